@@ -1,0 +1,11 @@
+export default {
+  roots: ['tests'],
+  testMatch: ['**/*.test.ts'],
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: { '\\.ts$': ['ts-jest', { useESM: true, diagnostics: false }] },
+  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
+  globalSetup: './tests/support/start-database.js',
+  globalTeardown: './tests/support/stop-database.js',
+  testTimeout: 120_000,
+  maxWorkers: 2,
+};

@@ -1,0 +1,30 @@
+import { firstDayOf, periodOf, type Day, type Period } from '../calendar.js';
+import type { Span, StartDayCounts } from './tally.js';
+
+/** Cohorts by calendar period, or by ranges that don't overlap. An open end is infinite. */
+export type Cohorting = Period | readonly Span[];
+
+export interface CohortDays extends Span {
+  days: StartDayCounts[];
+}
+
+/** Groups start days, which come in order, into cohorts. A day outside every range is dropped. */
+export function groupIntoCohorts(days: readonly StartDayCounts[], cohorting: Cohorting): CohortDays[] {
+  const cohorts: CohortDays[] = [];
+  for (const counts of days) {
+    const last = cohorts.at(-1);
+    if (last && counts.day <= last.to) {
+      last.days.push(counts);
+      continue;
+    }
+    const span = spanAround(counts.day, cohorting);
+    if (span) cohorts.push({ from: span.from, to: span.to, days: [counts] });
+  }
+  return cohorts;
+}
+
+function spanAround(day: Day, cohorting: Cohorting): Span | undefined {
+  if (typeof cohorting !== 'string') return cohorting.find(({ from, to }) => from <= day && day <= to);
+  const period = periodOf(cohorting, day);
+  return { from: firstDayOf(cohorting, period), to: firstDayOf(cohorting, period + 1) - 1 };
+}

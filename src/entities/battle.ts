@@ -1,0 +1,103 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+
+export const BATTLE_FORMATS = ['SOLO', 'DUO', 'TRIO', 'TEAM', 'DUEL', 'SPECIAL', 'OTHER'] as const;
+export type BattleFormat = (typeof BATTLE_FORMATS)[number];
+
+/** A battle log holds this many battles at most, so a log of this length may have lost older ones. */
+export const FULL_LOG_LENGTH = 25;
+
+export interface BrawlerPick {
+  name: string;
+  id?: number;
+  power?: number;
+  /** A tier, not trophies, in `soloRanked` and `teamRanked` battles. */
+  trophies?: number;
+  trophyChange?: number;
+}
+
+export interface BattleMember {
+  tag: string;
+  name?: string;
+  /** Marks the player whose log this is. */
+  isOwner?: true;
+  isStarPlayer?: true;
+  /** One brawler, or three in a duel. */
+  brawlers: BrawlerPick[];
+}
+
+export interface BattleTeam {
+  rank?: number;
+  won?: boolean;
+  members: BattleMember[];
+}
+
+/** One entry of one player's log. A match that is in two logs is two rows with one `matchId`. */
+@Entity('battles')
+export class Battle {
+  @PrimaryColumn('integer')
+  gameId!: number;
+
+  @PrimaryColumn('text')
+  playerId!: string;
+
+  /** A digest of the time and the set of participants, fixed when the battle is first stored. */
+  @PrimaryColumn('text')
+  matchId!: string;
+
+  @Column('timestamptz')
+  playedAt!: Date;
+
+  @Column('text')
+  mode!: string;
+
+  @Column('text')
+  format!: BattleFormat;
+
+  /** The format by name or shape, which applies unless the game sets its own for the mode. */
+  @Column('text')
+  detectedFormat!: BattleFormat;
+
+  @Column('text', { nullable: true })
+  map!: string | null;
+
+  /** The API's `event.id`, which names a map in a mode. It is 0 on maps that players made. */
+  @Column('integer', { nullable: true })
+  mapId!: number | null;
+
+  @Column('text', { nullable: true })
+  type!: string | null;
+
+  @Column('text', { nullable: true })
+  result!: string | null;
+
+  @Column('integer', { nullable: true })
+  rank!: number | null;
+
+  @Column('boolean', { nullable: true })
+  won!: boolean | null;
+
+  /** In seconds. */
+  @Column('integer', { nullable: true })
+  duration!: number | null;
+
+  @Column('integer', { nullable: true })
+  trophyChange!: number | null;
+
+  /** The difficulty of a fight against the computer. */
+  @Column('text', { nullable: true })
+  level!: string | null;
+
+  @Column('boolean')
+  isStarPlayer!: boolean;
+
+  /** Which of `teams` the player was on. */
+  @Column('integer')
+  teamIndex!: number;
+
+  @Column('jsonb')
+  teams!: BattleTeam[];
+
+  /** Whether the log that brought the battle was full; null if the battle came without its log. */
+  @Column('boolean', { nullable: true })
+  inFullLog!: boolean | null;
+}

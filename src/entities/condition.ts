@@ -1,0 +1,35 @@
+import type { Json } from './json.js';
+
+export const OPERATORS = [
+  'EQ',
+  'NE',
+  'LT',
+  'LTE',
+  'GT',
+  'GTE',
+  'IN',
+  'CONTAINS',
+  'ENDS_WITH',
+  'IS_SET',
+  'IS_NOT_SET',
+] as const;
+export type Operator = (typeof OPERATORS)[number];
+
+/** One test in the filter language that players, events and clans share. */
+export interface Condition {
+  field: string;
+  op: Operator;
+  value?: Json;
+}
+
+/** Days as `2026-01-31` in the game's time zone. Both ends are included, and either may be open. */
+export interface DateRange {
+  from?: string | null;
+  to?: string | null;
+}
+
+export interface PlayerFilter {
+  conditions?: Condition[] | null;
+  /** The name of a saved cohort. */
+  cohort?: string | null;
+}

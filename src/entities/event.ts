@@ -1,0 +1,24 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+import type { Properties } from './json.js';
+
+@Entity('events')
+export class Event {
+  @PrimaryColumn('integer')
+  gameId!: number;
+
+  @PrimaryColumn('text')
+  playerId!: string;
+
+  /** The source's own id, or else one made from the event's content and its occurrence in the file. */
+  @PrimaryColumn('text')
+  eventId!: string;
+
+  @Column('text')
+  name!: string;
+
+  @Column('timestamptz')
+  occurredAt!: Date;
+
+  @Column('jsonb')
+  properties!: Properties;
+}

@@ -1,0 +1,109 @@
+import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
+
+/** Where a game's materialized tables stand. */
+@Entity('game_summaries')
+export class GameSummary {
+  @PrimaryColumn('integer')
+  gameId!: number;
+
+  /** Rises with each refresh that changes a player. */
+  @Column('bigint')
+  version!: number;
+
+  /** How many ordinals have been given to players. */
+  @Column('integer')
+  ordinals!: number;
+
+  @Column('date', { nullable: true })
+  lastActiveDay!: string | null;
+
+  @Column('timestamptz', { nullable: true })
+  refreshedAt!: Date | null;
+}
+
+/** A player's whole history, by day. */
+@Entity('player_summaries')
+export class PlayerSummary {
+  @PrimaryColumn('integer')
+  gameId!: number;
+
+  @PrimaryColumn('text')
+  playerId!: string;
+
+  /** The player's place, from 0, in the arrays that a server keeps for the game. It never changes. */
+  @Column('integer')
+  ordinal!: number;
+
+  /** The game's version when this row was written, by which a server fetches only what is new. */
+  @Column('bigint')
+  version!: number;
+
+  /** The earlier of the install and the first activity; null for a player with neither. */
+  @Column('date', { nullable: true })
+  startDay!: string | null;
+
+  /** The start is only the oldest battle of a full log. */
+  @Column('boolean')
+  startIsUncertain!: boolean;
+
+  @Column('text', { nullable: true })
+  preferredMode!: string | null;
+
+  @Column('date', { array: true })
+  activeDays!: string[];
+
+  /**
+   * Ten bytes for each day and kind of activity, in day order, big-endian: the day since 1970 (2), the
+   * kind's id (4) and the count (4). A server copies these into its arrays without parsing.
+   */
+  @Column('bytea', { select: false })
+  activity!: Buffer;
+}
+
+/** A combination that retention can filter by. An activity without a mode or format has `''`. */
+@Entity('activity_kinds')
+export class ActivityKind {
+  @PrimaryGeneratedColumn('identity', { generatedIdentity: 'ALWAYS' })
+  id!: number;
+
+  @Column('integer')
+  gameId!: number;
+
+  @Column('text')
+  event!: string;
+
+  @Column('text')
+  mode!: string;
+
+  @Column('text')
+  format!: string;
+}
+
+/** How many players started on a day. */
+@Entity('cohort_sizes')
+export class CohortSize {
+  @PrimaryColumn('integer')
+  gameId!: number;
+
+  @PrimaryColumn('date')
+  cohortDay!: string;
+
+  @Column('integer')
+  players!: number;
+}
+
+/** How many of a day's starters were active so many days later. */
+@Entity('retention_counts')
+export class RetentionCount {
+  @PrimaryColumn('integer')
+  gameId!: number;
+
+  @PrimaryColumn('date')
+  cohortDay!: string;
+
+  @PrimaryColumn('integer')
+  dayOffset!: number;
+
+  @Column('integer')
+  players!: number;
+}

@@ -1,0 +1,41 @@
+export type ErrorCode =
+  'BAD_USER_INPUT' | 'UNAUTHENTICATED' | 'FORBIDDEN' | 'NOT_FOUND' | 'LIMIT_EXCEEDED' | 'UNAVAILABLE';
+
+/** An error whose message is written for the user. Every other error is logged and masked. */
+export abstract class ComebackError extends Error {
+  abstract readonly code: ErrorCode;
+}
+
+export class InputError extends ComebackError {
+  readonly code = 'BAD_USER_INPUT';
+}
+
+export class UnauthenticatedError extends ComebackError {
+  readonly code = 'UNAUTHENTICATED';
+}
+
+export class ForbiddenError extends ComebackError {
+  readonly code = 'FORBIDDEN';
+}
+
+export class NotFoundError extends ComebackError {
+  readonly code = 'NOT_FOUND';
+}
+
+export class LimitError extends ComebackError {
+  readonly code = 'LIMIT_EXCEEDED';
+}
+
+export class UnavailableError extends ComebackError {
+  readonly code = 'UNAVAILABLE';
+}
+
+/** The `code` of a system, zlib or Postgres error. */
+export function codeOf(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  return typeof code === 'string' ? code : undefined;
+}
+
+export function messageOf(error: unknown): string {
+  return (error as Partial<Error> | null | undefined)?.message || (codeOf(error) ?? String(error));
+}

@@ -1,0 +1,117 @@
+import 'reflect-metadata';
+import pg from 'pg';
+import { raw, type Sql } from 'sql-template-tag';
+import { DataSource, DefaultNamingStrategy, type EntityManager } from 'typeorm';
+import { migrations } from '../../migrations/index.js';
+import { entities } from '../entities/index.js';
+import { messageOf, UnavailableError } from '../errors.js';
+import { log } from '../log.js';
+
+/** The pool, or one transaction. Every function of the store takes either. */
+export type Db = EntityManager;
+
+const snakeCase = (name: string): string => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+
+class SnakeCaseColumns extends DefaultNamingStrategy {
+  override columnName(property: string): string {
+    return snakeCase(property);
+  }
+}
+
+/** A `date` stays `2026-01-31`, whatever the process's time zone, and a count is a number. */
+function resultTypes(): pg.CustomTypesConfig {
+  const DATE_ARRAY = 1182;
+  const types = new pg.TypeOverrides();
+  types.setTypeParser(pg.types.builtins.DATE, String);
+  types.setTypeParser(pg.types.builtins.INT8, Number);
+  types.setTypeParser(DATE_ARRAY, (text: string) => (text === '{}' ? [] : text.slice(1, -1).split(',')));
+  return types;
+}
+
+export interface PoolOptions {
+  size?: number;
+  /** Set for the pool that serves requests; imports and jobs take as long as they need. */
+  statementTimeoutMs?: number;
+}
+
+export async function openPool(url: string, options: PoolOptions = {}): Promise<DataSource> {
+  const source = new DataSource({
+    type: 'postgres',
+    driver: pg,
+    url,
+    entities,
+    migrations,
+    namingStrategy: new SnakeCaseColumns(),
+    installExtensions: false,
+    uuidExtension: 'pgcrypto',
+    applicationName: 'comeback',
+    poolSize: options.size ?? 5,
+    connectTimeoutMS: 15_000,
+    poolErrorHandler: (error: unknown) => {
+      log.warn(`An idle database connection was lost: ${messageOf(error)}`);
+    },
+    extra: {
+      types: resultTypes(),
+      statement_timeout: options.statementTimeoutMs,
+      // Compiling a plan takes longer than most of these statements run.
+      options: '-c jit=off -c DateStyle=ISO',
+    },
+  });
+  try {
+    return await source.initialize();
+  } catch (cause) {
+    const { host, pathname } = URL.canParse(url) ? new URL(url) : { host: 'DATABASE_URL', pathname: '' };
+    throw new UnavailableError(`Can't connect to Postgres at ${host}${pathname}: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+}
+
+/** Runs a statement whose values are all bound, and returns its rows. */
+export async function query<Row = never>(db: Db, statement: Sql): Promise<Row[]> {
+  const runner = db.queryRunner ?? db.dataSource.createQueryRunner();
+  try {
+    return (await runner.query(statement.text, statement.values, true)).records as Row[];
+  } finally {
+    if (!db.queryRunner) await runner.release();
+  }
+}
+
+/** For a statement that always returns one row, such as an aggregate. */
+export async function queryOne<Row>(db: Db, statement: Sql): Promise<Row> {
+  const [row] = await query<Row>(db, statement);
+  if (row === undefined) throw new Error(`Expected a row from: ${statement.text}`);
+  return row;
+}
+
+/** Keeps one connection for `work`, which may then use temporary tables and session locks. */
+export async function withConnection<Result>(db: Db, work: (db: Db) => Promise<Result>): Promise<Result> {
+  if (db.queryRunner) return work(db);
+  const runner = db.dataSource.createQueryRunner();
+  try {
+    return await work(runner.manager);
+  } finally {
+    await runner.release();
+  }
+}
+
+/** A select list that gives rows the shape of an entity: `p.player_id AS "playerId", ...`. */
+export function columnsOf(db: Db, entity: new () => object, alias: string): Sql {
+  const columns = db.dataSource.getMetadata(entity).columns.filter((column) => column.isSelect);
+  return raw(
+    columns.map((column) => `${alias}.${column.databaseName} AS "${column.propertyName}"`).join(', '),
+  );
+}
+
+/** Postgres raises an error, not an empty result, when a uuid column is compared with other text. */
+export function isUuid(text: string): boolean {
+  return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(text);
+}
+
+/** Whether the database answers. */
+export function isReachable(db: Db): Promise<boolean> {
+  return query(db, raw('SELECT')).then(
+    () => true,
+    () => false,
+  );
+}

@@ -1,0 +1,96 @@
+import { readFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import pg from 'pg';
+import { codeOf, ComebackError, messageOf, UnavailableError } from '../../errors.js';
+import { log } from '../../log.js';
+import type { DatabaseLease } from '../locate-database.js';
+import { Cluster } from './cluster.js';
+
+/** Each process that uses the database shares this lock. Whoever can take it alone is the last one out. */
+const IN_USE_LOCK = 7_260_000;
+const START_ATTEMPTS = 40;
+/** Postgres answers with this code while it starts, recovers or stops, any of which may take minutes. */
+const CANNOT_CONNECT_NOW = '57P03';
+
+/**
+ * Starts the embedded database, or joins it if another command has. While the lease is held, a database that
+ * dies is started again; it stops when the last lease is released.
+ */
+export async function attachEmbeddedDatabase(dataDir: string): Promise<DatabaseLease> {
+  const cluster = await Cluster.open(dataDir).catch((cause: unknown) => {
+    if (cause instanceof ComebackError) throw cause;
+    const message = `Can't set up the embedded database in ${dataDir}: ${messageOf(cause).trim()}`;
+    throw new UnavailableError(`${message}. Set COMEBACK_DATA_DIR or DATABASE_URL.`, { cause });
+  });
+  let released = false;
+  let holding = hold();
+
+  async function hold(): Promise<Holder> {
+    const holder = await startAndJoin(cluster);
+    holder.client.once('end', () => {
+      if (released) return;
+      log.warn('The embedded database stopped. Starting it again.');
+      holding = hold();
+      holding.catch((error: unknown) => {
+        log.error(messageOf(error));
+      });
+    });
+    return holder;
+  }
+
+  return {
+    url: (await holding).url,
+    async release() {
+      released = true;
+      const { client } = await holding;
+      await client.query('SELECT pg_advisory_unlock_shared($1)', [IN_USE_LOCK]);
+      const last = await client.query('SELECT WHERE pg_try_advisory_lock($1)', [IN_USE_LOCK]);
+      // The lock is held through the stop, so a newcomer waits, loses its connection, and starts afresh.
+      if (last.rowCount === 1) await cluster.stop();
+      await client.end();
+    },
+  };
+}
+
+interface Holder {
+  url: string;
+  client: pg.Client;
+}
+
+async function startAndJoin(cluster: Cluster): Promise<Holder> {
+  let failure: unknown;
+  for (let attempts = 0; attempts < START_ATTEMPTS;) {
+    try {
+      const url = await cluster.url();
+      if (url !== null) return { url, client: await join(url) };
+    } catch (error) {
+      failure = error;
+      if (codeOf(error) === CANNOT_CONNECT_NOW) {
+        await sleep(200);
+        continue;
+      }
+    }
+    attempts++;
+    // A start fails when another process won the race, or while a killed server's children are leaving.
+    await cluster.start().catch(() => sleep(200));
+  }
+  const lines = (await readFile(cluster.logFile, 'utf8').catch(() => '')).split('\n');
+  const reason = lines.findLast((line) => /FATAL|PANIC/.test(line)) ?? messageOf(failure);
+  throw new UnavailableError(`The embedded database did not start: ${reason} (see ${cluster.logFile}).`, {
+    cause: failure,
+  });
+}
+
+async function join(url: string): Promise<pg.Client> {
+  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000 });
+  // A lost connection also emits `end`, where it is dealt with.
+  client.on('error', () => undefined);
+  try {
+    await client.connect();
+    await client.query('SELECT pg_advisory_lock_shared($1)', [IN_USE_LOCK]);
+    return client;
+  } catch (error) {
+    await client.end();
+    throw error;
+  }
+}

@@ -1,0 +1,25 @@
+import { codeOf, ComebackError, InputError, LimitError, messageOf, UnavailableError } from '../errors.js';
+
+const LOST_CONNECTION = /^(ECONN|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|08|57P|53300)/;
+const LOST_CONNECTION_TEXT =
+  /^(Connection terminated|timeout exceeded when trying|Query runner already released)|not queryable/;
+
+/** An error as a user may see it, free of SQL. Null means a fault in Comeback, to be logged and masked. */
+export function explainError(cause: unknown): ComebackError | null {
+  if (cause instanceof ComebackError) return cause;
+  const code = codeOf(cause) ?? '';
+  if (code === '57014') {
+    return new LimitError(
+      'The query took longer than the statement time limit. Narrow it, or raise COMEBACK_STATEMENT_TIMEOUT_MS.',
+      { cause },
+    );
+  }
+  if (code === '22021' || code === '22P05') {
+    return new InputError('Text may not contain the character U+0000.', { cause });
+  }
+  if (code === '53100') return new UnavailableError("The database's disk is full.", { cause });
+  if (LOST_CONNECTION.test(code) || LOST_CONNECTION_TEXT.test(messageOf(cause))) {
+    return new UnavailableError("The database can't be reached. Try again shortly.", { cause });
+  }
+  return null;
+}

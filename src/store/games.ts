@@ -1,0 +1,124 @@
+import sql from 'sql-template-tag';
+import type { BattleFormat } from '../entities/battle.js';
+import { Game } from '../entities/game.js';
+import { InputError, NotFoundError } from '../errors.js';
+import { columnsOf, query, type Db } from './database.js';
+import { markAllPlayersChanged } from './summaries/changes.js';
+
+export interface NewGame {
+  slug: string;
+  name?: string | null;
+  timezone?: string | null;
+}
+
+export interface GameChanges {
+  name?: string | null;
+  timezone?: string | null;
+  modeFormats?: Record<string, BattleFormat> | null;
+}
+
+export function listGames(db: Db): Promise<Game[]> {
+  return db.find(Game, { order: { slug: 'ASC' } });
+}
+
+export function findGame(db: Db, slug: string): Promise<Game | null> {
+  return db.findOneBy(Game, { slug });
+}
+
+export function gameById(db: Db, id: number): Promise<Game> {
+  return db.findOneByOrFail(Game, { id });
+}
+
+export async function requireGame(db: Db, slug: string): Promise<Game> {
+  const game = await findGame(db, slug);
+  if (game) return game;
+  throw new NotFoundError(
+    `There is no game ${JSON.stringify(slug)}. Importing a file or createGame makes one.`,
+  );
+}
+
+/** Checks a game without storing it, and spells its time zone as the database does. */
+export async function checkNewGame(db: Db, game: NewGame): Promise<Pick<Game, 'slug' | 'name' | 'timezone'>> {
+  if (!/^[a-z0-9][\w-]{0,63}$/i.test(game.slug)) {
+    throw new InputError(
+      `${JSON.stringify(game.slug)} can't be a game's slug. Use up to 64 letters, digits, hyphens and underscores.`,
+    );
+  }
+  const timezone = await knownTimezone(db, game.timezone ?? 'UTC');
+  return { slug: game.slug, name: game.name?.trim() || game.slug, timezone };
+}
+
+/** Null if the slug is taken. */
+export async function createGameIfNew(db: Db, game: NewGame): Promise<Game | null> {
+  const { slug, name, timezone } = await checkNewGame(db, game);
+  const [created] = await query<Game>(
+    db,
+    sql`WITH created AS (
+          INSERT INTO games (slug, name, timezone) VALUES (${slug}, ${name}, ${timezone})
+          ON CONFLICT (slug) DO NOTHING RETURNING *
+        ), summary AS (
+          INSERT INTO game_summaries (game_id) SELECT id FROM created
+        )
+        SELECT ${columnsOf(db, Game, 'created')} FROM created`,
+  );
+  return created ?? null;
+}
+
+export async function createGame(db: Db, game: NewGame): Promise<Game> {
+  const created = await createGameIfNew(db, game);
+  if (!created) throw new InputError(`There is already a game ${JSON.stringify(game.slug)}.`);
+  return created;
+}
+
+/** A new time zone or format changes every player's summary, which the next refresh rewrites. */
+export async function updateGame(pool: Db, game: Game, changes: GameChanges): Promise<Game> {
+  const timezone = changes.timezone == null ? null : await knownTimezone(pool, changes.timezone);
+  const modeFormats = changes.modeFormats ? JSON.stringify(changes.modeFormats) : null;
+
+  return pool.transaction(async (db) => {
+    await query(db, sql`SET LOCAL statement_timeout = 0`);
+    // Waits for the writers that hold the row, so that no battle lands with the old formats afterwards.
+    await query(
+      db,
+      sql`UPDATE games
+          SET name = coalesce(${changes.name?.trim() || null}, name),
+              timezone = coalesce(${timezone}, timezone),
+              mode_formats = coalesce(${modeFormats}, mode_formats)
+          WHERE id = ${game.id}`,
+    );
+    if (modeFormats) {
+      const format = sql`coalesce(${modeFormats}::jsonb ->> mode, detected_format)`;
+      await query(
+        db,
+        sql`UPDATE battles SET format = ${format} WHERE game_id = ${game.id} AND format <> ${format}`,
+      );
+    }
+    if (modeFormats ?? timezone) await markAllPlayersChanged(db, game.id);
+    return gameById(db, game.id);
+  });
+}
+
+/**
+ * Files are read in Node and days are counted in Postgres, so both must know the zone. Only place names are
+ * taken: Postgres reads `CET` as an offset without summer time, and `+05:30` with the opposite sign.
+ */
+export async function knownTimezone(db: Db, name: string): Promise<string> {
+  if (name.toUpperCase() === 'UTC') return 'UTC';
+  const [zone] = await query<{ name: string }>(
+    db,
+    sql`SELECT name FROM pg_timezone_names WHERE lower(name) = lower(${name}) AND name LIKE '%/%'`,
+  );
+  if (zone && isKnownToNode(zone.name)) return zone.name;
+  throw new InputError(
+    `${JSON.stringify(name)} is not a time zone. Use UTC or an IANA name such as Europe/Helsinki.`,
+  );
+}
+
+function isKnownToNode(timeZone: string): boolean {
+  try {
+    Intl.DateTimeFormat('en', { timeZone });
+    return true;
+  } catch {
+    return false;
+  }
+}

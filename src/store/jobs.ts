@@ -1,0 +1,136 @@
+import sql from 'sql-template-tag';
+import { Job, type JobStatus } from '../entities/job.js';
+import type { Properties } from '../entities/json.js';
+import { columnsOf, isUuid, query, queryOne, type Db } from './database.js';
+import { pager, type Order, type Page, type PageRequest } from './paging.js';
+
+/** A running job that has not reported for this long has lost its runner. */
+const LEASE_SECONDS = 60;
+const MAX_ATTEMPTS = 3;
+
+const NEWEST_FIRST: Order<Job> = {
+  direction: 'DESC',
+  keys: [{ column: 'j.position', type: 'bigint', of: (job) => job.position }],
+};
+
+export interface JobRequest {
+  gameId: number;
+  name: string;
+  parameters?: Properties;
+}
+
+export interface JobFilter {
+  name?: string | null;
+  status?: JobStatus | null;
+}
+
+export async function findJob(db: Db, id: string): Promise<Job | null> {
+  return isUuid(id) ? db.findOneBy(Job, { id }) : null;
+}
+
+export async function pageJobs(
+  db: Db,
+  gameId: number,
+  filter: JobFilter,
+  request: PageRequest,
+): Promise<Page<Job>> {
+  const paging = pager(NEWEST_FIRST, request);
+  const rows = await query<Job>(
+    db,
+    sql`SELECT ${columnsOf(db, Job, 'j')} FROM jobs j
+        WHERE game_id = ${gameId} AND name = coalesce(${filter.name}, name) AND status = coalesce(${filter.status}, status)
+          AND ${paging.after}
+        ${paging.orderAndLimit}`,
+  );
+  return paging.toPage(rows);
+}
+
+/** Queues a job, or returns the equal one that is already waiting. */
+export function enqueueJob(db: Db, { gameId, name, parameters = {} }: JobRequest): Promise<Job> {
+  return queryOne<Job>(
+    db,
+    sql`INSERT INTO jobs (game_id, name, parameters) VALUES (${gameId}, ${name}, ${JSON.stringify(parameters)})
+        ON CONFLICT (game_id, name, md5(parameters::text)) WHERE status = 'QUEUED' DO UPDATE SET name = excluded.name
+        RETURNING ${columnsOf(db, Job, 'jobs')}`,
+  );
+}
+
+/** Records a job that the caller is about to run itself. */
+export function startJob(db: Db, { gameId, name, parameters = {} }: JobRequest): Promise<Job> {
+  return queryOne<Job>(
+    db,
+    sql`INSERT INTO jobs (game_id, name, parameters, status, attempts, progress, started_at, heartbeat_at)
+        VALUES (${gameId}, ${name}, ${JSON.stringify(parameters)}, 'RUNNING', 1, 0, now(), now())
+        RETURNING ${columnsOf(db, Job, 'jobs')}`,
+  );
+}
+
+const ABANDONED = sql`status = 'RUNNING' AND heartbeat_at < now() - make_interval(secs => ${LEASE_SECONDS})`;
+
+/**
+ * Takes the oldest job that is waiting, or whose runner has died. A job waits while one of its name is running
+ * for its game, since it would only queue on that one's lock and hold a runner meanwhile.
+ */
+export async function claimJob(db: Db): Promise<Job | undefined> {
+  const [job] = await query<Job>(
+    db,
+    sql`UPDATE jobs
+        SET status = 'RUNNING', attempts = attempts + 1, progress = 0, started_at = now(), heartbeat_at = now()
+        WHERE id = (
+          SELECT id FROM jobs waiting
+          WHERE (status = 'QUEUED' OR (${ABANDONED} AND attempts < ${MAX_ATTEMPTS}))
+            AND NOT EXISTS (
+              SELECT FROM jobs
+              WHERE (game_id, name) = (waiting.game_id, waiting.name) AND status = 'RUNNING' AND NOT (${ABANDONED})
+            )
+          ORDER BY position LIMIT 1 FOR UPDATE SKIP LOCKED
+        )
+        RETURNING ${columnsOf(db, Job, 'jobs')}`,
+  );
+  return job;
+}
+
+/** Renews the claim on a job. False means that it is no longer this runner's to finish. */
+export async function reportProgress(db: Db, job: Job, progress: number): Promise<boolean> {
+  const rows = await query(
+    db,
+    sql`UPDATE jobs SET progress = ${progress}, heartbeat_at = now()
+        WHERE id = ${job.id} AND attempts = ${job.attempts} AND status = 'RUNNING' RETURNING id`,
+  );
+  return rows.length > 0;
+}
+
+export async function finishJob(
+  db: Db,
+  job: Job,
+  outcome: { result: Properties } | { error: string },
+): Promise<void> {
+  const ending =
+    'result' in outcome
+      ? sql`status = 'SUCCEEDED', progress = 1, result = ${JSON.stringify(outcome.result)}`
+      : sql`status = 'FAILED', error = ${outcome.error}`;
+  await query(
+    db,
+    sql`UPDATE jobs SET ${ending}, finished_at = now()
+        WHERE id = ${job.id} AND attempts = ${job.attempts} AND status = 'RUNNING'`,
+  );
+}
+
+/** Gives up a claim at shutdown, so that the next runner needn't wait for the lease to run out. */
+export async function abandonJob(db: Db, job: Job): Promise<void> {
+  await query(
+    db,
+    sql`UPDATE jobs SET heartbeat_at = 'epoch', attempts = attempts - 1
+        WHERE id = ${job.id} AND attempts = ${job.attempts} AND status = 'RUNNING'`,
+  );
+}
+
+/** Fails the jobs that have killed their runner too often, and forgets month-old refreshes. */
+export async function sweepJobs(db: Db): Promise<void> {
+  await query(
+    db,
+    sql`UPDATE jobs SET status = 'FAILED', finished_at = now(), error = ${`The job was interrupted ${MAX_ATTEMPTS} times.`}
+        WHERE ${ABANDONED} AND attempts >= ${MAX_ATTEMPTS}`,
+  );
+  await query(db, sql`DELETE FROM jobs WHERE name = 'refresh' AND finished_at < now() - interval '30 days'`);
+}

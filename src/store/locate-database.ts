@@ -1,0 +1,15 @@
+import type { Config } from '../config.js';
+import { attachEmbeddedDatabase } from './embedded/attach.js';
+
+/** A running Postgres, and the way to say that this process is done with it. */
+export interface DatabaseLease {
+  url: string;
+  release(): Promise<void>;
+}
+
+export async function locateDatabase(
+  config: Pick<Config, 'databaseUrl' | 'dataDir'>,
+): Promise<DatabaseLease> {
+  if (config.databaseUrl === undefined) return attachEmbeddedDatabase(config.dataDir);
+  return { url: config.databaseUrl, release: () => Promise.resolve() };
+}

@@ -1,0 +1,20 @@
+import sql from 'sql-template-tag';
+import type { Game } from '../entities/game.js';
+import { localDay, periodFields, type Fields } from './conditions.js';
+
+/** The rows that `playerFields` speaks of. A player has no summary until the next refresh. */
+export const PLAYERS_WITH_SUMMARIES = sql`players p LEFT JOIN player_summaries s USING (game_id, player_id)`;
+
+export function playerFields(game: Game): Fields {
+  return {
+    properties: sql`p.properties`,
+    builtIn: {
+      $player: sql`p.player_id`,
+      $name: sql`p.name`,
+      $clan: sql`p.clan_tag`,
+      $installDay: localDay(sql`p.installed_at`, game.timezone),
+      $preferredMode: sql`s.preferred_mode`,
+      ...periodFields(sql`s.start_day`),
+    },
+  };
+}

@@ -1,0 +1,79 @@
+import sql, { type Sql } from 'sql-template-tag';
+import type { PlayerFilter } from '../entities/condition.js';
+import type { Game } from '../entities/game.js';
+import { Player } from '../entities/player.js';
+import { columnsOf, query, queryOne, type Db } from './database.js';
+import { pager, type Order, type Page, type PageRequest } from './paging.js';
+import { PLAYERS_WITH_SUMMARIES } from './player-fields.js';
+import { compilePlayerFilter } from './player-filter.js';
+
+const BY_ID: Order<Player> = {
+  direction: 'ASC',
+  keys: [{ column: 'p.player_id', type: 'text', of: (player) => player.playerId }],
+};
+
+export function findPlayers(db: Db, gameId: number, playerIds: readonly string[]): Promise<Player[]> {
+  return query<Player>(
+    db,
+    sql`SELECT ${columnsOf(db, Player, 'p')} FROM players p WHERE game_id = ${gameId} AND player_id = ANY(${playerIds})`,
+  );
+}
+
+export interface PlayerHistory {
+  playerId: string;
+  startDay: string | null;
+  lastActiveDay: string | null;
+  activeDayCount: number;
+  preferredMode: string | null;
+}
+
+export function findPlayerHistories(
+  db: Db,
+  gameId: number,
+  playerIds: readonly string[],
+): Promise<PlayerHistory[]> {
+  return query<PlayerHistory>(
+    db,
+    sql`SELECT player_id AS "playerId", start_day AS "startDay", preferred_mode AS "preferredMode",
+               active_days[cardinality(active_days)] AS "lastActiveDay", cardinality(active_days) AS "activeDayCount"
+        FROM player_summaries WHERE game_id = ${gameId} AND player_id = ANY(${playerIds})`,
+  );
+}
+
+export async function pagePlayers(
+  db: Db,
+  game: Game,
+  filter: PlayerFilter | null | undefined,
+  request: PageRequest,
+): Promise<Page<Player>> {
+  const paging = pager(BY_ID, request);
+  const rows = await query<Player>(
+    db,
+    sql`SELECT ${columnsOf(db, Player, 'p')} ${await matching(db, game, filter)} AND ${paging.after} ${paging.orderAndLimit}`,
+  );
+  return paging.toPage(rows);
+}
+
+export async function countPlayers(
+  db: Db,
+  game: Game,
+  filter: PlayerFilter | null | undefined,
+): Promise<number> {
+  return (await queryOne<{ count: number }>(db, sql`SELECT count(*) ${await matching(db, game, filter)}`))
+    .count;
+}
+
+async function matching(db: Db, game: Game, filter: PlayerFilter | null | undefined): Promise<Sql> {
+  const { test } = await compilePlayerFilter(db, game, filter);
+  return sql`FROM ${PLAYERS_WITH_SUMMARIES} WHERE p.game_id = ${game.id} AND ${test ?? sql`true`}`;
+}
+
+/** The property names of the game's first few thousand players: enough to suggest a spelling. */
+export async function samplePropertyNames(db: Db, game: Game): Promise<string[]> {
+  const rows = await query<{ name: string }>(
+    db,
+    sql`SELECT DISTINCT jsonb_object_keys(properties) AS name
+        FROM (SELECT properties FROM players WHERE game_id = ${game.id} LIMIT 2000) sample`,
+  );
+  return rows.map((row) => row.name);
+}

@@ -1,0 +1,32 @@
+import sql, { type Sql } from 'sql-template-tag';
+import { queryOne, type Db } from '../database.js';
+
+/** Players are read into memory in blocks of this many consecutive ordinals. */
+export const BLOCK_SIZE = 4096;
+
+/** Some of a game's players: those of one block, or those rewritten since a version. */
+export type PlayerSelection = { gameId: number } & ({ block: number } | { since: number });
+
+/** Something that is known of every player, in the form that a server keeps it in. */
+export interface BlockSource<Block, Update> {
+  /** Equal for sources that give equal blocks. */
+  key: string;
+  /** Reads the selected players, by the number of their block. */
+  read(db: Db, selection: PlayerSelection): Promise<Map<number, Update>>;
+  /** A block with an update laid over it. Without an earlier block, the update is all of it. */
+  merge(update: Update | undefined, earlier?: Block): Block;
+  bytes(block: Block): number;
+}
+
+/** The condition on `player_summaries s`. */
+export function selected(selection: PlayerSelection): Sql {
+  if ('since' in selection) return sql`s.game_id = ${selection.gameId} AND s.version > ${selection.since}`;
+  const first = selection.block * BLOCK_SIZE;
+  return sql`s.game_id = ${selection.gameId} AND s.ordinal >= ${first} AND s.ordinal < ${first + BLOCK_SIZE}`;
+}
+
+/** Counts the selected players, but no further than `limit`. */
+export async function countSelected(db: Db, selection: PlayerSelection, limit: number): Promise<number> {
+  const statement = sql`SELECT count(*) FROM (SELECT FROM player_summaries s WHERE ${selected(selection)} LIMIT ${limit}) some_players`;
+  return (await queryOne<{ count: number }>(db, statement)).count;
+}

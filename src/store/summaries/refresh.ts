@@ -1,0 +1,69 @@
+import sql from 'sql-template-tag';
+import { GameSummary } from '../../entities/summaries.js';
+import { columnsOf, query, queryOne, type Db } from '../database.js';
+import { gameById } from '../games.js';
+import { countChanges, markAllPlayersChanged, takeChanges } from './changes.js';
+import { clearRetentionTable, RetentionTableChanges } from './retention-table.js';
+import { summarisePlayers } from './summarise-players.js';
+
+const PLAYERS_PER_BATCH = 10_000;
+
+export interface RefreshOptions {
+  /** Derives everything again from raw rows, trusting nothing that is there. */
+  rebuild?: boolean;
+  /** Called between batches with the share done. If it throws, the refresh is rolled back. */
+  onProgress?: (share: number) => void;
+  playersPerBatch?: number;
+}
+
+/**
+ * Brings a game's materialized tables up to date, in one transaction, and returns how many players it touched.
+ * Refreshes of one game take turns; writers and readers never wait for them.
+ */
+export function refreshSummaries(pool: Db, gameId: number, options: RefreshOptions = {}): Promise<number> {
+  const { rebuild = false, onProgress, playersPerBatch = PLAYERS_PER_BATCH } = options;
+
+  return pool.transaction('READ COMMITTED', async (db) => {
+    const summary = await queryOne<GameSummary>(
+      db,
+      sql`SELECT ${columnsOf(db, GameSummary, 's')} FROM game_summaries s WHERE game_id = ${gameId} FOR UPDATE`,
+    );
+    if (rebuild) {
+      await markAllPlayersChanged(db, gameId);
+      await clearRetentionTable(db, gameId);
+    }
+
+    const version = summary.version + 1;
+    const retentionTable = new RetentionTableChanges();
+    const marks = await countChanges(db, gameId);
+    let nextOrdinal = summary.ordinals;
+    let players = 0;
+
+    // Going through the ids in order ends the refresh even while writers keep adding marks.
+    for (let after = '', marksTaken = 0; ;) {
+      const { playerIds, marks: taken } = await takeChanges(db, gameId, after, playersPerBatch);
+      if (playerIds.length === 0) break;
+      // Read after the marks, as a change of time zone also marks every player.
+      const batch = { game: await gameById(db, gameId), playerIds, version, nextOrdinal };
+
+      if (!rebuild) await retentionTable.count(db, batch, -1);
+      nextOrdinal = await summarisePlayers(db, batch);
+      await retentionTable.count(db, batch, 1);
+
+      after = playerIds.at(-1)!;
+      players += playerIds.length;
+      marksTaken += taken;
+      onProgress?.(Math.min(1, marksTaken / marks));
+    }
+
+    await retentionTable.apply(db, gameId);
+    await query(
+      db,
+      sql`UPDATE game_summaries
+          SET version = ${players > 0 ? version : summary.version}, ordinals = ${nextOrdinal}, refreshed_at = now(),
+              last_active_day = (SELECT max(cohort_day + day_offset) FROM retention_counts WHERE game_id = ${gameId})
+          WHERE game_id = ${gameId}`,
+    );
+    return players;
+  });
+}

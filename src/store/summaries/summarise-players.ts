@@ -1,0 +1,105 @@
+import sql, { type Sql } from 'sql-template-tag';
+import { BATTLE_FORMATS, FULL_LOG_LENGTH } from '../../entities/battle.js';
+import type { Game } from '../../entities/game.js';
+import { localDay } from '../conditions.js';
+import { query, queryOne, type Db } from '../database.js';
+
+/** A mode is a name. Cutting one that isn't keeps it within what an index entry can hold. */
+const MAX_MODE_LENGTH = 200;
+
+export interface SummaryBatch {
+  game: Game;
+  /** Distinct, in order. */
+  playerIds: string[];
+  version: number;
+  /** The first ordinal that no player has. */
+  nextOrdinal: number;
+}
+
+/** Limits a table to a batch's players. */
+export function inBatch(table: Sql, { game, playerIds }: Pick<SummaryBatch, 'game' | 'playerIds'>): Sql {
+  return sql`${table}.game_id = ${game.id} AND ${table}.player_id = ANY(${playerIds})`;
+}
+
+/** Rewrites the players' summaries from their raw rows, and returns the next free ordinal. */
+export async function summarisePlayers(db: Db, batch: SummaryBatch): Promise<number> {
+  let { nextOrdinal } = batch;
+  // New kinds of activity are rare, so they are found by a first try that meets one, not by a scan before it.
+  for (;;) {
+    const written = await writeSummaries(db, { ...batch, nextOrdinal });
+    nextOrdinal = Math.max(nextOrdinal, written.nextOrdinal ?? 0);
+    if (written.newKinds === null) return nextOrdinal;
+    await query(
+      db,
+      sql`INSERT INTO activity_kinds (game_id, event, mode, format)
+          SELECT ${batch.game.id}, kind ->> 0, kind ->> 1, kind ->> 2 FROM jsonb_array_elements(${JSON.stringify(written.newKinds)}) kind`,
+    );
+  }
+}
+
+function writeSummaries(
+  db: Db,
+  batch: SummaryBatch,
+): Promise<{ nextOrdinal: number | null; newKinds: string[][] | null }> {
+  const { game, version, nextOrdinal } = batch;
+  const installDay = localDay(sql`p.installed_at`, game.timezone);
+  return queryOne(
+    db,
+    sql`WITH counted AS (
+          SELECT player_id, ${localDay(sql`occurred_at`, game.timezone)} AS day, name AS event,
+                 coalesce(left(mode, ${MAX_MODE_LENGTH}), '') AS mode,
+                 CASE WHEN format = ANY(${BATTLE_FORMATS}) THEN format ELSE '' END AS format,
+                 count(*)::integer AS actions
+          FROM activity WHERE ${inBatch(sql`activity`, batch)}
+          GROUP BY 1, 2, 3, 4, 5
+        ),
+        entries AS (
+          SELECT counted.*, kinds.id AS kind
+          FROM counted
+          LEFT JOIN (SELECT * FROM activity_kinds WHERE game_id = ${game.id}) kinds USING (event, mode, format)
+        ),
+        histories AS (
+          SELECT player_id, min(day) AS first_day, array_agg(DISTINCT day ORDER BY day) AS active_days,
+                 string_agg(
+                   substr(int4send(day - DATE '1970-01-01'), 3) || int4send(kind) || int4send(actions), ''
+                   ORDER BY day, kind
+                 ) AS activity
+          FROM entries GROUP BY player_id
+        ),
+        preferences AS (
+          SELECT DISTINCT ON (player_id) player_id, mode AS preferred_mode
+          FROM entries WHERE event = 'battle' AND mode <> ''
+          GROUP BY player_id, mode
+          ORDER BY player_id, sum(actions) DESC, mode
+        ),
+        -- A battle that came without its log is taken to be from a full one if the player has as many.
+        first_sightings AS (
+          SELECT player_id, ${localDay(sql`min(played_at)`, game.timezone)} AS sighting_day
+          FROM battles WHERE ${inBatch(sql`battles`, batch)}
+          GROUP BY player_id
+          HAVING coalesce((array_agg(in_full_log ORDER BY played_at, match_id))[1], count(*) >= ${FULL_LOG_LENGTH})
+        ),
+        written AS (
+          INSERT INTO player_summaries
+            (game_id, player_id, ordinal, version, start_day, start_is_uncertain, preferred_mode, active_days, activity)
+          SELECT p.game_id, p.player_id,
+                 coalesce(old.ordinal, ${nextOrdinal}::integer - 1 + count(*) FILTER (WHERE old.ordinal IS NULL) OVER (ORDER BY p.player_id)),
+                 ${version}, least(${installDay}, first_day),
+                 p.installed_at IS NULL AND coalesce(sighting_day = first_day, false),
+                 preferred_mode, coalesce(active_days, '{}'), coalesce(activity, '')
+          FROM players p
+          LEFT JOIN (SELECT player_id, ordinal FROM player_summaries s WHERE ${inBatch(sql`s`, batch)}) old USING (player_id)
+          LEFT JOIN histories USING (player_id)
+          LEFT JOIN preferences USING (player_id)
+          LEFT JOIN first_sightings USING (player_id)
+          WHERE ${inBatch(sql`p`, batch)}
+          ON CONFLICT (game_id, player_id) DO UPDATE
+          SET version = excluded.version, start_day = excluded.start_day,
+              start_is_uncertain = excluded.start_is_uncertain, preferred_mode = excluded.preferred_mode,
+              active_days = excluded.active_days, activity = excluded.activity
+          RETURNING ordinal
+        )
+        SELECT (SELECT max(ordinal) + 1 FROM written) AS "nextOrdinal",
+               (SELECT json_agg(DISTINCT ARRAY[event, mode, format]) FROM entries WHERE kind IS NULL) AS "newKinds"`,
+  );
+}
