@@ -9,6 +9,11 @@ export const MS_PER_DAY = 86_400_000;
 /** Stored days take 16 bits, which reach into 2149. */
 export const DAY_LIMIT = 0x10000;
 
+/** Whether text is a day that exists, written as `2026-01-31`. */
+export function isDate(text: string): boolean {
+  return /^[1-9]\d{3}-\d\d-\d\d$/.test(text) && !Number.isNaN(dayOf(text)) && dateOf(dayOf(text)) === text;
+}
+
 export function dayOf(date: string): Day {
   return Date.parse(date) / MS_PER_DAY;
 }

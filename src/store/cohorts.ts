@@ -6,6 +6,7 @@ import { InputError, NotFoundError } from '../errors.js';
 import { allOf, checkRange } from './conditions.js';
 import { columnsOf, queryOne, type Db } from './database.js';
 import { playerFields } from './player-fields.js';
+import { storableJson } from './write/copy-text.js';
 
 export interface CohortDefinition {
   name: string;
@@ -41,7 +42,7 @@ export function saveCohort(
   return queryOne<Cohort>(
     db,
     sql`INSERT INTO cohorts (game_id, name, started_from, started_to, conditions)
-        VALUES (${game.id}, ${name}, ${started?.from}, ${started?.to}, ${JSON.stringify(conditions ?? [])})
+        VALUES (${game.id}, ${name}, ${started?.from}, ${started?.to}, ${storableJson(conditions ?? [])})
         ON CONFLICT (game_id, name) DO UPDATE
         SET started_from = excluded.started_from, started_to = excluded.started_to, conditions = excluded.conditions
         RETURNING ${columnsOf(db, Cohort, 'cohorts')}`,

@@ -2,6 +2,7 @@ import sql, { join, raw, type Sql } from 'sql-template-tag';
 import type { Condition, DateRange } from '../entities/condition.js';
 import type { Json } from '../entities/json.js';
 import { InputError, LimitError } from '../errors.js';
+import { storableJson } from './write/copy-text.js';
 
 const MAX_CONDITIONS = 50;
 const COMPARISONS = { LT: '<', LTE: '<=', GT: '>', GTE: '>=' } as const;
@@ -77,7 +78,7 @@ function test(field: Sql, condition: Condition): Sql {
 
 function isAmong(field: Sql, values: readonly Json[]): Sql {
   const spellings = values.flatMap((value) => [value, twinOf(value) ?? value]);
-  return sql`${field} = ANY(${[...new Set(spellings.map((value) => JSON.stringify(value)))]}::jsonb[])`;
+  return sql`${field} = ANY(${[...new Set(spellings.map(storableJson))]}::jsonb[])`;
 }
 
 /** 5 and "5" are one value, as are true and "true": sources rarely agree on which they send. "05" is not 5. */

@@ -10,7 +10,8 @@ import { log } from '../log.js';
 /** The pool, or one transaction. Every function of the store takes either. */
 export type Db = EntityManager;
 
-const snakeCase = (name: string): string => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+export const snakeCase = (name: string): string =>
+  name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
 class SnakeCaseColumns extends DefaultNamingStrategy {
   override columnName(property: string): string {

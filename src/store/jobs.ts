@@ -5,7 +5,7 @@ import { columnsOf, isUuid, query, queryOne, type Db } from './database.js';
 import { pager, type Order, type Page, type PageRequest } from './paging.js';
 
 /** A running job that has not reported for this long has lost its runner. */
-const LEASE_SECONDS = 60;
+const LEASE_SECONDS = 30;
 const MAX_ATTEMPTS = 3;
 
 const NEWEST_FIRST: Order<Job> = {

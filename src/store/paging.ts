@@ -29,13 +29,17 @@ export interface Pager<Node> {
   toPage(rows: Node[]): Page<Node>;
 }
 
-export function pager<Node>(order: Order<Node>, { first, after }: PageRequest): Pager<Node> {
+export function checkPageSize(first: number): void {
   if (first < 0) throw new InputError(`first must be 0 or more, but is ${first}.`);
   if (first > MAX_PAGE_SIZE) {
     throw new LimitError(
       `A page holds ${MAX_PAGE_SIZE} items at most, but first is ${first}. Page with after.`,
     );
   }
+}
+
+export function pager<Node>(order: Order<Node>, { first, after }: PageRequest): Pager<Node> {
+  checkPageSize(first);
   const columns = order.keys.map((key) => key.column);
   const beyond = raw(`(${columns.join(', ')}) ${order.direction === 'ASC' ? '>' : '<'}`);
   const sorting = raw(columns.map((column) => `${column} ${order.direction}`).join(', '));

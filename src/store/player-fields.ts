@@ -1,6 +1,6 @@
-import sql from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
 import type { Game } from '../entities/game.js';
-import { localDay, periodFields, type Fields } from './conditions.js';
+import { fieldValue, localDay, periodFields, type Fields } from './conditions.js';
 
 /** The rows that `playerFields` speaks of. A player has no summary until the next refresh. */
 export const PLAYERS_WITH_SUMMARIES = sql`players p LEFT JOIN player_summaries s USING (game_id, player_id)`;
@@ -17,4 +17,9 @@ export function playerFields(game: Game): Fields {
       ...periodFields(sql`s.start_day`),
     },
   };
+}
+
+/** A field as the key of a group. */
+export function playerFieldText(game: Game, name: string): Sql {
+  return sql`${fieldValue(playerFields(game), name)} #>> '{}'`;
 }

@@ -31,6 +31,8 @@ export interface TallyPlan {
 export interface StartDayCounts {
   day: Day;
   size: number;
+  /** How many of them have a start that is only a first sighting. */
+  uncertainStarts: number;
   /** These two follow the plan's `offsets`. */
   retained: Float64Array;
   actions: Float64Array;
@@ -43,12 +45,9 @@ export const LEFT_OUT = -1;
 
 /** Counts every kind of retention in one pass over each player's days, a block of players at a time. */
 export class RetentionTally {
-  /** How many of the counted players have a start that is only a first sighting. */
-  uncertainStarts = 0;
-
   /** For each series and start day, where its row of `cells` begins; 0 until it has a player. */
   private readonly rows: Uint32Array[] = [];
-  /** A row is the size, then retained and actions for each offset, then retained for each bracket. */
+  /** A row is the size and the uncertain starts, then retained and actions for each offset, then retained for each bracket. */
   private cells = new Float64Array(1 << 12);
   private cellsUsed = 1;
   private readonly width: number;
@@ -56,7 +55,7 @@ export class RetentionTally {
   private readonly offsets: Int32Array;
 
   constructor(private readonly plan: TallyPlan) {
-    this.width = 1 + 2 * plan.offsets.length + plan.brackets.length;
+    this.width = 2 + 2 * plan.offsets.length + plan.brackets.length;
     this.offsets = Int32Array.from([...plan.offsets, 2 * DAY_LIMIT]);
   }
 
@@ -77,8 +76,8 @@ export class RetentionTally {
 
       const row = this.rows[series]?.[start] || this.addRow(series, start);
       this.cells[row]!++;
-      this.uncertainStarts += block.startIsUncertain[player]!;
-      this.countOffsets(block, player, periods, periods[start]!, row + 1);
+      this.cells[row + 1]! += block.startIsUncertain[player]!;
+      this.countOffsets(block, player, periods, periods[start]!, row + 2);
       if (brackets.length > 0) {
         this.countBrackets(block, player, periods, periods[start]!, row + this.width - brackets.length);
       }
@@ -96,9 +95,10 @@ export class RetentionTally {
       counts.push({
         day,
         size: this.cells[row]!,
-        retained: this.cells.subarray(row + 1, row + 1 + offsets),
-        actions: this.cells.subarray(row + 1 + offsets, row + 1 + 2 * offsets),
-        bracketed: this.cells.subarray(row + 1 + 2 * offsets, row + this.width),
+        uncertainStarts: this.cells[row + 1]!,
+        retained: this.cells.subarray(row + 2, row + 2 + offsets),
+        actions: this.cells.subarray(row + 2 + offsets, row + 2 + 2 * offsets),
+        bracketed: this.cells.subarray(row + 2 + 2 * offsets, row + this.width),
       });
     }
     return counts;

@@ -1,0 +1,25 @@
+import type { BattleFormat } from '../../entities/battle.js';
+import type { LogEntry } from './log-entry.js';
+
+const BY_NAME = new Map<string, BattleFormat>([
+  ['soloShowdown', 'SOLO'],
+  ['duoShowdown', 'DUO'],
+  ['trioShowdown', 'TRIO'],
+  ['duels', 'DUEL'],
+  ['bossFight', 'SPECIAL'],
+  ['roboRumble', 'SPECIAL'],
+  ['lastStand', 'SPECIAL'],
+  ['bigGame', 'SPECIAL'],
+]);
+
+const BY_TEAM_SIZE: readonly BattleFormat[] = ['OTHER', 'SOLO', 'DUO', 'TRIO'];
+
+/** By the mode's name, then by shape, since new modes appear often. Head counts alone mislead: friendly games are of any size. */
+export function detectFormat(mode: string, battle: LogEntry['battle']): BattleFormat {
+  const named = BY_NAME.get(mode);
+  if (named) return named;
+  if (battle.level ?? battle.bigBrawler) return 'SPECIAL';
+  if (battle.rank != null)
+    return BY_TEAM_SIZE[Math.max(1, ...(battle.teams ?? []).map((team) => team.length))] ?? 'OTHER';
+  return battle.teams?.length === 2 ? 'TEAM' : 'OTHER';
+}

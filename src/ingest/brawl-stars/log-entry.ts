@@ -1,0 +1,59 @@
+import { z } from 'zod';
+import { RecordError } from '../records.js';
+
+const integer = z.int32().nullish();
+const text = z.string().nullish();
+
+const brawler = z.object({
+  id: integer,
+  name: text,
+  power: integer,
+  trophies: integer,
+  trophyChange: integer,
+});
+
+const participant = z.object({
+  tag: z.string().min(1),
+  name: text,
+  brawler: brawler.nullish(),
+  brawlers: z.array(brawler).nullish(),
+});
+
+/** One item of a battle log. Most fields are absent from some real battle, and modes are Supercell's to add. */
+const logEntry = z.object({
+  battleTime: z.union([z.string(), z.number()], 'expected a time'),
+  event: z.object({ id: integer, mode: text, map: text }).nullish(),
+  battle: z.object({
+    mode: text,
+    type: text,
+    result: text,
+    rank: z.int32().positive().nullish(),
+    duration: integer,
+    trophyChange: integer,
+    level: z.object({ name: text }).nullish(),
+    starPlayer: z.object({ tag: text }).nullish(),
+    bigBrawler: participant.nullish(),
+    players: z.array(participant).nullish(),
+    teams: z.array(z.array(participant)).nullish(),
+  }),
+});
+
+export type LogEntry = z.infer<typeof logEntry>;
+export type Participant = z.infer<typeof participant>;
+
+export function checkLogEntry(value: unknown): LogEntry {
+  const result = logEntry.safeParse(value);
+  if (!result.success) {
+    const { path, message } = result.error.issues[0]!;
+    throw new RecordError(
+      `Not a battle: ${path.join('.') || 'the value'}: ${message.replace('Invalid input: ', '')}.`,
+    );
+  }
+  if (tagsOf(result.data).size === 0) throw new RecordError('The battle has no players or teams.');
+  return result.data;
+}
+
+export function tagsOf({ battle }: LogEntry): Set<string> {
+  const everyone = [...(battle.teams?.flat() ?? []), ...(battle.players ?? []), battle.bigBrawler];
+  return new Set(everyone.flatMap((each) => (each ? [each.tag] : [])));
+}

@@ -1,0 +1,90 @@
+import { InputError } from '../errors.js';
+import { looseName, quoted } from './records.js';
+
+/**
+ * The usual headers for a field, as `looseName` spells them, in tiers. The first tier that a source has
+ * decides; two headers of that tier are a doubt for the user to settle.
+ */
+export type Spellings = readonly string[];
+
+export const PLAYER: Spellings = [
+  'playerid playertag userid',
+  'player user uid distinctid accountid',
+  'tag userpseudoid deviceid',
+  'customerid visitorid clientid installid anonymousid',
+  'username device account',
+];
+
+export interface FieldSpec {
+  spellings: Spellings;
+  isRequired?: boolean;
+}
+
+/** From `--column field=header`. An empty header says that the source has no such field. */
+export type ColumnChoices = Readonly<Partial<Record<string, string>>>;
+
+/** Finds which of a source's columns holds each field that an importer needs. */
+export class FieldMapping<Field extends string> {
+  private readonly fields: Field[];
+
+  constructor(
+    private readonly specs: Readonly<Record<Field, FieldSpec>>,
+    private readonly choices: ColumnChoices,
+  ) {
+    this.fields = Object.keys(specs) as Field[];
+    const unknown = Object.keys(choices).find((field) => !Object.hasOwn(specs, field));
+    if (unknown !== undefined) {
+      throw new InputError(
+        `--column has no field ${quoted(unknown)} here. The fields are ${this.fields.join(', ')}.`,
+      );
+    }
+  }
+
+  readonly countKnownFields = (names: readonly string[]): number =>
+    this.fields.filter((field) => this.candidates(field, names).length > 0).length;
+
+  resolve(names: readonly string[]): Partial<Record<Field, string>> {
+    const columns: Partial<Record<Field, string>> = {};
+    const listed = (): string => names.filter(Boolean).slice(0, 30).map(quoted).join(', ');
+
+    // A column that the user has given to one field is no candidate for another.
+    for (const field of this.fields.toSorted(
+      (a, b) => Number(b in this.choices) - Number(a in this.choices),
+    )) {
+      const chosen = this.choices[field];
+      const taken: (string | undefined)[] = Object.values(columns);
+      const found = this.candidates(field, chosen ? names : names.filter((name) => !taken.includes(name)));
+      const option = `--column ${field}=<header>`;
+      if (found.length > 1) {
+        throw new InputError(
+          `Both ${found.map(quoted).join(' and ')} could be the ${field} column. Choose with ${option}.`,
+        );
+      }
+      if (found.length === 0 && chosen) {
+        throw new InputError(
+          `There is no column ${quoted(chosen)} for --column ${field}. The columns are ${listed()}.`,
+        );
+      }
+      if (found.length === 0 && this.specs[field].isRequired) {
+        throw new InputError(
+          `No column looks like the ${field}. Name it with ${option}. The columns are ${listed()}.`,
+        );
+      }
+      if (found.length === 1) columns[field] = found[0];
+    }
+    return columns;
+  }
+
+  private candidates(field: Field, names: readonly string[]): string[] {
+    const chosen = this.choices[field];
+    if (chosen === '') return [];
+    if (chosen !== undefined && names.includes(chosen)) return [chosen];
+    const loose = names.map(looseName);
+    for (const tier of chosen === undefined ? this.specs[field].spellings : [looseName(chosen)]) {
+      const spellings = tier.split(' ');
+      const found = names.filter((_, index) => loose[index] && spellings.includes(loose[index]));
+      if (found.length > 0) return found;
+    }
+    return [];
+  }
+}

@@ -1,0 +1,52 @@
+import { createReadStream } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { pipeline } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { codeOf, InputError, messageOf } from '../../errors.js';
+
+const CHUNK_BYTES = 1 << 16;
+
+/** The file stops short. The rows before the cut are good, and are loaded. */
+export class TruncatedFileError extends InputError {
+  constructor(detail: string) {
+    super(`The file is truncated: ${detail}. Import a whole copy; the rows already loaded won't be doubled.`);
+  }
+}
+
+/** A file's content, unzipped if it begins as gzip does. `onProgress` hears how many of its own bytes were read. */
+export async function* readBytes(path: string, onProgress?: (bytes: number) => void): AsyncGenerator<Buffer> {
+  try {
+    const zipped = await isGzip(path);
+    const file = createReadStream(path, { highWaterMark: CHUNK_BYTES });
+    const content = zipped ? pipeline(file, createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined) : file;
+    for await (const chunk of content) {
+      onProgress?.(file.bytesRead);
+      yield chunk as Buffer;
+    }
+  } catch (cause) {
+    const code = codeOf(cause);
+    if (code === 'Z_BUF_ERROR') throw new TruncatedFileError('its gzip data ends too soon');
+    if (code === 'Z_DATA_ERROR')
+      throw new InputError(`The gzip data is damaged: ${messageOf(cause)}.`, { cause });
+    throw new InputError(`The file can't be read: ${messageOf(cause)}.`, { cause });
+  }
+}
+
+async function isGzip(path: string): Promise<boolean> {
+  const file = await open(path);
+  try {
+    const { buffer } = await file.read(Buffer.alloc(2), 0, 2, 0);
+    return buffer.readUInt16BE() === 0x1f8b;
+  } finally {
+    await file.close();
+  }
+}
+
+/** For a look ahead, which leaves reporting a cut to the read that follows. */
+export async function* untilTruncated<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item> {
+  try {
+    yield* items;
+  } catch (error) {
+    if (!(error instanceof TruncatedFileError)) throw error;
+  }
+}

@@ -1,0 +1,119 @@
+import { InputError } from '../../errors.js';
+
+/** No row is this long. A quote that stays open for so far was never going to close. */
+const MAX_ROW_CHARS = 1 << 21;
+
+export interface DelimitedRow {
+  /** Where the row begins, from 1. */
+  line: number;
+  text: string;
+  /** Trimmed. Null when a quote is left open. */
+  cells: string[] | null;
+  /** The file ends here without a line break, as it would if it had been cut. */
+  isUnterminated: boolean;
+}
+
+type Scan = { cells: string[]; end: number } | 'needs more' | 'open quote';
+
+/**
+ * Splits CSV and its relatives into rows. Unlike a strict parser it gives up on one line at a time: a stray
+ * quote costs its own row, not the rows that follow it.
+ */
+export class DelimitedSplitter {
+  /** The header's width once it is known. Lines are joined by a quoted line break only into a row of this width. */
+  width: number | undefined;
+
+  private pending = '';
+  private line = 1;
+
+  constructor(private readonly delimiter: string) {}
+
+  /** Returns the rows that `chunk` completes. */
+  push(chunk: string, isLast = false): DelimitedRow[] {
+    const text = this.pending + chunk;
+    const rows: DelimitedRow[] = [];
+    let start = 0;
+
+    while (start < text.length) {
+      let end = text.indexOf('\n', start);
+      if (end < 0 && !isLast) break;
+      if (end < 0) end = text.length;
+
+      let row = text.slice(start, end);
+      let cells: string[] | null = null;
+      let lines = 1;
+      if (!row.includes('"')) {
+        cells = row.split(this.delimiter);
+      } else {
+        const scan = this.scanQuoted(text, start, end, isLast || text.length - start > MAX_ROW_CHARS);
+        if (scan === 'needs more') break;
+        if (
+          scan !== 'open quote' &&
+          (scan.end === end || (this.width ?? scan.cells.length) === scan.cells.length)
+        ) {
+          ({ cells, end } = scan);
+          row = text.slice(start, end);
+          lines = row.split('\n').length;
+        }
+      }
+      if (cells) for (let index = 0; index < cells.length; index++) cells[index] = cells[index]!.trim();
+
+      rows.push({ line: this.line, text: row, cells, isUnterminated: end === text.length });
+      this.line += lines;
+      start = end + 1;
+    }
+
+    this.pending = text.slice(start);
+    if (this.pending.length > 2 * MAX_ROW_CHARS) {
+      throw new InputError(
+        `Line ${this.line} is over ${MAX_ROW_CHARS >> 19} MB long, so the file is not a table.`,
+      );
+    }
+    return rows;
+  }
+
+  private scanQuoted(text: string, start: number, firstLineEnd: number, isAll: boolean): Scan {
+    const cells: string[] = [];
+    let lineEnd = firstLineEnd;
+
+    for (let at = start; ; at++) {
+      const opening = skipSpaces(text, at);
+      let cell: string | undefined;
+
+      if (text[opening] === '"') {
+        let closing = text.indexOf('"', opening + 1);
+        while (closing >= 0 && text[closing + 1] === '"') closing = text.indexOf('"', closing + 2);
+        if (closing < 0) return isAll ? 'open quote' : 'needs more';
+
+        const spansLines = closing > lineEnd;
+        if (spansLines) lineEnd = text.indexOf('\n', closing);
+        if (lineEnd < 0 && !isAll) return 'needs more';
+        if (lineEnd < 0) lineEnd = text.length;
+
+        const after = skipSpaces(text, closing + 1);
+        if (after === lineEnd || text[after] === this.delimiter) {
+          cell = text.slice(opening + 1, closing).replaceAll('""', '"');
+          at = after;
+        } else if (spansLines) {
+          return 'open quote';
+        }
+      }
+
+      // Quotes that don't enclose the whole cell, as in `"Ace" Jones`, are part of its text.
+      if (cell === undefined) {
+        const next = text.indexOf(this.delimiter, at);
+        const end = next < 0 || next > lineEnd ? lineEnd : next;
+        cell = text.slice(at, end);
+        at = end;
+      }
+      cells.push(cell);
+      if (at === lineEnd) return { cells, end: lineEnd };
+    }
+  }
+}
+
+function skipSpaces(text: string, from: number): number {
+  let at = from;
+  while (text[at] === ' ') at++;
+  return at;
+}

@@ -1,0 +1,88 @@
+import { InputError } from '../../errors.js';
+import { TruncatedFileError } from './bytes.js';
+
+/** One value is parsed whole, so this is what bounds memory. An array at the top is not one value. */
+const MAX_VALUE_CHARS = 1 << 25;
+
+/** The text of one JSON value, not yet known to be valid. */
+export interface JsonText {
+  line: number;
+  /** Its place in the file's array, from 1, as a whole array is often on one line. */
+  item?: number;
+  text: string;
+  isUnterminated?: boolean;
+}
+
+function tooLarge(line: number): InputError {
+  return new InputError(
+    `The JSON value at line ${line} is over ${MAX_VALUE_CHARS >> 20} MB. Save its records as JSON Lines, or as a plain array.`,
+  );
+}
+
+/** JSON Lines, in which a broken line can't spill into the next. */
+export async function* jsonLines(chunks: AsyncIterable<string>): AsyncGenerator<JsonText[]> {
+  let pending = '';
+  let line = 1;
+  for await (const chunk of chunks) {
+    const texts = chunk.split('\n');
+    texts[0] = pending + texts[0]!;
+    pending = texts.pop()!;
+    if (pending.length > MAX_VALUE_CHARS) throw tooLarge(line);
+    yield texts.map((text) => ({ line: line++, text })).filter(({ text }) => text.trim() !== '');
+  }
+  if (pending.trim() !== '') yield [{ line, text: pending, isUnterminated: true }];
+}
+
+/** Values one after another, laid out in any way. An array at the top gives its items. */
+export async function* jsonDocuments(chunks: AsyncIterable<string>): AsyncGenerator<JsonText[]> {
+  const state = { line: 1, depth: 0, inString: false, isEscaped: false, inArray: false, items: 0 };
+  let value: JsonText | undefined;
+
+  for await (const chunk of chunks) {
+    const values: JsonText[] = [];
+    let from = 0;
+    for (let at = 0; at < chunk.length; at++) {
+      const char = chunk[at]!;
+      if (char === '\n') state.line++;
+
+      if (state.inString) {
+        // No string holds a line break, so one ends a string whose quote is missing.
+        if (char === '\n' || (char === '"' && !state.isEscaped)) state.inString = false;
+        state.isEscaped = char === '\\' && !state.isEscaped;
+        continue;
+      }
+      if (char === ' ' || char === '\t') continue;
+
+      const isSeparator = state.depth === 0 && (char === ',' || char === '\n' || char === ']');
+      if (!value && !isSeparator) {
+        if (char === '[' && !state.inArray) {
+          state.inArray = true;
+          continue;
+        }
+        value = { line: state.line, item: state.inArray ? ++state.items : undefined, text: '' };
+        from = at;
+      }
+
+      let end = isSeparator ? at : -1;
+      if (isSeparator) state.inArray &&= char !== ']';
+      else if (char === '"') state.inString = true;
+      else if (char === '{' || char === '[') state.depth++;
+      else if ((char === '}' || char === ']') && state.depth > 0 && --state.depth === 0) end = at + 1;
+
+      if (value && end >= 0) {
+        values.push({ ...value, text: value.text + chunk.slice(from, end) });
+        value = undefined;
+      }
+    }
+    if (value) value.text += chunk.slice(from);
+    if (value && value.text.length > MAX_VALUE_CHARS) throw tooLarge(value.line);
+    yield values;
+  }
+
+  if (state.depth > 0 || state.inArray) {
+    throw new TruncatedFileError(
+      `its JSON ends ${value ? `inside the value that begins on line ${value.line}` : 'before its array does'}`,
+    );
+  }
+  if (value) yield [value];
+}

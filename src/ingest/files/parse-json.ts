@@ -1,0 +1,32 @@
+import { isInteger, parse } from 'lossless-json';
+import type { Json } from '../../entities/json.js';
+import { messageOf } from '../../errors.js';
+import { RecordError } from '../records.js';
+
+const MAX_DEPTH = 32;
+
+/** Like `JSON.parse`, but an integer too long for a double stays text, as typed: it is somebody's id. */
+export function parseJson(text: string): Json {
+  let value: Json;
+  try {
+    value = JSON.parse(text) as Json;
+  } catch (cause) {
+    throw new RecordError(`Not valid JSON: ${messageOf(cause)}.`, { cause });
+  }
+  checkDepth(value, MAX_DEPTH);
+  if (!/[:,[]\s*-?\d{16}/.test(text)) return value;
+
+  const parseNumber = (digits: string): Json =>
+    isInteger(digits) && !Number.isSafeInteger(Number(digits)) ? digits : Number(digits);
+  return parse(text, null, { parseNumber, onDuplicateKey: ({ newValue }) => newValue }) as Json;
+}
+
+function checkDepth(value: Json, levels: number): void {
+  if (typeof value !== 'object' || value === null) return;
+  if (levels === 0) throw new RecordError(`The JSON is nested more than ${MAX_DEPTH} levels deep.`);
+  for (const inner of Object.values(value)) checkDepth(inner, levels - 1);
+}
+
+export function isObject(value: Json | undefined): value is Record<string, Json> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

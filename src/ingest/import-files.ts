@@ -1,0 +1,203 @@
+import iconv from 'iconv-lite';
+import type { Game } from '../entities/game.js';
+import { InputError } from '../errors.js';
+import { withConnection, type Db } from '../store/database.js';
+import { checkNewGame, createGameIfNew, findGame, requireGame } from '../store/games.js';
+import { rejectionWriter } from '../store/write/rejection-writer.js';
+import { Staging } from '../store/write/staging.js';
+import { analyseAfterWriting } from '../store/write/statistics.js';
+import { TruncatedFileError } from './files/bytes.js';
+import { listFiles, type ListedFile } from './files/list-files.js';
+import { battleImporter } from './importers/battles.js';
+import { eventImporter } from './importers/events.js';
+import type { Importer, ReadOptions } from './importers/importer.js';
+import { playerImporter } from './importers/players.js';
+import { readFile } from './read-file.js';
+import { quoted, type RejectionRecord } from './records.js';
+import { ZoneClock } from './values/zone-clock.js';
+
+const IMPORTERS = { events: eventImporter, battles: battleImporter, players: playerImporter };
+
+export type ImportKind = keyof typeof IMPORTERS;
+export const IMPORT_KINDS = Object.keys(IMPORTERS) as ImportKind[];
+
+/** The summary lists this many rejections and warnings. The database keeps every rejection. */
+const LISTED = 20;
+
+export interface ImportRequest extends ReadOptions {
+  kind: ImportKind;
+  /** Files and folders. */
+  paths: string[];
+  game: string;
+  /** For a game that the import creates. */
+  timezone?: string;
+  dryRun?: boolean;
+  onProgress?: (phase: 'Reading' | 'Storing', share: number) => void;
+}
+
+/** `read` is the sum of the four counts after it. */
+export interface ImportSummary {
+  read: number;
+  stored: number;
+  duplicates: number;
+  rejected: number;
+  skipped: number;
+  /** The column that was taken for each field. */
+  columns: Partial<Record<string, string>>;
+  rejections: Omit<RejectionRecord, 'content'>[];
+  warnings: string[];
+  /** The files that could not be read, or not to their end, or had no usable row. */
+  errors: string[];
+}
+
+/** Reads files into a game, which is created if there is something to put in it. The caller refreshes reports. */
+export async function importFiles(pool: Db, request: ImportRequest): Promise<ImportSummary> {
+  if (request.encoding !== undefined && !iconv.encodingExists(request.encoding)) {
+    throw new InputError(
+      `${quoted(request.encoding)} is not an encoding. Try windows-1252, windows-1251 or cp932.`,
+    );
+  }
+  const importer = IMPORTERS[request.kind](request) as Importer<unknown>;
+  const timezone = await timezoneFor(pool, request);
+
+  return withConnection(pool, async (db) => {
+    if (request.dryRun) await db.queryRunner!.startTransaction();
+    try {
+      return await Staging.use(db, importer.writer, (records) =>
+        Staging.use(db, rejectionWriter, (rejections) =>
+          new ImportRun(db, importer, { ...request, timezone }, records, rejections).complete(),
+        ),
+      );
+    } finally {
+      if (request.dryRun) await db.queryRunner!.rollbackTransaction();
+    }
+  });
+}
+
+async function timezoneFor(db: Db, request: ImportRequest): Promise<string> {
+  const { timezone } = await checkNewGame(db, { slug: request.game, timezone: request.timezone });
+  const game = await findGame(db, request.game);
+  if (game && request.timezone !== undefined && game.timezone !== timezone) {
+    throw new InputError(
+      `${game.slug} is in ${game.timezone}, not ${timezone}. Leave out --timezone, or change the game's zone with updateGame.`,
+    );
+  }
+  return game?.timezone ?? timezone;
+}
+
+class ImportRun<Row> {
+  private readonly clock: ZoneClock;
+  private readonly warnings = new Set<string>();
+  private readonly summary: ImportSummary = {
+    ...{ read: 0, stored: 0, duplicates: 0, rejected: 0, skipped: 0 },
+    ...{ columns: {}, rejections: [], warnings: [], errors: [] },
+  };
+
+  constructor(
+    private readonly db: Db,
+    private readonly importer: Importer<Row>,
+    private readonly request: ImportRequest & { timezone: string },
+    private readonly records: Staging<Row>,
+    private readonly rejections: Staging<RejectionRecord>,
+  ) {
+    this.clock = new ZoneClock(request.timezone);
+  }
+
+  async complete(): Promise<ImportSummary> {
+    await this.readAll();
+    await this.records.flush();
+    await this.importer.review?.(this.db, this.records, this.warn);
+
+    const { summary, records, rejections } = this;
+    const game = await this.game();
+    if (game) {
+      await rejections.store(game.id);
+      summary.stored = await records.store(game.id, (share) => this.request.onProgress?.('Storing', share));
+      if (!this.request.dryRun) await analyseAfterWriting(this.db, this.importer.table, summary.stored);
+    }
+    return {
+      ...summary,
+      read: records.size + rejections.size + summary.skipped,
+      duplicates: records.size - summary.stored,
+      rejected: rejections.size,
+      warnings: [...this.warnings],
+    };
+  }
+
+  private readonly warn = (warning: string): void => {
+    if (this.warnings.size < LISTED) this.warnings.add(warning);
+  };
+
+  private async readAll(): Promise<void> {
+    const inputs: { path: string; files: ListedFile[] }[] = [];
+    for (const path of this.request.paths) inputs.push({ path, files: await listFiles(path, this.warn) });
+    const totalBytes = inputs.flatMap(({ files }) => files).reduce((sum, file) => sum + file.bytes, 0);
+
+    const { summary, records, rejections } = this;
+    const tally = (): [number, number, number] => [
+      records.size + summary.skipped,
+      rejections.size,
+      summary.errors.length,
+    ];
+    let bytesDone = 0;
+    let number = 0;
+    for (const { path, files } of inputs) {
+      const [usable, rejected, errors] = tally();
+      for (const file of files) {
+        await this.readOne(file.path, number++, (bytes) =>
+          this.request.onProgress?.('Reading', (bytesDone + bytes) / totalBytes),
+        );
+        bytesDone += file.bytes;
+      }
+      if (tally()[0] === usable && summary.errors.length === errors) {
+        summary.errors.push(
+          `${path}: ${rejections.size > rejected ? 'No row could be used.' : 'There are no rows to import.'}`,
+        );
+      }
+    }
+  }
+
+  private async readOne(path: string, number: number, onProgress: (bytes: number) => void): Promise<void> {
+    const { summary } = this;
+    const { skipped } = summary;
+    const batches = readFile(
+      path,
+      this.importer,
+      { ...this.request, clock: this.clock },
+      {
+        onProgress,
+        onColumns: (columns) => Object.assign(summary.columns, columns),
+        warn: (warning) => {
+          this.warn(`${path}: ${warning}`);
+        },
+      },
+    );
+    try {
+      for await (const batch of batches) {
+        await this.records.add(batch.records, number);
+        await this.rejections.add(batch.rejections, number);
+        summary.skipped += batch.skipped;
+        for (const { source, line, reason } of batch.rejections.slice(
+          0,
+          LISTED - summary.rejections.length,
+        )) {
+          summary.rejections.push({ source, line, reason });
+        }
+      }
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      summary.errors.push(`${path}: ${error.message}`);
+      if (error instanceof TruncatedFileError) return;
+      await this.records.discard(number);
+      await this.rejections.discard(number);
+      summary.skipped = skipped;
+      summary.rejections = summary.rejections.filter(({ source }) => source !== path);
+    }
+  }
+
+  private async game(): Promise<Game | null> {
+    const { game: slug, timezone } = this.request;
+    if (this.records.size === 0) return findGame(this.db, slug);
+    return (await createGameIfNew(this.db, { slug, timezone })) ?? requireGame(this.db, slug);
+  }
+}

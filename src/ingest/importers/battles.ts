@@ -1,0 +1,152 @@
+import { FULL_LOG_LENGTH } from '../../entities/battle.js';
+import type { Json } from '../../entities/json.js';
+import { InputError } from '../../errors.js';
+import { battleWriter } from '../../store/write/battle-writer.js';
+import { battleRecord } from '../brawl-stars/battle-record.js';
+import { unflattener } from '../brawl-stars/flattened.js';
+import { checkLogEntry, type LogEntry } from '../brawl-stars/log-entry.js';
+import { inferOwner } from '../brawl-stars/owner.js';
+import { FieldMapping } from '../field-mapping.js';
+import type { Entry } from '../files/input-file.js';
+import { isObject } from '../files/parse-json.js';
+import type { Outcomes } from '../outcomes.js';
+import { quoted, RecordError, type BattleRecord } from '../records.js';
+import type { EntryReader, FileLayout, Importer, NamedValues, ReadOptions } from './importer.js';
+
+const FIELDS = {
+  player: { spellings: ['playertag playerid', 'tag owner player'] },
+  time: { spellings: ['battletime'] },
+};
+
+type Field = keyof typeof FIELDS;
+
+/** Battles outside any response are held until the file ends, to find the one player who is in them all. */
+const MAX_OWNERLESS = 10_000;
+
+/** Brawl Stars battle logs: responses, arrays of battles, or their flattened table. */
+export function battleImporter(options: ReadOptions): Importer<BattleRecord, Field> {
+  return {
+    table: 'battles',
+    writer: battleWriter,
+    mapping: new FieldMapping(FIELDS, options.columns ?? {}),
+    namedValues: (value): NamedValues[] =>
+      [value, ...(itemsOf(value) ?? [])]
+        .filter(isObject)
+        .map((part) => ({ names: Object.keys(part), values: Object.values(part) })),
+    reader: (layout, outcomes) => new BattleReader(layout, outcomes, options),
+  };
+}
+
+/** The battles of a response, or of a log that was saved as its bare array. */
+function itemsOf(value: Json): Json[] | undefined {
+  const items = isObject(value) ? value.items : value;
+  return Array.isArray(items) ? items : undefined;
+}
+
+interface Checked {
+  source: Entry;
+  part: Json | undefined;
+  entry: LogEntry;
+  owner: string | undefined;
+}
+
+class BattleReader implements EntryReader {
+  private readonly unflatten: ReturnType<typeof unflattener> | undefined;
+  private readonly ownerless: Checked[] = [];
+
+  constructor(
+    private readonly layout: FileLayout<Field>,
+    private readonly outcomes: Outcomes<BattleRecord>,
+    private readonly options: ReadOptions,
+  ) {
+    if (layout.tableColumns && layout.columns.time === undefined) {
+      throw new InputError(
+        'The table has no battleTime column, so it is not a Brawl Stars battle log. For other logs, import events.',
+      );
+    }
+    this.unflatten = layout.tableColumns && unflattener(layout.tableColumns);
+  }
+
+  read(source: Entry): void {
+    this.outcomes.attempt(source, () => {
+      const value = this.unflatten ? this.fromRow(source.value as string[]) : (source.value ?? null);
+      const items = itemsOf(value);
+      if (items) {
+        this.readLog(source, items, this.ownerNamedBy(value));
+      } else if (isObject(value) && 'reason' in value) {
+        throw new RecordError(`The API answered with an error, not a log: ${quoted(value.reason)}.`);
+      } else {
+        this.readLoose(this.check(source, value, undefined));
+      }
+    });
+  }
+
+  finish(): void {
+    const log = this.ownerless.splice(0);
+    let owner: string | undefined;
+    try {
+      if (log.length > 0) owner = inferOwner(log.map(({ entry }) => entry));
+    } catch (error) {
+      if (!(error instanceof RecordError)) throw error;
+      for (const { source } of log)
+        this.outcomes.attempt(source, () => {
+          throw error;
+        });
+      return;
+    }
+    for (const battle of log) this.store(battle, owner!, null);
+  }
+
+  private readLog(source: Entry, items: Json[], named: string | undefined): void {
+    const battles: Checked[] = [];
+    for (const item of items)
+      this.outcomes.attempt(source, () => battles.push(this.check(source, item, item)), item);
+    const unowned = battles.filter((battle) => battle.owner === undefined).map(({ entry }) => entry);
+    const owner = named ?? (unowned.length > 0 ? inferOwner(unowned) : undefined);
+    for (const battle of battles) this.store(battle, battle.owner ?? owner!, items.length >= FULL_LOG_LENGTH);
+  }
+
+  private readLoose(battle: Checked): void {
+    if (battle.owner !== undefined) this.store(battle, battle.owner, null);
+    else if (this.ownerless.push(battle) > MAX_OWNERLESS) {
+      throw new InputError(
+        `Over ${MAX_OWNERLESS} battles name no owner. Name one with --player, or their field with --column player=<header>.`,
+      );
+    }
+  }
+
+  private check(source: Entry, value: Json, part: Json | undefined): Checked {
+    const { time = 'battleTime' } = this.layout.columns;
+    const entry = checkLogEntry(isObject(value) ? { ...value, battleTime: value[time] } : value);
+    return { source, part, entry, owner: this.ownerNamedBy(value) };
+  }
+
+  private store({ source, part, entry }: Checked, owner: string, inFullLog: boolean | null): void {
+    const make = (): void => {
+      const playedAt = this.layout.conventions.time(
+        this.layout.columns.time ?? 'battleTime',
+        entry.battleTime,
+      );
+      if (this.options.skipCustomMaps && entry.event?.id === 0) this.outcomes.skip();
+      else this.outcomes.accept(battleRecord(entry, { owner, playedAt, inFullLog }));
+    };
+    this.outcomes.attempt(source, make, part);
+  }
+
+  private ownerNamedBy(value: Json): string | undefined {
+    if (this.options.player !== undefined || !isObject(value)) return this.options.player;
+    const owner = value[this.layout.columns.player ?? ''] ?? value.playerTag ?? value.player_id;
+    return (typeof owner === 'string' || typeof owner === 'number') && owner !== ''
+      ? String(owner)
+      : undefined;
+  }
+
+  private fromRow(cells: string[]): Json {
+    const { columns, tableColumns = [] } = this.layout;
+    const fields = Object.values(columns).map((column): [string, Json] => [
+      column,
+      cells[tableColumns.indexOf(column)] ?? null,
+    ]);
+    return { ...this.unflatten?.(cells), ...Object.fromEntries(fields) };
+  }
+}

@@ -1,0 +1,61 @@
+import { playerWriter } from '../../store/write/player-writer.js';
+import { asTagIfOne } from '../brawl-stars/tags.js';
+import { FieldMapping, PLAYER } from '../field-mapping.js';
+import { checkKey, looseName, RecordError, type PlayerRecord } from '../records.js';
+import { MISSING } from '../values/column-survey.js';
+import { flatReader, flatValues, type FlatRecord } from './flat-records.js';
+import type { Importer, ReadOptions } from './importer.js';
+
+const FIELDS = {
+  player: { isRequired: true, spellings: [...PLAYER.slice(0, -1), 'id', ...PLAYER.slice(-1)] },
+  name: { spellings: ['name playername', 'nickname displayname', 'username'] },
+  installedAt: {
+    spellings: [
+      'installedat installtime installtimestamp',
+      'installdate installed',
+      'firstopen firstopenat firstopentime firstseen firstseenat userfirstengagement',
+      'signupdate signedupat registeredat registrationdate',
+      'createdat',
+    ],
+  },
+};
+
+type Field = keyof typeof FIELDS;
+
+const CLAN_TAGS = ['clubtag', 'clantag'];
+
+/** Brawl Stars profiles, and any table with a row for each player. */
+export function playerImporter(options: ReadOptions): Importer<PlayerRecord, Field> {
+  return {
+    table: 'players',
+    writer: playerWriter,
+    mapping: new FieldMapping(FIELDS, options.columns ?? {}),
+    namedValues: flatValues,
+
+    reader: (layout, outcomes) =>
+      flatReader(layout, outcomes, (record: FlatRecord<Field>) => {
+        const playerId = record.playerId();
+        if (layout.tableColumns && /^(Grand )?(Totals?|TOTALS?):?$/.test(playerId)) {
+          throw new RecordError('The row is a total, not a player.');
+        }
+        const name = record.field('name');
+        const installedAt = record.field('installedAt');
+        const isInstalled =
+          installedAt !== undefined && !(typeof installedAt === 'string' && MISSING.test(installedAt));
+        const properties = record.properties();
+        const clan = Object.keys(properties).find(
+          (key) => /^cl/i.test(key) && CLAN_TAGS.includes(looseName(key)),
+        );
+        return {
+          playerId,
+          name: name === undefined ? null : typeof name === 'string' ? name : JSON.stringify(name),
+          installedAt: isInstalled ? layout.conventions.time(layout.columns.installedAt!, installedAt) : null,
+          clanTag:
+            clan === undefined || properties[clan] === ''
+              ? null
+              : asTagIfOne(checkKey("clan's tag", properties[clan])),
+          properties,
+        };
+      }),
+  };
+}

@@ -1,0 +1,65 @@
+import type { Json } from '../entities/json.js';
+import type { Entry } from './files/input-file.js';
+import { RecordError, type RejectionRecord } from './records.js';
+
+export interface RecordBatch<Row> {
+  records: Row[];
+  rejections: RejectionRecord[];
+  skipped: number;
+}
+
+type Mark = [records: number, rejections: number, skipped: number];
+
+/** Takes what becomes of each record of a file. */
+export class Outcomes<Row> {
+  private batch: RecordBatch<Row> = { records: [], rejections: [], skipped: 0 };
+
+  constructor(
+    private readonly source: string,
+    private readonly warn: (warning: string) => void,
+  ) {}
+
+  accept(record: Row): void {
+    this.batch.records.push(record);
+  }
+
+  skip(): void {
+    this.batch.skipped++;
+  }
+
+  /** Runs `make`, and rejects the entry, or the `part` of it that was being read, if that throws a `RecordError`. */
+  attempt(entry: Entry, make: () => void, part?: Json): void {
+    try {
+      make();
+    } catch (error) {
+      if (!(error instanceof RecordError)) throw error;
+      this.reject(entry, error.message, part);
+    }
+  }
+
+  reject({ line, item, text, isUnterminated }: Entry, reason: string, part?: Json): void {
+    if (isUnterminated && part === undefined)
+      this.warn(`The file may be truncated: its last line, ${line}, is unfinished and can't be read.`);
+    this.batch.rejections.push({
+      source: this.source,
+      line,
+      reason: item === undefined ? reason : `Item ${item}: ${reason}`,
+      content: part === undefined ? text : JSON.stringify(part),
+    });
+  }
+
+  mark(): Mark {
+    return [this.batch.records.length, this.batch.rejections.length, this.batch.skipped];
+  }
+
+  /** Forgets what came of an entry that is going to be read again. */
+  rewind(mark: Mark): void {
+    [this.batch.records.length, this.batch.rejections.length, this.batch.skipped] = mark;
+  }
+
+  take(): RecordBatch<Row> {
+    const taken = this.batch;
+    this.batch = { records: [], rejections: [], skipped: 0 };
+    return taken;
+  }
+}

@@ -1,0 +1,76 @@
+import { InputError } from '../errors.js';
+import { TruncatedFileError } from './files/bytes.js';
+import { openInputFile, type Entry } from './files/input-file.js';
+import type { Importer, ReadOptions } from './importers/importer.js';
+import { Outcomes, type RecordBatch } from './outcomes.js';
+import { surveyFile } from './survey-file.js';
+import { AmbiguityError, Conventions } from './values/conventions.js';
+import type { ZoneClock } from './values/zone-clock.js';
+
+/** Columns' types are judged from this many records. */
+const SURVEYED_RECORDS = 10_000;
+
+export interface FileEvents {
+  onColumns: (columns: Partial<Record<string, string>>) => void;
+  onProgress: (bytes: number) => void;
+  warn: (warning: string) => void;
+}
+
+/** Reads one file into validated records, a batch at a time, in memory that doesn't grow with the file. */
+export async function* readFile<Row>(
+  path: string,
+  importer: Importer<Row>,
+  options: ReadOptions & { clock: ZoneClock },
+  { onColumns, onProgress, warn }: FileEvents,
+): AsyncGenerator<RecordBatch<Row>> {
+  const file = await openInputFile(path, {
+    encoding: options.encoding,
+    countKnownFields: importer.mapping.countKnownFields,
+  });
+  if (file.warning) warn(file.warning);
+
+  const conventions = new Conventions({ ...options, delimiter: file.table?.delimiter, warn });
+  const firstValues = await surveyFile(file, importer, conventions, SURVEYED_RECORDS);
+  const columns = firstValues.size > 0 ? importer.mapping.resolve([...firstValues.keys()]) : {};
+  const outcomes = new Outcomes<Row>(path, warn);
+  const reader = importer.reader(
+    { tableColumns: file.table?.columns, firstValues, columns, conventions, warn },
+    outcomes,
+  );
+  onColumns(columns);
+  let isFullySurveyed = false;
+
+  /** A value with two readings sends the survey through the whole file, in case a later one settles it. */
+  async function settle(error: unknown, entry: Entry): Promise<void> {
+    if (!(error instanceof InputError)) throw error;
+    if (!(error instanceof AmbiguityError) || isFullySurveyed)
+      throw new InputError(`Line ${entry.line}: ${error.message}`, { cause: error });
+    await surveyFile(file, importer, conventions, Infinity);
+    isFullySurveyed = true;
+  }
+
+  let cut: TruncatedFileError | undefined;
+  try {
+    for await (const entries of file.entries(onProgress)) {
+      for (let index = 0; index < entries.length;) {
+        const entry = entries[index]!;
+        const undo = outcomes.mark();
+        try {
+          if (entry.fault === undefined) reader.read(entry);
+          else outcomes.reject(entry, entry.fault);
+          index++;
+        } catch (error) {
+          outcomes.rewind(undo);
+          await settle(error, entry);
+        }
+      }
+      yield outcomes.take();
+    }
+  } catch (error) {
+    if (!(error instanceof TruncatedFileError)) throw error;
+    cut = error;
+  }
+  reader.finish?.();
+  yield outcomes.take();
+  if (cut) throw cut;
+}

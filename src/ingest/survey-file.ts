@@ -1,0 +1,37 @@
+import type { Json } from '../entities/json.js';
+import { untilTruncated } from './files/bytes.js';
+import type { InputFile } from './files/input-file.js';
+import type { Importer, NamedValues } from './importers/importer.js';
+import type { Conventions } from './values/conventions.js';
+
+/** A bound on the survey of JSON that uses ids as keys. */
+const SURVEYED_COLUMNS = 5_000;
+
+/** Shows `conventions` the cells of a file's first records, and returns each column's first value by its name. */
+export async function surveyFile<Row>(
+  file: InputFile,
+  importer: Importer<Row>,
+  conventions: Conventions,
+  limit: number,
+): Promise<Map<string, Json | undefined>> {
+  const firstValues = new Map<string, Json | undefined>(file.table?.columns.map((name) => [name, undefined]));
+  const recordsOf = (value: Json): NamedValues[] =>
+    file.table ? [{ names: file.table.columns, values: value as string[] }] : importer.namedValues(value);
+
+  let records = 0;
+  for await (const entries of untilTruncated(file.entries())) {
+    for (const { names, values } of entries.flatMap(({ value }) =>
+      value === undefined ? [] : recordsOf(value),
+    )) {
+      if (records++ >= limit) break;
+      names.forEach((name, place) => {
+        if (firstValues.size >= SURVEYED_COLUMNS && !firstValues.has(name)) return;
+        const value = values[place];
+        if (!firstValues.get(name)) firstValues.set(name, value);
+        if (typeof value === 'string') conventions.observe(name, value);
+      });
+    }
+    if (records >= limit) break;
+  }
+  return firstValues;
+}

@@ -1,0 +1,51 @@
+import { readNumber, type DecimalMark } from './numbers.js';
+import { provenOrder, type DateOrder } from './times.js';
+
+/** `mixed` is for a column with nothing to judge by, whose cells are typed one by one. */
+export type CellType = 'number' | 'boolean' | 'text' | 'mixed';
+
+/** These mean "no value" among numbers or booleans. Among words, `NA` may well be North America. */
+export const MISSING = /^(?:n\/?a|<na>|nan|nat|null|none|nil|undefined|-|–|—|\\N|#[A-Z/0]+[!?]?)$/i;
+
+/** As spreadsheets write them in English, German, French, Spanish and Portuguese. */
+export const BOOLEAN = /^(?:(true|wahr|vrai|verdadero|verdadeiro)|false|falsch|faux|falso)$/i;
+
+/** A column keeps its type through this share of stray cells. */
+const STRAY_SHARE = 0.1;
+
+/** What one column's cells show about how to read them. */
+export class ColumnSurvey {
+  /** The marks and orders that some cell can't be read without. */
+  readonly decimalMarks = new Set<DecimalMark>();
+  readonly dateOrders = new Set<DateOrder>();
+
+  private cells = 0;
+  private numbers = 0;
+  private booleans = 0;
+  private hasCodes = false;
+
+  add(cell: string): void {
+    if (cell === '' || MISSING.test(cell)) return;
+    this.cells++;
+    const number = readNumber(cell);
+    if (number === 'code') {
+      this.hasCodes = true;
+    } else if (number) {
+      this.numbers++;
+      if (number[','] === undefined) this.decimalMarks.add('.');
+      if (number['.'] === undefined) this.decimalMarks.add(',');
+    } else if (BOOLEAN.test(cell)) {
+      this.booleans++;
+    } else {
+      const order = provenOrder(cell);
+      if (order) this.dateOrders.add(order);
+    }
+  }
+
+  get type(): CellType {
+    if (this.cells === 0) return 'mixed';
+    const enough = this.cells * (1 - STRAY_SHARE);
+    if (this.numbers >= enough && !this.hasCodes && this.decimalMarks.size < 2) return 'number';
+    return this.booleans >= enough ? 'boolean' : 'text';
+  }
+}

@@ -1,0 +1,117 @@
+import type { Json } from '../../entities/json.js';
+import { InputError } from '../../errors.js';
+import { quoted } from '../records.js';
+import { BOOLEAN, ColumnSurvey, MISSING, type CellType } from './column-survey.js';
+import { readNumber, type DecimalMark } from './numbers.js';
+import { readTime, type DateOrder, type TimeContext } from './times.js';
+import type { ZoneClock } from './zone-clock.js';
+
+/** A value has two readings, and what has been seen of the file doesn't say which. */
+export class AmbiguityError extends InputError {}
+
+export interface ConventionOptions {
+  clock: ZoneClock;
+  dateOrder?: DateOrder | undefined;
+  decimalMark?: DecimalMark | undefined;
+  /** The table's delimiter. Where it is a semicolon, the decimal mark is often a comma. */
+  delimiter?: string | undefined;
+  warn: (warning: string) => void;
+}
+
+/** How one file writes its numbers and dates, learned from its own cells unless the user has said. */
+export class Conventions {
+  private readonly surveys = new Map<string, ColumnSurvey>();
+  private readonly types = new Map<string, CellType>();
+  private readonly timeContexts = new Map<string, TimeContext>();
+
+  constructor(private readonly options: ConventionOptions) {}
+
+  observe(column: string, cell: string): void {
+    this.survey(column).add(cell);
+  }
+
+  time(column: string, value: Json | undefined): Date {
+    let context = this.timeContexts.get(column);
+    if (!context) {
+      context = { clock: this.options.clock, dateOrder: (date) => this.dateOrder(column, date) };
+      this.timeContexts.set(column, context);
+    }
+    return readTime(value, context);
+  }
+
+  /** A table's cell as a value of its column's type. Undefined means that it has none. */
+  typed(column: string, cell: string): Json | undefined {
+    if (cell === '') return undefined;
+    const type = this.typeOf(column);
+    if (type === 'text') return cell;
+    if (type !== 'boolean' && /^-?(?:0|[1-9]\d{0,14})$/.test(cell)) return Number(cell);
+    if (MISSING.test(cell)) return type === 'mixed' ? cell : undefined;
+
+    const boolean = type === 'number' ? null : BOOLEAN.exec(cell);
+    if (boolean) return boolean[1] !== undefined;
+    const number = type === 'boolean' ? undefined : this.number(column, cell);
+    if (number === undefined && type !== 'mixed') {
+      this.options.warn(
+        `The column ${quoted(column)} holds ${type}s, but some cells are not. Those are kept as text.`,
+      );
+    }
+    return number ?? cell;
+  }
+
+  /** A type is fixed when it is first asked for, so that all rows of a file are read alike. */
+  private typeOf(column: string): CellType {
+    let type = this.types.get(column);
+    // Version 1.10 is not version 1.1.
+    if (!type) this.types.set(column, (type = /version$/i.test(column) ? 'text' : this.survey(column).type));
+    return type;
+  }
+
+  private number(column: string, cell: string): number | undefined {
+    const readings = readNumber(cell);
+    if (readings === null || readings === 'code') return undefined;
+    if (this.options.decimalMark) return readings[this.options.decimalMark];
+    const { '.': withPoint, ',': withComma } = readings;
+    if (withPoint === undefined || withComma === undefined || withPoint === withComma)
+      return withPoint ?? withComma;
+
+    const numeric = [...this.surveys.values()].filter((survey) => survey.type === 'number');
+    const mark =
+      only(this.survey(column).decimalMarks) ??
+      (cell.includes('.') && this.options.delimiter === ',' ? '.' : undefined) ??
+      only(new Set(numeric.flatMap((survey) => [...survey.decimalMarks])));
+    if (mark) return readings[mark];
+    throw new AmbiguityError(
+      `${quoted(cell)} in the column ${quoted(column)} could be ${withPoint} or ${withComma}. ` +
+        'Say which with --decimal point or --decimal comma.',
+    );
+  }
+
+  private dateOrder(column: string, date: string): DateOrder {
+    if (this.options.dateOrder) return this.options.dateOrder;
+    const { dateOrders } = this.survey(column);
+    const advice = 'Give the order of day and month with --date-order dmy or --date-order mdy';
+    if (/^\d\d-\d\d-\d\d$/.test(date))
+      throw new InputError(`The date ${date} doesn't show its year. ${advice}, or ymd.`);
+    if (dateOrders.size > 1) {
+      throw new InputError(
+        `The column ${quoted(column)} has both day-first and month-first dates. ${advice}; the others will be rejected.`,
+      );
+    }
+    // Nobody who writes the month first writes it with points.
+    const order = only(dateOrders) ?? (date.includes('.') ? 'dmy' : undefined);
+    if (order) return order;
+    throw new AmbiguityError(
+      `The date ${date} could be day first or month first, and no date in the file settles it. ${advice}.`,
+    );
+  }
+
+  private survey(column: string): ColumnSurvey {
+    let survey = this.surveys.get(column);
+    if (!survey) this.surveys.set(column, (survey = new ColumnSurvey()));
+    return survey;
+  }
+}
+
+function only<Item>(items: ReadonlySet<Item>): Item | undefined {
+  return items.size === 1 ? [...items][0] : undefined;
+}

@@ -1,0 +1,33 @@
+import { MS_PER_DAY } from '../../analytics/calendar.js';
+
+/** Turns what the clocks of a time zone showed into instants. */
+export class ZoneClock {
+  private readonly format: Intl.DateTimeFormat;
+  /** Asking `Intl` takes microseconds, so the offsets around each day are kept. */
+  private readonly offsetsByDay = new Map<number, [before: number, after: number]>();
+
+  constructor(timeZone: string) {
+    this.format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
+  }
+
+  /**
+   * `wall` is the clock's reading as if it were UTC. Of an hour that came twice the first is taken, and a time
+   * that the clocks skipped is read as if they had not yet changed.
+   */
+  instantOf(wall: number): number {
+    const day = Math.floor(wall / MS_PER_DAY);
+    let offsets = this.offsetsByDay.get(day);
+    if (!offsets) {
+      offsets = [this.offsetAt((day - 1) * MS_PER_DAY), this.offsetAt((day + 2) * MS_PER_DAY)];
+      this.offsetsByDay.set(day, offsets);
+    }
+    const [before, after] = offsets;
+    if (before === after || this.offsetAt(wall - before) === before) return wall - before;
+    return wall - (this.offsetAt(wall - after) === after ? after : before);
+  }
+
+  private offsetAt(instant: number): number {
+    const [, sign, hours = 0, minutes = 0] = /GMT([+-])(\d\d):(\d\d)/.exec(this.format.format(instant)) ?? [];
+    return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
+  }
+}

@@ -1,0 +1,52 @@
+import sql from 'sql-template-tag';
+import type { Battle } from '../../entities/battle.js';
+import { queryOne } from '../database.js';
+import { writeActivity, type Writer } from './writer.js';
+
+export type BattleRecord = Omit<Battle, 'gameId' | 'format'>;
+
+const COLUMNS = sql`
+  player_id, match_id, played_at, mode, detected_format, map, map_id, type, result, rank, won, duration,
+  trophy_change, level, is_star_player, team_index, teams, in_full_log`;
+
+export const battleWriter: Writer<BattleRecord> = {
+  fields: {
+    playerId: 'text',
+    matchId: 'text',
+    playedAt: 'timestamptz',
+    mode: 'text',
+    detectedFormat: 'text',
+    map: 'text',
+    mapId: 'integer',
+    type: 'text',
+    result: 'text',
+    rank: 'integer',
+    won: 'boolean',
+    duration: 'integer',
+    trophyChange: 'integer',
+    level: 'text',
+    isStarPlayer: 'boolean',
+    teamIndex: 'integer',
+    teams: 'jsonb',
+    inFullLog: 'boolean',
+  },
+
+  // Of a battle's copies the first is stored, and one from a log that was not full proves that none came before.
+  arrange: sql`SELECT * FROM incoming ORDER BY player_id, match_id, in_full_log, position`,
+
+  async write(db, gameId, rows) {
+    const game = await queryOne<{ formats: string }>(
+      db,
+      sql`SELECT mode_formats::text AS formats FROM games WHERE id = ${gameId} FOR SHARE`,
+    );
+    return writeActivity(
+      db,
+      gameId,
+      sql`INSERT INTO battles (game_id, format, ${COLUMNS})
+          SELECT ${gameId}, coalesce(${game.formats}::jsonb ->> mode, detected_format), ${COLUMNS} FROM ${rows} arranged
+          ON CONFLICT DO NOTHING
+          RETURNING player_id,
+                    jsonb_path_query_first(teams -> team_index, '$.members[*] ? (@.isOwner == true).name') #>> '{}' AS player_name`,
+    );
+  },
+};

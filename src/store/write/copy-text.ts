@@ -1,0 +1,44 @@
+import type { ColumnType } from './writer.js';
+
+/** Postgres can store neither U+0000 nor half of a surrogate pair. Each becomes this. */
+const REPLACEMENT = '\uFFFD';
+
+const ESCAPES: Record<string, string> = {
+  '\\': '\\\\',
+  '\n': '\\n',
+  '\r': '\\r',
+  '\t': '\\t',
+  '\0': REPLACEMENT,
+};
+const NEEDS_ESCAPE = /[\\\n\r\t\0]/;
+
+function text(value: string): string {
+  return NEEDS_ESCAPE.test(value)
+    ? value.replace(new RegExp(NEEDS_ESCAPE, 'g'), (found) => ESCAPES[found]!)
+    : value;
+}
+
+/** JSON that Postgres will take. */
+export function storableJson(value: unknown): string {
+  const json = JSON.stringify(value);
+  if (!json.includes('\\u')) return json;
+  // Matching every escape keeps the second half of `\\` from being taken for the start of one.
+  return json.replace(/\\(?:(u0000|ud[89a-f]..)|.)/g, (escape, unstorable) =>
+    unstorable ? REPLACEMENT : escape,
+  );
+}
+
+/** A value in the text format of `COPY`. An instant goes as milliseconds, which are quicker to write and to read. */
+export function copyField(type: ColumnType, value: unknown): string {
+  if (value === null) return '\\N';
+  switch (type) {
+    case 'text':
+      return text(value as string);
+    case 'jsonb':
+      return text(storableJson(value));
+    case 'timestamptz':
+      return String((value as Date).getTime());
+    default:
+      return (value as number | boolean).toString();
+  }
+}

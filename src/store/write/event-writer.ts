@@ -1,0 +1,52 @@
+import sql, { type Sql } from 'sql-template-tag';
+import type { Event } from '../../entities/event.js';
+import { queryOne, type Db } from '../database.js';
+import { writeActivity, type Writer } from './writer.js';
+
+export interface EventRecord extends Omit<Event, 'gameId'> {
+  /** False when `eventId` is only a digest of the content, which equal rows of a file share. */
+  hasOwnId: boolean;
+}
+
+export const eventWriter: Writer<EventRecord> = {
+  fields: {
+    playerId: 'text',
+    eventId: 'text',
+    hasOwnId: 'boolean',
+    name: 'text',
+    occurredAt: 'timestamptz',
+    properties: 'jsonb',
+  },
+
+  // Numbering equal rows here, where a sort can spill to disk, keeps memory flat for a file of any size.
+  arrange: sql`
+    SELECT player_id, name, occurred_at, properties,
+           CASE WHEN has_own_id THEN event_id
+                ELSE event_id || '.' || row_number() OVER (PARTITION BY player_id, event_id, file ORDER BY position)
+           END AS event_id
+    FROM incoming
+    ORDER BY player_id, incoming.event_id, file, position`,
+
+  write: (db, gameId, rows) =>
+    writeActivity(
+      db,
+      gameId,
+      sql`INSERT INTO events (game_id, player_id, event_id, name, occurred_at, properties)
+          SELECT ${gameId}, player_id, event_id, name, occurred_at, properties FROM ${rows} arranged
+          ON CONFLICT DO NOTHING
+          RETURNING player_id, NULL::text AS player_name`,
+    ),
+};
+
+/** Counts the incoming events that share a player and an id with an event of another name or time. */
+export async function countReusedIds(db: Db, incoming: Sql): Promise<number> {
+  const { reused } = await queryOne<{ reused: number }>(
+    db,
+    sql`SELECT coalesce(sum(others), 0)::bigint AS reused FROM (
+          SELECT count(*) - 1 AS others FROM ${incoming} incoming WHERE has_own_id
+          GROUP BY player_id, event_id
+          HAVING min(occurred_at) <> max(occurred_at) OR min(name) <> max(name)
+        ) ids`,
+  );
+  return reused;
+}

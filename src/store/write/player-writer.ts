@@ -1,0 +1,57 @@
+import sql, { raw, type Sql } from 'sql-template-tag';
+import type { Player } from '../../entities/player.js';
+import { queryOne } from '../database.js';
+import type { Writer } from './writer.js';
+
+/** What a source knows of a player. A null or an absent property leaves the stored one as it is. */
+export type PlayerRecord = Omit<Player, 'gameId'>;
+
+const latest = (column: string): Sql =>
+  raw(`(array_agg(${column} ORDER BY position DESC) FILTER (WHERE ${column} IS NOT NULL))[1] AS ${column}`);
+
+const MERGED = sql`(
+  coalesce(excluded.name, players.name), coalesce(excluded.installed_at, players.installed_at),
+  coalesce(excluded.clan_tag, players.clan_tag), players.properties || excluded.properties
+)`;
+
+export const playerWriter: Writer<PlayerRecord> = {
+  fields: {
+    playerId: 'text',
+    name: 'text',
+    installedAt: 'timestamptz',
+    clanTag: 'text',
+    properties: 'jsonb',
+  },
+
+  // A player who comes twice is merged first, so that a replay ends where the first write did.
+  arrange: sql`
+    SELECT player_id, name, installed_at, clan_tag,
+           CASE WHEN cardinality(versions) = 1 THEN versions[1] ELSE (
+             SELECT coalesce(jsonb_object_agg(key, value ORDER BY age), '{}')
+             FROM unnest(versions) WITH ORDINALITY AS version (properties, age), jsonb_each(properties)
+           ) END AS properties
+    FROM (
+      SELECT player_id, ${latest('name')}, ${latest('installed_at')}, ${latest('clan_tag')},
+             array_agg(properties ORDER BY position) AS versions
+      FROM incoming GROUP BY player_id
+    ) merged
+    ORDER BY player_id`,
+
+  async write(db, gameId, rows) {
+    const { stored } = await queryOne<{ stored: number }>(
+      db,
+      sql`WITH changed AS (
+            INSERT INTO players (game_id, player_id, name, installed_at, clan_tag, properties)
+            SELECT ${gameId}, player_id, name, installed_at, clan_tag, properties FROM ${rows} arranged
+            ON CONFLICT (game_id, player_id) DO UPDATE SET (name, installed_at, clan_tag, properties) = ${MERGED}
+            WHERE (players.name, players.installed_at, players.clan_tag, players.properties) IS DISTINCT FROM ${MERGED}
+            RETURNING game_id, player_id
+          ),
+          marked AS (
+            INSERT INTO player_changes (game_id, player_id) SELECT game_id, player_id FROM changed
+          )
+          SELECT count(*) AS stored FROM changed`,
+    );
+    return stored;
+  },
+};

@@ -1,0 +1,132 @@
+import { finished } from 'node:stream/promises';
+import type pg from 'pg';
+import { from as copyFrom } from 'pg-copy-streams';
+import sql, { raw, type Sql } from 'sql-template-tag';
+import { query, queryOne, snakeCase, type Db } from '../database.js';
+import { copyField } from './copy-text.js';
+import type { ColumnType, Writer } from './writer.js';
+
+const COPY_CHARS = 1 << 20;
+/** 8 MB of rows to a transaction. */
+const PAGES_PER_COMMIT = 1024;
+
+let tablesMade = 0;
+
+/** The `COPY` that each connection has under way. Several stagings may share a connection. */
+const copies = new WeakMap<Db, Promise<void>>();
+
+/**
+ * Gathers any number of records in a temporary table, then writes them in key order. Nothing reaches the real
+ * tables until the whole source has been read, and a process that dies leaves nothing to clean up.
+ */
+export class Staging<Row> {
+  /** The records added and not discarded. */
+  size = 0;
+
+  private readonly table = `staged_${++tablesMade}`;
+  private readonly fields: [keyof Row & string, ColumnType][];
+  private position = 0;
+  private unsent = '';
+
+  private constructor(
+    private readonly db: Db,
+    private readonly writer: Writer<Row>,
+  ) {
+    this.fields = Object.entries(writer.fields) as [keyof Row & string, ColumnType][];
+  }
+
+  /** Runs `work` with an empty staging. `db` must keep its connection: see `withConnection`. */
+  static async use<Row, Result>(
+    db: Db,
+    writer: Writer<Row>,
+    work: (staging: Staging<Row>) => Promise<Result>,
+  ): Promise<Result> {
+    const staging = new Staging(db, writer);
+    const { table, fields } = staging;
+    const stagedTypes: Partial<Record<ColumnType, string>> = {
+      text: 'text COLLATE "C"',
+      timestamptz: 'bigint',
+    };
+    const columns = fields.map(([field, type]) => `${snakeCase(field)} ${stagedTypes[type] ?? type}`);
+    await query(db, raw(`CREATE TEMP TABLE ${table} (file integer, position bigint, ${columns.join(', ')})`));
+    try {
+      return await work(staging);
+    } finally {
+      // These fail only after another failure, which is the one to report, and which takes the tables with it.
+      await copies.get(db)?.catch(() => undefined);
+      await query(db, raw(`DROP TABLE IF EXISTS ${table}, ${table}_arranged`)).catch(() => undefined);
+    }
+  }
+
+  async add(records: Iterable<Row>, file = 0): Promise<void> {
+    for (const record of records) {
+      let line = `${file}\t${this.position++}`;
+      for (const [field, type] of this.fields) line += `\t${copyField(type, record[field])}`;
+      this.unsent += `${line}\n`;
+      this.size++;
+      if (this.unsent.length >= COPY_CHARS) await this.send();
+    }
+  }
+
+  /** Forgets the records of a file that turned out to be unreadable. */
+  async discard(file: number): Promise<void> {
+    await this.flush();
+    const { count } = await queryOne<{ count: number }>(
+      this.db,
+      sql`WITH discarded AS (DELETE FROM ${raw(this.table)} WHERE file = ${file} RETURNING 1) SELECT count(*) FROM discarded`,
+    );
+    this.size -= count;
+  }
+
+  /** The staged records as a relation. */
+  async incoming(): Promise<Sql> {
+    await this.flush();
+    const columns = this.fields.map(([field, type]) => {
+      const name = snakeCase(field);
+      return type === 'timestamptz' ? `timestamptz 'epoch' + ${name} * interval '1 ms' AS ${name}` : name;
+    });
+    return raw(`(SELECT file, position, ${columns.join(', ')} FROM ${this.table})`);
+  }
+
+  /** Writes the records, a transaction at a time, and returns how many changed anything. */
+  async store(gameId: number, onProgress?: (share: number) => void): Promise<number> {
+    const arranged = raw(`${this.table}_arranged`);
+    await query(
+      this.db,
+      sql`CREATE TEMP TABLE ${arranged} AS WITH incoming AS ${await this.incoming()} ${this.writer.arrange}`,
+    );
+    await query(this.db, raw(`TRUNCATE ${this.table}`));
+    const { pages } = await queryOne<{ pages: number }>(
+      this.db,
+      sql`SELECT pg_relation_size(${arranged.text}) / current_setting('block_size')::integer AS pages`,
+    );
+
+    let stored = 0;
+    for (let page = 0; page < pages; page += PAGES_PER_COMMIT) {
+      const end = page + PAGES_PER_COMMIT;
+      const rows = sql`(SELECT * FROM ${arranged} WHERE ctid >= ${`(${page},0)`}::tid AND ctid < ${`(${end},0)`}::tid)`;
+      stored += await this.db.transaction((db) => this.writer.write(db, gameId, rows));
+      onProgress?.(Math.min(1, end / pages));
+    }
+    return stored;
+  }
+
+  /** Leaves the connection free for other statements. */
+  async flush(): Promise<void> {
+    await this.send();
+    await copies.get(this.db);
+  }
+
+  /** Waits only for the previous `COPY`, so that Postgres takes one batch while the next is being read. */
+  private async send(): Promise<void> {
+    const lines = this.unsent;
+    this.unsent = '';
+    await copies.get(this.db);
+    if (lines === '') return;
+    const client = (await this.db.queryRunner!.connect()) as pg.PoolClient;
+    const copy = finished(client.query(copyFrom(`COPY ${this.table} FROM STDIN`)).end(lines));
+    copies.set(this.db, copy);
+    // A failure is thrown by whichever call waits for the copy next.
+    copy.catch(() => undefined);
+  }
+}
