@@ -1,0 +1,23 @@
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { messageOf } from '../errors.js';
+import { log } from '../log.js';
+import { generateSecret } from './keys.js';
+
+/** The admin key of a server that was given none. It is kept beside the data, so that its link outlasts a restart. */
+export async function generatedAdminKey(dataDir: string): Promise<string> {
+  const file = join(dataDir, 'admin-key');
+  const kept = (await readFile(file, 'utf8').catch(() => '')).trim();
+  if (kept !== '') return kept;
+
+  const secret = generateSecret();
+  try {
+    await mkdir(dataDir, { recursive: true, mode: 0o700 });
+    await writeFile(file, `${secret}\n`, { mode: 0o600 });
+  } catch (error) {
+    log.warn(
+      `The admin key will last only until this server stops (${messageOf(error)}). Set COMEBACK_ADMIN_KEY.`,
+    );
+  }
+  return secret;
+}

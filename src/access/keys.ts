@@ -1,0 +1,64 @@
+import { hash, randomBytes, timingSafeEqual } from 'node:crypto';
+import type { ApiKey, Scope } from '../entities/api-key.js';
+import { InputError, NotFoundError, UnauthenticatedError } from '../errors.js';
+import { findLiveApiKey, insertApiKey, markApiKeyRevoked } from '../store/api-keys.js';
+import type { Db } from '../store/database.js';
+import { ADMINISTRATOR, openGame, requireEveryGame, type Principal } from './principal.js';
+
+export interface KeyRequest {
+  name: string;
+  scopes: Scope[];
+  /** A slug. */
+  game?: string | null;
+}
+
+export function generateSecret(): string {
+  return `cb_${randomBytes(32).toString('base64url')}`;
+}
+
+/** A secret is 256 random bits, so a fast hash is as safe as a slow one and costs a request nothing. */
+function hashOf(secret: string): string {
+  return hash('sha256', secret, 'hex');
+}
+
+/** The secret is returned this once, and only its hash is kept. */
+export async function createKey(
+  db: Db,
+  creator: Principal,
+  request: KeyRequest,
+): Promise<ApiKey & { secret: string }> {
+  const name = request.name.trim();
+  if (name === '' || name.length > 200) throw new InputError("A key's name takes 1 to 200 characters.");
+  if (request.scopes.length === 0) throw new InputError('A key needs at least one scope.');
+  if (request.game == null) requireEveryGame(creator, 'create a key for every game');
+  const game = request.game == null ? null : await openGame(db, creator, request.game);
+
+  const secret = generateSecret();
+  const scopes = [...new Set(request.scopes)];
+  return Object.assign(
+    await insertApiKey(db, { gameId: game?.id ?? null, name, scopes, secretHash: hashOf(secret) }),
+    { secret },
+  );
+}
+
+export async function revokeKey(db: Db, revoker: Principal, id: string): Promise<ApiKey> {
+  const key = await markApiKeyRevoked(db, id, revoker.gameId);
+  if (!key) throw new NotFoundError(`There is no key with the id ${JSON.stringify(id)}.`);
+  return key;
+}
+
+/** Returns the function that finds who sent an `Authorization` header. */
+export function authenticator(db: Db, adminKey: string): (header: string | undefined) => Promise<Principal> {
+  const adminHash = Buffer.from(hashOf(adminKey));
+
+  return async (header) => {
+    const secret = /^Bearer +(\S+)$/i.exec(header ?? '')?.[1];
+    if (secret === undefined)
+      throw new UnauthenticatedError('Send an API key as "Authorization: Bearer <key>".');
+    const secretHash = hashOf(secret);
+    if (timingSafeEqual(Buffer.from(secretHash), adminHash)) return ADMINISTRATOR;
+    const key = await findLiveApiKey(db, secretHash);
+    if (!key) throw new UnauthenticatedError('The API key is unknown or revoked.');
+    return { scopes: key.scopes, gameId: key.gameId };
+  };
+}

@@ -1,0 +1,39 @@
+import { InvalidArgumentError, Option } from 'commander';
+import { isDate } from '../analytics/calendar.js';
+
+export function gameOption(): Option {
+  return new Option('--game <slug>', 'the game').makeOptionMandatory();
+}
+
+/** Commander shows the message after the name of the option and the value. */
+export function invalid(expected: string): never {
+  throw new InvalidArgumentError(`Expected ${expected}.`);
+}
+
+export function wholeNumber(text: string): number {
+  return /^\d{1,9}$/.test(text) ? Number(text) : invalid('a whole number');
+}
+
+export function date(text: string): string {
+  return isDate(text) ? text : invalid('a date such as 2026-01-31');
+}
+
+/** One of some upper-case values, typed in any case and with hyphens for underscores. */
+export function oneOf<Value extends string>(values: readonly Value[]): (text: string) => Value {
+  const typed = (value: string): string => value.toLowerCase().replaceAll('_', '-');
+  return (text) =>
+    values.find((value) => typed(value) === typed(text)) ?? invalid(`one of ${values.map(typed).join(', ')}`);
+}
+
+/** A list with commas. Giving the option again adds to it. */
+export function listOf<Item>(item: (text: string) => Item): (text: string, earlier?: Item[]) => Item[] {
+  return (text, earlier = []) => [...earlier, ...text.split(',').map((part) => item(part.trim()))];
+}
+
+/** The two sides of the first `separator`. */
+export function pair(text: string, separator: string, example: string): [string, string] {
+  const at = text.indexOf(separator);
+  return at < 0
+    ? invalid(`something like ${example}`)
+    : [text.slice(0, at), text.slice(at + separator.length)];
+}

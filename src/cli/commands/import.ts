@@ -1,0 +1,115 @@
+import { Argument, Command } from 'commander';
+import { IMPORT_KINDS, importFiles, type ImportKind, type ImportSummary } from '../../ingest/import-files.js';
+import type { ReadOptions } from '../../ingest/importers/importer.js';
+import { DATE_ORDERS } from '../../ingest/values/times.js';
+import { InputError } from '../../errors.js';
+import { runJobNow } from '../../jobs/run-job.js';
+import { findGame } from '../../store/games.js';
+import { gameOption, oneOf, pair } from '../arguments.js';
+import { formatCount, print, printJson, printNote } from '../output.js';
+import { withProgressBar } from '../progress-bar.js';
+import { withDatabase } from '../with-database.js';
+
+interface Options extends Omit<ReadOptions, 'columns' | 'decimalMark'> {
+  game: string;
+  timezone?: string;
+  column?: Record<string, string>;
+  decimal?: 'point' | 'comma';
+  dryRun?: true;
+  json?: true;
+}
+
+const EXAMPLES = `
+Examples:
+  comeback import events plays.csv --game arcade --event play --timezone Europe/Berlin
+  comeback import events log.jsonl.gz --game arcade --column player=account --column time=sent
+  comeback import battles logs/ --game brawl
+  comeback import players profiles.csv --game brawl`;
+
+export function importCommand(): Command {
+  return new Command('import')
+    .description('load files or folders into a game; loading one again adds nothing')
+    .addArgument(new Argument('<kind>', 'what the files hold').choices(IMPORT_KINDS))
+    .argument('<file...>', 'CSV, TSV, JSON or JSON Lines, gzipped or not')
+    .addOption(gameOption())
+    .option('--timezone <zone>', 'the time zone of a game that this import creates (default: UTC)')
+    .option(
+      '--column <field=header>',
+      'which column holds player, time, date, event, id, name or installedAt',
+      addColumn,
+    )
+    .option('--event <name>', 'the name for events that have no event column')
+    .option('--player <tag>', 'the owner of the battle logs')
+    .option('--skip-custom-maps', 'leave out battles on maps that players made (event id 0)')
+    .option('--encoding <name>', "the code page of a file that isn't Unicode, such as windows-1251")
+    .option('--date-order <order>', 'how to read 03/04/2024: dmy, mdy or ymd', oneOf(DATE_ORDERS))
+    .option('--decimal <mark>', 'how to read 1,234: point or comma', oneOf(['point', 'comma']))
+    .option('--dry-run', 'report what would happen, and store nothing')
+    .option('--json', 'print the summary as one JSON object')
+    .addHelpText('after', EXAMPLES)
+    .action(runImport);
+}
+
+function addColumn(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [field, header] = pair(text, '=', 'player=user_id');
+  return { ...earlier, [field.trim()]: header.trim() };
+}
+
+function runImport(kind: ImportKind, paths: string[], options: Options): Promise<void> {
+  if (options.event !== undefined && kind !== 'events')
+    throw new InputError('--event is for importing events.');
+  if ((options.player ?? options.skipCustomMaps) && kind !== 'battles') {
+    throw new InputError('--player and --skip-custom-maps are for importing battles.');
+  }
+  const decimalMark = options.decimal && ({ point: '.', comma: ',' } as const)[options.decimal];
+
+  return withDatabase(async ({ db }) => {
+    const summary = await withProgressBar(async (onProgress) => {
+      const result = await importFiles(db, {
+        ...options,
+        kind,
+        paths,
+        columns: options.column,
+        decimalMark,
+        onProgress,
+      });
+      // Also when nothing was new: an earlier import may have died between storing and refreshing.
+      const game = options.dryRun ? null : await findGame(db, options.game);
+      if (game)
+        await runJobNow(
+          db,
+          { gameId: game.id, name: 'refresh' },
+          { onProgress: onProgress.bind(null, 'Refreshing') },
+        );
+      return result;
+    });
+
+    if (options.json) printJson(summary);
+    else if (summary.read > 0) print(describe(summary, kind, options));
+    for (const warning of summary.warnings) printNote(`warning: ${warning}`);
+    for (const error of summary.errors) printNote(`error: ${error}`);
+    if (summary.errors.length > 0) process.exitCode = 1;
+  });
+}
+
+function describe(summary: ImportSummary, kind: ImportKind, { game, dryRun }: Options): string {
+  const { read, stored, duplicates, rejected, skipped, rejections } = summary;
+  const counts = Object.entries({ stored, duplicates, rejected, ...(skipped > 0 && { skipped }) });
+  const columns = Object.entries(summary.columns).map(([field, header]) => `${field}=${header ?? ''}`);
+  const lines = [
+    `${dryRun ? 'Dry run, nothing stored. ' : ''}Read ${formatCount(read)} ${kind} for ${game}: ` +
+      `${counts.map(([name, count]) => `${formatCount(count)} ${name}`).join(', ')}.`,
+  ];
+  if (columns.length > 0) lines.push(`Columns: ${columns.join(', ')}`);
+  if (rejected > 0)
+    lines.push(
+      'Rejected:',
+      ...rejections.map(({ source, line, reason }) => `  ${source}, line ${line ?? '?'}: ${reason}`),
+    );
+  if (rejected > rejections.length) {
+    lines.push(
+      `  and ${formatCount(rejected - rejections.length)} more${dryRun ? '' : ', which Game.rejections lists in GraphQL'}.`,
+    );
+  }
+  return lines.join('\n');
+}

@@ -1,0 +1,55 @@
+import { Command } from 'commander';
+import { createKey, revokeKey, type KeyRequest } from '../../access/keys.js';
+import { ADMINISTRATOR } from '../../access/principal.js';
+import { SCOPES } from '../../entities/api-key.js';
+import { listApiKeys } from '../../store/api-keys.js';
+import { listGames } from '../../store/games.js';
+import { listOf, oneOf } from '../arguments.js';
+import { formatTable, print, printNote } from '../output.js';
+import { withDatabase } from '../with-database.js';
+
+export function keyCommand(): Command {
+  const key = new Command('key').description('create, list and revoke API keys');
+
+  key
+    .command('create')
+    .description('make a key and print its secret, which is never shown again')
+    .argument('<name>', 'who or what the key is for')
+    .requiredOption('--scopes <list>', 'any of admin, read, ingest and labels', listOf(oneOf(SCOPES)))
+    .option('--game <slug>', 'the one game that it opens (default: all)')
+    .action((name: string, options: Omit<KeyRequest, 'name'>) =>
+      withDatabase(async ({ db }) => {
+        const { id, secret } = await createKey(db, ADMINISTRATOR, { name, ...options });
+        printNote(`Created key ${id}. Its secret:`);
+        print(secret);
+      }),
+    );
+
+  key
+    .command('list')
+    .description('list the keys')
+    .action(() =>
+      withDatabase(async ({ db }) => {
+        const slugs = new Map<number | null, string>(
+          (await listGames(db)).map((game) => [game.id, game.slug]),
+        );
+        const rows = (await listApiKeys(db, null)).map(({ id, name, scopes, gameId, revokedAt }) => [
+          ...[id, name, scopes.join().toLowerCase()],
+          ...[slugs.get(gameId) ?? '(all)', revokedAt ? 'revoked' : 'active'],
+        ]);
+        print(formatTable([['Id', 'Name', 'Scopes', 'Game', 'State'], ...rows], Infinity));
+      }),
+    );
+
+  key
+    .command('revoke')
+    .description('stop a key from working')
+    .argument('<id>', "the key's id, as listed")
+    .action((id: string) =>
+      withDatabase(async ({ db }) => {
+        print(`Revoked ${(await revokeKey(db, ADMINISTRATOR, id)).name}.`);
+      }),
+    );
+
+  return key;
+}

@@ -1,0 +1,147 @@
+import { Command, Option } from 'commander';
+import { PERIODS, type Period } from '../../analytics/calendar.js';
+import type { Ratio } from '../../analytics/retention/curve.js';
+import { RETENTION_KINDS, type RetentionKind, type Span } from '../../analytics/retention/tally.js';
+import { BATTLE_FORMATS, type BattleFormat } from '../../entities/battle.js';
+import type { Condition, DateRange, Operator } from '../../entities/condition.js';
+import { PlayerCache } from '../../reports/player-cache.js';
+import { RETENTION_DEFAULTS, type RetentionQuestion } from '../../reports/retention/question.js';
+import { retentionReport } from '../../reports/retention/report.js';
+import { requireGame } from '../../store/games.js';
+import { date, gameOption, invalid, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
+import { print, printCsv, printJson, printNote } from '../output.js';
+import { retentionRows, retentionTable } from '../retention-table.js';
+import { withDatabase } from '../with-database.js';
+
+interface Options {
+  game: string;
+  kind?: RetentionKind;
+  unit?: Period;
+  cohortPeriod?: Period;
+  offsets?: number[];
+  brackets?: Span[];
+  ratios?: Ratio[];
+  from?: string;
+  to?: string;
+  ranges?: DateRange[];
+  through?: string;
+  startEvents?: string[];
+  startModes?: string[];
+  startFormats?: BattleFormat[];
+  events?: string[];
+  modes?: string[];
+  formats?: BattleFormat[];
+  cohort?: string;
+  where?: Condition[];
+  breakdown?: string;
+  csv?: true;
+  json?: true;
+}
+
+const EXAMPLES = `
+Examples:
+  comeback retention --game demo --cohort-period week
+  comeback retention --game demo --modes brawlBall --offsets 1,2,3 --breakdown country
+  comeback retention --game demo --kind unbounded --where 'trophies>=5000' --csv > retention.csv`;
+
+export function retentionCommand(): Command {
+  const formats = listOf(oneOf(BATTLE_FORMATS));
+  return new Command('retention')
+    .description("print a game's cohort table")
+    .addOption(gameOption())
+    .option('--kind <kind>', 'bounded (the default) or unbounded', oneOf(RETENTION_KINDS))
+    .option('--unit <period>', 'what an offset counts: day (the default), week or month', oneOf(PERIODS))
+    .option('--cohort-period <period>', 'how start days are grouped (default: day)', oneOf(PERIODS))
+    .option('--offsets <list>', `default: ${RETENTION_DEFAULTS.offsets.join()}`, listOf(wholeNumber))
+    .option('--brackets <list>', 'ranges of offsets, such as 1-7,8-14', listOf(bracket))
+    .option('--ratios <list>', 'default: 3/1,7/3,28/7', listOf(ratio))
+    .option('--from <date>', 'only players who started on this day or later', date)
+    .option('--to <date>', 'only players who started on this day or earlier', date)
+    .option('--ranges <list>', 'a cohort for each range, such as ..2026-01-31,2026-02-01..', listOf(range))
+    .option('--through <date>', 'the last day that counts as over', date)
+    .option('--events <list>', 'only these events count as a return', listOf(String))
+    .option('--modes <list>', 'only these modes count as a return', listOf(String))
+    .option('--formats <list>', 'only these battle formats count as a return', formats)
+    .option('--start-events <list>', 'players start with their first of these events', listOf(String))
+    .option('--start-modes <list>', 'players start with their first play of these modes', listOf(String))
+    .option('--start-formats <list>', 'players start with their first battle of these formats', formats)
+    .option('--cohort <name>', 'only the players of a saved cohort')
+    .option('--where <condition>', 'only players with a property so: =, !=, <, <=, > or >=', addCondition)
+    .option('--breakdown <property>', 'a table for each value of a property, or of preferred-mode')
+    .addOption(new Option('--csv', 'print counts and rates as CSV').conflicts('json'))
+    .option('--json', 'print the report as GraphQL gives it')
+    .addHelpText('after', EXAMPLES)
+    .action(printRetention);
+}
+
+function printRetention(options: Options): Promise<void> {
+  return withDatabase(async ({ db }) => {
+    const game = await requireGame(db, options.game);
+    const question = questionOf(options);
+    // One question has no use for a copy, so every block is streamed.
+    const report = await retentionReport(db, new PlayerCache(0), game, question);
+
+    if (options.json) {
+      const series = report.series.map((each) => ({
+        key: each.key,
+        overall: each.overall,
+        cohorts: each.cohorts(),
+      }));
+      printJson({ ...report, series });
+    } else if (options.csv) {
+      printCsv(retentionRows(report));
+    } else {
+      print(retentionTable(game, question, report));
+    }
+    for (const warning of report.warnings) printNote(`warning: ${warning}`);
+  });
+}
+
+function questionOf(options: Options): RetentionQuestion {
+  const { kind, unit, cohortPeriod, offsets, ratios } = { ...RETENTION_DEFAULTS, ...options };
+  const { breakdown } = options;
+  return {
+    ...{ kind, unit, cohortPeriod, offsets, ratios },
+    brackets: options.brackets,
+    started: { from: options.from, to: options.to },
+    cohortRanges: options.ranges,
+    through: options.through,
+    startedBy: { events: options.startEvents, modes: options.startModes, formats: options.startFormats },
+    returnedBy: { events: options.events, modes: options.modes, formats: options.formats },
+    where: { cohort: options.cohort, conditions: options.where },
+    breakdown:
+      breakdown === undefined
+        ? null
+        : { by: breakdown === 'preferred-mode' ? 'PREFERRED_MODE' : 'PROPERTY', name: breakdown },
+  };
+}
+
+function bracket(text: string): Span {
+  const [from, to] = pair(text, '-', '8-14');
+  return { from: wholeNumber(from), to: wholeNumber(to) };
+}
+
+function ratio(text: string): Ratio {
+  const [offset, baseOffset] = pair(text, '/', '7/3');
+  return { offset: wholeNumber(offset), baseOffset: wholeNumber(baseOffset) };
+}
+
+function range(text: string): DateRange {
+  const [from, to] = pair(text, '..', '2026-01-01..2026-01-31');
+  return { from: from && date(from), to: to && date(to) };
+}
+
+const OPERATORS: Record<string, Operator> = {
+  '=': 'EQ',
+  '!=': 'NE',
+  '<': 'LT',
+  '<=': 'LTE',
+  '>': 'GT',
+  '>=': 'GTE',
+};
+
+function addCondition(text: string, earlier: Condition[] = []): Condition[] {
+  const [, field, sign, value] =
+    /^(.+?) *(!=|<=|>=|==?|<|>) *(.*)$/.exec(text) ?? invalid('something like country=FI');
+  return [...earlier, { field: field!, op: OPERATORS[sign!] ?? 'EQ', value: value! }];
+}

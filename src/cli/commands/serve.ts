@@ -1,0 +1,36 @@
+import { Command } from 'commander';
+import { generatedAdminKey } from '../../access/admin-key.js';
+import { wholeNumber } from '../arguments.js';
+import { print } from '../output.js';
+import { withDatabase } from '../with-database.js';
+
+export function serveCommand(): Command {
+  return new Command('serve')
+    .description('serve the GraphQL API and GraphiQL, and keep reports up to date')
+    .option('--port <port>', 'the port (default: PORT, or 4000)', wholeNumber)
+    .option('--host <host>', 'the address to listen on; 0.0.0.0 opens the server to the network', '127.0.0.1')
+    .option('--demo', 'load a simulated game, once')
+    .action((options: { port?: number; host: string; demo?: true }) =>
+      withDatabase(async ({ config, databaseUrl, db, interruption }) => {
+        // Loaded here, so that the other commands don't wait for the GraphQL stack.
+        const { startServer } = await import('../../server/start-server.js');
+        if (options.demo) await (await import('../../jobs/load-demo.js')).loadDemo(db);
+
+        const adminKey = config.adminKey ?? (await generatedAdminKey(config.dataDir));
+        const server = await startServer({
+          ...config,
+          databaseUrl,
+          adminKey,
+          host: options.host,
+          port: options.port ?? config.port,
+        });
+        const stopped = interruption();
+        print(`Comeback is serving ${server.url}/graphql`);
+        // A browser keeps the fragment to itself, so the key reaches no log.
+        print(`GraphiQL: ${server.url}/graphiql/${config.adminKey ? '' : `#key=${adminKey}`}`);
+
+        await stopped;
+        await server.stop();
+      }),
+    );
+}

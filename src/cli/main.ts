@@ -1,0 +1,39 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+import { codeOf, messageOf } from '../errors.js';
+import { log } from '../log.js';
+import { explainError } from '../store/explain-error.js';
+import { databaseUrlCommand, migrateCommand } from './commands/database.js';
+import { importCommand } from './commands/import.js';
+import { keyCommand } from './commands/key.js';
+import { retentionCommand } from './commands/retention.js';
+import { runCommand } from './commands/run.js';
+import { serveCommand } from './commands/serve.js';
+import { printNote } from './output.js';
+
+const program = new Command('comeback').description('A self-hosted GraphQL analytics server for games.');
+for (const command of [
+  serveCommand,
+  importCommand,
+  retentionCommand,
+  runCommand,
+  keyCommand,
+  migrateCommand,
+  databaseUrlCommand,
+]) {
+  program.addCommand(command());
+}
+
+// Output that is piped into `head` is cut off on purpose.
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') throw error;
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  const known = explainError(error);
+  log.debug({ err: error }, 'The command failed.');
+  printNote(`error: ${known?.message ?? `${messageOf(error)} (COMEBACK_LOG_LEVEL=debug shows where)`}`);
+  process.exitCode = 1;
+}

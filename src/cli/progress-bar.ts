@@ -1,0 +1,32 @@
+const WIDTH = 30;
+const REDRAW_MS = 100;
+/** Into a log, progress goes as a line now and then. */
+const LOG_EVERY_MS = 10_000;
+const CLEAR_LINE = '\r\x1b[K';
+
+export type ShowProgress = (phase: string, share: number) => void;
+
+/** Shows how far each phase of `work` is, on standard error. */
+export async function withProgressBar<Result>(
+  work: (show: ShowProgress) => Promise<Result>,
+): Promise<Result> {
+  const { isTTY } = process.stderr;
+  let nextDraw = performance.now() + (isTTY ? 0 : LOG_EVERY_MS);
+
+  function show(phase: string, share: number): void {
+    if (performance.now() < nextDraw) return;
+    nextDraw = performance.now() + (isTTY ? REDRAW_MS : LOG_EVERY_MS);
+    const done = Math.min(1, share || 0);
+    const percent = `${Math.floor(done * 100)}%`;
+    const bar = '█'.repeat(Math.round(done * WIDTH)).padEnd(WIDTH, '░');
+    process.stderr.write(
+      isTTY ? `${CLEAR_LINE}${phase.padEnd(10)} ${bar} ${percent}` : `${phase} ${percent}\n`,
+    );
+  }
+
+  try {
+    return await work(show);
+  } finally {
+    if (isTTY) process.stderr.write(CLEAR_LINE);
+  }
+}

@@ -1,0 +1,84 @@
+import type { Curve } from '../analytics/retention/curve.js';
+import type { Game } from '../entities/game.js';
+import type { RetentionQuestion } from '../reports/retention/question.js';
+import type { RetentionReport } from '../reports/retention/report.js';
+import { formatCount, formatTable } from './output.js';
+
+/** The report for a terminal: a table of rates for each series, with the pooled counts under it. */
+export function retentionTable(game: Game, question: RetentionQuestion, report: RetentionReport): string {
+  if (report.series.every(({ overall }) => overall.size === 0))
+    return `No player of ${game.slug} has a start that fits.`;
+
+  const tables = report.series.map((series) => {
+    const { overall } = series;
+    const shares = sharesOf(overall);
+    const counts = (name: string, figure: 'retained' | 'eligible'): string[] => [
+      ...[name, '', ...shares.map((share) => formatCount(share[figure]))],
+      ...overall.ratios.map(() => ''),
+    ];
+    const table = formatTable([
+      ['Cohort', 'Players', ...[...shares, ...overall.ratios].map(({ label }) => label)],
+      ...series.cohorts().map(({ from, to, curve }) => rates(from === to ? from : `${from}..${to}`, curve)),
+      rates('Overall', overall),
+      counts('  retained', 'retained'),
+      counts('  eligible', 'eligible'),
+    ]);
+    return question.breakdown
+      ? `${question.breakdown.name ?? ''}: ${series.key ?? '(none)'}\n${table}`
+      : table;
+  });
+
+  const through = report.through === null ? '' : `, through ${report.through}`;
+  const title = `${game.name}: ${question.kind.toLowerCase()} retention in ${game.timezone}${through}`;
+  return [title, ...tables].join('\n\n');
+}
+
+/** A dash is for a cohort too young to judge, which is not 0%. */
+function rates(name: string, curve: Curve): string[] {
+  return [
+    name,
+    formatCount(curve.size),
+    ...sharesOf(curve).map(({ rate }) => (rate === null ? '-' : `${(rate * 100).toFixed(1)}%`)),
+    ...curve.ratios.map(({ value }) => value?.toFixed(2) ?? '-'),
+  ];
+}
+
+function sharesOf(curve: Curve): (Curve['points'][number] | Curve['brackets'][number])[] {
+  return [...curve.points, ...curve.brackets];
+}
+
+/** The report for a spreadsheet: a row for each figure. In a ratio's row, `eligible` is its divisor. */
+export function retentionRows(report: RetentionReport): (string | number | null)[][] {
+  const rows = report.series.flatMap((series) =>
+    [...series.cohorts(), { from: 'overall', to: null, curve: series.overall }].flatMap(
+      ({ from, to, curve }) =>
+        [
+          ...sharesOf(curve).map((share) => {
+            const { label, eligible, retained, rate, interval } = share;
+            return [
+              label,
+              eligible,
+              retained,
+              rate,
+              interval?.low ?? null,
+              interval?.high ?? null,
+              'actions' in share ? share.actions : null,
+            ];
+          }),
+          ...curve.ratios.map(({ label, baseRetained, retained, value }) => [
+            label,
+            baseRetained,
+            retained,
+            value,
+            null,
+            null,
+            null,
+          ]),
+        ].map((figures) => [series.key, from, to, curve.size, ...figures]),
+    ),
+  );
+  return [
+    ['series', 'from', 'to', 'size', 'measure', 'eligible', 'retained', 'rate', 'low', 'high', 'actions'],
+    ...rows,
+  ];
+}

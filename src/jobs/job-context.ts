@@ -1,0 +1,17 @@
+import type { Game } from '../entities/game.js';
+import type { Job } from '../entities/job.js';
+import type { Properties } from '../entities/json.js';
+import type { Db } from '../store/database.js';
+
+export interface JobContext {
+  db: Db;
+  game: Game;
+  job: Job;
+  /** Aborts when the job should stop: the process is shutting down, or the job is no longer its to finish. */
+  signal: AbortSignal;
+  /** Records the share done, and throws if `signal` has aborted. */
+  progress: (share: number) => void;
+}
+
+/** A job may be interrupted and run again, so it must be safe to repeat. It returns a short account of its work. */
+export type JobHandler = (context: JobContext) => Promise<Properties>;

@@ -1,0 +1,56 @@
+import { MS_PER_DAY } from '../analytics/calendar.js';
+import { eventRecord, type BattleRecord, type EventRecord } from '../ingest/records.js';
+import { writeRecords } from '../ingest/write-records.js';
+import { simulateBattles } from '../simulation/battles.js';
+import { simulateClans } from '../simulation/clans.js';
+import { simulatePlayers, type SimulatedPlayer, type World } from '../simulation/players.js';
+import { saveCohort } from '../store/cohorts.js';
+import type { Db } from '../store/database.js';
+import { createGameIfNew } from '../store/games.js';
+import { battleWriter } from '../store/write/battle-writer.js';
+import { clanWriter } from '../store/write/clan-writer.js';
+import { eventWriter } from '../store/write/event-writer.js';
+import { playerWriter } from '../store/write/player-writer.js';
+import { analyseAfterWriting } from '../store/write/statistics.js';
+import { runJobNow } from './run-job.js';
+
+const DEMO = { slug: 'demo', name: 'Demo Arena (simulated data)' };
+const DAYS = 90;
+
+/** Loads the simulated game, up to yesterday, unless there is a game of its slug. It lands whole or not at all. */
+export async function loadDemo(pool: Db, players = 2000): Promise<void> {
+  const world: World = {
+    seed: 42,
+    players,
+    firstDay: Math.floor(Date.now() / MS_PER_DAY) - DAYS,
+    days: DAYS,
+  };
+
+  const game = await pool.transaction(async (db) => {
+    const created = await createGameIfNew(db, DEMO);
+    if (!created) return null;
+    const simulated = [...simulatePlayers(world)];
+    const records = simulated.map((player) => player.record);
+    await writeRecords(db, created.id, playerWriter, records);
+    await writeRecords(db, created.id, clanWriter, simulateClans(world, records));
+    await writeRecords(db, created.id, eventWriter, simulated.flatMap(eventsOf));
+    const battles = await writeRecords(db, created.id, battleWriter, battlesOf(world, simulated));
+    await analyseAfterWriting(db, 'battles', battles);
+    await saveCohort(db, created, {
+      name: 'iOS players',
+      conditions: [{ field: 'platform', op: 'EQ', value: 'ios' }],
+    });
+    return created;
+  });
+  if (game) await runJobNow(pool, { gameId: game.id, name: 'refresh' });
+}
+
+function* battlesOf(world: World, players: SimulatedPlayer[]): Generator<BattleRecord> {
+  for (const player of players) yield* simulateBattles(world, player);
+}
+
+function eventsOf({ record, actions }: SimulatedPlayer): EventRecord[] {
+  return actions.flatMap(({ name, at, ...properties }) =>
+    name === 'battle' ? [] : eventRecord(record.playerId, name, at, properties),
+  );
+}

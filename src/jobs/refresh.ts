@@ -1,0 +1,12 @@
+import { refreshSummaries } from '../store/summaries/refresh.js';
+import type { JobHandler } from './job-context.js';
+
+/** Brings the materialized tables up to date for the players who have changed. */
+export const refresh: JobHandler = async ({ db, game, progress }) => ({
+  players: await refreshSummaries(db, game.id, { onProgress: progress }),
+});
+
+/** Derives the materialized tables again from every raw row. */
+export const rebuild: JobHandler = async ({ db, game, progress }) => ({
+  players: await refreshSummaries(db, game.id, { onProgress: progress, rebuild: true }),
+});

@@ -1,0 +1,71 @@
+import type { Job } from '../entities/job.js';
+import type { Properties } from '../entities/json.js';
+import { messageOf, UnavailableError } from '../errors.js';
+import { log } from '../log.js';
+import type { Db } from '../store/database.js';
+import { explainError } from '../store/explain-error.js';
+import { gameById } from '../store/games.js';
+import { abandonJob, finishJob, reportProgress, startJob, type JobRequest } from '../store/jobs.js';
+import type { JobHandler } from './job-context.js';
+import { rebuild, refresh } from './refresh.js';
+
+const HANDLERS = { refresh, rebuild } satisfies Record<string, JobHandler>;
+
+export type JobName = keyof typeof HANDLERS;
+export const JOB_NAMES = Object.keys(HANDLERS) as JobName[];
+export type NamedJobRequest = JobRequest & { name: JobName };
+
+const HEARTBEAT_MS = 500;
+
+export interface RunOptions {
+  /** Stops the job and hands it back to the queue. */
+  shutdown?: AbortSignal;
+  onProgress?: (share: number) => void;
+}
+
+/** Runs a job in this process, and records it like any other. */
+export async function runJobNow(db: Db, request: NamedJobRequest, options?: RunOptions): Promise<Properties> {
+  return runJob(db, await startJob(db, request), options);
+}
+
+/** Runs a claimed job to its end, keeps the claim alive meanwhile, and records the outcome. Throws if the job does. */
+export async function runJob(
+  db: Db,
+  job: Job,
+  { shutdown, onProgress }: RunOptions = {},
+): Promise<Properties> {
+  const lost = new AbortController();
+  const signal = AbortSignal.any(shutdown ? [shutdown, lost.signal] : [lost.signal]);
+  let share = 0;
+  let beating: Promise<void> | undefined;
+
+  async function beat(): Promise<void> {
+    const isOurs = await reportProgress(db, job, share).catch((error: unknown) => {
+      log.warn({ job: job.id }, `A job's progress could not be saved: ${messageOf(error)}`);
+      return true;
+    });
+    if (!isOurs) lost.abort(new UnavailableError('The job was cancelled, or taken over by another process.'));
+    beating = undefined;
+  }
+  const heartbeat = setInterval(() => void (beating ??= beat()), HEARTBEAT_MS);
+
+  try {
+    const progress = (done: number): void => {
+      signal.throwIfAborted();
+      share = done;
+      onProgress?.(done);
+    };
+    const game = await gameById(db, job.gameId);
+    const result = await HANDLERS[job.name as JobName]({ db, game, job, signal, progress });
+    await finishJob(db, job, { result });
+    return result;
+  } catch (error) {
+    const message =
+      explainError(error)?.message ?? "The job failed unexpectedly. The server's log has the cause.";
+    await (shutdown?.aborted ? abandonJob(db, job) : finishJob(db, job, { error: message }));
+    throw error;
+  } finally {
+    clearInterval(heartbeat);
+    await beating;
+  }
+}

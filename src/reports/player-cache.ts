@@ -1,0 +1,152 @@
+import { hash } from 'node:crypto';
+import type { Game } from '../entities/game.js';
+import type { Db } from '../store/database.js';
+import { BLOCK_SIZE, countSelected, type BlockSource } from '../store/summaries/blocks.js';
+import { readSummaryState, type SummaryState } from '../store/summaries/read-state.js';
+
+/** With more changed players than this, reading a copy afresh is as quick as patching it, and needs less memory. */
+const MAX_PATCH = 100_000;
+
+/** A game's players as of one refresh. */
+export interface PlayerView {
+  /** A transaction that sees the same refresh. */
+  db: Db;
+  state: SummaryState;
+  blockCount: number;
+  /** Returns the function that gives a source's blocks by number. */
+  open<Block, Update>(source: BlockSource<Block, Update>): Promise<(number: number) => Promise<Block>>;
+}
+
+interface Copy<Block = unknown> {
+  version: number;
+  blocks: Map<number, Block>;
+  bytes: number;
+  isInUse: boolean;
+}
+
+/**
+ * The server's compact copy of what Postgres knows of each player. It holds data, never answers. Each use first
+ * fetches the players rewritten since the last, and what doesn't fit the budget is streamed a block at a time.
+ */
+export class PlayerCache {
+  /** Least recently used first. */
+  private readonly copies = new Map<string, Copy>();
+  private readonly turns = new Map<number, Promise<unknown>>();
+  private bytesUsed = 0;
+
+  constructor(private readonly budgetBytes: number) {}
+
+  get bytes(): number {
+    return this.bytesUsed;
+  }
+
+  /**
+   * A game's readers take turns. They would share one thread anyway, and this way a copy only moves forward
+   * and a cold start loads it once.
+   */
+  read<Result>(pool: Db, game: Game, work: (view: PlayerView) => Promise<Result>): Promise<Result> {
+    const turn = (this.turns.get(game.id) ?? Promise.resolve()).then(() =>
+      pool.transaction('REPEATABLE READ', (db) => this.inSnapshot(db, game, work)),
+    );
+    this.turns.set(game.id, turn.then(ignore, ignore));
+    return turn;
+  }
+
+  private async inSnapshot<Result>(
+    db: Db,
+    game: Game,
+    work: (view: PlayerView) => Promise<Result>,
+  ): Promise<Result> {
+    const state = await readSummaryState(db, game);
+    const opened = new Map<string, Copy>();
+    const open: PlayerView['open'] = async (source) => {
+      const key = hash('sha256', `${game.id} ${source.key}`);
+      const copy = this.take(key) as Copy<ReturnType<typeof source.merge>>;
+      opened.set(key, copy);
+      await this.catchUp(db, state, source, copy);
+      return async (number) => copy.blocks.get(number) ?? this.load(db, state, source, copy, number);
+    };
+    try {
+      return await work({ db, state, blockCount: Math.ceil(state.ordinals / BLOCK_SIZE), open });
+    } finally {
+      for (const [key, copy] of opened) {
+        copy.isInUse = false;
+        if (copy.blocks.size === 0) this.copies.delete(key);
+      }
+    }
+  }
+
+  private take(key: string): Copy {
+    const copy = this.copies.get(key) ?? { version: 0, blocks: new Map(), bytes: 0, isInUse: true };
+    this.copies.delete(key);
+    this.copies.set(key, copy);
+    copy.isInUse = true;
+    return copy;
+  }
+
+  private async catchUp<Block, Update>(
+    db: Db,
+    state: SummaryState,
+    source: BlockSource<Block, Update>,
+    copy: Copy<Block>,
+  ): Promise<void> {
+    if (copy.version !== state.version && copy.blocks.size > 0) {
+      const changed = { gameId: state.gameId, since: copy.version };
+      const canPatch =
+        copy.version < state.version && (await countSelected(db, changed, MAX_PATCH)) < MAX_PATCH;
+      const updates = canPatch ? await source.read(db, changed) : undefined;
+      for (const number of [...copy.blocks.keys()]) {
+        if (updates && !updates.has(number)) continue;
+        const block = copy.blocks.get(number)!;
+        copy.blocks.delete(number);
+        this.charge(copy, -source.bytes(block));
+        if (updates) this.keep(source, copy, number, source.merge(updates.get(number), block));
+      }
+    }
+    copy.version = state.version;
+  }
+
+  private async load<Block, Update>(
+    db: Db,
+    { gameId }: SummaryState,
+    source: BlockSource<Block, Update>,
+    copy: Copy<Block>,
+    number: number,
+  ): Promise<Block> {
+    const block = source.merge((await source.read(db, { gameId, block: number })).get(number));
+    this.keep(source, copy, number, block);
+    return block;
+  }
+
+  private keep<Block, Update>(
+    source: BlockSource<Block, Update>,
+    copy: Copy<Block>,
+    number: number,
+    block: Block,
+  ): void {
+    const bytes = source.bytes(block);
+    if (!this.makeRoom(bytes)) return;
+    copy.blocks.set(number, block);
+    this.charge(copy, bytes);
+  }
+
+  /** A copy in use never evicts its own blocks: a scan would then evict each just before it is needed again. */
+  private makeRoom(bytes: number): boolean {
+    for (const [key, copy] of this.copies) {
+      if (this.bytesUsed + bytes <= this.budgetBytes) break;
+      if (copy.isInUse) continue;
+      this.copies.delete(key);
+      this.bytesUsed -= copy.bytes;
+    }
+    return this.bytesUsed + bytes <= this.budgetBytes;
+  }
+
+  private charge(copy: Copy, bytes: number): void {
+    copy.bytes += bytes;
+    this.bytesUsed += bytes;
+  }
+}
+
+function ignore(): void {
+  // The next reader waits for this one's end, whatever its outcome.
+}

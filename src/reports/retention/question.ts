@@ -1,0 +1,79 @@
+import { dayOf, type Period } from '../../analytics/calendar.js';
+import type { Cohorting } from '../../analytics/retention/cohorts.js';
+import type { Ratio } from '../../analytics/retention/curve.js';
+import type { RetentionKind, Span } from '../../analytics/retention/tally.js';
+import type { DateRange, PlayerFilter } from '../../entities/condition.js';
+import { InputError, LimitError } from '../../errors.js';
+import { checkRange } from '../../store/conditions.js';
+import type { ActivityFilter } from './activity-filter.js';
+import type { Breakdown } from './series.js';
+
+export interface RetentionQuestion {
+  kind: RetentionKind;
+  offsets: number[];
+  unit: Period;
+  cohortPeriod: Period;
+  ratios: Ratio[];
+  started?: DateRange | null;
+  cohortRanges?: DateRange[] | null;
+  brackets?: Span[] | null;
+  startedBy?: ActivityFilter | null;
+  returnedBy?: ActivityFilter | null;
+  where?: PlayerFilter | null;
+  breakdown?: Breakdown | null;
+  through?: string | null;
+}
+
+export const RETENTION_DEFAULTS: RetentionQuestion = {
+  kind: 'BOUNDED',
+  offsets: [0, 1, 3, 7, 14, 28, 56],
+  unit: 'DAY',
+  cohortPeriod: 'DAY',
+  ratios: [
+    { offset: 3, baseOffset: 1 },
+    { offset: 7, baseOffset: 3 },
+    { offset: 28, baseOffset: 7 },
+  ],
+};
+
+const MAX_OFFSET = 36_500;
+const MAX_LENGTHS = { offsets: 1000, brackets: 100, ratios: 100, cohortRanges: 1000 };
+
+export function checkQuestion(question: RetentionQuestion): void {
+  for (const [list, most] of Object.entries(MAX_LENGTHS) as [keyof typeof MAX_LENGTHS, number][]) {
+    const length = question[list]?.length ?? 0;
+    if (length > most) throw new LimitError(`${list} may have ${most} entries, but has ${length}.`);
+  }
+  const brackets = question.brackets ?? [];
+  const offsets = [
+    ...question.offsets,
+    ...brackets.flatMap(({ from, to }) => [from, to]),
+    ...question.ratios.flatMap(({ offset, baseOffset }) => [offset, baseOffset]),
+  ];
+  const odd = offsets.find((offset) => offset < 0 || offset > MAX_OFFSET);
+  if (odd !== undefined) throw new InputError(`An offset is from 0 to ${MAX_OFFSET}, but one is ${odd}.`);
+  const backwards = brackets.find(({ from, to }) => from > to);
+  if (backwards)
+    throw new InputError(`The bracket from ${backwards.from} to ${backwards.to} ends before it begins.`);
+
+  checkRange('started', question.started);
+  for (const range of question.cohortRanges ?? []) checkRange('A cohort range', range);
+  const ranges = (question.cohortRanges ?? []).toSorted((a, b) => (a.from ?? '').localeCompare(b.from ?? ''));
+  ranges.slice(1).forEach((range, before) => {
+    if (spanOf(range).from > spanOf(ranges[before]).to) return;
+    const [first, second] = [ranges[before]!, range].map(
+      ({ from, to }) => `${from ?? 'the beginning'} to ${to ?? 'the end'}`,
+    );
+    throw new InputError(
+      `The cohort ranges ${first} and ${second} overlap. A player can be in only one cohort.`,
+    );
+  });
+}
+
+export function spanOf(range: DateRange | null | undefined): Span {
+  return { from: range?.from ? dayOf(range.from) : -Infinity, to: range?.to ? dayOf(range.to) : Infinity };
+}
+
+export function cohortingOf(question: RetentionQuestion): Cohorting {
+  return question.cohortRanges?.length ? question.cohortRanges.map(spanOf) : question.cohortPeriod;
+}

@@ -1,0 +1,177 @@
+import { setImmediate as yieldToRequests } from 'node:timers/promises';
+import { dateOf, dayOf, type Day } from '../../analytics/calendar.js';
+import { groupIntoCohorts } from '../../analytics/retention/cohorts.js';
+import { curvePooler, offsetsToTally, type Curve } from '../../analytics/retention/curve.js';
+import { RetentionTally } from '../../analytics/retention/tally.js';
+import { FULL_LOG_LENGTH } from '../../entities/battle.js';
+import type { Game } from '../../entities/game.js';
+import { LimitError } from '../../errors.js';
+import type { Db } from '../../store/database.js';
+import { activitySource } from '../../store/summaries/activity-source.js';
+import { readActivityKinds, type SummaryState } from '../../store/summaries/read-state.js';
+import type { PlayerCache, PlayerView } from '../player-cache.js';
+import { isFiltering, kindMask } from './activity-filter.js';
+import { checkQuestion, cohortingOf, spanOf, type RetentionQuestion } from './question.js';
+import { seriesSorter, type SeriesSorter } from './series.js';
+
+/** The pass runs on the server's own thread, where the copy is, and lets other requests in this often. */
+const SLICE_MS = 1;
+const MAX_TALLY_BYTES = 64 * 2 ** 20;
+
+export interface RetentionReport {
+  through: string | null;
+  refreshedAt: Date | null;
+  warnings: string[];
+  series: RetentionSeries[];
+}
+
+export interface RetentionSeries {
+  key: string | null;
+  overall: Curve;
+  cohortCount: number;
+  /** Pooled on demand, since many questions want only `overall`. */
+  cohorts(): { from: string; to: string; curve: Curve }[];
+}
+
+export async function retentionReport(
+  db: Db,
+  cache: PlayerCache,
+  game: Game,
+  question: RetentionQuestion,
+): Promise<RetentionReport> {
+  checkQuestion(question);
+  const warnings: string[] = [];
+
+  const { state, tally, keys } = await cache.read(db, game, async (view) => {
+    const sorter = await seriesSorter(view, game, question, warnings);
+    return {
+      state: view.state,
+      tally: await tallyPlayers(view, question, sorter, warnings),
+      keys: sorter.keys,
+    };
+  });
+
+  const through = throughDay(state, question.through, warnings);
+  const pool = curvePooler({ ...question, brackets: question.brackets ?? [], through });
+  const cohorting = cohortingOf(question);
+  const grouped = keys.map((key, series) => ({
+    key,
+    cohorts: groupIntoCohorts(tally.counts(series), cohorting),
+  }));
+  const counted = grouped.flatMap(({ cohorts }) => cohorts.flatMap(({ days }) => days));
+
+  // An open-ended range is reported as far as the starts in it reach.
+  const earliest = counted.reduce((day, counts) => Math.min(day, counts.day), Infinity);
+  const latest = counted.reduce((day, counts) => Math.max(day, counts.day), -Infinity);
+  const series = grouped
+    .filter(({ cohorts }) => cohorts.length > 0 || !question.breakdown)
+    .map(({ key, cohorts }): RetentionSeries => ({
+      key,
+      overall: pool(cohorts.flatMap(({ days }) => days)),
+      cohortCount: cohorts.length,
+      cohorts: () =>
+        cohorts.map(({ from, to, days }) => ({
+          from: dateOf(Number.isFinite(from) ? from : earliest),
+          to: dateOf(Number.isFinite(to) ? to : latest),
+          curve: pool(days),
+        })),
+    }))
+    .sort(largestFirst);
+
+  const uncertain = counted.reduce((sum, counts) => sum + counts.uncertainStarts, 0);
+  if (uncertain > 0) {
+    const players = counted.reduce((sum, counts) => sum + counts.size, 0);
+    warnings.push(
+      `${uncertain} of ${players} players' starts are only first sightings: the oldest battle of a full ` +
+        `${FULL_LOG_LENGTH}-battle log. They probably began earlier, so this is not the retention of new players. ` +
+        'Import install dates with the players to correct it.',
+    );
+  }
+  return {
+    through: through === null ? null : dateOf(through),
+    refreshedAt: state.refreshedAt,
+    warnings,
+    series,
+  };
+}
+
+async function tallyPlayers(
+  view: PlayerView,
+  question: RetentionQuestion,
+  sorter: SeriesSorter,
+  warnings: string[],
+): Promise<RetentionTally> {
+  const { kind, unit, startedBy, returnedBy } = question;
+  const kinds =
+    isFiltering(startedBy) || isFiltering(returnedBy)
+      ? await readActivityKinds(view.db, view.state.gameId)
+      : [];
+  const tally = new RetentionTally({
+    kind,
+    unit,
+    offsets: offsetsToTally(question),
+    brackets: question.brackets ?? [],
+    started: spanOf(question.started),
+    startedBy: kindMask('startedBy', startedBy, kinds, warnings),
+    returnedBy: kindMask('returnedBy', returnedBy, kinds, warnings),
+  });
+
+  const activity = await view.open(activitySource);
+  let sliceEnd = performance.now() + SLICE_MS;
+  for (let block = 0; block < view.blockCount; block++) {
+    tally.add(await activity(block), await sorter.sort(block));
+    if (tally.bytes > MAX_TALLY_BYTES) {
+      throw new LimitError(
+        'The report has too many cells. Ask for fewer offsets or series, or a shorter range of starts.',
+      );
+    }
+    if (performance.now() > sliceEnd) {
+      await yieldToRequests();
+      sliceEnd = performance.now() + SLICE_MS;
+    }
+  }
+  return tally;
+}
+
+/** The last day of data is probably not whole, and the end of an old export must not read as churn. */
+function throughDay(
+  { today, lastActiveDay }: SummaryState,
+  asked: string | null | undefined,
+  warnings: string[],
+): Day | null {
+  const yesterday = dayOf(today) - 1;
+  if (lastActiveDay !== null && dayOf(lastActiveDay) > yesterday + 2 && !asked) {
+    warnings.push(
+      `The game has activity on ${lastActiveDay}, in the future. If its real data ended before yesterday, set through.`,
+    );
+  }
+  if (!asked) return lastActiveDay === null ? null : Math.min(dayOf(lastActiveDay) - 1, yesterday);
+
+  if (dayOf(asked) > yesterday)
+    warnings.push(`through is yesterday, ${dateOf(yesterday)}, because ${asked} is not over.`);
+  const through = Math.min(dayOf(asked), yesterday);
+  if (lastActiveDay !== null && through > dayOf(lastActiveDay)) {
+    warnings.push(
+      `The game has no activity after ${lastActiveDay}, so every player counts as gone from then until through.`,
+    );
+  }
+  return through;
+}
+
+function largestFirst(a: RetentionSeries, b: RetentionSeries): number {
+  if (a.key === null || b.key === null) return a.key === null ? 1 : -1;
+  return b.overall.size - a.overall.size || (a.key < b.key ? -1 : 1);
+}
+
+/** The mean length of each list in a report, by its name. */
+export function listLengths({ series }: RetentionReport): Record<string, number> {
+  const { points = [], brackets = [], ratios = [] } = series[0]?.overall ?? {};
+  const cohorts = series.reduce((sum, { cohortCount }) => sum + cohortCount, 0) / Math.max(1, series.length);
+  return {
+    series: series.length,
+    cohorts,
+    points: points.length,
+    brackets: brackets.length,
+    ratios: ratios.length,
+  };
+}

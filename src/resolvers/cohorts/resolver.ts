@@ -1,0 +1,70 @@
+import { Arg, Args, Ctx, FieldResolver, ID, Mutation, Resolver, Root } from 'type-graphql';
+import { openGame } from '../../access/principal.js';
+import type { Cohort } from '../../entities/cohort.js';
+import type { Game } from '../../entities/game.js';
+import type { Player } from '../../entities/player.js';
+import { deleteCohort, findCohort, listCohorts, saveCohort } from '../../store/cohorts.js';
+import { countPlayers, pagePlayers } from '../../store/players.js';
+import { listOf } from '../common/cost.js';
+import { counted, PageArgs, type CountedPage } from '../common/paging.js';
+import { Needs } from '../common/permissions.js';
+import type { Context } from '../context.js';
+import { GAME_SLUG, GameType } from '../games/types.js';
+import { PlayerConnection } from '../players/types.js';
+import { CohortType, SaveCohortInput } from './types.js';
+
+const NAME = { description: "The cohort's name." };
+
+@Resolver(() => GameType)
+export class GameCohortsResolver {
+  @FieldResolver(() => CohortType, {
+    nullable: true,
+    description: 'A saved cohort, or null for an unknown name.',
+  })
+  cohort(
+    @Root() game: Game,
+    @Arg('name', () => String, NAME) name: string,
+    @Ctx() { db }: Context,
+  ): Promise<Cohort | null> {
+    return findCohort(db, game, name);
+  }
+
+  @FieldResolver(() => [CohortType], { description: 'The saved cohorts, by name.', complexity: listOf(20) })
+  cohorts(@Root() game: Game, @Ctx() { db }: Context): Promise<Cohort[]> {
+    return listCohorts(db, game);
+  }
+}
+
+@Resolver(() => CohortType)
+export class CohortResolver {
+  @FieldResolver(() => PlayerConnection, { description: 'Its players now, in order of id.' })
+  async players(
+    @Root() cohort: Cohort,
+    @Args(() => PageArgs) page: PageArgs,
+    @Ctx() { db, loaders }: Context,
+  ): Promise<CountedPage<Player>> {
+    const game = await loaders.game(cohort.gameId);
+    const where = { cohort: cohort.name };
+    return counted(pagePlayers(db, game, where, page), () => countPlayers(db, game, where));
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => CohortType, { description: 'Saves a cohort, or redefines the one of that name.' })
+  async saveCohort(
+    @Arg('game', () => String, GAME_SLUG) slug: string,
+    @Arg('input', () => SaveCohortInput, { description: 'The cohort.' }) input: SaveCohortInput,
+    @Ctx() { db, principal }: Context,
+  ): Promise<Cohort> {
+    return saveCohort(db, await openGame(db, principal, slug), input);
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => ID, { description: 'Deletes a saved cohort, and returns its id. Its players stay.' })
+  async deleteCohort(
+    @Arg('game', () => String, GAME_SLUG) slug: string,
+    @Arg('name', () => String, NAME) name: string,
+    @Ctx() { db, principal }: Context,
+  ): Promise<string> {
+    return deleteCohort(db, await openGame(db, principal, slug), name);
+  }
+}

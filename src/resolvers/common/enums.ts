@@ -1,0 +1,16 @@
+import { registerEnumType } from 'type-graphql';
+
+/** Registers an enum from the description of each of its values. Resolvers receive the values as their names. */
+export function enumType<Value extends string>(
+  name: string,
+  description: string,
+  values: Record<Value, string>,
+): Record<Value, Value> {
+  const entries = Object.entries<string>(values);
+  const type = Object.fromEntries(entries.map(([value]) => [value, value]));
+  const valuesConfig = Object.fromEntries(
+    entries.map(([value, meaning]) => [value, { description: meaning }]),
+  );
+  registerEnumType(type, { name, description, valuesConfig });
+  return type as Record<Value, Value>;
+}

@@ -1,0 +1,100 @@
+import { Field, InputType } from 'type-graphql';
+import type { BattleFormat } from '../../entities/battle.js';
+import type { Condition, DateRange, Operator, PlayerFilter } from '../../entities/condition.js';
+import type { Json } from '../../entities/json.js';
+import { enumType } from './enums.js';
+import { DateScalar, JsonScalar } from './scalars.js';
+
+export const BattleFormatEnum = enumType<BattleFormat>(
+  'BattleFormat',
+  'How the players of a battle are divided.',
+  {
+    SOLO: 'Each for themselves, ranked at the end.',
+    DUO: 'Pairs, ranked at the end.',
+    TRIO: 'Threes, ranked at the end.',
+    TEAM: 'Two teams of any size.',
+    DUEL: 'One against one, with several brawlers each.',
+    SPECIAL: 'Against the computer, or against one big brawler.',
+    OTHER: 'None of these.',
+  },
+);
+
+export const OperatorEnum = enumType<Operator>(
+  'Operator',
+  'How a condition compares a field with its value.',
+  {
+    EQ: 'Equal. 5 equals "5", and true equals "true".',
+    NE: 'Not equal, or not set.',
+    LT: 'Less. Numbers compare as numbers and text by code point, which also orders dates.',
+    LTE: 'Less or equal.',
+    GT: 'Greater.',
+    GTE: 'Greater or equal.',
+    IN: 'Equal to any item of a list.',
+    CONTAINS: 'Has the text in it, in the same case.',
+    ENDS_WITH: 'Ends with the text, in the same case.',
+    IS_SET: 'Has a value. The condition needs none.',
+    IS_NOT_SET: 'Has no value. The condition needs none.',
+  },
+);
+
+@InputType('Condition', {
+  description: 'One test of a player, an event or a clan. In a list, all must hold.',
+})
+export class ConditionInput implements Condition {
+  @Field(() => String, {
+    description:
+      'A property or clan column by name, or a built-in field. Events have `$event`, `$player`, `$day`, `$week` and ' +
+      '`$month`. Players have `$player`, `$name`, `$clan`, `$installDay`, `$preferredMode`, and the `$day`, `$week` and ' +
+      '`$month` of their start. A week or a month is its first day.',
+  })
+  field!: string;
+
+  @Field(() => OperatorEnum, { description: 'The comparison.' })
+  op: Operator = 'EQ';
+
+  @Field(() => JsonScalar, { nullable: true, description: 'What to compare with; a list for `IN`.' })
+  value?: Json;
+}
+
+@InputType('DateRange', {
+  description: "Days in the game's time zone. Both ends are included, and either may be left open.",
+})
+export class DateRangeInput implements DateRange {
+  @Field(() => DateScalar, { nullable: true, description: 'The first day.' })
+  from?: string | null;
+
+  @Field(() => DateScalar, { nullable: true, description: 'The last day.' })
+  to?: string | null;
+}
+
+@InputType('PlayerFilter', { description: 'The players who meet everything that is given.' })
+export class PlayerFilterInput implements PlayerFilter {
+  @Field(() => [ConditionInput], { nullable: true, description: "Tests of the player's current properties." })
+  conditions?: Condition[] | null;
+
+  @Field(() => String, { nullable: true, description: 'The name of a saved cohort.' })
+  cohort?: string | null;
+}
+
+@InputType('ActivityFilter', {
+  description: 'The battles and events that are in every list given. An empty list is ignored.',
+})
+export class ActivityFilterInput {
+  @Field(() => [String], {
+    nullable: true,
+    description: 'Names of events. A battle is an event named `battle`.',
+  })
+  events?: string[] | null;
+
+  @Field(() => [String], {
+    nullable: true,
+    description: "Game modes: a battle's, or an event's `mode` property.",
+  })
+  modes?: string[] | null;
+
+  @Field(() => [BattleFormatEnum], {
+    nullable: true,
+    description: "Formats: a battle's, or an event's `format` property.",
+  })
+  formats?: BattleFormat[] | null;
+}

@@ -1,0 +1,12 @@
+import type { GraphQLField } from 'graphql';
+import { Extensions } from 'type-graphql';
+import type { Scope } from '../../entities/api-key.js';
+
+/** States the scope that a field needs. One that states none needs `READ`, or `ADMIN` if it is a mutation. */
+export function Needs(scope: Scope): PropertyDecorator & MethodDecorator {
+  return Extensions({ scope });
+}
+
+export function scopeNeededBy(field: GraphQLField<unknown, unknown>, isMutation: boolean): Scope {
+  return (field.extensions.scope as Scope | undefined) ?? (isMutation ? 'ADMIN' : 'READ');
+}

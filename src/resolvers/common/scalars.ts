@@ -1,0 +1,24 @@
+import { GraphQLError, GraphQLScalarType, valueFromASTUntyped } from 'graphql';
+import { GraphQLDateTimeISO, GraphQLJSON, GraphQLSafeInt } from 'graphql-scalars';
+import { isDate } from '../../analytics/calendar.js';
+
+function parseDate(value: unknown): string {
+  if (typeof value === 'string' && isDate(value)) return value;
+  throw new GraphQLError(`Expected a date such as "2026-01-31", but got ${JSON.stringify(value)}.`);
+}
+
+/** It stays text throughout, since a `Date` would tie it to some time zone. */
+export const DateScalar = new GraphQLScalarType<string, string>({
+  name: 'Date',
+  description: "A calendar day in the game's time zone, such as `2026-01-31`.",
+  parseValue: parseDate,
+  parseLiteral: (node) => parseDate(valueFromASTUntyped(node)),
+});
+
+function described(scalar: GraphQLScalarType, description: string): GraphQLScalarType {
+  return new GraphQLScalarType({ ...scalar.toConfig(), description });
+}
+
+export const DateTime = described(GraphQLDateTimeISO, 'An instant, such as `2026-01-31T17:05:00.000Z`.');
+export const JsonScalar = described(GraphQLJSON, 'Any JSON value.');
+export const SafeInt = described(GraphQLSafeInt, 'A count that can pass 2^31. It is a JSON number.');

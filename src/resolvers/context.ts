@@ -1,0 +1,24 @@
+import type { Principal } from '../access/principal.js';
+import type { Scheduler } from '../jobs/scheduler.js';
+import type { PlayerCache } from '../reports/player-cache.js';
+import type { Db } from '../store/database.js';
+import { Loaders } from './loaders.js';
+
+/** What lasts as long as the server. */
+export interface Services {
+  db: Db;
+  cache: PlayerCache;
+  scheduler: Scheduler;
+}
+
+/** What lasts as long as one request. */
+export interface Context extends Services {
+  principal: Principal;
+  loaders: Loaders;
+  /** The values that the request's reports have put in the answer so far. */
+  reportValues: number;
+}
+
+export function createContext(services: Services, principal: Principal): Context {
+  return { ...services, principal, loaders: new Loaders(services.db), reportValues: 0 };
+}

@@ -1,0 +1,63 @@
+import { Arg, Ctx, FieldResolver, ID, Mutation, Query, Resolver, Root } from 'type-graphql';
+import { gamesOpenTo, openGame, requireEveryGame } from '../../access/principal.js';
+import type { Game } from '../../entities/game.js';
+import { createGame, updateGame } from '../../store/games.js';
+import { listOf } from '../common/cost.js';
+import { globalId, ID_DESCRIPTION } from '../common/ids.js';
+import { Needs } from '../common/permissions.js';
+import type { Context } from '../context.js';
+import { CreateGameInput, GAME_SLUG, GameType, ModeFormat, UpdateGameInput } from './types.js';
+
+@Resolver(() => GameType)
+export class GameResolver {
+  @Needs('LABELS')
+  @Query(() => [GameType], { description: 'The games that this key opens, by slug.', complexity: listOf(5) })
+  games(@Ctx() { db, principal }: Context): Promise<Game[]> {
+    return gamesOpenTo(db, principal);
+  }
+
+  @Needs('LABELS')
+  @Query(() => GameType, { description: 'One game, from which every question about it starts.' })
+  game(@Arg('slug', () => String, GAME_SLUG) slug: string, @Ctx() { db, principal }: Context): Promise<Game> {
+    return openGame(db, principal, slug);
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => GameType, {
+    description: 'Adds an empty game. `comeback import` also adds the game that it is given.',
+  })
+  createGame(
+    @Arg('input', () => CreateGameInput, { description: 'The game.' }) input: CreateGameInput,
+    @Ctx() { db, principal }: Context,
+  ): Promise<Game> {
+    requireEveryGame(principal, 'create games');
+    return createGame(db, input);
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => GameType, { description: "Changes a game's settings. Reports follow at the next refresh." })
+  async updateGame(
+    @Arg('game', () => String, GAME_SLUG) slug: string,
+    @Arg('input', () => UpdateGameInput, { description: 'What to change.' }) input: UpdateGameInput,
+    @Ctx() { db, principal }: Context,
+  ): Promise<Game> {
+    const modeFormats =
+      input.modeFormats && Object.fromEntries(input.modeFormats.map(({ mode, format }) => [mode, format]));
+    return updateGame(db, await openGame(db, principal, slug), {
+      name: input.name,
+      timezone: input.timezone,
+      modeFormats,
+    });
+  }
+
+  @Needs('LABELS')
+  @FieldResolver(() => ID, { description: ID_DESCRIPTION })
+  id(@Root() game: Game): string {
+    return globalId('Game', game.id);
+  }
+
+  @FieldResolver(() => [ModeFormat], { description: 'The modes for which the game sets its own format.' })
+  modeFormats(@Root() game: Game): ModeFormat[] {
+    return Object.entries(game.modeFormats).map(([mode, format]) => ({ mode, format }));
+  }
+}

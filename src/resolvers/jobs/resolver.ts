@@ -1,0 +1,45 @@
+import { Arg, Args, Ctx, FieldResolver, ID, Mutation, Query, Resolver, Root } from 'type-graphql';
+import { openGame, openJob } from '../../access/principal.js';
+import type { Game } from '../../entities/game.js';
+import type { Job } from '../../entities/job.js';
+import { pageJobs } from '../../store/jobs.js';
+import type { Page } from '../../store/paging.js';
+import { Needs } from '../common/permissions.js';
+import type { Context } from '../context.js';
+import { GAME_SLUG, GameType } from '../games/types.js';
+import { JobConnection, JobsArgs, JobType } from './types.js';
+
+@Resolver(() => GameType)
+export class JobResolver {
+  @Query(() => JobType, { description: 'One job. Ask again until it has ended.' })
+  job(
+    @Arg('id', () => ID, { description: "The job's id." }) id: string,
+    @Ctx() { db, principal }: Context,
+  ): Promise<Job> {
+    return openJob(db, principal, id);
+  }
+
+  @FieldResolver(() => JobConnection, {
+    description: "The game's jobs, newest first. Refreshes are kept for 30 days.",
+  })
+  jobs(@Root() game: Game, @Args(() => JobsArgs) args: JobsArgs, @Ctx() { db }: Context): Promise<Page<Job>> {
+    return pageJobs(db, game.id, args, args);
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => JobType, {
+    description: "Brings a game's reports up to date now, instead of within the minute.",
+  })
+  async refreshGame(
+    @Arg('game', () => String, GAME_SLUG) slug: string,
+    @Arg('rebuild', () => Boolean, {
+      defaultValue: false,
+      description: 'Derive everything again from raw rows, not only what changed.',
+    })
+    rebuild: boolean,
+    @Ctx() { db, principal, scheduler }: Context,
+  ): Promise<Job> {
+    const game = await openGame(db, principal, slug);
+    return scheduler.enqueue({ gameId: game.id, name: rebuild ? 'rebuild' : 'refresh' });
+  }
+}

@@ -1,0 +1,50 @@
+import { Arg, Ctx, FieldResolver, ID, Mutation, Query, Resolver, Root } from 'type-graphql';
+import { createKey, revokeKey } from '../../access/keys.js';
+import type { ApiKey } from '../../entities/api-key.js';
+import type { Game } from '../../entities/game.js';
+import { listApiKeys } from '../../store/api-keys.js';
+import { listOf } from '../common/cost.js';
+import { Needs } from '../common/permissions.js';
+import type { Context } from '../context.js';
+import { GameType } from '../games/types.js';
+import { ApiKeyType, CreateApiKeyInput, CreatedApiKey } from './types.js';
+
+@Resolver(() => ApiKeyType)
+export class ApiKeyResolver {
+  @Needs('ADMIN')
+  @Query(() => [ApiKeyType], {
+    complexity: listOf(20),
+    description: "Keys, oldest first. A key bound to a game sees only that game's.",
+  })
+  apiKeys(@Ctx() { db, principal }: Context): Promise<ApiKey[]> {
+    return listApiKeys(db, principal.gameId);
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => CreatedApiKey, {
+    description: 'Makes a key. One that is bound to a game can make keys only for that game.',
+  })
+  createApiKey(
+    @Arg('input', () => CreateApiKeyInput, { description: 'The key.' }) input: CreateApiKeyInput,
+    @Ctx() { db, principal }: Context,
+  ): Promise<CreatedApiKey> {
+    return createKey(db, principal, input);
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => ApiKeyType, { description: 'Stops a key from working, for good.' })
+  revokeApiKey(
+    @Arg('id', () => ID, { description: "The key's id." }) id: string,
+    @Ctx() { db, principal }: Context,
+  ): Promise<ApiKey> {
+    return revokeKey(db, principal, id);
+  }
+
+  @FieldResolver(() => GameType, {
+    nullable: true,
+    description: 'The one game that the key opens. Null if it opens all.',
+  })
+  game(@Root() key: ApiKey, @Ctx() { loaders }: Context): Promise<Game> | null {
+    return key.gameId === null ? null : loaders.game(key.gameId);
+  }
+}

@@ -1,0 +1,99 @@
+import DataLoader from 'dataloader';
+import type { Battle } from '../entities/battle.js';
+import type { Clan } from '../entities/clan.js';
+import type { Event } from '../entities/event.js';
+import type { Game } from '../entities/game.js';
+import type { Player } from '../entities/player.js';
+import { asTagIfOne } from '../ingest/brawl-stars/tags.js';
+import { countPlayersBattles, pagePlayersBattles } from '../store/battles.js';
+import { findClans } from '../store/clans.js';
+import type { Db } from '../store/database.js';
+import { pagePlayersEvents } from '../store/events.js';
+import { gameById } from '../store/games.js';
+import type { Page, PageRequest } from '../store/paging.js';
+import { findPlayerHistories, findPlayers, type PlayerHistory } from '../store/players.js';
+
+interface PlayerKey {
+  gameId: number;
+  playerId: string;
+}
+
+/** One request's DataLoaders: each question about many players or clans of a game is one statement. */
+export class Loaders {
+  private readonly loaders = new Map<string, DataLoader<string, unknown>>();
+
+  constructor(private readonly db: Db) {}
+
+  game(id: number): Promise<Game> {
+    return this.load(['game', id], '', async () => [await gameById(this.db, id)]);
+  }
+
+  /** An id that no player has is tried again as a Supercell tag, however it was typed. */
+  player({ gameId, playerId }: PlayerKey): Promise<Player | null> {
+    return this.load(['player', gameId], playerId, async (ids) =>
+      inOrder(
+        ids,
+        await findPlayers(this.db, gameId, withTags(ids)),
+        (player) => player.playerId,
+        asTagIfOne,
+      ),
+    );
+  }
+
+  clan(gameId: number, tag: string): Promise<Clan | null> {
+    return this.load(['clan', gameId], tag, async (tags) =>
+      inOrder(tags, await findClans(this.db, gameId, withTags(tags)), (clan) => clan.tag, asTagIfOne),
+    );
+  }
+
+  history({ gameId, playerId }: PlayerKey): Promise<PlayerHistory | null> {
+    return this.load(['history', gameId], playerId, async (ids) =>
+      inOrder(ids, await findPlayerHistories(this.db, gameId, ids), (history) => history.playerId),
+    );
+  }
+
+  battles({ gameId, playerId }: PlayerKey, page: PageRequest): Promise<Page<Battle>> {
+    return this.load(['battles', gameId, page], playerId, (ids) =>
+      pagePlayersBattles(this.db, gameId, ids, page),
+    );
+  }
+
+  battleCount({ gameId, playerId }: PlayerKey): Promise<number> {
+    return this.load(['battleCount', gameId], playerId, async (ids) =>
+      inOrder(ids, await countPlayersBattles(this.db, gameId, ids), (row) => row.playerId).map(
+        (row) => row?.count ?? 0,
+      ),
+    );
+  }
+
+  events({ gameId, playerId }: PlayerKey, page: PageRequest): Promise<Page<Event>> {
+    return this.load(['events', gameId, page], playerId, (ids) =>
+      pagePlayersEvents(this.db, gameId, ids, page),
+    );
+  }
+
+  private load<Value>(
+    question: unknown[],
+    key: string,
+    batch: (keys: readonly string[]) => Promise<Value[]>,
+  ): Promise<Value> {
+    const name = JSON.stringify(question);
+    let loader = this.loaders.get(name);
+    if (!loader) this.loaders.set(name, (loader = new DataLoader<string, unknown>(batch)));
+    return loader.load(key) as Promise<Value>;
+  }
+}
+
+function withTags(ids: readonly string[]): string[] {
+  return [...new Set([...ids, ...ids.map(asTagIfOne)])];
+}
+
+function inOrder<Row>(
+  keys: readonly string[],
+  rows: Row[],
+  keyOf: (row: Row) => string,
+  respell = (key: string): string => key,
+): (Row | null)[] {
+  const byKey = new Map(rows.map((row) => [keyOf(row), row]));
+  return keys.map((key) => byKey.get(key) ?? byKey.get(respell(key)) ?? null);
+}

@@ -1,0 +1,100 @@
+import { Arg, Args, Ctx, FieldResolver, ID, Int, Resolver, Root } from 'type-graphql';
+import type { PlayerFilter } from '../../entities/condition.js';
+import type { Game } from '../../entities/game.js';
+import type { Player } from '../../entities/player.js';
+import { LimitError } from '../../errors.js';
+import { MAX_PAGE_SIZE } from '../../store/paging.js';
+import { countPlayers, pagePlayers } from '../../store/players.js';
+import { PlayerFilterInput } from '../common/filters.js';
+import { globalId, ID_DESCRIPTION } from '../common/ids.js';
+import { counted, PageArgs, type CountedPage } from '../common/paging.js';
+import { Needs } from '../common/permissions.js';
+import { DateScalar } from '../common/scalars.js';
+import type { Context } from '../context.js';
+import { GameType } from '../games/types.js';
+import { PlayerConnection, PlayerType } from './types.js';
+
+@Resolver(() => GameType)
+export class GamePlayersResolver {
+  @Needs('LABELS')
+  @FieldResolver(() => PlayerType, { nullable: true, description: 'One player, or null for an unknown id.' })
+  player(
+    @Root() game: Game,
+    @Arg('playerId', () => ID, {
+      description: "The game's own id. A tag may be in lower case and lack its `#`.",
+    })
+    playerId: string,
+    @Ctx() { loaders }: Context,
+  ): Promise<Player | null> {
+    return loaders.player({ gameId: game.id, playerId });
+  }
+
+  @Needs('LABELS')
+  @FieldResolver(() => [PlayerType], {
+    nullable: 'items',
+    description: 'One entry for each id, in order; null for an unknown one.',
+    complexity: ({ args, childComplexity }) => 1 + (args.playerIds as string[]).length * childComplexity,
+  })
+  playersById(
+    @Root() game: Game,
+    @Arg('playerIds', () => [ID], { description: `Up to ${MAX_PAGE_SIZE} of the game's own ids.` })
+    playerIds: string[],
+    @Ctx() { loaders }: Context,
+  ): Promise<(Player | null)[]> {
+    if (playerIds.length > MAX_PAGE_SIZE) {
+      throw new LimitError(`playersById takes ${MAX_PAGE_SIZE} ids at most, but got ${playerIds.length}.`);
+    }
+    return Promise.all(playerIds.map((playerId) => loaders.player({ gameId: game.id, playerId })));
+  }
+
+  @FieldResolver(() => PlayerConnection, { description: 'Players in order of id.' })
+  players(
+    @Root() game: Game,
+    @Arg('where', () => PlayerFilterInput, { nullable: true, description: 'Only these players.' })
+    where: PlayerFilter | null,
+    @Args(() => PageArgs) page: PageArgs,
+    @Ctx() { db }: Context,
+  ): Promise<CountedPage<Player>> {
+    return counted(pagePlayers(db, game, where, page), () => countPlayers(db, game, where));
+  }
+}
+
+@Resolver(() => PlayerType)
+export class PlayerResolver {
+  @Needs('LABELS')
+  @FieldResolver(() => ID, { description: ID_DESCRIPTION })
+  id(@Root() player: Player): string {
+    return globalId('Player', player.gameId, player.playerId);
+  }
+
+  @FieldResolver(() => DateScalar, {
+    nullable: true,
+    description: 'The earlier of the install and the first activity, as of the last refresh.',
+  })
+  async startDay(@Root() player: Player, @Ctx() { loaders }: Context): Promise<string | null> {
+    return (await loaders.history(player))?.startDay ?? null;
+  }
+
+  @FieldResolver(() => DateScalar, {
+    nullable: true,
+    description: 'The day of the latest battle or event, as of the last refresh.',
+  })
+  async lastActiveDay(@Root() player: Player, @Ctx() { loaders }: Context): Promise<string | null> {
+    return (await loaders.history(player))?.lastActiveDay ?? null;
+  }
+
+  @FieldResolver(() => Int, {
+    description: 'How many days have a battle or an event, as of the last refresh.',
+  })
+  async activeDayCount(@Root() player: Player, @Ctx() { loaders }: Context): Promise<number> {
+    return (await loaders.history(player))?.activeDayCount ?? 0;
+  }
+
+  @FieldResolver(() => String, {
+    nullable: true,
+    description: "The mode with most of the player's battles; ties go by name.",
+  })
+  async preferredMode(@Root() player: Player, @Ctx() { loaders }: Context): Promise<string | null> {
+    return (await loaders.history(player))?.preferredMode ?? null;
+  }
+}

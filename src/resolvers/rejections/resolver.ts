@@ -1,0 +1,31 @@
+import { Args, Ctx, FieldResolver, ID, Resolver, Root } from 'type-graphql';
+import type { Game } from '../../entities/game.js';
+import type { Rejection } from '../../entities/rejection.js';
+import { countRejections, pageRejections } from '../../store/rejections.js';
+import { globalId, ID_DESCRIPTION } from '../common/ids.js';
+import { counted, PageArgs, type CountedPage } from '../common/paging.js';
+import type { Context } from '../context.js';
+import { GameType } from '../games/types.js';
+import { RejectionConnection, RejectionType } from './types.js';
+
+@Resolver(() => GameType)
+export class GameRejectionsResolver {
+  @FieldResolver(() => RejectionConnection, {
+    description: 'The rows that could not be loaded, newest first.',
+  })
+  rejections(
+    @Root() game: Game,
+    @Args(() => PageArgs) page: PageArgs,
+    @Ctx() { db }: Context,
+  ): Promise<CountedPage<Rejection>> {
+    return counted(pageRejections(db, game.id, page), () => countRejections(db, game.id));
+  }
+}
+
+@Resolver(() => RejectionType)
+export class RejectionResolver {
+  @FieldResolver(() => ID, { description: ID_DESCRIPTION })
+  id(@Root() rejection: Rejection): string {
+    return globalId('Rejection', rejection.id);
+  }
+}

@@ -1,0 +1,44 @@
+import type { GraphQLResolveInfo } from 'graphql';
+import { Arg, Ctx, FieldResolver, Info, Resolver, Root } from 'type-graphql';
+import type { Curve } from '../../analytics/retention/curve.js';
+import type { Game } from '../../entities/game.js';
+import {
+  listLengths,
+  retentionReport,
+  type RetentionReport,
+  type RetentionSeries,
+} from '../../reports/retention/report.js';
+import { chargeForReport, REPORT_COST } from '../common/cost.js';
+import type { Context } from '../context.js';
+import { GameType } from '../games/types.js';
+import { RetentionInput } from './inputs.js';
+import { RetentionCohort, RetentionReportType, RetentionSeriesType } from './types.js';
+
+@Resolver(() => GameType)
+export class GameRetentionResolver {
+  @FieldResolver(() => RetentionReportType, {
+    complexity: REPORT_COST,
+    description: 'How many players come back, by when they started.',
+  })
+  async retention(
+    @Root() game: Game,
+    @Arg('input', () => RetentionInput, { defaultValue: {}, description: 'The question.' })
+    input: RetentionInput,
+    @Ctx() context: Context,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<RetentionReport> {
+    const report = await retentionReport(context.db, context.cache, game, input);
+    chargeForReport(context, info, listLengths(report));
+    return report;
+  }
+}
+
+@Resolver(() => RetentionSeriesType)
+export class RetentionSeriesResolver {
+  @FieldResolver(() => [RetentionCohort], {
+    description: 'Its cohorts, oldest first. One without players is left out.',
+  })
+  cohorts(@Root() series: RetentionSeries): { from: string; to: string; curve: Curve }[] {
+    return series.cohorts();
+  }
+}

@@ -1,0 +1,44 @@
+import 'reflect-metadata';
+import type { GraphQLSchema } from 'graphql';
+import { buildSchemaSync } from 'type-graphql';
+import {
+  BattleMemberResolver,
+  BattleResolver,
+  GameBattlesResolver,
+  PlayerBattlesResolver,
+} from './battles/resolver.js';
+import { BattleStatsResolver } from './battles/stats-resolver.js';
+import { ClanResolver, GameClansResolver, PlayerClanResolver } from './clans/resolver.js';
+import { CohortResolver, GameCohortsResolver } from './cohorts/resolver.js';
+import { EventResolver, GameEventsResolver, PlayerEventsResolver } from './events/resolver.js';
+import { GameResolver } from './games/resolver.js';
+import { JobResolver } from './jobs/resolver.js';
+import { ApiKeyResolver } from './keys/resolver.js';
+import { GamePlayersResolver, PlayerResolver } from './players/resolver.js';
+import { GameRejectionsResolver, RejectionResolver } from './rejections/resolver.js';
+import { GameRetentionResolver, RetentionSeriesResolver } from './retention/resolver.js';
+
+export function createSchema(): GraphQLSchema {
+  const schema = buildSchemaSync({
+    resolvers: [
+      ...([GameResolver, JobResolver, ApiKeyResolver] as const),
+      ...[GameRetentionResolver, RetentionSeriesResolver],
+      ...[GamePlayersResolver, PlayerResolver],
+      ...[
+        GameBattlesResolver,
+        PlayerBattlesResolver,
+        BattleResolver,
+        BattleMemberResolver,
+        BattleStatsResolver,
+      ],
+      ...[GameEventsResolver, PlayerEventsResolver, EventResolver],
+      ...[GameClansResolver, PlayerClanResolver, ClanResolver],
+      ...[GameCohortsResolver, CohortResolver],
+      ...[GameRejectionsResolver, RejectionResolver],
+    ],
+  });
+  // type-graphql has no option for these two.
+  schema.getQueryType()!.description = 'Start at `game`: every report is a field of one.';
+  schema.getMutationType()!.description = 'Changes, which need a key with the `ADMIN` scope.';
+  return schema;
+}

@@ -1,0 +1,48 @@
+import { ApolloServer, type ApolloServerPlugin } from '@apollo/server';
+import * as disabled from '@apollo/server/plugin/disabled';
+import { ComebackError } from '../errors.js';
+import { log } from '../log.js';
+import type { Context } from '../resolvers/context.js';
+import { createSchema } from '../resolvers/schema.js';
+import { formatError, refusal } from './client-errors.js';
+import { checkCost } from './query-cost.js';
+import { checkScopes } from './query-scopes.js';
+
+/** Runs once the operation is known to be valid, and before any of it is executed. */
+const gatekeeper: ApolloServerPlugin<Context> = {
+  requestDidStart: () =>
+    Promise.resolve({
+      didResolveOperation({ schema, document, operation, request, contextValue }) {
+        if (!operation) return Promise.resolve();
+        const operationName = operation.name?.value;
+        try {
+          checkScopes(schema, document, operationName ?? '', contextValue.principal);
+          checkCost(schema, { query: document, operationName, variables: request.variables });
+          return Promise.resolve();
+        } catch (error) {
+          throw error instanceof ComebackError ? refusal(error) : error;
+        }
+      },
+    }),
+};
+
+export function createApollo(): ApolloServer<Context> {
+  return new ApolloServer<Context>({
+    schema: createSchema(),
+    formatError,
+    logger: log,
+    introspection: true,
+    includeStacktraceInErrorResponses: false,
+    stopOnTerminationSignals: false,
+    // A forged request from another site has no key: nothing here is authorised by a cookie.
+    csrfPrevention: false,
+    plugins: [
+      gatekeeper,
+      disabled.ApolloServerPluginLandingPageDisabled(),
+      disabled.ApolloServerPluginUsageReportingDisabled(),
+      disabled.ApolloServerPluginSchemaReportingDisabled(),
+      // It would wrap every field of every answer.
+      disabled.ApolloServerPluginCacheControlDisabled(),
+    ],
+  });
+}

@@ -1,0 +1,85 @@
+import { fastifyApolloHandler } from '@as-integrations/fastify';
+import cors from '@fastify/cors';
+import { fastify, type FastifyInstance, type FastifyRequest } from 'fastify';
+import { authenticator } from '../access/keys.js';
+import type { Principal } from '../access/principal.js';
+import { NotFoundError } from '../errors.js';
+import { createContext, type Services } from '../resolvers/context.js';
+import { isReachable } from '../store/database.js';
+import { createApollo } from './apollo.js';
+import { httpError } from './client-errors.js';
+import { GRAPHIQL_PATH, pages } from './pages.js';
+import { queryShapeChecker } from './query-shape.js';
+
+const MAX_BODY_BYTES = 1 << 20;
+
+export interface AppOptions {
+  adminKey: string;
+  corsOrigins: string[];
+}
+
+/** Every route of the server. */
+export async function createApp(
+  services: Services,
+  { adminKey, corsOrigins }: AppOptions,
+): Promise<FastifyInstance> {
+  const app = fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: 60_000 });
+
+  app.setErrorHandler((error, _request, reply) => {
+    const { status, body } = httpError(error, MAX_BODY_BYTES);
+    if (status === 401) reply.header('www-authenticate', 'Bearer');
+    return reply.status(status).send(body);
+  });
+  app.setNotFoundHandler(() => {
+    throw new NotFoundError('There is nothing here. The API is at /graphql.');
+  });
+  app.addHook('onSend', (_request, reply, _payload, done) => {
+    reply.header('x-content-type-options', 'nosniff');
+    done();
+  });
+  if (corsOrigins.length > 0) {
+    await app.register(cors, { origin: corsOrigins.includes('*') ? '*' : corsOrigins, maxAge: 3600 });
+  }
+
+  app.get('/healthz', () => ({ status: 'ok' }));
+  app.get('/readyz', async (_request, reply) =>
+    (await isReachable(services.db)) ? { status: 'ok' } : reply.status(503).send({ status: 'unavailable' }),
+  );
+  await app.register(pages);
+  await serveGraphql(app, services, adminKey);
+  return app;
+}
+
+async function serveGraphql(app: FastifyInstance, services: Services, adminKey: string): Promise<void> {
+  const apollo = createApollo();
+  await apollo.start();
+  app.addHook('onClose', () => apollo.stop());
+
+  const authenticate = authenticator(services.db, adminKey);
+  const checkShape = queryShapeChecker();
+  const principals = new WeakMap<FastifyRequest, Principal>();
+
+  app.route({
+    url: '/graphql',
+    method: ['GET', 'POST'],
+    // Before the body is read, so that a stranger costs nothing.
+    async onRequest(request, reply) {
+      const isBrowsing =
+        request.url === '/graphql' &&
+        request.method === 'GET' &&
+        request.headers.accept?.includes('text/html');
+      if (isBrowsing) return reply.redirect(GRAPHIQL_PATH);
+      principals.set(request, await authenticate(request.headers.authorization));
+      return undefined;
+    },
+    preHandler(request, _reply, done) {
+      const { query, variables } = ((request.method === 'POST' ? request.body : request.query) ??
+        {}) as Record<string, unknown>;
+      checkShape(query, variables);
+      done();
+    },
+    handler: fastifyApolloHandler(apollo, {
+      context: (request) => Promise.resolve(createContext(services, principals.get(request)!)),
+    }),
+  });
+}

@@ -1,0 +1,49 @@
+import {
+  separateOperations,
+  TypeInfo,
+  visit,
+  visitWithTypeInfo,
+  type DocumentNode,
+  type GraphQLSchema,
+} from 'graphql';
+import { hasScope, type Principal } from '../access/principal.js';
+import type { Scope } from '../entities/api-key.js';
+import { ForbiddenError } from '../errors.js';
+import { scopeNeededBy } from '../resolvers/common/permissions.js';
+
+/** Each scope that an operation needs, with a field that needs it. */
+type Needs = Map<Scope, string>;
+
+const known = new WeakMap<DocumentNode, Map<string, Needs>>();
+
+/** Refuses an operation, whole and before it runs, if the key lacks the scope of any field in it. */
+export function checkScopes(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  operationName: string,
+  principal: Principal,
+): void {
+  let operations = known.get(document);
+  if (!operations) {
+    const entries = Object.entries(separateOperations(document));
+    known.set(document, (operations = new Map(entries.map(([name, part]) => [name, needsOf(schema, part)]))));
+  }
+  for (const [scope, field] of operations.get(operationName)!) {
+    if (!hasScope(principal, scope))
+      throw new ForbiddenError(`${field} needs a key with the ${scope} scope.`);
+  }
+}
+
+function needsOf(schema: GraphQLSchema, operation: DocumentNode): Needs {
+  const needs: Needs = new Map();
+  const types = new TypeInfo(schema);
+  const Field = (): void => {
+    const [parent, field] = [types.getParentType()!, types.getFieldDef()!];
+    // Any key may read the schema.
+    if (parent.name.startsWith('__') || field.name.startsWith('__')) return;
+    const scope = scopeNeededBy(field, parent === schema.getMutationType());
+    if (!needs.has(scope)) needs.set(scope, `${parent.name}.${field.name}`);
+  };
+  visit(operation, visitWithTypeInfo(types, { Field }));
+  return needs;
+}

@@ -1,0 +1,58 @@
+import type { AddressInfo } from 'node:net';
+import type { Config } from '../config.js';
+import { codeOf, InputError, messageOf } from '../errors.js';
+import { Scheduler } from '../jobs/scheduler.js';
+import { PlayerCache } from '../reports/player-cache.js';
+import { openPool } from '../store/database.js';
+import { createApp } from './app.js';
+
+export interface ServerOptions extends Pick<
+  Config,
+  'port' | 'corsOrigins' | 'cacheBytes' | 'statementTimeoutMs'
+> {
+  databaseUrl: string;
+  host: string;
+  adminKey: string;
+  /** A cron expression; every minute by default. */
+  refreshSchedule?: string;
+}
+
+export interface RunningServer {
+  url: string;
+  /** Answers the requests under way, and hands running jobs back to the queue. */
+  stop(): Promise<void>;
+}
+
+/** Serves a database that has been migrated, and runs its jobs. */
+export async function startServer(options: ServerOptions): Promise<RunningServer> {
+  const { databaseUrl, host, port } = options;
+  // Separate pools, so that requests have a time limit and neither side can starve the other.
+  const requests = await openPool(databaseUrl, { size: 10, statementTimeoutMs: options.statementTimeoutMs });
+  const jobs = await openPool(databaseUrl);
+  const scheduler = new Scheduler(jobs.manager);
+  const app = await createApp(
+    { db: requests.manager, cache: new PlayerCache(options.cacheBytes), scheduler },
+    options,
+  );
+
+  async function stop(): Promise<void> {
+    await Promise.all([app.close(), scheduler.stop()]);
+    await Promise.all([requests.destroy(), jobs.destroy()]);
+  }
+
+  try {
+    await app.listen({ host, port });
+  } catch (cause) {
+    await stop();
+    const reason = codeOf(cause) === 'EADDRINUSE' ? 'another program is using it' : messageOf(cause);
+    throw new InputError(
+      `Can't listen on ${host} port ${port}: ${reason}. Choose another with --port or --host.`,
+      { cause },
+    );
+  }
+  scheduler.start(options.refreshSchedule);
+
+  const shownHost =
+    host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;
+  return { url: `http://${shownHost}:${(app.server.address() as AddressInfo).port}`, stop };
+}

@@ -1,0 +1,78 @@
+import { Random } from '../analytics/random.js';
+import { battleRecord } from '../ingest/brawl-stars/battle-record.js';
+import type { LogEntry, Participant } from '../ingest/brawl-stars/log-entry.js';
+import type { BattleRecord } from '../ingest/records.js';
+import { MODES, type Mode } from './player-types.js';
+import { nameOf, tagOf, type SimulatedPlayer, type World } from './players.js';
+
+const BRAWLERS = [
+  'ANVIL',
+  'BRAMBLE',
+  'CINDER',
+  'DYNAMO',
+  'ECHO',
+  'FLINT',
+  'GALE',
+  'HALO',
+  'INK',
+  'JUNO',
+  'KELP',
+  'LUMEN',
+];
+
+/** A player's battles with their line-ups, read as a log from the API would be. */
+export function simulateBattles(world: World, player: SimulatedPlayer): BattleRecord[] {
+  const random = new Random(~world.seed, player.index);
+  return player.actions.flatMap((action) => {
+    if (action.name !== 'battle') return [];
+    const entry: LogEntry = {
+      battleTime: action.at.toISOString(),
+      event: { id: 1 + Object.keys(MODES).indexOf(action.mode), map: random.pick(MODES[action.mode].maps) },
+      battle: simulateBattle(world, player, action.mode, random),
+    };
+    return battleRecord(entry, { owner: player.record.playerId, playedAt: action.at, inFullLog: false });
+  });
+}
+
+function simulateBattle(
+  world: World,
+  player: SimulatedPlayer,
+  mode: Mode,
+  random: Random,
+): LogEntry['battle'] {
+  const { teams: sides, size } = MODES[mode];
+  const won = random.chance(player.type.winChance);
+  const winners = Math.max(1, Math.floor(sides / 2));
+  const ownSide = won || sides === 1 ? random.below(winners) : winners + random.below(sides - winners);
+
+  // Squaring the draw makes the first brawlers the popular ones.
+  const pick = (): Participant['brawler'] & object => ({
+    name: BRAWLERS[Math.floor(random.next() ** 2 * BRAWLERS.length)],
+    power: 1 + random.below(11),
+    trophies: random.below(900),
+  });
+  let other = player.index + random.below(world.players);
+  const participant = (isOwner: boolean): Participant => {
+    if (!isOwner) other += (other + 1) % world.players === player.index ? 2 : 1;
+    const index = isOwner ? player.index : other % world.players;
+    return {
+      tag: tagOf(index),
+      name: nameOf(index),
+      brawlers: mode === 'duels' ? [pick(), pick(), pick()] : [pick()],
+    };
+  };
+  const teams = Array.from({ length: sides }, (_, side) =>
+    Array.from({ length: size }, (_, seat) => participant(side === ownSide && seat === 0)),
+  );
+
+  const common = { mode, type: 'ranked', trophyChange: won ? 8 : -5 };
+  const timed = { ...common, result: won ? 'victory' : 'defeat', duration: 60 + random.below(120) };
+  if (mode === 'bossFight')
+    return { mode, result: timed.result, level: { name: 'Hard' }, players: teams.flat() };
+  if (mode === 'duels') return { ...timed, players: teams.flat() };
+  if (mode === 'soloShowdown') return { ...common, rank: ownSide + 1, players: teams.flat() };
+  if (mode === 'freeRoam') return { mode, type: 'friendly', teams };
+  return sides === 2
+    ? { ...timed, teams, starPlayer: random.pick(teams[0]!) }
+    : { ...common, rank: ownSide + 1, teams };
+}

@@ -1,0 +1,116 @@
+/** The modes of the simulated game, which between them cover every format. */
+export const MODES = {
+  gemGrab: { teams: 2, size: 3, maps: ['Quartz Quarry', 'Opal Cellar'] },
+  brawlBall: { teams: 2, size: 3, maps: ['Rooftop Pitch', 'Dockside Pitch'] },
+  soloShowdown: { teams: 10, size: 1, maps: ['Dry Basin', 'Fog Marsh'] },
+  duoShowdown: { teams: 5, size: 2, maps: ['Dry Basin', 'Twin Mesas'] },
+  trioShowdown: { teams: 4, size: 3, maps: ['Fog Marsh'] },
+  duels: { teams: 2, size: 1, maps: ['Narrow Bridge'] },
+  bossFight: { teams: 1, size: 3, maps: ['Scrap Yard'] },
+  freeRoam: { teams: 3, size: 2, maps: ['Open Meadow'] },
+} as const;
+
+export type Mode = keyof typeof MODES;
+
+export interface PlayerType {
+  name: string;
+  share: number;
+  /** The chance of lasting `d` days is `(1 + d / patience) ^ -0.75`. */
+  patience: number;
+  /** The chance of playing on a day before leaving for good. */
+  habit: number;
+  battlesPerDay: number;
+  purchaseChance: number;
+  clanChance: number;
+  winChance: number;
+  modes: Partial<Record<Mode, number>>;
+  /** The medians of the profile's figures. */
+  profile: Record<'trophies' | 'expPoints' | '3vs3Victories' | 'soloVictories' | 'duoVictories', number>;
+}
+
+export const PLAYER_TYPES: readonly PlayerType[] = [
+  {
+    name: 'tourist',
+    share: 0.45,
+    patience: 0.4,
+    habit: 0.35,
+    battlesPerDay: 1.8,
+    purchaseChance: 0.005,
+    clanChance: 0.05,
+    winChance: 0.4,
+    modes: { gemGrab: 4, soloShowdown: 3, brawlBall: 1, bossFight: 1, freeRoam: 1 },
+    profile: { trophies: 600, expPoints: 900, '3vs3Victories': 40, soloVictories: 10, duoVictories: 8 },
+  },
+  {
+    name: 'team player',
+    share: 0.22,
+    patience: 3.5,
+    habit: 0.45,
+    battlesPerDay: 3,
+    purchaseChance: 0.03,
+    clanChance: 0.7,
+    winChance: 0.55,
+    modes: { brawlBall: 10, gemGrab: 6, trioShowdown: 1, bossFight: 1 },
+    profile: {
+      trophies: 18_000,
+      expPoints: 70_000,
+      '3vs3Victories': 6000,
+      soloVictories: 150,
+      duoVictories: 200,
+    },
+  },
+  {
+    name: 'lone wolf',
+    share: 0.16,
+    patience: 2,
+    habit: 0.4,
+    battlesPerDay: 3.2,
+    purchaseChance: 0.015,
+    clanChance: 0.2,
+    winChance: 0.52,
+    modes: { soloShowdown: 12, duels: 4, gemGrab: 1 },
+    profile: {
+      trophies: 15_000,
+      expPoints: 55_000,
+      '3vs3Victories': 600,
+      soloVictories: 1800,
+      duoVictories: 150,
+    },
+  },
+  {
+    name: 'duo partner',
+    share: 0.12,
+    patience: 3,
+    habit: 0.35,
+    battlesPerDay: 2.6,
+    purchaseChance: 0.025,
+    clanChance: 0.5,
+    winChance: 0.5,
+    modes: { duoShowdown: 12, trioShowdown: 3, brawlBall: 1, freeRoam: 1 },
+    profile: {
+      trophies: 13_000,
+      expPoints: 50_000,
+      '3vs3Victories': 800,
+      soloVictories: 180,
+      duoVictories: 2000,
+    },
+  },
+  {
+    name: 'veteran',
+    share: 0.05,
+    patience: 12,
+    habit: 0.6,
+    battlesPerDay: 3.6,
+    purchaseChance: 0.12,
+    clanChance: 0.9,
+    winChance: 0.62,
+    modes: { brawlBall: 4, gemGrab: 3, soloShowdown: 3, duoShowdown: 3, duels: 2, bossFight: 1 },
+    profile: {
+      trophies: 42_000,
+      expPoints: 210_000,
+      '3vs3Victories': 14_000,
+      soloVictories: 1900,
+      duoVictories: 2100,
+    },
+  },
+];
