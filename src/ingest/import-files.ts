@@ -5,7 +5,6 @@ import { withConnection, type Db } from '../store/database.js';
 import { checkNewGame, createGameIfNew, findGame, requireGame } from '../store/games.js';
 import { rejectionWriter } from '../store/write/rejection-writer.js';
 import { Staging } from '../store/write/staging.js';
-import { analyseAfterWriting } from '../store/write/statistics.js';
 import { TruncatedFileError } from './files/bytes.js';
 import { listFiles, type ListedFile } from './files/list-files.js';
 import { battleImporter } from './importers/battles.js';
@@ -33,6 +32,8 @@ export interface ImportRequest extends ReadOptions {
   timezone?: string;
   dryRun?: boolean;
   onProgress?: (phase: 'Reading' | 'Storing', share: number) => void;
+  /** Called when some of the rows have been committed, and more will follow. */
+  onStored?: (game: Game) => void;
 }
 
 /** `read` is the sum of the four counts after it. */
@@ -112,8 +113,10 @@ class ImportRun<Row> {
     const game = await this.game();
     if (game) {
       await rejections.store(game.id);
-      summary.stored = await records.store(game.id, (share) => this.request.onProgress?.('Storing', share));
-      if (!this.request.dryRun) await analyseAfterWriting(this.db, this.importer.table, summary.stored);
+      summary.stored = await records.store(game.id, (share) => {
+        this.request.onProgress?.('Storing', share);
+        if (share < 1) this.request.onStored?.(game);
+      });
     }
     return {
       ...summary,

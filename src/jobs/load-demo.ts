@@ -11,7 +11,6 @@ import { battleWriter } from '../store/write/battle-writer.js';
 import { clanWriter } from '../store/write/clan-writer.js';
 import { eventWriter } from '../store/write/event-writer.js';
 import { playerWriter } from '../store/write/player-writer.js';
-import { analyseAfterWriting } from '../store/write/statistics.js';
 import { runJobNow } from './run-job.js';
 
 const DEMO = { slug: 'demo', name: 'Demo Arena (simulated data)' };
@@ -34,8 +33,7 @@ export async function loadDemo(pool: Db, players = 2000): Promise<void> {
     await writeRecords(db, created.id, playerWriter, records);
     await writeRecords(db, created.id, clanWriter, simulateClans(world, records));
     await writeRecords(db, created.id, eventWriter, simulated.flatMap(eventsOf));
-    const battles = await writeRecords(db, created.id, battleWriter, battlesOf(world, simulated));
-    await analyseAfterWriting(db, 'battles', battles);
+    await writeRecords(db, created.id, battleWriter, battlesOf(world, simulated));
     await saveCohort(db, created, {
       name: 'iOS players',
       conditions: [{ field: 'platform', op: 'EQ', value: 'ios' }],

@@ -32,7 +32,7 @@ export const PLAYER_TYPES: readonly PlayerType[] = [
   {
     name: 'tourist',
     share: 0.45,
-    patience: 0.4,
+    patience: 0.3,
     habit: 0.35,
     battlesPerDay: 1.8,
     purchaseChance: 0.005,
@@ -44,7 +44,7 @@ export const PLAYER_TYPES: readonly PlayerType[] = [
   {
     name: 'team player',
     share: 0.22,
-    patience: 3.5,
+    patience: 2.6,
     habit: 0.45,
     battlesPerDay: 3,
     purchaseChance: 0.03,
@@ -62,7 +62,7 @@ export const PLAYER_TYPES: readonly PlayerType[] = [
   {
     name: 'lone wolf',
     share: 0.16,
-    patience: 2,
+    patience: 1.5,
     habit: 0.4,
     battlesPerDay: 3.2,
     purchaseChance: 0.015,
@@ -80,7 +80,7 @@ export const PLAYER_TYPES: readonly PlayerType[] = [
   {
     name: 'duo partner',
     share: 0.12,
-    patience: 3,
+    patience: 2.2,
     habit: 0.35,
     battlesPerDay: 2.6,
     purchaseChance: 0.025,
@@ -98,7 +98,7 @@ export const PLAYER_TYPES: readonly PlayerType[] = [
   {
     name: 'veteran',
     share: 0.05,
-    patience: 12,
+    patience: 9,
     habit: 0.6,
     battlesPerDay: 3.6,
     purchaseChance: 0.12,

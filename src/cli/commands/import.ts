@@ -1,10 +1,9 @@
 import { Argument, Command } from 'commander';
-import { IMPORT_KINDS, importFiles, type ImportKind, type ImportSummary } from '../../ingest/import-files.js';
+import { IMPORT_KINDS, type ImportKind, type ImportSummary } from '../../ingest/import-files.js';
 import type { ReadOptions } from '../../ingest/importers/importer.js';
 import { DATE_ORDERS } from '../../ingest/values/times.js';
 import { InputError } from '../../errors.js';
-import { runJobNow } from '../../jobs/run-job.js';
-import { findGame } from '../../store/games.js';
+import { importAndRefresh } from '../../jobs/import-and-refresh.js';
 import { gameOption, oneOf, pair } from '../arguments.js';
 import { formatCount, print, printJson, printNote } from '../output.js';
 import { withProgressBar } from '../progress-bar.js';
@@ -64,25 +63,9 @@ function runImport(kind: ImportKind, paths: string[], options: Options): Promise
   const decimalMark = options.decimal && ({ point: '.', comma: ',' } as const)[options.decimal];
 
   return withDatabase(async ({ db }) => {
-    const summary = await withProgressBar(async (onProgress) => {
-      const result = await importFiles(db, {
-        ...options,
-        kind,
-        paths,
-        columns: options.column,
-        decimalMark,
-        onProgress,
-      });
-      // Also when nothing was new: an earlier import may have died between storing and refreshing.
-      const game = options.dryRun ? null : await findGame(db, options.game);
-      if (game)
-        await runJobNow(
-          db,
-          { gameId: game.id, name: 'refresh' },
-          { onProgress: onProgress.bind(null, 'Refreshing') },
-        );
-      return result;
-    });
+    const summary = await withProgressBar((onProgress) =>
+      importAndRefresh(db, { ...options, kind, paths, columns: options.column, decimalMark, onProgress }),
+    );
 
     if (options.json) printJson(summary);
     else if (summary.read > 0) print(describe(summary, kind, options));

@@ -26,7 +26,6 @@ const MAX_OWNERLESS = 10_000;
 /** Brawl Stars battle logs: responses, arrays of battles, or their flattened table. */
 export function battleImporter(options: ReadOptions): Importer<BattleRecord, Field> {
   return {
-    table: 'battles',
     writer: battleWriter,
     mapping: new FieldMapping(FIELDS, options.columns ?? {}),
     namedValues: (value): NamedValues[] =>

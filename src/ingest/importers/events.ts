@@ -47,7 +47,6 @@ export function eventImporter(options: ReadOptions): Importer<EventRecord, Field
   const event = { spellings: FIELDS.event.spellings.slice(0, options.event === undefined ? undefined : 2) };
 
   return {
-    table: 'events',
     writer: eventWriter,
     mapping: new FieldMapping({ ...FIELDS, event }, options.columns ?? {}),
     namedValues: flatValues,

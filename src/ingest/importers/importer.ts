@@ -45,7 +45,6 @@ export interface EntryReader {
 
 /** Turns the entries of one kind of file into records. */
 export interface Importer<Row, Field extends string = string> {
-  table: 'events' | 'battles' | 'players';
   writer: Writer<Row>;
   mapping: FieldMapping<Field>;
   /** The parts of a JSON value in which fields are to be looked for. */

@@ -27,7 +27,6 @@ const CLAN_TAGS = ['clubtag', 'clantag'];
 /** Brawl Stars profiles, and any table with a row for each player. */
 export function playerImporter(options: ReadOptions): Importer<PlayerRecord, Field> {
   return {
-    table: 'players',
     writer: playerWriter,
     mapping: new FieldMapping(FIELDS, options.columns ?? {}),
     namedValues: flatValues,

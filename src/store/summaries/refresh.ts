@@ -28,6 +28,9 @@ export function refreshSummaries(pool: Db, gameId: number, options: RefreshOptio
       db,
       sql`SELECT ${columnsOf(db, GameSummary, 's')} FROM game_summaries s WHERE game_id = ${gameId} FOR UPDATE`,
     );
+    // Each join here is of a whole batch with itself. For a game that is new to the statistics, the planner
+    // would expect one row and loop, which is quadratic.
+    await query(db, sql`SET LOCAL enable_nestloop = off`);
     if (rebuild) {
       await markAllPlayersChanged(db, gameId);
       await clearRetentionTable(db, gameId);

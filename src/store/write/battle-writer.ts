@@ -10,6 +10,7 @@ const COLUMNS = sql`
   trophy_change, level, is_star_player, team_index, teams, in_full_log`;
 
 export const battleWriter: Writer<BattleRecord> = {
+  table: 'battles',
   fields: {
     playerId: 'text',
     matchId: 'text',

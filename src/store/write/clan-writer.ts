@@ -28,6 +28,7 @@ const columns = (prefix = ''): Sql =>
   );
 
 export const clanWriter: Writer<ClanRecord> = {
+  table: 'clans',
   fields,
 
   arrange: sql`SELECT DISTINCT ON (tag) * FROM incoming ORDER BY tag, position DESC`,

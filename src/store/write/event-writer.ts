@@ -9,6 +9,7 @@ export interface EventRecord extends Omit<Event, 'gameId'> {
 }
 
 export const eventWriter: Writer<EventRecord> = {
+  table: 'events',
   fields: {
     playerId: 'text',
     eventId: 'text',

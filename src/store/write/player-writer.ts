@@ -15,6 +15,7 @@ const MERGED = sql`(
 )`;
 
 export const playerWriter: Writer<PlayerRecord> = {
+  table: 'players',
   fields: {
     playerId: 'text',
     name: 'text',

@@ -6,6 +6,7 @@ import type { Writer } from './writer.js';
 export type RejectionRecord = Pick<Rejection, 'source' | 'line' | 'reason' | 'content'>;
 
 export const rejectionWriter: Writer<RejectionRecord> = {
+  table: 'rejections',
   fields: { source: 'text', line: 'bigint', reason: 'text', content: 'text' },
 
   arrange: sql`SELECT * FROM incoming ORDER BY position`,

@@ -4,9 +4,12 @@ import { from as copyFrom } from 'pg-copy-streams';
 import sql, { raw, type Sql } from 'sql-template-tag';
 import { query, queryOne, snakeCase, type Db } from '../database.js';
 import { copyField } from './copy-text.js';
+import { statisticsKeeper } from './statistics.js';
 import type { ColumnType, Writer } from './writer.js';
 
-const COPY_CHARS = 1 << 20;
+/** Text becomes bytes while it is young. A megabyte of joined strings kept the collector busy for a third of an import. */
+const PIECE_CHARS = 1 << 13;
+const PIECES_PER_COPY = 128;
 /** 8 MB of rows to a transaction. */
 const PAGES_PER_COMMIT = 1024;
 
@@ -26,7 +29,8 @@ export class Staging<Row> {
   private readonly table = `staged_${++tablesMade}`;
   private readonly fields: [keyof Row & string, ColumnType][];
   private position = 0;
-  private unsent = '';
+  private text = '';
+  private pieces: Buffer[] = [];
 
   private constructor(
     private readonly db: Db,
@@ -62,9 +66,12 @@ export class Staging<Row> {
     for (const record of records) {
       let line = `${file}\t${this.position++}`;
       for (const [field, type] of this.fields) line += `\t${copyField(type, record[field])}`;
-      this.unsent += `${line}\n`;
+      this.text += `${line}\n`;
       this.size++;
-      if (this.unsent.length >= COPY_CHARS) await this.send();
+      if (this.text.length < PIECE_CHARS) continue;
+      this.pieces.push(Buffer.from(this.text));
+      this.text = '';
+      if (this.pieces.length >= PIECES_PER_COPY) await this.send();
     }
   }
 
@@ -89,7 +96,7 @@ export class Staging<Row> {
   }
 
   /** Writes the records, a transaction at a time, and returns how many changed anything. */
-  async store(gameId: number, onProgress?: (share: number) => void): Promise<number> {
+  async store(gameId: number, onCommit?: (share: number) => void): Promise<number> {
     const arranged = raw(`${this.table}_arranged`);
     await query(
       this.db,
@@ -101,12 +108,14 @@ export class Staging<Row> {
       sql`SELECT pg_relation_size(${arranged.text}) / current_setting('block_size')::integer AS pages`,
     );
 
+    const keepStatistics = statisticsKeeper(this.db, this.writer.table);
     let stored = 0;
     for (let page = 0; page < pages; page += PAGES_PER_COMMIT) {
       const end = page + PAGES_PER_COMMIT;
       const rows = sql`(SELECT * FROM ${arranged} WHERE ctid >= ${`(${page},0)`}::tid AND ctid < ${`(${end},0)`}::tid)`;
       stored += await this.db.transaction((db) => this.writer.write(db, gameId, rows));
-      onProgress?.(Math.min(1, end / pages));
+      await keepStatistics(stored);
+      onCommit?.(Math.min(1, end / pages));
     }
     return stored;
   }
@@ -119,10 +128,11 @@ export class Staging<Row> {
 
   /** Waits only for the previous `COPY`, so that Postgres takes one batch while the next is being read. */
   private async send(): Promise<void> {
-    const lines = this.unsent;
-    this.unsent = '';
+    const lines = Buffer.concat([...this.pieces, Buffer.from(this.text)]);
+    this.text = '';
+    this.pieces = [];
     await copies.get(this.db);
-    if (lines === '') return;
+    if (lines.length === 0) return;
     const client = (await this.db.queryRunner!.connect()) as pg.PoolClient;
     const copy = finished(client.query(copyFrom(`COPY ${this.table} FROM STDIN`)).end(lines));
     copies.set(this.db, copy);

@@ -4,15 +4,15 @@ import { query, type Db } from '../database.js';
 /** Below this many new rows, the statistics that autovacuum gathers in its own time are good enough. */
 const BULK_ROWS = 20_000;
 
-/** After a bulk write the planner would take large tables for empty ones, and plan the refresh for those. */
-export async function analyseAfterWriting(
-  db: Db,
-  table: 'events' | 'battles' | 'players' | 'clans',
-  rows: number,
-): Promise<void> {
-  if (rows < BULK_ROWS) return;
-  await query(
-    db,
-    raw(`ANALYZE (SKIP_LOCKED) ${[...new Set([table, 'players', 'player_changes'])].join(', ')}`),
-  );
+/**
+ * Returns the function to call with the number of rows that a bulk write has stored so far. Without fresh
+ * statistics the planner takes a newly loaded game for an empty one. They scale well enough to last a tenfold growth.
+ */
+export function statisticsKeeper(db: Db, table: string): (rows: number) => Promise<void> {
+  let due = BULK_ROWS;
+  return async (rows) => {
+    if (rows < due) return;
+    due = 10 * rows;
+    await query(db, raw(`ANALYZE ${[...new Set([table, 'players'])].join(', ')}`));
+  };
 }

@@ -6,6 +6,8 @@ export type ColumnType =
 
 /** The one way in which records of a kind reach their table, whatever their source. */
 export interface Writer<Row> {
+  table: string;
+
   /** Each field of a record that is kept, with its type. In SQL a field goes by its name in snake case. */
   fields: { readonly [Field in keyof Row]?: ColumnType };
 
