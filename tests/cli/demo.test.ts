@@ -1,0 +1,74 @@
+import { readFileSync } from 'node:fs';
+import { startServing } from '../support/cli.js';
+import { useDatabase } from '../support/database.js';
+import { tempFolder } from '../support/files.js';
+import { graphql } from '../support/graphql.js';
+
+const database = useDatabase();
+let env;
+let server;
+const keyOf = ({ stdout }) => /^GraphiQL: http\S+\/graphiql\/#key=(\S+)$/m.exec(stdout)[1];
+const ask = (query) => graphql(server.url, keyOf(server), query);
+
+async function stop() {
+  server.child.kill();
+  expect(await server.ended).toMatchObject({ code: 0, stderr: '' });
+}
+
+beforeAll(async () => {
+  env = { DATABASE_URL: database.url, COMEBACK_DATA_DIR: tempFolder() };
+  server = await startServing(env, '--demo');
+});
+afterAll(stop);
+
+const examples = readFileSync('examples/queries.graphql', 'utf8').split(/\n\n(?=#)/);
+
+it.each(examples.map((query) => [/^query (\w+)/m.exec(query)[1], query]))(
+  'the example %s has an answer',
+  async (_name, query) => {
+    const { data, errors } = await ask(query);
+    expect(errors).toBeUndefined();
+    expect(JSON.stringify(data)).not.toMatch(/"(nodes|series|cohorts)":\[\]|"size":0|"warnings":\["/);
+  },
+);
+
+it('is named as simulated, and has every format, clans and decaying retention', async () => {
+  const { game } = (
+    await ask(`{ game(slug: "demo") { name
+    clans(where: [{ field: "memberCount", op: GT, value: 0 }], first: 1) { nodes { tag memberCount } }
+    retention { series { overall { points { rate } } } } } }`)
+  ).data;
+  expect(game.name).toContain('simulated');
+
+  const rates = game.retention.series[0].overall.points.map(({ rate }) => rate);
+  expect(rates).toEqual(rates.toSorted((a, b) => b - a));
+  expect([rates[0], rates.at(-1) > 0]).toEqual([1, true]);
+
+  const formats = await database.rows('SELECT DISTINCT format FROM battles ORDER BY 1');
+  expect(formats.map(({ format }) => format)).toEqual([
+    'DUEL',
+    'DUO',
+    'OTHER',
+    'SOLO',
+    'SPECIAL',
+    'TEAM',
+    'TRIO',
+  ]);
+
+  const [{ tag, memberCount }] = game.clans.nodes;
+  const members = await ask(
+    `{ game(slug: "demo") { players(where: { conditions: [{ field: "$clan", value: "${tag}" }] }) { nodes { clan { tag } } } } }`,
+  );
+  expect(members.data.game.players.nodes).toEqual(Array(memberCount).fill({ clan: { tag } }));
+});
+
+it('is loaded once, and its link outlasts a restart', async () => {
+  const state = async () => [
+    keyOf(server),
+    await database.rows('SELECT count(*), (SELECT count(*) FROM jobs) AS jobs FROM battles'),
+  ];
+  const before = await state();
+  await stop();
+  server = await startServing(env, '--demo');
+  expect(await state()).toEqual(before);
+});

@@ -1,0 +1,105 @@
+import { readTime } from '../../src/ingest/values/times.js';
+import { ZoneClock } from '../../src/ingest/values/zone-clock.js';
+
+const read = (value, order = 'dmy', zone = 'Europe/Berlin') =>
+  readTime(value, { clock: new ZoneClock(zone), dateOrder: () => order }).toISOString();
+
+it.each([
+  '2024-03-05T13:04:05Z',
+  '2024-03-05t13:04:05z',
+  '2024-03-05 13:04:05.000000+00:00',
+  '2024-03-05 13:04:05 UTC',
+  '2024-03-05 13:04:05 +0000 UTC',
+  '2024-03-05T14:04:05+0100',
+  '2024-03-05 14:04:05+01',
+  '2024-03-05T18:34:05+05:30',
+  '2024-03-05T18:34:05+0530',
+  '2024-03-05 08:04:05 -05:00',
+  '2024-03-05T14:04:05+01:00[Europe/Berlin]',
+  '2024-03-05T14:04:05',
+  '2024-03-05 14:04:05,000',
+  '2024/3/5 14:04:05',
+  '2024年3月5日 14:04:05',
+  '20240305T130405.000Z',
+  '20240305140405',
+  20240305140405,
+  '05.03.2024, 14:04:05',
+  '5/3/24 2:04:05 PM',
+  '5 March 2024 14:04:05',
+  '5. März 2024 14:04:05',
+  'March 5th, 2024 at 2:04:05\u202fp.m.',
+  '05-Mar-24 14:04:05',
+  'Tue, 05 Mar 2024 13:04:05 GMT',
+  'Tue Mar  5 14:04:05 2024',
+  'Tue Mar 05 2024 14:04:05 GMT+0100 (Central European Standard Time)',
+  '05/Mar/2024:13:04:05 +0000',
+  1709643845,
+  '1709643845.0',
+  '1,709,643,845',
+  '1709643845000',
+  '1709643845000000',
+  '1709643845000000000',
+  '1.709643845e9',
+])('reads %p as 13:04:05 UTC on 5 March 2024', (value) => {
+  expect(read(value)).toBe('2024-03-05T13:04:05.000Z');
+});
+
+it.each([
+  ['2024-03-05', '2024-03-04T23:00:00.000Z'],
+  ['20240305', '2024-03-04T23:00:00.000Z'],
+  ['Mar 5, 2024 12:30 AM', '2024-03-04T23:30:00.000Z'],
+  ['Mar 5, 2024 12 PM', '2024-03-05T11:00:00.000Z'],
+  ['2024-03-05T23:59:59.9999999Z', '2024-03-05T23:59:59.999Z'],
+  ['1709643845.123', '2024-03-05T13:04:05.123Z'],
+  ['1709643845123999', '2024-03-05T13:04:05.123Z'],
+  ['2024-07-01 12:00', '2024-07-01T10:00:00.000Z'],
+  // The clocks skipped 02:30 in March, and showed it twice in October.
+  ['2024-03-31 01:30', '2024-03-31T00:30:00.000Z'],
+  ['2024-03-31 02:30', '2024-03-31T01:30:00.000Z'],
+  ['2024-03-31 03:30', '2024-03-31T01:30:00.000Z'],
+  ['2024-10-27 02:30', '2024-10-27T00:30:00.000Z'],
+  ['2024-10-27 03:30', '2024-10-27T02:30:00.000Z'],
+])('reads %p in Berlin as %s', (value, instant) => {
+  expect(read(value)).toBe(instant);
+});
+
+it('keeps a date on its own day where that day had no midnight', () => {
+  expect(read('2023-09-03', 'dmy', 'America/Santiago')).toBe('2023-09-03T04:00:00.000Z');
+});
+
+it('follows the order of day and month that it is given', () => {
+  expect(['dmy', 'mdy', 'ymd'].map((order) => read('03/04/05', order, 'UTC').slice(0, 10))).toEqual([
+    '2005-04-03',
+    '2005-03-04',
+    '2003-04-05',
+  ]);
+});
+
+it.each([
+  '2023-02-29',
+  '2024-13-01',
+  '2024-03-05 25:00',
+  '2024-03-05 13:00 PM',
+  '2024-03-05 14:04 IST',
+  '5 March 2024 14:04 CST',
+  'March 2024',
+  '14:04',
+  'soon',
+  true,
+  [1],
+])('refuses %p as no time', (value) => {
+  expect(() => read(value)).toThrow('is not a time');
+});
+
+it.each([0, '45356', '170964384', '1970-01-01T00:00:00Z', '9999-12-31', '-1709643845'])(
+  'refuses %p as a placeholder or an unknown unit',
+  (value) => {
+    expect(() => read(value)).toThrow('is not between 1980 and 2099');
+  },
+);
+
+it('refuses an epoch that a spreadsheet has rounded', () => {
+  expect(() => read('1.70964E+09')).toThrow(
+    'The time 1.70964E+09 was rounded by a spreadsheet. Export it in full.',
+  );
+});

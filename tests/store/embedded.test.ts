@@ -1,0 +1,78 @@
+import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import pg from 'pg';
+import { comeback, startServing } from '../support/cli.js';
+import { eventually } from '../support/eventually.js';
+import { lines, tempFile, tempFolder } from '../support/files.js';
+import { graphql } from '../support/graphql.js';
+
+// The folder's parents are closed to other users, as root's home is.
+let env;
+let server;
+const inCluster = (name) => join(env.COMEBACK_DATA_DIR, 'postgres', name);
+const postgresPid = () => Number.parseInt(readFileSync(inCluster('postmaster.pid'), 'utf8'));
+const isRunning = () => statSync(inCluster('postmaster.pid'), { throwIfNoEntry: false }) !== undefined;
+const importOne = (player) =>
+  comeback(
+    env,
+    'import',
+    'events',
+    tempFile(lines('player,time,event', `${player},2024-01-01,play`)),
+    '--game',
+    'g',
+  );
+const playerCount = async () =>
+  (await graphql(server.url, 'key', '{ game(slug: "g") { players { totalCount } } }')).data?.game.players
+    .totalCount;
+
+beforeAll(() => {
+  env = { COMEBACK_DATA_DIR: join(tempFolder(), 'my data'), COMEBACK_ADMIN_KEY: 'key' };
+});
+afterEach(async () => {
+  server?.child.kill();
+  await server?.ended;
+});
+
+it('is created once by commands that start together, and stopped by the last to leave', async () => {
+  const results = await Promise.all(['a', 'b', 'c'].map(importOne));
+  expect(results.map(({ code, stderr }) => [code, stderr])).toEqual(Array(3).fill([0, '']));
+  expect(isRunning()).toBe(false);
+});
+
+it("is joined by a second command, which doesn't stop it, and asks for its password", async () => {
+  server = await startServing(env);
+  const pid = postgresPid();
+  expect((await importOne('d')).code).toBe(0);
+  expect(postgresPid()).toBe(pid);
+  expect(await playerCount()).toBe(4);
+
+  const url = new URL((await comeback(env, 'database-url')).stdout.trim());
+  expect(url.hostname).toBe('127.0.0.1');
+  url.password = 'guess';
+  await expect(new pg.Client(url.href).connect()).rejects.toThrow('password authentication failed');
+
+  server.child.kill();
+  expect((await server.ended).code).toBe(0);
+  expect(isRunning()).toBe(false);
+});
+
+it('comes back after kill -9, under a server that keeps running', async () => {
+  server = await startServing(env);
+  const pid = postgresPid();
+  process.kill(pid, 'SIGKILL');
+  await eventually(async () => isRunning() && postgresPid() !== pid && (await playerCount()) === 4, 200);
+  expect(server.child.exitCode).toBeNull();
+});
+
+it('is taken over after its server is killed, and after both are', async () => {
+  for (const killsPostgres of [false, true]) {
+    server = await startServing(env);
+    const pid = postgresPid();
+    server.child.kill('SIGKILL');
+    await server.ended;
+    if (killsPostgres) process.kill(pid, 'SIGKILL');
+
+    expect((await comeback(env, 'retention', '--game', 'g')).stdout).toMatch(/Overall +4 /);
+    expect(isRunning()).toBe(false);
+  }
+});

@@ -1,0 +1,26 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { eventually } from './eventually.js';
+
+/** Starts the built command. `env` is all that it sees of the environment, besides PATH. */
+export function start(env, ...args) {
+  const child = spawn(process.execPath, ['dist/src/cli/main.js', ...args], {
+    env: { PATH: process.env.PATH, ...env },
+  });
+  const run = { child, stdout: '', stderr: '', ended: undefined };
+  child.stdout.setEncoding('utf8').on('data', (text) => (run.stdout += text));
+  child.stderr.setEncoding('utf8').on('data', (text) => (run.stderr += text));
+  run.ended = once(child, 'close').then(([code]) => ({ code, stdout: run.stdout, stderr: run.stderr }));
+  return run;
+}
+
+export function comeback(env, ...args) {
+  return start(env, ...args).ended;
+}
+
+export async function startServing(env, ...args) {
+  const run = start(env, 'serve', '--port', '0', ...args);
+  await eventually(() => run.stdout.includes('GraphiQL') || run.child.exitCode !== null);
+  expect(run.stderr).toBe('');
+  return Object.assign(run, { url: /http:[^/]*\/\/[^/]+/.exec(run.stdout)[0] });
+}

@@ -1,0 +1,49 @@
+import { randomBytes } from 'node:crypto';
+import pg from 'pg';
+import { importAndRefresh } from '../../src/jobs/import-and-refresh.js';
+import { openPool } from '../../src/store/database.js';
+import { createGame } from '../../src/store/games.js';
+import { tempFile } from './files.js';
+
+/** A new database, cloned from the migrated template unless another is named. */
+export async function createDatabase(template = process.env.TEST_TEMPLATE, options = '') {
+  const name = `${process.env.TEST_TEMPLATE}_${randomBytes(4).toString('hex')}`;
+  const admin = new pg.Client(process.env.TEST_SERVER_URL);
+  await admin.connect();
+  await admin.query(`CREATE DATABASE ${name} TEMPLATE ${template} ${options}`);
+  await admin.end();
+  const url = new URL(process.env.TEST_SERVER_URL);
+  url.pathname = name;
+  return url.href;
+}
+
+/** Gives a test file its own database. Tests stay apart by each using a game of their own. */
+export function useDatabase() {
+  let source;
+  let games = 0;
+  const database = {
+    url: '',
+    db: undefined,
+    rows: (text, ...values) => database.db.query(text, values),
+    newSlug: () => `game${++games}`,
+    newGame: (timezone = 'UTC') => createGame(database.db, { slug: database.newSlug(), timezone }),
+
+    /** Imports `content` as a file, into a new game unless one is named. */
+    async load(kind, content, { name, game = database.newSlug(), ...options } = {}) {
+      const summary = await importAndRefresh(database.db, {
+        kind,
+        paths: [tempFile(content, name)],
+        game,
+        ...options,
+      });
+      return { ...summary, game };
+    },
+  };
+  beforeAll(async () => {
+    database.url = await createDatabase();
+    source = await openPool(database.url, { size: 10 });
+    database.db = source.manager;
+  });
+  afterAll(() => source.destroy());
+  return database;
+}
