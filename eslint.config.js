@@ -37,7 +37,10 @@ export default defineConfig(
   { ignores: ['**/dist/'] },
   js.configs.recommended,
   tseslint.configs.recommended,
-  { files: ['**/*.js'], languageOptions: { globals: { console: 'readonly', process: 'readonly' } } },
+  {
+    files: ['**/*.js'],
+    languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } },
+  },
   {
     files: ['src/**', 'migrations/**', 'web/**/*.ts'],
     extends: [tseslint.configs.strictTypeChecked],

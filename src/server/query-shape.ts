@@ -33,7 +33,7 @@ export function queryShapeChecker(): (query: unknown, variables: unknown) => voi
 /** Null for a syntax error, which the GraphQL server reports with its position. */
 function parseWithinLimits(query: string): DocumentNode | null {
   try {
-    return parse(query, { noLocation: true, maxTokens: LIMITS.tokens });
+    return parse(query, { noLocation: true, maxLexicalTokens: LIMITS.tokens });
   } catch (cause) {
     if (cause instanceof GraphQLError && !cause.message.includes('Parsing aborted')) return null;
     throw new LimitError(

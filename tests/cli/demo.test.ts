@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { startServing } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
 import { tempFolder } from '../support/files.js';
@@ -31,6 +31,22 @@ it.each(examples.map((query) => [/^query (\w+)/m.exec(query)[1], query]))(
     expect(JSON.stringify(data)).not.toMatch(/"(nodes|series|cohorts)":\[\]|"size":0|"warnings":\["/);
   },
 );
+
+const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
+const codeBlocks = (language) =>
+  pages.flatMap((page) =>
+    [...readFileSync(page, 'utf8').matchAll(new RegExp(`\`\`\`${language}\n([^\`]*)`, 'g'))].map(
+      ([, code]) => [page, code],
+    ),
+  );
+
+it.each(codeBlocks('graphql'))('a GraphQL example in %s runs', async (_page, query) => {
+  expect((await ask(query)).errors).toBeUndefined();
+});
+
+it.each(codeBlocks('sql'))('an SQL example in %s has rows', async (_page, statement) => {
+  expect(await database.rows(statement)).not.toEqual([]);
+});
 
 it('is named as simulated, and has every format, clans and decaying retention', async () => {
   const { game } = (

@@ -1,5 +1,6 @@
 import { Arg, Ctx, FieldResolver, ID, Mutation, Query, Resolver, Root } from 'type-graphql';
 import { gamesOpenTo, openGame, requireEveryGame } from '../../access/principal.js';
+import type { BattleFormat } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
 import { createGame, updateGame } from '../../store/games.js';
 import { listOf } from '../common/cost.js';
@@ -57,7 +58,7 @@ export class GameResolver {
   }
 
   @FieldResolver(() => [ModeFormat], { description: 'The modes for which the game sets its own format.' })
-  modeFormats(@Root() game: Game): ModeFormat[] {
+  modeFormats(@Root() game: Game): { mode: string; format: BattleFormat }[] {
     return Object.entries(game.modeFormats).map(([mode, format]) => ({ mode, format }));
   }
 }

@@ -27,7 +27,7 @@ export class ApiKeyResolver {
   createApiKey(
     @Arg('input', () => CreateApiKeyInput, { description: 'The key.' }) input: CreateApiKeyInput,
     @Ctx() { db, principal }: Context,
-  ): Promise<CreatedApiKey> {
+  ): Promise<ApiKey & { secret: string }> {
     return createKey(db, principal, input);
   }
 
