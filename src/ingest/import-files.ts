@@ -153,9 +153,10 @@ class ImportRun<Row> {
         bytesDone += file.bytes;
       }
       if (tally()[0] === usable && summary.errors.length === errors) {
-        summary.errors.push(
-          `${path}: ${rejections.size > rejected ? 'No row could be used.' : 'There are no rows to import.'}`,
-        );
+        const reason = summary.rejections[rejected]?.reason ?? '';
+        const fault =
+          rejections.size > rejected ? `No row could be used. ${reason}` : 'There are no rows to import.';
+        summary.errors.push(`${path}: ${fault.trim()}`);
       }
     }
   }

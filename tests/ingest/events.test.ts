@@ -200,11 +200,17 @@ describe('values', () => {
   });
 
   it('keep a stray word among numbers, with a warning', async () => {
-    const summary = await load(withCells([...Array(20).fill('5'), 'five']));
+    const summary = await load(withCells([...Array(3).fill('5'), 'five']));
     expect((await column(summary.game, 3)).slice(-2)).toEqual([{ x: 5 }, { x: 'five' }]);
     expect(summary.warnings).toEqual([
       expect.stringContaining('The column "x" holds numbers, but some cells are not'),
     ]);
+  });
+
+  it('keep amounts with units as text, with a warning', async () => {
+    const summary = await load(withCells(['$4.99', '5 €']));
+    expect(await column(summary.game, 3)).toEqual([{ x: '$4.99' }, { x: '5 €' }]);
+    expect(summary.warnings).toEqual([expect.stringContaining('The column "x" is kept as text')]);
   });
 
   it('keep their JSON types, under dotted names when nested', async () => {

@@ -91,12 +91,16 @@ it.each([
   expect(() => read(value)).toThrow('is not a time');
 });
 
-it.each([0, '45356', '170964384', '1970-01-01T00:00:00Z', '9999-12-31', '-1709643845'])(
+it.each([0, '170964384', '1970-01-01T00:00:00Z', '9999-12-31', '-1709643845'])(
   'refuses %p as a placeholder or an unknown unit',
   (value) => {
     expect(() => read(value)).toThrow('is not between 1980 and 2099');
   },
 );
+
+it("names a spreadsheet's count of days", () => {
+  expect(() => read('45356.54')).toThrow("may be a spreadsheet's count of days");
+});
 
 it('refuses an epoch that a spreadsheet has rounded', () => {
   expect(() => read('1.70964E+09')).toThrow(

@@ -10,8 +10,10 @@ export const MISSING = /^(?:n\/?a|<na>|nan|nat|null|none|nil|undefined|-|–|—
 /** As spreadsheets write them in English, German, French, Spanish and Portuguese. */
 export const BOOLEAN = /^(?:(true|wahr|vrai|verdadero|verdadeiro)|false|falsch|faux|falso)$/i;
 
-/** A column keeps its type through this share of stray cells. */
+/** A column keeps its type through this share of stray cells, or through one among four or more. */
 const STRAY_SHARE = 0.1;
+
+const WITH_UNIT = /^-?\p{Sc} ?[\d.,]+$|^-?[\d.,]+ ?(?:\p{Sc}|%| \p{L}{1,4})$/u;
 
 /** What one column's cells show about how to read them. */
 export class ColumnSurvey {
@@ -22,6 +24,7 @@ export class ColumnSurvey {
   private cells = 0;
   private numbers = 0;
   private booleans = 0;
+  private withUnits = 0;
   private hasCodes = false;
 
   add(cell: string): void {
@@ -36,15 +39,22 @@ export class ColumnSurvey {
       if (number['.'] === undefined) this.decimalMarks.add(',');
     } else if (BOOLEAN.test(cell)) {
       this.booleans++;
+    } else if (WITH_UNIT.test(cell)) {
+      this.withUnits++;
     } else {
       const order = provenOrder(cell);
       if (order) this.dateOrders.add(order);
     }
   }
 
+  /** Text that the user may well take for numbers. */
+  get isNearlyNumeric(): boolean {
+    return this.type === 'text' && !this.hasCodes && this.numbers + this.withUnits > this.cells / 2;
+  }
+
   get type(): CellType {
     if (this.cells === 0) return 'mixed';
-    const enough = this.cells * (1 - STRAY_SHARE);
+    const enough = this.cells - Math.max(this.cells * STRAY_SHARE, this.cells >= 4 ? 1 : 0);
     if (this.numbers >= enough && !this.hasCodes && this.decimalMarks.size < 2) return 'number';
     return this.booleans >= enough ? 'boolean' : 'text';
   }

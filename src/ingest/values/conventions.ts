@@ -61,8 +61,15 @@ export class Conventions {
   /** A type is fixed when it is first asked for, so that all rows of a file are read alike. */
   private typeOf(column: string): CellType {
     let type = this.types.get(column);
+    if (type) return type;
     // Version 1.10 is not version 1.1.
-    if (!type) this.types.set(column, (type = /version$/i.test(column) ? 'text' : this.survey(column).type));
+    const survey = /version$/i.test(column) ? undefined : this.survey(column);
+    if (survey?.isNearlyNumeric) {
+      this.options.warn(
+        `The column ${quoted(column)} is kept as text, since its numbers come with units, words or two decimal marks.`,
+      );
+    }
+    this.types.set(column, (type = survey?.type ?? 'text'));
     return type;
   }
 

@@ -33,6 +33,11 @@ export function readTime(value: Json | undefined, context: TimeContext): Date {
   const text = typeof value === 'string' ? value.trim() : typeof value === 'number' ? String(value) : '';
   const instant = instantOf(text, context);
   if (instant >= EARLIEST && instant < LATEST) return new Date(instant);
+  if (/^[3-6]\d{4}([.,]\d+)?$/.test(text)) {
+    throw new RecordError(
+      `The time ${text} may be a spreadsheet's count of days. Format the column as dates and save it again.`,
+    );
+  }
   throw new RecordError(
     Number.isNaN(instant)
       ? `${quoted(value)} is not a time. Write it like 2026-01-31T17:05:00Z, or as seconds since 1970.`
