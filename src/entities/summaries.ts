@@ -54,7 +54,7 @@ export class PlayerSummary {
 
   /**
    * Ten bytes for each day and kind of activity, in day order, big-endian: the day since 1970 (2), the
-   * kind's id (4) and the count (4). A server copies these into its arrays without parsing.
+   * kind's id (4) and the count (4).
    */
   @Column('bytea', { select: false })
   activity!: Buffer;

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import type { Game } from '../entities/game.js';
 import type { Db } from '../store/database.js';
 import { BLOCK_SIZE, countSelected, type BlockSource } from '../store/summaries/blocks.js';
@@ -101,6 +102,7 @@ export class PlayerCache {
         copy.blocks.delete(number);
         this.charge(copy, -source.bytes(block));
         if (updates) this.keep(source, copy, number, source.merge(updates.get(number), block));
+        await yieldToRequests();
       }
     }
     copy.version = state.version;

@@ -68,12 +68,23 @@ function test(field: Sql, condition: Condition): Sql {
       if (typeof value !== 'string' && typeof value !== 'number') throw misuse('a number or text');
       const sign = raw(COMPARISONS[op]);
       const number = typeof value === 'number' ? value : twinOf(value);
-      const asNumber =
-        typeof number === 'number' ? sql`${field} ${sign} to_jsonb(${number}::numeric)` : false;
-      const asText = typeof value === 'string' ? sql`${text} ${sign} ${value}::text` : false;
-      return sql`CASE jsonb_typeof(${field}) WHEN 'number' THEN ${asNumber} WHEN 'string' THEN ${asText} END`;
+      const asNumbers =
+        typeof number === 'number' ? sql`${numberIn(field)} ${sign} ${number}::numeric` : sql`NULL`;
+      const asTexts =
+        typeof value === 'string'
+          ? sql`jsonb_typeof(${field}) = 'string' AND ${text} ${sign} ${value}::text`
+          : false;
+      return sql`coalesce(${asNumbers}, ${asTexts})`;
     }
   }
+}
+
+/** A jsonb value as `numeric`, also where a source sent it in quotes; NULL if it is no number. */
+export function numberIn(value: Sql): Sql {
+  return sql`CASE jsonb_typeof(${value})
+    WHEN 'number' THEN (${value})::numeric
+    WHEN 'string' THEN substring(${value} #>> '{}' FROM '^-?(?:0|[1-9][0-9]{0,29})(?:[.][0-9]{1,30})?$')::numeric
+  END`;
 }
 
 function isAmong(field: Sql, values: readonly Json[]): Sql {

@@ -213,6 +213,13 @@ describe('values', () => {
     expect(summary.warnings).toEqual([expect.stringContaining('The column "x" is kept as text')]);
   });
 
+  it("are missing where Python wrote NaN, and a trailing comma doesn't matter", async () => {
+    const { game } = await load(
+      '{"player": "a", "time": 1700000000, "x": NaN, "y": -Infinity, "z": "NaN,}",},\n',
+    );
+    expect(await column(game, 3)).toEqual([{ z: 'NaN,}' }]);
+  });
+
   it('keep their JSON types, under dotted names when nested', async () => {
     const row =
       '{"player":"a","time":1700000000,"n":"5","gear":{"hat":{"level":2}},"tags":[1],"none":null,"__proto__":3,"half":"\\ud83d","slash":"\\\\u0000"}';

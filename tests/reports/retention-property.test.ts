@@ -28,7 +28,11 @@ function questions(firstDay) {
     kind: fc.constantFrom('BOUNDED', 'UNBOUNDED'),
     unit: fc.oneof(fc.constant('DAY'), period),
     cohortPeriod: period,
-    offsets: fc.array(offset, { minLength: 1, maxLength: 5 }),
+    // More than 32 offsets take a second word of bits.
+    offsets: fc.oneof(
+      { weight: 9, arbitrary: fc.array(offset, { minLength: 1, maxLength: 5 }) },
+      fc.constant([...Array(35).keys()]),
+    ),
     brackets: fc.array(
       fc.tuple(offset, offset).map(([from, length]) => ({ from, to: from + length })),
       { maxLength: 2 },

@@ -207,7 +207,7 @@ describe('conditions', () => {
       { player: 'a', level: 9, host: 'x.example.net', vip: true, [ODD]: ODD, installedAt: '2024-01-07' },
       { player: 'b', level: 10, host: '100%', vip: false, installedAt: '2024-01-08' },
       { player: 'c', level: 'ten', code: '05' },
-      { player: 'd' },
+      { player: 'd', gold: '100' },
     ];
     ({ game } = await database.load('players', jsonLines(...profiles)));
   });
@@ -219,6 +219,9 @@ describe('conditions', () => {
     ['vip', 'EQ', 'false', 'b'],
     ['level', 'NE', 9, 'bcd'],
     ['level', 'GT', 9, 'b'],
+    ['gold', 'GT', 20, 'd'],
+    ['gold', 'GT', '20', 'd'],
+    ['code', 'GT', 1, ''],
     ['level', 'GTE', 9, 'ab'],
     ['level', 'LT', '10', 'a'],
     ['level', 'LTE', 10, 'ab'],

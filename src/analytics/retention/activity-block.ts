@@ -1,28 +1,111 @@
+import type { Day } from '../calendar.js';
+
 /** The `start` of a player who has neither installed nor played. */
 export const NO_START = 0;
 
+/** The kind under which a player's activity of all kinds is listed again, summed by day. */
+export const ANY_KIND = 0;
+
 /**
- * The activity of a run of players, in columns. Player `p` owns the entries from `firstEntry[p]` up to
- * `firstEntry[p + 1]`: one for each day and kind of activity, in day order.
+ * The activity of some players, inverted: a run lists who did one kind of thing at one age, the days since their
+ * own start. A question reads only the runs of its kinds, and the usual question only those of its offsets.
  */
 export interface ActivityBlock {
-  /** The earlier of each player's install and first activity. */
+  /** By player: the earlier of the install and the first activity. */
   start: Uint16Array;
-  /** 1 where the start is only the oldest battle of a full log. */
+  /** By player: 1 where the start is only the oldest battle of a full log. */
   startIsUncertain: Uint8Array;
-  firstEntry: Uint32Array;
-  day: Uint16Array;
+  /** By run, in no order. Run `r` has the entries from `firstEntry[r]` up to `firstEntry[r + 1]`. */
   kind: Uint32Array;
+  age: Uint16Array;
+  firstEntry: Uint32Array;
+  /** By entry. */
+  player: Uint16Array;
   count: Uint32Array;
 }
 
-export function allocateBlock(players: number, entries: number): ActivityBlock {
-  return {
-    start: new Uint16Array(players),
-    startIsUncertain: new Uint8Array(players),
-    firstEntry: new Uint32Array(players + 1),
-    day: new Uint16Array(entries),
-    kind: new Uint32Array(entries),
-    count: new Uint32Array(entries),
-  };
+const AGES = 0x10000;
+
+/** Makes a block from some players' histories, and from an earlier block for everyone else. */
+export class ActivityBlockBuilder {
+  private readonly start: Uint16Array;
+  private readonly startIsUncertain: Uint8Array;
+  private readonly isReplaced: Uint8Array;
+  /** By kind and age, each new entry's player and count in turn. */
+  private readonly runs = new Map<number, number[]>();
+  private entries = 0;
+
+  constructor(
+    players: number,
+    private readonly earlier?: ActivityBlock,
+  ) {
+    this.start = earlier?.start.slice() ?? new Uint16Array(players);
+    this.startIsUncertain = earlier?.startIsUncertain.slice() ?? new Uint8Array(players);
+    this.isReplaced = new Uint8Array(players);
+  }
+
+  /** Forgets the player's history. `addActivity` then gives all of it, before the next player is begun. */
+  beginPlayer(player: number, start: Day, isUncertain: boolean): void {
+    this.start[player] = start;
+    this.startIsUncertain[player] = Number(isUncertain);
+    this.isReplaced[player] = 1;
+  }
+
+  addActivity(player: number, day: Day, kind: number, count: number): void {
+    const age = day - this.start[player]!;
+    this.addEntry(kind * AGES + age, player, count);
+    this.addEntry(ANY_KIND * AGES + age, player, count);
+  }
+
+  build(): ActivityBlock {
+    const { earlier, runs, isReplaced, start, startIsUncertain } = this;
+    const earlierRuns = new Map(
+      Array.from(earlier?.kind ?? [], (kind, run) => [kind * AGES + earlier!.age[run]!, run]),
+    );
+    const player = new Uint16Array(this.entries + (earlier?.player.length ?? 0));
+    const count = new Uint32Array(player.length);
+    const keys: number[] = [];
+    const firstEntry = [0];
+
+    let length = 0;
+    for (const key of new Set([...earlierRuns.keys(), ...runs.keys()])) {
+      const run = earlierRuns.get(key);
+      if (earlier && run !== undefined) {
+        for (let entry = earlier.firstEntry[run]!, end = earlier.firstEntry[run + 1]!; entry < end; entry++) {
+          if (isReplaced[earlier.player[entry]!] === 1) continue;
+          player[length] = earlier.player[entry]!;
+          count[length++] = earlier.count[entry]!;
+        }
+      }
+      const added = runs.get(key) ?? [];
+      for (let at = 0; at < added.length; at += 2) {
+        player[length] = added[at]!;
+        count[length++] = added[at + 1]!;
+      }
+      if (length === firstEntry.at(-1)) continue;
+      keys.push(key);
+      firstEntry.push(length);
+    }
+
+    return {
+      start,
+      startIsUncertain,
+      kind: Uint32Array.from(keys, (key) => key / AGES),
+      age: Uint16Array.from(keys, (key) => key % AGES),
+      firstEntry: Uint32Array.from(firstEntry),
+      player: length === player.length ? player : player.slice(0, length),
+      count: length === count.length ? count : count.slice(0, length),
+    };
+  }
+
+  private addEntry(key: number, player: number, count: number): void {
+    let run = this.runs.get(key);
+    if (!run) this.runs.set(key, (run = []));
+    if (run.length > 0 && run[run.length - 2] === player) {
+      run[run.length - 1]! += count;
+    } else {
+      run.push(player, count);
+      this.entries++;
+    }
+  }
 }

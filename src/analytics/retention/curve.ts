@@ -1,6 +1,7 @@
 import { periodOf, type Day, type Period } from '../calendar.js';
 import { wilsonInterval, type Interval } from '../wilson.js';
-import type { Span, StartDayCounts } from './tally.js';
+import type { StartDayCounts } from './tally.js';
+import type { Span } from './windows.js';
 
 export interface Ratio {
   offset: number;

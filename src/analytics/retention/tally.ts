@@ -1,14 +1,9 @@
 import { DAY_LIMIT, periodTable, type Day, type Period } from '../calendar.js';
-import { NO_START, type ActivityBlock } from './activity-block.js';
+import { ANY_KIND, NO_START, type ActivityBlock } from './activity-block.js';
+import { groupWindows, type Span, type WindowGroup } from './windows.js';
 
 export const RETENTION_KINDS = ['BOUNDED', 'UNBOUNDED'] as const;
 export type RetentionKind = (typeof RETENTION_KINDS)[number];
-
-/** A range of offsets or days, with both ends included. */
-export interface Span {
-  from: number;
-  to: number;
-}
 
 export interface TallyPlan {
   kind: RetentionKind;
@@ -22,6 +17,8 @@ export interface TallyPlan {
   startedBy: Uint8Array | null;
   /** By kind id, 1 where such an activity counts as a return. Null counts all. */
   returnedBy: Uint8Array | null;
+  /** Actions take a pass over every entry. Without it they are left at 0. */
+  countsActions: boolean;
 }
 
 /**
@@ -43,20 +40,43 @@ export interface StartDayCounts {
 /** The series of a player whom a filter leaves out. */
 export const LEFT_OUT = -1;
 
-/** Counts every kind of retention in one pass over each player's days, a block of players at a time. */
+/** Where things are in a row of cells. The points come next, then their actions, then the brackets. */
+const SIZE = 0;
+const UNCERTAIN_STARTS = 1;
+const POINTS = 2;
+
+/** Counts every kind of retention, a block of players at a time. */
 export class RetentionTally {
   /** For each series and start day, where its row of `cells` begins; 0 until it has a player. */
   private readonly rows: Uint32Array[] = [];
-  /** A row is the size and the uncertain starts, then retained and actions for each offset, then retained for each bracket. */
-  private cells = new Float64Array(1 << 12);
-  private cellsUsed = 1;
+  private cells: Float64Array;
+  private cellsUsed: number;
   private readonly width: number;
-  /** The plan's offsets, then one that no activity reaches. */
-  private readonly offsets: Int32Array;
+  private readonly periods: Uint16Array;
+  private readonly points: WindowGroup[];
+  private readonly brackets: WindowGroup[];
+  private readonly returnKinds: Uint8Array;
 
-  constructor(private readonly plan: TallyPlan) {
-    this.width = 2 + 2 * plan.offsets.length + plan.brackets.length;
-    this.offsets = Int32Array.from([...plan.offsets, 2 * DAY_LIMIT]);
+  /** By player of the current block. Those who aren't counted have row 0, which nobody reads. */
+  private readonly rowOf: Uint32Array;
+  private readonly startOf: Uint16Array;
+  private readonly windowsHit: Int32Array;
+  private actionsByWindow = new Float64Array(0);
+
+  constructor(
+    private readonly plan: TallyPlan,
+    blockSize: number,
+  ) {
+    const { kind, offsets, brackets } = plan;
+    this.width = this.cellsUsed = POINTS + 2 * offsets.length + brackets.length;
+    this.cells = new Float64Array(256 * this.width);
+    this.periods = periodTable(plan.unit);
+    this.points = groupWindows(offsets.map((from) => ({ from, to: kind === 'BOUNDED' ? from : Infinity })));
+    this.brackets = groupWindows(brackets);
+    this.returnKinds = plan.returnedBy ?? new Uint8Array(ANY_KIND + 1).fill(1, ANY_KIND);
+    this.rowOf = new Uint32Array(blockSize);
+    this.startOf = new Uint16Array(blockSize);
+    this.windowsHit = new Int32Array(blockSize);
   }
 
   get bytes(): number {
@@ -65,22 +85,19 @@ export class RetentionTally {
 
   /** `seriesOf` gives each of the block's players a series number, or `LEFT_OUT`. */
   add(block: ActivityBlock, seriesOf: Int32Array): void {
-    const { started, startedBy, brackets } = this.plan;
-    const periods = periodTable(this.plan.unit);
+    const { offsets, startedBy, countsActions } = this.plan;
+    if (startedBy) this.findFirstDays(block, startedBy);
+    else this.startOf.set(block.start);
+    this.placePlayers(block, seriesOf);
 
-    for (let player = 0; player < block.start.length; player++) {
-      const series = seriesOf[player]!;
-      if (series === LEFT_OUT) continue;
-      const start = startedBy ? firstDayWith(startedBy, block, player) : block.start[player]!;
-      if (start === NO_START || start < started.from || start > started.to) continue;
-
-      const row = this.rows[series]?.[start] || this.addRow(series, start);
-      this.cells[row]!++;
-      this.cells[row + 1]! += block.startIsUncertain[player]!;
-      this.countOffsets(block, player, periods, periods[start]!, row + 2);
-      if (brackets.length > 0) {
-        this.countBrackets(block, player, periods, periods[start]!, row + this.width - brackets.length);
-      }
+    for (const group of this.points) {
+      this.markWindows(block, group);
+      this.countHits(POINTS + group.first);
+      if (countsActions) this.countActions(block, group, POINTS + offsets.length + group.first);
+    }
+    for (const group of this.brackets) {
+      this.markWindows(block, group);
+      this.countHits(POINTS + 2 * offsets.length + group.first);
     }
   }
 
@@ -88,78 +105,113 @@ export class RetentionTally {
   counts(series: number): StartDayCounts[] {
     const counts: StartDayCounts[] = [];
     const offsets = this.plan.offsets.length;
-    const rows = this.rows[series] ?? [];
+    const rows = this.rows[series] ?? new Uint32Array(0);
     for (let day = 0; day < rows.length; day++) {
       const row = rows[day]!;
       if (row === 0) continue;
       counts.push({
         day,
-        size: this.cells[row]!,
-        uncertainStarts: this.cells[row + 1]!,
-        retained: this.cells.subarray(row + 2, row + 2 + offsets),
-        actions: this.cells.subarray(row + 2 + offsets, row + 2 + 2 * offsets),
-        bracketed: this.cells.subarray(row + 2 + 2 * offsets, row + this.width),
+        size: this.cells[row + SIZE]!,
+        uncertainStarts: this.cells[row + UNCERTAIN_STARTS]!,
+        retained: this.cells.subarray(row + POINTS, row + POINTS + offsets),
+        actions: this.cells.subarray(row + POINTS + offsets, row + POINTS + 2 * offsets),
+        bracketed: this.cells.subarray(row + POINTS + 2 * offsets, row + this.width),
       });
     }
     return counts;
   }
 
-  /** Walks the player's days and the plan's offsets together. An offset is judged once a later day is seen. */
-  private countOffsets(
-    block: ActivityBlock,
-    player: number,
-    periods: Uint16Array,
-    start: number,
-    retained: number,
-  ): void {
-    const { day, kind, count, firstEntry } = block;
-    const { cells, offsets } = this;
-    const { returnedBy } = this.plan;
-    const unbounded = this.plan.kind === 'UNBOUNDED';
-    const actions = retained + offsets.length - 1;
-
-    let slot = 0;
-    let lastActive = -1;
-    let actionsSoFar = 0;
-    for (let entry = firstEntry[player]!, end = firstEntry[player + 1]!; entry < end; entry++) {
-      if (returnedBy !== null && returnedBy[kind[entry]!] !== 1) continue;
-      const offset = periods[day[entry]!]! - start;
-      if (offset < 0) continue;
-      for (; offsets[slot]! < offset; slot++) {
-        if (unbounded || offsets[slot] === lastActive) {
-          cells[retained + slot]!++;
-          cells[actions + slot]! += actionsSoFar;
-        }
+  private findFirstDays({ start, kind, age, firstEntry, player }: ActivityBlock, kinds: Uint8Array): void {
+    const startOf = this.startOf.fill(NO_START);
+    for (let run = 0; run < kind.length; run++) {
+      if (!isAmong(kinds, kind[run]!)) continue;
+      for (let entry = firstEntry[run]!, end = firstEntry[run + 1]!; entry < end; entry++) {
+        const who = player[entry]!;
+        const day = start[who]! + age[run]!;
+        if (startOf[who] === NO_START || day < startOf[who]!) startOf[who] = day;
       }
-      lastActive = offset;
-      actionsSoFar += count[entry]!;
-    }
-    if (offsets[slot] === lastActive) {
-      cells[retained + slot]!++;
-      cells[actions + slot]! += actionsSoFar;
     }
   }
 
-  private countBrackets(
-    block: ActivityBlock,
-    player: number,
-    periods: Uint16Array,
-    start: number,
-    bracketed: number,
-  ): void {
-    const { day, kind, firstEntry } = block;
-    const { returnedBy, brackets } = this.plan;
+  private placePlayers({ startIsUncertain }: ActivityBlock, seriesOf: Int32Array): void {
+    const { rowOf, startOf, rows } = this;
+    const first = Math.max(this.plan.started.from, NO_START + 1) | 0;
+    const last = Math.min(this.plan.started.to, DAY_LIMIT) | 0;
+    for (let who = 0; who < rowOf.length; who++) {
+      const series = seriesOf[who]!;
+      const start = startOf[who]!;
+      const isCounted = series !== LEFT_OUT && start >= first && start <= last;
+      const row = (rowOf[who] = isCounted ? rows[series]?.[start] || this.addRow(series, start) : 0);
+      this.cells[row + SIZE]!++;
+      if (startIsUncertain[who] === 1) this.cells[row + UNCERTAIN_STARTS]!++;
+    }
+  }
 
-    let lastActive = -1;
-    for (let entry = firstEntry[player]!, end = firstEntry[player + 1]!; entry < end; entry++) {
-      if (returnedBy !== null && returnedBy[kind[entry]!] !== 1) continue;
-      const offset = periods[day[entry]!]! - start;
-      if (offset <= lastActive) continue;
-      for (let index = 0; index < brackets.length; index++) {
-        const { from, to } = brackets[index]!;
-        if (lastActive < from && from <= offset && offset <= to) this.cells[bracketed + index]!++;
+  /** Gives each player the bits of the windows in which they returned. */
+  private markWindows(
+    { start, kind, age, firstEntry, player }: ActivityBlock,
+    { bitsAt }: WindowGroup,
+  ): void {
+    const { periods, startOf, returnKinds } = this;
+    const windowsHit = this.windowsHit.fill(0);
+    const ageIsOffset = this.plan.unit === 'DAY' && this.plan.startedBy === null;
+    const farthest = bitsAt.length - 1;
+
+    for (let run = 0; run < kind.length; run++) {
+      if (!isAmong(returnKinds, kind[run]!)) continue;
+      const days = age[run]!;
+      const end = firstEntry[run + 1]!;
+      if (ageIsOffset) {
+        const bits = bitsAt[Math.min(days, farthest)]!;
+        if (bits !== 0)
+          for (let entry = firstEntry[run]!; entry < end; entry++) windowsHit[player[entry]!]! |= bits;
+        continue;
       }
-      lastActive = offset;
+      for (let entry = firstEntry[run]!; entry < end; entry++) {
+        const who = player[entry]!;
+        const offset = periods[start[who]! + days]! - periods[startOf[who]!]!;
+        if (offset >= 0) windowsHit[who]! |= bitsAt[Math.min(offset, farthest)]!;
+      }
+    }
+  }
+
+  private countHits(firstCell: number): void {
+    const { cells, rowOf, windowsHit } = this;
+    for (let who = 0; who < rowOf.length; who++) {
+      const lastCell = rowOf[who]! + firstCell + 31;
+      for (let bits = windowsHit[who]!; bits !== 0; bits &= bits - 1)
+        cells[lastCell - Math.clz32(bits & -bits)]!++;
+    }
+  }
+
+  /** Sums each player's actions between one point and the next, then adds the running total where they were retained. */
+  private countActions(
+    { start, kind, age, firstEntry, player, count }: ActivityBlock,
+    group: WindowGroup,
+    firstCell: number,
+  ): void {
+    const { cells, rowOf, windowsHit, periods, startOf, returnKinds } = this;
+    const { nextAt } = group;
+    const points = group.windows.length;
+    const length = rowOf.length * (points + 1);
+    if (this.actionsByWindow.length < length) this.actionsByWindow = new Float64Array(length);
+    const actions = this.actionsByWindow.fill(0, 0, length);
+
+    for (let run = 0; run < kind.length; run++) {
+      if (!isAmong(returnKinds, kind[run]!)) continue;
+      for (let entry = firstEntry[run]!, end = firstEntry[run + 1]!, days = age[run]!; entry < end; entry++) {
+        const who = player[entry]!;
+        const offset = periods[start[who]! + days]! - periods[startOf[who]!]!;
+        if (offset >= 0)
+          actions[who * (points + 1) + nextAt[Math.min(offset, nextAt.length - 1)]!]! += count[entry]!;
+      }
+    }
+    for (let who = 0; who < rowOf.length; who++) {
+      let soFar = 0;
+      for (let point = 0, bits = windowsHit[who]!; bits !== 0; point++, bits >>>= 1) {
+        soFar += actions[who * (points + 1) + point]!;
+        cells[rowOf[who]! + firstCell + point]! += (bits & 1) * soFar;
+      }
     }
   }
 
@@ -176,9 +228,6 @@ export class RetentionTally {
   }
 }
 
-function firstDayWith(kinds: Uint8Array, block: ActivityBlock, player: number): Day {
-  for (let entry = block.firstEntry[player]!, end = block.firstEntry[player + 1]!; entry < end; entry++) {
-    if (kinds[block.kind[entry]!] === 1) return block.day[entry]!;
-  }
-  return NO_START;
+function isAmong(kinds: Uint8Array, kind: number): boolean {
+  return kind < kinds.length && kinds[kind] === 1;
 }

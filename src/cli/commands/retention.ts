@@ -1,7 +1,8 @@
 import { Command, Option } from 'commander';
 import { PERIODS, type Period } from '../../analytics/calendar.js';
 import type { Ratio } from '../../analytics/retention/curve.js';
-import { RETENTION_KINDS, type RetentionKind, type Span } from '../../analytics/retention/tally.js';
+import { RETENTION_KINDS, type RetentionKind } from '../../analytics/retention/tally.js';
+import type { Span } from '../../analytics/retention/windows.js';
 import { BATTLE_FORMATS, type BattleFormat } from '../../entities/battle.js';
 import type { Condition, DateRange, Operator } from '../../entities/condition.js';
 import { PlayerCache } from '../../reports/player-cache.js';

@@ -59,7 +59,8 @@ function jsonLayout(start: string): typeof jsonLines | undefined {
   const content = start.replace(/^(?:\s*(?:```|\/\/|#).*\n)*\s*/, '');
   if (!/^(?:\{\s*["}]|\[\s*[[{\]])/.test(content)) return undefined;
   // The first line may be the broken one, so the second can also show that each line is a value.
-  const isLines = content.startsWith('{') && content.split('\n', 2).some((line) => /^\{.*\}\s*$/.test(line));
+  const isLines =
+    content.startsWith('{') && content.split('\n', 2).some((line) => /^\{.*\},?\s*$/.test(line));
   return isLines ? jsonLines : jsonDocuments;
 }
 

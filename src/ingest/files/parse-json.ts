@@ -5,12 +5,20 @@ import { RecordError } from '../records.js';
 
 const MAX_DEPTH = 32;
 
+/** Outside a string: the NaN and Infinity that Python writes, which are missing values, and a comma with nothing after it. */
+const NEAR_JSON = /("[^"\\]*(?:\\.[^"\\]*)*"?)|(NaN|-?Infinity)|,(?<!,\s*,)(?=\s*(?:[}\]]|$))/g;
+
 /** Like `JSON.parse`, but an integer too long for a double stays text, as typed: it is somebody's id. */
 export function parseJson(text: string): Json {
   let value: Json;
   try {
     value = JSON.parse(text) as Json;
   } catch (cause) {
+    const mended = text.replace(
+      NEAR_JSON,
+      (_found, string?: string, notANumber?: string) => string ?? (notANumber ? 'null' : ''),
+    );
+    if (mended !== text) return parseJson(mended);
     throw new RecordError(`Not valid JSON: ${messageOf(cause)}.`, { cause });
   }
   checkDepth(value, MAX_DEPTH);

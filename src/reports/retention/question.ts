@@ -1,7 +1,8 @@
 import { dayOf, type Period } from '../../analytics/calendar.js';
 import type { Cohorting } from '../../analytics/retention/cohorts.js';
 import type { Ratio } from '../../analytics/retention/curve.js';
-import type { RetentionKind, Span } from '../../analytics/retention/tally.js';
+import type { RetentionKind } from '../../analytics/retention/tally.js';
+import type { Span } from '../../analytics/retention/windows.js';
 import type { DateRange, PlayerFilter } from '../../entities/condition.js';
 import { InputError, LimitError } from '../../errors.js';
 import { checkRange } from '../../store/conditions.js';
@@ -22,6 +23,8 @@ export interface RetentionQuestion {
   where?: PlayerFilter | null;
   breakdown?: Breakdown | null;
   through?: string | null;
+  /** Set when nobody will read `actions`, which take longer to count than all the rest. */
+  skipsActions?: boolean;
 }
 
 export const RETENTION_DEFAULTS: RetentionQuestion = {

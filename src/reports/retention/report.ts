@@ -8,6 +8,7 @@ import type { Game } from '../../entities/game.js';
 import { LimitError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
 import { activitySource } from '../../store/summaries/activity-source.js';
+import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
 import { readActivityKinds, type SummaryState } from '../../store/summaries/read-state.js';
 import type { PlayerCache, PlayerView } from '../player-cache.js';
 import { isFiltering, kindMask } from './activity-filter.js';
@@ -106,15 +107,19 @@ async function tallyPlayers(
     isFiltering(startedBy) || isFiltering(returnedBy)
       ? await readActivityKinds(view.db, view.state.gameId)
       : [];
-  const tally = new RetentionTally({
-    kind,
-    unit,
-    offsets: offsetsToTally(question),
-    brackets: question.brackets ?? [],
-    started: spanOf(question.started),
-    startedBy: kindMask('startedBy', startedBy, kinds, warnings),
-    returnedBy: kindMask('returnedBy', returnedBy, kinds, warnings),
-  });
+  const tally = new RetentionTally(
+    {
+      kind,
+      unit,
+      offsets: offsetsToTally(question),
+      brackets: question.brackets ?? [],
+      started: spanOf(question.started),
+      startedBy: kindMask('startedBy', startedBy, kinds, warnings),
+      returnedBy: kindMask('returnedBy', returnedBy, kinds, warnings),
+      countsActions: !question.skipsActions,
+    },
+    BLOCK_SIZE,
+  );
 
   const activity = await view.open(activitySource);
   let sliceEnd = performance.now() + SLICE_MS;

@@ -1,7 +1,8 @@
-import { Kind, type GraphQLResolveInfo, type SelectionSetNode } from 'graphql';
+import type { GraphQLResolveInfo } from 'graphql';
 import type { ComplexityEstimator } from 'graphql-query-complexity';
 import { LimitError } from '../../errors.js';
 import type { Context } from '../context.js';
+import { selectedPaths } from './selection.js';
 
 /** A field costs 1, a page `first` times its fields, and a report this much on top. */
 export const REPORT_COST = 5000;
@@ -19,17 +20,9 @@ export function chargeForReport(
   info: GraphQLResolveInfo,
   listLengths: Record<string, number>,
 ): void {
-  function valuesIn(selections: SelectionSetNode | undefined): number {
-    return (selections?.selections ?? []).reduce((sum, node) => {
-      if (node.kind === Kind.FRAGMENT_SPREAD)
-        return sum + valuesIn(info.fragments[node.name.value]?.selectionSet);
-      if (node.kind === Kind.INLINE_FRAGMENT) return sum + valuesIn(node.selectionSet);
-      return (
-        sum + (node.selectionSet ? (listLengths[node.name.value] ?? 1) * valuesIn(node.selectionSet) : 1)
-      );
-    }, 0);
+  for (const path of selectedPaths(info)) {
+    context.reportValues += path.reduce((values, name) => values * (listLengths[name] ?? 1), 1);
   }
-  for (const node of info.fieldNodes) context.reportValues += valuesIn(node.selectionSet);
   if (context.reportValues > MAX_REPORT_VALUES) {
     throw new LimitError(
       `The answer would hold over ${MAX_REPORT_VALUES} values. Ask for longer cohorts, fewer offsets or fewer fields.`,

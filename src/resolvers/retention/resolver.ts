@@ -2,6 +2,7 @@ import type { GraphQLResolveInfo } from 'graphql';
 import { Arg, Ctx, FieldResolver, Info, Resolver, Root } from 'type-graphql';
 import type { Curve } from '../../analytics/retention/curve.js';
 import type { Game } from '../../entities/game.js';
+import type { RetentionQuestion } from '../../reports/retention/question.js';
 import {
   listLengths,
   retentionReport,
@@ -9,6 +10,7 @@ import {
   type RetentionSeries,
 } from '../../reports/retention/report.js';
 import { chargeForReport, REPORT_COST } from '../common/cost.js';
+import { selectedPaths } from '../common/selection.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
 import { RetentionInput } from './inputs.js';
@@ -23,11 +25,12 @@ export class GameRetentionResolver {
   async retention(
     @Root() game: Game,
     @Arg('input', () => RetentionInput, { defaultValue: {}, description: 'The question.' })
-    input: RetentionInput,
+    input: RetentionQuestion,
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
   ): Promise<RetentionReport> {
-    const report = await retentionReport(context.db, context.cache, game, input);
+    const skipsActions = !selectedPaths(info).some((path) => path.includes('actions'));
+    const report = await retentionReport(context.db, context.cache, game, { ...input, skipsActions });
     chargeForReport(context, info, listLengths(report));
     return report;
   }
