@@ -45,9 +45,10 @@ export class CreateSummaries1797724800001 implements MigrationInterface {
       );
 
       CREATE TABLE cohort_sizes (
-        game_id    integer NOT NULL REFERENCES games ON DELETE CASCADE,
-        cohort_day date NOT NULL,
-        players    integer NOT NULL,
+        game_id          integer NOT NULL REFERENCES games ON DELETE CASCADE,
+        cohort_day       date NOT NULL,
+        players          integer NOT NULL,
+        uncertain_starts integer NOT NULL,
         PRIMARY KEY (game_id, cohort_day)
       );
 
@@ -56,7 +57,7 @@ export class CreateSummaries1797724800001 implements MigrationInterface {
         cohort_day date NOT NULL,
         day_offset integer NOT NULL,
         players    integer NOT NULL,
-        PRIMARY KEY (game_id, cohort_day, day_offset)
+        PRIMARY KEY (game_id, day_offset, cohort_day)
       );
 
       CREATE VIEW daily_retention AS

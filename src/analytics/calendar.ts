@@ -7,7 +7,7 @@ export type Period = (typeof PERIODS)[number];
 export const MS_PER_DAY = 86_400_000;
 
 /** Stored days take 16 bits, which reach into 2149. */
-export const DAY_LIMIT = 0x10000;
+const DAY_LIMIT = 0x10000;
 
 /** Whether text is a day that exists, written as `2026-01-31`. */
 export function isDate(text: string): boolean {
@@ -19,7 +19,10 @@ export function dayOf(date: string): Day {
 }
 
 export function dateOf(day: Day): string {
-  return new Date(day * MS_PER_DAY).toISOString().slice(0, 10);
+  const date = new Date(day * MS_PER_DAY);
+  const twoDigits = (number: number): string => (number < 10 ? `0${number}` : `${number}`);
+  // Quicker than cutting `toISOString`, and a report has thousands.
+  return `${date.getUTCFullYear()}-${twoDigits(date.getUTCMonth() + 1)}-${twoDigits(date.getUTCDate())}`;
 }
 
 /** Numbers the periods so that neighbours differ by one. Weeks start on Monday; day 0 was a Thursday. */

@@ -90,6 +90,10 @@ export class CohortSize {
 
   @Column('integer')
   players!: number;
+
+  /** How many of their starts are only first sightings. */
+  @Column('integer')
+  uncertainStarts!: number;
 }
 
 /** How many of a day's starters were active so many days later. */

@@ -2,7 +2,12 @@ import { hash } from 'node:crypto';
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import type { Game } from '../entities/game.js';
 import type { Db } from '../store/database.js';
-import { BLOCK_SIZE, countSelected, type BlockSource } from '../store/summaries/blocks.js';
+import {
+  BLOCK_SIZE,
+  countSelected,
+  prepareToReadBlocks,
+  type BlockSource,
+} from '../store/summaries/blocks.js';
 import { readSummaryState, type SummaryState } from '../store/summaries/read-state.js';
 
 /** With more changed players than this, reading a copy afresh is as quick as patching it, and needs less memory. */
@@ -59,16 +64,18 @@ export class PlayerCache {
     work: (view: PlayerView) => Promise<Result>,
   ): Promise<Result> {
     const state = await readSummaryState(db, game);
+    const blockCount = Math.ceil(state.ordinals / BLOCK_SIZE);
     const opened = new Map<string, Copy>();
     const open: PlayerView['open'] = async (source) => {
       const key = hash('sha256', `${game.id} ${source.key}`);
       const copy = this.take(key) as Copy<ReturnType<typeof source.merge>>;
       opened.set(key, copy);
       await this.catchUp(db, state, source, copy);
+      if (blockCount > 1 && copy.blocks.size < blockCount) await prepareToReadBlocks(db);
       return async (number) => copy.blocks.get(number) ?? this.load(db, state, source, copy, number);
     };
     try {
-      return await work({ db, state, blockCount: Math.ceil(state.ordinals / BLOCK_SIZE), open });
+      return await work({ db, state, blockCount, open });
     } finally {
       for (const [key, copy] of opened) {
         copy.isInUse = false;

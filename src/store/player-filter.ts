@@ -28,3 +28,7 @@ export async function compilePlayerFilter(
     fields: lists.flat().map((condition) => condition.field),
   };
 }
+
+export function isNarrowing(filter: PlayerFilter | null | undefined): boolean {
+  return Boolean(filter?.conditions?.length) || filter?.cohort != null;
+}

@@ -155,6 +155,12 @@ describe('a start', () => {
       expect.stringMatching(/^1 of 3 players' starts are only first sightings.*25-battle log/),
     ]);
     expect((await retention(game, { started: { to: '2023-12-31' } })).warnings).toEqual([]);
+
+    // The materialized table keeps the same count.
+    const warnings = async () => (await server.game(game, 'retention { warnings }')).retention.warnings;
+    expect(await warnings()).toEqual([expect.stringMatching(/^1 of 3 /)]);
+    await database.load('players', lines('player,installed_at', '#FULL,2024-01-01'), { game });
+    expect(await warnings()).toEqual([]);
   });
 });
 

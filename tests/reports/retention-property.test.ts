@@ -62,6 +62,31 @@ const byKey = ({ through, series }) => ({
   series: series.toSorted((a, b) => String(a.key).localeCompare(String(b.key))),
 });
 
+/** Without its filters and its actions, a question is answered from the materialized table instead. */
+async function expectTableToAgree(
+  game,
+  world,
+  timezone,
+  { cohortPeriod, offsets, ratios, started, cohortRanges, through },
+) {
+  const input = {
+    kind: 'BOUNDED',
+    unit: 'DAY',
+    brackets: [],
+    cohortPeriod,
+    offsets,
+    ratios,
+    started,
+    cohortRanges,
+    through,
+  };
+  const { game: answer } = await server.ask(QUERY.replaceAll(' actions', ''), { game: game.slug, input });
+  const expected = JSON.stringify(naiveRetention(world, timezone, input), (key, value) =>
+    key === 'actions' ? undefined : value,
+  );
+  expect(answer.retention).toEqual(JSON.parse(expected));
+}
+
 it.each(PLACES)('equals the definition in $timezone', async ({ timezone, firstDay }) => {
   let retained = 0;
   const property = fc.asyncProperty(
@@ -77,6 +102,7 @@ it.each(PLACES)('equals the definition in $timezone', async ({ timezone, firstDa
         const expected = naiveRetention(world, timezone, input);
         const { game: answer } = await server.ask(QUERY, { game: game.slug, input });
         expect(byKey(answer.retention)).toEqual(byKey(expected));
+        await expectTableToAgree(game, world, timezone, input);
         retained += expected.series
           .flatMap(({ overall }) => overall.points)
           .filter((point) => point.offset > 0 && point.retained > 0).length;

@@ -15,13 +15,25 @@ export interface ActivityBlock {
   start: Uint16Array;
   /** By player: 1 where the start is only the oldest battle of a full log. */
   startIsUncertain: Uint8Array;
-  /** By run, in no order. Run `r` has the entries from `firstEntry[r]` up to `firstEntry[r + 1]`. */
-  kind: Uint32Array;
+  /** The kinds that occur. Kind `k` of them has the runs from `firstRun[k]` up to `firstRun[k + 1]`. */
+  kinds: Int32Array;
+  firstRun: Int32Array;
+  /** By run. Run `r` has the entries from `firstEntry[r]` up to `firstEntry[r + 1]`. */
   age: Uint16Array;
-  firstEntry: Uint32Array;
+  firstEntry: Int32Array;
   /** By entry. */
   player: Uint16Array;
-  count: Uint32Array;
+  count: Int32Array;
+}
+
+/** The runs of the kinds that have a 1 in `isWanted`, which is by kind id. */
+export function runsOf({ kinds, firstRun }: ActivityBlock, isWanted: Uint8Array): number[] {
+  const runs: number[] = [];
+  kinds.forEach((kind, index) => {
+    if (isWanted[kind] === 1)
+      for (let run = firstRun[index]!; run < firstRun[index + 1]!; run++) runs.push(run);
+  });
+  return runs;
 }
 
 const AGES = 0x10000;
@@ -59,16 +71,19 @@ export class ActivityBlockBuilder {
 
   build(): ActivityBlock {
     const { earlier, runs, isReplaced, start, startIsUncertain } = this;
-    const earlierRuns = new Map(
-      Array.from(earlier?.kind ?? [], (kind, run) => [kind * AGES + earlier!.age[run]!, run]),
-    );
+    const earlierRuns = new Map<number, number>();
+    earlier?.kinds.forEach((kind, index) => {
+      for (let run = earlier.firstRun[index]!; run < earlier.firstRun[index + 1]!; run++) {
+        earlierRuns.set(kind * AGES + earlier.age[run]!, run);
+      }
+    });
     const player = new Uint16Array(this.entries + (earlier?.player.length ?? 0));
-    const count = new Uint32Array(player.length);
+    const count = new Int32Array(player.length);
     const keys: number[] = [];
     const firstEntry = [0];
 
     let length = 0;
-    for (const key of new Set([...earlierRuns.keys(), ...runs.keys()])) {
+    for (const key of Float64Array.from(new Set([...earlierRuns.keys(), ...runs.keys()])).sort()) {
       const run = earlierRuns.get(key);
       if (earlier && run !== undefined) {
         for (let entry = earlier.firstEntry[run]!, end = earlier.firstEntry[run + 1]!; entry < end; entry++) {
@@ -87,12 +102,15 @@ export class ActivityBlockBuilder {
       firstEntry.push(length);
     }
 
+    const kindOf = (run: number): number => Math.floor(keys[run]! / AGES);
+    const firstRuns = [...keys.keys()].filter((run) => run === 0 || kindOf(run) !== kindOf(run - 1));
     return {
       start,
       startIsUncertain,
-      kind: Uint32Array.from(keys, (key) => key / AGES),
+      kinds: Int32Array.from(firstRuns, kindOf),
+      firstRun: Int32Array.from([...firstRuns, keys.length]),
       age: Uint16Array.from(keys, (key) => key % AGES),
-      firstEntry: Uint32Array.from(firstEntry),
+      firstEntry: Int32Array.from(firstEntry),
       player: length === player.length ? player : player.slice(0, length),
       count: length === count.length ? count : count.slice(0, length),
     };

@@ -1,5 +1,5 @@
 import { firstDayOf, periodOf, type Day, type Period } from '../calendar.js';
-import type { StartDayCounts } from './tally.js';
+import type { StartDayCounts } from './start-day-table.js';
 import type { Span } from './windows.js';
 
 /** Cohorts by calendar period, or by ranges that don't overlap. An open end is infinite. */

@@ -1,6 +1,6 @@
-import { periodOf, type Day, type Period } from '../calendar.js';
+import { firstDayOf, periodOf, type Day, type Period } from '../calendar.js';
 import { wilsonInterval, type Interval } from '../wilson.js';
-import type { StartDayCounts } from './tally.js';
+import type { StartDayCounts } from './start-day-table.js';
 import type { Span } from './windows.js';
 
 export interface Ratio {
@@ -17,19 +17,12 @@ export interface CurvePlan {
   through: Day | null;
 }
 
-interface Share {
+export interface Share {
   label: string;
   eligible: number;
   retained: number;
   rate: number | null;
   interval: Interval | null;
-}
-
-export interface Curve {
-  size: number;
-  points: (Share & { offset: number; actions: number })[];
-  brackets: (Share & Span)[];
-  ratios: (Ratio & { label: string; retained: number; baseRetained: number; value: number | null })[];
 }
 
 /** The offsets that a tally must count for a plan's points and ratios. */
@@ -41,68 +34,124 @@ export function offsetsToTally(plan: Pick<CurvePlan, 'offsets' | 'ratios'>): num
 /** Returns the function that pools some start days, from a tally of `offsetsToTally`, into a curve. */
 export function curvePooler(plan: CurvePlan): (days: readonly StartDayCounts[]) => Curve {
   const tallied = offsetsToTally(plan);
-  const letter = plan.unit.charAt(0);
+  const name = (offset: number): string => `${plan.unit.charAt(0)}${offset}`;
   const lastEnded = plan.through === null ? -Infinity : periodOf(plan.unit, plan.through + 1) - 1;
+  const tooLateFor = (offset: number): Day => firstDayOf(plan.unit, lastEnded - offset + 1);
 
-  return (days) => {
-    const reaches = days.map(({ day }) => lastEnded - periodOf(plan.unit, day));
-
-    function sumEligibleAt(offset: number, figure: (counts: StartDayCounts) => number): number {
-      let sum = 0;
-      for (let index = 0; index < days.length; index++)
-        if (reaches[index]! >= offset) sum += figure(days[index]!);
-      return sum;
-    }
-
-    return {
-      size: sumEligibleAt(-Infinity, sizeOf),
-
-      points: plan.offsets.map((offset) => {
-        const slot = tallied.indexOf(offset);
-        const eligible = sumEligibleAt(offset, sizeOf);
-        const retained = sumEligibleAt(offset, (counts) => counts.retained[slot]!);
-        const actions = sumEligibleAt(offset, (counts) => counts.actions[slot]!);
-        return Object.assign(share(`${letter}${offset}`, retained, eligible), { offset, actions });
-      }),
-
-      brackets: plan.brackets.map(({ from, to }, index) => {
-        const retained = sumEligibleAt(to, (counts) => counts.bracketed[index]!);
-        return Object.assign(share(`${letter}${from}-${to}`, retained, sumEligibleAt(to, sizeOf)), {
-          from,
-          to,
-        });
-      }),
-
-      ratios: plan.ratios.map(({ offset, baseOffset }) => {
-        const retainedAt = (slot: number): number =>
-          sumEligibleAt(Math.max(offset, baseOffset), (counts) => counts.retained[slot]!);
-        const retained = retainedAt(tallied.indexOf(offset));
-        const baseRetained = retainedAt(tallied.indexOf(baseOffset));
-        const value = baseRetained === 0 ? null : retained / baseRetained;
-        return {
-          label: `${letter}${offset}/${letter}${baseOffset}`,
-          offset,
-          baseOffset,
-          retained,
-          baseRetained,
-          value,
-        };
-      }),
-    };
+  const measures: Measures = {
+    points: plan.offsets.map((offset) => ({
+      offset,
+      label: name(offset),
+      slot: tallied.indexOf(offset),
+      tooLate: tooLateFor(offset),
+    })),
+    brackets: plan.brackets.map(({ from, to }, slot) => ({
+      from,
+      to,
+      label: `${name(from)}-${to}`,
+      slot,
+      tooLate: tooLateFor(to),
+    })),
+    ratios: plan.ratios.map(({ offset, baseOffset }) => ({
+      offset,
+      baseOffset,
+      label: `${name(offset)}/${name(baseOffset)}`,
+      slot: tallied.indexOf(offset),
+      baseSlot: tallied.indexOf(baseOffset),
+      tooLate: tooLateFor(Math.max(offset, baseOffset)),
+    })),
   };
+  return (days) => new Curve(measures, days);
 }
 
-function sizeOf(counts: StartDayCounts): number {
-  return counts.size;
+interface Measure {
+  label: string;
+  /** Where the tally counted it. */
+  slot: number;
+  /** The first start day whose players aren't eligible. */
+  tooLate: Day;
 }
 
-function share(label: string, retained: number, eligible: number): Share {
-  if (eligible === 0) return { label, eligible, retained, rate: null, interval: null };
-  return {
-    label,
-    eligible,
-    retained,
-    rate: retained / eligible,
-    interval: wilsonInterval(retained, eligible),
-  };
+interface Measures {
+  points: (Measure & { offset: number })[];
+  brackets: (Measure & Span)[];
+  ratios: (Measure & Ratio & { baseSlot: number })[];
+}
+
+/** The retention of the players of some start days. A report has thousands, so each part is pooled only if it is read. */
+export class Curve {
+  constructor(
+    private readonly measures: Measures,
+    private readonly days: readonly StartDayCounts[],
+  ) {}
+
+  get size(): number {
+    return this.startedBefore(Infinity);
+  }
+
+  get points(): (Share & { offset: number; actions: number })[] {
+    return this.measures.points.map(({ label, offset, slot, tooLate }) => {
+      const eligible = this.startedBefore(tooLate);
+      const retained = this.sum('retained', slot, tooLate);
+      const actions = this.sum('actions', slot, tooLate);
+      return {
+        label,
+        offset,
+        eligible,
+        retained,
+        rate: share(retained, eligible),
+        interval: intervalOf(retained, eligible),
+        actions,
+      };
+    });
+  }
+
+  get brackets(): (Share & Span)[] {
+    return this.measures.brackets.map(({ label, from, to, slot, tooLate }) => {
+      const eligible = this.startedBefore(tooLate);
+      const retained = this.sum('bracketed', slot, tooLate);
+      return {
+        label,
+        from,
+        to,
+        eligible,
+        retained,
+        rate: share(retained, eligible),
+        interval: intervalOf(retained, eligible),
+      };
+    });
+  }
+
+  get ratios(): (Ratio & { label: string; retained: number; baseRetained: number; value: number | null })[] {
+    return this.measures.ratios.map(({ label, offset, baseOffset, slot, baseSlot, tooLate }) => {
+      const retained = this.sum('retained', slot, tooLate);
+      const baseRetained = this.sum('retained', baseSlot, tooLate);
+      return { label, offset, baseOffset, retained, baseRetained, value: share(retained, baseRetained) };
+    });
+  }
+
+  toJSON(): Omit<Curve, 'toJSON'> {
+    const { size, points, brackets, ratios } = this;
+    return { size, points, brackets, ratios };
+  }
+
+  private startedBefore(tooLate: Day): number {
+    let total = 0;
+    for (const { day, size } of this.days) if (day < tooLate) total += size;
+    return total;
+  }
+
+  private sum(figure: 'retained' | 'actions' | 'bracketed', slot: number, tooLate: Day): number {
+    let total = 0;
+    for (const counts of this.days) if (counts.day < tooLate) total += counts[figure][slot]!;
+    return total;
+  }
+}
+
+function share(part: number, whole: number): number | null {
+  return whole === 0 ? null : part / whole;
+}
+
+function intervalOf(retained: number, eligible: number): Interval | null {
+  return eligible === 0 ? null : wilsonInterval(retained, eligible);
 }

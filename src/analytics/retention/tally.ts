@@ -1,5 +1,6 @@
-import { DAY_LIMIT, periodTable, type Day, type Period } from '../calendar.js';
-import { ANY_KIND, NO_START, type ActivityBlock } from './activity-block.js';
+import { periodTable, type Period } from '../calendar.js';
+import { ANY_KIND, NO_START, runsOf, type ActivityBlock } from './activity-block.js';
+import { StartDayTable, type SeriesColumn, type StartDayCounts } from './start-day-table.js';
 import { groupWindows, type Span, type WindowGroup } from './windows.js';
 
 export const RETENTION_KINDS = ['BOUNDED', 'UNBOUNDED'] as const;
@@ -11,7 +12,7 @@ export interface TallyPlan {
   /** Distinct and ascending. */
   offsets: readonly number[];
   brackets: readonly Span[];
-  /** Players who started outside these days are passed over. */
+  /** Players who started outside these days are passed over. Both ends are finite. */
   started: Span;
   /** By kind id, 1 where such an activity starts a player. Null keeps the block's own starts. */
   startedBy: Uint8Array | null;
@@ -21,44 +22,17 @@ export interface TallyPlan {
   countsActions: boolean;
 }
 
-/**
- * The counts for the players of one series who started on one day. They are all eligible at an offset or
- * none is, so any cohort, ratio or `through` is a sum over some of these.
- */
-export interface StartDayCounts {
-  day: Day;
-  size: number;
-  /** How many of them have a start that is only a first sighting. */
-  uncertainStarts: number;
-  /** These two follow the plan's `offsets`. */
-  retained: Float64Array;
-  actions: Float64Array;
-  /** Follows the plan's `brackets`. */
-  bracketed: Float64Array;
-}
-
-/** The series of a player whom a filter leaves out. */
-export const LEFT_OUT = -1;
-
-/** Where things are in a row of cells. The points come next, then their actions, then the brackets. */
-const SIZE = 0;
-const UNCERTAIN_STARTS = 1;
-const POINTS = 2;
-
 /** Counts every kind of retention, a block of players at a time. */
 export class RetentionTally {
-  /** For each series and start day, where its row of `cells` begins; 0 until it has a player. */
-  private readonly rows: Uint32Array[] = [];
-  private cells: Float64Array;
-  private cellsUsed: number;
-  private readonly width: number;
+  private readonly table: StartDayTable;
   private readonly periods: Uint16Array;
   private readonly points: WindowGroup[];
   private readonly brackets: WindowGroup[];
   private readonly returnKinds: Uint8Array;
 
-  /** By player of the current block. Those who aren't counted have row 0, which nobody reads. */
-  private readonly rowOf: Uint32Array;
+  /** Of the current block. */
+  private returnRuns: number[] = [];
+  /** By player of the current block. */
   private readonly startOf: Uint16Array;
   private readonly windowsHit: Int32Array;
   private actionsByWindow = new Float64Array(0);
@@ -68,63 +42,44 @@ export class RetentionTally {
     blockSize: number,
   ) {
     const { kind, offsets, brackets } = plan;
-    this.width = this.cellsUsed = POINTS + 2 * offsets.length + brackets.length;
-    this.cells = new Float64Array(256 * this.width);
+    this.table = new StartDayTable(
+      { days: plan.started, points: offsets.length, brackets: brackets.length },
+      blockSize,
+    );
     this.periods = periodTable(plan.unit);
     this.points = groupWindows(offsets.map((from) => ({ from, to: kind === 'BOUNDED' ? from : Infinity })));
     this.brackets = groupWindows(brackets);
     this.returnKinds = plan.returnedBy ?? new Uint8Array(ANY_KIND + 1).fill(1, ANY_KIND);
-    this.rowOf = new Uint32Array(blockSize);
     this.startOf = new Uint16Array(blockSize);
     this.windowsHit = new Int32Array(blockSize);
   }
 
   get bytes(): number {
-    return this.cellsUsed * Float64Array.BYTES_PER_ELEMENT;
+    return this.table.bytes;
   }
 
-  /** `seriesOf` gives each of the block's players a series number, or `LEFT_OUT`. */
-  add(block: ActivityBlock, seriesOf: Int32Array): void {
-    const { offsets, startedBy, countsActions } = this.plan;
-    if (startedBy) this.findFirstDays(block, startedBy);
-    else this.startOf.set(block.start);
-    this.placePlayers(block, seriesOf);
+  add(block: ActivityBlock, series: SeriesColumn): void {
+    const { table, startOf } = this;
+    if (this.plan.startedBy) this.findFirstDays(block, runsOf(block, this.plan.startedBy));
+    else startOf.set(block.start);
+    this.returnRuns = runsOf(block, this.returnKinds);
+    table.place(series, startOf, block.startIsUncertain);
 
     for (const group of this.points) {
-      this.markWindows(block, group);
-      this.countHits(POINTS + group.first);
-      if (countsActions) this.countActions(block, group, POINTS + offsets.length + group.first);
+      this.countReturns(block, group, table.layout.points + group.first);
+      if (this.plan.countsActions) this.countActions(block, group, table.layout.actions + group.first);
     }
-    for (const group of this.brackets) {
-      this.markWindows(block, group);
-      this.countHits(POINTS + 2 * offsets.length + group.first);
-    }
+    for (const group of this.brackets) this.countReturns(block, group, table.layout.brackets + group.first);
   }
 
   /** A series' counts, in day order. */
   counts(series: number): StartDayCounts[] {
-    const counts: StartDayCounts[] = [];
-    const offsets = this.plan.offsets.length;
-    const rows = this.rows[series] ?? new Uint32Array(0);
-    for (let day = 0; day < rows.length; day++) {
-      const row = rows[day]!;
-      if (row === 0) continue;
-      counts.push({
-        day,
-        size: this.cells[row + SIZE]!,
-        uncertainStarts: this.cells[row + UNCERTAIN_STARTS]!,
-        retained: this.cells.subarray(row + POINTS, row + POINTS + offsets),
-        actions: this.cells.subarray(row + POINTS + offsets, row + POINTS + 2 * offsets),
-        bracketed: this.cells.subarray(row + POINTS + 2 * offsets, row + this.width),
-      });
-    }
-    return counts;
+    return this.table.counts(series);
   }
 
-  private findFirstDays({ start, kind, age, firstEntry, player }: ActivityBlock, kinds: Uint8Array): void {
+  private findFirstDays({ start, age, firstEntry, player }: ActivityBlock, runs: number[]): void {
     const startOf = this.startOf.fill(NO_START);
-    for (let run = 0; run < kind.length; run++) {
-      if (!isAmong(kinds, kind[run]!)) continue;
+    for (const run of runs) {
       for (let entry = firstEntry[run]!, end = firstEntry[run + 1]!; entry < end; entry++) {
         const who = player[entry]!;
         const day = start[who]! + age[run]!;
@@ -133,101 +88,72 @@ export class RetentionTally {
     }
   }
 
-  private placePlayers({ startIsUncertain }: ActivityBlock, seriesOf: Int32Array): void {
-    const { rowOf, startOf, rows } = this;
-    const first = Math.max(this.plan.started.from, NO_START + 1) | 0;
-    const last = Math.min(this.plan.started.to, DAY_LIMIT) | 0;
-    for (let who = 0; who < rowOf.length; who++) {
-      const series = seriesOf[who]!;
-      const start = startOf[who]!;
-      const isCounted = series !== LEFT_OUT && start >= first && start <= last;
-      const row = (rowOf[who] = isCounted ? rows[series]?.[start] || this.addRow(series, start) : 0);
-      this.cells[row + SIZE]!++;
-      if (startIsUncertain[who] === 1) this.cells[row + UNCERTAIN_STARTS]!++;
-    }
-  }
-
-  /** Gives each player the bits of the windows in which they returned. */
-  private markWindows(
-    { start, kind, age, firstEntry, player }: ActivityBlock,
+  /** Counts a player into a window the first time that they are seen in it, which `windowsHit` remembers. */
+  private countReturns(
+    { start, age, firstEntry, player }: ActivityBlock,
     { bitsAt }: WindowGroup,
+    firstCell: number,
   ): void {
-    const { periods, startOf, returnKinds } = this;
+    const { periods, startOf } = this;
+    const { cells, rowOf } = this.table;
     const windowsHit = this.windowsHit.fill(0);
     const ageIsOffset = this.plan.unit === 'DAY' && this.plan.startedBy === null;
     const farthest = bitsAt.length - 1;
 
-    for (let run = 0; run < kind.length; run++) {
-      if (!isAmong(returnKinds, kind[run]!)) continue;
+    for (const run of this.returnRuns) {
       const days = age[run]!;
-      const end = firstEntry[run + 1]!;
-      if (ageIsOffset) {
-        const bits = bitsAt[Math.min(days, farthest)]!;
-        if (bits !== 0)
-          for (let entry = firstEntry[run]!; entry < end; entry++) windowsHit[player[entry]!]! |= bits;
-        continue;
-      }
-      for (let entry = firstEntry[run]!; entry < end; entry++) {
+      let bits = bitsAt[Math.min(days, farthest)]!;
+      if (ageIsOffset && bits === 0) continue;
+
+      for (let entry = firstEntry[run]!, end = firstEntry[run + 1]!; entry < end; entry++) {
         const who = player[entry]!;
-        const offset = periods[start[who]! + days]! - periods[startOf[who]!]!;
-        if (offset >= 0) windowsHit[who]! |= bitsAt[Math.min(offset, farthest)]!;
+        if (!ageIsOffset) {
+          const offset = periods[start[who]! + days]! - periods[startOf[who]!]!;
+          bits = offset < 0 ? 0 : bitsAt[Math.min(offset, farthest)]!;
+        }
+        const hit = windowsHit[who]!;
+        windowsHit[who] = hit | bits;
+        for (let fresh = bits & ~hit; fresh !== 0; fresh &= fresh - 1) {
+          cells[(rowOf[who]! + firstCell + 31 - Math.clz32(fresh & -fresh)) | 0]!++;
+        }
       }
     }
   }
 
-  private countHits(firstCell: number): void {
-    const { cells, rowOf, windowsHit } = this;
-    for (let who = 0; who < rowOf.length; who++) {
-      const lastCell = rowOf[who]! + firstCell + 31;
-      for (let bits = windowsHit[who]!; bits !== 0; bits &= bits - 1)
-        cells[lastCell - Math.clz32(bits & -bits)]!++;
-    }
-  }
-
-  /** Sums each player's actions between one point and the next, then adds the running total where they were retained. */
-  private countActions(
-    { start, kind, age, firstEntry, player, count }: ActivityBlock,
-    group: WindowGroup,
-    firstCell: number,
-  ): void {
-    const { cells, rowOf, windowsHit, periods, startOf, returnKinds } = this;
-    const { nextAt } = group;
-    const points = group.windows.length;
-    const length = rowOf.length * (points + 1);
-    if (this.actionsByWindow.length < length) this.actionsByWindow = new Float64Array(length);
-    const actions = this.actionsByWindow.fill(0, 0, length);
-
-    for (let run = 0; run < kind.length; run++) {
-      if (!isAmong(returnKinds, kind[run]!)) continue;
-      for (let entry = firstEntry[run]!, end = firstEntry[run + 1]!, days = age[run]!; entry < end; entry++) {
-        const who = player[entry]!;
-        const offset = periods[start[who]! + days]! - periods[startOf[who]!]!;
-        if (offset >= 0)
-          actions[who * (points + 1) + nextAt[Math.min(offset, nextAt.length - 1)]!]! += count[entry]!;
-      }
-    }
+  /** Adds each player's running total of actions to the points at which they were retained. */
+  private countActions(block: ActivityBlock, group: WindowGroup, firstCell: number): void {
+    const { cells, rowOf } = this.table;
+    const { windowsHit } = this;
+    const actions = this.sumActions(block, group);
+    const stride = group.windows.length + 1;
     for (let who = 0; who < rowOf.length; who++) {
       let soFar = 0;
       for (let point = 0, bits = windowsHit[who]!; bits !== 0; point++, bits >>>= 1) {
-        soFar += actions[who * (points + 1) + point]!;
+        soFar += actions[who * stride + point]!;
         cells[rowOf[who]! + firstCell + point]! += (bits & 1) * soFar;
       }
     }
   }
 
-  private addRow(series: number, start: Day): number {
-    const row = this.cellsUsed;
-    this.cellsUsed += this.width;
-    if (this.cellsUsed > this.cells.length) {
-      const larger = new Float64Array(2 * this.cellsUsed);
-      larger.set(this.cells);
-      this.cells = larger;
-    }
-    (this.rows[series] ??= new Uint32Array(DAY_LIMIT))[start] = row;
-    return row;
-  }
-}
+  /** For each player, their actions up to each point since the one before, and then those after the last. */
+  private sumActions(
+    { start, age, firstEntry, player, count }: ActivityBlock,
+    { windows, nextAt }: WindowGroup,
+  ): Float64Array {
+    const { periods, startOf } = this;
+    const stride = windows.length + 1;
+    const farthest = nextAt.length - 1;
+    const length = start.length * stride;
+    if (this.actionsByWindow.length < length) this.actionsByWindow = new Float64Array(length);
+    const actions = this.actionsByWindow.fill(0, 0, length);
 
-function isAmong(kinds: Uint8Array, kind: number): boolean {
-  return kind < kinds.length && kinds[kind] === 1;
+    for (const run of this.returnRuns) {
+      for (let entry = firstEntry[run]!, end = firstEntry[run + 1]!, days = age[run]!; entry < end; entry++) {
+        const who = player[entry]!;
+        const offset = periods[start[who]! + days]! - periods[startOf[who]!]!;
+        if (offset >= 0) actions[who * stride + nextAt[Math.min(offset, farthest)]!]! += count[entry]!;
+      }
+    }
+    return actions;
+  }
 }

@@ -107,6 +107,7 @@ function questionOf(options: Options): RetentionQuestion {
     started: { from: options.from, to: options.to },
     cohortRanges: options.ranges,
     through: options.through,
+    skipsActions: !options.csv && !options.json,
     startedBy: { events: options.startEvents, modes: options.startModes, formats: options.startFormats },
     returnedBy: { events: options.events, modes: options.modes, formats: options.formats },
     where: { cohort: options.cohort, conditions: options.where },

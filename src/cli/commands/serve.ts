@@ -13,6 +13,8 @@ export function serveCommand(): Command {
     .action((options: { port?: number; host: string; demo?: true }) =>
       withDatabase(async ({ config, databaseUrl, db, interruption }) => {
         // Loaded here, so that the other commands don't wait for the GraphQL stack.
+        // Without NODE_ENV, graphql-js makes a development check on every field of every answer.
+        process.env.NODE_ENV ??= 'production';
         const { startServer } = await import('../../server/start-server.js');
         if (options.demo) await (await import('../../jobs/load-demo.js')).loadDemo(db);
 

@@ -1,5 +1,6 @@
 import type { Json } from '../../entities/json.js';
 import { looseName } from '../records.js';
+import { MISSING } from '../values/column-survey.js';
 import { readWholeNumber } from '../values/numbers.js';
 import { parsePythonLiteral } from '../values/python-literal.js';
 
@@ -47,7 +48,7 @@ export function unflattener(columns: readonly string[]): (cells: readonly string
     const entry: Record<string, Json> = {};
     for (const { keys, read, index } of present) {
       const cell = cells[index];
-      if (!cell || /^(nan|None|null|NA|<NA>)$/i.test(cell)) continue;
+      if (!cell || (read !== asText && MISSING.test(cell))) continue;
       let parent = entry;
       for (const key of keys.slice(0, -1))
         parent = Object(parent[key] ?? (parent[key] = {})) as Record<string, Json>;

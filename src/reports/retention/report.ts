@@ -1,23 +1,13 @@
-import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { dateOf, dayOf, type Day } from '../../analytics/calendar.js';
 import { groupIntoCohorts } from '../../analytics/retention/cohorts.js';
-import { curvePooler, offsetsToTally, type Curve } from '../../analytics/retention/curve.js';
-import { RetentionTally } from '../../analytics/retention/tally.js';
+import { curvePooler, type Curve } from '../../analytics/retention/curve.js';
 import { FULL_LOG_LENGTH } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
-import { LimitError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
-import { activitySource } from '../../store/summaries/activity-source.js';
-import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
-import { readActivityKinds, type SummaryState } from '../../store/summaries/read-state.js';
-import type { PlayerCache, PlayerView } from '../player-cache.js';
-import { isFiltering, kindMask } from './activity-filter.js';
-import { checkQuestion, cohortingOf, spanOf, type RetentionQuestion } from './question.js';
-import { seriesSorter, type SeriesSorter } from './series.js';
-
-/** The pass runs on the server's own thread, where the copy is, and lets other requests in this often. */
-const SLICE_MS = 1;
-const MAX_TALLY_BYTES = 64 * 2 ** 20;
+import type { SummaryState } from '../../store/summaries/read-state.js';
+import type { PlayerCache } from '../player-cache.js';
+import { countStartDays } from './count.js';
+import { checkQuestion, cohortingOf, type RetentionQuestion } from './question.js';
 
 export interface RetentionReport {
   through: string | null;
@@ -43,22 +33,12 @@ export async function retentionReport(
   checkQuestion(question);
   const warnings: string[] = [];
 
-  const { state, tally, keys } = await cache.read(db, game, async (view) => {
-    const sorter = await seriesSorter(view, game, question, warnings);
-    return {
-      state: view.state,
-      tally: await tallyPlayers(view, question, sorter, warnings),
-      keys: sorter.keys,
-    };
-  });
+  const { state, counts } = await countStartDays(db, cache, game, question, warnings);
 
   const through = throughDay(state, question.through, warnings);
   const pool = curvePooler({ ...question, brackets: question.brackets ?? [], through });
   const cohorting = cohortingOf(question);
-  const grouped = keys.map((key, series) => ({
-    key,
-    cohorts: groupIntoCohorts(tally.counts(series), cohorting),
-  }));
+  const grouped = counts.map(({ key, days }) => ({ key, cohorts: groupIntoCohorts(days, cohorting) }));
   const counted = grouped.flatMap(({ cohorts }) => cohorts.flatMap(({ days }) => days));
 
   // An open-ended range is reported as far as the starts in it reach.
@@ -94,48 +74,6 @@ export async function retentionReport(
     warnings,
     series,
   };
-}
-
-async function tallyPlayers(
-  view: PlayerView,
-  question: RetentionQuestion,
-  sorter: SeriesSorter,
-  warnings: string[],
-): Promise<RetentionTally> {
-  const { kind, unit, startedBy, returnedBy } = question;
-  const kinds =
-    isFiltering(startedBy) || isFiltering(returnedBy)
-      ? await readActivityKinds(view.db, view.state.gameId)
-      : [];
-  const tally = new RetentionTally(
-    {
-      kind,
-      unit,
-      offsets: offsetsToTally(question),
-      brackets: question.brackets ?? [],
-      started: spanOf(question.started),
-      startedBy: kindMask('startedBy', startedBy, kinds, warnings),
-      returnedBy: kindMask('returnedBy', returnedBy, kinds, warnings),
-      countsActions: !question.skipsActions,
-    },
-    BLOCK_SIZE,
-  );
-
-  const activity = await view.open(activitySource);
-  let sliceEnd = performance.now() + SLICE_MS;
-  for (let block = 0; block < view.blockCount; block++) {
-    tally.add(await activity(block), await sorter.sort(block));
-    if (tally.bytes > MAX_TALLY_BYTES) {
-      throw new LimitError(
-        'The report has too many cells. Ask for fewer offsets or series, or a shorter range of starts.',
-      );
-    }
-    if (performance.now() > sliceEnd) {
-      await yieldToRequests();
-      sliceEnd = performance.now() + SLICE_MS;
-    }
-  }
-  return tally;
 }
 
 /** The last day of data is probably not whole, and the end of an old export must not read as churn. */

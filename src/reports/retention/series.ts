@@ -1,4 +1,4 @@
-import { LEFT_OUT } from '../../analytics/retention/tally.js';
+import { LEFT_OUT, type SeriesColumn } from '../../analytics/retention/start-day-table.js';
 import type { PlayerFilter } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import { InputError, LimitError } from '../../errors.js';
@@ -6,7 +6,7 @@ import { playerFieldText } from '../../store/player-fields.js';
 import { compilePlayerFilter } from '../../store/player-filter.js';
 import { anyPlayerHas, samplePropertyNames } from '../../store/players.js';
 import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
-import { columnSource } from '../../store/summaries/column-source.js';
+import { columnSource, type ColumnBlock } from '../../store/summaries/column-source.js';
 import { nearestNames } from '../nearest-names.js';
 import type { PlayerView } from '../player-cache.js';
 
@@ -23,8 +23,7 @@ export interface Breakdown {
 export interface SeriesSorter {
   /** Each series' key by its number. The list grows as blocks are sorted. */
   keys: (string | null)[];
-  /** The series of each player of a block, or `LEFT_OUT`. The array is reused by the next call. */
-  sort(block: number): Promise<Int32Array>;
+  sort(block: number): Promise<SeriesColumn>;
 }
 
 export async function seriesSorter(
@@ -45,7 +44,7 @@ export async function seriesSorter(
   const values = field === null ? null : await view.open(columnSource(playerFieldText(game, field)));
   const keys: (string | null)[] = [null];
   const numbers = new Map<string | null, number>([[null, 0]]);
-  const seriesOf = new Int32Array(BLOCK_SIZE);
+  const everyone: ColumnBlock = { values: [null], codes: new Uint16Array(BLOCK_SIZE) };
 
   function numberOf(key: string | null): number {
     if (!numbers.has(key)) numbers.set(key, keys.push(key) - 1);
@@ -60,26 +59,33 @@ export async function seriesSorter(
   return {
     keys,
     async sort(block) {
-      seriesOf.fill(0);
-      if (verdicts) {
-        const { codes, values: outcomes } = await verdicts(block);
-        const passes = outcomes.indexOf('true');
-        for (let player = 0; player < BLOCK_SIZE; player++)
-          seriesOf[player] = codes[player] === passes ? 0 : LEFT_OUT;
-      }
-      if (values) {
-        const column = await values(block);
-        // Only the values of players who pass the filter become series.
-        const byCode = new Int32Array(column.values.length).fill(LEFT_OUT);
-        for (let player = 0; player < BLOCK_SIZE; player++) {
-          if (seriesOf[player] === LEFT_OUT) continue;
-          const code = column.codes[player]!;
-          if (byCode[code] === LEFT_OUT) byCode[code] = numberOf(column.values[code] ?? null);
-          seriesOf[player] = byCode[code]!;
-        }
-      }
-      return seriesOf;
+      const column = values ? await values(block) : everyone;
+      if (verdicts) return amongPassing(column, await verdicts(block), numberOf);
+      return { codes: column.codes, seriesByCode: column.values.map(numberOf) };
     },
+  };
+}
+
+/** Only the values of players who pass the filter become series. The others get a code of their own. */
+function amongPassing(
+  column: ColumnBlock,
+  verdicts: ColumnBlock,
+  numberOf: (key: string | null) => number,
+): SeriesColumn {
+  const passes = verdicts.values.indexOf('true');
+  const leftOut = column.values.length;
+  const isUsed = new Uint8Array(leftOut + 1);
+  const codes = column.codes.slice();
+  for (let player = 0; player < codes.length; player++) {
+    if (verdicts.codes[player] !== passes) codes[player] = leftOut;
+    isUsed[codes[player]!] = 1;
+  }
+  return {
+    codes,
+    seriesByCode: [
+      ...column.values.map((value, code) => (isUsed[code] ? numberOf(value) : LEFT_OUT)),
+      LEFT_OUT,
+    ],
   };
 }
 

@@ -1,5 +1,5 @@
 import sql, { type Sql } from 'sql-template-tag';
-import { queryOne, type Db } from '../database.js';
+import { query, queryOne, type Db } from '../database.js';
 
 /** Players are read into memory in blocks of this many consecutive ordinals. */
 export const BLOCK_SIZE = 4096;
@@ -23,6 +23,11 @@ export function selected(selection: PlayerSelection): Sql {
   if ('since' in selection) return sql`s.game_id = ${selection.gameId} AND s.version > ${selection.since}`;
   const first = selection.block * BLOCK_SIZE;
   return sql`s.game_id = ${selection.gameId} AND s.ordinal >= ${first} AND s.ordinal < ${first + BLOCK_SIZE}`;
+}
+
+/** For a transaction that is about to read block after block. Starting parallel workers takes longer than a block does. */
+export async function prepareToReadBlocks(db: Db): Promise<void> {
+  await query(db, sql`SET LOCAL max_parallel_workers_per_gather = 0`);
 }
 
 /** Counts the selected players, but no further than `limit`. */

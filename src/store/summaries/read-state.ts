@@ -1,4 +1,4 @@
-import sql from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
 import { GameSummary, type ActivityKind } from '../../entities/summaries.js';
 import { localDay } from '../conditions.js';
@@ -7,14 +7,21 @@ import { columnsOf, query, queryOne, type Db } from '../database.js';
 export interface SummaryState extends GameSummary {
   /** In the game's time zone, by the database's clock. */
   today: string;
+  /** Every start and activity is within these days. Null for a game without either. */
+  firstDay: string | null;
+  lastDay: string | null;
+}
+
+export function summaryState(db: Db, game: Game): Sql {
+  return sql`
+    SELECT ${columnsOf(db, GameSummary, 's')}, ${localDay(sql`now()`, game.timezone)} AS today,
+           (SELECT min(cohort_day) FROM cohort_sizes WHERE game_id = s.game_id) AS "firstDay",
+           greatest(last_active_day, (SELECT max(cohort_day) FROM cohort_sizes WHERE game_id = s.game_id)) AS "lastDay"
+    FROM game_summaries s WHERE game_id = ${game.id}`;
 }
 
 export function readSummaryState(db: Db, game: Game): Promise<SummaryState> {
-  return queryOne<SummaryState>(
-    db,
-    sql`SELECT ${columnsOf(db, GameSummary, 's')}, ${localDay(sql`now()`, game.timezone)} AS today
-        FROM game_summaries s WHERE game_id = ${game.id}`,
-  );
+  return queryOne<SummaryState>(db, summaryState(db, game));
 }
 
 export function readActivityKinds(db: Db, gameId: number): Promise<Omit<ActivityKind, 'gameId'>[]> {

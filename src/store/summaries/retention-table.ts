@@ -7,6 +7,7 @@ interface Cell {
   /** Null for the cohort's size. */
   dayOffset: number | null;
   players: number;
+  uncertain: number;
 }
 
 /**
@@ -20,30 +21,39 @@ export class RetentionTableChanges {
   async count(db: Db, batch: Pick<SummaryBatch, 'game' | 'playerIds'>, sign: 1 | -1): Promise<void> {
     const cells = await query<Cell>(
       db,
-      sql`SELECT start_day AS "cohortDay", day - start_day AS "dayOffset", count(*) AS players
+      sql`SELECT start_day AS "cohortDay", day - start_day AS "dayOffset", count(*) AS players,
+                 count(*) FILTER (WHERE start_is_uncertain AND day IS NULL) AS uncertain
           FROM (
-            SELECT start_day, unnest(array_append(active_days, NULL)) AS day
+            SELECT start_day, start_is_uncertain, unnest(array_append(active_days, NULL)) AS day
             FROM player_summaries s WHERE ${inBatch(sql`s`, batch)} AND start_day IS NOT NULL
           ) days
           GROUP BY 1, 2`,
     );
     for (const cell of cells) {
       const key = `${cell.cohortDay} ${cell.dayOffset ?? ''}`;
-      this.cells.set(key, { ...cell, players: (this.cells.get(key)?.players ?? 0) + sign * cell.players });
+      const change = this.cells.get(key) ?? { ...cell, players: 0, uncertain: 0 };
+      change.players += sign * cell.players;
+      change.uncertain += sign * cell.uncertain;
+      this.cells.set(key, change);
     }
   }
 
   async apply(db: Db, gameId: number): Promise<void> {
-    const changed = JSON.stringify([...this.cells.values()].filter((cell) => cell.players !== 0));
+    const changed = JSON.stringify(
+      [...this.cells.values()].filter((cell) => cell.players !== 0 || cell.uncertain !== 0),
+    );
     await query(
       db,
       sql`WITH changes AS (
-            SELECT * FROM json_to_recordset(${changed}) AS cell ("cohortDay" date, "dayOffset" integer, players integer)
+            SELECT * FROM json_to_recordset(${changed})
+              AS cell ("cohortDay" date, "dayOffset" integer, players integer, uncertain integer)
           ),
           sizes AS (
-            INSERT INTO cohort_sizes (game_id, cohort_day, players)
-            SELECT ${gameId}, "cohortDay", players FROM changes WHERE "dayOffset" IS NULL
-            ON CONFLICT (game_id, cohort_day) DO UPDATE SET players = cohort_sizes.players + excluded.players
+            INSERT INTO cohort_sizes (game_id, cohort_day, players, uncertain_starts)
+            SELECT ${gameId}, "cohortDay", players, uncertain FROM changes WHERE "dayOffset" IS NULL
+            ON CONFLICT (game_id, cohort_day) DO UPDATE
+            SET players = cohort_sizes.players + excluded.players,
+                uncertain_starts = cohort_sizes.uncertain_starts + excluded.uncertain_starts
           )
           INSERT INTO retention_counts (game_id, cohort_day, day_offset, players)
           SELECT ${gameId}, "cohortDay", "dayOffset", players FROM changes WHERE "dayOffset" IS NOT NULL
