@@ -1,0 +1,36 @@
+import { mkdir, mkdtemp, rm } from 'node:fs/promises';
+import { cpus, tmpdir, totalmem } from 'node:os';
+import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import type { Settings } from './support/measure.js';
+
+const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<void>>> = {
+  import: async () => (await import('./import.js')).importBenchmark,
+  retention: async () => (await import('./retention/benchmark.js')).retentionBenchmark,
+};
+
+const { positionals, values } = parseArgs({
+  allowPositionals: true,
+  options: { players: { type: 'string' }, rounds: { type: 'string' }, keep: { type: 'string' } },
+});
+const benchmark = BENCHMARKS[positionals[0] ?? ''];
+if (!benchmark) {
+  console.error(
+    `Usage: npm run bench -- <${Object.keys(BENCHMARKS).join('|')}> [--players N] [--rounds N] [--keep FOLDER]`,
+  );
+  process.exit(1);
+}
+
+const folder = values.keep ? resolve(values.keep) : await mkdtemp(join(tmpdir(), 'comeback-bench-'));
+await mkdir(folder, { recursive: true });
+console.log(
+  `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}`,
+);
+try {
+  const [players, rounds] = [values.players, values.rounds].map((text) => (text ? Number(text) : undefined));
+  await (
+    await benchmark()
+  )({ players, rounds, folder });
+} finally {
+  if (!values.keep) await rm(folder, { recursive: true });
+}

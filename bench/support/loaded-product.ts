@@ -1,0 +1,25 @@
+import { existsSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Product } from './product.js';
+
+/** A product whose game `bench` holds these files, which are imported unless the folder has them from an earlier run. */
+export async function loadedProduct(
+  folder: string,
+  name: string,
+  files: { events?: string; players?: string },
+): Promise<Product> {
+  const product = await Product.open(join(folder, name));
+  const mark = join(folder, name, 'loaded');
+  if (existsSync(mark)) return product;
+
+  for (const [kind, file] of Object.entries(files))
+    await product.run('import', kind, file, '--game', 'bench');
+  // Otherwise Postgres would do this by itself, in the middle of the race.
+  const client = await product.connect();
+  await client.query('VACUUM ANALYZE');
+  await client.query('CHECKPOINT');
+  await client.end();
+  await writeFile(mark, '');
+  return product;
+}

@@ -1,0 +1,100 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { readFile, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import pg from 'pg';
+import { locateDatabase, type DatabaseLease } from '../../src/store/locate-database.js';
+
+/** npm runs a benchmark from the project's root, after building it. */
+const CLI = 'dist/src/cli/main.js';
+const REPORT_MEMORY = import.meta.resolve('./report-memory.js');
+const KEY = 'bench';
+
+export interface Finished {
+  output: string;
+  peakMb: number;
+}
+
+export interface Server {
+  url: string;
+  ask<Data>(query: string, variables?: object): Promise<Data>;
+  /** Resolves to the most memory that the process ever held. */
+  stop(): Promise<number>;
+}
+
+/** Comeback as users run it: its command line, on an embedded database in a folder of its own. */
+export class Product {
+  private constructor(
+    private readonly folder: string,
+    private readonly database: DatabaseLease,
+  ) {}
+
+  static async open(folder: string): Promise<Product> {
+    return new Product(folder, await locateDatabase({ databaseUrl: undefined, dataDir: folder }));
+  }
+
+  async connect(): Promise<pg.Client> {
+    const client = new pg.Client(this.database.url);
+    await client.connect();
+    return client;
+  }
+
+  async run(...args: string[]): Promise<Finished> {
+    const child = this.spawn(args);
+    let output = '';
+    child.stdout!.on('data', (chunk: Buffer) => (output += chunk.toString()));
+    const peakMb = await this.finish(child);
+    return { output, peakMb };
+  }
+
+  async serve(): Promise<Server> {
+    const child = this.spawn(['serve', '--port', '0']);
+    const [line] = (await once(createInterface(child.stdout!), 'line')) as [string];
+    const url = /http\S+/.exec(line)![0];
+    return {
+      url,
+      async ask<Data>(query: string, variables?: object) {
+        const headers = { authorization: `Bearer ${KEY}`, 'content-type': 'application/json' };
+        const response = await fetch(url, {
+          method: 'POST',
+          headers,
+          body: JSON.stringify({ query, variables }),
+        });
+        const body = (await response.json()) as { data: Data; errors?: unknown };
+        if (body.errors) throw new Error(JSON.stringify(body.errors));
+        return body.data;
+      },
+      stop: () => {
+        child.kill();
+        return this.finish(child);
+      },
+    };
+  }
+
+  close(): Promise<void> {
+    return this.database.release();
+  }
+
+  private spawn(args: string[]): ChildProcess {
+    const env = {
+      ...process.env,
+      DATABASE_URL: this.database.url,
+      COMEBACK_ADMIN_KEY: KEY,
+      MEMORY_REPORTS: this.folder,
+    };
+    return spawn(process.execPath, ['--import', REPORT_MEMORY, CLI, ...args], {
+      env,
+      stdio: ['ignore', 'pipe', 'inherit'],
+    });
+  }
+
+  private async finish(child: ChildProcess): Promise<number> {
+    const [code] = (await once(child, 'close')) as [number];
+    if (code !== 0) throw new Error(`comeback exited with ${code}.`);
+    const report = join(this.folder, `${child.pid}.memory`);
+    const kilobytes = Number(await readFile(report, 'utf8'));
+    await rm(report);
+    return kilobytes / 1024;
+  }
+}
