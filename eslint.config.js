@@ -50,6 +50,8 @@ export default defineConfig(
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       // With noUncheckedIndexedAccess, `!` is how a loop says that its index is in range.
       '@typescript-eslint/no-non-null-assertion': 'off',
+      // Entities and GraphQL types are classes for their decorators, and are used as shapes.
+      '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
       eqeqeq: ['error', 'smart'],
     },
   },
