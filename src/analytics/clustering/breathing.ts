@@ -1,0 +1,80 @@
+import { allocateMatrix, select, squaredDistance, type Matrix } from '../matrix.js';
+import type { Random } from '../random.js';
+import { assign } from './assign.js';
+import { lloyd, type Stopping } from './lloyd.js';
+
+const DEEPEST_BREATH = 3;
+/** A smaller gain than this is not worth another breath of the same depth. */
+const LEAST_GAIN = 1e-4;
+
+/**
+ * Improves a converged clustering by Fritzke's breathing k-means: add centroids where the error is largest, settle,
+ * take away the least useful, and settle again. It escapes the local optima that restarts keep finding at larger k.
+ */
+export function breathe(points: Matrix, converged: Matrix, stopping: Stopping, random: Random): Matrix {
+  let best = { centroids: converged, inertia: assign(points, converged).inertia };
+  for (let depth = Math.min(DEEPEST_BREATH, converged.rows); depth > 0 && best.inertia > 0;) {
+    const grown = lloyd(points, breatheIn(points, best.centroids, depth, random), stopping);
+    const centroids = lloyd(points, breatheOut(points, grown, depth), stopping);
+    const { inertia } = assign(points, centroids);
+    if (inertia >= best.inertia * (1 - LEAST_GAIN)) depth--;
+    if (inertia < best.inertia) best = { centroids, inertia };
+  }
+  return best.centroids;
+}
+
+/** Gives each of the worst clusters a second centroid, a little to one side of its first. */
+function breatheIn(points: Matrix, centroids: Matrix, count: number, random: Random): Matrix {
+  const { errors } = appraise(points, centroids);
+  const worst = [...errors.keys()].sort((a, b) => errors[b]! - errors[a]!).slice(0, count);
+  const grown = allocateMatrix(centroids.rows + count, centroids.columns);
+  const step = 0.01 * Math.sqrt(errors.reduce((sum, error) => sum + error) / points.rows);
+  grown.values.set(centroids.values);
+  grown.values.set(
+    select(centroids, worst).values.map((value) => value + step * (random.next() - 0.5)),
+    centroids.values.length,
+  );
+  return grown;
+}
+
+/** Two close centroids both seem useless, so the neighbour of one that goes is spared. */
+function breatheOut(points: Matrix, centroids: Matrix, count: number): Matrix {
+  const { rows, columns, values } = centroids;
+  const { utilities } = appraise(points, centroids);
+  const kept = new Set([...utilities.keys()].sort((a, b) => utilities[a]! - utilities[b]!));
+  const spared = new Set<number>();
+  for (const cluster of kept) {
+    if (kept.size === rows - count) break;
+    if (spared.has(cluster)) continue;
+    kept.delete(cluster);
+    const gap = (other: number): number =>
+      squaredDistance(values, cluster * columns, values, other * columns, columns);
+    spared.add([...kept].reduce((nearest, other) => (gap(other) < gap(nearest) ? other : nearest)));
+  }
+  return select(centroids, [...kept]);
+}
+
+/** Each cluster's inertia, and how much the inertia would rise without it. */
+function appraise(
+  { rows, columns, values }: Matrix,
+  centroids: Matrix,
+): { errors: Float64Array; utilities: Float64Array } {
+  const errors = new Float64Array(centroids.rows);
+  const utilities = new Float64Array(centroids.rows);
+  for (let row = 0; row < rows; row++) {
+    let nearest = 0;
+    let least = Infinity;
+    let second = Infinity;
+    for (let cluster = 0; cluster < centroids.rows; cluster++) {
+      const distance = squaredDistance(values, row * columns, centroids.values, cluster * columns, columns);
+      second = Math.min(second, Math.max(least, distance));
+      if (distance < least) {
+        least = distance;
+        nearest = cluster;
+      }
+    }
+    errors[nearest]! += least;
+    utilities[nearest]! += second - least;
+  }
+  return { errors, utilities };
+}

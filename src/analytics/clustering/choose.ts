@@ -1,0 +1,47 @@
+export const CRITERIA = ['ELBOW', 'SILHOUETTE', 'DAVIES_BOULDIN'] as const;
+export type Criterion = (typeof CRITERIA)[number];
+
+export interface CandidateScores {
+  clusters: number;
+  heldOutInertia: number;
+  silhouette: number;
+  daviesBouldin: number;
+}
+
+function least<Item>(items: readonly Item[], score: (item: Item) => number): Item {
+  return items.reduce((best, item) => (score(item) < score(best) ? item : best));
+}
+
+/**
+ * Held-out inertia picks the best settings for each number of clusters. It always falls as that number rises, so
+ * the criterion chooses among those. Candidates come in order of clusters, and a tie goes to the fewer.
+ */
+export function chooseCandidate<Candidate extends CandidateScores>(
+  candidates: readonly Candidate[],
+  criterion: Criterion,
+): Candidate {
+  const curve = bestOfEachSize(candidates);
+  if (criterion === 'DAVIES_BOULDIN') return least(curve, ({ daviesBouldin }) => daviesBouldin);
+  // Two points make no elbow.
+  if (criterion === 'SILHOUETTE' || curve.length < 3) return least(curve, ({ silhouette }) => -silhouette);
+
+  // The elbow is the point farthest below the straight line between the curve's ends. On a logarithmic scale a
+  // halving counts the same anywhere, so one far group, split off first, doesn't hide the structure of the rest.
+  const [first, last] = [curve[0]!, curve.at(-1)!];
+  const perfect = curve.find(({ heldOutInertia }) => heldOutInertia <= first.heldOutInertia * 1e-12);
+  const slope = Math.log(last.heldOutInertia / first.heldOutInertia) / (last.clusters - first.clusters);
+  return (
+    perfect ?? least(curve, ({ clusters, heldOutInertia }) => Math.log(heldOutInertia) - slope * clusters)
+  );
+}
+
+export function bestOfEachSize<Candidate extends CandidateScores>(
+  candidates: readonly Candidate[],
+): Candidate[] {
+  return [...new Set(candidates.map(({ clusters }) => clusters))].map((size) =>
+    least(
+      candidates.filter(({ clusters }) => clusters === size),
+      ({ heldOutInertia }) => heldOutInertia,
+    ),
+  );
+}

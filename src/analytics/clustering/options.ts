@@ -1,0 +1,7 @@
+// Apart from the code that uses them, so that naming an option doesn't load the numerical libraries.
+
+export const INITIALISATIONS = ['KMEANS_PLUS_PLUS', 'RANDOM'] as const;
+export type Initialisation = (typeof INITIALISATIONS)[number];
+
+export const SELECTION_METHODS = ['VARIANCE', 'ANOVA', 'RECURSIVE'] as const;
+export type SelectionMethod = (typeof SELECTION_METHODS)[number];

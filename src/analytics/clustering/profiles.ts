@@ -1,0 +1,40 @@
+import { distributionOf, type Distribution } from '../drift.js';
+import { presentIn, rowsOf, type Matrix } from '../matrix.js';
+import { mean, variance } from '../moments.js';
+import { clusterMeans } from './assign.js';
+
+/** A feature over all the rows that a model was fitted on, in its own units. */
+export interface FeatureProfile {
+  mean: number;
+  deviation: number;
+  distribution: Distribution;
+}
+
+export interface Profiles {
+  features: FeatureProfile[];
+  /** For each cluster, its members' mean of each feature; null if none of them has it. */
+  means: (number | null)[][];
+}
+
+export function profileClusters(raw: Matrix, labels: Uint8Array, clusters: number): Profiles {
+  return {
+    features: Array.from({ length: raw.columns }, (_, column) => {
+      const present = presentIn(raw, column);
+      return {
+        mean: mean(present),
+        deviation: Math.sqrt(variance(present)),
+        distribution: distributionOf(present, raw.rows),
+      };
+    }),
+    means: rowsOf(clusterMeans(raw, labels, clusters)).map((row) =>
+      row.map((value) => (Number.isNaN(value) ? null : value)),
+    ),
+  };
+}
+
+/** How many standard deviations a cluster's mean of each feature is from everyone's. */
+export function standings({ features, means }: Profiles, cluster: number): number[] {
+  return features.map(
+    (feature, column) => ((means[cluster]![column] ?? feature.mean) - feature.mean) / feature.deviation || 0,
+  );
+}

@@ -1,0 +1,67 @@
+import { indices, presentIn, sampleRows, select, type Matrix } from '../matrix.js';
+import { mean, variance } from '../moments.js';
+import { Random } from '../random.js';
+import { assign, clusterMeans, clusterSizes } from './assign.js';
+import { fitAllRows } from './kmeans.js';
+
+export type Selection =
+  { method: 'VARIANCE'; threshold: number } | { method: 'ANOVA' | 'RECURSIVE'; count: number };
+
+export interface Verdict {
+  /** The variance, or the F statistic when the feature was last judged. */
+  score: number;
+  isKept: boolean;
+}
+
+const SAMPLED_ROWS = 10_000;
+/** For a feature that doesn't vary within the clusters, whose F would be infinite. */
+const LARGEST_F = 1e15;
+
+/** Judges each column of scaled points. `clusters` is how many provisional ones to fit. */
+export function selectFeatures(
+  points: Matrix,
+  selection: Selection,
+  clusters: number,
+  seed: number,
+): Verdict[] {
+  let kept = [...indices(points.columns)];
+  if (selection.method === 'VARIANCE') {
+    return kept
+      .map((column) => variance(presentIn(points, column)))
+      .map((score) => ({ score, isKept: score > selection.threshold }));
+  }
+
+  const sample = sampleRows(points, SAMPLED_ROWS, new Random(seed));
+  const settings = {
+    clusters,
+    initialisation: 'KMEANS_PLUS_PLUS',
+    maxIterations: 100,
+    tolerance: 1e-4,
+    restarts: 5,
+  } as const;
+  const scores: number[] = [];
+  do {
+    const narrowed = select(sample, indices(sample.rows), kept);
+    const centroids = fitAllRows({ points: narrowed, settings, seed, stream: kept.length });
+    anovaF(narrowed, assign(narrowed, centroids).labels, centroids.rows).forEach(
+      (f, place) => (scores[kept[place]!] = f),
+    );
+    const next = selection.method === 'ANOVA' ? selection.count : Math.max(selection.count, kept.length - 1);
+    kept = kept.sort((a, b) => scores[b]! - scores[a]!).slice(0, next);
+  } while (kept.length > selection.count);
+  return scores.map((score, column) => ({ score, isKept: kept.includes(column) }));
+}
+
+/** Each column's variance between clusters over its variance within them. No cluster may be empty. */
+export function anovaF(points: Matrix, labels: Uint8Array, clusters: number): number[] {
+  const sizes = clusterSizes(labels, clusters);
+  const means = clusterMeans(points, labels, clusters).values;
+  return Array.from({ length: points.columns }, (_, column) => {
+    const values = presentIn(points, column);
+    const centre = mean(values);
+    const meanOf = (cluster: number): number => means[cluster * points.columns + column]!;
+    const between = sizes.reduce((sum, size, cluster) => sum + size * (meanOf(cluster) - centre) ** 2, 0);
+    const within = values.reduce((sum, value, row) => sum + (value - meanOf(labels[row]!)) ** 2, 0);
+    return Math.min(LARGEST_F, between / (clusters - 1) / (within / (points.rows - clusters))) || 0;
+  });
+}

@@ -1,0 +1,108 @@
+import type { Random } from './random.js';
+
+/** Numbers by row: row `r` begins at `r * columns`. NaN is a missing value. */
+export interface Matrix {
+  rows: number;
+  columns: number;
+  values: Float64Array;
+}
+
+/** A shared matrix reaches a worker thread without being copied. */
+export function allocateMatrix(rows: number, columns: number, { isShared = false } = {}): Matrix {
+  const bytes = rows * columns * Float64Array.BYTES_PER_ELEMENT;
+  return {
+    rows,
+    columns,
+    values: new Float64Array(isShared ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes)),
+  };
+}
+
+export function matrixOf(
+  rows: readonly (readonly (number | null)[])[],
+  columns = rows[0]?.length ?? 0,
+): Matrix {
+  const matrix = allocateMatrix(rows.length, columns);
+  rows.forEach((row, index) => {
+    setRow(matrix, index, row);
+  });
+  return matrix;
+}
+
+export function setRow({ columns, values }: Matrix, row: number, cells: readonly (number | null)[]): void {
+  for (let column = 0; column < columns; column++) values[row * columns + column] = cells[column] ?? NaN;
+}
+
+export function rowsOf({ rows, columns, values }: Matrix): number[][] {
+  return Array.from({ length: rows }, (_, row) => [...values.subarray(row * columns, (row + 1) * columns)]);
+}
+
+export function indices(length: number): Uint32Array {
+  return new Uint32Array(length).map((_, index) => index);
+}
+
+/** A copy of some rows, and of some columns if they are named. */
+export function select(
+  matrix: Matrix,
+  rows: ArrayLike<number>,
+  columns: ArrayLike<number> = indices(matrix.columns),
+): Matrix {
+  const selected = allocateMatrix(rows.length, columns.length);
+  for (let row = 0, at = 0; row < rows.length; row++) {
+    const from = rows[row]! * matrix.columns;
+    for (let column = 0; column < columns.length; column++)
+      selected.values[at++] = matrix.values[from + columns[column]!]!;
+  }
+  return selected;
+}
+
+/** Up to `most` of the numbers below `length`, without repeats, in random order. */
+export function shuffled(length: number, random: Random, most = length): Uint32Array {
+  const order = indices(length);
+  const taken = Math.min(most, length);
+  for (let index = 0; index < taken; index++) {
+    const other = index + random.below(length - index);
+    const swapped = order[other]!;
+    order[other] = order[index]!;
+    order[index] = swapped;
+  }
+  return order.subarray(0, taken);
+}
+
+/** The matrix itself if it has no more than `most` rows. */
+export function sampleRows(matrix: Matrix, most: number, random: Random): Matrix {
+  return matrix.rows <= most ? matrix : select(matrix, shuffled(matrix.rows, random, most));
+}
+
+/** A column's values that aren't missing. */
+export function presentIn({ rows, columns, values }: Matrix, column: number): Float64Array {
+  const present = new Float64Array(rows);
+  let length = 0;
+  for (let at = column; at < rows * columns; at += columns)
+    if (!Number.isNaN(values[at])) present[length++] = values[at]!;
+  return present.subarray(0, length);
+}
+
+/** The first `most` rows that differ from each other. */
+export function distinctRows({ rows, columns, values }: Matrix, most: number): number[] {
+  const found: number[] = [];
+  for (let row = 0; row < rows && found.length < most; row++) {
+    if (found.every((other) => squaredDistance(values, row * columns, values, other * columns, columns) > 0))
+      found.push(row);
+  }
+  return found;
+}
+
+export function squaredDistance(
+  a: Float64Array,
+  from: number,
+  b: Float64Array,
+  to: number,
+  columns: number,
+): number {
+  let sum = 0;
+  for (let column = 0; column < columns; column++) {
+    const difference = a[from + column]! - b[to + column]!;
+    sum += difference * difference;
+  }
+  return sum;
+}
