@@ -107,7 +107,11 @@ export class CreateRawTables1797724800000 implements MigrationInterface {
       CREATE VIEW activity AS
         SELECT game_id, player_id, event_id, name, occurred_at, properties,
                (properties ->> 'mode') COLLATE "C" AS mode,
-               (properties ->> 'format') COLLATE "C" AS format
+               (properties ->> 'format') COLLATE "C" AS format,
+               CASE WHEN properties ->> 'won' IN ('true', 'false') THEN properties ->> 'won' = 'true'
+                    WHEN properties ->> 'result' IN ('victory', 'win') THEN true
+                    WHEN properties ->> 'result' IN ('defeat', 'loss', 'draw') THEN false
+               END AS won
         FROM events
         UNION ALL
         SELECT game_id, player_id, match_id, 'battle'::text COLLATE "C", played_at,
@@ -117,7 +121,7 @@ export class CreateRawTables1797724800000 implements MigrationInterface {
                  'isStarPlayer', is_star_player,
                  'brawler', jsonb_path_query_first(
                    teams -> team_index, '$.members[*] ? (@.isOwner == true).brawlers[0].name'))),
-               mode, format
+               mode, format, won
         FROM battles;
     `);
   }

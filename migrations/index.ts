@@ -1,10 +1,12 @@
 import { CreateRawTables1797724800000 } from './1797724800000-create-raw-tables.js';
 import { CreateSummaries1797724800001 } from './1797724800001-create-summaries.js';
 import { CreateKeysAndJobs1797724800002 } from './1797724800002-create-keys-and-jobs.js';
+import { CreateModels1797724800003 } from './1797724800003-create-models.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
   CreateRawTables1797724800000,
   CreateSummaries1797724800001,
   CreateKeysAndJobs1797724800002,
+  CreateModels1797724800003,
 ];

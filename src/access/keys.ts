@@ -3,6 +3,7 @@ import type { ApiKey, Scope } from '../entities/api-key.js';
 import { InputError, NotFoundError, UnauthenticatedError } from '../errors.js';
 import { findLiveApiKey, insertApiKey, markApiKeyRevoked } from '../store/api-keys.js';
 import type { Db } from '../store/database.js';
+import type { LookupCache } from '../store/lookup-cache.js';
 import { ADMINISTRATOR, openGame, requireEveryGame, type Principal } from './principal.js';
 
 export interface KeyRequest {
@@ -48,7 +49,11 @@ export async function revokeKey(db: Db, revoker: Principal, id: string): Promise
 }
 
 /** Returns the function that finds who sent an `Authorization` header. */
-export function authenticator(db: Db, adminKey: string): (header: string | undefined) => Promise<Principal> {
+export function authenticator(
+  db: Db,
+  lookups: LookupCache,
+  adminKey: string,
+): (header: string | undefined) => Promise<Principal> {
   const adminHash = Buffer.from(hashOf(adminKey));
 
   return async (header) => {
@@ -57,7 +62,7 @@ export function authenticator(db: Db, adminKey: string): (header: string | undef
       throw new UnauthenticatedError('Send an API key as "Authorization: Bearer <key>".');
     const secretHash = hashOf(secret);
     if (timingSafeEqual(Buffer.from(secretHash), adminHash)) return ADMINISTRATOR;
-    const key = await findLiveApiKey(db, secretHash);
+    const key = await lookups.get(`key ${secretHash}`, () => findLiveApiKey(db, secretHash));
     if (!key) throw new UnauthenticatedError('The API key is unknown or revoked.');
     return { scopes: key.scopes, gameId: key.gameId };
   };

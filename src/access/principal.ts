@@ -1,10 +1,12 @@
 import type { Scope } from '../entities/api-key.js';
 import type { Game } from '../entities/game.js';
 import type { Job } from '../entities/job.js';
+import type { Model } from '../entities/model.js';
 import { ForbiddenError, NotFoundError } from '../errors.js';
 import type { Db } from '../store/database.js';
-import { findGame, listGames, requireGame } from '../store/games.js';
+import { findGame, listGames, noSuchGame } from '../store/games.js';
 import { findJob } from '../store/jobs.js';
+import { findModel } from '../store/models/registry.js';
 
 /** Who is asking, as their key shows it. */
 export interface Principal {
@@ -30,13 +32,16 @@ function mayOpen(principal: Principal, gameId: number): boolean {
   return principal.gameId === null || principal.gameId === gameId;
 }
 
-/** A key that is bound to one game can't tell another game from none. */
 export async function openGame(db: Db, principal: Principal, slug: string): Promise<Game> {
-  if (principal.gameId === null) return requireGame(db, slug);
-  const game = await findGame(db, slug);
-  if (game?.id !== principal.gameId)
+  return admitTo(await findGame(db, slug), principal, slug);
+}
+
+/** `game` is what was found under `slug`. A key that is bound to one game can't tell another game from none. */
+export function admitTo(game: Game | null, principal: Principal, slug: string): Game {
+  if (principal.gameId !== null && game?.id !== principal.gameId) {
     throw new ForbiddenError(`This key does not open the game ${JSON.stringify(slug)}.`);
-  return game;
+  }
+  return game ?? noSuchGame(slug);
 }
 
 export async function gamesOpenTo(db: Db, principal: Principal): Promise<Game[]> {
@@ -52,4 +57,10 @@ export async function openJob(db: Db, principal: Principal, id: string): Promise
   if (!job || !mayOpen(principal, job.gameId))
     throw new NotFoundError(`There is no job with the id ${JSON.stringify(id)}.`);
   return job;
+}
+
+export async function openModel(db: Db, principal: Principal, id: number | null): Promise<Model> {
+  const model = id === null ? null : await findModel(db, { id });
+  if (!model || !mayOpen(principal, model.gameId)) throw new NotFoundError('There is no model with that id.');
+  return model;
 }

@@ -37,3 +37,7 @@ export function pair(text: string, separator: string, example: string): [string,
     ? invalid(`something like ${example}`)
     : [text.slice(0, at), text.slice(at + separator.length)];
 }
+
+export function decimal(text: string): number {
+  return text.trim() !== '' && Number.isFinite(Number(text)) ? Number(text) : invalid('a number');
+}

@@ -1,11 +1,12 @@
 #!/usr/bin/env node
-import { Command } from 'commander';
+import { Command, CommanderError } from 'commander';
 import { codeOf, messageOf } from '../errors.js';
 import { log } from '../log.js';
 import { explainError } from '../store/explain-error.js';
 import { databaseUrlCommand, migrateCommand } from './commands/database.js';
 import { importCommand } from './commands/import.js';
 import { keyCommand } from './commands/key.js';
+import { modelCommand } from './commands/model.js';
 import { retentionCommand } from './commands/retention.js';
 import { runCommand } from './commands/run.js';
 import { serveCommand } from './commands/serve.js';
@@ -17,6 +18,7 @@ for (const command of [
   importCommand,
   retentionCommand,
   runCommand,
+  modelCommand,
   keyCommand,
   migrateCommand,
   databaseUrlCommand,
@@ -32,7 +34,7 @@ process.stdout.on('error', (error) => {
 try {
   await program.parseAsync();
 } catch (error) {
-  const known = explainError(error);
+  const known = error instanceof CommanderError ? error : explainError(error);
   log.debug({ err: error }, 'The command failed.');
   printNote(`error: ${known?.message ?? `${messageOf(error)} (COMEBACK_LOG_LEVEL=debug shows where)`}`);
   process.exitCode = 1;

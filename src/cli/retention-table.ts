@@ -23,9 +23,11 @@ export function retentionTable(game: Game, question: RetentionQuestion, report: 
       counts('  retained', 'retained'),
       counts('  eligible', 'eligible'),
     ]);
-    return question.breakdown
-      ? `${question.breakdown.name ?? ''}: ${series.key ?? '(none)'}\n${table}`
-      : table;
+    if (!question.breakdown) return table;
+    const { by, name } = question.breakdown;
+    const dimension = by === 'PROPERTY' ? name : by.toLowerCase().replace('_', ' ');
+    const key = series.key === series.name ? '' : ` (${series.key ?? ''})`;
+    return `${dimension ?? ''}: ${series.name ?? '(none)'}${key}\n${table}`;
   });
 
   const through = report.through === null ? '' : `, through ${report.through}`;

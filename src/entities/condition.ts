@@ -32,4 +32,7 @@ export interface PlayerFilter {
   conditions?: Condition[] | null;
   /** The name of a saved cohort. */
   cohort?: string | null;
+  /** The key of a segment of the champion of `segmentation`. */
+  segment?: string | null;
+  segmentation?: string | null;
 }

@@ -3,10 +3,14 @@ import { Battle } from './battle.js';
 import { Clan } from './clan.js';
 import { Cohort } from './cohort.js';
 import { Event } from './event.js';
+import { FeatureSet, FeatureValues } from './feature.js';
 import { Game } from './game.js';
 import { Job } from './job.js';
+import { Model } from './model.js';
 import { Player } from './player.js';
 import { Rejection } from './rejection.js';
+import { Schedule } from './schedule.js';
+import { Segment, SegmentLabel } from './segment.js';
 import { ActivityKind, CohortSize, GameSummary, PlayerSummary, RetentionCount } from './summaries.js';
 
 export const entities = [
@@ -17,11 +21,17 @@ export const entities = [
   Cohort,
   CohortSize,
   Event,
+  FeatureSet,
+  FeatureValues,
   Game,
   GameSummary,
   Job,
+  Model,
   Player,
   PlayerSummary,
   Rejection,
   RetentionCount,
+  Schedule,
+  Segment,
+  SegmentLabel,
 ];

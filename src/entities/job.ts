@@ -21,7 +21,7 @@ export class Job {
   name!: string;
 
   @Column('jsonb')
-  parameters!: Properties;
+  parameters!: object;
 
   @Column('text')
   status!: JobStatus;

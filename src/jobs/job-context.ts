@@ -11,7 +11,19 @@ export interface JobContext {
   signal: AbortSignal;
   /** Records the share done, and throws if `signal` has aborted. */
   progress: (share: number) => void;
+  /**
+   * For a job that must not run twice: records its success in the transaction that holds its work, and throws if it
+   * has been cancelled meanwhile.
+   */
+  succeedWith: (transaction: Db, result: Properties) => Promise<Properties>;
 }
 
 /** A job may be interrupted and run again, so it must be safe to repeat. It returns a short account of its work. */
 export type JobHandler = (context: JobContext) => Promise<Properties>;
+
+/** The progress of a part of a job that takes it from one share to another. */
+export function phase(progress: (share: number) => void, from: number, to: number): (share: number) => void {
+  return (share) => {
+    progress(from + share * (to - from));
+  };
+}

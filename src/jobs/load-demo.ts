@@ -7,11 +7,13 @@ import { simulatePlayers, type SimulatedPlayer, type World } from '../simulation
 import { saveCohort } from '../store/cohorts.js';
 import type { Db } from '../store/database.js';
 import { createGameIfNew } from '../store/games.js';
+import { enqueueJob } from '../store/jobs.js';
 import { battleWriter } from '../store/write/battle-writer.js';
 import { clanWriter } from '../store/write/clan-writer.js';
 import { eventWriter } from '../store/write/event-writer.js';
 import { playerWriter } from '../store/write/player-writer.js';
 import { runJobNow } from './run-job.js';
+import { SEGMENT_DEFAULTS } from './segments/settings.js';
 
 const DEMO = { slug: 'demo', name: 'Demo Arena (simulated data)' };
 const DAYS = 90;
@@ -40,7 +42,10 @@ export async function loadDemo(pool: Db, players = 2000): Promise<void> {
     });
     return created;
   });
-  if (game) await runJobNow(pool, { gameId: game.id, name: 'refresh' });
+  if (!game) return;
+  await runJobNow(pool, { gameId: game.id, name: 'refresh' });
+  // The server trains it once it is up.
+  await enqueueJob(pool, { gameId: game.id, name: 'train-segments', parameters: SEGMENT_DEFAULTS });
 }
 
 function* battlesOf(world: World, players: SimulatedPlayer[]): Generator<BattleRecord> {

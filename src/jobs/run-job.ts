@@ -1,6 +1,6 @@
 import type { Job } from '../entities/job.js';
 import type { Properties } from '../entities/json.js';
-import { messageOf, UnavailableError } from '../errors.js';
+import { ComebackError, messageOf, UnavailableError } from '../errors.js';
 import { log } from '../log.js';
 import type { Db } from '../store/database.js';
 import { explainError } from '../store/explain-error.js';
@@ -8,11 +8,17 @@ import { gameById } from '../store/games.js';
 import { abandonJob, finishJob, reportProgress, startJob, type JobRequest } from '../store/jobs.js';
 import type { JobHandler } from './job-context.js';
 import { rebuild, refresh } from './refresh.js';
+import { importModel } from './segments/import.js';
 
-const HANDLERS = { refresh, rebuild } satisfies Record<string, JobHandler>;
+const HANDLERS = {
+  refresh,
+  rebuild,
+  // Loaded on first use, so that other commands don't wait for the thread pool.
+  'train-segments': async (context) => (await import('./segments/train.js')).trainSegments(context),
+  'import-model': importModel,
+} satisfies Record<string, JobHandler>;
 
 export type JobName = keyof typeof HANDLERS;
-export const JOB_NAMES = Object.keys(HANDLERS) as JobName[];
 export type NamedJobRequest = JobRequest & { name: JobName };
 
 const HEARTBEAT_MS = 500;
@@ -44,7 +50,7 @@ export async function runJob(
       log.warn({ job: job.id }, `A job's progress could not be saved: ${messageOf(error)}`);
       return true;
     });
-    if (!isOurs) lost.abort(new UnavailableError('The job was cancelled, or taken over by another process.'));
+    if (!isOurs) lost.abort(lostClaim());
     beating = undefined;
   }
   const heartbeat = setInterval(() => void (beating ??= beat()), HEARTBEAT_MS);
@@ -55,17 +61,28 @@ export async function runJob(
       share = done;
       onProgress?.(done);
     };
+    const succeedWith = async (transaction: Db, result: Properties): Promise<Properties> => {
+      if (await finishJob(transaction, job, { result })) return result;
+      lost.abort(lostClaim());
+      throw lostClaim();
+    };
     const game = await gameById(db, job.gameId);
-    const result = await HANDLERS[job.name as JobName]({ db, game, job, signal, progress });
+    const result = await HANDLERS[job.name as JobName]({ db, game, job, signal, progress, succeedWith });
     await finishJob(db, job, { result });
     return result;
   } catch (error) {
     const message =
       explainError(error)?.message ?? "The job failed unexpectedly. The server's log has the cause.";
     await (shutdown?.aborted ? abandonJob(db, job) : finishJob(db, job, { error: message }));
+    if (!signal.aborted && !(error instanceof ComebackError))
+      log.error({ err: error, job: job.id }, `The ${job.name} job failed.`);
     throw error;
   } finally {
     clearInterval(heartbeat);
     await beating;
   }
+}
+
+function lostClaim(): UnavailableError {
+  return new UnavailableError('The job was cancelled, or taken over by another process.');
 }

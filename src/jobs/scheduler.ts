@@ -4,14 +4,23 @@ import { messageOf } from '../errors.js';
 import { log } from '../log.js';
 import type { Db } from '../store/database.js';
 import { claimJob, enqueueJob, sweepJobs } from '../store/jobs.js';
+import { enqueueDueSchedules } from '../store/schedules.js';
 import { gamesWithChanges } from '../store/summaries/changes.js';
-import { runJob, type NamedJobRequest } from './run-job.js';
+import { runJob, type JobName, type NamedJobRequest } from './run-job.js';
+import { nextRun } from './schedules.js';
 
 const EVERY_MINUTE = '* * * * *';
 /** How soon work is noticed that another process queued, or abandoned. */
 const EVERY_FEW_SECONDS = '*/2 * * * * *';
-/** Two, so that one game's long job doesn't leave every other game stale. */
-const JOBS_AT_ONCE = 2;
+/**
+ * The jobs that each of a server's runners takes. Training has one to itself, as it uses every core, and must not
+ * leave reports stale. Refreshes have two, so that one game's long one doesn't hold up the other games'.
+ */
+const LANES: readonly (readonly JobName[])[] = [
+  ['refresh', 'rebuild'],
+  ['refresh'],
+  ['train-segments', 'import-model'],
+];
 
 /**
  * Runs the queue. The clock only wakes it: rows in Postgres say what is due and who runs it, so a missed tick
@@ -19,16 +28,16 @@ const JOBS_AT_ONCE = 2;
  */
 export class Scheduler {
   private tasks: ScheduledTask[] = [];
-  private readonly lanes = new Set<Promise<void>>();
+  private readonly busyLanes = new Map<readonly JobName[], Promise<void>>();
   private readonly shutdown = new AbortController();
 
   constructor(private readonly db: Db) {}
 
-  /** `refreshSchedule` is a cron expression. */
-  start(refreshSchedule = EVERY_MINUTE): void {
+  /** `tick` is the cron expression on which refreshes and stored schedules are looked for. */
+  start(tick = EVERY_MINUTE): void {
     const options = { noOverlap: true, logger: { info: ignore, warn: ignore, debug: ignore, error: warn } };
     this.tasks = [
-      schedule(refreshSchedule, () => this.queueWhatIsDue(), options),
+      schedule(tick, () => this.queueWhatIsDue(), options),
       schedule(
         EVERY_FEW_SECONDS,
         () => {
@@ -50,12 +59,13 @@ export class Scheduler {
   async stop(): Promise<void> {
     this.shutdown.abort();
     for (const task of this.tasks) await task.destroy();
-    await Promise.all(this.lanes);
+    await Promise.all(this.busyLanes.values());
   }
 
   private async queueWhatIsDue(): Promise<void> {
     try {
       await sweepJobs(this.db);
+      await enqueueDueSchedules(this.db, nextRun);
       for (const gameId of await gamesWithChanges(this.db)) await this.enqueue({ gameId, name: 'refresh' });
     } catch (error) {
       if (!this.shutdown.signal.aborted) warn(error);
@@ -63,21 +73,23 @@ export class Scheduler {
   }
 
   private wake(): void {
-    if (this.lanes.size >= JOBS_AT_ONCE || this.shutdown.signal.aborted) return;
-    const lane = this.drain()
-      .catch(warn)
-      .finally(() => this.lanes.delete(lane));
-    this.lanes.add(lane);
+    for (const lane of LANES) {
+      if (this.busyLanes.has(lane) || this.shutdown.signal.aborted) continue;
+      const draining = this.drain(lane).catch(warn);
+      this.busyLanes.set(
+        lane,
+        draining.finally(() => this.busyLanes.delete(lane)),
+      );
+    }
   }
 
-  private async drain(): Promise<void> {
+  private async drain(names: readonly JobName[]): Promise<void> {
     const { signal: shutdown } = this.shutdown;
     while (!shutdown.aborted) {
-      const job = await claimJob(this.db);
+      const job = await claimJob(this.db, names);
       if (!job) return;
-      await runJob(this.db, job, { shutdown }).catch((error: unknown) => {
-        if (!shutdown.aborted) log.error({ err: error, job: job.id }, `The ${job.name} job failed.`);
-      });
+      // A failure is recorded with its job.
+      await runJob(this.db, job, { shutdown }).catch(() => undefined);
     }
   }
 }

@@ -2,12 +2,16 @@ import type { Principal } from '../access/principal.js';
 import type { Scheduler } from '../jobs/scheduler.js';
 import type { PlayerCache } from '../reports/player-cache.js';
 import type { Db } from '../store/database.js';
+import type { LookupCache } from '../store/lookup-cache.js';
 import { Loaders } from './loaders.js';
+import type { SharedLoaders } from './shared-loaders.js';
 
 /** What lasts as long as the server. */
 export interface Services {
   db: Db;
   cache: PlayerCache;
+  lookups: LookupCache;
+  sharedLoaders: SharedLoaders;
   scheduler: Scheduler;
 }
 
@@ -20,5 +24,5 @@ export interface Context extends Services {
 }
 
 export function createContext(services: Services, principal: Principal): Context {
-  return { ...services, principal, loaders: new Loaders(services.db), reportValues: 0 };
+  return { ...services, principal, loaders: new Loaders(services), reportValues: 0 };
 }

@@ -10,8 +10,12 @@ import { findClans } from '../store/clans.js';
 import type { Db } from '../store/database.js';
 import { pagePlayersEvents } from '../store/events.js';
 import { gameById } from '../store/games.js';
+import { findLabels } from '../store/models/labels.js';
+import { findChampionSegments, listSegments, type ModelSegment } from '../store/models/segments.js';
 import type { Page, PageRequest } from '../store/paging.js';
 import { findPlayerHistories, findPlayers, type PlayerHistory } from '../store/players.js';
+import type { Services } from './context.js';
+import type { Batch } from './shared-loaders.js';
 
 interface PlayerKey {
   gameId: number;
@@ -21,8 +25,12 @@ interface PlayerKey {
 /** One request's DataLoaders: each question about many players or clans of a game is one statement. */
 export class Loaders {
   private readonly loaders = new Map<string, DataLoader<string, unknown>>();
+  private readonly answers = new Map<string, Promise<unknown>>();
+  private readonly db: Db;
 
-  constructor(private readonly db: Db) {}
+  constructor(private readonly services: Pick<Services, 'db' | 'lookups' | 'sharedLoaders'>) {
+    this.db = services.db;
+  }
 
   game(id: number): Promise<Game> {
     return this.load(['game', id], '', async () => [await gameById(this.db, id)]);
@@ -30,7 +38,7 @@ export class Loaders {
 
   /** An id that no player has is tried again as a Supercell tag, however it was typed. */
   player({ gameId, playerId }: PlayerKey): Promise<Player | null> {
-    return this.load(['player', gameId], playerId, async (ids) =>
+    return this.loadShared(`player ${gameId}`, playerId, async (ids) =>
       inOrder(
         ids,
         await findPlayers(this.db, gameId, withTags(ids)),
@@ -72,11 +80,39 @@ export class Loaders {
     );
   }
 
-  private load<Value>(
-    question: unknown[],
-    key: string,
-    batch: (keys: readonly string[]) => Promise<Value[]>,
-  ): Promise<Value> {
+  /** A request keeps the champion that it first saw, so that one answer never mixes two versions' labels. */
+  async segment({ gameId, playerId }: PlayerKey, name: string): Promise<ModelSegment | null> {
+    const key = `champion ${gameId} ${name}`;
+    const champion = await this.once(key, () =>
+      this.services.lookups.get(key, () => findChampionSegments(this.db, { gameId, name })),
+    );
+    if (!champion) return null;
+    const { model, segments } = champion;
+    const label = await this.loadShared(`label ${model.id}`, playerId, async (ids) =>
+      inOrder(ids, await findLabels(this.db, gameId, model.id, ids), (row) => row.playerId),
+    );
+    return label && segments[label.cluster]!;
+  }
+
+  /** As they are now. Their sizes change with every refresh, so a champion's remembered ones won't do. */
+  async segmentSize({ model, cluster }: ModelSegment): Promise<number> {
+    const segments = await this.load(['segments', model.id], '', async () => [
+      await listSegments(this.db, model),
+    ]);
+    return segments[cluster]?.size ?? 0;
+  }
+
+  private loadShared<Value>(question: string, key: string, batch: Batch<Value>): Promise<Value> {
+    return this.once(`${question} ${key}`, () => this.services.sharedLoaders.load(question, key, batch));
+  }
+
+  private once<Value>(key: string, load: () => Promise<Value>): Promise<Value> {
+    let answer = this.answers.get(key) as Promise<Value> | undefined;
+    if (!answer) this.answers.set(key, (answer = load()));
+    return answer;
+  }
+
+  private load<Value>(question: unknown[], key: string, batch: Batch<Value>): Promise<Value> {
     const name = JSON.stringify(question);
     let loader = this.loaders.get(name);
     if (!loader) this.loaders.set(name, (loader = new DataLoader<string, unknown>(batch)));

@@ -14,9 +14,14 @@ import { EventResolver, GameEventsResolver, PlayerEventsResolver } from './event
 import { GameResolver } from './games/resolver.js';
 import { JobResolver } from './jobs/resolver.js';
 import { ApiKeyResolver } from './keys/resolver.js';
+import { GameModelsResolver, JobModelResolver, ModelResolver } from './models/resolver.js';
+import { FeatureSetResolver } from './models/feature-resolver.js';
 import { GamePlayersResolver, PlayerResolver } from './players/resolver.js';
 import { GameRejectionsResolver, RejectionResolver } from './rejections/resolver.js';
 import { GameRetentionResolver, RetentionSeriesResolver } from './retention/resolver.js';
+import { ScheduleResolver } from './schedules/resolver.js';
+import { PlayerSegmentResolver, SegmentResolver } from './segments/segment-resolver.js';
+import { GameSegmentationResolver, SegmentationResolver } from './segments/segmentation-resolver.js';
 
 export function createSchema(): GraphQLSchema {
   const schema = buildSchemaSync({
@@ -34,6 +39,8 @@ export function createSchema(): GraphQLSchema {
       ...[GameEventsResolver, PlayerEventsResolver, EventResolver],
       ...[GameClansResolver, PlayerClanResolver, ClanResolver],
       ...[GameCohortsResolver, CohortResolver],
+      ...[GameModelsResolver, JobModelResolver, ModelResolver, FeatureSetResolver, ScheduleResolver],
+      ...[GameSegmentationResolver, SegmentationResolver, PlayerSegmentResolver, SegmentResolver],
       ...[GameRejectionsResolver, RejectionResolver],
     ],
   });

@@ -1,5 +1,6 @@
 import { ApolloServer, type ApolloServerPlugin } from '@apollo/server';
 import * as disabled from '@apollo/server/plugin/disabled';
+import { OperationTypeNode } from 'graphql';
 import { ComebackError } from '../errors.js';
 import { log } from '../log.js';
 import type { Context } from '../resolvers/context.js';
@@ -12,6 +13,11 @@ import { checkScopes } from './query-scopes.js';
 const gatekeeper: ApolloServerPlugin<Context> = {
   requestDidStart: () =>
     Promise.resolve({
+      // The notice from Postgres may come after the client's next request.
+      willSendResponse({ operation, contextValue }) {
+        if (operation?.operation === OperationTypeNode.MUTATION) contextValue.lookups.clear();
+        return Promise.resolve();
+      },
       didResolveOperation({ schema, document, operation, request, contextValue }) {
         if (!operation) return Promise.resolve();
         const operationName = operation.name?.value;

@@ -55,7 +55,7 @@ async function serveGraphql(app: FastifyInstance, services: Services, adminKey: 
   await apollo.start();
   app.addHook('onClose', () => apollo.stop());
 
-  const authenticate = authenticator(services.db, adminKey);
+  const authenticate = authenticator(services.db, services.lookups, adminKey);
   const checkShape = queryShapeChecker();
   const principals = new WeakMap<FastifyRequest, Principal>();
 

@@ -1,11 +1,6 @@
-import { fileURLToPath } from 'node:url';
 import fastifyStatic from '@fastify/static';
 import type { FastifyInstance } from 'fastify';
-
-/** The build's `dist/web`, whether this file runs from `dist/src` or, in tests, from `src`. */
-const WEB_ROOT = fileURLToPath(
-  new URL(import.meta.url.endsWith('.ts') ? '../../dist/web' : '../../web', import.meta.url),
-);
+import { builtFile } from '../built-file.js';
 
 export const GRAPHIQL_PATH = '/graphiql/';
 
@@ -23,6 +18,6 @@ export async function pages(app: FastifyInstance): Promise<void> {
   app.addHook('onSend', async (_request, reply) => {
     reply.header('content-security-policy', POLICY);
   });
-  await app.register(fastifyStatic, { root: WEB_ROOT, wildcard: false, redirect: true });
+  await app.register(fastifyStatic, { root: builtFile('web'), wildcard: false, redirect: true });
   app.get('/', (_request, reply) => reply.redirect(GRAPHIQL_PATH));
 }

@@ -3,7 +3,9 @@ import type { Config } from '../config.js';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { Scheduler } from '../jobs/scheduler.js';
 import { PlayerCache } from '../reports/player-cache.js';
+import { SharedLoaders } from '../resolvers/shared-loaders.js';
 import { openPool } from '../store/database.js';
+import { LookupCache } from '../store/lookup-cache.js';
 import { createApp } from './app.js';
 
 export interface ServerOptions extends Pick<
@@ -13,8 +15,8 @@ export interface ServerOptions extends Pick<
   databaseUrl: string;
   host: string;
   adminKey: string;
-  /** A cron expression; every minute by default. */
-  refreshSchedule?: string;
+  /** The cron expression on which due work is looked for; every minute by default. */
+  tick?: string;
 }
 
 export interface RunningServer {
@@ -28,16 +30,19 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const { databaseUrl, host, port } = options;
   // Separate pools, so that requests have a time limit and neither side can starve the other.
   const requests = await openPool(databaseUrl, { size: 10, statementTimeoutMs: options.statementTimeoutMs });
-  const jobs = await openPool(databaseUrl);
+  const jobs = await openPool(databaseUrl, { size: 8 });
   const scheduler = new Scheduler(jobs.manager);
+  const lookups = new LookupCache(databaseUrl);
+  await lookups.listen();
+  const cache = new PlayerCache(options.cacheBytes);
   const app = await createApp(
-    { db: requests.manager, cache: new PlayerCache(options.cacheBytes), scheduler },
+    { db: requests.manager, cache, lookups, sharedLoaders: new SharedLoaders(), scheduler },
     options,
   );
 
   async function stop(): Promise<void> {
     await Promise.all([app.close(), scheduler.stop()]);
-    await Promise.all([requests.destroy(), jobs.destroy()]);
+    await Promise.all([requests.destroy(), jobs.destroy(), lookups.close()]);
   }
 
   try {
@@ -50,7 +55,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
       { cause },
     );
   }
-  scheduler.start(options.refreshSchedule);
+  scheduler.start(options.tick);
 
   const shownHost =
     host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;

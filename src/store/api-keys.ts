@@ -1,6 +1,7 @@
 import sql from 'sql-template-tag';
 import { ApiKey } from '../entities/api-key.js';
 import { columnsOf, isUuid, query, queryOne, type Db } from './database.js';
+import { announceChange } from './lookup-cache.js';
 
 /** `gameId` narrows a question to one game's keys; null asks about all keys. */
 export function listApiKeys(db: Db, gameId: number | null): Promise<ApiKey[]> {
@@ -42,5 +43,6 @@ export async function markApiKeyRevoked(
         WHERE id = ${id} AND (${gameId}::integer IS NULL OR game_id = ${gameId})
         RETURNING ${columnsOf(db, ApiKey, 'api_keys')}`,
   );
+  await announceChange(db);
   return key;
 }

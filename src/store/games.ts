@@ -3,6 +3,7 @@ import type { BattleFormat } from '../entities/battle.js';
 import { Game } from '../entities/game.js';
 import { InputError, NotFoundError } from '../errors.js';
 import { columnsOf, query, type Db } from './database.js';
+import { announceChange } from './lookup-cache.js';
 import { markAllPlayersChanged } from './summaries/changes.js';
 
 export interface NewGame {
@@ -30,8 +31,10 @@ export function gameById(db: Db, id: number): Promise<Game> {
 }
 
 export async function requireGame(db: Db, slug: string): Promise<Game> {
-  const game = await findGame(db, slug);
-  if (game) return game;
+  return (await findGame(db, slug)) ?? noSuchGame(slug);
+}
+
+export function noSuchGame(slug: string): never {
   throw new NotFoundError(
     `There is no game ${JSON.stringify(slug)}. Importing a file or createGame makes one.`,
   );
@@ -94,6 +97,7 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
       );
     }
     if (modeFormats ?? timezone) await markAllPlayersChanged(db, game.id);
+    await announceChange(db);
     return gameById(db, game.id);
   });
 }

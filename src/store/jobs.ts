@@ -3,6 +3,7 @@ import { Job, type JobStatus } from '../entities/job.js';
 import type { Properties } from '../entities/json.js';
 import { columnsOf, isUuid, query, queryOne, type Db } from './database.js';
 import { pager, type Order, type Page, type PageRequest } from './paging.js';
+import { storableJson } from './write/copy-text.js';
 
 /** A running job that has not reported for this long has lost its runner. */
 const LEASE_SECONDS = 30;
@@ -16,7 +17,7 @@ const NEWEST_FIRST: Order<Job> = {
 export interface JobRequest {
   gameId: number;
   name: string;
-  parameters?: Properties;
+  parameters?: object;
 }
 
 export interface JobFilter {
@@ -49,7 +50,7 @@ export async function pageJobs(
 export function enqueueJob(db: Db, { gameId, name, parameters = {} }: JobRequest): Promise<Job> {
   return queryOne<Job>(
     db,
-    sql`INSERT INTO jobs (game_id, name, parameters) VALUES (${gameId}, ${name}, ${JSON.stringify(parameters)})
+    sql`INSERT INTO jobs (game_id, name, parameters) VALUES (${gameId}, ${name}, ${storableJson(parameters)})
         ON CONFLICT (game_id, name, md5(parameters::text)) WHERE status = 'QUEUED' DO UPDATE SET name = excluded.name
         RETURNING ${columnsOf(db, Job, 'jobs')}`,
   );
@@ -60,7 +61,7 @@ export function startJob(db: Db, { gameId, name, parameters = {} }: JobRequest):
   return queryOne<Job>(
     db,
     sql`INSERT INTO jobs (game_id, name, parameters, status, attempts, progress, started_at, heartbeat_at)
-        VALUES (${gameId}, ${name}, ${JSON.stringify(parameters)}, 'RUNNING', 1, 0, now(), now())
+        VALUES (${gameId}, ${name}, ${storableJson(parameters)}, 'RUNNING', 1, 0, now(), now())
         RETURNING ${columnsOf(db, Job, 'jobs')}`,
   );
 }
@@ -68,10 +69,10 @@ export function startJob(db: Db, { gameId, name, parameters = {} }: JobRequest):
 const ABANDONED = sql`status = 'RUNNING' AND heartbeat_at < now() - make_interval(secs => ${LEASE_SECONDS})`;
 
 /**
- * Takes the oldest job that is waiting, or whose runner has died. A job waits while one of its name is running
+ * Takes the oldest job of one of these names that is waiting, or whose runner has died. A job waits while one of its name is running
  * for its game, since it would only queue on that one's lock and hold a runner meanwhile.
  */
-export async function claimJob(db: Db): Promise<Job | undefined> {
+export async function claimJob(db: Db, names: readonly string[]): Promise<Job | undefined> {
   const [job] = await query<Job>(
     db,
     sql`UPDATE jobs
@@ -79,6 +80,7 @@ export async function claimJob(db: Db): Promise<Job | undefined> {
         WHERE id = (
           SELECT id FROM jobs waiting
           WHERE (status = 'QUEUED' OR (${ABANDONED} AND attempts < ${MAX_ATTEMPTS}))
+            AND name = ANY(${names})
             AND NOT EXISTS (
               SELECT FROM jobs
               WHERE (game_id, name) = (waiting.game_id, waiting.name) AND status = 'RUNNING' AND NOT (${ABANDONED})
@@ -100,20 +102,31 @@ export async function reportProgress(db: Db, job: Job, progress: number): Promis
   return rows.length > 0;
 }
 
+/** False means that the job was no longer this runner's to finish. */
 export async function finishJob(
   db: Db,
   job: Job,
   outcome: { result: Properties } | { error: string },
-): Promise<void> {
+): Promise<boolean> {
   const ending =
     'result' in outcome
-      ? sql`status = 'SUCCEEDED', progress = 1, result = ${JSON.stringify(outcome.result)}`
+      ? sql`status = 'SUCCEEDED', progress = 1, result = ${storableJson(outcome.result)}`
       : sql`status = 'FAILED', error = ${outcome.error}`;
+  const rows = await query(
+    db,
+    sql`UPDATE jobs SET ${ending}, finished_at = clock_timestamp()
+        WHERE id = ${job.id} AND attempts = ${job.attempts} AND status = 'RUNNING' RETURNING id`,
+  );
+  return rows.length > 0;
+}
+
+/** A running job stops at its next heartbeat. One that has ended stays as it is. */
+export async function cancelJob(db: Db, { id }: Job): Promise<Job> {
   await query(
     db,
-    sql`UPDATE jobs SET ${ending}, finished_at = now()
-        WHERE id = ${job.id} AND attempts = ${job.attempts} AND status = 'RUNNING'`,
+    sql`UPDATE jobs SET status = 'CANCELLED', finished_at = now() WHERE id = ${id} AND status IN ('QUEUED', 'RUNNING')`,
   );
+  return db.findOneByOrFail(Job, { id });
 }
 
 /** Gives up a claim at shutdown, so that the next runner needn't wait for the lease to run out. */

@@ -1,34 +1,76 @@
 import sql, { join, type Sql } from 'sql-template-tag';
 import type { PlayerFilter } from '../entities/condition.js';
 import type { Game } from '../entities/game.js';
+import { DEFAULT_SEGMENTATION } from '../entities/segment.js';
 import { requireCohort } from './cohorts.js';
-import { allOf } from './conditions.js';
+import { allOf, fieldValue } from './conditions.js';
 import type { Db } from './database.js';
+import {
+  isInSegment,
+  requireChampionSegments,
+  requireSegment,
+  segmentKey,
+  type Segmented,
+} from './models/segments.js';
 import { playerFields } from './player-fields.js';
 
-export interface CompiledFilter {
-  /** A boolean over `PLAYERS_WITH_SUMMARIES`; null when the filter keeps everyone. */
-  test: Sql | null;
-  /** The fields that its conditions name. */
+/** SQL over `PLAYERS_WITH_SUMMARIES`, with what it was made from. */
+export interface Compiled<Expression> {
+  sql: Expression;
   fields: string[];
+  segmentations: Segmented[];
 }
 
+export function isNarrowing(filter: PlayerFilter | null | undefined): boolean {
+  return Boolean(filter?.conditions?.length) || filter?.cohort != null || filter?.segment != null;
+}
+
+/** A boolean, or null when the filter keeps everyone. */
 export async function compilePlayerFilter(
   db: Db,
   game: Game,
   filter: PlayerFilter | null | undefined,
-): Promise<CompiledFilter> {
+): Promise<Compiled<Sql | null>> {
   const cohort = filter?.cohort == null ? null : await requireCohort(db, game, filter.cohort);
-  const lists = [filter?.conditions ?? [], cohort?.conditions ?? []].filter((list) => list.length > 0);
-  const tests = lists.map((conditions) => allOf(playerFields(game), conditions));
-  if (cohort?.startedFrom) tests.push(sql`s.start_day >= ${cohort.startedFrom}::date`);
-  if (cohort?.startedTo) tests.push(sql`s.start_day <= ${cohort.startedTo}::date`);
-  return {
-    test: tests.length > 0 ? join(tests, ' AND ', '(', ')') : null,
-    fields: lists.flat().map((condition) => condition.field),
-  };
+  const compiled: Compiled<Sql[]> = { sql: [], fields: [], segmentations: [] };
+  async function champion(name: string): Promise<Segmented> {
+    const segmented = await requireChampionSegments(db, { gameId: game.id, name });
+    compiled.segmentations.push(segmented);
+    return segmented;
+  }
+
+  // A saved cohort means the same in every query, so its `$segment` is always of the default segmentation.
+  const segmentation = filter?.segmentation ?? DEFAULT_SEGMENTATION;
+  for (const [conditions, name] of [
+    [filter?.conditions, segmentation],
+    [cohort?.conditions, DEFAULT_SEGMENTATION],
+  ] as const) {
+    if (!conditions?.length) continue;
+    const fields = conditions.map(({ field }) => field);
+    const segment = fields.includes('$segment') ? segmentKey(await champion(name)) : undefined;
+    compiled.sql.push(allOf(playerFields(game, segment), conditions));
+    compiled.fields.push(...fields);
+  }
+  if (filter?.segment != null)
+    compiled.sql.push(isInSegment(requireSegment(await champion(segmentation), filter.segment)));
+  if (cohort?.startedFrom) compiled.sql.push(sql`s.start_day >= ${cohort.startedFrom}::date`);
+  if (cohort?.startedTo) compiled.sql.push(sql`s.start_day <= ${cohort.startedTo}::date`);
+  return { ...compiled, sql: compiled.sql.length > 0 ? join(compiled.sql, ' AND ', '(', ')') : null };
 }
 
-export function isNarrowing(filter: PlayerFilter | null | undefined): boolean {
-  return Boolean(filter?.conditions?.length) || filter?.cohort != null;
+/** A field as text, for the key of a group. `segmentation` says whose `$segment` is meant. */
+export async function compilePlayerKey(
+  db: Db,
+  game: Game,
+  field: string,
+  segmentation = DEFAULT_SEGMENTATION,
+): Promise<Compiled<Sql>> {
+  if (field !== '$segment')
+    return {
+      sql: sql`${fieldValue(playerFields(game), field)} #>> '{}'`,
+      fields: [field],
+      segmentations: [],
+    };
+  const segmented = await requireChampionSegments(db, { gameId: game.id, name: segmentation });
+  return { sql: segmentKey(segmented), fields: [], segmentations: [segmented] };
 }

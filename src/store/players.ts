@@ -2,10 +2,15 @@ import sql, { type Sql } from 'sql-template-tag';
 import type { PlayerFilter } from '../entities/condition.js';
 import type { Game } from '../entities/game.js';
 import { Player } from '../entities/player.js';
+import { Segment } from '../entities/segment.js';
 import { columnsOf, query, queryOne, type Db } from './database.js';
+import { isInSegment } from './models/segments.js';
 import { pager, type Order, type Page, type PageRequest } from './paging.js';
 import { PLAYERS_WITH_SUMMARIES } from './player-fields.js';
 import { compilePlayerFilter } from './player-filter.js';
+
+/** A filter, or a segment of any version. */
+type PlayerChoice = PlayerFilter | Segment | null | undefined;
 
 const BY_ID: Order<Player> = {
   direction: 'ASC',
@@ -43,7 +48,7 @@ export function findPlayerHistories(
 export async function pagePlayers(
   db: Db,
   game: Game,
-  filter: PlayerFilter | null | undefined,
+  filter: PlayerChoice,
   request: PageRequest,
 ): Promise<Page<Player>> {
   const paging = pager(BY_ID, request);
@@ -54,17 +59,14 @@ export async function pagePlayers(
   return paging.toPage(rows);
 }
 
-export async function countPlayers(
-  db: Db,
-  game: Game,
-  filter: PlayerFilter | null | undefined,
-): Promise<number> {
+export async function countPlayers(db: Db, game: Game, filter: PlayerChoice): Promise<number> {
   return (await queryOne<{ count: number }>(db, sql`SELECT count(*) ${await matching(db, game, filter)}`))
     .count;
 }
 
-async function matching(db: Db, game: Game, filter: PlayerFilter | null | undefined): Promise<Sql> {
-  const { test } = await compilePlayerFilter(db, game, filter);
+async function matching(db: Db, game: Game, filter: PlayerChoice): Promise<Sql> {
+  const test =
+    filter instanceof Segment ? isInSegment(filter) : (await compilePlayerFilter(db, game, filter)).sql;
   return sql`FROM ${PLAYERS_WITH_SUMMARIES} WHERE p.game_id = ${game.id} AND ${test ?? sql`true`}`;
 }
 

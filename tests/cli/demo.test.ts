@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { startServing } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
+import { eventually } from '../support/eventually.js';
 import { tempFolder } from '../support/files.js';
 import { graphql } from '../support/graphql.js';
 
@@ -18,6 +19,10 @@ async function stop() {
 beforeAll(async () => {
   env = { DATABASE_URL: database.url, COMEBACK_DATA_DIR: tempFolder() };
   server = await startServing(env, '--demo');
+  await eventually(
+    async () => (await ask('{ game(slug: "demo") { segmentation { id } } }')).data.game.segmentation,
+    200,
+  );
 });
 afterAll(stop);
 
@@ -78,10 +83,30 @@ it('is named as simulated, and has every format, clans and decaying retention', 
   expect(members.data.game.players.nodes).toEqual(Array(memberCount).fill({ clan: { tag } }));
 });
 
+it("has segments that are the simulator's types of player", async () => {
+  const table =
+    await database.rows(`SELECT segment_key AS segment, properties ->> 'simulatedType' AS type, count(*) AS players
+    FROM player_segments JOIN players USING (player_id) WHERE segmentation = 'default' GROUP BY 1, 2`);
+  // The adjusted Rand index, from the contingency table.
+  const pairs = (count) => (count * (count - 1)) / 2;
+  const pairsWithin = (keyOf) => {
+    const sizes = {};
+    for (const row of table) sizes[keyOf(row)] = (sizes[keyOf(row)] ?? 0) + row.players;
+    return Object.values(sizes).reduce((sum, size) => sum + pairs(size), 0);
+  };
+  const [both, segments, types] = [
+    (row) => row.segment + row.type,
+    (row) => row.segment,
+    (row) => row.type,
+  ].map(pairsWithin);
+  const byChance = (segments * types) / pairs(2000);
+  expect((both - byChance) / ((segments + types) / 2 - byChance)).toBeGreaterThan(0.9);
+});
+
 it('is loaded once, and its link outlasts a restart', async () => {
   const state = async () => [
     keyOf(server),
-    await database.rows('SELECT count(*), (SELECT count(*) FROM jobs) AS jobs FROM battles'),
+    await database.rows('SELECT count(*), (SELECT count(*) FROM games) AS games FROM battles'),
   ];
   const before = await state();
   await stop();

@@ -18,7 +18,7 @@ const jobsOf = (game) =>
 const expire = (job) =>
   database.rows(`UPDATE jobs SET heartbeat_at = now() - interval '1 hour' WHERE id = $1`, job.id);
 
-beforeEach(() => database.rows('TRUNCATE jobs, player_changes'));
+beforeEach(() => database.rows('DELETE FROM jobs; DELETE FROM player_changes'));
 
 describe('with a server', () => {
   let server;
@@ -32,7 +32,7 @@ describe('with a server', () => {
 
   it('a write shows in reports at the next tick, and an idle game gets no job', async () => {
     const [game, idle] = [await database.newGame(), await database.newGame()];
-    server = await serve(database, { refreshSchedule: EVERY_SECOND });
+    server = await serve(database, { tick: EVERY_SECOND });
     for (const [count, player] of [
       [1, 'a'],
       [2, 'b'],
@@ -95,9 +95,9 @@ it('a request joins the equal one that waits, and waits for the one that runs', 
     enqueueJob(database.db, request),
   ]);
   expect(second.id).toBe(first.id);
-  expect(await claimJob(database.db)).toBeUndefined();
+  expect(await claimJob(database.db, ['refresh'])).toBeUndefined();
   await finishJob(database.db, running, { result: {} });
-  expect((await claimJob(database.db)).id).toBe(first.id);
+  expect((await claimJob(database.db, ['refresh'])).id).toBe(first.id);
 });
 
 it("a dead runner's job is run again, three times at most, and the dead runner can't finish it", async () => {
@@ -105,11 +105,11 @@ it("a dead runner's job is run again, three times at most, and the dead runner c
   const job = await startJob(database.db, { gameId: game.id, name: 'refresh' });
   for (const attempts of [2, 3]) {
     await expire(job);
-    expect(await claimJob(database.db)).toMatchObject({ id: job.id, attempts });
+    expect(await claimJob(database.db, ['refresh'])).toMatchObject({ id: job.id, attempts });
   }
   await finishJob(database.db, job, { result: {} });
   await expire(job);
-  expect(await claimJob(database.db)).toBeUndefined();
+  expect(await claimJob(database.db, ['refresh'])).toBeUndefined();
   await sweepJobs(database.db);
   expect(await findJob(database.db, job.id)).toMatchObject({
     status: 'FAILED',
@@ -124,6 +124,6 @@ it('a job that a shutdown interrupts can be claimed at once', async () => {
   await expect(runJob(database.db, job, { shutdown: AbortSignal.abort() })).rejects.toMatchObject({
     name: 'AbortError',
   });
-  expect(await runJob(database.db, await claimJob(database.db))).toEqual({ players: 1 });
+  expect(await runJob(database.db, await claimJob(database.db, ['refresh']))).toEqual({ players: 1 });
   expect(await jobsOf(game)).toEqual([{ status: 'SUCCEEDED', attempts: 1, result: { players: 1 } }]);
 });

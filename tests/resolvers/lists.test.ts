@@ -93,12 +93,12 @@ describe('paging', () => {
     const statements = async (first) => {
       const spy = jest.spyOn(pg.Client.prototype, 'query');
       await server.game(game, `players(first: ${first}) { nodes { ${fields} } }`);
-      const count = spy.mock.calls.filter(([text]) => !/\bjobs\b/.test(text)).length;
+      const count = spy.mock.calls.filter(([text]) => /player_id/.test(text)).length;
       spy.mockRestore();
       return count;
     };
-    // The game, the players, their histories, battles, battle counts and events, and the owners of those.
-    expect([await statements(1), await statements(3)]).toEqual([7, 7]);
+    // The players, their histories, battles, battle counts and events, and the owners of those.
+    expect([await statements(1), await statements(3)]).toEqual([6, 6]);
   });
 });
 

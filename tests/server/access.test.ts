@@ -1,3 +1,4 @@
+import { comeback } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
 import { lines } from '../support/files.js';
 import { ADMIN_KEY, useServer } from '../support/server.js';
@@ -94,6 +95,12 @@ describe('a key bound to a game', () => {
     'mutation { updateGame(game: "theirs", input: { name: "x" }) { id } }',
     'mutation { saveCohort(game: "theirs", input: { name: "x" }) { id } }',
     'mutation { deleteCohort(game: "theirs", name: "x") }',
+    'mutation { trainSegments(game: "theirs") { id } }',
+    'mutation { scheduleSegments(game: "theirs", cron: "0 0 * * *") { id } }',
+    'mutation { deleteSchedule(game: "theirs", id: "x") }',
+    'mutation { rollBackModel(game: "theirs", name: "x") { id } }',
+    'mutation { importModel(game: "theirs", model: {}) { id } }',
+    'mutation { renameSegment(game: "theirs", key: "s1", name: "x") { id } }',
     'mutation { createGame(input: { slug: "new" }) { id } }',
     'mutation { createApiKey(input: { name: "x", scopes: [READ] }) { id } }',
     'mutation { createApiKey(input: { name: "x", scopes: [READ], game: "theirs" }) { id } }',
@@ -121,6 +128,13 @@ it('stores a key only as a hash, and a revoked one stops at once', async () => {
   expect(await server.refusal('{ games { slug } }', {}, secret)).toBe(
     'UNAUTHENTICATED: The API key is unknown or revoked.',
   );
+});
+
+it('hears at once of a key that another process revokes', async () => {
+  const { id, secret } = await server.createKey(['READ']);
+  await server.ask('{ games { slug } }', {}, secret);
+  await comeback({ DATABASE_URL: database.url }, 'key', 'revoke', id);
+  expect(await server.refusal('{ games { slug } }', {}, secret)).toMatch(/^UNAUTHENTICATED/);
 });
 
 it('lets only the configured origins call from a page', async () => {

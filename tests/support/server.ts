@@ -16,7 +16,7 @@ export function serve(database, options = {}) {
     ...defaults,
     databaseUrl: database.url,
     adminKey: ADMIN_KEY,
-    refreshSchedule: NEVER,
+    tick: NEVER,
     ...options,
   });
 }

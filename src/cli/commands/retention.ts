@@ -6,7 +6,11 @@ import type { Span } from '../../analytics/retention/windows.js';
 import { BATTLE_FORMATS, type BattleFormat } from '../../entities/battle.js';
 import type { Condition, DateRange, Operator } from '../../entities/condition.js';
 import { PlayerCache } from '../../reports/player-cache.js';
-import { RETENTION_DEFAULTS, type RetentionQuestion } from '../../reports/retention/question.js';
+import {
+  RETENTION_DEFAULTS,
+  type Breakdown,
+  type RetentionQuestion,
+} from '../../reports/retention/question.js';
 import { retentionReport } from '../../reports/retention/report.js';
 import { requireGame } from '../../store/games.js';
 import { date, gameOption, invalid, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
@@ -33,6 +37,8 @@ interface Options {
   modes?: string[];
   formats?: BattleFormat[];
   cohort?: string;
+  segment?: string;
+  segmentation?: string;
   where?: Condition[];
   breakdown?: string;
   csv?: true;
@@ -67,8 +73,10 @@ export function retentionCommand(): Command {
     .option('--start-modes <list>', 'players start with their first play of these modes', listOf(String))
     .option('--start-formats <list>', 'players start with their first battle of these formats', formats)
     .option('--cohort <name>', 'only the players of a saved cohort')
+    .option('--segment <key>', 'only the players of a segment')
+    .option('--segmentation <name>', 'the segmentation, if not the default one')
     .option('--where <condition>', 'only players with a property so: =, !=, <, <=, > or >=', addCondition)
-    .option('--breakdown <property>', 'a table for each value of a property, or of preferred-mode')
+    .option('--breakdown <property>', 'a table for each value of a property, or of segment or preferred-mode')
     .addOption(new Option('--csv', 'print counts and rates as CSV').conflicts('json'))
     .option('--json', 'print the report as GraphQL gives it')
     .addHelpText('after', EXAMPLES)
@@ -85,6 +93,7 @@ function printRetention(options: Options): Promise<void> {
     if (options.json) {
       const series = report.series.map((each) => ({
         key: each.key,
+        name: each.name,
         overall: each.overall,
         cohorts: each.cohorts(),
       }));
@@ -100,7 +109,6 @@ function printRetention(options: Options): Promise<void> {
 
 function questionOf(options: Options): RetentionQuestion {
   const { kind, unit, cohortPeriod, offsets, ratios } = { ...RETENTION_DEFAULTS, ...options };
-  const { breakdown } = options;
   return {
     ...{ kind, unit, cohortPeriod, offsets, ratios },
     brackets: options.brackets,
@@ -110,12 +118,20 @@ function questionOf(options: Options): RetentionQuestion {
     skipsActions: !options.csv && !options.json,
     startedBy: { events: options.startEvents, modes: options.startModes, formats: options.startFormats },
     returnedBy: { events: options.events, modes: options.modes, formats: options.formats },
-    where: { cohort: options.cohort, conditions: options.where },
-    breakdown:
-      breakdown === undefined
-        ? null
-        : { by: breakdown === 'preferred-mode' ? 'PREFERRED_MODE' : 'PROPERTY', name: breakdown },
+    where: {
+      cohort: options.cohort,
+      conditions: options.where,
+      segment: options.segment,
+      segmentation: options.segmentation,
+    },
+    breakdown: breakdownOf(options),
   };
+}
+
+function breakdownOf({ breakdown, segmentation }: Options): Breakdown | null {
+  if (breakdown === 'segment') return { by: 'SEGMENT', name: segmentation };
+  if (breakdown === 'preferred-mode') return { by: 'PREFERRED_MODE' };
+  return breakdown === undefined ? null : { by: 'PROPERTY', name: breakdown };
 }
 
 function bracket(text: string): Span {

@@ -1,24 +1,26 @@
-import { Argument, Command } from 'commander';
-import { JOB_NAMES, runJobNow, type JobName } from '../../jobs/run-job.js';
+import { Command } from 'commander';
 import { requireGame } from '../../store/games.js';
 import { gameOption } from '../arguments.js';
 import { printJson } from '../output.js';
-import { withProgressBar } from '../progress-bar.js';
+import { runHere } from '../run-here.js';
 import { withDatabase } from '../with-database.js';
+import { trainSegmentsCommand } from './train-segments.js';
 
 export function runCommand(): Command {
   return new Command('run')
-    .description('run a job now: refresh updates reports for changed players, and rebuild for all')
-    .addArgument(new Argument('<job>', 'the job').choices(JOB_NAMES))
+    .description('run a job now')
+    .addCommand(plainJob('refresh', 'update reports and labels for the players who have changed'))
+    .addCommand(plainJob('rebuild', 'derive reports and labels again from every raw row'))
+    .addCommand(trainSegmentsCommand());
+}
+
+function plainJob(name: 'refresh' | 'rebuild', description: string): Command {
+  return new Command(name)
+    .description(description)
     .addOption(gameOption())
-    .action((name: JobName, options: { game: string }) =>
-      withDatabase(async ({ db }) => {
-        const game = await requireGame(db, options.game);
-        printJson(
-          await withProgressBar((show) =>
-            runJobNow(db, { gameId: game.id, name }, { onProgress: show.bind(null, name) }),
-          ),
-        );
+    .action((options: { game: string }) =>
+      withDatabase(async (context) => {
+        printJson(await runHere(context, { gameId: (await requireGame(context.db, options.game)).id, name }));
       }),
     );
 }

@@ -23,7 +23,7 @@ const MAX_TALLY_BYTES = 64 * 2 ** 20;
 
 export interface Counted {
   state: SummaryState;
-  counts: { key: string | null; days: StartDayCounts[] }[];
+  counts: { key: string | null; name: string | null; days: StartDayCounts[] }[];
 }
 
 /** Counts a question's players by series and start day: from the materialized table if it has the answer, else one by one. */
@@ -37,14 +37,21 @@ export async function countStartDays(
   if (isMaterialized(question)) {
     const { state, days } = await readRetentionTable(db, game, offsetsToTally(question));
     const { from, to } = spanOf(question.started);
-    return { state, counts: [{ key: null, days: days.filter(({ day }) => from <= day && day <= to) }] };
+    return {
+      state,
+      counts: [{ key: null, name: null, days: days.filter(({ day }) => from <= day && day <= to) }],
+    };
   }
   return cache.read(db, game, async (view) => {
     const sorter = await seriesSorter(view, game, question, warnings);
     const tally = await tallyPlayers(view, question, sorter, warnings);
     return {
       state: view.state,
-      counts: sorter.keys.map((key, series) => ({ key, days: tally.counts(series) })),
+      counts: sorter.keys.map((key, series) => ({
+        key,
+        name: sorter.nameOf(key),
+        days: tally.counts(series),
+      })),
     };
   });
 }

@@ -7,7 +7,12 @@ import type { DateRange, PlayerFilter } from '../../entities/condition.js';
 import { InputError, LimitError } from '../../errors.js';
 import { checkRange } from '../../store/conditions.js';
 import type { ActivityFilter } from './activity-filter.js';
-import type { Breakdown } from './series.js';
+
+export interface Breakdown {
+  by: 'SEGMENT' | 'PROPERTY' | 'PREFERRED_MODE';
+  /** The segmentation or the property. */
+  name?: string | null;
+}
 
 export interface RetentionQuestion {
   kind: RetentionKind;

@@ -18,6 +18,7 @@ export interface RetentionReport {
 
 export interface RetentionSeries {
   key: string | null;
+  name: string | null;
   overall: Curve;
   cohortCount: number;
   /** Pooled on demand, since many questions want only `overall`. */
@@ -38,7 +39,11 @@ export async function retentionReport(
   const through = throughDay(state, question.through, warnings);
   const pool = curvePooler({ ...question, brackets: question.brackets ?? [], through });
   const cohorting = cohortingOf(question);
-  const grouped = counts.map(({ key, days }) => ({ key, cohorts: groupIntoCohorts(days, cohorting) }));
+  const grouped = counts.map(({ key, name, days }) => ({
+    key,
+    name,
+    cohorts: groupIntoCohorts(days, cohorting),
+  }));
   const counted = grouped.flatMap(({ cohorts }) => cohorts.flatMap(({ days }) => days));
 
   // An open-ended range is reported as far as the starts in it reach.
@@ -46,8 +51,9 @@ export async function retentionReport(
   const latest = counted.reduce((day, counts) => Math.max(day, counts.day), -Infinity);
   const series = grouped
     .filter(({ cohorts }) => cohorts.length > 0 || !question.breakdown)
-    .map(({ key, cohorts }): RetentionSeries => ({
+    .map(({ key, name, cohorts }): RetentionSeries => ({
       key,
+      name,
       overall: pool(cohorts.flatMap(({ days }) => days)),
       cohortCount: cohorts.length,
       cohorts: () =>

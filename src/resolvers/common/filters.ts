@@ -2,6 +2,7 @@ import { Field, InputType } from 'type-graphql';
 import type { BattleFormat } from '../../entities/battle.js';
 import type { Condition, DateRange, Operator, PlayerFilter } from '../../entities/condition.js';
 import type { Json } from '../../entities/json.js';
+import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
 import { enumType } from './enums.js';
 import { DateScalar, JsonScalar } from './scalars.js';
 
@@ -44,7 +45,7 @@ export class ConditionInput implements Condition {
   @Field(() => String, {
     description:
       'A property or clan column by name, or a built-in field. Events have `$event`, `$player`, `$day`, `$week` and ' +
-      '`$month`. Players have `$player`, `$name`, `$clan`, `$installDay`, `$preferredMode`, and the `$day`, `$week` and ' +
+      '`$month`. Players have `$player`, `$name`, `$clan`, `$installDay`, `$preferredMode`, `$segment`, and the `$day`, `$week` and ' +
       '`$month` of their start. A week or a month is its first day.',
   })
   field!: string;
@@ -74,6 +75,15 @@ export class PlayerFilterInput implements PlayerFilter {
 
   @Field(() => String, { nullable: true, description: 'The name of a saved cohort.' })
   cohort?: string | null;
+
+  @Field(() => String, {
+    nullable: true,
+    description: "The key of a segment of the segmentation's champion.",
+  })
+  segment?: string | null;
+
+  @Field(() => String, { description: 'The segmentation that `segment` and `$segment` are of.' })
+  segmentation: string = DEFAULT_SEGMENTATION;
 }
 
 @InputType('ActivityFilter', {

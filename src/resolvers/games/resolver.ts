@@ -1,8 +1,8 @@
 import { Arg, Ctx, FieldResolver, ID, Mutation, Query, Resolver, Root } from 'type-graphql';
-import { gamesOpenTo, openGame, requireEveryGame } from '../../access/principal.js';
+import { admitTo, gamesOpenTo, openGame, requireEveryGame } from '../../access/principal.js';
 import type { BattleFormat } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
-import { createGame, updateGame } from '../../store/games.js';
+import { createGame, findGame, updateGame } from '../../store/games.js';
 import { listOf } from '../common/cost.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
 import { Needs } from '../common/permissions.js';
@@ -19,8 +19,11 @@ export class GameResolver {
 
   @Needs('LABELS')
   @Query(() => GameType, { description: 'One game, from which every question about it starts.' })
-  game(@Arg('slug', () => String, GAME_SLUG) slug: string, @Ctx() { db, principal }: Context): Promise<Game> {
-    return openGame(db, principal, slug);
+  async game(
+    @Arg('slug', () => String, GAME_SLUG) slug: string,
+    @Ctx() { db, lookups, principal }: Context,
+  ): Promise<Game> {
+    return admitTo(await lookups.get(`game ${slug}`, () => findGame(db, slug)), principal, slug);
   }
 
   @Needs('ADMIN')

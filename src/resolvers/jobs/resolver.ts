@@ -2,7 +2,7 @@ import { Arg, Args, Ctx, FieldResolver, ID, Mutation, Query, Resolver, Root } fr
 import { openGame, openJob } from '../../access/principal.js';
 import type { Game } from '../../entities/game.js';
 import type { Job } from '../../entities/job.js';
-import { pageJobs } from '../../store/jobs.js';
+import { cancelJob, pageJobs } from '../../store/jobs.js';
 import type { Page } from '../../store/paging.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
@@ -41,5 +41,16 @@ export class JobResolver {
   ): Promise<Job> {
     const game = await openGame(db, principal, slug);
     return scheduler.enqueue({ gameId: game.id, name: rebuild ? 'rebuild' : 'refresh' });
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => JobType, {
+    description: 'Stops a job that is waiting or running. One that has ended is returned as it is.',
+  })
+  async cancelJob(
+    @Arg('id', () => ID, { description: "The job's id." }) id: string,
+    @Ctx() { db, principal }: Context,
+  ): Promise<Job> {
+    return cancelJob(db, await openJob(db, principal, id));
   }
 }

@@ -19,7 +19,9 @@ export class JobType {
   @Field(() => ID, { description: ID_DESCRIPTION })
   id!: string;
 
-  @Field(() => String, { description: 'The kind of work, such as `refresh`.' })
+  @Field(() => String, {
+    description: 'The kind of work: `refresh`, `rebuild`, `train-segments` or `import-model`.',
+  })
   name!: string;
 
   @Field(() => JobStatusEnum, { description: 'Where it stands.' })

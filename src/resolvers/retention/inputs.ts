@@ -2,8 +2,11 @@ import { Field, InputType, Int } from 'type-graphql';
 import type { Period } from '../../analytics/calendar.js';
 import type { RetentionKind } from '../../analytics/retention/tally.js';
 import type { DateRange, PlayerFilter } from '../../entities/condition.js';
-import { RETENTION_DEFAULTS, type RetentionQuestion } from '../../reports/retention/question.js';
-import type { Breakdown } from '../../reports/retention/series.js';
+import {
+  RETENTION_DEFAULTS,
+  type Breakdown,
+  type RetentionQuestion,
+} from '../../reports/retention/question.js';
 import { enumType } from '../common/enums.js';
 import { ActivityFilterInput, DateRangeInput, PlayerFilterInput } from '../common/filters.js';
 import { DateScalar } from '../common/scalars.js';
@@ -28,6 +31,7 @@ const DayBoundaryEnum = enumType('DayBoundary', 'Where one day ends and the next
 });
 
 const DimensionEnum = enumType<Breakdown['by']>('Dimension', 'What players can be broken down by.', {
+  SEGMENT: "The player's current segment. A series' key is the segment's.",
   PROPERTY: "The current value of a player's property, or of a built-in field such as `$clan`.",
   PREFERRED_MODE: "The mode with most of a player's battles ever; ties go by name.",
 });
@@ -39,7 +43,10 @@ class BreakdownInput implements Breakdown {
   @Field(() => DimensionEnum, { description: 'What to split by.' })
   by!: Breakdown['by'];
 
-  @Field(() => String, { nullable: true, description: 'For `PROPERTY`, which one.' })
+  @Field(() => String, {
+    nullable: true,
+    description: 'For `PROPERTY`, which one. For `SEGMENT`, the segmentation, if not `default`.',
+  })
   name?: string | null;
 }
 

@@ -118,6 +118,9 @@ export class RetentionSeriesType {
   })
   key!: string | null;
 
+  @Field(() => String, { nullable: true, description: "For display: a segment's name, or else the key." })
+  name!: string | null;
+
   @Field(() => RetentionCurve, {
     description: "All its cohorts' counts pooled, which is not the mean of their rates.",
   })

@@ -27,3 +27,11 @@ export function readSummaryState(db: Db, game: Game): Promise<SummaryState> {
 export function readActivityKinds(db: Db, gameId: number): Promise<Omit<ActivityKind, 'gameId'>[]> {
   return query(db, sql`SELECT id, event, mode, format FROM activity_kinds WHERE game_id = ${gameId}`);
 }
+
+/** Until the transaction ends, no other can refresh the game or change its champions. */
+export function lockSummaries(db: Db, gameId: number): Promise<GameSummary> {
+  return queryOne<GameSummary>(
+    db,
+    sql`SELECT ${columnsOf(db, GameSummary, 's')} FROM game_summaries s WHERE game_id = ${gameId} FOR UPDATE`,
+  );
+}

@@ -1,8 +1,10 @@
 import sql from 'sql-template-tag';
-import { GameSummary } from '../../entities/summaries.js';
-import { columnsOf, query, queryOne, type Db } from '../database.js';
+import { query, type Db } from '../database.js';
 import { gameById } from '../games.js';
+import { applyChampions } from '../models/champions.js';
+import { analyseOnGrowth } from '../write/statistics.js';
 import { countChanges, markAllPlayersChanged, takeChanges } from './changes.js';
+import { lockSummaries } from './read-state.js';
 import { clearRetentionTable, RetentionTableChanges } from './retention-table.js';
 import { summarisePlayers } from './summarise-players.js';
 
@@ -17,17 +19,18 @@ export interface RefreshOptions {
 }
 
 /**
- * Brings a game's materialized tables up to date, in one transaction, and returns how many players it touched.
+ * Brings a game's materialized tables and labels up to date, in one transaction, and returns how many players it touched.
  * Refreshes of one game take turns; writers and readers never wait for them.
  */
-export function refreshSummaries(pool: Db, gameId: number, options: RefreshOptions = {}): Promise<number> {
+export async function refreshSummaries(
+  pool: Db,
+  gameId: number,
+  options: RefreshOptions = {},
+): Promise<number> {
   const { rebuild = false, onProgress, playersPerBatch = PLAYERS_PER_BATCH } = options;
 
-  return pool.transaction('READ COMMITTED', async (db) => {
-    const summary = await queryOne<GameSummary>(
-      db,
-      sql`SELECT ${columnsOf(db, GameSummary, 's')} FROM game_summaries s WHERE game_id = ${gameId} FOR UPDATE`,
-    );
+  const done = await pool.transaction('READ COMMITTED', async (db) => {
+    const summary = await lockSummaries(db, gameId);
     // Each join here is of a whole batch with itself. For a game that is new to the statistics, the planner
     // would expect one row and loop, which is quadratic.
     await query(db, sql`SET LOCAL enable_nestloop = off`);
@@ -67,6 +70,10 @@ export function refreshSummaries(pool: Db, gameId: number, options: RefreshOptio
               last_active_day = (SELECT max(cohort_day + day_offset) FROM retention_counts WHERE game_id = ${gameId})
           WHERE game_id = ${gameId}`,
     );
-    return players;
+    await query(db, sql`SET LOCAL enable_nestloop TO DEFAULT`);
+    await applyChampions(db, await gameById(db, gameId), () => onProgress?.(1));
+    return { players, before: summary.ordinals, after: nextOrdinal };
   });
+  await analyseOnGrowth(pool, ['events', 'battles', 'players', 'player_summaries'], done.before, done.after);
+  return done.players;
 }

@@ -4,7 +4,7 @@ import { from as copyFrom } from 'pg-copy-streams';
 import sql, { raw, type Sql } from 'sql-template-tag';
 import { query, queryOne, snakeCase, type Db } from '../database.js';
 import { copyField } from './copy-text.js';
-import { statisticsKeeper } from './statistics.js';
+import { analyseOnGrowth } from './statistics.js';
 import type { ColumnType, Writer } from './writer.js';
 
 /** Text becomes bytes while it is young. A megabyte of joined strings kept the collector busy for a third of an import. */
@@ -108,13 +108,13 @@ export class Staging<Row> {
       sql`SELECT pg_relation_size(${arranged.text}) / current_setting('block_size')::integer AS pages`,
     );
 
-    const keepStatistics = statisticsKeeper(this.db, this.writer.table);
     let stored = 0;
     for (let page = 0; page < pages; page += PAGES_PER_COMMIT) {
       const end = page + PAGES_PER_COMMIT;
       const rows = sql`(SELECT * FROM ${arranged} WHERE ctid >= ${`(${page},0)`}::tid AND ctid < ${`(${end},0)`}::tid)`;
+      const before = stored;
       stored += await this.db.transaction((db) => this.writer.write(db, gameId, rows));
-      await keepStatistics(stored);
+      await analyseOnGrowth(this.db, [this.writer.table], before, stored);
       onCommit?.(Math.min(1, end / pages));
     }
     return stored;

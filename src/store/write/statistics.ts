@@ -1,18 +1,21 @@
 import { raw } from 'sql-template-tag';
 import { query, type Db } from '../database.js';
 
-/** Below this many new rows, the statistics that autovacuum gathers in its own time are good enough. */
-const BULK_ROWS = 20_000;
-
-/**
- * Returns the function to call with the number of rows that a bulk write has stored so far. Without fresh
- * statistics the planner takes a newly loaded game for an empty one. They scale well enough to last a tenfold growth.
+/*
+ * To the planner, a game or a model that its statistics haven't seen has one row, and it plans loops that are
+ * quadratic for any more. Autovacuum waits for a tenth of a table to change, which a new game beside large ones
+ * may never do. So tables are analysed whenever something grows past another power of ten.
  */
-export function statisticsKeeper(db: Db, table: string): (rows: number) => Promise<void> {
-  let due = BULK_ROWS;
-  return async (rows) => {
-    if (rows < due) return;
-    due = 10 * rows;
-    await query(db, raw(`ANALYZE ${[...new Set([table, 'players'])].join(', ')}`));
-  };
+
+const FEWEST_ROWS = 1000;
+
+/** Analyses the tables if a count has gained a digit. Within a transaction it locks out other analyses until the end. */
+export async function analyseOnGrowth(
+  db: Db,
+  tables: readonly string[],
+  before: number,
+  after: number,
+): Promise<void> {
+  if (after >= FEWEST_ROWS && String(after).length > String(before).length)
+    await query(db, raw(`ANALYZE ${tables.join(', ')}`));
 }

@@ -1,0 +1,94 @@
+import { Command } from 'commander';
+import { CRITERIA } from '../../analytics/clustering/choose.js';
+import { INITIALISATIONS, SELECTION_METHODS } from '../../analytics/clustering/options.js';
+import { SCALERS } from '../../analytics/preparation.js';
+import { scheduleJob } from '../../jobs/schedules.js';
+import {
+  checkSegmentSettings,
+  SEGMENT_DEFAULTS,
+  type SegmentSettings,
+  type SelectionSettings,
+} from '../../jobs/segments/settings.js';
+import { requireGame } from '../../store/games.js';
+import { findSegmentation } from '../../store/models/segments.js';
+import { decimal, gameOption, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
+import { print } from '../output.js';
+import { runHere } from '../run-here.js';
+import { printSegmentation } from '../segment-table.js';
+import { withDatabase } from '../with-database.js';
+
+const EXAMPLES = `
+Examples:
+  comeback run train-segments --game demo
+  comeback run train-segments --game demo --name newcomers --first-days 3 --scaler standard
+  comeback run train-segments --game demo --promote --schedule '0 4 * * 1'`;
+
+export function trainSegmentsCommand(): Command {
+  const defaults = SEGMENT_DEFAULTS;
+  return new Command('train-segments')
+    .description('find the kinds of player in a game, and label every player')
+    .addOption(gameOption())
+    .option('--name <name>', `the run becomes the next version of this name (default: ${defaults.name})`)
+    .option(
+      '--features <list>',
+      'properties, $activeDays, $battles, $winRate, $modeShare:<mode>, $formatShare:<format>',
+      listOf(String),
+    )
+    .option('--first-days <days>', "count behaviour over each player's first days only", wholeNumber)
+    .option('--scaler <scaler>', 'max-abs (the default), standard, unit-length or none', oneOf(SCALERS))
+    .option('--log-transform', 'take logarithms before scaling')
+    .option(
+      '--selection <method=number>',
+      'variance=<threshold>, anova=<count> or recursive=<count>',
+      selection,
+    )
+    .option('--min-clusters <k>', `default: ${defaults.minClusters}`, wholeNumber)
+    .option('--max-clusters <k>', `default: ${defaults.maxClusters}`, wholeNumber)
+    .option(
+      '--initialisations <list>',
+      'kmeans-plus-plus (the default) and random',
+      listOf(oneOf(INITIALISATIONS)),
+    )
+    .option('--max-iterations <list>', `default: ${defaults.maxIterations.join()}`, listOf(wholeNumber))
+    .option('--tolerances <list>', `default: ${defaults.tolerances.join()}`, listOf(decimal))
+    .option('--restarts <count>', `default: ${defaults.restarts}`, wholeNumber)
+    .option('--folds <count>', `default: ${defaults.folds}`, wholeNumber)
+    .option('--choose-by <criterion>', 'elbow (the default), silhouette or davies-bouldin', oneOf(CRITERIA))
+    .option('--seed <number>', `default: ${defaults.seed}`, wholeNumber)
+    .option('--promote', 'make it the champion even if there is one')
+    .option('--schedule <cron>', "don't train now, but have the server train at these times")
+    .addHelpText('after', EXAMPLES)
+    .action(train);
+}
+
+function selection(text: string): SelectionSettings {
+  const [name, number] = pair(text, '=', 'anova=4');
+  const method = oneOf(SELECTION_METHODS)(name);
+  return method === 'VARIANCE'
+    ? { method, threshold: decimal(number) }
+    : { method, count: wholeNumber(number) };
+}
+
+function train({
+  game: slug,
+  schedule,
+  ...options
+}: Partial<SegmentSettings> & { game: string; schedule?: string }): Promise<void> {
+  const parameters = checkSegmentSettings({ ...SEGMENT_DEFAULTS, ...options });
+  return withDatabase(async (context) => {
+    const { db } = context;
+    const game = await requireGame(db, slug);
+    if (schedule !== undefined) {
+      const { nextRunAt } = await scheduleJob(db, game, schedule, 'train-segments', parameters);
+      print(
+        `Scheduled. The next run is at ${nextRunAt.toISOString()}, or when a server next runs after that.`,
+      );
+      return;
+    }
+    const { version } = await runHere(context, { gameId: game.id, name: 'train-segments', parameters });
+    await printSegmentation(
+      db,
+      (await findSegmentation(db, { gameId: game.id, name: parameters.name }, version as number))!,
+    );
+  });
+}

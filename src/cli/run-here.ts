@@ -1,0 +1,15 @@
+import type { Properties } from '../entities/json.js';
+import { runJob, type NamedJobRequest } from '../jobs/run-job.js';
+import { cancelJob, startJob } from '../store/jobs.js';
+import { withProgressBar } from './progress-bar.js';
+import type { CommandContext } from './with-database.js';
+
+/** Runs a job under a progress bar. Ctrl-C cancels it, so that no server takes it up afterwards. */
+export async function runHere(
+  { db, interruption }: CommandContext,
+  request: NamedJobRequest,
+): Promise<Properties> {
+  const job = await startJob(db, request);
+  void interruption().then(() => cancelJob(db, job));
+  return withProgressBar((show) => runJob(db, job, { onProgress: show.bind(null, request.name) }));
+}

@@ -1,0 +1,145 @@
+import { correlation } from '../../analytics/moments.js';
+import type { FeatureDefinition } from '../../entities/feature.js';
+import type { Game } from '../../entities/game.js';
+import { InputError } from '../../errors.js';
+import { nearestNames } from '../../reports/nearest-names.js';
+import type { Db } from '../../store/database.js';
+import {
+  numericProperties,
+  playMix,
+  samplePlayers,
+  type PlayMix,
+} from '../../store/models/feature-samples.js';
+import { anyPlayerHas, samplePropertyNames } from '../../store/players.js';
+import { readActivityKinds } from '../../store/summaries/read-state.js';
+import { defineFeature, inWords } from './feature-names.js';
+import type { SegmentSettings } from './settings.js';
+
+const SAMPLED_PLAYERS = 2000;
+const MOST_PROPERTIES = 20;
+/** A mode or format gets a feature if it has this share of play. */
+const LEAST_SHARE = 0.05;
+/** Of two properties that correlate this closely, the second would only count the first twice. */
+const REDUNDANT = 0.95;
+
+/** The features that were named, or else sensible ones. What is left out, and why, goes into `warnings`. */
+export async function chooseFeatures(
+  db: Db,
+  game: Game,
+  settings: SegmentSettings,
+  warnings: string[],
+): Promise<FeatureDefinition[]> {
+  const firstDays = settings.firstDays ?? null;
+  if (settings.features?.length) {
+    const named = settings.features.map((name) => defineFeature(name, firstDays));
+    for (const feature of named) await checkExists(db, game, feature);
+    return named;
+  }
+
+  const players = await samplePlayers(db, game, SAMPLED_PLAYERS);
+  // A profile is as of today, so it would undo the point of looking at the first days.
+  const profile =
+    firstDays === null ? usefulProperties(await numericProperties(db, game, players), players, warnings) : [];
+  // Shares from a handful of battles are noise beside a whole career's figures, so they are the fallback.
+  const behaviour = profile.length >= 2 ? [] : usefulBehaviour(await playMix(db, game, players));
+  if (profile.length + behaviour.length === 0) {
+    throw new InputError(
+      `The game has neither activity nor numeric properties that vary. ${warnings.join(' ')}`.trim(),
+    );
+  }
+  return [...profile, ...behaviour].map((name) => defineFeature(name, firstDays));
+}
+
+async function checkExists(db: Db, game: Game, { kind, argument }: FeatureDefinition): Promise<void> {
+  const name = argument ?? '';
+  if (kind === 'PROPERTY' && !(await anyPlayerHas(db, game, name))) {
+    throw new InputError(
+      `No player has the property ${JSON.stringify(name)}.${nearestNames(name, await samplePropertyNames(db, game))}`,
+    );
+  }
+  if (kind !== 'MODE_SHARE') return;
+  const modes = (await readActivityKinds(db, game.id)).map(({ mode }) => mode);
+  if (!modes.includes(name))
+    throw new InputError(`The game has no mode ${JSON.stringify(name)}.${nearestNames(name, modes)}`);
+}
+
+function usefulProperties(
+  properties: { name: string; values: Record<string, number> }[],
+  players: string[],
+  warnings: string[],
+): string[] {
+  const leftOut: string[] = [];
+  // Filling a gap with the median piles players up at one value, and such a pile becomes a segment.
+  const fewestValues = Math.max(players.length / 2, 0.8 * Object.keys(properties[0]?.values ?? {}).length);
+  const usable = properties.flatMap(({ name, values }) => {
+    const fault = faultOf(name, Float64Array.from(Object.values(values)).sort(), fewestValues);
+    if (fault) leftOut.push(`${name} (${fault})`);
+    return fault
+      ? []
+      : [
+          {
+            name,
+            column: Float64Array.from(players, (id) => (Object.hasOwn(values, id) ? values[id]! : NaN)),
+          },
+        ];
+  });
+
+  const kept: typeof usable = [];
+  for (const property of usable) {
+    // A short list was chosen by whoever made the file, and is taken as it is.
+    const twin =
+      usable.length > 4 &&
+      kept.find(({ column }) => Math.abs(correlation(column, property.column)) > REDUNDANT);
+    if (twin) leftOut.push(`${property.name} (follows ${twin.name})`);
+    else if (kept.length === MOST_PROPERTIES)
+      leftOut.push(`${property.name} (over ${MOST_PROPERTIES} features)`);
+    else kept.push(property);
+  }
+  if (leftOut.length > 0) warnings.push(`Left out of the default features: ${leftOut.join(', ')}.`);
+  return kept.map(({ name }) => name);
+}
+
+/** The ranges of dates from 2001 to 2099 as `yyyymmdd`, as `yyyymmddhhmmss`, and as seconds, milliseconds and microseconds. */
+const TIME_RANGES = [
+  [20010101, 20991231],
+  [20010101e6, 20991232e6],
+  [1e9, 4.1e9],
+  [1e12, 4.1e12],
+  [1e15, 4.1e15],
+] as const;
+
+function faultOf(name: string, sorted: Float64Array, fewestValues: number): string | undefined {
+  const words = inWords(name);
+  const [least, most] = [sorted[0]!, sorted.at(-1)!];
+  const isSerial = sorted.length >= 20 && sorted.every((value, place) => value === least + place);
+
+  if (/\b(id|uid|uuid|tag|index|code|zip|phone)$|^(user|player|device|account)id$/.test(words) || isSerial)
+    return 'an identifier';
+  if (/\b(date|timestamp|at)$/.test(words) || TIME_RANGES.some(([from, to]) => least >= from && most <= to))
+    return 'a time';
+  const edge = Math.floor(sorted.length / 200);
+  if (sorted[edge] === sorted[sorted.length - 1 - edge]) return 'constant';
+  return sorted.length < fewestValues ? 'often missing' : undefined;
+}
+
+function usefulBehaviour(mix: PlayMix[]): string[] {
+  if (mix.length === 0) return [];
+  const common = (field: 'mode' | 'format'): string[] => {
+    const totals = new Map<string, number>();
+    for (const row of mix)
+      if (row[field] !== null) totals.set(row[field], (totals.get(row[field]) ?? 0) + row.actions);
+    const all = [...totals.values()].reduce((sum, actions) => sum + actions, 0);
+    const names = [...totals]
+      .filter(([, actions]) => actions >= LEAST_SHARE * all)
+      .map(([value]) => `$${field}Share:${value}`);
+    return totals.size > 1 ? names : [];
+  };
+  const formats = common('format');
+  return [
+    '$activeDays',
+    ...(mix.some(({ battles }) => battles > 0) ? ['$battles'] : []),
+    ...(mix.some(({ decided }) => decided > 0) ? ['$winRate'] : []),
+    // Formats are fewer than modes, and the same in every season.
+    ...(formats.length > 1 ? formats : common('mode')),
+  ];
+}

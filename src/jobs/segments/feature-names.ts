@@ -1,0 +1,38 @@
+import { BATTLE_FORMATS } from '../../entities/battle.js';
+import type { FeatureDefinition, FeatureKind } from '../../entities/feature.js';
+import { InputError } from '../../errors.js';
+
+const BEHAVIOUR = new Map<string, FeatureKind>([
+  ['$activeDays', 'ACTIVE_DAYS'],
+  ['$battles', 'BATTLES'],
+  ['$winRate', 'WIN_RATE'],
+  ['$modeShare:', 'MODE_SHARE'],
+  ['$formatShare:', 'FORMAT_SHARE'],
+]);
+
+/** The definition that a name stands for. `firstDays` applies to behaviour, not to properties. */
+export function defineFeature(name: string, firstDays: number | null): FeatureDefinition {
+  if (!/^\$[a-z]/i.test(name))
+    return { name, label: inWords(name) || name, kind: 'PROPERTY', argument: name, firstDays: null };
+
+  const [, prefix = '', argument] = /^([^:]*:?)(.+)?$/s.exec(name) ?? [];
+  const kind = BEHAVIOUR.get(prefix);
+  const isFormat = (BATTLE_FORMATS as readonly unknown[]).includes(argument);
+  if (!kind || prefix.endsWith(':') !== (argument !== undefined) || (kind === 'FORMAT_SHARE' && !isFormat)) {
+    throw new InputError(
+      `There is no feature ${JSON.stringify(name)}. Besides properties, there are $activeDays, $battles, $winRate, ` +
+        `$modeShare:<mode> and $formatShare:<${BATTLE_FORMATS.join('|')}>.`,
+    );
+  }
+  const label = argument === undefined ? inWords(prefix) : `${inWords(argument)} share`;
+  return { name, label, kind, argument: argument ?? null, firstDays };
+}
+
+/** `soloVictories` and `solo_victories` are both `solo victories`. */
+export function inWords(name: string): string {
+  return name
+    .replace(/([\p{Ll}\d])(\p{Lu})/gu, '$1 $2')
+    .replace(/[\s_.$-]+/g, ' ')
+    .trim()
+    .toLowerCase();
+}

@@ -1,0 +1,74 @@
+import { matchClusters } from '../../analytics/clustering/match.js';
+import type { Game } from '../../entities/game.js';
+import type { Model } from '../../entities/model.js';
+import type { Segment } from '../../entities/segment.js';
+import type { Db } from '../../store/database.js';
+import { promoteModel } from '../../store/models/champions.js';
+import { labelChangedPlayers, overlapOf } from '../../store/models/labels.js';
+import { findModel, insertModel, type NewModel } from '../../store/models/registry.js';
+import {
+  highestKeyNumber,
+  insertSegments,
+  listSegments,
+  type Segmentation,
+} from '../../store/models/segments.js';
+import { analyseOnGrowth } from '../../store/write/statistics.js';
+
+export type SegmentDraft = Pick<Segment, 'name' | 'isRenamed'> & { key?: string };
+
+export interface Publication {
+  model: NewModel;
+  /** By cluster. A key is given only by a model from another server. */
+  segments: SegmentDraft[];
+  promote: boolean;
+  onProgress: (share: number) => void;
+}
+
+/** Adds a segmentation to the registry with every player's label. The first of a name is its champion. `db` must be a transaction. */
+export async function publishSegmentation(db: Db, game: Game, publication: Publication): Promise<Model> {
+  const model = (await insertModel(db, publication.model)) as Segmentation;
+  const drafts = publication.segments.map(({ key, name, isRenamed }, cluster) => ({
+    modelId: model.id,
+    cluster,
+    key,
+    name,
+    isRenamed,
+    size: 0,
+  }));
+  const growth = await labelChangedPlayers(db, game, model, publication.onProgress);
+  await analyseOnGrowth(
+    db,
+    ['segment_labels'],
+    0,
+    growth.reduce((sum, size) => sum + size),
+  );
+
+  const { gameId, name } = model;
+  const champion = await findModel(db, { gameId, name, isChampion: true });
+  const latest = await findModel(db, { gameId, name, version: model.version - 1 });
+  const ancestors = await findAncestors(db, model, [champion, latest?.id === champion?.id ? null : latest]);
+
+  let keyNumber = await highestKeyNumber(db, model);
+  const segments = drafts.map((draft): Segment => {
+    const ancestor = ancestors.get(draft.cluster);
+    const key = ancestor?.key ?? (champion ? undefined : draft.key) ?? `s${++keyNumber}`;
+    const naming = ancestor?.isRenamed ? ancestor : draft;
+    return { ...draft, key, name: naming.name, isRenamed: naming.isRenamed, size: growth[draft.cluster]! };
+  });
+  await insertSegments(db, segments);
+  return publication.promote || !champion ? promoteModel(db, model) : model;
+}
+
+/** For each new cluster that is the same kind of player as an earlier segment, that segment. Earlier models in the list go first. */
+async function findAncestors(db: Db, model: Model, earlier: (Model | null)[]): Promise<Map<number, Segment>> {
+  const ancestors = new Map<number, Segment>();
+  for (const older of earlier.filter((each) => each !== null)) {
+    const segments = await listSegments(db, older as Segmentation);
+    for (const [cluster, olderCluster] of matchClusters(await overlapOf(db, older, model))) {
+      const segment = segments[olderCluster]!;
+      const isTaken = [...ancestors.values()].some(({ key }) => key === segment.key);
+      if (!ancestors.has(cluster) && !isTaken) ancestors.set(cluster, segment);
+    }
+  }
+  return ancestors;
+}

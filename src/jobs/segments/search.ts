@@ -1,0 +1,156 @@
+import { chooseCandidate } from '../../analytics/clustering/choose.js';
+import type { FitTask, KMeansSettings } from '../../analytics/clustering/kmeans.js';
+import type { FittedClusters } from '../../analytics/clustering/predict.js';
+import { EXACT_SILHOUETTE_ROWS } from '../../analytics/clustering/silhouette.js';
+import type { TrainingSet } from '../../analytics/clustering/training-set.js';
+import { rowsOf, type Matrix } from '../../analytics/matrix.js';
+import { mean } from '../../analytics/moments.js';
+import { InputError } from '../../errors.js';
+import type { Candidate, SegmentationDetails } from '../../store/models/segments.js';
+import type { RunTask } from '../../workers/pool.js';
+import { selectionOf, type SegmentSettings } from './settings.js';
+
+const SILHOUETTE_PARTS = 8;
+/** Under this silhouette, clusters are cuts through one cloud of players, not groups with gaps between them. */
+const WEAK_SILHOUETTE = 0.25;
+
+export interface SearchResult extends SegmentationDetails {
+  chosen: Candidate;
+  fitted: FittedClusters;
+}
+
+export interface Search {
+  run: RunTask;
+  raw: Matrix;
+  featureNames: readonly string[];
+  settings: SegmentSettings;
+  warnings: string[];
+  onProgress: (share: number) => void;
+}
+
+/** Fits and scores every candidate of the grid on the worker threads, and chooses one. */
+export async function searchClusters(search: Search): Promise<SearchResult> {
+  const { run, raw, settings, warnings } = search;
+  const folds = Math.min(settings.folds, raw.rows);
+  const set = await run('buildTrainingSet', { ...settings, raw, folds, selection: selectionOf(settings) });
+  const considered = set.columns.map((column, place) => ({
+    ...column,
+    feature: search.featureNames[place]!,
+  }));
+  reviewFeatures(considered, raw.rows, warnings);
+
+  const scored = await scoreGrid(
+    search,
+    set,
+    gridOf(settings, set, warnings),
+    Math.min(folds, set.points.rows),
+  );
+  const winner = chooseCandidate(scored, settings.chooseBy);
+  if (winner.silhouette < WEAK_SILHOUETTE) {
+    warnings.push(
+      `The segments overlap much (silhouette ${winner.silhouette.toFixed(2)}). Read them as regions of one population.`,
+    );
+  }
+  const candidates = scored.map(({ centroids, ...scores }) => ({
+    ...scores,
+    isChosen: centroids === winner.centroids,
+  }));
+  return {
+    considered,
+    candidates,
+    chosen: candidates.find(({ isChosen }) => isChosen)!,
+    fitted: { preparation: set.preparation, centroids: rowsOf(winner.centroids) },
+    profiles: await run('profile', { raw, set, centroids: winner.centroids }),
+  };
+}
+
+function reviewFeatures(
+  considered: SegmentationDetails['considered'],
+  players: number,
+  warnings: string[],
+): void {
+  const notes = considered.flatMap(({ feature, outcome, missing }) => {
+    const name = JSON.stringify(feature);
+    if (outcome === 'constant')
+      return `${name} is left out: ${missing === players ? 'it is never a number' : 'it is constant'}.`;
+    if (outcome === 'too large') return `${name} is left out: it has values too large to square.`;
+    return outcome === 'kept' && missing > 0
+      ? `${name} is missing for ${missing} of ${players} players, who get its median.`
+      : [];
+  });
+  if (!considered.some(({ outcome }) => outcome === 'kept')) {
+    const bySelection = considered.some(({ outcome }) => outcome === 'not selected')
+      ? ['None passed the selection.']
+      : [];
+    throw new InputError(['No feature is left to cluster by.', ...notes, ...bySelection].join(' '));
+  }
+  warnings.push(...notes);
+}
+
+function gridOf(
+  settings: SegmentSettings,
+  { distinctPoints }: TrainingSet,
+  warnings: string[],
+): Omit<KMeansSettings, 'restarts'>[] {
+  const { minClusters, maxClusters } = settings;
+  const fewPoints = `The players make only ${distinctPoints} distinct ${distinctPoints === 1 ? 'point' : 'points'}`;
+  if (distinctPoints < minClusters)
+    throw new InputError(
+      `${fewPoints}, too few for ${minClusters} clusters. Lower minClusters, or add features.`,
+    );
+  if (distinctPoints < maxClusters) warnings.push(`${fewPoints}, so no more clusters than that were tried.`);
+
+  return Array.from({ length: distinctPoints - minClusters + 1 }, (_, step) => minClusters + step).flatMap(
+    (clusters) =>
+      settings.initialisations.flatMap((initialisation) =>
+        settings.maxIterations.flatMap((maxIterations) =>
+          settings.tolerances.map((tolerance) => ({ clusters, initialisation, maxIterations, tolerance })),
+        ),
+      ),
+  );
+}
+
+async function scoreGrid(
+  { run, settings: { seed, restarts }, onProgress }: Search,
+  { points, foldOf }: TrainingSet,
+  grid: Omit<KMeansSettings, 'restarts'>[],
+  folds: number,
+): Promise<(Omit<Candidate, 'isChosen'> & { centroids: Matrix })[]> {
+  let done = 0;
+  async function tracked<Result>(task: Promise<Result>): Promise<Result> {
+    const result = await task;
+    onProgress(++done / (grid.length * (folds + 1) + SILHOUETTE_PARTS));
+    return result;
+  }
+
+  const fits = await Promise.all(
+    grid.map(async (candidate) => {
+      // Candidates of one size share their random starts, so that only their settings set them apart.
+      const task = (fold: number): FitTask => ({
+        points,
+        seed,
+        settings: { ...candidate, restarts },
+        stream: candidate.clusters * 100 + fold,
+      });
+      const [fit, ...heldOut] = await Promise.all([
+        tracked(run('fitAndMeasure', task(99))),
+        ...Array.from({ length: folds }, (_, fold) =>
+          tracked(run('heldOutInertia', { ...task(fold), foldOf, fold })),
+        ),
+      ]);
+      return { ...candidate, ...fit, heldOutInertia: mean(heldOut) };
+    }),
+  );
+
+  const models = fits.map(({ centroids }) => centroids);
+  const parts = await Promise.all(
+    Array.from({ length: SILHOUETTE_PARTS }, (_, part) =>
+      tracked(run('silhouettePart', { points, models, seed, part, parts: SILHOUETTE_PARTS })),
+    ),
+  );
+  return fits.map((fit, place) => ({
+    ...fit,
+    silhouette: parts.reduce((sum, part) => sum + part[place]!, 0),
+    silhouetteIsSampled: points.rows > EXACT_SILHOUETTE_ROWS,
+  }));
+}

@@ -1,0 +1,106 @@
+import { MAX_CLUSTERS } from '../../analytics/clustering/assign.js';
+import type { Criterion } from '../../analytics/clustering/choose.js';
+import type { Selection } from '../../analytics/clustering/select-features.js';
+import type { Initialisation, SelectionMethod } from '../../analytics/clustering/options.js';
+import type { PreparationSettings } from '../../analytics/preparation.js';
+import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
+import { InputError, LimitError } from '../../errors.js';
+import { defineFeature } from './feature-names.js';
+
+export interface SelectionSettings {
+  method: SelectionMethod;
+  count?: number | null;
+  threshold?: number | null;
+}
+
+export interface SegmentSettings extends PreparationSettings {
+  name: string;
+  features?: string[] | null;
+  firstDays?: number | null;
+  selection?: SelectionSettings | null;
+  minClusters: number;
+  maxClusters: number;
+  initialisations: Initialisation[];
+  maxIterations: number[];
+  tolerances: number[];
+  restarts: number;
+  folds: number;
+  chooseBy: Criterion;
+  seed: number;
+  promote: boolean;
+}
+
+export const SEGMENT_DEFAULTS: SegmentSettings = {
+  name: DEFAULT_SEGMENTATION,
+  scaler: 'MAX_ABS',
+  logTransform: false,
+  minClusters: 2,
+  maxClusters: 12,
+  initialisations: ['KMEANS_PLUS_PLUS'],
+  maxIterations: [300],
+  tolerances: [1e-4],
+  restarts: 10,
+  folds: 5,
+  chooseBy: 'ELBOW',
+  seed: 42,
+  promote: false,
+};
+
+export const MAX_FEATURES = 50;
+const MAX_CANDIDATES = 200;
+
+export function checkModelName(name: string): void {
+  if (!/^\P{Cc}{1,100}$/u.test(name) || name !== name.trim()) {
+    throw new InputError("A model's name takes 1 to 100 characters, without spaces at its ends.");
+  }
+}
+
+/** Refuses what is wrong whatever the data, so that the user hears of it now and not from a failed job. */
+export function checkSegmentSettings(settings: SegmentSettings): SegmentSettings {
+  const { minClusters, maxClusters, initialisations, maxIterations, tolerances, features } = settings;
+  checkModelName(settings.name);
+  within('minClusters', minClusters, 2, MAX_CLUSTERS);
+  within('maxClusters', maxClusters, minClusters, MAX_CLUSTERS);
+  within('folds', settings.folds, 2, 20);
+  within('restarts', settings.restarts, 1, 100);
+  within('firstDays', settings.firstDays ?? 1, 1, 3650);
+  for (const iterations of maxIterations) within('maxIterations', iterations, 1, 10_000);
+  for (const tolerance of tolerances) within('A tolerance', tolerance, 0, 1);
+  selectionOf(settings);
+
+  const candidates =
+    (maxClusters - minClusters + 1) * initialisations.length * maxIterations.length * tolerances.length;
+  if (candidates === 0)
+    throw new InputError('initialisations, maxIterations and tolerances each need at least one value.');
+  if (candidates > MAX_CANDIDATES)
+    throw new LimitError(`The grid has ${candidates} candidates, and the limit is ${MAX_CANDIDATES}.`);
+  if (features && features.length > MAX_FEATURES)
+    throw new LimitError(`A model may have ${MAX_FEATURES} features.`);
+  features?.forEach((name, place) => {
+    if (features.indexOf(name) < place)
+      throw new InputError(`The feature ${JSON.stringify(name)} is named twice.`);
+    defineFeature(name, null);
+  });
+  return settings;
+}
+
+export function selectionOf({ selection }: SegmentSettings): Selection | null {
+  if (!selection) return null;
+  const { method, count, threshold } = selection;
+  if (method === 'VARIANCE') {
+    if (count != null) throw new InputError('Selection by VARIANCE takes a threshold, not a count.');
+    within('threshold', threshold ?? 0, 0, Infinity);
+    return { method, threshold: threshold ?? 0 };
+  }
+  if (count == null || threshold != null)
+    throw new InputError(`Selection by ${method} takes a count of features to keep, and no threshold.`);
+  within('count', count, 1, MAX_FEATURES);
+  return { method, count };
+}
+
+function within(name: string, value: number, least: number, most: number): void {
+  if (value >= least && value <= most) return;
+  throw new InputError(
+    `${name} must be ${most === Infinity ? `${least} or more` : `from ${least} to ${most}`}, but is ${value}.`,
+  );
+}

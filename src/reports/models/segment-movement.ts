@@ -1,0 +1,27 @@
+import { NotFoundError } from '../../errors.js';
+import type { Db } from '../../store/database.js';
+import { overlapOf } from '../../store/models/labels.js';
+import {
+  findSegmentation,
+  listSegments,
+  type ModelSegment,
+  type Segmentation,
+} from '../../store/models/segments.js';
+
+export interface Move {
+  from: ModelSegment | null;
+  to: ModelSegment | null;
+  players: number;
+}
+
+/** Where the players of another version's segments are in this one's. */
+export async function segmentMovement(db: Db, model: Segmentation, fromVersion: number): Promise<Move[]> {
+  const other = await findSegmentation(db, model, fromVersion);
+  if (!other) throw new NotFoundError(`${JSON.stringify(model.name)} has no version ${fromVersion}.`);
+  const [before, after] = [await listSegments(db, other), await listSegments(db, model)];
+  return (await overlapOf(db, other, model)).map(({ from, to, players }) => ({
+    from: from === null ? null : before[from]!,
+    to: to === null ? null : after[to]!,
+    players,
+  }));
+}

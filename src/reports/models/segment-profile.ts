@@ -1,0 +1,34 @@
+import { NOTABLE } from '../../analytics/clustering/names.js';
+import { standings } from '../../analytics/clustering/profiles.js';
+import type { Segmentation } from '../../store/models/segments.js';
+
+export interface SegmentFeature {
+  feature: string;
+  label: string;
+  mean: number | null;
+  overallMean: number;
+  standardDifference: number;
+}
+
+/** A segment's centroid in each feature's own units, beside everyone's. */
+export function centroidOf(
+  { features, details: { profiles } }: Segmentation,
+  cluster: number,
+): SegmentFeature[] {
+  const differences = standings(profiles, cluster);
+  return features.map(({ name, label }, place) => ({
+    feature: name,
+    label,
+    mean: profiles.means[cluster]![place] ?? null,
+    overallMean: profiles.features[place]!.mean,
+    standardDifference: differences[place]!,
+  }));
+}
+
+/** The features that set a segment apart, the strongest first. */
+export function traitsOf(model: Segmentation, cluster: number): SegmentFeature[] {
+  const strength = ({ standardDifference }: SegmentFeature): number => Math.abs(standardDifference);
+  return centroidOf(model, cluster)
+    .filter((feature) => strength(feature) >= NOTABLE)
+    .sort((a, b) => strength(b) - strength(a));
+}

@@ -1,0 +1,52 @@
+import { Arg, Ctx, FieldResolver, ID, Mutation, Resolver, Root } from 'type-graphql';
+import { openGame } from '../../access/principal.js';
+import type { Game } from '../../entities/game.js';
+import type { Schedule } from '../../entities/schedule.js';
+import { scheduleJob } from '../../jobs/schedules.js';
+import { checkSegmentSettings, type SegmentSettings } from '../../jobs/segments/settings.js';
+import { deleteSchedule, listSchedules } from '../../store/schedules.js';
+import { Needs } from '../common/permissions.js';
+import type { Context } from '../context.js';
+import { GAME_SLUG, GameType } from '../games/types.js';
+import { TRAINING_INPUT, TrainSegmentsInput } from '../segments/inputs.js';
+import { ScheduleType } from './types.js';
+
+@Resolver(() => GameType)
+export class ScheduleResolver {
+  @FieldResolver(() => [ScheduleType], { description: "The game's stored schedules." })
+  schedules(@Root() game: Game, @Ctx() { db }: Context): Promise<Schedule[]> {
+    return listSchedules(db, game.id);
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => ScheduleType, {
+    description: 'Trains a segmentation on a schedule, which replaces any that its name has.',
+  })
+  async scheduleSegments(
+    @Arg('game', () => String, GAME_SLUG) slug: string,
+    @Arg('cron', () => String, {
+      description: "Five fields, in the game's time zone: `0 4 * * 1` is 04:00 on Mondays.",
+    })
+    cron: string,
+    @Arg('input', () => TrainSegmentsInput, TRAINING_INPUT) input: SegmentSettings,
+    @Ctx() { db, principal }: Context,
+  ): Promise<Schedule> {
+    return scheduleJob(
+      db,
+      await openGame(db, principal, slug),
+      cron,
+      'train-segments',
+      checkSegmentSettings(input),
+    );
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => ID, { description: 'Ends a schedule, and returns its id.' })
+  async deleteSchedule(
+    @Arg('game', () => String, GAME_SLUG) slug: string,
+    @Arg('id', () => ID, { description: "The schedule's id." }) id: string,
+    @Ctx() { db, principal }: Context,
+  ): Promise<string> {
+    return deleteSchedule(db, (await openGame(db, principal, slug)).id, id);
+  }
+}

@@ -1,0 +1,94 @@
+import { Arg, Args, Ctx, FieldResolver, ID, Int, Mutation, Resolver, Root } from 'type-graphql';
+import { openGame } from '../../access/principal.js';
+import type { Player } from '../../entities/player.js';
+import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
+import * as profile from '../../reports/models/segment-profile.js';
+import { renameSegment, type ModelSegment } from '../../store/models/segments.js';
+import { pagePlayers } from '../../store/players.js';
+import { globalId, ID_DESCRIPTION } from '../common/ids.js';
+import { counted, PageArgs, type CountedPage } from '../common/paging.js';
+import { Needs } from '../common/permissions.js';
+import type { Context } from '../context.js';
+import { GAME_SLUG } from '../games/types.js';
+import { PlayerConnection, PlayerType } from '../players/types.js';
+import { SegmentFeature, SegmentType } from './types.js';
+
+const SEGMENTATION = { defaultValue: DEFAULT_SEGMENTATION, description: "The segmentation's name." };
+
+@Resolver(() => PlayerType)
+export class PlayerSegmentResolver {
+  @Needs('LABELS')
+  @FieldResolver(() => SegmentType, {
+    nullable: true,
+    description:
+      "The player's segment in the champion. Null without a champion, without any of its features, and until a new player's first refresh.",
+  })
+  segment(
+    @Root() player: Player,
+    @Arg('segmentation', () => String, SEGMENTATION) name: string,
+    @Ctx() { loaders }: Context,
+  ): Promise<ModelSegment | null> {
+    return loaders.segment(player, name);
+  }
+}
+
+@Resolver(() => SegmentType)
+export class SegmentResolver {
+  @Needs('LABELS')
+  @FieldResolver(() => ID, { description: ID_DESCRIPTION })
+  id(@Root() segment: ModelSegment): string {
+    return globalId('Segment', segment.modelId, segment.cluster);
+  }
+
+  @FieldResolver(() => Int, {
+    description: "How many players have its label. Only a champion's labels are kept current.",
+  })
+  size(@Root() segment: ModelSegment, @Ctx() { loaders }: Context): Promise<number> {
+    return loaders.segmentSize(segment);
+  }
+
+  @FieldResolver(() => [SegmentFeature], {
+    description: "Its typical player: the members' mean of every feature.",
+  })
+  centroid(@Root() { model, cluster }: ModelSegment): profile.SegmentFeature[] {
+    return profile.centroidOf(model, cluster);
+  }
+
+  @FieldResolver(() => [SegmentFeature], {
+    description:
+      'What sets it apart: the features at least 0.4 standard deviations from the mean, strongest first.',
+  })
+  traits(@Root() { model, cluster }: ModelSegment): profile.SegmentFeature[] {
+    return profile.traitsOf(model, cluster);
+  }
+
+  @FieldResolver(() => PlayerConnection, { description: 'Its players, in order of id.' })
+  async members(
+    @Root() segment: ModelSegment,
+    @Args(() => PageArgs) page: PageArgs,
+    @Ctx() { db, loaders }: Context,
+  ): Promise<CountedPage<Player>> {
+    return counted(pagePlayers(db, await loaders.game(segment.model.gameId), segment, page), () =>
+      loaders.segmentSize(segment),
+    );
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => SegmentType, {
+    description: "Names one of the champion's segments. The name stays with its key, in every version.",
+  })
+  async renameSegment(
+    @Arg('game', () => String, GAME_SLUG) slug: string,
+    @Arg('segmentation', () => String, SEGMENTATION) segmentation: string,
+    @Arg('key', () => String, { description: "The segment's key." }) key: string,
+    @Arg('name', () => String, { description: 'Its new name.' }) name: string,
+    @Ctx() { db, principal }: Context,
+  ): Promise<ModelSegment> {
+    return renameSegment(
+      db,
+      { gameId: (await openGame(db, principal, slug)).id, name: segmentation },
+      key,
+      name,
+    );
+  }
+}

@@ -1,0 +1,28 @@
+import DataLoader from 'dataloader';
+import { InputError } from '../errors.js';
+
+export type Batch<Value> = (keys: readonly string[]) => Promise<Value[]>;
+
+/**
+ * Batches across requests, and remembers nothing. A game service asks about one player at a time, and the
+ * lookups that arrive in one turn of the event loop then share a statement.
+ */
+export class SharedLoaders {
+  private readonly waiting = new Map<string, DataLoader<string, unknown>>();
+
+  load<Value>(question: string, key: string, batch: Batch<Value>): Promise<Value> {
+    // Postgres would refuse it, and with it everyone else's keys.
+    if (key.includes('\0')) throw new InputError('Text may not contain the character U+0000.');
+    let loader = this.waiting.get(question);
+    if (!loader) {
+      const batchScheduleFn = (dispatch: () => void): void => {
+        setImmediate(() => {
+          this.waiting.delete(question);
+          dispatch();
+        });
+      };
+      this.waiting.set(question, (loader = new DataLoader<string, unknown>(batch, { batchScheduleFn })));
+    }
+    return loader.load(key) as Promise<Value>;
+  }
+}

@@ -1,0 +1,72 @@
+import pg from 'pg';
+import sql from 'sql-template-tag';
+import { query, type Db } from './database.js';
+
+const CHANNEL = 'comeback_lookups';
+/** In case a notice is lost, or a row is edited by hand. */
+const MAX_AGE_MS = 5000;
+const MAX_ENTRIES = 10_000;
+
+/** Call it with any change to a game, a key or a champion. Every server hears of it when the transaction commits. */
+export async function announceChange(db: Db): Promise<void> {
+  await query(db, sql`SELECT pg_notify(${CHANNEL}, '')`);
+}
+
+/** Remembers the few small rows that every request needs. Nothing is remembered while changes can't be heard. */
+export class LookupCache {
+  private readonly entries = new Map<string, Promise<unknown>>();
+  private listener: pg.Client | undefined;
+  private isListening = false;
+  private readonly timer = setInterval(() => {
+    this.clear();
+    void this.listen();
+  }, MAX_AGE_MS).unref();
+
+  constructor(private readonly url: string) {}
+
+  /** A row that isn't there is not remembered, so it is found as soon as it is. */
+  get<Value>(key: string, load: () => Promise<Value>): Promise<Value> {
+    const known = this.entries.get(key) as Promise<Value> | undefined;
+    if (known) return known;
+    const loading = load();
+    if (!this.isListening || this.entries.size >= MAX_ENTRIES) return loading;
+
+    this.entries.set(key, loading);
+    const forget = (): boolean => this.entries.delete(key);
+    loading.then((value) => value ?? forget(), forget);
+    return loading;
+  }
+
+  clear(): void {
+    this.entries.clear();
+  }
+
+  async listen(): Promise<void> {
+    if (this.listener) return;
+    const listener = (this.listener = new pg.Client({
+      connectionString: this.url,
+      connectionTimeoutMillis: MAX_AGE_MS,
+    }));
+    const lose = (): void => {
+      if (this.listener !== listener) return;
+      [this.listener, this.isListening] = [undefined, false];
+      this.clear();
+      void listener.end();
+    };
+    listener.on('error', lose).on('notification', () => {
+      this.clear();
+    });
+    try {
+      await listener.connect();
+      await listener.query(`LISTEN ${CHANNEL}`);
+      this.isListening = true;
+    } catch {
+      lose();
+    }
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.timer);
+    await this.listener?.end();
+  }
+}

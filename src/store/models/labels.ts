@@ -1,0 +1,97 @@
+import sql, { type Sql } from 'sql-template-tag';
+import type { Overlap } from '../../analytics/clustering/match.js';
+import { predictClusters } from '../../analytics/clustering/predict.js';
+import type { Game } from '../../entities/game.js';
+import type { Model } from '../../entities/model.js';
+import { query, type Db } from '../database.js';
+import { playersChangedSince } from '../summaries/changed-players.js';
+import { readSummaryState } from '../summaries/read-state.js';
+import { computeFeatures } from './feature-query.js';
+import type { Segmentation } from './segments.js';
+
+export function findLabels(
+  db: Db,
+  gameId: number,
+  modelId: number,
+  playerIds: readonly string[],
+): Promise<{ playerId: string; cluster: number }[]> {
+  return query(
+    db,
+    sql`SELECT player_id AS "playerId", cluster FROM segment_labels
+        WHERE game_id = ${gameId} AND model_id = ${modelId} AND player_id = ANY(${playerIds})`,
+  );
+}
+
+/**
+ * Labels the players who have changed since the model last did, which the first time is everyone, and corrects
+ * the sizes of its segments. Returns how much each has grown. `db` must be a transaction.
+ */
+export async function labelChangedPlayers(
+  db: Db,
+  game: Game,
+  model: Segmentation,
+  onProgress?: (share: number) => void,
+): Promise<number[]> {
+  // Read first: whoever changes after this has a later version, and is labelled next time.
+  const { version, ordinals } = await readSummaryState(db, game);
+  const growth = model.fitted.centroids.map(() => 0);
+  if (version === model.appliedVersion) return growth;
+
+  let seen = 0;
+  for await (const changed of playersChangedSince(db, game.id, model.appliedVersion)) {
+    const { playerIds, vectors } = await computeFeatures(
+      db,
+      game,
+      model.features,
+      sql`p.player_id = ANY(${changed})`,
+    );
+    const clusters = predictClusters(model.fitted, vectors);
+    for (const cluster of clusters) if (cluster !== null) growth[cluster]!++;
+    for (const { cluster, players } of await replaceLabels(db, model, playerIds, clusters))
+      growth[cluster]! -= players;
+    onProgress?.(Math.min(1, (seen += changed.length) / ordinals));
+  }
+  await query(
+    db,
+    sql`UPDATE segments SET size = size + (${growth}::integer[])[cluster + 1] WHERE model_id = ${model.id}`,
+  );
+  await query(db, sql`UPDATE models SET applied_version = ${version} WHERE id = ${model.id}`);
+  return growth;
+}
+
+/** Returns how many of the players each cluster had before. */
+function replaceLabels(
+  db: Db,
+  { id, gameId }: Model,
+  playerIds: string[],
+  clusters: (number | null)[],
+): Promise<{ cluster: number; players: number }[]> {
+  const labelsOf = (ids: string[]): Sql =>
+    sql`segment_labels WHERE game_id = ${gameId} AND model_id = ${id} AND player_id = ANY(${ids})`;
+  return query(
+    db,
+    sql`WITH unlabelled AS (
+          DELETE FROM ${labelsOf(playerIds.filter((_, index) => clusters[index] === null))}
+        ),
+        labelled AS (
+          INSERT INTO segment_labels (game_id, model_id, player_id, cluster)
+          SELECT ${gameId}, ${id}, * FROM unnest(${playerIds}::text[], ${clusters}::integer[]) AS label (player_id, cluster)
+          WHERE cluster IS NOT NULL
+          ON CONFLICT (game_id, model_id, player_id) DO UPDATE SET cluster = excluded.cluster
+          WHERE segment_labels.cluster <> excluded.cluster
+        )
+        SELECT cluster, count(*) AS players FROM ${labelsOf(playerIds)} GROUP BY cluster`,
+  );
+}
+
+/** How the players of one model's clusters are spread over another's, the largest flow first. */
+export function overlapOf(db: Db, from: Model, to: Model): Promise<Overlap[]> {
+  const labels = (model: Model): Sql =>
+    sql`(SELECT game_id, player_id, cluster FROM segment_labels WHERE game_id = ${model.gameId} AND model_id = ${model.id})`;
+  return query<Overlap>(
+    db,
+    sql`SELECT earlier.cluster AS "from", later.cluster AS "to", count(*) AS players
+        FROM ${labels(from)} earlier FULL JOIN ${labels(to)} later USING (game_id, player_id)
+        GROUP BY 1, 2 ORDER BY 3 DESC, 1, 2`,
+  );
+}

@@ -1,0 +1,122 @@
+import sql from 'sql-template-tag';
+import { Model, type ModelKind } from '../../entities/model.js';
+import { InputError, NotFoundError } from '../../errors.js';
+import { columnsOf, query, queryOne, type Db } from '../database.js';
+import { announceChange } from '../lookup-cache.js';
+import { pager, type Order, type Page, type PageRequest } from '../paging.js';
+import { storableJson } from '../write/copy-text.js';
+
+const NEWEST_FIRST: Order<Model> = {
+  direction: 'DESC',
+  keys: [{ column: 'm.id', type: 'bigint', of: (model) => model.id }],
+};
+
+export type ModelName = Pick<Model, 'gameId' | 'name'>;
+export type NewModel = Omit<
+  Model,
+  'id' | 'version' | 'isChampion' | 'promotedAt' | 'appliedVersion' | 'createdAt'
+>;
+
+export function findModel(
+  db: Db,
+  which:
+    Partial<Pick<Model, 'id' | 'gameId' | 'name' | 'version' | 'isChampion' | 'kind'>> | { jobId: string },
+): Promise<Model | null> {
+  return db.findOne(Model, { where: which, order: { id: 'DESC' } });
+}
+
+/** The champion, unless a version is given. */
+export async function requireModel(db: Db, { gameId, name }: ModelName, version?: number): Promise<Model> {
+  const model = await findModel(
+    db,
+    version === undefined ? { gameId, name, isChampion: true } : { gameId, name, version },
+  );
+  if (model) return model;
+  throw new NotFoundError(
+    `The game has no ${version === undefined ? '' : `version ${version} of a `}model named ${JSON.stringify(name)}.`,
+  );
+}
+
+export function listChampions(db: Db, gameId: number, kind: ModelKind): Promise<Model[]> {
+  return db.find(Model, { where: { gameId, kind, isChampion: true }, order: { name: 'ASC' } });
+}
+
+export async function pageModels(
+  db: Db,
+  gameId: number,
+  name: string | null | undefined,
+  request: PageRequest,
+): Promise<Page<Model>> {
+  const paging = pager(NEWEST_FIRST, request);
+  const rows = await query<Model>(
+    db,
+    sql`SELECT ${columnsOf(db, Model, 'm')} FROM models m
+        WHERE game_id = ${gameId} AND name = coalesce(${name}, name) AND ${paging.after} ${paging.orderAndLimit}`,
+  );
+  return paging.toPage(rows);
+}
+
+export function countModels(db: Db, gameId: number, name: string | null | undefined): Promise<number> {
+  return db.countBy(Model, name == null ? { gameId } : { gameId, name });
+}
+
+/** Changes to the versions of one name take turns. It is taken before the lock on the game's summaries. */
+export async function lockModelName(db: Db, { gameId, name }: ModelName): Promise<void> {
+  await query(db, sql`SELECT pg_advisory_xact_lock(${gameId}, hashtext(${name}))`);
+}
+
+/** Adds the next version of a name, which stays locked until the transaction ends. */
+export async function insertModel(db: Db, model: NewModel): Promise<Model> {
+  const { gameId, name } = model;
+  await lockModelName(db, model);
+  return queryOne<Model>(
+    db,
+    sql`INSERT INTO models (game_id, kind, name, version, parameters, chosen_parameters, features, feature_set_id,
+                            metrics, fitted, details, warnings, data_from, data_to, job_id)
+        VALUES (${gameId}, ${model.kind}, ${name},
+                (SELECT coalesce(max(version), 0) + 1 FROM models WHERE game_id = ${gameId} AND name = ${name}),
+                ${storableJson(model.parameters)}, ${storableJson(model.chosenParameters)}, ${storableJson(model.features)},
+                ${model.featureSetId}, ${storableJson(model.metrics)}, ${storableJson(model.fitted)},
+                ${storableJson(model.details)}, ${model.warnings}, ${model.dataFrom}, ${model.dataTo}, ${model.jobId})
+        RETURNING ${columnsOf(db, Model, 'models')}`,
+  );
+}
+
+/** Moves the pointer. A champion that is rolled back leaves the line of succession, so the next rollback goes further. */
+export async function moveChampion(db: Db, model: Model, { isRollback = false } = {}): Promise<Model> {
+  await query(
+    db,
+    sql`UPDATE models SET is_champion = false, promoted_at = CASE WHEN NOT ${isRollback} THEN promoted_at END
+        WHERE game_id = ${model.gameId} AND name = ${model.name} AND is_champion`,
+  );
+  await announceChange(db);
+  return queryOne<Model>(
+    db,
+    sql`UPDATE models SET is_champion = true, promoted_at = clock_timestamp() WHERE id = ${model.id}
+        RETURNING ${columnsOf(db, Model, 'models')}`,
+  );
+}
+
+export async function previousChampion(db: Db, { gameId, name }: ModelName): Promise<Model> {
+  const [model] = await query<Model>(
+    db,
+    sql`SELECT ${columnsOf(db, Model, 'm')} FROM models m
+        WHERE game_id = ${gameId} AND name = ${name} AND NOT is_champion AND promoted_at IS NOT NULL
+        ORDER BY promoted_at DESC LIMIT 1`,
+  );
+  if (!model) throw new InputError(`${JSON.stringify(name)} has had no earlier champion to go back to.`);
+  return model;
+}
+
+/** Removes a version with its labels and its features' values. */
+export async function removeModel(db: Db, { id, gameId, featureSetId }: Model): Promise<void> {
+  await query(db, sql`SET LOCAL statement_timeout = 0`);
+  await query(db, sql`DELETE FROM segment_labels WHERE game_id = ${gameId} AND model_id = ${id}`);
+  await query(
+    db,
+    sql`DELETE FROM feature_values WHERE game_id = ${gameId} AND feature_set_id = ${featureSetId}`,
+  );
+  await query(db, sql`DELETE FROM models WHERE id = ${id}`);
+  await query(db, sql`DELETE FROM feature_sets WHERE id = ${featureSetId}`);
+  await announceChange(db);
+}

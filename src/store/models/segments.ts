@@ -1,0 +1,124 @@
+import sql, { type Sql } from 'sql-template-tag';
+import type { CandidateScores } from '../../analytics/clustering/choose.js';
+import type { KMeansSettings } from '../../analytics/clustering/kmeans.js';
+import type { FittedClusters } from '../../analytics/clustering/predict.js';
+import type { Profiles } from '../../analytics/clustering/profiles.js';
+import type { ScatterMetrics } from '../../analytics/clustering/scatter-metrics.js';
+import type { ColumnReport } from '../../analytics/clustering/training-set.js';
+import type { Model } from '../../entities/model.js';
+import { Segment } from '../../entities/segment.js';
+import { InputError, NotFoundError } from '../../errors.js';
+import { query, queryOne, type Db } from '../database.js';
+import { announceChange } from '../lookup-cache.js';
+import { findModel, type ModelName } from './registry.js';
+
+export interface ClusterMetrics extends ScatterMetrics {
+  silhouette: number;
+  silhouetteIsSampled: boolean;
+}
+
+export type Candidate = Omit<KMeansSettings, 'restarts'> &
+  CandidateScores &
+  ClusterMetrics & { isChosen: boolean };
+
+export interface SegmentationDetails {
+  candidates: Candidate[];
+  /** Every feature that was considered, the left out among them. */
+  considered: (ColumnReport & { feature: string })[];
+  profiles: Profiles;
+}
+
+export type Segmentation = Model<ClusterMetrics, FittedClusters, SegmentationDetails>;
+
+/** A segment, with the version that it is of. */
+export type ModelSegment = Segment & { model: Segmentation };
+
+/** A segmentation with its segments, by cluster. */
+export interface Segmented {
+  model: Segmentation;
+  segments: ModelSegment[];
+}
+
+export async function listSegments(db: Db, model: Segmentation): Promise<ModelSegment[]> {
+  const segments = await db.find(Segment, { where: { modelId: model.id }, order: { cluster: 'ASC' } });
+  return segments.map((segment) => Object.assign(segment, { model }));
+}
+
+/** The champion, unless a version is given. */
+export async function findSegmentation(
+  db: Db,
+  { gameId, name }: ModelName,
+  version?: number | null,
+): Promise<Segmentation | null> {
+  const which = version == null ? { isChampion: true } : { version };
+  return (await findModel(db, { gameId, name, kind: 'SEGMENTATION', ...which })) as Segmentation | null;
+}
+
+export async function findChampionSegments(db: Db, name: ModelName): Promise<Segmented | null> {
+  const model = await findSegmentation(db, name);
+  return model && { model, segments: await listSegments(db, model) };
+}
+
+export async function requireChampionSegments(db: Db, name: ModelName): Promise<Segmented> {
+  const found = await findChampionSegments(db, name);
+  if (!found)
+    throw new NotFoundError(
+      `The game has no segmentation ${JSON.stringify(name.name)}. trainSegments makes one.`,
+    );
+  return found;
+}
+
+export function requireSegment({ model, segments }: Segmented, key: string): ModelSegment {
+  const segment = segments.find((each) => each.key === key);
+  if (segment) return segment;
+  const known = segments.map((each) => `${each.key} (${each.name})`).join(', ');
+  throw new NotFoundError(
+    `The segmentation ${JSON.stringify(model.name)} has no segment ${JSON.stringify(key)}. Its keys are ${known}.`,
+  );
+}
+
+export async function insertSegments(db: Db, segments: Segment[]): Promise<void> {
+  await db.insert(Segment, segments);
+}
+
+/** The number in the highest key, such as `s7`, that any version of a name has. */
+export async function highestKeyNumber(db: Db, { gameId, name }: ModelName): Promise<number> {
+  const { number } = await queryOne<{ number: number }>(
+    db,
+    sql`SELECT coalesce(max(substring(key FROM '^s([0-9]{1,9})$')::integer), 0) AS number
+        FROM segments JOIN models ON models.id = model_id WHERE game_id = ${gameId} AND models.name = ${name}`,
+  );
+  return number;
+}
+
+/** The name goes to the key in every version, so that it outlasts a promotion or a rollback. */
+export async function renameSegment(
+  db: Db,
+  segmentation: ModelName,
+  key: string,
+  typed: string,
+): Promise<ModelSegment> {
+  const name = typed.trim();
+  if (name === '' || name.length > 200) throw new InputError("A segment's name takes 1 to 200 characters.");
+  const segment = requireSegment(await requireChampionSegments(db, segmentation), key);
+  await query(
+    db,
+    sql`UPDATE segments SET name = ${name}, is_renamed = true FROM models
+        WHERE models.id = model_id AND game_id = ${segmentation.gameId} AND models.name = ${segmentation.name} AND key = ${key}`,
+  );
+  await announceChange(db);
+  return Object.assign(segment, { name });
+}
+
+const labelOf = (modelId: number): Sql =>
+  sql`segment_labels l WHERE l.game_id = p.game_id AND l.model_id = ${modelId} AND l.player_id = p.player_id`;
+
+/** The key of the segment of the player `p`. */
+export function segmentKey({ model, segments }: Segmented): Sql {
+  return sql`(SELECT (${segments.map(({ key }) => key)}::text[])[l.cluster + 1] FROM ${labelOf(model.id)})`;
+}
+
+/** Whether the player `p` is in a segment. */
+export function isInSegment({ modelId, cluster }: Segment): Sql {
+  return sql`EXISTS (SELECT FROM ${labelOf(modelId)} AND l.cluster = ${cluster})`;
+}

@@ -1,0 +1,24 @@
+import sql, { raw } from 'sql-template-tag';
+import { query, type Db } from '../database.js';
+
+/** Small enough that the server's thread spends about a millisecond on each. */
+const BATCH = 1000;
+
+/** The ids of the players whose summaries are newer than a version, in order. `db` must be a transaction. */
+export async function* playersChangedSince(
+  db: Db,
+  gameId: number,
+  version: number,
+): AsyncGenerator<string[]> {
+  await query(
+    db,
+    sql`DECLARE changed_players NO SCROLL CURSOR FOR
+        SELECT player_id FROM player_summaries WHERE game_id = ${gameId} AND version > ${version} ORDER BY player_id`,
+  );
+  for (;;) {
+    const rows = await query<{ player_id: string }>(db, raw(`FETCH ${BATCH} FROM changed_players`));
+    if (rows.length > 0) yield rows.map((row) => row.player_id);
+    if (rows.length < BATCH) break;
+  }
+  await query(db, sql`CLOSE changed_players`);
+}
