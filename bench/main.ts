@@ -6,6 +6,8 @@ import type { Settings } from './support/measure.js';
 
 const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<void>>> = {
   import: async () => (await import('./import.js')).importBenchmark,
+  labels: async () => (await import('./labels/benchmark.js')).labelsBenchmark,
+  segments: async () => (await import('./segments/benchmark.js')).segmentsBenchmark,
   retention: async () => (await import('./retention/benchmark.js')).retentionBenchmark,
 };
 
