@@ -3,13 +3,9 @@ import type { FeatureDefinition } from './feature.js';
 
 export type ModelKind = 'SEGMENTATION';
 
-/** One training run of any kind of model: a version in the registry. Each kind gives the three JSON parts their shape. */
+/** One training run of any kind of model: a version in the registry. Each kind gives `metrics`, `fitted` and `details` their shape. */
 @Entity('models')
-export class Model<
-  Metrics extends object = object,
-  Fitted extends object = object,
-  Details extends object = object,
-> {
+export class Model {
   @PrimaryGeneratedColumn('identity', { generatedIdentity: 'ALWAYS' })
   id!: number;
 
@@ -49,14 +45,14 @@ export class Model<
   featureSetId!: number | null;
 
   @Column('jsonb')
-  metrics!: Metrics;
+  metrics!: object;
 
   @Column('jsonb')
-  fitted!: Fitted;
+  fitted!: object;
 
   /** What explains the model and isn't needed to apply it. */
   @Column('jsonb')
-  details!: Details;
+  details!: object;
 
   @Column('text', { array: true })
   warnings!: string[];

@@ -24,5 +24,15 @@ export interface Context extends Services {
 }
 
 export function createContext(services: Services, principal: Principal): Context {
-  return { ...services, principal, loaders: new Loaders(services), reportValues: 0 };
+  const { db, cache, lookups, sharedLoaders, scheduler } = services;
+  return {
+    db,
+    cache,
+    lookups,
+    sharedLoaders,
+    scheduler,
+    principal,
+    loaders: new Loaders(services),
+    reportValues: 0,
+  };
 }

@@ -10,8 +10,13 @@ import { findClans } from '../store/clans.js';
 import type { Db } from '../store/database.js';
 import { pagePlayersEvents } from '../store/events.js';
 import { gameById } from '../store/games.js';
-import { findLabels } from '../store/models/labels.js';
-import { findChampionSegments, listSegments, type ModelSegment } from '../store/models/segments.js';
+import { findLabelledPlayers, type LabelledPlayer } from '../store/models/labels.js';
+import {
+  listChampionSegments,
+  listSegments,
+  type ModelSegment,
+  type Segmented,
+} from '../store/models/segments.js';
 import type { Page, PageRequest } from '../store/paging.js';
 import { findPlayerHistories, findPlayers, type PlayerHistory } from '../store/players.js';
 import type { Services } from './context.js';
@@ -25,7 +30,7 @@ interface PlayerKey {
 /** One request's DataLoaders: each question about many players or clans of a game is one statement. */
 export class Loaders {
   private readonly loaders = new Map<string, DataLoader<string, unknown>>();
-  private readonly answers = new Map<string, Promise<unknown>>();
+  private readonly champions = new Map<number, Promise<Segmented[]>>();
   private readonly db: Db;
 
   constructor(private readonly services: Pick<Services, 'db' | 'lookups' | 'sharedLoaders'>) {
@@ -38,7 +43,7 @@ export class Loaders {
 
   /** An id that no player has is tried again as a Supercell tag, however it was typed. */
   player({ gameId, playerId }: PlayerKey): Promise<Player | null> {
-    return this.loadShared(`player ${gameId}`, playerId, async (ids) =>
+    return this.load(['player', gameId], playerId, async (ids) =>
       inOrder(
         ids,
         await findPlayers(this.db, gameId, withTags(ids)),
@@ -80,18 +85,24 @@ export class Loaders {
     );
   }
 
-  /** A request keeps the champion that it first saw, so that one answer never mixes two versions' labels. */
-  async segment({ gameId, playerId }: PlayerKey, name: string): Promise<ModelSegment | null> {
-    const key = `champion ${gameId} ${name}`;
-    const champion = await this.once(key, () =>
-      this.services.lookups.get(key, () => findChampionSegments(this.db, { gameId, name })),
+  /** A request keeps the champions that it first saw, so that one answer never mixes two versions' labels. */
+  async labelledPlayer({ gameId, playerId }: PlayerKey): Promise<LabelledPlayer | null> {
+    const { db, lookups, sharedLoaders } = this.services;
+    let champions = this.champions.get(gameId);
+    if (!champions)
+      this.champions.set(
+        gameId,
+        (champions = lookups.get(`champions ${gameId}`, () => listChampionSegments(db, gameId))),
+      );
+    const segmented = await champions;
+    return sharedLoaders.load(segmented, playerId, async (ids) =>
+      inOrder(
+        ids,
+        await findLabelledPlayers(db, gameId, withTags(ids), segmented),
+        (player) => player.playerId,
+        asTagIfOne,
+      ),
     );
-    if (!champion) return null;
-    const { model, segments } = champion;
-    const label = await this.loadShared(`label ${model.id}`, playerId, async (ids) =>
-      inOrder(ids, await findLabels(this.db, gameId, model.id, ids), (row) => row.playerId),
-    );
-    return label && segments[label.cluster]!;
   }
 
   /** As they are now. Their sizes change with every refresh, so a champion's remembered ones won't do. */
@@ -100,16 +111,6 @@ export class Loaders {
       await listSegments(this.db, model),
     ]);
     return segments[cluster]?.size ?? 0;
-  }
-
-  private loadShared<Value>(question: string, key: string, batch: Batch<Value>): Promise<Value> {
-    return this.once(`${question} ${key}`, () => this.services.sharedLoaders.load(question, key, batch));
-  }
-
-  private once<Value>(key: string, load: () => Promise<Value>): Promise<Value> {
-    let answer = this.answers.get(key) as Promise<Value> | undefined;
-    if (!answer) this.answers.set(key, (answer = load()));
-    return answer;
   }
 
   private load<Value>(question: unknown[], key: string, batch: Batch<Value>): Promise<Value> {

@@ -8,9 +8,10 @@ export type Batch<Value> = (keys: readonly string[]) => Promise<Value[]>;
  * lookups that arrive in one turn of the event loop then share a statement.
  */
 export class SharedLoaders {
-  private readonly waiting = new Map<string, DataLoader<string, unknown>>();
+  private readonly waiting = new Map<object, DataLoader<string, unknown>>();
 
-  load<Value>(question: string, key: string, batch: Batch<Value>): Promise<Value> {
+  /** Keys that come with the same `question`, by identity, are one batch. */
+  load<Value>(question: object, key: string, batch: Batch<Value>): Promise<Value> {
     // Postgres would refuse it, and with it everyone else's keys.
     if (key.includes('\0')) throw new InputError('Text may not contain the character U+0000.');
     let loader = this.waiting.get(question);

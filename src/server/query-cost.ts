@@ -21,8 +21,14 @@ export interface Operation {
   variables: Record<string, unknown> | undefined;
 }
 
+/** For each document, the last operation and variables' sizes that passed. A service sends the same again and again. */
+const lastPassed = new WeakMap<DocumentNode, string>();
+
 /** Refuses a valid operation that would cost too much with these variables, before any of it runs. */
 export function checkCost(schema: GraphQLSchema, operation: Operation): void {
+  const sizes = `${operation.operationName ?? ''} ${JSON.stringify(operation.variables ?? {}, withoutText)}`;
+  if (lastPassed.get(operation.query) === sizes) return;
+
   let cost: number;
   try {
     cost = getComplexity({ schema, ...operation, estimators: [estimate] });
@@ -32,4 +38,10 @@ export function checkCost(schema: GraphQLSchema, operation: Operation): void {
   }
   if (cost > MAX_COST)
     throw new LimitError(`The query's cost is ${cost}, and the limit is ${MAX_COST}. Ask for smaller pages.`);
+  if (sizes.length <= 10_000) lastPassed.set(operation.query, sizes);
+}
+
+/** Text never bears on cost, and whether it is valid is for execution to say. */
+function withoutText(_name: string, value: unknown): unknown {
+  return typeof value === 'string' ? '' : value;
 }

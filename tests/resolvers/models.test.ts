@@ -37,7 +37,7 @@ describe('labels', () => {
     expect(await sizes(game)).toEqual([58, 31, 16]);
   });
 
-  it('take two statements for a thousand players, and a bad id spoils only its own request', async () => {
+  it('take one statement for a thousand players, and a bad id spoils only its own request', async () => {
     const statementsOf = async (ask) => {
       const spy = jest.spyOn(pg.Client.prototype, 'query');
       await ask();
@@ -46,7 +46,7 @@ describe('labels', () => {
       return count;
     };
     const ids = Array.from({ length: 1000 }, (_, n) => `rich${n}`);
-    expect(await statementsOf(() => labels(game, ...ids))).toBe(2);
+    expect(await statementsOf(() => labels(game, ...ids))).toBe(1);
 
     const some = ['rich0', 'skilled0', 'new5', 'nobody', 'a\0b'];
     const answers = await Promise.all(

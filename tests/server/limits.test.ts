@@ -76,6 +76,7 @@ it('is above real use', async () => {
   const curve = 'size points { label offset eligible retained rate actions interval { low high } }';
   expect((await server.ask(getIntrospectionQuery())).__schema.types.length).toBeGreaterThan(50);
   expect((await server.ask(NESTED, { n: 10 })).game.players.nodes).toHaveLength(10);
+  expect(await server.refusal(NESTED, { n: 1000 })).toContain('cost');
   expect(
     (
       await server.game(

@@ -1,4 +1,7 @@
-import { Kind, type GraphQLResolveInfo, type SelectionSetNode } from 'graphql';
+import { Kind, type FieldNode, type GraphQLResolveInfo, type SelectionSetNode } from 'graphql';
+
+/** Documents are parsed once and reused, and so is what their fields select. */
+const known = new WeakMap<FieldNode, string[][]>();
 
 /** The names that lead to each value asked for under a field, such as `['series', 'overall', 'size']`. */
 export function selectedPaths({ fieldNodes, fragments }: GraphQLResolveInfo): string[][] {
@@ -10,5 +13,7 @@ export function selectedPaths({ fieldNodes, fragments }: GraphQLResolveInfo): st
       return node.kind === Kind.FIELD ? inner.map((path) => [node.name.value, ...path]) : inner;
     });
   }
-  return fieldNodes.flatMap((node) => pathsIn(node.selectionSet));
+  const pathsUnder = (node: FieldNode): string[][] =>
+    known.get(node) ?? known.set(node, pathsIn(node.selectionSet)).get(node)!;
+  return fieldNodes.length === 1 ? pathsUnder(fieldNodes[0]!) : fieldNodes.flatMap(pathsUnder);
 }

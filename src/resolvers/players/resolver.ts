@@ -1,8 +1,10 @@
-import { Arg, Args, Ctx, FieldResolver, ID, Int, Resolver, Root } from 'type-graphql';
+import type { GraphQLResolveInfo } from 'graphql';
+import { Arg, Args, Ctx, FieldResolver, ID, Info, Int, Resolver, Root } from 'type-graphql';
 import type { PlayerFilter } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import type { Player } from '../../entities/player.js';
 import { LimitError } from '../../errors.js';
+import type { LabelledPlayer } from '../../store/models/labels.js';
 import { MAX_PAGE_SIZE } from '../../store/paging.js';
 import { countPlayers, pagePlayers } from '../../store/players.js';
 import { PlayerFilterInput } from '../common/filters.js';
@@ -10,9 +12,27 @@ import { globalId, ID_DESCRIPTION } from '../common/ids.js';
 import { counted, PageArgs, type CountedPage } from '../common/paging.js';
 import { Needs } from '../common/permissions.js';
 import { DateScalar } from '../common/scalars.js';
+import { selectedPaths } from '../common/selection.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
 import { PlayerConnection, PlayerType } from './types.js';
+
+type FoundPlayer = Player | LabelledPlayer | null;
+
+const LABEL_FIELDS = new Set(['__typename', 'id', 'playerId', 'segment']);
+
+/** A profile can be tens of kilobytes, so a query that asks only for labels doesn't read it. */
+function playerFinder(
+  game: Game,
+  { loaders }: Context,
+  info: GraphQLResolveInfo,
+): (playerId: string) => Promise<FoundPlayer> {
+  const onlyLabels = selectedPaths(info).every(([field = '']) => LABEL_FIELDS.has(field));
+  return (playerId) =>
+    onlyLabels
+      ? loaders.labelledPlayer({ gameId: game.id, playerId })
+      : loaders.player({ gameId: game.id, playerId });
+}
 
 @Resolver(() => GameType)
 export class GamePlayersResolver {
@@ -24,9 +44,10 @@ export class GamePlayersResolver {
       description: "The game's own id. A tag may be in lower case and lack its `#`.",
     })
     playerId: string,
-    @Ctx() { loaders }: Context,
-  ): Promise<Player | null> {
-    return loaders.player({ gameId: game.id, playerId });
+    @Ctx() context: Context,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<FoundPlayer> {
+    return playerFinder(game, context, info)(playerId);
   }
 
   @Needs('LABELS')
@@ -39,12 +60,13 @@ export class GamePlayersResolver {
     @Root() game: Game,
     @Arg('playerIds', () => [ID], { description: `Up to ${MAX_PAGE_SIZE} of the game's own ids.` })
     playerIds: string[],
-    @Ctx() { loaders }: Context,
-  ): Promise<(Player | null)[]> {
+    @Ctx() context: Context,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<FoundPlayer[]> {
     if (playerIds.length > MAX_PAGE_SIZE) {
       throw new LimitError(`playersById takes ${MAX_PAGE_SIZE} ids at most, but got ${playerIds.length}.`);
     }
-    return Promise.all(playerIds.map((playerId) => loaders.player({ gameId: game.id, playerId })));
+    return Promise.all(playerIds.map(playerFinder(game, context, info)));
   }
 
   @FieldResolver(() => PlayerConnection, { description: 'Players in order of id.' })

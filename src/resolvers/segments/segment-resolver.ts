@@ -3,6 +3,7 @@ import { openGame } from '../../access/principal.js';
 import type { Player } from '../../entities/player.js';
 import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
 import * as profile from '../../reports/models/segment-profile.js';
+import type { LabelledPlayer } from '../../store/models/labels.js';
 import { renameSegment, type ModelSegment } from '../../store/models/segments.js';
 import { pagePlayers } from '../../store/players.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
@@ -24,11 +25,13 @@ export class PlayerSegmentResolver {
       "The player's segment in the champion. Null without a champion, without any of its features, and until a new player's first refresh.",
   })
   segment(
-    @Root() player: Player,
+    @Root() player: Player | LabelledPlayer,
     @Arg('segmentation', () => String, SEGMENTATION) name: string,
     @Ctx() { loaders }: Context,
-  ): Promise<ModelSegment | null> {
-    return loaders.segment(player, name);
+  ): ModelSegment | undefined | Promise<ModelSegment | undefined> {
+    const pick = (labelled: LabelledPlayer | null): ModelSegment | undefined =>
+      labelled?.segments.find(({ model }) => model.name === name);
+    return 'segments' in player ? pick(player) : loaders.labelledPlayer(player).then(pick);
   }
 }
 

@@ -1,25 +1,42 @@
-import sql, { type Sql } from 'sql-template-tag';
+import sql, { empty, join, type Sql } from 'sql-template-tag';
 import type { Overlap } from '../../analytics/clustering/match.js';
 import { predictClusters } from '../../analytics/clustering/predict.js';
 import type { Game } from '../../entities/game.js';
 import type { Model } from '../../entities/model.js';
-import { query, type Db } from '../database.js';
+import { query, queryOne, type Db } from '../database.js';
 import { playersChangedSince } from '../summaries/changed-players.js';
 import { readSummaryState } from '../summaries/read-state.js';
 import { computeFeatures } from './feature-query.js';
-import type { Segmentation } from './segments.js';
+import { labelOf, type ModelSegment, type Segmentation, type Segmented } from './segments.js';
 
-export function findLabels(
+/** A player, and nothing of them but what a game service may know. */
+export interface LabelledPlayer {
+  gameId: number;
+  playerId: string;
+  /** At most one for each segmentation. */
+  segments: ModelSegment[];
+}
+
+/** The players who exist, with their segments in some segmentations, in one statement that returns one value. */
+export async function findLabelledPlayers(
   db: Db,
   gameId: number,
-  modelId: number,
   playerIds: readonly string[],
-): Promise<{ playerId: string; cluster: number }[]> {
-  return query(
+  champions: readonly Segmented[],
+): Promise<LabelledPlayer[]> {
+  const clusters = champions.map(({ model }) => sql`(SELECT l.cluster FROM ${labelOf(model.id)})`);
+  const { rows } = await queryOne<{ rows: [string, (number | null)[]][] | null }>(
     db,
-    sql`SELECT player_id AS "playerId", cluster FROM segment_labels
-        WHERE game_id = ${gameId} AND model_id = ${modelId} AND player_id = ANY(${playerIds})`,
+    sql`SELECT json_agg(json_build_array(p.player_id, ARRAY[${clusters.length > 0 ? join(clusters) : empty}]::integer[])) AS rows
+        FROM players p WHERE p.game_id = ${gameId} AND p.player_id = ANY(${playerIds})`,
   );
+  return (rows ?? []).map(([playerId, labels]) => ({
+    gameId,
+    playerId,
+    segments: labels.flatMap((cluster, place) =>
+      cluster === null ? [] : champions[place]!.segments[cluster]!,
+    ),
+  }));
 }
 
 /**

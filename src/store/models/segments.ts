@@ -10,7 +10,7 @@ import { Segment } from '../../entities/segment.js';
 import { InputError, NotFoundError } from '../../errors.js';
 import { query, queryOne, type Db } from '../database.js';
 import { announceChange } from '../lookup-cache.js';
-import { findModel, type ModelName } from './registry.js';
+import { findModel, listChampions, type ModelName } from './registry.js';
 
 export interface ClusterMetrics extends ScatterMetrics {
   silhouette: number;
@@ -28,7 +28,11 @@ export interface SegmentationDetails {
   profiles: Profiles;
 }
 
-export type Segmentation = Model<ClusterMetrics, FittedClusters, SegmentationDetails>;
+export interface Segmentation extends Model {
+  metrics: ClusterMetrics;
+  fitted: FittedClusters;
+  details: SegmentationDetails;
+}
 
 /** A segment, with the version that it is of. */
 export type ModelSegment = Segment & { model: Segmentation };
@@ -54,18 +58,21 @@ export async function findSegmentation(
   return (await findModel(db, { gameId, name, kind: 'SEGMENTATION', ...which })) as Segmentation | null;
 }
 
-export async function findChampionSegments(db: Db, name: ModelName): Promise<Segmented | null> {
-  const model = await findSegmentation(db, name);
-  return model && { model, segments: await listSegments(db, model) };
+export async function listChampionSegments(db: Db, gameId: number): Promise<Segmented[]> {
+  const champions: Segmented[] = [];
+  for (const model of (await listChampions(db, gameId, 'SEGMENTATION')) as Segmentation[]) {
+    champions.push({ model, segments: await listSegments(db, model) });
+  }
+  return champions;
 }
 
 export async function requireChampionSegments(db: Db, name: ModelName): Promise<Segmented> {
-  const found = await findChampionSegments(db, name);
-  if (!found)
+  const model = await findSegmentation(db, name);
+  if (!model)
     throw new NotFoundError(
       `The game has no segmentation ${JSON.stringify(name.name)}. trainSegments makes one.`,
     );
-  return found;
+  return { model, segments: await listSegments(db, model) };
 }
 
 export function requireSegment({ model, segments }: Segmented, key: string): ModelSegment {
@@ -110,7 +117,8 @@ export async function renameSegment(
   return Object.assign(segment, { name });
 }
 
-const labelOf = (modelId: number): Sql =>
+/** The label that a model gave the player `p`, as `l`. */
+export const labelOf = (modelId: number): Sql =>
   sql`segment_labels l WHERE l.game_id = p.game_id AND l.model_id = ${modelId} AND l.player_id = p.player_id`;
 
 /** The key of the segment of the player `p`. */
