@@ -15,6 +15,12 @@ export const PLAYER: Spellings = [
   'username device account',
 ];
 
+/** Columns of these names may as well hold a model of phone or a kind of account. */
+const WEAK_PLAYER = /^(device|account)$/;
+
+/** What is under one of these is a property by its own name: `properties.level` is `level`. */
+export const BAG = /^(?:properties|attributes|traits|event_properties)(?:\.|$)/i;
+
 export interface FieldSpec {
   spellings: Spellings;
   isRequired?: boolean;
@@ -43,7 +49,10 @@ export class FieldMapping<Field extends string> {
   readonly countKnownFields = (names: readonly string[]): number =>
     this.fields.filter((field) => this.candidates(field, names).length > 0).length;
 
-  resolve(names: readonly string[]): Partial<Record<Field, string>> {
+  readonly hasPlayer = (names: readonly string[]): boolean =>
+    this.candidates('player' as Field, names).length > 0;
+
+  resolve(names: readonly string[], warn: (warning: string) => void): Partial<Record<Field, string>> {
     const columns: Partial<Record<Field, string>> = {};
     const listed = (): string => names.filter(Boolean).slice(0, 30).map(quoted).join(', ');
 
@@ -70,6 +79,12 @@ export class FieldMapping<Field extends string> {
           `No column looks like the ${field}. Name it with ${option}. The columns are ${listed()}.`,
         );
       }
+      const rival = names.find(
+        (name) => looseName(name).endsWith('id') && !/event|session|message|insert|^(uu)?id$/i.test(name),
+      );
+      if (field === 'player' && !chosen && rival && WEAK_PLAYER.test(looseName(found[0] ?? ''))) {
+        warn(`The player is taken from ${quoted(found[0])}. If it is in ${quoted(rival)}, pass ${option}.`);
+      }
       if (found.length === 1) columns[field] = found[0];
     }
     return columns;
@@ -79,11 +94,19 @@ export class FieldMapping<Field extends string> {
     const chosen = this.choices[field];
     if (chosen === '') return [];
     if (chosen !== undefined && names.includes(chosen)) return [chosen];
-    const loose = names.map(looseName);
-    for (const tier of chosen === undefined ? this.specs[field].spellings : [looseName(chosen)]) {
-      const spellings = tier.split(' ');
-      const found = names.filter((_, index) => loose[index] && spellings.includes(loose[index]));
-      if (found.length > 0) return found;
+    // Some exports keep even the player and the time among the properties. Lesser fields there are only properties.
+    const tiers = chosen === undefined ? this.specs[field].spellings : [looseName(chosen)];
+    const tiersInBag = this.specs[field].isRequired ? tiers : field === 'id' ? tiers.slice(0, 1) : [];
+    const searches = [
+      [tiers, names.map(looseName)],
+      [tiersInBag, names.map((name) => looseName(name.replace(BAG, '')))],
+    ] as const;
+    for (const [searched, loose] of searches) {
+      for (const tier of searched) {
+        const spellings = tier.split(' ');
+        const found = names.filter((_, index) => loose[index] && spellings.includes(loose[index]));
+        if (found.length > 0) return found;
+      }
     }
     return [];
   }

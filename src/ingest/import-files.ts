@@ -2,7 +2,7 @@ import iconv from 'iconv-lite';
 import type { Game } from '../entities/game.js';
 import { InputError } from '../errors.js';
 import { withConnection, type Db } from '../store/database.js';
-import { checkNewGame, createGameIfNew, findGame, requireGame } from '../store/games.js';
+import { checkNewGame, createGameIfNew, findGame, knownTimezone, requireGame } from '../store/games.js';
 import { rejectionWriter } from '../store/write/rejection-writer.js';
 import { Staging } from '../store/write/staging.js';
 import { TruncatedFileError } from './files/bytes.js';
@@ -20,7 +20,7 @@ const IMPORTERS = { events: eventImporter, battles: battleImporter, players: pla
 export type ImportKind = keyof typeof IMPORTERS;
 export const IMPORT_KINDS = Object.keys(IMPORTERS) as ImportKind[];
 
-/** The summary lists this many rejections and warnings. The database keeps every rejection. */
+/** The summary lists this many rejections. The database keeps every rejection. */
 const LISTED = 20;
 
 export interface ImportRequest extends ReadOptions {
@@ -60,6 +60,7 @@ export async function importFiles(pool: Db, request: ImportRequest): Promise<Imp
   }
   const importer = IMPORTERS[request.kind](request) as Importer<unknown>;
   const timezone = await timezoneFor(pool, request);
+  if (request.fileTimezone !== undefined) await knownTimezone(pool, request.fileTimezone);
 
   return withConnection(pool, async (db) => {
     if (request.dryRun) await db.queryRunner!.startTransaction();
@@ -80,7 +81,7 @@ async function timezoneFor(db: Db, request: ImportRequest): Promise<string> {
   const game = await findGame(db, request.game);
   if (game && request.timezone !== undefined && game.timezone !== timezone) {
     throw new InputError(
-      `${game.slug} is in ${game.timezone}, not ${timezone}. Leave out --timezone, or change the game's zone with updateGame.`,
+      `${game.slug} is in ${game.timezone}, not ${timezone}. For a file whose times are in that zone, pass --file-timezone; updateGame changes the game's own.`,
     );
   }
   return game?.timezone ?? timezone;
@@ -88,7 +89,8 @@ async function timezoneFor(db: Db, request: ImportRequest): Promise<string> {
 
 class ImportRun<Row> {
   private readonly clock: ZoneClock;
-  private readonly warnings = new Set<string>();
+  /** Each warning, with the files that it is about. */
+  private readonly warnings = new Map<string, Set<string>>();
   private readonly summary: ImportSummary = {
     ...{ read: 0, stored: 0, duplicates: 0, rejected: 0, skipped: 0 },
     ...{ columns: {}, rejections: [], warnings: [], errors: [] },
@@ -101,13 +103,18 @@ class ImportRun<Row> {
     private readonly records: Staging<Row>,
     private readonly rejections: Staging<RejectionRecord>,
   ) {
-    this.clock = new ZoneClock(request.timezone);
+    this.clock = new ZoneClock(request.fileTimezone ?? request.timezone);
   }
 
   async complete(): Promise<ImportSummary> {
     await this.readAll();
     await this.records.flush();
-    await this.importer.review?.(this.db, this.records, this.warn);
+    await this.importer.review?.(
+      this.db,
+      this.records,
+      await findGame(this.db, this.request.game),
+      this.warn,
+    );
 
     const { summary, records, rejections } = this;
     const game = await this.game();
@@ -123,12 +130,17 @@ class ImportRun<Row> {
       read: records.size + rejections.size + summary.skipped,
       duplicates: records.size - summary.stored,
       rejected: rejections.size,
-      warnings: [...this.warnings],
+      warnings: [...this.warnings].map(([warning, [first, ...others]]) =>
+        first === undefined
+          ? warning
+          : `${first}${others.length > 0 ? ` and ${others.length} more` : ''}: ${warning}`,
+      ),
     };
   }
 
-  private readonly warn = (warning: string): void => {
-    if (this.warnings.size < LISTED) this.warnings.add(warning);
+  private readonly warn = (warning: string, path?: string): void => {
+    const paths = this.warnings.get(warning) ?? new Set();
+    this.warnings.set(warning, path === undefined ? paths : paths.add(path));
   };
 
   private async readAll(): Promise<void> {
@@ -172,7 +184,7 @@ class ImportRun<Row> {
         onProgress,
         onColumns: (columns) => Object.assign(summary.columns, columns),
         warn: (warning) => {
-          this.warn(`${path}: ${warning}`);
+          this.warn(warning, path);
         },
       },
     );

@@ -31,7 +31,7 @@ export async function* readFile<Row>(
 
   const conventions = new Conventions({ ...options, delimiter: file.table?.delimiter, warn });
   const firstValues = await surveyFile(file, importer, conventions, SURVEYED_RECORDS);
-  const columns = firstValues.size > 0 ? importer.mapping.resolve([...firstValues.keys()]) : {};
+  const columns = firstValues.size > 0 ? importer.mapping.resolve([...firstValues.keys()], warn) : {};
   const outcomes = new Outcomes<Row>(path, warn);
   const reader = importer.reader(
     { tableColumns: file.table?.columns, firstValues, columns, conventions, warn },

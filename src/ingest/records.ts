@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Json, Properties } from '../entities/json.js';
 import type { EventRecord } from '../store/write/event-writer.js';
+import { MISSING } from './values/missing.js';
 
 export type { BattleRecord } from '../store/write/battle-writer.js';
 export type { ClanRecord } from '../store/write/clan-writer.js';
@@ -35,15 +36,34 @@ export function checkKey(what: string, value: Json | undefined): string {
 }
 
 /** Exporters write these for a missing id. Taking one for a player would merge everyone who lacks an id. */
-const NO_ID = new Set(['null', 'NULL', 'undefined', 'None', 'NaN', 'nan', '#N/A', '\\N', '(not set)']);
+const NO_ID = new Set([
+  '',
+  'null',
+  'NULL',
+  'undefined',
+  'None',
+  'NaN',
+  'nan',
+  'NA',
+  '<NA>',
+  'N/A',
+  '#N/A',
+  '\\N',
+  '(not set)',
+]);
 
+export function isNoId(value: Json | undefined): boolean {
+  return value == null || (typeof value === 'string' && NO_ID.has(value.trim()));
+}
+
+/** An id is kept as typed, except for the `.0` that pandas adds to every id of a column with a gap. */
 export function checkId(what: string, value: Json | undefined): string {
   const id = checkKey(what, value);
   if (NO_ID.has(id)) throw new RecordError(`The ${what} is missing: it reads ${quoted(id)}.`);
-  if (/^\d[.,]\d+E\+\d\d$/i.test(id)) {
+  if (/^\d([.,]\d+)?E\+\d\d$/i.test(id)) {
     throw new RecordError(`The ${what} ${id} was rounded by a spreadsheet. Export the column as text.`);
   }
-  return id;
+  return /^\d+\.0$/.test(id) ? id.slice(0, -2) : id;
 }
 
 /** A name without its case, spacing and punctuation: `Player ID`, `player_id` and `playerId` are one. */
@@ -71,12 +91,20 @@ export function eventRecord(
   for (const key in properties) {
     let loose = looseNames.get(key);
     if (loose === undefined) looseNames.set(key, (loose = looseName(key)));
-    const value = properties[key];
-    parts.push(`${loose}=${typeof value === 'object' ? JSON.stringify(value) : String(value)}`);
+    const value = untyped(properties[key]!);
+    if (value !== undefined) parts.push(`${loose}=${value}`);
   }
   // The digest only has to tell apart one player's events of one millisecond. The time in front keeps a
   // player's rows in order on disk.
   const digest = hash('sha1', `${name}\n${parts.sort().join('\n')}`, 'base64url').slice(0, 8);
   const eventId = `${Math.floor(occurredAt.getTime() / 1000).toString(36)}.${occurredAt.getTime() % 1000}.${digest}`;
   return { playerId, eventId, hasOwnId: false, name, occurredAt, properties };
+}
+
+/** A value whatever type its column was given, which can differ between two exports that share the row. */
+function untyped(value: Json): string | undefined {
+  if (typeof value !== 'string') return JSON.stringify(value);
+  if (value === '' || MISSING.test(value)) return undefined;
+  if (/^(?:true|false)$/i.test(value)) return value.toLowerCase();
+  return /^-?(?:0|[1-9]\d{0,14})\.\d+$/.test(value) ? String(Number(value)) : value;
 }

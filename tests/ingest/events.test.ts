@@ -76,6 +76,28 @@ describe('a file as people save it', () => {
       timed('2024-03-25,10:00', '2024-04-03,11:30').replace('time', 'date,time'),
     ],
     ['JSON Lines', jsonLines(...OBJECTS)],
+    [
+      'a wrapper with a record on each line',
+      `{"events":[\n${OBJECTS.map((each) => JSON.stringify(each)).join(',\n')}\n]}`,
+    ],
+    [
+      'everything among the properties',
+      jsonLines(
+        ...OBJECTS.map(({ event, userId, timestamp, properties }) => ({
+          event,
+          properties: { ...properties, distinct_id: userId, time: timestamp },
+        })),
+      ),
+    ],
+    ["Spark's escaped quotes", CLEAN.replace('""long""', String.raw`\"long\"`)],
+    [
+      'properties as a Python dict',
+      lines(
+        'player,time,event,event_properties',
+        `p1,2024-03-25T10:00:00Z,buy,"{'price': 1234.5, 'item': 'Café crème'}"`,
+        `p2,2024-04-03T11:30:00Z,play,"{'price': 2, 'item': 'sword, ""long""'}"`,
+      ),
+    ],
     ['a JSON array', JSON.stringify(OBJECTS, null, 2)],
     ['a wrapped JSON array', JSON.stringify({ events: OBJECTS, count: 2 })],
     [
@@ -102,6 +124,32 @@ describe('a file as people save it', () => {
       '2024-01-01T15:00:00.000Z',
     ]);
     await expect(load('', { game, timezone: 'UTC' })).rejects.toThrow(`${game} is in Asia/Tokyo, not UTC.`);
+  });
+
+  it('is in the zone that its header, or the user, names', async () => {
+    const timezone = 'Asia/Tokyo';
+    const byHeader = await load(lines('player,Timestamp (UTC)', 'a,2024-01-01 20:00'), { timezone });
+    const byOption = await load(lines('player,time', 'a,2024-01-01 21:00'), {
+      timezone,
+      fileTimezone: 'Europe/Paris',
+    });
+    for (const { game } of [byHeader, byOption])
+      expect(await column(game, 1)).toEqual(['2024-01-01T20:00:00.000Z']);
+  });
+
+  it('warns once of what many files share', async () => {
+    const folder = tempFolder();
+    for (const name of ['a', 'b', 'c'])
+      tempFile(lines('device,gamer_id,time', `iPhone,${name},2024-01-01`), `${name}.csv`, folder);
+    const { warnings } = await importAndRefresh(database.db, {
+      kind: 'events',
+      paths: [folder],
+      game: database.newSlug(),
+      event: 'play',
+    });
+    expect(warnings).toEqual([
+      `${folder}/a.csv and 2 more: The player is taken from "device". If it is in "gamer_id", pass --column player=<header>.`,
+    ]);
   });
 
   it('says which code page it was taken for, and asks when it is unclear', async () => {
@@ -199,6 +247,22 @@ describe('values', () => {
     expect(await valuesOf(cells)).toEqual(values);
   });
 
+  it('drop the .0 that pandas gives ids, and take no gap for a player or an id', async () => {
+    const rows = ['1001.0,d1,2024-01-01,NA', '1001,d1,2024-01-02,NA', 'NA,d2,2024-01-01,m1'];
+    const summary = await load(lines('user_id,device_id,time,event_id', ...rows));
+    expect(await column(summary.game, 0)).toEqual(['1001', '1001']);
+    expect(rejected(summary)).toEqual([
+      '4: The player id is missing. To go by "device_id" instead, pass --column player=device_id.',
+    ]);
+  });
+
+  it("include an event's own list of items", async () => {
+    const { game } = await load(
+      jsonLines(...[[], [{ sku: 1 }]].map((items, n) => ({ userID: 'a', time: 1_700_000_000 + n, items }))),
+    );
+    expect(await column(game, 3)).toEqual([{ items: [] }, { items: [{ sku: 1 }] }]);
+  });
+
   it('keep a stray word among numbers, with a warning', async () => {
     const summary = await load(withCells([...Array(3).fill('5'), 'five']));
     expect((await column(summary.game, 3)).slice(-2)).toEqual([{ x: 5 }, { x: 'five' }]);
@@ -267,6 +331,16 @@ describe('what is ambiguous', () => {
 
   it.each([
     [dates('25/04/2024', '04/25/2024'), 'has both day-first and month-first dates'],
+    [dates('24/01/05', '24/01/06'), "The date 24/01/05 doesn't show its year"],
+    ['player;time;gold;app_version\na;2024-01-01;1.250;1.2\n', '"1.250" in the column "gold" could be'],
+    [
+      'player,created_at,date\na,2023-01-01,2024-01-01\n',
+      'Both "created_at" and "date" could be the time column.',
+    ],
+    [
+      'player,time\na,2024-01-01\ntime,player\n2024-01-01,b\n',
+      'Line 3 is the header again, with its columns in another order.',
+    ],
     [dates('24-03-04'), "The date 24-03-04 doesn't show its year"],
     [
       withCells(['1.234'], ';'),
@@ -293,6 +367,12 @@ describe('what is ambiguous', () => {
     await expect(load(content)).rejects.toThrow('3 of 4 rows repeat the id');
     expect(await load(content, { columns: { id: '' } })).toMatchObject({ stored: 4 });
     expect(await load(content, { columns: { id: 'id' } })).toMatchObject({ stored: 1, duplicates: 3 });
+  });
+
+  it('includes ids that begin again in each file', async () => {
+    const day = (date) => lines('player,time,id', ...[1, 2, 3].map((id) => `a,${date},${id}`));
+    const { game } = await load(day('2024-01-01'));
+    await expect(load(day('2024-01-02'), { game })).rejects.toThrow('3 of 3 rows repeat the id');
   });
 
   it('takes chosen columns in any case, and a name for the events', async () => {
@@ -415,6 +495,15 @@ describe('identity', () => {
     expect(await load(lines(...rows, 'a,2024-01-01,x', 'a,2024-01-01,y'), { game })).toMatchObject({
       stored: 2,
       duplicates: 3,
+    });
+  });
+
+  it('outlasts a column that changes type between two exports', async () => {
+    const rows = ['player,time,price,level', 'a,2024-01-01,NA,1.50'];
+    const { game } = await load(lines(...rows));
+    expect(await load(lines(...rows, 'b,2024-01-01,4.99,boss'), { game })).toMatchObject({
+      stored: 1,
+      duplicates: 1,
     });
   });
 

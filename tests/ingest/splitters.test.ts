@@ -41,6 +41,11 @@ describe('delimited text', () => {
     fc.assert(property, { seed: 2, numRuns: 500 });
   });
 
+  it('keeps the whole rows between two stray quotes', () => {
+    const rows = split('a,1,"hello\nb,2,x\nc,3,bye"\n', 50, 3);
+    expect(rows.map(({ cells }) => cells)).toEqual([null, ['b', '2', 'x'], ['c', '3', 'bye"']]);
+  });
+
   it('gives up only the row with a stray quote', () => {
     const rows = split('a,"open\nb,"fine"\nc,"two\nlines"\nd,5" disk\ne,"Ace" Jones\n', 7, 2);
     expect(rows.map(({ line, cells }) => [line, cells])).toEqual([

@@ -32,6 +32,7 @@ export function importCommand(): Command {
     .argument('<file...>', 'CSV, TSV, JSON or JSON Lines, gzipped or not')
     .addOption(gameOption())
     .option('--timezone <zone>', 'the time zone of a game that this import creates (default: UTC)')
+    .option('--file-timezone <zone>', "the zone of the file's times that name none (default: the game's)")
     .option(
       '--column <field=header>',
       'which column holds player, time, date, event, id, name or installedAt',

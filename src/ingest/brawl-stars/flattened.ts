@@ -1,6 +1,6 @@
 import type { Json } from '../../entities/json.js';
 import { looseName } from '../records.js';
-import { MISSING } from '../values/column-survey.js';
+import { MISSING } from '../values/missing.js';
 import { readWholeNumber } from '../values/numbers.js';
 import { parsePythonLiteral } from '../values/python-literal.js';
 

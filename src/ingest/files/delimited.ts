@@ -3,6 +3,9 @@ import { InputError } from '../../errors.js';
 /** No row is this long. A quote that stays open for so far was never going to close. */
 const MAX_ROW_CHARS = 1 << 21;
 
+/** A cell as Spark quotes it, with a backslash before each quote inside. */
+const BACKSLASHED = /^"[^"\\]*(?:\\.[^"\\]*)*"/;
+
 export interface DelimitedRow {
   /** Where the row begins, from 1. */
   line: number;
@@ -49,7 +52,7 @@ export class DelimitedSplitter {
         if (scan === 'needs more') break;
         if (
           scan !== 'open quote' &&
-          (scan.end === end || (this.width ?? scan.cells.length) === scan.cells.length)
+          (scan.end === end || this.isOneRow(text.slice(start, scan.end), scan.cells))
         ) {
           ({ cells, end } = scan);
           row = text.slice(start, end);
@@ -70,6 +73,16 @@ export class DelimitedSplitter {
       );
     }
     return rows;
+  }
+
+  /** Whether lines that a quote joins are one row, and not whole rows between two stray quotes. */
+  private isOneRow(text: string, cells: string[]): boolean {
+    const { width = cells.length } = this;
+    const lines = text.split('\n');
+    return (
+      cells.length === width &&
+      !(width > 2 && lines.length > 2 && lines.every((line) => line.split(this.delimiter).length === width))
+    );
   }
 
   private scanQuoted(text: string, start: number, firstLineEnd: number, isAll: boolean): Scan {
@@ -96,6 +109,11 @@ export class DelimitedSplitter {
           at = after;
         } else if (spansLines) {
           return 'open quote';
+        } else {
+          const escaped = BACKSLASHED.exec(text.slice(opening, lineEnd))?.[0] ?? '';
+          const end = opening + escaped.length;
+          if (end === lineEnd || text[end] === this.delimiter)
+            [cell, at] = [escaped.slice(1, -1).replace(/\\(["\\])/g, '$1'), end];
         }
       }
 

@@ -60,7 +60,8 @@ function jsonLayout(start: string): typeof jsonLines | undefined {
   if (!/^(?:\{\s*["}]|\[\s*[[{\]])/.test(content)) return undefined;
   // The first line may be the broken one, so the second can also show that each line is a value.
   const isLines =
-    content.startsWith('{') && content.split('\n', 2).some((line) => /^\{.*\},?\s*$/.test(line));
+    /^\{.*[^[\s]\s*$/.test(content.split('\n', 1)[0]!) &&
+    content.split('\n', 2).some((line) => /^\{.*\},?\s*$/.test(line));
   return isLines ? jsonLines : jsonDocuments;
 }
 
@@ -76,6 +77,7 @@ function jsonEntry(json: JsonText): Entry {
 async function* tableRows(chunks: AsyncIterable<string>, header: Header): AsyncGenerator<Entry[]> {
   const splitter = new DelimitedSplitter(header.delimiter);
   const width = (splitter.width = header.cells.length);
+  const headings = new Set(header.cells);
   const namedWidth = header.cells.findLastIndex(Boolean) + 1;
 
   // Files that were joined end to end repeat their header.
@@ -84,6 +86,16 @@ async function* tableRows(chunks: AsyncIterable<string>, header: Header): AsyncG
     (!cells || (cells.some(Boolean) && cells.some((cell, index) => cell !== header.cells[index])));
 
   function toEntry({ line, text, cells, isUnterminated }: DelimitedRow): Entry {
+    if (
+      width > 1 &&
+      cells?.length === width &&
+      cells.every((cell) => headings.has(cell)) &&
+      new Set(cells).size === headings.size
+    ) {
+      throw new InputError(
+        `Line ${line} is the header again, with its columns in another order. Import the parts as separate files.`,
+      );
+    }
     let fault: string | undefined;
     if (!cells) fault = 'A quote is opened and never closed.';
     else if (cells.length < namedWidth || (cells.length > width && cells.slice(width).some(Boolean))) {

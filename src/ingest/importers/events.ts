@@ -6,13 +6,15 @@ import {
   checkId,
   checkKey,
   eventRecord,
+  isNoId,
   looseName,
   quoted,
   RecordError,
   type EventRecord,
 } from '../records.js';
-import { flatReader, flatValues, type FlatRecord } from './flat-records.js';
+import { flatReader, type FlatRecord } from './flat-records.js';
 import type { FileLayout, Importer, ReadOptions } from './importer.js';
+import { flatValues } from './json-records.js';
 
 const FIELDS = {
   player: { isRequired: true, spellings: PLAYER },
@@ -22,9 +24,11 @@ const FIELDS = {
       'eventtime eventtimestamp occurredat',
       'timestamp',
       'datetime eventdatetime playedat battletime',
-      'time ts timeutc timestamputc timestampms unixtime epoch',
-      'createdat loggedat eventdate',
-      'date day',
+      'time ts timeutc timestamputc timestampms datetimeutc eventtimeutc unixtime epoch',
+      'loggedat eventdate',
+      // Beside a date, `created_at` may be the account's.
+      'createdat date',
+      'day',
     ],
   },
   /** For files that keep the date apart from the time of day. */
@@ -45,11 +49,12 @@ export function eventImporter(options: ReadOptions): Importer<EventRecord, Field
   }
   // With --event, a column called `name` or `type` is more likely the weapon's than the event's.
   const event = { spellings: FIELDS.event.spellings.slice(0, options.event === undefined ? undefined : 2) };
+  const mapping = new FieldMapping({ ...FIELDS, event }, options.columns ?? {});
 
   return {
     writer: eventWriter,
-    mapping: new FieldMapping({ ...FIELDS, event }, options.columns ?? {}),
-    namedValues: flatValues,
+    mapping,
+    namedValues: (value) => flatValues(value, mapping.hasPlayer),
 
     reader(layout, outcomes) {
       idColumn ??= layout.columns.id;
@@ -61,7 +66,7 @@ export function eventImporter(options: ReadOptions): Importer<EventRecord, Field
       }
       const tomorrow = Date.now() + MS_PER_DAY;
 
-      return flatReader(layout, outcomes, (record: FlatRecord<Field>) => {
+      return flatReader(layout, mapping, outcomes, (record: FlatRecord<Field>) => {
         const playerId = record.playerId();
         const time = timeOf(record, layout);
         if (time.getTime() > tomorrow)
@@ -74,16 +79,21 @@ export function eventImporter(options: ReadOptions): Importer<EventRecord, Field
           checkKey("event's name", name),
           time,
           record.properties(),
-          id === undefined ? id : checkId("event's id", id),
+          isNoId(id) ? undefined : checkId("event's id", id),
         );
       });
     },
 
     // A column called `id` or `event_id` may be the item's or the event type's. Trusting it would drop rows as replays.
-    async review(db, staging, warn) {
-      const reused = idColumn === undefined ? 0 : await countReusedIds(db, await staging.incoming());
+    async review(db, staging, game, warn) {
+      // A message that is sent again may differ in its properties, but two rows with one bare `id` are two things.
+      const byContent = looseName(idColumn ?? '') === 'id';
+      const reused =
+        idColumn === undefined
+          ? 0
+          : await countReusedIds(db, await staging.incoming(), game?.id ?? null, byContent);
       if (reused === 0) return;
-      const finding = `In the column ${quoted(idColumn)}, ${reused} of ${staging.size} rows repeat the id of a player's event of another time or name`;
+      const finding = `In the column ${quoted(idColumn)}, ${reused} of ${staging.size} rows repeat the id of a different event of their player`;
       if (options.columns?.id === undefined && reused > 2 && reused > staging.size / 20) {
         throw new InputError(
           `${finding}. If it is not the event's id, pass --column id= to keep it as a property. ` +

@@ -1,51 +1,13 @@
 import type { Json, Properties } from '../../entities/json.js';
 import { asTagIfOne } from '../brawl-stars/tags.js';
+import { BAG, type FieldMapping } from '../field-mapping.js';
 import type { Entry } from '../files/input-file.js';
-import { isObject, parseJson } from '../files/parse-json.js';
+import { isObject } from '../files/parse-json.js';
 import type { Outcomes } from '../outcomes.js';
-import { checkId, looseName, quoted, RecordError } from '../records.js';
+import { checkId, isNoId, looseName, quoted, RecordError } from '../records.js';
+import { parsePythonLiteral } from '../values/python-literal.js';
 import type { EntryReader, FileLayout, NamedValues } from './importer.js';
-
-/** APIs wrap a list of records in an object under one of these. */
-const LISTS = ['items', 'events', 'batch', 'data', 'players', 'rows', 'records', 'results'];
-
-/** What is under one of these is a property by its own name: `properties.level` is `level`. */
-const BAG = /^(?:properties|attributes|traits|event_properties)(?:\.|$)/i;
-
-/** The records in a JSON value: itself, or the list that it wraps. */
-function recordsIn(value: Json): Json[] {
-  if (Array.isArray(value)) return value;
-  if (!isObject(value)) return [value];
-  // An event may have a list of items too, but then it also has a player, a time and a name.
-  const isRecord = Object.keys(value).some((key) =>
-    /(^|_)(id|tag)$|[a-z](Id|Tag)$|^(player|user|device)$/.test(key),
-  );
-  const list = isRecord ? undefined : LISTS.map((key) => value[key]).find(Array.isArray);
-  return (list as Json[] | undefined) ?? [value];
-}
-
-/** Nested objects give dotted names, as they do when pandas flattens them. */
-function flatten(
-  object: Record<string, Json>,
-  prefix = '',
-  into = { names: [] as string[], values: [] as Json[] },
-): NamedValues {
-  for (const [key, value] of Object.entries(object)) {
-    if (isObject(value)) {
-      flatten(value, `${prefix}${key}.`, into);
-    } else {
-      into.names.push(prefix + key.trim());
-      into.values.push(value);
-    }
-  }
-  return into;
-}
-
-export function flatValues(value: Json): NamedValues[] {
-  return recordsIn(value)
-    .filter(isObject)
-    .map((record) => flatten(record));
-}
+import { flatten, recordsIn } from './json-records.js';
 
 /** One record of an event log or a player table, whether it came as a row or as JSON. */
 export class FlatRecord<Field extends string> {
@@ -62,7 +24,15 @@ export class FlatRecord<Field extends string> {
   }
 
   playerId(): string {
-    const id = checkId('player id', this.field('player'));
+    const given = this.field('player');
+    const other = isNoId(given) && this.shape.otherPlayerPlaces.find((place) => !isNoId(this.values[place]));
+    if (typeof other === 'number') {
+      const column = this.shape.names[other]!;
+      throw new RecordError(
+        `The player id is missing. To go by ${quoted(column)} instead, pass --column player=${column}.`,
+      );
+    }
+    const id = checkId('player id', given);
     return this.shape.playerIsTag ? asTagIfOne(id) : id;
   }
 
@@ -77,8 +47,8 @@ export class FlatRecord<Field extends string> {
         setProperty(properties, Object.hasOwn(properties, name) ? column : name, value);
         continue;
       }
-      // The bag itself, as JSON inside a string.
-      const bag = typeof value === 'string' && value.startsWith('{') ? parseJson(value) : undefined;
+      // The bag itself, as JSON or a Python dict inside a string.
+      const bag = typeof value === 'string' && value.startsWith('{') ? parsePythonLiteral(value) : undefined;
       const inner = isObject(bag) ? flatten(bag) : { names: [column], values: [value] };
       inner.names.forEach((key, index) => {
         setProperty(
@@ -104,10 +74,16 @@ interface Shape {
   names: readonly string[];
   places: Map<string, number>;
   playerIsTag: boolean;
+  /** Columns that could have been the player's, such as a device's id beside an account's. */
+  otherPlayerPlaces: number[];
   properties: { place: number; column: string; name: string }[];
 }
 
-function shapeOf(names: readonly string[], columns: Partial<Record<string, string>>): Shape {
+function shapeOf(
+  names: readonly string[],
+  columns: Partial<Record<string, string>>,
+  mapping: Pick<FieldMapping<string>, 'hasPlayer'>,
+): Shape {
   const loose = names.map(looseName);
   const placeOf = (column = ''): number =>
     names.includes(column) ? names.indexOf(column) : loose.indexOf(looseName(column));
@@ -118,23 +94,35 @@ function shapeOf(names: readonly string[], columns: Partial<Record<string, strin
   );
   // Plain names go first, so that it is the one from the bag that keeps its prefix when two collide.
   const properties = others.sort((a, b) => Number(BAG.test(a.column)) - Number(BAG.test(b.column)));
-  return { names, places, playerIsTag: looseName(columns.player ?? '').endsWith('tag'), properties };
+  const otherPlayerPlaces = others
+    .filter(({ column }) => mapping.hasPlayer([column]))
+    .map(({ place }) => place);
+  return {
+    names,
+    places,
+    otherPlayerPlaces,
+    playerIsTag: looseName(columns.player ?? '').endsWith('tag'),
+    properties,
+  };
 }
 
 /** Reads entries as flat records, and hands each to `make`. */
 export function flatReader<Row, Field extends string>(
   layout: FileLayout<Field | 'player'>,
+  mapping: FieldMapping<Field | 'player'>,
   outcomes: Outcomes<Row>,
   make: (record: FlatRecord<Field>) => Row,
 ): EntryReader {
-  let shape = shapeOf(layout.tableColumns ?? [], layout.columns);
+  const rowShape = shapeOf(layout.tableColumns ?? [], layout.columns, mapping);
+  // JSON records come in a few shapes, one for each kind of event.
+  const shapes = new Map<string, Shape>();
 
   function readObject(value: Json): void {
     if (!isObject(value)) throw new RecordError(`Expected an object, but found ${quoted(value)}.`);
     const { names, values } = flatten(value);
-    if (names.length !== shape.names.length || names.some((name, place) => name !== shape.names[place])) {
-      shape = shapeOf(names, layout.columns);
-    }
+    const signature = names.join('\0');
+    const shape = shapes.get(signature) ?? shapeOf(names, layout.columns, mapping);
+    if (shapes.size < 1000) shapes.set(signature, shape);
     outcomes.accept(make(new FlatRecord(layout, shape, values)));
   }
 
@@ -142,11 +130,11 @@ export function flatReader<Row, Field extends string>(
     read(entry: Entry) {
       if (layout.tableColumns) {
         outcomes.attempt(entry, () => {
-          outcomes.accept(make(new FlatRecord(layout, shape, entry.value as string[])));
+          outcomes.accept(make(new FlatRecord(layout, rowShape, entry.value as string[])));
         });
         return;
       }
-      for (const record of recordsIn(entry.value ?? null)) {
+      for (const record of recordsIn(entry.value ?? null, mapping.hasPlayer)) {
         outcomes.attempt(
           entry,
           () => {

@@ -1,3 +1,4 @@
+import type { Game } from '../../entities/game.js';
 import type { Json } from '../../entities/json.js';
 import type { Db } from '../../store/database.js';
 import type { Staging } from '../../store/write/staging.js';
@@ -15,6 +16,8 @@ export interface ReadOptions {
   event?: string;
   player?: string;
   encoding?: string;
+  /** The zone of the times that name none, if it is not the game's. */
+  fileTimezone?: string;
   dateOrder?: DateOrder;
   decimalMark?: DecimalMark;
   skipCustomMaps?: boolean;
@@ -51,5 +54,5 @@ export interface Importer<Row, Field extends string = string> {
   namedValues(value: Json): NamedValues[];
   reader(layout: FileLayout<Field>, outcomes: Outcomes<Row>): EntryReader;
   /** A last look at all the records before any is stored. It may warn, or throw to refuse them. */
-  review?(db: Db, staging: Staging<Row>, warn: (warning: string) => void): Promise<void>;
+  review?(db: Db, staging: Staging<Row>, game: Game | null, warn: (warning: string) => void): Promise<void>;
 }

@@ -2,9 +2,10 @@ import { playerWriter } from '../../store/write/player-writer.js';
 import { asTagIfOne } from '../brawl-stars/tags.js';
 import { FieldMapping, PLAYER } from '../field-mapping.js';
 import { checkKey, looseName, RecordError, type PlayerRecord } from '../records.js';
-import { MISSING } from '../values/column-survey.js';
-import { flatReader, flatValues, type FlatRecord } from './flat-records.js';
+import { MISSING } from '../values/missing.js';
+import { flatReader, type FlatRecord } from './flat-records.js';
 import type { Importer, ReadOptions } from './importer.js';
+import { flatValues } from './json-records.js';
 
 const FIELDS = {
   player: { isRequired: true, spellings: [...PLAYER.slice(0, -1), 'id', ...PLAYER.slice(-1)] },
@@ -26,13 +27,14 @@ const CLAN_TAGS = ['clubtag', 'clantag'];
 
 /** Brawl Stars profiles, and any table with a row for each player. */
 export function playerImporter(options: ReadOptions): Importer<PlayerRecord, Field> {
+  const mapping = new FieldMapping(FIELDS, options.columns ?? {});
   return {
     writer: playerWriter,
-    mapping: new FieldMapping(FIELDS, options.columns ?? {}),
-    namedValues: flatValues,
+    mapping,
+    namedValues: (value) => flatValues(value, mapping.hasPlayer),
 
     reader: (layout, outcomes) =>
-      flatReader(layout, outcomes, (record: FlatRecord<Field>) => {
+      flatReader(layout, mapping, outcomes, (record: FlatRecord<Field>) => {
         const playerId = record.playerId();
         if (layout.tableColumns && /^(Grand )?(Totals?|TOTALS?):?$/.test(playerId)) {
           throw new RecordError('The row is a total, not a player.');

@@ -1,11 +1,9 @@
+import { MISSING } from './missing.js';
 import { readNumber, type DecimalMark } from './numbers.js';
 import { provenOrder, type DateOrder } from './times.js';
 
 /** `mixed` is for a column with nothing to judge by, whose cells are typed one by one. */
 export type CellType = 'number' | 'boolean' | 'text' | 'mixed';
-
-/** These mean "no value" among numbers or booleans. Among words, `NA` may well be North America. */
-export const MISSING = /^(?:n\/?a|<na>|nan|nat|null|none|nil|undefined|-|–|—|\\N|#[A-Z/0]+[!?]?)$/i;
 
 /** As spreadsheets write them in English, German, French, Spanish and Portuguese. */
 export const BOOLEAN = /^(?:(true|wahr|vrai|verdadero|verdadeiro)|false|falsch|faux|falso)$/i;
@@ -21,6 +19,8 @@ export class ColumnSurvey {
   readonly decimalMarks = new Set<DecimalMark>();
   readonly dateOrders = new Set<DateOrder>();
 
+  /** The first and last parts of dates such as `24/01/05`. */
+  private readonly shortDateEnds = [new Set<string>(), new Set<string>()] as const;
   private cells = 0;
   private numbers = 0;
   private booleans = 0;
@@ -44,7 +44,16 @@ export class ColumnSurvey {
     } else {
       const order = provenOrder(cell);
       if (order) this.dateOrders.add(order);
+      /^(\d\d)[/.]\d\d?[/.](\d\d)\b/
+        .exec(cell)
+        ?.slice(1)
+        .forEach((part, end) => this.shortDateEnds[end]!.add(part));
     }
+  }
+
+  /** Dates without a long year whose last part varies more than their first, as a day does more than a year. */
+  get mayBeYearFirst(): boolean {
+    return this.shortDateEnds[1].size > this.shortDateEnds[0].size;
   }
 
   /** Text that the user may well take for numbers. */

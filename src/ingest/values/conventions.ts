@@ -1,10 +1,11 @@
 import type { Json } from '../../entities/json.js';
 import { InputError } from '../../errors.js';
-import { quoted } from '../records.js';
-import { BOOLEAN, ColumnSurvey, MISSING, type CellType } from './column-survey.js';
+import { looseName, quoted } from '../records.js';
+import { BOOLEAN, ColumnSurvey, type CellType } from './column-survey.js';
+import { MISSING } from './missing.js';
 import { readNumber, type DecimalMark } from './numbers.js';
 import { readTime, type DateOrder, type TimeContext } from './times.js';
-import type { ZoneClock } from './zone-clock.js';
+import { ZoneClock } from './zone-clock.js';
 
 /** A value has two readings, and what has been seen of the file doesn't say which. */
 export class AmbiguityError extends InputError {}
@@ -33,7 +34,11 @@ export class Conventions {
   time(column: string, value: Json | undefined): Date {
     let context = this.timeContexts.get(column);
     if (!context) {
-      context = { clock: this.options.clock, dateOrder: (date) => this.dateOrder(column, date) };
+      const saysUtc = /(utc|gmt)$/.test(looseName(column));
+      context = {
+        clock: saysUtc ? new ZoneClock('UTC') : this.options.clock,
+        dateOrder: (date) => this.dateOrder(column, date),
+      };
       this.timeContexts.set(column, context);
     }
     return readTime(value, context);
@@ -45,7 +50,7 @@ export class Conventions {
     const type = this.typeOf(column);
     if (type === 'text') return cell;
     if (type !== 'boolean' && /^-?(?:0|[1-9]\d{0,14})$/.test(cell)) return Number(cell);
-    if (MISSING.test(cell)) return type === 'mixed' ? cell : undefined;
+    if (MISSING.test(cell)) return type === 'mixed' && /^(NA|None)$/.test(cell) ? cell : undefined;
 
     const boolean = type === 'number' ? null : BOOLEAN.exec(cell);
     if (boolean) return boolean[1] !== undefined;
@@ -81,11 +86,7 @@ export class Conventions {
     if (withPoint === undefined || withComma === undefined || withPoint === withComma)
       return withPoint ?? withComma;
 
-    const numeric = [...this.surveys.values()].filter((survey) => survey.type === 'number');
-    const mark =
-      only(this.survey(column).decimalMarks) ??
-      (cell.includes('.') && this.options.delimiter === ',' ? '.' : undefined) ??
-      only(new Set(numeric.flatMap((survey) => [...survey.decimalMarks])));
+    const mark = this.decimalMarkOf(column, cell);
     if (mark) return readings[mark];
     throw new AmbiguityError(
       `${quoted(cell)} in the column ${quoted(column)} could be ${withPoint} or ${withComma}. ` +
@@ -93,11 +94,22 @@ export class Conventions {
     );
   }
 
+  private decimalMarkOf(column: string, cell: string): DecimalMark | undefined {
+    const { delimiter } = this.options;
+    const own = only(this.survey(column).decimalMarks);
+    if (own) return own;
+    if (cell.includes('.') && delimiter === ',') return '.';
+    const others = [...this.surveys.values()].filter((survey) => survey.type === 'number');
+    const mark = only(new Set(others.flatMap((survey) => [...survey.decimalMarks])));
+    // Semicolons suggest decimal commas, and another column's point may be only a version's.
+    return mark === '.' && delimiter === ';' ? undefined : mark;
+  }
+
   private dateOrder(column: string, date: string): DateOrder {
     if (this.options.dateOrder) return this.options.dateOrder;
-    const { dateOrders } = this.survey(column);
+    const { dateOrders, mayBeYearFirst } = this.survey(column);
     const advice = 'Give the order of day and month with --date-order dmy or --date-order mdy';
-    if (/^\d\d-\d\d-\d\d$/.test(date))
+    if (mayBeYearFirst || /^\d\d-\d\d-\d\d$/.test(date))
       throw new InputError(`The date ${date} doesn't show its year. ${advice}, or ymd.`);
     if (dateOrders.size > 1) {
       throw new InputError(

@@ -39,15 +39,28 @@ export const eventWriter: Writer<EventRecord> = {
     ),
 };
 
-/** Counts the incoming events that share a player and an id with an event of another name or time. */
-export async function countReusedIds(db: Db, incoming: Sql): Promise<number> {
+/**
+ * Counts the incoming events whose player and id belong to an earlier event, incoming or stored, of another name or
+ * time. `byContent` counts other properties too.
+ */
+export async function countReusedIds(
+  db: Db,
+  incoming: Sql,
+  gameId: number | null,
+  byContent: boolean,
+): Promise<number> {
+  const content = sql`name, occurred_at, CASE WHEN ${byContent} THEN properties END AS properties`;
   const { reused } = await queryOne<{ reused: number }>(
     db,
-    sql`SELECT coalesce(sum(others), 0)::bigint AS reused FROM (
-          SELECT count(*) - 1 AS others FROM ${incoming} incoming WHERE has_own_id
-          GROUP BY player_id, event_id
-          HAVING min(occurred_at) <> max(occurred_at) OR min(name) <> max(name)
-        ) ids`,
+    sql`WITH identified AS (SELECT * FROM ${incoming} incoming WHERE has_own_id),
+        versions AS (
+          SELECT player_id, event_id, ${content} FROM identified
+          UNION
+          SELECT player_id, event_id, ${content} FROM events
+          WHERE game_id = ${gameId} AND (player_id, event_id) IN (SELECT player_id, event_id FROM identified)
+        )
+        SELECT coalesce(sum(others), 0)::bigint AS reused
+        FROM (SELECT count(*) - 1 AS others FROM versions GROUP BY player_id, event_id) ids`,
   );
   return reused;
 }

@@ -1,0 +1,40 @@
+import type { Json } from '../../entities/json.js';
+import { isObject } from '../files/parse-json.js';
+import type { NamedValues } from './importer.js';
+
+/** APIs wrap a list of records in an object under one of these. */
+const LISTS = ['items', 'events', 'batch', 'data', 'players', 'rows', 'records', 'results'];
+
+/**
+ * The records in a JSON value: itself, or the list that it wraps. An event may have a list of items too, and is
+ * told from a wrapper by having a player.
+ */
+export function recordsIn(value: Json, hasPlayer: (names: readonly string[]) => boolean): Json[] {
+  if (Array.isArray(value)) return value;
+  if (!isObject(value)) return [value];
+  const list = LISTS.map((key) => value[key]).find((each) => Array.isArray(each));
+  return list && !hasPlayer(flatten(value).names) ? list : [value];
+}
+
+/** Nested objects give dotted names, as they do when pandas flattens them. */
+export function flatten(
+  object: Record<string, Json>,
+  prefix = '',
+  into = { names: [] as string[], values: [] as Json[] },
+): NamedValues {
+  for (const [key, value] of Object.entries(object)) {
+    if (isObject(value)) {
+      flatten(value, `${prefix}${key}.`, into);
+    } else {
+      into.names.push(prefix + key.trim());
+      into.values.push(value);
+    }
+  }
+  return into;
+}
+
+export function flatValues(value: Json, hasPlayer: (names: readonly string[]) => boolean): NamedValues[] {
+  return recordsIn(value, hasPlayer)
+    .filter(isObject)
+    .map((record) => flatten(record));
+}
