@@ -27,6 +27,7 @@ export class CreateSummaries1797724800001 implements MigrationInterface {
         version            bigint NOT NULL,
         start_day          date,
         start_is_uncertain boolean NOT NULL,
+        first_log_was_full boolean NOT NULL,
         player_id          text COLLATE "C" NOT NULL,
         preferred_mode     text COLLATE "C",
         active_days        date[] NOT NULL,

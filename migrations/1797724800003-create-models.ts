@@ -20,6 +20,15 @@ export class CreateModels1797724800003 implements MigrationInterface {
         PRIMARY KEY (game_id, feature_set_id, player_id)
       );
 
+      -- What a name has handed out. It outlasts deleted versions, so that no number or key gets a second meaning.
+      CREATE TABLE model_names (
+        game_id      integer NOT NULL REFERENCES games ON DELETE CASCADE,
+        name         text COLLATE "C" NOT NULL,
+        last_version integer NOT NULL,
+        last_key     integer NOT NULL,
+        PRIMARY KEY (game_id, name)
+      );
+
       CREATE TABLE models (
         id                integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
         game_id           integer NOT NULL REFERENCES games ON DELETE CASCADE,
@@ -89,7 +98,7 @@ export class CreateModels1797724800003 implements MigrationInterface {
   async down(runner: QueryRunner): Promise<void> {
     await runner.query(`
       DROP VIEW player_segments;
-      DROP TABLE schedules, segment_labels, segments, models, feature_values, feature_sets;
+      DROP TABLE schedules, segment_labels, segments, models, model_names, feature_values, feature_sets;
     `);
   }
 }

@@ -46,6 +46,10 @@ export class PlayerSummary {
   @Column('boolean')
   startIsUncertain!: boolean;
 
+  /** The player's first battle is uncertain in that way, even if an install or an event fixes their start. */
+  @Column('boolean')
+  firstLogWasFull!: boolean;
+
   @Column('text', { nullable: true })
   preferredMode!: string | null;
 

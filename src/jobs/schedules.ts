@@ -22,6 +22,12 @@ export function nextRun(cron: string, timezone: string): Date {
   const fault = `${JSON.stringify(cron)} is not a schedule. It takes five fields, such as "0 4 * * 1" for 04:00 on Mondays.`;
   if (cron.length > 200 || cron.trim().split(/\s+/).length !== 5 || !validate(cron))
     throw new InputError(fault);
+  const [, , dayOfMonth, , weekday] = cron.trim().split(/\s+/);
+  if (dayOfMonth !== '*' && weekday !== '*') {
+    throw new InputError(
+      'Give a schedule days of the month or days of the week. With both, cron programs disagree on what is meant.',
+    );
+  }
 
   // node-cron gives the next time only of a task that is running, so one runs for this instant.
   const task = createTask(cron, () => undefined, { timezone });

@@ -13,7 +13,8 @@ export class SharedLoaders {
   /** Keys that come with the same `question`, by identity, are one batch. */
   load<Value>(question: object, key: string, batch: Batch<Value>): Promise<Value> {
     // Postgres would refuse it, and with it everyone else's keys.
-    if (key.includes('\0')) throw new InputError('Text may not contain the character U+0000.');
+    if (key.includes('\0'))
+      return Promise.reject(new InputError('Text may not contain the character U+0000.'));
     let loader = this.waiting.get(question);
     if (!loader) {
       const batchScheduleFn = (dispatch: () => void): void => {

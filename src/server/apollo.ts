@@ -1,7 +1,7 @@
 import { ApolloServer, type ApolloServerPlugin } from '@apollo/server';
 import * as disabled from '@apollo/server/plugin/disabled';
 import { OperationTypeNode } from 'graphql';
-import { ComebackError } from '../errors.js';
+import { ComebackError, InputError } from '../errors.js';
 import { log } from '../log.js';
 import type { Context } from '../resolvers/context.js';
 import { createSchema } from '../resolvers/schema.js';
@@ -22,6 +22,7 @@ const gatekeeper: ApolloServerPlugin<Context> = {
         if (!operation) return Promise.resolve();
         const operationName = operation.name?.value;
         try {
+          if (!schema.getRootType(operation.operation)) throw new InputError('There are no subscriptions.');
           checkScopes(schema, document, operationName ?? '', contextValue.principal);
           checkCost(schema, { query: document, operationName, variables: request.variables });
           return Promise.resolve();

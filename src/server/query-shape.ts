@@ -16,7 +16,7 @@ export function queryShapeChecker(): (query: unknown, variables: unknown) => voi
   let chars = 0;
 
   return (query, variables) => {
-    checkNesting(variables, LIMITS.variableDepth);
+    checkNesting(typeof variables === 'string' ? parsedIfJson(variables) : variables, LIMITS.variableDepth);
     if (typeof query !== 'string' || passed.has(query)) return;
     const document = parseWithinLimits(query);
     if (document) checkDocument(document);
@@ -82,6 +82,15 @@ function checkDocument({ definitions }: DocumentNode): void {
       }
     };
     walk(definition.selectionSet, '', 1, []);
+  }
+}
+
+/** A GET request's variables are still text. If they aren't JSON, the GraphQL server says so. */
+function parsedIfJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
   }
 }
 

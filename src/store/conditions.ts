@@ -5,6 +5,8 @@ import { InputError, LimitError } from '../errors.js';
 import { storableJson } from './write/copy-text.js';
 
 const MAX_CONDITIONS = 50;
+/** Text that counts as a number, for both JavaScript and Postgres. */
+const DECIMAL = '^-?(?:0|[1-9][0-9]{0,29})(?:[.][0-9]{1,30})?$';
 const COMPARISONS = { LT: '<', LTE: '<=', GT: '>', GTE: '>=' } as const;
 
 /** What a condition's `field` can name on one kind of row. */
@@ -67,9 +69,8 @@ function test(field: Sql, condition: Condition): Sql {
     default: {
       if (typeof value !== 'string' && typeof value !== 'number') throw misuse('a number or text');
       const sign = raw(COMPARISONS[op]);
-      const number = typeof value === 'number' ? value : twinOf(value);
-      const asNumbers =
-        typeof number === 'number' ? sql`${numberIn(field)} ${sign} ${number}::numeric` : sql`NULL`;
+      const isNumber = typeof value === 'number' || new RegExp(DECIMAL).test(value);
+      const asNumbers = isNumber ? sql`${numberIn(field)} ${sign} ${value}::numeric` : sql`NULL`;
       const asTexts =
         typeof value === 'string'
           ? sql`jsonb_typeof(${field}) = 'string' AND ${text} ${sign} ${value}::text`
@@ -83,7 +84,7 @@ function test(field: Sql, condition: Condition): Sql {
 export function numberIn(value: Sql): Sql {
   return sql`CASE jsonb_typeof(${value})
     WHEN 'number' THEN (${value})::numeric
-    WHEN 'string' THEN substring(${value} #>> '{}' FROM '^-?(?:0|[1-9][0-9]{0,29})(?:[.][0-9]{1,30})?$')::numeric
+    WHEN 'string' THEN substring(${value} #>> '{}' FROM ${DECIMAL}::text)::numeric
   END`;
 }
 

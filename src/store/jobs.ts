@@ -70,7 +70,7 @@ const ABANDONED = sql`status = 'RUNNING' AND heartbeat_at < now() - make_interva
 
 /**
  * Takes the oldest job of one of these names that is waiting, or whose runner has died. A job waits while one of its name is running
- * for its game, since it would only queue on that one's lock and hold a runner meanwhile.
+ * for its game, as a refresh does for a rebuild, since it would only queue on that one's lock and hold a runner meanwhile.
  */
 export async function claimJob(db: Db, names: readonly string[]): Promise<Job | undefined> {
   const [job] = await query<Job>(
@@ -83,7 +83,8 @@ export async function claimJob(db: Db, names: readonly string[]): Promise<Job | 
             AND name = ANY(${names})
             AND NOT EXISTS (
               SELECT FROM jobs
-              WHERE (game_id, name) = (waiting.game_id, waiting.name) AND status = 'RUNNING' AND NOT (${ABANDONED})
+              WHERE game_id = waiting.game_id AND (name = waiting.name OR (name, waiting.name) = ('rebuild', 'refresh'))
+                AND status = 'RUNNING' AND NOT (${ABANDONED})
             )
           ORDER BY position LIMIT 1 FOR UPDATE SKIP LOCKED
         )

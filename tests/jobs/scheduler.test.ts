@@ -100,6 +100,13 @@ it('a request joins the equal one that waits, and waits for the one that runs', 
   expect((await claimJob(database.db, ['refresh'])).id).toBe(first.id);
 });
 
+it("a refresh waits for its game's rebuild, and another game's goes ahead", async () => {
+  const [busy, other] = [await database.newGame(), await database.newGame()];
+  await startJob(database.db, { gameId: busy.id, name: 'rebuild' });
+  for (const game of [busy, other]) await enqueueJob(database.db, { gameId: game.id, name: 'refresh' });
+  expect(await claimJob(database.db, ['refresh'])).toMatchObject({ gameId: other.id });
+});
+
 it("a dead runner's job is run again, three times at most, and the dead runner can't finish it", async () => {
   const game = await database.newGame();
   const job = await startJob(database.db, { gameId: game.id, name: 'refresh' });

@@ -156,6 +156,10 @@ describe('a start', () => {
     ]);
     expect((await retention(game, { started: { to: '2023-12-31' } })).warnings).toEqual([]);
 
+    expect((await retention(game, { startedBy: { modes: ['gemGrab'] } })).warnings).toEqual([
+      expect.stringMatching(/^2 of 3 /),
+    ]);
+
     // The materialized table keeps the same count.
     const warnings = async () => (await server.game(game, 'retention { warnings }')).retention.warnings;
     expect(await warnings()).toEqual([expect.stringMatching(/^1 of 3 /)]);
@@ -366,8 +370,9 @@ describe('groups of players', () => {
   });
 
   it('are refused as a breakdown when there are too many', async () => {
-    const crowd = await gameWith(many(501, 'p', '2024-01-01'));
+    const crowd = await gameWith([...many(501, 'p', '2024-01-01'), 'late,2024-01-02']);
     const input = { breakdown: { by: 'PROPERTY', name: '$player' } };
+    expect((await retention(crowd, { ...input, started: { from: '2024-01-02' } })).series).toHaveLength(1);
     expect(await server.refusal(QUERY, { game: crowd, input })).toMatch(
       /^LIMIT_EXCEEDED: "\$player" has over 500 values/,
     );

@@ -219,6 +219,7 @@ describe('conditions', () => {
     ['vip', 'EQ', 'false', 'b'],
     ['level', 'NE', 9, 'bcd'],
     ['level', 'GT', 9, 'b'],
+    ['level', 'GT', '9.50', 'bc'],
     ['gold', 'GT', 20, 'd'],
     ['gold', 'GT', '20', 'd'],
     ['code', 'GT', 1, ''],

@@ -190,6 +190,18 @@ describe('versions', () => {
     ]);
   });
 
+  it('never give the number or the keys of a deleted one to another', async () => {
+    const game = await load(THREE_KINDS);
+    await train(game, BY_GOLD);
+    const second = await train(game);
+    await server.ask(`mutation { deleteModel(id: "${second.id}") }`);
+    const third = await train(game);
+    expect([second, third].map(({ version, segments }) => [version, segments[1].key])).toEqual([
+      [2, 's3'],
+      [3, 's4'],
+    ]);
+  });
+
   it('can be compared, and deleted with all their rows, the champion last', async () => {
     const game = await load(THREE_KINDS);
     const [first, second] = [await train(game), await train(game, BY_GOLD)];

@@ -50,6 +50,12 @@ it.each([
     JSON.parse(`${'{"a":'.repeat(40)}1${'}'.repeat(40)}`),
     'variables nested over 32',
   ],
+  [
+    'scans',
+    inGame(`cohorts { ${times(20, (n) => `a${n}: players(first: 0) { totalCount }`)} }`),
+    {},
+    "The query's cost is",
+  ],
   ['cost, through a variable', NESTED, { n: 1000 }, "The query's cost is"],
   [
     'ids',
@@ -119,6 +125,7 @@ it('shows a client neither SQL nor a stack trace', async () => {
 it.each([
   ['{"query": ', 400],
   ['{}', 400],
+  ['{"query": "subscription { x }"}', 400],
   ['{"query": "{ games {"}', 400],
   ['{"query": "{ nothing }"}', 400],
   ['{"query": "{ ...A } fragment A on Query { ...A }"}', 400],

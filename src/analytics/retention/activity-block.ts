@@ -15,6 +15,8 @@ export interface ActivityBlock {
   start: Uint16Array;
   /** By player: 1 where the start is only the oldest battle of a full log. */
   startIsUncertain: Uint8Array;
+  /** By player: 1 where the first battle is that, whatever came before it. */
+  firstLogWasFull: Uint8Array;
   /** The kinds that occur. Kind `k` of them has the runs from `firstRun[k]` up to `firstRun[k + 1]`. */
   kinds: Int32Array;
   firstRun: Int32Array;
@@ -42,6 +44,7 @@ const AGES = 0x10000;
 export class ActivityBlockBuilder {
   private readonly start: Uint16Array;
   private readonly startIsUncertain: Uint8Array;
+  private readonly firstLogWasFull: Uint8Array;
   private readonly isReplaced: Uint8Array;
   /** By kind and age, each new entry's player and count in turn. */
   private readonly runs = new Map<number, number[]>();
@@ -53,13 +56,15 @@ export class ActivityBlockBuilder {
   ) {
     this.start = earlier?.start.slice() ?? new Uint16Array(players);
     this.startIsUncertain = earlier?.startIsUncertain.slice() ?? new Uint8Array(players);
+    this.firstLogWasFull = earlier?.firstLogWasFull.slice() ?? new Uint8Array(players);
     this.isReplaced = new Uint8Array(players);
   }
 
   /** Forgets the player's history. `addActivity` then gives all of it, before the next player is begun. */
-  beginPlayer(player: number, start: Day, isUncertain: boolean): void {
+  beginPlayer(player: number, start: Day, isUncertain: boolean, firstLogWasFull: boolean): void {
     this.start[player] = start;
     this.startIsUncertain[player] = Number(isUncertain);
+    this.firstLogWasFull[player] = Number(firstLogWasFull);
     this.isReplaced[player] = 1;
   }
 
@@ -70,7 +75,7 @@ export class ActivityBlockBuilder {
   }
 
   build(): ActivityBlock {
-    const { earlier, runs, isReplaced, start, startIsUncertain } = this;
+    const { earlier, runs, isReplaced, start, startIsUncertain, firstLogWasFull } = this;
     const earlierRuns = new Map<number, number>();
     earlier?.kinds.forEach((kind, index) => {
       for (let run = earlier.firstRun[index]!; run < earlier.firstRun[index + 1]!; run++) {
@@ -107,6 +112,7 @@ export class ActivityBlockBuilder {
     return {
       start,
       startIsUncertain,
+      firstLogWasFull,
       kinds: Int32Array.from(firstRuns, kindOf),
       firstRun: Int32Array.from([...firstRuns, keys.length]),
       age: Uint16Array.from(keys, (key) => key % AGES),

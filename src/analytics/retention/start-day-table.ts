@@ -63,7 +63,7 @@ export class StartDayTable {
   }
 
   get bytes(): number {
-    return this.cellsUsed * Float64Array.BYTES_PER_ELEMENT;
+    return this.cellsUsed * Float64Array.BYTES_PER_ELEMENT + this.rows.byteLength;
   }
 
   /** Begins a block: finds each player's row, and counts them into its size. */

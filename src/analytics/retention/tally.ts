@@ -16,6 +16,8 @@ export interface TallyPlan {
   started: Span;
   /** By kind id, 1 where such an activity starts a player. Null keeps the block's own starts. */
   startedBy: Uint8Array | null;
+  /** `startedBy` takes only battles. */
+  startsWithBattle: boolean;
   /** By kind id, 1 where such an activity counts as a return. Null counts all. */
   returnedBy: Uint8Array | null;
   /** Actions take a pass over every entry. Without it they are left at 0. */
@@ -63,7 +65,7 @@ export class RetentionTally {
     if (this.plan.startedBy) this.findFirstDays(block, runsOf(block, this.plan.startedBy));
     else startOf.set(block.start);
     this.returnRuns = runsOf(block, this.returnKinds);
-    table.place(series, startOf, block.startIsUncertain);
+    table.place(series, startOf, this.plan.startsWithBattle ? block.firstLogWasFull : block.startIsUncertain);
 
     for (const group of this.points) {
       this.countReturns(block, group, table.layout.points + group.first);

@@ -24,15 +24,18 @@ export function groupWindows(all: readonly Span[]): WindowGroup[] {
   return Array.from({ length: Math.ceil(all.length / BITS) }, (_, group) => {
     const windows = all.slice(group * BITS, (group + 1) * BITS);
     const length = 2 + Math.max(...windows.map(({ from, to }) => (Number.isFinite(to) ? to : from)));
-    const bitsAt = new Int32Array(length).map((_, offset) =>
-      windows.reduce(
-        (bits, { from, to }, bit) => (from <= offset && offset <= to ? bits | (1 << bit) : bits),
-        0,
-      ),
-    );
-    const nextAt = new Uint8Array(length).map(
-      (_, offset) => windows.filter(({ from }) => from < offset).length,
-    );
+    const bitsAt = new Int32Array(length);
+    const nextAt = new Uint8Array(length);
+    // Marks at the windows' edges, carried forward.
+    windows.forEach(({ from, to }, bit) => {
+      bitsAt[from]! ^= 1 << bit;
+      if (Number.isFinite(to)) bitsAt[to + 1]! ^= 1 << bit;
+      nextAt[from + 1]!++;
+    });
+    for (let offset = 1; offset < length; offset++) {
+      bitsAt[offset]! ^= bitsAt[offset - 1]!;
+      nextAt[offset]! += nextAt[offset - 1]!;
+    }
     return { first: group * BITS, windows, bitsAt, nextAt };
   });
 }

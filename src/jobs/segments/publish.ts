@@ -5,7 +5,7 @@ import type { Segment } from '../../entities/segment.js';
 import type { Db } from '../../store/database.js';
 import { promoteModel } from '../../store/models/champions.js';
 import { labelChangedPlayers, overlapOf } from '../../store/models/labels.js';
-import { findModel, insertModel, type NewModel } from '../../store/models/registry.js';
+import { findModel, insertModel, versionBefore, type NewModel } from '../../store/models/registry.js';
 import {
   highestKeyNumber,
   insertSegments,
@@ -45,17 +45,17 @@ export async function publishSegmentation(db: Db, game: Game, publication: Publi
 
   const { gameId, name } = model;
   const champion = await findModel(db, { gameId, name, isChampion: true });
-  const latest = await findModel(db, { gameId, name, version: model.version - 1 });
+  const latest = await versionBefore(db, model);
   const ancestors = await findAncestors(db, model, [champion, latest?.id === champion?.id ? null : latest]);
 
   let keyNumber = await highestKeyNumber(db, model);
   const segments = drafts.map((draft): Segment => {
     const ancestor = ancestors.get(draft.cluster);
-    const key = ancestor?.key ?? (champion ? undefined : draft.key) ?? `s${++keyNumber}`;
+    const key = ancestor?.key ?? (model.version === 1 ? draft.key : undefined) ?? `s${++keyNumber}`;
     const naming = ancestor?.isRenamed ? ancestor : draft;
     return { ...draft, key, name: naming.name, isRenamed: naming.isRenamed, size: growth[draft.cluster]! };
   });
-  await insertSegments(db, segments);
+  await insertSegments(db, model, segments);
   return publication.promote || !champion ? promoteModel(db, model) : model;
 }
 

@@ -20,8 +20,12 @@ export function circularityWarning({ name, features }: Model, question: Retentio
     ];
   }
   const days = Math.max(...features.map(({ firstDays }) => firstDays ?? 0));
+  const points = [
+    ...question.offsets,
+    ...question.ratios.flatMap(({ offset, baseOffset }) => [offset, baseOffset]),
+  ];
   const offsets = [
-    ...question.offsets.filter((offset) => offset > 0),
+    ...points.filter((offset) => offset > 0),
     ...(question.brackets ?? []).map(({ from }) => from),
   ];
   if (!offsets.some((offset) => EARLIEST_DAY[question.unit](offset) < days)) return [];

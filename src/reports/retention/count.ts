@@ -19,7 +19,7 @@ import { seriesSorter, type SeriesSorter } from './series.js';
 
 /** The pass runs on the server's own thread, where the copy is, and lets other requests in this often. */
 const SLICE_MS = 1;
-const MAX_TALLY_BYTES = 64 * 2 ** 20;
+const MAX_TALLY_BYTES = 128 * 2 ** 20;
 
 export interface Counted {
   state: SummaryState;
@@ -82,6 +82,7 @@ async function tallyPlayers(
     isFiltering(startedBy) || isFiltering(returnedBy)
       ? await readActivityKinds(view.db, view.state.gameId)
       : [];
+  const startKinds = kindMask('startedBy', startedBy, kinds, warnings);
   const tally = new RetentionTally(
     {
       kind,
@@ -89,7 +90,9 @@ async function tallyPlayers(
       offsets: offsetsToTally(question),
       brackets: question.brackets ?? [],
       started: startDays(view.state, question),
-      startedBy: kindMask('startedBy', startedBy, kinds, warnings),
+      startedBy: startKinds,
+      startsWithBattle:
+        startKinds !== null && kinds.every(({ id, event }) => startKinds[id] === 0 || event === 'battle'),
       returnedBy: kindMask('returnedBy', returnedBy, kinds, warnings),
       countsActions: !question.skipsActions,
     },

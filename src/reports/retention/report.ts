@@ -8,6 +8,7 @@ import type { SummaryState } from '../../store/summaries/read-state.js';
 import type { PlayerCache } from '../player-cache.js';
 import { countStartDays } from './count.js';
 import { checkQuestion, cohortingOf, type RetentionQuestion } from './question.js';
+import { checkSeriesCount } from './series.js';
 
 export interface RetentionReport {
   through: string | null;
@@ -44,6 +45,10 @@ export async function retentionReport(
     name,
     cohorts: groupIntoCohorts(days, cohorting),
   }));
+  checkSeriesCount(
+    question,
+    grouped.flatMap(({ key, cohorts }) => (cohorts.length > 0 ? [key] : [])),
+  );
   const counted = grouped.flatMap(({ cohorts }) => cohorts.flatMap(({ days }) => days));
 
   // An open-ended range is reported as far as the starts in it reach.

@@ -10,6 +10,8 @@ import type { PlayerView } from '../player-cache.js';
 import { circularityWarning } from './circularity.js';
 import type { Breakdown, RetentionQuestion } from './question.js';
 
+/** Values are numbered before it is known whose starts are in range, so there may be more of them than series. */
+const MAX_VALUES = 20_000;
 const MAX_SERIES = 500;
 
 /** Sorts a game's players into series, by a breakdown and a filter. */
@@ -49,11 +51,7 @@ export async function seriesSorter(
 
   function numberOf(value: string | null): number {
     if (!numbers.has(value)) numbers.set(value, keys.push(value) - 1);
-    if (keys.length > MAX_SERIES + 1) {
-      throw new LimitError(
-        `${JSON.stringify(field)} has over ${MAX_SERIES} values. Break down by something coarser, or narrow where.`,
-      );
-    }
+    if (keys.length > MAX_VALUES) throw tooManyValues(question);
     return numbers.get(value)!;
   }
 
@@ -90,6 +88,17 @@ function amongPassing(
       LEFT_OUT,
     ],
   };
+}
+
+export function checkSeriesCount(question: RetentionQuestion, keys: readonly (string | null)[]): void {
+  if (keys.filter((key) => key !== null).length > MAX_SERIES) throw tooManyValues(question);
+}
+
+function tooManyValues({ breakdown }: RetentionQuestion): LimitError {
+  const field = JSON.stringify(breakdown && fieldOf(breakdown));
+  return new LimitError(
+    `${field} has over ${MAX_SERIES} values. Break down by something coarser, or narrow where.`,
+  );
 }
 
 function fieldOf({ by, name }: Breakdown): string {

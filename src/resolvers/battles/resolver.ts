@@ -3,6 +3,7 @@ import type { Battle, BattleMember, BrawlerPick } from '../../entities/battle.js
 import type { Game } from '../../entities/game.js';
 import type { Player } from '../../entities/player.js';
 import { countBattles, pageBattles } from '../../store/battles.js';
+import { SCAN_COST } from '../common/cost.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
 import { counted, PageArgs, type CountedPage } from '../common/paging.js';
 import type { Context } from '../context.js';
@@ -12,7 +13,10 @@ import { BattleConnection, BattleMemberType, BattleType, BrawlerPickType, LogPag
 
 @Resolver(() => GameType)
 export class GameBattlesResolver {
-  @FieldResolver(() => BattleConnection, { description: "Every player's battles, newest first." })
+  @FieldResolver(() => BattleConnection, {
+    complexity: SCAN_COST,
+    description: "Every player's battles, newest first.",
+  })
   battles(
     @Root() game: Game,
     @Args(() => PageArgs) page: PageArgs,

@@ -4,6 +4,7 @@ import type { Condition } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import type { Player } from '../../entities/player.js';
 import { countClans, pageClans } from '../../store/clans.js';
+import { SCAN_COST } from '../common/cost.js';
 import { ConditionInput } from '../common/filters.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
 import { counted, PageArgs, type CountedPage } from '../common/paging.js';
@@ -24,7 +25,7 @@ export class GameClansResolver {
     return loaders.clan(game.id, tag);
   }
 
-  @FieldResolver(() => ClanConnection, { description: 'Clans in order of tag.' })
+  @FieldResolver(() => ClanConnection, { complexity: SCAN_COST, description: 'Clans in order of tag.' })
   clans(
     @Root() game: Game,
     @Arg('where', () => [ConditionInput], {

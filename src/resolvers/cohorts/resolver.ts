@@ -5,7 +5,7 @@ import type { Game } from '../../entities/game.js';
 import type { Player } from '../../entities/player.js';
 import { deleteCohort, findCohort, listCohorts, saveCohort } from '../../store/cohorts.js';
 import { countPlayers, pagePlayers } from '../../store/players.js';
-import { listOf } from '../common/cost.js';
+import { listOf, SCAN_COST } from '../common/cost.js';
 import { counted, PageArgs, type CountedPage } from '../common/paging.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
@@ -37,7 +37,10 @@ export class GameCohortsResolver {
 
 @Resolver(() => CohortType)
 export class CohortResolver {
-  @FieldResolver(() => PlayerConnection, { description: 'Its players now, in order of id.' })
+  @FieldResolver(() => PlayerConnection, {
+    complexity: SCAN_COST,
+    description: 'Its players now, in order of id.',
+  })
   async players(
     @Root() cohort: Cohort,
     @Args(() => PageArgs) page: PageArgs,

@@ -6,6 +6,8 @@ import { selectedPaths } from './selection.js';
 
 /** A field costs 1, a page `first` times its fields, and a report this much on top. */
 export const REPORT_COST = 5000;
+/** On top, for a list that may take a scan to filter or to count. */
+export const SCAN_COST = 2000;
 
 const MAX_REPORT_VALUES = 2_000_000;
 

@@ -4,6 +4,7 @@ import type { Game } from '../../entities/game.js';
 import type { Player } from '../../entities/player.js';
 import { pageEvents } from '../../store/events.js';
 import type { Page } from '../../store/paging.js';
+import { SCAN_COST } from '../common/cost.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
 import { PageArgs } from '../common/paging.js';
 import type { Context } from '../context.js';
@@ -13,7 +14,10 @@ import { EventConnection, EventsArgs, EventType } from './types.js';
 
 @Resolver(() => GameType)
 export class GameEventsResolver {
-  @FieldResolver(() => EventConnection, { description: 'Raw events and battles, newest first.' })
+  @FieldResolver(() => EventConnection, {
+    complexity: SCAN_COST,
+    description: 'Raw events and battles, newest first.',
+  })
   events(
     @Root() game: Game,
     @Args(() => EventsArgs) args: EventsArgs,

@@ -7,6 +7,7 @@ import { LimitError } from '../../errors.js';
 import type { LabelledPlayer } from '../../store/models/labels.js';
 import { MAX_PAGE_SIZE } from '../../store/paging.js';
 import { countPlayers, pagePlayers } from '../../store/players.js';
+import { SCAN_COST } from '../common/cost.js';
 import { PlayerFilterInput } from '../common/filters.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
 import { counted, PageArgs, type CountedPage } from '../common/paging.js';
@@ -69,7 +70,7 @@ export class GamePlayersResolver {
     return Promise.all(playerIds.map(playerFinder(game, context, info)));
   }
 
-  @FieldResolver(() => PlayerConnection, { description: 'Players in order of id.' })
+  @FieldResolver(() => PlayerConnection, { complexity: SCAN_COST, description: 'Players in order of id.' })
   players(
     @Root() game: Game,
     @Arg('where', () => PlayerFilterInput, { nullable: true, description: 'Only these players.' })

@@ -29,8 +29,13 @@ export class GameRetentionResolver {
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
   ): Promise<RetentionReport> {
-    const skipsActions = !selectedPaths(info).some((path) => path.includes('actions'));
-    const report = await retentionReport(context.db, context.cache, game, { ...input, skipsActions });
+    const asked = new Set(selectedPaths(info).flat());
+    const question = {
+      ...input,
+      skipsActions: !asked.has('actions'),
+      ratios: asked.has('ratios') ? input.ratios : [],
+    };
+    const report = await retentionReport(context.db, context.cache, game, question);
     chargeForReport(context, info, listLengths(report));
     return report;
   }

@@ -6,6 +6,7 @@ import * as profile from '../../reports/models/segment-profile.js';
 import type { LabelledPlayer } from '../../store/models/labels.js';
 import { renameSegment, type ModelSegment } from '../../store/models/segments.js';
 import { pagePlayers } from '../../store/players.js';
+import { SCAN_COST } from '../common/cost.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
 import { counted, PageArgs, type CountedPage } from '../common/paging.js';
 import { Needs } from '../common/permissions.js';
@@ -65,7 +66,10 @@ export class SegmentResolver {
     return profile.traitsOf(model, cluster);
   }
 
-  @FieldResolver(() => PlayerConnection, { description: 'Its players, in order of id.' })
+  @FieldResolver(() => PlayerConnection, {
+    complexity: SCAN_COST,
+    description: 'Its players, in order of id.',
+  })
   async members(
     @Root() segment: ModelSegment,
     @Args(() => PageArgs) page: PageArgs,

@@ -1,7 +1,8 @@
+import sql from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
 import type { Model } from '../../entities/model.js';
 import { InputError } from '../../errors.js';
-import type { Db } from '../database.js';
+import { query, type Db } from '../database.js';
 import { gameById } from '../games.js';
 import { lockSummaries } from '../summaries/read-state.js';
 import { labelChangedPlayers } from './labels.js';
@@ -60,6 +61,8 @@ function withModelsStill<Result>(
   work: (db: Db) => Promise<Result>,
 ): Promise<Result> {
   return pool.transaction(async (db) => {
+    // Waiting for a long rebuild or training run is not a slow query.
+    await query(db, sql`SET LOCAL statement_timeout = 0`);
     await lockModelName(db, name);
     await lockSummaries(db, name.gameId);
     return work(db);

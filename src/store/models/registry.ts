@@ -1,4 +1,5 @@
 import sql from 'sql-template-tag';
+import { LessThan } from 'typeorm';
 import { Model, type ModelKind } from '../../entities/model.js';
 import { InputError, NotFoundError } from '../../errors.js';
 import { columnsOf, query, queryOne, type Db } from '../database.js';
@@ -62,19 +63,23 @@ export function countModels(db: Db, gameId: number, name: string | null | undefi
 
 /** Changes to the versions of one name take turns. It is taken before the lock on the game's summaries. */
 export async function lockModelName(db: Db, { gameId, name }: ModelName): Promise<void> {
-  await query(db, sql`SELECT pg_advisory_xact_lock(${gameId}, hashtext(${name}))`);
+  await query(db, sql`SELECT FROM model_names WHERE game_id = ${gameId} AND name = ${name} FOR UPDATE`);
 }
 
 /** Adds the next version of a name, which stays locked until the transaction ends. */
 export async function insertModel(db: Db, model: NewModel): Promise<Model> {
   const { gameId, name } = model;
-  await lockModelName(db, model);
+  const { version } = await queryOne<{ version: number }>(
+    db,
+    sql`INSERT INTO model_names (game_id, name, last_version, last_key) VALUES (${gameId}, ${name}, 1, 0)
+        ON CONFLICT (game_id, name) DO UPDATE SET last_version = model_names.last_version + 1
+        RETURNING last_version AS version`,
+  );
   return queryOne<Model>(
     db,
     sql`INSERT INTO models (game_id, kind, name, version, parameters, chosen_parameters, features, feature_set_id,
                             metrics, fitted, details, warnings, data_from, data_to, job_id)
-        VALUES (${gameId}, ${model.kind}, ${name},
-                (SELECT coalesce(max(version), 0) + 1 FROM models WHERE game_id = ${gameId} AND name = ${name}),
+        VALUES (${gameId}, ${model.kind}, ${name}, ${version},
                 ${storableJson(model.parameters)}, ${storableJson(model.chosenParameters)}, ${storableJson(model.features)},
                 ${model.featureSetId}, ${storableJson(model.metrics)}, ${storableJson(model.fitted)},
                 ${storableJson(model.details)}, ${model.warnings}, ${model.dataFrom}, ${model.dataTo}, ${model.jobId})
@@ -110,7 +115,6 @@ export async function previousChampion(db: Db, { gameId, name }: ModelName): Pro
 
 /** Removes a version with its labels and its features' values. */
 export async function removeModel(db: Db, { id, gameId, featureSetId }: Model): Promise<void> {
-  await query(db, sql`SET LOCAL statement_timeout = 0`);
   await query(db, sql`DELETE FROM segment_labels WHERE game_id = ${gameId} AND model_id = ${id}`);
   await query(
     db,
@@ -119,4 +123,12 @@ export async function removeModel(db: Db, { id, gameId, featureSetId }: Model): 
   await query(db, sql`DELETE FROM models WHERE id = ${id}`);
   await query(db, sql`DELETE FROM feature_sets WHERE id = ${featureSetId}`);
   await announceChange(db);
+}
+
+/** The newest version before this one that is still kept. */
+export function versionBefore(db: Db, { gameId, name, version }: Model): Promise<Model | null> {
+  return db.findOne(Model, {
+    where: { gameId, name, version: LessThan(version) },
+    order: { version: 'DESC' },
+  });
 }

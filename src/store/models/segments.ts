@@ -10,7 +10,7 @@ import { Segment } from '../../entities/segment.js';
 import { InputError, NotFoundError } from '../../errors.js';
 import { query, queryOne, type Db } from '../database.js';
 import { announceChange } from '../lookup-cache.js';
-import { findModel, listChampions, type ModelName } from './registry.js';
+import { findModel, listChampions, lockModelName, type ModelName } from './registry.js';
 
 export interface ClusterMetrics extends ScatterMetrics {
   silhouette: number;
@@ -84,37 +84,45 @@ export function requireSegment({ model, segments }: Segmented, key: string): Mod
   );
 }
 
-export async function insertSegments(db: Db, segments: Segment[]): Promise<void> {
+export async function insertSegments(
+  db: Db,
+  { gameId, name }: ModelName,
+  segments: Segment[],
+): Promise<void> {
   await db.insert(Segment, segments);
+  const highest = Math.max(...segments.map(({ key }) => Number(key.slice(1))));
+  await query(
+    db,
+    sql`UPDATE model_names SET last_key = greatest(last_key, ${highest}) WHERE game_id = ${gameId} AND name = ${name}`,
+  );
 }
 
-/** The number in the highest key, such as `s7`, that any version of a name has. */
+/** The number in the highest key, such as `s7`, that a version of the name has ever had. */
 export async function highestKeyNumber(db: Db, { gameId, name }: ModelName): Promise<number> {
-  const { number } = await queryOne<{ number: number }>(
-    db,
-    sql`SELECT coalesce(max(substring(key FROM '^s([0-9]{1,9})$')::integer), 0) AS number
-        FROM segments JOIN models ON models.id = model_id WHERE game_id = ${gameId} AND models.name = ${name}`,
-  );
-  return number;
+  const statement = sql`SELECT last_key AS number FROM model_names WHERE game_id = ${gameId} AND name = ${name}`;
+  return (await queryOne<{ number: number }>(db, statement)).number;
 }
 
 /** The name goes to the key in every version, so that it outlasts a promotion or a rollback. */
 export async function renameSegment(
-  db: Db,
+  pool: Db,
   segmentation: ModelName,
   key: string,
   typed: string,
 ): Promise<ModelSegment> {
   const name = typed.trim();
   if (name === '' || name.length > 200) throw new InputError("A segment's name takes 1 to 200 characters.");
-  const segment = requireSegment(await requireChampionSegments(db, segmentation), key);
-  await query(
-    db,
-    sql`UPDATE segments SET name = ${name}, is_renamed = true FROM models
+  return pool.transaction(async (db) => {
+    await lockModelName(db, segmentation);
+    const segment = requireSegment(await requireChampionSegments(db, segmentation), key);
+    await query(
+      db,
+      sql`UPDATE segments SET name = ${name}, is_renamed = true FROM models
         WHERE models.id = model_id AND game_id = ${segmentation.gameId} AND models.name = ${segmentation.name} AND key = ${key}`,
-  );
-  await announceChange(db);
-  return Object.assign(segment, { name });
+    );
+    await announceChange(db);
+    return Object.assign(segment, { name });
+  });
 }
 
 /** The label that a model gave the player `p`, as `l`. */

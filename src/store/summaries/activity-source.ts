@@ -7,8 +7,8 @@ import {
 import { query } from '../database.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
-/** Before a player's entries come four integers: place in the block, start day, its uncertainty, and bytes. */
-const HEADER_BYTES = 16;
+/** Before a player's entries come their place in the block (4), start day (4), two doubts (1 each), and length (4). */
+const HEADER_BYTES = 14;
 const ENTRY_BYTES = 10;
 
 /** Every player's days. A block travels as one value, since the driver's cost is by the row. */
@@ -21,7 +21,7 @@ export const activitySource: BlockSource<ActivityBlock, DataView> = {
       sql`SELECT ordinal / ${BLOCK_SIZE} AS block,
                  string_agg(
                    int4send(ordinal % ${BLOCK_SIZE}) || int4send(coalesce(start_day - DATE '1970-01-01', ${NO_START})) ||
-                   int4send(start_is_uncertain::integer) || int4send(length(activity)) || activity, ''
+                   boolsend(start_is_uncertain) || boolsend(first_log_was_full) || int4send(length(activity)) || activity, ''
                  ) AS packed
           FROM player_summaries s WHERE ${selected(selection)} GROUP BY 1`,
     );
@@ -34,8 +34,13 @@ export const activitySource: BlockSource<ActivityBlock, DataView> = {
     const builder = new ActivityBlockBuilder(BLOCK_SIZE, earlier);
     for (let at = 0; at < packed.byteLength;) {
       const player = packed.getInt32(at);
-      const end = at + HEADER_BYTES + packed.getInt32(at + 12);
-      builder.beginPlayer(player, packed.getInt32(at + 4), packed.getInt32(at + 8) === 1);
+      const end = at + HEADER_BYTES + packed.getInt32(at + 10);
+      builder.beginPlayer(
+        player,
+        packed.getInt32(at + 4),
+        packed.getInt8(at + 8) === 1,
+        packed.getInt8(at + 9) === 1,
+      );
       for (at += HEADER_BYTES; at < end; at += ENTRY_BYTES) {
         builder.addActivity(player, packed.getUint16(at), packed.getInt32(at + 2), packed.getInt32(at + 6));
       }

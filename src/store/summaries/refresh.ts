@@ -31,6 +31,9 @@ export async function refreshSummaries(
 
   const done = await pool.transaction('READ COMMITTED', async (db) => {
     const summary = await lockSummaries(db, gameId);
+    // Holding the row keeps the time zone and the formats the same from the first batch to the last.
+    await query(db, sql`SELECT FROM games WHERE id = ${gameId} FOR SHARE`);
+    const game = await gameById(db, gameId);
     // Each join here is of a whole batch with itself. For a game that is new to the statistics, the planner
     // would expect one row and loop, which is quadratic.
     await query(db, sql`SET LOCAL enable_nestloop = off`);
@@ -49,8 +52,7 @@ export async function refreshSummaries(
     for (let after = '', marksTaken = 0; ;) {
       const { playerIds, marks: taken } = await takeChanges(db, gameId, after, playersPerBatch);
       if (playerIds.length === 0) break;
-      // Read after the marks, as a change of time zone also marks every player.
-      const batch = { game: await gameById(db, gameId), playerIds, version, nextOrdinal };
+      const batch = { game, playerIds, version, nextOrdinal };
 
       if (!rebuild) await retentionTable.count(db, batch, -1);
       nextOrdinal = await summarisePlayers(db, batch);
@@ -71,7 +73,7 @@ export async function refreshSummaries(
           WHERE game_id = ${gameId}`,
     );
     await query(db, sql`SET LOCAL enable_nestloop TO DEFAULT`);
-    await applyChampions(db, await gameById(db, gameId), () => onProgress?.(1));
+    await applyChampions(db, game, () => onProgress?.(1));
     return { players, before: summary.ordinals, after: nextOrdinal };
   });
   await analyseOnGrowth(pool, ['events', 'battles', 'players', 'player_summaries'], done.before, done.after);

@@ -81,11 +81,12 @@ function writeSummaries(
         ),
         written AS (
           INSERT INTO player_summaries
-            (game_id, player_id, ordinal, version, start_day, start_is_uncertain, preferred_mode, active_days, activity)
+            (game_id, player_id, ordinal, version, start_day, start_is_uncertain, first_log_was_full,
+             preferred_mode, active_days, activity)
           SELECT p.game_id, p.player_id,
                  coalesce(old.ordinal, ${nextOrdinal}::integer - 1 + count(*) FILTER (WHERE old.ordinal IS NULL) OVER (ORDER BY p.player_id)),
                  ${version}, least(${installDay}, first_day),
-                 p.installed_at IS NULL AND coalesce(sighting_day = first_day, false),
+                 p.installed_at IS NULL AND coalesce(sighting_day = first_day, false), sighting_day IS NOT NULL,
                  preferred_mode, coalesce(active_days, '{}'), coalesce(activity, '')
           FROM players p
           LEFT JOIN (SELECT player_id, ordinal FROM player_summaries s WHERE ${inBatch(sql`s`, batch)}) old USING (player_id)
@@ -95,8 +96,8 @@ function writeSummaries(
           WHERE ${inBatch(sql`p`, batch)}
           ON CONFLICT (game_id, player_id) DO UPDATE
           SET version = excluded.version, start_day = excluded.start_day,
-              start_is_uncertain = excluded.start_is_uncertain, preferred_mode = excluded.preferred_mode,
-              active_days = excluded.active_days, activity = excluded.activity
+              start_is_uncertain = excluded.start_is_uncertain, first_log_was_full = excluded.first_log_was_full,
+              preferred_mode = excluded.preferred_mode, active_days = excluded.active_days, activity = excluded.activity
           RETURNING ordinal
         )
         SELECT (SELECT max(ordinal) + 1 FROM written) AS "nextOrdinal",
