@@ -12,7 +12,8 @@ import { eventsCsv, playersCsv, worldOf } from '../support/simulated-files.js';
 import { latencies, throughput, type Target } from './load.js';
 
 const CLIENTS = 64;
-const MODERATE_RATE = 300;
+/** About a twentieth and a fifth of what the server can answer. */
+const RATES = [300, 1500];
 const REPORT_EVERY_MS = 500;
 
 const LOOKUP = 'query ($id: ID!) { game(slug: "bench") { player(playerId: $id) { segment { key } } } }';
@@ -45,7 +46,7 @@ export async function labelsBenchmark({ players = 200_000, rounds = 3, folder }:
     });
     const lookups = targetOf(server.url, LOOKUP);
     await compareRates(lookups, targetOf(peerUrl, CONSTANT), rounds);
-    await compareLatencies(server, lookups, rounds);
+    for (const rate of RATES) await compareLatencies(server, lookups, rate, rounds);
   } finally {
     peer.kill();
     await server.stop();
@@ -66,17 +67,22 @@ async function compareRates(lookups: Target, constant: Target, rounds: number): 
   showTarget("Share of Apollo's rate", (100 * ours) / theirs, '%', { least: 60 });
 }
 
-async function compareLatencies(server: Server, lookups: Target, rounds: number): Promise<void> {
+async function compareLatencies(
+  server: Server,
+  lookups: Target,
+  rate: number,
+  rounds: number,
+): Promise<void> {
   await server.ask(REPORT);
   const quiet: number[] = [];
   const busy: number[] = [];
   for (let round = 0; round < rounds; round++) {
-    quiet.push(...(await latencies(lookups, MODERATE_RATE, 10_000)));
-    await whileTraining(server, async () => busy.push(...(await latencies(lookups, MODERATE_RATE, 2000))));
+    quiet.push(...(await latencies(lookups, rate, 10_000)));
+    await whileTraining(server, async () => busy.push(...(await latencies(lookups, rate, 2000))));
   }
   const at = (times: number[], share: number): number =>
     times.sort((a, b) => a - b)[Math.floor(share * times.length)]!;
-  console.log(`At ${MODERATE_RATE} lookups a second`);
+  console.log(`At ${rate} lookups a second`);
   for (const [name, times] of [
     ['Alone', quiet],
     [`During training, with a report every ${REPORT_EVERY_MS} ms`, busy],

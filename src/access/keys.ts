@@ -1,4 +1,4 @@
-import { hash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { hash, randomBytes } from 'node:crypto';
 import type { ApiKey, Scope } from '../entities/api-key.js';
 import { InputError, NotFoundError, UnauthenticatedError } from '../errors.js';
 import { findLiveApiKey, insertApiKey, markApiKeyRevoked } from '../store/api-keys.js';
@@ -54,14 +54,15 @@ export function authenticator(
   lookups: LookupCache,
   adminKey: string,
 ): (header: string | undefined) => Promise<Principal> {
-  const adminHash = Buffer.from(hashOf(adminKey));
+  const adminHash = hashOf(adminKey);
 
   return async (header) => {
     const secret = /^Bearer +(\S+)$/i.exec(header ?? '')?.[1];
     if (secret === undefined)
       throw new UnauthenticatedError('Send an API key as "Authorization: Bearer <key>".');
     const secretHash = hashOf(secret);
-    if (timingSafeEqual(Buffer.from(secretHash), adminHash)) return ADMINISTRATOR;
+    // The time that it takes to compare two hashes says nothing of a secret.
+    if (secretHash === adminHash) return ADMINISTRATOR;
     const key = await lookups.get(`key ${secretHash}`, () => findLiveApiKey(db, secretHash));
     if (!key) throw new UnauthenticatedError('The API key is unknown or revoked.');
     return { scopes: key.scopes, gameId: key.gameId };

@@ -9,12 +9,12 @@ import { abandonJob, finishJob, reportProgress, startJob, type JobRequest } from
 import type { JobHandler } from './job-context.js';
 import { rebuild, refresh } from './refresh.js';
 import { importModel } from './segments/import.js';
+import { trainSegments } from './segments/train.js';
 
 const HANDLERS = {
   refresh,
   rebuild,
-  // Loaded on first use, so that other commands don't wait for the thread pool.
-  'train-segments': async (context) => (await import('./segments/train.js')).trainSegments(context),
+  'train-segments': trainSegments,
   'import-model': importModel,
 } satisfies Record<string, JobHandler>;
 

@@ -23,7 +23,10 @@ export class SharedLoaders {
           dispatch();
         });
       };
-      this.waiting.set(question, (loader = new DataLoader<string, unknown>(batch, { batchScheduleFn })));
+      this.waiting.set(
+        question,
+        (loader = new DataLoader<string, unknown>(batch, { batchScheduleFn, cache: false })),
+      );
     }
     return loader.load(key) as Promise<Value>;
   }

@@ -1,4 +1,4 @@
-import { ApolloServer, type ApolloServerPlugin } from '@apollo/server';
+import { ApolloServer, type GraphQLRequestListener } from '@apollo/server';
 import * as disabled from '@apollo/server/plugin/disabled';
 import { OperationTypeNode } from 'graphql';
 import { ComebackError, InputError } from '../errors.js';
@@ -9,28 +9,26 @@ import { formatError, refusal } from './client-errors.js';
 import { checkCost } from './query-cost.js';
 import { checkScopes } from './query-scopes.js';
 
-/** Runs once the operation is known to be valid, and before any of it is executed. */
-const gatekeeper: ApolloServerPlugin<Context> = {
-  requestDidStart: () =>
-    Promise.resolve({
-      // The notice from Postgres may come after the client's next request.
-      willSendResponse({ operation, contextValue }) {
-        if (operation?.operation === OperationTypeNode.MUTATION) contextValue.lookups.clear();
-        return Promise.resolve();
-      },
-      didResolveOperation({ schema, document, operation, request, contextValue }) {
-        if (!operation) return Promise.resolve();
-        const operationName = operation.name?.value;
-        try {
-          if (!schema.getRootType(operation.operation)) throw new InputError('There are no subscriptions.');
-          checkScopes(schema, document, operationName ?? '', contextValue.principal);
-          checkCost(schema, { query: document, operationName, variables: request.variables });
-          return Promise.resolve();
-        } catch (error) {
-          throw error instanceof ComebackError ? refusal(error) : error;
-        }
-      },
-    }),
+const gatekeeper: GraphQLRequestListener<Context> = {
+  // Runs once the operation is known to be valid, and before any of it is executed.
+  didResolveOperation({ schema, document, operation, request, contextValue }) {
+    if (!operation) return Promise.resolve();
+    const operationName = operation.name?.value;
+    try {
+      if (!schema.getRootType(operation.operation)) throw new InputError('There are no subscriptions.');
+      checkScopes(schema, document, operationName ?? '', contextValue.principal);
+      checkCost(schema, { query: document, operationName, variables: request.variables });
+      return Promise.resolve();
+    } catch (error) {
+      throw error instanceof ComebackError ? refusal(error) : error;
+    }
+  },
+
+  // The notice from Postgres may come after the client's next request.
+  willSendResponse({ operation, contextValue }) {
+    if (operation?.operation === OperationTypeNode.MUTATION) contextValue.lookups.clear();
+    return Promise.resolve();
+  },
 };
 
 export function createApollo(): ApolloServer<Context> {
@@ -44,7 +42,7 @@ export function createApollo(): ApolloServer<Context> {
     // A forged request from another site has no key: nothing here is authorised by a cookie.
     csrfPrevention: false,
     plugins: [
-      gatekeeper,
+      { requestDidStart: () => Promise.resolve(gatekeeper) },
       disabled.ApolloServerPluginLandingPageDisabled(),
       disabled.ApolloServerPluginUsageReportingDisabled(),
       disabled.ApolloServerPluginSchemaReportingDisabled(),

@@ -33,10 +33,6 @@ export async function createApp(
   app.setNotFoundHandler(() => {
     throw new NotFoundError('There is nothing here. The API is at /graphql.');
   });
-  app.addHook('onSend', (_request, reply, _payload, done) => {
-    reply.header('x-content-type-options', 'nosniff');
-    done();
-  });
   if (corsOrigins.length > 0) {
     await app.register(cors, { origin: corsOrigins.includes('*') ? '*' : corsOrigins, maxAge: 3600 });
   }

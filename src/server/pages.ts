@@ -16,7 +16,7 @@ const POLICY = [
 /** The static pages. They hold no data, so they need no key. */
 export async function pages(app: FastifyInstance): Promise<void> {
   app.addHook('onSend', async (_request, reply) => {
-    reply.header('content-security-policy', POLICY);
+    reply.header('content-security-policy', POLICY).header('x-content-type-options', 'nosniff');
   });
   await app.register(fastifyStatic, { root: builtFile('web'), wildcard: false, redirect: true });
   app.get('/', (_request, reply) => reply.redirect(GRAPHIQL_PATH));

@@ -1,8 +1,8 @@
 import sql, { raw } from 'sql-template-tag';
 import { query, type Db } from '../database.js';
 
-/** Small enough that the server's thread spends about a millisecond on each. */
-const BATCH = 1000;
+/** Small, since requests wait while a batch has the thread. */
+const BATCH = 500;
 
 /** The ids of the players whose summaries are newer than a version, in order. `db` must be a transaction. */
 export async function* playersChangedSince(
