@@ -12,6 +12,19 @@ export class CreateSummaries1797724800001 implements MigrationInterface {
       );
       CREATE INDEX player_changes_by_player ON player_changes (game_id, player_id);
 
+      CREATE TABLE day_changes (
+        game_id integer NOT NULL,
+        day     date NOT NULL
+      );
+      CREATE INDEX day_changes_by_day ON day_changes (game_id, day);
+
+      CREATE TABLE day_versions (
+        game_id integer NOT NULL REFERENCES games ON DELETE CASCADE,
+        day     date NOT NULL,
+        version bigint NOT NULL,
+        PRIMARY KEY (game_id, day)
+      );
+
       CREATE TABLE activity_kinds (
         id      integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
         game_id integer NOT NULL REFERENCES games ON DELETE CASCADE,
@@ -87,7 +100,8 @@ export class CreateSummaries1797724800001 implements MigrationInterface {
   async down(runner: QueryRunner): Promise<void> {
     await runner.query(`
       DROP VIEW player_days, daily_retention;
-      DROP TABLE retention_counts, cohort_sizes, game_summaries, player_summaries, activity_kinds, player_changes;
+      DROP TABLE retention_counts, cohort_sizes, game_summaries, player_summaries, activity_kinds;
+      DROP TABLE day_versions, day_changes, player_changes;
     `);
   }
 }

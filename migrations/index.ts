@@ -2,6 +2,7 @@ import { CreateRawTables1797724800000 } from './1797724800000-create-raw-tables.
 import { CreateSummaries1797724800001 } from './1797724800001-create-summaries.js';
 import { CreateKeysAndJobs1797724800002 } from './1797724800002-create-keys-and-jobs.js';
 import { CreateModels1797724800003 } from './1797724800003-create-models.js';
+import { CreateIdentities1797724800004 } from './1797724800004-create-identities.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
@@ -9,4 +10,5 @@ export const migrations = [
   CreateSummaries1797724800001,
   CreateKeysAndJobs1797724800002,
   CreateModels1797724800003,
+  CreateIdentities1797724800004,
 ];

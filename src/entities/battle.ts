@@ -16,7 +16,8 @@ export interface BrawlerPick {
 }
 
 export interface BattleMember {
-  tag: string;
+  /** An erased player has neither a tag nor a name. */
+  tag?: string;
   name?: string;
   /** Marks the player whose log this is. */
   isOwner?: true;

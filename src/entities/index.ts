@@ -5,21 +5,32 @@ import { Cohort } from './cohort.js';
 import { Event } from './event.js';
 import { FeatureSet, FeatureValues } from './feature.js';
 import { Game } from './game.js';
+import { AnonymousId, ErasedPlayer, TraitTimes } from './identity.js';
 import { Job } from './job.js';
 import { Model } from './model.js';
 import { Player } from './player.js';
 import { Rejection } from './rejection.js';
 import { Schedule } from './schedule.js';
 import { Segment, SegmentLabel } from './segment.js';
-import { ActivityKind, CohortSize, GameSummary, PlayerSummary, RetentionCount } from './summaries.js';
+import {
+  ActivityKind,
+  CohortSize,
+  DayVersion,
+  GameSummary,
+  PlayerSummary,
+  RetentionCount,
+} from './summaries.js';
 
 export const entities = [
   ActivityKind,
+  AnonymousId,
   ApiKey,
   Battle,
   Clan,
   Cohort,
   CohortSize,
+  DayVersion,
+  ErasedPlayer,
   Event,
   FeatureSet,
   FeatureValues,
@@ -34,4 +45,5 @@ export const entities = [
   Schedule,
   Segment,
   SegmentLabel,
+  TraitTimes,
 ];

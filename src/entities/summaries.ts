@@ -6,7 +6,7 @@ export class GameSummary {
   @PrimaryColumn('integer')
   gameId!: number;
 
-  /** Rises with each refresh that changes a player. */
+  /** Rises with each refresh that changes a player or a day. */
   @Column('bigint')
   version!: number;
 
@@ -21,7 +21,20 @@ export class GameSummary {
   refreshedAt!: Date | null;
 }
 
-/** A player's whole history, by day. */
+/** The game's version when a day's events or battles last changed. A day that has become empty keeps its row. */
+@Entity('day_versions')
+export class DayVersion {
+  @PrimaryColumn('integer')
+  gameId!: number;
+
+  @PrimaryColumn('date')
+  day!: string;
+
+  @Column('bigint')
+  version!: number;
+}
+
+/** A player's whole history, by day. One who was merged or erased leaves an empty row, which tells copies so. */
 @Entity('player_summaries')
 export class PlayerSummary {
   @PrimaryColumn('integer')

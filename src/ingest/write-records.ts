@@ -1,14 +1,24 @@
 import { withConnection, type Db } from '../store/database.js';
 import { Staging } from '../store/write/staging.js';
+import { beginWrites, inWriteTransaction } from '../store/write/target.js';
+import { writeBatch } from '../store/write/write-batch.js';
 import type { Writer } from '../store/write/writer.js';
 
+const MAX_UNSTAGED = 1000;
+
 /** Stores records that need no reading, and returns how many were new. */
-export function writeRecords<Row>(
+export async function writeRecords<Row>(
   pool: Db,
   gameId: number,
   writer: Writer<Row>,
   records: Iterable<Row>,
 ): Promise<number> {
+  if (Array.isArray(records) && records.length <= MAX_UNSTAGED) {
+    if (records.length === 0) return 0;
+    return inWriteTransaction(pool, async (db) =>
+      writeBatch(db, await beginWrites(db, gameId), writer, records as Row[]),
+    );
+  }
   return withConnection(pool, (db) =>
     Staging.use(db, writer, async (staging) => {
       await staging.add(records);

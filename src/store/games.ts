@@ -3,8 +3,9 @@ import type { BattleFormat } from '../entities/battle.js';
 import { Game } from '../entities/game.js';
 import { InputError, NotFoundError } from '../errors.js';
 import { columnsOf, query, type Db } from './database.js';
+import { lockGame } from './locks.js';
 import { announceChange } from './lookup-cache.js';
-import { markAllPlayersChanged } from './summaries/changes.js';
+import { markAllDaysChanged, markAllPlayersChanged } from './summaries/changes.js';
 
 export interface NewGame {
   slug: string;
@@ -80,7 +81,6 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
 
   return pool.transaction(async (db) => {
     await query(db, sql`SET LOCAL statement_timeout = 0`);
-    // Waits for the writers that hold the row, so that no battle lands with the old formats afterwards.
     await query(
       db,
       sql`UPDATE games
@@ -89,6 +89,12 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
               mode_formats = coalesce(${modeFormats}, mode_formats)
           WHERE id = ${game.id}`,
     );
+    if (modeFormats ?? timezone) {
+      // Waits for the writers under way, so that nothing lands by the old settings afterwards.
+      await lockGame(db, game.id, 'writes', 'alone');
+      await markAllPlayersChanged(db, game.id);
+      await markAllDaysChanged(db, game.id);
+    }
     if (modeFormats) {
       const format = sql`coalesce(${modeFormats}::jsonb ->> mode, detected_format)`;
       await query(
@@ -96,7 +102,6 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
         sql`UPDATE battles SET format = ${format} WHERE game_id = ${game.id} AND format <> ${format}`,
       );
     }
-    if (modeFormats ?? timezone) await markAllPlayersChanged(db, game.id);
     await announceChange(db);
     return gameById(db, game.id);
   });

@@ -64,7 +64,10 @@ export async function labelChangedPlayers(
     );
     const clusters = predictClusters(model.fitted, vectors);
     for (const cluster of clusters) if (cluster !== null) growth[cluster]!++;
-    for (const { cluster, players } of await replaceLabels(db, model, playerIds, clusters))
+    // A player who was merged or erased has no features, and loses their label.
+    const clusterOf = new Map(playerIds.map((playerId, place) => [playerId, clusters[place]]));
+    const labels = changed.map((playerId) => clusterOf.get(playerId) ?? null);
+    for (const { cluster, players } of await replaceLabels(db, model, changed, labels))
       growth[cluster]! -= players;
     onProgress?.(Math.min(1, (seen += changed.length) / ordinals));
   }

@@ -1,10 +1,12 @@
-import sql from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
+import type { Game } from '../../entities/game.js';
+import { localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
 
 /*
  * A writer marks a player in the transaction that changes them. A refresh deletes the marks that it can see,
  * and reads raw rows only afterwards. So a write is either visible to that read, or leaves a mark for the
- * next refresh: no clock or sequence is trusted to say what is new.
+ * next refresh: no clock or sequence is trusted to say what is new. Days are marked in the same way.
  */
 
 export async function markAllPlayersChanged(db: Db, gameId: number): Promise<void> {
@@ -14,10 +16,46 @@ export async function markAllPlayersChanged(db: Db, gameId: number): Promise<voi
   );
 }
 
+/** The statement that marks the days of a relation's `occurred_at`. */
+export function markDays(game: Pick<Game, 'id' | 'timezone'>, activity: Sql): Sql {
+  return sql`INSERT INTO day_changes (game_id, day)
+             SELECT ${game.id}, ${localDay(sql`occurred_at`, game.timezone)} FROM ${activity} GROUP BY 2`;
+}
+
+/** With their neighbours, since a new time zone moves an instant by up to two days. */
+export async function markAllDaysChanged(db: Db, gameId: number): Promise<void> {
+  await query(
+    db,
+    sql`INSERT INTO day_changes (game_id, day)
+        SELECT ${gameId}, day + shift
+        FROM (
+          SELECT cohort_day + day_offset FROM retention_counts WHERE game_id = ${gameId}
+          UNION SELECT day FROM day_changes WHERE game_id = ${gameId}
+        ) days (day), generate_series(-2, 2) shift
+        GROUP BY 2`,
+  );
+}
+
+/** Deletes the marks of days, gives those days the version, and returns whether there were any. */
+export async function takeDayChanges(db: Db, gameId: number, version: number): Promise<boolean> {
+  const days = await query(
+    db,
+    sql`WITH taken AS (DELETE FROM day_changes WHERE game_id = ${gameId} RETURNING day)
+        INSERT INTO day_versions (game_id, day, version) SELECT ${gameId}, day, ${version} FROM taken GROUP BY day
+        ON CONFLICT (game_id, day) DO UPDATE SET version = excluded.version
+        RETURNING day`,
+  );
+  return days.length > 0;
+}
+
 export async function gamesWithChanges(db: Db): Promise<number[]> {
   const rows = await query<{ id: number }>(
     db,
-    sql`SELECT id FROM games, LATERAL (SELECT FROM player_changes WHERE game_id = games.id LIMIT 1) marked`,
+    sql`SELECT id FROM games, LATERAL (
+          SELECT FROM player_changes WHERE game_id = games.id
+          UNION ALL SELECT FROM day_changes WHERE game_id = games.id
+          LIMIT 1
+        ) marked`,
   );
   return rows.map((row) => row.id);
 }

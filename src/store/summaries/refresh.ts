@@ -3,7 +3,13 @@ import { query, type Db } from '../database.js';
 import { gameById } from '../games.js';
 import { applyChampions } from '../models/champions.js';
 import { analyseOnGrowth } from '../write/statistics.js';
-import { countChanges, markAllPlayersChanged, takeChanges } from './changes.js';
+import {
+  countChanges,
+  markAllDaysChanged,
+  markAllPlayersChanged,
+  takeChanges,
+  takeDayChanges,
+} from './changes.js';
 import { lockSummaries } from './read-state.js';
 import { clearRetentionTable, RetentionTableChanges } from './retention-table.js';
 import { summarisePlayers } from './summarise-players.js';
@@ -65,10 +71,12 @@ export async function refreshSummaries(
     }
 
     await retentionTable.apply(db, gameId);
+    if (rebuild) await markAllDaysChanged(db, gameId);
+    const daysChanged = await takeDayChanges(db, gameId, version);
     await query(
       db,
       sql`UPDATE game_summaries
-          SET version = ${players > 0 ? version : summary.version}, ordinals = ${nextOrdinal}, refreshed_at = now(),
+          SET version = ${players > 0 || daysChanged ? version : summary.version}, ordinals = ${nextOrdinal}, refreshed_at = now(),
               last_active_day = (SELECT max(cohort_day + day_offset) FROM retention_counts WHERE game_id = ${gameId})
           WHERE game_id = ${gameId}`,
     );

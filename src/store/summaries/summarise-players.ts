@@ -99,6 +99,14 @@ function writeSummaries(
               start_is_uncertain = excluded.start_is_uncertain, first_log_was_full = excluded.first_log_was_full,
               preferred_mode = excluded.preferred_mode, active_days = excluded.active_days, activity = excluded.activity
           RETURNING ordinal
+        ),
+        emptied AS (
+          UPDATE player_summaries s
+          SET version = ${version}, start_day = NULL, start_is_uncertain = false, first_log_was_full = false,
+              preferred_mode = NULL, active_days = '{}', activity = ''
+          WHERE s.game_id = ${game.id} AND s.player_id = ANY(ARRAY(
+            SELECT unnest(${batch.playerIds}::text[]) EXCEPT SELECT player_id FROM players p WHERE ${inBatch(sql`p`, batch)}
+          ))
         )
         SELECT (SELECT max(ordinal) + 1 FROM written) AS "nextOrdinal",
                (SELECT json_agg(DISTINCT ARRAY[event, mode, format]) FROM entries WHERE kind IS NULL) AS "newKinds"`,

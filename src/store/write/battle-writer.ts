@@ -1,13 +1,14 @@
 import sql from 'sql-template-tag';
 import type { Battle } from '../../entities/battle.js';
-import { queryOne } from '../database.js';
+import { withoutErased } from '../identities/erased.js';
+import { withOwners } from './target.js';
 import { writeActivity, type Writer } from './writer.js';
 
 export type BattleRecord = Omit<Battle, 'gameId' | 'format'>;
 
 const COLUMNS = sql`
-  player_id, match_id, played_at, mode, detected_format, map, map_id, type, result, rank, won, duration,
-  trophy_change, level, is_star_player, team_index, teams, in_full_log`;
+  match_id, played_at, mode, detected_format, map, map_id, type, result, rank, won, duration,
+  trophy_change, level, is_star_player, team_index, in_full_log`;
 
 export const battleWriter: Writer<BattleRecord> = {
   table: 'battles',
@@ -35,19 +36,17 @@ export const battleWriter: Writer<BattleRecord> = {
   // Of a battle's copies the first is stored, and one from a log that was not full proves that none came before.
   arrange: sql`SELECT * FROM incoming ORDER BY player_id, match_id, in_full_log, position`,
 
-  async write(db, gameId, rows) {
-    const game = await queryOne<{ formats: string }>(
+  write: (db, game, rows) =>
+    writeActivity(
       db,
-      sql`SELECT mode_formats::text AS formats FROM games WHERE id = ${gameId} FOR SHARE`,
-    );
-    return writeActivity(
-      db,
-      gameId,
-      sql`INSERT INTO battles (game_id, format, ${COLUMNS})
-          SELECT ${gameId}, coalesce(${game.formats}::jsonb ->> mode, detected_format), ${COLUMNS} FROM ${rows} arranged
+      game,
+      sql`INSERT INTO battles (game_id, player_id, format, teams, ${COLUMNS})
+          SELECT ${game.id}, owner_id, coalesce(${JSON.stringify(game.modeFormats)}::jsonb ->> mode, detected_format),
+                 ${game.hasErasures ? withoutErased(game.id, sql`teams`) : sql`teams`}, ${COLUMNS}
+          FROM ${withOwners(game, rows)} arranged
           ON CONFLICT DO NOTHING
-          RETURNING player_id,
+          RETURNING player_id, played_at AS occurred_at,
                     jsonb_path_query_first(teams -> team_index, '$.members[*] ? (@.isOwner == true).name') #>> '{}' AS player_name`,
-    );
-  },
+      { hasNames: true },
+    ),
 };

@@ -33,7 +33,7 @@ export const clanWriter: Writer<ClanRecord> = {
 
   arrange: sql`SELECT DISTINCT ON (tag) * FROM incoming ORDER BY tag, position DESC`,
 
-  async write(db, gameId, rows) {
+  async write(db, { id: gameId }, rows) {
     const { stored } = await queryOne<{ stored: number }>(
       db,
       sql`WITH changed AS (

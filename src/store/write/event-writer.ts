@@ -1,6 +1,7 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { Event } from '../../entities/event.js';
 import { queryOne, type Db } from '../database.js';
+import { withOwners } from './target.js';
 import { writeActivity, type Writer } from './writer.js';
 
 export interface EventRecord extends Omit<Event, 'gameId'> {
@@ -28,14 +29,15 @@ export const eventWriter: Writer<EventRecord> = {
     FROM incoming
     ORDER BY player_id, incoming.event_id, file, position`,
 
-  write: (db, gameId, rows) =>
+  write: (db, game, rows) =>
     writeActivity(
       db,
-      gameId,
+      game,
       sql`INSERT INTO events (game_id, player_id, event_id, name, occurred_at, properties)
-          SELECT ${gameId}, player_id, event_id, name, occurred_at, properties FROM ${rows} arranged
+          SELECT ${game.id}, owner_id, event_id, name, occurred_at, properties FROM ${withOwners(game, rows)} arranged
           ON CONFLICT DO NOTHING
-          RETURNING player_id, NULL::text AS player_name`,
+          RETURNING player_id, occurred_at, NULL::text AS player_name`,
+      { hasNames: false },
     ),
 };
 

@@ -1,6 +1,7 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import type { Player } from '../../entities/player.js';
 import { queryOne } from '../database.js';
+import { withOwners } from './target.js';
 import type { Writer } from './writer.js';
 
 /** What a source knows of a player. A null or an absent property leaves the stored one as it is. */
@@ -14,6 +15,20 @@ const MERGED = sql`(
   coalesce(excluded.clan_tag, players.clan_tag), players.properties || excluded.properties
 )`;
 
+/** A player who comes twice is merged first, so that a replay ends where the first write did. */
+const ONE_ROW_EACH = sql`
+  SELECT player_id, position, name, installed_at, clan_tag,
+         CASE WHEN cardinality(versions) = 1 THEN versions[1] ELSE (
+           SELECT coalesce(jsonb_object_agg(key, value ORDER BY age), '{}')
+           FROM unnest(versions) WITH ORDINALITY AS version (properties, age), jsonb_each(properties)
+         ) END AS properties
+  FROM (
+    SELECT player_id, max(position) AS position, ${latest('name')}, ${latest('installed_at')}, ${latest('clan_tag')},
+           array_agg(properties ORDER BY position) AS versions
+    FROM incoming GROUP BY player_id
+  ) merged
+  ORDER BY player_id`;
+
 export const playerWriter: Writer<PlayerRecord> = {
   table: 'players',
   fields: {
@@ -24,26 +39,19 @@ export const playerWriter: Writer<PlayerRecord> = {
     properties: 'jsonb',
   },
 
-  // A player who comes twice is merged first, so that a replay ends where the first write did.
-  arrange: sql`
-    SELECT player_id, name, installed_at, clan_tag,
-           CASE WHEN cardinality(versions) = 1 THEN versions[1] ELSE (
-             SELECT coalesce(jsonb_object_agg(key, value ORDER BY age), '{}')
-             FROM unnest(versions) WITH ORDINALITY AS version (properties, age), jsonb_each(properties)
-           ) END AS properties
-    FROM (
-      SELECT player_id, ${latest('name')}, ${latest('installed_at')}, ${latest('clan_tag')},
-             array_agg(properties ORDER BY position) AS versions
-      FROM incoming GROUP BY player_id
-    ) merged
-    ORDER BY player_id`,
+  arrange: ONE_ROW_EACH,
 
-  async write(db, gameId, rows) {
+  async write(db, game, rows) {
+    const owned = sql`(
+      SELECT owner_id AS player_id, position, name, installed_at, clan_tag, properties FROM ${withOwners(game, rows)} owned
+    )`;
+    // Two ids may have turned out to be one player's.
+    const arranged = game.hasMerges ? sql`(WITH incoming AS ${owned} ${ONE_ROW_EACH})` : owned;
     const { stored } = await queryOne<{ stored: number }>(
       db,
       sql`WITH changed AS (
             INSERT INTO players (game_id, player_id, name, installed_at, clan_tag, properties)
-            SELECT ${gameId}, player_id, name, installed_at, clan_tag, properties FROM ${rows} arranged
+            SELECT ${game.id}, player_id, name, installed_at, clan_tag, properties FROM ${arranged} arranged
             ON CONFLICT (game_id, player_id) DO UPDATE SET (name, installed_at, clan_tag, properties) = ${MERGED}
             WHERE (players.name, players.installed_at, players.clan_tag, players.properties) IS DISTINCT FROM ${MERGED}
             RETURNING game_id, player_id

@@ -11,7 +11,7 @@ export const rejectionWriter: Writer<RejectionRecord> = {
 
   arrange: sql`SELECT * FROM incoming ORDER BY position`,
 
-  async write(db, gameId, rows) {
+  async write(db, { id: gameId }, rows) {
     const stored = await query(
       db,
       sql`INSERT INTO rejections (game_id, digest, source, line, reason, content)

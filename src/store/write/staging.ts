@@ -5,6 +5,7 @@ import sql, { raw, type Sql } from 'sql-template-tag';
 import { query, queryOne, snakeCase, type Db } from '../database.js';
 import { copyField } from './copy-text.js';
 import { analyseOnGrowth } from './statistics.js';
+import { beginWrites, inWriteTransaction } from './target.js';
 import type { ColumnType, Writer } from './writer.js';
 
 /** Text becomes bytes while it is young. A megabyte of joined strings kept the collector busy for a third of an import. */
@@ -113,7 +114,9 @@ export class Staging<Row> {
       const end = page + PAGES_PER_COMMIT;
       const rows = sql`(SELECT * FROM ${arranged} WHERE ctid >= ${`(${page},0)`}::tid AND ctid < ${`(${end},0)`}::tid)`;
       const before = stored;
-      stored += await this.db.transaction((db) => this.writer.write(db, gameId, rows));
+      stored += await inWriteTransaction(this.db, async (db) =>
+        this.writer.write(db, await beginWrites(db, gameId), rows),
+      );
       await analyseOnGrowth(this.db, [this.writer.table], before, stored);
       onCommit?.(Math.min(1, end / pages));
     }

@@ -1,5 +1,7 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { queryOne, type Db } from '../database.js';
+import { markDays } from '../summaries/changes.js';
+import type { WriteTarget } from './target.js';
 
 export type ColumnType =
   'text' | 'integer' | 'bigint' | 'double precision' | 'boolean' | 'timestamptz' | 'jsonb';
@@ -18,14 +20,23 @@ export interface Writer<Row> {
   arrange: Sql;
 
   /** Writes arranged rows and returns how many changed anything. A replay changes nothing. */
-  write(db: Db, gameId: number, rows: Sql): Promise<number>;
+  write(db: Db, game: WriteTarget, rows: Sql): Promise<number>;
 }
 
 /**
- * Completes a write of activity, whose `insert` returns a `player_id` and a `player_name` for each new row:
- * the players come to exist, and are marked for the next refresh.
+ * Completes a write of activity, whose `insert` returns the `player_id`, `player_name` and `occurred_at` of each new
+ * row: the players come to exist, and they and the days are marked for the next refresh.
  */
-export async function writeActivity(db: Db, gameId: number, insert: Sql): Promise<number> {
+export async function writeActivity(
+  db: Db,
+  game: WriteTarget,
+  insert: Sql,
+  { hasNames }: { hasNames: boolean },
+): Promise<number> {
+  // An update locks the player's row even when its condition leaves the row as it is.
+  const whenKnown = hasNames
+    ? sql`DO UPDATE SET name = excluded.name WHERE players.name IS NULL AND excluded.name IS NOT NULL`
+    : sql`DO NOTHING`;
   const { stored } = await queryOne<{ stored: number }>(
     db,
     sql`WITH stored AS (${insert}),
@@ -34,13 +45,13 @@ export async function writeActivity(db: Db, gameId: number, insert: Sql): Promis
         ),
         met AS (
           INSERT INTO players (game_id, player_id, name)
-          SELECT ${gameId}, player_id, name FROM changed ORDER BY player_id
-          ON CONFLICT (game_id, player_id) DO UPDATE SET name = excluded.name
-          WHERE players.name IS NULL AND excluded.name IS NOT NULL
+          SELECT ${game.id}, player_id, name FROM changed ORDER BY player_id
+          ON CONFLICT (game_id, player_id) ${whenKnown}
         ),
-        marked AS (
-          INSERT INTO player_changes (game_id, player_id) SELECT ${gameId}, player_id FROM changed
-        )
+        marked_players AS (
+          INSERT INTO player_changes (game_id, player_id) SELECT ${game.id}, player_id FROM changed
+        ),
+        marked_days AS (${markDays(game, sql`stored`)})
         SELECT coalesce(sum(count), 0)::bigint AS stored FROM changed`,
   );
   return stored;

@@ -1,0 +1,57 @@
+import sql, { type Sql } from 'sql-template-tag';
+import type { Game } from '../../entities/game.js';
+import { codeOf, NotFoundError } from '../../errors.js';
+import { query, type Db } from '../database.js';
+import { isErased } from '../identities/erased.js';
+import { lockGame } from '../locks.js';
+
+const DEADLOCK = '40P01';
+const MAX_ATTEMPTS = 5;
+
+/** A game as it stays until a write's transaction ends. */
+export interface WriteTarget extends Pick<Game, 'id' | 'timezone' | 'modeFormats'> {
+  /** A game without either is spared a lookup for each row. */
+  hasMerges: boolean;
+  hasErasures: boolean;
+}
+
+/** Runs writes in a transaction. Every write can be replayed, so one that loses a deadlock is tried again. */
+export async function inWriteTransaction<Result>(
+  pool: Db,
+  work: (db: Db) => Promise<Result>,
+): Promise<Result> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await pool.transaction(work);
+    } catch (error) {
+      if (codeOf(error) !== DEADLOCK || attempt === MAX_ATTEMPTS) throw error;
+    }
+  }
+}
+
+/** The first step of a transaction that writes. Whoever changes identities does it `alone`. */
+export async function beginWrites(
+  db: Db,
+  gameId: number,
+  mode: 'shared' | 'alone' = 'shared',
+): Promise<WriteTarget> {
+  await lockGame(db, gameId, 'writes', mode);
+  const [target] = await query<WriteTarget>(
+    db,
+    sql`SELECT id, timezone, mode_formats AS "modeFormats",
+               (SELECT min(player_id) FROM anonymous_ids WHERE game_id = ${gameId}) IS NOT NULL AS "hasMerges",
+               EXISTS (SELECT FROM erased_players WHERE game_id = ${gameId}) AS "hasErasures"
+        FROM games WHERE id = ${gameId}`,
+  );
+  if (!target) throw new NotFoundError('The game has been deleted.');
+  return target;
+}
+
+/** Rows with a `player_id`, each with the `owner_id` under which it is to be stored. An erased player's are left out. */
+export function withOwners({ id, hasMerges, hasErasures }: WriteTarget, rows: Sql): Sql {
+  const mergedInto = sql`(SELECT player_id FROM anonymous_ids WHERE game_id = ${id} AND anonymous_id = given.player_id)`;
+  return sql`(
+    SELECT given.*, ${hasMerges ? sql`coalesce(${mergedInto}, given.player_id)` : sql`given.player_id`} AS owner_id
+    FROM ${rows} given WHERE ${hasErasures ? sql`NOT ${isErased(id, sql`given.player_id`)}` : sql`true`}
+  )`;
+}
