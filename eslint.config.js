@@ -39,7 +39,11 @@ export default defineConfig(
   tseslint.configs.recommended,
   {
     files: ['**/*.js'],
-    languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } },
+    languageOptions: {
+      globals: Object.fromEntries(
+        ['console', 'fetch', 'process', 'URL', 'URLSearchParams'].map((name) => [name, 'readonly']),
+      ),
+    },
   },
   {
     files: ['src/**', 'migrations/**', 'web/**/*.ts'],

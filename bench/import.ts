@@ -19,8 +19,13 @@ export async function importBenchmark({ players = 200_000, rounds = 3, folder }:
     `events-${players}.copy`,
     '',
     eventLog(world),
-    ({ player, time, event, mode }) => {
-      const { eventId, properties } = eventRecord(player, event, time, mode ? { mode } : {});
+    ({ player, time, event, mode, item, price }) => {
+      const { eventId, properties } = eventRecord(
+        player,
+        event,
+        time,
+        mode ? { mode } : item ? { item, price: Number(price) } : {},
+      );
       return [1, player, `${eventId}.1`, event, time.toISOString(), JSON.stringify(properties)].join('\t');
     },
   );

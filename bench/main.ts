@@ -9,6 +9,7 @@ const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<v
   labels: async () => (await import('./labels/benchmark.js')).labelsBenchmark,
   segments: async () => (await import('./segments/benchmark.js')).segmentsBenchmark,
   retention: async () => (await import('./retention/benchmark.js')).retentionBenchmark,
+  tracking: async () => (await import('./tracking.js')).trackingBenchmark,
 };
 
 const { positionals, values } = parseArgs({

@@ -14,6 +14,7 @@ export class CreateRawTables1797724800000 implements MigrationInterface {
         name         text NOT NULL,
         timezone     text NOT NULL,
         mode_formats jsonb NOT NULL DEFAULT '{}',
+        revenue      jsonb,
         created_at   timestamptz(3) NOT NULL DEFAULT now()
       );
 
@@ -37,6 +38,7 @@ export class CreateRawTables1797724800000 implements MigrationInterface {
         PRIMARY KEY (game_id, player_id, event_id)
       );
       CREATE INDEX events_by_time ON events (game_id, occurred_at);
+      CREATE INDEX events_by_name ON events (game_id, name, occurred_at);
 
       CREATE TABLE battles (
         played_at       timestamptz(3) NOT NULL,

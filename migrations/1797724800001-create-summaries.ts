@@ -19,11 +19,38 @@ export class CreateSummaries1797724800001 implements MigrationInterface {
       CREATE INDEX day_changes_by_day ON day_changes (game_id, day);
 
       CREATE TABLE day_versions (
-        game_id integer NOT NULL REFERENCES games ON DELETE CASCADE,
-        day     date NOT NULL,
-        version bigint NOT NULL,
+        game_id           integer NOT NULL REFERENCES games ON DELETE CASCADE,
+        day               date NOT NULL,
+        version           bigint NOT NULL,
+        rolled_up_version bigint NOT NULL DEFAULT 0,
         PRIMARY KEY (game_id, day)
       );
+
+      -- A row without a property counts all of its day's events of one name. The others split those by a value.
+      CREATE TABLE event_rollups (
+        game_id  integer NOT NULL,
+        day      date NOT NULL,
+        events   bigint NOT NULL,
+        name     text COLLATE "C" NOT NULL,
+        property text COLLATE "C",
+        value    jsonb,
+        figures  jsonb
+      );
+      CREATE INDEX event_rollups_by_property ON event_rollups (game_id, property, name, day);
+      CREATE INDEX event_rollups_by_day ON event_rollups (game_id, day);
+
+      CREATE TABLE event_properties (
+        game_id    integer NOT NULL,
+        day        date NOT NULL,
+        name       text COLLATE "C" NOT NULL,
+        property   text COLLATE "C" NOT NULL,
+        types      jsonb NOT NULL,
+        top_values jsonb NOT NULL,
+        is_split   boolean NOT NULL,
+        is_summed  boolean NOT NULL,
+        PRIMARY KEY (game_id, property, name, day)
+      );
+      CREATE INDEX event_properties_by_day ON event_properties (game_id, day);
 
       CREATE TABLE activity_kinds (
         id      integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
@@ -45,6 +72,8 @@ export class CreateSummaries1797724800001 implements MigrationInterface {
         preferred_mode     text COLLATE "C",
         active_days        date[] NOT NULL,
         activity           bytea NOT NULL,
+        sessions           bytea NOT NULL,
+        payments           jsonb,
         PRIMARY KEY (game_id, player_id)
       );
       CREATE INDEX player_summaries_by_ordinal ON player_summaries (game_id, ordinal);
@@ -101,7 +130,7 @@ export class CreateSummaries1797724800001 implements MigrationInterface {
     await runner.query(`
       DROP VIEW player_days, daily_retention;
       DROP TABLE retention_counts, cohort_sizes, game_summaries, player_summaries, activity_kinds;
-      DROP TABLE day_versions, day_changes, player_changes;
+      DROP TABLE event_properties, event_rollups, day_versions, day_changes, player_changes;
     `);
   }
 }

@@ -30,6 +30,12 @@ export class UnavailableError extends ComebackError {
   readonly code = 'UNAVAILABLE';
 }
 
+export class OverloadedError extends UnavailableError {
+  constructor() {
+    super('The server has more messages waiting than it can hold. Send these again shortly.');
+  }
+}
+
 /** The `code` of a system, zlib or Postgres error. */
 export function codeOf(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null | undefined)?.code;

@@ -13,6 +13,8 @@ export async function loadedProduct(
   const mark = join(folder, name, 'loaded');
   if (existsSync(mark)) return product;
 
+  await product.run('game', 'create', 'bench');
+  await product.run('game', 'update', 'bench', '--revenue', 'purchase:price', '--default-currency', 'USD');
   for (const [kind, file] of Object.entries(files))
     await product.run('import', kind, file, '--game', 'bench');
   // Otherwise Postgres would do this by itself, in the middle of the race.

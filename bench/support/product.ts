@@ -9,7 +9,7 @@ import { locateDatabase, type DatabaseLease } from '../../src/store/locate-datab
 /** npm runs a benchmark from the project's root, after building it. */
 const CLI = 'dist/src/cli/main.js';
 const REPORT_MEMORY = import.meta.resolve('./report-memory.js');
-const KEY = 'bench';
+export const KEY = 'bench';
 
 export interface Finished {
   output: string;

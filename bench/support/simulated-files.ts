@@ -15,6 +15,9 @@ export interface LoggedEvent {
   event: string;
   /** Empty except in a battle. */
   mode: string;
+  /** Empty except in a purchase. */
+  item: string;
+  price: string;
 }
 
 /** The simulated game's events in order of time, as a server would have logged them. */
@@ -27,7 +30,8 @@ export function* eventLog(world: World): Generator<LoggedEvent> {
   let length = 0;
   for (const { index, actions } of simulatePlayers(world)) {
     for (const action of actions) {
-      const kind = `${action.name},${action.name === 'battle' ? action.mode : ''}`;
+      const bought = action.name === 'purchase' ? `${action.item},${action.price}` : ',';
+      const kind = `${action.name},${action.name === 'battle' ? action.mode : ''},${bought}`;
       if (!kinds.includes(kind)) kinds.push(kind);
       if (length === keys.length) keys = Float64Array.from({ length: 2 * length }, (_, at) => keys[at] ?? 0);
       keys[length++] =
@@ -37,9 +41,9 @@ export function* eventLog(world: World): Generator<LoggedEvent> {
   const tags = Array.from({ length: world.players }, (_, index) => tagOf(index));
   const parts = kinds.map((kind) => kind.split(','));
   for (const key of keys.subarray(0, length).sort()) {
-    const [event, mode] = parts[key % KINDS] as [string, string];
+    const [event, mode, item, price] = parts[key % KINDS] as [string, string, string, string];
     const time = new Date(start + Math.floor(key / KINDS / PLAYERS) * 1000);
-    yield { player: tags[Math.floor(key / KINDS) % PLAYERS]!, time, event, mode };
+    yield { player: tags[Math.floor(key / KINDS) % PLAYERS]!, time, event, mode, item, price };
   }
 }
 
@@ -73,9 +77,10 @@ export function eventsCsv(folder: string, world: World): Promise<string> {
   return generated(
     folder,
     `events-${world.players}.csv`,
-    'player,time,event,mode\n',
+    'player,time,event,mode,item,price\n',
     eventLog(world),
-    ({ player, time, event, mode }) => [player, time.toISOString(), event, mode].join(),
+    ({ player, time, event, mode, item, price }) =>
+      [player, time.toISOString(), event, mode, item, price].join(),
   );
 }
 

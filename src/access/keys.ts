@@ -13,12 +13,18 @@ export interface KeyRequest {
   game?: string | null;
 }
 
+export type Authenticate = (secret: string | undefined) => Promise<Principal>;
+
+export function bearerSecret(header: string | undefined): string | undefined {
+  return /^Bearer +(\S+)$/i.exec(header ?? '')?.[1];
+}
+
 export function generateSecret(): string {
   return `cb_${randomBytes(32).toString('base64url')}`;
 }
 
 /** A secret is 256 random bits, so a fast hash is as safe as a slow one and costs a request nothing. */
-function hashOf(secret: string): string {
+export function hashOf(secret: string): string {
   return hash('sha256', secret, 'hex');
 }
 
@@ -48,16 +54,11 @@ export async function revokeKey(db: Db, revoker: Principal, id: string): Promise
   return key;
 }
 
-/** Returns the function that finds who sent an `Authorization` header. */
-export function authenticator(
-  db: Db,
-  lookups: LookupCache,
-  adminKey: string,
-): (header: string | undefined) => Promise<Principal> {
+/** Returns the function that finds whose a secret is. */
+export function authenticator(db: Db, lookups: LookupCache, adminKey: string): Authenticate {
   const adminHash = hashOf(adminKey);
 
-  return async (header) => {
-    const secret = /^Bearer +(\S+)$/i.exec(header ?? '')?.[1];
+  return async (secret) => {
     if (secret === undefined)
       throw new UnauthenticatedError('Send an API key as "Authorization: Bearer <key>".');
     const secretHash = hashOf(secret);

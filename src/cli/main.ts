@@ -4,12 +4,15 @@ import { codeOf, messageOf } from '../errors.js';
 import { log } from '../log.js';
 import { explainError } from '../store/explain-error.js';
 import { databaseUrlCommand, migrateCommand } from './commands/database.js';
+import { gameCommand } from './commands/game.js';
 import { importCommand } from './commands/import.js';
 import { keyCommand } from './commands/key.js';
 import { modelCommand } from './commands/model.js';
+import { playerCommand } from './commands/player.js';
 import { retentionCommand } from './commands/retention.js';
 import { runCommand } from './commands/run.js';
 import { serveCommand } from './commands/serve.js';
+import { simulateCommand } from './commands/simulate.js';
 import { printNote } from './output.js';
 
 const program = new Command('comeback').description('A self-hosted GraphQL analytics server for games.');
@@ -19,7 +22,10 @@ for (const command of [
   retentionCommand,
   runCommand,
   modelCommand,
+  gameCommand,
+  playerCommand,
   keyCommand,
+  simulateCommand,
   migrateCommand,
   databaseUrlCommand,
 ]) {

@@ -1,6 +1,15 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { BattleFormat } from './battle.js';
 
+/** Which events are revenue. */
+export interface RevenueSetting {
+  event: string;
+  amountProperty: string;
+  currencyProperty: string;
+  /** For an event that names none. */
+  defaultCurrency?: string | null;
+}
+
 @Entity('games')
 export class Game {
   @PrimaryGeneratedColumn('identity', { generatedIdentity: 'ALWAYS' })
@@ -19,6 +28,9 @@ export class Game {
   /** The game's own format for a mode, which overrides the detected one. */
   @Column('jsonb')
   modeFormats!: Record<string, BattleFormat>;
+
+  @Column('jsonb', { nullable: true })
+  revenue!: RevenueSetting | null;
 
   @Column('timestamptz')
   createdAt!: Date;

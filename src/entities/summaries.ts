@@ -1,5 +1,14 @@
 import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
 
+/** One player's revenue events of one day in one currency. `unread` counts those that have no amount. */
+export type DailyPayments = [
+  day: number,
+  currency: string | null,
+  amount: string | null,
+  hasPaid: boolean,
+  unread: number,
+];
+
 /** Where a game's materialized tables stand. */
 @Entity('game_summaries')
 export class GameSummary {
@@ -32,6 +41,10 @@ export class DayVersion {
 
   @Column('bigint')
   version!: number;
+
+  /** The version that the day's rollups were made from. */
+  @Column('bigint')
+  rolledUpVersion!: number;
 }
 
 /** A player's whole history, by day. One who was merged or erased leaves an empty row, which tells copies so. */
@@ -75,6 +88,14 @@ export class PlayerSummary {
    */
   @Column('bytea', { select: false })
   activity!: Buffer;
+
+  /** Ten bytes likewise for each day on which sessions began: the day (2), their number (4) and their milliseconds (4). */
+  @Column('bytea', { select: false })
+  sessions!: Buffer;
+
+  /** Null for a player who never logged the game's revenue event. */
+  @Column('jsonb', { nullable: true, select: false })
+  payments!: DailyPayments[] | null;
 }
 
 /** A combination that retention can filter by. An activity without a mode or format has `''`. */

@@ -31,17 +31,24 @@ export type ColumnChoices = Readonly<Partial<Record<string, string>>>;
 
 /** Finds which of a source's columns holds each field that an importer needs. */
 export class FieldMapping<Field extends string> {
+  /** Where the user chooses columns, as messages name it. */
+  readonly option: string;
+  /** The fields for which the source has something to fall back on. */
+  private readonly optional: Field[];
   private readonly fields: Field[];
 
   constructor(
     private readonly specs: Readonly<Record<Field, FieldSpec>>,
     private readonly choices: ColumnChoices,
+    { option = '--column', optional = [] }: { option?: string; optional?: NoInfer<Field>[] } = {},
   ) {
+    this.option = option;
+    this.optional = optional;
     this.fields = Object.keys(specs) as Field[];
     const unknown = Object.keys(choices).find((field) => !Object.hasOwn(specs, field));
     if (unknown !== undefined) {
       throw new InputError(
-        `--column has no field ${quoted(unknown)} here. The fields are ${this.fields.join(', ')}.`,
+        `${option} has no field ${quoted(unknown)} here. The fields are ${this.fields.join(', ')}.`,
       );
     }
   }
@@ -63,15 +70,16 @@ export class FieldMapping<Field extends string> {
       const chosen = this.choices[field];
       const taken: (string | undefined)[] = Object.values(columns);
       const found = this.candidates(field, chosen ? names : names.filter((name) => !taken.includes(name)));
-      const option = `--column ${field}=<header>`;
+      const option = `${this.option} ${field}=<header>`;
       if (found.length > 1) {
         throw new InputError(
           `Both ${found.map(quoted).join(' and ')} could be the ${field} column. Choose with ${option}.`,
         );
       }
+      if (found.length === 0 && this.optional.includes(field)) continue;
       if (found.length === 0 && chosen) {
         throw new InputError(
-          `There is no column ${quoted(chosen)} for --column ${field}. The columns are ${listed()}.`,
+          `There is no column ${quoted(chosen)} for ${this.option} ${field}. The columns are ${listed()}.`,
         );
       }
       if (found.length === 0 && this.specs[field].isRequired) {

@@ -1,4 +1,5 @@
 import type { Json } from '../entities/json.js';
+import { withoutCredentials } from './credentials.js';
 import type { Entry } from './files/input-file.js';
 import { RecordError, type RejectionRecord } from './records.js';
 
@@ -44,7 +45,7 @@ export class Outcomes<Row> {
       source: this.source,
       line,
       reason: item === undefined ? reason : `Item ${item}: ${reason}`,
-      content: part === undefined ? text : JSON.stringify(part),
+      content: withoutCredentials(part === undefined ? text : JSON.stringify(part)),
     });
   }
 

@@ -6,6 +6,7 @@ import type { Db } from '../store/database.js';
 import { explainError } from '../store/explain-error.js';
 import { gameById } from '../store/games.js';
 import { abandonJob, finishJob, reportProgress, startJob, type JobRequest } from '../store/jobs.js';
+import { erase } from './erase.js';
 import type { JobHandler } from './job-context.js';
 import { rebuild, refresh } from './refresh.js';
 import { importModel } from './segments/import.js';
@@ -14,6 +15,7 @@ import { trainSegments } from './segments/train.js';
 const HANDLERS = {
   refresh,
   rebuild,
+  erase,
   'train-segments': trainSegments,
   'import-model': importModel,
 } satisfies Record<string, JobHandler>;

@@ -3,6 +3,7 @@ import type { Job } from '../entities/job.js';
 import { messageOf } from '../errors.js';
 import { log } from '../log.js';
 import type { Db } from '../store/database.js';
+import { gamesWithErasures } from '../store/identities/erasure.js';
 import { claimJob, enqueueJob, sweepJobs } from '../store/jobs.js';
 import { enqueueDueSchedules } from '../store/schedules.js';
 import { gamesWithChanges } from '../store/summaries/changes.js';
@@ -19,7 +20,7 @@ const EVERY_FEW_SECONDS = '*/2 * * * * *';
 const LANES: readonly (readonly JobName[])[] = [
   ['refresh', 'rebuild'],
   ['refresh'],
-  ['train-segments', 'import-model'],
+  ['train-segments', 'import-model', 'erase'],
 ];
 
 /**
@@ -67,6 +68,7 @@ export class Scheduler {
       await sweepJobs(this.db);
       await enqueueDueSchedules(this.db, nextRun);
       for (const gameId of await gamesWithChanges(this.db)) await this.enqueue({ gameId, name: 'refresh' });
+      for (const gameId of await gamesWithErasures(this.db)) await this.enqueue({ gameId, name: 'erase' });
     } catch (error) {
       if (!this.shutdown.signal.aborted) warn(error);
     }

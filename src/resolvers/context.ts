@@ -1,4 +1,5 @@
 import type { Principal } from '../access/principal.js';
+import type { Tracker } from '../ingest/tracking/tracker.js';
 import type { Scheduler } from '../jobs/scheduler.js';
 import type { PlayerCache } from '../reports/player-cache.js';
 import type { Db } from '../store/database.js';
@@ -13,6 +14,7 @@ export interface Services {
   lookups: LookupCache;
   sharedLoaders: SharedLoaders;
   scheduler: Scheduler;
+  tracker: Tracker;
 }
 
 /** What lasts as long as one request. */
@@ -24,13 +26,14 @@ export interface Context extends Services {
 }
 
 export function createContext(services: Services, principal: Principal): Context {
-  const { db, cache, lookups, sharedLoaders, scheduler } = services;
+  const { db, cache, lookups, sharedLoaders, scheduler, tracker } = services;
   return {
     db,
     cache,
     lookups,
     sharedLoaders,
     scheduler,
+    tracker,
     principal,
     loaders: new Loaders(services),
     reportValues: 0,

@@ -16,19 +16,21 @@ import { JobResolver } from './jobs/resolver.js';
 import { ApiKeyResolver } from './keys/resolver.js';
 import { GameModelsResolver, JobModelResolver, ModelResolver } from './models/resolver.js';
 import { FeatureSetResolver } from './models/feature-resolver.js';
+import { PlayerErasureResolver } from './players/erasure-resolver.js';
 import { GamePlayersResolver, PlayerResolver } from './players/resolver.js';
 import { GameRejectionsResolver, RejectionResolver } from './rejections/resolver.js';
 import { GameRetentionResolver, RetentionSeriesResolver } from './retention/resolver.js';
 import { ScheduleResolver } from './schedules/resolver.js';
 import { PlayerSegmentResolver, SegmentResolver } from './segments/segment-resolver.js';
 import { GameSegmentationResolver, SegmentationResolver } from './segments/segmentation-resolver.js';
+import { TrackingResolver } from './tracking/resolver.js';
 
 export function createSchema(): GraphQLSchema {
   const schema = buildSchemaSync({
     resolvers: [
       ...([GameResolver, JobResolver, ApiKeyResolver] as const),
       ...[GameRetentionResolver, RetentionSeriesResolver],
-      ...[GamePlayersResolver, PlayerResolver],
+      ...[GamePlayersResolver, PlayerResolver, PlayerErasureResolver],
       ...[
         GameBattlesResolver,
         PlayerBattlesResolver,
@@ -41,11 +43,12 @@ export function createSchema(): GraphQLSchema {
       ...[GameCohortsResolver, CohortResolver],
       ...[GameModelsResolver, JobModelResolver, ModelResolver, FeatureSetResolver, ScheduleResolver],
       ...[GameSegmentationResolver, SegmentationResolver, PlayerSegmentResolver, SegmentResolver],
-      ...[GameRejectionsResolver, RejectionResolver],
+      ...[GameRejectionsResolver, RejectionResolver, TrackingResolver],
     ],
   });
   // type-graphql has no option for these two.
   schema.getQueryType()!.description = 'Start at `game`: every report is a field of one.';
-  schema.getMutationType()!.description = 'Changes, which need a key with the `ADMIN` scope.';
+  schema.getMutationType()!.description =
+    'Changes, which need a key with the `ADMIN` scope unless they say otherwise.';
   return schema;
 }

@@ -1,6 +1,7 @@
 import { ApolloServer, type GraphQLRequestListener } from '@apollo/server';
 import * as disabled from '@apollo/server/plugin/disabled';
 import { OperationTypeNode } from 'graphql';
+import { hasScope } from '../access/principal.js';
 import { ComebackError, InputError } from '../errors.js';
 import { log } from '../log.js';
 import type { Context } from '../resolvers/context.js';
@@ -26,7 +27,8 @@ const gatekeeper: GraphQLRequestListener<Context> = {
 
   // The notice from Postgres may come after the client's next request.
   willSendResponse({ operation, contextValue }) {
-    if (operation?.operation === OperationTypeNode.MUTATION) contextValue.lookups.clear();
+    if (operation?.operation === OperationTypeNode.MUTATION && hasScope(contextValue.principal, 'ADMIN'))
+      contextValue.lookups.clear();
     return Promise.resolve();
   },
 };

@@ -1,7 +1,7 @@
 import { fastifyApolloHandler } from '@as-integrations/fastify';
 import cors from '@fastify/cors';
 import { fastify, type FastifyInstance, type FastifyRequest } from 'fastify';
-import { authenticator } from '../access/keys.js';
+import { authenticator, bearerSecret, type Authenticate } from '../access/keys.js';
 import type { Principal } from '../access/principal.js';
 import { NotFoundError } from '../errors.js';
 import { createContext, type Services } from '../resolvers/context.js';
@@ -10,8 +10,10 @@ import { createApollo } from './apollo.js';
 import { httpError } from './client-errors.js';
 import { GRAPHIQL_PATH, pages } from './pages.js';
 import { queryShapeChecker } from './query-shape.js';
+import { trackingRoutes } from './tracking-routes.js';
 
 const MAX_BODY_BYTES = 1 << 20;
+const RETRY_AFTER_SECONDS = 2;
 
 export interface AppOptions {
   adminKey: string;
@@ -25,9 +27,10 @@ export async function createApp(
 ): Promise<FastifyInstance> {
   const app = fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: 60_000 });
 
-  app.setErrorHandler((error, _request, reply) => {
-    const { status, body } = httpError(error, MAX_BODY_BYTES);
+  app.setErrorHandler((error, request, reply) => {
+    const { status, body } = httpError(error, request.routeOptions.bodyLimit);
     if (status === 401) reply.header('www-authenticate', 'Bearer');
+    if (status === 429 || status === 503) reply.header('retry-after', RETRY_AFTER_SECONDS);
     return reply.status(status).send(body);
   });
   app.setNotFoundHandler(() => {
@@ -42,16 +45,24 @@ export async function createApp(
     (await isReachable(services.db)) ? { status: 'ok' } : reply.status(503).send({ status: 'unavailable' }),
   );
   await app.register(pages);
-  await serveGraphql(app, services, adminKey);
+  const authenticate = authenticator(services.db, services.lookups, adminKey);
+  await serveGraphql(app, services, authenticate);
+  await app.register((scope, _options, done) => {
+    trackingRoutes(scope, services, authenticate);
+    done();
+  });
   return app;
 }
 
-async function serveGraphql(app: FastifyInstance, services: Services, adminKey: string): Promise<void> {
+async function serveGraphql(
+  app: FastifyInstance,
+  services: Services,
+  authenticate: Authenticate,
+): Promise<void> {
   const apollo = createApollo();
   await apollo.start();
   app.addHook('onClose', () => apollo.stop());
 
-  const authenticate = authenticator(services.db, services.lookups, adminKey);
   const checkShape = queryShapeChecker();
   const principals = new WeakMap<FastifyRequest, Principal>();
 
@@ -65,7 +76,7 @@ async function serveGraphql(app: FastifyInstance, services: Services, adminKey: 
         request.method === 'GET' &&
         request.headers.accept?.includes('text/html');
       if (isBrowsing) return reply.redirect(GRAPHIQL_PATH);
-      principals.set(request, await authenticate(request.headers.authorization));
+      principals.set(request, await authenticate(bearerSecret(request.headers.authorization)));
       return undefined;
     },
     preHandler(request, _reply, done) {

@@ -1,6 +1,6 @@
 import { unwrapResolverError } from '@apollo/server/errors';
 import { GraphQLError, type GraphQLFormattedError } from 'graphql';
-import { LimitError, type ComebackError, type ErrorCode } from '../errors.js';
+import { LimitError, OverloadedError, type ComebackError, type ErrorCode } from '../errors.js';
 import { log } from '../log.js';
 import { explainError } from '../store/explain-error.js';
 
@@ -59,7 +59,7 @@ function describe(cause: unknown): { status: number; error: GraphQLFormattedErro
   const known = explainError(cause);
   if (known)
     return {
-      status: STATUSES[known.code],
+      status: known instanceof OverloadedError ? 429 : STATUSES[known.code],
       error: { message: known.message, extensions: { code: known.code } },
     };
   log.error({ err: cause }, 'A request failed.');

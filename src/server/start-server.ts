@@ -1,6 +1,7 @@
 import type { AddressInfo } from 'node:net';
 import type { Config } from '../config.js';
 import { codeOf, InputError, messageOf } from '../errors.js';
+import { startLiveSources } from '../ingest/live-sources.js';
 import { Scheduler } from '../jobs/scheduler.js';
 import { PlayerCache } from '../reports/player-cache.js';
 import { SharedLoaders } from '../resolvers/shared-loaders.js';
@@ -8,9 +9,12 @@ import { openPool } from '../store/database.js';
 import { LookupCache } from '../store/lookup-cache.js';
 import { createApp } from './app.js';
 
+/** A write that waits this long is answered as unavailable, and its sender tries again. */
+const WRITE_TIMEOUT_MS = 30_000;
+
 export interface ServerOptions extends Pick<
   Config,
-  'port' | 'corsOrigins' | 'cacheBytes' | 'statementTimeoutMs'
+  'port' | 'corsOrigins' | 'cacheBytes' | 'statementTimeoutMs' | 'kafka'
 > {
   databaseUrl: string;
   host: string;
@@ -28,7 +32,12 @@ export interface RunningServer {
 /** Serves a database that has been migrated, and runs its jobs. */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
   const { databaseUrl, host, port } = options;
-  // Separate pools, so that requests have a time limit and neither side can starve the other.
+  // Separate pools, so that requests have a time limit and no side can starve another.
+  const writes = await openPool(databaseUrl, { size: 4, statementTimeoutMs: WRITE_TIMEOUT_MS });
+  const live = await startLiveSources(writes.manager, options.kafka).catch(async (error: unknown) => {
+    await writes.destroy();
+    throw error;
+  });
   const requests = await openPool(databaseUrl, { size: 10, statementTimeoutMs: options.statementTimeoutMs });
   const jobs = await openPool(databaseUrl, { size: 8 });
   const scheduler = new Scheduler(jobs.manager);
@@ -36,13 +45,21 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   await lookups.listen();
   const cache = new PlayerCache(options.cacheBytes);
   const app = await createApp(
-    { db: requests.manager, cache, lookups, sharedLoaders: new SharedLoaders(), scheduler },
+    {
+      db: requests.manager,
+      cache,
+      lookups,
+      sharedLoaders: new SharedLoaders(),
+      scheduler,
+      tracker: live.tracker,
+    },
     options,
   );
 
   async function stop(): Promise<void> {
     await Promise.all([app.close(), scheduler.stop()]);
-    await Promise.all([requests.destroy(), jobs.destroy(), lookups.close()]);
+    await live.stop();
+    await Promise.all([writes.destroy(), requests.destroy(), jobs.destroy(), lookups.close()]);
   }
 
   try {

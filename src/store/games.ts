@@ -1,6 +1,6 @@
 import sql from 'sql-template-tag';
 import type { BattleFormat } from '../entities/battle.js';
-import { Game } from '../entities/game.js';
+import { Game, type RevenueSetting } from '../entities/game.js';
 import { InputError, NotFoundError } from '../errors.js';
 import { columnsOf, query, type Db } from './database.js';
 import { lockGame } from './locks.js';
@@ -17,6 +17,8 @@ export interface GameChanges {
   name?: string | null;
   timezone?: string | null;
   modeFormats?: Record<string, BattleFormat> | null;
+  /** Null takes the setting away. */
+  revenue?: RevenueSetting | null;
 }
 
 export function listGames(db: Db): Promise<Game[]> {
@@ -74,10 +76,13 @@ export async function createGame(db: Db, game: NewGame): Promise<Game> {
   return created;
 }
 
-/** A new time zone or format changes every player's summary, which the next refresh rewrites. */
+/** A new time zone, format or revenue setting changes every player's summary, which the next refresh rewrites. */
 export async function updateGame(pool: Db, game: Game, changes: GameChanges): Promise<Game> {
   const timezone = changes.timezone == null ? null : await knownTimezone(pool, changes.timezone);
   const modeFormats = changes.modeFormats ? JSON.stringify(changes.modeFormats) : null;
+  const { revenue } = changes;
+  if (revenue && [revenue.event, revenue.amountProperty, revenue.currencyProperty].includes(''))
+    throw new InputError('The revenue setting needs the names of an event and of its properties.');
 
   return pool.transaction(async (db) => {
     await query(db, sql`SET LOCAL statement_timeout = 0`);
@@ -86,15 +91,16 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
       sql`UPDATE games
           SET name = coalesce(${changes.name?.trim() || null}, name),
               timezone = coalesce(${timezone}, timezone),
-              mode_formats = coalesce(${modeFormats}, mode_formats)
+              mode_formats = coalesce(${modeFormats}, mode_formats),
+              revenue = ${revenue === undefined ? sql`revenue` : revenue && JSON.stringify(revenue)}
           WHERE id = ${game.id}`,
     );
     if (modeFormats ?? timezone) {
       // Waits for the writers under way, so that nothing lands by the old settings afterwards.
       await lockGame(db, game.id, 'writes', 'alone');
-      await markAllPlayersChanged(db, game.id);
       await markAllDaysChanged(db, game.id);
     }
+    if (modeFormats || timezone || revenue !== undefined) await markAllPlayersChanged(db, game.id);
     if (modeFormats) {
       const format = sql`coalesce(${modeFormats}::jsonb ->> mode, detected_format)`;
       await query(

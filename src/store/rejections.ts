@@ -1,6 +1,6 @@
-import sql from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
 import { Rejection } from '../entities/rejection.js';
-import { columnsOf, query, type Db } from './database.js';
+import { columnsOf, query, queryOne, type Db } from './database.js';
 import { pager, type Order, type Page, type PageRequest } from './paging.js';
 
 const NEWEST_FIRST: Order<Rejection> = {
@@ -8,16 +8,30 @@ const NEWEST_FIRST: Order<Rejection> = {
   keys: [{ column: 'r.id', type: 'bigint', of: (rejection) => rejection.id }],
 };
 
-export async function pageRejections(db: Db, gameId: number, request: PageRequest): Promise<Page<Rejection>> {
+export interface RejectionFilter {
+  source?: string | null;
+  since?: Date | null;
+}
+
+function matching(gameId: number, { source, since }: RejectionFilter): Sql {
+  return sql`rejections r WHERE game_id = ${gameId} AND starts_with(source, ${source ?? ''})
+             AND rejected_at >= ${since ?? '-infinity'}`;
+}
+
+export async function pageRejections(
+  db: Db,
+  gameId: number,
+  filter: RejectionFilter,
+  request: PageRequest,
+): Promise<Page<Rejection>> {
   const paging = pager(NEWEST_FIRST, request);
   const rows = await query<Rejection>(
     db,
-    sql`SELECT ${columnsOf(db, Rejection, 'r')} FROM rejections r
-        WHERE game_id = ${gameId} AND ${paging.after} ${paging.orderAndLimit}`,
+    sql`SELECT ${columnsOf(db, Rejection, 'r')} FROM ${matching(gameId, filter)} AND ${paging.after} ${paging.orderAndLimit}`,
   );
   return paging.toPage(rows);
 }
 
-export function countRejections(db: Db, gameId: number): Promise<number> {
-  return db.countBy(Rejection, { gameId });
+export async function countRejections(db: Db, gameId: number, filter: RejectionFilter): Promise<number> {
+  return (await queryOne<{ count: number }>(db, sql`SELECT count(*) FROM ${matching(gameId, filter)}`)).count;
 }

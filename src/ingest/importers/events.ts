@@ -1,55 +1,26 @@
 import { MS_PER_DAY } from '../../analytics/calendar.js';
 import { InputError } from '../../errors.js';
 import { countReusedIds, eventWriter } from '../../store/write/event-writer.js';
-import { FieldMapping, PLAYER } from '../field-mapping.js';
-import {
-  checkId,
-  checkKey,
-  eventRecord,
-  isNoId,
-  looseName,
-  quoted,
-  RecordError,
-  type EventRecord,
-} from '../records.js';
+import { FieldMapping } from '../field-mapping.js';
+import { looseName, quoted, type EventRecord } from '../records.js';
+import { EVENT_FIELDS, flatEvent, goesByHost, type EventField } from './flat-event.js';
 import { flatReader, type FlatRecord } from './flat-records.js';
 import type { FileLayout, Importer, ReadOptions } from './importer.js';
 import { flatValues } from './json-records.js';
 
-const FIELDS = {
-  player: { isRequired: true, spellings: PLAYER },
-  time: {
-    isRequired: true,
-    spellings: [
-      'eventtime eventtimestamp occurredat',
-      'timestamp',
-      'datetime eventdatetime playedat battletime',
-      'time ts timeutc timestamputc timestampms datetimeutc eventtimeutc unixtime epoch',
-      'loggedat eventdate',
-      // Beside a date, `created_at` may be the account's.
-      'createdat date',
-      'day',
-    ],
-  },
-  /** For files that keep the date apart from the time of day. */
-  date: { spellings: [] },
-  event: { spellings: ['event eventname', 'eventtype', 'action activity', 'name type'] },
-  id: { spellings: ['messageid insertid', 'eventid eventuuid', 'uuid', 'id'] },
-};
-
-type Field = keyof typeof FIELDS;
-
 const DEFAULT_NAME = 'event';
 
 /** Any log with a player and a time in each row. */
-export function eventImporter(options: ReadOptions): Importer<EventRecord, Field> {
+export function eventImporter(options: ReadOptions): Importer<EventRecord, EventField> {
   let idColumn: string | undefined;
   if (options.event !== undefined && !/^\S.{0,199}$/.test(options.event)) {
     throw new InputError("--event takes an event's name of 1 to 200 characters.");
   }
   // With --event, a column called `name` or `type` is more likely the weapon's than the event's.
-  const event = { spellings: FIELDS.event.spellings.slice(0, options.event === undefined ? undefined : 2) };
-  const mapping = new FieldMapping({ ...FIELDS, event }, options.columns ?? {});
+  const event = {
+    spellings: EVENT_FIELDS.event.spellings.slice(0, options.event === undefined ? undefined : 2),
+  };
+  const mapping = new FieldMapping({ ...EVENT_FIELDS, event }, options.columns ?? {});
 
   return {
     writer: eventWriter,
@@ -64,23 +35,18 @@ export function eventImporter(options: ReadOptions): Importer<EventRecord, Field
           `No column names the events, so each is called "${DEFAULT_NAME}". --event gives them a better name.`,
         );
       }
+      if (goesByHost(layout) && options.columns?.player === undefined)
+        layout.warn(
+          'Each host is taken for a player. If another column names them, pass --column player=<header>.',
+        );
+      const defaults = { name: options.event ?? (layout.columns.event ? undefined : DEFAULT_NAME) };
       const tomorrow = Date.now() + MS_PER_DAY;
 
-      return flatReader(layout, mapping, outcomes, (record: FlatRecord<Field>) => {
-        const playerId = record.playerId();
-        const time = timeOf(record, layout);
-        if (time.getTime() > tomorrow)
+      return flatReader(layout, mapping, outcomes, (record: FlatRecord<EventField>) => {
+        const event = flatEvent(record, layout, defaults);
+        if (event.occurredAt.getTime() > tomorrow)
           layout.warn('Some times are in the future. They are stored as they are.');
-        const name =
-          record.field('event') ?? options.event ?? (layout.columns.event ? undefined : DEFAULT_NAME);
-        const id = record.field('id');
-        return eventRecord(
-          playerId,
-          checkKey("event's name", name),
-          time,
-          record.properties(),
-          isNoId(id) ? undefined : checkId("event's id", id),
-        );
+        return event;
       });
     },
 
@@ -106,18 +72,10 @@ export function eventImporter(options: ReadOptions): Importer<EventRecord, Field
 }
 
 /** A column of times of day needs the date that stands beside it. Beside whole times, a date is only a property. */
-function adoptDateColumn({ columns, firstValues }: FileLayout<Field>): void {
+function adoptDateColumn({ columns, firstValues }: FileLayout<EventField>): void {
   const time = firstValues.get(columns.time ?? '');
   if (typeof time !== 'string' || !/^\d\d?:\d\d[\d:.,]*\s*([ap]m)?$/i.test(time)) return;
   const date =
     columns.date ?? [...firstValues.keys()].find((name) => /^(event)?(date|day)$/.test(looseName(name)));
   if (date !== undefined) columns.date = date;
-}
-
-function timeOf(record: FlatRecord<Field>, { columns, conventions }: FileLayout<Field>): Date {
-  const time = record.field('time');
-  if (columns.date === undefined) return conventions.time(columns.time!, time);
-  const date = record.field('date');
-  if (typeof date !== 'string' && typeof date !== 'number') throw new RecordError('The date is missing.');
-  return conventions.time(columns.date, typeof time === 'string' ? `${date} ${time}` : date);
 }

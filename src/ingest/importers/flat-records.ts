@@ -1,5 +1,6 @@
 import type { Json, Properties } from '../../entities/json.js';
 import { asTagIfOne } from '../brawl-stars/tags.js';
+import { credentialsAmong } from '../credentials.js';
 import { BAG, type FieldMapping } from '../field-mapping.js';
 import type { Entry } from '../files/input-file.js';
 import { isObject } from '../files/parse-json.js';
@@ -29,7 +30,7 @@ export class FlatRecord<Field extends string> {
     if (typeof other === 'number') {
       const column = this.shape.names[other]!;
       throw new RecordError(
-        `The player id is missing. To go by ${quoted(column)} instead, pass --column player=${column}.`,
+        `The player id is missing. To go by ${quoted(column)} instead, pass ${this.shape.option} player=${column}.`,
       );
     }
     const id = checkId('player id', given);
@@ -50,7 +51,9 @@ export class FlatRecord<Field extends string> {
       // The bag itself, as JSON or a Python dict inside a string.
       const bag = typeof value === 'string' && value.startsWith('{') ? parsePythonLiteral(value) : undefined;
       const inner = isObject(bag) ? flatten(bag) : { names: [column], values: [value] };
+      const credentials = credentialsAmong(inner.names);
       inner.names.forEach((key, index) => {
+        if (credentials.includes(key)) return;
         setProperty(
           properties,
           Object.hasOwn(properties, key) ? `${column}.${key}` : key,
@@ -63,32 +66,41 @@ export class FlatRecord<Field extends string> {
 }
 
 function setProperty(properties: Properties, name: string, value: Json | undefined): void {
-  if (value == null) return;
+  if (value != null) defineProperty(properties, name, value);
+}
+
+/** Any name is only a name. */
+export function defineProperty(properties: Properties, name: string, value: Json): void {
   if (name === '__proto__')
     Object.defineProperty(properties, name, { value, enumerable: true, configurable: true });
   else properties[name] = value;
 }
 
 /** Where the fields and the properties are among a list of names. */
-interface Shape {
+export interface Shape {
   names: readonly string[];
   places: Map<string, number>;
   playerIsTag: boolean;
+  /** Where the user chooses columns. */
+  option: string;
   /** Columns that could have been the player's, such as a device's id beside an account's. */
   otherPlayerPlaces: number[];
   properties: { place: number; column: string; name: string }[];
 }
 
-function shapeOf(
+export function shapeOf(
   names: readonly string[],
-  columns: Partial<Record<string, string>>,
-  mapping: Pick<FieldMapping<string>, 'hasPlayer'>,
+  { columns, warn }: Pick<FileLayout<string>, 'columns' | 'warn'>,
+  mapping: Pick<FieldMapping<string>, 'hasPlayer' | 'option'>,
 ): Shape {
   const loose = names.map(looseName);
   const placeOf = (column = ''): number =>
     names.includes(column) ? names.indexOf(column) : loose.indexOf(looseName(column));
   const places = new Map(Object.entries(columns).map(([field, column]) => [field, placeOf(column)]));
-  const taken = new Set(places.values());
+  const credentials = credentialsAmong(names);
+  for (const name of credentials)
+    warn(`${quoted(name)} is a header that holds credentials, and is not stored.`);
+  const taken = new Set([...places.values(), ...credentials.map(placeOf)]);
   const others = names.flatMap((column, place) =>
     column === '' || taken.has(place) ? [] : [{ place, column, name: column.replace(BAG, '') }],
   );
@@ -101,6 +113,7 @@ function shapeOf(
     names,
     places,
     otherPlayerPlaces,
+    option: mapping.option,
     playerIsTag: looseName(columns.player ?? '').endsWith('tag'),
     properties,
   };
@@ -113,7 +126,7 @@ export function flatReader<Row, Field extends string>(
   outcomes: Outcomes<Row>,
   make: (record: FlatRecord<Field>) => Row,
 ): EntryReader {
-  const rowShape = shapeOf(layout.tableColumns ?? [], layout.columns, mapping);
+  const rowShape = shapeOf(layout.tableColumns ?? [], layout, mapping);
   // JSON records come in a few shapes, one for each kind of event.
   const shapes = new Map<string, Shape>();
 
@@ -121,7 +134,7 @@ export function flatReader<Row, Field extends string>(
     if (!isObject(value)) throw new RecordError(`Expected an object, but found ${quoted(value)}.`);
     const { names, values } = flatten(value);
     const signature = names.join('\0');
-    const shape = shapes.get(signature) ?? shapeOf(names, layout.columns, mapping);
+    const shape = shapes.get(signature) ?? shapeOf(names, layout, mapping);
     if (shapes.size < 1000) shapes.set(signature, shape);
     outcomes.accept(make(new FlatRecord(layout, shape, values)));
   }

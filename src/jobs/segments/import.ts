@@ -1,4 +1,5 @@
 import type { Game } from '../../entities/game.js';
+import { lockGame } from '../../store/locks.js';
 import { anyPlayerHas } from '../../store/players.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { phase, type JobHandler } from '../job-context.js';
@@ -33,6 +34,7 @@ export const importModel: JobHandler = async ({ db: pool, game, job, progress, s
   await refreshSummaries(pool, game.id, { onProgress: phase(progress, 0, 0.1) });
 
   return pool.transaction(async (db) => {
+    await lockGame(db, game.id, 'training', 'shared');
     const warnings = [...file.warnings];
     for (const { kind, name } of file.features) {
       if (kind !== 'PROPERTY' || (await anyPlayerHas(db, game, name))) continue;

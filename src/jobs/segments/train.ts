@@ -1,5 +1,6 @@
 import { nameClusters } from '../../analytics/clustering/names.js';
 import { InputError } from '../../errors.js';
+import { lockGame } from '../../store/locks.js';
 import { latestCompleteStart, snapshotFeatures } from '../../store/models/feature-sets.js';
 import { readSummaryState } from '../../store/summaries/read-state.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
@@ -19,6 +20,7 @@ export const trainSegments: JobHandler = async ({ db: pool, game, job, signal, p
   await refreshSummaries(pool, game.id, { onProgress: phase(progress, 0, 0.02) });
 
   return pool.transaction(async (db) => {
+    await lockGame(db, game.id, 'training', 'shared');
     const warnings: string[] = [];
     const state = await readSummaryState(db, game);
     if (state.ordinals === 0) throw new InputError('The game has no players. Import some first.');

@@ -63,6 +63,13 @@ export class BattleResolver {
 
 @Resolver(() => BattleMemberType)
 export class BattleMemberResolver {
+  @FieldResolver(() => ID, {
+    description: "The participant's tag. Bots have short ones, and an erased player's is `erased`.",
+  })
+  tag(@Root() member: BattleMember): string {
+    return member.tag ?? 'erased';
+  }
+
   @FieldResolver(() => [String], {
     description: 'The names of the brawlers played: one, or three in a duel.',
   })

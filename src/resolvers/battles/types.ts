@@ -25,9 +25,6 @@ export class BrawlerPickType {
 
 @ObjectType('BattleMember', { description: 'One participant of a battle, who need not be a known player.' })
 export class BattleMemberType {
-  @Field(() => ID, { description: "The participant's tag. Bots have short ones." })
-  tag!: string;
-
   @Field(() => String, { nullable: true, description: 'Their name at the time.' })
   name?: string;
 }

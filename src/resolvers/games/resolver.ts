@@ -2,6 +2,7 @@ import { Arg, Ctx, FieldResolver, ID, Mutation, Query, Resolver, Root } from 'ty
 import { admitTo, gamesOpenTo, openGame, requireEveryGame } from '../../access/principal.js';
 import type { BattleFormat } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
+import { deleteGame } from '../../store/delete-game.js';
 import { createGame, findGame, updateGame } from '../../store/games.js';
 import { listOf } from '../common/cost.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
@@ -52,6 +53,18 @@ export class GameResolver {
       timezone: input.timezone,
       modeFormats,
     });
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => String, {
+    description: 'Deletes a game for good, with its data, models and keys, and returns its slug.',
+  })
+  async deleteGame(
+    @Arg('game', () => String, GAME_SLUG) slug: string,
+    @Ctx() { db, principal }: Context,
+  ): Promise<string> {
+    await deleteGame(db, await openGame(db, principal, slug));
+    return slug;
   }
 
   @Needs('LABELS')

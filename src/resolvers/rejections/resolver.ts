@@ -3,22 +3,22 @@ import type { Game } from '../../entities/game.js';
 import type { Rejection } from '../../entities/rejection.js';
 import { countRejections, pageRejections } from '../../store/rejections.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
-import { counted, PageArgs, type CountedPage } from '../common/paging.js';
+import { counted, type CountedPage } from '../common/paging.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
-import { RejectionConnection, RejectionType } from './types.js';
+import { RejectionConnection, RejectionsArgs, RejectionType } from './types.js';
 
 @Resolver(() => GameType)
 export class GameRejectionsResolver {
   @FieldResolver(() => RejectionConnection, {
-    description: 'The rows that could not be loaded, newest first.',
+    description: 'The rows and messages that could not be loaded, newest first.',
   })
   rejections(
     @Root() game: Game,
-    @Args(() => PageArgs) page: PageArgs,
+    @Args(() => RejectionsArgs) args: RejectionsArgs,
     @Ctx() { db }: Context,
   ): Promise<CountedPage<Rejection>> {
-    return counted(pageRejections(db, game.id, page), () => countRejections(db, game.id));
+    return counted(pageRejections(db, game.id, args, args), () => countRejections(db, game.id, args));
   }
 }
 

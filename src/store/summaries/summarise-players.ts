@@ -1,11 +1,31 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { BATTLE_FORMATS, FULL_LOG_LENGTH } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
-import { localDay } from '../conditions.js';
+import { localDay, numberIn } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
 
 /** A mode is a name. Cutting one that isn't keeps it within what an index entry can hold. */
 const MAX_MODE_LENGTH = 200;
+
+const SESSION_GAP = sql`interval '30 minutes'`;
+const DAY_BYTES = sql`substr(int4send(day - DATE '1970-01-01'), 3)`;
+
+/** From `timeline`. A session belongs to the day on which it began, and one that has several events ends at the next edge. */
+const SESSIONS = sql`
+  SELECT player_id, string_agg(${DAY_BYTES} || int4send(sessions) || int4send(ms), '' ORDER BY day) AS sessions
+  FROM (
+    SELECT player_id, day, count(*)::integer AS sessions,
+           least(1000 * date_part('epoch', sum(length)), 2147483647)::integer AS ms
+    FROM (
+      SELECT player_id, day, begins_session,
+             CASE WHEN ends_session THEN interval '0'
+                  ELSE lead(occurred_at) OVER (PARTITION BY player_id ORDER BY occurred_at, ends_session) - occurred_at
+             END AS length
+      FROM timeline WHERE begins_session OR ends_session
+    ) edges
+    WHERE begins_session GROUP BY 1, 2
+  ) days
+  GROUP BY player_id`;
 
 export interface SummaryBatch {
   game: Game;
@@ -45,14 +65,21 @@ function writeSummaries(
   const installDay = localDay(sql`p.installed_at`, game.timezone);
   return queryOne(
     db,
-    sql`WITH counted AS (
-          SELECT player_id, ${localDay(sql`occurred_at`, game.timezone)} AS day, name AS event,
-                 coalesce(left(mode, ${MAX_MODE_LENGTH}), '') AS mode,
+    sql`WITH timeline AS MATERIALIZED (
+          SELECT player_id, occurred_at, ${localDay(sql`occurred_at`, game.timezone)} AS day, name, mode, format,
+                 coalesce(occurred_at - lag(occurred_at) OVER played > ${SESSION_GAP}, true) AS begins_session,
+                 coalesce(lead(occurred_at) OVER played - occurred_at > ${SESSION_GAP}, true) AS ends_session
+          FROM activity WHERE ${inBatch(sql`activity`, batch)}
+          WINDOW played AS (PARTITION BY player_id ORDER BY occurred_at)
+        ),
+        counted AS (
+          SELECT player_id, day, name AS event, coalesce(left(mode, ${MAX_MODE_LENGTH}), '') AS mode,
                  CASE WHEN format = ANY(${BATTLE_FORMATS}) THEN format ELSE '' END AS format,
                  count(*)::integer AS actions
-          FROM activity WHERE ${inBatch(sql`activity`, batch)}
-          GROUP BY 1, 2, 3, 4, 5
+          FROM timeline GROUP BY 1, 2, 3, 4, 5
         ),
+        sessions AS (${SESSIONS}),
+        payments AS (${payments(batch)}),
         entries AS (
           SELECT counted.*, kinds.id AS kind
           FROM counted
@@ -61,7 +88,7 @@ function writeSummaries(
         histories AS (
           SELECT player_id, min(day) AS first_day, array_agg(DISTINCT day ORDER BY day) AS active_days,
                  string_agg(
-                   substr(int4send(day - DATE '1970-01-01'), 3) || int4send(kind) || int4send(actions), ''
+                   ${DAY_BYTES} || int4send(kind) || int4send(actions), ''
                    ORDER BY day, kind
                  ) AS activity
           FROM entries GROUP BY player_id
@@ -82,28 +109,31 @@ function writeSummaries(
         written AS (
           INSERT INTO player_summaries
             (game_id, player_id, ordinal, version, start_day, start_is_uncertain, first_log_was_full,
-             preferred_mode, active_days, activity)
+             preferred_mode, active_days, activity, sessions, payments)
           SELECT p.game_id, p.player_id,
                  coalesce(old.ordinal, ${nextOrdinal}::integer - 1 + count(*) FILTER (WHERE old.ordinal IS NULL) OVER (ORDER BY p.player_id)),
                  ${version}, least(${installDay}, first_day),
                  p.installed_at IS NULL AND coalesce(sighting_day = first_day, false), sighting_day IS NOT NULL,
-                 preferred_mode, coalesce(active_days, '{}'), coalesce(activity, '')
+                 preferred_mode, coalesce(active_days, '{}'), coalesce(activity, ''), coalesce(sessions, ''), payments
           FROM players p
           LEFT JOIN (SELECT player_id, ordinal FROM player_summaries s WHERE ${inBatch(sql`s`, batch)}) old USING (player_id)
           LEFT JOIN histories USING (player_id)
+          LEFT JOIN sessions USING (player_id)
+          LEFT JOIN payments USING (player_id)
           LEFT JOIN preferences USING (player_id)
           LEFT JOIN first_sightings USING (player_id)
           WHERE ${inBatch(sql`p`, batch)}
           ON CONFLICT (game_id, player_id) DO UPDATE
           SET version = excluded.version, start_day = excluded.start_day,
               start_is_uncertain = excluded.start_is_uncertain, first_log_was_full = excluded.first_log_was_full,
-              preferred_mode = excluded.preferred_mode, active_days = excluded.active_days, activity = excluded.activity
+              preferred_mode = excluded.preferred_mode, active_days = excluded.active_days, activity = excluded.activity,
+              sessions = excluded.sessions, payments = excluded.payments
           RETURNING ordinal
         ),
         emptied AS (
           UPDATE player_summaries s
           SET version = ${version}, start_day = NULL, start_is_uncertain = false, first_log_was_full = false,
-              preferred_mode = NULL, active_days = '{}', activity = ''
+              preferred_mode = NULL, active_days = '{}', activity = '', sessions = '', payments = NULL
           WHERE s.game_id = ${game.id} AND s.player_id = ANY(ARRAY(
             SELECT unnest(${batch.playerIds}::text[]) EXCEPT SELECT player_id FROM players p WHERE ${inBatch(sql`p`, batch)}
           ))
@@ -111,4 +141,22 @@ function writeSummaries(
         SELECT (SELECT max(ordinal) + 1 FROM written) AS "nextOrdinal",
                (SELECT json_agg(DISTINCT ARRAY[event, mode, format]) FROM entries WHERE kind IS NULL) AS "newKinds"`,
   );
+}
+
+/** Each player's `DailyPayments`, in day order. */
+function payments(batch: SummaryBatch): Sql {
+  const { revenue, timezone } = batch.game;
+  if (!revenue) return sql`SELECT NULL::text COLLATE "C" AS player_id, NULL::jsonb AS payments WHERE false`;
+  return sql`
+    SELECT player_id,
+           jsonb_agg(jsonb_build_array(day - DATE '1970-01-01', currency, amount::text, has_paid, unread) ORDER BY day, currency) AS payments
+    FROM (
+      SELECT player_id, ${localDay(sql`occurred_at`, timezone)} AS day,
+             upper(coalesce(nullif(trim(properties ->> ${revenue.currencyProperty}::text), ''), ${revenue.defaultCurrency})) AS currency,
+             sum(amount) AS amount, coalesce(max(amount) > 0, false) AS has_paid, count(*) - count(amount) AS unread
+      FROM activity, LATERAL (SELECT ${numberIn(sql`properties -> ${revenue.amountProperty}::text`)} AS amount) paid
+      WHERE ${inBatch(sql`activity`, batch)} AND name = ${revenue.event}
+      GROUP BY 1, 2, 3
+    ) days
+    GROUP BY player_id`;
 }

@@ -1,0 +1,85 @@
+import { Command } from 'commander';
+import { InputError } from '../../errors.js';
+import { deleteGame } from '../../store/delete-game.js';
+import { createGame, listGames, requireGame, updateGame, type NewGame } from '../../store/games.js';
+import { pair } from '../arguments.js';
+import { formatTable, print } from '../output.js';
+import { withDatabase } from '../with-database.js';
+
+interface UpdateOptions extends Omit<NewGame, 'slug'> {
+  revenue?: [event: string, amountProperty: string];
+  currencyProperty: string;
+  defaultCurrency?: string;
+}
+
+export function gameCommand(): Command {
+  const game = new Command('game').description('create, list, change and delete games');
+
+  game
+    .command('create')
+    .description('add an empty game')
+    .argument('<slug>', 'the name that queries and commands use')
+    .option('--name <name>', 'the name for people')
+    .option('--timezone <zone>', 'the IANA zone whose days reports count', 'UTC')
+    .action((slug: string, options: Omit<NewGame, 'slug'>) =>
+      withDatabase(async ({ db }) => {
+        const { timezone } = await createGame(db, { slug, ...options });
+        print(`Created ${slug}, in ${timezone}.`);
+      }),
+    );
+
+  game
+    .command('list')
+    .description('list the games')
+    .action(() =>
+      withDatabase(async ({ db }) => {
+        const rows = (await listGames(db)).map(({ slug, name, timezone }) => [slug, name, timezone]);
+        print(formatTable([['Slug', 'Name', 'Time zone'], ...rows], Infinity));
+      }),
+    );
+
+  game
+    .command('update')
+    .description("change a game's settings; reports follow at the next refresh")
+    .argument('<slug>', 'the game')
+    .option('--name <name>', 'the name for people')
+    .option('--timezone <zone>', 'the IANA zone whose days reports count')
+    .option(
+      '--revenue <event:property>',
+      'the event that is revenue, and the property with its amount',
+      (text) => pair(text, ':', 'purchase:price'),
+    )
+    .option('--currency-property <name>', "the property with the amount's currency", 'currency')
+    .option('--default-currency <code>', 'the currency of a revenue event that names none')
+    .action(
+      (slug: string, { name, timezone, revenue: names, currencyProperty, defaultCurrency }: UpdateOptions) =>
+        withDatabase(async ({ db }) => {
+          if (!names && (defaultCurrency !== undefined || currencyProperty !== 'currency'))
+            throw new InputError('The currency is part of the revenue setting. Give --revenue too.');
+          const revenue = names && {
+            event: names[0],
+            amountProperty: names[1],
+            currencyProperty,
+            defaultCurrency,
+          };
+          await updateGame(db, await requireGame(db, slug), { name, timezone, revenue });
+          print(`Updated ${slug}.`);
+        }),
+    );
+
+  game
+    .command('delete')
+    .description('delete a game for good, with its data, models and keys')
+    .argument('<slug>', 'the game')
+    .option('--yes', 'confirm it')
+    .action((slug: string, options: { yes?: true }) =>
+      withDatabase(async ({ db }) => {
+        const doomed = await requireGame(db, slug);
+        if (!options.yes) throw new InputError(`Deleting ${slug} can't be undone. Add --yes to do it.`);
+        await deleteGame(db, doomed);
+        print(`Deleted ${slug}.`);
+      }),
+    );
+
+  return game;
+}

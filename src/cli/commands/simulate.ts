@@ -1,0 +1,101 @@
+import { request as httpRequest, type IncomingMessage } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { Command } from 'commander';
+import { generatedAdminKey } from '../../access/admin-key.js';
+import { readConfig } from '../../config.js';
+import { messageOf, UnavailableError } from '../../errors.js';
+import { questTraffic, type QuestRequest } from '../../simulation/quest-traffic.js';
+import { invalid, wholeNumber } from '../arguments.js';
+import { formatCount, print } from '../output.js';
+
+const GAME_SERVER = 'http://127.0.0.1:5000';
+const USER_AGENT = 'comeback-simulate';
+const CLIENTS = 8;
+
+interface Options {
+  url?: URL;
+  game?: string;
+  seed: number;
+  players: number;
+  requests: number;
+}
+
+type Send = (request: QuestRequest) => Promise<void>;
+
+export function simulateCommand(): Command {
+  return new Command('simulate')
+    .description('send seeded, simulated play to the example game server, or straight to Comeback')
+    .option(
+      '--url <url>',
+      `a server on this machine (default: ${GAME_SERVER}, or Comeback's with --game)`,
+      localUrl,
+    )
+    .option('--game <slug>', 'track the play in this game of a running Comeback, with its admin key')
+    .option('--requests <count>', 'how many actions', wholeNumber, 1000)
+    .option('--players <count>', 'how many players', wholeNumber, 50)
+    .option('--seed <number>', 'the same seed sends the same play', wholeNumber, 42)
+    .action(async (options: Options) => {
+      const send =
+        options.game === undefined ? toGameServer(options.url) : await toComeback(options.game, options.url);
+      const traffic = questTraffic(options);
+      const client = async (): Promise<void> => {
+        for (const request of traffic) await send(request);
+      };
+      await Promise.all(Array.from({ length: CLIENTS }, client));
+      print(`Sent ${formatCount(options.requests)} simulated actions.`);
+    });
+}
+
+function localUrl(typed: string): URL {
+  const url = URL.canParse(typed) ? new URL(typed) : undefined;
+  return url?.protocol === 'http:' && /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname)
+    ? url
+    : invalid(`a server on this machine, such as ${GAME_SERVER}`);
+}
+
+function toGameServer(base = new URL(GAME_SERVER)): Send {
+  return ({ host, event, parameters }) => post(new URL(`/${event}`, base), { host }, parameters);
+}
+
+async function toComeback(game: string, base: URL | undefined): Promise<Send> {
+  const { adminKey, dataDir, port } = readConfig();
+  const url = new URL(`/v1/track?game=${encodeURIComponent(game)}`, base ?? `http://127.0.0.1:${port}`);
+  const authorization = `Bearer ${adminKey ?? (await generatedAdminKey(dataDir))}`;
+  return ({ host, event, parameters }) => {
+    const properties = {
+      ...parameters,
+      host,
+      domain: host.slice(host.indexOf('.') + 1),
+      userAgent: USER_AGENT,
+    };
+    return post(url, { authorization }, { userId: host, event, properties });
+  };
+}
+
+/** `fetch` won't set a Host header. */
+async function post(url: URL, headers: Record<string, string>, body: object): Promise<void> {
+  const response = await new Promise<IncomingMessage>((resolve, reject) => {
+    httpRequest(
+      url,
+      {
+        method: 'POST',
+        headers: { ...headers, 'user-agent': USER_AGENT, 'content-type': 'application/json' },
+      },
+      resolve,
+    )
+      .on('error', (cause) => {
+        reject(
+          new UnavailableError(
+            `Can't reach ${url.origin} (${messageOf(cause)}). Start the server, or pass --url.`,
+            { cause },
+          ),
+        );
+      })
+      .end(JSON.stringify(body));
+  });
+  const answer = await text(response);
+  if (response.statusCode !== 200)
+    throw new UnavailableError(
+      `${url.origin}${url.pathname} answered ${response.statusCode ?? ''}: ${answer.slice(0, 300)}`,
+    );
+}

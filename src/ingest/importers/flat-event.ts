@@ -1,0 +1,84 @@
+import { isIP } from 'node:net';
+import { PLAYER } from '../field-mapping.js';
+import {
+  checkId,
+  checkKey,
+  eventRecord,
+  isNoId,
+  looseName,
+  RecordError,
+  type EventRecord,
+} from '../records.js';
+import type { FlatRecord } from './flat-records.js';
+import type { FileLayout } from './importer.js';
+
+export const EVENT_FIELDS = {
+  // A web server's log may know a player only by the host that they called.
+  player: { isRequired: true, spellings: [...PLAYER, 'host'] },
+  time: {
+    isRequired: true,
+    spellings: [
+      'eventtime eventtimestamp occurredat',
+      'timestamp',
+      'datetime eventdatetime playedat battletime',
+      'time ts timeutc timestamputc timestampms datetimeutc eventtimeutc unixtime epoch',
+      'loggedat eventdate',
+      // Beside a date, `created_at` may be the account's.
+      'createdat date',
+      'day',
+    ],
+  },
+  /** For files that keep the date apart from the time of day. */
+  date: { spellings: [] },
+  event: { spellings: ['event eventname', 'eventtype', 'action activity', 'name type'] },
+  id: { spellings: ['messageid insertid', 'eventid eventuuid', 'uuid', 'id'] },
+};
+
+export type EventField = keyof typeof EVENT_FIELDS;
+
+/** What a source can say of an event whose record doesn't. */
+export interface EventDefaults {
+  name?: string | undefined;
+  time?: Date;
+  id?: string;
+}
+
+/** One row or flat message as an event. */
+export function flatEvent(
+  record: FlatRecord<EventField>,
+  layout: FileLayout<EventField>,
+  defaults: EventDefaults,
+): EventRecord {
+  const isHost = goesByHost(layout);
+  const playerId = isHost ? hostName(record.playerId()) : record.playerId();
+  const time = defaults.time && record.field('time') === undefined ? defaults.time : timeOf(record, layout);
+  const name = checkKey("event's name", record.field('event') ?? defaults.name);
+  const properties = isHost
+    ? { host: playerId, domain: domainOf(playerId), ...record.properties() }
+    : record.properties();
+  const id = record.field('id');
+  return eventRecord(playerId, name, time, properties, isNoId(id) ? defaults.id : checkId("event's id", id));
+}
+
+export function goesByHost({ columns: { player = '' } }: FileLayout<EventField>): boolean {
+  return player.length < 8 && looseName(player) === 'host';
+}
+
+/** The port and the case are no part of who called. */
+function hostName(header: string): string {
+  return isIP(header) ? header : header.toLowerCase().replace(/(?<=.):\d+$/, '');
+}
+
+/** `user1.example.net` is in `example.net`. An address, or a name with nothing to take off, is its own domain. */
+function domainOf(host: string): string {
+  const labels = host.split('.');
+  return labels.length > 2 && !isIP(host) ? labels.slice(1).join('.') : host;
+}
+
+function timeOf(record: FlatRecord<EventField>, { columns, conventions }: FileLayout<EventField>): Date {
+  const time = record.field('time');
+  if (columns.date === undefined) return conventions.time(columns.time!, time);
+  const date = record.field('date');
+  if (typeof date !== 'string' && typeof date !== 'number') throw new RecordError('The date is missing.');
+  return conventions.time(columns.date, typeof time === 'string' ? `${date} ${time}` : date);
+}

@@ -1,0 +1,142 @@
+import { readFileSync } from 'node:fs';
+import type { ConnectionOptions } from 'node:tls';
+import kafkajs, { type Consumer, type Kafka, type KafkaMessage, type Producer } from 'kafkajs';
+import type { KafkaConfig } from '../../config.js';
+import { InputError, messageOf, UnavailableError } from '../../errors.js';
+import { log } from '../../log.js';
+
+/** How long a dead consumer keeps its partitions. */
+const SESSION_TIMEOUT_MS = 10_000;
+const HEARTBEAT_MS = 2000;
+const RECONNECT_MS = 2000;
+
+export interface KafkaRecord {
+  topic: string;
+  partition: number;
+  offset: string;
+  /** Undefined if the record has no time. */
+  time: Date | undefined;
+  /** Null for a tombstone. */
+  value: Buffer | null;
+  header(name: string): string | undefined;
+}
+
+export interface OutgoingRecord {
+  key: string | null;
+  value: string;
+  headers: Record<string, string>;
+}
+
+/** The only module that knows the Kafka library. */
+export class KafkaClient {
+  private readonly kafka: Kafka;
+  private readonly producer: Producer;
+  private producing: Promise<void> | undefined;
+  private consumer: Consumer | undefined;
+  private starting: Promise<void> | undefined;
+  private restart: NodeJS.Timeout | undefined;
+  private isClosed = false;
+
+  constructor(private readonly config: KafkaConfig) {
+    this.kafka = new kafkajs.Kafka({
+      clientId: 'comeback',
+      brokers: config.brokers,
+      ssl: tlsOptions(config.tls),
+      sasl: config.sasl as kafkajs.SASLOptions | undefined,
+      connectionTimeout: 5000,
+      requestTimeout: 30_000,
+      retry: { retries: 3 },
+      // Every failure that matters is thrown, or ends the consumer, and is reported once below.
+      logLevel: kafkajs.logLevel.NOTHING,
+    });
+    this.producer = this.kafka.producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner });
+  }
+
+  /** Resolves when every in-sync replica has the records. */
+  async produce(topic: string, records: OutgoingRecord[]): Promise<void> {
+    try {
+      await (this.producing ??= this.producer.connect());
+      await this.producer.send({ topic, acks: -1, timeout: 10_000, messages: records });
+    } catch (cause) {
+      this.producing = undefined;
+      log.warn(`Kafka did not take messages for ${topic}: ${messageOf(cause)}`);
+      throw new UnavailableError("Kafka can't be reached. Try again shortly.", { cause });
+    }
+  }
+
+  /**
+   * Joins the group, and hands over each partition's records in order. Their offset is committed only once `land` has
+   * resolved. After any failure it joins again, at the committed offsets.
+   */
+  consume(topics: string[], land: (records: KafkaRecord[]) => Promise<void>): void {
+    const consumer = (this.consumer = this.kafka.consumer({
+      groupId: this.config.groupId,
+      sessionTimeout: SESSION_TIMEOUT_MS,
+      heartbeatInterval: HEARTBEAT_MS,
+      maxWaitTimeInMs: 500,
+      retry: { retries: 3, restartOnFailure: () => Promise.resolve(false) },
+    }));
+    const startOver = (error: unknown): void => {
+      if (this.isClosed || this.restart) return;
+      log.warn(`The Kafka consumer will start again: ${messageOf(error)}`);
+      this.restart = setTimeout(() => {
+        this.restart = undefined;
+        this.consume(topics, land);
+      }, RECONNECT_MS);
+    };
+    consumer.on(consumer.events.CRASH, ({ payload }) => {
+      startOver(payload.error);
+    });
+
+    this.starting = (async () => {
+      await consumer.connect();
+      await consumer.subscribe({ topics, fromBeginning: true });
+      await consumer.run({
+        autoCommit: false,
+        async eachBatch(fetched) {
+          const { topic, partition, messages } = fetched.batch;
+          // A slow or absent database is no reason to lose the partitions.
+          const beating = setInterval(() => void fetched.heartbeat().catch(() => undefined), HEARTBEAT_MS);
+          try {
+            await land(messages.map((message) => recordOf(topic, partition, message)));
+          } finally {
+            clearInterval(beating);
+          }
+          const offset = String(BigInt(fetched.batch.lastOffset()) + 1n);
+          await consumer.commitOffsets([{ topic, partition, offset }]);
+        },
+      });
+    })().catch(async (error: unknown) => {
+      await consumer.disconnect().catch(() => undefined);
+      startOver(error);
+    });
+  }
+
+  /** Waits for the batch under way, and leaves the group. */
+  async close(): Promise<void> {
+    this.isClosed = true;
+    clearTimeout(this.restart);
+    await this.starting;
+    await Promise.allSettled([this.consumer?.disconnect(), this.producer.disconnect()]);
+  }
+}
+
+function recordOf(
+  topic: string,
+  partition: number,
+  { offset, timestamp, value, headers }: KafkaMessage,
+): KafkaRecord {
+  const time = Number(timestamp) > 0 ? new Date(Number(timestamp)) : undefined;
+  return { topic, partition, offset, time, value, header: (name) => headers?.[name]?.toString() };
+}
+
+function tlsOptions(files: KafkaConfig['tls']): ConnectionOptions | undefined {
+  function read(path: string | undefined): Buffer | undefined {
+    try {
+      return path === undefined ? undefined : readFileSync(path);
+    } catch (cause) {
+      throw new InputError(`Can't read a file for Kafka's TLS: ${messageOf(cause)}`, { cause });
+    }
+  }
+  return files && { ca: read(files.caFile), cert: read(files.certFile), key: read(files.keyFile) };
+}

@@ -1,0 +1,65 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { KafkaConfig } from '../../config.js';
+import type { Game } from '../../entities/game.js';
+import { messageOf } from '../../errors.js';
+import { log } from '../../log.js';
+import type { Db } from '../../store/database.js';
+import { createGameIfNew, findGame, listGames } from '../../store/games.js';
+import type { Delivery } from '../tracking/message.js';
+import { storeDelivery } from '../tracking/store-delivery.js';
+import type { KafkaClient, KafkaRecord } from './client.js';
+import { RecordReader } from './record-reader.js';
+import { relayedGameId, relayedRejection } from './relay.js';
+
+const RETRY_MS = 1000;
+
+/** Lands the configured topics until `signal` aborts. A topic's game is created if there is none. */
+export async function consumeTopics(
+  db: Db,
+  client: KafkaClient,
+  config: KafkaConfig,
+  signal: AbortSignal,
+): Promise<void> {
+  const reader = new RecordReader(config.columns);
+  for (const slug of config.topics.values()) await createGameIfNew(db, { slug });
+
+  async function deliveries(records: KafkaRecord[]): Promise<Map<Game, Delivery>> {
+    const slug = config.topics.get(records[0]?.topic ?? '');
+    if (slug !== undefined) {
+      const game = await findGame(db, slug);
+      // Waiting loses nothing, and a game that was deleted on purpose isn't made again behind its owner's back.
+      if (!game) throw new Error(`There is no game ${slug}.`);
+      return new Map([[game, records.flatMap((record) => reader.read(game, record))]]);
+    }
+
+    const games = new Map((await listGames(db)).map((game): [number | undefined, Game] => [game.id, game]));
+    const byGame = new Map([...games.values()].map((game): [Game, Delivery] => [game, []]));
+    for (const record of records) {
+      const game = games.get(relayedGameId(record));
+      if (game) byGame.get(game)!.push(...(relayedRejection(record) ?? reader.read(game, record)));
+      else
+        log.warn(
+          `Offset ${record.offset} of ${record.topic}/${record.partition} is for no game here, and is passed.`,
+        );
+    }
+    return byGame;
+  }
+
+  // A record's own faults are rejections, so what fails here is the database, and is worth waiting for.
+  client.consume(
+    [...config.topics.keys(), ...(config.trackingTopic ? [config.trackingTopic] : [])],
+    async (records) => {
+      for (let attempt = 0; ; attempt++) {
+        try {
+          for (const [game, delivery] of await deliveries(records))
+            if (delivery.length > 0) await storeDelivery(db, game.id, delivery);
+          return;
+        } catch (error) {
+          if (attempt % 60 === 0)
+            log.warn(`Records from ${records[0]?.topic ?? ''} are waiting: ${messageOf(error)}`);
+          await sleep(RETRY_MS, undefined, { signal });
+        }
+      }
+    },
+  );
+}

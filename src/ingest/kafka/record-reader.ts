@@ -1,0 +1,111 @@
+import { hash } from 'node:crypto';
+import type { Game } from '../../entities/game.js';
+import type { Json, Properties } from '../../entities/json.js';
+import { InputError } from '../../errors.js';
+import { FieldMapping, type ColumnChoices } from '../field-mapping.js';
+import { isObject, parseJson } from '../files/parse-json.js';
+import { EVENT_FIELDS, flatEvent, type EventField } from '../importers/flat-event.js';
+import { FlatRecord, shapeOf, type Shape } from '../importers/flat-records.js';
+import type { FileLayout } from '../importers/importer.js';
+import { quoted, RecordError } from '../records.js';
+import { flattenMessage, rejection, type Delivery, type Message } from '../tracking/message.js';
+import { MESSAGE_TYPES, readSegmentMessage, type Envelope } from '../tracking/segment.js';
+import { clockOf } from '../tracking/tracker.js';
+import { Conventions } from '../values/conventions.js';
+import type { KafkaRecord } from './client.js';
+
+/** A bare `id` may be an item's. A file is checked for that as a whole, which a stream can't be. */
+const FIELDS = { ...EVENT_FIELDS, id: { spellings: EVENT_FIELDS.id.spellings.slice(0, -1) } };
+const MAX_SHAPES = 1000;
+
+const UTF8 = new TextDecoder('utf-8', { fatal: true });
+
+/** Reads a topic's records: messages and batches of Segment's protocol, and flat events as a file would hold them. */
+export class RecordReader {
+  private readonly mapping: FieldMapping<EventField>;
+  private readonly shapes = new Map<string, { layout: FileLayout<EventField>; shape: Shape }>();
+
+  constructor(columns: ColumnChoices) {
+    this.mapping = new FieldMapping(FIELDS, columns, { option: 'KAFKA_COLUMNS', optional: ['time', 'id'] });
+  }
+
+  read(game: Game, record: KafkaRecord): Delivery {
+    const { topic, partition, offset, time, value: bytes } = record;
+    if (bytes === null) return [];
+    const origin = { source: `kafka:${topic}/${partition}`, line: Number(offset) };
+    // With the time in it, a topic that is made anew doesn't repeat the old one's ids.
+    const id = `${(time?.getTime() ?? 0).toString(36)}.${partition}.${offset}.${hash('sha1', topic, 'base64url').slice(0, 8)}`;
+
+    try {
+      const envelope = {
+        ...origin,
+        id,
+        clock: clockOf(game),
+        receivedAt: isPlausible(time) ? time : new Date(),
+      };
+      const value = parseJson(decode(bytes));
+      const batch = Array.isArray(value) ? value : isObject(value) ? value.batch : undefined;
+      if (!Array.isArray(batch)) return [this.readOne(game, value, envelope)];
+      const context = isObject(value) ? value.context : undefined;
+      return batch.map((item, place) =>
+        this.readOne(game, item, { ...envelope, context, id: `${id}.${place}` }),
+      );
+    } catch (error) {
+      if (!(error instanceof RecordError)) throw error;
+      return [rejection(origin, error.message, bytes.toString())];
+    }
+  }
+
+  private readOne(game: Game, value: Json, envelope: Envelope): Delivery[number] {
+    if (isObject(value) && isSegmentMessage(value)) return readSegmentMessage(value, envelope);
+    try {
+      if (!isObject(value)) throw new RecordError(`Expected an object, but found ${quoted(value)}.`);
+      return this.readFlat(game, value, envelope);
+    } catch (error) {
+      if (!(error instanceof RecordError || error instanceof InputError)) throw error;
+      return rejection(envelope, error.message, JSON.stringify(value));
+    }
+  }
+
+  private readFlat(game: Game, value: Properties, { clock, id, receivedAt }: Envelope): Message {
+    const { names, values } = flattenMessage(value);
+    const signature = `${game.timezone}\0${names.join('\0')}`;
+    let known = this.shapes.get(signature);
+    if (!known) {
+      const columns = this.mapping.resolve(names, ignore);
+      const conventions = new Conventions({ clock, warn: ignore });
+      const layout = { tableColumns: undefined, firstValues: new Map(), columns, conventions, warn: ignore };
+      known = { layout, shape: shapeOf(names, layout, this.mapping) };
+      if (this.shapes.size < MAX_SHAPES && signature.length < 10_000) this.shapes.set(signature, known);
+    }
+    const event = flatEvent(new FlatRecord(known.layout, known.shape, values), known.layout, {
+      id,
+      time: receivedAt,
+    });
+    return { userId: null, anonymousId: null, at: event.occurredAt, event };
+  }
+}
+
+/** A flat log may have a `type` called `page` too, but not Segment's spelling of its ids. */
+function isSegmentMessage(value: Properties): boolean {
+  return MESSAGE_TYPES.some((type) => type === value.type) && ('userId' in value || 'anonymousId' in value);
+}
+
+/** A producer may set no time, or one in the wrong unit. */
+function isPlausible(time: Date | undefined): time is Date {
+  return time !== undefined && time.getUTCFullYear() >= 1980 && time.getUTCFullYear() < 2100;
+}
+
+function decode(bytes: Buffer): string {
+  try {
+    return UTF8.decode(bytes);
+  } catch (cause) {
+    throw new RecordError('The record is not UTF-8 text. Only JSON is read, not Avro or Protobuf.', {
+      cause,
+    });
+  }
+}
+
+function ignore(): void {
+  // A stream has nobody to warn.
+}

@@ -1,0 +1,219 @@
+import { randomUUID } from 'node:crypto';
+import { MS_PER_DAY } from '../../analytics/calendar.js';
+import type { Json, Properties } from '../../entities/json.js';
+import { credentialsAmong } from '../credentials.js';
+import { isObject } from '../files/parse-json.js';
+import { defineProperty } from '../importers/flat-records.js';
+import { checkKey, isNoId, MAX_KEY_LENGTH, quoted, RecordError } from '../records.js';
+import { readTime } from '../values/times.js';
+import type { ZoneClock } from '../values/zone-clock.js';
+import {
+  flattenMessage,
+  MAX_MESSAGE_BYTES,
+  rejection,
+  type Delivery,
+  type Message,
+  type Origin,
+  type Traits,
+} from './message.js';
+
+export const MESSAGE_TYPES = ['track', 'identify', 'alias', 'page', 'screen', 'group'] as const;
+
+/** A smaller difference between two clocks is mostly latency, and correcting by it would reorder events. */
+const LEAST_SKEW_MS = 2 * 60_000;
+
+/** Clients send these for want of an id. Taking one for a player would join everyone who does. */
+const PLACEHOLDER = /^(?:null|nil|none|undefined|\[object Object\]|0{8}(?:-0{4}){3}-0{12})$/i;
+const ANONYMOUS_PLACEHOLDER = /^(?:anonymous|guest|unknown|true|false|0|-1)$/i;
+
+/** The parts of `context` that say something of the player's game. The rest, such as the IP address, is not stored. */
+const KEPT_CONTEXT = [
+  ...[
+    'app.version',
+    'app.build',
+    'os.name',
+    'os.version',
+    'device.type',
+    'device.manufacturer',
+    'device.model',
+  ],
+  ...['locale', 'timezone', 'location.country', 'campaign.name', 'campaign.source', 'campaign.medium'],
+].map((path) => ({ property: `context.${path}`, keys: path.split('.') }));
+
+const INSTALL_TRAITS = ['installedAt', 'installed_at'];
+
+/** What is known of a message from outside it. */
+export interface Envelope extends Origin {
+  receivedAt: Date;
+  /** The game's, for times that name no zone. */
+  clock: ZoneClock;
+  /** Whether the sender's clock is still to be corrected, and when by that clock the batch was sent. */
+  skew?: { sentAt: Json | undefined };
+  /** The batch's context, which a message's own overrides. */
+  context?: Json | undefined;
+  type?: string | undefined;
+  /** For a message without an id. */
+  id?: string;
+}
+
+/** Reads one message of Segment's protocol. */
+export function readSegmentMessage(value: Json, envelope: Envelope): Delivery[number] {
+  const text = JSON.stringify(value);
+  try {
+    if (!isObject(value)) throw new RecordError(`Expected an object, but found ${quoted(value)}.`);
+    if (text.length * 3 > MAX_MESSAGE_BYTES && Buffer.byteLength(text) > MAX_MESSAGE_BYTES)
+      throw new RecordError(`The message is over ${MAX_MESSAGE_BYTES} bytes.`);
+    return read(value, text, envelope);
+  } catch (error) {
+    if (!(error instanceof RecordError)) throw error;
+    return rejection(envelope, error.message, text);
+  }
+}
+
+function read(given: Properties, text: string, envelope: Envelope): Message {
+  const type = MESSAGE_TYPES.find((known) => known === (envelope.type ?? given.type));
+  if (!type)
+    throw new RecordError(`The type is ${quoted(given.type)}, not one of ${MESSAGE_TYPES.join(', ')}.`);
+
+  const userId = idIn('userId', given.userId);
+  const anonymousId =
+    type === 'alias'
+      ? anonymousIdIn('previousId', given.previousId ?? given.anonymousId)
+      : anonymousIdIn('anonymousId', given.anonymousId);
+  const playerId = userId ?? anonymousId;
+  if (playerId === null)
+    throw new RecordError('The message has neither a userId nor an anonymousId that names a player.');
+  const message: Message = { userId, anonymousId, at: timeOf(given, envelope) };
+
+  if (type === 'alias') {
+    if (userId === null || anonymousId === null)
+      throw new RecordError('An alias needs a userId and a previousId.');
+    const reason = `${quoted(anonymousId)} belongs to another known player, and two known players never merge.`;
+    message.refusal = rejection(envelope, reason, text);
+  } else if (type === 'identify') {
+    const traits = given.traits ?? (isObject(given.context) ? given.context.traits : undefined);
+    message.traits = traitsOf(propertiesIn('traits', traits, { keepsNull: true }), envelope);
+  } else if (type === 'group') {
+    const properties = propertiesIn('traits', given.traits, { keepsNull: true, prefix: 'group.' });
+    properties.groupId = checkKey('groupId', given.groupId);
+    message.traits = { name: null, installedAt: null, properties };
+  } else {
+    const properties = propertiesIn('properties', given.properties, { keepsNull: false });
+    if (type !== 'track' && typeof given.name === 'string') properties.name ??= given.name;
+    addContext(properties, given.context);
+    addContext(properties, envelope.context);
+    const name = type === 'track' ? checkKey("event's name", given.event) : type;
+    const eventId = idIn('messageId', given.messageId) ?? envelope.id ?? randomUUID();
+    message.event = { playerId, eventId, hasOwnId: true, name, occurredAt: message.at, properties };
+  }
+  return message;
+}
+
+function idIn(field: string, value: Json | undefined): string | null {
+  if (isNoId(value)) return null;
+  const id = checkKey(field, value);
+  return PLACEHOLDER.test(id) ? null : id;
+}
+
+function anonymousIdIn(field: string, value: Json | undefined): string | null {
+  const id = idIn(field, value);
+  return id === null || ANONYMOUS_PLACEHOLDER.test(id) ? null : id;
+}
+
+function timeOf(given: Properties, envelope: Envelope): Date {
+  const { receivedAt, skew } = envelope;
+  const written = given.timestamp ?? given.originalTimestamp;
+  if (written == null) return receivedAt;
+
+  const time = instant(
+    skew ? byOurClock(written, skew.sentAt ?? given.sentAt, receivedAt) : written,
+    envelope,
+  );
+  if (time.getTime() > receivedAt.getTime() + MS_PER_DAY)
+    throw new RecordError(`The time ${quoted(written)} is more than a day in the future.`);
+  return time;
+}
+
+/** Done before a time is judged: a device that believes it is 1970 still knows how long ago the event was. */
+function byOurClock(written: Json, sentAt: Json | undefined, receivedAt: Date): Json {
+  const behind = receivedAt.getTime() - exactInstant(sentAt);
+  const corrected = Math.abs(behind) >= LEAST_SKEW_MS ? exactInstant(written) + behind : NaN;
+  return Number.isNaN(corrected) ? written : new Date(corrected).toISOString();
+}
+
+function exactInstant(value: Json | undefined): number {
+  return typeof value === 'string' && /^\d{4}-.*(?:Z|[-+]\d\d:?\d\d)$/.test(value) ? Date.parse(value) : NaN;
+}
+
+function instant(value: Json, { clock }: Envelope): Date {
+  return readTime(value, { clock, dateOrder });
+}
+
+function dateOrder(date: string): never {
+  throw new RecordError(`The date ${date} doesn't show its order. Write it like 2026-01-31T17:05:00Z.`);
+}
+
+/** Nested objects give dotted names, as they do in files. */
+function propertiesIn(
+  field: string,
+  value: Json | undefined,
+  options: { keepsNull: boolean; prefix?: string },
+): Properties {
+  const properties: Properties = {};
+  // PHP writes an empty object as an empty list.
+  if (value == null || (Array.isArray(value) && value.length === 0)) return properties;
+  if (!isObject(value)) throw new RecordError(`The ${field} are not an object: ${quoted(value)}.`);
+  const { names, values } = flattenMessage(value, options.prefix);
+  const credentials = credentialsAmong(names);
+  names.forEach((name, place) => {
+    const inner = values[place] ?? null;
+    if ((inner !== null || options.keepsNull) && !credentials.includes(name))
+      defineProperty(properties, name, inner);
+  });
+  return properties;
+}
+
+function addContext(properties: Properties, context: Json | undefined): void {
+  if (!isObject(context)) return;
+  for (const { property, keys } of KEPT_CONTEXT) {
+    const value = keys.reduce<Json | undefined>(
+      (part, key) => (isObject(part) ? part[key] : undefined),
+      context,
+    );
+    if (typeof value === 'number' || (typeof value === 'string' && value.length <= MAX_KEY_LENGTH))
+      properties[property] ??= value;
+  }
+}
+
+function traitsOf(traits: Properties, envelope: Envelope): Traits {
+  const name = typeof traits.name === 'string' ? traits.name : null;
+  const installed = INSTALL_TRAITS.map((trait) => traits[trait]).find(
+    (value) => value != null && value !== '',
+  );
+  const taken = name === null ? INSTALL_TRAITS : ['name', ...INSTALL_TRAITS];
+  return {
+    name,
+    installedAt: installed == null ? null : instant(installed, envelope),
+    properties: Object.fromEntries(Object.entries(traits).filter(([trait]) => !taken.includes(trait))),
+  };
+}
+
+/** A message in the protocol's plainest form, which reads back as the same message. */
+export function asSegmentMessage({ userId, anonymousId, at, event, traits }: Message): object {
+  const common = { userId, anonymousId, timestamp: at };
+  if (event)
+    return {
+      type: 'track',
+      ...common,
+      messageId: event.eventId,
+      event: event.name,
+      properties: event.properties,
+    };
+  if (!traits) return { type: 'alias', userId, previousId: anonymousId, timestamp: at };
+  const { name, installedAt, properties } = traits;
+  return {
+    type: 'identify',
+    ...common,
+    traits: { ...properties, ...(name !== null && { name }), installedAt },
+  };
+}

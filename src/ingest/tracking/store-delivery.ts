@@ -1,0 +1,83 @@
+import { codeOf } from '../../errors.js';
+import { log } from '../../log.js';
+import type { Db } from '../../store/database.js';
+import { copyToOwners, forgetAnonymousIds, saveAnonymousIds } from '../../store/identities/anonymous-ids.js';
+import { deletePlayers } from '../../store/identities/delete-players.js';
+import { eventWriter } from '../../store/write/event-writer.js';
+import { rejectionWriter } from '../../store/write/rejection-writer.js';
+import { beginWrites, inWriteTransaction, type WriteTarget } from '../../store/write/target.js';
+import { writeBatch } from '../../store/write/write-batch.js';
+import { identityChanges, mergedIds, type IdentityChanges } from './identity-changes.js';
+import { isRejection, rejection, type Delivery, type Message } from './message.js';
+import { asSegmentMessage } from './segment.js';
+import { applyTraits, profilesAsUpdates, type TraitUpdate } from './traits.js';
+
+/** Postgres's classes of error for a value, a constraint, and a size. Trying the same rows again would fail again. */
+const FAULT_OF_A_ROW = /^(22|23|54)\w{3}$/;
+
+/** Commits a delivery, and returns it with a rejection in the place of each message that the database refused. */
+export async function storeDelivery(pool: Db, gameId: number, delivery: Delivery): Promise<Delivery> {
+  try {
+    return await inWriteTransaction(pool, (db) => write(db, gameId, delivery));
+  } catch (error) {
+    if (!FAULT_OF_A_ROW.test(codeOf(error) ?? '')) throw error;
+    // Halving finds the row at fault, so that it can't hold back those that came with it.
+    if (delivery.length > 1) {
+      const half = delivery.length >> 1;
+      const first = await storeDelivery(pool, gameId, delivery.slice(0, half));
+      return [...first, ...(await storeDelivery(pool, gameId, delivery.slice(half)))];
+    }
+    const [item] = delivery;
+    if (!item || isRejection(item)) throw error;
+    const reason = `The database refused the message with the code ${codeOf(error) ?? ''}.`;
+    log.warn(reason);
+    const text = JSON.stringify(asSegmentMessage(item));
+    return storeDelivery(pool, gameId, [rejection({ source: 'tracking', line: null }, reason, text)]);
+  }
+}
+
+async function write(db: Db, gameId: number, delivery: Delivery): Promise<Delivery> {
+  const messages = delivery.filter((item): item is Message => !isRejection(item));
+  let changes = await identityChanges(db, gameId, messages);
+  // Most deliveries change nobody's identity, and so need not hold up the game's other writers.
+  const isAlone = mergedIds(changes).length > 0 || changes.nowKnown.length > 0;
+  let game = await beginWrites(db, gameId, isAlone ? 'alone' : 'shared');
+  if (isAlone) changes = await identityChanges(db, gameId, messages);
+  game = await applyIdentities(db, game, changes);
+
+  await writeBatch(
+    db,
+    game,
+    eventWriter,
+    messages.flatMap(({ event }) => event ?? []),
+  );
+  await applyTraits(db, game, messages.flatMap(traitUpdate));
+  const outcome = delivery.map((item) =>
+    !isRejection(item) && changes.refused.has(item) ? item.refusal! : item,
+  );
+  await writeBatch(db, game, rejectionWriter, outcome.filter(isRejection));
+  return outcome;
+}
+
+async function applyIdentities(db: Db, before: WriteTarget, changes: IdentityChanges): Promise<WriteTarget> {
+  if (changes.nowKnown.length > 0) await forgetAnonymousIds(db, before.id, changes.nowKnown);
+  if (changes.anonymous.size > 0) await saveAnonymousIds(db, before.id, changes.anonymous);
+  const merged = mergedIds(changes);
+  if (merged.length === 0) return before;
+
+  const game = { ...before, hasMerges: true };
+  const profiles = await profilesAsUpdates(db, game.id, merged);
+  if (profiles.length > 0) {
+    await copyToOwners(db, game, merged);
+    await applyTraits(db, game, profiles);
+    await deletePlayers(db, game, merged);
+  }
+  return game;
+}
+
+function traitUpdate({ userId, anonymousId, at, traits }: Message): TraitUpdate[] {
+  if (!traits) return [];
+  return [
+    { record: { playerId: (userId ?? anonymousId)!, clanTag: null, ...traits }, timeOf: () => at.getTime() },
+  ];
+}

@@ -1,0 +1,63 @@
+import { Arg, Ctx, Mutation, Resolver } from 'type-graphql';
+import { openGame } from '../../access/principal.js';
+import type { Json, Properties } from '../../entities/json.js';
+import { isObject } from '../../ingest/files/parse-json.js';
+import type { Receipt } from '../../ingest/tracking/tracker.js';
+import { Needs } from '../common/permissions.js';
+import type { Context } from '../context.js';
+import { GAME_SLUG } from '../games/types.js';
+import { EventInput, IdentifyInput, TrackingReceipt } from './types.js';
+
+@Resolver()
+export class TrackingResolver {
+  @Needs('INGEST')
+  @Mutation(() => TrackingReceipt, { description: 'Stores events, as `/v1/batch` does. Needs `INGEST`.' })
+  async track(
+    @Arg('game', () => String, GAME_SLUG) slug: string,
+    @Arg('events', () => [EventInput], { description: 'Up to 2,500 events.' }) events: EventInput[],
+    @Ctx() { db, principal, tracker }: Context,
+  ): Promise<Receipt> {
+    return tracker.track(await openGame(db, principal, slug), events.map(trackMessage), { type: 'track' });
+  }
+
+  @Needs('INGEST')
+  @Mutation(() => TrackingReceipt, {
+    description: "Sets players' properties, and merges anonymous players into known ones. Needs `INGEST`.",
+  })
+  async identify(
+    @Arg('game', () => String, GAME_SLUG) slug: string,
+    @Arg('players', () => [IdentifyInput], { description: 'Up to 2,500 players.' }) players: IdentifyInput[],
+    @Ctx() { db, principal, tracker }: Context,
+  ): Promise<Receipt> {
+    return tracker.track(await openGame(db, principal, slug), players.map(identifyMessage), {
+      type: 'identify',
+    });
+  }
+}
+
+function common({ playerId, anonymousId, occurredAt }: EventInput | IdentifyInput): Properties {
+  return {
+    userId: playerId ?? null,
+    anonymousId: anonymousId ?? null,
+    timestamp: occurredAt?.toISOString() ?? null,
+  };
+}
+
+function trackMessage(input: EventInput): Json {
+  return {
+    ...common(input),
+    event: input.name,
+    messageId: input.eventId ?? null,
+    properties: input.properties ?? null,
+  };
+}
+
+function identifyMessage(input: IdentifyInput): Json {
+  const { name, installedAt } = input;
+  const properties = input.properties ?? {};
+  const own = {
+    ...(name != null && { name }),
+    ...(installedAt && { installedAt: installedAt.toISOString() }),
+  };
+  return { ...common(input), traits: isObject(properties) ? { ...properties, ...own } : properties };
+}

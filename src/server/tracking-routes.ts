@@ -1,0 +1,81 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { bearerSecret, type Authenticate } from '../access/keys.js';
+import { trackingGate } from '../access/tracking-gate.js';
+import type { Properties } from '../entities/json.js';
+import { InputError, UnauthenticatedError } from '../errors.js';
+import { isObject, parseJson } from '../ingest/files/parse-json.js';
+import { RecordError } from '../ingest/records.js';
+import { MESSAGE_TYPES } from '../ingest/tracking/segment.js';
+import type { Services } from '../resolvers/context.js';
+import { BodyReader, MAX_TRACKING_BYTES } from './request-body.js';
+
+type Request = FastifyRequest<{ Querystring: { game?: string | string[] } }>;
+
+/** Segment's HTTP API. */
+export function trackingRoutes(
+  app: FastifyInstance,
+  { db, lookups, tracker }: Services,
+  authenticate: Authenticate,
+): void {
+  const openGame = trackingGate(db, lookups, authenticate);
+  const bodies = new BodyReader();
+
+  // Browsers send JSON as text/plain, to spare a preflight.
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', (_request, _payload, done) => {
+    done(null);
+  });
+
+  const handler = (type: string | undefined) => async (request: Request) => {
+    const slug = request.query.game?.toString();
+    const secret = secretIn(request.headers.authorization);
+    // With a key in the header, a stranger is refused before the body is read.
+    const opened = secret === undefined ? undefined : await openGame(secret, slug);
+
+    return bodies.use(request.raw, async (bytes) => {
+      const body = parseBody(bytes);
+      const game = opened ?? (await openGame(writeKeyIn(body), slug));
+      const skew = { sentAt: body.sentAt };
+      if (type !== undefined)
+        return { success: true, ...(await tracker.track(game, [body], { type, skew })) };
+      if (!Array.isArray(body.batch))
+        throw new InputError('The body needs a list of messages under "batch".');
+      return { success: true, ...(await tracker.track(game, body.batch, { skew, context: body.context })) };
+    });
+  };
+
+  // Segment's browser and mobile SDKs shorten a route to its first letter.
+  const routes = [
+    ...MESSAGE_TYPES.map((type) => [type, [type, type.charAt(0)]] as const),
+    [undefined, ['batch', 'b', 'import']] as const,
+  ];
+  for (const [type, paths] of routes) {
+    for (const path of paths) app.post(`/v1/${path}`, { bodyLimit: MAX_TRACKING_BYTES }, handler(type));
+  }
+}
+
+function secretIn(header: string | undefined): string | undefined {
+  const basic = /^Basic +(\S+)$/i.exec(header ?? '')?.[1];
+  return basic === undefined
+    ? bearerSecret(header)
+    : Buffer.from(basic, 'base64')
+        .toString()
+        .replace(/:[^:]*$/, '') || undefined;
+}
+
+function writeKeyIn({ writeKey }: Properties): string {
+  if (typeof writeKey === 'string') return writeKey;
+  throw new UnauthenticatedError(
+    'Send an INGEST key as "writeKey" in the body, or as the user name of Basic authentication.',
+  );
+}
+
+function parseBody(bytes: Buffer): Properties {
+  try {
+    const body = parseJson(bytes.toString().replace(/^\uFEFF/, ''));
+    if (isObject(body)) return body;
+  } catch (cause) {
+    throw cause instanceof RecordError ? new InputError(cause.message, { cause }) : cause;
+  }
+  throw new InputError('The body is not a JSON object.');
+}

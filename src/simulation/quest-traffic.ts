@@ -1,0 +1,56 @@
+import { Random } from '../analytics/random.js';
+
+/** One call to the example game server. */
+export interface QuestRequest {
+  host: string;
+  event: string;
+  parameters: Record<string, string | number>;
+}
+
+const DOMAINS = ['example.net', 'example.net', 'example.org', 'example.com'];
+const WEAPONS = [
+  { weapon_type: 'sword', damage: 12, range: 1, gold_cost: 150 },
+  { weapon_type: 'bow', damage: 8, range: 30, gold_cost: 120 },
+  { weapon_type: 'axe', damage: 15, range: 1, gold_cost: 180 },
+  { weapon_type: 'wand', damage: 20, range: 12.5, gold_cost: 400 },
+];
+const GUILDS = [
+  { guild_name: 'Owls', special_power: 'stealth' },
+  { guild_name: 'Embers', special_power: 'fire' },
+  { guild_name: 'Tides', special_power: 'healing' },
+];
+const ENEMIES = [
+  { enemy: 'goblin', strength: 0.2 },
+  { enemy: 'wolf', strength: 0.35 },
+  { enemy: 'troll', strength: 0.6 },
+  { enemy: 'dragon', strength: 0.85 },
+];
+
+/** Simulated play. The same settings give the same requests. */
+export function* questTraffic(settings: {
+  seed: number;
+  players: number;
+  requests: number;
+}): Generator<QuestRequest> {
+  const random = new Random(settings.seed, 0);
+  /** The earlier in a list, the likelier. */
+  const favour = <Item>(items: Item[]): Item =>
+    items[Math.min(random.below(items.length), random.below(items.length))]!;
+
+  for (let sent = 0; sent < settings.requests; sent++) {
+    const player = random.below(settings.players);
+    const host = `user${player + 1}.${DOMAINS[player % DOMAINS.length]!}`;
+    if (random.chance(0.6)) {
+      const { enemy, strength } = favour(ENEMIES);
+      yield {
+        host,
+        event: 'enter_battle',
+        parameters: { enemy, outcome: random.chance(strength) ? 'lost' : 'won' },
+      };
+    } else if (random.chance(0.7)) {
+      yield { host, event: 'purchase_weapon', parameters: favour(WEAPONS) };
+    } else {
+      yield { host, event: 'join_guild', parameters: favour(GUILDS) };
+    }
+  }
+}

@@ -1,0 +1,30 @@
+import sql, { raw } from 'sql-template-tag';
+import type { Game } from '../entities/game.js';
+import { query, type Db } from './database.js';
+import { lockGame } from './locks.js';
+import { announceChange } from './lookup-cache.js';
+import { lockSummaries } from './summaries/read-state.js';
+
+/** Deletes a game with all that belongs to it, whole or not at all. */
+export async function deleteGame(pool: Db, { id }: Game): Promise<void> {
+  // Committed first, so that running jobs see it and let go of their locks.
+  await query(
+    pool,
+    sql`UPDATE jobs SET status = 'CANCELLED', finished_at = now() WHERE game_id = ${id} AND status IN ('QUEUED', 'RUNNING')`,
+  );
+  await pool.transaction(async (db) => {
+    await query(db, sql`SET LOCAL statement_timeout = 0`);
+    await lockGame(db, id, 'training', 'alone');
+    await lockSummaries(db, id);
+    await lockGame(db, id, 'writes', 'alone');
+    await query(db, sql`DELETE FROM games WHERE id = ${id}`);
+
+    // Large tables have no foreign key to cascade by.
+    const tables = db.dataSource.entityMetadatas
+      .filter((entity) => entity.hasColumnWithPropertyPath('gameId'))
+      .map((entity) => entity.tableName);
+    for (const table of [...tables, 'player_changes', 'day_changes', 'event_rollups', 'event_properties'])
+      await query(db, sql`DELETE FROM ${raw(table)} WHERE game_id = ${id}`);
+    await announceChange(db);
+  });
+}

@@ -1,0 +1,18 @@
+import sql from 'sql-template-tag';
+import { query, type Db } from '../database.js';
+import { markDays } from '../summaries/changes.js';
+import type { WriteTarget } from '../write/target.js';
+
+/** Deletes players' own raw rows, and marks them and their days, so that the next refresh follows. */
+export async function deletePlayers(db: Db, game: WriteTarget, playerIds: string[]): Promise<void> {
+  const theirs = sql`game_id = ${game.id} AND player_id = ANY(${playerIds})`;
+  await query(
+    db,
+    sql`WITH deleted_events AS (DELETE FROM events WHERE ${theirs} RETURNING occurred_at),
+        deleted_battles AS (DELETE FROM battles WHERE ${theirs} RETURNING played_at),
+        deleted_times AS (DELETE FROM trait_times WHERE ${theirs}),
+        deleted_players AS (DELETE FROM players WHERE ${theirs} RETURNING game_id, player_id),
+        marked AS (INSERT INTO player_changes (game_id, player_id) SELECT * FROM deleted_players)
+        ${markDays(game, sql`(TABLE deleted_events UNION ALL TABLE deleted_battles) deleted`)}`,
+  );
+}

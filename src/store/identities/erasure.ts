@@ -1,0 +1,132 @@
+import sql, { type Sql } from 'sql-template-tag';
+import type { Game } from '../../entities/game.js';
+import { query, queryOne, type Db } from '../database.js';
+import { gameById } from '../games.js';
+import { lockGame } from '../locks.js';
+import { markDays } from '../summaries/changes.js';
+import { lockSummaries } from '../summaries/read-state.js';
+import { beginWrites, inWriteTransaction } from '../write/target.js';
+import { deletePlayers } from './delete-players.js';
+import { idHash, withoutErased } from './erased.js';
+
+/**
+ * Deletes the players' own rows and bars their ids, with every anonymous id of theirs, from all later writes.
+ * Returns how many of them were players. The erase job does the rest, which takes scans.
+ */
+export function beginErasure(pool: Db, gameId: number, givenIds: string[]): Promise<number> {
+  return inWriteTransaction(pool, async (db) => {
+    const game = await beginWrites(db, gameId, 'alone');
+    const { ids, players } = await queryOne<{ ids: string[]; players: number }>(
+      db,
+      sql`WITH owners AS (
+            SELECT unnest(${givenIds}::text[]) COLLATE "C" AS id
+            UNION SELECT player_id FROM anonymous_ids
+                  WHERE game_id = ${gameId} AND anonymous_id = ANY(${givenIds}) AND player_id IS NOT NULL
+          ),
+          unlinked AS (
+            DELETE FROM anonymous_ids
+            WHERE game_id = ${gameId} AND (anonymous_id = ANY(${givenIds}) OR player_id = ANY(ARRAY(TABLE owners)))
+            RETURNING anonymous_id
+          ),
+          barred AS (
+            INSERT INTO erased_players (game_id, id_hash, pending_id)
+            SELECT ${gameId}, ${idHash(gameId, sql`id`)}, id FROM (TABLE owners UNION TABLE unlinked) ids
+            ON CONFLICT (game_id, id_hash) DO UPDATE SET pending_id = excluded.pending_id
+            RETURNING pending_id
+          )
+          SELECT ARRAY(TABLE barred) AS ids,
+                 (SELECT count(*) FROM players WHERE game_id = ${gameId} AND player_id = ANY(ARRAY(TABLE owners))) AS players`,
+    );
+    await deletePlayers(db, game, ids);
+    return players;
+  });
+}
+
+export async function gamesWithErasures(db: Db): Promise<number[]> {
+  const statement = sql`SELECT DISTINCT game_id AS id FROM erased_players WHERE pending_id IS NOT NULL`;
+  return (await query<{ id: number }>(db, statement)).map((row) => row.id);
+}
+
+export async function pendingErasures(db: Db, gameId: number): Promise<string[]> {
+  const statement = sql`SELECT pending_id AS id FROM erased_players WHERE game_id = ${gameId} AND pending_id IS NOT NULL`;
+  return (await query<{ id: string }>(db, statement)).map((row) => row.id);
+}
+
+/** Whether any of the tags is in a battle's `teams`. */
+export function takesPart(tags: string[]): Sql {
+  return sql`jsonb_path_query_array(teams, '$[*].members[*].tag') ?| ${tags}::text[]`;
+}
+
+/** Takes erased players' tags and names out of other players' battles, and returns how many battles had one. */
+export function eraseFromBattles(pool: Db, game: Game, playerIds: string[]): Promise<number> {
+  return pool.transaction(async (db) => {
+    // Holding the row keeps the time zone, without making a merge wait for this scan.
+    await query(db, sql`SELECT FROM games WHERE id = ${game.id} FOR SHARE`);
+    const { battles } = await queryOne<{ battles: number }>(
+      db,
+      sql`WITH changed AS (
+            UPDATE battles SET teams = ${withoutErased(game.id, sql`teams`)}
+            WHERE game_id = ${game.id} AND ${takesPart(playerIds)}
+            RETURNING played_at AS occurred_at
+          ),
+          marked AS (${markDays(await gameById(db, game.id), sql`changed`)})
+          SELECT count(*) AS battles FROM changed`,
+    );
+    return battles;
+  });
+}
+
+/** A rejected row has no known player, so every one goes in which an id stands as a whole word. */
+export async function eraseFromRejections(db: Db, gameId: number, playerIds: string[]): Promise<void> {
+  const spellings = playerIds.flatMap((id) => [id, JSON.stringify(id).slice(1, -1)]);
+  for (const spelling of new Set(spellings)) {
+    const word = `(^|[^[:alnum:]_-])${spelling.replace(/[!-/:-@[-`{-~]/g, '\\$&')}($|[^[:alnum:]_-])`;
+    await query(
+      db,
+      sql`DELETE FROM rejections WHERE game_id = ${gameId} AND concat_ws(' ', source, reason, content) ~ ${word}`,
+    );
+  }
+}
+
+/** After a refresh: removes the players from every version of every model, and forgets their ids. */
+export function finishErasure(pool: Db, gameId: number, playerIds: string[]): Promise<void> {
+  const theirs = sql`game_id = ${gameId} AND player_id = ANY(${playerIds})`;
+  return pool.transaction(async (db) => {
+    await lockGame(db, gameId, 'training', 'alone');
+    const { version } = await lockSummaries(db, gameId);
+    await query(
+      db,
+      sql`WITH unlabelled AS (
+            DELETE FROM segment_labels
+            WHERE ${theirs} AND model_id = ANY(ARRAY(SELECT id FROM models WHERE game_id = ${gameId}))
+            RETURNING model_id, cluster
+          )
+          UPDATE segments SET size = size - gone.players
+          FROM (SELECT model_id, cluster, count(*) AS players FROM unlabelled GROUP BY 1, 2) gone
+          WHERE (segments.model_id, segments.cluster) = (gone.model_id, gone.cluster)`,
+    );
+    await query(
+      db,
+      sql`WITH deleted AS (
+            DELETE FROM feature_values
+            WHERE ${theirs} AND feature_set_id = ANY(ARRAY(SELECT id FROM feature_sets WHERE game_id = ${gameId}))
+            RETURNING feature_set_id
+          )
+          UPDATE feature_sets SET players = feature_sets.players - gone.players
+          FROM (SELECT feature_set_id, count(*) AS players FROM deleted GROUP BY 1) gone WHERE id = feature_set_id`,
+    );
+    // The emptied summary stays, for the servers that have yet to see it, under an id that no player can have.
+    await query(
+      db,
+      sql`WITH emptied AS (DELETE FROM player_summaries WHERE ${theirs} RETURNING ordinal)
+          INSERT INTO player_summaries
+            (game_id, player_id, ordinal, version, start_is_uncertain, first_log_was_full, active_days, activity, sessions)
+          SELECT ${gameId}, ' erased ' || ordinal, ordinal, ${version + 1}, false, false, '{}', '', '' FROM emptied`,
+    );
+    await query(db, sql`UPDATE game_summaries SET version = ${version + 1} WHERE game_id = ${gameId}`);
+    await query(
+      db,
+      sql`UPDATE erased_players SET pending_id = NULL WHERE game_id = ${gameId} AND pending_id = ANY(${playerIds})`,
+    );
+  });
+}

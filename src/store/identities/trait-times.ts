@@ -1,0 +1,48 @@
+import sql from 'sql-template-tag';
+import type { TraitTimes } from '../../entities/identity.js';
+import { query, type Db } from '../database.js';
+import { storableJson } from '../write/copy-text.js';
+import { withOwners, type WriteTarget } from '../write/target.js';
+
+export interface TraitState {
+  playerId: string;
+  installedAt: Date | null;
+  times: TraitTimes['times'];
+}
+
+/** For each id, the player to whom it belongs. An erased id is left out. */
+export async function readTraitStates(
+  db: Db,
+  game: WriteTarget,
+  ids: string[],
+): Promise<Map<string, TraitState>> {
+  const owner = sql`game_id = ${game.id} AND player_id = owner_id`;
+  const rows = await query<TraitState & { id: string }>(
+    db,
+    sql`SELECT player_id AS id, owner_id AS "playerId",
+               (SELECT installed_at FROM players WHERE ${owner}) AS "installedAt",
+               coalesce((SELECT times FROM trait_times WHERE ${owner}), '{}') AS times
+        FROM ${withOwners(game, sql`(SELECT unnest(${ids}::text[]) COLLATE "C" AS player_id)`)} owned`,
+  );
+  return new Map(rows.map((row) => [row.id, row]));
+}
+
+export function findTraitTimes(
+  db: Db,
+  gameId: number,
+  playerIds: string[],
+): Promise<Omit<TraitState, 'installedAt'>[]> {
+  return query(
+    db,
+    sql`SELECT player_id AS "playerId", times FROM trait_times WHERE game_id = ${gameId} AND player_id = ANY(${playerIds})`,
+  );
+}
+
+export async function saveTraitTimes(db: Db, gameId: number, states: TraitState[]): Promise<void> {
+  await query(
+    db,
+    sql`INSERT INTO trait_times (game_id, player_id, times)
+        SELECT ${gameId}, * FROM jsonb_to_recordset(${storableJson(states)}) AS state ("playerId" text, times jsonb) ORDER BY 2
+        ON CONFLICT (game_id, player_id) DO UPDATE SET times = trait_times.times || excluded.times`,
+  );
+}
