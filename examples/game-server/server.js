@@ -31,6 +31,9 @@ async function play(request) {
   const faulty = Object.keys(attributes).filter((name) => attributes[name] === undefined);
   if (faulty.length > 0) return [400, { error: `Missing or wrong: ${faulty.join(', ')}.` }];
 
+  // The mean of a true or false property is a rate.
+  if (attributes.outcome) attributes.won = attributes.outcome === 'won';
+
   await log(event, attributes, request.headers);
   return [200, { event, ...attributes }];
 }

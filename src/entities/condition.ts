@@ -1,3 +1,4 @@
+import type { BattleFormat } from './battle.js';
 import type { Json } from './json.js';
 
 export const OPERATORS = [
@@ -35,4 +36,17 @@ export interface PlayerFilter {
   /** The key of a segment of the champion of `segmentation`. */
   segment?: string | null;
   segmentation?: string | null;
+}
+
+/** An activity must be in every list that is given. An empty list is as good as none. */
+export interface ActivityFilter {
+  events?: string[] | null;
+  modes?: string[] | null;
+  formats?: BattleFormat[] | null;
+}
+
+export interface Breakdown {
+  by: 'SEGMENT' | 'PROPERTY' | 'PREFERRED_MODE';
+  /** The segmentation or the property. */
+  name?: string | null;
 }

@@ -1,6 +1,7 @@
 import { InputError, LimitError } from '../errors.js';
 import { asTagIfOne } from '../ingest/brawl-stars/tags.js';
 import type { Db } from '../store/database.js';
+import { rollUpEvents } from '../store/events/roll-up.js';
 import {
   beginErasure,
   eraseFromBattles,
@@ -35,7 +36,9 @@ export const erase: JobHandler = async ({ db, game, progress }) => {
   if (playerIds.length === 0) return { ids: 0, battles: 0 };
   const battles = await eraseFromBattles(db, game, playerIds);
   await eraseFromRejections(db, game.id, playerIds);
-  await refreshSummaries(db, game.id, { onProgress: phase(progress, 0.5, 1) });
+  await refreshSummaries(db, game.id, { onProgress: phase(progress, 0.5, 0.6) });
+  // A rollup can hold an id, as the value of a property.
+  await rollUpEvents(db, game.id, phase(progress, 0.6, 1));
   await finishErasure(db, game.id, playerIds);
   return { ids: playerIds.length, battles };
 };

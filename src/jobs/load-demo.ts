@@ -6,7 +6,7 @@ import { simulateClans } from '../simulation/clans.js';
 import { simulatePlayers, type SimulatedPlayer, type World } from '../simulation/players.js';
 import { saveCohort } from '../store/cohorts.js';
 import type { Db } from '../store/database.js';
-import { createGameIfNew } from '../store/games.js';
+import { createGameIfNew, updateGame } from '../store/games.js';
 import { enqueueJob } from '../store/jobs.js';
 import { battleWriter } from '../store/write/battle-writer.js';
 import { clanWriter } from '../store/write/clan-writer.js';
@@ -16,6 +16,12 @@ import { runJobNow } from './run-job.js';
 import { SEGMENT_DEFAULTS } from './segments/settings.js';
 
 const DEMO = { slug: 'demo', name: 'Demo Arena (simulated data)' };
+const REVENUE = {
+  event: 'purchase',
+  amountProperty: 'price',
+  currencyProperty: 'currency',
+  defaultCurrency: 'USD',
+};
 const DAYS = 90;
 
 /** Loads the simulated game, up to yesterday, unless there is a game of its slug. It lands whole or not at all. */
@@ -30,6 +36,7 @@ export async function loadDemo(pool: Db, players = 2000): Promise<void> {
   const game = await pool.transaction(async (db) => {
     const created = await createGameIfNew(db, DEMO);
     if (!created) return null;
+    await updateGame(db, created, { revenue: REVENUE });
     const simulated = [...simulatePlayers(world)];
     const records = simulated.map((player) => player.record);
     await writeRecords(db, created.id, playerWriter, records);

@@ -8,13 +8,14 @@ import { gameById } from '../store/games.js';
 import { abandonJob, finishJob, reportProgress, startJob, type JobRequest } from '../store/jobs.js';
 import { erase } from './erase.js';
 import type { JobHandler } from './job-context.js';
-import { rebuild, refresh } from './refresh.js';
+import { rebuild, refresh, rollUp } from './refresh.js';
 import { importModel } from './segments/import.js';
 import { trainSegments } from './segments/train.js';
 
 const HANDLERS = {
   refresh,
   rebuild,
+  'roll-up': rollUp,
   erase,
   'train-segments': trainSegments,
   'import-model': importModel,

@@ -3,6 +3,7 @@ import type { Job } from '../entities/job.js';
 import { messageOf } from '../errors.js';
 import { log } from '../log.js';
 import type { Db } from '../store/database.js';
+import { gamesToRollUp } from '../store/events/roll-up.js';
 import { gamesWithErasures } from '../store/identities/erasure.js';
 import { claimJob, enqueueJob, sweepJobs } from '../store/jobs.js';
 import { enqueueDueSchedules } from '../store/schedules.js';
@@ -18,7 +19,7 @@ const EVERY_FEW_SECONDS = '*/2 * * * * *';
  * leave reports stale. Refreshes have two, so that one game's long one doesn't hold up the other games'.
  */
 const LANES: readonly (readonly JobName[])[] = [
-  ['refresh', 'rebuild'],
+  ['refresh', 'rebuild', 'roll-up'],
   ['refresh'],
   ['train-segments', 'import-model', 'erase'],
 ];
@@ -68,6 +69,7 @@ export class Scheduler {
       await sweepJobs(this.db);
       await enqueueDueSchedules(this.db, nextRun);
       for (const gameId of await gamesWithChanges(this.db)) await this.enqueue({ gameId, name: 'refresh' });
+      for (const gameId of await gamesToRollUp(this.db)) await this.enqueue({ gameId, name: 'roll-up' });
       for (const gameId of await gamesWithErasures(this.db)) await this.enqueue({ gameId, name: 'erase' });
     } catch (error) {
       if (!this.shutdown.signal.aborted) warn(error);

@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import type { Game } from '../entities/game.js';
+import { LimitError } from '../errors.js';
 import type { Db } from '../store/database.js';
 import {
   BLOCK_SIZE,
@@ -12,6 +13,7 @@ import { readSummaryState, type SummaryState } from '../store/summaries/read-sta
 
 /** With more changed players than this, reading a copy afresh is as quick as patching it, and needs less memory. */
 const MAX_PATCH = 100_000;
+const MAX_TALLY_BYTES = 128 * 2 ** 20;
 
 /** A game's players as of one refresh. */
 export interface PlayerView {
@@ -21,6 +23,26 @@ export interface PlayerView {
   blockCount: number;
   /** Returns the function that gives a source's blocks by number. */
   open<Block, Update>(source: BlockSource<Block, Update>): Promise<(number: number) => Promise<Block>>;
+}
+
+/** A pass runs on the server's own thread, where the copy is, and lets other requests in this often. */
+const SLICE_MS = 1;
+
+export async function eachBlock(
+  { blockCount }: PlayerView,
+  work: (block: number) => Promise<void>,
+): Promise<void> {
+  let sliceEnd = performance.now() + SLICE_MS;
+  for (let block = 0; block < blockCount; block++) {
+    await work(block);
+    if (performance.now() < sliceEnd) continue;
+    await yieldToRequests();
+    sliceEnd = performance.now() + SLICE_MS;
+  }
+}
+
+export function checkTallySize(bytes: number, advice: string): void {
+  if (bytes > MAX_TALLY_BYTES) throw new LimitError(`The report has too many cells. ${advice}`);
 }
 
 interface Copy<Block = unknown> {

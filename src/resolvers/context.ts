@@ -1,7 +1,10 @@
+import { setMaxListeners } from 'node:events';
+import type { ServerResponse } from 'node:http';
 import type { Principal } from '../access/principal.js';
 import type { Tracker } from '../ingest/tracking/tracker.js';
 import type { Scheduler } from '../jobs/scheduler.js';
 import type { PlayerCache } from '../reports/player-cache.js';
+import { cancellable } from '../store/cancellable.js';
 import type { Db } from '../store/database.js';
 import type { LookupCache } from '../store/lookup-cache.js';
 import { Loaders } from './loaders.js';
@@ -23,9 +26,12 @@ export interface Context extends Services {
   loaders: Loaders;
   /** The values that the request's reports have put in the answer so far. */
   reportValues: number;
+  /** For a question that may take Postgres long. It is cancelled there if the client leaves. */
+  scan: <Result>(work: (db: Db) => Promise<Result>) => Promise<Result>;
 }
 
-export function createContext(services: Services, principal: Principal): Context {
+export function createContext(services: Services, principal: Principal, response: ServerResponse): Context {
+  let closed: AbortSignal | undefined;
   const { db, cache, lookups, sharedLoaders, scheduler, tracker } = services;
   return {
     db,
@@ -37,5 +43,16 @@ export function createContext(services: Services, principal: Principal): Context
     principal,
     loaders: new Loaders(services),
     reportValues: 0,
+    scan: (work) => cancellable(db, (closed ??= whenClosed(response)), work),
   };
+}
+
+function whenClosed(response: ServerResponse): AbortSignal {
+  if (response.closed) return AbortSignal.abort();
+  const closing = new AbortController();
+  setMaxListeners(0, closing.signal);
+  response.once('close', () => {
+    closing.abort();
+  });
+  return closing.signal;
 }

@@ -8,7 +8,7 @@ import { asTagIfOne } from '../ingest/brawl-stars/tags.js';
 import { countPlayersBattles, pagePlayersBattles } from '../store/battles.js';
 import { findClans } from '../store/clans.js';
 import type { Db } from '../store/database.js';
-import { pagePlayersEvents } from '../store/events.js';
+import { pagePlayersEvents } from '../store/events/pages.js';
 import { gameById } from '../store/games.js';
 import { findLabelledPlayers, type LabelledPlayer } from '../store/models/labels.js';
 import {

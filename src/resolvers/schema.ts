@@ -10,10 +10,13 @@ import {
 import { BattleStatsResolver } from './battles/stats-resolver.js';
 import { ClanResolver, GameClansResolver, PlayerClanResolver } from './clans/resolver.js';
 import { CohortResolver, GameCohortsResolver } from './cohorts/resolver.js';
+import { EventStatsResolver } from './event-stats/resolver.js';
 import { EventResolver, GameEventsResolver, PlayerEventsResolver } from './events/resolver.js';
+import { FunnelResolver } from './funnels/resolver.js';
 import { GameResolver } from './games/resolver.js';
 import { JobResolver } from './jobs/resolver.js';
 import { ApiKeyResolver } from './keys/resolver.js';
+import { KpiResolver } from './kpis/resolver.js';
 import { GameModelsResolver, JobModelResolver, ModelResolver } from './models/resolver.js';
 import { FeatureSetResolver } from './models/feature-resolver.js';
 import { PlayerErasureResolver } from './players/erasure-resolver.js';
@@ -29,7 +32,7 @@ export function createSchema(): GraphQLSchema {
   const schema = buildSchemaSync({
     resolvers: [
       ...([GameResolver, JobResolver, ApiKeyResolver] as const),
-      ...[GameRetentionResolver, RetentionSeriesResolver],
+      ...[GameRetentionResolver, RetentionSeriesResolver, KpiResolver, EventStatsResolver, FunnelResolver],
       ...[GamePlayersResolver, PlayerResolver, PlayerErasureResolver],
       ...[
         GameBattlesResolver,

@@ -86,7 +86,8 @@ async function serveGraphql(
       done();
     },
     handler: fastifyApolloHandler(apollo, {
-      context: (request) => Promise.resolve(createContext(services, principals.get(request)!)),
+      context: (request, reply) =>
+        Promise.resolve(createContext(services, principals.get(request)!, reply.raw)),
     }),
   });
 }

@@ -4,7 +4,7 @@ import { Random } from '../analytics/random.js';
 export interface QuestRequest {
   host: string;
   event: string;
-  parameters: Record<string, string | number>;
+  parameters: Record<string, string | number | boolean>;
 }
 
 const DOMAINS = ['example.net', 'example.net', 'example.org', 'example.com'];
@@ -42,10 +42,11 @@ export function* questTraffic(settings: {
     const host = `user${player + 1}.${DOMAINS[player % DOMAINS.length]!}`;
     if (random.chance(0.6)) {
       const { enemy, strength } = favour(ENEMIES);
+      const won = !random.chance(strength);
       yield {
         host,
         event: 'enter_battle',
-        parameters: { enemy, outcome: random.chance(strength) ? 'lost' : 'won' },
+        parameters: { enemy, outcome: won ? 'won' : 'lost', won },
       };
     } else if (random.chance(0.7)) {
       yield { host, event: 'purchase_weapon', parameters: favour(WEAPONS) };

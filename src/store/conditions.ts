@@ -19,16 +19,32 @@ export interface Fields {
 
 /** A field as jsonb, and NULL where it is not set. */
 export function fieldValue(fields: Fields, name: string): Sql {
+  checkField(fields, name);
   if (Object.hasOwn(fields.builtIn, name)) return sql`to_jsonb(${fields.builtIn[name]})`;
-  if (/^\$[a-z]/i.test(name)) {
-    const known = Object.keys(fields.builtIn).filter((field) => field.startsWith('$'));
-    const choice = known.length > 0 ? ` The built-in fields here are ${known.join(', ')}.` : '';
-    throw new InputError(`There is no built-in field ${JSON.stringify(name)}.${choice}`);
-  }
   return sql`nullif(${fields.properties} -> ${name}::text, 'null')`;
 }
 
-/** Compiles conditions, all of which must hold, into a boolean that is never NULL. */
+/** A field as text, which is quicker to compare and to group by. 5 and "5" come out the same. */
+export function fieldText(fields: Fields, name: string): Sql {
+  checkField(fields, name);
+  const text = Object.hasOwn(fields.builtIn, name)
+    ? sql`(${fields.builtIn[name]})::text`
+    : sql`(${fields.properties} ->> ${name}::text)`;
+  return sql`(${text} COLLATE "C")`;
+}
+
+function checkField(fields: Fields, name: string): void {
+  if (Object.hasOwn(fields.builtIn, name) || isProperty(name)) return;
+  const known = Object.keys(fields.builtIn).filter((field) => field.startsWith('$'));
+  const choice = known.length > 0 ? ` The built-in fields here are ${known.join(', ')}.` : '';
+  throw new InputError(`There is no built-in field ${JSON.stringify(name)}.${choice}`);
+}
+
+export function isProperty(field: string): boolean {
+  return !/^\$[a-z]/i.test(field);
+}
+
+/** Compiles conditions, all of which must hold, into a boolean. It may be NULL for a row that fails. */
 export function allOf(fields: Fields, conditions: readonly Condition[] | null | undefined): Sql {
   if (!conditions?.length) return sql`true`;
   if (conditions.length > MAX_CONDITIONS) {
@@ -36,13 +52,13 @@ export function allOf(fields: Fields, conditions: readonly Condition[] | null | 
       `A filter may have ${MAX_CONDITIONS} conditions; this one has ${conditions.length}.`,
     );
   }
-  const tests = conditions.map((each) => sql`coalesce(${test(fieldValue(fields, each.field), each)}, false)`);
+  const tests = conditions.map((each) => sql`(${test(fields, each)})`);
   return join(tests, ' AND ', '(', ')');
 }
 
-function test(field: Sql, condition: Condition): Sql {
+function test(fields: Fields, condition: Condition): Sql {
   const { op, value } = condition;
-  const text = sql`(${field} #>> '{}') COLLATE "C"`;
+  const [field, text] = [fieldValue(fields, condition.field), fieldText(fields, condition.field)];
   const misuse = (expected: string): InputError =>
     new InputError(
       `${op} on ${JSON.stringify(condition.field)} needs ${expected} as its value, but got ${JSON.stringify(value ?? null)}.`,
@@ -56,10 +72,12 @@ function test(field: Sql, condition: Condition): Sql {
     case 'EQ':
     case 'NE':
       if (value == null) throw misuse('something other than null (see IS_SET and IS_NOT_SET)');
-      return sql`(${isAmong(field, [value])}) IS ${raw(op === 'EQ' ? 'TRUE' : 'NOT TRUE')}`;
+      return op === 'EQ'
+        ? isAmong(field, text, [value])
+        : sql`(${isAmong(field, text, [value])}) IS NOT TRUE`;
     case 'IN':
       if (!Array.isArray(value)) throw misuse('a list');
-      return isAmong(field, value);
+      return isAmong(field, text, value);
     case 'CONTAINS':
       if (typeof value !== 'string') throw misuse('text');
       return sql`strpos(${text}, ${value}::text) > 0`;
@@ -88,7 +106,15 @@ export function numberIn(value: Sql): Sql {
   END`;
 }
 
-function isAmong(field: Sql, values: readonly Json[]): Sql {
+/** What a value counts as in a sum: `numberIn`, with true as 1 and false as 0. */
+export function figureIn(value: Sql): Sql {
+  return sql`coalesce(${numberIn(value)}, CASE ${value} WHEN 'true' THEN 1 WHEN 'false' THEN 0 END)`;
+}
+
+function isAmong(field: Sql, text: Sql, values: readonly Json[]): Sql {
+  // Postgres and JavaScript write these alike. Text is quicker to compare, and an index can answer for it.
+  const texts = values.map((value) => (typeof value === 'object' ? '\0' : String(value)));
+  if (!texts.some((each) => /^-?[\d.]+e|^[[{]|\0/.test(each))) return sql`${text} = ANY(${texts}::text[])`;
   const spellings = values.flatMap((value) => [value, twinOf(value) ?? value]);
   return sql`${field} = ANY(${[...new Set(spellings.map(storableJson))]}::jsonb[])`;
 }
@@ -110,14 +136,18 @@ export function checkRange(name: string, range: DateRange | null | undefined): v
 /** Whether an instant is within a range of a zone's days, in a form that an index on it can answer. */
 export function during(instant: Sql, range: DateRange | null | undefined, timezone: string): Sql {
   checkRange('during', range);
-  // Where clocks go back over midnight a day has two beginnings, so the bounds are wide and the day decides.
+  // Where clocks change at midnight, the day's first instant is only near this one. There the day itself decides.
   const day = localDay(instant, timezone);
+  // By way of UTC, a bound is a constant to the planner.
+  const midnight = (date: Sql, hours: number): Sql =>
+    sql`(((${date})::timestamp AT TIME ZONE ${timezone}::text AT TIME ZONE 'UTC' + ${raw(`interval '${hours} hours'`)}) AT TIME ZONE 'UTC')`;
+  const [first, after] = [sql`${range?.from}::date`, sql`${range?.to}::date + 1`];
   const from =
     range?.from &&
-    sql`${instant} >= (${range.from}::date - 1)::timestamp AT TIME ZONE 'UTC' AND ${day} >= ${range.from}::date`;
+    sql`${instant} >= ${midnight(first, -2)} AND (${instant} >= ${midnight(first, 2)} OR ${day} >= ${first})`;
   const to =
     range?.to &&
-    sql`${instant} < (${range.to}::date + 2)::timestamp AT TIME ZONE 'UTC' AND ${day} <= ${range.to}::date`;
+    sql`${instant} < ${midnight(after, 2)} AND (${instant} < ${midnight(after, -2)} OR ${day} < ${after})`;
   return sql`(${from || sql`true`} AND ${to || sql`true`})`;
 }
 

@@ -1,4 +1,5 @@
 import 'reflect-metadata';
+import { once } from 'node:events';
 import pg from 'pg';
 import { raw, type Sql } from 'sql-template-tag';
 import { DataSource, DefaultNamingStrategy, type EntityManager } from 'typeorm';
@@ -83,6 +84,29 @@ export async function queryOne<Row>(db: Db, statement: Sql): Promise<Row> {
   const [row] = await query<Row>(db, statement);
   if (row === undefined) throw new Error(`Expected a row from: ${statement.text}`);
   return row;
+}
+
+/** Hands over a statement's rows as they arrive, and keeps none. Unlike a cursor, it leaves Postgres free to work in parallel. */
+export function eachRow(pool: Db, statement: Sql, take: (row: unknown[]) => void): Promise<void> {
+  return withConnection(pool, async (db) => {
+    const client = (await db.queryRunner!.connect()) as pg.PoolClient;
+    const rows = new pg.Query({
+      text: statement.text,
+      values: statement.values,
+      rowMode: 'array',
+    } as pg.QueryConfig);
+    // What `take` throws must not reach the socket's handler.
+    const failures: unknown[] = [];
+    rows.on('row', (row) => {
+      try {
+        if (failures.length === 0) take(row as unknown[]);
+      } catch (error) {
+        failures.push(error);
+      }
+    });
+    await once(client.query(rows), 'end');
+    if (failures.length > 0) throw failures[0];
+  });
 }
 
 /** Keeps one connection for `work`, which may then use temporary tables and session locks. */

@@ -15,6 +15,7 @@ export async function deleteGame(pool: Db, { id }: Game): Promise<void> {
   await pool.transaction(async (db) => {
     await query(db, sql`SET LOCAL statement_timeout = 0`);
     await lockGame(db, id, 'training', 'alone');
+    await lockGame(db, id, 'rollups', 'alone');
     await lockSummaries(db, id);
     await lockGame(db, id, 'writes', 'alone');
     await query(db, sql`DELETE FROM games WHERE id = ${id}`);

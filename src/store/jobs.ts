@@ -146,5 +146,8 @@ export async function sweepJobs(db: Db): Promise<void> {
     sql`UPDATE jobs SET status = 'FAILED', finished_at = now(), error = ${`The job was interrupted ${MAX_ATTEMPTS} times.`}
         WHERE ${ABANDONED} AND attempts >= ${MAX_ATTEMPTS}`,
   );
-  await query(db, sql`DELETE FROM jobs WHERE name = 'refresh' AND finished_at < now() - interval '30 days'`);
+  await query(
+    db,
+    sql`DELETE FROM jobs WHERE name IN ('refresh', 'roll-up') AND finished_at < now() - interval '30 days'`,
+  );
 }

@@ -7,6 +7,7 @@ const LOCKS = {
   writes: 0x63620001,
   /** Training runs share it. An erasure takes it alone, so that no unfinished run still holds the player. */
   training: 0x63620002,
+  rollups: 0x63620003,
 };
 
 /** Holds one of a game's locks until the transaction ends. Those who wait are served in order. */

@@ -57,6 +57,27 @@ export function pager<Node>(order: Order<Node>, { first, after }: PageRequest): 
   };
 }
 
+const BY_PLACE: Order<number> = {
+  direction: 'ASC',
+  keys: [{ column: 'place', type: 'bigint', of: (place) => place }],
+};
+
+/** For rows that are computed anew for each page. A cursor is how many came before. */
+export function placePager({ first, after }: PageRequest): {
+  limit: Sql;
+  toPage<Node>(rows: Node[]): Page<Node>;
+} {
+  const places = pager(BY_PLACE, { first });
+  const skipped = after == null ? 0 : Math.max(0, Number(readCursor(after, BY_PLACE)[0]!.values[0]));
+  return {
+    limit: sql`LIMIT ${first + 1} OFFSET ${skipped}`,
+    toPage: (rows) => ({
+      nodes: rows.slice(0, first),
+      pageInfo: places.toPage(rows.map((_, index) => skipped + index + 1)).pageInfo,
+    }),
+  };
+}
+
 const FITS: Record<KeyType, (value: unknown) => boolean> = {
   text: (value) => typeof value === 'string',
   bigint: Number.isSafeInteger,

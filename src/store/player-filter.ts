@@ -1,9 +1,10 @@
 import sql, { join, type Sql } from 'sql-template-tag';
-import type { PlayerFilter } from '../entities/condition.js';
+import type { Breakdown, PlayerFilter } from '../entities/condition.js';
 import type { Game } from '../entities/game.js';
 import { DEFAULT_SEGMENTATION } from '../entities/segment.js';
+import { InputError } from '../errors.js';
 import { requireCohort } from './cohorts.js';
-import { allOf, fieldValue } from './conditions.js';
+import { allOf, fieldText } from './conditions.js';
 import type { Db } from './database.js';
 import {
   isInSegment,
@@ -58,16 +59,20 @@ export async function compilePlayerFilter(
   return { ...compiled, sql: compiled.sql.length > 0 ? join(compiled.sql, ' AND ', '(', ')') : null };
 }
 
-/** A field as text, for the key of a group. `segmentation` says whose `$segment` is meant. */
-export async function compilePlayerKey(
-  db: Db,
-  game: Game,
-  field: string,
-  segmentation = DEFAULT_SEGMENTATION,
-): Promise<Compiled<Sql>> {
+export function breakdownField({ by, name }: Breakdown): string {
+  if (by === 'SEGMENT') return '$segment';
+  if (by === 'PREFERRED_MODE') return '$preferredMode';
+  if (!name) throw new InputError('A breakdown by PROPERTY needs the name of the property.');
+  return name;
+}
+
+/** The key of a player's series, as text. */
+export async function compilePlayerKey(db: Db, game: Game, breakdown: Breakdown): Promise<Compiled<Sql>> {
+  const field = breakdownField(breakdown);
+  const segmentation = (breakdown.by === 'SEGMENT' && breakdown.name) || DEFAULT_SEGMENTATION;
   if (field !== '$segment')
     return {
-      sql: sql`${fieldValue(playerFields(game), field)} #>> '{}'`,
+      sql: fieldText(playerFields(game), field),
       fields: [field],
       segmentations: [],
     };

@@ -28,6 +28,7 @@ function questions(firstDay) {
     kind: fc.constantFrom('BOUNDED', 'UNBOUNDED'),
     unit: fc.oneof(fc.constant('DAY'), period),
     cohortPeriod: period,
+    dayBoundary: fc.constantFrom('CALENDAR', 'CALENDAR', 'ELAPSED'),
     // More than 32 offsets take a second word of bits.
     offsets: fc.oneof(
       { weight: 9, arbitrary: fc.array(offset, { minLength: 1, maxLength: 5 }) },

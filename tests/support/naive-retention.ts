@@ -16,7 +16,7 @@ export function addDays(date, days) {
 }
 
 /** The first and last day of the period that is `ahead` periods after the one with `date` in it. */
-function period(unit, date, ahead = 0) {
+export function period(unit, date, ahead = 0) {
   if (unit === 'DAY') return { from: addDays(date, ahead), to: addDays(date, ahead) };
   if (unit === 'WEEK') {
     const monday = addDays(date, -((new Date(date).getUTCDay() + 6) % 7) + 7 * ahead);
@@ -27,16 +27,17 @@ function period(unit, date, ahead = 0) {
   return { from: first(ahead), to: addDays(first(ahead + 1), -1) };
 }
 
-const within = (date, range) => (!range?.from || date >= range.from) && (!range?.to || date <= range.to);
+export const within = (date, range) =>
+  (!range?.from || date >= range.from) && (!range?.to || date <= range.to);
 
-const matches = (event, filter) =>
+export const matches = (event, filter) =>
   [
     [filter?.events, event.name],
     [filter?.modes, event.mode],
     [filter?.formats, event.format],
   ].every(([list, value]) => !list || list.includes(value));
 
-function preferredMode(events) {
+export function preferredMode(events) {
   const modes = events.filter((event) => event.name === 'battle' && event.mode).map((event) => event.mode);
   const count = (mode) => modes.filter((each) => each === mode).length;
   return modes.toSorted().sort((a, b) => count(b) - count(a))[0] ?? null;
@@ -51,9 +52,10 @@ export function naiveRetention(world, timezone, question) {
 
   const players = world.flatMap((player) => {
     const events = player.events.map((event) => ({ ...event, date: localDate(event.time, timezone) }));
-    const starts = events.filter((event) => matches(event, startedBy)).map((event) => event.date);
-    if (!startedBy && player.installedAt) starts.push(localDate(player.installedAt, timezone));
-    const start = starts.sort()[0];
+    const starts = events.filter((event) => matches(event, startedBy)).map((event) => event.time);
+    if (!startedBy && player.installedAt) starts.push(player.installedAt);
+    const startedAt = Math.min(...starts);
+    const start = starts.length > 0 && localDate(startedAt, timezone);
     if (!start || !within(start, question.started)) return [];
     if (question.where && !(player.level >= question.where.conditions[0].value)) return [];
     const cohort = question.cohortRanges
@@ -65,15 +67,22 @@ export function naiveRetention(world, timezone, question) {
         ? (player.country ?? null)
         : preferredMode(events);
     return cohort
-      ? [{ start, cohort, key, returns: events.filter((event) => matches(event, returnedBy)) }]
+      ? [{ start, startedAt, cohort, key, returns: events.filter((event) => matches(event, returnedBy)) }]
       : [];
   });
 
   const at = (player, offset) => period(unit, player.start, offset);
-  const isEligible = (offset) => (player) => through !== null && at(player, offset).to <= through;
+  const isElapsed = question.dayBoundary === 'ELAPSED';
+  const after = (player, units) =>
+    player.startedAt + units * { DAY: 1, WEEK: 7, MONTH: 30 }[unit] * 86_400_000;
+  const lastDay = (player, offset) =>
+    isElapsed ? localDate(after(player, offset + 1) - 1, timezone) : at(player, offset).to;
+  const isEligible = (offset) => (player) => through !== null && lastDay(player, offset) <= through;
   const returnsIn = (player, from, to) => {
     const range = { from: at(player, from).from, to: to === null ? null : at(player, to).to };
-    return player.returns.filter((event) => within(event.date, range)).length;
+    const isInTime = ({ time }) =>
+      time >= after(player, from) && (to === null || time < after(player, to + 1));
+    return player.returns.filter((event) => (isElapsed ? isInTime(event) : within(event.date, range))).length;
   };
   const isRetained = (offset) => (player) =>
     returnsIn(player, offset, kind === 'BOUNDED' ? offset : null) > 0;

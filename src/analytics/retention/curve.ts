@@ -1,5 +1,7 @@
 import { firstDayOf, periodOf, type Day, type Period } from '../calendar.js';
+import { share } from '../share.js';
 import { wilsonInterval, type Interval } from '../wilson.js';
+import { ELAPSED_DAYS } from './elapsed.js';
 import type { StartDayCounts } from './start-day-table.js';
 import type { Span } from './windows.js';
 
@@ -15,6 +17,8 @@ export interface CurvePlan {
   ratios: readonly Ratio[];
   /** The last day that is over; null when none is. */
   through: Day | null;
+  /** Offsets count whole units of time from each start, not calendar periods. */
+  isElapsed?: boolean;
 }
 
 export interface Share {
@@ -31,12 +35,21 @@ export function offsetsToTally(plan: Pick<CurvePlan, 'offsets' | 'ratios'>): num
   return [...new Set(offsets)].sort((a, b) => a - b);
 }
 
+/** The first start day whose players' period at an offset has not ended. */
+export function firstIneligibleStart(
+  { unit, through, isElapsed }: Pick<CurvePlan, 'unit' | 'through' | 'isElapsed'>,
+  offset: number,
+): Day {
+  if (through === null) return -Infinity;
+  if (isElapsed) return through + 2 - (offset + 1) * ELAPSED_DAYS[unit];
+  return firstDayOf(unit, periodOf(unit, through + 1) - offset);
+}
+
 /** Returns the function that pools some start days, from a tally of `offsetsToTally`, into a curve. */
 export function curvePooler(plan: CurvePlan): (days: readonly StartDayCounts[]) => Curve {
   const tallied = offsetsToTally(plan);
   const name = (offset: number): string => `${plan.unit.charAt(0)}${offset}`;
-  const lastEnded = plan.through === null ? -Infinity : periodOf(plan.unit, plan.through + 1) - 1;
-  const tooLateFor = (offset: number): Day => firstDayOf(plan.unit, lastEnded - offset + 1);
+  const tooLateFor = (offset: number): Day => firstIneligibleStart(plan, offset);
 
   const measures: Measures = {
     points: plan.offsets.map((offset) => ({
@@ -137,19 +150,15 @@ export class Curve {
 
   private startedBefore(tooLate: Day): number {
     let total = 0;
-    for (const { day, size } of this.days) if (day < tooLate) total += size;
+    for (const { day, lag, size } of this.days) if (day + lag < tooLate) total += size;
     return total;
   }
 
   private sum(figure: 'retained' | 'actions' | 'bracketed', slot: number, tooLate: Day): number {
     let total = 0;
-    for (const counts of this.days) if (counts.day < tooLate) total += counts[figure][slot]!;
+    for (const counts of this.days) if (counts.day + counts.lag < tooLate) total += counts[figure][slot]!;
     return total;
   }
-}
-
-function share(part: number, whole: number): number | null {
-  return whole === 0 ? null : part / whole;
 }
 
 function intervalOf(retained: number, eligible: number): Interval | null {

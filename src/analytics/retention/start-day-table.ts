@@ -7,6 +7,8 @@ import type { Span } from './windows.js';
  */
 export interface StartDayCounts {
   day: Day;
+  /** How many days later than a calendar day's their periods end. It is 0 unless time is counted from each start. */
+  lag: number;
   size: number;
   /** How many of them have a start that is only a first sighting. */
   uncertainStarts: number;
@@ -87,6 +89,7 @@ export class StartDayTable {
       if (row === 0) return;
       counts.push({
         day: shape.days.from + place,
+        lag: 0,
         size: cells[row + SIZE]!,
         uncertainStarts: cells[row + UNCERTAIN_STARTS]!,
         retained: cells.subarray(row + layout.points, row + layout.actions),

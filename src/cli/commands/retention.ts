@@ -4,11 +4,12 @@ import type { Ratio } from '../../analytics/retention/curve.js';
 import { RETENTION_KINDS, type RetentionKind } from '../../analytics/retention/tally.js';
 import type { Span } from '../../analytics/retention/windows.js';
 import { BATTLE_FORMATS, type BattleFormat } from '../../entities/battle.js';
-import type { Condition, DateRange, Operator } from '../../entities/condition.js';
+import type { Breakdown, Condition, DateRange, Operator } from '../../entities/condition.js';
 import { PlayerCache } from '../../reports/player-cache.js';
 import {
   RETENTION_DEFAULTS,
-  type Breakdown,
+  DAY_BOUNDARIES,
+  type DayBoundary,
   type RetentionQuestion,
 } from '../../reports/retention/question.js';
 import { retentionReport } from '../../reports/retention/report.js';
@@ -29,6 +30,7 @@ interface Options {
   from?: string;
   to?: string;
   ranges?: DateRange[];
+  dayBoundary?: DayBoundary;
   through?: string;
   startEvents?: string[];
   startModes?: string[];
@@ -65,6 +67,11 @@ export function retentionCommand(): Command {
     .option('--from <date>', 'only players who started on this day or later', date)
     .option('--to <date>', 'only players who started on this day or earlier', date)
     .option('--ranges <list>', 'a cohort for each range, such as ..2026-01-31,2026-02-01..', listOf(range))
+    .option(
+      '--day-boundary <kind>',
+      'calendar (the default), or elapsed for 24 hours from each start',
+      oneOf(DAY_BOUNDARIES),
+    )
     .option('--through <date>', 'the last day that counts as over', date)
     .option('--events <list>', 'only these events count as a return', listOf(String))
     .option('--modes <list>', 'only these modes count as a return', listOf(String))
@@ -114,6 +121,7 @@ function questionOf(options: Options): RetentionQuestion {
     brackets: options.brackets,
     started: { from: options.from, to: options.to },
     cohortRanges: options.ranges,
+    dayBoundary: options.dayBoundary,
     through: options.through,
     skipsActions: !options.csv && !options.json,
     startedBy: { events: options.startEvents, modes: options.startModes, formats: options.startFormats },

@@ -11,10 +11,11 @@ export function runCommand(): Command {
     .description('run a job now')
     .addCommand(plainJob('refresh', 'update reports and labels for the players who have changed'))
     .addCommand(plainJob('rebuild', 'derive reports and labels again from every raw row'))
+    .addCommand(plainJob('roll-up', 'make the daily rollups that speed up event questions'))
     .addCommand(trainSegmentsCommand());
 }
 
-function plainJob(name: 'refresh' | 'rebuild', description: string): Command {
+function plainJob(name: 'refresh' | 'rebuild' | 'roll-up', description: string): Command {
   return new Command(name)
     .description(description)
     .addOption(gameOption())

@@ -1,30 +1,34 @@
-import { setImmediate as yieldToRequests } from 'node:timers/promises';
-import { dayOf } from '../../analytics/calendar.js';
+import { dayOf, type Day } from '../../analytics/calendar.js';
 import { offsetsToTally } from '../../analytics/retention/curve.js';
+import { joinLags, splitByLag } from '../../analytics/retention/elapsed.js';
 import type { StartDayCounts } from '../../analytics/retention/start-day-table.js';
-import { RetentionTally } from '../../analytics/retention/tally.js';
+import { RetentionTally, type TallyPlan } from '../../analytics/retention/tally.js';
 import type { Span } from '../../analytics/retention/windows.js';
+import type { DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
-import { LimitError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
 import { isNarrowing } from '../../store/player-filter.js';
 import { activitySource } from '../../store/summaries/activity-source.js';
 import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
+import { elapsedSource, endOfDay } from '../../store/summaries/elapsed-source.js';
 import { readRetentionTable } from '../../store/summaries/read-retention-table.js';
 import { readActivityKinds, type SummaryState } from '../../store/summaries/read-state.js';
-import type { PlayerCache, PlayerView } from '../player-cache.js';
-import { isFiltering, kindMask } from './activity-filter.js';
+import { isFiltering, kindMask } from '../activity-filter.js';
+import { checkTallySize, eachBlock, type PlayerCache, type PlayerView } from '../player-cache.js';
+import { seriesSorter, type SeriesSorter } from '../series.js';
+import { throughDay } from '../through-day.js';
+import { circularityWarning } from './circularity.js';
 import { spanOf, type RetentionQuestion } from './question.js';
-import { seriesSorter, type SeriesSorter } from './series.js';
 
-/** The pass runs on the server's own thread, where the copy is, and lets other requests in this often. */
-const SLICE_MS = 1;
-const MAX_TALLY_BYTES = 128 * 2 ** 20;
+const FEWER_CELLS = 'Ask for fewer offsets or series, or a shorter range of starts.';
 
 export interface Counted {
   state: SummaryState;
+  through: Day | null;
   counts: { key: string | null; name: string | null; days: StartDayCounts[] }[];
 }
+
+type CountsOf = (series: number) => StartDayCounts[];
 
 /** Counts a question's players by series and start day: from the materialized table if it has the answer, else one by one. */
 export async function countStartDays(
@@ -39,85 +43,95 @@ export async function countStartDays(
     const { from, to } = spanOf(question.started);
     return {
       state,
+      through: throughDay(state, question.through, warnings),
       counts: [{ key: null, name: null, days: days.filter(({ day }) => from <= day && day <= to) }],
     };
   }
   return cache.read(db, game, async (view) => {
     const sorter = await seriesSorter(view, game, question, warnings);
-    const tally = await tallyPlayers(view, question, sorter, warnings);
+    warnings.push(...new Set(sorter.models.flatMap((model) => circularityWarning(model, question))));
+    const plan = await planTally(view, question, warnings);
+    const through = throughDay(view.state, question.through, warnings);
+    const countsOf = await (question.dayBoundary === 'ELAPSED'
+      ? tallyElapsed(view, sorter, plan, { game, question, through: through ?? 0 })
+      : tallyCalendar(view, sorter, plan));
     return {
       state: view.state,
-      counts: sorter.keys.map((key, series) => ({
-        key,
-        name: sorter.nameOf(key),
-        days: tally.counts(series),
-      })),
+      through,
+      counts: sorter.keys.map((key, series) => ({ key, name: sorter.nameOf(key), days: countsOf(series) })),
     };
   });
 }
 
-function isMaterialized({
-  kind,
-  unit,
-  brackets,
-  startedBy,
-  returnedBy,
-  where,
-  breakdown,
-  skipsActions,
-}: RetentionQuestion): boolean {
+function isMaterialized(question: RetentionQuestion): boolean {
+  const { kind, unit, dayBoundary, brackets, startedBy, returnedBy, where, breakdown, skipsActions } =
+    question;
   const isOfEveryone =
     !breakdown && !isNarrowing(where) && !isFiltering(startedBy) && !isFiltering(returnedBy);
-  return isOfEveryone && kind === 'BOUNDED' && unit === 'DAY' && !brackets?.length && skipsActions === true;
+  const isDaily = kind === 'BOUNDED' && unit === 'DAY' && dayBoundary !== 'ELAPSED';
+  return isOfEveryone && isDaily && !brackets?.length && skipsActions === true;
 }
 
-async function tallyPlayers(
+async function planTally(
   view: PlayerView,
   question: RetentionQuestion,
-  sorter: SeriesSorter,
   warnings: string[],
-): Promise<RetentionTally> {
+): Promise<TallyPlan> {
   const { kind, unit, startedBy, returnedBy } = question;
   const kinds =
     isFiltering(startedBy) || isFiltering(returnedBy)
       ? await readActivityKinds(view.db, view.state.gameId)
       : [];
   const startKinds = kindMask('startedBy', startedBy, kinds, warnings);
-  const tally = new RetentionTally(
-    {
-      kind,
-      unit,
-      offsets: offsetsToTally(question),
-      brackets: question.brackets ?? [],
-      started: startDays(view.state, question),
-      startedBy: startKinds,
-      startsWithBattle:
-        startKinds !== null && kinds.every(({ id, event }) => startKinds[id] === 0 || event === 'battle'),
-      returnedBy: kindMask('returnedBy', returnedBy, kinds, warnings),
-      countsActions: !question.skipsActions,
-    },
-    BLOCK_SIZE,
-  );
+  return {
+    kind,
+    unit,
+    offsets: offsetsToTally(question),
+    brackets: question.brackets ?? [],
+    started: startDays(view.state, question.started),
+    startedBy: startKinds,
+    startsWithBattle:
+      startKinds !== null && kinds.every(({ id, event }) => startKinds[id] === 0 || event === 'battle'),
+    returnedBy: kindMask('returnedBy', returnedBy, kinds, warnings),
+    countsActions: !question.skipsActions,
+  };
+}
 
+async function tallyCalendar(view: PlayerView, sorter: SeriesSorter, plan: TallyPlan): Promise<CountsOf> {
+  const tally = new RetentionTally(plan, BLOCK_SIZE);
   const activity = await view.open(activitySource);
-  let sliceEnd = performance.now() + SLICE_MS;
-  for (let block = 0; block < view.blockCount; block++) {
+  await eachBlock(view, async (block) => {
     tally.add(await activity(block), await sorter.sort(block));
-    if (tally.bytes > MAX_TALLY_BYTES) {
-      throw new LimitError(
-        'The report has too many cells. Ask for fewer offsets or series, or a shorter range of starts.',
-      );
-    }
-    if (performance.now() > sliceEnd) {
-      await yieldToRequests();
-      sliceEnd = performance.now() + SLICE_MS;
-    }
-  }
-  return tally;
+    checkTallySize(tally.bytes, FEWER_CELLS);
+  });
+  return (series) => tally.counts(series);
+}
+
+async function tallyElapsed(
+  view: PlayerView,
+  sorter: SeriesSorter,
+  plan: TallyPlan,
+  { game, question, through }: { game: Game; question: RetentionQuestion; through: Day },
+): Promise<CountsOf> {
+  // The source has found each start, and has made ages of the units since it.
+  const tally = new RetentionTally({ ...plan, unit: 'DAY', startedBy: null }, BLOCK_SIZE);
+  const activity = await view.open(
+    elapsedSource(game, plan.unit, isFiltering(question.startedBy) ? question.startedBy : null),
+  );
+  const end = await endOfDay(view.db, Math.max(0, through), game.timezone);
+  await eachBlock(view, async (number) => {
+    const block = await activity(number);
+    tally.add(block, splitByLag(await sorter.sort(number), block, Math.max(0, through), end));
+    checkTallySize(tally.bytes, FEWER_CELLS);
+  });
+  return (series) => joinLags((part) => tally.counts(part), series);
 }
 
 /** The asked range of starts, cut to the days that the game has. */
-function startDays({ firstDay, lastDay, today }: SummaryState, question: RetentionQuestion): Span {
-  const { from, to } = spanOf(question.started);
+export function startDays(
+  { firstDay, lastDay, today }: SummaryState,
+  started: DateRange | null | undefined,
+): Span {
+  const { from, to } = spanOf(started);
   return { from: Math.max(from, dayOf(firstDay ?? today)), to: Math.min(to, dayOf(lastDay ?? today)) };
 }

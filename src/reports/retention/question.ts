@@ -3,16 +3,12 @@ import type { Cohorting } from '../../analytics/retention/cohorts.js';
 import type { Ratio } from '../../analytics/retention/curve.js';
 import type { RetentionKind } from '../../analytics/retention/tally.js';
 import type { Span } from '../../analytics/retention/windows.js';
-import type { DateRange, PlayerFilter } from '../../entities/condition.js';
+import type { ActivityFilter, Breakdown, DateRange, PlayerFilter } from '../../entities/condition.js';
 import { InputError, LimitError } from '../../errors.js';
 import { checkRange } from '../../store/conditions.js';
-import type { ActivityFilter } from './activity-filter.js';
 
-export interface Breakdown {
-  by: 'SEGMENT' | 'PROPERTY' | 'PREFERRED_MODE';
-  /** The segmentation or the property. */
-  name?: string | null;
-}
+export const DAY_BOUNDARIES = ['CALENDAR', 'ELAPSED'] as const;
+export type DayBoundary = (typeof DAY_BOUNDARIES)[number];
 
 export interface RetentionQuestion {
   kind: RetentionKind;
@@ -27,6 +23,7 @@ export interface RetentionQuestion {
   returnedBy?: ActivityFilter | null;
   where?: PlayerFilter | null;
   breakdown?: Breakdown | null;
+  dayBoundary?: DayBoundary;
   through?: string | null;
   /** Set when nobody will read `actions`, which take longer to count than all the rest. */
   skipsActions?: boolean;

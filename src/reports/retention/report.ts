@@ -1,14 +1,13 @@
-import { dateOf, dayOf, type Day } from '../../analytics/calendar.js';
+import { dateOf } from '../../analytics/calendar.js';
 import { groupIntoCohorts } from '../../analytics/retention/cohorts.js';
 import { curvePooler, type Curve } from '../../analytics/retention/curve.js';
 import { FULL_LOG_LENGTH } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
 import type { Db } from '../../store/database.js';
-import type { SummaryState } from '../../store/summaries/read-state.js';
+import { checkSeriesCount, largestFirst } from '../audience.js';
 import type { PlayerCache } from '../player-cache.js';
 import { countStartDays } from './count.js';
 import { checkQuestion, cohortingOf, type RetentionQuestion } from './question.js';
-import { checkSeriesCount } from './series.js';
 
 export interface RetentionReport {
   through: string | null;
@@ -35,10 +34,14 @@ export async function retentionReport(
   checkQuestion(question);
   const warnings: string[] = [];
 
-  const { state, counts } = await countStartDays(db, cache, game, question, warnings);
+  const { state, through, counts } = await countStartDays(db, cache, game, question, warnings);
 
-  const through = throughDay(state, question.through, warnings);
-  const pool = curvePooler({ ...question, brackets: question.brackets ?? [], through });
+  const pool = curvePooler({
+    ...question,
+    brackets: question.brackets ?? [],
+    through,
+    isElapsed: question.dayBoundary === 'ELAPSED',
+  });
   const cohorting = cohortingOf(question);
   const grouped = counts.map(({ key, name, days }) => ({
     key,
@@ -67,8 +70,7 @@ export async function retentionReport(
           to: dateOf(Number.isFinite(to) ? to : latest),
           curve: pool(days),
         })),
-    }))
-    .sort(largestFirst);
+    }));
 
   const uncertain = counted.reduce((sum, counts) => sum + counts.uncertainStarts, 0);
   if (uncertain > 0) {
@@ -83,38 +85,8 @@ export async function retentionReport(
     through: through === null ? null : dateOf(through),
     refreshedAt: state.refreshedAt,
     warnings,
-    series,
+    series: largestFirst(series, ({ overall }) => overall.size),
   };
-}
-
-/** The last day of data is probably not whole, and the end of an old export must not read as churn. */
-function throughDay(
-  { today, lastActiveDay }: SummaryState,
-  asked: string | null | undefined,
-  warnings: string[],
-): Day | null {
-  const yesterday = dayOf(today) - 1;
-  if (lastActiveDay !== null && dayOf(lastActiveDay) > yesterday + 2 && !asked) {
-    warnings.push(
-      `The game has activity on ${lastActiveDay}, in the future. If its real data ended before yesterday, set through.`,
-    );
-  }
-  if (!asked) return lastActiveDay === null ? null : Math.min(dayOf(lastActiveDay) - 1, yesterday);
-
-  if (dayOf(asked) > yesterday)
-    warnings.push(`through is yesterday, ${dateOf(yesterday)}, because ${asked} is not over.`);
-  const through = Math.min(dayOf(asked), yesterday);
-  if (lastActiveDay !== null && through > dayOf(lastActiveDay)) {
-    warnings.push(
-      `The game has no activity after ${lastActiveDay}, so every player counts as gone from then until through.`,
-    );
-  }
-  return through;
-}
-
-function largestFirst(a: RetentionSeries, b: RetentionSeries): number {
-  if (a.key === null || b.key === null) return a.key === null ? 1 : -1;
-  return b.overall.size - a.overall.size || (a.key < b.key ? -1 : 1);
 }
 
 /** The mean length of each list in a report, by its name. */

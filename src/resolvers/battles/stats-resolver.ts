@@ -21,18 +21,18 @@ export class BattleStatsResolver {
   modeStats(
     @Root() game: Game,
     @Args(() => StatsArgs) args: StatsArgs,
-    @Ctx() { db }: Context,
+    @Ctx() { scan }: Context,
   ): Promise<Page<stats.ModeStats>> {
-    return stats.modeStats(db, game, args.where ?? {}, args);
+    return scan((db) => stats.modeStats(db, game, args.where ?? {}, args));
   }
 
   @FieldResolver(() => MapStatsConnection, { complexity, description: 'Maps, the most played first.' })
   mapStats(
     @Root() game: Game,
     @Args(() => StatsArgs) args: StatsArgs,
-    @Ctx() { db }: Context,
+    @Ctx() { scan }: Context,
   ): Promise<Page<stats.MapStats>> {
-    return stats.mapStats(db, game, args.where ?? {}, args);
+    return scan((db) => stats.mapStats(db, game, args.where ?? {}, args));
   }
 
   @FieldResolver(() => BrawlerStatsConnection, {
@@ -42,9 +42,9 @@ export class BattleStatsResolver {
   brawlerStats(
     @Root() game: Game,
     @Args(() => StatsArgs) args: StatsArgs,
-    @Ctx() { db }: Context,
+    @Ctx() { scan }: Context,
   ): Promise<Page<stats.BrawlerStats>> {
-    return stats.brawlerStats(db, game, args.where ?? {}, args);
+    return scan((db) => stats.brawlerStats(db, game, args.where ?? {}, args));
   }
 
   @FieldResolver(() => BrawlerPairStatsConnection, {
@@ -54,8 +54,8 @@ export class BattleStatsResolver {
   brawlerPairStats(
     @Root() game: Game,
     @Args(() => StatsArgs) args: StatsArgs,
-    @Ctx() { db }: Context,
+    @Ctx() { scan }: Context,
   ): Promise<Page<stats.BrawlerPairStats>> {
-    return stats.brawlerPairStats(db, game, args.where ?? {}, args);
+    return scan((db) => stats.brawlerPairStats(db, game, args.where ?? {}, args));
   }
 }

@@ -1,6 +1,7 @@
 import { Field, InputType } from 'type-graphql';
+import type { Period } from '../../analytics/calendar.js';
 import type { BattleFormat } from '../../entities/battle.js';
-import type { Condition, DateRange, Operator, PlayerFilter } from '../../entities/condition.js';
+import type { Breakdown, Condition, DateRange, Operator, PlayerFilter } from '../../entities/condition.js';
 import type { Json } from '../../entities/json.js';
 import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
 import { enumType } from './enums.js';
@@ -19,6 +20,12 @@ export const BattleFormatEnum = enumType<BattleFormat>(
     OTHER: 'None of these.',
   },
 );
+
+export const PeriodEnum = enumType<Period>('Period', "A calendar unit in the game's time zone.", {
+  DAY: 'Midnight to midnight.',
+  WEEK: 'Monday to Sunday.',
+  MONTH: 'A calendar month.',
+});
 
 export const OperatorEnum = enumType<Operator>(
   'Operator',
@@ -45,7 +52,7 @@ export class ConditionInput implements Condition {
   @Field(() => String, {
     description:
       'A property or clan column by name, or a built-in field. Events have `$event`, `$player`, `$day`, `$week` and ' +
-      '`$month`. Players have `$player`, `$name`, `$clan`, `$installDay`, `$preferredMode`, `$segment`, and the `$day`, `$week` and ' +
+      '`$month`, and in reports `$segment`. Players have `$player`, `$name`, `$clan`, `$installDay`, `$preferredMode`, `$segment`, and the `$day`, `$week` and ' +
       '`$month` of their start. A week or a month is its first day.',
   })
   field!: string;
@@ -107,4 +114,34 @@ export class ActivityFilterInput {
     description: "Formats: a battle's, or an event's `format` property.",
   })
   formats?: BattleFormat[] | null;
+}
+
+const DimensionEnum = enumType<Breakdown['by']>('Dimension', 'What players can be broken down by.', {
+  SEGMENT: "The player's current segment. A series' key is the segment's.",
+  PROPERTY: "The current value of a player's property, or of a built-in field such as `$clan`.",
+  PREFERRED_MODE: "The mode with most of a player's battles ever; ties go by name.",
+});
+
+@InputType('Breakdown', {
+  description: 'Splits a report into series. Players without a value form one with a null key.',
+})
+class BreakdownInput implements Breakdown {
+  @Field(() => DimensionEnum, { description: 'What to split by.' })
+  by!: Breakdown['by'];
+
+  @Field(() => String, {
+    nullable: true,
+    description: 'For `PROPERTY`, which one. For `SEGMENT`, the segmentation, if not `default`.',
+  })
+  name?: string | null;
+}
+
+/** The two fields that every report's input has. */
+@InputType()
+export abstract class AudienceInput {
+  @Field(() => PlayerFilterInput, { nullable: true, description: 'Only these players.' })
+  where?: PlayerFilter | null;
+
+  @Field(() => BreakdownInput, { nullable: true, description: 'One series for each value, up to 500.' })
+  breakdown?: Breakdown | null;
 }

@@ -13,8 +13,14 @@ export class PageArgs implements PageRequest {
   after?: string | null;
 }
 
+@ArgsType()
+export class GroupPageArgs extends PageArgs {
+  @Field(() => Int, { description: FIRST_DESCRIPTION })
+  override first = 500;
+}
+
 @ObjectType({ description: 'Where a page stands in its list.' })
-class PageInfo {
+export class PageInfo {
   @Field(() => Boolean, { description: 'Whether more follows this page.' })
   hasNextPage!: boolean;
 

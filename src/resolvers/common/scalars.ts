@@ -15,6 +15,11 @@ export const DateScalar = new GraphQLScalarType<string, string>({
   parseLiteral: (node) => parseDate(valueFromASTUntyped(node)),
 });
 
+export const Decimal = new GraphQLScalarType<string, string>({
+  name: 'Decimal',
+  description: 'An exact number, as a string such as `"19.99"`.',
+});
+
 function described(scalar: GraphQLScalarType, description: string): GraphQLScalarType {
   return new GraphQLScalarType({ ...scalar.toConfig(), description });
 }

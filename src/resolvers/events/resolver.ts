@@ -2,7 +2,7 @@ import { Args, Ctx, FieldResolver, ID, Resolver, Root } from 'type-graphql';
 import type { Event } from '../../entities/event.js';
 import type { Game } from '../../entities/game.js';
 import type { Player } from '../../entities/player.js';
-import { pageEvents } from '../../store/events.js';
+import { pageEvents } from '../../store/events/pages.js';
 import type { Page } from '../../store/paging.js';
 import { SCAN_COST } from '../common/cost.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
@@ -21,9 +21,9 @@ export class GameEventsResolver {
   events(
     @Root() game: Game,
     @Args(() => EventsArgs) args: EventsArgs,
-    @Ctx() { db }: Context,
+    @Ctx() { scan }: Context,
   ): Promise<Page<Event>> {
-    return pageEvents(db, game, args, args);
+    return scan((db) => pageEvents(db, game, args, args));
   }
 }
 

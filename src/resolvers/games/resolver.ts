@@ -52,6 +52,7 @@ export class GameResolver {
       name: input.name,
       timezone: input.timezone,
       modeFormats,
+      revenue: input.revenueSetting,
     });
   }
 

@@ -1,11 +1,28 @@
 import { Field, InputType, ObjectType } from 'type-graphql';
 import type { BattleFormat } from '../../entities/battle.js';
+import type { RevenueSetting } from '../../entities/game.js';
 import { BattleFormatEnum } from '../common/filters.js';
 import { Needs } from '../common/permissions.js';
 import { DateTime } from '../common/scalars.js';
 
 /** The options of an argument that names a game. */
 export const GAME_SLUG = { description: "The game's slug." };
+
+@ObjectType('RevenueSetting', { description: 'Which events are revenue.' })
+@InputType('RevenueSettingInput', { description: 'Which events are revenue.' })
+export class RevenueSettingType implements RevenueSetting {
+  @Field(() => String, { description: "The event's name, such as `purchase`." })
+  event!: string;
+
+  @Field(() => String, { description: 'Its property with the amount. A refund is a negative one.' })
+  amountProperty!: string;
+
+  @Field(() => String, { description: 'Its property with the currency.' })
+  currencyProperty = 'currency';
+
+  @Field(() => String, { nullable: true, description: 'The currency of an event that names none.' })
+  defaultCurrency?: string | null;
+}
 
 @ObjectType('Game', { description: 'One title. Every player, battle, event and clan belongs to a game.' })
 export class GameType {
@@ -20,6 +37,13 @@ export class GameType {
   @Needs('LABELS')
   @Field(() => String, { description: 'The IANA time zone whose calendar days every report counts.' })
   timezone!: string;
+
+  @Field(() => RevenueSettingType, {
+    name: 'revenueSetting',
+    nullable: true,
+    description: 'What revenue figures go by.',
+  })
+  revenue!: RevenueSetting | null;
 
   @Field(() => DateTime, { description: 'When the game was added to this server.' })
   createdAt!: Date;
@@ -63,4 +87,10 @@ export class UpdateGameInput {
     description: 'Replaces the list, and applies to stored battles too.',
   })
   modeFormats?: ModeFormat[] | null;
+
+  @Field(() => RevenueSettingType, {
+    nullable: true,
+    description: 'Applies to stored events too. Null takes it away.',
+  })
+  revenueSetting?: RevenueSetting | null;
 }

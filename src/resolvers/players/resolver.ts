@@ -76,9 +76,12 @@ export class GamePlayersResolver {
     @Arg('where', () => PlayerFilterInput, { nullable: true, description: 'Only these players.' })
     where: PlayerFilter | null,
     @Args(() => PageArgs) page: PageArgs,
-    @Ctx() { db }: Context,
+    @Ctx() { scan }: Context,
   ): Promise<CountedPage<Player>> {
-    return counted(pagePlayers(db, game, where, page), () => countPlayers(db, game, where));
+    return counted(
+      scan((db) => pagePlayers(db, game, where, page)),
+      () => scan((db) => countPlayers(db, game, where)),
+    );
   }
 }
 

@@ -1,21 +1,14 @@
 import { Field, InputType, Int } from 'type-graphql';
-import type { Period } from '../../analytics/calendar.js';
 import type { RetentionKind } from '../../analytics/retention/tally.js';
-import type { DateRange, PlayerFilter } from '../../entities/condition.js';
+import type { DateRange } from '../../entities/condition.js';
 import {
   RETENTION_DEFAULTS,
-  type Breakdown,
+  type DayBoundary,
   type RetentionQuestion,
 } from '../../reports/retention/question.js';
 import { enumType } from '../common/enums.js';
-import { ActivityFilterInput, DateRangeInput, PlayerFilterInput } from '../common/filters.js';
+import { ActivityFilterInput, AudienceInput, DateRangeInput, PeriodEnum } from '../common/filters.js';
 import { DateScalar } from '../common/scalars.js';
-
-const PeriodEnum = enumType<Period>('Period', "A calendar unit in the game's time zone.", {
-  DAY: 'Midnight to midnight.',
-  WEEK: 'Monday to Sunday.',
-  MONTH: 'A calendar month.',
-});
 
 const RetentionKindEnum = enumType<RetentionKind>(
   'RetentionKind',
@@ -26,29 +19,10 @@ const RetentionKindEnum = enumType<RetentionKind>(
   },
 );
 
-const DayBoundaryEnum = enumType('DayBoundary', 'Where one day ends and the next begins.', {
+const DayBoundaryEnum = enumType<DayBoundary>('DayBoundary', 'Where one day ends and the next begins.', {
   CALENDAR: "At midnight in the game's time zone.",
+  ELAPSED: "Every 24 hours from the player's own start. A week is then 7 such days, and a month 30.",
 });
-
-const DimensionEnum = enumType<Breakdown['by']>('Dimension', 'What players can be broken down by.', {
-  SEGMENT: "The player's current segment. A series' key is the segment's.",
-  PROPERTY: "The current value of a player's property, or of a built-in field such as `$clan`.",
-  PREFERRED_MODE: "The mode with most of a player's battles ever; ties go by name.",
-});
-
-@InputType('Breakdown', {
-  description: 'Splits a report into series. Players without a value form one with a null key.',
-})
-class BreakdownInput implements Breakdown {
-  @Field(() => DimensionEnum, { description: 'What to split by.' })
-  by!: Breakdown['by'];
-
-  @Field(() => String, {
-    nullable: true,
-    description: 'For `PROPERTY`, which one. For `SEGMENT`, the segmentation, if not `default`.',
-  })
-  name?: string | null;
-}
 
 @InputType({ description: 'A range of offsets. A player who is active anywhere in it is retained.' })
 class Bracket {
@@ -69,7 +43,7 @@ class RatioInput {
 }
 
 @InputType({ description: 'A retention question. The defaults give daily cohorts of all players.' })
-export class RetentionInput implements RetentionQuestion {
+export class RetentionInput extends AudienceInput implements RetentionQuestion {
   @Field(() => RetentionKindEnum, { description: 'Applies to points and ratios, and not to brackets.' })
   kind = RETENTION_DEFAULTS.kind;
 
@@ -117,12 +91,6 @@ export class RetentionInput implements RetentionQuestion {
     description: 'Only such activity counts as coming back. By default, any does.',
   })
   returnedBy?: ActivityFilterInput | null;
-
-  @Field(() => PlayerFilterInput, { nullable: true, description: 'Only these players.' })
-  where?: PlayerFilter | null;
-
-  @Field(() => BreakdownInput, { nullable: true, description: 'One series for each value, up to 500.' })
-  breakdown?: Breakdown | null;
 
   @Field(() => DayBoundaryEnum, { description: 'How days are told apart.' })
   dayBoundary = DayBoundaryEnum.CALENDAR;

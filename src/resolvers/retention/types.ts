@@ -1,5 +1,6 @@
 import { Field, Float, Int, ObjectType } from 'type-graphql';
 import { DateScalar, DateTime, SafeInt } from '../common/scalars.js';
+import { ReportType, SeriesType } from '../common/series.js';
 
 /** A table has thousands of these objects, and their fields need none of type-graphql's wrapping. */
 const simpleResolvers = true;
@@ -111,16 +112,7 @@ export class RetentionCohort {
 }
 
 @ObjectType('RetentionSeries', { description: 'All players, or those with one value of the breakdown.' })
-export class RetentionSeriesType {
-  @Field(() => String, {
-    nullable: true,
-    description: "The breakdown's value. Null without a breakdown, and for players without a value.",
-  })
-  key!: string | null;
-
-  @Field(() => String, { nullable: true, description: "For display: a segment's name, or else the key." })
-  name!: string | null;
-
+export class RetentionSeriesType extends SeriesType {
   @Field(() => RetentionCurve, {
     description: "All its cohorts' counts pooled, which is not the mean of their rates.",
   })
@@ -128,7 +120,7 @@ export class RetentionSeriesType {
 }
 
 @ObjectType('RetentionReport', { description: 'The answer to a retention question.' })
-export class RetentionReportType {
+export class RetentionReportType extends ReportType {
   @Field(() => DateScalar, {
     nullable: true,
     description: 'The last day that was counted as over. Null for a game without activity.',
@@ -140,9 +132,6 @@ export class RetentionReportType {
     description: 'When the last refresh began. Later writes may be missing. An idle game is not refreshed.',
   })
   refreshedAt!: Date | null;
-
-  @Field(() => [String], { description: 'What a reader should know before trusting the figures.' })
-  warnings!: string[];
 
   @Field(() => [RetentionSeriesType], {
     description: 'One series, or one for each value of the breakdown: largest first, null last.',

@@ -2,7 +2,7 @@ import sql, { empty, join, raw, type Sql } from 'sql-template-tag';
 import { BATTLE_FORMATS } from '../../entities/battle.js';
 import type { FeatureDefinition } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
-import { localDay, numberIn } from '../conditions.js';
+import { figureIn, localDay } from '../conditions.js';
 import { queryOne, type Db } from '../database.js';
 import { PLAYERS_WITH_SUMMARIES } from '../player-fields.js';
 
@@ -12,7 +12,7 @@ export type Vector = (number | null)[];
 export function featureQuery(game: Game, features: readonly FeatureDefinition[], which: Sql): Sql {
   const aggregates: Sql[] = [];
   const values = features.map((feature) => {
-    if (feature.kind === 'PROPERTY') return propertyValue(feature.argument ?? '');
+    if (feature.kind === 'PROPERTY') return figureIn(sql`p.properties -> ${feature.argument ?? ''}::text`);
     const value =
       feature.kind === 'ACTIVE_DAYS' ? activeDays(feature) : raw(`behaviour.f${aggregates.length}`);
     if (feature.kind !== 'ACTIVE_DAYS')
@@ -48,11 +48,6 @@ export function computeFeatures(
 
 export function hasStartedBy(day: string | null): Sql {
   return day === null ? sql`true` : sql`s.start_day <= ${day}::date`;
-}
-
-function propertyValue(name: string): Sql {
-  const value = sql`p.properties -> ${name}::text`;
-  return sql`coalesce(${numberIn(value)}, CASE ${value} WHEN 'true' THEN 1 WHEN 'false' THEN 0 END)`;
 }
 
 function activeDays({ firstDays }: FeatureDefinition): Sql {

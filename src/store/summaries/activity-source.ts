@@ -1,4 +1,4 @@
-import sql from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
 import {
   ActivityBlockBuilder,
   NO_START,
@@ -9,7 +9,22 @@ import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
 /** Before a player's entries come their place in the block (4), start day (4), two doubts (1 each), and length (4). */
 const HEADER_BYTES = 14;
-const ENTRY_BYTES = 10;
+export const ENTRY_BYTES = 10;
+
+/** An entry is its `day` since 1970 (2) and two integers (4 each). */
+export function entryBytes(first: Sql, second: Sql): Sql {
+  return sql`substr(int4send(day - DATE '1970-01-01'), 3) || int4send(${first}) || int4send(${second})`;
+}
+
+/** A summary's header and some entries. */
+export function packedPlayer(entries: Sql): Sql {
+  return sql`int4send(ordinal % ${BLOCK_SIZE}) || int4send(coalesce(start_day - DATE '1970-01-01', ${NO_START})) ||
+             boolsend(start_is_uncertain) || boolsend(first_log_was_full) || int4send(length(${entries})) || ${entries}`;
+}
+
+export function viewOf(bytes: Buffer): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
 
 /** Every player's days. A block travels as one value, since the driver's cost is by the row. */
 export const activitySource: BlockSource<ActivityBlock, DataView> = {
@@ -19,15 +34,10 @@ export const activitySource: BlockSource<ActivityBlock, DataView> = {
     const rows = await query<{ block: number; packed: Buffer }>(
       db,
       sql`SELECT ordinal / ${BLOCK_SIZE} AS block,
-                 string_agg(
-                   int4send(ordinal % ${BLOCK_SIZE}) || int4send(coalesce(start_day - DATE '1970-01-01', ${NO_START})) ||
-                   boolsend(start_is_uncertain) || boolsend(first_log_was_full) || int4send(length(activity)) || activity, ''
-                 ) AS packed
+                 string_agg(${packedPlayer(sql`activity`)}, '') AS packed
           FROM player_summaries s WHERE ${selected(selection)} GROUP BY 1`,
     );
-    return new Map(
-      rows.map(({ block, packed }) => [block, new DataView(packed.buffer, packed.byteOffset, packed.length)]),
-    );
+    return new Map(rows.map(({ block, packed }) => [block, viewOf(packed)]));
   },
 
   merge(packed = new DataView(new ArrayBuffer(0)), earlier) {

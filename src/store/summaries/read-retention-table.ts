@@ -25,7 +25,7 @@ export async function readRetentionTable(
   const days = new Map(
     sizes?.map(([day, size, uncertainStarts]) => [
       day,
-      { day, size, uncertainStarts, retained: [...zeros], actions: zeros, bracketed: [] },
+      { day, lag: 0, size, uncertainStarts, retained: [...zeros], actions: zeros, bracketed: [] },
     ]),
   );
   const slots = new Map(offsets.map((offset, slot) => [offset, slot]));

@@ -3,16 +3,21 @@ import { BATTLE_FORMATS, FULL_LOG_LENGTH } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
 import { localDay, numberIn } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
+import { entryBytes } from './activity-source.js';
 
 /** A mode is a name. Cutting one that isn't keeps it within what an index entry can hold. */
 const MAX_MODE_LENGTH = 200;
 
+/** What `activity_kinds` knows an activity by. */
+export const KIND_COLUMNS = sql`
+  name AS event, coalesce(left(mode, ${MAX_MODE_LENGTH}), '') AS mode,
+  CASE WHEN format = ANY(${BATTLE_FORMATS}) THEN format ELSE '' END AS format`;
+
 const SESSION_GAP = sql`interval '30 minutes'`;
-const DAY_BYTES = sql`substr(int4send(day - DATE '1970-01-01'), 3)`;
 
 /** From `timeline`. A session belongs to the day on which it began, and one that has several events ends at the next edge. */
 const SESSIONS = sql`
-  SELECT player_id, string_agg(${DAY_BYTES} || int4send(sessions) || int4send(ms), '' ORDER BY day) AS sessions
+  SELECT player_id, string_agg(${entryBytes(sql`sessions`, sql`ms`)}, '' ORDER BY day) AS sessions
   FROM (
     SELECT player_id, day, count(*)::integer AS sessions,
            least(1000 * date_part('epoch', sum(length)), 2147483647)::integer AS ms
@@ -73,9 +78,7 @@ function writeSummaries(
           WINDOW played AS (PARTITION BY player_id ORDER BY occurred_at)
         ),
         counted AS (
-          SELECT player_id, day, name AS event, coalesce(left(mode, ${MAX_MODE_LENGTH}), '') AS mode,
-                 CASE WHEN format = ANY(${BATTLE_FORMATS}) THEN format ELSE '' END AS format,
-                 count(*)::integer AS actions
+          SELECT player_id, day, ${KIND_COLUMNS}, count(*)::integer AS actions
           FROM timeline GROUP BY 1, 2, 3, 4, 5
         ),
         sessions AS (${SESSIONS}),
@@ -88,7 +91,7 @@ function writeSummaries(
         histories AS (
           SELECT player_id, min(day) AS first_day, array_agg(DISTINCT day ORDER BY day) AS active_days,
                  string_agg(
-                   ${DAY_BYTES} || int4send(kind) || int4send(actions), ''
+                   ${entryBytes(sql`kind`, sql`actions`)}, ''
                    ORDER BY day, kind
                  ) AS activity
           FROM entries GROUP BY player_id

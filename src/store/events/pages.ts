@@ -1,10 +1,11 @@
 import sql from 'sql-template-tag';
-import type { Condition, DateRange } from '../entities/condition.js';
-import { Event } from '../entities/event.js';
-import type { Game } from '../entities/game.js';
-import { allOf, during, localDay, periodFields, type Fields } from './conditions.js';
-import { columnsOf, query, type Db } from './database.js';
-import { pager, pagesByPlayer, type Order, type Page, type PageRequest } from './paging.js';
+import type { Condition, DateRange } from '../../entities/condition.js';
+import { Event } from '../../entities/event.js';
+import type { Game } from '../../entities/game.js';
+import { allOf, during } from '../conditions.js';
+import { columnsOf, query, type Db } from '../database.js';
+import { eventFields } from './fields.js';
+import { pager, pagesByPlayer, type Order, type Page, type PageRequest } from '../paging.js';
 
 const NEWEST_FIRST: Order<Event> = {
   direction: 'DESC',
@@ -18,18 +19,6 @@ const NEWEST_FIRST: Order<Event> = {
 export interface EventFilter {
   conditions?: Condition[] | null;
   during?: DateRange | null;
-}
-
-/** The fields of the `activity` view, as `e`. */
-export function eventFields(game: Game): Fields {
-  return {
-    properties: sql`e.properties`,
-    builtIn: {
-      $event: sql`e.name`,
-      $player: sql`e.player_id`,
-      ...periodFields(localDay(sql`e.occurred_at`, game.timezone)),
-    },
-  };
 }
 
 /** Battles are among the events, under the name `battle`. */

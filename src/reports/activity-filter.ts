@@ -1,13 +1,6 @@
-import type { BattleFormat } from '../../entities/battle.js';
-import type { ActivityKind } from '../../entities/summaries.js';
-import { nearestNames } from '../nearest-names.js';
-
-/** An activity must be in every list that is given. An empty list is as good as none. */
-export interface ActivityFilter {
-  events?: string[] | null;
-  modes?: string[] | null;
-  formats?: BattleFormat[] | null;
-}
+import type { ActivityFilter } from '../entities/condition.js';
+import type { ActivityKind } from '../entities/summaries.js';
+import { nearestNames } from './nearest-names.js';
 
 type Kind = Omit<ActivityKind, 'gameId'>;
 

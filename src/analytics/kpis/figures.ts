@@ -1,0 +1,83 @@
+import { firstDayOf, periodOf, type Period } from '../calendar.js';
+import { formatMoney, moneyPer } from '../money.js';
+import type { Span } from '../retention/windows.js';
+import { share } from '../share.js';
+import type { Activity } from './active-players.js';
+import { byCurrency, type Takings } from './revenue.js';
+
+/** The window of MAU. */
+export const TRAILING_DAYS = 30;
+
+/** docs/kpis.md defines each. */
+export interface PeriodFigures {
+  activePlayers: number;
+  dau: number;
+  wau: number;
+  mau: number;
+  stickiness: number | null;
+  newPlayers: number;
+  returningPlayers: number;
+  resurrectedPlayers: number;
+  dormantPlayers: number;
+  sessions: number;
+  meanSessionSeconds: number | null;
+  payers: number | null;
+  conversion: number | null;
+  revenue: {
+    currency: string | null;
+    amount: string;
+    payers: number;
+    arpdau: number | null;
+    arppu: number | null;
+  }[];
+}
+
+export interface SeriesTotals {
+  activity: Activity;
+  sessions: (span: Span) => { sessions: number; ms: number };
+  /** By the number of the period. Null for a game without a revenue setting. */
+  takings: ReadonlyMap<number, Takings> | null;
+}
+
+/** `span` is a period's days so far. */
+export function periodFigures(period: Period, span: Span, totals: SeriesTotals): PeriodFigures {
+  const { activity } = totals;
+  const number = periodOf(period, span.from);
+  const previous = { from: firstDayOf(period, number - 1), to: span.from - 1 };
+  const trailing = (days: number): number => activity.players({ from: span.to - days + 1, to: span.to });
+
+  const [activePlayers, playerDays, newPlayers] = [
+    activity.players(span),
+    activity.playerDays(span),
+    activity.newPlayers(span),
+  ];
+  const returningPlayers = activePlayers - activity.players(span, previous.from);
+  const [dau, mau] = [playerDays / (span.to - span.from + 1), trailing(TRAILING_DAYS)];
+  const { sessions, ms } = totals.sessions(span);
+  const takings = totals.takings?.get(number);
+  const payers = totals.takings && (takings?.payers ?? 0);
+  return {
+    activePlayers,
+    dau,
+    wau: trailing(7),
+    mau,
+    stickiness: share(dau, mau),
+    newPlayers,
+    returningPlayers,
+    resurrectedPlayers: activePlayers - newPlayers - returningPlayers,
+    dormantPlayers: activity.players(previous) - returningPlayers,
+    sessions,
+    meanSessionSeconds: share(ms / 1000, sessions),
+    payers,
+    conversion: payers === null ? null : share(payers, activePlayers),
+    revenue: [...(takings?.byCurrency ?? [])]
+      .map(([currency, taken]) => ({
+        currency,
+        amount: formatMoney(taken.amount),
+        payers: taken.payers,
+        arpdau: moneyPer(taken.amount, playerDays),
+        arppu: moneyPer(taken.amount, taken.payers),
+      }))
+      .sort(byCurrency),
+  };
+}

@@ -1,0 +1,39 @@
+import type { SeriesColumn } from '../retention/start-day-table.js';
+import type { Span } from '../retention/windows.js';
+import { SeriesGrid } from './series-grid.js';
+
+/** For each player and day: the player and the day in 16 bits each, the number of sessions, and their milliseconds. */
+export type SessionBlock = Int32Array;
+export const SESSION_WORDS = 3;
+
+/** Sums sessions by series and by the day on which they began. */
+export class SessionTally {
+  private readonly grid: SeriesGrid;
+
+  constructor(private readonly days: Span) {
+    this.grid = new SeriesGrid(2 * (days.to - days.from + 1));
+  }
+
+  add(block: SessionBlock, series: SeriesColumn): void {
+    const rowOf = this.grid.place(series);
+    const { cells } = this.grid;
+    const [from, to] = [this.days.from | 0, this.days.to | 0];
+    for (let at = 0; at < block.length; at += SESSION_WORDS) {
+      const day = block[at]! & 0xffff;
+      if (day < from || day > to) continue;
+      const cell = (rowOf[block[at]! >> 16]! + 2 * (day - from)) | 0;
+      cells[cell]! += block[at + 1]!;
+      cells[cell + 1]! += block[at + 2]!;
+    }
+  }
+
+  total(series: number, { from, to }: Span): { sessions: number; ms: number } {
+    const row = this.grid.row(series);
+    const total = { sessions: 0, ms: 0 };
+    for (let place = from - this.days.from; place <= to - this.days.from; place++) {
+      total.sessions += row[2 * place]!;
+      total.ms += row[2 * place + 1]!;
+    }
+    return total;
+  }
+}

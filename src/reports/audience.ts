@@ -1,0 +1,82 @@
+import type { Sql } from 'sql-template-tag';
+import type { Breakdown, PlayerFilter } from '../entities/condition.js';
+import type { Game } from '../entities/game.js';
+import type { Model } from '../entities/model.js';
+import { LimitError } from '../errors.js';
+import { isProperty } from '../store/conditions.js';
+import type { Db } from '../store/database.js';
+import {
+  breakdownField,
+  compilePlayerFilter,
+  compilePlayerKey,
+  type Compiled,
+} from '../store/player-filter.js';
+import { anyPlayerHas, samplePropertyNames } from '../store/players.js';
+import { nearestNames } from './nearest-names.js';
+
+const MAX_SERIES = 500;
+
+/** Whom a report is about, and how they are split. Every report takes the same two. */
+export interface AudienceQuestion {
+  where?: PlayerFilter | null;
+  breakdown?: Breakdown | null;
+}
+
+export interface Audience {
+  playerFilter: Sql | null;
+  breakdown: Compiled<Sql> | null;
+  /** The segmentations that either goes by. */
+  models: Model[];
+  /** A series' key for people: a segment's name, or else the key itself. */
+  nameOf: (key: string | null) => string | null;
+}
+
+export async function compileAudience(
+  db: Db,
+  game: Game,
+  question: AudienceQuestion,
+  warnings: string[],
+): Promise<Audience> {
+  const filter = await compilePlayerFilter(db, game, question.where);
+  const key = question.breakdown ? await compilePlayerKey(db, game, question.breakdown) : null;
+  for (const name of new Set([...filter.fields, ...(key?.fields ?? [])])) {
+    if (!isProperty(name) || (await anyPlayerHas(db, game, name))) continue;
+    const others = nearestNames(name, await samplePropertyNames(db, game));
+    warnings.push(`No player has the property ${JSON.stringify(name)}.${others}`);
+  }
+  return {
+    playerFilter: filter.sql,
+    breakdown: key,
+    models: [...filter.segmentations, ...(key?.segmentations ?? [])].map(({ model }) => model),
+    nameOf: (value) =>
+      key?.segmentations[0]?.segments.find((segment) => segment.key === value)?.name ?? value,
+  };
+}
+
+export function checkSeriesCount(question: AudienceQuestion, keys: readonly (string | null)[]): void {
+  if (keys.filter((key) => key !== null).length > MAX_SERIES) throw tooManyValues(question);
+}
+
+export function tooManyValues({ breakdown }: AudienceQuestion): LimitError {
+  const field = JSON.stringify(breakdown && breakdownField(breakdown));
+  return new LimitError(
+    `${field} has over ${MAX_SERIES} values. Break down by something coarser, or narrow where.`,
+  );
+}
+
+/** The order of series in every report: the largest first, and the one without a key last. */
+export function largestFirst<Series extends { key: string | null }>(
+  series: Series[],
+  sizeOf: (series: Series) => number,
+): Series[] {
+  return series
+    .map((each) => ({ each, key: each.key, size: sizeOf(each) }))
+    .sort((a, b) =>
+      a.key === null || b.key === null
+        ? a.key === null
+          ? 1
+          : -1
+        : b.size - a.size || (a.key < b.key ? -1 : 1),
+    )
+    .map(({ each }) => each);
+}

@@ -1,0 +1,62 @@
+import type { DateRange } from '../../entities/condition.js';
+import type { Game } from '../../entities/game.js';
+import { checkRange } from '../../store/conditions.js';
+import type { Db } from '../../store/database.js';
+import {
+  catalogueProperties,
+  pageCatalogue,
+  type CataloguedEvent,
+  type CataloguedProperty,
+} from '../../store/events/catalogue.js';
+import type { ValueType } from '../../store/events/property-survey.js';
+import { staleRanges } from '../../store/events/stale-days.js';
+import type { Page, PageRequest } from '../../store/paging.js';
+
+const TYPES = {
+  number: 'NUMBER',
+  numeral: 'TEXT',
+  string: 'TEXT',
+  boolean: 'BOOLEAN',
+  array: 'LIST',
+  object: 'OBJECT',
+} as const;
+export type PropertyType = (typeof TYPES)[ValueType];
+
+export interface CatalogueEntry extends CataloguedEvent {
+  propertyCount: number;
+  properties: (Omit<CataloguedProperty, 'types'> & { types: PropertyType[] })[];
+}
+
+export interface CatalogueQuestion extends PageRequest {
+  during?: DateRange | null;
+  /** Set when nobody will read them, as they take longer than the names. */
+  skipsProperties: boolean;
+}
+
+export async function eventCatalogue(
+  pool: Db,
+  game: Game,
+  question: CatalogueQuestion,
+): Promise<Page<CatalogueEntry>> {
+  const { during } = question;
+  checkRange('during', during);
+  return pool.transaction('REPEATABLE READ', async (db) => {
+    const days = { during, stale: await staleRanges(db, game.id, during) };
+    const { nodes, pageInfo } = await pageCatalogue(db, game, days, question);
+    const all = question.skipsProperties
+      ? []
+      : await catalogueProperties(
+          db,
+          game,
+          days,
+          nodes.map(({ name }) => name),
+        );
+    const entries = nodes.map((event) => {
+      const properties = all
+        .filter((property) => property.event === event.name)
+        .map((property) => ({ ...property, types: [...new Set(property.types.map((type) => TYPES[type]))] }));
+      return { ...event, propertyCount: properties[0]?.siblings ?? 0, properties };
+    });
+    return { nodes: entries, pageInfo };
+  });
+}

@@ -1,0 +1,87 @@
+import type { Condition, DateRange } from '../../entities/condition.js';
+import type { Game } from '../../entities/game.js';
+import { checkRange } from '../../store/conditions.js';
+import type { Db } from '../../store/database.js';
+import { typesOfProperty } from '../../store/events/catalogue.js';
+import { pageEventStats, type EventStatsPlan } from '../../store/events/event-stats.js';
+import { staleRanges } from '../../store/events/stale-days.js';
+import { checkGrouping, isCount, type Grouping } from '../../store/groups.js';
+import type { PageRequest } from '../../store/paging.js';
+import { compileAudience, type AudienceQuestion } from '../audience.js';
+import { groupTable, type GroupTable } from '../group-table.js';
+import { segmentationOf } from './segment-field.js';
+import { Vocabulary } from './vocabulary.js';
+
+export interface EventStatsQuestion extends Grouping, AudienceQuestion {
+  events?: string[] | null;
+  during?: DateRange | null;
+  conditions?: Condition[] | null;
+}
+
+export async function eventStats(
+  pool: Db,
+  game: Game,
+  question: EventStatsQuestion,
+  page: PageRequest,
+): Promise<GroupTable> {
+  checkGrouping(question);
+  checkRange('during', question.during);
+  const { groupBy, measures } = question;
+  const conditions = question.conditions ?? [];
+  const events = question.events?.length ? question.events : null;
+  const fields = [...groupBy, ...[...conditions, ...measures].flatMap(({ field }) => field ?? [])];
+
+  return pool.transaction('REPEATABLE READ', async (db) => {
+    const warnings: string[] = [];
+    const plan: EventStatsPlan = {
+      ...question,
+      ...(await compileAudience(db, game, question, warnings)),
+      ...{ game, events, conditions, during: question.during ?? {} },
+      segmented: await segmentationOf(db, game, question.where, fields),
+    };
+    const vocabulary = new Vocabulary(db, game, warnings);
+    await vocabulary.checkEvents([...(events ?? []), ...conditions.flatMap(eventsNamedBy)]);
+    const types = await vocabulary.checkProperties(events, fields);
+    for (const field of new Set(measures.flatMap((measure) => (isCount(measure) ? [] : measure.field!)))) {
+      if (types.get(field)?.some((type) => type === 'string' || type === 'array'))
+        warnings.push(
+          `Values of ${JSON.stringify(field)} that are not numbers are left out of its measures.`,
+        );
+    }
+    if (await mayMixCurrencies(db, plan))
+      warnings.push(
+        `These amounts may be in several currencies. Group or filter by ${JSON.stringify(game.revenue?.currencyProperty)}.`,
+      );
+
+    return groupTable(
+      await pageEventStats(db, plan, page),
+      groupBy.map((field) => types.get(field)),
+      warnings,
+    );
+  });
+}
+
+function eventsNamedBy({ field, op, value }: Condition): string[] {
+  return field === '$event' && (op === 'EQ' || op === 'IN')
+    ? [value].flat().filter((name) => typeof name === 'string')
+    : [];
+}
+
+async function mayMixCurrencies(
+  db: Db,
+  { game, events, measures, groupBy, conditions }: EventStatsPlan,
+): Promise<boolean> {
+  if (!game.revenue) return false;
+  const { event, amountProperty, currencyProperty } = game.revenue;
+  const isOfAmounts =
+    (events?.includes(event) ?? true) &&
+    measures.some((measure) => !isCount(measure) && measure.field === amountProperty);
+  const isApart =
+    groupBy.includes(currencyProperty) ||
+    conditions.some(({ field, op }) => field === currencyProperty && op === 'EQ');
+  if (!isOfAmounts || isApart) return false;
+  return (
+    (await typesOfProperty(db, game, [event], currencyProperty, await staleRanges(db, game.id, null)))
+      .length > 0
+  );
+}

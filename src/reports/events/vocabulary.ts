@@ -1,0 +1,65 @@
+import type { DateRange } from '../../entities/condition.js';
+import type { Game } from '../../entities/game.js';
+import { LimitError } from '../../errors.js';
+import { isProperty } from '../../store/conditions.js';
+import type { Db } from '../../store/database.js';
+import {
+  eventNames,
+  somePropertyNames,
+  typesOfProperty,
+  unknownEvents,
+} from '../../store/events/catalogue.js';
+import type { ValueType } from '../../store/events/property-survey.js';
+import { staleRanges } from '../../store/events/stale-days.js';
+import { nearestNames } from '../nearest-names.js';
+
+const MAX_EVENTS = 200;
+
+/** Checks a question's names against what the game has logged, so that a misspelling never reads as a zero. */
+export class Vocabulary {
+  private stale: DateRange[] | undefined;
+
+  constructor(
+    private readonly db: Db,
+    private readonly game: Game,
+    private readonly warnings: string[],
+  ) {}
+
+  async checkEvents(names: readonly string[]): Promise<void> {
+    if (names.length > MAX_EVENTS)
+      throw new LimitError(`A question may name ${MAX_EVENTS} events, but this one has ${names.length}.`);
+    const unknown = names.length > 0 ? await unknownEvents(this.db, this.game, names) : [];
+    const known = unknown.length > 0 ? await eventNames(this.db, this.game) : [];
+    for (const name of unknown)
+      this.warn(`The game has no event ${JSON.stringify(name)}.${nearestNames(name, known)}`);
+  }
+
+  /** Returns the types of each field that is a property. */
+  async checkProperties(
+    events: readonly string[] | null,
+    fields: readonly string[],
+  ): Promise<Map<string, ValueType[]>> {
+    const { db, game } = this;
+    const found = new Map<string, ValueType[]>();
+    for (const name of new Set(fields.filter(isProperty))) {
+      const types = await typesOfProperty(
+        db,
+        game,
+        events,
+        name,
+        (this.stale ??= await staleRanges(db, game.id, null)),
+      );
+      found.set(name, types);
+      if (types.length > 0) continue;
+      const which = events ? `${events.map((event) => JSON.stringify(event)).join(' or ')} event` : 'event';
+      this.warn(
+        `No ${which} has the property ${JSON.stringify(name)}.${nearestNames(name, await somePropertyNames(db, game, events))}`,
+      );
+    }
+    return found;
+  }
+
+  private warn(warning: string): void {
+    if (!this.warnings.includes(warning)) this.warnings.push(warning);
+  }
+}

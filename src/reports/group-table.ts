@@ -1,0 +1,36 @@
+import type { Json } from '../entities/json.js';
+import type { ValueType } from '../store/events/property-survey.js';
+import type { GroupRow } from '../store/groups.js';
+import type { Page } from '../store/paging.js';
+
+export interface GroupTable extends Pick<Page<unknown>, 'pageInfo'> {
+  groups: { key: Json[]; values: (number | null)[]; exactValues: (string | null)[] }[];
+  warnings: string[];
+}
+
+/** Rows are grouped by their text. `keyTypes` says what each key may have been before. */
+export function groupTable(
+  { nodes, pageInfo }: Page<GroupRow>,
+  keyTypes: (ValueType[] | undefined)[],
+  warnings: string[],
+): GroupTable {
+  const groups = nodes.map(({ key, exactValues }) => ({
+    key: key.map((text, place) => typed(text, keyTypes[place] ?? [])),
+    values: exactValues.map((text) => (text !== null && Number.isFinite(Number(text)) ? Number(text) : null)),
+    exactValues,
+  }));
+  return { groups, pageInfo, warnings };
+}
+
+function typed(text: string | null, types: ValueType[]): Json {
+  if (text === null) return null;
+  if (types.includes('number') && Number.isFinite(Number(text)) && String(Number(text)) === text)
+    return Number(text);
+  if (types.includes('boolean') && (text === 'true' || text === 'false')) return text === 'true';
+  if (!types.includes('array') || !text.startsWith('[')) return text;
+  try {
+    return JSON.parse(text) as Json;
+  } catch {
+    return text;
+  }
+}

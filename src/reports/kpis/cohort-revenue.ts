@@ -1,0 +1,151 @@
+import { dateOf, type Day, type Period } from '../../analytics/calendar.js';
+import { byCurrency, RevenueTally, type Takings } from '../../analytics/kpis/revenue.js';
+import { formatMoney, moneyPer, type Money } from '../../analytics/money.js';
+import { groupIntoCohorts } from '../../analytics/retention/cohorts.js';
+import { firstIneligibleStart } from '../../analytics/retention/curve.js';
+import { StartDayTable, type StartDayCounts } from '../../analytics/retention/start-day-table.js';
+import type { DateRange } from '../../entities/condition.js';
+import type { Game } from '../../entities/game.js';
+import { InputError } from '../../errors.js';
+import type { Db } from '../../store/database.js';
+import { activitySource } from '../../store/summaries/activity-source.js';
+import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
+import { paymentSource } from '../../store/summaries/payment-source.js';
+import { checkSeriesCount, largestFirst, type AudienceQuestion } from '../audience.js';
+import { checkTallySize, eachBlock, type PlayerCache } from '../player-cache.js';
+import { startDays } from '../retention/count.js';
+import { checkQuestion, RETENTION_DEFAULTS } from '../retention/question.js';
+import { seriesSorter } from '../series.js';
+import { throughDay } from '../through-day.js';
+import { NO_REVENUE_SETTING, warnOfRevenue } from './revenue-warnings.js';
+
+export interface CohortRevenueQuestion extends AudienceQuestion {
+  offsets: number[];
+  cohortPeriod: Period;
+  started?: DateRange | null;
+  through?: string | null;
+}
+
+export interface RevenueCurve {
+  size: number;
+  points: () => {
+    offset: number;
+    eligible: number;
+    revenue: { currency: string | null; amount: string; perPlayer: number | null }[];
+  }[];
+}
+
+export interface CohortRevenueReport {
+  through: string | null;
+  refreshedAt: Date | null;
+  warnings: string[];
+  series: {
+    key: string | null;
+    name: string | null;
+    overall: RevenueCurve;
+    cohorts: { from: string; to: string; curve: RevenueCurve }[];
+  }[];
+}
+
+/** What each cohort has paid by each day since its players' starts. Cohorts and eligibility are retention's. */
+export async function cohortRevenueReport(
+  db: Db,
+  cache: PlayerCache,
+  game: Game,
+  question: CohortRevenueQuestion,
+): Promise<CohortRevenueReport> {
+  const { revenue: setting } = game;
+  if (!setting) throw new InputError(NO_REVENUE_SETTING);
+  checkQuestion({ ...RETENTION_DEFAULTS, ...question });
+  const marks = [...new Set(question.offsets)].sort((a, b) => a - b);
+  const firstMarkAt = Array.from({ length: (marks.at(-1) ?? -1) + 1 }, (_, age) =>
+    marks.findIndex((mark) => mark >= age),
+  );
+
+  return cache.read(db, game, async (view) => {
+    const warnings: string[] = [];
+    const sorter = await seriesSorter(view, game, question, warnings);
+    const days = startDays(view.state, question.started);
+    const [sizes, tally] = [
+      new StartDayTable({ days, points: 0, brackets: 0 }, BLOCK_SIZE),
+      new RevenueTally(),
+    ];
+    const [activityOf, paymentsOf] = [await view.open(activitySource), await view.open(paymentSource)];
+    await eachBlock(view, async (block) => {
+      const [{ start, startIsUncertain }, series] = [await activityOf(block), await sorter.sort(block)];
+      sizes.place(series, start, startIsUncertain);
+      checkTallySize(sizes.bytes, 'Ask for fewer series, or a shorter range of starts.');
+      tally.add(await paymentsOf(block), series, ({ player, day }) => {
+        const [startDay, mark] = [start[player]!, firstMarkAt[day - start[player]!]];
+        return mark === undefined || startDay < days.from || startDay > days.to
+          ? -1
+          : startDay * marks.length + mark;
+      });
+    });
+    await warnOfRevenue(view.db, game, setting, tally, warnings);
+
+    const through = throughDay(view.state, question.through, warnings);
+    const series = sorter.keys.flatMap((key, number) => {
+      const starts = sizes.counts(number);
+      const curveOf = (some: StartDayCounts[]): RevenueCurve =>
+        curve(some, tally.of(number), { offsets: question.offsets, marks, through });
+      const cohorts = groupIntoCohorts(starts, question.cohortPeriod).map((cohort) => ({
+        from: dateOf(cohort.from),
+        to: dateOf(cohort.to),
+        curve: curveOf(cohort.days),
+      }));
+      return starts.length === 0 && question.breakdown
+        ? []
+        : { key, name: sorter.nameOf(key), overall: curveOf(starts), cohorts };
+    });
+    checkSeriesCount(
+      question,
+      series.map(({ key }) => key),
+    );
+    return {
+      through: through === null ? null : dateOf(through),
+      refreshedAt: view.state.refreshedAt,
+      warnings,
+      series: largestFirst(series, ({ overall }) => overall.size),
+    };
+  });
+}
+
+/** `takings` are by start day and by the first of `marks` that a payment's age is within. */
+function curve(
+  starts: StartDayCounts[],
+  takings: ReadonlyMap<number, Takings>,
+  { offsets, marks, through }: { offsets: number[]; marks: number[]; through: Day | null },
+): RevenueCurve {
+  function points(): ReturnType<RevenueCurve['points']> {
+    const sums = marks.map((offset) => ({
+      eligible: 0,
+      amounts: new Map<string | null, Money>(),
+      tooLate: firstIneligibleStart({ unit: 'DAY', through }, offset),
+    }));
+    for (const { day, size } of starts) {
+      const soFar = new Map<string | null, Money>();
+      sums.forEach((sum, mark) => {
+        if (day >= sum.tooLate) return;
+        for (const [currency, { amount }] of takings.get(day * marks.length + mark)?.byCurrency ?? [])
+          add(soFar, currency, amount);
+        for (const [currency, amount] of soFar) add(sum.amounts, currency, amount);
+        sum.eligible += size;
+      });
+    }
+    return offsets.map((offset) => {
+      const { eligible, amounts } = sums[marks.indexOf(offset)]!;
+      const revenue = [...amounts].map(([currency, amount]) => ({
+        currency,
+        amount: formatMoney(amount),
+        perPlayer: moneyPer(amount, eligible),
+      }));
+      return { offset, eligible, revenue: revenue.sort(byCurrency) };
+    });
+  }
+  return { size: starts.reduce((sum, { size }) => sum + size, 0), points };
+}
+
+function add(amounts: Map<string | null, Money>, currency: string | null, amount: Money): void {
+  amounts.set(currency, (amounts.get(currency) ?? 0n) + amount);
+}

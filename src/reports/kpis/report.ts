@@ -1,0 +1,147 @@
+import { dateOf, dayOf, firstDayOf, periodOf, periodTable, type Period } from '../../analytics/calendar.js';
+import { GapTally } from '../../analytics/kpis/active-players.js';
+import { periodFigures, TRAILING_DAYS, type PeriodFigures } from '../../analytics/kpis/figures.js';
+import { RevenueTally } from '../../analytics/kpis/revenue.js';
+import { SessionTally } from '../../analytics/kpis/sessions.js';
+import type { Span } from '../../analytics/retention/windows.js';
+import type { ActivityFilter, DateRange } from '../../entities/condition.js';
+import type { Game } from '../../entities/game.js';
+import { checkRange } from '../../store/conditions.js';
+import type { Db } from '../../store/database.js';
+import { activitySource } from '../../store/summaries/activity-source.js';
+import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
+import { paymentSource } from '../../store/summaries/payment-source.js';
+import { readActivityKinds, type SummaryState } from '../../store/summaries/read-state.js';
+import { sessionSource } from '../../store/summaries/session-source.js';
+import { isFiltering, kindMask } from '../activity-filter.js';
+import { checkSeriesCount, largestFirst, type AudienceQuestion } from '../audience.js';
+import { checkTallySize, eachBlock, type PlayerCache } from '../player-cache.js';
+import { seriesSorter } from '../series.js';
+import { NO_REVENUE_SETTING, warnOfRevenue } from './revenue-warnings.js';
+
+export interface KpiQuestion extends AudienceQuestion {
+  period: Period;
+  during?: DateRange | null;
+  activeBy?: ActivityFilter | null;
+  /** Each takes a pass of its own, so it is left out when nobody will read it. */
+  skipsSessions?: boolean;
+  skipsRevenue?: boolean;
+}
+
+export interface KpiReport {
+  refreshedAt: Date | null;
+  warnings: string[];
+  series: { key: string | null; name: string | null; periods: () => KpiPeriod[] }[];
+  periodCount: number;
+}
+
+export type KpiPeriod = PeriodFigures & { from: string; to: string; isComplete: boolean };
+
+export async function kpiReport(
+  db: Db,
+  cache: PlayerCache,
+  game: Game,
+  question: KpiQuestion,
+): Promise<KpiReport> {
+  checkRange('during', question.during);
+  const { period, activeBy } = question;
+
+  return cache.read(db, game, async (view) => {
+    const { state } = view;
+    const warnings: string[] = [];
+    const sorter = await seriesSorter(view, game, question, warnings);
+    const kinds = kindMask(
+      'activeBy',
+      activeBy,
+      isFiltering(activeBy) ? await readActivityKinds(view.db, game.id) : [],
+      warnings,
+    );
+    const { periods, days } = periodsOf(state, question);
+    const lookback = Math.min(firstDayOf(period, periodOf(period, days.from) - 1), days.from - TRAILING_DAYS);
+
+    const gaps = new GapTally({ from: lookback, to: days.to }, period, kinds, BLOCK_SIZE);
+    const [sessions, revenue] = [new SessionTally(days), new RevenueTally()];
+    const activityOf = await view.open(activitySource);
+    const sessionsOf = !question.skipsSessions && (await view.open(sessionSource));
+    const paymentsOf = !question.skipsRevenue && game.revenue && (await view.open(paymentSource));
+    const periodByDay = periodTable(period);
+    const checkSize = (): void => {
+      checkSeriesCount(question, sorter.keys);
+      checkTallySize(gaps.grid.bytesFor(sorter.keys.length), 'Ask for fewer series, or a shorter range.');
+    };
+    checkSize();
+    await eachBlock(view, async (block) => {
+      const series = await sorter.sort(block);
+      checkSize();
+      gaps.add(await activityOf(block), series);
+      if (sessionsOf) sessions.add(await sessionsOf(block), series);
+      if (paymentsOf)
+        revenue.add(await paymentsOf(block), series, ({ day }) =>
+          day < days.from || day > days.to ? -1 : periodByDay[day]!,
+        );
+    });
+    if (!question.skipsRevenue) {
+      if (game.revenue) await warnOfRevenue(view.db, game, game.revenue, revenue, warnings);
+      else warnings.push(NO_REVENUE_SETTING);
+    }
+
+    const lastWholeDay = Math.min(dayOf(state.lastActiveDay ?? state.today), dayOf(state.today)) - 1;
+    const series = sorter.keys.map((key, number) => {
+      const [activity, takings] = [gaps.activity(number), revenue.of(number)];
+      const figuresOf = (span: Span): KpiPeriod => ({
+        from: dateOf(span.from),
+        to: dateOf(span.to),
+        isComplete: span.to <= lastWholeDay,
+        ...periodFigures(
+          period,
+          { from: span.from, to: Math.min(span.to, days.to) },
+          {
+            activity,
+            sessions: (counted) => sessions.total(number, counted),
+            takings: game.revenue ? takings : null,
+          },
+        ),
+      });
+      const isEmpty =
+        activity.playerDays({ from: lookback, to: days.to }) === 0 &&
+        takings.size === 0 &&
+        sessions.total(number, days).sessions === 0;
+      return {
+        key,
+        name: sorter.nameOf(key),
+        size: activity.playerDays(days),
+        isEmpty,
+        periods: () => periods.map(figuresOf),
+      };
+    });
+    return {
+      refreshedAt: state.refreshedAt,
+      warnings,
+      series: largestFirst(
+        series.filter(({ isEmpty }) => !isEmpty || !question.breakdown),
+        ({ size }) => size,
+      ),
+      periodCount: periods.length,
+    };
+  });
+}
+
+/** The whole periods that the range touches, and their days so far. By default, the days of the game's data up to today. */
+function periodsOf(
+  { firstDay, lastActiveDay, today }: SummaryState,
+  { period, during }: KpiQuestion,
+): { periods: Span[]; days: Span } {
+  const lastOfData = Math.min(dayOf(lastActiveDay ?? today), dayOf(today));
+  const latest = during?.to ? Math.max(dayOf(today), dayOf(lastActiveDay ?? today)) : lastOfData;
+  const from = Math.max(0, dayOf(during?.from ?? firstDay ?? today));
+  const to = Math.min(latest, during?.to ? dayOf(during.to) : Infinity);
+  if (from > to || (!during?.from && firstDay === null))
+    return { periods: [], days: { from: latest + 1, to: latest } };
+
+  const first = periodOf(period, from);
+  const periods = Array.from({ length: periodOf(period, to) - first + 1 }, (_, place) => ({
+    from: firstDayOf(period, first + place),
+    to: firstDayOf(period, first + place + 1) - 1,
+  }));
+  return { periods, days: { from: periods[0]!.from, to: Math.min(periods.at(-1)!.to, latest) } };
+}

@@ -1,0 +1,23 @@
+import type { RevenueTally } from '../../analytics/kpis/revenue.js';
+import type { Game, RevenueSetting } from '../../entities/game.js';
+import type { Db } from '../../store/database.js';
+import { Vocabulary } from '../events/vocabulary.js';
+
+export const NO_REVENUE_SETTING =
+  'The game has no revenue setting. Name its event and amount with updateGame or `comeback game update --revenue`.';
+
+/** Says why revenue may be less than it should be. */
+export async function warnOfRevenue(
+  db: Db,
+  game: Game,
+  setting: RevenueSetting,
+  tally: RevenueTally,
+  warnings: string[],
+): Promise<void> {
+  const { event, amountProperty } = setting;
+  await new Vocabulary(db, game, warnings).checkEvents([event]);
+  if (tally.unread > 0)
+    warnings.push(
+      `${tally.unread} ${JSON.stringify(event)} events have no number in ${JSON.stringify(amountProperty)}, and are left out of revenue.`,
+    );
+}

@@ -1,0 +1,75 @@
+import { LEFT_OUT, type SeriesColumn } from '../analytics/retention/start-day-table.js';
+import type { Game } from '../entities/game.js';
+import { BLOCK_SIZE } from '../store/summaries/blocks.js';
+import { columnSource, type ColumnBlock } from '../store/summaries/column-source.js';
+import { compileAudience, tooManyValues, type Audience, type AudienceQuestion } from './audience.js';
+import type { PlayerView } from './player-cache.js';
+
+/** Values are numbered before it is known whose starts are in range, so there may be more of them than series. */
+const MAX_VALUES = 20_000;
+
+/** Sorts a game's players into series, by a breakdown and a filter. */
+export interface SeriesSorter extends Pick<Audience, 'nameOf' | 'models'> {
+  /** Each series' key by its number. The list grows as blocks are sorted. */
+  keys: (string | null)[];
+  sort(block: number): Promise<SeriesColumn>;
+}
+
+export async function seriesSorter(
+  view: PlayerView,
+  game: Game,
+  question: AudienceQuestion,
+  warnings: string[],
+): Promise<SeriesSorter> {
+  const { playerFilter, breakdown, nameOf, models } = await compileAudience(
+    view.db,
+    game,
+    question,
+    warnings,
+  );
+  const verdicts = playerFilter && (await view.open(columnSource(playerFilter)));
+  const values = breakdown && (await view.open(columnSource(breakdown.sql)));
+  const keys: (string | null)[] = [null];
+  const numbers = new Map<string | null, number>([[null, 0]]);
+  const everyone: ColumnBlock = { values: [null], codes: new Uint16Array(BLOCK_SIZE) };
+
+  function numberOf(value: string | null): number {
+    if (!numbers.has(value)) numbers.set(value, keys.push(value) - 1);
+    if (keys.length > MAX_VALUES) throw tooManyValues(question);
+    return numbers.get(value)!;
+  }
+
+  return {
+    keys,
+    nameOf,
+    models,
+    async sort(block) {
+      const column = values ? await values(block) : everyone;
+      if (verdicts) return amongPassing(column, await verdicts(block), numberOf);
+      return { codes: column.codes, seriesByCode: column.values.map(numberOf) };
+    },
+  };
+}
+
+/** Only the values of players who pass the filter become series. The others get a code of their own. */
+function amongPassing(
+  column: ColumnBlock,
+  verdicts: ColumnBlock,
+  numberOf: (key: string | null) => number,
+): SeriesColumn {
+  const passes = verdicts.values.indexOf('true');
+  const leftOut = column.values.length;
+  const isUsed = new Uint8Array(leftOut + 1);
+  const codes = column.codes.slice();
+  for (let player = 0; player < codes.length; player++) {
+    if (verdicts.codes[player] !== passes) codes[player] = leftOut;
+    isUsed[codes[player]!] = 1;
+  }
+  return {
+    codes,
+    seriesByCode: [
+      ...column.values.map((value, code) => (isUsed[code] ? numberOf(value) : LEFT_OUT)),
+      LEFT_OUT,
+    ],
+  };
+}

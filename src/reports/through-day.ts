@@ -1,0 +1,27 @@
+import { dateOf, dayOf, type Day } from '../analytics/calendar.js';
+import type { SummaryState } from '../store/summaries/read-state.js';
+
+/** The last day of data is probably not whole, and the end of an old export must not read as churn. */
+export function throughDay(
+  { today, lastActiveDay }: SummaryState,
+  asked: string | null | undefined,
+  warnings: string[],
+): Day | null {
+  const yesterday = dayOf(today) - 1;
+  if (lastActiveDay !== null && dayOf(lastActiveDay) > yesterday + 2 && !asked) {
+    warnings.push(
+      `The game has activity on ${lastActiveDay}, in the future. If its real data ended before yesterday, set through.`,
+    );
+  }
+  if (!asked) return lastActiveDay === null ? null : Math.min(dayOf(lastActiveDay) - 1, yesterday);
+
+  if (dayOf(asked) > yesterday)
+    warnings.push(`through is yesterday, ${dateOf(yesterday)}, because ${asked} is not over.`);
+  const through = Math.min(dayOf(asked), yesterday);
+  if (lastActiveDay !== null && through > dayOf(lastActiveDay)) {
+    warnings.push(
+      `The game has no activity after ${lastActiveDay}, so every player counts as gone from then until through.`,
+    );
+  }
+  return through;
+}

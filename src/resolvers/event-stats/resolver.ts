@@ -1,0 +1,46 @@
+import type { GraphQLResolveInfo } from 'graphql';
+import { Arg, Args, Ctx, FieldResolver, Info, Resolver, Root } from 'type-graphql';
+import type { Game } from '../../entities/game.js';
+import { eventCatalogue, type CatalogueEntry } from '../../reports/events/catalogue.js';
+import { eventStats, type EventStatsQuestion } from '../../reports/events/event-stats.js';
+import type { GroupTable } from '../../reports/group-table.js';
+import type { Page } from '../../store/paging.js';
+import { REPORT_COST } from '../common/cost.js';
+import { GroupTableType } from '../common/groups.js';
+import { GroupPageArgs } from '../common/paging.js';
+import { selectedPaths } from '../common/selection.js';
+import type { Context } from '../context.js';
+import { GameType } from '../games/types.js';
+import { CatalogueArgs, CatalogueEventConnection, EventStatsInput } from './types.js';
+
+@Resolver(() => GameType)
+export class EventStatsResolver {
+  @FieldResolver(() => GroupTableType, {
+    complexity: REPORT_COST,
+    description:
+      'Counts, sums and more over events and battles, by any of their fields. It sees every committed event.',
+  })
+  eventStats(
+    @Root() game: Game,
+    @Arg('input', () => EventStatsInput, { description: 'The question.' }) input: EventStatsQuestion,
+    @Args(() => GroupPageArgs) page: GroupPageArgs,
+    @Ctx() { scan }: Context,
+  ): Promise<GroupTable> {
+    return scan((db) => eventStats(db, game, input, page));
+  }
+
+  @FieldResolver(() => CatalogueEventConnection, {
+    complexity: REPORT_COST,
+    description:
+      "What the game logs: its events, the commonest first, with their properties' types and values.",
+  })
+  eventCatalogue(
+    @Root() game: Game,
+    @Args(() => CatalogueArgs) args: CatalogueArgs,
+    @Ctx() { scan }: Context,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<Page<CatalogueEntry>> {
+    const skipsProperties = !selectedPaths(info).some(([, field]) => field?.startsWith('propert'));
+    return scan((db) => eventCatalogue(db, game, { ...args, skipsProperties }));
+  }
+}

@@ -1,0 +1,57 @@
+import type { GraphQLResolveInfo } from 'graphql';
+import { Arg, Ctx, FieldResolver, Info, Resolver, Root } from 'type-graphql';
+import type { Game } from '../../entities/game.js';
+import {
+  cohortRevenueReport,
+  type CohortRevenueQuestion,
+  type CohortRevenueReport,
+} from '../../reports/kpis/cohort-revenue.js';
+import { kpiReport, type KpiQuestion, type KpiReport } from '../../reports/kpis/report.js';
+import { chargeForReport, REPORT_COST } from '../common/cost.js';
+import { selectedPaths } from '../common/selection.js';
+import type { Context } from '../context.js';
+import { GameType } from '../games/types.js';
+import { CohortRevenueInput, CohortRevenueReportType } from './cohort-revenue-types.js';
+import { KpiInput, KpiReportType } from './types.js';
+
+@Resolver(() => GameType)
+export class KpiResolver {
+  @FieldResolver(() => KpiReportType, {
+    complexity: REPORT_COST,
+    description: 'Active players, lifecycle, sessions and revenue, by day, week or month.',
+  })
+  async kpis(
+    @Root() game: Game,
+    @Arg('input', () => KpiInput, { defaultValue: {}, description: 'The question.' }) input: KpiQuestion,
+    @Ctx() context: Context,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<KpiReport> {
+    const asked = selectedPaths(info).flat();
+    const skips = (...fields: string[]): boolean => !fields.some((field) => asked.includes(field));
+    const report = await kpiReport(context.db, context.cache, game, {
+      ...input,
+      skipsSessions: skips('sessions', 'meanSessionSeconds'),
+      skipsRevenue: skips('revenue', 'payers', 'conversion'),
+    });
+    chargeForReport(context, info, { series: report.series.length, periods: report.periodCount });
+    return report;
+  }
+
+  @FieldResolver(() => CohortRevenueReportType, {
+    complexity: REPORT_COST,
+    description: 'What a player has paid by each day since their start, by cohort.',
+  })
+  async cohortRevenue(
+    @Root() game: Game,
+    @Arg('input', () => CohortRevenueInput, { defaultValue: {}, description: 'The question.' })
+    input: CohortRevenueQuestion,
+    @Ctx() context: Context,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<CohortRevenueReport> {
+    const report = await cohortRevenueReport(context.db, context.cache, game, input);
+    const { series } = report;
+    const cohorts = series.reduce((sum, each) => sum + each.cohorts.length / series.length, 0);
+    chargeForReport(context, info, { series: series.length, cohorts, points: input.offsets.length });
+    return report;
+  }
+}

@@ -1,0 +1,169 @@
+import sql from 'sql-template-tag';
+import type { DateRange } from '../../entities/condition.js';
+import type { Game } from '../../entities/game.js';
+import type { Json } from '../../entities/json.js';
+import { localDay } from '../conditions.js';
+import { query, queryOne, type Db } from '../database.js';
+import { placePager, type Page, type PageRequest } from '../paging.js';
+import { MAX_PROPERTY_LENGTH, surveyProperties, valueType, type ValueType } from './property-survey.js';
+import { inRanges, isNamed } from './selection.js';
+import { isOutside, isWithin } from './stale-days.js';
+
+export const MAX_LISTED_PROPERTIES = 500;
+export const COMMON_VALUES = 10;
+
+/** The days to describe, and those among them that have no current rollup. */
+export interface CatalogueDays {
+  during: DateRange | null | undefined;
+  stale: DateRange[];
+}
+
+export interface CataloguedEvent {
+  name: string;
+  count: number;
+  firstDay: string;
+  lastDay: string;
+}
+
+export interface CataloguedProperty {
+  event: string;
+  name: string;
+  /** Of its event, listed or not. */
+  siblings: number;
+  count: number;
+  types: ValueType[];
+  commonValues: { value: Json; count: number }[];
+  valuesAreExact: boolean;
+}
+
+export async function pageCatalogue(
+  db: Db,
+  game: Game,
+  { during, stale }: CatalogueDays,
+  request: PageRequest,
+): Promise<Page<CataloguedEvent>> {
+  const paging = placePager(request);
+  const rows = await query<CataloguedEvent>(
+    db,
+    sql`SELECT name, sum(events)::bigint AS count, min(day) AS "firstDay", max(day) AS "lastDay"
+        FROM (
+          SELECT name, day, events FROM event_rollups
+          WHERE game_id = ${game.id} AND property IS NULL AND ${isWithin(sql`day`, during)} AND ${isOutside(sql`day`, stale)}
+          UNION ALL
+          SELECT name, ${localDay(sql`occurred_at`, game.timezone)}, count(*) FROM activity
+          WHERE game_id = ${game.id} AND ${inRanges(sql`occurred_at`, stale, game.timezone)} GROUP BY 1, 2
+        ) days
+        GROUP BY name ORDER BY count DESC, name ${paging.limit}`,
+  );
+  return paging.toPage(rows);
+}
+
+/** The events' properties, the commonest first. */
+export function catalogueProperties(
+  db: Db,
+  game: Game,
+  { during, stale }: CatalogueDays,
+  events: string[],
+): Promise<CataloguedProperty[]> {
+  return query<CataloguedProperty>(
+    db,
+    sql`WITH ${surveyProperties(game, events, stale)},
+        days AS (
+          SELECT name, property, types, top_values, is_split FROM event_properties
+          WHERE game_id = ${game.id} AND name = ANY(${events}) AND ${isWithin(sql`day`, during)} AND ${isOutside(sql`day`, stale)}
+          UNION ALL
+          SELECT name, property, types, top_values, is_split FROM surveyed
+        ),
+        properties AS (
+          SELECT name, property, sum(events)::bigint AS count, json_agg(type ORDER BY events DESC, type) AS types, bool_and(is_split) AS is_split,
+                 count(*) OVER (PARTITION BY name) AS siblings,
+                 row_number() OVER (PARTITION BY name ORDER BY sum(events) DESC, property) AS place
+          FROM (
+            SELECT name, property, key AS type, sum(value::bigint) AS events, bool_and(is_split) AS is_split
+            FROM days, jsonb_each(types) GROUP BY 1, 2, 3
+          ) typed
+          GROUP BY 1, 2
+        ),
+        common AS (
+          SELECT name, property, json_agg(json_build_object('value', value, 'count', events) ORDER BY place) AS values
+          FROM (
+            SELECT name, property, pair -> 0 AS value, sum((pair -> 1)::bigint) AS events,
+                   row_number() OVER (PARTITION BY name, property ORDER BY sum((pair -> 1)::bigint) DESC, (pair -> 0)::text COLLATE "C") AS place
+            FROM days, jsonb_array_elements(top_values) pair GROUP BY 1, 2, pair -> 0
+          ) ranked
+          WHERE place <= ${COMMON_VALUES} GROUP BY 1, 2
+        )
+        SELECT name AS event, property AS name, siblings, count, types, coalesce(values, '[]') AS "commonValues", is_split AS "valuesAreExact"
+        FROM properties LEFT JOIN common USING (name, property)
+        WHERE place <= ${MAX_LISTED_PROPERTIES} ORDER BY place`,
+  );
+}
+
+/** The types that a property has among some events; none if they never had it. */
+export async function typesOfProperty(
+  db: Db,
+  game: Game,
+  events: readonly string[] | null,
+  property: string,
+  stale: DateRange[],
+): Promise<ValueType[]> {
+  const unsurveyed = property.length > MAX_PROPERTY_LENGTH ? [{}] : stale;
+  const { types } = await queryOne<{ types: ValueType[] }>(
+    db,
+    sql`SELECT coalesce(
+          (SELECT array_agg(DISTINCT type) FROM event_properties, jsonb_object_keys(types) type
+           WHERE game_id = ${game.id} AND property = ${property} AND ${isNamed(sql`name`, events)}),
+          ARRAY(SELECT DISTINCT ${valueType(sql`value`)} FROM (
+            SELECT properties -> ${property}::text AS value FROM activity
+            WHERE game_id = ${game.id} AND ${isNamed(sql`name`, events)} AND ${inRanges(sql`occurred_at`, unsurveyed, game.timezone)}
+              AND properties -> ${property}::text <> 'null'
+            LIMIT 1000
+          ) sample)
+        ) AS types`,
+  );
+  return types;
+}
+
+/** Enough of the events' property names to suggest a spelling. */
+export async function somePropertyNames(
+  db: Db,
+  game: Game,
+  events: readonly string[] | null,
+): Promise<string[]> {
+  const theirs = sql`game_id = ${game.id} AND ${isNamed(sql`name`, events)}`;
+  const rows = await query<{ property: string }>(
+    db,
+    sql`(SELECT DISTINCT property FROM event_properties WHERE ${theirs} LIMIT 5000)
+        UNION SELECT jsonb_object_keys(properties) FROM (SELECT properties FROM activity WHERE ${theirs} ORDER BY occurred_at DESC LIMIT 2000) newest`,
+  );
+  return rows.map((row) => row.property);
+}
+
+/** Those of some names that no event has. One that a refresh has met is not looked for among raw rows. */
+export async function unknownEvents(db: Db, game: Game, names: readonly string[]): Promise<string[]> {
+  const rows = await query<{ name: string }>(
+    db,
+    sql`SELECT wanted AS name FROM unnest(${[...new Set(names)]}::text[]) wanted
+        WHERE coalesce(
+          (SELECT true FROM activity_kinds WHERE game_id = ${game.id} AND event = wanted LIMIT 1),
+          (SELECT true FROM events WHERE game_id = ${game.id} AND name = wanted ORDER BY occurred_at LIMIT 1),
+          (SELECT true FROM battles WHERE game_id = ${game.id} AND wanted = 'battle' LIMIT 1)
+        ) IS NULL`,
+  );
+  return rows.map((row) => row.name);
+}
+
+/** Every name, by one step through the index for each. */
+export async function eventNames(db: Db, game: Game): Promise<string[]> {
+  const rows = await query<{ name: string }>(
+    db,
+    sql`WITH RECURSIVE names AS (
+          SELECT min(name) AS name FROM events WHERE game_id = ${game.id}
+          UNION ALL
+          SELECT (SELECT min(name) FROM events WHERE game_id = ${game.id} AND name > names.name) FROM names WHERE name IS NOT NULL
+        )
+        (SELECT name FROM names WHERE name IS NOT NULL LIMIT 5000)
+        UNION (SELECT 'battle' FROM battles WHERE game_id = ${game.id} LIMIT 1)`,
+  );
+  return rows.map((row) => row.name);
+}

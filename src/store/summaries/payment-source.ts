@@ -1,0 +1,45 @@
+import sql from 'sql-template-tag';
+import type { Payment } from '../../analytics/kpis/revenue.js';
+import { parseMoney } from '../../analytics/money.js';
+import type { DailyPayments } from '../../entities/summaries.js';
+import { query } from '../database.js';
+import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
+
+const BYTES_PER_PAYMENT = 120;
+
+interface Update {
+  players: number[];
+  payers: [player: number, payments: DailyPayments[]][] | null;
+}
+
+/** Every player's revenue events, by day and currency. Few players pay, so these are plain objects. */
+export const paymentSource: BlockSource<Payment[], Update> = {
+  key: 'payments',
+
+  async read(db, selection) {
+    const rows = await query<Update & { block: number }>(
+      db,
+      sql`SELECT ordinal / ${BLOCK_SIZE} AS block, json_agg(ordinal % ${BLOCK_SIZE}) AS players,
+                 json_agg(json_build_array(ordinal % ${BLOCK_SIZE}, payments)) FILTER (WHERE payments IS NOT NULL) AS payers
+          FROM player_summaries s WHERE ${selected(selection)} GROUP BY 1`,
+    );
+    return new Map(rows.map((row) => [row.block, row]));
+  },
+
+  merge(update, earlier = []) {
+    const replaced = new Set(update?.players);
+    const added = (update?.payers ?? []).flatMap(([player, payments]) =>
+      payments.map(([day, currency, amount, hasPaid, unread]): Payment => ({
+        player,
+        day,
+        currency,
+        amount: amount === null ? null : parseMoney(amount),
+        hasPaid,
+        unread,
+      })),
+    );
+    return [...earlier.filter(({ player }) => !replaced.has(player)), ...added];
+  },
+
+  bytes: (payments) => payments.length * BYTES_PER_PAYMENT,
+};

@@ -1,0 +1,45 @@
+import sql from 'sql-template-tag';
+import { SESSION_WORDS, type SessionBlock } from '../../analytics/kpis/sessions.js';
+import { query } from '../database.js';
+import { ENTRY_BYTES, viewOf } from './activity-source.js';
+import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
+
+/** Before a player's entries come their place in the block (4) and their length (4). */
+const HEADER_BYTES = 8;
+
+/** Every player's sessions, by day. */
+export const sessionSource: BlockSource<SessionBlock, DataView> = {
+  key: 'sessions',
+
+  async read(db, selection) {
+    const rows = await query<{ block: number; packed: Buffer }>(
+      db,
+      sql`SELECT ordinal / ${BLOCK_SIZE} AS block,
+                 string_agg(int4send(ordinal % ${BLOCK_SIZE}) || int4send(length(sessions)) || sessions, '') AS packed
+          FROM player_summaries s WHERE ${selected(selection)} GROUP BY 1`,
+    );
+    return new Map(rows.map(({ block, packed }) => [block, viewOf(packed)]));
+  },
+
+  merge(packed = new DataView(new ArrayBuffer(0)), earlier = new Int32Array(0)) {
+    const block = new Int32Array(earlier.length + SESSION_WORDS * Math.ceil(packed.byteLength / ENTRY_BYTES));
+    const isReplaced = new Uint8Array(BLOCK_SIZE);
+    let length = 0;
+    for (let at = 0; at < packed.byteLength;) {
+      const [player, end] = [packed.getInt32(at), at + HEADER_BYTES + packed.getInt32(at + 4)];
+      isReplaced[player] = 1;
+      for (at += HEADER_BYTES; at < end; at += ENTRY_BYTES) {
+        block[length++] = (player << 16) | packed.getUint16(at);
+        block[length++] = packed.getInt32(at + 2);
+        block[length++] = packed.getInt32(at + 6);
+      }
+    }
+    for (let at = 0; at < earlier.length; at += SESSION_WORDS) {
+      if (isReplaced[earlier[at]! >> 16] === 1) continue;
+      for (let word = 0; word < SESSION_WORDS; word++) block[length++] = earlier[at + word]!;
+    }
+    return block.slice(0, length);
+  },
+
+  bytes: (block) => block.byteLength,
+};
