@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import type { Settings } from './support/measure.js';
 
 const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<void>>> = {
+  events: async () => (await import('./events/benchmark.js')).eventsBenchmark,
   import: async () => (await import('./import.js')).importBenchmark,
   labels: async () => (await import('./labels/benchmark.js')).labelsBenchmark,
   segments: async () => (await import('./segments/benchmark.js')).segmentsBenchmark,

@@ -1,6 +1,5 @@
-import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { Session } from 'chdb';
+import { openClickHouse } from '../support/clickhouse.js';
 
 /** A row of a cohort table: series, start day, size, and the players retained at each offset. */
 export type Row = [series: string, day: string, size: number, ...retained: number[]];
@@ -25,30 +24,9 @@ const toRow = ([series, day, ...counts]: unknown[]): Row => [
   ...(counts.map(Number) as [number]),
 ];
 
-/**
- * ClickHouse on raw events, at its best: players are dense integers, rows are merged and sorted by player, and
- * each event carries its player's country, so nothing is joined.
- */
-export function clickHouse(folder: string, eventsCsv: string, playersCsv: string): Peer {
-  const session = new Session(join(folder, 'clickhouse'));
-  session.query('DROP TABLE IF EXISTS events');
-  session.query(`
-    CREATE TABLE events (
-      player UInt32, time DateTime('UTC'), event LowCardinality(String), mode LowCardinality(String), country LowCardinality(String)
-    ) ENGINE = MergeTree ORDER BY (player, time)`);
-  session.query(`
-    INSERT INTO events
-    SELECT number, parseDateTimeBestEffort(time), event, mode, country
-    FROM file('${eventsCsv}', CSVWithNames, 'player String, time String, event String, mode String') AS e
-    JOIN (SELECT player, country, row_number() OVER () AS number FROM file('${playersCsv}', CSVWithNames)) AS p USING player`);
-  session.query('OPTIMIZE TABLE events FINAL');
-
-  const ask = (query: string) => (): Row[] =>
-    session
-      .query(query, 'TabSeparated')
-      .trimEnd()
-      .split('\n')
-      .map((line) => toRow(line.split('\t')));
+export function clickHouse(folder: string, files: { events: string; players: string }): Peer {
+  const session = openClickHouse(folder, files);
+  const ask = (query: string) => (): Row[] => session.rows(query).map(toRow);
 
   return {
     forms({ offsets, mode }) {

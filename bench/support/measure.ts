@@ -51,6 +51,6 @@ export function showTarget(
       : [value <= target.most, `at most ${target.most}`];
   show(
     name,
-    `${value.toFixed(value < 100 ? 1 : 0)}${unit}  (target: ${goal}${unit}, ${isMet ? 'met' : 'MISSED'})`,
+    `${value.toFixed(value < 10 ? 2 : value < 100 ? 1 : 0)}${unit}  (target: ${goal}${unit}, ${isMet ? 'met' : 'MISSED'})`,
   );
 }

@@ -17,11 +17,11 @@ export interface Fields {
   properties: Sql;
 }
 
-/** A field as jsonb, and NULL where it is not set. */
+/** A field as jsonb. Where it is not set that is NULL, or JSON's null. */
 export function fieldValue(fields: Fields, name: string): Sql {
   checkField(fields, name);
   if (Object.hasOwn(fields.builtIn, name)) return sql`to_jsonb(${fields.builtIn[name]})`;
-  return sql`nullif(${fields.properties} -> ${name}::text, 'null')`;
+  return sql`(${fields.properties} -> ${name}::text)`;
 }
 
 /** A field as text, which is quicker to compare and to group by. 5 and "5" come out the same. */
@@ -66,9 +66,9 @@ function test(fields: Fields, condition: Condition): Sql {
 
   switch (op) {
     case 'IS_SET':
-      return sql`${field} IS NOT NULL`;
+      return sql`${text} IS NOT NULL`;
     case 'IS_NOT_SET':
-      return sql`${field} IS NULL`;
+      return sql`${text} IS NULL`;
     case 'EQ':
     case 'NE':
       if (value == null) throw misuse('something other than null (see IS_SET and IS_NOT_SET)');
@@ -116,7 +116,7 @@ function isAmong(field: Sql, text: Sql, values: readonly Json[]): Sql {
   const texts = values.map((value) => (typeof value === 'object' ? '\0' : String(value)));
   if (!texts.some((each) => /^-?[\d.]+e|^[[{]|\0/.test(each))) return sql`${text} = ANY(${texts}::text[])`;
   const spellings = values.flatMap((value) => [value, twinOf(value) ?? value]);
-  return sql`${field} = ANY(${[...new Set(spellings.map(storableJson))]}::jsonb[])`;
+  return sql`nullif(${field}, 'null') = ANY(${[...new Set(spellings.map(storableJson))]}::jsonb[])`;
 }
 
 /** 5 and "5" are one value, as are true and "true": sources rarely agree on which they send. "05" is not 5. */

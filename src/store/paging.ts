@@ -2,6 +2,8 @@ import sql, { join, raw, type Sql } from 'sql-template-tag';
 import { InputError, LimitError } from '../errors.js';
 
 export const MAX_PAGE_SIZE = 1000;
+/** Each page of groups costs a whole query, and a group is small. */
+export const MAX_GROUPS = 10_000;
 
 export interface PageRequest {
   first: number;
@@ -29,12 +31,10 @@ export interface Pager<Node> {
   toPage(rows: Node[]): Page<Node>;
 }
 
-export function checkPageSize(first: number): void {
+export function checkPageSize(first: number, most = MAX_PAGE_SIZE): void {
   if (first < 0) throw new InputError(`first must be 0 or more, but is ${first}.`);
-  if (first > MAX_PAGE_SIZE) {
-    throw new LimitError(
-      `A page holds ${MAX_PAGE_SIZE} items at most, but first is ${first}. Page with after.`,
-    );
+  if (first > most) {
+    throw new LimitError(`A page holds ${most} items at most, but first is ${first}. Page with after.`);
   }
 }
 
@@ -50,8 +50,7 @@ export function pager<Node>(order: Order<Node>, { first, after }: PageRequest): 
     toPage(rows) {
       const nodes = rows.slice(0, first);
       const last = nodes.at(-1);
-      const place = last && JSON.stringify(order.keys.map((key) => key.of(last)));
-      const endCursor = place ? Buffer.from(place).toString('base64url') : null;
+      const endCursor = last ? cursorOf(order.keys.map((key) => key.of(last))) : null;
       return { nodes, pageInfo: { hasNextPage: rows.length > first, endCursor } };
     },
   };
@@ -67,15 +66,23 @@ export function placePager({ first, after }: PageRequest): {
   limit: Sql;
   toPage<Node>(rows: Node[]): Page<Node>;
 } {
-  const places = pager(BY_PLACE, { first });
+  checkPageSize(first, MAX_GROUPS);
   const skipped = after == null ? 0 : Math.max(0, Number(readCursor(after, BY_PLACE)[0]!.values[0]));
   return {
     limit: sql`LIMIT ${first + 1} OFFSET ${skipped}`,
     toPage: (rows) => ({
       nodes: rows.slice(0, first),
-      pageInfo: places.toPage(rows.map((_, index) => skipped + index + 1)).pageInfo,
+      pageInfo: {
+        hasNextPage: rows.length > first,
+        endCursor:
+          Math.min(first, rows.length) > 0 ? cursorOf([skipped + Math.min(first, rows.length)]) : null,
+      },
     }),
   };
+}
+
+function cursorOf(place: unknown[]): string {
+  return Buffer.from(JSON.stringify(place)).toString('base64url');
 }
 
 const FITS: Record<KeyType, (value: unknown) => boolean> = {

@@ -1,6 +1,7 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import type { ComplexityEstimator } from 'graphql-query-complexity';
 import { LimitError } from '../../errors.js';
+import { MAX_GROUPS } from '../../store/paging.js';
 import type { Context } from '../context.js';
 import { selectedPaths } from './selection.js';
 
@@ -15,6 +16,10 @@ const MAX_REPORT_VALUES = 2_000_000;
 export function listOf(length: number): ComplexityEstimator {
   return ({ childComplexity }) => 1 + length * childComplexity;
 }
+
+/** The cost of a page of groups, which may be longer than other pages. */
+export const GROUPS_COST: ComplexityEstimator = ({ args, childComplexity }) =>
+  REPORT_COST + Math.max(1, Math.min(MAX_GROUPS, args.first as number)) * childComplexity;
 
 /** A report's size is known only once it is counted. This refuses one that is too large before it is built. */
 export function chargeForReport(

@@ -1,5 +1,5 @@
 import { ArgsType, Field, Int, ObjectType, type ClassType } from 'type-graphql';
-import { MAX_PAGE_SIZE, type Page, type PageRequest } from '../../store/paging.js';
+import { MAX_GROUPS, MAX_PAGE_SIZE, type Page, type PageRequest } from '../../store/paging.js';
 import { SafeInt } from './scalars.js';
 
 export const FIRST_DESCRIPTION = `How many to return, up to ${MAX_PAGE_SIZE}.`;
@@ -15,7 +15,7 @@ export class PageArgs implements PageRequest {
 
 @ArgsType()
 export class GroupPageArgs extends PageArgs {
-  @Field(() => Int, { description: FIRST_DESCRIPTION })
+  @Field(() => Int, { description: `How many groups to return, up to ${MAX_GROUPS}.` })
   override first = 500;
 }
 

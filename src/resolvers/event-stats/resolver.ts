@@ -5,7 +5,7 @@ import { eventCatalogue, type CatalogueEntry } from '../../reports/events/catalo
 import { eventStats, type EventStatsQuestion } from '../../reports/events/event-stats.js';
 import type { GroupTable } from '../../reports/group-table.js';
 import type { Page } from '../../store/paging.js';
-import { REPORT_COST } from '../common/cost.js';
+import { GROUPS_COST, REPORT_COST } from '../common/cost.js';
 import { GroupTableType } from '../common/groups.js';
 import { GroupPageArgs } from '../common/paging.js';
 import { selectedPaths } from '../common/selection.js';
@@ -16,7 +16,7 @@ import { CatalogueArgs, CatalogueEventConnection, EventStatsInput } from './type
 @Resolver(() => GameType)
 export class EventStatsResolver {
   @FieldResolver(() => GroupTableType, {
-    complexity: REPORT_COST,
+    complexity: GROUPS_COST,
     description:
       'Counts, sums and more over events and battles, by any of their fields. It sees every committed event.',
   })
