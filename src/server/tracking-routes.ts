@@ -3,7 +3,7 @@ import { bearerSecret, type Authenticate } from '../access/keys.js';
 import { trackingGate } from '../access/tracking-gate.js';
 import type { Properties } from '../entities/json.js';
 import { InputError, UnauthenticatedError } from '../errors.js';
-import { isObject, parseJson } from '../ingest/files/parse-json.js';
+import { isObject, MAX_BATCH_DEPTH, parseJson } from '../ingest/files/parse-json.js';
 import { RecordError } from '../ingest/records.js';
 import { MESSAGE_TYPES } from '../ingest/tracking/segment.js';
 import type { Services } from '../resolvers/context.js';
@@ -72,7 +72,7 @@ function writeKeyIn({ writeKey }: Properties): string {
 
 function parseBody(bytes: Buffer): Properties {
   try {
-    const body = parseJson(bytes.toString().replace(/^\uFEFF/, ''));
+    const body = parseJson(bytes.toString().replace(/^\uFEFF/, ''), MAX_BATCH_DEPTH);
     if (isObject(body)) return body;
   } catch (cause) {
     throw cause instanceof RecordError ? new InputError(cause.message, { cause }) : cause;

@@ -26,8 +26,10 @@ export function cancellable<Result>(
       );
       try {
         await canceller.connect();
-        for (; isWorking; await sleep(AGAIN_MS))
+        while (isWorking) {
           await canceller.query('SELECT pg_cancel_backend($1)', [client.processID]);
+          await sleep(AGAIN_MS);
+        }
       } catch (error) {
         log.warn(`A query could not be cancelled: ${messageOf(error)}`);
       } finally {

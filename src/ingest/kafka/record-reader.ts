@@ -3,7 +3,7 @@ import type { Game } from '../../entities/game.js';
 import type { Json, Properties } from '../../entities/json.js';
 import { InputError } from '../../errors.js';
 import { FieldMapping, type ColumnChoices } from '../field-mapping.js';
-import { isObject, parseJson } from '../files/parse-json.js';
+import { checkDepth, isObject, MAX_BATCH_DEPTH, parseJson } from '../files/parse-json.js';
 import { EVENT_FIELDS, flatEvent, type EventField } from '../importers/flat-event.js';
 import { FlatRecord, shapeOf, type Shape } from '../importers/flat-records.js';
 import type { FileLayout } from '../importers/importer.js';
@@ -43,7 +43,7 @@ export class RecordReader {
         clock: clockOf(game),
         receivedAt: isPlausible(time) ? time : new Date(),
       };
-      const value = parseJson(decode(bytes));
+      const value = parseJson(decode(bytes), MAX_BATCH_DEPTH);
       const batch = Array.isArray(value) ? value : isObject(value) ? value.batch : undefined;
       if (!Array.isArray(batch)) return [this.readOne(game, value, envelope)];
       const context = isObject(value) ? value.context : undefined;
@@ -60,6 +60,7 @@ export class RecordReader {
     if (isObject(value) && isSegmentMessage(value)) return readSegmentMessage(value, envelope);
     try {
       if (!isObject(value)) throw new RecordError(`Expected an object, but found ${quoted(value)}.`);
+      checkDepth(value);
       return this.readFlat(game, value, envelope);
     } catch (error) {
       if (!(error instanceof RecordError || error instanceof InputError)) throw error;

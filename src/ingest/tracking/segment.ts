@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { MS_PER_DAY } from '../../analytics/calendar.js';
 import type { Json, Properties } from '../../entities/json.js';
 import { credentialsAmong } from '../credentials.js';
-import { isObject } from '../files/parse-json.js';
+import { checkDepth, isObject } from '../files/parse-json.js';
 import { defineProperty } from '../importers/flat-records.js';
 import { checkKey, isNoId, MAX_KEY_LENGTH, quoted, RecordError } from '../records.js';
 import { readTime } from '../values/times.js';
@@ -63,6 +63,7 @@ export function readSegmentMessage(value: Json, envelope: Envelope): Delivery[nu
     if (!isObject(value)) throw new RecordError(`Expected an object, but found ${quoted(value)}.`);
     if (text.length * 3 > MAX_MESSAGE_BYTES && Buffer.byteLength(text) > MAX_MESSAGE_BYTES)
       throw new RecordError(`The message is over ${MAX_MESSAGE_BYTES} bytes.`);
+    checkDepth(value);
     return read(value, text, envelope);
   } catch (error) {
     if (!(error instanceof RecordError)) throw error;

@@ -1,7 +1,11 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import { Arg, Args, Ctx, FieldResolver, Info, Resolver, Root } from 'type-graphql';
 import type { Game } from '../../entities/game.js';
-import { eventCatalogue, type CatalogueEntry } from '../../reports/events/catalogue.js';
+import {
+  eventCatalogue,
+  type CatalogueEntry,
+  type CatalogueQuestion,
+} from '../../reports/events/catalogue.js';
 import { eventStats, type EventStatsQuestion } from '../../reports/events/event-stats.js';
 import type { GroupTable } from '../../reports/group-table.js';
 import type { Page } from '../../store/paging.js';
@@ -36,7 +40,7 @@ export class EventStatsResolver {
   })
   eventCatalogue(
     @Root() game: Game,
-    @Args(() => CatalogueArgs) args: CatalogueArgs,
+    @Args(() => CatalogueArgs) args: Omit<CatalogueQuestion, 'skipsProperties'>,
     @Ctx() { scan }: Context,
     @Info() info: GraphQLResolveInfo,
   ): Promise<Page<CatalogueEntry>> {

@@ -89,8 +89,8 @@ function unpack(bytes: Buffer): Path[] {
     const end = at + ARRAY_HEADER_BYTES + bytes.readInt32BE(at + 12) * ELEMENT_BYTES;
     for (at += ARRAY_HEADER_BYTES; at < end; at += ELEMENT_BYTES) {
       const low = bytes.readUInt32BE(at + 8);
-      path.times.push(bytes.readInt32BE(at + 4) * 2 ** (32 - MAX_STEPS) + (low >>> MAX_STEPS));
-      path.steps.push(low & (2 ** MAX_STEPS - 1));
+      path.times.push(bytes.readInt32BE(at + 4) * (1 << (32 - MAX_STEPS)) + (low >>> MAX_STEPS));
+      path.steps.push(low & ((1 << MAX_STEPS) - 1));
     }
     paths.push(path);
   }

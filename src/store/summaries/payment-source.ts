@@ -1,11 +1,28 @@
-import sql from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
 import type { Payment } from '../../analytics/kpis/revenue.js';
 import { parseMoney } from '../../analytics/money.js';
+import type { Game } from '../../entities/game.js';
 import type { DailyPayments } from '../../entities/summaries.js';
+import { numberIn } from '../conditions.js';
 import { query } from '../database.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
 const BYTES_PER_PAYMENT = 120;
+
+/** Each player's `payments`, for a refresh. */
+export function paymentsOfTimeline({ revenue }: Game): Sql {
+  return sql`
+    SELECT player_id,
+           jsonb_agg(jsonb_build_array(day - DATE '1970-01-01', currency, amount::text, has_paid, unread) ORDER BY day, currency) AS payments
+    FROM (
+      SELECT player_id, day,
+             upper(coalesce(nullif(trim(payment ->> ${revenue?.currencyProperty}::text), ''), ${revenue?.defaultCurrency})) AS currency,
+             sum(amount) AS amount, coalesce(max(amount) > 0, false) AS has_paid, count(*) - count(amount) AS unread
+      FROM timeline, LATERAL (SELECT ${numberIn(sql`payment -> ${revenue?.amountProperty}::text`)} AS amount) paid
+      WHERE payment IS NOT NULL GROUP BY 1, 2, 3
+    ) days
+    GROUP BY player_id`;
+}
 
 interface Update {
   players: number[];

@@ -1,8 +1,27 @@
-import sql from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
 import { SESSION_WORDS, type SessionBlock } from '../../analytics/kpis/sessions.js';
+import type { Game } from '../../entities/game.js';
+import { localDay } from '../conditions.js';
 import { query } from '../database.js';
-import { ENTRY_BYTES, viewOf } from './activity-source.js';
+import { ENTRY_BYTES, entryBytes, viewOf } from './activity-source.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
+
+const GAP = sql`interval '30 minutes'`;
+
+/** Each player's `sessions`, for a refresh. An event reaches one gap ahead, and the reaches that touch are a session. */
+export function sessionsOfTimeline({ timezone }: Game): Sql {
+  return sql`
+    SELECT player_id, string_agg(${entryBytes(sql`sessions`, sql`ms`)}, '' ORDER BY day) AS sessions
+    FROM (
+      SELECT player_id, ${localDay(sql`lower(session)`, timezone)} AS day, count(*)::integer AS sessions,
+             least(1000 * date_part('epoch', sum(upper(session) - lower(session) - ${GAP})), 2147483647)::integer AS ms
+      FROM (
+        SELECT player_id, unnest(range_agg(tstzrange(occurred_at, occurred_at + ${GAP}))) AS session FROM timeline GROUP BY 1
+      ) merged
+      GROUP BY 1, 2
+    ) days
+    GROUP BY player_id`;
+}
 
 /** Before a player's entries come their place in the block (4) and their length (4). */
 const HEADER_BYTES = 8;

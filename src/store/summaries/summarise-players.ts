@@ -1,9 +1,11 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { BATTLE_FORMATS, FULL_LOG_LENGTH } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
-import { localDay, numberIn } from '../conditions.js';
+import { localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
 import { entryBytes } from './activity-source.js';
+import { paymentsOfTimeline } from './payment-source.js';
+import { sessionsOfTimeline } from './session-source.js';
 
 /** A mode is a name. Cutting one that isn't keeps it within what an index entry can hold. */
 const MAX_MODE_LENGTH = 200;
@@ -12,25 +14,6 @@ const MAX_MODE_LENGTH = 200;
 export const KIND_COLUMNS = sql`
   name AS event, coalesce(left(mode, ${MAX_MODE_LENGTH}), '') AS mode,
   CASE WHEN format = ANY(${BATTLE_FORMATS}) THEN format ELSE '' END AS format`;
-
-const SESSION_GAP = sql`interval '30 minutes'`;
-
-/** From `timeline`. A session belongs to the day on which it began, and one that has several events ends at the next edge. */
-const SESSIONS = sql`
-  SELECT player_id, string_agg(${entryBytes(sql`sessions`, sql`ms`)}, '' ORDER BY day) AS sessions
-  FROM (
-    SELECT player_id, day, count(*)::integer AS sessions,
-           least(1000 * date_part('epoch', sum(length)), 2147483647)::integer AS ms
-    FROM (
-      SELECT player_id, day, begins_session,
-             CASE WHEN ends_session THEN interval '0'
-                  ELSE lead(occurred_at) OVER (PARTITION BY player_id ORDER BY occurred_at, ends_session) - occurred_at
-             END AS length
-      FROM timeline WHERE begins_session OR ends_session
-    ) edges
-    WHERE begins_session GROUP BY 1, 2
-  ) days
-  GROUP BY player_id`;
 
 export interface SummaryBatch {
   game: Game;
@@ -71,18 +54,16 @@ function writeSummaries(
   return queryOne(
     db,
     sql`WITH timeline AS MATERIALIZED (
-          SELECT player_id, occurred_at, ${localDay(sql`occurred_at`, game.timezone)} AS day, name, mode, format,
-                 coalesce(occurred_at - lag(occurred_at) OVER played > ${SESSION_GAP}, true) AS begins_session,
-                 coalesce(lead(occurred_at) OVER played - occurred_at > ${SESSION_GAP}, true) AS ends_session
+          SELECT player_id, occurred_at, ${localDay(sql`occurred_at`, game.timezone)} AS day, ${KIND_COLUMNS},
+                 CASE WHEN name = ${game.revenue?.event} THEN properties END AS payment
           FROM activity WHERE ${inBatch(sql`activity`, batch)}
-          WINDOW played AS (PARTITION BY player_id ORDER BY occurred_at)
         ),
         counted AS (
-          SELECT player_id, day, ${KIND_COLUMNS}, count(*)::integer AS actions
+          SELECT player_id, day, event, mode, format, count(*)::integer AS actions
           FROM timeline GROUP BY 1, 2, 3, 4, 5
         ),
-        sessions AS (${SESSIONS}),
-        payments AS (${payments(batch)}),
+        sessions AS (${sessionsOfTimeline(game)}),
+        payments AS (${paymentsOfTimeline(game)}),
         entries AS (
           SELECT counted.*, kinds.id AS kind
           FROM counted
@@ -144,22 +125,4 @@ function writeSummaries(
         SELECT (SELECT max(ordinal) + 1 FROM written) AS "nextOrdinal",
                (SELECT json_agg(DISTINCT ARRAY[event, mode, format]) FROM entries WHERE kind IS NULL) AS "newKinds"`,
   );
-}
-
-/** Each player's `DailyPayments`, in day order. */
-function payments(batch: SummaryBatch): Sql {
-  const { revenue, timezone } = batch.game;
-  if (!revenue) return sql`SELECT NULL::text COLLATE "C" AS player_id, NULL::jsonb AS payments WHERE false`;
-  return sql`
-    SELECT player_id,
-           jsonb_agg(jsonb_build_array(day - DATE '1970-01-01', currency, amount::text, has_paid, unread) ORDER BY day, currency) AS payments
-    FROM (
-      SELECT player_id, ${localDay(sql`occurred_at`, timezone)} AS day,
-             upper(coalesce(nullif(trim(properties ->> ${revenue.currencyProperty}::text), ''), ${revenue.defaultCurrency})) AS currency,
-             sum(amount) AS amount, coalesce(max(amount) > 0, false) AS has_paid, count(*) - count(amount) AS unread
-      FROM activity, LATERAL (SELECT ${numberIn(sql`properties -> ${revenue.amountProperty}::text`)} AS amount) paid
-      WHERE ${inBatch(sql`activity`, batch)} AND name = ${revenue.event}
-      GROUP BY 1, 2, 3
-    ) days
-    GROUP BY player_id`;
 }
