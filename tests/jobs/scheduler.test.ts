@@ -62,8 +62,8 @@ describe('with a server', () => {
     });
 
     log.level = 'silent';
-    await database.rows(`UPDATE games SET timezone = 'Nowhere/Land' WHERE id = $1`, game.id);
     await play(game, 'b');
+    await database.rows(`UPDATE games SET timezone = 'Nowhere/Land' WHERE id = $1`, game.id);
     const failed = await ended(await request(false));
     log.level = 'warn';
     expect(failed).toMatchObject({
