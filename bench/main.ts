@@ -8,6 +8,7 @@ const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<v
   events: async () => (await import('./events/benchmark.js')).eventsBenchmark,
   import: async () => (await import('./import.js')).importBenchmark,
   labels: async () => (await import('./labels/benchmark.js')).labelsBenchmark,
+  polling: async () => (await import('./polling.js')).pollingBenchmark,
   segments: async () => (await import('./segments/benchmark.js')).segmentsBenchmark,
   retention: async () => (await import('./retention/benchmark.js')).retentionBenchmark,
   tracking: async () => (await import('./tracking.js')).trackingBenchmark,

@@ -27,6 +27,7 @@ export class CreateRawTables1797724800000 implements MigrationInterface {
         properties   jsonb NOT NULL DEFAULT '{}',
         PRIMARY KEY (game_id, player_id)
       );
+      CREATE INDEX players_by_clan ON players (game_id, clan_tag) WHERE clan_tag IS NOT NULL;
 
       CREATE TABLE events (
         occurred_at timestamptz(3) NOT NULL,
@@ -66,18 +67,35 @@ export class CreateRawTables1797724800000 implements MigrationInterface {
       CREATE INDEX battles_by_time ON battles (game_id, played_at);
 
       CREATE TABLE clans (
-        game_id              integer NOT NULL,
-        tag                  text COLLATE "C" NOT NULL,
-        name                 text,
-        type                 text,
-        description          text,
-        location             text,
-        level                integer,
-        points               integer,
-        member_count         integer,
-        mean_member_level    double precision,
-        mean_member_trophies double precision,
-        properties           jsonb NOT NULL DEFAULT '{}',
+        game_id                        integer NOT NULL,
+        tag                            text COLLATE "C" NOT NULL,
+        name                           text,
+        type                           text,
+        description                    text,
+        location                       text,
+        is_family_friendly             boolean,
+        badge_url                      text,
+        level                          integer,
+        points                         integer,
+        builder_base_points            integer,
+        versus_points                  integer,
+        required_trophies              integer,
+        required_builder_base_trophies integer,
+        required_versus_trophies       integer,
+        required_townhall_level        integer,
+        war_frequency                  text,
+        war_win_streak                 integer,
+        war_wins                       integer,
+        war_ties                       integer,
+        war_losses                     integer,
+        war_league                     text,
+        capital_hall_level             integer,
+        capital_points                 integer,
+        capital_league                 text,
+        member_count                   integer,
+        mean_member_level              double precision,
+        mean_member_trophies           double precision,
+        properties                     jsonb NOT NULL DEFAULT '{}',
         PRIMARY KEY (game_id, tag)
       );
 

@@ -3,6 +3,7 @@ import { CreateSummaries1797724800001 } from './1797724800001-create-summaries.j
 import { CreateKeysAndJobs1797724800002 } from './1797724800002-create-keys-and-jobs.js';
 import { CreateModels1797724800003 } from './1797724800003-create-models.js';
 import { CreateIdentities1797724800004 } from './1797724800004-create-identities.js';
+import { CreatePolling1797724800005 } from './1797724800005-create-polling.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
@@ -11,4 +12,5 @@ export const migrations = [
   CreateKeysAndJobs1797724800002,
   CreateModels1797724800003,
   CreateIdentities1797724800004,
+  CreatePolling1797724800005,
 ];

@@ -16,6 +16,36 @@ export interface Config {
   statementTimeoutMs: number;
   logLevel: string;
   kafka?: KafkaConfig | undefined;
+  polling: PollingConfig;
+  s3: S3Config;
+  /** The folder or bucket under which the API may write exports. */
+  exportRoot: string | undefined;
+}
+
+/** What jobs need from the environment. Secrets are never among a job's stored parameters. */
+export type JobConfig = Pick<Config, 'polling' | 's3'>;
+
+export type SupercellApiName = 'brawlStars' | 'clashOfClans';
+
+export interface SupercellApi {
+  name: string;
+  /** What the names of its settings begin with. */
+  setting: string;
+  url: string;
+  /** Empty if there is none. */
+  key: string;
+}
+
+export interface PollingConfig {
+  apis: Record<SupercellApiName, SupercellApi>;
+  perSecond: number;
+}
+
+export interface S3Config {
+  /** Undefined for Amazon's own. */
+  endpoint: string | undefined;
+  region: string;
+  credentials: { accessKeyId: string; secretAccessKey: string; sessionToken?: string } | undefined;
 }
 
 export interface KafkaConfig {
@@ -44,6 +74,19 @@ function pairs(example: string): z.ZodType<[string, string][]> {
     )
     .default([]);
 }
+
+/** Checked here, because `fetch` would quote a bad header or address in its error. */
+const secret = z
+  .string()
+  .trim()
+  .regex(/^[!-~]+$/, 'expected a key without spaces or line breaks');
+const baseUrl = z
+  .string()
+  .refine(
+    (text) => /^https?:\/\/[^@?#\s]+$/.test(text) && URL.canParse(text),
+    'expected https://host/path, with no password or query',
+  )
+  .transform((url) => url.replace(/\/+$/, ''));
 
 const environment = z.object({
   DATABASE_URL: z
@@ -76,6 +119,17 @@ const environment = z.object({
     .default('plain'),
   KAFKA_SASL_USERNAME: z.string().optional(),
   KAFKA_SASL_PASSWORD: z.string().optional(),
+  BRAWL_STARS_API_KEY: secret.default(''),
+  BRAWL_STARS_API_URL: baseUrl.default('https://api.brawlstars.com/v1'),
+  CLASH_OF_CLANS_API_KEY: secret.default(''),
+  CLASH_OF_CLANS_API_URL: baseUrl.default('https://api.clashofclans.com/v1'),
+  COMEBACK_POLL_RATE: z.coerce.number('expected requests a second').int().min(1).max(1000).default(10),
+  COMEBACK_EXPORT_ROOT: z.string().optional(),
+  AWS_ENDPOINT_URL: baseUrl.optional(),
+  AWS_REGION: secret.default('us-east-1'),
+  AWS_ACCESS_KEY_ID: secret.optional(),
+  AWS_SECRET_ACCESS_KEY: secret.optional(),
+  AWS_SESSION_TOKEN: secret.optional(),
 });
 
 /** Reads the settings from the environment. An empty variable counts as unset. */
@@ -96,10 +150,44 @@ export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
     statementTimeoutMs: settings.COMEBACK_STATEMENT_TIMEOUT_MS,
     logLevel: settings.COMEBACK_LOG_LEVEL,
     kafka: kafkaConfig(settings),
+    polling: pollingConfig(settings),
+    s3: s3Config(settings),
+    exportRoot: settings.COMEBACK_EXPORT_ROOT,
   };
 }
 
-function kafkaConfig(settings: z.output<typeof environment>): KafkaConfig | undefined {
+type Settings = z.output<typeof environment>;
+
+function pollingConfig(settings: Settings): PollingConfig {
+  const api = (name: string, setting: 'BRAWL_STARS_API' | 'CLASH_OF_CLANS_API'): SupercellApi => ({
+    name,
+    setting,
+    url: settings[`${setting}_URL`],
+    key: settings[`${setting}_KEY`],
+  });
+  return {
+    apis: {
+      brawlStars: api('Brawl Stars', 'BRAWL_STARS_API'),
+      clashOfClans: api('Clash of Clans', 'CLASH_OF_CLANS_API'),
+    },
+    perSecond: settings.COMEBACK_POLL_RATE,
+  };
+}
+
+function s3Config(settings: Settings): S3Config {
+  const {
+    AWS_ACCESS_KEY_ID: accessKeyId,
+    AWS_SECRET_ACCESS_KEY: secretAccessKey,
+    AWS_SESSION_TOKEN: sessionToken,
+  } = settings;
+  return {
+    endpoint: settings.AWS_ENDPOINT_URL,
+    region: settings.AWS_REGION,
+    credentials: accessKeyId && secretAccessKey ? { accessKeyId, secretAccessKey, sessionToken } : undefined,
+  };
+}
+
+function kafkaConfig(settings: Settings): KafkaConfig | undefined {
   const { KAFKA_BROKERS: brokers, KAFKA_TRACKING_TOPIC: trackingTopic } = settings;
   const topics = new Map(settings.KAFKA_TOPICS);
   const hasTopics = topics.size > 0 || trackingTopic !== undefined;

@@ -4,11 +4,13 @@ import { codeOf, messageOf } from '../errors.js';
 import { log } from '../log.js';
 import { explainError } from '../store/explain-error.js';
 import { databaseUrlCommand, migrateCommand } from './commands/database.js';
+import { exportCommand } from './commands/export.js';
 import { gameCommand } from './commands/game.js';
 import { importCommand } from './commands/import.js';
 import { keyCommand } from './commands/key.js';
 import { modelCommand } from './commands/model.js';
 import { playerCommand } from './commands/player.js';
+import { pollCommand } from './commands/poll.js';
 import { retentionCommand } from './commands/retention.js';
 import { runCommand } from './commands/run.js';
 import { serveCommand } from './commands/serve.js';
@@ -19,6 +21,8 @@ const program = new Command('comeback').description('A self-hosted GraphQL analy
 for (const command of [
   serveCommand,
   importCommand,
+  pollCommand,
+  exportCommand,
   retentionCommand,
   runCommand,
   modelCommand,

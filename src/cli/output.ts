@@ -1,3 +1,5 @@
+import { csvLine } from '../reports/csv.js';
+
 /** Control characters in users' text are shown, never obeyed by the terminal. */
 function harmless(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`);
@@ -18,14 +20,7 @@ export function printJson(value: unknown): void {
 }
 
 export function printCsv(rows: readonly (readonly (string | number | null)[])[]): void {
-  process.stdout.write(rows.map((row) => `${row.map(csvCell).join(',')}\n`).join(''));
-}
-
-/** A spreadsheet would run text that begins like a formula, so it gets an apostrophe in front. */
-function csvCell(value: string | number | null): string {
-  if (typeof value !== 'string') return value === null ? '' : String(value);
-  const text = /^\s*[=+\-@\t\r]/.test(value) && !/^-?\d+(\.\d+)?$/.test(value) ? `'${value}` : value;
-  return /[",;\n\r\t]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  process.stdout.write(rows.map(csvLine).join(''));
 }
 
 /** Lines up rows in columns: the first `textColumns` on the left, and the rest, which are figures, on the right. */

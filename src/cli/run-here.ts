@@ -6,10 +6,10 @@ import type { CommandContext } from './with-database.js';
 
 /** Runs a job under a progress bar. Ctrl-C cancels it, so that no server takes it up afterwards. */
 export async function runHere(
-  { db, interruption }: CommandContext,
+  { db, config, interruption }: CommandContext,
   request: NamedJobRequest,
 ): Promise<Properties> {
   const job = await startJob(db, request);
   void interruption().then(() => cancelJob(db, job));
-  return withProgressBar((show) => runJob(db, job, { onProgress: show.bind(null, request.name) }));
+  return withProgressBar((show) => runJob(db, job, { config, onProgress: show.bind(null, request.name) }));
 }

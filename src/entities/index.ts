@@ -1,6 +1,6 @@
 import { ApiKey } from './api-key.js';
 import { Battle } from './battle.js';
-import { Clan } from './clan.js';
+import { ClanEntity } from './clan.js';
 import { Cohort } from './cohort.js';
 import { Event } from './event.js';
 import { FeatureSet, FeatureValues } from './feature.js';
@@ -9,6 +9,7 @@ import { AnonymousId, ErasedPlayer, TraitTimes } from './identity.js';
 import { Job } from './job.js';
 import { Model } from './model.js';
 import { Player } from './player.js';
+import { PollGap, PollTarget } from './polling.js';
 import { Rejection } from './rejection.js';
 import { Schedule } from './schedule.js';
 import { Segment, SegmentLabel } from './segment.js';
@@ -26,7 +27,7 @@ export const entities = [
   AnonymousId,
   ApiKey,
   Battle,
-  Clan,
+  ClanEntity,
   Cohort,
   CohortSize,
   DayVersion,
@@ -40,6 +41,8 @@ export const entities = [
   Model,
   Player,
   PlayerSummary,
+  PollGap,
+  PollTarget,
   Rejection,
   RetentionCount,
   Schedule,

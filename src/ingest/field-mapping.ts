@@ -56,8 +56,8 @@ export class FieldMapping<Field extends string> {
   readonly countKnownFields = (names: readonly string[]): number =>
     this.fields.filter((field) => this.candidates(field, names).length > 0).length;
 
-  readonly hasPlayer = (names: readonly string[]): boolean =>
-    this.candidates('player' as Field, names).length > 0;
+  /** The first field is the one that says whose record it is. */
+  readonly hasKey = (names: readonly string[]): boolean => this.candidates(this.fields[0]!, names).length > 0;
 
   resolve(names: readonly string[], warn: (warning: string) => void): Partial<Record<Field, string>> {
     const columns: Partial<Record<Field, string>> = {};

@@ -8,6 +8,7 @@ import { Staging } from '../store/write/staging.js';
 import { TruncatedFileError } from './files/bytes.js';
 import { listFiles, type ListedFile } from './files/list-files.js';
 import { battleImporter } from './importers/battles.js';
+import { clanImporter } from './importers/clans.js';
 import { eventImporter } from './importers/events.js';
 import type { Importer, ReadOptions } from './importers/importer.js';
 import { playerImporter } from './importers/players.js';
@@ -15,7 +16,12 @@ import { readFile } from './read-file.js';
 import { quoted, type RejectionRecord } from './records.js';
 import { ZoneClock } from './values/zone-clock.js';
 
-const IMPORTERS = { events: eventImporter, battles: battleImporter, players: playerImporter };
+const IMPORTERS = {
+  events: eventImporter,
+  battles: battleImporter,
+  players: playerImporter,
+  clans: clanImporter,
+};
 
 export type ImportKind = keyof typeof IMPORTERS;
 export const IMPORT_KINDS = Object.keys(IMPORTERS) as ImportKind[];

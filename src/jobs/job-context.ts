@@ -1,3 +1,4 @@
+import type { JobConfig } from '../config.js';
 import type { Game } from '../entities/game.js';
 import type { Job } from '../entities/job.js';
 import type { Properties } from '../entities/json.js';
@@ -7,6 +8,7 @@ export interface JobContext {
   db: Db;
   game: Game;
   job: Job;
+  config: JobConfig;
   /** Aborts when the job should stop: the process is shutting down, or the job is no longer its to finish. */
   signal: AbortSignal;
   /** Records the share done, and throws if `signal` has aborted. */

@@ -1,3 +1,4 @@
+import { readConfig, type JobConfig } from '../config.js';
 import type { Job } from '../entities/job.js';
 import type { Properties } from '../entities/json.js';
 import { ComebackError, messageOf, UnavailableError } from '../errors.js';
@@ -7,7 +8,9 @@ import { explainError } from '../store/explain-error.js';
 import { gameById } from '../store/games.js';
 import { abandonJob, finishJob, reportProgress, startJob, type JobRequest } from '../store/jobs.js';
 import { erase } from './erase.js';
+import { exportJob } from './export/job.js';
 import type { JobHandler } from './job-context.js';
+import { poll } from './poll.js';
 import { rebuild, refresh, rollUp } from './refresh.js';
 import { importModel } from './segments/import.js';
 import { trainSegments } from './segments/train.js';
@@ -17,6 +20,8 @@ const HANDLERS = {
   rebuild,
   'roll-up': rollUp,
   erase,
+  poll,
+  export: exportJob,
   'train-segments': trainSegments,
   'import-model': importModel,
 } satisfies Record<string, JobHandler>;
@@ -27,6 +32,8 @@ export type NamedJobRequest = JobRequest & { name: JobName };
 const HEARTBEAT_MS = 500;
 
 export interface RunOptions {
+  /** Without one, no outside service has a key. */
+  config?: JobConfig | undefined;
   /** Stops the job and hands it back to the queue. */
   shutdown?: AbortSignal;
   onProgress?: (share: number) => void;
@@ -41,7 +48,7 @@ export async function runJobNow(db: Db, request: NamedJobRequest, options?: RunO
 export async function runJob(
   db: Db,
   job: Job,
-  { shutdown, onProgress }: RunOptions = {},
+  { config = readConfig({}), shutdown, onProgress }: RunOptions = {},
 ): Promise<Properties> {
   const lost = new AbortController();
   const signal = AbortSignal.any(shutdown ? [shutdown, lost.signal] : [lost.signal]);
@@ -70,7 +77,15 @@ export async function runJob(
       throw lostClaim();
     };
     const game = await gameById(db, job.gameId);
-    const result = await HANDLERS[job.name as JobName]({ db, game, job, signal, progress, succeedWith });
+    const result = await HANDLERS[job.name as JobName]({
+      db,
+      game,
+      job,
+      config,
+      signal,
+      progress,
+      succeedWith,
+    });
     await finishJob(db, job, { result });
     return result;
   } catch (error) {

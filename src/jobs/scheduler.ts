@@ -1,11 +1,14 @@
 import { schedule, type ScheduledTask } from 'node-cron';
+import type { JobConfig } from '../config.js';
 import type { Job } from '../entities/job.js';
 import { messageOf } from '../errors.js';
+import { pollableKinds } from '../ingest/polling/poller.js';
 import { log } from '../log.js';
 import type { Db } from '../store/database.js';
 import { gamesToRollUp } from '../store/events/roll-up.js';
 import { gamesWithErasures } from '../store/identities/erasure.js';
 import { claimJob, enqueueJob, sweepJobs } from '../store/jobs.js';
+import { gamesToPoll } from '../store/polling/targets.js';
 import { enqueueDueSchedules } from '../store/schedules.js';
 import { gamesWithChanges } from '../store/summaries/changes.js';
 import { runJob, type JobName, type NamedJobRequest } from './run-job.js';
@@ -22,6 +25,8 @@ const LANES: readonly (readonly JobName[])[] = [
   ['refresh', 'rebuild', 'roll-up'],
   ['refresh'],
   ['train-segments', 'import-model', 'erase'],
+  ['poll'],
+  ['export'],
 ];
 
 /**
@@ -33,7 +38,10 @@ export class Scheduler {
   private readonly busyLanes = new Map<readonly JobName[], Promise<void>>();
   private readonly shutdown = new AbortController();
 
-  constructor(private readonly db: Db) {}
+  constructor(
+    private readonly db: Db,
+    private readonly config?: JobConfig,
+  ) {}
 
   /** `tick` is the cron expression on which refreshes and stored schedules are looked for. */
   start(tick = EVERY_MINUTE): void {
@@ -71,6 +79,8 @@ export class Scheduler {
       for (const gameId of await gamesWithChanges(this.db)) await this.enqueue({ gameId, name: 'refresh' });
       for (const gameId of await gamesToRollUp(this.db)) await this.enqueue({ gameId, name: 'roll-up' });
       for (const gameId of await gamesWithErasures(this.db)) await this.enqueue({ gameId, name: 'erase' });
+      const kinds = this.config ? pollableKinds(this.config.polling) : [];
+      for (const gameId of await gamesToPoll(this.db, kinds)) await this.enqueue({ gameId, name: 'poll' });
     } catch (error) {
       if (!this.shutdown.signal.aborted) warn(error);
     }
@@ -93,7 +103,7 @@ export class Scheduler {
       const job = await claimJob(this.db, names);
       if (!job) return;
       // A failure is recorded with its job.
-      await runJob(this.db, job, { shutdown }).catch(() => undefined);
+      await runJob(this.db, job, { config: this.config, shutdown }).catch(() => undefined);
     }
   }
 }

@@ -11,11 +11,10 @@ export function scheduleJob(
   db: Db,
   game: Game,
   cron: string,
-  job: JobName,
-  parameters: { name: string },
+  { job, name, parameters }: { job: JobName; name: string; parameters: object },
 ): Promise<Schedule> {
   const nextRunAt = nextRun(cron, game.timezone);
-  return saveSchedule(db, { gameId: game.id, job, name: parameters.name, cron, parameters, nextRunAt });
+  return saveSchedule(db, { gameId: game.id, job, name, cron, parameters, nextRunAt });
 }
 
 export function nextRun(cron: string, timezone: string): Date {

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import type { Principal } from '../access/principal.js';
+import type { Config } from '../config.js';
 import type { Tracker } from '../ingest/tracking/tracker.js';
 import type { Scheduler } from '../jobs/scheduler.js';
 import type { PlayerCache } from '../reports/player-cache.js';
@@ -18,6 +19,7 @@ export interface Services {
   sharedLoaders: SharedLoaders;
   scheduler: Scheduler;
   tracker: Tracker;
+  config: Pick<Config, 'polling' | 'exportRoot'>;
 }
 
 /** What lasts as long as one request. */
@@ -32,7 +34,7 @@ export interface Context extends Services {
 
 export function createContext(services: Services, principal: Principal, response: ServerResponse): Context {
   let closed: AbortSignal | undefined;
-  const { db, cache, lookups, sharedLoaders, scheduler, tracker } = services;
+  const { db, cache, lookups, sharedLoaders, scheduler, tracker, config } = services;
   return {
     db,
     cache,
@@ -40,6 +42,7 @@ export function createContext(services: Services, principal: Principal, response
     sharedLoaders,
     scheduler,
     tracker,
+    config,
     principal,
     loaders: new Loaders(services),
     reportValues: 0,

@@ -12,6 +12,7 @@ import { ClanResolver, GameClansResolver, PlayerClanResolver } from './clans/res
 import { CohortResolver, GameCohortsResolver } from './cohorts/resolver.js';
 import { EventStatsResolver } from './event-stats/resolver.js';
 import { EventResolver, GameEventsResolver, PlayerEventsResolver } from './events/resolver.js';
+import { ExportResolver } from './exports/resolver.js';
 import { FunnelResolver } from './funnels/resolver.js';
 import { GameResolver } from './games/resolver.js';
 import { JobResolver } from './jobs/resolver.js';
@@ -21,6 +22,7 @@ import { GameModelsResolver, JobModelResolver, ModelResolver } from './models/re
 import { FeatureSetResolver } from './models/feature-resolver.js';
 import { PlayerErasureResolver } from './players/erasure-resolver.js';
 import { GamePlayersResolver, PlayerResolver } from './players/resolver.js';
+import { PollingResolver } from './polling/resolver.js';
 import { GameRejectionsResolver, RejectionResolver } from './rejections/resolver.js';
 import { GameRetentionResolver, RetentionSeriesResolver } from './retention/resolver.js';
 import { ScheduleResolver } from './schedules/resolver.js';
@@ -46,7 +48,7 @@ export function createSchema(): GraphQLSchema {
       ...[GameCohortsResolver, CohortResolver],
       ...[GameModelsResolver, JobModelResolver, ModelResolver, FeatureSetResolver, ScheduleResolver],
       ...[GameSegmentationResolver, SegmentationResolver, PlayerSegmentResolver, SegmentResolver],
-      ...[GameRejectionsResolver, RejectionResolver, TrackingResolver],
+      ...[GameRejectionsResolver, RejectionResolver, TrackingResolver, PollingResolver, ExportResolver],
     ],
   });
   // type-graphql has no option for these two.

@@ -12,10 +12,7 @@ import { createApp } from './app.js';
 /** A write that waits this long is answered as unavailable, and its sender tries again. */
 const WRITE_TIMEOUT_MS = 30_000;
 
-export interface ServerOptions extends Pick<
-  Config,
-  'port' | 'corsOrigins' | 'cacheBytes' | 'statementTimeoutMs' | 'kafka'
-> {
+export interface ServerOptions extends Omit<Config, 'dataDir' | 'logLevel'> {
   databaseUrl: string;
   host: string;
   adminKey: string;
@@ -39,8 +36,8 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     throw error;
   });
   const requests = await openPool(databaseUrl, { size: 10, statementTimeoutMs: options.statementTimeoutMs });
-  const jobs = await openPool(databaseUrl, { size: 8 });
-  const scheduler = new Scheduler(jobs.manager);
+  const jobs = await openPool(databaseUrl, { size: 12 });
+  const scheduler = new Scheduler(jobs.manager, options);
   const lookups = new LookupCache(databaseUrl);
   await lookups.listen();
   const cache = new PlayerCache(options.cacheBytes);
@@ -52,6 +49,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
       sharedLoaders: new SharedLoaders(),
       scheduler,
       tracker: live.tracker,
+      config: options,
     },
     options,
   );

@@ -1,5 +1,5 @@
 import { Random } from '../analytics/random.js';
-import type { ClanRecord, PlayerRecord } from '../ingest/records.js';
+import { BLANK_CLAN, type ClanRecord, type PlayerRecord } from '../ingest/records.js';
 import type { World } from './players.js';
 
 /** The clans that some simulated players belong to, with figures that agree with their members'. */
@@ -15,10 +15,10 @@ export function simulateClans(world: World, players: Iterable<PlayerRecord>): Cl
     const total = (property: string): number =>
       members.reduce((sum, member) => sum + Number(member.properties[property]), 0);
     return {
+      ...BLANK_CLAN,
       tag,
       name: `Simulated clan ${index + 1}`,
       type: random.pick(['open', 'open', 'inviteOnly', 'closed']),
-      description: null,
       location: members[0]!.properties.country as string,
       level: 1 + random.below(20),
       points: total('trophies'),
@@ -26,6 +26,7 @@ export function simulateClans(world: World, players: Iterable<PlayerRecord>): Cl
       meanMemberLevel: Math.round(Math.sqrt(total('expPoints') / members.length / 5)),
       meanMemberTrophies: total('trophies') / members.length,
       properties: {},
+      members: null,
     };
   });
 }

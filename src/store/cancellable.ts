@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { messageOf, UnavailableError } from '../errors.js';
 import { log } from '../log.js';
-import { withConnection, type Db } from './database.js';
+import { urlOf, withConnection, type Db } from './database.js';
 
 const AGAIN_MS = 50;
 
@@ -20,10 +20,7 @@ export function cancellable<Result>(
 
     // From outside the pool, which may be full of such work. A cancel between two statements does nothing, so it repeats.
     async function cancel(): Promise<void> {
-      const canceller = new pg.Client((pool.dataSource.options as { url: string }).url).on(
-        'error',
-        () => undefined,
-      );
+      const canceller = new pg.Client(urlOf(pool)).on('error', () => undefined);
       try {
         await canceller.connect();
         while (isWorking) {

@@ -1,8 +1,8 @@
-import sql, { type Sql } from 'sql-template-tag';
-import { Clan } from '../entities/clan.js';
+import sql, { raw, type Sql } from 'sql-template-tag';
+import { CLAN_COLUMNS, ClanEntity, type Clan } from '../entities/clan.js';
 import type { Condition } from '../entities/condition.js';
 import { allOf, type Fields } from './conditions.js';
-import { columnsOf, query, queryOne, type Db } from './database.js';
+import { columnsOf, query, queryOne, snakeCase, type Db } from './database.js';
 import { pager, type Order, type Page, type PageRequest } from './paging.js';
 
 const BY_TAG: Order<Clan> = {
@@ -12,18 +12,9 @@ const BY_TAG: Order<Clan> = {
 
 const CLAN_FIELDS: Fields = {
   properties: sql`c.properties`,
-  builtIn: {
-    tag: sql`c.tag`,
-    name: sql`c.name`,
-    type: sql`c.type`,
-    description: sql`c.description`,
-    location: sql`c.location`,
-    level: sql`c.level`,
-    points: sql`c.points`,
-    memberCount: sql`c.member_count`,
-    meanMemberLevel: sql`c.mean_member_level`,
-    meanMemberTrophies: sql`c.mean_member_trophies`,
-  },
+  builtIn: Object.fromEntries(
+    ['tag', ...Object.keys(CLAN_COLUMNS)].map((name) => [name, raw(`c.${snakeCase(name)}`)]),
+  ),
 };
 
 type Conditions = Condition[] | null | undefined;
@@ -31,7 +22,7 @@ type Conditions = Condition[] | null | undefined;
 export function findClans(db: Db, gameId: number, tags: readonly string[]): Promise<Clan[]> {
   return query<Clan>(
     db,
-    sql`SELECT ${columnsOf(db, Clan, 'c')} FROM clans c WHERE game_id = ${gameId} AND tag = ANY(${tags})`,
+    sql`SELECT ${columnsOf(db, ClanEntity, 'c')} FROM clans c WHERE game_id = ${gameId} AND tag = ANY(${tags})`,
   );
 }
 
@@ -44,7 +35,7 @@ export async function pageClans(
   const paging = pager(BY_TAG, request);
   const rows = await query<Clan>(
     db,
-    sql`SELECT ${columnsOf(db, Clan, 'c')} ${matching(gameId, conditions)} AND ${paging.after} ${paging.orderAndLimit}`,
+    sql`SELECT ${columnsOf(db, ClanEntity, 'c')} ${matching(gameId, conditions)} AND ${paging.after} ${paging.orderAndLimit}`,
   );
   return paging.toPage(rows);
 }

@@ -69,6 +69,11 @@ export async function openPool(url: string, options: PoolOptions = {}): Promise<
   }
 }
 
+/** For a connection outside the pool. */
+export function urlOf(db: Db): string {
+  return (db.dataSource.options as { url: string }).url;
+}
+
 /** Runs a statement whose values are all bound, and returns its rows. */
 export async function query<Row = never>(db: Db, statement: Sql): Promise<Row[]> {
   const runner = db.queryRunner ?? db.dataSource.createQueryRunner();
@@ -106,6 +111,30 @@ export function eachRow(pool: Db, statement: Sql, take: (row: unknown[]) => void
     });
     await once(client.query(rows), 'end');
     if (failures.length > 0) throw failures[0];
+  });
+}
+
+/** Hands over a statement's rows in batches, and reads the next only when `take` has finished with one. */
+export function eachBatch(
+  pool: Db,
+  statement: Sql,
+  size: number,
+  take: (rows: unknown[][]) => Promise<void> | void,
+): Promise<void> {
+  return pool.transaction(async (db) => {
+    const client = (await db.queryRunner!.connect()) as pg.PoolClient;
+    // Otherwise the plan would favour the first rows over the whole.
+    await client.query('SET LOCAL cursor_tuple_fraction = 1');
+    await client.query(`DECLARE batches NO SCROLL CURSOR FOR ${statement.text}`, statement.values);
+    for (let count = size; count === size;) {
+      const { rows } = await client.query<unknown[]>({
+        text: `FETCH ${size} FROM batches`,
+        rowMode: 'array',
+      });
+      count = rows.length;
+      if (count > 0) await take(rows);
+    }
+    await client.query('CLOSE batches');
   });
 }
 

@@ -139,7 +139,7 @@ export async function abandonJob(db: Db, job: Job): Promise<void> {
   );
 }
 
-/** Fails the jobs that have killed their runner too often, and forgets month-old refreshes. */
+/** Fails the jobs that have killed their runner too often, and forgets month-old runs of those that come by the minute. */
 export async function sweepJobs(db: Db): Promise<void> {
   await query(
     db,
@@ -148,6 +148,6 @@ export async function sweepJobs(db: Db): Promise<void> {
   );
   await query(
     db,
-    sql`DELETE FROM jobs WHERE name IN ('refresh', 'roll-up') AND finished_at < now() - interval '30 days'`,
+    sql`DELETE FROM jobs WHERE name IN ('refresh', 'roll-up', 'poll') AND finished_at < now() - interval '30 days'`,
   );
 }

@@ -1,3 +1,4 @@
+import { readConfig } from '../../src/config.js';
 import { startServer } from '../../src/server/start-server.js';
 import { graphql } from './graphql.js';
 
@@ -5,15 +6,11 @@ export const ADMIN_KEY = 'test-admin-key';
 const NEVER = '0 0 29 2 *';
 
 export function serve(database, options = {}) {
-  const defaults = {
+  return startServer({
+    ...readConfig({}),
     host: '127.0.0.1',
     port: 0,
-    corsOrigins: [],
     cacheBytes: 2 ** 26,
-    statementTimeoutMs: 30_000,
-  };
-  return startServer({
-    ...defaults,
     databaseUrl: database.url,
     adminKey: ADMIN_KEY,
     tick: NEVER,

@@ -23,19 +23,20 @@ Examples:
   comeback import events plays.csv --game arcade --event play --timezone Europe/Berlin
   comeback import events log.jsonl.gz --game arcade --column player=account --column time=sent
   comeback import battles logs/ --game brawl
-  comeback import players profiles.csv --game brawl`;
+  comeback import players profiles.csv --game brawl
+  comeback import clans clans.csv --game clash`;
 
 export function importCommand(): Command {
   return new Command('import')
     .description('load files or folders into a game; loading one again adds nothing')
     .addArgument(new Argument('<kind>', 'what the files hold').choices(IMPORT_KINDS))
-    .argument('<file...>', 'CSV, TSV, JSON or JSON Lines, gzipped or not')
+    .argument('<file...>', 'CSV, TSV, JSON or JSON Lines, gzipped or not, or Parquet')
     .addOption(gameOption())
     .option('--timezone <zone>', 'the time zone of a game that this import creates (default: UTC)')
     .option('--file-timezone <zone>', "the zone of the file's times that name none (default: the game's)")
     .option(
       '--column <field=header>',
-      'which column holds player, time, date, event, id, name or installedAt',
+      "which column holds player, time, date, event, id, name, installedAt or a clan's field",
       addColumn,
     )
     .option('--event <name>', 'the name for events that have no event column')

@@ -79,7 +79,11 @@ function train({
     const { db } = context;
     const game = await requireGame(db, slug);
     if (schedule !== undefined) {
-      const { nextRunAt } = await scheduleJob(db, game, schedule, 'train-segments', parameters);
+      const { nextRunAt } = await scheduleJob(db, game, schedule, {
+        job: 'train-segments',
+        name: parameters.name,
+        parameters,
+      });
       print(
         `Scheduled. The next run is at ${nextRunAt.toISOString()}, or when a server next runs after that.`,
       );

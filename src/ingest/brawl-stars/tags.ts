@@ -7,8 +7,12 @@ export function canonicalTag(typed: string): string {
     .replaceAll('O', '0')}`;
 }
 
+export function isTag(text: string): boolean {
+  return /^#[0289PYLQGRJCUV]{3,15}$/.test(text);
+}
+
 /** The API's spelling of what could be a tag, and any other id as it is. */
 export function asTagIfOne(id: string): string {
   const tag = canonicalTag(id);
-  return /^#[0289PYLQGRJCUV]{3,}$/.test(tag) ? tag : id;
+  return isTag(tag) ? tag : id;
 }

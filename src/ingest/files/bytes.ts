@@ -16,7 +16,7 @@ export class TruncatedFileError extends InputError {
 /** A file's content, unzipped if it begins as gzip does. `onProgress` hears how many of its own bytes were read. */
 export async function* readBytes(path: string, onProgress?: (bytes: number) => void): AsyncGenerator<Buffer> {
   try {
-    const zipped = await isGzip(path);
+    const zipped = (await leadingBytes(path, 2)).readUInt16BE() === 0x1f8b;
     const file = createReadStream(path, { highWaterMark: CHUNK_BYTES });
     const content = zipped ? pipeline(file, createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined) : file;
     for await (const chunk of content) {
@@ -32,11 +32,11 @@ export async function* readBytes(path: string, onProgress?: (bytes: number) => v
   }
 }
 
-async function isGzip(path: string): Promise<boolean> {
+/** Padded with zeros if the file is shorter. */
+export async function leadingBytes(path: string, count: number): Promise<Buffer> {
   const file = await open(path);
   try {
-    const { buffer } = await file.read(Buffer.alloc(2), 0, 2, 0);
-    return buffer.readUInt16BE() === 0x1f8b;
+    return (await file.read(Buffer.alloc(count), 0, count, 0)).buffer;
   } finally {
     await file.close();
   }

@@ -23,7 +23,7 @@ const SIGNATURES: [bytes: string, encoding: string][] = [
 const OTHER_FORMATS: [bytes: string, advice: string][] = [
   ['PK\x03\x04', 'a workbook or a zip archive. Save the sheet as CSV, or unpack the archive'],
   ['\xd0\xcf\x11\xe0', 'an Excel workbook. Save the sheet as CSV'],
-  ['PAR1', 'Parquet. Convert it to CSV or JSON Lines'],
+  ['PAR1', 'Parquet inside gzip. Unzip it'],
   ['\x28\xb5\x2f\xfd', 'compressed with zstd. Unpack it, or use gzip'],
   ['\xfd7zXZ', 'compressed with xz. Unpack it, or use gzip'],
   ['BZh91AY', 'compressed with bzip2. Unpack it, or use gzip'],

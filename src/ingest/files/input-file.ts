@@ -6,6 +6,7 @@ import { DelimitedSplitter, type DelimitedRow } from './delimited.js';
 import { detectEncoding, type Encoding } from './encoding.js';
 import { columnNames, findHeader, type Header } from './header.js';
 import { jsonDocuments, jsonLines, type JsonText } from './json-texts.js';
+import { isParquet, openParquet } from './parquet.js';
 import { parseJson } from './parse-json.js';
 import { readText } from './text.js';
 
@@ -20,7 +21,7 @@ export interface Entry extends JsonText {
 
 /** The one reader of files: whatever the encoding, compression and layout, it gives entries. */
 export interface InputFile {
-  /** Set for a table, and not for JSON. */
+  /** Set for a table, and not for JSON or Parquet, whose values have types. */
   table: { columns: string[]; delimiter: string } | undefined;
   warning: string | undefined;
   /** Reads the file from its start, as often as it is called. */
@@ -34,6 +35,7 @@ export interface OpenOptions {
 }
 
 export async function openInputFile(path: string, options: OpenOptions): Promise<InputFile> {
+  if (await isParquet(path)) return openParquet(path);
   const encoding = await detectEncoding(path, options.encoding);
   let start = '';
   for await (const text of untilTruncated(readText(path, encoding.name))) {

@@ -2,7 +2,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { codeOf, InputError, messageOf } from '../../errors.js';
 
-const DATA_FILE = /\.(json|jsonl|ndjson|csv|tsv|tab|txt|log)(\.gz)?$/i;
+const DATA_FILE = /\.(json|jsonl|ndjson|csv|tsv|tab|txt|log|parquet|pq)(\.gz)?$/i;
 
 export interface ListedFile {
   path: string;
@@ -25,16 +25,16 @@ export async function listFiles(path: string, warn: (warning: string) => void): 
   const files: ListedFile[] = [];
   const others: string[] = [];
   for (const name of (await readdir(path, { recursive: true })).sort()) {
-    if (/(^|[/\\])(\.|__MACOSX)/.test(name)) continue;
+    if (/(^|[/\\])(\.|__MACOSX|_SUCCESS$|_temporary|_manifest\.json$)/.test(name)) continue;
     const inner = await stat(join(path, name));
     if (inner.isFile() && DATA_FILE.test(name)) files.push({ path: join(path, name), bytes: inner.size });
     else if (inner.isFile()) others.push(name);
   }
-  if (files.length === 0) throw new InputError(`The folder ${path} has no JSON, CSV or TSV files.`);
+  if (files.length === 0) throw new InputError(`The folder ${path} has no JSON, CSV, TSV or Parquet files.`);
   if (others.length > 0) {
     const more = others.length > 3 ? ` and ${others.length - 3} more` : '';
     warn(
-      `${path}: Passed over ${others.slice(0, 3).join(', ')}${more}, as not named like JSON, CSV or TSV files.`,
+      `${path}: Passed over ${others.slice(0, 3).join(', ')}${more}, as not named like JSON, CSV, TSV or Parquet files.`,
     );
   }
   return files;

@@ -42,6 +42,20 @@ function itemsOf(value: Json): Json[] | undefined {
   return Array.isArray(items) ? items : undefined;
 }
 
+/** A flattened battle can also come as an object, from Parquet or JSON Lines. */
+function nested(value: Json): Json {
+  if (
+    !isObject(value) ||
+    'battle' in value ||
+    !Object.keys(value).some((key) => /^battle[._](teams|players)$/i.test(key))
+  )
+    return value;
+  const cells = Object.values(value).map((cell) =>
+    cell === null ? '' : typeof cell === 'string' ? cell : JSON.stringify(cell),
+  );
+  return { ...value, ...unflattener(Object.keys(value))(cells) };
+}
+
 interface Checked {
   source: Entry;
   part: Json | undefined;
@@ -68,7 +82,7 @@ class BattleReader implements EntryReader {
 
   read(source: Entry): void {
     this.outcomes.attempt(source, () => {
-      const value = this.unflatten ? this.fromRow(source.value as string[]) : (source.value ?? null);
+      const value = this.unflatten ? this.fromRow(source.value as string[]) : nested(source.value ?? null);
       const items = itemsOf(value);
       if (items) {
         this.readLog(source, items, this.ownerNamedBy(value));

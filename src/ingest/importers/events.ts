@@ -25,7 +25,7 @@ export function eventImporter(options: ReadOptions): Importer<EventRecord, Event
   return {
     writer: eventWriter,
     mapping,
-    namedValues: (value) => flatValues(value, mapping.hasPlayer),
+    namedValues: (value) => flatValues(value, mapping.hasKey),
 
     reader(layout, outcomes) {
       idColumn ??= layout.columns.id;

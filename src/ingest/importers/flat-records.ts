@@ -10,21 +10,21 @@ import { parsePythonLiteral } from '../values/python-literal.js';
 import type { EntryReader, FileLayout, NamedValues } from './importer.js';
 import { flatten, recordsIn } from './json-records.js';
 
-/** One record of an event log or a player table, whether it came as a row or as JSON. */
+/** One record of a log or a table, whether it came as a row or as JSON. */
 export class FlatRecord<Field extends string> {
   constructor(
-    private readonly layout: FileLayout<Field | 'player'>,
+    private readonly layout: FileLayout<Field>,
     private readonly shape: Shape,
     private readonly values: NamedValues['values'],
   ) {}
 
   /** Undefined if the file has no such column, or this record has nothing in it. */
-  field(field: Field | 'player'): Json | undefined {
+  field(field: Field): Json | undefined {
     const value = this.values[this.shape.places.get(field) ?? -1];
     return value === '' || value === null ? undefined : value;
   }
 
-  playerId(): string {
+  playerId(this: FlatRecord<Field | 'player'>): string {
     const given = this.field('player');
     const other = isNoId(given) && this.shape.otherPlayerPlaces.find((place) => !isNoId(this.values[place]));
     if (typeof other === 'number') {
@@ -91,7 +91,7 @@ export interface Shape {
 export function shapeOf(
   names: readonly string[],
   { columns, warn }: Pick<FileLayout<string>, 'columns' | 'warn'>,
-  mapping: Pick<FieldMapping<string>, 'hasPlayer' | 'option'>,
+  mapping: Pick<FieldMapping<string>, 'hasKey' | 'option'>,
 ): Shape {
   const loose = names.map(looseName);
   const placeOf = (column = ''): number =>
@@ -106,9 +106,7 @@ export function shapeOf(
   );
   // Plain names go first, so that it is the one from the bag that keeps its prefix when two collide.
   const properties = others.sort((a, b) => Number(BAG.test(a.column)) - Number(BAG.test(b.column)));
-  const otherPlayerPlaces = others
-    .filter(({ column }) => mapping.hasPlayer([column]))
-    .map(({ place }) => place);
+  const otherPlayerPlaces = others.filter(({ column }) => mapping.hasKey([column])).map(({ place }) => place);
   return {
     names,
     places,
@@ -121,8 +119,8 @@ export function shapeOf(
 
 /** Reads entries as flat records, and hands each to `make`. */
 export function flatReader<Row, Field extends string>(
-  layout: FileLayout<Field | 'player'>,
-  mapping: FieldMapping<Field | 'player'>,
+  layout: FileLayout<Field>,
+  mapping: FieldMapping<Field>,
   outcomes: Outcomes<Row>,
   make: (record: FlatRecord<Field>) => Row,
 ): EntryReader {
@@ -147,7 +145,7 @@ export function flatReader<Row, Field extends string>(
         });
         return;
       }
-      for (const record of recordsIn(entry.value ?? null, mapping.hasPlayer)) {
+      for (const record of recordsIn(entry.value ?? null, mapping.hasKey)) {
         outcomes.attempt(
           entry,
           () => {

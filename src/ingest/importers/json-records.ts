@@ -7,13 +7,13 @@ const LISTS = ['items', 'events', 'batch', 'data', 'players', 'rows', 'records',
 
 /**
  * The records in a JSON value: itself, or the list that it wraps. An event may have a list of items too, and is
- * told from a wrapper by having a player.
+ * told from a wrapper by having a key, such as its player.
  */
-export function recordsIn(value: Json, hasPlayer: (names: readonly string[]) => boolean): Json[] {
+export function recordsIn(value: Json, hasKey: (names: readonly string[]) => boolean): Json[] {
   if (Array.isArray(value)) return value;
   if (!isObject(value)) return [value];
   const list = LISTS.map((key) => value[key]).find((each) => Array.isArray(each));
-  return list && !hasPlayer(flatten(value).names) ? list : [value];
+  return list && !hasKey(flatten(value).names) ? list : [value];
 }
 
 /** Nested objects give dotted names, as they do when pandas flattens them. */
@@ -33,8 +33,8 @@ export function flatten(
   return into;
 }
 
-export function flatValues(value: Json, hasPlayer: (names: readonly string[]) => boolean): NamedValues[] {
-  return recordsIn(value, hasPlayer)
+export function flatValues(value: Json, hasKey: (names: readonly string[]) => boolean): NamedValues[] {
+  return recordsIn(value, hasKey)
     .filter(isObject)
     .map((record) => flatten(record));
 }

@@ -31,7 +31,7 @@ export function playerImporter(options: ReadOptions): Importer<PlayerRecord, Fie
   return {
     writer: playerWriter,
     mapping,
-    namedValues: (value) => flatValues(value, mapping.hasPlayer),
+    namedValues: (value) => flatValues(value, mapping.hasKey),
 
     reader: (layout, outcomes) =>
       flatReader(layout, mapping, outcomes, (record: FlatRecord<Field>) => {

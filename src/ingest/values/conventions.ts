@@ -78,7 +78,8 @@ export class Conventions {
     return type;
   }
 
-  private number(column: string, cell: string): number | undefined {
+  /** A cell as a number, if it is one. */
+  number(column: string, cell: string): number | undefined {
     const readings = readNumber(cell);
     if (readings === null || readings === 'code') return undefined;
     if (this.options.decimalMark) return readings[this.options.decimalMark];

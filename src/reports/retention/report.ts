@@ -81,6 +81,10 @@ export async function retentionReport(
         'Import install dates with the players to correct it.',
     );
   }
+  if (state.longGaps > 0)
+    warnings.push(
+      `Retention may be too low: polling has left gaps of over a day in players' battles (${state.longGaps}; see pollGaps).`,
+    );
   return {
     through: through === null ? null : dateOf(through),
     refreshedAt: state.refreshedAt,

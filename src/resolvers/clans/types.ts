@@ -22,11 +22,65 @@ export class ClanType {
   @Field(() => String, { nullable: true, description: 'The country or region that it names.' })
   location!: string | null;
 
+  @Field(() => Boolean, { nullable: true, description: 'Whether it has declared itself so.' })
+  isFamilyFriendly!: boolean | null;
+
+  @Field(() => String, { nullable: true, description: 'Where its badge is.' })
+  badgeUrl!: string | null;
+
   @Field(() => Int, { nullable: true, description: "The clan's own level." })
   level!: number | null;
 
   @Field(() => Int, { nullable: true, description: 'Its points or trophies.' })
   points!: number | null;
+
+  @Field(() => Int, { nullable: true, description: 'Its points in the Builder Base.' })
+  builderBasePoints!: number | null;
+
+  @Field(() => Int, { nullable: true, description: '`builderBasePoints`, as older sources name them.' })
+  versusPoints!: number | null;
+
+  @Field(() => Int, { nullable: true, description: 'The trophies that it takes to join.' })
+  requiredTrophies!: number | null;
+
+  @Field(() => Int, { nullable: true, description: 'The Builder Base trophies that it takes to join.' })
+  requiredBuilderBaseTrophies!: number | null;
+
+  @Field(() => Int, {
+    nullable: true,
+    description: '`requiredBuilderBaseTrophies`, as older sources name them.',
+  })
+  requiredVersusTrophies!: number | null;
+
+  @Field(() => Int, { nullable: true, description: 'The Town Hall level that it takes to join.' })
+  requiredTownhallLevel!: number | null;
+
+  @Field(() => String, { nullable: true, description: 'How often it says that it goes to war.' })
+  warFrequency!: string | null;
+
+  @Field(() => Int, { nullable: true, description: 'The wars that it has won in a row.' })
+  warWinStreak!: number | null;
+
+  @Field(() => Int, { nullable: true, description: 'The wars that it has won.' })
+  warWins!: number | null;
+
+  @Field(() => Int, { nullable: true, description: 'Null if its war log is private.' })
+  warTies!: number | null;
+
+  @Field(() => Int, { nullable: true, description: 'Null if its war log is private.' })
+  warLosses!: number | null;
+
+  @Field(() => String, { nullable: true, description: 'The name of its war league.' })
+  warLeague!: string | null;
+
+  @Field(() => Int, { nullable: true, description: 'The level of its Capital Hall.' })
+  capitalHallLevel!: number | null;
+
+  @Field(() => Int, { nullable: true, description: 'Its Clan Capital points.' })
+  capitalPoints!: number | null;
+
+  @Field(() => String, { nullable: true, description: 'The name of its Clan Capital league.' })
+  capitalLeague!: string | null;
 
   @Field(() => Int, { nullable: true, description: 'How many members it has, known to this server or not.' })
   memberCount!: number | null;

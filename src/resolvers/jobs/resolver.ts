@@ -20,7 +20,7 @@ export class JobResolver {
   }
 
   @FieldResolver(() => JobConnection, {
-    description: "The game's jobs, newest first. Refreshes are kept for 30 days.",
+    description: "The game's jobs, newest first. Refreshes, rollups and polls are kept for 30 days.",
   })
   jobs(@Root() game: Game, @Args(() => JobsArgs) args: JobsArgs, @Ctx() { db }: Context): Promise<Page<Job>> {
     return pageJobs(db, game.id, args, args);

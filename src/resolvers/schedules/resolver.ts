@@ -9,7 +9,7 @@ import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
 import { GAME_SLUG, GameType } from '../games/types.js';
 import { TRAINING_INPUT, TrainSegmentsInput } from '../segments/inputs.js';
-import { ScheduleType } from './types.js';
+import { CRON, ScheduleType } from './types.js';
 
 @Resolver(() => GameType)
 export class ScheduleResolver {
@@ -24,20 +24,13 @@ export class ScheduleResolver {
   })
   async scheduleSegments(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('cron', () => String, {
-      description: "Five fields, in the game's time zone: `0 4 * * 1` is 04:00 on Mondays.",
-    })
-    cron: string,
+    @Arg('cron', () => String, CRON) cron: string,
     @Arg('input', () => TrainSegmentsInput, TRAINING_INPUT) input: SegmentSettings,
     @Ctx() { db, principal }: Context,
   ): Promise<Schedule> {
-    return scheduleJob(
-      db,
-      await openGame(db, principal, slug),
-      cron,
-      'train-segments',
-      checkSegmentSettings(input),
-    );
+    const game = await openGame(db, principal, slug);
+    const parameters = checkSegmentSettings(input);
+    return scheduleJob(db, game, cron, { job: 'train-segments', name: parameters.name, parameters });
   }
 
   @Needs('ADMIN')

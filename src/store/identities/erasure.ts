@@ -28,6 +28,8 @@ export function beginErasure(pool: Db, gameId: number, givenIds: string[]): Prom
             WHERE game_id = ${gameId} AND (anonymous_id = ANY(${givenIds}) OR player_id = ANY(ARRAY(TABLE owners)))
             RETURNING anonymous_id
           ),
+          unpolled AS (DELETE FROM poll_targets WHERE game_id = ${gameId} AND kind = 'PLAYER' AND key = ANY(${givenIds})),
+          ungapped AS (DELETE FROM poll_gaps WHERE game_id = ${gameId} AND player_id = ANY(${givenIds})),
           barred AS (
             INSERT INTO erased_players (game_id, id_hash, pending_id)
             SELECT ${gameId}, ${idHash(gameId, sql`id`)}, id FROM (TABLE owners UNION TABLE unlinked) ids

@@ -10,13 +10,16 @@ export interface SummaryState extends GameSummary {
   /** Every start and activity is within these days. Null for a game without either. */
   firstDay: string | null;
   lastDay: string | null;
+  /** The gaps in polling that are long enough to hide a day of play. */
+  longGaps: number;
 }
 
 export function summaryState(db: Db, game: Game): Sql {
   return sql`
     SELECT ${columnsOf(db, GameSummary, 's')}, ${localDay(sql`now()`, game.timezone)} AS today,
            (SELECT min(cohort_day) FROM cohort_sizes WHERE game_id = s.game_id) AS "firstDay",
-           greatest(last_active_day, (SELECT max(cohort_day) FROM cohort_sizes WHERE game_id = s.game_id)) AS "lastDay"
+           greatest(last_active_day, (SELECT max(cohort_day) FROM cohort_sizes WHERE game_id = s.game_id)) AS "lastDay",
+           (SELECT count(*) FROM poll_gaps WHERE game_id = s.game_id AND ends_at - starts_at > interval '24 hours') AS "longGaps"
     FROM game_summaries s WHERE game_id = ${game.id}`;
 }
 

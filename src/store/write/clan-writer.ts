@@ -1,49 +1,88 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
-import type { Clan } from '../../entities/clan.js';
-import { queryOne, snakeCase } from '../database.js';
+import { CLAN_COLUMNS, type Clan, type ClanValues } from '../../entities/clan.js';
+import type { Player } from '../../entities/player.js';
+import { query, queryOne, snakeCase, type Db } from '../database.js';
+import { playerWriter } from './player-writer.js';
+import type { WriteTarget } from './target.js';
 import type { Writer } from './writer.js';
 
-/** A clan as it was last seen, which replaces the stored one. */
-export type ClanRecord = Omit<Clan, 'gameId'>;
+export interface ClanRecord extends Omit<Clan, 'gameId'> {
+  /** A record with its members is the whole clan, and replaces the stored one. Any other only adds what it has. */
+  members: Pick<Player, 'playerId' | 'name' | 'properties'>[] | null;
+}
 
-const fields = {
-  tag: 'text',
-  name: 'text',
-  type: 'text',
-  description: 'text',
-  location: 'text',
-  level: 'integer',
-  points: 'integer',
-  memberCount: 'integer',
-  meanMemberLevel: 'double precision',
-  meanMemberTrophies: 'double precision',
-  properties: 'jsonb',
-} as const;
+export const BLANK_CLAN = Object.fromEntries(
+  Object.keys(CLAN_COLUMNS).map((name) => [name, null]),
+) as ClanValues;
 
-const columns = (prefix = ''): Sql =>
-  raw(
-    Object.keys(fields)
-      .map((field) => prefix + snakeCase(field))
-      .join(', '),
-  );
+const COLUMNS = Object.keys(CLAN_COLUMNS).map(snakeCase);
+
+const each = (expression: (column: string) => string, properties: string): Sql =>
+  raw([...COLUMNS.map(expression), properties].join(', '));
+
+const NAMES = each(String, 'properties');
+const STORED = each((column) => `clans.${column}`, 'clans.properties');
+const REPLACED = each((column) => `excluded.${column}`, 'excluded.properties');
+const MERGED = each(
+  (column) => `coalesce(excluded.${column}, clans.${column})`,
+  'clans.properties || excluded.properties',
+);
 
 export const clanWriter: Writer<ClanRecord> = {
   table: 'clans',
-  fields,
+  fields: { tag: 'text', ...CLAN_COLUMNS, properties: 'jsonb', members: 'jsonb' },
 
-  arrange: sql`SELECT DISTINCT ON (tag) * FROM incoming ORDER BY tag, position DESC`,
+  arrange: sql`SELECT DISTINCT ON (tag) * FROM incoming ORDER BY tag, members IS NULL, position DESC`,
 
-  async write(db, { id: gameId }, rows) {
-    const { stored } = await queryOne<{ stored: number }>(
+  async write(db, game, rows) {
+    const upsert = (which: Sql, values: Sql): Sql => sql`
+      INSERT INTO clans (game_id, tag, ${NAMES}) SELECT ${game.id}, tag, ${NAMES} FROM ${rows} arranged WHERE ${which}
+      ON CONFLICT (game_id, tag) DO UPDATE SET (${NAMES}) = (${values}) WHERE (${STORED}) IS DISTINCT FROM (${values})
+      RETURNING tag`;
+    const { stored, hasMembers } = await queryOne<{ stored: number; hasMembers: boolean }>(
       db,
-      sql`WITH changed AS (
-            INSERT INTO clans (game_id, ${columns()}) SELECT ${gameId}, ${columns()} FROM ${rows} arranged
-            ON CONFLICT (game_id, tag) DO UPDATE SET (${columns()}) = (${columns('excluded.')})
-            WHERE (${columns('clans.')}) IS DISTINCT FROM (${columns('excluded.')})
-            RETURNING tag
-          )
-          SELECT count(*) AS stored FROM changed`,
+      sql`WITH merged AS (${upsert(sql`members IS NULL`, MERGED)}), replaced AS (${upsert(sql`members IS NOT NULL`, REPLACED)})
+          SELECT (SELECT count(*) FROM merged) + (SELECT count(*) FROM replaced) AS stored,
+                 EXISTS (SELECT FROM ${rows} arranged WHERE members IS NOT NULL) AS "hasMembers"`,
     );
+    if (hasMembers) await writeMembers(db, game, rows);
     return stored;
   },
 };
+
+async function writeMembers(db: Db, game: WriteTarget, clans: Sql): Promise<void> {
+  await playerWriter.write(
+    db,
+    game,
+    sql`(
+      WITH incoming AS (
+        SELECT "playerId" AS player_id, position, member.name, NULL::timestamptz AS installed_at, tag AS clan_tag, member.properties
+        FROM ${clans} arranged, jsonb_to_recordset(members) AS member ("playerId" text COLLATE "C", name text, properties jsonb)
+      )
+      ${playerWriter.arrange}
+    )`,
+  );
+  await leaveClans(
+    db,
+    game.id,
+    sql`SELECT player_id FROM ${clans} arranged JOIN players ON game_id = ${game.id} AND clan_tag = tag
+        WHERE NOT members @> jsonb_build_array(jsonb_build_object('playerId', player_id))`,
+  );
+}
+
+/** For a profile that is known to be whole, and names no clan. */
+export function leaveClan(db: Db, gameId: number, playerId: string): Promise<void> {
+  return leaveClans(db, gameId, sql`${playerId}`);
+}
+
+async function leaveClans(db: Db, gameId: number, playerIds: Sql): Promise<void> {
+  await query(
+    db,
+    sql`WITH gone AS (
+          UPDATE players SET clan_tag = NULL, properties = properties - '{club.tag,club.name,clan.tag,clan.name,role}'::text[]
+          WHERE game_id = ${gameId} AND player_id IN (${playerIds}) AND clan_tag IS NOT NULL
+          RETURNING game_id, player_id
+        )
+        INSERT INTO player_changes (game_id, player_id) TABLE gone`,
+  );
+}

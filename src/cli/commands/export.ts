@@ -1,0 +1,60 @@
+import { Command } from 'commander';
+import { checkDestination } from '../../jobs/export/destination.js';
+import type { ExportFormat } from '../../jobs/export/encoders.js';
+import type { ExportSummary } from '../../jobs/export/export-game.js';
+import type { ExportParameters } from '../../jobs/export/job.js';
+import { nextRun, scheduleJob } from '../../jobs/schedules.js';
+import { requireGame } from '../../store/games.js';
+import { gameOption, oneOf } from '../arguments.js';
+import { formatCount, print, printJson, printNote } from '../output.js';
+import { runHere } from '../run-here.js';
+import { withDatabase } from '../with-database.js';
+
+interface Options extends ExportParameters {
+  game: string;
+  schedule?: string;
+  json?: true;
+}
+
+const EXAMPLES = `
+Examples:
+  comeback export --game arcade --to lake/arcade
+  comeback export --game arcade --to s3://studio-lake/arcade --schedule "0 * * * *"`;
+
+export function exportCommand(): Command {
+  return new Command('export')
+    .description("write a game's events, battles, players, tables and models as files; only what has changed")
+    .addOption(gameOption())
+    .requiredOption('--to <destination>', 'a folder, or s3://bucket/prefix')
+    .option('--format <format>', 'parquet or csv', oneOf<ExportFormat>(['parquet', 'csv']), 'parquet')
+    .option('--schedule <cron>', 'also have a server repeat it, such as "0 4 * * *" in the game\'s time zone')
+    .option('--json', 'print the summary as one JSON object')
+    .addHelpText('after', EXAMPLES)
+    .action((options: Options) =>
+      withDatabase(async (context) => {
+        const game = await requireGame(context.db, options.game);
+        const parameters: ExportParameters = { to: checkDestination(options.to), format: options.format };
+        if (options.schedule !== undefined) nextRun(options.schedule, game.timezone);
+
+        const summary = (await runHere(context, {
+          gameId: game.id,
+          name: 'export',
+          parameters,
+        })) as ExportSummary;
+        const { written, unchanged, removed, rows } = summary;
+        if (options.json) printJson(summary);
+        else
+          print(
+            `Files in ${parameters.to}: ${formatCount(written)} written (${formatCount(rows)} rows), ${formatCount(unchanged)} unchanged, ${formatCount(removed)} removed.`,
+          );
+
+        if (options.schedule === undefined) return;
+        const { nextRunAt } = await scheduleJob(context.db, game, options.schedule, {
+          job: 'export',
+          name: parameters.to,
+          parameters,
+        });
+        printNote(`A server will export again at ${nextRunAt.toISOString()}.`);
+      }),
+    );
+}

@@ -1,0 +1,142 @@
+import { Command, Option } from 'commander';
+import type { PollKind } from '../../entities/polling.js';
+import { InputError } from '../../errors.js';
+import type { PollSummary } from '../../ingest/polling/poller.js';
+import { readTagFile } from '../../ingest/polling/tag-file.js';
+import { checkTarget, startPolling } from '../../ingest/polling/target-keys.js';
+import { requireApiKeys, type PollParameters } from '../../jobs/poll.js';
+import { runJobNow } from '../../jobs/run-job.js';
+import { createGameIfNew, requireGame } from '../../store/games.js';
+import {
+  countDueByKind,
+  countTargets,
+  makeAllDue,
+  pageTargets,
+  removeTargets,
+  type TargetName,
+} from '../../store/polling/targets.js';
+import { gameOption, listOf } from '../arguments.js';
+import { formatCount, print, printJson, printNote } from '../output.js';
+import { runHere } from '../run-here.js';
+import { withDatabase, type CommandContext } from '../with-database.js';
+
+/** Each flag that names targets: its kind, how its value is read, and its help. */
+const SOURCES: [flags: string, kind: PollKind, form: 'list' | 'file' | 'one', help: string][] = [
+  ['--player <tags>', 'PLAYER', 'list', 'Brawl Stars players: their battle logs, profiles and clubs'],
+  ['--players-file <file>', 'PLAYER', 'file', 'the same, from a file with commas or lines between tags'],
+  ['--club <tags>', 'CLUB_MEMBERS', 'list', 'the members of Brawl Stars clubs'],
+  [
+    '--top-players <locations>',
+    'PLAYER_RANKING',
+    'list',
+    'the top 200 Brawl Stars players: global, or country codes',
+  ],
+  ['--top-clubs <locations>', 'CLUB_RANKING', 'list', 'the members of the top 200 Brawl Stars clubs'],
+  ['--clan <tags>', 'CLAN', 'list', 'Clash of Clans clans, with their members'],
+  ['--clans-file <file>', 'CLAN', 'file', 'the same, from a file'],
+  [
+    '--clan-search <filters>',
+    'CLAN_SEARCH',
+    'one',
+    'the clans that a search finds, such as "name=dragons&minMembers=10"',
+  ],
+  [
+    '--top-clans <locations>',
+    'CLAN_RANKING',
+    'list',
+    'the top Clash of Clans clans: global, or ids of locations',
+  ],
+];
+
+const LISTED_FAILURES = 10;
+
+interface Options {
+  game: string;
+  all?: true;
+  remove?: true;
+  json?: true;
+}
+
+const EXAMPLES = `
+Keys come from BRAWL_STARS_API_KEY and CLASH_OF_CLANS_API_KEY. A server that has them goes on polling the same targets.
+
+Examples:
+  comeback poll --game brawl --players-file tags.txt --top-players global
+  comeback poll --game clash --clan '#2PP' --clan-search minClanLevel=25`;
+
+export function pollCommand(): Command {
+  const command = new Command('poll')
+    .description("add targets, and poll Supercell's APIs for all that are due")
+    .addOption(gameOption());
+  const sources = SOURCES.map(([flags, kind, form, help]) => {
+    const option = new Option(flags, help).argParser(
+      form === 'list' ? listOf(String) : (text: string, earlier?: string[]) => [...(earlier ?? []), text],
+    );
+    command.addOption(option);
+    return { name: option.attributeName(), kind, form };
+  });
+
+  return command
+    .option('--all', 'poll every target now, due or not')
+    .option('--remove', 'stop polling the targets named, and poll nothing')
+    .option('--json', 'print the summary as one JSON object')
+    .addHelpText('after', EXAMPLES)
+    .action(async (options: Options) => {
+      let targets: TargetName[] = [];
+      for (const { name, kind, form } of sources) {
+        const values = (command.getOptionValue(name) ?? []) as string[];
+        const keys = form === 'file' ? (await Promise.all(values.map(readTagFile))).flat() : values;
+        targets = targets.concat(keys.map((key) => checkTarget({ kind, key })));
+      }
+      await withDatabase((context) => (options.remove ? remove : addAndPoll)(context, targets, options));
+    });
+}
+
+async function remove({ db }: CommandContext, targets: TargetName[], options: Options): Promise<void> {
+  const removed = await removeTargets(db, (await requireGame(db, options.game)).id, targets);
+  if (options.json) printJson({ removed });
+  else print(`Targets removed: ${removed} of ${targets.length}.`);
+}
+
+async function addAndPoll(context: CommandContext, targets: TargetName[], options: Options): Promise<void> {
+  const { db, config } = context;
+  requireApiKeys(
+    config.polling,
+    targets.map(({ kind }) => kind),
+  );
+  if (targets.length > 0) await createGameIfNew(db, { slug: options.game });
+  const { id: gameId } = await requireGame(db, options.game);
+  await startPolling(db, gameId, targets);
+  if ((await countTargets(db, gameId, {})) === 0)
+    throw new InputError(`${options.game} has nothing to poll. See comeback poll --help.`);
+  if (options.all) await makeAllDue(db, gameId);
+  requireApiKeys(config.polling, (await countDueByKind(db, gameId, new Date())).keys());
+
+  const parameters: PollParameters = { untilDone: true };
+  const summary = (await runHere(context, { gameId, name: 'poll', parameters })) as PollSummary;
+  await runJobNow(db, { gameId, name: 'refresh' });
+  if (options.json) printJson(summary);
+  else print(describe(summary));
+
+  if (summary.notFound + summary.failed === 0) return;
+  for (const { key, error } of (
+    await pageTargets(db, gameId, { isFailing: true }, { first: LISTED_FAILURES })
+  ).nodes)
+    printNote(`warning: ${key}: ${error ?? ''}`);
+  if (summary.polled === 0) process.exitCode = 1;
+}
+
+function describe(summary: PollSummary): string {
+  if (summary.requests === 0) return 'Nothing is due yet. --all polls every target anyway.';
+  const count = (name: keyof PollSummary): string => formatCount(summary[name]);
+  return [
+    `Targets: ${count('polled')} polled, ${count('notFound')} not found, ${count('failed')} failed, in ${count('requests')} requests.`,
+    `New or changed: ${count('battles')} battles, ${count('profiles')} profiles, ${count('clans')} clans.`,
+    ...(summary.gaps > 0
+      ? [`Logs that may have lost battles: ${count('gaps')}, which Game.pollGaps lists in GraphQL.`]
+      : []),
+    ...(summary.rejected > 0
+      ? [`Rejected: ${count('rejected')}, which Game.rejections lists in GraphQL.`]
+      : []),
+  ].join('\n');
+}

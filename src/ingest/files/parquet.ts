@@ -1,0 +1,110 @@
+import {
+  asyncBufferFromFile,
+  parquetMetadataAsync,
+  parquetScan,
+  parquetSchema,
+  type SchemaElement,
+} from 'hyparquet';
+import { compressors } from 'hyparquet-compressors';
+import type { Json } from '../../entities/json.js';
+import { InputError, messageOf } from '../../errors.js';
+import { RecordError } from '../records.js';
+import { leadingBytes } from './bytes.js';
+import type { Entry, InputFile } from './input-file.js';
+import { parquetValue } from './parquet-values.js';
+import { parseJson } from './parse-json.js';
+
+/** In the metadata of the files that an export writes. */
+export const OWN_FILE_MARK = 'comeback.export';
+
+/** How much of a row group is decoded at once, which is what bounds memory. */
+const CELLS_PER_READ = 1_500_000;
+const ROWS_PER_BATCH = 1000;
+
+export async function isParquet(path: string): Promise<boolean> {
+  // Text can begin with these letters too, but not with a page's header after them.
+  const start = await leadingBytes(path, 5).catch(unreadable);
+  return start.toString('latin1', 0, 4) === 'PAR1' && (start[4] === 0x15 || path.endsWith('.parquet'));
+}
+
+/** A Parquet file, whose rows read as JSON objects do. An entry's `line` is its row, from 1. */
+export async function openParquet(path: string): Promise<InputFile> {
+  const file = await asyncBufferFromFile(path);
+  const metadata = await parquetMetadataAsync(file).catch((cause: unknown) => {
+    throw new InputError("The Parquet file is truncated or damaged: its index, at its end, can't be read.", {
+      cause,
+    });
+  });
+  metadata.schema.forEach(addLegacyType);
+  const elements = parquetSchema(metadata).children.map(({ element }) => element);
+  const isOwn = metadata.key_value_metadata?.some(({ key }) => key === OWN_FILE_MARK);
+  const partition = isOwn ? [] : partitionOf(path);
+  const rowsPerRead = Math.ceil(CELLS_PER_READ / Math.max(1, elements.length));
+  const parsers = {
+    jsonFromBytes: (bytes?: Uint8Array) => bytes && parseJson(Buffer.from(bytes).toString()),
+  };
+
+  function entryAt(columns: ArrayLike<unknown>[], index: number, line: number): Entry {
+    let fault: string | undefined;
+    const cells = elements.map((element, place): [string, Json] => {
+      try {
+        return [element.name, parquetValue(columns[place]![index], element)];
+      } catch (error) {
+        if (!(error instanceof RecordError)) throw error;
+        fault ??= error.message;
+        return [element.name, null];
+      }
+    });
+    const value = Object.fromEntries([...partition, ...cells]);
+    return { line, text: JSON.stringify(value), value: fault ? undefined : value, fault };
+  }
+
+  return {
+    table: undefined,
+    warning: undefined,
+    async *entries(onProgress) {
+      const scan = await parquetScan({ file, metadata, compressors, parsers }).catch(unreadable);
+      for (const range of scan.ranges) {
+        for (let rowStart = range.rowStart; rowStart < range.rowEnd; rowStart += rowsPerRead) {
+          const rowEnd = Math.min(range.rowEnd, rowStart + rowsPerRead);
+          const columns: ArrayLike<unknown>[] = [];
+          for (const { name } of elements)
+            columns.push(await scan.readColumn({ column: name, rowStart, rowEnd }).catch(unreadable));
+          for (let row = rowStart; row < rowEnd; row += ROWS_PER_BATCH) {
+            const length = Math.min(ROWS_PER_BATCH, rowEnd - row);
+            onProgress?.((file.byteLength * row) / Number(metadata.num_rows));
+            yield Array.from({ length }, (_, index) =>
+              entryAt(columns, row - rowStart + index, row + index + 1),
+            );
+          }
+        }
+      }
+    },
+  };
+}
+
+function unreadable(cause: unknown): never {
+  throw new InputError(`The file can't be read: ${messageOf(cause)}.`, { cause });
+}
+
+/** The decoder knows these types only by their older annotation, and would hand over bare integers. */
+function addLegacyType(element: SchemaElement): void {
+  const { logical_type: logical } = element;
+  if (logical?.type === 'DECIMAL')
+    Object.assign(element, { converted_type: 'DECIMAL', scale: logical.scale });
+  if (logical?.type === 'DATE') element.converted_type = 'DATE';
+}
+
+/** Spark and Hive keep a column out of the files that are partitioned by it, in folders such as `event=purchase`. */
+function partitionOf(path: string): [string, Json][] {
+  const cells: [string, Json][] = [];
+  for (const folder of path.split(/[/\\]/).slice(0, -1).reverse()) {
+    if (!/^\w+=/.test(folder)) break;
+    const [[name, text]] = [...new URLSearchParams(folder.replace(/[+&]/g, encodeURIComponent))] as [
+      [string, string],
+    ];
+    if (text !== '__HIVE_DEFAULT_PARTITION__' && text !== 'NULL')
+      cells.push([name, /^(0|[1-9]\d{0,14})$/.test(text) ? Number(text) : text]);
+  }
+  return cells;
+}

@@ -1,0 +1,123 @@
+import { CLAN_COLUMNS, type ClanColumn, type ClanValues } from '../../entities/clan.js';
+import type { Json } from '../../entities/json.js';
+import { clanWriter } from '../../store/write/clan-writer.js';
+import { asTagIfOne } from '../brawl-stars/tags.js';
+import { FieldMapping, type FieldSpec } from '../field-mapping.js';
+import { isObject } from '../files/parse-json.js';
+import { checkId, looseName, quoted, RecordError, type ClanRecord } from '../records.js';
+import { BOOLEAN } from '../values/column-survey.js';
+import { MISSING } from '../values/missing.js';
+import { readWholeNumber } from '../values/numbers.js';
+import { parsePythonLiteral } from '../values/python-literal.js';
+import { flatReader, type FlatRecord } from './flat-records.js';
+import type { FileLayout, Importer, ReadOptions } from './importer.js';
+import { flatValues } from './json-records.js';
+
+type Field = 'tag' | 'memberList' | ClanColumn;
+type Member = NonNullable<ClanRecord['members']>[number];
+
+/** Beside a column's own name, with or without `clan` in front. */
+const OTHER_SPELLINGS: Partial<Record<ClanColumn, string[]>> = {
+  name: ['clubname guildname'],
+  location: ['locationname', 'country'],
+  badgeUrl: ['badgeurlslarge'],
+  points: ['trophies'],
+  warLeague: ['warleaguename'],
+  capitalHallLevel: ['clancapitalcapitalhalllevel'],
+  capitalLeague: ['capitalleaguename'],
+  memberCount: ['nummembers', 'members'],
+};
+
+const COLUMNS = Object.keys(CLAN_COLUMNS) as ClanColumn[];
+
+const FIELDS = {
+  tag: { isRequired: true, spellings: ['clantag clubtag', 'tag', 'clanid clubid guildid', 'id'] },
+  memberList: { spellings: ['memberlist'] },
+  ...Object.fromEntries(
+    COLUMNS.map((column) => [
+      column,
+      { spellings: [`clan${looseName(column)}`, looseName(column), ...(OTHER_SPELLINGS[column] ?? [])] },
+    ]),
+  ),
+} as unknown as Record<Field, FieldSpec>;
+
+/** Clash of Clans responses, Brawl Stars clubs, and any table with a row for each clan. */
+export function clanImporter(options: ReadOptions): Importer<ClanRecord, Field> {
+  const mapping = new FieldMapping(FIELDS, options.columns ?? {});
+  return {
+    writer: clanWriter,
+    mapping,
+    namedValues: (value) => flatValues(value, mapping.hasKey),
+    reader: (layout, outcomes) =>
+      flatReader(layout, mapping, outcomes, (record) => clanRecord(record, layout)),
+  };
+}
+
+function clanRecord(record: FlatRecord<Field>, layout: FileLayout<Field>): ClanRecord {
+  const tag = asTagIfOne(checkId("clan's tag", record.field('tag')));
+  // `members` is a count in Clash of Clans, and the list itself in Brawl Stars.
+  const listedAsCount = listIn(record.field('memberCount'));
+  const members = (listedAsCount ?? listIn(record.field('memberList')))?.map(memberOf) ?? null;
+
+  const values: Record<string, Json> = {};
+  for (const column of COLUMNS) {
+    const given = column === 'memberCount' && listedAsCount ? undefined : record.field(column);
+    values[column] = given === undefined ? null : valueOf(column, given, layout);
+  }
+  const clan = Object.assign(values as ClanValues, { tag, members, properties: record.properties() });
+  if (members) {
+    clan.memberCount ??= members.length;
+    clan.meanMemberLevel ??= meanOf(members, 'expLevel');
+    clan.meanMemberTrophies ??= meanOf(members, 'trophies');
+  }
+  return clan;
+}
+
+function valueOf(column: ClanColumn, given: Json, { columns, conventions }: FileLayout<Field>): Json {
+  const type = CLAN_COLUMNS[column];
+  if (type === 'text' && typeof given !== 'object') return String(given);
+  const cell = typeof given === 'string' ? given : undefined;
+
+  if (type === 'integer') {
+    const whole = cell === undefined ? given : /^\d+$/.test(cell) ? Number(cell) : readWholeNumber(cell);
+    if (typeof whole === 'number' && whole === (whole | 0)) return whole;
+  } else if (type === 'double precision') {
+    const number = cell === undefined ? given : conventions.number(columns[column]!, cell);
+    if (typeof number === 'number') return number;
+  } else if (type === 'boolean' && typeof given !== 'object') {
+    const word = BOOLEAN.exec(String(given).replace(/^1$/, 'true').replace(/^0$/, 'false'));
+    if (word) return word[1] !== undefined;
+  }
+  if (cell !== undefined && MISSING.test(cell)) return null;
+  const expected = {
+    text: 'text',
+    integer: 'a whole number',
+    'double precision': 'a number',
+    boolean: 'true or false',
+  };
+  throw new RecordError(`${quoted(columns[column])} is not ${expected[type]}: ${quoted(given)}.`);
+}
+
+/** pandas writes a list into its cell as a Python literal. */
+function listIn(value: Json | undefined): Json[] | undefined {
+  const list = typeof value === 'string' && value.startsWith('[') ? parsePythonLiteral(value) : value;
+  return Array.isArray(list) ? list : undefined;
+}
+
+/** A member's icons, house and leagues are objects, and are left out. */
+function memberOf(value: Json): Member {
+  if (!isObject(value)) throw new RecordError(`A member is not an object: ${quoted(value)}.`);
+  const { tag, name, ...others } = value;
+  return {
+    playerId: asTagIfOne(checkId("member's tag", tag)),
+    name: typeof name === 'string' ? name : null,
+    properties: Object.fromEntries(Object.entries(others).filter(([, each]) => typeof each !== 'object')),
+  };
+}
+
+function meanOf(members: Member[], property: string): number | null {
+  const values = members
+    .map(({ properties }) => properties[property])
+    .filter((value) => typeof value === 'number');
+  return values.length > 0 ? values.reduce((sum, value) => sum + value) / values.length : null;
+}

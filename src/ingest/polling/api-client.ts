@@ -1,0 +1,159 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { SupercellApi } from '../../config.js';
+import type { Properties } from '../../entities/json.js';
+import { ForbiddenError, messageOf, UnavailableError } from '../../errors.js';
+import { isObject, parseJson } from '../files/parse-json.js';
+import { quoted, RecordError } from '../records.js';
+import { RateLimit } from './rate-limit.js';
+
+const TIMEOUT_MS = 30_000;
+const MAX_BODY_BYTES = 16 << 20;
+const FIRST_BACKOFF_MS = 250;
+const MAX_RETRY_AFTER_MS = 3_600_000;
+const MAX_ATTEMPTS = { fault: 4, maintenance: 3, throttle: 8 };
+
+/** One request came to nothing. The run goes on. */
+export class RequestError extends Error {
+  constructor(
+    message: string,
+    readonly status: number | undefined,
+  ) {
+    super(message);
+  }
+}
+
+export interface ApiAnswer {
+  body: Properties;
+  /** How long the API will give the same answer. */
+  maxAgeMs: number;
+}
+
+interface Reply {
+  /** Undefined if nothing came back. */
+  status: number | undefined;
+  body: Properties | undefined;
+  headers: Headers;
+  /** What went wrong, if it did. It never holds the key. */
+  account: string;
+}
+
+/** Asks Supercell's APIs, for one run. Any error but a `RequestError` means that the run should stop. */
+export class ApiClient {
+  requests = 0;
+  private readonly limit: RateLimit;
+  private first: Promise<unknown> | undefined;
+
+  constructor(
+    perSecond: number,
+    private readonly signal: AbortSignal,
+  ) {
+    this.limit = new RateLimit(perSecond);
+  }
+
+  async get(api: SupercellApi, path: string): Promise<ApiAnswer> {
+    // The first request goes alone. A refused key then costs only one, and its slow connection bunches up no others.
+    await this.first;
+    const answer = this.getWithRetries(api, path);
+    this.first ??= answer.catch((error: unknown) => {
+      if (!(error instanceof RequestError)) throw error;
+    });
+    return (await Promise.all([answer, this.first]))[0];
+  }
+
+  private async getWithRetries(api: SupercellApi, path: string): Promise<ApiAnswer> {
+    for (let attempt = 1; ; attempt++) {
+      await this.limit.turn(this.signal);
+      const { status, body, headers, account } = await this.send(api, path);
+      const backoffMs = FIRST_BACKOFF_MS * 2 ** (attempt - 1);
+
+      if (status === 200 && body)
+        return {
+          body,
+          maxAgeMs: 1000 * Number(/max-age=(\d{1,6})\b/.exec(headers.get('cache-control') ?? '')?.[1] ?? 0),
+        };
+      if (status === 401 || status === 403) throw refusal(api, body);
+      if (status === 429 || status === 503) {
+        if (attempt >= MAX_ATTEMPTS[status === 429 ? 'throttle' : 'maintenance']) throw stoppage(api, status);
+        this.limit.pause(retryAfterMs(headers) ?? 2 * backoffMs);
+      } else if (attempt >= MAX_ATTEMPTS.fault || (status !== undefined && status >= 300 && status < 500)) {
+        throw new RequestError(account, status);
+      } else {
+        await sleep(backoffMs * (0.5 + Math.random()), undefined, { signal: this.signal });
+      }
+    }
+  }
+
+  private async send(api: SupercellApi, path: string): Promise<Reply> {
+    const harmless = (text: string): string => text.replaceAll(api.key, '[key]');
+    const timeout = new AbortController();
+    const abort = (): void => {
+      timeout.abort(new Error(`none came in ${TIMEOUT_MS / 1000} seconds`));
+    };
+    const timer = setTimeout(abort, TIMEOUT_MS);
+    this.signal.addEventListener('abort', abort);
+    this.requests++;
+    try {
+      const response = await fetch(api.url + path, {
+        headers: { authorization: `Bearer ${api.key}`, accept: 'application/json' },
+        // The key goes nowhere but where it was configured to.
+        redirect: 'manual',
+        signal: timeout.signal,
+      });
+      const { status, headers } = response;
+      const text = await readText(response);
+      const body = objectIn(status === 200 ? text : harmless(text));
+      const detail = body ? (typeof body.reason === 'string' ? quoted(body.reason) : 'no reason') : 'no JSON';
+      return { status, body, headers, account: `The API answered ${status}, with ${detail}.` };
+    } catch (error) {
+      this.signal.throwIfAborted();
+      const account = `The API gave no answer: ${harmless(messageOf((error as Error).cause ?? error))}.`;
+      return { status: undefined, body: undefined, headers: new Headers(), account };
+    } finally {
+      clearTimeout(timer);
+      this.signal.removeEventListener('abort', abort);
+    }
+  }
+}
+
+async function readText({ body }: Response): Promise<string> {
+  const chunks: Uint8Array[] = [];
+  let bytes = 0;
+  for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
+    if ((bytes += chunk.length) > MAX_BODY_BYTES) throw new Error(`its body is over ${MAX_BODY_BYTES} bytes`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks).toString();
+}
+
+function objectIn(text: string): Properties | undefined {
+  try {
+    const value = parseJson(text);
+    return isObject(value) ? value : undefined;
+  } catch (error) {
+    if (error instanceof RecordError) return undefined;
+    throw error;
+  }
+}
+
+/** The header holds seconds or a date. */
+function retryAfterMs(headers: Headers): number | undefined {
+  const text = headers.get('retry-after') ?? '';
+  const ms = /^[\d.]+$/.test(text) ? Number(text) * 1000 : Date.parse(text) - Date.now();
+  return ms >= 0 ? Math.min(ms, MAX_RETRY_AFTER_MS) : undefined;
+}
+
+function refusal({ name, setting }: SupercellApi, body: Properties | undefined): ForbiddenError {
+  return new ForbiddenError(
+    body?.reason === 'accessDenied.invalidIp'
+      ? `The ${name} API takes ${setting}_KEY only from another IP address. Make a key for this one, or set ${setting}_URL to a proxy.`
+      : `The ${name} API refused ${setting}_KEY. Check that it is whole, current, and for this game.`,
+  );
+}
+
+function stoppage({ name }: SupercellApi, status: number): UnavailableError {
+  return new UnavailableError(
+    status === 429
+      ? `The ${name} API keeps throttling requests. Lower COMEBACK_POLL_RATE.`
+      : `The ${name} API is in maintenance. The next poll goes on from here.`,
+  );
+}

@@ -1,0 +1,75 @@
+import { MS_PER_DAY } from '../../analytics/calendar.js';
+import type { PollTarget } from '../../entities/polling.js';
+import type { Db } from '../../store/database.js';
+import { recordGap } from '../../store/polling/gaps.js';
+import { addTargets, saveTarget } from '../../store/polling/targets.js';
+import { battleWriter } from '../../store/write/battle-writer.js';
+import { clanWriter, leaveClan } from '../../store/write/clan-writer.js';
+import { playerWriter } from '../../store/write/player-writer.js';
+import { rejectionWriter } from '../../store/write/rejection-writer.js';
+import { beginWrites, inWriteTransaction } from '../../store/write/target.js';
+import { writeBatch } from '../../store/write/write-batch.js';
+import type { RequestError } from './api-client.js';
+import { seenThrough, type Harvest } from './visits.js';
+
+const FIRST_RETRY_MS = 10 * 60_000;
+const UNKNOWN_TAG_REST_MS = 7 * MS_PER_DAY;
+
+/** How many of each were new or changed. */
+export type Stored = Record<'battles' | 'profiles' | 'clans' | 'found' | 'gaps' | 'rejected', number>;
+
+/** Commits a harvest together with its target's progress. What it found is due at `runStart`, and so in the same run. */
+export function storeHarvest(
+  pool: Db,
+  target: PollTarget,
+  harvest: Harvest,
+  runStart: Date,
+): Promise<Stored> {
+  const { battles = [], profile, clans = [], rejections = [], found = [], cursor = null, restMs } = harvest;
+  return inWriteTransaction(pool, async (db) => {
+    const game = await beginWrites(db, target.gameId);
+    const stored = {
+      gaps: Number(
+        battles[0]?.inFullLog === true && (await recordGap(db, target, seenThrough(target), battles)),
+      ),
+      battles: await writeBatch(db, game, battleWriter, battles),
+      profiles: await writeBatch(db, game, playerWriter, profile ? [profile] : []),
+      clans: await writeBatch(db, game, clanWriter, clans),
+      rejected: await writeBatch(
+        db,
+        game,
+        rejectionWriter,
+        rejections.map((each) => ({ ...each, line: null })),
+      ),
+      found:
+        found.length > 0
+          ? await addTargets(db, game.id, found, { dueAt: runStart, retriesFailed: false })
+          : 0,
+    };
+    if (profile?.clanTag === null) await leaveClan(db, game.id, profile.playerId);
+    const times =
+      cursor === null
+        ? { polledAt: new Date(), dueAt: fromNow(restMs) }
+        : { polledAt: target.polledAt, dueAt: target.dueAt };
+    await saveTarget(db, target, { ...times, cursor, failures: 0, error: null });
+    return stored;
+  });
+}
+
+export function storeFailure(db: Db, target: PollTarget, { status, message }: RequestError): Promise<void> {
+  const restMs =
+    status === 404 ? UNKNOWN_TAG_REST_MS : Math.min(MS_PER_DAY, FIRST_RETRY_MS * 2 ** target.failures);
+  // A bad request stays bad, unless it was for a page whose cursor has expired.
+  const isHopeless = status === 400 && target.cursor === null;
+  return saveTarget(db, target, {
+    polledAt: target.polledAt,
+    dueAt: isHopeless ? null : fromNow(restMs),
+    cursor: status === 400 ? null : target.cursor,
+    failures: target.failures + 1,
+    error: message,
+  });
+}
+
+function fromNow(ms: number): Date {
+  return new Date(Date.now() + ms);
+}

@@ -1,0 +1,128 @@
+import { MS_PER_DAY } from '../../analytics/calendar.js';
+import type { SupercellApiName } from '../../config.js';
+import type { Json, Properties } from '../../entities/json.js';
+import type { PollKind, PollTarget } from '../../entities/polling.js';
+import type { TargetName } from '../../store/polling/targets.js';
+import { isTag } from '../brawl-stars/tags.js';
+import { isObject } from '../files/parse-json.js';
+import { battleImporter } from '../importers/battles.js';
+import { clanImporter } from '../importers/clans.js';
+import { playerImporter } from '../importers/players.js';
+import { readValue } from '../read-value.js';
+import type { BattleRecord, ClanRecord, PlayerRecord, RejectionRecord } from '../records.js';
+import { RequestError, type ApiAnswer } from './api-client.js';
+
+const MS_PER_MINUTE = 60_000;
+/** How late a battle can appear in its log. */
+const LOG_DELAY_MS = 30 * MS_PER_MINUTE;
+/** A full log can span as little as 43 minutes, of which the delay takes 30. */
+const SHORTEST_REST_MS = 10 * MS_PER_MINUTE;
+const LONGEST_REST_MS = MS_PER_DAY / 2;
+/** A player is left alone for this share of the time since their last battle. */
+const REST_PER_IDLE_TIME = 1 / 8;
+const CLAN_REST_MS = MS_PER_DAY / 4;
+const PAGE_SIZE = 200;
+
+/** What one visit to a target brought. */
+export interface Harvest {
+  battles?: BattleRecord[];
+  profile?: PlayerRecord | undefined;
+  clans?: ClanRecord[];
+  rejections?: RejectionRecord[];
+  /** What is to be polled as well. */
+  found?: TargetName[];
+  /** Set if a list has more pages. */
+  cursor?: string | undefined;
+  restMs: number;
+}
+
+export type Get = (path: string) => Promise<ApiAnswer>;
+type Visit = (get: Get, target: PollTarget) => Promise<Harvest>;
+
+const encoded = encodeURIComponent;
+
+export const VISITS: Record<PollKind, { api: SupercellApiName; visit: Visit }> = {
+  PLAYER: { api: 'brawlStars', visit: visitPlayer },
+  PLAYER_RANKING: { api: 'brawlStars', visit: list((key) => `/rankings/${key}/players?`, 'PLAYER') },
+  CLUB: { api: 'brawlStars', visit: clan('/clubs') },
+  CLUB_MEMBERS: { api: 'brawlStars', visit: list((key) => `/clubs/${encoded(key)}/members?`, 'PLAYER') },
+  CLUB_RANKING: { api: 'brawlStars', visit: list((key) => `/rankings/${key}/clubs?`, 'CLUB_MEMBERS') },
+  CLAN: { api: 'clashOfClans', visit: clan('/clans') },
+  CLAN_SEARCH: { api: 'clashOfClans', visit: list((key) => `/clans?${key}&`, 'CLAN') },
+  CLAN_RANKING: { api: 'clashOfClans', visit: list((key) => `/locations/${key}/rankings/clans?`, 'CLAN') },
+};
+
+/** The last poll of a player saw every battle up to this time. */
+export function seenThrough({ polledAt }: PollTarget): Date | null {
+  return polledAt && new Date(polledAt.getTime() - LOG_DELAY_MS);
+}
+
+async function visitPlayer(get: Get, target: PollTarget): Promise<Harvest> {
+  const { key: tag, polledAt } = target;
+  const path = `/players/${encoded(tag)}`;
+  const source = `poll:/players/${tag}`;
+  // A player who has not played for long has no log, and only the profile tells them from an unknown tag.
+  const answer = await get(`${path}/battlelog`).catch((error: unknown) => {
+    if (error instanceof RequestError && error.status === 404) return undefined;
+    throw error;
+  });
+  const log = readValue(
+    `${source}/battlelog`,
+    battleImporter({ player: tag }),
+    answer ? itemsIn(answer.body) : [],
+  );
+  const lastPlayed = Math.max(0, ...log.records.map(({ playedAt }) => playedAt.getTime()));
+  const restMs = Math.min(
+    LONGEST_REST_MS,
+    Math.max(SHORTEST_REST_MS, (Date.now() - lastPlayed) * REST_PER_IDLE_TIME),
+  );
+  const harvest = { battles: log.records, rejections: log.rejections, restMs };
+
+  // Little in a profile changes without a battle, so otherwise it is asked for once a day.
+  const isSameDay = polledAt?.toDateString() === new Date().toDateString();
+  if (answer && isSameDay && lastPlayed < Number(seenThrough(target))) return harvest;
+
+  const { records, rejections } = readValue(source, playerImporter({}), tagged(await get(path)));
+  const club = records[0]?.clanTag;
+  return {
+    ...harvest,
+    profile: records[0],
+    rejections: [...log.rejections, ...rejections],
+    found: club && isTag(club) ? [{ kind: 'CLUB', key: club }] : [],
+  };
+}
+
+function clan(collection: string): Visit {
+  return async (get, { key: tag }) => {
+    const answer = await get(`${collection}/${encoded(tag)}`);
+    const { records, rejections } = readValue(`poll:${collection}/${tag}`, clanImporter({}), tagged(answer));
+    return { clans: records, rejections, restMs: Math.max(CLAN_REST_MS, answer.maxAgeMs) };
+  };
+}
+
+/** A list is read a page to a visit, so that a restart goes on from that page. */
+function list(pathOf: (key: string) => string, kind: PollKind): Visit {
+  return async (get, { key, cursor }) => {
+    const { body } = await get(
+      `${pathOf(key)}limit=${PAGE_SIZE}${cursor === null ? '' : `&after=${encoded(cursor)}`}`,
+    );
+    const tags = itemsIn(body).map((item) => (isObject(item) ? item.tag : undefined));
+    const after =
+      isObject(body.paging) && isObject(body.paging.cursors) ? body.paging.cursors.after : undefined;
+    return {
+      found: tags.flatMap((tag) => (typeof tag === 'string' && isTag(tag) ? { kind, key: tag } : [])),
+      cursor: typeof after === 'string' && after !== cursor && tags.length > 0 ? after : undefined,
+      restMs: MS_PER_DAY,
+    };
+  };
+}
+
+function itemsIn({ items }: Properties): Json[] {
+  if (Array.isArray(items)) return items;
+  throw new RequestError("The API's answer has no list of items.", 200);
+}
+
+function tagged({ body }: ApiAnswer): Properties {
+  if (typeof body.tag === 'string') return body;
+  throw new RequestError("The API's answer has no tag.", 200);
+}

@@ -1,0 +1,161 @@
+import { hash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { AwsClient } from 'aws4fetch';
+import type { S3Config } from '../../config.js';
+import { InputError, messageOf, UnavailableError } from '../../errors.js';
+import type { Append, Destination } from './destination.js';
+
+/** A larger file goes in parts of exactly this size, as some stores demand. 10,000 parts make 160 GB. */
+const PART_BYTES = 16 << 20;
+const TIMEOUT_MS = 300_000;
+const MAX_ATTEMPTS = 4;
+const FIRST_BACKOFF_MS = 250;
+
+interface Reply {
+  text: string;
+  etag: string | null;
+}
+
+class MissingKeyError extends InputError {}
+
+/** An S3-compatible bucket, in which an object appears whole or not at all. */
+export class Bucket implements Destination {
+  private readonly signer: AwsClient;
+  private readonly url: string;
+  private readonly prefix: string;
+
+  constructor(
+    { endpoint, region, credentials }: S3Config,
+    private readonly name: string,
+    prefix: string,
+  ) {
+    if (!credentials)
+      throw new InputError('Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY to export to a bucket.');
+    this.signer = new AwsClient({ ...credentials, region, service: 's3' });
+    this.url = `${endpoint ?? `https://s3.${region}.amazonaws.com`}/${name}`;
+    this.prefix = prefix && `${prefix}/`;
+  }
+
+  async read(path: string): Promise<string | undefined> {
+    try {
+      return (await this.send('GET', this.key(path))).text;
+    } catch (error) {
+      if (error instanceof MissingKeyError) return undefined;
+      throw error;
+    }
+  }
+
+  async write(path: string, fill: (append: Append) => Promise<void>): Promise<void> {
+    const key = this.key(path);
+    const parts: string[] = [];
+    let upload: string | undefined;
+    let held: Uint8Array[] = [];
+
+    const sendPart = async (bytes: Uint8Array): Promise<void> => {
+      upload ??= `uploadId=${encodeURIComponent(elements((await this.send('POST', `${key}?uploads`)).text, 'UploadId')[0] ?? '')}`;
+      const { etag } = await this.send('PUT', `${key}?partNumber=${parts.length + 1}&${upload}`, bytes);
+      parts.push(`<Part><PartNumber>${parts.length + 1}</PartNumber><ETag>${etag ?? ''}</ETag></Part>`);
+    };
+    try {
+      await fill(async (bytes) => {
+        held.push(bytes);
+        while (held.reduce((sum, { length }) => sum + length, 0) > PART_BYTES) {
+          const joined = Buffer.concat(held);
+          held = [joined.subarray(PART_BYTES)];
+          await sendPart(joined.subarray(0, PART_BYTES));
+        }
+      });
+      if (upload === undefined) {
+        await this.send('PUT', key, Buffer.concat(held));
+        return;
+      }
+      await sendPart(Buffer.concat(held));
+      await this.send(
+        'POST',
+        `${key}?${upload}`,
+        Buffer.from(`<CompleteMultipartUpload>${parts.join('')}</CompleteMultipartUpload>`),
+      );
+    } catch (error) {
+      if (upload !== undefined) await this.send('DELETE', `${key}?${upload}`).catch(() => undefined);
+      throw error;
+    }
+  }
+
+  async remove(path: string): Promise<void> {
+    await this.send('DELETE', this.key(path)).catch((error: unknown) => {
+      if (!(error instanceof MissingKeyError)) throw error;
+    });
+  }
+
+  /** With markers, which every store has, where some lack continuation tokens. */
+  async list(folder: string): Promise<string[]> {
+    const keys: string[] = [];
+    for (let isTruncated = true; isTruncated;) {
+      const marker = keys.length > 0 ? `&marker=${encodeURIComponent(keys.at(-1)!)}` : '';
+      const { text } = await this.send(
+        'GET',
+        `?prefix=${encodeURIComponent(`${this.prefix}${folder}/`)}${marker}`,
+      );
+      const page = elements(text, 'Key');
+      keys.push(...page);
+      isTruncated = page.length > 0 && elements(text, 'IsTruncated')[0] === 'true';
+    }
+    return keys.map((key) => key.slice(this.prefix.length));
+  }
+
+  private key(path: string): string {
+    return `/${(this.prefix + path).split('/').map(encodeURIComponent).join('/')}`;
+  }
+
+  private async send(method: string, resource: string, body?: Uint8Array): Promise<Reply> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.sendOnce(method, resource, body);
+      } catch (error) {
+        if (!(error instanceof UnavailableError) || attempt === MAX_ATTEMPTS) throw error;
+      }
+      await sleep(FIRST_BACKOFF_MS * 2 ** attempt * Math.random());
+    }
+  }
+
+  private async sendOnce(method: string, resource: string, body?: Uint8Array): Promise<Reply> {
+    // With its digest signed, a body that is damaged on the way is refused.
+    const headers = { 'x-amz-content-sha256': hash('sha256', body ?? '') };
+    const signed = await this.signer.sign(this.url + resource, { method, headers });
+    const init = {
+      method,
+      headers: signed.headers,
+      body,
+      redirect: 'manual',
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    } as const;
+    const [response, text] = await fetch(signed.url, init)
+      .then(async (answer) => [answer, await answer.text()] as const)
+      .catch((cause: unknown) => {
+        throw new UnavailableError(
+          `Can't reach ${this.url}: ${messageOf((cause as Error).cause ?? cause)}.`,
+          { cause },
+        );
+      });
+
+    // The end of an upload can fail after its 200 has been sent. Only the code is shown: the rest may quote credentials.
+    const code = response.ok && method !== 'POST' ? undefined : elements(text, 'Code')[0];
+    if (response.ok && code === undefined) return { text, etag: response.headers.get('etag') };
+    const account = `The bucket ${this.name} answered ${response.status} ${code ?? 'with no code'}.`;
+    if (code === 'NoSuchKey') throw new MissingKeyError(account);
+    if (response.ok || response.status >= 500 || response.status === 429) throw new UnavailableError(account);
+    throw new InputError(
+      `${account} Check its name, AWS_REGION and AWS_ENDPOINT_URL, and that the key may list, read, write and delete.`,
+    );
+  }
+}
+
+const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+
+function elements(xml: string, name: string): string[] {
+  return [...xml.matchAll(new RegExp(`<${name}>([^<]*)</${name}>`, 'g'))].map(([, text]) =>
+    text!.replace(/&(?:#(x?[\da-f]+)|(\w+));/gi, (found, code?: string, entity?: string) =>
+      code ? String.fromCodePoint(Number(`0${code}`)) : (ENTITIES[entity!] ?? found),
+    ),
+  );
+}

@@ -1,0 +1,78 @@
+import type { Json, Properties } from '../../entities/json.js';
+import type { PropertyTypes } from '../../store/exports/survey.js';
+import type { ExportTable, ExportType } from '../../store/exports/tables.js';
+
+const MAX_PROPERTY_COLUMNS = 200;
+const MAX_NAME_LENGTH = 128;
+/** Holds, as JSON, the properties that have no column. An import spreads it out again. */
+const OTHERS = 'properties';
+
+export type Column = [name: string, type: ExportType];
+export type Value = Json | Date;
+
+/**
+ * Gives surveyed properties their columns. A column stays for good and its type only widens, so that queries on an
+ * export keep working. Query engines ignore case, so no two names may differ only by it.
+ */
+export function widen(
+  columns: readonly Column[],
+  surveyed: PropertyTypes,
+  reserved: readonly string[],
+): Column[] {
+  const types = new Map(columns);
+  const taken = new Set([...reserved, OTHERS, ...types.keys()].map((name) => name.toLowerCase()));
+  for (const [name, needed] of surveyed) {
+    const known = types.get(name);
+    const isFit = name.length <= MAX_NAME_LENGTH && /^[^\p{C}\s](?:\P{C}*\S)?$/u.test(name);
+    if (!known && (!isFit || taken.has(name.toLowerCase()) || types.size >= MAX_PROPERTY_COLUMNS)) continue;
+    types.set(name, commonType(new Set(known ? [known, ...needed] : needed)));
+    taken.add(name.toLowerCase());
+  }
+  return [...types];
+}
+
+function commonType(types: Set<ExportType>): ExportType {
+  if (types.has('double precision')) types.delete('bigint');
+  return types.size === 1 ? [...types][0]! : types.has('jsonb') ? 'jsonb' : 'text';
+}
+
+/** The columns of a table's file, and how a row of the table becomes one of the file. */
+export function fileLayout(
+  table: ExportTable,
+  properties: readonly Column[],
+): { columns: Column[]; toRow: (row: unknown[]) => Value[] } {
+  const own = Object.entries(table.columns);
+  if (!table.hasProperties) return { columns: own, toRow: (row) => row.slice(0, -1) as Value[] };
+
+  const places = new Map(
+    properties.map(([name, type], index) => [name, { place: own.length + index, type }]),
+  );
+  const blank = properties.map(() => null);
+  return {
+    columns: [...own, ...properties, [OTHERS, 'jsonb']],
+    toRow(row) {
+      const values = [...row.slice(0, -1), ...blank] as Value[];
+      const others: [string, Json][] = [];
+      for (const [name, given] of Object.entries(row.at(-1) as Properties)) {
+        const column = places.get(name);
+        // A value that came after the survey may not fit its column. The next export widens that.
+        const value = column && asType(given, column.type);
+        if (column && value !== undefined) values[column.place] = value;
+        else if (given !== null) others.push([name, given]);
+      }
+      values.push(others.length > 0 ? Object.fromEntries(others) : null);
+      return values;
+    },
+  };
+}
+
+function asType(value: Json, type: ExportType): Json | undefined {
+  if (type === 'jsonb') return value;
+  if (typeof value === 'object') return undefined;
+  if (type === 'text') return String(value);
+  const fits =
+    type === 'bigint'
+      ? Number.isSafeInteger(value)
+      : typeof value === (type === 'boolean' ? 'boolean' : 'number');
+  return fits ? value : undefined;
+}

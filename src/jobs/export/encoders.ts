@@ -1,0 +1,103 @@
+import { ByteWriter, ParquetWriter } from 'hyparquet-writer';
+import { dayOf } from '../../analytics/calendar.js';
+import { OWN_FILE_MARK } from '../../ingest/files/parquet.js';
+import { csvLine, type Cell } from '../../reports/csv.js';
+import type { ExportType } from '../../store/exports/tables.js';
+import type { Column, Value } from './columns.js';
+
+/** A row group is held in memory, and ends at this many cells. */
+const CELLS_PER_GROUP = 500_000;
+/** Or at about this much text, for rows such as profiles and battles. */
+const BYTES_PER_GROUP = 32 << 20;
+
+/** Turns rows into a file's bytes, which are whatever its calls return, end to end. */
+export interface Encoder {
+  add(rows: Value[][]): Uint8Array;
+  finish(): Uint8Array;
+}
+
+export const ENCODERS = { parquet: parquetEncoder, csv: csvEncoder };
+export type ExportFormat = keyof typeof ENCODERS;
+
+const NOTHING = new Uint8Array();
+
+function csvEncoder(columns: Column[]): Encoder {
+  let header = csvLine(columns.map(([name]) => name));
+  const cell = (value: Value): Cell =>
+    value instanceof Date
+      ? value.toISOString()
+      : value !== null && typeof value === 'object'
+        ? JSON.stringify(value)
+        : value;
+  function add(rows: Value[][]): Uint8Array {
+    const text = header + rows.map((row) => csvLine(row.map(cell))).join('');
+    header = '';
+    return Buffer.from(text);
+  }
+  return { add, finish: () => add([]) };
+}
+
+type SchemaElement = ParquetWriter['schema'][number];
+
+const PARQUET_TYPES: Record<ExportType, Omit<SchemaElement, 'name'>> = {
+  text: { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } },
+  jsonb: { type: 'BYTE_ARRAY', converted_type: 'JSON' },
+  bigint: { type: 'INT64' },
+  'double precision': { type: 'DOUBLE' },
+  boolean: { type: 'BOOLEAN' },
+  date: { type: 'INT32', converted_type: 'DATE' },
+  timestamptz: {
+    type: 'INT64',
+    converted_type: 'TIMESTAMP_MILLIS',
+    logical_type: { type: 'TIMESTAMP', isAdjustedToUTC: true, unit: 'MILLIS' },
+  },
+};
+
+function parquetEncoder(columns: Column[]): Encoder {
+  const bytes = new ByteWriter();
+  const schema: SchemaElement[] = [
+    { name: 'root', num_children: columns.length },
+    ...columns.map(([name, type]): SchemaElement => ({
+      name,
+      repetition_type: 'OPTIONAL',
+      ...PARQUET_TYPES[type],
+    })),
+  ];
+  const file = new ParquetWriter({ writer: bytes, schema, kvMetadata: [{ key: OWN_FILE_MARK, value: '1' }] });
+  let group: Value[][] = [];
+  let groupBytes = 0;
+
+  function writeGroup(): void {
+    const columnData = columns.map(([name, type], place) => ({
+      name,
+      data: group.map((row) => physical(row[place]!, type)),
+    }));
+    if (group.length > 0) void file.write({ columnData, rowGroupSize: group.length });
+    [group, groupBytes] = [[], 0];
+  }
+  function take(): Uint8Array {
+    const taken = bytes.getBytes().slice();
+    // Its `offset`, by which the file's parts are found, goes on counting.
+    bytes.index = 0;
+    return taken;
+  }
+  return {
+    add(rows) {
+      group = group.concat(rows);
+      groupBytes += rows.length * JSON.stringify(rows[0]).length;
+      if (group.length * columns.length < CELLS_PER_GROUP && groupBytes < BYTES_PER_GROUP) return NOTHING;
+      writeGroup();
+      return take();
+    },
+    finish() {
+      writeGroup();
+      void file.finish();
+      return take();
+    },
+  };
+}
+
+function physical(value: Value, type: ExportType): Value | bigint {
+  if (value === null) return null;
+  return type === 'bigint' ? BigInt(value as number) : type === 'date' ? dayOf(value as string) : value;
+}

@@ -1,0 +1,54 @@
+import { mkdir, open, readdir, readFile, rename, rm, rmdir } from 'node:fs/promises';
+import { dirname, join, relative, sep } from 'node:path';
+import { codeOf, InputError, messageOf } from '../../errors.js';
+import type { Append, Destination } from './destination.js';
+
+export class Folder implements Destination {
+  constructor(private readonly root: string) {}
+
+  read(path: string): Promise<string | undefined> {
+    return readFile(join(this.root, path), 'utf8').catch(this.unlessAbsent);
+  }
+
+  async write(path: string, fill: (append: Append) => Promise<void>): Promise<void> {
+    const target = join(this.root, path);
+    // Outside every table's folder, hidden, and always the same, so that the next run replaces what a crash leaves.
+    const unfinished = join(this.root, '.unfinished');
+    await mkdir(this.root, { recursive: true }).catch(this.explain);
+    const file = await open(unfinished, 'w').catch(this.explain);
+    try {
+      await fill((bytes) => file.appendFile(bytes).catch(this.explain));
+      await file.sync().catch(this.explain);
+      await file.close();
+      await mkdir(dirname(target), { recursive: true }).catch(this.explain);
+      await rename(unfinished, target).catch(this.explain);
+    } catch (error) {
+      await file.close();
+      await rm(unfinished, { force: true });
+      throw error;
+    }
+  }
+
+  async remove(path: string): Promise<void> {
+    await rm(join(this.root, path), { force: true }).catch(this.explain);
+    // Only an empty folder can be removed this way.
+    for (let folder = dirname(path); folder !== '.'; folder = dirname(folder))
+      await rmdir(join(this.root, folder)).catch(() => undefined);
+  }
+
+  async list(folder: string): Promise<string[]> {
+    const entries = await readdir(join(this.root, folder), { recursive: true, withFileTypes: true }).catch(
+      this.unlessAbsent,
+    );
+    return (entries ?? [])
+      .filter((entry) => entry.isFile())
+      .map(({ parentPath, name }) => relative(this.root, join(parentPath, name)).replaceAll(sep, '/'));
+  }
+
+  private readonly unlessAbsent = (error: unknown): undefined =>
+    codeOf(error) === 'ENOENT' ? undefined : this.explain(error);
+
+  private readonly explain = (cause: unknown): never => {
+    throw new InputError(`Can't export to ${this.root}: ${messageOf(cause)}.`, { cause });
+  };
+}

@@ -1,0 +1,159 @@
+import { hash } from 'node:crypto';
+import { FeatureSet } from '../../entities/feature.js';
+import type { Game } from '../../entities/game.js';
+import { Model } from '../../entities/model.js';
+import type { Db } from '../../store/database.js';
+import { readDayVersions, readTableStamps, surveyDay, surveyProperties } from '../../store/exports/survey.js';
+import * as tables from '../../store/exports/tables.js';
+import { exportModel } from '../segments/model-file.js';
+import { widen, type Column } from './columns.js';
+import type { Manifest } from './manifest.js';
+
+export const FOLDERS = [
+  'events',
+  'battles',
+  'players',
+  'clans',
+  'player_days',
+  'daily_retention',
+  'player_segments',
+  'models',
+];
+
+/** A file that the export should have. Its stamp changes whenever its content would. */
+export type PlannedFile = { path: string; stamp: string } & (
+  { table: () => tables.ExportTable; properties?: Column[] } | { text: string }
+);
+
+/**
+ * Lists every file, and brings the manifest's days and columns up to date. Versions are read before rows are, so
+ * what changes during a run is at worst written twice.
+ */
+export async function planFiles(
+  db: Db,
+  game: Game,
+  manifest: Manifest,
+  onProgress: (share: number) => void,
+): Promise<PlannedFile[]> {
+  await surveyChangedDays(db, game, manifest, onProgress);
+  return [
+    ...dayFiles(game, manifest),
+    ...(await tableFiles(db, game, manifest)),
+    ...(await modelFiles(db, game, manifest)),
+  ];
+}
+
+async function surveyChangedDays(
+  db: Db,
+  game: Game,
+  manifest: Manifest,
+  onProgress: (share: number) => void,
+): Promise<void> {
+  const versions = await readDayVersions(db, game);
+  const isCurrent = (day: string): boolean => versions[day] === manifest.dayVersions[day];
+  const changed = Object.keys(versions).filter((day) => !isCurrent(day));
+  const events = new Map(
+    manifest.events.map((event) => [event.name, { ...event, days: event.days.filter(isCurrent) }]),
+  );
+  const battleDays = manifest.battleDays.filter(isCurrent);
+  const reserved = [...Object.keys(tables.EVENT_COLUMNS), 'day'];
+
+  for (const [done, day] of changed.entries()) {
+    const survey = await surveyDay(db, game, day);
+    if (survey.hasBattles) battleDays.push(day);
+    for (const { name, properties } of survey.events) {
+      const { columns = [], days = [] } = events.get(name) ?? {};
+      events.set(name, {
+        name,
+        folder: folderName(name),
+        columns: widen(columns, properties, reserved),
+        days: [...days, day],
+      });
+    }
+    onProgress(done / changed.length);
+  }
+  Object.assign(manifest, {
+    dayVersions: versions,
+    battleDays,
+    events: [...events.values()].filter(({ days }) => days.length > 0),
+  });
+}
+
+function dayFiles(game: Game, { events, battleDays, dayVersions, format }: Manifest): PlannedFile[] {
+  return [
+    // With the columns in the stamp, all of an event's files have the same ones.
+    ...events.flatMap(({ name, columns, days }) =>
+      days.map((day) => ({
+        path: `events/${folderName(name)}/day=${day}/data.${format}`,
+        stamp: `${dayVersions[day]!} ${digest(JSON.stringify(columns))}`,
+        table: () => tables.eventsTable(game, name, day),
+        properties: columns,
+      })),
+    ),
+    ...battleDays.map((day) => ({
+      path: `battles/day=${day}/data.${format}`,
+      stamp: String(dayVersions[day]),
+      table: () => tables.battlesTable(game, day),
+    })),
+  ];
+}
+
+async function tableFiles(db: Db, game: Game, manifest: Manifest): Promise<PlannedFile[]> {
+  const stamps = await readTableStamps(db, game);
+  const files: PlannedFile[] = [];
+  for (const [folder, stamp, tableOf, columns] of [
+    ['players', stamps.players, tables.playersTable, 'playerColumns'],
+    ['clans', stamps.clans, tables.clansTable, 'clanColumns'],
+    ['player_days', stamps.players, tables.playerDaysTable],
+    ['daily_retention', stamps.retention, tables.retentionTable],
+    ['player_segments', stamps.segments, tables.segmentsTable],
+  ] as const) {
+    if (stamp === null) continue;
+    const [path, table] = [`${folder}/data.${manifest.format}`, tableOf(game)];
+    if (columns && manifest.files[path] !== stamp)
+      manifest[columns] = widen(
+        manifest[columns],
+        await surveyProperties(db, table),
+        Object.keys(table.columns),
+      );
+    files.push({ path, stamp, table: () => table, properties: columns && manifest[columns] });
+  }
+  return files;
+}
+
+async function modelFiles(db: Db, game: Game, { format }: Manifest): Promise<PlannedFile[]> {
+  const files: PlannedFile[] = [];
+  for (const model of await db.findBy(Model, { gameId: game.id })) {
+    const folder = `models/${folderName(model.name)}/v${model.version}`;
+    const text = JSON.stringify(await exportModel(db, model));
+    files.push({ path: `${folder}/model.json`, stamp: digest(text), text });
+
+    const set =
+      model.featureSetId === null ? null : await db.findOneBy(FeatureSet, { id: model.featureSetId });
+    if (!set) continue;
+    const names = set.definitions.map(({ name }) => name);
+    files.push({
+      path: `${folder}/features.${format}`,
+      // Only an erasure changes a set.
+      stamp: `${set.id} ${set.players}`,
+      table: () => tables.featuresTable(game, set.id, names),
+      properties: widen(
+        [],
+        names.map((name) => [name, ['double precision']]),
+        ['player_id'],
+      ),
+    });
+  }
+  return files;
+}
+
+/** A plain name as it is. Any other is simplified, and kept apart by a digest, also on disks that ignore case. */
+function folderName(name: string): string {
+  if (/^[a-z0-9][a-z0-9_-]{0,79}$/.test(name) && !/^(con|prn|aux|nul|com\d|lpt\d)$/.test(name)) return name;
+  const words = name.toLowerCase().match(/[a-z0-9]+/g) ?? ['x'];
+  return `${words.join('_').slice(0, 60)}~${digest(name)}`;
+}
+
+function digest(text: string): string {
+  return hash('sha256', text).slice(0, 12);
+}

@@ -1,0 +1,44 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import type { S3Config } from '../../config.js';
+import type { Game } from '../../entities/game.js';
+import { openPool } from '../../store/database.js';
+import { explainError } from '../../store/explain-error.js';
+import { openDestination } from './destination.js';
+import { exportGame, type ExportSummary } from './export-game.js';
+import type { ExportParameters } from './job.js';
+
+export interface ThreadData extends ExportParameters {
+  databaseUrl: string;
+  game: Game;
+  s3: S3Config;
+}
+
+export type ThreadMessage = { share: number } | { summary: ExportSummary } | { refusal: string };
+
+// Encoding takes a core for as long as the export runs, so it has a thread. Any message to the thread stops it.
+const { databaseUrl, game, s3, to, format } = workerData as ThreadData;
+const port = parentPort!;
+const stop = new AbortController();
+port.once('message', () => {
+  stop.abort();
+});
+
+function tell(message: ThreadMessage): void {
+  port.postMessage(message);
+}
+
+const pool = await openPool(databaseUrl, { size: 1 });
+try {
+  const progress = (share: number): void => {
+    stop.signal.throwIfAborted();
+    tell({ share });
+  };
+  tell({ summary: await exportGame(pool.manager, game, openDestination(to, s3), format, progress) });
+} catch (error) {
+  const known = explainError(error);
+  if (!known) throw error;
+  tell({ refusal: known.message });
+} finally {
+  await pool.destroy();
+  port.close();
+}

@@ -1,0 +1,82 @@
+import { Arg, Args, Ctx, FieldResolver, ID, Int, Mutation, Resolver, Root } from 'type-graphql';
+import { openGame } from '../../access/principal.js';
+import type { Game } from '../../entities/game.js';
+import type { Job } from '../../entities/job.js';
+import type { PollGap, PollTarget } from '../../entities/polling.js';
+import { asTagIfOne } from '../../ingest/brawl-stars/tags.js';
+import { checkTarget, startPolling } from '../../ingest/polling/target-keys.js';
+import { requireApiKeys } from '../../jobs/poll.js';
+import { countGaps, pageGaps } from '../../store/polling/gaps.js';
+import { countTargets, pageTargets, removeTargets, type TargetName } from '../../store/polling/targets.js';
+import { counted, PageArgs, type CountedPage } from '../common/paging.js';
+import { Needs } from '../common/permissions.js';
+import type { Context } from '../context.js';
+import { GAME_SLUG, GameType } from '../games/types.js';
+import { JobType } from '../jobs/types.js';
+import { PollGapConnection, PollTargetConnection, PollTargetInput, PollTargetsArgs } from './types.js';
+
+@Resolver(() => GameType)
+export class PollingResolver {
+  @FieldResolver(() => PollTargetConnection, {
+    description: "What is polled from Supercell's APIs, by kind and key.",
+  })
+  pollTargets(
+    @Root() game: Game,
+    @Args(() => PollTargetsArgs) args: PollTargetsArgs,
+    @Ctx() { db }: Context,
+  ): Promise<CountedPage<PollTarget>> {
+    return counted(pageTargets(db, game.id, args, args), () => countTargets(db, game.id, args));
+  }
+
+  @FieldResolver(() => PollGapConnection, {
+    description: 'Where polling may have missed battles, newest first.',
+  })
+  pollGaps(
+    @Root() game: Game,
+    @Arg('playerId', () => ID, { nullable: true, description: "Only this player's." })
+    typed: string | null | undefined,
+    @Args(() => PageArgs) page: PageArgs,
+    @Ctx() { db }: Context,
+  ): Promise<CountedPage<PollGap>> {
+    const tag = typed == null ? null : asTagIfOne(typed);
+    return counted(pageGaps(db, game.id, tag, page), () => countGaps(db, game.id, tag));
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => JobType, {
+    description:
+      'Starts polling players, clubs, clans or lists of them. The job polls them for the first time.',
+  })
+  async addPollTargets(
+    @Arg('game', () => String, GAME_SLUG) slug: string,
+    @Arg('targets', () => [PollTargetInput], {
+      description: 'Those that are polled already stay as they are, unless they had failed.',
+    })
+    targets: TargetName[],
+    @Ctx() { db, principal, scheduler, config }: Context,
+  ): Promise<Job> {
+    const game = await openGame(db, principal, slug);
+    requireApiKeys(
+      config.polling,
+      targets.map(({ kind }) => kind),
+    );
+    await startPolling(db, game.id, targets.map(checkTarget));
+    return scheduler.enqueue({ gameId: game.id, name: 'poll' });
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => Int, {
+    description:
+      'Stops polling targets, and returns how many there were. What they have stored and found stays.',
+  })
+  async removePollTargets(
+    @Arg('game', () => String, GAME_SLUG) slug: string,
+    @Arg('targets', () => [PollTargetInput], {
+      description: 'A list that is still polled finds its targets again.',
+    })
+    targets: TargetName[],
+    @Ctx() { db, principal }: Context,
+  ): Promise<number> {
+    return removeTargets(db, (await openGame(db, principal, slug)).id, targets.map(checkTarget));
+  }
+}

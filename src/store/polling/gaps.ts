@@ -1,0 +1,63 @@
+import sql, { type Sql } from 'sql-template-tag';
+import type { Battle } from '../../entities/battle.js';
+import { PollGap, type PollTarget } from '../../entities/polling.js';
+import { columnsOf, query, queryOne, type Db } from '../database.js';
+import { isErased } from '../identities/erased.js';
+import { pager, type Order, type Page, type PageRequest } from '../paging.js';
+
+const NEWEST_FIRST: Order<PollGap> = {
+  direction: 'DESC',
+  keys: [
+    { column: 'g.ends_at', type: 'timestamptz', of: (gap) => gap.endsAt },
+    { column: 'g.player_id', type: 'text', of: (gap) => gap.playerId },
+  ],
+};
+
+/**
+ * Call it with a full log, before storing that. If none of its battles is stored, this records a gap back to the last
+ * one that is, or to the last poll, and returns true. A first log has no gap before it: its start is uncertain instead.
+ */
+export async function recordGap(
+  db: Db,
+  { gameId, key: playerId }: PollTarget,
+  seenThrough: Date | null,
+  log: Pick<Battle, 'matchId' | 'playedAt'>[],
+): Promise<boolean> {
+  const oldest = new Date(Math.min(...log.map(({ playedAt }) => playedAt.getTime())));
+  const recorded = await query(
+    db,
+    sql`INSERT INTO poll_gaps (game_id, player_id, starts_at, ends_at)
+        SELECT ${gameId}, ${playerId}, starts_at, ${oldest}
+        FROM (
+          SELECT greatest(max(played_at) FILTER (WHERE played_at <= ${oldest}), ${seenThrough && seenThrough < oldest ? seenThrough : null}) AS starts_at,
+                 bool_or(match_id = ANY(${log.map(({ matchId }) => matchId)})) AS has_overlap
+          FROM battles WHERE game_id = ${gameId} AND player_id = ${playerId}
+        ) stored
+        WHERE starts_at IS NOT NULL AND has_overlap IS NOT TRUE AND NOT ${isErased(gameId, sql`${playerId}::text`)}
+        ON CONFLICT DO NOTHING RETURNING 1`,
+  );
+  return recorded.length > 0;
+}
+
+function matching(gameId: number, playerId: string | null): Sql {
+  return sql`poll_gaps g WHERE game_id = ${gameId} AND player_id = coalesce(${playerId}, player_id)`;
+}
+
+export async function pageGaps(
+  db: Db,
+  gameId: number,
+  playerId: string | null,
+  request: PageRequest,
+): Promise<Page<PollGap>> {
+  const paging = pager(NEWEST_FIRST, request);
+  const rows = await query<PollGap>(
+    db,
+    sql`SELECT ${columnsOf(db, PollGap, 'g')} FROM ${matching(gameId, playerId)} AND ${paging.after} ${paging.orderAndLimit}`,
+  );
+  return paging.toPage(rows);
+}
+
+export async function countGaps(db: Db, gameId: number, playerId: string | null): Promise<number> {
+  return (await queryOne<{ count: number }>(db, sql`SELECT count(*) FROM ${matching(gameId, playerId)}`))
+    .count;
+}

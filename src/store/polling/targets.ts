@@ -1,0 +1,140 @@
+import sql, { raw, type Sql } from 'sql-template-tag';
+import { PollTarget, type PollKind } from '../../entities/polling.js';
+import { columnsOf, query, queryOne, type Db } from '../database.js';
+import { isErased } from '../identities/erased.js';
+import { pager, type Order, type Page, type PageRequest } from '../paging.js';
+
+/** After a run that the API stopped, for maintenance or a refused key. */
+export const PAUSE_MINUTES = 5;
+
+export type TargetName = Pick<PollTarget, 'kind' | 'key'>;
+
+export interface TargetFilter {
+  kind?: PollKind | null;
+  isFailing?: boolean | null;
+}
+
+const BY_NAME: Order<PollTarget> = {
+  direction: 'ASC',
+  keys: [
+    { column: 't.kind', type: 'text', of: (target) => target.kind },
+    { column: 't.key', type: 'text', of: (target) => target.key },
+  ],
+};
+
+function named(targets: readonly TargetName[]): Sql {
+  return sql`unnest(${targets.map(({ kind }) => kind)}::text[], ${targets.map(({ key }) => key)}::text[]) AS named (kind, key)`;
+}
+
+/**
+ * Returns how many targets were new. An erased player never is, given `beginWrites` in the same transaction.
+ * `retriesFailed` also makes those due again that were there with an error.
+ */
+export async function addTargets(
+  db: Db,
+  gameId: number,
+  targets: readonly TargetName[],
+  { dueAt, retriesFailed }: { dueAt: Date; retriesFailed: boolean },
+): Promise<number> {
+  const whenKnown = retriesFailed
+    ? 'DO UPDATE SET due_at = excluded.due_at WHERE poll_targets.error IS NOT NULL'
+    : 'DO NOTHING';
+  const { added } = await queryOne<{ added: number }>(
+    db,
+    sql`WITH added AS (
+          INSERT INTO poll_targets (game_id, kind, key, due_at)
+          SELECT ${gameId}, kind, key, ${dueAt} FROM ${named(targets)}
+          WHERE kind <> 'PLAYER' OR NOT ${isErased(gameId, sql`key`)} GROUP BY kind, key ORDER BY kind, key
+          ON CONFLICT (game_id, kind, key) ${raw(whenKnown)} RETURNING error
+        )
+        SELECT count(*) AS added FROM added WHERE error IS NULL`,
+  );
+  return added;
+}
+
+export async function removeTargets(db: Db, gameId: number, targets: readonly TargetName[]): Promise<number> {
+  const removed = await query(
+    db,
+    sql`DELETE FROM poll_targets WHERE game_id = ${gameId} AND (kind, key) IN (SELECT * FROM ${named(targets)}) RETURNING 1`,
+  );
+  return removed.length;
+}
+
+export async function makeAllDue(db: Db, gameId: number): Promise<void> {
+  await query(
+    db,
+    sql`UPDATE poll_targets SET due_at = least(due_at, ${new Date()}) WHERE game_id = ${gameId}`,
+  );
+}
+
+/** The longest overdue first. */
+export function dueTargets(
+  db: Db,
+  gameId: number,
+  { kinds, by, except, limit }: { kinds: PollKind[]; by: Date; except: TargetName[]; limit: number },
+): Promise<PollTarget[]> {
+  return query<PollTarget>(
+    db,
+    sql`SELECT ${columnsOf(db, PollTarget, 't')} FROM poll_targets t
+        WHERE game_id = ${gameId} AND due_at <= ${by} AND kind = ANY(${kinds}) AND (kind, key) NOT IN (SELECT * FROM ${named(except)})
+        ORDER BY due_at LIMIT ${limit}`,
+  );
+}
+
+export async function countDueByKind(db: Db, gameId: number, by: Date): Promise<Map<PollKind, number>> {
+  const rows = await query<{ kind: PollKind; count: number }>(
+    db,
+    sql`SELECT kind, count(*) FROM poll_targets WHERE game_id = ${gameId} AND due_at <= ${by} GROUP BY kind`,
+  );
+  return new Map(rows.map(({ kind, count }) => [kind, count]));
+}
+
+/** A target that has been removed meanwhile stays so. */
+export async function saveTarget(
+  db: Db,
+  { gameId, kind, key }: PollTarget,
+  state: Omit<PollTarget, 'gameId' | 'kind' | 'key'>,
+): Promise<void> {
+  await query(
+    db,
+    sql`UPDATE poll_targets
+        SET (due_at, polled_at, cursor, failures, error) = (${state.dueAt}, ${state.polledAt}, ${state.cursor}, ${state.failures}, ${state.error})
+        WHERE (game_id, kind, key) = (${gameId}, ${kind}, ${key})`,
+  );
+}
+
+export async function gamesToPoll(db: Db, kinds: PollKind[]): Promise<number[]> {
+  const rows = await query<{ id: number }>(
+    db,
+    sql`SELECT id FROM games
+        WHERE EXISTS (SELECT FROM poll_targets WHERE game_id = games.id AND due_at <= ${new Date()} AND kind = ANY(${kinds}))
+          AND (
+            SELECT status = 'FAILED' AND finished_at > now() - make_interval(mins => ${PAUSE_MINUTES})
+            FROM jobs WHERE game_id = games.id AND name = 'poll' ORDER BY position DESC LIMIT 1
+          ) IS NOT TRUE`,
+  );
+  return rows.map((row) => row.id);
+}
+
+function matching(gameId: number, { kind, isFailing }: TargetFilter): Sql {
+  return sql`poll_targets t WHERE game_id = ${gameId} AND kind = coalesce(${kind}, kind)
+             AND coalesce((error IS NOT NULL) = ${isFailing}, true)`;
+}
+
+export async function pageTargets(
+  db: Db,
+  gameId: number,
+  filter: TargetFilter,
+  request: PageRequest,
+): Promise<Page<PollTarget>> {
+  const paging = pager(BY_NAME, request);
+  const rows = await query<PollTarget>(
+    db,
+    sql`SELECT ${columnsOf(db, PollTarget, 't')} FROM ${matching(gameId, filter)} AND ${paging.after} ${paging.orderAndLimit}`,
+  );
+  return paging.toPage(rows);
+}
+
+export async function countTargets(db: Db, gameId: number, filter: TargetFilter): Promise<number> {
+  return (await queryOne<{ count: number }>(db, sql`SELECT count(*) FROM ${matching(gameId, filter)}`)).count;
+}
