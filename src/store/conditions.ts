@@ -136,19 +136,21 @@ export function checkRange(name: string, range: DateRange | null | undefined): v
 /** Whether an instant is within a range of a zone's days, in a form that an index on it can answer. */
 export function during(instant: Sql, range: DateRange | null | undefined, timezone: string): Sql {
   checkRange('during', range);
-  // Where clocks change at midnight, the day's first instant is only near this one. There the day itself decides.
-  const day = localDay(instant, timezone);
-  // By way of UTC, a bound is a constant to the planner.
-  const midnight = (date: Sql, hours: number): Sql =>
-    sql`(((${date})::timestamp AT TIME ZONE ${timezone}::text AT TIME ZONE 'UTC' + ${raw(`interval '${hours} hours'`)}) AT TIME ZONE 'UTC')`;
-  const [first, after] = [sql`${range?.from}::date`, sql`${range?.to}::date + 1`];
-  const from =
-    range?.from &&
-    sql`${instant} >= ${midnight(first, -2)} AND (${instant} >= ${midnight(first, 2)} OR ${day} >= ${first})`;
-  const to =
-    range?.to &&
-    sql`${instant} < ${midnight(after, 2)} AND (${instant} < ${midnight(after, -2)} OR ${day} < ${after})`;
+  const from = range?.from && isOnSide(instant, 'from', sql`${range.from}::date`, timezone);
+  const to = range?.to && isOnSide(instant, 'before', sql`(${range.to}::date + 1)`, timezone);
   return sql`(${from || sql`true`} AND ${to || sql`true`})`;
+}
+
+function isOnSide(instant: Sql, side: 'from' | 'before', date: Sql, timezone: string): Sql {
+  const [sign, hours] = side === 'from' ? [raw('>='), 2] : [raw('<'), -2];
+  // By way of UTC, a bound is a constant to the planner, and so is the choice between the two tests.
+  const midnight = (shift: number): Sql =>
+    sql`((${date}::timestamp AT TIME ZONE ${timezone}::text AT TIME ZONE 'UTC' + ${raw(`interval '${shift} hours'`)}) AT TIME ZONE 'UTC')`;
+  const clockAt = (shift: number): Sql => sql`(${midnight(shift)} AT TIME ZONE ${timezone}::text)`;
+  // Where clocks change at midnight, the day's first instant is only near this one. There the day itself decides.
+  return sql`CASE WHEN ${clockAt(2)} - ${clockAt(-2)} = interval '4 hours' THEN ${instant} ${sign} ${midnight(0)}
+    ELSE ${instant} ${sign} ${midnight(-hours)} AND (${instant} ${sign} ${midnight(hours)} OR ${localDay(instant, timezone)} ${sign} ${date})
+  END`;
 }
 
 /** The one definition of the day on which something happened. */

@@ -55,6 +55,8 @@ export async function openPool(url: string, options: PoolOptions = {}): Promise<
     extra: {
       types: resultTypes(),
       statement_timeout: options.statementTimeoutMs,
+      // A new backend has to map Postgres's shared memory page by page, which can triple the time of a large query.
+      idleTimeoutMillis: 600_000,
       // Compiling a plan takes longer than most of these statements run.
       options: '-c jit=off -c DateStyle=ISO',
     },

@@ -188,6 +188,18 @@ it.each(PLACES)('equal their definitions in $timezone', async ({ timezone, first
       sessions += sum(expected.map((row) => row.sessions));
     }
 
+    // A figure that is asked for alone may be computed by fewer passes.
+    const figures = Object.keys(answer.kpis.series[0]?.periods[0] ?? {}).filter(
+      (figure) => figure !== 'revenue',
+    );
+    for (const figure of figures) {
+      const alone = `query ($game: String!, $kpis: KpiInput!) { game(slug: $game) { kpis(input: $kpis) { series { key periods { ${figure} } } } } }`;
+      const found = (await server.ask(alone, { game: game.slug, kpis })).game.kpis.series;
+      const valuesOf = (series) =>
+        Object.fromEntries(series.map(({ key, periods }) => [key, periods.map((row) => row[figure])]));
+      expect(valuesOf(answer.kpis.series)).toMatchObject(valuesOf(found));
+    }
+
     const starters = audienceOf(world, timezone, cohorts).filter(
       ({ start }) => start && within(start, cohorts.started),
     );

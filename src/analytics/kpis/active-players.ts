@@ -16,6 +16,9 @@ export class GapTally {
   /** Longer gaps count as this. It passes 30 days, and two periods. */
   private readonly longest: number;
   private readonly length: number;
+  /** Where each gap's counts begin. A table spares the pass two branches that it could not predict. */
+  private readonly cellOfGap = new Int32Array(0x10000);
+  private readonly periodDays: number;
   private readonly periods: Uint16Array;
   private readonly kinds: Uint8Array;
   private readonly lastDayOf: Uint16Array;
@@ -28,6 +31,9 @@ export class GapTally {
   ) {
     this.longest = period === 'MONTH' ? 62 : 30;
     this.length = days.to - days.from + 1;
+    this.periodDays = { DAY: 1, WEEK: 7, MONTH: 31 }[period];
+    this.cellOfGap.fill(this.longest * this.length);
+    for (let gap = 0; gap < this.longest; gap++) this.cellOfGap[gap] = gap * this.length;
     this.grid = new SeriesGrid((this.longest + 1) * this.length);
     this.periods = periodTable(period);
     this.kinds = kinds ?? new Uint8Array(ANY_KIND + 1).fill(1, ANY_KIND);
@@ -38,22 +44,39 @@ export class GapTally {
     const { start, age, firstEntry, player } = block;
     const rowOf = this.grid.place(series);
     const { cells } = this.grid;
-    const { periods } = this;
-    const [firstDay, length, longest] = [this.days.from | 0, this.length | 0, this.longest | 0];
+    const { periods, cellOfGap } = this;
+    const [firstDay, length] = [this.days.from | 0, this.length | 0];
     const lastDayOf = this.lastDayOf.fill(0);
 
     // In order of age, each player's days come in order.
     for (const run of runsOf(block, this.kinds).sort((a, b) => age[a]! - age[b]!)) {
-      for (let entry = firstEntry[run]!, end = firstEntry[run + 1]!, days = age[run]!; entry < end; entry++) {
+      const days = age[run]! | 0;
+      const mayBeNew = days < this.periodDays;
+      for (let entry = firstEntry[run]! | 0, end = firstEntry[run + 1]! | 0; entry < end; entry++) {
         const who = player[entry]!;
         const day = start[who]! + days;
         const lastDay = lastDayOf[who]!;
         lastDayOf[who] = day;
         const place = day - firstDay;
         if (place < 0 || place >= length || lastDay === day) continue;
-        const gap =
-          lastDay === 0 && periods[day] === periods[start[who]!] ? NEW : Math.min(day - lastDay, longest);
-        cells[(rowOf[who]! + Math.imul(gap, length) + place) | 0]!++;
+        const isNew = mayBeNew && lastDay === 0 && periods[day] === periods[day - days];
+        cells[(rowOf[who]! + (isNew ? NEW : cellOfGap[day - lastDay]!) + place) | 0]!++;
+      }
+    }
+  }
+
+  /** Quicker, but it finds no gaps: only figures of single days are then right. For activity of any kind. */
+  addDays(block: ActivityBlock, series: SeriesColumn): void {
+    const { start, age, firstEntry, player } = block;
+    const rowOf = this.grid.place(series);
+    const { cells } = this.grid;
+    const length = this.length | 0;
+    for (const run of runsOf(block, this.kinds)) {
+      const shift = (age[run]! - this.days.from) | 0;
+      for (let entry = firstEntry[run]! | 0, end = firstEntry[run + 1]! | 0; entry < end; entry++) {
+        const who = player[entry]!;
+        const place = start[who]! + shift;
+        if (place >= 0 && place < length) cells[(rowOf[who]! + NEW + place) | 0]!++;
       }
     }
   }

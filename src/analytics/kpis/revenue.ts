@@ -1,5 +1,5 @@
 import type { Day } from '../calendar.js';
-import type { Money } from '../money.js';
+import { MoneySum, type Addend } from '../money.js';
 import { LEFT_OUT, type SeriesColumn } from '../retention/start-day-table.js';
 
 /** One player's revenue events of one day in one currency. In a block, a player's stand together. */
@@ -8,7 +8,7 @@ export interface Payment {
   day: Day;
   currency: string | null;
   /** Null if none of them has an amount. */
-  amount: Money | null;
+  amount: Addend | null;
   /** Whether any amount is above zero. A refund makes nobody a payer. */
   hasPaid: boolean;
   /** How many of them have no amount. */
@@ -20,8 +20,13 @@ interface Payers {
   lastPayer: number;
 }
 
+class CurrencyTakings extends MoneySum implements Payers {
+  payers = 0;
+  lastPayer = -1;
+}
+
 export interface Takings extends Payers {
-  byCurrency: Map<string | null, Payers & { amount: Money }>;
+  byCurrency: Map<string | null, CurrencyTakings>;
 }
 
 /** Sums payments by series, by a bucket of the caller's choosing, and by currency. */
@@ -48,9 +53,8 @@ export class RevenueTally {
       let takings = buckets.get(bucket);
       if (!takings) buckets.set(bucket, (takings = { payers: 0, lastPayer: -1, byCurrency: new Map() }));
       let inCurrency = takings.byCurrency.get(payment.currency);
-      if (!inCurrency)
-        takings.byCurrency.set(payment.currency, (inCurrency = { payers: 0, lastPayer: -1, amount: 0n }));
-      inCurrency.amount += payment.amount;
+      if (!inCurrency) takings.byCurrency.set(payment.currency, (inCurrency = new CurrencyTakings()));
+      inCurrency.add(payment.amount);
       if (!payment.hasPaid) continue;
       countPayer(takings, this.playersSeen + payment.player);
       countPayer(inCurrency, this.playersSeen + payment.player);

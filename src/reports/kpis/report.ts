@@ -23,9 +23,8 @@ export interface KpiQuestion extends AudienceQuestion {
   period: Period;
   during?: DateRange | null;
   activeBy?: ActivityFilter | null;
-  /** Each takes a pass of its own, so it is left out when nobody will read it. */
-  skipsSessions?: boolean;
-  skipsRevenue?: boolean;
+  /** The figures that will be read, if not all. A pass that none of them needs is left out. */
+  asked?: readonly string[];
 }
 
 export interface KpiReport {
@@ -37,6 +36,35 @@ export interface KpiReport {
 
 export type KpiPeriod = PeriodFigures & { from: string; to: string; isComplete: boolean };
 
+/** What each figure is computed from. `days` are the active players of each day, and `gaps` their absences too. */
+const PASSES: Record<keyof PeriodFigures, ('days' | 'gaps' | 'sessions' | 'revenue')[]> = {
+  activePlayers: ['days'],
+  dau: ['days'],
+  wau: ['gaps'],
+  mau: ['gaps'],
+  stickiness: ['gaps'],
+  newPlayers: ['gaps'],
+  returningPlayers: ['gaps'],
+  resurrectedPlayers: ['gaps'],
+  dormantPlayers: ['gaps'],
+  sessions: ['sessions'],
+  meanSessionSeconds: ['sessions'],
+  payers: ['revenue'],
+  conversion: ['revenue', 'days'],
+  revenue: ['revenue', 'days'],
+};
+
+function passesFor({ asked, breakdown, period, activeBy }: KpiQuestion): Set<string> {
+  const passes = new Set(
+    Object.entries(PASSES).flatMap(([figure, needs]) => ((asked?.includes(figure) ?? true) ? needs : [])),
+  );
+  // Series are put in order by their days.
+  if (breakdown) passes.add('days');
+  // Gaps are what keeps a player from counting twice, in a longer period or under two kinds of activity.
+  if (passes.has('days') && (period !== 'DAY' || isFiltering(activeBy))) passes.add('gaps');
+  return passes;
+}
+
 export async function kpiReport(
   db: Db,
   cache: PlayerCache,
@@ -45,6 +73,7 @@ export async function kpiReport(
 ): Promise<KpiReport> {
   checkRange('during', question.during);
   const { period, activeBy } = question;
+  const passes = passesFor(question);
 
   return cache.read(db, game, async (view) => {
     const { state } = view;
@@ -62,8 +91,8 @@ export async function kpiReport(
     const gaps = new GapTally({ from: lookback, to: days.to }, period, kinds, BLOCK_SIZE);
     const [sessions, revenue] = [new SessionTally(days), new RevenueTally()];
     const activityOf = await view.open(activitySource);
-    const sessionsOf = !question.skipsSessions && (await view.open(sessionSource));
-    const paymentsOf = !question.skipsRevenue && game.revenue && (await view.open(paymentSource));
+    const sessionsOf = passes.has('sessions') && (await view.open(sessionSource));
+    const paymentsOf = passes.has('revenue') && game.revenue && (await view.open(paymentSource));
     const periodByDay = periodTable(period);
     const checkSize = (): void => {
       checkSeriesCount(question, sorter.keys);
@@ -73,14 +102,15 @@ export async function kpiReport(
     await eachBlock(view, async (block) => {
       const series = await sorter.sort(block);
       checkSize();
-      gaps.add(await activityOf(block), series);
+      if (passes.has('gaps')) gaps.add(await activityOf(block), series);
+      else if (passes.has('days')) gaps.addDays(await activityOf(block), series);
       if (sessionsOf) sessions.add(await sessionsOf(block), series);
       if (paymentsOf)
         revenue.add(await paymentsOf(block), series, ({ day }) =>
           day < days.from || day > days.to ? -1 : periodByDay[day]!,
         );
     });
-    if (!question.skipsRevenue) {
+    if (passes.has('revenue')) {
       if (game.revenue) await warnOfRevenue(view.db, game, game.revenue, revenue, warnings);
       else warnings.push(NO_REVENUE_SETTING);
     }

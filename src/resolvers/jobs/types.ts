@@ -20,7 +20,7 @@ export class JobType {
   id!: string;
 
   @Field(() => String, {
-    description: 'The kind of work: `refresh`, `rebuild`, `train-segments` or `import-model`.',
+    description: 'The kind of work, such as `refresh`, `poll`, `export` or `train-segments`.',
   })
   name!: string;
 

@@ -26,12 +26,9 @@ export class KpiResolver {
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
   ): Promise<KpiReport> {
-    const asked = selectedPaths(info).flat();
-    const skips = (...fields: string[]): boolean => !fields.some((field) => asked.includes(field));
     const report = await kpiReport(context.db, context.cache, game, {
       ...input,
-      skipsSessions: skips('sessions', 'meanSessionSeconds'),
-      skipsRevenue: skips('revenue', 'payers', 'conversion'),
+      asked: selectedPaths(info).flat(),
     });
     chargeForReport(context, info, { series: report.series.length, periods: report.periodCount });
     return report;

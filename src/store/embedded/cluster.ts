@@ -108,6 +108,8 @@ function sizedSettings(): Record<string, string> {
     work_mem: share(1 / 256, 8, 128),
     max_wal_size: '4GB',
     random_page_cost: '1.1',
+    // Each parallel worker maps shared memory anew, which for a query of a second or two costs more than it saves.
+    parallel_setup_cost: '50000',
     log_checkpoints: 'off',
   };
 }

@@ -1,7 +1,7 @@
 import sql, { join, raw, type Sql } from 'sql-template-tag';
 import type { Condition, DateRange } from '../../entities/condition.js';
 import { allOf, isProperty, periodFields, type Fields } from '../conditions.js';
-import type { Db } from '../database.js';
+import { query, type Db } from '../database.js';
 import {
   isCount,
   isPeriod,
@@ -29,7 +29,13 @@ export async function pageEventStats(
 ): Promise<Page<GroupRow>> {
   const grouping = { ...plan, keys: plan.groupBy.length + (plan.breakdown ? 1 : 0) };
   const split = rollupSplit(plan);
-  if (split === undefined) return pageGroups(db, rawParts(plan, [plan.during]), grouping, request);
+  if (split === undefined) {
+    // An import lays rows out by player. For a range of days, a bitmap then halves the time of an index scan, which
+    // jumps about. A join needs its index lookups.
+    if ((plan.during.from ?? plan.during.to) && !(plan.playerFilter ?? plan.breakdown ?? plan.segmented))
+      await query(db, sql`SET LOCAL enable_indexscan = off`);
+    return pageGroups(db, rawParts(plan, [plan.during]), grouping, request);
+  }
 
   const isFit = plan.measures.every(isCount) ? sql`is_split` : sql`is_summed`;
   const unfit = sql`SELECT day FROM event_properties

@@ -18,6 +18,8 @@ export interface Selection {
   breakdown: Compiled<Sql> | null;
   /** What `$segment` is of, if the question has it. */
   segmented: Segmented | null;
+  /** A relation of distinct `player_id`, to read by looking up each of them. */
+  lookups?: Sql | undefined;
 }
 
 export function isNamed(name: Sql, events: readonly string[] | null): Sql {
@@ -40,7 +42,7 @@ export function selectActivity(
   selection: Selection,
   shape: (fields: Fields, series: Sql) => { columns: Sql[]; where: Sql },
 ): Sql {
-  const { game, events, ranges, playerFilter, breakdown, segmented } = selection;
+  const { game, events, ranges, playerFilter, breakdown, segmented, lookups } = selection;
   const bySegment = breakdown?.segmentations[0];
   const playerKey = breakdown && !bySegment ? breakdown.sql : null;
   const [segment, series] = [joinLabels('label', segmented), joinLabels('series_label', bySegment)];
@@ -55,8 +57,14 @@ export function selectActivity(
   const selects = activityTables(game).map(({ table, fields }) => {
     const builtIn = { ...fields.builtIn, $segment: segment.key };
     const { columns, where } = shape({ ...fields, builtIn }, playerKey ? sql`who.key` : series.key);
+    const rows = lookups
+      ? sql`(
+          SELECT e.* FROM ${lookups} wanted,
+            LATERAL (SELECT * FROM ${table} WHERE game_id = ${game.id} AND player_id = wanted.player_id OFFSET 0) e
+        ) e`
+      : table;
     return sql`
-      SELECT ${join(columns)} FROM ${table} ${players} ${segment.join} ${series.join}
+      SELECT ${join(columns)} FROM ${rows} ${players} ${segment.join} ${series.join}
       WHERE e.game_id = ${game.id} AND ${isNamed(sql`e.name`, events)}
         AND ${inRanges(sql`e.occurred_at`, ranges, game.timezone)} AND ${where}`;
   });

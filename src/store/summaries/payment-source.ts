@@ -1,6 +1,6 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { Payment } from '../../analytics/kpis/revenue.js';
-import { parseMoney } from '../../analytics/money.js';
+import { addendOf, parseMoney } from '../../analytics/money.js';
 import type { Game } from '../../entities/game.js';
 import type { DailyPayments } from '../../entities/summaries.js';
 import { numberIn } from '../conditions.js';
@@ -50,7 +50,7 @@ export const paymentSource: BlockSource<Payment[], Update> = {
         player,
         day,
         currency,
-        amount: amount === null ? null : parseMoney(amount),
+        amount: amount === null ? null : addendOf(parseMoney(amount)),
         hasPaid,
         unread,
       })),
