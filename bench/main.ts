@@ -5,6 +5,8 @@ import { parseArgs } from 'node:util';
 import type { Settings } from './support/measure.js';
 
 const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<void>>> = {
+  clans: async () => (await import('./clans.js')).clansBenchmark,
+  learning: async () => (await import('./learning/benchmark.js')).learningBenchmark,
   events: async () => (await import('./events/benchmark.js')).eventsBenchmark,
   import: async () => (await import('./import.js')).importBenchmark,
   labels: async () => (await import('./labels/benchmark.js')).labelsBenchmark,

@@ -98,6 +98,7 @@ export class CreateRawTables1797724800000 implements MigrationInterface {
         properties                     jsonb NOT NULL DEFAULT '{}',
         PRIMARY KEY (game_id, tag)
       );
+      CREATE INDEX clans_by_location ON clans (game_id, location, points DESC NULLS LAST) WHERE location IS NOT NULL;
 
       CREATE TABLE cohorts (
         id           uuid PRIMARY KEY DEFAULT gen_random_uuid(),

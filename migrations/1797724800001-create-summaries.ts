@@ -52,6 +52,20 @@ export class CreateSummaries1797724800001 implements MigrationInterface {
       );
       CREATE INDEX event_properties_by_day ON event_properties (game_id, day);
 
+      -- While a game has a row here, its clans' rollups are out of date.
+      CREATE TABLE clan_changes (
+        game_id integer NOT NULL REFERENCES games ON DELETE CASCADE
+      );
+
+      CREATE TABLE clan_rollups (
+        game_id    integer NOT NULL REFERENCES games ON DELETE CASCADE,
+        clans      bigint NOT NULL,
+        dimensions text COLLATE "C" NOT NULL,
+        keys       jsonb NOT NULL,
+        figures    jsonb NOT NULL
+      );
+      CREATE INDEX clan_rollups_by_dimensions ON clan_rollups (game_id, dimensions);
+
       CREATE TABLE activity_kinds (
         id      integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
         game_id integer NOT NULL REFERENCES games ON DELETE CASCADE,
@@ -130,7 +144,7 @@ export class CreateSummaries1797724800001 implements MigrationInterface {
     await runner.query(`
       DROP VIEW player_days, daily_retention;
       DROP TABLE retention_counts, cohort_sizes, game_summaries, player_summaries, activity_kinds;
-      DROP TABLE event_properties, event_rollups, day_versions, day_changes, player_changes;
+      DROP TABLE clan_rollups, clan_changes, event_properties, event_rollups, day_versions, day_changes, player_changes;
     `);
   }
 }

@@ -43,6 +43,7 @@ export class CreateModels1797724800003 implements MigrationInterface {
         feature_set_id    integer REFERENCES feature_sets ON DELETE SET NULL,
         metrics           jsonb NOT NULL,
         fitted            jsonb NOT NULL,
+        weights           text,
         details           jsonb NOT NULL,
         warnings          text[] NOT NULL,
         data_from         date,

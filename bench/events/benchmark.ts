@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { openClickHouse } from '../support/clickhouse.js';
 import { loadedProduct } from '../support/loaded-product.js';
-import { race, show, showTarget, timed, type Settings } from '../support/measure.js';
+import { comparable, race, show, showTarget, timed, type Settings } from '../support/measure.js';
 import { eventsCsv, playersCsv, worldOf } from '../support/simulated-files.js';
 import { QUESTIONS, type Question, type Table } from './questions.js';
 
@@ -73,10 +73,4 @@ async function contest(
   for (const [name, ms] of Object.entries(medians)) show(name, `${ms.toFixed(1)} ms`);
   const [rival, least] = question.postgres ? ['Postgres', 1] : ['ClickHouse', 5];
   showTarget(`Faster than ${rival}`, medians[rival]! / medians.Comeback!, '×', { least });
-}
-
-function comparable(table: Table): string[] {
-  const cell = (value: unknown): string =>
-    value === '' || Number.isNaN(Number(value)) ? String(value) : Number(value).toPrecision(10);
-  return table.map((row) => row.map(cell).join()).sort();
 }

@@ -1,12 +1,11 @@
 import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
-import type { ModelFile } from '../../src/jobs/segments/model-file.js';
+import type { Segmentation } from '../../src/store/models/segments.js';
 import { loadedProduct } from '../support/loaded-product.js';
 import { median, show, showTarget, timed, type Settings } from '../support/measure.js';
 import type { Product } from '../support/product.js';
+import { python } from '../support/python.js';
 import { playersCsv, worldOf } from '../support/simulated-files.js';
 
 const RACE_PLAYERS = 23_000;
@@ -19,8 +18,6 @@ const TRAIN = [
   '--features',
   'expPoints,3vs3Victories,soloVictories,duoVictories',
 ];
-/** Debian's, which has python3-sklearn. */
-const PYTHON = process.env.PYTHON ?? '/usr/bin/python3';
 
 interface Scikit {
   ms: number;
@@ -69,13 +66,8 @@ async function race(product: Product, csv: string, folder: string, rounds: numbe
     ours.push((await timed(() => product.run(...TRAIN)))[0]);
     const { output } = await product.run('model', 'export', 'default', '--game', 'bench');
     await writeFile(join(folder, 'model.json'), output);
-    const { stdout } = await promisify(execFile)(PYTHON, [
-      'bench/segments/scikit.py',
-      csv,
-      join(folder, 'model.json'),
-    ]);
-    theirs.push(JSON.parse(stdout) as Scikit);
-    assertAgreement(JSON.parse(output) as ModelFile, theirs[round]!);
+    theirs.push(await python<Scikit>('bench/segments/scikit.py', csv, join(folder, 'model.json')));
+    assertAgreement(JSON.parse(output) as Segmentation, theirs[round]!);
   }
   const scikitMs = median(theirs.map(({ ms }) => ms));
   console.log(
@@ -89,7 +81,7 @@ async function race(product: Product, csv: string, folder: string, rounds: numbe
   showTarget('Faster than scikit-learn', scikitMs / median(ours), '×', { least: 1.5 });
 }
 
-function assertAgreement(model: ModelFile, scikit: Scikit): void {
+function assertAgreement(model: Segmentation, scikit: Scikit): void {
   for (const [name, expected] of Object.entries(scikit.sameLabels) as [
     keyof Scikit['sameLabels'],
     number,

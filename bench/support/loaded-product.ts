@@ -18,11 +18,7 @@ export async function loadedProduct(
   for (const [kind, file] of Object.entries(files))
     await product.run('import', kind, file, '--game', 'bench');
   await product.run('run', 'roll-up', '--game', 'bench');
-  // Otherwise Postgres would do this by itself, in the middle of the race.
-  const client = await product.connect();
-  await client.query('VACUUM ANALYZE');
-  await client.query('CHECKPOINT');
-  await client.end();
+  await product.settle();
   await writeFile(mark, '');
   return product;
 }

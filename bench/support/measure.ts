@@ -54,3 +54,10 @@ export function showTarget(
     `${value.toFixed(value < 10 ? 2 : value < 100 ? 1 : 0)}${unit}  (target: ${goal}${unit}, ${isMet ? 'met' : 'MISSED'})`,
   );
 }
+
+/** Two contenders agree if they have the same rows in any order, to ten digits. */
+export function comparable(table: unknown[][]): string[] {
+  const cell = (value: unknown): string =>
+    value === '' || Number.isNaN(Number(value)) ? String(value) : Number(value).toPrecision(10);
+  return table.map((row) => row.map(cell).join()).sort();
+}

@@ -40,6 +40,14 @@ export class Product {
     return client;
   }
 
+  /** After a load. Otherwise Postgres would do this by itself, in the middle of a race. */
+  async settle(): Promise<void> {
+    const client = await this.connect();
+    await client.query('VACUUM ANALYZE');
+    await client.query('CHECKPOINT');
+    await client.end();
+  }
+
   async run(...args: string[]): Promise<Finished> {
     const child = this.spawn(args);
     let output = '';

@@ -15,6 +15,7 @@ import { retentionCommand } from './commands/retention.js';
 import { runCommand } from './commands/run.js';
 import { serveCommand } from './commands/serve.js';
 import { simulateCommand } from './commands/simulate.js';
+import { simulateClansCommand } from './commands/simulate-clans.js';
 import { printNote } from './output.js';
 
 const program = new Command('comeback').description('A self-hosted GraphQL analytics server for games.');
@@ -30,6 +31,7 @@ for (const command of [
   playerCommand,
   keyCommand,
   simulateCommand,
+  simulateClansCommand,
   migrateCommand,
   databaseUrlCommand,
 ]) {

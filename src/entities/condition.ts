@@ -46,7 +46,7 @@ export interface ActivityFilter {
 }
 
 export interface Breakdown {
-  by: 'SEGMENT' | 'PROPERTY' | 'PREFERRED_MODE';
+  by: 'SEGMENT' | 'PROPERTY' | 'PREFERRED_MODE' | 'CLAN_MEMBERSHIP';
   /** The segmentation or the property. */
   name?: string | null;
 }

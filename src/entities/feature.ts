@@ -7,10 +7,11 @@ export const FEATURE_KINDS = [
   'WIN_RATE',
   'MODE_SHARE',
   'FORMAT_SHARE',
+  'CATEGORY',
 ] as const;
 export type FeatureKind = (typeof FEATURE_KINDS)[number];
 
-/** One number about a player, described well enough for any server to compute it. */
+/** One value about a player or a clan, described well enough for any server to compute it. */
 export interface FeatureDefinition {
   /** What users call it in a query: a property's name, or the likes of `$modeShare:heist`. */
   name: string;

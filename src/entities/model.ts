@@ -1,7 +1,7 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { FeatureDefinition } from './feature.js';
 
-export type ModelKind = 'SEGMENTATION';
+export type ModelKind = 'SEGMENTATION' | 'PREDICTOR';
 
 /** One training run of any kind of model: a version in the registry. Each kind gives `metrics`, `fitted` and `details` their shape. */
 @Entity('models')
@@ -49,6 +49,10 @@ export class Model {
 
   @Column('jsonb')
   fitted!: object;
+
+  /** The bulk of a large model, as JSON. It is read only to predict or to export. */
+  @Column('text', { nullable: true, select: false })
+  weights?: string | null;
 
   /** What explains the model and isn't needed to apply it. */
   @Column('jsonb')

@@ -4,7 +4,7 @@ import type { EventRecord } from '../store/write/event-writer.js';
 import { MISSING } from './values/missing.js';
 
 export type { BattleRecord } from '../store/write/battle-writer.js';
-export { BLANK_CLAN, type ClanRecord } from '../store/write/clan-writer.js';
+export type { ClanRecord } from '../store/write/clan-writer.js';
 export type { PlayerRecord } from '../store/write/player-writer.js';
 export type { RejectionRecord } from '../store/write/rejection-writer.js';
 export type { EventRecord };

@@ -12,6 +12,7 @@ import { battleWriter } from '../store/write/battle-writer.js';
 import { clanWriter } from '../store/write/clan-writer.js';
 import { eventWriter } from '../store/write/event-writer.js';
 import { playerWriter } from '../store/write/player-writer.js';
+import { PREDICTOR_DEFAULTS, type PredictorSettings } from './predictors/settings.js';
 import { runJobNow } from './run-job.js';
 import { SEGMENT_DEFAULTS } from './segments/settings.js';
 
@@ -23,6 +24,13 @@ const REVENUE = {
   defaultCurrency: 'USD',
 };
 const DAYS = 90;
+const PREDICTOR: PredictorSettings = {
+  ...PREDICTOR_DEFAULTS,
+  name: 'trophies',
+  subject: 'PLAYERS',
+  target: 'trophies',
+  grid: { trees: [30] },
+};
 
 /** Loads the simulated game, up to yesterday, unless there is a game of its slug. It lands whole or not at all. */
 export async function loadDemo(pool: Db, players = 2000): Promise<void> {
@@ -51,8 +59,9 @@ export async function loadDemo(pool: Db, players = 2000): Promise<void> {
   });
   if (!game) return;
   await runJobNow(pool, { gameId: game.id, name: 'refresh' });
-  // The server trains it once it is up.
+  // The server trains these once it is up.
   await enqueueJob(pool, { gameId: game.id, name: 'train-segments', parameters: SEGMENT_DEFAULTS });
+  await enqueueJob(pool, { gameId: game.id, name: 'train-predictor', parameters: PREDICTOR });
 }
 
 function* battlesOf(world: World, players: SimulatedPlayer[]): Generator<BattleRecord> {

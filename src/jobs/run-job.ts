@@ -11,8 +11,9 @@ import { erase } from './erase.js';
 import { exportJob } from './export/job.js';
 import type { JobHandler } from './job-context.js';
 import { poll } from './poll.js';
+import { trainPredictor } from './predictors/train.js';
 import { rebuild, refresh, rollUp } from './refresh.js';
-import { importModel } from './segments/import.js';
+import { importModel } from './models/import.js';
 import { trainSegments } from './segments/train.js';
 
 const HANDLERS = {
@@ -23,6 +24,7 @@ const HANDLERS = {
   poll,
   export: exportJob,
   'train-segments': trainSegments,
+  'train-predictor': trainPredictor,
   'import-model': importModel,
 } satisfies Record<string, JobHandler>;
 

@@ -24,7 +24,7 @@ const EVERY_FEW_SECONDS = '*/2 * * * * *';
 const LANES: readonly (readonly JobName[])[] = [
   ['refresh', 'rebuild', 'roll-up'],
   ['refresh'],
-  ['train-segments', 'import-model', 'erase'],
+  ['train-segments', 'train-predictor', 'import-model', 'erase'],
   ['poll'],
   ['export'],
 ];

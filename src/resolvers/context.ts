@@ -4,6 +4,7 @@ import type { Principal } from '../access/principal.js';
 import type { Config } from '../config.js';
 import type { Tracker } from '../ingest/tracking/tracker.js';
 import type { Scheduler } from '../jobs/scheduler.js';
+import type { Predictions } from '../reports/models/predictions.js';
 import type { PlayerCache } from '../reports/player-cache.js';
 import { cancellable } from '../store/cancellable.js';
 import type { Db } from '../store/database.js';
@@ -15,6 +16,7 @@ import type { SharedLoaders } from './shared-loaders.js';
 export interface Services {
   db: Db;
   cache: PlayerCache;
+  predictions: Predictions;
   lookups: LookupCache;
   sharedLoaders: SharedLoaders;
   scheduler: Scheduler;
@@ -34,10 +36,11 @@ export interface Context extends Services {
 
 export function createContext(services: Services, principal: Principal, response: ServerResponse): Context {
   let closed: AbortSignal | undefined;
-  const { db, cache, lookups, sharedLoaders, scheduler, tracker, config } = services;
+  const { db, cache, predictions, lookups, sharedLoaders, scheduler, tracker, config } = services;
   return {
     db,
     cache,
+    predictions,
     lookups,
     sharedLoaders,
     scheduler,

@@ -4,9 +4,11 @@ import type { Clan } from '../entities/clan.js';
 import type { Event } from '../entities/event.js';
 import type { Game } from '../entities/game.js';
 import type { Player } from '../entities/player.js';
+import type { SubjectKind } from '../entities/subject.js';
 import { asTagIfOne } from '../ingest/brawl-stars/tags.js';
+import type { Prediction } from '../reports/models/predictions.js';
 import { countPlayersBattles, pagePlayersBattles } from '../store/battles.js';
-import { findClans } from '../store/clans.js';
+import { findClans } from '../store/clans/lists.js';
 import type { Db } from '../store/database.js';
 import { pagePlayersEvents } from '../store/events/pages.js';
 import { gameById } from '../store/games.js';
@@ -18,7 +20,13 @@ import {
   type Segmented,
 } from '../store/models/segments.js';
 import type { Page, PageRequest } from '../store/paging.js';
-import { findPlayerHistories, findPlayers, type PlayerHistory } from '../store/players.js';
+import {
+  countClansMembers,
+  findPlayerHistories,
+  findPlayers,
+  pageClansMembers,
+  type PlayerHistory,
+} from '../store/players.js';
 import type { Services } from './context.js';
 import type { Batch } from './shared-loaders.js';
 
@@ -33,7 +41,7 @@ export class Loaders {
   private readonly champions = new Map<number, Promise<Segmented[]>>();
   private readonly db: Db;
 
-  constructor(private readonly services: Pick<Services, 'db' | 'lookups' | 'sharedLoaders'>) {
+  constructor(private readonly services: Pick<Services, 'db' | 'predictions' | 'lookups' | 'sharedLoaders'>) {
     this.db = services.db;
   }
 
@@ -56,6 +64,24 @@ export class Loaders {
   clan(gameId: number, tag: string): Promise<Clan | null> {
     return this.load(['clan', gameId], tag, async (tags) =>
       inOrder(tags, await findClans(this.db, gameId, withTags(tags)), (clan) => clan.tag, asTagIfOne),
+    );
+  }
+
+  members({ gameId, tag }: Clan, page: PageRequest): Promise<Page<Player>> {
+    return this.load(['members', gameId, page], tag, (tags) => pageClansMembers(this.db, gameId, tags, page));
+  }
+
+  memberCount({ gameId, tag }: Clan): Promise<number> {
+    return this.load(['memberCount', gameId], tag, async (tags) =>
+      inOrder(tags, await countClansMembers(this.db, gameId, tags), (row) => row.tag).map(
+        (row) => row?.count ?? 0,
+      ),
+    );
+  }
+
+  prediction(gameId: number, subject: SubjectKind, model: string, key: string): Promise<Prediction | null> {
+    return this.load(['prediction', gameId, subject, model], key, async (keys) =>
+      this.services.predictions.ofStored(await this.game(gameId), subject, model, keys),
     );
   }
 

@@ -23,11 +23,18 @@ import { FeatureSetResolver } from './models/feature-resolver.js';
 import { PlayerErasureResolver } from './players/erasure-resolver.js';
 import { GamePlayersResolver, PlayerResolver } from './players/resolver.js';
 import { PollingResolver } from './polling/resolver.js';
+import {
+  ClanPredictionResolver,
+  GamePredictorResolver,
+  PlayerPredictionResolver,
+  PredictorResolver,
+} from './predictors/resolver.js';
 import { GameRejectionsResolver, RejectionResolver } from './rejections/resolver.js';
 import { GameRetentionResolver, RetentionSeriesResolver } from './retention/resolver.js';
 import { ScheduleResolver } from './schedules/resolver.js';
 import { PlayerSegmentResolver, SegmentResolver } from './segments/segment-resolver.js';
 import { GameSegmentationResolver, SegmentationResolver } from './segments/segmentation-resolver.js';
+import { SubjectResolver } from './subjects/resolver.js';
 import { TrackingResolver } from './tracking/resolver.js';
 
 export function createSchema(): GraphQLSchema {
@@ -44,10 +51,11 @@ export function createSchema(): GraphQLSchema {
         BattleStatsResolver,
       ],
       ...[GameEventsResolver, PlayerEventsResolver, EventResolver],
-      ...[GameClansResolver, PlayerClanResolver, ClanResolver],
+      ...[GameClansResolver, PlayerClanResolver, ClanResolver, SubjectResolver],
       ...[GameCohortsResolver, CohortResolver],
       ...[GameModelsResolver, JobModelResolver, ModelResolver, FeatureSetResolver, ScheduleResolver],
       ...[GameSegmentationResolver, SegmentationResolver, PlayerSegmentResolver, SegmentResolver],
+      ...[GamePredictorResolver, PredictorResolver, PlayerPredictionResolver, ClanPredictionResolver],
       ...[GameRejectionsResolver, RejectionResolver, TrackingResolver, PollingResolver, ExportResolver],
     ],
   });

@@ -3,6 +3,7 @@ import type { Config } from '../config.js';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { startLiveSources } from '../ingest/live-sources.js';
 import { Scheduler } from '../jobs/scheduler.js';
+import { Predictions } from '../reports/models/predictions.js';
 import { PlayerCache } from '../reports/player-cache.js';
 import { SharedLoaders } from '../resolvers/shared-loaders.js';
 import { openPool } from '../store/database.js';
@@ -45,6 +46,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     {
       db: requests.manager,
       cache,
+      predictions: new Predictions(requests.manager),
       lookups,
       sharedLoaders: new SharedLoaders(),
       scheduler,

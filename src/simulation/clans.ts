@@ -1,6 +1,81 @@
 import { Random } from '../analytics/random.js';
-import { BLANK_CLAN, type ClanRecord, type PlayerRecord } from '../ingest/records.js';
-import type { World } from './players.js';
+import type { ClanRecord, PlayerRecord } from '../ingest/records.js';
+import { tagOf, type World } from './players.js';
+
+/** As in the public table of 3.5M clans. */
+const MISSING = { location: 0.41, description: 0.38 };
+
+const DESCRIPTIONS = [
+  'Simulated clan. Be active, and donate.',
+  'Simulated: war every day,\nuse "both" attacks',
+  '=Simulated(); no rushers\r\n\r\njust fun',
+  'シミュレーション 🏰 محاكاة \\ clan',
+  '"Simulated", they said',
+];
+const WAR_FREQUENCIES = [
+  'unknown',
+  'never',
+  'lessThanOncePerWeek',
+  'oncePerWeek',
+  'moreThanOncePerWeek',
+  'always',
+];
+const LEAGUES = [
+  'Unranked',
+  ...['Bronze', 'Silver', 'Gold', 'Crystal', 'Master', 'Champion'].flatMap((metal) =>
+    ['III', 'II', 'I'].map((step) => `${metal} League ${step}`),
+  ),
+];
+const LOCATIONS = 250;
+
+/** A clan whose every figure follows, with noise, from one hidden strength. Any clan can be made alone. */
+export function simulateClan(seed: number, index: number): ClanRecord {
+  const random = new Random(~seed, -1 - index);
+  const strength = random.next() ** 3;
+  const near = (mean: number, spread: number): number =>
+    Math.round(mean * Math.exp(spread * random.normal()));
+  const league = (): string => LEAGUES[Math.min(LEAGUES.length - 1, near(strength * 14, 0.4))]!;
+
+  const memberCount = Math.min(50, 1 + near(strength * 40, 0.6));
+  const meanMemberTrophies = near(600 + 2800 * strength, 0.3);
+  const builderBasePoints = near(memberCount * meanMemberTrophies * 0.3, 0.4);
+  const [warWins, hasPublicLog] = [near(strength * 250, 0.8), random.chance(0.6)];
+  const requiredBuilderBaseTrophies = 200 * Math.min(25, near(strength * 5, 1));
+  const draw = random.next() + 0.35 * strength - (memberCount === 1 ? 0.1 : 0);
+  return {
+    tag: tagOf(index, 'C'),
+    name: `Simulated clan ${index + 1}`,
+    type: draw < 0.65 ? 'open' : random.chance(0.3 + strength) ? 'inviteOnly' : 'closed',
+    description: random.chance(MISSING.description) ? null : `${random.pick(DESCRIPTIONS)} ${index + 1}`,
+    location: random.chance(MISSING.location)
+      ? null
+      : `Region ${1 + Math.floor(random.next() ** 4 * LOCATIONS)}`,
+    isFamilyFriendly: random.chance(0.2),
+    badgeUrl: `https://example.com/badges/${random.below(50_000)}.png`,
+    level: Math.min(30, 1 + near(strength * 18, 0.4)),
+    points: near(memberCount * meanMemberTrophies * 0.4, 0.15),
+    builderBasePoints,
+    versusPoints: builderBasePoints,
+    requiredTrophies: 200 * Math.min(27, near(strength * (draw < 0.65 ? 4 : 10), 0.8)),
+    requiredBuilderBaseTrophies,
+    requiredVersusTrophies: requiredBuilderBaseTrophies,
+    requiredTownhallLevel: Math.min(15, 1 + near(strength * 9, 0.6)),
+    warFrequency: random.chance(strength) ? 'always' : random.pick(WAR_FREQUENCIES),
+    warWinStreak: random.poisson(strength * 2),
+    warWins,
+    warTies: hasPublicLog ? random.poisson(warWins / 100) : null,
+    warLosses: hasPublicLog ? near(warWins * 0.7, 0.5) : null,
+    warLeague: league(),
+    capitalHallLevel: Math.min(10, near(strength * 9, 0.4)),
+    capitalPoints: near(strength ** 2 * 3000, 0.5),
+    capitalLeague: league(),
+    memberCount,
+    meanMemberLevel: near(30 + 160 * strength, 0.25),
+    meanMemberTrophies,
+    properties: {},
+    members: null,
+  };
+}
 
 /** The clans that some simulated players belong to, with figures that agree with their members'. */
 export function simulateClans(world: World, players: Iterable<PlayerRecord>): ClanRecord[] {
@@ -9,24 +84,17 @@ export function simulateClans(world: World, players: Iterable<PlayerRecord>): Cl
     if (player.clanTag !== null)
       rosters.set(player.clanTag, [...(rosters.get(player.clanTag) ?? []), player]);
   }
-  const random = new Random(world.seed, -1);
-
   return [...rosters].map(([tag, members], index) => {
     const total = (property: string): number =>
       members.reduce((sum, member) => sum + Number(member.properties[property]), 0);
     return {
-      ...BLANK_CLAN,
+      ...simulateClan(world.seed, index),
       tag,
-      name: `Simulated clan ${index + 1}`,
-      type: random.pick(['open', 'open', 'inviteOnly', 'closed']),
       location: members[0]!.properties.country as string,
-      level: 1 + random.below(20),
       points: total('trophies'),
       memberCount: members.length,
       meanMemberLevel: Math.round(Math.sqrt(total('expPoints') / members.length / 5)),
       meanMemberTrophies: total('trophies') / members.length,
-      properties: {},
-      members: null,
     };
   });
 }

@@ -1,7 +1,7 @@
 import sql from 'sql-template-tag';
 import { Battle } from '../entities/battle.js';
 import { columnsOf, query, queryOne, type Db } from './database.js';
-import { pager, pagesByPlayer, type Order, type Page, type PageRequest } from './paging.js';
+import { pager, pagesBy, type Order, type Page, type PageRequest } from './paging.js';
 
 const NEWEST_FIRST: Order<Battle> = {
   direction: 'DESC',
@@ -44,7 +44,7 @@ export async function pagePlayersBattles(
         WHERE p.game_id = ${gameId} AND p.player_id = ANY(${playerIds})
         ORDER BY "playedAt" DESC, "matchId" DESC`,
   );
-  return pagesByPlayer(playerIds, rows, paging);
+  return pagesBy('playerId', playerIds, rows, paging);
 }
 
 export function countPlayersBattles(

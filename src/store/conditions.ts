@@ -15,6 +15,8 @@ export interface Fields {
   builtIn: Readonly<Record<string, Sql>>;
   /** The jsonb object that holds every other field. */
   properties: Sql;
+  /** The built-in fields that are numbers, and so need no reading. */
+  numbers?: ReadonlySet<string>;
 }
 
 /** A field as jsonb. Where it is not set that is NULL, or JSON's null. */
@@ -31,6 +33,11 @@ export function fieldText(fields: Fields, name: string): Sql {
     ? sql`(${fields.builtIn[name]})::text`
     : sql`(${fields.properties} ->> ${name}::text)`;
   return sql`(${text} COLLATE "C")`;
+}
+
+/** A field as a number, or NULL. `read` says what counts as one. */
+export function fieldNumber(fields: Fields, name: string, read = numberIn): Sql {
+  return fields.numbers?.has(name) ? fields.builtIn[name]! : read(fieldValue(fields, name));
 }
 
 function checkField(fields: Fields, name: string): void {
@@ -88,7 +95,9 @@ function test(fields: Fields, condition: Condition): Sql {
       if (typeof value !== 'string' && typeof value !== 'number') throw misuse('a number or text');
       const sign = raw(COMPARISONS[op]);
       const isNumber = typeof value === 'number' || new RegExp(DECIMAL).test(value);
-      const asNumbers = isNumber ? sql`${numberIn(field)} ${sign} ${value}::numeric` : sql`NULL`;
+      const asNumbers = isNumber
+        ? sql`${fieldNumber(fields, condition.field)} ${sign} ${value}::numeric`
+        : sql`NULL`;
       const asTexts =
         typeof value === 'string'
           ? sql`jsonb_typeof(${field}) = 'string' AND ${text} ${sign} ${value}::text`

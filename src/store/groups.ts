@@ -1,6 +1,6 @@
 import sql, { empty, join, raw, type Sql } from 'sql-template-tag';
 import { InputError, LimitError } from '../errors.js';
-import { fieldText, fieldValue, figureIn, type Fields } from './conditions.js';
+import { fieldNumber, fieldText, figureIn, type Fields } from './conditions.js';
 import { query, type Db } from './database.js';
 import { placePager, type Page, type PageRequest } from './paging.js';
 
@@ -55,9 +55,20 @@ export function keyColumns(fields: Fields, groupBy: string[]): Sql[] {
 /** The `n`, `total`, `low` and `high` of one raw row. A count's field only has to be set. */
 export function rowFigures(fields: Fields, measure: Measure): Sql[] {
   const { field } = measure;
-  const figure = field == null || isCount(measure) ? sql`NULL::numeric` : figureIn(fieldValue(fields, field));
+  const figure =
+    field == null || isCount(measure)
+      ? sql`NULL::numeric`
+      : sql`${fieldNumber(fields, field, figureIn)}::numeric`;
   const counted = field == null ? sql`1` : isCount(measure) ? fieldText(fields, field) : figure;
   return [sql`(${counted} IS NOT NULL)::integer`, figure, figure, figure];
+}
+
+/** The same of a rollup's row `r`, which holds so many rows, and each field's four in `figures`. */
+export function rolledUpFigures(rows: Sql, { field }: Measure): Sql[] {
+  if (field == null) return [rows, sql`NULL::numeric`, sql`NULL::numeric`, sql`NULL::numeric`];
+  return ['bigint', 'numeric', 'numeric', 'numeric'].map(
+    (type, place) => sql`(r.figures -> ${field}::text ->> ${raw(String(place))})::${raw(type)}`,
+  );
 }
 
 /** `parts` selects the keys, `player_id`, and four figures for each measure. There may be more keys than `groupBy` names. */

@@ -64,12 +64,15 @@ const BY_PLACE: Order<number> = {
 /** For rows that are computed anew for each page. A cursor is how many came before. */
 export function placePager({ first, after }: PageRequest): {
   limit: Sql;
+  /** How many rows from the start `limit` reaches. */
+  end: number;
   toPage<Node>(rows: Node[]): Page<Node>;
 } {
   checkPageSize(first, MAX_GROUPS);
   const skipped = after == null ? 0 : Math.max(0, Number(readCursor(after, BY_PLACE)[0]!.values[0]));
   return {
     limit: sql`LIMIT ${first + 1} OFFSET ${skipped}`,
+    end: skipped + first + 1,
     toPage: (rows) => ({
       nodes: rows.slice(0, first),
       pageInfo: {
@@ -106,13 +109,14 @@ function readCursor<Node>(cursor: string, { keys }: Order<Node>): Sql[] {
   return keys.map((key, index) => sql`${values[index]}::${raw(key.type)}`);
 }
 
-/** Splits the rows of a query that paged several players' lists at once. */
-export function pagesByPlayer<Node extends { playerId: string }>(
-  playerIds: readonly string[],
+/** Splits the rows of a query that paged several players' or clans' lists at once. */
+export function pagesBy<Owner extends string, Node extends Record<Owner, string | null>>(
+  owner: Owner,
+  keys: readonly string[],
   rows: Node[],
   paging: Pager<Node>,
 ): Page<Node>[] {
-  const lists = new Map(playerIds.map((playerId): [string, Node[]] => [playerId, []]));
-  for (const row of rows) lists.get(row.playerId)?.push(row);
-  return playerIds.map((playerId) => paging.toPage(lists.get(playerId) ?? []));
+  const lists = new Map<string | null, Node[]>(keys.map((key) => [key, []]));
+  for (const row of rows) lists.get(row[owner])?.push(row);
+  return keys.map((key) => paging.toPage(lists.get(key) ?? []));
 }

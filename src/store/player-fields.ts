@@ -13,6 +13,8 @@ export function playerFields(game: Game, segment = sql`NULL::text`): Fields {
       $player: sql`p.player_id`,
       $name: sql`p.name`,
       $clan: sql`p.clan_tag`,
+      $clanMembership: sql`CASE WHEN p.clan_tag IS NOT NULL THEN 'member' ELSE 'none' END`,
+      $activeDays: sql`cardinality(s.active_days)`,
       $installDay: localDay(sql`p.installed_at`, game.timezone),
       $preferredMode: sql`s.preferred_mode`,
       $segment: segment,

@@ -62,6 +62,7 @@ export async function compilePlayerFilter(
 export function breakdownField({ by, name }: Breakdown): string {
   if (by === 'SEGMENT') return '$segment';
   if (by === 'PREFERRED_MODE') return '$preferredMode';
+  if (by === 'CLAN_MEMBERSHIP') return '$clanMembership';
   if (!name) throw new InputError('A breakdown by PROPERTY needs the name of the property.');
   return name;
 }

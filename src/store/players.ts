@@ -5,7 +5,7 @@ import { Player } from '../entities/player.js';
 import { Segment } from '../entities/segment.js';
 import { columnsOf, query, queryOne, type Db } from './database.js';
 import { isInSegment } from './models/segments.js';
-import { pager, type Order, type Page, type PageRequest } from './paging.js';
+import { pager, pagesBy, type Order, type Page, type PageRequest } from './paging.js';
 import { PLAYERS_WITH_SUMMARIES } from './player-fields.js';
 import { compilePlayerFilter } from './player-filter.js';
 
@@ -54,20 +54,52 @@ export async function pagePlayers(
   const paging = pager(BY_ID, request);
   const rows = await query<Player>(
     db,
-    sql`SELECT ${columnsOf(db, Player, 'p')} ${await matching(db, game, filter)} AND ${paging.after} ${paging.orderAndLimit}`,
+    sql`SELECT ${columnsOf(db, Player, 'p')} FROM ${await matchingPlayers(db, game, filter)} AND ${paging.after} ${paging.orderAndLimit}`,
   );
   return paging.toPage(rows);
 }
 
-export async function countPlayers(db: Db, game: Game, filter: PlayerChoice): Promise<number> {
-  return (await queryOne<{ count: number }>(db, sql`SELECT count(*) ${await matching(db, game, filter)}`))
-    .count;
+export async function pageClansMembers(
+  db: Db,
+  gameId: number,
+  tags: readonly string[],
+  request: PageRequest,
+): Promise<Page<Player>[]> {
+  const paging = pager(BY_ID, request);
+  const rows = await query<Player>(
+    db,
+    sql`SELECT members.* FROM unnest(${tags}::text[]) tag, LATERAL (
+          SELECT ${columnsOf(db, Player, 'p')} FROM (SELECT * FROM players WHERE game_id = ${gameId} AND clan_tag = tag OFFSET 0) p
+          WHERE ${paging.after} ${paging.orderAndLimit}
+        ) members`,
+  );
+  return pagesBy('clanTag', tags, rows, paging);
 }
 
-async function matching(db: Db, game: Game, filter: PlayerChoice): Promise<Sql> {
+export function countClansMembers(
+  db: Db,
+  gameId: number,
+  tags: readonly string[],
+): Promise<{ tag: string; count: number }[]> {
+  return query(
+    db,
+    sql`SELECT clan_tag AS tag, count(*) FROM players WHERE game_id = ${gameId} AND clan_tag = ANY(${tags}) GROUP BY 1`,
+  );
+}
+
+export async function countPlayers(db: Db, game: Game, filter: PlayerChoice): Promise<number> {
+  return (
+    await queryOne<{ count: number }>(
+      db,
+      sql`SELECT count(*) FROM ${await matchingPlayers(db, game, filter)}`,
+    )
+  ).count;
+}
+
+export async function matchingPlayers(db: Db, game: Game, filter: PlayerChoice): Promise<Sql> {
   const test =
     filter instanceof Segment ? isInSegment(filter) : (await compilePlayerFilter(db, game, filter)).sql;
-  return sql`FROM ${PLAYERS_WITH_SUMMARIES} WHERE p.game_id = ${game.id} AND ${test ?? sql`true`}`;
+  return sql`${PLAYERS_WITH_SUMMARIES} WHERE p.game_id = ${game.id} AND ${test ?? sql`true`}`;
 }
 
 /** The property names of the game's first few thousand players: enough to suggest a spelling. */

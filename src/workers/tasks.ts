@@ -9,13 +9,28 @@ import {
   silhouetteSums,
 } from '../analytics/clustering/silhouette.js';
 import { buildTrainingSet, keptPart, type TrainingSet } from '../analytics/clustering/training-set.js';
+import type { Examples, Predictions } from '../analytics/learning/estimator.js';
+import { permutationImportance } from '../analytics/learning/importance.js';
+import { weighEvidence, type Evidence } from '../analytics/learning/leaks.js';
+import { metricsOf, type Metrics } from '../analytics/learning/metrics.js';
+import {
+  estimatorOf,
+  fitPipeline,
+  predict,
+  prepare,
+  type Candidate,
+  type Pipeline,
+} from '../analytics/learning/pipeline.js';
+import { allBut } from '../analytics/learning/splits.js';
+import { targetOf, type Table } from '../analytics/learning/table.js';
+import { joinTeam } from '../analytics/learning/team.js';
 import { sampleRows, type Matrix } from '../analytics/matrix.js';
 import { Random } from '../analytics/random.js';
 
 // Requests come first. On Linux a priority is the thread's; elsewhere it would be the whole server's.
 if (process.platform === 'linux') setPriority(19);
 
-export { buildTrainingSet, heldOutInertia };
+export { buildTrainingSet, heldOutInertia, permutationImportance };
 
 export function fitAndMeasure(task: FitTask): { centroids: Matrix } & ScatterMetrics {
   const centroids = fitAllRows(task);
@@ -54,4 +69,70 @@ export function profile({
   centroids: Matrix;
 }): Profiles {
   return profileClusters(keptPart(raw, set.columns), assign(set.points, centroids).labels, centroids.rows);
+}
+
+export function weighFeatures({ table, rows }: { table: Table; rows: Uint32Array }): Evidence[] {
+  return table.columns.map((column) => weighEvidence(column, table.target, rows));
+}
+
+/** Predicts one fold from a fit on the others. */
+export function tryFold(task: {
+  table: Table;
+  folds: Uint32Array[];
+  fold: number;
+  candidate: Candidate;
+  seed: number;
+}): { metrics: Metrics; predictions: Predictions } {
+  const { table, folds, fold } = task;
+  const rows = folds[fold]!;
+  const predictions = predictRows({
+    pipeline: fitPipeline(table, allBut(folds, fold), task.candidate, task.seed),
+    table,
+    rows,
+  });
+  return { metrics: metricsOf(targetOf(table.target, rows), predictions), predictions };
+}
+
+export function prepareShared({
+  table,
+  rows,
+}: {
+  table: Table;
+  rows: Uint32Array;
+}): ReturnType<typeof prepare> {
+  return prepare(table, rows, { isShared: true });
+}
+
+/** The whole team must be running at once, as its members wait for each other. */
+export function fitInTeam(task: {
+  examples: Examples;
+  candidate: Candidate;
+  seed: number;
+  memory: SharedArrayBuffer;
+  rank: number;
+  size: number;
+}): object {
+  const { algorithm, settings } = task.candidate;
+  return estimatorOf(algorithm).fit(
+    task.examples,
+    settings,
+    task.seed,
+    joinTeam(task.memory, task.rank, task.size),
+  );
+}
+
+export function predictRows({
+  pipeline,
+  table,
+  rows,
+}: {
+  pipeline: Pipeline;
+  table: Table;
+  rows: Uint32Array;
+}): Predictions {
+  return predict(
+    pipeline,
+    table.columns.map(({ values }) => values),
+    rows,
+  );
 }

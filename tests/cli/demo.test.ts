@@ -20,7 +20,8 @@ beforeAll(async () => {
   env = { DATABASE_URL: database.url, COMEBACK_DATA_DIR: tempFolder() };
   server = await startServing(env, '--demo');
   await eventually(
-    async () => (await ask('{ game(slug: "demo") { segmentation { id } } }')).data.game.segmentation,
+    async () =>
+      (await ask('{ game(slug: "demo") { predictor(name: "trophies") { id } } }')).data.game.predictor,
     200,
   );
 });

@@ -9,7 +9,7 @@ it('build exactly the columns that the entities describe', async () => {
     SELECT relname || '.' || attname || ' ' || atttypid::regtype || CASE WHEN attnotnull THEN '' ELSE '?' END AS column
     FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
     WHERE relnamespace = 'public'::regnamespace AND relkind = 'r' AND attnum > 0 AND NOT attisdropped
-      AND relname NOT IN ('migrations', 'player_changes', 'day_changes', 'event_rollups', 'event_properties', 'model_names')`);
+      AND relname NOT IN ('migrations', 'player_changes', 'day_changes', 'event_rollups', 'event_properties', 'clan_changes', 'clan_rollups', 'model_names')`);
   const { driver, entityMetadatas } = database.db.dataSource;
   const described = entityMetadatas.flatMap(({ tableName, columns }) =>
     columns.map(

@@ -3,15 +3,18 @@ import { Command } from 'commander';
 import type { Game } from '../../entities/game.js';
 import type { Model } from '../../entities/model.js';
 import { InputError, messageOf } from '../../errors.js';
-import { importRequest } from '../../jobs/segments/import.js';
-import { exportModel } from '../../jobs/segments/model-file.js';
+import { importRequest } from '../../jobs/models/import.js';
+import { exportModel } from '../../jobs/models/model-file.js';
+import type { Db } from '../../store/database.js';
 import { requireGame } from '../../store/games.js';
 import { promoteModel, rollBackModel } from '../../store/models/champions.js';
+import type { Predictor } from '../../store/models/predictors.js';
 import { pageModels, requireModel } from '../../store/models/registry.js';
 import type { Segmentation } from '../../store/models/segments.js';
 import { MAX_PAGE_SIZE } from '../../store/paging.js';
 import { gameOption, wholeNumber } from '../arguments.js';
 import { formatTable, print, printJson } from '../output.js';
+import { printPredictor } from '../predictor-table.js';
 import { runHere } from '../run-here.js';
 import { printSegmentation } from '../segment-table.js';
 import { withDatabase, type CommandContext } from '../with-database.js';
@@ -59,7 +62,7 @@ export function modelCommand(): Command {
   });
 
   addForVersion('show <name> [version]', 'describe the champion, or another version', ({ db }, version) =>
-    printSegmentation(db, version as Segmentation),
+    printModel(db, version),
   );
 
   addForVersion('promote <name> <version>', 'make a version the champion', async ({ db }, version) => {
@@ -80,20 +83,22 @@ export function modelCommand(): Command {
 
   add(
     'import <file>',
-    "add an exported model, and label the game's players with it",
+    "add an exported model; a segmentation labels the game's players",
     async (context, game, command) => {
       const request = importRequest(game, await readJson(command.args[0]!), command.opts());
       const { name, version } = (await runHere(context, request)) as { name: string; version: number };
-      await printSegmentation(
-        context.db,
-        (await requireModel(context.db, { gameId: game.id, name }, version)) as Segmentation,
-      );
+      await printModel(context.db, await requireModel(context.db, { gameId: game.id, name }, version));
     },
   )
     .option('--name <name>', 'another name for it')
     .option('--promote', 'make it the champion even if there is one');
 
   return model;
+}
+
+async function printModel(db: Db, model: Model): Promise<void> {
+  if (model.kind === 'SEGMENTATION') await printSegmentation(db, model as Segmentation);
+  else printPredictor(model as Predictor);
 }
 
 function announce({ name, version }: Model): void {

@@ -83,7 +83,10 @@ export function retentionCommand(): Command {
     .option('--segment <key>', 'only the players of a segment')
     .option('--segmentation <name>', 'the segmentation, if not the default one')
     .option('--where <condition>', 'only players with a property so: =, !=, <, <=, > or >=', addCondition)
-    .option('--breakdown <property>', 'a table for each value of a property, or of segment or preferred-mode')
+    .option(
+      '--breakdown <property>',
+      'a table for each value of a property, or of segment, preferred-mode or clan-membership',
+    )
     .addOption(new Option('--csv', 'print counts and rates as CSV').conflicts('json'))
     .option('--json', 'print the report as GraphQL gives it')
     .addHelpText('after', EXAMPLES)
@@ -139,6 +142,7 @@ function questionOf(options: Options): RetentionQuestion {
 function breakdownOf({ breakdown, segmentation }: Options): Breakdown | null {
   if (breakdown === 'segment') return { by: 'SEGMENT', name: segmentation };
   if (breakdown === 'preferred-mode') return { by: 'PREFERRED_MODE' };
+  if (breakdown === 'clan-membership') return { by: 'CLAN_MEMBERSHIP' };
   return breakdown === undefined ? null : { by: 'PROPERTY', name: breakdown };
 }
 

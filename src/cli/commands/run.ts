@@ -4,6 +4,7 @@ import { gameOption } from '../arguments.js';
 import { printJson } from '../output.js';
 import { runHere } from '../run-here.js';
 import { withDatabase } from '../with-database.js';
+import { trainPredictorCommand } from './train-predictor.js';
 import { trainSegmentsCommand } from './train-segments.js';
 
 export function runCommand(): Command {
@@ -11,8 +12,9 @@ export function runCommand(): Command {
     .description('run a job now')
     .addCommand(plainJob('refresh', 'update reports and labels for the players who have changed'))
     .addCommand(plainJob('rebuild', 'derive reports and labels again from every raw row'))
-    .addCommand(plainJob('roll-up', 'make the daily rollups that speed up event questions'))
-    .addCommand(trainSegmentsCommand());
+    .addCommand(plainJob('roll-up', 'make the rollups that speed up questions about events and clans'))
+    .addCommand(trainSegmentsCommand())
+    .addCommand(trainPredictorCommand());
 }
 
 function plainJob(name: 'refresh' | 'rebuild' | 'roll-up', description: string): Command {

@@ -5,7 +5,7 @@ import { Model } from '../../entities/model.js';
 import type { Db } from '../../store/database.js';
 import { readDayVersions, readTableStamps, surveyDay, surveyProperties } from '../../store/exports/survey.js';
 import * as tables from '../../store/exports/tables.js';
-import { exportModel } from '../segments/model-file.js';
+import { exportModel } from '../models/model-file.js';
 import { widen, type Column } from './columns.js';
 import type { Manifest } from './manifest.js';
 

@@ -3,6 +3,7 @@ import type { FeatureDefinition } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
 import { nearestNames } from '../../reports/nearest-names.js';
+import { labelKind } from '../../reports/subjects/columns.js';
 import type { Db } from '../../store/database.js';
 import {
   numericProperties,
@@ -12,7 +13,7 @@ import {
 } from '../../store/models/feature-samples.js';
 import { anyPlayerHas, samplePropertyNames } from '../../store/players.js';
 import { readActivityKinds } from '../../store/summaries/read-state.js';
-import { defineFeature, inWords } from './feature-names.js';
+import { defineFeature } from './feature-names.js';
 import type { SegmentSettings } from './settings.js';
 
 const SAMPLED_PLAYERS = 2000;
@@ -99,24 +100,9 @@ function usefulProperties(
   return kept.map(({ name }) => name);
 }
 
-/** The ranges of dates from 2001 to 2099 as `yyyymmdd`, as `yyyymmddhhmmss`, and as seconds, milliseconds and microseconds. */
-const TIME_RANGES = [
-  [20010101, 20991231],
-  [20010101e6, 20991232e6],
-  [1e9, 4.1e9],
-  [1e12, 4.1e12],
-  [1e15, 4.1e15],
-] as const;
-
 function faultOf(name: string, sorted: Float64Array, fewestValues: number): string | undefined {
-  const words = inWords(name);
-  const [least, most] = [sorted[0]!, sorted.at(-1)!];
-  const isSerial = sorted.length >= 20 && sorted.every((value, place) => value === least + place);
-
-  if (/\b(id|uid|uuid|tag|index|code|zip|phone)$|^(user|player|device|account)id$/.test(words) || isSerial)
-    return 'an identifier';
-  if (/\b(date|timestamp|at)$/.test(words) || TIME_RANGES.some(([from, to]) => least >= from && most <= to))
-    return 'a time';
+  const label = labelKind(name, [...sorted]);
+  if (label) return label;
   const edge = Math.floor(sorted.length / 200);
   if (sorted[edge] === sorted[sorted.length - 1 - edge]) return 'constant';
   return sorted.length < fewestValues ? 'often missing' : undefined;

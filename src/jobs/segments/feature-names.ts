@@ -1,6 +1,7 @@
 import { BATTLE_FORMATS } from '../../entities/battle.js';
 import type { FeatureDefinition, FeatureKind } from '../../entities/feature.js';
 import { InputError } from '../../errors.js';
+import { inWords } from '../../reports/subjects/columns.js';
 
 const BEHAVIOUR = new Map<string, FeatureKind>([
   ['$activeDays', 'ACTIVE_DAYS'],
@@ -26,13 +27,4 @@ export function defineFeature(name: string, firstDays: number | null): FeatureDe
   }
   const label = argument === undefined ? inWords(prefix) : `${inWords(argument)} share`;
   return { name, label, kind, argument: argument ?? null, firstDays };
-}
-
-/** `soloVictories` and `solo_victories` are both `solo victories`. */
-export function inWords(name: string): string {
-  return name
-    .replace(/([\p{Ll}\d])(\p{Lu})/gu, '$1 $2')
-    .replace(/[\s_.$-]+/g, ' ')
-    .trim()
-    .toLowerCase();
 }

@@ -5,6 +5,7 @@ import type { Initialisation, SelectionMethod } from '../../analytics/clustering
 import type { PreparationSettings } from '../../analytics/preparation.js';
 import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
 import { InputError, LimitError } from '../../errors.js';
+import { checkModelName, checkNamedOnce, within } from '../models/settings.js';
 import { defineFeature } from './feature-names.js';
 
 export interface SelectionSettings {
@@ -49,12 +50,6 @@ export const SEGMENT_DEFAULTS: SegmentSettings = {
 export const MAX_FEATURES = 50;
 const MAX_CANDIDATES = 200;
 
-export function checkModelName(name: string): void {
-  if (!/^\P{Cc}{1,100}$/u.test(name) || name !== name.trim()) {
-    throw new InputError("A model's name takes 1 to 100 characters, without spaces at its ends.");
-  }
-}
-
 /** Refuses what is wrong whatever the data, so that the user hears of it now and not from a failed job. */
 export function checkSegmentSettings(settings: SegmentSettings): SegmentSettings {
   const { minClusters, maxClusters, initialisations, maxIterations, tolerances, features } = settings;
@@ -76,11 +71,8 @@ export function checkSegmentSettings(settings: SegmentSettings): SegmentSettings
     throw new LimitError(`The grid has ${candidates} candidates, and the limit is ${MAX_CANDIDATES}.`);
   if (features && features.length > MAX_FEATURES)
     throw new LimitError(`A model may have ${MAX_FEATURES} features.`);
-  features?.forEach((name, place) => {
-    if (features.indexOf(name) < place)
-      throw new InputError(`The feature ${JSON.stringify(name)} is named twice.`);
-    defineFeature(name, null);
-  });
+  checkNamedOnce(features ?? []);
+  for (const name of features ?? []) defineFeature(name, null);
   return settings;
 }
 
@@ -96,11 +88,4 @@ export function selectionOf({ selection }: SegmentSettings): Selection | null {
     throw new InputError(`Selection by ${method} takes a count of features to keep, and no threshold.`);
   within('count', count, 1, MAX_FEATURES);
   return { method, count };
-}
-
-function within(name: string, value: number, least: number, most: number): void {
-  if (value >= least && value <= most) return;
-  throw new InputError(
-    `${name} must be ${most === Infinity ? `${least} or more` : `from ${least} to ${most}`}, but is ${value}.`,
-  );
 }

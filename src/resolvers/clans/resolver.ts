@@ -1,17 +1,21 @@
 import { Arg, Args, Ctx, FieldResolver, ID, Resolver, Root } from 'type-graphql';
 import type { Clan } from '../../entities/clan.js';
-import type { Condition } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import type { Player } from '../../entities/player.js';
-import { countClans, pageClans } from '../../store/clans.js';
-import { SCAN_COST } from '../common/cost.js';
-import { ConditionInput } from '../common/filters.js';
+import { clanRanking, clanStats, listClans } from '../../reports/clans.js';
+import type { GroupTable } from '../../reports/group-table.js';
+import { countClans, type RankedClan } from '../../store/clans/lists.js';
+import type { ClanStatsQuestion } from '../../store/clans/stats.js';
+import type { Page } from '../../store/paging.js';
+import { GROUPS_COST, SCAN_COST } from '../common/cost.js';
+import { GroupTableType } from '../common/groups.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
-import { counted, PageArgs, type CountedPage } from '../common/paging.js';
+import { counted, GroupPageArgs, PageArgs, type CountedPage } from '../common/paging.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
-import { PlayerType } from '../players/types.js';
-import { ClanConnection, ClanType } from './types.js';
+import { PlayerConnection, PlayerType } from '../players/types.js';
+import { ClanRankingArgs, ClansArgs, ClanStatsInput } from './inputs.js';
+import { ClanConnection, ClanType, RankedClanConnection } from './types.js';
 
 @Resolver(() => GameType)
 export class GameClansResolver {
@@ -25,18 +29,41 @@ export class GameClansResolver {
     return loaders.clan(game.id, tag);
   }
 
-  @FieldResolver(() => ClanConnection, { complexity: SCAN_COST, description: 'Clans in order of tag.' })
+  @FieldResolver(() => ClanConnection, { complexity: SCAN_COST, description: 'Clans, filtered and sorted.' })
   clans(
     @Root() game: Game,
-    @Arg('where', () => [ConditionInput], {
-      nullable: true,
-      description: 'Only clans that meet all of these.',
-    })
-    where: Condition[] | null,
-    @Args(() => PageArgs) page: PageArgs,
-    @Ctx() { db }: Context,
+    @Args(() => ClansArgs) args: ClansArgs,
+    @Ctx() { scan }: Context,
   ): Promise<CountedPage<Clan>> {
-    return counted(pageClans(db, game.id, where, page), () => countClans(db, game.id, where));
+    return counted(
+      scan((db) => listClans(db, game, args)),
+      () => scan((db) => countClans(db, game.id, args.where)),
+    );
+  }
+
+  @FieldResolver(() => RankedClanConnection, {
+    complexity: SCAN_COST,
+    description: 'The best clans of a location, or of all.',
+  })
+  clanRanking(
+    @Root() game: Game,
+    @Args(() => ClanRankingArgs) args: ClanRankingArgs,
+    @Ctx() { scan }: Context,
+  ): Promise<Page<RankedClan>> {
+    return scan((db) => clanRanking(db, game, args));
+  }
+
+  @FieldResolver(() => GroupTableType, {
+    complexity: GROUPS_COST,
+    description: 'Counts, sums and more over clans, by any of their fields.',
+  })
+  clanStats(
+    @Root() game: Game,
+    @Arg('input', () => ClanStatsInput, { description: 'The question.' }) input: ClanStatsQuestion,
+    @Args(() => GroupPageArgs) page: GroupPageArgs,
+    @Ctx() { scan }: Context,
+  ): Promise<GroupTable> {
+    return scan((db) => clanStats(db, game, input, page));
   }
 }
 
@@ -56,5 +83,16 @@ export class ClanResolver {
   @FieldResolver(() => ID, { description: ID_DESCRIPTION })
   id(@Root() clan: Clan): string {
     return globalId('Clan', clan.gameId, clan.tag);
+  }
+
+  @FieldResolver(() => PlayerConnection, {
+    description: 'Those of its members who are stored as players, in order of id.',
+  })
+  members(
+    @Root() clan: Clan,
+    @Args(() => PageArgs) page: PageArgs,
+    @Ctx() { loaders }: Context,
+  ): Promise<CountedPage<Player>> {
+    return counted(loaders.members(clan, page), () => loaders.memberCount(clan));
   }
 }

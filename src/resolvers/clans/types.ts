@@ -96,3 +96,17 @@ export class ClanType {
 }
 
 export const ClanConnection = connectionType('Clan', () => ClanType);
+
+@ObjectType('RankedClan', { description: "A clan's place in a ranking." })
+class RankedClanType {
+  @Field(() => Int, { description: 'From 1. Equal clans share a rank, and the next ones are skipped.' })
+  rank!: number;
+
+  @Field(() => Float, { description: 'What it is ranked by.' })
+  value!: number;
+
+  @Field(() => ClanType, { description: 'The clan.' })
+  clan!: ClanType;
+}
+
+export const RankedClanConnection = connectionType('RankedClan', () => RankedClanType, { isCounted: false });

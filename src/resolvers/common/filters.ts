@@ -52,7 +52,7 @@ export class ConditionInput implements Condition {
   @Field(() => String, {
     description:
       'A property or clan column by name, or a built-in field. Events have `$event`, `$player`, `$day`, `$week` and ' +
-      '`$month`, and in reports `$segment`. Players have `$player`, `$name`, `$clan`, `$installDay`, `$preferredMode`, `$segment`, and the `$day`, `$week` and ' +
+      '`$month`, and in reports `$segment`. Players have `$player`, `$name`, `$clan`, `$clanMembership`, `$activeDays`, `$installDay`, `$preferredMode`, `$segment`, and the `$day`, `$week` and ' +
       '`$month` of their start. A week or a month is its first day.',
   })
   field!: string;
@@ -120,6 +120,7 @@ const DimensionEnum = enumType<Breakdown['by']>('Dimension', 'What players can b
   SEGMENT: "The player's current segment. A series' key is the segment's.",
   PROPERTY: "The current value of a player's property, or of a built-in field such as `$clan`.",
   PREFERRED_MODE: "The mode with most of a player's battles ever; ties go by name.",
+  CLAN_MEMBERSHIP: 'Whether the player is in a clan now, as far as is known: `member` or `none`.',
 });
 
 @InputType('Breakdown', {

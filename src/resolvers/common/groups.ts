@@ -32,6 +32,9 @@ export class MeasureInput implements Measure {
   field?: string | null;
 }
 
+export const MEASURES = { description: 'Up to 20 figures for each group.' };
+export const GROUP_ORDER = { nullable: true, description: 'Replaces the usual order.' };
+
 @InputType({ description: 'Sorts groups by one of their measures.' })
 export class GroupOrder {
   @Field(() => Int, { description: 'Its place in `measures`, from 0.' })

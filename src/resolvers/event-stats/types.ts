@@ -8,7 +8,7 @@ import type { Measure } from '../../store/groups.js';
 import { listOf } from '../common/cost.js';
 import { enumType } from '../common/enums.js';
 import { AudienceInput, ConditionInput, DateRangeInput } from '../common/filters.js';
-import { GroupOrder, MeasureInput } from '../common/groups.js';
+import { GROUP_ORDER, GroupOrder, MeasureInput, MEASURES } from '../common/groups.js';
 import { connectionType, PageArgs } from '../common/paging.js';
 import { DateScalar, JsonScalar, SafeInt } from '../common/scalars.js';
 
@@ -32,10 +32,10 @@ export class EventStatsInput extends AudienceInput implements EventStatsQuestion
   })
   groupBy: string[] = [];
 
-  @Field(() => [MeasureInput], { description: 'Up to 20 figures for each group.' })
+  @Field(() => [MeasureInput], MEASURES)
   measures: Measure[] = [{ aggregate: 'COUNT' }];
 
-  @Field(() => GroupOrder, { nullable: true, description: 'Replaces the usual order.' })
+  @Field(() => GroupOrder, GROUP_ORDER)
   orderBy?: GroupOrder | null;
 }
 
@@ -48,7 +48,7 @@ const PropertyTypeEnum = enumType<PropertyType>('PropertyType', "The type of a p
 });
 
 @ObjectType({ description: 'A value, and how often it occurs.' })
-class ValueCount {
+export class ValueCount {
   @Field(() => JsonScalar, { description: 'The value.' })
   value!: Json;
 

@@ -5,7 +5,8 @@ import { connectionType } from '../common/paging.js';
 import { DateTime } from '../common/scalars.js';
 
 const FeatureKindEnum = enumType<FeatureKind>('FeatureKind', 'How a feature is computed.', {
-  PROPERTY: "A player's property, as a number. True is 1 and false 0.",
+  PROPERTY: 'A property or column, as a number. True is 1 and false 0.',
+  CATEGORY: 'A property or column, as one of some values.',
   ACTIVE_DAYS: '`$activeDays`: the days with a battle or an event.',
   BATTLES: '`$battles`: the number of battles.',
   WIN_RATE: '`$winRate`: the share won of the battles with an outcome.',
@@ -13,7 +14,7 @@ const FeatureKindEnum = enumType<FeatureKind>('FeatureKind', 'How a feature is c
   FORMAT_SHARE: "`$formatShare:<format>`: one format's share of the activity that has a format.",
 });
 
-@ObjectType('FeatureDefinition', { description: 'One number about a player.' })
+@ObjectType('FeatureDefinition', { description: 'One value about a player or a clan.' })
 export class FeatureDefinitionType {
   @Field(() => String, { description: 'What queries call it.' })
   name!: string;

@@ -5,8 +5,8 @@ import type { Game } from '../../entities/game.js';
 import type { Job } from '../../entities/job.js';
 import type { Model } from '../../entities/model.js';
 import { LimitError } from '../../errors.js';
-import { importRequest } from '../../jobs/segments/import.js';
-import { exportModel } from '../../jobs/segments/model-file.js';
+import { importRequest } from '../../jobs/models/import.js';
+import { exportModel } from '../../jobs/models/model-file.js';
 import { compareModels, type ComparedFigure } from '../../reports/models/compare.js';
 import { deleteModel, promoteModel, rollBackModel } from '../../store/models/champions.js';
 import { featureSetById } from '../../store/models/feature-sets.js';
@@ -89,7 +89,7 @@ export class GameModelsResolver {
   @Needs('ADMIN')
   @Mutation(() => JobType, {
     description:
-      "Adds an exported model as the next version of its name, and labels the game's players with it.",
+      "Adds an exported model as the next version of its name. A segmentation labels the game's players.",
   })
   async importModel(
     @Arg('game', () => String, GAME_SLUG) slug: string,
@@ -137,7 +137,8 @@ export class ModelResolver {
 
   @FieldResolver(() => FeatureSetType, {
     nullable: true,
-    description: 'The values that it was fitted on. Null for an imported model.',
+    description:
+      'The values that it was fitted on. Null for an imported model, and for one of `trainPredictor`, which reads its columns as they are stored.',
   })
   featureSet(@Root() { featureSetId }: Model, @Ctx() { db }: Context): Promise<FeatureSet | null> | null {
     return featureSetId === null ? null : featureSetById(db, featureSetId);

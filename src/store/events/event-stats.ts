@@ -1,4 +1,4 @@
-import sql, { join, raw, type Sql } from 'sql-template-tag';
+import sql, { join, type Sql } from 'sql-template-tag';
 import type { Condition, DateRange } from '../../entities/condition.js';
 import { allOf, isProperty, periodFields, type Fields } from '../conditions.js';
 import { query, type Db } from '../database.js';
@@ -7,6 +7,7 @@ import {
   isPeriod,
   keyColumns,
   pageGroups,
+  rolledUpFigures,
   rowFigures,
   type Grouping,
   type GroupRow,
@@ -88,12 +89,7 @@ function rolledUpParts(plan: EventStatsPlan, split: string | null, stale: DateRa
     properties: sql`jsonb_build_object(${split ?? ''}::text, r.value)`,
     builtIn: { $event: sql`r.name`, ...periodFields(sql`r.day`) },
   };
-  const figures = plan.measures.flatMap(({ field }) => {
-    if (field == null) return [sql`r.events`, sql`NULL`, sql`NULL`, sql`NULL`];
-    return ['bigint', 'numeric', 'numeric', 'numeric'].map(
-      (type, place) => sql`(r.figures -> ${field}::text -> ${raw(String(place))})::${raw(type)}`,
-    );
-  });
+  const figures = plan.measures.flatMap((measure) => rolledUpFigures(sql`r.events`, measure));
   const select = (which: Sql): Sql => sql`
     SELECT ${join([...keyColumns(fields, plan.groupBy), sql`NULL`, ...figures])} FROM event_rollups r
     WHERE r.game_id = ${game.id} AND ${isNamed(sql`r.name`, events)} AND ${which}

@@ -5,7 +5,7 @@ import type { Game } from '../../entities/game.js';
 import { allOf, during } from '../conditions.js';
 import { columnsOf, query, type Db } from '../database.js';
 import { eventFields } from './fields.js';
-import { pager, pagesByPlayer, type Order, type Page, type PageRequest } from '../paging.js';
+import { pager, pagesBy, type Order, type Page, type PageRequest } from '../paging.js';
 
 const NEWEST_FIRST: Order<Event> = {
   direction: 'DESC',
@@ -58,5 +58,5 @@ export async function pagePlayersEvents(
         WHERE p.game_id = ${gameId} AND p.player_id = ANY(${playerIds})
         ORDER BY "occurredAt" DESC, "eventId" DESC`,
   );
-  return pagesByPlayer(playerIds, rows, paging);
+  return pagesBy('playerId', playerIds, rows, paging);
 }

@@ -103,8 +103,9 @@ async function writeRollups(db: Db, game: Game, days: string[]): Promise<void> {
 export async function gamesToRollUp(db: Db): Promise<number[]> {
   const rows = await query<{ id: number }>(
     db,
-    sql`SELECT DISTINCT game_id AS id FROM day_versions
-        WHERE version > rolled_up_version AND game_id NOT IN (
+    sql`SELECT DISTINCT game_id AS id
+        FROM (SELECT game_id FROM day_versions WHERE version > rolled_up_version UNION ALL TABLE clan_changes) stale
+        WHERE game_id NOT IN (
           SELECT game_id FROM (
             SELECT games.id AS game_id, last.* FROM games, LATERAL (
               SELECT started_at, finished_at FROM jobs WHERE game_id = games.id AND name = 'roll-up' ORDER BY position DESC LIMIT 1

@@ -50,7 +50,8 @@ export function deleteModel(pool: Db, which: Pick<Model, 'gameId' | 'name' | 've
 
 /** Only champions are kept current, so a version first catches up with the players who changed without it. */
 async function crown(db: Db, model: Model, options?: { isRollback: boolean }): Promise<Model> {
-  await labelChangedPlayers(db, await gameById(db, model.gameId), model as Segmentation);
+  if (model.kind === 'SEGMENTATION')
+    await labelChangedPlayers(db, await gameById(db, model.gameId), model as Segmentation);
   return moveChampion(db, model, options);
 }
 

@@ -66,6 +66,18 @@ export async function lockModelName(db: Db, { gameId, name }: ModelName): Promis
   await query(db, sql`SELECT FROM model_names WHERE game_id = ${gameId} AND name = ${name} FOR UPDATE`);
 }
 
+/** All versions of a name are of one kind, so that a new champion answers the old one's questions. */
+export async function checkModelKind(
+  db: Db,
+  { gameId, name, kind }: ModelName & Pick<Model, 'kind'>,
+): Promise<void> {
+  const earlier = await findModel(db, { gameId, name });
+  if (earlier && earlier.kind !== kind)
+    throw new InputError(
+      `${JSON.stringify(name)} is the name of a ${earlier.kind.toLowerCase()} model. Choose another.`,
+    );
+}
+
 /** Adds the next version of a name, which stays locked until the transaction ends. */
 export async function insertModel(db: Db, model: NewModel): Promise<Model> {
   const { gameId, name } = model;
@@ -75,13 +87,14 @@ export async function insertModel(db: Db, model: NewModel): Promise<Model> {
         ON CONFLICT (game_id, name) DO UPDATE SET last_version = model_names.last_version + 1
         RETURNING last_version AS version`,
   );
+  await checkModelKind(db, model);
   return queryOne<Model>(
     db,
     sql`INSERT INTO models (game_id, kind, name, version, parameters, chosen_parameters, features, feature_set_id,
-                            metrics, fitted, details, warnings, data_from, data_to, job_id)
+                            metrics, fitted, weights, details, warnings, data_from, data_to, job_id)
         VALUES (${gameId}, ${model.kind}, ${name}, ${version},
                 ${storableJson(model.parameters)}, ${storableJson(model.chosenParameters)}, ${storableJson(model.features)},
-                ${model.featureSetId}, ${storableJson(model.metrics)}, ${storableJson(model.fitted)},
+                ${model.featureSetId}, ${storableJson(model.metrics)}, ${storableJson(model.fitted)}, ${model.weights},
                 ${storableJson(model.details)}, ${model.warnings}, ${model.dataFrom}, ${model.dataTo}, ${model.jobId})
         RETURNING ${columnsOf(db, Model, 'models')}`,
   );

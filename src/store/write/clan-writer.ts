@@ -1,5 +1,5 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
-import { CLAN_COLUMNS, type Clan, type ClanValues } from '../../entities/clan.js';
+import { CLAN_COLUMNS, type Clan } from '../../entities/clan.js';
 import type { Player } from '../../entities/player.js';
 import { query, queryOne, snakeCase, type Db } from '../database.js';
 import { playerWriter } from './player-writer.js';
@@ -10,10 +10,6 @@ export interface ClanRecord extends Omit<Clan, 'gameId'> {
   /** A record with its members is the whole clan, and replaces the stored one. Any other only adds what it has. */
   members: Pick<Player, 'playerId' | 'name' | 'properties'>[] | null;
 }
-
-export const BLANK_CLAN = Object.fromEntries(
-  Object.keys(CLAN_COLUMNS).map((name) => [name, null]),
-) as ClanValues;
 
 const COLUMNS = Object.keys(CLAN_COLUMNS).map(snakeCase);
 
@@ -41,7 +37,8 @@ export const clanWriter: Writer<ClanRecord> = {
       RETURNING tag`;
     const { stored, hasMembers } = await queryOne<{ stored: number; hasMembers: boolean }>(
       db,
-      sql`WITH merged AS (${upsert(sql`members IS NULL`, MERGED)}), replaced AS (${upsert(sql`members IS NOT NULL`, REPLACED)})
+      sql`WITH merged AS (${upsert(sql`members IS NULL`, MERGED)}), replaced AS (${upsert(sql`members IS NOT NULL`, REPLACED)}),
+          marked AS (INSERT INTO clan_changes SELECT ${game.id} WHERE EXISTS (TABLE merged) OR EXISTS (TABLE replaced))
           SELECT (SELECT count(*) FROM merged) + (SELECT count(*) FROM replaced) AS stored,
                  EXISTS (SELECT FROM ${rows} arranged WHERE members IS NOT NULL) AS "hasMembers"`,
     );

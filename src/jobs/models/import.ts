@@ -1,11 +1,13 @@
 import type { Game } from '../../entities/game.js';
 import { lockGame } from '../../store/locks.js';
-import { anyPlayerHas } from '../../store/players.js';
+import { anyRowHas } from '../../store/subjects/rows.js';
+import { subjectOf } from '../../store/subjects/subject.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { phase, type JobHandler } from '../job-context.js';
+import { publishPredictor } from '../predictors/publish.js';
 import type { NamedJobRequest } from '../run-job.js';
+import { publishSegmentation } from '../segments/publish.js';
 import { checkModelFile, type ModelFile } from './model-file.js';
-import { publishSegmentation } from './publish.js';
 import { checkModelName } from './settings.js';
 
 interface Parameters {
@@ -28,7 +30,7 @@ export function importRequest(
   return { gameId: game.id, name: 'import-model', parameters };
 }
 
-/** Adds a model from another server as the next version of its name, and labels this game's players with it. */
+/** Adds a model from another server as the next version of its name. A segmentation labels this game's players. */
 export const importModel: JobHandler = async ({ db: pool, game, job, progress, succeedWith }) => {
   const { file, promote } = job.parameters as Parameters;
   await refreshSummaries(pool, game.id, { onProgress: phase(progress, 0, 0.1) });
@@ -36,18 +38,25 @@ export const importModel: JobHandler = async ({ db: pool, game, job, progress, s
   return pool.transaction(async (db) => {
     await lockGame(db, game.id, 'training', 'shared');
     const warnings = [...file.warnings];
+    const subject = await subjectOf(db, game, file.kind === 'SEGMENTATION' ? 'PLAYERS' : file.fitted.subject);
     for (const { kind, name } of file.features) {
-      if (kind !== 'PROPERTY' || (await anyPlayerHas(db, game, name))) continue;
+      const isProperty =
+        (kind === 'PROPERTY' || kind === 'CATEGORY') && !Object.hasOwn(subject.fields.builtIn, name);
+      if (!isProperty || (await anyRowHas(db, subject, name))) continue;
+      const fill = file.kind === 'SEGMENTATION' ? 'median' : 'mean or mode';
       warnings.push(
-        `No player of this game had ${JSON.stringify(name)} when the model was imported. Those without it get its median.`,
+        `No ${subject.noun} of this game had ${JSON.stringify(name)} when the model was imported. Those without it get its ${fill}.`,
       );
     }
-    const { name, version } = await publishSegmentation(db, game, {
-      model: { ...file, gameId: game.id, jobId: job.id, featureSetId: null, warnings },
-      segments: file.segments,
-      promote,
-      onProgress: phase(progress, 0.1, 1),
-    });
+    const origin = { gameId: game.id, jobId: job.id, featureSetId: null, warnings };
+    const { name, version } = await (file.kind === 'SEGMENTATION'
+      ? publishSegmentation(db, game, {
+          model: { ...file, ...origin },
+          segments: file.segments,
+          promote,
+          onProgress: phase(progress, 0.1, 1),
+        })
+      : publishPredictor(db, { ...file, ...origin, weights: JSON.stringify(file.pipeline) }, promote));
     return succeedWith(db, { name, version });
   });
 };

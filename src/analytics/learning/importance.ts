@@ -1,0 +1,36 @@
+import { shuffled } from '../matrix.js';
+import { mean } from '../moments.js';
+import { Random } from '../random.js';
+import { encode } from './coding.js';
+import { lossesOf } from './metrics.js';
+import { predictDesign, type Pipeline } from './pipeline.js';
+import { targetOf, type Table } from './table.js';
+
+/** For each of some features, the share by which the loss on `rows` rises when its values are shuffled among them. */
+export function permutationImportance(task: {
+  pipeline: Pipeline;
+  table: Table;
+  rows: Uint32Array;
+  features: number[];
+  seed: number;
+}): number[] {
+  const { pipeline, table, rows } = task;
+  const design = encode(
+    pipeline.codings,
+    table.columns.map(({ values }) => values),
+    rows,
+  );
+  const target = targetOf(table.target, rows);
+  const lossWith = (features: typeof design.features): number =>
+    mean(lossesOf(target, predictDesign(pipeline, { ...design, features })));
+  const usual = lossWith(design.features);
+  const order = shuffled(rows.length, new Random(task.seed, -3));
+
+  return task.features.map((place) => {
+    const { values, levels } = design.features[place]!;
+    const loss = lossWith(
+      design.features.with(place, { levels, values: values.map((_, row) => values[order[row]!]!) }),
+    );
+    return (loss - usual) / Math.max(usual, 1e-12);
+  });
+}

@@ -1,0 +1,129 @@
+import { fromScores, outputsOf, softmax, type Estimator, type Examples } from './estimator.js';
+import { BLOCK_ROWS, Terms } from './linear-terms.js';
+import { dot, minimise, type Objective } from './minimise.js';
+import { shareOf, type Team } from './team.js';
+
+export interface LinearModel {
+  /** For each output, the weight of each of the `Terms`. */
+  weights: number[][];
+}
+
+/** A step of least squares costs nothing once the rows are summed, while one of logistic regression reads them all. */
+const PRECISION = {
+  squares: { tolerance: 1e-9, maxIterations: 2000 },
+  logistic: { tolerance: 1e-5, maxIterations: 300 },
+};
+
+/**
+ * Linear and logistic regression with an elastic net, as scikit-learn defines them: the mean loss, plus `strength` times
+ * `l1Ratio * |w| + (1 - l1Ratio) * w² / 2` for each weight but the intercept.
+ */
+export const linear: Estimator<'strength' | 'l1Ratio', LinearModel> = {
+  grid: { strength: [1e-4, 1e-2], l1Ratio: [0, 0.5, 1] },
+
+  fit(examples, { strength, l1Ratio }, _seed, team) {
+    const { classes } = examples.target;
+    const terms = new Terms(examples.features);
+    const loss = (classes === 0 ? squaredLoss : logLoss)(examples, terms, team);
+    const start = new Float64Array(outputsOf(classes) * terms.count);
+    const penalty = (share: number): Float64Array =>
+      start.map((_, at) => (at % terms.count === 0 ? 0 : strength * share));
+    const l2 = penalty(1 - l1Ratio);
+
+    const penalised: Objective = (weights, gradient) => {
+      const value = loss(weights, gradient);
+      const pull = weights.map((weight, at) => weight * l2[at]!);
+      pull.forEach((each, at) => (gradient[at]! += each));
+      return value + dot(pull, weights) / 2;
+    };
+    const found = minimise(
+      penalised,
+      start,
+      penalty(l1Ratio),
+      PRECISION[classes === 0 ? 'squares' : 'logistic'],
+    );
+    return { weights: pieces(found, terms.count).map((weights) => [...weights]) };
+  },
+
+  merge: ([first]) => first!,
+
+  predict({ weights }, { rows, features }, classes) {
+    const terms = new Terms(features);
+    const scores = new Float64Array(rows * weights.length);
+    const ofOutput = new Float64Array(rows);
+    weights.forEach((each, output) => {
+      terms.score(Float64Array.from(each), 0, ofOutput);
+      for (let row = 0; row < rows; row++) scores[row * weights.length + output] = ofOutput[row]!;
+    });
+    return fromScores(scores, classes);
+  },
+};
+
+/** Half the mean squared error, less a constant. */
+function squaredLoss({ rows, target }: Examples, terms: Terms, team: Team): Objective {
+  const [from, to] = shareOf(rows, team);
+  const gram = terms.gram(from, to);
+  const withTarget = new Float64Array(terms.count);
+  terms.addProducts(target.values.subarray(from, to), from, withTarget);
+  team.sum(gram);
+  team.sum(withTarget);
+
+  const gramRows = pieces(gram, terms.count);
+  return (weights, gradient) => {
+    gramRows.forEach((row, term) => (gradient[term] = (dot(row, weights) - withTarget[term]!) / rows));
+    return (dot(gradient, weights) - dot(withTarget, weights) / rows) / 2;
+  };
+}
+
+function logLoss({ rows, target: { classes, values } }: Examples, terms: Terms, team: Team): Objective {
+  const [from, to] = shareOf(rows, team);
+  const block = new Float64Array(outputsOf(classes) * BLOCK_ROWS);
+
+  return (weights, gradient) => {
+    // The loss travels with the gradient, in one sum over the team.
+    const sums = new Float64Array(weights.length + 1);
+    const [weightsOf, sumsOf] = [pieces(weights, terms.count), pieces(sums, terms.count)];
+    for (let first = from; first < to; first += BLOCK_ROWS) {
+      const labels = values.subarray(first, Math.min(to, first + BLOCK_ROWS));
+      const scoresOf = pieces(block, BLOCK_ROWS).map((scores) => scores.subarray(0, labels.length));
+      for (const [output, scores] of scoresOf.entries()) terms.score(weightsOf[output]!, first, scores);
+      sums[weights.length]! +=
+        classes === 2 ? toBinaryErrors(block, labels) : toErrors(block, labels, classes);
+      for (const [output, errors] of scoresOf.entries()) terms.addProducts(errors, first, sumsOf[output]!);
+    }
+    team.sum(sums);
+    gradient.forEach((_, at) => (gradient[at] = sums[at]! / rows));
+    return sums[weights.length]! / rows;
+  };
+}
+
+/** Replaces each score with its probability less the truth, and returns the summed loss. */
+function toBinaryErrors(scores: Float64Array, labels: Float64Array): number {
+  let loss = 0;
+  // Each factor is at most 2, so a block's product fits a double, and one logarithm serves it.
+  let product = 0.25;
+  for (let row = 0; row < labels.length; row++) {
+    const score = scores[row]!;
+    const size = Math.abs(score);
+    const odds = 1 + Math.exp(-size);
+    product *= odds;
+    loss += (score + size) / 2 - labels[row]! * score;
+    scores[row] = 0.5 + (score / (size + Number.MIN_VALUE)) * (1 / odds - 0.5) - labels[row]!;
+  }
+  return loss + Math.log(product) + Math.log(4);
+}
+
+function toErrors(scores: Float64Array, labels: Float64Array, classes: number): number {
+  let loss = 0;
+  for (let row = 0; row < labels.length; row++) {
+    softmax(scores, row, classes, BLOCK_ROWS);
+    loss -= Math.log(scores[labels[row]! * BLOCK_ROWS + row]!--);
+  }
+  return loss;
+}
+
+function pieces(values: Float64Array, length: number): Float64Array[] {
+  return Array.from({ length: Math.floor(values.length / length) }, (_, piece) =>
+    values.subarray(piece * length, (piece + 1) * length),
+  );
+}

@@ -1,0 +1,90 @@
+/** Returns a smooth function's value at `point`, and writes its gradient. */
+export type Objective = (point: Float64Array, gradient: Float64Array) => number;
+
+const MEMORY = 10;
+const SUFFICIENT_DECREASE = 1e-4;
+const MAX_HALVINGS = 30;
+
+interface Step {
+  moved: Float64Array;
+  turned: Float64Array;
+  curvature: number;
+}
+
+/**
+ * Minimises `objective` plus the sum of `l1[i] * |x[i]|`, by orthant-wise L-BFGS (Andrew and Gao, 2007), which is plain
+ * L-BFGS where `l1` is 0. It ends when no slope is above `tolerance`.
+ */
+export function minimise(
+  objective: Objective,
+  start: Float64Array,
+  l1: Float64Array,
+  { tolerance, maxIterations }: { tolerance: number; maxIterations: number },
+): Float64Array {
+  const evaluate = (point: Float64Array): { point: Float64Array; gradient: Float64Array; value: number } => {
+    const gradient = new Float64Array(point.length);
+    return { point, gradient, value: objective(point, gradient) + dot(l1, point.map(Math.abs)) };
+  };
+  const history: Step[] = [];
+  let here = evaluate(start);
+
+  for (let iteration = 0; iteration < maxIterations; iteration++) {
+    const { point, gradient, value } = here;
+    // At zero, a weight moves only if its gradient outweighs its penalty.
+    const slope = gradient.map((each, at) =>
+      point[at] === 0
+        ? Math.sign(each) * Math.max(0, Math.abs(each) - l1[at]!)
+        : each + Math.sign(point[at]!) * l1[at]!,
+    );
+    if (slope.every((each) => Math.abs(each) <= tolerance)) break;
+    const direction = descent(slope, history);
+
+    let length = 1;
+    for (let halvings = 0; ; halvings++, length /= 2) {
+      if (halvings === MAX_HALVINGS) return point;
+      // A penalised weight stops at zero instead of crossing it.
+      const next = point.map((each, at) => {
+        const moved = each + length * direction[at]!;
+        return l1[at]! > 0 && moved * (each || -slope[at]!) <= 0 ? 0 : moved;
+      });
+      here = evaluate(next);
+      if (here.value < value + SUFFICIENT_DECREASE * Math.min(0, dot(slope, difference(next, point)))) break;
+    }
+
+    const moved = difference(here.point, point);
+    // Weights that are held at zero say nothing of the curvature among the others.
+    const turned = difference(here.gradient, gradient).map((each, at) => (moved[at] === 0 ? 0 : each));
+    const curvature = dot(moved, turned);
+    if (curvature > 0 && history.push({ moved, turned, curvature }) > MEMORY) history.shift();
+  }
+  return here.point;
+}
+
+/** The two-loop recursion. */
+function descent(slope: Float64Array, history: Step[]): Float64Array {
+  const direction = slope.map((each) => -each);
+  const factors = history.toReversed().map(({ moved, turned, curvature }) => {
+    const factor = dot(moved, direction) / curvature;
+    addScaled(direction, -factor, turned);
+    return factor;
+  });
+  const last = history.at(-1);
+  if (last) addScaled(direction, last.curvature / dot(last.turned, last.turned) - 1, direction);
+  for (const { moved, turned, curvature } of history)
+    addScaled(direction, factors.pop()! - dot(turned, direction) / curvature, moved);
+  return direction;
+}
+
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let at = 0; at < a.length; at++) sum += a[at]! * b[at]!;
+  return sum;
+}
+
+function difference(a: Float64Array, b: Float64Array): Float64Array {
+  return a.map((each, at) => each - b[at]!);
+}
+
+function addScaled(into: Float64Array, factor: number, values: Float64Array): void {
+  for (let at = 0; at < into.length; at++) into[at]! += factor * values[at]!;
+}

@@ -1,0 +1,113 @@
+import { indices } from '../matrix.js';
+import { boosting } from './boosting.js';
+import { encode, fitCoding, meanAndDeviation, type Coding } from './coding.js';
+import type { Design, Estimator, Examples, Predictions } from './estimator.js';
+import { forest } from './forest.js';
+import { linear } from './linear.js';
+import { sharedDoubles, type Table } from './table.js';
+import { ALONE } from './team.js';
+
+export const ESTIMATORS = { LINEAR: linear, RANDOM_FOREST: forest, GRADIENT_BOOSTING: boosting };
+export type Algorithm = keyof typeof ESTIMATORS;
+export const ALGORITHMS = Object.keys(ESTIMATORS) as Algorithm[];
+
+export type Setting = { [Name in Algorithm]: keyof (typeof ESTIMATORS)[Name]['grid'] }[Algorithm];
+export type Grid = Partial<Record<Setting, number[] | null>>;
+
+export interface Candidate {
+  algorithm: Algorithm;
+  settings: Record<string, number>;
+}
+
+/** What is learned of the raw values before any estimator sees them. */
+export interface Preparation {
+  codings: Coding[];
+  classes: number;
+  /** Of a number to predict. */
+  target: { mean: number; deviation: number };
+}
+
+/** All that it takes to predict from raw values. */
+export interface Pipeline extends Preparation {
+  algorithm: Algorithm;
+  model: object;
+}
+
+export function estimatorOf(algorithm: Algorithm): Estimator<string, object> {
+  return ESTIMATORS[algorithm] as Estimator<string, object>;
+}
+
+/** Every combination of each algorithm's settings, from `grid` where it has them. */
+export function candidatesOf(algorithms: readonly Algorithm[], grid: Grid): Candidate[] {
+  return algorithms.flatMap((algorithm) =>
+    Object.entries(estimatorOf(algorithm).grid)
+      .reduce<Candidate['settings'][]>(
+        (combinations, [name, usual]) =>
+          combinations.flatMap((others) =>
+            (grid[name as Setting] ?? usual).map((value) => ({ ...others, [name]: value })),
+          ),
+        [{}],
+      )
+      .map((settings) => ({ algorithm, settings })),
+  );
+}
+
+export function prepare(
+  { columns, target }: Table,
+  rows: Uint32Array,
+  { isShared = false } = {},
+): { preparation: Preparation; examples: Examples } {
+  const { classes } = target;
+  const codings = columns.map((column) => fitCoding(column, rows));
+  const { mean, deviation } =
+    classes === 0 ? meanAndDeviation(target.values, rows) : { mean: 0, deviation: 1 };
+  const values = isShared ? sharedDoubles(rows.length) : new Float64Array(rows.length);
+  for (let place = 0; place < rows.length; place++)
+    values[place] = (target.values[rows[place]!]! - mean) / deviation;
+  return {
+    preparation: { codings, classes, target: { mean, deviation } },
+    examples: {
+      ...encode(
+        codings,
+        columns.map((column) => column.values),
+        rows,
+        { isShared },
+      ),
+      target: { classes, values },
+    },
+  };
+}
+
+/** On one thread. */
+export function fitPipeline(
+  table: Table,
+  rows: Uint32Array,
+  { algorithm, settings }: Candidate,
+  seed: number,
+): Pipeline {
+  const { preparation, examples } = prepare(table, rows);
+  return { ...preparation, algorithm, model: estimatorOf(algorithm).fit(examples, settings, seed, ALONE) };
+}
+
+/** Every tree goes through a batch of this many rows while it is in the cache. */
+const BATCH_ROWS = 4096;
+
+export function predict(
+  pipeline: Pipeline,
+  columns: readonly Float32Array[],
+  rows = indices(columns[0]?.length ?? 0),
+): Predictions {
+  const width = pipeline.classes || 1;
+  const predictions = new Float64Array(rows.length * width);
+  for (let from = 0; from < rows.length; from += BATCH_ROWS)
+    predictions.set(
+      predictDesign(pipeline, encode(pipeline.codings, columns, rows.subarray(from, from + BATCH_ROWS))),
+      from * width,
+    );
+  return predictions;
+}
+
+export function predictDesign({ algorithm, model, classes, target }: Pipeline, design: Design): Predictions {
+  const predictions = estimatorOf(algorithm).predict(model, design, classes);
+  return classes === 0 ? predictions.map((value) => target.mean + value * target.deviation) : predictions;
+}

@@ -1,0 +1,43 @@
+import { lossOf, type Metrics } from '../analytics/learning/metrics.js';
+import type { Predictor } from '../store/models/predictors.js';
+import { formatCount, formatTable, print, printNote } from './output.js';
+
+const SHOWN_FEATURES = 10;
+
+const figure = (value: number | null): string =>
+  value?.toLocaleString('en-US', { maximumSignificantDigits: 4 }) ?? '-';
+
+/** Prints a predictor's test metrics beside the baseline's and each algorithm's best in the search, and its leading features. */
+export function printPredictor({
+  name,
+  version,
+  isChampion,
+  chosenParameters,
+  fitted,
+  metrics,
+  details,
+  warnings,
+}: Predictor): void {
+  const names = (Object.keys(metrics) as (keyof Metrics)[]).filter((each) => metrics[each] !== null).sort();
+  const row = (label: string, of: Metrics): string[] => [label, ...names.map((each) => figure(of[each]))];
+  const worstFirst = details.candidates.toSorted((a, b) => lossOf(b.metrics) - lossOf(a.metrics));
+  const bests = [...new Map(worstFirst.map((each) => [each.algorithm, each.metrics]))];
+
+  print(
+    `${name}, version ${version}, ${isChampion ? 'the' : 'not the'} champion: ${chosenParameters.algorithm} for ${fitted.target}, ` +
+      `fitted on ${formatCount(details.trainingRows)} rows and judged on ${formatCount(details.testRows)}\n`,
+  );
+  print(
+    formatTable([
+      ['', ...names],
+      row('Test rows', metrics),
+      row('Baseline', details.baseline),
+      ...bests.map(([algorithm, of]) => row(`${algorithm}, cross-validated`, of)),
+    ]),
+  );
+  const leading = details.importances
+    .slice(0, SHOWN_FEATURES)
+    .map(({ feature, importance }) => [feature, `${(100 * importance).toFixed(1)}%`]);
+  print(`\n${formatTable([['Feature', 'Rise in loss when shuffled'], ...leading])}`);
+  for (const warning of warnings) printNote(`warning: ${warning}`);
+}

@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import type { Model } from '../../entities/model.js';
+import { InputError } from '../../errors.js';
+import type { Db } from '../../store/database.js';
+import { readPipeline } from '../../store/models/predictors.js';
+import { listSegments, type Segmentation } from '../../store/models/segments.js';
+import { pipelineAgrees, predictorFile } from '../predictors/model-file.js';
+import { segmentationFile, segmentsAgree } from '../segments/model-file.js';
+import { commonFile, FORMAT } from './file-shapes.js';
+
+const modelFile = z.discriminatedUnion('kind', [segmentationFile, predictorFile]);
+
+/** A model as it travels between servers. It holds no player's id or values. */
+export type ModelFile = z.infer<typeof modelFile>;
+
+export async function exportModel(db: Db, model: Model): Promise<object> {
+  const {
+    kind,
+    name,
+    parameters,
+    chosenParameters,
+    features,
+    metrics,
+    fitted,
+    details,
+    warnings,
+    dataFrom,
+    dataTo,
+  } = model;
+  const common = {
+    ...FORMAT,
+    kind,
+    name,
+    parameters,
+    chosenParameters,
+    features,
+    metrics,
+    fitted,
+    details,
+    warnings,
+    dataFrom,
+    dataTo,
+  };
+  if (kind !== 'SEGMENTATION') return { ...common, pipeline: await readPipeline(db, model) };
+  const segments = await listSegments(db, model as Segmentation);
+  return {
+    ...common,
+    segments: segments.map((segment) => ({
+      key: segment.key,
+      name: segment.name,
+      isRenamed: segment.isRenamed,
+    })),
+  };
+}
+
+export function checkModelFile(value: unknown): ModelFile {
+  // The common part first: a file of another format or version should be told so, not that its kind is unknown.
+  parse(commonFile, value);
+  const file = parse(modelFile, value);
+  if (file.kind === 'SEGMENTATION' ? segmentsAgree(file) : pipelineAgrees(file)) return file;
+  const parts = file.kind === 'SEGMENTATION' ? 'centroids and segments' : 'classes and weights';
+  throw new InputError(`That model's features, ${parts} don't agree in number. Export it again.`);
+}
+
+function parse<Shape>(shape: z.ZodType<Shape>, value: unknown): Shape {
+  const result = shape.safeParse(value);
+  if (result.success) return result.data;
+  const { path, message } = result.error.issues[0]!;
+  throw new InputError(
+    `That is not an exported model: ${path.join('.') || 'the value'}: ${message.replace('Invalid input: ', '')}.`,
+  );
+}

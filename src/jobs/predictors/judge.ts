@@ -1,0 +1,49 @@
+import type { Predictions } from '../../analytics/learning/estimator.js';
+import {
+  confusionOf,
+  isClearlyLower,
+  lossesOf,
+  metricsOf,
+  type Metrics,
+} from '../../analytics/learning/metrics.js';
+import type { Target } from '../../analytics/learning/table.js';
+import type { PredictorDetails } from '../../store/models/predictors.js';
+
+/** The share of the baseline's errors below which a model is not believed. */
+const PERFECT = 0.001;
+
+export type Judgement = Pick<PredictorDetails, 'verdict' | 'baseline' | 'confusionMatrix'> & {
+  metrics: Metrics;
+  warning?: string;
+};
+
+/** Judges predictions for the test rows beside the baseline's. `leading` are the features that the model relies on most. */
+export function judge(
+  test: Target,
+  predictions: Predictions,
+  trivial: Predictions,
+  classes: string[] | null,
+  leading: string[],
+): Judgement {
+  const [metrics, baseline] = [metricsOf(test, predictions), metricsOf(test, trivial)];
+  const confusionMatrix = classes && confusionOf(test, predictions);
+  const figures = { metrics, baseline, confusionMatrix };
+  const predicted = classes?.filter((_, label) => confusionMatrix!.some((row) => row[label]! > 0));
+
+  if (predicted?.length === 1) {
+    const ranks =
+      (metrics.auc ?? 0) > 0.6
+        ? ` Its probabilities still rank rows, with an AUC of ${metrics.auc!.toFixed(2)}.`
+        : '';
+    const warning = `The model is no better than the baseline: it predicts ${predicted[0]!} for every row.${ranks}`;
+    return { ...figures, verdict: 'NO_BETTER_THAN_BASELINE', warning };
+  }
+  if (!isClearlyLower(lossesOf(test, predictions), lossesOf(test, trivial))) {
+    const warning = `The model is no better than the baseline, which predicts ${classes ? "each class's share" : 'the mean'} for every row.`;
+    return { ...figures, verdict: 'NO_BETTER_THAN_BASELINE', warning };
+  }
+  const errorOf = ({ accuracy, mse }: Metrics): number => mse ?? 1 - accuracy!;
+  if (errorOf(metrics) > PERFECT * errorOf(baseline)) return { ...figures, verdict: 'USEFUL' };
+  const warning = `The model is too good to be true: together, its features give the target away. Look at ${leading.join(', ')}.`;
+  return { ...figures, verdict: 'TOO_GOOD_TO_BE_TRUE', warning };
+}

@@ -1,0 +1,142 @@
+import { MAX_ONE_HOT } from '../../analytics/learning/coding.js';
+import { cellOf, sharedDoubles, sharedFloats, type Table } from '../../analytics/learning/table.js';
+import type { Game } from '../../entities/game.js';
+import type { SubjectColumn } from '../../entities/subject.js';
+import { InputError, LimitError } from '../../errors.js';
+import { labelKind, namedColumns, sampleOf } from '../../reports/subjects/columns.js';
+import { openColumns } from '../../reports/subjects/profile.js';
+import type { Db } from '../../store/database.js';
+import type { PredictorDetails } from '../../store/models/predictors.js';
+import {
+  countRows,
+  distinctValues,
+  eachSubjectBatch,
+  having,
+  readColumns,
+} from '../../store/subjects/rows.js';
+import type { Subject } from '../../store/subjects/subject.js';
+import type { PredictorSettings } from './settings.js';
+
+export const MAX_CLASSES = 50;
+/** A number with no more values than this is taken for classes, unless the task is given. */
+export const MAX_NUMBERED_CLASSES = 5;
+const LEAST_ROWS = 50;
+/** A run holds about nine bytes for each. */
+const MAX_CELLS = 400_000_000;
+/** Names are kept only for the values that could get a level of their own. */
+const NAMED_VALUES = 20 * MAX_ONE_HOT;
+
+export interface NamedColumn extends SubjectColumn {
+  /** A category's values by their codes. */
+  names: Map<number, string>;
+}
+
+export interface LoadedTable {
+  table: Table;
+  columns: NamedColumn[];
+  classes: string[] | null;
+  leftOut: PredictorDetails['leftOut'];
+}
+
+/** Reads every row that has the target. Identifiers are left out, or refused if they were asked for. `db` must be a snapshot. */
+export async function loadTable(
+  db: Db,
+  game: Game,
+  settings: PredictorSettings,
+  warnings: string[],
+  onProgress: (share: number) => void,
+): Promise<LoadedTable> {
+  const opened = await openColumns(db, game, { ...settings, fields: settings.features }, warnings);
+  const [target] = (await namedColumns(db, opened.subject, [
+    settings.target,
+    ...(settings.trusted ?? []),
+  ])) as [SubjectColumn];
+  const subject = having(opened.subject, target);
+  const rows = await countRows(db, subject);
+  if (rows < LEAST_ROWS)
+    throw new InputError(
+      `Only ${rows} ${subject.noun}s have a value for ${JSON.stringify(target.name)}. Training takes at least ${LEAST_ROWS}.`,
+    );
+  const classes = await classesOf(db, subject, target, settings);
+
+  const leftOut: LoadedTable['leftOut'] = [];
+  const samples = await readColumns(db, sampleOf(subject, rows), opened.columns);
+  const columns = opened.columns.flatMap((column, place): NamedColumn[] => {
+    const { name } = column;
+    const isNamed = settings.features?.includes(name);
+    const kind = settings.trusted?.includes(name) ? undefined : labelKind(name, samples[place]!);
+    if (
+      name === target.name ||
+      (!isNamed &&
+        samples[place]!.every((cell) => cell === null) &&
+        Object.hasOwn(subject.fields.builtIn, name))
+    )
+      return [];
+    if (isNamed && kind === 'an identifier')
+      throw new InputError(
+        `${JSON.stringify(name)} looks like an identifier, which a model would only memorise. Leave it out, or list it as trusted.`,
+      );
+    if (isNamed || !kind) return [{ ...column, names: new Map() }];
+    leftOut.push({ feature: name, reason: kind });
+    return [];
+  });
+  if (rows * columns.length > MAX_CELLS)
+    throw new LimitError(
+      `${rows} rows of ${columns.length} features are over ${MAX_CELLS} values. Name fewer features, or add conditions.`,
+    );
+
+  const table = await fill(db, subject, { target, classes, columns, rows }, onProgress);
+  return { table, columns, classes: classes?.map(String) ?? null, leftOut };
+}
+
+/** Null if the target is a number to predict. */
+async function classesOf(
+  db: Db,
+  subject: Subject,
+  target: SubjectColumn,
+  { task }: PredictorSettings,
+): Promise<(number | string)[] | null> {
+  const name = JSON.stringify(target.name);
+  const values = await distinctValues(db, subject, target, MAX_CLASSES + 1);
+  const isNumber = target.type === 'NUMBER';
+  if (values.length < 2)
+    throw new InputError(`${name} is always ${JSON.stringify(values[0])}, so there is nothing to predict.`);
+  if (task === 'REGRESSION' && !isNumber)
+    throw new InputError(`${name} is not a number, so it can only be classified.`);
+  if (task ? task === 'REGRESSION' : isNumber && values.length > MAX_NUMBERED_CLASSES) return null;
+  if (values.length > MAX_CLASSES)
+    throw new InputError(
+      `${name} has over ${MAX_CLASSES} values, too many for classes. Keep the common ones with a condition.`,
+    );
+  return values;
+}
+
+async function fill(
+  db: Db,
+  subject: Subject,
+  {
+    target,
+    classes,
+    columns,
+    rows,
+  }: { target: SubjectColumn; classes: (number | string)[] | null; columns: NamedColumn[]; rows: number },
+  onProgress: (share: number) => void,
+): Promise<Table> {
+  const labels = new Map(classes?.map((value, label) => [value, label]));
+  const truths = sharedDoubles(rows);
+  const filled = columns.map(({ type }) => ({ isCategory: type !== 'NUMBER', values: sharedFloats(rows) }));
+  let done = 0;
+  await eachSubjectBatch(db, subject, [...columns, target], (batch) => {
+    filled.forEach(({ values }, place) => {
+      const { names } = columns[place]!;
+      for (let row = 0; row < batch.length; row++) {
+        const cell = batch[row]![place]!;
+        values[done + row] = cellOf(cell);
+        if (typeof cell === 'string' && names.size < NAMED_VALUES) names.set(values[done + row]!, cell);
+      }
+    });
+    for (const row of batch) truths[done++] = classes ? labels.get(row.at(-1)!)! : (row.at(-1) as number);
+    onProgress(done / rows);
+  });
+  return { columns: filled, target: { classes: labels.size, values: truths } };
+}

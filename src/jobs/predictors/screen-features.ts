@@ -1,0 +1,66 @@
+import type { Evidence } from '../../analytics/learning/leaks.js';
+import { InputError } from '../../errors.js';
+import { inWords } from '../../reports/subjects/columns.js';
+import type { LoadedTable, NamedColumn } from './load-table.js';
+import type { PredictorSettings } from './settings.js';
+
+/** The shares of the target that one feature may account for: at all, if it has the target's name in its own, and unremarked. */
+const STRENGTHS = { leak: 0.99, namesake: 0.8, notable: 0.9 };
+
+const percent = (share: number): string => `${Math.floor(100 * share)}%`;
+
+/** Leaves out the features that are constant or give the target away, by evidence from training rows. */
+export function screenFeatures(
+  loaded: LoadedTable,
+  evidence: Evidence[],
+  settings: PredictorSettings,
+  warnings: string[],
+): LoadedTable {
+  const leftOut = [...loaded.leftOut];
+  const isKept = loaded.columns.map((column, place) => {
+    const found = evidence[place]!;
+    const doubt = settings.trusted?.includes(column.name)
+      ? undefined
+      : doubtAbout(column, found, loaded.classes, settings);
+    const reason = found.isConstant
+      ? 'constant'
+      : doubt?.isFatal
+        ? `gives the target away: it ${doubt.finding}`
+        : undefined;
+    if (reason) leftOut.push({ feature: column.name, reason });
+    else if (doubt)
+      warnings.push(`${column.name} ${doubt.finding}. Check that it is known before the target is.`);
+    return reason === undefined;
+  });
+
+  const list = `Left out: ${leftOut.map(({ feature, reason }) => `${feature} (${reason})`).join(', ')}.`;
+  if (!isKept.includes(true))
+    throw new InputError(`No feature is left to learn from. ${leftOut.length > 0 ? list : ''}`.trim());
+  if (leftOut.length > 0) warnings.unshift(list);
+  return {
+    ...loaded,
+    table: { ...loaded.table, columns: loaded.table.columns.filter((_, place) => isKept[place]) },
+    columns: loaded.columns.filter((_, place) => isKept[place]),
+    leftOut,
+  };
+}
+
+function doubtAbout(
+  { name, names }: NamedColumn,
+  { isRecoding, strength, certainty }: Evidence,
+  classes: string[] | null,
+  { target, features }: PredictorSettings,
+): { finding: string; isFatal: boolean } | undefined {
+  if (isRecoding) return { finding: `is a recoding of ${target}`, isFatal: true };
+  const finding = `accounts for ${percent(strength)} of ${target} by itself`;
+  const isNamesake = ` ${inWords(name)} `.includes(` ${inWords(target)} `);
+  if (strength >= (isNamesake ? STRENGTHS.namesake : STRENGTHS.leak)) return { finding, isFatal: true };
+  if (!certainty) return strength >= STRENGTHS.notable ? { finding, isFatal: false } : undefined;
+
+  // That can also be a rule of the game, so whoever named the feature is only told.
+  const value = Number.isNaN(certainty.value) ? 'missing' : (names.get(certainty.value) ?? certainty.value);
+  return {
+    finding: `is ${value} in ${percent(certainty.share)} of rows, and ${target} is ${classes![certainty.label]!} in every one of those`,
+    isFatal: !features?.includes(name),
+  };
+}

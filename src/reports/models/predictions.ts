@@ -1,0 +1,102 @@
+import { likeliest } from '../../analytics/learning/metrics.js';
+import { predict, type Pipeline } from '../../analytics/learning/pipeline.js';
+import { cellOf } from '../../analytics/learning/table.js';
+import type { Game } from '../../entities/game.js';
+import type { Json } from '../../entities/json.js';
+import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
+import { InputError, NotFoundError } from '../../errors.js';
+import type { Db } from '../../store/database.js';
+import { findPredictor, readPipeline, type Predictor } from '../../store/models/predictors.js';
+import { findRows, type Cell } from '../../store/subjects/rows.js';
+import { subjectOf } from '../../store/subjects/subject.js';
+import { nearestNames } from '../nearest-names.js';
+
+/** A forest can take tens of megabytes. */
+const MAX_PIPELINES = 8;
+
+export interface Prediction {
+  value: number | null;
+  class: string | null;
+  probabilities: { class: string; probability: number }[];
+  imputed: string[];
+}
+
+/** Serves predictions, and keeps the pipelines last used. A version never changes, so none goes stale. */
+export class Predictions {
+  private readonly pipelines = new Map<number, Promise<Pipeline>>();
+
+  constructor(private readonly db: Db) {}
+
+  /** By the champion of a name, for each key in order. */
+  async ofStored(
+    game: Game,
+    subject: SubjectKind,
+    name: string,
+    keys: readonly string[],
+  ): Promise<(Prediction | null)[]> {
+    const model = await findPredictor(this.db, { gameId: game.id, name });
+    if (model?.kind !== 'PREDICTOR')
+      throw new NotFoundError(`The game has no champion predictor named ${JSON.stringify(name)}.`);
+    if (model.fitted.subject !== subject)
+      throw new InputError(`${JSON.stringify(name)} predicts for ${model.fitted.subject.toLowerCase()}.`);
+    const rows = await findRows(this.db, await subjectOf(this.db, game, subject), model.fitted.columns, keys);
+    const predictions = await this.predict(model, [...rows.values()]);
+    const byKey = new Map([...rows.keys()].map((key, place) => [key, predictions[place]!]));
+    return keys.map((key) => byKey.get(key) ?? null);
+  }
+
+  async ofValues(model: Predictor, values: Json): Promise<Prediction> {
+    if (typeof values !== 'object' || values === null || Array.isArray(values))
+      throw new InputError('values is an object, with a key for each feature.');
+    const { columns } = model.fitted;
+    const names = columns.map(({ name }) => name);
+    const unknown = Object.keys(values).find(
+      (name) => !names.includes(name) && !model.details.leftOut.some(({ feature }) => feature === name),
+    );
+    if (unknown !== undefined)
+      throw new InputError(
+        `The model has no feature ${JSON.stringify(unknown)}.${nearestNames(unknown, names)}`,
+      );
+    const row = columns.map((column) =>
+      givenCell(column, Object.hasOwn(values, column.name) ? values[column.name]! : null),
+    );
+    return (await this.predict(model, [row]))[0]!;
+  }
+
+  private async predict(model: Predictor, rows: Cell[][]): Promise<Prediction[]> {
+    const { columns, classes } = model.fitted;
+    const raw = columns.map((_, place) => Float32Array.from(rows, (row) => cellOf(row[place]!)));
+    const predictions = predict(await this.pipelineOf(model), raw);
+    return rows.map((_, row) => ({
+      value: classes ? null : predictions[row]!,
+      class: classes?.[likeliest(predictions, row, classes.length)] ?? null,
+      probabilities: (classes ?? []).map((name, label, { length }) => ({
+        class: name,
+        probability: predictions[row * length + label]!,
+      })),
+      imputed: columns.flatMap(({ name }, place) => (Number.isNaN(raw[place]![row]) ? name : [])),
+    }));
+  }
+
+  private pipelineOf(model: Predictor): Promise<Pipeline> {
+    const pipeline = this.pipelines.get(model.id) ?? readPipeline(this.db, model);
+    this.pipelines.delete(model.id);
+    this.pipelines.set(model.id, pipeline);
+    if (this.pipelines.size > MAX_PIPELINES) this.pipelines.delete(this.pipelines.keys().next().value!);
+    pipeline.catch(() => this.pipelines.delete(model.id));
+    return pipeline;
+  }
+}
+
+function givenCell({ name, type }: SubjectColumn, value: Json): Cell {
+  if (value === null) return null;
+  const text = typeof value === 'object' ? undefined : String(value);
+  if (type === 'NUMBER' && text?.trim() && Number.isFinite(Math.fround(Number(text)))) return Number(text);
+  if (
+    text !== undefined &&
+    (type === 'TEXT' || (type === 'BOOLEAN' && (text === 'true' || text === 'false')))
+  )
+    return text;
+  const expected = { NUMBER: 'a number', BOOLEAN: 'true or false', TEXT: 'text' }[type];
+  throw new InputError(`${JSON.stringify(name)} takes ${expected}, but got ${JSON.stringify(value)}.`);
+}

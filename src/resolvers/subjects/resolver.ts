@@ -1,0 +1,42 @@
+import { Arg, Ctx, FieldResolver, Resolver, Root } from 'type-graphql';
+import type { Game } from '../../entities/game.js';
+import { profileColumns, type ColumnsQuestion } from '../../reports/subjects/profile.js';
+import {
+  compareTopShare,
+  type TopShareQuestion,
+  type TopShareReport,
+} from '../../reports/subjects/top-share.js';
+import { REPORT_COST } from '../common/cost.js';
+import type { Context } from '../context.js';
+import { GameType } from '../games/types.js';
+import { ColumnsInput, ProfileReport, TopShareInput, TopShareReportType } from './types.js';
+
+const QUESTION = { description: 'The question.' };
+
+@Resolver(() => GameType)
+export class SubjectResolver {
+  @FieldResolver(() => ProfileReport, {
+    complexity: REPORT_COST,
+    description:
+      'What each column of players or clans holds: missing values, quantiles, histograms and the commonest values.',
+  })
+  profile(
+    @Root() game: Game,
+    @Arg('input', () => ColumnsInput, QUESTION) input: ColumnsQuestion,
+    @Ctx() { scan }: Context,
+  ): ReturnType<typeof profileColumns> {
+    return scan((db) => profileColumns(db, game, input));
+  }
+
+  @FieldResolver(() => TopShareReportType, {
+    complexity: REPORT_COST,
+    description: 'What sets the top players or clans by some number apart from the rest.',
+  })
+  compareTop(
+    @Root() game: Game,
+    @Arg('input', () => TopShareInput, QUESTION) input: TopShareQuestion,
+    @Ctx() { scan }: Context,
+  ): Promise<TopShareReport> {
+    return scan((db) => compareTopShare(db, game, input));
+  }
+}

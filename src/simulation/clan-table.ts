@@ -1,0 +1,53 @@
+import { simulateClan } from './clans.js';
+
+/** The header of the public table of Clash of Clans clans, with each column's field. */
+const COLUMNS = {
+  clan_tag: 'tag',
+  clan_name: 'name',
+  clan_type: 'type',
+  clan_description: 'description',
+  clan_location: 'location',
+  isFamilyFriendly: 'isFamilyFriendly',
+  clan_badge_url: 'badgeUrl',
+  clan_level: 'level',
+  clan_points: 'points',
+  clan_builder_base_points: 'builderBasePoints',
+  clan_versus_points: 'versusPoints',
+  required_trophies: 'requiredTrophies',
+  war_frequency: 'warFrequency',
+  war_win_streak: 'warWinStreak',
+  war_wins: 'warWins',
+  war_ties: 'warTies',
+  war_losses: 'warLosses',
+  clan_war_league: 'warLeague',
+  num_members: 'memberCount',
+  required_builder_base_trophies: 'requiredBuilderBaseTrophies',
+  required_versus_trophies: 'requiredVersusTrophies',
+  required_townhall_level: 'requiredTownhallLevel',
+  clan_capital_hall_level: 'capitalHallLevel',
+  clan_capital_points: 'capitalPoints',
+  capital_league: 'capitalLeague',
+  mean_member_level: 'meanMemberLevel',
+  mean_member_trophies: 'meanMemberTrophies',
+} as const;
+
+const ROWS_PER_PIECE = 1000;
+
+/** That table with simulated clans, in pieces, written as pandas would write it. */
+export function* clanTable(seed: number, clans: number): Generator<string> {
+  yield `${Object.keys(COLUMNS).join()}\n`;
+  const fields = Object.values(COLUMNS);
+  for (let first = 0; first < clans; first += ROWS_PER_PIECE) {
+    const piece = Array.from({ length: Math.min(ROWS_PER_PIECE, clans - first) }, (_, place) =>
+      simulateClan(seed, first + place),
+    );
+    yield piece.map((clan) => `${fields.map((field) => cell(clan[field])).join()}\n`).join('');
+  }
+}
+
+function cell(value: string | number | boolean | null): string {
+  if (typeof value === 'boolean') return value ? 'True' : 'False';
+  return typeof value === 'string' && /[",\r\n]/.test(value)
+    ? `"${value.replaceAll('"', '""')}"`
+    : String(value ?? '');
+}

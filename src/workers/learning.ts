@@ -1,0 +1,147 @@
+import { availableParallelism } from 'node:os';
+import type { Examples, Predictions } from '../analytics/learning/estimator.js';
+import { lossOf, meanMetrics, type Metrics } from '../analytics/learning/metrics.js';
+import { estimatorOf, type Candidate, type Pipeline } from '../analytics/learning/pipeline.js';
+import { dealFolds, someOf } from '../analytics/learning/splits.js';
+import type { Table } from '../analytics/learning/table.js';
+import { shareOf, teamMemory } from '../analytics/learning/team.js';
+import { Random } from '../analytics/random.js';
+import type { RunTask } from './pool.js';
+
+/** Beyond this, threads would spend more on summing each other's histograms than they save. */
+const MAX_TEAM = 8;
+const LEAST_ROWS_PER_THREAD = 5000;
+const IMPORTANCE_ROWS = 5000;
+
+export interface TriedCandidate extends Candidate {
+  /** Means over the folds. */
+  metrics: Metrics;
+  isChosen: boolean;
+}
+
+export interface Search {
+  table: Table;
+  rows: Uint32Array;
+  candidates: Candidate[];
+  folds: number;
+  seed: number;
+  onProgress: (share: number) => void;
+}
+
+export interface SearchResult {
+  tried: TriedCandidate[];
+  chosen: Candidate;
+  /** What the chosen candidate predicted for each fold, from a fit on the others. */
+  heldOut: { rows: Uint32Array; predictions: Predictions }[];
+}
+
+/** Cross-validates every candidate on the same folds, and chooses the one with the least loss. */
+export async function searchCandidates(
+  run: RunTask,
+  { table, rows, candidates, seed, ...search }: Search,
+): Promise<SearchResult> {
+  const folds = dealFolds(rows, table.target, search.folds, new Random(seed, -2));
+  let done = 0;
+  const results = await Promise.all(
+    candidates.map((candidate) =>
+      Promise.all(
+        folds.map(async (_, fold) => {
+          const result = await run('tryFold', { table, folds, fold, candidate, seed });
+          search.onProgress(++done / (candidates.length * folds.length));
+          return result;
+        }),
+      ),
+    ),
+  );
+  const metrics = results.map((ofFolds) => meanMetrics(ofFolds.map((fold) => fold.metrics)));
+  const best = metrics.reduce(
+    (least, each, place) => (lossOf(each) < lossOf(metrics[least]!) ? place : least),
+    0,
+  );
+  return {
+    tried: candidates.map((candidate, place) => ({
+      ...candidate,
+      metrics: metrics[place]!,
+      isChosen: place === best,
+    })),
+    chosen: candidates[best]!,
+    heldOut: results[best]!.map(({ predictions }, fold) => ({ rows: folds[fold]!, predictions })),
+  };
+}
+
+/** No other task may be running. */
+export async function fitOnAllCores(
+  run: RunTask,
+  table: Table,
+  rows: Uint32Array,
+  candidate: Candidate,
+  seed: number,
+): Promise<Pipeline> {
+  const { preparation, examples } = await run('prepareShared', { table, rows });
+  return {
+    ...preparation,
+    algorithm: candidate.algorithm,
+    model: await fitExamples(run, examples, candidate, seed),
+  };
+}
+
+export async function fitExamples(
+  run: RunTask,
+  examples: Examples,
+  candidate: Candidate,
+  seed: number,
+): Promise<object> {
+  const memory = teamMemory(threadsFor(examples.rows));
+  const parts = await inParts(threadsFor(examples.rows), (member) =>
+    run('fitInTeam', { examples, candidate, seed, memory, ...member }),
+  );
+  return estimatorOf(candidate.algorithm).merge(parts);
+}
+
+export async function predictOnAllCores(
+  run: RunTask,
+  pipeline: Pipeline,
+  table: Table,
+  rows: Uint32Array,
+): Promise<Predictions> {
+  const width = pipeline.classes || 1;
+  const predictions = new Float64Array(rows.length * width);
+  await inParts(threadsFor(rows.length), async (part) => {
+    const [from, to] = shareOf(rows.length, part);
+    predictions.set(await run('predictRows', { pipeline, table, rows: rows.slice(from, to) }), from * width);
+  });
+  return predictions;
+}
+
+/** Each feature's permutation importance, on a sample of rows that the pipeline was not fitted on. */
+export async function importancesOf(
+  run: RunTask,
+  pipeline: Pipeline,
+  table: Table,
+  heldOut: Uint32Array,
+  seed: number,
+): Promise<number[]> {
+  const rows = someOf(heldOut, IMPORTANCE_ROWS, new Random(seed, -4));
+  const all = [...table.columns.keys()];
+  const parts = await inParts(threadsFor(rows.length * all.length), (part) =>
+    run('permutationImportance', {
+      pipeline,
+      table,
+      rows,
+      seed,
+      features: all.slice(...shareOf(all.length, part)),
+    }),
+  );
+  return parts.flat();
+}
+
+function threadsFor(rows: number): number {
+  return Math.min(MAX_TEAM, availableParallelism(), Math.ceil(rows / LEAST_ROWS_PER_THREAD));
+}
+
+function inParts<Result>(
+  size: number,
+  work: (part: { rank: number; size: number }) => Promise<Result>,
+): Promise<Result[]> {
+  return Promise.all(Array.from({ length: size }, (_, rank) => work({ rank, size })));
+}
