@@ -17,6 +17,7 @@ export class CreateKeysAndJobs1797724800002 implements MigrationInterface {
         id           uuid PRIMARY KEY DEFAULT gen_random_uuid(),
         position     bigint GENERATED ALWAYS AS IDENTITY,
         game_id      integer NOT NULL REFERENCES games ON DELETE CASCADE,
+        parent_id    uuid REFERENCES jobs ON DELETE CASCADE,
         name         text NOT NULL,
         parameters   jsonb NOT NULL DEFAULT '{}',
         status       text NOT NULL DEFAULT 'QUEUED',
@@ -30,6 +31,7 @@ export class CreateKeysAndJobs1797724800002 implements MigrationInterface {
         finished_at  timestamptz(3)
       );
       CREATE INDEX jobs_by_game ON jobs (game_id, position);
+      CREATE INDEX jobs_by_parent ON jobs (parent_id) WHERE parent_id IS NOT NULL;
       CREATE INDEX jobs_unfinished ON jobs (position) WHERE status IN ('QUEUED', 'RUNNING');
       -- Asking for work that is already waiting joins it, so several servers may all ask on the same tick.
       CREATE UNIQUE INDEX jobs_waiting ON jobs (game_id, name, md5(parameters::text)) WHERE status = 'QUEUED';

@@ -4,6 +4,7 @@ import { CreateKeysAndJobs1797724800002 } from './1797724800002-create-keys-and-
 import { CreateModels1797724800003 } from './1797724800003-create-models.js';
 import { CreateIdentities1797724800004 } from './1797724800004-create-identities.js';
 import { CreatePolling1797724800005 } from './1797724800005-create-polling.js';
+import { CreateScores1797724800006 } from './1797724800006-create-scores.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
@@ -13,4 +14,5 @@ export const migrations = [
   CreateModels1797724800003,
   CreateIdentities1797724800004,
   CreatePolling1797724800005,
+  CreateScores1797724800006,
 ];

@@ -15,7 +15,7 @@ export interface Preparation extends PreparationSettings {
 }
 
 /** Defined at zero and below, where counts and balances often are. */
-function signedLog(value: number): number {
+export function signedLog(value: number): number {
   return Math.sign(value) * Math.log1p(Math.abs(value));
 }
 

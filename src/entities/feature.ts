@@ -8,6 +8,7 @@ export const FEATURE_KINDS = [
   'MODE_SHARE',
   'FORMAT_SHARE',
   'CATEGORY',
+  'SYNTHESISED',
 ] as const;
 export type FeatureKind = (typeof FEATURE_KINDS)[number];
 
@@ -22,6 +23,8 @@ export interface FeatureDefinition {
   argument: string | null;
   /** Behaviour counts only this many days from the player's start. Null counts all, and is null for a property. */
   firstDays: number | null;
+  /** How a synthesised feature is computed from raw events. */
+  descriptor?: object;
 }
 
 /** One version of the feature store: some definitions, and their values at one time. It never changes. */

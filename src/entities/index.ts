@@ -12,6 +12,7 @@ import { Player } from './player.js';
 import { PollGap, PollTarget } from './polling.js';
 import { Rejection } from './rejection.js';
 import { Schedule } from './schedule.js';
+import { Score, ScoreSet } from './score.js';
 import { Segment, SegmentLabel } from './segment.js';
 import {
   ActivityKind,
@@ -46,6 +47,8 @@ export const entities = [
   Rejection,
   RetentionCount,
   Schedule,
+  Score,
+  ScoreSet,
   Segment,
   SegmentLabel,
   TraitTimes,

@@ -17,6 +17,10 @@ export class Job {
   @Column('integer')
   gameId!: number;
 
+  /** Set for a part of another job, which any process may take while that one waits. */
+  @Column('uuid', { nullable: true })
+  parentId!: string | null;
+
   @Column('text')
   name!: string;
 

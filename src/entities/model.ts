@@ -1,7 +1,7 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { FeatureDefinition } from './feature.js';
 
-export type ModelKind = 'SEGMENTATION' | 'PREDICTOR';
+export type ModelKind = 'SEGMENTATION' | 'PREDICTOR' | 'PROPENSITY';
 
 /** One training run of any kind of model: a version in the registry. Each kind gives `metrics`, `fitted` and `details` their shape. */
 @Entity('models')

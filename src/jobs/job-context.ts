@@ -18,6 +18,8 @@ export interface JobContext {
    * has been cancelled meanwhile.
    */
   succeedWith: (transaction: Db, result: Properties) => Promise<Properties>;
+  /** Runs some jobs of one name as parts of this one, on any servers, and waits for them all. */
+  runParts: (name: string, parts: readonly object[], onProgress: (share: number) => void) => Promise<void>;
 }
 
 /** A job may be interrupted and run again, so it must be safe to repeat. It returns a short account of its work. */

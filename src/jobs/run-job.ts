@@ -9,9 +9,13 @@ import { gameById } from '../store/games.js';
 import { abandonJob, finishJob, reportProgress, startJob, type JobRequest } from '../store/jobs.js';
 import { erase } from './erase.js';
 import { exportJob } from './export/job.js';
-import type { JobHandler } from './job-context.js';
+import type { JobContext, JobHandler } from './job-context.js';
+import { shareOut } from './parts.js';
 import { poll } from './poll.js';
 import { trainPredictor } from './predictors/train.js';
+import { judgeScores } from './propensity/judge-scores.js';
+import { scorePartition, scorePropensity } from './propensity/score.js';
+import { trainPropensity } from './propensity/train.js';
 import { rebuild, refresh, rollUp } from './refresh.js';
 import { importModel } from './models/import.js';
 import { trainSegments } from './segments/train.js';
@@ -25,6 +29,10 @@ const HANDLERS = {
   export: exportJob,
   'train-segments': trainSegments,
   'train-predictor': trainPredictor,
+  'train-propensity': trainPropensity,
+  'score-propensity': scorePropensity,
+  'score-partition': scorePartition,
+  'judge-scores': judgeScores,
   'import-model': importModel,
 } satisfies Record<string, JobHandler>;
 
@@ -78,6 +86,10 @@ export async function runJob(
       lost.abort(lostClaim());
       throw lostClaim();
     };
+    const runParts: JobContext['runParts'] = (name, parts, onShare) =>
+      shareOut({ db, job, signal }, { name, parts, onProgress: onShare }, (part) =>
+        runJob(db, part, { config, shutdown: signal }),
+      );
     const game = await gameById(db, job.gameId);
     const result = await HANDLERS[job.name as JobName]({
       db,
@@ -87,6 +99,7 @@ export async function runJob(
       signal,
       progress,
       succeedWith,
+      runParts,
     });
     await finishJob(db, job, { result });
     return result;

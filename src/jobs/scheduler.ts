@@ -9,6 +9,7 @@ import { gamesToRollUp } from '../store/events/roll-up.js';
 import { gamesWithErasures } from '../store/identities/erasure.js';
 import { claimJob, enqueueJob, sweepJobs } from '../store/jobs.js';
 import { gamesToPoll } from '../store/polling/targets.js';
+import { gamesToJudge } from '../store/propensity/score-sets.js';
 import { enqueueDueSchedules } from '../store/schedules.js';
 import { gamesWithChanges } from '../store/summaries/changes.js';
 import { runJob, type JobName, type NamedJobRequest } from './run-job.js';
@@ -24,7 +25,16 @@ const EVERY_FEW_SECONDS = '*/2 * * * * *';
 const LANES: readonly (readonly JobName[])[] = [
   ['refresh', 'rebuild', 'roll-up'],
   ['refresh'],
-  ['train-segments', 'train-predictor', 'import-model', 'erase'],
+  [
+    'train-segments',
+    'train-predictor',
+    'train-propensity',
+    'score-propensity',
+    'score-partition',
+    'judge-scores',
+    'import-model',
+    'erase',
+  ],
   ['poll'],
   ['export'],
 ];
@@ -79,6 +89,7 @@ export class Scheduler {
       for (const gameId of await gamesWithChanges(this.db)) await this.enqueue({ gameId, name: 'refresh' });
       for (const gameId of await gamesToRollUp(this.db)) await this.enqueue({ gameId, name: 'roll-up' });
       for (const gameId of await gamesWithErasures(this.db)) await this.enqueue({ gameId, name: 'erase' });
+      for (const gameId of await gamesToJudge(this.db)) await this.enqueue({ gameId, name: 'judge-scores' });
       const kinds = this.config ? pollableKinds(this.config.polling) : [];
       for (const gameId of await gamesToPoll(this.db, kinds)) await this.enqueue({ gameId, name: 'poll' });
     } catch (error) {

@@ -12,13 +12,13 @@ import { findClans } from '../store/clans/lists.js';
 import type { Db } from '../store/database.js';
 import { pagePlayersEvents } from '../store/events/pages.js';
 import { gameById } from '../store/games.js';
-import { findLabelledPlayers, type LabelledPlayer } from '../store/models/labels.js';
 import {
-  listChampionSegments,
-  listSegments,
-  type ModelSegment,
-  type Segmented,
-} from '../store/models/segments.js';
+  findLabelledPlayers,
+  readLabelSources,
+  type LabelledPlayer,
+  type LabelSources,
+} from '../store/models/labels.js';
+import { listSegments, type ModelSegment } from '../store/models/segments.js';
 import type { Page, PageRequest } from '../store/paging.js';
 import {
   countClansMembers,
@@ -38,7 +38,7 @@ interface PlayerKey {
 /** One request's DataLoaders: each question about many players or clans of a game is one statement. */
 export class Loaders {
   private readonly loaders = new Map<string, DataLoader<string, unknown>>();
-  private readonly champions = new Map<number, Promise<Segmented[]>>();
+  private readonly champions = new Map<number, Promise<LabelSources>>();
   private readonly db: Db;
 
   constructor(private readonly services: Pick<Services, 'db' | 'predictions' | 'lookups' | 'sharedLoaders'>) {
@@ -118,13 +118,13 @@ export class Loaders {
     if (!champions)
       this.champions.set(
         gameId,
-        (champions = lookups.get(`champions ${gameId}`, () => listChampionSegments(db, gameId))),
+        (champions = lookups.get(`champions ${gameId}`, () => readLabelSources(db, gameId))),
       );
-    const segmented = await champions;
-    return sharedLoaders.load(segmented, playerId, async (ids) =>
+    const sources = await champions;
+    return sharedLoaders.load(sources, playerId, async (ids) =>
       inOrder(
         ids,
-        await findLabelledPlayers(db, gameId, withTags(ids), segmented),
+        await findLabelledPlayers(db, gameId, withTags(ids), sources),
         (player) => player.playerId,
         asTagIfOne,
       ),

@@ -29,6 +29,12 @@ import {
   PlayerPredictionResolver,
   PredictorResolver,
 } from './predictors/resolver.js';
+import {
+  GamePropensityResolver,
+  PlayerPropensityResolver,
+  PredictorPropensityResolver,
+  ScoringResolver,
+} from './propensity/resolver.js';
 import { GameRejectionsResolver, RejectionResolver } from './rejections/resolver.js';
 import { GameRetentionResolver, RetentionSeriesResolver } from './retention/resolver.js';
 import { ScheduleResolver } from './schedules/resolver.js';
@@ -56,6 +62,7 @@ export function createSchema(): GraphQLSchema {
       ...[GameModelsResolver, JobModelResolver, ModelResolver, FeatureSetResolver, ScheduleResolver],
       ...[GameSegmentationResolver, SegmentationResolver, PlayerSegmentResolver, SegmentResolver],
       ...[GamePredictorResolver, PredictorResolver, PlayerPredictionResolver, ClanPredictionResolver],
+      ...[GamePropensityResolver, PlayerPropensityResolver, PredictorPropensityResolver, ScoringResolver],
       ...[GameRejectionsResolver, RejectionResolver, TrackingResolver, PollingResolver, ExportResolver],
     ],
   });

@@ -6,6 +6,7 @@ import { InputError, NotFoundError } from '../errors.js';
 import { allOf, checkRange } from './conditions.js';
 import { columnsOf, queryOne, type Db } from './database.js';
 import { playerFields } from './player-fields.js';
+import { scoreFields } from './propensity/score-fields.js';
 import { storableJson } from './write/copy-text.js';
 
 export interface CohortDefinition {
@@ -29,7 +30,7 @@ export async function requireCohort(db: Db, game: Game, name: string): Promise<C
 }
 
 /** Creates the cohort, or redefines the one of that name. */
-export function saveCohort(
+export async function saveCohort(
   db: Db,
   game: Game,
   { name, started, conditions }: CohortDefinition,
@@ -37,7 +38,7 @@ export function saveCohort(
   if (!name.trim() || name.length > 200) throw new InputError("A cohort's name takes 1 to 200 characters.");
   checkRange('started', started);
   // Compiling refuses a bad condition now, not when someone uses the cohort.
-  allOf(playerFields(game), conditions);
+  allOf(playerFields(game, await scoreFields(db, game.id, conditions ?? [])), conditions);
 
   return queryOne<Cohort>(
     db,

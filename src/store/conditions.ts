@@ -115,6 +115,11 @@ export function numberIn(value: Sql): Sql {
   END`;
 }
 
+/** Beyond 10³⁰ a number is NULL: its square would overflow, and single precision can barely hold it. */
+export function ordinary(number: Sql): Sql {
+  return sql`nullif(nullif(least(greatest(coalesce(${number}, 1e30), -1e30), 1e30), 1e30), -1e30)`;
+}
+
 /** What a value counts as in a sum: `numberIn`, with true as 1 and false as 0. */
 export function figureIn(value: Sql): Sql {
   return sql`coalesce(${numberIn(value)}, CASE ${value} WHEN 'true' THEN 1 WHEN 'false' THEN 0 END)`;

@@ -70,9 +70,9 @@ const ABANDONED = sql`status = 'RUNNING' AND heartbeat_at < now() - make_interva
 
 /**
  * Takes the oldest job of one of these names that is waiting, or whose runner has died. A job waits while one of its name is running
- * for its game, as a refresh does for a rebuild, since it would only queue on that one's lock and hold a runner meanwhile.
+ * for its game, as a refresh does for a rebuild, since it would only queue on that one's lock and hold a runner meanwhile. Parts run side by side.
  */
-export async function claimJob(db: Db, names: readonly string[]): Promise<Job | undefined> {
+export async function claimJob(db: Db, names: readonly string[], parent?: Job): Promise<Job | undefined> {
   const [job] = await query<Job>(
     db,
     sql`UPDATE jobs
@@ -80,10 +80,10 @@ export async function claimJob(db: Db, names: readonly string[]): Promise<Job | 
         WHERE id = (
           SELECT id FROM jobs waiting
           WHERE (status = 'QUEUED' OR (${ABANDONED} AND attempts < ${MAX_ATTEMPTS}))
-            AND name = ANY(${names})
+            AND name = ANY(${names}) AND ${parent ? sql`parent_id = ${parent.id}` : sql`true`}
             AND NOT EXISTS (
               SELECT FROM jobs
-              WHERE game_id = waiting.game_id AND (name = waiting.name OR (name, waiting.name) = ('rebuild', 'refresh'))
+              WHERE waiting.parent_id IS NULL AND game_id = waiting.game_id AND (name = waiting.name OR (name, waiting.name) = ('rebuild', 'refresh'))
                 AND status = 'RUNNING' AND NOT (${ABANDONED})
             )
           ORDER BY position LIMIT 1 FOR UPDATE SKIP LOCKED
@@ -91,6 +91,25 @@ export async function claimJob(db: Db, names: readonly string[]): Promise<Job | 
         RETURNING ${columnsOf(db, Job, 'jobs')}`,
   );
   return job;
+}
+
+/** Replaces a job's parts, which cancels any that are running. */
+export async function setParts(db: Db, parent: Job, name: string, parts: readonly object[]): Promise<void> {
+  await query(
+    db,
+    sql`WITH earlier AS (DELETE FROM jobs WHERE parent_id = ${parent.id})
+        INSERT INTO jobs (game_id, parent_id, name, parameters)
+        SELECT ${parent.gameId}, ${parent.id}, ${name}, value FROM jsonb_array_elements(${storableJson(parts)})`,
+  );
+}
+
+export function readPartsState(db: Db, parent: Job): Promise<{ succeeded: number; fault: string | null }> {
+  return queryOne(
+    db,
+    sql`SELECT count(*) FILTER (WHERE status = 'SUCCEEDED') AS succeeded,
+               min(coalesce(error, 'It was cancelled.')) FILTER (WHERE status IN ('FAILED', 'CANCELLED')) AS fault
+        FROM jobs WHERE parent_id = ${parent.id}`,
+  );
 }
 
 /** Renews the claim on a job. False means that it is no longer this runner's to finish. */

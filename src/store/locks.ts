@@ -10,6 +10,7 @@ const LOCKS = {
   training: 0x63620002,
   rollups: 0x63620003,
   exports: 0x63620004,
+  scoring: 0x63620006,
   /** One for all games, whose pollers share the API keys and their rate limit. */
   polling: 0x63620005,
 };

@@ -14,6 +14,7 @@ import {
   type Segmented,
 } from './models/segments.js';
 import { playerFields } from './player-fields.js';
+import { scoreFields } from './propensity/score-fields.js';
 
 /** SQL over `PLAYERS_WITH_SUMMARIES`, with what it was made from. */
 export interface Compiled<Expression> {
@@ -48,8 +49,9 @@ export async function compilePlayerFilter(
   ] as const) {
     if (!conditions?.length) continue;
     const fields = conditions.map(({ field }) => field);
-    const segment = fields.includes('$segment') ? segmentKey(await champion(name)) : undefined;
-    compiled.sql.push(allOf(playerFields(game, segment), conditions));
+    const ofModels = await scoreFields(db, game.id, conditions);
+    if (fields.includes('$segment')) ofModels.$segment = segmentKey(await champion(name));
+    compiled.sql.push(allOf(playerFields(game, ofModels), conditions));
     compiled.fields.push(...fields);
   }
   if (filter?.segment != null)

@@ -113,26 +113,21 @@ export async function predictOnAllCores(
   return predictions;
 }
 
-/** Each feature's permutation importance, on a sample of rows that the pipeline was not fitted on. */
+/** Each feature's permutation importance, the highest first, on a sample of rows that the pipeline was not fitted on. */
 export async function importancesOf(
   run: RunTask,
-  pipeline: Pipeline,
-  table: Table,
-  heldOut: Uint32Array,
-  seed: number,
-): Promise<number[]> {
-  const rows = someOf(heldOut, IMPORTANCE_ROWS, new Random(seed, -4));
-  const all = [...table.columns.keys()];
+  task: { pipeline: Pipeline; table: Table; rows: Uint32Array; seed: number },
+  features: readonly { name: string }[],
+): Promise<{ feature: string; importance: number }[]> {
+  const rows = someOf(task.rows, IMPORTANCE_ROWS, new Random(task.seed, -4));
+  const all = [...features.keys()];
   const parts = await inParts(threadsFor(rows.length * all.length), (part) =>
-    run('permutationImportance', {
-      pipeline,
-      table,
-      rows,
-      seed,
-      features: all.slice(...shareOf(all.length, part)),
-    }),
+    run('permutationImportance', { ...task, rows, features: all.slice(...shareOf(all.length, part)) }),
   );
-  return parts.flat();
+  return parts
+    .flat()
+    .map((importance, place) => ({ feature: features[place]!.name, importance }))
+    .sort((a, b) => b.importance - a.importance);
 }
 
 function threadsFor(rows: number): number {

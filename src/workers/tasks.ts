@@ -25,6 +25,11 @@ import { allBut } from '../analytics/learning/splits.js';
 import { targetOf, type Table } from '../analytics/learning/table.js';
 import { joinTeam } from '../analytics/learning/team.js';
 import { sampleRows, type Matrix } from '../analytics/matrix.js';
+import { applyDescriptors } from '../analytics/propensity/apply.js';
+import type { Descriptor } from '../analytics/propensity/descriptor.js';
+import { prune, type Pruning } from '../analytics/propensity/prune.js';
+import { asInput, score, type Scorer } from '../analytics/propensity/scorer.js';
+import type { Timelines } from '../analytics/propensity/timelines.js';
 import { Random } from '../analytics/random.js';
 
 // Requests come first. On Linux a priority is the thread's; elsewhere it would be the whole server's.
@@ -135,4 +140,35 @@ export function predictRows({
     table.columns.map(({ values }) => values),
     rows,
   );
+}
+
+export function featurise({
+  descriptors,
+  timelines,
+}: {
+  descriptors: Descriptor[];
+  timelines: Timelines;
+}): Float32Array[] {
+  return applyDescriptors(descriptors, timelines);
+}
+
+/** The columns are shared, and are left as inputs of a model. */
+export function pruneCandidates(task: { columns: Float32Array[]; outcomes: Float32Array }): Pruning {
+  for (const column of task.columns) column.set(asInput(column));
+  return prune(task);
+}
+
+let parsed: { text: string; scorer: Scorer } | undefined;
+
+/** The scorer comes as JSON, which is quicker to send with every batch than a forest's arrays, and is parsed once. */
+export function scoreTimelines({
+  scorer: text,
+  ...task
+}: {
+  scorer: string;
+  descriptors: Descriptor[];
+  timelines: Timelines;
+}): Float64Array {
+  if (parsed?.text !== text) parsed = { text, scorer: JSON.parse(text) as Scorer };
+  return score(parsed.scorer, featurise(task));
 }

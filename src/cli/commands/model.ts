@@ -101,8 +101,10 @@ async function printModel(db: Db, model: Model): Promise<void> {
   else printPredictor(model as Predictor);
 }
 
-function announce({ name, version }: Model): void {
+function announce({ kind, name, version }: Model): void {
   print(`Version ${version} of ${name} is the champion.`);
+  if (kind === 'PROPENSITY')
+    print('Its scores are served once a server, or `comeback run score-propensity`, has made them.');
 }
 
 async function readJson(path: string): Promise<unknown> {

@@ -5,6 +5,7 @@ import { printJson } from '../output.js';
 import { runHere } from '../run-here.js';
 import { withDatabase } from '../with-database.js';
 import { trainPredictorCommand } from './train-predictor.js';
+import { scorePropensityCommand, trainPropensityCommand } from './train-propensity.js';
 import { trainSegmentsCommand } from './train-segments.js';
 
 export function runCommand(): Command {
@@ -14,7 +15,9 @@ export function runCommand(): Command {
     .addCommand(plainJob('rebuild', 'derive reports and labels again from every raw row'))
     .addCommand(plainJob('roll-up', 'make the rollups that speed up questions about events and clans'))
     .addCommand(trainSegmentsCommand())
-    .addCommand(trainPredictorCommand());
+    .addCommand(trainPredictorCommand())
+    .addCommand(trainPropensityCommand())
+    .addCommand(scorePropensityCommand());
 }
 
 function plainJob(name: 'refresh' | 'rebuild' | 'roll-up', description: string): Command {

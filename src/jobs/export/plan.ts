@@ -17,6 +17,7 @@ export const FOLDERS = [
   'player_days',
   'daily_retention',
   'player_segments',
+  'player_scores',
   'models',
 ];
 
@@ -107,6 +108,7 @@ async function tableFiles(db: Db, game: Game, manifest: Manifest): Promise<Plann
     ['player_days', stamps.players, tables.playerDaysTable],
     ['daily_retention', stamps.retention, tables.retentionTable],
     ['player_segments', stamps.segments, tables.segmentsTable],
+    ['player_scores', stamps.scores, tables.scoresTable],
   ] as const) {
     if (stamp === null) continue;
     const [path, table] = [`${folder}/data.${manifest.format}`, tableOf(game)];

@@ -5,6 +5,7 @@ import { subjectOf } from '../../store/subjects/subject.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { phase, type JobHandler } from '../job-context.js';
 import { publishPredictor } from '../predictors/publish.js';
+import { checkSameQuestion } from '../propensity/settings.js';
 import type { NamedJobRequest } from '../run-job.js';
 import { publishSegmentation } from '../segments/publish.js';
 import { checkModelFile, type ModelFile } from './model-file.js';
@@ -37,6 +38,7 @@ export const importModel: JobHandler = async ({ db: pool, game, job, progress, s
 
   return pool.transaction(async (db) => {
     await lockGame(db, game.id, 'training', 'shared');
+    if (file.kind === 'PROPENSITY') await checkSameQuestion(db, game, file.name, file.fitted.question);
     const warnings = [...file.warnings];
     const subject = await subjectOf(db, game, file.kind === 'SEGMENTATION' ? 'PLAYERS' : file.fitted.subject);
     for (const { kind, name } of file.features) {

@@ -5,10 +5,11 @@ import type { Db } from '../../store/database.js';
 import { readPipeline } from '../../store/models/predictors.js';
 import { listSegments, type Segmentation } from '../../store/models/segments.js';
 import { pipelineAgrees, predictorFile } from '../predictors/model-file.js';
+import { propensityFile } from '../propensity/model-file.js';
 import { segmentationFile, segmentsAgree } from '../segments/model-file.js';
 import { commonFile, FORMAT } from './file-shapes.js';
 
-const modelFile = z.discriminatedUnion('kind', [segmentationFile, predictorFile]);
+const modelFile = z.discriminatedUnion('kind', [segmentationFile, predictorFile, propensityFile]);
 
 /** A model as it travels between servers. It holds no player's id or values. */
 export type ModelFile = z.infer<typeof modelFile>;

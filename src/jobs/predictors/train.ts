@@ -97,9 +97,7 @@ async function learn(
   const pipeline = await fitOnAllCores(run, table, training, chosen, seed);
   progress(0.95);
 
-  const importances = (await importancesOf(run, pipeline, table, test, seed))
-    .map((importance, place) => ({ feature: columns[place]!.name, importance }))
-    .sort((a, b) => b.importance - a.importance);
+  const importances = await importancesOf(run, { pipeline, table, rows: test, seed }, columns);
   const leading = importances.filter(
     ({ importance }, place) => place === 0 || (place < 5 && importance > importances[0]!.importance / 100),
   );

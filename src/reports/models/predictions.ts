@@ -48,6 +48,8 @@ export class Predictions {
   async ofValues(model: Predictor, values: Json): Promise<Prediction> {
     if (typeof values !== 'object' || values === null || Array.isArray(values))
       throw new InputError('values is an object, with a key for each feature.');
+    if (model.kind === 'PROPENSITY')
+      throw new InputError("A propensity model goes by a player's events. Ask for Player.propensity.");
     const { columns } = model.fitted;
     const names = columns.map(({ name }) => name);
     const unknown = Object.keys(values).find(

@@ -52,7 +52,7 @@ export class ConditionInput implements Condition {
   @Field(() => String, {
     description:
       'A property or clan column by name, or a built-in field. Events have `$event`, `$player`, `$day`, `$week` and ' +
-      '`$month`, and in reports `$segment`. Players have `$player`, `$name`, `$clan`, `$clanMembership`, `$activeDays`, `$installDay`, `$preferredMode`, `$segment`, and the `$day`, `$week` and ' +
+      '`$month`, and in reports `$segment`. Players have `$player`, `$name`, `$clan`, `$clanMembership`, `$activeDays`, `$installDay`, `$preferredMode`, `$segment`, `$propensity:<model>`, `$percentile:<model>`, and the `$day`, `$week` and ' +
       '`$month` of their start. A week or a month is its first day.',
   })
   field!: string;

@@ -2,11 +2,12 @@ import { Field, Float, ID, Int, ObjectType } from 'type-graphql';
 import type { FeatureKind } from '../../entities/feature.js';
 import { enumType } from '../common/enums.js';
 import { connectionType } from '../common/paging.js';
-import { DateTime } from '../common/scalars.js';
+import { DateTime, JsonScalar } from '../common/scalars.js';
 
 const FeatureKindEnum = enumType<FeatureKind>('FeatureKind', 'How a feature is computed.', {
   PROPERTY: 'A property or column, as a number. True is 1 and false 0.',
   CATEGORY: 'A property or column, as one of some values.',
+  SYNTHESISED: "A statistic of a player's events before a cut-off, for a propensity model.",
   ACTIVE_DAYS: '`$activeDays`: the days with a battle or an event.',
   BATTLES: '`$battles`: the number of battles.',
   WIN_RATE: '`$winRate`: the share won of the battles with an outcome.',
@@ -30,6 +31,9 @@ export class FeatureDefinitionType {
     description: "It counts only this many days from the player's start. Null for a lifetime figure.",
   })
   firstDays!: number | null;
+
+  @Field(() => JsonScalar, { nullable: true, description: 'The recipe of a synthesised feature.' })
+  descriptor?: object;
 }
 
 @ObjectType('FeatureSet', {

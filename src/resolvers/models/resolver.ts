@@ -59,7 +59,8 @@ export class GameModelsResolver {
 
   @Needs('ADMIN')
   @Mutation(() => ModelInterface, {
-    description: 'Makes a version the champion of its name. Every label switches at once.',
+    description:
+      'Makes a version the champion of its name. Every label switches at once, and every score once a job has made the new ones.',
   })
   async promoteModel(@Arg('id', () => ID, MODEL_ID) id: string, @Ctx() context: Context): Promise<Model> {
     return promoteModel(context.db, await modelById(context, id));

@@ -3,7 +3,11 @@ import type { Model, ModelKind } from '../../entities/model.js';
 import { connectionType } from '../common/paging.js';
 import { DateScalar, DateTime, JsonScalar } from '../common/scalars.js';
 
-const TYPE_NAMES: Record<ModelKind, string> = { SEGMENTATION: 'Segmentation', PREDICTOR: 'Predictor' };
+const TYPE_NAMES: Record<ModelKind, string> = {
+  SEGMENTATION: 'Segmentation',
+  PREDICTOR: 'Predictor',
+  PROPENSITY: 'Predictor',
+};
 
 @InterfaceType('Model', {
   description:

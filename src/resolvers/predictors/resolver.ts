@@ -135,7 +135,8 @@ export class PredictorResolver {
   }
 
   @FieldResolver(() => PredictorMetrics, {
-    description: "On the same rows, of predicting the training rows' mean or class shares for everyone.",
+    description:
+      "On the same rows, of predicting the training rows' mean or class shares for everyone. For a propensity model, of a logistic regression on recency alone.",
   })
   baseline(@Root() { details }: Predictor): Metrics {
     return details.baseline;

@@ -97,6 +97,19 @@ export function segmentsTable({ slug }: Game): ExportTable {
   );
 }
 
+export function scoresTable({ slug }: Game): ExportTable {
+  return table(
+    {
+      model: 'text',
+      player_id: 'text',
+      probability: 'double precision',
+      percentile: 'double precision',
+      as_of: 'timestamptz',
+    },
+    sql`player_scores WHERE game = ${slug}`,
+  );
+}
+
 /** Each feature is a property. */
 export function featuresTable({ id }: Game, featureSetId: number, names: string[]): ExportTable {
   return table(

@@ -117,6 +117,10 @@ export function finishErasure(pool: Db, gameId: number, playerIds: string[]): Pr
           UPDATE feature_sets SET players = feature_sets.players - gone.players
           FROM (SELECT feature_set_id, count(*) AS players FROM deleted GROUP BY 1) gone WHERE id = feature_set_id`,
     );
+    await query(
+      db,
+      sql`DELETE FROM scores WHERE ${theirs} AND score_set_id = ANY(ARRAY(SELECT id FROM score_sets WHERE game_id = ${gameId}))`,
+    );
     // The emptied summary stays, for the servers that have yet to see it, under an id that no player can have.
     await query(
       db,

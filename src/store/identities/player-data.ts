@@ -31,6 +31,9 @@ export async function readPlayerData(db: Db, gameId: number, playerId: string): 
             FROM models JOIN segment_labels l ON l.game_id = models.game_id AND l.model_id = models.id
             JOIN segments USING (model_id, cluster)
             WHERE models.game_id = ${gameId} AND l.player_id = ${playerId} ORDER BY 1, 2`)},
+          'scores', ${list(sql`
+            SELECT name AS model, as_of AS "asOf", probability FROM score_sets s JOIN scores c ON c.game_id = s.game_id AND c.score_set_id = s.id
+            WHERE s.game_id = ${gameId} AND c.player_id = ${playerId} ORDER BY 1, 2`)},
           'features', ${list(sql`
             SELECT computed_at AS "computedAt", (
               SELECT jsonb_object_agg(definition ->> 'name', vector[place])

@@ -1,9 +1,11 @@
 import sql from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
 import type { Model } from '../../entities/model.js';
+import { Schedule } from '../../entities/schedule.js';
 import { InputError } from '../../errors.js';
 import { query, type Db } from '../database.js';
 import { gameById } from '../games.js';
+import { enqueueJob } from '../jobs.js';
 import { lockSummaries } from '../summaries/read-state.js';
 import { labelChangedPlayers } from './labels.js';
 import {
@@ -45,6 +47,8 @@ export function deleteModel(pool: Db, which: Pick<Model, 'gameId' | 'name' | 've
       throw new InputError('That version is the champion. Promote another first, or delete it last.');
     }
     await removeModel(db, model);
+    if (model.isChampion && model.kind === 'PROPENSITY')
+      await db.delete(Schedule, { gameId: model.gameId, job: 'train-propensity', name: model.name });
   });
 }
 
@@ -52,6 +56,13 @@ export function deleteModel(pool: Db, which: Pick<Model, 'gameId' | 'name' | 've
 async function crown(db: Db, model: Model, options?: { isRollback: boolean }): Promise<Model> {
   if (model.kind === 'SEGMENTATION')
     await labelChangedPlayers(db, await gameById(db, model.gameId), model as Segmentation);
+  // Scoring takes long, so the old scores are served until the job has published new ones.
+  if (model.kind === 'PROPENSITY')
+    await enqueueJob(db, {
+      gameId: model.gameId,
+      name: 'score-propensity',
+      parameters: { name: model.name },
+    });
   return moveChampion(db, model, options);
 }
 

@@ -30,10 +30,7 @@ export async function snapshotFeatures(
   request: SnapshotRequest,
 ): Promise<{ featureSetId: number; values: Matrix }> {
   const { game, state, definitions, stride, startedBy } = request;
-  const { id } = await queryOne<{ id: number }>(
-    db,
-    sql`INSERT INTO feature_sets (game_id, definitions) VALUES (${game.id}, ${storableJson(definitions)}) RETURNING id`,
-  );
+  const id = await createFeatureSet(db, game, definitions);
   const values = allocateMatrix(Math.ceil(state.ordinals / stride), definitions.length, { isShared: true });
   const isTaken = sql`s.ordinal < ${state.ordinals} AND s.ordinal % ${stride} = 0 AND ${hasStartedBy(startedBy)}`;
 
@@ -58,6 +55,32 @@ export async function snapshotFeatures(
     featureSetId: id,
     values: { ...values, rows, values: values.values.subarray(0, rows * values.columns) },
   };
+}
+
+async function createFeatureSet(db: Db, game: Game, definitions: FeatureDefinition[]): Promise<number> {
+  const statement = sql`INSERT INTO feature_sets (game_id, definitions) VALUES (${game.id}, ${storableJson(definitions)}) RETURNING id`;
+  return (await queryOne<{ id: number }>(db, statement)).id;
+}
+
+/** Stores a new version of some features with values that were computed elsewhere, for those who are still players. */
+export async function storeFeatures(
+  db: Db,
+  game: Game,
+  definitions: FeatureDefinition[],
+  vectors: Map<string, number[]>,
+): Promise<number> {
+  const id = await createFeatureSet(db, game, definitions);
+  const rows = [...vectors].map(([playerId, vector]) => ({ player_id: playerId, vector }));
+  await query(
+    db,
+    sql`WITH stored AS (
+          INSERT INTO feature_values (game_id, feature_set_id, player_id, vector)
+          SELECT game_id, ${id}, player_id, vector FROM json_to_recordset(${storableJson(rows)}) AS given (player_id text COLLATE "C", vector double precision[])
+          JOIN players USING (player_id) WHERE game_id = ${game.id} RETURNING 1
+        )
+        UPDATE feature_sets SET players = (SELECT count(*) FROM stored) WHERE id = ${id}`,
+  );
+  return id;
 }
 
 export function featureSetById(db: Db, id: number): Promise<FeatureSet | null> {

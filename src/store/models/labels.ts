@@ -3,11 +3,19 @@ import type { Overlap } from '../../analytics/clustering/match.js';
 import { predictClusters } from '../../analytics/clustering/predict.js';
 import type { Game } from '../../entities/game.js';
 import type { Model } from '../../entities/model.js';
+import type { ScoreSet } from '../../entities/score.js';
 import { query, queryOne, type Db } from '../database.js';
+import { currentScoreSets, scoreIn } from '../propensity/score-sets.js';
 import { playersChangedSince } from '../summaries/changed-players.js';
 import { readSummaryState } from '../summaries/read-state.js';
 import { computeFeatures } from './feature-query.js';
-import { labelOf, type ModelSegment, type Segmentation, type Segmented } from './segments.js';
+import {
+  labelOf,
+  listChampionSegments,
+  type ModelSegment,
+  type Segmentation,
+  type Segmented,
+} from './segments.js';
 
 /** A player, and nothing of them but what a game service may know. */
 export interface LabelledPlayer {
@@ -15,27 +23,47 @@ export interface LabelledPlayer {
   playerId: string;
   /** At most one for each segmentation. */
   segments: ModelSegment[];
+  /** At most one for each propensity model. */
+  scores: { set: ScoreSet; probability: number }[];
 }
 
-/** The players who exist, with their segments in some segmentations, in one statement that returns one value. */
+/** What a game's labels come from at one time. */
+export interface LabelSources {
+  segmentations: Segmented[];
+  scoreSets: ScoreSet[];
+}
+
+export async function readLabelSources(db: Db, gameId: number): Promise<LabelSources> {
+  return {
+    segmentations: await listChampionSegments(db, gameId),
+    scoreSets: await currentScoreSets(db, gameId),
+  };
+}
+
+/** The players who exist, with their segments and scores, in one statement that returns one value. */
 export async function findLabelledPlayers(
   db: Db,
   gameId: number,
   playerIds: readonly string[],
-  champions: readonly Segmented[],
+  { segmentations, scoreSets }: LabelSources,
 ): Promise<LabelledPlayer[]> {
-  const clusters = champions.map(({ model }) => sql`(SELECT l.cluster FROM ${labelOf(model.id)})`);
+  const labels = [
+    ...segmentations.map(({ model }) => sql`(SELECT l.cluster FROM ${labelOf(model.id)})`),
+    ...scoreSets.map(scoreIn),
+  ];
   const { rows } = await queryOne<{ rows: [string, (number | null)[]][] | null }>(
     db,
-    sql`SELECT json_agg(json_build_array(p.player_id, ARRAY[${clusters.length > 0 ? join(clusters) : empty}]::integer[])) AS rows
+    sql`SELECT json_agg(json_build_array(p.player_id, ARRAY[${labels.length > 0 ? join(labels) : empty}]::real[])) AS rows
         FROM players p WHERE p.game_id = ${gameId} AND p.player_id = ANY(${playerIds})`,
   );
-  return (rows ?? []).map(([playerId, labels]) => ({
+  return (rows ?? []).map(([playerId, found]) => ({
     gameId,
     playerId,
-    segments: labels.flatMap((cluster, place) =>
-      cluster === null ? [] : champions[place]!.segments[cluster]!,
-    ),
+    segments: segmentations.flatMap(({ segments }, place) => segments[found[place] ?? -1] ?? []),
+    scores: scoreSets.flatMap((set, place) => {
+      const probability = found[segmentations.length + place];
+      return probability == null ? [] : { set, probability };
+    }),
   }));
 }
 

@@ -126,12 +126,16 @@ export async function previousChampion(db: Db, { gameId, name }: ModelName): Pro
   return model;
 }
 
-/** Removes a version with its labels and its features' values. */
+/** Removes a version with its labels, its scores and its features' values. */
 export async function removeModel(db: Db, { id, gameId, featureSetId }: Model): Promise<void> {
   await query(db, sql`DELETE FROM segment_labels WHERE game_id = ${gameId} AND model_id = ${id}`);
   await query(
     db,
     sql`DELETE FROM feature_values WHERE game_id = ${gameId} AND feature_set_id = ${featureSetId}`,
+  );
+  await query(
+    db,
+    sql`DELETE FROM scores WHERE game_id = ${gameId} AND score_set_id = ANY(ARRAY(SELECT id FROM score_sets WHERE model_id = ${id} FOR UPDATE))`,
   );
   await query(db, sql`DELETE FROM models WHERE id = ${id}`);
   await query(db, sql`DELETE FROM feature_sets WHERE id = ${featureSetId}`);

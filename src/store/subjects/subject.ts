@@ -5,7 +5,7 @@ import type { Game } from '../../entities/game.js';
 import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
 import { CLAN_FIELDS } from '../clans/fields.js';
 import { matchingClans } from '../clans/lists.js';
-import { fieldNumber, fieldText, numberIn, type Fields } from '../conditions.js';
+import { fieldNumber, fieldText, numberIn, ordinary, type Fields } from '../conditions.js';
 import { query, type Db } from '../database.js';
 import { playerFields } from '../player-fields.js';
 import { matchingPlayers } from '../players.js';
@@ -13,8 +13,6 @@ import { matchingPlayers } from '../players.js';
 export const MAX_PROPERTY_COLUMNS = 200;
 /** A property is a number, or a boolean, if this share of its values are. */
 const TYPED_SHARE = 0.9;
-/** The squares of larger numbers would overflow. They count as missing. */
-const LARGEST = sql`1e30`;
 
 /** Some players or clans, as a table. */
 export interface Subject {
@@ -67,9 +65,7 @@ export function columnValue({ fields }: Subject, { name, type }: SubjectColumn):
   if (type === 'BOOLEAN') return sql`CASE WHEN ${text} IN ('true', 'false') THEN ${text} END`;
   if (type === 'TEXT') return text;
   const number = fieldNumber(fields, name);
-  return Object.hasOwn(fields.builtIn, name)
-    ? sql`${number}::double precision`
-    : sql`nullif(nullif(least(greatest(coalesce(${number}, ${LARGEST}), -${LARGEST}), ${LARGEST}), ${LARGEST}), -${LARGEST})::double precision`;
+  return sql`${Object.hasOwn(fields.builtIn, name) ? number : ordinary(number)}::double precision`;
 }
 
 export function columnValues(subject: Subject, columns: readonly SubjectColumn[]): Sql {

@@ -1,0 +1,73 @@
+import { bothClasses } from '../learning/estimator.js';
+import { metricsOf } from '../learning/metrics.js';
+import { indices } from '../matrix.js';
+import { mean } from '../moments.js';
+import { share } from '../share.js';
+
+export interface Decile {
+  decile: number;
+  players: number;
+  meanProbability: number;
+  rate: number;
+  lift: number | null;
+  /** Of acting on this decile and those above it. */
+  precision: number;
+  recall: number | null;
+}
+
+/** How well probabilities foretold what happened. */
+export interface ScoreQuality {
+  players: number;
+  rate: number;
+  meanProbability: number;
+  auc: number | null;
+  logLoss: number;
+  averagePrecision: number | null;
+  deciles: Decile[];
+}
+
+/** There must be some rows. Those of equal probability share their outcomes, so that their order decides nothing. */
+export function qualityOf(probabilities: Float64Array, outcomes: Float64Array): ScoreQuality {
+  const players = outcomes.length;
+  const order = indices(players).sort((a, b) => probabilities[b]! - probabilities[a]!);
+  /** The positives among the first so many. */
+  const found = new Float64Array(players + 1);
+  let precisions = 0;
+  for (let from = 0, to = 0; from < players; from = to) {
+    let positives = 0;
+    for (; to < players && probabilities[order[to]!] === probabilities[order[from]!]; to++)
+      positives += outcomes[order[to]!]!;
+    for (let place = from + 1; place <= to; place++)
+      found[place] = found[from]! + (positives * (place - from)) / (to - from);
+    precisions += (positives * found[to]!) / to;
+  }
+  const all = found[players]!;
+
+  const deciles = Array.from({ length: 10 }, (_, place): Decile[] => {
+    const [from, to] = [Math.ceil((players * place) / 10), Math.ceil((players * (place + 1)) / 10)];
+    if (from === to) return [];
+    const rate = (found[to]! - found[from]!) / (to - from);
+    const meanProbability = mean(Float64Array.from(order.subarray(from, to), (row) => probabilities[row]!));
+    return [
+      {
+        decile: place + 1,
+        players: to - from,
+        meanProbability,
+        rate,
+        lift: share(rate, all / players),
+        precision: found[to]! / to,
+        recall: share(found[to]!, all),
+      },
+    ];
+  });
+  const { auc, logLoss } = metricsOf({ classes: 2, values: outcomes }, bothClasses(probabilities));
+  return {
+    players,
+    rate: all / players,
+    meanProbability: mean(probabilities),
+    auc,
+    logLoss: logLoss!,
+    averagePrecision: share(precisions, all),
+    deciles: deciles.flat(),
+  };
+}

@@ -1,0 +1,109 @@
+import { sharedFloats } from '../../analytics/learning/table.js';
+import { shuffled } from '../../analytics/matrix.js';
+import type { Descriptor } from '../../analytics/propensity/descriptor.js';
+import { synthesise } from '../../analytics/propensity/synthesise.js';
+import { layoutOf, type Timelines } from '../../analytics/propensity/timelines.js';
+import { Random } from '../../analytics/random.js';
+import type { Game } from '../../entities/game.js';
+import type { Db } from '../../store/database.js';
+import type { Example, LabelledExample, Question } from '../../store/propensity/examples.js';
+import type { PropensityDetails } from '../../store/propensity/models.js';
+import { readTimelines, sampleEvents } from '../../store/propensity/timelines.js';
+import type { RunTask } from '../../workers/pool.js';
+import { findVocabulary } from './vocabulary.js';
+
+/** A batch grows or shrinks towards this much of events, and holds its features in about as much. */
+const BATCH_BYTES = 8 << 20;
+const BATCH_SIZES = { first: 100, most: 2000 };
+const SURVEYED = { players: 1000, eventsOfEach: 40 };
+const PRUNED = { rows: 20_000, values: 30_000_000 };
+
+export interface FeatureSource {
+  db: Db;
+  game: Game;
+  question: Question;
+  run: RunTask;
+}
+
+/** Hands over examples' events a batch at a time, in memory that doesn't grow with them. The next is read meanwhile. */
+export async function eachTimelines(
+  { db, game, question }: FeatureSource,
+  descriptors: Descriptor[],
+  examples: readonly Example[],
+  take: (timelines: Timelines, first: number) => Promise<void>,
+): Promise<void> {
+  const layout = layoutOf(descriptors);
+  let held: [Timelines, number] | undefined;
+  for (let first = 0, size = BATCH_SIZES.first; first < examples.length;) {
+    const batch = examples.slice(first, first + size);
+    const [timelines] = await Promise.all([
+      readTimelines(db, game, layout, question.historyDays, batch),
+      held && take(...held),
+    ]);
+    held = [timelines, first];
+    first += batch.length;
+    const bytesEach = Math.max(timelines.rows.byteLength / batch.length, 4 * descriptors.length);
+    size = Math.min(BATCH_SIZES.most, Math.ceil(BATCH_BYTES / bytesEach));
+  }
+  if (held) await take(...held);
+}
+
+/** A column in shared memory for each descriptor. */
+export async function computeFeatures(
+  source: FeatureSource,
+  descriptors: Descriptor[],
+  examples: readonly Example[],
+  onProgress: (share: number) => void,
+): Promise<Float32Array[]> {
+  const all = sharedFloats(descriptors.length * examples.length);
+  const columns = descriptors.map((_, place) =>
+    all.subarray(place * examples.length, (place + 1) * examples.length),
+  );
+  await eachTimelines(source, descriptors, examples, async (timelines, first) => {
+    for (const [place, column] of (await source.run('featurise', { descriptors, timelines })).entries())
+      columns[place]!.set(column, first);
+    onProgress(first / examples.length);
+  });
+  return columns;
+}
+
+/** Synthesises candidates from what a sample of the training examples logged, and keeps the best. The first is recency. */
+export async function chooseDescriptors(
+  source: FeatureSource,
+  training: readonly LabelledExample[],
+  seed: number,
+  onProgress: (share: number) => void,
+): Promise<{ descriptors: Descriptor[]; synthesis: PropensityDetails['synthesis'] }> {
+  const { db, game, question } = source;
+  const order = Array.from(shuffled(training.length, new Random(seed, -5)), (place) => training[place]!);
+  const logged = await sampleEvents(
+    db,
+    game,
+    question.historyDays,
+    balanced(order, SURVEYED.players),
+    SURVEYED.eventsOfEach,
+  );
+  const candidates = synthesise(findVocabulary(logged, question.event), question.historyDays, {
+    isFromStart: question.firstDays !== null,
+  });
+
+  const sample = balanced(order, Math.min(PRUNED.rows, PRUNED.values / candidates.length));
+  const columns = await computeFeatures(source, candidates, sample, onProgress);
+  const { kept, dropped } = await source.run('pruneCandidates', {
+    columns,
+    outcomes: Float32Array.from(sample, ({ outcome }) => outcome),
+  });
+  return {
+    descriptors: kept.map((place) => candidates[place]!),
+    synthesis: { candidates: candidates.length, ...dropped },
+  };
+}
+
+/** A rare outcome is what there is to learn from, so a sample takes as much of it as it can, up to half. */
+function balanced(examples: LabelledExample[], most: number): LabelledExample[] {
+  const [rare, usual] = [0, 1]
+    .map((wanted) => examples.filter(({ outcome }) => outcome === wanted))
+    .sort((a, b) => a.length - b.length);
+  const taken = rare!.slice(0, most / 2);
+  return taken.concat(usual!.slice(0, most - taken.length));
+}

@@ -1,0 +1,37 @@
+import { MS_PER_DAY } from '../../analytics/calendar.js';
+import { qualityOf } from '../../analytics/propensity/quality.js';
+import { findModel } from '../../store/models/registry.js';
+import { idsAmong, readLabelledExamples } from '../../store/propensity/examples.js';
+import type { Propensity } from '../../store/propensity/models.js';
+import { readJudgedScores, saveOutcome, setsToJudge } from '../../store/propensity/score-sets.js';
+import type { JobHandler } from '../job-context.js';
+
+/** Compares the published scores whose horizon has passed with what the players then did. */
+export const judgeScores: JobHandler = async ({ db, game, progress }) => {
+  const sets = await setsToJudge(db, game.id);
+  for (const [done, set] of sets.entries()) {
+    const { question } = ((await findModel(db, { id: set.modelId })) as Propensity).fitted;
+    const scores = await readJudgedScores(db, set);
+    const examples = await readLabelledExamples(db, game, question, {
+      at: set.asOf,
+      which: idsAmong([...scores.keys()]),
+    });
+    // A score of first days whose horizon was already over foretold nothing, and the model may have been fitted on it.
+    const foretold = examples.filter(
+      ({ cutOff }) => cutOff + question.horizonDays * MS_PER_DAY > set.asOf.getTime(),
+    );
+    const probabilities = Float64Array.from(foretold, ({ playerId }) => scores.get(playerId)!);
+    await saveOutcome(
+      db,
+      set,
+      foretold.length > 0
+        ? qualityOf(
+            probabilities,
+            Float64Array.from(foretold, ({ outcome }) => outcome),
+          )
+        : null,
+    );
+    progress((done + 1) / sets.length);
+  }
+  return { sets: sets.length };
+};

@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import { SERIES, STATISTICS } from '../../analytics/propensity/descriptor.js';
+import { commonFile, count, number } from '../models/file-shapes.js';
+import { predictorFile } from '../predictors/model-file.js';
+import { MAX_HISTORY_DAYS } from './settings.js';
+
+const text = z.string();
+const days = count.min(1).max(MAX_HISTORY_DAYS);
+const known = number.nullable();
+
+const descriptor = z.object({
+  event: text.nullable(),
+  having: z.object({ property: text, value: text }).nullable(),
+  measure: text.nullable(),
+  newest: count,
+  oldest: days,
+  series: z.enum(SERIES),
+  statistic: z.enum(STATISTICS),
+});
+
+const decile = z.object({
+  decile: count,
+  players: count,
+  meanProbability: number,
+  rate: number,
+  lift: known,
+  precision: number,
+  recall: known,
+});
+
+export const propensityFile = predictorFile.extend({
+  kind: z.literal('PROPENSITY'),
+  features: z.array(commonFile.shape.features.element.extend({ descriptor })).min(1),
+  fitted: predictorFile.shape.fitted.extend({
+    classes: z.array(text).length(2),
+    question: z.object({
+      event: text.nullable(),
+      horizonDays: count.min(1).max(365),
+      firstDays: days.nullable(),
+      historyDays: days,
+    }),
+    calibration: z.object({ intercept: number, slope: number }),
+  }),
+  details: predictorFile.shape.details.extend({
+    quality: z.object({
+      players: count,
+      rate: number,
+      meanProbability: number,
+      auc: known,
+      logLoss: number,
+      averagePrecision: known,
+      deciles: z.array(decile),
+    }),
+    cutOffs: z.record(z.enum(['trainingFrom', 'trainingTo', 'testFrom', 'testTo']), z.iso.datetime()),
+    synthesis: z.record(z.enum(['candidates', 'constant', 'useless', 'redundant', 'surplus']), count),
+    rival: z.object({ version: count, auc: known, logLoss: number }).nullable(),
+  }),
+});

@@ -1,0 +1,107 @@
+import { MS_PER_DAY } from '../../analytics/calendar.js';
+import type { Game } from '../../entities/game.js';
+import { InputError } from '../../errors.js';
+import { Vocabulary } from '../../reports/events/vocabulary.js';
+import type { Db } from '../../store/database.js';
+import {
+  activitySpan,
+  countCandidates,
+  midnightBefore,
+  oneIn,
+  readLabelledExamples,
+  type LabelledExample,
+  type Question,
+} from '../../store/propensity/examples.js';
+
+/** A larger game is trained on a sample of its players, of about this many at each cut-off. */
+const PLAYERS_PER_CUT_OFF = 50_000;
+const TRAINING_CUT_OFFS = 3;
+/** So that each cut-off is on the same weekday, and their horizons don't overlap. */
+const WEEK_MS = 7 * MS_PER_DAY;
+const TEST_SHARE = 0.2;
+const LEAST_OF_EACH_OUTCOME = { training: 20, test: 5 };
+
+export type Periods = Record<'training' | 'test', LabelledExample[]>;
+
+/** Labelled examples to fit on, and later ones to judge by. No horizon runs past the game's latest activity. */
+export async function readPeriods(db: Db, game: Game, question: Question): Promise<Periods> {
+  const span = await activitySpan(db, game.id);
+  if (!span) throw new InputError('The game has no events or battles to learn from.');
+  const misspelt: string[] = [];
+  await new Vocabulary(db, game, misspelt).checkEvents(question.event === null ? [] : [question.event]);
+  if (misspelt.length > 0) throw new InputError(misspelt.join(' '));
+
+  const latestCutOff = span.last.getTime() - question.horizonDays * MS_PER_DAY;
+  const periods = await (question.firstDays === null
+    ? byCalendar(db, game, question, span.first, latestCutOff)
+    : byStart(db, game, question, latestCutOff));
+
+  if (periods.training.length === 0) {
+    const needed =
+      question.firstDays === null ? 2 * question.horizonDays + 1 : question.firstDays + question.horizonDays;
+    const had = Math.floor((span.last.getTime() - span.first.getTime()) / MS_PER_DAY);
+    throw new InputError(
+      `No player's horizon is over early enough to learn from. That takes over ${needed} days of activity, and the game has ${had}.`,
+    );
+  }
+  for (const period of ['training', 'test'] as const) checkOutcomes(period, periods[period], question);
+  return periods;
+}
+
+/** The training horizons all end by the test's cut-off. */
+async function byCalendar(
+  db: Db,
+  game: Game,
+  question: Question,
+  first: Date,
+  latestCutOff: number,
+): Promise<Periods> {
+  const horizonMs = question.horizonDays * MS_PER_DAY;
+  const read = (at: Date): Promise<LabelledExample[]> =>
+    readSome(db, game, question, at, PLAYERS_PER_CUT_OFF);
+  const testCutOff = await midnightBefore(db, game, latestCutOff);
+  let training: LabelledExample[] = [];
+  for (
+    let count = 0, time = testCutOff.getTime() - horizonMs;
+    count < TRAINING_CUT_OFFS && time > first.getTime();
+    count++
+  ) {
+    training = training.concat(await read(await midnightBefore(db, game, time)));
+    time -= Math.ceil(horizonMs / WEEK_MS) * WEEK_MS;
+  }
+  return { training, test: await read(testCutOff) };
+}
+
+async function byStart(db: Db, game: Game, question: Question, latestCutOff: number): Promise<Periods> {
+  const examples = await readSome(
+    db,
+    game,
+    question,
+    new Date(latestCutOff),
+    TRAINING_CUT_OFFS * PLAYERS_PER_CUT_OFF,
+  );
+  examples.sort((a, b) => a.cutOff - b.cutOff);
+  const split = Math.floor(examples.length * (1 - TEST_SHARE));
+  return { training: examples.slice(0, split), test: examples.slice(split) };
+}
+
+async function readSome(
+  db: Db,
+  game: Game,
+  question: Question,
+  at: Date,
+  most: number,
+): Promise<LabelledExample[]> {
+  const which = oneIn((await countCandidates(db, game, question, at)) / most);
+  return readLabelledExamples(db, game, question, { at, which });
+}
+
+function checkOutcomes(period: keyof Periods, examples: LabelledExample[], { event }: Question): void {
+  const positives = examples.filter(({ outcome }) => outcome === 1).length;
+  const least = LEAST_OF_EACH_OUTCOME[period];
+  if (Math.min(positives, examples.length - positives) >= least) return;
+  throw new InputError(
+    `In the ${period} period, ${positives} of ${examples.length} active players ${event === null ? 'churned' : `logged ${JSON.stringify(event)}`}. ` +
+      `A model needs at least ${least} who did and ${least} who didn't. Try again with more data, or another horizon.`,
+  );
+}

@@ -1,0 +1,124 @@
+import { MS_PER_DAY } from '../../analytics/calendar.js';
+import type { Scorer } from '../../analytics/propensity/scorer.js';
+import { InputError } from '../../errors.js';
+import { lockGame, whileLocked } from '../../store/locks.js';
+import { readPipeline } from '../../store/models/predictors.js';
+import { findModel, requireModel } from '../../store/models/registry.js';
+import { activitySpan, idsFrom, readExamples, type Example } from '../../store/propensity/examples.js';
+import type { Propensity } from '../../store/propensity/models.js';
+import {
+  createScoreSet,
+  holdOpenSet,
+  insertScores,
+  partitionStarts,
+  publishScoreSet,
+  trimScoreSets,
+} from '../../store/propensity/score-sets.js';
+import { refreshSummaries } from '../../store/summaries/refresh.js';
+import { analyseOnGrowth } from '../../store/write/statistics.js';
+import { withWorkers } from '../../workers/pool.js';
+import { phase, type JobContext, type JobHandler } from '../job-context.js';
+import { eachTimelines, type FeatureSource } from './features.js';
+
+/** Some seconds of work: little to redo, and much more than it takes to start. */
+const PLAYERS_PER_PARTITION = 25_000;
+
+export interface ScoringParameters {
+  name: string;
+  playersPerPartition?: number;
+}
+
+interface Partition {
+  scoreSetId: number;
+  /** Players' ids. */
+  from: string;
+  to: string | null;
+}
+
+/** Scores every active player with the champion of a name. */
+export const scorePropensity: JobHandler = async (context) => {
+  await refreshSummaries(context.db, context.game.id, { onProgress: phase(context.progress, 0, 0.05) });
+  return { players: await scoreWithChampion(context, phase(context.progress, 0.05, 1)) };
+};
+
+/** Publishes a new set of scores, whole or not at all, and returns its size. Null if a promotion has overtaken it. */
+export async function scoreWithChampion(
+  { db, game, job, signal, runParts }: JobContext,
+  onProgress: (share: number) => void,
+): Promise<number | null> {
+  const { name, playersPerPartition = PLAYERS_PER_PARTITION } = job.parameters as ScoringParameters;
+  const model = (await requireModel(db, { gameId: game.id, name })) as Propensity;
+  if (model.kind !== 'PROPENSITY') throw new InputError(`${JSON.stringify(name)} is not a propensity model.`);
+  const span = await activitySpan(db, game.id);
+  if (!span) throw new InputError('The game has no events or battles to score players by.');
+
+  return whileLocked(db, ['scoring', game.id], signal, async () => {
+    await db.transaction((transaction) => trimScoreSets(transaction, model));
+    const asOf = span.last.getTime() + 1;
+    const set = await createScoreSet(
+      db,
+      model,
+      new Date(asOf),
+      new Date(asOf + model.fitted.question.horizonDays * MS_PER_DAY),
+    );
+    const starts = await partitionStarts(db, game.id, playersPerPartition);
+    const partitions = starts.map((from, place): Partition => ({
+      scoreSetId: set.id,
+      from: place === 0 ? '' : from,
+      to: starts[place + 1] ?? null,
+    }));
+    await runParts('score-partition', partitions, onProgress);
+    const players = await publishScoreSet(db, set);
+    await analyseOnGrowth(db, ['scores'], 0, players ?? 0);
+    return players;
+  });
+}
+
+/** One transaction, so a part whose runner dies leaves nothing, and is simply run again. */
+export const scorePartition: JobHandler = ({ db: pool, game, job, signal, progress, succeedWith }) =>
+  pool.transaction(async (db) => {
+    const { scoreSetId, from, to } = job.parameters as Partition;
+    await lockGame(db, game.id, 'training', 'shared');
+    const set = await holdOpenSet(db, scoreSetId);
+    if (!set) throw new InputError('Its model has been deleted, or its scoring given up.');
+    const model = (await findModel(db, { id: set.modelId })) as Propensity;
+    const { question } = model.fitted;
+    const examples = await readExamples(db, game, question, { at: set.asOf, which: idsFrom(from, to) });
+
+    const probabilities = await withWorkers(signal, (run) =>
+      scoreExamples({ db, game, question, run }, model, examples, progress),
+    );
+    const places = [...examples.keys()].filter((place) => !Number.isNaN(probabilities[place]));
+    await insertScores(
+      db,
+      set,
+      places.map((place) => examples[place]!.playerId),
+      places.map((place) => Math.max(1e-9, probabilities[place]!)),
+    );
+    return succeedWith(db, { players: places.length });
+  });
+
+/** Each example's probability, or NaN for one without events. */
+export async function scoreExamples(
+  source: FeatureSource,
+  model: Propensity,
+  examples: readonly Example[],
+  onProgress: (share: number) => void,
+): Promise<Float64Array> {
+  const scorer = JSON.stringify({
+    pipeline: await readPipeline(source.db, model),
+    calibration: model.fitted.calibration,
+  } satisfies Scorer);
+  const descriptors = model.features.map(({ descriptor }) => descriptor);
+  const probabilities = new Float64Array(examples.length);
+  await eachTimelines(source, descriptors, examples, async (timelines, first) => {
+    const { firstRow } = timelines;
+    const scores = await source.run('scoreTimelines', { scorer, descriptors, timelines });
+    probabilities.set(
+      scores.map((each, player) => (firstRow[player + 1]! > firstRow[player]! ? each : NaN)),
+      first,
+    );
+    onProgress(first / examples.length);
+  });
+  return probabilities;
+}

@@ -1,0 +1,106 @@
+import { qualityOf } from '../../analytics/propensity/quality.js';
+import type { Model } from '../../entities/model.js';
+import { InputError } from '../../errors.js';
+import { lockGame } from '../../store/locks.js';
+import { storeFeatures } from '../../store/models/feature-sets.js';
+import { findModel, insertModel, moveChampion } from '../../store/models/registry.js';
+import { removeOldChallengers, type Propensity } from '../../store/propensity/models.js';
+import { readSummaryState } from '../../store/summaries/read-state.js';
+import { refreshSummaries } from '../../store/summaries/refresh.js';
+import { withWorkers } from '../../workers/pool.js';
+import { phase, type JobContext, type JobHandler } from '../job-context.js';
+import { learnPropensity, type Learned } from './learn.js';
+import { readPeriods } from './periods.js';
+import { scoreExamples, scoreWithChampion } from './score.js';
+import { checkSameQuestion, questionOf, type PropensitySettings } from './settings.js';
+
+/** Trains a challenger, crowns it if it beats the champion, and scores every active player with whichever is champion then. */
+export const trainPropensity: JobHandler = async (context) => {
+  const { db, game, job, progress } = context;
+  const { name } = job.parameters as PropensitySettings;
+  await refreshSummaries(db, game.id, { onProgress: phase(progress, 0, 0.02) });
+  const score = (): Promise<number | null> => scoreWithChampion(context, phase(progress, 0.7, 1));
+
+  // A run that was interrupted while scoring has its version already.
+  const model =
+    (await findModel(db, { jobId: job.id })) ??
+    (await trainChallenger(context, phase(progress, 0.02, 0.7)).catch(async (error: unknown) => {
+      // Too little data for a new model is no reason to leave the scores stale.
+      if (error instanceof InputError && (await findModel(db, { gameId: game.id, name, kind: 'PROPENSITY' })))
+        await score();
+      throw error;
+    }));
+  return { name, version: model.version, isChampion: model.isChampion, players: await score() };
+};
+
+async function trainChallenger(
+  { db: pool, game, job, signal }: JobContext,
+  progress: (share: number) => void,
+): Promise<Model> {
+  const settings = job.parameters as PropensitySettings;
+  const { name, ...parameters } = settings;
+  const question = questionOf(settings);
+  await checkSameQuestion(pool, game, name, question);
+  const { firstDay: dataFrom, lastDay: dataTo } = await readSummaryState(pool, game);
+  const periods = await readPeriods(pool, game, question);
+  const champion = (await findModel(pool, { gameId: game.id, name, isChampion: true })) as Propensity | null;
+
+  const { vectors, ...learned } = await withWorkers(signal, async (run) => {
+    const source = { db: pool, game, question, run };
+    const challenger = await learnPropensity(source, periods, settings, phase(progress, 0, 0.95));
+    if (!champion) return challenger;
+    const probabilities = await scoreExamples(source, champion, periods.test, phase(progress, 0.95, 1));
+    // A player who was erased meanwhile has no events left.
+    const known = probabilities.map((each) => (Number.isNaN(each) ? champion.details.quality.rate : each));
+    const { auc, logLoss } = qualityOf(
+      known,
+      Float64Array.from(periods.test, ({ outcome }) => outcome),
+    );
+    return {
+      ...challenger,
+      details: { ...challenger.details, rival: { version: champion.version, auc, logLoss } },
+    };
+  });
+
+  const warnings = shortcomingsOf(learned);
+  return pool.transaction(async (db) => {
+    await lockGame(db, game.id, 'training', 'shared');
+    const featureSetId = await storeFeatures(db, game, learned.features, vectors);
+    const model = await insertModel(db, {
+      ...learned,
+      gameId: game.id,
+      kind: 'PROPENSITY',
+      name,
+      parameters,
+      warnings,
+      dataFrom,
+      dataTo,
+      featureSetId,
+      jobId: job.id,
+    });
+    await removeOldChallengers(db, model);
+    const current = await findModel(db, { gameId: game.id, name, isChampion: true });
+    return !current || (current.id === champion?.id && warnings.length === 0)
+      ? moveChampion(db, model)
+      : model;
+  });
+}
+
+/** Why a model should not replace a champion. */
+function shortcomingsOf({
+  metrics,
+  details: { verdict, rival },
+}: Pick<Learned, 'metrics' | 'details'>): string[] {
+  const shortcomings =
+    verdict === 'USEFUL'
+      ? []
+      : [
+          'The model is no better than the baseline, which knows only how long ago each player was last active.',
+        ];
+  // The same model can differ by rounding.
+  if (rival && metrics.logLoss! >= rival.logLoss * (1 - 1e-6))
+    shortcomings.push(
+      `It is no better than version ${rival.version} on the same test period: a log loss of ${metrics.logLoss!.toFixed(4)} against ${rival.logLoss.toFixed(4)}.`,
+    );
+  return shortcomings;
+}

@@ -1,0 +1,97 @@
+import type { Vocabulary } from '../../analytics/propensity/synthesise.js';
+import type { Json, Properties } from '../../entities/json.js';
+import { labelKind } from '../../reports/subjects/columns.js';
+import { isProperty } from '../../store/conditions.js';
+
+/** These bound the candidates to a few thousand. */
+const MOST = { events: 25, values: 120, valuesOfProperty: 6, measures: 30, measuresOfEvent: 6 };
+/** What fewer of the sampled players have can tell nothing. */
+const LEAST_PLAYERS = 5;
+const LEAST_SHARE = 0.02;
+const MAX_WORD_LENGTH = 100;
+const NUMBER = /^-?(?:0|[1-9]\d{0,14})(?:\.\d+)?$/;
+
+interface Logged {
+  playerId: string;
+  name: string;
+  properties: Properties;
+}
+
+interface Cell {
+  playerId: string;
+  value: Exclude<Json, object | null>;
+}
+
+/** The common events, category values and numbers of a sample. The event to predict is always among them, if anyone has it. */
+export function findVocabulary(sample: readonly Logged[], target: string | null): Vocabulary[] {
+  const events = common(
+    groupBy(sample, ({ name }) => name),
+    target,
+  ).slice(0, MOST.events);
+  const left = { values: MOST.values, measures: MOST.measures };
+
+  return events.map(([event, logged]) => {
+    const cells = logged.flatMap(({ playerId, properties }) =>
+      Object.entries(properties).flatMap(([property, value]) =>
+        typeof value === 'object' ? [] : { playerId, property, value },
+      ),
+    );
+    const properties = common(groupBy(cells, ({ property }) => property)).filter(([name, ofIt]) =>
+      isTrait(name, ofIt),
+    );
+    const measures = properties.filter(([, ofIt]) => isNumeric(ofIt)).map(([property]) => property);
+    const values = properties.flatMap(([property, ofIt]) =>
+      common(groupBy(isNumeric(ofIt) ? [] : ofIt, ({ value }) => String(value)))
+        .filter(([, { length }]) => length >= LEAST_SHARE * logged.length && length < logged.length)
+        .slice(0, MOST.valuesOfProperty)
+        .map(([value]) => ({ property, value })),
+    );
+    const taken = {
+      event,
+      values: values.slice(0, Math.min(left.values, MOST.values / 4)),
+      measures: measures.slice(0, Math.min(left.measures, MOST.measuresOfEvent)),
+    };
+    left.values -= taken.values.length;
+    left.measures -= taken.measures.length;
+    return taken;
+  });
+}
+
+function isTrait(name: string, cells: Cell[]): boolean {
+  return (
+    isProperty(name) &&
+    !labelKind(
+      name,
+      cells.map(({ value }) => (typeof value === 'boolean' ? String(value) : value)),
+    )
+  );
+}
+
+function isNumeric(cells: Cell[]): boolean {
+  return (
+    cells.filter(({ value }) => typeof value === 'number' || NUMBER.test(String(value))).length >=
+    0.9 * cells.length
+  );
+}
+
+function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
+  return groups;
+}
+
+/** The groups that enough players are in, those with most players first. */
+function common<Item extends { playerId: string }>(
+  groups: Map<string, Item[]>,
+  favourite?: string | null,
+): [string, Item[]][] {
+  const playersOf = new Map(
+    [...groups].map(([key, items]) => [
+      key,
+      key === favourite ? Number.MAX_VALUE : new Set(items.map(({ playerId }) => playerId)).size,
+    ]),
+  );
+  return [...groups]
+    .filter(([key]) => playersOf.get(key)! >= LEAST_PLAYERS && key.length <= MAX_WORD_LENGTH)
+    .sort(([a], [b]) => playersOf.get(b)! - playersOf.get(a)! || (a < b ? -1 : 1));
+}

@@ -1,0 +1,116 @@
+import { Arg, Args, Ctx, FieldResolver, Mutation, Resolver, Root } from 'type-graphql';
+import { openGame } from '../../access/principal.js';
+import type { Game } from '../../entities/game.js';
+import type { Job } from '../../entities/job.js';
+import type { Model } from '../../entities/model.js';
+import type { Player } from '../../entities/player.js';
+import type { ScoreSet } from '../../entities/score.js';
+import { propensityRequest, type PropensitySettings } from '../../jobs/propensity/settings.js';
+import type { LabelledPlayer } from '../../store/models/labels.js';
+import { findModel, requireModel } from '../../store/models/registry.js';
+import type { Page } from '../../store/paging.js';
+import type { Propensity } from '../../store/propensity/models.js';
+import { pageScoreSets, percentileIn } from '../../store/propensity/score-sets.js';
+import { PageArgs } from '../common/paging.js';
+import { Needs } from '../common/permissions.js';
+import type { Context } from '../context.js';
+import { GAME_SLUG, GameType } from '../games/types.js';
+import { JobType } from '../jobs/types.js';
+import { PlayerType } from '../players/types.js';
+import { PredictorType } from '../predictors/types.js';
+import {
+  PropensityReport,
+  ScoreType,
+  ScoringConnection,
+  ScoringType,
+  TrainPropensityInput,
+} from './types.js';
+
+const MODEL = { description: "The propensity model's name." };
+
+@Resolver(() => GameType)
+export class GamePropensityResolver {
+  @FieldResolver(() => ScoringConnection, {
+    description: "A propensity model's published scores, newest first, and how they really did.",
+  })
+  scorings(
+    @Root() game: Game,
+    @Arg('model', () => String, MODEL) name: string,
+    @Args(() => PageArgs) page: PageArgs,
+    @Ctx() { db }: Context,
+  ): Promise<Page<ScoreSet>> {
+    return pageScoreSets(db, { gameId: game.id, name }, page);
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => JobType, {
+    description:
+      'Trains a propensity model in the background. When the job has succeeded, every active player has a score.',
+  })
+  async trainPropensity(
+    @Arg('game', () => String, GAME_SLUG) slug: string,
+    @Arg('input', () => TrainPropensityInput, { description: 'What to predict.' })
+    input: PropensitySettings & { daily: boolean },
+    @Ctx() { db, principal, scheduler }: Context,
+  ): Promise<Job> {
+    return scheduler.enqueue(await propensityRequest(db, await openGame(db, principal, slug), input));
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => JobType, {
+    description: 'Scores every active player again with the champion, without training.',
+  })
+  async scorePropensity(
+    @Arg('game', () => String, GAME_SLUG) slug: string,
+    @Arg('model', () => String, MODEL) name: string,
+    @Ctx() { db, principal, scheduler }: Context,
+  ): Promise<Job> {
+    const { gameId } = await requireModel(db, { gameId: (await openGame(db, principal, slug)).id, name });
+    return scheduler.enqueue({ gameId, name: 'score-propensity', parameters: { name } });
+  }
+}
+
+@Resolver(() => PlayerType)
+export class PlayerPropensityResolver {
+  @Needs('LABELS')
+  @FieldResolver(() => ScoreType, {
+    nullable: true,
+    description:
+      "The player's last published score. Null without such a model, for a player who was not active then, and until their first days are over.",
+  })
+  propensity(
+    @Root() player: Player | LabelledPlayer,
+    @Arg('model', () => String, MODEL) name: string,
+    @Ctx() { loaders }: Context,
+  ): ScoreType | undefined | Promise<ScoreType | undefined> {
+    const pick = (labelled: LabelledPlayer | null): ScoreType | undefined => {
+      const { set, probability = 0 } = labelled?.scores.find((score) => score.set.name === name) ?? {};
+      return set && { probability, percentile: percentileIn(set, probability), scoredAt: set.publishedAt! };
+    };
+    return 'scores' in player ? pick(player) : loaders.labelledPlayer(player).then(pick);
+  }
+}
+
+@Resolver(() => PredictorType)
+export class PredictorPropensityResolver {
+  @FieldResolver(() => PropensityReport, {
+    nullable: true,
+    description: 'Null unless it is from `trainPropensity`.',
+  })
+  propensity(@Root() { kind, fitted, details }: Propensity): object | null {
+    if (kind !== 'PROPENSITY') return null;
+    const cutOffs = Object.entries(details.cutOffs).map(([name, time]): [string, Date] => [
+      name,
+      new Date(time),
+    ]);
+    return { ...details, ...fitted.question, ...Object.fromEntries(cutOffs) };
+  }
+}
+
+@Resolver(() => ScoringType)
+export class ScoringResolver {
+  @FieldResolver(() => PredictorType, { nullable: true, description: 'The version that made them.' })
+  model(@Root() set: ScoreSet, @Ctx() { db }: Context): Promise<Model | null> {
+    return findModel(db, { id: set.modelId });
+  }
+}

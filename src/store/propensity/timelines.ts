@@ -1,0 +1,88 @@
+import sql, { join, type Sql } from 'sql-template-tag';
+import { widthOf, type Layout, type Timelines } from '../../analytics/propensity/timelines.js';
+import type { Game } from '../../entities/game.js';
+import type { Properties } from '../../entities/json.js';
+import { fieldNumber, fieldText, ordinary, type Fields } from '../conditions.js';
+import { query, type Db } from '../database.js';
+import { activityTables } from '../events/fields.js';
+import { inHistory, type Example } from './examples.js';
+
+function examplesTable(examples: readonly Example[]): Sql {
+  return sql`(
+    SELECT player_id COLLATE "C", timestamptz 'epoch' + ms * interval '1 ms' AS cut_off, place
+    FROM unnest(${examples.map(({ playerId }) => playerId)}::text[], ${examples.map(({ cutOff }) => cutOff)}::bigint[]) WITH ORDINALITY AS given (player_id, ms, place)
+  ) example`;
+}
+
+/** Each example's events before its cut-off, with only what a layout asks for. This is the one source of every feature. */
+export async function readTimelines(
+  db: Db,
+  game: Game,
+  layout: Layout,
+  historyDays: number,
+  examples: readonly Example[],
+): Promise<Timelines> {
+  const tables = activityTables(game).map(
+    ({ table, fields }) => sql`
+      SELECT e.occurred_at, CASE WHEN ${inHistory(sql`cut_off`, historyDays)} THEN ${packedRow(layout, fields, historyDays)} END AS packed
+      FROM (SELECT * FROM ${table} WHERE game_id = ${game.id} AND player_id = example.player_id OFFSET 0) e WHERE e.occurred_at < cut_off`,
+  );
+  const players = await query<{ tenure: number | null; packed: string | null }>(
+    db,
+    sql`SELECT tenure, packed FROM ${examplesTable(examples)}, LATERAL (
+          SELECT date_part('epoch', cut_off - min(occurred_at)) / 86400 AS tenure, encode(string_agg(packed, ''), 'base64') AS packed
+          FROM (${join(tables, ' UNION ALL ')} ORDER BY 1, 2) events
+        ) timeline
+        ORDER BY place`,
+  );
+
+  const bytes = Buffer.from(
+    new ArrayBuffer(players.reduce((sum, { packed }) => sum + (packed?.length ?? 0), 0)),
+  );
+  const firstRow = new Uint32Array(players.length + 1);
+  let length = 0;
+  players.forEach(({ packed }, player) => {
+    length += bytes.write(packed ?? '', length, 'base64');
+    firstRow[player + 1] = length / (4 * widthOf(layout));
+  });
+  bytes.subarray(0, length).swap32();
+  return {
+    rows: new Float32Array(bytes.buffer.slice(0, length)),
+    firstRow,
+    tenure: Float32Array.from(players, ({ tenure }) => tenure ?? NaN),
+  };
+}
+
+function packedRow({ events, categories, measures }: Layout, fields: Fields, historyDays: number): Sql {
+  const placeAmong = (values: string[], value: Sql): Sql =>
+    sql`coalesce(array_position(${values}::text[], ${value}), 0)`;
+  const single = (number: Sql): Sql => sql`coalesce(round(${ordinary(number)}, 30)::real, 'NaN')`;
+  const cells = [
+    sql`least(floor(date_part('epoch', cut_off - e.occurred_at)), ${historyDays * 86_400 - 1})`,
+    placeAmong(events, sql`e.name`),
+    ...categories.map(({ property, values }) => placeAmong(values, fieldText(fields, property))),
+    ...measures.map((property) => single(fieldNumber(fields, property))),
+  ];
+  return join(
+    cells.map((cell) => sql`float4send(${cell})`),
+    ' || ',
+  );
+}
+
+/** Some events of each example from before its cut-off, by which to see what the game logs. */
+export async function sampleEvents(
+  db: Db,
+  game: Game,
+  historyDays: number,
+  examples: readonly Example[],
+  perPlayer: number,
+): Promise<{ playerId: string; name: string; properties: Properties }[]> {
+  return query(
+    db,
+    sql`SELECT example.player_id AS "playerId", name, properties FROM ${examplesTable(examples)}, LATERAL (
+          SELECT name, properties FROM (SELECT * FROM activity a WHERE a.game_id = ${game.id} AND a.player_id = example.player_id OFFSET 0) a
+          WHERE ${inHistory(sql`cut_off`, historyDays)} ORDER BY hashtext(event_id), event_id LIMIT ${perPlayer}
+        ) events
+        ORDER BY place`,
+  );
+}
