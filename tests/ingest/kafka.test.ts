@@ -1,4 +1,7 @@
+import { spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { readConfig } from '../../src/config.js';
+import { fromSnappy } from '../../src/ingest/kafka/compression.js';
 import { lockGame } from '../../src/store/locks.js';
 import { start, startServing } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
@@ -22,6 +25,14 @@ it.each([
   ],
 ])('names the setting at fault (%#)', (env, message) => {
   expect(() => readConfig(env)).toThrow(message);
+});
+
+it("reads Snappy in the blocks of Java's clients", () => {
+  const header = '82534e4150505900 00000001 00000001';
+  const [literal, repeated] = ['00000005 03 08 616263', '00000006 06 00 78 0501'];
+  expect(fromSnappy(Buffer.from((header + literal + repeated).replaceAll(' ', ''), 'hex')).toString()).toBe(
+    'abcxxxxxx',
+  );
 });
 
 describeWithKafka('over the real protocol', () => {
@@ -136,6 +147,28 @@ describeWithKafka('over the real protocol', () => {
       expect(await game.counts()).toEqual({ ann: 1 });
     },
   );
+
+  it.concurrent('reads what another client has compressed', async () => {
+    const game = await setUp();
+    // Long enough for several blocks, and with a stretch that doesn't compress.
+    const notes = Array.from({ length: 300 }, (_, n) =>
+      n < 150 ? 'ab'.repeat(n * 5) : randomBytes(750).toString('base64'),
+    );
+    const codecs = ['gzip', 'lz4', 'snappy', 'zstd'];
+    for (const codec of codecs) {
+      const input = notes
+        .map((note, n) => `${JSON.stringify({ player: codec, event: 'say', ts: 1704067200 + n, note })}\n`)
+        .join('');
+      expect(
+        spawnSync('kcat', ['-P', '-b', kafka.broker, '-t', game.topic, '-p', '0', '-z', codec], { input })
+          .status,
+      ).toBe(0);
+    }
+    await consuming(game.env, () => game.landed(4 * 300));
+    expect((await game.events()).map(({ player, properties }) => [player, properties.note])).toEqual(
+      codecs.flatMap((codec) => notes.map((note) => [codec, note])),
+    );
+  });
 
   it.concurrent('lets tracking outlast an outage of the database', async () => {
     const [game, topic, link] = [

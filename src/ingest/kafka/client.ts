@@ -4,11 +4,19 @@ import kafkajs, { type Consumer, type Kafka, type KafkaMessage, type Producer } 
 import type { KafkaConfig } from '../../config.js';
 import { InputError, messageOf, UnavailableError } from '../../errors.js';
 import { log } from '../../log.js';
+import { fromLz4, fromSnappy, fromZstd } from './compression.js';
 
 /** How long a dead consumer keeps its partitions. */
 const SESSION_TIMEOUT_MS = 10_000;
 const HEARTBEAT_MS = 2000;
 const RECONNECT_MS = 2000;
+
+// The library itself reads only gzip.
+Object.assign(kafkajs.CompressionCodecs, {
+  [kafkajs.CompressionTypes.Snappy]: () => ({ decompress: fromSnappy }),
+  [kafkajs.CompressionTypes.LZ4]: () => ({ decompress: fromLz4 }),
+  [kafkajs.CompressionTypes.ZSTD]: () => ({ decompress: fromZstd }),
+});
 
 export interface KafkaRecord {
   topic: string;
