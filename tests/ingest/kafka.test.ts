@@ -84,7 +84,7 @@ describeWithKafka('over the real protocol', () => {
             { type: 'identify', userId: 'ann', anonymousId: 'device' },
           ],
         },
-        { player_id: 'bob', event: 'loot', ts: 1704196800, id: 'sword' },
+        { player_id: 'bob', event: 'loot', ts: 1704196800, id: 'sword', batch: [] },
       ].map((value) => ({ value, timestamp })),
     );
     await consuming(game.env, () => game.landed(8));
@@ -97,7 +97,12 @@ describeWithKafka('over the real protocol', () => {
     };
     expect(await game.events()).toEqual([
       { player: 'ann', name: 'play', at: new Date('2024-01-01T12:00Z'), properties: {} },
-      { player: 'bob', name: 'loot', at: new Date('2024-01-02T12:00Z'), properties: { id: 'sword' } },
+      {
+        player: 'bob',
+        name: 'loot',
+        at: new Date('2024-01-02T12:00Z'),
+        properties: { id: 'sword', batch: [] },
+      },
       purchase,
       purchase,
     ]);

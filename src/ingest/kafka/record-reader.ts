@@ -44,7 +44,8 @@ export class RecordReader {
         receivedAt: isPlausible(time) ? time : new Date(),
       };
       const value = parseJson(decode(bytes), MAX_BATCH_DEPTH);
-      const batch = Array.isArray(value) ? value : isObject(value) ? value.batch : undefined;
+      // As in a file, what names a player is an event, whatever lists it has.
+      const batch = isObject(value) && !this.mapping.hasKey(Object.keys(value)) ? value.batch : value;
       if (!Array.isArray(batch)) return [this.readOne(game, value, envelope)];
       const context = isObject(value) ? value.context : undefined;
       return batch.map((item, place) =>
