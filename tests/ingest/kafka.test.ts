@@ -175,6 +175,20 @@ describeWithKafka('over the real protocol', () => {
     );
   });
 
+  it.concurrent('stores a tracked message that flattening has taken over the size limit', async () => {
+    const [game, topic] = [await trackedGame(database, server), kafka.newTopic()];
+    const inventory = Object.fromEntries(Array.from({ length: 1500 }, (_, n) => [`slot${n}`, 1000]));
+    await consuming(
+      { KAFKA_BROKERS: kafka.broker, KAFKA_TRACKING_TOPIC: topic, KAFKA_GROUP_ID: topic },
+      async (url) => {
+        const batch = [track({ userId: 'ann' }, 'save', { properties: { inventory } })];
+        expect(await post(`${url}/v1/batch`, game.key, { batch })).toMatchObject({ accepted: 1 });
+        await eventually(async () => (await kafka.committed(topic, topic)) === 1, 100);
+      },
+    );
+    expect(await game.counts()).toEqual({ ann: 1 });
+  });
+
   it.concurrent('lets tracking outlast an outage of the database', async () => {
     const [game, topic, link] = [
       await trackedGame(database, server),

@@ -36,7 +36,10 @@ export async function consumeTopics(
     const byGame = new Map([...games.values()].map((game): [Game, Delivery] => [game, []]));
     for (const record of records) {
       const game = games.get(relayedGameId(record));
-      if (game) byGame.get(game)!.push(...(relayedRejection(record) ?? reader.read(game, record)));
+      if (game)
+        byGame
+          .get(game)!
+          .push(...(relayedRejection(record) ?? reader.read(game, record, { isRelayed: true })));
       else
         log.warn(
           `Offset ${record.offset} of ${record.topic}/${record.partition} is for no game here, and is passed.`,

@@ -29,7 +29,7 @@ export class RecordReader {
     this.mapping = new FieldMapping(FIELDS, columns, { option: 'KAFKA_COLUMNS', optional: ['time', 'id'] });
   }
 
-  read(game: Game, record: KafkaRecord): Delivery {
+  read(game: Game, record: KafkaRecord, { isRelayed = false } = {}): Delivery {
     const { topic, partition, offset, time, value: bytes } = record;
     if (bytes === null) return [];
     const origin = { source: `kafka:${topic}/${partition}`, line: Number(offset) };
@@ -40,6 +40,7 @@ export class RecordReader {
       const envelope = {
         ...origin,
         id,
+        isRelayed,
         clock: clockOf(game),
         receivedAt: isPlausible(time) ? time : new Date(),
       };

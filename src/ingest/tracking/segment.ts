@@ -54,6 +54,8 @@ export interface Envelope extends Origin {
   type?: string | undefined;
   /** For a message without an id. */
   id?: string;
+  /** A server has taken it already, and may have made it longer by flattening it. */
+  isRelayed?: boolean;
 }
 
 /** Reads one message of Segment's protocol. */
@@ -61,7 +63,11 @@ export function readSegmentMessage(value: Json, envelope: Envelope): Delivery[nu
   const text = JSON.stringify(value);
   try {
     if (!isObject(value)) throw new RecordError(`Expected an object, but found ${quoted(value)}.`);
-    if (text.length * 3 > MAX_MESSAGE_BYTES && Buffer.byteLength(text) > MAX_MESSAGE_BYTES)
+    if (
+      !envelope.isRelayed &&
+      text.length * 3 > MAX_MESSAGE_BYTES &&
+      Buffer.byteLength(text) > MAX_MESSAGE_BYTES
+    )
       throw new RecordError(`The message is over ${MAX_MESSAGE_BYTES} bytes.`);
     checkDepth(value);
     return read(value, text, envelope);
