@@ -52,6 +52,35 @@ it('keeps the type and the exact value of each column', async () => {
   ]);
 });
 
+it('reads values inside structs, lists and maps as it reads columns', async () => {
+  const { rows } = await load(
+    'events',
+    await parquet(`SELECT 'a' AS player, 1704067200 AS time, {price: 4.99::float, expires: date '2024-02-03'} AS properties,
+                   [{price: 0.1::float}] AS cart, MAP {'vat': 0.19::float} AS rates`),
+  );
+  expect(await rows('properties')).toEqual([
+    { properties: { price: 4.99, expires: '2024-02-03', cart: [{ price: 0.1 }], 'rates.vat': 0.19 } },
+  ]);
+});
+
+it.each([18, 30])('keeps amounts exact at a scale of %i', async (scale) => {
+  const { rows } = await load(
+    'events',
+    await parquet(
+      `SELECT 'a' AS player, 1704067200 + n AS time, (n || '.99')::decimal(38, ${scale}) AS price FROM range(100000, 102000) t(n)`,
+    ),
+  );
+  expect(await rows(`sum((properties -> 'price')::numeric)::text`)).toEqual([{ sum: '202000980.00' }]);
+});
+
+it('keeps binary ids apart', async () => {
+  const { rows } = await load(
+    'players',
+    await parquet(`SELECT unnest([unhex('ff01'), unhex('fe01'), 'ann'::blob]) AS player`),
+  );
+  expect((await rows('player_id')).map((row) => row.player_id)).toEqual(['ann', 'fe01', 'ff01']);
+});
+
 it.each([
   [`timestamp '2024-01-01 10:00' AS time`, '2024-01-01T09:00Z'],
   [`timestamp_ns '2024-01-01 10:00' AS time`, '2024-01-01T09:00Z'],

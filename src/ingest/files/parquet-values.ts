@@ -1,19 +1,40 @@
-import type { SchemaElement } from 'hyparquet';
+import { isUtf8 } from 'node:buffer';
+import type { SchemaElement, SchemaTree } from 'hyparquet';
 import type { Json } from '../../entities/json.js';
 import { quoted, RecordError } from '../records.js';
 
 const UNITS_PER_MS = { MILLIS: 1, MICROS: 1e3, NANOS: 1e6 };
+/** A double holds any decimal of this many digits. */
+const EXACT_DIGITS = 15;
 
-/** A decoded Parquet value as JSON would hold it. `column` describes it, unless it is inside a list or a struct. */
-export function parquetValue(value: unknown, column?: SchemaElement): Json {
+/** A decoded Parquet value as JSON would hold it. `column` describes it, unless it is inside JSON. */
+export function parquetValue(value: unknown, column?: SchemaTree): Json {
   if (value == null) return null;
   if (typeof value === 'string' || typeof value === 'boolean') return value;
-  if (typeof value === 'number' || typeof value === 'bigint') return numeric(value, column);
-  if (value instanceof Date) return timeText(value, column);
+  if (typeof value === 'number' || typeof value === 'bigint') return numeric(value, column?.element);
+  if (value instanceof Date) return timeText(value, column?.element);
   if (value instanceof Uint8Array) return Buffer.from(value).toString('hex');
   if (Array.isArray(value) || ArrayBuffer.isView(value))
-    return Array.from(value as ArrayLike<unknown>, (item) => parquetValue(item));
-  return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, parquetValue(inner)]));
+    return Array.from(value as ArrayLike<unknown>, (item) => parquetValue(item, itemOf(column)));
+  return Object.fromEntries(
+    Object.entries(value).map(([key, inner]) => [key, parquetValue(inner, fieldOf(column, key))]),
+  );
+}
+
+function itemOf(list: SchemaTree | undefined): SchemaTree | undefined {
+  if (list?.element.converted_type !== 'LIST') return list;
+  const [repeated] = list.children;
+  return repeated?.children.length === 1 ? repeated.children[0] : repeated;
+}
+
+function fieldOf(group: SchemaTree | undefined, name: string): SchemaTree | undefined {
+  if (group?.element.converted_type === 'MAP') return group.children[0]?.children[1];
+  return group?.children.find(({ element }) => element.name === name);
+}
+
+/** Bytes that are not text, such as a binary id, are given in hexadecimal. Decoding them would make two ids one. */
+export function textOrHex(bytes: Uint8Array): string {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString(isUtf8(bytes) ? 'utf8' : 'hex');
 }
 
 function numeric(value: number | bigint, column: SchemaElement | undefined): Json {
@@ -23,11 +44,17 @@ function numeric(value: number | bigint, column: SchemaElement | undefined): Jso
   // An integer too long for a double stays text: it is somebody's id.
   if (typeof value === 'bigint') return Number.isSafeInteger(number) ? number : String(value);
   if (!Number.isFinite(number)) return null;
-  if (column?.converted_type === 'DECIMAL' && Math.abs(number) > Number.MAX_SAFE_INTEGER)
-    throw new RecordError(
-      `The decimal in ${quoted(column.name)} is too long to read exactly. Save the column as text.`,
-    );
+  if (column?.converted_type === 'DECIMAL') return decimal(number, column);
   return column?.type === 'FLOAT' ? shortestFloat(number) : number;
+}
+
+/** The decoder divides one double by another. At a scale such as Spark's 18, that spoils the last digits. */
+function decimal(number: number, { name, scale = 0 }: SchemaElement): number {
+  if (Math.abs(number) * 10 ** scale <= Number.MAX_SAFE_INTEGER && scale <= EXACT_DIGITS) return number;
+  if (Math.abs(number) < 10 ** EXACT_DIGITS) return Number(number.toPrecision(EXACT_DIGITS));
+  throw new RecordError(
+    `The decimal in ${quoted(name)} is too long to read exactly. Save the column as text.`,
+  );
 }
 
 /** 4.99 in single precision is 4.989999771118164 in double. */

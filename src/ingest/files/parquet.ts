@@ -11,7 +11,7 @@ import { InputError, messageOf } from '../../errors.js';
 import { RecordError } from '../records.js';
 import { leadingBytes } from './bytes.js';
 import type { Entry, InputFile } from './input-file.js';
-import { parquetValue } from './parquet-values.js';
+import { parquetValue, textOrHex } from './parquet-values.js';
 import { parseJson } from './parse-json.js';
 
 /** In the metadata of the files that an export writes. */
@@ -36,23 +36,24 @@ export async function openParquet(path: string): Promise<InputFile> {
     });
   });
   metadata.schema.forEach(addLegacyType);
-  const elements = parquetSchema(metadata).children.map(({ element }) => element);
+  const schema = parquetSchema(metadata).children;
   const isOwn = metadata.key_value_metadata?.some(({ key }) => key === OWN_FILE_MARK);
   const partition = isOwn ? [] : partitionOf(path);
-  const rowsPerRead = Math.ceil(CELLS_PER_READ / Math.max(1, elements.length));
+  const rowsPerRead = Math.ceil(CELLS_PER_READ / Math.max(1, schema.length));
   const parsers = {
+    stringFromBytes: (bytes?: Uint8Array) => bytes && textOrHex(bytes),
     jsonFromBytes: (bytes?: Uint8Array) => bytes && parseJson(Buffer.from(bytes).toString()),
   };
 
   function entryAt(columns: ArrayLike<unknown>[], index: number, line: number): Entry {
     let fault: string | undefined;
-    const cells = elements.map((element, place): [string, Json] => {
+    const cells = schema.map((column, place): [string, Json] => {
       try {
-        return [element.name, parquetValue(columns[place]![index], element)];
+        return [column.element.name, parquetValue(columns[place]![index], column)];
       } catch (error) {
         if (!(error instanceof RecordError)) throw error;
         fault ??= error.message;
-        return [element.name, null];
+        return [column.element.name, null];
       }
     });
     const value = Object.fromEntries([...partition, ...cells]);
@@ -68,8 +69,8 @@ export async function openParquet(path: string): Promise<InputFile> {
         for (let rowStart = range.rowStart; rowStart < range.rowEnd; rowStart += rowsPerRead) {
           const rowEnd = Math.min(range.rowEnd, rowStart + rowsPerRead);
           const columns: ArrayLike<unknown>[] = [];
-          for (const { name } of elements)
-            columns.push(await scan.readColumn({ column: name, rowStart, rowEnd }).catch(unreadable));
+          for (const { element } of schema)
+            columns.push(await scan.readColumn({ column: element.name, rowStart, rowEnd }).catch(unreadable));
           for (let row = rowStart; row < rowEnd; row += ROWS_PER_BATCH) {
             const length = Math.min(ROWS_PER_BATCH, rowEnd - row);
             onProgress?.((file.byteLength * row) / Number(metadata.num_rows));
