@@ -235,6 +235,37 @@ it('keeps any name inside its folder, and an import reads everything back', asyn
   expect(await stored('copy')).toEqual(await stored(game.slug));
 });
 
+it.each([{ message_id: 'm7' }, { user_id: 'bob', event_name: 'Halloween', event_time: 5 }])(
+  'an import takes no exported property for a field (%#)',
+  async (properties) => {
+    const { game: slug } = await database.load(
+      'events',
+      jsonLines({ ...event('a', '2024-01-01', 'say', properties), id: 'e1' }),
+      {
+        columns: { player: 'player', time: 'time', id: 'id' },
+      },
+    );
+    const to = tempFolder();
+    await exportGame(
+      database.db,
+      await requireGame(database.db, slug),
+      openDestination(to),
+      'parquet',
+      () => {},
+    );
+    const load = (game) =>
+      importAndRefresh(database.db, { kind: 'events', paths: [join(to, 'events')], game });
+    expect(await load(slug)).toMatchObject({ stored: 0, duplicates: 1, errors: [] });
+    await load(`${slug}-copy`);
+    expect(
+      await database.rows(
+        'SELECT player_id, event_id, e.name, properties FROM events e JOIN games ON id = game_id WHERE slug = $1',
+        `${slug}-copy`,
+      ),
+    ).toEqual([{ player_id: 'a', event_id: 'e1', name: 'say', properties }]);
+  },
+);
+
 it('keeps text as text in CSV', async () => {
   const game = await exported(
     [{ ...event('=A1', '2024-01-01', 'say', { '@to': '+1,"x"\n', change: -5 }), id: 'e1' }],

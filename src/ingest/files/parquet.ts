@@ -6,15 +6,15 @@ import {
   type SchemaElement,
 } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
-import type { Json } from '../../entities/json.js';
+import type { Json, Properties } from '../../entities/json.js';
 import { InputError, messageOf } from '../../errors.js';
 import { RecordError } from '../records.js';
 import { leadingBytes } from './bytes.js';
 import type { Entry, InputFile } from './input-file.js';
 import { parquetValue, textOrHex } from './parquet-values.js';
-import { parseJson } from './parse-json.js';
+import { isObject, parseJson } from './parse-json.js';
 
-/** In the metadata of the files that an export writes. */
+/** In the metadata of the files that an export writes, with the number of columns that come before the properties. */
 export const OWN_FILE_MARK = 'comeback.export';
 
 /** How much of a row group is decoded at once, which is what bounds memory. */
@@ -37,8 +37,8 @@ export async function openParquet(path: string): Promise<InputFile> {
   });
   metadata.schema.forEach(addLegacyType);
   const schema = parquetSchema(metadata).children;
-  const isOwn = metadata.key_value_metadata?.some(({ key }) => key === OWN_FILE_MARK);
-  const partition = isOwn ? [] : partitionOf(path);
+  const mark = metadata.key_value_metadata?.find(({ key }) => key === OWN_FILE_MARK);
+  const partition = mark ? [] : partitionOf(path);
   const rowsPerRead = Math.ceil(CELLS_PER_READ / Math.max(1, schema.length));
   const parsers = {
     stringFromBytes: (bytes?: Uint8Array) => bytes && textOrHex(bytes),
@@ -56,7 +56,9 @@ export async function openParquet(path: string): Promise<InputFile> {
         return [column.element.name, null];
       }
     });
-    const value = Object.fromEntries([...partition, ...cells]);
+    const value = mark
+      ? exportedRow(cells, Number(mark.value))
+      : Object.fromEntries([...partition, ...cells]);
     return { line, text: JSON.stringify(value), value: fault ? undefined : value, fault };
   }
 
@@ -81,6 +83,15 @@ export async function openParquet(path: string): Promise<InputFile> {
         }
       }
     },
+  };
+}
+
+/** Back in their bag, properties such as `message_id` and `user_id` can't be taken for the row's own fields. */
+function exportedRow(cells: [string, Json][], ownColumns: number): Properties {
+  const { properties: others, ...typed } = Object.fromEntries(cells.slice(ownColumns));
+  return {
+    ...Object.fromEntries(cells.slice(0, ownColumns)),
+    properties: { ...typed, ...(isObject(others) && others) },
   };
 }
 

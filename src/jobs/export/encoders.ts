@@ -53,7 +53,7 @@ const PARQUET_TYPES: Record<ExportType, Omit<SchemaElement, 'name'>> = {
   },
 };
 
-function parquetEncoder(columns: Column[]): Encoder {
+function parquetEncoder(columns: Column[], ownColumns: number): Encoder {
   const bytes = new ByteWriter();
   const schema: SchemaElement[] = [
     { name: 'root', num_children: columns.length },
@@ -63,7 +63,11 @@ function parquetEncoder(columns: Column[]): Encoder {
       ...PARQUET_TYPES[type],
     })),
   ];
-  const file = new ParquetWriter({ writer: bytes, schema, kvMetadata: [{ key: OWN_FILE_MARK, value: '1' }] });
+  const file = new ParquetWriter({
+    writer: bytes,
+    schema,
+    kvMetadata: [{ key: OWN_FILE_MARK, value: String(ownColumns) }],
+  });
   let group: Value[][] = [];
   let groupBytes = 0;
 

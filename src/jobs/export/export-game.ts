@@ -74,7 +74,7 @@ async function fill(
   if ('text' in file) return append(Buffer.from(file.text));
   const table = file.table();
   const { columns, toRow } = fileLayout(table, file.properties ?? []);
-  const encoder = ENCODERS[format](columns);
+  const encoder = ENCODERS[format](columns, Object.keys(table.columns).length);
   await eachBatch(db, table.rows, ROWS_PER_FETCH, (rows) => {
     onRows(rows.length);
     return append(encoder.add(rows.map(toRow)));
