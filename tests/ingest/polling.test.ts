@@ -276,6 +276,15 @@ describe('faults', () => {
     expect(await game.poll()).toMatchObject({ polled: 1, requests: 1 });
   });
 
+  it("of a proxy are not taken for the API's word on a tag", async () => {
+    addPlayer(A);
+    api.faults[`/players/${A}/battlelog`] = [[404, '<html>']];
+    api.faults[`/players/${B}/battlelog`] = Array(4).fill([400, '<html>']);
+    const game = await polledGame(['PLAYER', A], ['PLAYER', B]);
+    expect(await game.poll()).toMatchObject({ battles: 2, notFound: 0, failed: 1 });
+    expect((await game.targets())[B]).toEqual([expect.stringContaining('Check BRAWL_STARS_API_URL'), 10]);
+  });
+
   it('stop the run once the API fails for every target', async () => {
     const tags = Array.from({ length: 200 }, (_, n) => tag(n));
     for (const each of tags) api.faults[`/clans/${each}`] = [[410]];

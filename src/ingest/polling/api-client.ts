@@ -29,7 +29,7 @@ export interface ApiAnswer {
 }
 
 interface Reply {
-  /** Undefined if nothing came back. */
+  /** Undefined if nothing came back from the API. */
   status: number | undefined;
   body: Properties | undefined;
   headers: Headers;
@@ -102,6 +102,11 @@ export class ApiClient {
       const { status, headers } = response;
       const text = await readText(response);
       const body = objectIn(status === 200 ? text : harmless(text));
+      // A proxy's error page says nothing of the tag, which must not be put aside for it.
+      if ((status === 400 || status === 404) && !body && text.trim() !== '') {
+        const account = `A page that is not the API's came back, with ${status}. Check ${api.setting}_URL.`;
+        return { status: undefined, body, headers, account };
+      }
       const detail = body ? (typeof body.reason === 'string' ? quoted(body.reason) : 'no reason') : 'no JSON';
       return { status, body, headers, account: `The API answered ${status}, with ${detail}.` };
     } catch (error) {
