@@ -162,6 +162,16 @@ describe('Brawl Stars', () => {
     ]);
   });
 
+  it('stores the battles of a player whose profile fails', async () => {
+    addPlayer(A);
+    api.faults[`/players/${A}`] = Array(4).fill([500, { reason: 'unknownException' }]);
+    const game = await polledGame(['PLAYER', A]);
+    expect(await game.poll()).toMatchObject({ battles: 2, profiles: 0 });
+    expect(await game.rows('SELECT source, reason FROM rejections WHERE game_id = $1')).toEqual([
+      { source: `poll:/players/${A}`, reason: 'The API answered 500, with "unknownException".' },
+    ]);
+  });
+
   it('never brings back an erased player, even one whose answer is on its way', async () => {
     const erased = tag(777);
     const shared = { items: [teamBattle('2024-01-01', `P002 / ${erased.slice(1)}`)] };

@@ -82,7 +82,13 @@ async function visitPlayer(get: Get, target: PollTarget): Promise<Harvest> {
   const isSameDay = polledAt?.toDateString() === new Date().toDateString();
   if (answer && isSameDay && lastPlayed < Number(seenThrough(target))) return harvest;
 
-  const { records, rejections } = readValue(source, playerImporter({}), tagged(await get(path)));
+  const { records, rejections } = await get(path)
+    .then((profile) => readValue(source, playerImporter({}), tagged(profile)))
+    .catch((error: unknown) => {
+      if (!(error instanceof RequestError) || log.records.length === 0) throw error;
+      // A profile can be asked for again, but these battles will have left the log.
+      return { records: [], rejections: [{ source, line: null, reason: error.message, content: '' }] };
+    });
   const club = records[0]?.clanTag;
   return {
     ...harvest,
