@@ -52,7 +52,7 @@ export class ApiClient {
 
   async get(api: SupercellApi, path: string): Promise<ApiAnswer> {
     // The first request goes alone. A refused key then costs only one, and its slow connection bunches up no others.
-    await this.first;
+    if (this.first) await this.first;
     const answer = this.getWithRetries(api, path);
     this.first ??= answer.catch((error: unknown) => {
       if (!(error instanceof RequestError)) throw error;
