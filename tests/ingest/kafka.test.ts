@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { readConfig } from '../../src/config.js';
 import { fromSnappy } from '../../src/ingest/kafka/compression.js';
+import { RecordReader } from '../../src/ingest/kafka/record-reader.js';
 import { lockGame } from '../../src/store/locks.js';
 import { start, startServing } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
@@ -33,6 +34,13 @@ it("reads Snappy in the blocks of Java's clients", () => {
   expect(fromSnappy(Buffer.from((header + literal + repeated).replaceAll(' ', ''), 'hex')).toString()).toBe(
     'abcxxxxxx',
   );
+});
+
+it('rejects a record on which the parser itself fails', () => {
+  const value = Buffer.from(`{"note": "${'\\n'.repeat(6e6)}`);
+  expect(
+    new RecordReader({}).read({ timezone: 'UTC' }, { topic: 't', partition: 0, offset: '7', value }),
+  ).toMatchObject([{ source: 'kafka:t/0', line: 7 }]);
 });
 
 describeWithKafka('over the real protocol', () => {

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Game } from '../../entities/game.js';
 import type { Json, Properties } from '../../entities/json.js';
-import { InputError } from '../../errors.js';
+import { InputError, messageOf } from '../../errors.js';
 import { FieldMapping, type ColumnChoices } from '../field-mapping.js';
 import { checkDepth, isObject, MAX_BATCH_DEPTH, parseJson } from '../files/parse-json.js';
 import { EVENT_FIELDS, flatEvent, type EventField } from '../importers/flat-event.js';
@@ -53,8 +53,10 @@ export class RecordReader {
         this.readOne(game, item, { ...envelope, context, id: `${id}.${place}` }),
       );
     } catch (error) {
-      if (!(error instanceof RecordError)) throw error;
-      return [rejection(origin, error.message, bytes.toString())];
+      // Nothing here depends on the database, so whatever failed would fail again, and hold up the topic for good.
+      const reason =
+        error instanceof RecordError ? error.message : `The record can't be read: ${messageOf(error)}.`;
+      return [rejection(origin, reason, bytes.toString())];
     }
   }
 
