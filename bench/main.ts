@@ -11,6 +11,7 @@ const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<v
   import: async () => (await import('./import.js')).importBenchmark,
   labels: async () => (await import('./labels/benchmark.js')).labelsBenchmark,
   polling: async () => (await import('./polling.js')).pollingBenchmark,
+  propensity: async () => (await import('./propensity/benchmark.js')).propensityBenchmark,
   segments: async () => (await import('./segments/benchmark.js')).segmentsBenchmark,
   retention: async () => (await import('./retention/benchmark.js')).retentionBenchmark,
   tracking: async () => (await import('./tracking.js')).trackingBenchmark,

@@ -34,6 +34,10 @@ export class Product {
     return new Product(folder, await locateDatabase({ databaseUrl: undefined, dataDir: folder }));
   }
 
+  get url(): string {
+    return this.database.url;
+  }
+
   async connect(): Promise<pg.Client> {
     const client = new pg.Client(this.database.url);
     await client.connect();

@@ -13,6 +13,7 @@ import { clanWriter } from '../store/write/clan-writer.js';
 import { eventWriter } from '../store/write/event-writer.js';
 import { playerWriter } from '../store/write/player-writer.js';
 import { PREDICTOR_DEFAULTS, type PredictorSettings } from './predictors/settings.js';
+import type { PropensitySettings } from './propensity/settings.js';
 import { runJobNow } from './run-job.js';
 import { SEGMENT_DEFAULTS } from './segments/settings.js';
 
@@ -29,6 +30,13 @@ const PREDICTOR: PredictorSettings = {
   name: 'trophies',
   subject: 'PLAYERS',
   target: 'trophies',
+  grid: { trees: [30] },
+};
+const CHURN: PropensitySettings = {
+  name: 'churn',
+  horizonDays: 7,
+  folds: 3,
+  seed: 42,
   grid: { trees: [30] },
 };
 
@@ -62,6 +70,7 @@ export async function loadDemo(pool: Db, players = 2000): Promise<void> {
   // The server trains these once it is up.
   await enqueueJob(pool, { gameId: game.id, name: 'train-segments', parameters: SEGMENT_DEFAULTS });
   await enqueueJob(pool, { gameId: game.id, name: 'train-predictor', parameters: PREDICTOR });
+  await enqueueJob(pool, { gameId: game.id, name: 'train-propensity', parameters: CHURN });
 }
 
 function* battlesOf(world: World, players: SimulatedPlayer[]): Generator<BattleRecord> {

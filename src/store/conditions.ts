@@ -7,6 +7,9 @@ import { storableJson } from './write/copy-text.js';
 const MAX_CONDITIONS = 50;
 /** Text that counts as a number, for both JavaScript and Postgres. */
 const DECIMAL = '^-?(?:0|[1-9][0-9]{0,29})(?:[.][0-9]{1,30})?$';
+/** The names of every kind of row's built-in fields. Any other, such as the `$os` that some SDKs send, is a property. */
+export const BUILT_IN =
+  /^\$(?:(?:event|player|name|clan|clanMembership|activeDays|installDay|preferredMode|segment|day|week|month)$|(?:propensity|percentile):)/;
 const COMPARISONS = { LT: '<', LTE: '<=', GT: '>', GTE: '>=' } as const;
 
 /** What a condition's `field` can name on one kind of row. */
@@ -48,7 +51,7 @@ function checkField(fields: Fields, name: string): void {
 }
 
 export function isProperty(field: string): boolean {
-  return !/^\$[a-z]/i.test(field);
+  return !BUILT_IN.test(field);
 }
 
 /** Compiles conditions, all of which must hold, into a boolean. It may be NULL for a row that fails. */

@@ -21,7 +21,8 @@ beforeAll(async () => {
   server = await startServing(env, '--demo');
   await eventually(
     async () =>
-      (await ask('{ game(slug: "demo") { predictor(name: "trophies") { id } } }')).data.game.predictor,
+      (await ask('{ game(slug: "demo") { scorings(model: "churn") { nodes { asOf } } } }')).data.game.scorings
+        .nodes[0],
     200,
   );
 });

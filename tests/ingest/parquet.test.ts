@@ -136,6 +136,9 @@ it('refuses what it cannot read exactly', async () => {
   expect(long.rejections[0].reason).toBe(
     'The decimal in "player" is too long to read exactly. Save the column as text.',
   );
+  expect(
+    (await load('players', await parquet(`SELECT 'a' AS player, interval 5 second AS took`))).errors[0],
+  ).toContain('The column "took" can\'t be read');
   const cut = readFileSync(await parquet(`SELECT 'a' AS player`)).subarray(0, -20);
   expect((await load('players', tempFile(cut, 'cut.parquet'))).errors[0]).toContain(
     'The Parquet file is truncated or damaged',

@@ -171,11 +171,24 @@ it('offers the nearest names for an unknown event or property, before and after 
       'Values of "place" that are not numbers are left out of its measures.',
     ]);
   }
+  expect((await stats(game, { groupBy: ['$days'] })).warnings).toEqual([
+    expect.stringMatching(/the property "\$days". The nearest: "\$day"/),
+  ]);
   expect(
     await server.refusal(
-      `{ game(slug: "${game}") { eventStats(input: {groupBy: ["$days"]}) { warnings } } }`,
+      `{ game(slug: "${game}") { eventStats(input: {groupBy: ["$clan"]}) { warnings } } }`,
     ),
-  ).toMatch(/no built-in field "\$days".*\$day,/);
+  ).toMatch(/no built-in field "\$clan".*\$day,/);
+});
+
+it('a property may begin with a dollar sign', async () => {
+  const { game } = await database.load(
+    'events',
+    JSON.stringify({ player: 'a', time: '2024-01-01', $os: 'ios' }),
+  );
+  expect(
+    (await stats(game, { groupBy: ['$os'], conditions: [{ field: '$os', value: 'ios' }] })).groups,
+  ).toMatchObject([{ key: ['ios'] }]);
 });
 
 it('keeps names and values as data, whatever they contain', async () => {

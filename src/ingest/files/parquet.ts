@@ -8,7 +8,7 @@ import {
 import { compressors } from 'hyparquet-compressors';
 import type { Json, Properties } from '../../entities/json.js';
 import { InputError, messageOf } from '../../errors.js';
-import { RecordError } from '../records.js';
+import { quoted, RecordError } from '../records.js';
 import { leadingBytes } from './bytes.js';
 import type { Entry, InputFile } from './input-file.js';
 import { parquetValue, textOrHex } from './parquet-values.js';
@@ -72,7 +72,11 @@ export async function openParquet(path: string): Promise<InputFile> {
           const rowEnd = Math.min(range.rowEnd, rowStart + rowsPerRead);
           const columns: ArrayLike<unknown>[] = [];
           for (const { element } of schema)
-            columns.push(await scan.readColumn({ column: element.name, rowStart, rowEnd }).catch(unreadable));
+            columns.push(
+              await scan
+                .readColumn({ column: element.name, rowStart, rowEnd })
+                .catch((cause: unknown) => unreadable(cause, `The column ${quoted(element.name)}`)),
+            );
           for (let row = rowStart; row < rowEnd; row += ROWS_PER_BATCH) {
             const length = Math.min(ROWS_PER_BATCH, rowEnd - row);
             onProgress?.((file.byteLength * row) / Number(metadata.num_rows));
@@ -95,8 +99,8 @@ function exportedRow(cells: [string, Json][], ownColumns: number): Properties {
   };
 }
 
-function unreadable(cause: unknown): never {
-  throw new InputError(`The file can't be read: ${messageOf(cause)}.`, { cause });
+function unreadable(cause: unknown, what = 'The file'): never {
+  throw new InputError(`${what} can't be read: ${messageOf(cause)}.`, { cause });
 }
 
 /** The decoder knows these types only by their older annotation, and would hand over bare integers. */

@@ -7,6 +7,8 @@ const MAX_DEPTH = 32;
 /** For a batch, whose messages are then checked one by one. What is deeper still could overflow the stack. */
 export const MAX_BATCH_DEPTH = 1000;
 
+const MAX_MENDED_CHARS = 4 << 20;
+
 /** Outside a string: the NaN and Infinity that Python writes, which are missing values, and a comma with nothing after it. */
 const NEAR_JSON = /("[^"\\]*(?:\\.[^"\\]*)*"?)|(NaN|-?Infinity)|,(?<!,\s*,)(?=\s*(?:[}\]]|$))/g;
 
@@ -16,10 +18,14 @@ export function parseJson(text: string, maxDepth = MAX_DEPTH): Json {
   try {
     value = JSON.parse(text) as Json;
   } catch (cause) {
-    const mended = text.replace(
-      NEAR_JSON,
-      (_found, string?: string, notANumber?: string) => string ?? (notANumber ? 'null' : ''),
-    );
+    // The pattern's stack grows with a string's escapes.
+    const mended =
+      text.length > MAX_MENDED_CHARS
+        ? text
+        : text.replace(
+            NEAR_JSON,
+            (_found, string?: string, notANumber?: string) => string ?? (notANumber ? 'null' : ''),
+          );
     if (mended !== text) return parseJson(mended, maxDepth);
     throw new RecordError(`Not valid JSON: ${messageOf(cause)}.`, { cause });
   }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Requests that leave a second apart can arrive closer together, so the limit's second is this long. */
-const SECOND_MS = 1030;
+const SECOND_MS = 1040;
 /** A late timer is made up for, but an idle spell earns no burst. */
 const CATCH_UP_MS = 50;
 

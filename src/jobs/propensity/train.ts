@@ -62,7 +62,9 @@ async function trainChallenger(
     };
   });
 
-  const warnings = shortcomingsOf(learned);
+  // The same model can differ by rounding.
+  const isBetter = learned.metrics.logLoss! < (learned.details.rival?.logLoss ?? Infinity) * (1 - 1e-6);
+  const warnings = warningsOf(learned, isBetter);
   return pool.transaction(async (db) => {
     await lockGame(db, game.id, 'training', 'shared');
     const featureSetId = await storeFeatures(db, game, learned.features, vectors);
@@ -80,27 +82,23 @@ async function trainChallenger(
     });
     await removeOldChallengers(db, model);
     const current = await findModel(db, { gameId: game.id, name, isChampion: true });
-    return !current || (current.id === champion?.id && warnings.length === 0)
-      ? moveChampion(db, model)
-      : model;
+    return !current || (current.id === champion?.id && isBetter) ? moveChampion(db, model) : model;
   });
 }
 
-/** Why a model should not replace a champion. */
-function shortcomingsOf({
-  metrics,
-  details: { verdict, rival },
-}: Pick<Learned, 'metrics' | 'details'>): string[] {
-  const shortcomings =
+function warningsOf(
+  { metrics, details: { verdict, rival } }: Pick<Learned, 'metrics' | 'details'>,
+  isBetter: boolean,
+): string[] {
+  const warnings =
     verdict === 'USEFUL'
       ? []
       : [
           'The model is no better than the baseline, which knows only how long ago each player was last active.',
         ];
-  // The same model can differ by rounding.
-  if (rival && metrics.logLoss! >= rival.logLoss * (1 - 1e-6))
-    shortcomings.push(
+  if (rival && !isBetter)
+    warnings.unshift(
       `It is no better than version ${rival.version} on the same test period: a log loss of ${metrics.logLoss!.toFixed(4)} against ${rival.logLoss.toFixed(4)}.`,
     );
-  return shortcomings;
+  return warnings;
 }

@@ -9,6 +9,7 @@ import {
   typesOfProperty,
   unknownEvents,
 } from '../../store/events/catalogue.js';
+import { eventFields } from '../../store/events/fields.js';
 import type { ValueType } from '../../store/events/property-survey.js';
 import { staleRanges } from '../../store/events/stale-days.js';
 import { nearestNames } from '../nearest-names.js';
@@ -53,7 +54,7 @@ export class Vocabulary {
       if (types.length > 0) continue;
       const which = events ? `${events.map((event) => JSON.stringify(event)).join(' or ')} event` : 'event';
       this.warn(
-        `No ${which} has the property ${JSON.stringify(name)}.${nearestNames(name, await somePropertyNames(db, game, events))}`,
+        `No ${which} has the property ${JSON.stringify(name)}.${nearestNames(name, [...(await somePropertyNames(db, game, events)), ...(name.startsWith('$') ? Object.keys(eventFields(game).builtIn) : [])])}`,
       );
     }
     return found;

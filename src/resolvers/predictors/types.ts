@@ -11,7 +11,8 @@ export const VerdictEnum = enumType<Verdict>(
   'Whether a predictor is worth using, by its test rows.',
   {
     USEFUL: "Its loss is lower than the baseline's by over two standard errors.",
-    NO_BETTER_THAN_BASELINE: 'It is not, or it predicts one class for every row. It replaces no champion.',
+    NO_BETTER_THAN_BASELINE:
+      'It is not, or it predicts one class for every row. From `trainPredictor`, it replaces no champion.',
     TOO_GOOD_TO_BE_TRUE:
       'It makes next to no errors, so its features give the target away. It is champion only if promoted by hand.',
   },

@@ -64,7 +64,7 @@ function packedRow({ events, categories, measures }: Layout, fields: Fields, his
     ...measures.map((property) => single(fieldNumber(fields, property))),
   ];
   return join(
-    cells.map((cell) => sql`float4send(${cell})`),
+    cells.map((cell) => sql`float4send(${cell}::real)`),
     ' || ',
   );
 }

@@ -5,7 +5,7 @@ import type { Game } from '../../entities/game.js';
 import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
 import { CLAN_FIELDS } from '../clans/fields.js';
 import { matchingClans } from '../clans/lists.js';
-import { fieldNumber, fieldText, numberIn, ordinary, type Fields } from '../conditions.js';
+import { BUILT_IN, fieldNumber, fieldText, numberIn, ordinary, type Fields } from '../conditions.js';
 import { query, type Db } from '../database.js';
 import { playerFields } from '../player-fields.js';
 import { matchingPlayers } from '../players.js';
@@ -88,7 +88,7 @@ export function propertyColumns(
     sql`SELECT key AS name, CASE WHEN ${mostly(sql`${numberIn(sql`value`)} IS NOT NULL`)} THEN 'NUMBER'
                                  WHEN ${mostly(sql`value #>> '{}' IN ('true', 'false')`)} THEN 'BOOLEAN' ELSE 'TEXT' END AS type
         FROM (SELECT ${fields.properties} AS properties FROM ${rows} AND ${fields.properties} <> '{}') subjects, LATERAL ${values}
-        WHERE jsonb_typeof(value) IN ('number', 'string', 'boolean') AND key <> ALL(${Object.keys(fields.builtIn)}::text[]) AND key !~ '^[$][a-zA-Z]'
+        WHERE jsonb_typeof(value) IN ('number', 'string', 'boolean') AND key <> ALL(${Object.keys(fields.builtIn)}::text[]) AND key !~ ${BUILT_IN.source}
         GROUP BY key ORDER BY count(*) DESC, key COLLATE "C" LIMIT ${MAX_PROPERTY_COLUMNS + 1}`,
   );
 }

@@ -1,0 +1,401 @@
+import { applyDescriptors } from '../../src/analytics/propensity/apply.js';
+import { synthesise } from '../../src/analytics/propensity/synthesise.js';
+import { layoutOf } from '../../src/analytics/propensity/timelines.js';
+import { Random } from '../../src/analytics/random.js';
+import { erasePlayers } from '../../src/jobs/erase.js';
+import { learnPropensity } from '../../src/jobs/propensity/learn.js';
+import { readPeriods } from '../../src/jobs/propensity/periods.js';
+import { runJobNow } from '../../src/jobs/run-job.js';
+import { requireGame } from '../../src/store/games.js';
+import { readTimelines } from '../../src/store/propensity/timelines.js';
+import { withWorkers } from '../../src/workers/pool.js';
+import { log as battleLog } from '../support/battles.js';
+import { comeback } from '../support/cli.js';
+import { useDatabase } from '../support/database.js';
+import { eventually } from '../support/eventually.js';
+import { jsonLines } from '../support/files.js';
+import { segmentTools } from '../support/segments.js';
+import { useServer } from '../support/server.js';
+
+const database = useDatabase();
+const server = useServer(database, { tick: '* * * * * *' });
+const { ended } = segmentTools(database, server);
+
+const DAY = 86_400_000;
+const START = Date.UTC(2024, 0, 1);
+const FIELDS = `id version isChampion features warnings featureSet { players } ... on Predictor {
+  verdict metrics { auc logLoss } baseline { auc } importances { feature }
+  propensity { trainingTo testFrom rival { version logLoss } synthesis { candidates } quality { rate meanProbability deciles { lift } } }
+}`;
+const MUTATION =
+  'mutation ($game: String!, $input: TrainPropensityInput!) { trainPropensity(game: $game, input: $input) { id } }';
+const QUICK = {
+  name: 'model',
+  algorithms: ['LINEAR'],
+  grid: { strength: [0.01], l1Ratio: [0] },
+  folds: 2,
+  daily: false,
+};
+
+const run = async (game, input = {}) =>
+  ended((await server.ask(MUTATION, { game, input: { ...QUICK, ...input } })).trainPropensity.id, FIELDS);
+async function train(game, input) {
+  const job = await run(game, input);
+  expect(job.error).toBeNull();
+  return job.model;
+}
+
+/** Simulated play, in which those who score badly leave sooner, and those who use the shop buy. */
+function simulate([play, score, browse, buy], players = 900, days = 50) {
+  const random = new Random(play.length);
+  return Array.from({ length: players }, (_, n) => {
+    const [skill, isShopper, events] = [random.next(), random.chance(0.3), []];
+    const add = (day, event, more) =>
+      events.push({ player: `p${n}`, time: START + Math.floor((day + random.next()) * DAY), event, ...more });
+    for (
+      let first = random.below(days), day = first;
+      day < days && random.chance(day === first ? 1 : 0.7 + 0.3 * skill ** 0.5);
+      day++
+    ) {
+      if (day > first && random.chance(0.4)) continue;
+      add(day, play, {
+        [score]: Math.round(100 * skill + 10 * random.normal()),
+        mode: random.pick(['easy', 'hard']),
+        ticket: `t${events.length}-${n}`,
+      });
+      if (random.chance(isShopper ? 0.7 : 0.05)) add(day, browse);
+      if (random.chance(isShopper ? 0.3 : 0.01)) add(day, buy, { price: 2 });
+    }
+    return events;
+  }).flat();
+}
+const load = async (events, game) => (await database.load('events', jsonLines(...events), { game })).game;
+const before =
+  (day) =>
+  ({ time }) =>
+    time < START + day * DAY;
+
+const ARENA = simulate(['match', 'kills', 'shop_open', 'purchase']);
+const FARM = simulate(['Harvest Crop', 'yield (kg)', 'Visit Market', 'Buy Seeds']);
+
+it.each([
+  ['churn', ARENA, {}, /kills/],
+  ['a purchase', ARENA, { event: 'purchase' }, /shop_open|purchase/],
+  ['early churn', FARM, { firstDays: 3, algorithms: ['GRADIENT_BOOSTING'] }, /yield \(kg\)/],
+  [
+    'a purchase under other names',
+    FARM,
+    { event: 'Buy Seeds', algorithms: ['RANDOM_FOREST'] },
+    /Visit Market|Buy Seeds/,
+  ],
+])('%s is foretold better than by recency, with no hints', async (_, events, input, cause) => {
+  const model = await train(await load(events), input);
+  expect(model).toMatchObject({ isChampion: true, verdict: 'USEFUL', warnings: [] });
+  expect(model.metrics.auc).toBeGreaterThan(Math.max(0.75, model.baseline.auc));
+  expect(
+    model.importances
+      .slice(0, 5)
+      .map(({ feature }) => feature)
+      .join(),
+  ).toMatch(cause);
+  expect(model.features.join()).not.toContain('ticket');
+  const { quality, synthesis, trainingTo, testFrom } = model.propensity;
+  expect(synthesis.candidates).toBeGreaterThan(200);
+  expect(Math.abs(quality.meanProbability - quality.rate)).toBeLessThan(0.08);
+  expect(Date.parse(testFrom) - Date.parse(trainingTo)).toBeGreaterThanOrEqual(input.firstDays ? 0 : 7 * DAY);
+});
+
+describe('cut-offs', () => {
+  const QUESTION = { event: null, horizonDays: 7, firstDays: null, historyDays: 28 };
+
+  it('label each active player by their horizon, and leave out those whose horizon is open', async () => {
+    const game = await requireGame(database.db, await load(ARENA));
+    const timesOf = new Map();
+    for (const { player, time } of ARENA) timesOf.set(player, [...(timesOf.get(player) ?? []), time]);
+    const last = Math.max(...ARENA.map(({ time }) => time));
+    const example = (playerId, cutOff) => ({
+      playerId,
+      cutOff,
+      outcome: +!timesOf.get(playerId).some((time) => time >= cutOff && time < cutOff + 7 * DAY),
+    });
+    const sorted = (examples) => examples.map((each) => JSON.stringify(each)).sort();
+
+    const cutOff = START + 42 * DAY;
+    const active = [...timesOf].filter(([, times]) =>
+      times.some((time) => time >= cutOff - 28 * DAY && time < cutOff),
+    );
+    expect(sorted((await readPeriods(database.db, game, QUESTION)).test)).toEqual(
+      sorted(active.map(([id]) => example(id, cutOff))),
+    );
+
+    const early = await readPeriods(database.db, game, { ...QUESTION, firstDays: 2, historyDays: 2 });
+    const finished = [...timesOf]
+      .map(([id, times]) => example(id, Math.min(...times) + 2 * DAY))
+      .filter((each) => each.cutOff + 7 * DAY <= last);
+    finished.sort((a, b) => a.cutOff - b.cutOff);
+    expect([early.training, early.test]).toEqual([
+      finished.slice(0, Math.floor(0.8 * finished.length)),
+      finished.slice(Math.floor(0.8 * finished.length)),
+    ]);
+  });
+
+  it('keep everything after them from every feature', async () => {
+    const cutOff = START + 30 * DAY;
+    const vocabulary = [
+      { event: 'match', values: [{ property: 'mode', value: 'hard' }], measures: ['kills'] },
+      { event: 'battle', values: [{ property: 'mode', value: 'gemGrab' }], measures: ['duration'] },
+    ];
+    const descriptors = synthesise(vocabulary, 28, { isFromStart: false });
+    const examples = ['#A', ...Array.from({ length: 100 }, (_, n) => `p${n}`)].map((playerId) => ({
+      playerId,
+      cutOff,
+    }));
+    const slug = await load(ARENA.filter(before(30)));
+    await database.load('battles', JSON.stringify(battleLog('A', cutOff - DAY, 3)), { game: slug });
+    const game = await requireGame(database.db, slug);
+    const features = async () =>
+      applyDescriptors(
+        descriptors,
+        await readTimelines(database.db, game, layoutOf(descriptors), 28, examples),
+      );
+    const original = await features();
+    expect(
+      original[
+        descriptors.findIndex(({ measure, statistic }) => measure === 'duration' && statistic === 'SUM')
+      ][0],
+    ).toBe(300);
+
+    await load(
+      [
+        ...ARENA.filter((event) => !before(30)(event)),
+        ...examples.map(({ playerId }) => ({ player: playerId, time: cutOff, event: 'match', kills: 1e6 })),
+      ],
+      slug,
+    );
+    await database.load('battles', JSON.stringify(battleLog('A', cutOff, 3)), { game: slug });
+    await database.load(
+      'players',
+      jsonLines(
+        ...examples.map(({ playerId }) => ({ player: playerId, kills: 5, installedAt: '2020-01-01' })),
+      ),
+      { game: slug },
+    );
+    expect(await features()).toEqual(original);
+    await load([{ player: 'p1', time: cutOff - 1, event: 'match' }], slug);
+    expect(await features()).not.toEqual(original);
+  });
+
+  it('give an AUC near a half when the labels are shuffled', async () => {
+    const game = await requireGame(
+      database.db,
+      await load(simulate(['match', 'kills', 'shop_open', 'purchase'], 2500)),
+    );
+    const periods = await readPeriods(database.db, game, QUESTION);
+    const random = new Random(5);
+    for (const examples of Object.values(periods)) {
+      const outcomes = examples.map(({ outcome }) => [random.next(), outcome]).sort((a, b) => a[0] - b[0]);
+      examples.forEach((example, place) => (example.outcome = outcomes[place][1]));
+    }
+    const learned = await withWorkers(new AbortController().signal, (run) =>
+      learnPropensity(
+        { db: database.db, game, question: QUESTION, run },
+        periods,
+        { ...QUICK, seed: 1 },
+        () => {},
+      ),
+    );
+    expect(Math.abs(learned.metrics.auc - 0.5)).toBeLessThan(0.05);
+    expect(learned.details.verdict).toBe('NO_BETTER_THAN_BASELINE');
+  });
+});
+
+describe('scores', () => {
+  let game, id, first;
+  const events = ARENA.filter(before(40));
+  const scored = () =>
+    database.rows(
+      'SELECT player_id, probability, percentile FROM player_scores WHERE game = $1 ORDER BY probability, 1',
+      game,
+    );
+  beforeAll(async () => {
+    game = await load(events);
+    ({ id } = await requireGame(database.db, game));
+    first = await train(game, { historyDays: 14 });
+  });
+
+  it('go to every active player, with percentiles, and to a LABELS key', async () => {
+    const last = Math.max(...events.map(({ time }) => time));
+    const active = new Set(events.filter(({ time }) => time > last - 14 * DAY).map(({ player }) => player));
+    const rows = await scored();
+    expect(rows.map((row) => row.player_id).sort()).toEqual([...active].sort());
+    rows.forEach(({ percentile }, place) =>
+      expect(Math.abs(percentile - (100 * (place + 1)) / rows.length)).toBeLessThan(0.5),
+    );
+
+    const { secret } = await server.createKey(['LABELS'], game);
+    const ids = [rows[7].player_id, events.find(({ player }) => !active.has(player)).player];
+    const answer = await server.ask(
+      `{ game(slug: "${game}") { playersById(playerIds: ${JSON.stringify(ids)}) { propensity(model: "model") { probability percentile scoredAt } } } }`,
+      {},
+      secret,
+    );
+    expect(answer.game.playersById).toMatchObject([
+      { propensity: { probability: rows[7].probability, percentile: rows[7].percentile } },
+      { propensity: null },
+    ]);
+  });
+
+  it('work in filters and saved cohorts', async () => {
+    const rows = await scored();
+    await server.ask(
+      `mutation { saveCohort(game: "${game}", input: { name: "at risk", conditions: [{ field: "$percentile:model", op: GT, value: 90 }] }) { id } }`,
+    );
+    const answer = await server.game(
+      game,
+      `players(where: { conditions: [{ field: "$propensity:model", op: GTE, value: 0.5 }] }) { totalCount }
+      retention(input: { where: { cohort: "at risk" } }) { series { overall { size } } }`,
+    );
+    expect(answer.players.totalCount).toBe(rows.filter(({ probability }) => probability >= 0.5).length);
+    expect(answer.retention.series[0].overall.size).toBe(
+      rows.filter(({ percentile }) => percentile > 90).length,
+    );
+    expect(
+      await server.refusal(
+        `{ game(slug: "${game}") { players(where: { conditions: [{ field: "$propensity:other", op: IS_SET }] }) { totalCount } } }`,
+      ),
+    ).toMatch(/^NOT_FOUND/);
+  });
+
+  it("are the same from any partitions, appear all at once, and survive a part's lost runner", async () => {
+    const expected = await scored();
+    const sets = () => database.rows('SELECT id FROM score_sets WHERE game_id = $1 AND is_current', id);
+    const served = await sets();
+    // A runner claims one part and dies. Its lease is made to run out only once the others are in.
+    await database.rows(`
+      CREATE FUNCTION lose() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.status = ''RUNNING''; NEW.attempts = 1; NEW.heartbeat_at = now(); RETURN NEW; END';
+      CREATE TRIGGER lose BEFORE INSERT ON jobs FOR EACH ROW WHEN (NEW.parameters ->> 'from' = '') EXECUTE FUNCTION lose()`);
+    const scoring = runJobNow(database.db, {
+      gameId: id,
+      name: 'score-propensity',
+      parameters: { name: 'model', playersPerPartition: 250 },
+    });
+    await eventually(
+      async () =>
+        (await database.rows(`SELECT FROM jobs WHERE name = 'score-partition' AND status = 'SUCCEEDED'`))
+          .length === 2,
+    );
+    await database.rows('DROP FUNCTION lose CASCADE');
+    expect(await sets()).toEqual(served);
+    await database.rows(`UPDATE jobs SET heartbeat_at = 'epoch' WHERE name = 'score-partition'`);
+    expect(await scoring).toEqual({ players: expected.length });
+    expect(await sets()).not.toEqual(served);
+    expect(await scored()).toEqual(expected);
+  });
+
+  it('come from a challenger only if it beats the champion on the same period', async () => {
+    const same = await train(game, { historyDays: 14 });
+    expect(same).toMatchObject({
+      isChampion: false,
+      propensity: { rival: { version: 1, logLoss: expect.closeTo(first.metrics.logLoss, 6) } },
+    });
+    expect(same.warnings[0]).toMatch(/^It is no better than version 1 on the same test period/);
+
+    const feeble = await train(game, { historyDays: 14, grid: { strength: [100], l1Ratio: [1] } });
+    expect(feeble.isChampion).toBe(false);
+    await server.ask(`mutation { promoteModel(id: "${feeble.id}") { id } }`);
+    await eventually(async () => new Set((await scored()).map(({ probability }) => probability)).size === 1);
+    expect(await train(game, { historyDays: 14 })).toMatchObject({ version: 4, isChampion: true });
+    expect(await server.refusal(MUTATION, { game, input: { ...QUICK, horizonDays: 3 } })).toContain(
+      '"model" predicts churn in 7 days, from the last 14.',
+    );
+  });
+
+  it('are the same from an imported model', async () => {
+    const other = await load(events);
+    const { export: file } = (await server.game(game, 'predictor(name: "model") { export }')).predictor;
+    await server.ask(
+      'mutation ($other: String!, $file: JSON!) { importModel(game: $other, model: $file) { id } }',
+      { other, file },
+    );
+    const imported = () =>
+      database.rows(
+        'SELECT player_id, probability, percentile FROM player_scores WHERE game = $1 ORDER BY probability, 1',
+        other,
+      );
+    await eventually(async () => (await imported()).length > 0);
+    expect(await imported()).toEqual(await scored());
+  });
+
+  it('are judged once their horizon has passed, and leave with an erased player', async () => {
+    const latest = async () =>
+      (
+        await server.game(
+          game,
+          'scorings(model: "model", first: 1) { nodes { asOf model { version } outcome { players rate auc } } }',
+        )
+      ).scorings.nodes[0];
+    const [rows, { asOf, outcome }] = [await scored(), await latest()];
+    expect(outcome).toBeNull();
+    await load(ARENA, game);
+    const stayed = new Set(
+      ARENA.filter(({ time }) => time >= Date.parse(asOf) && time < Date.parse(asOf) + 7 * DAY).map(
+        ({ player }) => player,
+      ),
+    );
+    const judged = await eventually(async () => (await latest()).outcome);
+    expect(judged).toMatchObject({
+      players: rows.length,
+      rate: expect.closeTo(rows.filter((row) => !stayed.has(row.player_id)).length / rows.length, 9),
+    });
+    expect(judged.auc).toBeGreaterThan(0.8);
+
+    await erasePlayers(database.db, id, [rows[0].player_id]);
+    await runJobNow(database.db, { gameId: id, name: 'erase' });
+    expect(
+      await database.rows('SELECT FROM scores WHERE game_id = $1 AND player_id = $2', id, rows[0].player_id),
+    ).toEqual([]);
+  });
+});
+
+it('the nightly run says what one game lacks, and still trains the next', async () => {
+  const [young, small, fine] = [
+    await load(ARENA.filter(before(9))),
+    await load(ARENA.filter(({ player }) => player.length < 3)),
+    await load(ARENA),
+  ];
+  expect((await run(young, { daily: true })).error).toBe(
+    "No player's horizon is over early enough to learn from. That takes over 15 days of activity, and the game has 8.",
+  );
+  expect((await run(small, { daily: true })).error).toMatch(
+    /^In the training period, \d+ of \d+ active players churned. A model needs at least 20 who did/,
+  );
+  expect((await run(fine, { name: 'typo', event: 'purchse' })).error).toContain(
+    'The game has no event "purchse". The nearest: "purchase"',
+  );
+  await train(fine, { daily: true });
+
+  await database.rows('UPDATE schedules SET next_run_at = now()');
+  const statuses = async (slug) =>
+    (await server.game(slug, 'jobs(name: "train-propensity", first: 2) { nodes { status } }')).jobs.nodes
+      .map(({ status }) => status)
+      .join();
+  await eventually(
+    async () =>
+      (await Promise.all([young, small, fine].map(statuses))).join(' ') ===
+      'FAILED,FAILED FAILED,FAILED SUCCEEDED,SUCCEEDED',
+  );
+  expect((await server.game(fine, 'models(name: "model") { totalCount }')).models.totalCount).toBe(2);
+});
+
+it('the command trains and scores', async () => {
+  const game = await load(ARENA);
+  const { stdout } = await comeback(
+    { DATABASE_URL: database.url },
+    ...`run train-propensity --game ${game} --event purchase --algorithms linear --folds 2 --no-daily`.split(
+      ' ',
+    ),
+  );
+  expect(stdout).toMatch(
+    /^purchase, version 1, the champion: LINEAR for purchase[^]*The champion scored \d+ players/,
+  );
+});
