@@ -8,6 +8,7 @@ const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<v
   clans: async () => (await import('./clans.js')).clansBenchmark,
   learning: async () => (await import('./learning/benchmark.js')).learningBenchmark,
   events: async () => (await import('./events/benchmark.js')).eventsBenchmark,
+  experiments: async () => (await import('./experiments.js')).experimentsBenchmark,
   import: async () => (await import('./import.js')).importBenchmark,
   labels: async () => (await import('./labels/benchmark.js')).labelsBenchmark,
   polling: async () => (await import('./polling.js')).pollingBenchmark,

@@ -5,6 +5,7 @@ import { CreateModels1797724800003 } from './1797724800003-create-models.js';
 import { CreateIdentities1797724800004 } from './1797724800004-create-identities.js';
 import { CreatePolling1797724800005 } from './1797724800005-create-polling.js';
 import { CreateScores1797724800006 } from './1797724800006-create-scores.js';
+import { CreateExperiments1797724800007 } from './1797724800007-create-experiments.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
@@ -15,4 +16,5 @@ export const migrations = [
   CreateIdentities1797724800004,
   CreatePolling1797724800005,
   CreateScores1797724800006,
+  CreateExperiments1797724800007,
 ];

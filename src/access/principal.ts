@@ -4,8 +4,9 @@ import type { Job } from '../entities/job.js';
 import type { Model } from '../entities/model.js';
 import { ForbiddenError, NotFoundError } from '../errors.js';
 import type { Db } from '../store/database.js';
-import { findGame, listGames, noSuchGame } from '../store/games.js';
+import { findGame, gameById, listGames, noSuchGame } from '../store/games.js';
 import { findJob } from '../store/jobs.js';
+import type { LookupCache } from '../store/lookup-cache.js';
 import { findModel } from '../store/models/registry.js';
 
 /** Who is asking, as their key shows it. */
@@ -42,6 +43,23 @@ export function admitTo(game: Game | null, principal: Principal, slug: string): 
     throw new ForbiddenError(`This key does not open the game ${JSON.stringify(slug)}.`);
   }
   return game ?? noSuchGame(slug);
+}
+
+/** For a protocol that has no place for a game: the key's own, unless the URL names one. */
+export async function gameOfKey(
+  db: Db,
+  lookups: LookupCache,
+  principal: Principal,
+  slug: string | undefined,
+): Promise<Game> {
+  const { gameId } = principal;
+  if (slug !== undefined)
+    return admitTo(await lookups.get(`game ${slug}`, () => findGame(db, slug)), principal, slug);
+  if (gameId === null)
+    throw new ForbiddenError(
+      'This key opens every game. Use one that is bound to a game, or add ?game=<slug> to the URL.',
+    );
+  return lookups.get(`game #${gameId}`, () => gameById(db, gameId));
 }
 
 export async function gamesOpenTo(db: Db, principal: Principal): Promise<Game[]> {

@@ -3,10 +3,9 @@ import type { Game } from '../entities/game.js';
 import { ForbiddenError, UnavailableError } from '../errors.js';
 import type { Db } from '../store/database.js';
 import { explainError } from '../store/explain-error.js';
-import { findGame, gameById } from '../store/games.js';
 import type { LookupCache } from '../store/lookup-cache.js';
 import { hashOf, type Authenticate } from './keys.js';
-import { admitTo, hasScope } from './principal.js';
+import { gameOfKey, hasScope } from './principal.js';
 
 /** How long a key that was good waits for a database that doesn't answer. */
 const PATIENCE_MS = 1000;
@@ -24,16 +23,9 @@ export function trackingGate(
 
   async function open(secret: string | undefined, slug: string | undefined): Promise<Game> {
     const principal = await authenticate(secret);
-    const { gameId } = principal;
     if (!hasScope(principal, 'INGEST'))
       throw new ForbiddenError('Tracking needs a key with the INGEST scope.');
-    if (slug !== undefined)
-      return admitTo(await lookups.get(`game ${slug}`, () => findGame(db, slug)), principal, slug);
-    if (gameId === null)
-      throw new ForbiddenError(
-        'This key opens every game. Use one that is bound to a game, or add ?game=<slug> to the URL.',
-      );
-    return lookups.get(`game #${gameId}`, () => gameById(db, gameId));
+    return gameOfKey(db, lookups, principal, slug);
   }
 
   return (secret, slug) => {

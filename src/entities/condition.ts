@@ -46,7 +46,7 @@ export interface ActivityFilter {
 }
 
 export interface Breakdown {
-  by: 'SEGMENT' | 'PROPERTY' | 'PREFERRED_MODE' | 'CLAN_MEMBERSHIP';
-  /** The segmentation or the property. */
+  by: 'SEGMENT' | 'PROPERTY' | 'PREFERRED_MODE' | 'CLAN_MEMBERSHIP' | 'VARIANT';
+  /** The segmentation, the property or the experiment. */
   name?: string | null;
 }

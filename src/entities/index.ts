@@ -3,6 +3,7 @@ import { Battle } from './battle.js';
 import { ClanEntity } from './clan.js';
 import { Cohort } from './cohort.js';
 import { Event } from './event.js';
+import { Experiment, Exposure } from './experiment.js';
 import { FeatureSet, FeatureValues } from './feature.js';
 import { Game } from './game.js';
 import { AnonymousId, ErasedPlayer, TraitTimes } from './identity.js';
@@ -34,6 +35,8 @@ export const entities = [
   DayVersion,
   ErasedPlayer,
   Event,
+  Experiment,
+  Exposure,
   FeatureSet,
   FeatureValues,
   Game,

@@ -3,9 +3,12 @@ import { eventRecord, type BattleRecord, type EventRecord } from '../ingest/reco
 import { writeRecords } from '../ingest/write-records.js';
 import { simulateBattles } from '../simulation/battles.js';
 import { simulateClans } from '../simulation/clans.js';
+import { simulateOffer, STARTER_OFFER } from '../simulation/experiment.js';
 import { simulatePlayers, type SimulatedPlayer, type World } from '../simulation/players.js';
 import { saveCohort } from '../store/cohorts.js';
 import type { Db } from '../store/database.js';
+import type { Definition } from '../store/experiments/definition.js';
+import { createExperiment } from '../store/experiments/experiments.js';
 import { createGameIfNew, updateGame } from '../store/games.js';
 import { enqueueJob } from '../store/jobs.js';
 import { battleWriter } from '../store/write/battle-writer.js';
@@ -39,6 +42,24 @@ const CHURN: PropensitySettings = {
   seed: 42,
   grid: { trees: [30] },
 };
+const EXPERIMENT: Definition = {
+  ...STARTER_OFFER,
+  key: STARTER_OFFER.seed,
+  description: 'Does a pack that is offered at the first launch pay, and does it drive anyone away?',
+  audience: null,
+  variantProperty: null,
+  metrics: [
+    { key: 'Conversion in 7 days', convertedBy: 'purchase', windowDays: 7 },
+    {
+      key: 'Revenue in 7 days',
+      sum: { event: 'purchase', property: 'price' },
+      windowDays: 7,
+      capPercentile: 95,
+    },
+    { key: 'Battles in 7 days', count: 'battle', windowDays: 7 },
+    { key: 'D1 retention', retentionDay: 1 },
+  ],
+};
 
 /** Loads the simulated game, up to yesterday, unless there is a game of its slug. It lands whole or not at all. */
 export async function loadDemo(pool: Db, players = 2000): Promise<void> {
@@ -57,12 +78,18 @@ export async function loadDemo(pool: Db, players = 2000): Promise<void> {
     const records = simulated.map((player) => player.record);
     await writeRecords(db, created.id, playerWriter, records);
     await writeRecords(db, created.id, clanWriter, simulateClans(world, records));
-    await writeRecords(db, created.id, eventWriter, simulated.flatMap(eventsOf));
+    await writeRecords(
+      db,
+      created.id,
+      eventWriter,
+      simulated.flatMap((player) => [...eventsOf(player), ...simulateOffer(world, player)]),
+    );
     await writeRecords(db, created.id, battleWriter, battlesOf(world, simulated));
     await saveCohort(db, created, {
       name: 'iOS players',
       conditions: [{ field: 'platform', op: 'EQ', value: 'ios' }],
     });
+    await createExperiment(db, created, EXPERIMENT, { start: true });
     return created;
   });
   if (!game) return;

@@ -39,11 +39,7 @@ export async function compileAudience(
 ): Promise<Audience> {
   const filter = await compilePlayerFilter(db, game, question.where);
   const key = question.breakdown ? await compilePlayerKey(db, game, question.breakdown) : null;
-  for (const name of new Set([...filter.fields, ...(key?.fields ?? [])])) {
-    if (!isProperty(name) || (await anyPlayerHas(db, game, name))) continue;
-    const others = nearestNames(name, await samplePropertyNames(db, game));
-    warnings.push(`No player has the property ${JSON.stringify(name)}.${others}`);
-  }
+  await warnOfUnknownProperties(db, game, [...filter.fields, ...(key?.fields ?? [])], warnings);
   return {
     playerFilter: filter.sql,
     breakdown: key,
@@ -51,6 +47,19 @@ export async function compileAudience(
     nameOf: (value) =>
       key?.segmentations[0]?.segments.find((segment) => segment.key === value)?.name ?? value,
   };
+}
+
+export async function warnOfUnknownProperties(
+  db: Db,
+  game: Game,
+  fields: readonly string[],
+  warnings: string[],
+): Promise<void> {
+  for (const name of new Set(fields)) {
+    if (!isProperty(name) || (await anyPlayerHas(db, game, name))) continue;
+    const others = nearestNames(name, await samplePropertyNames(db, game));
+    warnings.push(`No player has the property ${JSON.stringify(name)}.${others}`);
+  }
 }
 
 export function checkSeriesCount(question: AudienceQuestion, keys: readonly (string | null)[]): void {

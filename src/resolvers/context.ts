@@ -32,10 +32,14 @@ export interface Context extends Services {
   reportValues: number;
   /** For a question that may take Postgres long. It is cancelled there if the client leaves. */
   scan: <Result>(work: (db: Db) => Promise<Result>) => Promise<Result>;
+  /** The same for a field of a list's items. They go one at a time, so that one request can't take every connection. */
+  scanInTurn: Context['scan'];
 }
 
 export function createContext(services: Services, principal: Principal, response: ServerResponse): Context {
   let closed: AbortSignal | undefined;
+  let turn: Promise<unknown> | undefined;
+  const scan: Context['scan'] = (work) => cancellable(services.db, (closed ??= whenClosed(response)), work);
   const { db, cache, predictions, lookups, sharedLoaders, scheduler, tracker, config } = services;
   return {
     db,
@@ -49,7 +53,12 @@ export function createContext(services: Services, principal: Principal, response
     principal,
     loaders: new Loaders(services),
     reportValues: 0,
-    scan: (work) => cancellable(db, (closed ??= whenClosed(response)), work),
+    scan,
+    scanInTurn(work) {
+      const result = Promise.allSettled([turn]).then(() => scan(work));
+      turn = result;
+      return result;
+    },
   };
 }
 

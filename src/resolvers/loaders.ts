@@ -2,6 +2,7 @@ import DataLoader from 'dataloader';
 import type { Battle } from '../entities/battle.js';
 import type { Clan } from '../entities/clan.js';
 import type { Event } from '../entities/event.js';
+import type { Experiment } from '../entities/experiment.js';
 import type { Game } from '../entities/game.js';
 import type { Player } from '../entities/player.js';
 import type { SubjectKind } from '../entities/subject.js';
@@ -11,6 +12,8 @@ import { countPlayersBattles, pagePlayersBattles } from '../store/battles.js';
 import { findClans } from '../store/clans/lists.js';
 import type { Db } from '../store/database.js';
 import { pagePlayersEvents } from '../store/events/pages.js';
+import { assignVariants } from '../store/experiments/assign.js';
+import { runningExperiments } from '../store/experiments/experiments.js';
 import { gameById } from '../store/games.js';
 import {
   findLabelledPlayers,
@@ -46,7 +49,9 @@ export class Loaders {
   }
 
   game(id: number): Promise<Game> {
-    return this.load(['game', id], '', async () => [await gameById(this.db, id)]);
+    return this.load(['game', id], '', async () => [
+      await this.services.lookups.get(`game #${id}`, () => gameById(this.db, id)),
+    ]);
   }
 
   /** An id that no player has is tried again as a Supercell tag, however it was typed. */
@@ -85,6 +90,21 @@ export class Loaders {
     );
   }
 
+  /** Null unless the experiment is running. */
+  async variant({ gameId, playerId }: PlayerKey, key: string): Promise<string | null> {
+    const experiment = (await this.runningExperiments(gameId)).find((each) => each.key === key);
+    if (!experiment) return null;
+    return this.load(['variant', gameId, key], playerId, async (ids) =>
+      assignVariants(this.db, await this.game(gameId), experiment, ids),
+    );
+  }
+
+  runningExperiments(gameId: number): Promise<Experiment[]> {
+    return this.load(['experiments', gameId], '', async () => [
+      await this.services.lookups.get(`experiments ${gameId}`, () => runningExperiments(this.db, gameId)),
+    ]);
+  }
+
   history({ gameId, playerId }: PlayerKey): Promise<PlayerHistory | null> {
     return this.load(['history', gameId], playerId, async (ids) =>
       inOrder(ids, await findPlayerHistories(this.db, gameId, ids), (history) => history.playerId),
@@ -112,15 +132,20 @@ export class Loaders {
   }
 
   /** A request keeps the champions that it first saw, so that one answer never mixes two versions' labels. */
-  async labelledPlayer({ gameId, playerId }: PlayerKey): Promise<LabelledPlayer | null> {
-    const { db, lookups, sharedLoaders } = this.services;
-    let champions = this.champions.get(gameId);
-    if (!champions)
+  labelSources(gameId: number): Promise<LabelSources> {
+    const { db, lookups } = this.services;
+    let sources = this.champions.get(gameId);
+    if (!sources)
       this.champions.set(
         gameId,
-        (champions = lookups.get(`champions ${gameId}`, () => readLabelSources(db, gameId))),
+        (sources = lookups.get(`champions ${gameId}`, () => readLabelSources(db, gameId))),
       );
-    const sources = await champions;
+    return sources;
+  }
+
+  async labelledPlayer({ gameId, playerId }: PlayerKey): Promise<LabelledPlayer | null> {
+    const { db, sharedLoaders } = this.services;
+    const sources = await this.labelSources(gameId);
     return sharedLoaders.load(sources, playerId, async (ids) =>
       inOrder(
         ids,

@@ -12,6 +12,12 @@ import { ClanResolver, GameClansResolver, PlayerClanResolver } from './clans/res
 import { CohortResolver, GameCohortsResolver } from './cohorts/resolver.js';
 import { EventStatsResolver } from './event-stats/resolver.js';
 import { EventResolver, GameEventsResolver, PlayerEventsResolver } from './events/resolver.js';
+import { ExperimentMutations } from './experiments/mutations.js';
+import {
+  ExperimentResolver,
+  GameExperimentsResolver,
+  PlayerVariantResolver,
+} from './experiments/resolver.js';
 import { ExportResolver } from './exports/resolver.js';
 import { FunnelResolver } from './funnels/resolver.js';
 import { GameResolver } from './games/resolver.js';
@@ -63,6 +69,7 @@ export function createSchema(): GraphQLSchema {
       ...[GameSegmentationResolver, SegmentationResolver, PlayerSegmentResolver, SegmentResolver],
       ...[GamePredictorResolver, PredictorResolver, PlayerPredictionResolver, ClanPredictionResolver],
       ...[GamePropensityResolver, PlayerPropensityResolver, PredictorPropensityResolver, ScoringResolver],
+      ...[GameExperimentsResolver, ExperimentResolver, ExperimentMutations, PlayerVariantResolver],
       ...[GameRejectionsResolver, RejectionResolver, TrackingResolver, PollingResolver, ExportResolver],
     ],
   });

@@ -8,6 +8,7 @@ import { createContext, type Services } from '../resolvers/context.js';
 import { isReachable } from '../store/database.js';
 import { createApollo } from './apollo.js';
 import { httpError } from './client-errors.js';
+import { ofrepRoutes } from './ofrep-routes.js';
 import { GRAPHIQL_PATH, pages } from './pages.js';
 import { queryShapeChecker } from './query-shape.js';
 import { trackingRoutes } from './tracking-routes.js';
@@ -47,10 +48,12 @@ export async function createApp(
   await app.register(pages);
   const authenticate = authenticator(services.db, services.lookups, adminKey);
   await serveGraphql(app, services, authenticate);
-  await app.register((scope, _options, done) => {
-    trackingRoutes(scope, services, authenticate);
-    done();
-  });
+  for (const routes of [trackingRoutes, ofrepRoutes]) {
+    await app.register((scope, _options, done) => {
+      routes(scope, services, authenticate);
+      done();
+    });
+  }
   return app;
 }
 

@@ -183,3 +183,8 @@ export function periodFields(day: Sql): Record<string, Sql> {
     $month: sql`date_trunc('month', ${day}::timestamp)::date`,
   };
 }
+
+/** Days of 24 hours, whatever the clocks do. */
+export function elapsedDays(count: number): Sql {
+  return sql`make_interval(hours => ${24 * count})`;
+}

@@ -6,6 +6,8 @@ import { InputError } from '../errors.js';
 import { requireCohort } from './cohorts.js';
 import { allOf, fieldText } from './conditions.js';
 import type { Db } from './database.js';
+import { requireExperiment } from './experiments/experiments.js';
+import { seenVariant } from './experiments/variants.js';
 import {
   isInSegment,
   requireChampionSegments,
@@ -71,6 +73,15 @@ export function breakdownField({ by, name }: Breakdown): string {
 
 /** The key of a player's series, as text. */
 export async function compilePlayerKey(db: Db, game: Game, breakdown: Breakdown): Promise<Compiled<Sql>> {
+  if (breakdown.by === 'VARIANT') {
+    if (!breakdown.name)
+      throw new InputError("A breakdown by VARIANT needs the experiment's key as its name.");
+    return {
+      sql: seenVariant(await requireExperiment(db, game, breakdown.name)),
+      fields: [],
+      segmentations: [],
+    };
+  }
   const field = breakdownField(breakdown);
   const segmentation = (breakdown.by === 'SEGMENT' && breakdown.name) || DEFAULT_SEGMENTATION;
   if (field !== '$segment')

@@ -10,6 +10,7 @@ import { requireGame } from '../../src/store/games.js';
 import { readTimelines } from '../../src/store/propensity/timelines.js';
 import { withWorkers } from '../../src/workers/pool.js';
 import { log as battleLog } from '../support/battles.js';
+import { openFeatureClient } from '../peers/flags.js';
 import { comeback } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
@@ -242,6 +243,12 @@ describe('scores', () => {
     expect(answer.game.playersById).toMatchObject([
       { propensity: { probability: rows[7].probability, percentile: rows[7].percentile } },
       { propensity: null },
+    ]);
+    const flags = await openFeatureClient(server.url, secret);
+    const read = (flag) => flags.getNumberValue(flag, -1, { targetingKey: ids[0] });
+    expect([await read('propensity.model'), await read('percentile.model')]).toEqual([
+      rows[7].probability,
+      rows[7].percentile,
     ]);
   });
 

@@ -85,7 +85,7 @@ export function retentionCommand(): Command {
     .option('--where <condition>', 'only players with a property so: =, !=, <, <=, > or >=', addCondition)
     .option(
       '--breakdown <property>',
-      'a table for each value of a property, or of segment, preferred-mode or clan-membership',
+      'a table for each value of a property, or of segment, preferred-mode, clan-membership or variant:<experiment>',
     )
     .addOption(new Option('--csv', 'print counts and rates as CSV').conflicts('json'))
     .option('--json', 'print the report as GraphQL gives it')
@@ -143,6 +143,7 @@ function breakdownOf({ breakdown, segmentation }: Options): Breakdown | null {
   if (breakdown === 'segment') return { by: 'SEGMENT', name: segmentation };
   if (breakdown === 'preferred-mode') return { by: 'PREFERRED_MODE' };
   if (breakdown === 'clan-membership') return { by: 'CLAN_MEMBERSHIP' };
+  if (breakdown?.startsWith('variant:')) return { by: 'VARIANT', name: breakdown.slice('variant:'.length) };
   return breakdown === undefined ? null : { by: 'PROPERTY', name: breakdown };
 }
 

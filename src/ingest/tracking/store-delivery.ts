@@ -3,7 +3,7 @@ import { log } from '../../log.js';
 import type { Db } from '../../store/database.js';
 import { copyToOwners, forgetAnonymousIds, saveAnonymousIds } from '../../store/identities/anonymous-ids.js';
 import { deletePlayers } from '../../store/identities/delete-players.js';
-import { eventWriter } from '../../store/write/event-writer.js';
+import { writerOf } from '../../store/write/event-writer.js';
 import { rejectionWriter } from '../../store/write/rejection-writer.js';
 import { beginWrites, inWriteTransaction, type WriteTarget } from '../../store/write/target.js';
 import { writeBatch } from '../../store/write/write-batch.js';
@@ -45,12 +45,8 @@ async function write(db: Db, gameId: number, delivery: Delivery): Promise<Delive
   if (isAlone) changes = await identityChanges(db, gameId, messages);
   game = await applyIdentities(db, game, changes);
 
-  await writeBatch(
-    db,
-    game,
-    eventWriter,
-    messages.flatMap(({ event }) => event ?? []),
-  );
+  const events = messages.flatMap(({ event }) => event ?? []);
+  await writeBatch(db, game, writerOf(events), events);
   await applyTraits(db, game, messages.flatMap(traitUpdate));
   const outcome = delivery.map((item) =>
     !isRejection(item) && changes.refused.has(item) ? item.refusal! : item,

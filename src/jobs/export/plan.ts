@@ -18,6 +18,7 @@ export const FOLDERS = [
   'daily_retention',
   'player_segments',
   'player_scores',
+  'exposures',
   'models',
 ];
 
@@ -109,6 +110,7 @@ async function tableFiles(db: Db, game: Game, manifest: Manifest): Promise<Plann
     ['daily_retention', stamps.retention, tables.retentionTable],
     ['player_segments', stamps.segments, tables.segmentsTable],
     ['player_scores', stamps.scores, tables.scoresTable],
+    ['exposures', stamps.exposures, tables.exposuresTable],
   ] as const) {
     if (stamp === null) continue;
     const [path, table] = [`${folder}/data.${manifest.format}`, tableOf(game)];

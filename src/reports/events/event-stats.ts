@@ -2,9 +2,7 @@ import type { Condition, DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import { checkRange } from '../../store/conditions.js';
 import type { Db } from '../../store/database.js';
-import { typesOfProperty } from '../../store/events/catalogue.js';
 import { pageEventStats, type EventStatsPlan } from '../../store/events/event-stats.js';
-import { staleRanges } from '../../store/events/stale-days.js';
 import { checkGrouping, isCount, type Grouping } from '../../store/groups.js';
 import type { PageRequest } from '../../store/paging.js';
 import { compileAudience, type AudienceQuestion } from '../audience.js';
@@ -42,15 +40,19 @@ export async function eventStats(
     const vocabulary = new Vocabulary(db, game, warnings);
     await vocabulary.checkEvents([...(events ?? []), ...conditions.flatMap(eventsNamedBy)]);
     const types = await vocabulary.checkProperties(events, fields);
-    for (const field of new Set(measures.flatMap((measure) => (isCount(measure) ? [] : measure.field!)))) {
+    const measured = [...new Set(measures.flatMap((measure) => (isCount(measure) ? [] : measure.field!)))];
+    for (const field of measured) {
       if (types.get(field)?.some((type) => type === 'string' || type === 'array'))
         warnings.push(
           `Values of ${JSON.stringify(field)} that are not numbers are left out of its measures.`,
         );
     }
-    if (await mayMixCurrencies(db, plan))
+    const currency = game.revenue?.currencyProperty ?? '';
+    const isApart =
+      groupBy.includes(currency) || conditions.some(({ field, op }) => field === currency && op === 'EQ');
+    if (!isApart && (await vocabulary.mayMixCurrencies(events, measured)))
       warnings.push(
-        `These amounts may be in several currencies. Group or filter by ${JSON.stringify(game.revenue?.currencyProperty)}.`,
+        `These amounts may be in several currencies. Group or filter by ${JSON.stringify(currency)}.`,
       );
 
     return groupTable(
@@ -65,23 +67,4 @@ function eventsNamedBy({ field, op, value }: Condition): string[] {
   return field === '$event' && (op === 'EQ' || op === 'IN')
     ? [value].flat().filter((name) => typeof name === 'string')
     : [];
-}
-
-async function mayMixCurrencies(
-  db: Db,
-  { game, events, measures, groupBy, conditions }: EventStatsPlan,
-): Promise<boolean> {
-  if (!game.revenue) return false;
-  const { event, amountProperty, currencyProperty } = game.revenue;
-  const isOfAmounts =
-    (events?.includes(event) ?? true) &&
-    measures.some((measure) => !isCount(measure) && measure.field === amountProperty);
-  const isApart =
-    groupBy.includes(currencyProperty) ||
-    conditions.some(({ field, op }) => field === currencyProperty && op === 'EQ');
-  if (!isOfAmounts || isApart) return false;
-  return (
-    (await typesOfProperty(db, game, [event], currencyProperty, await staleRanges(db, game.id, null)))
-      .length > 0
-  );
 }

@@ -60,6 +60,16 @@ export class Vocabulary {
     return found;
   }
 
+  /** Whether any of some fields is the amount of revenue, in a game whose revenue names currencies. */
+  async mayMixCurrencies(events: readonly string[] | null, fields: readonly string[]): Promise<boolean> {
+    const { db, game } = this;
+    if (!game.revenue) return false;
+    const { event, amountProperty, currencyProperty } = game.revenue;
+    if (!fields.includes(amountProperty) || events?.includes(event) === false) return false;
+    this.stale ??= await staleRanges(db, game.id, null);
+    return (await typesOfProperty(db, game, [event], currencyProperty, this.stale)).length > 0;
+  }
+
   private warn(warning: string): void {
     if (!this.warnings.includes(warning)) this.warnings.push(warning);
   }

@@ -121,6 +121,7 @@ const DimensionEnum = enumType<Breakdown['by']>('Dimension', 'What players can b
   PROPERTY: "The current value of a player's property, or of a built-in field such as `$clan`.",
   PREFERRED_MODE: "The mode with most of a player's battles ever; ties go by name.",
   CLAN_MEMBERSHIP: 'Whether the player is in a clan now, as far as is known: `member` or `none`.',
+  VARIANT: 'The variant of an experiment that the player was exposed to. Null for one who saw none, or two.',
 });
 
 @InputType('Breakdown', {
@@ -132,7 +133,8 @@ class BreakdownInput implements Breakdown {
 
   @Field(() => String, {
     nullable: true,
-    description: 'For `PROPERTY`, which one. For `SEGMENT`, the segmentation, if not `default`.',
+    description:
+      'For `PROPERTY`, which one. For `SEGMENT`, the segmentation, if not `default`. For `VARIANT`, the experiment.',
   })
   name?: string | null;
 }

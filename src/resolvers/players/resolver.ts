@@ -20,7 +20,7 @@ import { PlayerConnection, PlayerType } from './types.js';
 
 type FoundPlayer = Player | LabelledPlayer | null;
 
-const LABEL_FIELDS = new Set(['__typename', 'id', 'playerId', 'segment', 'propensity']);
+const LABEL_FIELDS = new Set(['__typename', 'id', 'playerId', 'segment', 'propensity', 'variant']);
 
 /** A profile can be tens of kilobytes, so a query that asks only for labels doesn't read it. */
 function playerFinder(

@@ -6,7 +6,7 @@ import { ReportType, SeriesType } from '../common/series.js';
 const simpleResolvers = true;
 
 @ObjectType({ simpleResolvers, description: 'A range of plausible values.' })
-class Interval {
+export class Interval {
   @Field(() => Float, { description: 'Its lower end.' })
   low!: number;
 

@@ -62,7 +62,10 @@ export async function readDayVersions(db: Db, { id }: Game): Promise<Record<stri
 }
 
 /** For each table that is one file, a text that changes whenever its rows do. Null if it has none. */
-export type TableStamps = Record<'players' | 'retention' | 'segments' | 'scores' | 'clans', string | null>;
+export type TableStamps = Record<
+  'players' | 'retention' | 'segments' | 'scores' | 'exposures' | 'clans',
+  string | null
+>;
 
 export function readTableStamps(db: Db, { id, timezone }: Game): Promise<TableStamps> {
   return queryOne<TableStamps>(
@@ -73,6 +76,7 @@ export function readTableStamps(db: Db, { id, timezone }: Game): Promise<TableSt
                  SELECT md5(string_agg(concat_ws(' ', model_id, key, segments.name), ' ' ORDER BY model_id, cluster))
                  FROM models JOIN segments ON model_id = id WHERE game_id = ${id} AND is_champion
                ) AS segments,
+               (SELECT version::text FROM exposures WHERE game_id = ${id} LIMIT 1) AS exposures,
                version || ' ' || (SELECT string_agg(id::text, ' ' ORDER BY id) FROM score_sets WHERE game_id = ${id} AND is_current) AS scores,
                (SELECT sum(hashtextextended(clans::text, 0))::text FROM clans WHERE game_id = ${id}) AS clans
         FROM game_summaries WHERE game_id = ${id}`,

@@ -110,6 +110,13 @@ export function scoresTable({ slug }: Game): ExportTable {
   );
 }
 
+export function exposuresTable({ id }: Game): ExportTable {
+  return table(
+    { experiment: 'text', player_id: 'text', variant: 'text', exposed_at: 'timestamptz', segments: 'jsonb' },
+    sql`exposures WHERE game_id = ${id} ORDER BY 1, 2, 3`,
+  );
+}
+
 /** Each feature is a property. */
 export function featuresTable({ id }: Game, featureSetId: number, names: string[]): ExportTable {
   return table(

@@ -2,6 +2,7 @@ import sql from 'sql-template-tag';
 import { query, type Db } from '../database.js';
 import { battleWriter } from '../write/battle-writer.js';
 import { eventWriter } from '../write/event-writer.js';
+import { writeExposures } from '../write/exposure-writer.js';
 import type { WriteTarget } from '../write/target.js';
 import { isErased } from './erased.js';
 
@@ -53,4 +54,5 @@ export async function copyToOwners(db: Db, game: WriteTarget, mergedIds: string[
   const theirs = sql`game_id = ${game.id} AND player_id = ANY(${mergedIds})`;
   await eventWriter.write(db, game, sql`(SELECT * FROM events WHERE ${theirs})`);
   await battleWriter.write(db, game, sql`(SELECT * FROM battles WHERE ${theirs})`);
+  await writeExposures(db, game, sql`(SELECT * FROM exposures WHERE ${theirs})`);
 }

@@ -22,6 +22,7 @@ export async function readPlayerData(db: Db, gameId: number, playerId: string): 
             FROM battles, jsonb_path_query(teams, '$[*].members[*]') member
             WHERE game_id = ${gameId} AND player_id <> ${playerId} AND ${takesPart([playerId])} AND member ->> 'tag' = ${playerId}
             ORDER BY 1, 2`)},
+          'exposures', ${list(sql`SELECT experiment, variant, exposed_at AS "exposedAt", segments FROM exposures WHERE ${theirs} ORDER BY 3, 1, 2`)},
           'pollGaps', ${list(sql`SELECT starts_at AS "startsAt", ends_at AS "endsAt" FROM poll_gaps WHERE ${theirs} ORDER BY 2`)},
           'summary', ${list(sql`
             SELECT start_day AS "startDay", preferred_mode AS "preferredMode", active_days AS "activeDays"

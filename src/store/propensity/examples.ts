@@ -1,6 +1,6 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
-import { localDay } from '../conditions.js';
+import { elapsedDays, localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
 
 /** What a propensity model predicts. Every day here is 24 hours. */
@@ -31,15 +31,19 @@ export interface Selection {
   which: Sql;
 }
 
-const days = (count: number): Sql => sql`make_interval(hours => ${24 * count})`;
-
 const OF_PLAYER = sql`activity a WHERE a.game_id = s.game_id AND a.player_id = s.player_id`;
+
+/** When the player `s` started. */
+export const START = sql`least(
+    (SELECT installed_at FROM players p WHERE p.game_id = s.game_id AND p.player_id = s.player_id),
+    (SELECT min(occurred_at) FROM (SELECT occurred_at FROM ${OF_PLAYER} OFFSET 0) times)
+  )`;
 
 /** Summaries say only roughly who was active. Those who turn out to have no events get no features, and drop out there. */
 function candidates(game: Game, { firstDays, historyDays }: Question, { at, which }: Selection): Sql {
   const dayAt = (instant: Sql): Sql => localDay(instant, game.timezone);
   const [firstDay, lastDay] = [
-    dayAt(sql`(${at}::timestamptz - ${days(historyDays)})`),
+    dayAt(sql`(${at}::timestamptz - ${elapsedDays(historyDays)})`),
     dayAt(sql`${at}::timestamptz`),
   ];
   const wasActive =
@@ -62,11 +66,7 @@ function population(game: Game, question: Question, selection: Selection): Sql {
   const { firstDays } = question;
   const [theirs, instant] = [candidates(game, question, selection), sql`${selection.at}::timestamptz`];
   if (firstDays === null) return sql`(SELECT game_id, player_id, ${instant} AS cut_off FROM ${theirs}) s`;
-  const start = sql`least(
-    (SELECT installed_at FROM players p WHERE p.game_id = s.game_id AND p.player_id = s.player_id),
-    (SELECT min(occurred_at) FROM (SELECT occurred_at FROM ${OF_PLAYER} OFFSET 0) times)
-  )`;
-  return sql`(SELECT * FROM (SELECT game_id, player_id, ${start} + ${days(firstDays)} AS cut_off FROM ${theirs} OFFSET 0) s WHERE cut_off <= ${instant}) s`;
+  return sql`(SELECT * FROM (SELECT game_id, player_id, ${START} + ${elapsedDays(firstDays)} AS cut_off FROM ${theirs} OFFSET 0) s WHERE cut_off <= ${instant}) s`;
 }
 
 const EXAMPLE = sql`player_id AS "playerId", (date_part('epoch', cut_off) * 1000)::bigint AS "cutOff"`;
@@ -91,7 +91,7 @@ export function readLabelledExamples(
   selection: Selection,
 ): Promise<LabelledExample[]> {
   const { event, horizonDays, historyDays } = question;
-  const inHorizon = sql`occurred_at >= cut_off AND occurred_at < cut_off + ${days(horizonDays)}`;
+  const inHorizon = sql`occurred_at >= cut_off AND occurred_at < cut_off + ${elapsedDays(horizonDays)}`;
   const outcome =
     event === null ? sql`NOT bool_or(${inHorizon})` : sql`bool_or(${inHorizon} AND name = ${event})`;
   return query<LabelledExample>(
@@ -105,7 +105,7 @@ export function readLabelledExamples(
 
 /** A start is exactly `historyDays` before its cut-off, and counts. The cut-off itself doesn't. */
 export function inHistory(cutOff: Sql, historyDays: number): Sql {
-  return sql`occurred_at >= ${cutOff} - ${days(historyDays)} AND occurred_at < ${cutOff}`;
+  return sql`occurred_at >= ${cutOff} - ${elapsedDays(historyDays)} AND occurred_at < ${cutOff}`;
 }
 
 /** About one player in `every`: always the same ones. */

@@ -1,7 +1,8 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { Event } from '../../entities/event.js';
 import { queryOne, type Db } from '../database.js';
-import { withOwners } from './target.js';
+import { EXPOSURE_EVENTS, IS_EXPOSURE, writeExposureEvents } from './exposure-writer.js';
+import { withOwners, type WriteTarget } from './target.js';
 import { writeActivity, type Writer } from './writer.js';
 
 export interface EventRecord extends Omit<Event, 'gameId'> {
@@ -29,17 +30,28 @@ export const eventWriter: Writer<EventRecord> = {
     FROM incoming
     ORDER BY player_id, incoming.event_id, file, position`,
 
-  write: (db, game, rows) =>
-    writeActivity(
-      db,
-      game,
-      sql`INSERT INTO events (game_id, player_id, event_id, name, occurred_at, properties)
-          SELECT ${game.id}, owner_id, event_id, name, occurred_at, properties FROM ${withOwners(game, rows)} arranged
-          ON CONFLICT DO NOTHING
-          RETURNING player_id, occurred_at, NULL::text AS player_name`,
-      { hasNames: false },
-    ),
+  write: async (db, game, rows) =>
+    (await writeEvents(db, game, rows)) + (await writeExposureEvents(db, game, rows)),
 };
+
+/** For records that are in hand. Looking for exposures would have Postgres parse them a second time. */
+export function writerOf(events: readonly EventRecord[]): Writer<EventRecord> {
+  return events.some(({ name }) => EXPOSURE_EVENTS.includes(name))
+    ? eventWriter
+    : { ...eventWriter, write: writeEvents };
+}
+
+function writeEvents(db: Db, game: WriteTarget, rows: Sql): Promise<number> {
+  return writeActivity(
+    db,
+    game,
+    sql`INSERT INTO events (game_id, player_id, event_id, name, occurred_at, properties)
+        SELECT ${game.id}, owner_id, event_id, name, occurred_at, properties FROM ${withOwners(game, rows)} arranged WHERE NOT ${IS_EXPOSURE}
+        ON CONFLICT DO NOTHING
+        RETURNING player_id, occurred_at, NULL::text AS player_name`,
+    { hasNames: false },
+  );
+}
 
 /**
  * Counts the incoming events whose player and id belong to an earlier event, incoming or stored, of another name or

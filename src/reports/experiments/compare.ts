@@ -1,0 +1,98 @@
+import {
+  addSums,
+  differenceOf,
+  meanOf,
+  NO_SUMS,
+  type Method,
+  type Sums,
+} from '../../analytics/experiments/difference.js';
+import {
+  effectOf,
+  holm,
+  sampleRatioPValue,
+  type Effect,
+  type TestSettings,
+} from '../../analytics/experiments/inference.js';
+import type { Experiment, ExperimentMetric } from '../../entities/experiment.js';
+import type { VariantSums } from '../../store/experiments/sums.js';
+
+export interface VariantResult {
+  key: string;
+  players: number;
+  uncounted: number;
+  mean: number | null;
+  absolute: Effect | null;
+  relative: Effect | null;
+  reason: string | null;
+}
+
+export interface Comparison {
+  players: number;
+  sampleRatioPValue: number | null;
+  metrics: { key: string; variants: VariantResult[] }[];
+}
+
+/** Compares each variant with the control, among the players of some groups. */
+export function compareVariants(
+  { variants, metrics }: Experiment,
+  groups: readonly VariantSums[],
+  settings: TestSettings,
+): Comparison {
+  const arms = variants.map(({ key, weight }) => {
+    const own = groups.filter(({ variant }) => variant === key);
+    const sums = metrics.map((_, at) => own.map((group) => group.sums[at]!).reduce(addSums, NO_SUMS));
+    return { key, weight, players: own.reduce((sum, { players }) => sum + players, 0), sums };
+  });
+
+  const results = metrics.map((metric, at) => {
+    const method = methodOf(
+      metric,
+      arms.map(({ sums }) => sums[at]!),
+    );
+    const resultOf = ({ key, players, sums }: (typeof arms)[number], place: number): VariantResult => {
+      const own = sums[at]!;
+      const figures = { key, players: own.count, uncounted: players - own.count, mean: meanOf(own, method) };
+      const difference = place === 0 ? null : differenceOf(arms[0]!.sums[at]!, own, method);
+      if (difference === null || typeof difference === 'string')
+        return { ...figures, absolute: null, relative: null, reason: difference };
+      const [absolute, relative] = [
+        effectOf(difference, 'absolute', settings, metric.lowerIsBetter),
+        effectOf(difference, 'relative', settings, metric.lowerIsBetter),
+      ];
+      return {
+        ...figures,
+        absolute,
+        relative,
+        reason: relative ? null : "Not enough data for a relative effect: a variant's mean is 0.",
+      };
+    };
+    return { key: metric.key, variants: arms.map(resultOf) };
+  });
+
+  for (const scale of ['absolute', 'relative'] as const) {
+    const tested = results
+      .flatMap((result) => result.variants.flatMap((variant) => variant[scale] ?? []))
+      .filter(({ pValue }) => pValue !== null);
+    holm(tested.map(({ pValue }) => pValue!)).forEach(
+      (adjusted, place) => (tested[place]!.adjustedPValue = adjusted),
+    );
+  }
+  return {
+    players: arms.reduce((sum, { players }) => sum + players, 0),
+    sampleRatioPValue: sampleRatioPValue(arms),
+    metrics: results,
+  };
+}
+
+function methodOf(
+  { ratio, convertedBy, retentionDay, property, cupedDays }: ExperimentMetric,
+  arms: Sums[],
+): Method {
+  // Whole numbers that equal their squares are all 0 or 1.
+  const isFlag =
+    property != null && arms.every(({ sum, squares }) => sum === squares && Number.isInteger(sum));
+  return {
+    kind: ratio ? 'RATIO' : (convertedBy ?? retentionDay) != null || isFlag ? 'PROPORTION' : 'MEAN',
+    isAdjusted: cupedDays != null,
+  };
+}

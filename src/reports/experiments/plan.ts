@@ -1,0 +1,32 @@
+import { playersFor, powerAt, type Plan } from '../../analytics/experiments/power.js';
+import { InputError } from '../../errors.js';
+import { checkTestSettings } from './test-settings.js';
+
+export interface PlanQuestion extends Omit<Plan, 'deviation'> {
+  deviation?: number | null;
+  power: number;
+  playersPerVariant?: number | null;
+}
+
+/** The players that a power takes, or the power that some players give. */
+export function planExperiment(question: PlanQuestion): { playersPerVariant: number; power: number } {
+  const { mean, lift, deviation = null, power, comparisons, playersPerVariant } = question;
+  checkTestSettings(question);
+  if (question.analysis === 'BAYESIAN')
+    throw new InputError('Power is that of a test: FIXED_HORIZON or SEQUENTIAL.');
+  if (deviation === null && ![mean, mean * (1 + lift)].every((share) => share > 0 && share < 1))
+    throw new InputError(
+      'Without a deviation the mean is a proportion, which must be between 0 and 1, also after the lift.',
+    );
+  if (mean * lift === 0 || (deviation ?? 1) <= 0)
+    throw new InputError('The mean and the lift may not be 0, and the deviation must be above it.');
+  if (!(power > 0 && power < 1) || comparisons < 1 || (playersPerVariant ?? 2) < 2)
+    throw new InputError(
+      'power is between 0 and 1, comparisons at least 1, and playersPerVariant at least 2.',
+    );
+
+  const plan = { ...question, deviation };
+  const players = playersPerVariant ?? playersFor(power, plan);
+  if (players === null) throw new InputError('No number of players could detect so small a lift.');
+  return { playersPerVariant: players, power: powerAt(players, plan) };
+}

@@ -1,0 +1,139 @@
+import { dateOf } from '../../analytics/calendar.js';
+import type { TestSettings } from '../../analytics/experiments/inference.js';
+import type { PlayerFilter } from '../../entities/condition.js';
+import type { Experiment } from '../../entities/experiment.js';
+import type { Game } from '../../entities/game.js';
+import { InputError } from '../../errors.js';
+import type { Db } from '../../store/database.js';
+import { sumMetrics, type VariantSums } from '../../store/experiments/sums.js';
+import { requireChampionSegments } from '../../store/models/segments.js';
+import { activitySpan } from '../../store/propensity/examples.js';
+import { readSummaryState } from '../../store/summaries/read-state.js';
+import { compileAudience, largestFirst, warnOfUnknownProperties } from '../audience.js';
+import { Vocabulary } from '../events/vocabulary.js';
+import { throughDay } from '../through-day.js';
+import { compareVariants, type Comparison } from './compare.js';
+import { checkTestSettings } from './test-settings.js';
+
+const SAMPLE_RATIO_ALARM = 0.001;
+
+export interface ResultsQuestion extends TestSettings {
+  where?: PlayerFilter | null;
+  segmentation?: string | null;
+}
+
+export interface ExperimentResults extends Comparison {
+  mixedPlayers: number;
+  segments: (Comparison & { key: string | null; name: string | null })[];
+  warnings: string[];
+}
+
+export async function experimentResults(
+  db: Db,
+  game: Game,
+  experiment: Experiment,
+  question: ResultsQuestion,
+): Promise<ExperimentResults> {
+  checkTestSettings(question);
+  const { segmentation = null } = question;
+  if (segmentation !== null && experiment.variantProperty !== null)
+    throw new InputError(
+      'A test that was assigned elsewhere has no exposures, so nobody has a segment from before it.',
+    );
+  const known =
+    segmentation === null
+      ? []
+      : (await requireChampionSegments(db, { gameId: game.id, name: segmentation })).segments;
+
+  const warnings: string[] = [];
+  await checkNames(db, game, experiment, warnings);
+  const { playerFilter } = await compileAudience(db, game, question, warnings);
+  if (playerFilter)
+    warnings.push(
+      'The filter goes by what players are now. If the experiment can have changed that, the comparison is biased.',
+    );
+  const through = throughDay(await readSummaryState(db, game), null, []);
+  const horizon = {
+    through: through === null ? null : dateOf(through),
+    lastInstant: (await activitySpan(db, game.id))?.last ?? null,
+  };
+  const groups = await sumMetrics(db, { game, experiment, playerFilter, segmentation, ...horizon });
+
+  const overall = compareVariants(experiment, groups, question);
+  const segments = [...new Set(segmentation === null ? [] : groups.map(({ segment }) => segment))].map(
+    (key) => ({
+      key,
+      name: known.find((segment) => segment.key === key)?.name ?? key,
+      ...compareVariants(
+        experiment,
+        groups.filter(({ segment }) => segment === key),
+        question,
+      ),
+    }),
+  );
+  const mixedPlayers = playersIn(groups.filter(({ variant }) => variant === null));
+  warnings.push(...faultsOf(experiment, groups, overall, mixedPlayers));
+  return {
+    ...overall,
+    mixedPlayers,
+    segments: largestFirst(
+      segments.filter(({ players }) => players > 0),
+      ({ players }) => players,
+    ),
+    warnings,
+  };
+}
+
+async function checkNames(
+  db: Db,
+  game: Game,
+  { metrics, variantProperty }: Experiment,
+  warnings: string[],
+): Promise<void> {
+  await warnOfUnknownProperties(
+    db,
+    game,
+    [variantProperty, ...metrics.map(({ property }) => property)].filter((name) => name != null),
+    warnings,
+  );
+  const totals = metrics.flatMap(({ convertedBy, count, sum, ratio }) => {
+    const event = convertedBy ?? count;
+    return ratio
+      ? [ratio.numerator, ratio.denominator]
+      : (sum ?? (event == null ? [] : { event, property: null }));
+  });
+  const vocabulary = new Vocabulary(db, game, warnings);
+  await vocabulary.checkEvents(totals.map(({ event }) => event));
+  for (const { event, property } of totals) {
+    if (property == null) continue;
+    await vocabulary.checkProperties([event], [property]);
+    if (await vocabulary.mayMixCurrencies([event], [property]))
+      warnings.push(`The sums of ${JSON.stringify(property)} may add several currencies together.`);
+  }
+}
+
+function faultsOf(
+  { variants }: Experiment,
+  groups: VariantSums[],
+  overall: Comparison,
+  mixedPlayers: number,
+): string[] {
+  const strays = groups.filter(
+    ({ variant }) => variant !== null && !variants.some(({ key }) => key === variant),
+  );
+  const names = [...new Set(strays.map(({ variant }) => JSON.stringify(variant)))].slice(0, 5).join(', ');
+  return [
+    (overall.sampleRatioPValue ?? 1) < SAMPLE_RATIO_ALARM &&
+      `Sample ratio mismatch: the variants' sizes don't fit their weights (p = ${overall.sampleRatioPValue!.toPrecision(2)}). Find the cause before trusting any result.`,
+    mixedPlayers > 0 && `Players who saw more than one variant are left out: ${mixedPlayers}.`,
+    strays.length > 0 &&
+      `Players of variants that the experiment doesn't have, such as ${names}, are left out: ${playersIn(strays)}.`,
+    overall.metrics.some((metric) =>
+      metric.variants.some(({ reason, absolute }) => reason !== null && !absolute),
+    ) && 'Not enough data for some comparisons. Each gives its reason.',
+  ].filter((fault) => fault !== false);
+}
+
+function playersIn(groups: VariantSums[]): number {
+  return groups.reduce((sum, { players }) => sum + players, 0);
+}

@@ -1,0 +1,122 @@
+import { Arg, Args, Ctx, FieldResolver, ID, Query, Resolver, Root } from 'type-graphql';
+import type { Experiment } from '../../entities/experiment.js';
+import type { Game } from '../../entities/game.js';
+import type { Player } from '../../entities/player.js';
+import { planExperiment, type PlanQuestion } from '../../reports/experiments/plan.js';
+import {
+  experimentResults,
+  type ExperimentResults,
+  type ResultsQuestion,
+} from '../../reports/experiments/results.js';
+import {
+  findExperiment,
+  pageExperiments,
+  statusOf,
+  type ExperimentStatus,
+} from '../../store/experiments/experiments.js';
+import type { Page } from '../../store/paging.js';
+import { REPORT_COST } from '../common/cost.js';
+import { globalId, ID_DESCRIPTION } from '../common/ids.js';
+import { Needs } from '../common/permissions.js';
+import type { Context } from '../context.js';
+import { GameType } from '../games/types.js';
+import { PlayerType } from '../players/types.js';
+import {
+  EXPERIMENT_KEY,
+  ExperimentPlanInput,
+  ExperimentsArgs,
+  ExperimentStatusEnum,
+  ResultsArgs,
+} from './inputs.js';
+import { ExperimentConnection, ExperimentPlan, ExperimentResultsType, ExperimentType } from './types.js';
+
+@Resolver(() => GameType)
+export class GameExperimentsResolver {
+  @FieldResolver(() => ExperimentType, {
+    nullable: true,
+    description: 'One experiment, or null for an unknown key.',
+  })
+  experiment(
+    @Root() game: Game,
+    @Arg('key', () => String, EXPERIMENT_KEY) key: string,
+    @Ctx() { db }: Context,
+  ): Promise<Experiment | null> {
+    return findExperiment(db, game.id, key);
+  }
+
+  @FieldResolver(() => ExperimentConnection, { description: "The game's experiments, newest first." })
+  experiments(
+    @Root() game: Game,
+    @Args(() => ExperimentsArgs) args: ExperimentsArgs,
+    @Ctx() { db }: Context,
+  ): Promise<Page<Experiment>> {
+    return pageExperiments(db, game.id, args);
+  }
+}
+
+@Resolver(() => ExperimentType)
+export class ExperimentResolver {
+  @Query(() => ExperimentConnection, {
+    description: 'The experiments of every game that this key opens, newest first.',
+  })
+  experiments(
+    @Args(() => ExperimentsArgs) args: ExperimentsArgs,
+    @Ctx() { db, principal }: Context,
+  ): Promise<Page<Experiment>> {
+    return pageExperiments(db, principal.gameId, args);
+  }
+
+  @Query(() => ExperimentPlan, {
+    description: 'How many players an experiment needs, or what power a number of them gives.',
+  })
+  planExperiment(
+    @Arg('input', () => ExperimentPlanInput, { description: 'What is expected.' }) input: PlanQuestion,
+  ): ExperimentPlan {
+    return planExperiment(input);
+  }
+
+  @FieldResolver(() => ID, { description: ID_DESCRIPTION })
+  id(@Root() { gameId, key }: Experiment): string {
+    return globalId('Experiment', gameId, key);
+  }
+
+  @FieldResolver(() => GameType, { description: 'The game that it is in.' })
+  game(@Root() { gameId }: Experiment, @Ctx() { loaders }: Context): Promise<Game> {
+    return loaders.game(gameId);
+  }
+
+  @FieldResolver(() => ExperimentStatusEnum, { description: 'Where it stands.' })
+  status(@Root() experiment: Experiment): ExperimentStatus {
+    return statusOf(experiment);
+  }
+
+  @FieldResolver(() => ExperimentResultsType, {
+    complexity: REPORT_COST,
+    description: "Each variant's metrics against the control's.",
+  })
+  async results(
+    @Root() experiment: Experiment,
+    @Args(() => ResultsArgs) question: ResultsQuestion,
+    @Ctx() { loaders, scanInTurn }: Context,
+  ): Promise<ExperimentResults> {
+    const game = await loaders.game(experiment.gameId);
+    return scanInTurn((db) => experimentResults(db, game, experiment, question));
+  }
+}
+
+@Resolver(() => PlayerType)
+export class PlayerVariantResolver {
+  @Needs('LABELS')
+  @FieldResolver(() => String, {
+    nullable: true,
+    description:
+      "The variant's key. Null outside the audience or the coverage, and unless the experiment is running. Reading it records no exposure.",
+  })
+  variant(
+    @Root() player: Player,
+    @Arg('experiment', () => String, EXPERIMENT_KEY) key: string,
+    @Ctx() { loaders }: Context,
+  ): Promise<string | null> {
+    return loaders.variant(player, key);
+  }
+}

@@ -1,0 +1,56 @@
+import type { Loaders } from '../resolvers/loaders.js';
+import { percentileIn } from '../store/propensity/score-sets.js';
+
+/** OpenFeature's. A flag without a value leaves the caller's default in force. */
+export interface Evaluation {
+  key: string;
+  value?: string | number;
+  variant?: string;
+  reason: 'TARGETING_MATCH' | 'SPLIT' | 'DEFAULT';
+}
+
+/** A game's labels as feature flags by key, each with the function that evaluates it for a player. */
+export async function flagsOf(
+  loaders: Loaders,
+  gameId: number,
+  playerId: string,
+): Promise<Map<string, () => Promise<Evaluation>>> {
+  const flags = new Map<string, () => Promise<Evaluation>>();
+  function add(
+    key: string,
+    reason: Evaluation['reason'],
+    find: () => Promise<string | number | null | undefined>,
+  ): void {
+    flags.set(key, async () => {
+      const value = await find();
+      return value == null
+        ? { key, reason: 'DEFAULT' }
+        : { key, value, reason, ...(typeof value === 'string' && { variant: value }) };
+    });
+  }
+  let looking: ReturnType<Loaders['labelledPlayer']> | undefined;
+  const labels = (): NonNullable<typeof looking> =>
+    (looking ??= loaders.labelledPlayer({ gameId, playerId }));
+  const { segmentations, scoreSets } = await loaders.labelSources(gameId);
+
+  for (const { model } of segmentations)
+    add(
+      `segment.${model.name}`,
+      'TARGETING_MATCH',
+      async () => (await labels())?.segments.find(({ modelId }) => modelId === model.id)?.key,
+    );
+  for (const set of scoreSets) {
+    const probability = async (): Promise<number | undefined> =>
+      (await labels())?.scores.find((score) => score.set === set)?.probability;
+    add(`propensity.${set.name}`, 'TARGETING_MATCH', probability);
+    add(`percentile.${set.name}`, 'TARGETING_MATCH', () =>
+      probability().then((found) => (found === undefined ? null : percentileIn(set, found))),
+    );
+  }
+  // A tag that was typed loosely gets the variant of the player that it means.
+  for (const { key } of await loaders.runningExperiments(gameId))
+    add(`experiment.${key}`, 'SPLIT', async () =>
+      loaders.variant((await labels()) ?? { gameId, playerId }, key),
+    );
+  return flags;
+}

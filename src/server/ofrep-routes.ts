@@ -1,0 +1,82 @@
+import { hash } from 'node:crypto';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { bearerSecret, type Authenticate } from '../access/keys.js';
+import { gameOfKey, hasScope } from '../access/principal.js';
+import type { Json } from '../entities/json.js';
+import { ForbiddenError } from '../errors.js';
+import { isObject } from '../ingest/files/parse-json.js';
+import type { Services } from '../resolvers/context.js';
+import { Loaders } from '../resolvers/loaders.js';
+import { flagsOf } from './flags.js';
+
+const PATH = '/ofrep/v1/evaluate/flags';
+
+type Request = FastifyRequest<{
+  Params: { '*'?: string };
+  Querystring: { game?: string | string[] };
+  Body: string | undefined;
+}>;
+
+/** OpenFeature's remote evaluation protocol. */
+export function ofrepRoutes(app: FastifyInstance, services: Services, authenticate: Authenticate): void {
+  const gameIds = new WeakMap<FastifyRequest, number>();
+
+  // The protocol has its own answer to a body that isn't JSON.
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', { parseAs: 'string' }, (_request, body, done) => {
+    done(null, body);
+  });
+
+  async function onRequest(request: Request): Promise<void> {
+    const principal = await authenticate(
+      bearerSecret(request.headers.authorization) ?? request.headers['x-api-key']?.toString(),
+    );
+    if (!hasScope(principal, 'LABELS')) throw new ForbiddenError('Flags need a key with the LABELS scope.');
+    gameIds.set(
+      request,
+      (await gameOfKey(services.db, services.lookups, principal, request.query.game?.toString())).id,
+    );
+  }
+
+  async function handler(request: Request, reply: FastifyReply): Promise<FastifyReply> {
+    const key = request.params['*'];
+    const fail = (status: number, errorCode: string, errorDetails: string): FastifyReply =>
+      reply.status(status).send({ key, errorCode, errorDetails });
+    const body = parsed(request.body);
+    if (!isObject(body)) return fail(400, 'PARSE_ERROR', 'The body is not a JSON object.');
+    const playerId = isObject(body.context) ? body.context.targetingKey : undefined;
+    if (typeof playerId !== 'string' || playerId === '')
+      return fail(
+        400,
+        'TARGETING_KEY_MISSING',
+        "The context needs the player's id, as text, in targetingKey.",
+      );
+    if (playerId.includes('\0')) return fail(400, 'INVALID_CONTEXT', 'An id may not hold U+0000.');
+
+    const flags = await flagsOf(new Loaders(services), gameIds.get(request)!, playerId);
+    if (key !== undefined) {
+      const evaluate = flags.get(key);
+      return evaluate
+        ? reply.send(await evaluate())
+        : fail(404, 'FLAG_NOT_FOUND', `The flags are: ${[...flags.keys()].join(', ') || 'none yet'}.`);
+    }
+    const all = {
+      flags: (await Promise.all([...flags.values()].map((evaluate) => evaluate()))).filter(
+        ({ value }) => value !== undefined,
+      ),
+    };
+    const etag = `"${hash('sha256', JSON.stringify(all), 'base64url')}"`;
+    reply.header('etag', etag).header('access-control-expose-headers', 'ETag');
+    return request.headers['if-none-match']?.includes(etag) ? reply.status(304).send() : reply.send(all);
+  }
+
+  for (const url of [PATH, `${PATH}/*`]) app.route({ method: 'POST', url, onRequest, handler });
+}
+
+function parsed(text: string | undefined): Json | undefined {
+  try {
+    return JSON.parse(text ?? '') as Json;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,28 @@
+import { assignVariant } from '../analytics/experiments/assignment.js';
+import { Random } from '../analytics/random.js';
+import { eventRecord, type EventRecord } from '../ingest/records.js';
+import type { SimulatedPlayer, World } from './players.js';
+
+/** The share of players who take each variant's offer, and its price. Nothing else differs between them. */
+const OFFERS = new Map([
+  ['cheap pack', { chance: 0.16, price: 0.99 }],
+  ['large pack', { chance: 0.04, price: 4.99 }],
+]);
+
+export const STARTER_OFFER = {
+  seed: 'starter-offer',
+  coverage: 1,
+  variants: ['no offer', ...OFFERS.keys()].map((key) => ({ key, weight: 1 / (1 + OFFERS.size) })),
+};
+
+/** A player's exposure, at their first action, and their purchase if they take the offer. */
+export function simulateOffer({ seed }: World, { index, record, actions }: SimulatedPlayer): EventRecord[] {
+  const { playerId } = record;
+  const { at } = actions[0]!;
+  const variant = assignVariant(STARTER_OFFER, playerId)!;
+  const exposure = eventRecord(playerId, '$exposure', at, { experiment: STARTER_OFFER.seed, variant });
+  const offer = OFFERS.get(variant);
+  if (!offer || !new Random(seed + 8, index).chance(offer.chance)) return [exposure];
+  const properties = { item: variant, price: offer.price };
+  return [exposure, eventRecord(playerId, 'purchase', new Date(at.getTime() + 30_000), properties)];
+}

@@ -1,0 +1,30 @@
+import sql from 'sql-template-tag';
+import { assignVariant } from '../../analytics/experiments/assignment.js';
+import type { Experiment } from '../../entities/experiment.js';
+import type { Game } from '../../entities/game.js';
+import { query, type Db } from '../database.js';
+import { isNarrowing } from '../player-filter.js';
+import { matchingPlayers } from '../players.js';
+import { seenVariant } from './variants.js';
+
+/** Each player's variant in a running experiment, or null. Without an audience it takes no statement, and no stored player. */
+export async function assignVariants(
+  db: Db,
+  game: Game,
+  experiment: Experiment,
+  playerIds: readonly string[],
+): Promise<(string | null)[]> {
+  const { audience, variantProperty } = experiment;
+  if (variantProperty === null && !isNarrowing(audience))
+    return playerIds.map((id) => assignVariant(experiment, id));
+
+  const rows = await query<{ id: string; variant: string | null }>(
+    db,
+    sql`SELECT p.player_id AS id, ${variantProperty === null ? sql`NULL` : seenVariant(experiment)} AS variant
+        FROM ${await matchingPlayers(db, game, audience)} AND p.player_id = ANY(${playerIds})`,
+  );
+  const variants = new Map(
+    rows.map(({ id, variant }) => [id, variantProperty === null ? assignVariant(experiment, id) : variant]),
+  );
+  return playerIds.map((id) => variants.get(id) ?? null);
+}

@@ -1,0 +1,68 @@
+import type { Experiment, ExperimentMetric } from '../../entities/experiment.js';
+import { InputError, LimitError } from '../../errors.js';
+
+const MOST = { variants: 20, metrics: 20, days: 3650 };
+const KINDS = ['property', 'convertedBy', 'retentionDay', 'count', 'sum', 'ratio'] as const;
+
+/** The kinds of metric that each option is for. */
+const OPTIONS: Record<'windowDays' | 'capPercentile' | 'cupedDays', (typeof KINDS)[number][]> = {
+  windowDays: ['convertedBy', 'count', 'sum', 'ratio'],
+  capPercentile: ['property', 'count', 'sum', 'ratio'],
+  cupedDays: ['convertedBy', 'retentionDay', 'count', 'sum'],
+};
+
+export type Definition = Pick<
+  Experiment,
+  'key' | 'description' | 'seed' | 'variants' | 'coverage' | 'audience' | 'variantProperty' | 'metrics'
+>;
+
+/** Refuses what makes no sense, and divides the weights by their sum. */
+export function checkDefinition(definition: Definition): Definition {
+  const { key, variants, metrics, coverage, audience, variantProperty } = definition;
+  checkKeys('experiment', [{ key }], 1);
+  checkKeys('variant', variants, MOST.variants);
+  checkKeys('metric', metrics, MOST.metrics);
+  metrics.forEach(checkMetric);
+
+  const total = variants.reduce((sum, { weight }) => sum + weight, 0);
+  if (variants.length < 2)
+    throw new InputError('An experiment needs at least two variants, of which the first is the control.');
+  if (variants.some(({ weight }) => weight < 0) || !(total > 0 && total < Infinity))
+    throw new InputError('Weights may not be negative, or all 0.');
+  if (coverage < 0 || coverage > 1) throw new InputError(`coverage is from 0 to 1, but is ${coverage}.`);
+  if (variantProperty !== null && (audience || coverage < 1))
+    throw new InputError(
+      'A test that is assigned elsewhere has no audience or coverage here. Filter its results with where.',
+    );
+  return {
+    ...definition,
+    variants: variants.map((variant) => ({ key: variant.key, weight: variant.weight / total })),
+  };
+}
+
+function checkKeys(noun: string, items: readonly { key: string }[], most: number): void {
+  if (items.length > most)
+    throw new LimitError(`An experiment may have ${most} ${noun}s, but this one has ${items.length}.`);
+  items.forEach(({ key }, place) => {
+    if (!/^\P{Cc}{1,100}$/u.test(key) || key !== key.trim())
+      throw new InputError(`The key of each ${noun} takes 1 to 100 characters, without spaces at its ends.`);
+    if (items.findIndex((other) => other.key === key) < place)
+      throw new InputError(`Two ${noun}s have the key ${JSON.stringify(key)}.`);
+  });
+}
+
+function checkMetric(metric: ExperimentMetric): void {
+  const fault = (problem: string): InputError =>
+    new InputError(`The metric ${JSON.stringify(metric.key)} ${problem}.`);
+  const [kind, ...others] = KINDS.filter((each) => metric[each] != null);
+  if (!kind || others.length > 0) throw fault(`needs exactly one of ${KINDS.join(', ')}`);
+  if (metric.sum && metric.sum.property == null) throw fault('needs the property to sum');
+  for (const [option, kinds] of Object.entries(OPTIONS) as [keyof typeof OPTIONS, string[]][])
+    if (metric[option] != null && !kinds.includes(kind))
+      throw fault(`can't have ${option}, which is for ${kinds.join(', ')}`);
+  for (const name of ['retentionDay', 'windowDays', 'cupedDays'] as const)
+    if ((metric[name] ?? 1) < 1 || (metric[name] ?? 1) > MOST.days)
+      throw fault(`needs a ${name} from 1 to ${MOST.days}`);
+  if ((metric.capPercentile ?? 99) < 50 || (metric.capPercentile ?? 99) > 100)
+    throw fault('needs a capPercentile from 50 to 100, such as 99');
+}

@@ -1,0 +1,121 @@
+import sql, { empty, join, raw, type Sql } from 'sql-template-tag';
+import type { Sums } from '../../analytics/experiments/difference.js';
+import type { Experiment } from '../../entities/experiment.js';
+import type { Game } from '../../entities/game.js';
+import { fieldNumber, localDay, ordinary } from '../conditions.js';
+import { query, type Db } from '../database.js';
+import { selectActivity } from '../events/selection.js';
+import { START } from '../propensity/examples.js';
+import { EventTotals, valuesOf, type Horizon } from './metric-values.js';
+import { exposuresOf } from './variants.js';
+
+/** The largest are kept. A property that is not a variant's may have any number of values. */
+const MAX_GROUPS = 5000;
+
+export interface SumsPlan extends Horizon {
+  game: Game;
+  experiment: Experiment;
+  /** A test of `PLAYERS_WITH_SUMMARIES`. */
+  playerFilter: Sql | null;
+  /** The segmentation to break down by. */
+  segmentation: string | null;
+}
+
+/** The players of one variant in one segment. */
+export interface VariantSums {
+  /** Null for those who saw more than one. */
+  variant: string | null;
+  segment: string | null;
+  players: number;
+  /** By metric. */
+  sums: Sums[];
+}
+
+/** One statement, from which only sums come back. */
+export async function sumMetrics(db: Db, plan: SumsPlan): Promise<VariantSums[]> {
+  const { game, experiment, playerFilter } = plan;
+  const { metrics, variantProperty } = experiment;
+  const totals = new EventTotals();
+  const day = variantProperty === null ? localDay(sql`u.exposed_at`, game.timezone) : sql`s.start_day`;
+  const values = metrics.map((metric) => valuesOf(metric, totals, day, plan));
+  const columns = values.flatMap(({ value, second }, at) => [
+    sql`${value} AS ${raw(`y${at}`)}`,
+    ...(second ? [sql`${second} AS ${raw(`x${at}`)}`] : []),
+  ]);
+
+  // A cap is a percentile of the values that aren't 0. Where few pay, one of all values would be 0.
+  const caps: Sql[] = [];
+  const capped = (column: string, at: number, percentile: number | null | undefined): string => {
+    if (percentile == null) return column;
+    caps.push(
+      sql`percentile_cont(${percentile / 100}) WITHIN GROUP (ORDER BY ${raw(column)}) FILTER (WHERE ${raw(`${column} <> 0 AND y${at} IS NOT NULL`)}) AS ${raw(`cap_${column}`)}`,
+    );
+    return `(CASE WHEN ${column} > cap_${column} THEN cap_${column} ELSE ${column} END)`;
+  };
+  const sums = metrics.map(({ capPercentile }, at) => {
+    const y = capped(`y${at}`, at, capPercentile);
+    const x = values[at]!.second && capped(`x${at}`, at, capPercentile);
+    const seconds = x
+      ? `, sum(${x}) FILTER (WHERE y${at} IS NOT NULL), sum(${x} * ${x}) FILTER (WHERE y${at} IS NOT NULL), sum(${x} * ${y})`
+      : '';
+    return `json_build_array(count(y${at}), sum(${y}), sum(${y} * ${y})${seconds})`;
+  });
+
+  const rows = await query<Omit<VariantSums, 'sums'> & { sums: (number | null)[][] }>(
+    db,
+    sql`WITH units AS NOT MATERIALIZED (${units(plan)}),
+        valued AS (
+          SELECT ${join([sql`u.variant`, sql`u.segment`, ...columns])} FROM units u
+          LEFT JOIN players p ON p.game_id = ${game.id} AND p.player_id = u.player_id
+          LEFT JOIN player_summaries s ON s.game_id = ${game.id} AND s.player_id = u.player_id
+          ${totals.aggregates.length > 0 ? sql`LEFT JOIN (${eventTotals(game, totals)}) t ON t.player_id = u.player_id` : empty}
+          WHERE ${playerFilter ?? sql`true`}
+        )
+        SELECT variant, segment, count(*) AS players, json_build_array(${raw(sums.join())}) AS sums
+        FROM valued ${caps.length > 0 ? sql`, (SELECT ${join(caps)} FROM valued WHERE variant = ANY(${experiment.variants.map(({ key }) => key)})) caps` : empty}
+        GROUP BY variant, segment ORDER BY 3 DESC, 1, 2 LIMIT ${MAX_GROUPS}`,
+  );
+  return rows.map((row) => ({ ...row, sums: row.sums.map(toSums) }));
+}
+
+function toSums(figures: (number | null)[]): Sums {
+  const [count = 0, sum = 0, squares = 0, secondSum = 0, secondSquares = 0, products = 0] =
+    figures.map(Number);
+  return { count, sum, squares, secondSum, secondSquares, products };
+}
+
+/** Each player with their variant, first exposure, and segment then. In a test that was assigned elsewhere, their start stands for it. */
+function units({ game, experiment, segmentation }: SumsPlan): Sql {
+  const { variantProperty, metrics } = experiment;
+  if (variantProperty === null) {
+    return sql`
+      SELECT player_id, CASE count(*) WHEN 1 THEN min(variant) END AS variant, min(exposed_at) AS exposed_at,
+             ${segmentation === null ? sql`NULL::text` : sql`min(segments ->> ${segmentation}::text)`} AS segment
+      FROM ${exposuresOf(experiment)} GROUP BY player_id`;
+  }
+  const start = metrics.some(({ windowDays }) => windowDays != null) ? START : sql`timestamptz '-infinity'`;
+  return sql`
+    SELECT player_id, properties ->> ${variantProperty}::text AS variant, ${start} AS exposed_at, NULL::text AS segment
+    FROM players s WHERE game_id = ${game.id} AND properties ->> ${variantProperty}::text IS NOT NULL OFFSET 0`;
+}
+
+function eventTotals(game: Game, { events, properties, aggregates }: EventTotals): Sql {
+  const selection = {
+    game,
+    events: [...events],
+    ranges: [{}],
+    playerFilter: null,
+    breakdown: null,
+    segmented: null,
+  };
+  const rows = selectActivity(selection, (fields) => ({
+    columns: [
+      sql`e.player_id`,
+      sql`e.name`,
+      sql`e.occurred_at`,
+      ...properties.map((name, at) => sql`${ordinary(fieldNumber(fields, name))} AS ${raw(`m${at}`)}`),
+    ],
+    where: sql`true`,
+  }));
+  return sql`SELECT player_id, ${join(aggregates)} FROM (${rows}) e JOIN units u USING (player_id) GROUP BY player_id`;
+}

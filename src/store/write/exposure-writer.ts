@@ -1,0 +1,58 @@
+import sql, { join, type Sql } from 'sql-template-tag';
+import { queryOne, type Db } from '../database.js';
+import { withOwners, type WriteTarget } from './target.js';
+
+/** Comeback's and Amplitude's name for an exposure, Segment's and GrowthBook's, and Mixpanel's. */
+export const EXPOSURE_EVENTS = ['$exposure', 'Experiment Viewed', '$experiment_started'];
+
+const firstOf = (...names: string[]): Sql =>
+  sql`left(coalesce(${join(names.map((name) => sql`properties ->> ${name}::text`))}), 200)`;
+const EXPERIMENT = firstOf(
+  'experiment',
+  'experiment_id',
+  'experimentId',
+  'flag_key',
+  'experiment_name',
+  'Experiment name',
+);
+const VARIANT = firstOf('variant', 'variation_id', 'variationId', 'variation_name', 'Variant name');
+
+/** A test of an event's row. One that doesn't say what was seen stays an event, where the catalogue shows it. */
+export const IS_EXPOSURE = sql`(name = ANY(${EXPOSURE_EVENTS}) AND ${EXPERIMENT} IS NOT NULL AND ${VARIANT} IS NOT NULL)`;
+
+const SEGMENTS_NOW = sql`(
+  SELECT jsonb_object_agg(models.name, segments.key)
+  FROM models JOIN segment_labels l ON l.game_id = models.game_id AND l.model_id = models.id JOIN segments USING (model_id, cluster)
+  WHERE models.game_id = seen.game_id AND is_champion AND l.player_id = seen.player_id
+)`;
+
+/** Stores the exposures among some events, which are no activity, and returns how many changed anything. */
+export function writeExposureEvents(db: Db, game: WriteTarget, events: Sql): Promise<number> {
+  return writeExposures(
+    db,
+    game,
+    sql`(SELECT player_id, ${EXPERIMENT} AS experiment, ${VARIANT} AS variant, occurred_at AS exposed_at, NULL::jsonb AS segments FROM ${events} e WHERE ${IS_EXPOSURE})`,
+  );
+}
+
+/** The earliest of each variant is kept. Its player comes to exist, and is marked, since a breakdown may go by their variant. */
+export async function writeExposures(db: Db, game: WriteTarget, rows: Sql): Promise<number> {
+  const { stored } = await queryOne<{ stored: number }>(
+    db,
+    sql`WITH seen AS (
+          SELECT DISTINCT ON (2, 3, 4) ${game.id}::integer AS game_id, experiment, owner_id AS player_id, variant, exposed_at, segments
+          FROM ${withOwners(game, rows)} owned ORDER BY 2, 3, 4, exposed_at
+        ),
+        stored AS (
+          INSERT INTO exposures (game_id, experiment, player_id, variant, exposed_at, segments)
+          SELECT game_id, experiment, player_id, variant, exposed_at, coalesce(segments, ${SEGMENTS_NOW}) FROM seen
+          ON CONFLICT (game_id, experiment, player_id, variant) DO UPDATE SET exposed_at = excluded.exposed_at
+          WHERE excluded.exposed_at < exposures.exposed_at
+          RETURNING game_id, player_id
+        ),
+        met AS (INSERT INTO players (game_id, player_id) SELECT DISTINCT * FROM stored ORDER BY 2 ON CONFLICT DO NOTHING),
+        marked AS (INSERT INTO player_changes (game_id, player_id) SELECT DISTINCT * FROM stored)
+        SELECT count(*) AS stored FROM stored`,
+  );
+  return stored;
+}

@@ -1,0 +1,268 @@
+import { assignVariant, bucketOf, variantAt } from '../../src/analytics/experiments/assignment.js';
+import { addSums, differenceOf, NO_SUMS } from '../../src/analytics/experiments/difference.js';
+import {
+  chiSquareTail,
+  normalBelow,
+  studentCritical,
+  studentTails,
+} from '../../src/analytics/experiments/distributions.js';
+import { effectOf, holm, sampleRatioPValue } from '../../src/analytics/experiments/inference.js';
+import { playersFor, powerAt } from '../../src/analytics/experiments/power.js';
+import { Random } from '../../src/analytics/random.js';
+import { growthBookVariant } from '../peers/flags.js';
+
+const sums = (count, sum, squares = sum, secondSum = 0, secondSquares = 0, products = 0) => ({
+  count,
+  sum,
+  squares,
+  secondSum,
+  secondSquares,
+  products,
+});
+const sumsOf = (values, seconds = []) =>
+  values.map((y, at, _, x = seconds[at] ?? 0) => sums(1, y, y * y, x, x * x, x * y)).reduce(addSums, NO_SUMS);
+
+const [MEAN, PROPORTION, RATIO] = ['MEAN', 'PROPORTION', 'RATIO'].map((kind) => ({
+  kind,
+  isAdjusted: false,
+}));
+const CUPED = { kind: 'MEAN', isAdjusted: true };
+const [FIXED, SEQUENTIAL, BAYESIAN] = ['FIXED_HORIZON', 'SEQUENTIAL', 'BAYESIAN'].map((analysis) => ({
+  analysis,
+  alpha: 0.05,
+  tuning: 5000,
+}));
+
+function figures(control, treatment, method, settings, scale = 'relative', lowerIsBetter = false) {
+  const { interval, ...effect } = effectOf(
+    differenceOf(control, treatment, method),
+    scale,
+    settings,
+    lowerIsBetter,
+  );
+  return { ...effect, ...interval };
+}
+
+const near = (expected, digits = 5) =>
+  Object.fromEntries(Object.entries(expected).map(([name, value]) => [name, expect.closeTo(value, digits)]));
+
+describe("the figures of GrowthBook's test suite (MIT)", () => {
+  const [A, B] = [sums(3407, 1396.87, 52377.9767), sums(3461, 2422.7, 134698.29)];
+
+  it("Welch's test", () => {
+    expect(figures(A, B, MEAN, FIXED)).toMatchObject(
+      near({ estimate: 0.70732, standardError: 0.37879, low: -0.03526, high: 1.44989, pValue: 0.06191 }),
+    );
+    expect(figures(A, B, MEAN, FIXED, 'absolute')).toMatchObject(
+      near({ estimate: 0.29, standardError: 0.12478, low: 0.04538, high: 0.53462, pValue: 0.02016 }),
+    );
+    expect(figures(sums(28, 14), sums(30, 16), PROPORTION, FIXED)).toMatchObject(
+      near({ estimate: 0.06667, standardError: 0.2717, low: -0.47767, high: 0.61101, pValue: 0.80707 }),
+    );
+  });
+
+  it('the sequential test', () => {
+    expect(figures({ ...A, count: 3000 }, B, MEAN, { ...SEQUENTIAL, tuning: 1000 })).toMatchObject(
+      near({ estimate: 0.50336, standardError: 0.33341, low: -0.55844, high: 1.56516, pValue: 1 }),
+    );
+    expect(figures(sums(3000, 1396), sums(3461, 2422), PROPORTION, SEQUENTIAL)).toMatchObject(
+      near({ estimate: 0.50386, standardError: 0.03386, low: 0.40098, high: 0.60675, pValue: 0 }),
+    );
+  });
+
+  it('CUPED and a ratio', () => {
+    expect(
+      figures(sums(3001, 300, 600, 210, 415, -20), sums(3000, 222, 555, 120, 405, -10), CUPED, FIXED),
+    ).toMatchObject(near({ estimate: -0.281707154, pValue: 0.003732549 }, 9));
+    expect(
+      figures(sums(100, 270, 848.79, 510, 810, -900), sums(120, 300, 869, 500, 800, -905), RATIO, FIXED),
+    ).toMatchObject(near({ estimate: 0.133333333, pValue: 0.610663339 }, 9));
+  });
+
+  it('the Bayesian model, without a prior and with one', () => {
+    expect(figures(sums(100, 49), sums(100, 51), PROPORTION, BAYESIAN)).toMatchObject(
+      near({
+        estimate: 0.04082,
+        standardError: 0.14725,
+        low: -0.24779,
+        high: 0.32943,
+        chanceToWin: 0.60918,
+        expectedLossOfControl: 0.0814,
+        expectedLoss: 0.04058,
+      }),
+    );
+    expect(figures(sums(100, 49), sums(100, 51), PROPORTION, BAYESIAN, 'relative', true)).toMatchObject(
+      near({ chanceToWin: 1 - 0.60918, expectedLoss: 0.0814 }),
+    );
+    const prior = { mean: 0.1, deviation: Math.sqrt(0.1) };
+    expect(
+      figures(sums(10, 100, 1002.25), sums(10, 105, 1111.5), MEAN, { ...BAYESIAN, prior }),
+    ).toMatchObject(
+      near({
+        estimate: 0.05063,
+        standardError: 0.03549,
+        low: -0.01893,
+        high: 0.12019,
+        chanceToWin: 0.92315,
+        expectedLossOfControl: 0.05186,
+        expectedLoss: 0.00123,
+      }),
+    );
+  });
+
+  it.each([
+    [[1000, 1200], [0.5, 0.5], 0.000020079],
+    [[135, 115], [0.5, 0.5], 0.205903211],
+    [[310, 98], [0.75, 0.25], 0.647434186],
+    [[1000, 1200, 900], [0.5, 0.5, 0], 0.000020079],
+    [[0, 10, 10], [0.34, 0.33, 0.33], 0.005790624],
+    [[500, 500, 600], [0.34, 0.33, 0.33], 0.000592638],
+  ])('the sample ratio of %j at %j', (sizes, weights, pValue) => {
+    expect(sampleRatioPValue(sizes.map((players, at) => ({ players, weight: weights[at] })))).toBeCloseTo(
+      pValue,
+      9,
+    );
+  });
+
+  it('the hash', () => {
+    const pairs = [
+      ['seed', 'a'],
+      ['seed', 'b'],
+      ['foo', 'ab'],
+      ['foo', 'def'],
+      ['89123klj', '8952klfjas09ujkasdf'],
+      ['90850943850283058242805', '123'],
+    ];
+    expect(pairs.map(([seed, id]) => bucketOf(seed, id))).toEqual([
+      0.0505, 0.2696, 0.2575, 0.2019, 0.124, 0.7516,
+    ]);
+  });
+});
+
+describe('assignment', () => {
+  it("is that of GrowthBook's SDK", () => {
+    const variants = [
+      { key: 'a', weight: 0.2 },
+      { key: 'b', weight: 0.5 },
+      { key: 'c', weight: 0.3 },
+    ];
+    const ids = Array.from({ length: 3000 }, (_, n) => `${['p', '#Ü', '玩家😀'][n % 3]}${n}`);
+    for (const coverage of [1, 0.37]) {
+      const split = { seed: 'gate', variants, coverage };
+      const theirs = ids.map((id) => growthBookVariant(split, id));
+      expect(new Set(theirs).size).toBe(coverage < 1 ? 4 : 3);
+      expect(ids.map((id) => assignVariant(split, id))).toEqual(theirs);
+    }
+  });
+
+  it('moves nobody to another variant when coverage falls', () => {
+    const variants = [
+      { key: 'control', weight: 0.5 },
+      { key: 'new', weight: 0.5 },
+    ];
+    const at = (coverage) =>
+      [0.15, 0.25, 0.55, 0.75].map((bucket) => variantAt(bucket, { variants, coverage }));
+    expect(at(1)).toEqual(['control', 'control', 'new', 'new']);
+    expect(at(0.4)).toEqual(['control', null, 'new', null]);
+  });
+});
+
+it.each([
+  [normalBelow, [-1], 0.15865525393145707],
+  [normalBelow, [-8], 6.22096057427174e-16],
+  [normalBelow, [-37], 5.7255712225239266e-300],
+  [studentTails, [2, 3.5], 0.12613852257591343],
+  [studentTails, [12, 40], 7.82417130425598e-15],
+  [studentTails, [30, 90000], 9.218852421456632e-197],
+  [studentTails, [0.5, 1e7], 0.6170750884540148],
+  [studentCritical, [0.05, 1], 12.706204736174705],
+  [studentCritical, [0.05, 2e6], 1.959965170676375],
+  [studentCritical, [1e-6, 7.3], 14.883251714936563],
+  [chiSquareTail, [900, 4], 1.6659412638877616e-193],
+])("%p of %j is SciPy's to six digits", (distribution, values, expected) => {
+  expect(distribution(...values) / expected).toBeCloseTo(1, 6);
+});
+
+it('gives 0 and 1, not an error, beyond the smallest number', () => {
+  expect([normalBelow(-500), normalBelow(500), studentTails(500, 1e6), chiSquareTail(1e6, 1)]).toEqual([
+    0, 1, 0, 0,
+  ]);
+});
+
+it("corrects by Holm's method", () => {
+  expect(holm([0.04, 0.01, 0.03, 0.6])).toEqual([0.09, 0.04, 0.09, 0.6].map((p) => expect.closeTo(p, 12)));
+  expect(holm([0.6, 0.7])).toEqual([1, 1]);
+});
+
+it('gives the plain result if CUPED has only zeros to go by', () => {
+  const [a, b] = [sumsOf([0, 1, 4, 2, 0, 9]), sumsOf([3, 5, 2, 12, 8])];
+  // From scipy.stats.ttest_ind.
+  expect(figures(a, b, CUPED, FIXED, 'absolute').pValue).toBeCloseTo(0.1850895874217106, 10);
+  expect(figures(a, b, CUPED, FIXED)).toEqual(figures(a, b, MEAN, FIXED));
+});
+
+it('gives a reason instead of NaN', () => {
+  expect(differenceOf(sumsOf([1]), sumsOf([2]), MEAN)).toMatch(/^Not enough data: .* two players/);
+  expect(differenceOf(sumsOf([0.1, 0.1, 0.1]), sumsOf([0.7, 0.7, 0.7]), MEAN)).toMatch(/same value/);
+  expect(differenceOf(sumsOf([1, 2]), sumsOf([1, 3], [1, 1]), RATIO)).toMatch(/denominator is 0/);
+  expect(differenceOf(sumsOf([0, 0]), sumsOf([1, 3]), MEAN)).toMatchObject({
+    absolute: { value: 2 },
+    relative: null,
+  });
+});
+
+describe('simulated experiments', () => {
+  /** Each day's p-value, as players arrive in both variants. */
+  function run(random, method, { days, perDay, lift = 0 }) {
+    const arms = [NO_SUMS, NO_SUMS];
+    return Array.from({ length: days }, () => {
+      for (const arm of [0, 1]) {
+        const habits = Array.from({ length: perDay }, () => 0.5 + 3 * random.next());
+        const values = habits.map((habit) =>
+          method === PROPORTION ? Number(random.chance(0.2 * (1 + arm * lift))) : random.poisson(habit),
+        );
+        const seconds =
+          method === CUPED || method === RATIO ? habits.map((habit) => random.poisson(habit)) : [];
+        arms[arm] = addSums(arms[arm], sumsOf(values, seconds));
+      }
+      const difference = differenceOf(...arms, method);
+      return (settings, scale) => effectOf(difference, scale, settings)?.pValue ?? 1;
+    });
+  }
+  const shareOf = (runs, test) => runs.filter(test).length / runs.length;
+
+  // With 1,000 runs, a share of 5% has a standard error of 0.7%.
+  it.each(Object.entries({ MEAN, PROPORTION, RATIO, CUPED }))(
+    'A/A of a %s: about 5%% are false at one look, and at most that with daily looks',
+    (_name, method) => {
+      const random = new Random(1);
+      const runs = Array.from({ length: 1000 }, () => run(random, method, { days: 14, perDay: 30 }));
+      for (const scale of ['absolute', 'relative']) {
+        expect(Math.abs(shareOf(runs, (looks) => looks.at(-1)(FIXED, scale) < 0.05) - 0.05)).toBeLessThan(
+          0.02,
+        );
+        expect(shareOf(runs, (looks) => looks.some((look) => look(FIXED, scale) < 0.05))).toBeGreaterThan(
+          0.15,
+        );
+        for (const tuning of [400, 5000])
+          expect(
+            shareOf(runs, (looks) => looks.some((look) => look({ ...SEQUENTIAL, tuning }, scale) < 0.05)),
+          ).toBeLessThanOrEqual(0.05);
+      }
+    },
+  );
+
+  it.each([FIXED, SEQUENTIAL])('the planned size has the planned power under $analysis', (settings) => {
+    const perDay = playersFor(0.8, { ...settings, mean: 0.2, deviation: null, lift: 0.5, comparisons: 1 });
+    const random = new Random(2);
+    const runs = Array.from({ length: 600 }, () => run(random, PROPORTION, { days: 1, perDay, lift: 0.5 }));
+    expect(Math.abs(shareOf(runs, ([look]) => look(settings, 'absolute') < 0.05) - 0.8)).toBeLessThan(0.05);
+  });
+});
+
+it('plans by the textbook formula, (z₁ + z₂)² (v₁ + v₂) / d²', () => {
+  const plan = { ...FIXED, mean: 0.2, deviation: null, lift: 0.1, comparisons: 1 };
+  expect(playersFor(0.8, plan)).toBe(6507);
+  expect(playersFor(0.8, { ...plan, mean: 5, deviation: 10 })).toBe(6280);
+  expect(powerAt(6507, plan)).toBeCloseTo(0.8, 3);
+});
