@@ -34,19 +34,22 @@ const layers = Object.entries(mayImport).map(([folder, allowed]) => {
 });
 
 export default defineConfig(
-  { ignores: ['**/dist/'] },
+  { ignores: ['**/dist/', '**/generated/'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {
     files: ['**/*.js'],
     languageOptions: {
       globals: Object.fromEntries(
-        ['console', 'fetch', 'process', 'URL', 'URLSearchParams'].map((name) => [name, 'readonly']),
+        ['AbortSignal', 'console', 'fetch', 'process', 'setTimeout', 'URL', 'URLSearchParams'].map((name) => [
+          name,
+          'readonly',
+        ]),
       ),
     },
   },
   {
-    files: ['src/**', 'migrations/**', 'web/**/*.ts'],
+    files: ['src/**', 'migrations/**', 'web/**/*.{ts,tsx}'],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -41,3 +41,8 @@ export function pair(text: string, separator: string, example: string): [string,
 export function decimal(text: string): number {
   return text.trim() !== '' && Number.isFinite(Number(text)) ? Number(text) : invalid('a number');
 }
+
+/** The end of a command's help. */
+export function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  comeback ${line}`).join('\n')}`;
+}

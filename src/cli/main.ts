@@ -1,8 +1,11 @@
 #!/usr/bin/env node
+import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
+import { builtFile } from '../built-file.js';
 import { codeOf, messageOf } from '../errors.js';
 import { log } from '../log.js';
 import { explainError } from '../store/explain-error.js';
+import { examples } from './arguments.js';
 import { databaseUrlCommand, migrateCommand } from './commands/database.js';
 import { exportCommand } from './commands/export.js';
 import { gameCommand } from './commands/game.js';
@@ -16,11 +19,25 @@ import { runCommand } from './commands/run.js';
 import { serveCommand } from './commands/serve.js';
 import { simulateCommand } from './commands/simulate.js';
 import { simulateClansCommand } from './commands/simulate-clans.js';
+import { workerCommand } from './commands/worker.js';
 import { printNote } from './output.js';
 
-const program = new Command('comeback').description('A self-hosted GraphQL analytics server for games.');
+const { version } = JSON.parse(readFileSync(builtFile('../package.json'), 'utf8')) as { version: string };
+
+const program = new Command('comeback')
+  .description('A self-hosted GraphQL analytics server for games.')
+  .version(version)
+  .addHelpText(
+    'after',
+    examples(
+      'serve --demo',
+      'import events plays.csv --game mygame',
+      'retention --game mygame --cohort-period week',
+    ),
+  );
 for (const command of [
   serveCommand,
+  workerCommand,
   importCommand,
   pollCommand,
   exportCommand,

@@ -40,7 +40,6 @@ const CHURN: PropensitySettings = {
   horizonDays: 7,
   folds: 3,
   seed: 42,
-  grid: { trees: [30] },
 };
 const EXPERIMENT: Definition = {
   ...STARTER_OFFER,
@@ -97,7 +96,12 @@ export async function loadDemo(pool: Db, players = 2000): Promise<void> {
   // The server trains these once it is up.
   await enqueueJob(pool, { gameId: game.id, name: 'train-segments', parameters: SEGMENT_DEFAULTS });
   await enqueueJob(pool, { gameId: game.id, name: 'train-predictor', parameters: PREDICTOR });
-  await enqueueJob(pool, { gameId: game.id, name: 'train-propensity', parameters: CHURN });
+  for (const algorithms of [['LINEAR'], ['GRADIENT_BOOSTING']])
+    await enqueueJob(pool, {
+      gameId: game.id,
+      name: 'train-propensity',
+      parameters: { ...CHURN, algorithms },
+    });
 }
 
 function* battlesOf(world: World, players: SimulatedPlayer[]): Generator<BattleRecord> {

@@ -15,6 +15,9 @@ import { gamesWithChanges } from '../store/summaries/changes.js';
 import { runJob, type JobName, type NamedJobRequest } from './run-job.js';
 import { nextRun } from './schedules.js';
 
+/** Enough for every lane's job and its heartbeat. */
+export const JOB_CONNECTIONS = 12;
+
 const EVERY_MINUTE = '* * * * *';
 /** How soon work is noticed that another process queued, or abandoned. */
 const EVERY_FEW_SECONDS = '*/2 * * * * *';
@@ -56,8 +59,12 @@ export class Scheduler {
   /** `tick` is the cron expression on which refreshes and stored schedules are looked for. */
   start(tick = EVERY_MINUTE): void {
     const options = { noOverlap: true, logger: { info: ignore, warn: ignore, debug: ignore, error: warn } };
+    const queue = (): Promise<void> =>
+      this.queueWhatIsDue().catch((error: unknown) => {
+        if (!this.shutdown.signal.aborted) warn(error);
+      });
     this.tasks = [
-      schedule(tick, () => this.queueWhatIsDue(), options),
+      schedule(tick, queue, options),
       schedule(
         EVERY_FEW_SECONDS,
         () => {
@@ -66,9 +73,22 @@ export class Scheduler {
         options,
       ),
     ];
-    void this.queueWhatIsDue();
+    void queue();
   }
 
+  /** Instead of `start`: runs what is due and what that queues, and returns the outcomes. */
+  async runOnce(): Promise<{ succeeded: number; failed: number }> {
+    await this.queueWhatIsDue();
+    const outcomes: boolean[] = [];
+    for (let before = -1; before < outcomes.length;) {
+      before = outcomes.length;
+      await Promise.all(LANES.map((lane) => this.drain(lane, (succeeded) => outcomes.push(succeeded))));
+    }
+    const succeeded = outcomes.filter(Boolean).length;
+    return { succeeded, failed: outcomes.length - succeeded };
+  }
+
+  /** One that was never started only queues, for another process to run. */
   async enqueue(request: NamedJobRequest): Promise<Job> {
     const job = await enqueueJob(this.db, request);
     this.wake();
@@ -83,21 +103,18 @@ export class Scheduler {
   }
 
   private async queueWhatIsDue(): Promise<void> {
-    try {
-      await sweepJobs(this.db);
-      await enqueueDueSchedules(this.db, nextRun);
-      for (const gameId of await gamesWithChanges(this.db)) await this.enqueue({ gameId, name: 'refresh' });
-      for (const gameId of await gamesToRollUp(this.db)) await this.enqueue({ gameId, name: 'roll-up' });
-      for (const gameId of await gamesWithErasures(this.db)) await this.enqueue({ gameId, name: 'erase' });
-      for (const gameId of await gamesToJudge(this.db)) await this.enqueue({ gameId, name: 'judge-scores' });
-      const kinds = this.config ? pollableKinds(this.config.polling) : [];
-      for (const gameId of await gamesToPoll(this.db, kinds)) await this.enqueue({ gameId, name: 'poll' });
-    } catch (error) {
-      if (!this.shutdown.signal.aborted) warn(error);
-    }
+    await sweepJobs(this.db);
+    await enqueueDueSchedules(this.db, nextRun);
+    for (const gameId of await gamesWithChanges(this.db)) await this.enqueue({ gameId, name: 'refresh' });
+    for (const gameId of await gamesToRollUp(this.db)) await this.enqueue({ gameId, name: 'roll-up' });
+    for (const gameId of await gamesWithErasures(this.db)) await this.enqueue({ gameId, name: 'erase' });
+    for (const gameId of await gamesToJudge(this.db)) await this.enqueue({ gameId, name: 'judge-scores' });
+    const kinds = this.config ? pollableKinds(this.config.polling) : [];
+    for (const gameId of await gamesToPoll(this.db, kinds)) await this.enqueue({ gameId, name: 'poll' });
   }
 
   private wake(): void {
+    if (this.tasks.length === 0) return;
     for (const lane of LANES) {
       if (this.busyLanes.has(lane) || this.shutdown.signal.aborted) continue;
       const draining = this.drain(lane).catch(warn);
@@ -108,13 +125,14 @@ export class Scheduler {
     }
   }
 
-  private async drain(names: readonly JobName[]): Promise<void> {
+  private async drain(names: readonly JobName[], onEnd?: (succeeded: boolean) => void): Promise<void> {
     const { signal: shutdown } = this.shutdown;
     while (!shutdown.aborted) {
       const job = await claimJob(this.db, names);
       if (!job) return;
       // A failure is recorded with its job.
-      await runJob(this.db, job, { config: this.config, shutdown }).catch(() => undefined);
+      const [outcome] = await Promise.allSettled([runJob(this.db, job, { config: this.config, shutdown })]);
+      onEnd?.(outcome.status === 'fulfilled');
     }
   }
 }

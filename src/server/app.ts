@@ -1,4 +1,5 @@
 import { fastifyApolloHandler } from '@as-integrations/fastify';
+import compress from '@fastify/compress';
 import cors from '@fastify/cors';
 import { fastify, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { authenticator, bearerSecret, type Authenticate } from '../access/keys.js';
@@ -35,11 +36,18 @@ export async function createApp(
     return reply.status(status).send(body);
   });
   app.setNotFoundHandler(() => {
-    throw new NotFoundError('There is nothing here. The API is at /graphql.');
+    throw new NotFoundError('There is nothing here. The console is at /, and the API at /graphql.');
   });
   if (corsOrigins.length > 0) {
     await app.register(cors, { origin: corsOrigins.includes('*') ? '*' : corsOrigins, maxAge: 3600 });
   }
+  // Tracking unzips its own bodies, under a bound. The fastest level shrinks a report to a seventh.
+  await app.register(compress, {
+    globalDecompression: false,
+    encodings: ['gzip'],
+    threshold: 2048,
+    zlibOptions: { level: 1 },
+  });
 
   app.get('/healthz', () => ({ status: 'ok' }));
   app.get('/readyz', async (_request, reply) =>

@@ -32,7 +32,11 @@ export function formatError(
   const code = String(extensions?.code);
   if (code.startsWith('PERSISTED_QUERY') || Object.hasOwn(STATUSES, code))
     return { message, locations, path, extensions: { code } };
-  if (BAD_REQUESTS.test(code)) return { message, locations, path, extensions: { code: 'BAD_USER_INPUT' } };
+  // A persisted query with the wrong hash or version has only a status.
+  const http =
+    error instanceof GraphQLError ? (error.extensions.http as { status?: number } | undefined) : undefined;
+  if (BAD_REQUESTS.test(code) || http?.status === 400)
+    return { message, locations, path, extensions: { code: 'BAD_USER_INPUT' } };
 
   return { ...describe(unwrapResolverError(error)).error, locations, path };
 }

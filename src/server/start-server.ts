@@ -2,7 +2,7 @@ import type { AddressInfo } from 'node:net';
 import type { Config } from '../config.js';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { startLiveSources } from '../ingest/live-sources.js';
-import { Scheduler } from '../jobs/scheduler.js';
+import { JOB_CONNECTIONS, Scheduler } from '../jobs/scheduler.js';
 import { Predictions } from '../reports/models/predictions.js';
 import { PlayerCache } from '../reports/player-cache.js';
 import { SharedLoaders } from '../resolvers/shared-loaders.js';
@@ -19,6 +19,8 @@ export interface ServerOptions extends Omit<Config, 'dataDir' | 'logLevel'> {
   adminKey: string;
   /** The cron expression on which due work is looked for; every minute by default. */
   tick?: string;
+  /** False leaves jobs to other processes. */
+  runsJobs?: boolean;
 }
 
 export interface RunningServer {
@@ -37,7 +39,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     throw error;
   });
   const requests = await openPool(databaseUrl, { size: 10, statementTimeoutMs: options.statementTimeoutMs });
-  const jobs = await openPool(databaseUrl, { size: 12 });
+  const jobs = await openPool(databaseUrl, { size: JOB_CONNECTIONS });
   const scheduler = new Scheduler(jobs.manager, options);
   const lookups = new LookupCache(databaseUrl);
   await lookups.listen();
@@ -72,7 +74,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
       { cause },
     );
   }
-  scheduler.start(options.tick);
+  if (options.runsJobs ?? true) scheduler.start(options.tick);
 
   const shownHost =
     host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;

@@ -5,7 +5,7 @@ import type { SimulatedPlayer, World } from './players.js';
 
 /** The share of players who take each variant's offer, and its price. Nothing else differs between them. */
 const OFFERS = new Map([
-  ['cheap pack', { chance: 0.16, price: 0.99 }],
+  ['cheap pack', { chance: 0.24, price: 0.99 }],
   ['large pack', { chance: 0.04, price: 4.99 }],
 ]);
 

@@ -1,7 +1,9 @@
-import { comeback, start } from '../support/cli.js';
-import { useDatabase } from '../support/database.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { comeback, start, startServing } from '../support/cli.js';
+import { createDatabase, useDatabase } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
 import { lines, tempFile } from '../support/files.js';
+import { graphql } from '../support/graphql.js';
 
 const database = useDatabase();
 // The machine's own zone must change nothing.
@@ -179,4 +181,44 @@ it.each([
   const { code, stdout, stderr } = await comeback({ ...env(), ...settings }, ...args);
   expect([code, stdout, stderr.split('\n').length]).toEqual([1, '', 2]);
   expect(stderr).toContain(message);
+});
+
+it('has examples in the help of every command', async () => {
+  const { stdout } = await comeback({}, '--help');
+  const names = [
+    ...stdout
+      .split('Commands:')[1]
+      .split('Examples:')[0]
+      .matchAll(/^ {2}([a-z-]+)/gm),
+  ].map(([, name]) => name);
+  expect(names).toContain('worker');
+  for (const name of names.filter((each) => each !== 'help'))
+    expect((await comeback({}, name, '--help')).stdout).toContain(`Examples:\n  comeback ${name}`);
+});
+
+it('leaves jobs to a worker under --no-jobs', async () => {
+  const env = { DATABASE_URL: await createDatabase(), COMEBACK_ADMIN_KEY: 'key' };
+  const server = await startServing(env, '--no-jobs');
+  const ask = async (query) => (await graphql(server.url, 'key', query)).data;
+  const jobs = async () =>
+    (await ask('{ game(slug: "g") { jobs { nodes { name status } } } }')).game.jobs.nodes
+      .map(({ name, status }) => `${name} ${status}`)
+      .sort();
+  try {
+    await ask(`mutation {
+      createGame(input: { slug: "g" }) { slug }
+      track(game: "g", events: [{ playerId: "ann", name: "play" }]) { accepted }
+      trainSegments(game: "g", input: {}) { id }
+    }`);
+    await sleep(2500);
+    expect(await jobs()).toEqual(['train-segments QUEUED']);
+    expect(await comeback(env, 'worker', '--once')).toMatchObject({
+      code: 1,
+      stdout: expect.stringMatching(/"failed": ?1/),
+    });
+    expect(await jobs()).toEqual(expect.arrayContaining(['refresh SUCCEEDED', 'train-segments FAILED']));
+  } finally {
+    server.child.kill();
+    await server.ended;
+  }
 });

@@ -1,14 +1,15 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { startServing } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
-import { eventually } from '../support/eventually.js';
+import { demoTrained, keyOf } from '../support/demo.js';
 import { tempFolder } from '../support/files.js';
 import { graphql } from '../support/graphql.js';
 
 const database = useDatabase();
 let env;
 let server;
-const keyOf = ({ stdout }) => /^GraphiQL: http\S+\/graphiql\/#key=(\S+)$/m.exec(stdout)[1];
 const ask = (query) => graphql(server.url, keyOf(server), query);
 
 async function stop() {
@@ -19,12 +20,7 @@ async function stop() {
 beforeAll(async () => {
   env = { DATABASE_URL: database.url, COMEBACK_DATA_DIR: tempFolder() };
   server = await startServing(env, '--demo');
-  await eventually(
-    async () =>
-      (await ask('{ game(slug: "demo") { scorings(model: "churn") { nodes { asOf } } } }')).data.game.scorings
-        .nodes[0],
-    200,
-  );
+  await demoTrained(server);
 });
 afterAll(stop);
 
@@ -103,6 +99,25 @@ it("has segments that are the simulator's types of player", async () => {
   ].map(pairsWithin);
   const byChance = (segments * types) / pairs(2000);
   expect((both - byChance) / ((segments + types) / 2 - byChance)).toBeGreaterThan(0.9);
+});
+
+it('serves the example game service', async () => {
+  const rows = await database.rows(`SELECT player_id AS id, segment_key AS queue, probability > 0.8 AS gift
+    FROM player_segments JOIN player_scores USING (player_id) ORDER BY 1 LIMIT 30`);
+  const service = spawn(process.execPath, ['examples/label-service/server.js'], {
+    env: { COMEBACK_URL: server.url, COMEBACK_KEY: keyOf(server), PORT: '0' },
+  });
+  try {
+    const [url] = /http\S+/.exec(await once(service.stdout, 'data'));
+    const logIn = async (id) => ({
+      id,
+      ...(await (await fetch(`${url}/login?player=${encodeURIComponent(id)}`)).json()),
+    });
+    const expected = [...rows, { id: 'stranger', queue: 'open', gift: false }];
+    expect(await Promise.all(expected.map(({ id }) => logIn(id)))).toEqual(expected);
+  } finally {
+    service.kill();
+  }
 });
 
 it('is loaded once, and its link outlasts a restart', async () => {

@@ -43,7 +43,7 @@ describe('without a key', () => {
   it('a browser is sent to GraphiQL, which may load nothing from elsewhere', async () => {
     const response = await fetch(`${server.url}/graphql`, { headers: { accept: 'text/html' } });
     expect(response.url).toBe(`${server.url}/graphiql/`);
-    expect(response.headers.get('content-security-policy')).toContain("default-src 'self'");
+    expect(response.headers.get('content-security-policy')).toContain("default-src 'none'");
     expect(await response.text()).not.toContain('//');
   });
 });

@@ -4,9 +4,13 @@ import { eventually } from './eventually.js';
 
 /** Starts the built command. `env` is all that it sees of the environment, besides PATH. */
 export function start(env, ...args) {
-  const child = spawn(process.execPath, ['dist/src/cli/main.js', ...args], {
+  return startProgram(process.execPath, ['dist/src/cli/main.js', ...args], {
     env: { PATH: process.env.PATH, ...env },
   });
+}
+
+export function startProgram(program, args, options) {
+  const child = spawn(program, args, options);
   const run = { child, stdout: '', stderr: '', ended: undefined };
   child.stdout.setEncoding('utf8').on('data', (text) => (run.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (run.stderr += text));
@@ -18,8 +22,11 @@ export function comeback(env, ...args) {
   return start(env, ...args).ended;
 }
 
-export async function startServing(env, ...args) {
-  const run = start(env, 'serve', '--port', '0', ...args);
+export function startServing(env, ...args) {
+  return whenServing(start(env, 'serve', '--port', '0', ...args));
+}
+
+export async function whenServing(run) {
   await eventually(() => run.stdout.includes('GraphiQL') || run.child.exitCode !== null);
   expect(run.stderr).toBe('');
   return Object.assign(run, { url: /http:[^/]*\/\/[^/]+/.exec(run.stdout)[0] });

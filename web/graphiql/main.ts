@@ -3,20 +3,13 @@ import 'graphiql/style.css';
 import { createElement } from 'react';
 import { createRoot } from 'react-dom/client';
 import examples from '../../examples/queries.graphql';
+import { currentKey } from '../key.js';
 
-const STORED_KEY = 'comeback:key';
+const key = currentKey();
 
-/** The key from the link that `serve` prints. It is then taken out of the address, which people copy. */
-function takeKey(): string | null {
-  const linked = new URLSearchParams(location.hash.slice(1)).get('key');
-  if (linked) {
-    localStorage.setItem(STORED_KEY, linked);
-    history.replaceState(null, '', location.pathname + location.search);
-  }
-  return localStorage.getItem(STORED_KEY);
-}
-
-const key = takeKey();
+/** From the console's links. */
+const fragment = new URLSearchParams(location.hash.slice(1));
+const [query, variables] = ['query', 'variables'].map((name) => fragment.get(name) ?? undefined);
 
 const fetcher: GraphiQLProps['fetcher'] = async (operation, options) => {
   const headers = new Headers({
@@ -31,10 +24,15 @@ const fetcher: GraphiQLProps['fetcher'] = async (operation, options) => {
 createRoot(document.getElementById('graphiql')!).render(
   createElement(GraphiQL, {
     fetcher,
-    defaultTabs: examples.split(/\n\n(?=#)/).map((query) => ({ query })),
+    query,
+    variables,
+    defaultTabs: [
+      ...(query ? [{ query, variables }] : []),
+      ...examples.split(/\n\n(?=#)/).map((example) => ({ query: example })),
+    ],
     defaultQuery: '',
     // Without a key, the headers editor opens to ask for one.
     defaultHeaders: key ? undefined : '{ "Authorization": "Bearer <your key>" }',
-    defaultEditorToolsVisibility: key ? false : 'headers',
+    defaultEditorToolsVisibility: key ? Boolean(variables) && 'variables' : 'headers',
   }),
 );

@@ -5,7 +5,7 @@ import type { ExportSummary } from '../../jobs/export/export-game.js';
 import type { ExportParameters } from '../../jobs/export/job.js';
 import { nextRun, scheduleJob } from '../../jobs/schedules.js';
 import { requireGame } from '../../store/games.js';
-import { gameOption, oneOf } from '../arguments.js';
+import { examples, gameOption, oneOf } from '../arguments.js';
 import { formatCount, print, printJson, printNote } from '../output.js';
 import { runHere } from '../run-here.js';
 import { withDatabase } from '../with-database.js';
@@ -16,10 +16,10 @@ interface Options extends ExportParameters {
   json?: true;
 }
 
-const EXAMPLES = `
-Examples:
-  comeback export --game arcade --to lake/arcade
-  comeback export --game arcade --to s3://studio-lake/arcade --schedule "0 * * * *"`;
+const EXAMPLES = examples(
+  'export --game arcade --to lake/arcade',
+  'export --game arcade --to s3://studio-lake/arcade --schedule "0 * * * *"',
+);
 
 export function exportCommand(): Command {
   return new Command('export')

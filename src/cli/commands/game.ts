@@ -2,7 +2,7 @@ import { Command } from 'commander';
 import { InputError } from '../../errors.js';
 import { deleteGame } from '../../store/delete-game.js';
 import { createGame, listGames, requireGame, updateGame, type NewGame } from '../../store/games.js';
-import { pair } from '../arguments.js';
+import { examples, pair } from '../arguments.js';
 import { formatTable, print } from '../output.js';
 import { withDatabase } from '../with-database.js';
 
@@ -13,7 +13,15 @@ interface UpdateOptions extends Omit<NewGame, 'slug'> {
 }
 
 export function gameCommand(): Command {
-  const game = new Command('game').description('create, list, change and delete games');
+  const game = new Command('game')
+    .description('create, list, change and delete games')
+    .addHelpText(
+      'after',
+      examples(
+        'game create mygame --timezone Europe/Berlin',
+        'game update mygame --revenue purchase:price --default-currency EUR',
+      ),
+    );
 
   game
     .command('create')

@@ -4,7 +4,7 @@ import type { ReadOptions } from '../../ingest/importers/importer.js';
 import { DATE_ORDERS } from '../../ingest/values/times.js';
 import { InputError } from '../../errors.js';
 import { importAndRefresh } from '../../jobs/import-and-refresh.js';
-import { gameOption, oneOf, pair } from '../arguments.js';
+import { examples, gameOption, oneOf, pair } from '../arguments.js';
 import { formatCount, print, printJson, printNote } from '../output.js';
 import { withProgressBar } from '../progress-bar.js';
 import { withDatabase } from '../with-database.js';
@@ -18,13 +18,13 @@ interface Options extends Omit<ReadOptions, 'columns' | 'decimalMark'> {
   json?: true;
 }
 
-const EXAMPLES = `
-Examples:
-  comeback import events plays.csv --game arcade --event play --timezone Europe/Berlin
-  comeback import events log.jsonl.gz --game arcade --column player=account --column time=sent
-  comeback import battles logs/ --game brawl
-  comeback import players profiles.csv --game brawl
-  comeback import clans clans.csv --game clash`;
+const EXAMPLES = examples(
+  'import events plays.csv --game arcade --event play --timezone Europe/Berlin',
+  'import events log.jsonl.gz --game arcade --column player=account --column time=sent',
+  'import battles logs/ --game brawl',
+  'import players profiles.csv --game brawl',
+  'import clans clans.csv --game clash',
+);
 
 export function importCommand(): Command {
   return new Command('import')

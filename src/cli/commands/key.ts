@@ -4,12 +4,17 @@ import { ADMINISTRATOR } from '../../access/principal.js';
 import { SCOPES } from '../../entities/api-key.js';
 import { listApiKeys } from '../../store/api-keys.js';
 import { listGames } from '../../store/games.js';
-import { listOf, oneOf } from '../arguments.js';
+import { examples, listOf, oneOf } from '../arguments.js';
 import { formatTable, print, printNote } from '../output.js';
 import { withDatabase } from '../with-database.js';
 
 export function keyCommand(): Command {
-  const key = new Command('key').description('create, list and revoke API keys');
+  const key = new Command('key')
+    .description('create, list and revoke API keys')
+    .addHelpText(
+      'after',
+      examples('key create console --scopes read', 'key create matchmaker --scopes labels --game mygame'),
+    );
 
   key
     .command('create')

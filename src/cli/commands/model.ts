@@ -12,7 +12,7 @@ import type { Predictor } from '../../store/models/predictors.js';
 import { pageModels, requireModel } from '../../store/models/registry.js';
 import type { Segmentation } from '../../store/models/segments.js';
 import { MAX_PAGE_SIZE } from '../../store/paging.js';
-import { gameOption, wholeNumber } from '../arguments.js';
+import { examples, gameOption, wholeNumber } from '../arguments.js';
 import { formatTable, print, printJson } from '../output.js';
 import { printPredictor } from '../predictor-table.js';
 import { runHere } from '../run-here.js';
@@ -20,7 +20,9 @@ import { printSegmentation } from '../segment-table.js';
 import { withDatabase, type CommandContext } from '../with-database.js';
 
 export function modelCommand(): Command {
-  const model = new Command('model').description('list, promote, export and import trained models');
+  const model = new Command('model')
+    .description('list, promote, export and import trained models')
+    .addHelpText('after', examples('model list --game mygame', 'model rollback default --game mygame'));
 
   /** Adds a command whose action gets the game, and the command for its arguments. */
   function add(
@@ -53,7 +55,7 @@ export function modelCommand(): Command {
   }
 
   add('list', `list the latest ${MAX_PAGE_SIZE} versions`, async ({ db }, game) => {
-    const { nodes } = await pageModels(db, game.id, null, { first: MAX_PAGE_SIZE });
+    const { nodes } = await pageModels(db, game.id, {}, { first: MAX_PAGE_SIZE });
     const rows = nodes.map(({ name, version, isChampion, createdAt, features }) => [
       ...[name, `${version}${isChampion ? ' (champion)' : ''}`],
       ...[createdAt.toISOString(), features.map((feature) => feature.name).join(', ')],

@@ -4,13 +4,18 @@ import { asTagIfOne } from '../../ingest/brawl-stars/tags.js';
 import { erasePlayers } from '../../jobs/erase.js';
 import { requireGame } from '../../store/games.js';
 import { readPlayerData } from '../../store/identities/player-data.js';
-import { gameOption } from '../arguments.js';
+import { examples, gameOption } from '../arguments.js';
 import { print, printJson } from '../output.js';
 import { runHere } from '../run-here.js';
 import { withDatabase } from '../with-database.js';
 
 export function playerCommand(): Command {
-  const player = new Command('player').description("export or erase a player's data");
+  const player = new Command('player')
+    .description("export or erase a player's data")
+    .addHelpText(
+      'after',
+      examples('player export ann --game mygame > ann.json', 'player erase ann bo --game mygame'),
+    );
 
   player
     .command('export')

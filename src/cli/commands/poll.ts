@@ -15,7 +15,7 @@ import {
   removeTargets,
   type TargetName,
 } from '../../store/polling/targets.js';
-import { gameOption, listOf } from '../arguments.js';
+import { examples, gameOption, listOf } from '../arguments.js';
 import { formatCount, print, printJson, printNote } from '../output.js';
 import { runHere } from '../run-here.js';
 import { withDatabase, type CommandContext } from '../with-database.js';
@@ -59,10 +59,7 @@ interface Options {
 
 const EXAMPLES = `
 Keys come from BRAWL_STARS_API_KEY and CLASH_OF_CLANS_API_KEY. A server that has them goes on polling the same targets.
-
-Examples:
-  comeback poll --game brawl --players-file tags.txt --top-players global
-  comeback poll --game clash --clan '#2PP' --clan-search minClanLevel=25`;
+${examples('poll --game brawl --players-file tags.txt --top-players global', "poll --game clash --clan '#2PP' --clan-search minClanLevel=25")}`;
 
 export function pollCommand(): Command {
   const command = new Command('poll')

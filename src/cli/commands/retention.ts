@@ -14,7 +14,7 @@ import {
 } from '../../reports/retention/question.js';
 import { retentionReport } from '../../reports/retention/report.js';
 import { requireGame } from '../../store/games.js';
-import { date, gameOption, invalid, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
+import { date, examples, gameOption, invalid, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
 import { print, printCsv, printJson, printNote } from '../output.js';
 import { retentionRows, retentionTable } from '../retention-table.js';
 import { withDatabase } from '../with-database.js';
@@ -47,11 +47,11 @@ interface Options {
   json?: true;
 }
 
-const EXAMPLES = `
-Examples:
-  comeback retention --game demo --cohort-period week
-  comeback retention --game demo --modes brawlBall --offsets 1,2,3 --breakdown country
-  comeback retention --game demo --kind unbounded --where 'trophies>=5000' --csv > retention.csv`;
+const EXAMPLES = examples(
+  'retention --game demo --cohort-period week',
+  'retention --game demo --modes brawlBall --offsets 1,2,3 --breakdown country',
+  "retention --game demo --kind unbounded --where 'trophies>=5000' --csv > retention.csv",
+);
 
 export function retentionCommand(): Command {
   const formats = listOf(oneOf(BATTLE_FORMATS));

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { requireGame } from '../../store/games.js';
-import { gameOption } from '../arguments.js';
+import { examples, gameOption } from '../arguments.js';
 import { printJson } from '../output.js';
 import { runHere } from '../run-here.js';
 import { withDatabase } from '../with-database.js';
@@ -11,6 +11,10 @@ import { trainSegmentsCommand } from './train-segments.js';
 export function runCommand(): Command {
   return new Command('run')
     .description('run a job now')
+    .addHelpText(
+      'after',
+      examples('run train-segments --game mygame', 'run train-propensity --game mygame --event purchase'),
+    )
     .addCommand(plainJob('refresh', 'update reports and labels for the players who have changed'))
     .addCommand(plainJob('rebuild', 'derive reports and labels again from every raw row'))
     .addCommand(plainJob('roll-up', 'make the rollups that speed up questions about events and clans'))

@@ -1,16 +1,18 @@
 import { Command } from 'commander';
 import { generatedAdminKey } from '../../access/admin-key.js';
-import { wholeNumber } from '../arguments.js';
+import { examples, wholeNumber } from '../arguments.js';
 import { print } from '../output.js';
 import { withDatabase } from '../with-database.js';
 
 export function serveCommand(): Command {
   return new Command('serve')
-    .description('serve the GraphQL API and GraphiQL, and keep reports up to date')
+    .description('serve the GraphQL API, the console and GraphiQL, and keep reports up to date')
     .option('--port <port>', 'the port (default: PORT, or 4000)', wholeNumber)
     .option('--host <host>', 'the address to listen on; 0.0.0.0 opens the server to the network', '127.0.0.1')
     .option('--demo', 'load a simulated game, once')
-    .action((options: { port?: number; host: string; demo?: true }) =>
+    .option('--no-jobs', 'serve only the API, and leave jobs to comeback worker')
+    .addHelpText('after', examples('serve --demo', 'serve --host 0.0.0.0 --port 8080 --no-jobs'))
+    .action((options: { port?: number; host: string; demo?: true; jobs: boolean }) =>
       withDatabase(async ({ config, databaseUrl, db, interruption }) => {
         // Loaded here, so that the other commands don't wait for the GraphQL stack.
         // Without NODE_ENV, graphql-js makes a development check on every field of every answer.
@@ -23,13 +25,16 @@ export function serveCommand(): Command {
           ...config,
           databaseUrl,
           adminKey,
+          runsJobs: options.jobs,
           host: options.host,
           port: options.port ?? config.port,
         });
         const stopped = interruption();
         print(`Comeback is serving ${server.url}/graphql`);
         // A browser keeps the fragment to itself, so the key reaches no log.
-        print(`GraphiQL: ${server.url}/graphiql/${config.adminKey ? '' : `#key=${adminKey}`}`);
+        const signIn = config.adminKey ? '' : `#key=${adminKey}`;
+        print(`Console:  ${server.url}/${signIn}`);
+        print(`GraphiQL: ${server.url}/graphiql/${signIn}`);
 
         await stopped;
         await server.stop();

@@ -1,11 +1,12 @@
 import { Readable } from 'node:stream';
 import { Command } from 'commander';
 import { clanTable } from '../../simulation/clan-table.js';
-import { wholeNumber } from '../arguments.js';
+import { examples, wholeNumber } from '../arguments.js';
 
 export function simulateClansCommand(): Command {
   return new Command('simulate-clans')
     .description('print a CSV of simulated clans, in the layout of the public Clash of Clans table')
+    .addHelpText('after', examples('simulate-clans 100000 > clans.csv'))
     .argument('<count>', 'how many', wholeNumber)
     .option('--seed <number>', 'the same seed gives the same clans', wholeNumber, 42)
     .action((count: number, { seed }: { seed: number }) => {

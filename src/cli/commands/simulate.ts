@@ -5,7 +5,7 @@ import { generatedAdminKey } from '../../access/admin-key.js';
 import { readConfig } from '../../config.js';
 import { messageOf, UnavailableError } from '../../errors.js';
 import { questTraffic, type QuestRequest } from '../../simulation/quest-traffic.js';
-import { invalid, wholeNumber } from '../arguments.js';
+import { examples, invalid, wholeNumber } from '../arguments.js';
 import { formatCount, print } from '../output.js';
 
 const GAME_SERVER = 'http://127.0.0.1:5000';
@@ -25,6 +25,7 @@ type Send = (request: QuestRequest) => Promise<void>;
 export function simulateCommand(): Command {
   return new Command('simulate')
     .description('send seeded, simulated play to the example game server, or straight to Comeback')
+    .addHelpText('after', examples('simulate --requests 5000', 'simulate --game quest'))
     .option(
       '--url <url>',
       `a server on this machine (default: ${GAME_SERVER}, or Comeback's with --game)`,

@@ -9,15 +9,15 @@ import {
 } from '../../jobs/predictors/settings.js';
 import { requireGame } from '../../store/games.js';
 import { findPredictor } from '../../store/models/predictors.js';
-import { decimal, gameOption, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
+import { decimal, examples, gameOption, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
 import { printPredictor } from '../predictor-table.js';
 import { runHere } from '../run-here.js';
 import { withDatabase } from '../with-database.js';
 
-const EXAMPLES = `
-Examples:
-  comeback run train-predictor --game clash --subject clans --target type
-  comeback run train-predictor --game demo --subject players --target trophies --algorithms linear --grid strength=0.001,0.1`;
+const EXAMPLES = examples(
+  'run train-predictor --game clash --subject clans --target type',
+  'run train-predictor --game demo --subject players --target trophies --algorithms linear --grid strength=0.001,0.1',
+);
 
 /** The options of every supervised search. */
 export function withSearchOptions(command: Command): Command {

@@ -7,18 +7,18 @@ import {
 } from '../../jobs/propensity/settings.js';
 import { requireGame } from '../../store/games.js';
 import { findPredictor } from '../../store/models/predictors.js';
-import { gameOption, wholeNumber } from '../arguments.js';
+import { examples, gameOption, wholeNumber } from '../arguments.js';
 import { formatCount, print, printJson } from '../output.js';
 import { printPredictor } from '../predictor-table.js';
 import { runHere } from '../run-here.js';
 import { withDatabase } from '../with-database.js';
 import { withSearchOptions } from './train-predictor.js';
 
-const EXAMPLES = `
-Examples:
-  comeback run train-propensity --game demo
-  comeback run train-propensity --game demo --event purchase --horizon-days 14
-  comeback run train-propensity --game arcade --name early-churn --first-days 5 --horizon-days 10`;
+const EXAMPLES = examples(
+  'run train-propensity --game demo',
+  'run train-propensity --game demo --event purchase --horizon-days 14',
+  'run train-propensity --game arcade --name early-churn --first-days 5 --horizon-days 10',
+);
 
 export function trainPropensityCommand(): Command {
   const command = new Command('train-propensity')

@@ -11,17 +11,17 @@ import {
 } from '../../jobs/segments/settings.js';
 import { requireGame } from '../../store/games.js';
 import { findSegmentation } from '../../store/models/segments.js';
-import { decimal, gameOption, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
+import { decimal, examples, gameOption, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
 import { print } from '../output.js';
 import { runHere } from '../run-here.js';
 import { printSegmentation } from '../segment-table.js';
 import { withDatabase } from '../with-database.js';
 
-const EXAMPLES = `
-Examples:
-  comeback run train-segments --game demo
-  comeback run train-segments --game demo --name newcomers --first-days 3 --scaler standard
-  comeback run train-segments --game demo --promote --schedule '0 4 * * 1'`;
+const EXAMPLES = examples(
+  'run train-segments --game demo',
+  'run train-segments --game demo --name newcomers --first-days 3 --scaler standard',
+  "run train-segments --game demo --promote --schedule '0 4 * * 1'",
+);
 
 export function trainSegmentsCommand(): Command {
   const defaults = SEGMENT_DEFAULTS;

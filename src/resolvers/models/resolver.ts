@@ -35,10 +35,16 @@ export class GameModelsResolver {
     @Root() game: Game,
     @Arg('name', () => String, { nullable: true, description: 'Only the versions of this name.' })
     name: string | null,
+    @Arg('isChampion', () => Boolean, {
+      nullable: true,
+      description: 'Only the champions, or only the others.',
+    })
+    isChampion: boolean | null,
     @Args(() => PageArgs) page: PageArgs,
     @Ctx() { db }: Context,
   ): Promise<CountedPage<Model>> {
-    return counted(pageModels(db, game.id, name, page), () => countModels(db, game.id, name));
+    const filter = { name, isChampion };
+    return counted(pageModels(db, game.id, filter, page), () => countModels(db, game.id, filter));
   }
 
   @Query(() => ModelInterface, { description: 'One version of a model.' })

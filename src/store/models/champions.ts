@@ -43,7 +43,7 @@ export function rollBackModel(pool: Db, name: ModelName): Promise<Model> {
 export function deleteModel(pool: Db, which: Pick<Model, 'gameId' | 'name' | 'version'>): Promise<void> {
   return withModelsStill(pool, which, async (db) => {
     const model = await requireModel(db, which, which.version);
-    if (model.isChampion && (await countModels(db, model.gameId, model.name)) > 1) {
+    if (model.isChampion && (await countModels(db, model.gameId, { name: model.name })) > 1) {
       throw new InputError('That version is the champion. Promote another first, or delete it last.');
     }
     await removeModel(db, model);

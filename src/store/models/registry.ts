@@ -1,4 +1,4 @@
-import sql from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
 import { LessThan } from 'typeorm';
 import { Model, type ModelKind } from '../../entities/model.js';
 import { InputError, NotFoundError } from '../../errors.js';
@@ -42,23 +42,31 @@ export function listChampions(db: Db, gameId: number, kind: ModelKind): Promise<
   return db.find(Model, { where: { gameId, kind, isChampion: true }, order: { name: 'ASC' } });
 }
 
+export interface ModelFilter {
+  name?: string | null;
+  isChampion?: boolean | null;
+}
+
+function modelsOf(gameId: number, { name, isChampion }: ModelFilter): Sql {
+  return sql`models m WHERE game_id = ${gameId} AND name = coalesce(${name}, name) AND is_champion = coalesce(${isChampion}, is_champion)`;
+}
+
 export async function pageModels(
   db: Db,
   gameId: number,
-  name: string | null | undefined,
+  filter: ModelFilter,
   request: PageRequest,
 ): Promise<Page<Model>> {
   const paging = pager(NEWEST_FIRST, request);
   const rows = await query<Model>(
     db,
-    sql`SELECT ${columnsOf(db, Model, 'm')} FROM models m
-        WHERE game_id = ${gameId} AND name = coalesce(${name}, name) AND ${paging.after} ${paging.orderAndLimit}`,
+    sql`SELECT ${columnsOf(db, Model, 'm')} FROM ${modelsOf(gameId, filter)} AND ${paging.after} ${paging.orderAndLimit}`,
   );
   return paging.toPage(rows);
 }
 
-export function countModels(db: Db, gameId: number, name: string | null | undefined): Promise<number> {
-  return db.countBy(Model, name == null ? { gameId } : { gameId, name });
+export async function countModels(db: Db, gameId: number, filter: ModelFilter): Promise<number> {
+  return (await queryOne<{ count: number }>(db, sql`SELECT count(*) FROM ${modelsOf(gameId, filter)}`)).count;
 }
 
 /** Changes to the versions of one name take turns. It is taken before the lock on the game's summaries. */

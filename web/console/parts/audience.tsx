@@ -1,0 +1,115 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { graphql, type Input } from '../api.js';
+import { Answer } from './answer.js';
+import { choice, type Control } from './controls.js';
+
+const CHOICES = graphql(`
+  query AudienceChoices($game: String!) {
+    game(slug: $game) {
+      models(isChampion: true, first: 100) {
+        nodes {
+          __typename
+          name
+          ... on Segmentation {
+            segments {
+              key
+              name
+            }
+          }
+        }
+      }
+      cohorts {
+        name
+      }
+      experiments(first: 20) {
+        nodes {
+          key
+        }
+      }
+      players(first: 100) {
+        nodes {
+          properties
+        }
+      }
+    }
+  }
+`);
+
+export interface Audience {
+  where: Control<Input<'PlayerFilter'> | null>;
+  breakdown: Control<Input<'Breakdown'> | null>;
+}
+
+type Entry<Value> = [key: string, label: string, value: Value];
+
+/** The filter and the breakdown that every report takes. */
+export function WithAudience({
+  game,
+  children,
+}: {
+  game: string;
+  children: (audience: Audience) => ComponentChildren;
+}): VNode {
+  return (
+    <Answer query={CHOICES} variables={{ game }}>
+      {({ game: { models, cohorts, experiments, players } }) => {
+        const segmentations = models.nodes.filter((model) => model.__typename === 'Segmentation');
+        const of = (name: string): string => (segmentations.length > 1 ? ` (${name})` : '');
+        const textProperties = players.nodes.flatMap(({ properties }) =>
+          Object.entries(properties as object).flatMap(([name, value]) =>
+            ['string', 'boolean'].includes(typeof value) ? name : [],
+          ),
+        );
+        const split = (by: Input<'Dimension'>, label: string, name?: string): Entry<Input<'Breakdown'>> => [
+          [by, name ?? []].flat().join(':'),
+          label,
+          { by, name },
+        ];
+
+        return children({
+          where: pick<Input<'PlayerFilter'>>('segment', 'Segment', 'All players', [
+            ...segmentations.flatMap(({ name: segmentation, segments }) =>
+              segments.map(({ key, name }): Entry<Input<'PlayerFilter'>> => [
+                `${segmentation}/${key}`,
+                name + of(segmentation),
+                { segmentation, segment: key },
+              ]),
+            ),
+            ...cohorts.map(({ name }): Entry<Input<'PlayerFilter'>> => [
+              `:${name}`,
+              `Cohort: ${name}`,
+              { cohort: name },
+            ]),
+          ]),
+          breakdown: pick('breakdown', 'Breakdown', 'None', [
+            ...segmentations.map(({ name }) => split('SEGMENT', `Segment${of(name)}`, name)),
+            split('PREFERRED_MODE', 'Preferred mode'),
+            split('CLAN_MEMBERSHIP', 'Clan membership'),
+            ...[...new Set(textProperties)]
+              .sort()
+              .map((name) => split('PROPERTY', `Property: ${name}`, name)),
+            ...experiments.nodes.map(({ key }) => split('VARIANT', `Variant: ${key}`, key)),
+          ]),
+        });
+      }}
+    </Answer>
+  );
+}
+
+function pick<Value>(
+  name: string,
+  label: string,
+  nothing: string,
+  entries: Entry<Value>[],
+): Control<Value | null> {
+  const { value, view } = choice(name, label, [
+    ['', nothing],
+    ...entries.map(([key, text]) => [key, text] as const),
+  ]);
+  return { value: entries.find(([key]) => key === value)?.[2] ?? null, view };
+}
+
+/** Without a breakdown there is one series, which has no name. */
+export function seriesName({ name }: { name: string | null }, isSplit: boolean): string {
+  return name ?? (isSplit ? '(none)' : 'All players');
+}

@@ -1,0 +1,54 @@
+import type { ResultOf } from 'gql.tada';
+import type { ComponentChildren, VNode } from 'preact';
+import { graphql } from '../api.js';
+import { Answer, Empty } from './answer.js';
+import { WithAudience, type Audience } from './audience.js';
+
+const CATALOGUE = graphql(`
+  query Catalogue($game: String!) {
+    game(slug: $game) {
+      eventCatalogue(first: 200) {
+        nodes {
+          name
+          count
+          firstDay
+          lastDay
+          properties {
+            name
+            types
+          }
+        }
+      }
+    }
+  }
+`);
+
+export interface EventChoices extends Audience {
+  game: string;
+  /** At least one, the commonest first. */
+  events: ResultOf<typeof CATALOGUE>['game']['eventCatalogue']['nodes'];
+}
+
+/** What a question about events can be made of. */
+export function WithEvents({
+  game,
+  children,
+}: {
+  game: string;
+  children: (choices: EventChoices) => ComponentChildren;
+}): VNode {
+  return (
+    <Answer query={CATALOGUE} variables={{ game }}>
+      {({ game: { eventCatalogue } }) => {
+        const events = eventCatalogue.nodes.toSorted((a, b) => b.count - a.count);
+        return events.length === 0 ? (
+          <Empty command={`comeback import events plays.csv --game ${game}`}>
+            This game has no events yet. Track some, or import a file:
+          </Empty>
+        ) : (
+          <WithAudience game={game}>{(audience) => children({ game, events, ...audience })}</WithAudience>
+        );
+      }}
+    </Answer>
+  );
+}

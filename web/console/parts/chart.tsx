@@ -1,0 +1,195 @@
+import * as Plot from '@observablehq/plot';
+import type { VNode } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { compact, figure } from '../format.js';
+
+const COLOURS = Array.from({ length: 8 }, (_, n) => `var(--series-${n})`);
+export const MAIN = COLOURS[0]!;
+
+const CHARACTER_WIDTH = 7;
+const MOST_LINES = 4;
+
+interface Props {
+  /** For those who can't see it. */
+  label: string;
+  /** The names that colours stand for. With more of them than colours, colours repeat. */
+  series?: readonly string[];
+  colours?: readonly string[];
+  plot: (width: number) => Plot.PlotOptions;
+}
+
+export function Chart({ label, series = [], colours = COLOURS, plot }: Props): VNode {
+  const frame = useRef<HTMLDivElement>(null);
+  const [width, setWidth] = useState(0);
+  useLayoutEffect(() => {
+    const observer = new ResizeObserver(() => {
+      requestAnimationFrame(() => {
+        setWidth(frame.current?.clientWidth ?? 0);
+      });
+    });
+    setWidth(frame.current!.clientWidth);
+    observer.observe(frame.current!);
+    return () => {
+      observer.disconnect();
+    };
+  }, []);
+
+  useLayoutEffect(() => {
+    if (width === 0) return;
+    const color = series.length > 0 ? { domain: series, range: colours } : undefined;
+    const svg = Plot.plot({
+      width,
+      height: 260,
+      marginLeft: 48,
+      marginTop: 28,
+      marginBottom: 40,
+      color,
+      ...plot(width),
+    });
+    // The content security policy allows no inline style sheet. The console's own has these rules.
+    svg.querySelector('style')?.remove();
+    frame.current!.replaceChildren(svg);
+  });
+
+  return (
+    <>
+      {series.length > 1 && (
+        <ul class="legend">
+          {series.map((name, at) => (
+            <li style={{ '--colour': colours[at % colours.length] }}>{name}</li>
+          ))}
+        </ul>
+      )}
+      <div class="chart" role="img" aria-label={label} ref={frame} />
+    </>
+  );
+}
+
+/** The first series, as many as have a colour of their own, and what to say of the rest. */
+export function drawable<Series>(series: readonly Series[]): [Series[], string] {
+  return [
+    series.slice(0, COLOURS.length),
+    series.length > COLOURS.length
+      ? ` The chart has the first ${COLOURS.length} series of ${series.length}, and the table has all.`
+      : '',
+  ];
+}
+
+/** An axis of labels at the left, which wrap to fit. Rows are placed by their index, since two may have one label. */
+export function labelledRows(
+  labels: readonly string[],
+  width: number,
+  leastHeight: number,
+): { axis: Plot.Markish; layout: Plot.PlotOptions } {
+  const longest = Math.max(1, ...labels.map(({ length }) => length));
+  const room = Math.min(width / 2, CHARACTER_WIDTH * longest + 8);
+  const lines = Math.min(MOST_LINES, Math.ceil((CHARACTER_WIDTH * longest) / room));
+  const most = Math.floor((MOST_LINES * room) / CHARACTER_WIDTH);
+  const tickFormat = (at: number): string =>
+    labels[at]!.length > most ? `${labels[at]!.slice(0, most)}…` : labels[at]!;
+  return {
+    axis: Plot.axisY({ tickFormat, tickSize: 0, lineWidth: room / 13 }),
+    layout: {
+      marginLeft: room + 12,
+      marginTop: 4,
+      height: 44 + Math.max(leastHeight, 16 * lines + 8) * labels.length,
+      y: { domain: [...labels.keys()], type: 'band', padding: 0.25, label: null },
+    },
+  };
+}
+
+interface Bar {
+  name: string;
+  value: number;
+  series?: string;
+}
+
+export function Bars({
+  label,
+  bars,
+  format = figure,
+  series,
+}: {
+  label: string;
+  bars: Bar[];
+  format?: (value: number) => string;
+  series?: string[];
+}): VNode {
+  return (
+    <Chart
+      label={label}
+      series={series}
+      plot={(width) => {
+        const { axis, layout } = labelledRows(
+          bars.map(({ name }) => name),
+          width,
+          bars.length > 6 ? 26 : 44,
+        );
+        const y = (_: Bar, at: number): number => at;
+        return {
+          ...layout,
+          marginRight: 60,
+          x: { label, labelArrow: false, tickFormat: format, ticks: width / 160, grid: true },
+          marks: [
+            axis,
+            Plot.barX(bars, { x: 'value', y, fill: series ? 'series' : MAIN, rx: 2 }),
+            Plot.text(bars, {
+              x: ({ value }: Bar) => Math.max(0, value),
+              y,
+              text: ({ value }: Bar) => format(value),
+              dx: 6,
+              textAnchor: 'start',
+            }),
+          ],
+        };
+      }}
+    />
+  );
+}
+
+interface Point {
+  series: string;
+  day: string;
+  value: number | null;
+}
+
+export function Timeline({
+  label,
+  points,
+  format = figure,
+}: {
+  label: string;
+  points: Point[];
+  format?: (value: number) => string;
+}): VNode {
+  const channels = { x: ({ day }: Point) => new Date(day), y: 'value', stroke: 'series', z: 'series' };
+  const days = [...new Set(points.map(({ day }) => day))].sort();
+  return (
+    <Chart
+      label={label}
+      series={[...new Set(points.map(({ series }) => series))]}
+      plot={(width) => ({
+        marginLeft: 56,
+        x: {
+          type: 'utc',
+          label: null,
+          ticks: days
+            .filter((_, at) => at % Math.ceil(days.length / (width / 90)) === 0)
+            .map((day) => new Date(day)),
+          tickFormat: '%-d %b\n%Y',
+        },
+        y: { label, labelArrow: false, zero: true, grid: true, nice: true, ticks: 5, tickFormat: compact },
+        marks: [
+          Plot.line(points, { ...channels, strokeWidth: 2, marker: days.length <= 20 ? 'dot' : null }),
+          Plot.tip(
+            points,
+            Plot.pointer({
+              ...channels,
+              title: ({ series, day, value }: Point) => `${day}\n${series}: ${format(value ?? 0)}`,
+            }),
+          ),
+        ],
+      })}
+    />
+  );
+}

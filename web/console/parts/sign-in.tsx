@@ -1,0 +1,30 @@
+import type { VNode } from 'preact';
+import { storeKey } from '../../key.js';
+
+export function signInWith(key: string | null): void {
+  storeKey(key);
+  location.reload();
+}
+
+export function SignIn({ isRefused = false }: { isRefused?: boolean }): VNode {
+  return (
+    <form
+      class="card sign-in"
+      onSubmit={(event) => {
+        event.preventDefault();
+        signInWith((new FormData(event.currentTarget).get('key') as string).trim());
+      }}
+    >
+      <h2>Sign in to Comeback</h2>
+      {isRefused && <p role="alert">The server doesn't know that key. It may have been revoked.</p>}
+      <p class="note">
+        Open the link that <code>comeback serve</code> printed, or paste a key from{' '}
+        <code>comeback key create console --scopes read</code>.
+      </p>
+      <label>
+        API key <input name="key" type="password" required pattern="[ -~]+" autocomplete="current-password" />
+      </label>
+      <button>Sign in</button>
+    </form>
+  );
+}

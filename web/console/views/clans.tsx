@@ -1,0 +1,214 @@
+import type { VariablesOf } from 'gql.tada';
+import type { VNode } from 'preact';
+import { graphql } from '../api.js';
+import { figure, labelOf, words } from '../format.js';
+import { Answer, Empty } from '../parts/answer.js';
+import { Card } from '../parts/card.js';
+import { Bars } from '../parts/chart.js';
+import { choice, Controls, named, type Option } from '../parts/controls.js';
+
+const MOST_BARS = 10;
+
+const LOCATIONS = graphql(`
+  query ClanLocations($game: String!) {
+    game(slug: $game) {
+      clanStats(input: { groupBy: ["location"] }, first: 1000) {
+        groups {
+          key
+        }
+      }
+    }
+  }
+`);
+
+const CLANS = graphql(`
+  query Clans($game: String!, $by: String!, $group: String!, $where: [Condition!], $location: String) {
+    game(slug: $game) {
+      clanStats(
+        input: {
+          groupBy: [$group]
+          conditions: $where
+          measures: [{ aggregate: COUNT }, { aggregate: MEAN, field: $by }]
+          orderBy: { measure: 0 }
+        }
+        first: 1000
+      ) {
+        groups {
+          key
+          values
+        }
+      }
+      clanRanking(by: $by, location: $location, first: 25) {
+        nodes {
+          rank
+          value
+          clan {
+            tag
+            name
+            location
+            type
+            memberCount
+          }
+        }
+      }
+    }
+  }
+`);
+
+const TOP = graphql(`
+  query TopClans($game: String!, $by: String!, $where: [Condition!]) {
+    game(slug: $game) {
+      compareTop(input: { subject: CLANS, by: $by, conditions: $where }) {
+        topCount
+        restCount
+        warnings
+        differences {
+          field
+          value
+          top
+          rest
+          effectSize
+        }
+      }
+    }
+  }
+`);
+
+const fields = (...names: string[]): Option[] => names.map((name) => [name, words(name)]);
+
+export function Clans({ game }: { game: string }): VNode {
+  return (
+    <Answer query={LOCATIONS} variables={{ game }}>
+      {({ game: { clanStats } }) =>
+        clanStats.groups.length === 0 ? (
+          <Empty command={`comeback import clans clans.csv --game ${game}`}>
+            This game has no clans yet. Poll some, or import a file:
+          </Empty>
+        ) : (
+          <Question
+            game={game}
+            locations={clanStats.groups
+              .flatMap(({ key: [name] }) => (name == null ? [] : labelOf(name)))
+              .sort()}
+          />
+        )
+      }
+    </Answer>
+  );
+}
+
+function Question({ game, locations }: { game: string; locations: string[] }): VNode {
+  const by = choice(
+    'by',
+    'Performance',
+    fields('points', 'level', 'memberCount', 'meanMemberTrophies', 'warWins', 'capitalPoints'),
+  );
+  const group = choice(
+    'group',
+    'Group by',
+    fields('type', 'location', 'warLeague', 'capitalLeague', 'warFrequency'),
+  );
+  const location = choice('location', 'Location', [['', 'Everywhere'], ...named(locations)]);
+  const variables = {
+    game,
+    by: by.value,
+    where: location.value ? [{ field: 'location', value: location.value }] : null,
+  };
+  const [metric, groupName] = [words(by.value), words(group.value)];
+  const mean = `Mean of ${metric.toLowerCase()}`;
+
+  return (
+    <>
+      <Controls of={[by, group, location]} />
+      <Answer
+        query={CLANS}
+        variables={{ ...variables, group: group.value, location: location.value || null }}
+      >
+        {({ game: { clanStats, clanRanking } }) => {
+          const groups = clanStats.groups.map(({ key, values: [clans, value] }) => ({
+            name: labelOf(key[0]),
+            clans: clans!,
+            value,
+          }));
+          return (
+            <>
+              <Card
+                title={`${metric} by ${groupName.toLowerCase()}`}
+                note="The largest groups, with their numbers of clans."
+                rows={groups}
+                columns={[
+                  [groupName, (row) => row.name],
+                  ['Clans', (row) => row.clans],
+                  [mean, (row) => row.value],
+                ]}
+              >
+                <Bars
+                  label={mean}
+                  bars={groups
+                    .slice(0, MOST_BARS)
+                    .flatMap(({ name, clans, value }) =>
+                      value == null ? [] : { name: `${name} (${figure(clans)})`, value },
+                    )}
+                />
+              </Card>
+              <TopShare {...variables} />
+              <Card
+                title="Ranking"
+                isWide
+                rows={clanRanking.nodes}
+                empty="No clan here has that figure. Choose another."
+                columns={[
+                  ['Rank', (row) => row.rank],
+                  ['Clan', ({ clan }) => clan.name],
+                  ['Tag', ({ clan }) => clan.tag],
+                  ['Location', ({ clan }) => clan.location],
+                  ['Type', ({ clan }) => clan.type],
+                  ['Members', ({ clan }) => clan.memberCount],
+                  [metric, (row) => row.value],
+                ]}
+              />
+            </>
+          );
+        }}
+      </Answer>
+    </>
+  );
+}
+
+/** By itself, since it reads every clan. */
+function TopShare(variables: VariablesOf<typeof TOP>): VNode {
+  return (
+    <Answer query={TOP} variables={variables}>
+      {({ game: { compareTop } }) => {
+        const rows = compareTop.differences.map((row) => ({
+          ...row,
+          name: row.value === null ? words(row.field) : `${words(row.field)}: ${row.value}`,
+        }));
+        return (
+          <Card
+            title="What sets the top tenth apart"
+            rows={rows}
+            empty="There are too few clans to compare. Choose a wider location."
+            note={[
+              `The top ${figure(compareTop.topCount)} against the other ${figure(compareTop.restCount)}.`,
+              ...compareTop.warnings,
+            ].join(' ')}
+            columns={[
+              ['Field', (row) => row.name],
+              ['Top', (row) => row.top],
+              ['Rest', (row) => row.rest],
+              ['Effect size', (row) => row.effectSize],
+            ]}
+          >
+            <Bars
+              label="Effect size"
+              bars={rows
+                .flatMap(({ name, effectSize }) => (effectSize === null ? [] : { name, value: effectSize }))
+                .slice(0, MOST_BARS)}
+            />
+          </Card>
+        );
+      }}
+    </Answer>
+  );
+}

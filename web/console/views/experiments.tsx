@@ -1,0 +1,217 @@
+import * as Plot from '@observablehq/plot';
+import type { ResultOf } from 'gql.tada';
+import type { VNode } from 'preact';
+import { graphql } from '../api.js';
+import { change, figure, percent, pValue, words } from '../format.js';
+import { Answer, Empty, Warnings } from '../parts/answer.js';
+import { Card, Tiles } from '../parts/card.js';
+import { Chart, labelledRows, MAIN } from '../parts/chart.js';
+import { choice, Controls, named } from '../parts/controls.js';
+import type { Column } from '../parts/table.js';
+
+const KEYS = graphql(`
+  query Experiments($game: String!) {
+    game(slug: $game) {
+      experiments(first: 1000) {
+        nodes {
+          key
+        }
+      }
+    }
+  }
+`);
+
+const RESULTS = graphql(`
+  query Experiment($game: String!, $key: String!, $analysis: Analysis!) {
+    game(slug: $game) {
+      experiment(key: $key) {
+        description
+        status
+        variants {
+          key
+        }
+        results(analysis: $analysis) {
+          players
+          sampleRatioPValue
+          warnings
+          metrics {
+            key
+            variants {
+              key
+              players
+              mean
+              reason
+              relative {
+                estimate
+                interval {
+                  low
+                  high
+                }
+                adjustedPValue
+                chanceToWin
+              }
+            }
+          }
+        }
+      }
+    }
+  }
+`);
+
+type Experiment = NonNullable<ResultOf<typeof RESULTS>['game']['experiment']>;
+type Row = Experiment['results']['metrics'][number]['variants'][number] & { metric: string };
+
+const VERDICTS = ['Clear difference', 'No clear difference'];
+
+export function Experiments({ game }: { game: string }): VNode {
+  return (
+    <Answer query={KEYS} variables={{ game }}>
+      {({ game: { experiments } }) => {
+        if (experiments.nodes.length === 0)
+          return (
+            <Empty>
+              This game has no experiments yet. Start one in GraphiQL, with the mutation createExperiment.
+            </Empty>
+          );
+        const key = choice('experiment', 'Experiment', named(experiments.nodes.map((each) => each.key)));
+        const analysis = choice('analysis', 'Analysis', [
+          ['SEQUENTIAL', 'Sequential'],
+          ['FIXED_HORIZON', 'Fixed horizon (one look)'],
+          ['BAYESIAN', 'Bayesian'],
+        ]);
+        return (
+          <>
+            <Controls of={[key, analysis]} />
+            <Answer query={RESULTS} variables={{ game, key: key.value, analysis: analysis.value }}>
+              {({ game: { experiment } }) =>
+                experiment ? (
+                  <Results name={key.value} isBayesian={analysis.value === 'BAYESIAN'} {...experiment} />
+                ) : (
+                  <Empty>That experiment has been deleted. Reload this page.</Empty>
+                )
+              }
+            </Answer>
+          </>
+        );
+      }}
+    </Answer>
+  );
+}
+
+function Results({
+  name,
+  description,
+  status,
+  variants,
+  results,
+  isBayesian,
+}: Experiment & { name: string; isBayesian: boolean }): VNode {
+  const rows =
+    results.players === 0
+      ? []
+      : results.metrics.flatMap(({ key, variants }) =>
+          variants.map((variant): Row => ({ ...variant, metric: key })),
+        );
+  const compared = rows.filter(({ relative }) => relative);
+  const columns: Column<Row>[] = [
+    ['Metric', (row) => row.metric],
+    ['Variant', (row) => row.key],
+    ['Players', (row) => row.players],
+    ['Mean', (row) => row.mean],
+    ['Lift', ({ relative, reason }) => relative?.estimate ?? reason, change],
+    ['Low', ({ relative }) => relative?.interval.low, change],
+    ['High', ({ relative }) => relative?.interval.high, change],
+    isBayesian
+      ? ['Chance to win', ({ relative }) => relative?.chanceToWin, percent]
+      : ['Adjusted p', ({ relative }) => relative?.adjustedPValue, pValue],
+  ];
+  return (
+    <>
+      {description && <p class="note">{description}</p>}
+      <Warnings of={results.warnings} />
+      <Tiles
+        of={[
+          [name, words(status), `${variants.length} variants`],
+          ['Players', figure(results.players), 'who saw one variant'],
+          [
+            'Sample ratio p',
+            results.sampleRatioPValue === null ? '–' : pValue(results.sampleRatioPValue),
+            'below 0.001 means a broken split',
+          ],
+        ]}
+      />
+      {compared.length > 0 && (
+        <Card
+          title={`Lift over ${variants[0]!.key}`}
+          isWide
+          rows={compared}
+          columns={columns}
+          note={`With 95% intervals.${isBayesian ? '' : " A difference is clear if its p-value is under 0.05 after Holm's correction."}`}
+        >
+          <Intervals rows={compared} />
+        </Card>
+      )}
+      <Card
+        title="Results"
+        isWide
+        rows={rows}
+        columns={columns}
+        empty="Nothing is measured yet. Give the experiment a metric, and call recordExposures when players see their variants."
+      />
+    </>
+  );
+}
+
+function Intervals({ rows }: { rows: Row[] }): VNode {
+  const effects = rows.map(({ relative }, y) => {
+    const { estimate, interval, adjustedPValue } = relative!;
+    const isClear = adjustedPValue === null ? interval.low * interval.high > 0 : adjustedPValue < 0.05;
+    return { y, estimate, ...interval, verdict: VERDICTS[isClear ? 0 : 1] };
+  });
+  return (
+    <Chart
+      label="Each variant's lift, with its interval"
+      series={VERDICTS}
+      colours={[MAIN, 'var(--muted)']}
+      plot={(width) => {
+        const { axis, layout } = labelledRows(
+          rows.map(({ metric, key }) => `${metric}: ${key}`),
+          width,
+          40,
+        );
+        return {
+          ...layout,
+          x: {
+            label: 'Lift',
+            labelArrow: false,
+            nice: true,
+            grid: true,
+            ticks: width / 160,
+            tickFormat: change,
+          },
+          marks: [
+            axis,
+            Plot.ruleX([0]),
+            Plot.ruleY(effects, {
+              y: 'y',
+              x1: 'low',
+              x2: 'high',
+              stroke: 'verdict',
+              strokeWidth: 3,
+              strokeLinecap: 'round',
+            }),
+            Plot.dot(effects, { y: 'y', x: 'estimate', fill: 'verdict', r: 5 }),
+            Plot.text(effects, {
+              y: 'y',
+              x: 'estimate',
+              text: ({ estimate }: { estimate: number }) => change(estimate),
+              dy: -13,
+              fill: 'currentColor',
+              stroke: 'var(--card)',
+            }),
+          ],
+        };
+      }}
+    />
+  );
+}

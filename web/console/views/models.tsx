@@ -1,0 +1,135 @@
+import type { ResultOf } from 'gql.tada';
+import type { VNode } from 'preact';
+import { viewAddress } from '../address.js';
+import { graphql } from '../api.js';
+import { labelOf, words } from '../format.js';
+import { Answer, Empty } from '../parts/answer.js';
+import { Card } from '../parts/card.js';
+import { choice, Controls, named } from '../parts/controls.js';
+import type { Column } from '../parts/table.js';
+import { Predictor } from './predictor.js';
+
+const MOST_COMPARED = 6;
+
+const MODELS = graphql(`
+  query Models($game: String!) {
+    game(slug: $game) {
+      models(first: 1000) {
+        nodes {
+          __typename
+          id
+          name
+          version
+          isChampion
+        }
+      }
+    }
+  }
+`);
+
+const COMPARISON = graphql(`
+  query Comparison($ids: [ID!]!) {
+    compareModels(ids: $ids) {
+      name
+      values
+      differs
+    }
+  }
+`);
+
+type Run = ResultOf<typeof MODELS>['game']['models']['nodes'][number];
+
+const titleOf = ({ version, isChampion }: Run): string =>
+  `Version ${version}${isChampion ? ' (champion)' : ''}`;
+
+export function Models({ game }: { game: string }): VNode {
+  return (
+    <Answer query={MODELS} variables={{ game }}>
+      {({ game: { models } }) => {
+        if (models.nodes.length === 0)
+          return (
+            <Empty command={`comeback run train-propensity --game ${game}`}>
+              There are no models yet. If one is being trained, reload in a moment. Otherwise learn who will
+              leave with:
+            </Empty>
+          );
+        const name = choice('model', 'Model', named(models.nodes.map((model) => model.name).sort()));
+        const runs = models.nodes.filter((model) => model.name === name.value);
+        const champion = runs.find(({ isChampion }) => isChampion) ?? runs[0]!;
+        const version = choice(
+          'version',
+          'Run',
+          runs.map((run) => [String(run.version), titleOf(run)]),
+          String(champion.version),
+        );
+        const shown = runs.find((run) => String(run.version) === version.value)!;
+        return (
+          <>
+            <Controls of={[name, version]} />
+            {shown.__typename === 'Predictor' ? (
+              <Predictor id={shown.id} />
+            ) : (
+              <p class="note">
+                This is a segmentation.{' '}
+                <a href={viewAddress(game, 'segments', { segmentation: name.value })}>See its segments.</a>
+              </p>
+            )}
+            <Runs
+              runs={[...new Set([shown, champion, ...runs])]
+                .slice(0, MOST_COMPARED)
+                .sort((a, b) => b.version - a.version)}
+            />
+          </>
+        );
+      }}
+    </Answer>
+  );
+}
+
+function Runs({ runs }: { runs: Run[] }): VNode {
+  return (
+    <Answer query={COMPARISON} variables={{ ids: runs.map(({ id }) => id) }}>
+      {({ compareModels }) => {
+        const rows = compareModels.filter(
+          ({ name, values, differs }) =>
+            (differs || !name.startsWith('parameters.')) && values.some((value) => value !== null),
+        );
+        return (
+          <Card
+            title="Runs side by side"
+            isWide
+            note="The latest runs and the champion. What was asked for is shown where it differs."
+            rows={rows}
+            columns={[
+              [
+                'Figure',
+                ({ name }) =>
+                  words(
+                    name
+                      .replace(/^metrics\./, '')
+                      .replace('chosenParameters.', 'chosen ')
+                      .replace('parameters.', 'asked '),
+                  ),
+              ],
+              ...runs.map((run, at): Column<(typeof rows)[number]> => [
+                titleOf(run),
+                ({ values }) => cellOf(values[at]),
+              ]),
+            ]}
+          />
+        );
+      }}
+    </Answer>
+  );
+}
+
+function cellOf(value: unknown): string | number | null {
+  if (value === null || typeof value === 'number') return value;
+  if (Array.isArray(value))
+    return value.length > 6 ? `${value.length} of them` : value.map(labelOf).join(', ');
+  return typeof value === 'object'
+    ? Object.entries(value)
+        .map(([name, each]) => `${name} ${labelOf(each)}`)
+        .join(', ')
+    : labelOf(value);
+}

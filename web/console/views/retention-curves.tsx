@@ -1,0 +1,111 @@
+import * as Plot from '@observablehq/plot';
+import type { ResultOf } from 'gql.tada';
+import type { VNode } from 'preact';
+import { graphql } from '../api.js';
+import { figure, percent, roundPercent } from '../format.js';
+import { seriesName } from '../parts/audience.js';
+import { Card } from '../parts/card.js';
+import { Chart, drawable } from '../parts/chart.js';
+
+export const OFFSETS = [0, 1, 2, 3, 4, 5, 6, 7, 10, 14, 21, 28, 56];
+
+export const CURVE = graphql(`
+  fragment Curve on RetentionCurve @_unmask {
+    size
+    points {
+      offset
+      label
+      eligible
+      retained
+      rate
+      interval {
+        low
+        high
+      }
+    }
+  }
+`);
+
+export type Curve = ResultOf<typeof CURVE>;
+
+interface Props {
+  title: string;
+  series: { name: string | null; overall: Curve }[];
+  isSplit: boolean;
+  isWide?: boolean;
+}
+
+export function RetentionCurves({ title, series, isSplit, isWide }: Props): VNode {
+  const rowsOf = (some: Props['series']): (Curve['points'][number] & { series: string })[] =>
+    some.flatMap((each) =>
+      each.overall.points.map((point) => ({ ...point, series: seriesName(each, isSplit) })),
+    );
+  const [drawn, rest] = drawable(series);
+  // Day 0 is nearly everyone, and would flatten the rest.
+  const points = rowsOf(drawn).flatMap((row) =>
+    row.interval && row.offset > 0 ? { ...row, ...row.interval } : [],
+  );
+  const at = { x: 'offset', y: 'rate', stroke: 'series', z: 'series' };
+
+  return (
+    <Card
+      title={title}
+      isWide={isWide}
+      note={`Pooled over the players who are old enough, with 95% intervals.${rest}`}
+      rows={rowsOf(series.filter(({ overall }) => overall.size > 0))}
+      empty="No player matches. Widen the choices above, or import some activity."
+      columns={[
+        ['Series', (row) => row.series],
+        ['Day', (row) => row.offset],
+        ['Eligible', (row) => row.eligible],
+        ['Retained', (row) => row.retained],
+        ['Rate', (row) => row.rate, percent],
+        ['Low', (row) => row.interval?.low, percent],
+        ['High', (row) => row.interval?.high, percent],
+      ]}
+    >
+      {points.length > 0 && (
+        <Chart
+          label={title}
+          series={drawn.map((each) => seriesName(each, isSplit))}
+          plot={() => ({
+            x: {
+              type: 'sqrt',
+              label: 'Days since the start, on a square-root scale',
+              labelArrow: false,
+              ticks: [1, 3, 7, 14, 28, 56],
+            },
+            y: {
+              label: 'Retained',
+              labelArrow: false,
+              zero: true,
+              nice: true,
+              grid: true,
+              ticks: 5,
+              tickFormat: roundPercent,
+            },
+            marks: [
+              Plot.areaY(points, {
+                x: 'offset',
+                y1: 'low',
+                y2: 'high',
+                z: 'series',
+                fill: 'series',
+                fillOpacity: 0.14,
+              }),
+              Plot.line(points, { ...at, strokeWidth: 2, marker: 'dot' }),
+              Plot.tip(
+                points,
+                Plot.pointer({
+                  ...at,
+                  title: (row: (typeof points)[number]) =>
+                    `${row.series}\n${row.label}: ${percent(row.rate!)} (${percent(row.low)} to ${percent(row.high)})\n${figure(row.retained)} of ${figure(row.eligible)}`,
+                }),
+              ),
+            ],
+          })}
+        />
+      )}
+    </Card>
+  );
+}

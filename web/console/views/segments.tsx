@@ -1,0 +1,289 @@
+import * as Plot from '@observablehq/plot';
+import type { ResultOf } from 'gql.tada';
+import type { VNode } from 'preact';
+import { graphql } from '../api.js';
+import { compact, figure, percent } from '../format.js';
+import { Answer, Empty, Warnings } from '../parts/answer.js';
+import { Card } from '../parts/card.js';
+import { Chart, MAIN } from '../parts/chart.js';
+import { choice, Controls, named, type Option } from '../parts/controls.js';
+import { HeatMap } from '../parts/heat-map.js';
+import type { Column } from '../parts/table.js';
+import { CURVE, OFFSETS, RetentionCurves } from './retention-curves.js';
+
+const NAMES = graphql(`
+  query Segmentations($game: String!) {
+    game(slug: $game) {
+      models(isChampion: true, first: 100) {
+        nodes {
+          __typename
+          name
+        }
+      }
+    }
+  }
+`);
+
+const SEGMENTS = graphql(
+  `
+    query Segments($game: String!, $name: String!, $offsets: [Int!]!) {
+      game(slug: $game) {
+        segmentation(name: $name) {
+          name
+          version
+          warnings
+          segments {
+            key
+            name
+            size
+            centroid {
+              feature
+              label
+              mean
+              overallMean
+              standardDifference
+            }
+          }
+          inertiaCurve {
+            clusters
+            inertia
+            heldOutInertia
+            silhouette
+            isChosen
+          }
+        }
+        retention(input: { offsets: $offsets, breakdown: { by: SEGMENT, name: $name } }) {
+          warnings
+          series {
+            key
+            name
+            overall {
+              ...Curve
+            }
+          }
+        }
+      }
+    }
+  `,
+  [CURVE],
+);
+
+const SCATTER = graphql(`
+  query Scatter($game: String!, $name: String!, $x: String!, $y: String!) {
+    game(slug: $game) {
+      segmentation(name: $name) {
+        scatter(x: $x, y: $y) {
+          points {
+            playerId
+            segment
+            x
+            y
+          }
+          centroids {
+            playerId
+            segment
+            x
+            y
+          }
+        }
+      }
+    }
+  }
+`);
+
+type Segmentation = NonNullable<ResultOf<typeof SEGMENTS>['game']['segmentation']>;
+
+export function Segments({ game }: { game: string }): VNode {
+  return (
+    <Answer query={NAMES} variables={{ game }}>
+      {({ game: { models } }) => {
+        const names = models.nodes
+          .filter(({ __typename }) => __typename === 'Segmentation')
+          .map(({ name }) => name);
+        if (names.length === 0)
+          return (
+            <Empty command={`comeback run train-segments --game ${game}`}>
+              There are no segments yet. If they are being trained, reload in a moment. Otherwise find them
+              with:
+            </Empty>
+          );
+        const name = choice('segmentation', 'Segmentation', named(names));
+        return (
+          <>
+            <Controls of={[name]} />
+            <Answer query={SEGMENTS} variables={{ game, name: name.value, offsets: OFFSETS }}>
+              {({ game: { segmentation, retention } }) => {
+                if (!segmentation)
+                  return <Empty>That segmentation has been deleted. Reload this page.</Empty>;
+                // In the segments' order, so that each has one colour in every chart.
+                const series = segmentation.segments.flatMap(({ key }) =>
+                  retention.series.filter((each) => each.key === key),
+                );
+                return (
+                  <>
+                    <Warnings of={[...new Set([...segmentation.warnings, ...retention.warnings])]} />
+                    <Profiles {...segmentation} />
+                    <RetentionCurves title="Retention by segment" series={series} isSplit />
+                    <Inertia {...segmentation} />
+                    <Scatter game={game} {...segmentation} />
+                  </>
+                );
+              }}
+            </Answer>
+          </>
+        );
+      }}
+    </Answer>
+  );
+}
+
+function Profiles({ segments, version }: Segmentation): VNode {
+  const features = segments[0]!.centroid;
+  const players = segments.reduce((sum, { size }) => sum + size, 0);
+  return (
+    <Card
+      title="Profiles"
+      isWide
+      note={`Each segment's means in version ${version}. Blue is above the mean of all players, and orange below.`}
+      rows={segments}
+      columns={[
+        ['Key', (row) => row.key],
+        ['Segment', (row) => row.name],
+        ['Players', (row) => row.size],
+        ...features.map(({ label }, at): Column<(typeof segments)[number]> => [
+          label,
+          ({ centroid }) => centroid[at]!.mean,
+        ]),
+      ]}
+    >
+      <HeatMap
+        label="Profiles of the segments"
+        headers={['Feature', ...segments.map(({ name }) => name), 'All players']}
+        rows={[
+          {
+            name: 'Players',
+            cells: [
+              ...segments.map(({ size }) => ({
+                text: `${figure(size)} (${percent(size / (players || 1))})`,
+              })),
+              { text: figure(players) },
+            ],
+          },
+          ...features.map(({ label, overallMean }, at) => ({
+            name: label,
+            cells: [
+              ...segments
+                .map(({ centroid }) => centroid[at]!)
+                .map(({ mean, standardDifference }) => ({
+                  text: mean === null ? '–' : figure(mean),
+                  level: standardDifference / 2.5,
+                })),
+              { text: figure(overallMean) },
+            ],
+          })),
+        ]}
+      />
+    </Card>
+  );
+}
+
+function Inertia({ inertiaCurve: rows }: Segmentation): VNode {
+  const at = { x: 'clusters', y: 'inertia' };
+  const chosen = rows.filter(({ isChosen }) => isChosen);
+  return (
+    <Card
+      title="Inertia"
+      note="How far players are from their centroids. It always falls with more segments."
+      rows={rows}
+      empty="An imported model has no search to show."
+      columns={[
+        ['Segments', (row) => row.clusters],
+        ['Inertia', (row) => row.inertia],
+        ['Held out', (row) => row.heldOutInertia],
+        ['Silhouette', (row) => row.silhouette],
+      ]}
+    >
+      <Chart
+        label="Inertia by the number of segments"
+        plot={() => ({
+          height: 300,
+          x: { label: 'Segments', labelArrow: false, interval: 1, type: 'linear', tickFormat: figure },
+          y: {
+            label: 'Inertia',
+            labelArrow: false,
+            zero: true,
+            nice: true,
+            grid: true,
+            ticks: 5,
+            tickFormat: compact,
+          },
+          marks: [
+            Plot.line(rows, { ...at, stroke: MAIN, strokeWidth: 2, marker: 'dot' }),
+            Plot.dot(chosen, { ...at, r: 8, stroke: 'currentColor' }),
+            Plot.text(chosen, { ...at, text: () => 'chosen', dy: -18, dx: 12 }),
+          ],
+        })}
+      />
+    </Card>
+  );
+}
+
+function Scatter({ game, name, segments }: Segmentation & { game: string }): VNode {
+  const features = segments[0]!.centroid.map(({ feature, label }): Option => [feature, label]);
+  const [x, y] = [
+    choice('x', 'Across', features),
+    choice('y', 'Up', features, (features[1] ?? features[0]!)[0]),
+  ];
+  const [xLabel, yLabel] = [x, y].map(({ value }) => features.find(([feature]) => feature === value)![1]) as [
+    string,
+    string,
+  ];
+  const nameOf = ({ segment }: { segment: string }): string =>
+    segments.find(({ key }) => key === segment)?.name ?? segment;
+  return (
+    <Answer query={SCATTER} variables={{ game, name, x: x.value, y: y.value }}>
+      {({ game: { segmentation } }) => {
+        const { points = [], centroids = [] } = segmentation?.scatter ?? {};
+        return (
+          <Card
+            title="Players and centroids"
+            isWide
+            controls={[x.view, y.view]}
+            note="A sample of the players. Diamonds are the centroids."
+            rows={[...centroids, ...points]}
+            columns={[
+              ['Player', (row) => row.playerId ?? '(centroid)'],
+              ['Segment', nameOf],
+              [xLabel, (row) => row.x],
+              [yLabel, (row) => row.y],
+            ]}
+          >
+            <Chart
+              label={`${yLabel} against ${xLabel}`}
+              series={segments.map((segment) => segment.name)}
+              plot={(width) => ({
+                height: 380,
+                inset: 8,
+                x: { label: xLabel, labelArrow: false, grid: true, ticks: width / 110, tickFormat: compact },
+                y: { label: yLabel, labelArrow: false, grid: true, ticks: 6, tickFormat: compact },
+                marks: [
+                  Plot.dot(points, { x: 'x', y: 'y', r: 2.5, fill: nameOf, fillOpacity: 0.5 }),
+                  Plot.dot(centroids, {
+                    x: 'x',
+                    y: 'y',
+                    r: 7,
+                    symbol: 'diamond2',
+                    fill: nameOf,
+                    stroke: 'currentColor',
+                    title: nameOf,
+                    tip: true,
+                  }),
+                ],
+              })}
+            />
+          </Card>
+        );
+      }}
+    </Answer>
+  );
+}
