@@ -34,7 +34,7 @@ export interface Pipeline extends Preparation {
 }
 
 export function estimatorOf(algorithm: Algorithm): Estimator<string, object> {
-  return ESTIMATORS[algorithm] as Estimator<string, object>;
+  return ESTIMATORS[algorithm];
 }
 
 /** Every combination of each algorithm's settings, from `grid` where it has them. */
