@@ -6,7 +6,7 @@ import { codeOf, messageOf } from '../errors.js';
 import { log } from '../log.js';
 import { explainError } from '../store/explain-error.js';
 import { examples } from './arguments.js';
-import { databaseUrlCommand, migrateCommand } from './commands/database.js';
+import { backupCommand, databaseUrlCommand, migrateCommand, restoreCommand } from './commands/database.js';
 import { exportCommand } from './commands/export.js';
 import { gameCommand } from './commands/game.js';
 import { importCommand } from './commands/import.js';
@@ -49,6 +49,8 @@ for (const command of [
   keyCommand,
   simulateCommand,
   simulateClansCommand,
+  backupCommand,
+  restoreCommand,
   migrateCommand,
   databaseUrlCommand,
 ]) {

@@ -159,6 +159,22 @@ export function columnsOf(db: Db, entity: new () => object, alias: string): Sql 
   );
 }
 
+/** Tables that only SQL uses. Each has a `game_id`. */
+export const TABLES_WITHOUT_ENTITIES = [
+  'player_changes',
+  'day_changes',
+  'event_rollups',
+  'event_properties',
+  'clan_changes',
+  'clan_rollups',
+  'model_names',
+];
+
+/** Comeback's own. Analysts may have made others beside them. */
+export function tableNames(db: Db): string[] {
+  return [...db.dataSource.entityMetadatas.map(({ tableName }) => tableName), ...TABLES_WITHOUT_ENTITIES];
+}
+
 /** Postgres raises an error, not an empty result, when a uuid column is compared with other text. */
 export function isUuid(text: string): boolean {
   return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(text);

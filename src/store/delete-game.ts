@@ -1,6 +1,6 @@
 import sql, { raw } from 'sql-template-tag';
 import type { Game } from '../entities/game.js';
-import { query, type Db } from './database.js';
+import { query, TABLES_WITHOUT_ENTITIES, type Db } from './database.js';
 import { lockGame } from './locks.js';
 import { announceChange } from './lookup-cache.js';
 import { lockSummaries } from './summaries/read-state.js';
@@ -24,7 +24,7 @@ export async function deleteGame(pool: Db, { id }: Game): Promise<void> {
     const tables = db.dataSource.entityMetadatas
       .filter((entity) => entity.hasColumnWithPropertyPath('gameId'))
       .map((entity) => entity.tableName);
-    for (const table of [...tables, 'player_changes', 'day_changes', 'event_rollups', 'event_properties'])
+    for (const table of [...tables, ...TABLES_WITHOUT_ENTITIES])
       await query(db, sql`DELETE FROM ${raw(table)} WHERE game_id = ${id}`);
     await announceChange(db);
   });

@@ -1,7 +1,8 @@
 import sql from 'sql-template-tag';
 import { MigrationExecutor, type DataSource } from 'typeorm';
+import { migrations } from '../../migrations/index.js';
 import { UnavailableError } from '../errors.js';
-import { query, queryOne } from './database.js';
+import { query, queryOne, type Db } from './database.js';
 
 const MIGRATION_LOCK = 7_260_001;
 
@@ -16,7 +17,33 @@ export async function migrate(source: DataSource): Promise<string[]> {
       throw new UnavailableError(`The database's encoding is ${encoding}. Create it with ENCODING 'UTF8'.`);
     }
     await query(db, sql`SELECT pg_advisory_xact_lock(${MIGRATION_LOCK})`);
-    const ran = await new MigrationExecutor(source, db.queryRunner).executePendingMigrations();
-    return ran.map((migration) => migration.name);
+    return runPendingMigrations(db);
   });
+}
+
+/** `db` must be a transaction. */
+export async function runPendingMigrations(db: Db): Promise<string[]> {
+  refuseNewer(await ranMigrations(db), 'The database');
+  return (await executorOf(db).executePendingMigrations()).map(({ name }) => name);
+}
+
+/** The oldest first. */
+export async function ranMigrations(db: Db): Promise<string[]> {
+  return (await executorOf(db).getExecutedMigrations()).map(({ name }) => name).reverse();
+}
+
+export function undoLastMigration(db: Db): Promise<void> {
+  return executorOf(db).undoLastMigration();
+}
+
+export function refuseNewer(ran: readonly string[], what: string): void {
+  const unknown = ran.find((name) => !migrations.some((known) => known.name === name));
+  if (unknown !== undefined)
+    throw new UnavailableError(
+      `${what} is from a newer version of Comeback, with the migration ${unknown}. Upgrade Comeback.`,
+    );
+}
+
+function executorOf(db: Db): MigrationExecutor {
+  return new MigrationExecutor(db.dataSource, db.queryRunner);
 }

@@ -1,15 +1,18 @@
-import { openPool } from '../../src/store/database.js';
+import { openPool, TABLES_WITHOUT_ENTITIES } from '../../src/store/database.js';
 import { migrate } from '../../src/store/migrate.js';
 import { createDatabase, useDatabase } from '../support/database.js';
 
 const database = useDatabase();
 
 it('build exactly the columns that the entities describe', async () => {
-  const built = await database.rows(`
+  const built = await database.rows(
+    `
     SELECT relname || '.' || attname || ' ' || atttypid::regtype || CASE WHEN attnotnull THEN '' ELSE '?' END AS column
     FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
     WHERE relnamespace = 'public'::regnamespace AND relkind = 'r' AND attnum > 0 AND NOT attisdropped
-      AND relname NOT IN ('migrations', 'player_changes', 'day_changes', 'event_rollups', 'event_properties', 'clan_changes', 'clan_rollups', 'model_names')`);
+      AND relname <> ALL($1)`,
+    ['migrations', ...TABLES_WITHOUT_ENTITIES],
+  );
   const { driver, entityMetadatas } = database.db.dataSource;
   const described = entityMetadatas.flatMap(({ tableName, columns }) =>
     columns.map(
@@ -39,6 +42,15 @@ it("refuse a database that can't hold every name", async () => {
   );
   await expect(migrate(pool)).rejects.toThrow(
     "The database's encoding is LATIN1. Create it with ENCODING 'UTF8'.",
+  );
+  await pool.destroy();
+});
+
+it('refuse a database from a newer version', async () => {
+  const pool = await openPool(await createDatabase());
+  await pool.query(`INSERT INTO migrations (timestamp, name) VALUES (9999999999999, 'Later9999999999999')`);
+  await expect(migrate(pool)).rejects.toThrow(
+    'The database is from a newer version of Comeback, with the migration Later9999999999999. Upgrade Comeback.',
   );
   await pool.destroy();
 });

@@ -1,6 +1,8 @@
 import { Command } from 'commander';
+import { backUp, restore } from '../../jobs/backup.js';
+import type { Contents } from '../../store/backup.js';
 import { examples } from '../arguments.js';
-import { print, printNote } from '../output.js';
+import { formatCount, print, printNote } from '../output.js';
 import { withDatabase } from '../with-database.js';
 
 export function migrateCommand(): Command {
@@ -24,4 +26,32 @@ export function databaseUrlCommand(): Command {
         if (!config.databaseUrl) printNote('The embedded database answers there while comeback serve runs.');
       }),
     );
+}
+
+export function backupCommand(): Command {
+  return new Command('backup')
+    .description('copy the whole database to a new folder, also while a server runs')
+    .argument('<folder>', 'where to')
+    .addHelpText('after', examples('backup backups/$(date +%F)'))
+    .action((folder: string) =>
+      withDatabase(async ({ db }) => {
+        print(`Saved ${rowsIn(await backUp(db, folder))} rows in ${folder}.`);
+      }),
+    );
+}
+
+export function restoreCommand(): Command {
+  return new Command('restore')
+    .description('load a backup into a new database')
+    .argument('<folder>', 'the backup')
+    .addHelpText('after', examples('restore backups/2026-01-31'))
+    .action((folder: string) =>
+      withDatabase(async ({ db }) => {
+        print(`Restored ${rowsIn(await restore(db, folder))} rows.`);
+      }),
+    );
+}
+
+function rowsIn({ tables }: Contents): string {
+  return formatCount(tables.reduce((sum, { rows }) => sum + rows, 0));
 }

@@ -1,0 +1,62 @@
+import { createReadStream, createWriteStream, existsSync } from 'node:fs';
+import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { createGunzip, createGzip } from 'node:zlib';
+import { z } from 'zod';
+import { codeOf, InputError, messageOf } from '../errors.js';
+import { copyIn, copyOut, type Contents } from '../store/backup.js';
+import type { Db } from '../store/database.js';
+
+const FORMAT = 'comeback-backup-1';
+const MANIFEST = 'manifest.json';
+
+const name = z.string().regex(/^\w+$/);
+const manifest = z.object({
+  format: z.literal(FORMAT),
+  migrations: z.array(name).min(1),
+  tables: z.array(z.object({ name, columns: z.array(name), rows: z.int() })),
+  sequences: z.record(name, z.int()),
+});
+
+const fileOf = (folder: string, table: string): string => join(folder, `${table}.tsv.gz`);
+
+/** The folder appears only when it is complete and on disk. */
+export async function backUp(db: Db, given: string): Promise<Contents> {
+  const folder = resolve(given);
+  if (existsSync(folder))
+    throw new InputError(`${folder} exists already. Name a new folder for each backup.`);
+  await mkdir(dirname(folder), { recursive: true });
+  const draft = await mkdtemp(`${folder}.unfinished-`);
+  try {
+    const contents = await copyOut(db, (table, rows) =>
+      pipeline(rows, createGzip({ level: 1 }), createWriteStream(fileOf(draft, table), { flush: true })),
+    );
+    await writeFile(join(draft, MANIFEST), JSON.stringify({ format: FORMAT, ...contents }, null, 2), {
+      flush: true,
+    });
+    await rename(draft, folder);
+    return contents;
+  } finally {
+    await rm(draft, { recursive: true, force: true });
+  }
+}
+
+export async function restore(db: Db, folder: string): Promise<Contents> {
+  const contents = await readFile(join(folder, MANIFEST), 'utf8')
+    .then((text) => manifest.parse(JSON.parse(text)))
+    .catch((cause: unknown) => {
+      throw new InputError(
+        `${folder} is not a backup that this version of Comeback can read: it needs a valid ${MANIFEST}.`,
+        { cause },
+      );
+    });
+  await copyIn(db, contents, (table, into) =>
+    pipeline(createReadStream(fileOf(folder, table)), createGunzip(), into).catch((cause: unknown) => {
+      throw /^(Z_|ENOENT)/.test(codeOf(cause) ?? '')
+        ? new InputError(`${fileOf(folder, table)} is damaged or missing: ${messageOf(cause)}.`, { cause })
+        : cause;
+    }),
+  );
+  return contents;
+}
