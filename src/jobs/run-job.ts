@@ -4,7 +4,7 @@ import type { Properties } from '../entities/json.js';
 import { ComebackError, messageOf, UnavailableError } from '../errors.js';
 import { log } from '../log.js';
 import type { Db } from '../store/database.js';
-import { explainError } from '../store/explain-error.js';
+import { explainError, isLostConnection } from '../store/explain-error.js';
 import { gameById } from '../store/games.js';
 import { abandonJob, finishJob, reportProgress, startJob, type JobRequest } from '../store/jobs.js';
 import { erase } from './erase.js';
@@ -106,7 +106,10 @@ export async function runJob(
   } catch (error) {
     const message =
       explainError(error)?.message ?? "The job failed unexpectedly. The server's log has the cause.";
-    await (shutdown?.aborted ? abandonJob(db, job) : finishJob(db, job, { error: message }));
+    const isShutdown = shutdown?.aborted ?? false;
+    await (isShutdown || isLostConnection(error)
+      ? abandonJob(db, job, { isShutdown })
+      : finishJob(db, job, { error: message }));
     if (!signal.aborted && !(error instanceof ComebackError))
       log.error({ err: error, job: job.id }, `The ${job.name} job failed.`);
     throw error;

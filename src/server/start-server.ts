@@ -59,7 +59,13 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   );
 
   async function stop(): Promise<void> {
-    await Promise.all([app.close(), scheduler.stop()]);
+    // A connection whose request was under way would otherwise be kept alive for another minute.
+    const closing = setInterval(() => {
+      app.server.closeIdleConnections();
+    }, 100);
+    await Promise.all([app.close(), scheduler.stop()]).finally(() => {
+      clearInterval(closing);
+    });
     await live.stop();
     await Promise.all([writes.destroy(), requests.destroy(), jobs.destroy(), lookups.close()]);
   }

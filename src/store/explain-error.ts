@@ -18,8 +18,15 @@ export function explainError(cause: unknown): ComebackError | null {
     return new InputError('Text may not contain the character U+0000.', { cause });
   }
   if (code === '53100') return new UnavailableError("The database's disk is full.", { cause });
-  if (LOST_CONNECTION.test(code) || LOST_CONNECTION_TEXT.test(messageOf(cause))) {
+  if (isLostConnection(cause)) {
     return new UnavailableError("The database can't be reached. Try again shortly.", { cause });
   }
   return null;
+}
+
+export function isLostConnection(error: unknown): boolean {
+  return (
+    !(error instanceof ComebackError) &&
+    (LOST_CONNECTION.test(codeOf(error) ?? '') || LOST_CONNECTION_TEXT.test(messageOf(error)))
+  );
 }

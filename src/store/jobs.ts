@@ -7,6 +7,8 @@ import { storableJson } from './write/copy-text.js';
 
 /** A running job that has not reported for this long has lost its runner. */
 const LEASE_SECONDS = 30;
+/** Connections are often lost in a burst, which must not use up every attempt. */
+const RETRY_SECONDS = 5;
 const MAX_ATTEMPTS = 3;
 
 const NEWEST_FIRST: Order<Job> = {
@@ -149,11 +151,12 @@ export async function cancelJob(db: Db, { id }: Job): Promise<Job> {
   return db.findOneByOrFail(Job, { id });
 }
 
-/** Gives up a claim at shutdown, so that the next runner needn't wait for the lease to run out. */
-export async function abandonJob(db: Db, job: Job): Promise<void> {
+/** Gives up a claim, so that the next runner needn't wait for the lease to run out. A shutdown costs the job no attempt. */
+export async function abandonJob(db: Db, job: Job, { isShutdown }: { isShutdown: boolean }): Promise<void> {
   await query(
     db,
-    sql`UPDATE jobs SET heartbeat_at = 'epoch', attempts = attempts - 1
+    sql`UPDATE jobs SET heartbeat_at = now() - make_interval(secs => ${LEASE_SECONDS - (isShutdown ? 0 : RETRY_SECONDS)}),
+                        attempts = attempts - ${Number(isShutdown)}
         WHERE id = ${job.id} AND attempts = ${job.attempts} AND status = 'RUNNING'`,
   );
 }
@@ -168,5 +171,16 @@ export async function sweepJobs(db: Db): Promise<void> {
   await query(
     db,
     sql`DELETE FROM jobs WHERE name IN ('refresh', 'roll-up', 'poll') AND finished_at < now() - interval '30 days'`,
+  );
+}
+
+/** The jobs that are unfinished, or failed in the last hour. */
+export function readJobHealth(
+  db: Db,
+): Promise<{ name: string; status: JobStatus; count: number; oldestSeconds: number }[]> {
+  return query(
+    db,
+    sql`SELECT name, status, count(*), date_part('epoch', now() - min(created_at)) AS "oldestSeconds" FROM jobs
+        WHERE status IN ('QUEUED', 'RUNNING') OR (status = 'FAILED' AND finished_at > now() - interval '1 hour') GROUP BY 1, 2`,
   );
 }

@@ -1,4 +1,5 @@
 import { refreshSummaries } from '../../src/store/summaries/refresh.js';
+import { eventually } from './eventually.js';
 
 /** Posts to a tracking route, and returns the status and headers beside the fields of the answer. */
 export async function post(url, key, body, headers = {}) {
@@ -78,4 +79,33 @@ export async function tablesHolding(database, text) {
     if (found.length > 0) holding.push(tablename);
   }
   return holding;
+}
+
+/** Calls `strike` while eight clients are sending, then sends again what was not acknowledged, and checks that each event is stored once. */
+export async function trackThroughFault({ send, strike, storedIds }) {
+  const [acknowledged, inDoubt] = [[], []];
+  let isSending = true;
+  const clients = Array.from({ length: 8 }, async (_, client) => {
+    while (isSending) {
+      const batch = Array.from({ length: 20 }, (_, n) => track({ userId: `p${(client + n) % 10}` }));
+      const { status } = await send(batch).catch(() => ({ status: 503 }));
+      if (status !== 200) return inDoubt.push({ status, batch });
+      acknowledged.push(...batch);
+    }
+  });
+  await eventually(() => acknowledged.length >= 2000, 1);
+  await strike().finally(() => (isSending = false));
+  await Promise.all(clients);
+  expect(new Set(inDoubt.map(({ status }) => status))).toEqual(new Set([503]));
+  const stored = new Set(await storedIds());
+  expect(acknowledged.filter(({ messageId }) => !stored.has(messageId))).toEqual([]);
+
+  const unanswered = inDoubt.flatMap(({ batch }) => batch);
+  await eventually(
+    async () => (await send([...unanswered, ...acknowledged.slice(-100)])).status === 200,
+    100,
+  );
+  expect((await storedIds()).sort()).toEqual(
+    [...acknowledged, ...unanswered].map(({ messageId }) => messageId).sort(),
+  );
 }
