@@ -9,6 +9,7 @@ export class CreateKeysAndJobs1797724800002 implements MigrationInterface {
         name        text NOT NULL,
         secret_hash text COLLATE "C" NOT NULL UNIQUE,
         scopes      text[] NOT NULL,
+        rate_limit  integer,
         created_at  timestamptz(3) NOT NULL DEFAULT now(),
         revoked_at  timestamptz(3)
       );

@@ -14,6 +14,8 @@ export interface Config {
   /** The memory that the server may spend on its copy of players' activity. */
   cacheBytes: number;
   statementTimeoutMs: number;
+  /** Requests a second, for a key without a limit of its own. */
+  rateLimit: number | undefined;
   logLevel: string;
   kafka?: KafkaConfig | undefined;
   polling: PollingConfig;
@@ -99,6 +101,7 @@ const environment = z.object({
   COMEBACK_CORS_ORIGINS: z.string().default(''),
   COMEBACK_CACHE_MB: z.coerce.number('expected a number of megabytes').min(0).default(400),
   COMEBACK_STATEMENT_TIMEOUT_MS: z.coerce.number('expected milliseconds').int().min(1).default(30_000),
+  COMEBACK_RATE_LIMIT: z.coerce.number('expected requests a second').int().min(1).optional(),
   COMEBACK_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('warn'),
   KAFKA_BROKERS: z
     .string()
@@ -148,6 +151,7 @@ export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
     corsOrigins: list(settings.COMEBACK_CORS_ORIGINS).map((origin) => origin.replace(/\/$/, '')),
     cacheBytes: settings.COMEBACK_CACHE_MB * 2 ** 20,
     statementTimeoutMs: settings.COMEBACK_STATEMENT_TIMEOUT_MS,
+    rateLimit: settings.COMEBACK_RATE_LIMIT,
     logLevel: settings.COMEBACK_LOG_LEVEL,
     kafka: kafkaConfig(settings),
     polling: pollingConfig(settings),

@@ -26,6 +26,12 @@ export class LimitError extends ComebackError {
   readonly code = 'LIMIT_EXCEEDED';
 }
 
+export class RateLimitError extends LimitError {
+  constructor(perSecond: number) {
+    super(`This key may make ${perSecond} requests a second. Try again shortly.`);
+  }
+}
+
 export class UnavailableError extends ComebackError {
   readonly code = 'UNAVAILABLE';
 }

@@ -5,12 +5,14 @@ import { findLiveApiKey, insertApiKey, markApiKeyRevoked } from '../store/api-ke
 import type { Db } from '../store/database.js';
 import type { LookupCache } from '../store/lookup-cache.js';
 import { ADMINISTRATOR, openGame, requireEveryGame, type Principal } from './principal.js';
+import { RateLimiter } from './rate-limiter.js';
 
 export interface KeyRequest {
   name: string;
   scopes: Scope[];
   /** A slug. */
   game?: string | null;
+  rateLimit?: number | null;
 }
 
 export type Authenticate = (secret: string | undefined) => Promise<Principal>;
@@ -37,13 +39,16 @@ export async function createKey(
   const name = request.name.trim();
   if (name === '' || name.length > 200) throw new InputError("A key's name takes 1 to 200 characters.");
   if (request.scopes.length === 0) throw new InputError('A key needs at least one scope.');
+  const { rateLimit = null } = request;
+  if (rateLimit !== null && rateLimit < 1)
+    throw new InputError('A rate limit is 1 request a second or more.');
   if (request.game == null) requireEveryGame(creator, 'create a key for every game');
   const game = request.game == null ? null : await openGame(db, creator, request.game);
 
   const secret = generateSecret();
   const scopes = [...new Set(request.scopes)];
   return Object.assign(
-    await insertApiKey(db, { gameId: game?.id ?? null, name, scopes, secretHash: hashOf(secret) }),
+    await insertApiKey(db, { gameId: game?.id ?? null, name, scopes, rateLimit, secretHash: hashOf(secret) }),
     { secret },
   );
 }
@@ -54,8 +59,13 @@ export async function revokeKey(db: Db, revoker: Principal, id: string): Promise
   return key;
 }
 
-/** Returns the function that finds whose a secret is. */
-export function authenticator(db: Db, lookups: LookupCache, adminKey: string): Authenticate {
+/** Returns the function that finds whose a secret is, and counts a request against that key's rate. The admin key has no limit. */
+export function authenticator(
+  db: Db,
+  lookups: LookupCache,
+  { adminKey, rateLimit }: { adminKey: string; rateLimit: number | undefined },
+): Authenticate {
+  const limiter = new RateLimiter();
   const adminHash = hashOf(adminKey);
 
   return async (secret) => {
@@ -66,6 +76,8 @@ export function authenticator(db: Db, lookups: LookupCache, adminKey: string): A
     if (secretHash === adminHash) return ADMINISTRATOR;
     const key = await lookups.get(`key ${secretHash}`, () => findLiveApiKey(db, secretHash));
     if (!key) throw new UnauthenticatedError('The API key is unknown or revoked.');
+    const perSecond = key.rateLimit ?? rateLimit;
+    if (perSecond !== undefined) limiter.admit(key.id, perSecond);
     return { scopes: key.scopes, gameId: key.gameId };
   };
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Game } from '../entities/game.js';
-import { ForbiddenError, UnavailableError } from '../errors.js';
+import { ForbiddenError, RateLimitError, UnavailableError } from '../errors.js';
 import type { Db } from '../store/database.js';
 import { explainError } from '../store/explain-error.js';
 import type { LookupCache } from '../store/lookup-cache.js';
@@ -38,7 +38,7 @@ export function trackingGate(
       },
       (error: unknown) => {
         if (known && explainError(error) instanceof UnavailableError) return known.game;
-        lastKnown.delete(key);
+        if (!(error instanceof RateLimitError)) lastKnown.delete(key);
         throw error;
       },
     );

@@ -21,6 +21,10 @@ export class ApiKey {
   @Column('text', { array: true })
   scopes!: Scope[];
 
+  /** Requests a second, on each server. Null for the server's default. */
+  @Column('integer', { nullable: true })
+  rateLimit!: number | null;
+
   @Column('timestamptz')
   createdAt!: Date;
 

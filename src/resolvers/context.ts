@@ -27,6 +27,7 @@ export interface Services {
 /** What lasts as long as one request. */
 export interface Context extends Services {
   principal: Principal;
+  requestId: string;
   loaders: Loaders;
   /** The values that the request's reports have put in the answer so far. */
   reportValues: number;
@@ -36,7 +37,12 @@ export interface Context extends Services {
   scanInTurn: Context['scan'];
 }
 
-export function createContext(services: Services, principal: Principal, response: ServerResponse): Context {
+export function createContext(
+  services: Services,
+  principal: Principal,
+  requestId: string,
+  response: ServerResponse,
+): Context {
   let closed: AbortSignal | undefined;
   let turn: Promise<unknown> | undefined;
   const scan: Context['scan'] = (work) => cancellable(services.db, (closed ??= whenClosed(response)), work);
@@ -51,6 +57,7 @@ export function createContext(services: Services, principal: Principal, response
     tracker,
     config,
     principal,
+    requestId,
     loaders: new Loaders(services),
     reportValues: 0,
     scan,

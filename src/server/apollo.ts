@@ -6,7 +6,8 @@ import { ComebackError, InputError } from '../errors.js';
 import { log } from '../log.js';
 import type { Context } from '../resolvers/context.js';
 import { createSchema } from '../resolvers/schema.js';
-import { formatError, refusal } from './client-errors.js';
+import { formatError, isInternal, refusal } from './client-errors.js';
+import type { Monitor } from './monitor.js';
 import { checkCost } from './query-cost.js';
 import { checkScopes } from './query-scopes.js';
 
@@ -33,7 +34,16 @@ const gatekeeper: GraphQLRequestListener<Context> = {
   },
 };
 
-export function createApollo(): ApolloServer<Context> {
+export function createApollo(monitor: Monitor): ApolloServer<Context> {
+  const listener: GraphQLRequestListener<Context> = {
+    ...gatekeeper,
+    didEncounterErrors({ errors, contextValue }) {
+      // A list's items tend to fail together.
+      const fault = errors.find(isInternal);
+      if (fault) monitor.reportFault(contextValue.requestId, fault.originalError ?? fault);
+      return Promise.resolve();
+    },
+  };
   return new ApolloServer<Context>({
     schema: createSchema(),
     formatError,
@@ -44,7 +54,7 @@ export function createApollo(): ApolloServer<Context> {
     // A forged request from another site has no key: nothing here is authorised by a cookie.
     csrfPrevention: false,
     plugins: [
-      { requestDidStart: () => Promise.resolve(gatekeeper) },
+      { requestDidStart: () => Promise.resolve(listener) },
       disabled.ApolloServerPluginLandingPageDisabled(),
       disabled.ApolloServerPluginUsageReportingDisabled(),
       disabled.ApolloServerPluginSchemaReportingDisabled(),

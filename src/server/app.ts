@@ -9,6 +9,7 @@ import { createContext, type Services } from '../resolvers/context.js';
 import { isReachable } from '../store/database.js';
 import { createApollo } from './apollo.js';
 import { httpError } from './client-errors.js';
+import { Monitor, requestId } from './monitor.js';
 import { ofrepRoutes } from './ofrep-routes.js';
 import { GRAPHIQL_PATH, pages } from './pages.js';
 import { queryShapeChecker } from './query-shape.js';
@@ -20,17 +21,19 @@ const RETRY_AFTER_SECONDS = 2;
 export interface AppOptions {
   adminKey: string;
   corsOrigins: string[];
+  rateLimit: number | undefined;
 }
 
 /** Every route of the server. */
-export async function createApp(
-  services: Services,
-  { adminKey, corsOrigins }: AppOptions,
-): Promise<FastifyInstance> {
-  const app = fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: 60_000 });
+export async function createApp(services: Services, options: AppOptions): Promise<FastifyInstance> {
+  const app = fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: 60_000, genReqId: requestId });
+  const { corsOrigins } = options;
+  const authenticate = authenticator(services.db, services.lookups, options);
+  const monitor = new Monitor(app, services.db, authenticate);
 
   app.setErrorHandler((error, request, reply) => {
     const { status, body } = httpError(error, request.routeOptions.bodyLimit);
+    if (status === 500) monitor.reportFault(request.id, error);
     if (status === 401) reply.header('www-authenticate', 'Bearer');
     if (status === 429 || status === 503) reply.header('retry-after', RETRY_AFTER_SECONDS);
     return reply.status(status).send(body);
@@ -54,8 +57,7 @@ export async function createApp(
     (await isReachable(services.db)) ? { status: 'ok' } : reply.status(503).send({ status: 'unavailable' }),
   );
   await app.register(pages);
-  const authenticate = authenticator(services.db, services.lookups, adminKey);
-  await serveGraphql(app, services, authenticate);
+  await serveGraphql(app, services, authenticate, monitor);
   for (const routes of [trackingRoutes, ofrepRoutes]) {
     await app.register((scope, _options, done) => {
       routes(scope, services, authenticate);
@@ -69,8 +71,9 @@ async function serveGraphql(
   app: FastifyInstance,
   services: Services,
   authenticate: Authenticate,
+  monitor: Monitor,
 ): Promise<void> {
-  const apollo = createApollo();
+  const apollo = createApollo(monitor);
   await apollo.start();
   app.addHook('onClose', () => apollo.stop());
 
@@ -98,7 +101,7 @@ async function serveGraphql(
     },
     handler: fastifyApolloHandler(apollo, {
       context: (request, reply) =>
-        Promise.resolve(createContext(services, principals.get(request)!, reply.raw)),
+        Promise.resolve(createContext(services, principals.get(request)!, request.id, reply.raw)),
     }),
   });
 }

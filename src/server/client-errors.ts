@@ -1,7 +1,12 @@
 import { unwrapResolverError } from '@apollo/server/errors';
 import { GraphQLError, type GraphQLFormattedError } from 'graphql';
-import { LimitError, OverloadedError, type ComebackError, type ErrorCode } from '../errors.js';
-import { log } from '../log.js';
+import {
+  LimitError,
+  OverloadedError,
+  RateLimitError,
+  type ComebackError,
+  type ErrorCode,
+} from '../errors.js';
 import { explainError } from '../store/explain-error.js';
 
 const STATUSES: Record<ErrorCode, number> = {
@@ -26,19 +31,31 @@ export function refusal(error: ComebackError): GraphQLError {
 
 /** The last step for every GraphQL error: only a message that was written for users gets through. */
 export function formatError(
-  { message, locations, path, extensions }: GraphQLFormattedError,
+  { message, locations, path }: GraphQLFormattedError,
   error: unknown,
 ): GraphQLFormattedError {
-  const code = String(extensions?.code);
-  if (code.startsWith('PERSISTED_QUERY') || Object.hasOwn(STATUSES, code))
-    return { message, locations, path, extensions: { code } };
-  // A persisted query with the wrong hash or version has only a status.
-  const http =
-    error instanceof GraphQLError ? (error.extensions.http as { status?: number } | undefined) : undefined;
-  if (BAD_REQUESTS.test(code) || http?.status === 400)
-    return { message, locations, path, extensions: { code: 'BAD_USER_INPUT' } };
+  const code = requestFault(error);
+  return {
+    ...(code === null ? describe(unwrapResolverError(error)).error : { message, extensions: { code } }),
+    locations,
+    path,
+  };
+}
 
-  return { ...describe(unwrapResolverError(error)).error, locations, path };
+/** The code for an error that Apollo or `refusal` made, whose own message is for the client. */
+function requestFault(error: unknown): string | null {
+  const { code, http } = (error instanceof GraphQLError ? error.extensions : {}) as {
+    code?: string;
+    http?: { status?: number };
+  };
+  if (code && (code.startsWith('PERSISTED_QUERY') || Object.hasOwn(STATUSES, code))) return code;
+  // A persisted query with the wrong hash or version has only a status.
+  return BAD_REQUESTS.test(code ?? '') || http?.status === 400 ? 'BAD_USER_INPUT' : null;
+}
+
+/** Whether an error is Comeback's own fault, which the client is not shown. */
+export function isInternal(error: unknown): boolean {
+  return requestFault(error) === null && explainError(unwrapResolverError(error)) === null;
 }
 
 /** The status and body for an error outside GraphQL's execution, in GraphQL's form all the same. */
@@ -63,10 +80,11 @@ function describe(cause: unknown): { status: number; error: GraphQLFormattedErro
   const known = explainError(cause);
   if (known)
     return {
-      status: known instanceof OverloadedError ? 429 : STATUSES[known.code],
+      status:
+        known instanceof OverloadedError || known instanceof RateLimitError ? 429 : STATUSES[known.code],
       error: { message: known.message, extensions: { code: known.code } },
     };
-  log.error({ err: cause }, 'A request failed.');
-  const message = 'Something went wrong in the server. Its log has the cause.';
+  const message =
+    'Something went wrong in the server. Its log has the cause, under the id in the X-Request-Id header.';
   return { status: 500, error: { message, extensions: { code: 'INTERNAL_SERVER_ERROR' } } };
 }

@@ -21,12 +21,12 @@ export async function findLiveApiKey(db: Db, secretHash: string): Promise<ApiKey
 
 export function insertApiKey(
   db: Db,
-  key: Pick<ApiKey, 'gameId' | 'name' | 'secretHash' | 'scopes'>,
+  key: Pick<ApiKey, 'gameId' | 'name' | 'secretHash' | 'scopes' | 'rateLimit'>,
 ): Promise<ApiKey> {
   return queryOne<ApiKey>(
     db,
-    sql`INSERT INTO api_keys (game_id, name, secret_hash, scopes)
-        VALUES (${key.gameId}, ${key.name}, ${key.secretHash}, ${key.scopes})
+    sql`INSERT INTO api_keys (game_id, name, secret_hash, scopes, rate_limit)
+        VALUES (${key.gameId}, ${key.name}, ${key.secretHash}, ${key.scopes}, ${key.rateLimit})
         RETURNING ${columnsOf(db, ApiKey, 'api_keys')}`,
   );
 }

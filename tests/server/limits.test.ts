@@ -1,11 +1,14 @@
+import { gzipSync } from 'node:zlib';
 import { getIntrospectionQuery } from 'graphql';
 import { log } from '../../src/log.js';
 import { useDatabase } from '../support/database.js';
 import { lines } from '../support/files.js';
-import { ADMIN_KEY, useServer } from '../support/server.js';
+import { ADMIN_KEY, useServer, useServerProcess } from '../support/server.js';
+import { post } from '../support/tracking.js';
 
 const database = useDatabase();
 const server = useServer(database, { statementTimeoutMs: 1500 });
+const capped = useServerProcess(database, { NODE_OPTIONS: '--max-old-space-size=192' });
 
 const times = (count, make) => Array.from({ length: count }, (_, n) => make(n)).join(' ');
 const inGame = (fields) => `{ game(slug: "g") { ${fields} } }`;
@@ -72,10 +75,83 @@ it.each([
     'over 2000000 values',
   ],
   ['the body', '{ __typename }', { filler: 'x'.repeat(2 ** 20) }, 'body is over 1048576 bytes'],
-])('limits %s', async (_limit, query, variables, message) => {
-  const refusal = await server.refusal(query, variables);
+  ['a page', inGame('players(first: 1001) { nodes { id } }'), {}, 'A page holds 1000 items'],
+  [
+    'offsets',
+    inGame(`retention(input: { offsets: [${times(1001, String)}] }) { through }`),
+    {},
+    'offsets may have 1000',
+  ],
+  [
+    'series',
+    inGame('retention(input: { breakdown: { by: PROPERTY, name: "serial" } }) { through }'),
+    {},
+    '500',
+  ],
+  [
+    'conditions',
+    `query ($all: [Condition!]) ${inGame('players(where: { conditions: $all }) { totalCount }')}`,
+    { all: Array(51).fill({ field: 'a', value: 1 }) },
+    '50',
+  ],
+  [
+    'keys',
+    inGame(`eventStats(input: { groupBy: [${times(11, (n) => `"k${n}"`)}] }) { warnings }`),
+    {},
+    'groupBy may have 10',
+  ],
+  [
+    'named events',
+    inGame(`eventStats(input: { events: [${times(201, (n) => `"e${n}"`)}] }) { warnings }`),
+    {},
+    'may name 200 events',
+  ],
+  [
+    'funnel steps',
+    inGame(`funnel(input: { steps: [${times(21, () => '{ event: "e" }')}] }) { warnings }`),
+    {},
+    'may have 20 steps',
+  ],
+  [
+    'tracked events',
+    'mutation ($all: [EventInput!]!) { track(game: "g", events: $all) { accepted } }',
+    { all: Array(2501).fill({ name: 'e', playerId: 'p' }) },
+    '2500',
+  ],
+  [
+    'a grid of clusterings',
+    `mutation { trainSegments(game: "g", input: { maxClusters: 50, maxIterations: [${times(2000, (n) => n + 1)}], tolerances: [${times(2000, (n) => (n + 1) / 1e6)}] }) { id } }`,
+    {},
+    'The grid has',
+  ],
+  [
+    'a grid of predictors',
+    `mutation { trainPredictor(game: "g", input: { name: "m", subject: PLAYERS, target: "serial", grid: { ${['trees', 'minLeafRows', 'maxRounds'].map((name) => `${name}: [${times(20, (n) => n + 1)}]`)} learningRate: [${times(20, (n) => (n + 1) / 1e3)}] } }) { id } }`,
+    {},
+    'The grid has',
+  ],
+])('limits %s, in a server with little memory', async (_limit, query, variables, message) => {
+  const refusal = await capped.refusal(query, variables);
   expect(refusal).toMatch(/^LIMIT_EXCEEDED: /);
   expect(refusal).toContain(message);
+});
+
+beforeAll(() =>
+  database.load(
+    'players',
+    lines('player,serial,installedAt', ...times(600, (n) => `q${n},s${n},2020-09-14`).split(' ')),
+    {
+      game: 'g',
+    },
+  ),
+);
+
+it('limits what a body unzips to', async () => {
+  const bomb = Buffer.concat(Array(1000).fill(gzipSync(Buffer.alloc(2 ** 20, ' '))));
+  expect(
+    (await post(`${capped.url}/v1/batch?game=g`, ADMIN_KEY, bomb, { 'content-encoding': 'gzip' })).status,
+  ).toBe(413);
+  expect((await fetch(`${capped.url}/readyz`)).status).toBe(200);
 });
 
 it('is above real use', async () => {
@@ -90,7 +166,7 @@ it('is above real use', async () => {
         'players(first: 1000) { nodes { name battles { nodes { mode map won playedAt } } } }',
       )
     ).players.nodes,
-  ).toHaveLength(400);
+  ).toHaveLength(1000);
   const { retention } = await server.game(
     'g',
     `retention(input: { offsets: [${times(91, String)}] }) { series { cohorts { from curve { ${curve} } } } }`,
@@ -114,7 +190,8 @@ it('shows a client neither SQL nor a stack trace', async () => {
   log.level = 'warn';
   expect(errors).toEqual([
     {
-      message: 'Something went wrong in the server. Its log has the cause.',
+      message:
+        'Something went wrong in the server. Its log has the cause, under the id in the X-Request-Id header.',
       locations: [{ line: 1, column: 21 }],
       path: ['game', 'clans'],
       extensions: { code: 'INTERNAL_SERVER_ERROR' },

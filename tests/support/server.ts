@@ -1,5 +1,6 @@
 import { readConfig } from '../../src/config.js';
 import { startServer } from '../../src/server/start-server.js';
+import { startServing } from './cli.js';
 import { graphql } from './graphql.js';
 
 export const ADMIN_KEY = 'test-admin-key';
@@ -20,6 +21,21 @@ export function serve(database, options = {}) {
 
 /** Gives a test file a real server on its database. */
 export function useServer(database, options = {}) {
+  return useRunning(() => serve(database, options));
+}
+
+/** The same in a process of its own. */
+export function useServerProcess(database, env) {
+  return useRunning(async () => {
+    const run = await startServing(
+      { DATABASE_URL: database.url, COMEBACK_ADMIN_KEY: ADMIN_KEY, ...env },
+      '--no-jobs',
+    );
+    return { url: run.url, stop: () => (run.child.kill(), run.ended) };
+  });
+}
+
+function useRunning(begin) {
   let running;
   const server = {
     url: '',
@@ -48,7 +64,7 @@ export function useServer(database, options = {}) {
     },
   };
   beforeAll(async () => {
-    running = await serve(database, options);
+    running = await begin();
     server.url = running.url;
   });
   afterAll(() => running.stop());

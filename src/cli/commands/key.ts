@@ -4,7 +4,7 @@ import { ADMINISTRATOR } from '../../access/principal.js';
 import { SCOPES } from '../../entities/api-key.js';
 import { listApiKeys } from '../../store/api-keys.js';
 import { listGames } from '../../store/games.js';
-import { examples, listOf, oneOf } from '../arguments.js';
+import { examples, listOf, oneOf, wholeNumber } from '../arguments.js';
 import { formatTable, print, printNote } from '../output.js';
 import { withDatabase } from '../with-database.js';
 
@@ -22,6 +22,11 @@ export function keyCommand(): Command {
     .argument('<name>', 'who or what the key is for')
     .requiredOption('--scopes <list>', 'any of admin, read, ingest and labels', listOf(oneOf(SCOPES)))
     .option('--game <slug>', 'the one game that it opens (default: all)')
+    .option(
+      '--rate-limit <count>',
+      'requests a second, on each server (default: COMEBACK_RATE_LIMIT)',
+      wholeNumber,
+    )
     .action((name: string, options: Omit<KeyRequest, 'name'>) =>
       withDatabase(async ({ db }) => {
         const { id, secret } = await createKey(db, ADMINISTRATOR, { name, ...options });

@@ -1,8 +1,10 @@
-import { Field, ID, InputType, ObjectType } from 'type-graphql';
+import { Field, ID, InputType, Int, ObjectType } from 'type-graphql';
 import type { Scope } from '../../entities/api-key.js';
 import { enumType } from '../common/enums.js';
 import { ID_DESCRIPTION } from '../common/ids.js';
 import { DateTime } from '../common/scalars.js';
+
+const RATE_LIMIT = 'Requests a second, on each server. Null for `COMEBACK_RATE_LIMIT`.';
 
 const ScopeEnum = enumType<Scope>('Scope', 'What a key may do.', {
   ADMIN: 'Everything, including mutations and keys.',
@@ -21,6 +23,9 @@ export class ApiKeyType {
 
   @Field(() => [ScopeEnum], { description: 'What it may do.' })
   scopes!: Scope[];
+
+  @Field(() => Int, { nullable: true, description: RATE_LIMIT })
+  rateLimit!: number | null;
 
   @Field(() => DateTime, { description: 'When it was made.' })
   createdAt!: Date;
@@ -53,4 +58,7 @@ export class CreateApiKeyInput {
     description: 'The slug of the one game that it opens. By default it opens all.',
   })
   game?: string | null;
+
+  @Field(() => Int, { nullable: true, description: RATE_LIMIT })
+  rateLimit?: number | null;
 }

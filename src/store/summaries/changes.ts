@@ -60,6 +60,15 @@ export async function gamesWithChanges(db: Db): Promise<number[]> {
   return rows.map((row) => row.id);
 }
 
+/** For each game, the time since its last refresh if it has changes waiting, and otherwise 0. */
+export async function readRefreshLags(db: Db): Promise<{ slug: string; seconds: number }[]> {
+  return query(
+    db,
+    sql`SELECT slug, CASE WHEN id = ANY(${await gamesWithChanges(db)}) THEN date_part('epoch', now() - coalesce(refreshed_at, created_at)) ELSE 0 END AS seconds
+        FROM games JOIN game_summaries ON game_id = id`,
+  );
+}
+
 export async function countChanges(db: Db, gameId: number): Promise<number> {
   const statement = sql`SELECT count(*) FROM player_changes WHERE game_id = ${gameId}`;
   return (await queryOne<{ count: number }>(db, statement)).count;
