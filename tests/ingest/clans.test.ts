@@ -110,3 +110,13 @@ it("lets a search's row add to a clan, and a whole clan replace it", async () =>
     { points: 900, location: null, capitalHallLevel: 4, meanMemberLevel: null },
   ]);
 });
+
+it("takes an exporter's mark for a missing text as missing", async () => {
+  const summary = await load(lines('tag,location', 'a,\\N', 'b,NULL', 'c,nan', 'd,NA'));
+  expect((await clansOf(summary, 'location')).map(({ location }) => location)).toEqual([
+    null,
+    null,
+    null,
+    'NA',
+  ]);
+});

@@ -85,3 +85,8 @@ it('rejects a total, a bad install date and an error body', async () => {
     rejections: [{ reason: 'Item 2: The player id is missing.' }],
   });
 });
+
+it('links nobody to a clan whose tag is a mark for a missing value', async () => {
+  const { game } = await load(lines('player,club.tag', 'a,#2PP', 'b,NaN', 'c,NA', 'd,\\N', 'e,None'));
+  expect((await stored(game)).map((row) => row.clan_tag)).toEqual(['#2PP', null, null, null, null]);
+});

@@ -4,7 +4,7 @@ import { clanWriter } from '../../store/write/clan-writer.js';
 import { asTagIfOne } from '../brawl-stars/tags.js';
 import { FieldMapping, type FieldSpec } from '../field-mapping.js';
 import { isObject } from '../files/parse-json.js';
-import { checkId, looseName, quoted, RecordError, type ClanRecord } from '../records.js';
+import { checkId, isNoId, looseName, quoted, RecordError, type ClanRecord } from '../records.js';
 import { BOOLEAN } from '../values/column-survey.js';
 import { MISSING } from '../values/missing.js';
 import { readWholeNumber } from '../values/numbers.js';
@@ -75,7 +75,9 @@ function clanRecord(record: FlatRecord<Field>, layout: FileLayout<Field>): ClanR
 
 function valueOf(column: ClanColumn, given: Json, { columns, conventions }: FileLayout<Field>): Json {
   const type = CLAN_COLUMNS[column];
-  if (type === 'text' && typeof given !== 'object') return String(given);
+  // A clan may call itself anything, and `NA` may be North America.
+  if (type === 'text' && typeof given !== 'object')
+    return column !== 'name' && given !== 'NA' && isNoId(given) ? null : String(given);
   const cell = typeof given === 'string' ? given : undefined;
 
   if (type === 'integer') {

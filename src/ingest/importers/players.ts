@@ -1,7 +1,7 @@
 import { playerWriter } from '../../store/write/player-writer.js';
 import { asTagIfOne } from '../brawl-stars/tags.js';
 import { FieldMapping, PLAYER } from '../field-mapping.js';
-import { checkKey, looseName, RecordError, type PlayerRecord } from '../records.js';
+import { checkId, isNoId, looseName, RecordError, type PlayerRecord } from '../records.js';
 import { MISSING } from '../values/missing.js';
 import { flatReader, type FlatRecord } from './flat-records.js';
 import type { Importer, ReadOptions } from './importer.js';
@@ -47,14 +47,12 @@ export function playerImporter(options: ReadOptions): Importer<PlayerRecord, Fie
         const clan = Object.keys(properties).find(
           (key) => /^cl/i.test(key) && CLAN_TAGS.includes(looseName(key)),
         );
+        const clanTag = clan === undefined ? undefined : properties[clan];
         return {
           playerId,
           name: name === undefined ? null : typeof name === 'string' ? name : JSON.stringify(name),
           installedAt: isInstalled ? layout.conventions.time(layout.columns.installedAt!, installedAt) : null,
-          clanTag:
-            clan === undefined || properties[clan] === ''
-              ? null
-              : asTagIfOne(checkKey("clan's tag", properties[clan])),
+          clanTag: isNoId(clanTag) ? null : asTagIfOne(checkId("clan's tag", clanTag)),
           properties,
         };
       }),
