@@ -120,3 +120,22 @@ it("takes an exporter's mark for a missing text as missing", async () => {
     'NA',
   ]);
 });
+
+it('rejects a row of totals', async () => {
+  expect(await load(lines('tag,points', 'a,1', 'b,2', 'Total,3'))).toMatchObject({
+    stored: 2,
+    rejections: [{ line: 4, reason: 'The row is a total, not a clan.' }],
+  });
+});
+
+it("averages members' numbers that come in quotes", async () => {
+  const summary = await load(
+    clashClan('#2PP', [
+      ['#P2Q', '10', '100'],
+      ['#P8Q', 20, '300'],
+    ]),
+  );
+  expect(await clansOf(summary, 'meanMemberLevel meanMemberTrophies')).toEqual([
+    { meanMemberLevel: 15, meanMemberTrophies: 200 },
+  ]);
+});

@@ -55,6 +55,7 @@ export function clanImporter(options: ReadOptions): Importer<ClanRecord, Field> 
 
 function clanRecord(record: FlatRecord<Field>, layout: FileLayout<Field>): ClanRecord {
   const tag = asTagIfOne(checkId("clan's tag", record.field('tag')));
+  record.refuseTotal(tag, 'clan');
   // `members` is a count in Clash of Clans, and the list itself in Brawl Stars.
   const listedAsCount = listIn(record.field('memberCount'));
   const members = (listedAsCount ?? listIn(record.field('memberList')))?.map(memberOf) ?? null;
@@ -120,6 +121,7 @@ function memberOf(value: Json): Member {
 function meanOf(members: Member[], property: string): number | null {
   const values = members
     .map(({ properties }) => properties[property])
+    .map((value) => (typeof value === 'string' ? readWholeNumber(value) : value))
     .filter((value) => typeof value === 'number');
   return values.length > 0 ? values.reduce((sum, value) => sum + value) / values.length : null;
 }

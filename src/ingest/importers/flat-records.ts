@@ -37,6 +37,12 @@ export class FlatRecord<Field extends string> {
     return this.shape.playerIsTag ? asTagIfOne(id) : id;
   }
 
+  /** A spreadsheet's row of totals has its label where the id belongs. */
+  refuseTotal(id: string, noun: string): void {
+    if (this.layout.tableColumns && /^(Grand )?(Totals?|TOTALS?):?$/.test(id))
+      throw new RecordError(`The row is a total, not a ${noun}.`);
+  }
+
   /** Everything that is not a field. */
   properties(): Properties {
     const properties: Properties = {};

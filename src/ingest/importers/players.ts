@@ -1,7 +1,7 @@
 import { playerWriter } from '../../store/write/player-writer.js';
 import { asTagIfOne } from '../brawl-stars/tags.js';
 import { FieldMapping, PLAYER } from '../field-mapping.js';
-import { checkId, isNoId, looseName, RecordError, type PlayerRecord } from '../records.js';
+import { checkId, isNoId, looseName, type PlayerRecord } from '../records.js';
 import { MISSING } from '../values/missing.js';
 import { flatReader, type FlatRecord } from './flat-records.js';
 import type { Importer, ReadOptions } from './importer.js';
@@ -36,9 +36,7 @@ export function playerImporter(options: ReadOptions): Importer<PlayerRecord, Fie
     reader: (layout, outcomes) =>
       flatReader(layout, mapping, outcomes, (record: FlatRecord<Field>) => {
         const playerId = record.playerId();
-        if (layout.tableColumns && /^(Grand )?(Totals?|TOTALS?):?$/.test(playerId)) {
-          throw new RecordError('The row is a total, not a player.');
-        }
+        record.refuseTotal(playerId, 'player');
         const name = record.field('name');
         const installedAt = record.field('installedAt');
         const isInstalled =
