@@ -132,7 +132,13 @@ describe('a regression', () => {
     [{ target: 'os', task: 'REGRESSION' }, '"os" is not a number'],
     [{ conditions: [{ field: 'serial', op: 'LT', value: 10 }] }, 'Only 10 players have a value for "y".'],
   ])('refuses %j', async (input, message) => {
-    expect((await run(game, input)).error).toContain(message);
+    expect((await run(game, { name: 'refused', ...input })).error).toContain(message);
+  });
+
+  it.each([{ target: 'gold' }, { subject: 'CLANS' }])('keeps its name from a model of %j', async (input) => {
+    expect((await run(game, input)).error).toBe(
+      '"model" predicts "y" of players. Choose another name, or delete its versions.',
+    );
   });
 
   it('refuses at once what is wrong whatever the data', async () => {

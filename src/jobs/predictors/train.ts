@@ -14,7 +14,7 @@ import { phase, type JobHandler } from '../job-context.js';
 import { coefficientsOf } from './coefficients.js';
 import { judge } from './judge.js';
 import { loadTable, type LoadedTable } from './load-table.js';
-import { publishPredictor } from './publish.js';
+import { checkSameTarget, publishPredictor } from './publish.js';
 import { screenFeatures } from './screen-features.js';
 import { candidatesFor, type PredictorSettings } from './settings.js';
 
@@ -33,6 +33,7 @@ export const trainPredictor: JobHandler = async ({ db: pool, game, job, signal, 
   const { name, promote, ...parameters } = settings;
   const identity = { gameId: game.id, kind: 'PREDICTOR', name } as const;
   await checkModelKind(pool, identity);
+  await checkSameTarget(pool, identity, settings);
   await refreshSummaries(pool, game.id, { onProgress: phase(progress, 0, 0.02) });
   const { firstDay: dataFrom, lastDay: dataTo } = await readSummaryState(pool, game);
 
