@@ -131,6 +131,7 @@ describe('a regression', () => {
     [{ target: 'email' }, '"email" has over 50 values'],
     [{ target: 'os', task: 'REGRESSION' }, '"os" is not a number'],
     [{ conditions: [{ field: 'serial', op: 'LT', value: 10 }] }, 'Only 10 players have a value for "y".'],
+    [{ conditions: [{ field: 'serial', op: 'LT', value: 0 }] }, 'Only 0 players have a value for "y".'],
   ])('refuses %j', async (input, message) => {
     expect((await run(game, { name: 'refused', ...input })).error).toContain(message);
   });

@@ -234,3 +234,15 @@ it('members are listed with their clan, and retention is broken down by membersh
     ['none', 0],
   ]);
 });
+
+it('does not call a column unknown because the conditions match no row', async () => {
+  const { game } = await database.load('clans', lines('tag,fee', 'a,1', 'b,2'));
+  expect(
+    await server.game(
+      game,
+      'compareTop(input: { subject: CLANS, by: "fee", conditions: [{ field: "fee", value: 3 }] }) { topCount warnings }',
+    ),
+  ).toEqual({
+    compareTop: { topCount: 0, warnings: ['No matching clan has a value for "fee".'] },
+  });
+});

@@ -47,7 +47,7 @@ export async function loadTable(
   onProgress: (share: number) => void,
 ): Promise<LoadedTable> {
   const opened = await openColumns(db, game, { ...settings, fields: settings.features }, warnings);
-  const [target] = (await namedColumns(db, opened.subject, [
+  const [target] = (await namedColumns(db, opened.everyone, [
     settings.target,
     ...(settings.trusted ?? []),
   ])) as [SubjectColumn];

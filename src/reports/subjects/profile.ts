@@ -33,7 +33,7 @@ export async function openColumns(
   game: Game,
   question: ColumnsQuestion,
   warnings: string[],
-): Promise<{ subject: Subject; columns: SubjectColumn[] }> {
+): Promise<{ everyone: Subject; subject: Subject; columns: SubjectColumn[] }> {
   const everyone = await subjectOf(db, game, question.subject);
   await checkFields(
     db,
@@ -41,6 +41,7 @@ export async function openColumns(
     (question.conditions ?? []).map(({ field }) => field),
   );
   return {
+    everyone,
     subject: await subjectOf(db, game, question.subject, question.conditions),
     columns: question.fields?.length
       ? await namedColumns(db, everyone, question.fields)

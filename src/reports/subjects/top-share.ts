@@ -46,7 +46,7 @@ export async function compareTopShare(
   return pool.transaction('REPEATABLE READ', async (db) => {
     const warnings: string[] = [];
     const opened = await openColumns(db, game, question, warnings);
-    const [by] = (await namedColumns(db, opened.subject, [question.by])) as [SubjectColumn];
+    const [by] = (await namedColumns(db, opened.everyone, [question.by])) as [SubjectColumn];
     if (by.type !== 'NUMBER')
       throw new InputError(`${JSON.stringify(by.name)} is not a number, so nothing is highest by it.`);
 
@@ -58,7 +58,9 @@ export async function compareTopShare(
         topCount: 0,
         restCount: 0,
         differences: [],
-        warnings: [`No ${subject.noun} has a value for ${JSON.stringify(by.name)}.`],
+        warnings: [
+          `No ${question.conditions?.length ? 'matching ' : ''}${subject.noun} has a value for ${JSON.stringify(by.name)}.`,
+        ],
       };
     const wanted = Math.max(1, Math.round(rows * question.share));
     const split = { subject, by, threshold: await valueAtPlace(db, subject, by, wanted) };
