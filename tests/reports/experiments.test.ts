@@ -134,10 +134,21 @@ it('analyses a test that was assigned elsewhere, corrects its p-values, and warn
       absolute: { pValue: 1, standardError: expect.closeTo(Math.sqrt(0.25 / 6 + 0.25 / 6), 10) },
     },
   ]);
-  expect(answer.warnings).toEqual([expect.stringMatching(/^Sample ratio mismatch/)]);
+  expect(answer.warnings).toEqual([
+    expect.stringMatching(/^Sample ratio mismatch/),
+    'Players with no number in "rounds" are left out of the metric "rounds", not taken for 0: 1.',
+  ]);
   expect(
     await server.game(game, 'playersById(playerIds: ["b1", "outside"]) { variant(experiment: "gate") }'),
   ).toEqual({ playersById: [{ variant: 'b' }, { variant: null }] });
+});
+
+it('warns of an audience by a property that nobody has', async () => {
+  const { game } = await database.load('players', jsonLines({ player: 'ann', country: 'FI' }));
+  await create(game, { audience: { conditions: [{ field: 'contry', value: 'FI' }] } });
+  expect((await results(game, 'warnings')).warnings).toEqual([
+    'No player has the property "contry". The nearest: "country".',
+  ]);
 });
 
 it('breaks down by the segment at first exposure, not by the one now', async () => {

@@ -87,13 +87,17 @@ export async function experimentResults(
 async function checkNames(
   db: Db,
   game: Game,
-  { metrics, variantProperty }: Experiment,
+  { metrics, variantProperty, audience }: Experiment,
   warnings: string[],
 ): Promise<void> {
   await warnOfUnknownProperties(
     db,
     game,
-    [variantProperty, ...metrics.map(({ property }) => property)].filter((name) => name != null),
+    [
+      variantProperty,
+      ...metrics.map(({ property }) => property),
+      ...(audience?.conditions ?? []).map(({ field }) => field),
+    ].filter((name) => name != null),
     warnings,
   );
   const totals = metrics.flatMap(({ convertedBy, count, sum, ratio }) => {
@@ -113,7 +117,7 @@ async function checkNames(
 }
 
 function faultsOf(
-  { variants }: Experiment,
+  { variants, metrics }: Experiment,
   groups: VariantSums[],
   overall: Comparison,
   mixedPlayers: number,
@@ -128,6 +132,14 @@ function faultsOf(
     mixedPlayers > 0 && `Players who saw more than one variant are left out: ${mixedPlayers}.`,
     strays.length > 0 &&
       `Players of variants that the experiment doesn't have, such as ${names}, are left out: ${playersIn(strays)}.`,
+    ...metrics.map(({ key, property }, at) => {
+      const lacking = overall.metrics[at]!.variants.reduce((sum, { uncounted }) => sum + uncounted, 0);
+      return (
+        property != null &&
+        lacking > 0 &&
+        `Players with no number in ${JSON.stringify(property)} are left out of the metric ${JSON.stringify(key)}, not taken for 0: ${lacking}.`
+      );
+    }),
     overall.metrics.some((metric) =>
       metric.variants.some(({ reason, absolute }) => reason !== null && !absolute),
     ) && 'Not enough data for some comparisons. Each gives its reason.',
