@@ -108,6 +108,14 @@ describe('a regression', () => {
     );
   });
 
+  it('predicts a number however far out a value is', async () => {
+    const { predictor } = await server.game(
+      game,
+      'predictor(name: "model") { predict(values: { noise: 3e38 }) { value } }',
+    );
+    expect(Number.isFinite(predictor.predict.value)).toBe(true);
+  });
+
   it('is the same from the same seed, and is not replaced by a model of noise', async () => {
     const again = await train(game);
     expect(again).toMatchObject({

@@ -246,3 +246,18 @@ it('does not call a column unknown because the conditions match no row', async (
     compareTop: { topCount: 0, warnings: ['No matching clan has a value for "fee".'] },
   });
 });
+
+it('profiles numbers whose squares would overflow or underflow', async () => {
+  const { game } = await database.load(
+    'clans',
+    lines('tag,meanMemberLevel,risk', 'a,1e200,1e-200', 'b,2,3e-200', 'c,4,0'),
+  );
+  const { profile } = await server.game(
+    game,
+    'profile(input: { subject: CLANS, fields: ["meanMemberLevel", "risk"] }) { columns { count mean deviation } }',
+  );
+  expect(profile.columns).toEqual([
+    { count: 2, mean: 3, deviation: Math.SQRT2 },
+    { count: 3, mean: 0, deviation: 0 },
+  ]);
+});

@@ -143,6 +143,21 @@ it('analyses a test that was assigned elsewhere, corrects its p-values, and warn
   ).toEqual({ playersById: [{ variant: 'b' }, { variant: null }] });
 });
 
+it('takes a number whose square would underflow for 0', async () => {
+  const game = await load([seen('ann', 'a'), did('ann', 'buy', 1, { risk: 1e-200 })]);
+  await database.load('players', jsonLines({ player: 'ann', risk: 1e-200 }), { game });
+  await create(game, {
+    metrics: [
+      { key: 'own', property: 'risk' },
+      { key: 'sum', sum: { event: 'buy', property: 'risk' } },
+    ],
+  });
+  expect(means(await results(game, MEANS)).map(([control]) => control)).toEqual([
+    [1, 0, 0],
+    [1, 0, 0],
+  ]);
+});
+
 it('warns of an audience by a property that nobody has', async () => {
   const { game } = await database.load('players', jsonLines({ player: 'ann', country: 'FI' }));
   await create(game, { audience: { conditions: [{ field: 'contry', value: 'FI' }] } });

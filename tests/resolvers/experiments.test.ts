@@ -158,6 +158,9 @@ it('plans an experiment', async () => {
   expect(await server.ask(plan('mean: 0.2, lift: 0.1, analysis: FIXED_HORIZON'))).toEqual({
     planExperiment: { playersPerVariant: 6507 },
   });
+  expect(await server.refusal(plan('mean: 1, lift: 1, deviation: 1e-300'))).toMatch(
+    /^BAD_USER_INPUT: The sizes/,
+  );
   expect(await server.refusal(plan('mean: 20, lift: 0.1'))).toMatch(
     /Without a deviation the mean is a proportion/,
   );

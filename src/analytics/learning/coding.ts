@@ -4,6 +4,8 @@ import { sharedFloats, type TableColumn } from './table.js';
 /** A category with more values than this is hashed. */
 export const MAX_ONE_HOT = 50;
 export const HASH_BUCKETS = 64;
+/** In deviations. Beyond single precision a value would be infinite, and its prediction no number. */
+const FURTHEST = 1e30;
 
 /** A missing number becomes the mean, and a missing category the mode. */
 export type Coding =
@@ -55,7 +57,10 @@ export function encode(
     const values = isShared ? sharedFloats(rows.length) : new Float32Array(rows.length);
     if (coding.kind === 'SCALED') {
       const { mean, deviation } = coding;
-      for (let at = 0; at < rows.length; at++) values[at] = (raw[rows[at]!]! - mean) / deviation || 0;
+      for (let at = 0; at < rows.length; at++) {
+        const scaled = (raw[rows[at]!]! - mean) / deviation || 0;
+        values[at] = scaled > FURTHEST ? FURTHEST : scaled < -FURTHEST ? -FURTHEST : scaled;
+      }
     } else {
       const levels =
         coding.kind === 'ONE_HOT' ? new Map(coding.codes.map((code, level) => [code, level])) : undefined;

@@ -20,6 +20,8 @@ export function planExperiment(question: PlanQuestion): { playersPerVariant: num
     );
   if (mean * lift === 0 || (deviation ?? 1) <= 0)
     throw new InputError('The mean and the lift may not be 0, and the deviation must be above it.');
+  if (![mean, lift, deviation ?? 1].every((number) => Math.abs(Math.log10(Math.abs(number))) <= 30))
+    throw new InputError('The sizes of the mean, the lift and the deviation are from 1e-30 to 1e30.');
   if (!(power > 0 && power < 1) || comparisons < 1 || (playersPerVariant ?? 2) < 2)
     throw new InputError(
       'power is between 0 and 1, comparisons at least 1, and playersPerVariant at least 2.',

@@ -2,6 +2,7 @@ import sql, { raw, type Sql } from 'sql-template-tag';
 import { MS_PER_DAY } from '../../analytics/calendar.js';
 import type { EventTotal, ExperimentMetric } from '../../entities/experiment.js';
 import { figureIn, elapsedDays, ordinary } from '../conditions.js';
+import { squarable } from '../subjects/subject.js';
 
 /** Up to when there is data. A window that reaches further is still open. */
 export interface Horizon {
@@ -34,7 +35,7 @@ export class EventTotals {
     this.aggregates.push(
       sql`${raw(aggregate)} FILTER (WHERE e.name = ${event} AND e.occurred_at >= ${after(from)} AND ${to == null ? sql`true` : sql`e.occurred_at < ${after(to)}`}) AS ${raw(name)}`,
     );
-    return sql`coalesce(t.${raw(name)}::double precision, 0)`;
+    return squarable(sql`coalesce(t.${raw(name)}, 0)`);
   }
 }
 
@@ -48,7 +49,7 @@ export function valuesOf(
   const { property, retentionDay, convertedBy, windowDays, cupedDays, ratio } = metric;
   if (property != null)
     return {
-      value: sql`${ordinary(figureIn(sql`p.properties -> ${property}::text`))}::double precision`,
+      value: squarable(ordinary(figureIn(sql`p.properties -> ${property}::text`))),
       second: null,
     };
   if (retentionDay != null) {

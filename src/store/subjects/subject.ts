@@ -1,5 +1,5 @@
 import sql, { join, type Sql } from 'sql-template-tag';
-import { CLAN_COLUMNS } from '../../entities/clan.js';
+import { CLAN_COLUMNS, type ClanColumn } from '../../entities/clan.js';
 import type { Condition } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
@@ -65,7 +65,15 @@ export function columnValue({ fields }: Subject, { name, type }: SubjectColumn):
   if (type === 'BOOLEAN') return sql`CASE WHEN ${text} IN ('true', 'false') THEN ${text} END`;
   if (type === 'TEXT') return text;
   const number = fieldNumber(fields, name);
-  return sql`${Object.hasOwn(fields.builtIn, name) ? number : ordinary(number)}::double precision`;
+  if (!Object.hasOwn(fields.builtIn, name)) return squarable(ordinary(number));
+  return CLAN_COLUMNS[name as ClanColumn] === 'double precision'
+    ? squarable(ordinary(number))
+    : sql`${number}::double precision`;
+}
+
+/** As a double, which is 0 if it is next to it: Postgres fails on a square that underflows. Above 10⁻²³ nothing changes. */
+export function squarable(number: Sql): Sql {
+  return sql`(${number}::double precision + 1e-40 - 1e-40)`;
 }
 
 export function columnValues(subject: Subject, columns: readonly SubjectColumn[]): Sql {
