@@ -108,6 +108,14 @@ describe('a regression', () => {
     );
   });
 
+  it('names a category whose value it has never seen', async () => {
+    const { predictor } = await server.game(
+      game,
+      'predictor(name: "model") { typo: predict(values: { os: "iOS" }) { unseen } known: predict(values: { os: "ios" }) { unseen } none: predict(values: {}) { unseen } }',
+    );
+    expect(predictor).toEqual({ typo: { unseen: ['os'] }, known: { unseen: [] }, none: { unseen: [] } });
+  });
+
   it('predicts a number however far out a value is', async () => {
     const { predictor } = await server.game(
       game,

@@ -46,6 +46,11 @@ export function levelsOf(coding: Coding): number {
   return coding.kind === 'SCALED' ? 0 : coding.kind === 'HASHED' ? HASH_BUCKETS : coding.codes.length + 1;
 }
 
+/** A hashed category keeps no list of its values to tell by. */
+export function isUnseen(coding: Coding, value: number): boolean {
+  return coding.kind === 'ONE_HOT' && !Number.isNaN(value) && !coding.codes.includes(value);
+}
+
 export function encode(
   codings: readonly Coding[],
   columns: readonly Float32Array[],

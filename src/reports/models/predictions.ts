@@ -1,3 +1,4 @@
+import { isUnseen } from '../../analytics/learning/coding.js';
 import { likeliest } from '../../analytics/learning/metrics.js';
 import { predict, type Pipeline } from '../../analytics/learning/pipeline.js';
 import { cellOf } from '../../analytics/learning/table.js';
@@ -19,6 +20,7 @@ export interface Prediction {
   class: string | null;
   probabilities: { class: string; probability: number }[];
   imputed: string[];
+  unseen: string[];
 }
 
 /** Serves predictions, and keeps the pipelines last used. A version never changes, so none goes stale. */
@@ -68,7 +70,8 @@ export class Predictions {
   private async predict(model: Predictor, rows: Cell[][]): Promise<Prediction[]> {
     const { columns, classes } = model.fitted;
     const raw = columns.map((_, place) => Float32Array.from(rows, (row) => cellOf(row[place]!)));
-    const predictions = predict(await this.pipelineOf(model), raw);
+    const pipeline = await this.pipelineOf(model);
+    const predictions = predict(pipeline, raw);
     return rows.map((_, row) => ({
       value: classes ? null : predictions[row]!,
       class: classes?.[likeliest(predictions, row, classes.length)] ?? null,
@@ -77,6 +80,9 @@ export class Predictions {
         probability: predictions[row * length + label]!,
       })),
       imputed: columns.flatMap(({ name }, place) => (Number.isNaN(raw[place]![row]) ? name : [])),
+      unseen: columns.flatMap(({ name }, place) =>
+        isUnseen(pipeline.codings[place]!, raw[place]![row]!) ? name : [],
+      ),
     }));
   }
 

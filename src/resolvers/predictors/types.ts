@@ -138,6 +138,11 @@ export class PredictionType {
 
   @Field(() => [String], { description: 'The features that had no value, and got the mean or the mode.' })
   imputed!: string[];
+
+  @Field(() => [String], {
+    description: 'The one-hot categories whose value no training row had, such as a misspelt one.',
+  })
+  unseen!: string[];
 }
 
 @ObjectType('Predictor', { implements: ModelInterface, description: 'A supervised model.' })
