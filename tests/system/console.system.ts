@@ -176,6 +176,15 @@ it("keeps players' text as text, on the page and in a spreadsheet", async () => 
   ]);
 });
 
+it('names a missing value that sets the top clans apart, and counts who an experiment leaves out', async () => {
+  const clans = Array.from({ length: 20 }, (_, n) => `c${n},${n},${n < 10 ? '' : 'Peru'}`);
+  const { game } = await database.load('clans', lines('tag,points,location', ...clans));
+  await open({ game, view: 'clans' });
+  expect((await csvOf('What sets the top tenth apart')).map(([name]) => name)).toContain('Location: (none)');
+  await open({ view: 'experiments' });
+  expect((await csvOf('Results'))[0]).toContain('Uncounted');
+});
+
 it('says what to do in every view of an empty game', async () => {
   const { slug: game } = await database.newGame();
   for (const view of VIEWS) {

@@ -64,6 +64,7 @@ const TOP = graphql(`
         warnings
         differences {
           field
+          measure
           value
           top
           rest
@@ -182,7 +183,7 @@ function TopShare(variables: VariablesOf<typeof TOP>): VNode {
       {({ game: { compareTop } }) => {
         const rows = compareTop.differences.map((row) => ({
           ...row,
-          name: row.value === null ? words(row.field) : `${words(row.field)}: ${row.value}`,
+          name: row.measure === 'MEAN' ? words(row.field) : `${words(row.field)}: ${labelOf(row.value)}`,
         }));
         return (
           <Card

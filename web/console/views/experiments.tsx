@@ -39,6 +39,7 @@ const RESULTS = graphql(`
             variants {
               key
               players
+              uncounted
               mean
               reason
               relative {
@@ -117,6 +118,7 @@ function Results({
     ['Metric', (row) => row.metric],
     ['Variant', (row) => row.key],
     ['Players', (row) => row.players],
+    ['Uncounted', (row) => row.uncounted],
     ['Mean', (row) => row.mean],
     ['Lift', ({ relative, reason }) => relative?.estimate ?? reason, change],
     ['Low', ({ relative }) => relative?.interval.low, change],
@@ -156,6 +158,7 @@ function Results({
         isWide
         rows={rows}
         columns={columns}
+        note="A player is uncounted while their window is open, or if they lack the metric's property."
         empty="Nothing is measured yet. Give the experiment a metric, and call recordExposures when players see their variants."
       />
     </>

@@ -101,11 +101,12 @@ export function Predictor({ id }: { id: string }): VNode {
               empty="This model has no importances."
               columns={[
                 ['Feature', (row) => row.feature],
-                ['Importance', (row) => row.importance],
+                ['Importance', (row) => row.importance, percent],
               ]}
             >
               <Bars
                 label="Importance"
+                format={roundPercent}
                 bars={model.importances
                   .slice(0, MOST_FEATURES)
                   .map(({ feature, importance }) => ({ name: feature, value: importance }))}
