@@ -44,6 +44,7 @@ const SPENDERS = players(1000, (random, n) => {
     os,
     noise: random.next(),
     level: 1,
+    vip: n % 7 === 0 || null,
     serial: n,
     email: `p${n}@example.com`,
     last_seen: `2024-01-0${1 + (n % 9)}`,
@@ -72,6 +73,7 @@ describe('a regression', () => {
       email: 'an identifier',
       last_seen: 'a time',
       level: 'constant',
+      vip: 'constant wherever it is set',
     });
     expect(model.metrics.r2).toBeCloseTo(1000 / 1225, 1);
     expect(model.baseline.r2).toBeCloseTo(0, 1);
@@ -141,6 +143,7 @@ describe('a regression', () => {
 
   it.each([
     [{ target: 'goal' }, 'No player has a value for "goal". The nearest: "gold"'],
+    [{ target: '$propensity:churn' }, '"$propensity:churn" is not among the columns of players.'],
     [{ features: ['gold', 'email'] }, '"email" looks like an identifier'],
     [{ features: ['level'] }, 'No feature is left to learn from. Left out: level (constant).'],
     [{ target: 'level' }, '"level" is always 1, so there is nothing to predict.'],

@@ -23,7 +23,9 @@ export function screenFeatures(
       ? undefined
       : doubtAbout(column, found, loaded.classes, settings);
     const reason = found.isConstant
-      ? 'constant'
+      ? loaded.table.columns[place]!.values.includes(NaN)
+        ? 'constant wherever it is set'
+        : 'constant'
       : doubt?.isFatal
         ? `gives the target away: it ${doubt.finding}`
         : undefined;

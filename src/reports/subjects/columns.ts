@@ -43,8 +43,11 @@ export async function checkFields(db: Db, subject: Subject, names: readonly stri
 
 async function refuse(db: Db, subject: Subject, unknown: string): Promise<never> {
   const all = await allColumns(db, subject, []);
+  const problem = isProperty(unknown)
+    ? `No ${subject.noun} has a value for ${JSON.stringify(unknown)}`
+    : `${JSON.stringify(unknown)} is not among the columns of ${subject.noun}s`;
   throw new InputError(
-    `No ${subject.noun} has a value for ${JSON.stringify(unknown)}.${nearestNames(
+    `${problem}.${nearestNames(
       unknown,
       all.map(({ name }) => name),
     )}`,
