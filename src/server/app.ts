@@ -4,7 +4,7 @@ import cors from '@fastify/cors';
 import { fastify, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { authenticator, bearerSecret, type Authenticate } from '../access/keys.js';
 import type { Principal } from '../access/principal.js';
-import { NotFoundError } from '../errors.js';
+import { codeOf, NotFoundError } from '../errors.js';
 import { createContext, type Services } from '../resolvers/context.js';
 import { isReachable } from '../store/database.js';
 import { createApollo } from './apollo.js';
@@ -33,7 +33,9 @@ export async function createApp(services: Services, options: AppOptions): Promis
 
   app.setErrorHandler((error, request, reply) => {
     const { status, body } = httpError(error, request.routeOptions.bodyLimit);
-    if (status === 500) monitor.reportFault(request.id, error);
+    // A client that leaves cuts off the stream of a compressed answer.
+    if (status === 500 && codeOf(error) !== 'ERR_STREAM_PREMATURE_CLOSE')
+      monitor.reportFault(request.id, error);
     if (status === 401) reply.header('www-authenticate', 'Bearer');
     if (status === 429 || status === 503) reply.header('retry-after', RETRY_AFTER_SECONDS);
     return reply.status(status).send(body);

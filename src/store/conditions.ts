@@ -123,6 +123,11 @@ export function ordinary(number: Sql): Sql {
   return sql`nullif(nullif(least(greatest(coalesce(${number}, 1e30), -1e30), 1e30), 1e30), -1e30)`;
 }
 
+/** As a double, which is 0 if it is next to it: Postgres fails on a square that underflows. Above 10⁻²³ nothing changes. */
+export function squarable(number: Sql): Sql {
+  return sql`(${number}::double precision + 1e-40 - 1e-40)`;
+}
+
 /** What a value counts as in a sum: `numberIn`, with true as 1 and false as 0. */
 export function figureIn(value: Sql): Sql {
   return sql`coalesce(${numberIn(value)}, CASE ${value} WHEN 'true' THEN 1 WHEN 'false' THEN 0 END)`;

@@ -139,3 +139,19 @@ it("averages members' numbers that come in quotes", async () => {
     { meanMemberLevel: 15, meanMemberTrophies: 200 },
   ]);
 });
+
+it('merges the rows of a clan that comes twice, as two imports would', async () => {
+  const { game } = await database.load(
+    'clans',
+    lines('tag,name,points,motto', '#QPP,Owls,7,Hoot', '#2PP,Cats,1,', '#QPP,,8,'),
+  );
+  expect(
+    await database.rows(
+      'SELECT tag, clans.name, points, properties FROM clans JOIN games ON id = game_id WHERE slug = $1 ORDER BY 1',
+      game,
+    ),
+  ).toEqual([
+    { tag: '#2PP', name: 'Cats', points: 1, properties: {} },
+    { tag: '#QPP', name: 'Owls', points: 8, properties: { motto: 'Hoot' } },
+  ]);
+});

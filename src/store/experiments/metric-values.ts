@@ -1,8 +1,7 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import { MS_PER_DAY } from '../../analytics/calendar.js';
 import type { EventTotal, ExperimentMetric } from '../../entities/experiment.js';
-import { figureIn, elapsedDays, ordinary } from '../conditions.js';
-import { squarable } from '../subjects/subject.js';
+import { elapsedDays, figureIn, ordinary, squarable } from '../conditions.js';
 
 /** Up to when there is data. A window that reaches further is still open. */
 export interface Horizon {

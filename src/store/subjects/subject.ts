@@ -5,7 +5,15 @@ import type { Game } from '../../entities/game.js';
 import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
 import { CLAN_FIELDS } from '../clans/fields.js';
 import { matchingClans } from '../clans/lists.js';
-import { BUILT_IN, fieldNumber, fieldText, numberIn, ordinary, type Fields } from '../conditions.js';
+import {
+  BUILT_IN,
+  fieldNumber,
+  fieldText,
+  numberIn,
+  ordinary,
+  squarable,
+  type Fields,
+} from '../conditions.js';
 import { query, type Db } from '../database.js';
 import { playerFields } from '../player-fields.js';
 import { matchingPlayers } from '../players.js';
@@ -69,11 +77,6 @@ export function columnValue({ fields }: Subject, { name, type }: SubjectColumn):
   return CLAN_COLUMNS[name as ClanColumn] === 'double precision'
     ? squarable(ordinary(number))
     : sql`${number}::double precision`;
-}
-
-/** As a double, which is 0 if it is next to it: Postgres fails on a square that underflows. Above 10⁻²³ nothing changes. */
-export function squarable(number: Sql): Sql {
-  return sql`(${number}::double precision + 1e-40 - 1e-40)`;
 }
 
 export function columnValues(subject: Subject, columns: readonly SubjectColumn[]): Sql {

@@ -1,7 +1,8 @@
-import sql, { raw, type Sql } from 'sql-template-tag';
+import sql, { join, raw, type Sql } from 'sql-template-tag';
 import { CLAN_COLUMNS, type Clan } from '../../entities/clan.js';
 import type { Player } from '../../entities/player.js';
 import { query, queryOne, snakeCase, type Db } from '../database.js';
+import { latest, MERGED_PROPERTIES } from './merge.js';
 import { playerWriter } from './player-writer.js';
 import type { WriteTarget } from './target.js';
 import type { Writer } from './writer.js';
@@ -28,7 +29,18 @@ export const clanWriter: Writer<ClanRecord> = {
   table: 'clans',
   fields: { tag: 'text', ...CLAN_COLUMNS, properties: 'jsonb', members: 'jsonb' },
 
-  arrange: sql`SELECT DISTINCT ON (tag) * FROM incoming ORDER BY tag, members IS NULL, position DESC`,
+  // Only the few clans that come twice are merged, from their last whole record on.
+  arrange: sql`
+    SELECT * FROM (WITH repeated AS MATERIALIZED (
+      SELECT tag, max(position) FILTER (WHERE members IS NOT NULL) AS whole FROM incoming GROUP BY tag HAVING count(*) > 1
+    )
+    SELECT tag, position, members, ${NAMES} FROM incoming WHERE NOT EXISTS (SELECT FROM repeated WHERE tag = incoming.tag)
+    UNION ALL
+    SELECT tag, position, members, ${raw(COLUMNS.join(', '))}, ${MERGED_PROPERTIES} FROM (
+      SELECT tag, max(position) AS position, ${join(['members', ...COLUMNS].map(latest))}, array_agg(properties ORDER BY position) AS versions
+      FROM incoming JOIN repeated USING (tag) WHERE position >= coalesce(whole, 0) GROUP BY tag
+    ) merged
+    ) clans ORDER BY tag`,
 
   async write(db, game, rows) {
     const upsert = (which: Sql, values: Sql): Sql => sql`

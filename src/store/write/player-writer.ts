@@ -1,14 +1,12 @@
-import sql, { raw, type Sql } from 'sql-template-tag';
+import sql from 'sql-template-tag';
 import type { Player } from '../../entities/player.js';
 import { queryOne } from '../database.js';
 import { withOwners } from './target.js';
+import { latest, MERGED_PROPERTIES } from './merge.js';
 import type { Writer } from './writer.js';
 
 /** What a source knows of a player. A null or an absent property leaves the stored one as it is. */
 export type PlayerRecord = Omit<Player, 'gameId'>;
-
-const latest = (column: string): Sql =>
-  raw(`(array_agg(${column} ORDER BY position DESC) FILTER (WHERE ${column} IS NOT NULL))[1] AS ${column}`);
 
 const MERGED = sql`(
   coalesce(excluded.name, players.name), coalesce(excluded.installed_at, players.installed_at),
@@ -17,11 +15,7 @@ const MERGED = sql`(
 
 /** A player who comes twice is merged first, so that a replay ends where the first write did. */
 const ONE_ROW_EACH = sql`
-  SELECT player_id, position, name, installed_at, clan_tag,
-         CASE WHEN cardinality(versions) = 1 THEN versions[1] ELSE (
-           SELECT coalesce(jsonb_object_agg(key, value ORDER BY age), '{}')
-           FROM unnest(versions) WITH ORDINALITY AS version (properties, age), jsonb_each(properties)
-         ) END AS properties
+  SELECT player_id, position, name, installed_at, clan_tag, ${MERGED_PROPERTIES} AS properties
   FROM (
     SELECT player_id, max(position) AS position, ${latest('name')}, ${latest('installed_at')}, ${latest('clan_tag')},
            array_agg(properties ORDER BY position) AS versions

@@ -101,7 +101,7 @@ export class Staging<Row> {
     const arranged = raw(`${this.table}_arranged`);
     await query(
       this.db,
-      sql`CREATE TEMP TABLE ${arranged} AS WITH incoming AS ${await this.incoming()} ${this.writer.arrange}`,
+      sql`CREATE TEMP TABLE ${arranged} AS WITH incoming AS NOT MATERIALIZED ${await this.incoming()} ${this.writer.arrange}`,
     );
     await query(this.db, raw(`TRUNCATE ${this.table}`));
     const { pages } = await queryOne<{ pages: number }>(
