@@ -67,7 +67,12 @@ export class Product {
     return {
       url,
       async ask<Data>(query: string, variables?: object) {
-        const headers = { authorization: `Bearer ${KEY}`, 'content-type': 'application/json' };
+        // Over loopback, compression only costs time.
+        const headers = {
+          authorization: `Bearer ${KEY}`,
+          'content-type': 'application/json',
+          'accept-encoding': 'identity',
+        };
         const response = await fetch(url, {
           method: 'POST',
           headers,

@@ -5,6 +5,9 @@ import { storeDelivery } from './store-delivery.js';
 
 /** Beyond this a larger transaction is no quicker for each message, and only makes its senders wait. */
 const MESSAGES_PER_COMMIT = 5000;
+/** With this many waiting, a second commit starts beside the first, so that Postgres and the server work at the same time. */
+const ENOUGH_FOR_ANOTHER = 100;
+const MAX_COMMITS = 2;
 
 interface Waiting {
   delivery: Delivery;
@@ -12,26 +15,32 @@ interface Waiting {
   reject: (error: unknown) => void;
 }
 
+interface Queue {
+  waiting: Waiting[];
+  messages: number;
+  commits: number;
+}
+
 /** What arrives for a game while one commit is under way goes into the next together. A lone sender never waits for company. */
 export class GroupCommit {
-  private readonly queues = new Map<number, Waiting[]>();
+  private readonly queues = new Map<number, Queue>();
 
   constructor(private readonly db: Db) {}
 
   /** Resolves after the commit. */
   readonly store = (gameId: number, delivery: Delivery): Promise<Delivery> =>
     new Promise((resolve, reject) => {
-      const queue = this.queues.get(gameId);
-      if (queue) queue.push({ delivery, resolve, reject });
-      else void this.drain(gameId, [{ delivery, resolve, reject }]);
+      const queue = this.queues.get(gameId) ?? { waiting: [], messages: 0, commits: 0 };
+      this.queues.set(gameId, queue);
+      queue.waiting.push({ delivery, resolve, reject });
+      queue.messages += delivery.length;
+      if (isReady(queue)) void this.drain(gameId, queue);
     });
 
-  private async drain(gameId: number, queue: Waiting[]): Promise<void> {
-    this.queues.set(gameId, queue);
-    while (queue.length > 0) {
-      let messages = 0;
-      const isFull = queue.findIndex(({ delivery }) => (messages += delivery.length) >= MESSAGES_PER_COMMIT);
-      const group = queue.splice(0, isFull < 0 ? queue.length : isFull + 1);
+  private async drain(gameId: number, queue: Queue): Promise<void> {
+    while (isReady(queue)) {
+      const group = take(queue, MESSAGES_PER_COMMIT);
+      queue.commits++;
       try {
         const outcome = await storeDelivery(
           this.db,
@@ -42,11 +51,24 @@ export class GroupCommit {
         for (const { delivery, resolve } of group) resolve(outcome.slice(taken, (taken += delivery.length)));
       } catch (error) {
         // Those behind would only wait for the same failure, one connection timeout after another.
-        for (const { reject } of [...group, ...queue.splice(0)]) reject(asRetryable(error));
+        for (const { reject } of [...group, ...take(queue, Infinity)]) reject(asRetryable(error));
       }
+      queue.commits--;
     }
-    this.queues.delete(gameId);
+    if (queue.commits === 0) this.queues.delete(gameId);
   }
+}
+
+function isReady({ waiting, messages, commits }: Queue): boolean {
+  return commits === 0 ? waiting.length > 0 : commits < MAX_COMMITS && messages >= ENOUGH_FOR_ANOTHER;
+}
+
+function take(queue: Queue, enough: number): Waiting[] {
+  let [count, messages] = [0, 0];
+  while (count < queue.waiting.length && messages < enough)
+    messages += queue.waiting[count++]!.delivery.length;
+  queue.messages -= messages;
+  return queue.waiting.splice(0, count);
 }
 
 /** For a query, running out of time means asking for less. A sender must not take it so, and drop its messages. */
