@@ -1,5 +1,6 @@
 import { encode, fitCoding } from '../../src/analytics/learning/coding.js';
 import { weighEvidence } from '../../src/analytics/learning/leaks.js';
+import { Terms } from '../../src/analytics/learning/linear-terms.js';
 import { aucOf, confusionOf, metricsOf } from '../../src/analytics/learning/metrics.js';
 import { ALGORITHMS, candidatesOf, fitPipeline, predict } from '../../src/analytics/learning/pipeline.js';
 import { dealFolds } from '../../src/analytics/learning/splits.js';
@@ -50,6 +51,33 @@ describe("linear coefficients equal scikit-learn 1.2's", () => {
     );
   });
 });
+
+it.each([0, 1, 2, 3, 4, 5, 20])(
+  'sums the products of %i numbers, two categories and the target',
+  (numbers) => {
+    const random = new Random(numbers);
+    const [rows, from, to] = [12_000, 7, 11_990];
+    const levels = [3, ...Array(numbers).fill(0), 2];
+    const features = levels.map((levels) => ({
+      levels,
+      values: Float32Array.from({ length: rows }, () =>
+        levels ? random.below(levels) : random.below(9) - 4,
+      ),
+    }));
+    const target = Float64Array.from({ length: rows }, () => random.below(100) / 4);
+
+    const size = numbers + 7;
+    const expected = new Float64Array(size * size);
+    for (let row = from; row < to; row++) {
+      const cells = features.flatMap(({ levels, values }) =>
+        levels ? Array.from({ length: levels }, (_, level) => +(values[row] === level)) : values[row],
+      );
+      const terms = [1, ...cells, target[row]];
+      terms.forEach((x, a) => terms.forEach((y, b) => (expected[a * size + b] += x * y)));
+    }
+    expect(new Terms(features).gram(target, from, to)).toEqual(expected);
+  },
+);
 
 describe.each(ALGORITHMS)('%s', (algorithm) => {
   const [candidate] = candidatesOf([algorithm], {
@@ -233,6 +261,10 @@ describe('evidence of a leak', () => {
     ],
   ])('is found for %s', (_, classes, make) => {
     expect(weigh(classes, make).isRecoding).toBe(true);
+  });
+
+  it('is found for an amount that only a rare class has', () => {
+    expect(weigh(2, (_, n) => [n < 12 ? 1 + n : 0, +(n < 12)]).strength).toBe(1);
   });
 
   it('is not found for noise, or for an honest feature', () => {

@@ -3,33 +3,33 @@ import type { Design, Feature } from './estimator.js';
 export const MAX_BINS = 256;
 const SAMPLED_ROWS = 50_000;
 
-/** A design with a byte for each value, row by row, so that a row's features share a cache line. */
+/** A feature with a byte for each row, `stride` bytes apart. */
 export interface Binned {
   bytes: Uint8Array;
-  /** Bytes to a row: the features, and padding up to a multiple of four. */
   stride: number;
+  bins: number;
   /** For a number, bin `b` has the values up to `edges[b]`, and the last bin the rest. A category's bins are its levels. */
-  features: { bins: number; edges: Float64Array | null }[];
+  edges: Float64Array | null;
 }
 
 /** Bins the rows from `from` up to `to`, by edges that come from all rows. */
-export function binRows({ rows, features }: Design, from = 0, to = rows): Binned {
-  const stride = 4 * Math.ceil(features.length / 4);
-  const bytes = new Uint8Array((to - from) * stride);
-  return {
-    bytes,
-    stride,
-    features: features.map((feature, place) => {
-      const values = feature.values.subarray(from, to);
-      if (feature.levels > 0) {
-        for (let row = 0; row < values.length; row++) bytes[row * stride + place] = values[row]!;
-        return { bins: feature.levels, edges: null };
-      }
-      const edges = edgesOf(feature);
-      binNumbers(values, edges, bytes.subarray(place), stride);
-      return { bins: edges.length + 1, edges };
-    }),
-  };
+export function binRows({ rows, features }: Design, from = 0, to = rows): Binned[] {
+  return features.map((feature) => {
+    const values = feature.values.subarray(from, to);
+    if (feature.levels > 0)
+      return { bytes: new Uint8Array(values), stride: 1, bins: feature.levels, edges: null };
+    const edges = edgesOf(feature);
+    return { bytes: binNumbers(values, edges), stride: 1, bins: edges.length + 1, edges };
+  });
+}
+
+/** Copies the features row by row, with `stride` bytes to a row, so that a row's bins share a cache line. */
+export function interleave(features: readonly Binned[], stride: number, into: Uint8Array): Binned[] {
+  return features.map((feature, place) => {
+    const { bytes } = feature;
+    for (let row = 0; row < bytes.length; row++) into[row * stride + place] = bytes[row]!;
+    return { ...feature, bytes: into.subarray(place), stride };
+  });
 }
 
 /** Between every two values if they are few, and otherwise so that bins have equal shares of what earlier bins left. */
@@ -57,7 +57,7 @@ function edgesOf({ values }: Feature): Float64Array {
 }
 
 /** A table over equal cells gives a bin at or just before the right one, which is quicker than a binary search's eight guesses. */
-function binNumbers(values: Float32Array, edges: Float64Array, bytes: Uint8Array, stride: number): void {
+function binNumbers(values: Float32Array, edges: Float64Array): Uint8Array {
   const CELLS = 4096;
   const low = edges[0] ?? 0;
   const scale = (CELLS - 1) / ((edges.at(-1) ?? 0) - low || 1);
@@ -66,10 +66,12 @@ function binNumbers(values: Float32Array, edges: Float64Array, bytes: Uint8Array
   edges.forEach((edge, bin) => firstBin.fill(bin + 1, cellOf(edge) + 1));
   const bounds = Float64Array.of(...edges, Infinity);
 
+  const bytes = new Uint8Array(values.length);
   for (let row = 0; row < values.length; row++) {
     const value = values[row]!;
     let bin = firstBin[cellOf(value)]!;
     while (value > bounds[bin]!) bin++;
-    bytes[row * stride] = bin;
+    bytes[row] = bin;
   }
+  return bytes;
 }

@@ -1,5 +1,6 @@
-import { binRows, MAX_BINS, type Binned } from './bins.js';
+import { binRows, MAX_BINS } from './bins.js';
 import { fromScores, outputsOf, sigmoid, softmax, type Estimator } from './estimator.js';
+import { gradientRows, type GradientRows } from './gradient-histogram.js';
 import type { Target } from './table.js';
 import { shareOf, type Team } from './team.js';
 import {
@@ -42,8 +43,9 @@ export const boosting: Estimator<'depth' | 'learningRate' | 'maxRounds', Boosted
     const { classes, values } = examples.target;
     const base = baseScores(examples.target);
     const state = new Fit({ classes, values: values.subarray(from, to) }, from, base);
+    const rows = gradientRows(binRows(examples, from, to), to - from);
     const grower = new Grower(
-      binRows(examples, from, to),
+      rows,
       { depth, learningRate, ...RULES[classes === 0 ? 'number' : 'class'] },
       team,
     );
@@ -55,8 +57,10 @@ export const boosting: Estimator<'depth' | 'learningRate' | 'maxRounds', Boosted
       team.sum(loss);
       if (loss[0]! < best.loss) best = { loss: loss[0]!, round };
       if (round === maxRounds || round - best.round === PATIENCE) break;
-      for (let output = 0; output < base.length; output++)
-        trees.push(grower.grow(state.stepsOf(output), state.scoresOf(output)));
+      for (let output = 0; output < base.length; output++) {
+        state.writeSteps(output, rows.steps);
+        trees.push(grower.grow(state.scoresOf(output)));
+      }
     }
     return { base, trees: trees.slice(0, best.round * base.length) };
   },
@@ -87,8 +91,6 @@ class Fit {
   /** Output by output. */
   private readonly scores: Float64Array;
   private readonly probabilities: Float64Array;
-  /** For each row, its error and its weight: the negative gradient and the curvature. */
-  private readonly steps: Float64Array;
   private readonly firstHeldOut: number;
 
   constructor(
@@ -100,7 +102,6 @@ class Fit {
     this.scores = new Float64Array(rows * outputsOf(target.classes));
     for (const [output, score] of base.entries()) this.scoresOf(output).fill(score);
     this.probabilities = new Float64Array(target.classes > 2 ? this.scores.length : 0);
-    this.steps = new Float64Array(2 * rows);
     this.firstHeldOut = HELD_OUT_EVERY - 1 - (firstRow % HELD_OUT_EVERY);
   }
 
@@ -131,8 +132,8 @@ class Fit {
   }
 
   /** Rows that are held out weigh nothing. They still pass down each tree, which keeps their scores current. */
-  stepsOf(output: number): Float64Array {
-    const { rows, scores, probabilities, steps } = this;
+  writeSteps(output: number, steps: Float64Array): void {
+    const { rows, scores, probabilities } = this;
     const { classes, values } = this.target;
     for (let row = 0; row < rows; row++) {
       const guess =
@@ -146,34 +147,32 @@ class Fit {
     }
     for (let row = this.firstHeldOut; row < rows; row += HELD_OUT_EVERY)
       steps[2 * row] = steps[2 * row + 1] = 0;
-    return steps;
   }
 }
 
 class Grower {
-  private readonly order: Int32Array;
   private readonly spare: Int32Array;
   /** One for each depth. */
   private readonly histograms: Float64Array[];
 
   constructor(
-    private readonly binned: Binned,
+    private readonly rows: GradientRows,
     private readonly settings: SplitRule & { depth: number; learningRate: number },
     private readonly team: Team,
   ) {
-    const rows = binned.bytes.length / binned.stride;
-    [this.order, this.spare] = [new Int32Array(rows), new Int32Array(rows)];
+    this.spare = new Int32Array(rows.order.length);
     this.histograms = Array.from(
       { length: settings.depth },
-      () => new Float64Array(binned.stride * MAX_BINS * 2),
+      () => new Float64Array(rows.features.length * MAX_BINS * 2),
     );
   }
 
   /** Fits a tree to the steps, and adds it to the scores. */
-  grow(steps: Float64Array, scores: Float64Array): Tree {
-    const { binned, order, settings } = this;
+  grow(scores: Float64Array): Tree {
+    const { settings } = this;
+    const { features, order } = this.rows;
     for (let row = 0; row < order.length; row++) order[row] = row;
-    const builder = new TreeBuilder(binned, order, this.spare);
+    const builder = new TreeBuilder(features, order, this.spare);
 
     const addNode = (
       from: number,
@@ -184,7 +183,7 @@ class Grower {
     ): void => {
       const split =
         histogram &&
-        binned.features.reduce<Split | undefined>(
+        features.reduce<Split | undefined>(
           (best, each, feature) => betterSplit(histogram, feature, each, sums, settings, best),
           undefined,
         );
@@ -199,7 +198,8 @@ class Grower {
       const isLeftLighter = 2 * split.left[1]! <= sums[1]!;
       const lighter = this.histograms[depth + 1];
       if (lighter) {
-        this.count(lighter, steps, isLeftLighter ? order.subarray(from, middle) : order.subarray(middle, to));
+        if (isLeftLighter) this.count(lighter, from, middle);
+        else this.count(lighter, middle, to);
         subtract(histogram, lighter);
         // The left child goes first, and deeper histograms are its to overwrite, so the right one's must be in the parent's.
         if (!isLeftLighter) swap(histogram, lighter);
@@ -211,53 +211,16 @@ class Grower {
     };
 
     const root = this.histograms[0]!;
-    this.count(root, steps, order);
+    this.count(root, 0, order.length);
     const total = new Float64Array(2);
     for (let at = 0; at < 2 * MAX_BINS; at++) total[at % 2]! += root[at]!;
     addNode(0, order.length, total, 0, root);
     return builder.tree;
   }
 
-  private count(histogram: Float64Array, steps: Float64Array, rows: Int32Array): void {
-    countRows(
-      histogram.fill(0),
-      new Int32Array(this.binned.bytes.buffer),
-      this.binned.stride / 4,
-      steps,
-      rows,
-    );
+  private count(histogram: Float64Array, from: number, to: number): void {
+    histogram.set(this.rows.histogramOf(from, to));
     this.team.sum(histogram);
-  }
-}
-
-/** Most of boosting's time is here. Four features' bins are read as one word. */
-function countRows(
-  histogram: Float64Array,
-  words: Int32Array,
-  wordsPerRow: number,
-  steps: Float64Array,
-  rows: Int32Array,
-): void {
-  for (let at = 0; at < rows.length; at++) {
-    const row = rows[at]!;
-    const error = steps[row << 1]!;
-    const weight = steps[(row << 1) | 1]!;
-    for (let place = 0, start = Math.imul(row, wordsPerRow); place < wordsPerRow; place++) {
-      const word = words[(start + place) | 0]!;
-      const first = place << 11;
-      const a = first | ((word << 1) & 510);
-      const b = first | 512 | ((word >>> 7) & 510);
-      const c = first | 1024 | ((word >>> 15) & 510);
-      const d = first | 1536 | ((word >>> 23) & 510);
-      histogram[a]! += error;
-      histogram[a | 1]! += weight;
-      histogram[b]! += error;
-      histogram[b | 1]! += weight;
-      histogram[c]! += error;
-      histogram[c | 1]! += weight;
-      histogram[d]! += error;
-      histogram[d | 1]! += weight;
-    }
   }
 }
 

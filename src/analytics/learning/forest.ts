@@ -1,6 +1,6 @@
 import { shuffled } from '../matrix.js';
 import { Random } from '../random.js';
-import { binRows, MAX_BINS, type Binned } from './bins.js';
+import { binRows, interleave, MAX_BINS, type Binned } from './bins.js';
 import { bothClasses, outputsOf, type Estimator } from './estimator.js';
 import type { Target } from './table.js';
 import { shareOf } from './team.js';
@@ -51,6 +51,8 @@ export const forest: Estimator<'trees' | 'minLeafRows' | 'featureShare', ForestM
 
 class Grower {
   private readonly width: number;
+  private readonly bins: Uint8Array;
+  private readonly features: readonly Binned[];
   /** By row: how often it was drawn, the sum that it adds to, and what it adds each time. */
   private readonly draws: Uint8Array;
   private readonly output: Uint8Array;
@@ -60,18 +62,21 @@ class Grower {
   private readonly histogram: Float64Array;
 
   constructor(
-    private readonly binned: Binned,
+    features: readonly Binned[],
     { classes, values }: Target,
     private readonly featuresTried: number,
     private readonly rule: SplitRule,
   ) {
     const rows = values.length;
     this.width = outputsOf(classes) + 1;
+    this.bins = new Uint8Array(rows * features.length);
+    // A split reads these too, since counting has just brought its rows into the cache.
+    this.features = interleave(features, features.length, this.bins);
     this.draws = new Uint8Array(rows);
     this.output = classes > 2 ? new Uint8Array(values) : new Uint8Array(rows);
     this.amount = classes > 2 ? new Float32Array(rows).fill(1) : new Float32Array(values);
     [this.order, this.spare] = [new Int32Array(rows), new Int32Array(rows)];
-    this.histogram = new Float64Array(binned.features.length * MAX_BINS * this.width);
+    this.histogram = new Float64Array(features.length * MAX_BINS * this.width);
   }
 
   grow(random: Random): Tree {
@@ -86,7 +91,7 @@ class Grower {
       total[output[row]!]! += draws[row]! * amount[row]!;
     }
 
-    const builder = new TreeBuilder(this.binned, order, this.spare);
+    const builder = new TreeBuilder(this.features, order, this.spare);
     const addNode = (from: number, to: number, sums: Float64Array, depth: number): void => {
       const split = depth < MAX_DEPTH ? this.findSplit(from, to, sums, random) : undefined;
       if (!split) {
@@ -105,7 +110,7 @@ class Grower {
 
   /** If none of the features that are tried can split the node, as many again are. */
   private findSplit(from: number, to: number, total: Float64Array, random: Random): Split | undefined {
-    const { features } = this.binned;
+    const { features } = this;
     if (total.at(-1)! < 2 * this.rule.minWeight || this.isPure(from, to)) return undefined;
     const candidates = shuffled(features.length, random);
     let best: Split | undefined;
@@ -127,8 +132,7 @@ class Grower {
   }
 
   private count(tried: Uint32Array, from: number, to: number): void {
-    const { histogram, order, draws, output, amount, width } = this;
-    const { bytes, stride, features } = this.binned;
+    const { histogram, order, draws, output, amount, width, bins, features } = this;
     for (const feature of tried)
       histogram.fill(0, feature * MAX_BINS * width, (feature * MAX_BINS + features[feature]!.bins) * width);
     for (let at = from | 0; at < to; at++) {
@@ -136,9 +140,9 @@ class Grower {
       const weight = draws[row]!;
       const sum = output[row]!;
       const added = weight * amount[row]!;
-      for (let place = 0, start = Math.imul(row, stride); place < tried.length; place++) {
+      for (let place = 0, start = Math.imul(row, features.length); place < tried.length; place++) {
         const feature = tried[place]! | 0;
-        const cell = Math.imul((feature << 8) | bytes[(start + feature) | 0]!, width);
+        const cell = Math.imul((feature << 8) | bins[(start + feature) | 0]!, width);
         histogram[(cell + sum) | 0]! += added;
         histogram[(cell + width - 1) | 0]! += weight;
       }

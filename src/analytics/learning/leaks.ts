@@ -61,16 +61,21 @@ function strengthOf(feature: Float64Array, { classes, values }: Target): number 
   const [ranks, truths] = [ranksOf(feature), classes === 0 ? ranksOf(values) : values];
   const order = [...shuffled(values.length, new Random(0))].sort((a, b) => ranks[a]! - ranks[b]!);
   const steps = order.slice(1).map((row, place) => truths[row]! - truths[order[place]!]!);
-  const betweenNeighbours =
-    steps.reduce((sum, step) => sum + (classes === 0 ? step ** 2 : Number(step !== 0)), 0) / steps.length;
-  const betweenAny =
-    classes === 0
-      ? 2 * variance(truths)
-      : [...groupRows(truths).values()].reduce(
-          (chance, { length }) => chance - (length / truths.length) ** 2,
-          1,
-        );
-  return betweenAny > 0 ? 1 - betweenNeighbours / betweenAny : 0;
+  const explained = (betweenNeighbours: number, betweenAny: number): number =>
+    betweenAny > 0 ? 1 - betweenNeighbours / steps.length / betweenAny : 0;
+  if (classes === 0)
+    return explained(
+      steps.reduce((sum, step) => sum + step ** 2, 0),
+      2 * variance(truths),
+    );
+
+  const sizes = [...groupRows(truths).values()].map(({ length }) => length);
+  // Even a perfect split changes class once at each border, which for a rare class is no small share of all changes.
+  const borders = Math.max(0, sizes.filter((size) => size >= FEW_ROWS).length - 1);
+  return explained(
+    steps.filter((step) => step !== 0).length - borders,
+    sizes.reduce((chance, size) => chance - (size / truths.length) ** 2, 1),
+  );
 }
 
 /** In order of the target, a recoding changes only where the target does, and never returns to a band that it has left. */

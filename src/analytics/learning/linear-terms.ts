@@ -1,3 +1,4 @@
+import { crossProducts } from './cross-products.js';
 import type { Feature } from './estimator.js';
 
 /** Rows are worked through in blocks that stay in the processor's cache. */
@@ -36,48 +37,58 @@ export class Terms {
       for (let row = 0; row < length; row++) scores[row]! += weights[term + (values[from + row]! | 0)]!;
   }
 
-  /** Adds to each term's sum its products with `factors`, which are for the rows from `from`. Numbers before `firstNumber` are passed over. */
-  addProducts(factors: Float64Array, from: number, sums: Float64Array, firstNumber = 0): void {
+  /** Adds to each term's sum its products with `factors`, which are for the rows from `from`. */
+  addProducts(factors: Float64Array, from: number, sums: Float64Array): void {
     const { numbers, numberTerms } = this;
     const { length } = factors;
     let total = 0;
     for (let row = 0; row < length; row++) total += factors[row]!;
     sums[0]! += total;
-    for (let first = firstNumber; first < numbers.length; first += 4) {
+    for (let first = 0; first < numbers.length; first += 4) {
       const [a, b, c, d] = this.fourNumbers(first);
       const products = fourProducts(factors, from, a, b, c, d);
       for (let place = 0; place < 4 && first + place < numbers.length; place++)
         sums[numberTerms[first + place]!]! += products[place]!;
     }
-    for (const { values, term } of this.categories)
-      for (let row = 0; row < length; row++) sums[term + (values[from + row]! | 0)]! += factors[row]!;
+    this.addByLevel(factors, from, sums);
   }
 
-  /** The sums of the products of every two terms over some rows, as a square matrix. */
-  gram(from: number, to: number): Float64Array {
-    const { count, numbers, numberTerms, categories } = this;
-    const gram = new Float64Array(count * count);
-    const rowOf = (term: number): Float64Array => gram.subarray(term * count, (term + 1) * count);
-    const buffer = new Float64Array(BLOCK_ROWS);
+  /** The sums over some rows of the products of every two terms, as a square matrix. The target is one more term, the last. */
+  gram(target: Float64Array, from: number, to: number): Float64Array {
+    const { numbers, numberTerms, categories } = this;
+    const size = this.count + 1;
+    const gram = new Float64Array(size * size);
+    const columns = [1 as const, ...numbers, target];
+    const terms = [0, ...numberTerms, this.count];
+    const rows = terms.map((term) => gram.subarray(term * size, (term + 1) * size));
+    crossProducts(columns, from, to).forEach((sums, a) => {
+      terms.forEach((term, b) => (rows[a]![term] = sums[b]!));
+    });
 
-    for (let first = from; first < to; first += BLOCK_ROWS) {
+    const buffer = new Float64Array(BLOCK_ROWS);
+    for (let first = from; first < to && categories.length > 0; first += BLOCK_ROWS) {
       const end = Math.min(to, first + BLOCK_ROWS);
       const factors = buffer.subarray(0, end - first);
-      this.addProducts(factors.fill(1), first, rowOf(0), numbers.length);
-      numbers.forEach((values, place) => {
-        factors.set(values.subarray(first, end));
-        this.addProducts(factors, first, rowOf(numberTerms[place]!), place);
+      columns.forEach((values, place) => {
+        if (values === 1) factors.fill(1);
+        else factors.set(values.subarray(first, end));
+        this.addByLevel(factors, first, rows[place]!);
       });
       categories.forEach((a, place) => {
         for (const b of categories.slice(place))
           for (let row = first; row < end; row++)
-            gram[(a.term + (a.values[row]! | 0)) * count + b.term + (b.values[row]! | 0)]!++;
+            gram[(a.term + (a.values[row]! | 0)) * size + b.term + (b.values[row]! | 0)]!++;
       });
     }
     // Each pair has been summed on one side of the diagonal only.
-    for (let a = 0; a < count; a++)
-      for (let b = 0; b < a; b++) gram[a * count + b] = gram[b * count + a]! += gram[a * count + b]!;
+    for (let a = 0; a < size; a++)
+      for (let b = 0; b < a; b++) gram[a * size + b] = gram[b * size + a]! += gram[a * size + b]!;
     return gram;
+  }
+
+  private addByLevel(factors: Float64Array, from: number, sums: Float64Array): void {
+    for (const { values, term } of this.categories)
+      for (let row = 0; row < factors.length; row++) sums[term + (values[from + row]! | 0)]! += factors[row]!;
   }
 
   /** Past the last column, it is repeated. */

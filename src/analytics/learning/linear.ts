@@ -61,14 +61,11 @@ export const linear: Estimator<'strength' | 'l1Ratio', LinearModel> = {
 
 /** Half the mean squared error, less a constant. */
 function squaredLoss({ rows, target }: Examples, terms: Terms, team: Team): Objective {
-  const [from, to] = shareOf(rows, team);
-  const gram = terms.gram(from, to);
-  const withTarget = new Float64Array(terms.count);
-  terms.addProducts(target.values.subarray(from, to), from, withTarget);
+  const gram = terms.gram(target.values, ...shareOf(rows, team));
   team.sum(gram);
-  team.sum(withTarget);
 
-  const gramRows = pieces(gram, terms.count);
+  const gramRows = pieces(gram, terms.count + 1).map((row) => row.subarray(0, terms.count));
+  const withTarget = gramRows.pop()!;
   return (weights, gradient) => {
     gramRows.forEach((row, term) => (gradient[term] = (dot(row, weights) - withTarget[term]!) / rows));
     return (dot(gradient, weights) - dot(withTarget, weights) / rows) / 2;

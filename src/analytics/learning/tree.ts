@@ -34,7 +34,7 @@ export interface SplitRule {
 export function betterSplit(
   histogram: Float64Array,
   feature: number,
-  { bins, edges }: Binned['features'][number],
+  { bins, edges }: Binned,
   total: Float64Array,
   { damping, minWeight }: SplitRule,
   rival: Split | undefined,
@@ -81,7 +81,7 @@ export class TreeBuilder {
   readonly tree: Tree = { feature: [], threshold: [], next: [], values: [] };
 
   constructor(
-    private readonly binned: Binned,
+    private readonly features: readonly Binned[],
     private readonly order: Int32Array,
     private readonly spare: Int32Array,
   ) {}
@@ -93,21 +93,21 @@ export class TreeBuilder {
 
   /** Adds a split, and returns the function to call once its left subtree has been added. */
   addSplit({ feature, bin }: Split): () => void {
-    const node = this.addNode(feature, this.binned.features[feature]!.edges?.[bin] ?? bin, 0);
+    const node = this.addNode(feature, this.features[feature]!.edges?.[bin] ?? bin, 0);
     return () => (this.tree.next[node] = this.tree.next.length);
   }
 
   /** Moves a node's left rows to its front, keeps both sides in order, and returns where the right ones begin. */
   partition({ feature, bin }: Split, from: number, to: number): number {
     const { order, spare } = this;
-    const { bytes, stride, features } = this.binned;
-    const lowest = features[feature]!.edges ? 0 : bin;
+    const { bytes, stride, edges } = this.features[feature]!;
+    const lowest = edges ? 0 : bin;
     let left = from | 0;
     let right = 0;
     // Written to both sides, since a branch here would be mispredicted half the time.
     for (let at = from | 0; at < to; at++) {
       const row = order[at]!;
-      const value = bytes[Math.imul(row, stride) + feature]!;
+      const value = bytes[Math.imul(row, stride)]!;
       const goesRight = ((bin - value) | (value - lowest)) >>> 31;
       order[left] = spare[right] = row;
       left = (left + 1 - goesRight) | 0;
