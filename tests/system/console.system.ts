@@ -195,6 +195,30 @@ it('says what to do in every view of an empty game', async () => {
   }
 });
 
+it.each([
+  ['experiments', 'experiment', 'Experiment'],
+  ['models', 'model', 'Model'],
+  ['segments', 'segmentation', 'Segmentation'],
+])(
+  'says so when a link to the %s names one that is gone, and offers the others',
+  async (view, name, label) => {
+    await open({ view, [name]: 'gone' });
+    expect(await texts(page.locator('.state p'))).toEqual([
+      expect.stringMatching(new RegExp(`no .*${name} .*gone`)),
+    ]);
+    expect(await texts(page.locator('h2'))).toEqual([]);
+    await page.getByRole('combobox', { name: label }).selectOption({ index: 0 });
+    await page.locator('h2').first().waitFor();
+  },
+);
+
+it('says so when a link has a filter that is gone', async () => {
+  await open({ view: 'retention', segment: ':Whales' });
+  expect(await texts(page.getByRole('list', { name: 'Warnings' }).getByRole('listitem'))).toContain(
+    'Segment: there is no “:Whales” here, so “All players” is shown.',
+  );
+});
+
 it('says what to do about a bad question, a lost server and an unknown key', async () => {
   await open({ from: '2024-02-01', to: '2024-01-01' });
   expect(await page.getByRole('alert').textContent()).toMatch(/2024-02-01.*Change the choices above/);

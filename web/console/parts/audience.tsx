@@ -102,11 +102,8 @@ function pick<Value>(
   nothing: string,
   entries: Entry<Value>[],
 ): Control<Value | null> {
-  const { value, view } = choice(name, label, [
-    ['', nothing],
-    ...entries.map(([key, text]) => [key, text] as const),
-  ]);
-  return { value: entries.find(([key]) => key === value)?.[2] ?? null, view };
+  const control = choice(name, label, [['', nothing], ...entries.map(([key, text]) => [key, text] as const)]);
+  return { ...control, value: entries.find(([key]) => key === control.value)?.[2] ?? null };
 }
 
 /** Without a breakdown there is one series, which has no name. */

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { addressWith, go, params } from '../address.js';
+import { Warnings } from './answer.js';
 
 export type Option<Value extends string = string> = readonly [value: Value, label: string];
 
@@ -7,6 +8,8 @@ export type Option<Value extends string = string> = readonly [value: Value, labe
 export interface Control<Value> {
   value: Value;
   view: VNode | null;
+  /** Set if the address asks for something that is not on offer. */
+  warning?: string | null;
 }
 
 export function named(names: Iterable<string>): Option[] {
@@ -48,17 +51,28 @@ export function choice<const Value extends string>(
   options: readonly Option<Value>[],
   fallback = options[0]![0],
 ): Control<Value> {
-  const value = options.find(([each]) => each === params().get(name))?.[0] ?? fallback;
+  const linked = params().get(name);
+  const option = (wanted: string | null): Option<Value> | undefined =>
+    options.find(([each]) => each === wanted);
+  const [value, text] = option(linked) ?? option(fallback)!;
   const pick = (picked: string): void => {
     go(addressWith({ [name]: picked }));
   };
   return {
     value,
+    warning:
+      linked && linked !== value ? `${label}: there is no “${linked}” here, so “${text}” is shown.` : null,
     view:
       options.length < 2 ? null : (
         <Select key={name} label={label} value={value} options={options} onPick={pick} />
       ),
   };
+}
+
+/** For the thing that a view is about. A link to one that is gone keeps its name, so that no other is shown in its place. */
+export function subject(name: string, label: string, names: readonly string[]): Control<string> {
+  const linked = params().get(name);
+  return choice(name, label, named(linked ? [...names, linked] : names));
 }
 
 export function dateRange(label: string): Control<{ from: string | null; to: string | null }> {
@@ -103,5 +117,10 @@ export function period(label: string, fallback: 'DAY' | 'WEEK'): Control<'DAY' |
 }
 
 export function Controls({ of }: { of: Control<unknown>[] }): VNode {
-  return <div class="controls">{of.map(({ view }) => view)}</div>;
+  return (
+    <>
+      <div class="controls">{of.map(({ view }) => view)}</div>
+      <Warnings of={of.flatMap(({ warning }) => warning ?? [])} />
+    </>
+  );
 }

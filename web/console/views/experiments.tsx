@@ -6,7 +6,7 @@ import { change, figure, percent, pValue, words } from '../format.js';
 import { Answer, Empty, Warnings } from '../parts/answer.js';
 import { Card, Tiles } from '../parts/card.js';
 import { Chart, labelledRows, MAIN } from '../parts/chart.js';
-import { choice, Controls, named } from '../parts/controls.js';
+import { choice, Controls, subject } from '../parts/controls.js';
 import type { Column } from '../parts/table.js';
 
 const KEYS = graphql(`
@@ -74,7 +74,11 @@ export function Experiments({ game }: { game: string }): VNode {
               This game has no experiments yet. Start one in GraphiQL, with the mutation createExperiment.
             </Empty>
           );
-        const key = choice('experiment', 'Experiment', named(experiments.nodes.map((each) => each.key)));
+        const key = subject(
+          'experiment',
+          'Experiment',
+          experiments.nodes.map((each) => each.key),
+        );
         const analysis = choice('analysis', 'Analysis', [
           ['SEQUENTIAL', 'Sequential'],
           ['FIXED_HORIZON', 'Fixed horizon (one look)'],
@@ -88,7 +92,7 @@ export function Experiments({ game }: { game: string }): VNode {
                 experiment ? (
                   <Results name={key.value} isBayesian={analysis.value === 'BAYESIAN'} {...experiment} />
                 ) : (
-                  <Empty>That experiment has been deleted. Reload this page.</Empty>
+                  <Empty>This game has no experiment “{key.value}”. Choose another above.</Empty>
                 )
               }
             </Answer>

@@ -5,7 +5,7 @@ import { graphql } from '../api.js';
 import { labelOf, words } from '../format.js';
 import { Answer, Empty } from '../parts/answer.js';
 import { Card } from '../parts/card.js';
-import { choice, Controls, named } from '../parts/controls.js';
+import { choice, Controls, subject } from '../parts/controls.js';
 import type { Column } from '../parts/table.js';
 import { Predictor } from './predictor.js';
 
@@ -53,8 +53,15 @@ export function Models({ game }: { game: string }): VNode {
               leave with:
             </Empty>
           );
-        const name = choice('model', 'Model', named(models.nodes.map((model) => model.name).sort()));
+        const name = subject('model', 'Model', models.nodes.map((model) => model.name).sort());
         const runs = models.nodes.filter((model) => model.name === name.value);
+        if (runs.length === 0)
+          return (
+            <>
+              <Controls of={[name]} />
+              <Empty>This game has no model “{name.value}”. Choose another above.</Empty>
+            </>
+          );
         const champion = runs.find(({ isChampion }) => isChampion) ?? runs[0]!;
         const version = choice(
           'version',

@@ -6,7 +6,7 @@ import { compact, figure, percent } from '../format.js';
 import { Answer, Empty, Warnings } from '../parts/answer.js';
 import { Card } from '../parts/card.js';
 import { Chart, MAIN } from '../parts/chart.js';
-import { choice, Controls, named, type Option } from '../parts/controls.js';
+import { choice, Controls, subject, type Option } from '../parts/controls.js';
 import { HeatMap } from '../parts/heat-map.js';
 import type { Column } from '../parts/table.js';
 import { CURVE, OFFSETS, RetentionCurves } from './retention-curves.js';
@@ -107,14 +107,14 @@ export function Segments({ game }: { game: string }): VNode {
               with:
             </Empty>
           );
-        const name = choice('segmentation', 'Segmentation', named(names));
+        const name = subject('segmentation', 'Segmentation', names);
         return (
           <>
             <Controls of={[name]} />
             <Answer query={SEGMENTS} variables={{ game, name: name.value, offsets: OFFSETS }}>
               {({ game: { segmentation, retention } }) => {
                 if (!segmentation)
-                  return <Empty>That segmentation has been deleted. Reload this page.</Empty>;
+                  return <Empty>This game has no segmentation “{name.value}”. Choose another above.</Empty>;
                 // In the segments' order, so that each has one colour in every chart.
                 const series = segmentation.segments.flatMap(({ key }) =>
                   retention.series.filter((each) => each.key === key),
