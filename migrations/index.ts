@@ -6,6 +6,8 @@ import { CreateIdentities1797724800004 } from './1797724800004-create-identities
 import { CreatePolling1797724800005 } from './1797724800005-create-polling.js';
 import { CreateScores1797724800006 } from './1797724800006-create-scores.js';
 import { CreateExperiments1797724800007 } from './1797724800007-create-experiments.js';
+import { CreateExpiredDays1797724800008 } from './1797724800008-create-expired-days.js';
+import { CreateSavedBlocks1797724800009 } from './1797724800009-create-saved-blocks.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
@@ -17,4 +19,6 @@ export const migrations = [
   CreatePolling1797724800005,
   CreateScores1797724800006,
   CreateExperiments1797724800007,
+  CreateExpiredDays1797724800008,
+  CreateSavedBlocks1797724800009,
 ];

@@ -3,6 +3,8 @@ import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { InputError } from './errors.js';
 
+export const DEFAULT_MAX_EVENT_NAMES = 5000;
+
 export interface Config {
   /** An outside Postgres. Without one, the embedded database runs in `dataDir`. */
   databaseUrl: string | undefined;
@@ -16,6 +18,8 @@ export interface Config {
   statementTimeoutMs: number;
   /** Requests a second, for a key without a limit of its own. */
   rateLimit: number | undefined;
+  /** The distinct names that one game's events may have. */
+  maxEventNames: number;
   logLevel: string;
   kafka?: KafkaConfig | undefined;
   polling: PollingConfig;
@@ -102,6 +106,7 @@ const environment = z.object({
   COMEBACK_CACHE_MB: z.coerce.number('expected a number of megabytes').min(0).default(400),
   COMEBACK_STATEMENT_TIMEOUT_MS: z.coerce.number('expected milliseconds').int().min(1).default(30_000),
   COMEBACK_RATE_LIMIT: z.coerce.number('expected requests a second').int().min(1).optional(),
+  COMEBACK_MAX_EVENT_NAMES: z.coerce.number('expected a count').int().min(1).default(DEFAULT_MAX_EVENT_NAMES),
   COMEBACK_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('warn'),
   KAFKA_BROKERS: z
     .string()
@@ -152,6 +157,7 @@ export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
     cacheBytes: settings.COMEBACK_CACHE_MB * 2 ** 20,
     statementTimeoutMs: settings.COMEBACK_STATEMENT_TIMEOUT_MS,
     rateLimit: settings.COMEBACK_RATE_LIMIT,
+    maxEventNames: settings.COMEBACK_MAX_EVENT_NAMES,
     logLevel: settings.COMEBACK_LOG_LEVEL,
     kafka: kafkaConfig(settings),
     polling: pollingConfig(settings),

@@ -36,7 +36,7 @@ export async function race<Name extends string>(
 }
 
 export function show(name: string, figure: string): void {
-  console.log(`  ${name.padEnd(58)}${figure}`);
+  console.log(`  ${name.padEnd(57)} ${figure}`);
 }
 
 export function showTarget(

@@ -98,6 +98,8 @@ export class Product {
       ...process.env,
       DATABASE_URL: this.database.url,
       COMEBACK_ADMIN_KEY: KEY,
+      // The peers have no limit either.
+      COMEBACK_STATEMENT_TIMEOUT_MS: '600000',
       MEMORY_REPORTS: this.folder,
     };
     return spawn(process.execPath, ['--import', REPORT_MEMORY, CLI, ...args], {

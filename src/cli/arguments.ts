@@ -5,6 +5,13 @@ export function gameOption(): Option {
   return new Option('--game <slug>', 'the game').makeOptionMandatory();
 }
 
+export function scheduleOption(): Option {
+  return new Option(
+    '--schedule <cron>',
+    'also have a server repeat it, such as "0 4 * * *" in the game\'s time zone',
+  );
+}
+
 /** Commander shows the message after the name of the option and the value. */
 export function invalid(expected: string): never {
   throw new InvalidArgumentError(`Expected ${expected}.`);

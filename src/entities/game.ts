@@ -32,6 +32,18 @@ export class Game {
   @Column('jsonb', { nullable: true })
   revenue!: RevenueSetting | null;
 
+  /** How many days before today keep their events and battles. Null keeps all. */
+  @Column('integer', { nullable: true })
+  keepEventsDays!: number | null;
+
+  /** The days before this have expired. Null if none has. */
+  @Column('date', { nullable: true })
+  firstKeptDay!: string | null;
+
+  /** That day's first instant. */
+  @Column('timestamptz', { nullable: true })
+  expiredBefore!: Date | null;
+
   @Column('timestamptz')
   createdAt!: Date;
 }

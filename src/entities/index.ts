@@ -4,6 +4,7 @@ import { ClanEntity } from './clan.js';
 import { Cohort } from './cohort.js';
 import { Event } from './event.js';
 import { Experiment, Exposure } from './experiment.js';
+import { ExpiredDay } from './expired-day.js';
 import { FeatureSet, FeatureValues } from './feature.js';
 import { Game } from './game.js';
 import { AnonymousId, ErasedPlayer, TraitTimes } from './identity.js';
@@ -12,6 +13,7 @@ import { Model } from './model.js';
 import { Player } from './player.js';
 import { PollGap, PollTarget } from './polling.js';
 import { Rejection } from './rejection.js';
+import { SavedBlock } from './saved-block.js';
 import { Schedule } from './schedule.js';
 import { Score, ScoreSet } from './score.js';
 import { Segment, SegmentLabel } from './segment.js';
@@ -36,6 +38,7 @@ export const entities = [
   ErasedPlayer,
   Event,
   Experiment,
+  ExpiredDay,
   Exposure,
   FeatureSet,
   FeatureValues,
@@ -49,6 +52,7 @@ export const entities = [
   PollTarget,
   Rejection,
   RetentionCount,
+  SavedBlock,
   Schedule,
   Score,
   ScoreSet,

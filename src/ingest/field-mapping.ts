@@ -11,7 +11,7 @@ export const PLAYER: Spellings = [
   'playerid playertag userid',
   'player user uid distinctid accountid',
   'tag userpseudoid deviceid',
-  'customerid visitorid clientid installid anonymousid',
+  'customerid visitorid clientid installid installationid anonymousid',
   'username device account',
 ];
 
@@ -19,11 +19,13 @@ export const PLAYER: Spellings = [
 const WEAK_PLAYER = /^(device|account)$/;
 
 /** What is under one of these is a property by its own name: `properties.level` is `level`. */
-export const BAG = /^(?:properties|attributes|traits|event_properties)(?:\.|$)/i;
+export const BAG = /^(?:properties|attributes|traits|event_properties|event_params|event_json)(?:\.|$)/i;
 
 export interface FieldSpec {
   spellings: Spellings;
   isRequired?: boolean;
+  /** How many tiers are sure enough to be taken from among the properties, where the source can do without the field. */
+  tiersInBag?: number;
 }
 
 /** From `--column field=header`. An empty header says that the source has no such field. */
@@ -102,9 +104,10 @@ export class FieldMapping<Field extends string> {
     const chosen = this.choices[field];
     if (chosen === '') return [];
     if (chosen !== undefined && names.includes(chosen)) return [chosen];
-    // Some exports keep even the player and the time among the properties. Lesser fields there are only properties.
+    // Some exports keep even the player and the time among the properties.
     const tiers = chosen === undefined ? this.specs[field].spellings : [looseName(chosen)];
-    const tiersInBag = this.specs[field].isRequired ? tiers : field === 'id' ? tiers.slice(0, 1) : [];
+    const isNeeded = this.specs[field].isRequired === true && !this.optional.includes(field);
+    const tiersInBag = tiers.slice(0, isNeeded ? undefined : (this.specs[field].tiersInBag ?? 0));
     const searches = [
       [tiers, names.map(looseName)],
       [tiersInBag, names.map((name) => looseName(name.replace(BAG, '')))],

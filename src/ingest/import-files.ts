@@ -5,6 +5,7 @@ import { withConnection, type Db } from '../store/database.js';
 import { checkNewGame, createGameIfNew, findGame, knownTimezone, requireGame } from '../store/games.js';
 import { rejectionWriter } from '../store/write/rejection-writer.js';
 import { Staging } from '../store/write/staging.js';
+import { EventNames } from './event-names.js';
 import { TruncatedFileError } from './files/bytes.js';
 import { listFiles, type ListedFile } from './files/list-files.js';
 import { battleImporter } from './importers/battles.js';
@@ -37,6 +38,7 @@ export interface ImportRequest extends ReadOptions {
   /** For a game that the import creates. */
   timezone?: string;
   dryRun?: boolean;
+  maxEventNames?: number;
   onProgress?: (phase: 'Reading' | 'Storing', share: number) => void;
   /** Called when some of the rows have been committed, and more will follow. */
   onStored?: (game: Game) => void;
@@ -64,8 +66,11 @@ export async function importFiles(pool: Db, request: ImportRequest): Promise<Imp
       `${quoted(request.encoding)} is not an encoding. Try windows-1252, windows-1251 or cp932.`,
     );
   }
-  const importer = IMPORTERS[request.kind](request) as Importer<unknown>;
-  const timezone = await timezoneFor(pool, request);
+  const eventNames = new EventNames(request.maxEventNames);
+  const importer = IMPORTERS[request.kind](request, eventNames) as Importer<unknown>;
+  const game = await findGame(pool, request.game);
+  const timezone = await timezoneFor(pool, game, request);
+  if (game) await eventNames.catchUp(pool, game.id);
   if (request.fileTimezone !== undefined) await knownTimezone(pool, request.fileTimezone);
 
   return withConnection(pool, async (db) => {
@@ -82,9 +87,8 @@ export async function importFiles(pool: Db, request: ImportRequest): Promise<Imp
   });
 }
 
-async function timezoneFor(db: Db, request: ImportRequest): Promise<string> {
+async function timezoneFor(db: Db, game: Game | null, request: ImportRequest): Promise<string> {
   const { timezone } = await checkNewGame(db, { slug: request.game, timezone: request.timezone });
-  const game = await findGame(db, request.game);
   if (game && request.timezone !== undefined && game.timezone !== timezone) {
     throw new InputError(
       `${game.slug} is in ${game.timezone}, not ${timezone}. For a file whose times are in that zone, pass --file-timezone; updateGame changes the game's own.`,

@@ -1,9 +1,11 @@
-import type { KafkaConfig } from '../config.js';
+import type { Config } from '../config.js';
 import type { Db } from '../store/database.js';
 import { KafkaClient } from './kafka/client.js';
 import { consumeTopics } from './kafka/consumer.js';
 import { relayTo } from './kafka/relay.js';
 import { GroupCommit } from './tracking/group-commit.js';
+import { withNameLimit } from './tracking/name-limit.js';
+import { storeDelivery } from './tracking/store-delivery.js';
 import { Tracker } from './tracking/tracker.js';
 
 export interface LiveSources {
@@ -12,13 +14,17 @@ export interface LiveSources {
 }
 
 /** Makes the server's tracker, and starts its Kafka consumer if it has one. */
-export async function startLiveSources(db: Db, kafka: KafkaConfig | undefined): Promise<LiveSources> {
-  const direct = new GroupCommit(db).store;
+export async function startLiveSources(
+  db: Db,
+  { kafka, maxEventNames }: Pick<Config, 'kafka' | 'maxEventNames'>,
+): Promise<LiveSources> {
+  const store = withNameLimit(db, maxEventNames, (gameId, delivery) => storeDelivery(db, gameId, delivery));
+  const direct = new GroupCommit(store).store;
   if (!kafka) return { tracker: new Tracker(direct), stop: () => Promise.resolve() };
 
   const client = new KafkaClient(kafka);
   const stopping = new AbortController();
-  await consumeTopics(db, client, kafka, stopping.signal);
+  await consumeTopics(db, store, client, kafka, stopping.signal);
   return {
     tracker: new Tracker(kafka.trackingTopic ? relayTo(client, kafka.trackingTopic) : direct),
     stop() {

@@ -25,6 +25,8 @@ export function quoted(value: unknown): string {
 export function checkKey(what: string, value: Json | undefined): string {
   if (typeof value === 'object' && value !== null)
     throw new RecordError(`The ${what} is not text: ${quoted(value)}.`);
+  if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER)
+    throw new RecordError(`The ${what} ${value} was rounded, as a floating-point number. Write it as text.`);
   const key = String(value ?? '').trim();
   if (key === '') throw new RecordError(`The ${what} is missing.`);
   if (key.length > MAX_KEY_LENGTH)

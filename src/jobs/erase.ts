@@ -2,6 +2,7 @@ import { InputError, LimitError } from '../errors.js';
 import { asTagIfOne } from '../ingest/brawl-stars/tags.js';
 import type { Db } from '../store/database.js';
 import { rollUpEvents } from '../store/events/roll-up.js';
+import { eraseFromExpiredRollups } from '../store/expiry/expired-days.js';
 import {
   beginErasure,
   eraseFromBattles,
@@ -39,6 +40,7 @@ export const erase: JobHandler = async ({ db, game, progress }) => {
   await refreshSummaries(db, game.id, { onProgress: phase(progress, 0.5, 0.6) });
   // A rollup can hold an id, as the value of a property.
   await rollUpEvents(db, game.id, phase(progress, 0.6, 1));
+  await eraseFromExpiredRollups(db, game.id, playerIds);
   await finishErasure(db, game.id, playerIds);
   return { ids: playerIds.length, battles };
 };

@@ -8,6 +8,7 @@ import { explainError, isLostConnection } from '../store/explain-error.js';
 import { gameById } from '../store/games.js';
 import { abandonJob, finishJob, reportProgress, startJob, type JobRequest } from '../store/jobs.js';
 import { erase } from './erase.js';
+import { expire } from './expire.js';
 import { exportJob } from './export/job.js';
 import type { JobContext, JobHandler } from './job-context.js';
 import { shareOut } from './parts.js';
@@ -25,6 +26,7 @@ const HANDLERS = {
   rebuild,
   'roll-up': rollUp,
   erase,
+  expire,
   poll,
   export: exportJob,
   'train-segments': trainSegments,

@@ -6,6 +6,7 @@ import { pollableKinds } from '../ingest/polling/poller.js';
 import { log } from '../log.js';
 import type { Db } from '../store/database.js';
 import { gamesToRollUp } from '../store/events/roll-up.js';
+import { gamesToExpire } from '../store/expiry/expire.js';
 import { gamesWithErasures } from '../store/identities/erasure.js';
 import { claimJob, enqueueJob, sweepJobs } from '../store/jobs.js';
 import { gamesToPoll } from '../store/polling/targets.js';
@@ -39,7 +40,7 @@ const LANES: readonly (readonly JobName[])[] = [
     'erase',
   ],
   ['poll'],
-  ['export'],
+  ['export', 'expire'],
 ];
 
 /**
@@ -108,6 +109,7 @@ export class Scheduler {
     for (const gameId of await gamesWithChanges(this.db)) await this.enqueue({ gameId, name: 'refresh' });
     for (const gameId of await gamesToRollUp(this.db)) await this.enqueue({ gameId, name: 'roll-up' });
     for (const gameId of await gamesWithErasures(this.db)) await this.enqueue({ gameId, name: 'erase' });
+    for (const gameId of await gamesToExpire(this.db)) await this.enqueue({ gameId, name: 'expire' });
     for (const gameId of await gamesToJudge(this.db)) await this.enqueue({ gameId, name: 'judge-scores' });
     const kinds = this.config ? pollableKinds(this.config.polling) : [];
     for (const gameId of await gamesToPoll(this.db, kinds)) await this.enqueue({ gameId, name: 'poll' });

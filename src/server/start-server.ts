@@ -34,7 +34,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const { databaseUrl, host, port } = options;
   // Separate pools, so that requests have a time limit and no side can starve another.
   const writes = await openPool(databaseUrl, { size: 4, statementTimeoutMs: WRITE_TIMEOUT_MS });
-  const live = await startLiveSources(writes.manager, options.kafka).catch(async (error: unknown) => {
+  const live = await startLiveSources(writes.manager, options).catch(async (error: unknown) => {
     await writes.destroy();
     throw error;
   });
@@ -66,7 +66,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     await Promise.all([app.close(), scheduler.stop()]).finally(() => {
       clearInterval(closing);
     });
-    await live.stop();
+    await Promise.all([live.stop(), cache.saved()]);
     await Promise.all([writes.destroy(), requests.destroy(), jobs.destroy(), lookups.close()]);
   }
 

@@ -5,6 +5,7 @@ import sql, { raw } from 'sql-template-tag';
 import { InputError } from '../errors.js';
 import { query, queryOne, tableNames, type Db } from './database.js';
 import { ranMigrations, refuseNewer, runPendingMigrations, undoLastMigration } from './migrate.js';
+import { readEverything } from './snapshots.js';
 
 /** What a backup holds besides its rows. */
 export interface Contents {
@@ -19,7 +20,7 @@ const { escapeIdentifier } = pg;
 
 /** Hands over every table's rows in the text form of `COPY`, as of one instant. Writers don't wait. */
 export function copyOut(pool: Db, save: (table: string, rows: Readable) => Promise<void>): Promise<Contents> {
-  return pool.transaction('REPEATABLE READ', async (db) => {
+  return readEverything(pool, async (db) => {
     const client = (await db.queryRunner!.connect()) as pg.PoolClient;
     const tables: Contents['tables'] = [];
     for (const table of await listTables(db)) {
@@ -72,6 +73,11 @@ export function copyIn(
       await query(db, sql`SELECT setval(${name}, ${last})`);
     }
     await runPendingMigrations(db);
+    // An export may know versions from after the backup, and would take the same number for the same rows.
+    await query(
+      db,
+      sql`UPDATE game_summaries SET version = greatest(version, 1000 * date_part('epoch', now()))`,
+    );
     for (const { name } of await listTables(db)) await query(db, raw(`ANALYZE ${escapeIdentifier(name)}`));
   });
 }

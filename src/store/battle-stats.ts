@@ -4,6 +4,7 @@ import type { DateRange } from '../entities/condition.js';
 import type { Game } from '../entities/game.js';
 import { during } from './conditions.js';
 import { query, type Db } from './database.js';
+import { NEEDS_RANGE, requireRawRows } from './expiry/refusal.js';
 import { pager, type Order, type Page, type PageRequest } from './paging.js';
 
 export interface BattleFilter {
@@ -134,6 +135,7 @@ function question<Row extends Outcomes>(
 
   return async (db, game, filter, page) => {
     const paging = pager(order, page);
+    await requireRawRows(db, game.id, filter.during?.from, NEEDS_RANGE);
     const rows = await query<Row>(
       db,
       sql`WITH logged AS (

@@ -24,7 +24,7 @@ export function cancellable<Result>(
       try {
         await canceller.connect();
         while (isWorking) {
-          await canceller.query('SELECT pg_cancel_backend($1)', [client.processID]);
+          await canceller.query('SELECT pg_cancel_backend($1::integer)', [client.processID]);
           await sleep(AGAIN_MS);
         }
       } catch (error) {

@@ -1,4 +1,5 @@
 import sql, { join, raw, type Sql } from 'sql-template-tag';
+import { dateOf, dayOf, firstDayOf, periodOf, type Period } from '../analytics/calendar.js';
 import type { Condition, DateRange } from '../entities/condition.js';
 import type { Json } from '../entities/json.js';
 import { InputError, LimitError } from '../errors.js';
@@ -6,10 +7,17 @@ import { storableJson } from './write/copy-text.js';
 
 const MAX_CONDITIONS = 50;
 /** Text that counts as a number, for both JavaScript and Postgres. */
-const DECIMAL = '^-?(?:0|[1-9][0-9]{0,29})(?:[.][0-9]{1,30})?$';
+const DECIMAL = '^-?[0-9]{1,30}(?:[.][0-9]{1,30})?$';
 /** The names of every kind of row's built-in fields. Any other, such as the `$os` that some SDKs send, is a property. */
 export const BUILT_IN =
   /^\$(?:(?:event|player|name|clan|clanMembership|activeDays|installDay|preferredMode|segment|day|week|month)$|(?:propensity|percentile):)/;
+/** The built-in fields that are days, each with the period that it is the first day of. */
+const DATE_FIELDS = new Map<string, Period>([
+  ['$day', 'DAY'],
+  ['$installDay', 'DAY'],
+  ['$week', 'WEEK'],
+  ['$month', 'MONTH'],
+]);
 const COMPARISONS = { LT: '<', LTE: '<=', GT: '>', GTE: '>=' } as const;
 
 /** What a condition's `field` can name on one kind of row. */
@@ -23,7 +31,7 @@ export interface Fields {
 }
 
 /** A field as jsonb. Where it is not set that is NULL, or JSON's null. */
-export function fieldValue(fields: Fields, name: string): Sql {
+function fieldValue(fields: Fields, name: string): Sql {
   checkField(fields, name);
   if (Object.hasOwn(fields.builtIn, name)) return sql`to_jsonb(${fields.builtIn[name]})`;
   return sql`(${fields.properties} -> ${name}::text)`;
@@ -74,6 +82,16 @@ function test(fields: Fields, condition: Condition): Sql {
       `${op} on ${JSON.stringify(condition.field)} needs ${expected} as its value, but got ${JSON.stringify(value ?? null)}.`,
     );
 
+  // Days are compared as text, where any other spelling would quietly match the wrong ones.
+  const period = DATE_FIELDS.get(condition.field);
+  if (period && value != null && op !== 'CONTAINS' && op !== 'ENDS_WITH') {
+    const needed = op in COMPARISONS ? 'DAY' : period;
+    if (![value].flat().every((each) => isFirstDay(needed, each)))
+      throw misuse(
+        `${needed === 'DAY' ? 'a day' : `a ${needed.toLowerCase()}'s first day`}, like "2024-01-01",`,
+      );
+  }
+
   switch (op) {
     case 'IS_SET':
       return sql`${text} IS NOT NULL`;
@@ -108,6 +126,11 @@ function test(fields: Fields, condition: Condition): Sql {
       return sql`coalesce(${asNumbers}, ${asTexts})`;
     }
   }
+}
+
+function isFirstDay(period: Period, value: Json): boolean {
+  const day = typeof value === 'string' && /^\d{4}-\d\d-\d\d$/.test(value) ? dayOf(value) : NaN;
+  return !Number.isNaN(day) && dateOf(firstDayOf(period, periodOf(period, day))) === value;
 }
 
 /** A jsonb value as `numeric`, also where a source sent it in quotes; NULL if it is no number. */

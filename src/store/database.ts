@@ -30,6 +30,15 @@ function resultTypes(): pg.CustomTypesConfig {
   return types;
 }
 
+const SETTINGS = [
+  // Compiling a plan takes longer than most of these statements run.
+  'jit=off',
+  'DateStyle=ISO',
+  // Otherwise Citus lets one transaction at a time change a table's shards, and writers would wait for a refresh.
+  'citus.enable_deadlock_prevention=off',
+  'citus.propagate_set_commands=local',
+];
+
 export interface PoolOptions {
   size?: number;
   /** Set for the pool that serves requests; imports and jobs take as long as they need. */
@@ -57,8 +66,7 @@ export async function openPool(url: string, options: PoolOptions = {}): Promise<
       statement_timeout: options.statementTimeoutMs,
       // A new backend has to map Postgres's shared memory page by page, which can triple the time of a large query.
       idleTimeoutMillis: 600_000,
-      // Compiling a plan takes longer than most of these statements run.
-      options: '-c jit=off -c DateStyle=ISO',
+      options: SETTINGS.map((setting) => `-c ${setting}`).join(' '),
     },
   });
   try {

@@ -1,11 +1,15 @@
+import { isDeepStrictEqual } from 'node:util';
 import sql from 'sql-template-tag';
 import type { BattleFormat } from '../entities/battle.js';
 import { Game, type RevenueSetting } from '../entities/game.js';
 import { InputError, NotFoundError } from '../errors.js';
 import { columnsOf, query, type Db } from './database.js';
+import { haveExpired } from './expiry/refusal.js';
 import { lockGame } from './locks.js';
 import { announceChange } from './lookup-cache.js';
 import { markAllDaysChanged, markAllPlayersChanged } from './summaries/changes.js';
+
+const MAX_KEPT_DAYS = 36_500;
 
 export interface NewGame {
   slug: string;
@@ -19,6 +23,8 @@ export interface GameChanges {
   modeFormats?: Record<string, BattleFormat> | null;
   /** Null takes the setting away. */
   revenue?: RevenueSetting | null;
+  /** Null keeps all from now on. */
+  keepEventsDays?: number | null;
 }
 
 export function listGames(db: Db): Promise<Game[]> {
@@ -80,19 +86,24 @@ export async function createGame(db: Db, game: NewGame): Promise<Game> {
 export async function updateGame(pool: Db, game: Game, changes: GameChanges): Promise<Game> {
   const timezone = changes.timezone == null ? null : await knownTimezone(pool, changes.timezone);
   const modeFormats = changes.modeFormats ? JSON.stringify(changes.modeFormats) : null;
-  const { revenue } = changes;
+  const { revenue, keepEventsDays } = changes;
+  if (keepEventsDays != null && (keepEventsDays < 1 || keepEventsDays > MAX_KEPT_DAYS))
+    throw new InputError(`Events can be kept for 1 to ${MAX_KEPT_DAYS} days, or for ever.`);
   if (revenue && [revenue.event, revenue.amountProperty, revenue.currencyProperty].includes(''))
     throw new InputError('The revenue setting needs the names of an event and of its properties.');
 
   return pool.transaction(async (db) => {
     await query(db, sql`SET LOCAL statement_timeout = 0`);
+    await query(db, sql`SELECT FROM games WHERE id = ${game.id} FOR NO KEY UPDATE`);
+    refuseRecount(await gameById(db, game.id), { ...changes, timezone });
     await query(
       db,
       sql`UPDATE games
           SET name = coalesce(${changes.name?.trim() || null}, name),
               timezone = coalesce(${timezone}, timezone),
               mode_formats = coalesce(${modeFormats}, mode_formats),
-              revenue = ${revenue === undefined ? sql`revenue` : revenue && JSON.stringify(revenue)}
+              revenue = ${revenue === undefined ? sql`revenue` : revenue && JSON.stringify(revenue)},
+              keep_events_days = ${keepEventsDays === undefined ? sql`keep_events_days` : keepEventsDays}
           WHERE id = ${game.id}`,
     );
     if (modeFormats ?? timezone) {
@@ -111,6 +122,16 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
     await announceChange(db);
     return gameById(db, game.id);
   });
+}
+
+/** Expired days were counted by these settings for good. */
+function refuseRecount(game: Game, { timezone, modeFormats, revenue }: GameChanges): void {
+  if (game.firstKeptDay === null) return;
+  const setting =
+    (timezone && timezone !== game.timezone && 'time zone') ||
+    (modeFormats && !isDeepStrictEqual(modeFormats, game.modeFormats) && 'list of formats') ||
+    (revenue !== undefined && revenue?.event !== game.revenue?.event && 'revenue event');
+  if (setting) throw new InputError(`${haveExpired(game)}, and a new ${setting} would need them.`);
 }
 
 /**

@@ -1,6 +1,6 @@
 import sql, { raw } from 'sql-template-tag';
 import { cancellable } from './cancellable.js';
-import { query, withConnection, type Db } from './database.js';
+import { query, queryOne, withConnection, type Db } from './database.js';
 
 /** The first half of each advisory lock's key. The game's id is the second. */
 const LOCKS = {
@@ -10,34 +10,47 @@ const LOCKS = {
   training: 0x63620002,
   rollups: 0x63620003,
   exports: 0x63620004,
+  /** Imports share it from their first commit to their last, and no day expires meanwhile. */
+  importing: 0x63620009,
   scoring: 0x63620006,
+  /** See `readSummaries` and `awaitPublished`. */
+  summaries: 0x63620007,
+  publishing: 0x63620008,
   /** One for all games, whose pollers share the API keys and their rate limit. */
   polling: 0x63620005,
 };
 
+type Mode = 'shared' | 'alone';
+
 /** Holds one of a game's locks until the transaction ends. Those who wait are served in order. */
-export async function lockGame(
-  db: Db,
-  gameId: number,
-  lock: keyof typeof LOCKS,
-  mode: 'shared' | 'alone',
-): Promise<void> {
+export async function lockGame(db: Db, gameId: number, lock: keyof typeof LOCKS, mode: Mode): Promise<void> {
   const take = raw(mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock');
   await query(db, sql`SELECT ${take}(${LOCKS[lock]}, ${gameId})`);
+}
+
+/** Holds a lock alone until the transaction ends, if nobody has it, and returns whether it does. */
+export async function tryLockGame(db: Db, gameId: number, lock: keyof typeof LOCKS): Promise<boolean> {
+  const statement = sql`SELECT pg_try_advisory_xact_lock(${LOCKS[lock]}, ${gameId}) AS "isHeld"`;
+  return (await queryOne<{ isHeld: boolean }>(db, statement)).isHeld;
+}
+
+/** Waits for whoever has a lock alone, and keeps nothing. */
+export async function passLock(db: Db, gameId: number, lock: keyof typeof LOCKS): Promise<void> {
+  const key = sql`${LOCKS[lock]}, ${gameId}`;
+  await query(db, sql`SELECT pg_advisory_lock_shared(${key}), pg_advisory_unlock_shared(${key})`);
 }
 
 /** Waits its turn for a lock, and holds it through `work`, which may commit many times. A process that dies lets go. */
 export function whileLocked<Result>(
   pool: Db,
-  [lock, gameId = 0]: [lock: keyof typeof LOCKS, gameId?: number],
+  [lock, gameId = 0, mode = 'alone']: [lock: keyof typeof LOCKS, gameId?: number, mode?: Mode],
   signal: AbortSignal,
   work: () => Promise<Result>,
 ): Promise<Result> {
+  const take = raw(mode === 'shared' ? 'pg_advisory_lock_shared' : 'pg_advisory_lock');
   return withConnection(pool, async (holder) => {
     try {
-      await cancellable(holder, signal, (db) =>
-        query(db, sql`SELECT pg_advisory_lock(${LOCKS[lock]}, ${gameId})`),
-      );
+      await cancellable(holder, signal, (db) => query(db, sql`SELECT ${take}(${LOCKS[lock]}, ${gameId})`));
       return await work();
     } finally {
       // This fails only with the connection, which takes the lock with it.

@@ -3,6 +3,7 @@ import { MigrationExecutor, type DataSource } from 'typeorm';
 import { migrations } from '../../migrations/index.js';
 import { UnavailableError } from '../errors.js';
 import { query, queryOne, type Db } from './database.js';
+import { distribute, isDistributed } from './distribution.js';
 
 const MIGRATION_LOCK = 7_260_001;
 
@@ -24,7 +25,17 @@ export async function migrate(source: DataSource): Promise<string[]> {
 /** `db` must be a transaction. */
 export async function runPendingMigrations(db: Db): Promise<string[]> {
   refuseNewer(await ranMigrations(db), 'The database');
-  return (await executorOf(db).executePendingMigrations()).map(({ name }) => name);
+  const ran = await executorOf(db).executePendingMigrations();
+  if (ran.length > 0 && (await isDistributed(db))) await distribute(db);
+  return ran.map(({ name }) => name);
+}
+
+/** Spreads a migrated database over a Citus cluster, whole or not at all, and names the tables that it moved. */
+export function migrateToCluster(pool: Db): Promise<string[]> {
+  return pool.transaction(async (db) => {
+    await query(db, sql`SELECT pg_advisory_xact_lock(${MIGRATION_LOCK})`);
+    return distribute(db);
+  });
 }
 
 /** The oldest first. */

@@ -68,10 +68,11 @@ export async function pageClansMembers(
   const paging = pager(BY_ID, request);
   const rows = await query<Player>(
     db,
-    sql`SELECT members.* FROM unnest(${tags}::text[]) tag, LATERAL (
-          SELECT ${columnsOf(db, Player, 'p')} FROM (SELECT * FROM players WHERE game_id = ${gameId} AND clan_tag = tag OFFSET 0) p
-          WHERE ${paging.after} ${paging.orderAndLimit}
-        ) members`,
+    sql`SELECT ${columnsOf(db, Player, 'p')} FROM (
+          SELECT *, row_number() OVER (PARTITION BY clan_tag ORDER BY player_id) AS place
+          FROM players p WHERE game_id = ${gameId} AND clan_tag = ANY(${tags}) AND ${paging.after}
+        ) p
+        WHERE place <= ${request.first + 1} ORDER BY place`,
   );
   return pagesBy('clanTag', tags, rows, paging);
 }

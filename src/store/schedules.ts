@@ -24,9 +24,11 @@ export function saveSchedule(
   );
 }
 
-export async function deleteSchedule(db: Db, gameId: number, id: string): Promise<string> {
-  if (isUuid(id) && (await db.delete(Schedule, { gameId, id })).affected) return id;
-  throw new NotFoundError(`The game has no schedule with the id ${JSON.stringify(id)}.`);
+/** Among all games if `gameId` is null. */
+export async function deleteSchedule(db: Db, gameId: number | null, id: string): Promise<string> {
+  if (isUuid(id) && (await db.delete(Schedule, { id, ...(gameId !== null && { gameId }) })).affected)
+    return id;
+  throw new NotFoundError(`There is no schedule with the id ${JSON.stringify(id)}.`);
 }
 
 /** Queues each overdue schedule's job once, however many of its times were missed and however many servers ask. */

@@ -117,6 +117,11 @@ describe('retention', () => {
     );
   });
 
+  it('takes cohorts by range', async () => {
+    const { stdout } = await run('retention', '--game', 'table', '--json', '--cohort-ranges', '2024-01-02..');
+    expect(JSON.parse(stdout).series[0].cohorts).toMatchObject([{ from: '2024-01-02', curve: { size: 1 } }]);
+  });
+
   it("keeps players' text as text, in a spreadsheet and a terminal", async () => {
     const csv = await run(
       'retention',

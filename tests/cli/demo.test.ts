@@ -47,7 +47,9 @@ it.each(codeBlocks('graphql'))('a GraphQL example in %s runs', async (_page, que
   expect((await ask(query)).errors).toBeUndefined();
 });
 
-it.each(codeBlocks('sql'))('an SQL example in %s has rows', async (_page, statement) => {
+const queries = codeBlocks('sql').filter(([, statement]) => !statement.startsWith('SELECT citus_'));
+
+it.each(queries)('an SQL example in %s has rows', async (_page, statement) => {
   expect(await database.rows(statement)).not.toEqual([]);
 });
 
@@ -123,7 +125,9 @@ it('serves the example game service', async () => {
 it('is loaded once, and its link outlasts a restart', async () => {
   const state = async () => [
     keyOf(server),
-    await database.rows('SELECT count(*), (SELECT count(*) FROM games) AS games FROM battles'),
+    await database.rows(
+      'SELECT (SELECT count(*) FROM battles) AS battles, (SELECT count(*) FROM games) AS games',
+    ),
   ];
   const before = await state();
   await stop();

@@ -175,6 +175,10 @@ describe('a file', () => {
     ['JSON Lines', jsonLines(mine, yours)],
     ['responses end to end', JSON.stringify(mine, null, 2) + JSON.stringify(yours, null, 2)],
     ['an array of bare logs', JSON.stringify([mine.items, yours.items])],
+    [
+      'logs beside their tags',
+      jsonLines({ tag: '#ME', battlelog: mine }, { tag: '#YU', battles: yours.items }),
+    ],
     ['battles with playerTag', JSON.stringify(tagged('playerTag'))],
     ['lines of battles with player_id', jsonLines(...tagged('player_id'))],
   ])('can be %s', async (_form, content) => {

@@ -155,3 +155,15 @@ it('merges the rows of a clan that comes twice, as two imports would', async () 
     { tag: '#QPP', name: 'Owls', points: 8, properties: { motto: 'Hoot' } },
   ]);
 });
+
+it("takes names from the API's objects in a table that was not flattened", async () => {
+  const summary = await load(
+    lines(
+      'tag,description,location,warLeague',
+      `#2PP,{'a': 1},"{'id': 7, 'name': ""Côte d'Ivoire"", 'isCountry': True}",{'name': 'Gold League I'}`,
+    ),
+  );
+  expect(await clansOf(summary, 'description location warLeague')).toEqual([
+    { description: "{'a': 1}", location: "Côte d'Ivoire", warLeague: 'Gold League I' },
+  ]);
+});

@@ -247,6 +247,45 @@ describe('values', () => {
     expect(await valuesOf(cells)).toEqual(values);
   });
 
+  it.each([
+    ...['version', 'appversion', 'OS Version', 'version_name', 'app_ver', 'build', 'gamePatch'].map(
+      (name) => [name, '1.10'],
+    ),
+    ...['conversion', 'isConversion', 'risk_aversion', 'time_to_build', 'server'].map((name) => [name, 1.1]),
+  ])('keep a version as typed: under %p, 1.10 is %p', async (name, value) => {
+    const { game } = await load(lines(`player,time,${name}`, 'a,1700000000,1.10'));
+    expect(await column(game, 3)).toEqual([{ [name]: value }]);
+  });
+
+  it("are lifted out of Firebase's lists of parameters, and of Unity's EVENT_JSON", async () => {
+    const parameter = (key, value) => ({ key, value: { string_value: null, int_value: null, ...value } });
+    const firebase = jsonLines({
+      ...{ user_pseudo_id: 'a', event_timestamp: '1700000000000000', event_name: 'level_end' },
+      event_params: [
+        parameter('level', { int_value: '2' }),
+        parameter('value', { double_value: 4.99 }),
+        parameter('board', { string_value: '7' }),
+        parameter('ad', { int_value: '1234567890123456789' }),
+        parameter('unset', {}),
+      ],
+      user_properties: [parameter('skill', { string_value: 'high', set_timestamp_micros: '1' })],
+    });
+    expect(await column((await load(firebase)).game, 3)).toEqual([
+      { level: 2, value: 4.99, board: '7', ad: '1234567890123456789', 'user_properties.skill': 'high' },
+    ]);
+    const unity = lines('USER_ID,EVENT_TIMESTAMP,EVENT_JSON', 'a,1700000000,"{""level"": 2}"');
+    expect(await column((await load(unity)).game, 3)).toEqual([{ level: 2 }]);
+  });
+
+  it('are rejected as ids if a double has rounded them', async () => {
+    const summary = await load(
+      lines('{"player": 7.656119801234568e16, "time": 1700000000}', '{"player": 7, "time": 1700000000}'),
+    );
+    expect(rejected(summary)).toEqual([
+      '1: The player id 76561198012345680 was rounded, as a floating-point number. Write it as text.',
+    ]);
+  });
+
   it('drop the .0 that pandas gives ids, and take no gap for a player or an id', async () => {
     const rows = ['1001.0,d1,2024-01-01,NA', '1001,d1,2024-01-02,NA', 'NA,d2,2024-01-01,m1'];
     const summary = await load(lines('user_id,device_id,time,event_id', ...rows));
@@ -475,6 +514,13 @@ describe('a truncated file', () => {
       stored: 9000 - cut.stored,
       duplicates: cut.stored,
     });
+  });
+
+  it('is not suspected of whole JSON that lacks only its last line end', async () => {
+    const summary = await load(
+      '{"player": "a", "event": "x", "time": 1700000000}\n{"player": "a", "event": "x"}',
+    );
+    expect(summary).toMatchObject({ stored: 1, rejected: 1, warnings: [] });
   });
 
   it('in plain text is suspected from its unfinished last line', async () => {

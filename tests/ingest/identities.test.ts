@@ -75,6 +75,14 @@ it.each(['undefined', 'null', 'anonymous', '[object Object]', '00000000-0000-000
   },
 );
 
+it.each(['anonymous', 'Guest', false])('merges no device into the user %p', async (userId) => {
+  const game = await newGame();
+  await game.send(track({ userId, ...device }), track({ userId, anonymousId: 'other' }));
+  await game.send(identify('ann', 'device', { name: null }));
+  expect(await game.counts()).toEqual({ ann: 1, other: 1 });
+  expect((await game.players())[0].properties).toEqual({});
+});
+
 it('keeps apart two users of one device, and gives its anonymous play to the first', async () => {
   const game = await newGame();
   for (const message of [

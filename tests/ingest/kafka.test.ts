@@ -43,6 +43,20 @@ it('rejects a record on which the parser itself fails', () => {
   ).toMatchObject([{ source: 'kafka:t/0', line: 7 }]);
 });
 
+it("takes the record's time before a property that only looks like one", () => {
+  const time = new Date('2024-03-05T00:00:00Z');
+  const read = (attributes) => {
+    const value = Buffer.from(JSON.stringify({ event_type: 'hit', user_id: 'u', attributes }));
+    return new RecordReader({}).read(
+      { timezone: 'UTC' },
+      { topic: 't', partition: 0, offset: '7', time, value },
+    )[0].event;
+  };
+  for (const properties of [{ day: 3 }, { time: 12.5 }, { date: '2020-05-05' }])
+    expect(read(properties)).toMatchObject({ occurredAt: time, properties });
+  expect(read({ timestamp: '2024-01-01T00:00:00Z' }).occurredAt).toEqual(new Date('2024-01-01'));
+});
+
 describeWithKafka('over the real protocol', () => {
   const database = useDatabase();
   const server = useServer(database);
@@ -67,6 +81,24 @@ describeWithKafka('over the real protocol', () => {
     await work(running.url).finally(() => running.child.kill());
     expect((await running.ended).code).toBe(0);
   }
+
+  it.concurrent('records and passes an event whose name is beyond the limit', async () => {
+    const game = await setUp({ COMEBACK_MAX_EVENT_NAMES: '1' });
+    await kafka.produce(
+      game.topic,
+      ...['play', 'won_7', 'play'].map((event) => ({ value: { player: 'ann', event } })),
+    );
+    await consuming(game.env, () => game.landed(3));
+
+    expect((await game.events()).map(({ name }) => name)).toEqual(['play', 'play']);
+    expect(await game.rejections()).toMatchObject([
+      {
+        source: `kafka:${game.topic}/0`,
+        line: 1,
+        reason: expect.stringContaining('"won_7" would be one more'),
+      },
+    ]);
+  });
 
   it.concurrent("lands Segment's messages and flat ones, and records and passes poison", async () => {
     const game = await setUp();

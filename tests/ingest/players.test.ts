@@ -90,3 +90,18 @@ it('links nobody to a clan whose tag is a mark for a missing value', async () =>
   const { game } = await load(lines('player,club.tag', 'a,#2PP', 'b,NaN', 'c,NA', 'd,\\N', 'e,None'));
   expect((await stored(game)).map((row) => row.clan_tag)).toEqual(['#2PP', null, null, null, null]);
 });
+
+it('warns of rows that contradict each other, and not of those that repeat or add', async () => {
+  const agreeing = ['user_id,arm,paid', 'a,control,1', 'a,control,1', 'b,control,', 'b,,2'];
+  expect((await load(lines(...agreeing))).warnings).toEqual([]);
+  expect((await load(lines(...agreeing, 'c,control,0', 'c,treatment,0'))).warnings).toEqual([
+    'Players with several rows that differ in "arm" keep the last values: 1, such as "c". If another column tells them apart, pass --column player=<header>.',
+  ]);
+});
+
+it('finds the club in a table that was not flattened', async () => {
+  const { game } = await load(
+    lines('tag,club', `#2PP,"{'tag': '#C9C9', 'name': 'A'}"`, '#8QQ,{}', '#9RR,{The Best}'),
+  );
+  expect((await stored(game)).map((player) => player.clan_tag)).toEqual(['#C9C9', null, null]);
+});

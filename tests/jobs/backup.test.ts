@@ -2,10 +2,10 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { backUp, restore } from '../../src/jobs/backup.js';
 import { loadDemo } from '../../src/jobs/load-demo.js';
-import { openPool } from '../../src/store/database.js';
+import { openPool, urlOf } from '../../src/store/database.js';
 import { createGame } from '../../src/store/games.js';
 import { comeback } from '../support/cli.js';
-import { createDatabase, useDatabase } from '../support/database.js';
+import { createDatabase, everything, useDatabase } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
 import { jsonLines, tempFolder } from '../support/files.js';
 
@@ -30,19 +30,6 @@ beforeAll(async () => {
   );
 });
 
-/** Every row of every table. */
-async function everything(db) {
-  const tables = await db.query(
-    `SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> 'migrations' ORDER BY 1`,
-  );
-  const contents = {};
-  for (const { tablename } of tables)
-    contents[tablename] = (await db.query(`SELECT t::text AS row FROM ${tablename} t`))
-      .map(({ row }) => row)
-      .sort();
-  return contents;
-}
-
 async function inNewDatabase(work) {
   const pool = await openPool(await createDatabase());
   await work(pool.manager, pool).finally(() => pool.destroy());
@@ -61,7 +48,9 @@ it('brings every row to an embedded database and back, and hands out no id twice
   expect(original.segment_labels).toHaveLength(60);
   await inNewDatabase(async (db) => {
     await restore(db, second);
-    expect(await everything(db)).toEqual(original);
+    const unversioned = `SELECT to_jsonb(s) - 'version' AS row FROM game_summaries s ORDER BY game_id`;
+    expect(await db.query(unversioned)).toEqual(await database.rows(unversioned));
+    expect(await everything(db)).toEqual({ ...original, game_summaries: expect.anything() });
     expect((await createGame(db, { slug: 'third' })).id).toBe(3);
   });
 });
@@ -116,5 +105,24 @@ it('refuses a used database, and a damaged or newer backup, and loads nothing of
     writeFileSync(manifest, readFileSync(manifest, 'utf8').replace('CreateModels', 'Later'));
     await expect(restore(db, folder)).rejects.toThrow('The backup is from a newer version');
     expect(Object.values(await everything(db)).flat()).toEqual([]);
+  });
+});
+
+it('has an export write again what changes differently after a restore', async () => {
+  const [folder, to] = [newFolder(), tempFolder()];
+  await backUp(database.db, folder);
+  const exported = async (db, price) => {
+    const file = join(tempFolder(), 'events.jsonl');
+    writeFileSync(file, jsonLines({ player: 'a', time: '2024-01-01T12:00:00Z', event: 'buy', price }));
+    const env = { DATABASE_URL: urlOf(db) };
+    await comeback(env, 'import', 'events', file, '--game', 'odd');
+    await comeback(env, 'export', '--game', 'odd', '--to', to, '--format', 'csv');
+    return readFileSync(join(to, 'events/buy/day=2024-01-01/data.csv'), 'utf8');
+  };
+
+  expect(await exported(database.db, 7777)).toContain(',7777');
+  await inNewDatabase(async (db) => {
+    await restore(db, folder);
+    expect(await exported(db, 8888)).toContain(',8888');
   });
 });

@@ -149,9 +149,8 @@ it("exports a player's data whole", async () => {
 it('deletes a game from every table, and leaves the others', async () => {
   const [game, other] = [await fullGame('9YY'), await trackedGame(database, server)];
   await Promise.all([game, other].map(({ send }) => send(track({ userId: 'ann' }))));
-  expect(await server.ask(`mutation { deleteGame(game: "${game.slug}") }`)).toEqual({
-    deleteGame: game.slug,
-  });
+  const { id } = await server.game(game.slug, 'id');
+  expect(await server.ask(`mutation { deleteGame(game: "${game.slug}") }`)).toEqual({ deleteGame: id });
 
   const tables = await database.rows(`
     SELECT table_name FROM information_schema.columns JOIN pg_tables ON tablename = table_name

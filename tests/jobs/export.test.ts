@@ -9,6 +9,7 @@ import { exportGame } from '../../src/jobs/export/export-game.js';
 import { loadDemo } from '../../src/jobs/load-demo.js';
 import { runJobNow } from '../../src/jobs/run-job.js';
 import { SEGMENT_DEFAULTS } from '../../src/jobs/segments/settings.js';
+import { deleteGame } from '../../src/store/delete-game.js';
 import { requireGame, updateGame } from '../../src/store/games.js';
 import { duck } from '../peers/duckdb.js';
 import { useS3 } from '../peers/s3.js';
@@ -278,10 +279,13 @@ it('keeps text as text in CSV', async () => {
 
 it("refuses another game's destination, and files that are not its own", async () => {
   const events = [event('a', '2024-01-01', 'play')];
-  const { to, slug } = await exported(events);
+  const { to, slug, run, add } = await exported(events);
   await expect(exported(events, { to })).rejects.toThrow(
     `The destination holds a parquet export of ${slug}.`,
   );
+  await deleteGame(database.db, await requireGame(database.db, slug));
+  await add(...events);
+  await expect(run()).rejects.toThrow(`holds an export of an earlier game named ${slug}.`);
   const other = tempFolder();
   tempFile('mine', 'players/data.csv', other);
   await expect(exported(events, { to: other })).rejects.toThrow(

@@ -338,18 +338,18 @@ describe('scores', () => {
       (
         await server.game(
           game,
-          'scorings(model: "model", first: 1) { nodes { asOf model { version } outcome { players rate auc } } }',
+          'scorings(model: "model", first: 1) { nodes { asOf model { version } quality { players rate auc } } }',
         )
       ).scorings.nodes[0];
-    const [rows, { asOf, outcome }] = [await scored(), await latest()];
-    expect(outcome).toBeNull();
+    const [rows, { asOf, quality }] = [await scored(), await latest()];
+    expect(quality).toBeNull();
     await load(ARENA, game);
     const stayed = new Set(
       ARENA.filter(({ time }) => time >= Date.parse(asOf) && time < Date.parse(asOf) + 7 * DAY).map(
         ({ player }) => player,
       ),
     );
-    const judged = await eventually(async () => (await latest()).outcome);
+    const judged = await eventually(async () => (await latest()).quality);
     expect(judged).toMatchObject({
       players: rows.length,
       rate: expect.closeTo(rows.filter((row) => !stayed.has(row.player_id)).length / rows.length, 9),

@@ -51,6 +51,28 @@ const SPENDERS = players(1000, (random, n) => {
   };
 });
 
+it('takes a column that is named like an identifier for one only if its values allow', async () => {
+  const rows = SPENDERS.map(({ player, y, os, noise }, n) => ({
+    player,
+    y,
+    os_code: os,
+    skill_index: noise,
+    has_phone: n % 2 === 0,
+    area_code: 200 + (n % 9),
+  }));
+  const model = await train(await load(rows));
+  expect(model.features.toSorted()).toEqual(['has_phone', 'os_code', 'skill_index']);
+  expect(reasons(model)).toMatchObject({ area_code: 'an identifier' });
+});
+
+it('keeps a name to its target while it has no champion', async () => {
+  const game = await load(
+    SPENDERS.map(({ player, gold, noise }) => ({ player, gold, noise: 30 * noise, y: gold + 30 * noise })),
+  );
+  expect(await train(game)).toMatchObject({ verdict: 'TOO_GOOD_TO_BE_TRUE', isChampion: false });
+  expect((await run(game, { target: 'gold' })).error).toContain('"model" predicts "y" of players.');
+});
+
 describe('a regression', () => {
   let game, model;
   beforeAll(async () => {
@@ -194,7 +216,7 @@ describe('a model that would fool its user', () => {
     expect(reasons(model)).toMatchObject({
       y_encoded: 'gives the target away: it is a recoding of y',
       isOpen: 'gives the target away: it is a recoding of y',
-      score: expect.stringMatching(/^gives the target away: it accounts for 9\d% of y by itself/),
+      score: expect.stringMatching(/^gives the target away: it accounts for 100% of y by itself/),
     });
     expect(model.metrics.accuracy).toBeLessThan(0.75);
     expect(model.confusionMatrix.flat().reduce((sum, count) => sum + count)).toBe(120);

@@ -162,6 +162,11 @@ describe('features', () => {
     );
   });
 
+  it('are warned of when there is only one', async () => {
+    const model = await train(await load(THREE_KINDS.map(({ player, gold }) => ({ player, gold }))));
+    expect(model.warnings).toContainEqual(expect.stringMatching(/^gold is the only feature/));
+  });
+
   describe('of behaviour', () => {
     let game;
     const FEATURES = ['$activeDays', '$battles', '$winRate', '$modeShare:gemGrab', '$formatShare:SOLO'];
@@ -238,7 +243,7 @@ describe('features', () => {
     };
     const model = await train(game, input, onSegmentation('consideredFeatures { feature outcome }'));
     expect(model.features).toEqual(['gold', 'wins']);
-    expect(model.consideredFeatures.map(({ outcome }) => outcome)).toEqual(['not selected', 'kept', 'kept']);
+    expect(model.consideredFeatures.map(({ outcome }) => outcome)).toEqual(['NOT_SELECTED', 'KEPT', 'KEPT']);
     expect(await labels(game, 'new1', 'skilled1', 'rich1')).toBe('s1 s2 s3');
   });
 });
@@ -379,7 +384,10 @@ it("runs on a stored schedule, in the game's zone, once for all missed times", a
     jobs: { nodes: [{ name: 'train-segments' }] },
   });
 
-  await server.ask(`mutation { deleteSchedule(game: "${slug}", id: "${id}") }`);
+  const deletion = `mutation { deleteSchedule(id: "${id}") }`;
+  const stranger = await server.createKey(['ADMIN'], (await database.newGame()).slug);
+  expect(await server.refusal(deletion, {}, stranger.secret)).toMatch(/^NOT_FOUND/);
+  expect(await server.ask(deletion)).toEqual({ deleteSchedule: id });
   expect((await server.game(slug, 'schedules { id }')).schedules).toEqual([]);
   for (const cron of ['weekly', '* * * * * *', '0 4 31 2 *'])
     expect(await server.refusal(schedule(cron))).toContain('is not a schedule');

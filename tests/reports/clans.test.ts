@@ -120,9 +120,12 @@ it('the top share is compared with the rest by effect size', async () => {
   const { game } = await database.load('players', jsonLines(...players, { player: 'unscored', wins: 1000 }));
   const { compareTop } = await server.game(
     game,
-    'compareTop(input: { subject: PLAYERS, by: "score", share: 0.25 }) { threshold topCount restCount differences { field value top rest effectSize } }',
+    'compareTop(input: { subject: PLAYERS, by: "score", share: 0.25 }) { threshold topRows restRows warnings differences { field value top rest effectSize } }',
   );
-  expect(compareTop).toMatchObject({ threshold: 30, topCount: 10, restCount: 30 });
+  expect(compareTop).toMatchObject({ threshold: 30, topRows: 10, restRows: 30 });
+  expect(compareTop.warnings).toContain(
+    'Left out as identifiers or times, unless named in fields: user_code.',
+  );
   // Each of the 40 is 1 from the mean of its side. Cohen's h of 0.5 and 0.1 is pi / 2 - 0.6435.
   expect(compareTop.differences[0]).toEqual({
     field: 'wins',
@@ -240,10 +243,10 @@ it('does not call a column unknown because the conditions match no row', async (
   expect(
     await server.game(
       game,
-      'compareTop(input: { subject: CLANS, by: "fee", conditions: [{ field: "fee", value: 3 }] }) { topCount warnings }',
+      'compareTop(input: { subject: CLANS, by: "fee", conditions: [{ field: "fee", value: 3 }] }) { topRows warnings }',
     ),
   ).toEqual({
-    compareTop: { topCount: 0, warnings: ['No matching clan has a value for "fee".'] },
+    compareTop: { topRows: 0, warnings: ['No matching clan has a value for "fee".'] },
   });
 });
 

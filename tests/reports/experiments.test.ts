@@ -110,6 +110,33 @@ it('caps at a percentile of the values that are not 0', async () => {
   ]);
 });
 
+it('caps negative values by their size, and leaves 0 as it is', async () => {
+  const players = [0, 0, -10, -20, -500].map((spent, n) => ({ player: `p${n}`, arm: 'a', spent }));
+  const { game } = await database.load('players', jsonLines(...players));
+  await create(game, {
+    variantProperty: 'arm',
+    metrics: [{ key: 'spent', property: 'spent', capPercentile: 75 }],
+  });
+  // The cap is half-way from 20 to 500.
+  expect(means(await results(game, MEANS))[0][0]).toEqual([5, 0, -(10 + 20 + 260) / 5]);
+});
+
+it('warns that players without a start are in no window of a test that was assigned elsewhere', async () => {
+  const { game } = await database.load(
+    'players',
+    jsonLines(...['p', 'q', 'r'].map((player) => ({ player, arm: 'a' }))),
+  );
+  await database.load('events', jsonLines({ player: 'p', event: 'buy', time: '2024-01-01' }), { game });
+  const metrics = [
+    { key: 'ever', convertedBy: 'buy' },
+    { key: 'soon', convertedBy: 'buy', windowDays: 7 },
+  ];
+  await create(game, { variantProperty: 'arm', metrics });
+  expect((await results(game, 'warnings')).warnings).toContainEqual(
+    expect.stringContaining('are left out of "soon": 2.'),
+  );
+});
+
 it('analyses a test that was assigned elsewhere, corrects its p-values, and warns of a lopsided split', async () => {
   const players = [
     ...[0, 1, 4, 2, 0, 9].map((rounds, n) => ({ player: `a${n}`, arm: 'a', rounds, stayed: n < 3 })),

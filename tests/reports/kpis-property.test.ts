@@ -77,6 +77,7 @@ function naivePeriods(players, question, data) {
       const span = { from, to: to < end ? to : end };
       const [now, before] = [active(span), active(period(question.period, from, -1))];
       const playerDays = sum(daysOf(span).map((day) => active({ from: day, to: day }).length));
+      const dau = playerDays / (daysOf(span).filter((day) => day >= data.first).length || 1);
       const trailing = (days) => active({ from: addDays(span.to, 1 - days), to: span.to }).length;
       const sessions = players.flatMap(sessionsOf).filter(({ date }) => within(date, span));
       const payments = players.flatMap(paymentsOf).filter(({ date }) => within(date, span));
@@ -85,10 +86,10 @@ function naivePeriods(players, question, data) {
         to,
         isComplete: to < data.last,
         activePlayers: now.length,
-        dau: ratio(playerDays, daysOf(span).length),
+        dau: ratio(dau, 1),
         wau: trailing(7),
         mau: trailing(30),
-        stickiness: ratio(playerDays / daysOf(span).length, trailing(30)),
+        stickiness: ratio(dau, trailing(30)),
         newPlayers: now.filter(({ start }) => start >= from).length,
         returningPlayers: now.filter((player) => before.includes(player)).length,
         resurrectedPlayers: now.filter((player) => player.start < from && !before.includes(player)).length,

@@ -126,6 +126,48 @@ it('takes exposures from tracked events, keeps the earliest, and follows a merge
   expect(await exposures(game)).toEqual([]);
 });
 
+it('records an exposure before sign-in, which follows the player afterwards', async () => {
+  const game = await trackedGame(database, server);
+  await expose(game.slug, { anonymousId: 'device', variant: 'b', occurredAt: '2024-01-02T12:00:00Z' });
+  await game.send({ type: 'identify', userId: 'ann', anonymousId: 'device' });
+  expect(await exposures(game)).toEqual(['ann b 2024-01-02']);
+  expect((await expose(game.slug, { variant: 'b' })).rejected).toHaveLength(1);
+});
+
+it('gives its metrics and audience back in the shape in which they were given', async () => {
+  const game = await newGame();
+  const audience = { conditions: [{ field: 'level', op: 'LT', value: 30 }], segmentation: 'default' };
+  const metrics = [
+    { key: 'd7', retentionDay: 7, ratio: null, lowerIsBetter: false },
+    {
+      key: 'losses',
+      retentionDay: null,
+      ratio: { numerator: { event: 'lost' }, denominator: { event: 'battle' } },
+      lowerIsBetter: true,
+    },
+  ];
+  await create(game, { audience, metrics });
+  expect(
+    await server.game(
+      game,
+      `experiment(key: "gate") {
+        audience { conditions { field op value } segmentation }
+        metrics { key retentionDay ratio { numerator { event } denominator { event } } lowerIsBetter }
+      }`,
+    ),
+  ).toEqual({ experiment: { audience, metrics } });
+});
+
+it('keeps an exposure with a variant until its experiment is created', async () => {
+  const game = await newGame();
+  expect(await expose(game, { playerId: 'p1', variant: 'b' }, { playerId: 'p2' })).toEqual({
+    accepted: 1,
+    rejected: [{ index: 1, reason: 'The player is in no running experiment "gate".' }],
+  });
+  await create(game);
+  expect(await results(game, 'players')).toEqual({ players: 1 });
+});
+
 it('lists the results of every game that a key opens, and frees a deleted key', async () => {
   const games = [await newGame(), await newGame()];
   for (const [n, game] of games.entries()) {
@@ -148,7 +190,10 @@ it('lists the results of every game that a key opens, and frees a deleted key', 
   expect(await list(secret)).toEqual([[games[0], 1]]);
 
   expect(await refusal(games[0], {})).toMatch(/already has an experiment "gate"/);
-  await server.ask(`mutation { deleteExperiment(game: "${games[0]}", key: "gate") }`);
+  const { experiment } = await server.game(games[0], 'experiment(key: "gate") { id }');
+  expect(await server.ask(`mutation { deleteExperiment(game: "${games[0]}", key: "gate") }`)).toEqual({
+    deleteExperiment: experiment.id,
+  });
   await create(games[0]);
   expect(await list(secret)).toEqual([[games[0], 0]]);
 });

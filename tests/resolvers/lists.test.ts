@@ -222,7 +222,7 @@ describe('conditions', () => {
     ['level', 'GT', '9.50', 'bc'],
     ['gold', 'GT', 20, 'd'],
     ['gold', 'GT', '20', 'd'],
-    ['code', 'GT', 1, ''],
+    ['code', 'LT', 12, 'c'],
     ['level', 'GTE', 9, 'ab'],
     ['level', 'LT', '10', 'a'],
     ['level', 'LTE', 10, 'ab'],
@@ -237,6 +237,7 @@ describe('conditions', () => {
     ['constructor', 'IS_SET', null, ''],
     ['$player', 'GT', 'b', 'cd'],
     ['$week', 'EQ', '2024-01-01', 'a'],
+    ['$week', 'LT', '2024-01-03', 'a'],
     ['$installDay', 'GTE', '2024-01-08', 'b'],
   ])('%s %s %j keeps %p', async (field, op, value, kept) => {
     const { players } = (await server.ask(QUERY, { game, conditions: [{ field, op, value }] })).game;
@@ -250,6 +251,16 @@ describe('conditions', () => {
       { field: '$event', value: 'x' },
       'There is no built-in field "$event". The built-in fields here are $player,',
     ],
+    [
+      { field: '$month', value: '2024-04' },
+      `EQ on "$month" needs a month's first day, like "2024-01-01", as its value`,
+    ],
+    [
+      { field: '$week', op: 'IN', value: ['2024-01-01', '2024-01-02'] },
+      `IN on "$week" needs a week's first day`,
+    ],
+    [{ field: '$day', op: 'LTE', value: '2024-3-1' }, 'LTE on "$day" needs a day'],
+    [{ field: '$installDay', op: 'GT', value: '2024-02-30' }, 'GT on "$installDay" needs a day'],
     [{ field: 'a\0', value: 'x' }, 'Text may not contain the character U+0000.'],
   ])('refuses %j', async (condition, message) => {
     expect(await server.refusal(QUERY, { game, conditions: [condition] })).toContain(

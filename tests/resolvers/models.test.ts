@@ -338,6 +338,16 @@ describe('retention', () => {
   });
 });
 
+it('the command line trains now, and also stores a schedule', async () => {
+  const game = await load(THREE_KINDS);
+  const training = ['run', 'train-segments', '--game', game, '--max-clusters', '2'];
+  await comeback({ DATABASE_URL: database.url }, ...training, '--schedule', '0 4 29 2 *');
+  expect(await server.game(game, 'segmentation { version } schedules { cron }')).toEqual({
+    segmentation: { version: 1 },
+    schedules: [{ cron: '0 4 29 2 *' }],
+  });
+});
+
 it('the command line trains, exports, imports and promotes, and a running server follows at once', async () => {
   const run = (...args) => comeback({ DATABASE_URL: database.url }, ...args, '--game', game);
   const game = await load(THREE_KINDS);

@@ -211,10 +211,12 @@ describe('a message', () => {
     const after = Date.now();
     await send('b', '2024-01-01T12:00:00Z', new Date(Date.now() - 30_000));
     await send('c', '2024-01-01 12:00:00');
+    await send('d', Date.UTC(2024, 0, 1, 11), '2024-01-01T12:00:00Z');
 
-    const [skewed, late, local] = (await game.events()).map(({ at }) => at.getTime());
+    const [skewed, late, local, epoch] = (await game.events()).map(({ at }) => at.getTime());
     expect(skewed + 3_600_000).toBeGreaterThanOrEqual(before);
     expect(skewed + 3_600_000).toBeLessThanOrEqual(after);
+    expect(epoch + 3_600_000).toBeGreaterThanOrEqual(after);
     expect([late, local]).toEqual([Date.UTC(2024, 0, 1, 12), Date.UTC(2024, 0, 1, 3)]);
   });
 

@@ -9,12 +9,19 @@ export function start(env, ...args) {
   });
 }
 
+/** Whether a command prints its progress depends on how fast the machine is. */
+const PROGRESS_LINE = /^[\w-]+ \d+%\n/gm;
+
 export function startProgram(program, args, options) {
   const child = spawn(program, args, options);
   const run = { child, stdout: '', stderr: '', ended: undefined };
   child.stdout.setEncoding('utf8').on('data', (text) => (run.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (run.stderr += text));
-  run.ended = once(child, 'close').then(([code]) => ({ code, stdout: run.stdout, stderr: run.stderr }));
+  run.ended = once(child, 'close').then(([code]) => ({
+    code,
+    stdout: run.stdout,
+    stderr: run.stderr.replace(PROGRESS_LINE, ''),
+  }));
   return run;
 }
 

@@ -1,20 +1,14 @@
 import { randomBytes } from 'node:crypto';
-import pg from 'pg';
 import { importAndRefresh } from '../../src/jobs/import-and-refresh.js';
 import { openPool } from '../../src/store/database.js';
 import { createGame } from '../../src/store/games.js';
 import { tempFile } from './files.js';
+import { createOnEveryNode } from './nodes.js';
 
 /** A new database, cloned from the migrated template unless another is named. */
-export async function createDatabase(template = process.env.TEST_TEMPLATE, options = '') {
+export function createDatabase(template = process.env.TEST_TEMPLATE, options = '') {
   const name = `${process.env.TEST_TEMPLATE}_${randomBytes(4).toString('hex')}`;
-  const admin = new pg.Client(process.env.TEST_SERVER_URL);
-  await admin.connect();
-  await admin.query(`CREATE DATABASE ${name} TEMPLATE ${template} ${options}`);
-  await admin.end();
-  const url = new URL(process.env.TEST_SERVER_URL);
-  url.pathname = name;
-  return url.href;
+  return createOnEveryNode(process.env.TEST_SERVER_URL, name, `TEMPLATE ${template} ${options}`);
 }
 
 /** Gives a test file its own database. Tests stay apart by each using a game of their own. */
@@ -46,4 +40,17 @@ export function useDatabase() {
   });
   afterAll(() => source.destroy());
   return database;
+}
+
+/** Every row of every table. */
+export async function everything(db) {
+  const tables = await db.query(
+    `SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> 'migrations' ORDER BY 1`,
+  );
+  const contents = {};
+  for (const { tablename } of tables)
+    contents[tablename] = (await db.query(`SELECT t::text AS row FROM ${tablename} t`))
+      .map(({ row }) => row)
+      .sort();
+  return contents;
 }

@@ -3,10 +3,10 @@ import { randomBytes } from 'node:crypto';
 import { mkdtemp } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import pg from 'pg';
 import { openPool } from '../../dist/src/store/database.js';
 import { locateDatabase } from '../../dist/src/store/locate-database.js';
-import { migrate } from '../../dist/src/store/migrate.js';
+import { migrate, migrateToCluster } from '../../dist/src/store/migrate.js';
+import { createOnEveryNode, formCluster, run, workerUrls } from './nodes.js';
 
 export default async function startDatabase() {
   const folder = await mkdtemp(join(tmpdir(), 'comeback-test-'));
@@ -15,15 +15,22 @@ export default async function startDatabase() {
   const template = `comeback_test_${randomBytes(4).toString('hex')}`;
   globalThis.testDatabase = { folder, lease, template };
 
-  const admin = new pg.Client(lease.url);
-  await admin.connect();
-  await admin.query(`CREATE DATABASE ${template} TEMPLATE template0 ENCODING 'UTF8'`);
-  await admin.end();
-
-  const url = new URL(lease.url);
-  url.pathname = template;
-  const pool = await openPool(url.href);
+  const pool = await openPool(
+    await createOnEveryNode(lease.url, template, "TEMPLATE template0 ENCODING 'UTF8'"),
+  );
   await migrate(pool);
+  if (workerUrls().length > 0) {
+    await formCluster(lease.url, template);
+    await migrateToCluster(pool.manager);
+  }
   await pool.destroy();
+  // Citus keeps connections of its own, and a database that has any can't be cloned.
+  for (const url of [lease.url, ...workerUrls()])
+    await run(
+      url,
+      `ALTER DATABASE ${template} ALLOW_CONNECTIONS false`,
+      `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '${template}'`,
+    );
+
   Object.assign(process.env, { TEST_SERVER_URL: lease.url, TEST_TEMPLATE: template, TEST_FOLDER: folder });
 }

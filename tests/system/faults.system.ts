@@ -70,7 +70,7 @@ describe.each([
     );
     const { code, stderr } = await run.ended;
     if (code !== null)
-      expect([code, stderr.replace(/^(\{"level":"warn"|Reading|Storing|Refreshing).*\n/gm, '')]).toEqual([
+      expect([code, stderr.replace(/^\{"level":"warn".*\n/gm, '')]).toEqual([
         1,
         "error: The database can't be reached. Try again shortly.\n",
       ]);

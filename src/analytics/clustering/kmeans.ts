@@ -20,7 +20,7 @@ export interface KMeansSettings {
 const RESTART_ROWS = 30_000;
 
 /** The centroids of the best of several runs, improved. */
-export function fitKMeans(points: Matrix, settings: KMeansSettings, random: Random): Matrix {
+function fitKMeans(points: Matrix, settings: KMeansSettings, random: Random): Matrix {
   const { clusters, initialisation, maxIterations, tolerance, restarts } = settings;
   const sample = sampleRows(points, RESTART_ROWS, random);
   const variances = Array.from({ length: sample.columns }, (_, column) =>

@@ -33,13 +33,15 @@ export interface PeriodFigures {
 }
 
 export interface SeriesTotals {
+  /** The game's, whatever the series. */
+  firstDay: number;
   activity: Activity;
   sessions: (span: Span) => { sessions: number; ms: number };
   /** By the number of the period. Null for a game without a revenue setting. */
   takings: ReadonlyMap<number, Takings> | null;
 }
 
-/** `span` is a period's days so far. */
+/** `span` is a period's days so far. Those before the game's first day are no part of a mean. */
 export function periodFigures(period: Period, span: Span, totals: SeriesTotals): PeriodFigures {
   const { activity } = totals;
   const number = periodOf(period, span.from);
@@ -52,7 +54,8 @@ export function periodFigures(period: Period, span: Span, totals: SeriesTotals):
     activity.newPlayers(span),
   ];
   const returningPlayers = activePlayers - activity.players(span, previous.from);
-  const [dau, mau] = [playerDays / (span.to - span.from + 1), trailing(TRAILING_DAYS)];
+  const days = span.to - Math.max(span.from, Math.min(totals.firstDay, span.to)) + 1;
+  const [dau, mau] = [playerDays / days, trailing(TRAILING_DAYS)];
   const { sessions, ms } = totals.sessions(span);
   const takings = totals.takings?.get(number);
   const payers = totals.takings && (takings?.payers ?? 0);

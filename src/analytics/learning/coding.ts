@@ -3,7 +3,7 @@ import { sharedFloats, type TableColumn } from './table.js';
 
 /** A category with more values than this is hashed. */
 export const MAX_ONE_HOT = 50;
-export const HASH_BUCKETS = 64;
+const HASH_BUCKETS = 64;
 /** In deviations. Beyond single precision a value would be infinite, and its prediction no number. */
 const FURTHEST = 1e30;
 

@@ -7,7 +7,7 @@ import { linear } from './linear.js';
 import { sharedDoubles, type Table } from './table.js';
 import { ALONE } from './team.js';
 
-export const ESTIMATORS = { LINEAR: linear, RANDOM_FOREST: forest, GRADIENT_BOOSTING: boosting };
+const ESTIMATORS = { LINEAR: linear, RANDOM_FOREST: forest, GRADIENT_BOOSTING: boosting };
 export type Algorithm = keyof typeof ESTIMATORS;
 export const ALGORITHMS = Object.keys(ESTIMATORS) as Algorithm[];
 

@@ -19,7 +19,7 @@ export interface Table {
 }
 
 /** It fits single precision, and needs no dictionary that threads or servers would have to share. */
-export function categoryCode(text: string): number {
+function categoryCode(text: string): number {
   const hash = fnv1a32(text);
   return (hash ^ (hash >>> 24)) & 0xffffff;
 }

@@ -32,7 +32,7 @@ const OF_A_MEASURE: Recipes = {
 const ALL_ACTIVITY: Stream = { event: null, having: null, measure: null };
 
 /** All that a baseline knows of a player. */
-export function recencyOf(days: number): Descriptor {
+function recencyOf(days: number): Descriptor {
   return { ...ALL_ACTIVITY, newest: 0, oldest: days, series: 'EVENTS', statistic: 'RECENCY' };
 }
 

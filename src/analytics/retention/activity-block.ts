@@ -46,18 +46,26 @@ export class ActivityBlockBuilder {
   private readonly startIsUncertain: Uint8Array;
   private readonly firstLogWasFull: Uint8Array;
   private readonly isReplaced: Uint8Array;
-  /** By kind and age, each new entry's player and count in turn. */
-  private readonly runs = new Map<number, number[]>();
+  /** By kind and age, the number of a run that has new entries. Sparse arrays take a third of the time of a map. */
+  private readonly runAt: number[][] = [];
+  /** By run. Run 0 stays empty. */
+  private readonly runs = { key: [-1], length: [0], lastEntry: [0] };
+  /** The new entries, as they came. */
+  private readonly added: { run: Int32Array; player: Uint16Array; count: Int32Array };
   private entries = 0;
 
+  /** `activities` is the most times that `addActivity` will be called. */
   constructor(
     players: number,
+    activities: number,
     private readonly earlier?: ActivityBlock,
   ) {
     this.start = earlier?.start.slice() ?? new Uint16Array(players);
     this.startIsUncertain = earlier?.startIsUncertain.slice() ?? new Uint8Array(players);
     this.firstLogWasFull = earlier?.firstLogWasFull.slice() ?? new Uint8Array(players);
     this.isReplaced = new Uint8Array(players);
+    const most = 2 * activities;
+    this.added = { run: new Int32Array(most), player: new Uint16Array(most), count: new Int32Array(most) };
   }
 
   /** Forgets the player's history. `addActivity` then gives all of it, before the next player is begun. */
@@ -70,8 +78,8 @@ export class ActivityBlockBuilder {
 
   addActivity(player: number, day: Day, kind: number, count: number): void {
     const age = day - this.start[player]!;
-    this.addEntry(kind * AGES + age, player, count);
-    this.addEntry(ANY_KIND * AGES + age, player, count);
+    this.addEntry(kind, age, player, count);
+    this.addEntry(ANY_KIND, age, player, count);
   }
 
   build(): ActivityBlock {
@@ -82,13 +90,15 @@ export class ActivityBlockBuilder {
         earlierRuns.set(kind * AGES + earlier.age[run]!, run);
       }
     });
+    const newRuns = new Map(runs.key.map((key, run) => [key, run] as const).slice(1));
+    const nextPlace = new Int32Array(runs.key.length);
     const player = new Uint16Array(this.entries + (earlier?.player.length ?? 0));
     const count = new Int32Array(player.length);
     const keys: number[] = [];
     const firstEntry = [0];
 
     let length = 0;
-    for (const key of Float64Array.from(new Set([...earlierRuns.keys(), ...runs.keys()])).sort()) {
+    for (const key of Float64Array.from(new Set([...earlierRuns.keys(), ...newRuns.keys()])).sort()) {
       const run = earlierRuns.get(key);
       if (earlier && run !== undefined) {
         for (let entry = earlier.firstEntry[run]!, end = earlier.firstEntry[run + 1]!; entry < end; entry++) {
@@ -97,15 +107,14 @@ export class ActivityBlockBuilder {
           count[length++] = earlier.count[entry]!;
         }
       }
-      const added = runs.get(key) ?? [];
-      for (let at = 0; at < added.length; at += 2) {
-        player[length] = added[at]!;
-        count[length++] = added[at + 1]!;
-      }
+      const newRun = newRuns.get(key) ?? 0;
+      nextPlace[newRun] = length;
+      length += runs.length[newRun]!;
       if (length === firstEntry.at(-1)) continue;
       keys.push(key);
       firstEntry.push(length);
     }
+    this.placeAdded(nextPlace, player, count);
 
     const kindOf = (run: number): number => Math.floor(keys[run]! / AGES);
     const firstRuns = [...keys.keys()].filter((run) => run === 0 || kindOf(run) !== kindOf(run - 1));
@@ -122,14 +131,34 @@ export class ActivityBlockBuilder {
     };
   }
 
-  private addEntry(key: number, player: number, count: number): void {
-    let run = this.runs.get(key);
-    if (!run) this.runs.set(key, (run = []));
-    if (run.length > 0 && run[run.length - 2] === player) {
-      run[run.length - 1]! += count;
-    } else {
-      run.push(player, count);
-      this.entries++;
+  private addEntry(kind: number, age: number, player: number, count: number): void {
+    const { runs, added } = this;
+    const run = this.runAt[kind]?.[age] ?? this.addRun(kind, age);
+    const last = runs.lastEntry[run]!;
+    if (last >= 0 && added.player[last] === player) {
+      added.count[last]! += count;
+      return;
+    }
+    const entry = (runs.lastEntry[run] = this.entries++);
+    runs.length[run]!++;
+    added.run[entry] = run;
+    added.player[entry] = player;
+    added.count[entry] = count;
+  }
+
+  private addRun(kind: number, age: number): number {
+    const { key, length, lastEntry } = this.runs;
+    length.push(0);
+    lastEntry.push(-1);
+    return ((this.runAt[kind] ??= [])[age] = key.push(kind * AGES + age) - 1);
+  }
+
+  private placeAdded(nextPlace: Int32Array, player: Uint16Array, count: Int32Array): void {
+    const { added, entries } = this;
+    for (let entry = 0; entry < entries; entry++) {
+      const place = nextPlace[added.run[entry]!]!++;
+      player[place] = added.player[entry]!;
+      count[place] = added.count[entry]!;
     }
   }
 }

@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { backUp, restore } from '../../jobs/backup.js';
 import type { Contents } from '../../store/backup.js';
+import { migrateToCluster } from '../../store/migrate.js';
 import { examples } from '../arguments.js';
 import { formatCount, print, printNote } from '../output.js';
 import { withDatabase } from '../with-database.js';
@@ -8,10 +9,14 @@ import { withDatabase } from '../with-database.js';
 export function migrateCommand(): Command {
   return new Command('migrate')
     .description("bring the database's tables up to date, as every command does first")
-    .addHelpText('after', examples('migrate'))
-    .action(() =>
-      withDatabase(({ migrated }) => {
+    .option('--distribute', 'spread players and clans over the workers of a Citus cluster')
+    .addHelpText('after', examples('migrate', 'migrate --distribute'))
+    .action((options: { distribute?: true }) =>
+      withDatabase(async ({ db, migrated }) => {
         print(migrated.length > 0 ? `Ran ${migrated.join(', ')}.` : 'The database is up to date.');
+        if (!options.distribute) return;
+        const tables = await migrateToCluster(db);
+        print(tables.length > 0 ? `Distributed ${tables.join(', ')}.` : 'It is already distributed.');
       }),
     );
 }

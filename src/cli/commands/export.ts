@@ -5,7 +5,7 @@ import type { ExportSummary } from '../../jobs/export/export-game.js';
 import type { ExportParameters } from '../../jobs/export/job.js';
 import { nextRun, scheduleJob } from '../../jobs/schedules.js';
 import { requireGame } from '../../store/games.js';
-import { examples, gameOption, oneOf } from '../arguments.js';
+import { examples, gameOption, oneOf, scheduleOption } from '../arguments.js';
 import { formatCount, print, printJson, printNote } from '../output.js';
 import { runHere } from '../run-here.js';
 import { withDatabase } from '../with-database.js';
@@ -27,7 +27,7 @@ export function exportCommand(): Command {
     .addOption(gameOption())
     .requiredOption('--to <destination>', 'a folder, or s3://bucket/prefix')
     .option('--format <format>', 'parquet or csv', oneOf<ExportFormat>(['parquet', 'csv']), 'parquet')
-    .option('--schedule <cron>', 'also have a server repeat it, such as "0 4 * * *" in the game\'s time zone')
+    .addOption(scheduleOption())
     .option('--json', 'print the summary as one JSON object')
     .addHelpText('after', EXAMPLES)
     .action((options: Options) =>

@@ -1,8 +1,15 @@
 import { Command } from 'commander';
 import { InputError } from '../../errors.js';
 import { deleteGame } from '../../store/delete-game.js';
-import { createGame, listGames, requireGame, updateGame, type NewGame } from '../../store/games.js';
-import { examples, pair } from '../arguments.js';
+import {
+  createGame,
+  listGames,
+  requireGame,
+  updateGame,
+  type GameChanges,
+  type NewGame,
+} from '../../store/games.js';
+import { examples, pair, wholeNumber } from '../arguments.js';
 import { formatTable, print } from '../output.js';
 import { withDatabase } from '../with-database.js';
 
@@ -10,6 +17,7 @@ interface UpdateOptions extends Omit<NewGame, 'slug'> {
   revenue?: [event: string, amountProperty: string];
   currencyProperty: string;
   defaultCurrency?: string;
+  keepEventsDays?: number | 'forever';
 }
 
 export function gameCommand(): Command {
@@ -59,20 +67,16 @@ export function gameCommand(): Command {
     )
     .option('--currency-property <name>', "the property with the amount's currency", 'currency')
     .option('--default-currency <code>', 'the currency of a revenue event that names none')
-    .action(
-      (slug: string, { name, timezone, revenue: names, currencyProperty, defaultCurrency }: UpdateOptions) =>
-        withDatabase(async ({ db }) => {
-          if (!names && (defaultCurrency !== undefined || currencyProperty !== 'currency'))
-            throw new InputError('The currency is part of the revenue setting. Give --revenue too.');
-          const revenue = names && {
-            event: names[0],
-            amountProperty: names[1],
-            currencyProperty,
-            defaultCurrency,
-          };
-          await updateGame(db, await requireGame(db, slug), { name, timezone, revenue });
-          print(`Updated ${slug}.`);
-        }),
+    .option(
+      '--keep-events-days <days>',
+      'delete older events and battles for good, and keep their daily summaries; or "forever"',
+      (text) => (text === 'forever' ? text : wholeNumber(text)),
+    )
+    .action((slug: string, options: UpdateOptions) =>
+      withDatabase(async ({ db }) => {
+        await updateGame(db, await requireGame(db, slug), changesOf(options));
+        print(`Updated ${slug}.`);
+      }),
     );
 
   game
@@ -90,4 +94,12 @@ export function gameCommand(): Command {
     );
 
   return game;
+}
+
+function changesOf(options: UpdateOptions): GameChanges {
+  const { name, timezone, revenue: names, currencyProperty, defaultCurrency, keepEventsDays: days } = options;
+  if (!names && (defaultCurrency !== undefined || currencyProperty !== 'currency'))
+    throw new InputError('The currency is part of the revenue setting. Give --revenue too.');
+  const revenue = names && { event: names[0], amountProperty: names[1], currencyProperty, defaultCurrency };
+  return { name, timezone, revenue, keepEventsDays: days === 'forever' ? null : days };
 }

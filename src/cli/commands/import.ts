@@ -64,9 +64,17 @@ function runImport(kind: ImportKind, paths: string[], options: Options): Promise
   }
   const decimalMark = options.decimal && ({ point: '.', comma: ',' } as const)[options.decimal];
 
-  return withDatabase(async ({ db }) => {
+  return withDatabase(async ({ db, config: { maxEventNames } }) => {
     const summary = await withProgressBar((onProgress) =>
-      importAndRefresh(db, { ...options, kind, paths, columns: options.column, decimalMark, onProgress }),
+      importAndRefresh(db, {
+        ...options,
+        kind,
+        paths,
+        columns: options.column,
+        decimalMark,
+        maxEventNames,
+        onProgress,
+      }),
     );
 
     if (options.json) printJson(summary);

@@ -5,18 +5,13 @@ import type { Model } from '../../entities/model.js';
 import { InputError, messageOf } from '../../errors.js';
 import { importRequest } from '../../jobs/models/import.js';
 import { exportModel } from '../../jobs/models/model-file.js';
-import type { Db } from '../../store/database.js';
 import { requireGame } from '../../store/games.js';
 import { promoteModel, rollBackModel } from '../../store/models/champions.js';
-import type { Predictor } from '../../store/models/predictors.js';
 import { pageModels, requireModel } from '../../store/models/registry.js';
-import type { Segmentation } from '../../store/models/segments.js';
 import { MAX_PAGE_SIZE } from '../../store/paging.js';
 import { examples, gameOption, wholeNumber } from '../arguments.js';
 import { formatTable, print, printJson } from '../output.js';
-import { printPredictor } from '../predictor-table.js';
-import { runHere } from '../run-here.js';
-import { printSegmentation } from '../segment-table.js';
+import { printModel, printNewModel } from '../print-model.js';
 import { withDatabase, type CommandContext } from '../with-database.js';
 
 export function modelCommand(): Command {
@@ -88,19 +83,13 @@ export function modelCommand(): Command {
     "add an exported model; a segmentation labels the game's players",
     async (context, game, command) => {
       const request = importRequest(game, await readJson(command.args[0]!), command.opts());
-      const { name, version } = (await runHere(context, request)) as { name: string; version: number };
-      await printModel(context.db, await requireModel(context.db, { gameId: game.id, name }, version));
+      await printNewModel(context, request);
     },
   )
     .option('--name <name>', 'another name for it')
     .option('--promote', 'make it the champion even if there is one');
 
   return model;
-}
-
-async function printModel(db: Db, model: Model): Promise<void> {
-  if (model.kind === 'SEGMENTATION') await printSegmentation(db, model as Segmentation);
-  else printPredictor(model as Predictor);
 }
 
 function announce({ kind, name, version }: Model): void {

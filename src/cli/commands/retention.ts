@@ -29,7 +29,7 @@ interface Options {
   ratios?: Ratio[];
   from?: string;
   to?: string;
-  ranges?: DateRange[];
+  cohortRanges?: DateRange[];
   dayBoundary?: DayBoundary;
   through?: string;
   startEvents?: string[];
@@ -66,7 +66,11 @@ export function retentionCommand(): Command {
     .option('--ratios <list>', 'default: 3/1,7/3,28/7', listOf(ratio))
     .option('--from <date>', 'only players who started on this day or later', date)
     .option('--to <date>', 'only players who started on this day or earlier', date)
-    .option('--ranges <list>', 'a cohort for each range, such as ..2026-01-31,2026-02-01..', listOf(range))
+    .option(
+      '--cohort-ranges <list>',
+      'a cohort for each range, such as ..2026-01-31,2026-02-01..',
+      listOf(range),
+    )
     .option(
       '--day-boundary <kind>',
       'calendar (the default), or elapsed for 24 hours from each start',
@@ -123,7 +127,7 @@ function questionOf(options: Options): RetentionQuestion {
     ...{ kind, unit, cohortPeriod, offsets, ratios },
     brackets: options.brackets,
     started: { from: options.from, to: options.to },
-    cohortRanges: options.ranges,
+    cohortRanges: options.cohortRanges,
     dayBoundary: options.dayBoundary,
     through: options.through,
     skipsActions: !options.csv && !options.json,

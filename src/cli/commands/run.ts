@@ -18,13 +18,14 @@ export function runCommand(): Command {
     .addCommand(plainJob('refresh', 'update reports and labels for the players who have changed'))
     .addCommand(plainJob('rebuild', 'derive reports and labels again from every raw row'))
     .addCommand(plainJob('roll-up', 'make the rollups that speed up questions about events and clans'))
+    .addCommand(plainJob('expire', 'delete the events and battles that are older than the game keeps'))
     .addCommand(trainSegmentsCommand())
     .addCommand(trainPredictorCommand())
     .addCommand(trainPropensityCommand())
     .addCommand(scorePropensityCommand());
 }
 
-function plainJob(name: 'refresh' | 'rebuild' | 'roll-up', description: string): Command {
+function plainJob(name: 'refresh' | 'rebuild' | 'roll-up' | 'expire', description: string): Command {
   return new Command(name)
     .description(description)
     .addOption(gameOption())

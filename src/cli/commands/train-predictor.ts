@@ -1,5 +1,4 @@
 import { Command } from 'commander';
-import { ALGORITHMS, type Grid } from '../../analytics/learning/pipeline.js';
 import { SUBJECTS } from '../../entities/subject.js';
 import {
   checkPredictorSettings,
@@ -8,34 +7,15 @@ import {
   type Task,
 } from '../../jobs/predictors/settings.js';
 import { requireGame } from '../../store/games.js';
-import { findPredictor } from '../../store/models/predictors.js';
-import { decimal, examples, gameOption, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
-import { printPredictor } from '../predictor-table.js';
-import { runHere } from '../run-here.js';
+import { examples, gameOption, listOf, oneOf, wholeNumber } from '../arguments.js';
+import { printNewModel } from '../print-model.js';
+import { withSearchOptions } from '../search-options.js';
 import { withDatabase } from '../with-database.js';
 
 const EXAMPLES = examples(
   'run train-predictor --game clash --subject clans --target type',
   'run train-predictor --game demo --subject players --target trophies --algorithms linear --grid strength=0.001,0.1',
 );
-
-/** The options of every supervised search. */
-export function withSearchOptions(command: Command): Command {
-  return command
-    .option(
-      '--algorithms <list>',
-      'linear, random-forest and gradient-boosting (default: all)',
-      listOf(oneOf(ALGORITHMS)),
-    )
-    .option('--grid <setting=values>', 'the values to search, such as depth=4,8', addToGrid)
-    .option('--folds <count>', 'for cross-validation', wholeNumber, PREDICTOR_DEFAULTS.folds)
-    .option('--seed <number>', 'the same seed gives the same model', wholeNumber, PREDICTOR_DEFAULTS.seed);
-}
-
-function addToGrid(text: string, earlier?: Grid): Grid {
-  const [setting, values] = pair(text, '=', 'depth=4,8');
-  return { ...earlier, [setting]: listOf(decimal)(values) };
-}
 
 export function trainPredictorCommand(): Command {
   const command = new Command('train-predictor')
@@ -70,10 +50,7 @@ export function trainPredictorCommand(): Command {
         const parameters = checkPredictorSettings({ ...options, name: name ?? options.target });
         return withDatabase(async (context) => {
           const { id: gameId } = await requireGame(context.db, slug);
-          const { version } = await runHere(context, { gameId, name: 'train-predictor', parameters });
-          printPredictor(
-            (await findPredictor(context.db, { gameId, name: parameters.name }, version as number))!,
-          );
+          await printNewModel(context, { gameId, name: 'train-predictor', parameters });
         });
       },
     );

@@ -6,13 +6,12 @@ import {
   type PropensitySettings,
 } from '../../jobs/propensity/settings.js';
 import { requireGame } from '../../store/games.js';
-import { findPredictor } from '../../store/models/predictors.js';
 import { examples, gameOption, wholeNumber } from '../arguments.js';
 import { formatCount, print, printJson } from '../output.js';
-import { printPredictor } from '../predictor-table.js';
+import { printNewModel } from '../print-model.js';
 import { runHere } from '../run-here.js';
+import { withSearchOptions } from '../search-options.js';
 import { withDatabase } from '../with-database.js';
-import { withSearchOptions } from './train-predictor.js';
 
 const EXAMPLES = examples(
   'run train-propensity --game demo',
@@ -49,11 +48,10 @@ export function trainPropensityCommand(): Command {
         withDatabase(async (context) => {
           const game = await requireGame(context.db, slug);
           const name = options.name ?? options.event ?? 'churn';
-          const { version, players } = await runHere(
+          const { players } = await printNewModel(
             context,
             await propensityRequest(context.db, game, { ...options, name }),
           );
-          printPredictor((await findPredictor(context.db, { gameId: game.id, name }, version as number))!);
           print(`\nThe champion scored ${formatCount(Number(players))} players.`);
         }),
     );

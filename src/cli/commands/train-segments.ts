@@ -10,11 +10,18 @@ import {
   type SelectionSettings,
 } from '../../jobs/segments/settings.js';
 import { requireGame } from '../../store/games.js';
-import { findSegmentation } from '../../store/models/segments.js';
-import { decimal, examples, gameOption, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
-import { print } from '../output.js';
-import { runHere } from '../run-here.js';
-import { printSegmentation } from '../segment-table.js';
+import {
+  decimal,
+  examples,
+  gameOption,
+  listOf,
+  oneOf,
+  pair,
+  scheduleOption,
+  wholeNumber,
+} from '../arguments.js';
+import { printNote } from '../output.js';
+import { printNewModel } from '../print-model.js';
 import { withDatabase } from '../with-database.js';
 
 const EXAMPLES = examples(
@@ -56,7 +63,7 @@ export function trainSegmentsCommand(): Command {
     .option('--choose-by <criterion>', 'elbow (the default), silhouette or davies-bouldin', oneOf(CRITERIA))
     .option('--seed <number>', `default: ${defaults.seed}`, wholeNumber)
     .option('--promote', 'make it the champion even if there is one')
-    .option('--schedule <cron>', "don't train now, but have the server train at these times")
+    .addOption(scheduleOption())
     .addHelpText('after', EXAMPLES)
     .action(train);
 }
@@ -84,15 +91,8 @@ function train({
         name: parameters.name,
         parameters,
       });
-      print(
-        `Scheduled. The next run is at ${nextRunAt.toISOString()}, or when a server next runs after that.`,
-      );
-      return;
+      printNote(`A server will train again at ${nextRunAt.toISOString()}.`);
     }
-    const { version } = await runHere(context, { gameId: game.id, name: 'train-segments', parameters });
-    await printSegmentation(
-      db,
-      (await findSegmentation(db, { gameId: game.id, name: parameters.name }, version as number))!,
-    );
+    await printNewModel(context, { gameId: game.id, name: 'train-segments', parameters });
   });
 }

@@ -69,7 +69,7 @@ function jsonLayout(start: string): typeof jsonLines | undefined {
 
 function jsonEntry(json: JsonText): Entry {
   try {
-    return { ...json, value: parseJson(json.text) };
+    return { ...json, isUnterminated: false, value: parseJson(json.text) };
   } catch (error) {
     if (!(error instanceof RecordError)) throw error;
     return { ...json, value: undefined, fault: error.message };

@@ -36,10 +36,11 @@ export function battleImporter(options: ReadOptions): Importer<BattleRecord, Fie
   };
 }
 
-/** The battles of a response, or of a log that was saved as its bare array. */
-function itemsOf(value: Json): Json[] | undefined {
-  const items = isObject(value) ? value.items : value;
-  return Array.isArray(items) ? items : undefined;
+/** The battles of a response, or of a log that was saved as its bare array, or of either beside its owner's tag. */
+function itemsOf(value: Json | undefined): Json[] | undefined {
+  if (isObject(value))
+    return itemsOf(value.items ?? value.battles ?? value.battlelog ?? value.battleLog ?? value.battle_log);
+  return Array.isArray(value) ? value : undefined;
 }
 
 /** A flattened battle can also come as an object, from Parquet or JSON Lines. */

@@ -8,7 +8,7 @@ import { checkId, isNoId, looseName, quoted, RecordError, type ClanRecord } from
 import { BOOLEAN } from '../values/column-survey.js';
 import { MISSING } from '../values/missing.js';
 import { readWholeNumber } from '../values/numbers.js';
-import { parsePythonLiteral } from '../values/python-literal.js';
+import { innerField, parsePythonLiteral } from '../values/python-literal.js';
 import { flatReader, type FlatRecord } from './flat-records.js';
 import type { FileLayout, Importer, ReadOptions } from './importer.js';
 import { flatValues } from './json-records.js';
@@ -27,6 +27,9 @@ const OTHER_SPELLINGS: Partial<Record<ClanColumn, string[]>> = {
   capitalLeague: ['capitalleaguename'],
   memberCount: ['nummembers', 'members'],
 };
+
+/** The API gives these as objects with a name. */
+const NAMED: ClanColumn[] = ['location', 'warLeague', 'capitalLeague'];
 
 const COLUMNS = Object.keys(CLAN_COLUMNS) as ClanColumn[];
 
@@ -63,7 +66,8 @@ function clanRecord(record: FlatRecord<Field>, layout: FileLayout<Field>): ClanR
   const values: Record<string, Json> = {};
   for (const column of COLUMNS) {
     const given = column === 'memberCount' && listedAsCount ? undefined : record.field(column);
-    values[column] = given === undefined ? null : valueOf(column, given, layout);
+    const value = NAMED.includes(column) ? innerField(given ?? null, 'name') : given;
+    values[column] = value == null ? null : valueOf(column, value, layout);
   }
   const clan = Object.assign(values as ClanValues, { tag, members, properties: record.properties() });
   if (members) {

@@ -1,8 +1,9 @@
 import { MS_PER_DAY } from '../../analytics/calendar.js';
 import { InputError } from '../../errors.js';
 import { countReusedIds, eventWriter } from '../../store/write/event-writer.js';
+import type { EventNames } from '../event-names.js';
 import { FieldMapping } from '../field-mapping.js';
-import { looseName, quoted, type EventRecord } from '../records.js';
+import { looseName, quoted, RecordError, type EventRecord } from '../records.js';
 import { EVENT_FIELDS, flatEvent, goesByHost, type EventField } from './flat-event.js';
 import { flatReader, type FlatRecord } from './flat-records.js';
 import type { FileLayout, Importer, ReadOptions } from './importer.js';
@@ -11,7 +12,7 @@ import { flatValues } from './json-records.js';
 const DEFAULT_NAME = 'event';
 
 /** Any log with a player and a time in each row. */
-export function eventImporter(options: ReadOptions): Importer<EventRecord, EventField> {
+export function eventImporter(options: ReadOptions, names: EventNames): Importer<EventRecord, EventField> {
   let idColumn: string | undefined;
   if (options.event !== undefined && !/^\S.{0,199}$/.test(options.event)) {
     throw new InputError("--event takes an event's name of 1 to 200 characters.");
@@ -44,6 +45,12 @@ export function eventImporter(options: ReadOptions): Importer<EventRecord, Event
 
       return flatReader(layout, mapping, outcomes, (record: FlatRecord<EventField>) => {
         const event = flatEvent(record, layout, defaults);
+        if (!names.admit(event.name)) {
+          layout.warn(
+            'The game has no room for more event names. If the wrong column was taken for them, import into a new game with --column event=<header>.',
+          );
+          throw new RecordError(names.reasonAgainst(event.name));
+        }
         if (event.occurredAt.getTime() > tomorrow)
           layout.warn('Some times are in the future. They are stored as they are.');
         return event;

@@ -17,6 +17,7 @@ export const EVENT_FIELDS = {
   player: { isRequired: true, spellings: [...PLAYER, 'host'] },
   time: {
     isRequired: true,
+    tiersInBag: 2,
     spellings: [
       'eventtime eventtimestamp occurredat',
       'timestamp',
@@ -31,7 +32,7 @@ export const EVENT_FIELDS = {
   /** For files that keep the date apart from the time of day. */
   date: { spellings: [] },
   event: { spellings: ['event eventname', 'eventtype', 'action activity', 'name type'] },
-  id: { spellings: ['messageid insertid', 'eventid eventuuid', 'uuid', 'id'] },
+  id: { tiersInBag: 1, spellings: ['messageid insertid', 'eventid eventuuid', 'uuid', 'id'] },
 };
 
 export type EventField = keyof typeof EVENT_FIELDS;

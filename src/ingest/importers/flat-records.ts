@@ -29,8 +29,9 @@ export class FlatRecord<Field extends string> {
     const other = isNoId(given) && this.shape.otherPlayerPlaces.find((place) => !isNoId(this.values[place]));
     if (typeof other === 'number') {
       const column = this.shape.names[other]!;
+      const choice = /^[\w.]+$/.test(column) ? `player=${column}` : `'player=${column}'`;
       throw new RecordError(
-        `The player id is missing. To go by ${quoted(column)} instead, pass ${this.shape.option} player=${column}.`,
+        `The player id is missing. To go by ${quoted(column)} instead, pass ${this.shape.option} ${choice}.`,
       );
     }
     const id = checkId('player id', given);

@@ -5,6 +5,9 @@ import type { NamedValues } from './importer.js';
 /** APIs wrap a list of records in an object under one of these. */
 const LISTS = ['items', 'events', 'batch', 'data', 'players', 'rows', 'records', 'results'];
 
+/** Firebase and Google Analytics export these as lists of `{"key": "level", "value": {"int_value": "2"}}`. */
+const PARAMETER_LISTS = ['event_params', 'user_properties'];
+
 /**
  * The records in a JSON value: itself, or the list that it wraps. An event may have a list of items too, and is
  * told from a wrapper by having a key, such as its player.
@@ -22,7 +25,8 @@ export function flatten(
   prefix = '',
   into = { names: [] as string[], values: [] as Json[] },
 ): NamedValues {
-  for (const [key, value] of Object.entries(object)) {
+  for (const [key, given] of Object.entries(object)) {
+    const value = Array.isArray(given) && PARAMETER_LISTS.includes(key) ? byParameter(given) : given;
     if (isObject(value)) {
       flatten(value, `${prefix}${key}.`, into);
     } else {
@@ -31,6 +35,23 @@ export function flatten(
     }
   }
   return into;
+}
+
+/** A list of any other shape stays as it is. */
+function byParameter(list: Json[]): Json {
+  const entries: [string, Json][] = [];
+  for (const item of list) {
+    if (!isObject(item) || typeof item.key !== 'string' || !isObject(item.value)) return list;
+    const [type, value = null] =
+      Object.entries(item.value).find(([name, each]) => name.endsWith('_value') && each !== null) ?? [];
+    // BigQuery writes its integers in quotes.
+    entries.push([
+      item.key,
+      type === 'int_value' && value !== null && Number.isSafeInteger(Number(value)) ? Number(value) : value,
+    ]);
+  }
+  const parameters = Object.fromEntries(entries);
+  return Object.keys(parameters).length === list.length ? parameters : list;
 }
 
 export function flatValues(value: Json, hasKey: (names: readonly string[]) => boolean): NamedValues[] {

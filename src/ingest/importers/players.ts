@@ -1,8 +1,10 @@
-import { playerWriter } from '../../store/write/player-writer.js';
+import type { Json, Properties } from '../../entities/json.js';
+import { findConflicts, playerWriter } from '../../store/write/player-writer.js';
 import { asTagIfOne } from '../brawl-stars/tags.js';
 import { FieldMapping, PLAYER } from '../field-mapping.js';
-import { checkId, isNoId, looseName, type PlayerRecord } from '../records.js';
+import { checkId, isNoId, looseName, quoted, type PlayerRecord } from '../records.js';
 import { MISSING } from '../values/missing.js';
+import { innerField } from '../values/python-literal.js';
 import { flatReader, type FlatRecord } from './flat-records.js';
 import type { Importer, ReadOptions } from './importer.js';
 import { flatValues } from './json-records.js';
@@ -42,10 +44,7 @@ export function playerImporter(options: ReadOptions): Importer<PlayerRecord, Fie
         const isInstalled =
           installedAt !== undefined && !(typeof installedAt === 'string' && MISSING.test(installedAt));
         const properties = record.properties();
-        const clan = Object.keys(properties).find(
-          (key) => /^cl/i.test(key) && CLAN_TAGS.includes(looseName(key)),
-        );
-        const clanTag = clan === undefined ? undefined : properties[clan];
+        const clanTag = clanTagIn(properties);
         return {
           playerId,
           name: name === undefined ? null : typeof name === 'string' ? name : JSON.stringify(name),
@@ -54,5 +53,25 @@ export function playerImporter(options: ReadOptions): Importer<PlayerRecord, Fie
           properties,
         };
       }),
+
+    // They may be two players of one name, or one who was in both arms of a test.
+    async review(db, staging, _game, warn) {
+      const { players, example, properties } = await findConflicts(db, await staging.incoming());
+      if (players === 0) return;
+      warn(
+        `Players with several rows that differ in ${properties.map(quoted).join(', ')} keep the last values: ${players}, such as ${quoted(example)}. ` +
+          'If another column tells them apart, pass --column player=<header>.',
+      );
+    },
   };
+}
+
+function clanTagIn(properties: Properties): Json | undefined {
+  const column = Object.keys(properties).find(
+    (key) => /^cl/i.test(key) && CLAN_TAGS.includes(looseName(key)),
+  );
+  if (column !== undefined) return properties[column];
+  const clan = properties.club ?? properties.clan ?? null;
+  const tag = innerField(clan, 'tag');
+  return tag === clan ? undefined : tag;
 }

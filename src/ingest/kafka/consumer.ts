@@ -6,7 +6,7 @@ import { log } from '../../log.js';
 import type { Db } from '../../store/database.js';
 import { createGameIfNew, findGame, listGames } from '../../store/games.js';
 import type { Delivery } from '../tracking/message.js';
-import { storeDelivery } from '../tracking/store-delivery.js';
+import type { Sink } from '../tracking/tracker.js';
 import type { KafkaClient, KafkaRecord } from './client.js';
 import { RecordReader } from './record-reader.js';
 import { relayedGameId, relayedRejection } from './relay.js';
@@ -16,6 +16,7 @@ const RETRY_MS = 1000;
 /** Lands the configured topics until `signal` aborts. A topic's game is created if there is none. */
 export async function consumeTopics(
   db: Db,
+  store: Sink,
   client: KafkaClient,
   config: KafkaConfig,
   signal: AbortSignal,
@@ -55,7 +56,7 @@ export async function consumeTopics(
       for (let attempt = 0; ; attempt++) {
         try {
           for (const [game, delivery] of await deliveries(records))
-            if (delivery.length > 0) await storeDelivery(db, game.id, delivery);
+            if (delivery.length > 0) await store(game.id, delivery);
           return;
         } catch (error) {
           if (attempt % 60 === 0)

@@ -15,7 +15,10 @@ import { Conventions } from '../values/conventions.js';
 import type { KafkaRecord } from './client.js';
 
 /** A bare `id` may be an item's. A file is checked for that as a whole, which a stream can't be. */
-const FIELDS = { ...EVENT_FIELDS, id: { spellings: EVENT_FIELDS.id.spellings.slice(0, -1) } };
+const FIELDS = {
+  ...EVENT_FIELDS,
+  id: { ...EVENT_FIELDS.id, spellings: EVENT_FIELDS.id.spellings.slice(0, -1) },
+};
 const MAX_SHAPES = 1000;
 
 const UTF8 = new TextDecoder('utf-8', { fatal: true });
@@ -72,7 +75,8 @@ export class RecordReader {
     }
   }
 
-  private readFlat(game: Game, value: Properties, { clock, id, receivedAt }: Envelope): Message {
+  private readFlat(game: Game, value: Properties, envelope: Envelope): Message {
+    const { clock, id, receivedAt } = envelope;
     const { names, values } = flattenMessage(value);
     const signature = `${game.timezone}\0${names.join('\0')}`;
     let known = this.shapes.get(signature);
@@ -87,7 +91,7 @@ export class RecordReader {
       id,
       time: receivedAt,
     });
-    return { userId: null, anonymousId: null, at: event.occurredAt, event };
+    return { origin: envelope, userId: null, anonymousId: null, at: event.occurredAt, event };
   }
 }
 

@@ -7,7 +7,7 @@ import { battleWriter } from '../../store/write/battle-writer.js';
 import { clanWriter, leaveClan } from '../../store/write/clan-writer.js';
 import { playerWriter } from '../../store/write/player-writer.js';
 import { rejectionWriter } from '../../store/write/rejection-writer.js';
-import { beginWrites, inWriteTransaction } from '../../store/write/target.js';
+import { beginWrites, hasExpired, inWriteTransaction } from '../../store/write/target.js';
 import { writeBatch } from '../../store/write/write-batch.js';
 import type { RequestError } from './api-client.js';
 import { seenThrough, type Harvest } from './visits.js';
@@ -32,7 +32,13 @@ export function storeHarvest(
       gaps: Number(
         battles[0]?.inFullLog === true && (await recordGap(db, target, seenThrough(target), battles)),
       ),
-      battles: await writeBatch(db, game, battleWriter, battles),
+      // An idle player's log stays the same for months.
+      battles: await writeBatch(
+        db,
+        game,
+        battleWriter,
+        battles.filter(({ playedAt }) => !hasExpired(game, playedAt)),
+      ),
       profiles: await writeBatch(db, game, playerWriter, profile ? [profile] : []),
       clans: await writeBatch(db, game, clanWriter, clans),
       rejected: await writeBatch(

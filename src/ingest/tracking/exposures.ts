@@ -4,7 +4,8 @@ import type { Receipt, Tracker } from './tracker.js';
 
 export interface ExposureMessage {
   experiment: string;
-  playerId: string;
+  playerId?: string | null;
+  anonymousId?: string | null;
   variant?: string | null;
   occurredAt?: Date | null;
 }
@@ -20,13 +21,16 @@ export async function trackExposures(
     exposures.map(async (exposure, index) => ({
       ...exposure,
       index,
-      variant: exposure.variant ?? (await assign(exposure.playerId.trim(), exposure.experiment)),
+      variant:
+        exposure.variant ??
+        (await assign((exposure.playerId ?? exposure.anonymousId ?? '').trim(), exposure.experiment)),
     })),
   );
   const sent = assigned.filter(({ variant }) => variant !== null);
-  const messages = sent.map(({ playerId, experiment, variant, occurredAt }) => ({
+  const messages = sent.map(({ playerId = null, anonymousId = null, experiment, variant, occurredAt }) => ({
     event: '$exposure',
     userId: playerId,
+    anonymousId,
     timestamp: occurredAt?.toISOString() ?? null,
     properties: { experiment, variant },
   }));

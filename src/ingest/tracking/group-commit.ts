@@ -1,7 +1,6 @@
 import { codeOf, UnavailableError } from '../../errors.js';
-import type { Db } from '../../store/database.js';
 import type { Delivery } from './message.js';
-import { storeDelivery } from './store-delivery.js';
+import type { Sink } from './tracker.js';
 
 /** Beyond this a larger transaction is no quicker for each message, and only makes its senders wait. */
 const MESSAGES_PER_COMMIT = 5000;
@@ -25,7 +24,7 @@ interface Queue {
 export class GroupCommit {
   private readonly queues = new Map<number, Queue>();
 
-  constructor(private readonly db: Db) {}
+  constructor(private readonly commit: Sink) {}
 
   /** Resolves after the commit. */
   readonly store = (gameId: number, delivery: Delivery): Promise<Delivery> =>
@@ -42,8 +41,7 @@ export class GroupCommit {
       const group = take(queue, MESSAGES_PER_COMMIT);
       queue.commits++;
       try {
-        const outcome = await storeDelivery(
-          this.db,
+        const outcome = await this.commit(
           gameId,
           group.flatMap(({ delivery }) => delivery),
         );

@@ -15,6 +15,7 @@ export interface Traits {
 
 /** One valid message of a live source. Two ids in one message are a claim that they are one player. */
 export interface Message {
+  origin: Origin;
   userId: string | null;
   anonymousId: string | null;
   at: Date;

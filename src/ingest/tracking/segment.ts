@@ -4,7 +4,7 @@ import type { Json, Properties } from '../../entities/json.js';
 import { credentialsAmong } from '../credentials.js';
 import { checkDepth, isObject } from '../files/parse-json.js';
 import { defineProperty } from '../importers/flat-records.js';
-import { checkKey, isNoId, MAX_KEY_LENGTH, quoted, RecordError } from '../records.js';
+import { checkKey, isNoId, MAX_KEY_LENGTH, quoted, RecordError, type RejectionRecord } from '../records.js';
 import { readTime } from '../values/times.js';
 import type { ZoneClock } from '../values/zone-clock.js';
 import {
@@ -25,6 +25,8 @@ const LEAST_SKEW_MS = 2 * 60_000;
 /** Clients send these for want of an id. Taking one for a player would join everyone who does. */
 const PLACEHOLDER = /^(?:null|nil|none|undefined|\[object Object\]|0{8}(?:-0{4}){3}-0{12})$/i;
 const ANONYMOUS_PLACEHOLDER = /^(?:anonymous|guest|unknown|true|false|0|-1)$/i;
+/** Beside an anonymous id, one of these says that nobody has signed in. */
+const SIGNED_OUT = /^(?:anonymous|guest|unknown|false|-1)$/i;
 
 /** The parts of `context` that say something of the player's game. The rest, such as the IP address, is not stored. */
 const KEPT_CONTEXT = [
@@ -82,15 +84,16 @@ function read(given: Properties, text: string, envelope: Envelope): Message {
   if (!type)
     throw new RecordError(`The type is ${quoted(given.type)}, not one of ${MESSAGE_TYPES.join(', ')}.`);
 
-  const userId = idIn('userId', given.userId);
+  const named = idIn('userId', given.userId);
   const anonymousId =
     type === 'alias'
       ? anonymousIdIn('previousId', given.previousId ?? given.anonymousId)
       : anonymousIdIn('anonymousId', given.anonymousId);
+  const userId = anonymousId !== null && SIGNED_OUT.test(named ?? '') ? null : named;
   const playerId = userId ?? anonymousId;
   if (playerId === null)
     throw new RecordError('The message has neither a userId nor an anonymousId that names a player.');
-  const message: Message = { userId, anonymousId, at: timeOf(given, envelope) };
+  const message: Message = { origin: envelope, userId, anonymousId, at: timeOf(given, envelope) };
 
   if (type === 'alias') {
     if (userId === null || anonymousId === null)
@@ -132,20 +135,20 @@ function timeOf(given: Properties, envelope: Envelope): Date {
   const written = given.timestamp ?? given.originalTimestamp;
   if (written == null) return receivedAt;
 
-  const time = instant(
-    skew ? byOurClock(written, skew.sentAt ?? given.sentAt, receivedAt) : written,
-    envelope,
-  );
+  const time = instant(skew ? byOurClock(written, skew.sentAt ?? given.sentAt, envelope) : written, envelope);
   if (time.getTime() > receivedAt.getTime() + MS_PER_DAY)
     throw new RecordError(`The time ${quoted(written)} is more than a day in the future.`);
   return time;
 }
 
 /** Done before a time is judged: a device that believes it is 1970 still knows how long ago the event was. */
-function byOurClock(written: Json, sentAt: Json | undefined, receivedAt: Date): Json {
-  const behind = receivedAt.getTime() - exactInstant(sentAt);
-  const corrected = Math.abs(behind) >= LEAST_SKEW_MS ? exactInstant(written) + behind : NaN;
-  return Number.isNaN(corrected) ? written : new Date(corrected).toISOString();
+function byOurClock(written: Json, sentAt: Json | undefined, envelope: Envelope): Json {
+  const behind = envelope.receivedAt.getTime() - exactInstant(sentAt);
+  if (Number.isNaN(behind) || Math.abs(behind) < LEAST_SKEW_MS) return written;
+  const exact = exactInstant(written);
+  return new Date(
+    (Number.isNaN(exact) ? instant(written, envelope).getTime() : exact) + behind,
+  ).toISOString();
 }
 
 function exactInstant(value: Json | undefined): number {
@@ -197,12 +200,17 @@ function traitsOf(traits: Properties, envelope: Envelope): Traits {
   const installed = INSTALL_TRAITS.map((trait) => traits[trait]).find(
     (value) => value != null && value !== '',
   );
-  const taken = name === null ? INSTALL_TRAITS : ['name', ...INSTALL_TRAITS];
+  const taken = name === null && traits.name !== null ? INSTALL_TRAITS : ['name', ...INSTALL_TRAITS];
   return {
     name,
     installedAt: installed == null ? null : instant(installed, envelope),
     properties: Object.fromEntries(Object.entries(traits).filter(([trait]) => !taken.includes(trait))),
   };
+}
+
+/** For a valid message that can't be stored. Its content can be sent again. */
+export function rejectMessage(message: Message, reason: string): RejectionRecord {
+  return rejection(message.origin, reason, JSON.stringify(asSegmentMessage(message)));
 }
 
 /** A message in the protocol's plainest form, which reads back as the same message. */

@@ -1,15 +1,17 @@
 import { codeOf } from '../../errors.js';
 import { log } from '../../log.js';
 import type { Db } from '../../store/database.js';
+import { copyExpiredDays } from '../../store/expiry/expired-days.js';
+import { haveExpired } from '../../store/expiry/refusal.js';
 import { copyToOwners, forgetAnonymousIds, saveAnonymousIds } from '../../store/identities/anonymous-ids.js';
 import { deletePlayers } from '../../store/identities/delete-players.js';
 import { writerOf } from '../../store/write/event-writer.js';
 import { rejectionWriter } from '../../store/write/rejection-writer.js';
-import { beginWrites, inWriteTransaction, type WriteTarget } from '../../store/write/target.js';
+import { beginWrites, hasExpired, inWriteTransaction, type WriteTarget } from '../../store/write/target.js';
 import { writeBatch } from '../../store/write/write-batch.js';
 import { identityChanges, mergedIds, type IdentityChanges } from './identity-changes.js';
-import { isRejection, rejection, type Delivery, type Message } from './message.js';
-import { asSegmentMessage } from './segment.js';
+import { isRejection, type Delivery, type Message } from './message.js';
+import { rejectMessage } from './segment.js';
 import { applyTraits, profilesAsUpdates, type TraitUpdate } from './traits.js';
 
 /** Postgres's classes of error for a value, a constraint, and a size. Trying the same rows again would fail again. */
@@ -31,8 +33,7 @@ export async function storeDelivery(pool: Db, gameId: number, delivery: Delivery
     if (!item || isRejection(item)) throw error;
     const reason = `The database refused the message with the code ${codeOf(error) ?? ''}.`;
     log.warn(reason);
-    const text = JSON.stringify(asSegmentMessage(item));
-    return storeDelivery(pool, gameId, [rejection({ source: 'tracking', line: null }, reason, text)]);
+    return storeDelivery(pool, gameId, [rejectMessage(item, reason)]);
   }
 }
 
@@ -45,12 +46,16 @@ async function write(db: Db, gameId: number, delivery: Delivery): Promise<Delive
   if (isAlone) changes = await identityChanges(db, gameId, messages);
   game = await applyIdentities(db, game, changes);
 
-  const events = messages.flatMap(({ event }) => event ?? []);
+  const isLate = ({ event }: Message): boolean => event !== undefined && hasExpired(game, event.occurredAt);
+  const events = messages.flatMap((message) => (isLate(message) ? [] : (message.event ?? [])));
   await writeBatch(db, game, writerOf(events), events);
   await applyTraits(db, game, messages.flatMap(traitUpdate));
-  const outcome = delivery.map((item) =>
-    !isRejection(item) && changes.refused.has(item) ? item.refusal! : item,
-  );
+
+  const outcome = delivery.map((item) => {
+    if (isRejection(item)) return item;
+    if (isLate(item)) return rejectMessage(item, `${haveExpired(game)}, and this event is that old.`);
+    return changes.refused.has(item) ? item.refusal! : item;
+  });
   await writeBatch(db, game, rejectionWriter, outcome.filter(isRejection));
   return outcome;
 }
@@ -65,6 +70,8 @@ async function applyIdentities(db: Db, before: WriteTarget, changes: IdentityCha
   const profiles = await profilesAsUpdates(db, game.id, merged);
   if (profiles.length > 0) {
     await copyToOwners(db, game, merged);
+    if (game.firstKeptDay !== null)
+      await copyExpiredDays(db, game.id, new Map(merged.map((id) => [id, changes.anonymous.get(id)!])));
     await applyTraits(db, game, profiles);
     await deletePlayers(db, game, merged);
   }

@@ -1,4 +1,5 @@
 import type { Json } from '../../entities/json.js';
+import { inWords } from '../../analytics/words.js';
 import { InputError } from '../../errors.js';
 import { looseName, quoted } from '../records.js';
 import { BOOLEAN, ColumnSurvey, type CellType } from './column-survey.js';
@@ -6,6 +7,10 @@ import { MISSING } from './missing.js';
 import { readNumber, type DecimalMark } from './numbers.js';
 import { readTime, type DateOrder, type TimeContext } from './times.js';
 import { ZoneClock } from './zone-clock.js';
+
+/** Version 1.10 is not version 1.1, so such a column is text. */
+const VERSION =
+  /(?:(?<!con|\b(?:a|di|in|re))version|\bver|^(?:(?:app|client|game) )?(?:build|patch))(?: ?(?:name|number|string))?$/;
 
 /** A value has two readings, and what has been seen of the file doesn't say which. */
 export class AmbiguityError extends InputError {}
@@ -67,8 +72,7 @@ export class Conventions {
   private typeOf(column: string): CellType {
     let type = this.types.get(column);
     if (type) return type;
-    // Version 1.10 is not version 1.1.
-    const survey = /version$/i.test(column) ? undefined : this.survey(column);
+    const survey = VERSION.test(inWords(column)) ? undefined : this.survey(column);
     if (survey?.isNearlyNumeric) {
       this.options.warn(
         `The column ${quoted(column)} is kept as text, since its numbers come with units, words or two decimal marks.`,

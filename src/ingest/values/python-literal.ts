@@ -1,5 +1,5 @@
 import type { Json } from '../../entities/json.js';
-import { parseJson } from '../files/parse-json.js';
+import { isObject, parseJson } from '../files/parse-json.js';
 
 const TOKEN = /'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|\b(True|False|None|nan)\b/gs;
 const ESCAPE = /\\(?:x(\p{AHex}{2})|u(\p{AHex}{4})|U(00(?:0\p{AHex}|10)\p{AHex}{4})|(.))/gsu;
@@ -14,6 +14,13 @@ export function parsePythonLiteral(text: string): Json {
       word ? WORDS[word]! : JSON.stringify((single ?? double ?? '').replace(ESCAPE, unescape)),
     ),
   );
+}
+
+/** A table that was saved without flattening has an API's object in one cell. This gives one of its fields, or any other value as it is. */
+export function innerField(value: Json, field: string): Json {
+  if (typeof value !== 'string' || !/^\{(?:['"]\w+['"]:.*)?\}$/s.test(value)) return value;
+  const object = parsePythonLiteral(value);
+  return isObject(object) ? (object[field] ?? null) : value;
 }
 
 function unescape(_escape: string, x?: string, u?: string, wide?: string, letter?: string): string {

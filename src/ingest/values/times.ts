@@ -18,6 +18,10 @@ export interface TimeContext {
 const EARLIEST = Date.UTC(1980, 0, 1);
 const LATEST = Date.UTC(2100, 0, 1);
 
+/** .NET counts tenths of microseconds from the year 1. As nanoseconds, its times would all be around 1990. */
+const TICKS = /^6[2-6]\d{16}$/;
+const TICKS_EPOCH = Date.parse('0001-01-01T00:00:00Z');
+
 const ISO = /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d)(?:\.(\d+))?(Z|[-+]\d\d:\d\d)?$/;
 const COMPACT =
   /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T _-]?(\d\d)(\d\d)(?:(\d\d)(?:[.,](\d+))?)?)? ?(Z|[-+]\d\d(?::?\d\d)?)?$/i;
@@ -60,6 +64,7 @@ function instantOf(written: string, context: TimeContext): number {
   const text = written.normalize('NFKC').replace(/\s+/g, ' ');
   const compact = COMPACT.exec(text.replace(/^(\d{8}|\d{14})[.,]0$/, '$1'));
   if (compact) return assemble(compact.slice(1), context);
+  if (TICKS.test(text)) return TICKS_EPOCH + Number(text.slice(0, -4));
   if (/^\d{16,19}$/.test(text)) return Number(text.slice(0, text.length > 16 ? -6 : -3));
 
   const number = readNumber(text);
@@ -68,7 +73,9 @@ function instantOf(written: string, context: TimeContext): number {
     if (/^\d[.,]\d{0,7}e/i.test(text))
       throw new RecordError(`The time ${text} was rounded by a spreadsheet. Export it in full.`);
     const whole = Math.max(...Object.values(number));
-    return /^\d{14}$/.test(String(whole)) ? instantOf(String(whole), context) : fromEpoch(whole);
+    return /^\d{14}$/.test(String(whole)) || TICKS.test(String(whole))
+      ? instantOf(String(whole), context)
+      : fromEpoch(whole);
   }
 
   const clock = CLOCK.exec(text);

@@ -37,9 +37,12 @@ export async function exportGame(
 
   const manifest = earlier ?? newManifest(game, format);
   const planned = await planFiles(db, game, manifest, phase(progress, 0, 0.2));
-  const isCurrent = ({ path, stamp }: PlannedFile): boolean =>
-    present.has(path) && manifest.files[path] === stamp;
-  const [current, due] = [planned.filter(isCurrent), planned.filter((file) => !isCurrent(file))];
+  const isCurrent = ({ path, stamp, hasExpired = false }: PlannedFile): boolean =>
+    present.has(path) && (hasExpired || manifest.files[path] === stamp);
+  const [current, due] = [
+    planned.filter(isCurrent),
+    planned.filter((file) => !isCurrent(file) && !file.hasExpired),
+  ];
   manifest.files = Object.fromEntries(current.map(({ path, stamp }) => [path, stamp]));
   await saveManifest(destination, { ...manifest, completedAt: null });
 

@@ -4,6 +4,7 @@ import { builtFile } from '../../built-file.js';
 import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
 import { urlOf } from '../../store/database.js';
+import { gameById } from '../../store/games.js';
 import { whileLocked } from '../../store/locks.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { phase, type JobContext, type JobHandler } from '../job-context.js';
@@ -36,7 +37,8 @@ export const exportJob: JobHandler = (context) => {
   const { db, game, signal, progress } = context;
   return whileLocked(db, ['exports', game.id], signal, async () => {
     await refreshSummaries(db, game.id, { onProgress: phase(progress, 0, 0.05) });
-    return exportInThread(context);
+    // Days may have expired while it waited for the lock, and none can now.
+    return exportInThread({ ...context, game: await gameById(db, game.id) });
   });
 };
 

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
+import { haveExpired } from '../../store/expiry/refusal.js';
 import type { Destination } from './destination.js';
 import type { ExportFormat } from './encoders.js';
 
@@ -75,9 +76,17 @@ export async function readManifest(
     throw new InputError(
       `The destination holds a ${manifest.format} export of ${manifest.game}. Give each game and format its own.`,
     );
-  const isSame =
-    manifest.gameCreatedAt === game.createdAt.toISOString() && manifest.timezone === game.timezone;
-  return isSame ? manifest : newManifest(game, format);
+  // Starting anew would remove files whose rows are stored nowhere else.
+  if (manifest.gameCreatedAt !== game.createdAt.toISOString())
+    throw new InputError(
+      `The destination holds an export of an earlier game named ${game.slug}. Empty it, or choose another.`,
+    );
+  if (manifest.timezone === game.timezone) return manifest;
+  if (game.firstKeptDay !== null)
+    throw new InputError(
+      `${haveExpired(game)}, so the destination's days in ${manifest.timezone} can't be written again in ${game.timezone}. Choose another destination.`,
+    );
+  return newManifest(game, format);
 }
 
 export function saveManifest(destination: Destination, manifest: Manifest): Promise<void> {

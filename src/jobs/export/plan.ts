@@ -3,7 +3,7 @@ import { FeatureSet } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
 import { Model } from '../../entities/model.js';
 import type { Db } from '../../store/database.js';
-import { readDayVersions, readTableStamps, surveyDay, surveyProperties } from '../../store/exports/survey.js';
+import { readDayVersions, readTableStamps, surveyDay, surveyTable } from '../../store/exports/survey.js';
 import * as tables from '../../store/exports/tables.js';
 import { exportModel } from '../models/model-file.js';
 import { widen, type Column } from './columns.js';
@@ -22,8 +22,8 @@ export const FOLDERS = [
   'models',
 ];
 
-/** A file that the export should have. Its stamp changes whenever its content would. */
-export type PlannedFile = { path: string; stamp: string } & (
+/** A file that the export should have. Its stamp changes whenever its content would. One whose rows have expired is left as it is. */
+export type PlannedFile = { path: string; stamp: string; hasExpired?: boolean } & (
   { table: () => tables.ExportTable; properties?: Column[] } | { text: string }
 );
 
@@ -52,7 +52,8 @@ async function surveyChangedDays(
   onProgress: (share: number) => void,
 ): Promise<void> {
   const versions = await readDayVersions(db, game);
-  const isCurrent = (day: string): boolean => versions[day] === manifest.dayVersions[day];
+  const isCurrent = (day: string): boolean =>
+    hasExpired(game, day) || versions[day] === manifest.dayVersions[day];
   const changed = Object.keys(versions).filter((day) => !isCurrent(day));
   const events = new Map(
     manifest.events.map((event) => [event.name, { ...event, days: event.days.filter(isCurrent) }]),
@@ -81,6 +82,10 @@ async function surveyChangedDays(
   });
 }
 
+function hasExpired({ firstKeptDay }: Game, day: string): boolean {
+  return firstKeptDay !== null && day < firstKeptDay;
+}
+
 function dayFiles(game: Game, { events, battleDays, dayVersions, format }: Manifest): PlannedFile[] {
   return [
     // With the columns in the stamp, all of an event's files have the same ones.
@@ -90,12 +95,14 @@ function dayFiles(game: Game, { events, battleDays, dayVersions, format }: Manif
         stamp: `${dayVersions[day]!} ${digest(JSON.stringify(columns))}`,
         table: () => tables.eventsTable(game, name, day),
         properties: columns,
+        hasExpired: hasExpired(game, day),
       })),
     ),
     ...battleDays.map((day) => ({
       path: `battles/day=${day}/data.${format}`,
       stamp: String(dayVersions[day]),
       table: () => tables.battlesTable(game, day),
+      hasExpired: hasExpired(game, day),
     })),
   ];
 }
@@ -115,11 +122,7 @@ async function tableFiles(db: Db, game: Game, manifest: Manifest): Promise<Plann
     if (stamp === null) continue;
     const [path, table] = [`${folder}/data.${manifest.format}`, tableOf(game)];
     if (columns && manifest.files[path] !== stamp)
-      manifest[columns] = widen(
-        manifest[columns],
-        await surveyProperties(db, table),
-        Object.keys(table.columns),
-      );
+      manifest[columns] = widen(manifest[columns], await surveyTable(db, table), Object.keys(table.columns));
     files.push({ path, stamp, table: () => table, properties: columns && manifest[columns] });
   }
   return files;
@@ -139,7 +142,7 @@ async function modelFiles(db: Db, game: Game, { format }: Manifest): Promise<Pla
     files.push({
       path: `${folder}/features.${format}`,
       // Only an erasure changes a set.
-      stamp: `${set.id} ${set.players}`,
+      stamp: `${set.computedAt.toISOString()} ${set.players}`,
       table: () => tables.featuresTable(game, set.id, names),
       properties: widen(
         [],

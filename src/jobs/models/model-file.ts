@@ -11,38 +11,26 @@ import { commonFile, FORMAT } from './file-shapes.js';
 
 const modelFile = z.discriminatedUnion('kind', [segmentationFile, predictorFile, propensityFile]);
 
+const EXPORTED = [
+  'kind',
+  'name',
+  'parameters',
+  'chosenParameters',
+  'features',
+  'metrics',
+  'fitted',
+  'details',
+  'warnings',
+  'dataFrom',
+  'dataTo',
+] as const;
+
 /** A model as it travels between servers. It holds no player's id or values. */
 export type ModelFile = z.infer<typeof modelFile>;
 
 export async function exportModel(db: Db, model: Model): Promise<object> {
-  const {
-    kind,
-    name,
-    parameters,
-    chosenParameters,
-    features,
-    metrics,
-    fitted,
-    details,
-    warnings,
-    dataFrom,
-    dataTo,
-  } = model;
-  const common = {
-    ...FORMAT,
-    kind,
-    name,
-    parameters,
-    chosenParameters,
-    features,
-    metrics,
-    fitted,
-    details,
-    warnings,
-    dataFrom,
-    dataTo,
-  };
-  if (kind !== 'SEGMENTATION') return { ...common, pipeline: await readPipeline(db, model) };
+  const common = { ...FORMAT, ...Object.fromEntries(EXPORTED.map((field) => [field, model[field]])) };
+  if (model.kind !== 'SEGMENTATION') return { ...common, pipeline: await readPipeline(db, model) };
   const segments = await listSegments(db, model as Segmentation);
   return {
     ...common,

@@ -38,12 +38,14 @@ export function judge(
     const warning = `The model is no better than the baseline: it predicts ${predicted[0]!} for every row.${ranks}`;
     return { ...figures, verdict: 'NO_BETTER_THAN_BASELINE', warning };
   }
+  const errorOf = ({ accuracy, mse }: Metrics): number => mse ?? 1 - accuracy!;
+  if (errorOf(baseline) > 0 && errorOf(metrics) <= PERFECT * errorOf(baseline)) {
+    const warning = `The model is too good to be true: together, its features give the target away. Look at ${leading.join(', ')}.`;
+    return { ...figures, verdict: 'TOO_GOOD_TO_BE_TRUE', warning };
+  }
   if (!isClearlyLower(lossesOf(test, predictions), lossesOf(test, trivial))) {
     const warning = `The model is no better than the baseline, which predicts ${classes ? "each class's share" : 'the mean'} for every row.`;
     return { ...figures, verdict: 'NO_BETTER_THAN_BASELINE', warning };
   }
-  const errorOf = ({ accuracy, mse }: Metrics): number => mse ?? 1 - accuracy!;
-  if (errorOf(metrics) > PERFECT * errorOf(baseline)) return { ...figures, verdict: 'USEFUL' };
-  const warning = `The model is too good to be true: together, its features give the target away. Look at ${leading.join(', ')}.`;
-  return { ...figures, verdict: 'TOO_GOOD_TO_BE_TRUE', warning };
+  return { ...figures, verdict: 'USEFUL' };
 }

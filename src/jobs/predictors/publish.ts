@@ -3,7 +3,13 @@ import { InputError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
 import { promoteModel } from '../../store/models/champions.js';
 import type { Predictor } from '../../store/models/predictors.js';
-import { findModel, insertModel, type ModelName, type NewModel } from '../../store/models/registry.js';
+import {
+  findModel,
+  insertModel,
+  oldestVersion,
+  type ModelName,
+  type NewModel,
+} from '../../store/models/registry.js';
 
 /**
  * Adds a predictor to the registry. Only a useful one replaces a champion. The first of a name is its champion, unless it
@@ -29,8 +35,7 @@ export async function checkSameTarget(
   { gameId, name }: ModelName,
   { subject, target }: Pick<Predictor['fitted'], 'subject' | 'target'>,
 ): Promise<void> {
-  const champion = (await findModel(db, { gameId, name, isChampion: true })) as Predictor | null;
-  const known = champion?.fitted;
+  const known = ((await oldestVersion(db, { gameId, name })) as Predictor | null)?.fitted;
   if (known && (known.subject !== subject || known.target !== target))
     throw new InputError(
       `${JSON.stringify(name)} predicts ${JSON.stringify(known.target)} of ${known.subject.toLowerCase()}. Choose another name, or delete its versions.`,

@@ -1,6 +1,6 @@
 import type { Evidence } from '../../analytics/learning/leaks.js';
 import { InputError } from '../../errors.js';
-import { inWords } from '../../reports/subjects/columns.js';
+import { inWords } from '../../analytics/words.js';
 import type { LoadedTable, NamedColumn } from './load-table.js';
 import type { PredictorSettings } from './settings.js';
 

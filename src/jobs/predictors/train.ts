@@ -3,9 +3,10 @@ import { allBut, dealFolds, someOf } from '../../analytics/learning/splits.js';
 import { targetOf } from '../../analytics/learning/table.js';
 import { indices } from '../../analytics/matrix.js';
 import { Random } from '../../analytics/random.js';
-import { inWords } from '../../reports/subjects/columns.js';
+import { inWords } from '../../analytics/words.js';
 import type { Predictor } from '../../store/models/predictors.js';
 import { checkModelKind } from '../../store/models/registry.js';
+import { readSteadily } from '../../store/snapshots.js';
 import { readSummaryState } from '../../store/summaries/read-state.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { fitOnAllCores, importancesOf, predictOnAllCores, searchCandidates } from '../../workers/learning.js';
@@ -38,7 +39,7 @@ export const trainPredictor: JobHandler = async ({ db: pool, game, job, signal, 
   const { firstDay: dataFrom, lastDay: dataTo } = await readSummaryState(pool, game);
 
   const warnings: string[] = [];
-  const loaded = await pool.transaction('REPEATABLE READ', (db) =>
+  const loaded = await readSteadily(pool, (db) =>
     loadTable(db, game, settings, warnings, phase(progress, 0.02, 0.2)),
   );
   const learned = await withWorkers(signal, (run) =>

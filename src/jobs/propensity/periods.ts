@@ -5,6 +5,7 @@ import { Vocabulary } from '../../reports/events/vocabulary.js';
 import type { Db } from '../../store/database.js';
 import {
   activitySpan,
+  checkCutOff,
   countCandidates,
   midnightBefore,
   oneIn,
@@ -32,6 +33,11 @@ export async function readPeriods(db: Db, game: Game, question: Question): Promi
   if (misspelt.length > 0) throw new InputError(misspelt.join(' '));
 
   const latestCutOff = span.last.getTime() - question.horizonDays * MS_PER_DAY;
+  checkCutOff(
+    game,
+    question,
+    latestCutOff - (question.firstDays === null ? question.horizonDays + 1 : 0) * MS_PER_DAY,
+  );
   const periods = await (question.firstDays === null
     ? byCalendar(db, game, question, span.first, latestCutOff)
     : byStart(db, game, question, latestCutOff));

@@ -4,7 +4,13 @@ import { InputError } from '../../errors.js';
 import { lockGame, whileLocked } from '../../store/locks.js';
 import { readPipeline } from '../../store/models/predictors.js';
 import { findModel, requireModel } from '../../store/models/registry.js';
-import { activitySpan, idsFrom, readExamples, type Example } from '../../store/propensity/examples.js';
+import {
+  activitySpan,
+  checkCutOff,
+  idsFrom,
+  readExamples,
+  type Example,
+} from '../../store/propensity/examples.js';
 import type { Propensity } from '../../store/propensity/models.js';
 import {
   createScoreSet,
@@ -51,6 +57,7 @@ export async function scoreWithChampion(
   if (model.kind !== 'PROPENSITY') throw new InputError(`${JSON.stringify(name)} is not a propensity model.`);
   const span = await activitySpan(db, game.id);
   if (!span) throw new InputError('The game has no events or battles to score players by.');
+  checkCutOff(game, model.fitted.question, span.last.getTime());
 
   return whileLocked(db, ['scoring', game.id], signal, async () => {
     await db.transaction((transaction) => trimScoreSets(transaction, model));

@@ -31,7 +31,7 @@ export function questionOf({ event, horizonDays, firstDays, historyDays }: Prope
   };
 }
 
-export function describeQuestion({ event, horizonDays, firstDays, historyDays }: Question): string {
+function describeQuestion({ event, horizonDays, firstDays, historyDays }: Question): string {
   return `${event === null ? 'churn' : JSON.stringify(event)} in ${horizonDays} days, from the ${firstDays === null ? 'last' : 'first'} ${historyDays}`;
 }
 

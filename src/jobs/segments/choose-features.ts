@@ -48,6 +48,10 @@ export async function chooseFeatures(
       `The game has neither activity nor numeric properties that vary. ${warnings.join(' ')}`.trim(),
     );
   }
+  if (profile.length + behaviour.length === 1)
+    warnings.push(
+      `${[...profile, ...behaviour].join()} is the only feature, so the segments are ranges of it. Import players' numeric properties, or give events a mode.`,
+    );
   return [...profile, ...behaviour].map((name) => defineFeature(name, firstDays));
 }
 

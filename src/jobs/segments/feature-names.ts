@@ -1,7 +1,7 @@
 import { BATTLE_FORMATS } from '../../entities/battle.js';
 import type { FeatureDefinition, FeatureKind } from '../../entities/feature.js';
 import { InputError } from '../../errors.js';
-import { inWords } from '../../reports/subjects/columns.js';
+import { inWords } from '../../analytics/words.js';
 
 const BEHAVIOUR = new Map<string, FeatureKind>([
   ['$activeDays', 'ACTIVE_DAYS'],

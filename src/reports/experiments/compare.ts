@@ -32,11 +32,12 @@ export interface Comparison {
   metrics: { key: string; variants: VariantResult[] }[];
 }
 
-/** Compares each variant with the control, among the players of some groups. */
+/** Compares each variant with the control, among the players of some groups. `refusals` says why some metrics have no sums. */
 export function compareVariants(
   { variants, metrics }: Experiment,
   groups: readonly VariantSums[],
   settings: TestSettings,
+  refusals: ReadonlyMap<ExperimentMetric, string>,
 ): Comparison {
   const arms = variants.map(({ key, weight }) => {
     const own = groups.filter(({ variant }) => variant === key);
@@ -52,7 +53,8 @@ export function compareVariants(
     const resultOf = ({ key, players, sums }: (typeof arms)[number], place: number): VariantResult => {
       const own = sums[at]!;
       const figures = { key, players: own.count, uncounted: players - own.count, mean: meanOf(own, method) };
-      const difference = place === 0 ? null : differenceOf(arms[0]!.sums[at]!, own, method);
+      const difference =
+        refusals.get(metric) ?? (place === 0 ? null : differenceOf(arms[0]!.sums[at]!, own, method));
       if (difference === null || typeof difference === 'string')
         return { ...figures, absolute: null, relative: null, reason: difference };
       const [absolute, relative] = [

@@ -5,7 +5,10 @@ import type { Experiment } from '../../entities/experiment.js';
 import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
+import { expiredMetrics } from '../../store/experiments/expired-metrics.js';
 import { sumMetrics, type VariantSums } from '../../store/experiments/sums.js';
+import { haveExpired } from '../../store/expiry/refusal.js';
+import { gameById } from '../../store/games.js';
 import { requireChampionSegments } from '../../store/models/segments.js';
 import { activitySpan } from '../../store/propensity/examples.js';
 import { readSummaryState } from '../../store/summaries/read-state.js';
@@ -57,18 +60,25 @@ export async function experimentResults(
     through: through === null ? null : dateOf(through),
     lastInstant: (await activitySpan(db, game.id))?.last ?? null,
   };
-  const groups = await sumMetrics(db, { game, experiment, playerFilter, segmentation, ...horizon });
+  // A server's remembered game may be a few seconds old.
+  const current = await gameById(db, game.id);
+  const expired = await expiredMetrics(db, current, experiment);
+  const refusals = new Map(
+    expired.map((metric) => [
+      metric,
+      `${haveExpired(current)}, and the metric ${JSON.stringify(metric.key)} needs them.`,
+    ]),
+  );
+  warnings.push(...refusals.values());
+  const groups = await sumMetrics(db, { game, experiment, playerFilter, segmentation, expired, ...horizon });
 
-  const overall = compareVariants(experiment, groups, question);
+  const compare = (some: VariantSums[]): Comparison => compareVariants(experiment, some, question, refusals);
+  const overall = compare(groups);
   const segments = [...new Set(segmentation === null ? [] : groups.map(({ segment }) => segment))].map(
     (key) => ({
       key,
       name: known.find((segment) => segment.key === key)?.name ?? key,
-      ...compareVariants(
-        experiment,
-        groups.filter(({ segment }) => segment === key),
-        question,
-      ),
+      ...compare(groups.filter(({ segment }) => segment === key)),
     }),
   );
   const mixedPlayers = playersIn(groups.filter(({ variant }) => variant === null));
@@ -117,7 +127,7 @@ async function checkNames(
 }
 
 function faultsOf(
-  { variants, metrics }: Experiment,
+  { variants, metrics, variantProperty }: Experiment,
   groups: VariantSums[],
   overall: Comparison,
   mixedPlayers: number,
@@ -126,12 +136,19 @@ function faultsOf(
     ({ variant }) => variant !== null && !variants.some(({ key }) => key === variant),
   );
   const names = [...new Set(strays.map(({ variant }) => JSON.stringify(variant)))].slice(0, 5).join(', ');
+  const unstarted = groups.reduce((sum, group) => sum + group.unstarted, 0);
+  const fromStart = metrics.filter(
+    ({ windowDays, retentionDay }) => variantProperty !== null && (windowDays ?? retentionDay) != null,
+  );
   return [
     (overall.sampleRatioPValue ?? 1) < SAMPLE_RATIO_ALARM &&
       `Sample ratio mismatch: the variants' sizes don't fit their weights (p = ${overall.sampleRatioPValue!.toPrecision(2)}). Find the cause before trusting any result.`,
     mixedPlayers > 0 && `Players who saw more than one variant are left out: ${mixedPlayers}.`,
     strays.length > 0 &&
       `Players of variants that the experiment doesn't have, such as ${names}, are left out: ${playersIn(strays)}.`,
+    unstarted > 0 &&
+      fromStart.length > 0 &&
+      `Players with neither an install nor any activity have no start to count days from, and are left out of ${fromStart.map(({ key }) => JSON.stringify(key)).join(', ')}: ${unstarted}. That biases the result, so import their installedAt.`,
     ...metrics.map(({ key, property }, at) => {
       const lacking = overall.metrics[at]!.variants.reduce((sum, { uncounted }) => sum + uncounted, 0);
       return (

@@ -126,6 +126,7 @@ export async function kpiReport(
           period,
           { from: span.from, to: Math.min(span.to, days.to) },
           {
+            firstDay: dayOf(state.firstDay ?? state.today),
             activity,
             sessions: (counted) => sessions.total(number, counted),
             takings: game.revenue ? takings : null,

@@ -7,6 +7,7 @@ import type { Span } from '../../analytics/retention/windows.js';
 import type { DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import type { Db } from '../../store/database.js';
+import { requireRawRows } from '../../store/expiry/refusal.js';
 import { isNarrowing } from '../../store/player-filter.js';
 import { activitySource } from '../../store/summaries/activity-source.js';
 import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
@@ -113,6 +114,12 @@ async function tallyElapsed(
   plan: TallyPlan,
   { game, question, through }: { game: Game; question: RetentionQuestion; through: Day },
 ): Promise<CountsOf> {
+  await requireRawRows(
+    view.db,
+    game.id,
+    isFiltering(question.startedBy) ? null : question.started?.from,
+    'elapsed days need their times. Count calendar days, or set started.from to that day or a later one, with no startedBy.',
+  );
   // The source has found each start, and has made ages of the units since it.
   const tally = new RetentionTally({ ...plan, unit: 'DAY', startedBy: null }, BLOCK_SIZE);
   const activity = await view.open(

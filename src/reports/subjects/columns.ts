@@ -1,3 +1,4 @@
+import { inWords } from '../../analytics/words.js';
 import type { SubjectColumn } from '../../entities/subject.js';
 import { InputError } from '../../errors.js';
 import { isProperty } from '../../store/conditions.js';
@@ -58,15 +59,6 @@ export function sampleOf(subject: Subject, rows: number): Subject {
   return thinned(subject, rows / SAMPLED_ROWS);
 }
 
-/** `soloVictories` and `solo_victories` are both `solo victories`. */
-export function inWords(name: string): string {
-  return name
-    .replace(/([\p{Ll}\d])(\p{Lu})/gu, '$1 $2')
-    .replace(/[\s_.$-]+/g, ' ')
-    .trim()
-    .toLowerCase();
-}
-
 /** The ranges of dates from 2001 to 2099 as `yyyymmdd`, as `yyyymmddhhmmss`, and as seconds, milliseconds and microseconds. */
 const TIME_RANGES = [
   [20010101, 20991231],
@@ -89,8 +81,13 @@ export function labelKind(name: string, sample: readonly Cell[]): 'an identifier
   const isSerial = numbers.every((value, place) => value === least + place);
   const isUnique =
     values.length >= 20 && (numbers.length > 0 ? isSerial : new Set(values).size > values.length / 2);
-  return isUnique ||
-    /\b(id|uid|uuid|tag|index|code|zip|phone|url)$|^(user|player|device|account)id$/.test(words)
-    ? 'an identifier'
-    : undefined;
+  // A code in letters, such as a country's, is a category. One in digits would pass for a quantity.
+  const isNamedSo =
+    /\b(id|uid|uuid|tag|index|zip|phone|url)$|^(user|player|device|account)id$/.test(words) ||
+    (numbers.length > 0 && /\bcode$/.test(words));
+  // `has_phone` and `skill_index` only end like one.
+  const isMeasure =
+    numbers.some((value) => !Number.isInteger(value)) ||
+    (values.length > 0 && values.every((cell) => /^(0|1|true|false)$/.test(String(cell))));
+  return isUnique || (isNamedSo && !isMeasure) ? 'an identifier' : undefined;
 }

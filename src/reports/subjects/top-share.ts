@@ -3,6 +3,7 @@ import type { Game } from '../../entities/game.js';
 import type { SubjectColumn } from '../../entities/subject.js';
 import { InputError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
+import { readSteadily } from '../../store/snapshots.js';
 import { countRows, having, readColumns } from '../../store/subjects/rows.js';
 import { momentsBySide, valueAtPlace, valuesBySide, type TopSplit } from '../../store/subjects/top-share.js';
 import { labelKind, namedColumns, sampleOf } from './columns.js';
@@ -43,7 +44,7 @@ export async function compareTopShare(
 ): Promise<TopShareReport> {
   if (!(question.share > 0 && question.share < 1))
     throw new InputError(`share is between 0 and 1, such as 0.1, but is ${question.share}.`);
-  return pool.transaction('REPEATABLE READ', async (db) => {
+  return readSteadily(pool, async (db) => {
     const warnings: string[] = [];
     const opened = await openColumns(db, game, question, warnings);
     const [by] = (await namedColumns(db, opened.everyone, [question.by])) as [SubjectColumn];
@@ -68,7 +69,13 @@ export async function compareTopShare(
     let columns = opened.columns.filter(({ name }) => name !== by.name);
     if (!question.fields?.length) {
       const samples = await readColumns(db, sampleOf(subject, rows), columns);
-      columns = columns.filter(({ name }, place) => !labelKind(name, samples[place]!));
+      const labels = columns.filter(({ name }, place) => labelKind(name, samples[place]!));
+      const properties = labels.filter((column) => !subject.builtIn.some(({ name }) => name === column.name));
+      if (properties.length > 0)
+        warnings.push(
+          `Left out as identifiers or times, unless named in fields: ${properties.map(({ name }) => name).join(', ')}.`,
+        );
+      columns = columns.filter((column) => !labels.includes(column));
     }
     const numbers = columns.filter(({ type }) => type === 'NUMBER');
     const { top = [], rest } = await momentsBySide(db, split, [...numbers, by]);

@@ -2,7 +2,7 @@ import { ArgsType, Field, InputType } from 'type-graphql';
 import type { Condition } from '../../entities/condition.js';
 import type { ClanOrder } from '../../store/clans/lists.js';
 import type { Measure } from '../../store/groups.js';
-import { ConditionInput } from '../common/filters.js';
+import { ConditionType } from '../common/filters.js';
 import { GROUP_ORDER, GroupOrder, MeasureInput, MEASURES } from '../common/groups.js';
 import { PageArgs } from '../common/paging.js';
 
@@ -21,7 +21,7 @@ class ClanOrderInput implements ClanOrder {
 
 @ArgsType()
 export class ClansArgs extends PageArgs {
-  @Field(() => [ConditionInput], CONDITIONS)
+  @Field(() => [ConditionType], CONDITIONS)
   where?: Condition[] | null;
 
   @Field(() => ClanOrderInput, { nullable: true, description: 'By default, in order of tag.' })
@@ -36,13 +36,13 @@ export class ClanRankingArgs extends PageArgs {
   @Field(() => String, { description: 'The number to rank by.' })
   by = 'points';
 
-  @Field(() => [ConditionInput], CONDITIONS)
+  @Field(() => [ConditionType], CONDITIONS)
   where?: Condition[] | null;
 }
 
 @InputType({ description: 'A question about clans. The defaults count them all.' })
 export class ClanStatsInput {
-  @Field(() => [ConditionInput], CONDITIONS)
+  @Field(() => [ConditionType], CONDITIONS)
   conditions?: Condition[] | null;
 
   @Field(() => [String], { description: 'Up to 10 fields of `Clan`, or properties.' })

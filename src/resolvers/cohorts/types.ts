@@ -1,21 +1,8 @@
 import { Field, ID, InputType, ObjectType } from 'type-graphql';
-import type { Condition, DateRange, Operator } from '../../entities/condition.js';
-import type { Json } from '../../entities/json.js';
-import { ConditionInput, DateRangeInput, OperatorEnum } from '../common/filters.js';
+import type { Condition, DateRange } from '../../entities/condition.js';
+import { ConditionType, DateRangeInput } from '../common/filters.js';
 import { ID_DESCRIPTION } from '../common/ids.js';
-import { DateScalar, JsonScalar } from '../common/scalars.js';
-
-@ObjectType({ description: 'A `Condition` as it was saved.' })
-class SavedCondition {
-  @Field(() => String, { description: 'The property or built-in field.' })
-  field!: string;
-
-  @Field(() => OperatorEnum, { description: 'The comparison.' })
-  op!: Operator;
-
-  @Field(() => JsonScalar, { nullable: true, description: 'What the field is compared with.' })
-  value?: Json;
-}
+import { DateScalar } from '../common/scalars.js';
 
 @ObjectType('Cohort', {
   description:
@@ -34,7 +21,7 @@ export class CohortType {
   @Field(() => DateScalar, { nullable: true, description: 'Its players started on this day or earlier.' })
   startedTo!: string | null;
 
-  @Field(() => [SavedCondition], { description: 'Its players meet all of these.' })
+  @Field(() => [ConditionType], { description: 'Its players meet all of these.' })
   conditions!: Condition[];
 }
 
@@ -46,6 +33,6 @@ export class SaveCohortInput {
   @Field(() => DateRangeInput, { nullable: true, description: 'Only players who started on these days.' })
   started?: DateRange | null;
 
-  @Field(() => [ConditionInput], { nullable: true, description: 'Only players who meet all of these.' })
+  @Field(() => [ConditionType], { nullable: true, description: 'Only players who meet all of these.' })
   conditions?: Condition[] | null;
 }

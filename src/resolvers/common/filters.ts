@@ -1,4 +1,4 @@
-import { Field, InputType } from 'type-graphql';
+import { Field, InputType, ObjectType } from 'type-graphql';
 import type { Period } from '../../analytics/calendar.js';
 import type { BattleFormat } from '../../entities/battle.js';
 import type { Breakdown, Condition, DateRange, Operator, PlayerFilter } from '../../entities/condition.js';
@@ -27,28 +27,25 @@ export const PeriodEnum = enumType<Period>('Period', "A calendar unit in the gam
   MONTH: 'A calendar month.',
 });
 
-export const OperatorEnum = enumType<Operator>(
-  'Operator',
-  'How a condition compares a field with its value.',
-  {
-    EQ: 'Equal. 5 equals "5", and true equals "true".',
-    NE: 'Not equal, or not set.',
-    LT: 'Less. Numbers compare as numbers and text by code point, which also orders dates.',
-    LTE: 'Less or equal.',
-    GT: 'Greater.',
-    GTE: 'Greater or equal.',
-    IN: 'Equal to any item of a list.',
-    CONTAINS: 'Has the text in it, in the same case.',
-    ENDS_WITH: 'Ends with the text, in the same case.',
-    IS_SET: 'Has a value. The condition needs none.',
-    IS_NOT_SET: 'Has no value. The condition needs none.',
-  },
-);
+const OperatorEnum = enumType<Operator>('Operator', 'How a condition compares a field with its value.', {
+  EQ: 'Equal. 5 equals "5", and true equals "true".',
+  NE: 'Not equal, or not set.',
+  LT: 'Less. Numbers compare as numbers and text by code point, which also orders dates.',
+  LTE: 'Less or equal.',
+  GT: 'Greater.',
+  GTE: 'Greater or equal.',
+  IN: 'Equal to any item of a list.',
+  CONTAINS: 'Has the text in it, in the same case.',
+  ENDS_WITH: 'Ends with the text, in the same case.',
+  IS_SET: 'Has a value. The condition needs none.',
+  IS_NOT_SET: 'Has no value. The condition needs none.',
+});
 
+@ObjectType('SavedCondition', { description: 'A `Condition` as it was saved.' })
 @InputType('Condition', {
   description: 'One test of a player, an event or a clan. In a list, all must hold.',
 })
-export class ConditionInput implements Condition {
+export class ConditionType implements Condition {
   @Field(() => String, {
     description:
       'A property or clan column by name, or a built-in field. Events have `$event`, `$player`, `$day`, `$week` and ' +
@@ -75,9 +72,10 @@ export class DateRangeInput implements DateRange {
   to?: string | null;
 }
 
+@ObjectType('SavedPlayerFilter', { description: 'A `PlayerFilter` as it was saved.' })
 @InputType('PlayerFilter', { description: 'The players who meet everything that is given.' })
-export class PlayerFilterInput implements PlayerFilter {
-  @Field(() => [ConditionInput], { nullable: true, description: "Tests of the player's current properties." })
+export class PlayerFilterType implements PlayerFilter {
+  @Field(() => [ConditionType], { nullable: true, description: "Tests of the player's current properties." })
   conditions?: Condition[] | null;
 
   @Field(() => String, { nullable: true, description: 'The name of a saved cohort.' })
@@ -142,9 +140,12 @@ class BreakdownInput implements Breakdown {
 /** The two fields that every report's input has. */
 @InputType()
 export abstract class AudienceInput {
-  @Field(() => PlayerFilterInput, { nullable: true, description: 'Only these players.' })
+  @Field(() => PlayerFilterType, { nullable: true, description: 'Only these players.' })
   where?: PlayerFilter | null;
 
-  @Field(() => BreakdownInput, { nullable: true, description: 'One series for each value, up to 500.' })
+  @Field(() => BreakdownInput, {
+    nullable: true,
+    description: 'One series for each value, up to 500. In `eventStats`, the last key of each group.',
+  })
   breakdown?: Breakdown | null;
 }

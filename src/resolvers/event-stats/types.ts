@@ -7,7 +7,7 @@ import { COMMON_VALUES, MAX_LISTED_PROPERTIES } from '../../store/events/catalog
 import type { Measure } from '../../store/groups.js';
 import { listOf } from '../common/cost.js';
 import { enumType } from '../common/enums.js';
-import { AudienceInput, ConditionInput, DateRangeInput } from '../common/filters.js';
+import { AudienceInput, ConditionType, DateRangeInput } from '../common/filters.js';
 import { GROUP_ORDER, GroupOrder, MeasureInput, MEASURES } from '../common/groups.js';
 import { connectionType, PageArgs } from '../common/paging.js';
 import { DateScalar, JsonScalar, SafeInt } from '../common/scalars.js';
@@ -23,7 +23,7 @@ export class EventStatsInput extends AudienceInput implements EventStatsQuestion
   @Field(() => DateRangeInput, { nullable: true, description: 'Only events on these days.' })
   during?: DateRange | null;
 
-  @Field(() => [ConditionInput], { nullable: true, description: 'Only events that meet all of these.' })
+  @Field(() => [ConditionType], { nullable: true, description: 'Only events that meet all of these.' })
   conditions?: Condition[] | null;
 
   @Field(() => [String], {

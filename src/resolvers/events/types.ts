@@ -1,7 +1,7 @@
 import { ArgsType, Field, ID, ObjectType } from 'type-graphql';
 import type { Condition, DateRange } from '../../entities/condition.js';
 import type { Properties } from '../../entities/json.js';
-import { ConditionInput, DateRangeInput } from '../common/filters.js';
+import { ConditionType, DateRangeInput } from '../common/filters.js';
 import { connectionType, PageArgs } from '../common/paging.js';
 import { DateTime, JsonScalar } from '../common/scalars.js';
 
@@ -30,7 +30,7 @@ export const EventConnection = connectionType('Event', () => EventType, { isCoun
 
 @ArgsType()
 export class EventsArgs extends PageArgs {
-  @Field(() => [ConditionInput], { nullable: true, description: 'Only events that meet all of these.' })
+  @Field(() => [ConditionType], { nullable: true, description: 'Only events that meet all of these.' })
   conditions?: Condition[] | null;
 
   @Field(() => DateRangeInput, { nullable: true, description: 'Only events on these days.' })

@@ -1,12 +1,14 @@
-import { ArgsType, Field, Float, ID, InputType, Int } from 'type-graphql';
+import { ArgsType, Field, Float, InputType, Int } from 'type-graphql';
 import type { Analysis } from '../../analytics/experiments/inference.js';
 import type { PlayerFilter } from '../../entities/condition.js';
 import { TEST_DEFAULTS } from '../../reports/experiments/test-settings.js';
 import type { ExperimentStatus } from '../../store/experiments/experiments.js';
 import { enumType } from '../common/enums.js';
-import { PlayerFilterInput } from '../common/filters.js';
+import { PlayerFilterType } from '../common/filters.js';
 import { PageArgs } from '../common/paging.js';
-import { DateTime, SafeInt } from '../common/scalars.js';
+import { SafeInt } from '../common/scalars.js';
+import { MessageInput } from '../tracking/types.js';
+import { ExperimentMetricType } from './metric-types.js';
 
 export const EXPERIMENT_KEY = { description: "The experiment's key." };
 
@@ -36,79 +38,6 @@ class VariantInput {
   weight = 1;
 }
 
-@InputType({ description: "Each player's total of an event." })
-class EventTotalInput {
-  @Field(() => String, { description: 'The event. A battle is named `battle`.' })
-  event!: string;
-
-  @Field(() => String, { nullable: true, description: 'The number to sum. Without one, events are counted.' })
-  property?: string | null;
-}
-
-@InputType({ description: "One total over another, each summed over a variant's players." })
-class EventRatioInput {
-  @Field(() => EventTotalInput, { description: 'Such as revenue.' })
-  numerator!: EventTotalInput;
-
-  @Field(() => EventTotalInput, { description: 'Such as purchases.' })
-  denominator!: EventTotalInput;
-}
-
-@InputType({
-  description:
-    'What to compare. Give one of `property`, `convertedBy`, `retentionDay`, `count`, `sum` and `ratio`.',
-})
-class ExperimentMetricInput {
-  @Field(() => String, { description: 'Its name in the results.' })
-  key!: string;
-
-  @Field(() => String, {
-    nullable: true,
-    description: 'The mean of a player property, as it is now. True is 1 and false 0.',
-  })
-  property?: string | null;
-
-  @Field(() => String, { nullable: true, description: 'The share who log this event.' })
-  convertedBy?: string | null;
-
-  @Field(() => Int, {
-    nullable: true,
-    description: 'The share who are active this many calendar days after the day of their exposure.',
-  })
-  retentionDay?: number | null;
-
-  @Field(() => String, { nullable: true, description: 'The mean number of this event.' })
-  count?: string | null;
-
-  @Field(() => EventTotalInput, { nullable: true, description: "The mean of each player's sum." })
-  sum?: EventTotalInput | null;
-
-  @Field(() => EventRatioInput, { nullable: true, description: 'Its error comes from the delta method.' })
-  ratio?: EventRatioInput | null;
-
-  @Field(() => Int, {
-    nullable: true,
-    description:
-      'Only events within this many days of 24 hours from exposure, of players for whom they are over. By default, all since.',
-  })
-  windowDays?: number | null;
-
-  @Field(() => Float, {
-    nullable: true,
-    description: 'Such as 99: values are cut to that percentile of those that are not 0, over all variants.',
-  })
-  capPercentile?: number | null;
-
-  @Field(() => Int, {
-    nullable: true,
-    description: 'Reduce the variance by what each player did in this many days before exposure.',
-  })
-  cupedDays?: number | null;
-
-  @Field(() => Boolean, { description: 'For the chance to win and the expected loss.' })
-  lowerIsBetter = false;
-}
-
 @InputType({ description: 'An A/B test.' })
 export class CreateExperimentInput {
   @Field(() => String, { description: 'What the game knows it by.' })
@@ -120,8 +49,8 @@ export class CreateExperimentInput {
   @Field(() => [VariantInput], { description: 'The first is the control.' })
   variants!: VariantInput[];
 
-  @Field(() => [ExperimentMetricInput], { description: 'Up to 20.' })
-  metrics!: ExperimentMetricInput[];
+  @Field(() => [ExperimentMetricType], { description: 'Up to 20.' })
+  metrics!: ExperimentMetricType[];
 
   @Field(() => String, {
     nullable: true,
@@ -132,7 +61,7 @@ export class CreateExperimentInput {
   @Field(() => Float, { description: 'The share of the audience that is in the experiment.' })
   coverage = 1;
 
-  @Field(() => PlayerFilterInput, {
+  @Field(() => PlayerFilterType, {
     nullable: true,
     description: 'Only these players are assigned. By default, all.',
   })
@@ -159,35 +88,29 @@ export class UpdateExperimentInput {
   @Field(() => String, { nullable: true, description: 'Only in a draft.' })
   seed?: string | null;
 
-  @Field(() => [ExperimentMetricInput], {
+  @Field(() => [ExperimentMetricType], {
     nullable: true,
     description: 'They replace the old ones, and apply to the whole experiment.',
   })
-  metrics?: ExperimentMetricInput[] | null;
+  metrics?: ExperimentMetricType[] | null;
 
   @Field(() => Float, { nullable: true, description: 'A change moves nobody to another variant.' })
   coverage?: number | null;
 
-  @Field(() => PlayerFilterInput, { nullable: true, description: 'Null clears it.' })
+  @Field(() => PlayerFilterType, { nullable: true, description: 'Null clears it.' })
   audience?: PlayerFilter | null;
 }
 
 @InputType({ description: 'A player has been shown a variant.' })
-export class ExposureInput {
-  @Field(() => String, { description: 'Its key.' })
+export class ExposureInput extends MessageInput {
+  @Field(() => String, { description: "The experiment's key. Beside a `variant`, it need not exist yet." })
   experiment!: string;
-
-  @Field(() => ID, { description: "The game's own id for the player." })
-  playerId!: string;
 
   @Field(() => String, {
     nullable: true,
     description: 'What they saw. By default, what they are assigned now.',
   })
   variant?: string | null;
-
-  @Field(() => DateTime, { nullable: true, description: 'By default, now.' })
-  occurredAt?: Date | null;
 }
 
 @InputType({ description: 'What is believed of the relative lift beforehand.' })
@@ -226,7 +149,7 @@ export class ResultsArgs {
   })
   segmentation?: string | null;
 
-  @Field(() => PlayerFilterInput, {
+  @Field(() => PlayerFilterType, {
     nullable: true,
     description: 'Only these players, by what they are now.',
   })

@@ -1,4 +1,4 @@
-import { Arg, Ctx, Mutation, Resolver } from 'type-graphql';
+import { Arg, Ctx, ID, Mutation, Resolver } from 'type-graphql';
 import { openGame } from '../../access/principal.js';
 import type { Experiment } from '../../entities/experiment.js';
 import { trackExposures } from '../../ingest/tracking/exposures.js';
@@ -12,6 +12,7 @@ import {
   type Changes,
 } from '../../store/experiments/experiments.js';
 import { compilePlayerFilter } from '../../store/player-filter.js';
+import { globalId } from '../common/ids.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
 import { GAME_SLUG } from '../games/types.js';
@@ -84,19 +85,21 @@ export class ExperimentMutations {
   }
 
   @Needs('ADMIN')
-  @Mutation(() => String, { description: 'Deletes an experiment with its exposures, and returns its key.' })
+  @Mutation(() => ID, { description: 'Deletes an experiment with its exposures, and returns its id.' })
   async deleteExperiment(
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Arg('key', () => String, EXPERIMENT_KEY) key: string,
     @Ctx() { db, principal }: Context,
   ): Promise<string> {
-    await deleteExperiment(db, await openGame(db, principal, slug), key);
-    return key;
+    const game = await openGame(db, principal, slug);
+    await deleteExperiment(db, game, key);
+    return globalId('Experiment', game.id, key);
   }
 
   @Needs('INGEST')
   @Mutation(() => TrackingReceipt, {
-    description: 'Records that players have seen their variants. It is no activity. Needs `INGEST`.',
+    description:
+      'Records that players have seen their variants. It is no activity. One that names its variant is not checked against the experiments, so that those of a test assigned elsewhere can come before it is created here. Needs `INGEST`.',
   })
   async recordExposures(
     @Arg('game', () => String, GAME_SLUG) slug: string,

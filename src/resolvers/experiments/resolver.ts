@@ -28,6 +28,7 @@ import {
   ExperimentStatusEnum,
   ResultsArgs,
 } from './inputs.js';
+import { ExperimentMetricType } from './metric-types.js';
 import { ExperimentConnection, ExperimentPlan, ExperimentResultsType, ExperimentType } from './types.js';
 
 @Resolver(() => GameType)
@@ -83,6 +84,11 @@ export class ExperimentResolver {
   @FieldResolver(() => GameType, { description: 'The game that it is in.' })
   game(@Root() { gameId }: Experiment, @Ctx() { loaders }: Context): Promise<Game> {
     return loaders.game(gameId);
+  }
+
+  @FieldResolver(() => [ExperimentMetricType], { description: 'What it compares.' })
+  metrics(@Root() { metrics }: Experiment): ExperimentMetricType[] {
+    return metrics.map((metric) => ({ lowerIsBetter: false, ...metric }));
   }
 
   @FieldResolver(() => ExperimentStatusEnum, { description: 'Where it stands.' })

@@ -1,6 +1,8 @@
 import { Field, Float, Int, ObjectType } from 'type-graphql';
+import type { PlayerFilter } from '../../entities/condition.js';
+import { PlayerFilterType } from '../common/filters.js';
 import { connectionType } from '../common/paging.js';
-import { DateTime, JsonScalar, SafeInt } from '../common/scalars.js';
+import { DateTime, SafeInt } from '../common/scalars.js';
 import { Interval } from '../retention/types.js';
 
 @ObjectType({ description: "A variant's difference from the control." })
@@ -50,7 +52,10 @@ class VariantResult {
   @Field(() => Int, { description: 'Those who count for this metric.' })
   players!: number;
 
-  @Field(() => Int, { description: 'Those whose window is still open, or who lack the property.' })
+  @Field(() => Int, {
+    description:
+      'Those whose window is still open or who lack the property or a start, or all if the events have expired.',
+  })
   uncounted!: number;
 
   @Field(() => Float, { nullable: true, description: 'After any cap, and without CUPED.' })
@@ -144,14 +149,14 @@ export class ExperimentType {
   @Field(() => Float, { description: 'The share of the audience that is in it.' })
   coverage!: number;
 
-  @Field(() => JsonScalar, { nullable: true, description: 'Its `PlayerFilter`, if it has one.' })
-  audience!: object | null;
+  @Field(() => PlayerFilterType, {
+    nullable: true,
+    description: 'The only players who are assigned. Null for all.',
+  })
+  audience!: PlayerFilter | null;
 
   @Field(() => String, { nullable: true, description: 'For a test assigned elsewhere.' })
   variantProperty!: string | null;
-
-  @Field(() => [JsonScalar], { description: 'Each as it was given.' })
-  metrics!: object[];
 
   @Field(() => DateTime, { description: 'When it was created.' })
   createdAt!: Date;

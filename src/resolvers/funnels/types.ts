@@ -1,7 +1,7 @@
 import { Field, Float, InputType, Int, ObjectType } from 'type-graphql';
 import type { Condition, DateRange } from '../../entities/condition.js';
 import type { FunnelQuestion } from '../../reports/events/funnel.js';
-import { AudienceInput, ConditionInput, DateRangeInput } from '../common/filters.js';
+import { AudienceInput, ConditionType, DateRangeInput } from '../common/filters.js';
 import { ReportType, SeriesType } from '../common/series.js';
 
 @InputType({ description: 'One step of a funnel. One event is never used for two steps.' })
@@ -9,7 +9,7 @@ class FunnelStepInput {
   @Field(() => String, { description: "The event's name. A battle is named `battle`." })
   event!: string;
 
-  @Field(() => [ConditionInput], { nullable: true, description: 'Only an event that meets all of these.' })
+  @Field(() => [ConditionType], { nullable: true, description: 'Only an event that meets all of these.' })
   conditions?: Condition[] | null;
 }
 

@@ -53,19 +53,21 @@ export class GameResolver {
       timezone: input.timezone,
       modeFormats,
       revenue: input.revenueSetting,
+      keepEventsDays: input.keepEventsDays,
     });
   }
 
   @Needs('ADMIN')
-  @Mutation(() => String, {
-    description: 'Deletes a game for good, with its data, models and keys, and returns its slug.',
+  @Mutation(() => ID, {
+    description: 'Deletes a game for good, with its data, models and keys, and returns its id.',
   })
   async deleteGame(
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Ctx() { db, principal }: Context,
   ): Promise<string> {
-    await deleteGame(db, await openGame(db, principal, slug));
-    return slug;
+    const game = await openGame(db, principal, slug);
+    await deleteGame(db, game);
+    return this.id(game);
   }
 
   @Needs('LABELS')

@@ -1,9 +1,9 @@
-import { Field, InputType, ObjectType } from 'type-graphql';
+import { Field, InputType, Int, ObjectType } from 'type-graphql';
 import type { BattleFormat } from '../../entities/battle.js';
 import type { RevenueSetting } from '../../entities/game.js';
 import { BattleFormatEnum } from '../common/filters.js';
 import { Needs } from '../common/permissions.js';
-import { DateTime } from '../common/scalars.js';
+import { DateScalar, DateTime } from '../common/scalars.js';
 
 /** The options of an argument that names a game. */
 export const GAME_SLUG = { description: "The game's slug." };
@@ -44,6 +44,19 @@ export class GameType {
     description: 'What revenue figures go by.',
   })
   revenue!: RevenueSetting | null;
+
+  @Field(() => Int, {
+    nullable: true,
+    description: 'How many days before today keep their events and battles. Null keeps all.',
+  })
+  keepEventsDays!: number | null;
+
+  @Field(() => DateScalar, {
+    nullable: true,
+    description:
+      'The days before this have expired: only their summaries and rollups are left. Null if none has.',
+  })
+  firstKeptDay!: string | null;
 
   @Field(() => DateTime, { description: 'When the game was added to this server.' })
   createdAt!: Date;
@@ -93,4 +106,11 @@ export class UpdateGameInput {
     description: 'Applies to stored events too. Null takes it away.',
   })
   revenueSetting?: RevenueSetting | null;
+
+  @Field(() => Int, {
+    nullable: true,
+    description:
+      'Older events and battles are deleted for good, starting within a minute. Retention and KPIs stay as they are. Null stops it.',
+  })
+  keepEventsDays?: number | null;
 }

@@ -70,7 +70,8 @@ class KpiPeriod {
   activePlayers!: number;
 
   @Field(() => Float, {
-    description: "A day's active players. For a week or a month, the mean of its days so far.",
+    description:
+      "A day's active players. For a week or a month, the mean of its days so far, from the game's first.",
   })
   dau!: number;
 

@@ -86,7 +86,8 @@ export class GameModelsResolver {
 
   @Needs('ADMIN')
   @Mutation(() => ID, {
-    description: 'Deletes a version with its labels and feature values. A champion can only go last.',
+    description:
+      'Deletes a version with its labels and feature values, and returns its id. A champion can only go last.',
   })
   async deleteModel(@Arg('id', () => ID, MODEL_ID) id: string, @Ctx() context: Context): Promise<string> {
     await deleteModel(context.db, await modelById(context, id));
@@ -105,7 +106,7 @@ export class GameModelsResolver {
     @Arg('name', () => String, { nullable: true, description: 'Another name for it.' }) name: string | null,
     @Arg('promote', () => Boolean, {
       defaultValue: false,
-      description: 'Make it the champion even if there is one.',
+      description: 'Make it the champion even if there is one, unless it has a verdict other than `USEFUL`.',
     })
     promote: boolean,
     @Ctx() { db, principal, scheduler }: Context,

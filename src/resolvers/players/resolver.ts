@@ -8,7 +8,7 @@ import type { LabelledPlayer } from '../../store/models/labels.js';
 import { MAX_PAGE_SIZE } from '../../store/paging.js';
 import { countPlayers, pagePlayers } from '../../store/players.js';
 import { SCAN_COST } from '../common/cost.js';
-import { PlayerFilterInput } from '../common/filters.js';
+import { PlayerFilterType } from '../common/filters.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
 import { counted, PageArgs, type CountedPage } from '../common/paging.js';
 import { Needs } from '../common/permissions.js';
@@ -73,7 +73,7 @@ export class GamePlayersResolver {
   @FieldResolver(() => PlayerConnection, { complexity: SCAN_COST, description: 'Players in order of id.' })
   players(
     @Root() game: Game,
-    @Arg('where', () => PlayerFilterInput, { nullable: true, description: 'Only these players.' })
+    @Arg('where', () => PlayerFilterType, { nullable: true, description: 'Only these players.' })
     where: PlayerFilter | null,
     @Args(() => PageArgs) page: PageArgs,
     @Ctx() { scan }: Context,
@@ -112,7 +112,7 @@ export class PlayerResolver {
   @FieldResolver(() => Int, {
     description: 'How many days have a battle or an event, as of the last refresh.',
   })
-  async activeDayCount(@Root() player: Player, @Ctx() { loaders }: Context): Promise<number> {
+  async activeDays(@Root() player: Player, @Ctx() { loaders }: Context): Promise<number> {
     return (await loaders.history(player))?.activeDayCount ?? 0;
   }
 

@@ -4,7 +4,7 @@ import { enumType } from '../common/enums.js';
 import { connectionType, PageArgs } from '../common/paging.js';
 import { DateTime } from '../common/scalars.js';
 
-export const PollKindEnum = enumType<PollKind>(
+const PollKindEnum = enumType<PollKind>(
   'PollKind',
   "What a target asks of Supercell's APIs, and what its key is.",
   {

@@ -5,7 +5,7 @@ import type { SubjectKind } from '../../entities/subject.js';
 import { MAX_CLASSES, MAX_NUMBERED_CLASSES } from '../../jobs/predictors/load-table.js';
 import { PREDICTOR_DEFAULTS, type Task } from '../../jobs/predictors/settings.js';
 import { enumType } from '../common/enums.js';
-import { ConditionInput } from '../common/filters.js';
+import { ConditionType } from '../common/filters.js';
 import { SubjectEnum } from '../subjects/types.js';
 
 export const AlgorithmEnum = enumType<Algorithm>('Algorithm', 'A way to learn.', {
@@ -102,7 +102,7 @@ export class TrainPredictorInput extends SearchInput {
   })
   task?: Task | null;
 
-  @Field(() => [ConditionInput], { nullable: true, description: 'Only the rows that meet all of these.' })
+  @Field(() => [ConditionType], { nullable: true, description: 'Only the rows that meet all of these.' })
   conditions?: Condition[] | null;
 
   @Field(() => [String], {

@@ -65,7 +65,7 @@ export class PredictorCandidate {
   @Field(() => AlgorithmEnum, { description: 'How it learns.' })
   algorithm!: Algorithm;
 
-  @Field(() => JsonScalar, { description: 'Its values of the grid.' })
+  @Field(() => JsonScalar, { name: 'parameters', description: 'Its values of the grid.' })
   settings!: object;
 
   @Field(() => PredictorMetrics, { description: 'Means over the folds of the training rows.' })

@@ -188,7 +188,10 @@ export class ScoringType {
   @Field(() => DateTime, { description: 'The scores knew the events before this.' })
   asOf!: Date;
 
-  @Field(() => DateTime, { description: 'When they were first served.' })
+  @Field(() => DateTime, {
+    name: 'scoredAt',
+    description: 'When they were published, as in `Score.scoredAt`.',
+  })
   publishedAt!: Date;
 
   @Field(() => Boolean, { description: 'Whether they are served now.' })
@@ -201,6 +204,7 @@ export class ScoringType {
   horizonEndsAt!: Date;
 
   @Field(() => ScoreQualityType, {
+    name: 'quality',
     nullable: true,
     description: 'How they really did, on up to about 50,000 of the players. Null until then.',
   })

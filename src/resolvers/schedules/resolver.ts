@@ -35,11 +35,10 @@ export class ScheduleResolver {
 
   @Needs('ADMIN')
   @Mutation(() => ID, { description: 'Ends a schedule, and returns its id.' })
-  async deleteSchedule(
-    @Arg('game', () => String, GAME_SLUG) slug: string,
+  deleteSchedule(
     @Arg('id', () => ID, { description: "The schedule's id." }) id: string,
     @Ctx() { db, principal }: Context,
   ): Promise<string> {
-    return deleteSchedule(db, (await openGame(db, principal, slug)).id, id);
+    return deleteSchedule(db, principal.gameId, id);
   }
 }

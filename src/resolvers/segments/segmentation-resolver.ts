@@ -13,7 +13,6 @@ import {
   type Candidate,
   type ModelSegment,
   type Segmentation,
-  type SegmentationDetails,
 } from '../../store/models/segments.js';
 import { listOf, REPORT_COST } from '../common/cost.js';
 import { Needs } from '../common/permissions.js';
@@ -96,8 +95,11 @@ export class SegmentationResolver {
   @FieldResolver(() => [ConsideredFeature], {
     description: 'Every feature of the feature set, and what became of it.',
   })
-  consideredFeatures(@Root() model: Segmentation): SegmentationDetails['considered'] {
-    return model.details.considered;
+  consideredFeatures(@Root() model: Segmentation): ConsideredFeature[] {
+    return model.details.considered.map((each) => ({
+      ...each,
+      outcome: each.outcome.toUpperCase().replace(' ', '_'),
+    }));
   }
 
   @FieldResolver(() => [FeatureDrift], {

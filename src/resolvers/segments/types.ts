@@ -1,6 +1,7 @@
 import { Field, Float, ID, Int, ObjectType } from 'type-graphql';
 import { EXACT_SILHOUETTE_ROWS, SAMPLED_SILHOUETTE_ROWS } from '../../analytics/clustering/silhouette.js';
 import type { Initialisation } from '../../analytics/clustering/options.js';
+import { enumType } from '../common/enums.js';
 import { Needs } from '../common/permissions.js';
 import { ModelInterface } from '../models/types.js';
 import { InitialisationEnum } from './inputs.js';
@@ -106,12 +107,19 @@ export class SegmentFeature {
   standardDifference!: number;
 }
 
+const FeatureOutcomeEnum = enumType('FeatureOutcome', 'What became of a feature in training.', {
+  KEPT: 'The model uses it.',
+  CONSTANT: 'It is the same for every player.',
+  TOO_LARGE: 'It has values too large to square.',
+  NOT_SELECTED: 'The selection dropped it.',
+});
+
 @ObjectType({ description: 'A feature that training considered.' })
 export class ConsideredFeature {
   @Field(() => String, { description: "The feature's name." })
   feature!: string;
 
-  @Field(() => String, { description: '`kept`, `constant`, `too large` or `not selected`.' })
+  @Field(() => FeatureOutcomeEnum, { description: 'Whether it was kept, or why not.' })
   outcome!: string;
 
   @Field(() => Float, { nullable: true, description: 'Its variance or its F, if there was a selection.' })

@@ -9,7 +9,7 @@ import {
 import { REPORT_COST } from '../common/cost.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
-import { ColumnsInput, ProfileReport, TopShareInput, TopShareReportType } from './types.js';
+import { ProfileInput, ProfileReport, TopShareInput, TopShareReportType } from './types.js';
 
 const QUESTION = { description: 'The question.' };
 
@@ -22,7 +22,7 @@ export class SubjectResolver {
   })
   profile(
     @Root() game: Game,
-    @Arg('input', () => ColumnsInput, QUESTION) input: ColumnsQuestion,
+    @Arg('input', () => ProfileInput, QUESTION) input: ColumnsQuestion,
     @Ctx() { scan }: Context,
   ): ReturnType<typeof profileColumns> {
     return scan((db) => profileColumns(db, game, input));

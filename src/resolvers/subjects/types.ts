@@ -4,7 +4,7 @@ import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
 import { VALUES_PER_FIELD, type Difference } from '../../reports/subjects/top-share.js';
 import { COMMON_VALUES, HISTOGRAM_BINS } from '../../store/subjects/profile.js';
 import { enumType } from '../common/enums.js';
-import { ConditionInput } from '../common/filters.js';
+import { ConditionType } from '../common/filters.js';
 import { SafeInt } from '../common/scalars.js';
 import { ReportType } from '../common/series.js';
 import { ValueCount } from '../event-stats/types.js';
@@ -30,11 +30,11 @@ const DifferenceMeasureEnum = enumType<Difference['measure']>('DifferenceMeasure
 });
 
 @InputType({ description: 'Some columns of some players or clans.' })
-export class ColumnsInput {
+export class ProfileInput {
   @Field(() => SubjectEnum, { description: 'Players or clans.' })
   subject!: SubjectKind;
 
-  @Field(() => [ConditionInput], { nullable: true, description: 'Only the rows that meet all of these.' })
+  @Field(() => [ConditionType], { nullable: true, description: 'Only the rows that meet all of these.' })
   conditions?: Condition[] | null;
 
   @Field(() => [String], { nullable: true, description: 'By default, all.' })
@@ -45,7 +45,7 @@ export class ColumnsInput {
   description:
     'Compares the highest players or clans with the rest. By default, identifiers and times are left out.',
 })
-export class TopShareInput extends ColumnsInput {
+export class TopShareInput extends ProfileInput {
   @Field(() => String, { description: 'The number that they are highest by. Rows without it are left out.' })
   by!: string;
 
@@ -161,10 +161,10 @@ export class TopShareReportType extends ReportType {
   @Field(() => Float, { nullable: true, description: 'The least value that is in the top.' })
   threshold!: number | null;
 
-  @Field(() => SafeInt, { description: 'The rows in the top.' })
+  @Field(() => SafeInt, { name: 'topRows', description: 'How many players or clans are in the top.' })
   topCount!: number;
 
-  @Field(() => SafeInt, { description: 'The others.' })
+  @Field(() => SafeInt, { name: 'restRows', description: 'How many others there are.' })
   restCount!: number;
 
   @Field(() => [DifferenceType], {

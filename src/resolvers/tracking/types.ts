@@ -4,7 +4,7 @@ import { Needs } from '../common/permissions.js';
 import { DateTime, JsonScalar } from '../common/scalars.js';
 
 @InputType()
-abstract class MessageInput {
+export abstract class MessageInput {
   @Field(() => ID, { nullable: true, description: "The game's own id for a known player." })
   playerId?: string | null;
 
@@ -17,13 +17,16 @@ abstract class MessageInput {
 
   @Field(() => DateTime, { nullable: true, description: 'When it happened; now, if left out.' })
   occurredAt?: Date | null;
+}
 
+@InputType()
+abstract class PropertiesInput extends MessageInput {
   @Field(() => JsonScalar, { nullable: true, description: 'An object. Nested values get dotted names.' })
   properties?: Json;
 }
 
 @InputType({ description: 'Something that a player did.' })
-export class EventInput extends MessageInput {
+export class EventInput extends PropertiesInput {
   @Field(() => String, { description: 'What happened, such as `purchase`.' })
   name!: string;
 
@@ -35,7 +38,7 @@ export class EventInput extends MessageInput {
 }
 
 @InputType({ description: 'What is known of a player. A null property unsets the stored one.' })
-export class IdentifyInput extends MessageInput {
+export class IdentifyInput extends PropertiesInput {
   @Field(() => String, { nullable: true, description: "The player's name." })
   name?: string | null;
 

@@ -2,6 +2,7 @@ import sql, { raw } from 'sql-template-tag';
 import type { ClanColumn } from '../../entities/clan.js';
 import { query, snakeCase, type Db } from '../database.js';
 import { lockGame } from '../locks.js';
+import { IS_SETTLED } from '../snapshots.js';
 import { CLAN_NUMBERS } from './fields.js';
 
 /** Clans are rolled up by none, each, and every two of these. In alphabetical order, as `dimensions` names them. */
@@ -20,7 +21,10 @@ export function rollUpClans(pool: Db, gameId: number): Promise<boolean> {
   return pool.transaction('READ COMMITTED', async (db) => {
     await lockGame(db, gameId, 'rollups', 'alone');
     // Marks go first, as in a refresh: a write is either read below, or leaves a mark.
-    const marks = await query(db, sql`DELETE FROM clan_changes WHERE game_id = ${gameId} RETURNING 1`);
+    const marks = await query(
+      db,
+      sql`DELETE FROM clan_changes WHERE game_id = ${gameId} AND ${IS_SETTLED} RETURNING 1`,
+    );
     if (marks.length === 0) return false;
     await query(db, sql`DELETE FROM clan_rollups WHERE game_id = ${gameId}`);
     await writeRollups(db, gameId);

@@ -5,6 +5,7 @@ import type { Json } from '../../entities/json.js';
 import { localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
 import { placePager, type Page, type PageRequest } from '../paging.js';
+import { summarisedEventNames } from '../summaries/event-names.js';
 import { MAX_PROPERTY_LENGTH, surveyProperties, valueType, type ValueType } from './property-survey.js';
 import { inRanges, isNamed } from './selection.js';
 import { isOutside, isWithin } from './stale-days.js';
@@ -141,29 +142,21 @@ export async function somePropertyNames(
 
 /** Those of some names that no event has. One that a refresh has met is not looked for among raw rows. */
 export async function unknownEvents(db: Db, game: Game, names: readonly string[]): Promise<string[]> {
-  const rows = await query<{ name: string }>(
-    db,
-    sql`SELECT wanted AS name FROM unnest(${[...new Set(names)]}::text[]) wanted
-        WHERE coalesce(
-          (SELECT true FROM activity_kinds WHERE game_id = ${game.id} AND event = wanted LIMIT 1),
-          (SELECT true FROM events WHERE game_id = ${game.id} AND name = wanted ORDER BY occurred_at LIMIT 1),
-          (SELECT true FROM battles WHERE game_id = ${game.id} AND wanted = 'battle' LIMIT 1)
-        ) IS NULL`,
-  );
-  return rows.map((row) => row.name);
+  const met = await summarisedEventNames(db, game.id);
+  const unknown: string[] = [];
+  for (const name of new Set(names)) {
+    if (met.includes(name)) continue;
+    const statement = sql`SELECT 1 FROM activity WHERE game_id = ${game.id} AND name = ${name} ORDER BY occurred_at LIMIT 1`;
+    if ((await query(db, statement)).length === 0) unknown.push(name);
+  }
+  return unknown;
 }
 
-/** Every name, by one step through the index for each. */
+/** Enough of the game's event names to suggest a spelling. */
 export async function eventNames(db: Db, game: Game): Promise<string[]> {
-  const rows = await query<{ name: string }>(
+  const newest = await query<{ name: string }>(
     db,
-    sql`WITH RECURSIVE names AS (
-          SELECT min(name) AS name FROM events WHERE game_id = ${game.id}
-          UNION ALL
-          SELECT (SELECT min(name) FROM events WHERE game_id = ${game.id} AND name > names.name) FROM names WHERE name IS NOT NULL
-        )
-        (SELECT name FROM names WHERE name IS NOT NULL LIMIT 5000)
-        UNION (SELECT 'battle' FROM battles WHERE game_id = ${game.id} LIMIT 1)`,
+    sql`SELECT name FROM activity WHERE game_id = ${game.id} ORDER BY occurred_at DESC LIMIT 2000`,
   );
-  return rows.map((row) => row.name);
+  return [...new Set([...(await summarisedEventNames(db, game.id)), ...newest.map((row) => row.name)])];
 }

@@ -2,6 +2,7 @@ import sql, { join, type Sql } from 'sql-template-tag';
 import type { Condition, DateRange } from '../../entities/condition.js';
 import { allOf, isProperty, periodFields, type Fields } from '../conditions.js';
 import { query, type Db } from '../database.js';
+import { NEEDS_RANGE, requireRawRows } from '../expiry/refusal.js';
 import {
   isCount,
   isPeriod,
@@ -31,9 +32,10 @@ export async function pageEventStats(
   const grouping = { ...plan, keys: plan.groupBy.length + (plan.breakdown ? 1 : 0) };
   const split = rollupSplit(plan);
   if (split === undefined) {
-    // An import lays rows out by player. For a range of days, a bitmap then halves the time of an index scan, which
-    // jumps about. A join needs its index lookups.
-    if ((plan.during.from ?? plan.during.to) && !(plan.playerFilter ?? plan.breakdown ?? plan.segmented))
+    await requireRawRows(db, plan.game.id, plan.during.from, NEEDS_RANGE);
+    // An import lays rows out by player. For some events or days, a bitmap then takes a fifth to a half off the time of an
+    // index scan, which jumps about, also among the players that it joins.
+    if (plan.events ?? plan.during.from ?? plan.during.to)
       await query(db, sql`SET LOCAL enable_indexscan = off`);
     return pageGroups(db, rawParts(plan, [plan.during]), grouping, request);
   }
@@ -42,6 +44,7 @@ export async function pageEventStats(
   const unfit = sql`SELECT day FROM event_properties
                     WHERE game_id = ${plan.game.id} AND property = ${split} AND ${isNamed(sql`name`, plan.events)} AND NOT ${isFit}`;
   const stale = await staleRanges(db, plan.game.id, plan.during, unfit);
+  if (stale[0]) await requireRawRows(db, plan.game.id, stale[0].from, NEEDS_RANGE);
   return pageGroups(
     db,
     sql`${rawParts(plan, stale)} UNION ALL ${rolledUpParts(plan, split, stale)}`,

@@ -30,11 +30,19 @@ const BATTLE_PROPERTIES: Record<string, Sql> = {
   brawler: sql`jsonb_path_query_first(e.teams -> e.team_index, '$.members[*] ? (@.isOwner == true).brawlers[0].name') #>> '{}'`,
 };
 
-/** The two tables that hold activity, each as `e` with a `name` and an `occurred_at`. */
-export function activityTables(game: Game): { table: Sql; fields: Fields }[] {
+interface ActivityTable {
+  table: Sql;
+  fields: Fields;
+}
+
+/**
+ * The two tables that hold activity, each as `e` with a `name` and an `occurred_at`. Citus runs a union of them on the
+ * workers only if `player_id` has the same place in both subqueries.
+ */
+export function activityTables(game: Game): [events: ActivityTable, battles: ActivityTable] {
   const fields = eventFields(game);
   return [
-    { table: sql`events e`, fields },
+    { table: sql`(SELECT * FROM events) e`, fields },
     {
       table: sql`(SELECT *, 'battle'::text COLLATE "C" AS name, played_at AS occurred_at FROM battles) e`,
       fields: { properties: sql`'{}'::jsonb`, builtIn: { ...fields.builtIn, ...BATTLE_PROPERTIES } },

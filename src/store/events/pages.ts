@@ -4,6 +4,7 @@ import { Event } from '../../entities/event.js';
 import type { Game } from '../../entities/game.js';
 import { allOf, during } from '../conditions.js';
 import { columnsOf, query, type Db } from '../database.js';
+import { NEEDS_RANGE, requireRawRows } from '../expiry/refusal.js';
 import { eventFields } from './fields.js';
 import { pager, pagesBy, type Order, type Page, type PageRequest } from '../paging.js';
 
@@ -29,6 +30,8 @@ export async function pageEvents(
   request: PageRequest,
 ): Promise<Page<Event>> {
   const paging = pager(NEWEST_FIRST, request);
+  if (filter.during?.from ?? filter.during?.to)
+    await requireRawRows(db, game.id, filter.during.from, NEEDS_RANGE);
   const rows = await query<Event>(
     db,
     sql`SELECT ${columnsOf(db, Event, 'e')} FROM activity e

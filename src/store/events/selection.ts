@@ -18,8 +18,10 @@ export interface Selection {
   breakdown: Compiled<Sql> | null;
   /** What `$segment` is of, if the question has it. */
   segmented: Segmented | null;
-  /** A relation of distinct `player_id`, to read by looking up each of them. */
-  lookups?: Sql | undefined;
+  /** One player to read, by looking them up: for a lateral subquery. */
+  player?: Sql;
+  /** Leaves the table of battles out. Without a union, Postgres can group by player as it reads. */
+  hasNoBattles?: boolean;
 }
 
 export function isNamed(name: Sql, events: readonly string[] | null): Sql {
@@ -42,7 +44,7 @@ export function selectActivity(
   selection: Selection,
   shape: (fields: Fields, series: Sql) => { columns: Sql[]; where: Sql },
 ): Sql {
-  const { game, events, ranges, playerFilter, breakdown, segmented, lookups } = selection;
+  const { game, events, ranges, playerFilter, breakdown, segmented, player } = selection;
   const bySegment = breakdown?.segmentations[0];
   const playerKey = breakdown && !bySegment ? breakdown.sql : null;
   const [segment, series] = [joinLabels('label', segmented), joinLabels('series_label', bySegment)];
@@ -54,20 +56,20 @@ export function selectActivity(
             ) who ON who.game_id = e.game_id AND who.player_id = e.player_id`
       : empty;
 
-  const selects = activityTables(game).map(({ table, fields }) => {
-    const builtIn = { ...fields.builtIn, $segment: segment.key };
-    const { columns, where } = shape({ ...fields, builtIn }, playerKey ? sql`who.key` : series.key);
-    const rows = lookups
-      ? sql`(
-          SELECT e.* FROM ${lookups} wanted,
-            LATERAL (SELECT * FROM ${table} WHERE game_id = ${game.id} AND player_id = wanted.player_id OFFSET 0) e
-        ) e`
-      : table;
-    return sql`
+  const [eventTable, battleTable] = activityTables(game);
+  const selects = (selection.hasNoBattles ? [eventTable] : [eventTable, battleTable]).map(
+    ({ table, fields }) => {
+      const builtIn = { ...fields.builtIn, $segment: segment.key };
+      const { columns, where } = shape({ ...fields, builtIn }, playerKey ? sql`who.key` : series.key);
+      const rows = player
+        ? sql`(SELECT * FROM ${table} WHERE game_id = ${game.id} AND player_id = ${player} OFFSET 0) e`
+        : table;
+      return sql`
       SELECT ${join(columns)} FROM ${rows} ${players} ${segment.join} ${series.join}
       WHERE e.game_id = ${game.id} AND ${isNamed(sql`e.name`, events)}
         AND ${inRanges(sql`e.occurred_at`, ranges, game.timezone)} AND ${where}`;
-  });
+    },
+  );
   return join(selects, ' UNION ALL ');
 }
 

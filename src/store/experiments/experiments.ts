@@ -134,8 +134,9 @@ export function deleteExperiment(pool: Db, game: Game, key: string): Promise<voi
     await query(db, sql`SET LOCAL statement_timeout = 0`);
     await query(
       db,
-      sql`WITH deleted AS (DELETE FROM exposures WHERE game_id = ${game.id} AND experiment = ${key} RETURNING game_id, player_id)
-          INSERT INTO player_changes (game_id, player_id) SELECT DISTINCT * FROM deleted`,
+      sql`WITH deleted AS (DELETE FROM exposures WHERE game_id = ${game.id} AND experiment = ${key} RETURNING game_id, player_id),
+               marked AS (INSERT INTO player_changes (game_id, player_id) SELECT DISTINCT * FROM deleted)
+          SELECT count(*) FROM deleted`,
     );
     await announceChange(db);
   });

@@ -16,6 +16,8 @@ export interface MetricValues {
   second: Sql | null;
 }
 
+export const NO_VALUES: MetricValues = { value: sql`NULL::double precision`, second: null };
+
 /** The totals of events that some metrics need, which are computed together for each player, as `t`. */
 export class EventTotals {
   readonly events = new Set<string>();

@@ -1,12 +1,12 @@
 import sql, { empty, join, raw, type Sql } from 'sql-template-tag';
 import type { Sums } from '../../analytics/experiments/difference.js';
-import type { Experiment } from '../../entities/experiment.js';
+import type { Experiment, ExperimentMetric } from '../../entities/experiment.js';
 import type { Game } from '../../entities/game.js';
 import { fieldNumber, localDay, ordinary } from '../conditions.js';
 import { query, type Db } from '../database.js';
 import { selectActivity } from '../events/selection.js';
-import { START } from '../propensity/examples.js';
-import { EventTotals, valuesOf, type Horizon } from './metric-values.js';
+import { startOf } from '../player-start.js';
+import { EventTotals, NO_VALUES, valuesOf, type Horizon } from './metric-values.js';
 import { exposuresOf } from './variants.js';
 
 /** The largest are kept. A property that is not a variant's may have any number of values. */
@@ -19,6 +19,8 @@ export interface SumsPlan extends Horizon {
   playerFilter: Sql | null;
   /** The segmentation to break down by. */
   segmentation: string | null;
+  /** These count nobody. */
+  expired: readonly ExperimentMetric[];
 }
 
 /** The players of one variant in one segment. */
@@ -27,6 +29,8 @@ export interface VariantSums {
   variant: string | null;
   segment: string | null;
   players: number;
+  /** Those with neither an install nor any activity. */
+  unstarted: number;
   /** By metric. */
   sums: Sums[];
 }
@@ -37,20 +41,22 @@ export async function sumMetrics(db: Db, plan: SumsPlan): Promise<VariantSums[]>
   const { metrics, variantProperty } = experiment;
   const totals = new EventTotals();
   const day = variantProperty === null ? localDay(sql`u.exposed_at`, game.timezone) : sql`s.start_day`;
-  const values = metrics.map((metric) => valuesOf(metric, totals, day, plan));
+  const values = metrics.map((metric) =>
+    plan.expired.includes(metric) ? NO_VALUES : valuesOf(metric, totals, day, plan),
+  );
   const columns = values.flatMap(({ value, second }, at) => [
     sql`${value} AS ${raw(`y${at}`)}`,
     ...(second ? [sql`${second} AS ${raw(`x${at}`)}`] : []),
   ]);
 
-  // A cap is a percentile of the values that aren't 0. Where few pay, one of all values would be 0.
+  // A cap is a percentile of the sizes of the values that aren't 0. Where few pay, one of all values would be 0.
   const caps: Sql[] = [];
   const capped = (column: string, at: number, percentile: number | null | undefined): string => {
     if (percentile == null) return column;
     caps.push(
-      sql`percentile_cont(${percentile / 100}) WITHIN GROUP (ORDER BY ${raw(column)}) FILTER (WHERE ${raw(`${column} <> 0 AND y${at} IS NOT NULL`)}) AS ${raw(`cap_${column}`)}`,
+      sql`percentile_cont(${percentile / 100}) WITHIN GROUP (ORDER BY abs(${raw(column)})) FILTER (WHERE ${raw(`${column} <> 0 AND y${at} IS NOT NULL`)}) AS ${raw(`cap_${column}`)}`,
     );
-    return `(CASE WHEN ${column} > cap_${column} THEN cap_${column} ELSE ${column} END)`;
+    return `(CASE WHEN abs(${column}) > cap_${column} THEN sign(${column}) * cap_${column} ELSE ${column} END)`;
   };
   const sums = metrics.map(({ capPercentile }, at) => {
     const y = capped(`y${at}`, at, capPercentile);
@@ -65,13 +71,13 @@ export async function sumMetrics(db: Db, plan: SumsPlan): Promise<VariantSums[]>
     db,
     sql`WITH units AS NOT MATERIALIZED (${units(plan)}),
         valued AS (
-          SELECT ${join([sql`u.variant`, sql`u.segment`, ...columns])} FROM units u
+          SELECT ${join([sql`u.variant`, sql`u.segment`, sql`s.start_day`, ...columns])} FROM units u
           LEFT JOIN players p ON p.game_id = ${game.id} AND p.player_id = u.player_id
           LEFT JOIN player_summaries s ON s.game_id = ${game.id} AND s.player_id = u.player_id
           ${totals.aggregates.length > 0 ? sql`LEFT JOIN (${eventTotals(game, totals)}) t ON t.player_id = u.player_id` : empty}
           WHERE ${playerFilter ?? sql`true`}
         )
-        SELECT variant, segment, count(*) AS players, json_build_array(${raw(sums.join())}) AS sums
+        SELECT variant, segment, count(*) AS players, count(*) - count(start_day) AS unstarted, json_build_array(${raw(sums.join())}) AS sums
         FROM valued ${caps.length > 0 ? sql`, (SELECT ${join(caps)} FROM valued WHERE variant = ANY(${experiment.variants.map(({ key }) => key)})) caps` : empty}
         GROUP BY variant, segment ORDER BY 3 DESC, 1, 2 LIMIT ${MAX_GROUPS}`,
   );
@@ -93,10 +99,11 @@ function units({ game, experiment, segmentation }: SumsPlan): Sql {
              ${segmentation === null ? sql`NULL::text` : sql`min(segments ->> ${segmentation}::text)`} AS segment
       FROM ${exposuresOf(experiment)} GROUP BY player_id`;
   }
-  const start = metrics.some(({ windowDays }) => windowDays != null) ? START : sql`timestamptz '-infinity'`;
+  const hasWindows = metrics.some(({ windowDays }) => windowDays != null);
   return sql`
-    SELECT player_id, properties ->> ${variantProperty}::text AS variant, ${start} AS exposed_at, NULL::text AS segment
-    FROM players s WHERE game_id = ${game.id} AND properties ->> ${variantProperty}::text IS NOT NULL OFFSET 0`;
+    SELECT player_id, properties ->> ${variantProperty}::text AS variant, ${hasWindows ? sql`started_at` : sql`timestamptz '-infinity'`} AS exposed_at, NULL::text AS segment
+    FROM players s ${hasWindows ? sql`, ${startOf()}` : empty}
+    WHERE game_id = ${game.id} AND properties ->> ${variantProperty}::text IS NOT NULL`;
 }
 
 function eventTotals(game: Game, { events, properties, aggregates }: EventTotals): Sql {

@@ -17,15 +17,19 @@ const TYPE_OF_VALUE = raw(`CASE jsonb_typeof(value)
   ELSE 'jsonb'
 END`);
 
+/** Selects `name` and `properties` for each name among some rows. */
 function propertyTypes(rows: Sql): Sql {
-  return sql`(
-    SELECT coalesce(json_agg(json_build_array(key, types) ORDER BY uses DESC, key), '[]')
+  return sql`
+    SELECT name, coalesce(json_agg(json_build_array(key, types) ORDER BY place) FILTER (WHERE key IS NOT NULL), '[]') AS properties
     FROM (
-      SELECT key, array_agg(type) AS types, sum(uses) AS uses
-      FROM (SELECT key, ${TYPE_OF_VALUE} AS type, count(*) AS uses FROM ${rows} r, jsonb_each(properties) WHERE value <> 'null' GROUP BY 1, 2) typed
-      GROUP BY key ORDER BY uses DESC, key LIMIT ${MAX_SURVEYED}
+      SELECT name, key, array_agg(type) AS types, row_number() OVER (PARTITION BY name ORDER BY key IS NULL, sum(uses) DESC, key) AS place
+      FROM (
+        SELECT name, key, ${TYPE_OF_VALUE} AS type, count(*) AS uses
+        FROM (${rows}) r LEFT JOIN LATERAL jsonb_each(properties) ON value <> 'null' GROUP BY 1, 2, 3
+      ) typed
+      GROUP BY name, key
     ) surveyed
-  )`;
+    WHERE place <= ${MAX_SURVEYED} GROUP BY name`;
 }
 
 export interface DaySurvey {
@@ -33,24 +37,22 @@ export interface DaySurvey {
   hasBattles: boolean;
 }
 
-export function surveyDay(db: Db, { id, timezone }: Game, day: string): Promise<DaySurvey> {
+export async function surveyDay(db: Db, { id, timezone }: Game, day: string): Promise<DaySurvey> {
   const onDay = (instant: Sql): Sql =>
     sql`game_id = ${id} AND ${during(instant, { from: day, to: day }, timezone)}`;
-  const named = sql`(SELECT properties FROM events WHERE ${onDay(sql`occurred_at`)} AND name = names.name)`;
-  return queryOne<DaySurvey>(
-    db,
-    sql`SELECT (
-          SELECT coalesce(json_agg(json_build_object('name', name, 'properties', ${propertyTypes(named)})), '[]')
-          FROM (SELECT DISTINCT name FROM events WHERE ${onDay(sql`occurred_at`)}) names
-        ) AS events,
-        (SELECT count(*) > 0 FROM battles WHERE ${onDay(sql`played_at`)}) AS "hasBattles"`,
-  );
+  return {
+    events: await query(
+      db,
+      propertyTypes(sql`SELECT name, properties FROM events WHERE ${onDay(sql`occurred_at`)}`),
+    ),
+    hasBattles:
+      (await query(db, sql`SELECT 1 FROM battles WHERE ${onDay(sql`played_at`)} LIMIT 1`)).length > 0,
+  };
 }
 
-export async function surveyProperties(db: Db, table: ExportTable): Promise<PropertyTypes> {
-  return (
-    await queryOne<{ types: PropertyTypes }>(db, sql`SELECT ${propertyTypes(sql`(${table.rows})`)} AS types`)
-  ).types;
+export async function surveyTable(db: Db, table: ExportTable): Promise<PropertyTypes> {
+  const statement = propertyTypes(sql`SELECT ''::text AS name, properties FROM (${table.rows}) exported`);
+  return (await query<{ properties: PropertyTypes }>(db, statement))[0]?.properties ?? [];
 }
 
 export async function readDayVersions(db: Db, { id }: Game): Promise<Record<string, number>> {
@@ -76,7 +78,7 @@ export function readTableStamps(db: Db, { id, timezone }: Game): Promise<TableSt
                  SELECT md5(string_agg(concat_ws(' ', model_id, key, segments.name), ' ' ORDER BY model_id, cluster))
                  FROM models JOIN segments ON model_id = id WHERE game_id = ${id} AND is_champion
                ) AS segments,
-               (SELECT version::text FROM exposures WHERE game_id = ${id} LIMIT 1) AS exposures,
+               version || (SELECT ''::text FROM exposures WHERE game_id = ${id} LIMIT 1) AS exposures,
                version || ' ' || (SELECT string_agg(id::text, ' ' ORDER BY id) FROM score_sets WHERE game_id = ${id} AND is_current) AS scores,
                (SELECT sum(hashtextextended(clans::text, 0))::text FROM clans WHERE game_id = ${id}) AS clans
         FROM game_summaries WHERE game_id = ${id}`,

@@ -1,5 +1,5 @@
-import sql from 'sql-template-tag';
-import { query, type Db } from '../database.js';
+import sql, { raw } from 'sql-template-tag';
+import { query, queryOne, type Db } from '../database.js';
 import { battleWriter } from '../write/battle-writer.js';
 import { eventWriter } from '../write/event-writer.js';
 import { writeExposures } from '../write/exposure-writer.js';
@@ -15,19 +15,25 @@ export async function readStandings(
   gameId: number,
   ids: { anonymous: string[]; users: string[] },
 ): Promise<Map<string, Standing>> {
-  const rows = await query<Standing & { id: string }>(
+  const all = [...ids.anonymous, ...ids.users];
+  const hasAnonymous = ids.anonymous.length > 0;
+  const known = hasAnonymous
+    ? await query<Standing & { id: string }>(
+        db,
+        sql`SELECT player_id AS id, 'known' AS is FROM players WHERE game_id = ${gameId} AND player_id = ANY(${ids.anonymous})`,
+      )
+    : [];
+  const others = await query<Standing & { id: string }>(
     db,
-    sql`SELECT player_id AS id, 'known' AS is, NULL AS "mergedInto", 1 AS precedence
-        FROM players WHERE game_id = ${gameId} AND player_id = ANY(${ids.anonymous})
+    sql`SELECT anonymous_id AS id, 'anonymous' AS is, player_id AS "mergedInto" FROM anonymous_ids
+        WHERE game_id = ${gameId} AND anonymous_id = ANY(${all})
         UNION ALL
-        SELECT anonymous_id, 'anonymous', player_id, 2 FROM anonymous_ids
-        WHERE game_id = ${gameId} AND anonymous_id = ANY(${[...ids.anonymous, ...ids.users]})
-        UNION ALL
-        SELECT id, 'erased', NULL, 3 FROM unnest(${ids.anonymous.length > 0 ? [...ids.anonymous, ...ids.users] : []}::text[]) id
+        SELECT id, 'erased', NULL FROM unnest(${hasAnonymous ? all : []}::text[]) id
         WHERE EXISTS (SELECT FROM erased_players WHERE game_id = ${gameId}) AND ${isErased(gameId, sql`id`)}
-        ORDER BY precedence`,
+        ORDER BY 2`,
   );
-  return new Map(rows.map((row) => [row.id, row]));
+  // Of an id's standings the last one counts.
+  return new Map([...known, ...others].map((row) => [row.id, row]));
 }
 
 /** Records ids as anonymous, each with the player it is merged into, if any. A merge is never changed. */
@@ -51,8 +57,15 @@ export async function forgetAnonymousIds(db: Db, gameId: number, ids: string[]):
 
 /** Writes merged ids' activity again, which stores it under the known players. A key can't be updated across shards. */
 export async function copyToOwners(db: Db, game: WriteTarget, mergedIds: string[]): Promise<void> {
-  const theirs = sql`game_id = ${game.id} AND player_id = ANY(${mergedIds})`;
-  await eventWriter.write(db, game, sql`(SELECT * FROM events WHERE ${theirs})`);
-  await battleWriter.write(db, game, sql`(SELECT * FROM battles WHERE ${theirs})`);
-  await writeExposures(db, game, sql`(SELECT * FROM exposures WHERE ${theirs})`);
+  const writes = { events: eventWriter.write, battles: battleWriter.write, exposures: writeExposures };
+  for (const [name, write] of Object.entries(writes)) {
+    // By way of this process, since a write looks its owners up in tables that Citus's workers don't have.
+    const table = raw(name);
+    const { rows } = await queryOne<{ rows: string | null }>(
+      db,
+      sql`SELECT jsonb_agg(copied)::text AS rows FROM (SELECT to_jsonb(theirs) AS copied FROM ${table} theirs WHERE game_id = ${game.id} AND player_id = ANY(${mergedIds})) copies`,
+    );
+    if (rows !== null)
+      await write(db, game, sql`(SELECT * FROM jsonb_populate_recordset(NULL::${table}, ${rows}))`);
+  }
 }

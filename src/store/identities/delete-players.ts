@@ -10,6 +10,7 @@ export async function deletePlayers(db: Db, game: WriteTarget, playerIds: string
     db,
     sql`WITH deleted_events AS (DELETE FROM events WHERE ${theirs} RETURNING occurred_at),
         deleted_battles AS (DELETE FROM battles WHERE ${theirs} RETURNING played_at),
+        deleted_days AS (DELETE FROM expired_days WHERE ${theirs}),
         deleted_exposures AS (DELETE FROM exposures WHERE ${theirs}),
         deleted_times AS (DELETE FROM trait_times WHERE ${theirs}),
         deleted_players AS (DELETE FROM players WHERE ${theirs} RETURNING game_id, player_id),

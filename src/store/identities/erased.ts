@@ -11,14 +11,14 @@ export function isErased(gameId: number, playerId: Sql): Sql {
 }
 
 /** A battle's teams without the tags and names of erased players. Their brawlers stay, and so do the statistics. */
-export function withoutErased(gameId: number, teams: Sql): Sql {
+export function withoutErased(teams: Sql, isGone: (tag: Sql) => Sql): Sql {
   return sql`(
-    SELECT jsonb_agg(jsonb_set(team, '{members}', (
-      SELECT jsonb_agg(
-        CASE WHEN ${isErased(gameId, sql`(member ->> 'tag')`)} THEN member - 'tag' - 'name' ELSE member END ORDER BY seat
-      )
-      FROM jsonb_array_elements(team -> 'members') WITH ORDINALITY AS members (member, seat)
-    )) ORDER BY side)
-    FROM jsonb_array_elements(${teams}) WITH ORDINALITY AS sides (team, side)
+    SELECT jsonb_agg(jsonb_set(team, '{members}', members) ORDER BY side)
+    FROM (
+      SELECT side, team, jsonb_agg(CASE WHEN ${isGone(sql`(member ->> 'tag')`)} THEN member - 'tag' - 'name' ELSE member END ORDER BY seat) AS members
+      FROM jsonb_array_elements(${teams}) WITH ORDINALITY AS sides (team, side),
+           jsonb_array_elements(team -> 'members') WITH ORDINALITY AS seats (member, seat)
+      GROUP BY side, team
+    ) sides
   )`;
 }

@@ -3,8 +3,11 @@ import type { Game } from '../../entities/game.js';
 import { query, queryOne, type Db } from '../database.js';
 import { gameById } from '../games.js';
 import { lockGame } from '../locks.js';
+import { findPlayers } from '../players.js';
+import { publish } from '../snapshots.js';
 import { markDays } from '../summaries/changes.js';
 import { lockSummaries } from '../summaries/read-state.js';
+import { discardSavedBlocks } from '../summaries/saved-blocks.js';
 import { beginWrites, inWriteTransaction } from '../write/target.js';
 import { deletePlayers } from './delete-players.js';
 import { idHash, withoutErased } from './erased.js';
@@ -16,7 +19,7 @@ import { idHash, withoutErased } from './erased.js';
 export function beginErasure(pool: Db, gameId: number, givenIds: string[]): Promise<number> {
   return inWriteTransaction(pool, async (db) => {
     const game = await beginWrites(db, gameId, 'alone');
-    const { ids, players } = await queryOne<{ ids: string[]; players: number }>(
+    const { ids, owners } = await queryOne<Record<'ids' | 'owners', string[]>>(
       db,
       sql`WITH owners AS (
             SELECT unnest(${givenIds}::text[]) COLLATE "C" AS id
@@ -36,11 +39,11 @@ export function beginErasure(pool: Db, gameId: number, givenIds: string[]): Prom
             ON CONFLICT (game_id, id_hash) DO UPDATE SET pending_id = excluded.pending_id
             RETURNING pending_id
           )
-          SELECT ARRAY(TABLE barred) AS ids,
-                 (SELECT count(*) FROM players WHERE game_id = ${gameId} AND player_id = ANY(ARRAY(TABLE owners))) AS players`,
+          SELECT ARRAY(TABLE barred) AS ids, ARRAY(TABLE owners) AS owners`,
     );
+    const players = await findPlayers(db, gameId, owners);
     await deletePlayers(db, game, ids);
-    return players;
+    return players.length;
   });
 }
 
@@ -67,7 +70,7 @@ export function eraseFromBattles(pool: Db, game: Game, playerIds: string[]): Pro
     const { battles } = await queryOne<{ battles: number }>(
       db,
       sql`WITH changed AS (
-            UPDATE battles SET teams = ${withoutErased(game.id, sql`teams`)}
+            UPDATE battles SET teams = ${withoutErased(sql`teams`, (tag) => sql`${tag} = ANY(${playerIds})`)}
             WHERE game_id = ${game.id} AND ${takesPart(playerIds)}
             RETURNING played_at AS occurred_at
           ),
@@ -121,18 +124,24 @@ export function finishErasure(pool: Db, gameId: number, playerIds: string[]): Pr
       db,
       sql`DELETE FROM scores WHERE ${theirs} AND score_set_id = ANY(ARRAY(SELECT id FROM score_sets WHERE game_id = ${gameId}))`,
     );
+    const emptied = await query<{ ordinal: number }>(
+      db,
+      sql`DELETE FROM player_summaries WHERE ${theirs} RETURNING ordinal`,
+    );
     // The emptied summary stays, for the servers that have yet to see it, under an id that no player can have.
     await query(
       db,
-      sql`WITH emptied AS (DELETE FROM player_summaries WHERE ${theirs} RETURNING ordinal)
-          INSERT INTO player_summaries
+      sql`INSERT INTO player_summaries
             (game_id, player_id, ordinal, version, start_is_uncertain, first_log_was_full, active_days, activity, sessions)
-          SELECT ${gameId}, ' erased ' || ordinal, ordinal, ${version + 1}, false, false, '{}', '', '' FROM emptied`,
+          SELECT ${gameId}, ' erased ' || ordinal, ordinal, ${version + 1}, false, false, '{}', '', ''
+          FROM unnest(${emptied.map(({ ordinal }) => ordinal)}::integer[]) ordinal`,
     );
     await query(db, sql`UPDATE game_summaries SET version = ${version + 1} WHERE game_id = ${gameId}`);
+    await discardSavedBlocks(db, gameId);
     await query(
       db,
       sql`UPDATE erased_players SET pending_id = NULL WHERE game_id = ${gameId} AND pending_id = ANY(${playerIds})`,
     );
+    await publish(db, gameId);
   });
 }

@@ -1,6 +1,7 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { Battle } from '../../entities/battle.js';
 import { Event } from '../../entities/event.js';
+import { ExpiredDay } from '../../entities/expired-day.js';
 import type { Properties } from '../../entities/json.js';
 import { Player } from '../../entities/player.js';
 import { columnsOf, query, type Db } from '../database.js';
@@ -22,6 +23,7 @@ export async function readPlayerData(db: Db, gameId: number, playerId: string): 
             FROM battles, jsonb_path_query(teams, '$[*].members[*]') member
             WHERE game_id = ${gameId} AND player_id <> ${playerId} AND ${takesPart([playerId])} AND member ->> 'tag' = ${playerId}
             ORDER BY 1, 2`)},
+          'expiredDays', ${list(sql`SELECT ${columnsOf(db, ExpiredDay, 'x')} FROM expired_days x WHERE ${theirs} ORDER BY day`)},
           'exposures', ${list(sql`SELECT experiment, variant, exposed_at AS "exposedAt", segments FROM exposures WHERE ${theirs} ORDER BY 3, 1, 2`)},
           'pollGaps', ${list(sql`SELECT starts_at AS "startsAt", ends_at AS "endsAt" FROM poll_gaps WHERE ${theirs} ORDER BY 2`)},
           'summary', ${list(sql`

@@ -16,13 +16,17 @@ export async function readTraitStates(
   game: WriteTarget,
   ids: string[],
 ): Promise<Map<string, TraitState>> {
-  const owner = sql`game_id = ${game.id} AND player_id = owner_id`;
+  const owners = sql`game_id = ${game.id} AND player_id = ANY(ARRAY(SELECT owner_id FROM owned))`;
   const rows = await query<TraitState & { id: string }>(
     db,
-    sql`SELECT player_id AS id, owner_id AS "playerId",
-               (SELECT installed_at FROM players WHERE ${owner}) AS "installedAt",
-               coalesce((SELECT times FROM trait_times WHERE ${owner}), '{}') AS times
-        FROM ${withOwners(game, sql`(SELECT unnest(${ids}::text[]) COLLATE "C" AS player_id)`)} owned`,
+    sql`WITH owned AS MATERIALIZED ${withOwners(game, sql`(SELECT unnest(${ids}::text[]) COLLATE "C" AS player_id)`)},
+        stored AS MATERIALIZED (
+          SELECT player_id AS owner_id, installed_at, times
+          FROM (SELECT player_id, installed_at FROM players WHERE ${owners}) p
+          LEFT JOIN (SELECT player_id, times FROM trait_times WHERE ${owners}) t USING (player_id)
+        )
+        SELECT player_id AS id, owner_id AS "playerId", installed_at AS "installedAt", coalesce(times, '{}') AS times
+        FROM owned LEFT JOIN stored USING (owner_id)`,
   );
   return new Map(rows.map((row) => [row.id, row]));
 }

@@ -4,9 +4,18 @@ import type { FeatureDefinition } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
 import { figureIn, localDay } from '../conditions.js';
 import { queryOne, type Db } from '../database.js';
+import { EXPIRED_ENTRIES } from '../expiry/expired-days.js';
 import { PLAYERS_WITH_SUMMARIES } from '../player-fields.js';
 
 export type Vector = (number | null)[];
+
+/** Activity as `a`, expired or not. A row stands for so many `actions`. */
+export function allPlay({ timezone }: Game): Sql {
+  return sql`(
+    SELECT game_id, player_id, ${localDay(sql`occurred_at`, timezone)} AS day, name, mode, format, won, 1 AS actions FROM activity
+    UNION ALL SELECT game_id, player_id, day, name, mode, format, won, actions FROM ${EXPIRED_ENTRIES}
+  ) a`;
+}
 
 /** Selects `player_id` and `vector` for the players who meet `which`, a test of `PLAYERS_WITH_SUMMARIES`. */
 export function featureQuery(game: Game, features: readonly FeatureDefinition[], which: Sql): Sql {
@@ -16,7 +25,7 @@ export function featureQuery(game: Game, features: readonly FeatureDefinition[],
     const value =
       feature.kind === 'ACTIVE_DAYS' ? activeDays(feature) : raw(`behaviour.f${aggregates.length}`);
     if (feature.kind !== 'ACTIVE_DAYS')
-      aggregates.push(sql`${aggregate(game, feature)} AS ${raw(`f${aggregates.length}`)}`);
+      aggregates.push(sql`${aggregate(feature)} AS ${raw(`f${aggregates.length}`)}`);
     // A player who hasn't started has no first days.
     return feature.firstDays === null ? value : sql`CASE WHEN s.start_day IS NOT NULL THEN ${value} END`;
   });
@@ -24,7 +33,7 @@ export function featureQuery(game: Game, features: readonly FeatureDefinition[],
     aggregates.length === 0
       ? empty
       : sql`CROSS JOIN LATERAL (
-              SELECT ${join(aggregates)} FROM activity a WHERE a.game_id = p.game_id AND a.player_id = p.player_id
+              SELECT ${join(aggregates)} FROM ${allPlay(game)} WHERE a.game_id = p.game_id AND a.player_id = p.player_id
             ) behaviour`;
   return sql`
     SELECT p.player_id, ARRAY[${join(values)}]::double precision[] AS vector
@@ -41,8 +50,8 @@ export function computeFeatures(
 ): Promise<{ playerIds: string[]; vectors: Vector[] }> {
   return queryOne(
     db,
-    sql`SELECT coalesce(json_agg(player_id), '[]') AS "playerIds", coalesce(json_agg(vector), '[]') AS vectors
-        FROM (${featureQuery(game, features, which)} ORDER BY p.player_id) computed`,
+    sql`SELECT coalesce(json_agg(player_id ORDER BY player_id), '[]') AS "playerIds", coalesce(json_agg(vector ORDER BY player_id), '[]') AS vectors
+        FROM (${featureQuery(game, features, which)}) computed`,
   );
 }
 
@@ -56,16 +65,13 @@ function activeDays({ firstDays }: FeatureDefinition): Sql {
 }
 
 /** A share is of the activity that has a mode, or a format, and is missing for a player without any. */
-function aggregate(game: Game, { kind, argument, firstDays }: FeatureDefinition): Sql {
-  const inWindow =
-    firstDays === null
-      ? sql`true`
-      : sql`${localDay(sql`a.occurred_at`, game.timezone)} < s.start_day + ${firstDays}::integer`;
+function aggregate({ kind, argument, firstDays }: FeatureDefinition): Sql {
+  const inWindow = firstDays === null ? sql`true` : sql`a.day < s.start_day + ${firstDays}::integer`;
   const shareOf = (test: Sql, among: Sql): Sql =>
-    sql`avg((${test})::integer::double precision) FILTER (WHERE ${among} AND ${inWindow})`;
+    sql`sum((${test})::integer * actions) FILTER (WHERE ${among} AND ${inWindow})::double precision / sum(actions) FILTER (WHERE ${among} AND ${inWindow})`;
   if (kind === 'MODE_SHARE') return shareOf(sql`a.mode = ${argument}`, sql`a.mode <> ''`);
   if (kind === 'FORMAT_SHARE')
     return shareOf(sql`a.format = ${argument}`, sql`a.format = ANY(${BATTLE_FORMATS})`);
-  if (kind === 'WIN_RATE') return shareOf(sql`a.won`, sql`a.name = 'battle'`);
-  return sql`count(*) FILTER (WHERE a.name = 'battle' AND ${inWindow})`;
+  if (kind === 'WIN_RATE') return shareOf(sql`a.won`, sql`a.name = 'battle' AND a.won IS NOT NULL`);
+  return sql`coalesce(sum(actions) FILTER (WHERE a.name = 'battle' AND ${inWindow}), 0)`;
 }

@@ -3,7 +3,7 @@ import { BATTLE_FORMATS } from '../../entities/battle.js';
 import type { FeatureDefinition } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
 import { query, queryOne, type Db } from '../database.js';
-import { computeFeatures, hasStartedBy, type Vector } from './feature-query.js';
+import { allPlay, computeFeatures, hasStartedBy, type Vector } from './feature-query.js';
 
 /** Up to `most` of a game's players: always the same ones, and unrelated to when they came. */
 export async function samplePlayers(db: Db, game: Game, most: number): Promise<string[]> {
@@ -58,9 +58,9 @@ export interface PlayMix {
 export function playMix(db: Db, game: Game, playerIds: readonly string[]): Promise<PlayMix[]> {
   return query<PlayMix>(
     db,
-    sql`SELECT nullif(mode, '') AS mode, CASE WHEN format = ANY(${BATTLE_FORMATS}) THEN format END AS format, count(*) AS actions,
-               count(*) FILTER (WHERE name = 'battle') AS battles, count(won) FILTER (WHERE name = 'battle') AS decided
-        FROM activity WHERE game_id = ${game.id} AND player_id = ANY(${playerIds})
+    sql`SELECT nullif(mode, '') AS mode, CASE WHEN format = ANY(${BATTLE_FORMATS}) THEN format END AS format, sum(actions) AS actions,
+               sum(actions * (name = 'battle')::integer) AS battles, sum(actions * (name = 'battle' AND won IS NOT NULL)::integer) AS decided
+        FROM ${allPlay(game)} WHERE game_id = ${game.id} AND player_id = ANY(${playerIds})
         GROUP BY 1, 2 ORDER BY 3 DESC, 1, 2 LIMIT 500`,
   );
 }

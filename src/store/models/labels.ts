@@ -6,6 +6,7 @@ import type { Model } from '../../entities/model.js';
 import type { ScoreSet } from '../../entities/score.js';
 import { query, queryOne, type Db } from '../database.js';
 import { currentScoreSets, scoreIn } from '../propensity/score-sets.js';
+import { awaitPublished } from '../snapshots.js';
 import { playersChangedSince } from '../summaries/changed-players.js';
 import { readSummaryState } from '../summaries/read-state.js';
 import { computeFeatures } from './feature-query.js';
@@ -34,10 +35,9 @@ export interface LabelSources {
 }
 
 export async function readLabelSources(db: Db, gameId: number): Promise<LabelSources> {
-  return {
-    segmentations: await listChampionSegments(db, gameId),
-    scoreSets: await currentScoreSets(db, gameId),
-  };
+  const segmentations = await listChampionSegments(db, gameId);
+  await awaitPublished(db, gameId);
+  return { segmentations, scoreSets: await currentScoreSets(db, gameId) };
 }
 
 /** The players who exist, with their segments and scores, in one statement that returns one value. */
@@ -82,6 +82,7 @@ export async function labelChangedPlayers(
   const growth = model.fitted.centroids.map(() => 0);
   if (version === model.appliedVersion) return growth;
 
+  await awaitPublished(db, game.id);
   let seen = 0;
   for await (const changed of playersChangedSince(db, game.id, model.appliedVersion)) {
     const { playerIds, vectors } = await computeFeatures(
@@ -108,7 +109,7 @@ export async function labelChangedPlayers(
 }
 
 /** Returns how many of the players each cluster had before. */
-function replaceLabels(
+async function replaceLabels(
   db: Db,
   { id, gameId }: Model,
   playerIds: string[],
@@ -116,20 +117,21 @@ function replaceLabels(
 ): Promise<{ cluster: number; players: number }[]> {
   const labelsOf = (ids: string[]): Sql =>
     sql`segment_labels WHERE game_id = ${gameId} AND model_id = ${id} AND player_id = ANY(${ids})`;
-  return query(
+  const before = await query<{ cluster: number; players: number }>(
     db,
-    sql`WITH unlabelled AS (
-          DELETE FROM ${labelsOf(playerIds.filter((_, index) => clusters[index] === null))}
-        ),
-        labelled AS (
-          INSERT INTO segment_labels (game_id, model_id, player_id, cluster)
-          SELECT ${gameId}, ${id}, * FROM unnest(${playerIds}::text[], ${clusters}::integer[]) AS label (player_id, cluster)
-          WHERE cluster IS NOT NULL
-          ON CONFLICT (game_id, model_id, player_id) DO UPDATE SET cluster = excluded.cluster
-          WHERE segment_labels.cluster <> excluded.cluster
-        )
-        SELECT cluster, count(*) AS players FROM ${labelsOf(playerIds)} GROUP BY cluster`,
+    sql`SELECT cluster, count(*) AS players FROM ${labelsOf(playerIds)} GROUP BY cluster`,
   );
+  const unlabelled = playerIds.filter((_, index) => clusters[index] === null);
+  if (unlabelled.length > 0) await query(db, sql`DELETE FROM ${labelsOf(unlabelled)}`);
+  await query(
+    db,
+    sql`INSERT INTO segment_labels (game_id, model_id, player_id, cluster)
+        SELECT ${gameId}, ${id}, * FROM unnest(${playerIds}::text[], ${clusters}::integer[]) AS label (player_id, cluster)
+        WHERE cluster IS NOT NULL
+        ON CONFLICT (game_id, model_id, player_id) DO UPDATE SET cluster = excluded.cluster
+        WHERE segment_labels.cluster <> excluded.cluster`,
+  );
+  return before;
 }
 
 /** How the players of one model's clusters are spread over another's, the largest flow first. */

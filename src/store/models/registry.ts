@@ -5,6 +5,7 @@ import { InputError, NotFoundError } from '../../errors.js';
 import { columnsOf, query, queryOne, type Db } from '../database.js';
 import { announceChange } from '../lookup-cache.js';
 import { pager, type Order, type Page, type PageRequest } from '../paging.js';
+import { publish } from '../snapshots.js';
 import { storableJson } from '../write/copy-text.js';
 
 const NEWEST_FIRST: Order<Model> = {
@@ -24,6 +25,10 @@ export function findModel(
     Partial<Pick<Model, 'id' | 'gameId' | 'name' | 'version' | 'isChampion' | 'kind'>> | { jobId: string },
 ): Promise<Model | null> {
   return db.findOne(Model, { where: which, order: { id: 'DESC' } });
+}
+
+export function oldestVersion(db: Db, { gameId, name }: ModelName): Promise<Model | null> {
+  return db.findOne(Model, { where: { gameId, name }, order: { id: 'ASC' } });
 }
 
 /** The champion, unless a version is given. */
@@ -115,6 +120,7 @@ export async function moveChampion(db: Db, model: Model, { isRollback = false } 
     sql`UPDATE models SET is_champion = false, promoted_at = CASE WHEN NOT ${isRollback} THEN promoted_at END
         WHERE game_id = ${model.gameId} AND name = ${model.name} AND is_champion`,
   );
+  await publish(db, model.gameId);
   await announceChange(db);
   return queryOne<Model>(
     db,

@@ -5,7 +5,7 @@ import { isErased } from '../identities/erased.js';
 import { pager, type Order, type Page, type PageRequest } from '../paging.js';
 
 /** After a run that the API stopped, for maintenance or a refused key. */
-export const PAUSE_MINUTES = 5;
+const PAUSE_MINUTES = 5;
 
 export type TargetName = Pick<PollTarget, 'kind' | 'key'>;
 

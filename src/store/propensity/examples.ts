@@ -1,7 +1,11 @@
 import sql, { type Sql } from 'sql-template-tag';
+import { MS_PER_DAY } from '../../analytics/calendar.js';
 import type { Game } from '../../entities/game.js';
+import { InputError } from '../../errors.js';
 import { elapsedDays, localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
+import { haveExpired } from '../expiry/refusal.js';
+import { OWN_ACTIVITY, startOf } from '../player-start.js';
 
 /** What a propensity model predicts. Every day here is 24 hours. */
 export interface Question {
@@ -31,14 +35,6 @@ export interface Selection {
   which: Sql;
 }
 
-const OF_PLAYER = sql`activity a WHERE a.game_id = s.game_id AND a.player_id = s.player_id`;
-
-/** When the player `s` started. */
-export const START = sql`least(
-    (SELECT installed_at FROM players p WHERE p.game_id = s.game_id AND p.player_id = s.player_id),
-    (SELECT min(occurred_at) FROM (SELECT occurred_at FROM ${OF_PLAYER} OFFSET 0) times)
-  )`;
-
 /** Summaries say only roughly who was active. Those who turn out to have no events get no features, and drop out there. */
 function candidates(game: Game, { firstDays, historyDays }: Question, { at, which }: Selection): Sql {
   const dayAt = (instant: Sql): Sql => localDay(instant, game.timezone);
@@ -65,8 +61,27 @@ export async function countCandidates(db: Db, game: Game, question: Question, at
 function population(game: Game, question: Question, selection: Selection): Sql {
   const { firstDays } = question;
   const [theirs, instant] = [candidates(game, question, selection), sql`${selection.at}::timestamptz`];
-  if (firstDays === null) return sql`(SELECT game_id, player_id, ${instant} AS cut_off FROM ${theirs}) s`;
-  return sql`(SELECT * FROM (SELECT game_id, player_id, ${START} + ${elapsedDays(firstDays)} AS cut_off FROM ${theirs} OFFSET 0) s WHERE cut_off <= ${instant}) s`;
+  const earliest = sql`${earliestCutOff(game, question) ?? '-infinity'}::timestamptz`;
+  if (firstDays === null)
+    return sql`(SELECT game_id, player_id, ${instant} AS cut_off FROM ${theirs} AND ${instant} >= ${earliest}) s`;
+  return sql`(
+    SELECT * FROM (
+      SELECT game_id, player_id, started_at + ${elapsedDays(firstDays)} AS cut_off FROM (SELECT game_id, player_id FROM ${theirs}) s, ${startOf()}
+    ) started
+    WHERE cut_off <= ${instant} AND cut_off >= ${earliest}
+  ) s`;
+}
+
+/** The history before any earlier one has partly expired. */
+export function earliestCutOff({ expiredBefore }: Game, { historyDays }: Question): Date | null {
+  return expiredBefore && new Date(expiredBefore.getTime() + historyDays * MS_PER_DAY);
+}
+
+export function checkCutOff(game: Game, question: Question, cutOff: number): void {
+  if (cutOff < (earliestCutOff(game, question)?.getTime() ?? -Infinity))
+    throw new InputError(
+      `${haveExpired(game)}, and the model's ${question.historyDays} days of history need them. Keep events for longer.`,
+    );
 }
 
 const EXAMPLE = sql`player_id AS "playerId", (date_part('epoch', cut_off) * 1000)::bigint AS "cutOff"`;
@@ -97,7 +112,7 @@ export function readLabelledExamples(
   return query<LabelledExample>(
     db,
     sql`SELECT ${EXAMPLE}, outcome::integer FROM ${population(game, question, selection)}, LATERAL (
-          SELECT ${outcome} AS outcome, bool_or(${inHistory(sql`cut_off`, historyDays)}) AS was_active FROM ${OF_PLAYER}
+          SELECT ${outcome} AS outcome, bool_or(${inHistory(sql`cut_off`, historyDays)}) AS was_active FROM ${OWN_ACTIVITY}
         ) seen
         WHERE was_active ORDER BY player_id`,
   );

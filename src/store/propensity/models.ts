@@ -11,7 +11,7 @@ import { removeModel, type ModelName } from '../models/registry.js';
 import type { Question } from './examples.js';
 
 /** Daily training would otherwise add a version for ever. */
-export const KEPT_CHALLENGERS = 30;
+const KEPT_CHALLENGERS = 30;
 
 export interface PropensityDetails extends PredictorDetails {
   quality: ScoreQuality;

@@ -5,12 +5,19 @@ import type { Properties } from '../../entities/json.js';
 import { fieldNumber, fieldText, ordinary, type Fields } from '../conditions.js';
 import { query, type Db } from '../database.js';
 import { activityTables } from '../events/fields.js';
+import { firstExpiredActivity } from '../expiry/expired-days.js';
 import { inHistory, type Example } from './examples.js';
 
-function examplesTable(examples: readonly Example[]): Sql {
+/** By way of `players`, so that Citus can look up each one's events where they are. An erased player has no row. */
+function examplesTable(game: Game, examples: readonly Example[]): Sql {
+  const places = new Map<string, number[]>();
+  examples.forEach(({ playerId }, place) => places.set(playerId, [...(places.get(playerId) ?? []), place]));
   return sql`(
-    SELECT player_id COLLATE "C", timestamptz 'epoch' + ms * interval '1 ms' AS cut_off, place
-    FROM unnest(${examples.map(({ playerId }) => playerId)}::text[], ${examples.map(({ cutOff }) => cutOff)}::bigint[]) WITH ORDINALITY AS given (player_id, ms, place)
+    SELECT player_id, place, timestamptz 'epoch' + (${examples.map(({ cutOff }) => cutOff)}::bigint[])[place + 1] * interval '1 ms' AS cut_off
+    FROM (
+      SELECT player_id, jsonb_array_elements(${JSON.stringify(Object.fromEntries(places))}::jsonb -> player_id)::integer AS place
+      FROM players WHERE game_id = ${game.id} AND player_id = ANY(${[...places.keys()]})
+    ) placed
   ) example`;
 }
 
@@ -24,17 +31,18 @@ export async function readTimelines(
 ): Promise<Timelines> {
   const tables = activityTables(game).map(
     ({ table, fields }) => sql`
-      SELECT e.occurred_at, CASE WHEN ${inHistory(sql`cut_off`, historyDays)} THEN ${packedRow(layout, fields, historyDays)} END AS packed
+      SELECT e.occurred_at, CASE WHEN ${inHistory(sql`cut_off`, historyDays)} THEN ${packedRow(layout, fields, historyDays)} END AS packed, e.player_id
       FROM (SELECT * FROM ${table} WHERE game_id = ${game.id} AND player_id = example.player_id OFFSET 0) e WHERE e.occurred_at < cut_off`,
   );
-  const players = await query<{ tenure: number | null; packed: string | null }>(
+  const rows = await query<{ place: number; tenure: number | null; packed: string | null }>(
     db,
-    sql`SELECT tenure, packed FROM ${examplesTable(examples)}, LATERAL (
-          SELECT date_part('epoch', cut_off - min(occurred_at)) / 86400 AS tenure, encode(string_agg(packed, ''), 'base64') AS packed
+    sql`SELECT place, tenure, packed FROM ${examplesTable(game, examples)}, LATERAL (
+          SELECT date_part('epoch', cut_off - least(min(occurred_at), ${firstExpiredActivity(sql`${game.id}`, sql`example.player_id`)})) / 86400 AS tenure, encode(string_agg(packed, ''), 'base64') AS packed
           FROM (${join(tables, ' UNION ALL ')} ORDER BY 1, 2) events
-        ) timeline
-        ORDER BY place`,
+        ) timeline`,
   );
+  const byPlace = new Map(rows.map((row) => [row.place, row]));
+  const players = examples.map((_, place) => byPlace.get(place) ?? { tenure: null, packed: null });
 
   const bytes = Buffer.from(
     new ArrayBuffer(players.reduce((sum, { packed }) => sum + (packed?.length ?? 0), 0)),
@@ -79,7 +87,7 @@ export async function sampleEvents(
 ): Promise<{ playerId: string; name: string; properties: Properties }[]> {
   return query(
     db,
-    sql`SELECT example.player_id AS "playerId", name, properties FROM ${examplesTable(examples)}, LATERAL (
+    sql`SELECT example.player_id AS "playerId", name, properties FROM ${examplesTable(game, examples)}, LATERAL (
           SELECT name, properties FROM (SELECT * FROM activity a WHERE a.game_id = ${game.id} AND a.player_id = example.player_id OFFSET 0) a
           WHERE ${inHistory(sql`cut_off`, historyDays)} ORDER BY hashtext(event_id), event_id LIMIT ${perPlayer}
         ) events

@@ -19,7 +19,7 @@ import { playerFields } from '../player-fields.js';
 import { matchingPlayers } from '../players.js';
 
 export const MAX_PROPERTY_COLUMNS = 200;
-/** A property is a number, or a boolean, if this share of its values are. */
+/** A property is a number, or a boolean, if this share of its values are. Digits with a leading zero are a code. */
 const TYPED_SHARE = 0.9;
 
 /** Some players or clans, as a table. */
@@ -96,7 +96,7 @@ export function propertyColumns(
     sql`count(*) FILTER (WHERE ${test}) >= ${TYPED_SHARE}::numeric * count(*)`;
   return query<SubjectColumn>(
     db,
-    sql`SELECT key AS name, CASE WHEN ${mostly(sql`${numberIn(sql`value`)} IS NOT NULL`)} THEN 'NUMBER'
+    sql`SELECT key AS name, CASE WHEN ${mostly(sql`${numberIn(sql`value`)} IS NOT NULL AND value #>> '{}' !~ '^0[0-9]'`)} THEN 'NUMBER'
                                  WHEN ${mostly(sql`value #>> '{}' IN ('true', 'false')`)} THEN 'BOOLEAN' ELSE 'TEXT' END AS type
         FROM (SELECT ${fields.properties} AS properties FROM ${rows} AND ${fields.properties} <> '{}') subjects, LATERAL ${values}
         WHERE jsonb_typeof(value) IN ('number', 'string', 'boolean') AND key <> ALL(${Object.keys(fields.builtIn)}::text[]) AND key !~ ${BUILT_IN.source}

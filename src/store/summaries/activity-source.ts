@@ -41,7 +41,11 @@ export const activitySource: BlockSource<ActivityBlock, DataView> = {
   },
 
   merge(packed = new DataView(new ArrayBuffer(0)), earlier) {
-    const builder = new ActivityBlockBuilder(BLOCK_SIZE, earlier);
+    const builder = new ActivityBlockBuilder(
+      BLOCK_SIZE,
+      Math.floor(packed.byteLength / ENTRY_BYTES),
+      earlier,
+    );
     for (let at = 0; at < packed.byteLength;) {
       const player = packed.getInt32(at);
       const end = at + HEADER_BYTES + packed.getInt32(at + 10);

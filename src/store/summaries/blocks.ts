@@ -7,7 +7,10 @@ export const BLOCK_SIZE = 4096;
 /** Some of a game's players: those of one block, or those rewritten since a version. */
 export type PlayerSelection = { gameId: number } & ({ block: number } | { since: number });
 
-/** Something that is known of every player, in the form that a server keeps it in. */
+/**
+ * Something that is known of every player, in the form that a server keeps it in. Blocks are plain data, and outlive the
+ * server: a change to their form needs a new `FORMAT` in `saved-blocks.ts`.
+ */
 export interface BlockSource<Block, Update> {
   /** Equal for sources that give equal blocks. */
   key: string;
@@ -32,6 +35,6 @@ export async function prepareToReadBlocks(db: Db): Promise<void> {
 
 /** Counts the selected players, but no further than `limit`. */
 export async function countSelected(db: Db, selection: PlayerSelection, limit: number): Promise<number> {
-  const statement = sql`SELECT count(*) FROM (SELECT FROM player_summaries s WHERE ${selected(selection)} LIMIT ${limit}) some_players`;
+  const statement = sql`SELECT count(*) FROM (SELECT 1 FROM player_summaries s WHERE ${selected(selection)} LIMIT ${limit}) some_players`;
   return (await queryOne<{ count: number }>(db, statement)).count;
 }

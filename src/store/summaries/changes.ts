@@ -2,6 +2,7 @@ import sql, { type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
 import { localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
+import { IS_SETTLED } from '../snapshots.js';
 
 /*
  * A writer marks a player in the transaction that changes them. A refresh deletes the marks that it can see,
@@ -16,10 +17,11 @@ export async function markAllPlayersChanged(db: Db, gameId: number): Promise<voi
   );
 }
 
-/** The statement that marks the days of a relation's `occurred_at`. */
-export function markDays(game: Pick<Game, 'id' | 'timezone'>, activity: Sql): Sql {
+/** The statement that marks the days of a relation's `occurred_at`. An expired day's rollups and exports are final. */
+export function markDays(game: Pick<Game, 'id' | 'timezone' | 'expiredBefore'>, activity: Sql): Sql {
   return sql`INSERT INTO day_changes (game_id, day)
-             SELECT ${game.id}, ${localDay(sql`occurred_at`, game.timezone)} FROM ${activity} GROUP BY 2`;
+             SELECT ${game.id}, ${localDay(sql`occurred_at`, game.timezone)} FROM ${activity}
+             WHERE occurred_at >= ${game.expiredBefore ?? '-infinity'} GROUP BY 2`;
 }
 
 /** With their neighbours, since a new time zone moves an instant by up to two days. */
@@ -32,6 +34,7 @@ export async function markAllDaysChanged(db: Db, gameId: number): Promise<void> 
           SELECT cohort_day + day_offset FROM retention_counts WHERE game_id = ${gameId}
           UNION SELECT day FROM day_changes WHERE game_id = ${gameId}
         ) days (day), generate_series(-2, 2) shift
+        WHERE day + shift >= (SELECT coalesce(first_kept_day, '-infinity') FROM games WHERE id = ${gameId})
         GROUP BY 2`,
   );
 }
@@ -40,7 +43,7 @@ export async function markAllDaysChanged(db: Db, gameId: number): Promise<void> 
 export async function takeDayChanges(db: Db, gameId: number, version: number): Promise<boolean> {
   const days = await query(
     db,
-    sql`WITH taken AS (DELETE FROM day_changes WHERE game_id = ${gameId} RETURNING day)
+    sql`WITH taken AS (DELETE FROM day_changes WHERE game_id = ${gameId} AND ${IS_SETTLED} RETURNING day)
         INSERT INTO day_versions (game_id, day, version) SELECT ${gameId}, day, ${version} FROM taken GROUP BY day
         ON CONFLICT (game_id, day) DO UPDATE SET version = excluded.version
         RETURNING day`,
@@ -51,11 +54,7 @@ export async function takeDayChanges(db: Db, gameId: number, version: number): P
 export async function gamesWithChanges(db: Db): Promise<number[]> {
   const rows = await query<{ id: number }>(
     db,
-    sql`SELECT id FROM games, LATERAL (
-          SELECT FROM player_changes WHERE game_id = games.id
-          UNION ALL SELECT FROM day_changes WHERE game_id = games.id
-          LIMIT 1
-        ) marked`,
+    sql`SELECT DISTINCT game_id AS id FROM player_changes UNION SELECT game_id FROM day_changes`,
   );
   return rows.map((row) => row.id);
 }

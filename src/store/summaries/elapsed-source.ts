@@ -6,6 +6,7 @@ import type { ActivityFilter } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import { during, localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
+import { OWN_ACTIVITY, startOf } from '../player-start.js';
 import { activitySource, entryBytes, packedPlayer, viewOf } from './activity-source.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 import { KIND_COLUMNS } from './summarise-players.js';
@@ -21,8 +22,7 @@ export function elapsedSource(
   unit: Period,
   startedBy: ActivityFilter | null,
 ): BlockSource<ElapsedBlock, Update> {
-  const firstActivity = sql`min(occurred_at) FILTER (WHERE ${isIn(startedBy)})`;
-  const theirs = sql`activity a WHERE a.game_id = s.game_id AND a.player_id = s.player_id`;
+  const startDay = localDay(sql`started_at`, game.timezone);
   return {
     key: JSON.stringify([
       'elapsed',
@@ -36,29 +36,22 @@ export function elapsedSource(
     async read(db, selection) {
       const rows = await query<{ block: number; packed: Buffer; starts: Update['starts'] }>(
         db,
-        sql`WITH started AS MATERIALIZED (
-              SELECT s.game_id, s.player_id, ordinal, start_is_uncertain, first_log_was_full, started_at,
-                     ${localDay(sql`started_at`, game.timezone)} AS start_day
-              FROM player_summaries s, LATERAL (
-                SELECT least(${firstActivity}, (SELECT installed_at FROM players p WHERE p.game_id = s.game_id AND p.player_id = s.player_id AND ${!startedBy})) AS started_at
-                FROM ${theirs}
-              ) first
-              WHERE ${selected(selection)}
-            ),
-            counted AS (
-              SELECT ordinal, day, event, mode, format, actions FROM started s, LATERAL (
-                SELECT start_day + floor(date_part('epoch', occurred_at - started_at) / ${86_400 * ELAPSED_DAYS[unit]})::integer AS day,
-                       ${KIND_COLUMNS}, count(*)::integer AS actions
-                FROM ${theirs} AND occurred_at >= started_at GROUP BY 1, 2, 3, 4
-              ) entries
-            ),
-            histories AS (
-              SELECT ordinal, string_agg(${entryBytes(sql`kinds.id`, sql`actions`)}, '' ORDER BY day) AS activity
-              FROM counted JOIN activity_kinds kinds USING (event, mode, format) WHERE kinds.game_id = ${game.id} GROUP BY ordinal
-            )
-            SELECT ordinal / ${BLOCK_SIZE} AS block, string_agg(${packedPlayer(sql`coalesce(activity, '')`)}, '') AS packed,
+        sql`SELECT ordinal / ${BLOCK_SIZE} AS block, string_agg(${packedPlayer(sql`entries`)}, '') AS packed,
                    json_agg(json_build_array(ordinal % ${BLOCK_SIZE}, round(1000 * date_part('epoch', started_at)))) AS starts
-            FROM started LEFT JOIN histories USING (ordinal) GROUP BY 1`,
+            FROM (
+              SELECT ordinal, start_is_uncertain, first_log_was_full, started_at, ${startDay} AS start_day, entries
+              FROM player_summaries s, ${startOf(startedBy && isIn(startedBy))}, LATERAL (
+                SELECT coalesce(string_agg(${entryBytes(sql`kinds.id`, sql`actions`)}, '' ORDER BY day), '') AS entries
+                FROM (
+                  SELECT ${startDay} + floor(date_part('epoch', occurred_at - started_at) / ${86_400 * ELAPSED_DAYS[unit]})::integer AS day,
+                         ${KIND_COLUMNS}, count(*)::integer AS actions
+                  FROM ${OWN_ACTIVITY} AND occurred_at >= started_at GROUP BY 1, 2, 3, 4
+                ) counted
+                JOIN (SELECT * FROM activity_kinds WHERE game_id = ${game.id}) kinds USING (event, mode, format)
+              ) history
+              WHERE ${selected(selection)}
+            ) histories
+            GROUP BY 1`,
       );
       return new Map(rows.map(({ block, packed, starts }) => [block, { packed: viewOf(packed), starts }]));
     },
@@ -73,11 +66,11 @@ export function elapsedSource(
   };
 }
 
-function isIn(filter: ActivityFilter | null): Sql {
+function isIn(filter: ActivityFilter): Sql {
   const lists = [
-    [sql`name`, filter?.events],
-    [sql`mode`, filter?.modes],
-    [sql`format`, filter?.formats],
+    [sql`name`, filter.events],
+    [sql`mode`, filter.modes],
+    [sql`format`, filter.formats],
   ] as const;
   return join(
     lists.map(([column, list]) => (list?.length ? sql`${column} = ANY(${list})` : sql`true`)),

@@ -9,19 +9,19 @@ import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
 const BYTES_PER_PAYMENT = 120;
 
-/** Each player's `payments`, for a refresh. */
-export function paymentsOfTimeline({ revenue }: Game): Sql {
-  return sql`
-    SELECT player_id,
-           jsonb_agg(jsonb_build_array(day - DATE '1970-01-01', currency, amount::text, has_paid, unread) ORDER BY day, currency) AS payments
+/** A summary's `payments`, from a JSON list of `[day since 1970, the properties of its revenue events]`. */
+export function paymentsIn(list: Sql, { revenue }: Game): Sql {
+  return sql`CASE WHEN ${list} IS NOT NULL THEN (
+    SELECT jsonb_agg(jsonb_build_array(day, currency, amount::text, has_paid, unread) ORDER BY day, currency)
     FROM (
-      SELECT player_id, day,
+      SELECT (pair -> 0)::integer AS day,
              upper(coalesce(nullif(trim(payment ->> ${revenue?.currencyProperty}::text), ''), ${revenue?.defaultCurrency})) AS currency,
              sum(amount) AS amount, coalesce(max(amount) > 0, false) AS has_paid, count(*) - count(amount) AS unread
-      FROM timeline, LATERAL (SELECT ${numberIn(sql`payment -> ${revenue?.amountProperty}::text`)} AS amount) paid
-      WHERE payment IS NOT NULL GROUP BY 1, 2, 3
+      FROM LATERAL jsonb_array_elements(${list}) pair, jsonb_array_elements(pair -> 1) payment,
+           LATERAL (SELECT ${numberIn(sql`payment -> ${revenue?.amountProperty}::text`)} AS amount) paid
+      GROUP BY 1, 2
     ) days
-    GROUP BY player_id`;
+  ) END`;
 }
 
 interface Update {

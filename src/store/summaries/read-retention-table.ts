@@ -1,8 +1,12 @@
-import sql from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
+import type { Day } from '../../analytics/calendar.js';
 import type { StartDayCounts } from '../../analytics/retention/start-day-table.js';
 import type { Game } from '../../entities/game.js';
 import { queryOne, type Db } from '../database.js';
+import { viewOf } from './activity-source.js';
 import { summaryState, type SummaryState } from './read-state.js';
+
+const ROW_BYTES = 12;
 
 /** Bounded daily retention of everyone, without actions, from the materialized table. One statement sees one refresh. */
 export async function readRetentionTable(
@@ -10,25 +14,42 @@ export async function readRetentionTable(
   game: Game,
   offsets: readonly number[],
 ): Promise<{ state: SummaryState; days: StartDayCounts[] }> {
-  type Packed = Record<'sizes' | 'counts', [day: number, first: number, second: number][] | null>;
-  const { sizes, counts, ...state } = await queryOne<SummaryState & Packed>(
+  const { sizes, counts, ...state } = await queryOne<SummaryState & Record<'sizes' | 'counts', Buffer>>(
     db,
     sql`SELECT state.*,
-          (SELECT json_agg(ARRAY[cohort_day - DATE '1970-01-01', players, uncertain_starts] ORDER BY cohort_day)
-           FROM cohort_sizes WHERE game_id = ${game.id}) AS sizes,
-          (SELECT json_agg(ARRAY[cohort_day - DATE '1970-01-01', day_offset, players])
+          (SELECT ${packedRows(sql`players`, sql`uncertain_starts`)} FROM cohort_sizes WHERE game_id = ${game.id}) AS sizes,
+          (SELECT ${packedRows(sql`day_offset`, sql`players`)}
            FROM retention_counts WHERE game_id = ${game.id} AND day_offset = ANY(${offsets})) AS counts
         FROM (${summaryState(db, game)}) state`,
   );
 
   const zeros = offsets.map(() => 0);
-  const days = new Map(
-    sizes?.map(([day, size, uncertainStarts]) => [
+  const days = new Map<Day, StartDayCounts & { retained: number[] }>();
+  eachRow(sizes, (day, size, uncertainStarts) => {
+    days.set(day, {
       day,
-      { day, lag: 0, size, uncertainStarts, retained: [...zeros], actions: zeros, bracketed: [] },
-    ]),
-  );
+      lag: 0,
+      size,
+      uncertainStarts,
+      retained: zeros.slice(),
+      actions: zeros,
+      bracketed: [],
+    });
+  });
   const slots = new Map(offsets.map((offset, slot) => [offset, slot]));
-  for (const [day, offset, players] of counts ?? []) days.get(day)!.retained[slots.get(offset)!] = players;
-  return { state, days: [...days.values()] };
+  eachRow(counts, (day, offset, players) => {
+    days.get(day)!.retained[slots.get(offset)!] = players;
+  });
+  return { state, days: [...days.values()].sort((a, b) => a.day - b.day) };
+}
+
+/** Each row's `cohort_day` and two integers. As JSON they would take an eighth of the time of the whole request. */
+function packedRows(first: Sql, second: Sql): Sql {
+  return sql`coalesce(string_agg(int4send(cohort_day - DATE '1970-01-01') || int4send(${first}) || int4send(${second}), ''), '')`;
+}
+
+function eachRow(packed: Buffer, take: (day: Day, first: number, second: number) => void): void {
+  const view = viewOf(packed);
+  for (let at = 0; at < packed.length; at += ROW_BYTES)
+    take(view.getInt32(at), view.getInt32(at + 4), view.getInt32(at + 8));
 }

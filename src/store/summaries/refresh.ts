@@ -2,6 +2,7 @@ import sql from 'sql-template-tag';
 import { query, type Db } from '../database.js';
 import { gameById } from '../games.js';
 import { applyChampions } from '../models/champions.js';
+import { publish } from '../snapshots.js';
 import { analyseOnGrowth } from '../write/statistics.js';
 import {
   countChanges,
@@ -82,6 +83,7 @@ export async function refreshSummaries(
     );
     await query(db, sql`SET LOCAL enable_nestloop TO DEFAULT`);
     await applyChampions(db, game, () => onProgress?.(1));
+    if (players > 0) await publish(db, gameId);
     return { players, before: summary.ordinals, after: nextOrdinal };
   });
   await analyseOnGrowth(pool, ['events', 'battles', 'players', 'player_summaries'], done.before, done.after);

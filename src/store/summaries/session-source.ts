@@ -8,19 +8,19 @@ import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
 const GAP = sql`interval '30 minutes'`;
 
-/** Each player's `sessions`, for a refresh. An event reaches one gap ahead, and the reaches that touch are a session. */
-export function sessionsOfTimeline({ timezone }: Game): Sql {
-  return sql`
-    SELECT player_id, string_agg(${entryBytes(sql`sessions`, sql`ms`)}, '' ORDER BY day) AS sessions
+/** An event reaches one gap ahead, and the reaches that touch are a session. */
+export const REACH = sql`tstzrange(occurred_at, occurred_at + ${GAP})`;
+
+/** A summary's `sessions`, from the multirange of a player's reaches. */
+export function sessionsIn(reaches: Sql, { timezone }: Game): Sql {
+  return sql`(
+    SELECT string_agg(${entryBytes(sql`sessions`, sql`ms`)}, '' ORDER BY day)
     FROM (
-      SELECT player_id, ${localDay(sql`lower(session)`, timezone)} AS day, count(*)::integer AS sessions,
+      SELECT ${localDay(sql`lower(session)`, timezone)} AS day, count(*)::integer AS sessions,
              least(1000 * date_part('epoch', sum(upper(session) - lower(session) - ${GAP})), 2147483647)::integer AS ms
-      FROM (
-        SELECT player_id, unnest(range_agg(tstzrange(occurred_at, occurred_at + ${GAP}))) AS session FROM timeline GROUP BY 1
-      ) merged
-      GROUP BY 1, 2
+      FROM unnest(${reaches}) session GROUP BY 1
     ) days
-    GROUP BY player_id`;
+  )`;
 }
 
 /** Before a player's entries come their place in the block (4) and their length (4). */

@@ -3,9 +3,10 @@ import { BATTLE_FORMATS, FULL_LOG_LENGTH } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
 import { localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
+import { EXPIRED_ENTRIES } from '../expiry/expired-days.js';
 import { entryBytes } from './activity-source.js';
-import { paymentsOfTimeline } from './payment-source.js';
-import { sessionsOfTimeline } from './session-source.js';
+import { paymentsIn } from './payment-source.js';
+import { REACH, sessionsIn } from './session-source.js';
 
 /** A mode is a name. Cutting one that isn't keeps it within what an index entry can hold. */
 const MAX_MODE_LENGTH = 200;
@@ -36,7 +37,10 @@ export async function summarisePlayers(db: Db, batch: SummaryBatch): Promise<num
   for (;;) {
     const written = await writeSummaries(db, { ...batch, nextOrdinal });
     nextOrdinal = Math.max(nextOrdinal, written.nextOrdinal ?? 0);
-    if (written.newKinds === null) return nextOrdinal;
+    if (written.newKinds === null) {
+      if (written.players < batch.playerIds.length) await emptySummaries(db, batch);
+      return nextOrdinal;
+    }
     await query(
       db,
       sql`INSERT INTO activity_kinds (game_id, event, mode, format)
@@ -48,81 +52,106 @@ export async function summarisePlayers(db: Db, batch: SummaryBatch): Promise<num
 function writeSummaries(
   db: Db,
   batch: SummaryBatch,
-): Promise<{ nextOrdinal: number | null; newKinds: string[][] | null }> {
+): Promise<{ players: number; nextOrdinal: number | null; newKinds: string[][] | null }> {
   const { game, version, nextOrdinal } = batch;
-  const installDay = localDay(sql`p.installed_at`, game.timezone);
   return queryOne(
     db,
-    sql`WITH timeline AS MATERIALIZED (
-          SELECT player_id, occurred_at, ${localDay(sql`occurred_at`, game.timezone)} AS day, ${KIND_COLUMNS},
-                 CASE WHEN name = ${game.revenue?.event} THEN properties END AS payment
-          FROM activity WHERE ${inBatch(sql`activity`, batch)}
-        ),
-        counted AS (
-          SELECT player_id, day, event, mode, format, count(*)::integer AS actions
-          FROM timeline GROUP BY 1, 2, 3, 4, 5
-        ),
-        sessions AS (${sessionsOfTimeline(game)}),
-        payments AS (${paymentsOfTimeline(game)}),
-        entries AS (
-          SELECT counted.*, kinds.id AS kind
-          FROM counted
-          LEFT JOIN (SELECT * FROM activity_kinds WHERE game_id = ${game.id}) kinds USING (event, mode, format)
-        ),
-        histories AS (
-          SELECT player_id, min(day) AS first_day, array_agg(DISTINCT day ORDER BY day) AS active_days,
-                 string_agg(
-                   ${entryBytes(sql`kind`, sql`actions`)}, ''
-                   ORDER BY day, kind
-                 ) AS activity
-          FROM entries GROUP BY player_id
-        ),
-        preferences AS (
-          SELECT DISTINCT ON (player_id) player_id, mode AS preferred_mode
-          FROM entries WHERE event = 'battle' AND mode <> ''
-          GROUP BY player_id, mode
-          ORDER BY player_id, sum(actions) DESC, mode
-        ),
-        -- A battle that came without its log is taken to be from a full one if the player has as many.
-        first_sightings AS (
-          SELECT player_id, ${localDay(sql`min(played_at)`, game.timezone)} AS sighting_day
-          FROM battles WHERE ${inBatch(sql`battles`, batch)}
-          GROUP BY player_id
-          HAVING coalesce((array_agg(in_full_log ORDER BY played_at, match_id))[1], count(*) >= ${FULL_LOG_LENGTH})
-        ),
+    sql`WITH summarised AS MATERIALIZED (${summaries(batch)}),
         written AS (
           INSERT INTO player_summaries
             (game_id, player_id, ordinal, version, start_day, start_is_uncertain, first_log_was_full,
              preferred_mode, active_days, activity, sessions, payments)
-          SELECT p.game_id, p.player_id,
-                 coalesce(old.ordinal, ${nextOrdinal}::integer - 1 + count(*) FILTER (WHERE old.ordinal IS NULL) OVER (ORDER BY p.player_id)),
-                 ${version}, least(${installDay}, first_day),
-                 p.installed_at IS NULL AND coalesce(sighting_day = first_day, false), sighting_day IS NOT NULL,
-                 preferred_mode, coalesce(active_days, '{}'), coalesce(activity, ''), coalesce(sessions, ''), payments
-          FROM players p
-          LEFT JOIN (SELECT player_id, ordinal FROM player_summaries s WHERE ${inBatch(sql`s`, batch)}) old USING (player_id)
-          LEFT JOIN histories USING (player_id)
-          LEFT JOIN sessions USING (player_id)
-          LEFT JOIN payments USING (player_id)
-          LEFT JOIN preferences USING (player_id)
-          LEFT JOIN first_sightings USING (player_id)
-          WHERE ${inBatch(sql`p`, batch)}
+          SELECT ${game.id}, player_id,
+                 coalesce(ordinal, ${nextOrdinal}::integer - 1 + count(*) FILTER (WHERE ordinal IS NULL) OVER (ORDER BY player_id)),
+                 ${version}, start_day, start_is_uncertain, first_log_was_full, preferred_mode, active_days, activity, sessions, payments
+          FROM summarised
           ON CONFLICT (game_id, player_id) DO UPDATE
           SET version = excluded.version, start_day = excluded.start_day,
               start_is_uncertain = excluded.start_is_uncertain, first_log_was_full = excluded.first_log_was_full,
               preferred_mode = excluded.preferred_mode, active_days = excluded.active_days, activity = excluded.activity,
               sessions = excluded.sessions, payments = excluded.payments
           RETURNING ordinal
-        ),
-        emptied AS (
-          UPDATE player_summaries s
-          SET version = ${version}, start_day = NULL, start_is_uncertain = false, first_log_was_full = false,
-              preferred_mode = NULL, active_days = '{}', activity = '', sessions = '', payments = NULL
-          WHERE s.game_id = ${game.id} AND s.player_id = ANY(ARRAY(
-            SELECT unnest(${batch.playerIds}::text[]) EXCEPT SELECT player_id FROM players p WHERE ${inBatch(sql`p`, batch)}
-          ))
         )
-        SELECT (SELECT max(ordinal) + 1 FROM written) AS "nextOrdinal",
-               (SELECT json_agg(DISTINCT ARRAY[event, mode, format]) FROM entries WHERE kind IS NULL) AS "newKinds"`,
+        SELECT count(*) AS players, max(ordinal) + 1 AS "nextOrdinal",
+               (SELECT jsonb_agg(DISTINCT kind) FROM summarised, jsonb_array_elements(new_kinds) kind) AS "newKinds"
+        FROM written`,
   );
+}
+
+/** Those of players who have been merged or erased. */
+async function emptySummaries(db: Db, batch: SummaryBatch): Promise<void> {
+  await query(
+    db,
+    sql`UPDATE player_summaries s
+        SET version = ${batch.version}, start_day = NULL, start_is_uncertain = false, first_log_was_full = false,
+            preferred_mode = NULL, active_days = '{}', activity = '', sessions = '', payments = NULL
+        WHERE ${inBatch(sql`s`, batch)} AND NOT EXISTS (SELECT FROM players p WHERE p.player_id = s.player_id AND ${inBatch(sql`p`, batch)})`,
+  );
+}
+
+/** Every step groups and joins by player, and none is a CTE, so that Citus runs all of it on the workers. */
+function summaries(batch: SummaryBatch): Sql {
+  const { game } = batch;
+  return sql`
+    SELECT player_id, ordinal, least(${localDay(sql`installed_at`, game.timezone)}, active_days[1]) AS start_day,
+           installed_at IS NULL AND coalesce(sighting_day = active_days[1], false) AS start_is_uncertain,
+           sighting_day IS NOT NULL AS first_log_was_full,
+           CASE WHEN modes IS NOT NULL THEN (
+             SELECT mode FROM unnest(modes, battles) AS played (mode, battles) GROUP BY mode ORDER BY sum(played.battles) DESC, mode LIMIT 1
+           ) END AS preferred_mode,
+           coalesce(active_days, '{}') AS active_days, coalesce(activity, '') AS activity,
+           coalesce(${sessionsIn(sql`reaches`, game)}, '') AS sessions, ${paymentsIn(sql`payments`, game)} AS payments, new_kinds
+    FROM (
+      -- DISTINCT changes no row. Without it, Citus would fetch the raw rows of the joins below.
+      SELECT DISTINCT player_id, installed_at, ordinal FROM players p
+      LEFT JOIN (SELECT player_id, ordinal FROM player_summaries s WHERE ${inBatch(sql`s`, batch)}) old USING (player_id)
+      WHERE ${inBatch(sql`p`, batch)}
+    ) p
+    LEFT JOIN (${histories(batch)}) histories USING (player_id)
+    LEFT JOIN (${firstSightings(batch)}) first_sightings USING (player_id)`;
+}
+
+function histories(batch: SummaryBatch): Sql {
+  const isBattle = sql`event = 'battle' AND mode <> ''`;
+  return sql`
+    SELECT player_id, array_agg(DISTINCT day ORDER BY day) AS active_days,
+           string_agg(${entryBytes(sql`kinds.id`, sql`actions`)}, '' ORDER BY day, kinds.id) AS activity,
+           range_agg(reaches) AS reaches,
+           jsonb_agg(jsonb_build_array(day - DATE '1970-01-01', payments)) FILTER (WHERE payments IS NOT NULL) AS payments,
+           array_agg(mode) FILTER (WHERE ${isBattle}) AS modes, array_agg(actions) FILTER (WHERE ${isBattle}) AS battles,
+           jsonb_agg(ARRAY[event, mode, format]) FILTER (WHERE kinds.id IS NULL) AS new_kinds
+    FROM (${entries(batch)}) entries
+    LEFT JOIN (SELECT * FROM activity_kinds WHERE game_id = ${batch.game.id}) kinds USING (event, mode, format)
+    GROUP BY player_id`;
+}
+
+/** A row for each player, day and kind of activity. */
+function entries(batch: SummaryBatch): Sql {
+  const { timezone, revenue, firstKeptDay } = batch.game;
+  const ofRawRows = sql`
+    SELECT player_id, ${localDay(sql`occurred_at`, timezone)} AS day, ${KIND_COLUMNS}, count(*)::integer AS actions,
+           range_agg(${REACH}) AS reaches, ${revenue ? sql`jsonb_agg(properties) FILTER (WHERE name = ${revenue.event})` : sql`NULL::jsonb`} AS payments
+    FROM activity WHERE ${inBatch(sql`activity`, batch)} GROUP BY 1, 2, 3, 4, 5`;
+  if (firstKeptDay === null) return ofRawRows;
+  return sql`
+    SELECT player_id, day, event, mode, format, sum(actions)::integer AS actions, range_agg(reaches) AS reaches,
+           jsonb_path_query_array(jsonb_agg(payments) FILTER (WHERE payments IS NOT NULL), 'strict $[*][*]') AS payments
+    FROM (
+      ${ofRawRows} UNION ALL
+      SELECT player_id, day, ${KIND_COLUMNS}, actions, reaches, payments FROM ${EXPIRED_ENTRIES} WHERE ${inBatch(sql`x`, batch)}
+    ) parts
+    GROUP BY 1, 2, 3, 4, 5`;
+}
+
+/** A battle that came without its log is taken to be from a full one if the player has as many. */
+function firstSightings(batch: SummaryBatch): Sql {
+  return sql`
+    SELECT player_id, ${localDay(sql`min(played_at)`, batch.game.timezone)} AS sighting_day
+    FROM (
+      SELECT player_id, played_at, match_id, in_full_log, 1 AS battles FROM battles WHERE ${inBatch(sql`battles`, batch)}
+      UNION ALL
+      SELECT player_id, lower(reaches), '', in_full_log, battles FROM expired_days x WHERE ${inBatch(sql`x`, batch)} AND battles > 0
+    ) played
+    GROUP BY player_id
+    HAVING coalesce((array_agg(in_full_log ORDER BY played_at, match_id))[1], sum(battles) >= ${FULL_LOG_LENGTH})`;
 }

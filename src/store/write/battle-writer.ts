@@ -1,6 +1,6 @@
 import sql from 'sql-template-tag';
 import type { Battle } from '../../entities/battle.js';
-import { withoutErased } from '../identities/erased.js';
+import { isErased, withoutErased } from '../identities/erased.js';
 import { withOwners } from './target.js';
 import { writeActivity, type Writer } from './writer.js';
 
@@ -12,6 +12,7 @@ const COLUMNS = sql`
 
 export const battleWriter: Writer<BattleRecord> = {
   table: 'battles',
+  time: sql`played_at`,
   fields: {
     playerId: 'text',
     matchId: 'text',
@@ -42,7 +43,7 @@ export const battleWriter: Writer<BattleRecord> = {
       game,
       sql`INSERT INTO battles (game_id, player_id, format, teams, ${COLUMNS})
           SELECT ${game.id}, owner_id, coalesce(${JSON.stringify(game.modeFormats)}::jsonb ->> mode, detected_format),
-                 ${game.hasErasures ? withoutErased(game.id, sql`teams`) : sql`teams`}, ${COLUMNS}
+                 ${game.hasErasures ? withoutErased(sql`teams`, (tag) => isErased(game.id, tag)) : sql`teams`}, ${COLUMNS}
           FROM ${withOwners(game, rows)} arranged
           ON CONFLICT DO NOTHING
           RETURNING player_id, played_at AS occurred_at,

@@ -91,7 +91,8 @@ async function leaveClans(db: Db, gameId: number, playerIds: Sql): Promise<void>
           UPDATE players SET clan_tag = NULL, properties = properties - '{club.tag,club.name,clan.tag,clan.name,role}'::text[]
           WHERE game_id = ${gameId} AND player_id IN (${playerIds}) AND clan_tag IS NOT NULL
           RETURNING game_id, player_id
-        )
-        INSERT INTO player_changes (game_id, player_id) TABLE gone`,
+        ),
+        marked AS (INSERT INTO player_changes (game_id, player_id) TABLE gone)
+        SELECT count(*) FROM gone`,
   );
 }

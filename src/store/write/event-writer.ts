@@ -12,6 +12,7 @@ export interface EventRecord extends Omit<Event, 'gameId'> {
 
 export const eventWriter: Writer<EventRecord> = {
   table: 'events',
+  time: sql`occurred_at`,
   fields: {
     playerId: 'text',
     eventId: 'text',

@@ -20,11 +20,18 @@ const VARIANT = firstOf('variant', 'variation_id', 'variationId', 'variation_nam
 /** A test of an event's row. One that doesn't say what was seen stays an event, where the catalogue shows it. */
 export const IS_EXPOSURE = sql`(name = ANY(${EXPOSURE_EVENTS}) AND ${EXPERIMENT} IS NOT NULL AND ${VARIANT} IS NOT NULL)`;
 
-const SEGMENTS_NOW = sql`(
-  SELECT jsonb_object_agg(models.name, segments.key)
-  FROM models JOIN segment_labels l ON l.game_id = models.game_id AND l.model_id = models.id JOIN segments USING (model_id, cluster)
-  WHERE models.game_id = seen.game_id AND is_champion AND l.player_id = seen.player_id
-)`;
+/** The segments that the players of `seen` are in now. */
+function segmentsNow(gameId: number): Sql {
+  return sql`(
+    SELECT player_id, jsonb_object_agg(models.name, segments.key) AS segments
+    FROM (
+      SELECT * FROM segment_labels
+      WHERE game_id = ${gameId} AND model_id = ANY(ARRAY(SELECT id FROM models WHERE game_id = ${gameId} AND is_champion))
+        AND player_id = ANY(ARRAY(SELECT player_id FROM seen)) OFFSET 0
+    ) labels
+    JOIN segments USING (model_id, cluster) JOIN models ON models.id = model_id GROUP BY player_id
+  )`;
+}
 
 /** Stores the exposures among some events, which are no activity, and returns how many changed anything. */
 export function writeExposureEvents(db: Db, game: WriteTarget, events: Sql): Promise<number> {
@@ -45,7 +52,8 @@ export async function writeExposures(db: Db, game: WriteTarget, rows: Sql): Prom
         ),
         stored AS (
           INSERT INTO exposures (game_id, experiment, player_id, variant, exposed_at, segments)
-          SELECT game_id, experiment, player_id, variant, exposed_at, coalesce(segments, ${SEGMENTS_NOW}) FROM seen
+          SELECT game_id, experiment, player_id, variant, exposed_at, coalesce(seen.segments, labelled.segments)
+          FROM seen LEFT JOIN ${segmentsNow(game.id)} labelled USING (player_id)
           ON CONFLICT (game_id, experiment, player_id, variant) DO UPDATE SET exposed_at = excluded.exposed_at
           WHERE excluded.exposed_at < exposures.exposed_at
           RETURNING game_id, player_id

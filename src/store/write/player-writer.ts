@@ -1,6 +1,6 @@
-import sql from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
 import type { Player } from '../../entities/player.js';
-import { queryOne } from '../database.js';
+import { queryOne, type Db } from '../database.js';
 import { withOwners } from './target.js';
 import { latest, MERGED_PROPERTIES } from './merge.js';
 import type { Writer } from './writer.js';
@@ -58,3 +58,19 @@ export const playerWriter: Writer<PlayerRecord> = {
     return stored;
   },
 };
+
+/** The incoming players whose rows give one property different values, and some of those properties. */
+export function findConflicts(
+  db: Db,
+  incoming: Sql,
+): Promise<{ players: number; example: string; properties: string[] }> {
+  return queryOne(
+    db,
+    sql`SELECT count(DISTINCT player_id) AS players, min(player_id) AS example, (array_agg(DISTINCT key))[1:5] AS properties
+        FROM (
+          SELECT player_id, key FROM ${incoming} incoming, jsonb_each(properties)
+          WHERE player_id IN (SELECT player_id FROM ${incoming} incoming GROUP BY 1 HAVING count(*) > 1)
+          GROUP BY 1, 2 HAVING count(DISTINCT value) > 1
+        ) conflicts`,
+  );
+}

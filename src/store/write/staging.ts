@@ -2,10 +2,13 @@ import { finished } from 'node:stream/promises';
 import type pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import sql, { raw, type Sql } from 'sql-template-tag';
+import { InputError } from '../../errors.js';
 import { query, queryOne, snakeCase, type Db } from '../database.js';
+import { haveExpired } from '../expiry/refusal.js';
+import { whileLocked } from '../locks.js';
 import { copyField } from './copy-text.js';
 import { analyseOnGrowth } from './statistics.js';
-import { beginWrites, inWriteTransaction } from './target.js';
+import { beginWrites, inWriteTransaction, type WriteTarget } from './target.js';
 import type { ColumnType, Writer } from './writer.js';
 
 /** Text becomes bytes while it is young. A megabyte of joined strings kept the collector busy for a third of an import. */
@@ -104,6 +107,18 @@ export class Staging<Row> {
       sql`CREATE TEMP TABLE ${arranged} AS WITH incoming AS NOT MATERIALIZED ${await this.incoming()} ${this.writer.arrange}`,
     );
     await query(this.db, raw(`TRUNCATE ${this.table}`));
+    return whileLocked(this.db, ['importing', gameId, 'shared'], new AbortController().signal, () =>
+      this.write(gameId, arranged, onCommit),
+    );
+  }
+
+  /** Leaves the connection free for other statements. */
+  async flush(): Promise<void> {
+    await this.send();
+    await copies.get(this.db);
+  }
+
+  private async write(gameId: number, arranged: Sql, onCommit?: (share: number) => void): Promise<number> {
     const { pages } = await queryOne<{ pages: number }>(
       this.db,
       sql`SELECT pg_relation_size(${arranged.text}) / current_setting('block_size')::integer AS pages`,
@@ -114,19 +129,25 @@ export class Staging<Row> {
       const end = page + PAGES_PER_COMMIT;
       const rows = sql`(SELECT * FROM ${arranged} WHERE ctid >= ${`(${page},0)`}::tid AND ctid < ${`(${end},0)`}::tid)`;
       const before = stored;
-      stored += await inWriteTransaction(this.db, async (db) =>
-        this.writer.write(db, await beginWrites(db, gameId), rows),
-      );
+      stored += await inWriteTransaction(this.db, async (db) => {
+        const game = await beginWrites(db, gameId);
+        if (page === 0) await this.refuseExpired(game, arranged);
+        return this.writer.write(db, game, rows);
+      });
       await analyseOnGrowth(this.db, [this.writer.table], before, stored);
       onCommit?.(Math.min(1, end / pages));
     }
     return stored;
   }
 
-  /** Leaves the connection free for other statements. */
-  async flush(): Promise<void> {
-    await this.send();
-    await copies.get(this.db);
+  private async refuseExpired(game: WriteTarget, rows: Sql): Promise<void> {
+    if (!this.writer.time || game.expiredBefore === null) return;
+    const statement = sql`SELECT count(*) FROM ${rows} WHERE ${this.writer.time} < ${game.expiredBefore}`;
+    const { count } = await queryOne<{ count: number }>(this.db, statement);
+    if (count > 0)
+      throw new InputError(
+        `${haveExpired(game)}, so new rows of those days can't be told from replays. Take out the ${count} that are that old.`,
+      );
   }
 
   /** Waits only for the previous `COPY`, so that Postgres takes one batch while the next is being read. */

@@ -9,7 +9,10 @@ const DEADLOCK = '40P01';
 const MAX_ATTEMPTS = 5;
 
 /** A game as it stays until a write's transaction ends. */
-export interface WriteTarget extends Pick<Game, 'id' | 'timezone' | 'modeFormats'> {
+export interface WriteTarget extends Pick<
+  Game,
+  'id' | 'timezone' | 'modeFormats' | 'firstKeptDay' | 'expiredBefore'
+> {
   /** A game without either is spared a lookup for each row. */
   hasMerges: boolean;
   hasErasures: boolean;
@@ -38,7 +41,7 @@ export async function beginWrites(
   await lockGame(db, gameId, 'writes', mode);
   const [target] = await query<WriteTarget>(
     db,
-    sql`SELECT id, timezone, mode_formats AS "modeFormats",
+    sql`SELECT id, timezone, mode_formats AS "modeFormats", first_kept_day AS "firstKeptDay", expired_before AS "expiredBefore",
                (SELECT min(player_id) FROM anonymous_ids WHERE game_id = ${gameId}) IS NOT NULL AS "hasMerges",
                EXISTS (SELECT FROM erased_players WHERE game_id = ${gameId}) AS "hasErasures"
         FROM games WHERE id = ${gameId}`,
@@ -54,4 +57,9 @@ export function withOwners({ id, hasMerges, hasErasures }: WriteTarget, rows: Sq
     SELECT given.*, ${hasMerges ? sql`coalesce(${mergedInto}, given.player_id)` : sql`given.player_id`} AS owner_id
     FROM ${rows} given WHERE ${hasErasures ? sql`NOT ${isErased(id, sql`given.player_id`)}` : sql`true`}
   )`;
+}
+
+/** Nothing may be written to an expired day, where a replay can't be told from what is new. */
+export function hasExpired({ expiredBefore }: WriteTarget, instant: Date): boolean {
+  return expiredBefore !== null && instant < expiredBefore;
 }

@@ -9,6 +9,8 @@ export type ColumnType =
 /** The one way in which records of a kind reach their table, whatever their source. */
 export interface Writer<Row> {
   table: string;
+  /** The column with a record's time, if records of this kind can expire. */
+  time?: Sql;
 
   /** Each field of a record that is kept, with its type. In SQL a field goes by its name in snake case. */
   fields: { readonly [Field in keyof Row]?: ColumnType };
@@ -20,7 +22,7 @@ export interface Writer<Row> {
   arrange: Sql;
 
   /** Writes arranged rows and returns how many changed anything. A replay changes nothing. */
-  write(db: Db, game: WriteTarget, rows: Sql): Promise<number>;
+  write: (db: Db, game: WriteTarget, rows: Sql) => Promise<number>;
 }
 
 /**

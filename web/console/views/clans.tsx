@@ -59,8 +59,8 @@ const TOP = graphql(`
   query TopClans($game: String!, $by: String!, $where: [Condition!]) {
     game(slug: $game) {
       compareTop(input: { subject: CLANS, by: $by, conditions: $where }) {
-        topCount
-        restCount
+        topRows
+        restRows
         warnings
         differences {
           field
@@ -191,7 +191,7 @@ function TopShare(variables: VariablesOf<typeof TOP>): VNode {
             rows={rows}
             empty="There are too few clans to compare. Choose a wider location."
             note={[
-              `The top ${figure(compareTop.topCount)} against the other ${figure(compareTop.restCount)}.`,
+              `The top ${figure(compareTop.topRows)} against the other ${figure(compareTop.restRows)}.`,
               ...compareTop.warnings,
             ].join(' ')}
             columns={[

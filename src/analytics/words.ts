@@ -1,0 +1,8 @@
+/** `soloVictories` and `solo_victories` are both `solo victories`. */
+export function inWords(name: string): string {
+  return name
+    .replace(/([\p{Ll}\d])(\p{Lu})/gu, '$1 $2')
+    .replace(/[\s_.$-]+/g, ' ')
+    .trim()
+    .toLowerCase();
+}

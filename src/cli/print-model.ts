@@ -1,0 +1,24 @@
+import type { Properties } from '../entities/json.js';
+import type { Model } from '../entities/model.js';
+import type { NamedJobRequest } from '../jobs/run-job.js';
+import type { Db } from '../store/database.js';
+import type { Predictor } from '../store/models/predictors.js';
+import { requireModel } from '../store/models/registry.js';
+import type { Segmentation } from '../store/models/segments.js';
+import { printPredictor } from './predictor-table.js';
+import { runHere } from './run-here.js';
+import { printSegmentation } from './segment-table.js';
+import type { CommandContext } from './with-database.js';
+
+export async function printModel(db: Db, model: Model): Promise<void> {
+  if (model.kind === 'SEGMENTATION') await printSegmentation(db, model as Segmentation);
+  else printPredictor(model as Predictor);
+}
+
+/** Runs a job that adds a version to the registry, prints that version, and returns the job's result. */
+export async function printNewModel(context: CommandContext, request: NamedJobRequest): Promise<Properties> {
+  const result = await runHere(context, request);
+  const { name, version } = result as { name: string; version: number };
+  await printModel(context.db, await requireModel(context.db, { gameId: request.gameId, name }, version));
+  return result;
+}

@@ -1,0 +1,59 @@
+import sql, { raw } from 'sql-template-tag';
+import { InputError } from '../errors.js';
+import { query, queryOne, type Db } from './database.js';
+
+/** The tables that Citus spreads over its workers, each with the column that places a row. The rest stay on the coordinator. */
+export const DISTRIBUTED_TABLES: Readonly<Record<string, string>> = {
+  players: 'player_id',
+  events: 'player_id',
+  battles: 'player_id',
+  expired_days: 'player_id',
+  exposures: 'player_id',
+  trait_times: 'player_id',
+  player_changes: 'player_id',
+  player_summaries: 'player_id',
+  feature_values: 'player_id',
+  segment_labels: 'player_id',
+  scores: 'player_id',
+  clans: 'tag',
+};
+
+export async function isDistributed(db: Db): Promise<boolean> {
+  return (await hasCitus(db)) && (await distributedTables(db)).length > 0;
+}
+
+/** Spreads the large tables, with any rows they have, and names those that weren't already. `db` must be a transaction. */
+export async function distribute(db: Db): Promise<string[]> {
+  await requireWorkers(db);
+  const done = await distributedTables(db);
+  const left = Object.entries(DISTRIBUTED_TABLES).filter(([table]) => !done.includes(table));
+  for (const [table, column] of left) {
+    const beside = table === 'players' || column !== 'player_id' ? 'none' : 'players';
+    await query(db, sql`SELECT create_distributed_table(${table}, ${column}, colocate_with => ${beside})`);
+    // Citus copies the rows, and would leave the originals on the coordinator's disk.
+    await query(db, sql`SELECT truncate_local_data_after_distributing_table(${table})`);
+    await query(db, raw(`ANALYZE ${table}`));
+  }
+  return left.map(([table]) => table);
+}
+
+async function hasCitus(db: Db): Promise<boolean> {
+  return (await query(db, sql`SELECT FROM pg_extension WHERE extname = 'citus'`)).length > 0;
+}
+
+async function distributedTables(db: Db): Promise<string[]> {
+  const statement = sql`SELECT ARRAY(SELECT logicalrelid::text FROM pg_dist_partition) AS tables`;
+  const { tables } = await queryOne<{ tables: string[] }>(db, statement);
+  return tables.filter((table) => Object.hasOwn(DISTRIBUTED_TABLES, table));
+}
+
+async function requireWorkers(db: Db): Promise<void> {
+  if (!(await hasCitus(db)))
+    throw new InputError(
+      'Only a Citus database can be distributed. Point DATABASE_URL at its coordinator, and run CREATE EXTENSION citus there.',
+    );
+  if ((await query(db, sql`SELECT FROM citus_get_active_worker_nodes()`)).length === 0)
+    throw new InputError(
+      "The Citus cluster has no workers. Add each with SELECT citus_add_node('host', port).",
+    );
+}

@@ -1,0 +1,34 @@
+import sql from 'sql-template-tag';
+import { MS_PER_DAY } from '../../analytics/calendar.js';
+import type { Experiment, ExperimentMetric } from '../../entities/experiment.js';
+import type { Game } from '../../entities/game.js';
+import { query, queryOne, type Db } from '../database.js';
+import { exposuresOf } from './variants.js';
+
+/** The metrics that would have to read events which have expired. */
+export async function expiredMetrics(
+  db: Db,
+  { id, expiredBefore }: Game,
+  experiment: Experiment,
+): Promise<ExperimentMetric[]> {
+  const ofEvents = experiment.metrics.filter(
+    ({ property, retentionDay }) => (property ?? retentionDay) == null,
+  );
+  if (expiredBefore === null || ofEvents.length === 0) return [];
+
+  // A test that was assigned elsewhere reads from each player's start.
+  if (experiment.variantProperty !== null) {
+    const older = await query(
+      db,
+      sql`SELECT player_id FROM expired_days JOIN players USING (game_id, player_id)
+          WHERE game_id = ${id} AND properties ->> ${experiment.variantProperty}::text IS NOT NULL LIMIT 1`,
+    );
+    return older.length > 0 ? ofEvents : [];
+  }
+  const { first } = await queryOne<{ first: Date | null }>(
+    db,
+    sql`SELECT min(exposed_at) AS first FROM ${exposuresOf(experiment)}`,
+  );
+  const keptMs = (first?.getTime() ?? Infinity) - expiredBefore.getTime();
+  return ofEvents.filter(({ cupedDays }) => (cupedDays ?? 0) * MS_PER_DAY > keptMs);
+}

@@ -1,0 +1,130 @@
+import sql, { type Sql } from 'sql-template-tag';
+import { dayOf } from '../../analytics/calendar.js';
+import type { Game } from '../../entities/game.js';
+import { localDay } from '../conditions.js';
+import { query, queryOne, type Db } from '../database.js';
+import { gameById } from '../games.js';
+import { lockGame, tryLockGame } from '../locks.js';
+import { announceChange } from '../lookup-cache.js';
+import { endOfDay } from '../summaries/elapsed-source.js';
+import { lockSummaries } from '../summaries/read-state.js';
+import { REACH } from '../summaries/session-source.js';
+import { beginWrites, inWriteTransaction } from '../write/target.js';
+import { addExpiredDays } from './expired-days.js';
+
+/** A batch is the players of this many old rows. A merge waits for one, and every writer for the merge. */
+const ROWS_PER_BATCH = 5000;
+
+/** The first day that a row of `games` should keep now. */
+const DUE_DAY = sql`(now() AT TIME ZONE timezone)::date - keep_events_days`;
+
+/** The days of a row of `games` that have had activity, and have not expired. */
+const KEPT_DAYS = sql`day_versions WHERE game_id = games.id AND day >= coalesce(first_kept_day, '-infinity')`;
+
+/** Those with days that are due, and those whose last run stopped before it had deleted every expired row. */
+export async function gamesToExpire(db: Db): Promise<number[]> {
+  const games = await query<Pick<Game, 'id' | 'expiredBefore'> & { isDue: boolean }>(
+    db,
+    sql`SELECT id, expired_before AS "expiredBefore", EXISTS (SELECT FROM ${KEPT_DAYS} AND day < ${DUE_DAY}) AS "isDue"
+        FROM games WHERE keep_events_days IS NOT NULL OR expired_before IS NOT NULL`,
+  );
+  const ids: number[] = [];
+  for (const { id, expiredBefore, isDue } of games)
+    if (isDue || (expiredBefore && (await hasRowsBefore(db, id, expiredBefore)))) ids.push(id);
+  return ids;
+}
+
+async function hasRowsBefore(db: Db, gameId: number, instant: Date): Promise<boolean> {
+  const statement = sql`SELECT player_id FROM activity WHERE game_id = ${gameId} AND occurred_at < ${instant} ORDER BY occurred_at LIMIT 1`;
+  return (await query(db, statement)).length > 0;
+}
+
+/**
+ * Declares the days that are due expired, as far as their rollups are current, unless an import is under way. From then
+ * on nothing is written to those days and nothing reads their raw rows, so `deleteExpiredRows` can take its time.
+ */
+export function closeDueDays(pool: Db, gameId: number): Promise<Game> {
+  return pool.transaction(async (db) => {
+    await lockGame(db, gameId, 'exports', 'alone');
+    await lockGame(db, gameId, 'rollups', 'alone');
+    if (!(await tryLockGame(db, gameId, 'importing'))) return gameById(db, gameId);
+    await lockSummaries(db, gameId);
+    await query(db, sql`SELECT FROM games WHERE id = ${gameId} FOR NO KEY UPDATE`);
+    const { timezone } = await beginWrites(db, gameId, 'alone');
+    const { last } = await queryOne<{ last: string | null }>(
+      db,
+      sql`SELECT (
+            SELECT max(day) FROM ${KEPT_DAYS} AND day < ${DUE_DAY}
+              AND day < ALL(SELECT day FROM ${KEPT_DAYS} AND version > rolled_up_version)
+              AND day < ALL(SELECT day FROM day_changes WHERE game_id = games.id)
+          ) AS last
+          FROM games WHERE id = ${gameId}`,
+    );
+    if (last !== null) {
+      const end = new Date(await endOfDay(db, dayOf(last), timezone));
+      await query(
+        db,
+        sql`UPDATE games SET first_kept_day = ${last}::date + 1, expired_before = ${end} WHERE id = ${gameId}`,
+      );
+      await announceChange(db);
+    }
+    return gameById(db, gameId);
+  });
+}
+
+/** Turns the raw rows of expired days into `expired_days`, some players at a time, and returns how many there were. */
+export async function deleteExpiredRows(pool: Db, gameId: number, onBatch: () => void): Promise<number> {
+  let total = 0;
+  for (;;) {
+    const rows = await inWriteTransaction(pool, (db) => expireBatch(db, gameId));
+    if (rows === 0) return total;
+    total += rows;
+    onBatch();
+  }
+}
+
+async function expireBatch(db: Db, gameId: number): Promise<number> {
+  // Two runs would otherwise add the same rows, and a refresh on Citus could read a player between two commits.
+  await lockSummaries(db, gameId);
+  await beginWrites(db, gameId);
+  const game = await gameById(db, gameId);
+  const isOld = (instant: Sql): Sql => sql`game_id = ${gameId} AND ${instant} < ${game.expiredBefore}`;
+  const { ids } = await queryOne<{ ids: string[] }>(
+    db,
+    sql`SELECT ARRAY(SELECT DISTINCT player_id FROM (
+          SELECT player_id FROM activity WHERE ${isOld(sql`occurred_at`)} ORDER BY occurred_at LIMIT ${ROWS_PER_BATCH}
+        ) oldest) AS ids`,
+  );
+  if (ids.length === 0) return 0;
+
+  const theirs = (instant: Sql): Sql => sql`${isOld(instant)} AND player_id = ANY(${ids})`;
+  await query(db, sql`SET LOCAL enable_nestloop = off`);
+  await addExpiredDays(db, gameId, byDay(game, theirs));
+  const { rows } = await queryOne<{ rows: number }>(
+    db,
+    sql`WITH gone_events AS (DELETE FROM events WHERE ${theirs(sql`occurred_at`)} RETURNING 1),
+             gone_battles AS (DELETE FROM battles WHERE ${theirs(sql`played_at`)} RETURNING 1)
+        SELECT (SELECT count(*) FROM gone_events) + (SELECT count(*) FROM gone_battles) AS rows`,
+  );
+  return rows;
+}
+
+function byDay({ timezone, revenue }: Game, theirs: (instant: Sql) => Sql): Sql {
+  return sql`
+    SELECT player_id, day, entries, reaches, payments, coalesce(battles, 0), in_full_log
+    FROM (
+      SELECT player_id, day, jsonb_agg(jsonb_build_array(name, mode, format, won, actions)) AS entries, range_agg(reaches) AS reaches,
+             jsonb_path_query_array(jsonb_agg(payments) FILTER (WHERE payments IS NOT NULL), 'strict $[*][*]') AS payments
+      FROM (
+        SELECT player_id, ${localDay(sql`occurred_at`, timezone)} AS day, name, mode, format, won, count(*) AS actions,
+               range_agg(${REACH}) AS reaches, jsonb_agg(properties) FILTER (WHERE name = ${revenue?.event}) AS payments
+        FROM activity WHERE ${theirs(sql`occurred_at`)} GROUP BY 1, 2, 3, 4, 5, 6
+      ) entries
+      GROUP BY 1, 2
+    ) days
+    LEFT JOIN (
+      SELECT player_id, ${localDay(sql`played_at`, timezone)} AS day, count(*)::integer AS battles,
+             (array_agg(in_full_log ORDER BY played_at, match_id))[1] AS in_full_log
+      FROM battles WHERE ${theirs(sql`played_at`)} GROUP BY 1, 2
+    ) logs USING (player_id, day)`;
+}
