@@ -17,7 +17,7 @@ export function readValue<Row>(source: string, importer: Importer<Row>, value: J
       [...new Set(importer.namedValues(value).flatMap(({ names }) => names))],
       warn,
     );
-    const conventions = new Conventions({ clock: UTC, warn });
+    const conventions = new Conventions({ clock: UTC, isStream: true, warn });
     const reader = importer.reader(
       { tableColumns: undefined, firstValues: new Map(), columns, conventions, warn },
       outcomes,

@@ -57,6 +57,20 @@ it("takes the record's time before a property that only looks like one", () => {
   expect(read({ timestamp: '2024-01-01T00:00:00Z' }).occurredAt).toEqual(new Date('2024-01-01'));
 });
 
+it.each(['25/04/2026', '03/04/2026', '26-04-03'])(
+  'rejects the date %s with advice that a producer can follow',
+  (timestamp) => {
+    const value = Buffer.from(JSON.stringify({ event_type: 'hit', user_id: 'u', timestamp }));
+    expect(
+      new RecordReader({}).read({ timezone: 'UTC' }, { topic: 't', partition: 0, offset: '7', value }),
+    ).toMatchObject([
+      {
+        reason: `The date ${timestamp} doesn't begin with a four-digit year. Send it like 2026-01-31T17:05:00Z.`,
+      },
+    ]);
+  },
+);
+
 describeWithKafka('over the real protocol', () => {
   const database = useDatabase();
   const server = useServer(database);

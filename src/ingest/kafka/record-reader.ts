@@ -82,7 +82,7 @@ export class RecordReader {
     let known = this.shapes.get(signature);
     if (!known) {
       const columns = this.mapping.resolve(names, ignore);
-      const conventions = new Conventions({ clock, warn: ignore });
+      const conventions = new Conventions({ clock, isStream: true, warn: ignore });
       const layout = { tableColumns: undefined, firstValues: new Map(), columns, conventions, warn: ignore };
       known = { layout, shape: shapeOf(names, layout, this.mapping) };
       if (this.shapes.size < MAX_SHAPES && signature.length < 10_000) this.shapes.set(signature, known);

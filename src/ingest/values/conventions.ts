@@ -21,6 +21,8 @@ export interface ConventionOptions {
   decimalMark?: DecimalMark | undefined;
   /** The table's delimiter. Where it is a semicolon, the decimal mark is often a comma. */
   delimiter?: string | undefined;
+  /** Records that come one by one have no file to settle a doubt, and no command line. */
+  isStream?: boolean;
   warn: (warning: string) => void;
 }
 
@@ -113,6 +115,10 @@ export class Conventions {
   private dateOrder(column: string, date: string): DateOrder {
     if (this.options.dateOrder) return this.options.dateOrder;
     const { dateOrders, mayBeYearFirst } = this.survey(column);
+    if (this.options.isStream && !date.includes('.'))
+      throw new InputError(
+        `The date ${date} doesn't begin with a four-digit year. Send it like 2026-01-31T17:05:00Z.`,
+      );
     const advice = 'Give the order of day and month with --date-order dmy or --date-order mdy';
     if (mayBeYearFirst || /^\d\d-\d\d-\d\d$/.test(date))
       throw new InputError(`The date ${date} doesn't show its year. ${advice}, or ymd.`);
