@@ -1,5 +1,5 @@
+import { asTagIfOne } from '../entities/tag.js';
 import { InputError, LimitError } from '../errors.js';
-import { asTagIfOne } from '../ingest/brawl-stars/tags.js';
 import type { Db } from '../store/database.js';
 import { rollUpEvents } from '../store/events/roll-up.js';
 import { eraseFromExpiredRollups } from '../store/expiry/expired-days.js';

@@ -6,7 +6,7 @@ import type { Experiment } from '../entities/experiment.js';
 import type { Game } from '../entities/game.js';
 import type { Player } from '../entities/player.js';
 import type { SubjectKind } from '../entities/subject.js';
-import { asTagIfOne } from '../ingest/brawl-stars/tags.js';
+import { asTagIfOne } from '../entities/tag.js';
 import type { Prediction } from '../reports/models/predictions.js';
 import { countPlayersBattles, pagePlayersBattles } from '../store/battles.js';
 import { findClans } from '../store/clans/lists.js';

@@ -2,6 +2,7 @@ import sql, { join, raw, type Sql } from 'sql-template-tag';
 import { dateOf, dayOf, firstDayOf, periodOf, type Period } from '../analytics/calendar.js';
 import type { Condition, DateRange } from '../entities/condition.js';
 import type { Json } from '../entities/json.js';
+import { asTagIfOne } from '../entities/tag.js';
 import { InputError, LimitError } from '../errors.js';
 import { storableJson } from './write/copy-text.js';
 
@@ -28,6 +29,8 @@ export interface Fields {
   properties: Sql;
   /** The built-in fields that are numbers, and so need no reading. */
   numbers?: ReadonlySet<string>;
+  /** The built-in field that holds a clan's tag, which is stored in the API's spelling however it was typed. */
+  clanTag?: string;
 }
 
 /** A field as jsonb. Where it is not set that is NULL, or JSON's null. */
@@ -92,6 +95,9 @@ function test(fields: Fields, condition: Condition): Sql {
       );
   }
 
+  const isOneOf = (values: Json[]): Sql =>
+    isAmong(field, text, condition.field === fields.clanTag ? values.flatMap(withTag) : values);
+
   switch (op) {
     case 'IS_SET':
       return sql`${text} IS NOT NULL`;
@@ -100,12 +106,10 @@ function test(fields: Fields, condition: Condition): Sql {
     case 'EQ':
     case 'NE':
       if (value == null) throw misuse('something other than null (see IS_SET and IS_NOT_SET)');
-      return op === 'EQ'
-        ? isAmong(field, text, [value])
-        : sql`(${isAmong(field, text, [value])}) IS NOT TRUE`;
+      return op === 'EQ' ? isOneOf([value]) : sql`(${isOneOf([value])}) IS NOT TRUE`;
     case 'IN':
       if (!Array.isArray(value)) throw misuse('a list');
-      return isAmong(field, text, value);
+      return isOneOf(value);
     case 'CONTAINS':
       if (typeof value !== 'string') throw misuse('text');
       return sql`strpos(${text}, ${value}::text) > 0`;
@@ -126,6 +130,12 @@ function test(fields: Fields, condition: Condition): Sql {
       return sql`coalesce(${asNumbers}, ${asTexts})`;
     }
   }
+}
+
+function withTag(value: Json): Json[] {
+  return typeof value === 'string' || typeof value === 'number'
+    ? [value, asTagIfOne(String(value))]
+    : [value];
 }
 
 function isFirstDay(period: Period, value: Json): boolean {

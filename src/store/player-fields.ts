@@ -21,5 +21,6 @@ export function playerFields(game: Game, ofModels: Record<string, Sql> = {}): Fi
       ...ofModels,
       ...periodFields(sql`s.start_day`),
     },
+    clanTag: '$clan',
   };
 }

@@ -9,6 +9,27 @@ const database = useDatabase();
 const server = useServer(database);
 const refusal = (game, fields) => server.refusal(`{ game(slug: "${game}") { ${fields} } }`);
 
+it("matches a clan's tag in a condition however it is typed", async () => {
+  const { game } = await database.load('clans', lines('tag,name', '#2PY0,2py0', '#289,b', 'guild-1,c'));
+  await database.load('players', lines('player_id,clan_tag', 'ann,#2PY0', 'bob,#289'), { game });
+  const tags = async (condition) =>
+    (await server.game(game, `clans(where: [{ ${condition} }]) { nodes { tag } }`)).clans.nodes
+      .map(({ tag }) => tag)
+      .sort();
+
+  expect(await tags('field: "tag", value: "2pyo"')).toEqual(['#2PY0']);
+  expect(await tags('field: "tag", op: NE, value: "#2py0"')).toEqual(['#289', 'guild-1']);
+  expect(await tags('field: "tag", op: IN, value: [289, "guild-1"]')).toEqual(['#289', 'guild-1']);
+  expect(await tags('field: "tag", value: "GUILD-1"')).toEqual([]);
+  expect(await tags('field: "name", value: "2pyo"')).toEqual([]);
+  expect(
+    await server.game(
+      game,
+      'players(where: { conditions: [{ field: "$clan", value: "2pyo" }] }) { nodes { playerId } }',
+    ),
+  ).toEqual({ players: { nodes: [{ playerId: 'ann' }] } });
+});
+
 describe('five clans', () => {
   let game;
   const ask = (fields) => server.game(game, fields);

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
+import { asTagIfOne } from '../../entities/tag.js';
 import { NotFoundError } from '../../errors.js';
-import { asTagIfOne } from '../../ingest/brawl-stars/tags.js';
 import { erasePlayers } from '../../jobs/erase.js';
 import { requireGame } from '../../store/games.js';
 import { readPlayerData } from '../../store/identities/player-data.js';

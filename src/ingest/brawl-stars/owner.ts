@@ -1,6 +1,6 @@
+import { canonicalTag } from '../../entities/tag.js';
 import { RecordError } from '../records.js';
 import { tagsOf, type LogEntry } from './log-entry.js';
-import { canonicalTag } from './tags.js';
 
 /** A response doesn't name its owner, but they are in every one of its battles. */
 export function inferOwner(entries: readonly LogEntry[]): string {

@@ -1,7 +1,7 @@
 import { CLAN_COLUMNS, type ClanColumn, type ClanValues } from '../../entities/clan.js';
 import type { Json } from '../../entities/json.js';
+import { asTagIfOne } from '../../entities/tag.js';
 import { clanWriter } from '../../store/write/clan-writer.js';
-import { asTagIfOne } from '../brawl-stars/tags.js';
 import { FieldMapping, type FieldSpec } from '../field-mapping.js';
 import { isObject } from '../files/parse-json.js';
 import { checkId, isNoId, looseName, quoted, RecordError, type ClanRecord } from '../records.js';

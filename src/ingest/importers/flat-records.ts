@@ -1,5 +1,5 @@
 import type { Json, Properties } from '../../entities/json.js';
-import { asTagIfOne } from '../brawl-stars/tags.js';
+import { asTagIfOne } from '../../entities/tag.js';
 import { credentialsAmong } from '../credentials.js';
 import { BAG, type FieldMapping } from '../field-mapping.js';
 import type { Entry } from '../files/input-file.js';

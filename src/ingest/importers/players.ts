@@ -1,6 +1,6 @@
 import type { Json, Properties } from '../../entities/json.js';
+import { asTagIfOne } from '../../entities/tag.js';
 import { findConflicts, playerWriter } from '../../store/write/player-writer.js';
-import { asTagIfOne } from '../brawl-stars/tags.js';
 import { FieldMapping, PLAYER } from '../field-mapping.js';
 import { checkId, isNoId, looseName, quoted, type PlayerRecord } from '../records.js';
 import { MISSING } from '../values/missing.js';

@@ -1,5 +1,5 @@
+import { canonicalTag, isTag } from '../../entities/tag.js';
 import { InputError } from '../../errors.js';
-import { canonicalTag, isTag } from '../brawl-stars/tags.js';
 import { detectEncoding } from '../files/encoding.js';
 import { readText } from '../files/text.js';
 import { listFiles } from '../files/list-files.js';

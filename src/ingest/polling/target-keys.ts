@@ -1,9 +1,9 @@
 import type { PollKind } from '../../entities/polling.js';
+import { canonicalTag, isTag } from '../../entities/tag.js';
 import { InputError, LimitError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
 import { addTargets, type TargetName } from '../../store/polling/targets.js';
 import { beginWrites, inWriteTransaction } from '../../store/write/target.js';
-import { canonicalTag, isTag } from '../brawl-stars/tags.js';
 import { quoted } from '../records.js';
 
 const MAX_SEARCH_LENGTH = 500;

@@ -3,7 +3,7 @@ import { openGame } from '../../access/principal.js';
 import type { Game } from '../../entities/game.js';
 import type { Job } from '../../entities/job.js';
 import type { PollGap, PollTarget } from '../../entities/polling.js';
-import { asTagIfOne } from '../../ingest/brawl-stars/tags.js';
+import { asTagIfOne } from '../../entities/tag.js';
 import { checkTarget, startPolling } from '../../ingest/polling/target-keys.js';
 import { requireApiKeys } from '../../jobs/poll.js';
 import { countGaps, pageGaps } from '../../store/polling/gaps.js';

@@ -12,4 +12,5 @@ export const CLAN_FIELDS: Fields = {
   properties: sql`c.properties`,
   builtIn: Object.fromEntries(['tag', ...COLUMNS].map((name) => [name, raw(`c.${snakeCase(name)}`)])),
   numbers: new Set(CLAN_NUMBERS),
+  clanTag: 'tag',
 };
