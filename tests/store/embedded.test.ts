@@ -1,6 +1,9 @@
+import { once } from 'node:events';
 import { readFileSync, statSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 import pg from 'pg';
+import { Cluster } from '../../src/store/embedded/cluster.js';
 import { comeback, startServing } from '../support/cli.js';
 import { eventually } from '../support/eventually.js';
 import { lines, tempFile, tempFolder } from '../support/files.js';
@@ -75,4 +78,34 @@ it('is taken over after its server is killed, and after both are', async () => {
     expect((await comeback(env, 'retention', '--game', 'g')).stdout).toMatch(/Overall +4 /);
     expect(isRunning()).toBe(false);
   }
+});
+
+it('has stopped for one command even if another starts it again at once', async () => {
+  const cluster = await Cluster.open(env.COMEBACK_DATA_DIR);
+  const restart = () => eventually(() => !isRunning(), 1).then(() => cluster.start());
+  await cluster.start();
+  // Whether a restart falls between two looks at the lock file is a matter of timing.
+  for (let round = 0; round < 5; round++) {
+    const pid = postgresPid();
+    await Promise.all([cluster.stop(), restart()]);
+    expect(postgresPid()).not.toBe(pid);
+  }
+  await cluster.stop();
+  expect(isRunning()).toBe(false);
+});
+
+it('keeps its port if that is busy for a moment, and moves if it stays so', async () => {
+  const cluster = await Cluster.open(env.COMEBACK_DATA_DIR);
+  const port = async () => Number(new URL(await cluster.url()).port);
+  const usual = await port();
+  async function portAfter(meanwhile) {
+    const squatter = createServer().listen(usual, '127.0.0.1');
+    await once(squatter, 'listening');
+    meanwhile(squatter);
+    await cluster.start().finally(() => squatter.close());
+    await cluster.stop();
+    return port();
+  }
+  expect(await portAfter((squatter) => setTimeout(() => squatter.close(), 300))).toBe(usual);
+  expect(await portAfter(() => undefined)).not.toBe(usual);
 });

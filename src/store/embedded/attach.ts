@@ -11,6 +11,8 @@ const IN_USE_LOCK = 7_260_000;
 const START_ATTEMPTS = 40;
 /** Postgres answers with this code while it starts, recovers or stops, any of which may take minutes. */
 const CANNOT_CONNECT_NOW = '57P03';
+/** After a restart, the others get this long to join again before anyone takes itself for the last one out. */
+const REJOIN_MS = 1000;
 
 /**
  * Starts the embedded database, or joins it if another command has. While the lease is held, a database that
@@ -30,7 +32,7 @@ export async function attachEmbeddedDatabase(dataDir: string): Promise<DatabaseL
     holder.client.once('end', () => {
       if (released) return;
       log.warn('The embedded database stopped. Starting it again.');
-      holding = hold();
+      holding = hold().then((again) => sleep(REJOIN_MS, again));
       holding.catch((error: unknown) => {
         log.error(messageOf(error));
       });

@@ -4,10 +4,13 @@ import { appendFile, chown, mkdir, mkdtemp, readFile, rename, rm, writeFile } fr
 import { createServer, type AddressInfo } from 'node:net';
 import { totalmem } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf } from '../../errors.js';
 import { findPrograms, unlessRaced, type Programs } from './programs.js';
 
 const USER = 'comeback';
 const HOST = '127.0.0.1';
+const PORT_ATTEMPTS = 20;
 
 /** The files of one embedded Postgres, and the commands that start and stop it. */
 export class Cluster {
@@ -30,6 +33,10 @@ export class Cluster {
     return join(this.directory, 'server.log');
   }
 
+  private get lockFile(): string {
+    return join(this.directory, 'postmaster.pid');
+  }
+
   /** The address at which the server runs or last ran; null if it never has. */
   async url(): Promise<string | null> {
     const port = await this.lastPort();
@@ -41,7 +48,7 @@ export class Cluster {
   /** Starts the server apart from this process. Fails if one is running, starting or stopping. */
   async start(): Promise<void> {
     await this.removeStaleLock();
-    const port = await freePort((await this.lastPort()) ?? 0).catch(() => freePort(0));
+    const port = await this.choosePort();
     const settings = Object.entries({ port, ...sizedSettings() }).map(
       ([name, value]) => `-c ${name}=${value}`,
     );
@@ -49,8 +56,11 @@ export class Cluster {
     await this.programs.run('pg_ctl', this.directory, args);
   }
 
+  /** `pg_ctl` would wait for the lock file to go, and so also for a server that another process has started since. */
   async stop(): Promise<void> {
-    await this.programs.run('pg_ctl', this.directory, ['stop', '--wait', '--timeout=600', '--mode=fast']);
+    const pid = await this.lockingPid();
+    await this.programs.run('pg_ctl', this.directory, ['stop', '--no-wait', '--mode=fast']);
+    while ((await this.lockingPid()) === pid && (await isPostgres(pid))) await sleep(25);
   }
 
   /** The cluster is built aside and renamed into place, so neither a crash nor a race leaves half of one. */
@@ -77,23 +87,51 @@ export class Cluster {
     }
   }
 
-  /** Postgres records its command line on each start. Keeping the port lets open pools and BI tools reconnect. */
+  /**
+   * Keeping the port lets open pools and BI tools reconnect. It may be busy only because another process is
+   * starting the server too, or is testing the port in order to.
+   */
+  private async choosePort(): Promise<number> {
+    const last = await this.lastPort();
+    for (let attempts = 0; last !== null && attempts < PORT_ATTEMPTS; attempts++) {
+      const isFree = (await freePort(last).catch(() => null)) !== null;
+      if (isFree || (await isPostgres(await this.lockingPid()))) return last;
+      await sleep(100);
+    }
+    return freePort(0);
+  }
+
+  /** Postgres records its command line on each start. */
   private async lastPort(): Promise<number | null> {
     const options = await readFile(join(this.directory, 'postmaster.opts'), 'utf8').catch(() => '');
     const port = /"port=(\d+)"/.exec(options)?.[1];
     return port === undefined ? null : Number(port);
   }
 
-  /**
-   * Postgres trusts its lock file while any process has that id. In a container a killed server often stays
-   * a zombie, and after a reboot the id may be another program's.
-   */
-  private async removeStaleLock(): Promise<void> {
-    const lockFile = join(this.directory, 'postmaster.pid');
-    const pid = Number.parseInt(await readFile(lockFile, 'utf8').catch(() => ''));
-    const status = await readFile(`/proc/${pid}/stat`, 'utf8').catch(() => null);
-    if (status !== null && !/^\d+ \(postgres\) [^Z]/.test(status)) await rm(lockFile, { force: true });
+  /** NaN if there is no lock file. */
+  private async lockingPid(): Promise<number> {
+    return Number.parseInt(await readFile(this.lockFile, 'utf8').catch(() => ''));
   }
+
+  /** Postgres trusts its lock file while any process has that id. */
+  private async removeStaleLock(): Promise<void> {
+    const pid = await this.lockingPid();
+    if (exists(pid) && !(await isPostgres(pid))) await rm(this.lockFile, { force: true });
+  }
+}
+
+function exists(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) === 'EPERM';
+  }
+}
+
+/** In a container a killed server often stays a zombie, and after a reboot its id may be another program's. */
+async function isPostgres(pid: number): Promise<boolean> {
+  const status = await readFile(`/proc/${pid}/stat`, 'utf8').catch(() => null);
+  return status === null ? exists(pid) : /^\d+ \(postgres\) [^Z]/.test(status);
 }
 
 function sizedSettings(): Record<string, string> {
