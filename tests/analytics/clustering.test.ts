@@ -233,3 +233,12 @@ it('clusters are named for what sets them apart, and no two alike', () => {
     'Average players (7)',
   ]);
 });
+
+it('names a cluster for its largest difference, also if that is a lack', () => {
+  const features = Array(2).fill({ mean: 0, deviation: 1 });
+  const means = [
+    [0.35, -0.45],
+    [0.6, -0.8],
+  ];
+  expect(nameClusters({ features, means }, ['wins', 'gold'])).toEqual(['Low gold', 'Low gold, high wins']);
+});

@@ -12,9 +12,7 @@ export function nameClusters(profiles: Profiles, featureNames: readonly string[]
       feature: featureNames[column]!,
       standing,
     }));
-    // What a group has much of says more about it than what it lacks.
-    const weight = ({ standing }: Trait): number => Math.abs(standing) * (standing > 0 ? 1.5 : 1);
-    const choices = phrasings(traits.sort((a, b) => weight(b) - weight(a))).map(
+    const choices = phrasings(traits.sort((a, b) => Math.abs(b.standing) - Math.abs(a.standing))).map(
       (name) => name.charAt(0).toUpperCase() + name.slice(1),
     );
     names.push(choices.find((name) => !names.includes(name)) ?? `${choices[0]!} (${cluster + 1})`);
