@@ -1,7 +1,7 @@
 import { applyDescriptors } from '../../src/analytics/propensity/apply.js';
 import { nameOf } from '../../src/analytics/propensity/descriptor.js';
 import { prune } from '../../src/analytics/propensity/prune.js';
-import { qualityOf } from '../../src/analytics/propensity/quality.js';
+import { isBetter, qualityOf } from '../../src/analytics/propensity/quality.js';
 import { calibrate, fitCalibration } from '../../src/analytics/propensity/scorer.js';
 import { synthesise } from '../../src/analytics/propensity/synthesise.js';
 import { layoutOf } from '../../src/analytics/propensity/timelines.js';
@@ -143,4 +143,14 @@ it('deciles share the outcomes of equal probabilities', () => {
     [0.5, 2.5, 2 / 3, 1],
     [0, 0, 0.5, 1],
   ]);
+});
+
+it.each([
+  ['a lower log loss and a lower AUC', { auc: 0.65, logLoss: 0.4 }, false],
+  ['a lower log loss and the same AUC', { auc: 0.75, logLoss: 0.4 }, true],
+  ['a higher log loss and a clearly higher AUC', { auc: 0.8, logLoss: 0.6 }, true],
+  ['a higher log loss and a barely higher AUC', { auc: 0.752, logLoss: 0.6 }, false],
+  ['the same figures', { auc: 0.75, logLoss: 0.5 }, false],
+])('decides whether a model with %s is better', (_, model, expected) => {
+  expect(isBetter(model, { auc: 0.75, logLoss: 0.5 })).toBe(expected);
 });

@@ -26,6 +26,20 @@ export interface ScoreQuality {
   deciles: Decile[];
 }
 
+/** A gain in AUC that no difference in calibration makes up for. */
+const CLEAR_AUC_GAIN = 0.01;
+/** The same model's figures can differ by rounding. */
+const ROUNDING = 1e-6;
+
+/**
+ * Whether one model's scores are better than another's for the same rows. Scores mostly serve to rank players, so a
+ * lower log loss counts only where the AUC is no lower.
+ */
+export function isBetter(one: Pick<ScoreQuality, 'auc' | 'logLoss'>, other: typeof one): boolean {
+  const gain = (one.auc ?? 0.5) - (other.auc ?? 0.5);
+  return gain > CLEAR_AUC_GAIN || (gain > -ROUNDING && one.logLoss < other.logLoss * (1 - ROUNDING));
+}
+
 /** There must be some rows. Those of equal probability share their outcomes, so that their order decides nothing. */
 export function qualityOf(probabilities: Float64Array, outcomes: Float64Array): ScoreQuality {
   const players = outcomes.length;

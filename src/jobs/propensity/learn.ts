@@ -1,12 +1,12 @@
-import { bothClasses } from '../../analytics/learning/estimator.js';
+import { bothClasses, type Predictions } from '../../analytics/learning/estimator.js';
 import { confusionOf, isClearlyLower, lossesOf, metricsOf } from '../../analytics/learning/metrics.js';
-import { fitPipeline, predict, type Grid } from '../../analytics/learning/pipeline.js';
+import { fitPipeline, type Candidate, type Grid } from '../../analytics/learning/pipeline.js';
 import { someOf } from '../../analytics/learning/splits.js';
 import { sharedDoubles, targetOf, type Table } from '../../analytics/learning/table.js';
 import { indices } from '../../analytics/matrix.js';
 import { nameOf } from '../../analytics/propensity/descriptor.js';
-import { qualityOf } from '../../analytics/propensity/quality.js';
-import { asInput, calibrate, fitCalibration } from '../../analytics/propensity/scorer.js';
+import { isBetter, qualityOf, type ScoreQuality } from '../../analytics/propensity/quality.js';
+import { asInput, calibrate, fitCalibration, type Scorer } from '../../analytics/propensity/scorer.js';
 import { Random } from '../../analytics/random.js';
 import type { Propensity } from '../../store/propensity/models.js';
 import { fitOnAllCores, importancesOf, predictOnAllCores, searchCandidates } from '../../workers/learning.js';
@@ -32,13 +32,22 @@ const CLASSES = ['no', 'yes'];
 
 export interface Learned extends Pick<
   Propensity,
-  'metrics' | 'chosenParameters' | 'fitted' | 'details' | 'features' | 'weights'
+  'metrics' | 'chosenParameters' | 'fitted' | 'details' | 'features' | 'weights' | 'warnings'
 > {
   /** The features of some of the training examples, by player. */
   vectors: Map<string, number[]>;
 }
 
-/** Chooses features and a model on the training period, calibrates it there, and judges it on the test period. */
+/** A fitted model, with its settings and the columns that it takes. */
+interface Fit extends Scorer {
+  table: Table;
+  candidate: Candidate;
+}
+
+/**
+ * Chooses features and a model on the training period, and calibrates it there. Of that model and the baseline, it
+ * returns the better on the test period.
+ */
 export async function learnPropensity(
   source: FeatureSource,
   periods: Periods,
@@ -53,17 +62,6 @@ export async function learnPropensity(
     seed,
     phase(progress, 0, 0.15),
   );
-  const features = descriptors.map((descriptor) => {
-    const name = nameOf(descriptor);
-    return {
-      name,
-      label: name,
-      kind: 'SYNTHESISED' as const,
-      argument: null,
-      firstDays: question.firstDays,
-      descriptor,
-    };
-  });
 
   const examples = periods.training.concat(periods.test);
   const columns = await computeFeatures(source, descriptors, examples, phase(progress, 0.15, 0.3));
@@ -72,11 +70,9 @@ export async function learnPropensity(
     indices(examples.length).slice(periods.training.length),
   ];
   const random = new Random(seed, -1);
-  const vectors = new Map(
-    Array.from(someOf(training, STORED_ROWS, random), (row) => [
-      examples[row]!.playerId,
-      columns.map((column) => column[row]!),
-    ]),
+  const vectors = Array.from(
+    someOf(training, STORED_ROWS, random),
+    (row) => [examples[row]!.playerId, columns.map((column) => column[row]!)] as const,
   );
   for (const column of columns) column.set(asInput(column));
   const outcomes = sharedDoubles(examples.length);
@@ -104,51 +100,100 @@ export async function learnPropensity(
   const pipeline = await fitOnAllCores(run, table, training, chosen, seed);
 
   const truth = targetOf(table.target, test);
-  const probabilities = calibrate(calibration, await predictOnAllCores(run, pipeline, table, test));
-  const predictions = bothClasses(probabilities);
-  const byRecency = fitPipeline(
-    { ...table, columns: table.columns.slice(0, 1) },
-    training,
-    { algorithm: 'LINEAR', settings: { strength: 1e-6, l1Ratio: 0 } },
-    seed,
-  );
-  const trivial = predict(byRecency, columns.slice(0, 1), test);
+  const evaluate = async (fit: Fit): Promise<Fit & { predictions: Predictions; quality: ScoreQuality }> => {
+    const probabilities = calibrate(
+      fit.calibration,
+      await predictOnAllCores(run, fit.pipeline, fit.table, test),
+    );
+    return {
+      ...fit,
+      predictions: bothClasses(probabilities),
+      quality: qualityOf(probabilities, truth.values),
+    };
+  };
+  const searched = await evaluate({ table, candidate: chosen, pipeline, calibration });
+  const baseline = await evaluate(fitBaseline(table, training, seed));
+  const kept = isBetter(searched.quality, baseline.quality) ? searched : baseline;
+  const isUseful =
+    kept === searched &&
+    isClearlyLower(lossesOf(truth, searched.predictions), lossesOf(truth, baseline.predictions));
+
+  const features = descriptors.slice(0, kept.table.columns.length).map((descriptor) => {
+    const name = nameOf(descriptor);
+    return {
+      name,
+      label: name,
+      kind: 'SYNTHESISED' as const,
+      argument: null,
+      firstDays: question.firstDays,
+      descriptor,
+    };
+  });
   const [trainingFrom, trainingTo, testFrom, testTo] = [periods.training, periods.test].flatMap(
     cutOffRange,
   ) as [string, string, string, string];
 
   return {
     features,
-    vectors,
-    metrics: metricsOf(truth, predictions),
-    chosenParameters: { algorithm: chosen.algorithm, ...chosen.settings },
-    weights: JSON.stringify(pipeline),
+    vectors: new Map(vectors.map(([playerId, vector]) => [playerId, vector.slice(0, features.length)])),
+    warnings: isUseful ? [] : [noBetterWarning(searched.quality, baseline.quality, kept === baseline)],
+    metrics: metricsOf(truth, kept.predictions),
+    chosenParameters: { algorithm: kept.candidate.algorithm, ...kept.candidate.settings },
+    weights: JSON.stringify(kept.pipeline),
     fitted: {
       subject: 'PLAYERS',
       target: question.event ?? 'churn',
       classes: CLASSES,
       columns: features.map(({ name }) => ({ name, type: 'NUMBER' })),
       question,
-      calibration,
+      calibration: kept.calibration,
     },
     details: {
-      verdict: isClearlyLower(lossesOf(truth, predictions), lossesOf(truth, trivial))
-        ? 'USEFUL'
-        : 'NO_BETTER_THAN_BASELINE',
-      baseline: metricsOf(truth, trivial),
+      verdict: isUseful ? 'USEFUL' : 'NO_BETTER_THAN_BASELINE',
+      baseline: metricsOf(truth, baseline.predictions),
       trainingRows: training.length,
       testRows: test.length,
-      candidates: tried,
-      confusionMatrix: confusionOf(truth, predictions),
-      importances: await importancesOf(run, { pipeline, table, rows: test, seed }, features),
-      coefficients: coefficientsOf(pipeline, features, CLASSES),
+      candidates: tried.map((each) => ({ ...each, isChosen: each.isChosen && kept === searched })),
+      confusionMatrix: confusionOf(truth, kept.predictions),
+      importances: await importancesOf(
+        run,
+        { pipeline: kept.pipeline, table: kept.table, rows: test, seed },
+        features,
+      ),
+      coefficients: coefficientsOf(kept.pipeline, features, CLASSES),
       leftOut: [],
-      quality: qualityOf(probabilities, truth.values),
+      quality: kept.quality,
       cutOffs: { trainingFrom, trainingTo, testFrom, testTo },
       synthesis,
       rival: null,
     },
   };
+}
+
+/** A logistic regression on recency, which is a table's first column. It needs no calibration. */
+function fitBaseline({ columns, target }: Table, rows: Uint32Array, seed: number): Fit {
+  const table = { columns: columns.slice(0, 1), target };
+  const candidate: Candidate = { algorithm: 'LINEAR', settings: { strength: 1e-6, l1Ratio: 0 } };
+  return {
+    table,
+    candidate,
+    pipeline: fitPipeline(table, rows, candidate, seed),
+    calibration: { intercept: 0, slope: 1 },
+  };
+}
+
+function noBetterWarning(model: ScoreQuality, baseline: ScoreQuality, keepsBaseline: boolean): string {
+  return (
+    'The model is no better than the baseline, which knows only how long ago each player was last active: ' +
+    `${compared(model, baseline)}.${keepsBaseline ? ' This version is therefore the baseline itself.' : ''}`
+  );
+}
+
+/** Two models' AUC and log loss side by side, for a warning. */
+export function compared(...models: Pick<ScoreQuality, 'auc' | 'logLoss'>[]): string {
+  const aucs = models.map(({ auc }) => auc?.toFixed(3) ?? 'none');
+  const losses = models.map(({ logLoss }) => logLoss.toFixed(4));
+  return `an AUC of ${aucs.join(' against ')}, and a log loss of ${losses.join(' against ')}`;
 }
 
 function cutOffRange(examples: Periods['test']): string[] {

@@ -1,4 +1,4 @@
-import { qualityOf } from '../../analytics/propensity/quality.js';
+import { isBetter, qualityOf } from '../../analytics/propensity/quality.js';
 import type { Model } from '../../entities/model.js';
 import { InputError } from '../../errors.js';
 import { lockGame } from '../../store/locks.js';
@@ -9,7 +9,7 @@ import { readSummaryState } from '../../store/summaries/read-state.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { withWorkers } from '../../workers/pool.js';
 import { phase, type JobContext, type JobHandler } from '../job-context.js';
-import { learnPropensity, type Learned } from './learn.js';
+import { compared, learnPropensity } from './learn.js';
 import { readPeriods } from './periods.js';
 import { scoreExamples, scoreWithChampion } from './score.js';
 import { checkSameQuestion, questionOf, type PropensitySettings } from './settings.js';
@@ -62,9 +62,14 @@ async function trainChallenger(
     };
   });
 
-  // The same model can differ by rounding.
-  const isBetter = learned.metrics.logLoss! < (learned.details.rival?.logLoss ?? Infinity) * (1 - 1e-6);
-  const warnings = warningsOf(learned, isBetter);
+  const { quality, rival } = learned.details;
+  const hasLost = rival !== null && !isBetter(quality, rival);
+  const warnings = hasLost
+    ? [
+        `It is no better than version ${rival.version} on the same test period: ${compared(quality, rival)}.`,
+        ...learned.warnings,
+      ]
+    : learned.warnings;
   return pool.transaction(async (db) => {
     await lockGame(db, game.id, 'training', 'shared');
     const featureSetId = await storeFeatures(db, game, learned.features, vectors);
@@ -82,23 +87,6 @@ async function trainChallenger(
     });
     await removeOldChallengers(db, model);
     const current = await findModel(db, { gameId: game.id, name, isChampion: true });
-    return !current || (current.id === champion?.id && isBetter) ? moveChampion(db, model) : model;
+    return !current || (current.id === champion?.id && !hasLost) ? moveChampion(db, model) : model;
   });
-}
-
-function warningsOf(
-  { metrics, details: { verdict, rival } }: Pick<Learned, 'metrics' | 'details'>,
-  isBetter: boolean,
-): string[] {
-  const warnings =
-    verdict === 'USEFUL'
-      ? []
-      : [
-          'The model is no better than the baseline, which knows only how long ago each player was last active.',
-        ];
-  if (rival && !isBetter)
-    warnings.unshift(
-      `It is no better than version ${rival.version} on the same test period: a log loss of ${metrics.logLoss!.toFixed(4)} against ${rival.logLoss.toFixed(4)}.`,
-    );
-  return warnings;
 }

@@ -141,7 +141,7 @@ class Rival {
   @Field(() => Float, { nullable: true, description: 'Its AUC there.' })
   auc!: number | null;
 
-  @Field(() => Float, { description: 'Its log loss there, which a challenger has to beat.' })
+  @Field(() => Float, { description: 'Its log loss on that test period.' })
   logLoss!: number;
 }
 
