@@ -72,6 +72,7 @@ function profileOf(
   { rows, present, distinctValues, commonValues, numbers }: ColumnCounts,
 ): ColumnProfile {
   const { min = null, max = null, mean = null, deviation = null, quantiles = [] } = numbers ?? {};
+  const trues = commonValues?.find(({ value }) => value === 'true')?.count ?? 0;
   return {
     ...column,
     count: present,
@@ -81,7 +82,8 @@ function profileOf(
       value: column.type === 'BOOLEAN' ? value === 'true' : value,
       count,
     })),
-    ...{ min, max, mean, deviation },
+    ...{ min, max, deviation },
+    mean: column.type === 'BOOLEAN' ? share(trues, present) : mean,
     quantiles: quantiles.map((value, place) => ({ share: QUANTILES[place]!, value })),
     histogram: numbers ? histogramOf(numbers) : [],
   };

@@ -102,7 +102,10 @@ class ColumnProfile {
   @Field(() => Float, { nullable: true, description: 'The greatest.' })
   max!: number | null;
 
-  @Field(() => Float, { nullable: true, description: 'The mean.' })
+  @Field(() => Float, {
+    nullable: true,
+    description: 'The mean, with true as 1 and false as 0. Null for text, or without values.',
+  })
   mean!: number | null;
 
   @Field(() => Float, { nullable: true, description: 'The sample standard deviation.' })

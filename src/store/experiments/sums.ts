@@ -2,7 +2,7 @@ import sql, { empty, join, raw, type Sql } from 'sql-template-tag';
 import type { Sums } from '../../analytics/experiments/difference.js';
 import type { Experiment, ExperimentMetric } from '../../entities/experiment.js';
 import type { Game } from '../../entities/game.js';
-import { fieldNumber, localDay, ordinary } from '../conditions.js';
+import { fieldNumber, figureIn, localDay, ordinary } from '../conditions.js';
 import { query, type Db } from '../database.js';
 import { selectActivity } from '../events/selection.js';
 import { startOf } from '../player-start.js';
@@ -120,7 +120,9 @@ function eventTotals(game: Game, { events, properties, aggregates }: EventTotals
       sql`e.player_id`,
       sql`e.name`,
       sql`e.occurred_at`,
-      ...properties.map((name, at) => sql`${ordinary(fieldNumber(fields, name))} AS ${raw(`m${at}`)}`),
+      ...properties.map(
+        (name, at) => sql`${ordinary(fieldNumber(fields, name, figureIn))} AS ${raw(`m${at}`)}`,
+      ),
     ],
     where: sql`true`,
   }));

@@ -2,7 +2,7 @@ import sql, { join, type Sql } from 'sql-template-tag';
 import { widthOf, type Layout, type Timelines } from '../../analytics/propensity/timelines.js';
 import type { Game } from '../../entities/game.js';
 import type { Properties } from '../../entities/json.js';
-import { fieldNumber, fieldText, ordinary, type Fields } from '../conditions.js';
+import { fieldNumber, fieldText, figureIn, ordinary, type Fields } from '../conditions.js';
 import { query, type Db } from '../database.js';
 import { activityTables } from '../events/fields.js';
 import { firstExpiredActivity } from '../expiry/expired-days.js';
@@ -69,7 +69,7 @@ function packedRow({ events, categories, measures }: Layout, fields: Fields, his
     sql`least(floor(date_part('epoch', cut_off - e.occurred_at)), ${historyDays * 86_400 - 1})`,
     placeAmong(events, sql`e.name`),
     ...categories.map(({ property, values }) => placeAmong(values, fieldText(fields, property))),
-    ...measures.map((property) => single(fieldNumber(fields, property))),
+    ...measures.map((property) => single(fieldNumber(fields, property, figureIn))),
   ];
   return join(
     cells.map((cell) => sql`float4send(${cell}::real)`),

@@ -9,7 +9,7 @@ import {
   BUILT_IN,
   fieldNumber,
   fieldText,
-  numberIn,
+  figureIn,
   ordinary,
   squarable,
   type Fields,
@@ -67,12 +67,12 @@ export async function subjectOf(
   };
 }
 
-/** A number as a double, and anything else as text. A value of another type than its column's is missing. */
+/** A number as a double, and anything else as text. Among numbers true is 1; any other value of the wrong type is missing. */
 export function columnValue({ fields }: Subject, { name, type }: SubjectColumn): Sql {
   const text = fieldText(fields, name);
   if (type === 'BOOLEAN') return sql`CASE WHEN ${text} IN ('true', 'false') THEN ${text} END`;
   if (type === 'TEXT') return text;
-  const number = fieldNumber(fields, name);
+  const number = fieldNumber(fields, name, figureIn);
   if (!Object.hasOwn(fields.builtIn, name)) return squarable(ordinary(number));
   return CLAN_COLUMNS[name as ClanColumn] === 'double precision'
     ? squarable(ordinary(number))
@@ -96,8 +96,8 @@ export function propertyColumns(
     sql`count(*) FILTER (WHERE ${test}) >= ${TYPED_SHARE}::numeric * count(*)`;
   return query<SubjectColumn>(
     db,
-    sql`SELECT key AS name, CASE WHEN ${mostly(sql`${numberIn(sql`value`)} IS NOT NULL AND value #>> '{}' !~ '^0[0-9]'`)} THEN 'NUMBER'
-                                 WHEN ${mostly(sql`value #>> '{}' IN ('true', 'false')`)} THEN 'BOOLEAN' ELSE 'TEXT' END AS type
+    sql`SELECT key AS name, CASE WHEN ${mostly(sql`value #>> '{}' IN ('true', 'false')`)} THEN 'BOOLEAN'
+                                 WHEN ${mostly(sql`${figureIn(sql`value`)} IS NOT NULL AND value #>> '{}' !~ '^0[0-9]'`)} THEN 'NUMBER' ELSE 'TEXT' END AS type
         FROM (SELECT ${fields.properties} AS properties FROM ${rows} AND ${fields.properties} <> '{}') subjects, LATERAL ${values}
         WHERE jsonb_typeof(value) IN ('number', 'string', 'boolean') AND key <> ALL(${Object.keys(fields.builtIn)}::text[]) AND key !~ ${BUILT_IN.source}
         GROUP BY key ORDER BY count(*) DESC, key COLLATE "C" LIMIT ${MAX_PROPERTY_COLUMNS + 1}`,
