@@ -5,6 +5,8 @@ import type { Model } from '../entities/model.js';
 import { LimitError } from '../errors.js';
 import { isProperty } from '../store/conditions.js';
 import type { Db } from '../store/database.js';
+import { variantPropertiesAmong } from '../store/experiments/experiments.js';
+import { findModel } from '../store/models/registry.js';
 import {
   breakdownField,
   compilePlayerFilter,
@@ -12,7 +14,9 @@ import {
   type Compiled,
 } from '../store/player-filter.js';
 import { anyPlayerHas, samplePropertyNames } from '../store/players.js';
+import { scoredBy } from '../store/propensity/score-fields.js';
 import { nearestNames } from './nearest-names.js';
+import { isFixedAtStart } from './outcome-grouping.js';
 
 const MAX_SERIES = 500;
 
@@ -25,8 +29,10 @@ export interface AudienceQuestion {
 export interface Audience {
   playerFilter: Sql | null;
   breakdown: Compiled<Sql> | null;
-  /** The segmentations that either goes by. */
+  /** The segmentations and the propensity models that the filter or the breakdown goes by. */
   models: Model[];
+  /** The other fields that they go by, and that a player's play can have changed. */
+  changingFields: string[];
   /** A series' key for people: a segment's name, or else the key itself. */
   nameOf: (key: string | null) => string | null;
 }
@@ -39,27 +45,55 @@ export async function compileAudience(
 ): Promise<Audience> {
   const filter = await compilePlayerFilter(db, game, question.where);
   const key = question.breakdown ? await compilePlayerKey(db, game, question.breakdown) : null;
-  await warnOfUnknownProperties(db, game, [...filter.fields, ...(key?.fields ?? [])], warnings);
+  const fields = await warnOfUnknownProperties(
+    db,
+    game,
+    [...filter.fields, ...(key?.fields ?? [])],
+    warnings,
+  );
+  const segmentations = [...filter.segmentations, ...(key?.segmentations ?? [])].map(({ model }) => model);
   return {
     playerFilter: filter.sql,
     breakdown: key,
-    models: [...filter.segmentations, ...(key?.segmentations ?? [])].map(({ model }) => model),
+    models: [...segmentations, ...(await scoreModels(db, game, fields))],
+    changingFields: await changingAmong(db, game, fields),
     nameOf: (value) =>
       key?.segmentations[0]?.segments.find((segment) => segment.key === value)?.name ?? value,
   };
 }
 
+async function scoreModels(db: Db, game: Game, fields: readonly string[]): Promise<Model[]> {
+  const models: Model[] = [];
+  for (const name of new Set(fields.flatMap((field) => scoredBy(field) ?? []))) {
+    const model = await findModel(db, { gameId: game.id, name, isChampion: true });
+    if (model) models.push(model);
+  }
+  return models;
+}
+
+async function changingAmong(db: Db, game: Game, fields: readonly string[]): Promise<string[]> {
+  const changing = fields.filter(
+    (field) => field !== '$segment' && !scoredBy(field) && !isFixedAtStart(field),
+  );
+  const variants = await variantPropertiesAmong(db, game.id, changing.filter(isProperty));
+  return changing.filter((field) => !variants.includes(field));
+}
+
+/** Returns the fields that are built in, or that some player has. */
 export async function warnOfUnknownProperties(
   db: Db,
   game: Game,
   fields: readonly string[],
   warnings: string[],
-): Promise<void> {
-  for (const name of new Set(fields)) {
+): Promise<string[]> {
+  const known = new Set(fields);
+  for (const name of known) {
     if (!isProperty(name) || (await anyPlayerHas(db, game, name))) continue;
     const others = nearestNames(name, await samplePropertyNames(db, game));
     warnings.push(`No player has the property ${JSON.stringify(name)}.${others}`);
+    known.delete(name);
   }
+  return [...known];
 }
 
 export function checkSeriesCount(question: AudienceQuestion, keys: readonly (string | null)[]): void {

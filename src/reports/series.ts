@@ -3,6 +3,7 @@ import type { Game } from '../entities/game.js';
 import { BLOCK_SIZE } from '../store/summaries/blocks.js';
 import { columnSource, type ColumnBlock } from '../store/summaries/column-source.js';
 import { compileAudience, tooManyValues, type Audience, type AudienceQuestion } from './audience.js';
+import { changingFieldsWarning } from './outcome-grouping.js';
 import type { PlayerView } from './player-cache.js';
 
 /** Values are numbered before it is known whose starts are in range, so there may be more of them than series. */
@@ -21,12 +22,13 @@ export async function seriesSorter(
   question: AudienceQuestion,
   warnings: string[],
 ): Promise<SeriesSorter> {
-  const { playerFilter, breakdown, nameOf, models } = await compileAudience(
+  const { playerFilter, breakdown, nameOf, models, changingFields } = await compileAudience(
     view.db,
     game,
     question,
     warnings,
   );
+  warnings.push(...changingFieldsWarning(changingFields));
   const verdicts = playerFilter && (await view.open(columnSource(playerFilter)));
   const values = breakdown && (await view.open(columnSource(breakdown.sql)));
   const keys: (string | null)[] = [null];

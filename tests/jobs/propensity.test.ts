@@ -299,6 +299,16 @@ describe('scores', () => {
     expect(await scored()).toEqual(expected);
   });
 
+  it('are warned of as a grouping, since they come from the play that a report measures', async () => {
+    const where = 'where: { conditions: [{ field: "$percentile:model", op: GT, value: 50 }] }';
+    const reports = await server.game(
+      game,
+      `retention(input: { ${where} }) { warnings } kpis(input: { ${where} }) { warnings }`,
+    );
+    for (const { warnings } of Object.values(reports))
+      expect(warnings).toContainEqual(expect.stringMatching(/^The score "model" .* partly the outcome/));
+  });
+
   it('come from a challenger only if it beats the champion on the same period', async () => {
     const same = await train(game, { historyDays: 14 });
     expect(same).toMatchObject({
@@ -307,10 +317,25 @@ describe('scores', () => {
     });
     expect(same.warnings[0]).toMatch(/^It is no better than version 1 on the same test period/);
 
+    // So strong a penalty leaves a constant, with an AUC of 0.5, and the baseline takes its place.
     const feeble = await train(game, { historyDays: 14, grid: { strength: [100], l1Ratio: [1] } });
-    expect(feeble.isChampion).toBe(false);
+    expect(feeble).toMatchObject({
+      isChampion: false,
+      verdict: 'NO_BETTER_THAN_BASELINE',
+      features: ['hours since the last of all events, last 14 days'],
+      metrics: { auc: feeble.baseline.auc },
+    });
+    expect(feeble.warnings[1]).toMatch(
+      /no better than the baseline.*AUC of 0\.500 against .* the baseline itself\.$/,
+    );
     await server.ask(`mutation { promoteModel(id: "${feeble.id}") { id } }`);
-    await eventually(async () => new Set((await scored()).map(({ probability }) => probability)).size === 1);
+    const lastSeen = new Map(
+      events.toSorted((a, b) => a.time - b.time).map(({ player, time }) => [player, time]),
+    );
+    await eventually(async () => {
+      const times = (await scored()).map(({ player_id }) => lastSeen.get(player_id));
+      return times.length > 100 && times.every((time, at) => at === 0 || time <= times[at - 1] + 1000);
+    });
     expect(await train(game, { historyDays: 14 })).toMatchObject({ version: 4, isChampion: true });
     expect(await server.refusal(MUTATION, { game, input: { ...QUICK, horizonDays: 3 } })).toContain(
       '"model" predicts churn in 7 days, from the last 14.',

@@ -81,6 +81,7 @@ function naivePeriods(players, question, data) {
       const trailing = (days) => active({ from: addDays(span.to, 1 - days), to: span.to }).length;
       const sessions = players.flatMap(sessionsOf).filter(({ date }) => within(date, span));
       const payments = players.flatMap(paymentsOf).filter(({ date }) => within(date, span));
+      const ofActive = (paid) => paid.filter(({ id }) => now.some((player) => player.id === id));
       return {
         from,
         to,
@@ -89,7 +90,7 @@ function naivePeriods(players, question, data) {
         dau: ratio(dau, 1),
         wau: trailing(7),
         mau: trailing(30),
-        stickiness: ratio(dau, trailing(30)),
+        stickiness: ratio(dau, question.period === 'MONTH' ? now.length : trailing(30)),
         newPlayers: now.filter(({ start }) => start >= from).length,
         returningPlayers: now.filter((player) => before.includes(player)).length,
         resurrectedPlayers: now.filter((player) => player.start < from && !before.includes(player)).length,
@@ -99,14 +100,14 @@ function naivePeriods(players, question, data) {
           sum(sessions.map(({ begin, end }) => (end - begin) / 1000)),
           sessions.length,
         ),
-        payers: payers(payments),
-        conversion: ratio(payers(payments), now.length),
+        payers: payers(ofActive(payments)),
+        conversion: ratio(payers(ofActive(payments)), now.length),
         revenue: byCurrency(payments).map(([currency, paid]) => ({
           currency,
           amount: String(total(paid)),
-          payers: payers(paid),
-          arpdau: ratio(total(paid), playerDays),
-          arppu: ratio(total(paid), payers(paid)),
+          payers: payers(ofActive(paid)),
+          arpdau: ratio(total(ofActive(paid)), playerDays),
+          arppu: ratio(total(ofActive(paid)), payers(ofActive(paid))),
         })),
       };
     },

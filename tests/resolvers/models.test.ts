@@ -335,6 +335,15 @@ describe('retention', () => {
         rows: ['s1 0/91', 's2 15/15'],
       });
     }
+    const early = 'where: { segment: "s1", segmentation: "early" }';
+    const { kpis, funnel } = await server.game(
+      game,
+      `kpis(input: { ${early} }) { warnings } funnel(input: { steps: [{ event: "x" }], ${early} }) { warnings }`,
+    );
+    for (const { warnings } of [kpis, funnel])
+      expect(warnings).toContainEqual(
+        expect.stringContaining('first 6 days, so the grouping is partly the outcome'),
+      );
   });
 });
 

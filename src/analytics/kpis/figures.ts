@@ -37,8 +37,8 @@ export interface SeriesTotals {
   firstDay: number;
   activity: Activity;
   sessions: (span: Span) => { sessions: number; ms: number };
-  /** By the number of the period. Null for a game without a revenue setting. */
-  takings: ReadonlyMap<number, Takings> | null;
+  /** Of all players, and of each period's active ones, by the number of the period. Null without a revenue setting. */
+  revenue: Record<'all' | 'ofActive', ReadonlyMap<number, Takings>> | null;
 }
 
 /** `span` is a period's days so far. Those before the game's first day are no part of a mean. */
@@ -57,14 +57,15 @@ export function periodFigures(period: Period, span: Span, totals: SeriesTotals):
   const days = span.to - Math.max(span.from, Math.min(totals.firstDay, span.to)) + 1;
   const [dau, mau] = [playerDays / days, trailing(TRAILING_DAYS)];
   const { sessions, ms } = totals.sessions(span);
-  const takings = totals.takings?.get(number);
-  const payers = totals.takings && (takings?.payers ?? 0);
+  const [all, ofActive] = [totals.revenue?.all.get(number), totals.revenue?.ofActive.get(number)];
+  const payers = totals.revenue && (ofActive?.payers ?? 0);
   return {
     activePlayers,
     dau,
     wau: trailing(7),
     mau,
-    stickiness: share(dau, mau),
+    // The 30 days of MAU miss the first day of a long month, and reach back before a short one.
+    stickiness: share(dau, period === 'MONTH' ? activePlayers : mau),
     newPlayers,
     returningPlayers,
     resurrectedPlayers: activePlayers - newPlayers - returningPlayers,
@@ -73,14 +74,17 @@ export function periodFigures(period: Period, span: Span, totals: SeriesTotals):
     meanSessionSeconds: share(ms / 1000, sessions),
     payers,
     conversion: payers === null ? null : share(payers, activePlayers),
-    revenue: [...(takings?.byCurrency ?? [])]
-      .map(([currency, taken]) => ({
-        currency,
-        amount: formatMoney(taken.amount),
-        payers: taken.payers,
-        arpdau: moneyPer(taken.amount, playerDays),
-        arppu: moneyPer(taken.amount, taken.payers),
-      }))
+    revenue: [...(all?.byCurrency ?? [])]
+      .map(([currency, { amount }]) => {
+        const active = ofActive?.byCurrency.get(currency) ?? { amount: 0n, payers: 0 };
+        return {
+          currency,
+          amount: formatMoney(amount),
+          payers: active.payers,
+          arpdau: moneyPer(active.amount, playerDays),
+          arppu: moneyPer(active.amount, active.payers),
+        };
+      })
       .sort(byCurrency),
   };
 }

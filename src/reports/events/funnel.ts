@@ -7,6 +7,7 @@ import { checkRange } from '../../store/conditions.js';
 import type { Db } from '../../store/database.js';
 import { eachEntrant, MAX_STEPS, type FunnelStep } from '../../store/events/funnel-paths.js';
 import { checkSeriesCount, compileAudience, largestFirst, type AudienceQuestion } from '../audience.js';
+import { changingFieldsWarning, modelWarnings } from '../outcome-grouping.js';
 import { segmentationOf } from './segment-field.js';
 import { Vocabulary } from './vocabulary.js';
 
@@ -50,6 +51,10 @@ export async function funnelReport(db: Db, game: Game, question: FunnelQuestion)
 
   const windowMs = Math.round(question.withinHours * 3_600_000);
   const segmented = await segmentationOf(db, game, question.where, steps.flatMap(fieldsOf));
+  warnings.push(
+    ...changingFieldsWarning(audience.changingFields),
+    ...modelWarnings([...audience.models, ...(segmented ? [segmented.model] : [])]),
+  );
   const tallies = new Map<string | null, FunnelTally>(
     question.breakdown ? [] : [[null, new FunnelTally(steps.length)]],
   );

@@ -50,8 +50,8 @@ export async function experimentResults(
 
   const warnings: string[] = [];
   await checkNames(db, game, experiment, warnings);
-  const { playerFilter } = await compileAudience(db, game, question, warnings);
-  if (playerFilter)
+  const { playerFilter, changingFields, models } = await compileAudience(db, game, question, warnings);
+  if (changingFields.length > 0 || models.length > 0)
     warnings.push(
       'The filter goes by what players are now. If the experiment can have changed that, the comparison is biased.',
     );

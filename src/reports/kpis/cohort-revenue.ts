@@ -12,6 +12,7 @@ import { activitySource } from '../../store/summaries/activity-source.js';
 import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
 import { paymentSource } from '../../store/summaries/payment-source.js';
 import { checkSeriesCount, largestFirst, type AudienceQuestion } from '../audience.js';
+import { modelWarnings } from '../outcome-grouping.js';
 import { checkTallySize, eachBlock, type PlayerCache } from '../player-cache.js';
 import { startDays } from '../retention/count.js';
 import { checkQuestion, RETENTION_DEFAULTS } from '../retention/question.js';
@@ -65,6 +66,7 @@ export async function cohortRevenueReport(
   return cache.read(db, game, async (view) => {
     const warnings: string[] = [];
     const sorter = await seriesSorter(view, game, question, warnings);
+    warnings.push(...modelWarnings(sorter.models));
     const days = startDays(view.state, question.started);
     const [sizes, tally] = [
       new StartDayTable({ days, points: 0, brackets: 0 }, BLOCK_SIZE),

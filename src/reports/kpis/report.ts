@@ -1,7 +1,8 @@
 import { dateOf, dayOf, firstDayOf, periodOf, periodTable, type Period } from '../../analytics/calendar.js';
+import { paymentsOfActive } from '../../analytics/kpis/active-payers.js';
 import { GapTally } from '../../analytics/kpis/active-players.js';
 import { periodFigures, TRAILING_DAYS, type PeriodFigures } from '../../analytics/kpis/figures.js';
-import { RevenueTally } from '../../analytics/kpis/revenue.js';
+import { RevenueTally, type Payment } from '../../analytics/kpis/revenue.js';
 import { SessionTally } from '../../analytics/kpis/sessions.js';
 import type { Span } from '../../analytics/retention/windows.js';
 import type { ActivityFilter, DateRange } from '../../entities/condition.js';
@@ -15,6 +16,7 @@ import { readActivityKinds, type SummaryState } from '../../store/summaries/read
 import { sessionSource } from '../../store/summaries/session-source.js';
 import { isFiltering, kindMask } from '../activity-filter.js';
 import { checkSeriesCount, largestFirst, type AudienceQuestion } from '../audience.js';
+import { modelWarnings } from '../outcome-grouping.js';
 import { checkTallySize, eachBlock, type PlayerCache } from '../player-cache.js';
 import { seriesSorter } from '../series.js';
 import { NO_REVENUE_SETTING, warnOfRevenue } from './revenue-warnings.js';
@@ -79,6 +81,7 @@ export async function kpiReport(
     const { state } = view;
     const warnings: string[] = [];
     const sorter = await seriesSorter(view, game, question, warnings);
+    warnings.push(...modelWarnings(sorter.models));
     const kinds = kindMask(
       'activeBy',
       activeBy,
@@ -90,10 +93,14 @@ export async function kpiReport(
 
     const gaps = new GapTally({ from: lookback, to: days.to }, period, kinds, BLOCK_SIZE);
     const [sessions, revenue] = [new SessionTally(days), new RevenueTally()];
+    // A payment is itself activity, so without activeBy every payer is active.
+    const revenueOfActive = kinds ? new RevenueTally() : revenue;
     const activityOf = await view.open(activitySource);
     const sessionsOf = passes.has('sessions') && (await view.open(sessionSource));
     const paymentsOf = passes.has('revenue') && game.revenue && (await view.open(paymentSource));
     const periodByDay = periodTable(period);
+    const periodOfPayment = ({ day }: Payment): number =>
+      day < days.from || day > days.to ? -1 : periodByDay[day]!;
     const checkSize = (): void => {
       checkSeriesCount(question, sorter.keys);
       checkTallySize(gaps.grid.bytesFor(sorter.keys.length), 'Ask for fewer series, or a shorter range.');
@@ -105,9 +112,14 @@ export async function kpiReport(
       if (passes.has('gaps')) gaps.add(await activityOf(block), series);
       else if (passes.has('days')) gaps.addDays(await activityOf(block), series);
       if (sessionsOf) sessions.add(await sessionsOf(block), series);
-      if (paymentsOf)
-        revenue.add(await paymentsOf(block), series, ({ day }) =>
-          day < days.from || day > days.to ? -1 : periodByDay[day]!,
+      if (!paymentsOf) return;
+      const payments = await paymentsOf(block);
+      revenue.add(payments, series, periodOfPayment);
+      if (kinds)
+        revenueOfActive.add(
+          paymentsOfActive(payments, await activityOf(block), kinds, periodByDay),
+          series,
+          periodOfPayment,
         );
     });
     if (passes.has('revenue')) {
@@ -129,7 +141,7 @@ export async function kpiReport(
             firstDay: dayOf(state.firstDay ?? state.today),
             activity,
             sessions: (counted) => sessions.total(number, counted),
-            takings: game.revenue ? takings : null,
+            revenue: game.revenue ? { all: takings, ofActive: revenueOfActive.of(number) } : null,
           },
         ),
       });

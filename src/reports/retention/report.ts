@@ -1,9 +1,10 @@
-import { dateOf } from '../../analytics/calendar.js';
+import { dateOf, dayOf, type Day } from '../../analytics/calendar.js';
 import { groupIntoCohorts } from '../../analytics/retention/cohorts.js';
 import { curvePooler, type Curve } from '../../analytics/retention/curve.js';
 import { FULL_LOG_LENGTH } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
 import type { Db } from '../../store/database.js';
+import type { SummaryState } from '../../store/summaries/read-state.js';
 import { checkSeriesCount, largestFirst } from '../audience.js';
 import type { PlayerCache } from '../player-cache.js';
 import { countStartDays } from './count.js';
@@ -81,6 +82,14 @@ export async function retentionReport(
         'Import install dates with the players to correct it.',
     );
   }
+  if (question.kind === 'UNBOUNDED' && series.reduce((sum, { cohortCount }) => sum + cohortCount, 0) > 1)
+    warnings.push(
+      ...unequalTimeWarning(
+        counted.map(({ day }) => day),
+        through,
+        state,
+      ),
+    );
   if (state.longGaps > 0)
     warnings.push(
       `Retention may be too low: polling has left gaps of over a day in players' battles (${state.longGaps}; see pollGaps).`,
@@ -91,6 +100,24 @@ export async function retentionReport(
     warnings,
     series: largestFirst(series, ({ overall }) => overall.size),
   };
+}
+
+/** An unbounded return may come on any later day, so the longer that a cohort has been watched, the better it looks. */
+function unequalTimeWarning(
+  starts: Day[],
+  through: Day | null,
+  { lastActiveDay, today }: SummaryState,
+): string[] {
+  const end = Math.min(dayOf(lastActiveDay ?? today), dayOf(today));
+  const watched = [...new Set(starts)]
+    .filter((day) => day <= (through ?? -Infinity))
+    .map((day) => Math.max(0, end - day));
+  const [most, least] = [Math.max(...watched), Math.min(...watched)];
+  if (most <= least) return [];
+  return [
+    `Later cohorts had less time to come back: the earliest players had ${most} days, and the latest ${least}. ` +
+      'That alone lowers their unbounded retention. To compare cohorts, use a bracket, which gives each the same days.',
+  ];
 }
 
 /** The mean length of each list in a report, by its name. */

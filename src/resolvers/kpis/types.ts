@@ -22,7 +22,8 @@ export class KpiInput extends AudienceInput implements KpiQuestion {
 
   @Field(() => ActivityFilterInput, {
     nullable: true,
-    description: 'Only such activity makes a player active. Sessions and revenue are still of all play.',
+    description:
+      "Only such activity makes a player active, and payers are counted among the active. Sessions and revenue's `amount` are still of all play.",
   })
   activeBy?: ActivityFilterInput | null;
 }
@@ -35,19 +36,25 @@ class Revenue {
   })
   currency!: string | null;
 
-  @Field(() => Decimal, { description: 'The exact sum, less refunds.' })
+  @Field(() => Decimal, {
+    description: 'The exact sum, less refunds, whether or not its payers count as active.',
+  })
   amount!: string;
 
-  @Field(() => Int, { description: 'The players who paid in this currency.' })
+  @Field(() => Int, { description: "The period's active players who paid in this currency." })
   payers!: number;
 
   @Field(() => Float, {
     nullable: true,
-    description: "The amount over the sum of each day's active players.",
+    description:
+      "What the period's active players paid, over the sum of each day's active players. Null without any.",
   })
   arpdau!: number | null;
 
-  @Field(() => Float, { nullable: true, description: "The amount over this currency's payers." })
+  @Field(() => Float, {
+    nullable: true,
+    description: "What the period's active players paid, over this currency's `payers`. Null without any.",
+  })
   arppu!: number | null;
 }
 
@@ -81,7 +88,11 @@ class KpiPeriod {
   @Field(() => Int, { description: 'The players who were active in the 30 days up to its last so far.' })
   mau!: number;
 
-  @Field(() => Float, { nullable: true, description: '`dau` over `mau`.' })
+  @Field(() => Float, {
+    nullable: true,
+    description:
+      'From 0 to 1: `dau` over `mau`, or for a month over its own `activePlayers`. Null if there are no such players.',
+  })
   stickiness!: number | null;
 
   @Field(() => Int, { description: 'Active, and started in this period.' })
@@ -109,11 +120,15 @@ class KpiPeriod {
 
   @Field(() => Int, {
     nullable: true,
-    description: 'The players who paid an amount above zero. Null without a revenue setting.',
+    description: 'The active players who paid an amount above zero in it. Null without a revenue setting.',
   })
   payers!: number | null;
 
-  @Field(() => Float, { nullable: true, description: '`payers` over `activePlayers`.' })
+  @Field(() => Float, {
+    nullable: true,
+    description:
+      '`payers` over `activePlayers`, from 0 to 1. Null without active players or a revenue setting.',
+  })
   conversion!: number | null;
 
   @Field(() => [Revenue], { description: 'One entry for each currency that it has.' })

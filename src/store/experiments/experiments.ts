@@ -1,5 +1,5 @@
 import sql from 'sql-template-tag';
-import { IsNull, Not } from 'typeorm';
+import { In, IsNull, Not } from 'typeorm';
 import { Experiment } from '../../entities/experiment.js';
 import type { Game } from '../../entities/game.js';
 import { InputError, NotFoundError } from '../../errors.js';
@@ -42,6 +42,13 @@ export function runningExperiments(db: Db, gameId: number): Promise<Experiment[]
     where: { gameId, startedAt: Not(IsNull()), stoppedAt: IsNull() },
     order: { key: 'ASC' },
   });
+}
+
+/** Those of some properties that hold the variant of a test that was assigned elsewhere. */
+export async function variantPropertiesAmong(db: Db, gameId: number, names: string[]): Promise<string[]> {
+  const experiments =
+    names.length > 0 ? await db.findBy(Experiment, { gameId, variantProperty: In(names) }) : [];
+  return experiments.flatMap(({ variantProperty }) => variantProperty ?? []);
 }
 
 /** Of one game, or of all. */

@@ -6,6 +6,11 @@ import { currentScoreSets, scoreIn } from './score-sets.js';
 
 const SCORE_FIELD = /^\$(propensity|percentile):(.+)$/s;
 
+/** The name of the model whose score a field is. Null for any other field. */
+export function scoredBy(field: string): string | null {
+  return SCORE_FIELD.exec(field)?.[2] ?? null;
+}
+
 /** The fields `$propensity:<model>` and `$percentile:<model>` that some conditions name, from the scores that are served now. */
 export async function scoreFields(
   db: Db,

@@ -1,0 +1,60 @@
+import { inWords } from '../analytics/words.js';
+import type { Model } from '../entities/model.js';
+
+const PARTLY_THE_OUTCOME = 'the grouping is partly the outcome';
+
+/** The built-in fields that a player's later play can't change. */
+const FIXED_FIELDS = new Set(['$player', '$name', '$installDay', '$day', '$week', '$month']);
+
+/** Properties keep no history, so only a name can tell that one describes where a player came from. These match it in words. */
+const ORIGIN = [
+  /^(?:(?:geo|user|player|device) )?(?:country|region|continent|city|language|locale|platform|os|device|gender)(?: (?:code|name|type|model))?$/,
+  /^(?:(?:first|initial|media|traffic|ad) )?(?:source|channel|campaign|network|medium|referrer)(?: (?:id|name))?$/,
+  /^(?:first|initial) (?:country|platform|device|(?:app )?version)$/,
+  /^(?:utm|install|acquisition|attribution|signup|registration) | at (?:install|signup|start)$/,
+];
+
+/** Whether a player's field is settled by the time that they start. */
+export function isFixedAtStart(field: string): boolean {
+  return FIXED_FIELDS.has(field) || ORIGIN.some((name) => name.test(inWords(field)));
+}
+
+/** Players who are chosen by what they have become will seem to have done better for it. */
+export function changingFieldsWarning(fields: readonly string[]): string[] {
+  if (fields.length === 0) return [];
+  return [
+    `Players are grouped by ${fields.map((field) => JSON.stringify(field)).join(', ')} as of now. Play can change that, so ` +
+      `${PARTLY_THE_OUTCOME}, and a difference between the groups shows no cause. ` +
+      'Compare by what was fixed at the start, or by segments that were trained with firstDays.',
+  ];
+}
+
+/**
+ * Segments and scores that were computed from the play that a report measures will always seem to explain it.
+ * `firstMeasuredDay` is the earliest day since a player's start whose play the report counts.
+ */
+export function modelWarning({ kind, name, features }: Model, firstMeasuredDay = 0): string[] {
+  const isScore = kind === 'PROPENSITY';
+  const model = `The ${isScore ? 'score' : 'segmentation'} ${JSON.stringify(name)}`;
+  const lifelong = features.filter(({ firstDays }) => firstDays === null).map((feature) => feature.name);
+  if (lifelong.length > 0) {
+    const uses = isScore ? "each player's latest play" : `lifetime figures (${lifelong.join(', ')})`;
+    return [
+      `${model} uses ${uses}, so ${PARTLY_THE_OUTCOME}, and explains it in a circle. ` +
+        'To compare kinds of newcomer, train one with firstDays.',
+    ];
+  }
+  const days = Math.max(...features.map(({ firstDays }) => firstDays ?? 0));
+  // A score's days are of 24 hours from the start, so they end during one more calendar day.
+  const firstLaterDay = isScore ? days + 1 : days;
+  if (firstMeasuredDay >= firstLaterDay) return [];
+  return [
+    `${model} uses each player's first ${days} days, so ${PARTLY_THE_OUTCOME}: ` +
+      `what is measured before day ${firstLaterDay} is circular. Later days are not.`,
+  ];
+}
+
+/** The warnings of some models, for a report that counts play from each player's start on. */
+export function modelWarnings(models: readonly Model[]): string[] {
+  return [...new Set(models.flatMap((model) => modelWarning(model)))];
+}
