@@ -14,6 +14,14 @@ export default async function startDatabase() {
   const lease = await locateDatabase({ databaseUrl: process.env.TEST_DATABASE_URL, dataDir: folder });
   const template = `comeback_test_${randomBytes(4).toString('hex')}`;
   globalThis.testDatabase = { folder, lease, template };
+  // No test cuts the power. A killed Postgres still finds what it wrote, in the kernel's cache.
+  if (!process.env.TEST_DATABASE_URL)
+    await run(
+      lease.url,
+      'ALTER SYSTEM SET fsync = off',
+      'ALTER SYSTEM SET full_page_writes = off',
+      'SELECT pg_reload_conf()',
+    );
 
   const pool = await openPool(
     await createOnEveryNode(lease.url, template, "TEMPLATE template0 ENCODING 'UTF8'"),
