@@ -13,6 +13,8 @@ export interface Config {
   port: number;
   /** Origins whose pages may call the API; `*` allows all. */
   corsOrigins: string[];
+  /** The address at which game clients reach the server, where a proxy doesn't say. */
+  publicUrl: string | undefined;
   /** The memory that the server may spend on its copy of players' activity. */
   cacheBytes: number;
   statementTimeoutMs: number;
@@ -103,6 +105,7 @@ const environment = z.object({
   COMEBACK_ADMIN_KEY: z.string().regex(/^\S+$/, 'expected a key without spaces').optional(),
   PORT: z.coerce.number('expected a port number').int().min(0).max(65535).default(4000),
   COMEBACK_CORS_ORIGINS: z.string().default(''),
+  COMEBACK_PUBLIC_URL: baseUrl.optional(),
   COMEBACK_CACHE_MB: z.coerce.number('expected a number of megabytes').min(0).default(400),
   COMEBACK_STATEMENT_TIMEOUT_MS: z.coerce.number('expected milliseconds').int().min(1).default(30_000),
   COMEBACK_RATE_LIMIT: z.coerce.number('expected requests a second').int().min(1).optional(),
@@ -154,6 +157,7 @@ export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
     adminKey: settings.COMEBACK_ADMIN_KEY,
     port: settings.PORT,
     corsOrigins: list(settings.COMEBACK_CORS_ORIGINS).map((origin) => origin.replace(/\/$/, '')),
+    publicUrl: settings.COMEBACK_PUBLIC_URL,
     cacheBytes: settings.COMEBACK_CACHE_MB * 2 ** 20,
     statementTimeoutMs: settings.COMEBACK_STATEMENT_TIMEOUT_MS,
     rateLimit: settings.COMEBACK_RATE_LIMIT,

@@ -9,10 +9,12 @@ import { createContext, type Services } from '../resolvers/context.js';
 import { isReachable } from '../store/database.js';
 import { createApollo } from './apollo.js';
 import { httpError } from './client-errors.js';
+import { keepLongIntegers } from './long-integers.js';
 import { Monitor, requestId } from './monitor.js';
 import { ofrepRoutes } from './ofrep-routes.js';
 import { GRAPHIQL_PATH, pages } from './pages.js';
 import { queryShapeChecker } from './query-shape.js';
+import { sdkSettingsRoute } from './sdk-settings.js';
 import { trackingRoutes } from './tracking-routes.js';
 
 const MAX_BODY_BYTES = 1 << 20;
@@ -21,6 +23,7 @@ const RETRY_AFTER_SECONDS = 2;
 export interface AppOptions {
   adminKey: string;
   corsOrigins: string[];
+  publicUrl: string | undefined;
   rateLimit: number | undefined;
 }
 
@@ -44,7 +47,12 @@ export async function createApp(services: Services, options: AppOptions): Promis
     throw new NotFoundError('There is nothing here. The console is at /, and the API at /graphql.');
   });
   if (corsOrigins.length > 0) {
-    await app.register(cors, { origin: corsOrigins.includes('*') ? '*' : corsOrigins, maxAge: 3600 });
+    await app.register(cors, {
+      origin: corsOrigins.includes('*') ? '*' : corsOrigins,
+      methods: ['GET', 'HEAD', 'POST', 'PUT'],
+      exposedHeaders: ['Retry-After'],
+      maxAge: 3600,
+    });
   }
   // Tracking unzips its own bodies, under a bound. The fastest level shrinks a report to a seventh.
   await app.register(compress, {
@@ -59,7 +67,8 @@ export async function createApp(services: Services, options: AppOptions): Promis
     (await isReachable(services.db)) ? { status: 'ok' } : reply.status(503).send({ status: 'unavailable' }),
   );
   await app.register(pages);
-  await serveGraphql(app, services, authenticate, monitor);
+  await app.register((scope) => serveGraphql(scope, services, authenticate, monitor));
+  sdkSettingsRoute(app, options.publicUrl);
   for (const routes of [trackingRoutes, ofrepRoutes]) {
     await app.register((scope, _options, done) => {
       routes(scope, services, authenticate);
@@ -78,6 +87,7 @@ async function serveGraphql(
   const apollo = createApollo(monitor);
   await apollo.start();
   app.addHook('onClose', () => apollo.stop());
+  keepLongIntegers(app);
 
   const checkShape = queryShapeChecker();
   const principals = new WeakMap<FastifyRequest, Principal>();

@@ -50,7 +50,11 @@ export function trackingRoutes(
     [undefined, ['batch', 'b', 'import']] as const,
   ];
   for (const [type, paths] of routes) {
-    for (const path of paths) app.post(`/v1/${path}`, { bodyLimit: MAX_TRACKING_BYTES }, handler(type));
+    for (const path of paths) {
+      // The HTTP client in Segment's Unity sample uploads with PUT.
+      const method = ['POST', 'PUT'];
+      app.route({ method, url: `/v1/${path}`, bodyLimit: MAX_TRACKING_BYTES, handler: handler(type) });
+    }
   }
 }
 

@@ -1,9 +1,7 @@
-import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { createServer } from 'node:tls';
-import { tempFile } from './files.js';
+import { selfSigned } from './certificate.js';
 
 const [API_VERSIONS, SASL_HANDSHAKE, SASL_AUTHENTICATE, AUTHENTICATION_FAILED] = [18, 17, 36, 58];
 const int = (bytes, value) => Buffer.from(value.toString(16).padStart(2 * bytes, '0'), 'hex');
@@ -23,15 +21,12 @@ function onFrames(socket, handle) {
 
 /** The mock cluster has neither TLS nor SASL, so this stands in front of it and demands both. */
 export async function secureBroker(broker, username, password) {
-  const [keyFile, caFile] = [tempFile('', 'key.pem'), tempFile('', 'ca.pem')];
-  const request =
-    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
-  execFileSync('openssl', [...request.split(' '), '-keyout', keyFile, '-out', caFile], { stdio: 'ignore' });
+  const { key, cert, caFile } = selfSigned();
   const port = Number(broker.split(':')[1]);
   const address = (at) => Buffer.concat([Buffer.from('127.0.0.1'), int(4, at)]).toString('latin1');
   const front = { caFile, broker: '', refusals: 0, close: () => server.close() };
 
-  const server = createServer({ key: readFileSync(keyFile), cert: readFileSync(caFile) }, (client) => {
+  const server = createServer({ key, cert }, (client) => {
     const upstream = connect(port, '127.0.0.1');
     const send = (socket, ...parts) =>
       socket.write(Buffer.concat([int(4, Buffer.concat(parts).length), ...parts]));

@@ -1,12 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { MS_PER_DAY } from '../../analytics/calendar.js';
 import type { Json, Properties } from '../../entities/json.js';
 import { credentialsAmong } from '../credentials.js';
 import { checkDepth, isObject } from '../files/parse-json.js';
 import { defineProperty } from '../importers/flat-records.js';
 import { checkKey, isNoId, MAX_KEY_LENGTH, quoted, RecordError, type RejectionRecord } from '../records.js';
-import { readTime } from '../values/times.js';
-import type { ZoneClock } from '../values/zone-clock.js';
 import {
   flattenMessage,
   MAX_MESSAGE_BYTES,
@@ -16,11 +13,9 @@ import {
   type Origin,
   type Traits,
 } from './message.js';
+import { instant, timeOf, type Arrival } from './message-time.js';
 
 export const MESSAGE_TYPES = ['track', 'identify', 'alias', 'page', 'screen', 'group'] as const;
-
-/** A smaller difference between two clocks is mostly latency, and correcting by it would reorder events. */
-const LEAST_SKEW_MS = 2 * 60_000;
 
 /** Clients send these for want of an id. Taking one for a player would join everyone who does. */
 const PLACEHOLDER = /^(?:null|nil|none|undefined|\[object Object\]|0{8}(?:-0{4}){3}-0{12})$/i;
@@ -45,14 +40,7 @@ const KEPT_CONTEXT = [
 const INSTALL_TRAITS = ['installedAt', 'installed_at'];
 
 /** What is known of a message from outside it. */
-export interface Envelope extends Origin {
-  receivedAt: Date;
-  /** The game's, for times that name no zone. */
-  clock: ZoneClock;
-  /** Whether the sender's clock is still to be corrected, and when by that clock the batch was sent. */
-  skew?: { sentAt: Json | undefined };
-  /** The batch's context, which a message's own overrides. */
-  context?: Json | undefined;
+export interface Envelope extends Origin, Arrival {
   type?: string | undefined;
   /** For a message without an id. */
   id?: string;
@@ -75,8 +63,15 @@ export function readSegmentMessage(value: Json, envelope: Envelope): Delivery[nu
     return read(value, text, envelope);
   } catch (error) {
     if (!(error instanceof RecordError)) throw error;
-    return rejection(envelope, error.message, text);
+    return rejection(envelope, error.message, withIdsFirst(value, text));
   }
+}
+
+/** A rejection keeps only the beginning of a long message. An erasure finds it by its ids, so they go there. */
+function withIdsFirst(value: Json, text: string): string {
+  if (text.length <= MAX_MESSAGE_BYTES || !isObject(value)) return text;
+  const { userId = null, anonymousId = null, previousId } = value;
+  return JSON.stringify({ userId, anonymousId, previousId, ...value });
 }
 
 function read(given: Properties, text: string, envelope: Envelope): Message {
@@ -99,7 +94,7 @@ function read(given: Properties, text: string, envelope: Envelope): Message {
     if (userId === null || anonymousId === null)
       throw new RecordError('An alias needs a userId and a previousId.');
     const reason = `${quoted(anonymousId)} belongs to another known player, and two known players never merge.`;
-    message.refusal = rejection(envelope, reason, text);
+    message.refusal = rejection(envelope, reason, withIdsFirst(given, text));
   } else if (type === 'identify') {
     const traits = given.traits ?? (isObject(given.context) ? given.context.traits : undefined);
     message.traits = traitsOf(propertiesIn('traits', traits, { keepsNull: true }), envelope);
@@ -128,39 +123,6 @@ function idIn(field: string, value: Json | undefined): string | null {
 function anonymousIdIn(field: string, value: Json | undefined): string | null {
   const id = idIn(field, value);
   return id === null || ANONYMOUS_PLACEHOLDER.test(id) ? null : id;
-}
-
-function timeOf(given: Properties, envelope: Envelope): Date {
-  const { receivedAt, skew } = envelope;
-  const written = given.timestamp ?? given.originalTimestamp;
-  if (written == null) return receivedAt;
-
-  const time = instant(skew ? byOurClock(written, skew.sentAt ?? given.sentAt, envelope) : written, envelope);
-  if (time.getTime() > receivedAt.getTime() + MS_PER_DAY)
-    throw new RecordError(`The time ${quoted(written)} is more than a day in the future.`);
-  return time;
-}
-
-/** Done before a time is judged: a device that believes it is 1970 still knows how long ago the event was. */
-function byOurClock(written: Json, sentAt: Json | undefined, envelope: Envelope): Json {
-  const behind = envelope.receivedAt.getTime() - exactInstant(sentAt);
-  if (Number.isNaN(behind) || Math.abs(behind) < LEAST_SKEW_MS) return written;
-  const exact = exactInstant(written);
-  return new Date(
-    (Number.isNaN(exact) ? instant(written, envelope).getTime() : exact) + behind,
-  ).toISOString();
-}
-
-function exactInstant(value: Json | undefined): number {
-  return typeof value === 'string' && /^\d{4}-.*(?:Z|[-+]\d\d:?\d\d)$/.test(value) ? Date.parse(value) : NaN;
-}
-
-function instant(value: Json, { clock }: Envelope): Date {
-  return readTime(value, { clock, dateOrder });
-}
-
-function dateOrder(date: string): never {
-  throw new RecordError(`The date ${date} doesn't show its order. Write it like 2026-01-31T17:05:00Z.`);
 }
 
 /** Nested objects give dotted names, as they do in files. */
@@ -218,8 +180,8 @@ export function asSegmentMessage({ userId, anonymousId, at, event, traits }: Mes
   const common = { userId, anonymousId, timestamp: at };
   if (event)
     return {
-      type: 'track',
       ...common,
+      type: 'track',
       messageId: event.eventId,
       event: event.name,
       properties: event.properties,
@@ -227,8 +189,8 @@ export function asSegmentMessage({ userId, anonymousId, at, event, traits }: Mes
   if (!traits) return { type: 'alias', userId, previousId: anonymousId, timestamp: at };
   const { name, installedAt, properties } = traits;
   return {
-    type: 'identify',
     ...common,
+    type: 'identify',
     traits: { ...properties, ...(name !== null && { name }), installedAt },
   };
 }

@@ -1,4 +1,12 @@
-import { GraphQLError, GraphQLScalarType, valueFromASTUntyped } from 'graphql';
+import {
+  GraphQLError,
+  GraphQLScalarType,
+  Kind,
+  valueFromASTUntyped,
+  visit,
+  type StringValueNode,
+  type ValueNode,
+} from 'graphql';
 import { GraphQLDateTimeISO, GraphQLJSON, GraphQLSafeInt } from 'graphql-scalars';
 import { isDate } from '../../analytics/calendar.js';
 
@@ -20,10 +28,28 @@ export const Decimal = new GraphQLScalarType<string, string>({
   description: 'An exact number, as a string such as `"19.99"`.',
 });
 
+/** The digits of a whole number, as JSON or GraphQL writes it, if a double would change them. */
+export function digitsAtRisk(number: string): string | undefined {
+  const digits = /^(-?[1-9]\d{15,})(?:\.0+)?$/.exec(number)?.[1];
+  return digits === String(Number(digits)) ? undefined : digits;
+}
+
+function withLongIntegersAsText(literal: ValueNode): ValueNode {
+  const asText = ({ value }: { value: string }): StringValueNode | undefined => {
+    const digits = digitsAtRisk(value);
+    return digits === undefined ? undefined : { kind: Kind.STRING, value: digits };
+  };
+  return visit(literal, { IntValue: asText, FloatValue: asText });
+}
+
 function described(scalar: GraphQLScalarType, description: string): GraphQLScalarType {
   return new GraphQLScalarType({ ...scalar.toConfig(), description });
 }
 
 export const DateTime = described(GraphQLDateTimeISO, 'An instant, such as `2026-01-31T17:05:00.000Z`.');
-export const JsonScalar = described(GraphQLJSON, 'Any JSON value.');
+export const JsonScalar = new GraphQLScalarType({
+  ...GraphQLJSON.toConfig(),
+  description: 'Any JSON value. A whole number that a double would round is taken as a string of its digits.',
+  parseLiteral: (node, variables) => GraphQLJSON.parseLiteral(withLongIntegersAsText(node), variables),
+});
 export const SafeInt = described(GraphQLSafeInt, 'A count that can pass 2^31. It is a JSON number.');

@@ -1,0 +1,72 @@
+import { MS_PER_DAY } from '../../analytics/calendar.js';
+import type { Json, Properties } from '../../entities/json.js';
+import { isObject } from '../files/parse-json.js';
+import { quoted, RecordError } from '../records.js';
+import { readTime } from '../values/times.js';
+import type { ZoneClock } from '../values/zone-clock.js';
+
+/** A smaller difference between two clocks is mostly latency, and correcting by it would reorder events. */
+const LEAST_SKEW_MS = 2 * 60_000;
+
+/** These SDKs write `sentAt` into a batch's file as they close it, and upload the file whenever they are next online. */
+const FREEZES_SENT_AT = /^analytics-(?:csharp|kotlin|swift)$/i;
+/** None of those SDKs existed before this, so an earlier `sentAt` is from a clock that has been reset. */
+const FIRST_FROZEN_BATCH = Date.UTC(2020, 0, 1);
+
+/** When and how a message arrived. */
+export interface Arrival {
+  receivedAt: Date;
+  /** The game's, for times that name no zone. */
+  clock: ZoneClock;
+  /** Whether the sender's clock is still to be corrected, and when by that clock the batch was sent. */
+  skew?: { sentAt: Json | undefined };
+  /** The batch's context, which a message's own overrides. */
+  context?: Json | undefined;
+}
+
+/** When a message of Segment's protocol happened, by the server's clock. */
+export function timeOf(message: Properties, arrival: Arrival): Date {
+  const written = message.timestamp ?? message.originalTimestamp;
+  if (written == null) return arrival.receivedAt;
+
+  // Corrected before it is checked: a device that believes it is 1970 still knows how long ago the event was.
+  const time = instant(shifted(written, clockSkew(message, arrival), arrival), arrival);
+  if (time.getTime() > arrival.receivedAt.getTime() + MS_PER_DAY)
+    throw new RecordError(`The time ${quoted(written)} is more than a day in the future.`);
+  return time;
+}
+
+/** The milliseconds by which the sender's clock is known to be behind the server's; negative if it is ahead. */
+function clockSkew(message: Properties, { skew, receivedAt, context }: Arrival): number {
+  if (!skew) return 0;
+  const sentAt = exactInstant(skew.sentAt ?? message.sentAt);
+  const behind = receivedAt.getTime() - sentAt;
+  if (Number.isNaN(behind) || Math.abs(behind) < LEAST_SKEW_MS) return 0;
+
+  // A frozen `sentAt` in the past may only mean that the device was offline. One in the future is a wrong clock.
+  const isFrozen = FREEZES_SENT_AT.test(libraryIn(message.context) ?? libraryIn(context) ?? '');
+  return isFrozen && behind > 0 && sentAt >= FIRST_FROZEN_BATCH ? 0 : behind;
+}
+
+function libraryIn(context: Json | undefined): string | undefined {
+  const name = isObject(context) && isObject(context.library) ? context.library.name : undefined;
+  return typeof name === 'string' ? name : undefined;
+}
+
+function shifted(written: Json, ms: number, arrival: Arrival): Json {
+  if (ms === 0) return written;
+  const exact = exactInstant(written);
+  return new Date((Number.isNaN(exact) ? instant(written, arrival).getTime() : exact) + ms).toISOString();
+}
+
+function exactInstant(value: Json | undefined): number {
+  return typeof value === 'string' && /^\d{4}-.*(?:Z|[-+]\d\d:?\d\d)$/.test(value) ? Date.parse(value) : NaN;
+}
+
+export function instant(value: Json, { clock }: Arrival): Date {
+  return readTime(value, { clock, dateOrder });
+}
+
+function dateOrder(date: string): never {
+  throw new RecordError(`The date ${date} doesn't show its order. Write it like 2026-01-31T17:05:00Z.`);
+}

@@ -1,0 +1,33 @@
+import type { FastifyInstance } from 'fastify';
+import { digitsAtRisk } from '../resolvers/common/scalars.js';
+
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*/g;
+
+/**
+ * `JSON.parse` rounds a whole number of over 15 digits, which makes one player of two Steam ids. This puts such
+ * numbers in quotes before they are parsed, in the body of a GraphQL request and in the variables of a GET.
+ */
+export function keepLongIntegers(app: FastifyInstance): void {
+  const parse = app.getDefaultJsonParser('error', 'error');
+  app.addContentTypeParser<string>('application/json', { parseAs: 'string' }, (request, body, done) => {
+    void parse(request, quoteLongIntegers(body), done);
+  });
+  // Apollo reads a GET's variables from the address itself.
+  app.addHook('preValidation', ({ raw, url }, _reply, done) => {
+    if (/\d{16}/.test(url)) {
+      const search = new URL(url, 'http://host').searchParams;
+      const variables = search.get('variables');
+      if (variables !== null) search.set('variables', quoteLongIntegers(variables));
+      raw.url = `/graphql?${search.toString()}`;
+    }
+    done();
+  });
+}
+
+function quoteLongIntegers(json: string): string {
+  if (!/[:,[]\s*-?\d{16}/.test(json)) return json;
+  return json.replace(STRING_OR_NUMBER, (token) => {
+    const digits = digitsAtRisk(token);
+    return digits === undefined ? token : `"${digits}"`;
+  });
+}
