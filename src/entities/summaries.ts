@@ -98,6 +98,12 @@ export class PlayerSummary {
   payments!: DailyPayments[] | null;
 }
 
+/** How many kinds of activity may have a mode. Without a limit, a `mode` that holds ids would make one for each event. */
+export const MAX_KINDS = { perEvent: 1000, perGame: 20_000 };
+
+/** The mode of the kind that pools an event's modes beyond `MAX_KINDS`. */
+export const OTHER_MODES = '$other';
+
 /** A combination that retention can filter by. An activity without a mode or format has `''`. */
 @Entity('activity_kinds')
 export class ActivityKind {

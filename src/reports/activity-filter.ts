@@ -1,5 +1,6 @@
 import type { ActivityFilter } from '../entities/condition.js';
-import type { ActivityKind } from '../entities/summaries.js';
+import { MAX_KINDS, OTHER_MODES, type ActivityKind } from '../entities/summaries.js';
+import { LimitError } from '../errors.js';
 import { nearestNames } from './nearest-names.js';
 
 type Kind = Omit<ActivityKind, 'gameId'>;
@@ -22,6 +23,7 @@ export function kindMask(
   warnings: string[],
 ): Uint8Array | null {
   if (!isFiltering(filter)) return null;
+  checkPooledModes(name, filter, kinds, warnings);
   let taken = kinds;
   const warned = warnings.length;
 
@@ -42,4 +44,33 @@ export function kindMask(
   const mask = new Uint8Array(kinds.reduce((size, kind) => Math.max(size, kind.id + 1), 0));
   for (const kind of taken) mask[kind.id] = 1;
   return mask;
+}
+
+/** Refuses a mode that could only be among an event's pooled modes, and warns of one that may partly be. */
+function checkPooledModes(
+  name: string,
+  { events, modes, formats }: ActivityFilter,
+  kinds: readonly Kind[],
+  warnings: string[],
+): void {
+  const allows = (list: readonly string[] | null | undefined, value: string): boolean =>
+    !list?.length || list.includes(value);
+  const inScope = kinds.filter(({ event, format }) => allows(events, event) && allows(formats, format));
+  const pools = inScope.filter(({ mode }) => mode === OTHER_MODES);
+  if (pools.length === 0) return;
+
+  const byMode = new Map(modes?.map((mode) => [mode, new Set<string>()]));
+  for (const { event, mode, format } of inScope) byMode.get(mode)?.add(`${format} ${event}`);
+  for (const [mode, known] of byMode) {
+    const pool = pools.find(({ event, format }) => !known.has(`${format} ${event}`));
+    if (!pool) continue;
+    const cause =
+      `${name}: an event may have ${MAX_KINDS.perEvent} modes and a game ${MAX_KINDS.perGame}, so the rest of ` +
+      `${JSON.stringify(pool.event)}'s are pooled`;
+    if (known.size === 0)
+      throw new LimitError(
+        `${cause}, and ${JSON.stringify(mode)} can't be told from them. Keep ids out of mode.`,
+      );
+    warnings.push(`${cause}. Any ${JSON.stringify(mode)} among them is not counted.`);
+  }
 }

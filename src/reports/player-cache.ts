@@ -1,8 +1,8 @@
-import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import type { Game } from '../entities/game.js';
 import { LimitError } from '../errors.js';
 import { log } from '../log.js';
 import type { Db } from '../store/database.js';
+import { planForSmallGame } from '../store/planner.js';
 import { readSummaries } from '../store/snapshots.js';
 import {
   BLOCK_SIZE,
@@ -18,6 +18,7 @@ import {
   saveBlocks,
   type CopyName,
 } from '../store/summaries/saved-blocks.js';
+import { yieldIfDue } from '../time-slices.js';
 
 /** With more changed players than this, reading a copy afresh is as quick as patching it, and needs less memory. */
 const MAX_PATCH = 100_000;
@@ -35,19 +36,14 @@ export interface PlayerView {
   open<Block, Update>(source: BlockSource<Block, Update>): Promise<(number: number) => Promise<Block>>;
 }
 
-/** A pass runs on the server's own thread, where the copy is, and lets other requests in this often. */
-const SLICE_MS = 1;
-
+/** A pass runs on the server's own thread, where the copy is, and lets other requests in between blocks. */
 export async function eachBlock(
   { blockCount }: PlayerView,
   work: (block: number) => Promise<void>,
 ): Promise<void> {
-  let sliceEnd = performance.now() + SLICE_MS;
   for (let block = 0; block < blockCount; block++) {
     await work(block);
-    if (performance.now() < sliceEnd) continue;
-    await yieldToRequests();
-    sliceEnd = performance.now() + SLICE_MS;
+    await yieldIfDue();
   }
 }
 
@@ -109,6 +105,7 @@ export class PlayerCache {
     work: (view: PlayerView) => Promise<Result>,
   ): Promise<Result> {
     const state = await readSummaryState(db, game);
+    await planForSmallGame(db, game.id, 'transaction');
     const blockCount = Math.ceil(state.ordinals / BLOCK_SIZE);
     const opened = new Map<string, Copy>();
     const open: PlayerView['open'] = async (source) => {
@@ -195,7 +192,7 @@ export class PlayerCache {
         copy.blocks.delete(number);
         this.charge(copy, -source.bytes(block));
         if (updates) this.keep(source, copy, number, source.merge(updates.get(number), block));
-        await yieldToRequests();
+        await yieldIfDue();
       }
     }
     copy.version = state.version;

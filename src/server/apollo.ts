@@ -7,6 +7,7 @@ import { log } from '../log.js';
 import type { Context } from '../resolvers/context.js';
 import { createSchema } from '../resolvers/schema.js';
 import { formatError, isInternal, refusal } from './client-errors.js';
+import { buildingListsInTurn, markLargeAnswers, stringifyResult } from './large-answers.js';
 import type { Monitor } from './monitor.js';
 import { checkCost } from './query-cost.js';
 import { checkScopes } from './query-scopes.js';
@@ -45,7 +46,8 @@ export function createApollo(monitor: Monitor): ApolloServer<Context> {
     },
   };
   return new ApolloServer<Context>({
-    schema: createSchema(),
+    schema: buildingListsInTurn(createSchema()),
+    stringifyResult,
     formatError,
     logger: log,
     introspection: true,
@@ -55,6 +57,7 @@ export function createApollo(monitor: Monitor): ApolloServer<Context> {
     csrfPrevention: false,
     plugins: [
       { requestDidStart: () => Promise.resolve(listener) },
+      { requestDidStart: () => Promise.resolve(markLargeAnswers) },
       disabled.ApolloServerPluginLandingPageDisabled(),
       disabled.ApolloServerPluginUsageReportingDisabled(),
       disabled.ApolloServerPluginSchemaReportingDisabled(),

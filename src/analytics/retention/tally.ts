@@ -60,7 +60,8 @@ export class RetentionTally {
     return this.table.bytes;
   }
 
-  add(block: ActivityBlock, series: SeriesColumn): void {
+  /** Counts a block in steps of up to 32 windows, each a pass over its activity. The caller runs the steps. */
+  *add(block: ActivityBlock, series: SeriesColumn): Generator<void> {
     const { table, startOf } = this;
     if (this.plan.startedBy) this.findFirstDays(block, runsOf(block, this.plan.startedBy));
     else startOf.set(block.start);
@@ -70,8 +71,12 @@ export class RetentionTally {
     for (const group of this.points) {
       this.countReturns(block, group, table.layout.points + group.first);
       if (this.plan.countsActions) this.countActions(block, group, table.layout.actions + group.first);
+      yield;
     }
-    for (const group of this.brackets) this.countReturns(block, group, table.layout.brackets + group.first);
+    for (const group of this.brackets) {
+      this.countReturns(block, group, table.layout.brackets + group.first);
+      yield;
+    }
   }
 
   /** A series' counts, in day order. */

@@ -10,7 +10,7 @@ import { rejectionWriter } from '../../store/write/rejection-writer.js';
 import { beginWrites, hasExpired, inWriteTransaction, type WriteTarget } from '../../store/write/target.js';
 import { writeBatch } from '../../store/write/write-batch.js';
 import { identityChanges, mergedIds, type IdentityChanges } from './identity-changes.js';
-import { isRejection, type Delivery, type Message } from './message.js';
+import { isRejection, type Delivery, type Message, type Traits } from './message.js';
 import { rejectMessage } from './segment.js';
 import { applyTraits, profilesAsUpdates, type TraitUpdate } from './traits.js';
 
@@ -49,12 +49,16 @@ async function write(db: Db, gameId: number, delivery: Delivery): Promise<Delive
   const isLate = ({ event }: Message): boolean => event !== undefined && hasExpired(game, event.occurredAt);
   const events = messages.flatMap((message) => (isLate(message) ? [] : (message.event ?? [])));
   await writeBatch(db, game, writerOf(events), events);
-  await applyTraits(db, game, messages.flatMap(traitUpdate));
+  const updates = new Map(
+    messages.flatMap((message) => (message.traits ? [[message, traitUpdate(message, message.traits)]] : [])),
+  );
+  const withoutRoom = await applyTraits(db, game, [...updates.values()]);
 
   const outcome = delivery.map((item) => {
     if (isRejection(item)) return item;
     if (isLate(item)) return rejectMessage(item, `${haveExpired(game)}, and this event is that old.`);
-    return changes.refused.has(item) ? item.refusal! : item;
+    if (changes.refused.has(item)) return item.refusal!;
+    return (item.traits && withoutRoom.get(updates.get(item)!)) ?? item;
   });
   await writeBatch(db, game, rejectionWriter, outcome.filter(isRejection));
   return outcome;
@@ -67,20 +71,19 @@ async function applyIdentities(db: Db, before: WriteTarget, changes: IdentityCha
   if (merged.length === 0) return before;
 
   const game = { ...before, hasMerges: true };
-  const profiles = await profilesAsUpdates(db, game.id, merged);
+  const profiles = await profilesAsUpdates(db, game.id, merged, { source: 'merge', line: null });
   if (profiles.length > 0) {
     await copyToOwners(db, game, merged);
     if (game.firstKeptDay !== null)
       await copyExpiredDays(db, game.id, new Map(merged.map((id) => [id, changes.anonymous.get(id)!])));
-    await applyTraits(db, game, profiles);
+    const withoutRoom = await applyTraits(db, game, profiles);
+    await writeBatch(db, game, rejectionWriter, [...withoutRoom.values()]);
     await deletePlayers(db, game, merged);
   }
   return game;
 }
 
-function traitUpdate({ userId, anonymousId, at, traits }: Message): TraitUpdate[] {
-  if (!traits) return [];
-  return [
-    { record: { playerId: (userId ?? anonymousId)!, clanTag: null, ...traits }, timeOf: () => at.getTime() },
-  ];
+function traitUpdate({ origin, userId, anonymousId, at }: Message, traits: Traits): TraitUpdate {
+  const record = { playerId: (userId ?? anonymousId)!, clanTag: null, ...traits };
+  return { origin, record, timeOf: () => at.getTime() };
 }

@@ -1,3 +1,4 @@
+import type { Json, Properties } from '../../entities/json.js';
 import type { Db } from '../../store/database.js';
 import {
   findTraitTimes,
@@ -9,53 +10,131 @@ import { findPlayers } from '../../store/players.js';
 import { playerWriter, type PlayerRecord } from '../../store/write/player-writer.js';
 import type { WriteTarget } from '../../store/write/target.js';
 import { writeBatch } from '../../store/write/write-batch.js';
+import { quoted, type RejectionRecord } from '../records.js';
+import type { Origin } from './message.js';
+import { rejectMessage } from './segment.js';
+
+/** A change to one property rewrites all of the player's, in a commit that the game's other senders share. */
+const MAX_PROFILE_BYTES = 64 << 10;
 
 /** Among the times, a property goes by its name after a dot, so that none is taken for the player's name. */
 const NAME = 'name';
 const keyOf = (property: string): string => `.${property}`;
 
 export interface TraitUpdate {
+  origin: Origin;
   record: PlayerRecord;
   timeOf: (key: string) => number;
 }
 
-/** Each trait ends with its newest value, and the install with its earliest, in whatever order updates come and however often. */
-export async function applyTraits(db: Db, game: WriteTarget, updates: TraitUpdate[]): Promise<void> {
-  if (updates.length === 0) return;
+/**
+ * Each trait ends with its newest value, and the install with its earliest, in whatever order updates come and
+ * however often. Returns a rejection for each update with properties that its player has no room for.
+ */
+export async function applyTraits(
+  db: Db,
+  game: WriteTarget,
+  updates: TraitUpdate[],
+): Promise<Map<TraitUpdate, RejectionRecord>> {
+  const rejections = new Map<TraitUpdate, RejectionRecord>();
+  if (updates.length === 0) return rejections;
   const states = await readTraitStates(db, game, [...new Set(updates.map(({ record }) => record.playerId))]);
-  const owners = new Map([...states.values()].map((state): [string, TraitState] => [state.playerId, state]));
+  const profiles = new Map([...states.values()].map((state) => [state.playerId, new Profile(state)]));
 
-  const records = updates.flatMap(({ record, timeOf }): PlayerRecord[] => {
-    const state = owners.get(states.get(record.playerId)?.playerId ?? '');
-    if (!state) return [];
-    const isNewest = (key: string): boolean => {
-      if (timeOf(key) < (state.times[key] ?? 0)) return false;
-      state.times[key] = timeOf(key);
-      return true;
-    };
-    if (record.installedAt && (!state.installedAt || record.installedAt < state.installedAt))
-      state.installedAt = record.installedAt;
-    const properties = Object.entries(record.properties).filter(([name]) => isNewest(keyOf(name)));
-    return [
-      {
-        playerId: state.playerId,
-        name: record.name !== null && isNewest(NAME) ? record.name : null,
-        installedAt: state.installedAt,
-        clanTag: record.clanTag,
-        properties: Object.fromEntries(properties),
-      },
-    ];
+  const records = updates.flatMap((update): PlayerRecord[] => {
+    const profile = profiles.get(states.get(update.record.playerId)?.playerId ?? '');
+    if (!profile) return [];
+    const { changes, leftOut } = profile.apply(update);
+    if (Object.keys(leftOut).length > 0) rejections.set(update, noRoomFor(leftOut, changes.playerId, update));
+    return [changes];
   });
   await writeBatch(db, game, playerWriter, records);
-  await saveTraitTimes(db, game.id, [...owners.values()]);
+  await saveTraitTimes(
+    db,
+    game.id,
+    [...profiles.values()].map(({ state }) => state),
+  );
+  return rejections;
+}
+
+/** One player's traits, as the updates of a commit change them. */
+class Profile {
+  /** The bytes of JSON that each property takes. An unset property keeps its name, and so takes some. */
+  private readonly sizes = new Map<string, number>();
+  private bytes = 0;
+
+  constructor(readonly state: TraitState) {
+    for (const [name, value] of Object.entries(state.properties)) this.resize(name, sizeOf(name, value));
+  }
+
+  apply({ record, timeOf }: TraitUpdate): { changes: PlayerRecord; leftOut: Properties } {
+    const { state } = this;
+    const isNewest = (key: string): boolean => timeOf(key) >= (state.times[key] ?? 0);
+    const [taken, leftOut]: [[string, Json][], [string, Json][]] = [[], []];
+
+    for (const [name, value] of Object.entries(record.properties)) {
+      const key = keyOf(name);
+      if (!isNewest(key)) continue;
+      const size = sizeOf(name, value);
+      const growth = size - (this.sizes.get(name) ?? 0);
+      if (growth > 0 && this.bytes + growth > MAX_PROFILE_BYTES) {
+        leftOut.push([name, value]);
+        continue;
+      }
+      this.resize(name, size);
+      state.times[key] = timeOf(key);
+      taken.push([name, value]);
+    }
+
+    const name = isNewest(NAME) ? record.name : null;
+    if (name !== null) state.times[NAME] = timeOf(NAME);
+    if (record.installedAt && (!state.installedAt || record.installedAt < state.installedAt))
+      state.installedAt = record.installedAt;
+    const { playerId, installedAt } = state;
+    return {
+      changes: {
+        playerId,
+        name,
+        installedAt,
+        clanTag: record.clanTag,
+        properties: Object.fromEntries(taken),
+      },
+      leftOut: Object.fromEntries(leftOut),
+    };
+  }
+
+  private resize(name: string, size: number): void {
+    this.bytes += size - (this.sizes.get(name) ?? 0);
+    this.sizes.set(name, size);
+  }
+}
+
+function sizeOf(name: string, value: Json): number {
+  return Buffer.byteLength(`"${name}":${JSON.stringify(value)},`);
+}
+
+function noRoomFor(properties: Properties, userId: string, { origin, timeOf }: TraitUpdate): RejectionRecord {
+  const [first, ...others] = Object.keys(properties);
+  const at = new Date(timeOf(keyOf(first!)));
+  return rejectMessage(
+    { origin, userId, anonymousId: null, at, traits: { name: null, installedAt: null, properties } },
+    `A player's properties may take ${MAX_PROFILE_BYTES} bytes, so there is no room for ${quoted(first)}` +
+      `${others.length > 0 ? ` and ${others.length} more` : ''}. Any others were stored. Send what keeps growing as events.`,
+  );
 }
 
 /** Players' stored profiles, as the updates that would make them. */
-export async function profilesAsUpdates(db: Db, gameId: number, playerIds: string[]): Promise<TraitUpdate[]> {
+export async function profilesAsUpdates(
+  db: Db,
+  gameId: number,
+  playerIds: string[],
+  origin: Origin,
+): Promise<TraitUpdate[]> {
   const times = new Map(
     (await findTraitTimes(db, gameId, playerIds)).map((row) => [row.playerId, row.times]),
   );
   return (await findPlayers(db, gameId, playerIds)).map((record) => ({
+    origin,
     record,
     timeOf: (key) => times.get(record.playerId)?.[key] ?? 0,
   }));

@@ -14,6 +14,7 @@ import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
 import { elapsedSource, endOfDay } from '../../store/summaries/elapsed-source.js';
 import { readRetentionTable } from '../../store/summaries/read-retention-table.js';
 import { readActivityKinds, type SummaryState } from '../../store/summaries/read-state.js';
+import { runInSlices } from '../../time-slices.js';
 import { isFiltering, kindMask } from '../activity-filter.js';
 import { checkTallySize, eachBlock, type PlayerCache, type PlayerView } from '../player-cache.js';
 import { seriesSorter, type SeriesSorter } from '../series.js';
@@ -102,7 +103,7 @@ async function tallyCalendar(view: PlayerView, sorter: SeriesSorter, plan: Tally
   const tally = new RetentionTally(plan, BLOCK_SIZE);
   const activity = await view.open(activitySource);
   await eachBlock(view, async (block) => {
-    tally.add(await activity(block), await sorter.sort(block));
+    await runInSlices(tally.add(await activity(block), await sorter.sort(block)));
     checkTallySize(tally.bytes, FEWER_CELLS);
   });
   return (series) => tally.counts(series);
@@ -128,7 +129,9 @@ async function tallyElapsed(
   const end = await endOfDay(view.db, Math.max(0, through), game.timezone);
   await eachBlock(view, async (number) => {
     const block = await activity(number);
-    tally.add(block, splitByLag(await sorter.sort(number), block, Math.max(0, through), end));
+    await runInSlices(
+      tally.add(block, splitByLag(await sorter.sort(number), block, Math.max(0, through), end)),
+    );
     checkTallySize(tally.bytes, FEWER_CELLS);
   });
   return (series) => joinLags((part) => tally.counts(part), series);

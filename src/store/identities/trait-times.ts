@@ -1,5 +1,6 @@
 import sql from 'sql-template-tag';
 import type { TraitTimes } from '../../entities/identity.js';
+import type { Properties } from '../../entities/json.js';
 import { query, type Db } from '../database.js';
 import { storableJson } from '../write/copy-text.js';
 import { withOwners, type WriteTarget } from '../write/target.js';
@@ -7,6 +8,7 @@ import { withOwners, type WriteTarget } from '../write/target.js';
 export interface TraitState {
   playerId: string;
   installedAt: Date | null;
+  properties: Properties;
   times: TraitTimes['times'];
 }
 
@@ -21,11 +23,12 @@ export async function readTraitStates(
     db,
     sql`WITH owned AS MATERIALIZED ${withOwners(game, sql`(SELECT unnest(${ids}::text[]) COLLATE "C" AS player_id)`)},
         stored AS MATERIALIZED (
-          SELECT player_id AS owner_id, installed_at, times
-          FROM (SELECT player_id, installed_at FROM players WHERE ${owners}) p
+          SELECT player_id AS owner_id, installed_at, properties, times
+          FROM (SELECT player_id, installed_at, properties FROM players WHERE ${owners}) p
           LEFT JOIN (SELECT player_id, times FROM trait_times WHERE ${owners}) t USING (player_id)
         )
-        SELECT player_id AS id, owner_id AS "playerId", installed_at AS "installedAt", coalesce(times, '{}') AS times
+        SELECT player_id AS id, owner_id AS "playerId", installed_at AS "installedAt",
+               coalesce(properties, '{}') AS properties, coalesce(times, '{}') AS times
         FROM owned LEFT JOIN stored USING (owner_id)`,
   );
   return new Map(rows.map((row) => [row.id, row]));
@@ -35,7 +38,7 @@ export function findTraitTimes(
   db: Db,
   gameId: number,
   playerIds: string[],
-): Promise<Omit<TraitState, 'installedAt'>[]> {
+): Promise<Pick<TraitState, 'playerId' | 'times'>[]> {
   return query(
     db,
     sql`SELECT player_id AS "playerId", times FROM trait_times WHERE game_id = ${gameId} AND player_id = ANY(${playerIds})`,
@@ -43,10 +46,11 @@ export function findTraitTimes(
 }
 
 export async function saveTraitTimes(db: Db, gameId: number, states: TraitState[]): Promise<void> {
+  const rows = states.map(({ playerId, times }) => ({ playerId, times }));
   await query(
     db,
     sql`INSERT INTO trait_times (game_id, player_id, times)
-        SELECT ${gameId}, * FROM jsonb_to_recordset(${storableJson(states)}) AS state ("playerId" text, times jsonb) ORDER BY 2
+        SELECT ${gameId}, * FROM jsonb_to_recordset(${storableJson(rows)}) AS state ("playerId" text, times jsonb) ORDER BY 2
         ON CONFLICT (game_id, player_id) DO UPDATE SET times = trait_times.times || excluded.times`,
   );
 }

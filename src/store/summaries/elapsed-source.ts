@@ -7,9 +7,9 @@ import type { Game } from '../../entities/game.js';
 import { during, localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
 import { OWN_ACTIVITY, startOf } from '../player-start.js';
+import { joinKinds, KIND_COLUMNS, KIND_ID } from './activity-kinds.js';
 import { activitySource, entryBytes, packedPlayer, viewOf } from './activity-source.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
-import { KIND_COLUMNS } from './summarise-players.js';
 
 interface Update {
   packed: DataView;
@@ -41,13 +41,13 @@ export function elapsedSource(
             FROM (
               SELECT ordinal, start_is_uncertain, first_log_was_full, started_at, ${startDay} AS start_day, entries
               FROM player_summaries s, ${startOf(startedBy && isIn(startedBy))}, LATERAL (
-                SELECT coalesce(string_agg(${entryBytes(sql`kinds.id`, sql`actions`)}, '' ORDER BY day), '') AS entries
+                SELECT coalesce(string_agg(${entryBytes(KIND_ID, sql`actions`)}, '' ORDER BY day), '') AS entries
                 FROM (
                   SELECT ${startDay} + floor(date_part('epoch', occurred_at - started_at) / ${86_400 * ELAPSED_DAYS[unit]})::integer AS day,
                          ${KIND_COLUMNS}, count(*)::integer AS actions
                   FROM ${OWN_ACTIVITY} AND occurred_at >= started_at GROUP BY 1, 2, 3, 4
                 ) counted
-                JOIN (SELECT * FROM activity_kinds WHERE game_id = ${game.id}) kinds USING (event, mode, format)
+                ${joinKinds(game.id)}
               ) history
               WHERE ${selected(selection)}
             ) histories

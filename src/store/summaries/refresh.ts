@@ -4,6 +4,7 @@ import { gameById } from '../games.js';
 import { applyChampions } from '../models/champions.js';
 import { publish } from '../snapshots.js';
 import { analyseOnGrowth } from '../write/statistics.js';
+import { resetCrowdedKinds } from './activity-kinds.js';
 import {
   countChanges,
   markAllDaysChanged,
@@ -47,6 +48,7 @@ export async function refreshSummaries(
     if (rebuild) {
       await markAllPlayersChanged(db, gameId);
       await clearRetentionTable(db, gameId);
+      await resetCrowdedKinds(db, gameId);
     }
 
     const version = summary.version + 1;
@@ -86,6 +88,11 @@ export async function refreshSummaries(
     if (players > 0) await publish(db, gameId);
     return { players, before: summary.ordinals, after: nextOrdinal };
   });
-  await analyseOnGrowth(pool, ['events', 'battles', 'players', 'player_summaries'], done.before, done.after);
+  await analyseOnGrowth(
+    pool,
+    ['events', 'battles', 'players', 'player_summaries', 'exposures'],
+    done.before,
+    done.after,
+  );
   return done.players;
 }

@@ -1,20 +1,14 @@
 import sql, { type Sql } from 'sql-template-tag';
-import { BATTLE_FORMATS, FULL_LOG_LENGTH } from '../../entities/battle.js';
+import { FULL_LOG_LENGTH } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
+import { MAX_KINDS } from '../../entities/summaries.js';
 import { localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
 import { EXPIRED_ENTRIES } from '../expiry/expired-days.js';
+import { addActivityKinds, joinKinds, KIND_COLUMNS, KIND_ID, type KindKey } from './activity-kinds.js';
 import { entryBytes } from './activity-source.js';
 import { paymentsIn } from './payment-source.js';
 import { REACH, sessionsIn } from './session-source.js';
-
-/** A mode is a name. Cutting one that isn't keeps it within what an index entry can hold. */
-const MAX_MODE_LENGTH = 200;
-
-/** What `activity_kinds` knows an activity by. */
-export const KIND_COLUMNS = sql`
-  name AS event, coalesce(left(mode, ${MAX_MODE_LENGTH}), '') AS mode,
-  CASE WHEN format = ANY(${BATTLE_FORMATS}) THEN format ELSE '' END AS format`;
 
 export interface SummaryBatch {
   game: Game;
@@ -41,18 +35,14 @@ export async function summarisePlayers(db: Db, batch: SummaryBatch): Promise<num
       if (written.players < batch.playerIds.length) await emptySummaries(db, batch);
       return nextOrdinal;
     }
-    await query(
-      db,
-      sql`INSERT INTO activity_kinds (game_id, event, mode, format)
-          SELECT ${batch.game.id}, kind ->> 0, kind ->> 1, kind ->> 2 FROM jsonb_array_elements(${JSON.stringify(written.newKinds)}) kind`,
-    );
+    await addActivityKinds(db, batch.game.id, written.newKinds);
   }
 }
 
 function writeSummaries(
   db: Db,
   batch: SummaryBatch,
-): Promise<{ players: number; nextOrdinal: number | null; newKinds: string[][] | null }> {
+): Promise<{ players: number; nextOrdinal: number | null; newKinds: KindKey[] | null }> {
   const { game, version, nextOrdinal } = batch;
   return queryOne(
     db,
@@ -73,7 +63,10 @@ function writeSummaries(
           RETURNING ordinal
         )
         SELECT count(*) AS players, max(ordinal) + 1 AS "nextOrdinal",
-               (SELECT jsonb_agg(DISTINCT kind) FROM summarised, jsonb_array_elements(new_kinds) kind) AS "newKinds"
+               (SELECT jsonb_agg(kind ORDER BY uses DESC, kind) FROM (
+                  SELECT kind, count(*) AS uses FROM summarised, jsonb_array_elements(new_kinds) kind
+                  GROUP BY kind ORDER BY uses DESC, kind LIMIT ${MAX_KINDS.perGame}
+                ) commonest) AS "newKinds"
         FROM written`,
   );
 }
@@ -115,13 +108,13 @@ function histories(batch: SummaryBatch): Sql {
   const isBattle = sql`event = 'battle' AND mode <> ''`;
   return sql`
     SELECT player_id, array_agg(DISTINCT day ORDER BY day) AS active_days,
-           string_agg(${entryBytes(sql`kinds.id`, sql`actions`)}, '' ORDER BY day, kinds.id) AS activity,
+           string_agg(${entryBytes(KIND_ID, sql`actions`)}, '' ORDER BY day, ${KIND_ID}, actions) AS activity,
            range_agg(reaches) AS reaches,
            jsonb_agg(jsonb_build_array(day - DATE '1970-01-01', payments)) FILTER (WHERE payments IS NOT NULL) AS payments,
            array_agg(mode) FILTER (WHERE ${isBattle}) AS modes, array_agg(actions) FILTER (WHERE ${isBattle}) AS battles,
-           jsonb_agg(ARRAY[event, mode, format]) FILTER (WHERE kinds.id IS NULL) AS new_kinds
+           jsonb_agg(ARRAY[event, mode, format]) FILTER (WHERE ${KIND_ID} IS NULL) AS new_kinds
     FROM (${entries(batch)}) entries
-    LEFT JOIN (SELECT * FROM activity_kinds WHERE game_id = ${batch.game.id}) kinds USING (event, mode, format)
+    ${joinKinds(batch.game.id)}
     GROUP BY player_id`;
 }
 

@@ -1,0 +1,42 @@
+import sql, { raw, type Sql } from 'sql-template-tag';
+import { query, queryOne, type Db } from './database.js';
+
+/*
+ * Postgres expects one row of a game or an experiment that its statistics haven't seen, and joins with nested loops
+ * that are quadratic or worse for any more. Statistics come from a sample, which may never meet a small game beside
+ * a large one. `analyseOnGrowth` looks after games that are large enough to be sampled, and this after the rest.
+ */
+
+/**
+ * Rules out nested loops if the game has under 1,000 players, or under a hundredth of the server's. A join then
+ * costs at most one pass over the game. Returns whether it did; `endSmallGamePlans` undoes it for a connection.
+ */
+export async function planForSmallGame(
+  db: Db,
+  gameId: number,
+  scope: 'transaction' | 'connection',
+): Promise<boolean> {
+  const rows = await query(
+    db,
+    sql`SELECT set_config('enable_nestloop', 'off', ${scope === 'transaction'}) FROM game_summaries
+        WHERE game_id = ${gameId} AND ordinals < (SELECT greatest(1000, sum(ordinals) / 100) FROM game_summaries)`,
+  );
+  return rows.length > 0;
+}
+
+export async function endSmallGamePlans(db: Db): Promise<void> {
+  await query(db, sql`RESET enable_nestloop`);
+}
+
+/** Analyses a table if it has over ten times the `rows` (a table and its WHERE) that the planner expects. */
+export async function analyseIfUnderestimated(db: Db, table: string, rows: Sql): Promise<void> {
+  const explained = await queryOne<{ 'QUERY PLAN': [{ Plan: { 'Plan Rows': number } }] }>(
+    db,
+    sql`EXPLAIN (FORMAT JSON) SELECT 1 FROM ${rows}`,
+  );
+  const tooMany = 10 * explained['QUERY PLAN'][0].Plan['Plan Rows'] + 100;
+  // A large estimate already gets plans that suit any size, and checking it would take a scan.
+  if (tooMany > 10_000) return;
+  const beyond = await query(db, sql`SELECT 1 FROM ${rows} OFFSET ${tooMany} LIMIT 1`);
+  if (beyond.length > 0) await query(db, raw(`ANALYZE (SKIP_LOCKED) ${table}`));
+}

@@ -1,0 +1,76 @@
+import sql, { type Sql } from 'sql-template-tag';
+import { BATTLE_FORMATS } from '../../entities/battle.js';
+import { MAX_KINDS, OTHER_MODES } from '../../entities/summaries.js';
+import { query, type Db } from '../database.js';
+import { activitySource } from './activity-source.js';
+import { BLOCK_SIZE, prepareToReadBlocks } from './blocks.js';
+import { readActivityKinds } from './read-state.js';
+
+/** A mode is a name. Cutting one that isn't keeps it within what an index entry can hold. */
+const MAX_MODE_LENGTH = 200;
+
+export type KindKey = [event: string, mode: string, format: string];
+
+/** The `event`, `mode` and `format` by which `activity_kinds` knows a row of `activity`. */
+export const KIND_COLUMNS = sql`
+  name AS event, coalesce(left(mode, ${MAX_MODE_LENGTH}), '') AS mode,
+  CASE WHEN format = ANY(${BATTLE_FORMATS}) THEN format ELSE '' END AS format`;
+
+/** The id of a row's kind, after `joinKinds`. It is NULL until the kind has been added. */
+export const KIND_ID = sql`coalesce(kinds.id, pooled.id)`;
+
+/** Joins rows that have `KIND_COLUMNS` to their own kind, and to the one that pools their event's other modes. */
+export function joinKinds(gameId: number): Sql {
+  return sql`
+    LEFT JOIN (SELECT id, event, mode, format FROM activity_kinds WHERE game_id = ${gameId}) kinds USING (event, mode, format)
+    LEFT JOIN (SELECT id, event, format FROM activity_kinds WHERE game_id = ${gameId} AND mode = ${OTHER_MODES}) pooled USING (event, format)`;
+}
+
+/** Adds kinds in the order given. Once an event or the game is at its limit, the event's new modes share one kind. */
+export async function addActivityKinds(db: Db, gameId: number, keys: KindKey[]): Promise<void> {
+  const rows = await query<{ event: string; kinds: number }>(
+    db,
+    sql`SELECT event, count(*) AS kinds FROM activity_kinds WHERE game_id = ${gameId} AND mode <> '' GROUP BY event`,
+  );
+  const byEvent = new Map(rows.map(({ event, kinds }) => [event, kinds]));
+  let total = rows.reduce((sum, { kinds }) => sum + kinds, 0);
+
+  const admitted = keys.map(([event, mode, format]): KindKey => {
+    if (mode === '') return [event, mode, format];
+    const kinds = byEvent.get(event) ?? 0;
+    if (kinds >= MAX_KINDS.perEvent || total >= MAX_KINDS.perGame) return [event, OTHER_MODES, format];
+    byEvent.set(event, kinds + 1);
+    total++;
+    return [event, mode, format];
+  });
+  await query(
+    db,
+    sql`INSERT INTO activity_kinds (game_id, event, mode, format)
+        SELECT DISTINCT ${gameId}::integer, kind ->> 0, kind ->> 1, kind ->> 2 FROM jsonb_array_elements(${JSON.stringify(admitted)}) kind`,
+  );
+}
+
+/** Before a rebuild: forgets the modes of events that are over the limit, so that their commonest are chosen again. */
+export async function resetCrowdedKinds(db: Db, gameId: number): Promise<void> {
+  await query(
+    db,
+    sql`DELETE FROM activity_kinds WHERE game_id = ${gameId} AND event = ANY(ARRAY(
+          SELECT event FROM activity_kinds WHERE game_id = ${gameId} AND mode <> ''
+          GROUP BY event HAVING count(*) > ${MAX_KINDS.perEvent} OR bool_or(mode = ${OTHER_MODES})
+        ))`,
+  );
+}
+
+/**
+ * Deletes the kinds that are in no summary, since an event's name or mode that only an erased player had may be
+ * their own text. The caller holds `lockSummaries`, which gave `ordinals`.
+ */
+export async function deleteUnusedKinds(db: Db, gameId: number, ordinals: number): Promise<void> {
+  const unused = new Set((await readActivityKinds(db, gameId)).map(({ id }) => id));
+  await prepareToReadBlocks(db);
+  for (let block = 0; block * BLOCK_SIZE < ordinals && unused.size > 0; block++) {
+    const summaries = await activitySource.read(db, { gameId, block });
+    for (const id of activitySource.merge(summaries.get(block)).kinds) unused.delete(id);
+  }
+  await query(db, sql`DELETE FROM activity_kinds WHERE id = ANY(${[...unused]})`);
+}
