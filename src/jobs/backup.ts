@@ -10,6 +10,7 @@ import type { Db } from '../store/database.js';
 
 const FORMAT = 'comeback-backup-1';
 const MANIFEST = 'manifest.json';
+const PRIVATE_FILE = { mode: 0o600, flush: true };
 
 const name = z.string().regex(/^\w+$/);
 const manifest = z.object({
@@ -21,20 +22,22 @@ const manifest = z.object({
 
 const fileOf = (folder: string, table: string): string => join(folder, `${table}.tsv.gz`);
 
-/** The folder appears only when it is complete and on disk. */
+/** The folder appears only when it is complete and on disk, and only its owner can read it. */
 export async function backUp(db: Db, given: string): Promise<Contents> {
   const folder = resolve(given);
   if (existsSync(folder))
     throw new InputError(`${folder} exists already. Name a new folder for each backup.`);
-  await mkdir(dirname(folder), { recursive: true });
+  await mkdir(dirname(folder), { recursive: true, mode: 0o700 });
   const draft = await mkdtemp(`${folder}.unfinished-`);
   try {
     const contents = await copyOut(db, (table, rows) =>
-      pipeline(rows, createGzip({ level: 1 }), createWriteStream(fileOf(draft, table), { flush: true })),
+      pipeline(rows, createGzip({ level: 1 }), createWriteStream(fileOf(draft, table), PRIVATE_FILE)),
     );
-    await writeFile(join(draft, MANIFEST), JSON.stringify({ format: FORMAT, ...contents }, null, 2), {
-      flush: true,
-    });
+    await writeFile(
+      join(draft, MANIFEST),
+      JSON.stringify({ format: FORMAT, ...contents }, null, 2),
+      PRIVATE_FILE,
+    );
     await rename(draft, folder);
     return contents;
   } finally {

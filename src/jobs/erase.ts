@@ -6,10 +6,10 @@ import { eraseFromExpiredRollups } from '../store/expiry/expired-days.js';
 import {
   beginErasure,
   eraseFromBattles,
-  eraseFromRejections,
   finishErasure,
   pendingErasures,
 } from '../store/identities/erasure.js';
+import { eraseFromRejections } from '../store/identities/erase-rejections.js';
 import { MAX_PAGE_SIZE } from '../store/paging.js';
 import { findPlayers } from '../store/players.js';
 import { refreshSummaries } from '../store/summaries/refresh.js';

@@ -1,5 +1,5 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { backUp, restore } from '../../src/jobs/backup.js';
 import { loadDemo } from '../../src/jobs/load-demo.js';
 import { openPool, urlOf } from '../../src/store/database.js';
@@ -7,7 +7,7 @@ import { createGame } from '../../src/store/games.js';
 import { comeback } from '../support/cli.js';
 import { createDatabase, everything, useDatabase } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
-import { jsonLines, tempFolder } from '../support/files.js';
+import { jsonLines, permissionsUnder, tempFolder } from '../support/files.js';
 
 const database = useDatabase();
 const newFolder = () => join(tempFolder(), 'backup');
@@ -53,6 +53,12 @@ it('brings every row to an embedded database and back, and hands out no id twice
     expect(await everything(db)).toEqual({ ...original, game_summaries: expect.anything() });
     expect((await createGame(db, { slug: 'third' })).id).toBe(3);
   });
+});
+
+it('is private to its owner', async () => {
+  const folder = join(tempFolder(), 'backups', 'today');
+  await backUp(database.db, folder);
+  expect(permissionsUnder(dirname(folder))).toEqual(['600', '700']);
 });
 
 it('is of one instant while writes go on', async () => {

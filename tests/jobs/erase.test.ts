@@ -1,4 +1,5 @@
 import { erasePlayers } from '../../src/jobs/erase.js';
+import { runJobNow } from '../../src/jobs/run-job.js';
 import { teamBattle } from '../support/battles.js';
 import { comeback } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
@@ -92,6 +93,49 @@ it('removes a player from every table and from others’ battles, and no source 
   });
   expect(await tablesHolding(database, '2YY')).toEqual([]);
   expect(await game.rejections()).toMatchObject([{ content: expect.stringContaining('#PPP') }]);
+});
+
+it('leaves no id, trait or text of theirs in any table, wherever it was put', async () => {
+  const game = await trackedGame(database, server);
+  const [userId, anonymousId, email] = ['zoë-quixotic', 'tablet-quixotic', 'quixotic@example.net'];
+  const tooLong = { properties: { email, log: 'x'.repeat(40_000) } };
+  await game.send(
+    { type: 'identify', userId, anonymousId, traits: { name: 'Zoe quixotic', email } },
+    track({ userId }, 'play', { properties: { mode: `room of ${email}`, email } }),
+    track({ userId }, `opened by ${userId}`),
+    track({ userId: 'bob' }, 'play', { properties: { mode: 'ranked' } }),
+    { ...tooLong, ...track({ userId }) },
+    { ...tooLong, ...track({ anonymousId }) },
+    { properties: { log: 'x'.repeat(40_000) }, ...track({ userId: 'bob' }) },
+  );
+  // As Python writes JSON, and as Kafka's reader and the first release cut a long record.
+  await database.load(
+    'events',
+    `{"player": "bob", "time": 1704110400}\n{"email": "${email}", "player": "zo\\u00eb-quixotic"}\n`,
+    {
+      game: game.slug,
+      event: 'play',
+    },
+  );
+  await database.rows(
+    `INSERT INTO rejections (game_id, digest, source, reason, content) SELECT $1, source, source, 'Bad.', $2 FROM unnest('{tracking,kafka:plays/0}'::text[]) source`,
+    game.id,
+    JSON.stringify({ ...tooLong, userId }).slice(0, 32_768),
+  );
+  await runJobNow(database.db, { gameId: game.id, name: 'roll-up' });
+  expect(await tablesHolding(database, 'quixotic')).toEqual(
+    expect.arrayContaining(['activity_kinds', 'event_properties', 'event_rollups', 'players', 'rejections']),
+  );
+
+  await erasePlayers(database.db, game.id, [userId]);
+  await runJobNow(database.db, { gameId: game.id, name: 'erase' });
+  expect(await tablesHolding(database, 'quixotic')).toEqual([]);
+  expect(await game.rejections()).toMatchObject([{ content: expect.stringMatching(/^\{"userId":"bob"/) }]);
+  const { retention } = await server.game(
+    game.slug,
+    'retention(input: { startedBy: { modes: ["ranked"] } }) { series { overall { size } } }',
+  );
+  expect(retention.series[0].overall.size).toBe(1);
 });
 
 it('is finished by the next server if the one that began it dies, and spares other games', async () => {

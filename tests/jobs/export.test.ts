@@ -16,7 +16,7 @@ import { useS3 } from '../peers/s3.js';
 import { comeback } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
-import { jsonLines, tempFile, tempFolder } from '../support/files.js';
+import { jsonLines, permissionsUnder, tempFile, tempFolder } from '../support/files.js';
 import { graphql } from '../support/graphql.js';
 import { ADMIN_KEY, serve } from '../support/server.js';
 
@@ -46,6 +46,11 @@ async function exported(events, { format = 'parquet', to = tempFolder(), timezon
       duck(`SELECT ${columns} FROM '${to}/events/${name}/*/*.${format}' ORDER BY ALL`),
   };
 }
+
+it('is private to its owner', async () => {
+  const { to } = await exported([event('a', '2024-01-01', 'play')], { to: join(tempFolder(), 'lake') });
+  expect(permissionsUnder(to)).toEqual(['600', '700']);
+});
 
 it('DuckDB reads the simulated game with equal counts and sums, and its models come along', async () => {
   await loadDemo(database.db, 150);

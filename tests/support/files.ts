@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
 export function tempFolder() {
@@ -10,6 +10,12 @@ export function tempFile(content, name = 'data.csv', folder = tempFolder()) {
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, content);
   return path;
+}
+
+/** The distinct modes of a folder and of everything in it, in octal. */
+export function permissionsUnder(folder) {
+  const paths = ['.', ...readdirSync(folder, { recursive: true })];
+  return [...new Set(paths.map((path) => (statSync(join(folder, path)).mode & 0o777).toString(8)))].sort();
 }
 
 export const lines = (...rows) => `${rows.join('\n')}\n`;

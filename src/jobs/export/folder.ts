@@ -3,6 +3,9 @@ import { dirname, join, relative, sep } from 'node:path';
 import { codeOf, InputError, messageOf } from '../../errors.js';
 import type { Append, Destination } from './destination.js';
 
+const PRIVATE_FOLDER = { recursive: true, mode: 0o700 };
+
+/** An export on disk. It holds players' data, so only its owner can read what it creates. */
 export class Folder implements Destination {
   constructor(private readonly root: string) {}
 
@@ -14,13 +17,14 @@ export class Folder implements Destination {
     const target = join(this.root, path);
     // Outside every table's folder, hidden, and always the same, so that the next run replaces what a crash leaves.
     const unfinished = join(this.root, '.unfinished');
-    await mkdir(this.root, { recursive: true }).catch(this.explain);
-    const file = await open(unfinished, 'w').catch(this.explain);
+    await mkdir(this.root, PRIVATE_FOLDER).catch(this.explain);
+    await rm(unfinished, { force: true }).catch(this.explain);
+    const file = await open(unfinished, 'wx', 0o600).catch(this.explain);
     try {
       await fill((bytes) => file.appendFile(bytes).catch(this.explain));
       await file.sync().catch(this.explain);
       await file.close();
-      await mkdir(dirname(target), { recursive: true }).catch(this.explain);
+      await mkdir(dirname(target), PRIVATE_FOLDER).catch(this.explain);
       await rename(unfinished, target).catch(this.explain);
     } catch (error) {
       await file.close();

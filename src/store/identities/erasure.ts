@@ -5,6 +5,7 @@ import { gameById } from '../games.js';
 import { lockGame } from '../locks.js';
 import { findPlayers } from '../players.js';
 import { publish } from '../snapshots.js';
+import { deleteUnusedKinds } from '../summaries/activity-kinds.js';
 import { markDays } from '../summaries/changes.js';
 import { lockSummaries } from '../summaries/read-state.js';
 import { discardSavedBlocks } from '../summaries/saved-blocks.js';
@@ -81,24 +82,12 @@ export function eraseFromBattles(pool: Db, game: Game, playerIds: string[]): Pro
   });
 }
 
-/** A rejected row has no known player, so every one goes in which an id stands as a whole word. */
-export async function eraseFromRejections(db: Db, gameId: number, playerIds: string[]): Promise<void> {
-  const spellings = playerIds.flatMap((id) => [id, JSON.stringify(id).slice(1, -1)]);
-  for (const spelling of new Set(spellings)) {
-    const word = `(^|[^[:alnum:]_-])${spelling.replace(/[!-/:-@[-`{-~]/g, '\\$&')}($|[^[:alnum:]_-])`;
-    await query(
-      db,
-      sql`DELETE FROM rejections WHERE game_id = ${gameId} AND concat_ws(' ', source, reason, content) ~ ${word}`,
-    );
-  }
-}
-
 /** After a refresh: removes the players from every version of every model, and forgets their ids. */
 export function finishErasure(pool: Db, gameId: number, playerIds: string[]): Promise<void> {
   const theirs = sql`game_id = ${gameId} AND player_id = ANY(${playerIds})`;
   return pool.transaction(async (db) => {
     await lockGame(db, gameId, 'training', 'alone');
-    const { version } = await lockSummaries(db, gameId);
+    const { version, ordinals } = await lockSummaries(db, gameId);
     await query(
       db,
       sql`WITH unlabelled AS (
@@ -138,6 +127,7 @@ export function finishErasure(pool: Db, gameId: number, playerIds: string[]): Pr
     );
     await query(db, sql`UPDATE game_summaries SET version = ${version + 1} WHERE game_id = ${gameId}`);
     await discardSavedBlocks(db, gameId);
+    await deleteUnusedKinds(db, gameId, ordinals);
     await query(
       db,
       sql`UPDATE erased_players SET pending_id = NULL WHERE game_id = ${gameId} AND pending_id = ANY(${playerIds})`,
