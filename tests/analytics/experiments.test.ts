@@ -1,17 +1,19 @@
 import { assignVariant, bucketOf, variantAt } from '../../src/analytics/experiments/assignment.js';
-import { addSums, differenceOf, NO_SUMS } from '../../src/analytics/experiments/difference.js';
+import { differenceOf } from '../../src/analytics/experiments/difference.js';
 import {
   chiSquareTail,
   normalBelow,
   studentCritical,
   studentTails,
 } from '../../src/analytics/experiments/distributions.js';
-import { effectOf, holm, sampleRatioPValue } from '../../src/analytics/experiments/inference.js';
+import { effectsOf, holm, sampleRatioPValue } from '../../src/analytics/experiments/inference.js';
 import { playersFor, powerAt } from '../../src/analytics/experiments/power.js';
+import { addSums, NO_SUMS } from '../../src/analytics/experiments/sums.js';
 import { Random } from '../../src/analytics/random.js';
 import { growthBookVariant } from '../peers/flags.js';
 
 const sums = (count, sum, squares = sum, secondSum = 0, secondSquares = 0, products = 0) => ({
+  ...NO_SUMS,
   count,
   sum,
   squares,
@@ -34,49 +36,50 @@ const [FIXED, SEQUENTIAL, BAYESIAN] = ['FIXED_HORIZON', 'SEQUENTIAL', 'BAYESIAN'
 }));
 
 function figures(control, treatment, method, settings, scale = 'relative', lowerIsBetter = false) {
-  const { interval, ...effect } = effectOf(
+  const { interval, ...effect } = effectsOf(
     differenceOf(control, treatment, method),
-    scale,
     settings,
     lowerIsBetter,
-  );
+  )[scale];
   return { ...effect, ...interval };
 }
 
 const near = (expected, digits = 5) =>
   Object.fromEntries(Object.entries(expected).map(([name, value]) => [name, expect.closeTo(value, digits)]));
 
-describe("the figures of GrowthBook's test suite (MIT)", () => {
+// GrowthBook tests a relative effect by the delta method. Here its p-values are SciPy's for the absolute one, and its
+// intervals are the roots of Fieller's equation, by scipy.optimize.brentq.
+describe("the cases of GrowthBook's test suite (MIT)", () => {
   const [A, B] = [sums(3407, 1396.87, 52377.9767), sums(3461, 2422.7, 134698.29)];
 
   it("Welch's test", () => {
     expect(figures(A, B, MEAN, FIXED)).toMatchObject(
-      near({ estimate: 0.70732, standardError: 0.37879, low: -0.03526, high: 1.44989, pValue: 0.06191 }),
+      near({ estimate: 0.70732, standardError: 0.37879, low: 0.09406, high: 1.70869, pValue: 0.02016 }),
     );
     expect(figures(A, B, MEAN, FIXED, 'absolute')).toMatchObject(
       near({ estimate: 0.29, standardError: 0.12478, low: 0.04538, high: 0.53462, pValue: 0.02016 }),
     );
     expect(figures(sums(28, 14), sums(30, 16), PROPORTION, FIXED)).toMatchObject(
-      near({ estimate: 0.06667, standardError: 0.2717, low: -0.47767, high: 0.61101, pValue: 0.80707 }),
+      near({ estimate: 0.06667, standardError: 0.2717, low: -0.36945, high: 0.85978, pValue: 0.80045 }),
     );
   });
 
   it('the sequential test', () => {
     expect(figures({ ...A, count: 3000 }, B, MEAN, { ...SEQUENTIAL, tuning: 1000 })).toMatchObject(
-      near({ estimate: 0.50336, standardError: 0.33341, low: -0.55844, high: 1.56516, pValue: 1 }),
+      near({ estimate: 0.50336, standardError: 0.33341, low: -0.303, high: 2.41591 }),
     );
     expect(figures(sums(3000, 1396), sums(3461, 2422), PROPORTION, SEQUENTIAL)).toMatchObject(
-      near({ estimate: 0.50386, standardError: 0.03386, low: 0.40098, high: 0.60675, pValue: 0 }),
+      near({ estimate: 0.50386, standardError: 0.03386, low: 0.40599, high: 0.61241, pValue: 0 }),
     );
   });
 
   it('CUPED and a ratio', () => {
     expect(
       figures(sums(3001, 300, 600, 210, 415, -20), sums(3000, 222, 555, 120, 405, -10), CUPED, FIXED),
-    ).toMatchObject(near({ estimate: -0.281707154, pValue: 0.003732549 }, 9));
+    ).toMatchObject(near({ estimate: -0.281707154, pValue: 0.011029369 }, 9));
     expect(
       figures(sums(100, 270, 848.79, 510, 810, -900), sums(120, 300, 869, 500, 800, -905), RATIO, FIXED),
-    ).toMatchObject(near({ estimate: 0.133333333, pValue: 0.610663339 }, 9));
+    ).toMatchObject(near({ estimate: 0.133333333, pValue: 0.587981919 }, 9));
   });
 
   it('the Bayesian model, without a prior and with one', () => {
@@ -84,28 +87,24 @@ describe("the figures of GrowthBook's test suite (MIT)", () => {
       near({
         estimate: 0.04082,
         standardError: 0.14725,
-        low: -0.24779,
-        high: 0.32943,
-        chanceToWin: 0.60918,
-        expectedLossOfControl: 0.0814,
-        expectedLoss: 0.04058,
+        low: -0.21357,
+        high: 0.38189,
+        chanceToWin: 0.61137,
+        expectedLossOfControl: 0.08026,
+        expectedLoss: 0.03944,
       }),
     );
     expect(figures(sums(100, 49), sums(100, 51), PROPORTION, BAYESIAN, 'relative', true)).toMatchObject(
-      near({ chanceToWin: 1 - 0.60918, expectedLoss: 0.0814 }),
+      near({ chanceToWin: 1 - 0.61137, expectedLoss: 0.08026 }),
     );
     const prior = { mean: 0.1, deviation: Math.sqrt(0.1) };
     expect(
-      figures(sums(10, 100, 1002.25), sums(10, 105, 1111.5), MEAN, { ...BAYESIAN, prior }),
+      figures(sums(10, 100, 1002.25), sums(10, 105, 1111.5), MEAN, { ...BAYESIAN, prior }, 'absolute'),
     ).toMatchObject(
       near({
-        estimate: 0.05063,
-        standardError: 0.03549,
-        low: -0.01893,
-        high: 0.12019,
-        chanceToWin: 0.92315,
-        expectedLossOfControl: 0.05186,
-        expectedLoss: 0.00123,
+        estimate: 0.50617,
+        standardError: 0.35136,
+        chanceToWin: 0.92515,
       }),
     );
   });
@@ -205,8 +204,8 @@ it('gives a reason instead of NaN', () => {
   expect(differenceOf(sumsOf([1]), sumsOf([2]), MEAN)).toMatch(/^Not enough data: .* two players/);
   expect(differenceOf(sumsOf([0.1, 0.1, 0.1]), sumsOf([0.7, 0.7, 0.7]), MEAN)).toMatch(/same value/);
   expect(differenceOf(sumsOf([1, 2]), sumsOf([1, 3], [1, 1]), RATIO)).toMatch(/denominator is 0/);
-  expect(differenceOf(sumsOf([0, 0]), sumsOf([1, 3]), MEAN)).toMatchObject({
-    absolute: { value: 2 },
+  expect(effectsOf(differenceOf(sumsOf([0, 0]), sumsOf([1, 3]), MEAN), FIXED)).toMatchObject({
+    absolute: { estimate: 2 },
     relative: null,
   });
 });
@@ -226,7 +225,7 @@ describe('simulated experiments', () => {
         arms[arm] = addSums(arms[arm], sumsOf(values, seconds));
       }
       const difference = differenceOf(...arms, method);
-      return (settings, scale) => effectOf(difference, scale, settings)?.pValue ?? 1;
+      return (settings, scale) => effectsOf(difference, settings)[scale]?.pValue ?? 1;
     });
   }
   const shareOf = (runs, test) => runs.filter(test).length / runs.length;

@@ -170,6 +170,76 @@ it('analyses a test that was assigned elsewhere, corrects its p-values, and warn
   ).toEqual({ playersById: [{ variant: 'b' }, { variant: null }] });
 });
 
+describe('a lift', () => {
+  const EFFECT = 'estimate standardError interval { low high } isBounded pValue adjustedPValue';
+
+  /** Each variant is its size and its players' values that aren't 0. Returns the treatment's result, and the warnings. */
+  async function compare(control, treatment) {
+    const players = Object.entries({ a: control, b: treatment }).flatMap(([arm, [size, values]]) =>
+      Array.from({ length: size }, (_, n) => ({ player: arm + n, arm, spend: values[n] ?? 0 })),
+    );
+    const { game } = await database.load('players', jsonLines(...players));
+    await create(game, {
+      variantProperty: 'arm',
+      variants: [
+        { key: 'a', weight: control[0] },
+        { key: 'b', weight: treatment[0] },
+      ],
+      metrics: [{ key: 'spend', property: 'spend' }],
+    });
+    const { warnings, metrics } = await results(
+      game,
+      `warnings metrics { variants { absolute { ${EFFECT} } relative { ${EFFECT} } } }`,
+    );
+    return { warnings, ...metrics[0].variants[1] };
+  }
+
+  it('is not significant where a small variant happens to have no big spender', async () => {
+    const { absolute, relative, warnings } = await compare([2000, [500, 800, 300]], [200, []]);
+    // The standard error of scipy.stats.ttest_ind with equal variances. Welch's is 0.495.
+    expect(absolute.standardError).toBeCloseTo(1.564937, 5);
+    expect(absolute.pValue).toBeGreaterThan(0.5);
+    expect(relative).toMatchObject({
+      ...{ estimate: -1, interval: { low: -1, high: Number.MAX_VALUE }, isBounded: false },
+      ...{ pValue: absolute.pValue, adjustedPValue: absolute.pValue },
+    });
+    // (500² + 800² + 300²)² / (500⁴ + 800⁴ + 300⁴) = 2.0
+    expect(warnings).toEqual([
+      expect.stringMatching(/^A few players carry the metric "spend".* 2 of 2200.* capPercentile/),
+    ]);
+  });
+
+  it('may be below -100% only if the metric can be negative', async () => {
+    const { relative, warnings } = await compare([4, [4, 5, 6, 5]], [4, [-9, 1, -3, 1]]);
+    expect(relative.estimate).toBe(-1.5);
+    expect(relative.interval.low).toBeLessThan(-1.5);
+    expect(warnings).toEqual([]);
+  });
+
+  it('of revenue per purchase is tested among the payers', async () => {
+    const prices = { a: [1, 5, 2, 9, 0, 0, 0], b: [4, 12, 7, 20, 0, 0, 0] };
+    const game = await load(
+      Object.entries(prices).flatMap(([arm, ofArm]) =>
+        ofArm.flatMap((price, n) => [
+          seen(arm + n, arm),
+          ...(price ? [did(arm + n, 'buy', 1, { price })] : []),
+        ]),
+      ),
+    );
+    await create(game, {
+      metrics: [
+        {
+          key: 'price',
+          ratio: { numerator: { event: 'buy', property: 'price' }, denominator: { event: 'buy' } },
+        },
+      ],
+    });
+    const { metrics } = await results(game, 'metrics { variants { absolute { pValue } } }');
+    // From scipy.stats.ttest_ind, on the four payers of each variant.
+    expect(metrics[0].variants[1].absolute.pValue).toBeCloseTo(0.16592497, 7);
+  });
+});
+
 it('takes a number whose square would underflow for 0', async () => {
   const game = await load([seen('ann', 'a'), did('ann', 'buy', 1, { risk: 1e-200 })]);
   await database.load('players', jsonLines({ player: 'ann', risk: 1e-200 }), { game });
@@ -323,19 +393,25 @@ describe('on random players', () => {
     const columns = (rows) => [0, 1].map((column) => rows.map((row) => row[column]));
     const [allY, allX] = columns(arms.flat());
     const theta = metric.cupedDays ? covariance(allX, allY) / covariance(allX, allX) : 0;
-    const [a, b] = arms.map(columns).map(([ys, xs]) => {
+    const samples = arms.map((rows) => rows.filter(([y, x]) => !metric.ratio || y !== 0 || x !== 0));
+    const [a, b] = samples.map(columns).map(([ys, xs]) => {
       const ratio = mean(ys) / mean(xs);
       const values = ys.map((y, n) =>
         metric.ratio ? ratio + (y - ratio * xs[n]) / mean(xs) : y - theta * xs[n],
       );
       return {
+        count: ys.length,
         mean: mean(values),
         error: covariance(values, values, metric.retentionDay || metric.convertedBy ? 0 : 1) / ys.length,
       };
     });
+    const pooled =
+      total([a, b].map(({ count, error }) => (count - 1) * count * error)) / (a.count + b.count - 2);
+    const isUneven = Math.max(a.count / b.count, b.count / a.count) > 1.25;
+    const variance = Math.max(a.error + b.error, isUneven ? pooled / a.count + pooled / b.count : 0);
     return {
       estimate: expect.closeTo(b.mean - a.mean, 8),
-      standardError: expect.closeTo(Math.sqrt(a.error + b.error), 8),
+      standardError: expect.closeTo(Math.sqrt(variance), 8),
     };
   }
 

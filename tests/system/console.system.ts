@@ -4,7 +4,9 @@ import { launchBrowser } from '../peers/browser.js';
 import { startServing } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
 import { demoTrained, keyOf } from '../support/demo.js';
+import { A_AND_B, CREATE } from '../support/experiments.js';
 import { jsonLines, lines, tempFolder } from '../support/files.js';
+import { graphql } from '../support/graphql.js';
 
 const database = useDatabase();
 let server, browser, context, page, faults;
@@ -183,6 +185,35 @@ it('names a missing value that sets the top clans apart, and counts who an exper
   expect((await csvOf('What sets the top tenth apart')).map(([name]) => name)).toContain('Location: (none)');
   await open({ view: 'experiments' });
   expect((await csvOf('Results'))[0]).toContain('Uncounted');
+});
+
+it('shows an interval without a limit, a withheld verdict, and a metric that a few players carry', async () => {
+  const players = ['a', 'b'].flatMap((arm) =>
+    Array.from({ length: 400 }, (_, n) => ({
+      ...{ player: arm + n, arm, gifts: 0, spend: n < 3 ? 100 ** (n % 2) : 0 },
+      ...{ paid: n < (arm === 'a' ? 2 : 60), shared: arm === 'b' && n < 60 },
+    })),
+  );
+  const { game } = await database.load('players', jsonLines(...players));
+  const metrics = ['paid', 'spend', 'shared', 'gifts'].map((key) => ({ key, property: key }));
+  await graphql(server.url, keyOf(server), CREATE, {
+    game,
+    input: { key: 'gate', variants: A_AND_B, variantProperty: 'arm', metrics },
+  });
+  await open({ game, view: 'experiments' });
+  const [header, ...rows] = await csvOf('Results');
+  const cells = (name) =>
+    rows.filter(([, variant]) => variant === 'b').map((row) => row[header.indexOf(name)]);
+  expect(cells('High')).toEqual(['no limit', 'no limit', '', '']);
+  expect(cells('Verdict')).toEqual([
+    'Clear difference',
+    'No clear difference',
+    'Clear difference',
+    'Withheld',
+  ]);
+  expect(await page.getByRole('list', { name: 'Warnings' }).textContent()).toContain(
+    'A few players carry the metric "spend"',
+  );
 });
 
 it('says what to do in every view of an empty game', async () => {

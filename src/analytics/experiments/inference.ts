@@ -1,4 +1,5 @@
-import type { Difference, Estimate } from './difference.js';
+import type { Interval } from '../wilson.js';
+import type { Difference } from './difference.js';
 import {
   chiSquareTail,
   normalBelow,
@@ -7,6 +8,10 @@ import {
   studentCritical,
   studentTails,
 } from './distributions.js';
+import { fiellerInterval, quotientError, type Quotient } from './fieller.js';
+
+/** Stands for the infinite end of an interval, which neither JSON nor GraphQL can write. */
+const UNBOUNDED = Number.MAX_VALUE;
 
 export type Analysis = 'FIXED_HORIZON' | 'SEQUENTIAL' | 'BAYESIAN';
 
@@ -22,7 +27,8 @@ export interface TestSettings {
 export interface Effect {
   estimate: number;
   standardError: number;
-  interval: { low: number; high: number };
+  interval: Interval;
+  isBounded: boolean;
   pValue: number | null;
   adjustedPValue: number | null;
   chanceToWin: number | null;
@@ -31,31 +37,59 @@ export interface Effect {
   expectedLossOfControl: number | null;
 }
 
-export function effectOf(
+/** What an analysis makes of a difference. */
+type Test = Pick<Effect, 'pValue' | 'chanceToWin' | 'expectedLoss' | 'expectedLossOfControl'> & {
+  /** The half-width of an interval, in standard errors. */
+  critical: number;
+};
+
+/**
+ * One test, on two scales, which therefore can't disagree about significance. The relative effect is null if the
+ * control's mean is 0.
+ */
+export function effectsOf(
   difference: Difference,
-  scale: 'absolute' | 'relative',
   settings: TestSettings,
   lowerIsBetter = false,
-): Effect | null {
-  const estimate = difference[scale];
-  if (!estimate) return null;
+): { absolute: Effect; relative: Effect | null } {
   const { analysis, alpha, prior } = settings;
-  if (analysis === 'BAYESIAN') {
-    const unit = scale === 'absolute' ? Math.abs(difference.controlMean) : 1;
-    const scaled =
-      prior && unit > 0 ? { value: prior.mean * unit, standardError: prior.deviation * unit } : undefined;
-    return bayesian(estimate, scaled, alpha, lowerIsBetter ? -1 : 1);
-  }
-  const z = estimate.value / estimate.standardError;
-  if (analysis === 'FIXED_HORIZON')
-    return {
-      ...around(estimate, studentCritical(alpha, difference.degrees)),
-      pValue: studentTails(z, difference.degrees),
-    };
+  const lift = prior && difference.lift.denominator > 0 ? posterior(difference.lift, prior) : difference.lift;
+  const [estimate, standardError] = [lift.numerator, Math.sqrt(lift.numeratorVariance)];
+  const { critical, ...test } =
+    analysis === 'BAYESIAN'
+      ? bayesianTest(lowerIsBetter ? -estimate : estimate, standardError, alpha)
+      : frequentistTest(estimate / standardError, difference, settings);
+  const interval = { low: estimate - critical * standardError, high: estimate + critical * standardError };
+  const absolute = { ...test, estimate, standardError, interval, isBounded: true, adjustedPValue: null };
+  if (lift.denominator === 0) return { absolute, relative: null };
 
-  const q = information(difference.players, settings);
+  const least = difference.isNonNegative ? -1 : -UNBOUNDED;
+  const clamp = (value: number): number => Math.min(UNBOUNDED, Math.max(least, value));
+  const ofControl = (loss: number | null): number | null => (loss === null ? null : loss / lift.denominator);
+  const fieller = fiellerInterval(lift, critical);
+  const [low, high] = [clamp(fieller.low), clamp(fieller.high)];
   return {
-    ...around(estimate, sequentialCritical(difference.players, settings)),
+    absolute,
+    relative: {
+      ...absolute,
+      estimate: clamp(estimate / lift.denominator),
+      standardError: quotientError(lift),
+      interval: { low, high },
+      isBounded: low > -UNBOUNDED && high < UNBOUNDED,
+      expectedLoss: ofControl(test.expectedLoss),
+      expectedLossOfControl: ofControl(test.expectedLossOfControl),
+    },
+  };
+}
+
+function frequentistTest(z: number, { degrees, players }: Difference, settings: TestSettings): Test {
+  const none = { chanceToWin: null, expectedLoss: null, expectedLossOfControl: null };
+  if (settings.analysis === 'FIXED_HORIZON')
+    return { ...none, critical: studentCritical(settings.alpha, degrees), pValue: studentTails(z, degrees) };
+  const q = information(players, settings);
+  return {
+    ...none,
+    critical: sequentialCritical(players, settings),
     pValue: Math.min(1, Math.sqrt(q + 1) * Math.exp((-z * z * q) / (2 * (q + 1)))),
   };
 }
@@ -73,29 +107,28 @@ export function sequentialCritical(
   return Math.sqrt(((2 * (q + 1)) / q) * Math.log(Math.sqrt(q + 1) / settings.alpha));
 }
 
-function around({ value, standardError }: Estimate, errors: number): Effect {
-  const interval = { low: value - errors * standardError, high: value + errors * standardError };
+/** The normal posterior of a difference, under a prior on the lift that is scaled by the control's mean. */
+function posterior(lift: Quotient, prior: NonNullable<TestSettings['prior']>): Quotient {
+  const { numerator, numeratorVariance, denominator, denominatorVariance, covariance } = lift;
+  const priorVariance = (prior.deviation * denominator) ** 2;
+  const weightOfData = priorVariance / (priorVariance + numeratorVariance);
   return {
-    estimate: value,
-    standardError,
-    interval,
-    pValue: null,
-    adjustedPValue: null,
-    chanceToWin: null,
-    expectedLoss: null,
-    expectedLossOfControl: null,
+    numerator: weightOfData * numerator + (1 - weightOfData) * prior.mean * denominator,
+    numeratorVariance: weightOfData * numeratorVariance,
+    denominator,
+    denominatorVariance: denominatorVariance - covariance ** 2 / (priorVariance + numeratorVariance),
+    covariance: weightOfData * covariance,
   };
 }
 
-function bayesian(seen: Estimate, prior: Estimate | undefined, alpha: number, goodSign: number): Effect {
-  const [weight, priorWeight] = [seen.standardError ** -2, prior ? prior.standardError ** -2 : 0];
-  const value = (weight * seen.value + priorWeight * (prior?.value ?? 0)) / (weight + priorWeight);
-  const standardError = (weight + priorWeight) ** -0.5;
-  const z = (goodSign * value) / standardError;
+/** `gain` is the difference, with the sign that makes more of it better. */
+function bayesianTest(gain: number, standardError: number, alpha: number): Test {
+  const z = gain / standardError;
   const lossBelow = (point: number): number =>
     Math.max(0, standardError * (normalDensity(point) - point * normalBelow(-point)));
   return {
-    ...around({ value, standardError }, -normalQuantile(alpha / 2)),
+    critical: -normalQuantile(alpha / 2),
+    pValue: null,
     chanceToWin: normalBelow(z),
     expectedLoss: lossBelow(z),
     expectedLossOfControl: lossBelow(-z),

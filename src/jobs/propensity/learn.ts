@@ -185,7 +185,7 @@ function fitBaseline({ columns, target }: Table, rows: Uint32Array, seed: number
 function noBetterWarning(model: ScoreQuality, baseline: ScoreQuality, keepsBaseline: boolean): string {
   return (
     'The model is no better than the baseline, which knows only how long ago each player was last active: ' +
-    `${compared(model, baseline)}.${keepsBaseline ? ' This version is therefore the baseline itself.' : ''}`
+    `${compared(model, baseline)}. ${keepsBaseline ? 'This version is therefore the baseline itself.' : 'Its gain may be chance.'}`
   );
 }
 

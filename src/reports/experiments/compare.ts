@@ -1,18 +1,12 @@
+import { differenceOf, meanOf, type Method } from '../../analytics/experiments/difference.js';
 import {
-  addSums,
-  differenceOf,
-  meanOf,
-  NO_SUMS,
-  type Method,
-  type Sums,
-} from '../../analytics/experiments/difference.js';
-import {
-  effectOf,
+  effectsOf,
   holm,
   sampleRatioPValue,
   type Effect,
   type TestSettings,
 } from '../../analytics/experiments/inference.js';
+import { addSums, NO_SUMS, type Sums } from '../../analytics/experiments/sums.js';
 import type { Experiment, ExperimentMetric } from '../../entities/experiment.js';
 import type { VariantSums } from '../../store/experiments/sums.js';
 
@@ -57,28 +51,24 @@ export function compareVariants(
         refusals.get(metric) ?? (place === 0 ? null : differenceOf(arms[0]!.sums[at]!, own, method));
       if (difference === null || typeof difference === 'string')
         return { ...figures, absolute: null, relative: null, reason: difference };
-      const [absolute, relative] = [
-        effectOf(difference, 'absolute', settings, metric.lowerIsBetter),
-        effectOf(difference, 'relative', settings, metric.lowerIsBetter),
-      ];
+      const { absolute, relative } = effectsOf(difference, settings, metric.lowerIsBetter);
       return {
         ...figures,
         absolute,
         relative,
-        reason: relative ? null : "Not enough data for a relative effect: a variant's mean is 0.",
+        reason: relative ? null : "Not enough data for a relative effect: the control's mean is 0.",
       };
     };
     return { key: metric.key, variants: arms.map(resultOf) };
   });
 
-  for (const scale of ['absolute', 'relative'] as const) {
-    const tested = results
-      .flatMap((result) => result.variants.flatMap((variant) => variant[scale] ?? []))
-      .filter(({ pValue }) => pValue !== null);
-    holm(tested.map(({ pValue }) => pValue!)).forEach(
-      (adjusted, place) => (tested[place]!.adjustedPValue = adjusted),
-    );
-  }
+  const tested = results
+    .flatMap((result) => result.variants)
+    .filter(({ absolute }) => absolute?.pValue != null);
+  holm(tested.map(({ absolute }) => absolute!.pValue!)).forEach((adjusted, index) => {
+    const { absolute, relative } = tested[index]!;
+    for (const effect of [absolute, relative]) if (effect) effect.adjustedPValue = adjusted;
+  });
   return {
     players: arms.reduce((sum, { players }) => sum + players, 0),
     sampleRatioPValue: sampleRatioPValue(arms),
@@ -86,7 +76,7 @@ export function compareVariants(
   };
 }
 
-function methodOf(
+export function methodOf(
   { ratio, convertedBy, retentionDay, property, cupedDays }: ExperimentMetric,
   arms: Sums[],
 ): Method {

@@ -16,6 +16,7 @@ import { compileAudience, largestFirst, warnOfUnknownProperties } from '../audie
 import { Vocabulary } from '../events/vocabulary.js';
 import { throughDay } from '../through-day.js';
 import { compareVariants, type Comparison } from './compare.js';
+import { concentrationWarnings } from './concentration.js';
 import { checkTestSettings } from './test-settings.js';
 
 const SAMPLE_RATIO_ALARM = 0.001;
@@ -82,7 +83,10 @@ export async function experimentResults(
     }),
   );
   const mixedPlayers = playersIn(groups.filter(({ variant }) => variant === null));
-  warnings.push(...faultsOf(experiment, groups, overall, mixedPlayers));
+  warnings.push(
+    ...faultsOf(experiment, groups, overall, mixedPlayers),
+    ...concentrationWarnings(experiment, groups),
+  );
   return {
     ...overall,
     mixedPlayers,
@@ -90,7 +94,7 @@ export async function experimentResults(
       segments.filter(({ players }) => players > 0),
       ({ players }) => players,
     ),
-    warnings,
+    warnings: [...new Set(warnings)],
   };
 }
 
@@ -120,7 +124,9 @@ async function checkNames(
   await vocabulary.checkEvents(totals.map(({ event }) => event));
   for (const { event, property } of totals) {
     if (property == null) continue;
-    await vocabulary.checkProperties([event], [property]);
+    const types = (await vocabulary.checkProperties([event], [property])).get(property);
+    if (types?.some((type) => type === 'string' || type === 'array'))
+      warnings.push(`Values of ${JSON.stringify(property)} that are not numbers are left out of its sums.`);
     if (await vocabulary.mayMixCurrencies([event], [property]))
       warnings.push(`The sums of ${JSON.stringify(property)} may add several currencies together.`);
   }

@@ -6,7 +6,10 @@ class EventTotalType {
   @Field(() => String, { description: 'The event. A battle is named `battle`.' })
   event!: string;
 
-  @Field(() => String, { nullable: true, description: 'The number to sum. Without one, events are counted.' })
+  @Field(() => String, {
+    nullable: true,
+    description: 'The number to sum. True is 1 and false 0. Without one, events are counted.',
+  })
   property?: string | null;
 }
 

@@ -12,13 +12,28 @@ class Effect {
   })
   estimate!: number;
 
-  @Field(() => Float, { description: 'Of the estimate.' })
+  @Field(() => Float, {
+    description:
+      'Of the estimate. A relative one is by the delta method, and neither the interval nor the p-value is made from it.',
+  })
   standardError!: number;
 
-  @Field(() => Interval, { description: 'At 1 - alpha, for this comparison alone.' })
+  @Field(() => Interval, {
+    description:
+      "At 1 - alpha, for this comparison alone. A relative one is Fieller's, and stops at -1 if no player has a value below 0.",
+  })
   interval!: Interval;
 
-  @Field(() => Float, { nullable: true, description: 'Two-sided. Null for `BAYESIAN`.' })
+  @Field(() => Boolean, {
+    description:
+      "False for a relative effect whose interval has no upper or no lower limit, because the control's mean might be 0. Such an end is given as the largest Float, about ±1.8e308.",
+  })
+  isBounded!: boolean;
+
+  @Field(() => Float, {
+    nullable: true,
+    description: 'Two-sided, and the same for the absolute and the relative effect. Null for `BAYESIAN`.',
+  })
   pValue!: number | null;
 
   @Field(() => Float, {
@@ -67,7 +82,11 @@ class VariantResult {
   })
   absolute!: Effect | null;
 
-  @Field(() => Effect, { nullable: true, description: "The same as a share of the control's mean." })
+  @Field(() => Effect, {
+    nullable: true,
+    description:
+      "The same as a fraction of the control's mean: 0.1 is a lift of 10%. Also null if that mean is 0.",
+  })
   relative!: Effect | null;
 
   @Field(() => String, { nullable: true, description: 'Why an effect is null.' })

@@ -1,5 +1,5 @@
 import sql, { empty, join, raw, type Sql } from 'sql-template-tag';
-import type { Sums } from '../../analytics/experiments/difference.js';
+import { NO_SUMS, type Sums } from '../../analytics/experiments/sums.js';
 import type { Experiment, ExperimentMetric } from '../../entities/experiment.js';
 import type { Game } from '../../entities/game.js';
 import { fieldNumber, figureIn, localDay, ordinary } from '../conditions.js';
@@ -58,16 +58,34 @@ export async function sumMetrics(db: Db, plan: SumsPlan): Promise<VariantSums[]>
     );
     return `(CASE WHEN abs(${column}) > cap_${column} THEN sign(${column}) * cap_${column} ELSE ${column} END)`;
   };
-  const sums = metrics.map(({ capPercentile }, at) => {
+  const sums = metrics.map(({ capPercentile, ratio }, at) => {
     const y = capped(`y${at}`, at, capPercentile);
     const x = values[at]!.second && capped(`x${at}`, at, capPercentile);
-    const seconds = x
-      ? `, sum(${x}) FILTER (WHERE y${at} IS NOT NULL), sum(${x} * ${x}) FILTER (WHERE y${at} IS NOT NULL), sum(${x} * ${y})`
-      : '';
-    return `json_build_array(count(y${at}), sum(${y}), sum(${y} * ${y})${seconds})`;
+    const ofCounted = `FILTER (WHERE y${at} IS NOT NULL)`;
+    const countOf = (test: string): string => `count(y${at}) FILTER (WHERE ${test})`;
+    const aggregates: Partial<Record<keyof Sums, string>> = {
+      count: `count(y${at})`,
+      sum: `sum(${y})`,
+      squares: `sum(${y} * ${y})`,
+      fourthPowers: `sum(${y} * ${y} * ${y} * ${y})`,
+      negatives: countOf(`y${at} < 0`),
+      ...(x && {
+        secondSum: `sum(${x}) ${ofCounted}`,
+        secondSquares: `sum(${x} * ${x}) ${ofCounted}`,
+        products: `sum(${x} * ${y})`,
+      }),
+      ...(x &&
+        ratio && {
+          negatives: countOf(`y${at} < 0 OR x${at} < 0`),
+          zeros: countOf(`y${at} = 0 AND x${at} = 0`),
+        }),
+    };
+    return `json_strip_nulls(json_build_object(${Object.entries(aggregates)
+      .map(([name, sum]) => `'${name}', ${sum}`)
+      .join()}))`;
   });
 
-  const rows = await query<Omit<VariantSums, 'sums'> & { sums: (number | null)[][] }>(
+  const rows = await query<Omit<VariantSums, 'sums'> & { sums: Partial<Sums>[] }>(
     db,
     sql`WITH units AS NOT MATERIALIZED (${units(plan)}),
         valued AS (
@@ -81,13 +99,7 @@ export async function sumMetrics(db: Db, plan: SumsPlan): Promise<VariantSums[]>
         FROM valued ${caps.length > 0 ? sql`, (SELECT ${join(caps)} FROM valued WHERE variant = ANY(${experiment.variants.map(({ key }) => key)})) caps` : empty}
         GROUP BY variant, segment ORDER BY 3 DESC, 1, 2 LIMIT ${MAX_GROUPS}`,
   );
-  return rows.map((row) => ({ ...row, sums: row.sums.map(toSums) }));
-}
-
-function toSums(figures: (number | null)[]): Sums {
-  const [count = 0, sum = 0, squares = 0, secondSum = 0, secondSquares = 0, products = 0] =
-    figures.map(Number);
-  return { count, sum, squares, secondSum, secondSquares, products };
+  return rows.map((row) => ({ ...row, sums: row.sums.map((some) => ({ ...NO_SUMS, ...some })) }));
 }
 
 /** Each player with their variant, first exposure, and segment then. In a test that was assigned elsewhere, their start stands for it. */

@@ -42,14 +42,16 @@ const RESULTS = graphql(`
               uncounted
               mean
               reason
+              absolute {
+                adjustedPValue
+                chanceToWin
+              }
               relative {
                 estimate
                 interval {
                   low
                   high
                 }
-                adjustedPValue
-                chanceToWin
               }
             }
           }
@@ -63,6 +65,23 @@ type Experiment = NonNullable<ResultOf<typeof RESULTS>['game']['experiment']>;
 type Row = Experiment['results']['metrics'][number]['variants'][number] & { metric: string };
 
 const VERDICTS = ['Clear difference', 'No clear difference'];
+
+const ALPHA = 0.05;
+
+/** The chart shows intervals out to this many times the largest lift, or 100%. */
+const CHART_RANGE = 3;
+
+function verdictOf({ absolute, reason }: Row): string | null {
+  if (!absolute) return reason && 'Withheld';
+  const { adjustedPValue, chanceToWin } = absolute;
+  const doubt = adjustedPValue ?? 2 * Math.min(chanceToWin!, 1 - chanceToWin!);
+  return VERDICTS[doubt < ALPHA ? 0 : 1]!;
+}
+
+/** The API gives an infinite end of an interval as the largest number. */
+function limitOf(end: number | undefined): number | string | undefined {
+  return Math.abs(end ?? 0) === Number.MAX_VALUE ? 'no limit' : end;
+}
 
 export function Experiments({ game }: { game: string }): VNode {
   return (
@@ -125,11 +144,12 @@ function Results({
     ['Uncounted', (row) => row.uncounted],
     ['Mean', (row) => row.mean],
     ['Lift', ({ relative, reason }) => relative?.estimate ?? reason, change],
-    ['Low', ({ relative }) => relative?.interval.low, change],
-    ['High', ({ relative }) => relative?.interval.high, change],
+    ['Low', ({ relative }) => limitOf(relative?.interval.low), change],
+    ['High', ({ relative }) => limitOf(relative?.interval.high), change],
     isBayesian
-      ? ['Chance to win', ({ relative }) => relative?.chanceToWin, percent]
-      : ['Adjusted p', ({ relative }) => relative?.adjustedPValue, pValue],
+      ? ['Chance to win', ({ absolute }) => absolute?.chanceToWin, percent]
+      : ['Adjusted p', ({ absolute }) => absolute?.adjustedPValue, pValue],
+    ['Verdict', verdictOf],
   ];
   return (
     <>
@@ -152,7 +172,7 @@ function Results({
           isWide
           rows={compared}
           columns={columns}
-          note={`With 95% intervals.${isBayesian ? '' : " A difference is clear if its p-value is under 0.05 after Holm's correction."}`}
+          note={`With 95% intervals. An arrow marks one that goes on beyond the chart.${isBayesian ? '' : " A difference is clear if its p-value is under 0.05 after Holm's correction."}`}
         >
           <Intervals rows={compared} />
         </Card>
@@ -170,11 +190,20 @@ function Results({
 }
 
 function Intervals({ rows }: { rows: Row[] }): VNode {
-  const effects = rows.map(({ relative }, y) => {
-    const { estimate, interval, adjustedPValue } = relative!;
-    const isClear = adjustedPValue === null ? interval.low * interval.high > 0 : adjustedPValue < 0.05;
-    return { y, estimate, ...interval, verdict: VERDICTS[isClear ? 0 : 1] };
+  const edge = CHART_RANGE * Math.max(1, ...rows.map(({ relative }) => Math.abs(relative!.estimate)));
+  const effects = rows.map((row, y) => {
+    const { estimate, interval } = row.relative!;
+    return {
+      y,
+      estimate,
+      low: Math.max(-edge, interval.low),
+      high: Math.min(edge, interval.high),
+      verdict: verdictOf(row),
+    };
   });
+  const arrows = effects.flatMap(({ y, low, high, verdict }) =>
+    [low, high].filter((x) => Math.abs(x) === edge).map((x) => ({ y, x, verdict, angle: 90 * Math.sign(x) })),
+  );
   return (
     <Chart
       label="Each variant's lift, with its interval"
@@ -207,6 +236,7 @@ function Intervals({ rows }: { rows: Row[] }): VNode {
               strokeWidth: 3,
               strokeLinecap: 'round',
             }),
+            Plot.dot(arrows, { y: 'y', x: 'x', fill: 'verdict', r: 5, symbol: 'triangle', rotate: 'angle' }),
             Plot.dot(effects, { y: 'y', x: 'estimate', fill: 'verdict', r: 5 }),
             Plot.text(effects, {
               y: 'y',
