@@ -1,3 +1,4 @@
+import { parse } from 'csv-parse/sync';
 import { Random } from '../../src/analytics/random.js';
 import { ComebackError } from '../../src/errors.js';
 import { importFiles } from '../../src/ingest/import-files.js';
@@ -54,6 +55,27 @@ function mutate(text, random) {
     else parts[1 + 2 * random.below(parts.length >> 1)] = random.pick(VALUES);
   }
   return parts.join('');
+}
+
+/** How many records another parser finds in a damaged file. Undefined where the damage leaves that open. */
+function countRecords(name, original, text) {
+  const [header] = original.split('\n');
+  try {
+    if (/[\r\uFEFF]/.test(text)) return undefined;
+    if (name.endsWith('.csv')) {
+      if (!text.startsWith(`${header}\n`)) return undefined;
+      const rows = parse(text, {
+        delimiter: header.includes(';') ? ';' : ',',
+        relax_column_count: true,
+      }).slice(1);
+      return rows.filter((cells) => cells.some((cell) => cell.trim() !== '')).length;
+    }
+    if (name.endsWith('.jsonl')) return text.trim().split('\n').map(JSON.parse).length;
+    const value = JSON.parse(text);
+    return (Array.isArray(value) ? value : (value.items ?? [value])).length;
+  } catch {
+    return undefined;
+  }
 }
 
 const EVENT = {
@@ -128,21 +150,27 @@ it.each([
   expect((await load(original)).stored).toBeGreaterThan(0);
 
   const faults = [];
+  let counted = 0;
   for (let run = 0; run < RUNS; run++) {
     const text = mutate(original, random);
     try {
       const { read, stored, duplicates, rejected, skipped, errors, rejections } = await load(text);
       const reasons = [...errors, ...rejections.map(({ reason }) => reason)].join();
-      if (
-        read !== stored + duplicates + rejected + skipped ||
-        /Cannot (read|convert)|is not (a function|iterable)/.test(reasons)
-      )
-        faults.push([reasons, text]);
+      if (/Cannot (read|convert)|is not (a function|iterable)/.test(reasons)) faults.push([reasons, text]);
+
+      // A file may be refused whole, and a log without an owner is one rejection.
+      const isRefused = (read === 0 && errors.length > 0) || reasons.includes('owner is unclear');
+      const records = isRefused ? undefined : countRecords(name, original, text);
+      if (records === undefined) continue;
+      counted++;
+      if (read !== records || stored + duplicates + rejected + skipped !== records)
+        faults.push([`${read} of ${records} records were accounted for`, text]);
     } catch (error) {
       if (!(error instanceof ComebackError)) faults.push([error.message, text]);
     }
   }
   expect(faults).toEqual([]);
+  expect(counted).toBeGreaterThan(0);
 });
 
 it('a damaged tracking request gets 200 or 400, and the game still refreshes', async () => {
