@@ -4,6 +4,7 @@ import iconv from 'iconv-lite';
 import { InputError } from '../../errors.js';
 import { quoted } from '../records.js';
 import { readBytes, untilTruncated } from './bytes.js';
+import { refuseOtherFormats } from './other-formats.js';
 
 export interface Encoding {
   name: string;
@@ -18,15 +19,6 @@ const SIGNATURES: [bytes: string, encoding: string][] = [
   ['\0\0\xfe\xff', 'utf-32be'],
   ['\xff\xfe', 'utf-16le'],
   ['\xfe\xff', 'utf-16be'],
-];
-
-const OTHER_FORMATS: [bytes: string, advice: string][] = [
-  ['PK\x03\x04', 'a workbook or a zip archive. Save the sheet as CSV, or unpack the archive'],
-  ['\xd0\xcf\x11\xe0', 'an Excel workbook. Save the sheet as CSV'],
-  ['PAR1', 'Parquet inside gzip. Unzip it'],
-  ['\x28\xb5\x2f\xfd', 'compressed with zstd. Unpack it, or use gzip'],
-  ['\xfd7zXZ', 'compressed with xz. Unpack it, or use gzip'],
-  ['BZh91AY', 'compressed with bzip2. Unpack it, or use gzip'],
 ];
 
 /** How many lines that aren't UTF-8 are enough to judge by. */
@@ -51,6 +43,7 @@ export async function detectEncoding(path: string, declared: string | undefined)
   for await (const chunk of untilTruncated(readBytes(path))) {
     if (start === undefined) {
       start = chunk.toString('latin1', 0, 512);
+      refuseOtherFormats(start);
       const marked = markedEncoding(start) ?? declared;
       if (marked !== undefined && !/^utf-?8$/i.test(marked)) return { name: marked };
     }
@@ -70,8 +63,6 @@ export async function detectEncoding(path: string, declared: string | undefined)
 }
 
 function markedEncoding(start: string): string | undefined {
-  const other = OTHER_FORMATS.find(([bytes]) => start.startsWith(bytes));
-  if (other) throw new InputError(`The file is ${other[1]}.`);
   if (start.startsWith('\xef\xbb\xbf')) return 'utf-8';
   const signed = SIGNATURES.find(([bytes]) => start.startsWith(bytes));
   if (signed) return signed[1];
