@@ -34,6 +34,19 @@ it.each([
   'Tue Mar  5 14:04:05 2024',
   'Tue Mar 05 2024 14:04:05 GMT+0100 (Central European Standard Time)',
   '05/Mar/2024:13:04:05 +0000',
+  '5.3.2024 14.04.05',
+  '5.3.2024 klo 14.04.05',
+  '05.03.2024, 14:04:05 Uhr',
+  '5. mars 2024 kl. 14.04.05',
+  '2024-03-05 14.04.05',
+  '2024-03-05-14.04.05.000000',
+  '2024-03-05T13-04-05Z',
+  '5/3/2024 2.04.05 PM',
+  '2024-03-05 14:04:05 CET',
+  '2024-03-05 14:04:05 (MEZ)',
+  'Tue Mar 05 14:04:05 CET 2024',
+  '5 MAR 2024 2:04:05 PM CET',
+  '2024-03-05 05:04:05 -0800 PST',
   1709643845,
   '1709643845.0',
   '1,709,643,845',
@@ -57,11 +70,15 @@ it.each([
   ['1709643845.123', '2024-03-05T13:04:05.123Z'],
   ['1709643845123999', '2024-03-05T13:04:05.123Z'],
   ['2024-07-01 12:00', '2024-07-01T10:00:00.000Z'],
+  ['5.3.2024 14.04', '2024-03-05T13:04:00.000Z'],
+  ['05/03/2024 14h04', '2024-03-05T13:04:00.000Z'],
   // The clocks skipped 02:30 in March, and showed it twice in October.
   ['2024-03-31 01:30', '2024-03-31T00:30:00.000Z'],
   ['2024-03-31 02:30', '2024-03-31T01:30:00.000Z'],
   ['2024-03-31 03:30', '2024-03-31T01:30:00.000Z'],
   ['2024-10-27 02:30', '2024-10-27T00:30:00.000Z'],
+  ['2024-10-27 02:30 CEST', '2024-10-27T00:30:00.000Z'],
+  ['2024-10-27 02:30 CET', '2024-10-27T01:30:00.000Z'],
   ['2024-10-27 03:30', '2024-10-27T02:30:00.000Z'],
 ])('reads %p in Berlin as %s', (value, instant) => {
   expect(read(value)).toBe(instant);
@@ -84,10 +101,8 @@ it.each([
   '2024-13-01',
   '2024-03-05 25:00',
   '2024-03-05 13:00 PM',
-  '2024-03-05 14:04 IST',
-  '2024-03-05 14:04 (PST)',
   '2024-03-05T14:04:05[Asia/Tokyo]',
-  '5 March 2024 14:04 CST',
+  '5.3.2024 25.04',
   'March 2024',
   '14:04',
   'soon',
@@ -95,6 +110,29 @@ it.each([
   [1],
 ])('refuses %p as no time', (value) => {
   expect(() => read(value)).toThrow('is not a time');
+});
+
+it.each([
+  ['PST', 'America/Los_Angeles', '20:00'],
+  ['PT', 'America/Vancouver', '20:00'],
+  ['CST', 'America/Chicago', '18:00'],
+  ['CST', 'Asia/Shanghai', '04:00'],
+  ['IST', 'Asia/Kolkata', '06:30'],
+  ['IST', 'Asia/Jerusalem', '10:00'],
+  ['AEDT', 'Australia/Sydney', '01:00'],
+])('reads noon %s in January, in %s, as %s UTC', (abbreviation, zone, time) => {
+  expect(read(`2024-01-15 12:00 ${abbreviation}`, 'dmy', zone)).toBe(`2024-01-15T${time}:00.000Z`);
+});
+
+it.each([
+  ['2024-03-05 14:04 IST', 'IST', 'Europe/Berlin'],
+  ['2024-03-05 14:04 (PST)', 'PST', 'Asia/Singapore'],
+  ['5 July 2024 14:04 CET', 'CET', 'Europe/Berlin'],
+  ['5.3.2024 14.04 XYZT', 'XYZT', 'UTC'],
+])('names the zone of %p, which is not that of the clock', (value, abbreviation, zone) => {
+  expect(() => read(value, 'dmy', zone)).toThrow(
+    `is in the zone ${abbreviation}, which is not what the clocks of ${zone} showed then.`,
+  );
 });
 
 it.each([0, '170964384', '1970-01-01T00:00:00Z', '9999-12-31', '-1709643845'])(

@@ -2,7 +2,7 @@ import type { Json } from '../../entities/json.js';
 import { quoted, RecordError } from '../records.js';
 import { readNumber } from './numbers.js';
 import { readWrittenDate } from './written-dates.js';
-import type { ZoneClock } from './zone-clock.js';
+import { ZoneClock } from './zone-clock.js';
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -29,13 +29,24 @@ const CLOCK =
   /(?:^|[\sT:,_]|\bat )(\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?|(?= ?[ap]\.?m))(?: ?([ap])\.?m\b\.?)?(?: ?(Z\b|(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?(?: UTC)?|\(?(?:UTC|GMT)\)?)(?: \([\w ]+\)|\[[\w/+-]+\])?)?/i;
 const NUMERIC_DATE = /^(\d{1,4}) ?([-/.年년]) ?(\d\d?) ?[-/.月월] ?(\d{1,4})[.日일]?$/;
 
+/** A time of day at the end of a date, written without colons: `17.05.00`, `klo 17.05`, `17h05` or `17-05-00`. */
+const CLOCK_WITHOUT_COLONS =
+  /(?<=.{5}\d\.?,?(?: \p{L}+\.?)?)[ T_-](\d\d?)(?:[.-]| ?h ?)(\d\d)(?:[.-](\d\d))?(?=(?:[.,]\d+)?(?:$| ?[a-z(+]| -))/iu;
+const CLOCK_WORDS = / (?:klo|kl\.?|uhr|uur|h|hrs?)(?= |$)/gi;
+/** What follows a time of day as its zone: an abbreviation, perhaps after an offset. */
+const ABBREVIATION =
+  /(?<=\d:\d\d[\d:.,]*(?: ?[AaPp]\.?[Mm]\.?)?( ?[-+][\d:]+)?) ?\(?(?<![A-Z])(?![AP]M\b)([A-Z]{2,5})\b\)?/;
+
+const UTC = new ZoneClock('UTC');
+
 type Parts = readonly (string | number | undefined)[];
 
 /** Reads an instant as people and programs write them: ISO, compact, written or numeric dates, or an epoch. */
 export function readTime(value: Json | undefined, context: TimeContext): Date {
   if (value == null || value === '') throw new RecordError('The time is missing.');
   const text = typeof value === 'string' ? value.trim() : typeof value === 'number' ? String(value) : '';
-  const instant = instantOf(text, context);
+  let instant = instantOf(text, context);
+  if (Number.isNaN(instant)) instant = instantOfUnusual(text, context);
   if (instant >= EARLIEST && instant < LATEST) return new Date(instant);
   if (/^[3-6]\d{4}([.,]\d+)?$/.test(text)) {
     throw new RecordError(
@@ -91,6 +102,33 @@ function instantOf(written: string, context: TimeContext): number {
     context,
   );
   return date ? assemble([...date, hours, minute, second, fraction, zone], context) : NaN;
+}
+
+/** Tried only after the usual forms, in which `17.05` may be a day and `MAR` a month. */
+function instantOfUnusual(written: string, context: TimeContext): number {
+  const text = written
+    .normalize('NFKC')
+    .replace(/\s+/g, ' ')
+    .replace(
+      CLOCK_WITHOUT_COLONS,
+      (_, hour: string, minute: string, second?: string) => ` ${hour}:${minute}:${second ?? '00'}`,
+    )
+    .replace(CLOCK_WORDS, '');
+  const instant = instantOf(text, context);
+  const [, offset, abbreviation] = ABBREVIATION.exec(text) ?? [];
+  if (!Number.isNaN(instant) || abbreviation === undefined) return instant;
+
+  const wall = instantOf(text.replace(ABBREVIATION, ''), {
+    clock: UTC,
+    dateOrder: (date) => context.dateOrder(date),
+  });
+  if (offset !== undefined || !(wall >= EARLIEST && wall < LATEST)) return wall;
+  const agreed = context.clock.instantAs(abbreviation, wall);
+  if (agreed !== undefined) return agreed;
+  throw new RecordError(
+    `The time ${quoted(written)} is in the zone ${abbreviation}, which is not what the clocks of ${context.clock.timeZone} showed then. ` +
+      'An abbreviation can mean several zones: write an offset such as -08:00, or for a file name its zone with --file-timezone.',
+  );
 }
 
 function fromEpoch(number: number): number {

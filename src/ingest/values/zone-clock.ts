@@ -1,4 +1,5 @@
 import { MS_PER_DAY } from '../../analytics/calendar.js';
+import { offsetsOf } from './zone-abbreviations.js';
 
 /** Turns what the clocks of a time zone showed into instants. */
 export class ZoneClock {
@@ -6,7 +7,7 @@ export class ZoneClock {
   /** Asking `Intl` takes microseconds, so the offsets around each day are kept. */
   private readonly offsetsByDay = new Map<number, [before: number, after: number]>();
 
-  constructor(timeZone: string) {
+  constructor(readonly timeZone: string) {
     this.format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
   }
 
@@ -24,6 +25,17 @@ export class ZoneClock {
     const [before, after] = offsets;
     if (before === after || this.offsetAt(wall - before) === before) return wall - before;
     return wall - (this.offsetAt(wall - after) === after ? after : before);
+  }
+
+  /** The instant of a reading that came with an abbreviation such as `PST`, if the zone's clocks went by that then. */
+  instantAs(abbreviation: string, wall: number): number | undefined {
+    const offsets = offsetsOf(abbreviation, this.timeZone);
+    const usual = this.instantOf(wall);
+    if (offsets.includes(wall - usual)) return usual;
+    // The second time round of an hour that came twice.
+    return offsets
+      .map((offset) => wall - offset)
+      .find((instant) => this.offsetAt(instant) === wall - instant);
   }
 
   private offsetAt(instant: number): number {
