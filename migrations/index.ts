@@ -8,6 +8,7 @@ import { CreateScores1797724800006 } from './1797724800006-create-scores.js';
 import { CreateExperiments1797724800007 } from './1797724800007-create-experiments.js';
 import { CreateExpiredDays1797724800008 } from './1797724800008-create-expired-days.js';
 import { CreateSavedBlocks1797724800009 } from './1797724800009-create-saved-blocks.js';
+import { ReadPropertiesInAnyCase1797724800010 } from './1797724800010-read-properties-in-any-case.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
@@ -21,4 +22,5 @@ export const migrations = [
   CreateExperiments1797724800007,
   CreateExpiredDays1797724800008,
   CreateSavedBlocks1797724800009,
+  ReadPropertiesInAnyCase1797724800010,
 ];

@@ -3,6 +3,9 @@ export type Money = bigint;
 
 const PLACES = 30;
 
+/** No payment or refund in any currency is this large. One that is would drown every sum, or overflow it. */
+export const MAX_AMOUNT = 1e15;
+
 /** From a decimal without an exponent, as Postgres writes one. */
 export function parseMoney(text: string): Money {
   const [whole = '', fraction = ''] = text.split('.');

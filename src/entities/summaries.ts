@@ -1,12 +1,13 @@
 import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
 
-/** One player's revenue events of one day in one currency. `unread` counts those that have no amount. */
+/** One player's revenue events of one day in one currency. `unread` counts those that have no amount, and `tooLarge` those whose amount is absurd. */
 export type DailyPayments = [
   day: number,
   currency: string | null,
   amount: string | null,
   hasPaid: boolean,
   unread: number,
+  tooLarge?: number,
 ];
 
 /** Where a game's materialized tables stand. */

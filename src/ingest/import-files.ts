@@ -3,11 +3,14 @@ import type { Game } from '../entities/game.js';
 import { InputError } from '../errors.js';
 import { withConnection, type Db } from '../store/database.js';
 import { checkNewGame, createGameIfNew, findGame, knownTimezone, requireGame } from '../store/games.js';
+import { isStoredAsText } from '../store/text-properties.js';
 import { rejectionWriter } from '../store/write/rejection-writer.js';
 import { Staging } from '../store/write/staging.js';
 import { EventNames } from './event-names.js';
+import { BAG } from './field-mapping.js';
 import { TruncatedFileError } from './files/bytes.js';
 import { listFiles, type ListedFile } from './files/list-files.js';
+import { FormattedIds, type Identified } from './formatted-ids.js';
 import { battleImporter } from './importers/battles.js';
 import { clanImporter } from './importers/clans.js';
 import { eventImporter } from './importers/events.js';
@@ -15,6 +18,7 @@ import type { Importer, ReadOptions } from './importers/importer.js';
 import { playerImporter } from './importers/players.js';
 import { readFile } from './read-file.js';
 import { quoted, type RejectionRecord } from './records.js';
+import type { StaysText } from './values/conversions.js';
 import { ZoneClock } from './values/zone-clock.js';
 
 const IMPORTERS = {
@@ -67,7 +71,7 @@ export async function importFiles(pool: Db, request: ImportRequest): Promise<Imp
     );
   }
   const eventNames = new EventNames(request.maxEventNames);
-  const importer = IMPORTERS[request.kind](request, eventNames) as Importer<unknown>;
+  const importer = IMPORTERS[request.kind](request, eventNames) as Importer<Identified>;
   const game = await findGame(pool, request.game);
   const timezone = await timezoneFor(pool, game, request);
   if (game) await eventNames.catchUp(pool, game.id);
@@ -97,8 +101,10 @@ async function timezoneFor(db: Db, game: Game | null, request: ImportRequest): P
   return game?.timezone ?? timezone;
 }
 
-class ImportRun<Row> {
+class ImportRun<Row extends Identified> {
   private readonly clock: ZoneClock;
+  private readonly formattedIds = new FormattedIds();
+  private readonly storedAsText = new Map<string, boolean>();
   /** Each warning, with the files that it is about. */
   private readonly warnings = new Map<string, Set<string>>();
   private readonly summary: ImportSummary = {
@@ -119,12 +125,9 @@ class ImportRun<Row> {
   async complete(): Promise<ImportSummary> {
     await this.readAll();
     await this.records.flush();
-    await this.importer.review?.(
-      this.db,
-      this.records,
-      await findGame(this.db, this.request.game),
-      this.warn,
-    );
+    const existing = await findGame(this.db, this.request.game);
+    await this.formattedIds.restore(this.records, existing?.id ?? null, this.warn);
+    await this.importer.review?.(this.db, this.records, existing, this.warn);
 
     const { summary, records, rejections } = this;
     const game = await this.game();
@@ -151,6 +154,19 @@ class ImportRun<Row> {
   private readonly warn = (warning: string, path?: string): void => {
     const paths = this.warnings.get(warning) ?? new Set();
     this.warnings.set(warning, path === undefined ? paths : paths.add(path));
+  };
+
+  /** An event's amounts always become numbers. A player's would be overwritten by a file that was only read again. */
+  private readonly staysText: StaysText = async (column, wouldBe) => {
+    const { db, request, storedAsText } = this;
+    if (request.kind === 'battles' || (request.kind === 'events' && wouldBe === 'number')) return false;
+    const property = column.replace(BAG, '');
+    if (!storedAsText.has(property)) {
+      await this.records.flush();
+      const game = await findGame(db, request.game);
+      storedAsText.set(property, game !== null && (await isStoredAsText(db, game, request.kind, property)));
+    }
+    return storedAsText.get(property)!;
   };
 
   private async readAll(): Promise<void> {
@@ -189,7 +205,7 @@ class ImportRun<Row> {
     const batches = readFile(
       path,
       this.importer,
-      { ...this.request, clock: this.clock },
+      { ...this.request, clock: this.clock, staysText: this.staysText },
       {
         onProgress,
         onColumns: (columns) => Object.assign(summary.columns, columns),
@@ -200,6 +216,7 @@ class ImportRun<Row> {
     );
     try {
       for await (const batch of batches) {
+        this.formattedIds.see(batch.records);
         await this.records.add(batch.records, number);
         await this.rejections.add(batch.rejections, number);
         summary.skipped += batch.skipped;

@@ -5,6 +5,7 @@ import type { Importer, ReadOptions } from './importers/importer.js';
 import { Outcomes, type RecordBatch } from './outcomes.js';
 import { surveyFile } from './survey-file.js';
 import { AmbiguityError, Conventions } from './values/conventions.js';
+import { findConversions, type StaysText } from './values/conversions.js';
 import type { ZoneClock } from './values/zone-clock.js';
 
 /** Columns' types are judged from this many records. */
@@ -20,7 +21,7 @@ export interface FileEvents {
 export async function* readFile<Row>(
   path: string,
   importer: Importer<Row>,
-  options: ReadOptions & { clock: ZoneClock },
+  options: ReadOptions & { clock: ZoneClock; staysText: StaysText },
   { onColumns, onProgress, warn }: FileEvents,
 ): AsyncGenerator<RecordBatch<Row>> {
   const file = await openInputFile(path, {
@@ -32,9 +33,11 @@ export async function* readFile<Row>(
   const conventions = new Conventions({ ...options, delimiter: file.table?.delimiter, warn });
   const firstValues = await surveyFile(file, importer, conventions, SURVEYED_RECORDS);
   const columns = firstValues.size > 0 ? importer.mapping.resolve([...firstValues.keys()], warn) : {};
+  const convertible = file.isExport ? [] : [...firstValues.keys()];
+  const conversions = await findConversions(convertible, conventions, options.staysText, warn);
   const outcomes = new Outcomes<Row>(path, warn);
   const reader = importer.reader(
-    { tableColumns: file.table?.columns, firstValues, columns, conventions, warn },
+    { tableColumns: file.table?.columns, firstValues, columns, conventions, conversions, warn },
     outcomes,
   );
   onColumns(columns);

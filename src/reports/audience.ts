@@ -7,13 +7,14 @@ import { isProperty } from '../store/conditions.js';
 import type { Db } from '../store/database.js';
 import { variantPropertiesAmong } from '../store/experiments/experiments.js';
 import { findModel } from '../store/models/registry.js';
+import { anyPlayerHas } from '../store/player-fields.js';
 import {
   breakdownField,
   compilePlayerFilter,
   compilePlayerKey,
   type Compiled,
 } from '../store/player-filter.js';
-import { anyPlayerHas, samplePropertyNames } from '../store/players.js';
+import { samplePropertyNames } from '../store/players.js';
 import { scoredBy } from '../store/propensity/score-fields.js';
 import { nearestNames } from './nearest-names.js';
 import { isFixedAtStart } from './outcome-grouping.js';

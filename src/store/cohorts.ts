@@ -5,7 +5,7 @@ import type { Game } from '../entities/game.js';
 import { InputError, NotFoundError } from '../errors.js';
 import { allOf, checkRange } from './conditions.js';
 import { columnsOf, queryOne, type Db } from './database.js';
-import { playerFields } from './player-fields.js';
+import { playerFields, refuseMisspelledPlayerFields } from './player-fields.js';
 import { scoreFields } from './propensity/score-fields.js';
 import { storableJson } from './write/copy-text.js';
 
@@ -39,6 +39,7 @@ export async function saveCohort(
   checkRange('started', started);
   // Compiling refuses a bad condition now, not when someone uses the cohort.
   allOf(playerFields(game, await scoreFields(db, game.id, conditions ?? [])), conditions);
+  await refuseMisspelledPlayerFields(db, game, conditions?.map(({ field }) => field) ?? []);
 
   return queryOne<Cohort>(
     db,

@@ -1,10 +1,13 @@
 import sql, { join, raw, type Sql } from 'sql-template-tag';
+import { BOOLEAN_WORDS, casesOf } from '../analytics/boolean-words.js';
 import { dateOf, dayOf, firstDayOf, periodOf, type Period } from '../analytics/calendar.js';
+import { readingsOfAmount } from '../analytics/written-amounts.js';
 import type { Condition, DateRange } from '../entities/condition.js';
 import type { Json } from '../entities/json.js';
 import { asTagIfOne } from '../entities/tag.js';
 import { InputError, LimitError } from '../errors.js';
 import { storableJson } from './write/copy-text.js';
+import { amountIn, bitIn } from './written-values.js';
 
 const MAX_CONDITIONS = 50;
 /** Text that counts as a number, for both JavaScript and Postgres. */
@@ -19,6 +22,8 @@ const DATE_FIELDS = new Map<string, Period>([
   ['$week', 'WEEK'],
   ['$month', 'MONTH'],
 ]);
+/** The events' properties that Comeback gives a meaning to. */
+const MEANINGFUL = /^(?:currency|mode|format|won|result|experiment|variant)$/i;
 const COMPARISONS = { LT: '<', LTE: '<=', GT: '>', GTE: '>=' } as const;
 
 /** What a condition's `field` can name on one kind of row. */
@@ -31,13 +36,27 @@ export interface Fields {
   numbers?: ReadonlySet<string>;
   /** The built-in field that holds a clan's tag, which is stored in the API's spelling however it was typed. */
   clanTag?: string;
+  /** The names under which a property may be stored, if not only its own. */
+  spellingsOf?: (name: string) => string[];
+}
+
+/** An event's property with a meaning is found in any case: `currency` is also `Currency`. The name itself comes first. */
+export function eventSpellings(name: string): string[] {
+  return MEANINGFUL.test(name) ? [...new Set([name, ...casesOf(name)])] : [name];
+}
+
+function property({ properties, spellingsOf }: Fields, name: string, operator: '->' | '->>'): Sql {
+  const values = (spellingsOf?.(name) ?? [name]).map(
+    (key) => sql`(${properties} ${raw(operator)} ${key}::text)`,
+  );
+  return values.length === 1 ? values[0]! : sql`coalesce(${join(values)})`;
 }
 
 /** A field as jsonb. Where it is not set that is NULL, or JSON's null. */
 function fieldValue(fields: Fields, name: string): Sql {
   checkField(fields, name);
   if (Object.hasOwn(fields.builtIn, name)) return sql`to_jsonb(${fields.builtIn[name]})`;
-  return sql`(${fields.properties} -> ${name}::text)`;
+  return property(fields, name, '->');
 }
 
 /** A field as text, which is quicker to compare and to group by. 5 and "5" come out the same. */
@@ -45,7 +64,7 @@ export function fieldText(fields: Fields, name: string): Sql {
   checkField(fields, name);
   const text = Object.hasOwn(fields.builtIn, name)
     ? sql`(${fields.builtIn[name]})::text`
-    : sql`(${fields.properties} ->> ${name}::text)`;
+    : property(fields, name, '->>');
   return sql`(${text} COLLATE "C")`;
 }
 
@@ -95,8 +114,11 @@ function test(fields: Fields, condition: Condition): Sql {
       );
   }
 
+  const isBuiltIn = Object.hasOwn(fields.builtIn, condition.field);
   const isOneOf = (values: Json[]): Sql =>
-    isAmong(field, text, condition.field === fields.clanTag ? values.flatMap(withTag) : values);
+    isBuiltIn
+      ? isAmong(field, text, condition.field === fields.clanTag ? values.flatMap(withTag) : values)
+      : isAmongInAnyForm(field, text, values);
 
   switch (op) {
     case 'IS_SET':
@@ -119,10 +141,12 @@ function test(fields: Fields, condition: Condition): Sql {
     default: {
       if (typeof value !== 'string' && typeof value !== 'number') throw misuse('a number or text');
       const sign = raw(COMPARISONS[op]);
-      const isNumber = typeof value === 'number' || new RegExp(DECIMAL).test(value);
-      const asNumbers = isNumber
-        ? sql`${fieldNumber(fields, condition.field)} ${sign} ${value}::numeric`
-        : sql`NULL`;
+      const number =
+        typeof value === 'number' || new RegExp(DECIMAL).test(value) ? value : readingsOfAmount(value)[0];
+      const asNumbers =
+        number === undefined
+          ? sql`NULL`
+          : sql`${fieldNumber(fields, condition.field, isBuiltIn ? numberIn : numberOrAmountIn)} ${sign} ${number}::numeric`;
       const asTexts =
         typeof value === 'string'
           ? sql`jsonb_typeof(${field}) = 'string' AND ${text} ${sign} ${value}::text`
@@ -151,6 +175,11 @@ export function numberIn(value: Sql): Sql {
   END`;
 }
 
+/** `numberIn`, and also text such as "$4.99". A sum of these has to keep their currencies apart. */
+export function numberOrAmountIn(value: Sql): Sql {
+  return sql`coalesce(${numberIn(value)}, ${amountIn(value)})`;
+}
+
 /** Beyond 10³⁰ a number is NULL: its square would overflow, and single precision can barely hold it. */
 export function ordinary(number: Sql): Sql {
   return sql`nullif(nullif(least(greatest(coalesce(${number}, 1e30), -1e30), 1e30), 1e30), -1e30)`;
@@ -161,9 +190,27 @@ export function squarable(number: Sql): Sql {
   return sql`(${number}::double precision + 1e-40 - 1e-40)`;
 }
 
-/** What a value counts as in a sum: `numberIn`, with true as 1 and false as 0. */
+/** What a value counts as in a sum: `numberIn`, with true and "Yes" as 1, and false and "No" as 0. */
 export function figureIn(value: Sql): Sql {
-  return sql`coalesce(${numberIn(value)}, CASE ${value} WHEN 'true' THEN 1 WHEN 'false' THEN 0 END)`;
+  return sql`coalesce(${numberIn(value)}, ${bitIn(value)})`;
+}
+
+/** An import turns "Yes" into true and "$4.99" into 4.99, where another source leaves them. Either form finds the other. */
+function isAmongInAnyForm(field: Sql, text: Sql, values: readonly Json[]): Sql {
+  const forms = values.flatMap((value): Json[] => {
+    if (typeof value === 'boolean') return [value, ...wordsFor(value)];
+    if (typeof value !== 'string') return [value];
+    return [value, BOOLEAN_WORDS.get(value) ?? value, ...readingsOfAmount(value)];
+  });
+  const isListed = isAmong(field, text, [...new Set(forms)]);
+  const numbers = values.filter((value) => typeof value === 'number');
+  return numbers.length === 0
+    ? isListed
+    : sql`${isListed} OR ${amountIn(field)} = ANY(${numbers}::numeric[])`;
+}
+
+function wordsFor(boolean: boolean): string[] {
+  return [...BOOLEAN_WORDS].flatMap(([word, meaning]) => (meaning === boolean ? word : []));
 }
 
 function isAmong(field: Sql, text: Sql, values: readonly Json[]): Sql {

@@ -1,6 +1,8 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { Game } from '../entities/game.js';
 import { localDay, periodFields, type Fields } from './conditions.js';
+import { query, type Db } from './database.js';
+import { refuseMisspelledFields } from './misspelled-fields.js';
 
 /** The rows that `playerFields` speaks of. A player has no summary until the next refresh. */
 export const PLAYERS_WITH_SUMMARIES = sql`players p LEFT JOIN player_summaries s USING (game_id, player_id)`;
@@ -23,4 +25,17 @@ export function playerFields(game: Game, ofModels: Record<string, Sql> = {}): Fi
     },
     clanTag: '$clan',
   };
+}
+
+/** Quick when some player has the property, and a scan when none does. */
+export async function anyPlayerHas(db: Db, game: Game, property: string): Promise<boolean> {
+  const rows = await query(
+    db,
+    sql`SELECT FROM players WHERE game_id = ${game.id} AND properties ? ${property} LIMIT 1`,
+  );
+  return rows.length > 0;
+}
+
+export function refuseMisspelledPlayerFields(db: Db, game: Game, names: readonly string[]): Promise<void> {
+  return refuseMisspelledFields(playerFields(game), names, (name) => anyPlayerHas(db, game, name));
 }

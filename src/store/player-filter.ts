@@ -15,7 +15,7 @@ import {
   segmentKey,
   type Segmented,
 } from './models/segments.js';
-import { playerFields } from './player-fields.js';
+import { playerFields, refuseMisspelledPlayerFields } from './player-fields.js';
 import { scoreFields } from './propensity/score-fields.js';
 
 /** SQL over `PLAYERS_WITH_SUMMARIES`, with what it was made from. */
@@ -51,6 +51,7 @@ export async function compilePlayerFilter(
   ] as const) {
     if (!conditions?.length) continue;
     const fields = conditions.map(({ field }) => field);
+    await refuseMisspelledPlayerFields(db, game, fields);
     const ofModels = await scoreFields(db, game.id, conditions);
     if (fields.includes('$segment')) ofModels.$segment = segmentKey(await champion(name));
     compiled.sql.push(allOf(playerFields(game, ofModels), conditions));
@@ -83,6 +84,7 @@ export async function compilePlayerKey(db: Db, game: Game, breakdown: Breakdown)
     };
   }
   const field = breakdownField(breakdown);
+  await refuseMisspelledPlayerFields(db, game, [field]);
   const segmentation = (breakdown.by === 'SEGMENT' && breakdown.name) || DEFAULT_SEGMENTATION;
   if (field !== '$segment')
     return {

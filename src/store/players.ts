@@ -112,12 +112,3 @@ export async function samplePropertyNames(db: Db, game: Game): Promise<string[]>
   );
   return rows.map((row) => row.name);
 }
-
-/** Quick when some player has the property, and a scan when none does. */
-export async function anyPlayerHas(db: Db, game: Game, property: string): Promise<boolean> {
-  const rows = await query(
-    db,
-    sql`SELECT FROM players WHERE game_id = ${game.id} AND properties ? ${property} LIMIT 1`,
-  );
-  return rows.length > 0;
-}

@@ -311,8 +311,8 @@ describe('values', () => {
   });
 
   it('keep amounts with units as text, with a warning', async () => {
-    const summary = await load(withCells(['$4.99', '5 €']));
-    expect(await column(summary.game, 3)).toEqual([{ x: '$4.99' }, { x: '5 €' }]);
+    const summary = await load(withCells(['4 kg', '5 kg']));
+    expect(await column(summary.game, 3)).toEqual([{ x: '4 kg' }, { x: '5 kg' }]);
     expect(summary.warnings).toEqual([expect.stringContaining('The column "x" is kept as text')]);
   });
 
@@ -396,7 +396,6 @@ describe('what is ambiguous', () => {
     ['', 'The file is empty'],
     ['player,time\n', 'There are no rows to import.'],
     ['player,time\na,never\n', 'No row could be used.'],
-    ['PK\x03\x04', 'The file is a workbook or a zip archive.'],
   ])('or unusable is named: %#', async (content, message) => {
     expect(await load(content)).toMatchObject({ stored: 0, errors: [expect.stringContaining(message)] });
   });
@@ -408,8 +407,8 @@ describe('what is ambiguous', () => {
     expect(await load(content, { columns: { id: 'id' } })).toMatchObject({ stored: 1, duplicates: 3 });
   });
 
-  it('includes ids that begin again in each file', async () => {
-    const day = (date) => lines('player,time,id', ...[1, 2, 3].map((id) => `a,${date},${id}`));
+  it('includes codes that come again in another file', async () => {
+    const day = (date) => lines('player,time,id', ...['x', 'y', 'z'].map((id) => `a,${date},${id}`));
     const { game } = await load(day('2024-01-01'));
     await expect(load(day('2024-01-02'), { game })).rejects.toThrow('3 of 3 rows repeat the id');
   });

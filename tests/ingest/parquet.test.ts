@@ -131,10 +131,33 @@ it('reads battles, nested or flattened', async () => {
   }
 });
 
+it('keeps every digit of a decimal that is an id', async () => {
+  const ids = [
+    '-76561198000000001',
+    '12345678901234567890123456789',
+    '7',
+    '76561198000000001',
+    '76561198000000002',
+  ];
+  for (const type of ['decimal(38, 0)', 'decimal(38, 9)']) {
+    const select = `SELECT unnest([${ids.map((id) => `'${id}'`).join()}])::${type} AS player`;
+    const { rows } = await load('players', await parquet(select));
+    expect((await rows('player_id')).map((row) => row.player_id)).toEqual(ids);
+  }
+  const nested = await load(
+    'players',
+    await parquet(`SELECT {id: 76561198000000001::decimal(18, 0)} AS "user"`),
+  );
+  expect(await nested.rows('player_id')).toEqual([{ player_id: '76561198000000001' }]);
+});
+
 it('refuses what it cannot read exactly', async () => {
-  const long = await load('players', await parquet(`SELECT 12345678901234567891::decimal(20, 0) AS player`));
+  const long = await load(
+    'players',
+    await parquet(`SELECT 'a' AS player, [12345678901234567891::decimal(20, 0)] AS friends`),
+  );
   expect(long.rejections[0].reason).toBe(
-    'The decimal in "player" is too long to read exactly. Save the column as text.',
+    'The decimal in "element" is too long to read exactly. Save the column as text.',
   );
   expect(
     (await load('players', await parquet(`SELECT 'a' AS player, interval 5 second AS took`))).errors[0],

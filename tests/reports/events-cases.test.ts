@@ -171,8 +171,8 @@ it('offers the nearest names for an unknown event or property, before and after 
       'Values of "place" that are not numbers are left out of its measures.',
     ]);
   }
-  expect((await stats(game, { groupBy: ['$days'] })).warnings).toEqual([
-    expect.stringMatching(/the property "\$days". The nearest: "\$day"/),
+  expect((await stats(game, { groupBy: ['$date'] })).warnings).toEqual([
+    expect.stringMatching(/the property "\$date". The nearest: "\$day"/),
   ]);
   expect(
     await server.refusal(
@@ -192,7 +192,7 @@ it('a property may begin with a dollar sign', async () => {
 });
 
 it('keeps names and values as data, whatever they contain', async () => {
-  const names = [`'); DROP TABLE events; --`, 'a"b\\c', '$1', '{x}', 'y'.repeat(3000)];
+  const names = [`'); DROP TABLE events; --`, 'a"b\\c', '$1::text', '{x}', 'y'.repeat(3000)];
   const game = await gameOf(names.map((name, place) => [names[0], place, { [name]: name }]));
   for (let rollUps = 0; rollUps < 2; rollUps++, await rollUp(game)) {
     for (const name of names) {
@@ -368,7 +368,7 @@ describe('revenue', () => {
       pay(0.2),
       pay('90071992547409.93', 'idr'),
       pay('0.01', 'IDR'),
-      pay('$5'),
+      pay('five'),
       pay(undefined),
     ]);
     expect((await server.game(game, REVENUE)).kpis).toEqual({

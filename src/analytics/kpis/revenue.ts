@@ -13,6 +13,8 @@ export interface Payment {
   hasPaid: boolean;
   /** How many of them have no amount. */
   unread: number;
+  /** How many of them are left out for an amount of `MAX_AMOUNT` or more. */
+  tooLarge: number;
 }
 
 interface Payers {
@@ -33,6 +35,7 @@ export interface Takings extends Payers {
 export class RevenueTally {
   /** The revenue events in any bucket that have no amount. */
   unread = 0;
+  tooLarge = 0;
   private readonly buckets: (Map<number, Takings> | undefined)[] = [];
   private playersSeen = 0;
 
@@ -47,6 +50,7 @@ export class RevenueTally {
       const bucket = series === LEFT_OUT ? -1 : bucketOf(payment);
       if (bucket < 0) continue;
       this.unread += payment.unread;
+      this.tooLarge += payment.tooLarge;
       if (payment.amount === null) continue;
 
       const buckets = (this.buckets[series] ??= new Map<number, Takings>());

@@ -1,7 +1,11 @@
 import { z } from 'zod';
 import { RecordError } from '../records.js';
 
-const integer = z.int32().nullish();
+/** Some exporters put every number in quotes. */
+const unquoted = (value: unknown): unknown =>
+  typeof value === 'string' && /^-?\d+$/.test(value) ? Number(value) : value;
+
+const integer = z.preprocess(unquoted, z.int32()).nullish();
 const text = z.string().nullish();
 
 const brawler = z.object({
@@ -27,7 +31,7 @@ const logEntry = z.object({
     mode: text,
     type: text,
     result: text,
-    rank: z.int32().positive().nullish(),
+    rank: z.preprocess(unquoted, z.int32().positive()).nullish(),
     duration: integer,
     trophyChange: integer,
     level: z.object({ name: text }).nullish(),

@@ -1,7 +1,7 @@
-import { InputError } from '../../errors.js';
-
 /** No row is this long. A quote that stays open for so far was never going to close. */
 const MAX_ROW_CHARS = 1 << 21;
+/** A line is held whole, so this is what bounds memory. */
+export const MAX_LINE_CHARS = 2 * MAX_ROW_CHARS;
 
 /** A cell as Spark quotes it, with a backslash before each quote inside. */
 const BACKSLASHED = /^"[^"\\]*(?:\\.[^"\\]*)*"/;
@@ -14,6 +14,8 @@ export interface DelimitedRow {
   cells: string[] | null;
   /** The file ends here without a line break, as it would if it had been cut. */
   isUnterminated: boolean;
+  /** It is over `MAX_LINE_CHARS`, and has neither text nor cells. */
+  isTooLong?: boolean;
 }
 
 type Scan = { cells: string[]; end: number } | 'needs more' | 'open quote';
@@ -28,6 +30,7 @@ export class DelimitedSplitter {
 
   private pending = '';
   private line = 1;
+  private isInLongLine = false;
 
   constructor(private readonly delimiter: string) {}
 
@@ -36,6 +39,11 @@ export class DelimitedSplitter {
     const text = this.pending + chunk;
     const rows: DelimitedRow[] = [];
     let start = 0;
+    if (this.isInLongLine) {
+      start = text.indexOf('\n') + 1;
+      if (start === 0) return rows;
+      this.isInLongLine = false;
+    }
 
     while (start < text.length) {
       let end = text.indexOf('\n', start);
@@ -67,10 +75,9 @@ export class DelimitedSplitter {
     }
 
     this.pending = text.slice(start);
-    if (this.pending.length > 2 * MAX_ROW_CHARS) {
-      throw new InputError(
-        `Line ${this.line} is over ${MAX_ROW_CHARS >> 19} MB long, so the file is not a table.`,
-      );
+    if (this.pending.length > MAX_LINE_CHARS) {
+      rows.push({ line: this.line++, text: '', cells: null, isUnterminated: false, isTooLong: true });
+      [this.pending, this.isInLongLine] = ['', true];
     }
     return rows;
   }

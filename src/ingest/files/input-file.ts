@@ -2,7 +2,7 @@ import type { Json } from '../../entities/json.js';
 import { InputError } from '../../errors.js';
 import { RecordError } from '../records.js';
 import { untilTruncated } from './bytes.js';
-import { DelimitedSplitter, type DelimitedRow } from './delimited.js';
+import { DelimitedSplitter, MAX_LINE_CHARS, type DelimitedRow } from './delimited.js';
 import { detectEncoding, type Encoding } from './encoding.js';
 import { columnNames, findHeader, type Header } from './header.js';
 import { jsonDocuments, jsonLines, type JsonText } from './json-texts.js';
@@ -16,13 +16,14 @@ const SNIFFED_CHARS = 1 << 18;
 export interface Entry extends JsonText {
   /** The value, or for a table the row's cells. Undefined where there is a `fault`. */
   value: Json | undefined;
-  fault?: string;
 }
 
 /** The one reader of files: whatever the encoding, compression and layout, it gives entries. */
 export interface InputFile {
   /** Set for a table, and not for JSON or Parquet, whose values have types. */
   table: { columns: string[]; delimiter: string } | undefined;
+  /** Comeback wrote it, so that its text is meant as text. */
+  isExport?: boolean;
   warning: string | undefined;
   /** Reads the file from its start, as often as it is called. */
   entries(onProgress?: (bytes: number) => void): AsyncIterable<Entry[]>;
@@ -68,6 +69,7 @@ function jsonLayout(start: string): typeof jsonLines | undefined {
 }
 
 function jsonEntry(json: JsonText): Entry {
+  if (json.fault !== undefined) return { ...json, value: undefined };
   try {
     return { ...json, isUnterminated: false, value: parseJson(json.text) };
   } catch (error) {
@@ -87,7 +89,7 @@ async function* tableRows(chunks: AsyncIterable<string>, header: Header): AsyncG
     line > header.line &&
     (!cells || (cells.some(Boolean) && cells.some((cell, index) => cell !== header.cells[index])));
 
-  function toEntry({ line, text, cells, isUnterminated }: DelimitedRow): Entry {
+  function toEntry({ line, text, cells, isUnterminated, isTooLong }: DelimitedRow): Entry {
     if (
       width > 1 &&
       cells?.length === width &&
@@ -99,7 +101,8 @@ async function* tableRows(chunks: AsyncIterable<string>, header: Header): AsyncG
       );
     }
     let fault: string | undefined;
-    if (!cells) fault = 'A quote is opened and never closed.';
+    if (isTooLong) fault = `The row is over ${MAX_LINE_CHARS >> 20} MB long.`;
+    else if (!cells) fault = 'A quote is opened and never closed.';
     else if (cells.length < namedWidth || (cells.length > width && cells.slice(width).some(Boolean))) {
       fault = `The row has ${cells.length} ${cells.length === 1 ? 'field' : 'fields'}, but the header has ${width}.`;
     }

@@ -1,4 +1,3 @@
-import { InputError } from '../../errors.js';
 import { TruncatedFileError } from './bytes.js';
 
 /** One value is parsed whole, so this is what bounds memory. An array at the top is not one value. */
@@ -11,26 +10,32 @@ export interface JsonText {
   item?: number;
   text: string;
   isUnterminated?: boolean;
+  /** Why it can't be read. */
+  fault?: string;
 }
 
-function tooLarge(line: number): InputError {
-  return new InputError(
-    `The JSON value at line ${line} is over ${MAX_VALUE_CHARS >> 20} MB. Save its records as JSON Lines, or as a plain array.`,
-  );
+const TOO_LARGE = `The JSON value is over ${MAX_VALUE_CHARS >> 20} MB. If it holds many records, save them as JSON Lines, or as a plain array.`;
+
+/** A value with more of its text. Of one that has grown too large nothing is kept. */
+function extended(value: JsonText, more: string): JsonText {
+  return value.fault !== undefined || value.text.length + more.length > MAX_VALUE_CHARS
+    ? { ...value, text: '', fault: TOO_LARGE }
+    : { ...value, text: value.text + more };
 }
+
+const isFilled = ({ text, fault }: JsonText): boolean => fault !== undefined || text.trim() !== '';
 
 /** JSON Lines, in which a broken line can't spill into the next. */
 export async function* jsonLines(chunks: AsyncIterable<string>): AsyncGenerator<JsonText[]> {
-  let pending = '';
-  let line = 1;
+  let pending: JsonText = { line: 1, text: '' };
   for await (const chunk of chunks) {
-    const texts = chunk.split('\n');
-    texts[0] = pending + texts[0]!;
+    const texts = chunk
+      .split('\n')
+      .map((text, index) => (index === 0 ? extended(pending, text) : { line: pending.line + index, text }));
     pending = texts.pop()!;
-    if (pending.length > MAX_VALUE_CHARS) throw tooLarge(line);
-    yield texts.map((text) => ({ line: line++, text })).filter(({ text }) => text.trim() !== '');
+    yield texts.filter(isFilled);
   }
-  if (pending.trim() !== '') yield [{ line, text: pending, isUnterminated: true }];
+  if (isFilled(pending)) yield [{ ...pending, isUnterminated: pending.fault === undefined }];
 }
 
 /** Values one after another, laid out in any way. An array at the top gives its items. */
@@ -43,7 +48,12 @@ export async function* jsonDocuments(chunks: AsyncIterable<string>): AsyncGenera
     let from = 0;
     for (let at = 0; at < chunk.length; at++) {
       const char = chunk[at]!;
-      if (char === '\n') state.line++;
+      if (char === '\n') {
+        // A line that is too large ends its value, balanced or not: it may be the first of a file of JSON Lines.
+        if (value?.fault !== undefined && value.line === state.line && !state.inArray)
+          Object.assign(state, { depth: 0, inString: false });
+        state.line++;
+      }
 
       if (state.inString) {
         // No string holds a line break, so one ends a string whose quote is missing.
@@ -70,12 +80,11 @@ export async function* jsonDocuments(chunks: AsyncIterable<string>): AsyncGenera
       else if ((char === '}' || char === ']') && state.depth > 0 && --state.depth === 0) end = at + 1;
 
       if (value && end >= 0) {
-        values.push({ ...value, text: value.text + chunk.slice(from, end) });
+        values.push(extended(value, chunk.slice(from, end)));
         value = undefined;
       }
     }
-    if (value) value.text += chunk.slice(from);
-    if (value && value.text.length > MAX_VALUE_CHARS) throw tooLarge(value.line);
+    value &&= extended(value, chunk.slice(from));
     yield values;
   }
 

@@ -11,6 +11,8 @@ const EXACT_DIGITS = 15;
 export function parquetValue(value: unknown, column?: SchemaTree): Json {
   if (value == null) return null;
   if (typeof value === 'string' || typeof value === 'boolean') return value;
+  if (column?.element.logical_type?.type === 'DECIMAL' && !column.element.converted_type)
+    return exactDecimal(value as number | bigint | Uint8Array, column.element);
   if (typeof value === 'number' || typeof value === 'bigint') return numeric(value, column?.element);
   if (value instanceof Date) return timeText(value, column?.element);
   if (value instanceof Uint8Array) return Buffer.from(value).toString('hex');
@@ -46,6 +48,21 @@ function numeric(value: number | bigint, column: SchemaElement | undefined): Jso
   if (!Number.isFinite(number)) return null;
   if (column?.converted_type === 'DECIMAL') return decimal(number, column);
   return column?.type === 'FLOAT' ? shortestFloat(number) : number;
+}
+
+/** A decimal from the integer that is stored for it. One that is too long for a double stays text: it is somebody's id. */
+function exactDecimal(stored: number | bigint | Uint8Array, column: SchemaElement): Json {
+  const { scale = 0 } = column;
+  const unscaled =
+    typeof stored === 'object'
+      ? BigInt.asIntN(8 * stored.length, BigInt(`0x${Buffer.from(stored).toString('hex')}`))
+      : BigInt(stored);
+  const number = Number(unscaled) / 10 ** scale;
+  if (Math.abs(number) < 10 ** EXACT_DIGITS) return decimal(number, column);
+  const digits = String(unscaled);
+  const whole = digits.slice(0, digits.length - scale);
+  const fraction = digits.slice(whole.length).replace(/0+$/, '');
+  return fraction === '' ? numeric(BigInt(whole), undefined) : `${whole}.${fraction}`;
 }
 
 /** The decoder divides one double by another. At a scale such as Spark's 18, that spoils the last digits. */

@@ -4,6 +4,7 @@ import {
   parquetScan,
   parquetSchema,
   type SchemaElement,
+  type SchemaTree,
 } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import type { Json, Properties } from '../../entities/json.js';
@@ -37,6 +38,7 @@ export async function openParquet(path: string): Promise<InputFile> {
   });
   metadata.schema.forEach(addLegacyType);
   const schema = parquetSchema(metadata).children;
+  schema.forEach(keepDecimalsUndecoded);
   const mark = metadata.key_value_metadata?.find(({ key }) => key === OWN_FILE_MARK);
   const partition = mark ? [] : partitionOf(path);
   const rowsPerRead = Math.ceil(CELLS_PER_READ / Math.max(1, schema.length));
@@ -64,6 +66,7 @@ export async function openParquet(path: string): Promise<InputFile> {
 
   return {
     table: undefined,
+    isExport: mark !== undefined,
     warning: undefined,
     async *entries(onProgress) {
       const scan = await parquetScan({ file, metadata, compressors, parsers }).catch(unreadable);
@@ -109,6 +112,16 @@ function addLegacyType(element: SchemaElement): void {
   if (logical?.type === 'DECIMAL')
     Object.assign(element, { converted_type: 'DECIMAL', scale: logical.scale });
   if (logical?.type === 'DATE') element.converted_type = 'DATE';
+}
+
+/** The decoder would round a long decimal to a double. Without the older annotation, it hands over the stored integer. */
+function keepDecimalsUndecoded({ element, children }: SchemaTree): void {
+  const { converted_type: type, scale = 0, precision = 0 } = element;
+  if (element.repetition_type === 'REPEATED') return;
+  // It would take bytes of varying length for text.
+  if (type === 'DECIMAL' && element.type !== 'BYTE_ARRAY')
+    Object.assign(element, { converted_type: undefined, logical_type: { type, scale, precision } });
+  else if (!type && !element.logical_type) children.forEach(keepDecimalsUndecoded);
 }
 
 /** Spark and Hive keep a column out of the files that are partitioned by it, in folders such as `event=purchase`. */

@@ -3,14 +3,16 @@ import type { Json } from '../../entities/json.js';
 import { InputError } from '../../errors.js';
 import { battleWriter } from '../../store/write/battle-writer.js';
 import { battleRecord } from '../brawl-stars/battle-record.js';
-import { unflattener } from '../brawl-stars/flattened.js';
+import { isFlattened, unflattener } from '../brawl-stars/flattened.js';
 import { checkLogEntry, type LogEntry } from '../brawl-stars/log-entry.js';
 import { inferOwner } from '../brawl-stars/owner.js';
 import { FieldMapping } from '../field-mapping.js';
 import type { Entry } from '../files/input-file.js';
 import { isObject } from '../files/parse-json.js';
 import type { Outcomes } from '../outcomes.js';
-import { quoted, RecordError, type BattleRecord } from '../records.js';
+import { looseName, quoted, RecordError, type BattleRecord } from '../records.js';
+import type { Conventions } from '../values/conventions.js';
+import { frameRows } from './data-frames.js';
 import type { EntryReader, FileLayout, Importer, NamedValues, ReadOptions } from './importer.js';
 
 const FIELDS = {
@@ -29,7 +31,7 @@ export function battleImporter(options: ReadOptions): Importer<BattleRecord, Fie
     writer: battleWriter,
     mapping: new FieldMapping(FIELDS, options.columns ?? {}),
     namedValues: (value): NamedValues[] =>
-      [value, ...(itemsOf(value) ?? [])]
+      (rowsOf(value) ?? [value, ...(itemsOf(value) ?? [])])
         .filter(isObject)
         .map((part) => ({ names: Object.keys(part), values: Object.values(part) })),
     reader: (layout, outcomes) => new BattleReader(layout, outcomes, options),
@@ -43,18 +45,23 @@ function itemsOf(value: Json | undefined): Json[] | undefined {
   return Array.isArray(value) ? value : undefined;
 }
 
+/** The battles of a data frame that pandas saved as one JSON object. */
+function rowsOf(value: Json): Json[] | undefined {
+  if (!isObject(value)) return undefined;
+  const hasTime = (names: readonly string[]): boolean =>
+    names.some((name) => looseName(name) === 'battletime');
+  return (
+    frameRows(value, hasTime) ?? ('schema' in value && Array.isArray(value.data) ? value.data : undefined)
+  );
+}
+
 /** A flattened battle can also come as an object, from Parquet or JSON Lines. */
-function nested(value: Json): Json {
-  if (
-    !isObject(value) ||
-    'battle' in value ||
-    !Object.keys(value).some((key) => /^battle[._](teams|players)$/i.test(key))
-  )
-    return value;
+function nested(value: Json, conventions: Conventions): Json {
+  if (!isObject(value) || 'battle' in value || !isFlattened(Object.keys(value))) return value;
   const cells = Object.values(value).map((cell) =>
     cell === null ? '' : typeof cell === 'string' ? cell : JSON.stringify(cell),
   );
-  return { ...value, ...unflattener(Object.keys(value))(cells) };
+  return { ...value, ...unflattener(Object.keys(value), conventions)(cells) };
 }
 
 interface Checked {
@@ -78,12 +85,27 @@ class BattleReader implements EntryReader {
         'The table has no battleTime column, so it is not a Brawl Stars battle log. For other logs, import events.',
       );
     }
-    this.unflatten = layout.tableColumns && unflattener(layout.tableColumns);
+    this.unflatten = layout.tableColumns && unflattener(layout.tableColumns, layout.conventions);
   }
 
   read(source: Entry): void {
+    const { conventions } = this.layout;
+    const rows = rowsOf(source.value ?? null);
+    if (rows) {
+      for (const row of rows)
+        this.outcomes.attempt(
+          source,
+          () => {
+            this.readLoose(this.check(source, nested(row, conventions), row));
+          },
+          row,
+        );
+      return;
+    }
     this.outcomes.attempt(source, () => {
-      const value = this.unflatten ? this.fromRow(source.value as string[]) : nested(source.value ?? null);
+      const value = this.unflatten
+        ? this.fromRow(source.value as string[])
+        : nested(source.value ?? null, conventions);
       const items = itemsOf(value);
       if (items) {
         this.readLog(source, items, this.ownerNamedBy(value));

@@ -1,3 +1,4 @@
+import { BOOLEAN_WORDS } from '../../analytics/boolean-words.js';
 import { CLAN_COLUMNS, type ClanColumn, type ClanValues } from '../../entities/clan.js';
 import type { Json } from '../../entities/json.js';
 import { asTagIfOne } from '../../entities/tag.js';
@@ -7,11 +8,12 @@ import { isObject } from '../files/parse-json.js';
 import { checkId, isNoId, looseName, quoted, RecordError, type ClanRecord } from '../records.js';
 import { BOOLEAN } from '../values/column-survey.js';
 import { MISSING } from '../values/missing.js';
-import { readWholeNumber } from '../values/numbers.js';
+import { readWholeNumbers } from '../values/numbers.js';
 import { innerField, parsePythonLiteral } from '../values/python-literal.js';
 import { flatReader, type FlatRecord } from './flat-records.js';
 import type { FileLayout, Importer, ReadOptions } from './importer.js';
 import { flatValues } from './json-records.js';
+import { refuseOtherKind } from './record-kinds.js';
 
 type Field = 'tag' | 'memberList' | ClanColumn;
 type Member = NonNullable<ClanRecord['members']>[number];
@@ -32,6 +34,7 @@ const OTHER_SPELLINGS: Partial<Record<ClanColumn, string[]>> = {
 const NAMED: ClanColumn[] = ['location', 'warLeague', 'capitalLeague'];
 
 const COLUMNS = Object.keys(CLAN_COLUMNS) as ClanColumn[];
+const INTEGERS = COLUMNS.filter((column) => CLAN_COLUMNS[column] === 'integer');
 
 const FIELDS = {
   tag: { isRequired: true, spellings: ['clantag clubtag', 'tag', 'clanid clubid guildid', 'id'] },
@@ -51,8 +54,10 @@ export function clanImporter(options: ReadOptions): Importer<ClanRecord, Field> 
     writer: clanWriter,
     mapping,
     namedValues: (value) => flatValues(value, mapping.hasKey),
-    reader: (layout, outcomes) =>
-      flatReader(layout, mapping, outcomes, (record) => clanRecord(record, layout)),
+    reader(layout, outcomes) {
+      if (options.columns?.tag === undefined) refuseOtherKind('clans', layout);
+      return flatReader(layout, mapping, outcomes, (record) => clanRecord(record, layout));
+    },
   };
 }
 
@@ -78,7 +83,11 @@ function clanRecord(record: FlatRecord<Field>, layout: FileLayout<Field>): ClanR
   return clan;
 }
 
-function valueOf(column: ClanColumn, given: Json, { columns, conventions }: FileLayout<Field>): Json {
+function valueOf(
+  column: ClanColumn,
+  given: Json,
+  { columns, conventions, conversions }: FileLayout<Field>,
+): Json {
   const type = CLAN_COLUMNS[column];
   // A clan may call itself anything, and `NA` may be North America.
   if (type === 'text' && typeof given !== 'object')
@@ -86,14 +95,25 @@ function valueOf(column: ClanColumn, given: Json, { columns, conventions }: File
   const cell = typeof given === 'string' ? given : undefined;
 
   if (type === 'integer') {
-    const whole = cell === undefined ? given : /^\d+$/.test(cell) ? Number(cell) : readWholeNumber(cell);
+    const siblings = (): string[] => INTEGERS.flatMap((each) => columns[each] ?? []);
+    const whole =
+      cell === undefined
+        ? given
+        : /^\d+$/.test(cell)
+          ? Number(cell)
+          : conventions.wholeNumber(columns[column]!, cell, siblings());
     if (typeof whole === 'number' && whole === (whole | 0)) return whole;
   } else if (type === 'double precision') {
-    const number = cell === undefined ? given : conventions.number(columns[column]!, cell);
+    const header = columns[column]!;
+    const number =
+      cell === undefined
+        ? given
+        : (conversions?.get(header)?.(cell)?.value ?? conventions.number(header, cell));
     if (typeof number === 'number') return number;
   } else if (type === 'boolean' && typeof given !== 'object') {
     const word = BOOLEAN.exec(String(given).replace(/^1$/, 'true').replace(/^0$/, 'false'));
-    if (word) return word[1] !== undefined;
+    const value = word ? word[1] !== undefined : BOOLEAN_WORDS.get(String(given));
+    if (value !== undefined) return value;
   }
   if (cell !== undefined && MISSING.test(cell)) return null;
   const expected = {
@@ -125,7 +145,7 @@ function memberOf(value: Json): Member {
 function meanOf(members: Member[], property: string): number | null {
   const values = members
     .map(({ properties }) => properties[property])
-    .map((value) => (typeof value === 'string' ? readWholeNumber(value) : value))
+    .map((value) => (typeof value === 'string' ? readWholeNumbers(value).at(-1) : value))
     .filter((value) => typeof value === 'number');
   return values.length > 0 ? values.reduce((sum, value) => sum + value) / values.length : null;
 }

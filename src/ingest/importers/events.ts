@@ -1,6 +1,7 @@
 import { MS_PER_DAY } from '../../analytics/calendar.js';
 import { InputError } from '../../errors.js';
-import { countReusedIds, eventWriter } from '../../store/write/event-writer.js';
+import { countReusedIds, distinctSerialIds } from '../../store/write/event-ids.js';
+import { eventWriter } from '../../store/write/event-writer.js';
 import type { EventNames } from '../event-names.js';
 import { FieldMapping } from '../field-mapping.js';
 import { looseName, quoted, RecordError, type EventRecord } from '../records.js';
@@ -14,6 +15,7 @@ const DEFAULT_NAME = 'event';
 /** Any log with a player and a time in each row. */
 export function eventImporter(options: ReadOptions, names: EventNames): Importer<EventRecord, EventField> {
   let idColumn: string | undefined;
+  let hasSerialIds = false;
   if (options.event !== undefined && !/^\S.{0,199}$/.test(options.event)) {
     throw new InputError("--event takes an event's name of 1 to 200 characters.");
   }
@@ -30,6 +32,7 @@ export function eventImporter(options: ReadOptions, names: EventNames): Importer
 
     reader(layout, outcomes) {
       idColumn ??= layout.columns.id;
+      hasSerialIds ||= options.columns?.id === undefined && isSerial(layout);
       adoptDateColumn(layout);
       if (layout.columns.event === undefined && options.event === undefined) {
         layout.warn(
@@ -59,18 +62,27 @@ export function eventImporter(options: ReadOptions, names: EventNames): Importer
 
     // A column called `id` or `event_id` may be the item's or the event type's. Trusting it would drop rows as replays.
     async review(db, staging, game, warn) {
+      if (idColumn === undefined) return;
+      const [incoming, gameId] = [await staging.incoming(), game?.id ?? null];
       // A message that is sent again may differ in its properties, but two rows with one bare `id` are two things.
-      const byContent = looseName(idColumn ?? '') === 'id';
-      const reused =
-        idColumn === undefined
-          ? 0
-          : await countReusedIds(db, await staging.incoming(), game?.id ?? null, byContent);
+      const byContent = looseName(idColumn) === 'id';
+      const { reused, withinFiles } = await countReusedIds(db, incoming, gameId, byContent);
+      if (hasSerialIds && withinFiles === 0) {
+        if (reused > 0 || game?.firstKeptDay)
+          await staging.revise('eventId', distinctSerialIds(incoming, gameId));
+        if (reused > 0)
+          warn(
+            `In the column ${quoted(idColumn)}, ${reused} of ${staging.size} rows have the number of a different event of their player, from another file. ` +
+              `They are taken for row numbers, and both events are kept. If they are ids, pass --column id=${idColumn}.`,
+          );
+        return;
+      }
       if (reused === 0) return;
       const finding = `In the column ${quoted(idColumn)}, ${reused} of ${staging.size} rows repeat the id of a different event of their player`;
-      if (options.columns?.id === undefined && reused > 2 && reused > staging.size / 20) {
+      if (hasSerialIds || (options.columns?.id === undefined && reused > 2 && reused > staging.size / 20)) {
         throw new InputError(
           `${finding}. If it is not the event's id, pass --column id= to keep it as a property. ` +
-            `If it is, pass --column id=${idColumn ?? ''}.`,
+            `If it is, pass --column id=${idColumn}.`,
         );
       }
       warn(`${finding}. Only the first of each is stored.`);
@@ -78,11 +90,23 @@ export function eventImporter(options: ReadOptions, names: EventNames): Importer
   };
 }
 
+/** Small numbers under `id` or `event_id` may begin again in each file. */
+function isSerial({ columns: { id = '' }, firstValues }: FileLayout<EventField>): boolean {
+  return (
+    /^(?:event)?id$/.test(looseName(id)) &&
+    /^"?[\d,.]{1,9}"?$/.test(JSON.stringify(firstValues.get(id) ?? null))
+  );
+}
+
 /** A column of times of day needs the date that stands beside it. Beside whole times, a date is only a property. */
 function adoptDateColumn({ columns, firstValues }: FileLayout<EventField>): void {
   const time = firstValues.get(columns.time ?? '');
-  if (typeof time !== 'string' || !/^\d\d?:\d\d[\d:.,]*\s*([ap]m)?$/i.test(time)) return;
+  if (typeof time !== 'string') return;
   const date =
     columns.date ?? [...firstValues.keys()].find((name) => /^(event)?(date|day)$/.test(looseName(name)));
-  if (date !== undefined) columns.date = date;
+  if (date === undefined) return;
+  // `17.05.00` could be a date itself, unless a whole one stands beside it.
+  const isDotted =
+    /^\d\d?[.h]\d\d(\.\d\d)?$/.test(time) && /\d{4}/.test(JSON.stringify(firstValues.get(date) ?? null));
+  if (isDotted || /^\d\d?:\d\d[\d:.,]*\s*([ap]m)?(\s[a-z]{2,5})?$/i.test(time)) columns.date = date;
 }

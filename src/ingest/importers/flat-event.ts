@@ -55,10 +55,18 @@ export function flatEvent(
   const time = defaults.time && record.field('time') === undefined ? defaults.time : timeOf(record, layout);
   const name = checkKey("event's name", record.field('event') ?? defaults.name);
   const properties = isHost
-    ? { host: playerId, domain: domainOf(playerId), ...record.properties() }
-    : record.properties();
+    ? { host: playerId, domain: domainOf(playerId), ...record.typedProperties() }
+    : record.typedProperties();
   const id = record.field('id');
-  return eventRecord(playerId, name, time, properties, isNoId(id) ? defaults.id : checkId("event's id", id));
+  const event = eventRecord(
+    playerId,
+    name,
+    time,
+    properties,
+    isNoId(id) ? defaults.id : checkId("event's id", id),
+  );
+  record.convert(event.properties);
+  return event;
 }
 
 export function goesByHost({ columns: { player = '' } }: FileLayout<EventField>): boolean {

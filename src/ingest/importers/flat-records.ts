@@ -1,3 +1,4 @@
+import { currencyPropertyOf } from '../../analytics/currencies.js';
 import type { Json, Properties } from '../../entities/json.js';
 import { asTagIfOne } from '../../entities/tag.js';
 import { credentialsAmong } from '../credentials.js';
@@ -6,6 +7,7 @@ import type { Entry } from '../files/input-file.js';
 import { isObject } from '../files/parse-json.js';
 import type { Outcomes } from '../outcomes.js';
 import { checkId, isNoId, looseName, quoted, RecordError } from '../records.js';
+import type { Conversion } from '../values/conversions.js';
 import { parsePythonLiteral } from '../values/python-literal.js';
 import type { EntryReader, FileLayout, NamedValues } from './importer.js';
 import { flatten, recordsIn } from './json-records.js';
@@ -46,6 +48,11 @@ export class FlatRecord<Field extends string> {
 
   /** Everything that is not a field. */
   properties(): Properties {
+    return this.convert(this.typedProperties());
+  }
+
+  /** The properties before their conversions, which is what an event is identified by. */
+  typedProperties(): Properties {
     const properties: Properties = {};
     for (const { place, column, name } of this.shape.properties) {
       const given = this.values[place];
@@ -67,6 +74,19 @@ export class FlatRecord<Field extends string> {
           inner.values[index],
         );
       });
+    }
+    return properties;
+  }
+
+  /** Turns "Yes" into true, and "$4.99" into 4.99 and its currency, in place. */
+  convert(properties: Properties): Properties {
+    for (const { place, name, conversion } of this.shape.conversions) {
+      const cell = this.values[place];
+      const converted = typeof cell === 'string' && cell !== '' ? conversion(cell) : undefined;
+      if (!converted) continue;
+      Reflect.deleteProperty(properties, name);
+      setProperty(properties, name, converted.value);
+      if (converted.currency !== undefined) properties[currencyPropertyOf(name)] ??= converted.currency;
     }
     return properties;
   }
@@ -93,11 +113,12 @@ export interface Shape {
   /** Columns that could have been the player's, such as a device's id beside an account's. */
   otherPlayerPlaces: number[];
   properties: { place: number; column: string; name: string }[];
+  conversions: { place: number; name: string; conversion: Conversion }[];
 }
 
 export function shapeOf(
   names: readonly string[],
-  { columns, warn }: Pick<FileLayout<string>, 'columns' | 'warn'>,
+  { columns, conversions, warn }: Pick<FileLayout<string>, 'columns' | 'conversions' | 'warn'>,
   mapping: Pick<FieldMapping<string>, 'hasKey' | 'option'>,
 ): Shape {
   const loose = names.map(looseName);
@@ -121,6 +142,12 @@ export function shapeOf(
     option: mapping.option,
     playerIsTag: looseName(columns.player ?? '').endsWith('tag'),
     properties,
+    conversions: properties.flatMap(({ place, column, name }) => {
+      const conversion = conversions?.get(column);
+      const isNameOwn =
+        conversion && name !== '' && properties.filter((other) => other.name === name).length === 1;
+      return isNameOwn ? { place, name, conversion } : [];
+    }),
   };
 }
 
@@ -150,6 +177,13 @@ export function flatReader<Row, Field extends string>(
         outcomes.attempt(entry, () => {
           outcomes.accept(make(new FlatRecord(layout, rowShape, entry.value as string[])));
         });
+        return;
+      }
+      if (Array.isArray(entry.value) && entry.value.length > 0 && !entry.value.some(isObject)) {
+        outcomes.reject(
+          entry,
+          "The row is a list of values without their names. In pandas, save it with orient='records'.",
+        );
         return;
       }
       for (const record of recordsIn(entry.value ?? null, mapping.hasKey)) {

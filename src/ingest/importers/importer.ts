@@ -7,6 +7,7 @@ import type { ColumnChoices, FieldMapping } from '../field-mapping.js';
 import type { Entry } from '../files/input-file.js';
 import type { Outcomes } from '../outcomes.js';
 import type { Conventions } from '../values/conventions.js';
+import type { Conversion } from '../values/conversions.js';
 import type { DecimalMark } from '../values/numbers.js';
 import type { DateOrder } from '../values/times.js';
 
@@ -37,6 +38,8 @@ export interface FileLayout<Field extends string> {
   firstValues: ReadonlyMap<string, Json | undefined>;
   columns: Partial<Record<Field, string>>;
   conventions: Conventions;
+  /** By column. Only a file has them, since they go by a whole column. */
+  conversions?: ReadonlyMap<string, Conversion>;
   warn: (warning: string) => void;
 }
 

@@ -1,5 +1,6 @@
 import type { Json } from '../../entities/json.js';
 import { isObject } from '../files/parse-json.js';
+import { frameRows } from './data-frames.js';
 import type { NamedValues } from './importer.js';
 
 /** APIs wrap a list of records in an object under one of these. */
@@ -9,14 +10,21 @@ const LISTS = ['items', 'events', 'batch', 'data', 'players', 'rows', 'records',
 const PARAMETER_LISTS = ['event_params', 'user_properties'];
 
 /**
- * The records in a JSON value: itself, or the list that it wraps. An event may have a list of items too, and is
+ * The records in a JSON value: itself, the rows of a data frame, or the list that it wraps. An event may have a list of items too, and is
  * told from a wrapper by having a key, such as its player.
  */
 export function recordsIn(value: Json, hasKey: (names: readonly string[]) => boolean): Json[] {
   if (Array.isArray(value)) return value;
   if (!isObject(value)) return [value];
   const list = LISTS.map((key) => value[key]).find((each) => Array.isArray(each));
-  return list && !hasKey(flatten(value).names) ? list : [value];
+  if (!list && !isOnlyObjects(value)) return [value];
+  const isRecord = hasKey(flatten(value).names) && !Object.values(value).every(Array.isArray);
+  return isRecord ? [value] : (frameRows(value, hasKey) ?? list ?? [value]);
+}
+
+function isOnlyObjects(object: Record<string, Json>): boolean {
+  for (const key in object) if (typeof object[key] !== 'object') return false;
+  return true;
 }
 
 /** Nested objects give dotted names, as they do when pandas flattens them. */

@@ -8,6 +8,7 @@ import { innerField } from '../values/python-literal.js';
 import { flatReader, type FlatRecord } from './flat-records.js';
 import type { Importer, ReadOptions } from './importer.js';
 import { flatValues } from './json-records.js';
+import { refuseOtherKind } from './record-kinds.js';
 
 const FIELDS = {
   player: { isRequired: true, spellings: [...PLAYER.slice(0, -1), 'id', ...PLAYER.slice(-1)] },
@@ -35,8 +36,9 @@ export function playerImporter(options: ReadOptions): Importer<PlayerRecord, Fie
     mapping,
     namedValues: (value) => flatValues(value, mapping.hasKey),
 
-    reader: (layout, outcomes) =>
-      flatReader(layout, mapping, outcomes, (record: FlatRecord<Field>) => {
+    reader(layout, outcomes) {
+      if (options.columns?.player === undefined) refuseOtherKind('players', layout);
+      return flatReader(layout, mapping, outcomes, (record: FlatRecord<Field>) => {
         const playerId = record.playerId();
         record.refuseTotal(playerId, 'player');
         const name = record.field('name');
@@ -52,7 +54,8 @@ export function playerImporter(options: ReadOptions): Importer<PlayerRecord, Fie
           clanTag: isNoId(clanTag) ? null : asTagIfOne(checkId("clan's tag", clanTag)),
           properties,
         };
-      }),
+      });
+    },
 
     // They may be two players of one name, or one who was in both arms of a test.
     async review(db, staging, _game, warn) {

@@ -1,16 +1,19 @@
 import type { Json } from '../../entities/json.js';
 import { inWords } from '../../analytics/words.js';
+import { WHOLE_CURRENCY } from '../../analytics/written-amounts.js';
 import { InputError } from '../../errors.js';
 import { looseName, quoted } from '../records.js';
 import { BOOLEAN, ColumnSurvey, type CellType } from './column-survey.js';
 import { MISSING } from './missing.js';
-import { readNumber, type DecimalMark } from './numbers.js';
+import { readNumber, readWholeNumbers, withLeadingMinus, type DecimalMark } from './numbers.js';
 import { readTime, type DateOrder, type TimeContext } from './times.js';
 import { ZoneClock } from './zone-clock.js';
 
 /** Version 1.10 is not version 1.1, so such a column is text. */
 const VERSION =
   /(?:(?<!con|\b(?:a|di|in|re))version|\bver|^(?:(?:app|client|game) )?(?:build|patch))(?: ?(?:name|number|string))?$/;
+
+const HAS_NO_DECIMALS = new RegExp(WHOLE_CURRENCY);
 
 /** A value has two readings, and what has been seen of the file doesn't say which. */
 export class AmbiguityError extends InputError {}
@@ -31,8 +34,13 @@ export class Conventions {
   private readonly surveys = new Map<string, ColumnSurvey>();
   private readonly types = new Map<string, CellType>();
   private readonly timeContexts = new Map<string, TimeContext>();
+  private readonly expectingText = new Set<string>();
 
   constructor(private readonly options: ConventionOptions) {}
+
+  get isTable(): boolean {
+    return this.options.delimiter !== undefined;
+  }
 
   observe(column: string, cell: string): void {
     this.survey(column).add(cell);
@@ -51,7 +59,12 @@ export class Conventions {
     return readTime(value, context);
   }
 
-  /** A table's cell as a value of its column's type. Undefined means that it has none. */
+  /** Says that a column's text is dealt with elsewhere, and needs no warning here. */
+  expectText(column: string): void {
+    this.expectingText.add(column);
+  }
+
+  /** A table's cell as a value of its column's type. Undefined means that it has none. Events' ids are made from it. */
   typed(column: string, cell: string): Json | undefined {
     if (cell === '') return undefined;
     const type = this.typeOf(column);
@@ -62,7 +75,7 @@ export class Conventions {
     const boolean = type === 'number' ? null : BOOLEAN.exec(cell);
     if (boolean) return boolean[1] !== undefined;
     const number = type === 'boolean' ? undefined : this.number(column, cell);
-    if (number === undefined && type !== 'mixed') {
+    if (number === undefined && type !== 'mixed' && !this.expectingText.has(column)) {
       this.options.warn(
         `The column ${quoted(column)} holds ${type}s, but some cells are not. Those are kept as text.`,
       );
@@ -75,7 +88,7 @@ export class Conventions {
     let type = this.types.get(column);
     if (type) return type;
     const survey = VERSION.test(inWords(column)) ? undefined : this.survey(column);
-    if (survey?.isNearlyNumeric) {
+    if (survey?.isNearlyNumeric && !this.expectingText.has(column)) {
       this.options.warn(
         `The column ${quoted(column)} is kept as text, since its numbers come with units, words or two decimal marks.`,
       );
@@ -86,6 +99,50 @@ export class Conventions {
 
   /** A cell as a number, if it is one. */
   number(column: string, cell: string): number | undefined {
+    return this.choose(column, cell, () => this.decimalMarkOf(column, cell));
+  }
+
+  /** The number of an amount of money. Few prices have three decimals, so `1,200` has none unless the file shows otherwise. */
+  amount(column: string, number: string, currency = ''): number | undefined {
+    return this.choose(column, number, () => {
+      const { decimalMarks, amountMarks } = this.survey(column);
+      const own = only(new Set([...decimalMarks, ...amountMarks]));
+      if (own) return own;
+      if (HAS_NO_DECIMALS.test(currency)) return number.includes('.') ? ',' : '.';
+      return this.decimalMarkOfFile() ?? (number.includes(',') ? '.' : undefined);
+    });
+  }
+
+  /** A cell of a column that holds only whole numbers, as its `siblings` do. `1.234` is then 1234, but `45.000` may be 45. */
+  wholeNumber(column: string, cell: string, siblings: readonly string[] = []): number | undefined {
+    const wholes = readWholeNumbers(cell);
+    if (wholes.length < 2) return wholes[0];
+    return this.choose(column, withLeadingMinus(cell), () => {
+      const shownBy = (columns: readonly string[]): DecimalMark | undefined =>
+        only(new Set(columns.flatMap((each) => [...this.survey(each).wholeMarks])));
+      const isUsual = cell.includes(',') || this.options.delimiter === ',';
+      return (
+        shownBy([column]) ?? shownBy(siblings) ?? this.decimalMarkOfFile() ?? (isUsual ? '.' : undefined)
+      );
+    });
+  }
+
+  /** Whether a column of a comma-separated table shows no decimal mark, while the others show a comma. */
+  hasThousandsPoints(column: string): boolean {
+    const { delimiter, decimalMark } = this.options;
+    const { type, decimalMarks } = this.survey(column);
+    const isOpen = delimiter === ',' && !decimalMark && type === 'number' && decimalMarks.size === 0;
+    return isOpen && !VERSION.test(inWords(column)) && this.decimalMarkOfFile() === ',';
+  }
+
+  survey(column: string): ColumnSurvey {
+    let survey = this.surveys.get(column);
+    if (!survey) this.surveys.set(column, (survey = new ColumnSurvey()));
+    return survey;
+  }
+
+  /** A cell's number. `markOf` is asked only for one that reads differently under the two decimal marks. */
+  private choose(column: string, cell: string, markOf: () => DecimalMark | undefined): number | undefined {
     const readings = readNumber(cell);
     if (readings === null || readings === 'code') return undefined;
     if (this.options.decimalMark) return readings[this.options.decimalMark];
@@ -93,7 +150,7 @@ export class Conventions {
     if (withPoint === undefined || withComma === undefined || withPoint === withComma)
       return withPoint ?? withComma;
 
-    const mark = this.decimalMarkOf(column, cell);
+    const mark = markOf();
     if (mark) return readings[mark];
     throw new AmbiguityError(
       `${quoted(cell)} in the column ${quoted(column)} could be ${withPoint} or ${withComma}. ` +
@@ -106,10 +163,17 @@ export class Conventions {
     const own = only(this.survey(column).decimalMarks);
     if (own) return own;
     if (cell.includes('.') && delimiter === ',') return '.';
-    const others = [...this.surveys.values()].filter((survey) => survey.type === 'number');
-    const mark = only(new Set(others.flatMap((survey) => [...survey.decimalMarks])));
+    return this.decimalMarkOfFile();
+  }
+
+  /** The one decimal mark that the columns of numbers show, or if they show none, the columns of amounts. */
+  private decimalMarkOfFile(): DecimalMark | undefined {
+    const surveys = [...this.surveys.values()];
+    const ofNumbers = surveys.flatMap((survey) => (survey.type === 'number' ? [...survey.decimalMarks] : []));
+    const ofAmounts = surveys.flatMap((survey) => (survey.isAmounts ? [...survey.amountMarks] : []));
+    const mark = only(new Set(ofNumbers.length > 0 ? ofNumbers : ofAmounts));
     // Semicolons suggest decimal commas, and another column's point may be only a version's.
-    return mark === '.' && delimiter === ';' ? undefined : mark;
+    return mark === '.' && this.options.delimiter === ';' ? undefined : mark;
   }
 
   private dateOrder(column: string, date: string): DateOrder {
@@ -133,12 +197,6 @@ export class Conventions {
     throw new AmbiguityError(
       `The date ${date} could be day first or month first, and no date in the file settles it. ${advice}.`,
     );
-  }
-
-  private survey(column: string): ColumnSurvey {
-    let survey = this.surveys.get(column);
-    if (!survey) this.surveys.set(column, (survey = new ColumnSurvey()));
-    return survey;
   }
 }
 

@@ -28,10 +28,16 @@ export function readNumber(cell: string): NumberReadings | 'code' | null {
   return (readings['.'] ?? readings[',']) === undefined ? null : readings;
 }
 
-/** For a field that can only be whole, where `80,0` is 80 and `1.234` is 1234. */
-export function readWholeNumber(cell: string): number | undefined {
-  const readings = readNumber(cell);
-  if (readings === null || readings === 'code') return undefined;
-  const wholes = Object.values(readings).filter(Number.isInteger);
-  return wholes.length > 0 ? wholes.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a)) : undefined;
+/** Accountants write -4 as `(4)` or `4-`. */
+export function withLeadingMinus(cell: string): string {
+  return cell.replace(/^(?:\((.+)\)|(.+)-)$/, '-$1$2');
+}
+
+/** The whole numbers that a text can be, the least in size first: 80 for `80,0`, 1234 for `1.234`, and 8 or 8000 for `8.000`. */
+export function readWholeNumbers(cell: string): number[] {
+  const readings = readNumber(withLeadingMinus(cell));
+  if (readings === null || readings === 'code') return [];
+  return [...new Set(Object.values(readings))]
+    .filter(Number.isInteger)
+    .sort((a, b) => Math.abs(a) - Math.abs(b));
 }

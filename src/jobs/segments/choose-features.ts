@@ -11,7 +11,8 @@ import {
   samplePlayers,
   type PlayMix,
 } from '../../store/models/feature-samples.js';
-import { anyPlayerHas, samplePropertyNames } from '../../store/players.js';
+import { anyPlayerHas } from '../../store/player-fields.js';
+import { samplePropertyNames } from '../../store/players.js';
 import { readActivityKinds } from '../../store/summaries/read-state.js';
 import { defineFeature } from './feature-names.js';
 import type { SegmentSettings } from './settings.js';

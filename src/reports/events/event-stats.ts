@@ -1,6 +1,7 @@
+import { currencyPropertyOf } from '../../analytics/currencies.js';
 import type { Condition, DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
-import { checkRange } from '../../store/conditions.js';
+import { checkRange, eventSpellings } from '../../store/conditions.js';
 import type { Db } from '../../store/database.js';
 import { pageEventStats, type EventStatsPlan } from '../../store/events/event-stats.js';
 import { checkGrouping, isCount, type Grouping } from '../../store/groups.js';
@@ -48,12 +49,17 @@ export async function eventStats(
         );
     }
     const currency = game.revenue?.currencyProperty ?? '';
-    const isApart =
-      groupBy.includes(currency) || conditions.some(({ field, op }) => field === currency && op === 'EQ');
+    const separating = [...groupBy, ...conditions.flatMap(({ field, op }) => (op === 'EQ' ? field : []))];
+    const isApart = eventSpellings(currency).some((name) => separating.includes(name));
     if (!isApart && (await vocabulary.mayMixCurrencies(events, measured)))
       warnings.push(
         `These amounts may be in several currencies. Group or filter by ${JSON.stringify(currency)}.`,
       );
+    for (const ownCurrency of measured.map(currencyPropertyOf))
+      if (!separating.includes(ownCurrency) && (await vocabulary.hasSeveralValues(events, ownCurrency)))
+        warnings.push(
+          `These amounts are in several currencies. Group or filter by ${JSON.stringify(ownCurrency)}.`,
+        );
 
     return groupTable(
       await pageEventStats(db, plan, page),

@@ -5,6 +5,8 @@ import { isProperty } from '../../store/conditions.js';
 import type { Db } from '../../store/database.js';
 import {
   eventNames,
+  hasSeveralValues,
+  refuseMisspelledEventFields,
   somePropertyNames,
   typesOfProperty,
   unknownEvents,
@@ -52,6 +54,7 @@ export class Vocabulary {
       );
       found.set(name, types);
       if (types.length > 0) continue;
+      await refuseMisspelledEventFields(db, game, [name]);
       const which = events ? `${events.map((event) => JSON.stringify(event)).join(' or ')} event` : 'event';
       this.warn(
         `No ${which} has the property ${JSON.stringify(name)}.${nearestNames(name, [...(await somePropertyNames(db, game, events)), ...(name.startsWith('$') ? Object.keys(eventFields(game).builtIn) : [])])}`,
@@ -68,6 +71,10 @@ export class Vocabulary {
     if (!fields.includes(amountProperty) || events?.includes(event) === false) return false;
     this.stale ??= await staleRanges(db, game.id, null);
     return (await typesOfProperty(db, game, [event], currencyProperty, this.stale)).length > 0;
+  }
+
+  hasSeveralValues(events: readonly string[] | null, property: string): Promise<boolean> {
+    return hasSeveralValues(this.db, this.game, events, property, this.stale ?? []);
   }
 
   private warn(warning: string): void {

@@ -1,4 +1,5 @@
 import type { RevenueTally } from '../../analytics/kpis/revenue.js';
+import { MAX_AMOUNT } from '../../analytics/money.js';
 import type { Game, RevenueSetting } from '../../entities/game.js';
 import type { Db } from '../../store/database.js';
 import { Vocabulary } from '../events/vocabulary.js';
@@ -19,5 +20,9 @@ export async function warnOfRevenue(
   if (tally.unread > 0)
     warnings.push(
       `${tally.unread} ${JSON.stringify(event)} events have no number in ${JSON.stringify(amountProperty)}, and are left out of revenue.`,
+    );
+  if (tally.tooLarge > 0)
+    warnings.push(
+      `${tally.tooLarge} ${JSON.stringify(event)} events have a ${JSON.stringify(amountProperty)} of ±${MAX_AMOUNT.toExponential()} or beyond, and are left out of revenue.`,
     );
 }

@@ -28,7 +28,7 @@ export const PeriodEnum = enumType<Period>('Period', "A calendar unit in the gam
 });
 
 const OperatorEnum = enumType<Operator>('Operator', 'How a condition compares a field with its value.', {
-  EQ: 'Equal. 5 equals "5", and true equals "true".',
+  EQ: 'Equal. 5 equals "5" and "$5", and true equals "true" and "Yes".',
   NE: 'Not equal, or not set.',
   LT: 'Less. Numbers compare as numbers and text by code point, which also orders dates.',
   LTE: 'Less or equal.',

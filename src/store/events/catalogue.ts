@@ -1,14 +1,16 @@
-import sql from 'sql-template-tag';
+import sql, { join } from 'sql-template-tag';
 import type { DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import type { Json } from '../../entities/json.js';
-import { localDay } from '../conditions.js';
+import { eventSpellings, localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
+import { refuseMisspelledFields } from '../misspelled-fields.js';
 import { placePager, type Page, type PageRequest } from '../paging.js';
 import { summarisedEventNames } from '../summaries/event-names.js';
+import { eventFields } from './fields.js';
 import { MAX_PROPERTY_LENGTH, surveyProperties, valueType, type ValueType } from './property-survey.js';
 import { inRanges, isNamed } from './selection.js';
-import { isOutside, isWithin } from './stale-days.js';
+import { isOutside, isWithin, staleRanges } from './stale-days.js';
 
 export const MAX_LISTED_PROPERTIES = 500;
 export const COMMON_VALUES = 10;
@@ -109,20 +111,51 @@ export async function typesOfProperty(
   stale: DateRange[],
 ): Promise<ValueType[]> {
   const unsurveyed = property.length > MAX_PROPERTY_LENGTH ? [{}] : stale;
+  const spellings = eventSpellings(property);
+  const value = sql`coalesce(${join(spellings.map((name) => sql`properties -> ${name}::text`))})`;
   const { types } = await queryOne<{ types: ValueType[] }>(
     db,
     sql`SELECT coalesce(
           (SELECT array_agg(DISTINCT type) FROM event_properties, jsonb_object_keys(types) type
-           WHERE game_id = ${game.id} AND property = ${property} AND ${isNamed(sql`name`, events)}),
+           WHERE game_id = ${game.id} AND property = ANY(${spellings}) AND ${isNamed(sql`name`, events)}),
           ARRAY(SELECT DISTINCT ${valueType(sql`value`)} FROM (
-            SELECT properties -> ${property}::text AS value FROM activity
+            SELECT ${value} AS value FROM activity
             WHERE game_id = ${game.id} AND ${isNamed(sql`name`, events)} AND ${inRanges(sql`occurred_at`, unsurveyed, game.timezone)}
-              AND properties -> ${property}::text <> 'null'
+              AND ${value} <> 'null'
             LIMIT 1000
           ) sample)
         ) AS types`,
   );
   return types;
+}
+
+export function refuseMisspelledEventFields(db: Db, game: Game, names: readonly string[]): Promise<void> {
+  return refuseMisspelledFields(
+    eventFields(game),
+    names,
+    async (name) =>
+      (await typesOfProperty(db, game, null, name, await staleRanges(db, game.id, null))).length > 0,
+  );
+}
+
+/** Whether some events differ in a property. */
+export async function hasSeveralValues(
+  db: Db,
+  game: Game,
+  events: readonly string[] | null,
+  property: string,
+  stale: DateRange[],
+): Promise<boolean> {
+  const theirs = sql`game_id = ${game.id} AND ${isNamed(sql`name`, events)}`;
+  const values = await query(
+    db,
+    sql`SELECT pair -> 0 FROM event_properties, jsonb_array_elements(top_values) pair WHERE ${theirs} AND property = ${property}
+        UNION
+        SELECT properties -> ${property}::text FROM events
+        WHERE ${theirs} AND ${inRanges(sql`occurred_at`, stale, game.timezone)} AND properties ? ${property}
+        LIMIT 2`,
+  );
+  return values.length > 1;
 }
 
 /** Enough of the events' property names to suggest a spelling. */

@@ -1,6 +1,6 @@
 import sql, { join, type Sql } from 'sql-template-tag';
 import type { Condition, DateRange } from '../../entities/condition.js';
-import { allOf, isProperty, periodFields, type Fields } from '../conditions.js';
+import { allOf, eventSpellings, isProperty, periodFields, type Fields } from '../conditions.js';
 import { query, type Db } from '../database.js';
 import { NEEDS_RANGE, requireRawRows } from '../expiry/refusal.js';
 import {
@@ -41,8 +41,13 @@ export async function pageEventStats(
   }
 
   const isFit = plan.measures.every(isCount) ? sql`is_split` : sql`is_summed`;
+  // A rollup knows a property by one spelling.
+  const otherSpellings = [split, ...plan.measures.map(({ field }) => field)].flatMap((name) =>
+    name == null ? [] : eventSpellings(name).slice(1),
+  );
   const unfit = sql`SELECT day FROM event_properties
-                    WHERE game_id = ${plan.game.id} AND property = ${split} AND ${isNamed(sql`name`, plan.events)} AND NOT ${isFit}`;
+                    WHERE game_id = ${plan.game.id} AND ${isNamed(sql`name`, plan.events)}
+                      AND property = ANY(${[split, ...otherSpellings]}::text[]) AND (property = ANY(${otherSpellings}::text[]) OR NOT ${isFit})`;
   const stale = await staleRanges(db, plan.game.id, plan.during, unfit);
   if (stale[0]) await requireRawRows(db, plan.game.id, stale[0].from, NEEDS_RANGE);
   return pageGroups(

@@ -1,11 +1,12 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
-import { localDay, periodFields, type Fields } from '../conditions.js';
+import { eventSpellings, localDay, periodFields, type Fields } from '../conditions.js';
 
 /** The fields of `events` or of the view `activity`, as `e`. */
 export function eventFields(game: Game): Fields {
   return {
     properties: sql`e.properties`,
+    spellingsOf: eventSpellings,
     builtIn: {
       $event: sql`e.name`,
       $player: sql`e.player_id`,

@@ -5,6 +5,7 @@ import type { Game } from '../../entities/game.js';
 import { allOf, during } from '../conditions.js';
 import { columnsOf, query, type Db } from '../database.js';
 import { NEEDS_RANGE, requireRawRows } from '../expiry/refusal.js';
+import { refuseMisspelledEventFields } from './catalogue.js';
 import { eventFields } from './fields.js';
 import { pager, pagesBy, type Order, type Page, type PageRequest } from '../paging.js';
 
@@ -30,6 +31,7 @@ export async function pageEvents(
   request: PageRequest,
 ): Promise<Page<Event>> {
   const paging = pager(NEWEST_FIRST, request);
+  await refuseMisspelledEventFields(db, game, filter.conditions?.map(({ field }) => field) ?? []);
   if (filter.during?.from ?? filter.during?.to)
     await requireRawRows(db, game.id, filter.during.from, NEEDS_RANGE);
   const rows = await query<Event>(

@@ -10,6 +10,7 @@ import {
   fieldNumber,
   fieldText,
   figureIn,
+  numberIn,
   ordinary,
   squarable,
   type Fields,
@@ -97,7 +98,7 @@ export function propertyColumns(
   return query<SubjectColumn>(
     db,
     sql`SELECT key AS name, CASE WHEN ${mostly(sql`value #>> '{}' IN ('true', 'false')`)} THEN 'BOOLEAN'
-                                 WHEN ${mostly(sql`${figureIn(sql`value`)} IS NOT NULL AND value #>> '{}' !~ '^0[0-9]'`)} THEN 'NUMBER' ELSE 'TEXT' END AS type
+                                 WHEN ${mostly(sql`(${numberIn(sql`value`)} IS NOT NULL OR value IN ('true', 'false')) AND value #>> '{}' !~ '^0[0-9]'`)} THEN 'NUMBER' ELSE 'TEXT' END AS type
         FROM (SELECT ${fields.properties} AS properties FROM ${rows} AND ${fields.properties} <> '{}') subjects, LATERAL ${values}
         WHERE jsonb_typeof(value) IN ('number', 'string', 'boolean') AND key <> ALL(${Object.keys(fields.builtIn)}::text[]) AND key !~ ${BUILT_IN.source}
         GROUP BY key ORDER BY count(*) DESC, key COLLATE "C" LIMIT ${MAX_PROPERTY_COLUMNS + 1}`,

@@ -1,24 +1,38 @@
 import sql, { type Sql } from 'sql-template-tag';
+import { codesBySymbol, currencyPropertyOf } from '../../analytics/currencies.js';
 import type { Payment } from '../../analytics/kpis/revenue.js';
-import { addendOf, parseMoney } from '../../analytics/money.js';
+import { addendOf, MAX_AMOUNT, parseMoney } from '../../analytics/money.js';
 import type { Game } from '../../entities/game.js';
 import type { DailyPayments } from '../../entities/summaries.js';
-import { numberIn } from '../conditions.js';
+import { numberOrAmountIn } from '../conditions.js';
 import { query } from '../database.js';
+import { currencyIn, looseProperty } from '../written-values.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
 const BYTES_PER_PAYMENT = 120;
 
 /** A summary's `payments`, from a JSON list of `[day since 1970, the properties of its revenue events]`. */
 export function paymentsIn(list: Sql, { revenue }: Game): Sql {
+  if (!revenue) return sql`NULL::jsonb`;
+  const { amountProperty, currencyProperty, defaultCurrency } = revenue;
+  const textOf = (name: string): Sql =>
+    sql`nullif(trim(${looseProperty(sql`payment`, [name])} #>> '{}'), '')`;
+  const codes = JSON.stringify(codesBySymbol(defaultCurrency));
+  // Each OFFSET has its values computed once, and not for every use.
   return sql`CASE WHEN ${list} IS NOT NULL THEN (
-    SELECT jsonb_agg(jsonb_build_array(day, currency, amount::text, has_paid, unread) ORDER BY day, currency)
+    SELECT jsonb_agg(jsonb_build_array(day, currency, amount::text, has_paid, unread, too_large) ORDER BY day, currency)
     FROM (
       SELECT (pair -> 0)::integer AS day,
-             upper(coalesce(nullif(trim(payment ->> ${revenue?.currencyProperty}::text), ''), ${revenue?.defaultCurrency})) AS currency,
-             sum(amount) AS amount, coalesce(max(amount) > 0, false) AS has_paid, count(*) - count(amount) AS unread
+             upper(coalesce(${codes}::jsonb ->> named, named, ${defaultCurrency})) AS currency,
+             sum(amount) FILTER (WHERE abs(amount) < ${MAX_AMOUNT}) AS amount,
+             coalesce(bool_or(amount > 0 AND amount < ${MAX_AMOUNT}), false) AS has_paid,
+             count(*) - count(amount) AS unread, count(*) FILTER (WHERE abs(amount) >= ${MAX_AMOUNT}) AS too_large
       FROM LATERAL jsonb_array_elements(${list}) pair, jsonb_array_elements(pair -> 1) payment,
-           LATERAL (SELECT ${numberIn(sql`payment -> ${revenue?.amountProperty}::text`)} AS amount) paid
+           LATERAL (SELECT ${looseProperty(sql`payment`, [amountProperty])} AS given OFFSET 0) found,
+           LATERAL (
+             SELECT ${numberOrAmountIn(sql`given`)} AS amount,
+                    coalesce(${textOf(currencyProperty)}, ${textOf(currencyPropertyOf(amountProperty))}, ${currencyIn(sql`given`)}) AS named OFFSET 0
+           ) paid
       GROUP BY 1, 2
     ) days
   ) END`;
@@ -29,9 +43,20 @@ interface Update {
   payers: [player: number, payments: DailyPayments[]][] | null;
 }
 
+function paymentOf(
+  player: number,
+  [day, currency, total, hasPaid, unread, tooLarge]: DailyPayments,
+): Payment {
+  // A summary from before the limit has no count of amounts that are too large, and holds them until its next refresh.
+  if (tooLarge === undefined && Math.abs(Number(total)) >= MAX_AMOUNT)
+    return { player, day, currency, amount: null, hasPaid: false, unread, tooLarge: 1 };
+  const amount = total === null ? null : addendOf(parseMoney(total));
+  return { player, day, currency, amount, hasPaid, unread, tooLarge: tooLarge ?? 0 };
+}
+
 /** Every player's revenue events, by day and currency. Few players pay, so these are plain objects. */
 export const paymentSource: BlockSource<Payment[], Update> = {
-  key: 'payments',
+  key: 'bounded payments',
 
   async read(db, selection) {
     const rows = await query<Update & { block: number }>(
@@ -46,14 +71,7 @@ export const paymentSource: BlockSource<Payment[], Update> = {
   merge(update, earlier = []) {
     const replaced = new Set(update?.players);
     const added = (update?.payers ?? []).flatMap(([player, payments]) =>
-      payments.map(([day, currency, amount, hasPaid, unread]): Payment => ({
-        player,
-        day,
-        currency,
-        amount: amount === null ? null : addendOf(parseMoney(amount)),
-        hasPaid,
-        unread,
-      })),
+      payments.map((payment) => paymentOf(player, payment)),
     );
     return [...earlier.filter(({ player }) => !replaced.has(player)), ...added];
   },

@@ -1,6 +1,6 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { Event } from '../../entities/event.js';
-import { queryOne, type Db } from '../database.js';
+import type { Db } from '../database.js';
 import { EXPOSURE_EVENTS, IS_EXPOSURE, writeExposureEvents } from './exposure-writer.js';
 import { withOwners, type WriteTarget } from './target.js';
 import { writeActivity, type Writer } from './writer.js';
@@ -52,30 +52,4 @@ function writeEvents(db: Db, game: WriteTarget, rows: Sql): Promise<number> {
         RETURNING player_id, occurred_at, NULL::text AS player_name`,
     { hasNames: false },
   );
-}
-
-/**
- * Counts the incoming events whose player and id belong to an earlier event, incoming or stored, of another name or
- * time. `byContent` counts other properties too.
- */
-export async function countReusedIds(
-  db: Db,
-  incoming: Sql,
-  gameId: number | null,
-  byContent: boolean,
-): Promise<number> {
-  const content = sql`name, occurred_at, CASE WHEN ${byContent} THEN properties END AS properties`;
-  const { reused } = await queryOne<{ reused: number }>(
-    db,
-    sql`WITH identified AS (SELECT * FROM ${incoming} incoming WHERE has_own_id),
-        versions AS (
-          SELECT player_id, event_id, ${content} FROM identified
-          UNION
-          SELECT player_id, event_id, ${content} FROM events
-          WHERE game_id = ${gameId} AND (player_id, event_id) IN (SELECT player_id, event_id FROM identified)
-        )
-        SELECT coalesce(sum(others), 0)::bigint AS reused
-        FROM (SELECT count(*) - 1 AS others FROM versions GROUP BY player_id, event_id) ids`,
-  );
-  return reused;
 }

@@ -1,12 +1,13 @@
-import sql, { join, type Sql } from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
 import { queryOne, type Db } from '../database.js';
+import { looseProperty } from '../written-values.js';
 import { withOwners, type WriteTarget } from './target.js';
 
 /** Comeback's and Amplitude's name for an exposure, Segment's and GrowthBook's, and Mixpanel's. */
 export const EXPOSURE_EVENTS = ['$exposure', 'Experiment Viewed', '$experiment_started'];
 
 const firstOf = (...names: string[]): Sql =>
-  sql`left(coalesce(${join(names.map((name) => sql`properties ->> ${name}::text`))}), 200)`;
+  sql`left(${looseProperty(sql`properties`, names)} #>> '{}', 200)`;
 const EXPERIMENT = firstOf(
   'experiment',
   'experiment_id',

@@ -62,7 +62,9 @@ export class Staging<Row> {
     } finally {
       // These fail only after another failure, which is the one to report, and which takes the tables with it.
       await copies.get(db)?.catch(() => undefined);
-      await query(db, raw(`DROP TABLE IF EXISTS ${table}, ${table}_arranged`)).catch(() => undefined);
+      await query(db, raw(`DROP TABLE IF EXISTS ${table}, ${table}_arranged, ${table}_revised`)).catch(
+        () => undefined,
+      );
     }
   }
 
@@ -97,6 +99,22 @@ export class Staging<Row> {
       return type === 'timestamptz' ? `timestamptz 'epoch' + ${name} * interval '1 ms' AS ${name}` : name;
     });
     return raw(`(SELECT file, position, ${columns.join(', ')} FROM ${this.table})`);
+  }
+
+  /** Gives some records' `field` a new value, and returns how many. `changes` selects each one's `position` and that value. */
+  async revise(field: keyof Row & string, changes: Sql): Promise<number> {
+    const [table, revised] = [raw(this.table), raw(`${this.table}_revised`)];
+    // Through a table, since on Citus an update of a local one can't read distributed ones.
+    await query(this.db, sql`CREATE TEMP TABLE ${revised} (position, value) AS ${changes}`);
+    const { count } = await queryOne<{ count: number }>(
+      this.db,
+      sql`WITH updated AS (
+            UPDATE ${table} SET ${raw(snakeCase(field))} = value FROM ${revised} WHERE ${revised}.position = ${table}.position RETURNING 1
+          )
+          SELECT count(*) FROM updated`,
+    );
+    await query(this.db, sql`DROP TABLE ${revised}`);
+    return count;
   }
 
   /** Writes the records, a transaction at a time, and returns how many changed anything. */

@@ -1,0 +1,49 @@
+import type { Json, Properties } from '../../entities/json.js';
+import { isObject } from '../files/parse-json.js';
+
+/** A label that only counts the rows. A number as long as a time is more than that. */
+const ROW_NUMBER = /^\d{1,9}$/;
+
+/**
+ * The rows of a table that is one JSON object, as pandas writes it with the `orient` `columns`, `index` or `split`, or as
+ * lists by column. Undefined for any other object. Row labels that say something become the column `index`.
+ */
+export function frameRows(
+  frame: Properties,
+  hasKey: (names: readonly string[]) => boolean,
+): Json[] | undefined {
+  const { columns, index, data = frame.rows ?? frame.results } = frame;
+  if (Array.isArray(columns) && columns.every(isName) && Array.isArray(data) && data.every(Array.isArray)) {
+    const rows = (data as Json[][]).map((cells) =>
+      cells.length === columns.length
+        ? Object.fromEntries(columns.map((name, at) => [name, cells[at]!]))
+        : cells,
+    );
+    return Array.isArray(index) && index.every(isName) ? labelled(rows, index.map(String)) : rows;
+  }
+
+  const [names, parts] = [Object.keys(frame), Object.values(frame)];
+  if (parts.length === 0 || !parts.every((part) => typeof part === 'object' && part !== null))
+    return undefined;
+  const objects = parts as Properties[];
+  const labels = Object.keys(objects[0]!);
+  const isRectangular = objects.every(
+    (part) =>
+      Object.keys(part).length === labels.length && labels.every((label) => Object.hasOwn(part, label)),
+  );
+  if (isRectangular && hasKey(names)) {
+    const rowAt = (label: string): Json =>
+      Object.fromEntries(names.map((name, at) => [name, objects[at]![label]!]));
+    return labelled(labels.map(rowAt), labels);
+  }
+  return objects.every((part) => hasKey(Object.keys(part))) ? labelled(objects, names) : undefined;
+}
+
+function isName(value: Json): value is string | number {
+  return typeof value === 'string' || typeof value === 'number';
+}
+
+function labelled(rows: Json[], labels: string[]): Json[] {
+  if (labels.every((label) => ROW_NUMBER.test(label))) return rows;
+  return rows.map((row, at) => (isObject(row) ? { index: labels[at] ?? null, ...row } : row));
+}

@@ -1,0 +1,23 @@
+import { distance } from 'fastest-levenshtein';
+import { InputError } from '../errors.js';
+import { isProperty, type Fields } from './conditions.js';
+
+const plain = (name: string): string => name.toLowerCase().replace(/[ _]/g, '');
+
+/**
+ * Refuses a name that is a slip away from a built-in field's, such as `$activDays`, which would otherwise match nobody.
+ * SDKs send properties that begin with `$` too, and `$plan` is as near to `$clan`, so one that `exists` is let through.
+ */
+export async function refuseMisspelledFields(
+  { builtIn }: Pick<Fields, 'builtIn'>,
+  names: readonly string[],
+  exists: (property: string) => Promise<boolean>,
+): Promise<void> {
+  for (const name of new Set(names.filter((each) => each.startsWith('$') && isProperty(each)))) {
+    const argument = /:.*/s.exec(name)?.[0];
+    const known = argument ? [`$propensity${argument}`, `$percentile${argument}`] : Object.keys(builtIn);
+    const meant = known.find((field) => distance(plain(name), plain(field)) <= (field.length > 5 ? 2 : 1));
+    if (meant !== undefined && !(await exists(name)))
+      throw new InputError(`There is no field ${JSON.stringify(name)}. Did you mean "${meant}"?`);
+  }
+}

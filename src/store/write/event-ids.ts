@@ -1,0 +1,65 @@
+import sql, { type Sql } from 'sql-template-tag';
+import { queryOne, type Db } from '../database.js';
+
+/* An id column that was only guessed may hold an item's id, or a row's number. Trusting it would drop events as replays. */
+
+export interface ReusedIds {
+  /** The incoming events whose player and id belong to an earlier event, incoming or stored, of another name or time. */
+  reused: number;
+  /** Those of them that repeat an id of their own file. */
+  withinFiles: number;
+}
+
+/** `byContent` counts incoming events that differ only in their properties too. */
+export function countReusedIds(
+  db: Db,
+  incoming: Sql,
+  gameId: number | null,
+  byContent: boolean,
+): Promise<ReusedIds> {
+  // Stored properties aren't compared, since an earlier version may have read the same row less well.
+  return queryOne(
+    db,
+    sql`WITH identified AS MATERIALIZED (
+          SELECT player_id, event_id, file, name, occurred_at,
+                 CASE WHEN ${byContent} THEN count(DISTINCT properties) FILTER (WHERE ${byContent}) ELSE 1 END AS versions
+          FROM ${incoming} incoming WHERE has_own_id GROUP BY 1, 2, 3, 4, 5
+        ),
+        known AS (
+          SELECT player_id, event_id, name, occurred_at FROM identified
+          UNION
+          SELECT player_id, event_id, name, occurred_at FROM events
+          WHERE game_id = ${gameId} AND (player_id, event_id) IN (SELECT player_id, event_id FROM identified)
+        )
+        SELECT (SELECT coalesce(sum(others), 0) FROM (SELECT count(*) - 1 AS others FROM known GROUP BY player_id, event_id) ids)::bigint
+                 + (SELECT coalesce(sum(versions - 1), 0) FROM identified)::bigint AS reused,
+               (SELECT coalesce(sum(others), 0) FROM (SELECT sum(versions) - 1 AS others FROM identified GROUP BY player_id, event_id, file) ids)::bigint AS "withinFiles"`,
+  );
+}
+
+/**
+ * For `Staging.revise`: where a serial number is another event's id already, an id made of the number, the time and the name.
+ * An event that is stored under such an id gets it again, also once the other event has expired.
+ */
+export function distinctSerialIds(incoming: Sql, gameId: number | null): Sql {
+  return sql`
+    WITH numbered AS MATERIALIZED (
+      SELECT position, player_id, event_id, name, occurred_at,
+             concat_ws('.', event_id, (extract(epoch FROM occurred_at) * 1000)::bigint, left(md5(name), 8)) COLLATE "C" AS long_id
+      FROM ${incoming} incoming WHERE has_own_id
+    ),
+    stored AS MATERIALIZED (
+      SELECT player_id, event_id, name, occurred_at FROM events
+      WHERE game_id = ${gameId}
+        AND (player_id, event_id) IN (SELECT player_id, unnest(ARRAY[event_id, long_id]) FROM numbered)
+    ),
+    holders AS (
+      SELECT DISTINCT ON (player_id, event_id) player_id, event_id, name, occurred_at
+      FROM (SELECT *, -1 AS position FROM stored UNION ALL SELECT player_id, event_id, name, occurred_at, position FROM numbered) claims
+      ORDER BY player_id, event_id, position
+    )
+    SELECT position, long_id FROM numbered JOIN holders USING (player_id, event_id)
+    WHERE (numbered.name, numbered.occurred_at) <> (holders.name, holders.occurred_at)
+    UNION
+    SELECT position, long_id FROM numbered JOIN stored ON (stored.player_id, stored.event_id) = (numbered.player_id, long_id)`;
+}
