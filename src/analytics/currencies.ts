@@ -2,6 +2,8 @@
 export const CURRENCY_SYMBOLS: Readonly<Record<string, string>> = {
   ...{ '€': 'EUR', '£': 'GBP', '₩': 'KRW', '₹': 'INR', '₽': 'RUB', '₺': 'TRY', '₫': 'VND', '₴': 'UAH' },
   ...{ '₪': 'ILS', '₱': 'PHP', '฿': 'THB', '₦': 'NGN', '₸': 'KZT', '₡': 'CRC', '₲': 'PYG', '₾': 'GEL' },
+  ...{ '₼': 'AZN', '₵': 'GHS', '₮': 'MNT', '₭': 'LAK', '֏': 'AMD', '৳': 'BDT', '៛': 'KHR', '₿': 'BTC' },
+  ...{ usd: 'USD', eur: 'EUR', gbp: 'GBP', jpy: 'JPY', '￡': 'GBP', руб: 'RUB', грн: 'UAH', 'Fr.': 'CHF' },
   ...{ US$: 'USD', CA$: 'CAD', C$: 'CAD', A$: 'AUD', AU$: 'AUD', NZ$: 'NZD', HK$: 'HKD', NT$: 'TWD' },
   ...{ MX$: 'MXN', R$: 'BRL', S$: 'SGD', 'CN¥': 'CNY', 'JP¥': 'JPY', 円: 'JPY', 원: 'KRW', '￦': 'KRW' },
   ...{ zł: 'PLN', Kč: 'CZK', Ft: 'HUF', lei: 'RON', Rp: 'IDR', RM: 'MYR', TL: 'TRY', 'руб.': 'RUB' },
@@ -13,6 +15,7 @@ export const SHARED_SYMBOLS: Readonly<Record<string, readonly string[]>> = {
   '¥': ['JPY', 'CNY'],
   '￥': ['JPY', 'CNY'],
   元: ['CNY', 'TWD'],
+  '₨': ['INR', 'PKR', 'LKR', 'NPR'],
   Rs: ['INR', 'PKR', 'LKR', 'NPR'],
   'Rs.': ['INR', 'PKR', 'LKR', 'NPR'],
   // No crown is the usual one.

@@ -4,9 +4,12 @@ const UNPACK = 'Unpack it, and import its files or their folder';
 const REPACK = 'Unpack it, or use gzip';
 const CONVERT = 'Save its table as CSV or Parquet';
 
+/** The oldest tar has no signature, only a padded name and then numbers in octal. */
+const TAR = /^[^\0][^]{99}[0-7 ]{6}[0-7 \0]{42}[0-7 ]{6}[0-7 \0]{2}|^[^]{257}ustar[\0 ]/;
+
 /** How each format begins, as Latin-1 text, with what to do about it. The first that fits is taken. */
 const FORMATS: readonly [isIt: (start: string) => boolean, what: string][] = [
-  [(start) => start.startsWith('ustar', 257) && start.includes('\0'), `a tar archive. ${UNPACK}`],
+  [(start) => TAR.test(start), `a tar archive. ${UNPACK}`],
   [
     (start) =>
       begins('PK\x03\x04')(start) && /\[Content_Types\]|xl\/|docProps\/|_rels\/|opendocument/.test(start),

@@ -37,7 +37,7 @@ const CLOCK_WORDS = / (?:klo|kl\.?|uhr|uur|h|hrs?)(?= |$)/gi;
 const ABBREVIATION =
   /(?<=\d:\d\d[\d:.,]*(?: ?[AaPp]\.?[Mm]\.?)?( ?[-+][\d:]+)?) ?\(?(?<![A-Z])(?![AP]M\b)([A-Z]{2,5})\b\)?/;
 
-const UTC = new ZoneClock('UTC');
+const ZONE_NAME = /[ []([A-Z][A-Za-z]+\/[\w/+-]+)\]?$/;
 
 type Parts = readonly (string | number | undefined)[];
 
@@ -114,14 +114,15 @@ function instantOfUnusual(written: string, context: TimeContext): number {
       (_, hour: string, minute: string, second?: string) => ` ${hour}:${minute}:${second ?? '00'}`,
     )
     .replace(CLOCK_WORDS, '');
+  const dateOrder = (date: string): DateOrder => context.dateOrder(date);
+  const named = ZoneClock.named(ZONE_NAME.exec(text)?.[1]);
+  if (named) return instantOf(text.replace(ZONE_NAME, ''), { clock: named, dateOrder });
+
   const instant = instantOf(text, context);
   const [, offset, abbreviation] = ABBREVIATION.exec(text) ?? [];
   if (!Number.isNaN(instant) || abbreviation === undefined) return instant;
 
-  const wall = instantOf(text.replace(ABBREVIATION, ''), {
-    clock: UTC,
-    dateOrder: (date) => context.dateOrder(date),
-  });
+  const wall = instantOf(text.replace(ABBREVIATION, ''), { clock: ZoneClock.named('UTC')!, dateOrder });
   if (offset !== undefined || !(wall >= EARLIEST && wall < LATEST)) return wall;
   const agreed = context.clock.instantAs(abbreviation, wall);
   if (agreed !== undefined) return agreed;

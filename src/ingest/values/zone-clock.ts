@@ -3,12 +3,27 @@ import { offsetsOf } from './zone-abbreviations.js';
 
 /** Turns what the clocks of a time zone showed into instants. */
 export class ZoneClock {
+  private static readonly byName = new Map<string, ZoneClock>();
+
   private readonly format: Intl.DateTimeFormat;
   /** Asking `Intl` takes microseconds, so the offsets around each day are kept. */
   private readonly offsetsByDay = new Map<number, [before: number, after: number]>();
 
   constructor(readonly timeZone: string) {
     this.format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
+  }
+
+  /** The clock of a zone that a source names, or undefined if there is no such zone. */
+  static named(timeZone: string | undefined): ZoneClock | undefined {
+    if (timeZone === undefined) return undefined;
+    const key = timeZone.toLowerCase();
+    try {
+      if (!this.byName.has(key)) this.byName.set(key, new ZoneClock(timeZone));
+    } catch (error) {
+      // `Intl` refuses an unknown zone with this.
+      if ((error as Error).name !== 'RangeError') throw error;
+    }
+    return this.byName.get(key);
   }
 
   /**
