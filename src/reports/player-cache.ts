@@ -105,7 +105,7 @@ export class PlayerCache {
     work: (view: PlayerView) => Promise<Result>,
   ): Promise<Result> {
     const state = await readSummaryState(db, game);
-    await planForSmallGame(db, game.id, 'transaction');
+    await planForSmallGame(db, game.id);
     const blockCount = Math.ceil(state.ordinals / BLOCK_SIZE);
     const opened = new Map<string, Copy>();
     const open: PlayerView['open'] = async (source) => {

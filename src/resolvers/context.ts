@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import type { Principal } from '../access/principal.js';
 import type { Config } from '../config.js';
+import type { Game } from '../entities/game.js';
 import type { Tracker } from '../ingest/tracking/tracker.js';
 import type { Scheduler } from '../jobs/scheduler.js';
 import type { Predictions } from '../reports/models/predictions.js';
@@ -9,6 +10,7 @@ import type { PlayerCache } from '../reports/player-cache.js';
 import { cancellable } from '../store/cancellable.js';
 import type { Db } from '../store/database.js';
 import type { LookupCache } from '../store/lookup-cache.js';
+import { withPlansForSmallGame } from '../store/planner.js';
 import { Loaders } from './loaders.js';
 import type { SharedLoaders } from './shared-loaders.js';
 
@@ -31,8 +33,8 @@ export interface Context extends Services {
   loaders: Loaders;
   /** The values that the request's reports have put in the answer so far. */
   reportValues: number;
-  /** For a question that may take Postgres long. It is cancelled there if the client leaves. */
-  scan: <Result>(work: (db: Db) => Promise<Result>) => Promise<Result>;
+  /** For a question about a game that may take Postgres long. It is cancelled there if the client leaves. */
+  scan: <Result>(game: Game, work: (db: Db) => Promise<Result>) => Promise<Result>;
   /** The same for a field of a list's items. They go one at a time, so that one request can't take every connection. */
   scanInTurn: Context['scan'];
 }
@@ -45,7 +47,10 @@ export function createContext(
 ): Context {
   let closed: AbortSignal | undefined;
   let turn: Promise<unknown> | undefined;
-  const scan: Context['scan'] = (work) => cancellable(services.db, (closed ??= whenClosed(response)), work);
+  const scan: Context['scan'] = (game, work) =>
+    withPlansForSmallGame(services.db, game.id, (db) =>
+      cancellable(db, (closed ??= whenClosed(response)), work),
+    );
   const { db, cache, predictions, lookups, sharedLoaders, scheduler, tracker, config } = services;
   return {
     db,
@@ -61,8 +66,8 @@ export function createContext(
     loaders: new Loaders(services),
     reportValues: 0,
     scan,
-    scanInTurn(work) {
-      const result = Promise.allSettled([turn]).then(() => scan(work));
+    scanInTurn(game, work) {
+      const result = Promise.allSettled([turn]).then(() => scan(game, work));
       turn = result;
       return result;
     },

@@ -1,5 +1,5 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
-import { query, queryOne, type Db } from './database.js';
+import { query, queryOne, withConnection, type Db } from './database.js';
 
 /*
  * Postgres expects one row of a game or an experiment that its statistics haven't seen, and joins with nested loops
@@ -7,25 +7,32 @@ import { query, queryOne, type Db } from './database.js';
  * a large one. `analyseOnGrowth` looks after games that are large enough to be sampled, and this after the rest.
  */
 
-/**
- * Rules out nested loops if the game has under 1,000 players, or under a hundredth of the server's. A join then
- * costs at most one pass over the game. Returns whether it did; `endSmallGamePlans` undoes it for a connection.
- */
-export async function planForSmallGame(
-  db: Db,
-  gameId: number,
-  scope: 'transaction' | 'connection',
-): Promise<boolean> {
-  const rows = await query(
-    db,
-    sql`SELECT set_config('enable_nestloop', 'off', ${scope === 'transaction'}) FROM game_summaries
-        WHERE game_id = ${gameId} AND ordinals < (SELECT greatest(1000, sum(ordinals) / 100) FROM game_summaries)`,
-  );
-  return rows.length > 0;
+/** Rules out nested loops for the rest of a transaction if the game is small. A join then costs at most one pass over it. */
+export async function planForSmallGame(db: Db, gameId: number): Promise<void> {
+  await query(db, nestedLoopsOffIfSmall(gameId, { isLocal: true }));
 }
 
-export async function endSmallGamePlans(db: Db): Promise<void> {
-  await query(db, sql`RESET enable_nestloop`);
+/** The same for the length of `work`, which gets one connection and may run transactions of its own. */
+export function withPlansForSmallGame<Result>(
+  pool: Db,
+  gameId: number,
+  work: (db: Db) => Promise<Result>,
+): Promise<Result> {
+  return withConnection(pool, async (db) => {
+    const isSmall = (await query(db, nestedLoopsOffIfSmall(gameId, { isLocal: false }))).length > 0;
+    try {
+      return await work(db);
+    } finally {
+      // This fails only if the connection is lost, which the work's own error says better.
+      if (isSmall) await query(db, sql`RESET enable_nestloop`).catch(() => undefined);
+    }
+  });
+}
+
+/** A game is small if it has under 1,000 players, or under a hundredth of the database's. */
+function nestedLoopsOffIfSmall(gameId: number, { isLocal }: { isLocal: boolean }): Sql {
+  return sql`SELECT set_config('enable_nestloop', 'off', ${isLocal}) FROM game_summaries
+             WHERE game_id = ${gameId} AND ordinals < (SELECT greatest(1000, sum(ordinals) / 100) FROM game_summaries)`;
 }
 
 /** Analyses a table if it has over ten times the `rows` (a table and its WHERE) that the planner expects. */

@@ -23,7 +23,7 @@ export class BattleStatsResolver {
     @Args(() => StatsArgs) args: StatsArgs,
     @Ctx() { scan }: Context,
   ): Promise<Page<stats.ModeStats>> {
-    return scan((db) => stats.modeStats(db, game, args.where ?? {}, args));
+    return scan(game, (db) => stats.modeStats(db, game, args.where ?? {}, args));
   }
 
   @FieldResolver(() => MapStatsConnection, { complexity, description: 'Maps, the most played first.' })
@@ -32,7 +32,7 @@ export class BattleStatsResolver {
     @Args(() => StatsArgs) args: StatsArgs,
     @Ctx() { scan }: Context,
   ): Promise<Page<stats.MapStats>> {
-    return scan((db) => stats.mapStats(db, game, args.where ?? {}, args));
+    return scan(game, (db) => stats.mapStats(db, game, args.where ?? {}, args));
   }
 
   @FieldResolver(() => BrawlerStatsConnection, {
@@ -44,7 +44,7 @@ export class BattleStatsResolver {
     @Args(() => StatsArgs) args: StatsArgs,
     @Ctx() { scan }: Context,
   ): Promise<Page<stats.BrawlerStats>> {
-    return scan((db) => stats.brawlerStats(db, game, args.where ?? {}, args));
+    return scan(game, (db) => stats.brawlerStats(db, game, args.where ?? {}, args));
   }
 
   @FieldResolver(() => BrawlerPairStatsConnection, {
@@ -56,6 +56,6 @@ export class BattleStatsResolver {
     @Args(() => StatsArgs) args: StatsArgs,
     @Ctx() { scan }: Context,
   ): Promise<Page<stats.BrawlerPairStats>> {
-    return scan((db) => stats.brawlerPairStats(db, game, args.where ?? {}, args));
+    return scan(game, (db) => stats.brawlerPairStats(db, game, args.where ?? {}, args));
   }
 }

@@ -36,8 +36,8 @@ export class GameClansResolver {
     @Ctx() { scan }: Context,
   ): Promise<CountedPage<Clan>> {
     return counted(
-      scan((db) => listClans(db, game, args)),
-      () => scan((db) => countClans(db, game.id, args.where)),
+      scan(game, (db) => listClans(db, game, args)),
+      () => scan(game, (db) => countClans(db, game.id, args.where)),
     );
   }
 
@@ -50,7 +50,7 @@ export class GameClansResolver {
     @Args(() => ClanRankingArgs) args: ClanRankingArgs,
     @Ctx() { scan }: Context,
   ): Promise<Page<RankedClan>> {
-    return scan((db) => clanRanking(db, game, args));
+    return scan(game, (db) => clanRanking(db, game, args));
   }
 
   @FieldResolver(() => GroupTableType, {
@@ -63,7 +63,7 @@ export class GameClansResolver {
     @Args(() => GroupPageArgs) page: GroupPageArgs,
     @Ctx() { scan }: Context,
   ): Promise<GroupTable> {
-    return scan((db) => clanStats(db, game, input, page));
+    return scan(game, (db) => clanStats(db, game, input, page));
   }
 }
 

@@ -30,7 +30,7 @@ export class EventStatsResolver {
     @Args(() => GroupPageArgs) page: GroupPageArgs,
     @Ctx() { scan }: Context,
   ): Promise<GroupTable> {
-    return scan((db) => eventStats(db, game, input, page));
+    return scan(game, (db) => eventStats(db, game, input, page));
   }
 
   @FieldResolver(() => CatalogueEventConnection, {
@@ -45,6 +45,6 @@ export class EventStatsResolver {
     @Info() info: GraphQLResolveInfo,
   ): Promise<Page<CatalogueEntry>> {
     const skipsProperties = !selectedPaths(info).some(([, field]) => field?.startsWith('propert'));
-    return scan((db) => eventCatalogue(db, game, { ...args, skipsProperties }));
+    return scan(game, (db) => eventCatalogue(db, game, { ...args, skipsProperties }));
   }
 }

@@ -23,7 +23,7 @@ export class GameEventsResolver {
     @Args(() => EventsArgs) args: EventsArgs,
     @Ctx() { scan }: Context,
   ): Promise<Page<Event>> {
-    return scan((db) => pageEvents(db, game, args, args));
+    return scan(game, (db) => pageEvents(db, game, args, args));
   }
 }
 

@@ -106,7 +106,7 @@ export class ExperimentResolver {
     @Ctx() { loaders, scanInTurn }: Context,
   ): Promise<ExperimentResults> {
     const game = await loaders.game(experiment.gameId);
-    return scanInTurn((db) => experimentResults(db, game, experiment, question));
+    return scanInTurn(game, (db) => experimentResults(db, game, experiment, question));
   }
 }
 

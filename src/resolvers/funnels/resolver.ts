@@ -17,6 +17,6 @@ export class FunnelResolver {
     @Arg('input', () => FunnelInput, { description: 'The question.' }) input: FunnelQuestion,
     @Ctx() { scan }: Context,
   ): Promise<FunnelReport> {
-    return scan((db) => funnelReport(db, game, input));
+    return scan(game, (db) => funnelReport(db, game, input));
   }
 }

@@ -79,8 +79,8 @@ export class GamePlayersResolver {
     @Ctx() { scan }: Context,
   ): Promise<CountedPage<Player>> {
     return counted(
-      scan((db) => pagePlayers(db, game, where, page)),
-      () => scan((db) => countPlayers(db, game, where)),
+      scan(game, (db) => pagePlayers(db, game, where, page)),
+      () => scan(game, (db) => countPlayers(db, game, where)),
     );
   }
 }

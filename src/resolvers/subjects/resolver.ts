@@ -25,7 +25,7 @@ export class SubjectResolver {
     @Arg('input', () => ProfileInput, QUESTION) input: ColumnsQuestion,
     @Ctx() { scan }: Context,
   ): ReturnType<typeof profileColumns> {
-    return scan((db) => profileColumns(db, game, input));
+    return scan(game, (db) => profileColumns(db, game, input));
   }
 
   @FieldResolver(() => TopShareReportType, {
@@ -37,6 +37,6 @@ export class SubjectResolver {
     @Arg('input', () => TopShareInput, QUESTION) input: TopShareQuestion,
     @Ctx() { scan }: Context,
   ): Promise<TopShareReport> {
-    return scan((db) => compareTopShare(db, game, input));
+    return scan(game, (db) => compareTopShare(db, game, input));
   }
 }

@@ -5,6 +5,7 @@ import type { Game } from '../../entities/game.js';
 import { fieldNumber, figureIn, localDay, ordinary } from '../conditions.js';
 import { query, type Db } from '../database.js';
 import { selectActivity } from '../events/selection.js';
+import { analyseIfUnderestimated } from '../planner.js';
 import { startOf } from '../player-start.js';
 import { EventTotals, NO_VALUES, valuesOf, type Horizon } from './metric-values.js';
 import { exposuresOf } from './variants.js';
@@ -39,6 +40,7 @@ export interface VariantSums {
 export async function sumMetrics(db: Db, plan: SumsPlan): Promise<VariantSums[]> {
   const { game, experiment, playerFilter } = plan;
   const { metrics, variantProperty } = experiment;
+  if (variantProperty === null) await analyseIfUnderestimated(db, 'exposures', exposuresOf(experiment));
   const totals = new EventTotals();
   const day = variantProperty === null ? localDay(sql`u.exposed_at`, game.timezone) : sql`s.start_day`;
   const values = metrics.map((metric) =>
