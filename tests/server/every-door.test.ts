@@ -121,7 +121,7 @@ it('each route answers only the keys that it is for', async () => {
         {
           method,
           headers: { 'content-type': 'application/json', ...(key && { authorization: `Bearer ${key}` }) },
-          body: method === 'POST' ? body : undefined,
+          body: /^P/.test(method) ? body : undefined,
         },
       );
       if (!(await response.text()).startsWith('{"errors"') && response.ok) names.push(name);
@@ -131,10 +131,10 @@ it('each route answers only the keys that it is for', async () => {
   const matching = (pattern) => routes.filter((route) => pattern.test(route));
   expect(openTo).toEqual({
     'none READ LABELS INGEST mine': matching(
-      /^GET \/(healthz|readyz|graphiql|(graphiql\/)?(|index.html|main.js|main.css))$/,
+      /^GET \/(healthz|readyz|v1\/projects\/:writeKey\/settings|graphiql|(graphiql\/)?(|index.html|main.js|main.css))$/,
     ),
     'READ LABELS': matching(/ \/(graphql|ofrep\/.*)$/),
-    INGEST: matching(/^POST \/v1\//),
+    INGEST: matching(/^(POST|PUT) \/v1\//),
     READ: ['GET /metrics'],
   });
 });
