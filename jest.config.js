@@ -6,6 +6,7 @@ export default {
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
   globalSetup: './tests/support/start-database.js',
   globalTeardown: './tests/support/stop-database.js',
+  testSequencer: './tests/support/sequencer.js',
   testTimeout: 120_000,
   maxWorkers: 2,
 };

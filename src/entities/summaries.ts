@@ -102,8 +102,11 @@ export class PlayerSummary {
 /** How many kinds of activity may have a mode. Without a limit, a `mode` that holds ids would make one for each event. */
 export const MAX_KINDS = { perEvent: 1000, perGame: 20_000 };
 
-/** The mode of the kind that pools an event's modes beyond `MAX_KINDS`. */
-export const OTHER_MODES = '$other';
+/** A mode is a name. Cutting one that isn't keeps it within what an index entry can hold. */
+export const MAX_MODE_LENGTH = 200;
+
+/** The mode of the kind that pools an event's modes beyond `MAX_KINDS`. It is too long to be a real one. */
+export const OTHER_MODES = '(other)'.padEnd(MAX_MODE_LENGTH + 1);
 
 /** A combination that retention can filter by. An activity without a mode or format has `''`. */
 @Entity('activity_kinds')

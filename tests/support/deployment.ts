@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
 import { comeback, start, startServing } from './cli.js';
+import { restoreDemo } from './demo.js';
 import { eventually } from './eventually.js';
 import { tempFolder } from './files.js';
 import { graphql } from './graphql.js';
@@ -12,6 +13,7 @@ export class Deployment {
   env = { COMEBACK_DATA_DIR: tempFolder(), COMEBACK_ADMIN_KEY: ADMIN_KEY };
 
   async start() {
+    await restoreDemo(this.env);
     await this.startServer();
     await this.startWorker();
     this.databaseUrl = (await comeback(this.env, 'database-url')).stdout.trim();

@@ -5,7 +5,7 @@ import { eventWriter } from '../../src/store/write/event-writer.js';
 import { playerWriter } from '../../src/store/write/player-writer.js';
 
 /** Zones whose clocks changed within a few weeks after the date beside them, at midnight or by odd amounts. */
-export const PLACES = [
+const ALL_PLACES = [
   { timezone: 'UTC', firstDay: '2023-12-10' },
   { timezone: 'Asia/Kathmandu', firstDay: '2024-02-10' },
   { timezone: 'America/New_York', firstDay: '2024-02-25' },
@@ -15,6 +15,11 @@ export const PLACES = [
   { timezone: 'Australia/Lord_Howe', firstDay: '2024-03-25' },
   { timezone: 'Pacific/Apia', firstDay: '2011-12-15' },
 ];
+
+/** `npm test` takes one plain zone, and one whose clocks change at midnight. `npm run test:slow` takes them all. */
+export const PLACES = ALL_PLACES.filter(
+  ({ timezone }) => process.env.TEST_EVERY_ZONE || ['UTC', 'America/Havana'].includes(timezone),
+);
 
 export const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
 

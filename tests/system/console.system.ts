@@ -3,7 +3,7 @@ import { parse } from 'csv-parse/sync';
 import { launchBrowser } from '../peers/browser.js';
 import { startServing } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
-import { demoTrained, keyOf } from '../support/demo.js';
+import { DEMO_TIMEOUT_MS, keyOf, restoreDemo } from '../support/demo.js';
 import { A_AND_B, CREATE } from '../support/experiments.js';
 import { jsonLines, lines, tempFolder } from '../support/files.js';
 import { graphql } from '../support/graphql.js';
@@ -24,10 +24,11 @@ const CARDS = {
 const VIEWS = Object.keys(CARDS);
 
 beforeAll(async () => {
-  server = await startServing({ DATABASE_URL: database.url, COMEBACK_DATA_DIR: tempFolder() }, '--demo');
+  const env = { DATABASE_URL: database.url, COMEBACK_DATA_DIR: tempFolder() };
+  await restoreDemo(env);
+  server = await startServing(env, '--demo');
   browser = await launchBrowser();
-  await demoTrained(server);
-}, 300_000);
+}, DEMO_TIMEOUT_MS);
 
 afterAll(async () => {
   await browser?.close();

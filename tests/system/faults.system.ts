@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { comeback, start } from '../support/cli.js';
+import { DEMO_TIMEOUT_MS } from '../support/demo.js';
 import { Deployment } from '../support/deployment.js';
 import { eventually } from '../support/eventually.js';
 import { lines, tempFile } from '../support/files.js';
@@ -16,7 +17,7 @@ const idle = () =>
 beforeAll(async () => {
   await site.start();
   await idle();
-}, 300_000);
+}, DEMO_TIMEOUT_MS);
 afterAll(() => site.stop());
 
 async function newGame() {

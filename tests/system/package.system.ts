@@ -4,9 +4,9 @@ import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { startProgram, whenServing } from '../support/cli.js';
 import { keyOf } from '../support/demo.js';
-import { eventually } from '../support/eventually.js';
-import { lines, tempFile, tempFolder } from '../support/files.js';
+import { jsonLines, lines, tempFile, tempFolder } from '../support/files.js';
 import { graphql } from '../support/graphql.js';
+import { THREE_KINDS } from '../support/segments.js';
 
 const TEN_MINUTES = 600_000;
 const PLAYS = lines('player,time', 'a,2024-01-01', 'b,2024-01-01', 'a,2024-01-02', 'a,2024-01-04');
@@ -25,16 +25,14 @@ async function install(...packages) {
   return folder;
 }
 
-/** Imports a file and serves the demo, on the embedded database, and hands over the server. */
+/** Imports a file, serves it and trains on it, on the embedded database, and hands over the server. */
 async function tryOut(folder, work) {
   const env = {
     PATH: `${join(folder, 'node_modules/.bin')}:${process.env.PATH}`,
     COMEBACK_DATA_DIR: tempFolder(),
   };
   await shell(`comeback import events ${tempFile(PLAYS)} --game mine`, folder, env);
-  const server = await whenServing(
-    startProgram('comeback', ['serve', '--port', '0', '--demo'], { env, cwd: folder }),
-  );
+  const server = await whenServing(startProgram('comeback', ['serve', '--port', '0'], { env, cwd: folder }));
   try {
     const ask = async (query) => (await graphql(server.url, keyOf(server), query)).data.game;
     expect(
@@ -45,10 +43,10 @@ async function tryOut(folder, work) {
     for (const path of ['/', '/main.js', '/graphiql/', '/graphiql/main.js'])
       expect([path, (await fetch(server.url + path, { method: 'HEAD' })).status]).toEqual([path, 200]);
     // Training takes the worker threads.
-    await eventually(
-      async () => (await ask('{ game(slug: "demo") { segmentation { version } } }')).segmentation,
-      200,
-    );
+    await shell(`comeback import players ${tempFile(jsonLines(...THREE_KINDS))} --game kinds`, folder, env);
+    await shell('comeback run train-segments --game kinds --min-clusters 3 --max-clusters 3', folder, env);
+    const { segmentation } = await ask('{ game(slug: "kinds") { segmentation { segments { size } } } }');
+    expect(segmentation.segments.map(({ size }) => size).sort()).toEqual([15, 30, 60]);
     await work(server, env);
   } finally {
     server.child.kill();

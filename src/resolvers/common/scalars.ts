@@ -50,6 +50,7 @@ export const DateTime = described(GraphQLDateTimeISO, 'An instant, such as `2026
 export const JsonScalar = new GraphQLScalarType({
   ...GraphQLJSON.toConfig(),
   description: 'Any JSON value. A whole number that a double would round is taken as a string of its digits.',
-  parseLiteral: (node, variables) => GraphQLJSON.parseLiteral(withLongIntegersAsText(node), variables),
+  parseLiteral: (node, variables): unknown =>
+    GraphQLJSON.parseLiteral(withLongIntegersAsText(node), variables),
 });
 export const SafeInt = described(GraphQLSafeInt, 'A count that can pass 2^31. It is a JSON number.');

@@ -1,13 +1,10 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { BATTLE_FORMATS } from '../../entities/battle.js';
-import { MAX_KINDS, OTHER_MODES } from '../../entities/summaries.js';
+import { MAX_KINDS, MAX_MODE_LENGTH, OTHER_MODES } from '../../entities/summaries.js';
 import { query, type Db } from '../database.js';
 import { activitySource } from './activity-source.js';
 import { BLOCK_SIZE, prepareToReadBlocks } from './blocks.js';
 import { readActivityKinds } from './read-state.js';
-
-/** A mode is a name. Cutting one that isn't keeps it within what an index entry can hold. */
-const MAX_MODE_LENGTH = 200;
 
 export type KindKey = [event: string, mode: string, format: string];
 

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { startServing } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
-import { demoTrained, keyOf } from '../support/demo.js';
+import { DEMO_TIMEOUT_MS, keyOf, restoreDemo } from '../support/demo.js';
 import { tempFolder } from '../support/files.js';
 import { graphql } from '../support/graphql.js';
 
@@ -19,9 +19,9 @@ async function stop() {
 
 beforeAll(async () => {
   env = { DATABASE_URL: database.url, COMEBACK_DATA_DIR: tempFolder() };
+  await restoreDemo(env);
   server = await startServing(env, '--demo');
-  await demoTrained(server);
-});
+}, DEMO_TIMEOUT_MS);
 afterAll(stop);
 
 const examples = readFileSync('examples/queries.graphql', 'utf8').split(/\n\n(?=#)/);

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { createProgram } from '../../src/cli/program.js';
 import { comeback, start, startServing } from '../support/cli.js';
 import { createDatabase, useDatabase } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
@@ -189,16 +190,14 @@ it.each([
 });
 
 it('has examples in the help of every command', async () => {
-  const { stdout } = await comeback({}, '--help');
-  const names = [
-    ...stdout
-      .split('Commands:')[1]
-      .split('Examples:')[0]
-      .matchAll(/^ {2}([a-z-]+)/gm),
-  ].map(([, name]) => name);
-  expect(names).toContain('worker');
-  for (const name of names.filter((each) => each !== 'help'))
-    expect((await comeback({}, name, '--help')).stdout).toContain(`Examples:\n  comeback ${name}`);
+  expect((await comeback({}, '--help')).stdout).toMatch(/^ {2}worker .*Examples:\n {2}comeback serve/ms);
+  const { commands } = createProgram();
+  expect(commands.length).toBeGreaterThan(15);
+  for (const command of commands) {
+    let help = '';
+    command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
+    expect(help).toContain(`Examples:\n  comeback ${command.name()}`);
+  }
 });
 
 it('leaves jobs to a worker under --no-jobs', async () => {
