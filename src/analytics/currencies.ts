@@ -32,5 +32,19 @@ export function codesBySymbol(defaultCurrency: string | null | undefined): Recor
   return { ...CURRENCY_SYMBOLS, ...Object.fromEntries(shared) };
 }
 
+/** The code and the symbols that mean the same as this code or symbol. */
+export function spellingsOfCurrency(currency: string): string[] {
+  const codes = codesBySymbol(null);
+  const code = codes[currency] ?? currency;
+  return [code, ...Object.keys(codes).filter((symbol) => codes[symbol] === code)];
+}
+
+/** The currencies, as an import stores them, that have a symbol or a code which `fits`. */
+export function currenciesWritten(fits: (spelling: string) => boolean): string[] {
+  return [...Object.keys(codesBySymbol(null)), ...Intl.supportedValuesOf('currency')]
+    .filter(fits)
+    .map((spelling) => CURRENCY_SYMBOLS[spelling] ?? spelling);
+}
+
 /** The property in which an import keeps the currency that an amount was written with. */
 export const currencyPropertyOf = (amountProperty: string): string => `${amountProperty}.currency`;

@@ -2,8 +2,12 @@ import { codesBySymbol, CURRENCY_SYMBOLS } from './currencies.js';
 
 /* Amounts of money that are written as text. These patterns mean the same to JavaScript and to Postgres. */
 
-/** `TOP 10` is a rank, and not ten of Tonga's pa'anga. */
-const CODES = Intl.supportedValuesOf('currency').filter((code) => !['ALL', 'CUP', 'TOP'].includes(code));
+/** Longer text is no amount, and is not shown to the patterns. */
+export const MAX_AMOUNT_LENGTH = 50;
+
+const CODES = Intl.supportedValuesOf('currency');
+/** `TOP 10` is a rank and `TRY 2` an attempt, so these codes mean money only beside a number with a point or a comma. */
+const WORDS = 'ALL|BAM|BOB|COP|CUP|GEL|MAD|MOP|PEN|RON|SOS|TOP|TRY';
 const CURRENCY = [...Object.keys(codesBySymbol(null)), ...CODES].join('|').replace(/[$.]/g, '[$&]');
 
 const SPACES = ' \u00a0\u202f';
@@ -16,7 +20,7 @@ export const DIGITS = `[0-9](?:[0-9.,${SEPARATORS}]*[0-9])?`;
  * the currency before, the digits, and the currency after. A bare number doesn't match, nor does a label such as `RM1`.
  */
 export const AMOUNT =
-  `^(?![-−]?${DIGITS}[)]?$|[A-Z]+[0-9]+$)` +
+  `^(?![-−]?${DIGITS}[)]?$|[A-Z]+[0-9]+$|[^.,]*(?:${WORDS})[^.,]*$)` +
   `[-−(]?(?:(${CURRENCY})[${SPACES}]?[-−(]?)?(${DIGITS})(?:[${SPACES}]?(${CURRENCY}))?[-−)]?$`;
 export const NEGATIVE = '[-−(]';
 
@@ -24,6 +28,8 @@ export const WITH_DECIMAL_POINT = `^(?:[0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{2})*(?:[,
 export const WITH_DECIMAL_COMMA = `^(?:[0-9]+|[1-9][0-9]{0,2}(?:[.${SEPARATORS}][0-9]{3})+)(?:,[0-9]+)?$`;
 /** `1.200`, whose point may be of either kind. */
 export const DOUBTFUL_POINT = '^[1-9][0-9]{0,2}[.][0-9]{3}$';
+/** `1,250 €`, whose comma may be of either kind: those who put the euro last mostly write decimal commas. */
+export const DOUBTFUL_EUROS = `^[-−(]?[1-9][0-9]{0,2},[0-9]{3}[${SPACES}]?(?:€|EUR)`;
 /** Prices in these currencies have no decimals, so the point of `Rp 15.000` sets off thousands. */
 export const WHOLE_CURRENCY = '[¥￥円₩￦원₫₲]|Rp|Ft|JPY|KRW|IDR|VND|HUF|CLP|COP|ISK|PYG';
 
@@ -38,6 +44,7 @@ const AMOUNT_PATTERN = new RegExp(AMOUNT);
 const NEGATIVE_PATTERN = new RegExp(NEGATIVE);
 
 export function splitAmount(text: string): WrittenAmount | undefined {
+  if (text.length > MAX_AMOUNT_LENGTH) return undefined;
   const [, before, digits, after = before] = AMOUNT_PATTERN.exec(text) ?? [];
   if (digits === undefined) return undefined;
   return {

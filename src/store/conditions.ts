@@ -1,13 +1,14 @@
 import sql, { join, raw, type Sql } from 'sql-template-tag';
 import { BOOLEAN_WORDS, casesOf } from '../analytics/boolean-words.js';
 import { dateOf, dayOf, firstDayOf, periodOf, type Period } from '../analytics/calendar.js';
-import { readingsOfAmount } from '../analytics/written-amounts.js';
+import { currenciesWritten, currencyPropertyOf, spellingsOfCurrency } from '../analytics/currencies.js';
+import { readingsOfAmount, splitAmount } from '../analytics/written-amounts.js';
 import type { Condition, DateRange } from '../entities/condition.js';
 import type { Json } from '../entities/json.js';
 import { asTagIfOne } from '../entities/tag.js';
 import { InputError, LimitError } from '../errors.js';
 import { storableJson } from './write/copy-text.js';
-import { amountIn, bitIn } from './written-values.js';
+import { amountIn, bitIn, currencyIn } from './written-values.js';
 
 const MAX_CONDITIONS = 50;
 /** Text that counts as a number, for both JavaScript and Postgres. */
@@ -115,10 +116,11 @@ function test(fields: Fields, condition: Condition): Sql {
   }
 
   const isBuiltIn = Object.hasOwn(fields.builtIn, condition.field);
+  const currency = property(fields, currencyPropertyOf(condition.field), '->>');
   const isOneOf = (values: Json[]): Sql =>
     isBuiltIn
       ? isAmong(field, text, condition.field === fields.clanTag ? values.flatMap(withTag) : values)
-      : isAmongInAnyForm(field, text, values);
+      : isAmongInAnyForm(field, text, currency, values);
 
   switch (op) {
     case 'IS_SET':
@@ -133,11 +135,24 @@ function test(fields: Fields, condition: Condition): Sql {
       if (!Array.isArray(value)) throw misuse('a list');
       return isOneOf(value);
     case 'CONTAINS':
+    case 'ENDS_WITH': {
       if (typeof value !== 'string') throw misuse('text');
-      return sql`strpos(${text}, ${value}::text) > 0`;
-    case 'ENDS_WITH':
-      if (typeof value !== 'string') throw misuse('text');
-      return sql`right(${text}, length(${value}::text)) = ${value}::text`;
+      const tests = [
+        op === 'CONTAINS'
+          ? sql`strpos(${text}, ${value}::text) > 0`
+          : sql`right(${text}, length(${value}::text)) = ${value}::text`,
+      ];
+      if (isBuiltIn) return tests[0]!;
+      // What an import has converted is still found by its currency, or by the whole of its text.
+      const part = value.trim();
+      const currencies =
+        part === ''
+          ? []
+          : currenciesWritten((each) => (op === 'CONTAINS' ? each.includes(part) : each.endsWith(part)));
+      if (currencies.length > 0) tests.push(sql`${currency} = ANY(${currencies}::text[])`);
+      if (BOOLEAN_WORDS.has(value) || splitAmount(value)) tests.push(isOneOf([value]));
+      return join(tests, ' OR ');
+    }
     default: {
       if (typeof value !== 'string' && typeof value !== 'number') throw misuse('a number or text');
       const sign = raw(COMPARISONS[op]);
@@ -151,7 +166,11 @@ function test(fields: Fields, condition: Condition): Sql {
         typeof value === 'string'
           ? sql`jsonb_typeof(${field}) = 'string' AND ${text} ${sign} ${value}::text`
           : false;
-      return sql`coalesce(${asNumbers}, ${asTexts})`;
+      const wanted = typeof value === 'string' && !isBuiltIn ? splitAmount(value)?.currency : undefined;
+      const holds = sql`coalesce(${asNumbers}, ${asTexts})`;
+      return wanted === undefined
+        ? holds
+        : sql`${holds} AND ${mayBeIn(sql`coalesce(${currency}, ${currencyIn(field)})`, wanted)}`;
     }
   }
 }
@@ -196,17 +215,28 @@ export function figureIn(value: Sql): Sql {
 }
 
 /** An import turns "Yes" into true and "$4.99" into 4.99, where another source leaves them. Either form finds the other. */
-function isAmongInAnyForm(field: Sql, text: Sql, values: readonly Json[]): Sql {
+function isAmongInAnyForm(field: Sql, text: Sql, currency: Sql, values: readonly Json[]): Sql {
+  const amounts = new Map<string, number[]>();
   const forms = values.flatMap((value): Json[] => {
     if (typeof value === 'boolean') return [value, ...wordsFor(value)];
     if (typeof value !== 'string') return [value];
-    return [value, BOOLEAN_WORDS.get(value) ?? value, ...readingsOfAmount(value)];
+    const wanted = splitAmount(value)?.currency;
+    if (wanted === undefined) return [value, BOOLEAN_WORDS.get(value) ?? value, ...readingsOfAmount(value)];
+    if (!amounts.has(wanted)) amounts.set(wanted, []);
+    amounts.get(wanted)!.push(...readingsOfAmount(value));
+    return [value];
   });
-  const isListed = isAmong(field, text, [...new Set(forms)]);
+  const tests = [isAmong(field, text, [...new Set(forms)])];
+  for (const [wanted, readings] of amounts)
+    tests.push(sql`(${isAmong(field, text, readings)} AND ${mayBeIn(currency, wanted)})`);
   const numbers = values.filter((value) => typeof value === 'number');
-  return numbers.length === 0
-    ? isListed
-    : sql`${isListed} OR ${amountIn(field)} = ANY(${numbers}::numeric[])`;
+  if (numbers.length > 0) tests.push(sql`${amountIn(field)} = ANY(${numbers}::numeric[])`);
+  return join(tests, ' OR ');
+}
+
+/** Whether an amount's currency is the one wanted, or is not known. */
+function mayBeIn(currency: Sql, wanted: string): Sql {
+  return sql`(${currency} = ANY(${spellingsOfCurrency(wanted)}::text[])) IS NOT FALSE`;
 }
 
 function wordsFor(boolean: boolean): string[] {

@@ -14,10 +14,11 @@ export async function refuseMisspelledFields(
   exists: (property: string) => Promise<boolean>,
 ): Promise<void> {
   for (const name of new Set(names.filter((each) => each.startsWith('$') && isProperty(each)))) {
-    const argument = /:.*/s.exec(name)?.[0];
-    const known = argument ? [`$propensity${argument}`, `$percentile${argument}`] : Object.keys(builtIn);
-    const meant = known.find((field) => distance(plain(name), plain(field)) <= (field.length > 5 ? 2 : 1));
+    const argument = /:.*/s.exec(name)?.[0] ?? '';
+    const stem = plain(name.slice(0, name.length - argument.length));
+    const known = argument ? ['$propensity', '$percentile'] : Object.keys(builtIn);
+    const meant = known.find((field) => distance(stem, plain(field)) <= (field.length > 5 ? 2 : 1));
     if (meant !== undefined && !(await exists(name)))
-      throw new InputError(`There is no field ${JSON.stringify(name)}. Did you mean "${meant}"?`);
+      throw new InputError(`There is no field ${JSON.stringify(name)}. Did you mean "${meant}${argument}"?`);
   }
 }

@@ -3,7 +3,9 @@ import { BOOLEAN_WORDS } from '../analytics/boolean-words.js';
 import {
   AMOUNT,
   DIGITS,
+  DOUBTFUL_EUROS,
   DOUBTFUL_POINT,
+  MAX_AMOUNT_LENGTH,
   NEGATIVE,
   SEPARATORS,
   WHOLE_CURRENCY,
@@ -13,8 +15,6 @@ import {
 
 /* Reads the jsonb values that a source sent as text, such as "Yes" and "$4.99". */
 
-const MAX_AMOUNT_LENGTH = 50;
-
 const BITS = JSON.stringify(Object.fromEntries([...BOOLEAN_WORDS].map(([word, is]) => [word, Number(is)])));
 
 /** 1 for true or a word for it, 0 for false or a word for it, and otherwise NULL. */
@@ -22,12 +22,13 @@ export function bitIn(value: Sql): Sql {
   return sql`(${BITS}::jsonb ->> (${value} #>> '{}'))::integer`;
 }
 
-/** Text such as "$4.99" or "(4,99 €)" as `numeric`. NULL for any other value, and for "1.200 €", which has two readings. */
+/** Text such as "$4.99" or "(4,99 €)" as `numeric`. NULL for any other value, and for "1.200 €" and "1,200 €", which have two readings. */
 export function amountIn(value: Sql): Sql {
   const text = sql`(${value} #>> '{}')`;
   const digits = sql`substring(${text} FROM ${DIGITS}::text)`;
   return sql`CASE WHEN jsonb_typeof(${value}) = 'string' AND length(${text}) <= ${MAX_AMOUNT_LENGTH} AND ${text} ~ ${AMOUNT} THEN
     CASE WHEN ${digits} ~ ${DOUBTFUL_POINT} THEN CASE WHEN ${text} ~ ${WHOLE_CURRENCY} THEN replace(${digits}, '.', '') END
+         WHEN ${text} ~ ${DOUBTFUL_EUROS} THEN NULL
          WHEN ${digits} ~ ${WITH_DECIMAL_POINT} THEN translate(${digits}, ${`,${SEPARATORS}`}, '')
          WHEN ${digits} ~ ${WITH_DECIMAL_COMMA} THEN translate(${digits}, ${`,.${SEPARATORS}`}, '.')
     END::numeric * CASE WHEN ${text} ~ ${NEGATIVE} THEN -1 ELSE 1 END
@@ -37,7 +38,7 @@ export function amountIn(value: Sql): Sql {
 /** The symbol or the code in such an amount, or NULL. */
 export function currencyIn(value: Sql): Sql {
   const parts = sql`(regexp_match(${value} #>> '{}', ${AMOUNT}))`;
-  return sql`CASE WHEN jsonb_typeof(${value}) = 'string' THEN coalesce(${parts}[3], ${parts}[1]) END`;
+  return sql`CASE WHEN jsonb_typeof(${value}) = 'string' AND length(${value} #>> '{}') <= ${MAX_AMOUNT_LENGTH} THEN coalesce(${parts}[3], ${parts}[1]) END`;
 }
 
 /** The first of some properties that an object has, as jsonb: as it is spelled here, or else in any case and spacing. */

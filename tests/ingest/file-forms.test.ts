@@ -57,6 +57,8 @@ describe('a column', () => {
     [['$2.50 CAD'], [2.5], 'CAD'],
     [['₹1,00,000'], [100_000], 'INR'],
     [['(2.50)', '3', '1.25-'], [-2.5, 3, -1.25], undefined],
+    [['TRY 1', 'TRY 2'], ['TRY 1', 'TRY 2'], undefined],
+    [['TRY 1.50', 'TRY 2.00'], [1.5, 2], 'TRY'],
     [['TOP 10', 'RM1'], ['TOP 10', 'RM1'], undefined],
   ])('with the amounts %j holds %j in %s', async (cells, values, currency) => {
     const summary = await load('events', table('x', ...cells));
@@ -72,10 +74,35 @@ describe('a column', () => {
     ]);
   });
 
-  it('of amounts with two readings asks for the decimal mark', async () => {
-    expect((await load('events', table('x', '1.200 €'))).errors).toEqual([
-      expect.stringContaining('"1.200" in the column "x" could be 1.2 or 1200. Say which with --decimal'),
-    ]);
+  it.each([
+    [table('x', '$1.299'), { x: 1.299, 'x.currency': '$' }],
+    [table('x', 'KWD 1.500'), { x: 1.5, 'x.currency': 'KWD' }],
+    [jsonLines({ player: 'mia', time: 1_700_000_000, event: 'buy', x: '€1.200' }), { x: '€1.200' }],
+    [lines('player;time;event;x', 'mia;2025-05-01;buy;1,250 €'), { x: '1,250 €' }],
+  ])('of amounts with two readings loads, with a warning: %#', async (content, properties) => {
+    const summary = await load('events', content);
+    expect(await propertiesOf(summary)).toEqual([properties]);
+    expect(summary.warnings).toEqual([expect.stringContaining('--decimal')]);
+  });
+
+  it('of amounts goes by --decimal', async () => {
+    const summary = await load('events', lines('player;time;x', 'mia;2025-05-01;1,250 €'), {
+      decimalMark: ',',
+    });
+    expect(await propertiesOf(summary)).toEqual([{ x: 1.25, 'x.currency': 'EUR' }]);
+  });
+
+  it.each([
+    [['03.01.26', '24.01.26'], {}, '2026-01-03T00:00Z', 0],
+    [['03.01.26', '04.01.26', '05.01.26', '06.01.26', '07.01.26'], {}, '2026-01-03T00:00Z', 0],
+    [['03.01.26'], { columns: { date: '' } }, '2026-01-03T00:00Z', 0],
+    [['03.01.26'], {}, '2025-05-01T03:01:26Z', 1],
+    [['03.01.26', '17.45.10'], {}, '2025-05-01T03:01:26Z', 0],
+  ])('of %j beside a date, with %j, begins at %s', async (cells, options, first, warnings) => {
+    const content = lines('player,event,date,time', ...cells.map((cell) => `mia,play,2025-05-01,${cell}`));
+    const summary = await load('events', content, options);
+    expect([summary.stored, summary.warnings.length]).toEqual([cells.length, warnings]);
+    expect((await summary.rows('occurred_at'))[0]).toEqual([new Date(first)]);
   });
 
   it.each(['2,50', '2,50 €'])('has points between thousands beside the price %p', async (price) => {
@@ -145,11 +172,28 @@ describe('an id', () => {
       });
   });
 
-  it('that is a number, and comes twice in a file, refuses it', async () => {
-    await expect(load('events', numbered('05') + numbered('06'))).rejects.toThrow(
-      '1 of 4 rows repeat the id',
+  it('that is a number, and comes twice in a file, loses no row', async () => {
+    const content = lines(
+      'id,player,time,x',
+      '1,mia,2025-05-01,a',
+      '1,mia,2025-05-02,a',
+      '1,mia,2025-05-01,b',
     );
+    const { game, stored } = await load('events', content);
+    expect([stored, (await load('events', content, { game })).stored]).toEqual([3, 0]);
   });
+
+  it.each([{ fileTimezone: 'Asia/Tokyo' }, { event: 'buy' }])(
+    'refuses the same file with %j',
+    async (options) => {
+      const content = lines('event_id,player,time', ...[1, 2, 3].map((n) => `${n},p${n},2025-05-01 08:00`));
+      const { game, rows } = await load('events', content);
+      await expect(load('events', content, { game, ...options })).rejects.toThrow(
+        '3 of 3 rows repeat the id',
+      );
+      expect(await rows('event_id')).toEqual([['1'], ['2'], ['3']]);
+    },
+  );
 });
 
 describe("pandas' JSON", () => {
@@ -240,6 +284,7 @@ describe('a file that is something else', () => {
 
   it.each([
     ['a tar archive', tar],
+    ['a tar archive', Buffer.from('plays.csv'.padEnd(100, '\0') + '0000644\0'.repeat(7))],
     ['a tar archive', gzipSync(tar)],
     ['a zip archive', bytes('PK\x03\x04\x14\0plays.csv')],
     ['a workbook', bytes('PK\x03\x04\x14\0[Content_Types].xml')],
@@ -287,4 +332,12 @@ describe('a line that is too long', () => {
       rejections: [{ line, reason: expect.stringContaining(reason) }],
     });
   });
+});
+
+it.each([
+  ['events', `player,event,time\np1,login${' '.repeat(195)},2025-05-01\n`],
+  ['clans', lines('clan_tag,clan_name,clan_rank,trophies', '#2PP,Owls,1,500')],
+  ['clans', lines('clan_tag,clan_name,exp_level', '#2PP,Owls,7')],
+])('reads %s that only look like something else: %#', async (kind, content) => {
+  expect(await load(kind, content)).toMatchObject({ stored: 1, errors: [] });
 });

@@ -121,12 +121,16 @@ describe('revenue', () => {
   it('is in the currency that its amounts were written with', async () => {
     const { game } = await database.load('events', purchases('$2.50', '$10'));
     await database.load('events', purchases('3,50 €'), { game });
-    await database.load('events', purchases('£1,200.25', '(£0.25)', 'Rp 15.000', '1.000,50 zł', '1.200 €'), {
-      game,
-    });
+    await database.load(
+      'events',
+      purchases('£1,200.25', '(£0.25)', 'Rp 15.000', '1.000,50 zł', '1.200 €', '1,250 €', 'TRY 2'),
+      {
+        game,
+      },
+    );
     expect(await revenueOf(game)).toMatchObject({
       amounts: { USD: 12.5, EUR: 3.5, GBP: 1200, IDR: 15_000, PLN: 1000.5 },
-      warnings: [expect.stringContaining('1 "buy" events have no number in "price"')],
+      warnings: [expect.stringContaining('3 "buy" events have no number in "price"')],
     });
     expect((await revenueOf(game, { defaultCurrency: 'CAD' })).amounts).toMatchObject({
       CAD: 12.5,
@@ -157,6 +161,36 @@ describe('revenue', () => {
       warnings: ['5 "buy" events have a "price" of ±1e+15 or beyond, and are left out of revenue.'],
     });
   });
+});
+
+it('finds an imported amount by its currency', async () => {
+  const buy = (...prices) =>
+    lines('player,time,event,price', ...prices.map((price) => `mia,2025-05-01,buy,${price}`));
+  const { game } = await database.load('events', buy('$5', '$7'));
+  await database.load('events', buy('5 €'), { game });
+  for (const [op, value, count] of [
+    ['EQ', '€5', 1],
+    ['EQ', '£5', 0],
+    ['EQ', 'USD 5', 1],
+    ['EQ', 5, 2],
+    ['NE', '€5', 2],
+    ['IN', ['€7', '$5'], 1],
+    ['GTE', '€5', 1],
+    ['CONTAINS', '$', 2],
+    ['CONTAINS', '$7', 1],
+    ['ENDS_WITH', ' €', 1],
+  ])
+    expect([op, value, await matching(game, 'price', value, op)]).toEqual([op, value, count]);
+});
+
+it('keeps the id that the first release gave to a time of day with points', async () => {
+  const { game } = await database.load('events', lines('player,date,time', 'a,2026-01-03,17.05.00'));
+  expect(
+    await database.rows(
+      'SELECT event_id, occurred_at FROM events JOIN games ON id = game_id WHERE slug = $1',
+      game,
+    ),
+  ).toEqual([{ event_id: 'fuog00.0.svsXrrLa.1', occurred_at: new Date('2026-01-03T17:05Z') }]);
 });
 
 describe('a misspelled built-in field', () => {

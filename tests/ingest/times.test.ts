@@ -153,3 +153,7 @@ it('refuses an epoch that a spreadsheet has rounded', () => {
     'The time 1.70964E+09 was rounded by a spreadsheet. Export it in full.',
   );
 });
+
+it('refuses long text without reading it', () => {
+  expect(() => read('1'.repeat(30_000))).toThrow('is not a time: it is too long');
+});

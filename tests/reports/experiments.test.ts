@@ -110,6 +110,22 @@ it('caps at a percentile of the values that are not 0', async () => {
   ]);
 });
 
+it('finds the variants Yes and No in a property that was imported as booleans', async () => {
+  const { game } = await database.load('players', 'player,treated,spent\np,Yes,4\nq,Yes,2\nr,No,1\n');
+  await create(game, {
+    variantProperty: 'treated',
+    variants: [{ key: 'No' }, { key: 'Yes' }],
+    metrics: [{ key: 'spent', property: 'spent' }],
+  });
+  expect(means(await results(game, MEANS))[0]).toEqual([
+    [1, 0, 1],
+    [2, 0, 3],
+  ]);
+  expect(await server.game(game, 'playersById(playerIds: ["p"]) { variant(experiment: "gate") }')).toEqual({
+    playersById: [{ variant: 'Yes' }],
+  });
+});
+
 it('caps negative values by their size, and leaves 0 as it is', async () => {
   const players = [0, 0, -10, -20, -500].map((spent, n) => ({ player: `p${n}`, arm: 'a', spent }));
   const { game } = await database.load('players', jsonLines(...players));

@@ -4,8 +4,9 @@ const UNPACK = 'Unpack it, and import its files or their folder';
 const REPACK = 'Unpack it, or use gzip';
 const CONVERT = 'Save its table as CSV or Parquet';
 
-/** The oldest tar has no signature, only a padded name and then numbers in octal. */
-const TAR = /^[^\0][^]{99}[0-7 ]{6}[0-7 \0]{42}[0-7 ]{6}[0-7 \0]{2}|^[^]{257}ustar[\0 ]/;
+/** The oldest tar has no signature, only a name padded with NULs and then numbers in octal. Text has no NUL. */
+const TAR =
+  /^(?=[^]{1,99}\0)[^\0][^]{99}[0-7 ]{6}[0-7 \0]{42}[0-7 ]{6}[0-7 \0]{2}|^(?=[^]*\0)[^]{257}ustar[\0 ]/;
 
 /** How each format begins, as Latin-1 text, with what to do about it. The first that fits is taken. */
 const FORMATS: readonly [isIt: (start: string) => boolean, what: string][] = [

@@ -33,7 +33,7 @@ export function eventImporter(options: ReadOptions, names: EventNames): Importer
     reader(layout, outcomes) {
       idColumn ??= layout.columns.id;
       hasSerialIds ||= options.columns?.id === undefined && isSerial(layout);
-      adoptDateColumn(layout);
+      adoptDateColumn(layout, options);
       if (layout.columns.event === undefined && options.event === undefined) {
         layout.warn(
           `No column names the events, so each is called "${DEFAULT_NAME}". --event gives them a better name.`,
@@ -66,26 +66,23 @@ export function eventImporter(options: ReadOptions, names: EventNames): Importer
       const [incoming, gameId] = [await staging.incoming(), game?.id ?? null];
       // A message that is sent again may differ in its properties, but two rows with one bare `id` are two things.
       const byContent = looseName(idColumn) === 'id';
-      const { reused, withinFiles } = await countReusedIds(db, incoming, gameId, byContent);
-      if (hasSerialIds && withinFiles === 0) {
-        if (reused > 0 || game?.firstKeptDay)
-          await staging.revise('eventId', distinctSerialIds(incoming, gameId));
-        if (reused > 0)
-          warn(
-            `In the column ${quoted(idColumn)}, ${reused} of ${staging.size} rows have the number of a different event of their player, from another file. ` +
-              `They are taken for row numbers, and both events are kept. If they are ids, pass --column id=${idColumn}.`,
-          );
-        return;
-      }
-      if (reused === 0) return;
+      const reused = await countReusedIds(db, incoming, gameId, byContent);
       const finding = `In the column ${quoted(idColumn)}, ${reused} of ${staging.size} rows repeat the id of a different event of their player`;
-      if (hasSerialIds || (options.columns?.id === undefined && reused > 2 && reused > staging.size / 20)) {
+      // So many may be the same events, read with another zone or name. Keeping both would double them.
+      if (options.columns?.id === undefined && reused > 2 && reused > staging.size / 20) {
         throw new InputError(
           `${finding}. If it is not the event's id, pass --column id= to keep it as a property. ` +
             `If it is, pass --column id=${idColumn}.`,
         );
       }
-      warn(`${finding}. Only the first of each is stored.`);
+      if (hasSerialIds && (reused > 0 || game?.firstKeptDay))
+        await staging.revise('eventId', distinctSerialIds(incoming, gameId, byContent));
+      if (reused === 0) return;
+      warn(
+        hasSerialIds
+          ? `${finding}. They are taken for row numbers, and both events are kept. If they are ids, pass --column id=${idColumn}.`
+          : `${finding}. Only the first of each is stored.`,
+      );
     },
   };
 }
@@ -99,14 +96,28 @@ function isSerial({ columns: { id = '' }, firstValues }: FileLayout<EventField>)
 }
 
 /** A column of times of day needs the date that stands beside it. Beside whole times, a date is only a property. */
-function adoptDateColumn({ columns, firstValues }: FileLayout<EventField>): void {
-  const time = firstValues.get(columns.time ?? '');
+function adoptDateColumn(
+  { columns, firstValues, conventions, warn }: FileLayout<EventField>,
+  options: ReadOptions,
+): void {
+  if (columns.time === undefined || columns.date !== undefined) return;
+  const time = firstValues.get(columns.time);
   if (typeof time !== 'string') return;
-  const date =
-    columns.date ?? [...firstValues.keys()].find((name) => /^(event)?(date|day)$/.test(looseName(name)));
+  const date = [...firstValues.keys()].find((name) => /^(event)?(date|day)$/.test(looseName(name)));
   if (date === undefined) return;
-  // `17.05.00` could be a date itself, unless a whole one stands beside it.
+  if (/^\d\d?:\d\d[\d:.,]*\s*([ap]m)?(\s[a-z]{2,5})?$/i.test(time)) {
+    columns.date = date;
+    return;
+  }
+
+  // `17.05.00` is a time of day only beside a whole date, and in a column that doesn't show itself to be dates.
   const isDotted =
     /^\d\d?[.h]\d\d(\.\d\d)?$/.test(time) && /\d{4}/.test(JSON.stringify(firstValues.get(date) ?? null));
-  if (isDotted || /^\d\d?:\d\d[\d:.,]*\s*([ap]m)?(\s[a-z]{2,5})?$/i.test(time)) columns.date = date;
+  const { meaning } = conventions.survey(columns.time).dotted;
+  if (!isDotted || meaning === 'dates' || options.columns?.date === '') return;
+  if (meaning === 'either')
+    warn(
+      `The column ${quoted(columns.time)} is taken for times of day on the dates in ${quoted(date)}. If it holds dates itself, pass --column date=.`,
+    );
+  columns.date = date;
 }

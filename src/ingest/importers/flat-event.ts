@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { PLAYER } from '../field-mapping.js';
+import { BAG, PLAYER } from '../field-mapping.js';
 import {
   checkId,
   checkKey,
@@ -9,6 +9,7 @@ import {
   RecordError,
   type EventRecord,
 } from '../records.js';
+import { DOTTED } from '../values/times.js';
 import type { FlatRecord } from './flat-records.js';
 import type { FileLayout } from './importer.js';
 
@@ -65,8 +66,26 @@ export function flatEvent(
     properties,
     isNoId(id) ? defaults.id : checkId("event's id", id),
   );
+  if (!event.hasOwnId) event.eventId = idWithDottedTime(event, record, layout) ?? event.eventId;
   record.convert(event.properties);
   return event;
+}
+
+/**
+ * Release 0.1.0 took a time of day such as `17.05.00` for a date, and the date beside it for a property.
+ * The event's id is made from that reading, so that a file which it imported adds nothing.
+ */
+function idWithDottedTime(
+  { playerId, name, properties }: EventRecord,
+  record: FlatRecord<EventField>,
+  { columns, conventions }: FileLayout<EventField>,
+): string | undefined {
+  if (columns.date === undefined) return undefined;
+  const time = record.field('time');
+  const asDate = typeof time === 'string' && DOTTED.test(time) && conventions.asDate(columns.time!, time);
+  if (!asDate) return undefined;
+  const withDate = { ...properties, [columns.date.replace(BAG, '')]: record.field('date') ?? '' };
+  return eventRecord(playerId, name, asDate, withDate).eventId;
 }
 
 export function goesByHost({ columns: { player = '' } }: FileLayout<EventField>): boolean {

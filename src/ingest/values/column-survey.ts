@@ -1,5 +1,6 @@
 import { BOOLEAN_PAIRS, BOOLEAN_WORDS } from '../../analytics/boolean-words.js';
 import { splitAmount } from '../../analytics/written-amounts.js';
+import { DottedCells } from './dotted-cells.js';
 import { MISSING } from './missing.js';
 import { readNumber, type DecimalMark, type NumberReadings } from './numbers.js';
 import { provenOrder, type DateOrder } from './times.js';
@@ -25,6 +26,7 @@ export class ColumnSurvey {
   readonly currencies = new Set<string>();
   /** The decimal marks without which some cell is not a whole number: a comma, for `1.234`. */
   readonly wholeMarks = new Set<DecimalMark>();
+  readonly dotted = new DottedCells();
 
   /** The first and last parts of dates such as `24/01/05`. */
   private readonly shortDateEnds = [new Set<string>(), new Set<string>()] as const;
@@ -55,6 +57,7 @@ export class ColumnSurvey {
     } else if (this.addAmount(cell) || WITH_UNIT.test(cell)) {
       this.withUnits++;
     } else {
+      this.dotted.add(cell);
       const order = provenOrder(cell);
       if (order) this.dateOrders.add(order);
       /^(\d\d)[/.]\d\d?[/.](\d\d)\b/

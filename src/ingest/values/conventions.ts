@@ -2,11 +2,17 @@ import type { Json } from '../../entities/json.js';
 import { inWords } from '../../analytics/words.js';
 import { WHOLE_CURRENCY } from '../../analytics/written-amounts.js';
 import { InputError } from '../../errors.js';
-import { looseName, quoted } from '../records.js';
+import { looseName, quoted, RecordError } from '../records.js';
 import { BOOLEAN, ColumnSurvey, type CellType } from './column-survey.js';
 import { MISSING } from './missing.js';
-import { readNumber, readWholeNumbers, withLeadingMinus, type DecimalMark } from './numbers.js';
-import { readTime, type DateOrder, type TimeContext } from './times.js';
+import {
+  readNumber,
+  readWholeNumbers,
+  withLeadingMinus,
+  type DecimalMark,
+  type NumberReadings,
+} from './numbers.js';
+import { provenOrder, readTime, type DateOrder, type TimeContext } from './times.js';
 import { ZoneClock } from './zone-clock.js';
 
 /** Version 1.10 is not version 1.1, so such a column is text. */
@@ -47,6 +53,22 @@ export class Conventions {
   }
 
   time(column: string, value: Json | undefined): Date {
+    return readTime(value, this.timeContext(column));
+  }
+
+  /** A cell such as `17.05.00` as a date, if it can be one. Events' ids are made from it. */
+  asDate(column: string, cell: string): Date | undefined {
+    const order =
+      this.options.dateOrder ?? provenOrder(cell) ?? only(this.survey(column).dateOrders) ?? 'dmy';
+    try {
+      return readTime(cell, { clock: this.timeContext(column).clock, dateOrder: () => order });
+    } catch (error) {
+      if (error instanceof RecordError) return undefined;
+      throw error;
+    }
+  }
+
+  private timeContext(column: string): TimeContext {
     let context = this.timeContexts.get(column);
     if (!context) {
       const saysUtc = /(utc|gmt)$/.test(looseName(column));
@@ -56,7 +78,7 @@ export class Conventions {
       };
       this.timeContexts.set(column, context);
     }
-    return readTime(value, context);
+    return context;
   }
 
   /** Says that a column's text is dealt with elsewhere, and needs no warning here. */
@@ -102,15 +124,32 @@ export class Conventions {
     return this.choose(column, cell, () => this.decimalMarkOf(column, cell));
   }
 
-  /** The number of an amount of money. Few prices have three decimals, so `1,200` has none unless the file shows otherwise. */
-  amount(column: string, number: string, currency = ''): number | undefined {
-    return this.choose(column, number, () => {
-      const { decimalMarks, amountMarks } = this.survey(column);
-      const own = only(new Set([...decimalMarks, ...amountMarks]));
-      if (own) return own;
-      if (HAS_NO_DECIMALS.test(currency)) return number.includes('.') ? ',' : '.';
-      return this.decimalMarkOfFile() ?? (number.includes(',') ? '.' : undefined);
-    });
+  /** The number of an amount of money, or `'doubtful'` if it has two readings. That refuses no file, since it can stay text. */
+  amount(column: string, number: string, currency = ''): number | 'doubtful' | undefined {
+    const { '.': withPoint, ',': withComma } = this.readings(number);
+    if (withPoint === undefined || withComma === undefined || withPoint === withComma)
+      return withPoint ?? withComma;
+    const mark = this.amountMark(column, number, currency);
+    return mark === undefined ? 'doubtful' : mark === '.' ? withPoint : withComma;
+  }
+
+  private amountMark(column: string, number: string, currency: string): DecimalMark | undefined {
+    const { decimalMarks, amountMarks } = this.survey(column);
+    const own = only(new Set([...decimalMarks, ...amountMarks]));
+    if (own) return own;
+    if (HAS_NO_DECIMALS.test(currency)) return number.includes('.') ? ',' : '.';
+    const ofFile = this.decimalMarkOfFile();
+    if (ofFile) return ofFile;
+
+    const { delimiter, warn } = this.options;
+    // Few prices have three decimals, so `1,200` has none, except where decimal commas are usual.
+    if (number.includes(','))
+      return delimiter === ',' || (delimiter !== ';' && currency !== 'EUR') ? '.' : undefined;
+    if (delimiter !== ',') return undefined;
+    warn(
+      `Points in the column ${quoted(column)} are taken for decimal points. If they set off thousands, pass --decimal comma.`,
+    );
+    return '.';
   }
 
   /** A cell of a column that holds only whole numbers, as its `siblings` do. `1.234` is then 1234, but `45.000` may be 45. */
@@ -141,17 +180,22 @@ export class Conventions {
     return survey;
   }
 
+  /** A cell's number under each decimal mark that the user hasn't ruled out. */
+  private readings(cell: string): NumberReadings {
+    const readings = readNumber(cell);
+    if (readings === null || readings === 'code') return {};
+    const { decimalMark } = this.options;
+    return decimalMark ? { [decimalMark]: readings[decimalMark] } : readings;
+  }
+
   /** A cell's number. `markOf` is asked only for one that reads differently under the two decimal marks. */
   private choose(column: string, cell: string, markOf: () => DecimalMark | undefined): number | undefined {
-    const readings = readNumber(cell);
-    if (readings === null || readings === 'code') return undefined;
-    if (this.options.decimalMark) return readings[this.options.decimalMark];
-    const { '.': withPoint, ',': withComma } = readings;
+    const { '.': withPoint, ',': withComma } = this.readings(cell);
     if (withPoint === undefined || withComma === undefined || withPoint === withComma)
       return withPoint ?? withComma;
 
     const mark = markOf();
-    if (mark) return readings[mark];
+    if (mark) return mark === '.' ? withPoint : withComma;
     throw new AmbiguityError(
       `${quoted(cell)} in the column ${quoted(column)} could be ${withPoint} or ${withComma}. ` +
         'Say which with --decimal point or --decimal comma.',

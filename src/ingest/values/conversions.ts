@@ -77,9 +77,11 @@ function toAmount(column: string, conventions: Conventions, warn: (warning: stri
     if (!amount && !conventions.isTable) return undefined;
     const { number = cell, currency = usual } = amount ?? {};
     const value = currency === usual ? conventions.amount(column, number, currency) : undefined;
-    if (value !== undefined) return { value, currency };
+    if (typeof value === 'number') return { value, currency };
     warn(
-      `The column ${quoted(column)} holds amounts${usual ? ` in ${usual}` : ''}, but some cells are not. Those are kept as text.`,
+      value === 'doubtful'
+        ? `Some amounts in the column ${quoted(column)} have two readings, and are kept as text. Say which with --decimal point or --decimal comma.`
+        : `The column ${quoted(column)} holds amounts${usual ? ` in ${usual}` : ''}, but some cells are not. Those are kept as text.`,
     );
     return undefined;
   };

@@ -18,6 +18,9 @@ export interface TimeContext {
 const EARLIEST = Date.UTC(1980, 0, 1);
 const LATEST = Date.UTC(2100, 0, 1);
 
+/** No time is longer, and the patterns below are slow on text that is. */
+const MAX_LENGTH = 200;
+
 /** .NET counts tenths of microseconds from the year 1. As nanoseconds, its times would all be around 1990. */
 const TICKS = /^6[2-6]\d{16}$/;
 const TICKS_EPOCH = Date.parse('0001-01-01T00:00:00Z');
@@ -39,12 +42,16 @@ const ABBREVIATION =
 
 const ZONE_NAME = /[ []([A-Z][A-Za-z]+\/[\w/+-]+)\]?$/;
 
+/** `17.05.00`, which may be a time of day or a date. */
+export const DOTTED = /^(\d\d?)\.(\d\d)\.(\d\d)$/;
+
 type Parts = readonly (string | number | undefined)[];
 
 /** Reads an instant as people and programs write them: ISO, compact, written or numeric dates, or an epoch. */
 export function readTime(value: Json | undefined, context: TimeContext): Date {
   if (value == null || value === '') throw new RecordError('The time is missing.');
   const text = typeof value === 'string' ? value.trim() : typeof value === 'number' ? String(value) : '';
+  if (text.length > MAX_LENGTH) throw new RecordError(`${quoted(value)} is not a time: it is too long.`);
   let instant = instantOf(text, context);
   if (Number.isNaN(instant)) instant = instantOfUnusual(text, context);
   if (instant >= EARLIEST && instant < LATEST) return new Date(instant);

@@ -8,7 +8,7 @@ import { selectActivity } from '../events/selection.js';
 import { analyseIfUnderestimated } from '../planner.js';
 import { startOf } from '../player-start.js';
 import { EventTotals, NO_VALUES, valuesOf, type Horizon } from './metric-values.js';
-import { exposuresOf } from './variants.js';
+import { exposuresOf, variantIn } from './variants.js';
 
 /** The largest are kept. A property that is not a variant's may have any number of values. */
 const MAX_GROUPS = 5000;
@@ -115,7 +115,7 @@ function units({ game, experiment, segmentation }: SumsPlan): Sql {
   }
   const hasWindows = metrics.some(({ windowDays }) => windowDays != null);
   return sql`
-    SELECT player_id, properties ->> ${variantProperty}::text AS variant, ${hasWindows ? sql`started_at` : sql`timestamptz '-infinity'`} AS exposed_at, NULL::text AS segment
+    SELECT player_id, ${variantIn(sql`properties`, experiment)} AS variant, ${hasWindows ? sql`started_at` : sql`timestamptz '-infinity'`} AS exposed_at, NULL::text AS segment
     FROM players s ${hasWindows ? sql`, ${startOf()}` : empty}
     WHERE game_id = ${game.id} AND properties ->> ${variantProperty}::text IS NOT NULL`;
 }

@@ -3,22 +3,18 @@ import { queryOne, type Db } from '../database.js';
 
 /* An id column that was only guessed may hold an item's id, or a row's number. Trusting it would drop events as replays. */
 
-export interface ReusedIds {
-  /** The incoming events whose player and id belong to an earlier event, incoming or stored, of another name or time. */
-  reused: number;
-  /** Those of them that repeat an id of their own file. */
-  withinFiles: number;
-}
-
-/** `byContent` counts incoming events that differ only in their properties too. */
-export function countReusedIds(
+/**
+ * Counts the incoming events whose player and id belong to an earlier event, incoming or stored, of another name or
+ * time. `byContent` counts events of one file that differ only in their properties too.
+ */
+export async function countReusedIds(
   db: Db,
   incoming: Sql,
   gameId: number | null,
   byContent: boolean,
-): Promise<ReusedIds> {
+): Promise<number> {
   // Stored properties aren't compared, since an earlier version may have read the same row less well.
-  return queryOne(
+  const { reused } = await queryOne<{ reused: number }>(
     db,
     sql`WITH identified AS MATERIALIZED (
           SELECT player_id, event_id, file, name, occurred_at,
@@ -32,21 +28,26 @@ export function countReusedIds(
           WHERE game_id = ${gameId} AND (player_id, event_id) IN (SELECT player_id, event_id FROM identified)
         )
         SELECT (SELECT coalesce(sum(others), 0) FROM (SELECT count(*) - 1 AS others FROM known GROUP BY player_id, event_id) ids)::bigint
-                 + (SELECT coalesce(sum(versions - 1), 0) FROM identified)::bigint AS reused,
-               (SELECT coalesce(sum(others), 0) FROM (SELECT sum(versions) - 1 AS others FROM identified GROUP BY player_id, event_id, file) ids)::bigint AS "withinFiles"`,
+                 + (SELECT coalesce(sum(versions - 1), 0) FROM identified)::bigint AS reused`,
   );
+  return reused;
 }
 
 /**
  * For `Staging.revise`: where a serial number is another event's id already, an id made of the number, the time and the name.
  * An event that is stored under such an id gets it again, also once the other event has expired.
+ * With `byContent`, rows of one file that differ only in their properties get a digest of those as well.
  */
-export function distinctSerialIds(incoming: Sql, gameId: number | null): Sql {
+export function distinctSerialIds(incoming: Sql, gameId: number | null, byContent: boolean): Sql {
+  const digest = byContent
+    ? sql`CASE WHEN properties <> first_value(properties) OVER (PARTITION BY player_id, event_id, file, name, occurred_at ORDER BY position)
+          THEN left(md5(properties::text), 8) END`
+    : sql`NULL::text`;
   return sql`
     WITH numbered AS MATERIALIZED (
-      SELECT position, player_id, event_id, name, occurred_at,
-             concat_ws('.', event_id, (extract(epoch FROM occurred_at) * 1000)::bigint, left(md5(name), 8)) COLLATE "C" AS long_id
-      FROM ${incoming} incoming WHERE has_own_id
+      SELECT position, player_id, event_id, name, occurred_at, digest,
+             concat_ws('.', event_id, (extract(epoch FROM occurred_at) * 1000)::bigint, left(md5(name), 8), digest) COLLATE "C" AS long_id
+      FROM (SELECT *, ${digest} AS digest FROM ${incoming} incoming WHERE has_own_id) identified
     ),
     stored AS MATERIALIZED (
       SELECT player_id, event_id, name, occurred_at FROM events
@@ -59,7 +60,7 @@ export function distinctSerialIds(incoming: Sql, gameId: number | null): Sql {
       ORDER BY player_id, event_id, position
     )
     SELECT position, long_id FROM numbered JOIN holders USING (player_id, event_id)
-    WHERE (numbered.name, numbered.occurred_at) <> (holders.name, holders.occurred_at)
+    WHERE (numbered.name, numbered.occurred_at) <> (holders.name, holders.occurred_at) OR digest IS NOT NULL
     UNION
     SELECT position, long_id FROM numbered JOIN stored ON (stored.player_id, stored.event_id) = (numbered.player_id, long_id)`;
 }

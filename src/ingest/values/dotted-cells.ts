@@ -1,0 +1,31 @@
+import { DOTTED } from './times.js';
+
+/** This many different times of day would hardly all be dates as well. */
+const TELLING_DATES = 5;
+
+/** What a column's cells such as `17.05.26` show about being dates or times of day. */
+export class DottedCells {
+  private cells = 0;
+  private dates = 0;
+  private hasNoClock = false;
+  /** The first few dates, but for those that end in `.00`, which is likelier a whole minute than the year 2000. */
+  private readonly telling = new Set<string>();
+
+  add(cell: string): void {
+    const parts = DOTTED.exec(cell);
+    if (!parts) return;
+    this.cells++;
+    const [first, second, last] = [Number(parts[1]), Number(parts[2]), Number(parts[3])];
+    const [less, more] = [Math.min(first, second), Math.max(first, second)];
+    if (less < 1 || less > 12 || more > 31) return;
+    this.dates++;
+    this.hasNoClock ||= first > 23 || last > 59;
+    if (last > 0 && this.telling.size < TELLING_DATES) this.telling.add(cell);
+  }
+
+  get meaning(): 'dates' | 'times' | 'either' {
+    if (this.dates < this.cells * 0.9) return 'times';
+    if (this.hasNoClock || this.telling.size === TELLING_DATES) return 'dates';
+    return this.telling.size > 0 ? 'either' : 'times';
+  }
+}
