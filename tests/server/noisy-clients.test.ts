@@ -135,12 +135,12 @@ it('builds a large report over many turns of the event loop, with the same value
     .finally(() => Object.defineProperty(Curve.prototype, 'points', points));
 
   expect(turnsSeen.size).toBeGreaterThan(10);
-  expect(retention.series[0].cohorts.map(({ curve }) => curve.points)).toEqual(
-    times(100, (start) =>
-      times(1000, (offset) => {
-        const retained = Number(offset === 0 || start + offset === 100);
-        return { retained, rate: start + offset <= 100 ? retained : null };
-      }),
-    ),
+  const expected = (start) =>
+    times(1000, (offset) => {
+      const retained = Number(offset === 0 || start + offset === 100);
+      return { retained, rate: start + offset <= 100 ? retained : null };
+    });
+  expect(retention.series[0].cohorts.map(({ curve }) => JSON.stringify(curve.points))).toEqual(
+    times(100, (start) => JSON.stringify(expected(start))),
   );
 });

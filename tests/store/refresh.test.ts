@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { refreshSummaries } from '../../src/store/summaries/refresh.js';
 import { useDatabase } from '../support/database.js';
 import { naiveRetention } from '../support/naive-retention.js';
-import { eventsOf, PLACES, worlds, writeEvents, writePlayers } from '../support/random-worlds.js';
+import { eventsOf, ALL_PLACES, worlds, writeEvents, writePlayers } from '../support/random-worlds.js';
 
 const database = useDatabase();
 
@@ -27,7 +27,7 @@ async function materialized({ id }) {
 const activeDays = async (game) =>
   Object.fromEntries((await materialized(game)).players.map((row) => [row.player_id, row.active_days]));
 
-it.each(PLACES.slice(3, 7))(
+it.each(ALL_PLACES.slice(3, 7))(
   'in steps equals a rebuild, and the definition, in $timezone',
   async ({ timezone, firstDay }) => {
     const steps = fc.array(fc.nat(3), { minLength: 40, maxLength: 40 });

@@ -5,7 +5,7 @@ import { eventWriter } from '../../src/store/write/event-writer.js';
 import { playerWriter } from '../../src/store/write/player-writer.js';
 
 /** Zones whose clocks changed within a few weeks after the date beside them, at midnight or by odd amounts. */
-const ALL_PLACES = [
+export const ALL_PLACES = [
   { timezone: 'UTC', firstDay: '2023-12-10' },
   { timezone: 'Asia/Kathmandu', firstDay: '2024-02-10' },
   { timezone: 'America/New_York', firstDay: '2024-02-25' },
