@@ -50,8 +50,13 @@ const NO_ID = new Set([
   '<NA>',
   'N/A',
   '#N/A',
+  '#REF!',
+  '#VALUE!',
   '\\N',
   '(not set)',
+  '-',
+  '–',
+  '—',
 ]);
 
 export function isNoId(value: Json | undefined): boolean {

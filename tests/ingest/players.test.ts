@@ -86,6 +86,14 @@ it('rejects a total, a bad install date and an error body', async () => {
   });
 });
 
+it('makes no player of a dash or a spreadsheet error', async () => {
+  const { game, rejections } = await load(lines('player,gold', '-,1', '—,2', '#REF!,3', '-7,4', 'a-b,5'));
+  expect((await stored(game)).map((row) => row.player_id)).toEqual(['-7', 'a-b']);
+  expect(rejections.map(({ reason }) => reason)).toEqual(
+    ['-', '—', '#REF!'].map((id) => `The player id is missing: it reads "${id}".`),
+  );
+});
+
 it('links nobody to a clan whose tag is a mark for a missing value', async () => {
   const { game } = await load(lines('player,club.tag', 'a,#2PP', 'b,NaN', 'c,NA', 'd,\\N', 'e,None'));
   expect((await stored(game)).map((row) => row.clan_tag)).toEqual(['#2PP', null, null, null, null]);
