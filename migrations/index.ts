@@ -9,6 +9,7 @@ import { CreateExperiments1797724800007 } from './1797724800007-create-experimen
 import { CreateExpiredDays1797724800008 } from './1797724800008-create-expired-days.js';
 import { CreateSavedBlocks1797724800009 } from './1797724800009-create-saved-blocks.js';
 import { ReadPropertiesInAnyCase1797724800010 } from './1797724800010-read-properties-in-any-case.js';
+import { CreateChangeLog1797724800011 } from './1797724800011-create-change-log.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
@@ -23,4 +24,5 @@ export const migrations = [
   CreateExpiredDays1797724800008,
   CreateSavedBlocks1797724800009,
   ReadPropertiesInAnyCase1797724800010,
+  CreateChangeLog1797724800011,
 ];

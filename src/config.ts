@@ -1,4 +1,4 @@
-import { homedir } from 'node:os';
+import { availableParallelism, homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { InputError } from './errors.js';
@@ -17,6 +17,7 @@ export interface Config {
   publicUrl: string | undefined;
   /** The memory that the server may spend on its copy of players' activity. */
   cacheBytes: number;
+  copy: CopyConfig;
   statementTimeoutMs: number;
   /** Requests a second, for a key without a limit of its own. */
   rateLimit: number | undefined;
@@ -28,6 +29,15 @@ export interface Config {
   s3: S3Config;
   /** The folder or bucket under which the API may write exports. */
   exportRoot: string | undefined;
+}
+
+/** A server's columnar copy. */
+export interface CopyConfig {
+  isOn: boolean;
+  /** Comeback's own: it deletes whatever it finds there. */
+  folder: string;
+  memoryBytes: number;
+  threads: number;
 }
 
 /** What jobs need from the environment. Secrets are never among a job's stored parameters. */
@@ -107,6 +117,10 @@ const environment = z.object({
   COMEBACK_CORS_ORIGINS: z.string().default(''),
   COMEBACK_PUBLIC_URL: baseUrl.optional(),
   COMEBACK_CACHE_MB: z.coerce.number('expected a number of megabytes').min(0).default(400),
+  COMEBACK_COPY: z.stringbool('expected on or off').default(true),
+  COMEBACK_COPY_DIR: z.string().optional(),
+  COMEBACK_COPY_MEMORY_MB: z.coerce.number('expected a number of megabytes').int().min(64).default(1024),
+  COMEBACK_COPY_THREADS: z.coerce.number('expected a count').int().min(1).max(1024).optional(),
   COMEBACK_STATEMENT_TIMEOUT_MS: z.coerce.number('expected milliseconds').int().min(1).default(30_000),
   COMEBACK_RATE_LIMIT: z.coerce.number('expected requests a second').int().min(1).optional(),
   COMEBACK_MAX_EVENT_NAMES: z.coerce.number('expected a count').int().min(1).default(DEFAULT_MAX_EVENT_NAMES),
@@ -151,14 +165,21 @@ export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
     throw new InputError(`Check the setting ${faults.join('; ')}.`);
   }
   const settings = result.data;
+  const dataDir = resolve(settings.COMEBACK_DATA_DIR ?? join(homedir(), '.comeback'));
   return {
     databaseUrl: settings.DATABASE_URL,
-    dataDir: resolve(settings.COMEBACK_DATA_DIR ?? join(homedir(), '.comeback')),
+    dataDir,
     adminKey: settings.COMEBACK_ADMIN_KEY,
     port: settings.PORT,
     corsOrigins: list(settings.COMEBACK_CORS_ORIGINS).map((origin) => origin.replace(/\/$/, '')),
     publicUrl: settings.COMEBACK_PUBLIC_URL,
     cacheBytes: settings.COMEBACK_CACHE_MB * 2 ** 20,
+    copy: {
+      isOn: settings.COMEBACK_COPY,
+      folder: resolve(settings.COMEBACK_COPY_DIR ?? dataDir, 'columnar-copy'),
+      memoryBytes: settings.COMEBACK_COPY_MEMORY_MB * 2 ** 20,
+      threads: settings.COMEBACK_COPY_THREADS ?? availableParallelism(),
+    },
     statementTimeoutMs: settings.COMEBACK_STATEMENT_TIMEOUT_MS,
     rateLimit: settings.COMEBACK_RATE_LIMIT,
     maxEventNames: settings.COMEBACK_MAX_EVENT_NAMES,

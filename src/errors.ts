@@ -32,6 +32,15 @@ export class RateLimitError extends LimitError {
   }
 }
 
+export class TimeLimitError extends LimitError {
+  constructor(options?: ErrorOptions) {
+    super(
+      'The query took longer than the statement time limit. Narrow it, or raise COMEBACK_STATEMENT_TIMEOUT_MS.',
+      options,
+    );
+  }
+}
+
 export class UnavailableError extends ComebackError {
   readonly code = 'UNAVAILABLE';
 }

@@ -1,21 +1,72 @@
-/** One player's events, in any order: when each was, and a bit for each step that it can be. */
-export interface Path {
-  times: number[];
-  steps: number[];
-}
+import { median } from './distribution.js';
+import { TimeSorter, type PlayerEvents } from './player-events.js';
 
-/**
- * When a player took each step, on the attempt that got furthest within the window; of several, the earliest. An event
- * is used for one step, and events of one instant may be taken in any order.
- */
-export function furthestAttempt(paths: readonly Path[], stepCount: number, windowMs: number): number[] {
-  let best: number[] = [];
-  for (const path of paths) {
-    const attempt = furthestOnPath(inOrder(path), stepCount, windowMs);
-    if (attempt.length > best.length || (attempt.length === best.length && isEarlier(attempt, best)))
-      best = attempt;
+/** Finds how far players got through a funnel. */
+export class FunnelSearch {
+  private readonly sorter = new TimeSorter();
+  /** By step: the row before which it has been looked for in vain. */
+  private readonly searched: Int32Array;
+
+  /** With `isHolding`, an attempt's events must be equal in their second column. */
+  constructor(
+    private readonly stepCount: number,
+    private readonly windowMs: number,
+    private readonly isHolding: boolean,
+  ) {
+    this.searched = new Int32Array(stepCount);
   }
-  return best;
+
+  /**
+   * When a player took each step, on the attempt that got furthest within the window; of several, the earliest. The first
+   * column has a bit for each step that an event can be. An event is used for one step, and events of one instant may
+   * be taken in any order.
+   */
+  furthestAttempt(events: PlayerEvents): number[] {
+    const { times, columns, start, end } = events;
+    const steps = columns[0]!;
+    if (!this.isHolding) return this.furthestAmong(times, steps, start, end);
+
+    const held = columns[1]!;
+    // The sort is stable, so the events of each held value stay in time order.
+    this.sorter.sort({ ...events, times: held, columns: [times, steps] });
+    let best: number[] = [];
+    for (let first = start, last = start; first < end; first = last) {
+      while (last < end && held[last] === held[first]) last++;
+      const attempt = this.furthestAmong(times, steps, first, last);
+      if (attempt.length > best.length || (attempt.length === best.length && isEarlier(attempt, best)))
+        best = attempt;
+    }
+    return best;
+  }
+
+  /** From a given start, taking each step as soon as possible is best. A later start takes none sooner, so no search goes back. */
+  private furthestAmong(times: Float64Array, steps: Float64Array, start: number, end: number): number[] {
+    const { stepCount, windowMs, searched } = this;
+    for (let step = 0; step < stepCount; step++) searched[step] = start;
+    let best: number[] = [];
+    while (best.length < stepCount) {
+      const attempt: number[] = [];
+      for (let from = start; attempt.length < stepCount;) {
+        const step = attempt.length;
+        let at = Math.max(from, searched[step]!);
+        while (at < end && (steps[at]! & (1 << step)) === 0) at++;
+        searched[step] = at;
+        // With no such step left, no later attempt gets further.
+        if (at === end) return attempt.length > best.length ? attempt : best;
+        const time = times[at]!;
+        if (step > 0 && time - attempt[0]! > windowMs) break;
+
+        let first = at;
+        while (first > start && times[first - 1] === time) first--;
+        for (from = at + 1; from < end && times[from] === time;) from++;
+        const taken = from - first === 1 ? 1 : stepsAtOnce(steps.subarray(first, from), step, stepCount);
+        for (let count = 0; count < taken; count++) attempt.push(time);
+        if (step === 0) searched[0] = from;
+      }
+      if (attempt.length > best.length) best = attempt;
+    }
+    return best;
+  }
 }
 
 function isEarlier(attempt: number[], other: number[]): boolean {
@@ -23,42 +74,8 @@ function isEarlier(attempt: number[], other: number[]): boolean {
   return first >= 0 && attempt[first]! < other[first]!;
 }
 
-function inOrder(path: Path): Path {
-  const { times, steps } = path;
-  if (times.every((time, at) => at === 0 || times[at - 1]! <= time)) return path;
-  const order = times.map((_, at) => at).sort((a, b) => times[a]! - times[b]!);
-  return { times: order.map((at) => times[at]!), steps: order.map((at) => steps[at]!) };
-}
-
-/** From a given start, taking each step as soon as possible is best. A later start takes none sooner, so no search goes back. */
-function furthestOnPath({ times, steps }: Path, stepCount: number, windowMs: number): number[] {
-  const searched = new Array<number>(stepCount).fill(0);
-  let best: number[] = [];
-  while (best.length < stepCount) {
-    const attempt: number[] = [];
-    for (let from = 0; attempt.length < stepCount;) {
-      const step = attempt.length;
-      let at = Math.max(from, searched[step]!);
-      while (at < times.length && (steps[at]! & (1 << step)) === 0) at++;
-      searched[step] = at;
-      const time = times[at];
-      if (time === undefined || time - (attempt[0] ?? time) > windowMs) break;
-
-      let first = at;
-      while (times[first - 1] === time) first--;
-      for (from = at + 1; times[from] === time;) from++;
-      const taken = from - first === 1 ? 1 : stepsAtOnce(steps.slice(first, from), step, stepCount);
-      for (let count = 0; count < taken; count++) attempt.push(time);
-      if (step === 0) searched[0] = from;
-    }
-    if (attempt.length === 0) break;
-    if (attempt.length > best.length) best = attempt;
-  }
-  return best;
-}
-
 /** How many steps in a row some simultaneous events can be, one each: a bipartite matching, grown a step at a time. */
-function stepsAtOnce(events: number[], firstStep: number, stepCount: number): number {
+function stepsAtOnce(events: Float64Array, firstStep: number, stepCount: number): number {
   const stepOf = new Map<number, number>();
   function assign(step: number, tried: Set<number>): boolean {
     return events.some((bits, event) => {
@@ -83,7 +100,8 @@ export class FunnelTally {
   }
 
   add(attempt: number[]): void {
-    attempt.forEach((time, step) => this.waits[step]!.push(time - (attempt[step - 1] ?? time)));
+    for (let step = 0; step < attempt.length; step++)
+      this.waits[step]!.push(step === 0 ? 0 : attempt[step]! - attempt[step - 1]!);
   }
 
   players(step: number): number {
@@ -92,8 +110,6 @@ export class FunnelTally {
 
   /** Null for the first step, and for one that nobody reached. */
   medianWaitMs(step: number): number | null {
-    if (step === 0 || this.players(step) === 0) return null;
-    const sorted = Float64Array.from(this.waits[step]!).sort();
-    return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
+    return step === 0 || this.players(step) === 0 ? null : median(this.waits[step]!);
   }
 }

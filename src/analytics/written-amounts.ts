@@ -1,6 +1,6 @@
 import { codesBySymbol, CURRENCY_SYMBOLS } from './currencies.js';
 
-/* Amounts of money that are written as text. These patterns mean the same to JavaScript and to Postgres. */
+/* Amounts of money that are written as text. These patterns mean the same to JavaScript, Postgres and DuckDB, which has no lookahead. */
 
 /** Longer text is no amount, and is not shown to the patterns. */
 export const MAX_AMOUNT_LENGTH = 50;
@@ -17,11 +17,11 @@ export const DIGITS = `[0-9](?:[0-9.,${SEPARATORS}]*[0-9])?`;
 
 /**
  * A number with a currency before or after it, or negative as accountants write it: `$4.99`, `-4,99 €`, `(4.99)`, `4.99-`. It captures
- * the currency before, the digits, and the currency after. A bare number doesn't match, nor does a label such as `RM1`.
+ * the currency before, the digits, and the currency after.
  */
-export const AMOUNT =
-  `^(?![-−]?${DIGITS}[)]?$|[A-Z]+[0-9]+$|[^.,]*(?:${WORDS})[^.,]*$)` +
-  `[-−(]?(?:(${CURRENCY})[${SPACES}]?[-−(]?)?(${DIGITS})(?:[${SPACES}]?(${CURRENCY}))?[-−)]?$`;
+export const AMOUNT = `^[-−(]?(?:(${CURRENCY})[${SPACES}]?[-−(]?)?(${DIGITS})(?:[${SPACES}]?(${CURRENCY}))?[-−)]?$`;
+/** What matches `AMOUNT` without being one: a bare number, or a label such as `RM1`. */
+export const NOT_AN_AMOUNT = `^(?:[-−]?${DIGITS}[)]?|[A-Z]+[0-9]+|[^.,]*(?:${WORDS})[^.,]*)$`;
 export const NEGATIVE = '[-−(]';
 
 export const WITH_DECIMAL_POINT = `^(?:[0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{2})*(?:[,${SEPARATORS}][0-9]{3})+)(?:[.][0-9]+)?$`;
@@ -41,10 +41,11 @@ export interface WrittenAmount {
 }
 
 const AMOUNT_PATTERN = new RegExp(AMOUNT);
+const NOT_AN_AMOUNT_PATTERN = new RegExp(NOT_AN_AMOUNT);
 const NEGATIVE_PATTERN = new RegExp(NEGATIVE);
 
 export function splitAmount(text: string): WrittenAmount | undefined {
-  if (text.length > MAX_AMOUNT_LENGTH) return undefined;
+  if (text.length > MAX_AMOUNT_LENGTH || NOT_AN_AMOUNT_PATTERN.test(text)) return undefined;
   const [, before, digits, after = before] = AMOUNT_PATTERN.exec(text) ?? [];
   if (digits === undefined) return undefined;
   return {

@@ -1,6 +1,6 @@
 import type { Game } from '../entities/game.js';
 import { importFiles, type ImportRequest, type ImportSummary } from '../ingest/import-files.js';
-import { rollUpClans } from '../store/clans/roll-up.js';
+import { trimChangeLogs } from '../store/change-log.js';
 import type { Db } from '../store/database.js';
 import { findGame } from '../store/games.js';
 import { refreshSummaries } from '../store/summaries/refresh.js';
@@ -32,7 +32,7 @@ export async function importAndRefresh(db: Db, request: ImportAndRefreshRequest)
   if (game) {
     const onProgress = (share: number): void => request.onProgress?.('Refreshing', share);
     await runJobNow(db, { gameId: game.id, name: 'refresh' }, { onProgress });
-    if (request.kind === 'clans') await rollUpClans(db, game.id);
+    await trimChangeLogs(db);
   }
   return summary;
 }

@@ -2,6 +2,7 @@ import type { JobConfig } from '../config.js';
 import type { Game } from '../entities/game.js';
 import type { Job } from '../entities/job.js';
 import type { Properties } from '../entities/json.js';
+import type { ColumnarCopy } from '../store/copy/columnar-copy.js';
 import type { Db } from '../store/database.js';
 
 export interface JobContext {
@@ -9,6 +10,8 @@ export interface JobContext {
   game: Game;
   job: Job;
   config: JobConfig;
+  /** A server's. Any other process reads Postgres. */
+  copy: ColumnarCopy | undefined;
   /** Aborts when the job should stop: the process is shutting down, or the job is no longer its to finish. */
   signal: AbortSignal;
   /** Records the share done, and throws if `signal` has aborted. */

@@ -1,4 +1,3 @@
-import { rollUpClans } from '../store/clans/roll-up.js';
 import { rollUpEvents } from '../store/events/roll-up.js';
 import { refreshSummaries } from '../store/summaries/refresh.js';
 import type { JobHandler } from './job-context.js';
@@ -13,8 +12,7 @@ export const rebuild: JobHandler = async ({ db, game, progress }) => ({
   players: await refreshSummaries(db, game.id, { onProgress: progress, rebuild: true }),
 });
 
-/** Makes the rollups of the days and the clans that have changed. Without it questions are as right, but slower. */
+/** Makes the rollups of the days that have changed. Without it questions are as right, but slower. */
 export const rollUp: JobHandler = async ({ db, game, progress }) => ({
   days: await rollUpEvents(db, game.id, progress),
-  clans: await rollUpClans(db, game.id),
 });

@@ -3,6 +3,7 @@ import type { Job } from '../entities/job.js';
 import type { Properties } from '../entities/json.js';
 import { ComebackError, messageOf, UnavailableError } from '../errors.js';
 import { log } from '../log.js';
+import type { ColumnarCopy } from '../store/copy/columnar-copy.js';
 import type { Db } from '../store/database.js';
 import { explainError, isLostConnection } from '../store/explain-error.js';
 import { gameById } from '../store/games.js';
@@ -11,6 +12,7 @@ import { erase } from './erase.js';
 import { expire } from './expire.js';
 import { exportJob } from './export/job.js';
 import type { JobContext, JobHandler } from './job-context.js';
+import { importModel } from './models/import.js';
 import { shareOut } from './parts.js';
 import { poll } from './poll.js';
 import { trainPredictor } from './predictors/train.js';
@@ -18,7 +20,6 @@ import { judgeScores } from './propensity/judge-scores.js';
 import { scorePartition, scorePropensity } from './propensity/score.js';
 import { trainPropensity } from './propensity/train.js';
 import { rebuild, refresh, rollUp } from './refresh.js';
-import { importModel } from './models/import.js';
 import { trainSegments } from './segments/train.js';
 
 const HANDLERS = {
@@ -46,6 +47,7 @@ const HEARTBEAT_MS = 500;
 export interface RunOptions {
   /** Without one, no outside service has a key. */
   config?: JobConfig | undefined;
+  copy?: ColumnarCopy | undefined;
   /** Stops the job and hands it back to the queue. */
   shutdown?: AbortSignal;
   onProgress?: (share: number) => void;
@@ -60,7 +62,7 @@ export async function runJobNow(db: Db, request: NamedJobRequest, options?: RunO
 export async function runJob(
   db: Db,
   job: Job,
-  { config = readConfig({}), shutdown, onProgress }: RunOptions = {},
+  { config = readConfig({}), copy, shutdown, onProgress }: RunOptions = {},
 ): Promise<Properties> {
   const lost = new AbortController();
   const signal = AbortSignal.any(shutdown ? [shutdown, lost.signal] : [lost.signal]);
@@ -90,7 +92,7 @@ export async function runJob(
     };
     const runParts: JobContext['runParts'] = (name, parts, onShare) =>
       shareOut({ db, job, signal }, { name, parts, onProgress: onShare }, (part) =>
-        runJob(db, part, { config, shutdown: signal }),
+        runJob(db, part, { config, copy, shutdown: signal }),
       );
     const game = await gameById(db, job.gameId);
     const result = await HANDLERS[job.name as JobName]({
@@ -98,6 +100,7 @@ export async function runJob(
       game,
       job,
       config,
+      copy,
       signal,
       progress,
       succeedWith,

@@ -4,6 +4,8 @@ import type { Job } from '../entities/job.js';
 import { messageOf } from '../errors.js';
 import { pollableKinds } from '../ingest/polling/poller.js';
 import { log } from '../log.js';
+import { trimChangeLogs } from '../store/change-log.js';
+import type { ColumnarCopy } from '../store/copy/columnar-copy.js';
 import type { Db } from '../store/database.js';
 import { gamesToRollUp } from '../store/events/roll-up.js';
 import { gamesToExpire } from '../store/expiry/expire.js';
@@ -55,6 +57,7 @@ export class Scheduler {
   constructor(
     private readonly db: Db,
     private readonly config?: JobConfig,
+    private readonly copy?: ColumnarCopy,
   ) {}
 
   /** `tick` is the cron expression on which refreshes and stored schedules are looked for. */
@@ -105,6 +108,7 @@ export class Scheduler {
 
   private async queueWhatIsDue(): Promise<void> {
     await sweepJobs(this.db);
+    await trimChangeLogs(this.db);
     await enqueueDueSchedules(this.db, nextRun);
     for (const gameId of await gamesWithChanges(this.db)) await this.enqueue({ gameId, name: 'refresh' });
     for (const gameId of await gamesToRollUp(this.db)) await this.enqueue({ gameId, name: 'roll-up' });
@@ -133,7 +137,9 @@ export class Scheduler {
       const job = await claimJob(this.db, names);
       if (!job) return;
       // A failure is recorded with its job.
-      const [outcome] = await Promise.allSettled([runJob(this.db, job, { config: this.config, shutdown })]);
+      const [outcome] = await Promise.allSettled([
+        runJob(this.db, job, { config: this.config, copy: this.copy, shutdown }),
+      ]);
       onEnd?.(outcome.status === 'fulfilled');
     }
   }

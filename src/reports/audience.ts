@@ -1,25 +1,26 @@
-import type { Sql } from 'sql-template-tag';
 import type { Breakdown, PlayerFilter } from '../entities/condition.js';
 import type { Game } from '../entities/game.js';
 import type { Model } from '../entities/model.js';
 import { LimitError } from '../errors.js';
-import { isProperty } from '../store/conditions.js';
 import type { Db } from '../store/database.js';
 import { variantPropertiesAmong } from '../store/experiments/experiments.js';
+import { isProperty } from '../store/fields.js';
 import { findModel } from '../store/models/registry.js';
 import { anyPlayerHas } from '../store/player-fields.js';
 import {
   breakdownField,
-  compilePlayerFilter,
-  compilePlayerKey,
-  type Compiled,
+  resolveBreakdown,
+  resolvePlayerFilter,
+  segmentationsOf,
+  type PlayerKey,
+  type PlayerSet,
 } from '../store/player-filter.js';
 import { samplePropertyNames } from '../store/players.js';
 import { scoredBy } from '../store/propensity/score-fields.js';
 import { nearestNames } from './nearest-names.js';
 import { isFixedAtStart } from './outcome-grouping.js';
 
-const MAX_SERIES = 500;
+export const MAX_SERIES = 500;
 
 /** Whom a report is about, and how they are split. Every report takes the same two. */
 export interface AudienceQuestion {
@@ -28,8 +29,8 @@ export interface AudienceQuestion {
 }
 
 export interface Audience {
-  playerFilter: Sql | null;
-  breakdown: Compiled<Sql> | null;
+  players: PlayerSet | null;
+  breakdown: PlayerKey | null;
   /** The segmentations and the propensity models that the filter or the breakdown goes by. */
   models: Model[];
   /** The other fields that they go by, and that a player's play can have changed. */
@@ -44,22 +45,25 @@ export async function compileAudience(
   question: AudienceQuestion,
   warnings: string[],
 ): Promise<Audience> {
-  const filter = await compilePlayerFilter(db, game, question.where);
-  const key = question.breakdown ? await compilePlayerKey(db, game, question.breakdown) : null;
+  const players = await resolvePlayerFilter(db, game, question.where);
+  const key = question.breakdown ? await resolveBreakdown(db, game, question.breakdown) : null;
+  const tested = players?.tests.flatMap(({ conditions }) => conditions.map(({ field }) => field)) ?? [];
   const fields = await warnOfUnknownProperties(
     db,
     game,
-    [...filter.fields, ...(key?.fields ?? [])],
+    [...tested, ...(key?.field === undefined ? [] : [key.field])],
     warnings,
   );
-  const segmentations = [...filter.segmentations, ...(key?.segmentations ?? [])].map(({ model }) => model);
+  const segmentations = [
+    ...(players ? segmentationsOf(players) : []),
+    ...(key?.segmented ? [key.segmented.model] : []),
+  ];
   return {
-    playerFilter: filter.sql,
+    players,
     breakdown: key,
     models: [...segmentations, ...(await scoreModels(db, game, fields))],
     changingFields: await changingAmong(db, game, fields),
-    nameOf: (value) =>
-      key?.segmentations[0]?.segments.find((segment) => segment.key === value)?.name ?? value,
+    nameOf: (value) => key?.segmented?.segments.find((segment) => segment.key === value)?.name ?? value,
   };
 }
 

@@ -4,16 +4,16 @@ import type { Game } from '../entities/game.js';
 import type { SubjectColumn } from '../entities/subject.js';
 import { InputError } from '../errors.js';
 import { pageClans, pageRanking, type ClanOrder, type RankedClan } from '../store/clans/lists.js';
-import { pageClanStats, type ClanStatsQuestion } from '../store/clans/stats.js';
 import type { Db } from '../store/database.js';
 import type { ValueType } from '../store/events/property-survey.js';
-import { checkGrouping, isCount } from '../store/groups.js';
+import { checkGrouping, isCount, pageGroups, type Grouping } from '../store/groups.js';
 import type { Page, PageRequest } from '../store/paging.js';
-import { distinctValues, having } from '../store/subjects/rows.js';
+import { readsOf, type Reads } from '../store/reads/reads.js';
 import { subjectOf } from '../store/subjects/subject.js';
 import { groupTable, type GroupTable } from './group-table.js';
 import { nearestNames } from './nearest-names.js';
 import { checkFields, namedColumns } from './subjects/columns.js';
+import { distinctValues } from './subjects/values.js';
 
 const VALUE_TYPES: Record<SubjectColumn['type'], ValueType[]> = {
   NUMBER: ['number'],
@@ -23,13 +23,8 @@ const VALUE_TYPES: Record<SubjectColumn['type'], ValueType[]> = {
 
 type Conditions = Condition[] | null | undefined;
 
-async function checkClanFields(
-  db: Db,
-  game: Game,
-  conditions: Conditions,
-  others: string[] = [],
-): Promise<void> {
-  await checkFields(db, await subjectOf(db, game, 'CLANS'), [
+async function checkClanFields(reads: Reads, conditions: Conditions, others: string[] = []): Promise<void> {
+  await checkFields(reads, await subjectOf(reads.db, reads.game, 'CLANS'), [
     ...(conditions ?? []).map(({ field }) => field),
     ...others,
   ]);
@@ -40,13 +35,16 @@ export async function listClans(
   game: Game,
   question: PageRequest & { where?: Conditions; orderBy?: ClanOrder | null },
 ): Promise<Page<Clan>> {
-  await checkClanFields(db, game, question.where, question.orderBy ? [question.orderBy.field] : []);
+  await checkClanFields(readsOf(db, game), question.where, question.orderBy ? [question.orderBy.field] : []);
   return pageClans(db, game.id, question, question);
 }
 
+export interface ClanStatsQuestion extends Grouping {
+  conditions?: Conditions;
+}
+
 export async function clanStats(
-  pool: Db,
-  game: Game,
+  reads: Reads,
   question: ClanStatsQuestion,
   page: PageRequest,
 ): Promise<GroupTable> {
@@ -55,27 +53,25 @@ export async function clanStats(
   if (measures.some(({ aggregate }) => aggregate === 'PLAYERS'))
     throw new InputError("PLAYERS counts events' players. For clans, take the SUM of memberCount.");
 
-  return pool.transaction('REPEATABLE READ', async (db) => {
-    const subject = await subjectOf(db, game, 'CLANS');
-    await checkClanFields(
-      db,
-      game,
-      question.conditions,
-      measures.flatMap(({ field }) => field ?? []),
-    );
-    const measured = await namedColumns(
-      db,
-      subject,
-      measures.flatMap((measure) => (isCount(measure) ? [] : measure.field!)),
-    );
-    const warnings = measured.flatMap(({ name, type }) =>
-      type === 'TEXT'
-        ? `Values of ${JSON.stringify(name)} that are not numbers are left out of its measures.`
-        : [],
-    );
-    const keyTypes = (await namedColumns(db, subject, groupBy)).map(({ type }) => VALUE_TYPES[type]);
-    return groupTable(await pageClanStats(db, game.id, question, page), keyTypes, [...new Set(warnings)]);
-  });
+  const subject = await subjectOf(reads.db, reads.game, 'CLANS');
+  await checkClanFields(
+    reads,
+    question.conditions,
+    measures.flatMap(({ field }) => field ?? []),
+  );
+  const measured = await namedColumns(
+    reads,
+    subject,
+    measures.flatMap((measure) => (isCount(measure) ? [] : measure.field!)),
+  );
+  const warnings = measured.flatMap(({ name, type }) =>
+    type === 'TEXT'
+      ? `Values of ${JSON.stringify(name)} that are not numbers are left out of its measures.`
+      : [],
+  );
+  const keyTypes = (await namedColumns(reads, subject, groupBy)).map(({ type }) => VALUE_TYPES[type]);
+  const groups = await pageGroups(reads, { rows: 'clans', conditions: question.conditions }, question, page);
+  return groupTable(groups, keyTypes, [...new Set(warnings)]);
 }
 
 export interface RankingQuestion extends PageRequest {
@@ -86,8 +82,9 @@ export interface RankingQuestion extends PageRequest {
 
 export async function clanRanking(db: Db, game: Game, question: RankingQuestion): Promise<Page<RankedClan>> {
   const subject = await subjectOf(db, game, 'CLANS');
-  await checkClanFields(db, game, question.where);
-  const [by, locations] = (await namedColumns(db, subject, [question.by, 'location'])) as [
+  const reads = readsOf(db, game);
+  await checkClanFields(reads, question.where);
+  const [by, locations] = (await namedColumns(reads, subject, [question.by, 'location'])) as [
     SubjectColumn,
     SubjectColumn,
   ];
@@ -97,7 +94,7 @@ export async function clanRanking(db: Db, game: Game, question: RankingQuestion)
   const page = await pageRanking(db, game.id, question, question);
   const { location } = question;
   if (page.nodes.length > 0 || location == null) return page;
-  const known = (await distinctValues(db, having(subject, locations), locations, 10_000)).map(String);
+  const known = (await distinctValues(reads, subject, locations, 10_000)).map(String);
   if (known.includes(location)) return page;
   throw new InputError(
     `No clan has the location ${JSON.stringify(location)}.${nearestNames(location, known)}`,

@@ -1,7 +1,7 @@
 import type { Json } from '../entities/json.js';
 import type { ValueType } from '../store/events/property-survey.js';
-import type { GroupRow } from '../store/groups.js';
 import type { Page } from '../store/paging.js';
+import type { Group } from '../store/reads/aggregate.js';
 
 export interface GroupTable extends Pick<Page<unknown>, 'pageInfo'> {
   groups: { key: Json[]; values: (number | null)[]; exactValues: (string | null)[] }[];
@@ -10,14 +10,14 @@ export interface GroupTable extends Pick<Page<unknown>, 'pageInfo'> {
 
 /** Rows are grouped by their text. `keyTypes` says what each key may have been before. */
 export function groupTable(
-  { nodes, pageInfo }: Page<GroupRow>,
+  { nodes, pageInfo }: Page<Group>,
   keyTypes: (ValueType[] | undefined)[],
   warnings: string[],
 ): GroupTable {
-  const groups = nodes.map(({ key, exactValues }) => ({
-    key: key.map((text, place) => typed(text, keyTypes[place] ?? [])),
-    values: exactValues.map((text) => (text !== null && Number.isFinite(Number(text)) ? Number(text) : null)),
-    exactValues,
+  const groups = nodes.map(({ key, values }) => ({
+    key: key.map((text, index) => typed(text as string | null, keyTypes[index] ?? [])),
+    values: values.map((value) => (value !== null && Number.isFinite(Number(value)) ? Number(value) : null)),
+    exactValues: values.map((value) => value?.toString() ?? null),
   }));
   return { groups, pageInfo, warnings };
 }

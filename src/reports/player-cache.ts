@@ -1,8 +1,10 @@
 import type { Game } from '../entities/game.js';
 import { LimitError } from '../errors.js';
 import { log } from '../log.js';
+import type { ColumnarCopy } from '../store/copy/columnar-copy.js';
 import type { Db } from '../store/database.js';
 import { planForSmallGame } from '../store/planner.js';
+import { readerOf, type Read } from '../store/reads/reads.js';
 import { readSummaries } from '../store/snapshots.js';
 import {
   BLOCK_SIZE,
@@ -32,6 +34,8 @@ export interface PlayerView {
   db: Db;
   state: SummaryState;
   blockCount: number;
+  /** For a source that needs raw rows. */
+  read: Read;
   /** Returns the function that gives a source's blocks by number. */
   open<Block, Update>(source: BlockSource<Block, Update>): Promise<(number: number) => Promise<Block>>;
 }
@@ -73,7 +77,10 @@ export class PlayerCache {
   private bytesUsed = 0;
   private saving = Promise.resolve();
 
-  constructor(private readonly budgetBytes: number) {}
+  constructor(
+    private readonly budgetBytes: number,
+    private readonly columnar?: ColumnarCopy,
+  ) {}
 
   get bytes(): number {
     return this.bytesUsed;
@@ -114,10 +121,16 @@ export class PlayerCache {
       if (blockCount > 1 && copy.blocks.size === 0) await this.restore(db, state, source, copy);
       await this.catchUp(db, state, source, copy);
       if (blockCount > 1 && copy.blocks.size < blockCount) await prepareToReadBlocks(db);
-      return async (number) => copy.blocks.get(number) ?? this.load(db, state, source, copy, number);
+      const load = blockLoader(db, game.id, source);
+      return async (number) => {
+        if (copy.blocks.has(number)) return copy.blocks.get(number)!;
+        const block = await load(number);
+        this.keep(source, copy, number, block);
+        return block;
+      };
     };
     try {
-      return await work({ db, state, blockCount, open });
+      return await work({ db, state, blockCount, open, read: readerOf(db, game, this.columnar) });
     } finally {
       for (const [key, copy] of opened) {
         copy.isInUse = false;
@@ -198,18 +211,6 @@ export class PlayerCache {
     copy.version = state.version;
   }
 
-  private async load<Block, Update>(
-    db: Db,
-    { gameId }: SummaryState,
-    source: BlockSource<Block, Update>,
-    copy: Copy<Block>,
-    number: number,
-  ): Promise<Block> {
-    const block = source.merge((await source.read(db, { gameId, block: number })).get(number));
-    this.keep(source, copy, number, block);
-    return block;
-  }
-
   private keep<Block, Update>(
     source: BlockSource<Block, Update>,
     copy: Copy<Block>,
@@ -239,6 +240,21 @@ export class PlayerCache {
     copy.bytes += bytes;
     this.bytesUsed += bytes;
   }
+}
+
+/** Reads blocks that are asked for in order, as many at a time as the source likes. */
+function blockLoader<Block, Update>(
+  db: Db,
+  gameId: number,
+  source: BlockSource<Block, Update>,
+): (number: number) => Promise<Block> {
+  const blocks = source.blocksPerRead ?? 1;
+  let held = { first: -Infinity, updates: new Map<number, Update>() };
+  return async (block) => {
+    if (block < held.first || block >= held.first + blocks)
+      held = { first: block, updates: await source.read(db, { gameId, block, blocks }) };
+    return source.merge(held.updates.get(block));
+  };
 }
 
 async function canPatch(db: Db, { gameId, version }: SummaryState, since: number): Promise<boolean> {

@@ -1,5 +1,7 @@
 import { LEFT_OUT, type SeriesColumn } from '../analytics/retention/start-day-table.js';
 import type { Game } from '../entities/game.js';
+import { isInSet, playerKey } from '../store/player-filter.js';
+import { POSTGRES_SCHEMA } from '../store/reads/postgres.js';
 import { BLOCK_SIZE } from '../store/summaries/blocks.js';
 import { columnSource, type ColumnBlock } from '../store/summaries/column-source.js';
 import { compileAudience, tooManyValues, type Audience, type AudienceQuestion } from './audience.js';
@@ -22,15 +24,16 @@ export async function seriesSorter(
   question: AudienceQuestion,
   warnings: string[],
 ): Promise<SeriesSorter> {
-  const { playerFilter, breakdown, nameOf, models, changingFields } = await compileAudience(
+  const { players, breakdown, nameOf, models, changingFields } = await compileAudience(
     view.db,
     game,
     question,
     warnings,
   );
   warnings.push(...changingFieldsWarning(changingFields));
-  const verdicts = playerFilter && (await view.open(columnSource(playerFilter)));
-  const values = breakdown && (await view.open(columnSource(breakdown.sql)));
+  const verdicts = players && (await view.open(columnSource(isInSet(POSTGRES_SCHEMA, game, players))));
+  const values =
+    breakdown && (await view.open(columnSource(playerKey(POSTGRES_SCHEMA, game, breakdown).sql)));
   const keys: (string | null)[] = [null];
   const numbers = new Map<string | null, number>([[null, 0]]);
   const everyone: ColumnBlock = { values: [null], codes: new Uint16Array(BLOCK_SIZE) };

@@ -8,22 +8,26 @@ import type { Scheduler } from '../jobs/scheduler.js';
 import type { Predictions } from '../reports/models/predictions.js';
 import type { PlayerCache } from '../reports/player-cache.js';
 import { cancellable } from '../store/cancellable.js';
+import type { ColumnarCopy } from '../store/copy/columnar-copy.js';
 import type { Db } from '../store/database.js';
 import type { LookupCache } from '../store/lookup-cache.js';
 import { withPlansForSmallGame } from '../store/planner.js';
+import { readerOf, type Reads } from '../store/reads/reads.js';
+import { readSteadily } from '../store/snapshots.js';
 import { Loaders } from './loaders.js';
 import type { SharedLoaders } from './shared-loaders.js';
 
 /** What lasts as long as the server. */
 export interface Services {
   db: Db;
+  copy: ColumnarCopy;
   cache: PlayerCache;
   predictions: Predictions;
   lookups: LookupCache;
   sharedLoaders: SharedLoaders;
   scheduler: Scheduler;
   tracker: Tracker;
-  config: Pick<Config, 'polling' | 'exportRoot'>;
+  config: Pick<Config, 'polling' | 'exportRoot' | 'statementTimeoutMs'>;
 }
 
 /** What lasts as long as one request. */
@@ -34,9 +38,11 @@ export interface Context extends Services {
   /** The values that the request's reports have put in the answer so far. */
   reportValues: number;
   /** For a question about a game that may take Postgres long. It is cancelled there if the client leaves. */
-  scan: <Result>(game: Game, work: (db: Db) => Promise<Result>) => Promise<Result>;
+  query: <Result>(game: Game, work: (db: Db) => Promise<Result>) => Promise<Result>;
+  /** The same for a report that is made of the two reads. All of them see one state of the game. */
+  read: <Result>(game: Game, work: (reads: Reads) => Promise<Result>) => Promise<Result>;
   /** The same for a field of a list's items. They go one at a time, so that one request can't take every connection. */
-  scanInTurn: Context['scan'];
+  readInTurn: Context['read'];
 }
 
 export function createContext(
@@ -47,13 +53,22 @@ export function createContext(
 ): Context {
   let closed: AbortSignal | undefined;
   let turn: Promise<unknown> | undefined;
-  const scan: Context['scan'] = (game, work) =>
+  const query: Context['query'] = (game, work) =>
     withPlansForSmallGame(services.db, game.id, (db) =>
       cancellable(db, (closed ??= whenClosed(response)), work),
     );
-  const { db, cache, predictions, lookups, sharedLoaders, scheduler, tracker, config } = services;
+  const read: Context['read'] = (game, work) =>
+    query(game, (connection) =>
+      readSteadily(connection, (db) =>
+        readerOf(db, game, services.copy, { signal: closed, timeoutMs: services.config.statementTimeoutMs })(
+          work,
+        ),
+      ),
+    );
+  const { db, copy, cache, predictions, lookups, sharedLoaders, scheduler, tracker, config } = services;
   return {
     db,
+    copy,
     cache,
     predictions,
     lookups,
@@ -65,9 +80,10 @@ export function createContext(
     requestId,
     loaders: new Loaders(services),
     reportValues: 0,
-    scan,
-    scanInTurn(game, work) {
-      const result = Promise.allSettled([turn]).then(() => scan(game, work));
+    query,
+    read,
+    readInTurn(game, work) {
+      const result = Promise.allSettled([turn]).then(() => read(game, work));
       turn = result;
       return result;
     },

@@ -10,6 +10,7 @@ import {
 import { BattleStatsResolver } from './battles/stats-resolver.js';
 import { ClanResolver, GameClansResolver, PlayerClanResolver } from './clans/resolver.js';
 import { CohortResolver, GameCohortsResolver } from './cohorts/resolver.js';
+import { ColumnarCopyResolver } from './copy/resolver.js';
 import { EventStatsResolver } from './event-stats/resolver.js';
 import { EventResolver, GameEventsResolver, PlayerEventsResolver } from './events/resolver.js';
 import { ExperimentMutations } from './experiments/mutations.js';
@@ -24,8 +25,8 @@ import { GameResolver } from './games/resolver.js';
 import { JobResolver } from './jobs/resolver.js';
 import { ApiKeyResolver } from './keys/resolver.js';
 import { KpiResolver } from './kpis/resolver.js';
-import { GameModelsResolver, JobModelResolver, ModelResolver } from './models/resolver.js';
 import { FeatureSetResolver } from './models/feature-resolver.js';
+import { GameModelsResolver, JobModelResolver, ModelResolver } from './models/resolver.js';
 import { PlayerErasureResolver } from './players/erasure-resolver.js';
 import { GamePlayersResolver, PlayerResolver } from './players/resolver.js';
 import { PollingResolver } from './polling/resolver.js';
@@ -64,7 +65,7 @@ export function createSchema(): GraphQLSchema {
       ],
       ...[GameEventsResolver, PlayerEventsResolver, EventResolver],
       ...[GameClansResolver, PlayerClanResolver, ClanResolver, SubjectResolver],
-      ...[GameCohortsResolver, CohortResolver],
+      ...[GameCohortsResolver, CohortResolver, ColumnarCopyResolver],
       ...[GameModelsResolver, JobModelResolver, ModelResolver, FeatureSetResolver, ScheduleResolver],
       ...[GameSegmentationResolver, SegmentationResolver, PlayerSegmentResolver, SegmentResolver],
       ...[GamePredictorResolver, PredictorResolver, PlayerPredictionResolver, ClanPredictionResolver],

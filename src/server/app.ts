@@ -32,7 +32,7 @@ export async function createApp(services: Services, options: AppOptions): Promis
   const app = fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: 60_000, genReqId: requestId });
   const { corsOrigins } = options;
   const authenticate = authenticator(services.db, services.lookups, options);
-  const monitor = new Monitor(app, services.db, authenticate);
+  const monitor = new Monitor(app, services, authenticate);
 
   app.setErrorHandler((error, request, reply) => {
     const { status, body } = httpError(error, request.routeOptions.bodyLimit);

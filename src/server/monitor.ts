@@ -6,7 +6,11 @@ import { bearerSecret, type Authenticate } from '../access/keys.js';
 import { hasScope, requireEveryGame } from '../access/principal.js';
 import { ForbiddenError } from '../errors.js';
 import { log } from '../log.js';
+import type { Services } from '../resolvers/context.js';
+import type { ColumnarCopy } from '../store/copy/columnar-copy.js';
+import { COPY_STATES } from '../store/copy/game-copy.js';
 import type { Db } from '../store/database.js';
+import { listGames } from '../store/games.js';
 import { readJobHealth } from '../store/jobs.js';
 import { readRefreshLags } from '../store/summaries/changes.js';
 
@@ -35,7 +39,7 @@ export class Monitor {
   });
 
   /** Call it before any route is added. */
-  constructor(app: FastifyInstance, db: Db, authenticate: Authenticate) {
+  constructor(app: FastifyInstance, { db, copy }: Pick<Services, 'db' | 'copy'>, authenticate: Authenticate) {
     collectDefaultMetrics({ register: this.registry });
     app.addHook('onRequest', (request, reply, done) => {
       reply.header('x-request-id', request.id);
@@ -57,7 +61,13 @@ export class Monitor {
       requireEveryGame(principal, "read the server's metrics");
       return reply
         .type(this.registry.contentType)
-        .send(await Registry.merge([this.registry, await databaseMetrics(db)]).metrics());
+        .send(
+          await Registry.merge([
+            this.registry,
+            await databaseMetrics(db),
+            await copyMetrics(db, copy),
+          ]).metrics(),
+        );
     });
   }
 
@@ -67,11 +77,47 @@ export class Monitor {
   }
 }
 
+/** These are of this server's own columnar copy. */
+async function copyMetrics(db: Db, copy: ColumnarCopy): Promise<Registry> {
+  const registry = new Registry();
+  const gauge = gaugesIn(registry);
+  const states = gauge(
+    'copy_state',
+    "1 for the state that a game's columnar copy is in, and 0 for the others.",
+    'game',
+    'state',
+  );
+  const sizes = gauge('copy_bytes', "The size of a game's columnar copy on disk.", 'game');
+  const lags = gauge(
+    'copy_lag_seconds',
+    "The age of the oldest write that a game's columnar copy has yet to apply.",
+    'game',
+  );
+  for (const { id, slug: game } of await listGames(db)) {
+    const status = await copy.status(id);
+    for (const state of COPY_STATES) states.set({ game, state }, Number(state === status.state));
+    sizes.set({ game }, status.bytes);
+    if (status.lagSeconds !== null) lags.set({ game }, status.lagSeconds);
+  }
+  const reports = new Counter({
+    name: 'comeback_reads_total',
+    help: 'Reports that read raw rows: from the copy, from Postgres for want of one, or from Postgres after the copy declined.',
+    labelNames: ['from'],
+    registers: [registry],
+  });
+  for (const [from, count] of Object.entries(copy.counts)) reports.inc({ from }, count);
+  return registry;
+}
+
+function gaugesIn(registry: Registry): (name: string, help: string, ...labelNames: string[]) => Gauge {
+  return (name, help, ...labelNames) =>
+    new Gauge({ name: `comeback_${name}`, help, labelNames, registers: [registry] });
+}
+
 /** These are the same on every server, and cover the workers too. */
 async function databaseMetrics(db: Db): Promise<Registry> {
   const registry = new Registry();
-  const gauge = (name: string, help: string, ...labelNames: string[]): Gauge =>
-    new Gauge({ name: `comeback_${name}`, help, labelNames, registers: [registry] });
+  const gauge = gaugesIn(registry);
   const [jobs, waiting, lag] = [
     gauge(
       'jobs',

@@ -6,6 +6,7 @@ import { JOB_CONNECTIONS, Scheduler } from '../jobs/scheduler.js';
 import { Predictions } from '../reports/models/predictions.js';
 import { PlayerCache } from '../reports/player-cache.js';
 import { SharedLoaders } from '../resolvers/shared-loaders.js';
+import { ColumnarCopy, COPY_CONNECTIONS } from '../store/copy/columnar-copy.js';
 import { openPool } from '../store/database.js';
 import { LookupCache } from '../store/lookup-cache.js';
 import { createApp } from './app.js';
@@ -25,6 +26,7 @@ export interface ServerOptions extends Omit<Config, 'dataDir' | 'logLevel'> {
 
 export interface RunningServer {
   url: string;
+  copy: ColumnarCopy;
   /** Answers the requests under way, and hands running jobs back to the queue. */
   stop(): Promise<void>;
 }
@@ -40,13 +42,17 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   });
   const requests = await openPool(databaseUrl, { size: 10, statementTimeoutMs: options.statementTimeoutMs });
   const jobs = await openPool(databaseUrl, { size: JOB_CONNECTIONS });
-  const scheduler = new Scheduler(jobs.manager, options);
+  const copying = await openPool(databaseUrl, { size: COPY_CONNECTIONS });
+  const copy = new ColumnarCopy(copying.manager, options.copy);
+  await copy.start();
+  const scheduler = new Scheduler(jobs.manager, options, copy);
   const lookups = new LookupCache(databaseUrl);
   await lookups.listen();
-  const cache = new PlayerCache(options.cacheBytes);
+  const cache = new PlayerCache(options.cacheBytes, copy);
   const app = await createApp(
     {
       db: requests.manager,
+      copy,
       cache,
       predictions: new Predictions(requests.manager),
       lookups,
@@ -66,8 +72,14 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     await Promise.all([app.close(), scheduler.stop()]).finally(() => {
       clearInterval(closing);
     });
-    await Promise.all([live.stop(), cache.saved()]);
-    await Promise.all([writes.destroy(), requests.destroy(), jobs.destroy(), lookups.close()]);
+    await Promise.all([live.stop(), cache.saved(), copy.stop()]);
+    await Promise.all([
+      writes.destroy(),
+      requests.destroy(),
+      jobs.destroy(),
+      copying.destroy(),
+      lookups.close(),
+    ]);
   }
 
   try {
@@ -84,5 +96,5 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
 
   const shownHost =
     host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;
-  return { url: `http://${shownHost}:${(app.server.address() as AddressInfo).port}`, stop };
+  return { url: `http://${shownHost}:${(app.server.address() as AddressInfo).port}`, copy, stop };
 }

@@ -3,10 +3,12 @@ import { Cohort } from '../entities/cohort.js';
 import type { Condition, DateRange } from '../entities/condition.js';
 import type { Game } from '../entities/game.js';
 import { InputError, NotFoundError } from '../errors.js';
-import { allOf, checkRange } from './conditions.js';
+import { allOf } from './conditions.js';
 import { columnsOf, queryOne, type Db } from './database.js';
+import { checkRange } from './days.js';
 import { playerFields, refuseMisspelledPlayerFields } from './player-fields.js';
-import { scoreFields } from './propensity/score-fields.js';
+import { scoreFields, scoreSetsNamedBy } from './propensity/score-fields.js';
+import { POSTGRES_SCHEMA } from './reads/postgres.js';
 import { storableJson } from './write/copy-text.js';
 
 export interface CohortDefinition {
@@ -38,8 +40,10 @@ export async function saveCohort(
   if (!name.trim() || name.length > 200) throw new InputError("A cohort's name takes 1 to 200 characters.");
   checkRange('started', started);
   // Compiling refuses a bad condition now, not when someone uses the cohort.
-  allOf(playerFields(game, await scoreFields(db, game.id, conditions ?? [])), conditions);
-  await refuseMisspelledPlayerFields(db, game, conditions?.map(({ field }) => field) ?? []);
+  const fields = conditions?.map(({ field }) => field) ?? [];
+  const scores = scoreFields(POSTGRES_SCHEMA, await scoreSetsNamedBy(db, game.id, fields));
+  allOf(playerFields(game, POSTGRES_SCHEMA, scores), conditions);
+  await refuseMisspelledPlayerFields(db, game, fields);
 
   return queryOne<Cohort>(
     db,

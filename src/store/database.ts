@@ -94,6 +94,17 @@ export async function query<Row = never>(db: Db, statement: Sql): Promise<Row[]>
   }
 }
 
+/** A statement's text with its values quoted into it, for `COPY` and for several statements at once, which take no parameters. */
+export function withLiterals({ strings, values }: Sql): string {
+  const literals = values.map((value) => {
+    if (typeof value === 'number') return `(${value})`;
+    if (value instanceof Date) return `'${value.toISOString()}'`;
+    if (typeof value === 'string') return pg.escapeLiteral(value);
+    throw new Error(`Expected a number, a time or text, but got ${JSON.stringify(value)}.`);
+  });
+  return strings.map((text, index) => text + (literals[index] ?? '')).join('');
+}
+
 /** For a statement that always returns one row, such as an aggregate. */
 export async function queryOne<Row>(db: Db, statement: Sql): Promise<Row> {
   const [row] = await query<Row>(db, statement);
@@ -173,12 +184,10 @@ export const TABLES_WITHOUT_ENTITIES = [
   'day_changes',
   'event_rollups',
   'event_properties',
-  'clan_changes',
-  'clan_rollups',
   'model_names',
 ];
 
-/** Comeback's own. Analysts may have made others beside them. */
+/** Comeback's own, as a backup has them. It leaves out `change_log`, so that no copy goes on after a restore. */
 export function tableNames(db: Db): string[] {
   return [...db.dataSource.entityMetadatas.map(({ tableName }) => tableName), ...TABLES_WITHOUT_ENTITIES];
 }

@@ -24,7 +24,7 @@ export async function deleteGame(pool: Db, { id }: Game): Promise<void> {
     const tables = db.dataSource.entityMetadatas
       .filter((entity) => entity.hasColumnWithPropertyPath('gameId'))
       .map((entity) => entity.tableName);
-    for (const table of [...tables, ...TABLES_WITHOUT_ENTITIES])
+    for (const table of [...tables, ...TABLES_WITHOUT_ENTITIES, 'change_log'])
       await query(db, sql`DELETE FROM ${raw(table)} WHERE game_id = ${id}`);
     await announceChange(db);
   });

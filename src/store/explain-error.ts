@@ -1,4 +1,4 @@
-import { codeOf, ComebackError, InputError, LimitError, messageOf, UnavailableError } from '../errors.js';
+import { codeOf, ComebackError, InputError, messageOf, TimeLimitError, UnavailableError } from '../errors.js';
 
 const LOST_CONNECTION = /^(ECONN|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|08|57P|53300)/;
 const LOST_CONNECTION_TEXT =
@@ -8,12 +8,7 @@ const LOST_CONNECTION_TEXT =
 export function explainError(cause: unknown): ComebackError | null {
   if (cause instanceof ComebackError) return cause;
   const code = codeOf(cause) ?? '';
-  if (code === '57014') {
-    return new LimitError(
-      'The query took longer than the statement time limit. Narrow it, or raise COMEBACK_STATEMENT_TIMEOUT_MS.',
-      { cause },
-    );
-  }
+  if (code === '57014') return new TimeLimitError({ cause });
   if (code === '22021' || code === '22P05') {
     return new InputError('Text may not contain the character U+0000.', { cause });
   }

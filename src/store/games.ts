@@ -3,6 +3,7 @@ import sql from 'sql-template-tag';
 import type { BattleFormat } from '../entities/battle.js';
 import { Game, type RevenueSetting } from '../entities/game.js';
 import { InputError, NotFoundError } from '../errors.js';
+import { logNotice } from './change-log.js';
 import { columnsOf, query, type Db } from './database.js';
 import { haveExpired } from './expiry/refusal.js';
 import { lockGame } from './locks.js';
@@ -110,6 +111,7 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
       // Waits for the writers under way, so that nothing lands by the old settings afterwards.
       await lockGame(db, game.id, 'writes', 'alone');
       await markAllDaysChanged(db, game.id);
+      await logNotice(db, game.id, 'restart');
     }
     if (modeFormats || timezone || revenue !== undefined) await markAllPlayersChanged(db, game.id);
     if (modeFormats) {

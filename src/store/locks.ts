@@ -1,4 +1,4 @@
-import sql, { raw } from 'sql-template-tag';
+import sql, { raw, type Sql } from 'sql-template-tag';
 import { cancellable } from './cancellable.js';
 import { query, queryOne, withConnection, type Db } from './database.js';
 
@@ -16,6 +16,8 @@ const LOCKS = {
   /** See `readSummaries` and `awaitPublished`. */
   summaries: 0x63620007,
   publishing: 0x63620008,
+  /** Held to give positions to a game's changes. */
+  changeLog: 0x6362000a,
   /** One for all games, whose pollers share the API keys and their rate limit. */
   polling: 0x63620005,
 };
@@ -24,8 +26,12 @@ type Mode = 'shared' | 'alone';
 
 /** Holds one of a game's locks until the transaction ends. Those who wait are served in order. */
 export async function lockGame(db: Db, gameId: number, lock: keyof typeof LOCKS, mode: Mode): Promise<void> {
+  await query(db, lockStatement(gameId, lock, mode));
+}
+
+export function lockStatement(gameId: number, lock: keyof typeof LOCKS, mode: Mode): Sql {
   const take = raw(mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock');
-  await query(db, sql`SELECT ${take}(${LOCKS[lock]}, ${gameId})`);
+  return sql`SELECT ${take}(${LOCKS[lock]}, ${gameId})`;
 }
 
 /** Holds a lock alone until the transaction ends, if nobody has it, and returns whether it does. */

@@ -20,7 +20,12 @@ type KeyType = 'text' | 'bigint' | 'timestamptz';
 /** A total order on rows. A cursor is a row's place in it, so rows that arrive later shift no page. */
 export interface Order<Node> {
   direction: 'ASC' | 'DESC';
-  keys: readonly { column: string; type: KeyType; of: (node: Node) => string | number | Date }[];
+  keys: readonly (SortedBy<Node> & { column: string })[];
+}
+
+export interface SortedBy<Node> {
+  type: KeyType;
+  of: (node: Node) => string | number | Date;
 }
 
 export interface Pager<Node> {
@@ -45,33 +50,65 @@ export function pager<Node>(order: Order<Node>, { first, after }: PageRequest): 
   const sorting = raw(columns.map((column) => `${column} ${order.direction}`).join(', '));
 
   return {
-    after: after == null ? sql`true` : sql`${beyond} (${join(readCursor(after, order))})`,
+    after:
+      after == null
+        ? sql`true`
+        : sql`${beyond} (${join(readCursor(after, order.keys).map((value, index) => sql`${value}::${raw(order.keys[index]!.type)}`))})`,
     orderAndLimit: sql`ORDER BY ${sorting} LIMIT ${first + 1}`,
-    toPage(rows) {
-      const nodes = rows.slice(0, first);
-      const last = nodes.at(-1);
-      const endCursor = last ? cursorOf(order.keys.map((key) => key.of(last))) : null;
-      return { nodes, pageInfo: { hasNextPage: rows.length > first, endCursor } };
-    },
+    toPage: (rows) => firstPage(rows, order.keys, first),
   };
 }
 
-const BY_PLACE: Order<number> = {
-  direction: 'ASC',
-  keys: [{ column: 'place', type: 'bigint', of: (place) => place }],
-};
+function firstPage<Node>(rows: Node[], keys: readonly SortedBy<Node>[], first: number): Page<Node> {
+  const nodes = rows.slice(0, first);
+  const last = nodes.at(-1);
+  const endCursor = last ? cursorOf(keys.map((key) => key.of(last))) : null;
+  return { nodes, pageInfo: { hasNextPage: rows.length > first, endCursor } };
+}
+
+/** Sorts and pages a list that is in hand, by ascending numbers and texts. Text sorts by byte. */
+export function pageOfList<Node>(
+  rows: Node[],
+  keys: readonly SortedBy<Node>[],
+  { first, after }: PageRequest,
+): Page<Node> {
+  checkPageSize(first);
+  const sortable = (value: unknown): Buffer | number =>
+    typeof value === 'string' ? Buffer.from(value) : Number(value);
+  const compare = (a: (Buffer | number)[], b: (Buffer | number)[]): number =>
+    a
+      .map((value, index) =>
+        typeof value === 'number' ? value - (b[index] as number) : value.compare(b[index] as Buffer),
+      )
+      .find(Boolean) ?? 0;
+  const cursor = after == null ? null : readCursor(after, keys).map(sortable);
+  const rest = rows
+    .map((row) => ({ row, position: keys.map((key) => sortable(key.of(row))) }))
+    .filter(({ position }) => !cursor || compare(position, cursor) > 0)
+    .sort((a, b) => compare(a.position, b.position));
+  return firstPage(
+    rest.map(({ row }) => row),
+    keys,
+    first,
+  );
+}
+
+const BY_PLACE: SortedBy<number>[] = [{ type: 'bigint', of: (place) => place }];
 
 /** For rows that are computed anew for each page. A cursor is how many came before. */
 export function placePager({ first, after }: PageRequest): {
   limit: Sql;
+  /** The same for a read. */
+  slice: { offset: number; limit: number };
   /** How many rows from the start `limit` reaches. */
   end: number;
   toPage<Node>(rows: Node[]): Page<Node>;
 } {
   checkPageSize(first, MAX_GROUPS);
-  const skipped = after == null ? 0 : Math.max(0, Number(readCursor(after, BY_PLACE)[0]!.values[0]));
+  const skipped = after == null ? 0 : Math.max(0, Number(readCursor(after, BY_PLACE)[0]));
   return {
     limit: sql`LIMIT ${first + 1} OFFSET ${skipped}`,
+    slice: { offset: skipped, limit: first + 1 },
     end: skipped + first + 1,
     toPage: (rows) => ({
       nodes: rows.slice(0, first),
@@ -95,7 +132,7 @@ const FITS: Record<KeyType, (value: unknown) => boolean> = {
     typeof value === 'string' && /^[12]/.test(value) && new Date(value).toJSON() === value,
 };
 
-function readCursor<Node>(cursor: string, { keys }: Order<Node>): Sql[] {
+function readCursor<Node>(cursor: string, keys: readonly SortedBy<Node>[]): unknown[] {
   let values: unknown[] = [];
   try {
     const parsed: unknown = JSON.parse(Buffer.from(cursor, 'base64url').toString());
@@ -106,7 +143,7 @@ function readCursor<Node>(cursor: string, { keys }: Order<Node>): Sql[] {
   if (values.length !== keys.length || !keys.every((key, index) => FITS[key.type](values[index]))) {
     throw new InputError("after is not a cursor of this list. Pass an earlier page's pageInfo.endCursor.");
   }
-  return keys.map((key, index) => sql`${values[index]}::${raw(key.type)}`);
+  return values;
 }
 
 /** Splits the rows of a query that paged several players' or clans' lists at once. */

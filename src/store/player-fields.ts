@@ -1,27 +1,38 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { Game } from '../entities/game.js';
-import { localDay, periodFields, type Fields } from './conditions.js';
 import { query, type Db } from './database.js';
+import { localDay, periodFields } from './days.js';
+import type { BuiltInField, Fields } from './fields.js';
 import { refuseMisspelledFields } from './misspelled-fields.js';
+import { POSTGRES_SCHEMA } from './reads/postgres.js';
 
-/** The rows that `playerFields` speaks of. A player has no summary until the next refresh. */
-export const PLAYERS_WITH_SUMMARIES = sql`players p LEFT JOIN player_summaries s USING (game_id, player_id)`;
-
-/** `ofModels` are `$segment` and any scores, for a caller that has looked up the champions. */
-export function playerFields(game: Game, ofModels: Record<string, Sql> = {}): Fields {
+/** The fields of the player `p` and their summary. `ofModels` are `$segment` and any scores, once the champions are known. */
+export function playerFields(
+  game: Game,
+  schema = POSTGRES_SCHEMA,
+  ofModels: Record<string, BuiltInField> = {},
+): Fields {
+  const text = (value: Sql): BuiltInField => ({ sql: value, type: 'text' });
   return {
-    properties: sql`p.properties`,
+    dialect: schema,
+    property: (name) => schema.players().property([name]),
     builtIn: {
-      $player: sql`p.player_id`,
-      $name: sql`p.name`,
-      $clan: sql`p.clan_tag`,
-      $clanMembership: sql`CASE WHEN p.clan_tag IS NOT NULL THEN 'member' ELSE 'none' END`,
-      $activeDays: sql`cardinality(s.active_days)`,
-      $installDay: localDay(sql`p.installed_at`, game.timezone),
-      $preferredMode: sql`s.preferred_mode`,
-      $segment: sql`NULL::text`,
+      $player: text(schema.playerText(sql`p.player_id`)),
+      $name: text(sql`p.name`),
+      $clan: text(sql`p.clan_tag`),
+      $clanMembership: text(sql`CASE WHEN p.clan_tag IS NOT NULL THEN 'member' ELSE 'none' END`),
+      $activeDays: {
+        sql: schema.precomputed(sql`active_day_count`, sql`cardinality(active_days)`),
+        type: 'integer',
+      },
+      $installDay: {
+        sql: schema.precomputed(sql`install_day`, localDay(sql`p.installed_at`, game.timezone)),
+        type: 'date',
+      },
+      $preferredMode: text(sql`preferred_mode`),
+      $segment: text(sql`NULL::text`),
       ...ofModels,
-      ...periodFields(sql`s.start_day`),
+      ...periodFields(sql`start_day`),
     },
     clanTag: '$clan',
   };

@@ -1,67 +1,104 @@
-import sql, { join, type Sql } from 'sql-template-tag';
-import type { Breakdown, PlayerFilter } from '../entities/condition.js';
+import sql, { type Sql } from 'sql-template-tag';
+import type { Breakdown, Condition, DateRange, PlayerFilter } from '../entities/condition.js';
+import type { Experiment } from '../entities/experiment.js';
 import type { Game } from '../entities/game.js';
+import type { Model } from '../entities/model.js';
+import type { ScoreSet } from '../entities/score.js';
 import { DEFAULT_SEGMENTATION } from '../entities/segment.js';
 import { InputError } from '../errors.js';
 import { requireCohort } from './cohorts.js';
-import { allOf, fieldText } from './conditions.js';
+import { allOf } from './conditions.js';
 import type { Db } from './database.js';
+import { isWithin } from './days.js';
+import { every, type Typed } from './dialect.js';
 import { requireExperiment } from './experiments/experiments.js';
 import { seenVariant } from './experiments/variants.js';
+import { fieldValue } from './fields.js';
 import {
   isInSegment,
   requireChampionSegments,
   requireSegment,
   segmentKey,
+  type ModelSegment,
   type Segmented,
 } from './models/segments.js';
 import { playerFields, refuseMisspelledPlayerFields } from './player-fields.js';
-import { scoreFields } from './propensity/score-fields.js';
+import { scoreFields, scoreSetsNamedBy } from './propensity/score-fields.js';
+import type { Schema } from './reads/backend.js';
+import { POSTGRES_SCHEMA } from './reads/postgres.js';
 
-/** SQL over `PLAYERS_WITH_SUMMARIES`, with what it was made from. */
-export interface Compiled<Expression> {
-  sql: Expression;
-  fields: string[];
-  segmentations: Segmented[];
+/** A filter of players, with its cohort, segment and scores looked up. All parts must hold. */
+export interface PlayerSet {
+  /** Each list of conditions has its own meaning of `$segment`. */
+  tests: { conditions: Condition[]; segmented: Segmented | null; scoreSets: ScoreSet[] }[];
+  segment: ModelSegment | null;
+  started: DateRange | null;
+}
+
+/** A breakdown of players, with its segmentation or experiment looked up. It has exactly one of these. */
+export interface PlayerKey {
+  field?: string;
+  segmented?: Segmented;
+  experiment?: Experiment;
 }
 
 export function isNarrowing(filter: PlayerFilter | null | undefined): boolean {
   return Boolean(filter?.conditions?.length) || filter?.cohort != null || filter?.segment != null;
 }
 
-/** A boolean, or null when the filter keeps everyone. */
-export async function compilePlayerFilter(
+/** Null when the filter keeps everyone. A bad condition is refused here. */
+export async function resolvePlayerFilter(
   db: Db,
   game: Game,
   filter: PlayerFilter | null | undefined,
-): Promise<Compiled<Sql | null>> {
-  const cohort = filter?.cohort == null ? null : await requireCohort(db, game, filter.cohort);
-  const compiled: Compiled<Sql[]> = { sql: [], fields: [], segmentations: [] };
-  async function champion(name: string): Promise<Segmented> {
-    const segmented = await requireChampionSegments(db, { gameId: game.id, name });
-    compiled.segmentations.push(segmented);
-    return segmented;
-  }
+): Promise<PlayerSet | null> {
+  if (!filter || !isNarrowing(filter)) return null;
+  const cohort = filter.cohort == null ? null : await requireCohort(db, game, filter.cohort);
+  const champion = (name: string): Promise<Segmented> =>
+    requireChampionSegments(db, { gameId: game.id, name });
+  const started = { from: cohort?.startedFrom, to: cohort?.startedTo };
+  const set: PlayerSet = { tests: [], segment: null, started: (started.from ?? started.to) ? started : null };
 
   // A saved cohort means the same in every query, so its `$segment` is always of the default segmentation.
-  const segmentation = filter?.segmentation ?? DEFAULT_SEGMENTATION;
+  const segmentation = filter.segmentation ?? DEFAULT_SEGMENTATION;
   for (const [conditions, name] of [
-    [filter?.conditions, segmentation],
+    [filter.conditions, segmentation],
     [cohort?.conditions, DEFAULT_SEGMENTATION],
   ] as const) {
     if (!conditions?.length) continue;
     const fields = conditions.map(({ field }) => field);
     await refuseMisspelledPlayerFields(db, game, fields);
-    const ofModels = await scoreFields(db, game.id, conditions);
-    if (fields.includes('$segment')) ofModels.$segment = segmentKey(await champion(name));
-    compiled.sql.push(allOf(playerFields(game, ofModels), conditions));
-    compiled.fields.push(...fields);
+    const scoreSets = await scoreSetsNamedBy(db, game.id, fields);
+    set.tests.push({
+      conditions,
+      scoreSets,
+      segmented: fields.includes('$segment') ? await champion(name) : null,
+    });
   }
-  if (filter?.segment != null)
-    compiled.sql.push(isInSegment(requireSegment(await champion(segmentation), filter.segment)));
-  if (cohort?.startedFrom) compiled.sql.push(sql`s.start_day >= ${cohort.startedFrom}::date`);
-  if (cohort?.startedTo) compiled.sql.push(sql`s.start_day <= ${cohort.startedTo}::date`);
-  return { ...compiled, sql: compiled.sql.length > 0 ? join(compiled.sql, ' AND ', '(', ')') : null };
+  if (filter.segment != null) set.segment = requireSegment(await champion(segmentation), filter.segment);
+  isInSet(POSTGRES_SCHEMA, game, set);
+  return set;
+}
+
+/** The segmentations that a set goes by. */
+export function segmentationsOf({ tests, segment }: PlayerSet): Model[] {
+  return [...tests.flatMap(({ segmented }) => segmented?.model ?? []), ...(segment ? [segment.model] : [])];
+}
+
+/** Whether the player `p` is in a set. It may be NULL for one who is not. */
+export function isInSet(schema: Schema, game: Game, set: PlayerSet): Sql {
+  schema.requireModels(
+    segmentationsOf(set).map(({ id }) => id),
+    set.tests.flatMap(({ scoreSets }) => scoreSets.map(({ id }) => id)),
+  );
+  const tests = set.tests.map(({ conditions, segmented, scoreSets }) => {
+    const ofModels = scoreFields(schema, scoreSets);
+    if (segmented) ofModels.$segment = { sql: segmentKey(segmented), type: 'text' };
+    return allOf(playerFields(game, schema, ofModels), conditions);
+  });
+  if (set.segment) tests.push(isInSegment(set.segment));
+  if (set.started) tests.push(isWithin(sql`start_day`, set.started));
+  return every(tests);
 }
 
 export function breakdownField({ by, name }: Breakdown): string {
@@ -72,26 +109,23 @@ export function breakdownField({ by, name }: Breakdown): string {
   return name;
 }
 
-/** The key of a player's series, as text. */
-export async function compilePlayerKey(db: Db, game: Game, breakdown: Breakdown): Promise<Compiled<Sql>> {
+export async function resolveBreakdown(db: Db, game: Game, breakdown: Breakdown): Promise<PlayerKey> {
   if (breakdown.by === 'VARIANT') {
     if (!breakdown.name)
       throw new InputError("A breakdown by VARIANT needs the experiment's key as its name.");
-    return {
-      sql: seenVariant(await requireExperiment(db, game, breakdown.name)),
-      fields: [],
-      segmentations: [],
-    };
+    return { experiment: await requireExperiment(db, game, breakdown.name) };
   }
   const field = breakdownField(breakdown);
   await refuseMisspelledPlayerFields(db, game, [field]);
-  const segmentation = (breakdown.by === 'SEGMENT' && breakdown.name) || DEFAULT_SEGMENTATION;
-  if (field !== '$segment')
-    return {
-      sql: fieldText(playerFields(game), field),
-      fields: [field],
-      segmentations: [],
-    };
-  const segmented = await requireChampionSegments(db, { gameId: game.id, name: segmentation });
-  return { sql: segmentKey(segmented), fields: [], segmentations: [segmented] };
+  if (field !== '$segment') return { field };
+  const name = (breakdown.by === 'SEGMENT' && breakdown.name) || DEFAULT_SEGMENTATION;
+  return { segmented: await requireChampionSegments(db, { gameId: game.id, name }) };
+}
+
+/** The key of the series that the player `p` is in. */
+export function playerKey(schema: Schema, game: Game, { field, segmented, experiment }: PlayerKey): Typed {
+  if (experiment) return { sql: seenVariant(experiment, schema), type: 'text' };
+  if (!segmented) return fieldValue(playerFields(game, schema), field!).key;
+  schema.requireModels([segmented.model.id], []);
+  return { sql: segmentKey(segmented), type: 'text' };
 }

@@ -6,8 +6,8 @@ import { Segment } from '../entities/segment.js';
 import { columnsOf, query, queryOne, type Db } from './database.js';
 import { isInSegment } from './models/segments.js';
 import { pager, pagesBy, type Order, type Page, type PageRequest } from './paging.js';
-import { PLAYERS_WITH_SUMMARIES } from './player-fields.js';
-import { compilePlayerFilter } from './player-filter.js';
+import { isInSet, resolvePlayerFilter } from './player-filter.js';
+import { PLAYERS_WITH_SUMMARIES, POSTGRES_SCHEMA } from './reads/postgres.js';
 
 /** A filter, or a segment of any version. */
 type PlayerChoice = PlayerFilter | Segment | null | undefined;
@@ -98,8 +98,8 @@ export async function countPlayers(db: Db, game: Game, filter: PlayerChoice): Pr
 }
 
 export async function matchingPlayers(db: Db, game: Game, filter: PlayerChoice): Promise<Sql> {
-  const test =
-    filter instanceof Segment ? isInSegment(filter) : (await compilePlayerFilter(db, game, filter)).sql;
+  const set = filter instanceof Segment ? null : await resolvePlayerFilter(db, game, filter);
+  const test = filter instanceof Segment ? isInSegment(filter) : set && isInSet(POSTGRES_SCHEMA, game, set);
   return sql`${PLAYERS_WITH_SUMMARIES} WHERE p.game_id = ${game.id} AND ${test ?? sql`true`}`;
 }
 

@@ -7,38 +7,53 @@ import {
   DOUBTFUL_POINT,
   MAX_AMOUNT_LENGTH,
   NEGATIVE,
+  NOT_AN_AMOUNT,
   SEPARATORS,
   WHOLE_CURRENCY,
   WITH_DECIMAL_COMMA,
   WITH_DECIMAL_POINT,
 } from '../analytics/written-amounts.js';
+import type { Dialect } from './dialect.js';
 
-/* Reads the jsonb values that a source sent as text, such as "Yes" and "$4.99". */
+/* Reads the values that a source sent as text, such as "4.99", "Yes" and "$4.99". */
 
-const BITS = JSON.stringify(Object.fromEntries([...BOOLEAN_WORDS].map(([word, is]) => [word, Number(is)])));
+/** Text that counts as a number, for JavaScript, Postgres and DuckDB. */
+export const DECIMAL = '^-?[0-9]{1,30}(?:[.][0-9]{1,30})?$';
 
-/** 1 for true or a word for it, 0 for false or a word for it, and otherwise NULL. */
-export function bitIn(value: Sql): Sql {
-  return sql`(${BITS}::jsonb ->> (${value} #>> '{}'))::integer`;
+export function wordsFor(boolean: boolean): string[] {
+  return [...BOOLEAN_WORDS].flatMap(([word, meaning]) => (meaning === boolean ? word : []));
 }
 
-/** Text such as "$4.99" or "(4,99 €)" as `numeric`. NULL for any other value, and for "1.200 €" and "1,200 €", which have two readings. */
-export function amountIn(value: Sql): Sql {
-  const text = sql`(${value} #>> '{}')`;
-  const digits = sql`substring(${text} FROM ${DIGITS}::text)`;
-  return sql`CASE WHEN jsonb_typeof(${value}) = 'string' AND length(${text}) <= ${MAX_AMOUNT_LENGTH} AND ${text} ~ ${AMOUNT} THEN
-    CASE WHEN ${digits} ~ ${DOUBTFUL_POINT} THEN CASE WHEN ${text} ~ ${WHOLE_CURRENCY} THEN replace(${digits}, '.', '') END
-         WHEN ${text} ~ ${DOUBTFUL_EUROS} THEN NULL
-         WHEN ${digits} ~ ${WITH_DECIMAL_POINT} THEN translate(${digits}, ${`,${SEPARATORS}`}, '')
-         WHEN ${digits} ~ ${WITH_DECIMAL_COMMA} THEN translate(${digits}, ${`,.${SEPARATORS}`}, '.')
-    END::numeric * CASE WHEN ${text} ~ ${NEGATIVE} THEN -1 ELSE 1 END
+/** Text such as "4.99" as an exact number, and otherwise NULL. */
+export function numeralIn(dialect: Dialect, text: Sql): Sql {
+  return sql`CASE WHEN ${dialect.matches(text, DECIMAL)} THEN ${dialect.toNumber(text)} END`;
+}
+
+/** 1 for a word for true, 0 for a word for false, and otherwise NULL. */
+export function bitIn(dialect: Dialect, text: Sql): Sql {
+  return sql`CASE WHEN ${dialect.isIn(text, wordsFor(true))} THEN 1 WHEN ${dialect.isIn(text, wordsFor(false))} THEN 0 END`;
+}
+
+function isAmount(dialect: Dialect, text: Sql): Sql {
+  return sql`length(${text}) <= ${MAX_AMOUNT_LENGTH}::integer AND NOT ${dialect.matches(text, NOT_AN_AMOUNT)} AND ${dialect.matches(text, AMOUNT)}`;
+}
+
+/** Text such as "$4.99" or "(4,99 €)" as an exact number. NULL for other text, and for "1.200 €" and "1,200 €", which have two readings. */
+export function amountIn(dialect: Dialect, text: Sql): Sql {
+  const digits = dialect.capture(text, `(${DIGITS})`, 1);
+  const { matches } = dialect;
+  const plain = sql`CASE WHEN ${matches(text, NEGATIVE)} THEN '-' ELSE '' END || CASE
+    WHEN ${matches(digits, DOUBTFUL_POINT)} THEN CASE WHEN ${matches(text, WHOLE_CURRENCY)} THEN replace(${digits}, '.', '') END
+    WHEN ${matches(text, DOUBTFUL_EUROS)} THEN NULL
+    WHEN ${matches(digits, WITH_DECIMAL_POINT)} THEN translate(${digits}, ${`,${SEPARATORS}`}::text, '')
+    WHEN ${matches(digits, WITH_DECIMAL_COMMA)} THEN translate(${digits}, ${`,.${SEPARATORS}`}::text, '.')
   END`;
+  return sql`CASE WHEN ${isAmount(dialect, text)} THEN ${dialect.toNumber(plain)} END`;
 }
 
 /** The symbol or the code in such an amount, or NULL. */
-export function currencyIn(value: Sql): Sql {
-  const parts = sql`(regexp_match(${value} #>> '{}', ${AMOUNT}))`;
-  return sql`CASE WHEN jsonb_typeof(${value}) = 'string' AND length(${value} #>> '{}') <= ${MAX_AMOUNT_LENGTH} THEN coalesce(${parts}[3], ${parts}[1]) END`;
+export function currencyIn(dialect: Dialect, text: Sql): Sql {
+  return sql`CASE WHEN ${isAmount(dialect, text)} THEN coalesce(${dialect.capture(text, AMOUNT, 3)}, ${dialect.capture(text, AMOUNT, 1)}) END`;
 }
 
 /** The first of some properties that an object has, as jsonb: as it is spelled here, or else in any case and spacing. */

@@ -4,11 +4,11 @@ import { findGame, updateGame } from '../../src/store/games.js';
 import { refreshSummaries } from '../../src/store/summaries/refresh.js';
 import { useDatabase } from '../support/database.js';
 import { jsonLines, lines } from '../support/files.js';
-import { useServer } from '../support/server.js';
+import { useBothBackends } from '../support/server.js';
 import { track, trackedGame } from '../support/tracking.js';
 
 const database = useDatabase();
-const server = useServer(database);
+const server = useBothBackends(database);
 
 async function ask(slug, field, type, input, selection) {
   const query = `query ($input: ${type}!) { game(slug: "${slug}") { answer: ${field} { ${selection} } } }`;

@@ -18,11 +18,11 @@ import { useDatabase } from '../support/database.js';
 import { experimentTools } from '../support/experiments.js';
 import { jsonLines, tempFolder } from '../support/files.js';
 import { PLACES } from '../support/random-worlds.js';
-import { useServer } from '../support/server.js';
+import { useBothBackends } from '../support/server.js';
 import { tablesHolding, track, trackedGame } from '../support/tracking.js';
 
 const database = useDatabase();
-const server = useServer(database);
+const server = useBothBackends(database);
 
 const REVENUE = { event: 'purchase', amountProperty: 'price', currencyProperty: 'currency' };
 const EXPIRED = "BAD_USER_INPUT: The game's events and battles before 2024-01-03 have expired";

@@ -8,6 +8,7 @@ import { readPeriods } from '../../src/jobs/propensity/periods.js';
 import { runJobNow } from '../../src/jobs/run-job.js';
 import { requireGame } from '../../src/store/games.js';
 import { readTimelines } from '../../src/store/propensity/timelines.js';
+import { readsOf } from '../../src/store/reads/reads.js';
 import { withWorkers } from '../../src/workers/pool.js';
 import { log as battleLog } from '../support/battles.js';
 import { openFeatureClient } from '../peers/flags.js';
@@ -157,7 +158,7 @@ describe('cut-offs', () => {
     const features = async () =>
       applyDescriptors(
         descriptors,
-        await readTimelines(database.db, game, layoutOf(descriptors), 28, examples),
+        await readTimelines(readsOf(database.db, game), layoutOf(descriptors), 28, examples),
       );
     const original = await features();
     expect(

@@ -2,11 +2,11 @@ import { parse } from 'csv-parse/sync';
 import { clanTable } from '../../src/simulation/clan-table.js';
 import { useDatabase } from '../support/database.js';
 import { jsonLines, lines } from '../support/files.js';
-import { useServer } from '../support/server.js';
+import { useBothBackends } from '../support/server.js';
 import { clashClan } from '../support/supercell.js';
 
 const database = useDatabase();
-const server = useServer(database);
+const server = useBothBackends(database);
 const refusal = (game, fields) => server.refusal(`{ game(slug: "${game}") { ${fields} } }`);
 
 it("matches a clan's tag in a condition however it is typed", async () => {
@@ -201,28 +201,16 @@ it('clanStats equals a naive grouping of the simulated table, from rollups and f
       Object.fromEntries(expected),
     );
   }
-  const checkAll = async () => {
-    for (const groupBy of [
-      [],
-      ['type'],
-      ['location'],
-      ['warLeague', 'type'],
-      ['level'],
-      ['type', 'location', 'warLeague'],
-    ])
-      await check(groupBy);
-    await check(['location'], 'closed');
-  };
-
-  const sql = (text) => database.rows(`${text} WHERE game_id = (SELECT id FROM games WHERE slug = $1)`, game);
-  await checkAll();
-  // Only the rollups are spoilt, so that a wrong count shows where an answer came from.
-  await sql('UPDATE clan_rollups SET clans = 0');
-  expect((await server.game(game, 'clanStats(input: {}) { groups { values } }')).clanStats.groups).toEqual([
-    { values: [0] },
-  ]);
-  await sql('INSERT INTO clan_changes SELECT DISTINCT game_id FROM clans');
-  await checkAll();
+  for (const groupBy of [
+    [],
+    ['type'],
+    ['location'],
+    ['warLeague', 'type'],
+    ['level'],
+    ['type', 'location', 'warLeague'],
+  ])
+    await check(groupBy);
+  await check(['location'], 'closed');
 });
 
 it('members are listed with their clan, and retention is broken down by membership', async () => {

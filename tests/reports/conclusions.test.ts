@@ -7,10 +7,10 @@ import { useDatabase } from '../support/database.js';
 import { experimentTools } from '../support/experiments.js';
 import { jsonLines, lines } from '../support/files.js';
 import { maybe } from '../support/random-worlds.js';
-import { useServer } from '../support/server.js';
+import { useBothBackends } from '../support/server.js';
 
 const database = useDatabase();
-const server = useServer(database);
+const server = useBothBackends(database);
 const { create, results } = experimentTools(server);
 
 const REVENUE = { event: 'purchase', amountProperty: 'price', currencyProperty: 'currency' };

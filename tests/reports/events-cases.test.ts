@@ -1,3 +1,4 @@
+import { logNotice } from '../../src/store/change-log.js';
 import { rollUpEvents } from '../../src/store/events/roll-up.js';
 import { findGame } from '../../src/store/games.js';
 import { entry, log, member, teamBattle } from '../support/battles.js';
@@ -5,11 +6,11 @@ import { useDatabase } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
 import { jsonLines } from '../support/files.js';
 import { segmentTools, THREE_KINDS } from '../support/segments.js';
-import { ADMIN_KEY, serve, useServer } from '../support/server.js';
+import { ADMIN_KEY, serve, useBothBackends } from '../support/server.js';
 import { graphql } from '../support/graphql.js';
 
 const database = useDatabase();
-const server = useServer(database);
+const server = useBothBackends(database);
 
 /** Each event is its name, its seconds from noon on 1 January 2024, and its other fields. */
 async function gameOf(events, options = {}) {
@@ -265,6 +266,7 @@ it('answers from rollups where they can, and from raw rows where a property has 
 
   // Behind the server's back, so that only a rollup still knows.
   await database.rows(`DELETE FROM events WHERE name = 'loot'`);
+  await logNotice(database.db, (await findGame(database.db, game)).id, 'restart');
   expect(await rows(game, { groupBy: ['rarity'], measures: gold })).toEqual([
     ['rare', '2500'],
     ['plain', '2450'],
@@ -414,15 +416,15 @@ describe('revenue', () => {
 });
 
 describe('a query that is held up', () => {
-  /** Jobs may be waiting too, and are told apart by their SQL. */
+  /** Jobs and the copy may be waiting too, and are told apart by their SQL. */
   const waiting = async () =>
     (
       await database.rows(`SELECT FROM pg_locks JOIN pg_stat_activity USING (pid)
-      WHERE datname = current_database() AND NOT granted AND query NOT LIKE '%alike AS%' AND query NOT LIKE '%timeline AS%'`)
+      WHERE datname = current_database() AND NOT granted AND query NOT LIKE '%alike AS%' AND query NOT LIKE 'COPY%'`)
     ).length;
   const holding = (work) =>
     database.db.transaction(async (db) => {
-      await db.query('LOCK TABLE battles');
+      await db.query('LOCK TABLE battles, events');
       await work();
     });
 

@@ -18,10 +18,10 @@ import {
 import { useDatabase } from '../support/database.js';
 import { period, within } from '../support/naive-retention.js';
 import { maybe, PLACES } from '../support/random-worlds.js';
-import { useServer } from '../support/server.js';
+import { useBothBackends } from '../support/server.js';
 
 const database = useDatabase();
-const server = useServer(database);
+const server = useBothBackends(database);
 
 const DAYS = 20;
 /** Each condition, and the same in JavaScript. */
@@ -246,12 +246,7 @@ it.each(PLACES.slice(0, 5))(
     await refreshSummaries(database.db, game.id);
 
     let finishers = 0;
-    for (const [run, input] of fc.sample(question, { seed, numRuns: 40 }).entries()) {
-      // From here on the game seems to have so few events for each player that entrants are looked up.
-      if (run === 20) {
-        await rollUpEvents(database.db, game.id);
-        await database.rows('UPDATE game_summaries SET ordinals = 1000000 WHERE game_id = $1', game.id);
-      }
+    for (const input of fc.sample(question, { seed, numRuns: 30 })) {
       const { game: answer } = await server.ask(
         'query ($game: String!, $input: FunnelInput!) { game(slug: $game) { funnel(input: $input) { series { key steps { players rate stepRate medianSeconds } } } } }',
         { game: game.slug, input },

@@ -5,10 +5,10 @@ import { useDatabase } from '../support/database.js';
 import { experimentTools } from '../support/experiments.js';
 import { jsonLines } from '../support/files.js';
 import { group, RICH, segmentTools, THREE_KINDS } from '../support/segments.js';
-import { useServer } from '../support/server.js';
+import { useBothBackends } from '../support/server.js';
 
 const database = useDatabase();
-const server = useServer(database);
+const server = useBothBackends(database);
 const { create, expose, results } = experimentTools(server);
 
 const DAY = 86_400_000;

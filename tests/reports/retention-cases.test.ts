@@ -2,10 +2,10 @@ import { log } from '../support/battles.js';
 import { useDatabase } from '../support/database.js';
 import { lines } from '../support/files.js';
 import { addDays } from '../support/naive-retention.js';
-import { useServer } from '../support/server.js';
+import { useBothBackends } from '../support/server.js';
 
 const database = useDatabase();
-const server = useServer(database);
+const server = useBothBackends(database);
 
 const CURVE = `size points { label offset eligible retained rate interval { low high } actions }
   brackets { label eligible retained rate } ratios { label retained baseRetained value }`;

@@ -1,9 +1,9 @@
 import { entry, teamBattle, teams } from '../support/battles.js';
 import { useDatabase } from '../support/database.js';
-import { useServer } from '../support/server.js';
+import { useBothBackends } from '../support/server.js';
 
 const database = useDatabase();
-const server = useServer(database);
+const server = useBothBackends(database);
 
 let game;
 beforeAll(async () => {

@@ -3,11 +3,11 @@ import { growthBookVariant } from '../peers/flags.js';
 import { useDatabase } from '../support/database.js';
 import { A_AND_B, experimentTools } from '../support/experiments.js';
 import { jsonLines } from '../support/files.js';
-import { useServer } from '../support/server.js';
+import { useBothBackends } from '../support/server.js';
 import { track, trackedGame } from '../support/tracking.js';
 
 const database = useDatabase();
-const server = useServer(database);
+const server = useBothBackends(database);
 const { create, expose, refusal, results } = experimentTools(server);
 
 const IDS = Array.from({ length: 40 }, (_, n) => `p${n}`);

@@ -15,6 +15,7 @@ beforeAll(async () => {
     COMEBACK_ADMIN_KEY: ADMIN_KEY,
     COMEBACK_LOG_LEVEL: 'info',
     COMEBACK_RATE_LIMIT: '1',
+    COMEBACK_COPY: 'off',
   };
   server = await startServing(env, '--no-jobs');
 });
@@ -63,6 +64,7 @@ it('has metrics of requests, waiting jobs and stale games', async () => {
     'comeback_job_wait_seconds{name="refresh"} 200',
     'comeback_refresh_lag_seconds{game="game1"} 100',
     'comeback_refresh_lag_seconds{game="game2"} 0\n',
+    'comeback_copy_state{game="game1",state="OFF"} 1\n',
     'process_resident_memory_bytes ',
   ])
     expect(metrics).toContain(`\n${line}`);

@@ -11,6 +11,7 @@ import { requireGame } from '../../src/store/games.js';
 import { migrate } from '../../src/store/migrate.js';
 import { computeFeatures } from '../../src/store/models/feature-query.js';
 import { readTimelines } from '../../src/store/propensity/timelines.js';
+import { readsOf } from '../../src/store/reads/reads.js';
 import { readSummaries } from '../../src/store/snapshots.js';
 import { refreshSummaries } from '../../src/store/summaries/refresh.js';
 import { comeback } from '../support/cli.js';
@@ -136,13 +137,12 @@ it('says what a database lacks to be distributed', async () => {
   const BY_COUNTRY = { breakdown: { by: 'PROPERTY', name: 'country' } };
   const stats = (question) => () =>
     eventStats(
-      database.db,
-      game,
+      readsOf(database.db, game),
       { groupBy: ['$event'], measures: [{ aggregate: 'PLAYERS' }], ...question },
       { first: 10 },
     );
   const funnel = (question) => () =>
-    funnelReport(database.db, game, {
+    funnelReport(readsOf(database.db, game), {
       steps: [{ event: 'battle' }, { event: 'purchase' }],
       withinHours: 24,
       ...question,
@@ -154,13 +154,13 @@ it('says what a database lacks to be distributed', async () => {
       () => refreshSummaries(database.db, game.id, { rebuild: true }),
       /INSERT INTO player_summaries/,
     ],
-    ['event statistics', stats({}), /exactValues/],
-    ['event statistics with a breakdown', stats(BY_COUNTRY), /exactValues/],
-    ['a funnel', funnel({}), /is_entry/],
+    ['event statistics', stats({}), /grouped/],
+    ['event statistics with a breakdown', stats(BY_COUNTRY), /grouped/],
+    ['a funnel', funnel({}), /json_agg\(time/],
     [
       'a funnel with a breakdown and a held property',
       funnel({ ...BY_COUNTRY, holding: ['mode'] }),
-      /is_entry/,
+      /json_agg\(time/,
     ],
     [
       "a segmentation's features",
@@ -170,10 +170,10 @@ it('says what a database lacks to be distributed', async () => {
     [
       "a propensity model's timelines",
       () =>
-        readTimelines(database.db, game, { events: [], categories: [], measures: [] }, 7, [
+        readTimelines(readsOf(database.db, game), { events: [], categories: [], measures: [] }, 7, [
           { playerId: 'a', cutOff: 0 },
         ]),
-      /tenure/,
+      /json_agg\(time/,
     ],
   ])('the workers aggregate the events of %s', async (_, work, wanted) => {
     expect(await aggregatedOnWorkers(work, wanted)).toEqual([true]);

@@ -11,7 +11,7 @@ it('build exactly the columns that the entities describe', async () => {
     FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
     WHERE relnamespace = 'public'::regnamespace AND relkind = 'r' AND attnum > 0 AND NOT attisdropped
       AND relname <> ALL($1)`,
-    ['migrations', ...TABLES_WITHOUT_ENTITIES],
+    ['migrations', 'change_log', ...TABLES_WITHOUT_ENTITIES],
   );
   const { driver, entityMetadatas } = database.db.dataSource;
   const described = entityMetadatas.flatMap(({ tableName, columns }) =>

@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
+import { sumVariants } from '../../src/reports/experiments/variant-sums.js';
 import { createContext } from '../../src/resolvers/context.js';
-import { sumMetrics } from '../../src/store/experiments/sums.js';
+import { readsOf } from '../../src/store/reads/reads.js';
 import { createExperiment } from '../../src/store/experiments/experiments.js';
 import { refreshSummaries } from '../../src/store/summaries/refresh.js';
 import { useDatabase } from '../support/database.js';
@@ -47,21 +48,22 @@ async function experimentOf(game, key, players) {
 
 /** Sums an experiment as a request would, and counts the rows that Postgres reads for it. */
 async function rowsReadFor(game, experiment) {
-  const { scan } = createContext({ db: database.db }, {}, '', new EventEmitter());
+  const { query } = createContext({ db: database.db }, {}, '', new EventEmitter());
   const plan = {
-    game,
     experiment,
-    playerFilter: null,
     segmentation: null,
     expired: [],
     lastInstant: null,
     through: null,
   };
   const COUNT = 'SELECT sum(seq_tup_read + idx_tup_fetch)::integer AS rows FROM pg_stat_xact_user_tables';
-  return scan(game, (connection) =>
+  return query(game, (connection) =>
     connection.transaction(async (db) => {
       const [before] = await db.query(COUNT);
-      const purchases = (await sumMetrics(db, plan)).reduce((total, { sums }) => total + sums[0].sum, 0);
+      const purchases = (await sumVariants(readsOf(db, game), plan)).reduce(
+        (total, { sums }) => total + sums[0].sum,
+        0,
+      );
       return { purchases, rows: (await db.query(COUNT))[0].rows - before.rows };
     }),
   );

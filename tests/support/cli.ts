@@ -1,11 +1,16 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { eventually } from './eventually.js';
+import { tempFolder } from './files.js';
 
-/** Starts the built command. `env` is all that it sees of the environment, besides PATH. */
+/** Starts the built command. `env` is all that it sees of the environment, besides PATH and a folder for a server's copy. */
 export function start(env, ...args) {
   return startProgram(process.execPath, ['dist/src/cli/main.js', ...args], {
-    env: { PATH: process.env.PATH, ...env },
+    env: {
+      PATH: process.env.PATH,
+      ...(!env.COMEBACK_DATA_DIR && { COMEBACK_COPY_DIR: tempFolder() }),
+      ...env,
+    },
   });
 }
 

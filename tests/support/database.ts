@@ -42,10 +42,10 @@ export function useDatabase() {
   return database;
 }
 
-/** Every row of every table. */
+/** Every row of every table that a backup has. */
 export async function everything(db) {
   const tables = await db.query(
-    `SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> 'migrations' ORDER BY 1`,
+    `SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename NOT IN ('migrations', 'change_log') ORDER BY 1`,
   );
   const contents = {};
   for (const { tablename } of tables)

@@ -1,10 +1,16 @@
 import { readConfig } from '../../src/config.js';
 import { startServer } from '../../src/server/start-server.js';
 import { startServing } from './cli.js';
+import { tempFolder } from './files.js';
 import { graphql } from './graphql.js';
 
 export const ADMIN_KEY = 'test-admin-key';
 const NEVER = '0 0 29 2 *';
+
+/** The settings of a columnar copy in a new folder. */
+export function copyConfig(settings = {}) {
+  return { ...readConfig({ COMEBACK_COPY_DIR: tempFolder() }).copy, ...settings };
+}
 
 export function serve(database, options = {}) {
   return startServer({
@@ -15,6 +21,7 @@ export function serve(database, options = {}) {
     databaseUrl: database.url,
     adminKey: ADMIN_KEY,
     tick: NEVER,
+    copy: copyConfig({ isOn: false }),
     ...options,
   });
 }
@@ -24,7 +31,41 @@ export function useServer(database, options = {}) {
   return useRunning(() => serve(database, options));
 }
 
-/** The same in a process of its own. */
+const READS_RAW_ROWS = /\b(\w+Stats|funnel|results|profile|compareTop|ELAPSED)\b/;
+
+/** The same, with a second server that has a columnar copy. Whatever reads raw rows is asked of both, which must agree. */
+export function useBothBackends(database, options = {}) {
+  const server = useServer(database, options);
+  const { send } = server;
+  beforeAll(async () => {
+    server.copied = await serve(database, { ...options, runsJobs: false, copy: copyConfig() });
+  });
+  afterAll(() => server.copied.stop());
+
+  server.send = async (query, variables = {}, key = ADMIN_KEY) => {
+    const answer = await send(query, variables, key);
+    if (/^\s*mutation/.test(query) || !READS_RAW_ROWS.test(query + JSON.stringify(variables))) return answer;
+    const { copy, url } = server.copied;
+    await copy.settle();
+    const before = copy.counts.postgres;
+    expect({ variables, ...rounded(await graphql(url, key, query, variables)) }).toEqual({
+      variables,
+      ...rounded(answer),
+    });
+    expect(copy.counts.postgres).toBe(before);
+    return answer;
+  };
+  return server;
+}
+
+/** Two engines add doubles in different orders. Exact values are text, and stay as they are. */
+export function rounded(answer) {
+  return JSON.parse(JSON.stringify(answer), (_, value) =>
+    typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(10)) : value,
+  );
+}
+
+/** A server in a process of its own. */
 export function useServerProcess(database, env) {
   return useRunning(async () => {
     const run = await startServing(

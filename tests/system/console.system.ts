@@ -12,7 +12,7 @@ const database = useDatabase();
 let server, browser, context, page, faults;
 
 const CARDS = {
-  Overview: ['Active players', 'Revenue', 'Failed jobs', 'Rejected rows'],
+  Overview: ['Active players', 'Revenue', 'Failed jobs', 'Rejected rows', 'Columnar copy'],
   Retention: ['Retention curve', 'Ratios', 'Cohorts'],
   Segments: ['Profiles', 'Retention by segment', 'Inertia', 'Players and centroids'],
   Models: ['Calibration', 'Lift', 'Confusion matrix', 'Top features', 'Runs side by side'],

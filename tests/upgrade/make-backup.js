@@ -74,8 +74,6 @@ try {
   await post('/v1/batch', key.secret, { batch: studio.LATE_MESSAGES });
   const database = new pg.Client((await comeback('database-url')).trim());
   await database.connect();
-  // What an import of clans leaves if it is killed before it has rolled them up.
-  await database.query(`INSERT INTO clan_changes SELECT id FROM games WHERE slug = 'arena'`);
 
   const questions = readFileSync(new URL('questions.graphql', import.meta.url), 'utf8');
   const before = await ask(questions);

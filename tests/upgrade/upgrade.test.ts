@@ -1,11 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { restore } from '../../src/jobs/backup.js';
-import { rollUpClans } from '../../src/store/clans/roll-up.js';
 import { rollUpEvents } from '../../src/store/events/roll-up.js';
 import { findGame } from '../../src/store/games.js';
 import { refreshSummaries } from '../../src/store/summaries/refresh.js';
 import { useDatabase } from '../support/database.js';
-import { useServer } from '../support/server.js';
+import { useBothBackends } from '../support/server.js';
 import { post, tablesHolding } from '../support/tracking.js';
 import { ERASED_PLAYER, FILES, LATE_MESSAGES, MESSAGES } from './studio.js';
 
@@ -19,14 +18,13 @@ describe.each(readdirSync('tests/upgrade').filter((name) => name.startsWith('for
   const database = useDatabase();
   let contents;
   beforeAll(async () => void (contents = await restore(database.db, `${folder}/backup`)));
-  const server = useServer(database, { runsJobs: false });
+  const server = useBothBackends(database, { runsJobs: false });
 
   async function refresh(options?) {
     for (const slug of new Set(FILES.map(({ game }) => game))) {
       const { id } = await findGame(database.db, slug);
       await refreshSummaries(database.db, id, options);
       await rollUpEvents(database.db, id, () => undefined);
-      await rollUpClans(database.db, id);
     }
   }
 

@@ -1,3 +1,5 @@
+import { MS_PER_DAY } from '../calendar.js';
+import type { PlayerEvents } from '../player-events.js';
 import type { Stream } from './descriptor.js';
 
 /** What some features need of each event. A row is its age, its event, each category and each measure. */
@@ -39,4 +41,51 @@ export function layoutOf(streams: readonly Stream[]): Layout {
 
 export function widthOf({ categories, measures }: Layout): number {
   return 2 + categories.length + measures.length;
+}
+
+/** The rows of a player's events in the days before a cut-off. The columns of `events` are a layout's, after the age. */
+export function historyRows(
+  { times, columns, start, end }: PlayerEvents,
+  cutOff: number,
+  historyDays: number,
+): Float32Array {
+  const indexes: number[] = [];
+  for (let row = start; row < end && times[row]! < cutOff; row++)
+    if (times[row]! >= cutOff - historyDays * MS_PER_DAY) indexes.push(row);
+  // Events of one instant go in the order of their bytes, so that no feature depends on how they were read.
+  indexes.sort((a, b) => times[a]! - times[b]! || compareCells(columns, a, b));
+
+  const rows = new Float32Array(indexes.length * (1 + columns.length));
+  let next = 0;
+  for (const row of indexes) {
+    rows[next++] = Math.min(Math.floor((cutOff - times[row]!) / 1000), historyDays * 86_400 - 1);
+    for (const column of columns) rows[next++] = column[row]!;
+  }
+  return rows;
+}
+
+const PAIR = new Float32Array(2);
+const PAIR_BITS = new Uint32Array(PAIR.buffer);
+
+function compareCells(columns: Float64Array[], a: number, b: number): number {
+  for (const column of columns) {
+    PAIR[0] = Number.isNaN(column[a]) ? Infinity : column[a]!;
+    PAIR[1] = Number.isNaN(column[b]) ? Infinity : column[b]!;
+    if (PAIR_BITS[0] !== PAIR_BITS[1]) return PAIR_BITS[0]! - PAIR_BITS[1]!;
+  }
+  return 0;
+}
+
+export function joinTimelines(
+  histories: readonly Float32Array[],
+  width: number,
+  tenure: Float32Array,
+): Timelines {
+  const firstRow = new Uint32Array(histories.length + 1);
+  histories.forEach(({ length }, player) => (firstRow[player + 1] = firstRow[player]! + length / width));
+  const rows = new Float32Array(firstRow.at(-1)! * width);
+  histories.forEach((history, player) => {
+    rows.set(history, firstRow[player]! * width);
+  });
+  return { rows, firstRow, tenure };
 }

@@ -1,4 +1,5 @@
 import { MS_PER_DAY, type Day, type Period } from '../calendar.js';
+import type { PlayerEvents } from '../player-events.js';
 import type { ActivityBlock } from './activity-block.js';
 import { LEFT_OUT, type SeriesColumn, type StartDayCounts } from './start-day-table.js';
 
@@ -42,4 +43,39 @@ export function joinLags(countsOf: (series: number) => StartDayCounts[], series:
   )
     .flat()
     .sort((a, b) => a.day - b.day);
+}
+
+/** What a scan's hash of an event's name, mode and format stands for. */
+export interface ScannedKind {
+  /** Undefined until a refresh has met the kind. */
+  id: number | undefined;
+  /** Whether a player can start with it. */
+  isStart: boolean;
+}
+
+/**
+ * When a player started, and what they did since. `activity` has three numbers for each entry: the whole units of time
+ * since the start, a kind, and how many times it was done. The one column of `events` is a key of `kinds`.
+ */
+export function elapsedActivity(
+  { times, columns: [hashes], start, end }: PlayerEvents,
+  kinds: ReadonlyMap<number, ScannedKind>,
+  knownStart: number | null,
+  unitMs: number,
+): { startedAt: number | null; activity: number[] } {
+  let first = start;
+  while (first < end && !kinds.get(hashes![first]!)?.isStart) first++;
+  const startedAt = first < end ? Math.min(knownStart ?? Infinity, times[first]!) : knownStart;
+  const activity: number[] = [];
+  if (startedAt === null) return { startedAt, activity };
+
+  const entryOfKind = new Map<number, number>();
+  for (let row = start; row < end; row++) {
+    const [age, kind] = [Math.floor((times[row]! - startedAt) / unitMs), kinds.get(hashes![row]!)?.id];
+    if (age < 0 || kind === undefined) continue;
+    const entry = entryOfKind.get(kind);
+    if (entry !== undefined && activity[entry] === age) activity[entry + 2]!++;
+    else entryOfKind.set(kind, activity.push(age, kind, 1) - 3);
+  }
+  return { startedAt, activity };
 }

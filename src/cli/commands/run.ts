@@ -17,7 +17,7 @@ export function runCommand(): Command {
     )
     .addCommand(plainJob('refresh', 'update reports and labels for the players who have changed'))
     .addCommand(plainJob('rebuild', 'derive reports and labels again from every raw row'))
-    .addCommand(plainJob('roll-up', 'make the rollups that speed up questions about events and clans'))
+    .addCommand(plainJob('roll-up', 'make the rollups that speed up questions about events'))
     .addCommand(plainJob('expire', 'delete the events and battles that are older than the game keeps'))
     .addCommand(trainSegmentsCommand())
     .addCommand(trainPredictorCommand())

@@ -1,4 +1,5 @@
 import type { Game } from '../../entities/game.js';
+import { isBuiltIn } from '../../store/fields.js';
 import { lockGame } from '../../store/locks.js';
 import { anyRowHas } from '../../store/subjects/rows.js';
 import { subjectOf } from '../../store/subjects/subject.js';
@@ -42,8 +43,7 @@ export const importModel: JobHandler = async ({ db: pool, game, job, progress, s
     const warnings = [...file.warnings];
     const subject = await subjectOf(db, game, file.kind === 'SEGMENTATION' ? 'PLAYERS' : file.fitted.subject);
     for (const { kind, name } of file.features) {
-      const isProperty =
-        (kind === 'PROPERTY' || kind === 'CATEGORY') && !Object.hasOwn(subject.fields.builtIn, name);
+      const isProperty = (kind === 'PROPERTY' || kind === 'CATEGORY') && !isBuiltIn(subject.fields, name);
       if (!isProperty || (await anyRowHas(db, subject, name))) continue;
       const fill = file.kind === 'SEGMENTATION' ? 'median' : 'mean or mode';
       warnings.push(

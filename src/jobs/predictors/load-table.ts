@@ -3,18 +3,15 @@ import { cellOf, sharedDoubles, sharedFloats, type Table } from '../../analytics
 import type { Game } from '../../entities/game.js';
 import type { SubjectColumn } from '../../entities/subject.js';
 import { InputError, LimitError } from '../../errors.js';
-import { labelKind, namedColumns, sampleOf } from '../../reports/subjects/columns.js';
+import { labelKind, namedColumns } from '../../reports/subjects/columns.js';
 import { openColumns } from '../../reports/subjects/profile.js';
+import { countRows, distinctValues, sampleColumns } from '../../reports/subjects/values.js';
 import type { Db } from '../../store/database.js';
+import { isBuiltIn } from '../../store/fields.js';
 import type { PredictorDetails } from '../../store/models/predictors.js';
-import {
-  countRows,
-  distinctValues,
-  eachSubjectBatch,
-  having,
-  readColumns,
-} from '../../store/subjects/rows.js';
-import type { Subject } from '../../store/subjects/subject.js';
+import { readsOf, type Reads } from '../../store/reads/reads.js';
+import { eachSubjectBatch } from '../../store/subjects/rows.js';
+import { having, type Subject } from '../../store/subjects/subject.js';
 import type { PredictorSettings } from './settings.js';
 
 export const MAX_CLASSES = 50;
@@ -46,30 +43,29 @@ export async function loadTable(
   warnings: string[],
   onProgress: (share: number) => void,
 ): Promise<LoadedTable> {
-  const opened = await openColumns(db, game, { ...settings, fields: settings.features }, warnings);
-  const [target] = (await namedColumns(db, opened.everyone, [
+  const reads = readsOf(db, game);
+  const opened = await openColumns(reads, { ...settings, fields: settings.features }, warnings);
+  const [target] = (await namedColumns(reads, opened.everyone, [
     settings.target,
     ...(settings.trusted ?? []),
   ])) as [SubjectColumn];
   const subject = having(opened.subject, target);
-  const rows = await countRows(db, subject);
+  const rows = await countRows(reads, subject);
   if (rows < LEAST_ROWS)
     throw new InputError(
       `Only ${rows} ${subject.noun}s have a value for ${JSON.stringify(target.name)}. Training takes at least ${LEAST_ROWS}.`,
     );
-  const classes = await classesOf(db, subject, target, settings);
+  const classes = await classesOf(reads, subject, target, settings);
 
   const leftOut: LoadedTable['leftOut'] = [];
-  const samples = await readColumns(db, sampleOf(subject, rows), opened.columns);
+  const samples = await sampleColumns(reads, subject, rows, opened.columns);
   const columns = opened.columns.flatMap((column, place): NamedColumn[] => {
     const { name } = column;
     const isNamed = settings.features?.includes(name);
     const kind = settings.trusted?.includes(name) ? undefined : labelKind(name, samples[place]!);
     if (
       name === target.name ||
-      (!isNamed &&
-        samples[place]!.every((cell) => cell === null) &&
-        Object.hasOwn(subject.fields.builtIn, name))
+      (!isNamed && samples[place]!.every((cell) => cell === null) && isBuiltIn(subject.fields, name))
     )
       return [];
     if (isNamed && kind === 'an identifier')
@@ -91,13 +87,13 @@ export async function loadTable(
 
 /** Null if the target is a number to predict. */
 async function classesOf(
-  db: Db,
+  reads: Reads,
   subject: Subject,
   target: SubjectColumn,
   { task }: PredictorSettings,
 ): Promise<(number | string)[] | null> {
   const name = JSON.stringify(target.name);
-  const values = await distinctValues(db, subject, target, MAX_CLASSES + 1);
+  const values = await distinctValues(reads, subject, target, MAX_CLASSES + 1);
   const isNumber = target.type === 'NUMBER';
   if (values.length < 2)
     throw new InputError(`${name} is always ${JSON.stringify(values[0])}, so there is nothing to predict.`);

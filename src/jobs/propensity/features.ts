@@ -5,10 +5,12 @@ import { synthesise } from '../../analytics/propensity/synthesise.js';
 import { layoutOf, type Timelines } from '../../analytics/propensity/timelines.js';
 import { Random } from '../../analytics/random.js';
 import type { Game } from '../../entities/game.js';
+import type { ColumnarCopy } from '../../store/copy/columnar-copy.js';
 import type { Db } from '../../store/database.js';
 import type { Example, LabelledExample, Question } from '../../store/propensity/examples.js';
 import type { PropensityDetails } from '../../store/propensity/models.js';
 import { readTimelines, sampleEvents } from '../../store/propensity/timelines.js';
+import { readerOf } from '../../store/reads/reads.js';
 import type { RunTask } from '../../workers/pool.js';
 import { findVocabulary } from './vocabulary.js';
 
@@ -23,21 +25,23 @@ export interface FeatureSource {
   game: Game;
   question: Question;
   run: RunTask;
+  copy?: ColumnarCopy | undefined;
 }
 
 /** Hands over examples' events a batch at a time, in memory that doesn't grow with them. The next is read meanwhile. */
 export async function eachTimelines(
-  { db, game, question }: FeatureSource,
+  { db, game, question, copy }: FeatureSource,
   descriptors: Descriptor[],
   examples: readonly Example[],
   take: (timelines: Timelines, first: number) => Promise<void>,
 ): Promise<void> {
   const layout = layoutOf(descriptors);
+  const read = readerOf(db, game, copy);
   let held: [Timelines, number] | undefined;
   for (let first = 0, size = BATCH_SIZES.first; first < examples.length;) {
     const batch = examples.slice(first, first + size);
     const [timelines] = await Promise.all([
-      readTimelines(db, game, layout, question.historyDays, batch),
+      read((reads) => readTimelines(reads, layout, question.historyDays, batch)),
       held && take(...held),
     ]);
     held = [timelines, first];

@@ -13,6 +13,7 @@ import {
   type LabelledExample,
   type Question,
 } from '../../store/propensity/examples.js';
+import { readsOf } from '../../store/reads/reads.js';
 
 /** A larger game is trained on a sample of its players, of about this many at each cut-off. */
 const PLAYERS_PER_CUT_OFF = 50_000;
@@ -29,7 +30,9 @@ export async function readPeriods(db: Db, game: Game, question: Question): Promi
   const span = await activitySpan(db, game.id);
   if (!span) throw new InputError('The game has no events or battles to learn from.');
   const misspelt: string[] = [];
-  await new Vocabulary(db, game, misspelt).checkEvents(question.event === null ? [] : [question.event]);
+  await new Vocabulary(readsOf(db, game), misspelt).checkEvents(
+    question.event === null ? [] : [question.event],
+  );
   if (misspelt.length > 0) throw new InputError(misspelt.join(' '));
 
   const latestCutOff = span.last.getTime() - question.horizonDays * MS_PER_DAY;

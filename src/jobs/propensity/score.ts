@@ -82,7 +82,7 @@ export async function scoreWithChampion(
 }
 
 /** One transaction, so a part whose runner dies leaves nothing, and is simply run again. */
-export const scorePartition: JobHandler = ({ db: pool, game, job, signal, progress, succeedWith }) =>
+export const scorePartition: JobHandler = ({ db: pool, game, job, copy, signal, progress, succeedWith }) =>
   pool.transaction(async (db) => {
     const { scoreSetId, from, to } = job.parameters as Partition;
     await lockGame(db, game.id, 'training', 'shared');
@@ -93,7 +93,7 @@ export const scorePartition: JobHandler = ({ db: pool, game, job, signal, progre
     const examples = await readExamples(db, game, question, { at: set.asOf, which: idsFrom(from, to) });
 
     const probabilities = await withWorkers(signal, (run) =>
-      scoreExamples({ db, game, question, run }, model, examples, progress),
+      scoreExamples({ db, game, question, run, copy }, model, examples, progress),
     );
     const places = [...examples.keys()].filter((place) => !Number.isNaN(probabilities[place]));
     await insertScores(

@@ -34,7 +34,7 @@ export const trainPropensity: JobHandler = async (context) => {
 };
 
 async function trainChallenger(
-  { db: pool, game, job, signal }: JobContext,
+  { copy, db: pool, game, job, signal }: JobContext,
   progress: (share: number) => void,
 ): Promise<Model> {
   const settings = job.parameters as PropensitySettings;
@@ -46,7 +46,7 @@ async function trainChallenger(
   const champion = (await findModel(pool, { gameId: game.id, name, isChampion: true })) as Propensity | null;
 
   const { vectors, ...learned } = await withWorkers(signal, async (run) => {
-    const source = { db: pool, game, question, run };
+    const source = { db: pool, game, question, run, copy };
     const challenger = await learnPropensity(source, periods, settings, phase(progress, 0, 0.95));
     if (!champion) return challenger;
     const probabilities = await scoreExamples(source, champion, periods.test, phase(progress, 0.95, 1));

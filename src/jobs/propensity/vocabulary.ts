@@ -1,7 +1,7 @@
 import type { Vocabulary } from '../../analytics/propensity/synthesise.js';
 import type { Json, Properties } from '../../entities/json.js';
 import { labelKind } from '../../reports/subjects/columns.js';
-import { isProperty } from '../../store/conditions.js';
+import { isProperty } from '../../store/fields.js';
 
 /** These bound the candidates to a few thousand. */
 const MOST = { events: 25, values: 120, valuesOfProperty: 6, measures: 30, measuresOfEvent: 6 };

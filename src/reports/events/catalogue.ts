@@ -1,7 +1,7 @@
 import type { DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
-import { checkRange } from '../../store/conditions.js';
 import type { Db } from '../../store/database.js';
+import { checkRange } from '../../store/days.js';
 import {
   catalogueProperties,
   pageCatalogue,

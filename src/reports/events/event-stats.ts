@@ -1,11 +1,11 @@
 import { currencyPropertyOf } from '../../analytics/currencies.js';
 import type { Condition, DateRange } from '../../entities/condition.js';
-import type { Game } from '../../entities/game.js';
-import { checkRange, eventSpellings } from '../../store/conditions.js';
-import type { Db } from '../../store/database.js';
-import { pageEventStats, type EventStatsPlan } from '../../store/events/event-stats.js';
+import { checkRange } from '../../store/days.js';
+import { pageEventStats } from '../../store/events/event-stats.js';
+import { eventSpellings } from '../../store/fields.js';
 import { checkGrouping, isCount, type Grouping } from '../../store/groups.js';
 import type { PageRequest } from '../../store/paging.js';
+import type { Reads } from '../../store/reads/reads.js';
 import { compileAudience, type AudienceQuestion } from '../audience.js';
 import { groupTable, type GroupTable } from '../group-table.js';
 import { segmentationOf } from './segment-field.js';
@@ -18,11 +18,11 @@ export interface EventStatsQuestion extends Grouping, AudienceQuestion {
 }
 
 export async function eventStats(
-  pool: Db,
-  game: Game,
+  reads: Reads,
   question: EventStatsQuestion,
   page: PageRequest,
 ): Promise<GroupTable> {
+  const { db, game } = reads;
   checkGrouping(question);
   checkRange('during', question.during);
   const { groupBy, measures } = question;
@@ -30,43 +30,36 @@ export async function eventStats(
   const events = question.events?.length ? question.events : null;
   const fields = [...groupBy, ...[...conditions, ...measures].flatMap(({ field }) => field ?? [])];
 
-  return pool.transaction('REPEATABLE READ', async (db) => {
-    const warnings: string[] = [];
-    const plan: EventStatsPlan = {
-      ...question,
-      ...(await compileAudience(db, game, question, warnings)),
-      ...{ game, events, conditions, during: question.during ?? {} },
-      segmented: await segmentationOf(db, game, question.where, fields),
-    };
-    const vocabulary = new Vocabulary(db, game, warnings);
-    await vocabulary.checkEvents([...(events ?? []), ...conditions.flatMap(eventsNamedBy)]);
-    const types = await vocabulary.checkProperties(events, fields);
-    const measured = [...new Set(measures.flatMap((measure) => (isCount(measure) ? [] : measure.field!)))];
-    for (const field of measured) {
-      if (types.get(field)?.some((type) => type === 'string' || type === 'array'))
-        warnings.push(
-          `Values of ${JSON.stringify(field)} that are not numbers are left out of its measures.`,
-        );
-    }
-    const currency = game.revenue?.currencyProperty ?? '';
-    const separating = [...groupBy, ...conditions.flatMap(({ field, op }) => (op === 'EQ' ? field : []))];
-    const isApart = eventSpellings(currency).some((name) => separating.includes(name));
-    if (!isApart && (await vocabulary.mayMixCurrencies(events, measured)))
-      warnings.push(
-        `These amounts may be in several currencies. Group or filter by ${JSON.stringify(currency)}.`,
-      );
-    for (const ownCurrency of measured.map(currencyPropertyOf))
-      if (!separating.includes(ownCurrency) && (await vocabulary.hasSeveralValues(events, ownCurrency)))
-        warnings.push(
-          `These amounts are in several currencies. Group or filter by ${JSON.stringify(ownCurrency)}.`,
-        );
-
-    return groupTable(
-      await pageEventStats(db, plan, page),
-      groupBy.map((field) => types.get(field)),
-      warnings,
+  const warnings: string[] = [];
+  const { players, breakdown } = await compileAudience(db, game, question, warnings);
+  const segmented = await segmentationOf(db, game, question.where, fields);
+  const selection = { rows: 'events', events, conditions, players, breakdown, segmented } as const;
+  const vocabulary = new Vocabulary(reads, warnings);
+  await vocabulary.checkEvents([...(events ?? []), ...conditions.flatMap(eventsNamedBy)]);
+  const types = await vocabulary.checkProperties(events, fields);
+  const measured = [...new Set(measures.flatMap((measure) => (isCount(measure) ? [] : measure.field!)))];
+  for (const field of measured) {
+    if (types.get(field)?.some((type) => type === 'string' || type === 'array'))
+      warnings.push(`Values of ${JSON.stringify(field)} that are not numbers are left out of its measures.`);
+  }
+  const currency = game.revenue?.currencyProperty ?? '';
+  const separating = [...groupBy, ...conditions.flatMap(({ field, op }) => (op === 'EQ' ? field : []))];
+  const isApart = eventSpellings(currency).some((name) => separating.includes(name));
+  if (!isApart && (await vocabulary.mayMixCurrencies(events, measured)))
+    warnings.push(
+      `These amounts may be in several currencies. Group or filter by ${JSON.stringify(currency)}.`,
     );
-  });
+  for (const ownCurrency of measured.map(currencyPropertyOf))
+    if (!separating.includes(ownCurrency) && (await vocabulary.hasSeveralValues(events, ownCurrency)))
+      warnings.push(
+        `These amounts are in several currencies. Group or filter by ${JSON.stringify(ownCurrency)}.`,
+      );
+
+  return groupTable(
+    await pageEventStats(reads, { ...question, selection, during: question.during ?? {} }, page),
+    groupBy.map((field) => types.get(field)),
+    warnings,
+  );
 }
 
 function eventsNamedBy({ field, op, value }: Condition): string[] {

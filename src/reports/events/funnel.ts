@@ -1,18 +1,32 @@
-import { FunnelTally, furthestAttempt } from '../../analytics/funnel.js';
+import { dateOf, dayOf, MS_PER_DAY } from '../../analytics/calendar.js';
+import { FunnelSearch, FunnelTally } from '../../analytics/funnel.js';
 import { share } from '../../analytics/share.js';
-import type { DateRange } from '../../entities/condition.js';
-import type { Game } from '../../entities/game.js';
+import type { Condition, DateRange } from '../../entities/condition.js';
 import { InputError, LimitError } from '../../errors.js';
-import { checkRange } from '../../store/conditions.js';
-import type { Db } from '../../store/database.js';
-import { eachEntrant, MAX_STEPS, type FunnelStep } from '../../store/events/funnel-paths.js';
-import { checkSeriesCount, compileAudience, largestFirst, type AudienceQuestion } from '../audience.js';
+import { checkRange } from '../../store/days.js';
+import { NEEDS_RANGE, requireRawRows } from '../../store/expiry/refusal.js';
+import type { Reads } from '../../store/reads/reads.js';
+import type { EventSelection, Filter, NumberColumn } from '../../store/reads/selection.js';
+import {
+  checkSeriesCount,
+  compileAudience,
+  largestFirst,
+  MAX_SERIES,
+  type AudienceQuestion,
+} from '../audience.js';
 import { changingFieldsWarning, modelWarnings } from '../outcome-grouping.js';
 import { segmentationOf } from './segment-field.js';
 import { Vocabulary } from './vocabulary.js';
 
+/** An event is scanned with a bit for each step that it can be. */
+const MAX_STEPS = 20;
 const MAX_HELD = 5;
 const MAX_HOURS = 24 * 36_500;
+
+export interface FunnelStep {
+  event: string;
+  conditions?: Condition[] | null;
+}
 
 export interface FunnelQuestion extends AudienceQuestion {
   steps: FunnelStep[];
@@ -34,7 +48,8 @@ interface StepResult {
   medianSeconds: number | null;
 }
 
-export async function funnelReport(db: Db, game: Game, question: FunnelQuestion): Promise<FunnelReport> {
+export async function funnelReport(reads: Reads, question: FunnelQuestion): Promise<FunnelReport> {
+  const { db, game } = reads;
   checkQuestion(question);
   const { steps } = question;
   const holding = question.holding ?? [];
@@ -45,28 +60,18 @@ export async function funnelReport(db: Db, game: Game, question: FunnelQuestion)
 
   const warnings: string[] = [];
   const audience = await compileAudience(db, game, question, warnings);
-  const vocabulary = new Vocabulary(db, game, warnings);
+  const vocabulary = new Vocabulary(reads, warnings);
   await vocabulary.checkEvents(steps.map(({ event }) => event));
   for (const step of steps) await vocabulary.checkProperties([step.event], fieldsOf(step));
 
-  const windowMs = Math.round(question.withinHours * 3_600_000);
   const segmented = await segmentationOf(db, game, question.where, steps.flatMap(fieldsOf));
   warnings.push(
     ...changingFieldsWarning(audience.changingFields),
     ...modelWarnings([...audience.models, ...(segmented ? [segmented.model] : [])]),
   );
-  const tallies = new Map<string | null, FunnelTally>(
-    question.breakdown ? [] : [[null, new FunnelTally(steps.length)]],
-  );
-  await eachEntrant(
-    db,
-    { ...audience, game, segmented, steps, holding, windowMs, during: question.during ?? {} },
-    (key, paths) => {
-      if (!tallies.has(key))
-        checkSeriesCount(question, [...tallies.set(key, new FunnelTally(steps.length)).keys()]);
-      tallies.get(key)!.add(furthestAttempt(paths, steps.length, windowMs));
-    },
-  );
+  await requireRawRows(db, game.id, question.during?.from, NEEDS_RANGE);
+  const { players, breakdown } = audience;
+  const tallies = await tallyAttempts(reads, question, { rows: 'events', players, breakdown, segmented });
 
   const series = [...tallies].map(([key, tally]) => ({
     key,
@@ -74,6 +79,55 @@ export async function funnelReport(db: Db, game: Game, question: FunnelQuestion)
     steps: steps.map(({ event }, step) => resultOf(tally, event, step)),
   }));
   return { series: largestFirst(series, (each) => each.steps[0]!.players), warnings };
+}
+
+/** Counts each entrant's furthest attempt, by the key of their series. */
+async function tallyAttempts(
+  reads: Reads,
+  question: FunnelQuestion,
+  everything: EventSelection,
+): Promise<Map<string | null, FunnelTally>> {
+  const { steps } = question;
+  const [holding, during] = [question.holding ?? [], question.during ?? {}];
+  const windowMs = Math.round(question.withinHours * 3_600_000);
+  const filters = steps.map(({ event, conditions }): Filter => ({ events: [event], conditions }));
+  const hasHeld = holding.map((field): Condition => ({ field, op: 'IS_SET' }));
+  const entry: Filter = { ...filters[0], days: [during], anyOf: [{ conditions: hasHeld }] };
+  const { from, to } = during;
+  const lastDay = to && to < '2100' ? dateOf(dayOf(to) + Math.ceil(windowMs / MS_PER_DAY) + 1) : null;
+  const selection: EventSelection = {
+    ...everything,
+    events: [...new Set(steps.map(({ event }) => event))],
+    days: [{ from, to: lastDay }],
+    conditions: hasHeld,
+    ...(steps.some(({ conditions }) => conditions?.length) && { anyOf: filters }),
+    after: { entry, windowMs },
+  };
+
+  const columns: NumberColumn[] = [{ passes: [entry, ...filters.slice(1)] }];
+  if (holding.length > 0) columns.push({ hash: holding });
+  const keys = new Map<number, string | null>(everything.breakdown ? [] : [[0, null]]);
+  if (everything.breakdown) {
+    const series = { own: 'series' };
+    columns.push({ hash: [series] });
+    const entrants = {
+      selection: { ...everything, ...entry },
+      keys: [{ hash: [series] }, { text: series }],
+      measures: [],
+    };
+    await reads.aggregate({ ...entrants, slice: { offset: 0, limit: MAX_SERIES + 2 } }, ({ key }) =>
+      keys.set(key[0] as number, key[1] as string | null),
+    );
+    checkSeriesCount(question, [...keys.values()]);
+  }
+
+  const tallies = new Map([...keys.keys()].map((hash) => [hash, new FunnelTally(steps.length)]));
+  const search = new FunnelSearch(steps.length, windowMs, holding.length > 0);
+  await reads.scan(selection, columns, (events) => {
+    const hash = everything.breakdown ? events.columns.at(-1)![events.start]! : 0;
+    tallies.get(hash)?.add(search.furthestAttempt(events));
+  });
+  return new Map([...tallies].map(([hash, tally]) => [keys.get(hash) ?? null, tally]));
 }
 
 function resultOf(tally: FunnelTally, event: string, step: number): StepResult {

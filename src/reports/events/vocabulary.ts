@@ -1,8 +1,5 @@
 import type { DateRange } from '../../entities/condition.js';
-import type { Game } from '../../entities/game.js';
 import { LimitError } from '../../errors.js';
-import { isProperty } from '../../store/conditions.js';
-import type { Db } from '../../store/database.js';
 import {
   eventNames,
   hasSeveralValues,
@@ -14,6 +11,8 @@ import {
 import { eventFields } from '../../store/events/fields.js';
 import type { ValueType } from '../../store/events/property-survey.js';
 import { staleRanges } from '../../store/events/stale-days.js';
+import { isProperty } from '../../store/fields.js';
+import type { Reads } from '../../store/reads/reads.js';
 import { nearestNames } from '../nearest-names.js';
 
 const MAX_EVENTS = 200;
@@ -23,16 +22,16 @@ export class Vocabulary {
   private stale: DateRange[] | undefined;
 
   constructor(
-    private readonly db: Db,
-    private readonly game: Game,
+    private readonly reads: Reads,
     private readonly warnings: string[],
   ) {}
 
   async checkEvents(names: readonly string[]): Promise<void> {
+    const { db, game } = this.reads;
     if (names.length > MAX_EVENTS)
       throw new LimitError(`A question may name ${MAX_EVENTS} events, but this one has ${names.length}.`);
-    const unknown = names.length > 0 ? await unknownEvents(this.db, this.game, names) : [];
-    const known = unknown.length > 0 ? await eventNames(this.db, this.game) : [];
+    const unknown = names.length > 0 ? await unknownEvents(db, game, names) : [];
+    const known = unknown.length > 0 ? await eventNames(db, game) : [];
     for (const name of unknown)
       this.warn(`The game has no event ${JSON.stringify(name)}.${nearestNames(name, known)}`);
   }
@@ -42,7 +41,7 @@ export class Vocabulary {
     events: readonly string[] | null,
     fields: readonly string[],
   ): Promise<Map<string, ValueType[]>> {
-    const { db, game } = this;
+    const { db, game } = this.reads;
     const found = new Map<string, ValueType[]>();
     for (const name of new Set(fields.filter(isProperty))) {
       const types = await typesOfProperty(
@@ -57,7 +56,7 @@ export class Vocabulary {
       await refuseMisspelledEventFields(db, game, [name]);
       const which = events ? `${events.map((event) => JSON.stringify(event)).join(' or ')} event` : 'event';
       this.warn(
-        `No ${which} has the property ${JSON.stringify(name)}.${nearestNames(name, [...(await somePropertyNames(db, game, events)), ...(name.startsWith('$') ? Object.keys(eventFields(game).builtIn) : [])])}`,
+        `No ${which} has the property ${JSON.stringify(name)}.${nearestNames(name, [...(await somePropertyNames(db, game, events)), ...(name.startsWith('$') ? Object.keys(eventFields(game).builtIn!) : [])])}`,
       );
     }
     return found;
@@ -65,7 +64,7 @@ export class Vocabulary {
 
   /** Whether any of some fields is the amount of revenue, in a game whose revenue names currencies. */
   async mayMixCurrencies(events: readonly string[] | null, fields: readonly string[]): Promise<boolean> {
-    const { db, game } = this;
+    const { db, game } = this.reads;
     if (!game.revenue) return false;
     const { event, amountProperty, currencyProperty } = game.revenue;
     if (!fields.includes(amountProperty) || events?.includes(event) === false) return false;
@@ -74,7 +73,7 @@ export class Vocabulary {
   }
 
   hasSeveralValues(events: readonly string[] | null, property: string): Promise<boolean> {
-    return hasSeveralValues(this.db, this.game, events, property, this.stale ?? []);
+    return hasSeveralValues(this.reads, events, property, this.stale ?? []);
   }
 
   private warn(warning: string): void {

@@ -8,7 +8,7 @@ import {
 } from '../../analytics/experiments/inference.js';
 import { addSums, NO_SUMS, type Sums } from '../../analytics/experiments/sums.js';
 import type { Experiment, ExperimentMetric } from '../../entities/experiment.js';
-import type { VariantSums } from '../../store/experiments/sums.js';
+import type { VariantSums } from './variant-sums.js';
 
 export interface VariantResult {
   key: string;

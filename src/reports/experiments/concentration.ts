@@ -1,7 +1,7 @@
 import { addSums, effectivePlayers, NO_SUMS } from '../../analytics/experiments/sums.js';
 import type { Experiment } from '../../entities/experiment.js';
-import type { VariantSums } from '../../store/experiments/sums.js';
 import { methodOf } from './compare.js';
+import type { VariantSums } from './variant-sums.js';
 
 /** Fewer effective players than this are a few. Whoever has set a cap is told only if it has barely helped. */
 const FEW = { uncapped: 25, capped: 5 };

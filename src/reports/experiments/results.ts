@@ -1,16 +1,13 @@
-import { dateOf } from '../../analytics/calendar.js';
 import type { TestSettings } from '../../analytics/experiments/inference.js';
 import type { PlayerFilter } from '../../entities/condition.js';
 import type { Experiment } from '../../entities/experiment.js';
-import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
-import type { Db } from '../../store/database.js';
 import { expiredMetrics } from '../../store/experiments/expired-metrics.js';
-import { sumMetrics, type VariantSums } from '../../store/experiments/sums.js';
 import { haveExpired } from '../../store/expiry/refusal.js';
 import { gameById } from '../../store/games.js';
 import { requireChampionSegments } from '../../store/models/segments.js';
 import { activitySpan } from '../../store/propensity/examples.js';
+import type { Reads } from '../../store/reads/reads.js';
 import { readSummaryState } from '../../store/summaries/read-state.js';
 import { compileAudience, largestFirst, warnOfUnknownProperties } from '../audience.js';
 import { Vocabulary } from '../events/vocabulary.js';
@@ -18,6 +15,7 @@ import { throughDay } from '../through-day.js';
 import { compareVariants, type Comparison } from './compare.js';
 import { concentrationWarnings } from './concentration.js';
 import { checkTestSettings } from './test-settings.js';
+import { sumVariants, type VariantSums } from './variant-sums.js';
 
 const SAMPLE_RATIO_ALARM = 0.001;
 
@@ -33,11 +31,11 @@ export interface ExperimentResults extends Comparison {
 }
 
 export async function experimentResults(
-  db: Db,
-  game: Game,
+  reads: Reads,
   experiment: Experiment,
   question: ResultsQuestion,
 ): Promise<ExperimentResults> {
+  const { db, game } = reads;
   checkTestSettings(question);
   const { segmentation = null } = question;
   if (segmentation !== null && experiment.variantProperty !== null)
@@ -50,15 +48,14 @@ export async function experimentResults(
       : (await requireChampionSegments(db, { gameId: game.id, name: segmentation })).segments;
 
   const warnings: string[] = [];
-  await checkNames(db, game, experiment, warnings);
-  const { playerFilter, changingFields, models } = await compileAudience(db, game, question, warnings);
+  await checkNames(reads, experiment, warnings);
+  const { players, changingFields, models } = await compileAudience(db, game, question, warnings);
   if (changingFields.length > 0 || models.length > 0)
     warnings.push(
       'The filter goes by what players are now. If the experiment can have changed that, the comparison is biased.',
     );
-  const through = throughDay(await readSummaryState(db, game), null, []);
   const horizon = {
-    through: through === null ? null : dateOf(through),
+    through: throughDay(await readSummaryState(db, game), null, []),
     lastInstant: (await activitySpan(db, game.id))?.last ?? null,
   };
   // A server's remembered game may be a few seconds old.
@@ -71,7 +68,7 @@ export async function experimentResults(
     ]),
   );
   warnings.push(...refusals.values());
-  const groups = await sumMetrics(db, { game, experiment, playerFilter, segmentation, expired, ...horizon });
+  const groups = await sumVariants(reads, { experiment, players, segmentation, expired, ...horizon });
 
   const compare = (some: VariantSums[]): Comparison => compareVariants(experiment, some, question, refusals);
   const overall = compare(groups);
@@ -91,22 +88,21 @@ export async function experimentResults(
     ...overall,
     mixedPlayers,
     segments: largestFirst(
-      segments.filter(({ players }) => players > 0),
-      ({ players }) => players,
+      segments.filter((segment) => segment.players > 0),
+      (segment) => segment.players,
     ),
     warnings: [...new Set(warnings)],
   };
 }
 
 async function checkNames(
-  db: Db,
-  game: Game,
+  reads: Reads,
   { metrics, variantProperty, audience }: Experiment,
   warnings: string[],
 ): Promise<void> {
   await warnOfUnknownProperties(
-    db,
-    game,
+    reads.db,
+    reads.game,
     [
       variantProperty,
       ...metrics.map(({ property }) => property),
@@ -120,7 +116,7 @@ async function checkNames(
       ? [ratio.numerator, ratio.denominator]
       : (sum ?? (event == null ? [] : { event, property: null }));
   });
-  const vocabulary = new Vocabulary(db, game, warnings);
+  const vocabulary = new Vocabulary(reads, warnings);
   await vocabulary.checkEvents(totals.map(({ event }) => event));
   for (const { event, property } of totals) {
     if (property == null) continue;

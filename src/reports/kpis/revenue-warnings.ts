@@ -2,6 +2,7 @@ import type { RevenueTally } from '../../analytics/kpis/revenue.js';
 import { MAX_AMOUNT } from '../../analytics/money.js';
 import type { Game, RevenueSetting } from '../../entities/game.js';
 import type { Db } from '../../store/database.js';
+import { readsOf } from '../../store/reads/reads.js';
 import { Vocabulary } from '../events/vocabulary.js';
 
 export const NO_REVENUE_SETTING =
@@ -16,7 +17,7 @@ export async function warnOfRevenue(
   warnings: string[],
 ): Promise<void> {
   const { event, amountProperty } = setting;
-  await new Vocabulary(db, game, warnings).checkEvents([event]);
+  await new Vocabulary(readsOf(db, game), warnings).checkEvents([event]);
   if (tally.unread > 0)
     warnings.push(
       `${tally.unread} ${JSON.stringify(event)} events have no number in ${JSON.stringify(amountProperty)}, and are left out of revenue.`,

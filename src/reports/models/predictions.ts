@@ -8,7 +8,8 @@ import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
 import { InputError, NotFoundError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
 import { findPredictor, readPipeline, type Predictor } from '../../store/models/predictors.js';
-import { findRows, type Cell } from '../../store/subjects/rows.js';
+import type { Cell } from '../../store/reads/backend.js';
+import { findRows } from '../../store/subjects/rows.js';
 import { subjectOf } from '../../store/subjects/subject.js';
 import { nearestNames } from '../nearest-names.js';
 

@@ -7,11 +7,12 @@ import type { Span } from '../../analytics/retention/windows.js';
 import type { DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import type { Db } from '../../store/database.js';
+import { endOfDay } from '../../store/days.js';
 import { requireRawRows } from '../../store/expiry/refusal.js';
 import { isNarrowing } from '../../store/player-filter.js';
 import { activitySource } from '../../store/summaries/activity-source.js';
 import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
-import { elapsedSource, endOfDay } from '../../store/summaries/elapsed-source.js';
+import { elapsedSource } from '../../store/summaries/elapsed-source.js';
 import { readRetentionTable } from '../../store/summaries/read-retention-table.js';
 import { readActivityKinds, type SummaryState } from '../../store/summaries/read-state.js';
 import { runInSlices } from '../../time-slices.js';
@@ -124,7 +125,7 @@ async function tallyElapsed(
   // The source has found each start, and has made ages of the units since it.
   const tally = new RetentionTally({ ...plan, unit: 'DAY', startedBy: null }, BLOCK_SIZE);
   const activity = await view.open(
-    elapsedSource(game, plan.unit, isFiltering(question.startedBy) ? question.startedBy : null),
+    elapsedSource(game, plan.unit, isFiltering(question.startedBy) ? question.startedBy : null, view.read),
   );
   const end = await endOfDay(view.db, Math.max(0, through), game.timezone);
   await eachBlock(view, async (number) => {

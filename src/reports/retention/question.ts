@@ -5,7 +5,7 @@ import type { RetentionKind } from '../../analytics/retention/tally.js';
 import type { Span } from '../../analytics/retention/windows.js';
 import type { ActivityFilter, Breakdown, DateRange, PlayerFilter } from '../../entities/condition.js';
 import { InputError, LimitError } from '../../errors.js';
-import { checkRange } from '../../store/conditions.js';
+import { checkRange } from '../../store/days.js';
 
 export const DAY_BOUNDARIES = ['CALENDAR', 'ELAPSED'] as const;
 export type DayBoundary = (typeof DAY_BOUNDARIES)[number];

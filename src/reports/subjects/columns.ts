@@ -1,17 +1,54 @@
 import { inWords } from '../../analytics/words.js';
 import type { SubjectColumn } from '../../entities/subject.js';
 import { InputError } from '../../errors.js';
-import { isProperty } from '../../store/conditions.js';
-import type { Db } from '../../store/database.js';
-import { anyRowHas, thinned, type Cell } from '../../store/subjects/rows.js';
-import { MAX_PROPERTY_COLUMNS, propertyColumns, type Subject } from '../../store/subjects/subject.js';
+import { isBuiltIn, isProperty } from '../../store/fields.js';
+import type { AggregateQuery } from '../../store/reads/aggregate.js';
+import type { Cell } from '../../store/reads/backend.js';
+import type { Reads } from '../../store/reads/reads.js';
+import { anyRowHas } from '../../store/subjects/rows.js';
+import type { Subject } from '../../store/subjects/subject.js';
 import { nearestNames } from '../nearest-names.js';
 
-/** Enough rows to see what kind of thing a column is. */
-export const SAMPLED_ROWS = 10_000;
+const MAX_PROPERTY_COLUMNS = 200;
+/** A property is a number, or a boolean, if this many tenths of its values are. */
+const TYPED_TENTHS = 9;
 
-export async function allColumns(db: Db, subject: Subject, warnings: string[]): Promise<SubjectColumn[]> {
-  const properties = await propertyColumns(db, subject);
+/** The properties that hold single values, the commonest first: those named, or else all. */
+async function propertyColumns(
+  reads: Reads,
+  subject: Subject,
+  names: string[] | null,
+): Promise<SubjectColumn[]> {
+  const form = { form: { own: 'value' } };
+  const counts = new Map<string, Record<string, number>>();
+  const query: AggregateQuery = {
+    selection: { rows: 'properties', of: subject.selection, names: names && [...new Set(names)] },
+    keys: [{ text: { own: 'name' } }, form],
+    measures: [{ aggregate: 'COUNT' }],
+    order: [{ key: 0 }],
+  };
+  await reads.aggregate(query, ({ key, values }) => {
+    const [name, kind] = key as [string, string | null];
+    if (kind !== null && isProperty(name) && !isBuiltIn(subject.fields, name))
+      counts.set(name, { ...counts.get(name), [kind]: values[0] as number });
+  });
+  return [...counts]
+    .map(([name, { BOOLEAN = 0, BOOLEAN_TEXT = 0, NUMBER = 0, TEXT = 0 }]) => {
+      const all = BOOLEAN + BOOLEAN_TEXT + NUMBER + TEXT;
+      const isMost = (some: number): boolean => 10 * some >= TYPED_TENTHS * all;
+      const type = isMost(BOOLEAN + BOOLEAN_TEXT) ? 'BOOLEAN' : isMost(NUMBER + BOOLEAN) ? 'NUMBER' : 'TEXT';
+      return { all, column: { name, type } as const };
+    })
+    .sort((a, b) => b.all - a.all)
+    .map(({ column }) => column);
+}
+
+export async function allColumns(
+  reads: Reads,
+  subject: Subject,
+  warnings: string[],
+): Promise<SubjectColumn[]> {
+  const properties = await propertyColumns(reads, subject, null);
   if (properties.length > MAX_PROPERTY_COLUMNS)
     warnings.push(`Only the ${MAX_PROPERTY_COLUMNS} commonest properties are included. Name any others.`);
   return [...subject.builtIn, ...properties.slice(0, MAX_PROPERTY_COLUMNS)];
@@ -19,7 +56,7 @@ export async function allColumns(db: Db, subject: Subject, warnings: string[]): 
 
 /** The columns of some names, in order. One that no row has is an error, since it would read as all missing. */
 export async function namedColumns(
-  db: Db,
+  reads: Reads,
   subject: Subject,
   names: readonly string[],
 ): Promise<SubjectColumn[]> {
@@ -28,22 +65,22 @@ export async function namedColumns(
   const others = names.filter((name) => !subject.builtIn.some((column) => column.name === name));
   const known = [
     ...subject.builtIn,
-    ...(others.length > 0 ? await propertyColumns(db, subject, others) : []),
+    ...(others.length > 0 ? await propertyColumns(reads, subject, others) : []),
   ];
   const unknown = names.find((name) => !known.some((column) => column.name === name));
   if (unknown === undefined) return names.map((name) => known.find((column) => column.name === name)!);
-  return refuse(db, subject, unknown);
+  return refuse(reads, subject, unknown);
 }
 
 /** Refuses a property that no row has, as a misspelling would otherwise read as a zero. */
-export async function checkFields(db: Db, subject: Subject, names: readonly string[]): Promise<void> {
+export async function checkFields(reads: Reads, subject: Subject, names: readonly string[]): Promise<void> {
   for (const name of new Set(names.filter(isProperty)))
-    if (!Object.hasOwn(subject.fields.builtIn, name) && !(await anyRowHas(db, subject, name)))
-      await refuse(db, subject, name);
+    if (!isBuiltIn(subject.fields, name) && !(await anyRowHas(reads.db, subject, name)))
+      await refuse(reads, subject, name);
 }
 
-async function refuse(db: Db, subject: Subject, unknown: string): Promise<never> {
-  const all = await allColumns(db, subject, []);
+async function refuse(reads: Reads, subject: Subject, unknown: string): Promise<never> {
+  const all = await allColumns(reads, subject, []);
   const problem = isProperty(unknown)
     ? `No ${subject.noun} has a value for ${JSON.stringify(unknown)}`
     : `${JSON.stringify(unknown)} is not among the columns of ${subject.noun}s`;
@@ -53,10 +90,6 @@ async function refuse(db: Db, subject: Subject, unknown: string): Promise<never>
       all.map(({ name }) => name),
     )}`,
   );
-}
-
-export function sampleOf(subject: Subject, rows: number): Subject {
-  return thinned(subject, rows / SAMPLED_ROWS);
 }
 
 /** The ranges of dates from 2001 to 2099 as `yyyymmdd`, as `yyyymmddhhmmss`, and as seconds, milliseconds and microseconds. */

@@ -1,12 +1,23 @@
+import {
+  commonest,
+  histogramOf,
+  quantileOf,
+  sizeOf,
+  summarise,
+  type HistogramBin,
+} from '../../analytics/distribution.js';
 import { share } from '../../analytics/share.js';
 import type { Condition } from '../../entities/condition.js';
-import type { Game } from '../../entities/game.js';
 import type { Json } from '../../entities/json.js';
 import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
-import type { Db } from '../../store/database.js';
-import { countColumn, QUANTILES, type ColumnCounts } from '../../store/subjects/profile.js';
-import { subjectOf, type Subject } from '../../store/subjects/subject.js';
+import { groupsOf, type Reads } from '../../store/reads/reads.js';
+import { columnOf, having, subjectOf, type Subject } from '../../store/subjects/subject.js';
 import { allColumns, checkFields, namedColumns } from './columns.js';
+import { countRows, countValues } from './values.js';
+
+const QUANTILES = [0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99];
+export const HISTOGRAM_BINS = 20;
+export const COMMON_VALUES = 10;
 
 export interface ColumnsQuestion {
   subject: SubjectKind;
@@ -24,19 +35,19 @@ export interface ColumnProfile extends SubjectColumn {
   mean: number | null;
   deviation: number | null;
   quantiles: { share: number; value: number }[];
-  histogram: { from: number; to: number; count: number }[];
+  histogram: HistogramBin[];
 }
 
 /** The rows that a question is about, and the columns that it names, or else all. */
 export async function openColumns(
-  db: Db,
-  game: Game,
+  reads: Reads,
   question: ColumnsQuestion,
   warnings: string[],
 ): Promise<{ everyone: Subject; subject: Subject; columns: SubjectColumn[] }> {
+  const { db, game } = reads;
   const everyone = await subjectOf(db, game, question.subject);
   await checkFields(
-    db,
+    reads,
     everyone,
     (question.conditions ?? []).map(({ field }) => field),
   );
@@ -44,60 +55,78 @@ export async function openColumns(
     everyone,
     subject: await subjectOf(db, game, question.subject, question.conditions),
     columns: question.fields?.length
-      ? await namedColumns(db, everyone, question.fields)
-      : await allColumns(db, everyone, warnings),
+      ? await namedColumns(reads, everyone, question.fields)
+      : await allColumns(reads, everyone, warnings),
   };
 }
 
 export async function profileColumns(
-  pool: Db,
-  game: Game,
+  reads: Reads,
   question: ColumnsQuestion,
 ): Promise<{ rows: number; columns: ColumnProfile[]; warnings: string[] }> {
-  return pool.transaction('REPEATABLE READ', async (db) => {
-    const warnings: string[] = [];
-    const { subject, columns } = await openColumns(db, game, question, warnings);
-    const counts: ColumnCounts[] = [];
-    for (const column of columns) counts.push(await countColumn(db, subject, column));
-    return {
-      rows: counts[0]!.rows,
-      columns: columns.map((column, place) => profileOf(column, counts[place]!)),
-      warnings,
-    };
-  });
+  const warnings: string[] = [];
+  const { subject, columns } = await openColumns(reads, question, warnings);
+  const rows = await countRows(reads, subject);
+  const profiles: ColumnProfile[] = [];
+  for (const column of columns) {
+    const found = await (column.type === 'NUMBER' ? profileNumbers : profileTexts)(reads, subject, column);
+    profiles.push({
+      ...column,
+      ...NO_VALUES,
+      ...found,
+      missingShare: share(rows - (found.count ?? 0), rows),
+    });
+  }
+  return { rows, columns: profiles, warnings };
 }
 
-function profileOf(
+const NO_VALUES: Omit<ColumnProfile, keyof SubjectColumn | 'missingShare'> = {
+  ...{ count: 0, distinctValues: 0, commonValues: [], quantiles: [], histogram: [] },
+  ...{ min: null, max: null, mean: null, deviation: null },
+};
+
+/** Everything comes from the count of each value, so the rows are read once. */
+async function profileNumbers(
+  reads: Reads,
+  subject: Subject,
   column: SubjectColumn,
-  { rows, present, distinctValues, commonValues, numbers }: ColumnCounts,
-): ColumnProfile {
-  const { min = null, max = null, mean = null, deviation = null, quantiles = [] } = numbers ?? {};
-  const trues = commonValues?.find(({ value }) => value === 'true')?.count ?? 0;
+): Promise<Partial<ColumnProfile>> {
+  const counted = await countValues(reads, subject, column);
+  if (!counted) return {};
   return {
-    ...column,
-    count: present,
-    missingShare: share(rows - present, rows),
-    distinctValues,
-    commonValues: (commonValues ?? []).map(({ value, count }) => ({
-      value: column.type === 'BOOLEAN' ? value === 'true' : value,
-      count,
-    })),
-    ...{ min, max, deviation },
-    mean: column.type === 'BOOLEAN' ? share(trues, present) : mean,
-    quantiles: quantiles.map((value, place) => ({ share: QUANTILES[place]!, value })),
-    histogram: numbers ? histogramOf(numbers) : [],
+    ...summarise(counted),
+    count: sizeOf(counted),
+    distinctValues: counted.values.length,
+    commonValues: commonest(counted, COMMON_VALUES),
+    quantiles: QUANTILES.map((each) => ({ share: each, value: quantileOf(counted, each) })),
+    histogram: histogramOf(counted, HISTOGRAM_BINS),
   };
 }
 
-function histogramOf({
-  min,
-  binWidth,
-  bins,
-}: NonNullable<ColumnCounts['numbers']>): ColumnProfile['histogram'] {
-  const counts = new Map(bins);
-  return Array.from({ length: Math.max(...counts.keys()) + 1 }, (_, bin) => ({
-    from: min + bin * binWidth,
-    to: min + (bin + 1) * binWidth,
-    count: counts.get(bin) ?? 0,
+async function profileTexts(
+  reads: Reads,
+  subject: Subject,
+  column: SubjectColumn,
+): Promise<Partial<ColumnProfile>> {
+  const known = having(subject, column);
+  const count = await countRows(reads, known);
+  const groups = await groupsOf(reads, {
+    selection: known.selection,
+    keys: [columnOf(column)],
+    measures: [{ aggregate: 'COUNT' }, { aggregate: 'GROUPS' }],
+    order: [{ measure: 0, ascending: false }, { key: 0 }],
+    slice: { offset: 0, limit: COMMON_VALUES },
+  });
+  const isBoolean = column.type === 'BOOLEAN';
+  const commonValues = groups.map(({ key, values }) => ({
+    value: isBoolean ? key[0] === 'true' : key[0]!,
+    count: values[0] as number,
   }));
+  const trues = commonValues.find(({ value }) => value === true)?.count ?? 0;
+  return {
+    count,
+    distinctValues: Number(groups[0]?.values[1] ?? 0),
+    commonValues,
+    mean: isBoolean ? share(trues, count) : null,
+  };
 }

@@ -1,17 +1,24 @@
-import { cohensD, cohensH } from '../../analytics/effect-size.js';
-import type { Game } from '../../entities/game.js';
+import { sizeOf, valueAtRank } from '../../analytics/distribution.js';
+import { cohensD, cohensH, type Moments } from '../../analytics/effect-size.js';
 import type { SubjectColumn } from '../../entities/subject.js';
 import { InputError } from '../../errors.js';
-import type { Db } from '../../store/database.js';
-import { readSteadily } from '../../store/snapshots.js';
-import { countRows, having, readColumns } from '../../store/subjects/rows.js';
-import { momentsBySide, valueAtPlace, valuesBySide, type TopSplit } from '../../store/subjects/top-share.js';
-import { labelKind, namedColumns, sampleOf } from './columns.js';
+import { groupsOf, type Reads } from '../../store/reads/reads.js';
+import type { Filter, SubjectSelection } from '../../store/reads/selection.js';
+import { columnOf, having } from '../../store/subjects/subject.js';
+import { labelKind, namedColumns } from './columns.js';
 import { openColumns, type ColumnsQuestion } from './profile.js';
+import { countValues, sampleColumns } from './values.js';
 
 export const VALUES_PER_FIELD = 5;
 /** The share of a rarer value is mostly chance. */
 const LEAST_ROWS = 5;
+const MAX_VALUES = 1000;
+
+/** The rows that have the number, and the test of those that are in the top by it. */
+interface TopSplit {
+  selection: SubjectSelection;
+  isTop: Filter;
+}
 
 export interface TopShareQuestion extends ColumnsQuestion {
   by: string;
@@ -37,75 +44,110 @@ export interface TopShareReport {
 }
 
 /** What sets the highest rows by one number apart from the rest. */
-export async function compareTopShare(
-  pool: Db,
-  game: Game,
-  question: TopShareQuestion,
-): Promise<TopShareReport> {
+export async function compareTopShare(reads: Reads, question: TopShareQuestion): Promise<TopShareReport> {
   if (!(question.share > 0 && question.share < 1))
     throw new InputError(`share is between 0 and 1, such as 0.1, but is ${question.share}.`);
-  return readSteadily(pool, async (db) => {
-    const warnings: string[] = [];
-    const opened = await openColumns(db, game, question, warnings);
-    const [by] = (await namedColumns(db, opened.everyone, [question.by])) as [SubjectColumn];
-    if (by.type !== 'NUMBER')
-      throw new InputError(`${JSON.stringify(by.name)} is not a number, so nothing is highest by it.`);
+  const warnings: string[] = [];
+  const opened = await openColumns(reads, question, warnings);
+  const [by] = (await namedColumns(reads, opened.everyone, [question.by])) as [SubjectColumn];
+  if (by.type !== 'NUMBER')
+    throw new InputError(`${JSON.stringify(by.name)} is not a number, so nothing is highest by it.`);
 
-    const subject = having(opened.subject, by);
-    const rows = await countRows(db, subject);
-    if (rows === 0)
-      return {
-        threshold: null,
-        topCount: 0,
-        restCount: 0,
-        differences: [],
-        warnings: [
-          `No ${question.conditions?.length ? 'matching ' : ''}${subject.noun} has a value for ${JSON.stringify(by.name)}.`,
-        ],
-      };
-    const wanted = Math.max(1, Math.round(rows * question.share));
-    const split = { subject, by, threshold: await valueAtPlace(db, subject, by, wanted) };
+  const subject = having(opened.subject, by);
+  const ranked = await countValues(reads, opened.subject, by);
+  if (!ranked)
+    return {
+      threshold: null,
+      topCount: 0,
+      restCount: 0,
+      differences: [],
+      warnings: [
+        `No ${question.conditions?.length ? 'matching ' : ''}${subject.noun} has a value for ${JSON.stringify(by.name)}.`,
+      ],
+    };
+  const rows = sizeOf(ranked);
+  const wanted = Math.max(1, Math.round(rows * question.share));
+  const threshold = valueAtRank(ranked, rows - wanted);
+  const split = {
+    selection: subject.selection,
+    isTop: { has: { column: columnOf(by), atLeast: threshold } },
+  };
 
-    let columns = opened.columns.filter(({ name }) => name !== by.name);
-    if (!question.fields?.length) {
-      const samples = await readColumns(db, sampleOf(subject, rows), columns);
-      const labels = columns.filter(({ name }, place) => labelKind(name, samples[place]!));
-      const properties = labels.filter((column) => !subject.builtIn.some(({ name }) => name === column.name));
-      if (properties.length > 0)
-        warnings.push(
-          `Left out as identifiers or times, unless named in fields: ${properties.map(({ name }) => name).join(', ')}.`,
-        );
-      columns = columns.filter((column) => !labels.includes(column));
-    }
-    const numbers = columns.filter(({ type }) => type === 'NUMBER');
-    const { top = [], rest } = await momentsBySide(db, split, [...numbers, by]);
-    const topCount = top.at(-1)!.count;
-    const sizes = { threshold: split.threshold, topCount, restCount: rows - topCount };
-    if (topCount > 1.1 * wanted)
+  let columns = opened.columns.filter(({ name }) => name !== by.name);
+  if (!question.fields?.length) {
+    const samples = await sampleColumns(reads, subject, rows, columns);
+    const labels = columns.filter(({ name }, place) => labelKind(name, samples[place]!));
+    const properties = labels.filter((column) => !subject.builtIn.some(({ name }) => name === column.name));
+    if (properties.length > 0)
       warnings.push(
-        `Because of ties at ${split.threshold}, the top has ${topCount} rows instead of ${wanted}.`,
+        `Left out as identifiers or times, unless named in fields: ${properties.map(({ name }) => name).join(', ')}.`,
       );
-    if (!rest) return { ...sizes, differences: [], warnings };
+    columns = columns.filter((column) => !labels.includes(column));
+  }
+  const numbers = columns.filter(({ type }) => type === 'NUMBER');
+  const { top = [], rest } = await momentsBySide(reads, split, [...numbers, by]);
+  const topCount = top.at(-1)!.count;
+  const sizes = { threshold, topCount, restCount: rows - topCount };
+  if (topCount > 1.1 * wanted)
+    warnings.push(`Because of ties at ${threshold}, the top has ${topCount} rows instead of ${wanted}.`);
+  if (!rest) return { ...sizes, differences: [], warnings };
 
-    const differences = numbers.flatMap(({ name }, place): Difference[] => {
-      const [a, b] = [top[place]!, rest[place]!];
-      const effectSize = cohensD(a, b);
-      if (a.mean === null || b.mean === null || (effectSize === null && a.mean === b.mean)) return [];
-      return [{ field: name, value: null, measure: 'MEAN', top: a.mean, rest: b.mean, effectSize }];
-    });
-    for (const column of columns)
-      if (column.type !== 'NUMBER') differences.push(...(await shareDifferences(db, split, column, sizes)));
-    return { ...sizes, differences: differences.sort(largestEffectFirst), warnings };
+  const differences = numbers.flatMap(({ name }, place): Difference[] => {
+    const [a, b] = [top[place]!, rest[place]!];
+    const effectSize = cohensD(a, b);
+    if (a.mean === null || b.mean === null || (effectSize === null && a.mean === b.mean)) return [];
+    return [{ field: name, value: null, measure: 'MEAN', top: a.mean, rest: b.mean, effectSize }];
   });
+  for (const column of columns)
+    if (column.type !== 'NUMBER') differences.push(...(await shareDifferences(reads, split, column, sizes)));
+  return { ...sizes, differences: differences.sort(largestEffectFirst), warnings };
 }
 
+/** Each number's moments among the top and among the rest. A side without rows is undefined. */
+async function momentsBySide(
+  reads: Reads,
+  { selection, isTop }: TopSplit,
+  columns: readonly SubjectColumn[],
+): Promise<Record<'top' | 'rest', Moments[] | undefined>> {
+  const aggregates = ['COUNT', 'MEAN', 'VARIANCE'] as const;
+  const sides = await groupsOf(reads, {
+    selection,
+    keys: [{ passes: [isTop] }],
+    measures: columns.flatMap((column) =>
+      aggregates.map((aggregate) => ({ aggregate, of: columnOf(column) })),
+    ),
+  });
+  const [rest, top] = [0, 1].map((side) => {
+    const values = sides.find(({ key }) => key[0] === side)?.values as (number | null)[] | undefined;
+    return (
+      values &&
+      columns.map((_, index): Moments => {
+        const [count, mean = null, variance = null] = values.slice(3 * index);
+        return { count: count!, mean, variance };
+      })
+    );
+  });
+  return { top, rest };
+}
+
+/** Compares the shares of a column's commonest values, of which null is one. */
 async function shareDifferences(
-  db: Db,
+  reads: Reads,
   split: TopSplit,
   column: SubjectColumn,
   sizes: { topCount: number; restCount: number },
 ): Promise<Difference[]> {
-  const values = await valuesBySide(db, split, column);
+  const groups = await groupsOf(reads, {
+    selection: split.selection,
+    keys: [columnOf(column)],
+    measures: [{ aggregate: 'COUNT' }, { aggregate: 'COUNT', where: split.isTop }],
+    order: [{ measure: 0, ascending: false }, { key: 0 }],
+    slice: { offset: 0, limit: MAX_VALUES },
+  });
+  const values = groups.map((group) => {
+    const [all, top] = group.values as [number, number];
+    return { value: group.key[0] as string | null, top, rest: all - top };
+  });
   const differences = values
     .filter(({ top, rest }) => values.length > 1 && top + rest >= LEAST_ROWS)
     .map(({ value, ...counts }): Difference => {

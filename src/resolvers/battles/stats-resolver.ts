@@ -1,6 +1,6 @@
 import { Args, Ctx, FieldResolver, Resolver, Root } from 'type-graphql';
 import type { Game } from '../../entities/game.js';
-import * as stats from '../../store/battle-stats.js';
+import * as stats from '../../reports/battle-stats.js';
 import type { Page } from '../../store/paging.js';
 import { REPORT_COST } from '../common/cost.js';
 import type { Context } from '../context.js';
@@ -21,18 +21,18 @@ export class BattleStatsResolver {
   modeStats(
     @Root() game: Game,
     @Args(() => StatsArgs) args: StatsArgs,
-    @Ctx() { scan }: Context,
+    @Ctx() { read }: Context,
   ): Promise<Page<stats.ModeStats>> {
-    return scan(game, (db) => stats.modeStats(db, game, args.where ?? {}, args));
+    return read(game, (reads) => stats.modeStats(reads, args.where ?? {}, args));
   }
 
   @FieldResolver(() => MapStatsConnection, { complexity, description: 'Maps, the most played first.' })
   mapStats(
     @Root() game: Game,
     @Args(() => StatsArgs) args: StatsArgs,
-    @Ctx() { scan }: Context,
+    @Ctx() { read }: Context,
   ): Promise<Page<stats.MapStats>> {
-    return scan(game, (db) => stats.mapStats(db, game, args.where ?? {}, args));
+    return read(game, (reads) => stats.mapStats(reads, args.where ?? {}, args));
   }
 
   @FieldResolver(() => BrawlerStatsConnection, {
@@ -42,9 +42,9 @@ export class BattleStatsResolver {
   brawlerStats(
     @Root() game: Game,
     @Args(() => StatsArgs) args: StatsArgs,
-    @Ctx() { scan }: Context,
+    @Ctx() { read }: Context,
   ): Promise<Page<stats.BrawlerStats>> {
-    return scan(game, (db) => stats.brawlerStats(db, game, args.where ?? {}, args));
+    return read(game, (reads) => stats.brawlerStats(reads, args.where ?? {}, args));
   }
 
   @FieldResolver(() => BrawlerPairStatsConnection, {
@@ -54,8 +54,8 @@ export class BattleStatsResolver {
   brawlerPairStats(
     @Root() game: Game,
     @Args(() => StatsArgs) args: StatsArgs,
-    @Ctx() { scan }: Context,
+    @Ctx() { read }: Context,
   ): Promise<Page<stats.BrawlerPairStats>> {
-    return scan(game, (db) => stats.brawlerPairStats(db, game, args.where ?? {}, args));
+    return read(game, (reads) => stats.brawlerPairStats(reads, args.where ?? {}, args));
   }
 }

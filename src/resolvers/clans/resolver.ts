@@ -2,10 +2,9 @@ import { Arg, Args, Ctx, FieldResolver, ID, Resolver, Root } from 'type-graphql'
 import type { Clan } from '../../entities/clan.js';
 import type { Game } from '../../entities/game.js';
 import type { Player } from '../../entities/player.js';
-import { clanRanking, clanStats, listClans } from '../../reports/clans.js';
+import { clanRanking, clanStats, listClans, type ClanStatsQuestion } from '../../reports/clans.js';
 import type { GroupTable } from '../../reports/group-table.js';
 import { countClans, type RankedClan } from '../../store/clans/lists.js';
-import type { ClanStatsQuestion } from '../../store/clans/stats.js';
 import type { Page } from '../../store/paging.js';
 import { GROUPS_COST, SCAN_COST } from '../common/cost.js';
 import { GroupTableType } from '../common/groups.js';
@@ -33,11 +32,11 @@ export class GameClansResolver {
   clans(
     @Root() game: Game,
     @Args(() => ClansArgs) args: ClansArgs,
-    @Ctx() { scan }: Context,
+    @Ctx() { query }: Context,
   ): Promise<CountedPage<Clan>> {
     return counted(
-      scan(game, (db) => listClans(db, game, args)),
-      () => scan(game, (db) => countClans(db, game.id, args.where)),
+      query(game, (db) => listClans(db, game, args)),
+      () => query(game, (db) => countClans(db, game.id, args.where)),
     );
   }
 
@@ -48,9 +47,9 @@ export class GameClansResolver {
   clanRanking(
     @Root() game: Game,
     @Args(() => ClanRankingArgs) args: ClanRankingArgs,
-    @Ctx() { scan }: Context,
+    @Ctx() { query }: Context,
   ): Promise<Page<RankedClan>> {
-    return scan(game, (db) => clanRanking(db, game, args));
+    return query(game, (db) => clanRanking(db, game, args));
   }
 
   @FieldResolver(() => GroupTableType, {
@@ -61,9 +60,9 @@ export class GameClansResolver {
     @Root() game: Game,
     @Arg('input', () => ClanStatsInput, { description: 'The question.' }) input: ClanStatsQuestion,
     @Args(() => GroupPageArgs) page: GroupPageArgs,
-    @Ctx() { scan }: Context,
+    @Ctx() { read }: Context,
   ): Promise<GroupTable> {
-    return scan(game, (db) => clanStats(db, game, input, page));
+    return read(game, (reads) => clanStats(reads, input, page));
   }
 }
 

@@ -28,9 +28,9 @@ export class EventStatsResolver {
     @Root() game: Game,
     @Arg('input', () => EventStatsInput, { description: 'The question.' }) input: EventStatsQuestion,
     @Args(() => GroupPageArgs) page: GroupPageArgs,
-    @Ctx() { scan }: Context,
+    @Ctx() { read }: Context,
   ): Promise<GroupTable> {
-    return scan(game, (db) => eventStats(db, game, input, page));
+    return read(game, (reads) => eventStats(reads, input, page));
   }
 
   @FieldResolver(() => CatalogueEventConnection, {
@@ -41,10 +41,10 @@ export class EventStatsResolver {
   eventCatalogue(
     @Root() game: Game,
     @Args(() => CatalogueArgs) args: Omit<CatalogueQuestion, 'skipsProperties'>,
-    @Ctx() { scan }: Context,
+    @Ctx() { query }: Context,
     @Info() info: GraphQLResolveInfo,
   ): Promise<Page<CatalogueEntry>> {
     const skipsProperties = !selectedPaths(info).some(([, field]) => field?.startsWith('propert'));
-    return scan(game, (db) => eventCatalogue(db, game, { ...args, skipsProperties }));
+    return query(game, (db) => eventCatalogue(db, game, { ...args, skipsProperties }));
   }
 }

@@ -21,9 +21,9 @@ export class GameEventsResolver {
   events(
     @Root() game: Game,
     @Args(() => EventsArgs) args: EventsArgs,
-    @Ctx() { scan }: Context,
+    @Ctx() { query }: Context,
   ): Promise<Page<Event>> {
-    return scan(game, (db) => pageEvents(db, game, args, args));
+    return query(game, (db) => pageEvents(db, game, args, args));
   }
 }
 

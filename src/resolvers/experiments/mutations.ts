@@ -11,7 +11,7 @@ import {
   updateExperiment,
   type Changes,
 } from '../../store/experiments/experiments.js';
-import { compilePlayerFilter } from '../../store/player-filter.js';
+import { resolvePlayerFilter } from '../../store/player-filter.js';
 import { globalId } from '../common/ids.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
@@ -42,7 +42,7 @@ export class ExperimentMutations {
       variantProperty = null,
     } = input;
     // Compiling refuses a bad audience now, not when a player is looked up.
-    await compilePlayerFilter(db, game, audience);
+    await resolvePlayerFilter(db, game, audience);
     return createExperiment(
       db,
       game,
@@ -60,7 +60,7 @@ export class ExperimentMutations {
     @Ctx() { db, principal }: Context,
   ): Promise<Experiment> {
     const game = await openGame(db, principal, slug);
-    await compilePlayerFilter(db, game, changes.audience);
+    await resolvePlayerFilter(db, game, changes.audience);
     return updateExperiment(db, game, key, changes);
   }
 

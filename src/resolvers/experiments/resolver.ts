@@ -103,10 +103,10 @@ export class ExperimentResolver {
   async results(
     @Root() experiment: Experiment,
     @Args(() => ResultsArgs) question: ResultsQuestion,
-    @Ctx() { loaders, scanInTurn }: Context,
+    @Ctx() { loaders, readInTurn }: Context,
   ): Promise<ExperimentResults> {
     const game = await loaders.game(experiment.gameId);
-    return scanInTurn(game, (db) => experimentResults(db, game, experiment, question));
+    return readInTurn(game, (reads) => experimentResults(reads, experiment, question));
   }
 }
 

@@ -15,8 +15,8 @@ export class FunnelResolver {
   funnel(
     @Root() game: Game,
     @Arg('input', () => FunnelInput, { description: 'The question.' }) input: FunnelQuestion,
-    @Ctx() { scan }: Context,
+    @Ctx() { read }: Context,
   ): Promise<FunnelReport> {
-    return scan(game, (db) => funnelReport(db, game, input));
+    return read(game, (reads) => funnelReport(reads, input));
   }
 }

@@ -76,11 +76,11 @@ export class GamePlayersResolver {
     @Arg('where', () => PlayerFilterType, { nullable: true, description: 'Only these players.' })
     where: PlayerFilter | null,
     @Args(() => PageArgs) page: PageArgs,
-    @Ctx() { scan }: Context,
+    @Ctx() { query }: Context,
   ): Promise<CountedPage<Player>> {
     return counted(
-      scan(game, (db) => pagePlayers(db, game, where, page)),
-      () => scan(game, (db) => countPlayers(db, game, where)),
+      query(game, (db) => pagePlayers(db, game, where, page)),
+      () => query(game, (db) => countPlayers(db, game, where)),
     );
   }
 }

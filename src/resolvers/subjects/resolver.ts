@@ -23,9 +23,9 @@ export class SubjectResolver {
   profile(
     @Root() game: Game,
     @Arg('input', () => ProfileInput, QUESTION) input: ColumnsQuestion,
-    @Ctx() { scan }: Context,
+    @Ctx() { read }: Context,
   ): ReturnType<typeof profileColumns> {
-    return scan(game, (db) => profileColumns(db, game, input));
+    return read(game, (reads) => profileColumns(reads, input));
   }
 
   @FieldResolver(() => TopShareReportType, {
@@ -35,8 +35,8 @@ export class SubjectResolver {
   compareTop(
     @Root() game: Game,
     @Arg('input', () => TopShareInput, QUESTION) input: TopShareQuestion,
-    @Ctx() { scan }: Context,
+    @Ctx() { read }: Context,
   ): Promise<TopShareReport> {
-    return scan(game, (db) => compareTopShare(db, game, input));
+    return read(game, (reads) => compareTopShare(reads, input));
   }
 }

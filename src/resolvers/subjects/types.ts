@@ -2,7 +2,7 @@ import { Field, Float, InputType, ObjectType } from 'type-graphql';
 import type { Condition } from '../../entities/condition.js';
 import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
 import { VALUES_PER_FIELD, type Difference } from '../../reports/subjects/top-share.js';
-import { COMMON_VALUES, HISTOGRAM_BINS } from '../../store/subjects/profile.js';
+import { COMMON_VALUES, HISTOGRAM_BINS } from '../../reports/subjects/profile.js';
 import { enumType } from '../common/enums.js';
 import { ConditionType } from '../common/filters.js';
 import { SafeInt } from '../common/scalars.js';

@@ -1,16 +1,30 @@
 import sql, { raw } from 'sql-template-tag';
-import { CLAN_COLUMNS, type ClanColumn } from '../../entities/clan.js';
-import type { Fields } from '../conditions.js';
+import { CLAN_COLUMNS } from '../../entities/clan.js';
 import { snakeCase } from '../database.js';
+import type { BuiltInField, Fields } from '../fields.js';
+import { POSTGRES_SCHEMA } from '../reads/postgres.js';
 
-const COLUMNS = Object.keys(CLAN_COLUMNS) as ClanColumn[];
+const TYPES = { text: 'text', boolean: 'boolean', integer: 'integer', 'double precision': 'double' } as const;
 
-export const CLAN_NUMBERS = COLUMNS.filter((name) => !['text', 'boolean'].includes(CLAN_COLUMNS[name]));
-
-/** The fields of `clans c`. */
-export const CLAN_FIELDS: Fields = {
-  properties: sql`c.properties`,
-  builtIn: Object.fromEntries(['tag', ...COLUMNS].map((name) => [name, raw(`c.${snakeCase(name)}`)])),
-  numbers: new Set(CLAN_NUMBERS),
-  clanTag: 'tag',
-};
+/** The fields of the clan `c`. */
+export function clanFields(schema = POSTGRES_SCHEMA): Fields {
+  const columns = Object.entries({ tag: 'text', ...CLAN_COLUMNS } as const).map(
+    ([name, type]): [string, BuiltInField] => {
+      const column = raw(`c.${snakeCase(name)}`);
+      if (type !== 'double precision') return [name, { sql: column, type: TYPES[type] }];
+      // The copy has no exact form of a number that needs more than its 38 digits.
+      const stored = raw(`c.${snakeCase(name)}_exact`);
+      const exact = schema.precomputed(
+        sql`CASE WHEN ${stored} IS NULL AND ${column} IS NOT NULL THEN error('A number has too many digits.') ELSE ${stored} END`,
+        sql`${column}::numeric`,
+      );
+      return [name, { sql: column, type: TYPES[type], exact }];
+    },
+  );
+  return {
+    dialect: schema,
+    property: (name) => schema.clans().property([name]),
+    builtIn: Object.fromEntries(columns),
+    clanTag: 'tag',
+  };
+}

@@ -1,10 +1,13 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import { ClanEntity, type Clan } from '../../entities/clan.js';
 import type { Condition } from '../../entities/condition.js';
-import { allOf, fieldNumber, fieldText } from '../conditions.js';
+import { allOf } from '../conditions.js';
 import { columnsOf, query, queryOne, type Db } from '../database.js';
+import { fieldValue, isBuiltIn } from '../fields.js';
 import { checkPageSize, pager, placePager, type Order, type Page, type PageRequest } from '../paging.js';
-import { CLAN_FIELDS } from './fields.js';
+import { clanFields } from './fields.js';
+
+const CLAN_FIELDS = clanFields();
 
 const BY_TAG: Order<Clan> = {
   direction: 'ASC',
@@ -52,12 +55,9 @@ export async function pageClans(
 /** A property may hold anything, so its numbers go first, as numbers. */
 function sorting({ field, ascending }: ClanOrder): Sql {
   const direction = raw(ascending ? 'ASC NULLS LAST' : 'DESC NULLS LAST');
-  const [asNumber, asText] = [
-    sql`${fieldNumber(CLAN_FIELDS, field)} ${direction}`,
-    sql`${fieldText(CLAN_FIELDS, field)} ${direction}`,
-  ];
-  if (CLAN_FIELDS.numbers?.has(field)) return asNumber;
-  return Object.hasOwn(CLAN_FIELDS.builtIn, field) ? asText : sql`${asNumber}, ${asText}`;
+  const { key, number } = fieldValue(CLAN_FIELDS, field);
+  const byKey = sql`${key.sql} ${direction}`;
+  return isBuiltIn(CLAN_FIELDS, field) ? byKey : sql`${number()} ${direction}, ${byKey}`;
 }
 
 /** The highest first, of the clans that have the number. Equal ones share a rank. */
@@ -69,7 +69,7 @@ export async function pageRanking(
 ): Promise<Page<RankedClan>> {
   checkPageSize(request.first);
   const paging = placePager(request);
-  const value = fieldNumber(CLAN_FIELDS, by);
+  const value = fieldValue(CLAN_FIELDS, by).number();
   const rows = await query<Clan & { rank: number; value: number }>(
     db,
     sql`SELECT rank() OVER (ORDER BY value DESC), * FROM (
@@ -88,6 +88,6 @@ export async function countClans(db: Db, gameId: number, conditions: Conditions)
   ).count;
 }
 
-export function matchingClans(gameId: number, conditions: Conditions): Sql {
+function matchingClans(gameId: number, conditions: Conditions): Sql {
   return sql`clans c WHERE game_id = ${gameId} AND ${allOf(CLAN_FIELDS, conditions)}`;
 }

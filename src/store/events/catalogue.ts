@@ -2,15 +2,17 @@ import sql, { join } from 'sql-template-tag';
 import type { DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import type { Json } from '../../entities/json.js';
-import { eventSpellings, localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
+import { inRanges, isWithin, localDay } from '../days.js';
+import { eventSpellings } from '../fields.js';
 import { refuseMisspelledFields } from '../misspelled-fields.js';
 import { placePager, type Page, type PageRequest } from '../paging.js';
+import type { Cell } from '../reads/backend.js';
+import type { Reads } from '../reads/reads.js';
 import { summarisedEventNames } from '../summaries/event-names.js';
-import { eventFields } from './fields.js';
+import { eventFields, isNamed } from './fields.js';
 import { MAX_PROPERTY_LENGTH, surveyProperties, valueType, type ValueType } from './property-survey.js';
-import { inRanges, isNamed } from './selection.js';
-import { isOutside, isWithin, staleRanges } from './stale-days.js';
+import { isOutside, staleRanges } from './stale-days.js';
 
 export const MAX_LISTED_PROPERTIES = 500;
 export const COMMON_VALUES = 10;
@@ -140,22 +142,26 @@ export function refuseMisspelledEventFields(db: Db, game: Game, names: readonly 
 
 /** Whether some events differ in a property. */
 export async function hasSeveralValues(
-  db: Db,
-  game: Game,
+  reads: Reads,
   events: readonly string[] | null,
   property: string,
   stale: DateRange[],
 ): Promise<boolean> {
-  const theirs = sql`game_id = ${game.id} AND ${isNamed(sql`name`, events)}`;
-  const values = await query(
-    db,
-    sql`SELECT pair -> 0 FROM event_properties, jsonb_array_elements(top_values) pair WHERE ${theirs} AND property = ${property}
-        UNION
-        SELECT properties -> ${property}::text FROM events
-        WHERE ${theirs} AND ${inRanges(sql`occurred_at`, stale, game.timezone)} AND properties ? ${property}
-        LIMIT 2`,
+  const rolledUp = await query<{ value: string }>(
+    reads.db,
+    sql`SELECT DISTINCT pair ->> 0 AS value FROM event_properties, jsonb_array_elements(top_values) pair
+        WHERE game_id = ${reads.game.id} AND ${isNamed(sql`name`, events)} AND property = ${property} LIMIT 2`,
   );
-  return values.length > 1;
+  const values = new Set<Cell | undefined>(rolledUp.map(({ value }) => value));
+  if (values.size < 2 && stale.length > 0) {
+    const column = { text: property };
+    const selection = { rows: 'events', events, days: stale, has: { column } } as const;
+    await reads.aggregate(
+      { selection, keys: [column], measures: [], slice: { offset: 0, limit: 2 } },
+      ({ key }) => values.add(key[0]),
+    );
+  }
+  return values.size > 1;
 }
 
 /** Enough of the events' property names to suggest a spelling. */

@@ -1,112 +1,165 @@
-import sql, { join, type Sql } from 'sql-template-tag';
+import sql, { join, raw, type Sql } from 'sql-template-tag';
 import type { Condition, DateRange } from '../../entities/condition.js';
-import { allOf, eventSpellings, isProperty, periodFields, type Fields } from '../conditions.js';
-import { query, type Db } from '../database.js';
-import { NEEDS_RANGE, requireRawRows } from '../expiry/refusal.js';
+import type { Game } from '../../entities/game.js';
+import { allOf } from '../conditions.js';
+import { isWithin, periodFields } from '../days.js';
+import { POSTGRES } from '../dialect.js';
+import { hasRawRows, NEEDS_RANGE, requireRawRows } from '../expiry/refusal.js';
+import { eventSpellings, fieldValue, isProperty, type Fields } from '../fields.js';
+import { groupOrder, isCount, isPeriod, pageGroups, type Grouping, type Measure } from '../groups.js';
+import { jsonbValue } from '../jsonb-values.js';
+import { placePager, type Page, type PageRequest } from '../paging.js';
 import {
-  isCount,
-  isPeriod,
-  keyColumns,
-  pageGroups,
-  rolledUpFigures,
-  rowFigures,
-  type Grouping,
-  type GroupRow,
-} from '../groups.js';
-import type { Page, PageRequest } from '../paging.js';
+  exactMean,
+  groupRows,
+  plainly,
+  type Aggregation,
+  type Group,
+  type MeasurePlan,
+} from '../reads/aggregate.js';
+import { POSTGRES_SCHEMA, postgresBackend } from '../reads/postgres.js';
+import { groupsOf, type Reads } from '../reads/reads.js';
+import type { EventSelection } from '../reads/selection.js';
+import { isNamed } from './fields.js';
 import { MAX_PROPERTY_LENGTH } from './property-survey.js';
-import { isNamed, selectActivity, type Selection } from './selection.js';
-import { isOutside, isWithin, staleRanges } from './stale-days.js';
+import { isOutside, staleRanges } from './stale-days.js';
 
-export interface EventStatsPlan extends Omit<Selection, 'ranges'>, Grouping {
+/** With more groups than this in the days that have no rollup, reading every day's raw rows is quicker. */
+const MAX_RECENT_GROUPS = 10_000;
+/** A rollup has these four of each property with numbers, in this order. */
+const PARTS = ['COUNT', 'SUM', 'MIN', 'MAX'] as const;
+
+export interface EventStatsPlan extends Grouping {
+  selection: EventSelection & { events: readonly string[] | null; conditions: Condition[] };
   during: DateRange;
-  conditions: Condition[];
 }
 
-/** Groups events, from rollups for the days that have one that can answer, and from raw rows for the rest. `db` must be a snapshot. */
+/**
+ * Groups events. Where rollups can answer, they do so for the days that have one, and the other days' raw rows are
+ * added to them. `reads.db` must be a snapshot.
+ */
 export async function pageEventStats(
-  db: Db,
+  reads: Reads,
   plan: EventStatsPlan,
   request: PageRequest,
-): Promise<Page<GroupRow>> {
-  const grouping = { ...plan, keys: plan.groupBy.length + (plan.breakdown ? 1 : 0) };
+): Promise<Page<Group>> {
+  const { db, game } = reads;
+  const { selection, during } = plan;
+  const fromRawRows = async (): Promise<Page<Group>> => {
+    await requireRawRows(db, game.id, during.from, NEEDS_RANGE);
+    return pageGroups(reads, { ...selection, days: [during] }, plan, request);
+  };
   const split = rollupSplit(plan);
-  if (split === undefined) {
-    await requireRawRows(db, plan.game.id, plan.during.from, NEEDS_RANGE);
-    // An import lays rows out by player. For some events or days, a bitmap then takes a fifth to a half off the time of an
-    // index scan, which jumps about, also among the players that it joins.
-    if (plan.events ?? plan.during.from ?? plan.during.to)
-      await query(db, sql`SET LOCAL enable_indexscan = off`);
-    return pageGroups(db, rawParts(plan, [plan.during]), grouping, request);
-  }
+  if (split === undefined) return fromRawRows();
 
-  const isFit = plan.measures.every(isCount) ? sql`is_split` : sql`is_summed`;
-  // A rollup knows a property by one spelling.
-  const otherSpellings = [split, ...plan.measures.map(({ field }) => field)].flatMap((name) =>
-    name == null ? [] : eventSpellings(name).slice(1),
-  );
-  const unfit = sql`SELECT day FROM event_properties
-                    WHERE game_id = ${plan.game.id} AND ${isNamed(sql`name`, plan.events)}
-                      AND property = ANY(${[split, ...otherSpellings]}::text[]) AND (property = ANY(${otherSpellings}::text[]) OR NOT ${isFit})`;
-  const stale = await staleRanges(db, plan.game.id, plan.during, unfit);
-  if (stale[0]) await requireRawRows(db, plan.game.id, stale[0].from, NEEDS_RANGE);
-  return pageGroups(
-    db,
-    sql`${rawParts(plan, stale)} UNION ALL ${rolledUpParts(plan, split, stale)}`,
-    grouping,
-    request,
-  );
+  const stale = await staleRanges(db, game.id, during, unfitDays(game, plan, split));
+  if (stale.length === 0) return addToRollups(reads, plan, { split, stale, recent: [] }, request);
+  await requireRawRows(db, game.id, stale[0]!.from, NEEDS_RANGE);
+  const canReadAll = await hasRawRows(db, game.id, during.from);
+  const recent = await groupsOf(reads, {
+    selection: { ...selection, days: stale },
+    keys: plan.groupBy.map((text) => ({ text })),
+    measures: plan.measures.flatMap(({ field }): Aggregation[] =>
+      field == null
+        ? [{ aggregate: 'COUNT' }]
+        : PARTS.map((aggregate) => ({ aggregate, of: { exact: field } })),
+    ),
+    ...(canReadAll && { slice: { offset: 0, limit: MAX_RECENT_GROUPS + 1 } }),
+  });
+  if (canReadAll && recent.length > MAX_RECENT_GROUPS) return fromRawRows();
+  return addToRollups(reads, plan, { split, stale, recent }, request);
 }
 
 /** The one property by which rollups would have to be split to answer: null for none, and undefined if they can't. */
-function rollupSplit({
-  playerFilter,
-  breakdown,
-  groupBy,
-  conditions,
-  measures,
-}: EventStatsPlan): string | null | undefined {
+function rollupSplit({ selection, groupBy, measures }: EventStatsPlan): string | null | undefined {
   const isKept = (field: string): boolean => isProperty(field) && field.length <= MAX_PROPERTY_LENGTH;
-  const fields = [...groupBy, ...conditions.map(({ field }) => field)];
+  const fields = [...groupBy, ...selection.conditions.map(({ field }) => field)];
   const [split = null, ...others] = new Set(fields.filter((field) => field !== '$event' && !isPeriod(field)));
   const addsUp = measures.every(({ aggregate, field }) =>
     aggregate === 'COUNT'
       ? field == null
       : aggregate !== 'PLAYERS' && aggregate !== 'MEDIAN' && isKept(field!),
   );
-  return addsUp && !playerFilter && !breakdown && others.length === 0 && (split === null || isKept(split))
+  const isOfEveryone = !selection.players && !selection.breakdown;
+  return addsUp && isOfEveryone && others.length === 0 && (split === null || isKept(split))
     ? split
     : undefined;
 }
 
-function rawParts(plan: EventStatsPlan, ranges: DateRange[]): Sql {
-  return selectActivity({ ...plan, ranges }, (fields, series) => ({
-    columns: [
-      ...keyColumns(fields, plan.groupBy),
-      ...(plan.breakdown ? [series] : []),
-      sql`e.player_id`,
-      ...plan.measures.flatMap((measure) => rowFigures(fields, measure)),
-    ],
-    where: allOf(fields, plan.conditions),
-  }));
+/** Selects the days whose rollups lack the split, or know a property by another spelling. */
+function unfitDays(game: Game, { selection, measures }: EventStatsPlan, split: string | null): Sql {
+  const isFit = measures.every(isCount) ? sql`is_split` : sql`is_summed`;
+  const otherSpellings = [split, ...measures.map(({ field }) => field)].flatMap((name) =>
+    name == null ? [] : eventSpellings(name).slice(1),
+  );
+  return sql`SELECT day FROM event_properties
+             WHERE game_id = ${game.id} AND ${isNamed(sql`name`, selection.events)}
+               AND property = ANY(${[split, ...otherSpellings]}::text[]) AND (property = ANY(${otherSpellings}::text[]) OR NOT ${isFit})`;
 }
 
-function rolledUpParts(plan: EventStatsPlan, split: string | null, stale: DateRange[]): Sql {
-  const { game, events, during } = plan;
+/** `recent` are the groups of the `stale` days, with the same parts of each measure as a rollup has. */
+async function addToRollups(
+  { db, game }: Reads,
+  plan: EventStatsPlan,
+  { split, stale, recent }: { split: string | null; stale: DateRange[]; recent: Group[] },
+  request: PageRequest,
+): Promise<Page<Group>> {
+  const { selection, during, groupBy, measures } = plan;
   const fields: Fields = {
-    properties: sql`jsonb_build_object(${split ?? ''}::text, r.value)`,
-    builtIn: { $event: sql`r.name`, ...periodFields(sql`r.day`) },
+    dialect: POSTGRES,
+    property: (name) => jsonbValue(name === split ? sql`r.value` : sql`NULL::jsonb`),
+    builtIn: { $event: { sql: sql`r.name`, type: 'text' }, ...periodFields(sql`r.day`) },
   };
-  const figures = plan.measures.flatMap((measure) => rolledUpFigures(sql`r.events`, measure));
-  const select = (which: Sql): Sql => sql`
-    SELECT ${join([...keyColumns(fields, plan.groupBy), sql`NULL`, ...figures])} FROM event_rollups r
-    WHERE r.game_id = ${game.id} AND ${isNamed(sql`r.name`, events)} AND ${which}
-      AND ${isWithin(sql`r.day`, during)} AND ${isOutside(sql`r.day`, stale)} AND ${allOf(fields, plan.conditions)}`;
-  if (split === null) return select(sql`r.property IS NULL`);
-
+  const keys = groupBy.map((field) => fieldValue(fields, field).key);
+  const columns = [
+    ...keys.map((key, index) => ({ name: `k${index}`, ...key })),
+    ...measures.flatMap(({ field }, measure) =>
+      field == null
+        ? { name: `count${measure}`, sql: sql`r.events`, type: 'numeric' }
+        : PARTS.map((part, index) => ({
+            name: `${part}${measure}`,
+            sql: sql`(r.figures -> ${field}::text ->> ${raw(String(index))})::numeric`,
+            type: 'numeric',
+          })),
+    ),
+  ];
+  const rollups = (which: Sql): Sql => sql`
+    SELECT ${join(columns.map((column) => sql`${column.sql} AS ${raw(column.name)}`))} FROM event_rollups r
+    WHERE r.game_id = ${game.id} AND ${isNamed(sql`r.name`, selection.events)} AND ${which}
+      AND ${isWithin(sql`r.day`, during)} AND ${isOutside(sql`r.day`, stale)} AND ${allOf(fields, selection.conditions)}`;
   // Events that never had the property that day are all in the group of no value.
   const lacksIt = sql`r.property IS NULL AND (
     SELECT true FROM event_properties p WHERE (p.game_id, p.property, p.name, p.day) = (r.game_id, ${split}, r.name, r.day)
   ) IS NULL`;
-  return sql`${select(sql`r.property = ${split}`)} UNION ALL ${select(lacksIt)}`;
+  const parts =
+    split === null
+      ? [rollups(sql`r.property IS NULL`)]
+      : [rollups(sql`r.property = ${split}`), rollups(lacksIt)];
+  if (recent.length > 0)
+    parts.push(sql`
+      SELECT ${raw(columns.map(({ type }, index) => `(cells ->> ${index})::${type}`).join())}
+      FROM jsonb_array_elements(${JSON.stringify(recent.map(({ key, values }) => [...key, ...values]))}::jsonb) cells`);
+
+  const paging = placePager(request);
+  const groups: Group[] = [];
+  await groupRows(
+    postgresBackend(db),
+    join(parts, ' UNION ALL '),
+    {
+      keyTypes: keys.map(({ type }) => type),
+      plans: measures.map(combine),
+      order: groupOrder(plan),
+      slice: paging.slice,
+    },
+    (group) => groups.push(group),
+  );
+  return paging.toPage(groups);
+}
+
+/** A measure from its parts. */
+function combine({ aggregate }: Measure, index: number): MeasurePlan {
+  const [count, sum] = [raw(`sum(count${index})`), raw(`sum(sum${index})`)];
+  if (aggregate === 'COUNT') return plainly(sql`coalesce(${count}, 0)`, true);
+  if (aggregate === 'MEAN') return exactMean(POSTGRES_SCHEMA, sum, count);
+  return plainly(raw(`${aggregate}(${aggregate}${index})`), true);
 }

@@ -2,12 +2,13 @@ import sql from 'sql-template-tag';
 import type { Condition, DateRange } from '../../entities/condition.js';
 import { Event } from '../../entities/event.js';
 import type { Game } from '../../entities/game.js';
-import { allOf, during } from '../conditions.js';
+import { allOf } from '../conditions.js';
 import { columnsOf, query, type Db } from '../database.js';
+import { during } from '../days.js';
 import { NEEDS_RANGE, requireRawRows } from '../expiry/refusal.js';
+import { pager, pagesBy, type Order, type Page, type PageRequest } from '../paging.js';
 import { refuseMisspelledEventFields } from './catalogue.js';
 import { eventFields } from './fields.js';
-import { pager, pagesBy, type Order, type Page, type PageRequest } from '../paging.js';
 
 const NEWEST_FIRST: Order<Event> = {
   direction: 'DESC',

@@ -1,8 +1,9 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
-import { figureIn, localDay } from '../conditions.js';
-import { inRanges, isNamed } from './selection.js';
+import { inRanges, localDay } from '../days.js';
+import { addendIn } from '../jsonb-values.js';
+import { isNamed } from './fields.js';
 
 /** A property with no more values than this, among one day's events of one name, splits their rollup. */
 const MAX_SPLIT_VALUES = 64;
@@ -14,7 +15,7 @@ export const MAX_PROPERTY_LENGTH = 200;
 /** A value's JSON type, with text that reads as a number set apart. */
 export type ValueType = 'number' | 'numeral' | 'string' | 'boolean' | 'array' | 'object';
 
-export function valueType(value: Sql, figure = figureIn(value)): Sql {
+export function valueType(value: Sql, figure = addendIn(value)): Sql {
   return sql`CASE WHEN jsonb_typeof(${value}) = 'string' AND ${figure} IS NOT NULL THEN 'numeral' ELSE jsonb_typeof(${value}) END`;
 }
 
@@ -35,7 +36,7 @@ export function surveyProperties(
       GROUP BY 1, 2, 3
     ),
     valued AS MATERIALIZED (
-      SELECT *, ${figureIn(sql`value`)} AS figure, pg_column_size(value) <= ${MAX_VALUE_BYTES} AS is_short,
+      SELECT *, ${addendIn(sql`value`)} AS figure, pg_column_size(value) <= ${MAX_VALUE_BYTES} AS is_short,
              row_number() OVER (PARTITION BY day, name, property ORDER BY events DESC) AS place,
              count(*) OVER (PARTITION BY day, name, property) <= ${MAX_SPLIT_VALUES} AS is_one_of_few
       FROM (

@@ -1,8 +1,8 @@
 import sql from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
-import { figureIn } from '../conditions.js';
 import { query, type Db } from '../database.js';
 import { gameById } from '../games.js';
+import { addendIn } from '../jsonb-values.js';
 import { lockGame } from '../locks.js';
 import { inWriteTransaction } from '../write/target.js';
 import { surveyProperties } from './property-survey.js';
@@ -88,7 +88,7 @@ async function writeRollups(db: Db, game: Game, days: string[]): Promise<void> {
           SELECT day, name, property, nullif(properties -> property, 'null'), NULL, measure,
                  jsonb_build_array(sum(events), sum(figure * events), min(figure), max(figure))
           FROM (
-            SELECT day, name, properties, events, summed, measure, ${figureIn(sql`properties -> measure`)} AS figure
+            SELECT day, name, properties, events, summed, measure, ${addendIn(sql`properties -> measure`)} AS figure
             FROM alike JOIN plans USING (day, name), unnest(measures) measure
             WHERE summed IS NOT NULL OFFSET 0
           ) measured, unnest(summed) property
@@ -104,7 +104,7 @@ export async function gamesToRollUp(db: Db): Promise<number[]> {
   const rows = await query<{ id: number }>(
     db,
     sql`SELECT DISTINCT game_id AS id
-        FROM (SELECT game_id FROM day_versions WHERE version > rolled_up_version UNION ALL TABLE clan_changes) stale
+        FROM (SELECT game_id FROM day_versions WHERE version > rolled_up_version) stale
         WHERE game_id NOT IN (
           SELECT game_id FROM (
             SELECT games.id AS game_id, last.* FROM games, LATERAL (

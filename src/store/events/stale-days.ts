@@ -2,13 +2,10 @@ import sql, { type Sql } from 'sql-template-tag';
 import { dayOf } from '../../analytics/calendar.js';
 import type { DateRange } from '../../entities/condition.js';
 import { queryOne, type Db } from '../database.js';
+import { isWithin } from '../days.js';
 
 /** Each range is a test of every row that is read, so beyond this many they are read as one. */
 const MAX_RANGES = 40;
-
-export function isWithin(day: Sql, range: DateRange | null | undefined): Sql {
-  return sql`${day} BETWEEN ${range?.from ?? '-infinity'}::date AND ${range?.to ?? 'infinity'}::date`;
-}
 
 export function isOutside(day: Sql, ranges: readonly DateRange[]): Sql {
   return sql`NOT ${day} <@ ${`{${ranges.map(({ from, to }) => `[${from ?? ''},${to ?? ''}]`).join()}}`}::datemultirange`;

@@ -3,6 +3,7 @@ import { In, IsNull, Not } from 'typeorm';
 import { Experiment } from '../../entities/experiment.js';
 import type { Game } from '../../entities/game.js';
 import { InputError, NotFoundError } from '../../errors.js';
+import { logRows } from '../change-log.js';
 import { columnsOf, query, type Db } from '../database.js';
 import { announceChange } from '../lookup-cache.js';
 import { pager, type Order, type Page, type PageRequest } from '../paging.js';
@@ -142,7 +143,8 @@ export function deleteExperiment(pool: Db, game: Game, key: string): Promise<voi
     await query(
       db,
       sql`WITH deleted AS (DELETE FROM exposures WHERE game_id = ${game.id} AND experiment = ${key} RETURNING game_id, player_id),
-               marked AS (INSERT INTO player_changes (game_id, player_id) SELECT DISTINCT * FROM deleted)
+               marked AS (INSERT INTO player_changes (game_id, player_id) SELECT DISTINCT * FROM deleted),
+               logged AS (${logRows(game.id, 'exposures', sql`deleted`)})
           SELECT count(*) FROM deleted`,
     );
     await announceChange(db);

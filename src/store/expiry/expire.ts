@@ -1,12 +1,12 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { dayOf } from '../../analytics/calendar.js';
 import type { Game } from '../../entities/game.js';
-import { localDay } from '../conditions.js';
+import { logActivity } from '../change-log.js';
 import { query, queryOne, type Db } from '../database.js';
+import { endOfDay, localDay } from '../days.js';
 import { gameById } from '../games.js';
 import { lockGame, tryLockGame } from '../locks.js';
 import { announceChange } from '../lookup-cache.js';
-import { endOfDay } from '../summaries/elapsed-source.js';
 import { lockSummaries } from '../summaries/read-state.js';
 import { REACH } from '../summaries/session-source.js';
 import { beginWrites, inWriteTransaction } from '../write/target.js';
@@ -102,8 +102,10 @@ async function expireBatch(db: Db, gameId: number): Promise<number> {
   await addExpiredDays(db, gameId, byDay(game, theirs));
   const { rows } = await queryOne<{ rows: number }>(
     db,
-    sql`WITH gone_events AS (DELETE FROM events WHERE ${theirs(sql`occurred_at`)} RETURNING 1),
-             gone_battles AS (DELETE FROM battles WHERE ${theirs(sql`played_at`)} RETURNING 1)
+    sql`WITH gone_events AS (DELETE FROM events WHERE ${theirs(sql`occurred_at`)} RETURNING player_id, event_id, occurred_at),
+             gone_battles AS (DELETE FROM battles WHERE ${theirs(sql`played_at`)} RETURNING player_id, match_id AS event_id, played_at AS occurred_at),
+             logged_events AS (${logActivity(gameId, 'events', sql`gone_events`)}),
+             logged_battles AS (${logActivity(gameId, 'battles', sql`gone_battles`)})
         SELECT (SELECT count(*) FROM gone_events) + (SELECT count(*) FROM gone_battles) AS rows`,
   );
   return rows;

@@ -13,6 +13,20 @@ export function firstExpiredActivity(gameId: Sql, playerId: Sql): Sql {
   return sql`(SELECT min(lower(reaches)) FROM expired_days x WHERE x.game_id = ${gameId} AND x.player_id = ${playerId})`;
 }
 
+/** The same for some players, in milliseconds. */
+export async function firstExpiredActivities(
+  db: Db,
+  gameId: number,
+  playerIds: string[],
+): Promise<Map<string, number>> {
+  const rows = await query<{ playerId: string; first: Date }>(
+    db,
+    sql`SELECT player_id AS "playerId", min(lower(reaches)) AS first FROM expired_days
+        WHERE game_id = ${gameId} AND player_id = ANY(${playerIds}) GROUP BY player_id`,
+  );
+  return new Map(rows.map(({ playerId, first }) => [playerId, first.getTime()]));
+}
+
 /** Adds rows of `player_id`, `day`, `entries`, `reaches`, `payments`, `battles` and `in_full_log` to any that are there. */
 export async function addExpiredDays(db: Db, gameId: number, rows: Sql): Promise<void> {
   await query(

@@ -8,6 +8,21 @@ export function haveExpired({ firstKeptDay }: Pick<Game, 'firstKeptDay'>): strin
   return `The game's events and battles before ${firstKeptDay!} have expired`;
 }
 
+/** The game, if any of its days from one on, or from the beginning, has expired. */
+async function ifExpired(
+  db: Db,
+  gameId: number,
+  from: string | null | undefined,
+): Promise<Pick<Game, 'firstKeptDay'> | undefined> {
+  // A server's remembered game may be a few seconds old.
+  const statement = sql`SELECT first_kept_day AS "firstKeptDay" FROM games WHERE id = ${gameId} AND first_kept_day > ${from ?? '-infinity'}::date`;
+  return (await query<Pick<Game, 'firstKeptDay'>>(db, statement))[0];
+}
+
+export async function hasRawRows(db: Db, gameId: number, from: string | null | undefined): Promise<boolean> {
+  return (await ifExpired(db, gameId, from)) === undefined;
+}
+
 /** Refuses what has to read raw rows from a day on, or from the beginning, unless all of those are kept. */
 export async function requireRawRows(
   db: Db,
@@ -15,11 +30,7 @@ export async function requireRawRows(
   from: string | null | undefined,
   need: string,
 ): Promise<void> {
-  // A server's remembered game may be a few seconds old.
-  const [game] = await query<Pick<Game, 'firstKeptDay'>>(
-    db,
-    sql`SELECT first_kept_day AS "firstKeptDay" FROM games WHERE id = ${gameId} AND first_kept_day > ${from ?? '-infinity'}::date`,
-  );
+  const game = await ifExpired(db, gameId, from);
   if (game) throw new InputError(`${haveExpired(game)}, and ${need}`);
 }
 

@@ -1,7 +1,7 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
-import { during, localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
+import { during, localDay } from '../days.js';
 import type { ExportTable, ExportType } from './tables.js';
 
 /** Properties that are named by ids have no end. The commonest are surveyed, and the rest need no type. */

@@ -1,8 +1,8 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import { CLAN_COLUMNS } from '../../entities/clan.js';
 import type { Game } from '../../entities/game.js';
-import { during } from '../conditions.js';
 import { snakeCase } from '../database.js';
+import { during } from '../days.js';
 
 export type ExportType =
   'text' | 'bigint' | 'double precision' | 'boolean' | 'date' | 'timestamptz' | 'jsonb';

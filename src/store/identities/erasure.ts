@@ -1,5 +1,6 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
+import { logActivity, logErasure } from '../change-log.js';
 import { query, queryOne, type Db } from '../database.js';
 import { gameById } from '../games.js';
 import { lockGame } from '../locks.js';
@@ -73,8 +74,9 @@ export function eraseFromBattles(pool: Db, game: Game, playerIds: string[]): Pro
       sql`WITH changed AS (
             UPDATE battles SET teams = ${withoutErased(sql`teams`, (tag) => sql`${tag} = ANY(${playerIds})`)}
             WHERE game_id = ${game.id} AND ${takesPart(playerIds)}
-            RETURNING played_at AS occurred_at
+            RETURNING player_id, match_id AS event_id, played_at AS occurred_at
           ),
+          logged AS (${logActivity(game.id, 'battles', sql`changed`)}),
           marked AS (${markDays(await gameById(db, game.id), sql`changed`)})
           SELECT count(*) AS battles FROM changed`,
     );
@@ -133,5 +135,6 @@ export function finishErasure(pool: Db, gameId: number, playerIds: string[]): Pr
       sql`UPDATE erased_players SET pending_id = NULL WHERE game_id = ${gameId} AND pending_id = ANY(${playerIds})`,
     );
     await publish(db, gameId);
+    await logErasure(db, gameId, playerIds);
   });
 }

@@ -2,10 +2,11 @@ import sql, { empty, join, raw, type Sql } from 'sql-template-tag';
 import { BATTLE_FORMATS } from '../../entities/battle.js';
 import type { FeatureDefinition } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
-import { figureIn, localDay } from '../conditions.js';
 import { queryOne, type Db } from '../database.js';
+import { localDay } from '../days.js';
 import { EXPIRED_ENTRIES } from '../expiry/expired-days.js';
-import { PLAYERS_WITH_SUMMARIES } from '../player-fields.js';
+import { addendIn } from '../jsonb-values.js';
+import { PLAYERS_WITH_SUMMARIES } from '../reads/postgres.js';
 
 export type Vector = (number | null)[];
 
@@ -21,7 +22,7 @@ export function allPlay({ timezone }: Game): Sql {
 export function featureQuery(game: Game, features: readonly FeatureDefinition[], which: Sql): Sql {
   const aggregates: Sql[] = [];
   const values = features.map((feature) => {
-    if (feature.kind === 'PROPERTY') return figureIn(sql`p.properties -> ${feature.argument ?? ''}::text`);
+    if (feature.kind === 'PROPERTY') return addendIn(sql`p.properties -> ${feature.argument ?? ''}::text`);
     const value =
       feature.kind === 'ACTIVE_DAYS' ? activeDays(feature) : raw(`behaviour.f${aggregates.length}`);
     if (feature.kind !== 'ACTIVE_DAYS')

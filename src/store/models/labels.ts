@@ -49,7 +49,7 @@ export async function findLabelledPlayers(
 ): Promise<LabelledPlayer[]> {
   const labels = [
     ...segmentations.map(({ model }) => sql`(SELECT l.cluster FROM ${labelOf(model.id)})`),
-    ...scoreSets.map(scoreIn),
+    ...scoreSets.map((set) => scoreIn(set)),
   ];
   const { rows } = await queryOne<{ rows: [string, (number | null)[]][] | null }>(
     db,

@@ -136,5 +136,5 @@ export function segmentKey({ model, segments }: Segmented): Sql {
 
 /** Whether the player `p` is in a segment. */
 export function isInSegment({ modelId, cluster }: Segment): Sql {
-  return sql`EXISTS (SELECT FROM ${labelOf(modelId)} AND l.cluster = ${cluster})`;
+  return sql`EXISTS (SELECT 1 FROM ${labelOf(modelId)} AND l.cluster = ${cluster})`;
 }

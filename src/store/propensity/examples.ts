@@ -2,8 +2,8 @@ import sql, { type Sql } from 'sql-template-tag';
 import { MS_PER_DAY } from '../../analytics/calendar.js';
 import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
-import { elapsedDays, localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
+import { elapsedDays, localDay } from '../days.js';
 import { haveExpired } from '../expiry/refusal.js';
 import { OWN_ACTIVITY, startOf } from '../player-start.js';
 

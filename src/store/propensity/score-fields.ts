@@ -1,7 +1,9 @@
-import sql, { type Sql } from 'sql-template-tag';
-import type { Condition } from '../../entities/condition.js';
+import sql, { raw, type Sql } from 'sql-template-tag';
+import type { ScoreSet } from '../../entities/score.js';
 import { NotFoundError } from '../../errors.js';
 import type { Db } from '../database.js';
+import type { BuiltInField } from '../fields.js';
+import type { Schema } from '../reads/backend.js';
 import { currentScoreSets, scoreIn } from './score-sets.js';
 
 const SCORE_FIELD = /^\$(propensity|percentile):(.+)$/s;
@@ -11,30 +13,40 @@ export function scoredBy(field: string): string | null {
   return SCORE_FIELD.exec(field)?.[2] ?? null;
 }
 
-/** The fields `$propensity:<model>` and `$percentile:<model>` that some conditions name, from the scores that are served now. */
-export async function scoreFields(
+/** The scores that are served now, of the models that some fields name. */
+export async function scoreSetsNamedBy(
   db: Db,
   gameId: number,
-  conditions: readonly Condition[],
-): Promise<Record<string, Sql>> {
-  const named = conditions.flatMap(({ field }) => {
-    const [, figure, name] = SCORE_FIELD.exec(field) ?? [];
-    return name === undefined ? [] : { field, figure, name };
+  fields: readonly string[],
+): Promise<ScoreSet[]> {
+  const names = [...new Set(fields.flatMap((field) => scoredBy(field) ?? []))];
+  const sets = names.length > 0 ? await currentScoreSets(db, gameId) : [];
+  return names.map((name) => {
+    const set = sets.find((each) => each.name === name);
+    if (set) return set;
+    throw new NotFoundError(
+      `The game has no scores of a model named ${JSON.stringify(name)}. trainPropensity makes some.`,
+    );
   });
-  const sets = named.length > 0 ? await currentScoreSets(db, gameId) : [];
-  return Object.fromEntries(
-    named.map(({ field, figure, name }) => {
-      const set = sets.find((each) => each.name === name);
-      if (!set)
-        throw new NotFoundError(
-          `The game has no scores of a model named ${JSON.stringify(name)}. trainPropensity makes some.`,
-        );
-      return [
-        field,
-        figure === 'propensity'
-          ? scoreIn(set)
-          : sql`width_bucket(${scoreIn(set)}, ${set.quantiles}::real[]) / 10.0::double precision`,
-      ];
-    }),
-  );
+}
+
+/** The fields `$propensity:<model>` and `$percentile:<model>` of the player `p`. */
+export function scoreFields(schema: Schema, sets: readonly ScoreSet[]): Record<string, BuiltInField> {
+  const fields: Record<string, BuiltInField> = {};
+  for (const set of sets) {
+    for (const [name, expression] of Object.entries(scoreColumns(set.quantiles)))
+      fields[`$${name}:${set.name}`] = {
+        sql: scoreIn(set, schema.precomputed(raw(name), expression)),
+        type: 'double',
+      };
+  }
+  return fields;
+}
+
+/** What those fields are, for a row of `scores`. By way of text, a stored 0.1 stays equal to a condition's 0.1. */
+export function scoreColumns(quantiles: Sql | number[]): Record<'propensity' | 'percentile', Sql> {
+  return {
+    propensity: sql`probability::text::double precision`,
+    percentile: sql`width_bucket(probability, ${quantiles}::real[]) / 10.0::double precision`,
+  };
 }

@@ -96,9 +96,9 @@ export function currentScoreSets(db: Db, gameId: number): Promise<ScoreSet[]> {
   return db.findBy(ScoreSet, { gameId, isCurrent: true });
 }
 
-/** The probability that a set gave the player `p`. */
-export function scoreIn({ id }: ScoreSet): Sql {
-  return sql`(SELECT probability FROM scores c WHERE c.game_id = p.game_id AND c.score_set_id = ${id} AND c.player_id = p.player_id)`;
+/** The probability that a set gave the player `p`, or another value of that row of `scores`. */
+export function scoreIn({ id }: ScoreSet, value = sql`probability`): Sql {
+  return sql`(SELECT ${value} FROM scores c WHERE c.game_id = p.game_id AND c.score_set_id = ${id} AND c.player_id = p.player_id)`;
 }
 
 /** The share of the set, in percent, with this probability or a lower one. The view `player_scores` does the same. */

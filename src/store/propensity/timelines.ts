@@ -1,11 +1,18 @@
-import sql, { join, type Sql } from 'sql-template-tag';
-import { widthOf, type Layout, type Timelines } from '../../analytics/propensity/timelines.js';
+import sql, { type Sql } from 'sql-template-tag';
+import { MS_PER_DAY } from '../../analytics/calendar.js';
+import {
+  historyRows,
+  joinTimelines,
+  widthOf,
+  type Layout,
+  type Timelines,
+} from '../../analytics/propensity/timelines.js';
 import type { Game } from '../../entities/game.js';
 import type { Properties } from '../../entities/json.js';
-import { fieldNumber, fieldText, figureIn, ordinary, type Fields } from '../conditions.js';
 import { query, type Db } from '../database.js';
-import { activityTables } from '../events/fields.js';
-import { firstExpiredActivity } from '../expiry/expired-days.js';
+import { firstExpiredActivities } from '../expiry/expired-days.js';
+import { groupsOf, type Reads } from '../reads/reads.js';
+import type { NumberColumn } from '../reads/selection.js';
 import { inHistory, type Example } from './examples.js';
 
 /** By way of `players`, so that Citus can look up each one's events where they are. An erased player has no row. */
@@ -23,58 +30,49 @@ function examplesTable(game: Game, examples: readonly Example[]): Sql {
 
 /** Each example's events before its cut-off, with only what a layout asks for. This is the one source of every feature. */
 export async function readTimelines(
-  db: Db,
-  game: Game,
+  reads: Reads,
   layout: Layout,
   historyDays: number,
   examples: readonly Example[],
 ): Promise<Timelines> {
-  const tables = activityTables(game).map(
-    ({ table, fields }) => sql`
-      SELECT e.occurred_at, CASE WHEN ${inHistory(sql`cut_off`, historyDays)} THEN ${packedRow(layout, fields, historyDays)} END AS packed, e.player_id
-      FROM (SELECT * FROM ${table} WHERE game_id = ${game.id} AND player_id = example.player_id OFFSET 0) e WHERE e.occurred_at < cut_off`,
+  const byPlayer = new Map<string, number[]>();
+  examples.forEach(({ playerId }, index) =>
+    byPlayer.set(playerId, [...(byPlayer.get(playerId) ?? []), index]),
   );
-  const rows = await query<{ place: number; tenure: number | null; packed: string | null }>(
-    db,
-    sql`SELECT place, tenure, packed FROM ${examplesTable(game, examples)}, LATERAL (
-          SELECT date_part('epoch', cut_off - least(min(occurred_at), ${firstExpiredActivity(sql`${game.id}`, sql`example.player_id`)})) / 86400 AS tenure, encode(string_agg(packed, ''), 'base64') AS packed
-          FROM (${join(tables, ' UNION ALL ')} ORDER BY 1, 2) events
-        ) timeline`,
-  );
-  const byPlace = new Map(rows.map((row) => [row.place, row]));
-  const players = examples.map((_, place) => byPlace.get(place) ?? { tenure: null, packed: null });
+  const playerIds = [...byPlayer.keys()];
+  const cutOffs = Float64Array.from(examples, ({ cutOff }) => cutOff).sort();
+  const instants = { from: (cutOffs[0] ?? 0) - historyDays * MS_PER_DAY, before: cutOffs.at(-1) ?? 0 };
 
-  const bytes = Buffer.from(
-    new ArrayBuffer(players.reduce((sum, { packed }) => sum + (packed?.length ?? 0), 0)),
-  );
-  const firstRow = new Uint32Array(players.length + 1);
-  let length = 0;
-  players.forEach(({ packed }, player) => {
-    length += bytes.write(packed ?? '', length, 'base64');
-    firstRow[player + 1] = length / (4 * widthOf(layout));
+  const histories: Float32Array[] = examples.map(() => new Float32Array(0));
+  const columns: NumberColumn[] = [
+    { index: '$event', among: layout.events },
+    ...layout.categories.map(({ property, values }) => ({ index: property, among: values })),
+    ...layout.measures.map((property) => ({ double: property })),
+  ];
+  await reads.scan({ rows: 'events', playerIds, instants }, columns, (events) => {
+    for (const index of byPlayer.get(events.playerId!)!)
+      histories[index] = historyRows(events, examples[index]!.cutOff, historyDays);
   });
-  bytes.subarray(0, length).swap32();
-  return {
-    rows: new Float32Array(bytes.buffer.slice(0, length)),
-    firstRow,
-    tenure: Float32Array.from(players, ({ tenure }) => tenure ?? NaN),
-  };
+
+  // Raw rows are read first: one that expires in between is then found twice, and not missed.
+  const firstRaw = await firstEvents(reads, playerIds);
+  const firstExpired = await firstExpiredActivities(reads.db, reads.game.id, playerIds);
+  const tenure = Float32Array.from(examples, ({ playerId, cutOff }) => {
+    const first = firstRaw.get(playerId) ?? Infinity;
+    const start = Math.min(first < cutOff ? first : Infinity, firstExpired.get(playerId) ?? Infinity);
+    return start === Infinity ? NaN : (cutOff - start) / MS_PER_DAY;
+  });
+  return joinTimelines(histories, widthOf(layout), tenure);
 }
 
-function packedRow({ events, categories, measures }: Layout, fields: Fields, historyDays: number): Sql {
-  const placeAmong = (values: string[], value: Sql): Sql =>
-    sql`coalesce(array_position(${values}::text[], ${value}), 0)`;
-  const single = (number: Sql): Sql => sql`coalesce(round(${ordinary(number)}, 30)::real, 'NaN')`;
-  const cells = [
-    sql`least(floor(date_part('epoch', cut_off - e.occurred_at)), ${historyDays * 86_400 - 1})`,
-    placeAmong(events, sql`e.name`),
-    ...categories.map(({ property, values }) => placeAmong(values, fieldText(fields, property))),
-    ...measures.map((property) => single(fieldNumber(fields, property, figureIn))),
-  ];
-  return join(
-    cells.map((cell) => sql`float4send(${cell}::real)`),
-    ' || ',
-  );
+/** The time of each player's first event that has not expired, in milliseconds. */
+async function firstEvents(reads: Reads, playerIds: string[]): Promise<Map<string, number>> {
+  const groups = await groupsOf(reads, {
+    selection: { rows: 'events', playerIds },
+    keys: [{ text: '$player' }],
+    measures: [{ aggregate: 'MIN', of: { double: { own: 'time' } } }],
+  });
+  return new Map(groups.map(({ key, values }) => [key[0] as string, values[0] as number]));
 }
 
 /** Some events of each example from before its cut-off, by which to see what the game logs. */

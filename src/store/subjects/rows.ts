@@ -1,32 +1,40 @@
-import sql from 'sql-template-tag';
+import sql, { join, type Sql } from 'sql-template-tag';
 import type { SubjectColumn } from '../../entities/subject.js';
-import { eachBatch, query, queryOne, type Db } from '../database.js';
-import { columnValue, columnValues, type Subject } from './subject.js';
+import { eachBatch, query, type Db } from '../database.js';
+import { POSTGRES } from '../dialect.js';
+import type { Cell } from '../reads/backend.js';
+import { compileColumn, compileFilter } from '../reads/columns.js';
+import { POSTGRES_SCHEMA } from '../reads/postgres.js';
+import { subjectRows } from '../reads/subject-rows.js';
+import { columnOf, type Subject } from './subject.js';
 
-export type Cell = number | string | null;
+/* Single rows of players or clans, from Postgres, for training and prediction. */
 
 /** Small, since requests wait while a batch has the thread. */
 const BATCH = 1000;
 
-/** The same rows, but only those that have a value in a column. */
-export function having(subject: Subject, column: SubjectColumn): Subject {
-  return { ...subject, rows: sql`${subject.rows} AND ${columnValue(subject, column)} IS NOT NULL` };
+/** `rows` is what follows `FROM`, and ends in a `WHERE` that more can be added to. */
+function compile(
+  { game, selection }: Subject,
+  columns: readonly SubjectColumn[],
+): { rows: Sql; key: Sql; values: Sql[] } {
+  const table = subjectRows(POSTGRES_SCHEMA, game, selection);
+  const values = columns.map((column) => {
+    const value = compileColumn(table, columnOf(column));
+    return column.type === 'NUMBER' ? value.sql : POSTGRES.toText(value);
+  });
+  return {
+    rows: sql`${table.from()} WHERE ${table.where} AND ${compileFilter(table, selection)}`,
+    key: table.key,
+    values,
+  };
 }
 
-/** About one row in `every`: always the same ones, and unrelated to their order. */
-export function thinned(subject: Subject, every: number): Subject {
-  return every <= 1
-    ? subject
-    : { ...subject, rows: sql`${subject.rows} AND hashtext(${subject.key}) % ${Math.ceil(every)} = 0` };
-}
-
-export async function countRows(db: Db, { rows }: Subject): Promise<number> {
-  return (await queryOne<{ count: number }>(db, sql`SELECT count(*) FROM ${rows}`)).count;
-}
-
-export async function anyRowHas(db: Db, { rows, fields }: Subject, property: string): Promise<boolean> {
+/** Quick when some row has the property, and a scan when none does. */
+export async function anyRowHas(db: Db, subject: Subject, property: string): Promise<boolean> {
   return (
-    (await query(db, sql`SELECT FROM ${rows} AND ${fields.properties} ? ${property} LIMIT 1`)).length > 0
+    (await query(db, sql`SELECT FROM ${compile(subject, []).rows} AND properties ? ${property} LIMIT 1`))
+      .length > 0
   );
 }
 
@@ -37,27 +45,10 @@ export function eachSubjectBatch(
   columns: readonly SubjectColumn[],
   take: (rows: Cell[][]) => void,
 ): Promise<void> {
-  return eachBatch(
-    db,
-    sql`SELECT ${columnValues(subject, columns)} FROM ${subject.rows} ORDER BY ${subject.key}`,
-    BATCH,
-    (rows) => {
-      take(rows as Cell[][]);
-    },
-  );
-}
-
-/** Each column's values, for rows that are few enough to hold. */
-export async function readColumns(
-  db: Db,
-  subject: Subject,
-  columns: readonly SubjectColumn[],
-): Promise<Cell[][]> {
-  const values = columns.map((): Cell[] => []);
-  await eachSubjectBatch(db, subject, columns, (rows) => {
-    for (const row of rows) row.forEach((cell, place) => values[place]!.push(cell));
+  const { rows, key, values } = compile(subject, columns);
+  return eachBatch(db, sql`SELECT ${join(values)} FROM ${rows} ORDER BY ${key}`, BATCH, (batch) => {
+    take(batch as Cell[][]);
   });
-  return values;
 }
 
 /** The rows of those keys that exist, by key. */
@@ -67,22 +58,10 @@ export async function findRows(
   columns: readonly SubjectColumn[],
   keys: readonly string[],
 ): Promise<Map<string, Cell[]>> {
-  const rows = await query<{ key: string; cells: Record<string, Cell> }>(
+  const { rows, key, values } = compile(subject, columns);
+  const found = await query<{ key: string; cells: Record<string, Cell> }>(
     db,
-    sql`SELECT ${subject.key} AS key, to_json(ROW(${columnValues(subject, columns)})) AS cells FROM ${subject.rows} AND ${subject.key} = ANY(${keys})`,
+    sql`SELECT ${key} AS key, to_json(ROW(${join(values)})) AS cells FROM ${rows} AND ${key} = ANY(${keys})`,
   );
-  return new Map(rows.map(({ key, cells }) => [key, Object.values(cells)]));
-}
-
-/** Up to `most` of a column's values, in order. */
-export async function distinctValues(
-  db: Db,
-  subject: Subject,
-  column: SubjectColumn,
-  most: number,
-): Promise<(number | string)[]> {
-  const values = sql`SELECT DISTINCT ${columnValue(subject, column)} AS value FROM ${subject.rows}`;
-  return (
-    await query<{ value: number | string }>(db, sql`SELECT * FROM (${values} LIMIT ${most}) few ORDER BY 1`)
-  ).map((row) => row.value);
+  return new Map(found.map((row) => [row.key, Object.values(row.cells)]));
 }

@@ -1,6 +1,6 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { BATTLE_FORMATS } from '../../entities/battle.js';
-import { MAX_KINDS, MAX_MODE_LENGTH, OTHER_MODES } from '../../entities/summaries.js';
+import { MAX_KINDS, MAX_MODE_LENGTH, OTHER_MODES, type ActivityKind } from '../../entities/summaries.js';
 import { query, type Db } from '../database.js';
 import { activitySource } from './activity-source.js';
 import { BLOCK_SIZE, prepareToReadBlocks } from './blocks.js';
@@ -21,6 +21,24 @@ export function joinKinds(gameId: number): Sql {
   return sql`
     LEFT JOIN (SELECT id, event, mode, format FROM activity_kinds WHERE game_id = ${gameId}) kinds USING (event, mode, format)
     LEFT JOIN (SELECT id, event, format FROM activity_kinds WHERE game_id = ${gameId} AND mode = ${OTHER_MODES}) pooled USING (event, format)`;
+}
+
+/** `KIND_COLUMNS` and `joinKinds`, for an activity that is in hand. */
+export function kindFinder(
+  kinds: readonly Omit<ActivityKind, 'gameId'>[],
+): (event: string, mode: string | null, format: string | null) => number | undefined {
+  const ids = new Map(
+    kinds.map(({ id, event, mode, format }) => [JSON.stringify([event, mode, format]), id]),
+  );
+  return (event, mode, format) => {
+    const known = BATTLE_FORMATS.find((each) => each === format) ?? '';
+    const short = Array.from(mode ?? '')
+      .slice(0, MAX_MODE_LENGTH)
+      .join('');
+    return (
+      ids.get(JSON.stringify([event, short, known])) ?? ids.get(JSON.stringify([event, OTHER_MODES, known]))
+    );
+  };
 }
 
 /** Adds kinds in the order given. Once an event or the game is at its limit, the event's new modes share one kind. */

@@ -17,7 +17,7 @@ export function entryBytes(first: Sql, second: Sql): Sql {
 }
 
 /** A summary's header and some entries. */
-export function packedPlayer(entries: Sql): Sql {
+function packedPlayer(entries: Sql): Sql {
   return sql`int4send(ordinal % ${BLOCK_SIZE}) || int4send(coalesce(start_day - DATE '1970-01-01', ${NO_START})) ||
              boolsend(start_is_uncertain) || boolsend(first_log_was_full) || int4send(length(${entries})) || ${entries}`;
 }

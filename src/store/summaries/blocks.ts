@@ -4,8 +4,8 @@ import { query, queryOne, type Db } from '../database.js';
 /** Players are read into memory in blocks of this many consecutive ordinals. */
 export const BLOCK_SIZE = 4096;
 
-/** Some of a game's players: those of one block, or those rewritten since a version. */
-export type PlayerSelection = { gameId: number } & ({ block: number } | { since: number });
+/** Some of a game's players: those of some blocks in a row, or those rewritten since a version. */
+export type PlayerSelection = { gameId: number } & ({ block: number; blocks?: number } | { since: number });
 
 /**
  * Something that is known of every player, in the form that a server keeps it in. Blocks are plain data, and outlive the
@@ -14,6 +14,8 @@ export type PlayerSelection = { gameId: number } & ({ block: number } | { since:
 export interface BlockSource<Block, Update> {
   /** Equal for sources that give equal blocks. */
   key: string;
+  /** How many blocks to read at once. One by default. */
+  blocksPerRead?: number;
   /** Reads the selected players, by the number of their block. */
   read(db: Db, selection: PlayerSelection): Promise<Map<number, Update>>;
   /** A block with an update laid over it. Without an earlier block, the update is all of it. */
@@ -25,7 +27,7 @@ export interface BlockSource<Block, Update> {
 export function selected(selection: PlayerSelection): Sql {
   if ('since' in selection) return sql`s.game_id = ${selection.gameId} AND s.version > ${selection.since}`;
   const first = selection.block * BLOCK_SIZE;
-  return sql`s.game_id = ${selection.gameId} AND s.ordinal >= ${first} AND s.ordinal < ${first + BLOCK_SIZE}`;
+  return sql`s.game_id = ${selection.gameId} AND s.ordinal >= ${first} AND s.ordinal < ${first + BLOCK_SIZE * (selection.blocks ?? 1)}`;
 }
 
 /** For a transaction that is about to read block after block. Starting parallel workers takes longer than a block does. */

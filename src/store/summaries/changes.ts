@@ -1,7 +1,7 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
-import { localDay } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
+import { localDay } from '../days.js';
 import { IS_SETTLED } from '../snapshots.js';
 
 /*

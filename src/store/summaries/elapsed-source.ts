@@ -1,28 +1,50 @@
-import sql, { join, type Sql } from 'sql-template-tag';
-import { dateOf, type Day, type Period } from '../../analytics/calendar.js';
-import { NO_START } from '../../analytics/retention/activity-block.js';
-import { ELAPSED_DAYS, type ElapsedBlock } from '../../analytics/retention/elapsed.js';
+import sql from 'sql-template-tag';
+import { MS_PER_DAY, type Day, type Period } from '../../analytics/calendar.js';
+import { ActivityBlockBuilder, NO_START } from '../../analytics/retention/activity-block.js';
+import {
+  ELAPSED_DAYS,
+  elapsedActivity,
+  type ElapsedBlock,
+  type ScannedKind,
+} from '../../analytics/retention/elapsed.js';
 import type { ActivityFilter } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
-import { during, localDay } from '../conditions.js';
-import { query, queryOne, type Db } from '../database.js';
-import { OWN_ACTIVITY, startOf } from '../player-start.js';
-import { joinKinds, KIND_COLUMNS, KIND_ID } from './activity-kinds.js';
-import { activitySource, entryBytes, packedPlayer, viewOf } from './activity-source.js';
+import { query, queryOne } from '../database.js';
+import { localDay } from '../days.js';
+import { firstExpiredActivity } from '../expiry/expired-days.js';
+import type { Read, Reads } from '../reads/reads.js';
+import type { EventSelection } from '../reads/selection.js';
+import { kindFinder } from './activity-kinds.js';
+import { activitySource } from './activity-source.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
+import { readActivityKinds } from './read-state.js';
 
-interface Update {
-  packed: DataView;
-  starts: [player: number, at: number | null][];
+/** Reading this many blocks at once costs little more than reading one. */
+const BLOCKS_PER_READ = 8;
+
+interface PlayerStart {
+  playerId: string;
+  ordinal: number;
+  startIsUncertain: boolean;
+  firstLogWasFull: boolean;
+  /** The install, or the first activity that has expired, whichever is earlier. */
+  earliestKnown: Date | null;
 }
 
-/** Summaries know only calendar days, so this reads raw rows. A server keeps it current like any other copy. */
+interface PlayerHistory extends PlayerStart {
+  startedAt: number | null;
+  startDay: Day;
+  /** See `elapsedActivity`. */
+  activity: number[];
+}
+
+/** Summaries know only calendar days, so this scans raw rows. A server keeps it current like any other copy. */
 export function elapsedSource(
   game: Game,
   unit: Period,
   startedBy: ActivityFilter | null,
-): BlockSource<ElapsedBlock, Update> {
-  const startDay = localDay(sql`started_at`, game.timezone);
+  read: Read,
+): BlockSource<ElapsedBlock, PlayerHistory[]> {
   return {
     key: JSON.stringify([
       'elapsed',
@@ -32,60 +54,86 @@ export function elapsedSource(
       startedBy?.modes,
       startedBy?.formats,
     ]),
+    blocksPerRead: BLOCKS_PER_READ,
 
     async read(db, selection) {
-      const rows = await query<{ block: number; packed: Buffer; starts: Update['starts'] }>(
+      const players = await query<PlayerStart>(
         db,
-        sql`SELECT ordinal / ${BLOCK_SIZE} AS block, string_agg(${packedPlayer(sql`entries`)}, '') AS packed,
-                   json_agg(json_build_array(ordinal % ${BLOCK_SIZE}, round(1000 * date_part('epoch', started_at)))) AS starts
-            FROM (
-              SELECT ordinal, start_is_uncertain, first_log_was_full, started_at, ${startDay} AS start_day, entries
-              FROM player_summaries s, ${startOf(startedBy && isIn(startedBy))}, LATERAL (
-                SELECT coalesce(string_agg(${entryBytes(KIND_ID, sql`actions`)}, '' ORDER BY day), '') AS entries
-                FROM (
-                  SELECT ${startDay} + floor(date_part('epoch', occurred_at - started_at) / ${86_400 * ELAPSED_DAYS[unit]})::integer AS day,
-                         ${KIND_COLUMNS}, count(*)::integer AS actions
-                  FROM ${OWN_ACTIVITY} AND occurred_at >= started_at GROUP BY 1, 2, 3, 4
-                ) counted
-                ${joinKinds(game.id)}
-              ) history
-              WHERE ${selected(selection)}
-            ) histories
-            GROUP BY 1`,
+        sql`SELECT player_id AS "playerId", ordinal, start_is_uncertain AS "startIsUncertain", first_log_was_full AS "firstLogWasFull",
+                   least(installed_at, ${firstExpiredActivity(sql`s.game_id`, sql`s.player_id`)}) AS "earliestKnown"
+            FROM player_summaries s LEFT JOIN players p USING (game_id, player_id) WHERE ${selected(selection)}`,
       );
-      return new Map(rows.map(({ block, packed, starts }) => [block, { packed: viewOf(packed), starts }]));
+      const histories = await read((reads) =>
+        scanHistories(reads, players, ELAPSED_DAYS[unit] * MS_PER_DAY, startedBy),
+      );
+      const { days } = await queryOne<{ days: (number | null)[] }>(
+        db,
+        sql`SELECT ARRAY(
+              SELECT ${localDay(sql`to_timestamp(ms / 1000)`, game.timezone)} - DATE '1970-01-01'
+              FROM unnest(${histories.map(({ startedAt }) => startedAt)}::double precision[]) WITH ORDINALITY AS starts (ms, index) ORDER BY index
+            ) AS days`,
+      );
+      const blocks = new Map<number, PlayerHistory[]>();
+      histories.forEach((history, index) => {
+        history.startDay = days[index] ?? NO_START;
+        const block = Math.floor(history.ordinal / BLOCK_SIZE);
+        if (!blocks.has(block)) blocks.set(block, []);
+        blocks.get(block)!.push(history);
+      });
+      return blocks;
     },
 
-    merge(update, earlier) {
+    merge(histories = [], earlier) {
       const startedAt = earlier?.startedAt.slice() ?? new Float64Array(BLOCK_SIZE);
-      for (const [player, at] of update?.starts ?? []) startedAt[player] = at ?? NO_START;
-      return { ...activitySource.merge(update?.packed, earlier), startedAt };
+      const entries = histories.reduce((sum, { activity }) => sum + activity.length / 3, 0);
+      const builder = new ActivityBlockBuilder(BLOCK_SIZE, entries, earlier);
+      for (const { ordinal, startDay, activity, ...history } of histories) {
+        const player = ordinal % BLOCK_SIZE;
+        startedAt[player] = history.startedAt ?? NO_START;
+        builder.beginPlayer(player, startDay, history.startIsUncertain, history.firstLogWasFull);
+        for (let at = 0; at < activity.length; at += 3)
+          builder.addActivity(player, startDay + activity[at]!, activity[at + 1]!, activity[at + 2]!);
+      }
+      return { ...builder.build(), startedAt };
     },
 
     bytes: (block) => activitySource.bytes(block),
   };
 }
 
-function isIn(filter: ActivityFilter): Sql {
-  const lists = [
-    [sql`name`, filter.events],
-    [sql`mode`, filter.modes],
-    [sql`format`, filter.formats],
-  ] as const;
-  return join(
-    lists.map(([column, list]) => (list?.length ? sql`${column} = ANY(${list})` : sql`true`)),
-    ' AND ',
+async function scanHistories(
+  reads: Reads,
+  players: readonly PlayerStart[],
+  unitMs: number,
+  startedBy: ActivityFilter | null,
+): Promise<PlayerHistory[]> {
+  const histories = new Map(
+    players.map((player): [string, PlayerHistory] => {
+      const startedAt = startedBy ? null : (player.earliestKnown?.getTime() ?? null);
+      return [player.playerId, { ...player, startedAt, startDay: NO_START, activity: [] }];
+    }),
   );
+  const selection: EventSelection = { rows: 'events', playerIds: [...histories.keys()] };
+  const fields = ['$event', 'mode', 'format'];
+  const kindOf = kindFinder(await readActivityKinds(reads.db, reads.game.id));
+  const kinds = new Map<number, ScannedKind>();
+  await reads.aggregate(
+    { selection, keys: [{ hash: fields }, ...fields.map((text) => ({ text }))], measures: [] },
+    ({ key }) => {
+      const [hash, event, mode, format] = key as [number, string, string | null, string | null];
+      const isStart =
+        isIn(startedBy?.events, event) && isIn(startedBy?.modes, mode) && isIn(startedBy?.formats, format);
+      kinds.set(hash, { id: kindOf(event, mode, format), isStart });
+    },
+  );
+
+  await reads.scan(selection, [{ hash: fields }], (events) => {
+    const history = histories.get(events.playerId!)!;
+    Object.assign(history, elapsedActivity(events, kinds, history.startedAt, unitMs));
+  });
+  return [...histories.values()];
 }
 
-/** The first instant after a day, in milliseconds. Clocks change on a quarter of an hour. */
-export async function endOfDay(db: Db, day: Day, timezone: string): Promise<number> {
-  const next = dateOf(day + 1);
-  const { instant } = await queryOne<{ instant: Date }>(
-    db,
-    sql`SELECT min(instant) AS instant
-        FROM generate_series(-96, 192) quarter, LATERAL (SELECT ${`${next}T00:00Z`}::timestamptz + quarter * interval '15 minutes' AS instant) near
-        WHERE ${during(sql`instant`, { from: next }, timezone)}`,
-  );
-  return instant.getTime();
+function isIn(list: readonly (string | null)[] | null | undefined, value: string | null): boolean {
+  return !list?.length || list.includes(value);
 }

@@ -4,8 +4,9 @@ import type { Payment } from '../../analytics/kpis/revenue.js';
 import { addendOf, MAX_AMOUNT, parseMoney } from '../../analytics/money.js';
 import type { Game } from '../../entities/game.js';
 import type { DailyPayments } from '../../entities/summaries.js';
-import { numberOrAmountIn } from '../conditions.js';
 import { query } from '../database.js';
+import { POSTGRES } from '../dialect.js';
+import { numberOrAmountIn, stringIn } from '../jsonb-values.js';
 import { currencyIn, looseProperty } from '../written-values.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
@@ -31,7 +32,7 @@ export function paymentsIn(list: Sql, { revenue }: Game): Sql {
            LATERAL (SELECT ${looseProperty(sql`payment`, [amountProperty])} AS given OFFSET 0) found,
            LATERAL (
              SELECT ${numberOrAmountIn(sql`given`)} AS amount,
-                    coalesce(${textOf(currencyProperty)}, ${textOf(currencyPropertyOf(amountProperty))}, ${currencyIn(sql`given`)}) AS named OFFSET 0
+                    coalesce(${textOf(currencyProperty)}, ${textOf(currencyPropertyOf(amountProperty))}, ${currencyIn(POSTGRES, stringIn(sql`given`))}) AS named OFFSET 0
            ) paid
       GROUP BY 1, 2
     ) days

@@ -1,8 +1,8 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
 import { GameSummary, type ActivityKind } from '../../entities/summaries.js';
-import { localDay } from '../conditions.js';
 import { columnsOf, query, queryOne, type Db } from '../database.js';
+import { localDay } from '../days.js';
 
 export interface SummaryState extends GameSummary {
   /** In the game's time zone, by the database's clock. */

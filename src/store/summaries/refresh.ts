@@ -1,4 +1,5 @@
 import sql from 'sql-template-tag';
+import { logNotice } from '../change-log.js';
 import { query, type Db } from '../database.js';
 import { gameById } from '../games.js';
 import { applyChampions } from '../models/champions.js';
@@ -49,6 +50,7 @@ export async function refreshSummaries(
       await markAllPlayersChanged(db, gameId);
       await clearRetentionTable(db, gameId);
       await resetCrowdedKinds(db, gameId);
+      await logNotice(db, gameId, 'restart');
     }
 
     const version = summary.version + 1;

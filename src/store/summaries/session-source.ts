@@ -1,8 +1,8 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { SESSION_WORDS, type SessionBlock } from '../../analytics/kpis/sessions.js';
 import type { Game } from '../../entities/game.js';
-import { localDay } from '../conditions.js';
 import { query } from '../database.js';
+import { localDay } from '../days.js';
 import { ENTRY_BYTES, entryBytes, viewOf } from './activity-source.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 

@@ -2,8 +2,9 @@ import sql, { type Sql } from 'sql-template-tag';
 import { FULL_LOG_LENGTH } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
 import { MAX_KINDS } from '../../entities/summaries.js';
-import { localDay } from '../conditions.js';
+import { logRows } from '../change-log.js';
 import { query, queryOne, type Db } from '../database.js';
+import { localDay } from '../days.js';
 import { EXPIRED_ENTRIES } from '../expiry/expired-days.js';
 import { addActivityKinds, joinKinds, KIND_COLUMNS, KIND_ID, type KindKey } from './activity-kinds.js';
 import { entryBytes } from './activity-source.js';
@@ -60,8 +61,9 @@ function writeSummaries(
               start_is_uncertain = excluded.start_is_uncertain, first_log_was_full = excluded.first_log_was_full,
               preferred_mode = excluded.preferred_mode, active_days = excluded.active_days, activity = excluded.activity,
               sessions = excluded.sessions, payments = excluded.payments
-          RETURNING ordinal
-        )
+          RETURNING player_id, ordinal
+        ),
+        logged AS (${logRows(game.id, 'summaries', sql`written`)})
         SELECT count(*) AS players, max(ordinal) + 1 AS "nextOrdinal",
                (SELECT jsonb_agg(kind ORDER BY uses DESC, kind) FROM (
                   SELECT kind, count(*) AS uses FROM summarised, jsonb_array_elements(new_kinds) kind

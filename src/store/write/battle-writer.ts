@@ -46,8 +46,8 @@ export const battleWriter: Writer<BattleRecord> = {
                  ${game.hasErasures ? withoutErased(sql`teams`, (tag) => isErased(game.id, tag)) : sql`teams`}, ${COLUMNS}
           FROM ${withOwners(game, rows)} arranged
           ON CONFLICT DO NOTHING
-          RETURNING player_id, played_at AS occurred_at,
+          RETURNING player_id, match_id AS event_id, played_at AS occurred_at,
                     jsonb_path_query_first(teams -> team_index, '$.members[*] ? (@.isOwner == true).name') #>> '{}' AS player_name`,
-      { hasNames: true },
+      'battles',
     ),
 };

@@ -1,6 +1,7 @@
 import sql, { join, raw, type Sql } from 'sql-template-tag';
 import { CLAN_COLUMNS, type Clan } from '../../entities/clan.js';
 import type { Player } from '../../entities/player.js';
+import { logRows } from '../change-log.js';
 import { query, queryOne, snakeCase, type Db } from '../database.js';
 import { latest, MERGED_PROPERTIES } from './merge.js';
 import { playerWriter } from './player-writer.js';
@@ -50,7 +51,7 @@ export const clanWriter: Writer<ClanRecord> = {
     const { stored, hasMembers } = await queryOne<{ stored: number; hasMembers: boolean }>(
       db,
       sql`WITH merged AS (${upsert(sql`members IS NULL`, MERGED)}), replaced AS (${upsert(sql`members IS NOT NULL`, REPLACED)}),
-          marked AS (INSERT INTO clan_changes SELECT ${game.id} WHERE EXISTS (TABLE merged) OR EXISTS (TABLE replaced))
+          logged AS (${logRows(game.id, 'clans', sql`(TABLE merged UNION ALL TABLE replaced) changed`)})
           SELECT (SELECT count(*) FROM merged) + (SELECT count(*) FROM replaced) AS stored,
                  EXISTS (SELECT FROM ${rows} arranged WHERE members IS NOT NULL) AS "hasMembers"`,
     );
@@ -92,7 +93,8 @@ async function leaveClans(db: Db, gameId: number, playerIds: Sql): Promise<void>
           WHERE game_id = ${gameId} AND player_id IN (${playerIds}) AND clan_tag IS NOT NULL
           RETURNING game_id, player_id
         ),
-        marked AS (INSERT INTO player_changes (game_id, player_id) TABLE gone)
+        marked AS (INSERT INTO player_changes (game_id, player_id) TABLE gone),
+        logged AS (${logRows(gameId, 'players', sql`gone`)})
         SELECT count(*) FROM gone`,
   );
 }

@@ -28,6 +28,11 @@ export function storableJson(value: unknown): string {
   );
 }
 
+/** Text as it would be stored. */
+export function storableText(value: string): string {
+  return JSON.parse(storableJson(value)) as string;
+}
+
 /** A value in the text format of `COPY`. An instant goes as milliseconds, which are quicker to write and to read. */
 export function copyField(type: ColumnType, value: unknown): string {
   if (value === null) return '\\N';

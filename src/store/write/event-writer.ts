@@ -49,7 +49,7 @@ function writeEvents(db: Db, game: WriteTarget, rows: Sql): Promise<number> {
     sql`INSERT INTO events (game_id, player_id, event_id, name, occurred_at, properties)
         SELECT ${game.id}, owner_id, event_id, name, occurred_at, properties FROM ${withOwners(game, rows)} arranged WHERE NOT ${IS_EXPOSURE}
         ON CONFLICT DO NOTHING
-        RETURNING player_id, occurred_at, NULL::text AS player_name`,
-    { hasNames: false },
+        RETURNING player_id, event_id, occurred_at, NULL::text AS player_name`,
+    'events',
   );
 }

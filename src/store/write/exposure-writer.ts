@@ -1,4 +1,5 @@
 import sql, { type Sql } from 'sql-template-tag';
+import { logRows } from '../change-log.js';
 import { queryOne, type Db } from '../database.js';
 import { looseProperty } from '../written-values.js';
 import { withOwners, type WriteTarget } from './target.js';
@@ -59,7 +60,9 @@ export async function writeExposures(db: Db, game: WriteTarget, rows: Sql): Prom
           WHERE excluded.exposed_at < exposures.exposed_at
           RETURNING game_id, player_id
         ),
-        met AS (INSERT INTO players (game_id, player_id) SELECT DISTINCT * FROM stored ORDER BY 2 ON CONFLICT DO NOTHING),
+        met AS (INSERT INTO players (game_id, player_id) SELECT DISTINCT * FROM stored ORDER BY 2 ON CONFLICT DO NOTHING RETURNING player_id),
+        logged AS (${logRows(game.id, 'exposures', sql`stored`)}),
+        logged_players AS (${logRows(game.id, 'players', sql`met`)}),
         marked AS (INSERT INTO player_changes (game_id, player_id) SELECT DISTINCT * FROM stored)
         SELECT count(*) AS stored FROM stored`,
   );

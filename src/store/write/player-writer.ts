@@ -1,8 +1,9 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { Player } from '../../entities/player.js';
+import { logRows } from '../change-log.js';
 import { queryOne, type Db } from '../database.js';
-import { withOwners } from './target.js';
 import { latest, MERGED_PROPERTIES } from './merge.js';
+import { withOwners } from './target.js';
 import type { Writer } from './writer.js';
 
 /** What a source knows of a player. A null or an absent property leaves the stored one as it is. */
@@ -52,7 +53,8 @@ export const playerWriter: Writer<PlayerRecord> = {
           ),
           marked AS (
             INSERT INTO player_changes (game_id, player_id) SELECT game_id, player_id FROM changed
-          )
+          ),
+          logged AS (${logRows(game.id, 'players', sql`changed`)})
           SELECT count(*) AS stored FROM changed`,
     );
     return stored;

@@ -1,4 +1,5 @@
 import sql, { type Sql } from 'sql-template-tag';
+import { logActivity, logRows } from '../change-log.js';
 import { queryOne, type Db } from '../database.js';
 import { markDays } from '../summaries/changes.js';
 import type { WriteTarget } from './target.js';
@@ -26,19 +27,20 @@ export interface Writer<Row> {
 }
 
 /**
- * Completes a write of activity, whose `insert` returns the `player_id`, `player_name` and `occurred_at` of each new
- * row: the players come to exist, and they and the days are marked for the next refresh.
+ * Completes a write of activity, whose `insert` returns the `player_id`, `event_id`, `player_name` and `occurred_at` of each
+ * new row: the players come to exist, they and the days are marked for the next refresh, and the rows are logged.
  */
 export async function writeActivity(
   db: Db,
   game: WriteTarget,
   insert: Sql,
-  { hasNames }: { hasNames: boolean },
+  subject: 'events' | 'battles',
 ): Promise<number> {
   // An update locks the player's row even when its condition leaves the row as it is.
-  const whenKnown = hasNames
-    ? sql`DO UPDATE SET name = excluded.name WHERE players.name IS NULL AND excluded.name IS NOT NULL`
-    : sql`DO NOTHING`;
+  const whenKnown =
+    subject === 'battles'
+      ? sql`DO UPDATE SET name = excluded.name WHERE players.name IS NULL AND excluded.name IS NOT NULL`
+      : sql`DO NOTHING`;
   const { stored } = await queryOne<{ stored: number }>(
     db,
     sql`WITH stored AS (${insert}),
@@ -48,8 +50,10 @@ export async function writeActivity(
         met AS (
           INSERT INTO players (game_id, player_id, name)
           SELECT ${game.id}, player_id, name FROM changed ORDER BY player_id
-          ON CONFLICT (game_id, player_id) ${whenKnown}
+          ON CONFLICT (game_id, player_id) ${whenKnown} RETURNING player_id
         ),
+        logged AS (${logActivity(game.id, subject, sql`stored`)}),
+        logged_players AS (${logRows(game.id, 'players', sql`met`)}),
         marked_players AS (
           INSERT INTO player_changes (game_id, player_id) SELECT ${game.id}, player_id FROM changed
         ),

@@ -1,7 +1,7 @@
 import type { ResultOf } from 'gql.tada';
 import type { VNode } from 'preact';
 import { graphql } from '../api.js';
-import { ago, figure, money, percent } from '../format.js';
+import { ago, duration, figure, money, percent, words } from '../format.js';
 import { Answer, Warnings } from '../parts/answer.js';
 import { Card, Tiles } from '../parts/card.js';
 import { Timeline } from '../parts/chart.js';
@@ -33,6 +33,12 @@ const OVERVIEW = graphql(`
             }
           }
         }
+      }
+      columnarCopy {
+        state
+        reason
+        bytes
+        lagSeconds
       }
       jobs(status: FAILED, first: 10) {
         nodes {
@@ -66,6 +72,7 @@ export function Overview({ game }: { game: string }): VNode {
           <>
             <Figures {...data.game} />
             <Faults {...data.game} />
+            <ColumnarCopy {...data.game} />
           </>
         )}
       </Answer>
@@ -191,5 +198,25 @@ function Faults({ jobs, rejections }: Game): VNode {
         ]}
       />
     </>
+  );
+}
+
+function ColumnarCopy({ columnarCopy }: Game): VNode {
+  const { state, reason } = columnarCopy;
+  const note =
+    state === 'READY'
+      ? "This server's own copy of the game, which makes questions quick."
+      : `Postgres answers instead: the same answers, more slowly. ${reason ?? ''}`;
+  return (
+    <Card
+      title="Columnar copy"
+      note={note}
+      rows={[columnarCopy]}
+      columns={[
+        ['State', (copy) => words(copy.state)],
+        ['Size on disk', (copy) => copy.bytes, (bytes) => `${figure(bytes / 1e6)} MB`],
+        ['Lag', (copy) => copy.lagSeconds, (seconds) => (seconds < 0.5 ? 'None' : duration(seconds))],
+      ]}
+    />
   );
 }

@@ -1,0 +1,102 @@
+/** Distinct numbers in ascending order, each with how many times it occurs. There is at least one. */
+export interface ValueCounts {
+  values: ArrayLike<number>;
+  counts: ArrayLike<number>;
+}
+
+export interface Distribution {
+  min: number;
+  max: number;
+  mean: number;
+  /** Of the sample. Null for a single value. */
+  deviation: number | null;
+}
+
+export interface HistogramBin {
+  from: number;
+  to: number;
+  count: number;
+}
+
+function sumOver({ values, counts }: ValueCounts, term: (value: number) => number): number {
+  let sum = 0;
+  for (let index = 0; index < values.length; index++) sum += counts[index]! * term(values[index]!);
+  return sum;
+}
+
+export function sizeOf(counted: ValueCounts): number {
+  return sumOver(counted, () => 1);
+}
+
+/** The value at a rank from the lowest, which is 0. */
+export function valueAtRank({ values, counts }: ValueCounts, rank: number): number {
+  let index = 0;
+  for (let through = counts[0]!; through <= rank;) through += counts[++index]!;
+  return values[index]!;
+}
+
+/** Interpolated between the two nearest ranks, as by NumPy and by SQL's `percentile_cont`. */
+export function quantileOf(counted: ValueCounts, share: number): number {
+  const rank = share * (sizeOf(counted) - 1);
+  const [low, high] = [valueAtRank(counted, Math.floor(rank)), valueAtRank(counted, Math.ceil(rank))];
+  return low + (high - low) * (rank - Math.floor(rank));
+}
+
+export function summarise(counted: ValueCounts): Distribution {
+  const { values } = counted;
+  const size = sizeOf(counted);
+  const mean = sumOver(counted, (value) => value) / size;
+  const deviation =
+    size > 1 ? Math.sqrt(sumOver(counted, (value) => (value - mean) ** 2) / (size - 1)) : null;
+  return { min: values[0]!, max: values[values.length - 1]!, mean, deviation };
+}
+
+/** Up to `most` bins of one width, which is whole if the values are. */
+export function histogramOf(counted: ValueCounts, most: number): HistogramBin[] {
+  const { values, counts } = counted;
+  const [min, max] = [values[0]!, values[values.length - 1]!];
+  const isWhole = sumOver(counted, (value) => Number(!Number.isInteger(value))) === 0;
+  const width = isWhole ? Math.ceil((max - min + 1) / most) : (max - min || 1) / most;
+  const binOf = (value: number): number => Math.min(Math.floor((value - min) / width), most - 1);
+  const bins = Array.from({ length: binOf(max) + 1 }, (_, bin) => ({
+    from: min + bin * width,
+    to: min + (bin + 1) * width,
+    count: 0,
+  }));
+  for (let index = 0; index < values.length; index++) bins[binOf(values[index]!)]!.count += counts[index]!;
+  return bins;
+}
+
+/** The commonest values, and of equally common ones the lowest first. */
+export function commonest({ values, counts }: ValueCounts, most: number): { value: number; count: number }[] {
+  const top: { value: number; count: number }[] = [];
+  for (let index = 0; index < values.length; index++) {
+    const count = counts[index]!;
+    if (top.length === most && count <= top.at(-1)!.count) continue;
+    top.splice(top.findLastIndex((each) => each.count >= count) + 1, 0, { value: values[index]!, count });
+    top.length = Math.min(top.length, most);
+  }
+  return top;
+}
+
+/** The median of some numbers, by quickselect, which reorders them. */
+export function median(values: number[]): number {
+  const middle = values.length >> 1;
+  for (let [low, high] = [0, values.length - 1]; low < high;) {
+    const pivot = values[(low + high) >> 1]!;
+    let [left, right] = [low, high];
+    while (left <= right) {
+      while (values[left]! < pivot) left++;
+      while (values[right]! > pivot) right--;
+      if (left > right) break;
+      const held = values[left]!;
+      values[left++] = values[right]!;
+      values[right--] = held;
+    }
+    if (middle > right) low = left;
+    if (middle < left) high = right;
+  }
+  let below = values.length % 2 === 1 ? values[middle]! : -Infinity;
+  for (let index = 0; index < middle; index++) below = Math.max(below, values[index]!);
+  return (below + values[middle]!) / 2;
+}

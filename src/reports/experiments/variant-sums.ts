@@ -1,0 +1,124 @@
+import { dateOf, MS_PER_DAY, type Day } from '../../analytics/calendar.js';
+import { sumMetric, type MetricValues, type PlayerGroups } from '../../analytics/experiments/metric-sums.js';
+import type { Sums } from '../../analytics/experiments/sums.js';
+import type { ExperimentMetric } from '../../entities/experiment.js';
+import { exposuresOf } from '../../store/experiments/variants.js';
+import { analyseIfUnderestimated } from '../../store/planner.js';
+import type { AggregateQuery } from '../../store/reads/aggregate.js';
+import type { Reads } from '../../store/reads/reads.js';
+import type { Filter, NumberColumn, ParticipantSelection, TextColumn } from '../../store/reads/selection.js';
+import { yieldIfDue } from '../../time-slices.js';
+
+/** The largest are kept. A property that is not a variant's may have any number of values. */
+const MAX_CELLS = 5000;
+
+/** Up to when there is data. A window that reaches further is still open. */
+export interface Horizon {
+  lastInstant: Date | null;
+  /** The last day that is over. */
+  through: Day | null;
+}
+
+export interface SumsPlan extends Horizon, Omit<ParticipantSelection, 'rows'> {
+  /** These count nobody. */
+  expired: readonly ExperimentMetric[];
+}
+
+/** The players of one variant in one segment. */
+export interface VariantSums {
+  /** Null for those who saw more than one. */
+  variant: string | null;
+  segment: string | null;
+  players: number;
+  /** Those with neither an install nor any activity. */
+  unstarted: number;
+  /** By metric. */
+  sums: Sums[];
+}
+
+/** What a metric needs of each player: whether they count, their value, and any denominator or value before exposure. */
+interface MetricColumns {
+  counts: Filter;
+  value: NumberColumn | null;
+  second: NumberColumn | null;
+}
+
+const NOBODY: Filter = { anyOf: [] };
+
+/** Players whose values are all equal come as one group, so a million of them are seldom more than some thousands of rows. */
+export async function sumVariants(reads: Reads, plan: SumsPlan): Promise<VariantSums[]> {
+  const { experiment, players, segmentation } = plan;
+  if (experiment.variantProperty === null)
+    await analyseIfUnderestimated(reads.db, 'exposures', exposuresOf(experiment));
+  const wanted = experiment.metrics.map((metric) => columnsFor(metric, plan));
+  const keys: (TextColumn | NumberColumn)[] = [
+    { text: { own: 'variant' } },
+    { text: { own: 'segment' } },
+    { passes: wanted.map(({ counts }) => counts) },
+  ];
+  const add = (column: NumberColumn | null): number | null => column && keys.push(column) - 1;
+  const indexes = wanted.map(({ value, second }) => ({ value: add(value), second: add(second) }));
+  const metrics = experiment.metrics.map(({ ratio, capPercentile = null }, index): MetricValues => ({
+    values: [],
+    seconds: wanted[index]!.second && [],
+    isRatio: ratio != null,
+    capPercentile,
+  }));
+
+  const cells: VariantSums[] = [];
+  const groups: PlayerGroups = { sizes: [], cells: [], setsCaps: [] };
+  const query: AggregateQuery = {
+    selection: { rows: 'participants', experiment, players, segmentation },
+    keys,
+    measures: [{ aggregate: 'COUNT' }, { aggregate: 'COUNT', of: { text: { own: 'startDay' } } }],
+    // In one order, floating-point sums come out the same every time.
+    order: keys.map((_, key) => ({ key })),
+  };
+  await reads.aggregate(query, ({ key, values }) => {
+    const [variant, segment, counted] = key as [string | null, string | null, number];
+    const [size, started] = values as [number, number];
+    if (cells.at(-1)?.variant !== variant || cells.at(-1)?.segment !== segment) {
+      cells.push({ variant, segment, players: 0, unstarted: 0, sums: [] });
+      groups.setsCaps.push(experiment.variants.some((each) => each.key === variant));
+    }
+    cells.at(-1)!.players += size;
+    cells.at(-1)!.unstarted += size - started;
+    groups.sizes.push(size);
+    groups.cells.push(cells.length - 1);
+    indexes.forEach(({ value, second }, metric) => {
+      const found = ((counted >> metric) & 1 ? (key[value!] as number | null) : null) ?? NaN;
+      metrics[metric]!.values.push(
+        experiment.metrics[metric]!.convertedBy == null ? found : Math.min(found, 1),
+      );
+      metrics[metric]!.seconds?.push(key[second!] as number);
+    });
+  });
+
+  for (const metric of metrics) {
+    sumMetric(groups, metric).forEach((sums, cell) => cells[cell]!.sums.push(sums));
+    await yieldIfDue();
+  }
+  return cells.sort((a, b) => b.players - a.players).slice(0, MAX_CELLS);
+}
+
+function columnsFor(metric: ExperimentMetric, { expired, lastInstant, through }: SumsPlan): MetricColumns {
+  const { property, retentionDay, convertedBy, windowDays = null, cupedDays, ratio } = metric;
+  if (expired.includes(metric)) return { counts: NOBODY, value: null, second: null };
+  if (property != null) return { counts: {}, value: { double: property }, second: null };
+  if (retentionDay != null)
+    return {
+      counts: through === null ? NOBODY : { days: [{ to: dateOf(through - retentionDay) }] },
+      value: { activeDays: { from: retentionDay, to: retentionDay } },
+      second: cupedDays == null ? null : { activeDays: { from: -cupedDays, to: -1 } },
+    };
+
+  const total = ratio?.numerator ?? metric.sum ?? { event: convertedBy ?? metric.count! };
+  const hasClosed = (days: number): Filter =>
+    lastInstant ? { instants: { before: lastInstant.getTime() - days * MS_PER_DAY + 1 } } : NOBODY;
+  const before = cupedDays == null ? null : { total, from: -cupedDays, to: 0 };
+  return {
+    counts: windowDays === null ? {} : hasClosed(windowDays),
+    value: { total, from: 0, to: windowDays },
+    second: ratio ? { total: ratio.denominator, from: 0, to: windowDays } : before,
+  };
+}

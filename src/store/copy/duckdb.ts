@@ -1,0 +1,159 @@
+import { access, chmod, mkdir, rm } from 'node:fs/promises';
+import { join as joinPath } from 'node:path';
+import type * as Api from '@duckdb/node-api';
+import type * as Bindings from '@duckdb/node-bindings';
+import sql, { raw, type Sql } from 'sql-template-tag';
+import type { CopyConfig } from '../../config.js';
+import { messageOf } from '../../errors.js';
+import { Queue } from '../../queue.js';
+import type { Cell } from '../reads/backend.js';
+
+/** A query that outgrows the memory may spill this many times as much to disk. */
+const SPILL_PER_MEMORY = 10;
+
+/** The copy can't answer this question, or can't exactly. Postgres does instead. */
+export class CopyDeclined extends Error {}
+
+/** DuckDB's errors that are about one statement, such as a number with too many digits, and leave the file as it was. */
+const HARMLESS =
+  /^(?:.*?: )??(?:Conversion|Invalid Input|Out of Range|Out of Memory|Binder|Parser|INTERRUPT) Error/;
+
+export function isHarmless(error: unknown): boolean {
+  return error instanceof CopyDeclined || HARMLESS.test(messageOf(error));
+}
+
+/** The server's one DuckDB, to which each game's file is attached, so that they share its memory and threads. */
+export class DuckDb {
+  /** A running statement holds one of libuv's four threads. These queues leave one for files, DNS and compression. */
+  readonly questions = new Queue(2);
+  readonly builds = new Queue(1);
+  readonly scans = new Queue(1);
+
+  private constructor(
+    readonly api: typeof Api,
+    /** The layer under `api`, which gives a result's columns as bytes. */
+    readonly bindings: typeof Bindings,
+    private readonly instance: Api.DuckDBInstance,
+    readonly config: CopyConfig,
+  ) {}
+
+  /** Fails if DuckDB has no build for this platform, if the folder can't be written, or if another process has it. */
+  static async open(config: CopyConfig): Promise<DuckDb> {
+    const { folder, memoryBytes, threads } = config;
+    const api = await import('@duckdb/node-api');
+    const bindings = (await import('@duckdb/node-bindings')).default as unknown as typeof Bindings;
+    await mkdir(folder, { recursive: true, mode: 0o700 });
+    await chmod(folder, 0o700);
+    const create = (): Promise<Api.DuckDBInstance> =>
+      api.DuckDBInstance.create(joinPath(folder, LOCK_FILE), {
+        threads: String(threads),
+        memory_limit: `${memoryBytes}B`,
+        max_temp_directory_size: `${SPILL_PER_MEMORY * memoryBytes}B`,
+        temp_directory: joinPath(folder, 'spill'),
+        autoinstall_known_extensions: 'false',
+        autoload_known_extensions: 'false',
+        allow_community_extensions: 'false',
+        enable_external_file_cache: 'false',
+      });
+    // That file holds nothing. It is there for DuckDB's lock on it.
+    const instance = await create().catch(async (error: unknown) => {
+      if (/conflicting lock|set lock|another process/i.test(messageOf(error)))
+        throw new Error(`Another process is using ${folder}.`, { cause: error });
+      await rm(joinPath(folder, LOCK_FILE), { force: true });
+      return create();
+    });
+    const duckDb = new DuckDb(api, bindings, instance, config);
+    await duckDb.run(
+      raw(
+        `SET allowed_directories = [${literal(folder)}]; SET enable_external_access = false; SET lock_configuration = true`,
+      ),
+    );
+    return duckDb;
+  }
+
+  async connect(): Promise<Connection> {
+    return new Connection(this.api, await this.instance.connect());
+  }
+
+  async run(statement: Sql): Promise<void> {
+    const connection = await this.connect();
+    await connection.run(statement).finally(() => {
+      connection.close();
+    });
+  }
+
+  /** False once someone has deleted the folder, or an error has made DuckDB refuse all work. */
+  async isSound(): Promise<boolean> {
+    try {
+      await access(joinPath(this.config.folder, LOCK_FILE));
+      await this.run(sql`SELECT 1`);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  close(): void {
+    this.instance.closeSync();
+  }
+}
+
+export const LOCK_FILE = 'owner.duckdb';
+
+/** For a path, where DuckDB takes no parameter. */
+export function literal(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`;
+}
+
+export class Connection {
+  constructor(
+    private readonly api: typeof Api,
+    private readonly connection: Api.DuckDBConnection,
+  ) {}
+
+  /** Returns how many rows the statement changed. */
+  async run(statement: Sql): Promise<number> {
+    const result = await this.connection.run(statement.text, ...this.bind(statement));
+    result.closeSync();
+    return result.rowsChanged;
+  }
+
+  async rows(statement: Sql): Promise<Cell[][]> {
+    const rows: Cell[][] = [];
+    for await (const chunk of this.stream(statement)) rows.push(...(chunk.getRows() as Cell[][]));
+    return rows;
+  }
+
+  async *stream(statement: Sql): AsyncGenerator<Api.DuckDBDataChunk> {
+    const result = await this.connection.stream(statement.text, ...this.bind(statement));
+    try {
+      for (let chunk = await result.fetchChunk(); chunk?.rowCount; chunk = await result.fetchChunk())
+        yield chunk;
+    } finally {
+      result.closeSync();
+    }
+  }
+
+  interrupt(): void {
+    this.connection.interrupt();
+  }
+
+  close(): void {
+    this.connection.closeSync();
+  }
+
+  private bind({ values }: Sql): [values?: Api.DuckDBValue[], types?: Api.DuckDBType[]] {
+    if (values.length === 0) return [];
+    const { api } = this;
+    // Postgres refuses this character, and so must every answer.
+    if (values.flat().some((value) => typeof value === 'string' && value.includes('\0')))
+      throw new CopyDeclined('A text has the character U+0000.');
+    const bound = values.map((value): [Api.DuckDBValue, Api.DuckDBType] => {
+      if (Array.isArray(value)) return [api.listValue(value as string[]), api.LIST(api.VARCHAR)];
+      if (value instanceof Date) return [api.timestampValue(1000n * BigInt(value.getTime())), api.TIMESTAMP];
+      if (typeof value !== 'number') return [value as string, api.VARCHAR];
+      return [value, (value | 0) === value ? api.INTEGER : api.DOUBLE];
+    });
+    return [bound.map(([value]) => value), bound.map(([, type]) => type)];
+  }
+}

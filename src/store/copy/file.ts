@@ -1,0 +1,238 @@
+import { randomBytes } from 'node:crypto';
+import { rm, stat } from 'node:fs/promises';
+import { join as joinPath } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import sql, { empty, join, raw, type Sql } from 'sql-template-tag';
+import { migrations } from '../../../migrations/index.js';
+import { endOfLog, type Cursor, type LogEntry } from '../change-log.js';
+import type { Db } from '../database.js';
+import { gameById } from '../games.js';
+import type { Schema } from '../reads/backend.js';
+import { awaitPublished } from '../snapshots.js';
+import { readBacklogs, type Served } from './backlog.js';
+import { literal, type Connection, type DuckDb } from './duckdb.js';
+import { Layout, type SavedLayout } from './layout.js';
+import { createTable, loadRows, type ChangedRows, type LoadTarget } from './load.js';
+import { copySchema } from './schema.js';
+import { copiedTables, type CopiedTable } from './tables.js';
+
+/** Raise it when the tables, the layout or what is stored in them changes. Older files are then made again. */
+const FORMAT = 1;
+const FILE_NAME = /^game_(\d+)_[0-9a-f]+(?=\.duckdb$)/;
+
+type TableName = CopiedTable['name'];
+
+/** What a file holds. It is saved in the same transaction as the rows. */
+export interface Progress {
+  cursor: Cursor;
+  served: Served;
+  /** The rows that the build read, and those that have been replaced or added since. */
+  builtRows: number;
+  patchedRows: number;
+  builtAt: number;
+  buildMs: number;
+  /** When the file learned of an erasure. Deleted rows stay on its disk until it is replaced. */
+  erasedAt: number | null;
+}
+
+/** One game's copy, in one DuckDB file. One caller at a time may write it. */
+export class CopyFile {
+  progress!: Progress;
+  private readonly layouts = new Map<TableName, Layout>();
+  /** The columns of each layout that its table is known to have. */
+  private readonly columnCounts = new Map<TableName, number>();
+  private savedLayouts = -1;
+
+  private constructor(
+    private readonly duckDb: DuckDb,
+    private readonly writer: Connection,
+    readonly gameId: number,
+    readonly name: string,
+  ) {}
+
+  /** Null for a file that is not a game's copy. */
+  static gameOf(fileName: string): number | null {
+    const id = FILE_NAME.exec(fileName)?.[1];
+    return id === undefined ? null : Number(id);
+  }
+
+  /** Opens a file that a build finished. It fails for any other, and for one of another version. */
+  static async open(duckDb: DuckDb, fileName: string): Promise<CopyFile> {
+    const file = await CopyFile.attach(duckDb, CopyFile.gameOf(fileName)!, FILE_NAME.exec(fileName)![0]);
+    return file.orRemove(async () => {
+      const [saved] = (await file.writer.rows(sql`SELECT version, progress, layouts FROM state`)) as [
+        string,
+        string | null,
+        string,
+      ][];
+      if (saved?.[0] !== file.version() || saved[1] === null)
+        throw new Error('It is unfinished, or of another version.');
+      file.progress = JSON.parse(saved[1]) as Progress;
+      for (const [table, layout] of JSON.parse(saved[2]) as [TableName, SavedLayout][])
+        file.layouts.set(table, new Layout(layout));
+    });
+  }
+
+  /** Reads all of a game's rows. What changes meanwhile is in the log after the file's cursor. */
+  static async build(duckDb: DuckDb, pool: Db, gameId: number, signal: AbortSignal): Promise<CopyFile> {
+    const startedAt = Date.now();
+    const cursor = await endOfLog(pool, gameId);
+    const { served } = (await readBacklogs(pool, [], gameId))[0]!;
+    await awaitPublished(pool, gameId);
+    const tables = copiedTables(await gameById(pool, gameId), served);
+
+    const file = await CopyFile.attach(duckDb, gameId, `game_${gameId}_${randomBytes(6).toString('hex')}`);
+    return file.orRemove(async () => {
+      const run = (statement: Sql): Promise<number> => duckDb.builds.run(() => file.writer.run(statement));
+      await run(sql`BEGIN; ${join(tables.map(createTable), ';')};
+        CREATE TABLE player_ids (code INTEGER, id VARCHAR);
+        CREATE TABLE state AS SELECT NULL::text AS version, NULL::text AS progress, NULL::text AS layouts; COMMIT`);
+      let builtRows = 0;
+      for (const table of tables) builtRows += await loadRows(pool, file.target(table, run, signal));
+      const builtAt = Date.now();
+      await file.save(run, {
+        cursor,
+        served,
+        builtRows,
+        patchedRows: 0,
+        builtAt,
+        buildMs: builtAt - startedAt,
+        erasedAt: null,
+      });
+      await run(sql`CHECKPOINT`);
+    });
+  }
+
+  /** Applies the next entries of the log, and loads the labels and scores that are newly served, in one transaction. */
+  async patch(pool: Db, entries: readonly LogEntry[], served: Served, signal: AbortSignal): Promise<void> {
+    const { progress, gameId } = this;
+    const isStale = {
+      segment_labels: !isDeepStrictEqual(served.champions, progress.served.champions),
+      scores: !isDeepStrictEqual(served.scoreSets, progress.served.scoreSets),
+    } as Partial<Record<TableName, boolean>>;
+    if (entries.length === 0 && !Object.values(isStale).includes(true)) return;
+    if (isStale.segment_labels) await awaitPublished(pool, gameId);
+    const tables = copiedTables(await gameById(pool, gameId), served);
+
+    const run = (statement: Sql): Promise<number> =>
+      this.duckDb.questions.run(() => this.writer.run(statement));
+    await run(sql`BEGIN`);
+    try {
+      let { patchedRows } = progress;
+      for (const table of tables) {
+        const changed = changedRows(
+          entries.filter(({ subject }) => table.subjects.some((each) => each === subject)),
+        );
+        if (isStale[table.name]) await run(raw(`DELETE FROM ${table.name}`));
+        else if (changed.keys.length === 0) continue;
+        await loadRows(pool, this.target(table, run, signal), isStale[table.name] ? undefined : changed);
+        patchedRows += changed.keys.length;
+      }
+      const { position, token } = entries.at(-1) ?? progress.cursor;
+      const erasedAt =
+        progress.erasedAt ?? (entries.some(({ subject }) => subject === 'erasure') ? Date.now() : null);
+      await this.save(run, { ...progress, cursor: { position, token }, served, patchedRows, erasedAt });
+      await run(sql`COMMIT`);
+    } catch (error) {
+      [this.progress, this.savedLayouts] = [progress, -1];
+      this.columnCounts.clear();
+      await run(sql`ROLLBACK`).catch(() => undefined);
+      throw error;
+    }
+  }
+
+  /** A transaction that sees the file as it is now, whatever is written later. No patch may be under way. */
+  async snapshot(): Promise<{ connection: Connection; schema: Schema }> {
+    const connection = await this.duckDb.connect();
+    try {
+      // A transaction reaches an attached file only with its first read.
+      await connection.run(raw(`USE ${this.name}; BEGIN; SELECT version FROM state`));
+    } catch (error) {
+      connection.close();
+      throw error;
+    }
+    return { connection, schema: copySchema((table) => this.layoutOf(table), this.progress.served) };
+  }
+
+  /** With its write-ahead log. Null if someone has deleted it. */
+  async bytes(): Promise<number | null> {
+    const [file, log] = await Promise.all(this.paths().map((path) => stat(path).catch(() => null)));
+    return file ? file.size + (log?.size ?? 0) : null;
+  }
+
+  async close(): Promise<void> {
+    this.writer.close();
+    await this.duckDb.run(raw(`DETACH ${this.name}`)).catch(() => undefined);
+  }
+
+  async remove(): Promise<void> {
+    await this.close();
+    await Promise.allSettled(this.paths().map((path) => rm(path, { force: true })));
+  }
+
+  private static async attach(duckDb: DuckDb, gameId: number, name: string): Promise<CopyFile> {
+    const file = new CopyFile(duckDb, await duckDb.connect(), gameId, name);
+    return file.orRemove(() =>
+      file.writer.run(raw(`ATTACH ${literal(file.paths()[0])} AS ${name} (TYPE duckdb); USE ${name}`)),
+    );
+  }
+
+  private async orRemove(work: () => Promise<unknown>): Promise<this> {
+    try {
+      await work();
+      return this;
+    } catch (error) {
+      await this.remove();
+      throw error;
+    }
+  }
+
+  private paths(): [file: string, log: string] {
+    const path = joinPath(this.duckDb.config.folder, `${this.name}.duckdb`);
+    return [path, `${path}.wal`];
+  }
+
+  /** A migration may rewrite rows without logging them, and another DuckDB may hash ids differently. */
+  private version(): string {
+    return `${FORMAT} ${migrations.length} ${this.duckDb.api.version()}`;
+  }
+
+  private layoutOf(table: TableName): Layout {
+    if (!this.layouts.has(table)) this.layouts.set(table, new Layout());
+    return this.layouts.get(table)!;
+  }
+
+  private target(table: CopiedTable, run: LoadTarget['run'], signal: AbortSignal): LoadTarget {
+    const layout = this.layoutOf(table.name);
+    const addColumns = async (): Promise<void> => {
+      const added = layout.types
+        .map((type, index) => `ALTER TABLE ${table.name} ADD COLUMN IF NOT EXISTS v${index} ${type}`)
+        .slice(this.columnCounts.get(table.name));
+      this.columnCounts.set(table.name, layout.types.length);
+      if (added.length > 0) await run(raw(added.join(';')));
+    };
+    return { gameId: this.gameId, table, layout, config: this.duckDb.config, run, addColumns, signal };
+  }
+
+  private async save(run: LoadTarget['run'], progress: Progress): Promise<void> {
+    const changes = [...this.layouts.values()].reduce((sum, { version }) => sum + version, 0);
+    const layouts =
+      changes === this.savedLayouts
+        ? empty
+        : sql`, version = ${this.version()}, layouts = ${JSON.stringify([...this.layouts])}`;
+    await run(sql`UPDATE state SET progress = ${JSON.stringify(progress)} ${layouts}`);
+    [this.progress, this.savedLayouts] = [progress, changes];
+  }
+}
+
+function changedRows(entries: readonly LogEntry[]): ChangedRows {
+  const keys = new Map<string, ChangedRows['keys'][number]>();
+  let since: Date | null = null;
+  for (const entry of entries) {
+    entry.keys?.forEach((key, index) =>
+      keys.set(`${key}\0${entry.ids?.[index]}`, { key, id: entry.ids?.[index] }),
+    );
+    if (entry.since && (!since || entry.since < since)) since = entry.since;
+  }
+  return { keys: [...keys.values()], since };
+}

@@ -1,0 +1,136 @@
+import sql, { raw, type Sql } from 'sql-template-tag';
+import { anyOf, every, firstOf, type Typed } from '../dialect.js';
+import { ordinary, squarable, type Value } from '../fields.js';
+import { storableText } from '../write/copy-text.js';
+import { bitIn, DECIMAL, numeralIn } from '../written-values.js';
+import { DUCKDB, WIDE } from './dialect.js';
+import { CopyDeclined } from './duckdb.js';
+import { KINDS, NOT_COPIED, type Kind, type Layout, type Slot } from './layout.js';
+
+/* How the copy reads a property. `jsonb-values.ts` gives the same readings from Postgres. */
+
+/** A property's column of each kind. In any row at most one of them is set. */
+type Columns = Partial<Record<Kind, Sql>>;
+
+const TEXT_TYPES = {
+  integer: 'integer',
+  decimal: 'decimal',
+  number: 'text',
+  boolean: 'boolean',
+  string: 'text',
+  composite: 'text',
+} as const;
+
+/** The first of a property's spellings that is set, in the rows `alias` of some groups, or of all. */
+export function shreddedProperty(
+  layout: Layout,
+  alias: string,
+  groups: readonly string[] | null,
+  spellings: readonly string[],
+): Value {
+  const merged: Columns = {};
+  const earlier: Sql[] = [];
+  for (const spelling of spellings) {
+    const columns = Object.entries(columnsOfProperty(layout, alias, groups, spelling)) as [Kind, Sql][];
+    for (const [kind, column] of columns) {
+      const value = earlier.length === 0 ? column : sql`CASE WHEN ${every(earlier)} THEN ${column} END`;
+      merged[kind] = merged[kind] ? firstOf([merged[kind], value]) : value;
+    }
+    earlier.push(...columns.map(([, column]) => sql`${column} IS NULL`));
+  }
+  return readingsOf(merged);
+}
+
+function columnsOfProperty(
+  layout: Layout,
+  alias: string,
+  groups: readonly string[] | null,
+  property: string,
+): Columns {
+  const isWanted = (group: string): boolean => groups?.includes(group) ?? true;
+  const slots = layout.slotsOf(property).filter(({ group }) => isWanted(group));
+  const mayHaveMissedIt = (group: string): boolean =>
+    isWanted(group) && !slots.some((slot) => slot.group === group);
+  if (slots.some(({ column }) => column === NOT_COPIED) || [...layout.fullGroups].some(mayHaveMissedIt))
+    throw new CopyDeclined(`The property ${JSON.stringify(property)} is not in the copy.`);
+
+  const owners = new Map<string, Slot[]>();
+  for (const slot of slots) {
+    const key = `${slot.kind} ${slot.column}`;
+    owners.set(key, [...(owners.get(key) ?? []), slot]);
+  }
+  const columns: Columns = {};
+  for (const owned of owners.values()) {
+    const [kind, column] = [owned[0]!.kind!, owned[0]!.column];
+    const isShared = (groups ?? layout.groups()).some(
+      (group) => layout.uses(group, column) && !owned.some((slot) => slot.group === group),
+    );
+    const stored = raw(`${alias}.v${column}`);
+    const value = isShared
+      ? sql`CASE WHEN ${DUCKDB.isIn(
+          raw(`${alias}.name`),
+          owned.map(({ group }) => group),
+        )} THEN ${stored} END`
+      : stored;
+    columns[kind] = columns[kind] ? firstOf([columns[kind], value]) : value;
+  }
+  return columns;
+}
+
+function readingsOf(columns: Columns): Value {
+  const { integer, decimal, number, boolean, string, composite } = columns;
+  const typed = (Object.entries(columns) as [Kind, Sql][]).map(([kind, value]): Typed => ({
+    sql: value,
+    type: TEXT_TYPES[kind],
+  }));
+  const firstSet = (type: Sql, ...values: (Sql | undefined)[]): Sql => {
+    const present = values.flatMap((value) => (value ? sql`(${value})::${type}` : []));
+    return present.length > 0 ? firstOf(present) : sql`NULL::${type}`;
+  };
+  const text = firstSet(sql`text`, ...typed.map(DUCKDB.toText));
+  const exactType = (number ?? string) ? WIDE : raw(KINDS[decimal ? 'decimal' : 'integer']);
+  const jsonNumbers = (): (Sql | undefined)[] => [integer, decimal, number && DUCKDB.toNumber(number)];
+  const bits = (): (Sql | undefined)[] => [
+    boolean && sql`${boolean}::integer`,
+    string && bitIn(DUCKDB, string),
+  ];
+  const asDouble = (digits: Sql): Sql => squarable(ordinary(sql`try_cast(${digits} AS double)`));
+
+  return {
+    text,
+    key: typed.length === 1 ? typed[0]! : { sql: text, type: 'text' },
+    string: string ?? null,
+    isComposite: composite ? sql`${composite} IS NOT NULL` : sql`false`,
+    number: () => firstSet(exactType, ...jsonNumbers(), string && numeralIn(DUCKDB, string)),
+    addend: () => firstSet(exactType, ...jsonNumbers(), string && numeralIn(DUCKDB, string), ...bits()),
+    double: () =>
+      firstSet(
+        sql`double`,
+        integer,
+        decimal,
+        number && asDouble(number),
+        string && sql`CASE WHEN ${DUCKDB.matches(string, DECIMAL)} THEN ${asDouble(string)} END`,
+        ...bits(),
+      ),
+
+    equalsAny(values) {
+      if (composite && values.some((value) => typeof value === 'object' && value !== null))
+        throw new CopyDeclined('Only Postgres compares lists and objects.');
+      const numbers = values.filter((value) => typeof value === 'number');
+      return anyOf([
+        string
+          ? DUCKDB.isIn(string, values.filter((value) => typeof value === 'string').map(storableText))
+          : sql`false`,
+        boolean
+          ? DUCKDB.isIn(
+              sql`${boolean}::text`,
+              values.filter((value) => typeof value === 'boolean').map(String),
+            )
+          : sql`false`,
+        numbers.length > 0 && (integer ?? decimal ?? number)
+          ? DUCKDB.isInNumbers(firstSet(WIDE, ...jsonNumbers()), numbers)
+          : sql`false`,
+      ]);
+    },
+  };
+}

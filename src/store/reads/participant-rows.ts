@@ -1,0 +1,98 @@
+import sql, { empty, join, raw, type Sql } from 'sql-template-tag';
+import type { EventTotal, Experiment } from '../../entities/experiment.js';
+import type { Game } from '../../entities/game.js';
+import { elapsedDays, isWithin, localDay } from '../days.js';
+import { anyOf, every } from '../dialect.js';
+import { exposuresOf, variantIn } from '../experiments/variants.js';
+import { fieldValue, squarable } from '../fields.js';
+import { isInSet } from '../player-filter.js';
+import type { Schema } from './backend.js';
+import { ownColumn, selectFrom, type Rows } from './columns.js';
+import { eventRows } from './event-rows.js';
+import type { ParticipantColumn, ParticipantSelection } from './selection.js';
+
+type Total = Extract<ParticipantColumn, { total: EventTotal }>;
+
+/** Each player `p` in an experiment, with their `variant`, `exposed_at`, `day` and `segment` as `u`. */
+export function participantRows(schema: Schema, game: Game, selection: ParticipantSelection): Rows {
+  const { experiment, players } = selection;
+  const table = schema.players();
+  const units =
+    experiment.variantProperty === null
+      ? exposed(schema, game, selection)
+      : assigned(schema, game, experiment);
+  const totals: Total[] = [];
+
+  return {
+    schema,
+    from: () => sql`${table.from} JOIN (${units}) u ON u.player_id = p.player_id
+      ${totals.length > 0 ? sql`LEFT JOIN (${eventTotals(schema, game, units, totals)}) t ON t.player_id = p.player_id` : empty}`,
+    where: sql`p.game_id = ${game.id} AND ${players ? isInSet(schema, game, players) : sql`true`}`,
+    fields: { dialect: schema, builtIn: null, property: (name) => table.property([name]) },
+    own: {
+      variant: ownColumn(schema, sql`u.variant`, 'text'),
+      segment: ownColumn(schema, sql`u.segment`, 'text'),
+      startDay: ownColumn(schema, sql`start_day`, 'date'),
+    },
+    time: sql`u.exposed_at`,
+    isOnDays: (ranges) => anyOf(ranges.map((range) => isWithin(sql`u.day`, range))),
+    participantColumn(column) {
+      if ('total' in column) return squarable(raw(`coalesce(t.t${totals.push(column) - 1}, 0)`));
+      const [first, last] = [column.activeDays.from, column.activeDays.to].map(
+        (days) => sql`u.day + ${days}::integer`,
+      );
+      return sql`coalesce(${schema.countBetween(sql`active_days`, first!, last!)}, 0)`;
+    },
+  };
+}
+
+/** A player who saw more than one variant has none. */
+function exposed(schema: Schema, game: Game, { experiment, segmentation }: ParticipantSelection): Sql {
+  return sql`
+    SELECT player_id, CASE count(*) WHEN 1 THEN min(variant) END AS variant, min(exposed_at) AS exposed_at,
+           ${schema.precomputed(sql`min(day)`, localDay(sql`min(exposed_at)`, game.timezone))} AS day,
+           ${segmentation === null ? sql`NULL::text` : sql`min(${schema.exposedSegment(segmentation)})`} AS segment
+    FROM ${exposuresOf(experiment)} GROUP BY player_id`;
+}
+
+/** In a test that was assigned elsewhere, a player's start stands for their exposure. Only a window needs its time. */
+function assigned(schema: Schema, game: Game, experiment: Experiment): Sql {
+  const table = schema.players();
+  const property = table.property([experiment.variantProperty!]).text;
+  const hasWindows = experiment.metrics.some(({ windowDays }) => windowDays != null);
+  const events = selectFrom(eventRows(schema, game, { rows: 'events' }), {}, () => [
+    sql`e.player_id`,
+    sql`e.occurred_at`,
+  ]);
+  const firstEvents = sql`LEFT JOIN (
+    SELECT player_id, min(occurred_at) AS first_at FROM (${events}) events GROUP BY player_id
+  ) seen ON seen.player_id = p.player_id`;
+  return sql`
+    SELECT p.player_id, ${variantIn(property, experiment)} AS variant, start_day AS day, NULL::text AS segment,
+           ${hasWindows ? sql`least(installed_at, first_at)` : sql`'-infinity'::timestamp`} AS exposed_at
+    FROM ${table.from} ${hasWindows ? firstEvents : empty}
+    WHERE p.game_id = ${game.id} AND ${property} IS NOT NULL`;
+}
+
+/** The totals `t0`, `t1`... of each participant who has any of their events. */
+function eventTotals(schema: Schema, game: Game, units: Sql, totals: readonly Total[]): Sql {
+  const events = [...new Set(totals.map(({ total }) => total.event))];
+  const properties = [...new Set(totals.flatMap(({ total }) => total.property ?? []))];
+  const rows = selectFrom(eventRows(schema, game, { rows: 'events', events }), { events }, ({ fields }) => [
+    sql`e.player_id`,
+    sql`e.name`,
+    sql`e.occurred_at`,
+    ...properties.map((name, index) => sql`${fieldValue(fields, name).addend()} AS ${raw(`m${index}`)}`),
+  ]);
+  const after = (days: number): Sql =>
+    days === 0 ? sql`u.exposed_at` : sql`u.exposed_at + ${elapsedDays(days)}`;
+  const aggregates = totals.map(({ total: { event, property }, from, to }, index) => {
+    const addend = property == null ? null : raw(`m${properties.indexOf(property)}`);
+    const tests = [sql`e.name = ${event}::text`, sql`e.occurred_at >= ${after(from)}`];
+    if (to !== null) tests.push(sql`e.occurred_at < ${after(to)}`);
+    // Beyond 10³⁰ a number's square would overflow.
+    if (addend) tests.push(sql`abs(${addend}) < 1e30`);
+    return sql`${addend ? sql`sum(${addend})` : sql`count(*)`} FILTER (WHERE ${every(tests)}) AS ${raw(`t${index}`)}`;
+  });
+  return sql`SELECT player_id, ${join(aggregates)} FROM (${rows}) e JOIN (${units}) u USING (player_id) GROUP BY player_id`;
+}

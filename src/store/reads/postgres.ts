@@ -1,0 +1,91 @@
+import sql, { join, raw, type Sql } from 'sql-template-tag';
+import { eachRow, type Db } from '../database.js';
+import { POSTGRES } from '../dialect.js';
+import { jsonbProperty, jsonbValue } from '../jsonb-values.js';
+import type { Backend, Cell, Schema, Table } from './backend.js';
+
+/** What the view `activity` builds a battle's properties from. Reading a column is many times quicker. */
+const BATTLE_PROPERTIES = new Map(
+  Object.entries({
+    mode: sql`e.mode`,
+    format: sql`e.format`,
+    map: sql`e.map`,
+    type: sql`e.type`,
+    result: sql`e.result`,
+    rank: sql`e.rank`,
+    won: sql`e.won`,
+    duration: sql`e.duration`,
+    trophyChange: sql`e.trophy_change`,
+    level: sql`e.level`,
+    isStarPlayer: sql`e.is_star_player`,
+    brawler: sql`(jsonb_path_query_first(e.teams -> e.team_index, '$.members[*] ? (@.isOwner == true).brawlers[0].name') #>> '{}')`,
+  }),
+);
+
+function withProperties(from: Sql, properties: Sql): Table {
+  return { from, property: (spellings) => jsonbProperty(properties, spellings) };
+}
+
+/* Citus runs a union of these two on the workers only if `player_id` has the same position in both. */
+export const EVENTS = withProperties(sql`(SELECT * FROM events) e`, sql`e.properties`);
+const BATTLES: Table = {
+  from: sql`(SELECT *, 'battle'::text COLLATE "C" AS name, played_at AS occurred_at FROM battles) e`,
+  property(spellings) {
+    const column = spellings.map((name) => BATTLE_PROPERTIES.get(name)).find(Boolean) ?? sql`NULL::text`;
+    return jsonbValue(sql`to_jsonb(${column})`, sql`${column}::text`);
+  },
+};
+
+/** A player has no summary until the next refresh. */
+export const PLAYERS_WITH_SUMMARIES = sql`players p LEFT JOIN player_summaries s USING (game_id, player_id)`;
+
+export const POSTGRES_SCHEMA: Schema = {
+  ...POSTGRES,
+  activity: (events) => (events?.includes('battle') === false ? [EVENTS] : [EVENTS, BATTLES]),
+  players: () => withProperties(PLAYERS_WITH_SUMMARIES, sql`p.properties`),
+  clans: () => withProperties(sql`clans c`, sql`c.properties`),
+  exposedSegment: (segmentation) => sql`x.segments ->> ${segmentation}::text`,
+  eachProperty: (_table, names) => [
+    {
+      join: names
+        ? sql`, LATERAL (SELECT key, properties -> key AS value FROM unnest(${names}::text[]) key) property`
+        : sql`, LATERAL jsonb_each(properties) property`,
+      name: sql`property.key`,
+      value: jsonbValue(sql`property.value`),
+    },
+  ],
+  precomputed: (_column, expression) => expression,
+  playerText: (playerId) => playerId,
+  isAmongPlayers: POSTGRES.isIn,
+  requireModels: () => undefined,
+  epochMs: (instant) => sql`round(1000 * date_part('epoch', ${instant}))`,
+  hash: (values) =>
+    sql`(hashtextextended(ROW(${join(values.map(POSTGRES.toText))})::text, 0) >> 11)::double precision`,
+  countBetween: (days, first, last) =>
+    sql`(SELECT count(*) FROM unnest(${days}) listed WHERE listed BETWEEN ${first} AND ${last})`,
+  widen: (number) => sql`${number}::numeric`,
+  meanOrder: (sum, count) => [sql`round(${sum}, 60) / ${count}`],
+};
+
+/** The truth, and the oracle that the copy is tested against. It has one plan for each read, and no tuning. */
+export function postgresBackend(db: Db): Backend {
+  return {
+    schema: POSTGRES_SCHEMA,
+    eachRow: (statement, take) =>
+      eachRow(db, statement, (row) => {
+        take(row as Cell[]);
+      }),
+
+    eachPlayer(rows, { width }, take) {
+      const lists = ['time', ...Array.from({ length: width }, (_, index) => `c${index}`)];
+      const statement = sql`SELECT player_id, ${raw(lists.map((name) => `json_agg(${name})`).join())}
+                            FROM (${rows}) events GROUP BY player_id`;
+      return eachRow(db, statement, ([playerId, ...values]) => {
+        const [times, ...columns] = (values as (number | null)[][]).map(
+          (list) => new Float64Array(list.map((value) => value ?? NaN)),
+        );
+        take({ playerId: playerId as string, times: times!, columns, start: 0, end: times!.length });
+      });
+    },
+  };
+}

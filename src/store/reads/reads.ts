@@ -1,0 +1,88 @@
+import sql, { raw } from 'sql-template-tag';
+import { TimeSorter, type PlayerEvents } from '../../analytics/player-events.js';
+import type { Game } from '../../entities/game.js';
+import type { ColumnarCopy } from '../copy/columnar-copy.js';
+import { CopyDeclined } from '../copy/duckdb.js';
+import type { ReadLimits } from '../copy/session.js';
+import type { Db } from '../database.js';
+import { aggregate, type AggregateQuery, type Aggregation, type Group } from './aggregate.js';
+import type { Cell } from './backend.js';
+import { compileColumn, selectFrom } from './columns.js';
+import { eventRows } from './event-rows.js';
+import { postgresBackend } from './postgres.js';
+import type { EventSelection, NumberColumn, Selection } from './selection.js';
+
+/** The two ways to read a game's raw rows. Every question that no summary or rollup answers is made of them. */
+export interface Reads {
+  game: Game;
+  /** For what else a report needs from Postgres. */
+  db: Db;
+  /** Groups a selection's rows, and hands over each group. */
+  aggregate: (query: AggregateQuery, take: (group: Group) => void) => Promise<void>;
+  /** Hands over each player's events in time order. The arrays are only lent: they hold other players' events too. */
+  scan: (
+    selection: EventSelection,
+    columns: readonly NumberColumn[],
+    take: (events: PlayerEvents) => void,
+  ) => Promise<void>;
+}
+
+/** Runs a report's `work` with some reads. If the copy turns out unable to answer, all of it runs again on Postgres. */
+export type Read = <Result>(work: (reads: Reads) => Promise<Result>) => Promise<Result>;
+
+/** Reads from the copy where there is one that can answer, and otherwise from Postgres. */
+export function readerOf(db: Db, game: Game, copy: ColumnarCopy | undefined, limits: ReadLimits = {}): Read {
+  return async (work) => {
+    if (!copy) return work(readsOf(db, game));
+    try {
+      return await copy.read(game.id, limits, (open) =>
+        work(readsOf(db, game, async () => (await open()) ?? postgresBackend(db))),
+      );
+    } catch (error) {
+      if (error instanceof CopyDeclined) return work(readsOf(db, game));
+      throw error;
+    }
+  };
+}
+
+/** From Postgres, unless another back end is given. */
+export function readsOf(db: Db, game: Game, backend = () => Promise.resolve(postgresBackend(db))): Reads {
+  return {
+    game,
+    db,
+    aggregate: async (query, take) => aggregate(await backend(), game, query, take),
+
+    async scan(selection, columns, take) {
+      const { schema, eachPlayer } = await backend();
+      const rows = selectFrom(eventRows(schema, game, selection), selection, (table) => [
+        sql`e.player_id`,
+        sql`${schema.epochMs(sql`e.occurred_at`)} AS time`,
+        ...columns.map(
+          (column, index) =>
+            sql`(${compileColumn(table, column).sql})::double precision AS ${raw(`c${index}`)}`,
+        ),
+      ]);
+      const sorter = new TimeSorter();
+      await eachPlayer(rows, { width: columns.length, playerIds: selection.playerIds }, (events) => {
+        sorter.sort(events);
+        take(events);
+      });
+    },
+  };
+}
+
+/** All of a query's groups, for one that has few. */
+export async function groupsOf(reads: Reads, query: AggregateQuery): Promise<Group[]> {
+  const groups: Group[] = [];
+  await reads.aggregate(query, (group) => groups.push(group));
+  return groups;
+}
+
+/** Some measures of a whole selection. */
+export async function measure(
+  reads: Reads,
+  selection: Selection,
+  ...measures: Aggregation[]
+): Promise<Cell[]> {
+  return (await groupsOf(reads, { selection, keys: [], measures }))[0]!.values;
+}
