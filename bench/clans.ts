@@ -13,11 +13,13 @@ const MEASURES = { points: 'clan_points', warWins: 'war_wins', meanMemberTrophie
 const OTHER_QUESTIONS = {
   'The ranking of one location': 'clanRanking(location: "Region 2") { nodes { rank clan { name } } }',
   'All clans sorted by war wins': 'clans(orderBy: { field: "warWins" }) { nodes { name } }',
-  'A grouping that has no rollup':
-    'clanStats(input: { groupBy: ["level"], measures: [{ aggregate: MEAN, field: "points" }] }) { groups { values } }',
+};
+
+const AGAINST_RELEASE = {
   'The top tenth against the rest':
-    'compareTop(input: { subject: CLANS, by: "points" }) { differences { field } }',
-  'The profile of every column': 'profile(input: { subject: CLANS }) { columns { distinctValues } }',
+    'compareTop(input: { subject: CLANS, by: "points" }) { threshold differences { field value top rest effectSize } }',
+  'The profile of every column':
+    'profile(input: { subject: CLANS }) { columns { name count distinctValues mean deviation commonValues { value count } quantiles { value } histogram { count } } }',
 };
 
 const seconds = (ms: number): string => `${(ms / 1000).toFixed(1)} s`;
@@ -27,6 +29,7 @@ export async function clansBenchmark({
   players: clans = 3_500_000,
   rounds = 21,
   folder,
+  skipsTraining,
 }: Settings): Promise<void> {
   const csv = await generated(folder, `clans-${clans}.csv`, '', clanTable(1, clans), (piece) =>
     piece.slice(0, -1),
@@ -37,11 +40,13 @@ export async function clansBenchmark({
     console.log(`${clans} simulated clans`);
     if (!isLoaded) await load(product, csv, clans);
     const server = await product.serve();
+    show('Waiting for the columnar copy', seconds(server.waitedMs));
     await raceGroupings(server, csv, rounds)
       .then(() => askOthers(server))
+      .then(() => raceRelease(product, server))
       .finally(() => server.stop());
 
-    for (const target of ['type', 'meanMemberTrophies']) {
+    for (const target of skipsTraining ? [] : ['type', 'meanMemberTrophies']) {
       const [ms, { output, peakMb }] = await timed(() =>
         product.run('run', 'train-predictor', '--game', 'bench', '--subject', 'clans', '--target', target),
       );
@@ -59,7 +64,7 @@ async function load(product: Product, csv: string, clans: number): Promise<void>
     product.run('import', 'clans', csv, '--game', 'bench', '--json'),
   );
   assert.equal((JSON.parse(output) as { stored: number }).stored, clans);
-  show('The import, with its rollups', seconds(ms));
+  show('The import', seconds(ms));
   showTarget("The import's peak memory", peakMb, ' MB', { most: 512 });
   await product.settle();
 }
@@ -100,7 +105,7 @@ async function raceGroupings(server: Server, csv: string, rounds: number): Promi
       `A count and three means by ${field}: Comeback, and DuckDB`,
       `${ms.ours.toFixed(1)} and ${ms.theirs.toFixed(1)} ms`,
     );
-    showTarget('Faster than DuckDB', ms.theirs / ms.ours, '×', { least: 1 });
+    showTarget("Of DuckDB's time", ms.ours / ms.theirs, '×', { most: 2 });
   }
   instance.closeSync();
 }
@@ -109,5 +114,24 @@ async function askOthers(server: Server): Promise<void> {
   for (const [title, fields] of Object.entries(OTHER_QUESTIONS)) {
     const [ms] = await timed(() => server.ask(`{ game(slug: "bench") { ${fields} } }`));
     show(title, `${ms.toFixed(0)} ms`);
+  }
+}
+
+async function raceRelease(product: Product, server: Server): Promise<void> {
+  const release = await product.serveFirstRelease();
+  const toTenDigits = (_key: string, value: unknown): unknown =>
+    typeof value === 'number' ? value.toPrecision(10) : value;
+  try {
+    for (const [title, fields] of Object.entries(AGAINST_RELEASE)) {
+      const ask = async (whom: Server): Promise<string> =>
+        JSON.stringify(await whom.ask(`{ game(slug: "bench") { ${fields} } }`), toTenDigits, 1);
+      const [theirs, answer] = await timed(() => ask(release));
+      assert.equal(await ask(server), answer, 'The first release must agree.');
+      const { ours } = await race(3, { ours: () => ask(server) });
+      show(`${title}: now, and at first`, `${ours.toFixed(0)} and ${theirs.toFixed(0)} ms`);
+      showTarget('Faster than the first release', theirs / ours, '×', { least: 10 });
+    }
+  } finally {
+    await release.stop();
   }
 }

@@ -11,6 +11,7 @@ const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<v
   experiments: async () => (await import('./experiments.js')).experimentsBenchmark,
   import: async () => (await import('./import.js')).importBenchmark,
   labels: async () => (await import('./labels/benchmark.js')).labelsBenchmark,
+  live: async () => (await import('./live/benchmark.js')).liveBenchmark,
   polling: async () => (await import('./polling.js')).pollingBenchmark,
   propensity: async () => (await import('./propensity/benchmark.js')).propensityBenchmark,
   segments: async () => (await import('./segments/benchmark.js')).segmentsBenchmark,
@@ -20,12 +21,17 @@ const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<v
 
 const { positionals, values } = parseArgs({
   allowPositionals: true,
-  options: { players: { type: 'string' }, rounds: { type: 'string' }, keep: { type: 'string' } },
+  options: {
+    players: { type: 'string' },
+    rounds: { type: 'string' },
+    keep: { type: 'string' },
+    'no-training': { type: 'boolean' },
+  },
 });
 const benchmark = BENCHMARKS[positionals[0] ?? ''];
 if (!benchmark) {
   console.error(
-    `Usage: npm run bench -- <${Object.keys(BENCHMARKS).join('|')}> [--players N] [--rounds N] [--keep FOLDER]`,
+    `Usage: npm run bench -- <${Object.keys(BENCHMARKS).join('|')}> [--players N] [--rounds N] [--keep FOLDER] [--no-training]`,
   );
   process.exit(1);
 }
@@ -39,7 +45,7 @@ try {
   const [players, rounds] = [values.players, values.rounds].map((text) => (text ? Number(text) : undefined));
   await (
     await benchmark()
-  )({ players, rounds, folder });
+  )({ players, rounds, folder, skipsTraining: values['no-training'] });
 } finally {
   if (!values.keep) await rm(folder, { recursive: true });
 }

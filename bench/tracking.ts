@@ -36,7 +36,7 @@ export async function trackingBenchmark({ players = 10_000, rounds = 3, folder }
 
   /** Events a second, into an empty table. */
   async function rate(open: () => Promise<Sender>, clients: number, size: number): Promise<number> {
-    await admin.query('TRUNCATE events, player_changes, day_changes');
+    await admin.query('TRUNCATE events, player_changes, day_changes, change_log');
     await admin.query('CHECKPOINT');
     const senders = await Promise.all(Array.from({ length: clients }, open));
     const start = performance.now();

@@ -1,29 +1,12 @@
-/** Cells as text. Two contenders agree if they have the same rows in any order. */
-export type Table = unknown[][];
+import { stats, type Asked } from '../raw-questions/question.js';
 
-export interface Question {
-  title: string;
-  /** The fields of the game to ask Comeback for, and how its answer becomes a table. */
-  fields: string;
-  toTable(answer: never): Table;
-  /** Ways to ask each peer. The benchmark races the quickest. */
+/** A question that a summary or a rollup answers. */
+export interface PreparedQuestion extends Asked {
+  /** Ways to ask ClickHouse. The benchmark races the quickest. */
   clickHouse: Record<string, string>;
-  /** With these the target is Postgres's time, and otherwise a fifth of ClickHouse's. */
-  postgres?: Record<string, string>;
 }
 
-function stats(input: string): Pick<Question, 'fields' | 'toTable'> {
-  return {
-    fields: `eventStats(input: { ${input} }, first: 10000) { groups { key values } }`,
-    toTable: ({ groups }: { groups: { key: unknown[]; values: unknown[] }[] }) =>
-      groups.map(({ key, values }) => [
-        ...key.map((part) => part ?? ''),
-        ...values.map((value) => value ?? 0),
-      ]),
-  };
-}
-
-function kpis(figures: string): Pick<Question, 'fields' | 'toTable'> {
+function kpis(figures: string): Omit<Asked, 'title'> {
   const cells = (value: unknown): unknown[] =>
     typeof value === 'object' && value ? Object.values(value).flatMap(cells) : [value];
   return {
@@ -51,7 +34,7 @@ const GAPS = `
 
 const DAU = `SELECT toDate(time) AS day, groupBitmap(player) AS dau FROM events GROUP BY day`;
 
-const KPIS: Question[] = [
+export const PREPARED: PreparedQuestion[] = [
   {
     title: 'DAU, WAU, MAU, new and returning players, by day',
     ...kpis('dau wau mau newPlayers returningPlayers'),
@@ -121,97 +104,3 @@ const KPIS: Question[] = [
     ),
   },
 ];
-
-function funnel(from: string, to: string): Omit<Question, 'title'> {
-  const steps = '[{ event: "tutorial_complete" }, { event: "battle" }, { event: "purchase" }]';
-  const [begin, end] = [
-    `'${from} 00:00+00'::timestamptz`,
-    `('${to} 00:00+00'::timestamptz + interval '24 hours')`,
-  ];
-  const entrants = `SELECT player_id, occurred_at AS t0 FROM events WHERE game_id = 1 AND name = 'tutorial_complete' AND occurred_at >= ${begin} AND occurred_at < ${end}`;
-  const isNext = (name: string, after: string): string =>
-    `e.game_id = 1 AND e.player_id = a.player_id AND e.name = '${name}' AND e.occurred_at BETWEEN ${after} AND t0 + interval '168 hours'
-     AND e.occurred_at >= ${begin} AND e.occurred_at < ${end} + interval '168 hours'`;
-  const median = (wait: string): string =>
-    `percentile_cont(0.5) WITHIN GROUP (ORDER BY date_part('epoch', ${wait}))`;
-  const figures = `SELECT count(*), count(t1), count(t2), ${median('t1 - t0')}, ${median('t2 - t1')}`;
-  const isEntry = `event = 'tutorial_complete' AND toDate(time) BETWEEN '${from}' AND '${to}'`;
-  return {
-    fields: `funnel(input: { steps: ${steps}, during: { from: "${from}", to: "${to}" } }) { series { steps { players medianSeconds } } }`,
-    toTable: ({ series: [only] }: { series: { steps: { players: number; medianSeconds: number }[] }[] }) => [
-      [
-        ...only!.steps.map(({ players }) => players),
-        ...only!.steps.slice(1).map(({ medianSeconds }) => medianSeconds),
-      ],
-    ],
-    // These peers may rely on a player's doing the tutorial only once, which Comeback can't know.
-    postgres: {
-      'a lookup for each step': `
-        ${figures} FROM (${entrants}) a,
-          LATERAL (SELECT min(occurred_at) AS t1 FROM (SELECT occurred_at FROM events e WHERE ${isNext('battle', 't0')} OFFSET 0) e) b,
-          LATERAL (SELECT min(occurred_at) AS t2 FROM (SELECT occurred_at FROM events e WHERE ${isNext('purchase', 't1')} OFFSET 0) e) c`,
-      'a join for each step': `
-        WITH b AS (SELECT a.player_id, t0, min(e.occurred_at) AS t1 FROM (${entrants}) a LEFT JOIN events e ON ${isNext('battle', 't0')} GROUP BY 1, 2),
-             c AS (SELECT t0, t1, min(e.occurred_at) AS t2 FROM b a LEFT JOIN events e ON ${isNext('purchase', 't1')} GROUP BY a.player_id, 1, 2)
-        ${figures} FROM c`,
-    },
-    clickHouse: inBothTables(
-      (table) => `
-        SELECT count(), countIf(t1 > 0), countIf(t1 > 0 AND t2 > 0), quantileExactInclusiveIf(0.5)(t1 - t0, t1 > 0), quantileExactInclusiveIf(0.5)(t2 - t1, t1 > 0 AND t2 > 0)
-        FROM (
-          SELECT minIf(toUInt32(time), ${isEntry}) AS t0,
-                 arrayMin(arrayFilter(t -> t BETWEEN t0 AND t0 + 604800, groupArrayIf(toUInt32(time), event = 'battle'))) AS t1,
-                 arrayMin(arrayFilter(t -> t BETWEEN t1 AND t0 + 604800, groupArrayIf(toUInt32(time), event = 'purchase'))) AS t2
-          FROM ${table} WHERE toDate(time) BETWEEN '${from}' AND toDate('${to}') + 8 GROUP BY player HAVING t0 > 0
-        )`,
-    ),
-  };
-}
-
-const IN_MARCH = `game_id = 1 AND name = 'battle' AND occurred_at >= '2025-03-01 00:00+00' AND occurred_at < '2025-04-01 00:00+00'`;
-
-const AD_HOC: Question[] = [
-  { title: 'A funnel of three steps with median times, for all days', ...funnel('2025-01-01', '2025-06-30') },
-  { title: 'The same for those who entered it in one week', ...funnel('2025-03-03', '2025-03-09') },
-  {
-    title: "Distinct players by mode, in one month's battles",
-    ...stats(
-      'events: ["battle"], during: { from: "2025-03-01", to: "2025-03-31" }, groupBy: ["mode"], measures: [{ aggregate: PLAYERS }]',
-    ),
-    postgres: {
-      'count distinct': `SELECT properties ->> 'mode', count(DISTINCT player_id) FROM events WHERE ${IN_MARCH} GROUP BY 1`,
-      'group twice': `SELECT mode, count(*) FROM (SELECT properties ->> 'mode' AS mode FROM events WHERE ${IN_MARCH} GROUP BY 1, player_id) pairs GROUP BY 1`,
-    },
-    clickHouse: inBothTables(
-      (table) =>
-        `SELECT mode, uniqExact(player) FROM ${table} WHERE event = 'battle' AND toYYYYMM(time) = 202503 GROUP BY mode`,
-    ),
-  },
-  {
-    title: 'The median price by month',
-    ...stats('events: ["purchase"], groupBy: ["$month"], measures: [{ aggregate: MEDIAN, field: "price" }]'),
-    postgres: {
-      plain: `SELECT date_trunc('month', occurred_at AT TIME ZONE 'UTC')::date::text, percentile_cont(0.5) WITHIN GROUP (ORDER BY (properties -> 'price')::float8)
-              FROM events WHERE game_id = 1 AND name = 'purchase' GROUP BY date_trunc('month', occurred_at AT TIME ZONE 'UTC')`,
-    },
-    clickHouse: inBothTables(
-      (table) =>
-        `SELECT toStartOfMonth(time) AS month, quantileExactInclusive(0.5)(toFloat64(price)) FROM ${table} WHERE event = 'purchase' GROUP BY month`,
-    ),
-  },
-  {
-    title: "Revenue by the player's country",
-    ...stats(
-      'events: ["purchase"], breakdown: { by: PROPERTY, name: "country" }, measures: [{ aggregate: SUM, field: "price" }]',
-    ),
-    postgres: {
-      plain: `SELECT p.properties ->> 'country', sum((e.properties -> 'price')::numeric)
-              FROM events e JOIN players p USING (game_id, player_id) WHERE game_id = 1 AND e.name = 'purchase' GROUP BY 1`,
-    },
-    clickHouse: inBothTables(
-      (table) => `SELECT country, sum(price) FROM ${table} WHERE event = 'purchase' GROUP BY country`,
-    ),
-  },
-];
-
-export const QUESTIONS = [...KPIS, ...AD_HOC];

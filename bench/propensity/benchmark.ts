@@ -10,6 +10,7 @@ import { requireModel } from '../../src/store/models/registry.js';
 import { activitySpan, readExamples } from '../../src/store/propensity/examples.js';
 import type { Propensity } from '../../src/store/propensity/models.js';
 import { readTimelines } from '../../src/store/propensity/timelines.js';
+import { readsOf } from '../../src/store/reads/reads.js';
 import { loadedProduct } from '../support/loaded-product.js';
 import { median, show, showTarget, timed, type Settings } from '../support/measure.js';
 import type { Product } from '../support/product.js';
@@ -66,7 +67,7 @@ async function raceFeatures(product: Product, folder: string, rounds: number): P
   });
   const layout = layoutOf(descriptors);
   const [readMs, timelines] = await timed(() =>
-    readTimelines(db, game, layout, fitted.question.historyDays, examples),
+    readTimelines(readsOf(db, game), layout, fitted.question.historyDays, examples),
   );
   await pool.destroy();
 

@@ -35,7 +35,7 @@ export async function retentionBenchmark({
   const files = { events: await eventsCsv(folder, world), players: await playersCsv(folder, world) };
   const product = await loadedProduct(folder, `game-${players}`, files);
   const peers = {
-    clickHouse: clickHouse(folder, files),
+    clickHouse: clickHouse(folder, players, files),
     duckDb: await duckDb(files.events),
   };
   const client = await product.connect();

@@ -1,5 +1,5 @@
 import { DuckDBInstance } from '@duckdb/node-api';
-import { openClickHouse } from '../support/clickhouse.js';
+import { openNarrowGame } from '../events/clickhouse.js';
 
 /** A row of a cohort table: series, start day, size, and the players retained at each offset. */
 export type Row = [series: string, day: string, size: number, ...retained: number[]];
@@ -24,8 +24,12 @@ const toRow = ([series, day, ...counts]: unknown[]): Row => [
   ...(counts.map(Number) as [number]),
 ];
 
-export function clickHouse(folder: string, files: { events: string; players: string }): Peer {
-  const session = openClickHouse(folder, files);
+export function clickHouse(
+  folder: string,
+  players: number,
+  files: { events: string; players: string },
+): Peer {
+  const session = openNarrowGame(folder, players, files);
   const ask = (query: string) => (): Row[] => session.rows(query).map(toRow);
 
   return {

@@ -11,6 +11,7 @@ export async function loadedProduct(
 ): Promise<Product> {
   const product = await Product.open(join(folder, name));
   const mark = join(folder, name, 'loaded');
+  await product.run('migrate');
   if (existsSync(mark)) return product;
 
   await product.run('game', 'create', 'bench');

@@ -4,6 +4,8 @@ export interface Settings {
   rounds: number | undefined;
   /** Where to put generated files and the database. What is already there is used again. */
   folder: string;
+  /** For `clans`, whose training takes most of its time. */
+  skipsTraining?: boolean | undefined;
 }
 
 export async function timed<Result>(

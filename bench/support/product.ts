@@ -1,14 +1,18 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { readFile, rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import pg from 'pg';
 import { locateDatabase, type DatabaseLease } from '../../src/store/locate-database.js';
+import { firstRelease } from './first-release.js';
 
 /** npm runs a benchmark from the project's root, after building it. */
 const CLI = 'dist/src/cli/main.js';
 const REPORT_MEMORY = import.meta.resolve('./report-memory.js');
+const SERVE_RELEASE = fileURLToPath(import.meta.resolve('./serve-release.js'));
 export const KEY = 'bench';
 
 export interface Finished {
@@ -53,15 +57,48 @@ export class Product {
   }
 
   async run(...args: string[]): Promise<Finished> {
-    const child = this.spawn(args);
+    const child = this.spawn([CLI, ...args]);
     let output = '';
     child.stdout!.on('data', (chunk: Buffer) => (output += chunk.toString()));
     const peakMb = await this.finish(child);
     return { output, peakMb };
   }
 
-  async serve(): Promise<Server> {
-    const child = this.spawn(['serve', '--port', '0']);
+  /** Resolves once the server's columnar copies are ready. `waitedMs` is how long that took after it began to answer. */
+  async serve(
+    settings: Record<string, string> = {},
+    ...args: string[]
+  ): Promise<Server & { waitedMs: number }> {
+    const child = this.spawn([CLI, 'serve', '--port', '0', ...args], settings);
+    const server = await this.whenServing(child);
+    const start = performance.now();
+    for (; ; await sleep(200)) {
+      const { games } = await server.ask<{ games: { columnarCopy: { state: string; reason: string } }[] }>(
+        '{ games { columnarCopy { state reason } } }',
+      );
+      const waiting = games.find(
+        ({ columnarCopy }) => !['READY', 'OFF'].includes(columnarCopy.state),
+      )?.columnarCopy;
+      if (!waiting) return { ...server, waitedMs: performance.now() - start };
+      if (waiting.state === 'UNAVAILABLE') throw new Error(waiting.reason);
+    }
+  }
+
+  /** The first release, on the same database. It runs no jobs, and is asked only about tables that it knows. */
+  async serveFirstRelease(): Promise<Server> {
+    const release = await firstRelease(dirname(this.folder));
+    return this.whenServing(this.spawn([SERVE_RELEASE, release], { NODE_ENV: 'production' }));
+  }
+
+  async deleteCopy(): Promise<void> {
+    await rm(join(this.folder, 'columnar-copy'), { recursive: true, force: true });
+  }
+
+  close(): Promise<void> {
+    return this.database.release();
+  }
+
+  private async whenServing(child: ChildProcess): Promise<Server> {
     const [line] = (await once(createInterface(child.stdout!), 'line')) as [string];
     const url = /http\S+/.exec(line)![0];
     return {
@@ -89,20 +126,18 @@ export class Product {
     };
   }
 
-  close(): Promise<void> {
-    return this.database.release();
-  }
-
-  private spawn(args: string[]): ChildProcess {
+  private spawn(args: string[], settings: Record<string, string> = {}): ChildProcess {
     const env = {
       ...process.env,
       DATABASE_URL: this.database.url,
       COMEBACK_ADMIN_KEY: KEY,
       // The peers have no limit either.
       COMEBACK_STATEMENT_TIMEOUT_MS: '600000',
+      COMEBACK_COPY_DIR: this.folder,
       MEMORY_REPORTS: this.folder,
+      ...settings,
     };
-    return spawn(process.execPath, ['--import', REPORT_MEMORY, CLI, ...args], {
+    return spawn(process.execPath, ['--import', REPORT_MEMORY, ...args], {
       env,
       stdio: ['ignore', 'pipe', 'inherit'],
     });

@@ -1,0 +1,80 @@
+import {
+  funnels,
+  REVENUE_BY_COUNTRY,
+  stats,
+  typedForms,
+  type RawQuestion,
+} from '../raw-questions/question.js';
+import { raceRawQuestions } from '../raw-questions/race.js';
+import type { TrafficEvent } from '../raw-questions/traffic.js';
+import { openClickHouse } from '../support/clickhouse.js';
+import type { Settings } from '../support/measure.js';
+import { FIRST_DAY, LiveGame } from './game.js';
+import { liveFiles, liveProduct } from './load.js';
+
+const TEXT = 'LowCardinality(String)';
+
+const QUESTIONS: RawQuestion[] = [
+  ...funnels(
+    {
+      steps: [['level_start'], ['level_fail'], ['purchase']],
+      hours: 1,
+      from: '2025-03-01',
+      to: '2025-03-31',
+    },
+    { from: '2025-03-10', to: '2025-03-16' },
+    { steps: [['level_start', 'difficulty', 'hard'], ['level_fail'], ['purchase']], breakdown: 'country' },
+  ),
+  {
+    title: 'Distinct players by platform and app version',
+    ...stats('groupBy: ["platform", "app_version"], measures: [{ aggregate: PLAYERS }]'),
+    clickHouse: ({ table, player, text }) =>
+      `SELECT ${text('platform')} AS a, ${text('app_version')} AS b, uniqExact(${player}) FROM ${table} GROUP BY a, b`,
+  },
+  {
+    title: 'The median duration of each level',
+    ...stats(
+      'events: ["level_complete"], groupBy: ["level"], measures: [{ aggregate: MEDIAN, field: "duration" }]',
+    ),
+    clickHouse: ({ table, number }) =>
+      `SELECT ${number('level')} AS key, quantileExactInclusive(0.5)(${number('duration')}) FROM ${table} WHERE event = 'level_complete' GROUP BY key`,
+  },
+  REVENUE_BY_COUNTRY,
+];
+
+/** Questions that nobody prepared for, about a month of a live game. `players` is how many play each day. */
+export async function liveBenchmark({ players = 20_000, rounds = 7, folder }: Settings): Promise<void> {
+  const files = await liveFiles(folder, players);
+  const product = await liveProduct(folder, players, files);
+  const clickHouse = openClickHouse(folder, {
+    name: `live-${players}`,
+    events: `SELECT player, id, event, parseDateTime64BestEffort(at, 3, 'UTC') AS time, properties
+             FROM file('${files.events}', TSVRaw, 'player String, id UUID, event String, at String, properties String')`,
+    players: `SELECT player, properties FROM file('${files.players}', TSVRaw, 'player String, at String, properties String')`,
+    time: "DateTime64(3, 'UTC')",
+    columns: {
+      platform: TEXT,
+      app_version: TEXT,
+      difficulty: TEXT,
+      level: 'UInt16',
+      duration: 'Float64',
+      price: 'Decimal32(2)',
+    },
+    playerColumns: ['country'],
+  });
+
+  // The first day's play again, by the same players.
+  const day = new LiveGame(players).play(FIRST_DAY);
+  let sent = 0;
+  const nextEvent = (): TrafficEvent => {
+    const { player, name, properties } = day[sent++ % day.length]!;
+    return { userId: player, event: name, properties };
+  };
+  const typed = typedForms(['toUInt64(toUnixTimestamp64Milli(time))', 1000]);
+  try {
+    await raceRawQuestions({ product, clickHouse, typed, questions: QUESTIONS, rounds, nextEvent });
+  } finally {
+    clickHouse.close();
+    await product.close();
+  }
+}
