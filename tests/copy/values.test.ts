@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { divide, midpoint, withoutExponent } from '../../src/analytics/decimals.js';
 import { OPERATORS } from '../../src/entities/condition.js';
+import { Decoder } from '../../src/store/copy/decoder.js';
+import { Dictionary } from '../../src/store/copy/dictionary.js';
 import { Layout } from '../../src/store/copy/layout.js';
-import { Shredder } from '../../src/store/copy/shredder.js';
 import { groupsOf, readsOf } from '../../src/store/reads/reads.js';
 import { useCopies } from '../support/copy.js';
 import { useDatabase } from '../support/database.js';
@@ -226,7 +227,7 @@ it('copies any JSON value with the text that Postgres gives it', async () => {
   expect([await copy.ask(game, (reads) => groupsOf(reads, query)), copy.counts.copy]).toEqual([expected, 1]);
 });
 
-it('shreds a stream alike wherever it is cut', () => {
+it('decodes a stream alike wherever it is cut', () => {
   const field = (text) => {
     const length = Buffer.alloc(4);
     length.writeInt32BE(text === null ? -1 : Buffer.byteLength(text));
@@ -234,18 +235,40 @@ it('shreds a stream alike wherever it is cut', () => {
   };
   const row = (...texts) => [Buffer.from([0, texts.length]), ...texts.flatMap(field)];
   const rows = [
-    ...row('a"b', '\x01{"n": 1, "s": "x\\ty"}'),
+    ...row('a"b', '\x01{"n": 7, "s": "x\\ty"}'),
     ...row(null, null),
     ...row('', '\x01{"s": "é", "z": [1, "]"]}'),
   ];
   const stream = Buffer.concat([Buffer.alloc(19), ...rows, Buffer.from([255, 255])]);
+  const valuesOf = ({ type, isSet, words, bytes }) =>
+    [0, 1, 2].map((row) => {
+      if (!isSet[row]) return null;
+      if (type === 'BIGINT') return words[2 * row];
+      return Buffer.from(bytes.subarray(16 * row + 4, 16 * row + 4 + words[4 * row])).toString();
+    });
   for (let size = 1; size <= stream.length; size++) {
-    const shredder = new Shredder(new Layout(), { fields: 1, hasProperties: true, groupField: null });
-    const pieces = [];
-    for (let at = 0; at < stream.length; at += size)
-      pieces.push(shredder.shred(stream.subarray(at, at + size)));
-    expect(Buffer.concat(pieces).toString()).toBe('1,"a""b",1,"x\ty"\n1,\n1,"",,"é","[1, ""]""]"\n');
+    const decoder = new Decoder(['text', 'properties'], new Layout(), new Dictionary());
+    for (let at = 0; at < stream.length; at += size) decoder.decode(stream.subarray(at, at + size));
+    expect(decoder.takeBatches(0).map(({ rows, vectors }) => [rows, ...vectors.map(valuesOf)])).toEqual([
+      [3, ['a"b', null, ''], [7, null, null], ['x\ty', null, 'é'], [null, null, '[1, "]"]']],
+    ]);
   }
+});
+
+it('gives texts the codes that a Map would', () => {
+  const [dictionary, codes] = [new Dictionary(), new Map()];
+  const texts = fc.sample(fc.string({ unit: fc.constantFrom(...'ab é😀'), maxLength: 7 }), {
+    seed: 1,
+    numRuns: 5000,
+  });
+  const found = texts.map((text) => [
+    dictionary.find(Buffer.from(text)),
+    dictionary.codeOf(Buffer.from(text)),
+  ]);
+  expect(found).toEqual(
+    texts.map((text) => [codes.get(text) ?? -1, codes.set(text, codes.get(text) ?? codes.size).get(text)]),
+  );
+  expect([...codes.values()].map((code) => dictionary.bytesOf(code).toString())).toEqual([...codes.keys()]);
 });
 
 it('divides, halves and writes out numbers as Postgres does', async () => {

@@ -30,7 +30,7 @@ export class RowsByPlayer {
     return 4 + 2 * 8 * width;
   }
 
-  /** Takes a chunk of a player and `width` doubles, none of them NULL. */
+  /** Takes a chunk of a player, a timestamp and the other doubles, none of them NULL. */
   add({ chunk, rowCount }: DuckDBDataChunk): void {
     let block = this.blocks.at(-1);
     if (!block || block.length + rowCount > block.players.length) {
@@ -50,6 +50,7 @@ export class RowsByPlayer {
       );
       new Uint8Array(into.buffer).set(bytes, size * block.length);
     }
+    toMilliseconds(block.columns[0]!, block.length, block.length + rowCount);
     block.length += rowCount;
     this.length += rowCount;
   }
@@ -86,6 +87,13 @@ export class RowsByPlayer {
       yield;
     }
   }
+}
+
+/** Reads the bytes of some doubles as 64-bit counts of microseconds. DuckDB's `epoch_ms` would take as long as its whole scan. */
+function toMilliseconds(times: Float64Array, start: number, end: number): void {
+  const words = new Int32Array(times.buffer);
+  for (let row = start; row < end; row++)
+    times[row] = Math.round((words[2 * row + 1]! * 2 ** 32 + (words[2 * row]! >>> 0)) / 1000);
 }
 
 function countPlayers({ players, length }: Block, counts: Int32Array): void {

@@ -7,6 +7,7 @@ import type { CopyConfig } from '../../config.js';
 import { messageOf } from '../../errors.js';
 import { Queue } from '../../queue.js';
 import type { Cell } from '../reads/backend.js';
+import { Staging } from './staging.js';
 
 /** A query that outgrows the memory may spill this many times as much to disk. */
 const SPILL_PER_MEMORY = 10;
@@ -28,6 +29,7 @@ export class DuckDb {
   readonly questions = new Queue(2);
   readonly builds = new Queue(1);
   readonly scans = new Queue(1);
+  readonly staging: Staging;
 
   private constructor(
     readonly api: typeof Api,
@@ -35,7 +37,9 @@ export class DuckDb {
     readonly bindings: typeof Bindings,
     private readonly instance: Api.DuckDBInstance,
     readonly config: CopyConfig,
-  ) {}
+  ) {
+    this.staging = new Staging(api, bindings);
+  }
 
   /** Fails if DuckDB has no build for this platform, if the folder can't be written, or if another process has it. */
   static async open(config: CopyConfig): Promise<DuckDb> {
@@ -63,6 +67,9 @@ export class DuckDb {
       return create();
     });
     const duckDb = new DuckDb(api, bindings, instance, config);
+    const connection = await instance.connect();
+    connection.registerTableFunction(duckDb.staging.tableFunction());
+    connection.closeSync();
     await duckDb.run(
       raw(
         `SET allowed_directories = [${literal(folder)}]; SET enable_external_access = false; SET lock_configuration = true`,
@@ -111,11 +118,8 @@ export class Connection {
     private readonly connection: Api.DuckDBConnection,
   ) {}
 
-  /** Returns how many rows the statement changed. */
-  async run(statement: Sql): Promise<number> {
-    const result = await this.connection.run(statement.text, ...this.bind(statement));
-    result.closeSync();
-    return result.rowsChanged;
+  async run(statement: Sql): Promise<void> {
+    (await this.connection.run(statement.text, ...this.bind(statement))).closeSync();
   }
 
   async rows(statement: Sql): Promise<Cell[][]> {

@@ -7,17 +7,19 @@ import { migrations } from '../../../migrations/index.js';
 import { endOfLog, type Cursor, type LogEntry } from '../change-log.js';
 import type { Db } from '../database.js';
 import { gameById } from '../games.js';
-import type { Schema } from '../reads/backend.js';
 import { awaitPublished } from '../snapshots.js';
 import { readBacklogs, type Served } from './backlog.js';
+import { ROW_GROUP_ROWS } from './decoder.js';
+import { Dictionary } from './dictionary.js';
 import { literal, type Connection, type DuckDb } from './duckdb.js';
 import { Layout, type SavedLayout } from './layout.js';
-import { createTable, loadRows, type ChangedRows, type LoadTarget } from './load.js';
+import { createTable, loadRows, savePlayerIds, type ChangedRows, type LoadTarget } from './load.js';
 import { copySchema } from './schema.js';
+import type { Snapshot } from './session.js';
 import { copiedTables, type CopiedTable } from './tables.js';
 
 /** Raise it when the tables, the layout or what is stored in them changes. Older files are then made again. */
-const FORMAT = 1;
+const FORMAT = 2;
 const FILE_NAME = /^game_(\d+)_[0-9a-f]+(?=\.duckdb$)/;
 
 type TableName = CopiedTable['name'];
@@ -26,6 +28,8 @@ type TableName = CopiedTable['name'];
 export interface Progress {
   cursor: Cursor;
   served: Served;
+  /** How many players have a code. */
+  players: number;
   /** The rows that the build read, and those that have been replaced or added since. */
   builtRows: number;
   patchedRows: number;
@@ -42,6 +46,8 @@ export class CopyFile {
   /** The columns of each layout that its table is known to have. */
   private readonly columnCounts = new Map<TableName, number>();
   private savedLayouts = -1;
+  /** The table `player_ids`. It is read when a patch first needs it. */
+  private players = new Dictionary();
 
   private constructor(
     private readonly duckDb: DuckDb,
@@ -83,16 +89,18 @@ export class CopyFile {
 
     const file = await CopyFile.attach(duckDb, gameId, `game_${gameId}_${randomBytes(6).toString('hex')}`);
     return file.orRemove(async () => {
-      const run = (statement: Sql): Promise<number> => duckDb.builds.run(() => file.writer.run(statement));
+      const run = (statement: Sql): Promise<void> => duckDb.builds.run(() => file.writer.run(statement));
       await run(sql`BEGIN; ${join(tables.map(createTable), ';')};
         CREATE TABLE player_ids (code INTEGER, id VARCHAR);
         CREATE TABLE state AS SELECT NULL::text AS version, NULL::text AS progress, NULL::text AS layouts; COMMIT`);
       let builtRows = 0;
       for (const table of tables) builtRows += await loadRows(pool, file.target(table, run, signal));
+      await savePlayerIds({ duckDb, players: file.players, run }, 0);
       const builtAt = Date.now();
       await file.save(run, {
         cursor,
         served,
+        players: file.players.size,
         builtRows,
         patchedRows: 0,
         builtAt,
@@ -114,8 +122,10 @@ export class CopyFile {
     if (isStale.segment_labels) await awaitPublished(pool, gameId);
     const tables = copiedTables(await gameById(pool, gameId), served);
 
-    const run = (statement: Sql): Promise<number> =>
+    const run = (statement: Sql): Promise<void> =>
       this.duckDb.questions.run(() => this.writer.run(statement));
+    if (this.players.size < progress.players) this.players = await this.readPlayers();
+    const { duckDb, players } = this;
     await run(sql`BEGIN`);
     try {
       let { patchedRows } = progress;
@@ -128,10 +138,18 @@ export class CopyFile {
         await loadRows(pool, this.target(table, run, signal), isStale[table.name] ? undefined : changed);
         patchedRows += changed.keys.length;
       }
+      await savePlayerIds({ duckDb, players, run }, progress.players);
       const { position, token } = entries.at(-1) ?? progress.cursor;
       const erasedAt =
         progress.erasedAt ?? (entries.some(({ subject }) => subject === 'erasure') ? Date.now() : null);
-      await this.save(run, { ...progress, cursor: { position, token }, served, patchedRows, erasedAt });
+      await this.save(run, {
+        ...progress,
+        cursor: { position, token },
+        served,
+        players: players.size,
+        patchedRows,
+        erasedAt,
+      });
       await run(sql`COMMIT`);
     } catch (error) {
       [this.progress, this.savedLayouts] = [progress, -1];
@@ -142,7 +160,7 @@ export class CopyFile {
   }
 
   /** A transaction that sees the file as it is now, whatever is written later. No patch may be under way. */
-  async snapshot(): Promise<{ connection: Connection; schema: Schema }> {
+  async snapshot(): Promise<Snapshot> {
     const connection = await this.duckDb.connect();
     try {
       // A transaction reaches an attached file only with its first read.
@@ -151,7 +169,8 @@ export class CopyFile {
       connection.close();
       throw error;
     }
-    return { connection, schema: copySchema((table) => this.layoutOf(table), this.progress.served) };
+    const { served, players } = this.progress;
+    return { connection, schema: copySchema((table) => this.layoutOf(table), served), players };
   }
 
   /** With its write-ahead log. Null if someone has deleted it. */
@@ -173,7 +192,11 @@ export class CopyFile {
   private static async attach(duckDb: DuckDb, gameId: number, name: string): Promise<CopyFile> {
     const file = new CopyFile(duckDb, await duckDb.connect(), gameId, name);
     return file.orRemove(() =>
-      file.writer.run(raw(`ATTACH ${literal(file.paths()[0])} AS ${name} (TYPE duckdb); USE ${name}`)),
+      file.writer.run(
+        raw(
+          `ATTACH ${literal(file.paths()[0])} AS ${name} (TYPE duckdb, ROW_GROUP_SIZE ${ROW_GROUP_ROWS}); USE ${name}`,
+        ),
+      ),
     );
   }
 
@@ -211,7 +234,17 @@ export class CopyFile {
       this.columnCounts.set(table.name, layout.types.length);
       if (added.length > 0) await run(raw(added.join(';')));
     };
-    return { gameId: this.gameId, table, layout, config: this.duckDb.config, run, addColumns, signal };
+    const { duckDb, gameId, players } = this;
+    return { duckDb, gameId, table, layout, players, run, addColumns, signal };
+  }
+
+  private readPlayers(): Promise<Dictionary> {
+    return this.duckDb.questions.run(async () => {
+      const players = new Dictionary();
+      for await (const chunk of this.writer.stream(sql`SELECT id FROM player_ids ORDER BY code`))
+        for (const id of chunk.getColumnValues(0)) players.codeOf(Buffer.from(id as string));
+      return players;
+    });
   }
 
   private async save(run: LoadTarget['run'], progress: Progress): Promise<void> {

@@ -112,7 +112,7 @@ export class GameCopy {
       };
       const snapshot = await file.snapshot().catch(onFault);
       if (!snapshot) return null;
-      const session = new Session(this.duckDb, snapshot.connection, snapshot.schema, limits, onFault);
+      const session = new Session(this.duckDb, snapshot, limits, onFault);
       let end!: () => void;
       const lease = { file, ended: new Promise<void>((resolve) => (end = resolve)) };
       this.sessions.add(lease);

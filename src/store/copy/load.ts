@@ -1,23 +1,29 @@
-import { randomUUID } from 'node:crypto';
-import { open, rm, type FileHandle } from 'node:fs/promises';
-import { join as joinPath } from 'node:path';
 import type pg from 'pg';
 import { to as copyTo } from 'pg-copy-streams';
 import sql, { empty, join, raw, type Sql } from 'sql-template-tag';
-import type { CopyConfig } from '../../config.js';
 import { yieldIfDue } from '../../time-slices.js';
 import { withConnection, withLiterals, type Db } from '../database.js';
 import { withPlansForSmallGame } from '../planner.js';
-import { literal } from './duckdb.js';
+import { Batch } from './batch.js';
+import { Decoder, ROW_GROUP_ROWS, type FieldType } from './decoder.js';
+import { highHash, lowHash, type Dictionary } from './dictionary.js';
+import type { DuckDb } from './duckdb.js';
 import type { Layout } from './layout.js';
-import { Shredder } from './shredder.js';
 import type { CopiedTable } from './tables.js';
 
-/* Moves rows from Postgres into a copy's table: COPY, the shredder, a CSV file for each batch, and DuckDB's reader. */
+/* Moves rows from Postgres into a copy's table: COPY, the decoder, and an INSERT for each batch. */
 
-/** A batch is sorted in DuckDB's memory, where it takes several times its size as CSV. */
-const BATCHES_IN_MEMORY = 16;
-const MAX_BATCH_BYTES = 64 << 20;
+/** Batches that are still filling may hold this share of the copy's memory again, outside DuckDB. */
+const BATCH_SHARE = 1 / 4;
+
+/** A column of any other type comes as text, which DuckDB casts. */
+const FIELD_TYPES: Partial<Record<string, [field: FieldType, inPostgres: string]>> = {
+  BOOLEAN: ['boolean', 'boolean'],
+  INTEGER: ['integer', 'integer'],
+  DOUBLE: ['double', 'double precision'],
+  DATE: ['date', 'date'],
+  TIMESTAMP: ['time', 'timestamptz'],
+};
 
 /** The rows that some log entries name. */
 export interface ChangedRows {
@@ -28,74 +34,103 @@ export interface ChangedRows {
 
 /** A table of a copy's file, with its layout and the connection that writes it. */
 export interface LoadTarget {
+  duckDb: DuckDb;
   gameId: number;
   table: CopiedTable;
   layout: Layout;
-  config: CopyConfig;
-  /** Returns how many rows a statement changed. */
-  run: (statement: Sql) => Promise<number>;
+  players: Dictionary;
+  run: (statement: Sql) => Promise<void>;
   /** Adds the columns that the layout has gained. */
   addColumns: () => Promise<void>;
   signal: AbortSignal;
 }
 
-export function createTable({ name, key, row, columns }: CopiedTable): Sql {
-  const definitions = [
-    'game_id INTEGER',
-    key === 'tag' ? 'tag VARCHAR' : 'player_id INTEGER',
-    ...(row ? ['id_hash UBIGINT'] : []),
-    ...Object.entries(columns).map(([column, [type]]) => `"${column}" ${type}`),
+/** One of a table's own columns, and what Postgres selects for it. */
+interface Field {
+  name: string;
+  type: string;
+  field: FieldType;
+  value: Sql;
+}
+
+function fieldsOf({ name: table, alias, key, row, columns }: CopiedTable): Field[] {
+  const value = raw(`${alias}.${key}`);
+  const fields: Field[] = [
+    key === 'tag'
+      ? { name: key, type: 'VARCHAR', field: 'text', value }
+      : { name: key, type: 'INTEGER', field: 'player', value },
   ];
-  return raw(`CREATE TABLE ${name} (${definitions.join()})`);
+  if (row) fields.push({ name: 'id_hash', type: 'BIGINT', field: 'id', value: row.id });
+  for (const [name, [type, value]] of Object.entries(columns)) {
+    const [field, cast] = FIELD_TYPES[type] ?? [
+      table === 'events' && name === 'name' ? 'name' : 'text',
+      'text',
+    ];
+    fields.push({ name, type, field, value: sql`(${value})::${raw(cast)}` });
+  }
+  return fields;
+}
+
+export function createTable(table: CopiedTable): Sql {
+  const definitions = fieldsOf(table).map(({ name, type }) => `"${name}" ${type}`);
+  return raw(`CREATE TABLE ${table.name} (game_id INTEGER, ${definitions.join()})`);
 }
 
 /** Adds all of a game's rows to a table, or replaces some with what Postgres has now. Returns how many it read. */
 export async function loadRows(pool: Db, target: LoadTarget, changed?: ChangedRows): Promise<number> {
-  const { table, layout, config, signal } = target;
-  const shredder = new Shredder(layout, {
-    fields: 2 + Object.keys(table.columns).length,
-    hasProperties: table.properties !== undefined,
-    groupField: table.name === 'events' ? 2 : null,
-  });
-  const batchBytes = Math.min(MAX_BATCH_BYTES, config.memoryBytes / BATCHES_IN_MEMORY);
-  let batch = new Batch(config.folder, changed);
-  // DuckDB takes one batch while the next is being read.
-  let inserting: Promise<void> = Promise.resolve();
-  async function flush(): Promise<void> {
-    const full = batch;
-    batch = new Batch(config.folder);
-    const ready = inserting;
-    inserting = ready
-      .then(() => insertBatch(target, full, shredder.longestLine))
-      .finally(() => full.remove());
-    inserting.catch(() => undefined);
-    await ready;
+  const { duckDb, table, layout, players, signal } = target;
+  const fields = fieldsOf(table).map(({ field }) => field);
+  const decoder = new Decoder(table.properties ? [...fields, 'properties'] : fields, layout, players);
+
+  // DuckDB takes some batches while the next are being read.
+  let writing = changed ? deleteRows(target, changed) : Promise.resolve();
+  writing.catch(() => undefined);
+  async function insert(batches: Batch[]): Promise<void> {
+    if (batches.length === 0) return;
+    await writing;
+    writing = insertBatches(target, batches);
+    writing.catch(() => undefined);
   }
 
   try {
     const read = (db: Db): Promise<void> =>
       eachChunk(db, selectRows(target, changed), async (chunk) => {
         signal.throwIfAborted();
-        await batch.add(shredder.shred(chunk));
-        if (batch.bytes >= batchBytes) await flush();
+        decoder.decode(chunk);
+        await insert(decoder.takeBatches(BATCH_SHARE * duckDb.config.memoryBytes));
         await yieldIfDue();
       });
     await (changed ? withConnection(pool, read) : withPlansForSmallGame(pool, target.gameId, read));
-    await flush();
-    await inserting;
-    return shredder.rows;
+    await insert(decoder.takeBatches(0));
+    await writing;
+    return decoder.rows;
   } finally {
-    await Promise.allSettled([inserting, batch.remove()]);
+    await Promise.allSettled([writing]);
+  }
+}
+
+/** Stores the ids of the players from a code on. */
+export async function savePlayerIds(
+  { duckDb, players, run }: Pick<LoadTarget, 'duckDb' | 'players' | 'run'>,
+  firstCode: number,
+): Promise<void> {
+  for (let code = firstCode; code < players.size;) {
+    const batch = new Batch();
+    for (; code < players.size && batch.rows < ROW_GROUP_ROWS; code++) {
+      batch.addRow();
+      batch.setInt32(0, 'INTEGER', code);
+      batch.setText(1, players.bytesOf(code));
+    }
+    await duckDb.staging.use({ batches: [batch] }, (staged) =>
+      run(sql`INSERT INTO player_ids SELECT c0, c1 FROM ${staged}`),
+    );
   }
 }
 
 function selectRows({ gameId, table }: LoadTarget, changed: ChangedRows | undefined): Sql {
-  const { from, alias, row, columns, properties, where = sql`true` } = table;
+  const { from, alias, row, properties, where = sql`true` } = table;
   const [game, key] = [raw(`${alias}.game_id`), raw(`${alias}.${table.key}`)];
-  const texts = Object.values(columns).map(([type, value]) =>
-    type === 'TIMESTAMP' ? sql`(1000 * date_part('epoch', ${value}))::bigint::text` : sql`(${value})::text`,
-  );
-  const list = join([key, row?.id ?? sql`NULL::text`, ...texts, ...(properties ? [properties] : [])]);
+  const list = join([...fieldsOf(table).map(({ value }) => value), ...(properties ? [properties] : [])]);
   if (!changed) return sql`SELECT ${list} FROM ${from} WHERE ${game} = ${gameId} AND ${where}`;
 
   // The game's id comes with each key, and the time is no index condition, so that the planner looks up primary keys
@@ -121,86 +156,40 @@ async function eachChunk(db: Db, select: Sql, take: (chunk: Buffer) => Promise<v
   }
 }
 
-/** A CSV file. Lines that begin with 0 are the keys of rows to delete, and those with 1 are rows to insert. */
-class Batch {
-  readonly path: string;
-  bytes = 0;
-  private pieces: Buffer[] = [];
-  private pending = 0;
-  private file: FileHandle | undefined;
-
-  constructor(
-    folder: string,
-    readonly changed?: ChangedRows,
-  ) {
-    this.path = joinPath(folder, `${randomUUID()}.csv`);
-    const quoted = (text = ''): string => `"${text.replaceAll('"', '""')}"`;
-    const lines = (changed?.keys ?? []).map(({ key, id }) => `0,${quoted(key)},${quoted(id)}\n`);
-    this.pieces.push(Buffer.from(lines.join('')));
+async function deleteRows({ duckDb, table, players, run }: LoadTarget, changed: ChangedRows): Promise<void> {
+  const batch = new Batch();
+  for (const each of changed.keys) {
+    const [key, id] = [Buffer.from(each.key), Buffer.from(each.id ?? '')];
+    const code = table.key === 'tag' ? 0 : players.find(key);
+    if (code < 0) continue;
+    batch.addRow();
+    if (table.key === 'tag') batch.setText(0, key);
+    else batch.setInt32(0, 'INTEGER', code);
+    batch.setInt64(1, 'BIGINT', highHash(id, 0, id.length), lowHash(id, 0, id.length));
   }
-
-  async add(lines: Buffer): Promise<void> {
-    this.pieces.push(lines);
-    this.bytes += lines.length;
-    if ((this.pending += lines.length) >= 1 << 20) await this.write();
-  }
-
-  async write(): Promise<void> {
-    const bytes = Buffer.concat(this.pieces);
-    [this.pieces, this.pending] = [[], 0];
-    this.file ??= await open(this.path, 'w', 0o600);
-    await this.file.appendFile(bytes);
-  }
-
-  async remove(): Promise<void> {
-    await Promise.all([this.file?.close(), this.file && rm(this.path, { force: true })]);
-  }
-}
-
-async function insertBatch(target: LoadTarget, batch: Batch, longestLine: number): Promise<void> {
-  const { gameId, table, layout, run } = target;
-  const { changed } = batch;
-  if (batch.bytes === 0 && !changed) return;
-  await batch.write();
-  const types = [...layout.types];
-  await target.addColumns();
-
-  const columns = Object.entries(table.columns).map(([name, [type]]) => ({ name: `"${name}"`, type }));
-  columns.push(...types.map((type, index) => ({ name: `v${index}`, type })));
-  const csv = readCsv(batch.path, columns, longestLine);
-  const [name, isByPlayer] = [raw(table.name), table.key === 'player_id'];
-  const staged = isByPlayer
-    ? sql`${csv} staged JOIN player_ids ON player_ids.id = staged.key`
-    : sql`${csv} staged`;
-  const key = raw(isByPlayer ? 'code' : 'staged.key');
-
-  if (changed) {
-    const isSameRow = table.row ? sql`AND id_hash = gone.hash AND occurred_at >= ${changed.since}` : empty;
-    await run(sql`DELETE FROM ${name} USING (SELECT ${key} AS key, hash(row_id) AS hash FROM ${staged} WHERE NOT is_row) gone
-                  WHERE ${raw(table.key)} = gone.key ${isSameRow}`);
-  }
-  if (batch.bytes === 0) return;
-  if (isByPlayer)
-    await run(sql`INSERT INTO player_ids
-                  SELECT (SELECT count(*) FROM player_ids) + row_number() OVER () - 1, key
-                  FROM (SELECT DISTINCT key FROM ${csv} WHERE is_row) staged ANTI JOIN player_ids ON id = key`);
-  const values = columns.map(
-    ({ name, type }) => `${type === 'TIMESTAMP' ? `epoch_ms(${name})` : name} AS ${name}`,
+  if (batch.rows === 0) return;
+  const isSameRow = table.row ? sql`AND id_hash = c1 AND occurred_at >= ${changed.since}` : empty;
+  await duckDb.staging.use({ batches: [batch] }, (staged) =>
+    run(sql`DELETE FROM ${raw(table.name)} USING ${staged} WHERE ${raw(table.key)} = c0 ${isSameRow}`),
   );
-  // In this order, a question reads only the stretches that have its events' names and days.
-  await run(sql`INSERT INTO ${name} BY NAME
-                SELECT ${gameId}::integer AS game_id, ${key} AS ${raw(table.key)}, ${table.row ? sql`hash(row_id) AS id_hash,` : empty} ${raw(values.join())}
-                FROM ${staged} WHERE is_row ${table.name === 'events' ? sql`ORDER BY name, occurred_at` : empty}`);
 }
 
-function readCsv(path: string, columns: { name: string; type: string }[], longestLine: number): Sql {
-  const stagedType = (type: string): string =>
-    type === 'TIMESTAMP' ? 'BIGINT' : type.startsWith('STRUCT') ? 'JSON' : type;
-  const types = columns.map(({ name, type }) => `${name}: '${stagedType(type)}'`);
-  const lineBytes = Math.max(2 * longestLine, 1 << 18);
-  return raw(`read_csv(
-    ${literal(path)}, columns = {is_row: 'BOOLEAN', key: 'VARCHAR', row_id: 'VARCHAR', ${types.join()}},
-    auto_detect = false, header = false, hive_partitioning = false, delim = ',', quote = '"', escape = '"', new_line = '\\n',
-    allow_quoted_nulls = false, null_padding = true, parallel = false, max_line_size = ${lineBytes}, buffer_size = ${4 * lineBytes}
-  )`);
+async function insertBatches(target: LoadTarget, batches: Batch[]): Promise<void> {
+  const { duckDb, gameId, table, run } = target;
+  await target.addColumns();
+  const fields = fieldsOf(table);
+  const valueOf = (column: number): string => {
+    const { name, type } = fields[column] ?? { name: `v${column - fields.length}`, type: '' };
+    if (type === 'TIMESTAMP') return `epoch_ms(c${column}::BIGINT) AS "${name}"`;
+    return `c${column}${type.startsWith('STRUCT') ? '::JSON' : ''} AS "${name}"`;
+  };
+  // In time order, a question skips the days that it doesn't ask about, and a scan has little left to sort.
+  const sortBy = table.row && fields.findIndex(({ field }) => field === 'time');
+  await duckDb.staging.use({ batches, sortBy }, (staged, columns) =>
+    run(
+      raw(
+        `INSERT INTO ${table.name} BY NAME SELECT ${gameId} AS game_id, ${columns.map(valueOf).join()} FROM ${staged.text}`,
+      ),
+    ),
+  );
 }

@@ -19,6 +19,14 @@ export interface ReadLimits {
   timeoutMs?: number;
 }
 
+/** A transaction on a game's file. */
+export interface Snapshot {
+  connection: Connection;
+  schema: Schema;
+  /** Players' codes are below this. */
+  players: number;
+}
+
 /** One report's reads of a copy, all from one snapshot. */
 export class Session implements Backend {
   /** A connection runs one statement at a time. */
@@ -26,12 +34,15 @@ export class Session implements Backend {
 
   constructor(
     private readonly duckDb: DuckDb,
-    private readonly connection: Connection,
-    readonly schema: Schema,
+    private readonly snapshot: Snapshot,
     private readonly limits: ReadLimits,
     /** Told of an error that casts doubt on the file. */
     private readonly onFault: (error: unknown) => void,
   ) {}
+
+  get schema(): Schema {
+    return this.snapshot.schema;
+  }
 
   readonly eachRow: Backend['eachRow'] = (statement, take) =>
     this.eachChunk(statement, (chunk) => {
@@ -40,7 +51,6 @@ export class Session implements Backend {
     });
 
   readonly eachPlayer: Backend['eachPlayer'] = async (rows, { width, playerIds }, take) => {
-    const playerCount = await this.count(sql`player_ids`);
     const names = new Map<number, string>();
     if (playerIds)
       await this.eachRow(
@@ -63,7 +73,7 @@ export class Session implements Backend {
       );
       if (gathered.length > limit) return false;
       await runInSlices(
-        gathered.eachPlayer(playerCount, (code, events) => {
+        gathered.eachPlayer(this.snapshot.players, (code, events) => {
           events.playerId = playerIds && names.get(code);
           take(events);
         }),
@@ -73,21 +83,24 @@ export class Session implements Backend {
     // Scans take turns, so that their memory doesn't add up.
     await this.duckDb.scans.run(async () => {
       if (await pass(0, 1, mostRows)) return;
-      const parts = Math.ceil((await this.count(sql`(${rows}) events`)) / mostRows);
+      const parts = Math.ceil((await this.count(rows)) / mostRows);
       for (let part = 0; part < parts; part++) await pass(part, parts, Infinity);
     });
   };
 
   async close(): Promise<void> {
     await this.turns.run(() => {
-      this.connection.close();
+      this.snapshot.connection.close();
       return Promise.resolve();
     });
   }
 
   private async count(rows: Sql): Promise<number> {
     let count = 0;
-    await this.eachRow(sql`SELECT count(*)::double FROM ${rows}`, ([cell]) => (count = cell as number));
+    await this.eachRow(
+      sql`SELECT count(*)::double FROM (${rows}) events`,
+      ([cell]) => (count = cell as number),
+    );
     return count;
   }
 
@@ -112,9 +125,9 @@ export class Session implements Backend {
 
     const run = async (): Promise<void> => {
       stopIfDue();
-      const chunks = this.connection.stream(statement);
+      const chunks = this.snapshot.connection.stream(statement);
       const watch = setInterval(() => {
-        if (reasonToStop()) this.connection.interrupt();
+        if (reasonToStop()) this.snapshot.connection.interrupt();
       }, INTERRUPT_MS);
       try {
         for (let next; !(next = await chunks.next().catch(decline)).done && take(next.value);) stopIfDue();

@@ -58,7 +58,7 @@ export interface Backend {
   schema: Schema;
   eachRow: (statement: Sql, take: (row: Cell[]) => void) => Promise<void>;
   /**
-   * Hands over the rows of `player_id`, `time` and `width` doubles `c0`, `c1`... a player at a time, in any order.
+   * Hands over the rows of `player_id`, a timestamp `time` and `width` doubles `c0`, `c1`... a player at a time, in any order.
    * Players are named if they are among `playerIds`.
    */
   eachPlayer: (

@@ -77,8 +77,11 @@ export function postgresBackend(db: Db): Backend {
       }),
 
     eachPlayer(rows, { width }, take) {
-      const lists = ['time', ...Array.from({ length: width }, (_, index) => `c${index}`)];
-      const statement = sql`SELECT player_id, ${raw(lists.map((name) => `json_agg(${name})`).join())}
+      const lists = [
+        POSTGRES_SCHEMA.epochMs(sql`time`),
+        ...Array.from({ length: width }, (_, index) => raw(`c${index}`)),
+      ];
+      const statement = sql`SELECT player_id, ${join(lists.map((value) => sql`json_agg(${value})`))}
                             FROM (${rows}) events GROUP BY player_id`;
       return eachRow(db, statement, ([playerId, ...values]) => {
         const [times, ...columns] = (values as (number | null)[][]).map(

@@ -56,7 +56,7 @@ export function readsOf(db: Db, game: Game, backend = () => Promise.resolve(post
       const { schema, eachPlayer } = await backend();
       const rows = selectFrom(eventRows(schema, game, selection), selection, (table) => [
         sql`e.player_id`,
-        sql`${schema.epochMs(sql`e.occurred_at`)} AS time`,
+        sql`e.occurred_at AS time`,
         ...columns.map(
           (column, index) =>
             sql`(${compileColumn(table, column).sql})::double precision AS ${raw(`c${index}`)}`,

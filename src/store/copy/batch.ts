@@ -1,0 +1,95 @@
+/** The types in which values reach DuckDB, with the 32-bit words that a value takes there. */
+export const WORDS = { INTEGER: 1, DATE: 1, BIGINT: 2, DECIMAL: 2, DOUBLE: 2, VARCHAR: 4 } as const;
+export type VectorType = keyof typeof WORDS;
+
+/** A text is its length and then its bytes, if it has no more than these. */
+export const INLINE_BYTES = 12;
+
+/** One column of a batch, laid out as in DuckDB's C API. */
+export class Vector {
+  readonly words: Int32Array;
+  readonly bytes: Uint8Array;
+  readonly doubles: Float64Array;
+  /** By row: 0 for NULL. */
+  readonly isSet: Uint8Array;
+
+  constructor(
+    readonly type: VectorType,
+    capacity: number,
+    values?: Vector,
+  ) {
+    this.words = new Int32Array(capacity * WORDS[type]);
+    this.bytes = new Uint8Array(this.words.buffer);
+    this.doubles = new Float64Array(this.words.buffer);
+    this.isSet = new Uint8Array(capacity);
+    if (!values) return;
+    this.words.set(values.words);
+    this.isSet.set(values.isSet);
+  }
+}
+
+/** Rows on their way to DuckDB, by column. Each `set` is of the row that was added last. */
+export class Batch {
+  rows = 0;
+  /** A column has none until it gets a value. */
+  readonly vectors: (Vector | undefined)[] = [];
+  /** The texts that are too long for their vector, which has their length and their position here. */
+  longTexts = Buffer.alloc(0);
+  private longBytes = 0;
+  private capacity = 30;
+  private bytesPerRow = 0;
+
+  get bytes(): number {
+    return this.capacity * this.bytesPerRow + this.longTexts.length;
+  }
+
+  addRow(): void {
+    if (this.rows++ < this.capacity) return;
+    this.capacity *= 2;
+    this.vectors.forEach((vector, column) => {
+      if (vector) this.vectors[column] = new Vector(vector.type, this.capacity, vector);
+    });
+  }
+
+  setInt32(column: number, type: 'INTEGER' | 'DATE', value: number): void {
+    this.vectorFor(column, type).words[this.rows - 1] = value;
+  }
+
+  /** A decimal is given in millionths. */
+  setInt64(column: number, type: 'BIGINT' | 'DECIMAL', high: number, low: number): void {
+    const { words } = this.vectorFor(column, type);
+    words[2 * this.rows - 2] = low;
+    words[2 * this.rows - 1] = high;
+  }
+
+  setDouble(column: number, value: number): void {
+    this.vectorFor(column, 'DOUBLE').doubles[this.rows - 1] = value;
+  }
+
+  /** The text must be valid UTF-8. */
+  setText(column: number, input: Uint8Array, start = 0, end = input.length): void {
+    const { words, bytes } = this.vectorFor(column, 'VARCHAR');
+    const [word, length] = [4 * (this.rows - 1), end - start];
+    words[word] = length;
+    if (length <= INLINE_BYTES) {
+      for (let from = start, to = 4 * word + 4; from < end;) bytes[to++] = input[from++]!;
+      return;
+    }
+    if (this.longBytes + length > this.longTexts.length)
+      this.longTexts = Buffer.concat([this.longTexts], 2 * (this.longBytes + length));
+    const { longTexts } = this;
+    words[word + 1] = this.longBytes;
+    for (let from = start, to = this.longBytes; from < end;) longTexts[to++] = input[from++]!;
+    this.longBytes += length;
+  }
+
+  private vectorFor(column: number, type: VectorType): Vector {
+    let vector = this.vectors[column];
+    if (!vector) {
+      vector = this.vectors[column] = new Vector(type, this.capacity);
+      this.bytesPerRow += 4 * WORDS[type] + 1;
+    }
+    vector.isSet[this.rows - 1] = 1;
+    return vector;
+  }
+}

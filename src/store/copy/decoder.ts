@@ -1,0 +1,158 @@
+import { MS_PER_DAY } from '../../analytics/calendar.js';
+import { Batch } from './batch.js';
+import { Dictionary, highHash, lowHash } from './dictionary.js';
+import type { Layout } from './layout.js';
+import { Shredder } from './shredder.js';
+
+/** The rows in a row group of the copy, which is the unit that DuckDB compresses and skips. */
+export const ROW_GROUP_ROWS = 61_440;
+
+const HEADER_BYTES = 19;
+/** Postgres counts days and microseconds from 2000. */
+const POSTGRES_EPOCH_DAY = 10_957;
+
+/**
+ * How a field of Postgres's is read. A `player` becomes a code, an `id` a hash, and a `time` milliseconds since 1970.
+ * An event's `name` is text that also groups the rows. `properties` comes last, and takes as many columns as it needs.
+ */
+export type FieldType =
+  'player' | 'id' | 'name' | 'text' | 'boolean' | 'integer' | 'double' | 'date' | 'time' | 'properties';
+
+interface Group {
+  shredder: Shredder;
+  batch: Batch | undefined;
+}
+
+/**
+ * Turns Postgres's binary COPY into batches, with a column for each field. Each event name has batches of its own, so
+ * that a question reads only the row groups of the events that it names.
+ */
+export class Decoder {
+  rows = 0;
+  private unread: Buffer[] = [];
+  /** How many more bytes must come before the next row can be whole. */
+  private missing = HEADER_BYTES;
+  private skip = HEADER_BYTES;
+  /** Where the current row's fields start, and their lengths, which are -1 for NULL. */
+  private readonly starts: Int32Array;
+  private readonly lengths: Int32Array;
+  private readonly nameField: number;
+  private readonly names = new Dictionary();
+  private readonly groups: Group[] = [];
+  /** Those that have a batch. */
+  private readonly filling = new Set<Group>();
+  private filled: Batch[] = [];
+
+  constructor(
+    private readonly fields: readonly FieldType[],
+    private readonly layout: Layout,
+    private readonly players: Dictionary,
+  ) {
+    this.starts = new Int32Array(fields.length);
+    this.lengths = new Int32Array(fields.length);
+    this.nameField = fields.indexOf('name');
+  }
+
+  /** Reads the rows that a chunk completes. */
+  decode(chunk: Buffer): void {
+    this.unread.push(chunk);
+    if ((this.missing -= chunk.length) > 0) return;
+    const input = this.unread.length === 1 ? chunk : Buffer.concat(this.unread);
+    let [at, end] = [this.skip, 0];
+    for (; (end = this.findFields(input, at)) <= input.length; at = end) this.addRow(input);
+    this.missing = end - input.length;
+    this.unread = at < input.length ? [input.subarray(at)] : [];
+    this.skip = 0;
+  }
+
+  /** Gives up the batches that fill a row group. So it does all the others, if they take over `mostBytes`. */
+  takeBatches(mostBytes: number): Batch[] {
+    let bytes = 0;
+    for (const { batch } of this.filling) bytes += batch!.bytes;
+    if (bytes > mostBytes)
+      for (const group of [...this.filling].sort((a, b) => (a.shredder.group < b.shredder.group ? -1 : 1)))
+        this.finish(group);
+    return this.filled.splice(0);
+  }
+
+  /** Returns where the row ends, which is beyond the input if it isn't whole. The trailer never is. */
+  private findFields(input: Buffer, start: number): number {
+    const { starts, lengths } = this;
+    let at = start + 2;
+    for (let field = 0; field < starts.length; field++) {
+      if (at + 4 > input.length) return at + 4;
+      const length = (lengths[field] = int32At(input, at));
+      starts[field] = at += 4;
+      if (length > 0) at += length;
+    }
+    return at;
+  }
+
+  private addRow(input: Buffer): void {
+    const { fields, starts, lengths } = this;
+    const group = this.groupOf(input);
+    if (!group.batch) this.filling.add(group);
+    const batch = (group.batch ??= new Batch());
+    batch.addRow();
+    for (let field = 0; field < fields.length; field++) {
+      if (lengths[field]! < 0) continue;
+      const start = starts[field]!;
+      const end = start + lengths[field]!;
+      switch (fields[field]!) {
+        case 'player':
+          batch.setInt32(field, 'INTEGER', this.players.codeOf(input, start, end));
+          break;
+        case 'id':
+          batch.setInt64(field, 'BIGINT', highHash(input, start, end), lowHash(input, start, end));
+          break;
+        case 'name':
+        case 'text':
+          batch.setText(field, input, start, end);
+          break;
+        case 'boolean':
+          batch.setInt32(field, 'INTEGER', input[start]!);
+          break;
+        case 'integer':
+          batch.setInt32(field, 'INTEGER', int32At(input, start));
+          break;
+        case 'double':
+          batch.setDouble(field, input.readDoubleBE(start));
+          break;
+        case 'date':
+          batch.setInt32(field, 'DATE', int32At(input, start) + POSTGRES_EPOCH_DAY);
+          break;
+        case 'time':
+          batch.setDouble(
+            field,
+            Math.round((int32At(input, start) * 2 ** 32 + (int32At(input, start + 4) >>> 0)) / 1000) +
+              POSTGRES_EPOCH_DAY * MS_PER_DAY,
+          );
+          break;
+        case 'properties':
+          // A jsonb value has a byte for its version, and then its text.
+          group.shredder.shred(input, start + 1, end, batch, field);
+      }
+    }
+    this.rows++;
+    if (batch.rows === ROW_GROUP_ROWS) this.finish(group);
+  }
+
+  private groupOf(input: Buffer): Group {
+    const start = this.nameField < 0 ? 0 : this.starts[this.nameField]!;
+    const end = this.nameField < 0 ? 0 : start + this.lengths[this.nameField]!;
+    return (this.groups[this.names.codeOf(input, start, end)] ??= {
+      shredder: new Shredder(this.layout, input.toString('utf8', start, end)),
+      batch: undefined,
+    });
+  }
+
+  private finish(group: Group): void {
+    this.filled.push(group.batch!);
+    this.filling.delete(group);
+    group.batch = undefined;
+  }
+}
+
+function int32At(input: Buffer, at: number): number {
+  return (input[at]! << 24) | (input[at + 1]! << 16) | (input[at + 2]! << 8) | input[at + 3]!;
+}
