@@ -1,9 +1,7 @@
 import fc from 'fast-check';
 import { divide, midpoint, withoutExponent } from '../../src/analytics/decimals.js';
 import { OPERATORS } from '../../src/entities/condition.js';
-import { Decoder } from '../../src/store/copy/decoder.js';
 import { Dictionary } from '../../src/store/copy/dictionary.js';
-import { Layout } from '../../src/store/copy/layout.js';
 import { groupsOf, readsOf } from '../../src/store/reads/reads.js';
 import { useCopies } from '../support/copy.js';
 import { useDatabase } from '../support/database.js';
@@ -225,34 +223,6 @@ it('copies any JSON value with the text that Postgres gives it', async () => {
   const expected = await groupsOf(readsOf(database.db, game), query);
   expect(expected.length).toBeGreaterThan(250);
   expect([await copy.ask(game, (reads) => groupsOf(reads, query)), copy.counts.copy]).toEqual([expected, 1]);
-});
-
-it('decodes a stream alike wherever it is cut', () => {
-  const field = (text) => {
-    const length = Buffer.alloc(4);
-    length.writeInt32BE(text === null ? -1 : Buffer.byteLength(text));
-    return [length, Buffer.from(text ?? '')];
-  };
-  const row = (...texts) => [Buffer.from([0, texts.length]), ...texts.flatMap(field)];
-  const rows = [
-    ...row('a"b', '\x01{"n": 7, "s": "x\\ty"}'),
-    ...row(null, null),
-    ...row('', '\x01{"s": "é", "z": [1, "]"]}'),
-  ];
-  const stream = Buffer.concat([Buffer.alloc(19), ...rows, Buffer.from([255, 255])]);
-  const valuesOf = ({ type, isSet, words, bytes }) =>
-    [0, 1, 2].map((row) => {
-      if (!isSet[row]) return null;
-      if (type === 'BIGINT') return words[2 * row];
-      return Buffer.from(bytes.subarray(16 * row + 4, 16 * row + 4 + words[4 * row])).toString();
-    });
-  for (let size = 1; size <= stream.length; size++) {
-    const decoder = new Decoder(['text', 'properties'], new Layout(), new Dictionary());
-    for (let at = 0; at < stream.length; at += size) decoder.decode(stream.subarray(at, at + size));
-    expect(decoder.takeBatches(0).map(({ rows, vectors }) => [rows, ...vectors.map(valuesOf)])).toEqual([
-      [3, ['a"b', null, ''], [7, null, null], ['x\ty', null, 'é'], [null, null, '[1, "]"]']],
-    ]);
-  }
 });
 
 it('gives texts the codes that a Map would', () => {

@@ -31,7 +31,7 @@ export class Vector {
 /** Rows on their way to DuckDB, by column. Each `set` is of the row that was added last. */
 export class Batch {
   rows = 0;
-  /** A column has none until it gets a value. */
+  /** A column has none until it gets its first value. */
   readonly vectors: (Vector | undefined)[] = [];
   /** The texts that are too long for their vector, which has their length and their position here. */
   longTexts = Buffer.alloc(0);
@@ -48,6 +48,15 @@ export class Batch {
     this.capacity *= 2;
     this.vectors.forEach((vector, column) => {
       if (vector) this.vectors[column] = new Vector(vector.type, this.capacity, vector);
+    });
+  }
+
+  /** Keeps its memory, for the next rows. */
+  clear(): void {
+    this.rows = this.longBytes = 0;
+    this.vectors.forEach((vector) => {
+      vector?.words.fill(0);
+      vector?.isSet.fill(0);
     });
   }
 
@@ -69,7 +78,8 @@ export class Batch {
   /** The text must be valid UTF-8. */
   setText(column: number, input: Uint8Array, start = 0, end = input.length): void {
     const { words, bytes } = this.vectorFor(column, 'VARCHAR');
-    const [word, length] = [4 * (this.rows - 1), end - start];
+    const word = 4 * (this.rows - 1);
+    const length = end - start;
     words[word] = length;
     if (length <= INLINE_BYTES) {
       for (let from = start, to = 4 * word + 4; from < end;) bytes[to++] = input[from++]!;

@@ -7,7 +7,6 @@ import { Shredder } from './shredder.js';
 /** The rows in a row group of the copy, which is the unit that DuckDB compresses and skips. */
 export const ROW_GROUP_ROWS = 61_440;
 
-const HEADER_BYTES = 19;
 /** Postgres counts days and microseconds from 2000. */
 const POSTGRES_EPOCH_DAY = 10_957;
 
@@ -21,18 +20,16 @@ export type FieldType =
 interface Group {
   shredder: Shredder;
   batch: Batch | undefined;
+  /** The one before, which is used again once it has been cleared. New ones would keep the garbage collector busy. */
+  spare: Batch | undefined;
 }
 
 /**
- * Turns Postgres's binary COPY into batches, with a column for each field. Each event name has batches of its own, so
+ * Turns the rows of Postgres's binary COPY into batches, with a column for each field. Each event name has batches of its own, so
  * that a question reads only the row groups of the events that it names.
  */
 export class Decoder {
   rows = 0;
-  private unread: Buffer[] = [];
-  /** How many more bytes must come before the next row can be whole. */
-  private missing = HEADER_BYTES;
-  private skip = HEADER_BYTES;
   /** Where the current row's fields start, and their lengths, which are -1 for NULL. */
   private readonly starts: Int32Array;
   private readonly lengths: Int32Array;
@@ -53,42 +50,22 @@ export class Decoder {
     this.nameField = fields.indexOf('name');
   }
 
-  /** Reads the rows that a chunk completes. */
-  decode(chunk: Buffer): void {
-    this.unread.push(chunk);
-    if ((this.missing -= chunk.length) > 0) return;
-    const input = this.unread.length === 1 ? chunk : Buffer.concat(this.unread);
-    let [at, end] = [this.skip, 0];
-    for (; (end = this.findFields(input, at)) <= input.length; at = end) this.addRow(input);
-    this.missing = end - input.length;
-    this.unread = at < input.length ? [input.subarray(at)] : [];
-    this.skip = 0;
-  }
-
-  /** Gives up the batches that fill a row group. So it does all the others, if they take over `mostBytes`. */
+  /** Gives up the batches that fill a row group, and also the others if they take over `mostBytes`. Clear them after use. */
   takeBatches(mostBytes: number): Batch[] {
     let bytes = 0;
-    for (const { batch } of this.filling) bytes += batch!.bytes;
-    if (bytes > mostBytes)
-      for (const group of [...this.filling].sort((a, b) => (a.shredder.group < b.shredder.group ? -1 : 1)))
-        this.finish(group);
+    for (const { batch, spare } of this.filling) bytes += batch!.bytes + (spare?.bytes ?? 0);
+    if (bytes <= mostBytes) return this.filled.splice(0);
+
+    for (const group of [...this.filling].sort((a, b) => (a.shredder.group < b.shredder.group ? -1 : 1))) {
+      if (group.batch!.rows > 0) this.filled.push(group.batch!);
+      group.batch = group.spare = undefined;
+    }
+    this.filling.clear();
     return this.filled.splice(0);
   }
 
-  /** Returns where the row ends, which is beyond the input if it isn't whole. The trailer never is. */
-  private findFields(input: Buffer, start: number): number {
-    const { starts, lengths } = this;
-    let at = start + 2;
-    for (let field = 0; field < starts.length; field++) {
-      if (at + 4 > input.length) return at + 4;
-      const length = (lengths[field] = int32At(input, at));
-      starts[field] = at += 4;
-      if (length > 0) at += length;
-    }
-    return at;
-  }
-
-  private addRow(input: Buffer): void {
+  readonly addRow = (input: Buffer): void => {
+    this.findFields(input);
     const { fields, starts, lengths } = this;
     const group = this.groupOf(input);
     if (!group.batch) this.filling.add(group);
@@ -134,7 +111,19 @@ export class Decoder {
       }
     }
     this.rows++;
-    if (batch.rows === ROW_GROUP_ROWS) this.finish(group);
+    if (batch.rows < ROW_GROUP_ROWS) return;
+    this.filled.push(batch);
+    [group.batch, group.spare] = [group.spare?.rows === 0 ? group.spare : new Batch(), batch];
+  };
+
+  /** A row is its number of fields, and then each one's length and bytes. */
+  private findFields(input: Buffer): void {
+    const { starts, lengths } = this;
+    for (let field = 0, at = 2; field < starts.length; field++) {
+      const length = (lengths[field] = int32At(input, at));
+      starts[field] = at += 4;
+      if (length > 0) at += length;
+    }
   }
 
   private groupOf(input: Buffer): Group {
@@ -143,13 +132,8 @@ export class Decoder {
     return (this.groups[this.names.codeOf(input, start, end)] ??= {
       shredder: new Shredder(this.layout, input.toString('utf8', start, end)),
       batch: undefined,
+      spare: undefined,
     });
-  }
-
-  private finish(group: Group): void {
-    this.filled.push(group.batch!);
-    this.filling.delete(group);
-    group.batch = undefined;
   }
 }
 

@@ -7,10 +7,13 @@ import type { CopyConfig } from '../../config.js';
 import { messageOf } from '../../errors.js';
 import { Queue } from '../../queue.js';
 import type { Cell } from '../reads/backend.js';
+import { PlayerSorter } from './player-sorter.js';
 import { Staging } from './staging.js';
 
 /** A query that outgrows the memory may spill this many times as much to disk. */
 const SPILL_PER_MEMORY = 10;
+/** A build's part of the memory limit, which comes on top. It must hold a row group of 200 columns. */
+const BUILD_MEMORY = { share: 1 / 8, leastBytes: 128 << 20 };
 
 /** The copy can't answer this question, or can't exactly. Postgres does instead. */
 export class CopyDeclined extends Error {}
@@ -23,48 +26,66 @@ export function isHarmless(error: unknown): boolean {
   return error instanceof CopyDeclined || HARMLESS.test(messageOf(error));
 }
 
-/** The server's one DuckDB, to which each game's file is attached, so that they share its memory and threads. */
+/** The server's DuckDB, to which each game's file is attached, so that they share its memory and threads. */
 export class DuckDb {
-  /** A running statement holds one of libuv's four threads. These queues leave one for files, DNS and compression. */
+  /** A running statement holds one of libuv's four threads. These and a build leave one for files, DNS and compression. */
   readonly questions = new Queue(2);
-  readonly builds = new Queue(1);
+  /** Scans take turns, so that their memory doesn't add up. */
   readonly scans = new Queue(1);
+  readonly playerSorter: PlayerSorter;
   readonly staging: Staging;
 
   private constructor(
     readonly api: typeof Api,
-    /** The layer under `api`, which gives a result's columns as bytes. */
-    readonly bindings: typeof Bindings,
+    /** The layer under `api`, which takes and gives columns as bytes. */
+    bindings: typeof Bindings,
     private readonly instance: Api.DuckDBInstance,
     readonly config: CopyConfig,
   ) {
+    this.playerSorter = new PlayerSorter(bindings);
     this.staging = new Staging(api, bindings);
   }
 
   /** Fails if DuckDB has no build for this platform, if the folder can't be written, or if another process has it. */
   static async open(config: CopyConfig): Promise<DuckDb> {
-    const { folder, memoryBytes, threads } = config;
-    const api = await import('@duckdb/node-api');
-    const bindings = (await import('@duckdb/node-bindings')).default as unknown as typeof Bindings;
+    const { folder } = config;
     await mkdir(folder, { recursive: true, mode: 0o700 });
     await chmod(folder, 0o700);
-    const create = (): Promise<Api.DuckDBInstance> =>
-      api.DuckDBInstance.create(joinPath(folder, LOCK_FILE), {
-        threads: String(threads),
-        memory_limit: `${memoryBytes}B`,
-        max_temp_directory_size: `${SPILL_PER_MEMORY * memoryBytes}B`,
-        temp_directory: joinPath(folder, 'spill'),
-        autoinstall_known_extensions: 'false',
-        autoload_known_extensions: 'false',
-        allow_community_extensions: 'false',
-        enable_external_file_cache: 'false',
-      });
     // That file holds nothing. It is there for DuckDB's lock on it.
-    const instance = await create().catch(async (error: unknown) => {
+    const create = (): Promise<DuckDb> => DuckDb.create(joinPath(folder, LOCK_FILE), 'spill', config);
+    return create().catch(async (error: unknown) => {
       if (/conflicting lock|set lock|another process/i.test(messageOf(error)))
         throw new Error(`Another process is using ${folder}.`, { cause: error });
       await rm(joinPath(folder, LOCK_FILE), { force: true });
       return create();
+    });
+  }
+
+  /**
+   * A second DuckDB, for one build. It has one thread, since a second would spin while the first waits for rows, and
+   * memory of its own, so that it evicts nothing that questions read.
+   */
+  openBuilder(): Promise<DuckDb> {
+    const memoryBytes = Math.max(
+      BUILD_MEMORY.leastBytes,
+      Math.floor(BUILD_MEMORY.share * this.config.memoryBytes),
+    );
+    return DuckDb.create(':memory:', 'build-spill', { ...this.config, threads: 1, memoryBytes });
+  }
+
+  private static async create(path: string, spillFolder: string, config: CopyConfig): Promise<DuckDb> {
+    const { folder, memoryBytes, threads } = config;
+    const api = await import('@duckdb/node-api');
+    const bindings = (await import('@duckdb/node-bindings')).default as unknown as typeof Bindings;
+    const instance = await api.DuckDBInstance.create(path, {
+      threads: String(threads),
+      memory_limit: `${memoryBytes}B`,
+      max_temp_directory_size: `${SPILL_PER_MEMORY * memoryBytes}B`,
+      temp_directory: joinPath(folder, spillFolder),
+      autoinstall_known_extensions: 'false',
+      autoload_known_extensions: 'false',
+      allow_community_extensions: 'false',
+      enable_external_file_cache: 'false',
     });
     const duckDb = new DuckDb(api, bindings, instance, config);
     const connection = await instance.connect();
@@ -119,7 +140,12 @@ export class Connection {
   ) {}
 
   async run(statement: Sql): Promise<void> {
-    (await this.connection.run(statement.text, ...this.bind(statement))).closeSync();
+    (await this.result(statement)).closeSync();
+  }
+
+  /** All of a statement's rows, which takes a fifth of the time of streaming them. The caller closes it. */
+  result(statement: Sql): Promise<Api.DuckDBMaterializedResult> {
+    return this.connection.run(statement.text, ...this.bind(statement));
   }
 
   async rows(statement: Sql): Promise<Cell[][]> {

@@ -87,28 +87,29 @@ export class CopyFile {
     await awaitPublished(pool, gameId);
     const tables = copiedTables(await gameById(pool, gameId), served);
 
-    const file = await CopyFile.attach(duckDb, gameId, `game_${gameId}_${randomBytes(6).toString('hex')}`);
-    return file.orRemove(async () => {
-      const run = (statement: Sql): Promise<void> => duckDb.builds.run(() => file.writer.run(statement));
-      await run(sql`BEGIN; ${join(tables.map(createTable), ';')};
-        CREATE TABLE player_ids (code INTEGER, id VARCHAR);
-        CREATE TABLE state AS SELECT NULL::text AS version, NULL::text AS progress, NULL::text AS layouts; COMMIT`);
-      let builtRows = 0;
-      for (const table of tables) builtRows += await loadRows(pool, file.target(table, run, signal));
-      await savePlayerIds({ duckDb, players: file.players, run }, 0);
-      const builtAt = Date.now();
-      await file.save(run, {
-        cursor,
-        served,
-        players: file.players.size,
-        builtRows,
-        patchedRows: 0,
-        builtAt,
-        buildMs: builtAt - startedAt,
-        erasedAt: null,
+    const name = `game_${gameId}_${randomBytes(6).toString('hex')}`;
+    const builder = await duckDb.openBuilder();
+    try {
+      const file = await CopyFile.attach(builder, gameId, name);
+      await file.orRemove(async () => {
+        const builtRows = await file.load(pool, tables, signal);
+        const builtAt = Date.now();
+        const built = { builtRows, builtAt, buildMs: builtAt - startedAt };
+        await file.save({
+          ...built,
+          cursor,
+          served,
+          players: file.players.size,
+          patchedRows: 0,
+          erasedAt: null,
+        });
+        await file.run(sql`CHECKPOINT`);
       });
-      await run(sql`CHECKPOINT`);
-    });
+      await file.close();
+    } finally {
+      builder.close();
+    }
+    return CopyFile.open(duckDb, `${name}.duckdb`);
   }
 
   /** Applies the next entries of the log, and loads the labels and scores that are newly served, in one transaction. */
@@ -122,10 +123,8 @@ export class CopyFile {
     if (isStale.segment_labels) await awaitPublished(pool, gameId);
     const tables = copiedTables(await gameById(pool, gameId), served);
 
-    const run = (statement: Sql): Promise<void> =>
-      this.duckDb.questions.run(() => this.writer.run(statement));
     if (this.players.size < progress.players) this.players = await this.readPlayers();
-    const { duckDb, players } = this;
+    const { duckDb, players, run } = this;
     await run(sql`BEGIN`);
     try {
       let { patchedRows } = progress;
@@ -135,14 +134,14 @@ export class CopyFile {
         );
         if (isStale[table.name]) await run(raw(`DELETE FROM ${table.name}`));
         else if (changed.keys.length === 0) continue;
-        await loadRows(pool, this.target(table, run, signal), isStale[table.name] ? undefined : changed);
+        await loadRows(pool, this.target(table, signal), isStale[table.name] ? undefined : changed);
         patchedRows += changed.keys.length;
       }
       await savePlayerIds({ duckDb, players, run }, progress.players);
       const { position, token } = entries.at(-1) ?? progress.cursor;
       const erasedAt =
         progress.erasedAt ?? (entries.some(({ subject }) => subject === 'erasure') ? Date.now() : null);
-      await this.save(run, {
+      await this.save({
         ...progress,
         cursor: { position, token },
         served,
@@ -200,6 +199,21 @@ export class CopyFile {
     );
   }
 
+  private readonly run = (statement: Sql): Promise<void> =>
+    this.duckDb.questions.run(() => this.writer.run(statement));
+
+  /** Fills a new file, and returns how many rows it read. */
+  private async load(pool: Db, tables: CopiedTable[], signal: AbortSignal): Promise<number> {
+    const { duckDb, players, run } = this;
+    await run(sql`BEGIN; ${join(tables.map(createTable), ';')};
+      CREATE TABLE player_ids (code INTEGER, id VARCHAR);
+      CREATE TABLE state AS SELECT NULL::text AS version, NULL::text AS progress, NULL::text AS layouts; COMMIT`);
+    let rows = 0;
+    for (const table of tables) rows += await loadRows(pool, this.target(table, signal));
+    await savePlayerIds({ duckDb, players, run }, 0);
+    return rows;
+  }
+
   private async orRemove(work: () => Promise<unknown>): Promise<this> {
     try {
       await work();
@@ -225,16 +239,16 @@ export class CopyFile {
     return this.layouts.get(table)!;
   }
 
-  private target(table: CopiedTable, run: LoadTarget['run'], signal: AbortSignal): LoadTarget {
+  private target(table: CopiedTable, signal: AbortSignal): LoadTarget {
     const layout = this.layoutOf(table.name);
     const addColumns = async (): Promise<void> => {
       const added = layout.types
         .map((type, index) => `ALTER TABLE ${table.name} ADD COLUMN IF NOT EXISTS v${index} ${type}`)
         .slice(this.columnCounts.get(table.name));
       this.columnCounts.set(table.name, layout.types.length);
-      if (added.length > 0) await run(raw(added.join(';')));
+      if (added.length > 0) await this.run(raw(added.join(';')));
     };
-    const { duckDb, gameId, players } = this;
+    const { duckDb, gameId, players, run } = this;
     return { duckDb, gameId, table, layout, players, run, addColumns, signal };
   }
 
@@ -247,13 +261,13 @@ export class CopyFile {
     });
   }
 
-  private async save(run: LoadTarget['run'], progress: Progress): Promise<void> {
+  private async save(progress: Progress): Promise<void> {
     const changes = [...this.layouts.values()].reduce((sum, { version }) => sum + version, 0);
     const layouts =
       changes === this.savedLayouts
         ? empty
         : sql`, version = ${this.version()}, layouts = ${JSON.stringify([...this.layouts])}`;
-    await run(sql`UPDATE state SET progress = ${JSON.stringify(progress)} ${layouts}`);
+    await this.run(sql`UPDATE state SET progress = ${JSON.stringify(progress)} ${layouts}`);
     [this.progress, this.savedLayouts] = [progress, changes];
   }
 }

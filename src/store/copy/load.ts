@@ -1,10 +1,9 @@
-import type pg from 'pg';
-import { to as copyTo } from 'pg-copy-streams';
 import sql, { empty, join, raw, type Sql } from 'sql-template-tag';
 import { yieldIfDue } from '../../time-slices.js';
-import { withConnection, withLiterals, type Db } from '../database.js';
+import { withConnection, type Db } from '../database.js';
 import { withPlansForSmallGame } from '../planner.js';
 import { Batch } from './batch.js';
+import { eachBinaryRow } from './binary-copy.js';
 import { Decoder, ROW_GROUP_ROWS, type FieldType } from './decoder.js';
 import { highHash, lowHash, type Dictionary } from './dictionary.js';
 import type { DuckDb } from './duckdb.js';
@@ -13,8 +12,8 @@ import type { CopiedTable } from './tables.js';
 
 /* Moves rows from Postgres into a copy's table: COPY, the decoder, and an INSERT for each batch. */
 
-/** Batches that are still filling may hold this share of the copy's memory again, outside DuckDB. */
-const BATCH_SHARE = 1 / 4;
+/** Batches that are still filling may hold this many times the memory of the DuckDB that they are for. */
+const BATCH_SHARE = 2;
 
 /** A column of any other type comes as text, which DuckDB casts. */
 const FIELD_TYPES: Partial<Record<string, [field: FieldType, inPostgres: string]>> = {
@@ -94,12 +93,12 @@ export async function loadRows(pool: Db, target: LoadTarget, changed?: ChangedRo
 
   try {
     const read = (db: Db): Promise<void> =>
-      eachChunk(db, selectRows(target, changed), async (chunk) => {
+      eachBinaryRow(db, selectRows(target, changed), decoder.addRow, async () => {
         signal.throwIfAborted();
-        decoder.decode(chunk);
         await insert(decoder.takeBatches(BATCH_SHARE * duckDb.config.memoryBytes));
         await yieldIfDue();
       });
+    signal.throwIfAborted();
     await (changed ? withConnection(pool, read) : withPlansForSmallGame(pool, target.gameId, read));
     await insert(decoder.takeBatches(0));
     await writing;
@@ -141,21 +140,6 @@ function selectRows({ gameId, table }: LoadTarget, changed: ChangedRows | undefi
              WHERE ${where} ${row ? sql`AND ${row.id} = i AND (${row.time} >= ${changed.since}) IS TRUE` : empty}`;
 }
 
-/** `db` must keep its connection. */
-async function eachChunk(db: Db, select: Sql, take: (chunk: Buffer) => Promise<void>): Promise<void> {
-  const client = (await db.queryRunner!.connect()) as pg.PoolClient & pg.Client;
-  try {
-    for await (const chunk of client.query(
-      copyTo(`COPY (${withLiterals(select)}) TO STDOUT (FORMAT binary)`),
-    ))
-      await take(chunk as Buffer);
-  } catch (error) {
-    // A COPY that is left unread would hold its connection for good.
-    void client.end().catch(() => undefined);
-    throw error;
-  }
-}
-
 async function deleteRows({ duckDb, table, players, run }: LoadTarget, changed: ChangedRows): Promise<void> {
   const batch = new Batch();
   for (const each of changed.keys) {
@@ -183,7 +167,7 @@ async function insertBatches(target: LoadTarget, batches: Batch[]): Promise<void
     if (type === 'TIMESTAMP') return `epoch_ms(c${column}::BIGINT) AS "${name}"`;
     return `c${column}${type.startsWith('STRUCT') ? '::JSON' : ''} AS "${name}"`;
   };
-  // In time order, a question skips the days that it doesn't ask about, and a scan has little left to sort.
+  // In time order a question skips the days that it doesn't ask about, and a scan has little left to sort.
   const sortBy = table.row && fields.findIndex(({ field }) => field === 'time');
   await duckDb.staging.use({ batches, sortBy }, (staged, columns) =>
     run(
@@ -192,4 +176,5 @@ async function insertBatches(target: LoadTarget, batches: Batch[]): Promise<void
       ),
     ),
   );
+  for (const batch of batches) batch.clear();
 }

@@ -7,6 +7,9 @@ import type { Layout } from './layout.js';
 import { shreddedProperty } from './shredded-values.js';
 import type { CopiedTable } from './tables.js';
 
+/** Up to this many events are each read apart. Tests of a row's name then fall away, which halves a scan's time. */
+const FEW_EVENTS = 8;
+
 /** The tables of a game's copy, which has these layouts and models. */
 export function copySchema(layoutOf: (table: CopiedTable['name']) => Layout, served: Served): Schema {
   const table = (
@@ -20,7 +23,15 @@ export function copySchema(layoutOf: (table: CopiedTable['name']) => Layout, ser
 
   return {
     ...DUCKDB,
-    activity: (events) => [table('events', 'e', events)],
+    activity(events) {
+      const all = table('events', 'e', events);
+      if (!events?.length || events.length > FEW_EVENTS) return [all];
+      return [...new Set(events)].map((event) => ({
+        ...all,
+        event,
+        from: sql`(SELECT * FROM events WHERE name = ${event}::text) e`,
+      }));
+    },
     players: () => table('players', 'p'),
     clans: () => table('clans', 'c'),
     exposedSegment: (segmentation) => table('exposures', 'x').property([segmentation]).text,

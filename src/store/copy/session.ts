@@ -1,16 +1,19 @@
-import type { DuckDBDataChunk } from '@duckdb/node-api';
-import sql, { empty, raw, type Sql } from 'sql-template-tag';
+import sql, { empty, raw } from 'sql-template-tag';
 import { messageOf, TimeLimitError, UnavailableError } from '../../errors.js';
 import { Queue } from '../../queue.js';
 import { runInSlices } from '../../time-slices.js';
 import type { Backend, Cell, Schema } from '../reads/backend.js';
-import { RowsByPlayer } from './by-player.js';
 import { CopyDeclined, isHarmless, type Connection, type DuckDb } from './duckdb.js';
+import { PlayerSorter } from './player-sorter.js';
 
 /** A scan may hold this share of the copy's memory again, outside DuckDB. One that needs more goes in several passes. */
 const SCAN_SHARE = 1 / 2;
+/** Joining each row to its entrant costs as much as handing it over, so it pays only if under this share of players enter. */
+const FEW_ENTRANTS = 1 / 4;
 /** An interrupt between two steps of a statement does nothing, so it repeats. */
 const INTERRUPT_MS = 20;
+
+type Step = <Result>(call: () => Promise<Result>) => Promise<Result>;
 
 export interface ReadLimits {
   /** Aborts when nobody wants the answer any more. */
@@ -45,46 +48,49 @@ export class Session implements Backend {
   }
 
   readonly eachRow: Backend['eachRow'] = (statement, take) =>
-    this.eachChunk(statement, (chunk) => {
-      for (const row of chunk.getRows()) take(row as Cell[]);
-      return true;
+    this.inTurn(async (step) => {
+      const chunks = this.snapshot.connection.stream(statement);
+      try {
+        for (let next; !(next = await step(() => chunks.next())).done;)
+          for (const row of next.value.getRows()) take(row as Cell[]);
+      } finally {
+        await chunks.return(undefined);
+      }
     });
 
-  readonly eachPlayer: Backend['eachPlayer'] = async (rows, { width, playerIds }, take) => {
+  readonly eachPlayer: Backend['eachPlayer'] = async ({ rows, ofEntrants, width, playerIds }, take) => {
+    const { connection, players } = this.snapshot;
     const names = new Map<number, string>();
     if (playerIds)
       await this.eachRow(
         sql`SELECT code, id FROM player_ids WHERE ${this.schema.isIn(sql`id`, playerIds)}`,
         ([code, id]) => names.set(code as number, id as string),
       );
+    let [count, entries] = [0, 0];
+    await this.eachRow(
+      sql`SELECT count(*)::double, count(CASE WHEN is_entry THEN 1 END)::double FROM (${rows}) events`,
+      (cells) => ([count, entries] = cells as [number, number]),
+    );
+    const chosen = ofEntrants && entries < FEW_ENTRANTS * players ? ofEntrants : rows;
     const doubles = Array.from({ length: width }, (_, index) => `, coalesce(c${index}, 'NaN')`).join('');
-    const mostRows = (SCAN_SHARE * this.duckDb.config.memoryBytes) / RowsByPlayer.bytesPerRow(1 + width);
+    const passes = Math.ceil(
+      (count * PlayerSorter.bytesPerRow(width)) / (SCAN_SHARE * this.duckDb.config.memoryBytes),
+    );
 
-    /** Reads one part of the players. False if they have over `limit` rows, and then nobody has been handed over. */
-    const pass = async (part: number, parts: number, limit: number): Promise<boolean> => {
-      const gathered = new RowsByPlayer(this.duckDb.bindings, 1 + width);
-      const where = parts > 1 ? raw(`WHERE player_id % ${parts} = ${part}`) : empty;
-      await this.eachChunk(
-        sql`SELECT player_id, time ${raw(doubles)} FROM (${rows}) events ${where}`,
-        (chunk) => {
-          gathered.add(chunk);
-          return gathered.length <= limit;
-        },
-      );
-      if (gathered.length > limit) return false;
-      await runInSlices(
-        gathered.eachPlayer(this.snapshot.players, (code, events) => {
-          events.playerId = playerIds && names.get(code);
-          take(events);
-        }),
-      );
-      return true;
-    };
-    // Scans take turns, so that their memory doesn't add up.
     await this.duckDb.scans.run(async () => {
-      if (await pass(0, 1, mostRows)) return;
-      const parts = Math.ceil((await this.count(rows)) / mostRows);
-      for (let part = 0; part < parts; part++) await pass(part, parts, Infinity);
+      for (let pass = 0; pass < passes; pass++) {
+        const where = passes > 1 ? raw(`WHERE player_id % ${passes} = ${pass}`) : empty;
+        const statement = sql`SELECT player_id, time ${raw(doubles)} FROM (${chosen}) events ${where}`;
+        const result = await this.inTurn((step) => step(() => connection.result(statement)));
+        await runInSlices(
+          this.duckDb.playerSorter.eachPlayer(result, players, (code, events) => {
+            events.playerId = playerIds && names.get(code);
+            take(events);
+          }),
+        ).finally(() => {
+          result.closeSync();
+        });
+      }
     });
   };
 
@@ -95,17 +101,8 @@ export class Session implements Backend {
     });
   }
 
-  private async count(rows: Sql): Promise<number> {
-    let count = 0;
-    await this.eachRow(
-      sql`SELECT count(*)::double FROM (${rows}) events`,
-      ([cell]) => (count = cell as number),
-    );
-    return count;
-  }
-
-  /** Stops when `take` returns false. What `take` throws is passed on, and any failure of DuckDB's is a `CopyDeclined`. */
-  private async eachChunk(statement: Sql, take: (chunk: DuckDBDataChunk) => boolean): Promise<void> {
+  /** Runs one statement within the limits. What DuckDB does goes through `step`, which makes its failure a `CopyDeclined`. */
+  private inTurn<Result>(work: (step: Step) => Promise<Result>): Promise<Result> {
     const { signal, timeoutMs } = this.limits;
     const deadline = performance.now() + (timeoutMs ?? Infinity);
     const reasonToStop = (): Error | undefined => {
@@ -116,27 +113,29 @@ export class Session implements Backend {
       const reason = reasonToStop();
       if (reason) throw reason;
     };
-    const decline = (cause: unknown): never => {
+    const step: Step = async (call) => {
       stopIfDue();
-      if (!isHarmless(cause)) this.onFault(cause);
-      // The rest of DuckDB's message may quote players' values, which stay out of the log.
-      throw new CopyDeclined(messageOf(cause).split(':', 1)[0], { cause });
-    };
-
-    const run = async (): Promise<void> => {
-      stopIfDue();
-      const chunks = this.snapshot.connection.stream(statement);
-      const watch = setInterval(() => {
-        if (reasonToStop()) this.snapshot.connection.interrupt();
-      }, INTERRUPT_MS);
       try {
-        for (let next; !(next = await chunks.next().catch(decline)).done && take(next.value);) stopIfDue();
+        return await call();
+      } catch (cause) {
         stopIfDue();
-      } finally {
-        clearInterval(watch);
-        await chunks.return(undefined);
+        if (!isHarmless(cause)) this.onFault(cause);
+        // The rest of DuckDB's message may quote players' values, which stay out of the log.
+        throw new CopyDeclined(messageOf(cause).split(':', 1)[0], { cause });
       }
     };
-    await this.turns.run(() => this.duckDb.questions.run(run));
+
+    return this.turns.run(() =>
+      this.duckDb.questions.run(async () => {
+        const watch = setInterval(() => {
+          if (reasonToStop()) this.snapshot.connection.interrupt();
+        }, INTERRUPT_MS);
+        try {
+          return await work(step);
+        } finally {
+          clearInterval(watch);
+        }
+      }),
+    );
   }
 }

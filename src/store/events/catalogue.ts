@@ -1,8 +1,8 @@
-import sql, { join } from 'sql-template-tag';
+import sql, { join, type Sql } from 'sql-template-tag';
 import type { DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import type { Json } from '../../entities/json.js';
-import { query, queryOne, type Db } from '../database.js';
+import { query, type Db } from '../database.js';
 import { inRanges, isWithin, localDay } from '../days.js';
 import { eventSpellings } from '../fields.js';
 import { refuseMisspelledFields } from '../misspelled-fields.js';
@@ -112,23 +112,23 @@ export async function typesOfProperty(
   property: string,
   stale: DateRange[],
 ): Promise<ValueType[]> {
-  const unsurveyed = property.length > MAX_PROPERTY_LENGTH ? [{}] : stale;
   const spellings = eventSpellings(property);
-  const value = sql`coalesce(${join(spellings.map((name) => sql`properties -> ${name}::text`))})`;
-  const { types } = await queryOne<{ types: ValueType[] }>(
-    db,
-    sql`SELECT coalesce(
-          (SELECT array_agg(DISTINCT type) FROM event_properties, jsonb_object_keys(types) type
-           WHERE game_id = ${game.id} AND property = ANY(${spellings}) AND ${isNamed(sql`name`, events)}),
-          ARRAY(SELECT DISTINCT ${valueType(sql`value`)} FROM (
-            SELECT ${value} AS value FROM activity
-            WHERE game_id = ${game.id} AND ${isNamed(sql`name`, events)} AND ${inRanges(sql`occurred_at`, unsurveyed, game.timezone)}
-              AND ${value} <> 'null'
-            LIMIT 1000
-          ) sample)
-        ) AS types`,
+  const theirs = sql`game_id = ${game.id} AND ${isNamed(sql`name`, events)}`;
+  const select = async (types: Sql): Promise<ValueType[]> =>
+    (await query<{ type: ValueType }>(db, sql`SELECT DISTINCT ${types} ORDER BY type`)).map(
+      ({ type }) => type,
+    );
+  const surveyed = await select(
+    sql`type FROM event_properties, jsonb_object_keys(types) type WHERE ${theirs} AND property = ANY(${spellings})`,
   );
-  return types;
+  if (surveyed.length > 0) return surveyed;
+
+  const unsurveyed = property.length > MAX_PROPERTY_LENGTH ? [{}] : stale;
+  const value = sql`coalesce(${join(spellings.map((name) => sql`properties -> ${name}::text`))})`;
+  return select(sql`${valueType(sql`value`)} AS type FROM (
+    SELECT ${value} AS value FROM activity
+    WHERE ${theirs} AND ${inRanges(sql`occurred_at`, unsurveyed, game.timezone)} AND ${value} <> 'null' LIMIT 1000
+  ) sample`);
 }
 
 export function refuseMisspelledEventFields(db: Db, game: Game, names: readonly string[]): Promise<void> {

@@ -8,6 +8,8 @@ export type Cell = number | string | null;
 /** What follows `FROM`, and how to read a property of its rows. */
 export interface Table {
   from: Sql;
+  /** Set if all its rows are of one event. */
+  event?: string;
   /** The first of a property's spellings that is set. */
   property: (spellings: readonly string[]) => Value;
 }
@@ -53,17 +55,20 @@ export interface Schema extends Dialect {
   meanOrder: (sum: Sql, count: Sql) => Sql[];
 }
 
+export interface ScanStatement {
+  /** Selects `player_id`, a timestamp `time`, `is_entry`, and `width` doubles `c0`, `c1`... */
+  rows: Sql;
+  /** The same without the rows that the selection's `after` lets a back end leave out. */
+  ofEntrants: Sql | undefined;
+  width: number;
+  /** The players to name. */
+  playerIds: readonly string[] | undefined;
+}
+
 /** A schema, and the means to run statements on it. */
 export interface Backend {
   schema: Schema;
   eachRow: (statement: Sql, take: (row: Cell[]) => void) => Promise<void>;
-  /**
-   * Hands over the rows of `player_id`, a timestamp `time` and `width` doubles `c0`, `c1`... a player at a time, in any order.
-   * Players are named if they are among `playerIds`.
-   */
-  eachPlayer: (
-    rows: Sql,
-    shape: { width: number; playerIds: readonly string[] | undefined },
-    take: (events: PlayerEvents) => void,
-  ) => Promise<void>;
+  /** Hands over the rows a player at a time, in any order. */
+  eachPlayer: (scan: ScanStatement, take: (events: PlayerEvents) => void) => Promise<void>;
 }

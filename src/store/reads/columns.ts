@@ -16,6 +16,8 @@ export interface Rows {
   fields: Fields;
   /** The columns that a `Field` calls `own`. */
   own: Record<string, () => Value>;
+  /** Set if all the rows are of one event. */
+  event?: string | undefined;
   playerId?: Sql;
   time?: Sql;
   isOnDays?: (ranges: readonly DateRange[]) => Sql;
@@ -71,7 +73,8 @@ function formOf({ matches }: Schema, { text, string, isComposite }: Value): Sql 
 export function compileFilter(rows: Rows, filter: Filter): Sql {
   const { events, days, instants, conditions, has } = filter;
   const tests: Sql[] = [];
-  if (events) tests.push(rows.schema.isIn(sql`e.name`, events));
+  if (events && rows.event !== undefined && !events.includes(rows.event)) return sql`false`;
+  if (events && rows.event === undefined) tests.push(rows.schema.isIn(sql`e.name`, events));
   if (days) tests.push(rows.isOnDays!(days));
   if (instants?.from !== undefined) tests.push(sql`${rows.time} >= ${new Date(instants.from)}`);
   if (instants?.before !== undefined) tests.push(sql`${rows.time} < ${new Date(instants.before)}`);

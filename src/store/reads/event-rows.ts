@@ -34,6 +34,7 @@ export function eventRows(schema: Schema, game: Game, selection: EventSelection)
         time: ownColumn(schema, schema.epochMs(sql`e.occurred_at`), 'decimal'),
         series: key ? ownColumn(schema, sql`who.key`, key.type) : ownColumn(schema, series.key, 'text'),
       },
+      event: table.event,
       playerId: sql`e.player_id`,
       time: sql`e.occurred_at`,
       isOnDays: (ranges) => isOnDays(schema, game, ranges),

@@ -76,13 +76,13 @@ export function postgresBackend(db: Db): Backend {
         take(row as Cell[]);
       }),
 
-    eachPlayer(rows, { width }, take) {
+    eachPlayer({ rows, ofEntrants = rows, width }, take) {
       const lists = [
         POSTGRES_SCHEMA.epochMs(sql`time`),
         ...Array.from({ length: width }, (_, index) => raw(`c${index}`)),
       ];
       const statement = sql`SELECT player_id, ${join(lists.map((value) => sql`json_agg(${value})`))}
-                            FROM (${rows}) events GROUP BY player_id`;
+                            FROM (${ofEntrants}) events GROUP BY player_id`;
       return eachRow(db, statement, ([playerId, ...values]) => {
         const [times, ...columns] = (values as (number | null)[][]).map(
           (list) => new Float64Array(list.map((value) => value ?? NaN)),

@@ -1,4 +1,4 @@
-import sql, { raw } from 'sql-template-tag';
+import sql, { raw, type Sql } from 'sql-template-tag';
 import { TimeSorter, type PlayerEvents } from '../../analytics/player-events.js';
 import type { Game } from '../../entities/game.js';
 import type { ColumnarCopy } from '../copy/columnar-copy.js';
@@ -7,7 +7,7 @@ import type { ReadLimits } from '../copy/session.js';
 import type { Db } from '../database.js';
 import { aggregate, type AggregateQuery, type Aggregation, type Group } from './aggregate.js';
 import type { Cell } from './backend.js';
-import { compileColumn, selectFrom } from './columns.js';
+import { compileColumn, compileFilter, selectFrom } from './columns.js';
 import { eventRows } from './event-rows.js';
 import { postgresBackend } from './postgres.js';
 import type { EventSelection, NumberColumn, Selection } from './selection.js';
@@ -54,16 +54,20 @@ export function readsOf(db: Db, game: Game, backend = () => Promise.resolve(post
 
     async scan(selection, columns, take) {
       const { schema, eachPlayer } = await backend();
-      const rows = selectFrom(eventRows(schema, game, selection), selection, (table) => [
-        sql`e.player_id`,
-        sql`e.occurred_at AS time`,
-        ...columns.map(
-          (column, index) =>
-            sql`(${compileColumn(table, column).sql})::double precision AS ${raw(`c${index}`)}`,
-        ),
-      ]);
+      const { after, playerIds } = selection;
+      const select = (selected: EventSelection): Sql =>
+        selectFrom(eventRows(schema, game, selected), selected, (table) => [
+          sql`e.player_id`,
+          sql`e.occurred_at AS time`,
+          sql`${after ? compileFilter(table, after.entry) : sql`true`} AS is_entry`,
+          ...columns.map(
+            (column, index) =>
+              sql`(${compileColumn(table, column).sql})::double precision AS ${raw(`c${index}`)}`,
+          ),
+        ]);
+      const [rows, ofEntrants] = [select({ ...selection, after: undefined }), after && select(selection)];
       const sorter = new TimeSorter();
-      await eachPlayer(rows, { width: columns.length, playerIds: selection.playerIds }, (events) => {
+      await eachPlayer({ rows, ofEntrants, width: columns.length, playerIds }, (events) => {
         sorter.sort(events);
         take(events);
       });

@@ -29,7 +29,7 @@ export interface EventSelection extends Filter {
   breakdown?: PlayerKey | null;
   /** The segmentation that the field `$segment` is of. */
   segmented?: Segmented | null;
-  /** Only each player's events from their first that passes `entry` until `windowMs` after their last. */
+  /** For a scan: only each player's events from their first that passes `entry` until `windowMs` after their last matter. It may skip others. */
   after?: { entry: Filter; windowMs: number };
 }
 

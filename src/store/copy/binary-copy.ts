@@ -1,0 +1,58 @@
+import { once } from 'node:events';
+import pg from 'pg';
+import type { Sql } from 'sql-template-tag';
+import { withLiterals, type Db } from '../database.js';
+
+const HEADER_BYTES = 19;
+const TRAILER_BYTES = 2;
+/** Reading stops after about this many bytes, which take a millisecond to decode. */
+const BYTES_PER_STEP = 1 << 18;
+
+/**
+ * Hands over a statement's rows in the format of Postgres's binary COPY, and reads no more while `between` is at work.
+ * Postgres sends each row as a message, which is only lent. A stream would copy its bytes four times, and keep the
+ * garbage collector as busy as the decoder. `db` must keep its connection.
+ */
+export async function eachBinaryRow(
+  db: Db,
+  select: Sql,
+  take: (row: Buffer) => void,
+  between: () => Promise<void>,
+): Promise<void> {
+  const client = (await db.queryRunner!.connect()) as pg.PoolClient & pg.Client;
+  const socket = client.connection.stream;
+  const copy = new pg.Query(`COPY (${withLiterals(select)}) TO STDOUT (FORMAT binary)`);
+  const failures: unknown[] = [];
+  // A COPY that is left unread would hold its connection for good.
+  function fail(error: unknown): void {
+    failures.push(error);
+    void client.end().catch(() => undefined);
+  }
+
+  let [isFirst, bytes] = [true, 0];
+  let step: Promise<void> | undefined;
+  function handleCopyData({ chunk }: { chunk: Buffer }): void {
+    const row = isFirst ? chunk.subarray(HEADER_BYTES) : chunk;
+    isFirst = false;
+    if (failures.length > 0 || row.length === TRAILER_BYTES) return;
+    try {
+      take(row);
+    } catch (error) {
+      fail(error);
+    }
+    if ((bytes += row.length) < BYTES_PER_STEP || step) return;
+    socket.pause();
+    step = between()
+      .catch(fail)
+      .then(() => {
+        [step, bytes] = [undefined, 0];
+        socket.resume();
+      });
+  }
+
+  await once(client.query(Object.assign(copy, { handleCopyData })), 'end').catch((error: unknown) =>
+    failures.push(error),
+  );
+  await step;
+  if (failures.length > 0) throw failures[0];
+}
