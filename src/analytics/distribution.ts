@@ -80,7 +80,7 @@ export function commonest({ values, counts }: ValueCounts, most: number): { valu
 }
 
 /** The median of some numbers, by quickselect, which reorders them. */
-export function median(values: number[]): number {
+export function median(values: number[] | Float64Array): number {
   const middle = values.length >> 1;
   for (let [low, high] = [0, values.length - 1]; low < high;) {
     const pivot = values[(low + high) >> 1]!;

@@ -92,24 +92,35 @@ function stepsAtOnce(events: Float64Array, firstStep: number, stepCount: number)
 
 /** Counts one series' players through a funnel. */
 export class FunnelTally {
-  /** For each step, how long each player who reached it took from the one before. */
-  private readonly waits: number[][];
+  private readonly reached: Int32Array;
+  /** For each step after the first, how long each player who reached it took from the one before. */
+  private readonly waits: Float64Array[];
 
   constructor(stepCount: number) {
-    this.waits = Array.from({ length: stepCount }, () => []);
+    this.reached = new Int32Array(stepCount);
+    this.waits = Array.from({ length: stepCount }, () => new Float64Array(16));
   }
 
   add(attempt: number[]): void {
-    for (let step = 0; step < attempt.length; step++)
-      this.waits[step]!.push(step === 0 ? 0 : attempt[step]! - attempt[step - 1]!);
+    const { reached, waits } = this;
+    if (attempt.length > 0) reached[0]!++;
+    for (let step = 1; step < attempt.length; step++) {
+      if (reached[step] === waits[step]!.length) {
+        const longer = new Float64Array(2 * reached[step]!);
+        longer.set(waits[step]!);
+        waits[step] = longer;
+      }
+      waits[step]![reached[step]!++] = attempt[step]! - attempt[step - 1]!;
+    }
   }
 
   players(step: number): number {
-    return this.waits[step]!.length;
+    return this.reached[step]!;
   }
 
   /** Null for the first step, and for one that nobody reached. */
   medianWaitMs(step: number): number | null {
-    return step === 0 || this.players(step) === 0 ? null : median(this.waits[step]!);
+    const players = this.players(step);
+    return step === 0 || players === 0 ? null : median(this.waits[step]!.subarray(0, players));
   }
 }

@@ -10,9 +10,12 @@ export interface PlayerEvents {
   end: number;
 }
 
+/** Insertion gives way to merging once it has moved rows this far on average. */
+const MAX_MEAN_MOVE = 8;
+
 /**
- * Sorts players' events by time, in place. They come as a few runs that are each in order, one for each event name and
- * batch of loading, so this is a natural merge sort.
+ * Sorts players' events by time, in place and stably. They mostly come nearly in order, which suits an insertion sort.
+ * Otherwise they are some runs that are each in order, which suits a natural merge sort.
  */
 export class TimeSorter {
   private order = new Int32Array(0);
@@ -20,18 +23,26 @@ export class TimeSorter {
   private values = new Float64Array(0);
 
   sort({ times, columns, start, end }: PlayerEvents): void {
+    const length = end - start;
     let row = start + 1;
-    while (row < end && times[row - 1]! <= times[row]!) row++;
+    for (let moves = MAX_MEAN_MOVE * length; row < end && moves > 0; row++) {
+      const time = times[row]!;
+      let to = row;
+      for (; to > start && times[to - 1]! > time; to--) times[to] = times[to - 1]!;
+      if (to === row) continue;
+      times[to] = time;
+      for (let index = 0; index < columns.length; index++) moveBack(columns[index]!, row, to);
+      moves -= row - to;
+    }
     if (row >= end) return;
 
-    const length = end - start;
     if (this.order.length < length) {
       this.order = new Int32Array(2 * length);
       this.merged = new Int32Array(2 * length);
       this.values = new Float64Array(2 * length);
     }
-    const runEnds = [row - start];
-    for (row++; row < end; row++) if (times[row - 1]! > times[row]!) runEnds.push(row - start);
+    const runEnds: number[] = [];
+    for (; row < end; row++) if (times[row - 1]! > times[row]!) runEnds.push(row - start);
     runEnds.push(length);
     for (let index = 0; index < length; index++) this.order[index] = start + index;
 
@@ -61,4 +72,10 @@ export class TimeSorter {
     for (let index = 0; index < length; index++) values[index] = column[order[index]!]!;
     for (let index = 0; index < length; index++) column[start + index] = values[index]!;
   }
+}
+
+function moveBack(column: Float64Array, from: number, to: number): void {
+  const value = column[from]!;
+  for (let row = from; row > to; row--) column[row] = column[row - 1]!;
+  column[to] = value;
 }

@@ -42,7 +42,7 @@ export class DuckDb {
     private readonly instance: Api.DuckDBInstance,
     readonly config: CopyConfig,
   ) {
-    this.playerSorter = new PlayerSorter(bindings);
+    this.playerSorter = new PlayerSorter(api, bindings);
     this.staging = new Staging(api, bindings);
   }
 
@@ -90,6 +90,7 @@ export class DuckDb {
     const duckDb = new DuckDb(api, bindings, instance, config);
     const connection = await instance.connect();
     connection.registerTableFunction(duckDb.staging.tableFunction());
+    connection.registerScalarFunction(duckDb.playerSorter.scalarFunction());
     connection.closeSync();
     await duckDb.run(
       raw(
@@ -140,12 +141,7 @@ export class Connection {
   ) {}
 
   async run(statement: Sql): Promise<void> {
-    (await this.result(statement)).closeSync();
-  }
-
-  /** All of a statement's rows, which takes a fifth of the time of streaming them. The caller closes it. */
-  result(statement: Sql): Promise<Api.DuckDBMaterializedResult> {
-    return this.connection.run(statement.text, ...this.bind(statement));
+    (await this.connection.run(statement.text, ...this.bind(statement))).closeSync();
   }
 
   async rows(statement: Sql): Promise<Cell[][]> {

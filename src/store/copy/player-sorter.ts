@@ -1,109 +1,174 @@
-import type { DuckDBMaterializedResult } from '@duckdb/node-api';
+import type * as Api from '@duckdb/node-api';
 import type * as Bindings from '@duckdb/node-bindings';
+import sql, { raw, type Sql } from 'sql-template-tag';
 import type { PlayerEvents } from '../../analytics/player-events.js';
 
 const ROWS_PER_STEP = 1 << 14;
 
+/** A scan's rows as they came, and the room to sort them. */
+interface Gathered {
+  length: number;
+  /** In the order in which they came. */
+  chunks: { start: number; end: number }[];
+  players: Int32Array;
+  /** The times, and then each other column. */
+  columns: Float64Array[];
+  spare: Float64Array;
+  /** By player: first the count of the one before, then the next free position, and at last the end of their rows. */
+  next: Int32Array;
+}
+
 /**
- * Hands over a scan's rows a player at a time. Players are dense integers, so this is a counting sort, which is several
- * times quicker than DuckDB's own `ORDER BY` or `list()`. It takes one scan at a time.
+ * Gathers a scan's rows, which DuckDB gives in any order, and hands them over a player at a time. Players are dense
+ * integers, so this is a counting sort, which is several times quicker than DuckDB's `ORDER BY` or `list()`.
+ *
+ * Rows come through a scalar function, which is lent DuckDB's own vectors. A result's chunks are copies, which take
+ * twice as long, and pile up unseen by the garbage collector. It takes one scan at a time.
  */
 export class PlayerSorter {
-  /** The last scan's memory, until it is collected. Touching new pages would take a fifth of a funnel's time. */
+  private gathered: Gathered | undefined;
+  /** The last scan's memory, until it is collected. Touching new pages would take a third of a funnel's time. */
   private memory: WeakRef<ArrayBuffer> | undefined;
 
-  constructor(private readonly bindings: typeof Bindings) {}
+  constructor(
+    private readonly api: typeof Api,
+    private readonly bindings: typeof Bindings,
+  ) {}
 
-  /** For a row with so many doubles, which is held in DuckDB's result and again once it is sorted. */
+  /** For a row with `width` doubles beside its player and time. */
   static bytesPerRow(width: number): number {
-    return 12 + 8 * width + 8 * (1 + width);
+    return 4 + 8 * (2 + width);
+  }
+
+  /** To be registered once. DuckDB calls it on this thread, while a statement runs on others. */
+  scalarFunction(): Api.DuckDBScalarFunction {
+    const { api } = this;
+    return api.DuckDBScalarFunction.create({
+      name: 'gather',
+      parameterTypes: [api.INTEGER, api.TIMESTAMP],
+      varArgsType: api.DOUBLE,
+      returnType: api.BOOLEAN,
+      volatile: true,
+      mainFunction: (_info, input) => {
+        this.add(input);
+      },
+    });
   }
 
   /**
-   * The result has a player's code, which is below `players`, a timestamp, and then doubles, none of them NULL. It yields
-   * between steps, so that other requests get their turn.
+   * Has `run` read at most `shape.rows` rows of `player_id`, `time` and `c0`, `c1`... Players' codes are below
+   * `shape.players`. Returns the steps that hand them over, between which other requests can get their turn.
    */
-  *eachPlayer(
-    result: DuckDBMaterializedResult,
-    players: number,
-    take: (code: number, events: PlayerEvents) => void,
-  ): Generator<void> {
-    const next = new Int32Array(players + 1);
-    for (const columnOf of this.chunksOf(result)) {
-      countPlayers(new Int32Array(...columnOf(0, 4)), next);
-      yield;
-    }
-    for (let code = 0; code < players; code++) next[code + 1]! += next[code]!;
-
-    const [times, ...columns] = this.allocate(result.columnCount - 1, result.rowCount);
-    const positions = new Int32Array(this.bindings.vector_size());
-    for (const columnOf of this.chunksOf(result)) {
-      takePositions(new Int32Array(...columnOf(0, 4)), next, positions);
-      scatterTimes(new BigInt64Array(...columnOf(1, 8)), positions, times!);
-      for (const [index, into] of columns.entries())
-        scatter(new Float64Array(...columnOf(2 + index, 8)), positions, into);
-      yield;
-    }
-
-    const events: PlayerEvents = { playerId: undefined, times: times!, columns, start: 0, end: 0 };
-    for (let code = 0, lastYield = 0; code < players; code++) {
-      if (next[code] === events.end) continue;
-      events.start = events.end;
-      events.end = next[code]!;
-      take(code, events);
-      if (events.end - lastYield < ROWS_PER_STEP) continue;
-      lastYield = events.end;
-      yield;
-    }
+  async gather(
+    rows: Sql,
+    shape: { rows: number; width: number; players: number },
+    run: (statement: Sql) => Promise<void>,
+  ): Promise<(take: (code: number, events: PlayerEvents) => void) => Generator<void>> {
+    const gathered = (this.gathered = this.allocate(shape.rows, shape.width, shape.players));
+    const doubles = Array.from({ length: shape.width }, (_, index) => `, coalesce(c${index}, 'NaN')`).join(
+      '',
+    );
+    await run(sql`SELECT count(gather(player_id, time ${raw(doubles)})) FROM (${rows}) events`).finally(
+      () => (this.gathered = undefined),
+    );
+    return (take) => eachPlayer(gathered, take);
   }
 
-  /** For each chunk, a function that gives a view of a column's values, which have `size` bytes. It lasts until the next chunk. */
-  private *chunksOf(
-    result: DuckDBMaterializedResult,
-  ): Generator<
-    (column: number, size: number) => [buffer: ArrayBufferLike, byteOffset: number, length: number]
-  > {
+  private add({ chunk, rowCount }: Api.DuckDBDataChunk): void {
     const { bindings } = this;
-    for (let index = 0, count = result.chunkCount; index < count; index++) {
-      const { chunk, rowCount } = result.getChunk(index);
-      yield (column, size) => {
-        const bytes = bindings.vector_get_data(
-          bindings.data_chunk_get_vector(chunk, column),
-          size * rowCount,
-        );
-        return [bytes.buffer, bytes.byteOffset, rowCount];
-      };
+    const gathered = this.gathered!;
+    const { players, columns, next, length } = gathered;
+    if (length + rowCount > players.length) throw new Error('A scan has more rows than were counted.');
+    for (const [index, { buffer, byteOffset, BYTES_PER_ELEMENT: size }] of [players, ...columns].entries()) {
+      const bytes = bindings.vector_get_data(bindings.data_chunk_get_vector(chunk, index), size * rowCount);
+      new Uint8Array(buffer, byteOffset + size * length).set(bytes);
     }
+    gathered.length += rowCount;
+    gathered.chunks.push({ start: length, end: gathered.length });
+    countPlayers(players, length, gathered.length, next);
+    toMilliseconds(columns[0]!, length, gathered.length);
   }
 
-  private allocate(columns: number, rows: number): Float64Array[] {
+  private allocate(rows: number, width: number, players: number): Gathered {
+    const bytes = rows * PlayerSorter.bytesPerRow(width);
     const last = this.memory?.deref();
-    const memory = last && last.byteLength >= 8 * columns * rows ? last : new ArrayBuffer(8 * columns * rows);
+    const memory = last && last.byteLength >= bytes ? last : new ArrayBuffer(bytes);
     this.memory = new WeakRef(memory);
-    return Array.from({ length: columns }, (_, index) => new Float64Array(memory, 8 * rows * index, rows));
+    const doubles = Array.from(
+      { length: 2 + width },
+      (_, index) => new Float64Array(memory, 8 * rows * index, rows),
+    );
+    return {
+      length: 0,
+      chunks: [],
+      players: new Int32Array(memory, bytes - 4 * rows, rows),
+      columns: doubles.slice(1),
+      spare: doubles[0]!,
+      next: new Int32Array(players + 1),
+    };
   }
 }
 
-function countPlayers(players: Int32Array, counts: Int32Array): void {
-  for (let row = 0; row < players.length; row++) counts[players[row]! + 1]!++;
+function* eachPlayer(
+  gathered: Gathered,
+  take: (code: number, events: PlayerEvents) => void,
+): Generator<void> {
+  const { length, chunks, players, columns, spare, next } = gathered;
+  for (let code = 1; code < next.length; code++) next[code]! += next[code - 1]!;
+  // Each chunk is in time order, so taking them by their first times leaves a player's rows nearly in order.
+  const times = columns[0]!;
+  for (const { start, end } of chunks.sort((a, b) => times[a.start]! - times[b.start]!)) {
+    takePositions(players, start, end, next);
+    yield;
+  }
+  // Each column moves into the room that the one before has left.
+  const sorted = [spare, ...columns.slice(0, -1)];
+  for (const [index, column] of columns.entries())
+    for (let start = 0; start < length; start += ROWS_PER_STEP) {
+      scatter(column, start, Math.min(length, start + ROWS_PER_STEP), players, sorted[index]!);
+      yield;
+    }
+
+  const events: PlayerEvents = {
+    playerId: undefined,
+    times: sorted[0]!,
+    columns: sorted.slice(1),
+    start: 0,
+    end: 0,
+  };
+  for (let code = 0, lastYield = 0; events.end < length; code++) {
+    if (next[code] === events.end) continue;
+    events.start = events.end;
+    events.end = next[code]!;
+    take(code, events);
+    if (events.end - lastYield < ROWS_PER_STEP) continue;
+    lastYield = events.end;
+    yield;
+  }
 }
 
-/** Gives each row its player's next free position. */
-function takePositions(players: Int32Array, next: Int32Array, positions: Int32Array): void {
-  for (let row = 0; row < players.length; row++) positions[row] = next[players[row]!]!++;
+function countPlayers(players: Int32Array, start: number, end: number, counts: Int32Array): void {
+  for (let row = start; row < end; row++) counts[players[row]! + 1]!++;
 }
 
-function scatter(values: Float64Array, positions: Int32Array, into: Float64Array): void {
-  for (let row = 0; row < values.length; row++) into[positions[row]!] = values[row]!;
+/** Reads the bytes of some doubles as 64-bit counts of microseconds. DuckDB's `epoch_ms` would take as long as its scan. */
+function toMilliseconds(times: Float64Array, start: number, end: number): void {
+  const words = new Int32Array(times.buffer, times.byteOffset, 2 * end);
+  for (let row = start; row < end; row++)
+    times[row] = Math.round((words[2 * row + 1]! * 2 ** 32 + (words[2 * row]! >>> 0)) / 1000);
 }
 
-/** Microseconds become milliseconds here, since DuckDB's `epoch_ms` would take as long as its whole scan. */
-function scatterTimes(
-  { buffer, byteOffset, length }: BigInt64Array,
+/** Replaces some rows' players with those players' next free positions. */
+function takePositions(players: Int32Array, start: number, end: number, next: Int32Array): void {
+  for (let row = start; row < end; row++) players[row] = next[players[row]!]!++;
+}
+
+function scatter(
+  column: Float64Array,
+  start: number,
+  end: number,
   positions: Int32Array,
   into: Float64Array,
 ): void {
-  const words = new Int32Array(buffer, byteOffset, 2 * length);
-  for (let row = 0; row < length; row++)
-    into[positions[row]!] = Math.round((words[2 * row + 1]! * 2 ** 32 + (words[2 * row]! >>> 0)) / 1000);
+  for (let row = start; row < end; row++) into[positions[row]!] = column[row]!;
 }

@@ -1,4 +1,4 @@
-import sql, { empty, raw } from 'sql-template-tag';
+import sql, { raw, type Sql } from 'sql-template-tag';
 import { messageOf, TimeLimitError, UnavailableError } from '../../errors.js';
 import { Queue } from '../../queue.js';
 import { runInSlices } from '../../time-slices.js';
@@ -66,30 +66,31 @@ export class Session implements Backend {
         sql`SELECT code, id FROM player_ids WHERE ${this.schema.isIn(sql`id`, playerIds)}`,
         ([code, id]) => names.set(code as number, id as string),
       );
-    let [count, entries] = [0, 0];
-    await this.eachRow(
-      sql`SELECT count(*)::double, count(CASE WHEN is_entry THEN 1 END)::double FROM (${rows}) events`,
-      (cells) => ([count, entries] = cells as [number, number]),
-    );
+    const { playerSorter, scans, config } = this.duckDb;
+    const count = (part: Sql): Promise<Cell[]> =>
+      this.firstRow(
+        sql`SELECT count(*)::double, count(CASE WHEN is_entry THEN 1 END)::double FROM (${part}) events`,
+      );
+    const [total, entries] = (await count(rows)) as [number, number];
     const chosen = ofEntrants && entries < FEW_ENTRANTS * players ? ofEntrants : rows;
-    const doubles = Array.from({ length: width }, (_, index) => `, coalesce(c${index}, 'NaN')`).join('');
-    const passes = Math.ceil(
-      (count * PlayerSorter.bytesPerRow(width)) / (SCAN_SHARE * this.duckDb.config.memoryBytes),
-    );
+    const passes = Math.ceil((total * PlayerSorter.bytesPerRow(width)) / (SCAN_SHARE * config.memoryBytes));
 
-    await this.duckDb.scans.run(async () => {
+    await scans.run(async () => {
       for (let pass = 0; pass < passes; pass++) {
-        const where = passes > 1 ? raw(`WHERE player_id % ${passes} = ${pass}`) : empty;
-        const statement = sql`SELECT player_id, time ${raw(doubles)} FROM (${chosen}) events ${where}`;
-        const result = await this.inTurn((step) => step(() => connection.result(statement)));
+        const partOf = (all: Sql): Sql =>
+          passes === 1
+            ? all
+            : sql`SELECT * FROM (${all}) every WHERE ${raw(`player_id % ${passes} = ${pass}`)}`;
+        const size = passes === 1 ? total : ((await count(partOf(rows)))[0] as number);
+        const steps = await playerSorter.gather(partOf(chosen), { rows: size, width, players }, (statement) =>
+          this.inTurn((step) => step(() => connection.run(statement))),
+        );
         await runInSlices(
-          this.duckDb.playerSorter.eachPlayer(result, players, (code, events) => {
+          steps((code, events) => {
             events.playerId = playerIds && names.get(code);
             take(events);
           }),
-        ).finally(() => {
-          result.closeSync();
-        });
+        );
       }
     });
   };
@@ -99,6 +100,12 @@ export class Session implements Backend {
       this.snapshot.connection.close();
       return Promise.resolve();
     });
+  }
+
+  private async firstRow(statement: Sql): Promise<Cell[]> {
+    let first: Cell[] = [];
+    await this.eachRow(statement, (row) => (first = row));
+    return first;
   }
 
   /** Runs one statement within the limits. What DuckDB does goes through `step`, which makes its failure a `CopyDeclined`. */
