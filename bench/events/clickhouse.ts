@@ -11,7 +11,7 @@ export function openNarrowGame(
   return openClickHouse(folder, {
     name: `game-${players}`,
     events: `SELECT player, generateUUIDv4() AS id, event, parseDateTimeBestEffort(e.time, 'UTC') AS time,
-                    multiIf(mode != '', format('{{"mode":"{}"}}', mode), item != '', format('{{"item":"{}","price":{}}}', item, price), '{}') AS properties
+                    multiIf(mode != '', concat('{"mode":"', mode, '"}'), item != '', concat('{"item":"', item, '","price":', price, '}'), '{}') AS properties
              FROM file('${files.events}', CSVWithNames, 'player String, time String, event String, mode String, item String, price String') AS e`,
     players: `SELECT player, formatRowNoNewline('JSONEachRow', country, platform, trophies, expPoints) AS properties
               FROM file('${files.players}', CSVWithNames, 'player String, ${TRAITS}')`,

@@ -93,12 +93,10 @@ async function tallyAttempts(
   const filters = steps.map(({ event, conditions }): Filter => ({ events: [event], conditions }));
   const hasHeld = holding.map((field): Condition => ({ field, op: 'IS_SET' }));
   const entry: Filter = { ...filters[0], days: [during], anyOf: [{ conditions: hasHeld }] };
-  const { from, to } = during;
-  const lastDay = to && to < '2100' ? dateOf(dayOf(to) + Math.ceil(windowMs / MS_PER_DAY) + 1) : null;
   const selection: EventSelection = {
     ...everything,
     events: [...new Set(steps.map(({ event }) => event))],
-    days: [{ from, to: lastDay }],
+    ...scanRange(during, windowMs),
     conditions: hasHeld,
     ...(steps.some(({ conditions }) => conditions?.length) && { anyOf: filters }),
     after: { entry, windowMs },
@@ -128,6 +126,14 @@ async function tallyAttempts(
     tallies.get(hash)?.add(search.furthestAttempt(events));
   });
   return new Map([...tallies].map(([hash, tally]) => [keys.get(hash) ?? null, tally]));
+}
+
+/** The events that can be part of an attempt that starts on some days. Days are quicker to test, and instants closer. */
+function scanRange({ from, to }: DateRange, windowMs: number): Filter {
+  if (!to || to >= '2100') return { days: [{ from }] };
+  const lastDay = dateOf(dayOf(to) + Math.ceil(windowMs / MS_PER_DAY) + 1);
+  // In every time zone, a day is over by noon of the next in UTC.
+  return { days: [{ from, to: lastDay }], instants: { before: (dayOf(to) + 1.5) * MS_PER_DAY + windowMs } };
 }
 
 function resultOf(tally: FunnelTally, event: string, step: number): StepResult {
