@@ -31,12 +31,17 @@ export const POSTGRES: Dialect = {
   toText: (value) => sql`((${value.sql})::text COLLATE "C")`,
 };
 
+/** DuckDB's parser takes its time over each pair of brackets, so a single test gets only one. */
+function joinTests(tests: readonly Sql[], operator: 'AND' | 'OR'): Sql {
+  return tests.length === 1 ? sql`(${tests[0]})` : join(tests, `) ${operator} (`, '((', '))');
+}
+
 export function every(tests: readonly Sql[]): Sql {
-  return tests.length === 0 ? sql`true` : join(tests, ') AND (', '((', '))');
+  return tests.length === 0 ? sql`true` : joinTests(tests, 'AND');
 }
 
 export function anyOf(tests: readonly Sql[]): Sql {
-  return tests.length === 0 ? sql`false` : join(tests, ') OR (', '((', '))');
+  return tests.length === 0 ? sql`false` : joinTests(tests, 'OR');
 }
 
 /** The first of some values that is not NULL. */

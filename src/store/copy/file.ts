@@ -134,8 +134,12 @@ export class CopyFile {
         );
         if (isStale[table.name]) await run(raw(`DELETE FROM ${table.name}`));
         else if (changed.keys.length === 0) continue;
-        await loadRows(pool, this.target(table, signal), isStale[table.name] ? undefined : changed);
-        patchedRows += changed.keys.length;
+        const rows = await loadRows(
+          pool,
+          this.target(table, signal),
+          isStale[table.name] ? undefined : changed,
+        );
+        if (!isStale[table.name]) patchedRows += Math.max(rows, changed.keys.length);
       }
       await savePlayerIds({ duckDb, players, run }, progress.players);
       const { position, token } = entries.at(-1) ?? progress.cursor;
@@ -168,8 +172,13 @@ export class CopyFile {
       connection.close();
       throw error;
     }
-    const { served, players } = this.progress;
-    return { connection, schema: copySchema((table) => this.layoutOf(table), served), players };
+    const { served, players, builtRows, patchedRows } = this.progress;
+    return {
+      connection,
+      schema: copySchema((table) => this.layoutOf(table), served),
+      players,
+      mostEvents: builtRows + patchedRows,
+    };
   }
 
   /** With its write-ahead log. Null if someone has deleted it. */
