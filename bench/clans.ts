@@ -117,14 +117,18 @@ async function askOthers(server: Server): Promise<void> {
   }
 }
 
+/** Ten digits of each number. The first release gave a column of booleans no mean, and it still has no deviation. */
+function inCommon(this: { deviation?: unknown }, key: string, value: unknown): unknown {
+  if (key === 'mean' && this.deviation === null) return null;
+  return typeof value === 'number' ? value.toPrecision(10) : value;
+}
+
 async function raceRelease(product: Product, server: Server): Promise<void> {
   const release = await product.serveFirstRelease();
-  const toTenDigits = (_key: string, value: unknown): unknown =>
-    typeof value === 'number' ? value.toPrecision(10) : value;
   try {
     for (const [title, fields] of Object.entries(AGAINST_RELEASE)) {
       const ask = async (whom: Server): Promise<string> =>
-        JSON.stringify(await whom.ask(`{ game(slug: "bench") { ${fields} } }`), toTenDigits, 1);
+        JSON.stringify(await whom.ask(`{ game(slug: "bench") { ${fields} } }`), inCommon, 1);
       const [theirs, answer] = await timed(() => ask(release));
       assert.equal(await ask(server), answer, 'The first release must agree.');
       const { ours } = await race(3, { ours: () => ask(server) });
