@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -6,7 +7,7 @@ import { useDatabase } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
 import { tempFile, tempFolder } from '../support/files.js';
 import { graphql } from '../support/graphql.js';
-import { ADMIN_KEY } from '../support/server.js';
+import { ADMIN_KEY, copyConfig } from '../support/server.js';
 import { post, track } from '../support/tracking.js';
 
 const database = useDatabase();
@@ -129,4 +130,20 @@ describe('answers from Postgres, and says why,', () => {
       /riscv64/,
     );
   });
+});
+
+it('ends, and says why, if it crashes while DuckDB is waiting for JavaScript', () => {
+  const script = `
+    import sql from 'sql-template-tag';
+    import { DuckDb } from './dist/src/store/copy/duckdb.js';
+    const duckDb = await DuckDb.open(${JSON.stringify(copyConfig())});
+    const rows = sql\`SELECT 0 AS player_id, TIMESTAMP '2024-01-01' AS time FROM range(50000000)\`;
+    setTimeout(() => { throw new Error('A fault.'); }, 100);
+    await duckDb.playerSorter.gather(rows, { rows: 5e7, width: 0, players: 1 }, (statement) => duckDb.run(statement));`;
+  const { error, signal, stderr } = spawnSync(process.execPath, ['--input-type=module', '-e', script], {
+    timeout: 30_000,
+    killSignal: 'SIGKILL',
+    encoding: 'utf8',
+  });
+  expect([error, signal, stderr]).toEqual([undefined, 'SIGKILL', expect.stringContaining('A fault.')]);
 });

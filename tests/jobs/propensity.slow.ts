@@ -13,6 +13,7 @@ import { withWorkers } from '../../src/workers/pool.js';
 import { log as battleLog } from '../support/battles.js';
 import { openFeatureClient } from '../peers/flags.js';
 import { comeback } from '../support/cli.js';
+import { useCopies } from '../support/copy.js';
 import { useDatabase } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
 import { jsonLines } from '../support/files.js';
@@ -21,6 +22,7 @@ import { useServer } from '../support/server.js';
 
 const database = useDatabase();
 const server = useServer(database, { tick: '* * * * * *' });
+const startCopy = useCopies(database);
 const { ended } = segmentTools(database, server);
 
 const DAY = 86_400_000;
@@ -272,6 +274,23 @@ describe('scores', () => {
         `{ game(slug: "${game}") { players(where: { conditions: [{ field: "$propensity:other", op: IS_SET }] }) { totalCount } } }`,
       ),
     ).toMatch(/^NOT_FOUND/);
+  });
+
+  it('choose the same players in the columnar copy', async () => {
+    const rows = await scored();
+    const copy = await startCopy();
+    await copy.settle();
+    for (const [field, value, column] of [
+      ['$propensity:model', 0.5, 'probability'],
+      ['$percentile:model', 90, 'percentile'],
+    ]) {
+      const where = { conditions: [{ field, op: 'GT', value }] };
+      const question = { where, measures: [{ aggregate: 'PLAYERS' }] };
+      expect(await copy.stats(await requireGame(database.db, game), question)).toEqual({
+        rows: [[String(rows.filter((row) => row[column] > value).length)]],
+        from: 'copy',
+      });
+    }
   });
 
   it("are the same from any partitions, appear all at once, and survive a part's lost runner", async () => {

@@ -118,6 +118,19 @@ describe('a funnel', () => {
     expect(series[0].steps.map((step) => step.players)).toEqual(players);
   });
 
+  it('follows an entrant of the last instant of its days to the end of the window, in the latest time zone', async () => {
+    // 1 January ends there at noon on the 2nd in UTC.
+    const game = await gameOf(
+      [
+        ['A', 86_399],
+        ['B', 86_399 + 3600],
+      ],
+      { timezone: 'Etc/GMT+12' },
+    );
+    const input = { steps: [{ event: 'A' }, { event: 'B' }], withinHours: 1, during: { to: '2024-01-01' } };
+    expect((await funnel(game, input)).series[0].steps).toEqual([{ players: 1 }, { players: 1 }]);
+  });
+
   it('keeps for a later step the one simultaneous event that can be it', async () => {
     const steps = [{ event: 'A' }, { event: 'A', conditions: [{ field: 'level', value: 2 }] }];
     for (const ids of [

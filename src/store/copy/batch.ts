@@ -5,6 +5,11 @@ export type VectorType = keyof typeof WORDS;
 /** A text is its length and then its bytes, if it has no more than these. */
 export const INLINE_BYTES = 12;
 
+/** The rows in a row group of the copy, which is the unit that DuckDB compresses and skips. */
+export const ROW_GROUP_ROWS = 61_440;
+/** DuckDB holds a chunk's long texts in memory all at once. */
+const MAX_LONG_BYTES = 16 << 20;
+
 /** One column of a batch, laid out as in DuckDB's C API. */
 export class Vector {
   readonly words: Int32Array;
@@ -41,6 +46,10 @@ export class Batch {
 
   get bytes(): number {
     return this.capacity * this.bytesPerRow + this.longTexts.length;
+  }
+
+  get isFull(): boolean {
+    return this.rows === ROW_GROUP_ROWS || this.longBytes >= MAX_LONG_BYTES;
   }
 
   addRow(): void {

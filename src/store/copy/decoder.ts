@@ -4,9 +4,6 @@ import { Dictionary, highHash, lowHash } from './dictionary.js';
 import type { Layout } from './layout.js';
 import { Shredder } from './shredder.js';
 
-/** The rows in a row group of the copy, which is the unit that DuckDB compresses and skips. */
-export const ROW_GROUP_ROWS = 61_440;
-
 /** Postgres counts days and microseconds from 2000. */
 const POSTGRES_EPOCH_DAY = 10_957;
 
@@ -50,7 +47,7 @@ export class Decoder {
     this.nameField = fields.indexOf('name');
   }
 
-  /** Gives up the batches that fill a row group, and also the others if they take over `mostBytes`. Clear them after use. */
+  /** Gives up the batches that are full, and also the others if they take over `mostBytes`. Clear them after use. */
   takeBatches(mostBytes: number): Batch[] {
     let bytes = 0;
     for (const { batch, spare } of this.filling) bytes += batch!.bytes + (spare?.bytes ?? 0);
@@ -111,7 +108,7 @@ export class Decoder {
       }
     }
     this.rows++;
-    if (batch.rows < ROW_GROUP_ROWS) return;
+    if (!batch.isFull) return;
     this.filled.push(batch);
     [group.batch, group.spare] = [group.spare?.rows === 0 ? group.spare : new Batch(), batch];
   };

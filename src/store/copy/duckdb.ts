@@ -7,6 +7,7 @@ import type { CopyConfig } from '../../config.js';
 import { messageOf } from '../../errors.js';
 import { Queue } from '../../queue.js';
 import type { Cell } from '../reads/backend.js';
+import { guardExit } from './exit-guard.js';
 import { PlayerSorter } from './player-sorter.js';
 import { Staging } from './staging.js';
 
@@ -141,7 +142,7 @@ export class Connection {
   ) {}
 
   async run(statement: Sql): Promise<void> {
-    (await this.connection.run(statement.text, ...this.bind(statement))).closeSync();
+    (await guardExit(this.connection.run(statement.text, ...this.bind(statement)))).closeSync();
   }
 
   async rows(statement: Sql): Promise<Cell[][]> {

@@ -9,7 +9,7 @@ import type { Db } from '../database.js';
 import { gameById } from '../games.js';
 import { awaitPublished } from '../snapshots.js';
 import { readBacklogs, type Served } from './backlog.js';
-import { ROW_GROUP_ROWS } from './decoder.js';
+import { ROW_GROUP_ROWS } from './batch.js';
 import { Dictionary } from './dictionary.js';
 import { literal, type Connection, type DuckDb } from './duckdb.js';
 import { Layout, type SavedLayout } from './layout.js';

@@ -4,7 +4,7 @@ import { withConnection, type Db } from '../database.js';
 import { withPlansForSmallGame } from '../planner.js';
 import { Batch } from './batch.js';
 import { eachBinaryRow } from './binary-copy.js';
-import { Decoder, ROW_GROUP_ROWS, type FieldType } from './decoder.js';
+import { Decoder, type FieldType } from './decoder.js';
 import { highHash, lowHash, type Dictionary } from './dictionary.js';
 import type { DuckDb } from './duckdb.js';
 import type { Layout } from './layout.js';
@@ -115,7 +115,7 @@ export async function savePlayerIds(
 ): Promise<void> {
   for (let code = firstCode; code < players.size;) {
     const batch = new Batch();
-    for (; code < players.size && batch.rows < ROW_GROUP_ROWS; code++) {
+    for (; code < players.size && !batch.isFull; code++) {
       batch.addRow();
       batch.setInt32(0, 'INTEGER', code);
       batch.setText(1, players.bytesOf(code));

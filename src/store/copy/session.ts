@@ -10,8 +10,8 @@ import { PlayerSorter } from './player-sorter.js';
 const SCAN_SHARE = 1 / 2;
 /** Joining each row to its entrant costs as much as handing it over, so it pays only if under this share of players enter. */
 const FEW_ENTRANTS = 1 / 4;
-/** If all of a game's events would fit in this, counting a scan's rows first takes longer than it can save. */
-const SMALL_SCAN_BYTES = 32 << 20;
+/** If all of a game's events would fit in this share, counting a scan's rows first takes longer than it can save. */
+const SMALL_SHARE = 1 / 32;
 /** An interrupt between two steps of a statement does nothing, so it repeats. */
 const INTERRUPT_MS = 20;
 
@@ -74,7 +74,7 @@ export class Session implements Backend {
       this.firstRow(
         sql`SELECT count(*)::double, count(CASE WHEN is_entry THEN 1 END)::double FROM (${part}) events`,
       );
-    const isSmall = mostEvents * PlayerSorter.bytesPerRow(width) <= SMALL_SCAN_BYTES;
+    const isSmall = mostEvents * PlayerSorter.bytesPerRow(width) <= SMALL_SHARE * config.memoryBytes;
     const [total, entries] = isSmall ? [mostEvents, Infinity] : ((await count(rows)) as [number, number]);
     const chosen = ofEntrants && entries < FEW_ENTRANTS * players ? ofEntrants : rows;
     const passes = Math.ceil((total * PlayerSorter.bytesPerRow(width)) / (SCAN_SHARE * config.memoryBytes));

@@ -1,8 +1,8 @@
 import type { Batch } from './batch.js';
 import { MAX_COLUMNS, NOT_COPIED, type Layout } from './layout.js';
 
-/** A property with a longer value is read from Postgres. */
-const MAX_VALUE_BYTES = 65_536;
+/** A property with a longer value is read from Postgres. DuckDB holds 2,048 values in memory at once. */
+const MAX_VALUE_BYTES = 8192;
 
 const [QUOTE, BACKSLASH, POINT, MINUS] = [0x22, 0x5c, 0x2e, 0x2d];
 const [ZERO, NINE, LETTER_T, LETTER_F, LETTER_N] = [0x30, 0x39, 0x74, 0x66, 0x6e];
