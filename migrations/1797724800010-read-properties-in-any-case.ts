@@ -43,10 +43,9 @@ export class ReadPropertiesInAnyCase1797724800010 implements MigrationInterface 
          END`,
       ),
     );
+    // What follows reads every event. The setting goes alone, since Citus sends its whole text to the workers.
+    await runner.query('SET LOCAL statement_timeout = 0');
     await runner.query(`
-      -- This reads every event.
-      SET LOCAL statement_timeout = 0;
-
       -- Exposures under a header such as Variant were stored as events. Those stay, and their experiments now see them.
       INSERT INTO exposures (game_id, player_id, experiment, variant, exposed_at)
       SELECT game_id, player_id, experiment, variant, min(occurred_at)

@@ -13,7 +13,7 @@ import {
   WITH_DECIMAL_COMMA,
   WITH_DECIMAL_POINT,
 } from '../analytics/written-amounts.js';
-import type { Dialect } from './dialect.js';
+import { firstOf, type Dialect } from './dialect.js';
 
 /* Reads the values that a source sent as text, such as "4.99", "Yes" and "$4.99". */
 
@@ -58,13 +58,25 @@ export function currencyIn(dialect: Dialect, text: Sql): Sql {
 
 /** The first of some properties that an object has, as jsonb: as it is spelled here, or else in any case and spacing. */
 export function looseProperty(object: Sql, names: readonly string[]): Sql {
-  const exact = names.reduceRight(
-    (others, name) => sql`nullif(${object} -> ${name}::text, 'null'), ${others}`,
-    sql`(
-      SELECT value FROM LATERAL jsonb_each(${object}), unnest(${names}::text[]) WITH ORDINALITY AS wanted (name, rank)
-      WHERE translate(lower(key), ' _-', '') = translate(lower(wanted.name), ' _-', '') AND value <> 'null'
-      ORDER BY rank, key COLLATE "C" LIMIT 1
-    )`,
-  );
-  return sql`coalesce(${exact})`;
+  return sql`coalesce(${exactProperty(object, names)}, (${looseMatch(object, names, sql`true`)}))`;
+}
+
+/** The same as a join, for a query whose `FROM` has only functions. Citus takes no subquery in its select list. */
+export function joinLooseProperty(object: Sql, name: string, alias: Sql): { join: Sql; value: Sql } {
+  const exact = exactProperty(object, [name]);
+  return {
+    join: sql`LEFT JOIN LATERAL (${looseMatch(object, [name], sql`${exact} IS NULL`)}) ${alias} ON true`,
+    value: sql`coalesce(${exact}, ${alias}.value)`,
+  };
+}
+
+function exactProperty(object: Sql, names: readonly string[]): Sql {
+  return firstOf(names.map((name) => sql`nullif(${object} -> ${name}::text, 'null')`));
+}
+
+function looseMatch(object: Sql, names: readonly string[], isNeeded: Sql): Sql {
+  return sql`
+    SELECT value FROM LATERAL jsonb_each(${object}), unnest(${names}::text[]) WITH ORDINALITY AS wanted (name, rank)
+    WHERE ${isNeeded} AND translate(lower(key), ' _-', '') = translate(lower(wanted.name), ' _-', '') AND value <> 'null'
+    ORDER BY rank, key COLLATE "C" LIMIT 1`;
 }

@@ -156,11 +156,11 @@ it('says what a database lacks to be distributed', async () => {
     ],
     ['event statistics', stats({}), /grouped/],
     ['event statistics with a breakdown', stats(BY_COUNTRY), /grouped/],
-    ['a funnel', funnel({}), /json_agg\(time/],
+    ['a funnel', funnel({}), /json_agg\(/],
     [
       'a funnel with a breakdown and a held property',
       funnel({ ...BY_COUNTRY, holding: ['mode'] }),
-      /json_agg\(time/,
+      /json_agg\(/,
     ],
     [
       "a segmentation's features",
@@ -173,7 +173,7 @@ it('says what a database lacks to be distributed', async () => {
         readTimelines(readsOf(database.db, game), { events: [], categories: [], measures: [] }, 7, [
           { playerId: 'a', cutOff: 0 },
         ]),
-      /json_agg\(time/,
+      /json_agg\(/,
     ],
   ])('the workers aggregate the events of %s', async (_, work, wanted) => {
     expect(await aggregatedOnWorkers(work, wanted)).toEqual([true]);

@@ -18,9 +18,10 @@ export const KIND_ID = sql`coalesce(kinds.id, pooled.id)`;
 
 /** Joins rows that have `KIND_COLUMNS` to their own kind, and to the one that pools their event's other modes. */
 export function joinKinds(gameId: number): Sql {
+  // Without each OFFSET, Citus sees a local table on the left of the other join, and fetches the raw rows.
   return sql`
-    LEFT JOIN (SELECT id, event, mode, format FROM activity_kinds WHERE game_id = ${gameId}) kinds USING (event, mode, format)
-    LEFT JOIN (SELECT id, event, format FROM activity_kinds WHERE game_id = ${gameId} AND mode = ${OTHER_MODES}) pooled USING (event, format)`;
+    LEFT JOIN (SELECT id, event, mode, format FROM activity_kinds WHERE game_id = ${gameId} OFFSET 0) kinds USING (event, mode, format)
+    LEFT JOIN (SELECT id, event, format FROM activity_kinds WHERE game_id = ${gameId} AND mode = ${OTHER_MODES} OFFSET 0) pooled USING (event, format)`;
 }
 
 /** `KIND_COLUMNS` and `joinKinds`, for an activity that is in hand. */

@@ -7,7 +7,7 @@ import type { DailyPayments } from '../../entities/summaries.js';
 import { query } from '../database.js';
 import { POSTGRES } from '../dialect.js';
 import { numberOrAmountIn, stringIn } from '../jsonb-values.js';
-import { currencyIn, looseProperty } from '../written-values.js';
+import { currencyIn, joinLooseProperty } from '../written-values.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
 const BYTES_PER_PAYMENT = 120;
@@ -16,10 +16,16 @@ const BYTES_PER_PAYMENT = 120;
 export function paymentsIn(list: Sql, { revenue }: Game): Sql {
   if (!revenue) return sql`NULL::jsonb`;
   const { amountProperty, currencyProperty, defaultCurrency } = revenue;
-  const textOf = (name: string): Sql =>
-    sql`nullif(trim(${looseProperty(sql`payment`, [name])} #>> '{}'), '')`;
+  const amount = joinLooseProperty(sql`payment`, amountProperty, sql`loose_amount`);
+  const currency = joinLooseProperty(sql`payment`, currencyProperty, sql`loose_currency`);
+  const ownCurrency = joinLooseProperty(
+    sql`payment`,
+    currencyPropertyOf(amountProperty),
+    sql`loose_own_currency`,
+  );
+  const textOf = (value: Sql): Sql => sql`nullif(trim(${value} #>> '{}'), '')`;
   const codes = JSON.stringify(codesBySymbol(defaultCurrency));
-  // Each OFFSET has its values computed once, and not for every use.
+  // Each `unnest` has its values computed once, and not for every use.
   return sql`CASE WHEN ${list} IS NOT NULL THEN (
     SELECT jsonb_agg(jsonb_build_array(day, currency, amount::text, has_paid, unread, too_large) ORDER BY day, currency)
     FROM (
@@ -28,12 +34,13 @@ export function paymentsIn(list: Sql, { revenue }: Game): Sql {
              sum(amount) FILTER (WHERE abs(amount) < ${MAX_AMOUNT}) AS amount,
              coalesce(bool_or(amount > 0 AND amount < ${MAX_AMOUNT}), false) AS has_paid,
              count(*) - count(amount) AS unread, count(*) FILTER (WHERE abs(amount) >= ${MAX_AMOUNT}) AS too_large
-      FROM LATERAL jsonb_array_elements(${list}) pair, jsonb_array_elements(pair -> 1) payment,
-           LATERAL (SELECT ${looseProperty(sql`payment`, [amountProperty])} AS given OFFSET 0) found,
-           LATERAL (
-             SELECT ${numberOrAmountIn(sql`given`)} AS amount,
-                    coalesce(${textOf(currencyProperty)}, ${textOf(currencyPropertyOf(amountProperty))}, ${currencyIn(POSTGRES, stringIn(sql`given`))}) AS named OFFSET 0
-           ) paid
+      FROM LATERAL jsonb_array_elements(${list}) pair,
+           jsonb_array_elements(pair -> 1) payment ${amount.join} ${currency.join} ${ownCurrency.join},
+           LATERAL unnest(ARRAY[${amount.value}]) given,
+           LATERAL unnest(
+             ARRAY[${numberOrAmountIn(sql`given`)}],
+             ARRAY[coalesce(${textOf(currency.value)}, ${textOf(ownCurrency.value)}, ${currencyIn(POSTGRES, stringIn(sql`given`))})]
+           ) paid (amount, named)
       GROUP BY 1, 2
     ) days
   ) END`;
