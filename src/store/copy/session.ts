@@ -1,17 +1,10 @@
-import sql, { raw, type Sql } from 'sql-template-tag';
+import type { Sql } from 'sql-template-tag';
 import { messageOf, TimeLimitError, UnavailableError } from '../../errors.js';
 import { Queue } from '../../queue.js';
-import { runInSlices } from '../../time-slices.js';
 import type { Backend, Cell, Schema } from '../reads/backend.js';
 import { CopyDeclined, isHarmless, type Connection, type DuckDb } from './duckdb.js';
-import { PlayerSorter } from './player-sorter.js';
+import { scanPlayers, type ScanSource } from './scan.js';
 
-/** A scan may hold this share of the copy's memory again, outside DuckDB. One that needs more goes in several passes. */
-const SCAN_SHARE = 1 / 2;
-/** Joining each row to its entrant costs as much as handing it over, so it pays only if under this share of players enter. */
-const FEW_ENTRANTS = 1 / 4;
-/** If all of a game's events would fit in this share, counting a scan's rows first takes longer than it can save. */
-const SMALL_SHARE = 1 / 32;
 /** An interrupt between two steps of a statement does nothing, so it repeats. */
 const INTERRUPT_MS = 20;
 
@@ -25,12 +18,8 @@ export interface ReadLimits {
 }
 
 /** A transaction on a game's file. */
-export interface Snapshot {
+export interface Snapshot extends Pick<ScanSource, 'schema' | 'players' | 'mostEvents'> {
   connection: Connection;
-  schema: Schema;
-  /** Players' codes are below this. */
-  players: number;
-  mostEvents: number;
 }
 
 /** One report's reads of a copy, all from one snapshot. */
@@ -61,42 +50,11 @@ export class Session implements Backend {
       }
     });
 
-  readonly eachPlayer: Backend['eachPlayer'] = async ({ rows, ofEntrants, width, playerIds }, take) => {
-    const { connection, players, mostEvents } = this.snapshot;
-    const names = new Map<number, string>();
-    if (playerIds)
-      await this.eachRow(
-        sql`SELECT code, id FROM player_ids WHERE ${this.schema.isIn(sql`id`, playerIds)}`,
-        ([code, id]) => names.set(code as number, id as string),
-      );
-    const { playerSorter, scans, config } = this.duckDb;
-    const count = (part: Sql): Promise<Cell[]> =>
-      this.firstRow(
-        sql`SELECT count(*)::double, count(CASE WHEN is_entry THEN 1 END)::double FROM (${part}) events`,
-      );
-    const isSmall = mostEvents * PlayerSorter.bytesPerRow(width) <= SMALL_SHARE * config.memoryBytes;
-    const [total, entries] = isSmall ? [mostEvents, Infinity] : ((await count(rows)) as [number, number]);
-    const chosen = ofEntrants && entries < FEW_ENTRANTS * players ? ofEntrants : rows;
-    const passes = Math.ceil((total * PlayerSorter.bytesPerRow(width)) / (SCAN_SHARE * config.memoryBytes));
-
-    await scans.run(async () => {
-      for (let pass = 0; pass < passes; pass++) {
-        const partOf = (all: Sql): Sql =>
-          passes === 1
-            ? all
-            : sql`SELECT * FROM (${all}) every WHERE ${raw(`player_id % ${passes} = ${pass}`)}`;
-        const size = passes === 1 ? total : ((await count(partOf(rows)))[0] as number);
-        const steps = await playerSorter.gather(partOf(chosen), { rows: size, width, players }, (statement) =>
-          this.inTurn((step) => step(() => connection.run(statement))),
-        );
-        await runInSlices(
-          steps((code, events) => {
-            events.playerId = playerIds && names.get(code);
-            take(events);
-          }),
-        );
-      }
-    });
+  readonly eachPlayer: Backend['eachPlayer'] = (scan, take) => {
+    const { duckDb, snapshot, eachRow } = this;
+    const run = (statement: Sql): Promise<void> =>
+      this.inTurn((step) => step(() => snapshot.connection.run(statement)));
+    return scanPlayers({ ...snapshot, duckDb, eachRow, run }, scan, take);
   };
 
   async close(): Promise<void> {
@@ -104,12 +62,6 @@ export class Session implements Backend {
       this.snapshot.connection.close();
       return Promise.resolve();
     });
-  }
-
-  private async firstRow(statement: Sql): Promise<Cell[]> {
-    let first: Cell[] = [];
-    await this.eachRow(statement, (row) => (first = row));
-    return first;
   }
 
   /** Runs one statement within the limits. What DuckDB does goes through `step`, which makes its failure a `CopyDeclined`. */

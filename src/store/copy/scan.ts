@@ -1,0 +1,80 @@
+import sql, { raw, type Sql } from 'sql-template-tag';
+import type { PlayerEvents } from '../../analytics/player-events.js';
+import { runInSlices } from '../../time-slices.js';
+import type { Backend, ScanStatement } from '../reads/backend.js';
+import type { DuckDb } from './duckdb.js';
+import { PlayerSorter } from './player-sorter.js';
+
+/** A scan may hold this share of the copy's memory again, outside DuckDB. One that needs more goes in several passes. */
+const SCAN_SHARE = 1 / 2;
+/** If all of a game's events would fit in this share, counting a scan's rows first takes longer than it can save. */
+const SMALL_SHARE = 1 / 32;
+/** Joining a row to its entrant costs as much as handing it over, so it pays only if under this share of players enter. */
+const FEW_ENTRANTS = 1 / 4;
+
+/** A snapshot of a game's copy, and the means to run statements on it. */
+export interface ScanSource extends Pick<Backend, 'schema' | 'eachRow'> {
+  duckDb: DuckDb;
+  run: (statement: Sql) => Promise<void>;
+  /** Players' codes are below this. */
+  players: number;
+  mostEvents: number;
+}
+
+/** The copy's `eachPlayer`. */
+export async function scanPlayers(
+  source: ScanSource,
+  { rows, ofEntrants, width, playerIds }: ScanStatement,
+  take: (events: PlayerEvents) => void,
+): Promise<void> {
+  const { duckDb, players, mostEvents } = source;
+  const ids = playerIds && (await idsByCode(source, playerIds));
+  const rowsInMemory = duckDb.config.memoryBytes / PlayerSorter.bytesPerRow(width);
+  const { total, entries } =
+    mostEvents <= SMALL_SHARE * rowsInMemory
+      ? { total: mostEvents, entries: Infinity }
+      : await count(source, rows);
+  const chosen = ofEntrants && entries < FEW_ENTRANTS * players ? ofEntrants : rows;
+  const passes = Math.ceil(total / (SCAN_SHARE * rowsInMemory));
+
+  await duckDb.scans.run(async () => {
+    for (let pass = 0; pass < passes; pass++) {
+      const partOf = (all: Sql): Sql =>
+        passes === 1
+          ? all
+          : sql`SELECT * FROM (${all}) whole WHERE ${raw(`player_id % ${passes} = ${pass}`)}`;
+      const size = passes === 1 ? total : (await count(source, partOf(rows))).total;
+      const handOver = await duckDb.playerSorter.gather(
+        partOf(chosen),
+        { rows: size, width, players },
+        source.run,
+      );
+      await runInSlices(
+        handOver((code, events) => {
+          events.playerId = ids?.get(code);
+          take(events);
+        }),
+      );
+    }
+  });
+}
+
+async function count({ eachRow }: ScanSource, rows: Sql): Promise<{ total: number; entries: number }> {
+  let [total, entries] = [0, 0];
+  await eachRow(
+    sql`SELECT count(*)::double, count(CASE WHEN is_entry THEN 1 END)::double FROM (${rows}) events`,
+    (cells) => ([total, entries] = cells as [number, number]),
+  );
+  return { total, entries };
+}
+
+async function idsByCode(
+  { schema, eachRow }: ScanSource,
+  playerIds: readonly string[],
+): Promise<Map<number, string>> {
+  const ids = new Map<number, string>();
+  await eachRow(sql`SELECT code, id FROM player_ids WHERE ${schema.isIn(sql`id`, playerIds)}`, ([code, id]) =>
+    ids.set(code as number, id as string),
+  );
+  return ids;
+}
