@@ -31,6 +31,7 @@ export interface LogEntry extends Cursor {
   /** For events and battles: each key's event or match id, and the earliest of their times. */
   ids: string[] | null;
   since: Date | null;
+  loggedAt: Date;
 }
 
 /** The statement that logs a relation of `player_id`, `event_id` and `occurred_at`. */
@@ -113,7 +114,7 @@ export async function readEntries(
 ): Promise<{ entries: LogEntry[]; isLast: boolean } | null> {
   const [own, ...entries] = await query<LogEntry & { isLast: boolean }>(
     db,
-    sql`SELECT position, token, subject, since, next IS NULL AS "isLast",
+    sql`SELECT position, token, subject, since, logged_at AS "loggedAt", next IS NULL AS "isLast",
                CASE WHEN position > ${cursor.position} THEN to_json(keys) END AS keys,
                CASE WHEN position > ${cursor.position} THEN to_json(ids) END AS ids
         FROM (

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { backUp, restore } from '../../src/jobs/backup.js';
 import { erasePlayers } from '../../src/jobs/erase.js';
 import { runJobNow } from '../../src/jobs/run-job.js';
-import { readEntries, endOfLog, sealLog, trimChangeLogs } from '../../src/store/change-log.js';
+import { readEntries, endOfLog, logErasure, sealLog, trimChangeLogs } from '../../src/store/change-log.js';
 import { openPool } from '../../src/store/database.js';
 import { deleteGame } from '../../src/store/delete-game.js';
 import { updateGame } from '../../src/store/games.js';
@@ -66,6 +66,17 @@ describe('freshness', () => {
       Array(2).fill({ copy: 10, postgres: 0, declined: 0 }),
     );
     await Promise.all(servers.map((each) => each.stop()));
+  });
+
+  it('patches a row that has gained a property which the game never had', async () => {
+    await game.send(play('a'));
+    const copy = await settledCopy();
+    const files = copy.files();
+    await game.send({ type: 'identify', userId: 'a', traits: { guild: 'Owls' } });
+    expect(await copy.stats(game, { breakdown: { by: 'PROPERTY', name: 'guild' } })).toEqual(
+      fromCopy(['Owls', '1']),
+    );
+    expect(copy.files()).toEqual(files);
   });
 
   it('gives all the reads of one report one snapshot', async () => {
@@ -235,6 +246,25 @@ describe('an erased player', () => {
     Date.now = () => now() + 30 * 60_000;
     await copy.settle().finally(() => (Date.now = now));
     expect([holds(copy.folder, ID), await copy.stats(game, BY_PLAYER)]).toEqual([false, rest]);
+  });
+
+  it('has its file deleted an hour after the erase job, however late the copy hears of it', async () => {
+    const copy = await copyWithPlayer();
+    await erasePlayers(database.db, game.id, [ID]);
+    await copy.stats(game);
+    const [file] = copy.files();
+    await database.db.transaction(async (db) => {
+      await logErasure(db, game.id, [ID]);
+      await db.query(
+        `UPDATE change_log SET logged_at = now() - interval '61 minutes' WHERE subject = 'erasure'`,
+      );
+    });
+    await copy.stats(game);
+    await copy.settle();
+    expect([copy.files().includes(file), (await copy.status(game.id)).reason]).toEqual([
+      false,
+      'A player was erased.',
+    ]);
   });
 
   it.each([

@@ -225,6 +225,11 @@ it('copies any JSON value with the text that Postgres gives it', async () => {
   expect([await copy.ask(game, (reads) => groupsOf(reads, query)), copy.counts.copy]).toEqual([expected, 1]);
 });
 
+it('keeps a byte-order mark that starts a text', async () => {
+  const { stats } = await copied(withValues('"sword"', '"\\ufeffsword"'));
+  expect(await stats({ groupBy: ['x'] })).toEqual(fromCopy(['sword', '1'], ['\ufeffsword', '1']));
+});
+
 it('gives texts the codes that a Map would', () => {
   const [dictionary, codes] = [new Dictionary(), new Map()];
   const texts = fc.sample(fc.string({ unit: fc.constantFrom(...'ab é😀'), maxLength: 7 }), {

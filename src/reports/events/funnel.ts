@@ -128,7 +128,7 @@ async function tallyAttempts(
   return new Map([...tallies].map(([hash, tally]) => [keys.get(hash) ?? null, tally]));
 }
 
-/** The events that can be part of an attempt that starts on some days. Days are quicker to test, and instants closer. */
+/** The events that can be part of an attempt that starts on some days. Days are quicker to test, and the instant is a tighter bound. */
 function scanRange({ from, to }: DateRange, windowMs: number): Filter {
   if (!to || to >= '2100') return { days: [{ from }] };
   const lastDay = dateOf(dayOf(to) + Math.ceil(windowMs / MS_PER_DAY) + 1);

@@ -120,6 +120,7 @@ export class ColumnarCopy {
   }
 
   private async followGames(duckDb: DuckDb): Promise<boolean> {
+    for (const game of this.games.values()) game.enforceErasure();
     const cursors = [...this.games.values()].flatMap(({ gameId, cursor }) =>
       cursor ? { gameId, ...cursor } : [],
     );

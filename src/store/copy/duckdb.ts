@@ -39,7 +39,7 @@ export class DuckDb {
   private constructor(
     readonly api: typeof Api,
     /** The layer under `api`, which takes and gives columns as bytes. */
-    bindings: typeof Bindings,
+    private readonly bindings: typeof Bindings,
     private readonly instance: Api.DuckDBInstance,
     readonly config: CopyConfig,
   ) {
@@ -102,7 +102,7 @@ export class DuckDb {
   }
 
   async connect(): Promise<Connection> {
-    return new Connection(this.api, await this.instance.connect());
+    return new Connection(this.api, this.bindings, await this.instance.connect());
   }
 
   async run(statement: Sql): Promise<void> {
@@ -135,9 +135,12 @@ export function literal(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
 }
 
+const UTF8 = new TextDecoder('utf-8', { ignoreBOM: true });
+
 export class Connection {
   constructor(
     private readonly api: typeof Api,
+    private readonly bindings: typeof Bindings,
     private readonly connection: Api.DuckDBConnection,
   ) {}
 
@@ -147,15 +150,16 @@ export class Connection {
 
   async rows(statement: Sql): Promise<Cell[][]> {
     const rows: Cell[][] = [];
-    for await (const chunk of this.stream(statement)) rows.push(...(chunk.getRows() as Cell[][]));
+    for await (const some of this.stream(statement)) rows.push(...some);
     return rows;
   }
 
-  async *stream(statement: Sql): AsyncGenerator<Api.DuckDBDataChunk> {
+  /** Gives some rows at a time. */
+  async *stream(statement: Sql): AsyncGenerator<Cell[][]> {
     const result = await this.connection.stream(statement.text, ...this.bind(statement));
     try {
       for (let chunk = await result.fetchChunk(); chunk?.rowCount; chunk = await result.fetchChunk())
-        yield chunk;
+        yield this.rowsOf(chunk);
     } finally {
       result.closeSync();
     }
@@ -167,6 +171,22 @@ export class Connection {
 
   close(): void {
     this.connection.closeSync();
+  }
+
+  /** Text is read as bytes, since the library's own decoder drops a byte-order mark. */
+  private rowsOf(chunk: Api.DuckDBDataChunk): Cell[][] {
+    const { api, bindings } = this;
+    const columns = Array.from({ length: chunk.columnCount }, (_, index) => {
+      const vector = chunk.getColumnVector(index);
+      if (!(vector instanceof api.DuckDBVarCharVector)) return vector.toArray() as Cell[];
+      return api.DuckDBBlobVector.fromRawVector(
+        bindings.data_chunk_get_vector(chunk.chunk, index),
+        chunk.rowCount,
+      )
+        .toArray()
+        .map((blob) => blob && UTF8.decode(blob.bytes));
+    });
+    return Array.from({ length: chunk.rowCount }, (_, row) => columns.map((column) => column[row] ?? null));
   }
 
   private bind({ values }: Sql): [values?: Api.DuckDBValue[], types?: Api.DuckDBType[]] {

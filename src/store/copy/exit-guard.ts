@@ -3,8 +3,8 @@ import { log } from '../../log.js';
 let statements = 0;
 
 /**
- * For a statement that calls JavaScript. An exiting process waits for DuckDB's threads, which would wait for that call
- * for good. So a process that crashes meanwhile is killed, and its supervisor can start another.
+ * Kills the process if it exits, as in a crash, while a statement runs. Node waits at exit for DuckDB's threads, and one
+ * that is calling JavaScript would wait for good, so the server would never be restarted.
  */
 export async function guardExit<Result>(statement: Promise<Result>): Promise<Result> {
   if (statements++ === 0) process.on('uncaughtExceptionMonitor', report).on('exit', kill);

@@ -13,7 +13,14 @@ import { ROW_GROUP_ROWS } from './batch.js';
 import { Dictionary } from './dictionary.js';
 import { literal, type Connection, type DuckDb } from './duckdb.js';
 import { Layout, type SavedLayout } from './layout.js';
-import { createTable, loadRows, savePlayerIds, type ChangedRows, type LoadTarget } from './load.js';
+import {
+  createTable,
+  loadRows,
+  replaceRows,
+  savePlayerIds,
+  type ChangedRows,
+  type LoadTarget,
+} from './load.js';
 import { copySchema } from './schema.js';
 import type { Snapshot } from './session.js';
 import { copiedTables, type CopiedTable } from './tables.js';
@@ -35,7 +42,7 @@ export interface Progress {
   patchedRows: number;
   builtAt: number;
   buildMs: number;
-  /** When the file learned of an erasure. Deleted rows stay on its disk until it is replaced. */
+  /** When a player whom the file has held was erased. Deleted rows stay on its disk until it is replaced. */
   erasedAt: number | null;
 }
 
@@ -132,19 +139,18 @@ export class CopyFile {
         const changed = changedRows(
           entries.filter(({ subject }) => table.subjects.some((each) => each === subject)),
         );
-        if (isStale[table.name]) await run(raw(`DELETE FROM ${table.name}`));
-        else if (changed.keys.length === 0) continue;
-        const rows = await loadRows(
-          pool,
-          this.target(table, signal),
-          isStale[table.name] ? undefined : changed,
-        );
-        if (!isStale[table.name]) patchedRows += Math.max(rows, changed.keys.length);
+        const target = this.target(table, signal);
+        if (isStale[table.name]) {
+          await run(raw(`DELETE FROM ${table.name}`));
+          await loadRows(pool, target);
+        } else if (changed.keys.length > 0)
+          patchedRows += Math.max(changed.keys.length, await replaceRows(pool, target, changed));
       }
       await savePlayerIds({ duckDb, players, run }, progress.players);
       const { position, token } = entries.at(-1) ?? progress.cursor;
+      const erasure = entries.find(({ subject }) => subject === 'erasure');
       const erasedAt =
-        progress.erasedAt ?? (entries.some(({ subject }) => subject === 'erasure') ? Date.now() : null);
+        progress.erasedAt ?? (erasure ? Math.min(Date.now(), erasure.loggedAt.getTime()) : null);
       await this.save({
         ...progress,
         cursor: { position, token },
@@ -264,8 +270,8 @@ export class CopyFile {
   private readPlayers(): Promise<Dictionary> {
     return this.duckDb.questions.run(async () => {
       const players = new Dictionary();
-      for await (const chunk of this.writer.stream(sql`SELECT id FROM player_ids ORDER BY code`))
-        for (const id of chunk.getColumnValues(0)) players.codeOf(Buffer.from(id as string));
+      for await (const rows of this.writer.stream(sql`SELECT id FROM player_ids ORDER BY code`))
+        for (const [id] of rows) players.codeOf(Buffer.from(id as string));
       return players;
     });
   }

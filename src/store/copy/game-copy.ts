@@ -88,13 +88,18 @@ export class GameCopy {
     return { state, reason, bytes: (await file.bytes()) ?? 0, lagSeconds: backlog?.seconds ?? 0 };
   }
 
+  /** Called each round, also while Postgres is away. */
+  enforceErasure(): void {
+    const { file } = this;
+    if (file && Date.now() > (file.progress.erasedAt ?? Infinity) + ERASURE_DEADLINE_MS)
+      this.drop(file, 'A player was erased.');
+  }
+
   /** Called each round with the game's latest backlog. It applies a part of that, and returns whether more is left. */
   async follow(backlog: Backlog): Promise<boolean> {
     const { file } = this;
     if (!file) return false;
-    if (Date.now() > (file.progress.erasedAt ?? Infinity) + ERASURE_DEADLINE_MS)
-      this.drop(file, 'A player was erased.');
-    else if ((await file.bytes()) === null) this.drop(file, 'Its file was deleted.');
+    if ((await file.bytes()) === null) this.drop(file, 'Its file was deleted.');
     else if (!isCurrent(file, backlog))
       return this.turns.run(async () => (await this.catchUp(file, { patches: 1 })) === 'behind');
     this.backlog = backlog;

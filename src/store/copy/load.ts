@@ -12,8 +12,8 @@ import type { CopiedTable } from './tables.js';
 
 /* Moves rows from Postgres into a copy's table: COPY, the decoder, and an INSERT for each batch. */
 
-/** Batches that are still filling may hold this many times the memory of the DuckDB that they are for. */
-const BATCH_SHARE = 2;
+/** A build's batches that are still filling may hold this many times the memory of its DuckDB. */
+const BATCH_MEMORY_FACTOR = 2;
 
 /** A column of any other type comes as text, which DuckDB casts. */
 const FIELD_TYPES: Partial<Record<string, [field: FieldType, inPostgres: string]>> = {
@@ -75,37 +75,53 @@ export function createTable(table: CopiedTable): Sql {
   return raw(`CREATE TABLE ${table.name} (game_id INTEGER, ${definitions.join()})`);
 }
 
-/** Adds all of a game's rows to a table, or replaces some with what Postgres has now. Returns how many it read. */
-export async function loadRows(pool: Db, target: LoadTarget, changed?: ChangedRows): Promise<number> {
-  const { duckDb, table, layout, players, signal } = target;
+function decoderFor({ table, layout, players }: LoadTarget): Decoder {
   const fields = fieldsOf(table).map(({ field }) => field);
-  const decoder = new Decoder(table.properties ? [...fields, 'properties'] : fields, layout, players);
+  return new Decoder(table.properties ? [...fields, 'properties'] : fields, layout, players);
+}
+
+/** Adds all of a game's rows to a table, and returns how many. */
+export async function loadRows(pool: Db, target: LoadTarget): Promise<number> {
+  const { duckDb, gameId, signal } = target;
+  const decoder = decoderFor(target);
 
   // DuckDB takes some batches while the next are being read.
-  let writing = changed ? deleteRows(target, changed) : Promise.resolve();
-  writing.catch(() => undefined);
+  let writing = Promise.resolve();
   async function insert(batches: Batch[]): Promise<void> {
     if (batches.length === 0) return;
     await writing;
-    writing = insertBatches(target, batches);
+    writing = target.addColumns().then(() => insertBatches(target, batches));
     writing.catch(() => undefined);
   }
 
   try {
-    const read = (db: Db): Promise<void> =>
-      eachBinaryRow(db, selectRows(target, changed), decoder.addRow, async () => {
-        signal.throwIfAborted();
-        await insert(decoder.takeBatches(BATCH_SHARE * duckDb.config.memoryBytes));
-        await yieldIfDue();
-      });
     signal.throwIfAborted();
-    await (changed ? withConnection(pool, read) : withPlansForSmallGame(pool, target.gameId, read));
+    await withPlansForSmallGame(pool, gameId, (db) =>
+      eachBinaryRow(db, selectRows(target), decoder.addRow, async () => {
+        signal.throwIfAborted();
+        await insert(decoder.takeBatches(BATCH_MEMORY_FACTOR * duckDb.config.memoryBytes));
+        await yieldIfDue();
+      }),
+    );
     await insert(decoder.takeBatches(0));
     await writing;
     return decoder.rows;
   } finally {
     await Promise.allSettled([writing]);
   }
+}
+
+/** Replaces some of a table's rows with what Postgres has now, and returns how many it read. */
+export async function replaceRows(pool: Db, target: LoadTarget, changed: ChangedRows): Promise<number> {
+  const decoder = decoderFor(target);
+  target.signal.throwIfAborted();
+  await withConnection(pool, (db) =>
+    eachBinaryRow(db, selectRows(target, changed), decoder.addRow, yieldIfDue),
+  );
+  await target.addColumns();
+  await deleteRows(target, changed);
+  if (decoder.rows > 0) await insertBatches(target, decoder.takeBatches(0));
+  return decoder.rows;
 }
 
 /** Stores the ids of the players from a code on. */
@@ -126,7 +142,7 @@ export async function savePlayerIds(
   }
 }
 
-function selectRows({ gameId, table }: LoadTarget, changed: ChangedRows | undefined): Sql {
+function selectRows({ gameId, table }: LoadTarget, changed?: ChangedRows): Sql {
   const { from, alias, row, properties, where = sql`true` } = table;
   const [game, key] = [raw(`${alias}.game_id`), raw(`${alias}.${table.key}`)];
   const list = join([...fieldsOf(table).map(({ value }) => value), ...(properties ? [properties] : [])]);
@@ -160,7 +176,6 @@ async function deleteRows({ duckDb, table, players, run }: LoadTarget, changed: 
 
 async function insertBatches(target: LoadTarget, batches: Batch[]): Promise<void> {
   const { duckDb, gameId, table, run } = target;
-  await target.addColumns();
   const fields = fieldsOf(table);
   const valueOf = (column: number): string => {
     const { name, type } = fields[column] ?? { name: `v${column - fields.length}`, type: '' };

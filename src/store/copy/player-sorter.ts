@@ -14,7 +14,7 @@ interface Gathered {
   /** The times, and then each other column. */
   columns: Float64Array[];
   spare: Float64Array;
-  /** By player: first the count of the one before, then the next free position, and at last the end of their rows. */
+  /** While rows come, `next[p + 1]` counts player `p`'s. Then `next[p]` is their next free position, and finally their end. */
   next: Int32Array;
 }
 

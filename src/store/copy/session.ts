@@ -1,7 +1,7 @@
 import type { Sql } from 'sql-template-tag';
 import { messageOf, TimeLimitError, UnavailableError } from '../../errors.js';
 import { Queue } from '../../queue.js';
-import type { Backend, Cell, Schema } from '../reads/backend.js';
+import type { Backend, Schema } from '../reads/backend.js';
 import { CopyDeclined, isHarmless, type Connection, type DuckDb } from './duckdb.js';
 import { scanPlayers, type ScanSource } from './scan.js';
 
@@ -44,7 +44,7 @@ export class Session implements Backend {
       const chunks = this.snapshot.connection.stream(statement);
       try {
         for (let next; !(next = await step(() => chunks.next())).done;)
-          for (const row of next.value.getRows()) take(row as Cell[]);
+          for (const row of next.value) take(row);
       } finally {
         await chunks.return(undefined);
       }

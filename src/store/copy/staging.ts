@@ -63,7 +63,7 @@ export class Staging {
       return await work(raw(`staged(${id})`), [...columnsOf(rows.batches).keys()]);
     } finally {
       this.staged.delete(id);
-      // DuckDB's copy of the reference lasts until the garbage collector has met its statement.
+      // DuckDB keeps `rows` until its statement is garbage-collected, so the batches are let go of now.
       rows.batches = [];
     }
   }
