@@ -27,7 +27,7 @@ export async function askGame(server: Server, { fields }: Asked): Promise<never>
 const geometricMean = (values: number[]): number =>
   Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
-/** Builds the columnar copy, and asks questions of raw rows: against the peers, with little memory, and under writes. No job runs. */
+/** Builds the columnar copy, and asks questions of raw rows: against the peers, with little memory, under writes, and of Postgres alone. No job runs. */
 export async function raceRawQuestions(contest: RawRace): Promise<void> {
   const { product, questions } = contest;
   await removeTraffic(product);
@@ -44,16 +44,8 @@ export async function raceRawQuestions(contest: RawRace): Promise<void> {
   console.log('With a limit of 256 MB');
   await product.deleteCopy();
   const small = await product.serve({ COMEBACK_COPY_MEMORY_MB: '256' }, '--no-jobs');
-  try {
-    show('Building the copy', `${(small.waitedMs / 1000).toFixed(1)} s`);
-    for (const [index, question] of questions.entries()) {
-      const [ms, answer] = await timed(() => askGame(small, question));
-      assert.deepEqual(answer, answers[index]);
-      show(question.title, `${ms.toFixed(0)} ms`);
-    }
-  } finally {
-    show("The server's peak memory", `${(await small.stop()).toFixed(0)} MB`);
-  }
+  show('Building the copy', `${(small.waitedMs / 1000).toFixed(1)} s`);
+  await askAgain(small, questions, answers);
 
   const restarted = await product.serve({}, '--no-jobs');
   try {
@@ -63,6 +55,22 @@ export async function raceRawQuestions(contest: RawRace): Promise<void> {
   } finally {
     await restarted.stop();
     await removeTraffic(product);
+  }
+
+  console.log('Without the copy');
+  await askAgain(await product.serve({ COMEBACK_COPY: 'off' }, '--no-jobs'), questions, answers);
+}
+
+/** Times each question once, checks that its answer is the same, and stops the server. */
+async function askAgain(server: Server, questions: RawQuestion[], answers: unknown[]): Promise<void> {
+  try {
+    for (const [index, question] of questions.entries()) {
+      const [ms, answer] = await timed(() => askGame(server, question));
+      assert.deepEqual(answer, answers[index]);
+      show(question.title, `${ms.toFixed(0)} ms`);
+    }
+  } finally {
+    show("The server's peak memory", `${(await server.stop()).toFixed(0)} MB`);
   }
 }
 

@@ -4,6 +4,8 @@ import sql, { raw, type Sql } from 'sql-template-tag';
 import type { PlayerEvents } from '../../analytics/player-events.js';
 
 const ROWS_PER_STEP = 1 << 14;
+/** A scan's memory is kept this long for the next, and has room for a live game's to be a little larger. */
+const REUSE = { ms: 30_000, growth: 9 / 8 };
 
 /** A scan's rows as they came, and the room to sort them. */
 interface Gathered {
@@ -27,8 +29,9 @@ interface Gathered {
  */
 export class PlayerSorter {
   private gathered: Gathered | undefined;
-  /** The last scan's memory, until it is collected. Touching new pages would take a third of a funnel's time. */
-  private memory: WeakRef<ArrayBuffer> | undefined;
+  /** The last scan's. New memory takes a third of a funnel's time to touch, and sets off a full garbage collection. */
+  private memory: ArrayBuffer | undefined;
+  private readonly release = setTimeout(() => (this.memory = undefined), REUSE.ms).unref();
 
   constructor(
     private readonly api: typeof Api,
@@ -91,9 +94,10 @@ export class PlayerSorter {
 
   private allocate(rows: number, width: number, players: number): Gathered {
     const bytes = rows * PlayerSorter.bytesPerRow(width);
-    const last = this.memory?.deref();
-    const memory = last && last.byteLength >= bytes ? last : new ArrayBuffer(bytes);
-    this.memory = new WeakRef(memory);
+    if (!this.memory || this.memory.byteLength < bytes)
+      this.memory = new ArrayBuffer(Math.ceil(REUSE.growth * bytes));
+    this.release.refresh();
+    const { memory } = this;
     const doubles = Array.from(
       { length: 2 + width },
       (_, index) => new Float64Array(memory, 8 * rows * index, rows),
