@@ -131,6 +131,24 @@ describe('a funnel', () => {
     expect((await funnel(game, input)).series[0].steps).toEqual([{ players: 1 }, { players: 1 }]);
   });
 
+  it('that few players enter follows each from their first entry until their last window closes', async () => {
+    const others = Array.from({ length: 20 }, (_, index) => ['B', 1, { player: `other${index}` }]);
+    const game = await gameOf([
+      ['A', 0],
+      ['A', 5 * HOUR],
+      ['B', 6 * HOUR],
+      ['A', 0, { player: 'bob' }],
+      ['B', 0, { player: 'bob' }],
+      ['A', 5 * HOUR, { player: 'bob' }],
+      ['B', -1, { player: 'cat' }],
+      ['A', 0, { player: 'cat' }],
+      ['B', HOUR + 1, { player: 'cat' }],
+      ...others,
+    ]);
+    const { series } = await funnel(game, { steps: [{ event: 'A' }, { event: 'B' }], withinHours: 1 });
+    expect(series[0].steps).toEqual([{ players: 3 }, { players: 2 }]);
+  });
+
   it('keeps for a later step the one simultaneous event that can be it', async () => {
     const steps = [{ event: 'A' }, { event: 'A', conditions: [{ field: 'level', value: 2 }] }];
     for (const ids of [

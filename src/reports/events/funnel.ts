@@ -5,6 +5,7 @@ import type { Condition, DateRange } from '../../entities/condition.js';
 import { InputError, LimitError } from '../../errors.js';
 import { checkRange } from '../../store/days.js';
 import { NEEDS_RANGE, requireRawRows } from '../../store/expiry/refusal.js';
+import type { AggregateQuery } from '../../store/reads/aggregate.js';
 import type { Reads } from '../../store/reads/reads.js';
 import type { EventSelection, Filter, NumberColumn } from '../../store/reads/selection.js';
 import {
@@ -108,14 +109,15 @@ async function tallyAttempts(
   if (everything.breakdown) {
     const series = { own: 'series' };
     columns.push({ hash: [series] });
-    const entrants = {
+    const largest: AggregateQuery = {
       selection: { ...everything, ...entry },
       keys: [{ hash: [series] }, { text: series }],
-      measures: [],
+      measures: [{ aggregate: 'COUNT' }],
+      // With a limit and no order, Postgres expects to stop early, and looks up one player after another.
+      order: [{ measure: 0, ascending: false }],
+      slice: { offset: 0, limit: MAX_SERIES + 2 },
     };
-    await reads.aggregate({ ...entrants, slice: { offset: 0, limit: MAX_SERIES + 2 } }, ({ key }) =>
-      keys.set(key[0] as number, key[1] as string | null),
-    );
+    await reads.aggregate(largest, ({ key }) => keys.set(key[0] as number, key[1] as string | null));
     checkSeriesCount(question, [...keys.values()]);
   }
 

@@ -1,7 +1,7 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import type { PlayerEvents } from '../../analytics/player-events.js';
 import { runInSlices } from '../../time-slices.js';
-import type { Backend, ScanStatement } from '../reads/backend.js';
+import { FEW_ENTRANTS, type Backend, type ScanStatement } from '../reads/backend.js';
 import type { DuckDb } from './duckdb.js';
 import { PlayerSorter } from './player-sorter.js';
 
@@ -9,8 +9,6 @@ import { PlayerSorter } from './player-sorter.js';
 const SCAN_SHARE = 1 / 2;
 /** If all of a game's events would fit in this share, counting a scan's rows first takes longer than it can save. */
 const SMALL_SHARE = 1 / 32;
-/** Joining a row to its entrant costs as much as handing it over, so it pays only if under this share of players enter. */
-const FEW_ENTRANTS = 1 / 4;
 
 /** A snapshot of a game's copy, and the means to run statements on it. */
 export interface ScanSource extends Pick<Backend, 'schema' | 'eachRow'> {

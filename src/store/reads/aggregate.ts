@@ -66,6 +66,10 @@ export function aggregate(
       ...measures.map((measure, index) => sql`${inputOf(table, measure)} AS ${raw(`v${index}`)}`),
     ];
   });
+  if (schema.sortsToCountDistinct && countsPlayers(measures) && measures.every(addsUp)) {
+    const plans = measures.map((measure, index) => planOfPlayers(schema, measure, index));
+    return groupRows(backend, groupByPlayer(rows, query), { ...query, keyTypes, plans }, take);
+  }
   const plans = measures.map((measure, index) => planOf(schema, measure, raw(`v${index}`)));
   return groupRows(backend, rows, { ...query, keyTypes, plans }, take);
 }
@@ -125,6 +129,42 @@ function planOf(schema: Schema, { aggregate, of, where }: Aggregation, value: Sq
     }
     default:
       return plainly(sql`${raw(aggregate)}(${value})`, isExact);
+  }
+}
+
+function countsPlayers(measures: readonly Aggregation[]): boolean {
+  return measures.some(({ aggregate }) => aggregate === 'PLAYERS');
+}
+
+/** Whether a group's measure follows from each player's. */
+function addsUp({ aggregate, of }: Aggregation): boolean {
+  if (aggregate === 'MEAN') return of !== undefined && 'exact' in of;
+  return ['COUNT', 'PLAYERS', 'SUM', 'MIN', 'MAX'].includes(aggregate);
+}
+
+/** A row for each player of each group, with the count `n` of a measure's values, and their sum, least or greatest `v`. */
+function groupByPlayer(rows: Sql, { keys, measures }: AggregateQuery): Sql {
+  const by = raw([...keys.map((_, index) => `k${index}`), 'player_id'].join());
+  const parts = measures.map(({ aggregate }, index) => {
+    const count = `count(v${index}) AS n${index}`;
+    if (aggregate === 'COUNT' || aggregate === 'PLAYERS') return count;
+    return `${count}, ${aggregate === 'MEAN' ? 'SUM' : aggregate}(v${index}) AS v${index}`;
+  });
+  return sql`SELECT ${by}, ${raw(parts.join())} FROM (${rows}) ungrouped GROUP BY ${by}`;
+}
+
+/** A measure of the rows of `groupByPlayer`. */
+function planOfPlayers(schema: Schema, measure: Aggregation, index: number): MeasurePlan {
+  const [count, value] = [raw(`n${index}`), raw(`v${index}`)];
+  switch (measure.aggregate) {
+    case 'COUNT':
+      return plainly(sql`coalesce(sum(${count}), 0)`, false);
+    case 'PLAYERS':
+      return plainly(sql`count(player_id) FILTER (WHERE ${count} > 0)`, false);
+    case 'MEAN':
+      return exactMean(schema, sql`sum(${value})`, sql`sum(${count})`);
+    default:
+      return planOf(schema, measure, value);
   }
 }
 

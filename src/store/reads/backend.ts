@@ -53,9 +53,15 @@ export interface Schema extends Dialect {
   widen: (number: Sql) => Sql;
   /** Expressions by which to sort an exact sum over a count, so that equal means are ties. */
   meanOrder: (sum: Sql, count: Sql) => Sql[];
+  /** Set where `count(DISTINCT)` sorts every row on one core, so that grouping by player first is many times quicker. */
+  sortsToCountDistinct?: boolean;
 }
 
+/** Joining a row to its entrant costs as much as handing it over, so it pays only if under this share of players enter. */
+export const FEW_ENTRANTS = 1 / 4;
+
 export interface ScanStatement {
+  gameId: number;
   /** Selects `player_id`, a timestamp `time`, `is_entry`, and `width` doubles `c0`, `c1`... */
   rows: Sql;
   /** The same without the rows that the selection's `after` lets a back end leave out. */

@@ -1,8 +1,15 @@
 import sql, { join, raw, type Sql } from 'sql-template-tag';
-import { eachRow, type Db } from '../database.js';
+import { eachRow, query, type Db } from '../database.js';
 import { POSTGRES } from '../dialect.js';
 import { jsonbProperty, jsonbValue } from '../jsonb-values.js';
-import type { Backend, Cell, Schema, Table } from './backend.js';
+import {
+  FEW_ENTRANTS,
+  type Backend,
+  type Cell,
+  type ScanStatement,
+  type Schema,
+  type Table,
+} from './backend.js';
 
 /** What the view `activity` builds a battle's properties from. Reading a column is many times quicker. */
 const BATTLE_PROPERTIES = new Map(
@@ -65,9 +72,10 @@ export const POSTGRES_SCHEMA: Schema = {
     sql`(SELECT count(*) FROM unnest(${days}) listed WHERE listed BETWEEN ${first} AND ${last})`,
   widen: (number) => sql`${number}::numeric`,
   meanOrder: (sum, count) => [sql`round(${sum}, 60) / ${count}`],
+  sortsToCountDistinct: true,
 };
 
-/** The truth, and the oracle that the copy is tested against. It has one plan for each read, and no tuning. */
+/** The truth, and the oracle that the copy is tested against. */
 export function postgresBackend(db: Db): Backend {
   return {
     schema: POSTGRES_SCHEMA,
@@ -76,19 +84,34 @@ export function postgresBackend(db: Db): Backend {
         take(row as Cell[]);
       }),
 
-    eachPlayer({ rows, ofEntrants = rows, width }, take) {
-      const lists = [
+    async eachPlayer(scan, take) {
+      const { rows, ofEntrants, width } = scan;
+      const chosen = ofEntrants && (await hasFewEntrants(db, scan)) ? ofEntrants : rows;
+      const values = [
         POSTGRES_SCHEMA.epochMs(sql`time`),
-        ...Array.from({ length: width }, (_, index) => raw(`c${index}`)),
+        ...Array.from({ length: width }, (_, index) => raw(`coalesce(c${index}, 'NaN')`)),
       ];
-      const statement = sql`SELECT player_id, ${join(lists.map((value) => sql`json_agg(${value})`))}
-                            FROM (${ofEntrants}) events GROUP BY player_id`;
-      return eachRow(db, statement, ([playerId, ...values]) => {
-        const [times, ...columns] = (values as (number | null)[][]).map(
-          (list) => new Float64Array(list.map((value) => value ?? NaN)),
+      // Unlike `json_agg`, this can run in parallel.
+      const lists = values.map((value) => sql`string_agg(${value}::text, ',')`);
+      const statement = sql`SELECT player_id, ${join(lists)} FROM (${chosen}) events GROUP BY player_id`;
+      return eachRow(db, statement, ([playerId, ...texts]) => {
+        const [times, ...columns] = (texts as string[]).map(
+          (text) => new Float64Array(text.split(',').map(Number)),
         );
         take({ playerId: playerId as string, times: times!, columns, start: 0, end: times!.length });
       });
     },
   };
+}
+
+/** It reads no more entries than it needs to tell. */
+async function hasFewEntrants(db: Db, { gameId, rows }: ScanStatement): Promise<boolean> {
+  const [game] = await query<{ players: number }>(
+    db,
+    sql`SELECT ordinals AS players FROM game_summaries WHERE game_id = ${gameId}`,
+  );
+  const few = Math.ceil(FEW_ENTRANTS * (game?.players ?? 0));
+  return (
+    (await query(db, sql`SELECT 1 FROM (${rows}) events WHERE is_entry OFFSET ${few} LIMIT 1`)).length === 0
+  );
 }

@@ -67,7 +67,7 @@ export function readsOf(db: Db, game: Game, backend = () => Promise.resolve(post
         ]);
       const [rows, ofEntrants] = [select({ ...selection, after: undefined }), after && select(selection)];
       const sorter = new TimeSorter();
-      await eachPlayer({ rows, ofEntrants, width: columns.length, playerIds }, (events) => {
+      await eachPlayer({ gameId: game.id, rows, ofEntrants, width: columns.length, playerIds }, (events) => {
         sorter.sort(events);
         take(events);
       });
