@@ -10,6 +10,7 @@ import { CreateExpiredDays1797724800008 } from './1797724800008-create-expired-d
 import { CreateSavedBlocks1797724800009 } from './1797724800009-create-saved-blocks.js';
 import { ReadPropertiesInAnyCase1797724800010 } from './1797724800010-read-properties-in-any-case.js';
 import { CreateChangeLog1797724800011 } from './1797724800011-create-change-log.js';
+import { KeepSummariesIncrementally1797724800012 } from './1797724800012-keep-summaries-incrementally.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
@@ -25,4 +26,5 @@ export const migrations = [
   CreateSavedBlocks1797724800009,
   ReadPropertiesInAnyCase1797724800010,
   CreateChangeLog1797724800011,
+  KeepSummariesIncrementally1797724800012,
 ];

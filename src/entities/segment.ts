@@ -40,4 +40,8 @@ export class SegmentLabel {
 
   @Column('integer')
   cluster!: number;
+
+  /** For a model of players' first days, the values that gave the label. Those stay true unless such a day changes. */
+  @Column('double precision', { array: true, nullable: true, select: false })
+  features!: (number | null)[] | null;
 }

@@ -42,13 +42,14 @@ export class DayVersion {
 
   @Column('bigint')
   version!: number;
-
-  /** The version that the day's rollups were made from. */
-  @Column('bigint')
-  rolledUpVersion!: number;
 }
 
-/** A player's whole history, by day. One who was merged or erased leaves an empty row, which tells copies so. */
+/**
+ * A player's whole history, by day. One who was merged or erased leaves an empty row, which tells copies so.
+ *
+ * The last few days are "open", and have columns of their own. A refresh rewrites those, and leaves the long values of
+ * the closed days where they are on disk. Readers take the closed value followed by the open one.
+ */
 @Entity('player_summaries')
 export class PlayerSummary {
   @PrimaryColumn('integer')
@@ -83,6 +84,14 @@ export class PlayerSummary {
   @Column('date', { array: true })
   activeDays!: string[];
 
+  /** The first open day. Null for a player without activity. */
+  @Column('date', { nullable: true, select: false })
+  openFrom!: string | null;
+
+  /** The first day whose activity this version changed: infinity for none, and null if it may be any, or the start moved. */
+  @Column('date', { nullable: true, select: false })
+  changedFrom!: string | null;
+
   /**
    * Ten bytes for each day and kind of activity, in day order, big-endian: the day since 1970 (2), the
    * kind's id (4) and the count (4).
@@ -90,9 +99,34 @@ export class PlayerSummary {
   @Column('bytea', { select: false })
   activity!: Buffer;
 
-  /** Ten bytes likewise for each day on which sessions began: the day (2), their number (4) and their milliseconds (4). */
+  @Column('bytea', { select: false })
+  openActivity!: Buffer;
+
+  /**
+   * Ten bytes likewise for a day on which sessions began: the day (2), their number (4) and their milliseconds (4).
+   * A day may have several entries, which add up.
+   */
   @Column('bytea', { select: false })
   sessions!: Buffer;
+
+  @Column('bytea', { select: false })
+  openSessions!: Buffer;
+
+  /** Each session, from its first event until 30 minutes after its last. A new event extends or joins these. */
+  @Column('tstzmultirange', { nullable: true, select: false })
+  sessionRanges!: string | null;
+
+  @Column('tstzmultirange', { nullable: true, select: false })
+  openSessionRanges!: string | null;
+
+  /** Lifetime counts of battles, and of events with a mode or a format. Null in a summary that can't be added to. */
+  @Column('jsonb', { nullable: true, select: false })
+  playTotals!:
+    [isBattle: boolean, mode: string, format: string, won: boolean | null, actions: number][] | null;
+
+  /** The earliest battle, and how many the player has. Null without any. */
+  @Column('jsonb', { nullable: true, select: false })
+  firstBattle!: [playedAt: string, matchId: string, inFullLog: boolean | null, battles: number] | null;
 
   /** Null for a player who never logged the game's revenue event. */
   @Column('jsonb', { nullable: true, select: false })

@@ -22,6 +22,8 @@ import { nextRun } from './schedules.js';
 export const JOB_CONNECTIONS = 12;
 
 const EVERY_MINUTE = '* * * * *';
+/** Refreshes are also queued in between, so a report trails a write by 20 seconds at most, and the time that one takes. */
+const REFRESH_TICK = '20,40 * * * * *';
 /** How soon work is noticed that another process queued, or abandoned. */
 const EVERY_FEW_SECONDS = '*/2 * * * * *';
 /**
@@ -60,15 +62,16 @@ export class Scheduler {
     private readonly copy?: ColumnarCopy,
   ) {}
 
-  /** `tick` is the cron expression on which refreshes and stored schedules are looked for. */
-  start(tick = EVERY_MINUTE): void {
+  /** `tick` is a cron expression on which to look for all that is due, in place of the usual ones. */
+  start(tick?: string): void {
     const options = { noOverlap: true, logger: { info: ignore, warn: ignore, debug: ignore, error: warn } };
-    const queue = (): Promise<void> =>
-      this.queueWhatIsDue().catch((error: unknown) => {
-        if (!this.shutdown.signal.aborted) warn(error);
-      });
+    const report = (error: unknown): void => {
+      if (!this.shutdown.signal.aborted) warn(error);
+    };
+    const queue = (): Promise<void> => this.queueWhatIsDue().catch(report);
     this.tasks = [
-      schedule(tick, queue, options),
+      schedule(tick ?? EVERY_MINUTE, queue, options),
+      ...(tick ? [] : [schedule(REFRESH_TICK, () => this.queueRefreshes().catch(report), options)]),
       schedule(
         EVERY_FEW_SECONDS,
         () => {
@@ -110,13 +113,17 @@ export class Scheduler {
     await sweepJobs(this.db);
     await trimChangeLogs(this.db);
     await enqueueDueSchedules(this.db, nextRun);
-    for (const gameId of await gamesWithChanges(this.db)) await this.enqueue({ gameId, name: 'refresh' });
+    await this.queueRefreshes();
     for (const gameId of await gamesToRollUp(this.db)) await this.enqueue({ gameId, name: 'roll-up' });
     for (const gameId of await gamesWithErasures(this.db)) await this.enqueue({ gameId, name: 'erase' });
     for (const gameId of await gamesToExpire(this.db)) await this.enqueue({ gameId, name: 'expire' });
     for (const gameId of await gamesToJudge(this.db)) await this.enqueue({ gameId, name: 'judge-scores' });
     const kinds = this.config ? pollableKinds(this.config.polling) : [];
     for (const gameId of await gamesToPoll(this.db, kinds)) await this.enqueue({ gameId, name: 'poll' });
+  }
+
+  private async queueRefreshes(): Promise<void> {
+    for (const gameId of await gamesWithChanges(this.db)) await this.enqueue({ gameId, name: 'refresh' });
   }
 
   private wake(): void {

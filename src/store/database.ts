@@ -182,6 +182,7 @@ export function columnsOf(db: Db, entity: new () => object, alias: string): Sql 
 export const TABLES_WITHOUT_ENTITIES = [
   'player_changes',
   'day_changes',
+  'rollup_changes',
   'event_rollups',
   'event_properties',
   'model_names',

@@ -34,6 +34,11 @@ export async function distribute(db: Db): Promise<string[]> {
     await query(db, sql`SELECT truncate_local_data_after_distributing_table(${table})`);
     await query(db, raw(`ANALYZE ${table}`));
   }
+  // See `markRollups`.
+  await query(
+    db,
+    sql`UPDATE rollup_changes SET player_ids = NULL, event_ids = NULL WHERE event_ids IS NOT NULL`,
+  );
   return left.map(([table]) => table);
 }
 

@@ -4,8 +4,10 @@ import { query, queryOne, withConnection, type Db } from './database.js';
 
 /** The first half of each advisory lock's key. The game's id is the second. */
 const LOCKS = {
-  /** Writers share it. A merge, an erasure or a new time zone takes it alone, so that no write straddles one. */
+  /** Writers share it. An erasure or a new time zone takes it alone, so that no write straddles one. */
   writes: 0x63620001,
+  /** Merges share it, after `writes`. An import's commit and a batch of expiry take it alone: they don't lock each anonymous id. */
+  merges: 0x6362000b,
   /** Training runs share it. An erasure takes it alone, so that no unfinished run still holds the player. */
   training: 0x63620002,
   rollups: 0x63620003,

@@ -26,7 +26,7 @@ async function copied(events, timezone = 'UTC') {
     game.id,
     JSON.stringify(rows),
   );
-  await database.rows(`INSERT INTO day_changes VALUES ($1, '2024-01-01')`, game.id);
+  await database.rows(`INSERT INTO rollup_changes VALUES ($1, '2024-01-01')`, game.id);
   const copy = await startCopy();
   await copy.settle();
   return { game, copy, stats: (question) => copy.stats(game, question) };

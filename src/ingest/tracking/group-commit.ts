@@ -7,6 +7,8 @@ const MESSAGES_PER_COMMIT = 5000;
 /** With this many waiting, a second commit starts beside the first, so that Postgres and the server work at the same time. */
 const ENOUGH_FOR_ANOTHER = 100;
 const MAX_COMMITS = 2;
+/** A commit that takes this long, such as a large merge, lets those behind it pass. Each holds a connection, so few may. */
+const SLOW = { ms: 250, most: 2 };
 
 interface Waiting {
   delivery: Delivery;
@@ -18,6 +20,8 @@ interface Queue {
   waiting: Waiting[];
   messages: number;
   commits: number;
+  /** How many of the commits are being passed. */
+  slow: number;
 }
 
 /** What arrives for a game while one commit is under way goes into the next together. A lone sender never waits for company. */
@@ -29,7 +33,7 @@ export class GroupCommit {
   /** Resolves after the commit. */
   readonly store = (gameId: number, delivery: Delivery): Promise<Delivery> =>
     new Promise((resolve, reject) => {
-      const queue = this.queues.get(gameId) ?? { waiting: [], messages: 0, commits: 0 };
+      const queue = this.queues.get(gameId) ?? { waiting: [], messages: 0, commits: 0, slow: 0 };
       this.queues.set(gameId, queue);
       queue.waiting.push({ delivery, resolve, reject });
       queue.messages += delivery.length;
@@ -40,6 +44,12 @@ export class GroupCommit {
     while (isReady(queue)) {
       const group = take(queue, MESSAGES_PER_COMMIT);
       queue.commits++;
+      let passed = 0;
+      const timer = setTimeout(() => {
+        if (queue.slow === SLOW.most) return;
+        queue.slow += passed = 1;
+        void this.drain(gameId, queue);
+      }, SLOW.ms);
       try {
         const outcome = await this.commit(
           gameId,
@@ -51,14 +61,18 @@ export class GroupCommit {
         // Those behind would only wait for the same failure, one connection timeout after another.
         for (const { reject } of [...group, ...take(queue, Infinity)]) reject(asRetryable(error));
       }
+      clearTimeout(timer);
       queue.commits--;
+      queue.slow -= passed;
     }
     if (queue.commits === 0) this.queues.delete(gameId);
   }
 }
 
-function isReady({ waiting, messages, commits }: Queue): boolean {
-  return commits === 0 ? waiting.length > 0 : commits < MAX_COMMITS && messages >= ENOUGH_FOR_ANOTHER;
+function isReady({ waiting, messages, commits, slow }: Queue): boolean {
+  return commits === slow
+    ? waiting.length > 0
+    : commits - slow < MAX_COMMITS && messages >= ENOUGH_FOR_ANOTHER;
 }
 
 function take(queue: Queue, enough: number): Waiting[] {

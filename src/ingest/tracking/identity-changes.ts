@@ -1,25 +1,47 @@
 import type { Db } from '../../store/database.js';
-import { readStandings } from '../../store/identities/anonymous-ids.js';
+import { lockAnonymousIds, readStandings, type Standing } from '../../store/identities/anonymous-ids.js';
+import { lockGame } from '../../store/locks.js';
 import type { Message } from './message.js';
 
 export interface IdentityChanges {
-  /** Anonymous ids that are new or newly merged, each with the known player that it is merged into. */
-  anonymous: Map<string, string | null>;
+  /** Anonymous ids that are newly merged, each with the known player that it is merged into. */
+  merges: Map<string, string>;
+  /** Anonymous ids that are, and stay, players of their own. */
+  unmerged: Set<string>;
   /** Ids that were taken for anonymous, and have now come as a `userId`. */
   nowKnown: string[];
   /** Aliases that would join two known players. */
   refused: Set<Message>;
+  /** Whether anything is to be stored under another id than it came with. */
+  hasOwners: boolean;
 }
 
-/** An anonymous id goes to the first known player that it is seen with, for good. A known id goes to nobody. */
+/** What the messages mean for their players' identities. That holds until the transaction ends, since their anonymous ids are locked. */
 export async function identityChanges(db: Db, gameId: number, messages: Message[]): Promise<IdentityChanges> {
   const users = new Set(messages.flatMap(({ userId }) => userId ?? []));
   const anonymous = new Set(messages.flatMap(({ anonymousId }) => anonymousId ?? []));
   const standings = await readStandings(db, gameId, { users: [...users], anonymous: [...anonymous] });
+  const expected = decide(messages, users, standings);
+
+  const ids = [...expected.unmerged, ...expected.merges.keys(), ...expected.nowKnown].map((id) => ({
+    id,
+    isNew: !standings.has(id),
+    exclusive: !expected.unmerged.has(id),
+  }));
+  if (ids.length === 0) return expected;
+  if (expected.merges.size > 0) await lockGame(db, gameId, 'merges', 'shared');
+  for (const standing of await lockAnonymousIds(db, gameId, ids)) standings.set(standing.id, standing);
+  return decide(messages, users, standings);
+}
+
+/** An anonymous id goes to the first known player that it is seen with, for good. A known id goes to nobody. */
+function decide(messages: Message[], users: Set<string>, standings: Map<string, Standing>): IdentityChanges {
   const changes: IdentityChanges = {
-    anonymous: new Map(),
+    merges: new Map(),
+    unmerged: new Set(),
     nowKnown: [...users].filter((id) => standings.get(id)?.is === 'anonymous'),
     refused: new Set(),
+    hasOwners: false,
   };
 
   for (const message of messages) {
@@ -30,13 +52,16 @@ export async function identityChanges(db: Db, gameId: number, messages: Message[
 
     const isKnown = users.has(anonymousId) || standing?.is === 'known';
     const stored = standing?.is === 'anonymous' ? standing.mergedInto : null;
-    const owner = isKnown ? anonymousId : (stored ?? changes.anonymous.get(anonymousId) ?? null);
-    if (owner === null && (userId !== null || !standing)) changes.anonymous.set(anonymousId, userId);
-    else if (message.refusal && owner !== userId) changes.refused.add(message);
+    const owner = isKnown ? anonymousId : (stored ?? changes.merges.get(anonymousId) ?? null);
+    if (owner !== null) {
+      changes.hasOwners ||= userId === null && !isKnown;
+      if (message.refusal && owner !== userId) changes.refused.add(message);
+    } else if (userId === null) changes.unmerged.add(anonymousId);
+    else {
+      changes.merges.set(anonymousId, userId);
+      changes.unmerged.delete(anonymousId);
+      changes.hasOwners = true;
+    }
   }
   return changes;
-}
-
-export function mergedIds({ anonymous }: IdentityChanges): string[] {
-  return [...anonymous].flatMap(([id, owner]) => (owner === null ? [] : id));
 }

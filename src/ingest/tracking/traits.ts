@@ -1,12 +1,7 @@
 import type { Json, Properties } from '../../entities/json.js';
 import type { Db } from '../../store/database.js';
-import {
-  findTraitTimes,
-  readTraitStates,
-  saveTraitTimes,
-  type TraitState,
-} from '../../store/identities/trait-times.js';
-import { findPlayers } from '../../store/players.js';
+import type { MergedProfile } from '../../store/identities/merge-players.js';
+import { readTraitStates, saveTraitTimes, type TraitState } from '../../store/identities/trait-times.js';
 import { playerWriter, type PlayerRecord } from '../../store/write/player-writer.js';
 import type { WriteTarget } from '../../store/write/target.js';
 import { writeBatch } from '../../store/write/write-batch.js';
@@ -123,19 +118,7 @@ function noRoomFor(properties: Properties, userId: string, { origin, timeOf }: T
   );
 }
 
-/** Players' stored profiles, as the updates that would make them. */
-export async function profilesAsUpdates(
-  db: Db,
-  gameId: number,
-  playerIds: string[],
-  origin: Origin,
-): Promise<TraitUpdate[]> {
-  const times = new Map(
-    (await findTraitTimes(db, gameId, playerIds)).map((row) => [row.playerId, row.times]),
-  );
-  return (await findPlayers(db, gameId, playerIds)).map((record) => ({
-    origin,
-    record,
-    timeOf: (key) => times.get(record.playerId)?.[key] ?? 0,
-  }));
+/** A merged player's profile, as the update that would make it. */
+export function profileAsUpdate({ record, times }: MergedProfile): TraitUpdate {
+  return { origin: { source: 'merge', line: null }, record, timeOf: (key) => times[key] ?? 0 };
 }

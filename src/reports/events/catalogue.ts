@@ -9,7 +9,7 @@ import {
   type CataloguedProperty,
 } from '../../store/events/catalogue.js';
 import type { ValueType } from '../../store/events/property-survey.js';
-import { staleRanges } from '../../store/events/stale-days.js';
+import { readStaleDays } from '../../store/events/stale-days.js';
 import type { Page, PageRequest } from '../../store/paging.js';
 
 const TYPES = {
@@ -41,7 +41,7 @@ export async function eventCatalogue(
   const { during } = question;
   checkRange('during', during);
   return pool.transaction('REPEATABLE READ', async (db) => {
-    const days = { during, stale: await staleRanges(db, game.id, during) };
+    const days = { during, ...(await readStaleDays(db, game.id, during)) };
     const { nodes, pageInfo } = await pageCatalogue(db, game, days, question);
     const all = question.skipsProperties
       ? []

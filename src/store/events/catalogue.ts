@@ -1,9 +1,9 @@
-import sql, { join, type Sql } from 'sql-template-tag';
+import sql, { empty, join, type Sql } from 'sql-template-tag';
 import type { DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import type { Json } from '../../entities/json.js';
 import { query, type Db } from '../database.js';
-import { inRanges, isWithin, localDay } from '../days.js';
+import { inRanges, isWithin } from '../days.js';
 import { eventSpellings } from '../fields.js';
 import { refuseMisspelledFields } from '../misspelled-fields.js';
 import { placePager, type Page, type PageRequest } from '../paging.js';
@@ -12,15 +12,21 @@ import type { Reads } from '../reads/reads.js';
 import { summarisedEventNames } from '../summaries/event-names.js';
 import { eventFields, isNamed } from './fields.js';
 import { MAX_PROPERTY_LENGTH, surveyProperties, valueType, type ValueType } from './property-survey.js';
-import { isOutside, staleRanges } from './stale-days.js';
+import {
+  coveringRanges,
+  isOutside,
+  rowsOfDays,
+  rowsOfMarks,
+  staleRanges,
+  type StaleDays,
+} from './stale-days.js';
 
 export const MAX_LISTED_PROPERTIES = 500;
 export const COMMON_VALUES = 10;
 
 /** The days to describe, and those among them that have no current rollup. */
-export interface CatalogueDays {
+export interface CatalogueDays extends StaleDays {
   during: DateRange | null | undefined;
-  stale: DateRange[];
 }
 
 export interface CataloguedEvent {
@@ -41,22 +47,33 @@ export interface CataloguedProperty {
   valuesAreExact: boolean;
 }
 
+/** `hasRollup` tests whether a `day` has rollups that count, and `others` selects the rows that those don't have. */
+function sourcesOf(game: Game, { during, whole, added }: CatalogueDays): { hasRollup: Sql; others: Sql } {
+  const unusable = coveringRanges(whole);
+  const hasRollup = sql`${isWithin(sql`day`, during)} AND ${isOutside(sql`day`, unusable)}`;
+  const marks = sql`rollup_changes WHERE game_id = ${game.id} AND day = ANY(${added}::date[]) AND ${hasRollup}`;
+  return {
+    hasRollup,
+    others: sql`(${rowsOfDays(game, unusable)} ${added.length > 0 ? sql`UNION ALL ${rowsOfMarks(game, marks)}` : empty}) others`,
+  };
+}
+
 export async function pageCatalogue(
   db: Db,
   game: Game,
-  { during, stale }: CatalogueDays,
+  days: CatalogueDays,
   request: PageRequest,
 ): Promise<Page<CataloguedEvent>> {
   const paging = placePager(request);
+  const { hasRollup, others } = sourcesOf(game, days);
   const rows = await query<CataloguedEvent>(
     db,
     sql`SELECT name, sum(events)::bigint AS count, min(day) AS "firstDay", max(day) AS "lastDay"
         FROM (
           SELECT name, day, events FROM event_rollups
-          WHERE game_id = ${game.id} AND property IS NULL AND ${isWithin(sql`day`, during)} AND ${isOutside(sql`day`, stale)}
+          WHERE game_id = ${game.id} AND property IS NULL AND ${hasRollup}
           UNION ALL
-          SELECT name, ${localDay(sql`occurred_at`, game.timezone)}, count(*) FROM activity
-          WHERE game_id = ${game.id} AND ${inRanges(sql`occurred_at`, stale, game.timezone)} GROUP BY 1, 2
+          SELECT name, day, count(*) FROM ${others} GROUP BY 1, 2
         ) days
         GROUP BY name ORDER BY count DESC, name ${paging.limit}`,
   );
@@ -67,15 +84,16 @@ export async function pageCatalogue(
 export function catalogueProperties(
   db: Db,
   game: Game,
-  { during, stale }: CatalogueDays,
+  days: CatalogueDays,
   events: string[],
 ): Promise<CataloguedProperty[]> {
+  const { hasRollup, others } = sourcesOf(game, days);
   return query<CataloguedProperty>(
     db,
-    sql`WITH ${surveyProperties(game, events, stale)},
+    sql`WITH ${surveyProperties(sql`SELECT * FROM ${others} WHERE ${isNamed(sql`name`, events)}`)},
         days AS (
           SELECT name, property, types, top_values, is_split FROM event_properties
-          WHERE game_id = ${game.id} AND name = ANY(${events}) AND ${isWithin(sql`day`, during)} AND ${isOutside(sql`day`, stale)}
+          WHERE game_id = ${game.id} AND name = ANY(${events}) AND ${hasRollup}
           UNION ALL
           SELECT name, property, types, top_values, is_split FROM surveyed
         ),

@@ -7,6 +7,7 @@ import { logRows } from '../change-log.js';
 import { columnsOf, query, type Db } from '../database.js';
 import { announceChange } from '../lookup-cache.js';
 import { pager, type Order, type Page, type PageRequest } from '../paging.js';
+import { markProfiles } from '../summaries/changes.js';
 import { storableJson } from '../write/copy-text.js';
 import { checkDefinition, type Definition } from './definition.js';
 
@@ -143,7 +144,7 @@ export function deleteExperiment(pool: Db, game: Game, key: string): Promise<voi
     await query(
       db,
       sql`WITH deleted AS (DELETE FROM exposures WHERE game_id = ${game.id} AND experiment = ${key} RETURNING game_id, player_id),
-               marked AS (INSERT INTO player_changes (game_id, player_id) SELECT DISTINCT * FROM deleted),
+               marked AS (${markProfiles(game.id, sql`deleted`)}),
                logged AS (${logRows(game.id, 'exposures', sql`deleted`)})
           SELECT count(*) FROM deleted`,
     );

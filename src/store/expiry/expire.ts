@@ -12,7 +12,7 @@ import { REACH } from '../summaries/session-source.js';
 import { beginWrites, inWriteTransaction } from '../write/target.js';
 import { addExpiredDays } from './expired-days.js';
 
-/** A batch is the players of this many old rows. A merge waits for one, and every writer for the merge. */
+/** A batch is the players of this many old rows. A merge waits for one. */
 const ROWS_PER_BATCH = 5000;
 
 /** The first day that a row of `games` should keep now. */
@@ -55,7 +55,7 @@ export function closeDueDays(pool: Db, gameId: number): Promise<Game> {
       db,
       sql`SELECT (
             SELECT max(day) FROM ${KEPT_DAYS} AND day < ${DUE_DAY}
-              AND day < ALL(SELECT day FROM ${KEPT_DAYS} AND version > rolled_up_version)
+              AND day < ALL(SELECT day FROM rollup_changes WHERE game_id = games.id)
               AND day < ALL(SELECT day FROM day_changes WHERE game_id = games.id)
           ) AS last
           FROM games WHERE id = ${gameId}`,
@@ -87,6 +87,7 @@ async function expireBatch(db: Db, gameId: number): Promise<number> {
   // Two runs would otherwise add the same rows, and a refresh on Citus could read a player between two commits.
   await lockSummaries(db, gameId);
   await beginWrites(db, gameId);
+  await lockGame(db, gameId, 'merges', 'alone');
   const game = await gameById(db, gameId);
   const isOld = (instant: Sql): Sql => sql`game_id = ${gameId} AND ${instant} < ${game.expiredBefore}`;
   const { ids } = await queryOne<{ ids: string[] }>(

@@ -1,9 +1,8 @@
-import sql, { raw } from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
 import { query, queryOne, type Db } from '../database.js';
-import { battleWriter } from '../write/battle-writer.js';
-import { eventWriter } from '../write/event-writer.js';
-import { writeExposures } from '../write/exposure-writer.js';
-import type { WriteTarget } from '../write/target.js';
+import { markRollups } from '../events/stale-days.js';
+import { lockGame } from '../locks.js';
+import { WriteConflict, type WriteTarget } from '../write/target.js';
 import { isErased } from './erased.js';
 
 /** What the game knows of an id. One that it has never met has no standing. */
@@ -36,36 +35,78 @@ export async function readStandings(
   return new Map([...known, ...others].map((row) => [row.id, row]));
 }
 
-/** Records ids as anonymous, each with the player it is merged into, if any. A merge is never changed. */
-export async function saveAnonymousIds(
+/**
+ * Records ids as anonymous, locks them until the transaction ends, and returns their standings from then on. Whoever writes
+ * under an id shares its lock, and whoever merges it has it `exclusive`, so no row lands under an id that is going away.
+ */
+export async function lockAnonymousIds(
   db: Db,
   gameId: number,
-  ids: Map<string, string | null>,
-): Promise<void> {
-  await query(
+  ids: { id: string; isNew: boolean; exclusive: boolean }[],
+): Promise<(Standing & { id: string })[]> {
+  const added = ids.flatMap(({ id, isNew }) => (isNew ? id : []));
+  if (added.length > 0)
+    await query(
+      db,
+      sql`INSERT INTO anonymous_ids (game_id, anonymous_id) SELECT ${gameId}, unnest(${added}::text[]) ORDER BY 2 ON CONFLICT DO NOTHING`,
+    );
+  const row = sql`SELECT ARRAY[player_id] FROM anonymous_ids WHERE game_id = ${gameId} AND anonymous_id = id`;
+  // Both kinds of lock are taken in one order of ids, so that two writers never wait for each other.
+  return query(
     db,
-    sql`INSERT INTO anonymous_ids (game_id, anonymous_id, player_id)
-        SELECT ${gameId}, * FROM unnest(${[...ids.keys()]}::text[], ${[...ids.values()]}::text[]) ORDER BY 2
-        ON CONFLICT (game_id, anonymous_id) DO UPDATE SET player_id = excluded.player_id
-        WHERE anonymous_ids.player_id IS NULL`,
+    sql`WITH locked AS MATERIALIZED (
+          SELECT id, CASE WHEN exclusive THEN (${row} FOR UPDATE) ELSE (${row} FOR KEY SHARE) END AS owner
+          FROM (SELECT * FROM json_to_recordset(${JSON.stringify(ids)}) AS ids (id text COLLATE "C", exclusive boolean) ORDER BY id) sorted
+        )
+        SELECT id, CASE WHEN owner IS NULL THEN 'known' ELSE 'anonymous' END AS is, owner[1] AS "mergedInto" FROM locked`,
   );
 }
 
-export async function forgetAnonymousIds(db: Db, gameId: number, ids: string[]): Promise<void> {
-  await query(db, sql`DELETE FROM anonymous_ids WHERE game_id = ${gameId} AND anonymous_id = ANY(${ids})`);
+/** Links each of some anonymous ids, which the caller has locked, to its known player. */
+export async function linkAnonymousIds(db: Db, gameId: number, owners: Map<string, string>): Promise<void> {
+  await query(
+    db,
+    sql`INSERT INTO anonymous_ids (game_id, anonymous_id, player_id)
+        SELECT ${gameId}, * FROM unnest(${[...owners.keys()]}::text[], ${[...owners.values()]}::text[])
+        ON CONFLICT (game_id, anonymous_id) DO UPDATE SET player_id = excluded.player_id`,
+  );
 }
 
-/** Writes merged ids' activity again, which stores it under the known players. A key can't be updated across shards. */
-export async function copyToOwners(db: Db, game: WriteTarget, mergedIds: string[]): Promise<void> {
-  const writes = { events: eventWriter.write, battles: battleWriter.write, exposures: writeExposures };
-  for (const [name, write] of Object.entries(writes)) {
-    // By way of this process, since a write looks its owners up in tables that Citus's workers don't have.
-    const table = raw(name);
-    const { rows } = await queryOne<{ rows: string | null }>(
-      db,
-      sql`SELECT jsonb_agg(copied)::text AS rows FROM (SELECT to_jsonb(theirs) AS copied FROM ${table} theirs WHERE game_id = ${game.id} AND player_id = ANY(${mergedIds})) copies`,
-    );
-    if (rows !== null)
-      await write(db, game, sql`(SELECT * FROM jsonb_populate_recordset(NULL::${table}, ${rows}))`);
-  }
+/** A roll-up finds merged rows through the link, so the days on which it has yet to do so are marked whole. */
+export async function forgetAnonymousIds(db: Db, gameId: number, ids: string[]): Promise<void> {
+  const waiting = sql`(
+    SELECT DISTINCT game_id, day FROM rollup_changes
+    WHERE game_id = ${gameId} AND EXISTS (SELECT FROM unlinked WHERE player_id IS NOT NULL AND anonymous_id = ANY(player_ids))
+  ) waiting`;
+  await query(
+    db,
+    sql`WITH unlinked AS (DELETE FROM anonymous_ids WHERE game_id = ${gameId} AND anonymous_id = ANY(${ids}) RETURNING *)
+        ${markRollups(waiting, { hasKeys: false })}`,
+  );
+}
+
+/**
+ * Runs a `write` of too many players to lock one by one. Merges go on meanwhile, and wait only from its end to its commit.
+ * If one of them concerned a `player_id` of these rows, the transaction is tried again.
+ */
+export async function unlessMergedMeanwhile<Result>(
+  db: Db,
+  game: WriteTarget,
+  rows: Sql,
+  write: () => Promise<Result>,
+): Promise<Result> {
+  const links = sql`anonymous_ids WHERE game_id = ${game.id} AND player_id IS NOT NULL`;
+  const mergedIds = async (): Promise<string | null> => {
+    const statement = sql`
+      SELECT CASE WHEN (SELECT min(player_id) FROM ${links}) IS NOT NULL THEN (
+        SELECT md5(string_agg(id, ' ' ORDER BY id)) FROM (SELECT DISTINCT player_id AS id FROM ${rows} given) ids
+        WHERE (SELECT true FROM ${links} AND anonymous_id = id)
+      ) END AS digest`;
+    return (await queryOne<{ digest: string | null }>(db, statement)).digest;
+  };
+  const before = game.hasMerges ? await mergedIds() : null;
+  const result = await write();
+  await lockGame(db, game.id, 'merges', 'alone');
+  if ((await mergedIds()) !== before) throw new WriteConflict();
+  return result;
 }

@@ -77,7 +77,7 @@ export function eraseFromBattles(pool: Db, game: Game, playerIds: string[]): Pro
             RETURNING player_id, match_id AS event_id, played_at AS occurred_at
           ),
           logged AS (${logActivity(game.id, 'battles', sql`changed`)}),
-          marked AS (${markDays(await gameById(db, game.id), sql`changed`)})
+          ${markDays(await gameById(db, game.id), sql`changed`, 'changed')}
           SELECT count(*) AS battles FROM changed`,
     );
     return battles;

@@ -1,4 +1,4 @@
-import sql from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
 import type { TraitTimes } from '../../entities/identity.js';
 import type { Properties } from '../../entities/json.js';
 import { query, type Db } from '../database.js';
@@ -21,7 +21,7 @@ export async function readTraitStates(
   const owners = sql`game_id = ${game.id} AND player_id = ANY(ARRAY(SELECT owner_id FROM owned))`;
   const rows = await query<TraitState & { id: string }>(
     db,
-    sql`WITH owned AS MATERIALIZED ${withOwners(game, sql`(SELECT unnest(${ids}::text[]) COLLATE "C" AS player_id)`)},
+    sql`WITH owned AS MATERIALIZED ${ownersOf(game, ids)},
         stored AS MATERIALIZED (
           SELECT player_id AS owner_id, installed_at, properties, times
           FROM (SELECT player_id, installed_at, properties FROM players WHERE ${owners}) p
@@ -34,15 +34,21 @@ export async function readTraitStates(
   return new Map(rows.map((row) => [row.id, row]));
 }
 
-export function findTraitTimes(
-  db: Db,
-  gameId: number,
-  playerIds: string[],
-): Promise<Pick<TraitState, 'playerId' | 'times'>[]> {
-  return query(
+/**
+ * Until the transaction ends, no other tracked message changes these players' traits. It comes before any write of their
+ * rows, so that all writers take their locks in one order.
+ */
+export async function lockTraits(db: Db, game: WriteTarget, ids: string[]): Promise<void> {
+  await query(
     db,
-    sql`SELECT player_id AS "playerId", times FROM trait_times WHERE game_id = ${gameId} AND player_id = ANY(${playerIds})`,
+    sql`INSERT INTO trait_times (game_id, player_id, times)
+        SELECT DISTINCT ${game.id}::integer, owner_id, '{}'::jsonb FROM ${ownersOf(game, ids)} owned ORDER BY 2
+        ON CONFLICT (game_id, player_id) DO UPDATE SET times = excluded.times WHERE false`,
   );
+}
+
+function ownersOf(game: WriteTarget, ids: string[]): Sql {
+  return withOwners(game, sql`(SELECT unnest(${ids}::text[]) COLLATE "C" AS player_id)`);
 }
 
 export async function saveTraitTimes(db: Db, gameId: number, states: TraitState[]): Promise<void> {

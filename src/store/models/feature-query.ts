@@ -7,52 +7,71 @@ import { localDay } from '../days.js';
 import { EXPIRED_ENTRIES } from '../expiry/expired-days.js';
 import { addendIn } from '../jsonb-values.js';
 import { PLAYERS_WITH_SUMMARIES } from '../reads/postgres.js';
+import { playRows } from '../summaries/play-totals.js';
 
 export type Vector = (number | null)[];
 
 /** Activity as `a`, expired or not. A row stands for so many `actions`. */
 export function allPlay({ timezone }: Game): Sql {
   return sql`(
-    SELECT game_id, player_id, ${localDay(sql`occurred_at`, timezone)} AS day, name, mode, format, won, 1 AS actions FROM activity
-    UNION ALL SELECT game_id, player_id, day, name, mode, format, won, actions FROM ${EXPIRED_ENTRIES}
+    SELECT game_id, player_id, ${localDay(sql`occurred_at`, timezone)} AS day, name = 'battle' AS is_battle, mode, format, won, 1 AS actions FROM activity
+    UNION ALL SELECT game_id, player_id, day, name = 'battle', mode, format, won, actions FROM ${EXPIRED_ENTRIES}
   ) a`;
 }
 
-/** Selects `player_id` and `vector` for the players who meet `which`, a test of `PLAYERS_WITH_SUMMARIES`. */
-export function featureQuery(game: Game, features: readonly FeatureDefinition[], which: Sql): Sql {
+/** The most days that any of the features counts from a player's start, or 0 if all count whole lives. */
+export function firstDaysOf(features: readonly FeatureDefinition[]): number {
+  return Math.max(0, ...features.map(({ firstDays }) => firstDays ?? 0));
+}
+
+/**
+ * Selects `player_id` and `vector` for the players who meet `which`, a test of `PLAYERS_WITH_SUMMARIES`. Lifetime behaviour
+ * comes from summaries. That of first days takes raw rows, unless `known` gives an earlier vector in which it still holds.
+ */
+export function featureQuery(
+  game: Game,
+  features: readonly FeatureDefinition[],
+  which: Sql,
+  known?: Sql,
+): Sql {
   const aggregates: Sql[] = [];
-  const values = features.map((feature) => {
+  const values = features.map((feature, index) => {
     if (feature.kind === 'PROPERTY') return addendIn(sql`p.properties -> ${feature.argument ?? ''}::text`);
     const value =
       feature.kind === 'ACTIVE_DAYS' ? activeDays(feature) : raw(`behaviour.f${aggregates.length}`);
     if (feature.kind !== 'ACTIVE_DAYS')
       aggregates.push(sql`${aggregate(feature)} AS ${raw(`f${aggregates.length}`)}`);
+    if (feature.firstDays === null) return value;
+    const ifKnown = known
+      ? sql`WHEN known.features IS NOT NULL THEN known.features[${index + 1}::integer]`
+      : empty;
     // A player who hasn't started has no first days.
-    return feature.firstDays === null ? value : sql`CASE WHEN s.start_day IS NOT NULL THEN ${value} END`;
+    return sql`CASE ${ifKnown} WHEN s.start_day IS NOT NULL THEN ${value} END`;
   });
-  const behaviour =
-    aggregates.length === 0
-      ? empty
-      : sql`CROSS JOIN LATERAL (
-              SELECT ${join(aggregates)} FROM ${allPlay(game)} WHERE a.game_id = p.game_id AND a.player_id = p.player_id
-            ) behaviour`;
+  const rawRows = sql`SELECT day, is_battle, mode, format, won, actions FROM ${allPlay(game)} WHERE a.game_id = p.game_id AND a.player_id = p.player_id`;
+  const play =
+    firstDaysOf(features) > 0
+      ? sql`${rawRows} ${known ? sql`AND known.features IS NULL` : empty}`
+      : sql`${rawRows} AND s.play_totals IS NULL UNION ALL SELECT NULL, * FROM (${playRows(sql`s.play_totals`)}) totals`;
   return sql`
     SELECT p.player_id, ARRAY[${join(values)}]::double precision[] AS vector
-    FROM ${PLAYERS_WITH_SUMMARIES} ${behaviour}
+    FROM ${PLAYERS_WITH_SUMMARIES} ${known ? sql`LEFT JOIN LATERAL (${known}) known ON true` : empty}
+    ${aggregates.length > 0 ? sql`CROSS JOIN LATERAL (SELECT ${join(aggregates)} FROM (${play}) a) behaviour` : empty}
     WHERE p.game_id = ${game.id} AND ${which}`;
 }
 
-/** The players' features as they are now, by id in order. */
+/** The players' features, by id in order. */
 export function computeFeatures(
   db: Db,
   game: Game,
   features: readonly FeatureDefinition[],
   which: Sql,
+  known?: Sql,
 ): Promise<{ playerIds: string[]; vectors: Vector[] }> {
   return queryOne(
     db,
     sql`SELECT coalesce(json_agg(player_id ORDER BY player_id), '[]') AS "playerIds", coalesce(json_agg(vector ORDER BY player_id), '[]') AS vectors
-        FROM (${featureQuery(game, features, which)}) computed`,
+        FROM (${featureQuery(game, features, which, known)}) computed`,
   );
 }
 
@@ -73,6 +92,6 @@ function aggregate({ kind, argument, firstDays }: FeatureDefinition): Sql {
   if (kind === 'MODE_SHARE') return shareOf(sql`a.mode = ${argument}`, sql`a.mode <> ''`);
   if (kind === 'FORMAT_SHARE')
     return shareOf(sql`a.format = ${argument}`, sql`a.format = ANY(${BATTLE_FORMATS})`);
-  if (kind === 'WIN_RATE') return shareOf(sql`a.won`, sql`a.name = 'battle' AND a.won IS NOT NULL`);
-  return sql`coalesce(sum(actions) FILTER (WHERE a.name = 'battle' AND ${inWindow}), 0)`;
+  if (kind === 'WIN_RATE') return shareOf(sql`a.won`, sql`a.is_battle AND a.won IS NOT NULL`);
+  return sql`coalesce(sum(actions) FILTER (WHERE a.is_battle AND ${inWindow}), 0)`;
 }

@@ -8,7 +8,7 @@ import { pager, type Order, type Page, type PageRequest } from '../paging.js';
 import { playersChangedSince } from '../summaries/changed-players.js';
 import type { SummaryState } from '../summaries/read-state.js';
 import { storableJson } from '../write/copy-text.js';
-import { featureQuery, hasStartedBy, type Vector } from './feature-query.js';
+import { featureQuery, firstDaysOf, hasStartedBy, type Vector } from './feature-query.js';
 
 export interface SnapshotRequest {
   game: Game;
@@ -111,6 +111,6 @@ export function latestCompleteStart(
   { lastActiveDay, today }: SummaryState,
   features: readonly FeatureDefinition[],
 ): string | null {
-  const days = Math.max(...features.map(({ firstDays }) => firstDays ?? 0));
+  const days = firstDaysOf(features);
   return days === 0 ? null : dateOf(Math.min(dayOf(lastActiveDay ?? today), dayOf(today)) - days);
 }

@@ -9,7 +9,7 @@ import { currentScoreSets, scoreIn } from '../propensity/score-sets.js';
 import { awaitPublished } from '../snapshots.js';
 import { playersChangedSince } from '../summaries/changed-players.js';
 import { readSummaryState } from '../summaries/read-state.js';
-import { computeFeatures } from './feature-query.js';
+import { computeFeatures, firstDaysOf, type Vector } from './feature-query.js';
 import {
   labelOf,
   listChampionSegments,
@@ -83,6 +83,8 @@ export async function labelChangedPlayers(
   if (version === model.appliedVersion) return growth;
 
   await awaitPublished(db, game.id);
+  const firstDays = firstDaysOf(model.features);
+  const known = firstDays > 0 ? unchangedFirstDays(model, firstDays) : undefined;
   let seen = 0;
   for await (const changed of playersChangedSince(db, game.id, model.appliedVersion)) {
     const { playerIds, vectors } = await computeFeatures(
@@ -90,12 +92,15 @@ export async function labelChangedPlayers(
       game,
       model.features,
       sql`p.player_id = ANY(${changed})`,
+      known,
     );
     const clusters = predictClusters(model.fitted, vectors);
     for (const cluster of clusters) if (cluster !== null) growth[cluster]!++;
     // A player who was merged or erased has no features, and loses their label.
-    const clusterOf = new Map(playerIds.map((playerId, place) => [playerId, clusters[place]]));
-    const labels = changed.map((playerId) => clusterOf.get(playerId) ?? null);
+    const labels = playerIds.flatMap((playerId, index): Label[] => {
+      const cluster = clusters[index] ?? null;
+      return cluster === null ? [] : [{ playerId, cluster, features: known ? vectors[index]! : null }];
+    });
     for (const { cluster, players } of await replaceLabels(db, model, changed, labels))
       growth[cluster]! -= players;
     onProgress?.(Math.min(1, (seen += changed.length) / ordinals));
@@ -108,12 +113,24 @@ export async function labelChangedPlayers(
   return growth;
 }
 
-/** Returns how many of the players each cluster had before. */
+/** Selects the `features` that a player was labelled by, if their only change since then came after their first days. */
+function unchangedFirstDays({ id, appliedVersion }: Segmentation, firstDays: number): Sql {
+  return sql`SELECT features FROM ${labelOf(id)}
+               AND s.version = ${appliedVersion + 1} AND s.changed_from >= s.start_day + ${firstDays}::integer`;
+}
+
+interface Label {
+  playerId: string;
+  cluster: number;
+  features: Vector | null;
+}
+
+/** Leaves the players with these labels and no others. Returns how many of them each cluster had before. */
 async function replaceLabels(
   db: Db,
   { id, gameId }: Model,
   playerIds: string[],
-  clusters: (number | null)[],
+  labels: Label[],
 ): Promise<{ cluster: number; players: number }[]> {
   const labelsOf = (ids: string[]): Sql =>
     sql`segment_labels WHERE game_id = ${gameId} AND model_id = ${id} AND player_id = ANY(${ids})`;
@@ -121,15 +138,15 @@ async function replaceLabels(
     db,
     sql`SELECT cluster, count(*) AS players FROM ${labelsOf(playerIds)} GROUP BY cluster`,
   );
-  const unlabelled = playerIds.filter((_, index) => clusters[index] === null);
+  const labelled = new Set(labels.map(({ playerId }) => playerId));
+  const unlabelled = playerIds.filter((playerId) => !labelled.has(playerId));
   if (unlabelled.length > 0) await query(db, sql`DELETE FROM ${labelsOf(unlabelled)}`);
   await query(
     db,
-    sql`INSERT INTO segment_labels (game_id, model_id, player_id, cluster)
-        SELECT ${gameId}, ${id}, * FROM unnest(${playerIds}::text[], ${clusters}::integer[]) AS label (player_id, cluster)
-        WHERE cluster IS NOT NULL
-        ON CONFLICT (game_id, model_id, player_id) DO UPDATE SET cluster = excluded.cluster
-        WHERE segment_labels.cluster <> excluded.cluster`,
+    sql`INSERT INTO segment_labels AS old (game_id, model_id, player_id, cluster, features)
+        SELECT ${gameId}, ${id}, * FROM json_to_recordset(${JSON.stringify(labels)}) AS label ("playerId" text, cluster integer, features double precision[])
+        ON CONFLICT (game_id, model_id, player_id) DO UPDATE SET cluster = excluded.cluster, features = excluded.features
+        WHERE (old.cluster, old.features) IS DISTINCT FROM (excluded.cluster, excluded.features)`,
   );
   return before;
 }

@@ -1,4 +1,4 @@
-import sql, { type Sql } from 'sql-template-tag';
+import sql, { empty, raw, type Sql } from 'sql-template-tag';
 import {
   ActivityBlockBuilder,
   NO_START,
@@ -11,16 +11,36 @@ import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 const HEADER_BYTES = 14;
 export const ENTRY_BYTES = 10;
 
-/** An entry is its `day` since 1970 (2) and two integers (4 each). */
-export function entryBytes(first: Sql, second: Sql): Sql {
-  return sql`substr(int4send(day - DATE '1970-01-01'), 3) || int4send(${first}) || int4send(${second})`;
+/** An entry begins with these two bytes, of its day since 1970, so entries sort by day. Two integers follow, of four bytes each. */
+export function dayBytes(day: Sql): Sql {
+  return sql`substr(int4send(${day} - DATE '1970-01-01'), 3)`;
 }
 
-/** A summary's header and some entries. */
-function packedPlayer(entries: Sql): Sql {
-  return sql`int4send(ordinal % ${BLOCK_SIZE}) || int4send(coalesce(start_day - DATE '1970-01-01', ${NO_START})) ||
-             boolsend(start_is_uncertain) || boolsend(first_log_was_full) || int4send(length(${entries})) || ${entries}`;
+/**
+ * Selects `closed` and `open`: entries packed in order, split at a day. They are those of two arrays, of `key` (an entry's
+ * day and kind) and `actions`, added to any that are `packed` already.
+ */
+export function packActivity(keys: Sql, actions: Sql, packed: Sql | null, openFrom: Sql): Sql {
+  const byte = (index: number): Sql => sql`get_byte(${packed}, at + ${raw(String(index))})`;
+  const unpacked = sql`
+    UNION ALL
+    SELECT substr(${packed}, at + 1, 6), (${byte(6)} << 24) | (${byte(7)} << 16) | (${byte(8)} << 8) | ${byte(9)}
+    FROM LATERAL generate_series(0, length(${packed}) - 1, ${raw(String(ENTRY_BYTES))}) at`;
+  return sql`
+    SELECT coalesce(string_agg(entry, '' ORDER BY entry) FILTER (WHERE NOT is_open), '') AS closed,
+           coalesce(string_agg(entry, '' ORDER BY entry) FILTER (WHERE is_open), '') AS open
+    FROM (
+      SELECT key || int4send(sum(actions)::integer) AS entry, key >= ${dayBytes(openFrom)} AS is_open
+      FROM (SELECT * FROM LATERAL unnest(${keys}, ${actions}) added (key, actions) ${packed ? unpacked : empty}) entries
+      GROUP BY key
+    ) summed`;
 }
+
+/** A summary's header and entries. */
+const PACKED_PLAYER = sql`
+  int4send(ordinal % ${BLOCK_SIZE}) || int4send(coalesce(start_day - DATE '1970-01-01', ${NO_START})) ||
+  boolsend(start_is_uncertain) || boolsend(first_log_was_full) ||
+  int4send(length(activity) + length(open_activity)) || activity || open_activity`;
 
 export function viewOf(bytes: Buffer): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -34,7 +54,7 @@ export const activitySource: BlockSource<ActivityBlock, DataView> = {
     const rows = await query<{ block: number; packed: Buffer }>(
       db,
       sql`SELECT ordinal / ${BLOCK_SIZE} AS block,
-                 string_agg(${packedPlayer(sql`activity`)}, '') AS packed
+                 string_agg(${PACKED_PLAYER}, '') AS packed
           FROM player_summaries s WHERE ${selected(selection)} GROUP BY 1`,
     );
     return new Map(rows.map(({ block, packed }) => [block, viewOf(packed)]));

@@ -1,14 +1,27 @@
-import sql, { type Sql } from 'sql-template-tag';
+import sql, { empty, type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
 import { query, queryOne, type Db } from '../database.js';
 import { localDay } from '../days.js';
+import { markRollups } from '../events/stale-days.js';
 import { IS_SETTLED } from '../snapshots.js';
 
 /*
  * A writer marks a player in the transaction that changes them. A refresh deletes the marks that it can see,
  * and reads raw rows only afterwards. So a write is either visible to that read, or leaves a mark for the
  * next refresh: no clock or sequence is trusted to say what is new. Days are marked in the same way.
+ *
+ * A player's mark lists the ids of the events or battles that were added, and the earliest of their times. Those rows
+ * are added to the summary. A mark without a list has the summary made again from all of the player's rows.
  */
+
+/** A batch of a refresh has about this many ids at most, since they pass through the process. */
+const IDS_PER_BATCH = 100_000;
+
+/** The statement that marks a relation's `player_id`, for a change that leaves their events and battles as they are. */
+export function markProfiles(gameId: number, players: Sql): Sql {
+  return sql`INSERT INTO player_changes (game_id, player_id, event_ids)
+             SELECT DISTINCT ${gameId}::integer, player_id, '{}'::text[] FROM ${players}`;
+}
 
 export async function markAllPlayersChanged(db: Db, gameId: number): Promise<void> {
   await query(
@@ -17,25 +30,44 @@ export async function markAllPlayersChanged(db: Db, gameId: number): Promise<voi
   );
 }
 
-/** The statement that marks the days of a relation's `occurred_at`. An expired day's rollups and exports are final. */
-export function markDays(game: Pick<Game, 'id' | 'timezone' | 'expiredBefore'>, activity: Sql): Sql {
-  return sql`INSERT INTO day_changes (game_id, day)
-             SELECT ${game.id}, ${localDay(sql`occurred_at`, game.timezone)} FROM ${activity}
-             WHERE occurred_at >= ${game.expiredBefore ?? '-infinity'} GROUP BY 2`;
+/** What happened to some events or battles. A row that is `moved` to another player counts in its day's rollups as before. */
+export type RowChange = 'added' | 'moved' | 'changed';
+
+/**
+ * The CTEs that mark the days of a relation of `player_id`, `event_id` and `occurred_at`, for exports and for rollups.
+ * An expired day's are final.
+ */
+export function markDays(
+  game: Pick<Game, 'id' | 'timezone' | 'expiredBefore'>,
+  rows: Sql,
+  change: RowChange,
+): Sql {
+  const keys =
+    change === 'added' ? sql`, array_agg(player_id) AS player_ids, array_agg(event_id) AS event_ids` : empty;
+  return sql`
+    changed_days AS (
+      SELECT ${game.id}::integer AS game_id, ${localDay(sql`occurred_at`, game.timezone)} AS day ${keys} FROM ${rows}
+      WHERE occurred_at >= ${game.expiredBefore ?? '-infinity'} GROUP BY 2
+    ),
+    ${change === 'moved' ? empty : sql`marked_rollups AS (${markRollups(sql`changed_days`, { hasKeys: change === 'added' })}),`}
+    marked_days AS (INSERT INTO day_changes (game_id, day) SELECT game_id, day FROM changed_days)`;
 }
 
 /** With their neighbours, since a new time zone moves an instant by up to two days. */
 export async function markAllDaysChanged(db: Db, gameId: number): Promise<void> {
   await query(
     db,
-    sql`INSERT INTO day_changes (game_id, day)
-        SELECT ${gameId}, day + shift
-        FROM (
-          SELECT cohort_day + day_offset FROM retention_counts WHERE game_id = ${gameId}
-          UNION SELECT day FROM day_changes WHERE game_id = ${gameId}
-        ) days (day), generate_series(-2, 2) shift
-        WHERE day + shift >= (SELECT coalesce(first_kept_day, '-infinity') FROM games WHERE id = ${gameId})
-        GROUP BY 2`,
+    sql`WITH marked AS (
+          INSERT INTO day_changes (game_id, day)
+          SELECT ${gameId}, day + shift
+          FROM (
+            SELECT cohort_day + day_offset FROM retention_counts WHERE game_id = ${gameId}
+            UNION SELECT day FROM day_changes WHERE game_id = ${gameId}
+          ) days (day), generate_series(-2, 2) shift
+          WHERE day + shift >= (SELECT coalesce(first_kept_day, '-infinity') FROM games WHERE id = ${gameId})
+          GROUP BY 2 RETURNING game_id, day
+        )
+        ${markRollups(sql`marked`, { hasKeys: false })}`,
   );
 }
 
@@ -59,12 +91,13 @@ export async function gamesWithChanges(db: Db): Promise<number[]> {
   return rows.map((row) => row.id);
 }
 
-/** For each game, the time since its last refresh if it has changes waiting, and otherwise 0. */
+/** For each game, the age of the oldest change that no finished refresh has taken, or 0. */
 export async function readRefreshLags(db: Db): Promise<{ slug: string; seconds: number }[]> {
   return query(
     db,
-    sql`SELECT slug, CASE WHEN id = ANY(${await gamesWithChanges(db)}) THEN date_part('epoch', now() - coalesce(refreshed_at, created_at)) ELSE 0 END AS seconds
-        FROM games JOIN game_summaries ON game_id = id`,
+    sql`WITH waiting AS MATERIALIZED (SELECT game_id, min(marked_at) AS marked_at FROM player_changes GROUP BY 1)
+        SELECT slug, greatest(0, date_part('epoch', now() - least(marked_at, (SELECT min(marked_at) FROM day_changes WHERE game_id = id)))) AS seconds
+        FROM games LEFT JOIN waiting ON game_id = id`,
   );
 }
 
@@ -76,19 +109,34 @@ export async function countChanges(db: Db, gameId: number): Promise<number> {
 export interface ChangedPlayers {
   /** Distinct, in order. */
   playerIds: string[];
+  /** Those of them whose marks all have a list. */
+  withAdded: string[];
+  /** The JSON text of an object that gives each of those `[earliest time, ids]`. */
+  added: string;
   marks: number;
 }
 
 /** Deletes about `limit` marks of the players after `after`. A rollback puts them back. */
 export function takeChanges(db: Db, gameId: number, after: string, limit: number): Promise<ChangedPlayers> {
   const pending = sql`player_changes WHERE game_id = ${gameId} AND player_id > ${after}`;
+  const lastPlayer = sql`
+    SELECT max(player_id) FROM (
+      SELECT player_id, sum(ids) OVER (ORDER BY player_id ROWS UNBOUNDED PRECEDING) - ids AS ids_before
+      FROM (SELECT player_id, coalesce(cardinality(event_ids), 0) AS ids FROM ${pending} ORDER BY player_id LIMIT ${limit}) batch
+    ) counted
+    WHERE ids_before < ${IDS_PER_BATCH}`;
   return queryOne<ChangedPlayers>(
     db,
-    sql`WITH taken AS (
-          DELETE FROM ${pending}
-            AND player_id <= (SELECT max(player_id) FROM (SELECT player_id FROM ${pending} ORDER BY player_id LIMIT ${limit}) batch)
-          RETURNING player_id
+    sql`WITH taken AS (DELETE FROM ${pending} AND player_id <= (${lastPlayer}) RETURNING player_id, since, event_ids),
+        changed AS (
+          SELECT player_id, count(*) AS marks,
+                 CASE WHEN count(event_ids) = count(*) AND sum(cardinality(event_ids)) <= ${IDS_PER_BATCH}
+                      THEN jsonb_build_array(min(since), jsonb_path_query_array(jsonb_agg(event_ids), '$[*][*]')) END AS added
+          FROM taken GROUP BY player_id
         )
-        SELECT coalesce(json_agg(DISTINCT player_id ORDER BY player_id), '[]') AS "playerIds", count(*) AS marks FROM taken`,
+        SELECT coalesce(json_agg(player_id ORDER BY player_id), '[]') AS "playerIds", coalesce(sum(marks), 0)::bigint AS marks,
+               coalesce(json_agg(player_id ORDER BY player_id) FILTER (WHERE added IS NOT NULL), '[]') AS "withAdded",
+               coalesce(json_object_agg(player_id, added) FILTER (WHERE added IS NOT NULL)::text, '{}') AS added
+        FROM changed`,
   );
 }

@@ -12,8 +12,8 @@ import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
 const BYTES_PER_PAYMENT = 120;
 
-/** A summary's `payments`, from a JSON list of `[day since 1970, the properties of its revenue events]`. */
-export function paymentsIn(list: Sql, { revenue }: Game): Sql {
+/** A summary's `payments`: its `earlier` ones, and those of a JSON list of `[day since 1970, the properties of its revenue events]`. */
+export function paymentsIn(list: Sql, earlier: Sql, { revenue }: Game): Sql {
   if (!revenue) return sql`NULL::jsonb`;
   const { amountProperty, currencyProperty, defaultCurrency } = revenue;
   const amount = joinLooseProperty(sql`payment`, amountProperty, sql`loose_amount`);
@@ -26,21 +26,27 @@ export function paymentsIn(list: Sql, { revenue }: Game): Sql {
   const textOf = (value: Sql): Sql => sql`nullif(trim(${value} #>> '{}'), '')`;
   const codes = JSON.stringify(codesBySymbol(defaultCurrency));
   // Each `unnest` has its values computed once, and not for every use.
-  return sql`CASE WHEN ${list} IS NOT NULL THEN (
+  const added = sql`
+    SELECT (pair -> 0)::integer AS day, upper(coalesce(${codes}::jsonb ->> named, named, ${defaultCurrency})) AS currency,
+           CASE WHEN abs(amount) < ${MAX_AMOUNT} THEN amount END AS amount, amount > 0 AND amount < ${MAX_AMOUNT} AS has_paid,
+           (amount IS NULL)::integer AS unread, (abs(amount) >= ${MAX_AMOUNT} IS TRUE)::integer AS too_large
+    FROM LATERAL jsonb_array_elements(${list}) pair,
+         jsonb_array_elements(pair -> 1) payment ${amount.join} ${currency.join} ${ownCurrency.join},
+         LATERAL unnest(ARRAY[${amount.value}]) given,
+         LATERAL unnest(
+           ARRAY[${numberOrAmountIn(sql`given`)}],
+           ARRAY[coalesce(${textOf(currency.value)}, ${textOf(ownCurrency.value)}, ${currencyIn(POSTGRES, stringIn(sql`given`))})]
+         ) paid (amount, named)`;
+  return sql`CASE WHEN ${list} IS NULL THEN ${earlier} ELSE (
     SELECT jsonb_agg(jsonb_build_array(day, currency, amount::text, has_paid, unread, too_large) ORDER BY day, currency)
     FROM (
-      SELECT (pair -> 0)::integer AS day,
-             upper(coalesce(${codes}::jsonb ->> named, named, ${defaultCurrency})) AS currency,
-             sum(amount) FILTER (WHERE abs(amount) < ${MAX_AMOUNT}) AS amount,
-             coalesce(bool_or(amount > 0 AND amount < ${MAX_AMOUNT}), false) AS has_paid,
-             count(*) - count(amount) AS unread, count(*) FILTER (WHERE abs(amount) >= ${MAX_AMOUNT}) AS too_large
-      FROM LATERAL jsonb_array_elements(${list}) pair,
-           jsonb_array_elements(pair -> 1) payment ${amount.join} ${currency.join} ${ownCurrency.join},
-           LATERAL unnest(ARRAY[${amount.value}]) given,
-           LATERAL unnest(
-             ARRAY[${numberOrAmountIn(sql`given`)}],
-             ARRAY[coalesce(${textOf(currency.value)}, ${textOf(ownCurrency.value)}, ${currencyIn(POSTGRES, stringIn(sql`given`))})]
-           ) paid (amount, named)
+      SELECT day, currency, sum(amount) AS amount, coalesce(bool_or(has_paid), false) AS has_paid, sum(unread) AS unread, sum(too_large) AS too_large
+      FROM (
+        ${added}
+        UNION ALL
+        SELECT (kept -> 0)::integer, kept ->> 1, (kept ->> 2)::numeric, (kept -> 3)::boolean, (kept -> 4)::integer, (kept -> 5)::integer
+        FROM LATERAL jsonb_array_elements(${earlier}) kept
+      ) payments
       GROUP BY 1, 2
     ) days
   ) END`;

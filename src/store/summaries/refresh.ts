@@ -16,6 +16,7 @@ import {
 import { lockSummaries } from './read-state.js';
 import { clearRetentionTable, RetentionTableChanges } from './retention-table.js';
 import { summarisePlayers } from './summarise-players.js';
+import type { SummaryInput } from './summary-query.js';
 
 const PLAYERS_PER_BATCH = 10_000;
 
@@ -59,15 +60,30 @@ export async function refreshSummaries(
     let nextOrdinal = summary.ordinals;
     let players = 0;
 
+    async function summarise(input: Omit<SummaryInput, 'game'>): Promise<Set<string>> {
+      const written = await summarisePlayers(db, {
+        ...input,
+        game,
+        version,
+        nextOrdinal,
+        isRebuild: rebuild,
+      });
+      nextOrdinal = written.nextOrdinal;
+      retentionTable.add(written.cells);
+      return new Set(written.playerIds);
+    }
+
     // Going through the ids in order ends the refresh even while writers keep adding marks.
     for (let after = '', marksTaken = 0; ;) {
-      const { playerIds, marks: taken } = await takeChanges(db, gameId, after, playersPerBatch);
+      const {
+        playerIds,
+        withAdded,
+        added,
+        marks: taken,
+      } = await takeChanges(db, gameId, after, playersPerBatch);
       if (playerIds.length === 0) break;
-      const batch = { game, playerIds, version, nextOrdinal };
-
-      if (!rebuild) await retentionTable.count(db, batch, -1);
-      nextOrdinal = await summarisePlayers(db, batch);
-      await retentionTable.count(db, batch, 1);
+      const extended = await summarise({ playerIds: withAdded, added });
+      await summarise({ playerIds: playerIds.filter((id) => !extended.has(id)) });
 
       after = playerIds.at(-1)!;
       players += playerIds.length;

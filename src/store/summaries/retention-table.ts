@@ -1,8 +1,7 @@
-import sql from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
 import { query, type Db } from '../database.js';
-import { inBatch, type SummaryBatch } from './summarise-players.js';
 
-interface Cell {
+export interface Cell {
   cohortDay: string;
   /** Null for the cohort's size. */
   dayOffset: number | null;
@@ -11,29 +10,40 @@ interface Cell {
 }
 
 /**
- * Keeps `cohort_sizes` and `retention_counts` current by difference: a changed player's old summary is taken
- * out and the new one put in. The differences are gathered here, so a refresh writes each cell once.
+ * Selects the `Cell`s by which the table changes when summaries are replaced. Each row of `summaries` has `start_day`,
+ * `start_is_uncertain` and `active_days`, and their values before as `old_start_day` and so on. Most players only gain
+ * days at the end, and only those are counted. For the others the old days are taken out, and the new ones put in.
  */
+export function changedCells(summaries: Sql): Sql {
+  return sql`
+    SELECT start_day AS "cohortDay", day - start_day AS "dayOffset", sum(sign) AS players,
+           coalesce(sum(sign) FILTER (WHERE is_uncertain AND day IS NULL), 0) AS uncertain
+    FROM (
+      SELECT counted.*
+      FROM (
+        SELECT *, (start_day, start_is_uncertain, active_days[:cardinality(old_active_days)])
+                    = (old_start_day, old_start_is_uncertain, old_active_days) IS TRUE AS only_gains
+        FROM ${summaries}
+      ) s, LATERAL (
+        SELECT 1, start_day, start_is_uncertain,
+               unnest(CASE WHEN only_gains THEN active_days[cardinality(old_active_days) + 1:] ELSE array_append(active_days, NULL) END)
+        UNION ALL
+        SELECT -1, old_start_day, old_start_is_uncertain, unnest(array_append(old_active_days, NULL)) WHERE NOT only_gains
+      ) counted (sign, start_day, is_uncertain, day)
+    ) days
+    WHERE start_day IS NOT NULL GROUP BY 1, 2`;
+}
+
+/** Keeps `cohort_sizes` and `retention_counts` current by difference. The differences are gathered here, so a refresh writes each cell once. */
 export class RetentionTableChanges {
   private readonly cells = new Map<string, Cell>();
 
-  /** Counts the batch's summaries as they now stand, once (`1`) or in reverse (`-1`). */
-  async count(db: Db, batch: Pick<SummaryBatch, 'game' | 'playerIds'>, sign: 1 | -1): Promise<void> {
-    const cells = await query<Cell>(
-      db,
-      sql`SELECT start_day AS "cohortDay", day - start_day AS "dayOffset", count(*) AS players,
-                 count(*) FILTER (WHERE start_is_uncertain AND day IS NULL) AS uncertain
-          FROM (
-            SELECT start_day, start_is_uncertain, unnest(array_append(active_days, NULL)) AS day
-            FROM player_summaries s WHERE ${inBatch(sql`s`, batch)} AND start_day IS NOT NULL
-          ) days
-          GROUP BY 1, 2`,
-    );
+  add(cells: readonly Cell[]): void {
     for (const cell of cells) {
       const key = `${cell.cohortDay} ${cell.dayOffset ?? ''}`;
       const change = this.cells.get(key) ?? { ...cell, players: 0, uncertain: 0 };
-      change.players += sign * cell.players;
-      change.uncertain += sign * cell.uncertain;
+      change.players += cell.players;
+      change.uncertain += cell.uncertain;
       this.cells.set(key, change);
     }
   }

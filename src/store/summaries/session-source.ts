@@ -3,7 +3,7 @@ import { SESSION_WORDS, type SessionBlock } from '../../analytics/kpis/sessions.
 import type { Game } from '../../entities/game.js';
 import { query } from '../database.js';
 import { localDay } from '../days.js';
-import { ENTRY_BYTES, entryBytes, viewOf } from './activity-source.js';
+import { dayBytes, ENTRY_BYTES, viewOf } from './activity-source.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
 const GAP = sql`interval '30 minutes'`;
@@ -11,16 +11,26 @@ const GAP = sql`interval '30 minutes'`;
 /** An event reaches one gap ahead, and the reaches that touch are a session. */
 export const REACH = sql`tstzrange(occurred_at, occurred_at + ${GAP})`;
 
-/** A summary's `sessions`, from the multirange of a player's reaches. */
-export function sessionsIn(reaches: Sql, { timezone }: Game): Sql {
-  return sql`(
-    SELECT string_agg(${entryBytes(sql`sessions`, sql`ms`)}, '' ORDER BY day)
+/**
+ * Selects a multirange of sessions, split at a day: their entries as `closed` and `open`, and their `closed_ranges` and
+ * `open_ranges`. A session is closed if it ended too early for an event of that day to join it, in any time zone.
+ */
+export function packSessions(ranges: Sql, openFrom: Sql, { timezone }: Game): Sql {
+  return sql`
+    SELECT coalesce(string_agg(entry, '' ORDER BY entry) FILTER (WHERE NOT is_open), '') AS closed,
+           coalesce(string_agg(entry, '' ORDER BY entry) FILTER (WHERE is_open), '') AS open,
+           range_agg(ranges) FILTER (WHERE NOT is_open) AS closed_ranges, range_agg(ranges) FILTER (WHERE is_open) AS open_ranges
     FROM (
-      SELECT ${localDay(sql`lower(session)`, timezone)} AS day, count(*)::integer AS sessions,
-             least(1000 * date_part('epoch', sum(upper(session) - lower(session) - ${GAP})), 2147483647)::integer AS ms
-      FROM unnest(${reaches}) session GROUP BY 1
-    ) days
-  )`;
+      SELECT is_open, range_agg(session) AS ranges,
+             ${dayBytes(sql`day`)} || int4send(count(*)::integer) ||
+               int4send(least(1000 * date_part('epoch', sum(upper(session) - lower(session) - ${GAP})), 2147483647)::integer) AS entry
+      FROM (
+        SELECT session, ${localDay(sql`lower(session)`, timezone)} AS day,
+               upper(session) >= (${openFrom} - 1)::timestamp AT TIME ZONE 'UTC' AS is_open
+        FROM LATERAL unnest(${ranges}) session
+      ) sessions
+      GROUP BY day, is_open
+    ) days`;
 }
 
 /** Before a player's entries come their place in the block (4) and their length (4). */
@@ -34,7 +44,7 @@ export const sessionSource: BlockSource<SessionBlock, DataView> = {
     const rows = await query<{ block: number; packed: Buffer }>(
       db,
       sql`SELECT ordinal / ${BLOCK_SIZE} AS block,
-                 string_agg(int4send(ordinal % ${BLOCK_SIZE}) || int4send(length(sessions)) || sessions, '') AS packed
+                 string_agg(int4send(ordinal % ${BLOCK_SIZE}) || int4send(length(sessions) + length(open_sessions)) || sessions || open_sessions, '') AS packed
           FROM player_summaries s WHERE ${selected(selection)} GROUP BY 1`,
     );
     return new Map(rows.map(({ block, packed }) => [block, viewOf(packed)]));

@@ -3,6 +3,7 @@ import { CLAN_COLUMNS, type Clan } from '../../entities/clan.js';
 import type { Player } from '../../entities/player.js';
 import { logRows } from '../change-log.js';
 import { query, queryOne, snakeCase, type Db } from '../database.js';
+import { markProfiles } from '../summaries/changes.js';
 import { latest, MERGED_PROPERTIES } from './merge.js';
 import { playerWriter } from './player-writer.js';
 import type { WriteTarget } from './target.js';
@@ -93,7 +94,7 @@ async function leaveClans(db: Db, gameId: number, playerIds: Sql): Promise<void>
           WHERE game_id = ${gameId} AND player_id IN (${playerIds}) AND clan_tag IS NOT NULL
           RETURNING game_id, player_id
         ),
-        marked AS (INSERT INTO player_changes (game_id, player_id) TABLE gone),
+        marked AS (${markProfiles(gameId, sql`gone`)}),
         logged AS (${logRows(gameId, 'players', sql`gone`)})
         SELECT count(*) FROM gone`,
   );

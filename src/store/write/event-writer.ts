@@ -42,7 +42,8 @@ export function writerOf(events: readonly EventRecord[]): Writer<EventRecord> {
     : { ...eventWriter, write: writeEvents };
 }
 
-function writeEvents(db: Db, game: WriteTarget, rows: Sql): Promise<number> {
+/** Leaves out the exposures. */
+export function writeEvents(db: Db, game: WriteTarget, rows: Sql): Promise<number> {
   return writeActivity(
     db,
     game,

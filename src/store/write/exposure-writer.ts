@@ -1,6 +1,7 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { logRows } from '../change-log.js';
 import { queryOne, type Db } from '../database.js';
+import { markProfiles } from '../summaries/changes.js';
 import { looseProperty } from '../written-values.js';
 import { withOwners, type WriteTarget } from './target.js';
 
@@ -63,7 +64,7 @@ export async function writeExposures(db: Db, game: WriteTarget, rows: Sql): Prom
         met AS (INSERT INTO players (game_id, player_id) SELECT DISTINCT * FROM stored ORDER BY 2 ON CONFLICT DO NOTHING RETURNING player_id),
         logged AS (${logRows(game.id, 'exposures', sql`stored`)}),
         logged_players AS (${logRows(game.id, 'players', sql`met`)}),
-        marked AS (INSERT INTO player_changes (game_id, player_id) SELECT DISTINCT * FROM stored)
+        marked AS (${markProfiles(game.id, sql`stored`)})
         SELECT count(*) AS stored FROM stored`,
   );
   return stored;

@@ -2,6 +2,7 @@ import sql, { type Sql } from 'sql-template-tag';
 import type { Player } from '../../entities/player.js';
 import { logRows } from '../change-log.js';
 import { queryOne, type Db } from '../database.js';
+import { markProfiles } from '../summaries/changes.js';
 import { latest, MERGED_PROPERTIES } from './merge.js';
 import { withOwners } from './target.js';
 import type { Writer } from './writer.js';
@@ -51,9 +52,7 @@ export const playerWriter: Writer<PlayerRecord> = {
             WHERE (players.name, players.installed_at, players.clan_tag, players.properties) IS DISTINCT FROM ${MERGED}
             RETURNING game_id, player_id
           ),
-          marked AS (
-            INSERT INTO player_changes (game_id, player_id) SELECT game_id, player_id FROM changed
-          ),
+          marked AS (${markProfiles(game.id, sql`changed`)}),
           logged AS (${logRows(game.id, 'players', sql`changed`)})
           SELECT count(*) AS stored FROM changed`,
     );

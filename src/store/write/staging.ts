@@ -5,6 +5,7 @@ import sql, { raw, type Sql } from 'sql-template-tag';
 import { InputError } from '../../errors.js';
 import { query, queryOne, snakeCase, type Db } from '../database.js';
 import { haveExpired } from '../expiry/refusal.js';
+import { unlessMergedMeanwhile } from '../identities/anonymous-ids.js';
 import { whileLocked } from '../locks.js';
 import { copyField } from './copy-text.js';
 import { analyseOnGrowth } from './statistics.js';
@@ -150,7 +151,8 @@ export class Staging<Row> {
       stored += await inWriteTransaction(this.db, async (db) => {
         const game = await beginWrites(db, gameId);
         if (page === 0) await this.refuseExpired(game, arranged);
-        return this.writer.write(db, game, rows);
+        const write = (): Promise<number> => this.writer.write(db, game, rows);
+        return 'playerId' in this.writer.fields ? unlessMergedMeanwhile(db, game, rows, write) : write();
       });
       await analyseOnGrowth(this.db, [this.writer.table], before, stored);
       onCommit?.(Math.min(1, end / pages));

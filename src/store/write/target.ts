@@ -1,6 +1,6 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
-import { codeOf, NotFoundError } from '../../errors.js';
+import { codeOf, NotFoundError, UnavailableError } from '../../errors.js';
 import { query, type Db } from '../database.js';
 import { isErased } from '../identities/erased.js';
 import { lockGame } from '../locks.js';
@@ -16,9 +16,19 @@ export interface WriteTarget extends Pick<
   /** A game without either is spared a lookup for each row. */
   hasMerges: boolean;
   hasErasures: boolean;
+  /** Set while a merge writes an anonymous player's rows again. */
+  isMerging?: boolean;
 }
 
-/** Runs writes in a transaction. Every write can be replayed, so one that loses a deadlock is tried again. */
+export class WriteConflict extends UnavailableError {
+  constructor() {
+    super(
+      'Some of these players were being merged at the same time. Try again: what is stored is not added twice.',
+    );
+  }
+}
+
+/** Runs writes in a transaction. Every write can be replayed, so one that loses a deadlock or a conflict is tried again. */
 export async function inWriteTransaction<Result>(
   pool: Db,
   work: (db: Db) => Promise<Result>,
@@ -27,12 +37,13 @@ export async function inWriteTransaction<Result>(
     try {
       return await pool.transaction(work);
     } catch (error) {
-      if (codeOf(error) !== DEADLOCK || attempt === MAX_ATTEMPTS) throw error;
+      const hasLost = codeOf(error) === DEADLOCK || error instanceof WriteConflict;
+      if (!hasLost || attempt === MAX_ATTEMPTS) throw error;
     }
   }
 }
 
-/** The first step of a transaction that writes. Whoever changes identities does it `alone`. */
+/** The first step of a transaction that writes. One that no other write may straddle does it `alone`. */
 export async function beginWrites(
   db: Db,
   gameId: number,

@@ -29,6 +29,7 @@ export interface Writer<Row> {
 /**
  * Completes a write of activity, whose `insert` returns the `player_id`, `event_id`, `player_name` and `occurred_at` of each
  * new row: the players come to exist, they and the days are marked for the next refresh, and the rows are logged.
+ * A new player's mark lists no rows, since reading all of them is quicker than looking each one up.
  */
 export async function writeActivity(
   db: Db,
@@ -45,7 +46,8 @@ export async function writeActivity(
     db,
     sql`WITH stored AS (${insert}),
         changed AS (
-          SELECT player_id, max(player_name) AS name, count(*) FROM stored GROUP BY player_id
+          SELECT player_id, max(player_name) AS name, count(*), min(occurred_at) AS since, array_agg(event_id) AS event_ids
+          FROM stored GROUP BY player_id
         ),
         met AS (
           INSERT INTO players (game_id, player_id, name)
@@ -55,9 +57,10 @@ export async function writeActivity(
         logged AS (${logActivity(game.id, subject, sql`stored`)}),
         logged_players AS (${logRows(game.id, 'players', sql`met`)}),
         marked_players AS (
-          INSERT INTO player_changes (game_id, player_id) SELECT ${game.id}, player_id FROM changed
+          INSERT INTO player_changes (game_id, player_id, since, event_ids)
+          SELECT ${game.id}, player_id, since, CASE WHEN player_id NOT IN (TABLE met) THEN event_ids END FROM changed
         ),
-        marked_days AS (${markDays(game, sql`stored`)})
+        ${markDays(game, sql`stored`, game.isMerging ? 'moved' : 'added')}
         SELECT coalesce(sum(count), 0)::bigint AS stored FROM changed`,
   );
   return stored;

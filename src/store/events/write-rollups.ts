@@ -1,0 +1,141 @@
+import sql, { type Sql } from 'sql-template-tag';
+import type { Game } from '../../entities/game.js';
+import { query, type Db } from '../database.js';
+import { addendIn } from '../jsonb-values.js';
+import { KEPT_OF_OTHERS, MAX_SPLIT_VALUES, surveyProperties } from './property-survey.js';
+import { rangesOf, rowsOfDays, rowsOfMarks } from './stale-days.js';
+
+/*
+ * Rollups are sums, so one statement adds rows to them, whether those are a day's newest or, after its rollups have been
+ * deleted, all of it. The statement also takes the marks that list rows: in one snapshot, each row is counted once.
+ */
+
+/** Splitting every sum by every property is quadratic. This many pairs are kept for an event, text and few values first. */
+const MAX_SUMMED_PAIRS = 48;
+
+/** Makes some days' rollups from all their rows. The days are in order. */
+export async function rewriteRollups(db: Db, game: Game, days: string[]): Promise<void> {
+  const theirs = onDays(game, days);
+  await query(
+    db,
+    sql`WITH deleted AS (DELETE FROM event_rollups WHERE ${theirs}) DELETE FROM event_properties WHERE ${theirs}`,
+  );
+  await query(
+    db,
+    sql`WITH ${addRows(game, days, rowsOfDays(game, rangesOf(days)))} SELECT count(*) FROM taken`,
+  );
+}
+
+/**
+ * Adds the rows that some days' marks list. Returns the days that must be rewritten after all: those where not every
+ * row was found, and those where a property's sums are now to be split, though the earlier rows' were not.
+ */
+export async function addToRollups(db: Db, game: Game, days: string[]): Promise<string[]> {
+  const unfinished = await query<{ day: string }>(
+    db,
+    sql`WITH ${addRows(game, days, rowsOfMarks(game, sql`taken`))}
+        SELECT day FROM (SELECT day, cardinality(event_ids) AS rows FROM taken UNION ALL SELECT day, -events FROM alike) counts
+        GROUP BY day HAVING sum(rows) <> 0
+        UNION SELECT day FROM planned WHERE is_summed AND NOT was_summed`,
+  );
+  return unfinished.map(({ day }) => day);
+}
+
+function onDays({ id }: Game, days: string[]): Sql {
+  return sql`game_id = ${id} AND day = ANY(${days}::date[])`;
+}
+
+/** The CTEs that add `rows` to the rollups of their days and names. */
+function addRows(game: Game, days: string[], rows: Sql): Sql {
+  const isTouched = sql`${onDays(game, days)} AND (day, name) IN (SELECT day, name FROM totals)`;
+  return sql`
+    taken AS (DELETE FROM rollup_changes WHERE ${onDays(game, days)} AND event_ids IS NOT NULL RETURNING *),
+    ${surveyProperties(rows)},
+    totals AS MATERIALIZED (SELECT day, name, sum(events) AS events FROM alike GROUP BY 1, 2),
+    old_properties AS (DELETE FROM event_properties WHERE ${isTouched} RETURNING *),
+    old_rollups AS (DELETE FROM event_rollups WHERE ${isTouched} RETURNING *),
+    planned AS MATERIALIZED (
+      SELECT *, is_split AND ${MAX_SUMMED_PAIRS} >= count(*) FILTER (WHERE is_measure) OVER (PARTITION BY day, name)
+                  * row_number() OVER (PARTITION BY day, name ORDER BY NOT is_split, NOT types ? 'string', jsonb_array_length(top_values), property) AS is_summed
+      FROM (${MERGED_PROPERTIES}) merged
+    ),
+    described AS (
+      INSERT INTO event_properties (game_id, day, name, property, types, top_values, is_split, is_summed)
+      SELECT ${game.id}, day, name, property, types, top_values, is_split, is_summed FROM planned
+    ),
+    plans AS MATERIALIZED (
+      SELECT day, name, array_agg(property) FILTER (WHERE is_split) AS splits, array_agg(property) FILTER (WHERE is_summed) AS summed,
+             array_agg(property) FILTER (WHERE is_measure) AS measures, array_agg(property) FILTER (WHERE is_split AND is_new) AS new_splits
+      FROM planned GROUP BY 1, 2
+    ),
+    written AS (
+      INSERT INTO event_rollups (game_id, day, name, property, value, events, figures)
+      SELECT ${game.id}, day, name, property, value, sum(events), jsonb_object_agg(measure, figures) FILTER (WHERE measure IS NOT NULL)
+      FROM (
+        SELECT day, name, property, value, measure, sum(events) FILTER (WHERE measure IS NULL) AS events,
+               jsonb_build_array(sum(events), sum(total), min(low), max(high)) AS figures
+        FROM (${NEW_PARTS} UNION ALL ${OLD_PARTS}) parts GROUP BY 1, 2, 3, 4, 5
+      ) summed
+      GROUP BY day, name, property, value ORDER BY property, name, day
+    )`;
+}
+
+/**
+ * The survey of the new rows, joined to the stored one. A property of many values keeps its commonest, so a value
+ * that was not among them before counts only from now on.
+ */
+const MERGED_PROPERTIES = sql`
+  SELECT day, name, property, old.types IS NULL AS is_new, coalesce(old.is_summed, true) AS was_summed,
+         coalesce(old.is_split, true) AND coalesce(new.is_split, true) AND merged.values <= ${MAX_SPLIT_VALUES} AS is_split,
+         new.figures IS NOT NULL OR coalesce(old_total.figures ? property, false) AS is_measure,
+         (
+           SELECT jsonb_object_agg(key, events) FROM (
+             SELECT key, sum(value::bigint) AS events FROM LATERAL unnest(ARRAY[old.types, new.types]) counts, LATERAL jsonb_each(counts) GROUP BY 1
+           ) by_type
+         ) AS types,
+         merged.top_values
+  FROM surveyed new FULL JOIN old_properties old USING (day, name, property)
+  LEFT JOIN (SELECT day, name, figures FROM old_rollups WHERE property IS NULL) old_total USING (day, name),
+  LATERAL (
+    SELECT count(*) AS values,
+           coalesce(jsonb_agg(jsonb_build_array(value, events)) FILTER (WHERE values <= ${MAX_SPLIT_VALUES} OR rank <= ${KEPT_OF_OTHERS}), '[]') AS top_values
+    FROM (
+      SELECT pair -> 0 AS value, sum((pair -> 1)::bigint) AS events, count(*) OVER () AS values,
+             row_number() OVER (ORDER BY sum((pair -> 1)::bigint) DESC) AS rank
+      FROM LATERAL jsonb_array_elements(coalesce(old.top_values, '[]') || coalesce(new.top_values, '[]')) pair GROUP BY 1
+    ) ranked
+  ) merged`;
+
+/**
+ * The new rows' share of each rollup. A part without a `measure` counts events. One with it gives that property's count
+ * of numbers, and their sum, least and greatest, which a rollup keeps in `figures`.
+ */
+const NEW_PARTS = sql`
+  SELECT day, name, NULL AS property, NULL::jsonb AS value, NULL AS measure, events, NULL::numeric AS total, NULL::numeric AS low, NULL::numeric AS high
+  FROM totals
+  UNION ALL
+  SELECT day, name, NULL, NULL, property, figures, total, low, high FROM surveyed WHERE figures > 0
+  UNION ALL
+  SELECT day, name, property, nullif(properties -> property, 'null'), NULL, sum(events), NULL, NULL, NULL
+  FROM alike JOIN plans USING (day, name), unnest(splits) property GROUP BY 1, 2, 3, 4
+  UNION ALL
+  SELECT day, name, property, nullif(properties -> property, 'null'), measure, sum(events), sum(figure * events), min(figure), max(figure)
+  FROM (
+    SELECT day, name, properties, events, summed, measure, ${addendIn(sql`properties -> measure`)} AS figure
+    FROM alike JOIN plans USING (day, name), unnest(measures) measure
+    WHERE summed IS NOT NULL OFFSET 0
+  ) measured, unnest(summed) property
+  WHERE figure IS NOT NULL GROUP BY 1, 2, 3, 4, 5`;
+
+/** The stored rollups' share, as far as the plan still has them. All earlier events lack a property that is new. */
+const OLD_PARTS = sql`
+  SELECT day, name, split, value, part.*
+  FROM old_rollups LEFT JOIN plans USING (day, name),
+       LATERAL unnest(CASE WHEN property IS NULL THEN array_append(new_splits, NULL) ELSE ARRAY[property] END) split,
+       LATERAL (
+         SELECT NULL, events, NULL, NULL, NULL
+         UNION ALL
+         SELECT key, (sums -> 0)::numeric, (sums -> 1)::numeric, (sums -> 2)::numeric, (sums -> 3)::numeric
+         FROM LATERAL jsonb_each(figures) measures (key, sums) WHERE split IS NULL OR split = ANY(summed)
+       ) part
+  WHERE split IS NULL OR split = ANY(splits)`;

@@ -1,0 +1,71 @@
+import sql, { raw, type Sql } from 'sql-template-tag';
+import type { TraitTimes } from '../../entities/identity.js';
+import { query, queryOne, type Db } from '../database.js';
+import { copyExpiredDays } from '../expiry/expired-days.js';
+import { markDays } from '../summaries/changes.js';
+import { battleWriter } from '../write/battle-writer.js';
+import { eventWriter, writeEvents } from '../write/event-writer.js';
+import { EXPOSURE_EVENTS, writeExposures } from '../write/exposure-writer.js';
+import type { PlayerRecord } from '../write/player-writer.js';
+import type { WriteTarget } from '../write/target.js';
+import { deletions } from './delete-players.js';
+
+export interface MergedProfile {
+  record: PlayerRecord;
+  times: TraitTimes['times'];
+}
+
+/** What was deleted. The rows of each table are one JSON text, or null if there were none. */
+interface Taken extends Record<'events' | 'battles' | 'exposures', string | null> {
+  activity: number;
+  /** The first release stored some exposures as events. */
+  mayHoldExposures: boolean;
+  profiles: (Omit<PlayerRecord, 'installedAt'> & {
+    installedAt: string | null;
+    times: TraitTimes['times'];
+  })[];
+}
+
+/**
+ * Moves anonymous players' rows to the known players whom they have been linked to, and returns their profiles, for the
+ * caller to apply. The rows are deleted and written again by way of this process, since on Citus a key can't be updated
+ * across shards, and the workers don't have the links.
+ */
+export async function mergePlayers(
+  db: Db,
+  target: WriteTarget,
+  owners: Map<string, string>,
+): Promise<MergedProfile[]> {
+  const game = { ...target, hasMerges: true, isMerging: true };
+  if (game.firstKeptDay !== null) await copyExpiredDays(db, game.id, owners);
+  const taken = await queryOne<Taken>(
+    db,
+    sql`WITH ${deletions(game, [...owners.keys()], 'moved')}
+        SELECT (SELECT json_agg(e)::text FROM deleted_events e) AS events,
+               (SELECT json_agg(b)::text FROM deleted_battles b) AS battles,
+               (SELECT json_agg(x)::text FROM deleted_exposures x) AS exposures,
+               (SELECT count(*) FROM deleted_events) + (SELECT count(*) FROM deleted_battles) AS activity,
+               EXISTS (SELECT FROM deleted_events WHERE name = ANY(${EXPOSURE_EVENTS})) AS "mayHoldExposures",
+               (SELECT coalesce(json_agg(profile), '[]') FROM (
+                  SELECT player_id AS "playerId", name, installed_at AS "installedAt", clan_tag AS "clanTag", properties, coalesce(times, '{}') AS times
+                  FROM deleted_players LEFT JOIN deleted_times USING (player_id)
+                ) profile) AS profiles`,
+  );
+  const rowsOf = (table: 'events' | 'battles' | 'exposures'): Sql =>
+    sql`(SELECT * FROM jsonb_populate_recordset(NULL::${raw(table)}, ${taken[table]}))`;
+
+  let moved = 0;
+  if (taken.events)
+    moved += await (taken.mayHoldExposures ? eventWriter.write : writeEvents)(db, game, rowsOf('events'));
+  if (taken.battles) moved += await battleWriter.write(db, game, rowsOf('battles'));
+  if (taken.exposures) await writeExposures(db, game, rowsOf('exposures'));
+  // A row that the known player had too now counts once, so its day's rollups are wrong.
+  if (moved !== taken.activity || taken.mayHoldExposures) {
+    const all = sql`(SELECT occurred_at FROM ${rowsOf('events')} e UNION ALL SELECT played_at FROM ${rowsOf('battles')} b) merged`;
+    await query(db, sql`WITH ${markDays(game, all, 'changed')} SELECT`);
+  }
+  return taken.profiles.map(({ times, installedAt, ...player }) => ({
+    record: { ...player, installedAt: installedAt === null ? null : new Date(installedAt) },
+    times,
+  }));
+}

@@ -1,0 +1,183 @@
+import sql, { empty, raw, type Sql } from 'sql-template-tag';
+import { FULL_LOG_LENGTH } from '../../entities/battle.js';
+import type { Game } from '../../entities/game.js';
+import { localDay } from '../days.js';
+import { EXPIRED_ENTRIES } from '../expiry/expired-days.js';
+import { joinKinds, KIND_COLUMNS, KIND_ID } from './activity-kinds.js';
+import { dayBytes, packActivity } from './activity-source.js';
+import { paymentsIn } from './payment-source.js';
+import { preferredMode, summedPlay } from './play-totals.js';
+import { packSessions, REACH } from './session-source.js';
+
+/*
+ * A summary is a sum over its player's rows, so one query makes it in both ways: by adding new rows to the stored
+ * summary, or all rows to an empty one. Every step groups and joins by player, and none is a CTE, so that Citus runs
+ * all of it on the workers.
+ */
+
+/** A player's days close a week at a time, and each player's on their own weekday, so few closed values grow at once. */
+const DAYS_CLOSED_TOGETHER = 7;
+
+export interface SummaryInput {
+  game: Game;
+  playerIds: string[];
+  /** `ChangedPlayers.added`, to add those rows to the stored summaries. Without it, all rows are read. */
+  added?: string;
+}
+
+/**
+ * Selects the players' new summaries, beside `old_start_day`, `old_start_is_uncertain` and `old_active_days`, and the
+ * `new_kinds` that lack an id. A player is left out if rows can't be added to their summary, or aren't all found.
+ */
+export function summaryQuery(input: SummaryInput): Sql {
+  const { game, added } = input;
+  const activity = packActivity(
+    sql`keys`,
+    sql`counts`,
+    added ? sql`kept_open_activity` : null,
+    sql`open_from`,
+  );
+  const sessions = packSessions(sql`kept_open_ranges + coalesce(reaches, '{}')`, sql`open_from`, game);
+  return sql`
+    SELECT player_id, ordinal, is_player, start_day, active_days, open_from, play_totals, first_battle, new_kinds,
+           installed_at IS NULL AND coalesce(sighting_day = active_days[1], false) AS start_is_uncertain,
+           sighting_day IS NOT NULL AS first_log_was_full,
+           CASE WHEN start_day = old_start_day THEN first_added_day END AS changed_from,
+           CASE WHEN play IS NULL THEN kept_preferred_mode ELSE ${preferredMode(sql`play_totals`)} END AS preferred_mode,
+           ${appended(sql`kept_activity`, sql`activity.closed`)} AS activity, activity.open AS open_activity,
+           ${appended(sql`kept_sessions`, sql`sessions.closed`)} AS sessions, sessions.open AS open_sessions,
+           CASE WHEN closed_ranges IS NULL THEN kept_ranges ELSE kept_ranges + closed_ranges END AS session_ranges,
+           open_ranges AS open_session_ranges, ${paymentsIn(sql`payments`, sql`kept_payments`, game)} AS payments,
+           old_start_day, old_start_is_uncertain, old_active_days
+    FROM (${added ? storedSummaries(input) : emptySummaries(input)}) kept
+    LEFT JOIN (${histories(input)}) histories USING (player_id)
+    LEFT JOIN (${firstBattles(input)}) first_battles USING (player_id),
+    -- Each unnest has its value computed once, and not for every use.
+    LATERAL unnest(
+      ARRAY[CASE WHEN play IS NULL THEN kept_play ELSE ${summedPlay(sql`kept_play || play`)} END],
+      ARRAY[least(${localDay(sql`installed_at`, game.timezone)}, kept_days[1], days[1])],
+      ARRAY[greatest(kept_open_from, ${firstOpenDay(game, sql`greatest(${lastOf(sql`kept_days`)}, ${lastOf(sql`days`)})`)})],
+      ARRAY[CASE WHEN coalesce((first_battle ->> 2)::boolean, (first_battle -> 3)::integer >= ${FULL_LOG_LENGTH})
+                 THEN ${localDay(sql`(first_battle ->> 0)::timestamptz`, game.timezone)} END]
+    ) derived (play_totals, start_day, open_from, sighting_day),
+    LATERAL (
+      SELECT CASE WHEN days IS NULL OR days <@ kept_days THEN kept_days
+                  WHEN ${lastOf(sql`kept_days`)} >= days[1] THEN ARRAY(SELECT DISTINCT unnest(kept_days || days) ORDER BY 1)
+                  ELSE kept_days || days END AS active_days
+    ) all_days,
+    LATERAL (${activity}) activity,
+    LATERAL (${sessions}) sessions
+    ${added ? sql`WHERE coalesce(rows_found, 0) = rows_added` : empty}`;
+}
+
+/** Postgres rewrites a long value only if it is a new one, and concatenating nothing would make it so. */
+function appended(kept: Sql, more: Sql): Sql {
+  return sql`CASE WHEN ${more} = '' THEN ${kept} ELSE ${kept} || ${more} END`;
+}
+
+function lastOf(array: Sql): Sql {
+  return sql`${array}[cardinality(${array})]`;
+}
+
+/** The day before a player's last is always open. A wrong clock that is far ahead doesn't close the present. */
+function firstOpenDay({ timezone }: Game, lastActiveDay: Sql): Sql {
+  const today = localDay(sql`now()`, timezone);
+  const latest = sql`(CASE WHEN ${lastActiveDay} > ${today} THEN ${today} ELSE ${lastActiveDay} END - 1)`;
+  return sql`${latest} - (${latest} - DATE '1900-01-01' + (hashtext(player_id) & 1023)) % ${DAYS_CLOSED_TOGETHER}::integer`;
+}
+
+function inBatch(table: string, { game, playerIds }: SummaryInput): Sql {
+  return sql`${raw(table)}.game_id = ${game.id} AND ${raw(table)}.player_id = ANY(${playerIds})`;
+}
+
+const OLD_COLUMNS = sql`
+  ordinal, start_day AS old_start_day, start_is_uncertain AS old_start_is_uncertain, active_days AS old_active_days`;
+
+/** What new rows are added to. A row of a closed day opens all of the player's days again. */
+function storedSummaries(input: SummaryInput): Sql {
+  const ifClosed = (reopened: Sql, otherwise: Sql): Sql =>
+    sql`CASE WHEN first_added_day < open_from THEN ${reopened} ELSE ${otherwise} END`;
+  // DISTINCT changes no row. Without it, Citus would fetch the raw rows of the joins that follow.
+  return sql`
+    SELECT DISTINCT ON (player_id) player_id, installed_at, true AS is_player, ${OLD_COLUMNS}, first_added_day,
+           jsonb_array_length(change -> 1) AS rows_added, active_days AS kept_days, preferred_mode AS kept_preferred_mode,
+           play_totals AS kept_play, payments AS kept_payments, ${ifClosed(sql`NULL`, sql`open_from`)} AS kept_open_from,
+           ${ifClosed(sql`''`, sql`activity`)} AS kept_activity, ${ifClosed(sql`activity`, sql`''`)} || open_activity AS kept_open_activity,
+           ${ifClosed(sql`''`, sql`sessions`)} AS kept_sessions, ${ifClosed(sql`'{}'`, sql`session_ranges`)} AS kept_ranges,
+           ${ifClosed(sql`session_ranges`, sql`'{}'`)} + coalesce(open_session_ranges, '{}') AS kept_open_ranges
+    FROM (SELECT player_id, installed_at FROM players p WHERE ${inBatch('p', input)}) p
+    JOIN (SELECT * FROM player_summaries s WHERE ${inBatch('s', input)} AND play_totals IS NOT NULL) s USING (player_id),
+    LATERAL unnest(ARRAY[${input.added}::jsonb -> player_id]) change,
+    LATERAL unnest(ARRAY[coalesce(${localDay(sql`(change ->> 0)::timestamptz`, input.game.timezone)}, 'infinity')]) first_added_day`;
+}
+
+/** The same columns, holding nothing. Players who have been merged or erased have no rows either, so theirs end empty. */
+function emptySummaries(input: SummaryInput): Sql {
+  return sql`
+    SELECT DISTINCT ON (player_id) player_id, installed_at, p.player_id IS NOT NULL AS is_player, ${OLD_COLUMNS}, NULL::date AS first_added_day,
+           '{}'::date[] AS kept_days, NULL AS kept_preferred_mode, '[]'::jsonb AS kept_play, NULL::jsonb AS kept_payments,
+           NULL::date AS kept_open_from, ''::bytea AS kept_activity, ''::bytea AS kept_sessions,
+           '{}'::tstzmultirange AS kept_ranges, '{}'::tstzmultirange AS kept_open_ranges
+    FROM (SELECT player_id, installed_at FROM players p WHERE ${inBatch('p', input)}) p
+    FULL JOIN (SELECT * FROM player_summaries s WHERE ${inBatch('s', input)}) s USING (player_id)`;
+}
+
+/** The rows of `activity` or `battles` that are to be counted. */
+function rowsOf(table: 'activity' | 'battles', input: SummaryInput): Sql {
+  const [from, id] = [raw(table), raw(table === 'battles' ? 'match_id' : 'event_id')];
+  // The fence hides the game's id from the planner, which then looks up primary keys whatever its statistics say.
+  if (input.added)
+    return sql`(
+      SELECT found.* FROM players p, LATERAL jsonb_array_elements_text(${input.added}::jsonb -> p.player_id -> 1) added (id), LATERAL (
+        SELECT * FROM ${from} r WHERE r.game_id = p.game_id AND r.player_id = p.player_id AND r.${id} = added.id COLLATE "C" OFFSET 0
+      ) found
+      WHERE ${inBatch('p', input)}
+    ) counted`;
+  // A row that landed after the marks were taken is left to the refresh that takes its own mark, or it would count twice.
+  return sql`(
+    SELECT r.* FROM ${from} r
+    LEFT JOIN (SELECT player_id, unnest(event_ids) AS id FROM player_changes c WHERE ${inBatch('c', input)}) waiting
+      ON waiting.player_id = r.player_id AND waiting.id = r.${id}
+    WHERE ${inBatch('r', input)} AND waiting.id IS NULL
+  ) counted`;
+}
+
+/** A row for each player who has rows to count. */
+function histories(input: SummaryInput): Sql {
+  return sql`
+    SELECT player_id, sum(actions) AS rows_found, array_agg(DISTINCT day ORDER BY day) AS days,
+           array_agg(${dayBytes(sql`day`)} || int4send(${KIND_ID})) AS keys, array_agg(actions) AS counts, range_agg(reaches) AS reaches,
+           jsonb_agg(jsonb_build_array(day - DATE '1970-01-01', payments)) FILTER (WHERE payments IS NOT NULL) AS payments,
+           jsonb_agg(jsonb_build_array(event = 'battle', whole_mode, format, won, actions))
+             FILTER (WHERE event = 'battle' OR mode <> '' OR format <> '') AS play,
+           jsonb_agg(ARRAY[event, mode, format]) FILTER (WHERE ${KIND_ID} IS NULL) AS new_kinds
+    FROM (${entries(input)}) entries
+    ${joinKinds(input.game.id)}
+    GROUP BY player_id`;
+}
+
+/** Rows counted by player, day, kind of activity and outcome. */
+function entries(input: SummaryInput): Sql {
+  const { timezone, revenue, firstKeptDay } = input.game;
+  const kind = sql`${KIND_COLUMNS}, coalesce(mode, '') AS whole_mode, won`;
+  const ofRawRows = sql`
+    SELECT player_id, ${localDay(sql`occurred_at`, timezone)} AS day, ${kind}, count(*)::integer AS actions,
+           range_agg(${REACH}) AS reaches, ${revenue ? sql`jsonb_agg(properties) FILTER (WHERE name = ${revenue.event})` : sql`NULL::jsonb`} AS payments
+    FROM ${rowsOf('activity', input)} GROUP BY 1, 2, 3, 4, 5, 6, 7`;
+  if (firstKeptDay === null || input.added) return ofRawRows;
+  return sql`${ofRawRows} UNION ALL
+             SELECT player_id, day, ${kind}, actions, reaches, payments FROM ${EXPIRED_ENTRIES} WHERE ${inBatch('x', input)}`;
+}
+
+/** Each player's `first_battle`. It tells whether their first log was full, in which case they may have played before. */
+function firstBattles(input: SummaryInput): Sql {
+  const earlier = input.added
+    ? sql`SELECT player_id, (first_battle ->> 0)::timestamptz, first_battle ->> 1, (first_battle ->> 2)::boolean, (first_battle -> 3)::integer
+          FROM player_summaries s WHERE ${inBatch('s', input)} AND first_battle IS NOT NULL`
+    : sql`SELECT player_id, lower(reaches), '', in_full_log, battles FROM expired_days x WHERE ${inBatch('x', input)} AND battles > 0`;
+  return sql`
+    SELECT DISTINCT ON (player_id) player_id,
+           jsonb_build_array(played_at, match_id, in_full_log, sum(battles) OVER (PARTITION BY player_id)) AS first_battle
+    FROM (SELECT player_id, played_at, match_id, in_full_log, 1 AS battles FROM ${rowsOf('battles', input)} UNION ALL ${earlier}) played
+    ORDER BY player_id, played_at, match_id`;
+}
