@@ -53,7 +53,8 @@ export class ZoneClock {
       .find((instant) => this.offsetAt(instant) === wall - instant);
   }
 
-  private offsetAt(instant: number): number {
+  /** How far the zone's clocks are ahead of UTC at an instant, in milliseconds. */
+  offsetAt(instant: number): number {
     const [, sign, hours = 0, minutes = 0] = /GMT([+-])(\d\d):(\d\d)/.exec(this.format.format(instant)) ?? [];
     return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
   }
