@@ -10,6 +10,25 @@ const PART_BYTES = 16 << 20;
 const TIMEOUT_MS = 300_000;
 const MAX_ATTEMPTS = 4;
 const FIRST_BACKOFF_MS = 250;
+/** Errors that another attempt can cure, though their status may be 400 or 409. */
+const TRANSIENT_CODES = new Set([
+  // AWS's SDKs retry these as timeouts or throttling.
+  'RequestTimeout',
+  'RequestTimeoutException',
+  'PriorRequestNotComplete',
+  'SlowDown',
+  'Throttling',
+  'ThrottlingException',
+  'RequestThrottled',
+  'RequestLimitExceeded',
+  'BandwidthLimitExceeded',
+  // The body was cut short or damaged on the way.
+  'IncompleteBody',
+  'BadDigest',
+  'XAmzContentSHA256Mismatch',
+  // Another operation on the object was under way.
+  'OperationAborted',
+]);
 
 interface Reply {
   text: string;
@@ -138,12 +157,16 @@ export class Bucket implements Destination {
         );
       });
 
-    // The end of an upload can fail after its 200 has been sent. Only the code is shown: the rest may quote credentials.
-    const code = response.ok && method !== 'POST' ? undefined : elements(text, 'Code')[0];
-    if (response.ok && code === undefined) return { text, etag: response.headers.get('etag') };
-    const account = `The bucket ${this.name} answered ${response.status} ${code ?? 'with no code'}.`;
+    // The end of an upload can fail after its 200 has been sent: the body then holds an error, or stops short.
+    if (response.ok && (method !== 'POST' || /<\/\w+Result>/.test(text)))
+      return { text, etag: response.headers.get('etag') };
+    // Only the code is shown: the rest may quote credentials.
+    const [code] = elements(text, 'Code');
+    const { ok, status } = response;
+    const account = `The bucket ${this.name} answered ${status} ${code ?? (ok ? 'with no result' : 'with no code')}.`;
     if (code === 'NoSuchKey') throw new MissingKeyError(account);
-    if (response.ok || response.status >= 500 || response.status === 429) throw new UnavailableError(account);
+    if (ok || status >= 500 || status === 408 || status === 429 || TRANSIENT_CODES.has(code ?? ''))
+      throw new UnavailableError(account);
     throw new InputError(
       `${account} Check its name, AWS_REGION and AWS_ENDPOINT_URL, and that the key may list, read, write and delete.`,
     );
