@@ -10,6 +10,7 @@ import { Tracker } from './tracking/tracker.js';
 
 export interface LiveSources {
   tracker: Tracker;
+  kafka?: KafkaClient;
   stop(): Promise<void>;
 }
 
@@ -27,6 +28,7 @@ export async function startLiveSources(
   await consumeTopics(db, store, client, kafka, stopping.signal);
   return {
     tracker: new Tracker(kafka.trackingTopic ? relayTo(client, kafka.trackingTopic) : direct),
+    kafka: client,
     stop() {
       stopping.abort();
       return client.close();

@@ -5,6 +5,7 @@ import { fastify, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { authenticator, bearerSecret, type Authenticate } from '../access/keys.js';
 import type { Principal } from '../access/principal.js';
 import { codeOf, NotFoundError } from '../errors.js';
+import type { KafkaClient } from '../ingest/kafka/client.js';
 import { createContext, type Services } from '../resolvers/context.js';
 import { isReachable } from '../store/database.js';
 import { createApollo } from './apollo.js';
@@ -28,11 +29,15 @@ export interface AppOptions {
 }
 
 /** Every route of the server. */
-export async function createApp(services: Services, options: AppOptions): Promise<FastifyInstance> {
+export async function createApp(
+  services: Services,
+  options: AppOptions,
+  kafka?: KafkaClient,
+): Promise<FastifyInstance> {
   const app = fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: 60_000, genReqId: requestId });
   const { corsOrigins } = options;
   const authenticate = authenticator(services.db, services.lookups, options);
-  const monitor = new Monitor(app, services, authenticate);
+  const monitor = new Monitor(app, { db: services.db, copy: services.copy, kafka }, authenticate);
 
   app.setErrorHandler((error, request, reply) => {
     const { status, body } = httpError(error, request.routeOptions.bodyLimit);

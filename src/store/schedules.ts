@@ -31,6 +31,27 @@ export async function deleteSchedule(db: Db, gameId: number | null, id: string):
   throw new NotFoundError(`There is no schedule with the id ${JSON.stringify(id)}.`);
 }
 
+/**
+ * For each game and job that has schedules: how long the most overdue has waited to be queued, and whether the
+ * latest finished run of any failed. A run that was asked for by hand counts, if it has the schedule's parameters.
+ */
+export function readScheduleHealth(
+  db: Db,
+): Promise<{ slug: string; job: string; overdueSeconds: number; hasFailed: boolean }[]> {
+  return query(
+    db,
+    sql`SELECT slug, job, greatest(0, date_part('epoch', now() - min(next_run_at))) AS "overdueSeconds",
+               bool_or(latest.status = 'FAILED') IS TRUE AS "hasFailed"
+        FROM schedules s JOIN games ON games.id = s.game_id
+        LEFT JOIN LATERAL (
+          SELECT status FROM jobs
+          WHERE game_id = s.game_id AND name = s.job AND parameters = s.parameters AND status IN ('SUCCEEDED', 'FAILED')
+          ORDER BY position DESC LIMIT 1
+        ) latest ON true
+        GROUP BY slug, job`,
+  );
+}
+
 /** Queues each overdue schedule's job once, however many of its times were missed and however many servers ask. */
 export function enqueueDueSchedules(
   pool: Db,

@@ -5,11 +5,14 @@ import type { KafkaConfig } from '../../config.js';
 import { InputError, messageOf, UnavailableError } from '../../errors.js';
 import { log } from '../../log.js';
 import { fromLz4, fromSnappy, fromZstd } from './compression.js';
+import { ConsumerHealth } from './consumer-health.js';
+import { LagReader, type PartitionLag } from './lag-reader.js';
 
 /** How long a dead consumer keeps its partitions. */
 const SESSION_TIMEOUT_MS = 10_000;
 const HEARTBEAT_MS = 2000;
 const RECONNECT_MS = 2000;
+const LAG_REQUEST_TIMEOUT_MS = 4000;
 
 // The library itself reads only gzip.
 Object.assign(kafkajs.CompressionCodecs, {
@@ -35,9 +38,12 @@ export interface OutgoingRecord {
   headers: Record<string, string>;
 }
 
-/** The only module that knows the Kafka library. */
+/** What the rest of the server needs of the Kafka library. */
 export class KafkaClient {
+  readonly health = new ConsumerHealth(SESSION_TIMEOUT_MS);
   private readonly kafka: Kafka;
+  private readonly topics: string[];
+  private readonly lagReader: LagReader;
   private readonly producer: Producer;
   private producing: Promise<void> | undefined;
   private consumer: Consumer | undefined;
@@ -46,7 +52,7 @@ export class KafkaClient {
   private isClosed = false;
 
   constructor(private readonly config: KafkaConfig) {
-    this.kafka = new kafkajs.Kafka({
+    const options: kafkajs.KafkaConfig = {
       clientId: 'comeback',
       brokers: config.brokers,
       ssl: tlsOptions(config.tls),
@@ -56,7 +62,11 @@ export class KafkaClient {
       retry: { retries: 3 },
       // Every failure that matters is thrown, or ends the consumer, and is reported once below.
       logLevel: kafkajs.logLevel.NOTHING,
-    });
+    };
+    this.kafka = new kafkajs.Kafka(options);
+    this.topics = [...config.topics.keys(), ...(config.trackingTopic ? [config.trackingTopic] : [])];
+    const impatient = { ...options, requestTimeout: LAG_REQUEST_TIMEOUT_MS, retry: { retries: 1 } };
+    this.lagReader = new LagReader(new kafkajs.Kafka(impatient), config.groupId, this.topics);
     this.producer = this.kafka.producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner });
   }
 
@@ -76,7 +86,8 @@ export class KafkaClient {
    * Joins the group, and hands over each partition's records in order. Their offset is committed only once `land` has
    * resolved. After any failure it joins again, at the committed offsets.
    */
-  consume(topics: string[], land: (records: KafkaRecord[]) => Promise<void>): void {
+  consume(land: (records: KafkaRecord[]) => Promise<void>): void {
+    const { health, topics } = this;
     const consumer = (this.consumer = this.kafka.consumer({
       groupId: this.config.groupId,
       sessionTimeout: SESSION_TIMEOUT_MS,
@@ -86,14 +97,31 @@ export class KafkaClient {
     }));
     const startOver = (error: unknown): void => {
       if (this.isClosed || this.restart) return;
+      health.crashed();
       log.warn(`The Kafka consumer will start again: ${messageOf(error)}`);
       this.restart = setTimeout(() => {
         this.restart = undefined;
-        this.consume(topics, land);
+        this.consume(land);
       }, RECONNECT_MS);
     };
     consumer.on(consumer.events.CRASH, ({ payload }) => {
       startOver(payload.error);
+    });
+    consumer.on(consumer.events.REBALANCING, () => {
+      health.rebalancing();
+    });
+    consumer.on(consumer.events.GROUP_JOIN, () => {
+      health.joined();
+    });
+    consumer.on(consumer.events.HEARTBEAT, () => {
+      health.heartbeat();
+    });
+    const commit = (topic: string, partition: number, lastOffset: string): Promise<void> =>
+      consumer.commitOffsets([{ topic, partition, offset: String(BigInt(lastOffset) + 1n) }]);
+    // A batch of only transaction markers or aborted records never reaches `eachBatch`, and would count as lag for good.
+    consumer.on(consumer.events.END_BATCH_PROCESS, ({ payload }) => {
+      if (payload.batchSize === 0)
+        commit(payload.topic, payload.partition, payload.lastOffset).catch(() => undefined);
     });
 
     this.starting = (async () => {
@@ -106,12 +134,11 @@ export class KafkaClient {
           // A slow or absent database is no reason to lose the partitions.
           const beating = setInterval(() => void fetched.heartbeat().catch(() => undefined), HEARTBEAT_MS);
           try {
-            await land(messages.map((message) => recordOf(topic, partition, message)));
+            await health.timeBatch(land(messages.map((message) => recordOf(topic, partition, message))));
           } finally {
             clearInterval(beating);
           }
-          const offset = String(BigInt(fetched.batch.lastOffset()) + 1n);
-          await consumer.commitOffsets([{ topic, partition, offset }]);
+          await commit(topic, partition, fetched.batch.lastOffset());
         },
       });
     })().catch(async (error: unknown) => {
@@ -120,12 +147,21 @@ export class KafkaClient {
     });
   }
 
+  /** The whole group's lag, whichever server has each partition. Undefined if the brokers don't tell it. */
+  readLag(): Promise<PartitionLag[] | undefined> {
+    return this.lagReader.read();
+  }
+
   /** Waits for the batch under way, and leaves the group. */
   async close(): Promise<void> {
     this.isClosed = true;
     clearTimeout(this.restart);
     await this.starting;
-    await Promise.allSettled([this.consumer?.disconnect(), this.producer.disconnect()]);
+    await Promise.allSettled([
+      this.consumer?.disconnect(),
+      this.producer.disconnect(),
+      this.lagReader.close(),
+    ]);
   }
 }
 

@@ -50,20 +50,17 @@ export async function consumeTopics(
   }
 
   // A record's own faults are rejections, so what fails here is the database, and is worth waiting for.
-  client.consume(
-    [...config.topics.keys(), ...(config.trackingTopic ? [config.trackingTopic] : [])],
-    async (records) => {
-      for (let attempt = 0; ; attempt++) {
-        try {
-          for (const [game, delivery] of await deliveries(records))
-            if (delivery.length > 0) await store(game.id, delivery);
-          return;
-        } catch (error) {
-          if (attempt % 60 === 0)
-            log.warn(`Records from ${records[0]?.topic ?? ''} are waiting: ${messageOf(error)}`);
-          await sleep(RETRY_MS, undefined, { signal });
-        }
+  client.consume(async (records) => {
+    for (let attempt = 0; ; attempt++) {
+      try {
+        for (const [game, delivery] of await deliveries(records))
+          if (delivery.length > 0) await store(game.id, delivery);
+        return;
+      } catch (error) {
+        if (attempt % 60 === 0)
+          log.warn(`Records from ${records[0]?.topic ?? ''} are waiting: ${messageOf(error)}`);
+        await sleep(RETRY_MS, undefined, { signal });
       }
-    },
-  );
+    }
+  });
 }
