@@ -62,6 +62,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
       config: options,
     },
     options,
+    live.kafka,
   );
 
   async function stop(): Promise<void> {
