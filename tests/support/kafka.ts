@@ -11,6 +11,8 @@ export function useKafka() {
   let topics = 0;
   const kafka = {
     broker: '',
+    /** Sends the cluster's process a signal. */
+    signal: (name) => cluster.kill(name),
     newTopic: () => `topic${++topics}`,
     /** A record that is not text or bytes goes as JSON. */
     produce: (topic, ...records) =>
