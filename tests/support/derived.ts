@@ -1,0 +1,56 @@
+import { defineFeature } from '../../src/jobs/segments/feature-names.js';
+import { publishSegmentation } from '../../src/jobs/segments/publish.js';
+
+/** Publishes a champion with a centroid at each of some points, without training. */
+export function publishCentroids(db, game, { name, features, firstDays = null, centroids }) {
+  const columns = features.map(() => ({ fill: 0, centre: 0, scale: 1 }));
+  const model = {
+    ...{ gameId: game.id, kind: 'SEGMENTATION', name, parameters: {}, chosenParameters: {}, metrics: {} },
+    ...{ featureSetId: null, weights: null, details: {}, warnings: [], dataFrom: null, dataTo: null, jobId: null },
+    features: features.map((feature) => defineFeature(feature, firstDays)),
+    fitted: { preparation: { scaler: 'NONE', logTransform: false, columns }, centroids },
+  };
+  const segments = centroids.map((_, cluster) => ({ name: `Cluster ${cluster}`, isRenamed: false }));
+  return db.transaction((transaction) =>
+    publishSegmentation(transaction, game, { model, segments, promote: true, onProgress: () => undefined }),
+  );
+}
+
+/** Sums a summary's ten-byte entries by their first `keyBytes`. */
+function unpack(bytes, keyBytes) {
+  const sums = {};
+  for (let at = 0; at < bytes.length; at += 10) {
+    const key = bytes.subarray(at, at + keyBytes).toString('hex');
+    const [first, second] = sums[key] ?? [0, 0];
+    sums[key] = [first + bytes.readInt32BE(at + 2), second + bytes.readInt32BE(at + 6)];
+  }
+  return sums;
+}
+
+/** All that refreshes and roll-ups have derived for a game, whichever of a summary's days are open. */
+export async function derived(database, { id }) {
+  const of = (columns, table, order) =>
+    database.rows(`SELECT ${columns} FROM ${table} WHERE game_id = $1 ORDER BY ${order}`, id);
+  const players = await of(
+    `player_id, ordinal, start_day, start_is_uncertain, first_log_was_full, preferred_mode, active_days, payments,
+     coalesce(play_totals, '[]') AS play_totals, encode(activity || open_activity, 'hex') AS activity, sessions || open_sessions AS sessions,
+     (coalesce(session_ranges, '{}') + coalesce(open_session_ranges, '{}'))::text AS session_ranges`,
+    'player_summaries',
+    '1',
+  );
+  const properties = await of('*', 'event_properties', 'day, name, property');
+  return {
+    players: players.map((row) => ({ ...row, sessions: unpack(row.sessions, 2) })),
+    sizes: await of('*', 'cohort_sizes', '2'),
+    counts: await of('*', 'retention_counts', '2, 3'),
+    game: await of('ordinals, last_active_day', 'game_summaries', '1'),
+    labels: await of('model_id, player_id, cluster, features', 'segment_labels', '1, 2'),
+    segments: await of('model_id, cluster, size', 'segments JOIN models ON id = model_id', '1, 2'),
+    rollups: await of('*', 'event_rollups', 'day, name, property, value'),
+    // The commonest of many values are approximate.
+    properties: properties.map((row) => ({
+      ...row,
+      top_values: row.is_split && row.top_values.map((pair) => JSON.stringify(pair)).sort(),
+    })),
+  };
+}
