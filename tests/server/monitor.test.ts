@@ -53,13 +53,16 @@ it("logs a request and its fault under one id, without keys or players' values",
 it('has metrics of requests, waiting jobs and stale games', async () => {
   await post(`${server.url}/v1/batch?game=game1`, ADMIN_KEY, { batch: [track({ userId: 'ann' })] });
   await database.newGame();
-  await database.rows(`UPDATE game_summaries SET refreshed_at = now() - interval '1000 seconds'`);
+  // The game was quiet for a day. Its older change has waited for 1,000 seconds.
+  await database.rows(`UPDATE game_summaries SET refreshed_at = now() - interval '1 day'`);
+  await database.rows(`UPDATE player_changes SET marked_at = now() - interval '1000 seconds'`);
+  await post(`${server.url}/v1/batch?game=game1`, ADMIN_KEY, { batch: [track({ userId: 'bob' })] });
   await database.rows(
     `INSERT INTO jobs (game_id, name, created_at) VALUES (1, 'refresh', now() - interval '2000 seconds')`,
   );
   const metrics = await (await get('/metrics')).text();
   for (const line of [
-    'comeback_request_seconds_count{route="/v1/batch",status="200"} 1\n',
+    'comeback_request_seconds_count{route="/v1/batch",status="200"} 2\n',
     'comeback_jobs{name="refresh",status="QUEUED"} 1\n',
     'comeback_job_wait_seconds{name="refresh"} 200',
     'comeback_refresh_lag_seconds{game="game1"} 100',
