@@ -9,6 +9,8 @@ export interface Config {
   /** An outside Postgres. Without one, the embedded database runs in `dataDir`. */
   databaseUrl: string | undefined;
   dataDir: string;
+  /** The folder of the programs that run the embedded database. Without one, they are searched for. */
+  postgresBin?: string | undefined;
   adminKey: string | undefined;
   port: number;
   /** Origins whose pages may call the API; `*` allows all. */
@@ -112,6 +114,7 @@ const environment = z.object({
     .regex(/^postgres(ql)?:\/\//, 'expected postgres://user:password@host:5432/database')
     .optional(),
   COMEBACK_DATA_DIR: z.string().optional(),
+  COMEBACK_POSTGRES_BIN: z.string().optional(),
   COMEBACK_ADMIN_KEY: z.string().regex(/^\S+$/, 'expected a key without spaces').optional(),
   PORT: z.coerce.number('expected a port number').int().min(0).max(65535).default(4000),
   COMEBACK_CORS_ORIGINS: z.string().default(''),
@@ -169,6 +172,7 @@ export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
   return {
     databaseUrl: settings.DATABASE_URL,
     dataDir,
+    postgresBin: settings.COMEBACK_POSTGRES_BIN && resolve(settings.COMEBACK_POSTGRES_BIN),
     adminKey: settings.COMEBACK_ADMIN_KEY,
     port: settings.PORT,
     corsOrigins: list(settings.COMEBACK_CORS_ORIGINS).map((origin) => origin.replace(/\/$/, '')),

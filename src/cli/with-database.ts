@@ -8,6 +8,8 @@ import { migrate } from '../store/migrate.js';
 export interface CommandContext {
   config: Config;
   databaseUrl: string;
+  /** Which build of Postgres runs the embedded database. Undefined with `DATABASE_URL`. */
+  embeddedBuild: string | undefined;
   db: Db;
   /** The migrations that had to be run first. */
   migrated: string[];
@@ -42,6 +44,7 @@ export async function withDatabase(work: (context: CommandContext) => Promise<vo
       await work({
         config,
         databaseUrl: lease.url,
+        embeddedBuild: lease.build,
         db: source.manager,
         migrated: await migrate(source),
         interruption,

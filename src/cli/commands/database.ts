@@ -26,9 +26,10 @@ export function databaseUrlCommand(): Command {
     .description("print the database's address, for psql and BI tools")
     .addHelpText('after', examples('database-url | xargs -o psql'))
     .action(() =>
-      withDatabase(({ config, databaseUrl }) => {
+      withDatabase(({ databaseUrl, embeddedBuild }) => {
         print(databaseUrl);
-        if (!config.databaseUrl) printNote('The embedded database answers there while comeback serve runs.');
+        if (embeddedBuild)
+          printNote(`The embedded database answers there while comeback serve runs. It is ${embeddedBuild}.`);
       }),
     );
 }

@@ -13,7 +13,7 @@ export function serveCommand(): Command {
     .option('--no-jobs', 'serve only the API, and leave jobs to comeback worker')
     .addHelpText('after', examples('serve --demo', 'serve --host 0.0.0.0 --port 8080 --no-jobs'))
     .action((options: { port?: number; host: string; demo?: true; jobs: boolean }) =>
-      withDatabase(async ({ config, databaseUrl, db, interruption }) => {
+      withDatabase(async ({ config, databaseUrl, embeddedBuild, db, interruption }) => {
         // Loaded here, so that the other commands don't wait for the GraphQL stack.
         // Without NODE_ENV, graphql-js makes a development check on every field of every answer.
         process.env.NODE_ENV ??= 'production';
@@ -31,6 +31,7 @@ export function serveCommand(): Command {
         });
         const stopped = interruption();
         print(`Comeback is serving ${server.url}/graphql`);
+        if (embeddedBuild) print(`Database: ${embeddedBuild}`);
         // A browser keeps the fragment to itself, so the key reaches no log.
         const signIn = config.adminKey ? '' : `#key=${adminKey}`;
         print(`Console:  ${server.url}/${signIn}`);

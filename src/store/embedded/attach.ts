@@ -18,8 +18,8 @@ const REJOIN_MS = 1000;
  * Starts the embedded database, or joins it if another command has. While the lease is held, a database that
  * dies is started again; it stops when the last lease is released.
  */
-export async function attachEmbeddedDatabase(dataDir: string): Promise<DatabaseLease> {
-  const cluster = await Cluster.open(dataDir).catch((cause: unknown) => {
+export async function attachEmbeddedDatabase(dataDir: string, postgresBin?: string): Promise<DatabaseLease> {
+  const cluster = await Cluster.open(dataDir, postgresBin).catch((cause: unknown) => {
     if (cause instanceof ComebackError) throw cause;
     const message = `Can't set up the embedded database in ${dataDir}: ${messageOf(cause).trim()}`;
     throw new UnavailableError(`${message}. Set COMEBACK_DATA_DIR or DATABASE_URL.`, { cause });
@@ -40,8 +40,10 @@ export async function attachEmbeddedDatabase(dataDir: string): Promise<DatabaseL
     return holder;
   }
 
+  const { url } = await holding;
   return {
-    url: (await holding).url,
+    url,
+    build: await cluster.runningBuild(),
     async release() {
       released = true;
       const { client } = await holding;
