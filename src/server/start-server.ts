@@ -1,4 +1,5 @@
 import type { AddressInfo } from 'node:net';
+import type { DataSource } from 'typeorm';
 import type { Config } from '../config.js';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { startLiveSources } from '../ingest/live-sources.js';
@@ -7,7 +8,7 @@ import { Predictions } from '../reports/models/predictions.js';
 import { PlayerCache } from '../reports/player-cache.js';
 import { SharedLoaders } from '../resolvers/shared-loaders.js';
 import { ColumnarCopy, COPY_CONNECTIONS } from '../store/copy/columnar-copy.js';
-import { openPool } from '../store/database.js';
+import { openPool, type PoolOptions } from '../store/database.js';
 import { LookupCache } from '../store/lookup-cache.js';
 import { createApp } from './app.js';
 
@@ -34,15 +35,25 @@ export interface RunningServer {
 /** Serves a database that has been migrated, and runs its jobs. */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
   const { databaseUrl, host, port } = options;
-  // Separate pools, so that requests have a time limit and no side can starve another.
-  const writes = await openPool(databaseUrl, { size: 4, statementTimeoutMs: WRITE_TIMEOUT_MS });
-  const live = await startLiveSources(writes.manager, options).catch(async (error: unknown) => {
-    await writes.destroy();
+  const pools: DataSource[] = [];
+  const closePools = (): Promise<unknown> => Promise.all(pools.map((pool) => pool.destroy()));
+  // An open pool would keep the process alive after a failed start.
+  async function abandon(error: unknown): Promise<never> {
+    await closePools();
     throw error;
-  });
-  const requests = await openPool(databaseUrl, { size: 10, statementTimeoutMs: options.statementTimeoutMs });
-  const jobs = await openPool(databaseUrl, { size: JOB_CONNECTIONS });
-  const copying = await openPool(databaseUrl, { size: COPY_CONNECTIONS });
+  }
+  async function open(poolOptions: PoolOptions): Promise<DataSource> {
+    const pool = await openPool(databaseUrl, poolOptions).catch(abandon);
+    pools.push(pool);
+    return pool;
+  }
+
+  // Separate pools, so that requests have a time limit and no side can starve another.
+  const writes = await open({ size: 4, statementTimeoutMs: WRITE_TIMEOUT_MS });
+  const requests = await open({ size: 10, statementTimeoutMs: options.statementTimeoutMs });
+  const jobs = await open({ size: JOB_CONNECTIONS });
+  const copying = await open({ size: COPY_CONNECTIONS });
+  const live = await startLiveSources(writes.manager, options).catch(abandon);
   const copy = new ColumnarCopy(copying.manager, options.copy);
   await copy.start();
   const scheduler = new Scheduler(jobs.manager, options, copy);
@@ -74,13 +85,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
       clearInterval(closing);
     });
     await Promise.all([live.stop(), cache.saved(), copy.stop()]);
-    await Promise.all([
-      writes.destroy(),
-      requests.destroy(),
-      jobs.destroy(),
-      copying.destroy(),
-      lookups.close(),
-    ]);
+    await Promise.all([closePools(), lookups.close()]);
   }
 
   try {

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import pg from 'pg';
 import { messageOf, UnavailableError } from '../errors.js';
 import { log } from '../log.js';
-import { urlOf, withConnection, type Db } from './database.js';
+import type { Connection } from './connection.js';
+import { withConnection, type Db } from './database.js';
 
 const AGAIN_MS = 50;
 
@@ -13,24 +13,20 @@ export function cancellable<Result>(
   work: (db: Db) => Promise<Result>,
 ): Promise<Result> {
   return withConnection(pool, async (db) => {
-    const client = (await db.queryRunner!.connect()) as pg.PoolClient & { processID: number };
+    const client = (await db.queryRunner!.connect()) as Connection;
     if (signal.aborted) throw new UnavailableError('The client has left.');
     let isWorking = true;
     let cancelling: Promise<void> | undefined;
 
-    // From outside the pool, which may be full of such work. A cancel between two statements does nothing, so it repeats.
+    // A cancel between two statements does nothing, so it repeats.
     async function cancel(): Promise<void> {
-      const canceller = new pg.Client(urlOf(pool)).on('error', () => undefined);
       try {
-        await canceller.connect();
         while (isWorking) {
-          await canceller.query('SELECT pg_cancel_backend($1::integer)', [client.processID]);
+          await client.cancelStatement();
           await sleep(AGAIN_MS);
         }
       } catch (error) {
         log.warn(`A query could not be cancelled: ${messageOf(error)}`);
-      } finally {
-        await canceller.end();
       }
     }
     const onAbort = (): void => void (cancelling = cancel());

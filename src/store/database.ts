@@ -7,6 +7,8 @@ import { migrations } from '../../migrations/index.js';
 import { entities } from '../entities/index.js';
 import { messageOf, UnavailableError } from '../errors.js';
 import { log } from '../log.js';
+import { CONNECT_TIMEOUT_MS, Connection } from './connection.js';
+import { endpointAt, type Endpoint } from './endpoint.js';
 
 /** The pool, or one transaction. Every function of the store takes either. */
 export type Db = EntityManager;
@@ -30,14 +32,20 @@ function resultTypes(): pg.CustomTypesConfig {
   return types;
 }
 
-const SETTINGS = [
+const SETTINGS = {
   // Compiling a plan takes longer than most of these statements run.
-  'jit=off',
-  'DateStyle=ISO',
+  jit: 'off',
+  DateStyle: 'ISO',
   // Otherwise Citus lets one transaction at a time change a table's shards, and writers would wait for a refresh.
-  'citus.enable_deadlock_prevention=off',
-  'citus.propagate_set_commands=local',
-];
+  'citus.enable_deadlock_prevention': 'off',
+  'citus.propagate_set_commands': 'local',
+};
+
+/**
+ * A pooler may have fewer backends than a server's pools have connections: PgBouncer has 20 by default. A connection
+ * to one is closed at this age, once it is not in use, so that the other pools and processes get their turn.
+ */
+const POOLER_LIFETIME_SECONDS = 5;
 
 export interface PoolOptions {
   size?: number;
@@ -46,7 +54,22 @@ export interface PoolOptions {
 }
 
 export async function openPool(url: string, options: PoolOptions = {}): Promise<DataSource> {
-  const source = new DataSource({
+  try {
+    return await createPool(url, await endpointAt(url), options).initialize();
+  } catch (cause) {
+    const { host, pathname } = URL.canParse(url) ? new URL(url) : { host: 'DATABASE_URL', pathname: '' };
+    throw new UnavailableError(`Can't connect to Postgres at ${host}${pathname}: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+}
+
+function createPool(
+  url: string,
+  endpoint: Endpoint,
+  { size = 5, statementTimeoutMs }: PoolOptions,
+): DataSource {
+  return new DataSource({
     type: 'postgres',
     driver: pg,
     url,
@@ -56,27 +79,21 @@ export async function openPool(url: string, options: PoolOptions = {}): Promise<
     installExtensions: false,
     uuidExtension: 'pgcrypto',
     applicationName: 'comeback',
-    poolSize: options.size ?? 5,
-    connectTimeoutMS: 15_000,
+    poolSize: size,
+    connectTimeoutMS: CONNECT_TIMEOUT_MS,
     poolErrorHandler: (error: unknown) => {
       log.warn(`An idle database connection was lost: ${messageOf(error)}`);
     },
     extra: {
+      Client: Connection,
+      usesTls: endpoint.usesTls,
       types: resultTypes(),
-      statement_timeout: options.statementTimeoutMs,
+      settings: { ...SETTINGS, statement_timeout: statementTimeoutMs },
       // A new backend has to map Postgres's shared memory page by page, which can triple the time of a large query.
       idleTimeoutMillis: 600_000,
-      options: SETTINGS.map((setting) => `-c ${setting}`).join(' '),
+      maxLifetimeSeconds: endpoint.isPooler ? POOLER_LIFETIME_SECONDS : 0,
     },
   });
-  try {
-    return await source.initialize();
-  } catch (cause) {
-    const { host, pathname } = URL.canParse(url) ? new URL(url) : { host: 'DATABASE_URL', pathname: '' };
-    throw new UnavailableError(`Can't connect to Postgres at ${host}${pathname}: ${messageOf(cause)}`, {
-      cause,
-    });
-  }
 }
 
 /** For a connection outside the pool. */

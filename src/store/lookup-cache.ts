@@ -1,6 +1,7 @@
-import pg from 'pg';
 import sql from 'sql-template-tag';
+import { Connection } from './connection.js';
 import { query, type Db } from './database.js';
+import { endpointAt } from './endpoint.js';
 
 const CHANNEL = 'comeback_lookups';
 /** In case a notice is lost, or a row is edited by hand. */
@@ -15,11 +16,12 @@ export async function announceChange(db: Db): Promise<void> {
 /** Remembers the few small rows that every request needs. Nothing is remembered while changes can't be heard. */
 export class LookupCache {
   private readonly entries = new Map<string, Promise<unknown>>();
-  private listener: pg.Client | undefined;
+  private listener: Connection | undefined;
   private isListening = false;
   private readonly timer = setInterval(() => {
     this.clear();
-    void this.listen();
+    // A certificate's file may be unreadable for a moment, as it is replaced.
+    this.listen().catch(() => undefined);
   }, MAX_AGE_MS).unref();
 
   constructor(private readonly url: string) {}
@@ -43,10 +45,8 @@ export class LookupCache {
 
   async listen(): Promise<void> {
     if (this.listener) return;
-    const listener = (this.listener = new pg.Client({
-      connectionString: this.url,
-      connectionTimeoutMillis: MAX_AGE_MS,
-    }));
+    const { usesTls } = await endpointAt(this.url);
+    const listener = (this.listener = new Connection({ connectionString: this.url, usesTls }));
     const lose = (): void => {
       if (this.listener !== listener) return;
       [this.listener, this.isListening] = [undefined, false];
@@ -58,7 +58,7 @@ export class LookupCache {
     });
     try {
       await listener.connect();
-      await listener.query(`LISTEN ${CHANNEL}`);
+      await listener.withinTimeLimit(() => listener.query(`LISTEN ${CHANNEL}`));
       this.isListening = true;
     } catch {
       lose();

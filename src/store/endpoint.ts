@@ -1,0 +1,94 @@
+import { codeOf, messageOf } from '../errors.js';
+import { Connection } from './connection.js';
+import { TlsSettings } from './tls.js';
+
+/** What only connecting can tell about the server at a URL. */
+export interface Endpoint {
+  usesTls: boolean;
+  /** Whether a pooler or a proxy answers in Postgres's place. */
+  isPooler: boolean;
+}
+
+/** The server is down, starting or full, which says nothing about whether it takes TLS. */
+const UNRELATED_TO_TLS = /^(ECONNREFUSED|ETIMEDOUT|57P03|53300)$/;
+const UNKNOWN_AUTHORITY = /SELF_SIGNED_CERT|UNABLE_TO_(GET_ISSUER|VERIFY_LEAF)/;
+const POOL_MODE_ROUNDS = 4;
+
+const endpoints = new Map<string, Endpoint>();
+
+/** Finds out how to connect to a URL, once for each thread. It refuses a pooler that is not in session mode. */
+export async function endpointAt(url: string): Promise<Endpoint> {
+  if (!endpoints.has(url)) endpoints.set(url, await probe(url));
+  return endpoints.get(url)!;
+}
+
+/** Leaves no lock, table or setting in its sessions, which a pooler in transaction mode would pass on to other clients. */
+async function probe(url: string): Promise<Endpoint> {
+  const { connection, usesTls } = await negotiateTls(url);
+  let second: Connection | undefined;
+  try {
+    const isPooler = (await backendOf(connection)) !== connection.processID;
+    if (isPooler) {
+      second = await new Connection({ connectionString: url, usesTls }).connect();
+      if (!(await keepTheirBackends(connection, second)))
+        throw new Error(
+          'it is a pooler in transaction or statement mode, and Comeback needs sessions for its locks, temporary ' +
+            "tables and LISTEN. Set pool_mode = session, or set DATABASE_URL to the provider's direct or session address.",
+        );
+    }
+    return { usesTls, isPooler };
+  } finally {
+    await Promise.all([connection.end(), second?.end()]);
+  }
+}
+
+async function negotiateTls(url: string): Promise<{ connection: Connection; usesTls: boolean }> {
+  const failures: unknown[] = [];
+  for (const usesTls of new TlsSettings(url).attempts) {
+    const connection = new Connection({ connectionString: url, usesTls });
+    try {
+      return { connection: await connection.connect(), usesTls };
+    } catch (error) {
+      failures.push(error);
+      if (UNRELATED_TO_TLS.test(codeOf(error) ?? '')) break;
+    }
+  }
+  // Where TLS was optional, a server that has none failed for another reason.
+  const reasons = failures
+    .map(explainFailure)
+    .filter((reason) => failures.length === 1 || !reason.includes('does not support SSL'));
+  throw new Error([...new Set(reasons)].join('; then '), { cause: failures[0] });
+}
+
+function explainFailure(error: unknown): string {
+  return UNKNOWN_AUTHORITY.test(codeOf(error) ?? '')
+    ? `${messageOf(error)}. Set sslrootcert to the file of the authority that signed the server's certificate`
+    : messageOf(error);
+}
+
+/**
+ * Whether two connections each have one backend to themselves. Outside session mode, a pooler that reuses its latest
+ * backend gives both the same one, and a pooler that rotates them gives one connection two in a row.
+ */
+async function keepTheirBackends(first: Connection, second: Connection): Promise<boolean> {
+  // A proxy such as Amazon's keeps a session from its first SET on. This one repeats what the login asked for.
+  for (const connection of [first, second])
+    await connection.withinTimeLimit(() => connection.query("SET client_encoding = 'UTF8'"));
+
+  const own = new Map<Connection, number>();
+  for (let round = 0; round < POOL_MODE_ROUNDS; round++) {
+    for (const connection of [first, first, second, second]) {
+      const backend = await backendOf(connection);
+      if (backend !== (own.get(connection) ?? backend)) return false;
+      own.set(connection, backend);
+    }
+  }
+  return own.get(first) !== own.get(second);
+}
+
+async function backendOf(connection: Connection): Promise<number> {
+  const { rows } = await connection.withinTimeLimit(() =>
+    connection.query<{ pid: number }>('SELECT pg_backend_pid() AS pid'),
+  );
+  return rows[0]!.pid;
+}
