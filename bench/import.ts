@@ -61,7 +61,8 @@ export async function importBenchmark({ players = 200_000, rounds = 3, folder }:
   );
   show('COPY of finished rows', rate(copyMs));
   show('comeback import, with its refresh', rate(importMs));
-  showTarget("Share of COPY's rate", (100 * copyMs) / importMs, '%', { least: 40 });
+  showTarget("Share of COPY's rate", (100 * copyMs) / importMs, '%', { least: 70 });
+  showTarget('Rows a second', (1000 * rows) / importMs, '', { least: 46_000 });
   showTarget("The command's peak memory", peakMb, ' MB', { most: 512 });
 }
 

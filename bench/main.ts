@@ -15,6 +15,8 @@ const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<v
   polling: async () => (await import('./polling.js')).pollingBenchmark,
   propensity: async () => (await import('./propensity/benchmark.js')).propensityBenchmark,
   segments: async () => (await import('./segments/benchmark.js')).segmentsBenchmark,
+  refresh: async () => (await import('./live/refresh.js')).refreshBenchmark,
+  sustained: async () => (await import('./live/sustained.js')).sustainedBenchmark,
   retention: async () => (await import('./retention/benchmark.js')).retentionBenchmark,
   tracking: async () => (await import('./tracking.js')).trackingBenchmark,
 };
@@ -24,6 +26,7 @@ const { positionals, values } = parseArgs({
   options: {
     players: { type: 'string' },
     rounds: { type: 'string' },
+    rate: { type: 'string' },
     keep: { type: 'string' },
     'no-training': { type: 'boolean' },
   },
@@ -31,7 +34,7 @@ const { positionals, values } = parseArgs({
 const benchmark = BENCHMARKS[positionals[0] ?? ''];
 if (!benchmark) {
   console.error(
-    `Usage: npm run bench -- <${Object.keys(BENCHMARKS).join('|')}> [--players N] [--rounds N] [--keep FOLDER] [--no-training]`,
+    `Usage: npm run bench -- <${Object.keys(BENCHMARKS).join('|')}> [--players N] [--rounds N] [--rate N] [--keep FOLDER] [--no-training]`,
   );
   process.exit(1);
 }
@@ -42,10 +45,12 @@ console.log(
   `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}`,
 );
 try {
-  const [players, rounds] = [values.players, values.rounds].map((text) => (text ? Number(text) : undefined));
+  const [players, rounds, rate] = [values.players, values.rounds, values.rate].map((text) =>
+    text ? Number(text) : undefined,
+  );
   await (
     await benchmark()
-  )({ players, rounds, folder, skipsTraining: values['no-training'] });
+  )({ players, rounds, rate, folder, skipsTraining: values['no-training'] });
 } finally {
   if (!values.keep) await rm(folder, { recursive: true });
 }

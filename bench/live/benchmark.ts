@@ -6,15 +6,15 @@ import {
   type RawQuestion,
 } from '../raw-questions/question.js';
 import { raceRawQuestions } from '../raw-questions/race.js';
-import type { TrafficEvent } from '../raw-questions/traffic.js';
 import { openClickHouse } from '../support/clickhouse.js';
 import type { Settings } from '../support/measure.js';
-import { FIRST_DAY, LiveGame } from './game.js';
+import { DAYS } from './game.js';
 import { liveFiles, liveProduct } from './load.js';
+import { liveEvents } from './messages.js';
 
 const TEXT = 'LowCardinality(String)';
 
-const QUESTIONS: RawQuestion[] = [
+export const QUESTIONS: RawQuestion[] = [
   ...funnels(
     {
       steps: [['level_start'], ['level_fail'], ['purchase']],
@@ -44,8 +44,8 @@ const QUESTIONS: RawQuestion[] = [
 
 /** Questions that nobody prepared for, about a month of a live game. `players` is how many play each day. */
 export async function liveBenchmark({ players = 20_000, rounds = 7, folder }: Settings): Promise<void> {
-  const files = await liveFiles(folder, players);
-  const product = await liveProduct(folder, players, files);
+  const shape = { dailyPlayers: players, days: DAYS };
+  const [files, product] = [await liveFiles(folder, shape), await liveProduct(folder, shape)];
   const clickHouse = openClickHouse(folder, {
     name: `live-${players}`,
     events: `SELECT player, id, event, parseDateTime64BestEffort(at, 3, 'UTC') AS time, properties
@@ -63,13 +63,7 @@ export async function liveBenchmark({ players = 20_000, rounds = 7, folder }: Se
     playerColumns: ['country'],
   });
 
-  // The first day's play again, by the same players.
-  const day = new LiveGame(players).play(FIRST_DAY);
-  let sent = 0;
-  const nextEvent = (): TrafficEvent => {
-    const { player, name, properties } = day[sent++ % day.length]!;
-    return { userId: player, event: name, properties };
-  };
+  const nextEvent = liveEvents(players);
   const typed = typedForms(['toUInt64(toUnixTimestamp64Milli(time))', 1000]);
   try {
     await raceRawQuestions({ product, clickHouse, typed, questions: QUESTIONS, rounds, nextEvent });

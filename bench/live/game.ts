@@ -42,32 +42,41 @@ export interface LiveEvent {
   properties: Properties;
 }
 
+export interface LiveShape {
+  dailyPlayers: number;
+  days: number;
+  /** The same players play every day, and no others come, so each has the whole history behind them. */
+  isLoyal?: boolean;
+}
+
 export class LiveGame {
   /** Everyone who has installed so far. */
   readonly players: LivePlayer[] = [];
   private active: LivePlayer[] = [];
-  private readonly random: Random;
+  private readonly random = new Random(1);
 
-  constructor(
-    private readonly dailyPlayers: number,
-    seed = 1,
-  ) {
-    this.random = new Random(seed);
-    while (this.active.length < 1.1 * dailyPlayers)
+  constructor(private readonly shape: Omit<LiveShape, 'days'>) {
+    while (this.active.length < (shape.isLoyal ? 1 : 1.1) * shape.dailyPlayers)
       this.active.push(this.install(FIRST_DAY - 1 - this.random.below(365), true));
   }
 
   /** The events of the next day, in order of time. */
   play(day: number): LiveEvent[] {
+    const playing = this.shape.isLoyal ? this.active : this.turnOver(day);
+    return playing.flatMap((player) => this.dayOf(player, day)).sort((a, b) => a.time - b.time);
+  }
+
+  /** Adds the day's new players, drops those who leave after it, and returns who plays. */
+  private turnOver(day: number): LivePlayer[] {
     const { random } = this;
     const playing = this.active.filter(({ habit }) => random.chance(habit));
-    for (let count = 0; count < NEW_SHARE * this.dailyPlayers; count++) {
+    for (let count = 0; count < NEW_SHARE * this.shape.dailyPlayers; count++) {
       const player = this.install(day, random.chance(0.15));
       this.active.push(player);
       playing.push(player);
     }
     this.active = this.active.filter(({ churn }) => !random.chance(churn));
-    return playing.flatMap((player) => this.dayOf(player, day)).sort((a, b) => a.time - b.time);
+    return playing;
   }
 
   private install(day: number, isRegular: boolean): LivePlayer {

@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { from as copyFrom } from 'pg-copy-streams';
 import { Product } from '../support/product.js';
 import { generated } from '../support/simulated-files.js';
-import { DAYS, FIRST_DAY, LiveGame, type LiveEvent } from './game.js';
+import { FIRST_DAY, LiveGame, type LiveEvent, type LiveShape } from './game.js';
 
 /** Tab-separated, without a header. Properties are one JSON text. */
 export interface LiveFiles {
@@ -15,17 +15,21 @@ export interface LiveFiles {
   players: string;
 }
 
-export async function liveFiles(folder: string, dailyPlayers: number): Promise<LiveFiles> {
-  const game = new LiveGame(dailyPlayers);
+function nameOf({ dailyPlayers, days, isLoyal }: LiveShape): string {
+  return `${isLoyal ? 'loyal' : 'live'}-${dailyPlayers}x${days}`;
+}
+
+export async function liveFiles(folder: string, shape: LiveShape): Promise<LiveFiles> {
+  const game = new LiveGame(shape);
   function* events(): Generator<LiveEvent> {
-    for (let day = 0; day < DAYS; day++) yield* game.play(FIRST_DAY + day);
+    for (let day = 0; day < shape.days; day++) yield* game.play(FIRST_DAY + day);
   }
   const iso = (time: number): string => new Date(time).toISOString();
   return {
-    events: await generated(folder, `live-events-${dailyPlayers}.tsv`, '', events(), (event) =>
+    events: await generated(folder, `${nameOf(shape)}-events.tsv`, '', events(), (event) =>
       [event.player, event.id, event.name, iso(event.time), JSON.stringify(event.properties)].join('\t'),
     ),
-    players: await generated(folder, `live-players-${dailyPlayers}.tsv`, '', game.players, (player) =>
+    players: await generated(folder, `${nameOf(shape)}-players.tsv`, '', game.players, (player) =>
       [player.id, iso(player.installedAt), JSON.stringify(player.traits)].join('\t'),
     ),
   };
@@ -33,16 +37,18 @@ export async function liveFiles(folder: string, dailyPlayers: number): Promise<L
 
 /**
  * A product whose game `bench` is the live game. Rows are copied straight into their tables, which leaves them in order
- * of time, as a month of tracking would. An import would lay them out by player.
+ * of time, as a month of tracking would. An import would lay them out by player. Only the last day is rolled up, since no
+ * benchmark times the others' rollups, and they would take most of the load.
  */
-export async function liveProduct(folder: string, dailyPlayers: number, files: LiveFiles): Promise<Product> {
-  const product = await Product.open(join(folder, `live-${dailyPlayers}`));
-  const mark = join(folder, `live-${dailyPlayers}`, 'loaded');
+export async function liveProduct(folder: string, shape: LiveShape): Promise<Product> {
+  const product = await Product.open(join(folder, nameOf(shape)));
+  const mark = join(folder, nameOf(shape), 'loaded');
   await product.run('migrate');
   if (existsSync(mark)) return product;
 
   await product.run('game', 'create', 'bench');
   await product.run('game', 'update', 'bench', '--revenue', 'purchase:price', '--default-currency', 'USD');
+  const files = await liveFiles(folder, shape);
   const client = await product.connect();
   for (const [table, columns] of [
     ['players', 'player_id, installed_at, properties'],
@@ -57,7 +63,8 @@ export async function liveProduct(folder: string, dailyPlayers: number, files: L
   }
   await client.query(`
     INSERT INTO player_changes SELECT game_id, player_id FROM players;
-    INSERT INTO day_changes SELECT 1, DATE '1970-01-01' + generate_series(${FIRST_DAY}, ${FIRST_DAY + DAYS})`);
+    INSERT INTO day_changes SELECT 1, DATE '1970-01-01' + generate_series(${FIRST_DAY}, ${FIRST_DAY + shape.days});
+    INSERT INTO rollup_changes SELECT game_id, day FROM day_changes WHERE day >= DATE '1970-01-01' + ${FIRST_DAY + shape.days - 1}`);
   await client.end();
   await product.settle();
   for (const job of ['refresh', 'roll-up']) await product.run('run', job, '--game', 'bench');

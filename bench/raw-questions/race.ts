@@ -187,7 +187,7 @@ async function raceTraffic({ questions, rounds, nextEvent }: RawRace, server: Se
 async function removeTraffic(product: Product): Promise<void> {
   const client = await product.connect();
   await client.query(
-    `DELETE FROM events WHERE game_id = 1 AND occurred_at >= '2026-01-01'; TRUNCATE player_changes, day_changes, change_log`,
+    `DELETE FROM events WHERE game_id = 1 AND occurred_at >= '2026-01-01'; TRUNCATE player_changes, day_changes, rollup_changes, change_log`,
   );
   await client.end();
 }

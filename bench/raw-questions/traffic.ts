@@ -2,7 +2,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Connection } from '../support/connection.js';
 import { KEY, type Server } from '../support/product.js';
 
-const PER_SECOND = 1000;
 const BATCH = 20;
 
 export interface TrafficEvent {
@@ -12,13 +11,14 @@ export interface TrafficEvent {
 }
 
 /**
- * Sends 1,000 events a second, dated now, for as long as `work` lasts. Returns the 99th percentile of a batch's latency,
+ * Sends so many messages a second, dated now, for as long as `work` lasts. Returns the 99th percentile of a batch's latency,
  * which counts from when it was due, so that a stall shows in every batch that it held up.
  */
 export async function duringTraffic(
   server: Server,
-  next: () => TrafficEvent,
+  next: () => object,
   work: () => Promise<unknown>,
+  perSecond = 1000,
 ): Promise<number> {
   const url = new URL('/v1/batch?game=bench', server.url);
   const idle: Connection[] = [];
@@ -39,7 +39,7 @@ export async function duringTraffic(
 
   let isWorking = true;
   const working = work().finally(() => (isWorking = false));
-  for (let due = performance.now(); isWorking; due += (1000 * BATCH) / PER_SECOND) {
+  for (let due = performance.now(); isWorking; due += (1000 * BATCH) / perSecond) {
     await sleep(Math.max(0, due - performance.now()));
     sending.push(send(due));
   }

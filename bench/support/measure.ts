@@ -2,6 +2,8 @@ export interface Settings {
   /** Undefined for the benchmark's own size. */
   players: number | undefined;
   rounds: number | undefined;
+  /** For `sustained`: messages a second. */
+  rate?: number | undefined;
   /** Where to put generated files and the database. What is already there is used again. */
   folder: string;
   /** For `clans`, whose training takes most of its time. */

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { refreshSummaries } from '../../src/store/summaries/refresh.js';
 import { useDatabase } from '../support/database.js';
+import { eventually } from '../support/eventually.js';
 import { serve, useServer } from '../support/server.js';
 import { post, track, trackedGame } from '../support/tracking.js';
 
@@ -165,4 +166,46 @@ it('strands no event when servers write and merge the same players at once', asy
       { players: 30 },
     ]);
   }
+});
+
+describe('a merge', () => {
+  const someoneWaits = () =>
+    eventually(async () => {
+      const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type IN ('Lock', 'Extension')`;
+      return (await database.rows(waiting)).length > 0;
+    });
+
+  it('holds up only its own players', async () => {
+    const game = await newGame();
+    await game.send(track(device), track({ anonymousId: 'other' }));
+    const held = [];
+    await database.db.transaction(async (db) => {
+      // The merge stalls when it comes to delete this row.
+      await db.query(`SELECT FROM events WHERE game_id = $1 AND player_id = 'device' FOR UPDATE`, [game.id]);
+      held.push(game.send(identify('ann', 'device')));
+      await someoneWaits();
+      await game.send(track({ userId: 'bob' }), identify('bob', 'other'));
+      held.push(game.send(track(device)));
+      expect(await game.counts()).toEqual({ bob: 2, device: 1 });
+    });
+    await Promise.all(held);
+    expect(await game.counts()).toEqual({ ann: 2, bob: 2 });
+  });
+
+  it("doesn't wait for an import, which still stores the merged player's rows under the account", async () => {
+    const game = await newGame();
+    await game.send(track(device));
+    let importing;
+    await database.db.transaction(async (db) => {
+      // The import stalls when it comes to add this player.
+      await db.query(`INSERT INTO players (game_id, player_id) VALUES ($1, 'bob')`, [game.id]);
+      importing = database.load('events', 'player,time\nbob,2024-01-03\ndevice,2024-01-03\n', {
+        game: game.slug,
+      });
+      await someoneWaits();
+      await game.send(identify('ann', 'device'));
+    });
+    expect(await importing).toMatchObject({ stored: 2 });
+    expect(await game.counts()).toEqual({ ann: 2, bob: 1 });
+  });
 });

@@ -1,4 +1,5 @@
 import { ReadPropertiesInAnyCase1797724800010 } from '../../migrations/1797724800010-read-properties-in-any-case.js';
+import { migrations } from '../../migrations/index.js';
 import { rollUpEvents } from '../../src/store/events/roll-up.js';
 import { findGame, updateGame } from '../../src/store/games.js';
 import { refreshSummaries } from '../../src/store/summaries/refresh.js';
@@ -266,7 +267,13 @@ describe('a game of the first release', () => {
       `UPDATE player_summaries SET payments = $2 WHERE game_id = $1 AND player_id = 'mia'`,
       ...[game.id, JSON.stringify([[20_209, 'USD', `34${'0'.repeat(307)}`, true, 1]])],
     );
-    await database.db.transaction((db) => new ReadPropertiesInAnyCase1797724800010().up(db.queryRunner));
+    await database.db.transaction(async ({ queryRunner }) => {
+      const [own, ...later] = migrations
+        .slice(migrations.indexOf(ReadPropertiesInAnyCase1797724800010))
+        .map((Migration) => new Migration());
+      for (const migration of later.toReversed()) await migration.down(queryRunner);
+      for (const migration of [own, ...later]) await migration.up(queryRunner);
+    });
   });
 
   it('has KPIs despite an absurd summary, and the right ones after its next refresh', async () => {

@@ -22,7 +22,14 @@ const [PLAYERS, DEVICES] = [
   ['d1', 'd2', 'd3', 'd4'],
 ];
 const FEATURES = ['$battles', '$winRate', '$modeShare:heist', '$formatShare:TEAM', '$activeDays', 'level'];
-const CENTROIDS = [0, 1, 2, 4, 8, 16].map((size) => [size, (size % 3) / 2, size / 16, 0.5, size / 2, size % 5]);
+const CENTROIDS = [0, 1, 2, 4, 8, 16].map((size) => [
+  size,
+  (size % 3) / 2,
+  size / 16,
+  0.5,
+  size / 2,
+  size % 5,
+]);
 const any = (...values) => fc.constantFrom(...values);
 const evenly = (min, max) => fc.noBias(fc.integer({ min, max }));
 
@@ -46,7 +53,12 @@ function messages(start, round) {
     [`since${round}`]: any(1, 'x', undefined),
   });
   // Few ids, so that a device and its account have some in common. Steps of 15 minutes make sessions touch and join.
-  const step = fc.record({ id: evenly(0, 60), quarters: evenly(0, 3), event: any('battle', 'purchase'), properties });
+  const step = fc.record({
+    id: evenly(0, 60),
+    quarters: evenly(0, 3),
+    event: any('battle', 'purchase'),
+    properties,
+  });
   const burst = fc
     .tuple(who, day, any(-2, 14, 16, 18, 48, 94), fc.array(step, { minLength: 1, maxLength: 3 }))
     .map(([ids, day, quarter, steps]) =>
@@ -64,14 +76,13 @@ function changes(start, round) {
   const merge = fc
     .record({ userId: any(...PLAYERS), anonymousId: any(...DEVICES) })
     .map((ids) => (game) => game.send({ type: 'identify', ...ids }));
-  const battles = fc.tuple(any('PP', 'QQ'), time, any(1, 13, 25), fc.boolean()).map(
-    ([owner, at, length, isLog]) =>
-      (game) => {
-        if (game.expiredBefore > at) return;
-        const items = isLog ? log(owner, at, length).items : [teamBattle(at, `${owner} / RR`)];
-        return database.load('battles', JSON.stringify({ playerTag: `#${owner}`, items }), { game: game.slug });
-      },
-  );
+  const battles = fc
+    .tuple(any('PP', 'QQ'), time, any(1, 13, 25), fc.boolean())
+    .map(([owner, at, length, isLog]) => (game) => {
+      if (game.expiredBefore > at) return;
+      const items = isLog ? log(owner, at, length).items : [teamBattle(at, `${owner} / RR`)];
+      return database.load('battles', JSON.stringify({ playerTag: `#${owner}`, items }), { game: game.slug });
+    });
   const profile = fc
     .record({ userId: any(...PLAYERS), level: evenly(0, 5), at: maybe(time) })
     .map(({ userId, level, at }) => (game) => {
@@ -89,7 +100,10 @@ function changes(start, round) {
     await updateGame(database.db, game, { keepEventsDays });
     await runJobNow(database.db, { gameId: game.id, name: 'expire' });
   });
-  const others = fc.array(any(merge, merge, battles, battles, profile, signUp).chain((change) => change), { maxLength: 3 });
+  const others = fc.array(
+    any(merge, merge, battles, battles, profile, signUp).chain((change) => change),
+    { maxLength: 3 },
+  );
   // Each of the rarer changes comes once in a game.
   const rare = [null, null, merge, revenue, expire, erase, merge][round];
   return fc.tuple(others, ...(rare ? [rare] : [])).map((each) => each.flat());

@@ -6,7 +6,15 @@ export function publishCentroids(db, game, { name, features, firstDays = null, c
   const columns = features.map(() => ({ fill: 0, centre: 0, scale: 1 }));
   const model = {
     ...{ gameId: game.id, kind: 'SEGMENTATION', name, parameters: {}, chosenParameters: {}, metrics: {} },
-    ...{ featureSetId: null, weights: null, details: {}, warnings: [], dataFrom: null, dataTo: null, jobId: null },
+    ...{
+      featureSetId: null,
+      weights: null,
+      details: {},
+      warnings: [],
+      dataFrom: null,
+      dataTo: null,
+      jobId: null,
+    },
     features: features.map((feature) => defineFeature(feature, firstDays)),
     fitted: { preparation: { scaler: 'NONE', logTransform: false, columns }, centroids },
   };

@@ -48,8 +48,8 @@ export function worlds(firstDay) {
 const defined = (object) => JSON.parse(JSON.stringify(object));
 
 export function writeEvents(db, game, events) {
-  const records = events.map(({ player, id, name, time, mode, format }) =>
-    eventRecord(player, name, time, defined({ mode, format }), id),
+  const records = events.map(({ player, id, name, time, mode, format, won }) =>
+    eventRecord(player, name, time, defined({ mode, format, won }), id),
   );
   return writeRecords(db, game.id, eventWriter, records);
 }
