@@ -97,7 +97,7 @@ export async function trackingBenchmark({ players = 10_000, rounds = 3, folder }
 
   try {
     console.log(`Batches of ${BATCH} of the live game's events, from ${players} players`);
-    await compare(liveEvents(players));
+    await compare(liveEvents(players, 'shuffled'));
     console.log('The same with events of three properties');
     await compare(purchase);
 

@@ -63,7 +63,7 @@ export async function liveBenchmark({ players = 20_000, rounds = 7, folder }: Se
     playerColumns: ['country'],
   });
 
-  const nextEvent = liveEvents(players);
+  const nextEvent = liveEvents(players, 'in order');
   const typed = typedForms(['toUInt64(toUnixTimestamp64Milli(time))', 1000]);
   try {
     await raceRawQuestions({ product, clickHouse, typed, questions: QUESTIONS, rounds, nextEvent });

@@ -112,7 +112,7 @@ async function train(product: Product): Promise<void> {
 
 function digest(db: Db): Promise<unknown> {
   return db.query(`
-    SELECT (SELECT sum(hashtext((player_id, active_days, activity || open_activity, payments)::text)) FROM player_summaries) AS summaries,
+    SELECT (SELECT sum(hashtext((player_id, active_days, payments, coalesce(session_ranges, '{}') + open_session_ranges)::text)) FROM player_summaries) AS summaries,
            (SELECT sum(hashtext(retention_counts::text)) FROM retention_counts) AS retention,
            (SELECT sum(hashtext(segment_labels::text)) FROM segment_labels) AS labels`);
 }

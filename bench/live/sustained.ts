@@ -36,7 +36,7 @@ export async function sustainedBenchmark({
   const product = await liveProduct(folder, { dailyPlayers: players, days: DAYS });
   const server = await product.serve();
   try {
-    const next = withSignIns(liveEvents(players));
+    const next = withSignIns(liveEvents(players, 'shuffled'));
     const [samples, delays, questions]: [Sample[], number[], number[]] = [[], [], []];
     const end = performance.now() + rounds * 60_000;
     async function eachSecond(work: () => Promise<unknown>): Promise<void> {

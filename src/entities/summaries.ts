@@ -93,8 +93,8 @@ export class PlayerSummary {
   changedFrom!: string | null;
 
   /**
-   * Ten bytes for each day and kind of activity, in day order, big-endian: the day since 1970 (2), the
-   * kind's id (4) and the count (4).
+   * Ten bytes for each day and kind of activity, big-endian: the day since 1970 (2), the kind's id (4) and the
+   * count (4). Late rows append entries, so a day and kind may have several, which add up.
    */
   @Column('bytea', { select: false })
   activity!: Buffer;
@@ -104,7 +104,7 @@ export class PlayerSummary {
 
   /**
    * Ten bytes likewise for a day on which sessions began: the day (2), their number (4) and their milliseconds (4).
-   * A day may have several entries, which add up.
+   * A day may have several entries, which add up. One is negative where a late event has changed a session.
    */
   @Column('bytea', { select: false })
   sessions!: Buffer;

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { refreshSummaries } from '../../src/store/summaries/refresh.js';
 import { useDatabase } from '../support/database.js';
+import { derived } from '../support/derived.js';
 import { naiveRetention } from '../support/naive-retention.js';
 import { eventsOf, ALL_PLACES, worlds, writeEvents, writePlayers } from '../support/random-worlds.js';
 
@@ -9,19 +10,9 @@ const database = useDatabase();
 const play = (player, day) => ({ player, id: day, name: 'play', time: new Date(day) });
 const refresh = (game, options = {}) => refreshSummaries(database.db, game.id, options);
 
-async function materialized({ id }) {
-  const of = (columns, table, order) =>
-    database.rows(`SELECT ${columns} FROM ${table} WHERE game_id = $1 ORDER BY ${order}`, id);
-  return {
-    players: await of(
-      'player_id, ordinal, start_day, preferred_mode, active_days, activity::text',
-      'player_summaries',
-      '1',
-    ),
-    sizes: await of('*', 'cohort_sizes', '2'),
-    counts: await of('*', 'retention_counts', '2, 3'),
-    game: await of('ordinals, last_active_day', 'game_summaries', '1'),
-  };
+async function materialized(game) {
+  const { players, sizes, counts, game: state } = await derived(database, game);
+  return { players, sizes, counts, game: state };
 }
 
 const activeDays = async (game) =>

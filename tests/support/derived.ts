@@ -24,15 +24,15 @@ export function publishCentroids(db, game, { name, features, firstDays = null, c
   );
 }
 
-/** Sums a summary's ten-byte entries by their first `keyBytes`. */
+/** Sums a summary's ten-byte entries by their first `keyBytes`. The rest of an entry is integers. */
 function unpack(bytes, keyBytes) {
   const sums = {};
-  for (let at = 0; at < bytes.length; at += 10) {
-    const key = bytes.subarray(at, at + keyBytes).toString('hex');
-    const [first, second] = sums[key] ?? [0, 0];
-    sums[key] = [first + bytes.readInt32BE(at + 2), second + bytes.readInt32BE(at + 6)];
-  }
-  return sums;
+  for (let at = 0; at < bytes.length; at += 10)
+    for (let field = keyBytes; field < 10; field += 4) {
+      const key = `${bytes.toString('hex', at, at + keyBytes)} ${field}`;
+      sums[key] = (sums[key] ?? 0) + bytes.readInt32BE(at + field);
+    }
+  return Object.fromEntries(Object.entries(sums).filter(([, sum]) => sum !== 0));
 }
 
 /** All that refreshes and roll-ups have derived for a game, whichever of a summary's days are open. */
@@ -41,14 +41,18 @@ export async function derived(database, { id }) {
     database.rows(`SELECT ${columns} FROM ${table} WHERE game_id = $1 ORDER BY ${order}`, id);
   const players = await of(
     `player_id, ordinal, start_day, start_is_uncertain, first_log_was_full, preferred_mode, active_days, payments,
-     coalesce(play_totals, '[]') AS play_totals, encode(activity || open_activity, 'hex') AS activity, sessions || open_sessions AS sessions,
+     coalesce(play_totals, '[]') AS play_totals, activity || open_activity AS activity, sessions || open_sessions AS sessions,
      (coalesce(session_ranges, '{}') + coalesce(open_session_ranges, '{}'))::text AS session_ranges`,
     'player_summaries',
     '1',
   );
   const properties = await of('*', 'event_properties', 'day, name, property');
   return {
-    players: players.map((row) => ({ ...row, sessions: unpack(row.sessions, 2) })),
+    players: players.map((row) => ({
+      ...row,
+      activity: unpack(row.activity, 6),
+      sessions: unpack(row.sessions, 2),
+    })),
     sizes: await of('*', 'cohort_sizes', '2'),
     counts: await of('*', 'retention_counts', '2, 3'),
     game: await of('ordinals, last_active_day', 'game_summaries', '1'),

@@ -11,25 +11,37 @@ const GAP = sql`interval '30 minutes'`;
 /** An event reaches one gap ahead, and the reaches that touch are a session. */
 export const REACH = sql`tstzrange(occurred_at, occurred_at + ${GAP})`;
 
+/** Those of a multirange of sessions that some new `reaches` may extend or join. Null if there are none. */
+export function sessionsTouching(sessions: Sql, reaches: Sql): Sql {
+  return sql`(
+    SELECT range_agg(session) FROM LATERAL unnest(${sessions}) session
+    WHERE tstzrange(lower(session) - interval '1 ms', upper(session), '[]') && ${reaches}
+  )`;
+}
+
 /**
  * Selects a multirange of sessions, split at a day: their entries as `closed` and `open`, and their `closed_ranges` and
  * `open_ranges`. A session is closed if it ended too early for an event of that day to join it, in any time zone.
+ * `reopened` are closed sessions that late events have touched. They are packed again, and negative entries cancel their old ones.
  */
-export function packSessions(ranges: Sql, openFrom: Sql, { timezone }: Game): Sql {
+export function packSessions(ranges: Sql, reopened: Sql | null, openFrom: Sql, { timezone }: Game): Sql {
+  const signed = reopened
+    ? sql`SELECT 1 AS sign, unnest(${ranges} + coalesce(${reopened}, '{}')) AS session UNION ALL SELECT -1, unnest(${reopened})`
+    : sql`SELECT 1 AS sign, unnest(${ranges}) AS session`;
   return sql`
     SELECT coalesce(string_agg(entry, '' ORDER BY entry) FILTER (WHERE NOT is_open), '') AS closed,
            coalesce(string_agg(entry, '' ORDER BY entry) FILTER (WHERE is_open), '') AS open,
-           range_agg(ranges) FILTER (WHERE NOT is_open) AS closed_ranges, range_agg(ranges) FILTER (WHERE is_open) AS open_ranges
+           range_agg(ranges) FILTER (WHERE NOT is_open AND sign = 1) AS closed_ranges, range_agg(ranges) FILTER (WHERE is_open) AS open_ranges
     FROM (
-      SELECT is_open, range_agg(session) AS ranges,
-             ${dayBytes(sql`day`)} || int4send(count(*)::integer) ||
-               int4send(least(1000 * date_part('epoch', sum(upper(session) - lower(session) - ${GAP})), 2147483647)::integer) AS entry
+      SELECT is_open, sign, range_agg(session) AS ranges,
+             ${dayBytes(sql`day`)} || int4send(sign * count(*)::integer) ||
+               int4send(sign * least(1000 * date_part('epoch', sum(upper(session) - lower(session) - ${GAP})), 2147483647)::integer) AS entry
       FROM (
-        SELECT session, ${localDay(sql`lower(session)`, timezone)} AS day,
-               upper(session) >= (${openFrom} - 1)::timestamp AT TIME ZONE 'UTC' AS is_open
-        FROM LATERAL unnest(${ranges}) session
+        SELECT sign, session, ${localDay(sql`lower(session)`, timezone)} AS day,
+               sign = 1 AND upper(session) >= (${openFrom} - 1)::timestamp AT TIME ZONE 'UTC' AS is_open
+        FROM (${signed}) signed
       ) sessions
-      GROUP BY day, is_open
+      GROUP BY day, is_open, sign
     ) days`;
 }
 

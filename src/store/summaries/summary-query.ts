@@ -7,7 +7,7 @@ import { joinKinds, KIND_COLUMNS, KIND_ID } from './activity-kinds.js';
 import { dayBytes, packActivity } from './activity-source.js';
 import { paymentsIn } from './payment-source.js';
 import { preferredMode, summedPlay } from './play-totals.js';
-import { packSessions, REACH } from './session-source.js';
+import { packSessions, REACH, sessionsTouching } from './session-source.js';
 
 /*
  * A summary is a sum over its player's rows, so one query makes it in both ways: by adding new rows to the stored
@@ -37,7 +37,12 @@ export function summaryQuery(input: SummaryInput): Sql {
     added ? sql`kept_open_activity` : null,
     sql`open_from`,
   );
-  const sessions = packSessions(sql`kept_open_ranges + coalesce(reaches, '{}')`, sql`open_from`, game);
+  const sessions = packSessions(
+    sql`kept_open_ranges + coalesce(reaches, '{}')`,
+    added ? sql`reopened` : null,
+    sql`open_from`,
+    game,
+  );
   return sql`
     SELECT player_id, ordinal, is_player, start_day, active_days, open_from, play_totals, first_battle, new_kinds,
            installed_at IS NULL AND coalesce(sighting_day = active_days[1], false) AS start_is_uncertain,
@@ -46,7 +51,8 @@ export function summaryQuery(input: SummaryInput): Sql {
            CASE WHEN play IS NULL THEN kept_preferred_mode ELSE ${preferredMode(sql`play_totals`)} END AS preferred_mode,
            ${appended(sql`kept_activity`, sql`activity.closed`)} AS activity, activity.open AS open_activity,
            ${appended(sql`kept_sessions`, sql`sessions.closed`)} AS sessions, sessions.open AS open_sessions,
-           CASE WHEN closed_ranges IS NULL THEN kept_ranges ELSE kept_ranges + closed_ranges END AS session_ranges,
+           CASE WHEN reopened IS NOT NULL THEN kept_ranges - reopened + coalesce(closed_ranges, '{}')
+                WHEN closed_ranges IS NOT NULL THEN kept_ranges + closed_ranges ELSE kept_ranges END AS session_ranges,
            open_ranges AS open_session_ranges, ${paymentsIn(sql`payments`, sql`kept_payments`, game)} AS payments,
            old_start_day, old_start_is_uncertain, old_active_days
     FROM (${added ? storedSummaries(input) : emptySummaries(input)}) kept
@@ -58,8 +64,9 @@ export function summaryQuery(input: SummaryInput): Sql {
       ARRAY[least(${localDay(sql`installed_at`, game.timezone)}, kept_days[1], days[1])],
       ARRAY[greatest(kept_open_from, ${firstOpenDay(game, sql`greatest(${lastOf(sql`kept_days`)}, ${lastOf(sql`days`)})`)})],
       ARRAY[CASE WHEN coalesce((first_battle ->> 2)::boolean, (first_battle -> 3)::integer >= ${FULL_LOG_LENGTH})
-                 THEN ${localDay(sql`(first_battle ->> 0)::timestamptz`, game.timezone)} END]
-    ) derived (play_totals, start_day, open_from, sighting_day),
+                 THEN ${localDay(sql`(first_battle ->> 0)::timestamptz`, game.timezone)} END],
+      ARRAY[CASE WHEN first_added_day < kept_open_from THEN ${sessionsTouching(sql`kept_ranges`, sql`reaches`)} END]
+    ) derived (play_totals, start_day, open_from, sighting_day, reopened),
     LATERAL (
       SELECT CASE WHEN days IS NULL OR days <@ kept_days THEN kept_days
                   WHEN ${lastOf(sql`kept_days`)} >= days[1] THEN ARRAY(SELECT DISTINCT unnest(kept_days || days) ORDER BY 1)
@@ -93,18 +100,16 @@ function inBatch(table: string, { game, playerIds }: SummaryInput): Sql {
 const OLD_COLUMNS = sql`
   ordinal, start_day AS old_start_day, start_is_uncertain AS old_start_is_uncertain, active_days AS old_active_days`;
 
-/** What new rows are added to. A row of a closed day opens all of the player's days again. */
+/** What new rows are added to. */
 function storedSummaries(input: SummaryInput): Sql {
-  const ifClosed = (reopened: Sql, otherwise: Sql): Sql =>
-    sql`CASE WHEN first_added_day < open_from THEN ${reopened} ELSE ${otherwise} END`;
   // DISTINCT changes no row. Without it, Citus would fetch the raw rows of the joins that follow.
+  // Concatenating nothing fetches a long value once, and not for each of its bytes.
   return sql`
     SELECT DISTINCT ON (player_id) player_id, installed_at, true AS is_player, ${OLD_COLUMNS}, first_added_day,
            jsonb_array_length(change -> 1) AS rows_added, active_days AS kept_days, preferred_mode AS kept_preferred_mode,
-           play_totals AS kept_play, payments AS kept_payments, ${ifClosed(sql`NULL`, sql`open_from`)} AS kept_open_from,
-           ${ifClosed(sql`''`, sql`activity`)} AS kept_activity, ${ifClosed(sql`activity`, sql`''`)} || open_activity AS kept_open_activity,
-           ${ifClosed(sql`''`, sql`sessions`)} AS kept_sessions, ${ifClosed(sql`'{}'`, sql`session_ranges`)} AS kept_ranges,
-           ${ifClosed(sql`session_ranges`, sql`'{}'`)} + coalesce(open_session_ranges, '{}') AS kept_open_ranges
+           play_totals AS kept_play, payments AS kept_payments, open_from AS kept_open_from,
+           activity AS kept_activity, open_activity || '' AS kept_open_activity, sessions AS kept_sessions,
+           coalesce(session_ranges, '{}') AS kept_ranges, coalesce(open_session_ranges, '{}') AS kept_open_ranges
     FROM (SELECT player_id, installed_at FROM players p WHERE ${inBatch('p', input)}) p
     JOIN (SELECT * FROM player_summaries s WHERE ${inBatch('s', input)} AND play_totals IS NOT NULL) s USING (player_id),
     LATERAL unnest(ARRAY[${input.added}::jsonb -> player_id]) change,
