@@ -122,7 +122,7 @@ export class PlayerSummary {
   /** Lifetime counts of battles, and of events with a mode or a format. Null in a summary that can't be added to. */
   @Column('jsonb', { nullable: true, select: false })
   playTotals!:
-    [isBattle: boolean, mode: string, format: string, won: boolean | null, actions: number][] | null;
+    [isBattle: boolean, mode: string, format: string, actions: number, wins: number, losses: number][] | null;
 
   /** The earliest battle, and how many the player has. Null without any. */
   @Column('jsonb', { nullable: true, select: false })

@@ -48,7 +48,9 @@ export function featureQuery(
     // A player who hasn't started has no first days.
     return sql`CASE ${ifKnown} WHEN s.start_day IS NOT NULL THEN ${value} END`;
   });
-  const rawRows = sql`SELECT day, is_battle, mode, format, won, actions FROM ${allPlay(game)} WHERE a.game_id = p.game_id AND a.player_id = p.player_id`;
+  const rawRows = sql`
+    SELECT day, is_battle, mode, format, actions, actions * won::integer AS wins, actions * (NOT won)::integer AS losses
+    FROM ${allPlay(game)} WHERE a.game_id = p.game_id AND a.player_id = p.player_id`;
   const play =
     firstDaysOf(features) > 0
       ? sql`${rawRows} ${known ? sql`AND known.features IS NULL` : empty}`
@@ -92,6 +94,8 @@ function aggregate({ kind, argument, firstDays }: FeatureDefinition): Sql {
   if (kind === 'MODE_SHARE') return shareOf(sql`a.mode = ${argument}`, sql`a.mode <> ''`);
   if (kind === 'FORMAT_SHARE')
     return shareOf(sql`a.format = ${argument}`, sql`a.format = ANY(${BATTLE_FORMATS})`);
-  if (kind === 'WIN_RATE') return shareOf(sql`a.won`, sql`a.is_battle AND a.won IS NOT NULL`);
-  return sql`coalesce(sum(actions) FILTER (WHERE a.is_battle AND ${inWindow}), 0)`;
+  const ofBattles = (count: Sql): Sql => sql`sum(${count}) FILTER (WHERE a.is_battle AND ${inWindow})`;
+  if (kind === 'WIN_RATE')
+    return sql`${ofBattles(sql`wins`)}::double precision / nullif(${ofBattles(sql`wins + losses`)}, 0)`;
+  return sql`coalesce(${ofBattles(sql`actions`)}, 0)`;
 }

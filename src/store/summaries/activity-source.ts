@@ -1,4 +1,4 @@
-import sql, { empty, raw, type Sql } from 'sql-template-tag';
+import sql, { raw, type Sql } from 'sql-template-tag';
 import {
   ActivityBlockBuilder,
   NO_START,
@@ -16,22 +16,22 @@ export function dayBytes(day: Sql): Sql {
   return sql`substr(int4send(${day} - DATE '1970-01-01'), 3)`;
 }
 
-/**
- * Selects `closed` and `open`: entries packed in order, split at a day. They are those of two arrays, of `key` (an entry's
- * day and kind) and `actions`, added to any that are `packed` already.
- */
-export function packActivity(keys: Sql, actions: Sql, packed: Sql | null, openFrom: Sql): Sql {
+export function activityEntry(day: Sql, kind: Sql, actions: Sql): Sql {
+  return sql`${dayBytes(day)} || int4send(${kind}) || int4send(${actions})`;
+}
+
+/** Adds up the `packed` entries of each day and kind, and selects them packed again, split at a day, as `closed` and `open`. */
+export function repackActivity(packed: Sql, openFrom: Sql): Sql {
   const byte = (index: number): Sql => sql`get_byte(${packed}, at + ${raw(String(index))})`;
-  const unpacked = sql`
-    UNION ALL
-    SELECT substr(${packed}, at + 1, 6), (${byte(6)} << 24) | (${byte(7)} << 16) | (${byte(8)} << 8) | ${byte(9)}
-    FROM LATERAL generate_series(0, length(${packed}) - 1, ${raw(String(ENTRY_BYTES))}) at`;
   return sql`
     SELECT coalesce(string_agg(entry, '' ORDER BY entry) FILTER (WHERE NOT is_open), '') AS closed,
            coalesce(string_agg(entry, '' ORDER BY entry) FILTER (WHERE is_open), '') AS open
     FROM (
       SELECT key || int4send(sum(actions)::integer) AS entry, key >= ${dayBytes(openFrom)} AS is_open
-      FROM (SELECT * FROM LATERAL unnest(${keys}, ${actions}) added (key, actions) ${packed ? unpacked : empty}) entries
+      FROM (
+        SELECT substr(${packed}, at + 1, 6) AS key, (${byte(6)} << 24) | (${byte(7)} << 16) | (${byte(8)} << 8) | ${byte(9)} AS actions
+        FROM LATERAL generate_series(0, length(${packed}) - 1, ${raw(String(ENTRY_BYTES))}) at
+      ) entries
       GROUP BY key
     ) summed`;
 }

@@ -4,7 +4,7 @@ import type { Game } from '../../entities/game.js';
 import { localDay } from '../days.js';
 import { EXPIRED_ENTRIES } from '../expiry/expired-days.js';
 import { joinKinds, KIND_COLUMNS, KIND_ID } from './activity-kinds.js';
-import { dayBytes, packActivity } from './activity-source.js';
+import { activityEntry, repackActivity } from './activity-source.js';
 import { paymentsIn } from './payment-source.js';
 import { preferredMode, summedPlay } from './play-totals.js';
 import { packSessions, REACH, sessionsTouching } from './session-source.js';
@@ -31,12 +31,9 @@ export interface SummaryInput {
  */
 export function summaryQuery(input: SummaryInput): Sql {
   const { game, added } = input;
-  const activity = packActivity(
-    sql`keys`,
-    sql`counts`,
-    added ? sql`kept_open_activity` : null,
-    sql`open_from`,
-  );
+  const activity = added
+    ? repackActivity(sql`recent_activity`, sql`open_from`)
+    : sql`SELECT recent_activity AS closed, ''::bytea AS open`;
   const sessions = packSessions(
     sql`kept_open_ranges + coalesce(reaches, '{}')`,
     added ? sql`reopened` : null,
@@ -48,7 +45,7 @@ export function summaryQuery(input: SummaryInput): Sql {
            installed_at IS NULL AND coalesce(sighting_day = active_days[1], false) AS start_is_uncertain,
            sighting_day IS NOT NULL AS first_log_was_full,
            CASE WHEN start_day = old_start_day THEN first_added_day END AS changed_from,
-           CASE WHEN play IS NULL THEN kept_preferred_mode ELSE ${preferredMode(sql`play_totals`)} END AS preferred_mode,
+           CASE WHEN modes IS NULL THEN kept_preferred_mode ELSE ${preferredMode(sql`play_totals`)} END AS preferred_mode,
            ${appended(sql`kept_activity`, sql`activity.closed`)} AS activity, activity.open AS open_activity,
            ${appended(sql`kept_sessions`, sql`sessions.closed`)} AS sessions, sessions.open AS open_sessions,
            CASE WHEN reopened IS NOT NULL THEN kept_ranges - reopened + coalesce(closed_ranges, '{}')
@@ -60,13 +57,14 @@ export function summaryQuery(input: SummaryInput): Sql {
     LEFT JOIN (${firstBattles(input)}) first_battles USING (player_id),
     -- Each unnest has its value computed once, and not for every use.
     LATERAL unnest(
-      ARRAY[CASE WHEN play IS NULL THEN kept_play ELSE ${summedPlay(sql`kept_play || play`)} END],
+      ARRAY[CASE WHEN modes IS NULL THEN kept_play ELSE ${summedPlay(sql`kept_play`, sql`are_battles, modes, formats, counts, win_counts, loss_counts`)} END],
+      ARRAY[kept_open_activity || coalesce(entries, '')],
       ARRAY[least(${localDay(sql`installed_at`, game.timezone)}, kept_days[1], days[1])],
       ARRAY[greatest(kept_open_from, ${firstOpenDay(game, sql`greatest(${lastOf(sql`kept_days`)}, ${lastOf(sql`days`)})`)})],
       ARRAY[CASE WHEN coalesce((first_battle ->> 2)::boolean, (first_battle -> 3)::integer >= ${FULL_LOG_LENGTH})
                  THEN ${localDay(sql`(first_battle ->> 0)::timestamptz`, game.timezone)} END],
       ARRAY[CASE WHEN first_added_day < kept_open_from THEN ${sessionsTouching(sql`kept_ranges`, sql`reaches`)} END]
-    ) derived (play_totals, start_day, open_from, sighting_day, reopened),
+    ) derived (play_totals, recent_activity, start_day, open_from, sighting_day, reopened),
     LATERAL (
       SELECT CASE WHEN days IS NULL OR days <@ kept_days THEN kept_days
                   WHEN ${lastOf(sql`kept_days`)} >= days[1] THEN ARRAY(SELECT DISTINCT unnest(kept_days || days) ORDER BY 1)
@@ -103,12 +101,11 @@ const OLD_COLUMNS = sql`
 /** What new rows are added to. */
 function storedSummaries(input: SummaryInput): Sql {
   // DISTINCT changes no row. Without it, Citus would fetch the raw rows of the joins that follow.
-  // Concatenating nothing fetches a long value once, and not for each of its bytes.
   return sql`
     SELECT DISTINCT ON (player_id) player_id, installed_at, true AS is_player, ${OLD_COLUMNS}, first_added_day,
            jsonb_array_length(change -> 1) AS rows_added, active_days AS kept_days, preferred_mode AS kept_preferred_mode,
            play_totals AS kept_play, payments AS kept_payments, open_from AS kept_open_from,
-           activity AS kept_activity, open_activity || '' AS kept_open_activity, sessions AS kept_sessions,
+           activity AS kept_activity, open_activity AS kept_open_activity, sessions AS kept_sessions,
            coalesce(session_ranges, '{}') AS kept_ranges, coalesce(open_session_ranges, '{}') AS kept_open_ranges
     FROM (SELECT player_id, installed_at FROM players p WHERE ${inBatch('p', input)}) p
     JOIN (SELECT * FROM player_summaries s WHERE ${inBatch('s', input)} AND play_totals IS NOT NULL) s USING (player_id),
@@ -121,7 +118,7 @@ function emptySummaries(input: SummaryInput): Sql {
   return sql`
     SELECT DISTINCT ON (player_id) player_id, installed_at, p.player_id IS NOT NULL AS is_player, ${OLD_COLUMNS}, NULL::date AS first_added_day,
            '{}'::date[] AS kept_days, NULL AS kept_preferred_mode, '[]'::jsonb AS kept_play, NULL::jsonb AS kept_payments,
-           NULL::date AS kept_open_from, ''::bytea AS kept_activity, ''::bytea AS kept_sessions,
+           NULL::date AS kept_open_from, ''::bytea AS kept_activity, ''::bytea AS kept_open_activity, ''::bytea AS kept_sessions,
            '{}'::tstzmultirange AS kept_ranges, '{}'::tstzmultirange AS kept_open_ranges
     FROM (SELECT player_id, installed_at FROM players p WHERE ${inBatch('p', input)}) p
     FULL JOIN (SELECT * FROM player_summaries s WHERE ${inBatch('s', input)}) s USING (player_id)`;
@@ -149,29 +146,33 @@ function rowsOf(table: 'activity' | 'battles', input: SummaryInput): Sql {
 
 /** A row for each player who has rows to count. */
 function histories(input: SummaryInput): Sql {
+  const ofPlay = (column: Sql): Sql => sql`array_agg(${column}) FILTER (WHERE event = 'battle' OR mode <> '' OR format <> '')`;
   return sql`
     SELECT player_id, sum(actions) AS rows_found, array_agg(DISTINCT day ORDER BY day) AS days,
-           array_agg(${dayBytes(sql`day`)} || int4send(${KIND_ID})) AS keys, array_agg(actions) AS counts, range_agg(reaches) AS reaches,
+           string_agg(${activityEntry(sql`day`, KIND_ID, sql`actions`)}, '') AS entries, range_agg(reaches) AS reaches,
            jsonb_agg(jsonb_build_array(day - DATE '1970-01-01', payments)) FILTER (WHERE payments IS NOT NULL) AS payments,
-           jsonb_agg(jsonb_build_array(event = 'battle', whole_mode, format, won, actions))
-             FILTER (WHERE event = 'battle' OR mode <> '' OR format <> '') AS play,
+           ${ofPlay(sql`event = 'battle'`)} AS are_battles, ${ofPlay(sql`whole_mode`)} AS modes, ${ofPlay(sql`format`)} AS formats,
+           ${ofPlay(sql`actions`)} AS counts, ${ofPlay(sql`wins`)} AS win_counts, ${ofPlay(sql`losses`)} AS loss_counts,
            jsonb_agg(ARRAY[event, mode, format]) FILTER (WHERE ${KIND_ID} IS NULL) AS new_kinds
-    FROM (${entries(input)}) entries
+    FROM (${entries(input)}) counted
     ${joinKinds(input.game.id)}
     GROUP BY player_id`;
 }
 
-/** Rows counted by player, day, kind of activity and outcome. */
+/** Rows counted by player, day and kind of activity. */
 function entries(input: SummaryInput): Sql {
   const { timezone, revenue, firstKeptDay } = input.game;
-  const kind = sql`${KIND_COLUMNS}, coalesce(mode, '') AS whole_mode, won`;
+  const kind = sql`${KIND_COLUMNS}, coalesce(mode, '') AS whole_mode`;
   const ofRawRows = sql`
     SELECT player_id, ${localDay(sql`occurred_at`, timezone)} AS day, ${kind}, count(*)::integer AS actions,
+           count(*) FILTER (WHERE name = 'battle' AND won)::integer AS wins, count(*) FILTER (WHERE name = 'battle' AND NOT won)::integer AS losses,
            range_agg(${REACH}) AS reaches, ${revenue ? sql`jsonb_agg(properties) FILTER (WHERE name = ${revenue.event})` : sql`NULL::jsonb`} AS payments
-    FROM ${rowsOf('activity', input)} GROUP BY 1, 2, 3, 4, 5, 6, 7`;
+    FROM ${rowsOf('activity', input)} GROUP BY 1, 2, 3, 4, 5, 6`;
   if (firstKeptDay === null || input.added) return ofRawRows;
   return sql`${ofRawRows} UNION ALL
-             SELECT player_id, day, ${kind}, actions, reaches, payments FROM ${EXPIRED_ENTRIES} WHERE ${inBatch('x', input)}`;
+             SELECT player_id, day, ${kind}, actions, CASE WHEN name = 'battle' AND won THEN actions ELSE 0 END,
+                    CASE WHEN name = 'battle' AND NOT won THEN actions ELSE 0 END, reaches, payments
+             FROM ${EXPIRED_ENTRIES} WHERE ${inBatch('x', input)}`;
 }
 
 /** Each player's `first_battle`. It tells whether their first log was full, in which case they may have played before. */
