@@ -64,9 +64,9 @@ function addRows(game: Game, days: string[], rows: Sql): Sql {
       SELECT ${game.id}, day, name, property, types, top_values, is_split, is_summed FROM planned
     ),
     plans AS MATERIALIZED (
-      SELECT day, name, array_agg(property) FILTER (WHERE is_split) AS splits, array_agg(property) FILTER (WHERE is_summed) AS summed,
+      SELECT row_number() OVER () AS plan, day, name, array_agg(property) FILTER (WHERE is_split) AS splits, array_agg(property) FILTER (WHERE is_summed) AS summed,
              array_agg(property) FILTER (WHERE is_measure) AS measures, array_agg(property) FILTER (WHERE is_split AND is_new) AS new_splits
-      FROM planned GROUP BY 1, 2
+      FROM planned GROUP BY day, name
     ),
     written AS (
       INSERT INTO event_rollups (game_id, day, name, property, value, events, figures)
@@ -107,6 +107,26 @@ const MERGED_PROPERTIES = sql`
   ) merged`;
 
 /**
+ * The sums of each measure by each value of a `summed` property. This is most of a roll-up's time, so each fence has a
+ * value computed once, and the groups have keys that are quick to hash.
+ */
+const SPLIT_SUMS = sql`
+  SELECT plan, property, value, measure, sum(events) AS events, sum(total) AS total, min(figure) AS low, max(figure) AS high
+  FROM (
+    SELECT plan, unnest(summed) AS property, unnest(split_values) AS value, measure, events, figure * events AS total, figure
+    FROM (
+      SELECT plan, summed, split_values, measure, events, ${addendIn(sql`properties -> measure`)} AS figure
+      FROM (
+        SELECT plan, summed, measures, properties, events,
+               ARRAY(SELECT (properties -> unnest(summed))::text) COLLATE "C" AS split_values
+        FROM alike JOIN plans USING (day, name) WHERE summed IS NOT NULL OFFSET 0
+      ) keyed, unnest(measures) measure OFFSET 0
+    ) measured
+    WHERE figure IS NOT NULL
+  ) pairs
+  GROUP BY 1, 2, 3, 4`;
+
+/**
  * The new rows' share of each rollup. A part without a `measure` counts events. One with it gives that property's count
  * of numbers, and their sum, least and greatest, which a rollup keeps in `figures`.
  */
@@ -116,16 +136,15 @@ const NEW_PARTS = sql`
   UNION ALL
   SELECT day, name, NULL, NULL, property, figures, total, low, high FROM surveyed WHERE figures > 0
   UNION ALL
-  SELECT day, name, property, nullif(properties -> property, 'null'), NULL, sum(events), NULL, NULL, NULL
-  FROM alike JOIN plans USING (day, name), unnest(splits) property GROUP BY 1, 2, 3, 4
+  SELECT day, name, property, value, NULL, events, NULL, NULL, NULL
+  FROM valued JOIN plans USING (day, name) WHERE property = ANY(splits)
   UNION ALL
-  SELECT day, name, property, nullif(properties -> property, 'null'), measure, sum(events), sum(figure * events), min(figure), max(figure)
-  FROM (
-    SELECT day, name, properties, events, summed, measure, ${addendIn(sql`properties -> measure`)} AS figure
-    FROM alike JOIN plans USING (day, name), unnest(measures) measure
-    WHERE summed IS NOT NULL OFFSET 0
-  ) measured, unnest(summed) property
-  WHERE figure IS NOT NULL GROUP BY 1, 2, 3, 4, 5`;
+  SELECT day, name, property, NULL, NULL, events - coalesce(with_value, 0), NULL, NULL, NULL
+  FROM planned JOIN totals USING (day, name)
+  LEFT JOIN (SELECT day, name, property, sum(events) AS with_value FROM valued GROUP BY 1, 2, 3) counted USING (day, name, property)
+  WHERE is_split AND events > coalesce(with_value, 0)
+  UNION ALL
+  SELECT day, name, property, nullif(value::jsonb, 'null'), measure, events, total, low, high FROM (${SPLIT_SUMS}) sums JOIN plans USING (plan)`;
 
 /** The stored rollups' share, as far as the plan still has them. All earlier events lack a property that is new. */
 const OLD_PARTS = sql`

@@ -146,7 +146,8 @@ function rowsOf(table: 'activity' | 'battles', input: SummaryInput): Sql {
 
 /** A row for each player who has rows to count. */
 function histories(input: SummaryInput): Sql {
-  const ofPlay = (column: Sql): Sql => sql`array_agg(${column}) FILTER (WHERE event = 'battle' OR mode <> '' OR format <> '')`;
+  const ofPlay = (column: Sql): Sql =>
+    sql`array_agg(${column}) FILTER (WHERE event = 'battle' OR mode <> '' OR format <> '')`;
   return sql`
     SELECT player_id, sum(actions) AS rows_found, array_agg(DISTINCT day ORDER BY day) AS days,
            string_agg(${activityEntry(sql`day`, KIND_ID, sql`actions`)}, '') AS entries, range_agg(reaches) AS reaches,
