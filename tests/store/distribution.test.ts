@@ -156,15 +156,20 @@ it('says what a database lacks to be distributed', async () => {
     ],
     ['event statistics', stats({}), /grouped/],
     ['event statistics with a breakdown', stats(BY_COUNTRY), /grouped/],
-    ['a funnel', funnel({}), /json_agg\(/],
+    ['a funnel', funnel({}), /string_agg\(/],
     [
       'a funnel with a breakdown and a held property',
       funnel({ ...BY_COUNTRY, holding: ['mode'] }),
-      /json_agg\(/,
+      /string_agg\(/,
     ],
     [
       "a segmentation's features",
       () => computeFeatures(database.db, game, [{ kind: 'WIN_RATE', firstDays: null }], sql`true`),
+      /behaviour/,
+    ],
+    [
+      "features of players' first days",
+      () => computeFeatures(database.db, game, [{ kind: 'WIN_RATE', firstDays: 3 }], sql`true`),
       /behaviour/,
     ],
     [
@@ -173,7 +178,7 @@ it('says what a database lacks to be distributed', async () => {
         readTimelines(readsOf(database.db, game), { events: [], categories: [], measures: [] }, 7, [
           { playerId: 'a', cutOff: 0 },
         ]),
-      /json_agg\(/,
+      /string_agg\(/,
     ],
   ])('the workers aggregate the events of %s', async (_, work, wanted) => {
     expect(await aggregatedOnWorkers(work, wanted)).toEqual([true]);

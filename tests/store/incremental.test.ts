@@ -1,5 +1,8 @@
+import sql from 'sql-template-tag';
+import { defineFeature } from '../../src/jobs/segments/feature-names.js';
 import { rollUpEvents } from '../../src/store/events/roll-up.js';
 import { gameById } from '../../src/store/games.js';
+import { computeFeatures } from '../../src/store/models/feature-query.js';
 import { refreshSummaries } from '../../src/store/summaries/refresh.js';
 import { useDatabase } from '../support/database.js';
 import { publishCentroids } from '../support/derived.js';
@@ -16,6 +19,7 @@ const refresh = (game) => refreshSummaries(database.db, game.id);
 const one = async (game, columns, table) =>
   (await database.rows(`SELECT ${columns} FROM ${table} WHERE game_id = $1`, game.id))[0];
 
+const FEATURES = ['$activeDays', '$battles', '$winRate', '$modeShare:heist'];
 /** The player's features before and after they lose in heist on a third day, and as two faults would leave them. */
 const CENTROIDS = {
   before: [2, 3, 2 / 3, 2 / 3],
@@ -38,7 +42,7 @@ async function playedGame() {
   await refresh(game);
   await publishCentroids(database.db, await gameById(database.db, game.id), {
     name: 'lifetime',
-    features: ['$activeDays', '$battles', '$winRate', '$modeShare:heist'],
+    features: FEATURES,
     centroids: Object.values(CENTROIDS),
   });
   await rollUpEvents(database.db, game.id);
@@ -76,13 +80,15 @@ it.each([
   },
 );
 
-it("makes a first release's summary again when its player changes", async () => {
+it("reads a first release's summary, and makes it again when its player changes", async () => {
   const game = await playedGame();
   await database.rows(
     `UPDATE player_summaries SET activity = activity || open_activity, open_activity = '', open_from = NULL, play_totals = NULL,
             session_ranges = NULL, open_session_ranges = NULL WHERE game_id = $1`,
     game.id,
   );
+  const features = FEATURES.map((name) => defineFeature(name, null));
+  expect((await computeFeatures(database.db, game, features, sql`true`)).vectors).toEqual([CENTROIDS.before]);
   await writeEvents(database.db, game, [battle('a', '2024-01-21', false)]);
   await refresh(game);
   expect(await labelOf(game)).toBe('with the loss');

@@ -6,7 +6,6 @@ import { queryOne, type Db } from '../database.js';
 import { localDay } from '../days.js';
 import { EXPIRED_ENTRIES } from '../expiry/expired-days.js';
 import { addendIn } from '../jsonb-values.js';
-import { PLAYERS_WITH_SUMMARIES } from '../reads/postgres.js';
 import { playRows } from '../summaries/play-totals.js';
 
 export type Vector = (number | null)[];
@@ -14,8 +13,12 @@ export type Vector = (number | null)[];
 /** Activity as `a`, expired or not. A row stands for so many `actions`. */
 export function allPlay({ timezone }: Game): Sql {
   return sql`(
-    SELECT game_id, player_id, ${localDay(sql`occurred_at`, timezone)} AS day, name = 'battle' AS is_battle, mode, format, won, 1 AS actions FROM activity
-    UNION ALL SELECT game_id, player_id, day, name = 'battle', mode, format, won, actions FROM ${EXPIRED_ENTRIES}
+    SELECT game_id, player_id, ${localDay(sql`occurred_at`, timezone)} AS day, name = 'battle' AS is_battle, mode, format,
+           1 AS actions, (won IS TRUE)::integer AS wins, (won IS FALSE)::integer AS losses
+    FROM activity
+    UNION ALL
+    SELECT game_id, player_id, day, name = 'battle', mode, format, actions, actions * (won IS TRUE)::integer, actions * (won IS FALSE)::integer
+    FROM ${EXPIRED_ENTRIES}
   ) a`;
 }
 
@@ -25,7 +28,7 @@ export function firstDaysOf(features: readonly FeatureDefinition[]): number {
 }
 
 /**
- * Selects `player_id` and `vector` for the players who meet `which`, a test of `PLAYERS_WITH_SUMMARIES`. Lifetime behaviour
+ * Selects `player_id` and `vector` for the players who meet `which`, a test of a player `p` and their summary `s`. Lifetime behaviour
  * comes from summaries. That of first days takes raw rows, unless `known` gives an earlier vector in which it still holds.
  */
 export function featureQuery(
@@ -48,18 +51,28 @@ export function featureQuery(
     // A player who hasn't started has no first days.
     return sql`CASE ${ifKnown} WHEN s.start_day IS NOT NULL THEN ${value} END`;
   });
-  const rawRows = sql`
-    SELECT day, is_battle, mode, format, actions, actions * won::integer AS wins, actions * (NOT won)::integer AS losses
-    FROM ${allPlay(game)} WHERE a.game_id = p.game_id AND a.player_id = p.player_id`;
-  const play =
-    firstDaysOf(features) > 0
-      ? sql`${rawRows} ${known ? sql`AND known.features IS NULL` : empty}`
-      : sql`${rawRows} AND s.play_totals IS NULL UNION ALL SELECT NULL, * FROM (${playRows(sql`s.play_totals`)}) totals`;
   return sql`
     SELECT p.player_id, ARRAY[${join(values)}]::double precision[] AS vector
-    FROM ${PLAYERS_WITH_SUMMARIES} ${known ? sql`LEFT JOIN LATERAL (${known}) known ON true` : empty}
-    ${aggregates.length > 0 ? sql`CROSS JOIN LATERAL (SELECT ${join(aggregates)} FROM (${play}) a) behaviour` : empty}
+    FROM players p JOIN player_summaries s USING (game_id, player_id) ${known ? sql`CROSS JOIN LATERAL (${known}) known` : empty}
+    ${aggregates.length > 0 ? joinBehaviour(game, join(aggregates), { needsDays: firstDaysOf(features) > 0, known }) : empty}
     WHERE p.game_id = ${game.id} AND ${which}`;
+}
+
+/** Joins `behaviour`, which has the aggregates. On Citus it stays on the workers only while no outer join comes before it. */
+function joinBehaviour(
+  game: Game,
+  aggregates: Sql,
+  { needsDays, known }: { needsDays: boolean; known?: Sql },
+): Sql {
+  const rawRows = sql`${allPlay(game)} WHERE a.game_id = p.game_id AND a.player_id = p.player_id`;
+  if (needsDays)
+    return sql`CROSS JOIN LATERAL (SELECT ${aggregates} FROM ${rawRows} ${known ? sql`AND known.features IS NULL` : empty}) behaviour`;
+  // A summary of the first release has no totals.
+  return sql`
+    CROSS JOIN LATERAL (
+      SELECT jsonb_agg(jsonb_build_array(is_battle, mode, format, actions, wins, losses)) AS play_totals FROM ${rawRows} AND s.play_totals IS NULL
+    ) older
+    CROSS JOIN LATERAL (SELECT ${aggregates} FROM (${playRows(sql`coalesce(s.play_totals, older.play_totals)`)}) a) behaviour`;
 }
 
 /** The players' features, by id in order. */

@@ -59,7 +59,7 @@ export function playMix(db: Db, game: Game, playerIds: readonly string[]): Promi
   return query<PlayMix>(
     db,
     sql`SELECT nullif(mode, '') AS mode, CASE WHEN format = ANY(${BATTLE_FORMATS}) THEN format END AS format, sum(actions) AS actions,
-               sum(actions * is_battle::integer) AS battles, sum(actions * (is_battle AND won IS NOT NULL)::integer) AS decided
+               sum(actions * is_battle::integer) AS battles, sum((wins + losses) * is_battle::integer) AS decided
         FROM ${allPlay(game)} WHERE game_id = ${game.id} AND player_id = ANY(${playerIds})
         GROUP BY 1, 2 ORDER BY 3 DESC, 1, 2 LIMIT 500`,
   );

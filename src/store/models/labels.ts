@@ -113,9 +113,9 @@ export async function labelChangedPlayers(
   return growth;
 }
 
-/** Selects the `features` that a player was labelled by, if their only change since then came after their first days. */
+/** Selects one row: the `features` that a player was labelled by, or NULL unless their only change since came after their first days. */
 function unchangedFirstDays({ id, appliedVersion }: Segmentation, firstDays: number): Sql {
-  return sql`SELECT features FROM ${labelOf(id)}
+  return sql`SELECT max(features) AS features FROM ${labelOf(id)}
                AND s.version = ${appliedVersion + 1} AND s.changed_from >= s.start_day + ${firstDays}::integer`;
 }
 

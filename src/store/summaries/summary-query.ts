@@ -130,10 +130,12 @@ function rowsOf(table: 'activity' | 'battles', input: SummaryInput): Sql {
   // The fence hides the game's id from the planner, which then looks up primary keys whatever its statistics say.
   if (input.added)
     return sql`(
-      SELECT found.* FROM players p, LATERAL jsonb_array_elements_text(${input.added}::jsonb -> p.player_id -> 1) added (id), LATERAL (
-        SELECT * FROM ${from} r WHERE r.game_id = p.game_id AND r.player_id = p.player_id AND r.${id} = added.id COLLATE "C" OFFSET 0
+      SELECT found.*
+      FROM (
+        SELECT game_id, player_id, jsonb_array_elements_text(${input.added}::jsonb -> player_id -> 1) AS id FROM players p WHERE ${inBatch('p', input)}
+      ) added, LATERAL (
+        SELECT * FROM ${from} r WHERE r.game_id = added.game_id AND r.player_id = added.player_id AND r.${id} = added.id COLLATE "C" OFFSET 0
       ) found
-      WHERE ${inBatch('p', input)}
     ) counted`;
   // A row that landed after the marks were taken is left to the refresh that takes its own mark, or it would count twice.
   return sql`(
