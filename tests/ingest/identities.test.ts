@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { refreshSummaries } from '../../src/store/summaries/refresh.js';
 import { useDatabase } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
+import { run, workerUrls } from '../support/nodes.js';
 import { serve, useServer } from '../support/server.js';
 import { post, track, trackedGame } from '../support/tracking.js';
 
@@ -171,8 +172,10 @@ it('strands no event when servers write and merge the same players at once', asy
 describe('a merge', () => {
   const someoneWaits = () =>
     eventually(async () => {
-      const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type IN ('Lock', 'Extension')`;
-      return (await database.rows(waiting)).length > 0;
+      const name = new URL(database.url).pathname.slice(1);
+      const waiting = `SELECT FROM pg_stat_activity WHERE datname = '${name}' AND wait_event_type = 'Lock'`;
+      const nodes = await Promise.all([database.url, ...workerUrls()].map((url) => run(url, waiting)));
+      return nodes.flat().length > 0;
     });
 
   it('holds up only its own players', async () => {
