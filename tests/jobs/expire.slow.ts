@@ -15,6 +15,7 @@ import { log } from '../support/battles.js';
 import { busyWorlds, writeWorld } from '../support/busy-worlds.js';
 import { comeback } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
+import { derived as derivedRows } from '../support/derived.js';
 import { experimentTools } from '../support/experiments.js';
 import { jsonLines, tempFolder } from '../support/files.js';
 import { PLACES } from '../support/random-worlds.js';
@@ -80,10 +81,7 @@ const FEATURES = [
 
 async function derived(game) {
   return {
-    summaries: await database.rows(
-      `SELECT to_jsonb(s) - 'version' AS row FROM player_summaries s WHERE game_id = $1 ORDER BY player_id`,
-      game.id,
-    ),
+    summaries: (await derivedRows(database, game)).players,
     retention: await database.rows('SELECT * FROM daily_retention WHERE game = $1 ORDER BY 2, 3', game.slug),
     features: await computeFeatures(database.db, await gameById(database.db, game.id), FEATURES, sql`true`),
     mix: await playMix(database.db, game, await samplePlayers(database.db, game, 100)),
@@ -117,7 +115,7 @@ it.each([PLACES[1], PLACES[4]])(
       expect(rows).toBeGreaterThan(20);
       expect(await count()).toBe((left -= rows));
       await database.rows(
-        `UPDATE player_summaries SET active_days = '{}', activity = '', sessions = '' WHERE game_id = $1`,
+        `UPDATE player_summaries SET active_days = '{}', activity = '', sessions = '', open_sessions = '', play_totals = '[]' WHERE game_id = $1`,
         game.id,
       );
       await run(game, 'rebuild');
