@@ -571,6 +571,17 @@ describe('identity', () => {
     expect(await stored(game)).toHaveLength(5000);
   });
 
+  it('holds in a file of several transactions, whose last meets a stored row', async () => {
+    // At 1 KB each, these are more than the 8 MB of one transaction.
+    const rows = Array.from({ length: 9000 }, (_, n) => `p${10_000 + n},1700000000,buy,${'x'.repeat(1000)}`);
+    const file = (rows) => lines('player,time,event,note', ...rows);
+    const { game } = await load(file(rows.slice(-1)));
+
+    expect(await load(file(rows), { game, dryRun: true })).toMatchObject({ stored: 8999, duplicates: 1 });
+    expect(await load(file(rows), { game })).toMatchObject({ stored: 8999, duplicates: 1 });
+    expect(new Set(await column(game, 0)).size).toBe(9000);
+  });
+
   it('is foreseen by a dry run, which stores nothing', async () => {
     const { game } = await load(lines('player,time', 'a,2024-01-01'));
     expect(

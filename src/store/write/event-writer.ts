@@ -1,4 +1,4 @@
-import sql, { type Sql } from 'sql-template-tag';
+import sql, { empty, type Sql } from 'sql-template-tag';
 import type { Event } from '../../entities/event.js';
 import type { Db } from '../database.js';
 import { EXPOSURE_EVENTS, IS_EXPOSURE, writeExposureEvents } from './exposure-writer.js';
@@ -49,7 +49,7 @@ export function writeEvents(db: Db, game: WriteTarget, rows: Sql): Promise<numbe
     game,
     sql`INSERT INTO events (game_id, player_id, event_id, name, occurred_at, properties)
         SELECT ${game.id}, owner_id, event_id, name, occurred_at, properties FROM ${withOwners(game, rows)} arranged WHERE NOT ${IS_EXPOSURE}
-        ON CONFLICT DO NOTHING
+        ${game.expectsNewRows ? empty : sql`ON CONFLICT DO NOTHING`}
         RETURNING player_id, event_id, occurred_at, NULL::text AS player_name`,
     'events',
   );

@@ -2,7 +2,7 @@ import { finished } from 'node:stream/promises';
 import type pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import sql, { raw, type Sql } from 'sql-template-tag';
-import { InputError } from '../../errors.js';
+import { codeOf, InputError } from '../../errors.js';
 import { query, queryOne, snakeCase, type Db } from '../database.js';
 import { haveExpired } from '../expiry/refusal.js';
 import { unlessMergedMeanwhile } from '../identities/anonymous-ids.js';
@@ -17,6 +17,7 @@ const PIECE_CHARS = 1 << 13;
 const PIECES_PER_COPY = 128;
 /** 8 MB of rows to a transaction. */
 const PAGES_PER_COMMIT = 1024;
+const UNIQUE_VIOLATION = '23505';
 
 let tablesMade = 0;
 
@@ -144,15 +145,23 @@ export class Staging<Row> {
     );
 
     let stored = 0;
+    // A small import gains too little to risk an error in Postgres's log.
+    let expectsNewRows = pages > PAGES_PER_COMMIT;
     for (let page = 0; page < pages; page += PAGES_PER_COMMIT) {
       const end = page + PAGES_PER_COMMIT;
       const rows = sql`(SELECT * FROM ${arranged} WHERE ctid >= ${`(${page},0)`}::tid AND ctid < ${`(${end},0)`}::tid)`;
+      const commit = (): Promise<number> =>
+        inWriteTransaction(this.db, async (db) => {
+          const game = { ...(await beginWrites(db, gameId)), expectsNewRows };
+          if (page === 0) await this.refuseExpired(game, arranged);
+          const write = (): Promise<number> => this.writer.write(db, game, rows);
+          return 'playerId' in this.writer.fields ? unlessMergedMeanwhile(db, game, rows, write) : write();
+        });
       const before = stored;
-      stored += await inWriteTransaction(this.db, async (db) => {
-        const game = await beginWrites(db, gameId);
-        if (page === 0) await this.refuseExpired(game, arranged);
-        const write = (): Promise<number> => this.writer.write(db, game, rows);
-        return 'playerId' in this.writer.fields ? unlessMergedMeanwhile(db, game, rows, write) : write();
+      stored += await commit().catch((error: unknown) => {
+        if (!expectsNewRows || codeOf(error) !== UNIQUE_VIOLATION) throw error;
+        expectsNewRows = false;
+        return commit();
       });
       await analyseOnGrowth(this.db, [this.writer.table], before, stored);
       onCommit?.(Math.min(1, end / pages));

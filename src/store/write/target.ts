@@ -18,6 +18,8 @@ export interface WriteTarget extends Pick<
   hasErasures: boolean;
   /** Set while a merge writes an anonymous player's rows again. */
   isMerging?: boolean;
+  /** Lets a writer skip its check for stored rows, which is a fifth of an insert. It then fails if it meets one. */
+  expectsNewRows?: boolean;
 }
 
 export class WriteConflict extends UnavailableError {
