@@ -29,12 +29,13 @@ const { positionals, values } = parseArgs({
     rate: { type: 'string' },
     keep: { type: 'string' },
     'no-training': { type: 'boolean' },
+    'no-questions': { type: 'boolean' },
   },
 });
 const benchmark = BENCHMARKS[positionals[0] ?? ''];
 if (!benchmark) {
   console.error(
-    `Usage: npm run bench -- <${Object.keys(BENCHMARKS).join('|')}> [--players N] [--rounds N] [--rate N] [--keep FOLDER] [--no-training]`,
+    `Usage: npm run bench -- <${Object.keys(BENCHMARKS).join('|')}> [--players N] [--rounds N] [--rate N] [--keep FOLDER] [--no-training] [--no-questions]`,
   );
   process.exit(1);
 }
@@ -50,7 +51,14 @@ try {
   );
   await (
     await benchmark()
-  )({ players, rounds, rate, folder, skipsTraining: values['no-training'] });
+  )({
+    players,
+    rounds,
+    rate,
+    folder,
+    skipsTraining: values['no-training'],
+    skipsQuestions: values['no-questions'],
+  });
 } finally {
   if (!values.keep) await rm(folder, { recursive: true });
 }

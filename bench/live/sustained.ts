@@ -3,7 +3,7 @@ import { cpus } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { duringTraffic } from '../raw-questions/traffic.js';
 import { median, show, showTarget, timed, type Settings } from '../support/measure.js';
-import { KEY, type Server } from '../support/product.js';
+import { KEY, type Product, type Server } from '../support/product.js';
 import { QUESTIONS } from './benchmark.js';
 import { DAYS } from './game.js';
 import { liveProduct } from './load.js';
@@ -32,10 +32,12 @@ export async function sustainedBenchmark({
   rounds = 10,
   rate = 2000,
   folder,
+  skipsQuestions,
 }: Settings): Promise<void> {
   const product = await liveProduct(folder, { dailyPlayers: players, days: DAYS });
   const server = await product.serve();
   try {
+    await showBytes(product);
     const next = withSignIns(liveEvents(players, 'shuffled'));
     const [samples, delays, questions]: [Sample[], number[], number[]] = [[], [], []];
     const end = performance.now() + rounds * 60_000;
@@ -52,7 +54,7 @@ export async function sustainedBenchmark({
         next,
         () =>
           Promise.all([
-            eachSecond(async () => questions.push((await timed(ask))[0])),
+            skipsQuestions || eachSecond(async () => questions.push((await timed(ask))[0])),
             eachSecond(async () => samples.push(await sample(server))),
             eachSecond(async () => delays.push((await timed(() => awaitNewPlayer(server)))[0] / 1000)),
           ]),
@@ -69,16 +71,28 @@ export async function sustainedBenchmark({
     });
     show('Median lag in each third of the run', `${thirds(samples.map(({ lagSeconds }) => lagSeconds))} s`);
     show("The server's median memory in each third", `${thirds(samples.map(({ memoryMb }) => memoryMb))} MB`);
-    show(
-      `${questions.length} questions: the median, and the slowest`,
-      `${median(questions).toFixed(0)} and ${Math.max(...questions).toFixed(0)} ms`,
-    );
+    if (!skipsQuestions)
+      show(
+        `${questions.length} questions: the median, and the slowest`,
+        `${median(questions).toFixed(0)} and ${Math.max(...questions).toFixed(0)} ms`,
+      );
     show("Tracking's p99", `${trackingP99.toFixed(0)} ms`);
     show('Cores used by the server and Postgres', ((othersCpuMs() - busyBefore) / ms).toFixed(2));
   } finally {
     show("The server's peak memory", `${(await server.stop()).toFixed(0)} MB`);
     await product.close();
   }
+}
+
+async function showBytes(product: Product): Promise<void> {
+  const client = await product.connect();
+  const { rows } = await client.query<Record<'event' | 'player' | 'day', string>>(`
+    SELECT pg_total_relation_size('events') / (SELECT count(*) FROM events) AS event,
+           pg_total_relation_size('players') / (SELECT count(*) FROM players) AS player,
+           pg_total_relation_size('player_summaries') / (SELECT sum(cardinality(active_days)) FROM player_summaries) AS day`);
+  await client.end();
+  const { event, player, day } = rows[0]!;
+  show("Bytes for an event, a player, and a summary's active day", `${event}, ${player} and ${day}`);
 }
 
 /** Tracks a new player's first event, and resolves when a refresh has counted it. */

@@ -8,6 +8,8 @@ export interface Settings {
   folder: string;
   /** For `clans`, whose training takes most of its time. */
   skipsTraining?: boolean | undefined;
+  /** For `sustained`, to measure what the writes cost without an analyst. */
+  skipsQuestions?: boolean | undefined;
 }
 
 export async function timed<Result>(
