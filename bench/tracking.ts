@@ -40,7 +40,9 @@ export async function trackingBenchmark({ players = 10_000, rounds = 3, folder }
     clients: number,
     size = BATCH,
   ): Promise<number> {
-    await admin.query('TRUNCATE events, player_changes, day_changes, rollup_changes, change_log');
+    // One at a time, since holding one's lock while waiting for another's can deadlock with the server's jobs.
+    for (const table of ['player_changes', 'day_changes', 'rollup_changes', 'change_log', 'events'])
+      await admin.query(`TRUNCATE ${table}`);
     await admin.query('CHECKPOINT');
     const senders = await Promise.all(Array.from({ length: clients }, open));
     const start = performance.now();
