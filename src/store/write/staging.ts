@@ -145,7 +145,7 @@ export class Staging<Row> {
     );
 
     let stored = 0;
-    // A small import gains too little to risk an error in Postgres's log.
+    // A large import skips the check for stored rows until it meets one, which logs an error in Postgres.
     let expectsNewRows = pages > PAGES_PER_COMMIT;
     for (let page = 0; page < pages; page += PAGES_PER_COMMIT) {
       const end = page + PAGES_PER_COMMIT;
