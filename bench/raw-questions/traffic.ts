@@ -24,7 +24,8 @@ export async function duringTraffic(
   const idle: Connection[] = [];
   const [sending, latencies]: [Promise<void>[], number[]] = [[], []];
   async function send(due: number): Promise<void> {
-    const connection = idle.pop() ?? (await Connection.open(url, KEY));
+    const reused = idle.pop();
+    const connection = reused?.isOpen ? reused : await Connection.open(url, KEY);
     const timestamp = new Date().toISOString();
     const batch = Array.from({ length: BATCH }, () => ({
       type: 'track',

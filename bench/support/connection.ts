@@ -17,6 +17,12 @@ export class Connection {
       const start = this.received.indexOf('\r\n\r\n') + 4;
       if (start >= 4 && this.received.length >= start + Number(length)) this.settle?.(this.received);
     });
+    socket.on('close', () => this.settle?.('The server closed the connection.'));
+  }
+
+  /** False once the server has closed it, as it does after a while without a request. */
+  get isOpen(): boolean {
+    return this.socket.writable;
   }
 
   static async open({ hostname, port, pathname, search }: URL, key: string): Promise<Connection> {
