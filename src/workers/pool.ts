@@ -25,8 +25,6 @@ export async function withWorkers<Result>(
     minThreads: 0,
     maxThreads,
     idleTimeout: 60_000,
-    // On Linux, requests and Postgres then take a core from training as soon as they want one.
-    niceIncrement: 19,
   });
   const stop = (): void => void pool.destroy();
   signal.addEventListener('abort', stop);
