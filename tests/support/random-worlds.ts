@@ -16,9 +16,9 @@ export const ALL_PLACES = [
   { timezone: 'Pacific/Apia', firstDay: '2011-12-15' },
 ];
 
-/** `npm test` takes one plain zone, and one whose clocks change at midnight. `npm run test:slow` takes them all. */
+/** `npm test` takes one zone, whose clocks change at midnight. `npm run test:slow` takes them all. */
 export const PLACES = ALL_PLACES.filter(
-  ({ timezone }) => process.env.TEST_EVERY_ZONE || ['UTC', 'America/Havana'].includes(timezone),
+  ({ timezone }) => process.env.TEST_EVERY_ZONE || timezone === 'America/Havana',
 );
 
 export const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
