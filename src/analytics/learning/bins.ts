@@ -23,8 +23,9 @@ export function binRows({ rows, features }: Design, from = 0, to = rows): Binned
   });
 }
 
-/** Copies the features row by row, with `stride` bytes to a row, so that a row's bins share a cache line. */
-export function interleave(features: readonly Binned[], stride: number, into: Uint8Array): Binned[] {
+/** Copies the features row by row, so that a row's bins share a cache line. */
+export function interleave(features: readonly Binned[], into: Uint8Array): Binned[] {
+  const stride = features.length;
   return features.map((feature, place) => {
     const { bytes } = feature;
     for (let row = 0; row < bytes.length; row++) into[row * stride + place] = bytes[row]!;

@@ -219,7 +219,7 @@ class Grower {
   }
 
   private count(histogram: Float64Array, from: number, to: number): void {
-    histogram.set(this.rows.histogramOf(from, to));
+    this.rows.fillHistogram(histogram, from, to);
     this.team.sum(histogram);
   }
 }

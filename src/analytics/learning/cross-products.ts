@@ -1,25 +1,28 @@
-import { BLOCK_ROWS, productTiles, TILE } from './product-tiles.js';
+import { dot } from './minimise.js';
 
-/** The sums over some rows of the products of every two columns, from the diagonal up. A 1 stands for a column of ones. */
+/** Rows are copied in blocks of this many, which stay in the processor's cache while every pair of columns is multiplied. */
+const BLOCK_ROWS = 512;
+
+/**
+ * The upper triangle of XᵀX: for each pair of columns, the sum of their products over the rows from `from` up to `to`.
+ * A 1 stands for a column of ones.
+ */
 export function crossProducts(
   columns: readonly (Float32Array | Float64Array | 1)[],
   from: number,
   to: number,
 ): Float64Array[] {
-  // The last tiles reach past the last column, and what they sum there is cut off.
-  const width = columns.length + TILE - 1;
-  const sums = Array.from({ length: width }, () => new Float64Array(width));
-  const { block, addTile } = productTiles(width);
+  const sums = columns.map(() => new Float64Array(columns.length));
+  const buffers = columns.map(() => new Float64Array(BLOCK_ROWS).fill(1));
 
   for (let first = from; first < to; first += BLOCK_ROWS) {
-    const rows = Math.min(BLOCK_ROWS, to - first);
-    columns.forEach((values, column) => {
-      if (values === 1) block[column]!.fill(1);
-      else block[column]!.set(values.subarray(first, first + rows));
-      block[column]!.fill(0, rows);
+    const end = Math.min(to, first + BLOCK_ROWS);
+    const block = columns.map((values, column) => {
+      if (values !== 1) buffers[column]!.set(values.subarray(first, end));
+      return buffers[column]!.subarray(0, end - first);
     });
-    for (let a = 0; a < columns.length; a += TILE)
-      for (let b = a; b < columns.length; b += TILE) addTile(a, b, sums);
+    for (let a = 0; a < columns.length; a++)
+      for (let b = a; b < columns.length; b++) sums[a]![b]! += dot(block[a]!, block[b]!);
   }
-  return columns.map((_, a) => sums[a]!.subarray(0, columns.length).fill(0, 0, a));
+  return sums;
 }

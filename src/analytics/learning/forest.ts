@@ -71,7 +71,7 @@ class Grower {
     this.width = outputsOf(classes) + 1;
     this.bins = new Uint8Array(rows * features.length);
     // A split reads these too, since counting has just brought its rows into the cache.
-    this.features = interleave(features, features.length, this.bins);
+    this.features = interleave(features, this.bins);
     this.draws = new Uint8Array(rows);
     this.output = classes > 2 ? new Uint8Array(values) : new Uint8Array(rows);
     this.amount = classes > 2 ? new Float32Array(rows).fill(1) : new Float32Array(values);
