@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
+import { noImportCycles } from './scripts/no-import-cycles.js';
 
 /** The folders of `src/` that each one may import. docs/architecture.md gives their jobs. */
 const core = ['analytics', 'entities', 'store', 'access', 'workers'];
@@ -61,6 +62,11 @@ export default defineConfig(
       '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
       eqeqeq: ['error', 'smart'],
     },
+  },
+  {
+    files: ['**/*.{ts,tsx}'],
+    plugins: { comeback: { rules: { 'no-import-cycles': noImportCycles } } },
+    rules: { 'comeback/no-import-cycles': 'error' },
   },
   ...layers,
 );

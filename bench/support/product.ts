@@ -6,7 +6,8 @@ import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import pg from 'pg';
-import { locateDatabase, type DatabaseLease } from '../../src/store/locate-database.js';
+import type { DatabaseLease } from '../../src/store/embedded/attach.js';
+import { locateDatabase } from '../../src/store/locate-database.js';
 import { firstRelease } from './first-release.js';
 
 /** npm runs a benchmark from the project's root, after building it. */

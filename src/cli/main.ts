@@ -1,7 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { codeOf, messageOf } from '../errors.js';
-import { log } from '../log.js';
 import { explainError } from '../store/explain-error.js';
 import { printNote } from './output.js';
 import { createProgram } from './program.js';
@@ -12,9 +11,10 @@ process.stdout.on('error', (error) => {
 });
 
 try {
-  await createProgram().parseAsync();
+  await (await createProgram(process.argv.slice(2))).parseAsync();
 } catch (error) {
   const known = error instanceof CommanderError ? error : explainError(error);
+  const { log } = await import('../log.js');
   log.debug({ err: error }, 'The command failed.');
   printNote(`error: ${known?.message ?? `${messageOf(error)} (COMEBACK_LOG_LEVEL=debug shows where)`}`);
   process.exitCode = 1;

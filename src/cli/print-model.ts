@@ -1,7 +1,7 @@
 import type { Properties } from '../entities/json.js';
 import type { Model } from '../entities/model.js';
-import type { NamedJobRequest } from '../jobs/run-job.js';
 import type { Db } from '../store/database.js';
+import type { JobRequest } from '../store/jobs.js';
 import type { Predictor } from '../store/models/predictors.js';
 import { requireModel } from '../store/models/registry.js';
 import type { Segmentation } from '../store/models/segments.js';
@@ -16,7 +16,7 @@ export async function printModel(db: Db, model: Model): Promise<void> {
 }
 
 /** Runs a job that adds a version to the registry, prints that version, and returns the job's result. */
-export async function printNewModel(context: CommandContext, request: NamedJobRequest): Promise<Properties> {
+export async function printNewModel(context: CommandContext, request: JobRequest): Promise<Properties> {
   const result = await runHere(context, request);
   const { name, version } = result as { name: string; version: number };
   await printModel(context.db, await requireModel(context.db, { gameId: request.gameId, name }, version));

@@ -2,25 +2,85 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { builtFile } from '../built-file.js';
 import { examples } from './arguments.js';
-import { backupCommand, databaseUrlCommand, migrateCommand, restoreCommand } from './commands/database.js';
-import { exportCommand } from './commands/export.js';
-import { gameCommand } from './commands/game.js';
-import { importCommand } from './commands/import.js';
-import { keyCommand } from './commands/key.js';
-import { modelCommand } from './commands/model.js';
-import { playerCommand } from './commands/player.js';
-import { pollCommand } from './commands/poll.js';
-import { retentionCommand } from './commands/retention.js';
-import { runCommand } from './commands/run.js';
-import { serveCommand } from './commands/serve.js';
-import { simulateCommand } from './commands/simulate.js';
-import { simulateClansCommand } from './commands/simulate-clans.js';
-import { workerCommand } from './commands/worker.js';
 
-/** The `comeback` command, with all of its subcommands. */
-export function createProgram(): Command {
+/** Each subcommand's line in the help, and a function that imports its code. */
+export const COMMANDS: Record<string, { description: string; load: () => Promise<Command> }> = {
+  serve: {
+    description: 'serve the GraphQL API, the console and GraphiQL, and keep reports up to date',
+    load: async () => (await import('./commands/serve.js')).serveCommand(),
+  },
+  worker: {
+    description: 'run jobs, and serve nothing',
+    load: async () => (await import('./commands/worker.js')).workerCommand(),
+  },
+  import: {
+    description: 'load files or folders into a game; loading one again adds nothing',
+    load: async () => (await import('./commands/import.js')).importCommand(),
+  },
+  poll: {
+    description: "add targets, and poll Supercell's APIs for all that are due",
+    load: async () => (await import('./commands/poll.js')).pollCommand(),
+  },
+  export: {
+    description: "write a game's events, battles, players, tables and models as files; only what has changed",
+    load: async () => (await import('./commands/export.js')).exportCommand(),
+  },
+  retention: {
+    description: "print a game's cohort table",
+    load: async () => (await import('./commands/retention.js')).retentionCommand(),
+  },
+  run: {
+    description: 'run a job now',
+    load: async () => (await import('./commands/run.js')).runCommand(),
+  },
+  model: {
+    description: 'list, promote, export and import trained models',
+    load: async () => (await import('./commands/model.js')).modelCommand(),
+  },
+  game: {
+    description: 'create, list, change and delete games',
+    load: async () => (await import('./commands/game.js')).gameCommand(),
+  },
+  player: {
+    description: "export or erase a player's data",
+    load: async () => (await import('./commands/player.js')).playerCommand(),
+  },
+  key: {
+    description: 'create, list and revoke API keys',
+    load: async () => (await import('./commands/key.js')).keyCommand(),
+  },
+  simulate: {
+    description: 'send seeded, simulated play to the example game server, or straight to Comeback',
+    load: async () => (await import('./commands/simulate.js')).simulateCommand(),
+  },
+  'simulate-clans': {
+    description: 'print a CSV of simulated clans, in the layout of the public Clash of Clans table',
+    load: async () => (await import('./commands/simulate-clans.js')).simulateClansCommand(),
+  },
+  backup: {
+    description: 'copy the whole database to a new folder, also while a server runs',
+    load: async () => (await import('./commands/database.js')).backupCommand(),
+  },
+  restore: {
+    description: 'load a backup into a new database',
+    load: async () => (await import('./commands/database.js')).restoreCommand(),
+  },
+  migrate: {
+    description: "bring the database's tables up to date, as every command does first",
+    load: async () => (await import('./commands/database.js')).migrateCommand(),
+  },
+  'database-url': {
+    description: "print the database's address, for psql and BI tools",
+    load: async () => (await import('./commands/database.js')).databaseUrlCommand(),
+  },
+};
+
+/**
+ * The `comeback` command, ready to parse `args`. Only the subcommand that they name is imported, since importing them all
+ * takes most of a second. The others are listed in the help.
+ */
+export async function createProgram(args: readonly string[]): Promise<Command> {
   const { version } = JSON.parse(readFileSync(builtFile('../package.json'), 'utf8')) as { version: string };
-
   const program = new Command('comeback')
     .description('A self-hosted GraphQL analytics server for games.')
     .version(version)
@@ -32,27 +92,9 @@ export function createProgram(): Command {
         'retention --game mygame --cohort-period week',
       ),
     );
-  for (const command of [
-    serveCommand,
-    workerCommand,
-    importCommand,
-    pollCommand,
-    exportCommand,
-    retentionCommand,
-    runCommand,
-    modelCommand,
-    gameCommand,
-    playerCommand,
-    keyCommand,
-    simulateCommand,
-    simulateClansCommand,
-    backupCommand,
-    restoreCommand,
-    migrateCommand,
-    databaseUrlCommand,
-  ]) {
-    program.addCommand(command());
-  }
 
+  const wanted = args.find((arg) => Object.hasOwn(COMMANDS, arg));
+  for (const [name, { description, load }] of Object.entries(COMMANDS))
+    program.addCommand((name === wanted ? await load() : new Command(name)).description(description));
   return program;
 }

@@ -1,13 +1,13 @@
 import type { Properties } from '../entities/json.js';
-import { runJob, type NamedJobRequest } from '../jobs/run-job.js';
-import { cancelJob, startJob } from '../store/jobs.js';
+import { runJob } from '../jobs/run-job.js';
+import { cancelJob, startJob, type JobRequest } from '../store/jobs.js';
 import { withProgressBar } from './progress-bar.js';
 import type { CommandContext } from './with-database.js';
 
 /** Runs a job under a progress bar. Ctrl-C cancels it, so that no server takes it up afterwards. */
 export async function runHere(
   { db, config, interruption }: CommandContext,
-  request: NamedJobRequest,
+  request: JobRequest,
 ): Promise<Properties> {
   const job = await startJob(db, request);
   void interruption().then(() => cancelJob(db, job));

@@ -1,6 +1,22 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { Properties } from './json.js';
 
+export type JobName =
+  | 'refresh'
+  | 'rebuild'
+  | 'roll-up'
+  | 'erase'
+  | 'expire'
+  | 'poll'
+  | 'export'
+  | 'train-segments'
+  | 'train-predictor'
+  | 'train-propensity'
+  | 'score-propensity'
+  | 'score-partition'
+  | 'judge-scores'
+  | 'import-model';
+
 export const JOB_STATUSES = ['QUEUED', 'RUNNING', 'SUCCEEDED', 'FAILED', 'CANCELLED'] as const;
 export type JobStatus = (typeof JOB_STATUSES)[number];
 
@@ -22,7 +38,7 @@ export class Job {
   parentId!: string | null;
 
   @Column('text')
-  name!: string;
+  name!: JobName;
 
   @Column('jsonb')
   parameters!: object;

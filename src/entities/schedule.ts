@@ -1,4 +1,5 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import type { JobName } from './job.js';
 
 /** A job that is queued again and again. */
 @Entity('schedules')
@@ -10,7 +11,7 @@ export class Schedule {
   gameId!: number;
 
   @Column('text')
-  job!: string;
+  job!: JobName;
 
   /** What tells it from the game's other schedules of that job, such as a model's name. */
   @Column('text')

@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import { TruncatedFileError } from './files/bytes.js';
-import { openInputFile, type Entry } from './files/input-file.js';
+import type { Entry } from './files/input-file.js';
+import { openInputFile } from './files/open-file.js';
 import type { Importer, ReadOptions } from './importers/importer.js';
 import { Outcomes, type RecordBatch } from './outcomes.js';
 import { surveyFile } from './survey-file.js';

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { isSafeNumeral } from '../analytics/numerals.js';
 import type { Json, Properties } from '../entities/json.js';
 import type { EventRecord } from '../store/write/event-writer.js';
 import { MISSING } from './values/missing.js';
@@ -113,5 +114,5 @@ function untyped(value: Json): string | undefined {
   if (typeof value !== 'string') return JSON.stringify(value);
   if (value === '' || MISSING.test(value)) return undefined;
   if (/^(?:true|false)$/i.test(value)) return value.toLowerCase();
-  return /^-?(?:0|[1-9]\d{0,14})\.\d+$/.test(value) ? String(Number(value)) : value;
+  return value.includes('.') && isSafeNumeral(value) ? String(Number(value)) : value;
 }

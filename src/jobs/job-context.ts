@@ -1,6 +1,6 @@
 import type { JobConfig } from '../config.js';
 import type { Game } from '../entities/game.js';
-import type { Job } from '../entities/job.js';
+import type { Job, JobName } from '../entities/job.js';
 import type { Properties } from '../entities/json.js';
 import type { ColumnarCopy } from '../store/copy/columnar-copy.js';
 import type { Db } from '../store/database.js';
@@ -22,7 +22,7 @@ export interface JobContext {
    */
   succeedWith: (transaction: Db, result: Properties) => Promise<Properties>;
   /** Runs some jobs of one name as parts of this one, on any servers, and waits for them all. */
-  runParts: (name: string, parts: readonly object[], onProgress: (share: number) => void) => Promise<void>;
+  runParts: (name: JobName, parts: readonly object[], onProgress: (share: number) => void) => Promise<void>;
 }
 
 /** A job may be interrupted and run again, so it must be safe to repeat. It returns a short account of its work. */

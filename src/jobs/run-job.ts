@@ -8,39 +8,9 @@ import type { Db } from '../store/database.js';
 import { explainError, isLostConnection } from '../store/explain-error.js';
 import { gameById } from '../store/games.js';
 import { abandonJob, finishJob, reportProgress, startJob, type JobRequest } from '../store/jobs.js';
-import { erase } from './erase.js';
-import { expire } from './expire.js';
-import { exportJob } from './export/job.js';
-import type { JobContext, JobHandler } from './job-context.js';
-import { importModel } from './models/import.js';
+import { JOB_HANDLERS } from './handlers.js';
+import type { JobContext } from './job-context.js';
 import { shareOut } from './parts.js';
-import { poll } from './poll.js';
-import { trainPredictor } from './predictors/train.js';
-import { judgeScores } from './propensity/judge-scores.js';
-import { scorePartition, scorePropensity } from './propensity/score.js';
-import { trainPropensity } from './propensity/train.js';
-import { rebuild, refresh, rollUp } from './refresh.js';
-import { trainSegments } from './segments/train.js';
-
-const HANDLERS = {
-  refresh,
-  rebuild,
-  'roll-up': rollUp,
-  erase,
-  expire,
-  poll,
-  export: exportJob,
-  'train-segments': trainSegments,
-  'train-predictor': trainPredictor,
-  'train-propensity': trainPropensity,
-  'score-propensity': scorePropensity,
-  'score-partition': scorePartition,
-  'judge-scores': judgeScores,
-  'import-model': importModel,
-} satisfies Record<string, JobHandler>;
-
-export type JobName = keyof typeof HANDLERS;
-export type NamedJobRequest = JobRequest & { name: JobName };
 
 const HEARTBEAT_MS = 500;
 
@@ -54,7 +24,7 @@ export interface RunOptions {
 }
 
 /** Runs a job in this process, and records it like any other. */
-export async function runJobNow(db: Db, request: NamedJobRequest, options?: RunOptions): Promise<Properties> {
+export async function runJobNow(db: Db, request: JobRequest, options?: RunOptions): Promise<Properties> {
   return runJob(db, await startJob(db, request), options);
 }
 
@@ -95,7 +65,8 @@ export async function runJob(
         runJob(db, part, { config, copy, shutdown: signal }),
       );
     const game = await gameById(db, job.gameId);
-    const result = await HANDLERS[job.name as JobName]({
+    const handler = await JOB_HANDLERS[job.name]();
+    const result = await handler({
       db,
       game,
       job,

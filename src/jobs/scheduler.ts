@@ -1,6 +1,6 @@
 import { schedule, type ScheduledTask } from 'node-cron';
 import type { JobConfig } from '../config.js';
-import type { Job } from '../entities/job.js';
+import type { Job, JobName } from '../entities/job.js';
 import { messageOf } from '../errors.js';
 import { pollableKinds } from '../ingest/polling/poller.js';
 import { log } from '../log.js';
@@ -10,12 +10,12 @@ import type { Db } from '../store/database.js';
 import { gamesToRollUp } from '../store/events/roll-up.js';
 import { gamesToExpire } from '../store/expiry/expire.js';
 import { gamesWithErasures } from '../store/identities/erasure.js';
-import { claimJob, enqueueJob, sweepJobs } from '../store/jobs.js';
+import { claimJob, enqueueJob, sweepJobs, type JobRequest } from '../store/jobs.js';
 import { gamesToPoll } from '../store/polling/targets.js';
 import { gamesToJudge } from '../store/propensity/score-sets.js';
 import { enqueueDueSchedules } from '../store/schedules.js';
 import { gamesWithChanges } from '../store/summaries/changes.js';
-import { runJob, type JobName, type NamedJobRequest } from './run-job.js';
+import { runJob } from './run-job.js';
 import { nextRun } from './schedules.js';
 
 /** Enough for every lane's job and its heartbeat. */
@@ -96,7 +96,7 @@ export class Scheduler {
   }
 
   /** One that was never started only queues, for another process to run. */
-  async enqueue(request: NamedJobRequest): Promise<Job> {
+  async enqueue(request: JobRequest): Promise<Job> {
     const job = await enqueueJob(this.db, request);
     this.wake();
     return job;

@@ -1,12 +1,12 @@
 import { createTask, parse, validate } from 'node-cron';
 import { MS_PER_DAY } from '../analytics/calendar.js';
 import type { Game } from '../entities/game.js';
+import type { JobName } from '../entities/job.js';
 import type { Schedule } from '../entities/schedule.js';
 import { InputError } from '../errors.js';
 import { ZoneClock } from '../ingest/values/zone-clock.js';
 import type { Db } from '../store/database.js';
 import { saveSchedule } from '../store/schedules.js';
-import type { JobName } from './run-job.js';
 
 const MS_PER_MINUTE = 60_000;
 /** The rarest day that a schedule can name, such as the fifth Monday of February, comes within 40 years. */

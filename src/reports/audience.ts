@@ -1,10 +1,10 @@
+import { isProperty, modelOfScoreField } from '../entities/built-in-fields.js';
 import type { Breakdown, PlayerFilter } from '../entities/condition.js';
 import type { Game } from '../entities/game.js';
 import type { Model } from '../entities/model.js';
 import { LimitError } from '../errors.js';
 import type { Db } from '../store/database.js';
 import { variantPropertiesAmong } from '../store/experiments/experiments.js';
-import { isProperty } from '../store/fields.js';
 import { findModel } from '../store/models/registry.js';
 import { anyPlayerHas } from '../store/player-fields.js';
 import {
@@ -16,7 +16,6 @@ import {
   type PlayerSet,
 } from '../store/player-filter.js';
 import { samplePropertyNames } from '../store/players.js';
-import { scoredBy } from '../store/propensity/score-fields.js';
 import { nearestNames } from './nearest-names.js';
 import { isFixedAtStart } from './outcome-grouping.js';
 
@@ -69,7 +68,7 @@ export async function compileAudience(
 
 async function scoreModels(db: Db, game: Game, fields: readonly string[]): Promise<Model[]> {
   const models: Model[] = [];
-  for (const name of new Set(fields.flatMap((field) => scoredBy(field) ?? []))) {
+  for (const name of new Set(fields.flatMap((field) => modelOfScoreField(field) ?? []))) {
     const model = await findModel(db, { gameId: game.id, name, isChampion: true });
     if (model) models.push(model);
   }
@@ -78,7 +77,7 @@ async function scoreModels(db: Db, game: Game, fields: readonly string[]): Promi
 
 async function changingAmong(db: Db, game: Game, fields: readonly string[]): Promise<string[]> {
   const changing = fields.filter(
-    (field) => field !== '$segment' && !scoredBy(field) && !isFixedAtStart(field),
+    (field) => field !== '$segment' && !modelOfScoreField(field) && !isFixedAtStart(field),
   );
   const variants = await variantPropertiesAmong(db, game.id, changing.filter(isProperty));
   return changing.filter((field) => !variants.includes(field));

@@ -1,10 +1,8 @@
 import { inWords } from '../analytics/words.js';
+import { FIXED_PLAYER_FIELDS } from '../entities/built-in-fields.js';
 import type { Model } from '../entities/model.js';
 
 const PARTLY_THE_OUTCOME = 'the grouping is partly the outcome';
-
-/** The built-in fields that a player's later play can't change. */
-const FIXED_FIELDS = new Set(['$player', '$name', '$installDay', '$day', '$week', '$month']);
 
 /** Properties keep no history, so only a name can tell that one describes where a player came from. These match it in words. */
 const ORIGIN = [
@@ -16,7 +14,9 @@ const ORIGIN = [
 
 /** Whether a player's field is settled by the time that they start. */
 export function isFixedAtStart(field: string): boolean {
-  return FIXED_FIELDS.has(field) || ORIGIN.some((name) => name.test(inWords(field)));
+  return (
+    FIXED_PLAYER_FIELDS.some((fixed) => fixed === field) || ORIGIN.some((name) => name.test(inWords(field)))
+  );
 }
 
 /** Players who are chosen by what they have become will seem to have done better for it. */

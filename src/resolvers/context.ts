@@ -1,34 +1,14 @@
 import { setMaxListeners } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import type { Principal } from '../access/principal.js';
-import type { Config } from '../config.js';
 import type { Game } from '../entities/game.js';
-import type { Tracker } from '../ingest/tracking/tracker.js';
-import type { Scheduler } from '../jobs/scheduler.js';
-import type { Predictions } from '../reports/models/predictions.js';
-import type { PlayerCache } from '../reports/player-cache.js';
 import { cancellable } from '../store/cancellable.js';
-import type { ColumnarCopy } from '../store/copy/columnar-copy.js';
 import type { Db } from '../store/database.js';
-import type { LookupCache } from '../store/lookup-cache.js';
 import { withPlansForSmallGame } from '../store/planner.js';
 import { readerOf, type Reads } from '../store/reads/reads.js';
 import { readSteadily } from '../store/snapshots.js';
 import { Loaders } from './loaders.js';
-import type { SharedLoaders } from './shared-loaders.js';
-
-/** What lasts as long as the server. */
-export interface Services {
-  db: Db;
-  copy: ColumnarCopy;
-  cache: PlayerCache;
-  predictions: Predictions;
-  lookups: LookupCache;
-  sharedLoaders: SharedLoaders;
-  scheduler: Scheduler;
-  tracker: Tracker;
-  config: Pick<Config, 'polling' | 'exportRoot' | 'statementTimeoutMs'>;
-}
+import type { Services } from './services.js';
 
 /** What lasts as long as one request. */
 export interface Context extends Services {

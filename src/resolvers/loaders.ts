@@ -8,10 +8,10 @@ import type { Player } from '../entities/player.js';
 import type { SubjectKind } from '../entities/subject.js';
 import { asTagIfOne } from '../entities/tag.js';
 import type { Prediction } from '../reports/models/predictions.js';
-import { countPlayersBattles, pagePlayersBattles } from '../store/battles.js';
+import { BATTLES, EVENTS, pagePlayersActivity } from '../store/activity-pages.js';
+import { countPlayersBattles } from '../store/battles.js';
 import { findClans } from '../store/clans/lists.js';
 import type { Db } from '../store/database.js';
-import { pagePlayersEvents } from '../store/events/pages.js';
 import { assignVariants } from '../store/experiments/assign.js';
 import { runningExperiments } from '../store/experiments/experiments.js';
 import { gameById } from '../store/games.js';
@@ -30,7 +30,7 @@ import {
   pageClansMembers,
   type PlayerHistory,
 } from '../store/players.js';
-import type { Services } from './context.js';
+import type { Services } from './services.js';
 import type { Batch } from './shared-loaders.js';
 
 interface PlayerKey {
@@ -113,7 +113,7 @@ export class Loaders {
 
   battles({ gameId, playerId }: PlayerKey, page: PageRequest): Promise<Page<Battle>> {
     return this.load(['battles', gameId, page], playerId, (ids) =>
-      pagePlayersBattles(this.db, gameId, ids, page),
+      pagePlayersActivity(this.db, BATTLES, gameId, ids, page),
     );
   }
 
@@ -127,7 +127,7 @@ export class Loaders {
 
   events({ gameId, playerId }: PlayerKey, page: PageRequest): Promise<Page<Event>> {
     return this.load(['events', gameId, page], playerId, (ids) =>
-      pagePlayersEvents(this.db, gameId, ids, page),
+      pagePlayersActivity(this.db, EVENTS, gameId, ids, page),
     );
   }
 

@@ -6,7 +6,8 @@ import { authenticator, bearerSecret, type Authenticate } from '../access/keys.j
 import type { Principal } from '../access/principal.js';
 import { codeOf, NotFoundError } from '../errors.js';
 import type { KafkaClient } from '../ingest/kafka/client.js';
-import { createContext, type Services } from '../resolvers/context.js';
+import { createContext } from '../resolvers/context.js';
+import type { Services } from '../resolvers/services.js';
 import { isReachable } from '../store/database.js';
 import { createApollo } from './apollo.js';
 import { httpError } from './client-errors.js';

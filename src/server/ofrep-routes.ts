@@ -5,8 +5,8 @@ import { gameOfKey, hasScope } from '../access/principal.js';
 import type { Json } from '../entities/json.js';
 import { ForbiddenError } from '../errors.js';
 import { isObject } from '../ingest/files/parse-json.js';
-import type { Services } from '../resolvers/context.js';
 import { Loaders } from '../resolvers/loaders.js';
+import type { Services } from '../resolvers/services.js';
 import { flagsOf } from './flags.js';
 
 const PATH = '/ofrep/v1/evaluate/flags';

@@ -6,7 +6,7 @@ import { InputError, UnauthenticatedError } from '../errors.js';
 import { isObject, MAX_BATCH_DEPTH, parseJson } from '../ingest/files/parse-json.js';
 import { RecordError } from '../ingest/records.js';
 import { MESSAGE_TYPES } from '../ingest/tracking/segment.js';
-import type { Services } from '../resolvers/context.js';
+import type { Services } from '../resolvers/services.js';
 import { BodyReader, MAX_TRACKING_BYTES } from './request-body.js';
 
 type Request = FastifyRequest<{ Querystring: { game?: string | string[] } }>;

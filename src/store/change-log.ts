@@ -57,7 +57,7 @@ export async function logNotice(db: Db, gameId: number, notice: Notice): Promise
  * again. Every other copy has deleted their rows, and is told to write its file anew.
  */
 export async function logErasure(db: Db, gameId: number, playerIds: string[]): Promise<void> {
-  await lockGame(db, gameId, 'changeLog', 'alone');
+  await lockGame(db, gameId, 'changeLog', 'exclusive');
   await query(
     db,
     sql`UPDATE change_log SET subject = 'restart', size = 0, keys = NULL, ids = NULL, since = NULL
@@ -71,7 +71,7 @@ export async function sealLog(pool: Db, gameId: number): Promise<void> {
   // Without parameters these go as one transaction in one round trip, and a question is waiting for it.
   const statements = sql`
     SET LOCAL synchronous_commit = off;
-    ${lockStatement(gameId, 'changeLog', 'alone')};
+    ${lockStatement(gameId, 'changeLog', 'exclusive')};
     UPDATE change_log SET position = numbered.position, token = gen_random_uuid()
     FROM (
       SELECT ctid AS row, row_number() OVER () + (SELECT coalesce(max(position), 0) FROM change_log WHERE game_id = ${gameId}) AS position

@@ -2,23 +2,19 @@ import sql, { raw, type Sql } from 'sql-template-tag';
 import { BOOLEAN_WORDS } from '../analytics/boolean-words.js';
 import { dateOf, dayOf, firstDayOf, periodOf, type Period } from '../analytics/calendar.js';
 import { currenciesWritten, currencyPropertyOf, spellingsOfCurrency } from '../analytics/currencies.js';
+import { isNumeral } from '../analytics/numerals.js';
 import { readingsOfAmount, splitAmount } from '../analytics/written-amounts.js';
+import { periodOfDateField } from '../entities/built-in-fields.js';
 import type { Condition } from '../entities/condition.js';
 import type { Json } from '../entities/json.js';
 import { asTagIfOne } from '../entities/tag.js';
 import { InputError, LimitError } from '../errors.js';
 import { anyOf, every, firstOf, type Dialect } from './dialect.js';
-import { doubleOf, fieldValue, isBuiltIn, type Fields, type Value } from './fields.js';
-import { amountIn, currencyIn, DECIMAL, wordsFor } from './written-values.js';
+import { fieldValue, isBuiltIn, type Fields, type Value } from './fields.js';
+import { doubleOf, wordsFor } from './numbers.js';
+import { amountIn, currencyIn } from './written-values.js';
 
 const MAX_CONDITIONS = 50;
-/** The built-in fields that are days, each with the period that it is the first day of. */
-const DATE_FIELDS = new Map<string, Period>([
-  ['$day', 'DAY'],
-  ['$installDay', 'DAY'],
-  ['$week', 'WEEK'],
-  ['$month', 'MONTH'],
-]);
 const COMPARISONS = { LT: '<', LTE: '<=', GT: '>', GTE: '>=' } as const;
 
 /** The field that a condition tests, with what is needed to read it as an amount of money. */
@@ -55,7 +51,7 @@ function test(fields: Fields, condition: Condition): Sql {
     );
 
   // Days are compared as text, where any other spelling would quietly match the wrong ones.
-  const period = DATE_FIELDS.get(field);
+  const period = periodOfDateField(field);
   if (period && value != null && op !== 'CONTAINS' && op !== 'ENDS_WITH') {
     const needed = op in COMPARISONS ? 'DAY' : period;
     if (![value].flat().every((each) => isFirstDay(needed, each)))
@@ -113,8 +109,7 @@ function hasPart(operand: Operand, op: 'CONTAINS' | 'ENDS_WITH', part: string): 
 /** As numbers where both sides read as one, and otherwise as text where both are text. */
 function compare(operand: Operand, sign: Sql, wanted: string | number): Sql {
   const { dialect, value, isProperty } = operand;
-  const number =
-    typeof wanted === 'number' || new RegExp(DECIMAL).test(wanted) ? wanted : readingsOfAmount(wanted)[0];
+  const number = typeof wanted === 'number' || isNumeral(wanted) ? wanted : readingsOfAmount(wanted)[0];
   const readings: Sql[] = [];
   if (number !== undefined) {
     const bound = value.key.type === 'double' ? doubleOf(number) : dialect.number(String(number));

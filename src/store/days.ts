@@ -1,5 +1,6 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import { dateOf, MS_PER_DAY, type Day } from '../analytics/calendar.js';
+import type { PeriodField } from '../entities/built-in-fields.js';
 import type { DateRange } from '../entities/condition.js';
 import { InputError } from '../errors.js';
 import { queryOne, type Db } from './database.js';
@@ -46,7 +47,7 @@ export function localDay(instant: Sql, timezone: string): Sql {
 }
 
 /** `$day`, and `$week` and `$month` as their first days. */
-export function periodFields(day: Sql): Record<string, Typed> {
+export function periodFields(day: Sql): Record<PeriodField, Typed> {
   return {
     $day: { sql: day, type: 'date' },
     $week: { sql: sql`date_trunc('week', ${day}::timestamp)::date`, type: 'date' },

@@ -1,7 +1,7 @@
 import sql, { raw } from 'sql-template-tag';
 import type { Game } from '../entities/game.js';
 import { query, TABLES_WITHOUT_ENTITIES, type Db } from './database.js';
-import { lockGame } from './locks.js';
+import { lockGame, lockGameSettings } from './locks.js';
 import { announceChange } from './lookup-cache.js';
 import { lockSummaries } from './summaries/read-state.js';
 
@@ -14,10 +14,12 @@ export async function deleteGame(pool: Db, { id }: Game): Promise<void> {
   );
   await pool.transaction(async (db) => {
     await query(db, sql`SET LOCAL statement_timeout = 0`);
-    await lockGame(db, id, 'training', 'alone');
-    await lockGame(db, id, 'rollups', 'alone');
+    await lockGame(db, id, 'training', 'exclusive');
+    await lockGame(db, id, 'rollups', 'exclusive');
+    await query(db, sql`SELECT FROM model_names WHERE game_id = ${id} FOR UPDATE`);
     await lockSummaries(db, id);
-    await lockGame(db, id, 'writes', 'alone');
+    await lockGameSettings(db, id, 'exclusive');
+    await lockGame(db, id, 'writes', 'exclusive');
     await query(db, sql`DELETE FROM games WHERE id = ${id}`);
 
     // Large tables have no foreign key to cascade by.

@@ -1,14 +1,12 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { casesOf } from '../analytics/boolean-words.js';
+import { isProperty } from '../entities/built-in-fields.js';
 import type { Json } from '../entities/json.js';
 import { InputError } from '../errors.js';
 import { anyOf, type Dialect, type Typed } from './dialect.js';
+import { booleanTextAsNumber, doubleOf, textAsNumber, toSafeDouble } from './numbers.js';
 import { storableText } from './write/copy-text.js';
-import { bitIn, numeralIn } from './written-values.js';
 
-/** The names of every kind of row's built-in fields. Any other, such as the `$os` that some SDKs send, is a property. */
-const BUILT_IN =
-  /^\$(?:(?:event|player|name|clan|clanMembership|activeDays|installDay|preferredMode|segment|day|week|month)$|(?:propensity|percentile):)/;
 /** The events' properties that Comeback gives a meaning to. */
 const MEANINGFUL = /^(?:currency|mode|format|won|result|experiment|variant)$/i;
 
@@ -47,10 +45,6 @@ export interface Fields {
   clanTag?: string;
 }
 
-export function isProperty(field: string): boolean {
-  return !BUILT_IN.test(field);
-}
-
 export function isBuiltIn({ builtIn }: Pick<Fields, 'builtIn'>, name: string): boolean {
   return builtIn !== null && Object.hasOwn(builtIn, name);
 }
@@ -75,10 +69,12 @@ export function columnValue(dialect: Dialect, column: BuiltInField): Value {
   const text = dialect.toText(column);
   const isNumber = type === 'integer' || type === 'decimal' || type === 'double';
   const number = (): Sql =>
-    isNumber ? value : type === 'text' ? numeralIn(dialect, text) : sql`NULL::integer`;
+    isNumber ? value : type === 'text' ? textAsNumber(dialect, text) : sql`NULL::integer`;
   const addend = (): Sql => {
     if (type === 'boolean') return sql`${value}::integer`;
-    return type === 'text' ? sql`coalesce(${number()}, ${bitIn(dialect, text)})` : (column.exact ?? number());
+    return type === 'text'
+      ? sql`coalesce(${number()}, ${booleanTextAsNumber(dialect, text)})`
+      : (column.exact ?? number());
   };
   return {
     text,
@@ -89,7 +85,7 @@ export function columnValue(dialect: Dialect, column: BuiltInField): Value {
     addend,
     double: () =>
       type === 'double' || type === 'text'
-        ? squarable(ordinary(type === 'text' ? addend() : value))
+        ? toSafeDouble(type === 'text' ? addend() : value)
         : sql`(${addend()})::double precision`,
     equalsAny(values) {
       const numbers = values.filter((each) => typeof each === 'number');
@@ -102,19 +98,4 @@ export function columnValue(dialect: Dialect, column: BuiltInField): Value {
       );
     },
   };
-}
-
-/** By way of text, which both engines round alike. */
-export function doubleOf(number: number | string): Sql {
-  return sql`${String(number)}::text::double precision`;
-}
-
-/** Beyond 10³⁰ a number is NULL: its square would overflow, and single precision can barely hold it. */
-export function ordinary(number: Sql): Sql {
-  return sql`nullif(nullif(least(greatest(coalesce(${number}, 1e30), -1e30), 1e30), 1e30), -1e30)`;
-}
-
-/** As a double, which is 0 if it is next to it: Postgres fails on a square that underflows. Above 10⁻²³ nothing changes. */
-export function squarable(number: Sql): Sql {
-  return sql`(${number}::double precision + 1e-40 - 1e-40)`;
 }

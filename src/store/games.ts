@@ -6,7 +6,7 @@ import { InputError, NotFoundError } from '../errors.js';
 import { logNotice } from './change-log.js';
 import { columnsOf, query, type Db } from './database.js';
 import { haveExpired } from './expiry/refusal.js';
-import { lockGame } from './locks.js';
+import { lockGame, lockGameSettings } from './locks.js';
 import { announceChange } from './lookup-cache.js';
 import { markAllDaysChanged, markAllPlayersChanged } from './summaries/changes.js';
 
@@ -95,7 +95,7 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
 
   return pool.transaction(async (db) => {
     await query(db, sql`SET LOCAL statement_timeout = 0`);
-    await query(db, sql`SELECT FROM games WHERE id = ${game.id} FOR NO KEY UPDATE`);
+    await lockGameSettings(db, game.id, 'exclusive');
     refuseRecount(await gameById(db, game.id), { ...changes, timezone });
     await query(
       db,
@@ -109,7 +109,7 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
     );
     if (modeFormats ?? timezone) {
       // Waits for the writers under way, so that nothing lands by the old settings afterwards.
-      await lockGame(db, game.id, 'writes', 'alone');
+      await lockGame(db, game.id, 'writes', 'exclusive');
       await markAllDaysChanged(db, game.id);
       await logNotice(db, game.id, 'restart');
     }

@@ -1,3 +1,4 @@
+import { isPeriod } from '../entities/built-in-fields.js';
 import { InputError, LimitError } from '../errors.js';
 import { placePager, type Page, type PageRequest } from './paging.js';
 import type { Aggregation, Group, SortKey } from './reads/aggregate.js';
@@ -20,7 +21,6 @@ export interface Grouping {
 
 const MAX_LENGTHS = { groupBy: 10, measures: 20 };
 
-export const isPeriod = (field: string): boolean => ['$day', '$week', '$month'].includes(field);
 export const isCount = ({ aggregate }: Measure): boolean => aggregate === 'COUNT' || aggregate === 'PLAYERS';
 
 export function checkGrouping(grouping: Grouping): void {

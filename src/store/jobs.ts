@@ -1,5 +1,5 @@
 import sql from 'sql-template-tag';
-import { Job, type JobStatus } from '../entities/job.js';
+import { Job, type JobName, type JobStatus } from '../entities/job.js';
 import type { Properties } from '../entities/json.js';
 import { columnsOf, isUuid, query, queryOne, type Db } from './database.js';
 import { pager, type Order, type Page, type PageRequest } from './paging.js';
@@ -18,7 +18,7 @@ const NEWEST_FIRST: Order<Job> = {
 
 export interface JobRequest {
   gameId: number;
-  name: string;
+  name: JobName;
   parameters?: object;
 }
 

@@ -1,8 +1,9 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { firstOf, POSTGRES } from './dialect.js';
-import { ordinary, squarable, type Value } from './fields.js';
+import type { Value } from './fields.js';
+import { booleanTextAsNumber, textAsNumber, toSafeDouble } from './numbers.js';
 import { storableJson } from './write/copy-text.js';
-import { amountIn, bitIn, numeralIn } from './written-values.js';
+import { amountIn } from './written-values.js';
 
 /* How Postgres reads a property. `copy/shredded-values.ts` gives the same readings from the columnar copy. */
 
@@ -15,7 +16,7 @@ export function stringIn(value: Sql): Sql {
 function numberIn(value: Sql): Sql {
   return sql`CASE jsonb_typeof(${value})
     WHEN 'number' THEN (${value})::numeric
-    WHEN 'string' THEN ${numeralIn(POSTGRES, sql`(${value} #>> '{}')`)}
+    WHEN 'string' THEN ${textAsNumber(POSTGRES, sql`(${value} #>> '{}')`)}
   END`;
 }
 
@@ -26,7 +27,7 @@ export function numberOrAmountIn(value: Sql): Sql {
 
 /** What a jsonb value counts as in a sum: `numberIn`, with true and "Yes" as 1, and false and "No" as 0. */
 export function addendIn(value: Sql): Sql {
-  return sql`coalesce(${numberIn(value)}, ${bitIn(POSTGRES, sql`(${value} #>> '{}')`)})`;
+  return sql`coalesce(${numberIn(value)}, ${booleanTextAsNumber(POSTGRES, sql`(${value} #>> '{}')`)})`;
 }
 
 /** The readings of a jsonb value. `given` is a quicker way to its text, if there is one. */
@@ -39,7 +40,7 @@ export function jsonbValue(value: Sql, given = sql`${value} #>> '{}'`): Value {
     isComposite: sql`jsonb_typeof(${value}) IN ('array', 'object')`,
     number: () => numberIn(value),
     addend: () => addendIn(value),
-    double: () => squarable(ordinary(addendIn(value))),
+    double: () => toSafeDouble(addendIn(value)),
     equalsAny: (values) =>
       sql`nullif(${value}, 'null') = ANY(${[...new Set(values.map(storableJson))]}::jsonb[])`,
   };

@@ -1,13 +1,5 @@
 import type { Config } from '../config.js';
-import { attachEmbeddedDatabase } from './embedded/attach.js';
-
-/** A running Postgres, and the way to say that this process is done with it. */
-export interface DatabaseLease {
-  url: string;
-  /** For the embedded database, its version and where its programs are from. */
-  build?: string;
-  release(): Promise<void>;
-}
+import { attachEmbeddedDatabase, type DatabaseLease } from './embedded/attach.js';
 
 export async function locateDatabase(
   config: Pick<Config, 'databaseUrl' | 'dataDir' | 'postgresBin'>,

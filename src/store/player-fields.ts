@@ -1,4 +1,5 @@
 import sql, { type Sql } from 'sql-template-tag';
+import type { PlayerField } from '../entities/built-in-fields.js';
 import type { Game } from '../entities/game.js';
 import { query, type Db } from './database.js';
 import { localDay, periodFields } from './days.js';
@@ -33,7 +34,7 @@ export function playerFields(
       $segment: text(sql`NULL::text`),
       ...ofModels,
       ...periodFields(sql`start_day`),
-    },
+    } satisfies Record<PlayerField, BuiltInField>,
     clanTag: '$clan',
   };
 }

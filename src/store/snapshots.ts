@@ -1,7 +1,7 @@
 import sql from 'sql-template-tag';
 import { query, type Db } from './database.js';
 import { isDistributed } from './distribution.js';
-import { lockGame, passLock } from './locks.js';
+import { lockGame, waitUntilUnlocked } from './locks.js';
 
 /*
  * Citus has no snapshot across nodes, and commits on the coordinator an instant before the workers. A reader could see
@@ -17,20 +17,20 @@ export async function readSummaries<Result>(
 ): Promise<Result> {
   if (!(await isDistributed(pool))) return pool.transaction('REPEATABLE READ', work);
   return pool.transaction('READ COMMITTED', async (db) => {
-    await lockGame(db, gameId, 'summaries', 'shared');
+    await lockGame(db, gameId, 'snapshot', 'shared');
     return work(db);
   });
 }
 
 /** The last step of a transaction that changes summaries or champions. On Citus it waits for those in `readSummaries`. */
 export async function publish(db: Db, gameId: number): Promise<void> {
-  await lockGame(db, gameId, 'summaries', 'alone');
-  await lockGame(db, gameId, 'publishing', 'alone');
+  await lockGame(db, gameId, 'snapshot', 'exclusive');
+  await lockGame(db, gameId, 'publishing', 'exclusive');
 }
 
 /** Returns once any version or champion that has been read has its rows on every node. */
 export function awaitPublished(db: Db, gameId: number): Promise<void> {
-  return passLock(db, gameId, 'publishing');
+  return waitUntilUnlocked(db, gameId, 'publishing');
 }
 
 /** Whether the transaction that wrote a row of the coordinator's has ended on every node, or is this one. */

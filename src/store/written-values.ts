@@ -1,5 +1,4 @@
 import sql, { type Sql } from 'sql-template-tag';
-import { BOOLEAN_WORDS } from '../analytics/boolean-words.js';
 import {
   AMOUNT,
   DIGITS,
@@ -15,24 +14,7 @@ import {
 } from '../analytics/written-amounts.js';
 import { firstOf, type Dialect } from './dialect.js';
 
-/* Reads the values that a source sent as text, such as "4.99", "Yes" and "$4.99". */
-
-/** Text that counts as a number, for JavaScript, Postgres and DuckDB. */
-export const DECIMAL = '^-?[0-9]{1,30}(?:[.][0-9]{1,30})?$';
-
-export function wordsFor(boolean: boolean): string[] {
-  return [...BOOLEAN_WORDS].flatMap(([word, meaning]) => (meaning === boolean ? word : []));
-}
-
-/** Text such as "4.99" as an exact number, and otherwise NULL. */
-export function numeralIn(dialect: Dialect, text: Sql): Sql {
-  return sql`CASE WHEN ${dialect.matches(text, DECIMAL)} THEN ${dialect.toNumber(text)} END`;
-}
-
-/** 1 for a word for true, 0 for a word for false, and otherwise NULL. */
-export function bitIn(dialect: Dialect, text: Sql): Sql {
-  return sql`CASE WHEN ${dialect.isIn(text, wordsFor(true))} THEN 1 WHEN ${dialect.isIn(text, wordsFor(false))} THEN 0 END`;
-}
+/* SQL that reads amounts of money that a source sent as text, such as "$4.99", and finds properties in any spelling. */
 
 function isAmount(dialect: Dialect, text: Sql): Sql {
   return sql`length(${text}) <= ${MAX_AMOUNT_LENGTH}::integer AND NOT ${dialect.matches(text, NOT_AN_AMOUNT)} AND ${dialect.matches(text, AMOUNT)}`;

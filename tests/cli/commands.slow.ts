@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createProgram } from '../../src/cli/program.js';
+import { COMMANDS } from '../../src/cli/program.js';
 import { comeback, start, startServing } from '../support/cli.js';
 import { createDatabase, useDatabase } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
@@ -191,7 +191,7 @@ it.each([
 
 it('has examples in the help of every command', async () => {
   expect((await comeback({}, '--help')).stdout).toMatch(/^ {2}worker .*Examples:\n {2}comeback serve/ms);
-  const { commands } = createProgram();
+  const commands = await Promise.all(Object.values(COMMANDS).map(({ load }) => load()));
   expect(commands.length).toBeGreaterThan(15);
   for (const command of commands) {
     let help = '';

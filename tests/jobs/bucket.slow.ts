@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { readConfig } from '../../src/config.js';
-import { openDestination } from '../../src/jobs/export/destination.js';
+import { openDestination } from '../../src/jobs/export/open-destination.js';
 import { useS3 } from '../peers/s3.js';
 
 const s3 = useS3();

@@ -1,8 +1,9 @@
+import { SESSION_GAP_MINUTES } from '../session-gap.js';
 import { STATISTICS, type Descriptor, type Series, type Statistic, type Stream } from './descriptor.js';
 import { AGE, EVENT, layoutOf, widthOf, type Layout, type Timelines } from './timelines.js';
 
 const DAY = 86_400;
-const SESSION_GAP = 1800;
+const SESSION_GAP = 60 * SESSION_GAP_MINUTES;
 
 /** Each statistic's place among a series' figures. */
 const { COUNT, SHARE, SUM, MEAN, MIN, MAX, SPREAD, SKEW, TREND, FIRST, LAST, RECENCY, SPAN, TENURE } =

@@ -8,7 +8,6 @@ import { withDatabase } from '../with-database.js';
 
 export function migrateCommand(): Command {
   return new Command('migrate')
-    .description("bring the database's tables up to date, as every command does first")
     .option('--distribute', 'spread players and clans over the workers of a Citus cluster')
     .addHelpText('after', examples('migrate', 'migrate --distribute'))
     .action((options: { distribute?: true }) =>
@@ -23,7 +22,6 @@ export function migrateCommand(): Command {
 
 export function databaseUrlCommand(): Command {
   return new Command('database-url')
-    .description("print the database's address, for psql and BI tools")
     .addHelpText('after', examples('database-url | xargs -o psql'))
     .action(() =>
       withDatabase(({ databaseUrl, embeddedBuild }) => {
@@ -36,7 +34,6 @@ export function databaseUrlCommand(): Command {
 
 export function backupCommand(): Command {
   return new Command('backup')
-    .description('copy the whole database to a new folder, also while a server runs')
     .argument('<folder>', 'where to')
     .addHelpText('after', examples('backup backups/$(date +%F)'))
     .action((folder: string) =>
@@ -48,7 +45,6 @@ export function backupCommand(): Command {
 
 export function restoreCommand(): Command {
   return new Command('restore')
-    .description('load a backup into a new database')
     .argument('<folder>', 'the backup')
     .addHelpText('after', examples('restore backups/2026-01-31'))
     .action((folder: string) =>

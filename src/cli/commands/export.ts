@@ -1,8 +1,8 @@
 import { Command } from 'commander';
-import { checkDestination } from '../../jobs/export/destination.js';
 import type { ExportFormat } from '../../jobs/export/encoders.js';
 import type { ExportSummary } from '../../jobs/export/export-game.js';
-import type { ExportParameters } from '../../jobs/export/job.js';
+import { checkDestination } from '../../jobs/export/open-destination.js';
+import type { ExportParameters } from '../../jobs/export/thread.js';
 import { nextRun, scheduleJob } from '../../jobs/schedules.js';
 import { requireGame } from '../../store/games.js';
 import { examples, gameOption, oneOf, scheduleOption } from '../arguments.js';
@@ -23,7 +23,6 @@ const EXAMPLES = examples(
 
 export function exportCommand(): Command {
   return new Command('export')
-    .description("write a game's events, battles, players, tables and models as files; only what has changed")
     .addOption(gameOption())
     .requiredOption('--to <destination>', 'a folder, or s3://bucket/prefix')
     .option('--format <format>', 'parquet or csv', oneOf<ExportFormat>(['parquet', 'csv']), 'parquet')

@@ -21,15 +21,13 @@ interface UpdateOptions extends Omit<NewGame, 'slug'> {
 }
 
 export function gameCommand(): Command {
-  const game = new Command('game')
-    .description('create, list, change and delete games')
-    .addHelpText(
-      'after',
-      examples(
-        'game create mygame --timezone Europe/Berlin',
-        'game update mygame --revenue purchase:price --default-currency EUR',
-      ),
-    );
+  const game = new Command('game').addHelpText(
+    'after',
+    examples(
+      'game create mygame --timezone Europe/Berlin',
+      'game update mygame --revenue purchase:price --default-currency EUR',
+    ),
+  );
 
   game
     .command('create')

@@ -28,7 +28,6 @@ const EXAMPLES = examples(
 
 export function importCommand(): Command {
   return new Command('import')
-    .description('load files or folders into a game; loading one again adds nothing')
     .addArgument(new Argument('<kind>', 'what the files hold').choices(IMPORT_KINDS))
     .argument('<file...>', 'CSV, TSV, JSON or JSON Lines, gzipped or not, or Parquet')
     .addOption(gameOption())

@@ -9,12 +9,10 @@ import { formatTable, print, printNote } from '../output.js';
 import { withDatabase } from '../with-database.js';
 
 export function keyCommand(): Command {
-  const key = new Command('key')
-    .description('create, list and revoke API keys')
-    .addHelpText(
-      'after',
-      examples('key create console --scopes read', 'key create matchmaker --scopes labels --game mygame'),
-    );
+  const key = new Command('key').addHelpText(
+    'after',
+    examples('key create console --scopes read', 'key create matchmaker --scopes labels --game mygame'),
+  );
 
   key
     .command('create')

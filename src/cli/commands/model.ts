@@ -15,9 +15,10 @@ import { printModel, printNewModel } from '../print-model.js';
 import { withDatabase, type CommandContext } from '../with-database.js';
 
 export function modelCommand(): Command {
-  const model = new Command('model')
-    .description('list, promote, export and import trained models')
-    .addHelpText('after', examples('model list --game mygame', 'model rollback default --game mygame'));
+  const model = new Command('model').addHelpText(
+    'after',
+    examples('model list --game mygame', 'model rollback default --game mygame'),
+  );
 
   /** Adds a command whose action gets the game, and the command for its arguments. */
   function add(

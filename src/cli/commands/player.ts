@@ -10,12 +10,10 @@ import { runHere } from '../run-here.js';
 import { withDatabase } from '../with-database.js';
 
 export function playerCommand(): Command {
-  const player = new Command('player')
-    .description("export or erase a player's data")
-    .addHelpText(
-      'after',
-      examples('player export ann --game mygame > ann.json', 'player erase ann bo --game mygame'),
-    );
+  const player = new Command('player').addHelpText(
+    'after',
+    examples('player export ann --game mygame > ann.json', 'player erase ann bo --game mygame'),
+  );
 
   player
     .command('export')

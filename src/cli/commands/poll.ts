@@ -62,9 +62,7 @@ Keys come from BRAWL_STARS_API_KEY and CLASH_OF_CLANS_API_KEY. A server that has
 ${examples('poll --game brawl --players-file tags.txt --top-players global', "poll --game clash --clan '#2PP' --clan-search minClanLevel=25")}`;
 
 export function pollCommand(): Command {
-  const command = new Command('poll')
-    .description("add targets, and poll Supercell's APIs for all that are due")
-    .addOption(gameOption());
+  const command = new Command('poll').addOption(gameOption());
   const sources = SOURCES.map(([flags, kind, form, help]) => {
     const option = new Option(flags, help).argParser(
       form === 'list' ? listOf(String) : (text: string, earlier?: string[]) => [...(earlier ?? []), text],

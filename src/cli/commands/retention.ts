@@ -56,7 +56,6 @@ const EXAMPLES = examples(
 export function retentionCommand(): Command {
   const formats = listOf(oneOf(BATTLE_FORMATS));
   return new Command('retention')
-    .description("print a game's cohort table")
     .addOption(gameOption())
     .option('--kind <kind>', 'bounded (the default) or unbounded', oneOf(RETENTION_KINDS))
     .option('--unit <period>', 'what an offset counts: day (the default), week or month', oneOf(PERIODS))

@@ -10,7 +10,6 @@ import { trainSegmentsCommand } from './train-segments.js';
 
 export function runCommand(): Command {
   return new Command('run')
-    .description('run a job now')
     .addHelpText(
       'after',
       examples('run train-segments --game mygame', 'run train-propensity --game mygame --event purchase'),

@@ -1,12 +1,12 @@
 import { Command } from 'commander';
 import { generatedAdminKey } from '../../access/admin-key.js';
+import { loadAllJobs } from '../../jobs/handlers.js';
 import { examples, wholeNumber } from '../arguments.js';
 import { print } from '../output.js';
 import { withDatabase } from '../with-database.js';
 
 export function serveCommand(): Command {
   return new Command('serve')
-    .description('serve the GraphQL API, the console and GraphiQL, and keep reports up to date')
     .option('--port <port>', 'the port (default: PORT, or 4000)', wholeNumber)
     .option('--host <host>', 'the address to listen on; 0.0.0.0 opens the server to the network', '127.0.0.1')
     .option('--demo', 'load a simulated game, once')
@@ -14,11 +14,11 @@ export function serveCommand(): Command {
     .addHelpText('after', examples('serve --demo', 'serve --host 0.0.0.0 --port 8080 --no-jobs'))
     .action((options: { port?: number; host: string; demo?: true; jobs: boolean }) =>
       withDatabase(async ({ config, databaseUrl, embeddedBuild, db, interruption }) => {
-        // Loaded here, so that the other commands don't wait for the GraphQL stack.
-        // Without NODE_ENV, graphql-js makes a development check on every field of every answer.
+        // Set before graphql-js is imported. Without it, that makes a development check on every field of every answer.
         process.env.NODE_ENV ??= 'production';
         const { startServer } = await import('../../server/start-server.js');
         if (options.demo) await (await import('../../jobs/load-demo.js')).loadDemo(db);
+        if (options.jobs) await loadAllJobs();
 
         const adminKey = config.adminKey ?? (await generatedAdminKey(config.dataDir));
         const server = await startServer({

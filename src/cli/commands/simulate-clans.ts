@@ -5,7 +5,6 @@ import { examples, wholeNumber } from '../arguments.js';
 
 export function simulateClansCommand(): Command {
   return new Command('simulate-clans')
-    .description('print a CSV of simulated clans, in the layout of the public Clash of Clans table')
     .addHelpText('after', examples('simulate-clans 100000 > clans.csv'))
     .argument('<count>', 'how many', wholeNumber)
     .option('--seed <number>', 'the same seed gives the same clans', wholeNumber, 42)

@@ -24,7 +24,6 @@ type Send = (request: QuestRequest) => Promise<void>;
 
 export function simulateCommand(): Command {
   return new Command('simulate')
-    .description('send seeded, simulated play to the example game server, or straight to Comeback')
     .addHelpText('after', examples('simulate --requests 5000', 'simulate --game quest'))
     .option(
       '--url <url>',

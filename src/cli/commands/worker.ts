@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { loadAllJobs } from '../../jobs/handlers.js';
 import { JOB_CONNECTIONS, Scheduler } from '../../jobs/scheduler.js';
 import { openPool } from '../../store/database.js';
 import { examples } from '../arguments.js';
@@ -7,7 +8,6 @@ import { withDatabase } from '../with-database.js';
 
 export function workerCommand(): Command {
   return new Command('worker')
-    .description('run jobs, and serve nothing')
     .option('--once', 'run what is due and exit, with 1 if a job failed')
     .addHelpText('after', examples('worker', 'worker --once'))
     .action((options: { once?: true }) =>
@@ -22,6 +22,7 @@ export function workerCommand(): Command {
             if (outcomes.failed > 0) process.exitCode = 1;
             return;
           }
+          await loadAllJobs();
           scheduler.start();
           print('Comeback is running jobs.');
           await stopped;

@@ -7,6 +7,7 @@ import {
   type SchemaTree,
 } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
+import { isSafeIntegerText } from '../../analytics/numerals.js';
 import type { Json, Properties } from '../../entities/json.js';
 import { InputError, messageOf } from '../../errors.js';
 import { quoted, RecordError } from '../records.js';
@@ -133,7 +134,7 @@ function partitionOf(path: string): [string, Json][] {
       [string, string],
     ];
     if (text !== '__HIVE_DEFAULT_PARTITION__' && text !== 'NULL')
-      cells.push([name, /^(0|[1-9]\d{0,14})$/.test(text) ? Number(text) : text]);
+      cells.push([name, isSafeIntegerText(text) && !text.startsWith('-') ? Number(text) : text]);
   }
   return cells;
 }

@@ -1,3 +1,4 @@
+import { isSafeIntegerText } from '../../analytics/numerals.js';
 import type { Json } from '../../entities/json.js';
 import { inWords } from '../../analytics/words.js';
 import { WHOLE_CURRENCY } from '../../analytics/written-amounts.js';
@@ -91,7 +92,7 @@ export class Conventions {
     if (cell === '') return undefined;
     const type = this.typeOf(column);
     if (type === 'text') return cell;
-    if (type !== 'boolean' && /^-?(?:0|[1-9]\d{0,14})$/.test(cell)) return Number(cell);
+    if (type !== 'boolean' && isSafeIntegerText(cell)) return Number(cell);
     if (MISSING.test(cell)) return type === 'mixed' && /^(NA|None)$/.test(cell) ? cell : undefined;
 
     const boolean = type === 'number' ? null : BOOLEAN.exec(cell);

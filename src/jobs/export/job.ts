@@ -8,16 +8,10 @@ import { gameById } from '../../store/games.js';
 import { whileLocked } from '../../store/locks.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { phase, type JobContext, type JobHandler } from '../job-context.js';
-import { checkDestination } from './destination.js';
 import type { ExportFormat } from './encoders.js';
 import type { ExportSummary } from './export-game.js';
-import type { ThreadData, ThreadMessage } from './thread.js';
-
-export interface ExportParameters {
-  /** A destination that has been checked. */
-  to: string;
-  format: ExportFormat;
-}
+import { checkDestination } from './open-destination.js';
+import type { ExportParameters, ThreadData, ThreadMessage } from './thread.js';
 
 /** Callers of the API don't choose where the server writes: the operator does. */
 export function exportUnderRoot(

@@ -3,9 +3,15 @@ import type { S3Config } from '../../config.js';
 import type { Game } from '../../entities/game.js';
 import { openPool } from '../../store/database.js';
 import { explainError } from '../../store/explain-error.js';
-import { openDestination } from './destination.js';
+import type { ExportFormat } from './encoders.js';
 import { exportGame, type ExportSummary } from './export-game.js';
-import type { ExportParameters } from './job.js';
+import { openDestination } from './open-destination.js';
+
+export interface ExportParameters {
+  /** A destination that has been checked. */
+  to: string;
+  format: ExportFormat;
+}
 
 export interface ThreadData extends ExportParameters {
   databaseUrl: string;

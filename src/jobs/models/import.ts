@@ -1,5 +1,6 @@
 import type { Game } from '../../entities/game.js';
 import { isBuiltIn } from '../../store/fields.js';
+import type { JobRequest } from '../../store/jobs.js';
 import { lockGame } from '../../store/locks.js';
 import { anyRowHas } from '../../store/subjects/rows.js';
 import { subjectOf } from '../../store/subjects/subject.js';
@@ -7,7 +8,6 @@ import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { phase, type JobHandler } from '../job-context.js';
 import { publishPredictor } from '../predictors/publish.js';
 import { checkSameQuestion } from '../propensity/settings.js';
-import type { NamedJobRequest } from '../run-job.js';
 import { publishSegmentation } from '../segments/publish.js';
 import { checkModelFile, type ModelFile } from './model-file.js';
 import { checkModelName } from './settings.js';
@@ -22,7 +22,7 @@ export function importRequest(
   game: Game,
   exported: unknown,
   options: { name?: string | null; promote?: boolean },
-): NamedJobRequest {
+): JobRequest {
   const checked = checkModelFile(exported);
   const parameters: Parameters = {
     file: { ...checked, name: options.name ?? checked.name },

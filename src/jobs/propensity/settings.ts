@@ -1,12 +1,12 @@
 import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
+import type { JobRequest } from '../../store/jobs.js';
 import { checkModelKind, findModel } from '../../store/models/registry.js';
 import type { Question } from '../../store/propensity/examples.js';
 import type { Propensity } from '../../store/propensity/models.js';
 import { within } from '../models/settings.js';
 import { checkSearchSettings, type SearchSettings } from '../predictors/settings.js';
-import type { NamedJobRequest } from '../run-job.js';
 import { scheduleJob } from '../schedules.js';
 
 export interface PropensitySettings extends SearchSettings {
@@ -40,7 +40,7 @@ export async function propensityRequest(
   db: Db,
   game: Game,
   { daily, ...settings }: PropensitySettings & { daily: boolean },
-): Promise<NamedJobRequest> {
+): Promise<JobRequest> {
   checkSearchSettings(settings);
   within('horizonDays', settings.horizonDays, 1, 365);
   within('firstDays', settings.firstDays ?? 1, 1, MAX_HISTORY_DAYS);

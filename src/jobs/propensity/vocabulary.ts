@@ -1,7 +1,8 @@
+import { isSafeNumeral } from '../../analytics/numerals.js';
 import type { Vocabulary } from '../../analytics/propensity/synthesise.js';
+import { isProperty } from '../../entities/built-in-fields.js';
 import type { Json, Properties } from '../../entities/json.js';
 import { labelKind } from '../../reports/subjects/columns.js';
-import { isProperty } from '../../store/fields.js';
 
 /** These bound the candidates to a few thousand. */
 const MOST = { events: 25, values: 120, valuesOfProperty: 6, measures: 30, measuresOfEvent: 6 };
@@ -9,7 +10,6 @@ const MOST = { events: 25, values: 120, valuesOfProperty: 6, measures: 30, measu
 const LEAST_PLAYERS = 5;
 const LEAST_SHARE = 0.02;
 const MAX_WORD_LENGTH = 100;
-const NUMBER = /^-?(?:0|[1-9]\d{0,14})(?:\.\d+)?$/;
 
 interface Logged {
   playerId: string;
@@ -69,7 +69,7 @@ function isTrait(name: string, cells: Cell[]): boolean {
 
 function isNumeric(cells: Cell[]): boolean {
   return (
-    cells.filter(({ value }) => typeof value === 'number' || NUMBER.test(String(value))).length >=
+    cells.filter(({ value }) => typeof value === 'number' || isSafeNumeral(String(value))).length >=
     0.9 * cells.length
   );
 }

@@ -1,3 +1,4 @@
+import { isProperty } from '../../entities/built-in-fields.js';
 import type { DateRange } from '../../entities/condition.js';
 import { LimitError } from '../../errors.js';
 import {
@@ -11,7 +12,6 @@ import {
 import { eventFields } from '../../store/events/fields.js';
 import type { ValueType } from '../../store/events/property-survey.js';
 import { staleRanges } from '../../store/events/stale-days.js';
-import { isProperty } from '../../store/fields.js';
 import type { Reads } from '../../store/reads/reads.js';
 import { nearestNames } from '../nearest-names.js';
 

@@ -1,7 +1,8 @@
 import { inWords } from '../../analytics/words.js';
+import { isProperty } from '../../entities/built-in-fields.js';
 import type { SubjectColumn } from '../../entities/subject.js';
 import { InputError } from '../../errors.js';
-import { isBuiltIn, isProperty } from '../../store/fields.js';
+import { isBuiltIn } from '../../store/fields.js';
 import type { AggregateQuery } from '../../store/reads/aggregate.js';
 import type { Cell } from '../../store/reads/backend.js';
 import type { Reads } from '../../store/reads/reads.js';

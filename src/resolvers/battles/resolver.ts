@@ -2,7 +2,8 @@ import { Args, Ctx, FieldResolver, ID, Resolver, Root } from 'type-graphql';
 import type { Battle, BattleMember, BrawlerPick } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
 import type { Player } from '../../entities/player.js';
-import { countBattles, pageBattles } from '../../store/battles.js';
+import { BATTLES, pageActivity } from '../../store/activity-pages.js';
+import { countBattles } from '../../store/battles.js';
 import { SCAN_COST } from '../common/cost.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
 import { counted, PageArgs, type CountedPage } from '../common/paging.js';
@@ -22,7 +23,7 @@ export class GameBattlesResolver {
     @Args(() => PageArgs) page: PageArgs,
     @Ctx() { db }: Context,
   ): Promise<CountedPage<Battle>> {
-    return counted(pageBattles(db, game.id, page), () => countBattles(db, game.id));
+    return counted(pageActivity(db, BATTLES, game.id, page), () => countBattles(db, game.id));
   }
 }
 

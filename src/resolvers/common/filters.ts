@@ -1,9 +1,11 @@
 import { Field, InputType, ObjectType } from 'type-graphql';
 import type { Period } from '../../analytics/calendar.js';
 import type { BattleFormat } from '../../entities/battle.js';
+import { EVENT_FIELDS, PLAYER_FIELDS, SCORE_FIELDS } from '../../entities/built-in-fields.js';
 import type { Breakdown, Condition, DateRange, Operator, PlayerFilter } from '../../entities/condition.js';
 import type { Json } from '../../entities/json.js';
 import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
+import { codeList } from './code-list.js';
 import { enumType } from './enums.js';
 import { DateScalar, JsonScalar } from './scalars.js';
 
@@ -48,9 +50,9 @@ const OperatorEnum = enumType<Operator>('Operator', 'How a condition compares a 
 export class ConditionType implements Condition {
   @Field(() => String, {
     description:
-      'A property or clan column by name, or a built-in field. Events have `$event`, `$player`, `$day`, `$week` and ' +
-      '`$month`, and in reports `$segment`. Players have `$player`, `$name`, `$clan`, `$clanMembership`, `$activeDays`, `$installDay`, `$preferredMode`, `$segment`, `$propensity:<model>`, `$percentile:<model>`, and the `$day`, `$week` and ' +
-      '`$month` of their start. A week or a month is its first day.',
+      `The name of a property, a clan column or a built-in field. Events have ${codeList(EVENT_FIELDS)}, and in reports \`$segment\`. ` +
+      `Players have ${codeList([...PLAYER_FIELDS, ...SCORE_FIELDS.map((field) => `${field}:<model>`)])}. ` +
+      "A player's day, week and month are those of their start. A week or a month is given as its first day.",
   })
   field!: string;
 

@@ -1,6 +1,8 @@
 import { ArgsType, Field, ID, ObjectType } from 'type-graphql';
 import type { Condition, DateRange } from '../../entities/condition.js';
 import type { Properties } from '../../entities/json.js';
+import { BATTLE_PROPERTIES } from '../../store/battle-properties.js';
+import { codeList } from '../common/code-list.js';
 import { ConditionType, DateRangeInput } from '../common/filters.js';
 import { connectionType, PageArgs } from '../common/paging.js';
 import { DateTime, JsonScalar } from '../common/scalars.js';
@@ -19,9 +21,7 @@ export class EventType {
   occurredAt!: Date;
 
   @Field(() => JsonScalar, {
-    description:
-      'Its other fields. A battle has `mode`, `format`, `map`, `type`, `result`, `rank`, `won`, `duration`, ' +
-      '`trophyChange`, `level`, `isStarPlayer` and `brawler`, where known.',
+    description: `The event's properties, as an object. A battle has ${codeList([...BATTLE_PROPERTIES.keys()])}, where known.`,
   })
   properties!: Properties;
 }

@@ -1,5 +1,6 @@
 import { Field, Float, InputType, Int, ObjectType } from 'type-graphql';
 import type { Period } from '../../analytics/calendar.js';
+import { SESSION_GAP_MINUTES } from '../../analytics/session-gap.js';
 import type { DateRange } from '../../entities/condition.js';
 import type { KpiQuestion } from '../../reports/kpis/report.js';
 import { ActivityFilterInput, AudienceInput, DateRangeInput, PeriodEnum } from '../common/filters.js';
@@ -108,7 +109,7 @@ class KpiPeriod {
   dormantPlayers!: number;
 
   @Field(() => SafeInt, {
-    description: 'The sessions that began in it. More than 30 minutes without activity ends one.',
+    description: `The number of sessions that began in the period. More than ${SESSION_GAP_MINUTES} minutes without activity ends a session.`,
   })
   sessions!: number;
 

@@ -1,8 +1,9 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
+import { NUMERAL } from '../../analytics/numerals.js';
 import { anyOf, every, firstOf, type Typed } from '../dialect.js';
-import { ordinary, squarable, type Value } from '../fields.js';
+import type { Value } from '../fields.js';
+import { booleanTextAsNumber, textAsNumber, toSafeDouble } from '../numbers.js';
 import { storableText } from '../write/copy-text.js';
-import { bitIn, DECIMAL, numeralIn } from '../written-values.js';
 import { DUCKDB, WIDE } from './dialect.js';
 import { CopyDeclined } from './duckdb.js';
 import { KINDS, NOT_COPIED, type Kind, type Layout, type Slot } from './layout.js';
@@ -92,24 +93,24 @@ function readingsOf(columns: Columns): Value {
   const jsonNumbers = (): (Sql | undefined)[] => [integer, decimal, number && DUCKDB.toNumber(number)];
   const bits = (): (Sql | undefined)[] => [
     boolean && sql`${boolean}::integer`,
-    string && bitIn(DUCKDB, string),
+    string && booleanTextAsNumber(DUCKDB, string),
   ];
-  const asDouble = (digits: Sql): Sql => squarable(ordinary(sql`try_cast(${digits} AS double)`));
+  const asDouble = (digits: Sql): Sql => toSafeDouble(sql`try_cast(${digits} AS double)`);
 
   return {
     text,
     key: typed.length === 1 ? typed[0]! : { sql: text, type: 'text' },
     string: string ?? null,
     isComposite: composite ? sql`${composite} IS NOT NULL` : sql`false`,
-    number: () => firstSet(exactType, ...jsonNumbers(), string && numeralIn(DUCKDB, string)),
-    addend: () => firstSet(exactType, ...jsonNumbers(), string && numeralIn(DUCKDB, string), ...bits()),
+    number: () => firstSet(exactType, ...jsonNumbers(), string && textAsNumber(DUCKDB, string)),
+    addend: () => firstSet(exactType, ...jsonNumbers(), string && textAsNumber(DUCKDB, string), ...bits()),
     double: () =>
       firstSet(
         sql`double`,
         integer,
         decimal,
         number && asDouble(number),
-        string && sql`CASE WHEN ${DUCKDB.matches(string, DECIMAL)} THEN ${asDouble(string)} END`,
+        string && sql`CASE WHEN ${DUCKDB.matches(string, NUMERAL)} THEN ${asDouble(string)} END`,
         ...bits(),
       ),
 

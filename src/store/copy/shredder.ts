@@ -26,8 +26,8 @@ interface Key {
 
 /**
  * Puts each property of one group's rows in a column of its own. It reads jsonb's text as bytes, and a number that no
- * column type holds exactly stays text. Such columns are several times quicker to read than JSON or VARIANT: see
- * docs/performance.md.
+ * column type holds exactly stays text. On 1M wide events, on one thread, a median by level took 14 ms from such columns,
+ * 116 ms from JSON and 428 ms from VARIANT. Loading took 4.7, 8.4 and 12.8 s, and an event 33, 103 and 33 bytes.
  */
 export class Shredder {
   private keys = new Map<string, Key>();

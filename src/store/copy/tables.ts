@@ -132,8 +132,8 @@ export function copiedTables({ timezone }: Game, served: Served): CopiedTable[] 
       where: among('score_set_id', served.scoreSets),
       columns: {
         ...plain('INTEGER', 'score_set_id'),
-        propensity: ['DOUBLE', scores.propensity],
-        percentile: ['DOUBLE', scores.percentile],
+        propensity: ['DOUBLE', scores.$propensity],
+        percentile: ['DOUBLE', scores.$percentile],
       },
     },
   ];

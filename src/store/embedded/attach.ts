@@ -3,8 +3,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { codeOf, ComebackError, messageOf, UnavailableError } from '../../errors.js';
 import { log } from '../../log.js';
-import type { DatabaseLease } from '../locate-database.js';
 import { Cluster } from './cluster.js';
+
+/** A running Postgres, and the way to say that this process is done with it. */
+export interface DatabaseLease {
+  url: string;
+  /** For the embedded database, its version and where its programs are from. */
+  build?: string;
+  release(): Promise<void>;
+}
 
 /** Each process that uses the database shares this lock. Whoever can take it alone is the last one out. */
 const IN_USE_LOCK = 7_260_000;

@@ -1,12 +1,13 @@
 import sql, { join, raw, type Sql } from 'sql-template-tag';
+import { isPeriod, isProperty } from '../../entities/built-in-fields.js';
 import type { Condition, DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import { allOf } from '../conditions.js';
 import { isWithin, periodFields } from '../days.js';
 import { POSTGRES } from '../dialect.js';
 import { hasRawRows, NEEDS_RANGE, requireRawRows } from '../expiry/refusal.js';
-import { eventSpellings, fieldValue, isProperty, type Fields } from '../fields.js';
-import { groupOrder, isCount, isPeriod, pageGroups, type Grouping, type Measure } from '../groups.js';
+import { eventSpellings, fieldValue, type Fields } from '../fields.js';
+import { groupOrder, isCount, pageGroups, type Grouping, type Measure } from '../groups.js';
 import { jsonbValue } from '../jsonb-values.js';
 import { placePager, type Page, type PageRequest } from '../paging.js';
 import {

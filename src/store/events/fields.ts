@@ -1,8 +1,9 @@
 import sql, { type Sql } from 'sql-template-tag';
+import type { EventField } from '../../entities/built-in-fields.js';
 import type { Game } from '../../entities/game.js';
 import { localDay, periodFields } from '../days.js';
 import { POSTGRES } from '../dialect.js';
-import { eventSpellings, type Fields } from '../fields.js';
+import { eventSpellings, type BuiltInField, type Fields } from '../fields.js';
 import { EVENTS, POSTGRES_SCHEMA } from '../reads/postgres.js';
 
 /** The fields of the event `e`. */
@@ -14,7 +15,7 @@ export function eventFields(game: Game, schema = POSTGRES_SCHEMA, table = EVENTS
       $event: { sql: sql`e.name`, type: 'text' },
       $player: { sql: schema.playerText(sql`e.player_id`), type: 'text' },
       ...periodFields(schema.precomputed(sql`e.day`, localDay(sql`e.occurred_at`, game.timezone))),
-    },
+    } satisfies Record<EventField, BuiltInField>,
   };
 }
 

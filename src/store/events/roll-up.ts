@@ -29,7 +29,7 @@ export async function rollUpEvents(
 }
 
 async function rollUpDays(db: Db, gameId: number, days: string[]): Promise<void> {
-  await lockGame(db, gameId, 'rollups', 'alone');
+  await lockGame(db, gameId, 'rollups', 'exclusive');
   const theirs = sql`rollup_changes WHERE game_id = ${gameId} AND day = ANY(${days}::date[])`;
   // Taken before the game is read, so that a new time zone is either seen or leaves its marks for the next time.
   const marked = await query<{ day: string; isWhole: boolean }>(

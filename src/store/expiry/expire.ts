@@ -5,7 +5,7 @@ import { logActivity } from '../change-log.js';
 import { query, queryOne, type Db } from '../database.js';
 import { endOfDay, localDay } from '../days.js';
 import { gameById } from '../games.js';
-import { lockGame, tryLockGame } from '../locks.js';
+import { lockGame, lockGameSettings, tryLockGame } from '../locks.js';
 import { announceChange } from '../lookup-cache.js';
 import { lockSummaries } from '../summaries/read-state.js';
 import { REACH } from '../summaries/session-source.js';
@@ -45,12 +45,11 @@ async function hasRowsBefore(db: Db, gameId: number, instant: Date): Promise<boo
  */
 export function closeDueDays(pool: Db, gameId: number): Promise<Game> {
   return pool.transaction(async (db) => {
-    await lockGame(db, gameId, 'exports', 'alone');
-    await lockGame(db, gameId, 'rollups', 'alone');
+    await lockGame(db, gameId, 'exports', 'exclusive');
+    await lockGame(db, gameId, 'rollups', 'exclusive');
     if (!(await tryLockGame(db, gameId, 'importing'))) return gameById(db, gameId);
-    await lockSummaries(db, gameId);
-    await query(db, sql`SELECT FROM games WHERE id = ${gameId} FOR NO KEY UPDATE`);
-    const { timezone } = await beginWrites(db, gameId, 'alone');
+    await lockGameSettings(db, gameId, 'exclusive');
+    const { timezone } = await beginWrites(db, gameId, 'exclusive');
     const { last } = await queryOne<{ last: string | null }>(
       db,
       sql`SELECT (
@@ -87,7 +86,7 @@ async function expireBatch(db: Db, gameId: number): Promise<number> {
   // Two runs would otherwise add the same rows, and a refresh on Citus could read a player between two commits.
   await lockSummaries(db, gameId);
   await beginWrites(db, gameId);
-  await lockGame(db, gameId, 'merges', 'alone');
+  await lockGame(db, gameId, 'merges', 'exclusive');
   const game = await gameById(db, gameId);
   const isOld = (instant: Sql): Sql => sql`game_id = ${gameId} AND ${instant} < ${game.expiredBefore}`;
   const { ids } = await queryOne<{ ids: string[] }>(

@@ -106,7 +106,7 @@ export async function unlessMergedMeanwhile<Result>(
   };
   const before = game.hasMerges ? await mergedIds() : null;
   const result = await write();
-  await lockGame(db, game.id, 'merges', 'alone');
+  await lockGame(db, game.id, 'merges', 'exclusive');
   if ((await mergedIds()) !== before) throw new WriteConflict();
   return result;
 }

@@ -3,7 +3,7 @@ import type { Game } from '../../entities/game.js';
 import { logActivity, logErasure } from '../change-log.js';
 import { query, queryOne, type Db } from '../database.js';
 import { gameById } from '../games.js';
-import { lockGame } from '../locks.js';
+import { lockGame, lockGameSettings } from '../locks.js';
 import { findPlayers } from '../players.js';
 import { publish } from '../snapshots.js';
 import { deleteUnusedKinds } from '../summaries/activity-kinds.js';
@@ -20,7 +20,7 @@ import { idHash, withoutErased } from './erased.js';
  */
 export function beginErasure(pool: Db, gameId: number, givenIds: string[]): Promise<number> {
   return inWriteTransaction(pool, async (db) => {
-    const game = await beginWrites(db, gameId, 'alone');
+    const game = await beginWrites(db, gameId, 'exclusive');
     const { ids, owners } = await queryOne<Record<'ids' | 'owners', string[]>>(
       db,
       sql`WITH owners AS (
@@ -68,7 +68,7 @@ export function takesPart(tags: string[]): Sql {
 export function eraseFromBattles(pool: Db, game: Game, playerIds: string[]): Promise<number> {
   return pool.transaction(async (db) => {
     // Holding the row keeps the time zone, without making a merge wait for this scan.
-    await query(db, sql`SELECT FROM games WHERE id = ${game.id} FOR SHARE`);
+    await lockGameSettings(db, game.id, 'shared');
     const { battles } = await queryOne<{ battles: number }>(
       db,
       sql`WITH changed AS (
@@ -88,7 +88,7 @@ export function eraseFromBattles(pool: Db, game: Game, playerIds: string[]): Pro
 export function finishErasure(pool: Db, gameId: number, playerIds: string[]): Promise<void> {
   const theirs = sql`game_id = ${gameId} AND player_id = ANY(${playerIds})`;
   return pool.transaction(async (db) => {
-    await lockGame(db, gameId, 'training', 'alone');
+    await lockGame(db, gameId, 'training', 'exclusive');
     const { version, ordinals } = await lockSummaries(db, gameId);
     await query(
       db,

@@ -1,9 +1,9 @@
 import sql, { join, raw, type Sql } from 'sql-template-tag';
+import { NUMERAL, ZERO_PADDED } from '../../analytics/numerals.js';
 import type { DateRange } from '../../entities/condition.js';
 import { allOf } from '../conditions.js';
 import { anyOf, every, type Typed } from '../dialect.js';
 import { columnValue, fieldValue, type Fields, type Value } from '../fields.js';
-import { DECIMAL } from '../written-values.js';
 import type { Schema } from './backend.js';
 import type { Column, Field, Filter, ParticipantColumn, TextColumn } from './selection.js';
 
@@ -65,7 +65,7 @@ function formOf({ matches }: Schema, { text, string, isComposite }: Value): Sql 
   return sql`CASE WHEN ${text} IS NULL OR ${isComposite} THEN NULL
                   WHEN ${quoted} IN ('true', 'false') THEN 'BOOLEAN_TEXT'
                   WHEN ${text} IN ('true', 'false') THEN 'BOOLEAN'
-                  WHEN ${quoted} IS NULL OR (${matches(quoted, DECIMAL)} AND NOT ${matches(quoted, '^0[0-9]')}) THEN 'NUMBER'
+                  WHEN ${quoted} IS NULL OR (${matches(quoted, NUMERAL)} AND NOT ${matches(quoted, ZERO_PADDED)}) THEN 'NUMBER'
                   ELSE 'TEXT' END`;
 }
 

@@ -4,7 +4,8 @@ import type { Game } from '../../entities/game.js';
 import { elapsedDays, isWithin, localDay } from '../days.js';
 import { anyOf, every } from '../dialect.js';
 import { exposuresOf, variantIn } from '../experiments/variants.js';
-import { fieldValue, squarable } from '../fields.js';
+import { fieldValue } from '../fields.js';
+import { flushToZero, hasSafeMagnitude } from '../numbers.js';
 import { isInSet } from '../player-filter.js';
 import type { Schema } from './backend.js';
 import { ownColumn, selectFrom, type Rows } from './columns.js';
@@ -37,7 +38,7 @@ export function participantRows(schema: Schema, game: Game, selection: Participa
     time: sql`u.exposed_at`,
     isOnDays: (ranges) => anyOf(ranges.map((range) => isWithin(sql`u.day`, range))),
     participantColumn(column) {
-      if ('total' in column) return squarable(raw(`coalesce(t.t${totals.push(column) - 1}, 0)`));
+      if ('total' in column) return flushToZero(raw(`coalesce(t.t${totals.push(column) - 1}, 0)`));
       const [first, last] = [column.activeDays.from, column.activeDays.to].map(
         (days) => sql`u.day + ${days}::integer`,
       );
@@ -90,8 +91,7 @@ function eventTotals(schema: Schema, game: Game, units: Sql, totals: readonly To
     const addend = property == null ? null : raw(`m${properties.indexOf(property)}`);
     const tests = [sql`e.name = ${event}::text`, sql`e.occurred_at >= ${after(from)}`];
     if (to !== null) tests.push(sql`e.occurred_at < ${after(to)}`);
-    // Beyond 10³⁰ a number's square would overflow.
-    if (addend) tests.push(sql`abs(${addend}) < 1e30`);
+    if (addend) tests.push(hasSafeMagnitude(addend));
     return sql`${addend ? sql`sum(${addend})` : sql`count(*)`} FILTER (WHERE ${every(tests)}) AS ${raw(`t${index}`)}`;
   });
   return sql`SELECT player_id, ${join(aggregates)} FROM (${rows}) e JOIN (${units}) u USING (player_id) GROUP BY player_id`;

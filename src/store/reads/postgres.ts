@@ -1,4 +1,5 @@
 import sql, { join, raw, type Sql } from 'sql-template-tag';
+import { BATTLE_PROPERTIES } from '../battle-properties.js';
 import { eachRow, query, type Db } from '../database.js';
 import { POSTGRES } from '../dialect.js';
 import { jsonbProperty, jsonbValue } from '../jsonb-values.js';
@@ -10,24 +11,6 @@ import {
   type Schema,
   type Table,
 } from './backend.js';
-
-/** What the view `activity` builds a battle's properties from. Reading a column is many times quicker. */
-const BATTLE_PROPERTIES = new Map(
-  Object.entries({
-    mode: sql`e.mode`,
-    format: sql`e.format`,
-    map: sql`e.map`,
-    type: sql`e.type`,
-    result: sql`e.result`,
-    rank: sql`e.rank`,
-    won: sql`e.won`,
-    duration: sql`e.duration`,
-    trophyChange: sql`e.trophy_change`,
-    level: sql`e.level`,
-    isStarPlayer: sql`e.is_star_player`,
-    brawler: sql`(jsonb_path_query_first(e.teams -> e.team_index, '$.members[*] ? (@.isOwner == true).brawlers[0].name') #>> '{}')`,
-  }),
-);
 
 function withProperties(from: Sql, properties: Sql): Table {
   return { from, property: (spellings) => jsonbProperty(properties, spellings) };

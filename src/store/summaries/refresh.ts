@@ -2,6 +2,7 @@ import sql from 'sql-template-tag';
 import { logNotice } from '../change-log.js';
 import { query, type Db } from '../database.js';
 import { gameById } from '../games.js';
+import { lockGameSettings } from '../locks.js';
 import { applyChampions } from '../models/champions.js';
 import { publish } from '../snapshots.js';
 import { analyseOnGrowth } from '../write/statistics.js';
@@ -42,7 +43,7 @@ export async function refreshSummaries(
   const done = await pool.transaction('READ COMMITTED', async (db) => {
     const summary = await lockSummaries(db, gameId);
     // Holding the row keeps the time zone and the formats the same from the first batch to the last.
-    await query(db, sql`SELECT FROM games WHERE id = ${gameId} FOR SHARE`);
+    await lockGameSettings(db, gameId, 'shared');
     const game = await gameById(db, gameId);
     // Each join here is of a whole batch with itself. For a game that is new to the statistics, the planner
     // would expect one row and loop, which is quadratic.

@@ -1,12 +1,13 @@
-import sql, { type Sql } from 'sql-template-tag';
+import sql, { raw, type Sql } from 'sql-template-tag';
 import { SESSION_WORDS, type SessionBlock } from '../../analytics/kpis/sessions.js';
+import { SESSION_GAP_MINUTES } from '../../analytics/session-gap.js';
 import type { Game } from '../../entities/game.js';
 import { query } from '../database.js';
 import { localDay } from '../days.js';
 import { dayBytes, ENTRY_BYTES, viewOf } from './activity-source.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
-const GAP = sql`interval '30 minutes'`;
+const GAP = raw(`interval '${SESSION_GAP_MINUTES} minutes'`);
 
 /** An event reaches one gap ahead, and the reaches that touch are a session. */
 export const REACH = sql`tstzrange(occurred_at, occurred_at + ${GAP})`;

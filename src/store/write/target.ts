@@ -3,7 +3,7 @@ import type { Game } from '../../entities/game.js';
 import { codeOf, NotFoundError, UnavailableError } from '../../errors.js';
 import { query, type Db } from '../database.js';
 import { isErased } from '../identities/erased.js';
-import { lockGame } from '../locks.js';
+import { lockGame, type LockMode } from '../locks.js';
 
 const DEADLOCK = '40P01';
 const MAX_ATTEMPTS = 5;
@@ -45,12 +45,8 @@ export async function inWriteTransaction<Result>(
   }
 }
 
-/** The first step of a transaction that writes. One that no other write may straddle does it `alone`. */
-export async function beginWrites(
-  db: Db,
-  gameId: number,
-  mode: 'shared' | 'alone' = 'shared',
-): Promise<WriteTarget> {
+/** The first step of a transaction that writes. One that no other write may straddle passes `exclusive`. */
+export async function beginWrites(db: Db, gameId: number, mode: LockMode = 'shared'): Promise<WriteTarget> {
   await lockGame(db, gameId, 'writes', mode);
   const [target] = await query<WriteTarget>(
     db,

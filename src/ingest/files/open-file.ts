@@ -1,0 +1,105 @@
+import { InputError } from '../../errors.js';
+import { RecordError } from '../records.js';
+import { untilTruncated } from './bytes.js';
+import { DelimitedSplitter, MAX_LINE_CHARS, type DelimitedRow } from './delimited.js';
+import { detectEncoding, type Encoding } from './encoding.js';
+import { columnNames, findHeader, type Header } from './header.js';
+import type { Entry, InputFile } from './input-file.js';
+import { jsonDocuments, jsonLines, type JsonText } from './json-texts.js';
+import { isParquet, openParquet } from './parquet.js';
+import { parseJson } from './parse-json.js';
+import { readText } from './text.js';
+
+const SNIFFED_CHARS = 1 << 18;
+
+export interface OpenOptions {
+  encoding: string | undefined;
+  /** How many of the importer's fields a row names, by which the header is told from a title. */
+  countKnownFields: (names: string[]) => number;
+}
+
+export async function openInputFile(path: string, options: OpenOptions): Promise<InputFile> {
+  if (await isParquet(path)) return openParquet(path);
+  const encoding = await detectEncoding(path, options.encoding);
+  let start = '';
+  for await (const text of untilTruncated(readText(path, encoding.name))) {
+    start += text;
+    if (start.length >= SNIFFED_CHARS) break;
+  }
+  const splitJson = jsonLayout(start);
+  const header = splitJson ? undefined : findHeader(start, options.countKnownFields);
+  if (!splitJson && !header) throw new InputError('The file is empty, or truncated before its first row.');
+
+  return {
+    table: header && { columns: columnNames(header.cells), delimiter: header.delimiter },
+    warning: encoding.warning,
+    async *entries(onProgress) {
+      const text = readText(path, encoding.name, onProgress);
+      if (header) for await (const rows of tableRows(text, header)) yield finish(rows, encoding);
+      if (splitJson) for await (const texts of splitJson(text)) yield finish(texts.map(jsonEntry), encoding);
+    },
+  };
+}
+
+function jsonLayout(start: string): typeof jsonLines | undefined {
+  const content = start.replace(/^(?:\s*(?:```|\/\/|#).*\n)*\s*/, '');
+  if (!/^(?:\{\s*["}]|\[\s*[[{\]])/.test(content)) return undefined;
+  // The first line may be the broken one, so the second can also show that each line is a value.
+  const isLines =
+    /^\{.*[^[\s]\s*$/.test(content.split('\n', 1)[0]!) &&
+    content.split('\n', 2).some((line) => /^\{.*\},?\s*$/.test(line));
+  return isLines ? jsonLines : jsonDocuments;
+}
+
+function jsonEntry(json: JsonText): Entry {
+  if (json.fault !== undefined) return { ...json, value: undefined };
+  try {
+    return { ...json, isUnterminated: false, value: parseJson(json.text) };
+  } catch (error) {
+    if (!(error instanceof RecordError)) throw error;
+    return { ...json, value: undefined, fault: error.message };
+  }
+}
+
+async function* tableRows(chunks: AsyncIterable<string>, header: Header): AsyncGenerator<Entry[]> {
+  const splitter = new DelimitedSplitter(header.delimiter);
+  const width = (splitter.width = header.cells.length);
+  const headings = new Set(header.cells);
+  const namedWidth = header.cells.findLastIndex(Boolean) + 1;
+
+  // Files that were joined end to end repeat their header.
+  const isData = ({ line, cells }: DelimitedRow): boolean =>
+    line > header.line &&
+    (!cells || (cells.some(Boolean) && cells.some((cell, index) => cell !== header.cells[index])));
+
+  function toEntry({ line, text, cells, isUnterminated, isTooLong }: DelimitedRow): Entry {
+    if (
+      width > 1 &&
+      cells?.length === width &&
+      cells.every((cell) => headings.has(cell)) &&
+      new Set(cells).size === headings.size
+    ) {
+      throw new InputError(
+        `Line ${line} is the header again, with its columns in another order. Import the parts as separate files.`,
+      );
+    }
+    let fault: string | undefined;
+    if (isTooLong) fault = `The row is over ${MAX_LINE_CHARS >> 20} MB long.`;
+    else if (!cells) fault = 'A quote is opened and never closed.';
+    else if (cells.length < namedWidth || (cells.length > width && cells.slice(width).some(Boolean))) {
+      fault = `The row has ${cells.length} ${cells.length === 1 ? 'field' : 'fields'}, but the header has ${width}.`;
+    }
+    return { line, text, isUnterminated, fault, value: fault ? undefined : cells };
+  }
+
+  for await (const chunk of chunks) yield splitter.push(chunk).filter(isData).map(toEntry);
+  yield splitter.push('', true).filter(isData).map(toEntry);
+}
+
+function finish(entries: Entry[], encoding: Encoding): Entry[] {
+  if (!encoding.isDamaged) return entries;
+  const fault = 'The row has bytes that are not UTF-8, unlike the rest of the file.';
+  return entries.map((entry) =>
+    entry.text.includes('\uFFFD') ? { ...entry, value: undefined, fault } : entry,
+  );
+}

@@ -1,0 +1,25 @@
+import type { JobName } from '../entities/job.js';
+import type { JobHandler } from './job-context.js';
+
+/** The function that runs each job. Each is imported on first use, so a command that runs one job loads only that job. */
+export const JOB_HANDLERS: Record<JobName, () => Promise<JobHandler>> = {
+  refresh: async () => (await import('./refresh.js')).refresh,
+  rebuild: async () => (await import('./refresh.js')).rebuild,
+  'roll-up': async () => (await import('./refresh.js')).rollUp,
+  erase: async () => (await import('./erase.js')).erase,
+  expire: async () => (await import('./expire.js')).expire,
+  poll: async () => (await import('./poll.js')).poll,
+  export: async () => (await import('./export/job.js')).exportJob,
+  'train-segments': async () => (await import('./segments/train.js')).trainSegments,
+  'train-predictor': async () => (await import('./predictors/train.js')).trainPredictor,
+  'train-propensity': async () => (await import('./propensity/train.js')).trainPropensity,
+  'score-propensity': async () => (await import('./propensity/score.js')).scorePropensity,
+  'score-partition': async () => (await import('./propensity/score.js')).scorePartition,
+  'judge-scores': async () => (await import('./propensity/judge-scores.js')).judgeScores,
+  'import-model': async () => (await import('./models/import.js')).importModel,
+};
+
+/** A process that runs for long imports every job as it starts, so that an upgrade of its files can't mix two versions. */
+export async function loadAllJobs(): Promise<void> {
+  await Promise.all(Object.values(JOB_HANDLERS).map((load) => load()));
+}
