@@ -307,7 +307,7 @@ describeWithKafka('over the real protocol', () => {
       try {
         await game.landed(400);
         await database.db.transaction(async (db) => {
-          await lockGame(db, game.id, 'writes', 'alone');
+          await lockGame(db, game.id, 'writes', 'exclusive');
           await produce();
           await eventually(
             async () =>

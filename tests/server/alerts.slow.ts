@@ -116,7 +116,7 @@ describeWithKafka("a consumer's metrics", () => {
     const { game, topic, consumer } = await setUp();
     await consumer.reaches('RUNNING', 0);
     await database.db.transaction(async (db) => {
-      await lockGame(db, game.id, 'writes', 'alone');
+      await lockGame(db, game.id, 'writes', 'exclusive');
       await produce(topic, 3);
       await consumer.reaches('STALLED', 3);
       await produce(topic, 4);

@@ -280,7 +280,7 @@ describe('while writes are held up', () => {
   /** Holds the game's writers back until `work` ends. */
   const holding = (game, work) =>
     database.db.transaction(async (db) => {
-      await lockGame(db, game.id, 'writes', 'alone');
+      await lockGame(db, game.id, 'writes', 'exclusive');
       await work();
     });
 
