@@ -5,25 +5,26 @@ import { InputError } from './errors.js';
 
 export const DEFAULT_MAX_EVENT_NAMES = 5000;
 
+/** The settings of a process, as `readConfig` reads them from environment variables. */
 export interface Config {
-  /** An outside Postgres. Without one, the embedded database runs in `dataDir`. */
+  /** The URL of an external Postgres. Without one, the embedded database runs in `dataDir`. */
   databaseUrl: string | undefined;
   dataDir: string;
-  /** The folder of the programs that run the embedded database. Without one, they are searched for. */
+  /** The folder of the Postgres binaries that run the embedded database. Without one, they are searched for. */
   postgresBin?: string | undefined;
   adminKey: string | undefined;
   port: number;
   /** Origins whose pages may call the API; `*` allows all. */
   corsOrigins: string[];
-  /** The address at which game clients reach the server, where a proxy doesn't say. */
+  /** The URL at which game clients reach the server. Without one, it is taken from each request's headers. */
   publicUrl: string | undefined;
-  /** The memory that the server may spend on its copy of players' activity. */
+  /** The memory limit of the player cache, which holds players' activity for retention and KPI reports. */
   cacheBytes: number;
   copy: CopyConfig;
   statementTimeoutMs: number;
-  /** Requests a second, for a key without a limit of its own. */
+  /** The requests per second allowed to an API key that has no limit of its own. Undefined means no limit. */
   rateLimit: number | undefined;
-  /** The distinct names that one game's events may have. */
+  /** The maximum number of distinct event names in one game. */
   maxEventNames: number;
   logLevel: string;
   kafka?: KafkaConfig | undefined;
@@ -33,36 +34,37 @@ export interface Config {
   exportRoot: string | undefined;
 }
 
-/** A server's columnar copy. */
+/** The settings of the columnar copy: the DuckDB files in which a server mirrors raw rows for fast queries. */
 export interface CopyConfig {
   isOn: boolean;
-  /** Comeback's own: it deletes whatever it finds there. */
+  /** The folder of the DuckDB files. Nothing else may be kept in it, because Comeback deletes what it finds there. */
   folder: string;
   memoryBytes: number;
   threads: number;
 }
 
-/** What jobs need from the environment. Secrets are never among a job's stored parameters. */
+/** The settings that jobs read from the environment, so that secrets are never among a job's stored parameters. */
 export type JobConfig = Pick<Config, 'polling' | 's3'>;
 
 export type SupercellApiName = 'brawlStars' | 'clashOfClans';
 
 export interface SupercellApi {
   name: string;
-  /** What the names of its settings begin with. */
+  /** The prefix of this API's environment variables, such as `BRAWL_STARS_API`. */
   setting: string;
   url: string;
-  /** Empty if there is none. */
+  /** The API key, or an empty string if none is set. */
   key: string;
 }
 
 export interface PollingConfig {
   apis: Record<SupercellApiName, SupercellApi>;
+  /** The maximum number of requests per second that polling makes. */
   perSecond: number;
 }
 
 export interface S3Config {
-  /** Undefined for Amazon's own. */
+  /** The URL of an S3-compatible service, or undefined for Amazon S3. */
   endpoint: string | undefined;
   region: string;
   credentials: { accessKeyId: string; secretAccessKey: string; sessionToken?: string } | undefined;
@@ -73,9 +75,9 @@ export interface KafkaConfig {
   groupId: string;
   /** Each topic to consume, with the slug of its game. */
   topics: Map<string, string>;
-  /** The topic that tracking goes through, if any. */
+  /** The topic to which tracking requests are published. If undefined, they are written straight to Postgres. */
   trackingTopic: string | undefined;
-  /** Which key of a flat message holds each field, like `--column`. */
+  /** Maps each field, such as `player`, to the key that holds it in a flat message, as `import --column` does. */
   columns: Record<string, string>;
   tls: { caFile?: string; certFile?: string; keyFile?: string } | undefined;
   sasl: { mechanism: string; username: string; password: string } | undefined;
@@ -83,6 +85,7 @@ export interface KafkaConfig {
 
 const list = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean);
 
+/** A schema for `name=value` pairs separated by commas. `example` is shown in the error message. */
 function pairs(example: string): z.ZodType<[string, string][]> {
   return z
     .string()
@@ -95,7 +98,7 @@ function pairs(example: string): z.ZodType<[string, string][]> {
     .default([]);
 }
 
-/** Checked here, because `fetch` would quote a bad header or address in its error. */
+// Secrets and URLs are validated here, because `fetch` would quote a bad header or URL in its error message.
 const secret = z
   .string()
   .trim()

@@ -51,12 +51,13 @@ export class OverloadedError extends UnavailableError {
   }
 }
 
-/** The `code` of a system, zlib or Postgres error. */
+/** Returns the `code` of a system, zlib or Postgres error, or undefined if it has none. */
 export function codeOf(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null | undefined)?.code;
   return typeof code === 'string' ? code : undefined;
 }
 
+/** Describes anything that was thrown: by its message, or else its code, or else the value as text. */
 export function messageOf(error: unknown): string {
   return (error as Partial<Error> | null | undefined)?.message || (codeOf(error) ?? String(error));
 }

@@ -1,7 +1,7 @@
 import { destination, pino } from 'pino';
 import { codeOf, messageOf } from './errors.js';
 
-/** Only these parts of an error are logged. A database's error also holds the statement's values. */
+/** Picks the parts of an error that are safe to log. A whole database error also holds its statement's values. */
 function describeError(error: unknown): object {
   const { stack, cause } = error instanceof Error ? error : ({} as Partial<Error>);
   return {
@@ -12,7 +12,7 @@ function describeError(error: unknown): object {
   };
 }
 
-/** JSON lines on standard error, which leaves standard output to a command's result. */
+/** The process's logger. It writes JSON lines to standard error, leaving standard output for a command's result. */
 export const log = pino(
   {
     level: 'warn',

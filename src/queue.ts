@@ -1,4 +1,4 @@
-/** Lets so many tasks run at once, and the rest in the order in which they came. */
+/** Limits how many tasks run at once, to the number given to the constructor. The rest wait, first in, first out. */
 export class Queue {
   private readonly waiting: (() => void)[] = [];
 

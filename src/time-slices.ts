@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
 
-/** Long work on the server's own thread lets other requests in this often. */
+/** How long CPU-heavy work may hold the main thread before it lets other requests run. */
 const SLICE_MS = 1;
 
 let sliceEnd = 0;
 
-/** Awaited between the steps of long work. It yields to the event loop if the current time slice is used up. */
+/** Yields to the event loop if the current time slice is used up. Await it between the steps of long work. */
 export async function yieldIfDue(): Promise<void> {
   if (performance.now() < sliceEnd) return;
   await setImmediate();

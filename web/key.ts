@@ -1,6 +1,9 @@
 const STORED_KEY = 'comeback:key';
 
-/** The key that this browser is signed in with. One from the link that `serve` prints is taken out of the address, which people copy. */
+/**
+ * Returns the API key that this browser is signed in with, or null. A key in the URL's fragment, as in the link that
+ * `comeback serve` prints, is stored and then removed from the URL, because people copy and share URLs.
+ */
 export function currentKey(): string | null {
   const linked = new URLSearchParams(location.hash.slice(1)).get('key');
   if (linked) {
@@ -10,6 +13,7 @@ export function currentKey(): string | null {
   return localStorage.getItem(STORED_KEY);
 }
 
+/** Saves the API key in this browser, or forgets it if `key` is null. */
 export function storeKey(key: string | null): void {
   if (key === null) localStorage.removeItem(STORED_KEY);
   else localStorage.setItem(STORED_KEY, key);

@@ -4,7 +4,10 @@ import { messageOf } from '../errors.js';
 import { log } from '../log.js';
 import { generateSecret } from './keys.js';
 
-/** The admin key of a server that was given none. It is kept beside the data, so that its link outlasts a restart. */
+/**
+ * Returns the admin key to use when COMEBACK_ADMIN_KEY is not set. The key is generated once and saved in `dataDir`,
+ * so that the sign-in link that `comeback serve` prints still works after a restart.
+ */
 export async function generatedAdminKey(dataDir: string): Promise<string> {
   const file = join(dataDir, 'admin-key');
   const kept = (await readFile(file, 'utf8').catch(() => '')).trim();

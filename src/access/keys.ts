@@ -7,16 +7,20 @@ import type { LookupCache } from '../store/lookup-cache.js';
 import { ADMINISTRATOR, openGame, requireEveryGame, type Principal } from './principal.js';
 import { RateLimiter } from './rate-limiter.js';
 
+/** The settings of an API key to create. */
 export interface KeyRequest {
   name: string;
   scopes: Scope[];
-  /** A slug. */
+  /** The slug of the only game that the key may access. Without one, the key may access every game. */
   game?: string | null;
+  /** Requests per second. Without a value, the server's default limit applies. */
   rateLimit?: number | null;
 }
 
+/** Finds what a key's secret is allowed to do. Throws if it is missing, unknown, revoked or over its rate limit. */
 export type Authenticate = (secret: string | undefined) => Promise<Principal>;
 
+/** Extracts the secret from an `Authorization: Bearer <secret>` header. */
 export function bearerSecret(header: string | undefined): string | undefined {
   return /^Bearer +(\S+)$/i.exec(header ?? '')?.[1];
 }
@@ -25,12 +29,12 @@ export function generateSecret(): string {
   return `cb_${randomBytes(32).toString('base64url')}`;
 }
 
-/** A secret is 256 random bits, so a fast hash is as safe as a slow one and costs a request nothing. */
+/** Hashes a secret for storage and lookup. It is 256 random bits, so a fast hash is as safe as a slow one. */
 export function hashOf(secret: string): string {
   return hash('sha256', secret, 'hex');
 }
 
-/** The secret is returned this once, and only its hash is kept. */
+/** Creates an API key and returns it with its secret. Only the hash is stored, so the secret can't be shown again. */
 export async function createKey(
   db: Db,
   creator: Principal,
@@ -59,7 +63,10 @@ export async function revokeKey(db: Db, revoker: Principal, id: string): Promise
   return key;
 }
 
-/** Returns the function that finds whose a secret is, and counts a request against that key's rate. The admin key has no limit. */
+/**
+ * Returns a function that authenticates a request by its secret, and counts the request against that key's rate limit.
+ * The admin key has no rate limit.
+ */
 export function authenticator(
   db: Db,
   lookups: LookupCache,
@@ -72,7 +79,7 @@ export function authenticator(
     if (secret === undefined)
       throw new UnauthenticatedError('Send an API key as "Authorization: Bearer <key>".');
     const secretHash = hashOf(secret);
-    // The time that it takes to compare two hashes says nothing of a secret.
+    // Comparing hashes needs no constant-time check: its timing reveals nothing about the secret.
     if (secretHash === adminHash) return ADMINISTRATOR;
     const key = await lookups.get(`key ${secretHash}`, () => findLiveApiKey(db, secretHash));
     if (!key) throw new UnauthenticatedError('The API key is unknown or revoked.');

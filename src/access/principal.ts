@@ -9,15 +9,16 @@ import { findJob } from '../store/jobs.js';
 import type { LookupCache } from '../store/lookup-cache.js';
 import { findModel } from '../store/models/registry.js';
 
-/** Who is asking, as their key shows it. */
+/** The caller of a request, described by what their API key allows. */
 export interface Principal {
   scopes: readonly Scope[];
-  /** Null for a key that opens every game. */
+  /** The only game that the key may access, or null if it may access every game. */
   gameId: number | null;
 }
 
 export const ADMINISTRATOR: Principal = { scopes: ['ADMIN'], gameId: null };
 
+/** The scopes that each scope grants, itself included. */
 const INCLUDES: Record<Scope, readonly Scope[]> = {
   ADMIN: ['ADMIN', 'READ', 'INGEST', 'LABELS'],
   READ: ['READ', 'LABELS'],
@@ -33,19 +34,26 @@ function mayOpen(principal: Principal, gameId: number): boolean {
   return principal.gameId === null || principal.gameId === gameId;
 }
 
+/** Loads a game by its slug. Throws if the game doesn't exist or the caller may not access it. */
 export async function openGame(db: Db, principal: Principal, slug: string): Promise<Game> {
   return admitTo(await findGame(db, slug), principal, slug);
 }
 
-/** `game` is what was found under `slug`. A key that is bound to one game can't tell another game from none. */
+/**
+ * Returns `game`, the result of looking up `slug`, if it exists and the caller may access it. A key that is bound to
+ * one game gets the same error for another game as for a missing one, so it can't discover which games exist.
+ */
 export function admitTo(game: Game | null, principal: Principal, slug: string): Game {
   if (principal.gameId !== null && game?.id !== principal.gameId) {
-    throw new ForbiddenError(`This key does not open the game ${JSON.stringify(slug)}.`);
+    throw new ForbiddenError(`This key has no access to the game ${JSON.stringify(slug)}.`);
   }
   return game ?? noSuchGame(slug);
 }
 
-/** For a protocol that has no place for a game: the key's own, unless the URL names one. */
+/**
+ * Finds the game for a request whose protocol has no field for one, such as Segment's or OpenFeature's. It is the game
+ * that `slug`, from the URL, names, or else the game that the key is bound to.
+ */
 export async function gameOfKey(
   db: Db,
   lookups: LookupCache,
@@ -57,7 +65,7 @@ export async function gameOfKey(
     return admitTo(await lookups.get(`game ${slug}`, () => findGame(db, slug)), principal, slug);
   if (gameId === null)
     throw new ForbiddenError(
-      'This key opens every game. Use one that is bound to a game, or add ?game=<slug> to the URL.',
+      'This key has access to every game. Use one that is bound to a game, or add ?game=<slug> to the URL.',
     );
   return lookups.get(`game #${gameId}`, () => gameById(db, gameId));
 }
@@ -66,10 +74,12 @@ export async function gamesOpenTo(db: Db, principal: Principal): Promise<Game[]>
   return (await listGames(db)).filter((game) => mayOpen(principal, game.id));
 }
 
+/** Throws if the caller's key is bound to one game. `action` completes the error message. */
 export function requireEveryGame(principal: Principal, action: string): void {
   if (principal.gameId !== null) throw new ForbiddenError(`A key that is bound to one game can't ${action}.`);
 }
 
+/** Loads a job by its id. A job in a game that the caller may not access is reported as not found. */
 export async function openJob(db: Db, principal: Principal, id: string): Promise<Job> {
   const job = await findJob(db, id);
   if (!job || !mayOpen(principal, job.gameId))
@@ -77,6 +87,7 @@ export async function openJob(db: Db, principal: Principal, id: string): Promise
   return job;
 }
 
+/** Loads a model by its id. A model in a game that the caller may not access is reported as not found. */
 export async function openModel(db: Db, principal: Principal, id: number | null): Promise<Model> {
   const model = id === null ? null : await findModel(db, { id });
   if (!model || !mayOpen(principal, model.gameId)) throw new NotFoundError('There is no model with that id.');

@@ -7,8 +7,8 @@ import { orLastKnown } from './last-known.js';
 import { gameOfKey, hasScope } from './principal.js';
 
 /**
- * Returns the function that finds the game into which a key may write. While the database is down it goes by
- * what it last knew, so that tracking through Kafka carries on.
+ * Returns a function that authorises a tracking request and finds the game that it writes to. While the database is
+ * down it uses each key's last successful result, so that tracking through Kafka carries on.
  */
 export function trackingGate(
   db: Db,

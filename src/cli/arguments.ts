@@ -2,17 +2,17 @@ import { InvalidArgumentError, Option } from 'commander';
 import { isDate } from '../analytics/calendar.js';
 
 export function gameOption(): Option {
-  return new Option('--game <slug>', 'the game').makeOptionMandatory();
+  return new Option('--game <slug>', "the game's slug, as comeback game list shows it").makeOptionMandatory();
 }
 
 export function scheduleOption(): Option {
   return new Option(
     '--schedule <cron>',
-    'also have a server repeat it, such as "0 4 * * *" in the game\'s time zone',
+    'also have a server repeat this job on a cron schedule, such as "0 4 * * *", in the game\'s time zone',
   );
 }
 
-/** Commander shows the message after the name of the option and the value. */
+/** Rejects an option's value. Commander prints the option's name and the value before this message. */
 export function invalid(expected: string): never {
   throw new InvalidArgumentError(`Expected ${expected}.`);
 }
@@ -25,19 +25,19 @@ export function date(text: string): string {
   return isDate(text) ? text : invalid('a date such as 2026-01-31');
 }
 
-/** One of some upper-case values, typed in any case and with hyphens for underscores. */
+/** Returns a parser that accepts one of `values`, typed in any case and with hyphens in place of underscores. */
 export function oneOf<Value extends string>(values: readonly Value[]): (text: string) => Value {
   const typed = (value: string): string => value.toLowerCase().replaceAll('_', '-');
   return (text) =>
     values.find((value) => typed(value) === typed(text)) ?? invalid(`one of ${values.map(typed).join(', ')}`);
 }
 
-/** A list with commas. Giving the option again adds to it. */
+/** Returns a parser for a comma-separated list, which parses each part with `item`. A repeated option adds to it. */
 export function listOf<Item>(item: (text: string) => Item): (text: string, earlier?: Item[]) => Item[] {
   return (text, earlier = []) => [...earlier, ...text.split(',').map((part) => item(part.trim()))];
 }
 
-/** The two sides of the first `separator`. */
+/** Splits text in two at the first `separator`. If there is none, the error message shows `example`. */
 export function pair(text: string, separator: string, example: string): [string, string] {
   const at = text.indexOf(separator);
   return at < 0
@@ -49,7 +49,7 @@ export function decimal(text: string): number {
   return text.trim() !== '' && Number.isFinite(Number(text)) ? Number(text) : invalid('a number');
 }
 
-/** The end of a command's help. */
+/** Formats the "Examples" section at the end of a command's help. Each line is what follows `comeback`. */
 export function examples(...lines: string[]): string {
   return `\nExamples:\n${lines.map((line) => `  comeback ${line}`).join('\n')}`;
 }

@@ -5,7 +5,7 @@ import { explainError } from '../store/explain-error.js';
 import { printNote } from './output.js';
 import { createProgram } from './program.js';
 
-// Output that is piped into `head` is cut off on purpose.
+// Ignore a closed pipe, which is normal when the output is piped into a program such as `head`.
 process.stdout.on('error', (error) => {
   if (codeOf(error) !== 'EPIPE') throw error;
 });

@@ -1,16 +1,16 @@
 import { csvLine } from '../reports/csv.js';
 
-/** Control characters in users' text are shown, never obeyed by the terminal. */
+/** Escapes control characters other than newlines, so that text from users' data can't send terminal commands. */
 function harmless(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
 
-/** A command's result, on standard output. */
+/** Prints a command's result on standard output. */
 export function print(text: string): void {
   process.stdout.write(`${harmless(text)}\n`);
 }
 
-/** Anything else, on standard error, so that the result can be piped. */
+/** Prints a warning, error or remark on standard error, so that it stays out of a piped result. */
 export function printNote(text: string): void {
   process.stderr.write(`${harmless(text)}\n`);
 }
@@ -23,7 +23,7 @@ export function printCsv(rows: readonly (readonly (string | number | null)[])[])
   process.stdout.write(rows.map(csvLine).join(''));
 }
 
-/** Lines up rows in columns: the first `textColumns` on the left, and the rest, which are figures, on the right. */
+/** Lays rows out in columns. The first `textColumns` are aligned left, and the rest, which hold numbers, right. */
 export function formatTable(rows: readonly (readonly string[])[], textColumns = 1): string {
   const widths = (rows[0] ?? []).map((_, column) =>
     rows.reduce((width, row) => Math.max(width, row[column]!.length), 0),

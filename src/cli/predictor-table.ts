@@ -7,7 +7,10 @@ const SHOWN_FEATURES = 10;
 const figure = (value: number | null): string =>
   value?.toLocaleString('en-US', { maximumSignificantDigits: 4 }) ?? '-';
 
-/** Prints a predictor's test metrics beside the baseline's and each algorithm's best in the search, and its leading features. */
+/**
+ * Prints a trained predictor: its test metrics, the baseline's, each algorithm's best cross-validated metrics, and its
+ * most important features.
+ */
 export function printPredictor({
   name,
   version,
@@ -21,11 +24,12 @@ export function printPredictor({
   const names = (Object.keys(metrics) as (keyof Metrics)[]).filter((each) => metrics[each] !== null).sort();
   const row = (label: string, of: Metrics): string[] => [label, ...names.map((each) => figure(of[each]))];
   const worstFirst = details.candidates.toSorted((a, b) => lossOf(b.metrics) - lossOf(a.metrics));
+  // A Map keeps the last value for each key, which here is the algorithm's best candidate.
   const bests = [...new Map(worstFirst.map((each) => [each.algorithm, each.metrics]))];
 
   print(
     `${name}, version ${version}, ${isChampion ? 'the' : 'not the'} champion: ${chosenParameters.algorithm} for ${fitted.target}, ` +
-      `fitted on ${formatCount(details.trainingRows)} rows and judged on ${formatCount(details.testRows)}\n`,
+      `fitted on ${formatCount(details.trainingRows)} rows and evaluated on ${formatCount(details.testRows)}\n`,
   );
   print(
     formatTable([

@@ -15,7 +15,7 @@ export async function printModel(db: Db, model: Model): Promise<void> {
   else printPredictor(model as Predictor);
 }
 
-/** Runs a job that adds a version to the registry, prints that version, and returns the job's result. */
+/** Runs a job that trains or imports a model, prints the new model version, and returns the job's result. */
 export async function printNewModel(context: CommandContext, request: JobRequest): Promise<Properties> {
   const result = await runHere(context, request);
   const { name, version } = result as { name: string; version: number };

@@ -10,27 +10,28 @@ export const COMMANDS: Record<string, { description: string; load: () => Promise
     load: async () => (await import('./commands/serve.js')).serveCommand(),
   },
   worker: {
-    description: 'run jobs, and serve nothing',
+    description: 'run background jobs, without serving the API',
     load: async () => (await import('./commands/worker.js')).workerCommand(),
   },
   import: {
-    description: 'load files or folders into a game; loading one again adds nothing',
+    description: 'load files or folders into a game; importing the same file again adds nothing',
     load: async () => (await import('./commands/import.js')).importCommand(),
   },
   poll: {
-    description: "add targets, and poll Supercell's APIs for all that are due",
+    description: "register players, clubs or clans to poll from Supercell's APIs, and poll all that are due",
     load: async () => (await import('./commands/poll.js')).pollCommand(),
   },
   export: {
-    description: "write a game's events, battles, players, tables and models as files; only what has changed",
+    description:
+      "write a game's events, battles, players, tables and models as files, skipping unchanged ones",
     load: async () => (await import('./commands/export.js')).exportCommand(),
   },
   retention: {
-    description: "print a game's cohort table",
+    description: "print a game's retention by cohort",
     load: async () => (await import('./commands/retention.js')).retentionCommand(),
   },
   run: {
-    description: 'run a job now',
+    description: 'run a job now, such as training a model or refreshing reports',
     load: async () => (await import('./commands/run.js')).runCommand(),
   },
   model: {
@@ -66,7 +67,7 @@ export const COMMANDS: Record<string, { description: string; load: () => Promise
     load: async () => (await import('./commands/database.js')).restoreCommand(),
   },
   migrate: {
-    description: "bring the database's tables up to date, as every command does first",
+    description: "bring the database's tables up to date; other commands also do this before they start",
     load: async () => (await import('./commands/database.js')).migrateCommand(),
   },
   'database-url': {
@@ -76,8 +77,8 @@ export const COMMANDS: Record<string, { description: string; load: () => Promise
 };
 
 /**
- * The `comeback` command, ready to parse `args`. Only the subcommand that they name is imported, since importing them all
- * takes most of a second. The others are listed in the help.
+ * Builds the `comeback` command, ready to parse `args`. Only the subcommand named in `args` is imported, since importing
+ * them all takes most of a second. The others are added as empty commands, so that the help lists them.
  */
 export async function createProgram(args: readonly string[]): Promise<Command> {
   const { version } = JSON.parse(readFileSync(builtFile('../package.json'), 'utf8')) as { version: string };

@@ -1,12 +1,13 @@
 const WIDTH = 30;
 const REDRAW_MS = 100;
-/** Into a log, progress goes as a line now and then. */
+/** How often progress is printed as a plain line when standard error is not a terminal. */
 const LOG_EVERY_MS = 10_000;
 const CLEAR_LINE = '\r\x1b[K';
 
+/** Reports the current stage of some work, and the fraction of that stage that is done, from 0 to 1. */
 export type ShowProgress = (phase: string, share: number) => void;
 
-/** Shows how far each phase of `work` is, on standard error. */
+/** Runs `work`, and draws the progress that it reports as a bar on standard error. */
 export async function withProgressBar<Result>(
   work: (show: ShowProgress) => Promise<Result>,
 ): Promise<Result> {

@@ -4,10 +4,10 @@ import type { RetentionQuestion } from '../reports/retention/question.js';
 import type { RetentionReport } from '../reports/retention/report.js';
 import { formatCount, formatTable } from './output.js';
 
-/** The report for a terminal: a table of rates for each series, with the pooled counts under it. */
+/** Formats a retention report for a terminal: a table of rates for each series, with the pooled counts under it. */
 export function retentionTable(game: Game, question: RetentionQuestion, report: RetentionReport): string {
   if (report.series.every(({ overall }) => overall.size === 0))
-    return `No player of ${game.slug} has a start that fits.`;
+    return `No player of ${game.slug} matches these options.`;
 
   const tables = report.series.map((series) => {
     const { overall } = series;
@@ -35,7 +35,7 @@ export function retentionTable(game: Game, question: RetentionQuestion, report: 
   return [title, ...tables].join('\n\n');
 }
 
-/** A dash is for a cohort too young to judge, which is not 0%. */
+/** Formats one row of the table. A dash, as opposed to 0%, means that no player is old enough to be counted yet. */
 function rates(name: string, curve: Curve): string[] {
   return [
     name,
@@ -45,11 +45,15 @@ function rates(name: string, curve: Curve): string[] {
   ];
 }
 
+/** Lists a curve's retention rates: those at single offsets, and then those over brackets (ranges of offsets). */
 function sharesOf(curve: Curve): (Curve['points'][number] | Curve['brackets'][number])[] {
   return [...curve.points, ...curve.brackets];
 }
 
-/** The report for a spreadsheet: a row for each figure. In a ratio's row, `eligible` is its divisor. */
+/**
+ * Flattens a retention report into CSV rows: a header, and a row for each rate or ratio of each cohort. In a ratio's
+ * row, the `eligible` column holds the denominator.
+ */
 export function retentionRows(report: RetentionReport): (string | number | null)[][] {
   const rows = report.series.flatMap((series) =>
     [...series.cohorts(), { from: 'overall', to: null, curve: series.overall }].flatMap(

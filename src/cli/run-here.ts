@@ -4,7 +4,10 @@ import { cancelJob, startJob, type JobRequest } from '../store/jobs.js';
 import { withProgressBar } from './progress-bar.js';
 import type { CommandContext } from './with-database.js';
 
-/** Runs a job under a progress bar. Ctrl-C cancels it, so that no server takes it up afterwards. */
+/**
+ * Runs a job in this process with a progress bar, and returns its result. Ctrl-C cancels the job, so that no server
+ * resumes it afterwards.
+ */
 export async function runHere(
   { db, config, interruption }: CommandContext,
   request: JobRequest,

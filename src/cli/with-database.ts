@@ -8,16 +8,22 @@ import { migrate } from '../store/migrate.js';
 export interface CommandContext {
   config: Config;
   databaseUrl: string;
-  /** Which build of Postgres runs the embedded database. Undefined with `DATABASE_URL`. */
+  /** Describes the Postgres build that runs the embedded database. It is undefined if `DATABASE_URL` is set. */
   embeddedBuild: string | undefined;
   db: Db;
-  /** The migrations that had to be run first. */
+  /** The names of the migrations that were run just before the command. */
   migrated: string[];
-  /** Resolves at Ctrl-C or SIGTERM. A command that waits on it ends itself; any other is ended there and then. */
+  /**
+   * Returns a promise that resolves on Ctrl-C, SIGTERM or SIGHUP. A command that calls this must then end by itself. Any
+   * other command is ended as soon as the signal arrives.
+   */
   interruption: () => Promise<void>;
 }
 
-/** Runs a command against a migrated database, and lets go of the embedded one however the command ends. */
+/**
+ * Connects to the database, starting the embedded one if needed, migrates it, and runs a command's `work`. The embedded
+ * database is released however the command ends.
+ */
 export async function withDatabase(work: (context: CommandContext) => Promise<void> | void): Promise<void> {
   const config = readConfig();
   log.level = config.logLevel;
@@ -27,7 +33,7 @@ export async function withDatabase(work: (context: CommandContext) => Promise<vo
   let exiting: Promise<never> | undefined;
   function onSignal(signal: 'SIGINT' | 'SIGTERM' | 'SIGHUP'): void {
     if (drain) drain();
-    // Stopping the database fails the command's statements, which is not worth reporting.
+    // Stopping the database makes the command's statements fail. The process exits before those errors are reported.
     else exiting ??= starting.then((lease) => lease.release()).then(exit, exit);
 
     function exit(): never {

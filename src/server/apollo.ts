@@ -12,6 +12,7 @@ import type { Monitor } from './monitor.js';
 import { checkCost } from './query-cost.js';
 import { checkScopes } from './query-scopes.js';
 
+/** Checks each operation's scopes and cost before it runs, and clears cached lookups after an admin's mutation. */
 const gatekeeper: GraphQLRequestListener<Context> = {
   // Runs once the operation is known to be valid, and before any of it is executed.
   didResolveOperation({ schema, document, operation, request, contextValue }) {
@@ -27,7 +28,8 @@ const gatekeeper: GraphQLRequestListener<Context> = {
     }
   },
 
-  // The notice from Postgres may come after the client's next request.
+  // A mutation may have changed a cached game, key or model. Postgres notifies servers of that, but the notification
+  // may arrive after this client's next request.
   willSendResponse({ operation, contextValue }) {
     if (operation?.operation === OperationTypeNode.MUTATION && hasScope(contextValue.principal, 'ADMIN'))
       contextValue.lookups.clear();
@@ -35,11 +37,12 @@ const gatekeeper: GraphQLRequestListener<Context> = {
   },
 };
 
+/** Creates the GraphQL server, with access checks, error masking and support for large responses. */
 export function createApollo(monitor: Monitor): ApolloServer<Context> {
   const listener: GraphQLRequestListener<Context> = {
     ...gatekeeper,
     didEncounterErrors({ errors, contextValue }) {
-      // A list's items tend to fail together.
+      // Only the first internal error is reported, because the items of a list tend to fail together.
       const fault = errors.find(isInternal);
       if (fault) monitor.reportFault(contextValue.requestId, fault.originalError ?? fault);
       return Promise.resolve();
@@ -53,7 +56,7 @@ export function createApollo(monitor: Monitor): ApolloServer<Context> {
     introspection: true,
     includeStacktraceInErrorResponses: false,
     stopOnTerminationSignals: false,
-    // A forged request from another site has no key: nothing here is authorised by a cookie.
+    // CSRF needs no defence: nothing is authorised by a cookie, so a forged cross-site request has no key.
     csrfPrevention: false,
     plugins: [
       { requestDidStart: () => Promise.resolve(listener) },
@@ -61,7 +64,7 @@ export function createApollo(monitor: Monitor): ApolloServer<Context> {
       disabled.ApolloServerPluginLandingPageDisabled(),
       disabled.ApolloServerPluginUsageReportingDisabled(),
       disabled.ApolloServerPluginSchemaReportingDisabled(),
-      // It would wrap every field of every answer.
+      // The cache control plugin would wrap the resolver of every field in every response.
       disabled.ApolloServerPluginCacheControlDisabled(),
     ],
   });

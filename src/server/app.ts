@@ -29,7 +29,7 @@ export interface AppOptions {
   rateLimit: number | undefined;
 }
 
-/** Every route of the server. */
+/** Creates the HTTP app with all its routes: GraphQL, tracking, feature flags, web pages, health and metrics. */
 export async function createApp(
   services: Services,
   options: AppOptions,
@@ -42,7 +42,7 @@ export async function createApp(
 
   app.setErrorHandler((error, request, reply) => {
     const { status, body } = httpError(error, request.routeOptions.bodyLimit);
-    // A client that leaves cuts off the stream of a compressed answer.
+    // A premature close is not a server error: it means that the client disconnected during a compressed response.
     if (status === 500 && codeOf(error) !== 'ERR_STREAM_PREMATURE_CLOSE')
       monitor.reportFault(request.id, error);
     if (status === 401) reply.header('www-authenticate', 'Bearer');
@@ -60,7 +60,8 @@ export async function createApp(
       maxAge: 3600,
     });
   }
-  // Tracking unzips its own bodies, under a bound. The fastest level shrinks a report to a seventh.
+  // Requests are not decompressed here, because the tracking routes do that themselves, with a size limit. For
+  // responses, the fastest gzip level already shrinks a report to a seventh of its size.
   await app.register(compress, {
     globalDecompression: false,
     encodings: ['gzip'],
@@ -84,6 +85,7 @@ export async function createApp(
   return app;
 }
 
+/** Adds the /graphql route. A browser that navigates to it is redirected to GraphiQL. */
 async function serveGraphql(
   app: FastifyInstance,
   services: Services,
@@ -101,7 +103,7 @@ async function serveGraphql(
   app.route({
     url: '/graphql',
     method: ['GET', 'POST'],
-    // Before the body is read, so that a stranger costs nothing.
+    // Authenticate before the body is read, so that a request without a valid key costs almost nothing.
     async onRequest(request, reply) {
       const isBrowsing =
         request.url === '/graphql' &&

@@ -18,10 +18,10 @@ const STATUSES: Record<ErrorCode, number> = {
   UNAVAILABLE: 503,
 };
 
-/** Apollo's codes for a request that is at fault. Clients see one code for them all. */
+/** Matches Apollo's error codes for an invalid request. Clients see them all as BAD_USER_INPUT. */
 const BAD_REQUESTS = /^(BAD_|GRAPHQL_|OPERATION_RESOLUTION)/;
 
-/** A refusal of the whole request, in the form from which Apollo takes an HTTP status. */
+/** Wraps an error that rejects a whole request in a `GraphQLError` from which Apollo takes the HTTP status. */
 export function refusal(error: ComebackError): GraphQLError {
   return new GraphQLError(error.message, {
     originalError: error,
@@ -29,7 +29,7 @@ export function refusal(error: ComebackError): GraphQLError {
   });
 }
 
-/** The last step for every GraphQL error: only a message that was written for users gets through. */
+/** Formats every GraphQL error for the client. Any message that was not written for users is masked. */
 export function formatError(
   { message, locations, path }: GraphQLFormattedError,
   error: unknown,
@@ -42,23 +42,26 @@ export function formatError(
   };
 }
 
-/** The code for an error that Apollo or `refusal` made, whose own message is for the client. */
+/**
+ * Returns the code to show for an error that Apollo or `toRequestError` made about the request, whose message is safe
+ * to show too. Returns null for any other error.
+ */
 function requestFault(error: unknown): string | null {
   const { code, http } = (error instanceof GraphQLError ? error.extensions : {}) as {
     code?: string;
     http?: { status?: number };
   };
   if (code && (code.startsWith('PERSISTED_QUERY') || Object.hasOwn(STATUSES, code))) return code;
-  // A persisted query with the wrong hash or version has only a status.
+  // Apollo's error for a persisted query with the wrong hash or version has an HTTP status but no specific code.
   return BAD_REQUESTS.test(code ?? '') || http?.status === 400 ? 'BAD_USER_INPUT' : null;
 }
 
-/** Whether an error is Comeback's own fault, which the client is not shown. */
+/** Whether an error is an unexpected failure in the server, whose details are hidden from the client. */
 export function isInternal(error: unknown): boolean {
   return requestFault(error) === null && explainError(unwrapResolverError(error)) === null;
 }
 
-/** The status and body for an error outside GraphQL's execution, in GraphQL's form all the same. */
+/** Builds the HTTP status and body for an error raised outside GraphQL execution. The body has GraphQL's format. */
 export function httpError(
   error: unknown,
   maxBodyBytes: number,
@@ -76,6 +79,7 @@ export function httpError(
   };
 }
 
+/** Returns the HTTP status and the error to show a client. An unexpected error becomes a generic 500. */
 function describe(cause: unknown): { status: number; error: GraphQLFormattedError } {
   const known = explainError(cause);
   if (known)

@@ -1,7 +1,7 @@
 import type { Loaders } from '../resolvers/loaders.js';
 import { percentileIn } from '../store/propensity/score-sets.js';
 
-/** OpenFeature's. A flag without a value leaves the caller's default in force. */
+/** The result of evaluating a flag, in OpenFeature's format. Without a value, the caller uses its own default. */
 export interface Evaluation {
   key: string;
   value?: string | number;
@@ -9,7 +9,10 @@ export interface Evaluation {
   reason: 'TARGETING_MATCH' | 'SPLIT' | 'DEFAULT';
 }
 
-/** A game's labels as feature flags by key, each with the function that evaluates it for a player. */
+/**
+ * Exposes a player's segments, propensity scores, percentiles and experiment variants as feature flags. Returns a map
+ * from each flag's key, such as `segment.default`, to a function that evaluates the flag for this player.
+ */
 export async function flagsOf(
   loaders: Loaders,
   gameId: number,
@@ -47,7 +50,7 @@ export async function flagsOf(
       probability().then((found) => (found === undefined ? null : percentileIn(set, found))),
     );
   }
-  // A tag that was typed loosely gets the variant of the player that it means.
+  // Prefer the stored player's id, so that a loosely typed player tag gets the same variant as its canonical form.
   for (const { key } of await loaders.runningExperiments(gameId))
     add(`experiment.${key}`, 'SPLIT', async () =>
       loaders.variant((await labels()) ?? { gameId, playerId }, key),

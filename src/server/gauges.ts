@@ -20,7 +20,10 @@ export interface GaugeSources {
   kafka: KafkaClient | undefined;
 }
 
-/** The metrics that are read anew for each scrape. If Postgres or Kafka doesn't answer, only its own are left out. */
+/**
+ * Collects the Prometheus metrics that are read afresh for each scrape. If Postgres or Kafka doesn't answer, only the
+ * metrics that come from it are left out.
+ */
 export async function readGauges({ db, copy, kafka }: GaugeSources): Promise<Registry[]> {
   const [fromDatabase, fromKafka] = await Promise.all([
     inTime(Promise.all([databaseMetrics(db), copyMetrics(db, copy)])).catch((error: unknown) => {
@@ -35,7 +38,7 @@ export async function readGauges({ db, copy, kafka }: GaugeSources): Promise<Reg
   );
   const reports = new Counter({
     name: 'comeback_reads_total',
-    help: 'Reports that read raw rows: from the copy, from Postgres for want of one, or from Postgres after the copy declined.',
+    help: 'Reports that read raw rows: from the columnar copy, from Postgres because no copy was ready, or from Postgres because the copy declined the query.',
     labelNames: ['from'],
     registers: [registry],
   });
@@ -43,7 +46,7 @@ export async function readGauges({ db, copy, kafka }: GaugeSources): Promise<Reg
   return [registry, ...(fromDatabase ?? []), fromKafka];
 }
 
-/** These are the same on every server, and cover the workers too. */
+/** Reads metrics of jobs, schedules and refresh lag. They cover worker processes too, and every server agrees. */
 async function databaseMetrics(db: Db): Promise<Registry> {
   const registry = new Registry();
   const gauge = gaugesIn(registry);
@@ -85,7 +88,7 @@ async function databaseMetrics(db: Db): Promise<Registry> {
   return registry;
 }
 
-/** These are of this server's own columnar copy. */
+/** Reads the state, size and lag of this server's columnar copy (a DuckDB file) of each game. */
 async function copyMetrics(db: Db, copy: ColumnarCopy): Promise<Registry> {
   const registry = new Registry();
   const gauge = gaugesIn(registry);
@@ -110,7 +113,7 @@ async function copyMetrics(db: Db, copy: ColumnarCopy): Promise<Registry> {
   return registry;
 }
 
-/** The state is of this server's own consumer, and the lag is the whole group's. */
+/** Reads Kafka metrics: the state of this server's consumer, and the lag of the whole consumer group. */
 async function kafkaMetrics(kafka: KafkaClient): Promise<Registry> {
   const registry = new Registry();
   const gauge = gaugesIn(registry);
@@ -150,12 +153,13 @@ async function kafkaMetrics(kafka: KafkaClient): Promise<Registry> {
   return registry;
 }
 
+/** Returns a function that creates a gauge in `registry`, with `comeback_` before its name. */
 function gaugesIn(registry: Registry): (name: string, help: string, ...labelNames: string[]) => Gauge {
   return (name, help, ...labelNames) =>
     new Gauge({ name: `comeback_${name}`, help, labelNames, registers: [registry] });
 }
 
-/** Undefined if `reading` misses the deadline. */
+/** Resolves to the promise's result, or to undefined if that takes longer than `DEADLINE_MS`. */
 function inTime<Result>(reading: Promise<Result>): Promise<Result | undefined> {
   return Promise.race([reading, sleep(DEADLINE_MS, undefined, { ref: false })]);
 }

@@ -14,16 +14,20 @@ import type { Context } from '../resolvers/context.js';
 import { yieldIfDue } from '../time-slices.js';
 
 /*
- * graphql-js builds an answer, and `JSON.stringify` writes it, without ever yielding. For a report of two million
- * values that would stop the server for seconds, so a large one is built a list at a time, and written in pieces.
+ * graphql-js builds a response, and `JSON.stringify` serialises it, without ever yielding to the event loop. For a report
+ * of two million values that would block the server for seconds, so a large response is built one list at a time, and
+ * serialised in pieces.
  */
 
-/** A report of this many values takes some tens of milliseconds. */
+/** A response counts as large above this many report values, which take some tens of milliseconds to build. */
 const LARGE_REPORT_VALUES = 20_000;
 
 const isLarge = ({ reportValues }: Context): boolean => reportValues > LARGE_REPORT_VALUES;
 
-/** Makes the lists of a request with a large report take turns, between which other requests run. */
+/**
+ * Wraps the resolver of every field that returns a list of objects. In a large response those resolvers then run one
+ * at a time, and other requests can run between them. Modifies `schema` and returns it.
+ */
 export function buildingListsInTurn(schema: GraphQLSchema): GraphQLSchema {
   const lastTurns = new WeakMap<Context, Promise<void>>();
   const fields = Object.values(schema.getTypeMap()).flatMap((type): GraphQLField<unknown, Context>[] =>
@@ -42,9 +46,10 @@ export function buildingListsInTurn(schema: GraphQLSchema): GraphQLSchema {
   return schema;
 }
 
+/** The `data` objects of large responses. */
 const largeData = new WeakSet<object>();
 
-/** Tells `stringifyResult`, which Apollo gives no context, that an answer is large. */
+/** Records which responses are large for `stringifyResult`, because Apollo doesn't pass it the request's context. */
 export const markLargeAnswers: GraphQLRequestListener<Context> = {
   willSendResponse({ contextValue, response: { body } }) {
     if (isLarge(contextValue) && body.kind === 'single' && body.singleResult.data)
@@ -53,6 +58,7 @@ export const markLargeAnswers: GraphQLRequestListener<Context> = {
   },
 };
 
+/** Serialises a GraphQL result as JSON, yielding to the event loop along the way if the result is large. */
 export async function stringifyResult(result: FormattedExecutionResult): Promise<string> {
   if (!result.data || !largeData.has(result.data)) return `${JSON.stringify(result)}\n`;
   const pieces: string[] = [];
@@ -60,7 +66,10 @@ export async function stringifyResult(result: FormattedExecutionResult): Promise
   return `${pieces.join('')}\n`;
 }
 
-/** Writes JSON, with one piece for each value that is inside `lists` lists, such as a cohort of a series. */
+/**
+ * Appends the JSON for `value` to `pieces`, yielding to the event loop between pieces. It descends through `listDepth`
+ * levels of lists, and serialises each value below that, such as one cohort of one series, as a single piece.
+ */
 async function write(value: unknown, lists: number, pieces: string[]): Promise<void> {
   if (lists === 0 || typeof value !== 'object' || value === null || 'toJSON' in value) {
     pieces.push(JSON.stringify(value ?? null));

@@ -11,13 +11,13 @@ import { readGauges, type GaugeSources } from './gauges.js';
 
 const BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.25, 1, 5, 30];
 
-/** A proxy's id is kept, so that one request can be followed through both logs. */
+/** Returns a request's id: a proxy's X-Request-Id if valid, so that both logs use the same id, or else a new UUID. */
 export function requestId({ headers }: IncomingMessage): string {
   const given = headers['x-request-id'];
   return typeof given === 'string' && /^[\w.:-]{1,100}$/.test(given) ? given : randomUUID();
 }
 
-/** A server's request log and its Prometheus metrics. */
+/** Logs and times a server's requests, and serves its Prometheus metrics at /metrics. */
 export class Monitor {
   private readonly registry = new Registry();
   private readonly requests = new Histogram({
@@ -29,11 +29,11 @@ export class Monitor {
   });
   private readonly faults = new Counter({
     name: 'comeback_internal_errors_total',
-    help: "Errors that were Comeback's own fault. The log has each.",
+    help: 'Unexpected errors in the server. Each one is in the log.',
     registers: [this.registry],
   });
 
-  /** Call it before any route is added. */
+  /** Create the monitor before adding any route, so that its hooks apply to all of them. */
   constructor(app: FastifyInstance, sources: GaugeSources, authenticate: Authenticate) {
     collectDefaultMetrics({ register: this.registry });
     app.addHook('onRequest', (request, reply, done) => {
@@ -43,7 +43,7 @@ export class Monitor {
     app.addHook(
       'onResponse',
       ({ id, method, routeOptions }, { statusCode: status, elapsedTime: ms }, done) => {
-        // The route, not the address, which may hold a query's variables.
+        // Record the route pattern rather than the URL, which may hold a query's variables.
         const route = routeOptions.url ?? 'none';
         this.requests.observe({ route, status }, ms / 1000);
         log.info({ requestId: id, method, route, status, ms }, 'A request was answered.');
@@ -61,6 +61,7 @@ export class Monitor {
     });
   }
 
+  /** Counts and logs an unexpected error in a request. */
   reportFault(requestId: string, error: unknown): void {
     this.faults.inc();
     log.error({ requestId, err: error }, 'A request failed.');

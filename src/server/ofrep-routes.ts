@@ -17,11 +17,14 @@ type Request = FastifyRequest<{
   Body: string | undefined;
 }>;
 
-/** OpenFeature's remote evaluation protocol. */
+/**
+ * Adds the routes of the OpenFeature Remote Evaluation Protocol (OFREP), which serve a player's segments, scores and
+ * experiment variants as feature flags. A path that ends in a flag's key evaluates that flag, and the bare path all.
+ */
 export function ofrepRoutes(app: FastifyInstance, services: Services, authenticate: Authenticate): void {
   const gameIds = new WeakMap<FastifyRequest, number>();
 
-  // The protocol has its own answer to a body that isn't JSON.
+  // Take the body as text, because the protocol defines its own error response for invalid JSON.
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'string' }, (_request, body, done) => {
     done(null, body);

@@ -4,6 +4,7 @@ import { builtFile } from '../built-file.js';
 
 export const GRAPHIQL_PATH = '/graphiql/';
 
+/** The Content Security Policy directives that the console and GraphiQL share. */
 const POLICY = [
   "default-src 'none'",
   "script-src 'self'",
@@ -13,17 +14,17 @@ const POLICY = [
   "form-action 'none'",
   "frame-ancestors 'none'",
 ];
-/** With trusted types required and none allowed, no text can become markup. */
+/** The console's policy. It requires trusted types and allows none, so no string can be injected as HTML. */
 const CONSOLE_POLICY = [
   ...POLICY,
   "style-src 'self'",
   "require-trusted-types-for 'script'",
   "trusted-types 'none'",
 ].join('; ');
-/** The editor sets styles on its elements, and its fonts are inside its style sheet. */
+/** GraphiQL's policy is looser, because its editor sets inline styles and its style sheet embeds its fonts. */
 const GRAPHIQL_POLICY = [...POLICY, "style-src 'self' 'unsafe-inline'", 'font-src data:'].join('; ');
 
-/** The console and GraphiQL. They hold no data, so they need no key. */
+/** Serves the static files of the web console and GraphiQL. They hold no data, so they need no API key. */
 export async function pages(app: FastifyInstance): Promise<void> {
   app.addHook('onSend', async (request, reply) => {
     reply

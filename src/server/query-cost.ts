@@ -3,9 +3,13 @@ import { getComplexity, type ComplexityEstimator } from 'graphql-query-complexit
 import { InputError, LimitError } from '../errors.js';
 import { checkPageSize } from '../store/paging.js';
 
-/** About the number of values in the answer. A thousand players with 25 battles each fit; with a thousand each, not. */
+/**
+ * The limit on a query's cost, which is roughly the number of values in its response. A thousand players with 25
+ * battles each are within it, and a thousand with a thousand battles each are not.
+ */
 const MAX_COST = 500_000;
 
+/** Estimates a field's cost: its declared cost (1 by default), plus its children's for each item on the page. */
 const estimate: ComplexityEstimator = (options) => {
   const own = options.field.extensions.complexity as ComplexityEstimator | number | undefined;
   if (typeof own === 'function') return own(options);
@@ -21,7 +25,10 @@ export interface Operation {
   variables: Record<string, unknown> | undefined;
 }
 
-/** For each document, the last operation and variables' sizes that passed. A service sends the same again and again. */
+/**
+ * For each document, the operation name and variables (with strings blanked) that last passed the check. It saves
+ * repeating the check for a service that sends the same query again and again.
+ */
 const lastPassed = new WeakMap<DocumentNode, string>();
 
 /** Refuses a valid operation that would cost too much with these variables, before any of it runs. */
@@ -33,7 +40,7 @@ export function checkCost(schema: GraphQLSchema, operation: Operation): void {
   try {
     cost = getComplexity({ schema, ...operation, estimators: [estimate] });
   } catch (error) {
-    // A variable or an argument of the wrong type.
+    // A GraphQLError here means that a variable or an argument has the wrong type.
     throw error instanceof GraphQLError ? new InputError(error.message, { cause: error }) : error;
   }
   if (cost > MAX_COST)
@@ -41,7 +48,7 @@ export function checkCost(schema: GraphQLSchema, operation: Operation): void {
   if (sizes.length <= 10_000) lastPassed.set(operation.query, sizes);
 }
 
-/** Text never bears on cost, and whether it is valid is for execution to say. */
+/** A JSON replacer that blanks strings. They never affect the cost, and execution validates them anyway. */
 function withoutText(_name: string, value: unknown): unknown {
   return typeof value === 'string' ? '' : value;
 }

@@ -11,12 +11,13 @@ import type { Scope } from '../entities/api-key.js';
 import { ForbiddenError } from '../errors.js';
 import { scopeNeededBy } from '../resolvers/common/permissions.js';
 
-/** Each scope that an operation needs, with a field that needs it. */
+/** Maps each scope that an operation requires to one field that requires it, for the error message. */
 type Needs = Map<Scope, string>;
 
+/** Caches the required scopes of each operation in a document, by operation name. */
 const known = new WeakMap<DocumentNode, Map<string, Needs>>();
 
-/** Refuses an operation, whole and before it runs, if the key lacks the scope of any field in it. */
+/** Rejects a whole operation, before it runs, if the caller's key lacks the scope of any field in it. */
 export function checkScopes(
   schema: GraphQLSchema,
   document: DocumentNode,

@@ -1,15 +1,18 @@
 import { GraphQLError, Kind, parse, type DocumentNode, type SelectionSetNode } from 'graphql';
 import { LimitError } from '../errors.js';
 
-/** Set above real use: GraphiQL's introspection query is 15 deep and has about 230 fields. */
+/**
+ * The limits on a query's size. `repeats` is how often one field may be selected at one path. They are set above real
+ * use: GraphiQL's introspection query is 15 levels deep and has about 230 fields.
+ */
 const LIMITS = { tokens: 10_000, depth: 20, aliases: 100, fields: 2000, repeats: 50, variableDepth: 32 };
 
-/** What has passed is remembered up to this many characters in all. */
+/** Queries that have passed are cached, and the cache is emptied when it holds over this many characters. */
 const REMEMBERED_CHARS = 1 << 22;
 
 /**
- * Returns the check that refuses an oversized query before it is validated, since validation takes time
- * quadratic in repeated fields, and fragments can multiply a short text into millions of them.
+ * Returns a function that throws if a query or its variables are too large or too deep. Call it before GraphQL
+ * validation, which takes time quadratic in repeated fields: fragments can expand a short text into millions of them.
  */
 export function queryShapeChecker(): (query: unknown, variables: unknown) => void {
   const passed = new Set<string>();
@@ -30,7 +33,7 @@ export function queryShapeChecker(): (query: unknown, variables: unknown) => voi
   };
 }
 
-/** Null for a syntax error, which the GraphQL server reports with its position. */
+/** Parses a query, and throws if it is too long. Returns null for a syntax error, which Apollo reports in detail. */
 function parseWithinLimits(query: string): DocumentNode | null {
   try {
     return parse(query, { noLocation: true, maxLexicalTokens: LIMITS.tokens });
@@ -43,10 +46,12 @@ function parseWithinLimits(query: string): DocumentNode | null {
   }
 }
 
+/** Walks each operation and fragment, with fragment spreads expanded, and throws as soon as a limit is exceeded. */
 function checkDocument({ definitions }: DocumentNode): void {
   const fragments = new Map(
     definitions.flatMap((each) => (each.kind === Kind.FRAGMENT_DEFINITION ? [[each.name.value, each]] : [])),
   );
+  // This budget covers all definitions together, so that many of them can't make the walk itself slow.
   let stepsLeft = 10 * LIMITS.fields;
 
   for (const definition of definitions) {
@@ -67,7 +72,7 @@ function checkDocument({ definitions }: DocumentNode): void {
         if (node.kind === Kind.INLINE_FRAGMENT) {
           walk(node.selectionSet, path, depth, spreading);
         } else if (node.kind === Kind.FRAGMENT_SPREAD) {
-          // An unknown or circular fragment is for validation to name.
+          // An unknown or circular fragment is skipped here. GraphQL validation reports it.
           const fragment = spreading.includes(node.name.value) ? undefined : fragments.get(node.name.value);
           if (fragment) walk(fragment.selectionSet, path, depth, [...spreading, node.name.value]);
         } else {
@@ -85,7 +90,7 @@ function checkDocument({ definitions }: DocumentNode): void {
   }
 }
 
-/** A GET request's variables are still text. If they aren't JSON, the GraphQL server says so. */
+/** Parses a GET request's variables, which arrive as text. Returns undefined for invalid JSON, which Apollo reports. */
 function parsedIfJson(text: string): unknown {
   try {
     return JSON.parse(text);
@@ -94,6 +99,7 @@ function parsedIfJson(text: string): unknown {
   }
 }
 
+/** Throws if `value` has objects or arrays nested more than `levels` deep. */
 function checkNesting(value: unknown, levels: number): void {
   if (typeof value !== 'object' || value === null) return;
   if (levels === 0) refuse(`has variables nested over ${LIMITS.variableDepth} levels deep`);

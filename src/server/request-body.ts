@@ -2,15 +2,16 @@ import type { IncomingMessage } from 'node:http';
 import { createGunzip } from 'node:zlib';
 import { InputError, OverloadedError } from '../errors.js';
 
-/** SDKs have sent 1.5 MB despite their own limit of 500 KB, and drop a batch that is refused. */
+/** The size limit of one body. SDKs have sent 1.5 MB despite their own 500 KB limit, and they drop a refused batch. */
 export const MAX_TRACKING_BYTES = 4 << 20;
+/** The limit on the total size of the bodies of all tracking requests in progress. */
 const MAX_HELD_BYTES = 32 << 20;
 
-/** Reads the bodies of tracking requests, and bounds the bytes of all that are still unanswered. */
+/** Reads the bodies of tracking requests, and limits the memory that all unanswered requests hold together. */
 export class BodyReader {
   private held = 0;
 
-  /** The body, unzipped, counts against the bound until `work` ends. */
+  /** Reads a request's body and passes it to `work`. Its decompressed size counts against the limit until that ends. */
   async use<Result>(request: IncomingMessage, work: (body: Buffer) => Promise<Result>): Promise<Result> {
     let bytes = 0;
     try {
@@ -28,6 +29,7 @@ export class BodyReader {
   }
 }
 
+/** Buffers a body, decompressing it if gzipped. `countBytes` gets each chunk's size, and returns an error to abort. */
 function read(request: IncomingMessage, admit: (bytes: number) => Error | undefined): Promise<Buffer> {
   const encoding = request.headers['content-encoding']?.toLowerCase() ?? 'identity';
   if (encoding !== 'identity' && encoding !== 'gzip')
@@ -43,7 +45,7 @@ function read(request: IncomingMessage, admit: (bytes: number) => Error | undefi
       source.off('data', take);
       chunks.length = 0;
       gunzip?.destroy();
-      // The rest is read and dropped. A client that is cut off while sending never sees the answer.
+      // Read and discard the rest of the body, because a client that is cut off while sending never sees the response.
       request.unpipe().resume();
       reject(error);
     }

@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import type { FastifyInstance } from 'fastify';
 
 /**
- * The settings that Segment's C#, Kotlin, Swift and browser SDKs fetch before they send anything.
+ * Adds the route for the settings that Segment's C#, Kotlin, Swift and browser SDKs fetch before they send anything.
  *
  * The key isn't checked, and the database isn't asked. An SDK that gets no settings drops its events or sends them
  * to Segment, so a revoked key or an outage must not fail this request. The upload is where a key is refused.
@@ -10,7 +10,7 @@ import type { FastifyInstance } from 'fastify';
 export function sdkSettingsRoute(app: FastifyInstance, publicUrl: string | undefined): void {
   app.get<{ Params: { writeKey: string } }>('/v1/projects/:writeKey/settings', (request, reply) => {
     const address = publicUrl?.replace(/^https?:\/\//, '') ?? addressIn(request.headers);
-    // The answer depends on headers that a cache in front would not compare.
+    // The response depends on forwarding headers that an HTTP cache would not compare, so it must not be cached.
     return reply.header('cache-control', 'no-store').send({
       integrations: { 'Segment.io': { apiKey: request.params.writeKey, apiHost: `${address}/v1` } },
       // Turns off the reports that the SDKs send to Segment about themselves.
@@ -19,7 +19,7 @@ export function sdkSettingsRoute(app: FastifyInstance, publicUrl: string | undef
   });
 }
 
-/** The host, port and path prefix that the client asked for, as the outermost proxy reports them. */
+/** Returns the host, port and path prefix that the client asked for, as the outermost proxy reports them. */
 function addressIn(headers: IncomingHttpHeaders): string {
   const first = (name: string): string | undefined =>
     headers[name]?.toString().split(',')[0]!.trim() || undefined;

@@ -19,25 +19,25 @@ export interface ServerOptions extends Omit<Config, 'dataDir' | 'logLevel'> {
   databaseUrl: string;
   host: string;
   adminKey: string;
-  /** The cron expression on which due work is looked for; every minute by default. */
+  /** A cron expression for how often the scheduler looks for due jobs. The default is every minute. */
   tick?: string;
-  /** False leaves jobs to other processes. */
+  /** Whether this server runs background jobs, as it does by default. False leaves them to other processes. */
   runsJobs?: boolean;
 }
 
 export interface RunningServer {
   url: string;
   copy: ColumnarCopy;
-  /** Answers the requests under way, and hands running jobs back to the queue. */
+  /** Shuts down gracefully: finishes the requests in progress, and returns running jobs to the queue. */
   stop(): Promise<void>;
 }
 
-/** Serves a database that has been migrated, and runs its jobs. */
+/** Starts the HTTP server, live ingestion and the job scheduler. The database must already be migrated. */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
   const { databaseUrl, host, port } = options;
   const pools: DataSource[] = [];
   const closePools = (): Promise<unknown> => Promise.all(pools.map((pool) => pool.destroy()));
-  // An open pool would keep the process alive after a failed start.
+  // Close the pools if the start fails, because an open pool would keep the process alive.
   async function abandon(error: unknown): Promise<never> {
     await closePools();
     throw error;
@@ -48,7 +48,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     return pool;
   }
 
-  // Separate pools, so that requests have a time limit and no side can starve another.
+  // Each kind of work has its own pool, so that it has its own time limit and can't starve the others of connections.
   const writes = await open({ size: 4, statementTimeoutMs: WRITE_TIMEOUT_MS });
   const requests = await open({ size: 10, statementTimeoutMs: options.statementTimeoutMs });
   const jobs = await open({ size: JOB_CONNECTIONS });
@@ -77,7 +77,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   );
 
   async function stop(): Promise<void> {
-    // A connection whose request was under way would otherwise be kept alive for another minute.
+    // Keep closing idle connections. One whose request was in progress would otherwise stay alive for another minute.
     const closing = setInterval(() => {
       app.server.closeIdleConnections();
     }, 100);

@@ -11,7 +11,7 @@ import { BodyReader, MAX_TRACKING_BYTES } from './request-body.js';
 
 type Request = FastifyRequest<{ Querystring: { game?: string | string[] } }>;
 
-/** Segment's HTTP API. */
+/** Adds the routes of Segment's HTTP tracking API (/v1/track, /v1/batch and so on), so that its SDKs can send here. */
 export function trackingRoutes(
   app: FastifyInstance,
   { db, lookups, tracker }: Services,
@@ -20,16 +20,17 @@ export function trackingRoutes(
   const openGame = trackingGate(db, lookups, authenticate);
   const bodies = new BodyReader();
 
-  // Browsers send JSON as text/plain, to spare a preflight.
+  // Accept any content type, since browsers send JSON as text/plain to avoid a CORS preflight. The handler reads it.
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _payload, done) => {
     done(null);
   });
 
+  /** Makes the handler for single messages of one type, or for batches if `type` is undefined. */
   const handler = (type: string | undefined) => async (request: Request) => {
     const slug = request.query.game?.toString();
     const secret = secretIn(request.headers.authorization);
-    // With a key in the header, a stranger is refused before the body is read.
+    // A key in the header is checked first, so that a bad one is refused before the body is read.
     const opened = secret === undefined ? undefined : await openGame(secret, slug);
 
     return bodies.use(request.raw, async (bytes) => {
@@ -58,6 +59,7 @@ export function trackingRoutes(
   }
 }
 
+/** Extracts the key from an Authorization header: a bearer token, or the user name of Basic authentication. */
 function secretIn(header: string | undefined): string | undefined {
   const basic = /^Basic +(\S+)$/i.exec(header ?? '')?.[1];
   return basic === undefined

@@ -20,7 +20,10 @@ const BRAWLERS = [
   'LUMEN',
 ];
 
-/** A player's battles with their line-ups, read as a log from the API would be. */
+/**
+ * Generates a player's battles with their line-ups. Each is built as a Brawl Stars battle log entry, and then converted
+ * by the same code as real entries.
+ */
 export function simulateBattles(world: World, player: SimulatedPlayer): BattleRecord[] {
   const random = new Random(~world.seed, player.index);
   return player.actions.flatMap((action) => {
@@ -34,6 +37,7 @@ export function simulateBattles(world: World, player: SimulatedPlayer): BattleRe
   });
 }
 
+/** Generates one battle, in the shape that the Brawl Stars API uses for its mode. */
 function simulateBattle(
   world: World,
   player: SimulatedPlayer,
@@ -53,6 +57,7 @@ function simulateBattle(
   });
   let other = player.index + random.below(world.players);
   const participant = (isOwner: boolean): Participant => {
+    // Other participants take consecutive indexes, skipping the player whose battle log this is.
     if (!isOwner) other += (other + 1) % world.players === player.index ? 2 : 1;
     const index = isOwner ? player.index : other % world.players;
     return {

@@ -1,6 +1,6 @@
 import { simulateClan } from './clans.js';
 
-/** The header of the public table of Clash of Clans clans, with each column's field. */
+/** Maps each column of the public Clash of Clans clan table to the `ClanRecord` field that fills it. */
 const COLUMNS = {
   clan_tag: 'tag',
   clan_name: 'name',
@@ -33,7 +33,7 @@ const COLUMNS = {
 
 const ROWS_PER_PIECE = 1000;
 
-/** That table with simulated clans, in pieces, written as pandas would write it. */
+/** Yields a CSV of simulated clans in chunks, with the public table's columns, formatted as pandas would write it. */
 export function* clanTable(seed: number, clans: number): Generator<string> {
   yield `${Object.keys(COLUMNS).join()}\n`;
   const fields = Object.values(COLUMNS);

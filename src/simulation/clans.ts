@@ -2,9 +2,10 @@ import { Random } from '../analytics/random.js';
 import type { ClanRecord, PlayerRecord } from '../ingest/records.js';
 import { tagOf, type World } from './players.js';
 
-/** As in the public table of 3.5M clans. */
+/** The fraction of clans that lack each field, as in the public table of 3.5M Clash of Clans clans. */
 const MISSING = { location: 0.41, description: 0.38 };
 
+/** These include quotes, line breaks, a formula and non-Latin text, to exercise CSV handling. */
 const DESCRIPTIONS = [
   'Simulated clan. Be active, and donate.',
   'Simulated: war every day,\nuse "both" attacks',
@@ -28,7 +29,10 @@ const LEAGUES = [
 ];
 const LOCATIONS = 250;
 
-/** A clan whose every figure follows, with noise, from one hidden strength. Any clan can be made alone. */
+/**
+ * Generates a clan whose statistics all derive, with noise, from one hidden strength between 0 and 1. The result
+ * depends only on `seed` and `index`, so clans can be generated in any order.
+ */
 export function simulateClan(seed: number, index: number): ClanRecord {
   const random = new Random(~seed, -1 - index);
   const strength = random.next() ** 3;
@@ -77,7 +81,7 @@ export function simulateClan(seed: number, index: number): ClanRecord {
   };
 }
 
-/** The clans that some simulated players belong to, with figures that agree with their members'. */
+/** Generates the clans that these players belong to, with points, member counts and means that match the members. */
 export function simulateClans(world: World, players: Iterable<PlayerRecord>): ClanRecord[] {
   const rosters = new Map<string, PlayerRecord[]>();
   for (const player of players) {

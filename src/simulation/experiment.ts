@@ -3,19 +3,20 @@ import { Random } from '../analytics/random.js';
 import { eventRecord, type EventRecord } from '../ingest/records.js';
 import type { SimulatedPlayer, World } from './players.js';
 
-/** The share of players who take each variant's offer, and its price. Nothing else differs between them. */
+/** For each variant with an offer, the chance that a player buys it, and its price. Variants differ in nothing else. */
 const OFFERS = new Map([
   ['cheap pack', { chance: 0.24, price: 0.99 }],
   ['large pack', { chance: 0.04, price: 4.99 }],
 ]);
 
+/** The demo's A/B test, which splits players evenly between no offer and each of the offers. */
 export const STARTER_OFFER = {
   seed: 'starter-offer',
   coverage: 1,
   variants: ['no offer', ...OFFERS.keys()].map((key) => ({ key, weight: 1 / (1 + OFFERS.size) })),
 };
 
-/** A player's exposure, at their first action, and their purchase if they take the offer. */
+/** Generates a player's experiment events: an exposure at their first action, and a purchase if they take the offer. */
 export function simulateOffer({ seed }: World, { index, record, actions }: SimulatedPlayer): EventRecord[] {
   const { playerId } = record;
   const { at } = actions[0]!;

@@ -1,4 +1,4 @@
-/** The modes of the simulated game, which between them cover every format. */
+/** The modes of the simulated game, which between them cover every battle format. `size` is the players per team. */
 export const MODES = {
   gemGrab: { teams: 2, size: 3, maps: ['Quartz Quarry', 'Opal Cellar'] },
   brawlBall: { teams: 2, size: 3, maps: ['Rooftop Pitch', 'Dockside Pitch'] },
@@ -12,19 +12,23 @@ export const MODES = {
 
 export type Mode = keyof typeof MODES;
 
+/** An archetype of simulated player, with the parameters from which their behaviour is drawn. */
 export interface PlayerType {
   name: string;
+  /** The fraction of all players who are of this type. */
   share: number;
-  /** The chance of lasting `d` days is `(1 + d / patience) ^ -0.75`. */
+  /** Sets how long players stay: the chance of lasting `d` days is `(1 + d / lifetimeScale) ^ -0.75`. */
   patience: number;
-  /** The chance of playing on a day before leaving for good. */
+  /** The chance of playing on any one day, after the first days' enthusiasm and before leaving for good. */
   habit: number;
   battlesPerDay: number;
+  /** The chance of making a purchase on a day of play. */
   purchaseChance: number;
   clanChance: number;
   winChance: number;
+  /** The relative weight with which each mode is chosen for a battle. */
   modes: Partial<Record<Mode, number>>;
-  /** The medians of the profile's figures. */
+  /** The median of each numeric profile property. */
   profile: Record<'trophies' | 'expPoints' | '3vs3Victories' | 'soloVictories' | 'duoVictories', number>;
 }
 

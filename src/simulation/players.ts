@@ -3,7 +3,10 @@ import { Random } from '../analytics/random.js';
 import type { PlayerRecord } from '../ingest/records.js';
 import { PLAYER_TYPES, type Mode, type PlayerType } from './player-types.js';
 
-/** A simulated game, in UTC. The same settings give the same game, and any player can be made alone. */
+/**
+ * The settings of a simulated game, whose days are in UTC. The same settings always give the same game, and each player
+ * can be generated independently of the others.
+ */
 export interface World {
   seed: number;
   players: number;
@@ -20,7 +23,7 @@ export interface SimulatedPlayer {
   index: number;
   type: PlayerType;
   record: PlayerRecord;
-  /** In order of time. */
+  /** Everything that the player did, in time order. */
   actions: Action[];
 }
 
@@ -44,7 +47,7 @@ const SHOP = [
 ];
 const TAG_LETTERS = '0289PYLQGRJCUV';
 
-/** Distinct for each index, and scattered as real tags are. */
+/** Makes a Supercell-style tag that is unique to `index`. The index is hashed, so tags are scattered like real ones. */
 export function tagOf(index: number, prefix = 'P'): string {
   const digits = (Math.imul(index + 1, 0x9e3779b1) >>> 0).toString(TAG_LETTERS.length).padStart(9, '0');
   return `#${prefix}${digits.replace(/./g, (digit) => TAG_LETTERS.charAt(Number.parseInt(digit, TAG_LETTERS.length)))}`;
@@ -54,6 +57,7 @@ export function nameOf(index: number): string {
   return `Sim ${index + 1}`;
 }
 
+/** Generates the player at `index`: their type, their profile and all their actions. */
 export function simulatePlayer(world: World, index: number): SimulatedPlayer {
   const random = new Random(world.seed, index);
   const type = random.weighted(PLAYER_TYPES, ({ share }) => share);
@@ -84,6 +88,7 @@ export function* simulatePlayers(world: World): Generator<SimulatedPlayer> {
   for (let index = 0; index < world.players; index++) yield simulatePlayer(world, index);
 }
 
+/** Generates a player's actions, one session per active day. `installDay` counts from the world's first day. */
 function simulateActions(world: World, type: PlayerType, installDay: number, random: Random): Action[] {
   const lifetime = type.patience * ((1 - random.next()) ** (-1 / 0.75) - 1);
   const lastDay = Math.min(world.days - 1, installDay + lifetime);
@@ -91,7 +96,7 @@ function simulateActions(world: World, type: PlayerType, installDay: number, ran
   const actions: Action[] = [];
 
   for (let day = installDay; day <= lastDay; day++) {
-    // Players are keenest in their first days.
+    // The chance of playing is 1 on the install day, and decays towards the usual chance for the player's type.
     const keenness = 0.9 ** (day - installDay);
     if (!random.chance(keenness + (1 - keenness) * type.habit)) continue;
 

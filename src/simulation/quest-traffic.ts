@@ -2,6 +2,7 @@ import { Random } from '../analytics/random.js';
 
 /** One call to the example game server. */
 export interface QuestRequest {
+  /** The request's Host header, which identifies the player. */
   host: string;
   event: string;
   parameters: Record<string, string | number | boolean>;
@@ -26,14 +27,14 @@ const ENEMIES = [
   { enemy: 'dragon', strength: 0.85 },
 ];
 
-/** Simulated play. The same settings give the same requests. */
+/** Yields simulated requests for the example game, Quest. The same settings always give the same requests. */
 export function* questTraffic(settings: {
   seed: number;
   players: number;
   requests: number;
 }): Generator<QuestRequest> {
   const random = new Random(settings.seed, 0);
-  /** The earlier in a list, the likelier. */
+  /** Picks a random item, with earlier items more likely than later ones. */
   const favour = <Item>(items: Item[]): Item =>
     items[Math.min(random.below(items.length), random.below(items.length))]!;
 

@@ -1,11 +1,13 @@
-/** The address holds all of the console's state. */
+// The console keeps all of its state in the URL's query string, so that every view can be linked to.
+
+/** New values for query parameters. A list repeats the parameter, and null or an empty string removes it. */
 export type Changes = Record<string, string | string[] | null>;
 
 export function params(): URLSearchParams {
   return new URLSearchParams(location.search);
 }
 
-/** Null and empty text remove a parameter. */
+/** Returns a relative URL that has the current query parameters, or those in `from`, with `changes` applied. */
 export function addressWith(changes: Changes, from = params()): string {
   for (const [name, value] of Object.entries(changes)) {
     from.delete(name);
@@ -14,10 +16,12 @@ export function addressWith(changes: Changes, from = params()): string {
   return `?${from.toString()}`;
 }
 
+/** Returns the relative URL of one view of a game. None of the current query parameters are kept. */
 export function viewAddress(game: string, view: string, more: Changes = {}): string {
   return addressWith({ game, view, ...more }, new URLSearchParams());
 }
 
+/** Changes the URL without loading a page, and fires `popstate` so that the console renders again. */
 export function go(address: string, how: 'pushState' | 'replaceState' = 'pushState'): void {
   history[how](null, '', address);
   dispatchEvent(new PopStateEvent('popstate'));

@@ -2,18 +2,18 @@ import { initGraphQLTada } from 'gql.tada';
 import type { introspection } from '../generated/schema.js';
 import { currentKey } from '../key.js';
 
-/** Parses a query, and gives it the types of its variables and its answer. */
+/** Parses a GraphQL query, and infers the TypeScript types of its variables and its result from the schema. */
 export const graphql = initGraphQLTada<{
   introspection: introspection;
   scalars: { ID: string; Date: string; DateTimeISO: string; Decimal: string; SafeInt: number; JSON: unknown };
 }>();
 
-/** An input or an enum of the schema, by its name. */
+/** The TypeScript type of the schema's input type or enum with this name. */
 export type Input<Name extends keyof introspection['types']> = ReturnType<typeof graphql.scalar<Name>>;
 
 export interface Question {
   query: string;
-  /** As JSON. */
+  /** The query's variables, serialised as JSON. */
   variables: string;
 }
 
@@ -31,6 +31,7 @@ interface Reply {
   errors?: { message: string; extensions?: { code?: string } }[];
 }
 
+/** Sends a query with the stored API key, and returns its data. Any failure is thrown as an `ApiError`. */
 export async function ask({ query, variables }: Question, signal: AbortSignal): Promise<unknown> {
   let reply: Reply;
   try {

@@ -5,11 +5,12 @@ function formatter(options: Intl.NumberFormatOptions): (value: number) => string
 
 export const percent = formatter({ style: 'percent', minimumFractionDigits: 1, maximumFractionDigits: 1 });
 export const roundPercent = formatter({ style: 'percent', maximumFractionDigits: 1 });
+/** Formats a relative change as a signed percentage, such as +4.2%. */
 export const change = formatter({ style: 'percent', signDisplay: 'exceptZero', maximumFractionDigits: 1 });
 export const money = formatter({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
 export const compact = formatter({ notation: 'compact', maximumSignificantDigits: 3 });
 
-/** Whole digits are never rounded away. */
+/** Formats a number to three significant digits, but never rounds digits before the point: 0.123, 12.3, 12,345. */
 export const figure = formatter({
   maximumFractionDigits: 0,
   maximumSignificantDigits: 3,
@@ -27,17 +28,19 @@ const UNITS = [
   ['second', 1],
 ] as const;
 
+/** Formats a duration in the largest unit of which there are at least two, such as "36 hours" or "3 days". */
 export function duration(seconds: number): string {
   const [unit, length] = UNITS.find((each) => seconds >= 2 * each[1]) ?? UNITS[3];
   return formatter({ style: 'unit', unit, unitDisplay: 'long', maximumFractionDigits: 0 })(seconds / length);
 }
 
+/** Formats an ISO timestamp relative to now, such as "5 minutes ago". */
 export function ago(instant: string): string {
   const seconds = (Date.now() - Date.parse(instant)) / 1000;
   return seconds < 5 ? 'just now' : `${duration(seconds)} ago`;
 }
 
-/** `RANDOM_FOREST` and `meanMemberLevel` as words. */
+/** Turns an identifier into a label: `RANDOM_FOREST` into "Random forest", `meanMemberLevel` into "Mean member level". */
 export function words(name: string): string {
   if (/^(auc|r?mse|mae)$/.test(name)) return name.toUpperCase();
   const spaced = name
@@ -47,7 +50,7 @@ export function words(name: string): string {
   return spaced.charAt(0).toUpperCase() + spaced.slice(1);
 }
 
-/** A JSON value, or the name of a series, as a label. */
+/** Turns any JSON value, such as a group's key, into a label. Null and undefined become "(none)". */
 export function labelOf(value: unknown): string {
   return value == null ? '(none)' : typeof value === 'string' ? value : JSON.stringify(value);
 }

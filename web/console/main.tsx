@@ -36,6 +36,7 @@ const GAMES = graphql(`
   }
 `);
 
+/** The whole page once signed in: the header, the navigation, and the view and game that the URL names. */
 function Console({ games }: { games: { slug: string; name: string }[] }): VNode {
   const slug = params().get('game') ?? games[0]?.slug ?? '';
   const game = games.find((each) => each.slug === slug);
@@ -82,7 +83,7 @@ function Console({ games }: { games: { slug: string; name: string }[] }): VNode 
         {game ? (
           <View key={slug} game={slug} />
         ) : games.length > 0 ? (
-          <Empty>This key opens no game “{slug}”. Choose one above.</Empty>
+          <Empty>There is no game “{slug}” that this key may access. Choose one above.</Empty>
         ) : (
           <Empty command="comeback import events plays.csv --game mygame">
             There is no game yet. Import a file, and reload this page.
@@ -107,6 +108,7 @@ function show(): void {
 }
 
 addEventListener('popstate', show);
+// Follow the console's own links without a page load, unless a modifier key asks for a new tab or window.
 addEventListener('click', (event) => {
   const link = (event.target as Element).closest('a[href^="?"]');
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;

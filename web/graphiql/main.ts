@@ -7,7 +7,7 @@ import { currentKey } from '../key.js';
 
 const key = currentKey();
 
-/** From the console's links. */
+/** The console's "GraphiQL" links pass a query and its variables in the URL's fragment. */
 const fragment = new URLSearchParams(location.hash.slice(1));
 const [query, variables] = ['query', 'variables'].map((name) => fragment.get(name) ?? undefined);
 

@@ -34,7 +34,7 @@ export function databaseUrlCommand(): Command {
 
 export function backupCommand(): Command {
   return new Command('backup')
-    .argument('<folder>', 'where to')
+    .argument('<folder>', 'the new folder to write the backup to')
     .addHelpText('after', examples('backup backups/$(date +%F)'))
     .action((folder: string) =>
       withDatabase(async ({ db }) => {
@@ -45,7 +45,7 @@ export function backupCommand(): Command {
 
 export function restoreCommand(): Command {
   return new Command('restore')
-    .argument('<folder>', 'the backup')
+    .argument('<folder>', 'a folder that comeback backup wrote')
     .addHelpText('after', examples('restore backups/2026-01-31'))
     .action((folder: string) =>
       withDatabase(async ({ db }) => {

@@ -24,8 +24,13 @@ const EXAMPLES = examples(
 export function exportCommand(): Command {
   return new Command('export')
     .addOption(gameOption())
-    .requiredOption('--to <destination>', 'a folder, or s3://bucket/prefix')
-    .option('--format <format>', 'parquet or csv', oneOf<ExportFormat>(['parquet', 'csv']), 'parquet')
+    .requiredOption('--to <destination>', 'where to write the files: a folder, or s3://bucket/prefix')
+    .option(
+      '--format <format>',
+      'the file format: parquet or csv',
+      oneOf<ExportFormat>(['parquet', 'csv']),
+      'parquet',
+    )
     .addOption(scheduleOption())
     .option('--json', 'print the summary as one JSON object')
     .addHelpText('after', EXAMPLES)
@@ -33,6 +38,7 @@ export function exportCommand(): Command {
       withDatabase(async (context) => {
         const game = await requireGame(context.db, options.game);
         const parameters: ExportParameters = { to: checkDestination(options.to), format: options.format };
+        // This throws for an invalid cron expression, before any time is spent on the export.
         if (options.schedule !== undefined) nextRun(options.schedule, game.timezone);
 
         const summary = (await runHere(context, {

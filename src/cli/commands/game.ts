@@ -32,9 +32,9 @@ export function gameCommand(): Command {
   game
     .command('create')
     .description('add an empty game')
-    .argument('<slug>', 'the name that queries and commands use')
-    .option('--name <name>', 'the name for people')
-    .option('--timezone <zone>', 'the IANA zone whose days reports count', 'UTC')
+    .argument('<slug>', 'the short name that identifies the game in queries and commands')
+    .option('--name <name>', "the game's display name")
+    .option('--timezone <zone>', 'the IANA time zone in which reports count days', 'UTC')
     .action((slug: string, options: Omit<NewGame, 'slug'>) =>
       withDatabase(async ({ db }) => {
         const { timezone } = await createGame(db, { slug, ...options });
@@ -54,20 +54,24 @@ export function gameCommand(): Command {
 
   game
     .command('update')
-    .description("change a game's settings; reports follow at the next refresh")
-    .argument('<slug>', 'the game')
-    .option('--name <name>', 'the name for people')
-    .option('--timezone <zone>', 'the IANA zone whose days reports count')
+    .description("change a game's settings; reports reflect them after the next refresh job")
+    .argument('<slug>', 'the slug of the game to change')
+    .option('--name <name>', "the game's display name")
+    .option('--timezone <zone>', 'the IANA time zone in which reports count days')
     .option(
       '--revenue <event:property>',
-      'the event that is revenue, and the property with its amount',
+      'the event that counts as revenue and the property that holds its amount, such as purchase:price',
       (text) => pair(text, ':', 'purchase:price'),
     )
-    .option('--currency-property <name>', "the property with the amount's currency", 'currency')
-    .option('--default-currency <code>', 'the currency of a revenue event that names none')
+    .option(
+      '--currency-property <name>',
+      'the property of the revenue event that holds its currency; needs --revenue',
+      'currency',
+    )
+    .option('--default-currency <code>', 'the currency of a revenue event that has none; needs --revenue')
     .option(
       '--keep-events-days <days>',
-      'delete older events and battles for good, and keep their daily summaries; or "forever"',
+      'permanently delete events and battles older than this many days, keeping their daily summaries; or "forever"',
       (text) => (text === 'forever' ? text : wholeNumber(text)),
     )
     .action((slug: string, options: UpdateOptions) =>
@@ -80,8 +84,8 @@ export function gameCommand(): Command {
   game
     .command('delete')
     .description('delete a game for good, with its data, models and keys')
-    .argument('<slug>', 'the game')
-    .option('--yes', 'confirm it')
+    .argument('<slug>', 'the slug of the game to delete')
+    .option('--yes', "confirm the deletion, which can't be undone")
     .action((slug: string, options: { yes?: true }) =>
       withDatabase(async ({ db }) => {
         const doomed = await requireGame(db, slug);
@@ -94,6 +98,7 @@ export function gameCommand(): Command {
   return game;
 }
 
+/** Converts the options of `game update` into the changes to store. */
 function changesOf(options: UpdateOptions): GameChanges {
   const { name, timezone, revenue: names, currencyProperty, defaultCurrency, keepEventsDays: days } = options;
   if (!names && (defaultCurrency !== undefined || currencyProperty !== 'currency'))

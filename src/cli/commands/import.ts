@@ -28,22 +28,36 @@ const EXAMPLES = examples(
 
 export function importCommand(): Command {
   return new Command('import')
-    .addArgument(new Argument('<kind>', 'what the files hold').choices(IMPORT_KINDS))
-    .argument('<file...>', 'CSV, TSV, JSON or JSON Lines, gzipped or not, or Parquet')
+    .addArgument(new Argument('<kind>', 'the kind of record that the files hold').choices(IMPORT_KINDS))
+    .argument(
+      '<file...>',
+      'the files or folders to load: CSV, TSV, JSON or JSON Lines, gzipped or not, or Parquet',
+    )
     .addOption(gameOption())
     .option('--timezone <zone>', 'the time zone of a game that this import creates (default: UTC)')
-    .option('--file-timezone <zone>', "the zone of the file's times that name none (default: the game's)")
+    .option(
+      '--file-timezone <zone>',
+      "the time zone of timestamps in the files that don't state one (default: the game's)",
+    )
     .option(
       '--column <field=header>',
-      "which column holds player, time, date, event, id, name, installedAt or a clan's field",
+      "the column that holds a field, such as player=user_id; the fields are player, time, date, event, id, name, installedAt and a clan's fields; repeatable",
       addColumn,
     )
-    .option('--event <name>', 'the name for events that have no event column')
-    .option('--player <tag>', 'the owner of the battle logs')
+    .option('--event <name>', 'the event name to use for a file that has no event column')
+    .option('--player <tag>', 'the tag of the player whose battle logs these are')
     .option('--skip-custom-maps', 'leave out battles on maps that players made (event id 0)')
     .option('--encoding <name>', "the code page of a file that isn't Unicode, such as windows-1251")
-    .option('--date-order <order>', 'how to read 03/04/2024: dmy, mdy or ymd', oneOf(DATE_ORDERS))
-    .option('--decimal <mark>', 'how to read 1,234: point or comma', oneOf(['point', 'comma']))
+    .option(
+      '--date-order <order>',
+      'the order of day, month and year in a date such as 03/04/2024: dmy, mdy or ymd',
+      oneOf(DATE_ORDERS),
+    )
+    .option(
+      '--decimal <mark>',
+      'the decimal separator, which decides how 1,234 is read: point or comma',
+      oneOf(['point', 'comma']),
+    )
     .option('--dry-run', 'report what would happen, and store nothing')
     .option('--json', 'print the summary as one JSON object')
     .addHelpText('after', EXAMPLES)

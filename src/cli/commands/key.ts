@@ -18,11 +18,15 @@ export function keyCommand(): Command {
     .command('create')
     .description('make a key and print its secret, which is never shown again')
     .argument('<name>', 'who or what the key is for')
-    .requiredOption('--scopes <list>', 'any of admin, read, ingest and labels', listOf(oneOf(SCOPES)))
-    .option('--game <slug>', 'the one game that it opens (default: all)')
+    .requiredOption(
+      '--scopes <list>',
+      'what the key may do: any of admin, read, ingest and labels',
+      listOf(oneOf(SCOPES)),
+    )
+    .option('--game <slug>', 'the only game that the key may access (default: all games)')
     .option(
       '--rate-limit <count>',
-      'requests a second, on each server (default: COMEBACK_RATE_LIMIT)',
+      'the requests per second that the key may make to each server (default: COMEBACK_RATE_LIMIT)',
       wholeNumber,
     )
     .action((name: string, options: Omit<KeyRequest, 'name'>) =>
@@ -52,7 +56,7 @@ export function keyCommand(): Command {
   key
     .command('revoke')
     .description('stop a key from working')
-    .argument('<id>', "the key's id, as listed")
+    .argument('<id>', "the key's id, as comeback key list shows it")
     .action((id: string) =>
       withDatabase(async ({ db }) => {
         print(`Revoked ${(await revokeKey(db, ADMINISTRATOR, id)).name}.`);

@@ -20,7 +20,7 @@ export function modelCommand(): Command {
     examples('model list --game mygame', 'model rollback default --game mygame'),
   );
 
-  /** Adds a command whose action gets the game, and the command for its arguments. */
+  /** Adds a subcommand with a --game option. Its action receives that game, and the `Command` to read arguments from. */
   function add(
     usage: string,
     description: string,
@@ -33,6 +33,7 @@ export function modelCommand(): Command {
       ),
     );
   }
+  /** Adds a subcommand that acts on one version of a model: the version given, or else the champion (the one served). */
   function addForVersion(
     usage: string,
     description: string,
@@ -50,7 +51,7 @@ export function modelCommand(): Command {
     );
   }
 
-  add('list', `list the latest ${MAX_PAGE_SIZE} versions`, async ({ db }, game) => {
+  add('list', `list the latest ${MAX_PAGE_SIZE} versions of a game's models`, async ({ db }, game) => {
     const { nodes } = await pageModels(db, game.id, {}, { first: MAX_PAGE_SIZE });
     const rows = nodes.map(({ name, version, isChampion, createdAt, features }) => [
       ...[name, `${version}${isChampion ? ' (champion)' : ''}`],
@@ -59,21 +60,27 @@ export function modelCommand(): Command {
     print(formatTable([['Name', 'Version', 'Trained', 'Features'], ...rows], Infinity));
   });
 
-  addForVersion('show <name> [version]', 'describe the champion, or another version', ({ db }, version) =>
-    printModel(db, version),
+  addForVersion(
+    'show <name> [version]',
+    "describe a model's champion (the version that is served), or another version",
+    ({ db }, version) => printModel(db, version),
   );
 
-  addForVersion('promote <name> <version>', 'make a version the champion', async ({ db }, version) => {
-    announce(await promoteModel(db, version));
-  });
+  addForVersion(
+    'promote <name> <version>',
+    'make a version of a model the champion (the version that is served)',
+    async ({ db }, version) => {
+      announce(await promoteModel(db, version));
+    },
+  );
 
-  addForVersion('rollback <name>', 'go back to the champion before this one', async ({ db }, champion) => {
+  addForVersion('rollback <name>', "serve a model's previous champion again", async ({ db }, champion) => {
     announce(await rollBackModel(db, champion));
   });
 
   addForVersion(
     'export <name> [version]',
-    'print the champion, or another version, as JSON',
+    "print a model's champion (the version that is served), or another version, as JSON",
     async ({ db }, version) => {
       printJson(await exportModel(db, version));
     },
@@ -81,14 +88,17 @@ export function modelCommand(): Command {
 
   add(
     'import <file>',
-    "add an exported model; a segmentation labels the game's players",
+    "add a model from a file that model export wrote; a segmentation also labels the game's players",
     async (context, game, command) => {
       const request = importRequest(game, await readJson(command.args[0]!), command.opts());
       await printNewModel(context, request);
     },
   )
-    .option('--name <name>', 'another name for it')
-    .option('--promote', 'make it the champion even if there is one');
+    .option('--name <name>', 'the name to give the model (default: the name in the file)')
+    .option(
+      '--promote',
+      'make the imported version the champion (the version that is served), even if the model has one',
+    );
 
   return model;
 }

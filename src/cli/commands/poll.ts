@@ -20,31 +20,51 @@ import { formatCount, print, printJson, printNote } from '../output.js';
 import { runHere } from '../run-here.js';
 import { withDatabase, type CommandContext } from '../with-database.js';
 
-/** Each flag that names targets: its kind, how its value is read, and its help. */
+/** The options that name targets (things to poll), with the kind of target and how the option's value is read. */
 const SOURCES: [flags: string, kind: PollKind, form: 'list' | 'file' | 'one', help: string][] = [
-  ['--player <tags>', 'PLAYER', 'list', 'Brawl Stars players: their battle logs, profiles and clubs'],
-  ['--players-file <file>', 'PLAYER', 'file', 'the same, from a file with commas or lines between tags'],
-  ['--club <tags>', 'CLUB_MEMBERS', 'list', 'the members of Brawl Stars clubs'],
+  [
+    '--player <tags>',
+    'PLAYER',
+    'list',
+    'poll the battle logs, profiles and clubs of these Brawl Stars players',
+  ],
+  [
+    '--players-file <file>',
+    'PLAYER',
+    'file',
+    'poll the Brawl Stars players whose tags are in this file, separated by commas or lines',
+  ],
+  ['--club <tags>', 'CLUB_MEMBERS', 'list', 'poll the members of these Brawl Stars clubs'],
   [
     '--top-players <locations>',
     'PLAYER_RANKING',
     'list',
-    'the top 200 Brawl Stars players: global, or country codes',
+    'poll the top 200 Brawl Stars players of each location: global, or a country code',
   ],
-  ['--top-clubs <locations>', 'CLUB_RANKING', 'list', 'the members of the top 200 Brawl Stars clubs'],
-  ['--clan <tags>', 'CLAN', 'list', 'Clash of Clans clans, with their members'],
-  ['--clans-file <file>', 'CLAN', 'file', 'the same, from a file'],
+  [
+    '--top-clubs <locations>',
+    'CLUB_RANKING',
+    'list',
+    'poll the members of the top 200 Brawl Stars clubs of each location: global, or a country code',
+  ],
+  ['--clan <tags>', 'CLAN', 'list', 'poll these Clash of Clans clans, with their members'],
+  [
+    '--clans-file <file>',
+    'CLAN',
+    'file',
+    'poll the Clash of Clans clans whose tags are in this file, separated by commas or lines',
+  ],
   [
     '--clan-search <filters>',
     'CLAN_SEARCH',
     'one',
-    'the clans that a search finds, such as "name=dragons&minMembers=10"',
+    'poll the Clash of Clans clans that a search finds, such as "name=dragons&minMembers=10"',
   ],
   [
     '--top-clans <locations>',
     'CLAN_RANKING',
     'list',
-    'the top Clash of Clans clans: global, or ids of locations',
+    "poll the top Clash of Clans clans of each location: global, or a location's id",
   ],
 ];
 
@@ -72,8 +92,8 @@ export function pollCommand(): Command {
   });
 
   return command
-    .option('--all', 'poll every target now, due or not')
-    .option('--remove', 'stop polling the targets named, and poll nothing')
+    .option('--all', "poll all of the game's targets now, including those that are not due yet")
+    .option('--remove', 'remove the targets that the other options name, instead of adding and polling them')
     .option('--json', 'print the summary as one JSON object')
     .addHelpText('after', EXAMPLES)
     .action(async (options: Options) => {
@@ -93,6 +113,7 @@ async function remove({ db }: CommandContext, targets: TargetName[], options: Op
   else print(`Targets removed: ${removed} of ${targets.length}.`);
 }
 
+/** Registers the targets, polls all of the game's targets that are due, refreshes its reports and prints a summary. */
 async function addAndPoll(context: CommandContext, targets: TargetName[], options: Options): Promise<void> {
   const { db, config } = context;
   requireApiKeys(

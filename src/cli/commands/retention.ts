@@ -57,41 +57,72 @@ export function retentionCommand(): Command {
   const formats = listOf(oneOf(BATTLE_FORMATS));
   return new Command('retention')
     .addOption(gameOption())
-    .option('--kind <kind>', 'bounded (the default) or unbounded', oneOf(RETENTION_KINDS))
-    .option('--unit <period>', 'what an offset counts: day (the default), week or month', oneOf(PERIODS))
-    .option('--cohort-period <period>', 'how start days are grouped (default: day)', oneOf(PERIODS))
-    .option('--offsets <list>', `default: ${RETENTION_DEFAULTS.offsets.join()}`, listOf(wholeNumber))
-    .option('--brackets <list>', 'ranges of offsets, such as 1-7,8-14', listOf(bracket))
-    .option('--ratios <list>', 'default: 3/1,7/3,28/7', listOf(ratio))
+    .option(
+      '--kind <kind>',
+      'bounded (the default) counts players active at exactly an offset; unbounded, at that offset or later',
+      oneOf(RETENTION_KINDS),
+    )
+    .option('--unit <period>', 'the unit of offsets: day (the default), week or month', oneOf(PERIODS))
+    .option(
+      '--cohort-period <period>',
+      'group players into cohorts by the day (the default), week or month in which they started',
+      oneOf(PERIODS),
+    )
+    .option(
+      '--offsets <list>',
+      `the days, weeks or months after a player's start at which to measure retention (default: ${RETENTION_DEFAULTS.offsets.join()})`,
+      listOf(wholeNumber),
+    )
+    .option(
+      '--brackets <list>',
+      'also measure who returned at any time in these ranges of offsets, such as 1-7,8-14',
+      listOf(bracket),
+    )
+    .option(
+      '--ratios <list>',
+      'the players retained at one offset divided by those at another (default: 3/1,7/3,28/7)',
+      listOf(ratio),
+    )
     .option('--from <date>', 'only players who started on this day or later', date)
     .option('--to <date>', 'only players who started on this day or earlier', date)
     .option(
       '--cohort-ranges <list>',
-      'a cohort for each range, such as ..2026-01-31,2026-02-01..',
+      'make a cohort for each range of start dates, such as ..2026-01-31,2026-02-01..',
       listOf(range),
     )
     .option(
       '--day-boundary <kind>',
-      'calendar (the default), or elapsed for 24 hours from each start',
+      "how days are counted: calendar (the default), or elapsed for 24-hour periods from each player's start",
       oneOf(DAY_BOUNDARIES),
     )
-    .option('--through <date>', 'the last day that counts as over', date)
+    .option(
+      '--through <date>',
+      "the last day to treat as complete (default: the day before the game's latest activity)",
+      date,
+    )
     .option('--events <list>', 'only these events count as a return', listOf(String))
-    .option('--modes <list>', 'only these modes count as a return', listOf(String))
+    .option('--modes <list>', 'only these game modes count as a return', listOf(String))
     .option('--formats <list>', 'only these battle formats count as a return', formats)
     .option('--start-events <list>', 'players start with their first of these events', listOf(String))
     .option('--start-modes <list>', 'players start with their first play of these modes', listOf(String))
     .option('--start-formats <list>', 'players start with their first battle of these formats', formats)
     .option('--cohort <name>', 'only the players of a saved cohort')
-    .option('--segment <key>', 'only the players of a segment')
-    .option('--segmentation <name>', 'the segmentation, if not the default one')
-    .option('--where <condition>', 'only players with a property so: =, !=, <, <=, > or >=', addCondition)
+    .option('--segment <key>', 'only the players in the segment with this key')
+    .option(
+      '--segmentation <name>',
+      'the segmentation model that --segment and --breakdown segment use, if not the default one',
+    )
+    .option(
+      '--where <condition>',
+      'only players whose property meets a condition, such as country=FI, with =, !=, <, <=, > or >=; repeatable',
+      addCondition,
+    )
     .option(
       '--breakdown <property>',
-      'a table for each value of a property, or of segment, preferred-mode, clan-membership or variant:<experiment>',
+      'print a table for each value of a player property, or of segment, preferred-mode, clan-membership or variant:<experiment>',
     )
     .addOption(new Option('--csv', 'print counts and rates as CSV').conflicts('json'))
-    .option('--json', 'print the report as GraphQL gives it')
+    .option('--json', 'print the report as JSON, in the shape that GraphQL returns')
     .addHelpText('after', EXAMPLES)
     .action(printRetention);
 }
@@ -100,7 +131,7 @@ function printRetention(options: Options): Promise<void> {
   return withDatabase(async ({ db }) => {
     const game = await requireGame(db, options.game);
     const question = questionOf(options);
-    // One question has no use for a copy, so every block is streamed.
+    // A single report gains nothing from caching, so the player cache gets no memory and players are streamed.
     const report = await retentionReport(db, new PlayerCache(0), game, question);
 
     if (options.json) {
@@ -174,6 +205,7 @@ const OPERATORS: Record<string, Operator> = {
   '>=': 'GTE',
 };
 
+/** Parses one --where value, such as `trophies>=5000`, and appends it to the earlier ones. */
 function addCondition(text: string, earlier: Condition[] = []): Condition[] {
   const [, field, sign, value] =
     /^(.+?) *(!=|<=|>=|==?|<|>) *(.*)$/.exec(text) ?? invalid('something like country=FI');

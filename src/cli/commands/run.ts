@@ -14,16 +14,19 @@ export function runCommand(): Command {
       'after',
       examples('run train-segments --game mygame', 'run train-propensity --game mygame --event purchase'),
     )
-    .addCommand(plainJob('refresh', 'update reports and labels for the players who have changed'))
-    .addCommand(plainJob('rebuild', 'derive reports and labels again from every raw row'))
-    .addCommand(plainJob('roll-up', 'make the rollups that speed up questions about events'))
-    .addCommand(plainJob('expire', 'delete the events and battles that are older than the game keeps'))
+    .addCommand(plainJob('refresh', 'update reports and model labels for the players whose data has changed'))
+    .addCommand(plainJob('rebuild', 'recompute reports and model labels from all stored data'))
+    .addCommand(plainJob('roll-up', 'update the daily rollups that speed up event statistics'))
+    .addCommand(
+      plainJob('expire', "delete the events and battles that are older than the game's --keep-events-days"),
+    )
     .addCommand(trainSegmentsCommand())
     .addCommand(trainPredictorCommand())
     .addCommand(trainPropensityCommand())
     .addCommand(scorePropensityCommand());
 }
 
+/** Builds the subcommand for a job whose only option is the game. It prints the job's result as JSON. */
 function plainJob(name: 'refresh' | 'rebuild' | 'roll-up' | 'expire', description: string): Command {
   return new Command(name)
     .description(description)

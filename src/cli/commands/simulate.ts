@@ -27,17 +27,18 @@ export function simulateCommand(): Command {
     .addHelpText('after', examples('simulate --requests 5000', 'simulate --game quest'))
     .option(
       '--url <url>',
-      `a server on this machine (default: ${GAME_SERVER}, or Comeback's with --game)`,
+      `the server to send to, which must be on this machine (default: ${GAME_SERVER}, or Comeback's URL with --game)`,
       localUrl,
     )
-    .option('--game <slug>', 'track the play in this game of a running Comeback, with its admin key')
-    .option('--requests <count>', 'how many actions', wholeNumber, 1000)
-    .option('--players <count>', 'how many players', wholeNumber, 50)
-    .option('--seed <number>', 'the same seed sends the same play', wholeNumber, 42)
+    .option('--game <slug>', 'send events straight to this game in a running Comeback, using its admin key')
+    .option('--requests <count>', 'the number of player actions to send', wholeNumber, 1000)
+    .option('--players <count>', 'the number of simulated players', wholeNumber, 50)
+    .option('--seed <number>', 'the random seed; the same seed sends the same actions', wholeNumber, 42)
     .action(async (options: Options) => {
       const send =
         options.game === undefined ? toGameServer(options.url) : await toComeback(options.game, options.url);
       const traffic = questTraffic(options);
+      // The clients share one generator, so each request is sent once.
       const client = async (): Promise<void> => {
         for (const request of traffic) await send(request);
       };
@@ -46,6 +47,7 @@ export function simulateCommand(): Command {
     });
 }
 
+/** Parses --url, and accepts only an http URL on this machine. */
 function localUrl(typed: string): URL {
   const url = URL.canParse(typed) ? new URL(typed) : undefined;
   return url?.protocol === 'http:' && /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname)
@@ -53,10 +55,12 @@ function localUrl(typed: string): URL {
     : invalid(`a server on this machine, such as ${GAME_SERVER}`);
 }
 
+/** Returns a sender that calls the example game server, which identifies a player by the Host header. */
 function toGameServer(base = new URL(GAME_SERVER)): Send {
   return ({ host, event, parameters }) => post(new URL(`/${event}`, base), { host }, parameters);
 }
 
+/** Returns a sender that posts each action to Comeback's tracking API, bypassing the example game server. */
 async function toComeback(game: string, base: URL | undefined): Promise<Send> {
   const { adminKey, dataDir, port } = readConfig();
   const url = new URL(`/v1/track?game=${encodeURIComponent(game)}`, base ?? `http://127.0.0.1:${port}`);
@@ -72,7 +76,7 @@ async function toComeback(game: string, base: URL | undefined): Promise<Send> {
   };
 }
 
-/** `fetch` won't set a Host header. */
+/** Posts JSON, and throws unless the status is 200. It uses `node:http` because `fetch` won't set a Host header. */
 async function post(url: URL, headers: Record<string, string>, body: object): Promise<void> {
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
     httpRequest(

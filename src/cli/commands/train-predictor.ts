@@ -19,25 +19,32 @@ const EXAMPLES = examples(
 
 export function trainPredictorCommand(): Command {
   const command = new Command('train-predictor')
-    .description('learn one column of players or clans from the others')
+    .description('train a model that predicts one column of players or clans from the other columns')
     .addOption(gameOption())
-    .requiredOption('--subject <subject>', 'players or clans', oneOf(SUBJECTS))
-    .requiredOption('--target <column>', 'what to predict')
-    .option('--name <name>', 'the run becomes the next version of this name (default: the target)')
+    .requiredOption('--subject <subject>', 'the rows to train on: players or clans', oneOf(SUBJECTS))
+    .requiredOption('--target <column>', 'the column to predict')
+    .option('--name <name>', "the model's name; training adds its next version (default: the target column)")
     .option(
       '--task <task>',
-      'classification or regression (default: by the target)',
+      'the kind of prediction: classification or regression (default: inferred from the target column)',
       oneOf<Task>(['CLASSIFICATION', 'REGRESSION']),
     )
-    .option('--features <list>', 'default: every other column but identifiers and times', listOf(String))
-    .option('--trusted <list>', 'features to keep even if they seem to give the target away', listOf(String))
+    .option(
+      '--features <list>',
+      'the columns to predict from (default: all others except identifiers and times)',
+      listOf(String),
+    )
+    .option('--trusted <list>', 'features to keep even if they seem to leak the target', listOf(String))
     .option(
       '--search-rows <count>',
-      'the most training rows that the search uses',
+      'the maximum number of training rows that the hyperparameter search uses',
       wholeNumber,
       PREDICTOR_DEFAULTS.searchRows,
     )
-    .option('--no-promote', 'leave the champion as it is');
+    .option(
+      '--no-promote',
+      "never replace the model's champion (the version that is served) with the new version",
+    );
 
   return withSearchOptions(command)
     .addHelpText('after', EXAMPLES)

@@ -21,22 +21,25 @@ const EXAMPLES = examples(
 
 export function trainPropensityCommand(): Command {
   const command = new Command('train-propensity')
-    .description('learn who will leave, or log an event, and score every active player')
+    .description('train a model of who will churn, or will log an event, and score every active player')
     .addOption(gameOption())
-    .option('--event <name>', 'the event to predict (default: churn)')
-    .option('--name <name>', 'the run becomes the next version of this name (default: the event, or churn)')
-    .option('--horizon-days <days>', 'how far ahead', wholeNumber, DEFAULT_HORIZON_DAYS)
+    .option('--event <name>', 'the event to predict; without one, the model predicts churn')
+    .option(
+      '--name <name>',
+      "the model's name; training adds its next version (default: the event's name, or churn)",
+    )
+    .option('--horizon-days <days>', 'how many days ahead to predict', wholeNumber, DEFAULT_HORIZON_DAYS)
     .option(
       '--first-days <days>',
-      "predict from each player's first days, instead of from a calendar cut-off",
+      "predict from this many of each player's first days, instead of from their recent activity",
       wholeNumber,
     )
     .option(
       '--history-days <days>',
-      `how far back from a calendar cut-off (default: ${DEFAULT_HISTORY_DAYS})`,
+      `how many days of recent activity to predict from; not with --first-days (default: ${DEFAULT_HISTORY_DAYS})`,
       wholeNumber,
     )
-    .option('--no-daily', "don't have a server do it again each night");
+    .option('--no-daily', "don't schedule a server to retrain the model and score players each night");
 
   return withSearchOptions(command)
     .addHelpText('after', EXAMPLES)
@@ -59,9 +62,11 @@ export function trainPropensityCommand(): Command {
 
 export function scorePropensityCommand(): Command {
   return new Command('score-propensity')
-    .description("score every active player again with a propensity model's champion")
+    .description(
+      "score every active player again with a propensity model's champion (the version that is served)",
+    )
     .addOption(gameOption())
-    .option('--name <name>', 'the model', 'churn')
+    .option('--name <name>', 'the name of the propensity model', 'churn')
     .action(({ game, name }: { game: string; name: string }) =>
       withDatabase(async (context) => {
         printJson(

@@ -33,41 +33,85 @@ const EXAMPLES = examples(
 export function trainSegmentsCommand(): Command {
   const defaults = SEGMENT_DEFAULTS;
   return new Command('train-segments')
-    .description('find the kinds of player in a game, and label every player')
+    .description("cluster a game's players into segments with k-means, and label every player")
     .addOption(gameOption())
-    .option('--name <name>', `the run becomes the next version of this name (default: ${defaults.name})`)
+    .option('--name <name>', `the model's name; training adds its next version (default: ${defaults.name})`)
     .option(
       '--features <list>',
-      'properties, $activeDays, $battles, $winRate, $modeShare:<mode>, $formatShare:<format>',
+      'what to cluster on: player properties, $activeDays, $battles, $winRate, $modeShare:<mode> or $formatShare:<format> (default: chosen from a sample of players)',
       listOf(String),
     )
-    .option('--first-days <days>', "count behaviour over each player's first days only", wholeNumber)
-    .option('--scaler <scaler>', 'max-abs (the default), standard, unit-length or none', oneOf(SCALERS))
-    .option('--log-transform', 'take logarithms before scaling')
+    .option(
+      '--first-days <days>',
+      "measure behaviour over only this many of each player's first days",
+      wholeNumber,
+    )
+    .option(
+      '--scaler <scaler>',
+      'how to scale features: max-abs (the default), standard, unit-length or none',
+      oneOf(SCALERS),
+    )
+    .option('--log-transform', 'take log(1 + x) of each feature before scaling')
     .option(
       '--selection <method=number>',
-      'variance=<threshold>, anova=<count> or recursive=<count>',
+      'keep only the most useful features, by variance=<threshold>, anova=<count> or recursive=<count>',
       selection,
     )
-    .option('--min-clusters <k>', `default: ${defaults.minClusters}`, wholeNumber)
-    .option('--max-clusters <k>', `default: ${defaults.maxClusters}`, wholeNumber)
+    .option(
+      '--min-clusters <k>',
+      `the smallest number of segments to try (default: ${defaults.minClusters})`,
+      wholeNumber,
+    )
+    .option(
+      '--max-clusters <k>',
+      `the largest number of segments to try (default: ${defaults.maxClusters})`,
+      wholeNumber,
+    )
     .option(
       '--initialisations <list>',
-      'kmeans-plus-plus (the default) and random',
+      'the k-means initialisations to try: kmeans-plus-plus (the default), random, or both',
       listOf(oneOf(INITIALISATIONS)),
     )
-    .option('--max-iterations <list>', `default: ${defaults.maxIterations.join()}`, listOf(wholeNumber))
-    .option('--tolerances <list>', `default: ${defaults.tolerances.join()}`, listOf(decimal))
-    .option('--restarts <count>', `default: ${defaults.restarts}`, wholeNumber)
-    .option('--folds <count>', `default: ${defaults.folds}`, wholeNumber)
-    .option('--choose-by <criterion>', 'elbow (the default), silhouette or davies-bouldin', oneOf(CRITERIA))
-    .option('--seed <number>', `default: ${defaults.seed}`, wholeNumber)
-    .option('--promote', 'make it the champion even if there is one')
+    .option(
+      '--max-iterations <list>',
+      `the k-means iteration limits to try (default: ${defaults.maxIterations.join()})`,
+      listOf(wholeNumber),
+    )
+    .option(
+      '--tolerances <list>',
+      `the k-means convergence tolerances to try (default: ${defaults.tolerances.join()})`,
+      listOf(decimal),
+    )
+    .option(
+      '--restarts <count>',
+      `how many times each k-means fit is started, keeping the best (default: ${defaults.restarts})`,
+      wholeNumber,
+    )
+    .option(
+      '--folds <count>',
+      `the number of cross-validation folds (default: ${defaults.folds})`,
+      wholeNumber,
+    )
+    .option(
+      '--choose-by <criterion>',
+      'how to choose the number of segments: elbow (the default), silhouette or davies-bouldin',
+      oneOf(CRITERIA),
+    )
+    .option(
+      '--seed <number>',
+      `the random seed; the same seed and data give the same segments (default: ${defaults.seed})`,
+      wholeNumber,
+    )
+    .option(
+      '--promote',
+      'make the new version the champion (the version that is served), even if the model has one',
+    )
     .addOption(scheduleOption())
     .addHelpText('after', EXAMPLES)
     .action(train);
 }
 
+/** Parses --selection, such as `anova=4` or `variance=0.01`. */
 function selection(text: string): SelectionSettings {
   const [name, number] = pair(text, '=', 'anova=4');
   const method = oneOf(SELECTION_METHODS)(name);

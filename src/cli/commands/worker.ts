@@ -8,7 +8,7 @@ import { withDatabase } from '../with-database.js';
 
 export function workerCommand(): Command {
   return new Command('worker')
-    .option('--once', 'run what is due and exit, with 1 if a job failed')
+    .option('--once', 'run the jobs that are due and then exit, with status 1 if any failed')
     .addHelpText('after', examples('worker', 'worker --once'))
     .action((options: { once?: true }) =>
       withDatabase(async ({ config, databaseUrl, interruption }) => {

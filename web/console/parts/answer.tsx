@@ -5,7 +5,7 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import { ask, type ApiError, type Question } from '../api.js';
 import { SignIn } from './sign-in.js';
 
-/** What the cards inside an answer came from. */
+/** Gives components the request of the nearest enclosing `Query`, so that a card can link to it in GraphiQL. */
 export const Asked = createContext<Question | null>(null);
 
 interface Props<Data, Variables> {
@@ -14,6 +14,7 @@ interface Props<Data, Variables> {
   children: (data: Data) => ComponentChildren;
 }
 
+/** What to suggest to the user after an error's message, by the error's code. */
 const ADVICE: Record<string, string> = {
   FORBIDDEN: 'Sign in with a key that has the READ scope.',
   NOT_FOUND: 'Choose something else above.',
@@ -21,7 +22,10 @@ const ADVICE: Record<string, string> = {
   LIMIT_EXCEEDED: 'Narrow the choices above.',
 };
 
-/** Asks a query, and shows its answer. While the next is loading the last one stays, dimmed, so that nothing jumps or loses the focus. */
+/**
+ * Runs a GraphQL query, and renders `children` with its data, or else its error. While a new request is loading, the
+ * previous result stays on screen, dimmed, so that nothing jumps or loses the focus.
+ */
 export function Answer<Data, Variables>(props: Props<Data, Variables>): VNode {
   const question = { query: print(props.query), variables: JSON.stringify(props.variables, null, 2) };
   const [attempt, setAttempt] = useState(0);
@@ -65,6 +69,7 @@ export function Answer<Data, Variables>(props: Props<Data, Variables>): VNode {
   );
 }
 
+/** Shows a failed query's error with a retry button, and the sign-in form if the API key was the problem. */
 function Failure({ error, retry }: { error: ApiError; retry: () => void }): VNode {
   if (error.code === 'UNAUTHENTICATED') return <SignIn isRefused />;
   return (
@@ -88,7 +93,7 @@ export function Warnings({ of }: { of: readonly string[] }): VNode | null {
   );
 }
 
-/** In place of a view that has nothing to show. */
+/** The message shown in place of a view that has no data, optionally with a shell command that would add some. */
 export function Empty({ children, command }: { children: ComponentChildren; command?: string }): VNode {
   return (
     <div class="state">

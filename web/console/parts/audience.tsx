@@ -35,14 +35,19 @@ const CHOICES = graphql(`
   }
 `);
 
+/** The controls that choose which players a report covers (`where`), and how it splits them into series. */
 export interface Audience {
   where: Control<Input<'PlayerFilter'> | null>;
   breakdown: Control<Input<'Breakdown'> | null>;
 }
 
+/** One option of a drop-down: its key in the URL, its label, and the GraphQL input that it stands for. */
 type Entry<Value> = [key: string, label: string, value: Value];
 
-/** The filter and the breakdown that every report takes. */
+/**
+ * Loads a game's segments, saved cohorts, experiments and player properties, and passes `children` the filter and
+ * breakdown controls that offer them.
+ */
 export function WithAudience({
   game,
   children,
@@ -96,6 +101,7 @@ export function WithAudience({
   );
 }
 
+/** Builds a drop-down for the URL parameter `name`. Its first option, labelled `noneLabel`, has the value null. */
 function pick<Value>(
   name: string,
   label: string,
@@ -106,7 +112,7 @@ function pick<Value>(
   return { ...control, value: entries.find(([key]) => key === control.value)?.[2] ?? null };
 }
 
-/** Without a breakdown there is one series, which has no name. */
+/** Labels a report's series. An unnamed one is all players, or with a breakdown (`isSplit`), those with no value. */
 export function seriesName({ name }: { name: string | null }, isSplit: boolean): string {
   return name ?? (isSplit ? '(none)' : 'All players');
 }

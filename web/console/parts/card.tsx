@@ -7,15 +7,18 @@ import { downloadCsv, Table, type Sheet } from './table.js';
 interface Props<Row> extends Sheet<Row> {
   title: string;
   note?: ComponentChildren;
-  /** What to say instead if there are no rows. */
+  /** The message to show if there are no rows. */
   empty?: string;
   isWide?: boolean;
   controls?: ComponentChildren;
-  /** A picture of the rows. Without one they are shown as a table. */
+  /** A chart of the rows. Without one, they are shown as a table. */
   children?: ComponentChildren;
 }
 
-/** One result, with its figures as a table and as CSV, and its query in GraphiQL. */
+/**
+ * A titled panel that shows one result. Its header can switch from the chart to a table, download the rows as CSV, and
+ * open the query in GraphiQL.
+ */
 export function Card<Row>({
   title,
   note,
@@ -74,6 +77,7 @@ export function Card<Row>({
   );
 }
 
+/** A row of small cards, each with one headline value. */
 export function Tiles({ of }: { of: [label: string, value: string, detail?: string][] }): VNode {
   return (
     <dl class="tiles">

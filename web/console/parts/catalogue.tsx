@@ -25,11 +25,14 @@ const CATALOGUE = graphql(`
 
 export interface EventChoices extends Audience {
   game: string;
-  /** At least one, the commonest first. */
+  /** The game's event names with their properties, the most frequent first. The list is never empty. */
   events: ResultOf<typeof CATALOGUE>['game']['eventCatalogue']['nodes'];
 }
 
-/** What a question about events can be made of. */
+/**
+ * Loads a game's event catalogue and its player filter and breakdown controls, and passes them to `children`. If the
+ * game has no events, it shows how to import some instead.
+ */
 export function WithEvents({
   game,
   children,

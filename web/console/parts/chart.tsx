@@ -4,20 +4,23 @@ import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { compact, figure } from '../format.js';
 
 const COLOURS = Array.from({ length: 8 }, (_, n) => `var(--series-${n})`);
+/** The colour of a chart that has only one series. */
 export const MAIN = COLOURS[0]!;
 
+/** The approximate width of one character of an axis label, in pixels. */
 const CHARACTER_WIDTH = 7;
 const MOST_LINES = 4;
 
 interface Props {
-  /** For those who can't see it. */
+  /** The chart's description for screen readers. */
   label: string;
-  /** The names that colours stand for. With more of them than colours, colours repeat. */
+  /** The names of the series, in the order of their colours. If there are more series than colours, colours repeat. */
   series?: readonly string[];
   colours?: readonly string[];
   plot: (width: number) => Plot.PlotOptions;
 }
 
+/** Draws an Observable Plot chart with a legend, and redraws it when its container's width changes. */
 export function Chart({ label, series = [], colours = COLOURS, plot }: Props): VNode {
   const frame = useRef<HTMLDivElement>(null);
   const [width, setWidth] = useState(0);
@@ -46,7 +49,7 @@ export function Chart({ label, series = [], colours = COLOURS, plot }: Props): V
       color,
       ...plot(width),
     });
-    // The content security policy allows no inline style sheet. The console's own has these rules.
+    // The content security policy forbids Plot's inline style sheet, so style.css has the same rules.
     svg.querySelector('style')?.remove();
     frame.current!.replaceChildren(svg);
   });
@@ -65,7 +68,7 @@ export function Chart({ label, series = [], colours = COLOURS, plot }: Props): V
   );
 }
 
-/** The first series, as many as have a colour of their own, and what to say of the rest. */
+/** Keeps as many series as there are colours. Also returns a sentence that says so, which is empty if all fit. */
 export function drawable<Series>(series: readonly Series[]): [Series[], string] {
   return [
     series.slice(0, COLOURS.length),
@@ -75,7 +78,10 @@ export function drawable<Series>(series: readonly Series[]): [Series[], string] 
   ];
 }
 
-/** An axis of labels at the left, which wrap to fit. Rows are placed by their index, since two may have one label. */
+/**
+ * Builds the y axis and the layout for a chart that has one row per label. Long labels wrap, and are then truncated.
+ * Marks must use a row's index as their y, because two rows may have the same label.
+ */
 export function labelledRows(
   labels: readonly string[],
   width: number,
@@ -104,6 +110,7 @@ interface Bar {
   series?: string;
 }
 
+/** A horizontal bar chart, with each bar's value written beside it. */
 export function Bars({
   label,
   bars,
@@ -153,6 +160,7 @@ interface Point {
   value: number | null;
 }
 
+/** A line chart of values by date, with a line for each series. */
 export function Timeline({
   label,
   points,

@@ -4,14 +4,15 @@ import { Warnings } from './answer.js';
 
 export type Option<Value extends string = string> = readonly [value: Value, label: string];
 
-/** A parameter of the address, with the element that changes it. */
+/** A form control whose state is kept in the URL: its current value, and the element (`view`) that changes it. */
 export interface Control<Value> {
   value: Value;
   view: VNode | null;
-  /** Set if the address asks for something that is not on offer. */
+  /** A message for the user, set if the URL asks for a value that is not among the options. */
   warning?: string | null;
 }
 
+/** Makes an option for each distinct name, with the name as both its value and its label. */
 export function named(names: Iterable<string>): Option[] {
   return [...new Set(names)].map((name) => [name, name]);
 }
@@ -44,7 +45,10 @@ export function Select({
   );
 }
 
-/** There must be an option. The first is the default, and with no other there is nothing to show. */
+/**
+ * Builds a drop-down for the URL parameter `name`. `options` must not be empty, and the first is the default unless
+ * `fallback` is given. With only one option, the control has a value but renders nothing.
+ */
 export function choice<const Value extends string>(
   name: string,
   label: string,
@@ -69,12 +73,16 @@ export function choice<const Value extends string>(
   };
 }
 
-/** For the thing that a view is about. A link to one that is gone keeps its name, so that no other is shown in its place. */
+/**
+ * Builds a drop-down for the item that a view is about, such as a model or an experiment. A name in the URL stays
+ * selected even if the item no longer exists, so that an old link never silently shows a different item.
+ */
 export function subject(name: string, label: string, names: readonly string[]): Control<string> {
   const linked = params().get(name);
   return choice(name, label, named(linked ? [...names, linked] : names));
 }
 
+/** Builds two date inputs for the URL parameters `from` and `to`. `label` is the label of the first. */
 export function dateRange(label: string): Control<{ from: string | null; to: string | null }> {
   const value = { from: params().get('from'), to: params().get('to') };
   const input = (name: 'from' | 'to', text: string): VNode => (
@@ -86,7 +94,7 @@ export function dateRange(label: string): Control<{ from: string | null; to: str
         max="2099-12-31"
         value={value[name] ?? ''}
         onChange={({ currentTarget }) => {
-          // A year that is being typed passes through 0002 and 0020.
+          // Ignore dates out of range: a year that is being typed passes through 0002 and 0020.
           if (currentTarget.validity.valid) go(addressWith({ [name]: currentTarget.value }));
         }}
       />
@@ -103,6 +111,7 @@ export function dateRange(label: string): Control<{ from: string | null; to: str
   };
 }
 
+/** Builds a drop-down of day, week and month for the URL parameter `period`. */
 export function period(label: string, fallback: 'DAY' | 'WEEK'): Control<'DAY' | 'WEEK' | 'MONTH'> {
   return choice(
     'period',
@@ -116,6 +125,7 @@ export function period(label: string, fallback: 'DAY' | 'WEEK'): Control<'DAY' |
   );
 }
 
+/** Renders a row of controls, followed by their warnings. */
 export function Controls({ of }: { of: Control<unknown>[] }): VNode {
   return (
     <>

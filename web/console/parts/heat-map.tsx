@@ -3,14 +3,17 @@ import { Scroller } from './table.js';
 
 export interface HeatCell {
   text: string;
-  /** From -1 to 1. A cell without one is plain, and one with null is hatched, as not known yet. */
+  /**
+   * The cell's shading, from -1 (strongest orange) to 1 (strongest blue). Undefined leaves the cell plain, and null
+   * hatches it to show that its value is not known yet.
+   */
   level?: number | null;
   title?: string;
 }
 
 interface Props {
   label: string;
-  /** The first is that of the rows' names. */
+  /** The column headers. The first is for the column of row names. */
   headers: string[];
   rows: { name: string; cells: HeatCell[] }[];
 }

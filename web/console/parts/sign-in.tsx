@@ -1,11 +1,13 @@
 import type { VNode } from 'preact';
 import { storeKey } from '../../key.js';
 
+/** Stores an API key and reloads the page. Null signs out. */
 export function signInWith(key: string | null): void {
   storeKey(key);
   location.reload();
 }
 
+/** The form that asks for an API key. `isRefused` adds a message that the server rejected the stored key. */
 export function SignIn({ isRefused = false }: { isRefused?: boolean }): VNode {
   return (
     <form

@@ -4,7 +4,7 @@ import { figure } from '../format.js';
 
 type Value = string | number | null | undefined;
 
-/** A format is for the page. CSV gets the value as it is. */
+/** A table column. `format` applies only to numbers on the page: the CSV download gets raw values. */
 export type Column<Row> = [label: string, value: (row: Row) => Value, format?: (value: number) => string];
 
 export interface Sheet<Row> {
@@ -54,7 +54,7 @@ export function Table<Row>({ label, rows, columns }: Sheet<Row> & { label: strin
   );
 }
 
-/** It takes the focus, so that the arrow keys scroll it. */
+/** A scrolling container for a table. It can take the focus, so that the arrow keys scroll it. */
 export function Scroller({ label, children }: { label: string; children: VNode }): VNode {
   return (
     <div class="scroller" role="group" aria-label={label} tabIndex={0}>
@@ -75,7 +75,10 @@ export function downloadCsv<Row>(name: string, { rows, columns }: Sheet<Row>): v
   URL.revokeObjectURL(href);
 }
 
-/** A spreadsheet would run text that begins like a formula. Where it splits at semicolons or tabs, a cell may begin after one. */
+/**
+ * Converts a value to CSV text, with an apostrophe before anything that a spreadsheet would run as a formula. That
+ * includes text after a semicolon or a tab, where some spreadsheets begin a new cell.
+ */
 function asText(value: Value): string {
   if (typeof value !== 'string' || /^-?\d+(\.\d+)?$/.test(value)) return String(value ?? '');
   return value.replace(/(^|[;\t])(?=\s*[=+\-@])/g, "$1'");

@@ -77,6 +77,7 @@ const TOP = graphql(`
 
 const fields = (...names: string[]): Option[] => names.map((name) => [name, words(name)]);
 
+/** The Clans view: clan statistics by group, a ranking, and what distinguishes the top clans. */
 export function Clans({ game }: { game: string }): VNode {
   return (
     <Answer query={LOCATIONS} variables={{ game }}>
@@ -98,6 +99,7 @@ export function Clans({ game }: { game: string }): VNode {
   );
 }
 
+/** The controls and results of the Clans view, once the game's clan locations have loaded. */
 function Question({ game, locations }: { game: string; locations: string[] }): VNode {
   const by = choice(
     'by',
@@ -157,7 +159,7 @@ function Question({ game, locations }: { game: string; locations: string[] }): V
                 title="Ranking"
                 isWide
                 rows={clanRanking.nodes}
-                empty="No clan here has that figure. Choose another."
+                empty="No clan here has a value for that metric. Choose another."
                 columns={[
                   ['Rank', (row) => row.rank],
                   ['Clan', ({ clan }) => clan.name],
@@ -176,7 +178,7 @@ function Question({ game, locations }: { game: string; locations: string[] }): V
   );
 }
 
-/** By itself, since it reads every clan. */
+/** Compares the top tenth of clans with the rest. It has a query of its own, since it reads every clan. */
 function TopShare(variables: VariablesOf<typeof TOP>): VNode {
   return (
     <Answer query={TOP} variables={variables}>

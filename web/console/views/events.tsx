@@ -43,6 +43,7 @@ const AGGREGATES = [
 const TOO_MANY =
   'There are more groups than can be shown, so some are missing. Choose a longer period, fewer days or another grouping.';
 
+/** The Events view: a count or an aggregate of events, grouped by name or by a property, over time and in total. */
 export function Events({ game }: { game: string }): VNode {
   return <WithEvents game={game}>{(choices) => <Question {...choices} />}</WithEvents>;
 }
@@ -96,7 +97,8 @@ function Question({ game, events, where }: EventChoices): VNode {
             value: values[0] ?? null,
           }));
           const [drawn, rest] = drawable(bars);
-          // A period without events has a count of 0, but no mean.
+          // A period without events has a count or sum of 0, but no mean or median. If the result was cut short, a
+          // missing period's value is unknown.
           const nothing =
             aggregate === 'MEAN' || aggregate === 'MEDIAN' || overTime.pageInfo.hasNextPage ? null : 0;
           const values = new Map(rows.map(({ day, series, value }) => [day + series, value]));
@@ -155,7 +157,7 @@ function Question({ game, events, where }: EventChoices): VNode {
   );
 }
 
-/** Every period from the first of some to the last. */
+/** Lists the first day of every period from the earliest of `starts` to the latest, including any gaps. */
 function periodsOf(starts: string[], unit: Input<'Period'>): string[] {
   const sorted = starts.toSorted();
   const periods: string[] = [];

@@ -62,15 +62,21 @@ const RESULTS = graphql(`
 `);
 
 type Experiment = NonNullable<ResultOf<typeof RESULTS>['game']['experiment']>;
+/** One variant's result on one metric. */
 type Row = Experiment['results']['metrics'][number]['variants'][number] & { metric: string };
 
 const VERDICTS = ['Clear difference', 'No clear difference'];
 
+/** The significance level below which a difference counts as clear. */
 const ALPHA = 0.05;
 
-/** The chart shows intervals out to this many times the largest lift, or 100%. */
+/** The chart clips intervals at this multiple of the largest lift, or of 100% if every lift is smaller. */
 const CHART_RANGE = 3;
 
+/**
+ * Says whether a variant clearly differs from the control, by its adjusted p-value or, in a Bayesian analysis, by its
+ * chance to win. Without a comparison it returns "Withheld" if the API gives a reason, and otherwise null.
+ */
 function verdictOf({ absolute, reason }: Row): string | null {
   if (!absolute) return reason && 'Withheld';
   const { adjustedPValue, chanceToWin } = absolute;
@@ -78,11 +84,12 @@ function verdictOf({ absolute, reason }: Row): string | null {
   return VERDICTS[doubt < ALPHA ? 0 : 1]!;
 }
 
-/** The API gives an infinite end of an interval as the largest number. */
+/** Prepares one end of an interval for the table. The API sends an infinite end as ±`Number.MAX_VALUE`. */
 function limitOf(end: number | undefined): number | string | undefined {
   return Math.abs(end ?? 0) === Number.MAX_VALUE ? 'no limit' : end;
 }
 
+/** The Experiments view: the results of one A/B test, under the chosen kind of analysis. */
 export function Experiments({ game }: { game: string }): VNode {
   return (
     <Answer query={KEYS} variables={{ game }}>
@@ -182,13 +189,14 @@ function Results({
         isWide
         rows={rows}
         columns={columns}
-        note="A player is uncounted while their window is open, or if they lack the metric's property."
+        note="A player is uncounted until their measurement window has ended, or if they lack the metric's property."
         empty="Nothing is measured yet. Give the experiment a metric, and call recordExposures when players see their variants."
       />
     </>
   );
 }
 
+/** Plots each variant's lift with its interval. An arrowhead marks an interval that is clipped at the chart's edge. */
 function Intervals({ rows }: { rows: Row[] }): VNode {
   const edge = CHART_RANGE * Math.max(1, ...rows.map(({ relative }) => Math.abs(relative!.estimate)));
   const effects = rows.map((row, y) => {

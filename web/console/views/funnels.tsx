@@ -30,10 +30,15 @@ const FUNNEL = graphql(`
   }
 `);
 
+/** The Funnels view: how many players complete each of a sequence of events. */
 export function Funnels({ game }: { game: string }): VNode {
   return <WithEvents game={game}>{(choices) => <Question {...choices} />}</WithEvents>;
 }
 
+/**
+ * Builds a drop-down for each funnel step, and a blank one that adds a step. Unless the URL has two steps or more, they
+ * are the first and the last of `events`.
+ */
 function stepsControl(events: string[]): Control<string[]> {
   const given = params().getAll('step');
   const steps = given.length >= 2 ? given : [events[0]!, events.at(-1)!];
@@ -96,7 +101,7 @@ function Question({ game, events, where, breakdown }: EventChoices): VNode {
             ['Players', (row) => row.players],
             ['Of the first step', (row) => row.rate, percent],
             ['Of the step before', (row) => row.stepRate, percent],
-            ['Median time since it', (row) => row.medianSeconds, duration],
+            ['Median time from the step before', (row) => row.medianSeconds, duration],
           ];
           return (
             <>

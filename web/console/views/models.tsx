@@ -37,11 +37,13 @@ const COMPARISON = graphql(`
   }
 `);
 
+/** One version of a model, which is the result of one training run. The champion is the version that is served. */
 type Run = ResultOf<typeof MODELS>['game']['models']['nodes'][number];
 
 const titleOf = ({ version, isChampion }: Run): string =>
   `Version ${version}${isChampion ? ' (champion)' : ''}`;
 
+/** The Models view: the details of one version of a model, and a comparison with its other versions. */
 export function Models({ game }: { game: string }): VNode {
   return (
     <Answer query={MODELS} variables={{ game }}>
@@ -93,6 +95,7 @@ export function Models({ game }: { game: string }): VNode {
   );
 }
 
+/** A table that compares the metrics and parameters of some versions of a model, with a column for each. */
 function Runs({ runs }: { runs: Run[] }): VNode {
   return (
     <Answer query={COMPARISON} variables={{ ids: runs.map(({ id }) => id) }}>
@@ -105,17 +108,17 @@ function Runs({ runs }: { runs: Run[] }): VNode {
           <Card
             title="Runs side by side"
             isWide
-            note="The latest runs and the champion. What was asked for is shown where it differs."
+            note="The latest runs and the champion. Requested parameters are shown only where they differ."
             rows={rows}
             columns={[
               [
-                'Figure',
+                'Metric or parameter',
                 ({ name }) =>
                   words(
                     name
                       .replace(/^metrics\./, '')
                       .replace('chosenParameters.', 'chosen ')
-                      .replace('parameters.', 'asked '),
+                      .replace('parameters.', 'requested '),
                   ),
               ],
               ...runs.map((run, at): Column<(typeof rows)[number]> => [
@@ -130,6 +133,7 @@ function Runs({ runs }: { runs: Run[] }): VNode {
   );
 }
 
+/** Turns a metric's or a parameter's JSON value into a table cell. A long list is shown as its length. */
 function cellOf(value: unknown): string | number | null {
   if (value === null || typeof value === 'number') return value;
   if (Array.isArray(value))

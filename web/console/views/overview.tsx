@@ -62,6 +62,7 @@ const OVERVIEW = graphql(`
 
 type Game = ResultOf<typeof OVERVIEW>['game'];
 
+/** The Overview view: a game's active players and revenue, its failed jobs and rejected rows, and its columnar copy. */
 export function Overview({ game }: { game: string }): VNode {
   const during = dateRange('From');
   return (
@@ -80,9 +81,10 @@ export function Overview({ game }: { game: string }): VNode {
   );
 }
 
+/** The headline tiles, and the charts of active players and revenue by day. */
 function Figures({ kpis, revenueSetting, timezone }: Game): VNode {
   const all = kpis.series[0]?.periods ?? [];
-  // A day that is not over would draw a fall.
+  // Leave out an unfinished day, which would look like a drop, unless there is no finished one.
   const days = all.some(({ isComplete }) => isComplete) ? all.filter(({ isComplete }) => isComplete) : all;
   const last = days.at(-1);
   const currencies = [...new Set(days.flatMap(({ revenue }) => revenue.map(({ currency }) => currency)))];
@@ -151,7 +153,7 @@ function Figures({ kpis, revenueSetting, timezone }: Game): VNode {
       {revenueSetting && (
         <Card
           title="Revenue"
-          note="Each currency by itself."
+          note="Each currency is shown separately, with no conversion."
           rows={revenue}
           empty="Nobody has paid in these days."
           columns={[
@@ -172,6 +174,7 @@ function Figures({ kpis, revenueSetting, timezone }: Game): VNode {
   );
 }
 
+/** The cards that list a game's latest failed jobs and rejected rows. */
 function Faults({ jobs, rejections }: Game): VNode {
   return (
     <>
@@ -188,7 +191,7 @@ function Faults({ jobs, rejections }: Game): VNode {
       />
       <Card
         title="Rejected rows"
-        note={`The latest ${rejections.nodes.length} of ${figure(rejections.totalCount)}. Mend them, and send them again.`}
+        note={`The latest ${rejections.nodes.length} of ${figure(rejections.totalCount)}. Fix them, and send them again.`}
         rows={rejections.nodes}
         empty="No row has been rejected."
         columns={[
@@ -201,12 +204,13 @@ function Faults({ jobs, rejections }: Game): VNode {
   );
 }
 
+/** Shows the state of the columnar copy: the server's DuckDB file of the game's data, which speeds up queries. */
 function ColumnarCopy({ columnarCopy }: Game): VNode {
   const { state, reason } = columnarCopy;
   const note =
     state === 'READY'
-      ? "This server's own copy of the game, which makes questions quick."
-      : `Postgres answers instead: the same answers, more slowly. ${reason ?? ''}`;
+      ? "This server's DuckDB copy of the game's data, which speeds up queries."
+      : `Queries run on Postgres instead, with the same results but more slowly. ${reason ?? ''}`;
   return (
     <Card
       title="Columnar copy"

@@ -69,6 +69,7 @@ const METRICS = [
   ['rmse', 'RMSE'],
 ] as const;
 
+/** Shows how well a supervised model did on held-out rows, and which features matter most to it. */
 export function Predictor({ id }: { id: string }): VNode {
   return (
     <Answer query={PREDICTOR} variables={{ id }}>
@@ -119,6 +120,7 @@ export function Predictor({ id }: { id: string }): VNode {
   );
 }
 
+/** The calibration and lift charts of a propensity model, whose players are grouped into deciles by score. */
 function Deciles({ rows }: { rows: Decile[] }): VNode {
   const share = { domain: [0, 1], labelArrow: false, grid: true, ticks: 5, tickFormat: roundPercent };
   const dashed = { stroke: 'currentColor', strokeOpacity: 0.5, strokeDasharray: '4 4' };
@@ -164,7 +166,7 @@ function Deciles({ rows }: { rows: Decile[] }): VNode {
       </Card>
       <Card
         title="Lift"
-        note="How much more often it happened in each tenth of the players than among all of them."
+        note="How many times more often the predicted outcome happened in each tenth of the players than among all of them."
         rows={rows}
         columns={[...columns, ['Lift', (row) => row.lift], ['Recall so far', (row) => row.recall, percent]]}
       >

@@ -7,6 +7,7 @@ import { seriesName } from '../parts/audience.js';
 import { Card } from '../parts/card.js';
 import { Chart, drawable } from '../parts/chart.js';
 
+/** The days after a player's start at which the console measures retention. */
 export const OFFSETS = [0, 1, 2, 3, 4, 5, 6, 7, 10, 14, 21, 28, 56];
 
 export const CURVE = graphql(`
@@ -31,17 +32,19 @@ export type Curve = ResultOf<typeof CURVE>;
 interface Props {
   title: string;
   series: { name: string | null; overall: Curve }[];
+  /** Whether the report has a breakdown, which splits its players into several series. */
   isSplit: boolean;
   isWide?: boolean;
 }
 
+/** A card that charts each series' retention rate by day, with a band for its confidence interval. */
 export function RetentionCurves({ title, series, isSplit, isWide }: Props): VNode {
   const rowsOf = (some: Props['series']): (Curve['points'][number] & { series: string })[] =>
     some.flatMap((each) =>
       each.overall.points.map((point) => ({ ...point, series: seriesName(each, isSplit) })),
     );
   const [drawn, rest] = drawable(series);
-  // Day 0 is nearly everyone, and would flatten the rest.
+  // Day 0 is left out of the chart: its rate is nearly 100%, which would flatten the rest of the curve.
   const points = rowsOf(drawn).flatMap((row) =>
     row.interval && row.offset > 0 ? { ...row, ...row.interval } : [],
   );

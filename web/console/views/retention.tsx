@@ -64,6 +64,7 @@ type Report = ResultOf<typeof RETENTION>['game']['retention'];
 type Series = Report['series'][number];
 type Point = Pick<Curve['points'][number], 'eligible' | 'retained' | 'rate'>;
 
+/** The Retention view: retention curves, ratios between days, and a heat map of cohorts. */
 export function Retention({ game }: { game: string }): VNode {
   return (
     <Answer query={MODES} variables={{ game }}>
@@ -82,6 +83,7 @@ export function Retention({ game }: { game: string }): VNode {
   );
 }
 
+/** The controls and results of the Retention view, once the game's modes and player filters have loaded. */
 function Question({ game, modes, where, breakdown }: Audience & { game: string; modes: string[] }): VNode {
   const kind = choice('kind', 'Kind', [
     ['BOUNDED', 'On that day'],
@@ -121,6 +123,7 @@ function Question({ game, modes, where, breakdown }: Audience & { game: string; 
   );
 }
 
+/** A table of retention ratios such as D7/D3, with a row for each series and, without a breakdown, for each cohort. */
 function Ratios({ series, isSplit }: { series: Series[]; isSplit: boolean }): VNode {
   const rows: Series['cohorts'] = [
     ...series.map((each) => ({ from: seriesName(each, isSplit), curve: each.overall })),
@@ -144,6 +147,7 @@ function Ratios({ series, isSplit }: { series: Series[]; isSplit: boolean }): VN
   );
 }
 
+/** A heat map of one series' retention by cohort and day, shaded relative to the highest rate after day 0. */
 function Cohorts({ series, through, isSplit }: Report & { isSplit: boolean }): VNode {
   const shown = choice(
     'series',
@@ -158,7 +162,7 @@ function Cohorts({ series, through, isSplit }: Report & { isSplit: boolean }): V
   );
   const cellOf = ({ rate, retained, eligible }: Point): HeatCell =>
     rate === null
-      ? { text: '', level: null, title: 'Too young to judge' }
+      ? { text: '', level: null, title: 'Too recent to measure' }
       : { text: percent(rate), level: rate / highest, title: `${figure(retained)} of ${figure(eligible)}` };
 
   return (
@@ -166,7 +170,7 @@ function Cohorts({ series, through, isSplit }: Report & { isSplit: boolean }): V
       title="Cohorts"
       isWide
       controls={shown.view}
-      note={`Hatched cohorts are too young to judge. Days are counted through ${through ?? 'none yet'}.`}
+      note={`Hatched cells are too recent to measure. Days are counted through ${through ?? 'none yet'}.`}
       rows={rows}
       columns={[
         ['Cohort', (row) => row.from],

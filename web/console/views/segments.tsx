@@ -93,6 +93,7 @@ const SCATTER = graphql(`
 
 type Segmentation = NonNullable<ResultOf<typeof SEGMENTS>['game']['segmentation']>;
 
+/** The Segments view: the player segments that a k-means model found, with their profiles and their retention. */
 export function Segments({ game }: { game: string }): VNode {
   return (
     <Answer query={NAMES} variables={{ game }}>
@@ -115,7 +116,7 @@ export function Segments({ game }: { game: string }): VNode {
               {({ game: { segmentation, retention } }) => {
                 if (!segmentation)
                   return <Empty>This game has no segmentation “{name.value}”. Choose another above.</Empty>;
-                // In the segments' order, so that each has one colour in every chart.
+                // Order the series like the segments, so that a segment has the same colour in every chart.
                 const series = segmentation.segments.flatMap(({ key }) =>
                   retention.series.filter((each) => each.key === key),
                 );
@@ -137,6 +138,7 @@ export function Segments({ game }: { game: string }): VNode {
   );
 }
 
+/** A heat map of each segment's mean for each feature, shaded by its standardised difference from all players' mean. */
 function Profiles({ segments, version }: Segmentation): VNode {
   const features = segments[0]!.centroid;
   const players = segments.reduce((sum, { size }) => sum + size, 0);
@@ -187,6 +189,7 @@ function Profiles({ segments, version }: Segmentation): VNode {
   );
 }
 
+/** The elbow chart: k-means inertia by the number of segments, with the chosen number circled. */
 function Inertia({ inertiaCurve: rows }: Segmentation): VNode {
   const at = { x: 'clusters', y: 'inertia' };
   const chosen = rows.filter(({ isChosen }) => isChosen);
@@ -228,6 +231,7 @@ function Inertia({ inertiaCurve: rows }: Segmentation): VNode {
   );
 }
 
+/** A scatter plot of sampled players and the segments' centroids, on two features that the user picks. */
 function Scatter({ game, name, segments }: Segmentation & { game: string }): VNode {
   const features = segments[0]!.centroid.map(({ feature, label }): Option => [feature, label]);
   const [x, y] = [
