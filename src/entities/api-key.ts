@@ -1,5 +1,6 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 
+/** What a key may do: everything, read reports, send data, or look up players' segments, scores and variants. */
 export const SCOPES = ['ADMIN', 'READ', 'INGEST', 'LABELS'] as const;
 export type Scope = (typeof SCOPES)[number];
 
@@ -8,7 +9,7 @@ export class ApiKey {
   @PrimaryGeneratedColumn('uuid')
   id!: string;
 
-  /** Null for a key that opens every game. */
+  /** The one game that the key has access to. Null for a key with access to every game. */
   @Column('integer', { nullable: true })
   gameId!: number | null;
 
@@ -21,7 +22,7 @@ export class ApiKey {
   @Column('text', { array: true })
   scopes!: Scope[];
 
-  /** Requests a second, on each server. Null for the server's default. */
+  /** The requests a second that each server allows the key. Null for the server's default. */
   @Column('integer', { nullable: true })
   rateLimit!: number | null;
 

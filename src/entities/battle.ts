@@ -1,25 +1,27 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 
+/** The shapes that a battle's teams can have. */
 export const BATTLE_FORMATS = ['SOLO', 'DUO', 'TRIO', 'TEAM', 'DUEL', 'SPECIAL', 'OTHER'] as const;
 export type BattleFormat = (typeof BATTLE_FORMATS)[number];
 
 /** A battle log holds this many battles at most, so a log of this length may have lost older ones. */
 export const FULL_LOG_LENGTH = 25;
 
+/** A brawler (a Brawl Stars character) as one participant played it in a battle. */
 export interface BrawlerPick {
   name: string;
   id?: number;
   power?: number;
-  /** A tier, not trophies, in `soloRanked` and `teamRanked` battles. */
+  /** The brawler's trophies. In `soloRanked` and `teamRanked` battles it is a ranked tier instead. */
   trophies?: number;
   trophyChange?: number;
 }
 
 export interface BattleMember {
-  /** An erased player has neither a tag nor a name. */
+  /** The participant's player tag. An erased player has neither a tag nor a name. */
   tag?: string;
   name?: string;
-  /** Marks the player whose log this is. */
+  /** Set on the log's owner: the player whose battle log the battle came from. */
   isOwner?: true;
   isStarPlayer?: true;
   /** One brawler, or three in a duel. */
@@ -32,7 +34,7 @@ export interface BattleTeam {
   members: BattleMember[];
 }
 
-/** One entry of one player's log. A match that is in two logs is two rows with one `matchId`. */
+/** One entry of one player's Brawl Stars battle log. A match that is in two logs is two rows with one `matchId`. */
 @Entity('battles')
 export class Battle {
   @PrimaryColumn('integer')
@@ -51,10 +53,11 @@ export class Battle {
   @Column('text')
   mode!: string;
 
+  /** The format that reports use: the game's own for the mode, or else `detectedFormat`. */
   @Column('text')
   format!: BattleFormat;
 
-  /** The format by name or shape, which applies unless the game sets its own for the mode. */
+  /** The format as inferred from the mode's name or the shape of the teams. */
   @Column('text')
   detectedFormat!: BattleFormat;
 
@@ -77,7 +80,7 @@ export class Battle {
   @Column('boolean', { nullable: true })
   won!: boolean | null;
 
-  /** In seconds. */
+  /** The length of the battle, in seconds. */
   @Column('integer', { nullable: true })
   duration!: number | null;
 
@@ -91,14 +94,14 @@ export class Battle {
   @Column('boolean')
   isStarPlayer!: boolean;
 
-  /** Which of `teams` the player was on. */
+  /** The index in `teams` of the player's own team. */
   @Column('integer')
   teamIndex!: number;
 
   @Column('jsonb')
   teams!: BattleTeam[];
 
-  /** Whether the log that brought the battle was full; null if the battle came without its log. */
+  /** Whether the log that held the battle had `FULL_LOG_LENGTH` entries. Null if the battle came without its log. */
   @Column('boolean', { nullable: true })
   inFullLog!: boolean | null;
 }

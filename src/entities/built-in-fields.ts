@@ -1,6 +1,7 @@
 /*
- * The built-in fields, which conditions, breakdowns and groupings name with a `$`. Any other name is a property's, even
- * one such as the `$os` that some SDKs send. The type checker makes `store` supply SQL for each field listed here.
+ * Built-in fields are values that the server derives, which conditions, breakdowns and groupings name with a `$`. Any
+ * other name refers to a property, even one such as the `$os` that some SDKs send. The type checker makes the `store`
+ * layer supply SQL for each field listed here.
  */
 
 /** The day, week and month of an event, or of a player's start. Each is the first day of its period. */
@@ -31,7 +32,7 @@ export type ScoreField = (typeof SCORE_FIELDS)[number];
 
 const NAMES = new Set<string>([...EVENT_FIELDS, ...PLAYER_FIELDS]);
 
-/** Whether a name is a property's, rather than a built-in field of events or of players. */
+/** Whether a field name refers to a property, rather than to a built-in field of events or of players. */
 export function isProperty(field: string): boolean {
   return !NAMES.has(field) && !SCORE_FIELDS.some((prefix) => field.startsWith(`${prefix}:`));
 }
@@ -40,7 +41,7 @@ export function isPeriod(field: string): field is PeriodField {
   return Object.hasOwn(PERIOD_FIELDS, field);
 }
 
-/** For a field whose values are dates, the period that each date begins. Null for any other field. */
+/** For a field whose values are dates, returns the period that each date begins. Null for any other field. */
 export function periodOfDateField(field: string): 'DAY' | 'WEEK' | 'MONTH' | null {
   if (field === '$installDay') return 'DAY';
   return isPeriod(field) ? PERIOD_FIELDS[field] : null;

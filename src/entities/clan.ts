@@ -1,7 +1,7 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 import type { Properties } from './json.js';
 
-/** What is known of clans in general, by name and type. Anything else that a source has is a property. */
+/** The standard columns of a clan, with their Postgres types. Any other value in a source is stored as a property. */
 export const CLAN_COLUMNS = {
   name: 'text',
   type: 'text',
@@ -33,6 +33,7 @@ export const CLAN_COLUMNS = {
 
 export type ClanColumn = keyof typeof CLAN_COLUMNS;
 
+/** The JavaScript type of each Postgres type in `CLAN_COLUMNS`. */
 interface ValueTypes {
   text: string;
   integer: number;
@@ -42,6 +43,7 @@ interface ValueTypes {
 
 export type ClanValues = { -readonly [Name in ClanColumn]: ValueTypes[(typeof CLAN_COLUMNS)[Name]] | null };
 
+/** The TypeORM entity of a clan. The loop below adds `CLAN_COLUMNS` to it, and `Clan` is the type of a whole row. */
 @Entity('clans')
 export class ClanEntity {
   @PrimaryColumn('integer')

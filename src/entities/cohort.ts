@@ -1,7 +1,7 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { Condition } from './condition.js';
 
-/** A saved question, not a saved list: its players are found each time it is used. */
+/** A saved cohort: a named filter of players. Its members are not stored, but found each time it is used. */
 @Entity('cohorts')
 export class Cohort {
   @PrimaryGeneratedColumn('uuid')
@@ -13,9 +13,11 @@ export class Cohort {
   @Column('text')
   name!: string;
 
+  /** The earliest day on which a member may have started (installed or first been active). Null for no limit. */
   @Column('date', { nullable: true })
   startedFrom!: string | null;
 
+  /** The latest day on which a member may have started. Null for no limit. */
   @Column('date', { nullable: true })
   startedTo!: string | null;
 

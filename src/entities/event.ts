@@ -9,7 +9,7 @@ export class Event {
   @PrimaryColumn('text')
   playerId!: string;
 
-  /** The source's own id, or else one made from the event's content and its occurrence in the file. */
+  /** The source's own id, or else one made from the event's content and its number among equal rows of the file. */
   @PrimaryColumn('text')
   eventId!: string;
 

@@ -1,30 +1,36 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 import type { PlayerFilter } from './condition.js';
 
-/** Each player's count of an event, or with a property, their sum of it. */
+/** A total for each player: how often they logged `event` or, if `property` is set, their sum of that property. */
 export interface EventTotal {
   event: string;
   property?: string | null;
 }
 
-/** It has exactly one of the first six. */
+/** A value that an experiment compares between variants. Exactly one of the first six fields is set, and defines it. */
 export interface ExperimentMetric {
+  /** A player property, whose mean is compared. */
   property?: string | null;
+  /** An event name. The metric is the fraction of players who log it. */
   convertedBy?: string | null;
+  /** The metric is the fraction of players who are active this many calendar days after the day of their exposure. */
   retentionDay?: number | null;
+  /** An event name. The metric is how often each player logs it. */
   count?: string | null;
   sum?: EventTotal | null;
   ratio?: { numerator: EventTotal; denominator: EventTotal } | null;
 
   key: string;
-  /** Days of 24 hours from a player's exposure. Without it, all that they did since. */
+  /** Only events within this many 24-hour days of a player's exposure count. Without it, all since the exposure do. */
   windowDays?: number | null;
+  /** Values are capped at this percentile, such as 99, so that outliers don't dominate. */
   capPercentile?: number | null;
-  /** Days before their exposure, by which CUPED adjusts. */
+  /** Reduces variance with CUPED, using what each player did in this many days before their exposure. */
   cupedDays?: number | null;
   lowerIsBetter?: boolean;
 }
 
+/** An A/B test. It is a draft until `startedAt` is set, and then runs until `stoppedAt` is. */
 @Entity('experiments')
 export class Experiment {
   @PrimaryColumn('integer')
@@ -36,20 +42,23 @@ export class Experiment {
   @Column('text', { nullable: true })
   description!: string | null;
 
+  /** Hashed with a player's id to choose their variant. */
   @Column('text')
   seed!: string;
 
-  /** The first is the control. Their weights add up to 1. */
+  /** The variants, of which the first is the control. Their weights add up to 1. */
   @Column('jsonb')
   variants!: { key: string; weight: number }[];
 
+  /** The fraction of the audience that takes part, from 0 to 1. */
   @Column('double precision')
   coverage!: number;
 
+  /** The players who may take part. Null for everyone. */
   @Column('jsonb', { nullable: true })
   audience!: PlayerFilter | null;
 
-  /** For a test that was assigned elsewhere. */
+  /** For a test that another system assigned, the player property that holds the variant. Otherwise null. */
   @Column('text', { nullable: true })
   variantProperty!: string | null;
 
@@ -66,7 +75,10 @@ export class Experiment {
   stoppedAt!: Date | null;
 }
 
-/** The first time that a player saw a variant. It goes by key, so it may come before its experiment is created. */
+/**
+ * The first time that a player saw a variant. It refers to the experiment by key, so it can be stored before the
+ * experiment is created.
+ */
 @Entity('exposures')
 export class Exposure {
   @PrimaryColumn('integer')
@@ -84,7 +96,7 @@ export class Exposure {
   @Column('timestamptz')
   exposedAt!: Date;
 
-  /** The key of their segment in each champion segmentation, when the exposure was first stored. */
+  /** The player's segment key in each served segmentation, as of when the exposure was first stored. */
   @Column('jsonb', { nullable: true })
   segments!: Record<string, string> | null;
 }

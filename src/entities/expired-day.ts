@@ -1,7 +1,10 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 import type { Properties } from './json.js';
 
-/** What a player did on a day whose events and battles have been deleted. Like a raw row, it can't be derived again. */
+/**
+ * A summary of what a player did on a day whose events and battles have been deleted for their age. Like a raw row, it
+ * can't be derived from anything else.
+ */
 @Entity('expired_days')
 export class ExpiredDay {
   @PrimaryColumn('integer')
@@ -13,7 +16,10 @@ export class ExpiredDay {
   @PrimaryColumn('date')
   day!: string;
 
-  /** The columns are those of the view `activity`. A merge may list a kind twice. */
+  /**
+   * The day's rows of the view `activity`, grouped by the first four values and counted in `actions`. After a merge of
+   * players a group may be listed twice.
+   */
   @Column('jsonb')
   entries!: [
     name: string,
@@ -23,7 +29,7 @@ export class ExpiredDay {
     actions: number,
   ][];
 
-  /** Each event's time and the gap that ends a session after it, joined where they touch. */
+  /** The session spans of the day's events: from each event until 30 minutes later, merged where they touch. */
   @Column('tstzmultirange')
   reaches!: string;
 
@@ -35,7 +41,7 @@ export class ExpiredDay {
   @Column('integer')
   battles!: number;
 
-  /** Of the first of them. */
+  /** The `inFullLog` of the day's first battle. Null if that is unknown, or the day had no battles. */
   @Column('boolean', { nullable: true })
   inFullLog!: boolean | null;
 }

@@ -12,22 +12,22 @@ export const FEATURE_KINDS = [
 ] as const;
 export type FeatureKind = (typeof FEATURE_KINDS)[number];
 
-/** One value about a player or a clan, described well enough for any server to compute it. */
+/** A model's input: one value about a player or a clan, described well enough for any server to compute it. */
 export interface FeatureDefinition {
-  /** What users call it in a query: a property's name, or the likes of `$modeShare:heist`. */
+  /** The name that queries use: a property's name, or a built-in one such as `$modeShare:heist`. */
   name: string;
-  /** For people: `heist share`. */
+  /** The name to display, such as `heist share`. */
   label: string;
   kind: FeatureKind;
-  /** The property, mode or format. */
+  /** The property, mode or format that the feature is about. Null if its kind needs none. */
   argument: string | null;
-  /** Behaviour counts only this many days from the player's start. Null counts all, and is null for a property. */
+  /** Only activity within this many days of the player's start counts. Null for all activity, and for a property. */
   firstDays: number | null;
   /** How a synthesised feature is computed from raw events. */
   descriptor?: object;
 }
 
-/** One version of the feature store: some definitions, and their values at one time. It never changes. */
+/** One version of the feature store: some definitions, whose values at one time are in `FeatureValues`. It never changes. */
 @Entity('feature_sets')
 export class FeatureSet {
   @PrimaryGeneratedColumn('identity', { generatedIdentity: 'ALWAYS' })
@@ -39,6 +39,7 @@ export class FeatureSet {
   @Column('jsonb')
   definitions!: FeatureDefinition[];
 
+  /** How many players have values in the set. */
   @Column('integer')
   players!: number;
 
@@ -46,6 +47,7 @@ export class FeatureSet {
   computedAt!: Date;
 }
 
+/** One player's values in a feature set. */
 @Entity('feature_values')
 export class FeatureValues {
   @PrimaryColumn('integer')
@@ -57,7 +59,7 @@ export class FeatureValues {
   @PrimaryColumn('text')
   playerId!: string;
 
-  /** Follows the set's definitions. A missing value is null. */
+  /** The values, in the order of the set's `definitions`. A missing value is null. */
   @Column('double precision', { array: true })
   vector!: (number | null)[];
 }

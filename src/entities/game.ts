@@ -1,12 +1,12 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { BattleFormat } from './battle.js';
 
-/** Which events are revenue. */
+/** Says which event is a payment, and which of its properties hold the amount and the currency. */
 export interface RevenueSetting {
   event: string;
   amountProperty: string;
   currencyProperty: string;
-  /** For an event that names none. */
+  /** The currency of a payment that doesn't state one. */
   defaultCurrency?: string | null;
 }
 
@@ -21,11 +21,11 @@ export class Game {
   @Column('text')
   name!: string;
 
-  /** An IANA name. It decides where every day begins. */
+  /** An IANA time zone name. It decides when each of the game's days begins. */
   @Column('text')
   timezone!: string;
 
-  /** The game's own format for a mode, which overrides the detected one. */
+  /** The battle formats that the game has set, by mode. Each overrides the format that was detected. */
   @Column('jsonb')
   modeFormats!: Record<string, BattleFormat>;
 
@@ -36,11 +36,11 @@ export class Game {
   @Column('integer', { nullable: true })
   keepEventsDays!: number | null;
 
-  /** The days before this have expired. Null if none has. */
+  /** The events and battles of the days before this one have expired (been deleted). Null if none has. */
   @Column('date', { nullable: true })
   firstKeptDay!: string | null;
 
-  /** That day's first instant. */
+  /** The instant at which `firstKeptDay` begins. */
   @Column('timestamptz', { nullable: true })
   expiredBefore!: Date | null;
 

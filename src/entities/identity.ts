@@ -9,12 +9,15 @@ export class AnonymousId {
   @PrimaryColumn('text')
   anonymousId!: string;
 
-  /** The known player into whom it was merged. Until then it is a player of its own. */
+  /** The known player into whom the id was merged. Null until then, while the id is a player of its own. */
   @Column('text', { nullable: true })
   playerId!: string | null;
 }
 
-/** When each of a player's traits was set, so that a late or repeated message can't undo a newer one. */
+/**
+ * When each of a player's traits (the properties that tracking messages set) was last set, so that a late or repeated
+ * message can't undo a newer one.
+ */
 @Entity('trait_times')
 export class TraitTimes {
   @PrimaryColumn('integer')
@@ -28,12 +31,13 @@ export class TraitTimes {
   times!: Record<string, number>;
 }
 
-/** An id that no source may bring back. */
+/** The id of a player who has been erased. Writers drop any later data for it, whatever the source. */
 @Entity('erased_players')
 export class ErasedPlayer {
   @PrimaryColumn('integer')
   gameId!: number;
 
+  /** A SHA-256 hash of the game's id and the player's id. */
   @PrimaryColumn('bytea')
   idHash!: Buffer;
 

@@ -26,14 +26,14 @@ export class Job {
   @PrimaryGeneratedColumn('uuid')
   id!: string;
 
-  /** The order of arrival. */
+  /** The job's position in the queue, which rises in order of arrival. */
   @Column('bigint')
   position!: number;
 
   @Column('integer')
   gameId!: number;
 
-  /** Set for a part of another job, which any process may take while that one waits. */
+  /** For a subtask, the job that is waiting for it. Any process may run a subtask. Null for other jobs. */
   @Column('uuid', { nullable: true })
   parentId!: string | null;
 
@@ -46,10 +46,11 @@ export class Job {
   @Column('text')
   status!: JobStatus;
 
-  /** How often the job has been claimed. A runner that lost its claim can tell by this number. */
+  /** How often a runner has claimed the job. A runner that finds the number raised knows that it has lost its claim. */
   @Column('integer')
   attempts!: number;
 
+  /** The fraction of the work that is done, from 0 to 1. Null until the job starts. */
   @Column('double precision', { nullable: true })
   progress!: number | null;
 
@@ -65,6 +66,7 @@ export class Job {
   @Column('timestamptz', { nullable: true })
   startedAt!: Date | null;
 
+  /** When the job's runner last reported that it was still working. */
   @Column('timestamptz', { nullable: true })
   heartbeatAt!: Date | null;
 

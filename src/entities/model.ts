@@ -3,7 +3,10 @@ import type { FeatureDefinition } from './feature.js';
 
 export type ModelKind = 'SEGMENTATION' | 'PREDICTOR' | 'PROPENSITY';
 
-/** One training run of any kind of model: a version in the registry. Each kind gives `metrics`, `fitted` and `details` their shape. */
+/**
+ * One version of a model in the registry, which is the result of one training run. The shapes of `metrics`, `fitted` and
+ * `details` depend on `kind`: see the types `Segmentation`, `Predictor` and `Propensity`.
+ */
 @Entity('models')
 export class Model {
   @PrimaryGeneratedColumn('identity', { generatedIdentity: 'ALWAYS' })
@@ -21,32 +24,37 @@ export class Model {
   @Column('integer')
   version!: number;
 
-  /** Of each name, one version is the one that is served. */
+  /** Whether this is the version that is served. One version of each model name is. */
   @Column('boolean')
   isChampion!: boolean;
 
-  /** Null if it has never been champion, or was rolled back. A rollback goes to the latest. */
+  /**
+   * When the version last became champion. Null if it never has, or was rolled back. A rollback goes to the version that
+   * was promoted most recently.
+   */
   @Column('timestamptz', { nullable: true })
   promotedAt!: Date | null;
 
-  /** What was asked for, with the values that were searched. */
+  /** The training settings that were requested, including the values to search over. */
   @Column('jsonb')
   parameters!: object;
 
+  /** The settings that the search chose. */
   @Column('jsonb')
   chosenParameters!: object;
 
-  /** The ones that `fitted` takes, in its order. */
+  /** The features that the model takes, in the order that `fitted` expects them. */
   @Column('jsonb')
   features!: FeatureDefinition[];
 
-  /** Null for a model that was trained on another server. */
+  /** The feature set that was stored by the training run. Null for a model that was trained on another server. */
   @Column('integer', { nullable: true })
   featureSetId!: number | null;
 
   @Column('jsonb')
   metrics!: object;
 
+  /** What is needed to apply the model, such as its centroids, apart from `weights`. */
   @Column('jsonb')
   fitted!: object;
 
@@ -54,24 +62,25 @@ export class Model {
   @Column('text', { nullable: true, select: false })
   weights?: string | null;
 
-  /** What explains the model and isn't needed to apply it. */
+  /** Data that explains the model and isn't needed to apply it, such as the candidates that were tried. */
   @Column('jsonb')
   details!: object;
 
   @Column('text', { array: true })
   warnings!: string[];
 
-  /** The game's first start and last activity when it was trained. */
+  /** With `dataTo`, the range of the game's data at training: from its first player's start to its last activity. */
   @Column('date', { nullable: true })
   dataFrom!: string | null;
 
   @Column('date', { nullable: true })
   dataTo!: string | null;
 
-  /** The version of the game's summaries up to which players have been given this model's output. */
+  /** The `GameSummary.version` up to which changed players have been labelled with this model. */
   @Column('bigint')
   appliedVersion!: number;
 
+  /** The job that created this version. */
   @Column('uuid', { nullable: true })
   jobId!: string | null;
 

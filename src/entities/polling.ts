@@ -12,7 +12,7 @@ export const POLL_KINDS = [
 ] as const;
 export type PollKind = (typeof POLL_KINDS)[number];
 
-/** Something to ask a Supercell API for, again and again. Its row is all that a poller remembers. */
+/** A Supercell API resource that is polled repeatedly. The poller keeps all of its state for the resource in this row. */
 @Entity('poll_targets')
 export class PollTarget {
   @PrimaryColumn('integer')
@@ -25,27 +25,28 @@ export class PollTarget {
   @PrimaryColumn('text')
   key!: string;
 
-  /** Null once the API has called the request bad. */
+  /** When to poll next. Null once the API has answered 400 Bad Request, which stops the polling of this target. */
   @Column('timestamptz', { nullable: true })
   dueAt!: Date | null;
 
-  /** When it last succeeded. */
+  /** When a poll last succeeded. Null if none has. */
   @Column('timestamptz', { nullable: true })
   polledAt!: Date | null;
 
-  /** The next page of a list that is partly read. */
+  /** The API's cursor for the next page of a list that is partly read. Otherwise null. */
   @Column('text', { nullable: true })
   cursor!: string | null;
 
-  /** In a row. */
+  /** How many polls in a row have failed. */
   @Column('integer')
   failures!: number;
 
+  /** The error message of the last poll. Null unless that poll failed. */
   @Column('text', { nullable: true })
   error!: string | null;
 }
 
-/** A time in which a player may have played battles that no log held any more. */
+/** A period in which a player may have played battles that dropped out of their battle log before it was polled. */
 @Entity('poll_gaps')
 export class PollGap {
   @PrimaryColumn('integer')

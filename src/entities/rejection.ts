@@ -1,6 +1,6 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 
-/** Input that could not be used, kept so that someone can mend it. */
+/** A row or message that could not be stored, kept with the reason so that someone can fix it. */
 @Entity('rejections')
 export class Rejection {
   @PrimaryGeneratedColumn('identity', { type: 'bigint', generatedIdentity: 'ALWAYS' })
@@ -9,7 +9,7 @@ export class Rejection {
   @Column('integer')
   gameId!: number;
 
-  /** Of the source, line and content, so that importing a file again doesn't list its faults again. */
+  /** A hash of the source, line and content, so that importing a file again doesn't list its errors again. */
   @Column('text')
   digest!: string;
 

@@ -1,25 +1,30 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 
-/** A block of a server's copy of a game's players, kept for the next server that starts. Any may be deleted at any time. */
+/**
+ * A block of a server's in-memory player cache, saved so that the next server to start needn't build it again. Any row may
+ * be deleted at any time.
+ */
 @Entity('saved_blocks')
 export class SavedBlock {
   @PrimaryColumn('integer')
   gameId!: number;
 
-  /** A hash of what the copy is of, and of the form that it is in. */
+  /** Identifies the cache that the block is part of: a hash of what the cache holds, and of its format. */
   @PrimaryColumn('text')
   copy!: string;
 
+  /** The block's index in its cache, from 0. */
   @PrimaryColumn('integer')
   number!: number;
 
-  /** The game's version as of which the block is right. */
+  /** The `GameSummary.version` at which the block was up to date. */
   @Column('bigint')
   version!: number;
 
   @Column('timestamptz')
   savedAt!: Date;
 
+  /** The block, serialised by V8 and compressed with zlib. */
   @Column('bytea')
   content!: Buffer;
 }

@@ -1,7 +1,7 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { JobName } from './job.js';
 
-/** A job that is queued again and again. */
+/** A recurring job, which is queued whenever its cron expression is due. */
 @Entity('schedules')
 export class Schedule {
   @PrimaryGeneratedColumn('uuid')
@@ -13,11 +13,11 @@ export class Schedule {
   @Column('text')
   job!: JobName;
 
-  /** What tells it from the game's other schedules of that job, such as a model's name. */
+  /** Distinguishes the schedule from the game's other schedules of the same job. For example, a model's name. */
   @Column('text')
   name!: string;
 
-  /** In the game's time zone. */
+  /** A cron expression, in the game's time zone. */
   @Column('text')
   cron!: string;
 

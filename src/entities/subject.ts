@@ -1,3 +1,4 @@
+/** The kinds of row that can be analysed as a table, for example to train a predictor. */
 export const SUBJECTS = ['PLAYERS', 'CLANS'] as const;
 export type SubjectKind = (typeof SUBJECTS)[number];
 

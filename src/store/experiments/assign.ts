@@ -7,7 +7,10 @@ import { isNarrowing } from '../player-filter.js';
 import { matchingPlayers } from '../players.js';
 import { seenVariant } from './variants.js';
 
-/** Each player's variant in a running experiment, or null. Without an audience it takes no statement, and no stored player. */
+/**
+ * Returns each player's variant in a running experiment, or null for one who is not in it. Unless the experiment has an
+ * audience or a variant property, this only hashes the ids: it runs no query, and the players needn't be stored.
+ */
 export async function assignVariants(
   db: Db,
   game: Game,

@@ -2,6 +2,7 @@ import type { Experiment, ExperimentMetric } from '../../entities/experiment.js'
 import { InputError, LimitError } from '../../errors.js';
 
 const MOST = { variants: 20, metrics: 20, days: 3650 };
+/** The fields of an `ExperimentMetric` that say what it measures. A metric sets exactly one. */
 const KINDS = ['property', 'convertedBy', 'retentionDay', 'count', 'sum', 'ratio'] as const;
 
 /** The kinds of metric that each option is for. */
@@ -11,12 +12,13 @@ const OPTIONS: Record<'windowDays' | 'capPercentile' | 'cupedDays', (typeof KIND
   cupedDays: ['convertedBy', 'retentionDay', 'count', 'sum'],
 };
 
+/** The fields of an experiment that a user sets. */
 export type Definition = Pick<
   Experiment,
   'key' | 'description' | 'seed' | 'variants' | 'coverage' | 'audience' | 'variantProperty' | 'metrics'
 >;
 
-/** Refuses what makes no sense, and divides the weights by their sum. */
+/** Validates an experiment's definition, and returns it with the variants' weights scaled to add up to 1. */
 export function checkDefinition(definition: Definition): Definition {
   const { key, variants, metrics, coverage, audience, variantProperty } = definition;
   checkKeys('experiment', [{ key }], 1);
@@ -32,7 +34,7 @@ export function checkDefinition(definition: Definition): Definition {
   if (coverage < 0 || coverage > 1) throw new InputError(`coverage is from 0 to 1, but is ${coverage}.`);
   if (variantProperty !== null && (audience || coverage < 1))
     throw new InputError(
-      'A test that is assigned elsewhere has no audience or coverage here. Filter its results with where.',
+      "An experiment with a variantProperty is assigned elsewhere, so it can't have an audience or coverage. Filter its results with where.",
     );
   return {
     ...definition,
@@ -40,6 +42,7 @@ export function checkDefinition(definition: Definition): Definition {
   };
 }
 
+/** Throws if there are over `maxItems` items, or a key is malformed or repeated. Messages call an item a `noun`. */
 function checkKeys(noun: string, items: readonly { key: string }[], most: number): void {
   if (items.length > most)
     throw new LimitError(`An experiment may have ${most} ${noun}s, but this one has ${items.length}.`);

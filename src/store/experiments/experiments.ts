@@ -46,14 +46,14 @@ export function runningExperiments(db: Db, gameId: number): Promise<Experiment[]
   });
 }
 
-/** Those of some properties that hold the variant of a test that was assigned elsewhere. */
+/** Returns those of the player properties `names` that hold the variant of an experiment which another system assigned. */
 export async function variantPropertiesAmong(db: Db, gameId: number, names: string[]): Promise<string[]> {
   const experiments =
     names.length > 0 ? await db.findBy(Experiment, { gameId, variantProperty: In(names) }) : [];
   return experiments.flatMap(({ variantProperty }) => variantProperty ?? []);
 }
 
-/** Of one game, or of all. */
+/** Returns a page of a game's experiments, newest first, or of all games' experiments if `gameId` is null. */
 export async function pageExperiments(
   db: Db,
   gameId: number | null,
@@ -89,7 +89,7 @@ export async function createExperiment(
   return created;
 }
 
-/** Null clears the description or the audience, and leaves anything else as it is. */
+/** Changes an experiment's definition. A null clears the description or the audience, and is ignored elsewhere. */
 export function updateExperiment(pool: Db, game: Game, key: string, changes: Changes): Promise<Experiment> {
   return change(pool, game, key, (experiment) => {
     if (experiment.startedAt && (changes.variants ?? changes.seed) != null)
@@ -101,7 +101,7 @@ export function updateExperiment(pool: Db, game: Game, key: string, changes: Cha
         value != null || (value === null && ['description', 'audience'].includes(name)),
     );
     const checked = checkDefinition(Object.assign(experiment, Object.fromEntries(given)));
-    // Weights that were divided once could shift in their last digit if they were again.
+    // Only new weights are normalised. Normalising the stored ones again could shift their last digit.
     if (changes.variants) experiment.variants = checked.variants;
   });
 }
@@ -121,6 +121,7 @@ export function stopExperiment(pool: Db, game: Game, key: string): Promise<Exper
   });
 }
 
+/** Locks an experiment, lets `edit` modify it, saves it, and tells the servers that have it cached. */
 function change(
   pool: Db,
   game: Game,
@@ -136,7 +137,10 @@ function change(
   });
 }
 
-/** Its exposures go too, so that the key can be used again. */
+/**
+ * Deletes an experiment with its exposures, so that its key can be used again. The exposed players are marked as changed for
+ * the refresh job (`marked`), and added to the change log for the columnar copy (`logged`).
+ */
 export function deleteExperiment(pool: Db, game: Game, key: string): Promise<void> {
   return pool.transaction(async (db) => {
     await db.remove(await requireExperiment(db, game, key));

@@ -5,7 +5,7 @@ import type { Game } from '../../entities/game.js';
 import { query, queryOne, type Db } from '../database.js';
 import { exposuresOf } from './variants.js';
 
-/** The metrics that would have to read events which have expired. */
+/** Returns the experiment's metrics that can no longer be computed, since they need events that have expired. */
 export async function expiredMetrics(
   db: Db,
   { id, expiredBefore }: Game,
@@ -16,7 +16,7 @@ export async function expiredMetrics(
   );
   if (expiredBefore === null || ofEvents.length === 0) return [];
 
-  // A test that was assigned elsewhere reads from each player's start.
+  // An experiment that another system assigned has no exposure times, so its metrics read from each player's start.
   if (experiment.variantProperty !== null) {
     const older = await query(
       db,
@@ -29,6 +29,7 @@ export async function expiredMetrics(
     db,
     sql`SELECT min(exposed_at) AS first FROM ${exposuresOf(experiment)}`,
   );
+  // Metrics read from the first exposure on, and CUPED from `cupedDays` before it.
   const keptMs = (first?.getTime() ?? Infinity) - expiredBefore.getTime();
   return ofEvents.filter(({ cupedDays }) => (cupedDays ?? 0) * MS_PER_DAY > keptMs);
 }

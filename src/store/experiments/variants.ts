@@ -3,12 +3,18 @@ import { BOOLEAN_WORDS } from '../../analytics/boolean-words.js';
 import type { Experiment } from '../../entities/experiment.js';
 import { POSTGRES_SCHEMA } from '../reads/postgres.js';
 
-/** The exposures `x` that count for an experiment. What is shown after its end is no longer assigned. */
+/**
+ * A `FROM … WHERE` fragment for the exposures `x` that count for an experiment. Those after it was stopped don't, since
+ * what players see then is no longer assigned by it.
+ */
 export function exposuresOf({ gameId, key, stoppedAt }: Experiment): Sql {
   return sql`exposures x WHERE x.game_id = ${gameId} AND x.experiment = ${key} AND ${stoppedAt ? sql`x.exposed_at <= ${stoppedAt}` : sql`true`}`;
 }
 
-/** The variant that a player's property names. An import stores "Yes" as true, so a boolean is the variant whose key is a word for it. */
+/**
+ * Maps the text of a player's variant property to a variant's key. An import stores "Yes" as true, so a boolean maps to the
+ * variant whose key is a word for it. Other text is unchanged.
+ */
 export function variantIn(text: Sql, { variants }: Experiment): Sql {
   const keys = variants.map(({ key }) => key);
   const keyFor = (is: boolean): string =>
@@ -18,7 +24,10 @@ export function variantIn(text: Sql, { variants }: Experiment): Sql {
   return sql`CASE ${text} WHEN 'true' THEN ${keyFor(true)}::text WHEN 'false' THEN ${keyFor(false)}::text ELSE ${text} END`;
 }
 
-/** The variant that the player `p` has seen, or has in their property. NULL for one who has seen two. */
+/**
+ * An SQL expression for the variant that the player `p` has been exposed to, or has in the experiment's variant property. It
+ * is NULL for a player with no variant, with more than one, or with one that the experiment doesn't define.
+ */
 export function seenVariant(experiment: Experiment, schema = POSTGRES_SCHEMA): Sql {
   const keys = experiment.variants.map(({ key }) => key);
   const seen =

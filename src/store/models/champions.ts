@@ -20,19 +20,22 @@ import {
 } from './registry.js';
 import type { Segmentation } from './segments.js';
 
-/** Part of each refresh, so that a champion's labels are as fresh as the summaries, and change with them. */
+/**
+ * Labels the changed players with the champion (the served version) of each segmentation. Every refresh calls it, so that
+ * labels are as fresh as the player summaries, and change in the same transaction.
+ */
 export async function applyChampions(db: Db, game: Game, onProgress?: () => void): Promise<void> {
   for (const model of await listChampions(db, game.id, 'SEGMENTATION')) {
     await labelChangedPlayers(db, game, model as Segmentation, onProgress);
   }
 }
 
-/** Makes a version the one that is served. Readers see all of the old one's labels, or all of the new one's. */
+/** Makes a version the champion. Readers see all of the old champion's labels, or all of the new one's. */
 export function promoteModel(pool: Db, model: Pick<Model, 'gameId' | 'name' | 'version'>): Promise<Model> {
   return withModelsStill(pool, model, async (db) => crown(db, await requireModel(db, model, model.version)));
 }
 
-/** Goes back to the champion before this one. */
+/** Makes the previous champion of a model the champion again. */
 export function rollBackModel(pool: Db, name: ModelName): Promise<Model> {
   return withModelsStill(pool, name, async (db) => {
     await requireModel(db, name);
@@ -40,6 +43,7 @@ export function rollBackModel(pool: Db, name: ModelName): Promise<Model> {
   });
 }
 
+/** Deletes a version. The champion can only be deleted last, and a propensity model's training schedule goes with it. */
 export function deleteModel(pool: Db, which: Pick<Model, 'gameId' | 'name' | 'version'>): Promise<void> {
   return withModelsStill(pool, which, async (db) => {
     const model = await requireModel(db, which, which.version);
@@ -52,7 +56,10 @@ export function deleteModel(pool: Db, which: Pick<Model, 'gameId' | 'name' | 've
   });
 }
 
-/** Only champions are kept current, so a version first catches up with the players who changed without it. */
+/**
+ * Makes a version the champion, inside `withModelLocks`. Only champions' labels are kept current, so a segmentation first
+ * labels the players who changed while it was not served.
+ */
 async function crown(db: Db, model: Model, options?: { isRollback: boolean }): Promise<Model> {
   if (model.kind === 'SEGMENTATION')
     await labelChangedPlayers(db, await gameById(db, model.gameId), model as Segmentation);
@@ -66,14 +73,14 @@ async function crown(db: Db, model: Model, options?: { isRollback: boolean }): P
   return moveChampion(db, model, options);
 }
 
-/** Runs `work` while neither a refresh nor another change to the name can. */
+/** Runs `work` in a transaction, with locks that keep out refreshes of the game and other changes to the model's versions. */
 function withModelsStill<Result>(
   pool: Db,
   name: ModelName,
   work: (db: Db) => Promise<Result>,
 ): Promise<Result> {
   return pool.transaction(async (db) => {
-    // Waiting for a long rebuild or training run is not a slow query.
+    // The locks may have to wait for a long rebuild or training run, which must not time out like a slow query.
     await query(db, sql`SET LOCAL statement_timeout = 0`);
     await lockModelName(db, name);
     await lockSummaries(db, name.gameId);

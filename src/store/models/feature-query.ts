@@ -8,9 +8,13 @@ import { EXPIRED_ENTRIES } from '../expiry/expired-days.js';
 import { addendIn } from '../jsonb-values.js';
 import { playRows } from '../summaries/play-totals.js';
 
+/** A player's value of each feature, in the order of the definitions. A missing value is null. */
 export type Vector = (number | null)[];
 
-/** Activity as `a`, expired or not. A row stands for so many `actions`. */
+/**
+ * A relation `a` of all events and battles, including those of expired days. `actions` is how many a row stands for: 1 for a
+ * raw row, and a count for an expired day's.
+ */
 export function allPlay({ timezone }: Game): Sql {
   return sql`(
     SELECT game_id, player_id, ${localDay(sql`occurred_at`, timezone)} AS day, name = 'battle' AS is_battle, mode, format,
@@ -22,14 +26,15 @@ export function allPlay({ timezone }: Game): Sql {
   ) a`;
 }
 
-/** The most days that any of the features counts from a player's start, or 0 if all count whole lives. */
+/** The most days that any of the features counts from a player's start, or 0 if none has such a limit. */
 export function firstDaysOf(features: readonly FeatureDefinition[]): number {
   return Math.max(0, ...features.map(({ firstDays }) => firstDays ?? 0));
 }
 
 /**
- * Selects `player_id` and `vector` for the players who meet `which`, a test of a player `p` and their summary `s`. Lifetime behaviour
- * comes from summaries. That of first days takes raw rows, unless `known` gives an earlier vector in which it still holds.
+ * Selects `player_id` and the feature `vector` of the players who meet `condition`, on `players p` and `player_summaries s`.
+ * Lifetime features come from the summaries, but features of a player's first days need raw rows. To avoid reading those,
+ * `known` may select one row whose `features` is an earlier vector in which they still hold, or NULL.
  */
 export function featureQuery(
   game: Game,
@@ -58,7 +63,10 @@ export function featureQuery(
     WHERE p.game_id = ${game.id} AND ${which}`;
 }
 
-/** Joins `behaviour`, which has the aggregates. On Citus it stays on the workers only while no outer join comes before it. */
+/**
+ * Builds the join of `behaviour`, one row of `aggregates` over the player's activity. It reads raw rows if `needsDays`, and
+ * otherwise the summary's lifetime totals. On Citus it stays on the workers only while no outer join comes before it.
+ */
 function joinBehaviour(
   game: Game,
   aggregates: Sql,
@@ -67,7 +75,7 @@ function joinBehaviour(
   const rawRows = sql`${allPlay(game)} WHERE a.game_id = p.game_id AND a.player_id = p.player_id`;
   if (needsDays)
     return sql`CROSS JOIN LATERAL (SELECT ${aggregates} FROM ${rawRows} ${known ? sql`AND known.features IS NULL` : empty}) behaviour`;
-  // A summary of the first release has no totals.
+  // A summary written by the first release has no `play_totals`, so `older` computes them from raw rows.
   return sql`
     CROSS JOIN LATERAL (
       SELECT jsonb_agg(jsonb_build_array(is_battle, mode, format, actions, wins, losses)) AS play_totals FROM ${rawRows} AND s.play_totals IS NULL
@@ -75,7 +83,7 @@ function joinBehaviour(
     CROSS JOIN LATERAL (SELECT ${aggregates} FROM (${playRows(sql`coalesce(s.play_totals, older.play_totals)`)}) a) behaviour`;
 }
 
-/** The players' features, by id in order. */
+/** Runs `featureQuery`, and returns the players' ids and their vectors as parallel arrays, sorted by id. */
 export function computeFeatures(
   db: Db,
   game: Game,
@@ -90,6 +98,7 @@ export function computeFeatures(
   );
 }
 
+/** The condition that the player with the summary `s` started on or before a day. Everyone meets it if the day is null. */
 export function hasStartedBy(day: string | null): Sql {
   return day === null ? sql`true` : sql`s.start_day <= ${day}::date`;
 }
@@ -99,7 +108,10 @@ function activeDays({ firstDays }: FeatureDefinition): Sql {
   return sql`(SELECT count(*) FROM unnest(s.active_days) day WHERE day < s.start_day + ${firstDays}::integer)`;
 }
 
-/** A share is of the activity that has a mode, or a format, and is missing for a player without any. */
+/**
+ * The SQL aggregate over activity `a` that computes a mode share, format share, win rate or battle count. A share is a
+ * fraction of the activity that has any mode (or format), and is NULL for a player without such activity.
+ */
 function aggregate({ kind, argument, firstDays }: FeatureDefinition): Sql {
   const inWindow = firstDays === null ? sql`true` : sql`a.day < s.start_day + ${firstDays}::integer`;
   const shareOf = (test: Sql, among: Sql): Sql =>

@@ -5,7 +5,10 @@ import type { Game } from '../../entities/game.js';
 import { query, queryOne, type Db } from '../database.js';
 import { allPlay, computeFeatures, hasStartedBy, type Vector } from './feature-query.js';
 
-/** Up to `most` of a game's players: always the same ones, and unrelated to when they came. */
+/**
+ * Samples up to `limit` of a game's players by a hash of their ids, so the sample is repeatable and unrelated to when
+ * they started.
+ */
 export async function samplePlayers(db: Db, game: Game, most: number): Promise<string[]> {
   const { ids } = await queryOne<{ ids: string[] }>(
     db,
@@ -15,6 +18,7 @@ export async function samplePlayers(db: Db, game: Game, most: number): Promise<s
   return ids;
 }
 
+/** Computes the features of a sample of up to `limit` players, without any who started after the day `startedBy`. */
 export async function sampleFeatures(
   db: Db,
   game: Game,
@@ -30,7 +34,7 @@ export async function sampleFeatures(
   );
 }
 
-/** The players' properties that are numbers, the commonest first, each with its values by player. */
+/** Returns up to 200 numeric properties of some players, the commonest first, each with its values by player id. */
 export function numericProperties(
   db: Db,
   game: Game,
@@ -45,16 +49,19 @@ export function numericProperties(
   );
 }
 
+/** The amount of activity in one mode and format. */
 export interface PlayMix {
   mode: string | null;
   format: string | null;
+  /** The number of events and battles. */
   actions: number;
-  /** How many of the actions are battles, and battles with an outcome. */
+  /** How many of the actions are battles. */
   battles: number;
+  /** How many of the battles have a known outcome. */
   decided: number;
 }
 
-/** What the players have played. */
+/** Counts some players' activity by mode and format, and returns the 500 commonest combinations. */
 export function playMix(db: Db, game: Game, playerIds: readonly string[]): Promise<PlayMix[]> {
   return query<PlayMix>(
     db,

@@ -14,16 +14,16 @@ export interface SnapshotRequest {
   game: Game;
   state: SummaryState;
   definitions: FeatureDefinition[];
-  /** Takes one player in this many. */
+  /** The snapshot samples one player in this many. */
   stride: number;
-  /** Takes only the players who started by this day, if one is given. */
+  /** If given, the snapshot includes only the players who started on or before this day. */
   startedBy: string | null;
   onProgress: (share: number) => void;
 }
 
 /**
- * Stores a new version of the features, for the players who have any of them, and returns the values in order of
- * player, in shared memory. `db` must be a transaction.
+ * Computes the features and stores them as a new feature set, leaving out players who have no value for any of them. Returns
+ * the values as a matrix in shared memory, with a row for each player in order of id. `db` must be a transaction.
  */
 export async function snapshotFeatures(
   db: Db,
@@ -36,6 +36,7 @@ export async function snapshotFeatures(
 
   let rows = 0;
   let seen = 0;
+  // Every player has changed since version 0, so this goes through all of them.
   for await (const playerIds of playersChangedSince(db, game.id, 0)) {
     const { vectors } = await queryOne<{ vectors: Vector[] | null }>(
       db,
@@ -62,7 +63,10 @@ async function createFeatureSet(db: Db, game: Game, definitions: FeatureDefiniti
   return (await queryOne<{ id: number }>(db, statement)).id;
 }
 
-/** Stores a new version of some features with values that were computed elsewhere, for those who are still players. */
+/**
+ * Stores a new feature set from vectors that the caller has computed, by player id, and returns its id. Players who have
+ * been merged or erased meanwhile are left out.
+ */
 export async function storeFeatures(
   db: Db,
   game: Game,
@@ -106,7 +110,11 @@ export async function pageFeatureValues(
   return paging.toPage(rows);
 }
 
-/** A player whose first days aren't over would look less active than they are. The last day of data is not whole. */
+/**
+ * Returns the latest start day of players whose first days, as the features count them, are all over. Null if no feature
+ * counts first days. A player who started later would look less active than they are. The last day of data is taken to be
+ * incomplete.
+ */
 export function latestCompleteStart(
   { lastActiveDay, today }: SummaryState,
   features: readonly FeatureDefinition[],

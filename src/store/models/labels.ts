@@ -18,17 +18,17 @@ import {
   type Segmented,
 } from './segments.js';
 
-/** A player, and nothing of them but what a game service may know. */
+/** A player's labels (segments and propensity scores), which are all that a game service may learn about them. */
 export interface LabelledPlayer {
   gameId: number;
   playerId: string;
-  /** At most one for each segmentation. */
+  /** The player's segments: at most one for each segmentation. */
   segments: ModelSegment[];
-  /** At most one for each propensity model. */
+  /** The player's scores: at most one for each propensity model. */
   scores: { set: ScoreSet; probability: number }[];
 }
 
-/** What a game's labels come from at one time. */
+/** The segmentations and score sets that a game is serving at one time. */
 export interface LabelSources {
   segmentations: Segmented[];
   scoreSets: ScoreSet[];
@@ -40,7 +40,7 @@ export async function readLabelSources(db: Db, gameId: number): Promise<LabelSou
   return { segmentations, scoreSets: await currentScoreSets(db, gameId) };
 }
 
-/** The players who exist, with their segments and scores, in one statement that returns one value. */
+/** Looks up players' segments and scores, leaving out unknown ids. It takes one statement, which returns one JSON value. */
 export async function findLabelledPlayers(
   db: Db,
   gameId: number,
@@ -68,8 +68,8 @@ export async function findLabelledPlayers(
 }
 
 /**
- * Labels the players who have changed since the model last did, which the first time is everyone, and corrects
- * the sizes of its segments. Returns how much each has grown. `db` must be a transaction.
+ * Assigns segments to the players whose summaries have changed since the model last ran, which the first time is everyone,
+ * and updates the segments' sizes. Returns the change in each cluster's size. `db` must be a transaction.
  */
 export async function labelChangedPlayers(
   db: Db,
@@ -77,7 +77,7 @@ export async function labelChangedPlayers(
   model: Segmentation,
   onProgress?: (share: number) => void,
 ): Promise<number[]> {
-  // Read first: whoever changes after this has a later version, and is labelled next time.
+  // The version is read first: a player who changes after this has a later one, and is labelled next time.
   const { version, ordinals } = await readSummaryState(db, game);
   const growth = model.fitted.centroids.map(() => 0);
   if (version === model.appliedVersion) return growth;
@@ -113,7 +113,10 @@ export async function labelChangedPlayers(
   return growth;
 }
 
-/** Selects one row: the `features` that a player was labelled by, or NULL unless their only change since came after their first days. */
+/**
+ * Selects one row with the `features` that the player `p` was last labelled by, if those of their first days can be reused,
+ * and otherwise NULL. They can if the summary `s` has changed only once since, and only in days after the first days.
+ */
 function unchangedFirstDays({ id, appliedVersion }: Segmentation, firstDays: number): Sql {
   return sql`SELECT max(features) AS features FROM ${labelOf(id)}
                AND s.version = ${appliedVersion + 1} AND s.changed_from >= s.start_day + ${firstDays}::integer`;
@@ -125,7 +128,10 @@ interface Label {
   features: Vector | null;
 }
 
-/** Leaves the players with these labels and no others. Returns how many of them each cluster had before. */
+/**
+ * Stores `labels`, and deletes the model's labels of the rest of `playerIds`. Returns how many of `playerIds` each cluster
+ * had before.
+ */
 async function replaceLabels(
   db: Db,
   { id, gameId }: Model,
@@ -151,7 +157,10 @@ async function replaceLabels(
   return before;
 }
 
-/** How the players of one model's clusters are spread over another's, the largest flow first. */
+/**
+ * Counts the players in each pair of a cluster of one model and a cluster of another, the largest count first. A cluster
+ * is null for players whom that model has not labelled.
+ */
 export function overlapOf(db: Db, from: Model, to: Model): Promise<Overlap[]> {
   const labels = (model: Model): Sql =>
     sql`(SELECT game_id, player_id, cluster FROM segment_labels WHERE game_id = ${model.gameId} AND model_id = ${model.id})`;

@@ -13,12 +13,14 @@ const NEWEST_FIRST: Order<Model> = {
   keys: [{ column: 'm.id', type: 'bigint', of: (model) => model.id }],
 };
 
+/** Identifies a model across its versions. Each version is a `Model`, and the one that is served is the champion. */
 export type ModelName = Pick<Model, 'gameId' | 'name'>;
 export type NewModel = Omit<
   Model,
   'id' | 'version' | 'isChampion' | 'promotedAt' | 'appliedVersion' | 'createdAt'
 >;
 
+/** Finds the newest model version that matches the filter. */
 export function findModel(
   db: Db,
   which:
@@ -31,7 +33,7 @@ export function oldestVersion(db: Db, { gameId, name }: ModelName): Promise<Mode
   return db.findOne(Model, { where: { gameId, name }, order: { id: 'ASC' } });
 }
 
-/** The champion, unless a version is given. */
+/** Returns a version of a model, by default the champion, or throws `NotFoundError`. */
 export async function requireModel(db: Db, { gameId, name }: ModelName, version?: number): Promise<Model> {
   const model = await findModel(
     db,
@@ -74,12 +76,18 @@ export async function countModels(db: Db, gameId: number, filter: ModelFilter): 
   return (await queryOne<{ count: number }>(db, sql`SELECT count(*) FROM ${modelsOf(gameId, filter)}`)).count;
 }
 
-/** Changes to the versions of one name take turns. It is taken before the lock on the game's summaries. */
+/**
+ * Locks a model's name until the transaction ends, so that changes to its versions run one at a time. Take it before
+ * `lockSummaries`.
+ */
 export async function lockModelName(db: Db, { gameId, name }: ModelName): Promise<void> {
   await query(db, sql`SELECT FROM model_names WHERE game_id = ${gameId} AND name = ${name} FOR UPDATE`);
 }
 
-/** All versions of a name are of one kind, so that a new champion answers the old one's questions. */
+/**
+ * Throws if the name belongs to a model of another kind. All versions of a model must be of one kind, so that a new champion
+ * can answer the queries that the old one did.
+ */
 export async function checkModelKind(
   db: Db,
   { gameId, name, kind }: ModelName & Pick<Model, 'kind'>,
@@ -91,7 +99,7 @@ export async function checkModelKind(
     );
 }
 
-/** Adds the next version of a name, which stays locked until the transaction ends. */
+/** Adds the next version of a model. Its name stays locked, as by `lockModelName`, until the transaction ends. */
 export async function insertModel(db: Db, model: NewModel): Promise<Model> {
   const { gameId, name } = model;
   const { version } = await queryOne<{ version: number }>(
@@ -113,7 +121,10 @@ export async function insertModel(db: Db, model: NewModel): Promise<Model> {
   );
 }
 
-/** Moves the pointer. A champion that is rolled back leaves the line of succession, so the next rollback goes further. */
+/**
+ * Flags a version as the champion in place of the current one. A rollback also clears the current one's `promoted_at`, so
+ * that the next rollback goes further back instead of returning to it.
+ */
 export async function moveChampion(db: Db, model: Model, { isRollback = false } = {}): Promise<Model> {
   await query(
     db,
@@ -129,6 +140,7 @@ export async function moveChampion(db: Db, model: Model, { isRollback = false } 
   );
 }
 
+/** Returns the version that a rollback goes to: the most recently promoted one that is not the champion. */
 export async function previousChampion(db: Db, { gameId, name }: ModelName): Promise<Model> {
   const [model] = await query<Model>(
     db,
@@ -140,7 +152,7 @@ export async function previousChampion(db: Db, { gameId, name }: ModelName): Pro
   return model;
 }
 
-/** Removes a version with its labels, its scores and its features' values. */
+/** Deletes a version with its segment labels, its scores and its feature set. */
 export async function removeModel(db: Db, { id, gameId, featureSetId }: Model): Promise<void> {
   await query(db, sql`DELETE FROM segment_labels WHERE game_id = ${gameId} AND model_id = ${id}`);
   await query(

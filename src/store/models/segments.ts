@@ -17,27 +17,29 @@ export interface ClusterMetrics extends ScatterMetrics {
   silhouetteIsSampled: boolean;
 }
 
+/** One setting of k-means that training tried, with its scores. */
 export type Candidate = Omit<KMeansSettings, 'restarts'> &
   CandidateScores &
   ClusterMetrics & { isChosen: boolean };
 
 export interface SegmentationDetails {
   candidates: Candidate[];
-  /** Every feature that was considered, the left out among them. */
+  /** Every feature that was considered, including those that were left out. */
   considered: (ColumnReport & { feature: string })[];
   profiles: Profiles;
 }
 
+/** A version of a model that clusters players into segments. */
 export interface Segmentation extends Model {
   metrics: ClusterMetrics;
   fitted: FittedClusters;
   details: SegmentationDetails;
 }
 
-/** A segment, with the version that it is of. */
+/** A segment, with the model version that it belongs to. */
 export type ModelSegment = Segment & { model: Segmentation };
 
-/** A segmentation with its segments, by cluster. */
+/** A version of a segmentation, with its segments indexed by cluster. */
 export interface Segmented {
   model: Segmentation;
   segments: ModelSegment[];
@@ -48,7 +50,7 @@ export async function listSegments(db: Db, model: Segmentation): Promise<ModelSe
   return segments.map((segment) => Object.assign(segment, { model }));
 }
 
-/** The champion, unless a version is given. */
+/** Finds a version of a segmentation, by default the champion (the one that is served). */
 export async function findSegmentation(
   db: Db,
   { gameId, name }: ModelName,
@@ -84,6 +86,7 @@ export function requireSegment({ model, segments }: Segmented, key: string): Mod
   );
 }
 
+/** Stores a new version's segments, and records the highest key in use so that it is never given to another segment. */
 export async function insertSegments(
   db: Db,
   { gameId, name }: ModelName,
@@ -97,13 +100,13 @@ export async function insertSegments(
   );
 }
 
-/** The number in the highest key, such as `s7`, that a version of the name has ever had. */
+/** The number in the highest segment key that any version of the model has ever had: 7 for `s7`. */
 export async function highestKeyNumber(db: Db, { gameId, name }: ModelName): Promise<number> {
   const statement = sql`SELECT last_key AS number FROM model_names WHERE game_id = ${gameId} AND name = ${name}`;
   return (await queryOne<{ number: number }>(db, statement)).number;
 }
 
-/** The name goes to the key in every version, so that it outlasts a promotion or a rollback. */
+/** Renames the segment with this key in every version of the model, so that the name outlasts a promotion or a rollback. */
 export async function renameSegment(
   pool: Db,
   segmentation: ModelName,
@@ -125,16 +128,16 @@ export async function renameSegment(
   });
 }
 
-/** The label that a model gave the player `p`, as `l`. */
+/** A `FROM … WHERE` fragment that finds, as `l`, the segment label that a model gave the player `p`. */
 export const labelOf = (modelId: number): Sql =>
   sql`segment_labels l WHERE l.game_id = p.game_id AND l.model_id = ${modelId} AND l.player_id = p.player_id`;
 
-/** The key of the segment of the player `p`. */
+/** An SQL expression for the key of the segment that the player `p` is in. NULL if they have no label. */
 export function segmentKey({ model, segments }: Segmented): Sql {
   return sql`(SELECT (${segments.map(({ key }) => key)}::text[])[l.cluster + 1] FROM ${labelOf(model.id)})`;
 }
 
-/** Whether the player `p` is in a segment. */
+/** The SQL condition that the player `p` is in a segment. */
 export function isInSegment({ modelId, cluster }: Segment): Sql {
   return sql`EXISTS (SELECT 1 FROM ${labelOf(modelId)} AND l.cluster = ${cluster})`;
 }

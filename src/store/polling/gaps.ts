@@ -14,8 +14,10 @@ const NEWEST_FIRST: Order<PollGap> = {
 };
 
 /**
- * Call it with a full log, before storing that. If none of its battles is stored, this records a gap back to the last
- * one that is, or to the last poll, and returns true. A first log has no gap before it: its start is uncertain instead.
+ * Records a gap if battles may have dropped out of a player's log between two polls, and returns whether it did. Call it
+ * with a full battle log, before storing that log. There is a gap if none of the log's battles is stored yet. It ends at
+ * the log's oldest battle, and begins at the last stored battle or at `seenThrough`, the time up to which the last poll
+ * saw everything, whichever is later. A player's first log has no gap before it: their start is uncertain instead.
  */
 export async function recordGap(
   db: Db,

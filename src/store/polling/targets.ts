@@ -4,9 +4,10 @@ import { columnsOf, query, queryOne, type Db } from '../database.js';
 import { isErased } from '../identities/erased.js';
 import { pager, type Order, type Page, type PageRequest } from '../paging.js';
 
-/** After a run that the API stopped, for maintenance or a refused key. */
+/** How long a game's polling pauses after a failed run, such as one that the API stopped for maintenance or a refused key. */
 const PAUSE_MINUTES = 5;
 
+/** Identifies one of a game's poll targets, which are the Supercell API resources that it polls. */
 export type TargetName = Pick<PollTarget, 'kind' | 'key'>;
 
 export interface TargetFilter {
@@ -22,13 +23,14 @@ const BY_NAME: Order<PollTarget> = {
   ],
 };
 
+/** Turns a list of targets into a relation of `kind` and `key`. */
 function named(targets: readonly TargetName[]): Sql {
   return sql`unnest(${targets.map(({ kind }) => kind)}::text[], ${targets.map(({ key }) => key)}::text[]) AS named (kind, key)`;
 }
 
 /**
- * Returns how many targets were new. An erased player never is, given `beginWrites` in the same transaction.
- * `retriesFailed` also makes those due again that were there with an error.
+ * Adds poll targets, and returns how many were new. Erased players are skipped, which is reliable only if the transaction has
+ * called `beginWrites`. With `retriesFailed`, existing targets that have an error become due at `dueAt` too.
  */
 export async function addTargets(
   db: Db,
@@ -67,7 +69,7 @@ export async function makeAllDue(db: Db, gameId: number): Promise<void> {
   );
 }
 
-/** The longest overdue first. */
+/** Returns up to `limit` targets that are due at the time `by`, apart from those in `except`, the longest overdue first. */
 export function dueTargets(
   db: Db,
   gameId: number,
@@ -89,7 +91,7 @@ export async function countDueByKind(db: Db, gameId: number, by: Date): Promise<
   return new Map(rows.map(({ kind, count }) => [kind, count]));
 }
 
-/** A target that has been removed meanwhile stays so. */
+/** Updates a target's state after a poll. A target that has been removed meanwhile is not added again. */
 export async function saveTarget(
   db: Db,
   { gameId, kind, key }: PollTarget,
@@ -103,6 +105,7 @@ export async function saveTarget(
   );
 }
 
+/** Returns the ids of the games that have a due target of one of these kinds, and aren't pausing after a failed run. */
 export async function gamesToPoll(db: Db, kinds: PollKind[]): Promise<number[]> {
   const rows = await query<{ id: number }>(
     db,

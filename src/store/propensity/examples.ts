@@ -7,35 +7,43 @@ import { elapsedDays, localDay } from '../days.js';
 import { haveExpired } from '../expiry/refusal.js';
 import { OWN_ACTIVITY, startOf } from '../player-start.js';
 
-/** What a propensity model predicts. Every day here is 24 hours. */
+/**
+ * What a propensity model predicts: whether a player logs `event` within `horizonDays` of a cut-off, the instant at which
+ * the prediction is made. Every day here is 24 hours.
+ */
 export interface Question {
-  /** Null predicts churn: no activity at all. */
+  /** The event to predict. Null predicts churn, which is no activity at all. */
   event: string | null;
   horizonDays: number;
-  /** If set, each player's cut-off is this long after their start. */
+  /** If set, each player's cut-off is this many days after their start. Otherwise all players share one cut-off. */
   firstDays: number | null;
-  /** How far back from a cut-off features look. A player with no activity in that time is not asked about. */
+  /** How far back from a cut-off features look. A player with no activity in that time gets no prediction. */
   historyDays: number;
 }
 
-/** A player at a cut-off, in milliseconds. Features may know only what came before it. */
+/** A player at a cut-off, in milliseconds since 1970. Features may use only what came before the cut-off. */
 export interface Example {
   playerId: string;
   cutOff: number;
 }
 
 export interface LabelledExample extends Example {
+  /** 1 if the player did what is predicted (logged the event, or churned) within the horizon. */
   outcome: 0 | 1;
 }
 
+/** Which players to make examples of, and at what time. */
 export interface Selection {
   /** Every player's cut-off, or with `firstDays`, the latest that theirs may be. */
   at: Date;
-  /** A test of `player_summaries s`. */
+  /** An SQL condition on `player_summaries s`, such as `sampleOneIn` gives. */
   which: Sql;
 }
 
-/** Summaries say only roughly who was active. Those who turn out to have no events get no features, and drop out there. */
+/**
+ * A `FROM … WHERE` fragment for the players who may have been active in the history before their cut-off. Player summaries
+ * know only whole days, so a few turn out to have no events in that time. They get no features, and are dropped then.
+ */
 function candidates(game: Game, { firstDays, historyDays }: Question, { at, which }: Selection): Sql {
   const dayAt = (instant: Sql): Sql => localDay(instant, game.timezone);
   const [firstDay, lastDay] = [
@@ -49,6 +57,7 @@ function candidates(game: Game, { firstDays, historyDays }: Question, { at, whic
   return sql`player_summaries s WHERE s.game_id = ${game.id} AND ${which} AND active_days[1] <= ${lastDay} AND ${wasActive}`;
 }
 
+/** Counts the players who may give an example at the time `at`. It is an upper bound, taken from their summaries. */
 export async function countCandidates(db: Db, game: Game, question: Question, at: Date): Promise<number> {
   return (
     await queryOne<{ count: number }>(
@@ -58,6 +67,7 @@ export async function countCandidates(db: Db, game: Game, question: Question, at
   ).count;
 }
 
+/** A relation `s` of the candidates' `game_id`, `player_id` and `cut_off`, without any whose history has partly expired. */
 function population(game: Game, question: Question, selection: Selection): Sql {
   const { firstDays } = question;
   const [theirs, instant] = [candidates(game, question, selection), sql`${selection.at}::timestamptz`];
@@ -72,11 +82,12 @@ function population(game: Game, question: Question, selection: Selection): Sql {
   ) s`;
 }
 
-/** The history before any earlier one has partly expired. */
+/** Returns the earliest cut-off whose whole history is still kept as raw rows. Null if nothing has expired. */
 export function earliestCutOff({ expiredBefore }: Game, { historyDays }: Question): Date | null {
   return expiredBefore && new Date(expiredBefore.getTime() + historyDays * MS_PER_DAY);
 }
 
+/** Throws if some of the history before a cut-off has expired. */
 export function checkCutOff(game: Game, question: Question, cutOff: number): void {
   if (cutOff < (earliestCutOff(game, question)?.getTime() ?? -Infinity))
     throw new InputError(
@@ -84,8 +95,10 @@ export function checkCutOff(game: Game, question: Question, cutOff: number): voi
     );
 }
 
+/** The select list of an `Example`. */
 const EXAMPLE = sql`player_id AS "playerId", (date_part('epoch', cut_off) * 1000)::bigint AS "cutOff"`;
 
+/** Reads the selected players with their cut-offs, but no outcomes, for scoring. */
 export function readExamples(
   db: Db,
   game: Game,
@@ -98,7 +111,10 @@ export function readExamples(
   );
 }
 
-/** Of players who were active before their cut-off. The caller sees to it that each horizon is over. */
+/**
+ * Reads examples with their outcomes, of the selected players who were active in the history before their cut-off. The
+ * caller must make sure that each example's horizon is over.
+ */
 export function readLabelledExamples(
   db: Db,
   game: Game,
@@ -118,17 +134,20 @@ export function readLabelledExamples(
   );
 }
 
-/** A start is exactly `historyDays` before its cut-off, and counts. The cut-off itself doesn't. */
+/**
+ * The condition that an event is within `historyDays` before a cut-off. The cut-off itself is excluded. The first instant is
+ * included, since a model of first days has the player's start exactly there.
+ */
 export function inHistory(cutOff: Sql, historyDays: number): Sql {
   return sql`occurred_at >= ${cutOff} - ${elapsedDays(historyDays)} AND occurred_at < ${cutOff}`;
 }
 
-/** About one player in `every`: always the same ones. */
+/** A condition that samples about one player `s` in `every`, by a hash of their id, so always the same ones. */
 export function oneIn(every: number): Sql {
   return sql`hashtext(s.player_id) % ${Math.max(1, Math.ceil(every))} = 0`;
 }
 
-/** The players from one id up to another, or to the end. */
+/** The condition that the id of the player `s` is at least `from` and, unless `to` is null, less than `to`. */
 export function idsFrom(from: string, to: string | null): Sql {
   return sql`s.player_id >= ${from} AND ${to === null ? sql`true` : sql`s.player_id < ${to}`}`;
 }
@@ -137,7 +156,7 @@ export function idsAmong(playerIds: string[]): Sql {
   return sql`s.player_id = ANY(${playerIds})`;
 }
 
-/** The game's first activity, and its last that is not in the future. Null without any. */
+/** Returns the times of the game's first and last activity, ignoring any in the future. Null if there is none. */
 export async function activitySpan(db: Db, gameId: number): Promise<{ first: Date; last: Date } | null> {
   const edge = (aggregate: Sql): Sql[] => [
     sql`(SELECT ${aggregate}(occurred_at) FROM events WHERE game_id = ${gameId} AND occurred_at <= now())`,
@@ -151,7 +170,7 @@ export async function activitySpan(db: Db, gameId: number): Promise<{ first: Dat
   return span.first && { first: span.first, last: span.last };
 }
 
-/** The game's last midnight at or before an instant. */
+/** Returns the last midnight in the game's time zone at or before an instant. */
 export async function midnightBefore(db: Db, { timezone }: Game, instant: number): Promise<Date> {
   return (
     await queryOne<{ midnight: Date }>(

@@ -10,25 +10,30 @@ import type { Predictor, PredictorDetails } from '../models/predictors.js';
 import { removeModel, type ModelName } from '../models/registry.js';
 import type { Question } from './examples.js';
 
-/** Daily training would otherwise add a version for ever. */
+/** How many unused versions of a model are kept. Without a limit, daily training would add versions for ever. */
 const KEPT_CHALLENGERS = 30;
 
 export interface PropensityDetails extends PredictorDetails {
   quality: ScoreQuality;
-  /** ISO times. */
+  /** The ranges of the training and test examples' cut-offs (their times of prediction), in ISO 8601. */
   cutOffs: Record<'trainingFrom' | 'trainingTo' | 'testFrom' | 'testTo', string>;
+  /** How many candidate features were generated, and how many were dropped for each reason. */
   synthesis: Pruning['dropped'] & { candidates: number };
-  /** The champion of that time, on the same test rows. */
+  /** How the version that was being served at training did on the same test rows. Null if there was none to compare. */
   rival: { version: number; auc: number | null; logLoss: number } | null;
 }
 
+/** A version of a propensity model, which predicts the probability that a player will churn or will log an event. */
 export interface Propensity extends Predictor {
   features: (FeatureDefinition & { descriptor: Descriptor })[];
   fitted: Predictor['fitted'] & { question: Question; calibration: Calibration };
   details: PropensityDetails;
 }
 
-/** Removes the older versions that are in no line of succession and never scored anyone. */
+/**
+ * Deletes a model's challengers, apart from the newest `KEPT_CHALLENGERS`. A challenger is a version that isn't served,
+ * that no rollback can reach, and that never scored anyone.
+ */
 export async function removeOldChallengers(db: Db, { gameId, name }: ModelName): Promise<void> {
   const old = await query<Model>(
     db,

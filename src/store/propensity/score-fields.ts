@@ -7,7 +7,7 @@ import type { BuiltInField } from '../fields.js';
 import type { Schema } from '../reads/backend.js';
 import { currentScoreSets, scoreIn } from './score-sets.js';
 
-/** The scores that are served now, of the models that some fields name. */
+/** Returns the served score set of each model that fields such as `$propensity:churn` name. Throws if a model has none. */
 export async function scoreSetsNamedBy(
   db: Db,
   gameId: number,
@@ -24,7 +24,7 @@ export async function scoreSetsNamedBy(
   });
 }
 
-/** The fields `$propensity:<model>` and `$percentile:<model>` of the player `p`. */
+/** Builds the SQL of the fields `$propensity:<model>` and `$percentile:<model>` of the player `p`, for each score set. */
 export function scoreFields(schema: Schema, sets: readonly ScoreSet[]): Record<string, BuiltInField> {
   const fields: Record<string, BuiltInField> = {};
   for (const set of sets) {
@@ -37,7 +37,10 @@ export function scoreFields(schema: Schema, sets: readonly ScoreSet[]): Record<s
   return fields;
 }
 
-/** What those fields are, for a row of `scores`. By way of text, a stored 0.1 stays equal to a condition's 0.1. */
+/**
+ * The SQL of both score fields for a row of `scores`, given its set's quantiles. The probability is widened from `real` by
+ * way of text, so that a stored 0.1 stays equal to a condition's 0.1.
+ */
 export function scoreColumns(quantiles: Sql | number[]): Record<ScoreField, Sql> {
   return {
     $propensity: sql`probability::text::double precision`,

@@ -8,8 +8,15 @@ import { pager, type Order, type Page, type PageRequest } from '../paging.js';
 import { storableJson } from '../write/copy-text.js';
 import { oneIn } from './examples.js';
 
+/*
+ * A score set is one scoring of a game's players by a propensity model. It is created unpublished, filled a partition of
+ * players at a time, and then published, which makes it the set that is served. Once the period that it predicts has
+ * passed, it is evaluated against what the players did.
+ */
+
+/** The fractions at which a set's quantiles are taken. */
 const THOUSANDTHS = Array.from({ length: 1000 }, (_, place) => (place + 1) / 1000);
-/** A set that is no longer served keeps about this many scores, until it has been judged by them. */
+/** A set is evaluated on a sample of about this many scores, which it keeps for that even when it is no longer served. */
 const JUDGED_PLAYERS = 50_000;
 
 const NEWEST_FIRST: Order<ScoreSet> = {
@@ -30,7 +37,10 @@ export function createScoreSet(
   );
 }
 
-/** Keeps a set from being published or dropped until the transaction ends. Null if it is no longer taking scores. */
+/**
+ * Returns an unpublished set, and keeps it from being published or deleted until the transaction ends. Null if it already has
+ * been, and so takes no more scores.
+ */
 export async function holdOpenSet(db: Db, id: number): Promise<ScoreSet | null> {
   const statement = sql`SELECT ${columnsOf(db, ScoreSet, 's')} FROM score_sets s WHERE id = ${id} AND published_at IS NULL FOR SHARE`;
   return (await query<ScoreSet>(db, statement))[0] ?? null;
@@ -49,7 +59,10 @@ export async function insertScores(
   );
 }
 
-/** Moves the pointer, and returns how many players are scored. Null if the model has stopped being the champion meanwhile. */
+/**
+ * Makes a set the one that is served, stores its quantiles, and returns how many players it scored. If its model has stopped
+ * being the champion meanwhile, it changes nothing and returns null.
+ */
 export function publishScoreSet(pool: Db, set: ScoreSet): Promise<number | null> {
   return pool.transaction(async (db) => {
     await lockModelName(db, set);
@@ -73,8 +86,9 @@ export function publishScoreSet(pool: Db, set: ScoreSet): Promise<number | null>
 }
 
 /**
- * Before a scoring: drops what earlier ones left unfinished, and thins those that are no longer served. Doing it only now
- * leaves a replaced set whole for the readers who have yet to hear of its successor.
+ * Cleans up before a new scoring. It deletes unfinished sets, and the scores of sets that are no longer served, apart from
+ * the sample that a set still needs for its evaluation. Doing so only now, and not on publishing, leaves a replaced set whole
+ * for readers who have yet to hear of its successor.
  */
 export async function trimScoreSets(db: Db, { gameId, name }: ModelName): Promise<void> {
   const old = sql`score_sets WHERE game_id = ${gameId} AND name = ${name} AND NOT is_current`;
@@ -96,12 +110,15 @@ export function currentScoreSets(db: Db, gameId: number): Promise<ScoreSet[]> {
   return db.findBy(ScoreSet, { gameId, isCurrent: true });
 }
 
-/** The probability that a set gave the player `p`, or another value of that row of `scores`. */
+/** A subquery for the probability that a set gave the player `p`, or for another `value` of that row of `scores`. */
 export function scoreIn({ id }: ScoreSet, value = sql`probability`): Sql {
   return sql`(SELECT ${value} FROM scores c WHERE c.game_id = p.game_id AND c.score_set_id = ${id} AND c.player_id = p.player_id)`;
 }
 
-/** The share of the set, in percent, with this probability or a lower one. The view `player_scores` does the same. */
+/**
+ * Returns the percentage of the set's players who have this probability or a lower one, to the nearest 0.1 below. The view
+ * `player_scores` computes the same.
+ */
 export function percentileIn({ quantiles }: ScoreSet, probability: number): number {
   let [low, high] = [0, quantiles.length];
   while (low < high) {
@@ -126,7 +143,10 @@ export async function pageScoreSets(
   return paging.toPage(rows);
 }
 
-/** A horizon has passed once the game has had a later day of activity. */
+/**
+ * A `FROM … WHERE` fragment for the published sets `s` that are ready to be evaluated. Their horizon must have passed in the
+ * data as well as by the clock, so the game must have activity on a later day.
+ */
 const TO_JUDGE = sql`score_sets s JOIN game_summaries USING (game_id) JOIN games ON games.id = game_id
   WHERE published_at IS NOT NULL AND judged_at IS NULL AND horizon_ends_at < now() AND (horizon_ends_at AT TIME ZONE timezone)::date < last_active_day`;
 
@@ -143,7 +163,7 @@ export function setsToJudge(db: Db, gameId: number): Promise<ScoreSet[]> {
   );
 }
 
-/** The scores by which a set is judged, by player. */
+/** Reads the sample of a set's scores on which it is evaluated, as probabilities by player id. */
 export async function readJudgedScores(
   db: Db,
   { id, gameId, players }: ScoreSet,
@@ -155,6 +175,7 @@ export async function readJudgedScores(
   return new Map(rows.map(({ playerId, probability }) => [playerId, probability]));
 }
 
+/** Records that a set has been evaluated. `outcome` is the result, or null if no score could be evaluated. */
 export async function saveOutcome(db: Db, { id }: ScoreSet, outcome: object | null): Promise<void> {
   await query(
     db,
@@ -162,12 +183,12 @@ export async function saveOutcome(db: Db, { id }: ScoreSet, outcome: object | nu
   );
 }
 
-/** The first id of each run of `size` players. */
+/** Splits a game's players, sorted by id, into partitions of `size`, and returns the first id of each. */
 export async function partitionStarts(db: Db, gameId: number, size: number): Promise<string[]> {
   const rows = await query<{ id: string }>(
     db,
-    sql`SELECT id FROM (SELECT player_id AS id, row_number() OVER (ORDER BY player_id) AS place FROM players WHERE game_id = ${gameId}) numbered
-        WHERE (place - 1) % ${size} = 0 ORDER BY id`,
+    sql`SELECT id FROM (SELECT player_id AS id, row_number() OVER (ORDER BY player_id) AS rank FROM players WHERE game_id = ${gameId}) numbered
+        WHERE (rank - 1) % ${size} = 0 ORDER BY id`,
   );
   return rows.map((row) => row.id);
 }

@@ -15,20 +15,26 @@ import { groupsOf, type Reads } from '../reads/reads.js';
 import type { NumberColumn } from '../reads/selection.js';
 import { inHistory, type Example } from './examples.js';
 
-/** By way of `players`, so that Citus can look up each one's events where they are. An erased player has no row. */
+/**
+ * Builds a relation `example` of each example's `player_id`, `example_index` and `cut_off`. It selects from `players`, so that
+ * Citus can look up each player's events on the node that has them. An erased player has no row.
+ */
 function examplesTable(game: Game, examples: readonly Example[]): Sql {
   const places = new Map<string, number[]>();
   examples.forEach(({ playerId }, place) => places.set(playerId, [...(places.get(playerId) ?? []), place]));
   return sql`(
-    SELECT player_id, place, timestamptz 'epoch' + (${examples.map(({ cutOff }) => cutOff)}::bigint[])[place + 1] * interval '1 ms' AS cut_off
+    SELECT player_id, example_index, timestamptz 'epoch' + (${examples.map(({ cutOff }) => cutOff)}::bigint[])[example_index + 1] * interval '1 ms' AS cut_off
     FROM (
-      SELECT player_id, jsonb_array_elements(${JSON.stringify(Object.fromEntries(places))}::jsonb -> player_id)::integer AS place
+      SELECT player_id, jsonb_array_elements(${JSON.stringify(Object.fromEntries(places))}::jsonb -> player_id)::integer AS example_index
       FROM players WHERE game_id = ${game.id} AND player_id = ANY(${[...places.keys()]})
-    ) placed
+    ) indexed
   ) example`;
 }
 
-/** Each example's events before its cut-off, with only what a layout asks for. This is the one source of every feature. */
+/**
+ * Reads the timeline of each example (a player at a cut-off): their events in the `historyDays` before the cut-off, with the
+ * properties that `layout` lists, and the days since their first activity. Every propensity feature is computed from these.
+ */
 export async function readTimelines(
   reads: Reads,
   layout: Layout,
@@ -54,7 +60,7 @@ export async function readTimelines(
       histories[index] = historyRows(events, examples[index]!.cutOff, historyDays);
   });
 
-  // Raw rows are read first: one that expires in between is then found twice, and not missed.
+  // Raw rows are read before expired days, so that a row which expires in between is found twice, and not missed.
   const firstRaw = await firstEvents(reads, playerIds);
   const firstExpired = await firstExpiredActivities(reads.db, reads.game.id, playerIds);
   const tenure = Float32Array.from(examples, ({ playerId, cutOff }) => {
@@ -75,7 +81,7 @@ async function firstEvents(reads: Reads, playerIds: string[]): Promise<Map<strin
   return new Map(groups.map(({ key, values }) => [key[0] as string, values[0] as number]));
 }
 
-/** Some events of each example from before its cut-off, by which to see what the game logs. */
+/** Samples up to `perPlayer` events from each example's history, to discover which events and properties the game logs. */
 export async function sampleEvents(
   db: Db,
   game: Game,
@@ -89,6 +95,6 @@ export async function sampleEvents(
           SELECT name, properties FROM (SELECT * FROM activity a WHERE a.game_id = ${game.id} AND a.player_id = example.player_id OFFSET 0) a
           WHERE ${inHistory(sql`cut_off`, historyDays)} ORDER BY hashtext(event_id), event_id LIMIT ${perPlayer}
         ) events
-        ORDER BY place`,
+        ORDER BY example_index`,
   );
 }

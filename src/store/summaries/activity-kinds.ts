@@ -6,17 +6,23 @@ import { activitySource } from './activity-source.js';
 import { BLOCK_SIZE, prepareToReadBlocks } from './blocks.js';
 import { readActivityKinds } from './read-state.js';
 
+/*
+ * An activity kind is a combination of event name, mode and format, and has an id in `activity_kinds`. Player summaries
+ * count activity by these ids. Their number is limited, so an event's modes beyond the limit share a catch-all kind,
+ * whose mode is `OTHER_MODES`.
+ */
+
 export type KindKey = [event: string, mode: string, format: string];
 
-/** The `event`, `mode` and `format` by which `activity_kinds` knows a row of `activity`. */
+/** The select list that gives a row of the view `activity` the `event`, `mode` and `format` of its kind. */
 export const KIND_COLUMNS = sql`
   name AS event, coalesce(left(mode, ${MAX_MODE_LENGTH}), '') AS mode,
   CASE WHEN format = ANY(${BATTLE_FORMATS}) THEN format ELSE '' END AS format`;
 
-/** The id of a row's kind, after `joinKinds`. It is NULL until the kind has been added. */
+/** The id of a row's kind, in a query that uses `joinKinds`. It is NULL until the kind has been added. */
 export const KIND_ID = sql`coalesce(kinds.id, pooled.id)`;
 
-/** Joins rows that have `KIND_COLUMNS` to their own kind, and to the one that pools their event's other modes. */
+/** Joins rows that have `KIND_COLUMNS` to their own kind, as `kinds`, and to their event's catch-all kind, as `pooled`. */
 export function joinKinds(gameId: number): Sql {
   // Without each OFFSET, Citus sees a local table on the left of the other join, and fetches the raw rows.
   return sql`
@@ -24,7 +30,10 @@ export function joinKinds(gameId: number): Sql {
     LEFT JOIN (SELECT id, event, format FROM activity_kinds WHERE game_id = ${gameId} AND mode = ${OTHER_MODES} OFFSET 0) pooled USING (event, format)`;
 }
 
-/** `KIND_COLUMNS` and `joinKinds`, for an activity that is in hand. */
+/**
+ * Returns a function that finds the id of an activity's kind, or undefined if the kind has not been added. It does in
+ * memory what `KIND_COLUMNS` and `joinKinds` do in SQL.
+ */
 export function kindFinder(
   kinds: readonly Omit<ActivityKind, 'gameId'>[],
 ): (event: string, mode: string | null, format: string | null) => number | undefined {
@@ -42,7 +51,7 @@ export function kindFinder(
   };
 }
 
-/** Adds kinds in the order given. Once an event or the game is at its limit, the event's new modes share one kind. */
+/** Adds kinds in the order given. Once an event or the game is at its limit, the event's new modes share a catch-all kind. */
 export async function addActivityKinds(db: Db, gameId: number, keys: KindKey[]): Promise<void> {
   const rows = await query<{ event: string; kinds: number }>(
     db,
@@ -66,7 +75,7 @@ export async function addActivityKinds(db: Db, gameId: number, keys: KindKey[]):
   );
 }
 
-/** Before a rebuild: forgets the modes of events that are over the limit, so that their commonest are chosen again. */
+/** Deletes the kinds of events that are over the limit, so that a rebuild chooses their commonest modes again. */
 export async function resetCrowdedKinds(db: Db, gameId: number): Promise<void> {
   await query(
     db,
@@ -78,8 +87,8 @@ export async function resetCrowdedKinds(db: Db, gameId: number): Promise<void> {
 }
 
 /**
- * Deletes the kinds that are in no summary, since an event's name or mode that only an erased player had may be
- * their own text. The caller holds `lockSummaries`, which gave `ordinals`.
+ * Deletes the kinds that no player summary uses. An event name or mode that only an erased player had may be their own
+ * text, so it must go too. The caller holds `lockSummaries`, and passes the count of `ordinals` that it returned.
  */
 export async function deleteUnusedKinds(db: Db, gameId: number, ordinals: number): Promise<void> {
   const unused = new Set((await readActivityKinds(db, gameId)).map(({ id }) => id));

@@ -7,20 +7,32 @@ import {
 import { query } from '../database.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
-/** Before a player's entries come their place in the block (4), start day (4), two doubts (1 each), and length (4). */
+/*
+ * A player summary (a row of `player_summaries`) packs its activity into entries. For reading, each player's entries are
+ * put after a header, and all players of a block are concatenated. Integers are big-endian, and sizes are in bytes.
+ *
+ *   header: index in the block (4), start day since 1970 (4), `start_is_uncertain` (1), `first_log_was_full` (1),
+ *           length of the entries that follow (4)
+ *   entry:  day since 1970 (2), id of the activity kind (4), count (4)
+ */
+
 const HEADER_BYTES = 14;
 export const ENTRY_BYTES = 10;
 
-/** An entry begins with these two bytes, of its day since 1970, so entries sort by day. Two integers follow, of four bytes each. */
+/** Encodes a date as the first two bytes of an activity or session entry, so that entries sort by day. */
 export function dayBytes(day: Sql): Sql {
   return sql`substr(int4send(${day} - DATE '1970-01-01'), 3)`;
 }
 
+/** Encodes one entry: a player did the activity kind with this id `actions` times on a day. */
 export function activityEntry(day: Sql, kind: Sql, actions: Sql): Sql {
   return sql`${dayBytes(day)} || int4send(${kind}) || int4send(${actions})`;
 }
 
-/** Adds up the `packed` entries of each day and kind, and selects them packed again, split at a day, as `closed` and `open`. */
+/**
+ * Selects `packed` entries again, with those of the same day and kind added up. The entries of days before `openFrom`
+ * come as the column `closed`, and the rest as `open`.
+ */
 export function repackActivity(packed: Sql, openFrom: Sql): Sql {
   const byte = (index: number): Sql => sql`get_byte(${packed}, at + ${raw(String(index))})`;
   return sql`
@@ -36,7 +48,7 @@ export function repackActivity(packed: Sql, openFrom: Sql): Sql {
     ) summed`;
 }
 
-/** A summary's header and entries. */
+/** One player's header and entries, from a row of `player_summaries`. */
 const PACKED_PLAYER = sql`
   int4send(ordinal % ${BLOCK_SIZE}) || int4send(coalesce(start_day - DATE '1970-01-01', ${NO_START})) ||
   boolsend(start_is_uncertain) || boolsend(first_log_was_full) ||
@@ -46,7 +58,10 @@ export function viewOf(bytes: Buffer): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-/** Every player's days. A block travels as one value, since the driver's cost is by the row. */
+/**
+ * Loads every player's start and daily activity into the player cache. A block is read as one packed value, since the
+ * driver's cost is per row.
+ */
 export const activitySource: BlockSource<ActivityBlock, DataView> = {
   key: 'activity',
 

@@ -1,36 +1,43 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { query, queryOne, type Db } from '../database.js';
 
-/** Players are read into memory in blocks of this many consecutive ordinals. */
+/**
+ * A server caches a game's players in memory, in blocks of this many consecutive ordinals. An ordinal is a player's
+ * dense integer index within the game.
+ */
 export const BLOCK_SIZE = 4096;
 
-/** Some of a game's players: those of some blocks in a row, or those rewritten since a version. */
+/** Some of a game's players: those of consecutive blocks (one by default), or those whose summary is newer than a version. */
 export type PlayerSelection = { gameId: number } & ({ block: number; blocks?: number } | { since: number });
 
 /**
- * Something that is known of every player, in the form that a server keeps it in. Blocks are plain data, and outlive the
- * server: a change to their form needs a new `FORMAT` in `saved-blocks.ts`.
+ * Loads one kind of data about every player, such as their sessions, into blocks of the player cache. Blocks are plain
+ * data, and are saved for later servers: a change to their form needs a new `FORMAT` in `saved-blocks.ts`.
  */
 export interface BlockSource<Block, Update> {
-  /** Equal for sources that give equal blocks. */
+  /** The cache key. Sources that give equal blocks have equal keys. */
   key: string;
   /** How many blocks to read at once. One by default. */
   blocksPerRead?: number;
-  /** Reads the selected players, by the number of their block. */
+  /** Reads the data of the selected players, and returns it by block number. */
   read(db: Db, selection: PlayerSelection): Promise<Map<number, Update>>;
-  /** A block with an update laid over it. Without an earlier block, the update is all of it. */
+  /** Returns a new block in which the update's players replace those of `earlier`. Without `earlier`, it has only them. */
   merge(update: Update | undefined, earlier?: Block): Block;
+  /** Estimates the memory that a block takes. */
   bytes(block: Block): number;
 }
 
-/** The condition on `player_summaries s`. */
+/** The SQL condition that a row of `player_summaries s` is in the selection. */
 export function selected(selection: PlayerSelection): Sql {
   if ('since' in selection) return sql`s.game_id = ${selection.gameId} AND s.version > ${selection.since}`;
   const first = selection.block * BLOCK_SIZE;
   return sql`s.game_id = ${selection.gameId} AND s.ordinal >= ${first} AND s.ordinal < ${first + BLOCK_SIZE * (selection.blocks ?? 1)}`;
 }
 
-/** For a transaction that is about to read block after block. Starting parallel workers takes longer than a block does. */
+/**
+ * Turns off parallel queries for a transaction that is about to read many blocks, since starting Postgres's workers takes
+ * longer than reading a block.
+ */
 export async function prepareToReadBlocks(db: Db): Promise<void> {
   await query(db, sql`SET LOCAL max_parallel_workers_per_gather = 0`);
 }

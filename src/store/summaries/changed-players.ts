@@ -1,10 +1,10 @@
 import sql, { raw } from 'sql-template-tag';
 import { query, type Db } from '../database.js';
 
-/** Small, since requests wait while a batch has the thread. */
+/** Batches are small, since requests wait while the server's thread processes one. */
 const BATCH = 500;
 
-/** The ids of the players whose summaries are newer than a version, in order. `db` must be a transaction. */
+/** Yields the ids of the players whose summaries are newer than a version, in sorted batches. `db` must be a transaction. */
 export async function* playersChangedSince(
   db: Db,
   gameId: number,

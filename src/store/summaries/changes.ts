@@ -6,23 +6,28 @@ import { markRollups } from '../events/stale-days.js';
 import { IS_SETTLED } from '../snapshots.js';
 
 /*
- * A writer marks a player in the transaction that changes them. A refresh deletes the marks that it can see,
- * and reads raw rows only afterwards. So a write is either visible to that read, or leaves a mark for the
- * next refresh: no clock or sequence is trusted to say what is new. Days are marked in the same way.
+ * Pending changes tell the refresh job which player summaries are out of date. A writer marks a player as changed by adding
+ * a row to `player_changes`, in the transaction that changes them. A refresh deletes the pending changes that it can see,
+ * and reads raw rows only afterwards. So a write is either visible to that read, or still pending for the next refresh:
+ * no clock or sequence is trusted to say what is new. Days are marked in the same way, in `day_changes`.
  *
- * A player's mark lists the ids of the events or battles that were added, and the earliest of their times. Those rows
- * are added to the summary. A mark without a list has the summary made again from all of the player's rows.
+ * A player's pending change lists the ids of the events or battles that were added, and the earliest of their times. Those
+ * rows are added to the summary. If its list is NULL, the summary is recomputed from all of the player's rows.
  */
 
-/** A batch of a refresh has about this many ids at most, since they pass through the process. */
+/** A batch of a refresh lists at most about this many event and battle ids, since they pass through the server's memory. */
 const IDS_PER_BATCH = 100_000;
 
-/** The statement that marks a relation's `player_id`, for a change that leaves their events and battles as they are. */
+/**
+ * Builds the statement that marks each `player_id` of the relation `players` as changed, with an empty list of ids. It is
+ * for a change that leaves their events and battles as they are, such as a new property or exposure.
+ */
 export function markProfiles(gameId: number, players: Sql): Sql {
   return sql`INSERT INTO player_changes (game_id, player_id, event_ids)
              SELECT DISTINCT ${gameId}::integer, player_id, '{}'::text[] FROM ${players}`;
 }
 
+/** Makes the next refresh recompute every player's summary from all of their rows. */
 export async function markAllPlayersChanged(db: Db, gameId: number): Promise<void> {
   await query(
     db,
@@ -30,12 +35,14 @@ export async function markAllPlayersChanged(db: Db, gameId: number): Promise<voi
   );
 }
 
-/** What happened to some events or battles. A row that is `moved` to another player counts in its day's rollups as before. */
+/** What happened to some events or battles. A row that is `moved` to another player leaves its day's rollups unchanged. */
 export type RowChange = 'added' | 'moved' | 'changed';
 
 /**
- * The CTEs that mark the days of a relation of `player_id`, `event_id` and `occurred_at`, for exports and for rollups.
- * An expired day's are final.
+ * Builds the CTEs that mark days as changed, given `rows`, a relation of `player_id`, `event_id` and `occurred_at`.
+ * - `changed_days` groups the rows by day, with their keys if they were added. It omits expired days, which are final.
+ * - `marked_rollups` records those days for the roll-up job, unless the rows were only moved.
+ * - `marked_days` records them in `day_changes`, so that exports write them again.
  */
 export function markDays(
   game: Pick<Game, 'id' | 'timezone' | 'expiredBefore'>,
@@ -53,7 +60,10 @@ export function markDays(
     marked_days AS (INSERT INTO day_changes (game_id, day) SELECT game_id, day FROM changed_days)`;
 }
 
-/** With their neighbours, since a new time zone moves an instant by up to two days. */
+/**
+ * Marks every unexpired day that has activity as changed, for exports and rollups. It also marks the two days on either
+ * side, since a new time zone moves an instant by up to two days.
+ */
 export async function markAllDaysChanged(db: Db, gameId: number): Promise<void> {
   await query(
     db,
@@ -71,7 +81,7 @@ export async function markAllDaysChanged(db: Db, gameId: number): Promise<void> 
   );
 }
 
-/** Deletes the marks of days, gives those days the version, and returns whether there were any. */
+/** Deletes the days' pending changes, gives those days `version` in `day_versions`, and returns whether there were any. */
 export async function takeDayChanges(db: Db, gameId: number, version: number): Promise<boolean> {
   const days = await query(
     db,
@@ -91,7 +101,7 @@ export async function gamesWithChanges(db: Db): Promise<number[]> {
   return rows.map((row) => row.id);
 }
 
-/** For each game, the age of the oldest change that no finished refresh has taken, or 0. */
+/** Returns, for each game, the age in seconds of the oldest change that no finished refresh has processed, or 0. */
 export async function readRefreshLags(db: Db): Promise<{ slug: string; seconds: number }[]> {
   return query(
     db,
@@ -101,22 +111,30 @@ export async function readRefreshLags(db: Db): Promise<{ slug: string; seconds: 
   );
 }
 
+/** Counts a game's pending changes of players. One player may have several. */
 export async function countChanges(db: Db, gameId: number): Promise<number> {
   const statement = sql`SELECT count(*) FROM player_changes WHERE game_id = ${gameId}`;
   return (await queryOne<{ count: number }>(db, statement)).count;
 }
 
+/** A batch of pending changes, grouped by player. */
 export interface ChangedPlayers {
-  /** Distinct, in order. */
+  /** The players' ids, distinct and sorted. */
   playerIds: string[];
-  /** Those of them whose marks all have a list. */
+  /** The players whose summaries can be updated incrementally, since each of their changes lists the rows that it added. */
   withAdded: string[];
-  /** The JSON text of an object that gives each of those `[earliest time, ids]`. */
+  /** The JSON text of an object that maps each player in `withAdded` to `[earliest time, ids of the added rows]`. */
   added: string;
+  /** How many pending changes the batch holds. */
   marks: number;
 }
 
-/** Deletes about `limit` marks of the players after `after`. A rollback puts them back. */
+/**
+ * Deletes and returns about `limit` pending changes, of the players whose ids sort after `after`. A rollback puts them back.
+ * - `lastPlayer` finds the id at which the batch reaches `limit` changes or `IDS_PER_BATCH` ids.
+ * - `taken` deletes all changes of the players up to that id.
+ * - `changed` combines each player's lists of ids. It gives NULL if a list is missing, or if they are too long together.
+ */
 export function takeChanges(db: Db, gameId: number, after: string, limit: number): Promise<ChangedPlayers> {
   const pending = sql`player_changes WHERE game_id = ${gameId} AND player_id > ${after}`;
   const lastPlayer = sql`

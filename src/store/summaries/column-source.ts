@@ -2,18 +2,22 @@ import sql, { type Sql } from 'sql-template-tag';
 import { query } from '../database.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
-/** One value for each player of a block: player `p` has `values[codes[p]]`. Code 0 is null. */
+/** One dictionary-encoded value for each player of a block: the player at index `p` has `values[codes[p]]`. Code 0 is null. */
 export interface ColumnBlock {
   values: (string | null)[];
   codes: Uint16Array;
 }
 
+/** New values for some players, who are given by their index in the block. */
 interface ColumnUpdate {
   players: number[];
   values: (string | null)[];
 }
 
-/** An expression of `playerFields`, as text: a filter's verdict, or a breakdown's key. */
+/**
+ * Loads the value of an SQL expression for every player, as text, into the player cache. The expression may refer to
+ * `players p` and `player_summaries s`. It is whether a player matches a filter, or their key in a breakdown.
+ */
 export function columnSource(expression: Sql): BlockSource<ColumnBlock, ColumnUpdate> {
   return {
     key: JSON.stringify([expression.text, expression.values]),

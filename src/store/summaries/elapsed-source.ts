@@ -22,23 +22,29 @@ import { readActivityKinds } from './read-state.js';
 /** Reading this many blocks at once costs little more than reading one. */
 const BLOCKS_PER_READ = 8;
 
+/** What is known of a player's start before their raw rows are scanned. */
 interface PlayerStart {
   playerId: string;
   ordinal: number;
   startIsUncertain: boolean;
   firstLogWasFull: boolean;
-  /** The install, or the first activity that has expired, whichever is earlier. */
+  /** The time of the install or of the first expired activity, whichever is earlier. Null without either. */
   earliestKnown: Date | null;
 }
 
 interface PlayerHistory extends PlayerStart {
+  /** When the player started, in milliseconds since 1970. Null if they haven't. */
   startedAt: number | null;
   startDay: Day;
-  /** See `elapsedActivity`. */
+  /** Three numbers for each entry: whole units of time since the start, the id of an activity kind, and a count. */
   activity: number[];
 }
 
-/** Summaries know only calendar days, so this scans raw rows. A server keeps it current like any other copy. */
+/**
+ * Loads every player's activity into the player cache for elapsed retention, which counts time in 24-hour days from the
+ * instant of each player's start. Player summaries know only calendar days, so this scans raw rows. If `startedBy` is
+ * given, a player starts with their first activity that matches it.
+ */
 export function elapsedSource(
   game: Game,
   unit: Period,
@@ -66,6 +72,7 @@ export function elapsedSource(
       const histories = await read((reads) =>
         scanHistories(reads, players, ELAPSED_DAYS[unit] * MS_PER_DAY, startedBy),
       );
+      // Postgres converts each start to a day in the game's time zone.
       const { days } = await queryOne<{ days: (number | null)[] }>(
         db,
         sql`SELECT ARRAY(
@@ -101,6 +108,7 @@ export function elapsedSource(
   };
 }
 
+/** Scans the players' events and battles for when each player started, and what they did in each `unitMs` since. */
 async function scanHistories(
   reads: Reads,
   players: readonly PlayerStart[],
@@ -116,6 +124,7 @@ async function scanHistories(
   const selection: EventSelection = { rows: 'events', playerIds: [...histories.keys()] };
   const fields = ['$event', 'mode', 'format'];
   const kindOf = kindFinder(await readActivityKinds(reads.db, reads.game.id));
+  // A scan gives only numbers, so a first read finds out which activity kind each hash of the fields stands for.
   const kinds = new Map<number, ScannedKind>();
   await reads.aggregate(
     { selection, keys: [{ hash: fields }, ...fields.map((text) => ({ text }))], measures: [] },
@@ -134,6 +143,7 @@ async function scanHistories(
   return [...histories.values()];
 }
 
+/** Whether a value passes one list of an `ActivityFilter`. A missing or empty list passes everything. */
 function isIn(list: readonly (string | null)[] | null | undefined, value: string | null): boolean {
   return !list?.length || list.includes(value);
 }

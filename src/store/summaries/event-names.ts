@@ -1,7 +1,7 @@
 import sql from 'sql-template-tag';
 import { query, type Db } from '../database.js';
 
-/** The name of every event that a refresh has met. It reads one small table, and no raw rows. */
+/** Returns the name of every event that the refresh job has seen. It reads one small table, and no raw rows. */
 export async function summarisedEventNames(db: Db, gameId: number): Promise<string[]> {
   const rows = await query<{ event: string }>(
     db,

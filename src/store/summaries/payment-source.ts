@@ -10,9 +10,14 @@ import { numberOrAmountIn, stringIn } from '../jsonb-values.js';
 import { currencyIn, joinLooseProperty } from '../written-values.js';
 import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
+/** An estimate of the memory that one `Payment` object takes. */
 const BYTES_PER_PAYMENT = 120;
 
-/** A summary's `payments`: its `earlier` ones, and those of a JSON list of `[day since 1970, the properties of its revenue events]`. */
+/**
+ * Builds the new value of a player summary's `payments` column, a JSON list of `DailyPayments`. It adds the revenue events
+ * in `newEvents` to `earlier`, the stored value. `newEvents` is a JSON list of `[day since 1970, the properties of each
+ * revenue event]`, or NULL if there are none.
+ */
 export function paymentsIn(list: Sql, earlier: Sql, { revenue }: Game): Sql {
   if (!revenue) return sql`NULL::jsonb`;
   const { amountProperty, currencyProperty, defaultCurrency } = revenue;
@@ -25,7 +30,9 @@ export function paymentsIn(list: Sql, earlier: Sql, { revenue }: Game): Sql {
   );
   const textOf = (value: Sql): Sql => sql`nullif(trim(${value} #>> '{}'), '')`;
   const codes = JSON.stringify(codesBySymbol(defaultCurrency));
-  // Each `unnest` has its values computed once, and not for every use.
+  // A row for each new event. Its currency comes from the game's currency property, the amount's companion property, the
+  // amount's own text (as in "$4.99") or the game's default, in that order.
+  // Each `unnest` makes Postgres compute its values once, and not for every use.
   const added = sql`
     SELECT (pair -> 0)::integer AS day, upper(coalesce(${codes}::jsonb ->> named, named, ${defaultCurrency})) AS currency,
            CASE WHEN abs(amount) < ${MAX_AMOUNT} THEN amount END AS amount, amount > 0 AND amount < ${MAX_AMOUNT} AS has_paid,
@@ -52,6 +59,7 @@ export function paymentsIn(list: Sql, earlier: Sql, { revenue }: Game): Sql {
   ) END`;
 }
 
+/** The players who were read, by index in the block, and the payments of those who have any (null if nobody has). */
 interface Update {
   players: number[];
   payers: [player: number, payments: DailyPayments[]][] | null;
@@ -61,14 +69,15 @@ function paymentOf(
   player: number,
   [day, currency, total, hasPaid, unread, tooLarge]: DailyPayments,
 ): Payment {
-  // A summary from before the limit has no count of amounts that are too large, and holds them until its next refresh.
+  // A summary written before `MAX_AMOUNT` existed has no `tooLarge`, and its total includes such amounts until its
+  // next refresh.
   if (tooLarge === undefined && Math.abs(Number(total)) >= MAX_AMOUNT)
     return { player, day, currency, amount: null, hasPaid: false, unread, tooLarge: 1 };
   const amount = total === null ? null : addendOf(parseMoney(total));
   return { player, day, currency, amount, hasPaid, unread, tooLarge: tooLarge ?? 0 };
 }
 
-/** Every player's revenue events, by day and currency. Few players pay, so these are plain objects. */
+/** Loads every player's revenue, by day and currency, into the player cache. Few players pay, so these are plain objects. */
 export const paymentSource: BlockSource<Payment[], Update> = {
   key: 'bounded payments',
 

@@ -1,7 +1,12 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { MAX_MODE_LENGTH } from '../../entities/summaries.js';
 
-/** The rows of a summary's `play_totals`: `is_battle`, `mode`, `format`, `actions`, `wins` and `losses`. */
+/*
+ * The `play_totals` column of a player summary is a JSON list of the player's lifetime counts: one entry for each mode and
+ * format, with battles apart from other events. An entry's `actions` is its number of battles or events.
+ */
+
+/** Selects a `play_totals` value as rows of `is_battle`, `mode`, `format`, `actions`, `wins` and `losses`. */
 export function playRows(totals: Sql): Sql {
   return sql`
     SELECT (total -> 0)::boolean AS is_battle, (total ->> 1) COLLATE "C" AS mode, (total ->> 2) COLLATE "C" AS format,
@@ -9,7 +14,7 @@ export function playRows(totals: Sql): Sql {
     FROM LATERAL jsonb_array_elements(${totals}) total`;
 }
 
-/** Some `totals` with more play added, which `arrays` give with an array for each column of `playRows`. */
+/** Adds counts to a `play_totals` value. `arrays` lists six parallel arrays, one for each column of `playTotalRows`. */
 export function summedPlay(totals: Sql, arrays: Sql): Sql {
   return sql`(
     SELECT jsonb_agg(jsonb_build_array(is_battle, mode, format, actions, wins, losses) ORDER BY is_battle, mode, format)
@@ -20,7 +25,7 @@ export function summedPlay(totals: Sql, arrays: Sql): Sql {
   )`;
 }
 
-/** The mode with the most battles, and of equals the first by name. */
+/** The mode with the most battles in a `play_totals` value. A tie goes to the first by name. */
 export function preferredMode(totals: Sql): Sql {
   return sql`(
     SELECT left(mode, ${MAX_MODE_LENGTH}) FROM (${playRows(totals)}) play WHERE is_battle AND mode <> ''

@@ -6,9 +6,13 @@ import { queryOne, type Db } from '../database.js';
 import { viewOf } from './activity-source.js';
 import { summaryState, type SummaryState } from './read-state.js';
 
+/** A packed row is three big-endian 4-byte integers: the cohort's day since 1970, and two values. */
 const ROW_BYTES = 12;
 
-/** Bounded daily retention of everyone, without actions, from the materialized table. One statement sees one refresh. */
+/**
+ * Reads bounded daily retention of all players from the materialized tables, which have no counts of actions. It uses one
+ * statement, so that everything comes from the same refresh.
+ */
 export async function readRetentionTable(
   db: Db,
   game: Game,
@@ -43,11 +47,15 @@ export async function readRetentionTable(
   return { state, days: [...days.values()].sort((a, b) => a.day - b.day) };
 }
 
-/** Each row's `cohort_day` and two integers. As JSON they would take an eighth of the time of the whole request. */
+/**
+ * An SQL aggregate that packs each row's `cohort_day` and two integers into one byte string. As JSON the rows would take an
+ * eighth of the time of the whole request.
+ */
 function packedRows(first: Sql, second: Sql): Sql {
   return sql`coalesce(string_agg(int4send(cohort_day - DATE '1970-01-01') || int4send(${first}) || int4send(${second}), ''), '')`;
 }
 
+/** Calls `visit` with each row that `packedRows` has packed. */
 function eachRow(packed: Buffer, take: (day: Day, first: number, second: number) => void): void {
   const view = viewOf(packed);
   for (let at = 0; at < packed.length; at += ROW_BYTES)

@@ -4,16 +4,18 @@ import { GameSummary, type ActivityKind } from '../../entities/summaries.js';
 import { columnsOf, query, queryOne, type Db } from '../database.js';
 import { localDay } from '../days.js';
 
+/** The state of a game's materialized tables, with the facts about its range of days that reports need. */
 export interface SummaryState extends GameSummary {
-  /** In the game's time zone, by the database's clock. */
+  /** Today's date in the game's time zone, by the database's clock. */
   today: string;
-  /** Every start and activity is within these days. Null for a game without either. */
+  /** Every start and activity is from `firstDay` to `lastDay`. Both are null for a game without either. */
   firstDay: string | null;
   lastDay: string | null;
-  /** The gaps in polling that are long enough to hide a day of play. */
+  /** How many gaps in the polling of battle logs are long enough to hide a day of play. */
   longGaps: number;
 }
 
+/** Builds the query that selects a game's `SummaryState`. */
 export function summaryState(db: Db, game: Game): Sql {
   return sql`
     SELECT ${columnsOf(db, GameSummary, 's')}, ${localDay(sql`now()`, game.timezone)} AS today,
@@ -27,11 +29,15 @@ export function readSummaryState(db: Db, game: Game): Promise<SummaryState> {
   return queryOne<SummaryState>(db, summaryState(db, game));
 }
 
+/** Reads a game's activity kinds: the combinations of event name, mode and format that player summaries count by. */
 export function readActivityKinds(db: Db, gameId: number): Promise<Omit<ActivityKind, 'gameId'>[]> {
   return query(db, sql`SELECT id, event, mode, format FROM activity_kinds WHERE game_id = ${gameId}`);
 }
 
-/** Until the transaction ends, no other can refresh the game or change its champions. */
+/**
+ * Locks and returns the game's row of `game_summaries`. Until the transaction ends, no other can refresh the game or
+ * change which versions of its models are served.
+ */
 export function lockSummaries(db: Db, gameId: number): Promise<GameSummary> {
   return queryOne<GameSummary>(
     db,

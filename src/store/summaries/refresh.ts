@@ -24,14 +24,15 @@ const PLAYERS_PER_BATCH = 10_000;
 export interface RefreshOptions {
   /** Derives everything again from raw rows, trusting nothing that is there. */
   rebuild?: boolean;
-  /** Called between batches with the share done. If it throws, the refresh is rolled back. */
+  /** Called between batches with the fraction done, from 0 to 1. If it throws, the refresh is rolled back. */
   onProgress?: (share: number) => void;
   playersPerBatch?: number;
 }
 
 /**
- * Brings a game's materialized tables and labels up to date, in one transaction, and returns how many players it touched.
- * Refreshes of one game take turns; writers and readers never wait for them.
+ * Brings a game's player summaries, retention counts and segment labels up to date with its pending changes, in one
+ * transaction, and returns how many players it processed. Refreshes of one game run one at a time. Writers and readers
+ * never wait for them.
  */
 export async function refreshSummaries(
   pool: Db,
@@ -42,11 +43,11 @@ export async function refreshSummaries(
 
   const done = await pool.transaction('READ COMMITTED', async (db) => {
     const summary = await lockSummaries(db, gameId);
-    // Holding the row keeps the time zone and the formats the same from the first batch to the last.
+    // This lock keeps the time zone and the battle formats the same from the first batch to the last.
     await lockGameSettings(db, gameId, 'shared');
     const game = await gameById(db, gameId);
-    // Each join here is of a whole batch with itself. For a game that is new to the statistics, the planner
-    // would expect one row and loop, which is quadratic.
+    // Each join here is between rows of one whole batch. For a game that Postgres's statistics don't know yet, the planner
+    // would expect one row and choose a nested loop, which is quadratic.
     await query(db, sql`SET LOCAL enable_nestloop = off`);
     if (rebuild) {
       await markAllPlayersChanged(db, gameId);
@@ -61,6 +62,7 @@ export async function refreshSummaries(
     let nextOrdinal = summary.ordinals;
     let players = 0;
 
+    /** Writes some players' summaries, and returns the ids of those that were written. */
     async function summarise(input: Omit<SummaryInput, 'game'>): Promise<Set<string>> {
       const written = await summarisePlayers(db, {
         ...input,
@@ -74,7 +76,7 @@ export async function refreshSummaries(
       return new Set(written.playerIds);
     }
 
-    // Going through the ids in order ends the refresh even while writers keep adding marks.
+    // Going through the player ids in order ends the refresh even while writers keep adding changes.
     for (let after = '', marksTaken = 0; ;) {
       const {
         playerIds,
@@ -83,6 +85,7 @@ export async function refreshSummaries(
         marks: taken,
       } = await takeChanges(db, gameId, after, playersPerBatch);
       if (playerIds.length === 0) break;
+      // Summaries are updated incrementally where that works. The rest are recomputed from all of the player's rows.
       const extended = await summarise({ playerIds: withAdded, added });
       await summarise({ playerIds: playerIds.filter((id) => !extended.has(id)) });
 

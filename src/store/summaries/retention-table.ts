@@ -1,18 +1,26 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { query, type Db } from '../database.js';
 
+/*
+ * The retention table is materialized as `cohort_sizes` (the players who started on each day) and `retention_counts` (how
+ * many of them were active at each offset). A refresh keeps it current by adding differences to its cells.
+ */
+
+/** A change to one cell of the retention table. Its counts may be negative. */
 export interface Cell {
   cohortDay: string;
-  /** Null for the cohort's size. */
+  /** The days since `cohortDay`. Null for the cell that holds the cohort's size. */
   dayOffset: number | null;
   players: number;
+  /** The change in the number of players whose start is uncertain. It is 0 except in the cell of the cohort's size. */
   uncertain: number;
 }
 
 /**
- * Selects the `Cell`s by which the table changes when summaries are replaced. Each row of `summaries` has `start_day`,
- * `start_is_uncertain` and `active_days`, and their values before as `old_start_day` and so on. Most players only gain
- * days at the end, and only those are counted. For the others the old days are taken out, and the new ones put in.
+ * Selects the `CellDelta`s that follow from replacing some player summaries. Each row of `summaries` has `start_day`,
+ * `start_is_uncertain` and `active_days`, and their earlier values as `old_start_day` and so on. Most players only gain
+ * days at the end (`only_gains`), and only those days are counted. For the others, each old day counts -1 and each new
+ * one +1, with a NULL day standing for membership of the cohort.
  */
 export function changedCells(summaries: Sql): Sql {
   return sql`
@@ -34,7 +42,7 @@ export function changedCells(summaries: Sql): Sql {
     WHERE start_day IS NOT NULL GROUP BY 1, 2`;
 }
 
-/** Keeps `cohort_sizes` and `retention_counts` current by difference. The differences are gathered here, so a refresh writes each cell once. */
+/** Accumulates the changes to the retention table over a refresh's batches, so that each cell is written once. */
 export class RetentionTableChanges {
   private readonly cells = new Map<string, Cell>();
 
@@ -48,6 +56,7 @@ export class RetentionTableChanges {
     }
   }
 
+  /** Adds the accumulated changes to both tables, and deletes the rows that are left with no players. */
   async apply(db: Db, gameId: number): Promise<void> {
     const changed = JSON.stringify(
       [...this.cells.values()].filter((cell) => cell.players !== 0 || cell.uncertain !== 0),

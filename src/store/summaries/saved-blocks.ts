@@ -5,27 +5,34 @@ import * as zlib from 'node:zlib';
 import sql from 'sql-template-tag';
 import { query, queryOne, type Db } from '../database.js';
 
-/** Raise it when a source's blocks change their shape or meaning. What was saved before is then not found. */
+/*
+ * A server keeps data about a game's players in memory, in caches that are made of blocks. Building a cache reads every
+ * player summary, so its blocks are saved in `saved_blocks`, compressed, for the next server that starts.
+ */
+
+/** Raise this when the blocks of a `BlockSource` change their shape or meaning. Blocks saved earlier are then not found. */
 const FORMAT = 1;
-/** Copies of filters that nobody uses any more would otherwise pile up. */
+/** How long a saved block is kept. Caches for filters that nobody uses any more would otherwise pile up. */
 const KEPT_FOR = sql`interval '7 days'`;
 const BLOCKS_PER_READ = 8;
-/** Most blocks fit one chunk, and so take one trip to the thread pool. */
+/** Most blocks fit in one chunk of this size, and so take one trip to Node's thread pool. */
 const ZLIB = { level: 1, chunkSize: 1 << 19 };
 
 const [deflate, inflate] = [promisify(zlib.deflate), promisify(zlib.inflate)];
 
+/** Identifies one cache of one game in `saved_blocks`. */
 export interface CopyName {
   gameId: number;
   key: string;
 }
 
+/** Returns the id of the cache that the `BlockSource` with this key fills. */
 export function copyName(gameId: number, sourceKey: string): CopyName {
-  // An older V8 can't read what a newer one has serialized.
+  // The key includes V8's major version, since an older V8 can't read what a newer one has serialised.
   return { gameId, key: hash('sha256', `${FORMAT} ${parseInt(process.versions.v8)} ${gameId} ${sourceKey}`) };
 }
 
-/** The version and the age of a copy's oldest saved block, or null if it has none. */
+/** Returns how many blocks of a cache are saved, with their lowest version and greatest age. Null if none is saved. */
 export async function findSavedCopy(
   db: Db,
   { gameId, key }: CopyName,
@@ -38,7 +45,7 @@ export async function findSavedCopy(
   return saved.blocks > 0 ? saved : null;
 }
 
-/** Hands over a copy's saved blocks, in order, until `take` returns false. */
+/** Passes a cache's saved blocks to `onBlock`, in order, until it returns false. */
 export async function readSavedBlocks(
   db: Db,
   { gameId, key }: CopyName,
@@ -61,8 +68,9 @@ export async function readSavedBlocks(
 }
 
 /**
- * Saves blocks that are right as of a version, for as long as that is the game's version, and returns whether it saved all.
- * So nothing from before an erasure can be saved after it.
+ * Saves blocks that are up to date at `version`, and returns whether it saved them all. It stops once the game's version has
+ * changed or its row is locked, so nothing from before an erasure can be saved after it. After a complete save it deletes
+ * the cache's blocks of earlier versions, and any of the game's blocks that are older than `KEPT_FOR`.
  */
 export async function saveBlocks(
   pool: Db,
@@ -94,12 +102,15 @@ export async function saveBlocks(
   return true;
 }
 
-/** Call it in a transaction that has raised the game's version. */
+/** Deletes a game's saved blocks. The transaction must have raised the game's version, so that none is saved again. */
 export async function discardSavedBlocks(db: Db, gameId: number): Promise<void> {
   await query(db, sql`DELETE FROM saved_blocks WHERE game_id = ${gameId}`);
 }
 
-/** With `v8.serialize`, arrays would come back as views, which keep alive the larger buffer that they came in. */
+/**
+ * Serialises a block with V8's plain `Serializer`. With `v8.serialize`, typed arrays would come back as views, which keep
+ * alive the larger buffer that they came in.
+ */
 function serialize(block: unknown): Buffer {
   const serializer = new Serializer();
   serializer.writeHeader();

@@ -9,10 +9,10 @@ import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
 
 const GAP = raw(`interval '${SESSION_GAP_MINUTES} minutes'`);
 
-/** An event reaches one gap ahead, and the reaches that touch are a session. */
+/** An event's session span: from its time until `SESSION_GAP` later. Spans that touch form one session. */
 export const REACH = sql`tstzrange(occurred_at, occurred_at + ${GAP})`;
 
-/** Those of a multirange of sessions that some new `reaches` may extend or join. Null if there are none. */
+/** Selects the `sessions` that new session `spans` may extend or join, as a multirange like both. NULL if none. */
 export function sessionsTouching(sessions: Sql, reaches: Sql): Sql {
   return sql`(
     SELECT range_agg(session) FROM LATERAL unnest(${sessions}) session
@@ -21,9 +21,14 @@ export function sessionsTouching(sessions: Sql, reaches: Sql): Sql {
 }
 
 /**
- * Selects a multirange of sessions, split at a day: their entries as `closed` and `open`, and their `closed_ranges` and
- * `open_ranges`. A session is closed if it ended too early for an event of that day to join it, in any time zone.
- * `reopened` are closed sessions that late events have touched. They are packed again, and negative entries cancel their old ones.
+ * Packs the sessions in the multirange `ranges` for a player summary, as 10-byte big-endian entries: the day since 1970 on
+ * which they began (2 bytes), their number (4) and their total length in milliseconds (4).
+ *
+ * A session is closed if it ended too early for an event of the day `openFrom` to join it, in any time zone, and otherwise
+ * open. The query selects the entries as `closed` and `open`, and the sessions as `closed_ranges` and `open_ranges`.
+ *
+ * `reopened` holds closed sessions that late events have touched. They are packed again, and negative entries cancel their
+ * old ones.
  */
 export function packSessions(ranges: Sql, reopened: Sql | null, openFrom: Sql, { timezone }: Game): Sql {
   const signed = reopened
@@ -46,10 +51,10 @@ export function packSessions(ranges: Sql, reopened: Sql | null, openFrom: Sql, {
     ) days`;
 }
 
-/** Before a player's entries come their place in the block (4) and their length (4). */
+/** In a block as read, a player's entries follow their index in the block (4 bytes) and the entries' length (4). */
 const HEADER_BYTES = 8;
 
-/** Every player's sessions, by day. */
+/** Loads the number and length of every player's sessions, by day, into the player cache. */
 export const sessionSource: BlockSource<SessionBlock, DataView> = {
   key: 'sessions',
 
@@ -71,11 +76,13 @@ export const sessionSource: BlockSource<SessionBlock, DataView> = {
       const [player, end] = [packed.getInt32(at), at + HEADER_BYTES + packed.getInt32(at + 4)];
       isReplaced[player] = 1;
       for (at += HEADER_BYTES; at < end; at += ENTRY_BYTES) {
+        // A `SessionBlock` has three words for an entry: the player and day in 16 bits each, the sessions, and their length.
         block[length++] = (player << 16) | packed.getUint16(at);
         block[length++] = packed.getInt32(at + 2);
         block[length++] = packed.getInt32(at + 6);
       }
     }
+    // The players who are not in the update keep their earlier entries.
     for (let at = 0; at < earlier.length; at += SESSION_WORDS) {
       if (isReplaced[earlier[at]! >> 16] === 1) continue;
       for (let word = 0; word < SESSION_WORDS; word++) block[length++] = earlier[at + word]!;

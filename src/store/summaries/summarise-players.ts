@@ -6,6 +6,7 @@ import { addActivityKinds, type KindKey } from './activity-kinds.js';
 import { changedCells, type Cell } from './retention-table.js';
 import { summaryQuery, type SummaryInput } from './summary-query.js';
 
+/** The columns of `player_summaries` whose values `summaryQuery` computes. */
 const DERIVED_COLUMNS = `
   start_day start_is_uncertain first_log_was_full preferred_mode active_days open_from changed_from activity open_activity
   sessions open_sessions session_ranges open_session_ranges payments play_totals first_battle`
@@ -13,8 +14,9 @@ const DERIVED_COLUMNS = `
   .split(/\s+/);
 
 export interface SummaryBatch extends SummaryInput {
+  /** The game's version that the written summaries get. */
   version: number;
-  /** The first ordinal that no player has. */
+  /** The first ordinal (a player's dense integer index within the game) that no player has yet. */
   nextOrdinal: number;
   /** Set when the retention table has been cleared, and so no longer counts the old summaries. */
   isRebuild: boolean;
@@ -24,14 +26,14 @@ export interface Summarised {
   /** The players whose summaries were written. */
   playerIds: string[];
   nextOrdinal: number;
-  /** By how much the retention table changes. */
+  /** The changes to the retention table that the caller has to apply. */
   cells: Cell[];
 }
 
-/** Writes the summaries that `summaryQuery` gives. */
+/** Computes and writes a batch of player summaries, after adding any activity kinds that they need. */
 export async function summarisePlayers(db: Db, batch: SummaryBatch): Promise<Summarised> {
   if (batch.playerIds.length === 0) return { playerIds: [], nextOrdinal: batch.nextOrdinal, cells: [] };
-  // New kinds of activity are rare, so they are found by a first try that meets one, not by a scan before it.
+  // New activity kinds are rare, so there is no scan for them. An attempt that meets some reports them, and is repeated.
   for (;;) {
     const { newKinds, ...summarised } = await writeSummaries(db, batch);
     if (newKinds === null) return summarised;
@@ -39,10 +41,17 @@ export async function summarisePlayers(db: Db, batch: SummaryBatch): Promise<Sum
   }
 }
 
-/** Writes nothing if there are `newKinds`. */
+/**
+ * Writes a batch's summaries in one statement. If some activity kinds have no id yet, it writes nothing and returns them as
+ * `newKinds`, the commonest first.
+ * - `summarised` computes the new summaries.
+ * - `written` upserts them, and gives new players the next ordinals.
+ * - `logged` adds the written players who still exist to the change log, which keeps the columnar copy current.
+ */
 function writeSummaries(db: Db, batch: SummaryBatch): Promise<Summarised & { newKinds: KindKey[] | null }> {
   const { game, version, nextOrdinal, isRebuild } = batch;
   const columns = raw(DERIVED_COLUMNS.join());
+  // The input of `cellDeltasQuery`. In a rebuild, a NULL old start keeps it from subtracting the old summaries.
   const counted = sql`(
     SELECT start_day, start_is_uncertain, active_days, old_start_is_uncertain, old_active_days,
            ${isRebuild ? sql`NULL::date` : sql`old_start_day`} AS old_start_day

@@ -10,24 +10,38 @@ import { preferredMode, summedPlay } from './play-totals.js';
 import { packSessions, REACH, sessionsTouching } from './session-source.js';
 
 /*
- * A summary is a sum over its player's rows, so one query makes it in both ways: by adding new rows to the stored
- * summary, or all rows to an empty one. Every step groups and joins by player, and none is a CTE, so that Citus runs
- * all of it on the workers.
+ * A player summary (a row of `player_summaries`) is a sum over the player's events and battles. So one query computes it in
+ * both ways: incrementally, by adding new rows to the stored summary, or in full, by adding all rows to an empty one. Every
+ * step groups and joins by player, and none is a CTE, so that Citus runs all of it on the workers.
+ *
+ * A summary keeps its last few days, from `open_from` on, in separate "open" columns, which are rewritten each time. The
+ * columns of the earlier, "closed" days are only appended to. `PlayerSummary` gives their layouts.
  */
 
-/** A player's days close a week at a time, and each player's on their own weekday, so few closed values grow at once. */
+/** A player's days are closed a week at a time, on a weekday that depends on the player, so few long values grow at once. */
 const DAYS_CLOSED_TOGETHER = 7;
 
 export interface SummaryInput {
   game: Game;
   playerIds: string[];
-  /** `ChangedPlayers.added`, to add those rows to the stored summaries. Without it, all rows are read. */
+  /**
+   * For an incremental update, the JSON text of an object that maps each player's id to `[earliest time, ids of the added
+   * rows]`. Without it, the summaries are computed in full.
+   */
   added?: string;
 }
 
 /**
- * Selects the players' new summaries, beside `old_start_day`, `old_start_is_uncertain` and `old_active_days`, and the
- * `new_kinds` that lack an id. A player is left out if rows can't be added to their summary, or aren't all found.
+ * Selects the players' new summaries, with `old_start_day`, `old_start_is_uncertain` and `old_active_days` from their old
+ * ones, and the activity kinds that have no id yet as `new_kinds`. An incremental update leaves a player out if their
+ * summary can't be added to, or if some of their listed rows aren't found. The parts of the query are:
+ * - `kept`: the summary that is added to, in columns named `kept_…`.
+ * - `histories`: the totals of the rows that are added. `first_battles`: each player's earliest battle.
+ * - `derived`: intermediate values. `recent_activity` is the open entries followed by the new ones. `sighting_day` is the
+ *   day of the first battle if its log was full, so that earlier ones may be missing. `reopened` is the closed sessions
+ *   that late events touch.
+ * - `all_days`: the old and the new active days, merged in order.
+ * - `activity` and `sessions`: the packed entries, split into closed and open.
  */
 export function summaryQuery(input: SummaryInput): Sql {
   const { game, added } = input;
@@ -75,7 +89,10 @@ export function summaryQuery(input: SummaryInput): Sql {
     ${added ? sql`WHERE coalesce(rows_found, 0) = rows_added` : empty}`;
 }
 
-/** Postgres rewrites a long value only if it is a new one, and concatenating nothing would make it so. */
+/**
+ * Concatenates two byte strings. If `more` is empty it gives `kept` itself, since Postgres rewrites a long value on disk
+ * whenever it is a new one, even the result of concatenating nothing.
+ */
 function appended(kept: Sql, more: Sql): Sql {
   return sql`CASE WHEN ${more} = '' THEN ${kept} ELSE ${kept} || ${more} END`;
 }
@@ -84,13 +101,17 @@ function lastOf(array: Sql): Sql {
   return sql`${array}[cardinality(${array})]`;
 }
 
-/** The day before a player's last is always open. A wrong clock that is far ahead doesn't close the present. */
+/**
+ * The first open day of a player's summary: from 1 to 7 days before their last active day, on a weekday chosen by a hash of
+ * their id. A last day in the future counts as today, so that a wrong clock doesn't close the present.
+ */
 function firstOpenDay({ timezone }: Game, lastActiveDay: Sql): Sql {
   const today = localDay(sql`now()`, timezone);
   const latest = sql`(CASE WHEN ${lastActiveDay} > ${today} THEN ${today} ELSE ${lastActiveDay} END - 1)`;
   return sql`${latest} - (${latest} - DATE '1900-01-01' + (hashtext(player_id) & 1023)) % ${DAYS_CLOSED_TOGETHER}::integer`;
 }
 
+/** The condition that a row of the table with this alias belongs to one of the batch's players. */
 function inBatch(table: string, { game, playerIds }: SummaryInput): Sql {
   return sql`${raw(table)}.game_id = ${game.id} AND ${raw(table)}.player_id = ANY(${playerIds})`;
 }
@@ -98,7 +119,7 @@ function inBatch(table: string, { game, playerIds }: SummaryInput): Sql {
 const OLD_COLUMNS = sql`
   ordinal, start_day AS old_start_day, start_is_uncertain AS old_start_is_uncertain, active_days AS old_active_days`;
 
-/** What new rows are added to. */
+/** Selects the stored summaries that an incremental update adds to, with the number and the first day of the added rows. */
 function storedSummaries(input: SummaryInput): Sql {
   // DISTINCT changes no row. Without it, Citus would fetch the raw rows of the joins that follow.
   return sql`
@@ -113,7 +134,10 @@ function storedSummaries(input: SummaryInput): Sql {
     LATERAL unnest(ARRAY[coalesce(${localDay(sql`(change ->> 0)::timestamptz`, input.game.timezone)}, 'infinity')]) first_added_day`;
 }
 
-/** The same columns, holding nothing. Players who have been merged or erased have no rows either, so theirs end empty. */
+/**
+ * Selects empty summaries, in the form of `storedSummaries`, for a full computation to add to. Players who have been merged
+ * or erased have no rows to add, so their summaries end up empty.
+ */
 function emptySummaries(input: SummaryInput): Sql {
   return sql`
     SELECT DISTINCT ON (player_id) player_id, installed_at, p.player_id IS NOT NULL AS is_player, ${OLD_COLUMNS}, NULL::date AS first_added_day,
@@ -124,10 +148,11 @@ function emptySummaries(input: SummaryInput): Sql {
     FULL JOIN (SELECT * FROM player_summaries s WHERE ${inBatch('s', input)}) s USING (player_id)`;
 }
 
-/** The rows of `activity` or `battles` that are to be counted. */
+/** The rows of `activity` or `battles` to add to the summaries: the listed ones in an incremental update, or else all. */
 function rowsOf(table: 'activity' | 'battles', input: SummaryInput): Sql {
   const [from, id] = [raw(table), raw(table === 'battles' ? 'match_id' : 'event_id')];
-  // The fence hides the game's id from the planner, which then looks up primary keys whatever its statistics say.
+  // The lateral subquery's OFFSET 0 hides the game's id from the planner, which then looks up primary keys whatever its
+  // statistics say.
   if (input.added)
     return sql`(
       SELECT found.*
@@ -137,7 +162,8 @@ function rowsOf(table: 'activity' | 'battles', input: SummaryInput): Sql {
         SELECT * FROM ${from} r WHERE r.game_id = added.game_id AND r.player_id = added.player_id AND r.${id} = added.id COLLATE "C" OFFSET 0
       ) found
     ) counted`;
-  // A row that landed after the marks were taken is left to the refresh that takes its own mark, or it would count twice.
+  // A row that is still listed in `player_changes` landed after this batch was taken. It is left to the refresh that takes
+  // that pending change, or it would count twice.
   return sql`(
     SELECT r.* FROM ${from} r
     LEFT JOIN (SELECT player_id, unnest(event_ids) AS id FROM player_changes c WHERE ${inBatch('c', input)}) waiting
@@ -146,7 +172,10 @@ function rowsOf(table: 'activity' | 'battles', input: SummaryInput): Sql {
   ) counted`;
 }
 
-/** A row for each player who has rows to count. */
+/**
+ * Selects one row for each player who has rows to add, with their active `days`, packed activity `entries`, session spans
+ * (`reaches`), revenue events (`payments`), and six parallel arrays of counts for `play_totals`.
+ */
 function histories(input: SummaryInput): Sql {
   const ofPlay = (column: Sql): Sql =>
     sql`array_agg(${column}) FILTER (WHERE event = 'battle' OR mode <> '' OR format <> '')`;
@@ -162,7 +191,7 @@ function histories(input: SummaryInput): Sql {
     GROUP BY player_id`;
 }
 
-/** Rows counted by player, day and kind of activity. */
+/** Counts the rows to add by player, day and activity kind. A full computation includes the days that have expired. */
 function entries(input: SummaryInput): Sql {
   const { timezone, revenue, firstKeptDay } = input.game;
   const kind = sql`${KIND_COLUMNS}, coalesce(mode, '') AS whole_mode`;
@@ -178,7 +207,10 @@ function entries(input: SummaryInput): Sql {
              FROM ${EXPIRED_ENTRIES} WHERE ${inBatch('x', input)}`;
 }
 
-/** Each player's `first_battle`. It tells whether their first log was full, in which case they may have played before. */
+/**
+ * Selects each player's `first_battle`: the time, match id and `in_full_log` of their earliest battle, and their number of
+ * battles. It tells whether their first log was full, in which case they may have played before.
+ */
 function firstBattles(input: SummaryInput): Sql {
   const earlier = input.added
     ? sql`SELECT player_id, (first_battle ->> 0)::timestamptz, first_battle ->> 1, (first_battle ->> 2)::boolean, (first_battle -> 3)::integer
