@@ -5,24 +5,26 @@ import { EXPOSURE_EVENTS } from '../store/write/exposure-writer.js';
 import { quoted } from './records.js';
 
 /**
- * Bounds the distinct names of a game's events, each of which has rows in the summaries and in every day's rollups.
- * Writers learn of each other's names only from a refresh, so together they can pass the limit until the next one.
+ * Limits how many distinct event names a game has, since each name adds rows to the player summaries and to every day's
+ * rollups. A writer sees other writers' new names only after the refresh job has run, so until then several writers
+ * can together exceed the limit.
  */
 export class EventNames {
   private readonly names = new Set<string>();
 
   constructor(private readonly limit = DEFAULT_MAX_EVENT_NAMES) {}
 
+  /** Adds the names that the game's player summaries already hold. */
   async catchUp(db: Db, gameId: number): Promise<void> {
     for (const name of await summarisedEventNames(db, gameId)) this.names.add(name);
   }
 
-  /** An exposure is stored apart from events, so its name takes no room. */
+  /** Whether a name is already allowed. Exposures are stored apart from events, so their names don't count. */
   knows(name: string): boolean {
     return this.names.has(name) || EXPOSURE_EVENTS.includes(name);
   }
 
-  /** Takes a new name if there is room for it, and returns whether the name may be used. */
+  /** Registers a new name if the limit allows it, and returns whether the name may be used. */
   admit(name: string): boolean {
     if (this.names.size < this.limit && !this.knows(name)) this.names.add(name);
     return this.knows(name);

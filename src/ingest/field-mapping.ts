@@ -2,11 +2,12 @@ import { InputError } from '../errors.js';
 import { looseName, quoted } from './records.js';
 
 /**
- * The usual headers for a field, as `looseName` spells them, in tiers. The first tier that a source has
- * decides; two headers of that tier are a doubt for the user to settle.
+ * The usual column headers for a field, as `looseName` normalises them. Each string is a tier of headers separated by
+ * spaces, best tier first. The first tier with a match decides. If two columns match that tier, the user must choose.
  */
 export type Spellings = readonly string[];
 
+/** The usual headers of the column that holds the player's id. */
 export const PLAYER: Spellings = [
   'playerid playertag userid',
   'player user uid distinctid accountid',
@@ -15,27 +16,30 @@ export const PLAYER: Spellings = [
   'username device account',
 ];
 
-/** Columns of these names may as well hold a model of phone or a kind of account. */
+/** Matches `device` and `account`, which may hold a phone model or an account type instead of a player's id. */
 const WEAK_PLAYER = /^(device|account)$/;
 
-/** What is under one of these is a property by its own name: `properties.level` is `level`. */
+/**
+ * Matches the prefix of a property bag (an object that holds a record's custom properties), such as `properties.` in
+ * `properties.level`. The prefix is dropped, so that property is stored as `level`.
+ */
 export const BAG = /^(?:properties|attributes|traits|event_properties|event_params|event_json)(?:\.|$)/i;
 
 export interface FieldSpec {
   spellings: Spellings;
   isRequired?: boolean;
-  /** How many tiers are sure enough to be taken from among the properties, where the source can do without the field. */
+  /** For an optional field, how many tiers of `spellings` are also searched for in a property bag. None by default. */
   tiersInBag?: number;
 }
 
-/** From `--column field=header`. An empty header says that the source has no such field. */
+/** The header that the user chose for each field with `--column field=header`. An empty one means "no such column". */
 export type ColumnChoices = Readonly<Partial<Record<string, string>>>;
 
 /** Finds which of a source's columns holds each field that an importer needs. */
 export class FieldMapping<Field extends string> {
-  /** Where the user chooses columns, as messages name it. */
+  /** The flag or setting with which the user chooses columns, for use in messages. */
   readonly option: string;
-  /** The fields for which the source has something to fall back on. */
+  /** The fields that may be absent even if required or chosen, because the source has a default for them. */
   private readonly optional: Field[];
   private readonly fields: Field[];
 
@@ -55,12 +59,14 @@ export class FieldMapping<Field extends string> {
     }
   }
 
+  /** Counts the fields that have at least one candidate among these column names. */
   readonly countKnownFields = (names: readonly string[]): number =>
     this.fields.filter((field) => this.candidates(field, names).length > 0).length;
 
-  /** The first field is the one that says whose record it is. */
+  /** Whether any of these columns could be the first field, which identifies the record's player or clan. */
   readonly hasKey = (names: readonly string[]): boolean => this.candidates(this.fields[0]!, names).length > 0;
 
+  /** Returns the column for each field that has one. Throws if a field is ambiguous, or is required and missing. */
   resolve(names: readonly string[], warn: (warning: string) => void): Partial<Record<Field, string>> {
     const columns: Partial<Record<Field, string>> = {};
     const listed = (): string => names.filter(Boolean).slice(0, 30).map(quoted).join(', ');
@@ -89,6 +95,7 @@ export class FieldMapping<Field extends string> {
           `No column looks like the ${field}. Name it with ${option}. The columns are ${listed()}.`,
         );
       }
+      // Finds another id column that could be the player's, such as `gamer_id` but not `session_id` or `uuid`.
       const rival = names.find(
         (name) => looseName(name).endsWith('id') && !/event|session|message|insert|^(uu)?id$/i.test(name),
       );
@@ -100,6 +107,7 @@ export class FieldMapping<Field extends string> {
     return columns;
   }
 
+  /** Returns the columns that could hold a field: the user's choice, or the matches of the best tier that has any. */
   private candidates(field: Field, names: readonly string[]): string[] {
     const chosen = this.choices[field];
     if (chosen === '') return [];

@@ -2,31 +2,37 @@ import { FORMATTED_ID, unformattedIds } from '../store/write/spreadsheet-ids.js'
 import type { Staging } from '../store/write/staging.js';
 import { quoted } from './records.js';
 
+/** Matches an id that a spreadsheet has clearly formatted, such as `1,066`, `1066.00` or `="1067"`. */
 const FORMATTED = new RegExp(FORMATTED_ID);
-/** `1.066` or `1 066` may as well be a code that is written so. Four parts with points are an address. */
+/**
+ * Matches an id that may be either formatted or really written that way, such as `1.066`, `1 066` or `'1066`. Four
+ * parts with points between them are an IP address, and don't match.
+ */
 const MAYBE_FORMATTED = /^(?:[1-9]\d{0,2}(?:(?:\.\d{3}){1,2}|(?:[\s'’]\d{3})+)|'\d+)$/;
 
-/** A player's record, or a clan's. */
+/** A record with the id of a player or the tag of a clan. */
 export interface Identified {
   playerId?: string;
   tag?: string;
 }
 
-/** Notices the ids that a spreadsheet has formatted as numbers, under which a player would be taken for a second one. */
+/** Detects ids that a spreadsheet formatted as numbers. Left as it is, `1,066` would be another player than `1066`. */
 export class FormattedIds {
   private formatted: string | undefined;
   private doubtful: string | undefined;
 
+  /** Remembers the first clearly formatted player id, and the first id or tag that may be formatted. */
   see(records: readonly Identified[]): void {
     for (const { playerId, tag = '' } of records) {
       const id = playerId ?? tag;
-      // Every such id begins with a digit, an apostrophe or an equals sign.
+      // A formatted id begins with a digit, an apostrophe or an equals sign, all of which sort before `>`.
       if (id > '>') continue;
       if (playerId !== undefined && FORMATTED.test(id)) this.formatted ??= id;
       else if (MAYBE_FORMATTED.test(id) || FORMATTED.test(id)) this.doubtful ??= id;
     }
   }
 
+  /** Removes the formatting from the staged player ids, and warns about the ids that `observe` found. */
   async restore<Row extends Identified>(
     staging: Staging<Row>,
     gameId: number | null,
@@ -41,8 +47,8 @@ export class FormattedIds {
     warn(
       `A spreadsheet changed the ids, such as ${quoted(this.formatted)}. ` +
         (restored > 0
-          ? 'They are read without its formatting, but for any that the game already has as they are written.'
-          : 'The game already has them as they are written, so they are kept so.'),
+          ? 'They are read without its formatting, except for any that the game already has as they are written.'
+          : 'The game already has them as they are written, so they are left unchanged.'),
     );
   }
 }

@@ -39,7 +39,7 @@ export interface ImportRequest extends ReadOptions {
   /** Files and folders. */
   paths: string[];
   game: string;
-  /** For a game that the import creates. */
+  /** The time zone to give the game if the import creates it. An existing game must already be in this zone. */
   timezone?: string;
   dryRun?: boolean;
   maxEventNames?: number;
@@ -48,7 +48,7 @@ export interface ImportRequest extends ReadOptions {
   onStored?: (game: Game) => void;
 }
 
-/** `read` is the sum of the four counts after it. */
+/** The result of an import. `read` is the sum of `stored`, `duplicates`, `rejected` and `skipped`. */
 export interface ImportSummary {
   read: number;
   stored: number;
@@ -63,7 +63,7 @@ export interface ImportSummary {
   errors: string[];
 }
 
-/** Reads files into a game, which is created if there is something to put in it. The caller refreshes reports. */
+/** Imports files into a game, creating the game if there are records to store. The caller runs the refresh job. */
 export async function importFiles(pool: Db, request: ImportRequest): Promise<ImportSummary> {
   if (request.encoding !== undefined && !iconv.encodingExists(request.encoding)) {
     throw new InputError(
@@ -91,6 +91,7 @@ export async function importFiles(pool: Db, request: ImportRequest): Promise<Imp
   });
 }
 
+/** Returns the game's time zone, or the zone that a new game will get. Throws if the request names a different one. */
 async function timezoneFor(db: Db, game: Game | null, request: ImportRequest): Promise<string> {
   const { timezone } = await checkNewGame(db, { slug: request.game, timezone: request.timezone });
   if (game && request.timezone !== undefined && game.timezone !== timezone) {
@@ -101,6 +102,7 @@ async function timezoneFor(db: Db, game: Game | null, request: ImportRequest): P
   return game?.timezone ?? timezone;
 }
 
+/** One import: reads every file into temporary staging tables, checks the records as a whole, and then stores them. */
 class ImportRun<Row extends Identified> {
   private readonly clock: ZoneClock;
   private readonly formattedIds = new FormattedIds();
@@ -156,7 +158,10 @@ class ImportRun<Row extends Identified> {
     this.warnings.set(warning, path === undefined ? paths : paths.add(path));
   };
 
-  /** An event's amounts always become numbers. A player's would be overwritten by a file that was only read again. */
+  /**
+   * Whether a column must stay text because the game already stores its property as text. An event's amounts are
+   * always converted to numbers. A player's are not, or importing the same file again would overwrite stored values.
+   */
   private readonly staysText: StaysText = async (column, wouldBe) => {
     const { db, request, storedAsText } = this;
     if (request.kind === 'battles' || (request.kind === 'events' && wouldBe === 'number')) return false;
@@ -169,6 +174,7 @@ class ImportRun<Row extends Identified> {
     return storedAsText.get(property)!;
   };
 
+  /** Stages the files of every requested path, and reports an error for each path that gave no usable row. */
   private async readAll(): Promise<void> {
     const inputs: { path: string; files: ListedFile[] }[] = [];
     for (const path of this.request.paths) inputs.push({ path, files: await listFiles(path, this.warn) });
@@ -199,6 +205,7 @@ class ImportRun<Row extends Identified> {
     }
   }
 
+  /** Stages one file. If the file turns out to be unreadable its rows are discarded, unless it is only truncated. */
   private async readOne(path: string, number: number, onProgress: (bytes: number) => void): Promise<void> {
     const { summary } = this;
     const { skipped } = summary;
@@ -238,6 +245,7 @@ class ImportRun<Row extends Identified> {
     }
   }
 
+  /** Finds the game, and creates it if it is new and there are records to store. */
   private async game(): Promise<Game | null> {
     const { game: slug, timezone } = this.request;
     if (this.records.size === 0) return findGame(this.db, slug);

@@ -8,6 +8,7 @@ import { withNameLimit } from './tracking/name-limit.js';
 import { storeDelivery } from './tracking/store-delivery.js';
 import { Tracker } from './tracking/tracker.js';
 
+/** The sources from which a running server receives events: the tracking API, and Kafka if it is configured. */
 export interface LiveSources {
   tracker: Tracker;
   kafka?: KafkaClient;

@@ -3,15 +3,17 @@ import { withoutCredentials } from './credentials.js';
 import type { Entry } from './files/input-file.js';
 import { RecordError, type RejectionRecord } from './records.js';
 
+/** The result of reading some entries: valid records, rejections, and a count of records left out on purpose. */
 export interface RecordBatch<Row> {
   records: Row[];
   rejections: RejectionRecord[];
   skipped: number;
 }
 
+/** The size of each part of a batch at some moment, to which `rewind` can return. */
 type Mark = [records: number, rejections: number, skipped: number];
 
-/** Takes what becomes of each record of a file. */
+/** Collects the outcome of each record of a source: accepted, rejected or skipped. */
 export class Outcomes<Row> {
   private batch: RecordBatch<Row> = { records: [], rejections: [], skipped: 0 };
 
@@ -28,7 +30,7 @@ export class Outcomes<Row> {
     this.batch.skipped++;
   }
 
-  /** Runs `make`, and rejects the entry, or the `part` of it that was being read, if that throws a `RecordError`. */
+  /** Runs `make`. If it throws a `RecordError`, rejects the entry, or only `part` if the entry has several records. */
   attempt(entry: Entry, make: () => void, part?: Json): void {
     try {
       make();
@@ -53,11 +55,12 @@ export class Outcomes<Row> {
     return [this.batch.records.length, this.batch.rejections.length, this.batch.skipped];
   }
 
-  /** Forgets what came of an entry that is going to be read again. */
+  /** Discards the outcomes since a checkpoint, so that an entry can be read again. */
   rewind(mark: Mark): void {
     [this.batch.records.length, this.batch.rejections.length, this.batch.skipped] = mark;
   }
 
+  /** Returns the batch collected so far, and starts a new one. */
   take(): RecordBatch<Row> {
     const taken = this.batch;
     this.batch = { records: [], rejections: [], skipped: 0 };

@@ -9,9 +9,10 @@ import { AmbiguityError, Conventions } from './values/conventions.js';
 import { findConversions, type StaysText } from './values/conversions.js';
 import type { ZoneClock } from './values/zone-clock.js';
 
-/** Columns' types are judged from this many records. */
+/** The types of a file's columns are inferred from this many records at its start. */
 const SURVEYED_RECORDS = 10_000;
 
+/** The callbacks through which `readFile` reports the columns that it chose, its progress and its warnings. */
 export interface FileEvents {
   onColumns: (columns: Partial<Record<string, string>>) => void;
   onProgress: (bytes: number) => void;
@@ -44,7 +45,10 @@ export async function* readFile<Row>(
   onColumns(columns);
   let isFullySurveyed = false;
 
-  /** A value with two readings sends the survey through the whole file, in case a later one settles it. */
+  /**
+   * Handles an error from reading an entry. At the first ambiguous value it profiles the whole file, in case a later
+   * value shows the format, and returns so that the entry is tried again. Otherwise it throws.
+   */
   async function settle(error: unknown, entry: Entry): Promise<void> {
     if (!(error instanceof InputError)) throw error;
     if (!(error instanceof AmbiguityError) || isFullySurveyed)

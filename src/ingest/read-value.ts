@@ -7,7 +7,7 @@ import { ZoneClock } from './values/zone-clock.js';
 
 const UTC = new ZoneClock('UTC');
 
-/** Reads one response of an API, as an import would read a file that held it. */
+/** Reads one API response into records, as an import would read a file that held the same JSON. */
 export function readValue<Row>(source: string, importer: Importer<Row>, value: Json): RecordBatch<Row> {
   const warn = (): undefined => undefined;
   const outcomes = new Outcomes<Row>(source, warn);

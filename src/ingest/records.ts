@@ -10,19 +10,19 @@ export type { PlayerRecord } from '../store/write/player-writer.js';
 export type { RejectionRecord } from '../store/write/rejection-writer.js';
 export type { EventRecord };
 
-/** One record can't be used. The message is the reason; the rest of the source still loads. */
+/** Thrown when one record is invalid. The message becomes the rejection's reason, and the other records still load. */
 export class RecordError extends Error {}
 
 /** Ids and names of events are indexed, and Postgres bounds the size of an index entry. */
 export const MAX_KEY_LENGTH = 200;
 
-/** A value as a message shows it: quoted, with control characters spelled out, and cut if it is long. */
+/** Formats a value for a message: as JSON, so that control characters show, and shortened if it is long. */
 export function quoted(value: unknown): string {
   const text = value === undefined ? 'nothing' : JSON.stringify(value);
   return text.length > 60 ? `${text.slice(0, 57)}…${text.slice(-1)}` : text;
 }
 
-/** Checks an id or an event's name, which is kept as typed. `what` names it in the reason. */
+/** Validates an id or an event name, and returns it as trimmed text. `what` names the value in the error. */
 export function checkKey(what: string, value: Json | undefined): string {
   if (typeof value === 'object' && value !== null)
     throw new RecordError(`The ${what} is not text: ${quoted(value)}.`);
@@ -60,21 +60,24 @@ const NO_ID = new Set([
   '—',
 ]);
 
+/** Whether a value is absent, or is a placeholder for a missing id, such as `N/A`. */
 export function isNoId(value: Json | undefined): boolean {
   return value == null || (typeof value === 'string' && NO_ID.has(value.trim()));
 }
 
-/** An id is kept as typed, except for the `.0` that pandas adds to every id of a column with a gap. */
+/** Validates an id. It is kept as written, except for the `.0` that pandas adds in a column with missing values. */
 export function checkId(what: string, value: Json | undefined): string {
   const id = checkKey(what, value);
   if (NO_ID.has(id)) throw new RecordError(`The ${what} is missing: it reads ${quoted(id)}.`);
+  // Matches scientific notation, such as `1.23457E+15`.
   if (/^\d([.,]\d+)?E\+\d\d$/i.test(id)) {
     throw new RecordError(`The ${what} ${id} was rounded by a spreadsheet. Export the column as text.`);
   }
+  // Matches an integer with pandas' suffix, such as `1066.0`.
   return /^\d+\.0$/.test(id) ? id.slice(0, -2) : id;
 }
 
-/** A name without its case, spacing and punctuation: `Player ID`, `player_id` and `playerId` are one. */
+/** Lower-cases a name and keeps only its letters and digits: `Player ID` and `player_id` both give `playerid`. */
 export function looseName(name: string): string {
   return name
     .normalize('NFKC')
@@ -84,7 +87,10 @@ export function looseName(name: string): string {
 
 const looseNames = new Map<string, string>();
 
-/** An event that came without an id gets one from its content, which survives a restyled header or a moved column. */
+/**
+ * Builds an event record. An event without `ownId` gets an id from its time and a hash of its content, so importing it
+ * twice stores it once. The hash ignores the order of the columns and the case and punctuation of their headers.
+ */
 export function eventRecord(
   playerId: string,
   name: string,
@@ -109,7 +115,10 @@ export function eventRecord(
   return { playerId, eventId, hasOwnId: false, name, occurredAt, properties };
 }
 
-/** A value whatever type its column was given, which can differ between two exports that share the row. */
+/**
+ * Returns a value's text for hashing, or undefined for a missing value. The text doesn't depend on the column's
+ * inferred type, which can differ between two exports that share the row.
+ */
 function untyped(value: Json): string | undefined {
   if (typeof value !== 'string') return JSON.stringify(value);
   if (value === '' || MISSING.test(value)) return undefined;

@@ -4,10 +4,13 @@ import type { InputFile } from './files/input-file.js';
 import type { Importer, NamedValues } from './importers/importer.js';
 import type { Conventions } from './values/conventions.js';
 
-/** A bound on the survey of JSON that uses ids as keys. */
+/** Limits the columns that are profiled, since JSON that uses ids as keys can have any number of them. */
 const SURVEYED_COLUMNS = 5_000;
 
-/** Shows `conventions` the cells of a file's first records, and returns each column's first value by its name. */
+/**
+ * Passes the text cells of a file's first `limit` records to `conventions`, which infers types and formats from them.
+ * Returns the first non-empty value of each column, by column name.
+ */
 export async function surveyFile<Row>(
   file: InputFile,
   importer: Importer<Row>,

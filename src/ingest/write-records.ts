@@ -4,9 +4,10 @@ import { beginWrites, inWriteTransaction } from '../store/write/target.js';
 import { writeBatch } from '../store/write/write-batch.js';
 import type { Writer } from '../store/write/writer.js';
 
+/** An array of up to this many records is written directly. Any other input goes through a temporary table. */
 const MAX_UNSTAGED = 1000;
 
-/** Stores records that need no reading, and returns how many were new. */
+/** Stores records that are already parsed and valid, and returns how many were new. */
 export async function writeRecords<Row>(
   pool: Db,
   gameId: number,

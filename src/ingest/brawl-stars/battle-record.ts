@@ -7,13 +7,16 @@ import { findOwner } from './owner.js';
 
 type RawBattle = LogEntry['battle'];
 
+/** What is known about a battle from outside its log entry. */
 export interface LogContext {
+  /** The tag of the log's owner (the player whose battle log it is). */
   owner: string;
   playedAt: Date;
+  /** Whether the log had the maximum length, and so may have lost older battles. Null for a battle outside a log. */
   inFullLog: boolean | null;
 }
 
-/** Takes a log's entry apart into the battle that its owner played. */
+/** Converts an entry of a Brawl Stars battle log to a battle record, from the point of view of the log's owner. */
 export function battleRecord(
   entry: LogEntry,
   { owner: claimed, playedAt, inFullLog }: LogContext,
@@ -37,7 +40,7 @@ export function battleRecord(
     .brawlers.flatMap((pick) => pick.trophyChange ?? []);
   return {
     playerId: owner,
-    // Time alone won't do: real logs hold two different battles in one second.
+    // The id hashes the participants as well as the time, since real logs hold two different battles in one second.
     matchId: hash(
       'sha256',
       JSON.stringify([playedAt.getTime(), ...[...tagsOf(entry)].sort()]),
@@ -62,14 +65,20 @@ export function battleRecord(
   };
 }
 
-/** `players` are one team against the computer or the big brawler, and otherwise each on their own. */
+/**
+ * Groups a battle's participants into sides. In a `SPECIAL` battle, `players` is one team against the computer or the
+ * big brawler. In any other, each of `players` is a side.
+ */
 function sidesOf({ teams, players, bigBrawler }: RawBattle, format: BattleFormat): Participant[][] {
   const loose = players ?? [];
   const grouped = format === 'SPECIAL' ? [loose] : loose.map((player) => [player]);
   return [...(teams ?? []), ...grouped, bigBrawler ? [bigBrawler] : []].filter((side) => side.length > 0);
 }
 
-/** A log gives only its owner's outcome. The others' follows where there are two sides, or an order of finish. */
+/**
+ * Returns one side's rank and whether it won, as far as they are known. A log gives only its owner's outcome, from
+ * which the others' can be derived if there are two sides or a finishing order.
+ */
 function outcomeOf(
   { rank, result }: RawBattle,
   side: number,

@@ -6,11 +6,15 @@ import { MISSING } from '../values/missing.js';
 import { readWholeNumbers } from '../values/numbers.js';
 import { parsePythonLiteral } from '../values/python-literal.js';
 
-/** A `small` number never reaches a thousand, so `107.000` is 107. For an `integer` the file has to show it. */
+/**
+ * How a cell is parsed. A `small` number never reaches a thousand, so `107.000` is 107. An `integer` may, so the file's
+ * decimal mark decides. A `literal` is a Python or JSON list or object.
+ */
 type CellKind = 'text' | 'small' | 'integer' | 'literal';
 type Key = string | number;
 type Container = Record<Key, Json>;
 
+/** The kind of each field of a brawler (the character that a participant played). */
 const BRAWLER: Record<string, CellKind> = {
   id: 'integer',
   name: 'text',
@@ -19,6 +23,7 @@ const BRAWLER: Record<string, CellKind> = {
   trophyChange: 'small',
 };
 
+/** The kind of each battle-level column, by its dotted path in a log entry. */
 const PATHS: Record<string, CellKind> = {
   event: 'literal',
   'event.id': 'integer',
@@ -45,25 +50,32 @@ const PATHS: Record<string, CellKind> = {
   ),
 };
 
-/** A participant's own column, in lower-case words: `battle.team1.player2.tag`, `battle_teams_0_1_tag` or `players[3].brawler.name`. */
+/**
+ * Matches the name of a participant's column, once it is split into lower-case words. For example,
+ * `battle.team1.player2.tag` is matched as `battle team 1 player 2 tag`, and `players[3].brawler.name` as
+ * `players 3 brawler name`. `seat` is the player's index in the team or list, and `pick` is the brawler's index.
+ */
 const PARTICIPANT =
   /^(?:battle )?(?:teams? (?<team>\d\d?) (?:players? )?|players? )(?<seat>\d\d?) (?:(?<own>tag|name)|brawlers? ?(?:(?<pick>\d) )?(?<field>[a-z ]*))$/;
 
 interface Column {
   index: number;
-  /** Where its cell goes in a log's entry. A number is a position in a list. */
+  /** The path of the column's value in a log entry. A number is an index into a list. */
   keys: Key[];
   kind: CellKind;
 }
 
-/** Whether these are the columns of a battle with its participants. */
+/** Whether these are the columns of a flattened battle, such as `battle.teams` or `battle_teams_0_1_tag`. */
 export function isFlattened(columns: readonly string[]): boolean {
   return columns.some(
     (name) => /^battle[._](teams|players)$/i.test(name) || participantColumn(name, 0).length > 0,
   );
 }
 
-/** Returns the function that undoes pandas' `json_normalize`, or a flattening down to each participant, whatever its separator. */
+/**
+ * Returns a function that rebuilds a nested battle log entry from a table's row. It undoes pandas' `json_normalize`, or
+ * a flattening that gives each participant their own columns, whatever the separator in the names.
+ */
 export function unflattener(
   names: readonly string[],
   conventions: Conventions,
@@ -72,6 +84,7 @@ export function unflattener(
   const ofParticipants = names.flatMap(participantColumn);
   const ofBattle = Object.entries(PATHS).flatMap(([path, kind]): Column[] => {
     // A table that someone has flattened by hand may have `mode` for `battle.mode`.
+    // The pattern captures the second part of a two-part path: `map` in `event.map`, but not `id` in `event.id`.
     const short = ofParticipants.length > 0 && kind !== 'literal' && /^\w+\.(?!id)(\w+)$/.exec(path)?.[1];
     const index = [path, short || path].map((name) => loose.indexOf(looseName(name))).find((at) => at >= 0);
     return index === undefined ? [] : [{ index, keys: path.split('.'), kind }];
@@ -80,7 +93,7 @@ export function unflattener(
     kind === 'integer' ? names[index]! : [],
   );
 
-  /** What isn't a whole number goes on as text, for validation to name. */
+  /** Parses a cell. A numeric cell that isn't a whole number stays text, so that validation reports it. */
   function read({ index, kind }: Column, cell: string): Json {
     if (kind === 'text') return cell;
     if (kind === 'literal') return parsePythonLiteral(cell);
@@ -89,6 +102,7 @@ export function unflattener(
     return whole ?? cell;
   }
 
+  /** Sets each non-empty cell at its column's path in `entry`, creating the objects and lists on the way. */
   function fill(entry: Container, columns: readonly Column[], cells: readonly string[]): Container {
     for (const column of columns) {
       const { index, keys, kind } = column;
@@ -112,7 +126,9 @@ export function unflattener(
 
 const isPosition = (key: Key): boolean => typeof key === 'number';
 
+/** Parses a column's name as a field of one participant. Returns that one column, or none for any other name. */
 function participantColumn(name: string, index: number): Column[] {
+  // Splits the name into runs of letters and of digits: `team1.player2` gives `team 1 player 2`.
   const words =
     name
       .toLowerCase()

@@ -14,7 +14,10 @@ const BY_NAME = new Map<string, BattleFormat>([
 
 const BY_TEAM_SIZE: readonly BattleFormat[] = ['OTHER', 'SOLO', 'DUO', 'TRIO'];
 
-/** By the mode's name, then by shape, since new modes appear often. Head counts alone mislead: friendly games are of any size. */
+/**
+ * Detects a battle's format from its mode's name or, since new modes appear often, from the entry's structure. The
+ * number of players isn't enough, because friendly games can be of any size.
+ */
 export function detectFormat(mode: string, battle: LogEntry['battle']): BattleFormat {
   const named = BY_NAME.get(mode);
   if (named) return named;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { RecordError } from '../records.js';
 
-/** Some exporters put every number in quotes. */
+/** Converts an integer in a string, such as `"-8"`, to a number. Some exporters put every number in quotes. */
 const unquoted = (value: unknown): unknown =>
   typeof value === 'string' && /^-?\d+$/.test(value) ? Number(value) : value;
 
@@ -23,7 +23,10 @@ const participant = z.object({
   brawlers: z.array(brawler).nullish(),
 });
 
-/** One item of a battle log. Most fields are absent from some real battle, and modes are Supercell's to add. */
+/**
+ * One item of a Brawl Stars battle log. Most fields are optional, since some real battle lacks each of them. Modes are
+ * free text, since Supercell keeps adding them.
+ */
 const logEntry = z.object({
   battleTime: z.union([z.string(), z.number()], 'expected a time'),
   event: z.object({ id: integer, mode: text, map: text }).nullish(),
@@ -57,6 +60,7 @@ export function checkLogEntry(value: unknown): LogEntry {
   return result.data;
 }
 
+/** Returns the player tags of all of a battle's participants. */
 export function tagsOf({ battle }: LogEntry): Set<string> {
   const everyone = [...(battle.teams?.flat() ?? []), ...(battle.players ?? []), battle.bigBrawler];
   return new Set(everyone.flatMap((each) => (each ? [each.tag] : [])));

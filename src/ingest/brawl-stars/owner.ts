@@ -2,7 +2,10 @@ import { canonicalTag } from '../../entities/tag.js';
 import { RecordError } from '../records.js';
 import { tagsOf, type LogEntry } from './log-entry.js';
 
-/** A response doesn't name its owner, but they are in every one of its battles. */
+/**
+ * Infers a log's owner (the player whose battle log it is) as the only player who is in all of its battles. The API's
+ * response doesn't name them. Throws unless there is exactly one such player.
+ */
 export function inferOwner(entries: readonly LogEntry[]): string {
   const battles = entries.map(tagsOf);
   const everywhere = [...(battles[0] ?? [])].filter((tag) => battles.every((tags) => tags.has(tag))).sort();
@@ -15,7 +18,7 @@ export function inferOwner(entries: readonly LogEntry[]): string {
   );
 }
 
-/** The participant whom `claimed` names, as the battle spells them. */
+/** Finds the participant with the tag `claimed`, and returns the tag as the battle spells it. */
 export function findOwner(entry: LogEntry, claimed: string): string {
   const tags = tagsOf(entry);
   const owner = tags.has(claimed)

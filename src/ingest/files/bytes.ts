@@ -6,14 +6,14 @@ import { codeOf, InputError, messageOf } from '../../errors.js';
 
 const CHUNK_BYTES = 1 << 16;
 
-/** The file stops short. The rows before the cut are good, and are loaded. */
+/** Thrown when a file ends too soon. The rows before that point are valid, and are still loaded. */
 export class TruncatedFileError extends InputError {
   constructor(detail: string) {
     super(`The file is truncated: ${detail}. Import a whole copy; the rows already loaded won't be doubled.`);
   }
 }
 
-/** A file's content, unzipped if it begins as gzip does. `onProgress` hears how many of its own bytes were read. */
+/** Streams a file's content, unzipping it if it is gzip. `onProgress` gets the number of bytes read from disk so far. */
 export async function* readBytes(path: string, onProgress?: (bytes: number) => void): AsyncGenerator<Buffer> {
   try {
     const zipped = (await leadingBytes(path, 2)).readUInt16BE() === 0x1f8b;
@@ -32,7 +32,7 @@ export async function* readBytes(path: string, onProgress?: (bytes: number) => v
   }
 }
 
-/** Padded with zeros if the file is shorter. */
+/** Returns a file's first `count` bytes, padded with zeros if the file is shorter. */
 export async function leadingBytes(path: string, count: number): Promise<Buffer> {
   const file = await open(path);
   try {
@@ -42,7 +42,7 @@ export async function leadingBytes(path: string, count: number): Promise<Buffer>
   }
 }
 
-/** For a look ahead, which leaves reporting a cut to the read that follows. */
+/** Yields items, and stops quietly at a `TruncatedFileError`. It is for previews, since the full read reports that. */
 export async function* untilTruncated<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item> {
   try {
     yield* items;

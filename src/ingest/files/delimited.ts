@@ -1,23 +1,24 @@
-/** No row is this long. A quote that stays open for so far was never going to close. */
+/** A quote that is still open after this many characters is taken as never closed, since no real row is so long. */
 const MAX_ROW_CHARS = 1 << 21;
-/** A line is held whole, so this is what bounds memory. */
+/** The longest line that is read. A line is held in memory whole, so this limit bounds memory use. */
 export const MAX_LINE_CHARS = 2 * MAX_ROW_CHARS;
 
-/** A cell as Spark quotes it, with a backslash before each quote inside. */
+/** Matches a cell as Spark quotes it, with a backslash before each inner quote: `"say \"hi\""`. */
 const BACKSLASHED = /^"[^"\\]*(?:\\.[^"\\]*)*"/;
 
 export interface DelimitedRow {
-  /** Where the row begins, from 1. */
+  /** The number of the line on which the row begins, from 1. */
   line: number;
   text: string;
-  /** Trimmed. Null when a quote is left open. */
+  /** The row's cells, trimmed. Null when a quote is left open. */
   cells: string[] | null;
   /** The file ends here without a line break, as it would if it had been cut. */
   isUnterminated: boolean;
-  /** It is over `MAX_LINE_CHARS`, and has neither text nor cells. */
+  /** Set if the line is longer than `MAX_LINE_CHARS`. The row then has neither text nor cells. */
   isTooLong?: boolean;
 }
 
+/** The result of `scanQuoted`: a row's cells and end index, a request for more input, or an unclosed quote. */
 type Scan = { cells: string[]; end: number } | 'needs more' | 'open quote';
 
 /**
@@ -25,7 +26,7 @@ type Scan = { cells: string[]; end: number } | 'needs more' | 'open quote';
  * quote costs its own row, not the rows that follow it.
  */
 export class DelimitedSplitter {
-  /** The header's width once it is known. Lines are joined by a quoted line break only into a row of this width. */
+  /** The header's number of cells, once known. A quoted line break is accepted only in a row with this many cells. */
   width: number | undefined;
 
   private pending = '';
@@ -92,6 +93,10 @@ export class DelimitedSplitter {
     );
   }
 
+  /**
+   * Splits the row that begins at `start` and contains quotes, following quoted cells across line breaks. With
+   * `isFinal`, it doesn't wait for more input to close a quote.
+   */
   private scanQuoted(text: string, start: number, firstLineEnd: number, isAll: boolean): Scan {
     const cells: string[] = [];
     let lineEnd = firstLineEnd;
@@ -119,6 +124,7 @@ export class DelimitedSplitter {
         } else {
           const escaped = BACKSLASHED.exec(text.slice(opening, lineEnd))?.[0] ?? '';
           const end = opening + escaped.length;
+          // The replacement undoes the escapes: `\"` becomes `"`, and `\\` becomes `\`.
           if (end === lineEnd || text[end] === this.delimiter)
             [cell, at] = [escaped.slice(1, -1).replace(/\\(["\\])/g, '$1'), end];
         }

@@ -8,9 +8,9 @@ import { refuseOtherFormats } from './other-formats.js';
 
 export interface Encoding {
   name: string;
-  /** UTF-8 with a few bytes that aren't. The rows that hold them are rejected. */
+  /** Set if the file is UTF-8 with a few invalid bytes. The rows that hold them are rejected. */
   isDamaged?: boolean;
-  /** Set for a code page, which a file never declares: what was taken, and how to say otherwise. */
+  /** Set if the encoding is a guessed code page. It tells the user the guess, and how to override it. */
   warning?: string;
 }
 
@@ -21,10 +21,13 @@ const SIGNATURES: [bytes: string, encoding: string][] = [
   ['\xfe\xff', 'utf-16be'],
 ];
 
-/** How many lines that aren't UTF-8 are enough to judge by. */
+/** Detection stops once it has this many lines that aren't UTF-8. */
 const SAMPLE_LINES = 200;
 
-/** Reads on until the file shows what it is: a code page may first appear in its last line. */
+/**
+ * Detects a file's encoding. `declared` is the user's `--encoding`, which a byte-order mark overrides. It may read the
+ * whole file, since the first byte that isn't UTF-8 can be in the last line.
+ */
 export async function detectEncoding(path: string, declared: string | undefined): Promise<Encoding> {
   let start: string | undefined;
   let unfinished: Buffer = Buffer.alloc(0);
@@ -62,31 +65,36 @@ export async function detectEncoding(path: string, declared: string | undefined)
   return isUtf8Anyway ? { name: 'utf-8', isDamaged: true } : guessCodePage(otherLines);
 }
 
+/** Returns the encoding that a file's first bytes show, by a byte-order mark or by UTF-16's zero bytes. */
 function markedEncoding(start: string): string | undefined {
   if (start.startsWith('\xef\xbb\xbf')) return 'utf-8';
   const signed = SIGNATURES.find(([bytes]) => start.startsWith(bytes));
   if (signed) return signed[1];
-  // UTF-16 without a mark shows in a header's ASCII letters, each of which has a zero byte.
+  // In UTF-16 each ASCII letter of a header has a zero byte: `u\0s\0e\0r\0` if little-endian, `\0u\0s\0e\0r` if big.
   if (/^(?:[^\0]\0){4}/.test(start)) return 'utf-16le';
   return /^(?:\0[^\0]){4}/.test(start) ? 'utf-16be' : undefined;
 }
 
-/** What Windows writes where the detector names the standard that it extends. */
+/** Maps a standard that the detector names to the extension of it that Windows actually writes. */
 const WINDOWS_NAMES: Record<string, string> = {
   Shift_JIS: 'cp932',
   'EUC-KR': 'cp949',
   GB18030: 'gb18030',
   Big5: 'cp950',
 };
+/** The confidence, from 0 to 100, that the detector needs for its guess to be used. */
 const SURE = 80;
 
+/** Guesses the legacy code page of lines that aren't UTF-8. Throws if no guess is confident. */
 function guessCodePage(lines: Buffer[]): Encoding {
+  // Extracts the cells that have a non-ASCII byte, such as `Jos\xe9` from `7,Jos\xe9,12`.
   const words = lines.flatMap(
     (line) => line.toString('latin1').match(/[^,;\t"]*[\x80-\xff][^,;\t"]*/g) ?? [],
   );
   const [best, second] = analyse(Buffer.from(words.join(' '), 'latin1'));
 
-  // Western text has an accent here and there. Other scripts come as runs of high bytes.
+  // Western text has an accent here and there, while other scripts come as runs of high bytes. The pattern matches
+  // three in a row, such as `\xc8\xe2\xe0`, or a byte that windows-1252 doesn't use, such as `\x81`.
   const isWestern =
     words.filter((word) => /[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]/.test(word)).length <= words.length / 50;
   const sure = best && best.confidence >= SURE && best.confidence > (second?.confidence ?? 0);

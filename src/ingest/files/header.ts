@@ -10,8 +10,8 @@ export interface Header {
 }
 
 /**
- * Finds the header, and with it the delimiter, under any title or export details: it is the row that names
- * the most of the fields that the importer looks for, then the one with the most words, then the first.
+ * Finds a table's header row and delimiter in the start of a file, skipping any title lines. The header is the row that
+ * names the most of the importer's fields. Ties go to the row with the most cells that have letters, then to the first.
  */
 export function findHeader(start: string, countKnownFields: (names: string[]) => number): Header | undefined {
   const candidates = DELIMITERS.flatMap((delimiter) =>
@@ -27,10 +27,14 @@ export function findHeader(start: string, countKnownFields: (names: string[]) =>
   return candidates.sort((a, b) => b.known - a.known || b.words - a.words || a.line - b.line)[0];
 }
 
-/** Empty for the index that pandas writes first. Any other column gets a name of its own. */
+/**
+ * Gives each header cell a unique column name, numbering blank and repeated ones. An unnamed first column is the index
+ * that pandas writes, and gets the empty name, which importers ignore.
+ */
 export function columnNames(cells: readonly string[]): string[] {
   const taken = new Set<string>();
   return cells.map((cell, index) => {
+    // pandas calls a column without a header `Unnamed: 0`, `Unnamed: 1` and so on.
     const isUnnamed = cell === '' || /^Unnamed: \d+$/.test(cell);
     if (isUnnamed && index === 0) return '';
     const base = isUnnamed ? `column ${index + 1}` : cell.replace(/\s+/g, ' ');

@@ -3,15 +3,15 @@ import type { JsonText } from './json-texts.js';
 
 /** One row of a table, or one JSON value. */
 export interface Entry extends JsonText {
-  /** The value, or for a table the row's cells. Undefined where there is a `fault`. */
+  /** The JSON value, or for a table the row's cells. Undefined if the entry has a `parseError`. */
   value: Json | undefined;
 }
 
-/** The one reader of files: whatever the encoding, compression and layout, it gives entries. */
+/** An opened file, which yields entries whatever its encoding, compression and format. */
 export interface InputFile {
-  /** Set for a table, and not for JSON or Parquet, whose values have types. */
+  /** Set for delimited text such as CSV. Undefined for JSON and Parquet, whose values already have types. */
   table: { columns: string[]; delimiter: string } | undefined;
-  /** Comeback wrote it, so that its text is meant as text. */
+  /** Whether Comeback's own export wrote the file. Its text values are then never converted to other types. */
   isExport?: boolean;
   warning: string | undefined;
   /** Reads the file from its start, as often as it is called. */

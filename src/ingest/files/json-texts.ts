@@ -1,22 +1,23 @@
 import { TruncatedFileError } from './bytes.js';
 
-/** One value is parsed whole, so this is what bounds memory. An array at the top is not one value. */
+/** The longest JSON value that is read, which bounds memory use. In a top-level array, it applies to each item. */
 const MAX_VALUE_CHARS = 1 << 25;
 
 /** The text of one JSON value, not yet known to be valid. */
 export interface JsonText {
   line: number;
-  /** Its place in the file's array, from 1, as a whole array is often on one line. */
+  /** The value's position in the file's top-level array, from 1. The line isn't enough, as an array often has one. */
   item?: number;
   text: string;
+  /** Whether the file ends here without a line break, as it would if it were truncated. */
   isUnterminated?: boolean;
-  /** Why it can't be read. */
+  /** The reason why the value can't be read, if it can't. */
   fault?: string;
 }
 
 const TOO_LARGE = `The JSON value is over ${MAX_VALUE_CHARS >> 20} MB. If it holds many records, save them as JSON Lines, or as a plain array.`;
 
-/** A value with more of its text. Of one that has grown too large nothing is kept. */
+/** Returns a value with more text appended. If that makes it too large, its text is replaced by a parse error. */
 function extended(value: JsonText, more: string): JsonText {
   return value.fault !== undefined || value.text.length + more.length > MAX_VALUE_CHARS
     ? { ...value, text: '', fault: TOO_LARGE }
@@ -25,7 +26,7 @@ function extended(value: JsonText, more: string): JsonText {
 
 const isFilled = ({ text, fault }: JsonText): boolean => fault !== undefined || text.trim() !== '';
 
-/** JSON Lines, in which a broken line can't spill into the next. */
+/** Splits JSON Lines into one text for each non-blank line, so that a broken line can't affect the next. */
 export async function* jsonLines(chunks: AsyncIterable<string>): AsyncGenerator<JsonText[]> {
   let pending: JsonText = { line: 1, text: '' };
   for await (const chunk of chunks) {
@@ -38,7 +39,7 @@ export async function* jsonLines(chunks: AsyncIterable<string>): AsyncGenerator<
   if (isFilled(pending)) yield [{ ...pending, isUnterminated: pending.fault === undefined }];
 }
 
-/** Values one after another, laid out in any way. An array at the top gives its items. */
+/** Splits consecutive JSON values into one text each, whatever their line breaks. A top-level array gives its items. */
 export async function* jsonDocuments(chunks: AsyncIterable<string>): AsyncGenerator<JsonText[]> {
   const state = { line: 1, depth: 0, inString: false, isEscaped: false, inArray: false, items: 0 };
   let value: JsonText | undefined;
@@ -56,7 +57,7 @@ export async function* jsonDocuments(chunks: AsyncIterable<string>): AsyncGenera
       }
 
       if (state.inString) {
-        // No string holds a line break, so one ends a string whose quote is missing.
+        // A JSON string can't hold a line break, so a line break ends a string whose closing quote is missing.
         if (char === '\n' || (char === '"' && !state.isEscaped)) state.inString = false;
         state.isEscaped = char === '\\' && !state.isEscaped;
         continue;

@@ -2,6 +2,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { codeOf, InputError, messageOf } from '../../errors.js';
 
+/** Matches the name of a file that can be imported, such as `events.csv` or `day1.jsonl.gz`. */
 const DATA_FILE = /\.(json|jsonl|ndjson|csv|tsv|tab|txt|log|parquet|pq)(\.gz)?$/i;
 
 export interface ListedFile {
@@ -9,7 +10,7 @@ export interface ListedFile {
   bytes: number;
 }
 
-/** The file that a path names, or the data files anywhere in its folder, in name order. */
+/** Lists the file at `path` or, if it is a folder, the data files at any depth in it, in name order. */
 export async function listFiles(path: string, warn: (warning: string) => void): Promise<ListedFile[]> {
   const stats = await stat(path).catch((cause: unknown) => {
     const reason = codeOf(cause) === 'ENOENT' ? 'there is no such file or folder' : messageOf(cause);
@@ -25,6 +26,7 @@ export async function listFiles(path: string, warn: (warning: string) => void): 
   const files: ListedFile[] = [];
   const others: string[] = [];
   for (const name of (await readdir(path, { recursive: true })).sort()) {
+    // Skips hidden files and other tools' bookkeeping, such as `.DS_Store`, `__MACOSX/a.csv` or `out/_SUCCESS`.
     if (/(^|[/\\])(\.|__MACOSX|_SUCCESS$|_temporary|_manifest\.json$)/.test(name)) continue;
     const inner = await stat(join(path, name));
     if (inner.isFile() && DATA_FILE.test(name)) files.push({ path: join(path, name), bytes: inner.size });

@@ -10,14 +10,16 @@ import { isParquet, openParquet } from './parquet.js';
 import { parseJson } from './parse-json.js';
 import { readText } from './text.js';
 
+/** How much of a file's start is read to detect its format and find its header. */
 const SNIFFED_CHARS = 1 << 18;
 
 export interface OpenOptions {
   encoding: string | undefined;
-  /** How many of the importer's fields a row names, by which the header is told from a title. */
+  /** Counts the importer's fields that a row names, which tells the header row from a title. */
   countKnownFields: (names: string[]) => number;
 }
 
+/** Opens a Parquet, JSON, JSON Lines or delimited text file, detecting its format and encoding from its content. */
 export async function openInputFile(path: string, options: OpenOptions): Promise<InputFile> {
   if (await isParquet(path)) return openParquet(path);
   const encoding = await detectEncoding(path, options.encoding);
@@ -41,10 +43,14 @@ export async function openInputFile(path: string, options: OpenOptions): Promise
   };
 }
 
+/** Chooses the splitter for JSON Lines or for other JSON from a file's start. Returns undefined if it isn't JSON. */
 function jsonLayout(start: string): typeof jsonLines | undefined {
+  // Skips leading comments and Markdown code fences, such as `// exported today` or `# players`.
   const content = start.replace(/^(?:\s*(?:```|\/\/|#).*\n)*\s*/, '');
+  // Matches the start of an object, or of an array of objects or arrays: `{"`, `{}`, `[{`, `[[` or `[]`.
   if (!/^(?:\{\s*["}]|\[\s*[[{\]])/.test(content)) return undefined;
   // The first line may be the broken one, so the second can also show that each line is a value.
+  // The first pattern rules out a first line such as `{` or `{"items": [`. The second matches one such as `{"a": 1},`.
   const isLines =
     /^\{.*[^[\s]\s*$/.test(content.split('\n', 1)[0]!) &&
     content.split('\n', 2).some((line) => /^\{.*\},?\s*$/.test(line));
@@ -61,6 +67,7 @@ function jsonEntry(json: JsonText): Entry {
   }
 }
 
+/** Yields the data rows below a table's header as entries. A malformed row gets a parse error. */
 async function* tableRows(chunks: AsyncIterable<string>, header: Header): AsyncGenerator<Entry[]> {
   const splitter = new DelimitedSplitter(header.delimiter);
   const width = (splitter.width = header.cells.length);
@@ -96,6 +103,7 @@ async function* tableRows(chunks: AsyncIterable<string>, header: Header): AsyncG
   yield splitter.push('', true).filter(isData).map(toEntry);
 }
 
+/** Gives a parse error to each entry that had invalid bytes, in a file that is otherwise UTF-8. */
 function finish(entries: Entry[], encoding: Encoding): Entry[] {
   if (!encoding.isDamaged) return entries;
   const fault = 'The row has bytes that are not UTF-8, unlike the rest of the file.';

@@ -7,7 +7,7 @@ const UNITS_PER_MS = { MILLIS: 1, MICROS: 1e3, NANOS: 1e6 };
 /** A double holds any decimal of this many digits. */
 const EXACT_DIGITS = 15;
 
-/** A decoded Parquet value as JSON would hold it. `column` describes it, unless it is inside JSON. */
+/** Converts a decoded Parquet value to JSON. `column` is its schema, which is absent for values inside a JSON column. */
 export function parquetValue(value: unknown, column?: SchemaTree): Json {
   if (value == null) return null;
   if (typeof value === 'string' || typeof value === 'boolean') return value;
@@ -23,34 +23,37 @@ export function parquetValue(value: unknown, column?: SchemaTree): Json {
   );
 }
 
+/** Returns the schema of a list's items. */
 function itemOf(list: SchemaTree | undefined): SchemaTree | undefined {
   if (list?.element.converted_type !== 'LIST') return list;
   const [repeated] = list.children;
   return repeated?.children.length === 1 ? repeated.children[0] : repeated;
 }
 
+/** Returns the schema of a struct's named field, or of a map's values. */
 function fieldOf(group: SchemaTree | undefined, name: string): SchemaTree | undefined {
   if (group?.element.converted_type === 'MAP') return group.children[0]?.children[1];
   return group?.children.find(({ element }) => element.name === name);
 }
 
-/** Bytes that are not text, such as a binary id, are given in hexadecimal. Decoding them would make two ids one. */
+/** Decodes bytes as UTF-8, or as hexadecimal if they aren't valid. Lossy decoding could make two binary ids equal. */
 export function textOrHex(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString(isUtf8(bytes) ? 'utf8' : 'hex');
 }
 
+/** Converts a number according to its column's type. A time of day becomes text, and NaN or an infinity becomes null. */
 function numeric(value: number | bigint, column: SchemaElement | undefined): Json {
   const number = Number(value);
   if (column?.logical_type?.type === 'TIME')
     return new Date(number / UNITS_PER_MS[column.logical_type.unit]).toISOString().slice(11, -1);
-  // An integer too long for a double stays text: it is somebody's id.
+  // An integer too long for a double is probably an id, so it stays exact, as text.
   if (typeof value === 'bigint') return Number.isSafeInteger(number) ? number : String(value);
   if (!Number.isFinite(number)) return null;
   if (column?.converted_type === 'DECIMAL') return decimal(number, column);
   return column?.type === 'FLOAT' ? shortestFloat(number) : number;
 }
 
-/** A decimal from the integer that is stored for it. One that is too long for a double stays text: it is somebody's id. */
+/** Converts a decimal from its unscaled integer. One too long for a double is probably an id, and becomes text. */
 function exactDecimal(stored: number | bigint | Uint8Array, column: SchemaElement): Json {
   const { scale = 0 } = column;
   const unscaled =
@@ -65,7 +68,7 @@ function exactDecimal(stored: number | bigint | Uint8Array, column: SchemaElemen
   return fraction === '' ? numeric(BigInt(whole), undefined) : `${whole}.${fraction}`;
 }
 
-/** The decoder divides one double by another. At a scale such as Spark's 18, that spoils the last digits. */
+/** Rounds off the error that scaling a decimal in doubles leaves at a large scale, such as Spark's 18. */
 function decimal(number: number, { name, scale = 0 }: SchemaElement): number {
   if (Math.abs(number) * 10 ** scale <= Number.MAX_SAFE_INTEGER && scale <= EXACT_DIGITS) return number;
   if (Math.abs(number) < 10 ** EXACT_DIGITS) return Number(number.toPrecision(EXACT_DIGITS));
@@ -74,7 +77,7 @@ function decimal(number: number, { name, scale = 0 }: SchemaElement): number {
   );
 }
 
-/** 4.99 in single precision is 4.989999771118164 in double. */
+/** Returns the shortest decimal that equals a single-precision float: 4.99, instead of 4.989999771118164. */
 function shortestFloat(float: number): number {
   if (Number.isInteger(float)) return float;
   return (
@@ -84,7 +87,7 @@ function shortestFloat(float: number): number {
   );
 }
 
-/** A time that Parquet keeps without a zone is written without one, and so is read in the game's. */
+/** Formats a date or time as ISO text. A timestamp stored without a zone gets none, so it is read as a local time. */
 function timeText(time: Date, column: SchemaElement | undefined): Json {
   if (Number.isNaN(time.getTime())) return null;
   const text = time.toISOString();

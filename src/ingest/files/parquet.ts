@@ -16,20 +16,23 @@ import type { Entry, InputFile } from './input-file.js';
 import { parquetValue, textOrHex } from './parquet-values.js';
 import { isObject, parseJson } from './parse-json.js';
 
-/** In the metadata of the files that an export writes, with the number of columns that come before the properties. */
+/**
+ * The metadata key that identifies a file written by Comeback's export. Its value is the number of columns that come
+ * before the property columns.
+ */
 export const OWN_FILE_MARK = 'comeback.export';
 
-/** How much of a row group is decoded at once, which is what bounds memory. */
+/** How many cells of a row group are decoded at once, which bounds memory use. */
 const CELLS_PER_READ = 1_500_000;
 const ROWS_PER_BATCH = 1000;
 
 export async function isParquet(path: string): Promise<boolean> {
-  // Text can begin with these letters too, but not with a page's header after them.
+  // Text can begin with `PAR1` too, but not followed by 0x15, the first byte of a page header.
   const start = await leadingBytes(path, 5).catch(unreadable);
   return start.toString('latin1', 0, 4) === 'PAR1' && (start[4] === 0x15 || path.endsWith('.parquet'));
 }
 
-/** A Parquet file, whose rows read as JSON objects do. An entry's `line` is its row, from 1. */
+/** Opens a Parquet file, whose rows are read as JSON objects. An entry's `line` is its row number, from 1. */
 export async function openParquet(path: string): Promise<InputFile> {
   const file = await asyncBufferFromFile(path);
   const metadata = await parquetMetadataAsync(file).catch((cause: unknown) => {
@@ -94,7 +97,10 @@ export async function openParquet(path: string): Promise<InputFile> {
   };
 }
 
-/** Back in their bag, properties such as `message_id` and `user_id` can't be taken for the row's own fields. */
+/**
+ * Rebuilds a row of Comeback's own export, nesting its property columns under `properties`. There, a property such as
+ * `message_id` or `user_id` can't be mistaken for one of the row's own fields.
+ */
 function exportedRow(cells: [string, Json][], ownColumns: number): Properties {
   const { properties: others, ...typed } = Object.fromEntries(cells.slice(ownColumns));
   return {
@@ -107,7 +113,7 @@ function unreadable(cause: unknown, what = 'The file'): never {
   throw new InputError(`${what} can't be read: ${messageOf(cause)}.`, { cause });
 }
 
-/** The decoder knows these types only by their older annotation, and would hand over bare integers. */
+/** Adds the legacy `converted_type` to a decimal or date column. Without it, the decoder returns bare integers. */
 function addLegacyType(element: SchemaElement): void {
   const { logical_type: logical } = element;
   if (logical?.type === 'DECIMAL')
@@ -115,21 +121,28 @@ function addLegacyType(element: SchemaElement): void {
   if (logical?.type === 'DATE') element.converted_type = 'DATE';
 }
 
-/** The decoder would round a long decimal to a double. Without the older annotation, it hands over the stored integer. */
+/**
+ * Removes the legacy annotation from decimal columns, so that the decoder returns their stored integers. Otherwise it
+ * would round a long decimal to a double.
+ */
 function keepDecimalsUndecoded({ element, children }: SchemaTree): void {
   const { converted_type: type, scale = 0, precision = 0 } = element;
   if (element.repetition_type === 'REPEATED') return;
-  // It would take bytes of varying length for text.
+  // A variable-length decimal keeps its annotation, or the decoder would take its bytes for text.
   if (type === 'DECIMAL' && element.type !== 'BYTE_ARRAY')
     Object.assign(element, { converted_type: undefined, logical_type: { type, scale, precision } });
   else if (!type && !element.logical_type) children.forEach(keepDecimalsUndecoded);
 }
 
-/** Spark and Hive keep a column out of the files that are partitioned by it, in folders such as `event=purchase`. */
+/**
+ * Returns the column values that a file's folder names hold, such as `event=purchase`. Spark and Hive leave partition
+ * columns out of the files themselves.
+ */
 function partitionOf(path: string): [string, Json][] {
   const cells: [string, Json][] = [];
   for (const folder of path.split(/[/\\]/).slice(0, -1).reverse()) {
     if (!/^\w+=/.test(folder)) break;
+    // URLSearchParams decodes escapes such as `%3A`. A `+` or `&`, as in `mode=a+b`, is escaped first to stay literal.
     const [[name, text]] = [...new URLSearchParams(folder.replace(/[+&]/g, encodeURIComponent))] as [
       [string, string],
     ];

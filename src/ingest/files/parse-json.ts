@@ -4,21 +4,27 @@ import { messageOf } from '../../errors.js';
 import { RecordError } from '../records.js';
 
 const MAX_DEPTH = 32;
-/** For a batch, whose messages are then checked one by one. What is deeper still could overflow the stack. */
+/** The nesting limit for a batch, whose messages are then checked one by one. Deeper JSON could overflow the stack. */
 export const MAX_BATCH_DEPTH = 1000;
 
+/** Longer invalid JSON isn't repaired, since the stack that `NEAR_JSON` needs grows with a string's escapes. */
 const MAX_MENDED_CHARS = 4 << 20;
 
-/** Outside a string: the NaN and Infinity that Python writes, which are missing values, and a comma with nothing after it. */
+/**
+ * Matches what can be repaired in almost valid JSON: the `NaN` and `Infinity` that Python writes (group 2), and a
+ * trailing comma as in `[1, 2,]`. Strings are matched too (group 1), so that their content is left unchanged.
+ */
 const NEAR_JSON = /("[^"\\]*(?:\\.[^"\\]*)*"?)|(NaN|-?Infinity)|,(?<!,\s*,)(?=\s*(?:[}\]]|$))/g;
 
-/** Like `JSON.parse`, but an integer too long for a double stays text, as typed: it is somebody's id. */
+/**
+ * Parses JSON like `JSON.parse`, but an integer too long for a double stays text, since it is probably an id. `NaN` and
+ * `Infinity` become null, and trailing commas are ignored. Throws a `RecordError` for invalid or too deep JSON.
+ */
 export function parseJson(text: string, maxDepth = MAX_DEPTH): Json {
   let value: Json;
   try {
     value = JSON.parse(text) as Json;
   } catch (cause) {
-    // The pattern's stack grows with a string's escapes.
     const mended =
       text.length > MAX_MENDED_CHARS
         ? text
@@ -30,6 +36,7 @@ export function parseJson(text: string, maxDepth = MAX_DEPTH): Json {
     throw new RecordError(`Not valid JSON: ${messageOf(cause)}.`, { cause });
   }
   checkDepth(value, maxDepth);
+  // Only text with a number of 16 or more digits, such as `"id": 9007199254740993`, needs the lossless parser.
   if (!/[:,[]\s*-?\d{16}/.test(text)) return value;
 
   const parseNumber = (digits: string): Json =>

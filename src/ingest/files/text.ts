@@ -1,10 +1,10 @@
 import iconv from 'iconv-lite';
 import { readBytes } from './bytes.js';
 
-/** More than any letter with its accents, so that a chunk's end never separates them. */
+/** How many characters are held back for the next chunk, so that a letter is never separated from its accents. */
 const HELD_BACK = 16;
 
-/** A file's text in one form, however it was saved: no byte-order mark, `\n` line ends, composed accents. */
+/** Streams a file's text in a normal form: no byte-order mark, `\n` line ends, and composed accents (NFC). */
 export async function* readText(
   path: string,
   encoding: string,
@@ -14,6 +14,7 @@ export async function* readText(
   let held = '';
   try {
     for await (const bytes of readBytes(path, onProgress)) {
+      // Replaces `\r\n` and a lone `\r`, except a final `\r`, whose `\n` may be in the next chunk.
       const text = (held + decoder.write(bytes)).replace(/\r\n|\r(?=[^])/g, '\n').normalize();
       held = text.slice(-HELD_BACK);
       yield text.slice(0, -HELD_BACK);

@@ -22,10 +22,13 @@ const FIELDS = {
 
 type Field = keyof typeof FIELDS;
 
-/** Battles outside any response are held until the file ends, to find the one player who is in them all. */
+/**
+ * The limit on battles that are outside any log and name no owner (the player whose battle log it is). They are held in
+ * memory until the file ends, to find the one player who is in them all.
+ */
 const MAX_OWNERLESS = 10_000;
 
-/** Brawl Stars battle logs: responses, arrays of battles, or their flattened table. */
+/** Makes the importer of Brawl Stars battle logs: API responses, arrays of battles, or flattened tables. */
 export function battleImporter(options: ReadOptions): Importer<BattleRecord, Field> {
   return {
     writer: battleWriter,
@@ -38,14 +41,14 @@ export function battleImporter(options: ReadOptions): Importer<BattleRecord, Fie
   };
 }
 
-/** The battles of a response, or of a log that was saved as its bare array, or of either beside its owner's tag. */
+/** Returns the battles in a log, which may be a bare array, an API response, or either nested beside a player's tag. */
 function itemsOf(value: Json | undefined): Json[] | undefined {
   if (isObject(value))
     return itemsOf(value.items ?? value.battles ?? value.battlelog ?? value.battleLog ?? value.battle_log);
   return Array.isArray(value) ? value : undefined;
 }
 
-/** The battles of a data frame that pandas saved as one JSON object. */
+/** Returns the rows of a data frame of battles that pandas saved as one JSON object, or undefined for other values. */
 function rowsOf(value: Json): Json[] | undefined {
   if (!isObject(value)) return undefined;
   const hasTime = (names: readonly string[]): boolean =>
@@ -55,7 +58,7 @@ function rowsOf(value: Json): Json[] | undefined {
   );
 }
 
-/** A flattened battle can also come as an object, from Parquet or JSON Lines. */
+/** Unflattens a battle that came as a flat object, from Parquet or JSON Lines. Any other value is unchanged. */
 function nested(value: Json, conventions: Conventions): Json {
   if (!isObject(value) || 'battle' in value || !isFlattened(Object.keys(value))) return value;
   const cells = Object.values(value).map((cell) =>
@@ -64,6 +67,7 @@ function nested(value: Json, conventions: Conventions): Json {
   return { ...value, ...unflattener(Object.keys(value), conventions)(cells) };
 }
 
+/** A validated battle, with the file entry (and the part of that entry) to reject if it fails later. */
 interface Checked {
   source: Entry;
   part: Json | undefined;
@@ -71,6 +75,7 @@ interface Checked {
   owner: string | undefined;
 }
 
+/** Reads one file's battles, and finds each one's owner from `--player`, a field, or the player common to its log. */
 class BattleReader implements EntryReader {
   private readonly unflatten: ReturnType<typeof unflattener> | undefined;
   private readonly ownerless: Checked[] = [];
@@ -117,6 +122,7 @@ class BattleReader implements EntryReader {
     });
   }
 
+  /** Infers the owner of the battles that named none, and accepts them. If the owner is unclear, rejects them all. */
   finish(): void {
     const log = this.ownerless.splice(0);
     let owner: string | undefined;
@@ -133,6 +139,7 @@ class BattleReader implements EntryReader {
     for (const battle of log) this.store(battle, owner!, null);
   }
 
+  /** Reads the battles of one log. `namedOwner` is the owner that the user or the log names, if any. */
   private readLog(source: Entry, items: Json[], named: string | undefined): void {
     const battles: Checked[] = [];
     for (const item of items)
@@ -142,6 +149,7 @@ class BattleReader implements EntryReader {
     for (const battle of battles) this.store(battle, battle.owner ?? owner!, items.length >= FULL_LOG_LENGTH);
   }
 
+  /** Accepts a battle that isn't part of a log, or holds it until `finish` if it names no owner. */
   private readLoose(battle: Checked): void {
     if (battle.owner !== undefined) this.store(battle, battle.owner, null);
     else if (this.ownerless.push(battle) > MAX_OWNERLESS) {

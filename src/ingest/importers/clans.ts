@@ -18,7 +18,7 @@ import { refuseOtherKind } from './record-kinds.js';
 type Field = 'tag' | 'memberList' | ClanColumn;
 type Member = NonNullable<ClanRecord['members']>[number];
 
-/** Beside a column's own name, with or without `clan` in front. */
+/** Further headers for some clan columns. Every column also matches its own name, with or without `clan` in front. */
 const OTHER_SPELLINGS: Partial<Record<ClanColumn, string[]>> = {
   name: ['clubname guildname'],
   location: ['locationname', 'country'],
@@ -30,7 +30,7 @@ const OTHER_SPELLINGS: Partial<Record<ClanColumn, string[]>> = {
   memberCount: ['nummembers', 'members'],
 };
 
-/** The API gives these as objects with a name. */
+/** The API gives these columns as objects, of which only the `name` is stored. */
 const NAMED: ClanColumn[] = ['location', 'warLeague', 'capitalLeague'];
 
 const COLUMNS = Object.keys(CLAN_COLUMNS) as ClanColumn[];
@@ -47,7 +47,7 @@ const FIELDS = {
   ),
 } as unknown as Record<Field, FieldSpec>;
 
-/** Clash of Clans responses, Brawl Stars clubs, and any table with a row for each clan. */
+/** Makes the importer of Clash of Clans responses, Brawl Stars clubs, and any table with a row for each clan. */
 export function clanImporter(options: ReadOptions): Importer<ClanRecord, Field> {
   const mapping = new FieldMapping(FIELDS, options.columns ?? {});
   return {
@@ -83,6 +83,7 @@ function clanRecord(record: FlatRecord<Field>, layout: FileLayout<Field>): ClanR
   return clan;
 }
 
+/** Parses a value as its clan column's type. Returns null for a missing value, and throws for one of another type. */
 function valueOf(
   column: ClanColumn,
   given: Json,
@@ -125,13 +126,13 @@ function valueOf(
   throw new RecordError(`${quoted(columns[column])} is not ${expected[type]}: ${quoted(given)}.`);
 }
 
-/** pandas writes a list into its cell as a Python literal. */
+/** Returns a value as a list, or undefined if it isn't one. pandas writes a list into a cell as a Python literal. */
 function listIn(value: Json | undefined): Json[] | undefined {
   const list = typeof value === 'string' && value.startsWith('[') ? parsePythonLiteral(value) : value;
   return Array.isArray(list) ? list : undefined;
 }
 
-/** A member's icons, house and leagues are objects, and are left out. */
+/** Converts one item of a clan's member list. Nested objects, such as icons, house and leagues, are left out. */
 function memberOf(value: Json): Member {
   if (!isObject(value)) throw new RecordError(`A member is not an object: ${quoted(value)}.`);
   const { tag, name, ...others } = value;
@@ -142,6 +143,7 @@ function memberOf(value: Json): Member {
   };
 }
 
+/** Returns the mean of a property over the members who have a number for it, or null if none has. */
 function meanOf(members: Member[], property: string): number | null {
   const values = members
     .map(({ properties }) => properties[property])

@@ -1,12 +1,13 @@
 import type { Json, Properties } from '../../entities/json.js';
 import { isObject } from '../files/parse-json.js';
 
-/** A label that only counts the rows. A number as long as a time is more than that. */
+/** Matches a row label that is only a row number, such as `0` or `42`. Ten or more digits may be a Unix time. */
 const ROW_NUMBER = /^\d{1,9}$/;
 
 /**
- * The rows of a table that is one JSON object, as pandas writes it with the `orient` `columns`, `index` or `split`, or as
- * lists by column. Undefined for any other object. Row labels that say something become the column `index`.
+ * Returns the rows of a table saved as one JSON object: by pandas with the `orient` `columns`, `index` or `split`, or as
+ * a list for each column. Returns undefined for any other object. `hasKey` tells whether some names include the column
+ * that identifies a record, such as its player.
  */
 export function frameRows(
   frame: Properties,
@@ -43,6 +44,7 @@ function isName(value: Json): value is string | number {
   return typeof value === 'string' || typeof value === 'number';
 }
 
+/** Adds each row's label as the column `index`, unless the labels are only row numbers. */
 function labelled(rows: Json[], labels: string[]): Json[] {
   if (labels.every((label) => ROW_NUMBER.test(label))) return rows;
   return rows.map((row, at) => (isObject(row) ? { index: labels[at] ?? null, ...row } : row));

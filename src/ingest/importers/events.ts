@@ -12,10 +12,11 @@ import { flatValues } from './json-records.js';
 
 const DEFAULT_NAME = 'event';
 
-/** Any log with a player and a time in each row. */
+/** Makes the importer of events, which reads any log with a player and a time in each row. */
 export function eventImporter(options: ReadOptions, names: EventNames): Importer<EventRecord, EventField> {
   let idColumn: string | undefined;
   let hasSerialIds = false;
+  // Matches 1 to 200 characters that don't begin with a space, such as `level up`.
   if (options.event !== undefined && !/^\S.{0,199}$/.test(options.event)) {
     throw new InputError("--event takes an event's name of 1 to 200 characters.");
   }
@@ -60,15 +61,16 @@ export function eventImporter(options: ReadOptions, names: EventNames): Importer
       });
     },
 
-    // A column called `id` or `event_id` may be the item's or the event type's. Trusting it would drop rows as replays.
+    // Checks that the id column really identifies events. A column called `id` or `event_id` may identify an item or an
+    // event type instead, and trusting it would drop rows as duplicates.
     async review(db, staging, game, warn) {
       if (idColumn === undefined) return;
       const [incoming, gameId] = [await staging.incoming(), game?.id ?? null];
-      // A message that is sent again may differ in its properties, but two rows with one bare `id` are two things.
+      // A resent message may differ in its properties, but two rows that share only a bare `id` are different events.
       const byContent = looseName(idColumn) === 'id';
       const reused = await countReusedIds(db, incoming, gameId, byContent);
       const finding = `In the column ${quoted(idColumn)}, ${reused} of ${staging.size} rows repeat the id of a different event of their player`;
-      // So many may be the same events, read with another zone or name. Keeping both would double them.
+      // This many reused ids may be the same events, imported with another zone or name. Keeping both would double them.
       if (options.columns?.id === undefined && reused > 2 && reused > staging.size / 20) {
         throw new InputError(
           `${finding}. If it is not the event's id, pass --column id= to keep it as a property. ` +
@@ -87,15 +89,19 @@ export function eventImporter(options: ReadOptions, names: EventNames): Importer
   };
 }
 
-/** Small numbers under `id` or `event_id` may begin again in each file. */
+/** Whether the id column seems to hold row numbers, which may start again in each file. */
 function isSerial({ columns: { id = '' }, firstValues }: FileLayout<EventField>): boolean {
   return (
+    // Matches a header such as `id` or `event_id`, and a short first value such as `17` or `"1,024"`.
     /^(?:event)?id$/.test(looseName(id)) &&
     /^"?[\d,.]{1,9}"?$/.test(JSON.stringify(firstValues.get(id) ?? null))
   );
 }
 
-/** A column of times of day needs the date that stands beside it. Beside whole times, a date is only a property. */
+/**
+ * Sets `columns.date` to the file's date column if the time column holds only times of day. If it holds full
+ * timestamps, a date column stays an ordinary property.
+ */
 function adoptDateColumn(
   { columns, firstValues, conventions, warn }: FileLayout<EventField>,
   options: ReadOptions,
@@ -103,14 +109,17 @@ function adoptDateColumn(
   if (columns.time === undefined || columns.date !== undefined) return;
   const time = firstValues.get(columns.time);
   if (typeof time !== 'string') return;
+  // Matches a header such as `date`, `day` or `event_date`.
   const date = [...firstValues.keys()].find((name) => /^(event)?(date|day)$/.test(looseName(name)));
   if (date === undefined) return;
+  // Matches a time of day such as `17:05`, `5:05:00 PM` or `17:05:00 CET`.
   if (/^\d\d?:\d\d[\d:.,]*\s*([ap]m)?(\s[a-z]{2,5})?$/i.test(time)) {
     columns.date = date;
     return;
   }
 
-  // `17.05.00` is a time of day only beside a whole date, and in a column that doesn't show itself to be dates.
+  // The first pattern matches `17.05`, `17h05` or `17.05.00`. Those count as times of day only if the date column has a
+  // four-digit year, and the time column's other cells don't prove to be dates.
   const isDotted =
     /^\d\d?[.h]\d\d(\.\d\d)?$/.test(time) && /\d{4}/.test(JSON.stringify(firstValues.get(date) ?? null));
   const { meaning } = conventions.survey(columns.time).dotted;

@@ -13,8 +13,9 @@ import { DOTTED } from '../values/times.js';
 import type { FlatRecord } from './flat-records.js';
 import type { FileLayout } from './importer.js';
 
+/** The fields of an event, each with the column headers that may hold it, in tiers from best to worst. */
 export const EVENT_FIELDS = {
-  // A web server's log may know a player only by the host that they called.
+  // A web server's log may identify a player only by the host name that they requested.
   player: { isRequired: true, spellings: [...PLAYER, 'host'] },
   time: {
     isRequired: true,
@@ -38,14 +39,14 @@ export const EVENT_FIELDS = {
 
 export type EventField = keyof typeof EVENT_FIELDS;
 
-/** What a source can say of an event whose record doesn't. */
+/** The values to use for an event whose record has no name, time or id. */
 export interface EventDefaults {
   name?: string | undefined;
   time?: Date;
   id?: string;
 }
 
-/** One row or flat message as an event. */
+/** Converts a table's row, or a flat JSON message, to an event record. */
 export function flatEvent(
   record: FlatRecord<EventField>,
   layout: FileLayout<EventField>,
@@ -72,8 +73,9 @@ export function flatEvent(
 }
 
 /**
- * Release 0.1.0 took a time of day such as `17.05.00` for a date, and the date beside it for a property.
- * The event's id is made from that reading, so that a file which it imported adds nothing.
+ * Returns the generated id of an event whose time of day looks like `17.05.00`, or undefined for any other event.
+ * Release 0.1.0 read such a time as a date, and the date column as a property. The id is still hashed that way, so that
+ * a file which that release imported adds no duplicates.
  */
 function idWithDottedTime(
   { playerId, name, properties }: EventRecord,
@@ -88,21 +90,23 @@ function idWithDottedTime(
   return eventRecord(playerId, name, asDate, withDate).eventId;
 }
 
+/** Whether the player column is called `host`, so that players are identified by host name. */
 export function goesByHost({ columns: { player = '' } }: FileLayout<EventField>): boolean {
   return player.length < 8 && looseName(player) === 'host';
 }
 
-/** The port and the case are no part of who called. */
+/** Normalises a `Host` header by lower-casing it and dropping its port: `Example.net:8080` gives `example.net`. */
 function hostName(header: string): string {
   return isIP(header) ? header : header.toLowerCase().replace(/(?<=.):\d+$/, '');
 }
 
-/** `user1.example.net` is in `example.net`. An address, or a name with nothing to take off, is its own domain. */
+/** Returns a host's parent domain: `example.net` for `user1.example.net`. An IP address or short name is unchanged. */
 function domainOf(host: string): string {
   const labels = host.split('.');
   return labels.length > 2 && !isIP(host) ? labels.slice(1).join('.') : host;
 }
 
+/** Parses an event's time, joining the date and time columns if the file keeps them apart. */
 function timeOf(record: FlatRecord<EventField>, { columns, conventions }: FileLayout<EventField>): Date {
   const time = record.field('time');
   if (columns.date === undefined) return conventions.time(columns.time!, time);

@@ -12,7 +12,10 @@ import { parsePythonLiteral } from '../values/python-literal.js';
 import type { EntryReader, FileLayout, NamedValues } from './importer.js';
 import { flatten, recordsIn } from './json-records.js';
 
-/** One record of a log or a table, whether it came as a row or as JSON. */
+/**
+ * One table row or flattened JSON object. Its fields are the columns that the importer looks for, such as the player and
+ * the time. All of its other columns are properties.
+ */
 export class FlatRecord<Field extends string> {
   constructor(
     private readonly layout: FileLayout<Field>,
@@ -20,17 +23,19 @@ export class FlatRecord<Field extends string> {
     private readonly values: NamedValues['values'],
   ) {}
 
-  /** Undefined if the file has no such column, or this record has nothing in it. */
+  /** Returns a field's value, or undefined if the file has no such column or this record's is empty. */
   field(field: Field): Json | undefined {
     const value = this.values[this.shape.places.get(field) ?? -1];
     return value === '' || value === null ? undefined : value;
   }
 
+  /** Returns the validated player id. If it is missing but another column has one, the error suggests that column. */
   playerId(this: FlatRecord<Field | 'player'>): string {
     const given = this.field('player');
     const other = isNoId(given) && this.shape.otherPlayerPlaces.find((place) => !isNoId(this.values[place]));
     if (typeof other === 'number') {
       const column = this.shape.names[other]!;
+      // A name with anything but word characters and dots, such as `Device ID`, needs quotes in a shell.
       const choice = /^[\w.]+$/.test(column) ? `player=${column}` : `'player=${column}'`;
       throw new RecordError(
         `The player id is missing. To go by ${quoted(column)} instead, pass ${this.shape.option} ${choice}.`,
@@ -40,18 +45,18 @@ export class FlatRecord<Field extends string> {
     return this.shape.playerIsTag ? asTagIfOne(id) : id;
   }
 
-  /** A spreadsheet's row of totals has its label where the id belongs. */
+  /** Rejects a spreadsheet's row of totals, which has a label such as `Total` or `Grand Total:` instead of an id. */
   refuseTotal(id: string, noun: string): void {
     if (this.layout.tableColumns && /^(Grand )?(Totals?|TOTALS?):?$/.test(id))
       throw new RecordError(`The row is a total, not a ${noun}.`);
   }
 
-  /** Everything that is not a field. */
+  /** Returns the record's properties, parsed and converted. */
   properties(): Properties {
     return this.convert(this.typedProperties());
   }
 
-  /** The properties before their conversions, which is what an event is identified by. */
+  /** Returns the properties before `convert` is applied. An event's generated id is hashed from these. */
   typedProperties(): Properties {
     const properties: Properties = {};
     for (const { place, column, name } of this.shape.properties) {
@@ -62,7 +67,7 @@ export class FlatRecord<Field extends string> {
         setProperty(properties, Object.hasOwn(properties, name) ? column : name, value);
         continue;
       }
-      // The bag itself, as JSON or a Python dict inside a string.
+      // An empty name means that the column is a whole property bag, which may be JSON or a Python dict in a string.
       const bag = typeof value === 'string' && value.startsWith('{') ? parsePythonLiteral(value) : undefined;
       const inner = isObject(bag) ? flatten(bag) : { names: [column], values: [value] };
       const credentials = credentialsAmong(inner.names);
@@ -96,26 +101,29 @@ function setProperty(properties: Properties, name: string, value: Json | undefin
   if (value != null) defineProperty(properties, name, value);
 }
 
-/** Any name is only a name. */
+/** Sets a property, as an ordinary own property even if its name is `__proto__`. */
 export function defineProperty(properties: Properties, name: string, value: Json): void {
   if (name === '__proto__')
     Object.defineProperty(properties, name, { value, enumerable: true, configurable: true });
   else properties[name] = value;
 }
 
-/** Where the fields and the properties are among a list of names. */
+/** The positions of the fields and properties among a record's columns. Records with the same columns share one. */
 export interface Shape {
   names: readonly string[];
   places: Map<string, number>;
+  /** Whether the player column's name ends in "tag", so that its ids are normalised as Supercell tags. */
   playerIsTag: boolean;
-  /** Where the user chooses columns. */
+  /** The flag or setting with which the user chooses columns, for use in messages. */
   option: string;
-  /** Columns that could have been the player's, such as a device's id beside an account's. */
+  /** The positions of other columns that could identify the player, such as a device id beside an account id. */
   otherPlayerPlaces: number[];
+  /** `column` is a property's name in the source, and `name` is that without a prefix such as `properties.`. */
   properties: { place: number; column: string; name: string }[];
   conversions: { place: number; name: string; conversion: Conversion }[];
 }
 
+/** Works out the shape of records with these column names. Columns that hold credentials are left out, with a warning. */
 export function shapeOf(
   names: readonly string[],
   { columns, conversions, warn }: Pick<FileLayout<string>, 'columns' | 'conversions' | 'warn'>,
@@ -132,7 +140,7 @@ export function shapeOf(
   const others = names.flatMap((column, place) =>
     column === '' || taken.has(place) ? [] : [{ place, column, name: column.replace(BAG, '') }],
   );
-  // Plain names go first, so that it is the one from the bag that keeps its prefix when two collide.
+  // Plain names go first, so that if `level` and `properties.level` collide, the second one keeps its prefix.
   const properties = others.sort((a, b) => Number(BAG.test(a.column)) - Number(BAG.test(b.column)));
   const otherPlayerPlaces = others.filter(({ column }) => mapping.hasKey([column])).map(({ place }) => place);
   return {
@@ -151,7 +159,7 @@ export function shapeOf(
   };
 }
 
-/** Reads entries as flat records, and hands each to `make`. */
+/** Returns a reader that splits each entry into flat records, and converts each record with `make`. */
 export function flatReader<Row, Field extends string>(
   layout: FileLayout<Field>,
   mapping: FieldMapping<Field>,

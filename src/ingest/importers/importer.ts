@@ -11,41 +11,43 @@ import type { Conversion } from '../values/conversions.js';
 import type { DecimalMark } from '../values/numbers.js';
 import type { DateOrder } from '../values/times.js';
 
-/** What the user may say about the files. Each option is named for its flag. */
+/** The user's options for reading files, each of which comes from a flag of the import command. */
 export interface ReadOptions {
   columns?: ColumnChoices;
   event?: string;
   player?: string;
   encoding?: string;
-  /** The zone of the times that name none, if it is not the game's. */
+  /** The time zone of times that don't name one. Defaults to the game's. */
   fileTimezone?: string;
   dateOrder?: DateOrder;
   decimalMark?: DecimalMark;
   skipCustomMaps?: boolean;
 }
 
-/** A record's values beside their names. The rows of a table share one list of names. */
+/** A record's column names and values, as parallel arrays. The rows of a table share one array of names. */
 export interface NamedValues {
   names: readonly string[];
   values: readonly (Json | undefined)[];
 }
 
-/** What has been learned of a file before its records are made. */
+/** What is known about a file from sampling it, before its records are read. */
 export interface FileLayout<Field extends string> {
-  /** Undefined for JSON, whose values have their types already. */
+  /** The column names of a delimited table. Undefined for JSON and Parquet, whose values already have types. */
   tableColumns: readonly string[] | undefined;
-  /** Each column's first value. */
+  /** Each column's first non-empty value, by column name. */
   firstValues: ReadonlyMap<string, Json | undefined>;
+  /** The column that holds each of the importer's fields. */
   columns: Partial<Record<Field, string>>;
   conventions: Conventions;
-  /** By column. Only a file has them, since they go by a whole column. */
+  /** The conversion of each column that has one, such as `Yes` to true. Streams have none, as it takes a whole column. */
   conversions?: ReadonlyMap<string, Conversion>;
   warn: (warning: string) => void;
 }
 
+/** Reads one file's entries (table rows or JSON values), and reports each record to its `Outcomes`. */
 export interface EntryReader {
   read(entry: Entry): void;
-  /** Called after the last entry, for records that could only be judged together. */
+  /** Called after the last entry, to handle records that depend on the whole file. */
   finish?(): void;
 }
 
@@ -53,9 +55,9 @@ export interface EntryReader {
 export interface Importer<Row, Field extends string = string> {
   writer: Writer<Row>;
   mapping: FieldMapping<Field>;
-  /** The parts of a JSON value in which fields are to be looked for. */
+  /** Returns the records in a JSON value as names and values, from which columns are detected and profiled. */
   namedValues(value: Json): NamedValues[];
   reader(layout: FileLayout<Field>, outcomes: Outcomes<Row>): EntryReader;
-  /** A last look at all the records before any is stored. It may warn, or throw to refuse them. */
+  /** Checks all the staged records together before any is stored. It may warn, or throw to refuse the import. */
   review?(db: Db, staging: Staging<Row>, game: Game | null, warn: (warning: string) => void): Promise<void>;
 }

@@ -3,15 +3,15 @@ import { isObject } from '../files/parse-json.js';
 import { frameRows } from './data-frames.js';
 import type { NamedValues } from './importer.js';
 
-/** APIs wrap a list of records in an object under one of these. */
+/** The keys under which APIs wrap a list of records. */
 const LISTS = ['items', 'events', 'batch', 'data', 'players', 'rows', 'records', 'results'];
 
 /** Firebase and Google Analytics export these as lists of `{"key": "level", "value": {"int_value": "2"}}`. */
 const PARAMETER_LISTS = ['event_params', 'user_properties'];
 
 /**
- * The records in a JSON value: itself, the rows of a data frame, or the list that it wraps. An event may have a list of items too, and is
- * told from a wrapper by having a key, such as its player.
+ * Returns the records in a JSON value: the value itself, the rows of a data frame, or the list that it wraps. An event
+ * may hold a list too, so an object is one record if `hasKey` finds an identifying field in it, such as its player.
  */
 export function recordsIn(value: Json, hasKey: (names: readonly string[]) => boolean): Json[] {
   if (Array.isArray(value)) return value;
@@ -27,7 +27,7 @@ function isOnlyObjects(object: Record<string, Json>): boolean {
   return true;
 }
 
-/** Nested objects give dotted names, as they do when pandas flattens them. */
+/** Flattens an object into names and values. Nested objects give dotted names, as they do in pandas. */
 export function flatten(
   object: Record<string, Json>,
   prefix = '',
@@ -45,7 +45,7 @@ export function flatten(
   return into;
 }
 
-/** A list of any other shape stays as it is. */
+/** Converts a Firebase parameter list to an object. A list of another shape, or with repeated keys, is unchanged. */
 function byParameter(list: Json[]): Json {
   const entries: [string, Json][] = [];
   for (const item of list) {
@@ -62,6 +62,7 @@ function byParameter(list: Json[]): Json {
   return Object.keys(parameters).length === list.length ? parameters : list;
 }
 
+/** Returns each record of a JSON value, flattened. */
 export function flatValues(value: Json, hasKey: (names: readonly string[]) => boolean): NamedValues[] {
   return recordsIn(value, hasKey)
     .filter(isObject)

@@ -28,7 +28,7 @@ type Field = keyof typeof FIELDS;
 
 const CLAN_TAGS = ['clubtag', 'clantag'];
 
-/** Brawl Stars profiles, and any table with a row for each player. */
+/** Makes the importer of Brawl Stars profiles, and of any table with a row for each player. */
 export function playerImporter(options: ReadOptions): Importer<PlayerRecord, Field> {
   const mapping = new FieldMapping(FIELDS, options.columns ?? {});
   return {
@@ -57,7 +57,7 @@ export function playerImporter(options: ReadOptions): Importer<PlayerRecord, Fie
       });
     },
 
-    // They may be two players of one name, or one who was in both arms of a test.
+    // Warns if rows with one id conflict. They may be two players of one name, or one who was in both arms of a test.
     async review(db, staging, _game, warn) {
       const { players, example, properties } = await findConflicts(db, await staging.incoming());
       if (players === 0) return;
@@ -69,6 +69,7 @@ export function playerImporter(options: ReadOptions): Importer<PlayerRecord, Fie
   };
 }
 
+/** Finds a player's clan tag in a property such as `club.tag`, or inside a `club` or `clan` object saved as text. */
 function clanTagIn(properties: Properties): Json | undefined {
   const column = Object.keys(properties).find(
     (key) => /^cl/i.test(key) && CLAN_TAGS.includes(looseName(key)),

@@ -2,9 +2,13 @@ import { InputError } from '../../errors.js';
 import { looseName, quoted } from '../records.js';
 import type { FileLayout } from './importer.js';
 
-/** Players and clans both have a tag, a name and trophies. These fields, as `looseName` spells them, only one of them has. */
+/* Players and clans both have a tag, a name and trophies. These patterns tell them apart by their other column names. */
+
+/** Matches a column that only players have, as `looseName` spells it, such as `explevel`. */
 const OF_PLAYERS = /^(?:role|explevel|townhalllevel|namecolor|donationsreceived|brawlers)$/;
+/** Matches a column that only clans have, such as `memberlist`. */
 const OF_CLANS = /^(?:memberlist|members|nummembers|membercount|requiredtrophies|warfrequency|warwins)$/;
+/** Matches a column that may identify a player, such as `tag`, `playerid` or `username`. */
 const PLAYER_KEY = /^(?:player|member|user)?(?:tag|id)$|^(?:player|member|user)(?:name)?$/;
 
 /** Refuses a file of players that is imported as clans, and the reverse. */
@@ -15,6 +19,7 @@ export function refuseOtherKind(
   const having = (fields: RegExp): string | undefined =>
     [...firstValues.keys()].find((name) => fields.test(looseName(name)));
   const [ofPlayers, ofClans] = [having(OF_PLAYERS), having(OF_CLANS)];
+  // A table keyed by a column such as `clan_tag` or `guildId`, with no player column, is about clans.
   const namesOnlyClans =
     /^(?:clan|club|guild)/.test(looseName(columns.tag ?? '')) && having(PLAYER_KEY) === undefined;
   if (kind === 'clans' && !namesOnlyClans && ofPlayers !== undefined && ofClans === undefined) {

@@ -14,7 +14,7 @@ const HEARTBEAT_MS = 2000;
 const RECONNECT_MS = 2000;
 const LAG_REQUEST_TIMEOUT_MS = 4000;
 
-// The library itself reads only gzip.
+// KafkaJS itself decompresses only gzip, so the other codecs are registered here.
 Object.assign(kafkajs.CompressionCodecs, {
   [kafkajs.CompressionTypes.Snappy]: () => ({ decompress: fromSnappy }),
   [kafkajs.CompressionTypes.LZ4]: () => ({ decompress: fromLz4 }),
@@ -38,7 +38,7 @@ export interface OutgoingRecord {
   headers: Record<string, string>;
 }
 
-/** What the rest of the server needs of the Kafka library. */
+/** Wraps KafkaJS with what the server needs: producing, consuming with automatic restarts, and reading lag. */
 export class KafkaClient {
   readonly health = new ConsumerHealth(SESSION_TIMEOUT_MS);
   private readonly kafka: Kafka;
@@ -83,8 +83,8 @@ export class KafkaClient {
   }
 
   /**
-   * Joins the group, and hands over each partition's records in order. Their offset is committed only once `land` has
-   * resolved. After any failure it joins again, at the committed offsets.
+   * Joins the consumer group, and passes each partition's records to `storeBatch` in order. Their offset is committed
+   * only once `storeBatch` has resolved. After any failure the consumer rejoins, at the committed offsets.
    */
   consume(land: (records: KafkaRecord[]) => Promise<void>): void {
     const { health, topics } = this;
@@ -131,7 +131,7 @@ export class KafkaClient {
         autoCommit: false,
         async eachBatch(fetched) {
           const { topic, partition, messages } = fetched.batch;
-          // A slow or absent database is no reason to lose the partitions.
+          // Heartbeats continue during the write, so that a slow or absent database doesn't cost the partitions.
           const beating = setInterval(() => void fetched.heartbeat().catch(() => undefined), HEARTBEAT_MS);
           try {
             await health.timeBatch(land(messages.map((message) => recordOf(topic, partition, message))));
@@ -147,7 +147,7 @@ export class KafkaClient {
     });
   }
 
-  /** The whole group's lag, whichever server has each partition. Undefined if the brokers don't tell it. */
+  /** Returns the whole group's lag, whichever server has each partition, or undefined if the brokers don't answer. */
   readLag(): Promise<PartitionLag[] | undefined> {
     return this.lagReader.read();
   }

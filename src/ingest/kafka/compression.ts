@@ -1,9 +1,10 @@
 import { compressors, decompressLz4Raw, decompressZstd } from 'hyparquet-compressors';
 
-/** Java's clients put this and two versions before a row of blocks. Others send one bare block. */
+/** Java clients begin Snappy data with this magic and two 4-byte version numbers. Other clients send one bare block. */
 const SNAPPY_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1');
 const SNAPPY_HEADER_BYTES = 16;
 
+/** The first two are bits of an LZ4 frame's flag byte. The third is the top bit of a block's 4-byte size. */
 const LZ4_HAS_CONTENT_SIZE = 0x08;
 const LZ4_HAS_BLOCK_CHECKSUMS = 0x10;
 const LZ4_IS_UNCOMPRESSED = 0x80000000;
@@ -12,6 +13,7 @@ export function fromZstd(bytes: Buffer): Buffer {
   return Buffer.from(decompressZstd(bytes));
 }
 
+/** Decompresses one bare Snappy block, or Java's framing: a header, then blocks that each follow a 4-byte size. */
 export function fromSnappy(bytes: Buffer): Buffer {
   if (!bytes.subarray(0, SNAPPY_MAGIC.length).equals(SNAPPY_MAGIC)) return Buffer.from(snappyBlock(bytes));
   const blocks: Uint8Array[] = [];
@@ -23,7 +25,7 @@ export function fromSnappy(bytes: Buffer): Buffer {
   return Buffer.concat(blocks);
 }
 
-/** A block begins with its length, seven bits to a byte. */
+/** Decompresses one Snappy block, which begins with its uncompressed length as a varint (seven bits to a byte). */
 function snappyBlock(block: Buffer): Uint8Array {
   const digits = block.subarray(0, block.findIndex((byte) => byte < 0x80) + 1);
   return compressors.SNAPPY!(
@@ -32,7 +34,10 @@ function snappyBlock(block: Buffer): Uint8Array {
   );
 }
 
-/** Reads an LZ4 frame. Kafka allows only blocks that are independent of each other. */
+/**
+ * Decompresses an LZ4 frame: a header of 7 bytes (15 with a content size), then blocks that each follow a 4-byte size,
+ * until a size of 0. Kafka allows only blocks that are independent of each other.
+ */
 export function fromLz4(frame: Buffer): Buffer {
   const flags = frame.readUInt8(4);
   const blocks: Uint8Array[] = [];
@@ -44,9 +49,10 @@ export function fromLz4(frame: Buffer): Buffer {
   return Buffer.concat(blocks);
 }
 
-/** The decoder has to be told a block's length, which is that of its literals and matches together. */
+/** Computes an LZ4 block's uncompressed length, which the decoder needs, by adding up its literals and matches. */
 function lz4Length(block: Buffer): number {
   let [at, length] = [0, 0];
+  /** Completes a 4-bit length. If it is 15, the following bytes are added to it, through the first that isn't 255. */
   function extended(count: number): number {
     for (let more = count === 15; more; more = block[at++] === 255) count += block.readUInt8(at);
     return count;

@@ -4,7 +4,7 @@ export type ConsumerState = (typeof CONSUMER_STATES)[number];
 /** A consumer is stalled once the database has taken this long over one batch, whether it hangs or is being retried. */
 const STALL_MS = 5000;
 
-/** Derives a consumer's state from its events, and from their absence. */
+/** Derives a Kafka consumer's state from the client's events, and from missed heartbeats and slow batches. */
 export class ConsumerHealth {
   crashes = 0;
   private membership: Exclude<ConsumerState, 'STALLED'> = 'CONNECTING';
@@ -40,7 +40,7 @@ export class ConsumerHealth {
     this.crashes++;
   }
 
-  /** Waits for the database to store a batch. The consumer handles one at a time. */
+  /** Waits for a batch to be stored, timing it to detect a stall. The consumer handles one batch at a time. */
   async timeBatch(storing: Promise<void>): Promise<void> {
     this.batchStartedAt = performance.now();
     try {

@@ -13,7 +13,7 @@ import { relayedGameId, relayedRejection } from './relay.js';
 
 const RETRY_MS = 1000;
 
-/** Lands the configured topics until `signal` aborts. A topic's game is created if there is none. */
+/** Starts storing the records of the configured Kafka topics, until `signal` aborts. Creates any topic's missing game. */
 export async function consumeTopics(
   db: Db,
   store: Sink,
@@ -24,11 +24,12 @@ export async function consumeTopics(
   const reader = new RecordReader(config.columns);
   for (const slug of config.topics.values()) await createGameIfNew(db, { slug });
 
+  /** Parses a batch, and groups it by game. A topic has one game, except the tracking topic, whose records name theirs. */
   async function deliveries(records: KafkaRecord[]): Promise<Map<Game, Delivery>> {
     const slug = config.topics.get(records[0]?.topic ?? '');
     if (slug !== undefined) {
       const game = await findGame(db, slug);
-      // Waiting loses nothing, and a game that was deleted on purpose isn't made again behind its owner's back.
+      // The batch is retried until the game exists. That loses nothing, and doesn't recreate a game deleted on purpose.
       if (!game) throw new Error(`There is no game ${slug}.`);
       return new Map([[game, records.flatMap((record) => reader.read(game, record))]]);
     }
@@ -43,13 +44,13 @@ export async function consumeTopics(
           .push(...(relayedRejection(record) ?? reader.read(game, record, { isRelayed: true })));
       else
         log.warn(
-          `Offset ${record.offset} of ${record.topic}/${record.partition} is for no game here, and is passed.`,
+          `Offset ${record.offset} of ${record.topic}/${record.partition} is for no game here, and is skipped.`,
         );
     }
     return byGame;
   }
 
-  // A record's own faults are rejections, so what fails here is the database, and is worth waiting for.
+  // Invalid records become rejections, so a failure here is the database's, and the batch is retried until it is stored.
   client.consume(async (records) => {
     for (let attempt = 0; ; attempt++) {
       try {

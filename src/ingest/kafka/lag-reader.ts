@@ -7,11 +7,11 @@ export interface PartitionLag {
   partition: number;
   /** The offset that the partition's next record will get. */
   endOffset: number;
-  /** The offsets that the partition still holds and the group has not committed. */
+  /** The number of offsets that the partition still holds and the consumer group has not committed. */
   lag: number;
 }
 
-/** Asks the brokers for a group's lag, on connections of its own, so that it is current whatever the consumer is doing. */
+/** Reads a Kafka consumer group's lag. It has its own connections, so it works whatever the consumer is doing. */
 export class LagReader {
   private admin: Admin | undefined;
   private reading: Promise<PartitionLag[] | undefined> | undefined;
@@ -22,12 +22,12 @@ export class LagReader {
     private readonly topics: string[],
   ) {}
 
-  /** Undefined if the brokers don't answer. Callers share a read that is under way, so slow ones don't pile up. */
+  /** Returns each partition's lag, or undefined if the brokers don't answer. Concurrent callers share one request. */
   read(): Promise<PartitionLag[] | undefined> {
     return (this.reading ??= this.fetchLag()
       .catch(async (error: unknown) => {
         log.warn(`Kafka's offsets could not be read: ${messageOf(error)}`);
-        // The next read then looks up the partitions' leaders again.
+        // Disconnecting makes the next read look up the partitions' leaders again.
         await this.disconnect();
         return undefined;
       })

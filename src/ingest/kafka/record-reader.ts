@@ -14,7 +14,10 @@ import { clockOf } from '../tracking/tracker.js';
 import { Conventions } from '../values/conventions.js';
 import type { KafkaRecord } from './client.js';
 
-/** A bare `id` may be an item's. A file is checked for that as a whole, which a stream can't be. */
+/**
+ * The event fields, without a bare `id` as a name for the event's id. It may be an item's id, which an import detects
+ * from the whole file, but a stream can't.
+ */
 const FIELDS = {
   ...EVENT_FIELDS,
   id: { ...EVENT_FIELDS.id, spellings: EVENT_FIELDS.id.spellings.slice(0, -1) },
@@ -23,20 +26,22 @@ const MAX_SHAPES = 1000;
 
 const UTF8 = new TextDecoder('utf-8', { fatal: true });
 
-/** Reads a topic's records: messages and batches of Segment's protocol, and flat events as a file would hold them. */
+/** Parses Kafka records, which hold messages or batches of Segment's tracking protocol, or flat events as in a file. */
 export class RecordReader {
   private readonly mapping: FieldMapping<EventField>;
+  /** Caches the column mapping for each combination of time zone and property names. */
   private readonly shapes = new Map<string, { layout: FileLayout<EventField>; shape: Shape }>();
 
   constructor(columns: ColumnChoices) {
     this.mapping = new FieldMapping(FIELDS, columns, { option: 'KAFKA_COLUMNS', optional: ['time', 'id'] });
   }
 
+  /** Returns a record's messages and rejections. `isRelayed` is for one that a Comeback server validated and produced. */
   read(game: Game, record: KafkaRecord, { isRelayed = false } = {}): Delivery {
     const { topic, partition, offset, time, value: bytes } = record;
     if (bytes === null) return [];
     const origin = { source: `kafka:${topic}/${partition}`, line: Number(offset) };
-    // With the time in it, a topic that is made anew doesn't repeat the old one's ids.
+    // The default event id includes the time, so that a recreated topic doesn't repeat the old topic's ids.
     const id = `${(time?.getTime() ?? 0).toString(36)}.${partition}.${offset}.${hash('sha1', topic, 'base64url').slice(0, 8)}`;
 
     try {
@@ -48,7 +53,7 @@ export class RecordReader {
         receivedAt: isPlausible(time) ? time : new Date(),
       };
       const value = parseJson(decode(bytes), MAX_BATCH_DEPTH);
-      // As in a file, what names a player is an event, whatever lists it has.
+      // As in a file, an object with a player field is one event, even if it has a `batch` list.
       const batch = isObject(value) && !this.mapping.hasKey(Object.keys(value)) ? value.batch : value;
       if (!Array.isArray(batch)) return [this.readOne(game, value, envelope)];
       const context = isObject(value) ? value.context : undefined;
@@ -56,7 +61,7 @@ export class RecordReader {
         this.readOne(game, item, { ...envelope, context, id: `${id}.${place}` }),
       );
     } catch (error) {
-      // Nothing here depends on the database, so whatever failed would fail again, and hold up the topic for good.
+      // Any error becomes a rejection. Nothing here uses the database, so a retry would fail too, and block the topic.
       const reason =
         error instanceof RecordError ? error.message : `The record can't be read: ${messageOf(error)}.`;
       return [rejection(origin, reason, bytes.toString())];
@@ -95,12 +100,12 @@ export class RecordReader {
   }
 }
 
-/** A flat log may have a `type` called `page` too, but not Segment's spelling of its ids. */
+/** Whether a value follows Segment's protocol. A flat event may have the type `page` too, so the id fields must match. */
 function isSegmentMessage(value: Properties): boolean {
   return MESSAGE_TYPES.some((type) => type === value.type) && ('userId' in value || 'anonymousId' in value);
 }
 
-/** A producer may set no time, or one in the wrong unit. */
+/** Whether a record's timestamp is from 1980 to 2099. A producer may set no time, or one in the wrong unit. */
 function isPlausible(time: Date | undefined): time is Date {
   return time !== undefined && time.getUTCFullYear() >= 1980 && time.getUTCFullYear() < 2100;
 }

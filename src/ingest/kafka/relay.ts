@@ -6,8 +6,8 @@ import { TRACKING_SOURCE, type Sink } from '../tracking/tracker.js';
 import type { KafkaClient, KafkaRecord, OutgoingRecord } from './client.js';
 
 /*
- * Tracking may go by way of a topic. A message is checked and given its id and time before it is produced, so it
- * is stored the same however late or often it is consumed.
+ * The tracking API can relay messages through a Kafka topic instead of writing them to Postgres. A message is validated
+ * and given its id and time before it is produced, so it is stored the same however late or often it is consumed.
  */
 
 const GAME_HEADER = 'comeback-game-id';
@@ -16,6 +16,7 @@ const REASON_HEADER = 'comeback-rejected';
 /** Well under the megabyte that a broker takes at once by default, even at three bytes to a character. */
 const CHARS_PER_SEND = 250_000;
 
+/** Returns a sink that produces each message and rejection to the tracking topic, with its game's id in a header. */
 export function relayTo(client: KafkaClient, topic: NonNullable<KafkaConfig['trackingTopic']>): Sink {
   return async (gameId, delivery) => {
     const headers = { [GAME_HEADER]: String(gameId) };
@@ -35,6 +36,7 @@ export function relayTo(client: KafkaClient, topic: NonNullable<KafkaConfig['tra
   };
 }
 
+/** Returns the game id in a relayed record's header, or undefined if it has no valid one. */
 export function relayedGameId(record: KafkaRecord): number | undefined {
   const id = record.header(GAME_HEADER) ?? '';
   return /^\d{1,9}$/.test(id) ? Number(id) : undefined;

@@ -10,9 +10,10 @@ const TIMEOUT_MS = 30_000;
 const MAX_BODY_BYTES = 16 << 20;
 const FIRST_BACKOFF_MS = 250;
 const MAX_RETRY_AFTER_MS = 3_600_000;
+/** How many times a request is tried: after a 503 (`maintenance`), a 429 (`throttle`), or any other passing failure. */
 const MAX_ATTEMPTS = { fault: 4, maintenance: 3, throttle: 8 };
 
-/** One request came to nothing. The run goes on. */
+/** Thrown when one request has failed. The poll run continues with its other targets. */
 export class RequestError extends Error {
   constructor(
     message: string,
@@ -24,20 +25,24 @@ export class RequestError extends Error {
 
 export interface ApiAnswer {
   body: Properties;
-  /** How long the API will give the same answer. */
+  /** How long the API caches this response, from its `Cache-Control` header. */
   maxAgeMs: number;
 }
 
+/** The outcome of one HTTP attempt, successful or not. */
 interface Reply {
   /** Undefined if nothing came back from the API. */
   status: number | undefined;
   body: Properties | undefined;
   headers: Headers;
-  /** What went wrong, if it did. It never holds the key. */
+  /** The message to report if the attempt counts as a failure. It never holds the API key. */
   account: string;
 }
 
-/** Asks Supercell's APIs, for one run. Any error but a `RequestError` means that the run should stop. */
+/**
+ * Calls Supercell's APIs during one poll run, with rate limiting and retries. Any error but a `RequestError` means that
+ * the run should stop.
+ */
 export class ApiClient {
   requests = 0;
   private readonly limit: RateLimit;
@@ -51,7 +56,8 @@ export class ApiClient {
   }
 
   async get(api: SupercellApi, path: string): Promise<ApiAnswer> {
-    // The first request goes alone. A refused key then costs only one, and its slow connection bunches up no others.
+    // Other requests wait for the first. A refused key then costs only one request, and no others bunch up behind the
+    // first one's slow connection setup.
     if (this.first) await this.first;
     const answer = this.getWithRetries(api, path);
     this.first ??= answer.catch((error: unknown) => {
@@ -69,6 +75,7 @@ export class ApiClient {
       if (status === 200 && body)
         return {
           body,
+          // Captures the seconds in a header such as `public, max-age=120`.
           maxAgeMs: 1000 * Number(/max-age=(\d{1,6})\b/.exec(headers.get('cache-control') ?? '')?.[1] ?? 0),
         };
       if (status === 401 || status === 403) throw refusal(api, body);
@@ -95,14 +102,14 @@ export class ApiClient {
     try {
       const response = await fetch(api.url + path, {
         headers: { authorization: `Bearer ${api.key}`, accept: 'application/json' },
-        // The key goes nowhere but where it was configured to.
+        // Redirects aren't followed, so the key is sent only to the configured URL.
         redirect: 'manual',
         signal: timeout.signal,
       });
       const { status, headers } = response;
       const text = await readText(response);
       const body = objectIn(status === 200 ? text : harmless(text));
-      // A proxy's error page says nothing of the tag, which must not be put aside for it.
+      // A proxy's error page says nothing about the tag, so its status is dropped, or polling of the tag would pause.
       if ((status === 400 || status === 404) && !body && text.trim() !== '') {
         const account = `A page that is not the API's came back, with ${status}. Check ${api.setting}_URL.`;
         return { status: undefined, body, headers, account };
@@ -130,6 +137,7 @@ async function readText({ body }: Response): Promise<string> {
   return Buffer.concat(chunks).toString();
 }
 
+/** Parses text as a JSON object, or returns undefined if it isn't one. */
 function objectIn(text: string): Properties | undefined {
   try {
     const value = parseJson(text);
@@ -140,7 +148,7 @@ function objectIn(text: string): Properties | undefined {
   }
 }
 
-/** The header holds seconds or a date. */
+/** Returns the wait that a `Retry-After` header asks for, up to an hour. The header holds seconds or a date. */
 function retryAfterMs(headers: Headers): number | undefined {
   const text = headers.get('retry-after') ?? '';
   const ms = /^[\d.]+$/.test(text) ? Number(text) * 1000 : Date.parse(text) - Date.now();

@@ -8,10 +8,10 @@ import { ApiClient, RequestError } from './api-client.js';
 import { storeFailure, storeHarvest, type Stored } from './store-visit.js';
 import { VISITS } from './visits.js';
 
-/** Enough visits are under way to hold the rate while each request takes this long. */
+/** Concurrency is set high enough to keep up the request rate even if each request takes this long. */
 const SLOW_REQUEST_SECONDS = 2;
 const MAX_VISITS = 500;
-/** So many faults in a row are the API's, not the targets'. */
+/** After this many failures in a row the run stops, since the problem must be the API's and not the targets'. */
 const MAX_FAULTS_IN_A_ROW = 10;
 
 export type PollSummary = Stored & Record<'requests' | 'polled' | 'notFound' | 'failed', number>;
@@ -19,16 +19,19 @@ export type PollSummary = Stored & Record<'requests' | 'polled' | 'notFound' | '
 export interface PollOptions {
   signal: AbortSignal;
   onProgress: (share: number) => void;
-  /** After this long, no more targets are begun. */
+  /** After this many milliseconds, the run starts no more visits. */
   maxMs: number;
 }
 
-/** The kinds of target whose API has a key. */
+/** Returns the kinds of poll target whose API has a key configured. */
 export function pollableKinds({ apis }: PollingConfig): PollKind[] {
   return POLL_KINDS.filter((kind) => apis[VISITS[kind].api].key !== '');
 }
 
-/** One run: polls the targets of a game that are due as it starts, and all that they lead to. */
+/**
+ * One poll run for a game. It visits each target (a player, clan, ranking or search in Supercell's APIs) that is due
+ * when the run starts, and each new target that those visits discover. A visit fetches a target and stores the result.
+ */
 export class Poller {
   private readonly summary: PollSummary = {
     ...{ requests: 0, polled: 0, notFound: 0, failed: 0 },
@@ -61,6 +64,7 @@ export class Poller {
     return { ...this.summary, requests: this.client.requests };
   }
 
+  /** Starts visits, a limited number at a time, until no target is due, time runs out or the run is aborted. */
   private async beginVisits(): Promise<void> {
     const { db, gameId, startedAt, summary, visits } = this;
     const kinds = pollableKinds(this.config);
@@ -102,6 +106,7 @@ export class Poller {
     }
   }
 
+  /** Records a target's failed request. Throws, which stops the run, for any other error or after too many failures. */
   private async fail(target: PollTarget, error: unknown): Promise<undefined> {
     if (!(error instanceof RequestError)) throw error;
     await storeFailure(this.db, target, error);

@@ -1,19 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-/** Requests that leave a second apart can arrive closer together, so the limit's second is this long. */
+/** The limit's window is a little over a second, since requests that leave a second apart can arrive closer together. */
 const SECOND_MS = 1040;
-/** A late timer is made up for, but an idle spell earns no burst. */
+/** Up to this much lost time is made up for, which covers a late timer but allows no burst after an idle period. */
 const CATCH_UP_MS = 50;
 
-/** Spaces requests evenly, and lets no second hold more than its share. */
+/** Spaces requests evenly, and allows at most `perSecond` of them in any second. */
 export class RateLimit {
   private queue: Promise<void> = Promise.resolve();
+  /** The times at which the last `perSecond` requests were sent, oldest first. */
   private readonly lastSecond: number[] = [];
   private nextAt: number;
   private pausedUntil = 0;
 
   constructor(private readonly perSecond: number) {
-    // The run before this one may only just have ended.
+    // The first request waits too, since the previous poll run may only just have ended.
     this.nextAt = performance.now() + SECOND_MS / perSecond + CATCH_UP_MS;
   }
 
@@ -22,7 +23,7 @@ export class RateLimit {
     return (this.queue = this.queue.then(() => this.takeTurn(signal)));
   }
 
-  /** Holds back every request. */
+  /** Delays every request until `ms` milliseconds from now. */
   pause(ms: number): void {
     this.pausedUntil = Math.max(this.pausedUntil, performance.now() + ms);
   }

@@ -15,10 +15,16 @@ import { seenThrough, type Harvest } from './visits.js';
 const FIRST_RETRY_MS = 10 * 60_000;
 const UNKNOWN_TAG_REST_MS = 7 * MS_PER_DAY;
 
-/** How many of each were new or changed. */
+/**
+ * How many rows of each kind a visit added or changed. `found` counts newly discovered poll targets, and `gaps` counts
+ * periods in which a player's battles may have been missed.
+ */
 export type Stored = Record<'battles' | 'profiles' | 'clans' | 'found' | 'gaps' | 'rejected', number>;
 
-/** Commits a harvest together with its target's progress. What it found is due at `runStart`, and so in the same run. */
+/**
+ * Stores what a visit to a poll target fetched, in one transaction with the target's next due time. Newly discovered
+ * targets are due at `runStart`, so the same run polls them.
+ */
 export function storeHarvest(
   pool: Db,
   target: PollTarget,
@@ -32,7 +38,7 @@ export function storeHarvest(
       gaps: Number(
         battles[0]?.inFullLog === true && (await recordGap(db, target, seenThrough(target), battles)),
       ),
-      // An idle player's log stays the same for months.
+      // An idle player's log stays the same for months, so it may hold battles that have already expired here.
       battles: await writeBatch(
         db,
         game,
@@ -62,10 +68,11 @@ export function storeHarvest(
   });
 }
 
+/** Records a failed visit, and schedules the target's next try: in a week for an unknown tag, or else with backoff. */
 export function storeFailure(db: Db, target: PollTarget, { status, message }: RequestError): Promise<void> {
   const restMs =
     status === 404 ? UNKNOWN_TAG_REST_MS : Math.min(MS_PER_DAY, FIRST_RETRY_MS * 2 ** target.failures);
-  // A bad request stays bad, unless it was for a page whose cursor has expired.
+  // A 400 would only repeat, so the target isn't polled again, unless the cause may be an expired page cursor.
   const isHopeless = status === 400 && target.cursor === null;
   return saveTarget(db, target, {
     polledAt: target.polledAt,

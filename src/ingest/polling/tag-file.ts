@@ -5,7 +5,7 @@ import { readText } from '../files/text.js';
 import { listFiles } from '../files/list-files.js';
 import { quoted } from '../records.js';
 
-/** Reads tags that are set off by commas or lines, under a heading or not. One that is no tag is an error. */
+/** Reads a file of player or clan tags, separated by commas or lines, with an optional header. Throws on other text. */
 export async function readTagFile(path: string): Promise<string[]> {
   const [file] = await listFiles(path, () => undefined);
   if (file?.path !== path) throw new InputError(`${path} is a folder, not a file of tags.`);
@@ -13,8 +13,10 @@ export async function readTagFile(path: string): Promise<string[]> {
   for await (const piece of readText(path, (await detectEncoding(path, undefined)).name)) text += piece;
 
   const tags = text.split(/\r\n?|\n/).flatMap((line, index) =>
+    // Splits on spaces, commas, semicolons, quotes and brackets, so a JSON list such as `["#2PP", "#8QU"]` works too.
     line.split(/[\s,;"'[\]]+/).flatMap((word) => {
       if (isTag(canonicalTag(word))) return canonicalTag(word);
+      // The pattern matches a header such as `tag`, `player_tags` or `clanId`.
       if (word === '' || (index === 0 && /^(player|club|clan)?_?(tag|id)?s?$/i.test(word))) return [];
       throw new InputError(
         `${path}, line ${index + 1}: ${quoted(word)} is not a tag. The file should hold only tags, with commas or lines between them.`,

@@ -18,12 +18,12 @@ const SEARCH_FILTERS = [
   'labelIds',
 ];
 
-/** A target as it was typed, in the one spelling under which it is stored. */
+/** Validates a poll target that the user typed, and returns it with its key in the canonical form that is stored. */
 export function checkTarget({ kind, key }: TargetName): TargetName {
   return { kind, key: canonicalKey(kind, key.trim()) };
 }
 
-/** Starts polling checked targets, and returns how many were new. Any that had failed are tried again. */
+/** Adds targets that passed `checkTarget`, and returns how many were new. Any that had failed are tried again. */
 export function startPolling(pool: Db, gameId: number, targets: readonly TargetName[]): Promise<number> {
   return inWriteTransaction(pool, async (db) => {
     await beginWrites(db, gameId);
@@ -35,11 +35,13 @@ function canonicalKey(kind: PollKind, typed: string): string {
   switch (kind) {
     case 'PLAYER_RANKING':
     case 'CLUB_RANKING':
+      // Matches `global` or a two-letter country code, such as `FR`.
       if (/^(global|[a-z]{2})$/i.test(typed)) return typed.toLowerCase();
       throw new InputError(
         `A Brawl Stars ranking is global or of a country code such as FR, not ${quoted(typed)}.`,
       );
     case 'CLAN_RANKING':
+      // Matches `global` or an eight-digit location id, such as `32000087`.
       if (/^(global|\d{8})$/i.test(typed)) return typed.toLowerCase();
       throw new InputError(
         `A Clash of Clans ranking is global or of a location's id such as 32000087, not ${quoted(typed)}.`,
@@ -54,6 +56,7 @@ function canonicalKey(kind: PollKind, typed: string): string {
   }
 }
 
+/** Validates a clan search, which is a name or a query string, and returns it as a query string with sorted filters. */
 function canonicalSearch(typed: string): string {
   const filters = new URLSearchParams(typed.includes('=') ? typed : { name: typed });
   for (const [name, value] of filters) {

@@ -15,32 +15,35 @@ import { RequestError, type ApiAnswer } from './api-client.js';
 const MS_PER_MINUTE = 60_000;
 /** How late a battle can appear in its log. */
 const LOG_DELAY_MS = 30 * MS_PER_MINUTE;
-/** A full log can span as little as 43 minutes, of which the delay takes 30. */
+/** The minimum time between a player's polls. A full log can span only 43 minutes, of which the log's delay takes 30. */
 const SHORTEST_REST_MS = 10 * MS_PER_MINUTE;
 const LONGEST_REST_MS = MS_PER_DAY / 2;
-/** A player is left alone for this share of the time since their last battle. */
+/** A player's next poll comes after this fraction of the time since their last battle. */
 const REST_PER_IDLE_TIME = 1 / 8;
 const CLAN_REST_MS = MS_PER_DAY / 4;
 const PAGE_SIZE = 200;
 
-/** What one visit to a target brought. */
+/** The records that were fetched in one visit to a poll target (a player, clan, ranking or search). */
 export interface Harvest {
   battles?: BattleRecord[];
   profile?: PlayerRecord | undefined;
   clans?: ClanRecord[];
   rejections?: RejectionRecord[];
-  /** What is to be polled as well. */
+  /** Further targets that the visit discovered, such as a player's club. */
   found?: TargetName[];
-  /** Set if a list has more pages. */
+  /** The cursor of the next page, if the target is a list with more pages. */
   cursor?: string | undefined;
+  /** How long to wait before polling the target again. */
   restMs: number;
 }
 
+/** Fetches a path from the target's API. */
 export type Get = (path: string) => Promise<ApiAnswer>;
 type Visit = (get: Get, target: PollTarget) => Promise<Harvest>;
 
 const encoded = encodeURIComponent;
 
+/** For each kind of poll target, the API that serves it and the function that fetches it. */
 export const VISITS: Record<PollKind, { api: SupercellApiName; visit: Visit }> = {
   PLAYER: { api: 'brawlStars', visit: visitPlayer },
   PLAYER_RANKING: { api: 'brawlStars', visit: list((key) => `/rankings/${key}/players?`, 'PLAYER') },
@@ -52,16 +55,17 @@ export const VISITS: Record<PollKind, { api: SupercellApiName; visit: Visit }> =
   CLAN_RANKING: { api: 'clashOfClans', visit: list((key) => `/locations/${key}/rankings/clans?`, 'CLAN') },
 };
 
-/** The last poll of a player saw every battle up to this time. */
+/** Returns the time up to which a player's last poll saw every battle, or null if they have never been polled. */
 export function seenThrough({ polledAt }: PollTarget): Date | null {
   return polledAt && new Date(polledAt.getTime() - LOG_DELAY_MS);
 }
 
+/** Fetches a player's battle log, and also their profile if it may have changed. */
 async function visitPlayer(get: Get, target: PollTarget): Promise<Harvest> {
   const { key: tag, polledAt } = target;
   const path = `/players/${encoded(tag)}`;
   const source = `poll:/players/${tag}`;
-  // A player who has not played for long has no log, and only the profile tells them from an unknown tag.
+  // The log is a 404 both for a long-idle player and for an unknown tag. Only the profile tells the two apart.
   const answer = await get(`${path}/battlelog`).catch((error: unknown) => {
     if (error instanceof RequestError && error.status === 404) return undefined;
     throw error;
@@ -86,7 +90,7 @@ async function visitPlayer(get: Get, target: PollTarget): Promise<Harvest> {
     .then((profile) => readValue(source, playerImporter({}), tagged(profile)))
     .catch((error: unknown) => {
       if (!(error instanceof RequestError) || log.records.length === 0) throw error;
-      // A profile can be asked for again, but these battles will have left the log.
+      // The battles are kept despite the error: a profile can be fetched later, but they will have left the log by then.
       return { records: [], rejections: [{ source, line: null, reason: error.message, content: '' }] };
     });
   const club = records[0]?.clanTag;
@@ -98,6 +102,7 @@ async function visitPlayer(get: Get, target: PollTarget): Promise<Harvest> {
   };
 }
 
+/** Makes the visit that fetches one clan or club from the API path `collection`. */
 function clan(collection: string): Visit {
   return async (get, { key: tag }) => {
     const answer = await get(`${collection}/${encoded(tag)}`);
@@ -106,7 +111,10 @@ function clan(collection: string): Visit {
   };
 }
 
-/** A list is read a page to a visit, so that a restart goes on from that page. */
+/**
+ * Makes the visit that fetches a list of tags, each of which becomes a target of the given kind. Each visit reads one
+ * page, so that a restart continues from that page.
+ */
 function list(pathOf: (key: string) => string, kind: PollKind): Visit {
   return async (get, { key, cursor }) => {
     const { body } = await get(
@@ -128,6 +136,7 @@ function itemsIn({ items }: Properties): Json[] {
   throw new RequestError("The API's answer has no list of items.", 200);
 }
 
+/** Returns the body of a response about a player or a clan. Throws if the body has no tag. */
 function tagged({ body }: ApiAnswer): Properties {
   if (typeof body.tag === 'string') return body;
   throw new RequestError("The API's answer has no tag.", 200);

@@ -2,6 +2,7 @@ import type { Game } from '../../entities/game.js';
 import { quoted } from '../records.js';
 import type { Receipt, Tracker } from './tracker.js';
 
+/** A report that a player has seen their variant of an experiment. */
 export interface ExposureMessage {
   experiment: string;
   playerId?: string | null;
@@ -10,7 +11,10 @@ export interface ExposureMessage {
   occurredAt?: Date | null;
 }
 
-/** Tracks exposures as events. One that names no variant gets the assigned one, and is rejected if there is none. */
+/**
+ * Tracks experiment exposures as `$exposure` events. An exposure without a variant gets the one that `assign` returns,
+ * and is rejected if that is null.
+ */
 export async function trackExposures(
   tracker: Tracker,
   game: Game,

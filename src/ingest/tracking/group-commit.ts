@@ -2,12 +2,15 @@ import { codeOf, UnavailableError } from '../../errors.js';
 import type { Delivery } from './message.js';
 import type { Sink } from './tracker.js';
 
-/** Beyond this a larger transaction is no quicker for each message, and only makes its senders wait. */
+/** The target size of a commit. A larger transaction is no quicker per message, and only makes its senders wait. */
 const MESSAGES_PER_COMMIT = 5000;
-/** With this many waiting, a second commit starts beside the first, so that Postgres and the server work at the same time. */
+/** With this many messages waiting, a second commit starts, so that Postgres and the server work at the same time. */
 const ENOUGH_FOR_ANOTHER = 100;
 const MAX_COMMITS = 2;
-/** A commit that takes this long, such as a large merge, lets those behind it pass. Each holds a connection, so few may. */
+/**
+ * A commit that takes over `ms`, such as a large merge, stops counting towards `MAX_COMMITS`, so later ones can overtake
+ * it. Each holds a connection, so only `max` commits are exempted at once.
+ */
 const SLOW = { ms: 250, most: 2 };
 
 interface Waiting {
@@ -16,21 +19,25 @@ interface Waiting {
   reject: (error: unknown) => void;
 }
 
+/** One game's waiting deliveries, with the number of messages in them and the number of commits in progress. */
 interface Queue {
   waiting: Waiting[];
   messages: number;
   commits: number;
-  /** How many of the commits are being passed. */
+  /** How many of the commits in progress are slow, and may be overtaken. */
   slow: number;
 }
 
-/** What arrives for a game while one commit is under way goes into the next together. A lone sender never waits for company. */
+/**
+ * Combines the deliveries (batches of tracked messages) that arrive for a game during one commit into the next commit.
+ * A delivery that arrives when no commit is in progress is written at once.
+ */
 export class GroupCommit {
   private readonly queues = new Map<number, Queue>();
 
   constructor(private readonly commit: Sink) {}
 
-  /** Resolves after the commit. */
+  /** Queues a delivery, and resolves with the outcome of each of its items once it is committed. */
   readonly store = (gameId: number, delivery: Delivery): Promise<Delivery> =>
     new Promise((resolve, reject) => {
       const queue = this.queues.get(gameId) ?? { waiting: [], messages: 0, commits: 0, slow: 0 };
@@ -58,7 +65,7 @@ export class GroupCommit {
         let taken = 0;
         for (const { delivery, resolve } of group) resolve(outcome.slice(taken, (taken += delivery.length)));
       } catch (error) {
-        // Those behind would only wait for the same failure, one connection timeout after another.
+        // The waiting deliveries fail too. They would only meet the same failure, one connection timeout after another.
         for (const { reject } of [...group, ...take(queue, Infinity)]) reject(asRetryable(error));
       }
       clearTimeout(timer);
@@ -69,12 +76,14 @@ export class GroupCommit {
   }
 }
 
+/** Whether another commit should start now. */
 function isReady({ waiting, messages, commits, slow }: Queue): boolean {
   return commits === slow
     ? waiting.length > 0
     : commits - slow < MAX_COMMITS && messages >= ENOUGH_FOR_ANOTHER;
 }
 
+/** Removes whole deliveries from the front of the queue, until they hold `minMessages` messages or it is empty. */
 function take(queue: Queue, enough: number): Waiting[] {
   let [count, messages] = [0, 0];
   while (count < queue.waiting.length && messages < enough)
@@ -83,7 +92,10 @@ function take(queue: Queue, enough: number): Waiting[] {
   return queue.waiting.splice(0, count);
 }
 
-/** For a query, running out of time means asking for less. A sender must not take it so, and drop its messages. */
+/**
+ * Turns a statement timeout (57014) into a "try again" error. The usual timeout error tells a client to ask for less,
+ * which could make a sender drop its messages.
+ */
 function asRetryable(cause: unknown): unknown {
   return codeOf(cause) === '57014'
     ? new UnavailableError('The database is busy. Try again shortly.', { cause })

@@ -3,20 +3,24 @@ import { lockAnonymousIds, readStandings, type Standing } from '../../store/iden
 import { lockGame } from '../../store/locks.js';
 import type { Message } from './message.js';
 
+/** How a batch of tracked messages changes the links between anonymous ids (devices) and known, signed-in players. */
 export interface IdentityChanges {
   /** Anonymous ids that are newly merged, each with the known player that it is merged into. */
   merges: Map<string, string>;
   /** Anonymous ids that are, and stay, players of their own. */
   unmerged: Set<string>;
-  /** Ids that were taken for anonymous, and have now come as a `userId`. */
+  /** Ids that were stored as anonymous, and have now arrived as a `userId`. */
   nowKnown: string[];
-  /** Aliases that would join two known players. */
+  /** The `alias` messages that are refused, because they would merge two known players. */
   refused: Set<Message>;
-  /** Whether anything is to be stored under another id than it came with. */
+  /** Whether any rows must be stored under another player id than the one that they came with. */
   hasOwners: boolean;
 }
 
-/** What the messages mean for their players' identities. That holds until the transaction ends, since their anonymous ids are locked. */
+/**
+ * Works out the identity changes that some messages cause. It locks their anonymous ids, so the result stays valid
+ * until the transaction ends.
+ */
 export async function identityChanges(db: Db, gameId: number, messages: Message[]): Promise<IdentityChanges> {
   const users = new Set(messages.flatMap(({ userId }) => userId ?? []));
   const anonymous = new Set(messages.flatMap(({ anonymousId }) => anonymousId ?? []));
@@ -34,7 +38,10 @@ export async function identityChanges(db: Db, gameId: number, messages: Message[
   return decide(messages, users, standings);
 }
 
-/** An anonymous id goes to the first known player that it is seen with, for good. A known id goes to nobody. */
+/**
+ * Applies the merge rules to messages, given each id's stored identity status. An anonymous id is merged, permanently,
+ * into the first known player that it is seen with. A known id is never merged.
+ */
 function decide(messages: Message[], users: Set<string>, standings: Map<string, Standing>): IdentityChanges {
   const changes: IdentityChanges = {
     merges: new Map(),

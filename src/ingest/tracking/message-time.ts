@@ -8,7 +8,10 @@ import type { ZoneClock } from '../values/zone-clock.js';
 /** A smaller difference between two clocks is mostly latency, and correcting by it would reorder events. */
 const LEAST_SKEW_MS = 2 * 60_000;
 
-/** These SDKs write `sentAt` into a batch's file as they close it, and upload the file whenever they are next online. */
+/**
+ * Matches the SDKs, such as `analytics-swift`, that write `sentAt` into a batch's file as they close it, and upload the
+ * file whenever they are next online.
+ */
 const FREEZES_SENT_AT = /^analytics-(?:csharp|kotlin|swift)$/i;
 /** None of those SDKs existed before this, so an earlier `sentAt` is from a clock that has been reset. */
 const FIRST_FROZEN_BATCH = Date.UTC(2020, 0, 1);
@@ -16,20 +19,20 @@ const FIRST_FROZEN_BATCH = Date.UTC(2020, 0, 1);
 /** When and how a message arrived. */
 export interface Arrival {
   receivedAt: Date;
-  /** The game's, for times that name no zone. */
+  /** The game's time zone, for times that don't name one. */
   clock: ZoneClock;
-  /** Whether the sender's clock is still to be corrected, and when by that clock the batch was sent. */
+  /** Set if times must be corrected for the sender's clock skew. `sentAt` is when the batch was sent, by that clock. */
   skew?: { sentAt: Json | undefined };
   /** The batch's context, which a message's own overrides. */
   context?: Json | undefined;
 }
 
-/** When a message of Segment's protocol happened, by the server's clock. */
+/** Returns when a message of Segment's tracking protocol happened, corrected to the server's clock. */
 export function timeOf(message: Properties, arrival: Arrival): Date {
   const written = message.timestamp ?? message.originalTimestamp;
   if (written == null) return arrival.receivedAt;
 
-  // Corrected before it is checked: a device that believes it is 1970 still knows how long ago the event was.
+  // The time is corrected before it is checked: a device that believes it is 1970 still knows how long ago the event was.
   const time = instant(shifted(written, clockSkew(message, arrival), arrival), arrival);
   if (time.getTime() > arrival.receivedAt.getTime() + MS_PER_DAY)
     throw new RecordError(`The time ${quoted(written)} is more than a day in the future.`);
@@ -48,25 +51,31 @@ function clockSkew(message: Properties, { skew, receivedAt, context }: Arrival):
   return isFrozen && behind > 0 && sentAt >= FIRST_FROZEN_BATCH ? 0 : behind;
 }
 
+/** Returns the name of the SDK in a message's context, if it has one. */
 function libraryIn(context: Json | undefined): string | undefined {
   const name = isObject(context) && isObject(context.library) ? context.library.name : undefined;
   return typeof name === 'string' ? name : undefined;
 }
 
+/** Adds `ms` milliseconds to a time as the message wrote it. */
 function shifted(written: Json, ms: number, arrival: Arrival): Json {
   if (ms === 0) return written;
   const exact = exactInstant(written);
   return new Date((Number.isNaN(exact) ? instant(written, arrival).getTime() : exact) + ms).toISOString();
 }
 
+/** Parses an ISO time with a zone, such as `2026-01-31T17:05:00+02:00`, to Unix milliseconds. Other values give NaN. */
 function exactInstant(value: Json | undefined): number {
   return typeof value === 'string' && /^\d{4}-.*(?:Z|[-+]\d\d:?\d\d)$/.test(value) ? Date.parse(value) : NaN;
 }
 
+/** Parses a time in a message. A numeric date must begin with its year, as nothing else can show its order. */
 export function instant(value: Json, { clock }: Arrival): Date {
   return readTime(value, { clock, dateOrder });
 }
 
 function dateOrder(date: string): never {
-  throw new RecordError(`The date ${date} doesn't show its order. Write it like 2026-01-31T17:05:00Z.`);
+  throw new RecordError(
+    `The date ${date} doesn't begin with a four-digit year. Write it like 2026-01-31T17:05:00Z.`,
+  );
 }

@@ -6,14 +6,14 @@ import { RecordError, type EventRecord, type RejectionRecord } from '../records.
 
 export const MAX_MESSAGE_BYTES = 32 << 10;
 
-/** What an `identify` or a `group` says of a player. A null property unsets the stored one. */
+/** The player attributes that an `identify` or `group` message sets. A null property unsets the stored one. */
 export interface Traits {
   name: string | null;
   installedAt: Date | null;
   properties: Properties;
 }
 
-/** One valid message of a live source. Two ids in one message are a claim that they are one player. */
+/** One valid message from the tracking API or Kafka. If it has both ids, it claims that they are the same player. */
 export interface Message {
   origin: Origin;
   userId: string | null;
@@ -21,11 +21,11 @@ export interface Message {
   at: Date;
   event?: EventRecord;
   traits?: Traits;
-  /** For an `alias`, which does nothing but merge: what to record if it can't. */
+  /** Set only for an `alias` message, which does nothing but merge: the rejection to store if the merge is refused. */
   refusal?: RejectionRecord;
 }
 
-/** What became of each thing that was sent, in order. */
+/** A batch of items that were sent together, in their order. Each is either a valid message or a rejection. */
 export type Delivery = (Message | RejectionRecord)[];
 
 export function isRejection(item: Delivery[number]): item is RejectionRecord {
@@ -34,6 +34,7 @@ export function isRejection(item: Delivery[number]): item is RejectionRecord {
 
 export type Origin = Pick<RejectionRecord, 'source' | 'line'>;
 
+/** Builds the rejection of a message, with the message's text truncated and any credentials removed. */
 export function rejection({ source, line }: Origin, reason: string, text: string): RejectionRecord {
   return {
     source,
@@ -43,7 +44,10 @@ export function rejection({ source, line }: Origin, reason: string, text: string
   };
 }
 
-/** A long name above many short ones is repeated in each, so a small message could otherwise become a huge one. */
+/**
+ * Flattens an object to dotted names, and throws if the names are too long in total. A long key is repeated in every
+ * name nested under it, so a small message could otherwise become a huge one.
+ */
 export function flattenMessage(object: Properties, prefix?: string): NamedValues {
   const flat = flatten(object, prefix);
   if (flat.names.reduce((chars, name) => chars + name.length, 0) <= MAX_MESSAGE_BYTES) return flat;

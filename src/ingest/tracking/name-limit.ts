@@ -4,7 +4,10 @@ import { isRejection, type Delivery } from './message.js';
 import { rejectMessage } from './segment.js';
 import type { Sink } from './tracker.js';
 
-/** Hands deliveries on, with a rejection for each event whose name its game has no room for. Known names cost no statement. */
+/**
+ * Wraps a sink so that it rejects each event whose name would exceed its game's limit of distinct event names. A
+ * delivery with only known names needs no extra query.
+ */
 export function withNameLimit(db: Db, limit: number, sink: Sink): Sink {
   const games = new Map<number, EventNames>();
 

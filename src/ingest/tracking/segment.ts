@@ -15,15 +15,20 @@ import {
 } from './message.js';
 import { instant, timeOf, type Arrival } from './message-time.js';
 
+/** The message types of Segment's tracking protocol. Segment here is the company, and not a segment of players. */
 export const MESSAGE_TYPES = ['track', 'identify', 'alias', 'page', 'screen', 'group'] as const;
 
-/** Clients send these for want of an id. Taking one for a player would join everyone who does. */
+/**
+ * Matches what clients send when they have no id, such as `undefined`, `[object Object]` or the all-zero UUID. Treating
+ * one as a player would merge everyone who sends it.
+ */
 const PLACEHOLDER = /^(?:null|nil|none|undefined|\[object Object\]|0{8}(?:-0{4}){3}-0{12})$/i;
+/** Matches further placeholders that are ignored only as anonymous ids, such as `guest` or `0`. */
 const ANONYMOUS_PLACEHOLDER = /^(?:anonymous|guest|unknown|true|false|0|-1)$/i;
-/** Beside an anonymous id, one of these says that nobody has signed in. */
+/** Matches a `userId`, such as `guest` or `-1`, that means "not signed in" if the message has an anonymous id too. */
 const SIGNED_OUT = /^(?:anonymous|guest|unknown|false|-1)$/i;
 
-/** The parts of `context` that say something of the player's game. The rest, such as the IP address, is not stored. */
+/** The fields of a message's `context` that are stored as properties. The rest, such as the IP address, are dropped. */
 const KEPT_CONTEXT = [
   ...[
     'app.version',
@@ -39,16 +44,17 @@ const KEPT_CONTEXT = [
 
 const INSTALL_TRAITS = ['installedAt', 'installed_at'];
 
-/** What is known of a message from outside it. */
+/** What is known about a message from the request or Kafka record that carried it. */
 export interface Envelope extends Origin, Arrival {
+  /** The message type that the route or the caller implies, which overrides the message's own. */
   type?: string | undefined;
-  /** For a message without an id. */
+  /** The event id to use if the message has no `messageId`. */
   id?: string;
-  /** A server has taken it already, and may have made it longer by flattening it. */
+  /** Set if a server has already accepted the message. Its size isn't checked again, as flattening can lengthen it. */
   isRelayed?: boolean;
 }
 
-/** Reads one message of Segment's protocol. */
+/** Parses and validates one message of Segment's protocol. An invalid message gives a rejection. */
 export function readSegmentMessage(value: Json, envelope: Envelope): Delivery[number] {
   const text = JSON.stringify(value);
   try {
@@ -67,7 +73,10 @@ export function readSegmentMessage(value: Json, envelope: Envelope): Delivery[nu
   }
 }
 
-/** A rejection keeps only the beginning of a long message. An erasure finds it by its ids, so they go there. */
+/**
+ * Moves a long message's ids to the start of its JSON. A rejection keeps only the start, and erasing a player finds
+ * their rejections by those ids.
+ */
 function withIdsFirst(value: Json, text: string): string {
   if (text.length <= MAX_MESSAGE_BYTES || !isObject(value)) return text;
   const { userId = null, anonymousId = null, previousId } = value;
@@ -114,6 +123,7 @@ function read(given: Properties, text: string, envelope: Envelope): Message {
   return message;
 }
 
+/** Validates an id, and returns null if it is missing or a placeholder. `field` names it in errors. */
 function idIn(field: string, value: Json | undefined): string | null {
   if (isNoId(value)) return null;
   const id = checkKey(field, value);
@@ -125,7 +135,7 @@ function anonymousIdIn(field: string, value: Json | undefined): string | null {
   return id === null || ANONYMOUS_PLACEHOLDER.test(id) ? null : id;
 }
 
-/** Nested objects give dotted names, as they do in files. */
+/** Flattens a message's `properties` or `traits` to dotted names, as in files, leaving out any credentials. */
 function propertiesIn(
   field: string,
   value: Json | undefined,
@@ -145,6 +155,7 @@ function propertiesIn(
   return properties;
 }
 
+/** Copies the `KEPT_CONTEXT` fields into `properties`, without overwriting any that are already set. */
 function addContext(properties: Properties, context: Json | undefined): void {
   if (!isObject(context)) return;
   for (const { property, keys } of KEPT_CONTEXT) {
@@ -157,6 +168,7 @@ function addContext(properties: Properties, context: Json | undefined): void {
   }
 }
 
+/** Splits an `identify` message's traits into the player's name, install time and other properties. */
 function traitsOf(traits: Properties, envelope: Envelope): Traits {
   const name = typeof traits.name === 'string' ? traits.name : null;
   const installed = INSTALL_TRAITS.map((trait) => traits[trait]).find(
@@ -170,12 +182,12 @@ function traitsOf(traits: Properties, envelope: Envelope): Traits {
   };
 }
 
-/** For a valid message that can't be stored. Its content can be sent again. */
+/** Builds the rejection of a valid message that can't be stored. Its content is a message that can be sent again. */
 export function rejectMessage(message: Message, reason: string): RejectionRecord {
   return rejection(message.origin, reason, JSON.stringify(asSegmentMessage(message)));
 }
 
-/** A message in the protocol's plainest form, which reads back as the same message. */
+/** Converts a parsed message back to the simplest Segment message that parses to the same thing. */
 export function asSegmentMessage({ userId, anonymousId, at, event, traits }: Message): object {
   const common = { userId, anonymousId, timestamp: at };
   if (event)

@@ -14,16 +14,19 @@ import { isRejection, type Delivery, type Message, type Traits } from './message
 import { rejectMessage } from './segment.js';
 import { applyTraits, profileAsUpdate, type TraitUpdate } from './traits.js';
 
-/** Postgres's classes of error for a value, a constraint, and a size. Trying the same rows again would fail again. */
+/**
+ * Matches Postgres's error codes for a bad value (such as `22003`), a violated constraint (`23505`) or an exceeded size
+ * limit (`54000`). Retrying the same rows would fail again.
+ */
 const FAULT_OF_A_ROW = /^(22|23|54)\w{3}$/;
 
-/** Commits a delivery, and returns it with a rejection in the place of each message that the database refused. */
+/** Commits a delivery (a batch of tracked messages), and returns it with each refused message replaced by a rejection. */
 export async function storeDelivery(pool: Db, gameId: number, delivery: Delivery): Promise<Delivery> {
   try {
     return await inWriteTransaction(pool, (db) => write(db, gameId, delivery));
   } catch (error) {
     if (!FAULT_OF_A_ROW.test(codeOf(error) ?? '')) throw error;
-    // Halving finds the row at fault, so that it can't hold back those that came with it.
+    // Bisecting the delivery finds the bad message, so that the others are still stored.
     if (delivery.length > 1) {
       const half = delivery.length >> 1;
       const first = await storeDelivery(pool, gameId, delivery.slice(0, half));
@@ -37,6 +40,7 @@ export async function storeDelivery(pool: Db, gameId: number, delivery: Delivery
   }
 }
 
+/** Writes a delivery's merges, events, traits and rejections in the caller's transaction, and returns each outcome. */
 async function write(db: Db, gameId: number, delivery: Delivery): Promise<Delivery> {
   const messages = delivery.filter((item): item is Message => !isRejection(item));
   const target = await beginWrites(db, gameId);

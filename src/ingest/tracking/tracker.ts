@@ -6,21 +6,22 @@ import { isRejection, type Delivery } from './message.js';
 import { readSegmentMessage, type Envelope } from './segment.js';
 
 const MAX_BATCH = 2500;
-/** A second or two of work. Senders keep what the server has no room for. */
+/** The limit on messages waiting to be stored, a second or two of work. Beyond it, senders must retry later. */
 const MAX_PENDING_MESSAGES = 50_000;
 
 export const TRACKING_SOURCE = 'tracking';
 
+/** The reply to a sender: how many messages were accepted, and each rejected one's index in the batch and reason. */
 export interface Receipt {
-  /** Replays and erased players' messages count too: there is no point in sending them again. */
+  /** Includes duplicates and erased players' messages, since there is no point in sending them again. */
   accepted: number;
   rejected: { index: number; reason: string }[];
 }
 
-/** Keeps a delivery for good, in Postgres or in Kafka, and returns what became of each item. */
+/** Durably stores a batch of messages, in Postgres or in Kafka, and returns each item or its rejection, in order. */
 export type Sink = (gameId: number, delivery: Delivery) => Promise<Delivery>;
 
-/** Takes messages of Segment's protocol from HTTP and GraphQL. */
+/** Validates messages of Segment's tracking protocol that arrive by HTTP or GraphQL, and passes them to a sink. */
 export class Tracker {
   private pending = 0;
 
@@ -60,6 +61,7 @@ export class Tracker {
 
 const clocks = new Map<string, ZoneClock>();
 
+/** Returns the cached clock of a game's time zone. */
 export function clockOf({ timezone }: Game): ZoneClock {
   let clock = clocks.get(timezone);
   if (!clock) clocks.set(timezone, (clock = new ZoneClock(timezone)));

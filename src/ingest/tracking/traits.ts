@@ -9,22 +9,30 @@ import { quoted, type RejectionRecord } from '../records.js';
 import type { Origin } from './message.js';
 import { rejectMessage } from './segment.js';
 
-/** A change to one property rewrites all of the player's, in a commit that the game's other senders share. */
+/**
+ * The limit on one player's properties, as JSON. Changing one property rewrites them all, in a commit that the game's
+ * other senders wait for.
+ */
 const MAX_PROFILE_BYTES = 64 << 10;
 
-/** Among the times, a property goes by its name after a dot, so that none is taken for the player's name. */
+/**
+ * The key under which the update time of the player's name is stored. A property's key is its name after a dot, so a
+ * property called `name` can't collide with it.
+ */
 const NAME = 'name';
 const keyOf = (property: string): string => `.${property}`;
 
+/** A change to one player's traits: their name, install time and properties. */
 export interface TraitUpdate {
   origin: Origin;
   record: PlayerRecord;
+  /** Returns when the trait with this key was set, in Unix milliseconds. */
   timeOf: (key: string) => number;
 }
 
 /**
- * Each trait ends with its newest value, and the install with its earliest, in whatever order updates come and
- * however often. Returns a rejection for each update with properties that its player has no room for.
+ * Applies updates to players' traits. Each trait ends with its newest value, and the install time with its earliest,
+ * whatever the order or repetition of updates. Returns a rejection for each update that exceeds `MAX_PROFILE_BYTES`.
  */
 export async function applyTraits(
   db: Db,
@@ -62,6 +70,7 @@ class Profile {
     for (const [name, value] of Object.entries(state.properties)) this.resize(name, sizeOf(name, value));
   }
 
+  /** Applies the values that are at least as new as the stored ones. `leftOut` has the properties that didn't fit. */
   apply({ record, timeOf }: TraitUpdate): { changes: PlayerRecord; leftOut: Properties } {
     const { state } = this;
     const isNewest = (key: string): boolean => timeOf(key) >= (state.times[key] ?? 0);
@@ -108,6 +117,7 @@ function sizeOf(name: string, value: Json): number {
   return Buffer.byteLength(`"${name}":${JSON.stringify(value)},`);
 }
 
+/** Builds the rejection of the properties that would take a player over the size limit. */
 function noRoomFor(properties: Properties, userId: string, { origin, timeOf }: TraitUpdate): RejectionRecord {
   const [first, ...others] = Object.keys(properties);
   const at = new Date(timeOf(keyOf(first!)));
@@ -118,7 +128,7 @@ function noRoomFor(properties: Properties, userId: string, { origin, timeOf }: T
   );
 }
 
-/** A merged player's profile, as the update that would make it. */
+/** Converts the profile of a merged anonymous player to an update, in which each trait keeps its original time. */
 export function profileAsUpdate({ record, times }: MergedProfile): TraitUpdate {
   return { origin: { source: 'merge', line: null }, record, timeOf: (key) => times[key] ?? 0 };
 }

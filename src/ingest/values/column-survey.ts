@@ -5,35 +5,40 @@ import { MISSING } from './missing.js';
 import { readNumber, type DecimalMark, type NumberReadings } from './numbers.js';
 import { provenOrder, type DateOrder } from './times.js';
 
-/** `mixed` is for a column with nothing to judge by, whose cells are typed one by one. */
+/** A column's inferred type. It is `mixed` if the sample had no values, and each cell is then typed separately. */
 export type CellType = 'number' | 'boolean' | 'text' | 'mixed';
 
-/** As spreadsheets write them in English, German, French, Spanish and Portuguese. */
+/**
+ * Matches booleans as spreadsheets write them in English, German, French, Spanish and Portuguese, such as `TRUE` or
+ * `FALSCH`. Group 1 is set for true.
+ */
 export const BOOLEAN = /^(?:(true|wahr|vrai|verdadero|verdadeiro)|false|falsch|faux|falso)$/i;
 
-/** A column keeps its type through this share of stray cells, or through one among four or more. */
+/** This fraction of a column's cells may differ from the column's type. So may one cell among four or more. */
 const STRAY_SHARE = 0.1;
 
+/** Matches a number with a currency symbol, a percent sign or a short unit, such as `$5`, `12%` or `3.5 kg`. */
 const WITH_UNIT = /^-?\p{Sc} ?[\d.,]+$|^-?[\d.,]+ ?(?:\p{Sc}|%| \p{L}{1,4})$/u;
 
-/** What one column's cells show about how to read them. */
+/** Collects evidence from one column's cells about its type, its decimal mark and the order of its dates. */
 export class ColumnSurvey {
-  /** The marks and orders that some cell can't be read without. */
+  /** The decimal marks and date orders that some cell proves: `12,5` proves a comma, and `25/04/2024` day first. */
   readonly decimalMarks = new Set<DecimalMark>();
   readonly dateOrders = new Set<DateOrder>();
-  /** The decimal marks that amounts such as `4,99 €` can't be read without, and those amounts' currencies. */
+  /** The decimal marks that amounts of money such as `4,99 €` prove, and those amounts' currencies. */
   readonly amountMarks = new Set<DecimalMark>();
   readonly currencies = new Set<string>();
-  /** The decimal marks without which some cell is not a whole number: a comma, for `1.234`. */
+  /** The decimal marks that are proved if every cell is a whole number: `1.234` is whole only with a decimal comma. */
   readonly wholeMarks = new Set<DecimalMark>();
   readonly dotted = new DottedCells();
 
-  /** The first and last parts of dates such as `24/01/05`. */
+  /** The distinct first parts and the distinct last parts of dates such as `24/01/05`. */
   private readonly shortDateEnds = [new Set<string>(), new Set<string>()] as const;
   private cells = 0;
   private numbers = 0;
   private booleans = 0;
   private withUnits = 0;
+  /** Whether some cell has digits that must stay text, such as `007`. */
   private hasCodes = false;
   private amounts = 0;
   private readonly yesNoWords = new Set<string>();
@@ -60,6 +65,7 @@ export class ColumnSurvey {
       this.dotted.add(cell);
       const order = provenOrder(cell);
       if (order) this.dateOrders.add(order);
+      // Captures the first and last parts of a date with a two-digit year: `24` and `05` in `24/01/05`.
       /^(\d\d)[/.]\d\d?[/.](\d\d)\b/
         .exec(cell)
         ?.slice(1)
@@ -67,17 +73,17 @@ export class ColumnSurvey {
     }
   }
 
-  /** Dates without a long year whose last part varies more than their first, as a day does more than a year. */
+  /** Whether dates like `24/01/05` seem to begin with the year: their last part varies more, as a day would. */
   get mayBeYearFirst(): boolean {
     return this.shortDateEnds[1].size > this.shortDateEnds[0].size;
   }
 
-  /** Text that the user may well take for numbers. */
+  /** Whether the column is text although most of its cells look like numbers, which may surprise the user. */
   get isNearlyNumeric(): boolean {
     return this.type === 'text' && !this.hasCodes && this.numbers + this.withUnits > this.cells / 2;
   }
 
-  /** Every cell is a word for true or false. A letter counts only beside its opposite: `F` alone may be a gender. */
+  /** Whether every cell is a word for true or false. A letter counts only if its opposite occurs: `F` may be a gender. */
   get isYesOrNo(): boolean {
     const words = this.yesNoWords;
     const isClear = (word: string): boolean =>
@@ -86,7 +92,7 @@ export class ColumnSurvey {
     return words.size > 0 && this.yesNoCells + this.booleans === this.cells && [...words].every(isClear);
   }
 
-  /** Numbers, some of which have a currency or an accountant's parentheses. */
+  /** Whether the column holds amounts of money: numbers, some with a currency or an accountant's parentheses. */
   get isAmounts(): boolean {
     return this.amounts > 0 && this.amounts + this.numbers >= this.enough && !this.hasCodes;
   }
@@ -98,11 +104,12 @@ export class ColumnSurvey {
     return this.booleans >= enough ? 'boolean' : 'text';
   }
 
-  /** How many cells of a type make it the column's. */
+  /** How many cells must be of one type for the column to have that type. */
   private get enough(): number {
     return this.cells - Math.max(this.cells * STRAY_SHARE, this.cells >= 4 ? 1 : 0);
   }
 
+  /** Counts a cell if it is an amount of money, and returns whether it is one. */
   private addAmount(cell: string): boolean {
     const amount = splitAmount(cell);
     const readings = amount && readNumber(amount.number);
@@ -114,7 +121,7 @@ export class ColumnSurvey {
   }
 }
 
-/** Adds a decimal mark if its reading fits, and the other's doesn't. */
+/** Adds a decimal mark to `marks` if it is the only one under which the number passes `fits`. */
 function addOnlyMark(
   marks: Set<DecimalMark>,
   readings: NumberReadings,

@@ -16,27 +16,35 @@ import {
 import { provenOrder, readTime, type DateOrder, type TimeContext } from './times.js';
 import { ZoneClock } from './zone-clock.js';
 
-/** Version 1.10 is not version 1.1, so such a column is text. */
+/**
+ * Matches the words of a column name that means a version, such as `app version`, `os ver` or `build number`, but not
+ * `conversion`. Such a column stays text, since version 1.10 is not version 1.1.
+ */
 const VERSION =
   /(?:(?<!con|\b(?:a|di|in|re))version|\bver|^(?:(?:app|client|game) )?(?:build|patch))(?: ?(?:name|number|string))?$/;
 
+/** Matches a currency whose prices have no decimals, such as `JPY` or `Rp`. */
 const HAS_NO_DECIMALS = new RegExp(WHOLE_CURRENCY);
 
-/** A value has two readings, and what has been seen of the file doesn't say which. */
+/** Thrown when a value can be parsed in two ways, and the part of the file profiled so far doesn't show which. */
 export class AmbiguityError extends InputError {}
 
 export interface ConventionOptions {
+  /** The time zone of times that don't name one. */
   clock: ZoneClock;
   dateOrder?: DateOrder | undefined;
   decimalMark?: DecimalMark | undefined;
   /** The table's delimiter. Where it is a semicolon, the decimal mark is often a comma. */
   delimiter?: string | undefined;
-  /** Records that come one by one have no file to settle a doubt, and no command line. */
+  /** Set for records that arrive one by one, where no file or flag can resolve an ambiguous date. */
   isStream?: boolean;
   warn: (warning: string) => void;
 }
 
-/** How one file writes its numbers and dates, learned from its own cells unless the user has said. */
+/**
+ * Parses cells according to one file's conventions: each column's type, decimal mark and date order. They are inferred
+ * from the cells passed to `observe`, unless the user has set them.
+ */
 export class Conventions {
   private readonly surveys = new Map<string, ColumnSurvey>();
   private readonly types = new Map<string, CellType>();
@@ -49,6 +57,7 @@ export class Conventions {
     return this.options.delimiter !== undefined;
   }
 
+  /** Adds a cell to its column's profile, from which the conventions are inferred. */
   observe(column: string, cell: string): void {
     this.survey(column).add(cell);
   }
@@ -57,7 +66,7 @@ export class Conventions {
     return readTime(value, this.timeContext(column));
   }
 
-  /** A cell such as `17.05.00` as a date, if it can be one. Events' ids are made from it. */
+  /** Parses a cell such as `17.05.00` as a date, or returns undefined. Generated event ids depend on the result. */
   asDate(column: string, cell: string): Date | undefined {
     const order =
       this.options.dateOrder ?? provenOrder(cell) ?? only(this.survey(column).dateOrders) ?? 'dmy';
@@ -72,6 +81,7 @@ export class Conventions {
   private timeContext(column: string): TimeContext {
     let context = this.timeContexts.get(column);
     if (!context) {
+      // A header such as `time_utc` or `Date (GMT)` overrides the file's time zone.
       const saysUtc = /(utc|gmt)$/.test(looseName(column));
       context = {
         clock: saysUtc ? new ZoneClock('UTC') : this.options.clock,
@@ -82,12 +92,15 @@ export class Conventions {
     return context;
   }
 
-  /** Says that a column's text is dealt with elsewhere, and needs no warning here. */
+  /** Turns off the warnings about text in a column, because the caller converts that text or warns about it. */
   expectText(column: string): void {
     this.expectingText.add(column);
   }
 
-  /** A table's cell as a value of its column's type. Undefined means that it has none. Events' ids are made from it. */
+  /**
+   * Parses a table's cell as its column's type, or returns undefined for a missing value. Generated event ids are
+   * hashed from the result, so it must never change between releases.
+   */
   typed(column: string, cell: string): Json | undefined {
     if (cell === '') return undefined;
     const type = this.typeOf(column);
@@ -106,7 +119,7 @@ export class Conventions {
     return number ?? cell;
   }
 
-  /** A type is fixed when it is first asked for, so that all rows of a file are read alike. */
+  /** Returns a column's type, which is fixed at the first call so that all rows of a file are read alike. */
   private typeOf(column: string): CellType {
     let type = this.types.get(column);
     if (type) return type;
@@ -120,12 +133,15 @@ export class Conventions {
     return type;
   }
 
-  /** A cell as a number, if it is one. */
+  /** Parses a cell as a number, or returns undefined. Throws an `AmbiguityError` if its decimal mark is unclear. */
   number(column: string, cell: string): number | undefined {
     return this.choose(column, cell, () => this.decimalMarkOf(column, cell));
   }
 
-  /** The number of an amount of money, or `'doubtful'` if it has two readings. That refuses no file, since it can stay text. */
+  /**
+   * Parses the numeric part of an amount of money. If its decimal mark is unclear, this returns `'doubtful'` instead of
+   * refusing the file, since the amount can stay text.
+   */
   amount(column: string, number: string, currency = ''): number | 'doubtful' | undefined {
     const { '.': withPoint, ',': withComma } = this.readings(number);
     if (withPoint === undefined || withComma === undefined || withPoint === withComma)
@@ -134,6 +150,7 @@ export class Conventions {
     return mark === undefined ? 'doubtful' : mark === '.' ? withPoint : withComma;
   }
 
+  /** Infers an ambiguous amount's decimal mark from its column, its currency, the other columns or the delimiter. */
   private amountMark(column: string, number: string, currency: string): DecimalMark | undefined {
     const { decimalMarks, amountMarks } = this.survey(column);
     const own = only(new Set([...decimalMarks, ...amountMarks]));
@@ -153,7 +170,10 @@ export class Conventions {
     return '.';
   }
 
-  /** A cell of a column that holds only whole numbers, as its `siblings` do. `1.234` is then 1234, but `45.000` may be 45. */
+  /**
+   * Parses a cell of a column that holds only whole numbers. `1.234` must then be 1234, but `45.000` may be 45 or
+   * 45000. `siblings` are other whole-number columns, whose cells can show the decimal mark.
+   */
   wholeNumber(column: string, cell: string, siblings: readonly string[] = []): number | undefined {
     const wholes = readWholeNumbers(cell);
     if (wholes.length < 2) return wholes[0];
@@ -167,7 +187,10 @@ export class Conventions {
     });
   }
 
-  /** Whether a column of a comma-separated table shows no decimal mark, while the others show a comma. */
+  /**
+   * Whether the points in a numeric column of a comma-separated table are thousands separators. They are if the column
+   * proves no decimal mark of its own, while the other columns prove a decimal comma.
+   */
   hasThousandsPoints(column: string): boolean {
     const { delimiter, decimalMark } = this.options;
     const { type, decimalMarks } = this.survey(column);
@@ -181,7 +204,7 @@ export class Conventions {
     return survey;
   }
 
-  /** A cell's number under each decimal mark that the user hasn't ruled out. */
+  /** Returns a cell's value under each decimal mark that the user hasn't ruled out. */
   private readings(cell: string): NumberReadings {
     const readings = readNumber(cell);
     if (readings === null || readings === 'code') return {};
@@ -189,7 +212,7 @@ export class Conventions {
     return decimalMark ? { [decimalMark]: readings[decimalMark] } : readings;
   }
 
-  /** A cell's number. `markOf` is asked only for one that reads differently under the two decimal marks. */
+  /** Parses a number, calling `markOf` only if its value depends on the decimal mark. Throws if that finds no mark. */
   private choose(column: string, cell: string, markOf: () => DecimalMark | undefined): number | undefined {
     const { '.': withPoint, ',': withComma } = this.readings(cell);
     if (withPoint === undefined || withComma === undefined || withPoint === withComma)
@@ -211,7 +234,7 @@ export class Conventions {
     return this.decimalMarkOfFile();
   }
 
-  /** The one decimal mark that the columns of numbers show, or if they show none, the columns of amounts. */
+  /** Returns the one decimal mark that the numeric columns prove or, if they prove none, that the amounts prove. */
   private decimalMarkOfFile(): DecimalMark | undefined {
     const surveys = [...this.surveys.values()];
     const ofNumbers = surveys.flatMap((survey) => (survey.type === 'number' ? [...survey.decimalMarks] : []));
@@ -221,6 +244,7 @@ export class Conventions {
     return mark === '.' && this.options.delimiter === ';' ? undefined : mark;
   }
 
+  /** Decides the order of a date such as `03/04/2024` from the user's option or the column's other dates, or throws. */
   private dateOrder(column: string, date: string): DateOrder {
     if (this.options.dateOrder) return this.options.dateOrder;
     const { dateOrders, mayBeYearFirst } = this.survey(column);
@@ -229,6 +253,7 @@ export class Conventions {
         `The date ${date} doesn't begin with a four-digit year. Send it like 2026-01-31T17:05:00Z.`,
       );
     const advice = 'Give the order of day and month with --date-order dmy or --date-order mdy';
+    // The pattern matches a date such as `24-01-05`, whose year could be at either end.
     if (mayBeYearFirst || /^\d\d-\d\d-\d\d$/.test(date))
       throw new InputError(`The date ${date} doesn't show its year. ${advice}, or ymd.`);
     if (dateOrders.size > 1) {
@@ -245,6 +270,7 @@ export class Conventions {
   }
 }
 
+/** Returns a set's item if it has exactly one. */
 function only<Item>(items: ReadonlySet<Item>): Item | undefined {
   return items.size === 1 ? [...items][0] : undefined;
 }

@@ -8,28 +8,36 @@ import type { Conventions } from './conventions.js';
 import { MISSING } from './missing.js';
 
 /*
- * An event without an id is identified by its cells as `Conventions.typed` reads them, so that reading must never change.
- * What can be read better is converted afterwards, here, and a file is the same events in every version.
+ * Conversions improve on the first parse of a cell: `Yes` becomes true, and `$4.99` becomes 4.99 with a currency. They
+ * are a separate step because an event without an id is identified by a hash of its cells as `Conventions.typed` parses
+ * them. That parse must never change, so that a file gives the same event ids in every release.
  */
 
-/** A cell's value, which it has none of if undefined, and the currency that it was written with. */
+/** A cell's converted value (undefined if it is missing), and the currency that it was written with. */
 export interface Converted {
   value: Json | undefined;
   currency?: string | undefined;
 }
 
-/** Gives undefined for a cell that stays as it is. */
+/** Converts one cell, or returns undefined to leave the cell as it is. */
 export type Conversion = (cell: string) => Converted | undefined;
 
-/** Whether the game holds a column's property as text. Converting it would then split each of its values in two. */
+/**
+ * Tells whether a column must not be converted because the game already stores its property as text. Otherwise one
+ * value would be stored in two forms, such as "Yes" and true.
+ */
 export type StaysText = (column: string, wouldBe: 'boolean' | 'number') => Promise<boolean>;
 
-/** `NO` is also Norway, and a variant's name has to stay as its experiment has it. */
+/**
+ * Matches the words of a column name such as `country code` or `variant`. These columns never become booleans: `NO` is
+ * also Norway, and a variant's name must stay as its experiment spells it.
+ */
 const LABEL = /\b(?:country|region|language|lang|locale|variant|variation|experiment)(?: (?:code|id|name))?$/;
 
+/** Matches a number such as `1.200`, whose point may be a decimal point or a thousands separator. */
 const HAS_DOUBTFUL_POINT = new RegExp(DOUBTFUL_POINT);
 
-/** The conversion of each of these columns that has one. */
+/** Chooses a conversion for each column of yes/no words, amounts of money, or numbers with points between thousands. */
 export async function findConversions(
   columns: readonly string[],
   conventions: Conventions,
@@ -68,25 +76,27 @@ function toBoolean(column: string, warn: (warning: string) => void): Conversion 
   };
 }
 
+/** Converts amounts in the column's one currency to numbers. Other cells stay text, with a warning. */
 function toAmount(column: string, conventions: Conventions, warn: (warning: string) => void): Conversion {
   const [usual] = conventions.survey(column).currencies;
   return (cell) => {
     if (MISSING.test(cell)) return { value: undefined };
     const amount = splitAmount(cell);
-    // JSON has a number in quotes to keep it exact.
+    // In JSON, a plain number is put in quotes on purpose, to keep it exact, so it stays text.
     if (!amount && !conventions.isTable) return undefined;
     const { number = cell, currency = usual } = amount ?? {};
     const value = currency === usual ? conventions.amount(column, number, currency) : undefined;
     if (typeof value === 'number') return { value, currency };
     warn(
       value === 'doubtful'
-        ? `Some amounts in the column ${quoted(column)} have two readings, and are kept as text. Say which with --decimal point or --decimal comma.`
+        ? `Some amounts in the column ${quoted(column)} have an unclear decimal mark, and are kept as text. Say which with --decimal point or --decimal comma.`
         : `The column ${quoted(column)} holds amounts${usual ? ` in ${usual}` : ''}, but some cells are not. Those are kept as text.`,
     );
     return undefined;
   };
 }
 
+/** Converts a cell such as `1.200` to 1200, for a column whose points are thousands separators. */
 function toThousands(column: string, warn: (warning: string) => void): Conversion {
   return (cell) => {
     if (!HAS_DOUBTFUL_POINT.test(cell.replace(/^[-+]/, ''))) return undefined;

@@ -1,14 +1,15 @@
 import { DOTTED } from './times.js';
 
-/** This many different times of day would hardly all be dates as well. */
+/** This many distinct valid dates show that a column holds dates. So many times of day would hardly all be valid. */
 const TELLING_DATES = 5;
 
-/** What a column's cells such as `17.05.26` show about being dates or times of day. */
+/** Collects evidence on whether a column's cells such as `17.05.26` are dates or times of day. */
 export class DottedCells {
   private cells = 0;
   private dates = 0;
+  /** Whether some valid date can't be a time of day, such as `25.05.26`. */
   private hasNoClock = false;
-  /** The first few dates, but for those that end in `.00`, which is likelier a whole minute than the year 2000. */
+  /** The first few distinct dates, except those ending in `.00`, which is likelier a whole minute than the year 2000. */
   private readonly telling = new Set<string>();
 
   add(cell: string): void {

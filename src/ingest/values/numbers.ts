@@ -1,18 +1,24 @@
 export type DecimalMark = '.' | ',';
 
-/** What a text comes to under each decimal mark. `1,234` has two readings, `12,5` one, and `12` the same in both. */
+/** A number's value under each decimal mark that fits it. `1,234` has two values, `12,5` one, and `12` the same twice. */
 export type NumberReadings = Partial<Record<DecimalMark, number>>;
 
-/** Thousands are set off by the other mark, a space or an apostrophe; in India, lakhs are too. */
+/**
+ * The pattern of a number for each decimal mark, matching `1,234.5` and `1.234,5` respectively. Thousands may be
+ * separated by the other mark, a space or an apostrophe. Indian grouping, as in `12,34,567`, also matches.
+ */
 const FORMS: Record<DecimalMark, RegExp> = {
   '.': /^[-+]?(?:\d+|[1-9]\d{0,2}(?:[, ']\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}|(?=\.\d))(?:\.\d*)?(?:e[-+]?\d+)?$/i,
   ',': /^[-+]?(?:\d+|[1-9]\d{0,2}(?:[. ']\d{3})+|(?=,\d))(?:,\d+)?(?:e[-+]?\d+)?$/i,
 };
 
-/** Digits that a number would not give back: a leading zero, a phone number, an address, a long id. */
+/** Matches digits that parsing would spoil: `007`, a phone number like `+358401234567`, or an IP like `10.0.0.1`. */
 const CODE = /^(?:0\d+|\+\d{7,}|(?:\d{1,3}\.){3}\d{1,3})$/;
 
-/** `'code'` is for digits that must stay text, and null for what is no number at all. */
+/**
+ * Parses a cell under both decimal marks. Returns `'code'` for digits that must stay text, including an integer too
+ * long for a double, and null for a cell that is not a number.
+ */
 export function readNumber(cell: string): NumberReadings | 'code' | null {
   if (CODE.test(cell)) return 'code';
   const text = cell.normalize('NFKC').replace('−', '-').replaceAll('’', "'");
@@ -28,12 +34,12 @@ export function readNumber(cell: string): NumberReadings | 'code' | null {
   return (readings['.'] ?? readings[',']) === undefined ? null : readings;
 }
 
-/** Accountants write -4 as `(4)` or `4-`. */
+/** Rewrites an accountant's negative number, `(4)` or `4-`, as `-4`. */
 export function withLeadingMinus(cell: string): string {
   return cell.replace(/^(?:\((.+)\)|(.+)-)$/, '-$1$2');
 }
 
-/** The whole numbers that a text can be, the least in size first: 80 for `80,0`, 1234 for `1.234`, and 8 or 8000 for `8.000`. */
+/** Returns the whole numbers that a cell can mean, nearest to 0 first: 80 for `80,0`, and 8 or 8000 for `8.000`. */
 export function readWholeNumbers(cell: string): number[] {
   const readings = readNumber(withLeadingMinus(cell));
   if (readings === null || readings === 'code') return [];

@@ -1,13 +1,15 @@
 import type { Json } from '../../entities/json.js';
 import { isObject, parseJson } from '../files/parse-json.js';
 
+/** Matches the tokens that need rewriting as JSON: a string such as `'a'` or `"a"`, or a word such as `True`. */
 const TOKEN = /'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|\b(True|False|None|nan)\b/gs;
+/** Matches an escape in a Python string, such as `\xe9`, `\u00e9`, `\U0001f600` or `\n`. */
 const ESCAPE = /\\(?:x(\p{AHex}{2})|u(\p{AHex}{4})|U(00(?:0\p{AHex}|10)\p{AHex}{4})|(.))/gsu;
 
 const WORDS: Record<string, string> = { True: 'true', False: 'false', None: 'null', nan: 'null' };
 const LETTERS: Record<string, string> = { n: '\n', r: '\r', t: '\t', b: '\b', f: '\f' };
 
-/** Reads a list or a dict as pandas writes one into a cell. JSON is read too. */
+/** Parses a Python list or dict, as pandas writes one into a cell. JSON is accepted too. */
 export function parsePythonLiteral(text: string): Json {
   return parseJson(
     text.replace(TOKEN, (_token, single?: string, double?: string, word?: string) =>
@@ -16,8 +18,12 @@ export function parsePythonLiteral(text: string): Json {
   );
 }
 
-/** A table that was saved without flattening has an API's object in one cell. This gives one of its fields, or any other value as it is. */
+/**
+ * Returns one field of an object that was saved as text in a cell, as happens when a table isn't flattened. Any other
+ * value is returned unchanged.
+ */
 export function innerField(value: Json, field: string): Json {
+  // Matches the text of a dict, such as `{'name': 'Finland'}` or `{}`.
   if (typeof value !== 'string' || !/^\{(?:['"]\w+['"]:.*)?\}$/s.test(value)) return value;
   const object = parsePythonLiteral(value);
   return isObject(object) ? (object[field] ?? null) : value;

@@ -8,46 +8,62 @@ export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
 export interface TimeContext {
-  /** The game's, for times that name no zone. */
+  /** The time zone of times that don't name one, which is usually the game's. */
   clock: ZoneClock;
-  /** Asked only for a date of three numbers that doesn't begin with a four-digit year. */
+  /** Gives the order of a numeric date's parts. It is called only if the date doesn't begin with a four-digit year. */
   dateOrder(date: string): DateOrder;
 }
 
-/** Times outside these years are placeholders or misread units. They also tell the units of an epoch apart. */
+/** Times outside these years are placeholders or misread units. The range also makes a Unix time's unit unambiguous. */
 const EARLIEST = Date.UTC(1980, 0, 1);
 const LATEST = Date.UTC(2100, 0, 1);
 
-/** No time is longer, and the patterns below are slow on text that is. */
+/** No real time is longer than this, and the patterns below are slow on long text. */
 const MAX_LENGTH = 200;
 
-/** .NET counts tenths of microseconds from the year 1. As nanoseconds, its times would all be around 1990. */
+/**
+ * Matches .NET ticks, such as `638400000000000000`, which count tenths of microseconds from the year 1. Read as Unix
+ * nanoseconds, they would all fall around 1990.
+ */
 const TICKS = /^6[2-6]\d{16}$/;
 const TICKS_EPOCH = Date.parse('0001-01-01T00:00:00Z');
 
+/** Matches an ISO 8601 time, such as `2026-01-31T17:05:00.250Z` or `2026-01-31 17:05:00`. */
 const ISO = /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d)(?:\.(\d+))?(Z|[-+]\d\d:\d\d)?$/;
+/** Matches a date without separators and an optional time, such as `20260131` or `20260131T170500.000Z`. */
 const COMPACT =
   /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T _-]?(\d\d)(\d\d)(?:(\d\d)(?:[.,](\d+))?)?)? ?(Z|[-+]\d\d(?::?\d\d)?)?$/i;
+/**
+ * Finds a time of day and its zone in longer text, such as `17:05:00.250 +02:00`, `at 5 pm` or `5:05 PM GMT`. The groups
+ * are the hour, minute, second, fraction, `a` or `p`, and zone.
+ */
 const CLOCK =
   /(?:^|[\sT:,_]|\bat )(\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?|(?= ?[ap]\.?m))(?: ?([ap])\.?m\b\.?)?(?: ?(Z\b|(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?(?: UTC)?|\(?(?:UTC|GMT)\)?)(?: \([\w ]+\)|\[[\w/+-]+\])?)?/i;
+/** Matches a date of three numbers, such as `31/01/2026`, `2026.1.31` or `2026年1月31日`. */
 const NUMERIC_DATE = /^(\d{1,4}) ?([-/.年년]) ?(\d\d?) ?[-/.月월] ?(\d{1,4})[.日일]?$/;
 
-/** A time of day at the end of a date, written without colons: `17.05.00`, `klo 17.05`, `17h05` or `17-05-00`. */
+/** Matches a time of day without colons after a date: `17.05.00`, `17h05`, `17-05-00`, or as in `31.1.2026 klo 17.05`. */
 const CLOCK_WITHOUT_COLONS =
   /(?<=.{5}\d\.?,?(?: \p{L}+\.?)?)[ T_-](\d\d?)(?:[.-]| ?h ?)(\d\d)(?:[.-](\d\d))?(?=(?:[.,]\d+)?(?:$| ?[a-z(+]| -))/iu;
+/** Matches words for "o'clock", such as the `Uhr` of `17:05 Uhr` or the `klo` of `klo 17:05`. */
 const CLOCK_WORDS = / (?:klo|kl\.?|uhr|uur|h|hrs?)(?= |$)/gi;
-/** What follows a time of day as its zone: an abbreviation, perhaps after an offset. */
+/**
+ * Matches a zone's abbreviation after a time of day, as in `5:05 PM PST` or `17:05 -0800 (PST)`. Group 1 is the offset
+ * before it, if any, and group 2 is the abbreviation.
+ */
 const ABBREVIATION =
   /(?<=\d:\d\d[\d:.,]*(?: ?[AaPp]\.?[Mm]\.?)?( ?[-+][\d:]+)?) ?\(?(?<![A-Z])(?![AP]M\b)([A-Z]{2,5})\b\)?/;
 
+/** Matches an IANA zone name at the end of a time, as in `17:05 Europe/Helsinki` or `17:05[Europe/Helsinki]`. */
 const ZONE_NAME = /[ []([A-Z][A-Za-z]+\/[\w/+-]+)\]?$/;
 
-/** `17.05.00`, which may be a time of day or a date. */
+/** Matches text such as `17.05.00`, which may be a time of day or a date. */
 export const DOTTED = /^(\d\d?)\.(\d\d)\.(\d\d)$/;
 
+/** A time's year, month, day, hour, minute, second, fraction of a second and zone, in that order. */
 type Parts = readonly (string | number | undefined)[];
 
-/** Reads an instant as people and programs write them: ISO, compact, written or numeric dates, or an epoch. */
+/** Parses a time in ISO, compact, written or numeric form, or a Unix time. Throws a `RecordError` if it can't. */
 export function readTime(value: Json | undefined, context: TimeContext): Date {
   if (value == null || value === '') throw new RecordError('The time is missing.');
   const text = typeof value === 'string' ? value.trim() : typeof value === 'number' ? String(value) : '';
@@ -55,6 +71,7 @@ export function readTime(value: Json | undefined, context: TimeContext): Date {
   let instant = instantOf(text, context);
   if (Number.isNaN(instant)) instant = instantOfUnusual(text, context);
   if (instant >= EARLIEST && instant < LATEST) return new Date(instant);
+  // Matches a spreadsheet's serial date, such as `45322` or `45322.71`.
   if (/^[3-6]\d{4}([.,]\d+)?$/.test(text)) {
     throw new RecordError(
       `The time ${text} may be a spreadsheet's count of days. Format the column as dates and save it again.`,
@@ -67,30 +84,36 @@ export function readTime(value: Json | undefined, context: TimeContext): Date {
   );
 }
 
-/** What a date says of its own order, if anything: `25/04/2024` can only be day first. */
+/** Returns the order that a date proves, if any: `25/04/2024` can only be day first. */
 export function provenOrder(text: string): DateOrder | undefined {
+  // Captures the first two numbers of a date such as `25/04/2024` or `Thu 25.4.24`.
   const [, first, second] = /^(?:\D+ )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(?:\d{4}|\d\d)\b/.exec(text) ?? [];
   if (Number(first) > 12 && Number(first) <= 31 && Number(second) <= 12) return 'dmy';
   return Number(second) > 12 && Number(second) <= 31 && Number(first) <= 12 ? 'mdy' : undefined;
 }
 
+/** Parses a time in one of the usual forms to Unix milliseconds, or returns NaN. */
 function instantOf(written: string, context: TimeContext): number {
   const iso = ISO.exec(written);
   if (iso) return assemble(iso.slice(1), context);
+  // Matches Unix seconds or milliseconds, such as `1769879100` or `1769879100000`.
   if (/^\d{10}(\d{3})?$/.test(written)) return fromEpoch(Number(written));
 
   const text = written.normalize('NFKC').replace(/\s+/g, ' ');
+  // Drops the `.0` of a compact time that was saved as a float, such as `20260131.0`.
   const compact = COMPACT.exec(text.replace(/^(\d{8}|\d{14})[.,]0$/, '$1'));
   if (compact) return assemble(compact.slice(1), context);
   if (TICKS.test(text)) return TICKS_EPOCH + Number(text.slice(0, -4));
+  // Matches Unix microseconds or nanoseconds, such as `1769879100000000`, which are cut to milliseconds.
   if (/^\d{16,19}$/.test(text)) return Number(text.slice(0, text.length > 16 ? -6 : -3));
 
   const number = readNumber(text);
   if (number !== null && number !== 'code') {
-    // A spreadsheet shows 1421157320 as 1.42116E+09, and saves what it shows.
+    // Matches short scientific notation: a spreadsheet shows 1421157320 as `1.42116E+09`, and saves what it shows.
     if (/^\d[.,]\d{0,7}e/i.test(text))
       throw new RecordError(`The time ${text} was rounded by a spreadsheet. Export it in full.`);
     const whole = Math.max(...Object.values(number));
+    // Fourteen digits, such as `20260131170500`, are a compact time.
     return /^\d{14}$/.test(String(whole)) || TICKS.test(String(whole))
       ? instantOf(String(whole), context)
       : fromEpoch(whole);
@@ -100,6 +123,7 @@ function instantOf(written: string, context: TimeContext): number {
   const [found = '', hour, minute, second, fraction, half, zone] = clock ?? [];
   if (half && (Number(hour) < 1 || Number(hour) > 12)) return NaN;
   const hours = half ? (Number(hour) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : hour;
+  // The date is what remains without the time of day, commas and "at": `Jan 31, 2026 at 5 pm` leaves `Jan 31 2026`.
   const date = readDate(
     text
       .replace(found, ' ')
@@ -111,7 +135,10 @@ function instantOf(written: string, context: TimeContext): number {
   return date ? assemble([...date, hours, minute, second, fraction, zone], context) : NaN;
 }
 
-/** Tried only after the usual forms, in which `17.05` may be a day and `MAR` a month. */
+/**
+ * Parses a time that has no colons, or has a zone's name or abbreviation, to Unix milliseconds or NaN. It is tried only
+ * after the usual forms, in which `17.05` may be a day and `MAR` a month.
+ */
 function instantOfUnusual(written: string, context: TimeContext): number {
   const text = written
     .normalize('NFKC')
@@ -139,12 +166,15 @@ function instantOfUnusual(written: string, context: TimeContext): number {
   );
 }
 
+/** Converts a Unix time to milliseconds, inferring from its size whether it is in s, ms, µs or ns. */
 function fromEpoch(number: number): number {
   if (number < 1e11) return Math.floor(number * 1000 + 1e-3);
   return Math.floor(number < 1e14 ? number : number < 1e17 ? number / 1e3 : number / 1e6);
 }
 
+/** Parses a numeric or written date into its year, month and day. */
 function readDate(text: string, context: TimeContext): Parts | undefined {
+  // Drops a leading weekday, such as the `Sat ` of `Sat 31/01/2026`.
   const numeric = NUMERIC_DATE.exec(text.replace(/^[a-z]{2,9}\.? (?=\d+[-/.])/i, ''));
   if (!numeric) return readWrittenDate(text);
   const [date, first = '', , second, third = ''] = numeric;
@@ -159,6 +189,7 @@ function readDate(text: string, context: TimeContext): Parts | undefined {
   return [year.length === 2 ? `20${year}` : year, month, day];
 }
 
+/** Converts a time's parts to Unix milliseconds, or returns NaN if they are not a real date, time and offset. */
 function assemble([y, m, d, h = 0, min = 0, s = 0, fraction, zone]: Parts, context: TimeContext): number {
   const [year, month, day] = [Number(y), Number(m), Number(d)];
   const [hour, minute, second] = [Number(h), Number(min), Number(s)];
@@ -171,6 +202,7 @@ function assemble([y, m, d, h = 0, min = 0, s = 0, fraction, zone]: Parts, conte
   const wall = midnight + ((hour * 60 + minute) * 60 + second) * 1000 + ms;
   if (zone === undefined) return wall < EARLIEST || wall >= LATEST ? wall : context.clock.instantOf(wall);
   if (zone === 'Z') return wall;
+  // Captures the sign, hours and minutes of an offset such as `+05:30`, `-0800` or `GMT+2`.
   const [, sign, hours = 0, minutes = 0] = /([-+])(\d\d?)(?::?(\d\d))?(?!\d)/.exec(String(zone)) ?? [];
   if (Number(hours) > 14 || Number(minutes) > 59) return NaN;
   return wall - (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;

@@ -1,7 +1,9 @@
 const LANGUAGES = ['en', 'en-GB', 'de', 'fr', 'es', 'it', 'pt', 'nl', 'sv'];
 
+/** Lower-cases a word and drops an abbreviation's point: `Jan.` gives `jan`. */
 const plain = (word: string): string => word.toLowerCase().replace(/\.$/, '');
 
+/** Returns each date's long and short month or weekday name in every language, with the date's position from 1. */
 function namesOf(part: 'month' | 'weekday', dates: Date[]): [string, number][] {
   return LANGUAGES.flatMap((language) =>
     (['long', 'short'] as const).flatMap((length) => {
@@ -11,6 +13,7 @@ function namesOf(part: 'month' | 'weekday', dates: Date[]): [string, number][] {
   );
 }
 
+/** Month numbers by name, and the words that a date may contain without effect, such as weekdays. Built on first use. */
 let names: { months: Map<string, number>; fillers: Set<string> } | undefined;
 
 function loadNames(): NonNullable<typeof names> {
@@ -23,16 +26,17 @@ function loadNames(): NonNullable<typeof names> {
 }
 
 /**
- * Reads a date whose month is a word: `5 January 2024`, `Fri Jan 5th 2024`, `05-Jan-24`. Any word that is not
- * understood spoils it, since it may be a zone such as `IST`, which names three.
+ * Parses a date whose month is a word: `5 January 2024`, `Fri Jan 5th 2024`, `05-Jan-24`. Returns undefined if any word
+ * is unknown, since that word may be a zone such as `IST`, which has three meanings.
  */
 export function readWrittenDate(text: string): [year: number, month: number, day: number] | undefined {
   const { months, fillers } = (names ??= loadNames());
+  // Drops ordinal suffixes, as in `5th` or `1er`, and splits the rest into numbers and words.
   const tokens = text.replace(/(?<=\d)(st|nd|rd|th|er)\b/gi, '').match(/\d+|[\p{L}+]+/gu) ?? [];
   const numbers = tokens.filter((token) => /\d/.test(token));
   const words = tokens.filter((token) => !/\d/.test(token)).map(plain);
 
-  // The last month is the month: in `mar 5 ene 2024` the first is a Tuesday.
+  // The last word that can be a month is taken: in Spanish `mar 5 ene 2024`, `mar` is Tuesday.
   const monthWord = words.findLastIndex((word) => months.has(word));
   if (monthWord < 0 || numbers.length !== 2) return undefined;
   if (!words.every((word, index) => index === monthWord || fillers.has(word))) return undefined;

@@ -1,4 +1,4 @@
-/** The hours by which each abbreviation is usually ahead of UTC. One such as `PT` is for both summer and winter. */
+/** Each time zone abbreviation's usual offset from UTC, in hours. One such as `PT` covers both winter and summer. */
 const USUAL: Readonly<Record<string, number | number[]>> = {
   ...{ HST: -10, HDT: -9, AKST: -9, AKDT: -8, PST: -8, PDT: -7, MST: -7, MDT: -6, CST: -6, CDT: -5 },
   ...{ EST: -5, EDT: -4, AST: -4, ADT: -3, NST: -3.5, NDT: -2.5 },
@@ -23,7 +23,7 @@ const USUAL: Readonly<Record<string, number | number[]>> = {
   ...{ AWST: 8, ACST: 9.5, ACDT: 10.5, AEST: 10, AEDT: 11, NZST: 12, NZDT: 13 },
 };
 
-/** What an abbreviation means in the places that have their own use for it. */
+/** Exceptions to the usual offsets, by a pattern for the IANA zone's name: in `Asia/Shanghai`, `CST` is UTC+8. */
 const LOCAL: readonly [zones: RegExp, abbreviation: string, hours: number][] = [
   [/Shanghai|Taipei|Macau/, 'CST', 8],
   [/Havana/, 'CST', -5],
@@ -35,7 +35,7 @@ const LOCAL: readonly [zones: RegExp, abbreviation: string, hours: number][] = [
   [/Riyadh|Baghdad|Kuwait|Qatar|Bahrain/, 'AST', 3],
 ];
 
-/** The offsets from UTC, in milliseconds, that an abbreviation can stand for in a zone. None for an unknown one. */
+/** Returns the offsets from UTC, in milliseconds, that an abbreviation can mean in a zone. Empty if it is unknown. */
 export function offsetsOf(abbreviation: string, timeZone: string): number[] {
   const local = LOCAL.find(([zones, name]) => name === abbreviation && zones.test(timeZone));
   return [local?.[2] ?? USUAL[abbreviation] ?? []].flat().map((hours) => hours * 3_600_000);

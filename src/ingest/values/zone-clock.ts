@@ -1,34 +1,34 @@
 import { MS_PER_DAY } from '../../analytics/calendar.js';
 import { offsetsOf } from './zone-abbreviations.js';
 
-/** Turns what the clocks of a time zone showed into instants. */
+/** Converts wall-clock times in one time zone to instants (Unix milliseconds). */
 export class ZoneClock {
   private static readonly byName = new Map<string, ZoneClock>();
 
   private readonly format: Intl.DateTimeFormat;
-  /** Asking `Intl` takes microseconds, so the offsets around each day are kept. */
+  /** Caches the zone's offsets just before and after each day, since each call to `Intl` takes microseconds. */
   private readonly offsetsByDay = new Map<number, [before: number, after: number]>();
 
   constructor(readonly timeZone: string) {
     this.format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
   }
 
-  /** The clock of a zone that a source names, or undefined if there is no such zone. */
+  /** Returns the cached clock of the zone with this name, or undefined if there is no such zone. */
   static named(timeZone: string | undefined): ZoneClock | undefined {
     if (timeZone === undefined) return undefined;
     const key = timeZone.toLowerCase();
     try {
       if (!this.byName.has(key)) this.byName.set(key, new ZoneClock(timeZone));
     } catch (error) {
-      // `Intl` refuses an unknown zone with this.
+      // `Intl` throws a RangeError for an unknown zone.
       if ((error as Error).name !== 'RangeError') throw error;
     }
     return this.byName.get(key);
   }
 
   /**
-   * `wall` is the clock's reading as if it were UTC. Of an hour that came twice the first is taken, and a time
-   * that the clocks skipped is read as if they had not yet changed.
+   * Converts a wall-clock time, given in milliseconds as if it were UTC, to an instant. In an hour that daylight saving
+   * repeats, the first occurrence is taken. A time that it skips is read with the offset from before the change.
    */
   instantOf(wall: number): number {
     const day = Math.floor(wall / MS_PER_DAY);
@@ -42,12 +42,15 @@ export class ZoneClock {
     return wall - (this.offsetAt(wall - after) === after ? after : before);
   }
 
-  /** The instant of a reading that came with an abbreviation such as `PST`, if the zone's clocks went by that then. */
+  /**
+   * Converts a wall-clock time that came with an abbreviation such as `PST` to an instant. Returns undefined if the
+   * zone was not on that abbreviation's offset at the time.
+   */
   instantAs(abbreviation: string, wall: number): number | undefined {
     const offsets = offsetsOf(abbreviation, this.timeZone);
     const usual = this.instantOf(wall);
     if (offsets.includes(wall - usual)) return usual;
-    // The second time round of an hour that came twice.
+    // The time may be the second occurrence of an hour that daylight saving repeats.
     return offsets
       .map((offset) => wall - offset)
       .find((instant) => this.offsetAt(instant) === wall - instant);
@@ -55,6 +58,7 @@ export class ZoneClock {
 
   /** How far the zone's clocks are ahead of UTC at an instant, in milliseconds. */
   offsetAt(instant: number): number {
+    // Captures the sign, hours and minutes of the formatted offset, such as `GMT+05:30`.
     const [, sign, hours = 0, minutes = 0] = /GMT([+-])(\d\d):(\d\d)/.exec(this.format.format(instant)) ?? [];
     return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
   }
