@@ -22,7 +22,10 @@ const manifest = z.object({
 
 const fileOf = (folder: string, table: string): string => join(folder, `${table}.tsv.gz`);
 
-/** The folder appears only when it is complete and on disk, and only its owner can read it. */
+/**
+ * Writes a backup of the database to a new folder: a gzipped file for each table, and a manifest. The folder appears
+ * only when it is complete and on disk, and only its owner can read it.
+ */
 export async function backUp(db: Db, given: string): Promise<Contents> {
   const folder = resolve(given);
   if (existsSync(folder))
@@ -45,6 +48,7 @@ export async function backUp(db: Db, given: string): Promise<Contents> {
   }
 }
 
+/** Loads a folder that `backUp` wrote into the database, and returns what its manifest lists. */
 export async function restore(db: Db, folder: string): Promise<Contents> {
   const contents = await readFile(join(folder, MANIFEST), 'utf8')
     .then((text) => manifest.parse(JSON.parse(text)))

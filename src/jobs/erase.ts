@@ -15,14 +15,17 @@ import { findPlayers } from '../store/players.js';
 import { refreshSummaries } from '../store/summaries/refresh.js';
 import { phase, type JobHandler } from './job-context.js';
 
-/** Erases players' own rows now, and returns how many of the ids were players'. The caller then runs `erase`. */
+/**
+ * Deletes some players' own rows at once, and returns how many of the ids belonged to players. The caller must then run
+ * the `erase` job, which removes the ids from everywhere else.
+ */
 export async function erasePlayers(db: Db, gameId: number, typedIds: string[]): Promise<number> {
   const ids = typedIds.map((id) => id.trim());
   if (ids.length === 0 || ids.includes('')) throw new InputError('Give the id of each player to erase.');
   if (ids.length > MAX_PAGE_SIZE)
     throw new LimitError(`${MAX_PAGE_SIZE} players can be erased at once, but got ${ids.length}.`);
 
-  // As in a lookup, an id that no player has may be a tag that was typed loosely.
+  // An id that no player has may be a loosely typed player tag, so its normalised form is erased too, as in a lookup.
   const players = new Set((await findPlayers(db, gameId, ids)).map(({ playerId }) => playerId));
   return beginErasure(
     db,
@@ -31,7 +34,10 @@ export async function erasePlayers(db: Db, gameId: number, typedIds: string[]): 
   );
 }
 
-/** Removes the remaining traces of all erased players in one pass. It takes no ids, so the job's record holds none. */
+/**
+ * The job that finishes all pending erasures in one pass: it removes the erased ids from other players' battles, from
+ * rejected rows and from derived tables. It takes no ids as parameters, so that the job's stored record holds none.
+ */
 export const erase: JobHandler = async ({ db, game, progress }) => {
   const playerIds = await pendingErasures(db, game.id);
   if (playerIds.length === 0) return { ids: 0, battles: 0 };

@@ -19,7 +19,10 @@ export const JOB_HANDLERS: Record<JobName, () => Promise<JobHandler>> = {
   'import-model': async () => (await import('./models/import.js')).importModel,
 };
 
-/** A process that runs for long imports every job as it starts, so that an upgrade of its files can't mix two versions. */
+/**
+ * Imports every job's module. A long-running process calls this as it starts, so that an upgrade of its files on disk
+ * can't leave it running a mix of two versions.
+ */
 export async function loadAllJobs(): Promise<void> {
   await Promise.all(Object.values(JOB_HANDLERS).map((load) => load()));
 }

@@ -11,15 +11,17 @@ export interface ImportAndRefreshRequest extends Omit<ImportRequest, 'onProgress
 }
 
 /**
- * Imports files and ends with the game's reports up to date. Rows are stored in order of player, so a second
- * connection summarises the first players, from warm pages, while the later ones are still being written.
+ * Imports files and then runs the refresh job, so that the game's reports are up to date. Rows are stored in order of
+ * player, so a second connection summarises the first players, while their pages are still cached and the later
+ * players are still being written.
  */
 export async function importAndRefresh(db: Db, request: ImportAndRefreshRequest): Promise<ImportSummary> {
   if (request.dryRun) return importFiles(db, request);
 
   let following: Promise<unknown> | undefined;
   function onStored(game: Game): void {
-    // What fails here is still marked as changed, and the last refresh does it or reports why it can't.
+    // Starts a background refresh unless one is running. A failure stops any more of them, and is ignored: the players
+    // stay marked as changed, so the final refresh below either summarises them or reports the error.
     following ??= refreshSummaries(db, game.id).then(
       () => (following = undefined),
       () => undefined,
@@ -27,7 +29,7 @@ export async function importAndRefresh(db: Db, request: ImportAndRefreshRequest)
   }
   const summary = await importFiles(db, { ...request, onStored }).finally(() => following);
 
-  // Also when nothing was new: an earlier import may have died between storing and refreshing.
+  // Refresh even if nothing was new: an earlier import may have died between storing and refreshing.
   const game = await findGame(db, request.game);
   if (game) {
     const onProgress = (share: number): void => request.onProgress?.('Refreshing', share);

@@ -5,30 +5,31 @@ import type { Properties } from '../entities/json.js';
 import type { ColumnarCopy } from '../store/copy/columnar-copy.js';
 import type { Db } from '../store/database.js';
 
+/** What a job's handler is given to work with. */
 export interface JobContext {
   db: Db;
   game: Game;
   job: Job;
   config: JobConfig;
-  /** A server's. Any other process reads Postgres. */
+  /** The columnar copy (a DuckDB cache of the raw rows). Only a server has one: any other process reads Postgres. */
   copy: ColumnarCopy | undefined;
-  /** Aborts when the job should stop: the process is shutting down, or the job is no longer its to finish. */
+  /** Aborts when the job should stop: the process is shutting down, or the job was cancelled or taken over. */
   signal: AbortSignal;
-  /** Records the share done, and throws if `signal` has aborted. */
+  /** Records how much of the job is done, from 0 to 1. Throws if `signal` has aborted. */
   progress: (share: number) => void;
   /**
-   * For a job that must not run twice: records its success in the transaction that holds its work, and throws if it
-   * has been cancelled meanwhile.
+   * Records the job's success inside the transaction that holds its work, so that both commit together and the job
+   * can't run twice. Throws if the job has been cancelled meanwhile.
    */
   succeedWith: (transaction: Db, result: Properties) => Promise<Properties>;
-  /** Runs some jobs of one name as parts of this one, on any servers, and waits for them all. */
+  /** Queues a child job called `name` for each set of parameters in `parts`, and waits for all. Any server may run them. */
   runParts: (name: JobName, parts: readonly object[], onProgress: (share: number) => void) => Promise<void>;
 }
 
-/** A job may be interrupted and run again, so it must be safe to repeat. It returns a short account of its work. */
+/** Runs one kind of job, and returns a short result to store. A job may be interrupted, so it must be safe to repeat. */
 export type JobHandler = (context: JobContext) => Promise<Properties>;
 
-/** The progress of a part of a job that takes it from one share to another. */
+/** Returns a progress callback for one step of a job. It maps the step's 0 to 1 onto the job's range `from` to `to`. */
 export function phase(progress: (share: number) => void, from: number, to: number): (share: number) => void {
   return (share) => {
     progress(from + share * (to - from));

@@ -60,7 +60,10 @@ const EXPERIMENT: Definition = {
   ],
 };
 
-/** Loads the simulated game, up to yesterday, unless there is a game of its slug. It lands whole or not at all. */
+/**
+ * Creates the demo game with simulated data up to yesterday, and queues the training of its models. Does nothing if a
+ * game already has its slug. The data is written in one transaction.
+ */
 export async function loadDemo(pool: Db, players = 2000): Promise<void> {
   const world: World = {
     seed: 42,
@@ -93,7 +96,7 @@ export async function loadDemo(pool: Db, players = 2000): Promise<void> {
   });
   if (!game) return;
   await runJobNow(pool, { gameId: game.id, name: 'refresh' });
-  // The server trains these once it is up.
+  // The models are only queued here. The server trains them once it is up.
   await enqueueJob(pool, { gameId: game.id, name: 'train-segments', parameters: SEGMENT_DEFAULTS });
   await enqueueJob(pool, { gameId: game.id, name: 'train-predictor', parameters: PREDICTOR });
   for (const algorithms of [['LINEAR'], ['GRADIENT_BOOSTING']])
@@ -108,6 +111,7 @@ function* battlesOf(world: World, players: SimulatedPlayer[]): Generator<BattleR
   for (const player of players) yield* simulateBattles(world, player);
 }
 
+/** Turns a simulated player's actions into event records. Battles are left out, as they are stored as battles. */
 function eventsOf({ record, actions }: SimulatedPlayer): EventRecord[] {
   return actions.flatMap(({ name, at, ...properties }) =>
     name === 'battle' ? [] : eventRecord(record.playerId, name, at, properties),

@@ -4,13 +4,13 @@ import { UnavailableError } from '../errors.js';
 import { claimJob, readPartsState, setParts } from '../store/jobs.js';
 import type { JobContext } from './job-context.js';
 
-/** One reads from Postgres while the other computes. */
+/** How many parts this process runs at once. With two, one reads from Postgres while the other computes. */
 const HELPERS = 2;
 const POLL_MS = 200;
 
 /**
- * Queues some parts of a job, and returns when all have succeeded. Any server may take them. This process works on them
- * too, so that it needs no other, and takes up those whose runner has died.
+ * Queues the parts of a job as child jobs, and returns when all have succeeded. Any server may claim them. This process
+ * also runs them, with `run`, so it needs no other server, and it takes over any part whose runner has died.
  */
 export async function shareOut(
   { db, job, signal }: Pick<JobContext, 'db' | 'job' | 'signal'>,
@@ -28,7 +28,7 @@ export async function shareOut(
       if (succeeded === parts.length) return;
       onProgress(succeeded / parts.length);
       const part = await claimJob(db, [name], job);
-      // A failure is recorded with its part.
+      // A part's failure is stored in its row, where the next pass of this loop finds it.
       await (part ? run(part).catch(() => undefined) : sleep(POLL_MS, undefined, { signal }));
     }
   }
@@ -36,6 +36,7 @@ export async function shareOut(
   const failure = (await Promise.allSettled(Array.from({ length: HELPERS }, help))).find(
     (each) => each.status === 'rejected',
   );
+  // Deletes the child jobs, which cancels any that are still running.
   await setParts(db, job, name, []);
   if (failure) throw failure.reason;
 }

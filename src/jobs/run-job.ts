@@ -15,15 +15,15 @@ import { shareOut } from './parts.js';
 const HEARTBEAT_MS = 500;
 
 export interface RunOptions {
-  /** Without one, no outside service has a key. */
+  /** Defaults to a configuration with no keys for outside services. */
   config?: JobConfig | undefined;
   copy?: ColumnarCopy | undefined;
-  /** Stops the job and hands it back to the queue. */
+  /** When this aborts, the job stops and goes back to the queue. */
   shutdown?: AbortSignal;
   onProgress?: (share: number) => void;
 }
 
-/** Runs a job in this process, and records it like any other. */
+/** Runs a job in this process without queueing it. It is recorded in the `jobs` table like any other. */
 export async function runJobNow(db: Db, request: JobRequest, options?: RunOptions): Promise<Properties> {
   return runJob(db, await startJob(db, request), options);
 }

@@ -18,17 +18,18 @@ import { gamesWithChanges } from '../store/summaries/changes.js';
 import { runJob } from './run-job.js';
 import { nextRun } from './schedules.js';
 
-/** Enough for every lane's job and its heartbeat. */
+/** The size of the jobs' connection pool: enough for a job and its heartbeat in each of `LANES`. */
 export const JOB_CONNECTIONS = 12;
 
 const EVERY_MINUTE = '* * * * *';
-/** Refreshes are also queued in between, so a report trails a write by 20 seconds at most, and the time that one takes. */
+/** Refreshes are also queued between the minutes, so a report lags a write by at most 20 seconds plus one refresh. */
 const REFRESH_TICK = '20,40 * * * * *';
-/** How soon work is noticed that another process queued, or abandoned. */
+/** How often to look for jobs that another process has queued or abandoned. */
 const EVERY_FEW_SECONDS = '*/2 * * * * *';
 /**
- * The jobs that each of a server's runners takes. Training has one to itself, as it uses every core, and must not
- * leave reports stale. Refreshes have two, so that one game's long one doesn't hold up the other games'.
+ * A lane runs one job at a time, and this lists the jobs that each of a server's lanes takes. Training is kept apart
+ * from refreshes, as it uses every core and must not leave reports stale. Refreshes have two lanes, so that one game's
+ * long refresh doesn't hold up the other games'.
  */
 const LANES: readonly (readonly JobName[])[] = [
   ['refresh', 'rebuild', 'roll-up'],
@@ -48,8 +49,8 @@ const LANES: readonly (readonly JobName[])[] = [
 ];
 
 /**
- * Runs the queue. The clock only wakes it: rows in Postgres say what is due and who runs it, so a missed tick
- * and a second server are both harmless.
+ * Queues the jobs that are due, and runs queued jobs. Cron ticks only wake it: rows in Postgres say what is due and who
+ * runs it, so neither a missed tick nor a second server does any harm.
  */
 export class Scheduler {
   private tasks: ScheduledTask[] = [];
@@ -62,7 +63,7 @@ export class Scheduler {
     private readonly copy?: ColumnarCopy,
   ) {}
 
-  /** `tick` is a cron expression on which to look for all that is due, in place of the usual ones. */
+  /** Starts the timers. `tick` is a cron expression that replaces the default times for queueing the jobs that are due. */
   start(tick?: string): void {
     const options = { noOverlap: true, logger: { info: ignore, warn: ignore, debug: ignore, error: warn } };
     const report = (error: unknown): void => {
@@ -83,7 +84,7 @@ export class Scheduler {
     void queue();
   }
 
-  /** Instead of `start`: runs what is due and what that queues, and returns the outcomes. */
+  /** An alternative to `start`: runs the jobs that are due and any that they queue, and counts the outcomes. */
   async runOnce(): Promise<{ succeeded: number; failed: number }> {
     await this.queueWhatIsDue();
     const outcomes: boolean[] = [];
@@ -95,14 +96,14 @@ export class Scheduler {
     return { succeeded, failed: outcomes.length - succeeded };
   }
 
-  /** One that was never started only queues, for another process to run. */
+  /** Queues a job and wakes the lanes. If `start` was never called, the job is left for another process to run. */
   async enqueue(request: JobRequest): Promise<Job> {
     const job = await enqueueJob(this.db, request);
     this.wake();
     return job;
   }
 
-  /** Hands running jobs back to the queue at their next step, and waits for that. */
+  /** Stops the timers, and waits while running jobs reach their next progress report and go back to the queue. */
   async stop(): Promise<void> {
     this.shutdown.abort();
     for (const task of this.tasks) await task.destroy();
@@ -126,6 +127,7 @@ export class Scheduler {
     for (const gameId of await gamesWithChanges(this.db)) await this.enqueue({ gameId, name: 'refresh' });
   }
 
+  /** Starts each idle lane on the queue. Does nothing before `start`. */
   private wake(): void {
     if (this.tasks.length === 0) return;
     for (const lane of LANES) {
@@ -138,12 +140,13 @@ export class Scheduler {
     }
   }
 
+  /** Claims and runs jobs with these names, one at a time, until none is queued or the scheduler stops. */
   private async drain(names: readonly JobName[], onEnd?: (succeeded: boolean) => void): Promise<void> {
     const { signal: shutdown } = this.shutdown;
     while (!shutdown.aborted) {
       const job = await claimJob(this.db, names);
       if (!job) return;
-      // A failure is recorded with its job.
+      // `runJob` stores a failure in the job's row, so it is not thrown again here.
       const [outcome] = await Promise.allSettled([
         runJob(this.db, job, { config: this.config, copy: this.copy, shutdown }),
       ]);

@@ -12,7 +12,7 @@ const MS_PER_MINUTE = 60_000;
 /** The rarest day that a schedule can name, such as the fifth Monday of February, comes within 40 years. */
 const SEARCH_DAYS = 41 * 366;
 
-/** Stores a job to be queued at the times of a cron expression, in the game's zone. */
+/** Saves a schedule, which queues a job at the times of a cron expression, in the game's time zone. */
 export function scheduleJob(
   db: Db,
   game: Game,
@@ -39,7 +39,7 @@ export function nextRun(cron: string, timezone: string, after = new Date()): Dat
   const isWildcard = fields.slice(0, 2).some((field) => field.startsWith('*'));
   const { hour: hours, minute: minutes, month: months } = parse(cron);
   const times = hours.flatMap((hour) => minutes.map((minute) => (hour * 60 + minute) * MS_PER_MINUTE));
-  // node-cron drops the times that a zone skips, so it only picks the days, in UTC.
+  // node-cron drops the times that a clock change skips, so it is used only to pick the days, in UTC.
   const calendar = createTask(cron, () => undefined, { timezone: 'UTC' });
   const runsOn = (day: number): number[] =>
     months.includes(new Date(day * MS_PER_DAY).getUTCMonth() + 1) &&
@@ -60,16 +60,18 @@ export function nextRun(cron: string, timezone: string, after = new Date()): Dat
 }
 
 /**
- * The instants at which a schedule runs on one local day, whose `midnight` is given as if it were UTC.
+ * Returns the instants at which a schedule runs on one local day. `midnight` is the start of that day as if it were
+ * UTC, and `times` are milliseconds since midnight on the local clock.
  *
  * As in Vixie cron, a fixed time that the clocks skip runs when they change, and one that they repeat runs the first
  * time. A wildcard schedule, whose minute or hour begins with `*`, runs whenever the clocks show one of its times.
- * Unlike in Vixie cron, it too runs at the change if it would otherwise miss the whole day.
+ * Unlike in Vixie cron, a wildcard schedule also runs at the clock change if it would otherwise miss the whole day.
  */
 function runsOfDay(clock: ZoneClock, midnight: number, times: number[], isWildcard: boolean): number[] {
   const [before, after] = [clock.offsetAt(midnight - MS_PER_DAY), clock.offsetAt(midnight + 2 * MS_PER_DAY)];
   if (before === after) return times.map((time) => midnight + time - before);
 
+  // The UTC offset changes near this day. Find the instant of the change, first by hours and then by minutes.
   let change = midnight - MS_PER_DAY;
   for (const step of [60 * MS_PER_MINUTE, MS_PER_MINUTE])
     while (clock.offsetAt(change + step - MS_PER_MINUTE) === before) change += step;

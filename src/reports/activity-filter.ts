@@ -5,17 +5,23 @@ import { nearestNames } from './nearest-names.js';
 
 type Kind = Omit<ActivityKind, 'gameId'>;
 
+/** Each list in an activity filter, with the field of an activity kind that it tests. */
 const LISTS = [
   ['events', 'event'],
   ['modes', 'mode'],
   ['formats', 'format'],
 ] as const;
 
+/** Whether a filter restricts anything, which it does if any of its lists is not empty. */
 export function isFiltering(filter: ActivityFilter | null | undefined): filter is ActivityFilter {
   return LISTS.some(([list]) => filter?.[list]?.length);
 }
 
-/** By kind id, 1 where the filter takes the kind; null if it takes all. A name that the game never logged is warned of. */
+/**
+ * Returns a mask, indexed by the id of an activity kind (a combination of event name, mode and format), with 1 for each kind
+ * that passes the filter. Returns null if the filter restricts nothing. It warns of any event, mode or format that the
+ * game never logged. `argumentName` is the filter's name in those warnings.
+ */
 export function kindMask(
   name: string,
   filter: ActivityFilter | null | undefined,
@@ -39,14 +45,17 @@ export function kindMask(
     taken = taken.filter((kind) => kind[field] !== '' && wanted.has(kind[field]));
   }
   if (taken.length === 0 && warnings.length === warned)
-    warnings.push(`${name}: no activity is in all of its lists at once.`);
+    warnings.push(`${name}: no activity matches all of the given events, modes and formats at once.`);
 
   const mask = new Uint8Array(kinds.reduce((size, kind) => Math.max(size, kind.id + 1), 0));
   for (const kind of taken) mask[kind.id] = 1;
   return mask;
 }
 
-/** Refuses a mode that could only be among an event's pooled modes, and warns of one that may partly be. */
+/**
+ * Checks a filter's modes against pooling: modes beyond `MAX_KINDS` are all counted as `OTHER_MODES`. Throws for a mode
+ * that could only be among the pooled ones, and warns of a mode that may partly be.
+ */
 function checkPooledModes(
   name: string,
   { events, modes, formats }: ActivityFilter,

@@ -21,23 +21,26 @@ import { isFixedAtStart } from './outcome-grouping.js';
 
 export const MAX_SERIES = 500;
 
-/** Whom a report is about, and how they are split. Every report takes the same two. */
+/** Which players a report is about, and how they are split into series. Every report takes these two arguments. */
 export interface AudienceQuestion {
   where?: PlayerFilter | null;
   breakdown?: Breakdown | null;
 }
 
+/** An `AudienceQuestion` with its saved cohorts and segments looked up, ready for a query. */
 export interface Audience {
+  /** The players who pass the filter, or null for all players. */
   players: PlayerSet | null;
   breakdown: PlayerKey | null;
-  /** The segmentations and the propensity models that the filter or the breakdown goes by. */
+  /** The segmentations and the propensity models that the filter or the breakdown uses. */
   models: Model[];
-  /** The other fields that they go by, and that a player's play can have changed. */
+  /** The other fields that the filter or the breakdown uses, if playing can change their values. */
   changingFields: string[];
-  /** A series' key for people: a segment's name, or else the key itself. */
+  /** Returns the display name for a series' key: a segment's name, or else the key itself. */
   nameOf: (key: string | null) => string | null;
 }
 
+/** Resolves a report's filter and breakdown, and warns of any property in them that no player has. */
 export async function compileAudience(
   db: Db,
   game: Game,
@@ -66,6 +69,7 @@ export async function compileAudience(
   };
 }
 
+/** Returns the served version of each propensity model whose score is among `fields`. */
 async function scoreModels(db: Db, game: Game, fields: readonly string[]): Promise<Model[]> {
   const models: Model[] = [];
   for (const name of new Set(fields.flatMap((field) => modelOfScoreField(field) ?? []))) {
@@ -75,6 +79,7 @@ async function scoreModels(db: Db, game: Game, fields: readonly string[]): Promi
   return models;
 }
 
+/** Returns the fields that playing can change, other than segments, scores and experiments' variants. */
 async function changingAmong(db: Db, game: Game, fields: readonly string[]): Promise<string[]> {
   const changing = fields.filter(
     (field) => field !== '$segment' && !modelOfScoreField(field) && !isFixedAtStart(field),
@@ -83,7 +88,7 @@ async function changingAmong(db: Db, game: Game, fields: readonly string[]): Pro
   return changing.filter((field) => !variants.includes(field));
 }
 
-/** Returns the fields that are built in, or that some player has. */
+/** Warns of each field that is a property that no player has, and returns the other fields. */
 export async function warnOfUnknownProperties(
   db: Db,
   game: Game,
@@ -100,6 +105,7 @@ export async function warnOfUnknownProperties(
   return [...known];
 }
 
+/** Throws if a breakdown gives more than `MAX_SERIES` series, not counting the one whose key is null. */
 export function checkSeriesCount(question: AudienceQuestion, keys: readonly (string | null)[]): void {
   if (keys.filter((key) => key !== null).length > MAX_SERIES) throw tooManyValues(question);
 }
@@ -107,11 +113,11 @@ export function checkSeriesCount(question: AudienceQuestion, keys: readonly (str
 export function tooManyValues({ breakdown }: AudienceQuestion): LimitError {
   const field = JSON.stringify(breakdown && breakdownField(breakdown));
   return new LimitError(
-    `${field} has over ${MAX_SERIES} values. Break down by something coarser, or narrow where.`,
+    `${field} has over ${MAX_SERIES} values. Break down by something coarser, or narrow the where filter.`,
   );
 }
 
-/** The order of series in every report: the largest first, and the one without a key last. */
+/** Sorts series into the order that every report uses: the largest first, and the one whose key is null last. */
 export function largestFirst<Series extends { key: string | null }>(
   series: Series[],
   sizeOf: (series: Series) => number,

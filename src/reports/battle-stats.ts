@@ -17,12 +17,13 @@ export interface BattleFilter {
 }
 
 interface Outcomes {
-  /** Distinct matches. */
+  /** The number of distinct matches. */
   battles: number;
   wins: number;
-  /** The sides whose outcome is known, which is what `winRate` divides by. */
+  /** The number of sides whose outcome is known, which is what `winRate` divides by. */
   decided: number;
   winRate: number | null;
+  /** For a mode or a map, its fraction of all matches. For a brawler or a pair, its fraction of all picks. */
   pickRate: number;
 }
 
@@ -45,6 +46,7 @@ export interface BrawlerPairStats extends Outcomes {
   picks: number;
 }
 
+/** The measures for `battles`, `wins` and `decided`. `outcomesOf` expects them to be a query's last measures. */
 const OUTCOMES: Aggregation[] = [
   { aggregate: 'DISTINCT', of: { text: 'match' } },
   { aggregate: 'SUM', of: { double: 'won' } },
@@ -99,7 +101,10 @@ export async function brawlerPairStats(
 
 type Keyed<Stats> = Stats & { key: (string | null)[] };
 
-/** Across all participants every mode's win rate would be about a half, so this one is of the sides that the logs' owners were on. */
+/**
+ * Groups matches by `fields`. Wins are counted only for the sides that a log's owner (the player whose battle log it is)
+ * was on, because across all participants every mode's win rate would be about a half.
+ */
 async function sideStats(
   reads: Reads,
   filter: BattleFilter,
@@ -122,6 +127,7 @@ async function sideStats(
   });
 }
 
+/** Counts the picks and outcomes of single brawlers, or of pairs of team-mates, grouped by `fields`. */
 async function pickStats(
   reads: Reads,
   filter: BattleFilter,
@@ -147,6 +153,7 @@ function outcomesOf({ key, values }: Group): Keyed<Omit<Outcomes, 'pickRate'>> {
   return { key: key as (string | null)[], battles, wins, decided, winRate: share(wins, decided) };
 }
 
+/** Turns a filter into a selection of matches. Throws if its date range is invalid or includes expired days. */
 async function selectMatches(
   { db, game }: Reads,
   filter: BattleFilter,
@@ -161,6 +168,7 @@ async function selectMatches(
   return { rows, logs: { days: [filter.during ?? {}], conditions } };
 }
 
+/** Returns one page of the rows, sorted by most battles and then by `tieBreakers`. */
 function mostBattlesFirst<Row extends Outcomes>(
   rows: Row[],
   names: ((row: Row) => string)[],

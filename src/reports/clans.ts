@@ -15,6 +15,7 @@ import { nearestNames } from './nearest-names.js';
 import { checkFields, namedColumns } from './subjects/columns.js';
 import { distinctValues } from './subjects/values.js';
 
+/** For each type of column, the JSON types that a group's key is converted back to from text. */
 const VALUE_TYPES: Record<SubjectColumn['type'], ValueType[]> = {
   NUMBER: ['number'],
   BOOLEAN: ['boolean'],
@@ -23,6 +24,7 @@ const VALUE_TYPES: Record<SubjectColumn['type'], ValueType[]> = {
 
 type Conditions = Condition[] | null | undefined;
 
+/** Throws if the conditions, or `otherFields`, name a property that no clan has. */
 async function checkClanFields(reads: Reads, conditions: Conditions, others: string[] = []): Promise<void> {
   await checkFields(reads, await subjectOf(reads.db, reads.game, 'CLANS'), [
     ...(conditions ?? []).map(({ field }) => field),
@@ -43,6 +45,7 @@ export interface ClanStatsQuestion extends Grouping {
   conditions?: Conditions;
 }
 
+/** Groups a game's clans by some fields, and returns one page of the groups with their measures. */
 export async function clanStats(
   reads: Reads,
   question: ClanStatsQuestion,
@@ -80,6 +83,7 @@ export interface RankingQuestion extends PageRequest {
   where?: Conditions;
 }
 
+/** Ranks clans by a numeric field, overall or within one location. A location that no clan has is an error. */
 export async function clanRanking(db: Db, game: Game, question: RankingQuestion): Promise<Page<RankedClan>> {
   const subject = await subjectOf(db, game, 'CLANS');
   const reads = readsOf(db, game);

@@ -4,7 +4,7 @@ export function csvLine(cells: readonly Cell[]): string {
   return `${cells.map(csvCell).join(',')}\n`;
 }
 
-/** A spreadsheet would run text that begins like a formula, so it gets an apostrophe in front. */
+/** Formats and quotes one cell. Text that begins like a formula gets an apostrophe, so that a spreadsheet won't run it. */
 function csvCell(value: Cell): string {
   if (typeof value !== 'string') return value === null ? '' : String(value);
   const text = /^\s*[=+\-@\t\r]/.test(value) && !/^-?\d+(\.\d+)?$/.test(value) ? `'${value}` : value;

@@ -3,12 +3,16 @@ import type { ValueType } from '../store/events/property-survey.js';
 import type { Page } from '../store/paging.js';
 import type { Group } from '../store/reads/aggregate.js';
 
+/** One page of a grouped query's result. `exactValues` has each measure as text, without a double's rounding. */
 export interface GroupTable extends Pick<Page<unknown>, 'pageInfo'> {
   groups: { key: Json[]; values: (number | null)[]; exactValues: (string | null)[] }[];
   warnings: string[];
 }
 
-/** Rows are grouped by their text. `keyTypes` says what each key may have been before. */
+/**
+ * Converts a page of groups into a report's table. Rows are grouped by the text of their values, so `keyTypes` lists the
+ * JSON types that each key is known to have, and the key is converted back to one of them.
+ */
 export function groupTable(
   { nodes, pageInfo }: Page<Group>,
   keyTypes: (ValueType[] | undefined)[],
@@ -22,6 +26,7 @@ export function groupTable(
   return { groups, pageInfo, warnings };
 }
 
+/** Parses a key's text as a number, a boolean or an array, if that is among `types`. Otherwise it stays text. */
 function typed(text: string | null, types: ValueType[]): Json {
   if (text === null) return null;
   if (types.includes('number') && Number.isFinite(Number(text)) && String(Number(text)) === text)

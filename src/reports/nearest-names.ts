@@ -1,6 +1,9 @@
 import { distance } from 'fastest-levenshtein';
 
-/** A sentence that offers the known names most like an unknown one, with a space before it; empty if there are none. */
+/**
+ * Returns a "did you mean" sentence to append to a message, with the three known names that are closest to an unknown one.
+ * It begins with a space, and is empty if no names are known.
+ */
 export function nearestNames(unknown: string, known: Iterable<string>): string {
   const wanted = unknown.slice(0, 200).toLowerCase();
   const nearest = [...new Set(known)]

@@ -2,9 +2,15 @@ import { inWords } from '../analytics/words.js';
 import { FIXED_PLAYER_FIELDS } from '../entities/built-in-fields.js';
 import type { Model } from '../entities/model.js';
 
+// This file makes the warnings for circular comparisons, in which players are grouped by something that the measured
+// play itself affects, such as retention by current level.
+
 const PARTLY_THE_OUTCOME = 'the grouping is partly the outcome';
 
-/** Properties keep no history, so only a name can tell that one describes where a player came from. These match it in words. */
+/**
+ * Patterns for the names of properties that say where a player came from, matched against the name as lower-case words.
+ * Properties keep no history, so the name is the only sign that one doesn't change.
+ */
 const ORIGIN = [
   /^(?:(?:geo|user|player|device) )?(?:country|region|continent|city|language|locale|platform|os|device|gender)(?: (?:code|name|type|model))?$/,
   /^(?:(?:first|initial|media|traffic|ad) )?(?:source|channel|campaign|network|medium|referrer)(?: (?:id|name))?$/,
@@ -12,14 +18,14 @@ const ORIGIN = [
   /^(?:utm|install|acquisition|attribution|signup|registration) | at (?:install|signup|start)$/,
 ];
 
-/** Whether a player's field is settled by the time that they start. */
+/** Whether a player's field is settled by their start (install or first activity, whichever is earlier). */
 export function isFixedAtStart(field: string): boolean {
   return (
     FIXED_PLAYER_FIELDS.some((fixed) => fixed === field) || ORIGIN.some((name) => name.test(inWords(field)))
   );
 }
 
-/** Players who are chosen by what they have become will seem to have done better for it. */
+/** Warns of grouping by fields that play can change: players chosen by what they have become will seem to do better. */
 export function changingFieldsWarning(fields: readonly string[]): string[] {
   if (fields.length === 0) return [];
   return [
@@ -30,22 +36,22 @@ export function changingFieldsWarning(fields: readonly string[]): string[] {
 }
 
 /**
- * Segments and scores that were computed from the play that a report measures will always seem to explain it.
- * `firstMeasuredDay` is the earliest day since a player's start whose play the report counts.
+ * Warns if a model's segments or scores were computed from the same play that a report measures, as they will always seem
+ * to explain it. `firstMeasuredDay` is the earliest day since a player's start whose play the report counts.
  */
 export function modelWarning({ kind, name, features }: Model, firstMeasuredDay = 0): string[] {
   const isScore = kind === 'PROPENSITY';
   const model = `The ${isScore ? 'score' : 'segmentation'} ${JSON.stringify(name)}`;
   const lifelong = features.filter(({ firstDays }) => firstDays === null).map((feature) => feature.name);
   if (lifelong.length > 0) {
-    const uses = isScore ? "each player's latest play" : `lifetime figures (${lifelong.join(', ')})`;
+    const uses = isScore ? "each player's latest play" : `lifetime features (${lifelong.join(', ')})`;
     return [
-      `${model} uses ${uses}, so ${PARTLY_THE_OUTCOME}, and explains it in a circle. ` +
+      `${model} uses ${uses}, so ${PARTLY_THE_OUTCOME}, and the comparison is circular. ` +
         'To compare kinds of newcomer, train one with firstDays.',
     ];
   }
   const days = Math.max(...features.map(({ firstDays }) => firstDays ?? 0));
-  // A score's days are of 24 hours from the start, so they end during one more calendar day.
+  // A propensity model counts days of 24 hours from the start, so its last one ends during the next calendar day.
   const firstLaterDay = isScore ? days + 1 : days;
   if (firstMeasuredDay >= firstLaterDay) return [];
   return [
@@ -54,7 +60,7 @@ export function modelWarning({ kind, name, features }: Model, firstMeasuredDay =
   ];
 }
 
-/** The warnings of some models, for a report that counts play from each player's start on. */
+/** Returns `modelWarning` for each model, without duplicates, for a report that counts play from each player's start. */
 export function modelWarnings(models: readonly Model[]): string[] {
   return [...new Set(models.flatMap((model) => modelWarning(model)))];
 }

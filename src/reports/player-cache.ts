@@ -22,25 +22,31 @@ import {
 } from '../store/summaries/saved-blocks.js';
 import { yieldIfDue } from '../time-slices.js';
 
-/** With more changed players than this, reading a copy afresh is as quick as patching it, and needs less memory. */
+/** From this many changed players, reading an entry afresh is as quick as patching it, and needs less memory. */
 const MAX_PATCH = 100_000;
-/** A live game changes every block within minutes, and the next server can patch an hour's changes. */
+/** Saves are hourly: a live game changes every block within minutes, and the next server can patch an hour's changes. */
 const SAVE_EVERY_MS = 3_600_000;
 const MAX_TALLY_BYTES = 128 * 2 ** 20;
 
-/** A game's players as of one refresh. */
+/**
+ * A game's players as of one run of the refresh job. They come in blocks of `BLOCK_SIZE` consecutive ordinals (a player's
+ * dense integer index within the game).
+ */
 export interface PlayerView {
-  /** A transaction that sees the same refresh. */
+  /** A transaction that sees the same refresh as the blocks do. */
   db: Db;
   state: SummaryState;
   blockCount: number;
-  /** For a source that needs raw rows. */
+  /** Reads raw events, for a source that can't be made from player summaries. */
   read: Read;
-  /** Returns the function that gives a source's blocks by number. */
+  /** Brings a source's cached blocks up to date, and returns a function that gets a block by its number. */
   open<Block, Update>(source: BlockSource<Block, Update>): Promise<(number: number) => Promise<Block>>;
 }
 
-/** A pass runs on the server's own thread, where the copy is, and lets other requests in between blocks. */
+/**
+ * Calls `work` with each block's number in turn. It runs on the server's main thread, where the cache is, so it yields to
+ * other requests between blocks.
+ */
 export async function eachBlock(
   { blockCount }: PlayerView,
   work: (block: number) => Promise<void>,
@@ -51,28 +57,33 @@ export async function eachBlock(
   }
 }
 
+/** Throws if a report's table of counts takes too much memory. `advice` tells the user how to ask for less. */
 export function checkTallySize(bytes: number, advice: string): void {
   if (bytes > MAX_TALLY_BYTES) throw new LimitError(`The report has too many cells. ${advice}`);
 }
 
+/** The cached blocks of one source, such as activity, payments or a filter's results, for one game. */
 interface Copy<Block = unknown> extends CopyName {
+  /** The version of the game's summaries that the blocks reflect. */
   version: number;
   blocks: Map<number, Block>;
   bytes: number;
+  /** True while a report is reading the entry, which protects it from eviction. */
   isInUse: boolean;
   isSaved: boolean;
-  /** The time before which it isn't saved again. */
+  /** The earliest time at which the entry may be saved again, in milliseconds since 1970. */
   nextSave: number;
 }
 
 /**
- * The server's compact copy of what Postgres knows of each player. It holds data, never answers. Each use first
- * fetches the players rewritten since the last, and what doesn't fit the budget is streamed a block at a time.
- * Copies are saved in Postgres, so that a server that starts has only to patch them.
+ * The server's in-memory cache of player summaries (rows of player_summaries), in compact blocks. It holds data, never
+ * answers. Each use first fetches the players who have changed since the last, and blocks that don't fit the memory budget
+ * are streamed one at a time. Entries are also saved in Postgres, so a server that starts has only to patch them.
  */
 export class PlayerCache {
-  /** Least recently used first. */
+  /** The entries by key, the least recently used first. */
   private readonly copies = new Map<string, Copy>();
+  /** For each game id, a promise that resolves when its last queued read has ended. */
   private readonly turns = new Map<number, Promise<unknown>>();
   private bytesUsed = 0;
   private saving = Promise.resolve();
@@ -92,8 +103,8 @@ export class PlayerCache {
   }
 
   /**
-   * A game's readers take turns. They would share one thread anyway, and this way a copy only moves forward
-   * and a cold start loads it once.
+   * Runs `work` on a consistent view of a game's players. A game's reads run one at a time. They would share one thread
+   * anyway, and this way an entry's version only moves forward, and a cold start loads it once.
    */
   read<Result>(pool: Db, game: Game, work: (view: PlayerView) => Promise<Result>): Promise<Result> {
     const turn = (this.turns.get(game.id) ?? Promise.resolve()).then(() =>
@@ -106,6 +117,7 @@ export class PlayerCache {
     });
   }
 
+  /** Builds the view on the transaction `db`, runs `work`, and then releases the entries that it opened. */
   private async inSnapshot<Result>(
     db: Db,
     game: Game,
@@ -139,6 +151,7 @@ export class PlayerCache {
     }
   }
 
+  /** Finds or creates an entry, and marks it as in use and as the most recently used. */
   private take({ gameId, key }: CopyName): Copy {
     const copy = this.copies.get(key) ?? {
       gameId,
@@ -156,6 +169,7 @@ export class PlayerCache {
     return copy;
   }
 
+  /** Fills an empty entry from the blocks that are saved in Postgres, unless they are too old to patch. */
   private async restore<Block, Update>(
     db: Db,
     state: SummaryState,
@@ -164,14 +178,17 @@ export class PlayerCache {
   ): Promise<void> {
     const saved = await findSavedCopy(db, copy);
     if (!saved || !(await canPatch(db, state, saved.version))) return;
-    // Patching a block that is newer than this does it no harm.
+    // Some saved blocks may be newer than this version. Patching those again does no harm.
     copy.version = saved.version;
     await readSavedBlocks(db, copy, (number, block) => this.keep(source, copy, number, block as Block));
     copy.isSaved = true;
     if (saved.blocks * BLOCK_SIZE >= state.ordinals) copy.nextSave = Date.now() + SAVE_EVERY_MS - saved.ageMs;
   }
 
-  /** Behind the answer, and one copy at a time. A single block is as quickly made as read. */
+  /**
+   * Saves a changed entry to Postgres in the background, one entry at a time. An entry of a single block is not saved, as
+   * building it is as quick as reading it back.
+   */
   private saveIfDue(pool: Db, copy: Copy): void {
     if (copy.isSaved || copy.blocks.size < 2 || Date.now() < copy.nextSave) return;
     copy.nextSave = Date.now() + SAVE_EVERY_MS;
@@ -185,11 +202,12 @@ export class PlayerCache {
         copy.isSaved = false;
         log.warn(
           { err: error },
-          "A copy of a game's players could not be saved. The next server will make its own.",
+          'The player cache could not be saved. The next server to start will build its own.',
         );
       });
   }
 
+  /** Patches an entry's blocks with the players who changed since its version, or drops the blocks if too many did. */
   private async catchUp<Block, Update>(
     db: Db,
     state: SummaryState,
@@ -211,6 +229,7 @@ export class PlayerCache {
     copy.version = state.version;
   }
 
+  /** Adds a block to an entry. Returns false, and doesn't add it, if it doesn't fit the budget. */
   private keep<Block, Update>(
     source: BlockSource<Block, Update>,
     copy: Copy<Block>,
@@ -225,7 +244,10 @@ export class PlayerCache {
     return true;
   }
 
-  /** A copy in use never evicts its own blocks: a scan would then evict each just before it is needed again. */
+  /**
+   * Evicts the least recently used entries until `bytes` more fit, and returns whether they do. An entry in use is never
+   * evicted, even for its own blocks: a scan would then evict each block just before it is needed again.
+   */
   private makeRoom(bytes: number): boolean {
     for (const [key, copy] of this.copies) {
       if (this.bytesUsed + bytes <= this.budgetBytes) break;
@@ -242,7 +264,7 @@ export class PlayerCache {
   }
 }
 
-/** Reads blocks that are asked for in order, as many at a time as the source likes. */
+/** Returns a function that reads a block from Postgres. It reads ahead by `blocksPerRead`, so call it in block order. */
 function blockLoader<Block, Update>(
   db: Db,
   gameId: number,
@@ -257,11 +279,12 @@ function blockLoader<Block, Update>(
   };
 }
 
+/** Whether blocks of version `since` can be patched to the current version: few enough players have changed. */
 async function canPatch(db: Db, { gameId, version }: SummaryState, since: number): Promise<boolean> {
   if (since >= version) return since === version;
   return (await countSelected(db, { gameId, since }, MAX_PATCH)) < MAX_PATCH;
 }
 
 function ignore(): void {
-  // The next reader waits for this one's end, whatever its outcome.
+  // The next read only waits for this one to end, whether it succeeds or fails.
 }

@@ -8,16 +8,21 @@ import { compileAudience, tooManyValues, type Audience, type AudienceQuestion } 
 import { changingFieldsWarning } from './outcome-grouping.js';
 import type { PlayerView } from './player-cache.js';
 
-/** Values are numbered before it is known whose starts are in range, so there may be more of them than series. */
+/**
+ * The limit on a breakdown's distinct values. It is higher than the limit on series, because values are numbered before it
+ * is known which of them have players in the report's date range.
+ */
 const MAX_VALUES = 20_000;
 
-/** Sorts a game's players into series, by a breakdown and a filter. */
+/** Assigns a game's players to a report's series (one for each value of the breakdown), and applies the filter. */
 export interface SeriesSorter extends Pick<Audience, 'nameOf' | 'models'> {
-  /** Each series' key by its number. The list grows as blocks are sorted. */
+  /** Each series' key, by the series' number. The list grows as `assign` meets new values. */
   keys: (string | null)[];
+  /** Returns the series of each player in one block of the player cache. */
   sort(block: number): Promise<SeriesColumn>;
 }
 
+/** Resolves a question's filter and breakdown, and opens their values for each player in the player cache. */
 export async function seriesSorter(
   view: PlayerView,
   game: Game,
@@ -56,7 +61,10 @@ export async function seriesSorter(
   };
 }
 
-/** Only the values of players who pass the filter become series. The others get a code of their own. */
+/**
+ * Assigns series to the players of a block who pass the filter, and `LEFT_OUT` to the others. A breakdown value becomes a
+ * series only if a player who passes has it.
+ */
 function amongPassing(
   column: ColumnBlock,
   verdicts: ColumnBlock,

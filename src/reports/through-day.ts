@@ -1,7 +1,11 @@
 import { dateOf, dayOf, type Day } from '../analytics/calendar.js';
 import type { SummaryState } from '../store/summaries/read-state.js';
 
-/** The last day of data is probably not whole, and the end of an old export must not read as churn. */
+/**
+ * Returns the last day that a report treats as complete: the `requested` date, but no later than yesterday. The default is
+ * the day before the game's last activity, because the last day of data is probably partial, and the end of an old export
+ * must not look like churn. Returns null if no date is requested and the game has no activity.
+ */
 export function throughDay(
   { today, lastActiveDay }: SummaryState,
   asked: string | null | undefined,
@@ -16,7 +20,7 @@ export function throughDay(
   if (!asked) return lastActiveDay === null ? null : Math.min(dayOf(lastActiveDay) - 1, yesterday);
 
   if (dayOf(asked) > yesterday)
-    warnings.push(`through is yesterday, ${dateOf(yesterday)}, because ${asked} is not over.`);
+    warnings.push(`through was moved back to yesterday, ${dateOf(yesterday)}, because ${asked} is not over.`);
   const through = Math.min(dayOf(asked), yesterday);
   if (lastActiveDay !== null && through > dayOf(lastActiveDay)) {
     warnings.push(

@@ -5,7 +5,7 @@ import type { S3Config } from '../../config.js';
 import { InputError, messageOf, UnavailableError } from '../../errors.js';
 import type { Append, Destination } from './destination.js';
 
-/** A larger file goes in parts of exactly this size, as some stores demand. 10,000 parts make 160 GB. */
+/** A larger file is uploaded in parts of exactly this size, as some stores demand. S3's 10,000 parts make 160 GB. */
 const PART_BYTES = 16 << 20;
 const TIMEOUT_MS = 300_000;
 const MAX_ATTEMPTS = 4;
@@ -37,7 +37,7 @@ interface Reply {
 
 class MissingKeyError extends InputError {}
 
-/** An S3-compatible bucket, in which an object appears whole or not at all. */
+/** An export destination in an S3-compatible bucket. An object appears there whole or not at all. */
 export class Bucket implements Destination {
   private readonly signer: AwsClient;
   private readonly url: string;
@@ -106,7 +106,7 @@ export class Bucket implements Destination {
     });
   }
 
-  /** With markers, which every store has, where some lack continuation tokens. */
+  /** Pages with markers, which every S3-compatible store supports. Some lack continuation tokens. */
   async list(folder: string): Promise<string[]> {
     const keys: string[] = [];
     for (let isTruncated = true; isTruncated;) {
@@ -126,6 +126,7 @@ export class Bucket implements Destination {
     return `/${(this.prefix + path).split('/').map(encodeURIComponent).join('/')}`;
   }
 
+  /** Sends a signed request, and retries a transient failure with exponential backoff and jitter. */
   private async send(method: string, resource: string, body?: Uint8Array): Promise<Reply> {
     for (let attempt = 1; ; attempt++) {
       try {
@@ -138,7 +139,7 @@ export class Bucket implements Destination {
   }
 
   private async sendOnce(method: string, resource: string, body?: Uint8Array): Promise<Reply> {
-    // With its digest signed, a body that is damaged on the way is refused.
+    // The body's digest is signed, so the store refuses a body that was damaged on the way.
     const headers = { 'x-amz-content-sha256': hash('sha256', body ?? '') };
     const signed = await this.signer.sign(this.url + resource, { method, headers });
     const init = {
@@ -157,10 +158,10 @@ export class Bucket implements Destination {
         );
       });
 
-    // The end of an upload can fail after its 200 has been sent: the body then holds an error, or stops short.
+    // Completing an upload can fail after its 200 has been sent: the body then holds an error, or stops short.
     if (response.ok && (method !== 'POST' || /<\/\w+Result>/.test(text)))
       return { text, etag: response.headers.get('etag') };
-    // Only the code is shown: the rest may quote credentials.
+    // Only the error's code is shown, because the rest of the reply may quote credentials.
     const [code] = elements(text, 'Code');
     const { ok, status } = response;
     const account = `The bucket ${this.name} answered ${status} ${code ?? (ok ? 'with no result' : 'with no code')}.`;
@@ -175,6 +176,7 @@ export class Bucket implements Destination {
 
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
+/** Returns the text of every XML element called `name`, with its entities decoded. */
 function elements(xml: string, name: string): string[] {
   return [...xml.matchAll(new RegExp(`<${name}>([^<]*)</${name}>`, 'g'))].map(([, text]) =>
     text!.replace(/&(?:#(x?[\da-f]+)|(\w+));/gi, (found, code?: string, entity?: string) =>

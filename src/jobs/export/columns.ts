@@ -4,15 +4,16 @@ import type { ExportTable, ExportType } from '../../store/exports/tables.js';
 
 const MAX_PROPERTY_COLUMNS = 200;
 const MAX_NAME_LENGTH = 128;
-/** Holds, as JSON, the properties that have no column. An import spreads it out again. */
+/** The column that holds, as JSON, the properties that have no column of their own. An import unpacks it again. */
 const OTHERS = 'properties';
 
 export type Column = [name: string, type: ExportType];
 export type Value = Json | Date;
 
 /**
- * Gives surveyed properties their columns. A column stays for good and its type only widens, so that queries on an
- * export keep working. Query engines ignore case, so no two names may differ only by it.
+ * Returns `columns` with a column added, or its type widened, for each property in `observed`. A column is never removed
+ * and its type never narrows, so that queries on an export keep working. A property gets no column if its name is
+ * unusable, or matches a `reserved` or existing one apart from case, which query engines ignore.
  */
 export function widen(
   columns: readonly Column[],
@@ -31,12 +32,16 @@ export function widen(
   return [...types];
 }
 
+/** Returns the narrowest column type that can hold values of all of `types`. */
 function commonType(types: Set<ExportType>): ExportType {
   if (types.has('double precision')) types.delete('bigint');
   return types.size === 1 ? [...types][0]! : types.has('jsonb') ? 'jsonb' : 'text';
 }
 
-/** The columns of a table's file, and how a row of the table becomes one of the file. */
+/**
+ * Returns the columns of a table's export file, and a function that turns a row of the table into a row of the file. The
+ * last cell of a table's row is its properties object, which is spread over the `properties` columns.
+ */
 export function fileLayout(
   table: ExportTable,
   properties: readonly Column[],
@@ -55,7 +60,7 @@ export function fileLayout(
       const others: [string, Json][] = [];
       for (const [name, given] of Object.entries(row.at(-1) as Properties)) {
         const column = places.get(name);
-        // A value that came after the survey may not fit its column. The next export widens that.
+        // A value that was written after the types were inferred may not fit its column. The next export widens it.
         const value = column && asType(given, column.type);
         if (column && value !== undefined) values[column.place] = value;
         else if (given !== null) others.push([name, given]);
@@ -66,6 +71,7 @@ export function fileLayout(
   };
 }
 
+/** Converts a property's value to a column's type. Returns undefined if it doesn't fit. */
 function asType(value: Json, type: ExportType): Json | undefined {
   if (type === 'jsonb') return value;
   if (typeof value === 'object') return undefined;

@@ -1,12 +1,13 @@
+/** Adds bytes to the end of the file that is being written. */
 export type Append = (bytes: Uint8Array) => Promise<void>;
 
-/** Where an export is kept. Paths are relative, with `/`, and of characters that need no escaping. */
+/** Where an export is kept: a folder or a bucket. Paths are relative, use `/`, and have no characters to escape. */
 export interface Destination {
-  /** Undefined if there is no such file. */
+  /** Returns a file's text, or undefined if there is no such file. */
   read(path: string): Promise<string | undefined>;
-  /** Replaces a file with all that `fill` appends, or not at all. */
+  /** Creates or replaces a file, atomically, with the bytes that `fill` appends. */
   write(path: string, fill: (append: Append) => Promise<void>): Promise<void>;
   remove(path: string): Promise<void>;
-  /** Every file under a folder. */
+  /** Returns the path of every file under a folder, at any depth. */
   list(folder: string): Promise<string[]>;
 }

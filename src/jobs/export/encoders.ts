@@ -5,12 +5,12 @@ import { csvLine, type Cell } from '../../reports/csv.js';
 import type { ExportType } from '../../store/exports/tables.js';
 import type { Column, Value } from './columns.js';
 
-/** A row group is held in memory, and ends at this many cells. */
+/** A Parquet row group is held in memory, so it is written out once it has this many cells. */
 const CELLS_PER_GROUP = 500_000;
-/** Or at about this much text, for rows such as profiles and battles. */
+/** A row group is also written out at about this much text, which limits large rows such as profiles and battles. */
 const BYTES_PER_GROUP = 32 << 20;
 
-/** Turns rows into a file's bytes, which are whatever its calls return, end to end. */
+/** Turns rows into a file's bytes. The file is the concatenation of what each `add` and then `finish` return. */
 export interface Encoder {
   add(rows: Value[][]): Uint8Array;
   finish(): Uint8Array;
@@ -53,6 +53,7 @@ const PARQUET_TYPES: Record<ExportType, Omit<SchemaElement, 'name'>> = {
   },
 };
 
+/** Encodes rows as Parquet. `fixedColumnCount` is how many columns precede the properties, and is saved for imports. */
 function parquetEncoder(columns: Column[], ownColumns: number): Encoder {
   const bytes = new ByteWriter();
   const schema: SchemaElement[] = [
@@ -79,9 +80,10 @@ function parquetEncoder(columns: Column[], ownColumns: number): Encoder {
     if (group.length > 0) void file.write({ columnData, rowGroupSize: group.length });
     [group, groupBytes] = [[], 0];
   }
+  /** Returns the bytes that have been encoded since the last call, and empties the buffer. */
   function take(): Uint8Array {
     const taken = bytes.getBytes().slice();
-    // Its `offset`, by which the file's parts are found, goes on counting.
+    // Only the buffer is rewound. The writer's `offset`, from which Parquet's file positions come, goes on counting.
     bytes.index = 0;
     return taken;
   }
@@ -101,6 +103,7 @@ function parquetEncoder(columns: Column[], ownColumns: number): Encoder {
   };
 }
 
+/** Converts a value to the form that Parquet stores: a BigInt for an integer, and days since 1970 for a date. */
 function physical(value: Value, type: ExportType): Value | bigint {
   if (value === null) return null;
   return type === 'bigint' ? BigInt(value as number) : type === 'date' ? dayOf(value as string) : value;

@@ -9,14 +9,18 @@ import { newManifest, readManifest, saveManifest } from './manifest.js';
 import { FOLDERS, planFiles, type PlannedFile } from './plan.js';
 
 const ROWS_PER_FETCH = 2000;
-/** A run that is killed loses this much work at most. */
+/** How often the manifest is saved. A run that is killed loses at most this much work. */
 const SAVE_EVERY_MS = 10_000;
+/** Matches the files that an export writes. Any other file in the destination is left untouched. */
 const OWN_FILE = /\/(?:(?:data|features)\.(?:parquet|csv)|model\.json)$/;
 
-/** Files, except for `rows`. */
+/** How many files an export wrote, left unchanged and removed, and how many rows it wrote. */
 export type ExportSummary = Record<'written' | 'unchanged' | 'removed' | 'rows', number>;
 
-/** Brings a destination up to the game's last refresh. `progress` may throw to stop it. */
+/**
+ * Updates an export to the game's last refresh: it writes the files whose content has changed, and removes those that
+ * should no longer exist. `progress` may throw to stop the export.
+ */
 export async function exportGame(
   db: Db,
   game: Game,
@@ -67,6 +71,7 @@ export async function exportGame(
   return { written: due.length, unchanged: current.length, removed: present.size, rows };
 }
 
+/** Encodes the content of one planned file, and streams it to `append`. */
 async function fill(
   db: Db,
   file: PlannedFile,

@@ -5,7 +5,7 @@ import type { Append, Destination } from './destination.js';
 
 const PRIVATE_FOLDER = { recursive: true, mode: 0o700 };
 
-/** An export on disk. It holds players' data, so only its owner can read what it creates. */
+/** An export destination on disk. It holds players' data, so what it creates is readable only by the file's owner. */
 export class Folder implements Destination {
   constructor(private readonly root: string) {}
 
@@ -15,7 +15,8 @@ export class Folder implements Destination {
 
   async write(path: string, fill: (append: Append) => Promise<void>): Promise<void> {
     const target = join(this.root, path);
-    // Outside every table's folder, hidden, and always the same, so that the next run replaces what a crash leaves.
+    // The temporary file is hidden and outside every table's folder. Its name is fixed, so that the next run replaces
+    // whatever a crash leaves.
     const unfinished = join(this.root, '.unfinished');
     await mkdir(this.root, PRIVATE_FOLDER).catch(this.explain);
     await rm(unfinished, { force: true }).catch(this.explain);
@@ -35,7 +36,7 @@ export class Folder implements Destination {
 
   async remove(path: string): Promise<void> {
     await rm(join(this.root, path), { force: true }).catch(this.explain);
-    // Only an empty folder can be removed this way.
+    // Removes the parent folders that are now empty. `rmdir` fails on any other.
     for (let folder = dirname(path); folder !== '.'; folder = dirname(folder))
       await rmdir(join(this.root, folder)).catch(() => undefined);
   }

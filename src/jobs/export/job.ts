@@ -13,7 +13,10 @@ import type { ExportSummary } from './export-game.js';
 import { checkDestination } from './open-destination.js';
 import type { ExportParameters, ThreadData, ThreadMessage } from './thread.js';
 
-/** Callers of the API don't choose where the server writes: the operator does. */
+/**
+ * Returns the parameters of an export that was asked for through the API. It always goes under `root`, which the operator
+ * sets, so that callers can't choose where the server writes.
+ */
 export function exportUnderRoot(
   root: string | undefined,
   { slug }: Game,
@@ -26,16 +29,17 @@ export function exportUnderRoot(
   return { to: checkDestination(`${root}/${format}/${slug}`), format };
 }
 
-/** Refreshes the game, and writes the files that have changed since the destination's last export. */
+/** The job that refreshes the game, and writes the files that have changed since the destination's last export. */
 export const exportJob: JobHandler = (context) => {
   const { db, game, signal, progress } = context;
   return whileLocked(db, ['exports', game.id], signal, async () => {
     await refreshSummaries(db, game.id, { onProgress: phase(progress, 0, 0.05) });
-    // Days may have expired while it waited for the lock, and none can now.
+    // Read the game again: days may have expired while this job waited for the lock. None can while it holds the lock.
     return exportInThread({ ...context, game: await gameById(db, game.id) });
   });
 };
 
+/** Runs the export in a worker thread, passes its progress on, and waits for the thread to exit. */
 async function exportInThread({
   db,
   game,

@@ -5,7 +5,7 @@ import { haveExpired } from '../../store/expiry/refusal.js';
 import type { Destination } from './destination.js';
 import type { ExportFormat } from './encoders.js';
 
-/** Query engines pass over a name that begins with an underscore. */
+/** The manifest's path. Query engines skip a file whose name begins with an underscore. */
 const PATH = '_manifest.json';
 
 const columns = z.array(
@@ -20,22 +20,22 @@ const manifestShape = z.object({
   manifestVersion: z.literal(1),
   format: z.string(),
   game: z.string(),
-  /** Tells the game from an earlier one of its slug, whose versions mean nothing here. */
+  /** Distinguishes the game from a deleted one with the same slug, whose day versions are unrelated. */
   gameCreatedAt: z.string(),
   timezone: z.string(),
   /** When every file was last known to be current. Null during a run, and after one that failed. */
   completedAt: z.string().nullable(),
-  /** The version at which each day was surveyed. */
+  /** The version that each day had when its event names and property types were last read. It rises with any change. */
   dayVersions: z.record(z.iso.date(), z.number()),
   events: z.array(z.object({ name: z.string(), folder: z.string(), columns, days })),
   battleDays: days,
   playerColumns: columns,
   clanColumns: columns,
-  /** Each file that has been written, with a stamp of what it was made from. */
+  /** The stamp of each file that has been written, by path. A stamp identifies the data that a file was made from. */
   files: z.record(z.string(), z.string()),
 });
 
-/** All that an export remembers. It is kept beside the files, so that emptying a destination starts it anew. */
+/** The state that an export keeps between runs. It is stored beside the files, so emptying a destination resets it. */
 export type Manifest = z.infer<typeof manifestShape>;
 
 export function newManifest(game: Game, format: ExportFormat): Manifest {
@@ -55,7 +55,10 @@ export function newManifest(game: Game, format: ExportFormat): Manifest {
   };
 }
 
-/** Undefined if the destination has none. */
+/**
+ * Reads a destination's manifest, or returns undefined if it has none. Throws if it is of another game or format. After a
+ * change of the game's time zone it returns a blank manifest, so that every file is written again.
+ */
 export async function readManifest(
   destination: Destination,
   game: Game,
@@ -76,7 +79,7 @@ export async function readManifest(
     throw new InputError(
       `The destination holds a ${manifest.format} export of ${manifest.game}. Give each game and format its own.`,
     );
-  // Starting anew would remove files whose rows are stored nowhere else.
+  // Starting afresh would remove the earlier game's files, whose rows are stored nowhere else.
   if (manifest.gameCreatedAt !== game.createdAt.toISOString())
     throw new InputError(
       `The destination holds an export of an earlier game named ${game.slug}. Empty it, or choose another.`,

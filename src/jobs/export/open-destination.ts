@@ -7,7 +7,7 @@ import { Folder } from './folder.js';
 
 const BUCKET = /^s3a?:\/\/([a-z0-9][a-z0-9._-]{1,220})(?:\/+(.*?))?\/*$/;
 
-/** A destination as it was typed, in a form that means the same to a server in any folder. */
+/** Validates a destination that a user typed, and returns it as an `s3://` URL or an absolute path. */
 export function checkDestination(typed: string): string {
   const [, bucket, prefix = ''] = BUCKET.exec(typed) ?? [];
   if (bucket && !/(^|\/)\.\.?(\/|$)/.test(prefix)) return `s3://${bucket}/${prefix}`.replace(/\/$/, '');
@@ -19,6 +19,7 @@ export function checkDestination(typed: string): string {
   return resolve(typed);
 }
 
+/** Opens a destination that `checkDestination` returned. */
 export function openDestination(checked: string, s3: S3Config): Destination {
   const [, bucket, prefix = ''] = BUCKET.exec(checked) ?? [];
   return bucket ? new Bucket(s3, bucket, prefix) : new Folder(checked);

@@ -9,6 +9,7 @@ import { exportModel } from '../models/model-file.js';
 import { widen, type Column } from './columns.js';
 import type { Manifest } from './manifest.js';
 
+/** The top-level folders of an export. */
 export const FOLDERS = [
   'events',
   'battles',
@@ -22,14 +23,17 @@ export const FOLDERS = [
   'models',
 ];
 
-/** A file that the export should have. Its stamp changes whenever its content would. One whose rows have expired is left as it is. */
+/**
+ * A file that the export should have, made from a table's rows or from text. Its `stamp` changes whenever its content
+ * would. `hasExpired` means that its raw rows have been deleted, so the file is neither rewritten nor removed.
+ */
 export type PlannedFile = { path: string; stamp: string; hasExpired?: boolean } & (
   { table: () => tables.ExportTable; properties?: Column[] } | { text: string }
 );
 
 /**
- * Lists every file, and brings the manifest's days and columns up to date. Versions are read before rows are, so
- * what changes during a run is at worst written twice.
+ * Lists every file that the export should have, and updates the manifest's days and columns. Versions are read before
+ * rows are, so data that changes during a run is at worst written twice.
  */
 export async function planFiles(
   db: Db,
@@ -45,6 +49,7 @@ export async function planFiles(
   ];
 }
 
+/** Reads the event names and property types of each day whose version has changed, and records them in the manifest. */
 async function surveyChangedDays(
   db: Db,
   game: Game,
@@ -86,9 +91,10 @@ function hasExpired({ firstKeptDay }: Game, day: string): boolean {
   return firstKeptDay !== null && day < firstKeptDay;
 }
 
+/** Plans a file for each event name and day, and one for each day's battles. */
 function dayFiles(game: Game, { events, battleDays, dayVersions, format }: Manifest): PlannedFile[] {
   return [
-    // With the columns in the stamp, all of an event's files have the same ones.
+    // The stamp includes the columns, so a change of them rewrites all of an event's files, and they keep one schema.
     ...events.flatMap(({ name, columns, days }) =>
       days.map((day) => ({
         path: `events/${folderName(name)}/day=${day}/data.${format}`,
@@ -107,6 +113,7 @@ function dayFiles(game: Game, { events, battleDays, dayVersions, format }: Manif
   ];
 }
 
+/** Plans the tables that are exported as a single file, and updates the manifest's player and clan columns. */
 async function tableFiles(db: Db, game: Game, manifest: Manifest): Promise<PlannedFile[]> {
   const stamps = await readTableStamps(db, game);
   const files: PlannedFile[] = [];
@@ -128,6 +135,7 @@ async function tableFiles(db: Db, game: Game, manifest: Manifest): Promise<Plann
   return files;
 }
 
+/** Plans a JSON file for each version of each model, and a file of its training features if it has stored them. */
 async function modelFiles(db: Db, game: Game, { format }: Manifest): Promise<PlannedFile[]> {
   const files: PlannedFile[] = [];
   for (const model of await db.findBy(Model, { gameId: game.id })) {
@@ -141,7 +149,7 @@ async function modelFiles(db: Db, game: Game, { format }: Manifest): Promise<Pla
     const names = set.definitions.map(({ name }) => name);
     files.push({
       path: `${folder}/features.${format}`,
-      // Only an erasure changes a set.
+      // A feature set changes only when a player is erased, which lowers its count of players.
       stamp: `${set.computedAt.toISOString()} ${set.players}`,
       table: () => tables.featuresTable(game, set.id, names),
       properties: widen(
@@ -154,7 +162,10 @@ async function modelFiles(db: Db, game: Game, { format }: Manifest): Promise<Pla
   return files;
 }
 
-/** A plain name as it is. Any other is simplified, and kept apart by a digest, also on disks that ignore case. */
+/**
+ * Turns an event's or a model's name into a safe folder name. A plain lower-case name is kept. Any other is simplified
+ * and gets a digest, which keeps names distinct even on disks that ignore case.
+ */
 function folderName(name: string): string {
   if (/^[a-z0-9][a-z0-9_-]{0,79}$/.test(name) && !/^(con|prn|aux|nul|com\d|lpt\d)$/.test(name)) return name;
   const words = name.toLowerCase().match(/[a-z0-9]+/g) ?? ['x'];

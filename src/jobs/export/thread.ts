@@ -8,7 +8,7 @@ import { exportGame, type ExportSummary } from './export-game.js';
 import { openDestination } from './open-destination.js';
 
 export interface ExportParameters {
-  /** A destination that has been checked. */
+  /** The destination, as `checkDestination` returned it. */
   to: string;
   format: ExportFormat;
 }
@@ -19,9 +19,11 @@ export interface ThreadData extends ExportParameters {
   s3: S3Config;
 }
 
+/** What the thread sends to its parent: progress from 0 to 1, the result, or the message of an expected error. */
 export type ThreadMessage = { share: number } | { summary: ExportSummary } | { refusal: string };
 
-// Encoding takes a core for as long as the export runs, so it has a thread. Any message to the thread stops it.
+// This file is the entry point of an export's worker thread. Encoding takes a core for as long as the export runs, so
+// it is kept off the server's thread. Any message to the thread stops it.
 const { databaseUrl, game, s3, to, format } = workerData as ThreadData;
 const port = parentPort!;
 const stop = new AbortController();

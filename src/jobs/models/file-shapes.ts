@@ -9,7 +9,7 @@ export const count = z.int32().nonnegative();
 export const words = z.string().min(1).max(500);
 const day = z.string().refine(isDate, 'expected a date').nullable();
 
-/** What the file of any kind of model has. */
+/** The schema of the fields that every exported model file has, whatever the kind of model. */
 export const commonFile = z.object({
   format: z.literal(FORMAT.format),
   formatVersion: z.literal(

@@ -17,7 +17,7 @@ interface Parameters {
   promote: boolean;
 }
 
-/** Checks an exported model, and describes the job that adds it to a game. */
+/** Validates an exported model, and returns the request for the job that adds it to a game. */
 export function importRequest(
   game: Game,
   exported: unknown,
@@ -32,7 +32,10 @@ export function importRequest(
   return { gameId: game.id, name: 'import-model', parameters };
 }
 
-/** Adds a model from another server as the next version of its name. A segmentation labels this game's players. */
+/**
+ * The job that adds an exported model to the game, as the next version under its model name. Importing a segmentation
+ * also labels this game's players.
+ */
 export const importModel: JobHandler = async ({ db: pool, game, job, progress, succeedWith }) => {
   const { file, promote } = job.parameters as Parameters;
   await refreshSummaries(pool, game.id, { onProgress: phase(progress, 0, 0.1) });

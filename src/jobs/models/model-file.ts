@@ -11,6 +11,7 @@ import { commonFile, FORMAT } from './file-shapes.js';
 
 const modelFile = z.discriminatedUnion('kind', [segmentationFile, predictorFile, propensityFile]);
 
+/** The fields of a model that are written to its file unchanged. */
 const EXPORTED = [
   'kind',
   'name',
@@ -25,9 +26,10 @@ const EXPORTED = [
   'dataTo',
 ] as const;
 
-/** A model as it travels between servers. It holds no player's id or values. */
+/** An exported model, which another server can import. It holds no player's id or values. */
 export type ModelFile = z.infer<typeof modelFile>;
 
+/** Returns the content of a model's file, ready to serialise as JSON. */
 export async function exportModel(db: Db, model: Model): Promise<object> {
   const common = { ...FORMAT, ...Object.fromEntries(EXPORTED.map((field) => [field, model[field]])) };
   if (model.kind !== 'SEGMENTATION') return { ...common, pipeline: await readPipeline(db, model) };
@@ -42,8 +44,9 @@ export async function exportModel(db: Db, model: Model): Promise<object> {
   };
 }
 
+/** Validates an exported model's structure, and checks that the sizes of its parts agree. */
 export function checkModelFile(value: unknown): ModelFile {
-  // The common part first: a file of another format or version should be told so, not that its kind is unknown.
+  // Check the shared fields first, so that a file of another format or version fails for that, not for an unknown kind.
   parse(commonFile, value);
   const file = parse(modelFile, value);
   if (file.kind === 'SEGMENTATION' ? segmentsAgree(file) : pipelineAgrees(file)) return file;

@@ -6,6 +6,7 @@ export function checkModelName(name: string): void {
   }
 }
 
+/** Throws unless the setting called `name` is from `min` to `max`, inclusive. */
 export function within(name: string, value: number, least: number, most: number): void {
   if (value >= least && value <= most) return;
   throw new InputError(

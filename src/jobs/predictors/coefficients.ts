@@ -3,7 +3,10 @@ import type { LinearModel } from '../../analytics/learning/linear.js';
 import type { Pipeline } from '../../analytics/learning/pipeline.js';
 import type { Coefficient } from '../../store/models/predictors.js';
 
-/** A linear model's weights by name, also in the features' and the target's own units. Null for any other model. */
+/**
+ * Lists a linear model's weights by feature, category level and class, both standardised and in the original units of
+ * the features and the target. Returns null for any other algorithm.
+ */
 export function coefficientsOf(
   { algorithm, model, codings, target }: Pipeline,
   features: readonly { name: string; names?: Map<number, string> }[],

@@ -9,7 +9,7 @@ import {
 import type { Target } from '../../analytics/learning/table.js';
 import type { PredictorDetails } from '../../store/models/predictors.js';
 
-/** The share of the baseline's errors below which a model is not believed. */
+/** A model whose error is at most this fraction of the baseline's is taken to have a leak of the target. */
 const PERFECT = 0.001;
 
 export type Judgement = Pick<PredictorDetails, 'verdict' | 'baseline' | 'confusionMatrix'> & {
@@ -17,7 +17,10 @@ export type Judgement = Pick<PredictorDetails, 'verdict' | 'baseline' | 'confusi
   warning?: string;
 };
 
-/** Judges predictions for the test rows beside the baseline's. `leading` are the features that the model relies on most. */
+/**
+ * Computes a model's metrics on the test rows, compares them with the baseline's, and gives a verdict. `topFeatures` are
+ * the features that the model relies on most, which the warning names if the model is too good to be true.
+ */
 export function judge(
   test: Target,
   predictions: Predictions,

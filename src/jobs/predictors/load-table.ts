@@ -15,27 +15,33 @@ import { having, type Subject } from '../../store/subjects/subject.js';
 import type { PredictorSettings } from './settings.js';
 
 export const MAX_CLASSES = 50;
-/** A number with no more values than this is taken for classes, unless the task is given. */
+/** A numeric target with at most this many distinct values is classified, unless the settings name the task. */
 export const MAX_NUMBERED_CLASSES = 5;
 const LEAST_ROWS = 50;
-/** A run holds about nine bytes for each. */
+/** The limit on rows times features. Training holds about nine bytes for each such cell. */
 const MAX_CELLS = 400_000_000;
-/** Names are kept only for the values that could get a level of their own. */
+/** How many of a category's values keep their text. Only those that could get a one-hot level of their own need it. */
 const NAMED_VALUES = 20 * MAX_ONE_HOT;
 
 export interface NamedColumn extends SubjectColumn {
-  /** A category's values by their codes. */
+  /** For a categorical column, the text of each value, by the numeric code that stands for it in the table. */
   names: Map<number, string>;
 }
 
 export interface LoadedTable {
   table: Table;
   columns: NamedColumn[];
+  /** The target's classes, or null for a regression. */
   classes: string[] | null;
+  /** The columns that are not used as features, each with the reason. */
   leftOut: PredictorDetails['leftOut'];
 }
 
-/** Reads every row that has the target. Identifiers are left out, or refused if they were asked for. `db` must be a snapshot. */
+/**
+ * Loads a predictor's data: the features and the target of every player or clan that has a target value. Columns that
+ * look like identifiers or times are left out, and an identifier that was named as a feature is an error. `db` must be
+ * a snapshot, because the rows are counted before they are read.
+ */
 export async function loadTable(
   db: Db,
   game: Game,
@@ -85,7 +91,7 @@ export async function loadTable(
   return { table, columns, classes: classes?.map(String) ?? null, leftOut };
 }
 
-/** Null if the target is a number to predict. */
+/** Returns the target's distinct values for a classification, or null for a regression. Throws if it suits neither. */
 async function classesOf(
   reads: Reads,
   subject: Subject,
@@ -107,6 +113,7 @@ async function classesOf(
   return values;
 }
 
+/** Reads the rows, a batch at a time, into columns in shared memory that worker threads can use. */
 async function fill(
   db: Db,
   subject: Subject,

@@ -30,6 +30,7 @@ const preparation = {
   ),
 };
 
+/** The schema of an exported predictor. */
 export const predictorFile = commonFile.extend({
   kind: z.literal('PREDICTOR'),
   chosenParameters: z.object({ algorithm: z.enum(ALGORITHMS) }).catchall(z.json()),
@@ -79,6 +80,7 @@ export const predictorFile = commonFile.extend({
   }),
 });
 
+/** Whether a model file's features, encodings, classes and weights agree in number, and its trees are well formed. */
 export function pipelineAgrees({
   features,
   fitted,
@@ -110,7 +112,10 @@ export function pipelineAgrees({
   }
 }
 
-/** Every walk down it moves forward, and ends at a leaf. */
+/**
+ * Whether every path down a tree tests only existing features, moves to later nodes, and ends at a leaf that has
+ * `valuesPerLeaf` values. This keeps an imported tree from looping or reading out of bounds.
+ */
 function isSound({ feature, threshold, next, values }: Tree, features: number, width: number): boolean {
   const nodes = feature.length;
   return (

@@ -12,8 +12,9 @@ import {
 } from '../../store/models/registry.js';
 
 /**
- * Adds a predictor to the registry. Only a useful one replaces a champion. The first of a name is its champion, unless it
- * is too good to be true. `db` must be a transaction.
+ * Adds a predictor to the model registry, and decides whether it becomes the champion (the version that is served). It
+ * replaces a champion only if `promote` is set and its verdict is USEFUL. If its name has no champion, it becomes one
+ * unless it is too good to be true. `db` must be a transaction.
  */
 export async function publishPredictor(
   db: Db,
@@ -29,7 +30,10 @@ export async function publishPredictor(
     : model;
 }
 
-/** Game services read a prediction by its name, so a name keeps its meaning. */
+/**
+ * Throws if the existing versions under a model name predict another target or subject. Game services read a prediction
+ * by that name, so its meaning must not change.
+ */
 export async function checkSameTarget(
   db: Db,
   { gameId, name }: ModelName,

@@ -4,12 +4,18 @@ import { inWords } from '../../analytics/words.js';
 import type { LoadedTable, NamedColumn } from './load-table.js';
 import type { PredictorSettings } from './settings.js';
 
-/** The shares of the target that one feature may account for: at all, if it has the target's name in its own, and unremarked. */
+/**
+ * Thresholds on the fraction of the target that one feature explains by itself. The feature is dropped from `leak`, or
+ * from `similarName` if its name contains the target's. From `warning` it is kept, with a warning.
+ */
 const STRENGTHS = { leak: 0.99, namesake: 0.8, notable: 0.9 };
 
 const percent = (share: number): string => `${Math.floor(100 * share)}%`;
 
-/** Leaves out the features that are constant or give the target away, by evidence from training rows. */
+/**
+ * Drops the features that are constant or leak the target, and warns of those that may. `leakStatistics` has an entry
+ * for each column, computed from training rows only.
+ */
 export function screenFeatures(
   loaded: LoadedTable,
   evidence: Evidence[],
@@ -47,6 +53,7 @@ export function screenFeatures(
   };
 }
 
+/** Describes how a feature may leak the target, and says whether to drop it. Returns undefined if nothing suggests a leak. */
 function doubtAbout(
   { name, names }: NamedColumn,
   { isRecoding, strength, certainty }: Evidence,
@@ -59,7 +66,8 @@ function doubtAbout(
   if (strength >= (isNamesake ? STRENGTHS.namesake : STRENGTHS.leak)) return { finding, isFatal: true };
   if (!certainty) return strength >= STRENGTHS.notable ? { finding, isFatal: false } : undefined;
 
-  // That can also be a rule of the game, so whoever named the feature is only told.
+  // One value of the feature always comes with the same class. That can also be a rule of the game, so a feature that
+  // the user named is kept, with a warning.
   const value = Number.isNaN(certainty.value) ? 'missing' : (names.get(certainty.value) ?? certainty.value);
   return {
     finding: `is ${value} in ${percent(certainty.share)} of rows, and ${target} is ${classes![certainty.label]!} in every one of those`,

@@ -13,7 +13,7 @@ import { checkModelName, checkNamedOnce, within } from '../models/settings.js';
 
 export type Task = 'CLASSIFICATION' | 'REGRESSION';
 
-/** What every supervised search takes. */
+/** The settings of a cross-validated grid search, which predictors and propensity models share. */
 export interface SearchSettings {
   name: string;
   algorithms?: Algorithm[] | null;
@@ -28,7 +28,9 @@ export interface PredictorSettings extends SearchSettings {
   task?: Task | null;
   conditions?: Condition[] | null;
   features?: string[] | null;
+  /** Columns that are exempt from the checks for identifiers and for leaks of the target. */
   trusted?: string[] | null;
+  /** The maximum number of training rows that the search uses. Its winner is then fitted on all of them. */
   searchRows: number;
   promote: boolean;
 }
@@ -37,6 +39,7 @@ export const PREDICTOR_DEFAULTS = { folds: 5, seed: 42, searchRows: 50_000, prom
 
 const MAX_CANDIDATES = 100;
 
+/** The allowed range of each hyperparameter in a grid, inclusive. */
 const RANGES: Record<Setting, [least: number, most: number]> = {
   strength: [0, 1e6],
   l1Ratio: [0, 1],
@@ -49,6 +52,7 @@ const RANGES: Record<Setting, [least: number, most: number]> = {
 };
 const WHOLE_SETTINGS: readonly Setting[] = ['trees', 'minLeafRows', 'depth', 'maxRounds'];
 
+/** Lists the combinations of algorithm and hyperparameters to try. The user's grid overrides `defaults`. */
 export function candidatesFor({ algorithms, grid }: SearchSettings, defaults: Grid = {}): Candidate[] {
   const given = Object.entries(grid ?? {}).filter(([, values]) => values);
   return candidatesOf(algorithms?.length ? [...new Set(algorithms)] : ALGORITHMS, {
@@ -77,7 +81,7 @@ export function checkSearchSettings(settings: SearchSettings): void {
     throw new LimitError(`The grid has ${length} candidates, and the limit is ${MAX_CANDIDATES}.`);
 }
 
-/** Refuses what is wrong whatever the data, so that the user hears of it now and not from a failed job. */
+/** Validates what can be checked without the data, so that the user gets the error at once and not from a failed job. */
 export function checkPredictorSettings(settings: PredictorSettings): PredictorSettings {
   checkSearchSettings(settings);
   within('searchRows', settings.searchRows, 100, Infinity);

@@ -19,8 +19,9 @@ import { checkSameTarget, publishPredictor } from './publish.js';
 import { screenFeatures } from './screen-features.js';
 import { candidatesFor, type PredictorSettings } from './settings.js';
 
-/** One of this many parts of the rows is the test set. */
+/** The rows are split into this many equal parts, and one of them is the test set. */
 const PARTS = 5;
+/** The maximum number of training rows on which features are checked for leaks. */
 const SCREENED_ROWS = 20_000;
 
 type Learned = Pick<
@@ -28,7 +29,10 @@ type Learned = Pick<
   'metrics' | 'chosenParameters' | 'fitted' | 'details' | 'features' | 'weights'
 >;
 
-/** Trains a model of one column of players or clans from the others. A run that fails or is cancelled leaves nothing. */
+/**
+ * The job that trains a predictor: a model of one column of players or clans, from their other columns. A run that fails
+ * or is cancelled stores nothing.
+ */
 export const trainPredictor: JobHandler = async ({ db: pool, game, job, signal, progress, succeedWith }) => {
   const settings = job.parameters as PredictorSettings;
   const { name, promote, ...parameters } = settings;
@@ -62,7 +66,10 @@ export const trainPredictor: JobHandler = async ({ db: pool, game, job, signal, 
   });
 };
 
-/** The test rows are set aside first, and nothing but the last step sees them. */
+/**
+ * Screens the features, searches the grid, fits the winner and evaluates it. The test rows are set aside first, and are
+ * used only for the final evaluation and the feature importances.
+ */
 async function learn(
   run: RunTask,
   loaded: LoadedTable,

@@ -14,12 +14,16 @@ import { readerOf } from '../../store/reads/reads.js';
 import type { RunTask } from '../../workers/pool.js';
 import { findVocabulary } from './vocabulary.js';
 
-/** A batch grows or shrinks towards this much of events, and holds its features in about as much. */
+/** A batch of players is sized so that its events, and likewise its features, take about this many bytes. */
 const BATCH_BYTES = 8 << 20;
+/** The number of players in the first batch, and the maximum in any. */
 const BATCH_SIZES = { first: 100, most: 2000 };
+/** The size of the sample from which the game's common events and properties are found. */
 const SURVEYED = { players: 1000, eventsOfEach: 40 };
+/** Limits on the sample that candidate features are pruned on: its rows, and its rows times candidates. */
 const PRUNED = { rows: 20_000, values: 30_000_000 };
 
+/** What computing a propensity model's features needs: where to read events, the question, and worker threads. */
 export interface FeatureSource {
   db: Db;
   game: Game;
@@ -28,7 +32,10 @@ export interface FeatureSource {
   copy?: ColumnarCopy | undefined;
 }
 
-/** Hands over examples' events a batch at a time, in memory that doesn't grow with them. The next is read meanwhile. */
+/**
+ * Reads the events of `examples` (players at a cut-off time) in batches, so that memory use stays bounded. `onBatch` gets
+ * each batch with the index of its first example, while the next batch is being read.
+ */
 export async function eachTimelines(
   { db, game, question, copy }: FeatureSource,
   descriptors: Descriptor[],
@@ -52,7 +59,7 @@ export async function eachTimelines(
   if (held) await take(...held);
 }
 
-/** A column in shared memory for each descriptor. */
+/** Computes the feature that each descriptor defines, as a column in shared memory with a value for each example. */
 export async function computeFeatures(
   source: FeatureSource,
   descriptors: Descriptor[],
@@ -71,7 +78,10 @@ export async function computeFeatures(
   return columns;
 }
 
-/** Synthesises candidates from what a sample of the training examples logged, and keeps the best. The first is recency. */
+/**
+ * Generates candidate features from the events that a sample of the training examples logged, and keeps the best. The
+ * first one that it returns is always recency (the time since the player was last active).
+ */
 export async function chooseDescriptors(
   source: FeatureSource,
   training: readonly LabelledExample[],
@@ -103,7 +113,7 @@ export async function chooseDescriptors(
   };
 }
 
-/** A rare outcome is what there is to learn from, so a sample takes as much of it as it can, up to half. */
+/** Takes up to `maxSize` examples. The rarer outcome is the one to learn from, so it gets up to half of the sample. */
 function balanced(examples: LabelledExample[], most: number): LabelledExample[] {
   const [rare, usual] = [0, 1]
     .map((wanted) => examples.filter(({ outcome }) => outcome === wanted))

@@ -6,7 +6,10 @@ import type { Propensity } from '../../store/propensity/models.js';
 import { readJudgedScores, saveOutcome, setsToJudge } from '../../store/propensity/score-sets.js';
 import type { JobHandler } from '../job-context.js';
 
-/** Compares the published scores whose horizon has passed with what the players then did. */
+/**
+ * The job that evaluates published propensity scores. Once the period that a set of scores predicted (its horizon) is
+ * over, it compares them with what the players did, and stores the result.
+ */
 export const judgeScores: JobHandler = async ({ db, game, progress }) => {
   const sets = await setsToJudge(db, game.id);
   for (const [done, set] of sets.entries()) {
@@ -16,7 +19,8 @@ export const judgeScores: JobHandler = async ({ db, game, progress }) => {
       at: set.asOf,
       which: idsAmong([...scores.keys()]),
     });
-    // A score of first days whose horizon was already over foretold nothing, and the model may have been fitted on it.
+    // With `firstDays`, a player's horizon may have been over before they were scored. Such a score is left out: it
+    // forecast nothing, and the model may have been fitted on that player.
     const foretold = examples.filter(
       ({ cutOff }) => cutOff + question.horizonDays * MS_PER_DAY > set.asOf.getTime(),
     );

@@ -17,7 +17,7 @@ import { chooseDescriptors, computeFeatures, type FeatureSource } from './featur
 import type { Periods } from './periods.js';
 import type { PropensitySettings } from './settings.js';
 
-/** Behaviour is mostly noise, so these are more cautious than a predictor's. */
+/** The default hyperparameter grid. Behaviour is mostly noise, so it regularises more than a predictor's does. */
 const GRID: Grid = {
   strength: [1e-3, 1e-2],
   l1Ratio: [0, 0.5],
@@ -26,7 +26,9 @@ const GRID: Grid = {
   depth: [2, 4],
   learningRate: [0.05],
 };
+/** The maximum number of training rows that the grid search uses. */
 const SEARCH_ROWS = 30_000;
+/** The maximum number of training examples whose features are stored with the model. */
 const STORED_ROWS = 2000;
 const CLASSES = ['no', 'yes'];
 
@@ -34,7 +36,7 @@ export interface Learned extends Pick<
   Propensity,
   'metrics' | 'chosenParameters' | 'fitted' | 'details' | 'features' | 'weights' | 'warnings'
 > {
-  /** The features of some of the training examples, by player. */
+  /** The feature vectors of a sample of the training examples, by player id. */
   vectors: Map<string, number[]>;
 }
 
@@ -45,8 +47,8 @@ interface Fit extends Scorer {
 }
 
 /**
- * Chooses features and a model on the training period, and calibrates it there. Of that model and the baseline, it
- * returns the better on the test period.
+ * Chooses features, searches for a model and calibrates it, all on the training period. It then evaluates that model and
+ * a recency-only baseline on the test period, and returns the better of the two.
  */
 export async function learnPropensity(
   source: FeatureSource,
@@ -170,7 +172,7 @@ export async function learnPropensity(
   };
 }
 
-/** A logistic regression on recency, which is a table's first column. It needs no calibration. */
+/** Fits the baseline: a logistic regression on recency, which is the table's first column. It needs no calibration. */
 function fitBaseline({ columns, target }: Table, rows: Uint32Array, seed: number): Fit {
   const table = { columns: columns.slice(0, 1), target };
   const candidate: Candidate = { algorithm: 'LINEAR', settings: { strength: 1e-6, l1Ratio: 0 } };
@@ -189,13 +191,14 @@ function noBetterWarning(model: ScoreQuality, baseline: ScoreQuality, keepsBasel
   );
 }
 
-/** Two models' AUC and log loss side by side, for a warning. */
+/** Formats models' AUC and log loss side by side, for a warning. */
 export function compared(...models: Pick<ScoreQuality, 'auc' | 'logLoss'>[]): string {
   const aucs = models.map(({ auc }) => auc?.toFixed(3) ?? 'none');
   const losses = models.map(({ logLoss }) => logLoss.toFixed(4));
   return `an AUC of ${aucs.join(' against ')}, and a log loss of ${losses.join(' against ')}`;
 }
 
+/** Returns the earliest and the latest cut-off of some examples, as ISO timestamps. */
 function cutOffRange(examples: Periods['test']): string[] {
   const times = Float64Array.from(examples, ({ cutOff }) => cutOff).sort();
   return [times[0]!, times.at(-1)!].map((time) => new Date(time).toISOString());

@@ -8,6 +8,7 @@ const text = z.string();
 const days = count.min(1).max(MAX_HISTORY_DAYS);
 const known = number.nullable();
 
+/** The schema of the definition of one synthesised feature. */
 const descriptor = z.object({
   event: text.nullable(),
   having: z.object({ property: text, value: text }).nullable(),
@@ -28,6 +29,7 @@ const decile = z.object({
   recall: known,
 });
 
+/** The schema of an exported propensity model. */
 export const propensityFile = predictorFile.extend({
   kind: z.literal('PROPENSITY'),
   features: z.array(commonFile.shape.features.element.extend({ descriptor })).min(1),

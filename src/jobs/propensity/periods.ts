@@ -18,14 +18,19 @@ import { readsOf } from '../../store/reads/reads.js';
 /** A larger game is trained on a sample of its players, of about this many at each cut-off. */
 const PLAYERS_PER_CUT_OFF = 50_000;
 const TRAINING_CUT_OFFS = 3;
-/** So that each cut-off is on the same weekday, and their horizons don't overlap. */
+/** Training cut-offs are whole weeks apart, so that they share a weekday, and far enough that horizons don't overlap. */
 const WEEK_MS = 7 * MS_PER_DAY;
+/** With `firstDays`, the fraction of the players, the latest to start, who make up the test set. */
 const TEST_SHARE = 0.2;
 const LEAST_OF_EACH_OUTCOME = { training: 20, test: 5 };
 
+/**
+ * A propensity model's training examples, and the later examples that it is tested on. An example is a player at a
+ * cut-off time: its features come from before the cut-off, and its outcome from the horizon, the days that follow.
+ */
 export type Periods = Record<'training' | 'test', LabelledExample[]>;
 
-/** Labelled examples to fit on, and later ones to judge by. No horizon runs past the game's latest activity. */
+/** Reads the training and test examples, and throws if they are too few. No horizon runs past the game's latest activity. */
 export async function readPeriods(db: Db, game: Game, question: Question): Promise<Periods> {
   const span = await activitySpan(db, game.id);
   if (!span) throw new InputError('The game has no events or battles to learn from.');
@@ -57,7 +62,10 @@ export async function readPeriods(db: Db, game: Game, question: Question): Promi
   return periods;
 }
 
-/** The training horizons all end by the test's cut-off. */
+/**
+ * Splits by date. The test cut-off is the last midnight up to `latestCutOff`. The training cut-offs are earlier midnights,
+ * whose horizons all end by the test cut-off.
+ */
 async function byCalendar(
   db: Db,
   game: Game,
@@ -81,6 +89,7 @@ async function byCalendar(
   return { training, test: await read(testCutOff) };
 }
 
+/** Splits the examples of a `firstDays` model, where each player has their own cut-off. The latest are the test set. */
 async function byStart(db: Db, game: Game, question: Question, latestCutOff: number): Promise<Periods> {
   const examples = await readSome(
     db,
@@ -94,6 +103,7 @@ async function byStart(db: Db, game: Game, question: Question, latestCutOff: num
   return { training: examples.slice(0, split), test: examples.slice(split) };
 }
 
+/** Reads the labelled examples at a cut-off, sampled down to about `maxPlayers`. */
 async function readSome(
   db: Db,
   game: Game,
@@ -105,6 +115,7 @@ async function readSome(
   return readLabelledExamples(db, game, question, { at, which });
 }
 
+/** Throws unless a period has enough examples of both outcomes. */
 function checkOutcomes(period: keyof Periods, examples: LabelledExample[], { event }: Question): void {
   const positives = examples.filter(({ outcome }) => outcome === 1).length;
   const least = LEAST_OF_EACH_OUTCOME[period];

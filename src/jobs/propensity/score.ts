@@ -26,7 +26,7 @@ import { withWorkers } from '../../workers/pool.js';
 import { phase, type JobContext, type JobHandler } from '../job-context.js';
 import { eachTimelines, type FeatureSource } from './features.js';
 
-/** Some seconds of work: little to redo, and much more than it takes to start. */
+/** A partition is a few seconds of work: little to redo after a crash, yet much more than the cost of starting a job. */
 const PLAYERS_PER_PARTITION = 25_000;
 
 export interface ScoringParameters {
@@ -34,20 +34,24 @@ export interface ScoringParameters {
   playersPerPartition?: number;
 }
 
+/** The parameters of a `score-partition` job, which scores one range of players. */
 interface Partition {
   scoreSetId: number;
-  /** Players' ids. */
+  /** The range of player ids, from `from` up to but not including `to`. A null `to` leaves it open. */
   from: string;
   to: string | null;
 }
 
-/** Scores every active player with the champion of a name. */
+/** The job that scores every active player with the champion (the served version) of a propensity model. */
 export const scorePropensity: JobHandler = async (context) => {
   await refreshSummaries(context.db, context.game.id, { onProgress: phase(context.progress, 0, 0.05) });
   return { players: await scoreWithChampion(context, phase(context.progress, 0.05, 1)) };
 };
 
-/** Publishes a new set of scores, whole or not at all, and returns its size. Null if a promotion has overtaken it. */
+/**
+ * Scores the players in partitions, which any server may run, and publishes the new set of scores atomically. Returns
+ * how many were scored, or null if another version was promoted meanwhile.
+ */
 export async function scoreWithChampion(
   { db, game, job, signal, runParts }: JobContext,
   onProgress: (share: number) => void,
@@ -81,13 +85,13 @@ export async function scoreWithChampion(
   });
 }
 
-/** One transaction, so a part whose runner dies leaves nothing, and is simply run again. */
+/** The job that scores one partition. It is one transaction, so if its runner dies it leaves nothing and is run again. */
 export const scorePartition: JobHandler = ({ db: pool, game, job, copy, signal, progress, succeedWith }) =>
   pool.transaction(async (db) => {
     const { scoreSetId, from, to } = job.parameters as Partition;
     await lockGame(db, game.id, 'training', 'shared');
     const set = await holdOpenSet(db, scoreSetId);
-    if (!set) throw new InputError('Its model has been deleted, or its scoring given up.');
+    if (!set) throw new InputError('The model was deleted, or this scoring run was abandoned.');
     const model = (await findModel(db, { id: set.modelId })) as Propensity;
     const { question } = model.fitted;
     const examples = await readExamples(db, game, question, { at: set.asOf, which: idsFrom(from, to) });
@@ -105,7 +109,7 @@ export const scorePartition: JobHandler = ({ db: pool, game, job, copy, signal, 
     return succeedWith(db, { players: places.length });
   });
 
-/** Each example's probability, or NaN for one without events. */
+/** Returns the model's probability for each example, or NaN for an example without events. */
 export async function scoreExamples(
   source: FeatureSource,
   model: Propensity,

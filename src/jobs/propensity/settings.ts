@@ -10,18 +10,23 @@ import { checkSearchSettings, type SearchSettings } from '../predictors/settings
 import { scheduleJob } from '../schedules.js';
 
 export interface PropensitySettings extends SearchSettings {
+  /** The event to predict. Without one, the model predicts churn. */
   event?: string | null;
+  /** How many days ahead the model predicts. */
   horizonDays: number;
+  /** If set, the model predicts from each player's first so many days, instead of their latest. */
   firstDays?: number | null;
+  /** How many of each player's latest days the features are computed from. */
   historyDays?: number | null;
 }
 
 export const DEFAULT_HORIZON_DAYS = 7;
 export const DEFAULT_HISTORY_DAYS = 28;
-/** An age in seconds has to be exact in single precision. */
+/** Events' ages are held in seconds as 32-bit floats, which are exact only up to about 194 days. */
 export const MAX_HISTORY_DAYS = 180;
 const DAILY = '0 3 * * *';
 
+/** Returns the part of the settings that defines what the model predicts, with the defaults filled in. */
 export function questionOf({ event, horizonDays, firstDays, historyDays }: PropensitySettings): Question {
   return {
     event: event ?? null,
@@ -35,7 +40,10 @@ function describeQuestion({ event, horizonDays, firstDays, historyDays }: Questi
   return `${event === null ? 'churn' : JSON.stringify(event)} in ${horizonDays} days, from the ${firstDays === null ? 'last' : 'first'} ${historyDays}`;
 }
 
-/** Checks the settings, and describes the job. With `daily` it is also scheduled, even if the game has too little data today. */
+/**
+ * Validates the settings, and returns the request for the training job. With `daily` it also schedules that job for every
+ * day, even if the game has too little data today.
+ */
 export async function propensityRequest(
   db: Db,
   game: Game,
@@ -57,7 +65,10 @@ export async function propensityRequest(
   return { gameId: game.id, name: 'train-propensity', parameters: settings };
 }
 
-/** Game services read a score by its name, and a challenger is compared with the champion, so a name keeps its meaning. */
+/**
+ * Throws if the existing versions under a model name predict something else. Game services read a score by that name, and
+ * each new version is compared with the served one, so its meaning must not change.
+ */
 export async function checkSameQuestion(db: Db, game: Game, name: string, question: Question): Promise<void> {
   await checkModelKind(db, { gameId: game.id, name, kind: 'PROPENSITY' });
   const earlier = (await findModel(db, { gameId: game.id, name })) as Propensity | null;

@@ -14,14 +14,17 @@ import { readPeriods } from './periods.js';
 import { scoreExamples, scoreWithChampion } from './score.js';
 import { checkSameQuestion, questionOf, type PropensitySettings } from './settings.js';
 
-/** Trains a challenger, crowns it if it beats the champion, and scores every active player with whichever is champion then. */
+/**
+ * The job that trains a new version of a propensity model (the challenger), and promotes it if it beats the served version
+ * (the champion). It then scores every active player with whichever is the champion.
+ */
 export const trainPropensity: JobHandler = async (context) => {
   const { db, game, job, progress } = context;
   const { name } = job.parameters as PropensitySettings;
   await refreshSummaries(db, game.id, { onProgress: phase(progress, 0, 0.02) });
   const score = (): Promise<number | null> => scoreWithChampion(context, phase(progress, 0.7, 1));
 
-  // A run that was interrupted while scoring has its version already.
+  // If this job was interrupted while scoring, it has already stored its model, and does not train another.
   const model =
     (await findModel(db, { jobId: job.id })) ??
     (await trainChallenger(context, phase(progress, 0.02, 0.7)).catch(async (error: unknown) => {
@@ -33,6 +36,7 @@ export const trainPropensity: JobHandler = async (context) => {
   return { name, version: model.version, isChampion: model.isChampion, players: await score() };
 };
 
+/** Trains and stores a new version. It is promoted if there is no champion, or if it beats it on the same test period. */
 async function trainChallenger(
   { copy, db: pool, game, job, signal }: JobContext,
   progress: (share: number) => void,
@@ -50,7 +54,7 @@ async function trainChallenger(
     const challenger = await learnPropensity(source, periods, settings, phase(progress, 0, 0.95));
     if (!champion) return challenger;
     const probabilities = await scoreExamples(source, champion, periods.test, phase(progress, 0.95, 1));
-    // A player who was erased meanwhile has no events left.
+    // A player who was erased meanwhile has no events left, and so no score. Use the champion's base rate for them.
     const known = probabilities.map((each) => (Number.isNaN(each) ? champion.details.quality.rate : each));
     const { auc, logLoss } = qualityOf(
       known,

@@ -4,10 +4,11 @@ import { isProperty } from '../../entities/built-in-fields.js';
 import type { Json, Properties } from '../../entities/json.js';
 import { labelKind } from '../../reports/subjects/columns.js';
 
-/** These bound the candidates to a few thousand. */
+/** Limits on what is chosen, which keep the candidate features to a few thousand. A measure is a numeric property. */
 const MOST = { events: 25, values: 120, valuesOfProperty: 6, measures: 30, measuresOfEvent: 6 };
-/** What fewer of the sampled players have can tell nothing. */
+/** An event, property or value that fewer of the sampled players have is too rare to learn from. */
 const LEAST_PLAYERS = 5;
+/** A category value is used only if at least this fraction of the event's occurrences have it. */
 const LEAST_SHARE = 0.02;
 const MAX_WORD_LENGTH = 100;
 
@@ -17,12 +18,16 @@ interface Logged {
   properties: Properties;
 }
 
+/** One value of a property in one sampled event. */
 interface Cell {
   playerId: string;
   value: Exclude<Json, object | null>;
 }
 
-/** The common events, category values and numbers of a sample. The event to predict is always among them, if anyone has it. */
+/**
+ * Chooses what a propensity model's features are built from: the common events in a sample, each with its common category
+ * values and numeric properties. `target`, the event to predict, is always included if anyone in the sample logged it.
+ */
 export function findVocabulary(sample: readonly Logged[], target: string | null): Vocabulary[] {
   const events = common(
     groupBy(sample, ({ name }) => name),
@@ -57,6 +62,7 @@ export function findVocabulary(sample: readonly Logged[], target: string | null)
   });
 }
 
+/** Whether a property can be a feature: it is not a built-in field, and doesn't look like an identifier or a time. */
 function isTrait(name: string, cells: Cell[]): boolean {
   return (
     isProperty(name) &&
@@ -80,7 +86,7 @@ function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): M
   return groups;
 }
 
-/** The groups that enough players are in, those with most players first. */
+/** Returns the groups that have enough distinct players, largest first. The group `requiredKey` leads, whatever its size. */
 function common<Item extends { playerId: string }>(
   groups: Map<string, Item[]>,
   favourite?: string | null,

@@ -19,12 +19,15 @@ import type { SegmentSettings } from './settings.js';
 
 const SAMPLED_PLAYERS = 2000;
 const MOST_PROPERTIES = 20;
-/** A mode or format gets a feature if it has this share of play. */
+/** A mode or format gets a feature if it makes up at least this fraction of play. */
 const LEAST_SHARE = 0.05;
-/** Of two properties that correlate this closely, the second would only count the first twice. */
+/** Of two properties that correlate more closely than this, the second is dropped: it would count the first twice. */
 const REDUNDANT = 0.95;
 
-/** The features that were named, or else sensible ones. What is left out, and why, goes into `warnings`. */
+/**
+ * Returns the features to cluster players by: those that the settings name, or else defaults chosen from a sample of
+ * players. What is left out, and why, goes into `warnings`.
+ */
 export async function chooseFeatures(
   db: Db,
   game: Game,
@@ -39,10 +42,10 @@ export async function chooseFeatures(
   }
 
   const players = await samplePlayers(db, game, SAMPLED_PLAYERS);
-  // A profile is as of today, so it would undo the point of looking at the first days.
+  // Player properties hold today's values, so they would defeat the purpose of looking only at the first days.
   const profile =
     firstDays === null ? usefulProperties(await numericProperties(db, game, players), players, warnings) : [];
-  // Shares from a handful of battles are noise beside a whole career's figures, so they are the fallback.
+  // Rates from a handful of battles are noise beside lifetime properties, so behaviour is only the fallback.
   const behaviour = profile.length >= 2 ? [] : usefulBehaviour(await playMix(db, game, players));
   if (profile.length + behaviour.length === 0) {
     throw new InputError(
@@ -56,6 +59,7 @@ export async function chooseFeatures(
   return [...profile, ...behaviour].map((name) => defineFeature(name, firstDays));
 }
 
+/** Throws if a feature refers to a player property or a mode that the game doesn't have. */
 async function checkExists(db: Db, game: Game, { kind, argument }: FeatureDefinition): Promise<void> {
   const name = argument ?? '';
   if (kind === 'PROPERTY' && !(await anyPlayerHas(db, game, name))) {
@@ -69,6 +73,7 @@ async function checkExists(db: Db, game: Game, { kind, argument }: FeatureDefini
     throw new InputError(`The game has no mode ${JSON.stringify(name)}.${nearestNames(name, modes)}`);
 }
 
+/** Picks the numeric player properties to use by default. It drops the unusable and the redundant, with a warning. */
 function usefulProperties(
   properties: { name: string; values: Record<string, number> }[],
   players: string[],
@@ -92,7 +97,7 @@ function usefulProperties(
 
   const kept: typeof usable = [];
   for (const property of usable) {
-    // A short list was chosen by whoever made the file, and is taken as it is.
+    // Four or fewer properties were probably chosen on purpose, so they are not checked for redundancy.
     const twin =
       usable.length > 4 &&
       kept.find(({ column }) => Math.abs(correlation(column, property.column)) > REDUNDANT);
@@ -105,6 +110,7 @@ function usefulProperties(
   return kept.map(({ name }) => name);
 }
 
+/** Says why a property is unusable, or returns undefined. The test for a constant ignores the outer 0.5% at each end. */
 function faultOf(name: string, sorted: Float64Array, fewestValues: number): string | undefined {
   const label = labelKind(name, [...sorted]);
   if (label) return label;
@@ -113,6 +119,7 @@ function faultOf(name: string, sorted: Float64Array, fewestValues: number): stri
   return sorted.length < fewestValues ? 'often missing' : undefined;
 }
 
+/** Picks the default behavioural features: active days, battles, win rate, and the split of play by format or mode. */
 function usefulBehaviour(mix: PlayMix[]): string[] {
   if (mix.length === 0) return [];
   const common = (field: 'mode' | 'format'): string[] => {
@@ -130,7 +137,7 @@ function usefulBehaviour(mix: PlayMix[]): string[] {
     '$activeDays',
     ...(mix.some(({ battles }) => battles > 0) ? ['$battles'] : []),
     ...(mix.some(({ decided }) => decided > 0) ? ['$winRate'] : []),
-    // Formats are fewer than modes, and the same in every season.
+    // Prefer formats to modes: they are fewer, and the same in every season.
     ...(formats.length > 1 ? formats : common('mode')),
   ];
 }

@@ -3,6 +3,7 @@ import type { FeatureDefinition, FeatureKind } from '../../entities/feature.js';
 import { InputError } from '../../errors.js';
 import { inWords } from '../../analytics/words.js';
 
+/** The built-in features of a player's behaviour. A name that ends in a colon takes an argument, such as a mode. */
 const BEHAVIOUR = new Map<string, FeatureKind>([
   ['$activeDays', 'ACTIVE_DAYS'],
   ['$battles', 'BATTLES'],
@@ -11,7 +12,10 @@ const BEHAVIOUR = new Map<string, FeatureKind>([
   ['$formatShare:', 'FORMAT_SHARE'],
 ]);
 
-/** The definition that a name stands for. `firstDays` applies to behaviour, not to properties. */
+/**
+ * Parses a segmentation feature's name, which is a player property or a built-in such as `$modeShare:heist`. `firstDays`
+ * limits a built-in feature to each player's first days, and doesn't apply to a property.
+ */
 export function defineFeature(name: string, firstDays: number | null): FeatureDefinition {
   if (!/^\$[a-z]/i.test(name))
     return { name, label: inWords(name) || name, kind: 'PROPERTY', argument: name, firstDays: null };

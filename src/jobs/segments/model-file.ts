@@ -13,6 +13,7 @@ const metrics = {
   calinskiHarabasz: number,
 };
 
+/** The schema of an exported segmentation. */
 export const segmentationFile = commonFile.extend({
   kind: z.literal('SEGMENTATION'),
   features: commonFile.shape.features.max(MAX_FEATURES),
@@ -65,6 +66,7 @@ export const segmentationFile = commonFile.extend({
   segments: z.array(z.object({ key: z.string().regex(/^s\d{1,9}$/), name: words, isRenamed: z.boolean() })),
 });
 
+/** Whether each list in a segmentation's file has one entry for each feature, or for each segment, as it should. */
 export function segmentsAgree({
   features,
   fitted,

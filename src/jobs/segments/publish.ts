@@ -18,13 +18,17 @@ export type SegmentDraft = Pick<Segment, 'name' | 'isRenamed'> & { key?: string 
 
 export interface Publication {
   model: NewModel;
-  /** By cluster. A key is given only by a model from another server. */
+  /** One segment for each cluster, in order. Only an imported model's segments come with keys. */
   segments: SegmentDraft[];
   promote: boolean;
   onProgress: (share: number) => void;
 }
 
-/** Adds a segmentation to the registry with every player's label. The first of a name is its champion. `db` must be a transaction. */
+/**
+ * Adds a segmentation to the model registry, and labels every player with it. A cluster that matches a segment of an
+ * earlier version inherits its key, and its name if a user chose that. The model becomes the champion (the version that
+ * is served) if `promote` is set or its name has none. `db` must be a transaction.
+ */
 export async function publishSegmentation(db: Db, game: Game, publication: Publication): Promise<Model> {
   const model = (await insertModel(db, publication.model)) as Segmentation;
   const drafts = publication.segments.map(({ key, name, isRenamed }, cluster) => ({
@@ -59,7 +63,10 @@ export async function publishSegmentation(db: Db, game: Game, publication: Publi
   return publication.promote || !champion ? promoteModel(db, model) : model;
 }
 
-/** For each new cluster that is the same kind of player as an earlier segment, that segment. Earlier models in the list go first. */
+/**
+ * Maps each new cluster to the earlier segment, if any, that holds much the same players. Models that come first in
+ * `earlier` take priority, and no segment is matched twice.
+ */
 async function findAncestors(db: Db, model: Model, earlier: (Model | null)[]): Promise<Map<number, Segment>> {
   const ancestors = new Map<number, Segment>();
   for (const older of earlier.filter((each) => each !== null)) {

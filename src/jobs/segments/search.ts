@@ -10,6 +10,7 @@ import type { Candidate, SegmentationDetails } from '../../store/models/segments
 import type { RunTask } from '../../workers/pool.js';
 import { selectionOf, type SegmentSettings } from './settings.js';
 
+/** The silhouette is computed in this many parts, so that worker threads can share the work. */
 const SILHOUETTE_PARTS = 8;
 /** Under this silhouette, clusters are cuts through one cloud of players, not groups with gaps between them. */
 const WEAK_SILHOUETTE = 0.25;
@@ -21,6 +22,7 @@ export interface SearchResult extends SegmentationDetails {
 
 export interface Search {
   run: RunTask;
+  /** The unscaled features, with a row for each player. */
   raw: Matrix;
   featureNames: readonly string[];
   settings: SegmentSettings;
@@ -28,7 +30,7 @@ export interface Search {
   onProgress: (share: number) => void;
 }
 
-/** Fits and scores every candidate of the grid on the worker threads, and chooses one. */
+/** Runs a k-means grid search: it fits and scores every candidate on the worker threads, and chooses one. */
 export async function searchClusters(search: Search): Promise<SearchResult> {
   const { run, raw, settings, warnings } = search;
   const folds = Math.min(settings.folds, raw.rows);
@@ -64,6 +66,7 @@ export async function searchClusters(search: Search): Promise<SearchResult> {
   };
 }
 
+/** Warns of features that were dropped or have missing values, and throws if none was kept. */
 function reviewFeatures(
   considered: SegmentationDetails['considered'],
   players: number,
@@ -87,6 +90,7 @@ function reviewFeatures(
   warnings.push(...notes);
 }
 
+/** Lists the k-means settings to try. `distinctPoints` is counted only up to `maxClusters`, so it is the upper bound. */
 function gridOf(
   settings: SegmentSettings,
   { distinctPoints }: TrainingSet,
@@ -110,6 +114,7 @@ function gridOf(
   );
 }
 
+/** Fits each candidate on all the points and once for each fold, and returns its centroids and quality metrics. */
 async function scoreGrid(
   { run, settings: { seed, restarts }, onProgress }: Search,
   { points, foldOf }: TrainingSet,
@@ -125,7 +130,8 @@ async function scoreGrid(
 
   const fits = await Promise.all(
     grid.map(async (candidate) => {
-      // Candidates of one size share their random starts, so that only their settings set them apart.
+      // Candidates with the same number of clusters share their random starts, so only their settings set them apart.
+      // The fit on all the points uses the random stream of fold 99, which no real fold has.
       const task = (fold: number): FitTask => ({
         points,
         seed,

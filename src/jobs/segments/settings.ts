@@ -8,6 +8,7 @@ import { InputError, LimitError } from '../../errors.js';
 import { checkModelName, checkNamedOnce, within } from '../models/settings.js';
 import { defineFeature } from './feature-names.js';
 
+/** How to select features before clustering. VARIANCE takes a `threshold`, and the other methods a `count` to keep. */
 export interface SelectionSettings {
   method: SelectionMethod;
   count?: number | null;
@@ -50,7 +51,7 @@ export const SEGMENT_DEFAULTS: SegmentSettings = {
 export const MAX_FEATURES = 50;
 const MAX_CANDIDATES = 200;
 
-/** Refuses what is wrong whatever the data, so that the user hears of it now and not from a failed job. */
+/** Validates what can be checked without the data, so that the user gets the error at once and not from a failed job. */
 export function checkSegmentSettings(settings: SegmentSettings): SegmentSettings {
   const { minClusters, maxClusters, initialisations, maxIterations, tolerances, features } = settings;
   checkModelName(settings.name);
@@ -76,6 +77,7 @@ export function checkSegmentSettings(settings: SegmentSettings): SegmentSettings
   return settings;
 }
 
+/** Validates the feature selection settings and returns them in full, or null if there are none. */
 export function selectionOf({ selection }: SegmentSettings): Selection | null {
   if (!selection) return null;
   const { method, count, threshold } = selection;

@@ -11,10 +11,16 @@ import { publishSegmentation } from './publish.js';
 import { searchClusters } from './search.js';
 import type { SegmentSettings } from './settings.js';
 
-/** Training holds a few copies of this many values. A game with more is fitted on a sample, and labelled in full. */
+/**
+ * The limit on players times features, as training holds a few copies of that matrix. A game with more is fitted on a
+ * sample of its players, and all of them are still labelled.
+ */
 const MAX_VALUES = 12_000_000;
 
-/** Trains a segmentation and labels every player, in one transaction: a run that fails or is cancelled leaves nothing. */
+/**
+ * The job that clusters a game's players into segments and labels every player. It is one transaction, so a run that fails
+ * or is cancelled stores nothing.
+ */
 export const trainSegments: JobHandler = async ({ db: pool, game, job, signal, progress, succeedWith }) => {
   const settings = job.parameters as SegmentSettings;
   await refreshSummaries(pool, game.id, { onProgress: phase(progress, 0, 0.02) });

@@ -12,6 +12,7 @@ import type { ValueType } from '../../store/events/property-survey.js';
 import { readStaleDays } from '../../store/events/stale-days.js';
 import type { Page, PageRequest } from '../../store/paging.js';
 
+/** The type that the API shows for each stored type of value. A numeral is a number that was sent as text. */
 const TYPES = {
   number: 'NUMBER',
   numeral: 'TEXT',
@@ -29,10 +30,11 @@ export interface CatalogueEntry extends CataloguedEvent {
 
 export interface CatalogueQuestion extends PageRequest {
   during?: DateRange | null;
-  /** Set when nobody will read them, as they take longer than the names. */
+  /** Set when the caller won't read the events' properties, which take longer to list than the names. */
   skipsProperties: boolean;
 }
 
+/** Returns one page of the event names that a game has logged, each with its properties. */
 export async function eventCatalogue(
   pool: Db,
   game: Game,

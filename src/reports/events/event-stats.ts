@@ -17,6 +17,10 @@ export interface EventStatsQuestion extends Grouping, AudienceQuestion {
   conditions?: Condition[] | null;
 }
 
+/**
+ * Groups a game's events by some fields, and returns one page of the groups with their measures. It warns of unknown
+ * names, of measured values that are not numbers, and of amounts that mix currencies.
+ */
 export async function eventStats(
   reads: Reads,
   question: EventStatsQuestion,
@@ -62,6 +66,7 @@ export async function eventStats(
   );
 }
 
+/** Returns the event names that a condition on `$event` asks for, so that their spelling can be checked. */
 function eventsNamedBy({ field, op, value }: Condition): string[] {
   return field === '$event' && (op === 'EQ' || op === 'IN')
     ? [value].flat().filter((name) => typeof name === 'string')

@@ -19,7 +19,7 @@ import { changingFieldsWarning, modelWarnings } from '../outcome-grouping.js';
 import { segmentationOf } from './segment-field.js';
 import { Vocabulary } from './vocabulary.js';
 
-/** An event is scanned with a bit for each step that it can be. */
+/** Steps are limited because each scanned event carries a bit mask of the steps that it matches. */
 const MAX_STEPS = 20;
 const MAX_HELD = 5;
 const MAX_HOURS = 24 * 36_500;
@@ -33,6 +33,7 @@ export interface FunnelQuestion extends AudienceQuestion {
   steps: FunnelStep[];
   withinHours: number;
   during?: DateRange | null;
+  /** Event properties that must have the same value in every step. */
   holding?: string[] | null;
 }
 
@@ -44,11 +45,14 @@ export interface FunnelReport {
 interface StepResult {
   event: string;
   players: number;
+  /** The fraction of the first step's players who reached this step. */
   rate: number | null;
+  /** The fraction of the previous step's players who reached this step. */
   stepRate: number | null;
   medianSeconds: number | null;
 }
 
+/** Counts, for each series, how many players took each of the steps in order, within `withinHours` of the first. */
 export async function funnelReport(reads: Reads, question: FunnelQuestion): Promise<FunnelReport> {
   const { db, game } = reads;
   checkQuestion(question);
@@ -82,7 +86,7 @@ export async function funnelReport(reads: Reads, question: FunnelQuestion): Prom
   return { series: largestFirst(series, (each) => each.steps[0]!.players), warnings };
 }
 
-/** Counts each entrant's furthest attempt, by the key of their series. */
+/** Scans the events of the players who entered the funnel, and counts each one's furthest attempt, by series key. */
 async function tallyAttempts(
   reads: Reads,
   question: FunnelQuestion,
@@ -105,6 +109,7 @@ async function tallyAttempts(
 
   const columns: NumberColumn[] = [{ passes: [entry, ...filters.slice(1)] }];
   if (holding.length > 0) columns.push({ hash: holding });
+  // A scan returns only numbers, so it identifies a series by the hash of its key. This maps each hash to its key.
   const keys = new Map<number, string | null>(everything.breakdown ? [] : [[0, null]]);
   if (everything.breakdown) {
     const series = { own: 'series' };
@@ -130,7 +135,10 @@ async function tallyAttempts(
   return new Map([...tallies].map(([hash, tally]) => [keys.get(hash) ?? null, tally]));
 }
 
-/** The events that can be part of an attempt that starts on some days. Days are quicker to test, and the instant is a tighter bound. */
+/**
+ * Returns a filter for the events that can be part of an attempt that begins in a date range. It bounds both the day,
+ * which is quicker to test, and the instant, which is tighter.
+ */
 function scanRange({ from, to }: DateRange, windowMs: number): Filter {
   if (!to || to >= '2100') return { days: [{ from }] };
   const lastDay = dateOf(dayOf(to) + Math.ceil(windowMs / MS_PER_DAY) + 1);
@@ -156,6 +164,6 @@ function checkQuestion({ steps, withinHours, during, holding }: FunnelQuestion):
   if (holding && holding.length > MAX_HELD)
     throw new LimitError(`holding may have ${MAX_HELD} entries, but has ${holding.length}.`);
   if (withinHours <= 0 || withinHours > MAX_HOURS)
-    throw new InputError(`withinHours is above 0 and at most ${MAX_HOURS}, but is ${withinHours}.`);
+    throw new InputError(`withinHours must be above 0 and at most ${MAX_HOURS}, but is ${withinHours}.`);
   checkRange('during', during);
 }

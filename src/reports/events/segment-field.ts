@@ -4,7 +4,7 @@ import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
 import type { Db } from '../../store/database.js';
 import { requireChampionSegments, type Segmented } from '../../store/models/segments.js';
 
-/** The segmentation that `$segment` is of, if it is among a question's fields. */
+/** Returns the segmentation that the field `$segment` refers to, or null if `fields` doesn't include `$segment`. */
 export async function segmentationOf(
   db: Db,
   game: Game,

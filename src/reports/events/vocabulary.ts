@@ -17,8 +17,12 @@ import { nearestNames } from '../nearest-names.js';
 
 const MAX_EVENTS = 200;
 
-/** Checks a question's names against what the game has logged, so that a misspelling never reads as a zero. */
+/**
+ * Checks the event and property names in a question against what the game has logged. It adds a warning for each unknown
+ * name, so that a typo is never mistaken for a count of zero.
+ */
 export class Vocabulary {
+  /** The ranges of days whose rollups are out of date, so that their raw rows must be read. Loaded on first use. */
   private stale: DateRange[] | undefined;
 
   constructor(
@@ -36,7 +40,10 @@ export class Vocabulary {
       this.warn(`The game has no event ${JSON.stringify(name)}.${nearestNames(name, known)}`);
   }
 
-  /** Returns the types of each field that is a property. */
+  /**
+   * Warns of each property among `fields` that none of `events` has, and returns the value types of every property.
+   * A null `events` means all events.
+   */
   async checkProperties(
     events: readonly string[] | null,
     fields: readonly string[],
@@ -62,7 +69,7 @@ export class Vocabulary {
     return found;
   }
 
-  /** Whether any of some fields is the amount of revenue, in a game whose revenue names currencies. */
+  /** Whether `fields` includes the game's revenue amount, and its revenue events carry a currency property. */
   async mayMixCurrencies(events: readonly string[] | null, fields: readonly string[]): Promise<boolean> {
     const { db, game } = this.reads;
     if (!game.revenue) return false;
@@ -72,6 +79,7 @@ export class Vocabulary {
     return (await typesOfProperty(db, game, [event], currencyProperty, this.stale)).length > 0;
   }
 
+  /** Whether a property has more than one distinct value among these events. */
   hasSeveralValues(events: readonly string[] | null, property: string): Promise<boolean> {
     return hasSeveralValues(this.reads, events, property, this.stale ?? []);
   }

@@ -10,13 +10,16 @@ import { addSums, NO_SUMS, type Sums } from '../../analytics/experiments/sums.js
 import type { Experiment, ExperimentMetric } from '../../entities/experiment.js';
 import type { VariantSums } from './variant-sums.js';
 
+/** One variant's result on one metric. The effects compare it with the control. */
 export interface VariantResult {
   key: string;
   players: number;
+  /** The variant's players whom the metric leaves out, such as those whose window is still open. */
   uncounted: number;
   mean: number | null;
   absolute: Effect | null;
   relative: Effect | null;
+  /** Why an effect could not be computed, or null. */
   reason: string | null;
 }
 
@@ -26,7 +29,10 @@ export interface Comparison {
   metrics: { key: string; variants: VariantResult[] }[];
 }
 
-/** Compares each variant with the control, among the players of some groups. `refusals` says why some metrics have no sums. */
+/**
+ * Compares each variant with the control (the first variant) on every metric, among the players in `groups`. P-values get
+ * Holm's correction across all of the comparisons. `unavailableReasons` says why some metrics have no sums.
+ */
 export function compareVariants(
   { variants, metrics }: Experiment,
   groups: readonly VariantSums[],
@@ -76,11 +82,12 @@ export function compareVariants(
   };
 }
 
+/** Chooses whether a metric is tested as a ratio, a proportion or a mean, and whether CUPED adjusts it. */
 export function methodOf(
   { ratio, convertedBy, retentionDay, property, cupedDays }: ExperimentMetric,
   arms: Sums[],
 ): Method {
-  // Whole numbers that equal their squares are all 0 or 1.
+  // A property is taken for a flag of 0 or 1 if its sum is a whole number that equals its sum of squares.
   const isFlag =
     property != null && arms.every(({ sum, squares }) => sum === squares && Number.isInteger(sum));
   return {

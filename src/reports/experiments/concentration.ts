@@ -3,12 +3,15 @@ import type { Experiment } from '../../entities/experiment.js';
 import { methodOf } from './compare.js';
 import type { VariantSums } from './variant-sums.js';
 
-/** Fewer effective players than this are a few. Whoever has set a cap is told only if it has barely helped. */
+/**
+ * A metric gets a warning if its effective number of players (by Kish's formula) is below this. A metric that is already
+ * capped gets one only if the cap has barely helped.
+ */
 const FEW = { uncapped: 25, capped: 5 };
-/** In a small experiment any metric has few players behind it, so they must also be a small part of all. */
+/** In a small experiment every metric rests on few players, so they must also be under this fraction of all players. */
 const SMALL_SHARE = 0.1;
 
-/** Names the metrics that a few players carry. Their results are weak, and one more such player can turn them. */
+/** Warns of each metric whose variance comes from a few players. Its result is weak: one more such player can reverse it. */
 export function concentrationWarnings(
   { variants, metrics }: Experiment,
   groups: readonly VariantSums[],

@@ -8,23 +8,25 @@ export interface PlanQuestion extends Omit<Plan, 'deviation'> {
   playersPerVariant?: number | null;
 }
 
-/** The players that a power takes, or the power that some players give. */
+/** Power analysis: returns the players per variant that a power needs or, if `playersPerVariant` is given, their power. */
 export function planExperiment(question: PlanQuestion): { playersPerVariant: number; power: number } {
   const { mean, lift, deviation = null, power, comparisons, playersPerVariant } = question;
   checkTestSettings(question);
   if (question.analysis === 'BAYESIAN')
-    throw new InputError('Power is that of a test: FIXED_HORIZON or SEQUENTIAL.');
+    throw new InputError('Power is not defined for the BAYESIAN analysis. Use FIXED_HORIZON or SEQUENTIAL.');
   if (deviation === null && ![mean, mean * (1 + lift)].every((share) => share > 0 && share < 1))
     throw new InputError(
       'Without a deviation the mean is a proportion, which must be between 0 and 1, also after the lift.',
     );
   if (mean * lift === 0 || (deviation ?? 1) <= 0)
-    throw new InputError('The mean and the lift may not be 0, and the deviation must be above it.');
+    throw new InputError('The mean and the lift may not be 0, and the deviation must be above 0.');
   if (![mean, lift, deviation ?? 1].every((number) => Math.abs(Math.log10(Math.abs(number))) <= 30))
-    throw new InputError('The sizes of the mean, the lift and the deviation are from 1e-30 to 1e30.');
+    throw new InputError(
+      'The mean, the lift and the deviation must each be from 1e-30 to 1e30 in magnitude.',
+    );
   if (!(power > 0 && power < 1) || comparisons < 1 || (playersPerVariant ?? 2) < 2)
     throw new InputError(
-      'power is between 0 and 1, comparisons at least 1, and playersPerVariant at least 2.',
+      'power must be between 0 and 1, comparisons at least 1, and playersPerVariant at least 2.',
     );
 
   const plan = { ...question, deviation };

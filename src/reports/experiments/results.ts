@@ -17,6 +17,7 @@ import { concentrationWarnings } from './concentration.js';
 import { checkTestSettings } from './test-settings.js';
 import { sumVariants, type VariantSums } from './variant-sums.js';
 
+/** A sample ratio mismatch is reported when its p-value is below this. */
 const SAMPLE_RATIO_ALARM = 0.001;
 
 export interface ResultsQuestion extends TestSettings {
@@ -25,11 +26,13 @@ export interface ResultsQuestion extends TestSettings {
 }
 
 export interface ExperimentResults extends Comparison {
+  /** The number of players who saw more than one variant. They are left out of the comparison. */
   mixedPlayers: number;
   segments: (Comparison & { key: string | null; name: string | null })[];
   warnings: string[];
 }
 
+/** Compares an experiment's variants on each metric: overall and, if a segmentation is given, within each segment. */
 export async function experimentResults(
   reads: Reads,
   experiment: Experiment,
@@ -40,7 +43,7 @@ export async function experimentResults(
   const { segmentation = null } = question;
   if (segmentation !== null && experiment.variantProperty !== null)
     throw new InputError(
-      'A test that was assigned elsewhere has no exposures, so nobody has a segment from before it.',
+      "An experiment with a variantProperty can't be split by segmentation: it has no exposures, which are what records each player's segment.",
     );
   const known =
     segmentation === null
@@ -52,13 +55,13 @@ export async function experimentResults(
   const { players, changingFields, models } = await compileAudience(db, game, question, warnings);
   if (changingFields.length > 0 || models.length > 0)
     warnings.push(
-      'The filter goes by what players are now. If the experiment can have changed that, the comparison is biased.',
+      "The filter uses players' current values. If the experiment can have changed those, the comparison is biased.",
     );
   const horizon = {
     through: throughDay(await readSummaryState(db, game), null, []),
     lastInstant: (await activitySpan(db, game.id))?.last ?? null,
   };
-  // A server's remembered game may be a few seconds old.
+  // Read the game again: the server's cached one may be a few seconds old, and days may have expired since.
   const current = await gameById(db, game.id);
   const expired = await expiredMetrics(db, current, experiment);
   const refusals = new Map(
@@ -95,6 +98,7 @@ export async function experimentResults(
   };
 }
 
+/** Warns of unknown events and properties in an experiment, and of sums that skip non-numbers or mix currencies. */
 async function checkNames(
   reads: Reads,
   { metrics, variantProperty, audience }: Experiment,
@@ -128,6 +132,7 @@ async function checkNames(
   }
 }
 
+/** Warns of a sample ratio mismatch, of players who are left out, and of comparisons with too little data. */
 function faultsOf(
   { variants, metrics, variantProperty }: Experiment,
   groups: VariantSums[],

@@ -9,10 +9,13 @@ import type { Reads } from '../../store/reads/reads.js';
 import type { Filter, NumberColumn, ParticipantSelection, TextColumn } from '../../store/reads/selection.js';
 import { yieldIfDue } from '../../time-slices.js';
 
-/** The largest are kept. A property that is not a variant's may have any number of values. */
+/**
+ * The limit on cells (combinations of variant and segment), of which the largest are kept. A `variantProperty` that names
+ * the wrong property may have any number of values.
+ */
 const MAX_CELLS = 5000;
 
-/** Up to when there is data. A window that reaches further is still open. */
+/** Where the game's data ends. A metric's window that goes further is still open, so its player isn't counted yet. */
 export interface Horizon {
   lastInstant: Date | null;
   /** The last day that is over. */
@@ -20,32 +23,37 @@ export interface Horizon {
 }
 
 export interface SumsPlan extends Horizon, Omit<ParticipantSelection, 'rows'> {
-  /** These count nobody. */
+  /** The metrics whose raw rows have expired. They count no players. */
   expired: readonly ExperimentMetric[];
 }
 
-/** The players of one variant in one segment. */
+/** The sums over the players of one variant in one segment, from which the variants are compared. */
 export interface VariantSums {
-  /** Null for those who saw more than one. */
+  /** Null for the players who saw more than one variant. */
   variant: string | null;
   segment: string | null;
   players: number;
-  /** Those with neither an install nor any activity. */
+  /** How many of the players have no start, because they have neither an install nor any activity. */
   unstarted: number;
-  /** By metric. */
+  /** The sums of each metric, in the experiment's order. */
   sums: Sums[];
 }
 
-/** What a metric needs of each player: whether they count, their value, and any denominator or value before exposure. */
+/** What a metric reads of each player. */
 interface MetricColumns {
+  /** The test that a player must pass to be counted in the metric. */
   counts: Filter;
   value: NumberColumn | null;
+  /** A ratio's denominator, or the value from before exposure that CUPED uses. Null if the metric has neither. */
   second: NumberColumn | null;
 }
 
 const NOBODY: Filter = { anyOf: [] };
 
-/** Players whose values are all equal come as one group, so a million of them are seldom more than some thousands of rows. */
+/**
+ * Sums each of an experiment's metrics by variant and segment. The query groups together the players whose values are all
+ * equal, so a million players seldom come to more than a few thousand rows.
+ */
 export async function sumVariants(reads: Reads, plan: SumsPlan): Promise<VariantSums[]> {
   const { experiment, players, segmentation } = plan;
   if (experiment.variantProperty === null)
@@ -71,7 +79,7 @@ export async function sumVariants(reads: Reads, plan: SumsPlan): Promise<Variant
     selection: { rows: 'participants', experiment, players, segmentation },
     keys,
     measures: [{ aggregate: 'COUNT' }, { aggregate: 'COUNT', of: { text: { own: 'startDay' } } }],
-    // In one order, floating-point sums come out the same every time.
+    // A fixed order makes the floating-point sums the same every time, and keeps the rows of each cell together.
     order: keys.map((_, key) => ({ key })),
   };
   await reads.aggregate(query, ({ key, values }) => {
@@ -101,6 +109,7 @@ export async function sumVariants(reads: Reads, plan: SumsPlan): Promise<Variant
   return cells.sort((a, b) => b.players - a.players).slice(0, MAX_CELLS);
 }
 
+/** Translates a metric's definition into the columns that the query reads for it. */
 function columnsFor(metric: ExperimentMetric, { expired, lastInstant, through }: SumsPlan): MetricColumns {
   const { property, retentionDay, convertedBy, windowDays = null, cupedDays, ratio } = metric;
   if (expired.includes(metric)) return { counts: NOBODY, value: null, second: null };

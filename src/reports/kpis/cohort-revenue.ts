@@ -48,7 +48,10 @@ export interface CohortRevenueReport {
   }[];
 }
 
-/** What each cohort has paid by each day since its players' starts. Cohorts and eligibility are retention's. */
+/**
+ * Reports each cohort's cumulative revenue at each offset (days since a player's start). Cohorts, and which players have
+ * had the time to be eligible at an offset, are defined as in the retention report.
+ */
 export async function cohortRevenueReport(
   db: Db,
   cache: PlayerCache,
@@ -59,6 +62,7 @@ export async function cohortRevenueReport(
   if (!setting) throw new InputError(NO_REVENUE_SETTING);
   checkQuestion({ ...RETENTION_DEFAULTS, ...question });
   const marks = [...new Set(question.offsets)].sort((a, b) => a - b);
+  // A payment is counted in the bucket of the first offset that is at or after its age in days.
   const firstMarkAt = Array.from({ length: (marks.at(-1) ?? -1) + 1 }, (_, age) =>
     marks.findIndex((mark) => mark >= age),
   );
@@ -113,7 +117,10 @@ export async function cohortRevenueReport(
   });
 }
 
-/** `takings` are by start day and by the first of `marks` that a payment's age is within. */
+/**
+ * Builds the cumulative revenue curve of the players who started on some days. `revenueByBucket` is keyed by
+ * `startDay * sortedOffsets.length + bucket`, where `bucket` indexes the first offset at or after a payment's age.
+ */
 function curve(
   starts: StartDayCounts[],
   takings: ReadonlyMap<number, Takings>,

@@ -25,7 +25,7 @@ export interface KpiQuestion extends AudienceQuestion {
   period: Period;
   during?: DateRange | null;
   activeBy?: ActivityFilter | null;
-  /** The figures that will be read, if not all. A pass that none of them needs is left out. */
+  /** The metrics that the caller will read, or undefined for all. A pass over the data that none of them needs is skipped. */
   asked?: readonly string[];
 }
 
@@ -38,7 +38,10 @@ export interface KpiReport {
 
 export type KpiPeriod = PeriodFigures & { from: string; to: string; isComplete: boolean };
 
-/** What each figure is computed from. `days` are the active players of each day, and `gaps` their absences too. */
+/**
+ * The passes over the player cache that each metric needs. `days` counts each day's active players. `gaps` also counts
+ * them by the time since their previous active day, from which distinct counts over longer periods follow.
+ */
 const PASSES: Record<keyof PeriodFigures, ('days' | 'gaps' | 'sessions' | 'revenue')[]> = {
   activePlayers: ['days'],
   dau: ['days'],
@@ -60,13 +63,14 @@ function passesFor({ asked, breakdown, period, activeBy }: KpiQuestion): Set<str
   const passes = new Set(
     Object.entries(PASSES).flatMap(([figure, needs]) => ((asked?.includes(figure) ?? true) ? needs : [])),
   );
-  // Series are put in order by their days.
+  // A breakdown's series are sorted by their total of active days.
   if (breakdown) passes.add('days');
-  // Gaps are what keeps a player from counting twice, in a longer period or under two kinds of activity.
+  // Only the gaps pass keeps a player from counting twice, in a longer period or under two kinds of activity.
   if (passes.has('days') && (period !== 'DAY' || isFiltering(activeBy))) passes.add('gaps');
   return passes;
 }
 
+/** Reports active players, sessions and revenue for each day, week or month, and each series, from the player cache. */
 export async function kpiReport(
   db: Db,
   cache: PlayerCache,
@@ -89,6 +93,7 @@ export async function kpiReport(
       warnings,
     );
     const { periods, days } = periodsOf(state, question);
+    // Counting begins before the range, because the first period's metrics need the previous period and trailing days.
     const lookback = Math.min(firstDayOf(period, periodOf(period, days.from) - 1), days.from - TRAILING_DAYS);
 
     const gaps = new GapTally({ from: lookback, to: days.to }, period, kinds, BLOCK_SIZE);
@@ -169,7 +174,10 @@ export async function kpiReport(
   });
 }
 
-/** The whole periods that the range touches, and their days so far. By default, the days of the game's data up to today. */
+/**
+ * Returns the whole periods that the question's date range touches, and the span of their days so far. The default range
+ * is the days of the game's data, up to today.
+ */
 function periodsOf(
   { firstDay, lastActiveDay, today }: SummaryState,
   { period, during }: KpiQuestion,

@@ -8,7 +8,7 @@ import { Vocabulary } from '../events/vocabulary.js';
 export const NO_REVENUE_SETTING =
   'The game has no revenue setting. Name its event and amount with updateGame or `comeback game update --revenue`.';
 
-/** Says why revenue may be less than it should be. */
+/** Warns if revenue may be understated: the revenue event is unknown, or some amounts are not numbers or are too large. */
 export async function warnOfRevenue(
   db: Db,
   game: Game,

@@ -1,13 +1,14 @@
 import type { Model } from '../../entities/model.js';
 
+/** One row of a comparison of models: a metric, a parameter or a fact about the training data. */
 export interface ComparedFigure {
   name: string;
-  /** One for each model; null where it has none. */
+  /** The value for each model, in order, or null for a model that has none. */
   values: unknown[];
   differs: boolean;
 }
 
-/** Lays models of any kind side by side: what was asked, what was chosen, the data, and the metrics. */
+/** Lays models of any kind side by side: their metrics, chosen and requested parameters, features and dates of data. */
 export function compareModels(models: readonly Model[]): ComparedFigure[] {
   const sheets = models.map((model) => {
     const { parameters, chosenParameters, metrics, dataFrom, dataTo } = model;

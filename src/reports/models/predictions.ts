@@ -13,24 +13,31 @@ import { findRows } from '../../store/subjects/rows.js';
 import { subjectOf } from '../../store/subjects/subject.js';
 import { nearestNames } from '../nearest-names.js';
 
-/** A forest can take tens of megabytes. */
+/** How many fitted pipelines are cached. It is few, because a forest can take tens of megabytes. */
 const MAX_PIPELINES = 8;
 
 export interface Prediction {
+  /** The predicted number, or null for a classification. */
   value: number | null;
+  /** The likeliest class, or null for a regression. */
   class: string | null;
   probabilities: { class: string; probability: number }[];
+  /** The features that had no value, and were filled in. */
   imputed: string[];
+  /** The categorical features whose value has no level of its own in the model. */
   unseen: string[];
 }
 
-/** Serves predictions, and keeps the pipelines last used. A version never changes, so none goes stale. */
+/** Serves predictors' predictions, and caches the pipelines last used. A version never changes, so none goes stale. */
 export class Predictions {
   private readonly pipelines = new Map<number, Promise<Pipeline>>();
 
   constructor(private readonly db: Db) {}
 
-  /** By the champion of a name, for each key in order. */
+  /**
+   * Predicts for stored players or clans, with the served version of the predictor called `name`. `keys` are player ids or
+   * clan tags. The results are in the same order, with null for a key that is not found.
+   */
   async ofStored(
     game: Game,
     subject: SubjectKind,
@@ -48,11 +55,14 @@ export class Predictions {
     return keys.map((key) => byKey.get(key) ?? null);
   }
 
+  /** Predicts from feature values that the caller gives as a JSON object. */
   async ofValues(model: Predictor, values: Json): Promise<Prediction> {
     if (typeof values !== 'object' || values === null || Array.isArray(values))
-      throw new InputError('values is an object, with a key for each feature.');
+      throw new InputError('values must be an object, with a key for each feature.');
     if (model.kind === 'PROPENSITY')
-      throw new InputError("A propensity model goes by a player's events. Ask for Player.propensity.");
+      throw new InputError(
+        "A propensity model predicts from a player's events, not from values. Ask for Player.propensity.",
+      );
     const { columns } = model.fitted;
     const names = columns.map(({ name }) => name);
     const unknown = Object.keys(values).find(
@@ -97,6 +107,7 @@ export class Predictions {
   }
 }
 
+/** Converts a caller's value to its column's type, and throws if it doesn't fit. */
 function givenCell({ name, type }: SubjectColumn, value: Json): Cell {
   if (value === null) return null;
   const text = typeof value === 'object' ? undefined : String(value);

@@ -8,13 +8,14 @@ import {
   type Segmentation,
 } from '../../store/models/segments.js';
 
+/** The number of players who went from one segment to another. Null stands for having no segment in that version. */
 export interface Move {
   from: ModelSegment | null;
   to: ModelSegment | null;
   players: number;
 }
 
-/** Where the players of another version's segments are in this one's. */
+/** Counts how players moved from the segments of version `fromVersion` to the segments of `model`. */
 export async function segmentMovement(db: Db, model: Segmentation, fromVersion: number): Promise<Move[]> {
   const other = await findSegmentation(db, model, fromVersion);
   if (!other) throw new NotFoundError(`${JSON.stringify(model.name)} has no version ${fromVersion}.`);

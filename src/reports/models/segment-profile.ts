@@ -7,10 +7,11 @@ export interface SegmentFeature {
   label: string;
   mean: number | null;
   overallMean: number;
+  /** How many standard deviations the segment's mean is from the overall mean. */
   standardDifference: number;
 }
 
-/** A segment's centroid in each feature's own units, beside everyone's. */
+/** Returns a segment's mean of each feature, in the feature's own units, beside the mean of all players. */
 export function centroidOf(
   { features, details: { profiles } }: Segmentation,
   cluster: number,

@@ -9,15 +9,17 @@ import { latestCompleteStart } from '../../store/models/feature-sets.js';
 import { listSegments, type Segmentation } from '../../store/models/segments.js';
 import { readSummaryState } from '../../store/summaries/read-state.js';
 
+/** The number of players that are sampled to measure drift. */
 const DRIFT_PLAYERS = 10_000;
 export const MAX_SCATTER_POINTS = 5000;
 
 export interface FeatureDrift {
   feature: string;
+  /** The population stability index, or null if no sampled player has any of the features. */
   psi: number | null;
 }
 
-/** How far each feature has moved since training, among the players who would be trained on today. */
+/** Measures how far each feature's distribution has moved since training, among the players who would be trained on today. */
 export async function featureDrift(db: Db, game: Game, model: Segmentation): Promise<FeatureDrift[]> {
   const startedBy = latestCompleteStart(await readSummaryState(db, game), model.features);
   const { vectors } = await sampleFeatures(db, game, model.features, DRIFT_PLAYERS, startedBy);
@@ -45,7 +47,7 @@ export interface Scatter {
   centroids: Point[];
 }
 
-/** A sample of today's players on two of the model's features, with the centroids, all in the features' own units. */
+/** Samples today's players for a scatter plot of two of the model's features, with the centroids, in the features' units. */
 export async function scatterOf(
   db: Db,
   game: Game,

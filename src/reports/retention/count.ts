@@ -25,15 +25,20 @@ import { spanOf, type RetentionQuestion } from './question.js';
 
 const FEWER_CELLS = 'Ask for fewer offsets or series, or a shorter range of starts.';
 
+/** A retention question's counts for each series and start day, from which its cohorts and curves are summed. */
 export interface Counted {
   state: SummaryState;
+  /** The last day that counts as complete. */
   through: Day | null;
   counts: { key: string | null; name: string | null; days: StartDayCounts[] }[];
 }
 
 type CountsOf = (series: number) => StartDayCounts[];
 
-/** Counts a question's players by series and start day: from the materialized table if it has the answer, else one by one. */
+/**
+ * Counts a question's players, and those retained, by series and start day. It reads the materialized retention table if
+ * that has the answer, and otherwise goes through every player in the player cache.
+ */
 export async function countStartDays(
   db: Db,
   cache: PlayerCache,
@@ -66,6 +71,7 @@ export async function countStartDays(
   });
 }
 
+/** Whether the materialized table can answer: it holds only bounded retention of all players, by calendar day. */
 function isMaterialized(question: RetentionQuestion): boolean {
   const { kind, unit, dayBoundary, brackets, startedBy, returnedBy, where, breakdown, skipsActions } =
     question;
@@ -75,6 +81,7 @@ function isMaterialized(question: RetentionQuestion): boolean {
   return isOfEveryone && isDaily && !brackets?.length && skipsActions === true;
 }
 
+/** Translates a question into what the counting pass needs, with its activity filters as masks of activity kinds. */
 async function planTally(
   view: PlayerView,
   question: RetentionQuestion,
@@ -100,6 +107,7 @@ async function planTally(
   };
 }
 
+/** Counts retention by calendar days, weeks or months, from the cached player summaries. */
 async function tallyCalendar(view: PlayerView, sorter: SeriesSorter, plan: TallyPlan): Promise<CountsOf> {
   const tally = new RetentionTally(plan, BLOCK_SIZE);
   const activity = await view.open(activitySource);
@@ -110,6 +118,7 @@ async function tallyCalendar(view: PlayerView, sorter: SeriesSorter, plan: Tally
   return (series) => tally.counts(series);
 }
 
+/** Counts retention by multiples of 24 hours since each player's start. That needs events' times, so it reads raw rows. */
 async function tallyElapsed(
   view: PlayerView,
   sorter: SeriesSorter,
@@ -122,7 +131,8 @@ async function tallyElapsed(
     isFiltering(question.startedBy) ? null : question.started?.from,
     'elapsed days need their times. Count calendar days, or set started.from to that day or a later one, with no startedBy.',
   );
-  // The source has found each start, and has made ages of the units since it.
+  // `elapsedSource` has already applied `startedBy` and turned times into whole units since each start, so the counter
+  // treats those units as days.
   const tally = new RetentionTally({ ...plan, unit: 'DAY', startedBy: null }, BLOCK_SIZE);
   const activity = await view.open(
     elapsedSource(game, plan.unit, isFiltering(question.startedBy) ? question.startedBy : null, view.read),
@@ -138,7 +148,7 @@ async function tallyElapsed(
   return (series) => joinLags((part) => tally.counts(part), series);
 }
 
-/** The asked range of starts, cut to the days that the game has. */
+/** Returns the requested range of start days, clipped to the days that the game has data for. */
 export function startDays(
   { firstDay, lastDay, today }: SummaryState,
   started: DateRange | null | undefined,

@@ -10,6 +10,7 @@ import { checkRange } from '../../store/days.js';
 export const DAY_BOUNDARIES = ['CALENDAR', 'ELAPSED'] as const;
 export type DayBoundary = (typeof DAY_BOUNDARIES)[number];
 
+/** The arguments of a retention report. An offset is a number of `unit`s since a player's start: D7 is offset 7. */
 export interface RetentionQuestion {
   kind: RetentionKind;
   offsets: number[];
@@ -25,7 +26,7 @@ export interface RetentionQuestion {
   breakdown?: Breakdown | null;
   dayBoundary?: DayBoundary;
   through?: string | null;
-  /** Set when nobody will read `actions`, which take longer to count than all the rest. */
+  /** Set when the caller won't read `actions`, which take longer to count than all the rest. */
   skipsActions?: boolean;
 }
 
@@ -44,6 +45,7 @@ export const RETENTION_DEFAULTS: RetentionQuestion = {
 const MAX_OFFSET = 36_500;
 const MAX_LENGTHS = { offsets: 1000, brackets: 100, ratios: 100, cohortRanges: 1000 };
 
+/** Validates a retention question: the lengths of its lists, its offsets, and its date ranges. */
 export function checkQuestion(question: RetentionQuestion): void {
   for (const [list, most] of Object.entries(MAX_LENGTHS) as [keyof typeof MAX_LENGTHS, number][]) {
     const length = question[list]?.length ?? 0;
@@ -56,7 +58,8 @@ export function checkQuestion(question: RetentionQuestion): void {
     ...question.ratios.flatMap(({ offset, baseOffset }) => [offset, baseOffset]),
   ];
   const odd = offsets.find((offset) => offset < 0 || offset > MAX_OFFSET);
-  if (odd !== undefined) throw new InputError(`An offset is from 0 to ${MAX_OFFSET}, but one is ${odd}.`);
+  if (odd !== undefined)
+    throw new InputError(`An offset must be from 0 to ${MAX_OFFSET}, but one is ${odd}.`);
   const backwards = brackets.find(({ from, to }) => from > to);
   if (backwards)
     throw new InputError(`The bracket from ${backwards.from} to ${backwards.to} ends before it begins.`);
@@ -75,10 +78,12 @@ export function checkQuestion(question: RetentionQuestion): void {
   });
 }
 
+/** Converts a date range to day numbers. An open end becomes infinite. */
 export function spanOf(range: DateRange | null | undefined): Span {
   return { from: range?.from ? dayOf(range.from) : -Infinity, to: range?.to ? dayOf(range.to) : Infinity };
 }
 
+/** Returns how players are grouped into cohorts: by the question's own date ranges, or else by its cohort period. */
 export function cohortingOf(question: RetentionQuestion): Cohorting {
   return question.cohortRanges?.length ? question.cohortRanges.map(spanOf) : question.cohortPeriod;
 }

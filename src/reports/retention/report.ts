@@ -22,10 +22,11 @@ export interface RetentionSeries {
   name: string | null;
   overall: Curve;
   cohortCount: number;
-  /** Pooled on demand, since many questions want only `overall`. */
+  /** Computes each cohort's curve. It is a function because many questions want only `overall`. */
   cohorts(): { from: string; to: string; curve: Curve }[];
 }
 
+/** Reports the retention curves of each series, overall and by cohort, with warnings of what may bias them. */
 export async function retentionReport(
   db: Db,
   cache: PlayerCache,
@@ -55,7 +56,7 @@ export async function retentionReport(
   );
   const counted = grouped.flatMap(({ cohorts }) => cohorts.flatMap(({ days }) => days));
 
-  // An open-ended range is reported as far as the starts in it reach.
+  // An open-ended cohort range is reported as ending at the earliest or the latest start that was counted.
   const earliest = counted.reduce((day, counts) => Math.min(day, counts.day), Infinity);
   const latest = counted.reduce((day, counts) => Math.max(day, counts.day), -Infinity);
   const series = grouped
@@ -102,7 +103,10 @@ export async function retentionReport(
   };
 }
 
-/** An unbounded return may come on any later day, so the longer that a cohort has been watched, the better it looks. */
+/**
+ * Warns if cohorts have been observed for different lengths of time. An unbounded return may come on any later day, so
+ * the longer a cohort has been observed, the better it looks.
+ */
 function unequalTimeWarning(
   starts: Day[],
   through: Day | null,
@@ -120,7 +124,7 @@ function unequalTimeWarning(
   ];
 }
 
-/** The mean length of each list in a report, by its name. */
+/** Returns the mean length of each list in a report, by field name, from which the cost of the response is estimated. */
 export function listLengths({ series }: RetentionReport): Record<string, number> {
   const { points = [], brackets = [], ratios = [] } = series[0]?.overall ?? {};
   const cohorts = series.reduce((sum, { cohortCount }) => sum + cohortCount, 0) / Math.max(1, series.length);

@@ -11,10 +11,13 @@ import type { Subject } from '../../store/subjects/subject.js';
 import { nearestNames } from '../nearest-names.js';
 
 const MAX_PROPERTY_COLUMNS = 200;
-/** A property is a number, or a boolean, if this many tenths of its values are. */
+/** A property is typed as a number, or as a boolean, if at least this many tenths of its values are of that type. */
 const TYPED_TENTHS = 9;
 
-/** The properties that hold single values, the commonest first: those named, or else all. */
+/**
+ * Infers a column type for the properties in `names`, or for all if it is null, and returns the commonest first. Lists and
+ * objects are ignored.
+ */
 async function propertyColumns(
   reads: Reads,
   subject: Subject,
@@ -44,6 +47,7 @@ async function propertyColumns(
     .map(({ column }) => column);
 }
 
+/** Returns the built-in columns of a subject (a table of players or clans), and then its commonest properties. */
 export async function allColumns(
   reads: Reads,
   subject: Subject,
@@ -55,7 +59,7 @@ export async function allColumns(
   return [...subject.builtIn, ...properties.slice(0, MAX_PROPERTY_COLUMNS)];
 }
 
-/** The columns of some names, in order. One that no row has is an error, since it would read as all missing. */
+/** Returns the column for each name, in order. A name that no row has is an error, since it would look all missing. */
 export async function namedColumns(
   reads: Reads,
   subject: Subject,
@@ -73,7 +77,7 @@ export async function namedColumns(
   return refuse(reads, subject, unknown);
 }
 
-/** Refuses a property that no row has, as a misspelling would otherwise read as a zero. */
+/** Throws if any name is a property that no row has, as a typo would otherwise look like a count of zero. */
 export async function checkFields(reads: Reads, subject: Subject, names: readonly string[]): Promise<void> {
   for (const name of new Set(names.filter(isProperty)))
     if (!isBuiltIn(subject.fields, name) && !(await anyRowHas(reads.db, subject, name)))
@@ -102,7 +106,10 @@ const TIME_RANGES = [
   [1e15, 4.1e15],
 ] as const;
 
-/** Whether a column says which row it is, or when, instead of what it is like. `sample` is some of its values. */
+/**
+ * Guesses whether a column is an identifier or a time, from its name and a `sample` of its values. Such a column says which
+ * row it is, or when, and is useless as a feature. Returns undefined for any other column.
+ */
 export function labelKind(name: string, sample: readonly Cell[]): 'an identifier' | 'a time' | undefined {
   const words = inWords(name);
   const values = sample.filter((cell) => cell !== null);
@@ -115,11 +122,11 @@ export function labelKind(name: string, sample: readonly Cell[]): 'an identifier
   const isSerial = numbers.every((value, place) => value === least + place);
   const isUnique =
     values.length >= 20 && (numbers.length > 0 ? isSerial : new Set(values).size > values.length / 2);
-  // A code in letters, such as a country's, is a category. One in digits would pass for a quantity.
+  // A code in letters, such as a country's, is a category. A code in digits would be mistaken for a quantity.
   const isNamedSo =
     /\b(id|uid|uuid|tag|index|zip|phone|url)$|^(user|player|device|account)id$/.test(words) ||
     (numbers.length > 0 && /\bcode$/.test(words));
-  // `has_phone` and `skill_index` only end like one.
+  // Names such as `has_phone` and `skill_index` only end like an identifier's. Flags and fractions are never identifiers.
   const isMeasure =
     numbers.some((value) => !Number.isInteger(value)) ||
     (values.length > 0 && values.every((cell) => /^(0|1|true|false)$/.test(String(cell))));

@@ -38,7 +38,10 @@ export interface ColumnProfile extends SubjectColumn {
   histogram: HistogramBin[];
 }
 
-/** The rows that a question is about, and the columns that it names, or else all. */
+/**
+ * Resolves a question about a table of players or clans. `everyone` is all of the rows, `subject` is those that pass the
+ * conditions, and `columns` are the named fields, or else all columns.
+ */
 export async function openColumns(
   reads: Reads,
   question: ColumnsQuestion,
@@ -60,6 +63,7 @@ export async function openColumns(
   };
 }
 
+/** Computes descriptive statistics for each column of a game's players or clans. */
 export async function profileColumns(
   reads: Reads,
   question: ColumnsQuestion,
@@ -85,7 +89,7 @@ const NO_VALUES: Omit<ColumnProfile, keyof SubjectColumn | 'missingShare'> = {
   ...{ min: null, max: null, mean: null, deviation: null },
 };
 
-/** Everything comes from the count of each value, so the rows are read once. */
+/** Profiles a numeric column. Every statistic comes from the count of each value, so the rows are read once. */
 async function profileNumbers(
   reads: Reads,
   subject: Subject,
@@ -103,6 +107,7 @@ async function profileNumbers(
   };
 }
 
+/** Profiles a text or boolean column. A boolean's mean is the fraction of its values that are true. */
 async function profileTexts(
   reads: Reads,
   subject: Subject,

@@ -10,28 +10,31 @@ import { openColumns, type ColumnsQuestion } from './profile.js';
 import { countValues, sampleColumns } from './values.js';
 
 export const VALUES_PER_FIELD = 5;
-/** The share of a rarer value is mostly chance. */
+/** A value that fewer rows have is not compared, because its frequency is mostly chance. */
 const LEAST_ROWS = 5;
 const MAX_VALUES = 1000;
 
-/** The rows that have the number, and the test of those that are in the top by it. */
+/** The rows that have a value in the ranking column, and the filter that picks the top ones among them. */
 interface TopSplit {
   selection: SubjectSelection;
   isTop: Filter;
 }
 
 export interface TopShareQuestion extends ColumnsQuestion {
+  /** The numeric column that ranks the rows. */
   by: string;
+  /** The fraction of the rows that counts as the top, between 0 and 1. */
   share: number;
 }
 
 export interface Difference {
   field: string;
-  /** Null for a number, whose means are compared. */
+  /** The category value whose frequencies are compared. Null for missing values, and for a number, whose means are compared. */
   value: string | null;
   measure: 'MEAN' | 'SHARE';
   top: number;
   rest: number;
+  /** Cohen's d for means, or Cohen's h for frequencies. */
   effectSize: number | null;
 }
 
@@ -43,10 +46,10 @@ export interface TopShareReport {
   warnings: string[];
 }
 
-/** What sets the highest rows by one number apart from the rest. */
+/** Compares the top players or clans by one numeric column with the rest, and lists the differences, largest effect first. */
 export async function compareTopShare(reads: Reads, question: TopShareQuestion): Promise<TopShareReport> {
   if (!(question.share > 0 && question.share < 1))
-    throw new InputError(`share is between 0 and 1, such as 0.1, but is ${question.share}.`);
+    throw new InputError(`share must be between 0 and 1, such as 0.1, but is ${question.share}.`);
   const warnings: string[] = [];
   const opened = await openColumns(reads, question, warnings);
   const [by] = (await namedColumns(reads, opened.everyone, [question.by])) as [SubjectColumn];
@@ -103,7 +106,7 @@ export async function compareTopShare(reads: Reads, question: TopShareQuestion):
   return { ...sizes, differences: differences.sort(largestEffectFirst), warnings };
 }
 
-/** Each number's moments among the top and among the rest. A side without rows is undefined. */
+/** Returns each column's count, mean and variance among the top rows and among the rest. A side without rows is undefined. */
 async function momentsBySide(
   reads: Reads,
   { selection, isTop }: TopSplit,
@@ -130,7 +133,7 @@ async function momentsBySide(
   return { top, rest };
 }
 
-/** Compares the shares of a column's commonest values, of which null is one. */
+/** Compares how frequent a category's commonest values, null included, are in the top and in the rest. */
 async function shareDifferences(
   reads: Reads,
   split: TopSplit,
@@ -157,7 +160,7 @@ async function shareDifferences(
   return differences.sort(largestEffectFirst).slice(0, VALUES_PER_FIELD);
 }
 
-/** An effect without a size is a difference with no spread on either side, which is the largest there is. */
+/** Orders by absolute effect size, descending. A null size means a difference with no variance, which ranks highest. */
 function largestEffectFirst(a: Difference, b: Difference): number {
   return Math.abs(b.effectSize ?? Number.MAX_VALUE) - Math.abs(a.effectSize ?? Number.MAX_VALUE);
 }

@@ -5,14 +5,14 @@ import type { Cell } from '../../store/reads/backend.js';
 import { groupsOf, measure, type Reads } from '../../store/reads/reads.js';
 import { columnOf, having, type Subject } from '../../store/subjects/subject.js';
 
-/** Enough rows to see what kind of thing a column is. */
+/** The size of a sample: enough rows to tell whether a column is an identifier, a time or a feature. */
 const SAMPLED_ROWS = 10_000;
 
 export async function countRows(reads: Reads, { selection }: Subject): Promise<number> {
   return (await measure(reads, selection, { aggregate: 'COUNT' }))[0] as number;
 }
 
-/** Each column's values in a sample of a subject that has so many rows. */
+/** Returns each column's values in a sample of a subject (a table of players or clans), whose total is `rowCount`. */
 export async function sampleColumns(
   reads: Reads,
   { selection }: Subject,
@@ -27,7 +27,7 @@ export async function sampleColumns(
   return columns.map((_, index) => groups.map(({ key }) => key[index] ?? null));
 }
 
-/** The lowest `most` of a column's values, in order. */
+/** Returns a column's distinct values in ascending order, up to `limit` of them. */
 export async function distinctValues(
   reads: Reads,
   subject: Subject,
@@ -44,7 +44,7 @@ export async function distinctValues(
   return groups.map(({ key }) => key[0]!);
 }
 
-/** How often each value of a column of numbers occurs. Null if it has none. */
+/** Counts how often each value of a numeric column occurs, in ascending order. Returns null if it has no values. */
 export async function countValues(
   reads: Reads,
   subject: Subject,
