@@ -4,13 +4,13 @@ import { Event } from '../entities/event.js';
 import { columnsOf, query, snakeCase, type Db } from './database.js';
 import { pager, pagesBy, type Page, type Pager, type PageRequest } from './paging.js';
 
-/** A table of things that players did, which is listed newest first. */
+/** Describes a table of events or battles, so that its rows can be paged newest first. */
 export interface ActivityTable<Row> {
   name: string;
   entity: new () => Row;
   /** The field with the row's time. */
   time: keyof Row & string;
-  /** The field that tells apart one player's rows of the same time. */
+  /** The field that breaks ties between one player's rows with the same time. */
   id: keyof Row & string;
 }
 
@@ -21,7 +21,7 @@ export const BATTLES: ActivityTable<Battle> = {
   id: 'matchId',
 };
 
-/** Events, with each battle among them as an event named `battle`. */
+/** The view `activity`, which has all events, and each battle as an event named `battle`. */
 export const EVENTS: ActivityTable<Event> = {
   name: 'activity',
   entity: Event,
@@ -29,7 +29,7 @@ export const EVENTS: ActivityTable<Event> = {
   id: 'eventId',
 };
 
-/** A page of a game's rows that meet a condition, in which the row is `e`. */
+/** Reads a page of a game's events or battles that meet `condition`, which refers to the row as `e`. */
 export async function pageActivity<Row extends { playerId: string }>(
   db: Db,
   table: ActivityTable<Row>,
@@ -43,7 +43,7 @@ export async function pageActivity<Row extends { playerId: string }>(
   );
 }
 
-/** A page of rows for each of some players, in one statement. */
+/** Reads a page of events or battles for each player in one statement. Pages come in the order of `playerIds`. */
 export async function pagePlayersActivity<Row extends { playerId: string }>(
   db: Db,
   table: ActivityTable<Row>,

@@ -3,7 +3,7 @@ import { ApiKey } from '../entities/api-key.js';
 import { columnsOf, isUuid, query, queryOne, type Db } from './database.js';
 import { announceChange } from './lookup-cache.js';
 
-/** `gameId` narrows a question to one game's keys; null asks about all keys. */
+/** Lists one game's API keys, or every key if `gameId` is null, oldest first. Revoked keys are included. */
 export function listApiKeys(db: Db, gameId: number | null): Promise<ApiKey[]> {
   return db.find(ApiKey, {
     where: gameId === null ? {} : { gameId },
@@ -11,6 +11,7 @@ export function listApiKeys(db: Db, gameId: number | null): Promise<ApiKey[]> {
   });
 }
 
+/** Finds the key whose secret has this hash, unless the key has been revoked. */
 export async function findLiveApiKey(db: Db, secretHash: string): Promise<ApiKey | undefined> {
   const [key] = await query<ApiKey>(
     db,
@@ -31,6 +32,7 @@ export function insertApiKey(
   );
 }
 
+/** Revokes a key and returns it, or undefined if there is none. A `gameId` limits the search to that game's keys. */
 export async function markApiKeyRevoked(
   db: Db,
   id: string,

@@ -7,18 +7,22 @@ import { query, queryOne, tableNames, type Db } from './database.js';
 import { ranMigrations, refuseNewer, runPendingMigrations, undoLastMigration } from './migrate.js';
 import { readEverything } from './snapshots.js';
 
-/** What a backup holds besides its rows. */
+/** Describes a backup: its schema version, its tables and its sequences. The rows are stored separately. */
 export interface Contents {
+  /** The names of the migrations that the database had run, oldest first. */
   migrations: string[];
-  /** In the order in which to load them. */
+  /** The tables, in an order that satisfies their foreign keys when they are loaded. */
   tables: { name: string; columns: string[]; rows: number }[];
-  /** The last value of each that has been used. */
+  /** The last value of each sequence that has been used, by the sequence's name. */
   sequences: Record<string, number>;
 }
 
 const { escapeIdentifier } = pg;
 
-/** Hands over every table's rows in the text form of `COPY`, as of one instant. Writers don't wait. */
+/**
+ * Streams each table's rows to `save` in the text format of `COPY`, and returns a description of the backup. All tables
+ * are read from one snapshot, and writers don't wait for the dump.
+ */
 export function copyOut(pool: Db, save: (table: string, rows: Readable) => Promise<void>): Promise<Contents> {
   return readEverything(pool, async (db) => {
     const client = (await db.queryRunner!.connect()) as pg.PoolClient;
@@ -41,7 +45,10 @@ export function copyOut(pool: Db, save: (table: string, rows: Readable) => Promi
   });
 }
 
-/** Fills a new database, whole or not at all. An older version's rows are loaded into that version's tables, and then migrated. */
+/**
+ * Restores a backup into a new database, in one transaction. `load` writes a table's rows to the stream that it is given.
+ * A backup from an older release is loaded into that release's schema, and then migrated.
+ */
 export function copyIn(
   pool: Db,
   { migrations, tables, sequences }: Contents,
@@ -50,7 +57,7 @@ export function copyIn(
   refuseNewer(migrations, 'The backup');
   return pool.transaction(async (db) => {
     await query(db, sql`LOCK TABLE games`);
-    // A server may still remember a deleted game under an id that the backup uses.
+    // Even a deleted game rules out a restore, since a server may have cached it under an id that the backup uses.
     const used = await query(db, sql`SELECT FROM games UNION SELECT FROM games_id_seq WHERE is_called`);
     if (used.length > 0)
       throw new InputError(
@@ -68,12 +75,13 @@ export function copyIn(
         );
     }
     for (const [name, last] of Object.entries(sequences)) {
-      // Only after a restart is `setval` rolled back with the transaction.
+      // `setval` is rolled back with the transaction only if the sequence was restarted in that transaction.
       await query(db, raw(`ALTER SEQUENCE ${escapeIdentifier(name)} RESTART`));
       await query(db, sql`SELECT setval(${name}, ${last})`);
     }
     await runPendingMigrations(db);
-    // An export may know versions from after the backup, and would take the same number for the same rows.
+    // An export may have recorded versions from after the backup, and would skip changed rows if a version number came
+    // round again. Jumping to the current time in milliseconds keeps new versions above all earlier ones.
     await query(
       db,
       sql`UPDATE game_summaries SET version = greatest(version, 1000 * date_part('epoch', now()))`,
@@ -82,7 +90,7 @@ export function copyIn(
   });
 }
 
-/** Each comes after those that it refers to. */
+/** Lists the tables to back up, with their columns. Each table comes after those that its foreign keys refer to. */
 function listTables(db: Db): Promise<{ name: string; columns: string[] }[]> {
   return query(
     db,
@@ -97,6 +105,7 @@ function listTables(db: Db): Promise<{ name: string; columns: string[] }[]> {
   );
 }
 
+/** Formats a table for `COPY`, as `"table" ("column", ...)`. */
 function withColumns({ name, columns }: { name: string; columns: string[] }): string {
   return `${escapeIdentifier(name)} (${columns.map(escapeIdentifier).join(', ')})`;
 }

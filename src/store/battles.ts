@@ -6,6 +6,7 @@ export async function countBattles(db: Db, gameId: number): Promise<number> {
     .count;
 }
 
+/** Counts each of these players' battles. A player who has none is left out. */
 export function countPlayersBattles(
   db: Db,
   gameId: number,

@@ -18,7 +18,7 @@ export function cancellable<Result>(
     let isWorking = true;
     let cancelling: Promise<void> | undefined;
 
-    // A cancel between two statements does nothing, so it repeats.
+    // A cancel request that arrives between two statements does nothing, so requests repeat until the work has ended.
     async function cancel(): Promise<void> {
       try {
         while (isWorking) {
@@ -37,7 +37,8 @@ export function cancellable<Result>(
     } finally {
       isWorking = false;
       signal.removeEventListener('abort', onAbort);
-      // The connection goes to nobody else while a cancel may still be on its way, or with its rollback cancelled.
+      // Before the connection is reused, wait for any cancel request in flight, which could hit the next user's statement.
+      // The work's own ROLLBACK may have been cancelled too, so it is sent again.
       await cancelling;
       if (cancelling) await client.query('ROLLBACK');
     }

@@ -4,21 +4,25 @@ import { lockGame, lockStatement } from './locks.js';
 import { IS_SETTLED } from './snapshots.js';
 
 /*
- * The feed of the columnar copies. A writer adds an entry, with the keys of the rows that it changed, in the transaction
- * that changes them. Commits land in any order, so an entry has no position at first. Whoever wants to read the log
- * first seals it: under a lock, it numbers the entries that it can see. So positions appear in order and without gaps,
- * and no clock or sequence is trusted. A reader then fetches those keys' rows as they are now, which it may do twice.
+ * The change log keeps each server's columnar copy (its DuckDB cache of a game's rows) current. A writer adds an entry,
+ * with the keys of the rows that it changed, in the transaction that changes them. Commits land in any order, so an entry
+ * has no position at first. A reader first calls `assignLogPositions`, which numbers the visible entries under a lock. So
+ * positions appear in order and without gaps, and no clock or sequence is trusted. The reader then fetches the current
+ * rows of the entries' keys, which is safe to repeat.
  */
 
-/** A copy that is further behind than either of these is made again, which by then is about as quick. */
+/** How much of a game's log is kept. A copy that is further behind is rebuilt, which by then is about as quick. */
 const KEPT = { rows: 5_000_000, time: sql`interval '1 day'` };
 
-/** The rows that an entry is about. `events` includes battles, and `summaries` includes players' labels. */
+/** The kind of row that an entry reports as changed. `events` includes battles, and `summaries` includes labels. */
 export type RowSubject = 'events' | 'battles' | 'players' | 'summaries' | 'exposures' | 'clans';
-/** `restart` says that a copy can't be patched, and `erasure` that what it has deleted must also leave its disk. */
+/**
+ * An entry that lists no rows. `restart` tells a copy that it can't be patched and must be rebuilt. `erasure` tells a
+ * copy to rewrite its file, so that the rows that it has deleted also leave the disk.
+ */
 export type Notice = 'restart' | 'erasure';
 
-/** A sealed entry. Its token is random, so it also tells this database's history from any other's. */
+/** Identifies a numbered entry. The token is random, so a cursor matches no entry in another database's log. */
 export interface Cursor {
   position: number;
   token: string;
@@ -26,22 +30,23 @@ export interface Cursor {
 
 export interface LogEntry extends Cursor {
   subject: RowSubject | Notice;
-  /** Players' ids or clans' tags. */
+  /** The changed rows' player ids, or clan tags. Null for a notice. */
   keys: string[] | null;
-  /** For events and battles: each key's event or match id, and the earliest of their times. */
+  /** For events and battles: the event or match id that goes with each of `keys`. */
   ids: string[] | null;
+  /** For events and battles: the earliest time among the changed rows. */
   since: Date | null;
   loggedAt: Date;
 }
 
-/** The statement that logs a relation of `player_id`, `event_id` and `occurred_at`. */
+/** Builds the INSERT that logs changed events or battles. `rows` has `player_id`, `event_id` and `occurred_at`. */
 export function logActivity(gameId: number, subject: 'events' | 'battles', rows: Sql): Sql {
   return sql`INSERT INTO change_log (game_id, subject, size, keys, ids, since)
              SELECT ${gameId}, ${subject}, count(*), array_agg(player_id), array_agg(event_id), min(occurred_at)
              FROM ${rows} HAVING count(*) > 0`;
 }
 
-/** The statement that logs a relation of `player_id`, or for clans of `tag`. */
+/** Builds the INSERT that logs any other kind of changed row. `rows` has `player_id`, or `tag` for clans. */
 export function logRows(gameId: number, subject: Exclude<RowSubject, 'events' | 'battles'>, rows: Sql): Sql {
   return sql`INSERT INTO change_log (game_id, subject, size, keys)
              SELECT ${gameId}, ${subject}, count(*), array_agg(${raw(subject === 'clans' ? 'tag' : 'player_id')})
@@ -53,8 +58,9 @@ export async function logNotice(db: Db, gameId: number, notice: Notice): Promise
 }
 
 /**
- * The last step of an erasure. Entries that name the players lose their keys, so a copy that has yet to apply one starts
- * again. Every other copy has deleted their rows, and is told to write its file anew.
+ * Removes erased players' ids from the log, as the last step of an erasure. Each entry that names one becomes a `restart`
+ * notice, so a copy that has yet to apply it is rebuilt. Every other copy has already deleted the players' rows, and an
+ * `erasure` notice tells it to rewrite its file.
  */
 export async function logErasure(db: Db, gameId: number, playerIds: string[]): Promise<void> {
   await lockGame(db, gameId, 'changeLog', 'exclusive');
@@ -66,9 +72,12 @@ export async function logErasure(db: Db, gameId: number, playerIds: string[]): P
   await logNotice(db, gameId, 'erasure');
 }
 
-/** Gives a position to every entry whose write has been acknowledged. A seal that a crash undoes only voids its tokens. */
+/**
+ * Gives a position and a token to every entry whose write has been acknowledged. The commit is asynchronous: if a crash
+ * undoes it, the only effect is that cursors with those tokens become invalid.
+ */
 export async function sealLog(pool: Db, gameId: number): Promise<void> {
-  // Without parameters these go as one transaction in one round trip, and a question is waiting for it.
+  // With their values inlined, these statements run as one transaction in one round trip. A user's query is waiting.
   const statements = sql`
     SET LOCAL synchronous_commit = off;
     ${lockStatement(gameId, 'changeLog', 'exclusive')};
@@ -81,7 +90,10 @@ export async function sealLog(pool: Db, gameId: number): Promise<void> {
   await query(pool, raw(withLiterals(statements)));
 }
 
-/** The cursor from which to follow rows that are read after this call. */
+/**
+ * Returns the cursor of the log's last entry, and first adds an entry if the log has no numbered one. A copy that loads
+ * its rows after this call misses no change if it follows the log from this cursor.
+ */
 export async function endOfLog(pool: Db, gameId: number): Promise<Cursor> {
   await query(
     pool,
@@ -95,7 +107,7 @@ export async function endOfLog(pool: Db, gameId: number): Promise<Cursor> {
   );
 }
 
-/** Whether a copy can go on from a cursor, with no notice to come. */
+/** Whether a copy can resume from a cursor: the cursor's entry is still in the log, and no notice comes after it. */
 export async function canResume(db: Db, gameId: number, { position, token }: Cursor): Promise<boolean> {
   const rest = await query<Pick<LogEntry, 'token'>>(
     db,
@@ -105,7 +117,10 @@ export async function canResume(db: Db, gameId: number, { position, token }: Cur
   return rest.length === 1 && rest[0]!.token === token;
 }
 
-/** The next entries, of about `rows` rows. Null if the cursor is not in this log, or no longer. */
+/**
+ * Reads the entries after a cursor, until they cover about `maxRows` changed rows. `isLast` says that no numbered entry
+ * follows them. Returns null if the cursor is from another log, or its entry has been trimmed.
+ */
 export async function readEntries(
   db: Db,
   gameId: number,
@@ -127,7 +142,7 @@ export async function readEntries(
   return own?.token === cursor.token ? { entries, isLast: (entries.at(-1) ?? own).isLast } : null;
 }
 
-/** Deletes every game's old entries but the newest of them, which may be a copy's cursor. */
+/** Deletes each game's entries that are beyond `LOG_LIMITS`, except the newest of them, which may be a copy's cursor. */
 export async function trimChangeLogs(pool: Db): Promise<void> {
   const games = await query<{ id: number }>(pool, sql`SELECT DISTINCT game_id AS id FROM change_log`);
   for (const { id } of games) {

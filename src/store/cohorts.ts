@@ -11,6 +11,7 @@ import { scoreFields, scoreSetsNamedBy } from './propensity/score-fields.js';
 import { POSTGRES_SCHEMA } from './reads/postgres.js';
 import { storableJson } from './write/copy-text.js';
 
+/** A saved cohort: a named filter of players, by the day on which they started and by conditions. */
 export interface CohortDefinition {
   name: string;
   started?: DateRange | null;
@@ -39,7 +40,7 @@ export async function saveCohort(
 ): Promise<Cohort> {
   if (!name.trim() || name.length > 200) throw new InputError("A cohort's name takes 1 to 200 characters.");
   checkRange('started', started);
-  // Compiling refuses a bad condition now, not when someone uses the cohort.
+  // The conditions are compiled only to validate them, so that a bad one fails now and not when the cohort is used.
   const fields = conditions?.map(({ field }) => field) ?? [];
   const scores = scoreFields(POSTGRES_SCHEMA, await scoreSetsNamedBy(db, game.id, fields));
   allOf(playerFields(game, POSTGRES_SCHEMA, scores), conditions);

@@ -14,6 +14,12 @@ import { fieldValue, isBuiltIn, type Fields, type Value } from './fields.js';
 import { doubleOf, wordsFor } from './numbers.js';
 import { amountIn, currencyIn } from './written-values.js';
 
+/*
+ * Compiles a filter's conditions, such as `{ field: "price", op: GT, value: 5 }`, to SQL for Postgres or DuckDB. Sources
+ * store the same value in different forms: a file import turns "Yes" into true, and "$4.99" into 4.99 with its currency in
+ * a second property, while other sources leave the text as it is. A condition on a property matches either form.
+ */
+
 const MAX_CONDITIONS = 50;
 const COMPARISONS = { LT: '<', LTE: '<=', GT: '>', GTE: '>=' } as const;
 
@@ -21,13 +27,13 @@ const COMPARISONS = { LT: '<', LTE: '<=', GT: '>', GTE: '>=' } as const;
 interface Operand {
   dialect: Dialect;
   value: Value;
-  /** A property may hold anything that a source sent. A built-in field has one form. */
+  /** False for a built-in field, which has one form. A property may hold anything that a source sent. */
   isProperty: boolean;
-  /** The currency that an import took out of the field's text. */
+  /** Builds SQL for the companion property in which an import stored the currency of this field's amount. */
   currency: () => Sql;
 }
 
-/** Compiles conditions, all of which must hold, into a boolean. It may be NULL for a row that fails. */
+/** Compiles conditions, all of which must hold, to an SQL boolean. It may be NULL instead of false for a row that fails. */
 export function allOf(fields: Fields, conditions: readonly Condition[] | null | undefined): Sql {
   if (conditions && conditions.length > MAX_CONDITIONS) {
     throw new LimitError(
@@ -50,7 +56,7 @@ function test(fields: Fields, condition: Condition): Sql {
       `${op} on ${JSON.stringify(field)} needs ${expected} as its value, but got ${JSON.stringify(value ?? null)}.`,
     );
 
-  // Days are compared as text, where any other spelling would quietly match the wrong ones.
+  // Dates are compared as text, so a value that is not written as YYYY-MM-DD would silently match the wrong days.
   const period = periodOfDateField(field);
   if (period && value != null && op !== 'CONTAINS' && op !== 'ENDS_WITH') {
     const needed = op in COMPARISONS ? 'DAY' : period;
@@ -87,6 +93,7 @@ function test(fields: Fields, condition: Condition): Sql {
   }
 }
 
+/** Compiles CONTAINS or ENDS_WITH. */
 function hasPart(operand: Operand, op: 'CONTAINS' | 'ENDS_WITH', part: string): Sql {
   const { text } = operand.value;
   const tests = [
@@ -95,7 +102,8 @@ function hasPart(operand: Operand, op: 'CONTAINS' | 'ENDS_WITH', part: string): 
       : sql`right(${text}, length(${part}::text)) = ${part}::text`,
   ];
   if (!operand.isProperty) return tests[0]!;
-  // What an import has converted is still found by its currency, or by the whole of its text.
+  // An amount or a boolean that an import converted has lost its text. It still matches by its currency, or by its
+  // whole original text.
   const trimmed = part.trim();
   const currencies =
     trimmed === ''
@@ -106,7 +114,10 @@ function hasPart(operand: Operand, op: 'CONTAINS' | 'ENDS_WITH', part: string): 
   return anyOf(tests);
 }
 
-/** As numbers where both sides read as one, and otherwise as text where both are text. */
+/**
+ * Compiles LT, LTE, GT or GTE. It compares as numbers where both sides parse as one, and otherwise as text where both are
+ * text. If `wanted` has a currency, as "$5" does, amounts that are known to be in another currency don't match.
+ */
 function compare(operand: Operand, sign: Sql, wanted: string | number): Sql {
   const { dialect, value, isProperty } = operand;
   const number = typeof wanted === 'number' || isNumeral(wanted) ? wanted : readingsOfAmount(wanted)[0];
@@ -125,18 +136,23 @@ function compare(operand: Operand, sign: Sql, wanted: string | number): Sql {
   return sql`${firstOf(readings)} AND ${mayBeIn(dialect, own, currency)}`;
 }
 
+/** Returns a value both as it was typed and, if it looks like a clan tag, in the spelling in which tags are stored. */
 function withTag(value: Json): Json[] {
   return typeof value === 'string' || typeof value === 'number'
     ? [value, asTagIfOne(String(value))]
     : [value];
 }
 
+/** Whether a value is a valid YYYY-MM-DD date that is the first day of a day, week or month. */
 function isFirstDay(period: Period, value: Json): boolean {
   const day = typeof value === 'string' && /^\d{4}-\d\d-\d\d$/.test(value) ? dayOf(value) : NaN;
   return !Number.isNaN(day) && dateOf(firstDayOf(period, periodOf(period, day))) === value;
 }
 
-/** An import turns "Yes" into true and "$4.99" into 4.99, where another source leaves them. Either form finds the other. */
+/**
+ * Builds the test that a property equals one of `values`, in either of its forms. An import turns "Yes" into true and
+ * "$4.99" into 4.99, where another source leaves them, and a value in one form matches a property in the other.
+ */
 function isAmongInAnyForm(operand: Operand, values: readonly Json[]): Sql {
   const { dialect, value: field } = operand;
   const amounts = new Map<string, number[]>();
@@ -158,19 +174,24 @@ function isAmongInAnyForm(operand: Operand, values: readonly Json[]): Sql {
   return anyOf(tests);
 }
 
-/** Whether an amount's currency is the one wanted, or is not known. */
+/** Builds the test that an amount's currency is the one wanted, or is unknown. */
 function mayBeIn(dialect: Dialect, currency: Sql, wanted: string): Sql {
   return sql`(${dialect.isIn(currency, spellingsOfCurrency(wanted))}) IS NOT FALSE`;
 }
 
+/** Builds the test that a field equals one of `values`, where 5 equals "5" and true equals "true". */
 function isAmong({ dialect, value: field }: Operand, values: readonly Json[]): Sql {
-  // Postgres and JavaScript write these alike. Text is quicker to compare, and an index can answer for it.
+  // Postgres and JavaScript give a value the same text, unless it has an exponent, is a list, an object or null, or holds
+  // U+0000. Comparing as text is quicker, and can use an index.
   const texts = values.map((value) => (typeof value === 'object' ? '\0' : String(value)));
   if (!texts.some((each) => /^-?[\d.]+e|^[[{]|\0/.test(each))) return dialect.isIn(field.text, texts);
   return field.equalsAny(values.flatMap((value) => [value, twinOf(value) ?? value]));
 }
 
-/** 5 and "5" are one value, as are true and "true": sources rarely agree on which they send. "05" is not 5. */
+/**
+ * Returns the equal value of the other JSON type, if there is one: "5" for 5, or true for "true", and the reverse.
+ * Sources rarely agree on which they send. "05" is not 5.
+ */
 function twinOf(value: Json): Json | undefined {
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
   if (value === 'true' || value === 'false') return value === 'true';

@@ -7,7 +7,7 @@ export const CONNECT_TIMEOUT_MS = 15_000;
 export interface ConnectionOptions extends Pick<pg.ClientConfig, 'application_name' | 'types'> {
   connectionString: string;
   usesTls: boolean;
-  /** Run-time parameters for the session. They are set after the login, since PgBouncer refuses them in the startup message. */
+  /** The session's run-time parameters. They are set after login, since PgBouncer refuses them at startup. */
   settings?: Record<string, string | number | undefined>;
 }
 
@@ -17,9 +17,9 @@ interface Protocol {
   cancel(processId: number, secretKey: number): void;
 }
 
-/** One connection to Postgres, in a pool or by itself. */
+/** A connection to Postgres, pooled or not. It adds libpq's TLS options, session settings, a time limit and cancelling. */
 export class Connection extends pg.Client {
-  /** With `secretKey`, what a cancel request must quote. A pooler makes both up. */
+  /** A cancel request names its session by `processID` and `secretKey`. A pooler invents both, in place of the backend's. */
   declare readonly processID: number;
   declare private readonly secretKey: number;
   declare private readonly readyForQuery: boolean;
@@ -33,7 +33,7 @@ export class Connection extends pg.Client {
       types: options.types,
     });
     this.tls = tls;
-    // A lost connection also fails its statements, and that is where it is reported.
+    // A lost connection also fails its statements, which report it. Without a listener, this event would crash the process.
     this.on('error', () => undefined);
   }
 
@@ -49,7 +49,10 @@ export class Connection extends pg.Client {
     return undefined;
   }
 
-  /** Closes the connection if `work` takes too long. A full pooler accepts a login, and leaves the first statement waiting. */
+  /**
+   * Runs `work`, and closes the connection if it fails or takes longer than `CONNECT_TIMEOUT_MS`. The login is not the only
+   * step that needs a limit: a full pooler accepts a login, and leaves the first statement waiting.
+   */
   async withinTimeLimit<Result>(work: () => Promise<Result>): Promise<Result> {
     const timer = setTimeout(() => {
       const message = `no answer in ${CONNECT_TIMEOUT_MS / 1000} seconds. If it is a pooler, its pool may be full`;
@@ -93,8 +96,8 @@ export class Connection extends pg.Client {
   }
 
   /**
-   * node-postgres uses channel binding if the server offers it, but can't insist on it. A server that has proved
-   * itself with neither that nor a verified certificate is sent no password and no statement.
+   * Logs in under `channel_binding=require`. node-postgres uses channel binding if the server offers it, but can't insist
+   * on it. A server that has proved itself with neither that nor a verified certificate is sent no password and no statement.
    */
   private async logInWithBinding(): Promise<void> {
     const { connection } = this;

@@ -10,7 +10,7 @@ import { log } from '../log.js';
 import { CONNECT_TIMEOUT_MS, Connection } from './connection.js';
 import { endpointAt, type Endpoint } from './endpoint.js';
 
-/** The pool, or one transaction. Every function of the store takes either. */
+/** The pool, one of its connections, or one transaction. The store's functions take it as their first argument. */
 export type Db = EntityManager;
 
 export const snakeCase = (name: string): string =>
@@ -22,7 +22,7 @@ class SnakeCaseColumns extends DefaultNamingStrategy {
   }
 }
 
-/** A `date` stays `2026-01-31`, whatever the process's time zone, and a count is a number. */
+/** Builds the result parsers: a `date` stays text like `2026-01-31` in any time zone, and a bigint is a number. */
 function resultTypes(): pg.CustomTypesConfig {
   const DATE_ARRAY = 1182;
   const types = new pg.TypeOverrides();
@@ -32,8 +32,9 @@ function resultTypes(): pg.CustomTypesConfig {
   return types;
 }
 
+/** The settings of every pooled session. */
 const SETTINGS = {
-  // Compiling a plan takes longer than most of these statements run.
+  // JIT compilation takes longer than most of Comeback's statements take to run.
   jit: 'off',
   DateStyle: 'ISO',
   // Otherwise Citus lets one transaction at a time change a table's shards, and writers would wait for a refresh.
@@ -53,6 +54,7 @@ export interface PoolOptions {
   statementTimeoutMs?: number;
 }
 
+/** Opens a connection pool, or throws an `UnavailableError` that says which address failed and why. */
 export async function openPool(url: string, options: PoolOptions = {}): Promise<DataSource> {
   try {
     return await createPool(url, await endpointAt(url), options).initialize();
@@ -96,7 +98,7 @@ function createPool(
   });
 }
 
-/** For a connection outside the pool. */
+/** Returns the database's URL, for opening a connection outside the pool. */
 export function urlOf(db: Db): string {
   return (db.dataSource.options as { url: string }).url;
 }
@@ -111,7 +113,7 @@ export async function query<Row = never>(db: Db, statement: Sql): Promise<Row[]>
   }
 }
 
-/** A statement's text with its values quoted into it, for `COPY` and for several statements at once, which take no parameters. */
+/** Returns a statement's text with its values inlined as literals. `COPY` and multi-statement queries take no parameters. */
 export function withLiterals({ strings, values }: Sql): string {
   const literals = values.map((value) => {
     if (typeof value === 'number') return `(${value})`;
@@ -122,14 +124,17 @@ export function withLiterals({ strings, values }: Sql): string {
   return strings.map((text, index) => text + (literals[index] ?? '')).join('');
 }
 
-/** For a statement that always returns one row, such as an aggregate. */
+/** Runs a statement that always returns a row, such as an aggregate, and returns the first. Throws if there is none. */
 export async function queryOne<Row>(db: Db, statement: Sql): Promise<Row> {
   const [row] = await query<Row>(db, statement);
   if (row === undefined) throw new Error(`Expected a row from: ${statement.text}`);
   return row;
 }
 
-/** Hands over a statement's rows as they arrive, and keeps none. Unlike a cursor, it leaves Postgres free to work in parallel. */
+/**
+ * Streams a statement's rows to `onRow` as arrays of values, and keeps none in memory. Unlike a cursor, this leaves
+ * Postgres free to use a parallel plan.
+ */
 export function eachRow(pool: Db, statement: Sql, take: (row: unknown[]) => void): Promise<void> {
   return withConnection(pool, async (db) => {
     const client = (await db.queryRunner!.connect()) as pg.PoolClient;
@@ -138,7 +143,7 @@ export function eachRow(pool: Db, statement: Sql, take: (row: unknown[]) => void
       values: statement.values,
       rowMode: 'array',
     } as pg.QueryConfig);
-    // What `take` throws must not reach the socket's handler.
+    // An error from `onRow` is held until the query ends, since it must not reach the socket's event handler.
     const failures: unknown[] = [];
     rows.on('row', (row) => {
       try {
@@ -152,7 +157,7 @@ export function eachRow(pool: Db, statement: Sql, take: (row: unknown[]) => void
   });
 }
 
-/** Hands over a statement's rows in batches, and reads the next only when `take` has finished with one. */
+/** Reads a statement's rows through a cursor, `size` at a time. It waits for `onBatch` before it fetches more. */
 export function eachBatch(
   pool: Db,
   statement: Sql,
@@ -161,7 +166,7 @@ export function eachBatch(
 ): Promise<void> {
   return pool.transaction(async (db) => {
     const client = (await db.queryRunner!.connect()) as pg.PoolClient;
-    // Otherwise the plan would favour the first rows over the whole.
+    // Otherwise Postgres would plan for returning the first rows quickly, rather than all of them.
     await client.query('SET LOCAL cursor_tuple_fraction = 1');
     await client.query(`DECLARE batches NO SCROLL CURSOR FOR ${statement.text}`, statement.values);
     for (let count = size; count === size;) {
@@ -187,7 +192,7 @@ export async function withConnection<Result>(db: Db, work: (db: Db) => Promise<R
   }
 }
 
-/** A select list that gives rows the shape of an entity: `p.player_id AS "playerId", ...`. */
+/** Builds a select list that gives rows the shape of an entity: `p.player_id AS "playerId", ...`. */
 export function columnsOf(db: Db, entity: new () => object, alias: string): Sql {
   const columns = db.dataSource.getMetadata(entity).columns.filter((column) => column.isSelect);
   return raw(
@@ -195,7 +200,7 @@ export function columnsOf(db: Db, entity: new () => object, alias: string): Sql 
   );
 }
 
-/** Tables that only SQL uses. Each has a `game_id`. */
+/** Tables that have no TypeORM entity, because only hand-written SQL uses them. Each has a `game_id`. */
 export const TABLES_WITHOUT_ENTITIES = [
   'player_changes',
   'day_changes',
@@ -205,12 +210,12 @@ export const TABLES_WITHOUT_ENTITIES = [
   'model_names',
 ];
 
-/** Comeback's own, as a backup has them. It leaves out `change_log`, so that no copy goes on after a restore. */
+/** Lists the tables that a backup holds. It omits `change_log`, so every columnar copy is rebuilt after a restore. */
 export function tableNames(db: Db): string[] {
   return [...db.dataSource.entityMetadatas.map(({ tableName }) => tableName), ...TABLES_WITHOUT_ENTITIES];
 }
 
-/** Postgres raises an error, not an empty result, when a uuid column is compared with other text. */
+/** Whether text is a UUID. Check ids first: Postgres raises an error when a uuid column is compared with other text. */
 export function isUuid(text: string): boolean {
   return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(text);
 }

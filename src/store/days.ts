@@ -6,13 +6,14 @@ import { InputError } from '../errors.js';
 import { queryOne, type Db } from './database.js';
 import { anyOf, type Typed } from './dialect.js';
 
+/** Throws if a range of days ends before it begins. `name` is the argument's name, for the message. */
 export function checkRange(name: string, range: DateRange | null | undefined): void {
   if (range?.from && range.to && range.from > range.to) {
     throw new InputError(`${name} ends on ${range.to}, before it begins on ${range.from}.`);
   }
 }
 
-/** Whether an instant is within a range of a zone's days, in a form that an index on it can answer. */
+/** Builds the test that a timestamp falls on a range of days in a time zone, in a form that can use the timestamp's index. */
 export function during(instant: Sql, range: DateRange | null | undefined, timezone: string): Sql {
   checkRange('during', range);
   const from = range?.from && isOnSide(instant, 'from', sql`${range.from}::date`, timezone);
@@ -20,33 +21,40 @@ export function during(instant: Sql, range: DateRange | null | undefined, timezo
   return sql`(${from || sql`true`} AND ${to || sql`true`})`;
 }
 
-/** Whether an instant is within any of some ranges of a zone's days. */
+/** Builds the test that a timestamp falls on any of several ranges of days in a time zone. */
 export function inRanges(instant: Sql, ranges: readonly DateRange[], timezone: string): Sql {
   return anyOf(ranges.map((range) => during(instant, range, timezone)));
 }
 
+/** Builds the test that a `date` is within a range of days. Both ends are included, and a missing end is no limit. */
 export function isWithin(day: Sql, range: DateRange | null | undefined): Sql {
   return sql`${day} BETWEEN ${range?.from ?? '-infinity'}::date AND ${range?.to ?? 'infinity'}::date`;
 }
 
+/** Builds the test that a timestamp is at or after (`from`), or else `before`, the start of a date in a time zone. */
 function isOnSide(instant: Sql, side: 'from' | 'before', date: Sql, timezone: string): Sql {
   const [sign, hours] = side === 'from' ? [raw('>='), 2] : [raw('<'), -2];
-  // By way of UTC, a bound is a constant to the planner, and so is the choice between the two tests.
+  // Local midnight, plus `shift` hours. Adding them in UTC lets the planner fold each bound to a constant, and with them
+  // the CASE below.
   const midnight = (shift: number): Sql =>
     sql`((${date}::timestamp AT TIME ZONE ${timezone}::text AT TIME ZONE 'UTC' + ${raw(`interval '${shift} hours'`)}) AT TIME ZONE 'UTC')`;
   const clockAt = (shift: number): Sql => sql`(${midnight(shift)} AT TIME ZONE ${timezone}::text)`;
-  // Where clocks change at midnight, the day's first instant is only near this one. There the day itself decides.
+  // If the clocks change within two hours of midnight, the day may not start exactly at `midnight(0)`. Timestamps within
+  // those hours are then tested by their local day.
   return sql`CASE WHEN ${clockAt(2)} - ${clockAt(-2)} = interval '4 hours' THEN ${instant} ${sign} ${midnight(0)}
     ELSE ${instant} ${sign} ${midnight(-hours)} AND (${instant} ${sign} ${midnight(hours)} OR ${localDay(instant, timezone)} ${sign} ${date})
   END`;
 }
 
-/** The one definition of the day on which something happened. The columnar copy stores what this gives. */
+/**
+ * Builds the date of a timestamp in a time zone. This is the one definition of a row's day, and the columnar copy
+ * stores its result.
+ */
 export function localDay(instant: Sql, timezone: string): Sql {
   return sql`(${instant} AT TIME ZONE ${timezone}::text)::date`;
 }
 
-/** `$day`, and `$week` and `$month` as their first days. */
+/** Builds the built-in fields `$day`, `$week` and `$month` from a date. A week or a month is given as its first day. */
 export function periodFields(day: Sql): Record<PeriodField, Typed> {
   return {
     $day: { sql: day, type: 'date' },
@@ -55,16 +63,20 @@ export function periodFields(day: Sql): Record<PeriodField, Typed> {
   };
 }
 
+/** Builds an SQL interval of `count` milliseconds. */
 export function elapsedMs(count: number): Sql {
   return sql`(${count}::bigint * interval '1 millisecond')`;
 }
 
-/** Days of 24 hours, whatever the clocks do. */
+/** Builds an SQL interval of `count` days of exactly 24 hours, which daylight saving doesn't affect. */
 export function elapsedDays(count: number): Sql {
   return elapsedMs(count * MS_PER_DAY);
 }
 
-/** The first instant after a day, in milliseconds. Clocks change on a quarter of an hour. */
+/**
+ * Returns the first instant after a day in a time zone, in milliseconds since 1970. It tries each quarter of an hour around
+ * that midnight, since clocks only change on a quarter of an hour.
+ */
 export async function endOfDay(db: Db, day: Day, timezone: string): Promise<number> {
   const next = dateOf(day + 1);
   const { instant } = await queryOne<{ instant: Date }>(

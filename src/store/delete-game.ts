@@ -5,9 +5,9 @@ import { lockGame, lockGameSettings } from './locks.js';
 import { announceChange } from './lookup-cache.js';
 import { lockSummaries } from './summaries/read-state.js';
 
-/** Deletes a game with all that belongs to it, whole or not at all. */
+/** Cancels a game's jobs, and then deletes the game and all its data in one transaction. */
 export async function deleteGame(pool: Db, { id }: Game): Promise<void> {
-  // Committed first, so that running jobs see it and let go of their locks.
+  // The cancellation is committed first, so that running jobs see it and release their locks.
   await query(
     pool,
     sql`UPDATE jobs SET status = 'CANCELLED', finished_at = now() WHERE game_id = ${id} AND status IN ('QUEUED', 'RUNNING')`,
@@ -22,7 +22,7 @@ export async function deleteGame(pool: Db, { id }: Game): Promise<void> {
     await lockGame(db, id, 'writes', 'exclusive');
     await query(db, sql`DELETE FROM games WHERE id = ${id}`);
 
-    // Large tables have no foreign key to cascade by.
+    // Large tables have no foreign key to `games`, so the delete doesn't cascade to them.
     const tables = db.dataSource.entityMetadatas
       .filter((entity) => entity.hasColumnWithPropertyPath('gameId'))
       .map((entity) => entity.tableName);

@@ -1,23 +1,24 @@
 import sql, { join, raw, type Sql } from 'sql-template-tag';
 
-/** An expression of one of the types that columns have. */
+/** An SQL expression with the type of its value. */
 export interface Typed {
   sql: Sql;
   type: 'text' | 'integer' | 'decimal' | 'double' | 'boolean' | 'date';
 }
 
-/** What Postgres and DuckDB spell differently. Everything else in a question is written once, in SQL that both take. */
+/** Builds the SQL that differs between Postgres and DuckDB. The rest of a query is written once, in SQL that both accept. */
 export interface Dialect {
   isIn: (text: Sql, values: readonly string[]) => Sql;
   isInNumbers: (number: Sql, values: readonly number[]) => Sql;
+  /** Tests text against a regular expression. */
   matches: (text: Sql, pattern: string) => Sql;
-  /** A group of a pattern's first match, from 1. NULL if it took no part. */
+  /** Extracts a capture group, numbered from 1, of a regular expression's first match. NULL if the group didn't match. */
   capture: (text: Sql, pattern: string, group: number) => Sql;
-  /** An exact constant, from the text that JavaScript writes for a number. */
+  /** Builds an exact decimal constant from a JavaScript number's text. */
   number: (text: string) => Sql;
-  /** Text that is known to be digits, with any sign and point, as an exact number. */
+  /** Casts text to an exact decimal. The text must be known to be digits, with an optional sign and point. */
   toNumber: (text: Sql) => Sql;
-  /** The text that Postgres writes for a value. It sorts by byte. */
+  /** Casts a value to the text that Postgres would write for it. The text sorts by byte. */
   toText: (value: Typed) => Sql;
 }
 
@@ -31,20 +32,22 @@ export const POSTGRES: Dialect = {
   toText: (value) => sql`((${value.sql})::text COLLATE "C")`,
 };
 
-/** DuckDB's parser takes its time over each pair of brackets, so a single test gets only one. */
+/** Joins tests with AND or OR. DuckDB's parser is slow on nested brackets, so a single test gets only one pair. */
 function joinTests(tests: readonly Sql[], operator: 'AND' | 'OR'): Sql {
   return tests.length === 1 ? sql`(${tests[0]})` : join(tests, `) ${operator} (`, '((', '))');
 }
 
+/** Joins tests with AND. It is true if there are none. */
 export function every(tests: readonly Sql[]): Sql {
   return tests.length === 0 ? sql`true` : joinTests(tests, 'AND');
 }
 
+/** Joins tests with OR. It is false if there are none. */
 export function anyOf(tests: readonly Sql[]): Sql {
   return tests.length === 0 ? sql`false` : joinTests(tests, 'OR');
 }
 
-/** The first of some values that is not NULL. */
+/** Builds the `coalesce` of one or more values: the first that is not NULL. */
 export function firstOf(values: readonly Sql[]): Sql {
   return values.length === 1 ? sql`(${values[0]})` : sql`coalesce(${join(values)})`;
 }

@@ -2,7 +2,7 @@ import sql, { raw } from 'sql-template-tag';
 import { InputError } from '../errors.js';
 import { query, queryOne, type Db } from './database.js';
 
-/** The tables that Citus spreads over its workers, each with the column that places a row. The rest stay on the coordinator. */
+/** The tables that Citus shards over its workers, each with its distribution column. The rest stay on the coordinator. */
 export const DISTRIBUTED_TABLES: Readonly<Record<string, string>> = {
   players: 'player_id',
   events: 'player_id',
@@ -18,11 +18,15 @@ export const DISTRIBUTED_TABLES: Readonly<Record<string, string>> = {
   clans: 'tag',
 };
 
+/** Whether the database is a Citus cluster in which Comeback's tables have been distributed. */
 export async function isDistributed(db: Db): Promise<boolean> {
   return (await hasCitus(db)) && (await distributedTables(db)).length > 0;
 }
 
-/** Spreads the large tables, with any rows they have, and names those that weren't already. `db` must be a transaction. */
+/**
+ * Distributes the large tables that are not yet distributed, with their rows, over the Citus workers, and returns their
+ * names. `db` must be a transaction.
+ */
 export async function distribute(db: Db): Promise<string[]> {
   await requireWorkers(db);
   const done = await distributedTables(db);
@@ -34,7 +38,7 @@ export async function distribute(db: Db): Promise<string[]> {
     await query(db, sql`SELECT truncate_local_data_after_distributing_table(${table})`);
     await query(db, raw(`ANALYZE ${table}`));
   }
-  // See `markRollups`.
+  // On Citus a pending rollup change can't list rows, and must have its whole day rolled up again. See `markRollups`.
   await query(
     db,
     sql`UPDATE rollup_changes SET player_ids = NULL, event_ids = NULL WHERE event_ids IS NOT NULL`,

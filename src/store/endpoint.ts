@@ -2,16 +2,18 @@ import { codeOf, messageOf } from '../errors.js';
 import { Connection } from './connection.js';
 import { TlsSettings } from './tls.js';
 
-/** What only connecting can tell about the server at a URL. */
+/** The facts about the server at a database URL that can only be learned by connecting to it. */
 export interface Endpoint {
   usesTls: boolean;
   /** Whether a pooler or a proxy answers in Postgres's place. */
   isPooler: boolean;
 }
 
-/** The server is down, starting or full, which says nothing about whether it takes TLS. */
+/** Error codes that mean the server is down, starting or full, which says nothing about whether it accepts TLS. */
 const UNRELATED_TO_TLS = /^(ECONNREFUSED|ETIMEDOUT|57P03|53300)$/;
+/** Node's error codes for a certificate that no trusted authority has signed. */
 const UNKNOWN_AUTHORITY = /SELF_SIGNED_CERT|UNABLE_TO_(GET_ISSUER|VERIFY_LEAF)/;
+/** How many rounds of queries `haveOwnBackends` uses to detect a pooler that shares backends. */
 const POOL_MODE_ROUNDS = 4;
 
 const endpoints = new Map<string, Endpoint>();
@@ -22,7 +24,10 @@ export async function endpointAt(url: string): Promise<Endpoint> {
   return endpoints.get(url)!;
 }
 
-/** Leaves no lock, table or setting in its sessions, which a pooler in transaction mode would pass on to other clients. */
+/**
+ * Connects to a URL to learn whether it takes TLS and whether it is a pooler. It leaves no lock, table or setting in its
+ * sessions, since a pooler in transaction mode would pass those on to other clients.
+ */
 async function probe(url: string): Promise<Endpoint> {
   const { connection, usesTls } = await negotiateTls(url);
   let second: Connection | undefined;
@@ -42,6 +47,7 @@ async function probe(url: string): Promise<Endpoint> {
   }
 }
 
+/** Connects with or without TLS, in the order that the URL's sslmode gives, and returns the first connection that works. */
 async function negotiateTls(url: string): Promise<{ connection: Connection; usesTls: boolean }> {
   const failures: unknown[] = [];
   for (const usesTls of new TlsSettings(url).attempts) {
@@ -53,7 +59,7 @@ async function negotiateTls(url: string): Promise<{ connection: Connection; uses
       if (UNRELATED_TO_TLS.test(codeOf(error) ?? '')) break;
     }
   }
-  // Where TLS was optional, a server that has none failed for another reason.
+  // If there was also an attempt without TLS, "does not support SSL" is not the real cause, and is left out.
   const reasons = failures
     .map(explainFailure)
     .filter((reason) => failures.length === 1 || !reason.includes('does not support SSL'));
@@ -71,7 +77,7 @@ function explainFailure(error: unknown): string {
  * backend gives both the same one, and a pooler that rotates them gives one connection two in a row.
  */
 async function keepTheirBackends(first: Connection, second: Connection): Promise<boolean> {
-  // A proxy such as Amazon's keeps a session from its first SET on. This one repeats what the login asked for.
+  // A proxy such as Amazon's pins a client to a backend from its first SET. This SET only repeats what the login asked for.
   for (const connection of [first, second])
     await connection.withinTimeLimit(() => connection.query("SET client_encoding = 'UTF8'"));
 

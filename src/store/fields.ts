@@ -7,41 +7,42 @@ import { anyOf, type Dialect, type Typed } from './dialect.js';
 import { booleanTextAsNumber, doubleOf, textAsNumber, toSafeDouble } from './numbers.js';
 import { storableText } from './write/copy-text.js';
 
-/** The events' properties that Comeback gives a meaning to. */
+/** Matches the names of the event properties that Comeback itself interprets. */
 const MEANINGFUL = /^(?:currency|mode|format|won|result|experiment|variant)$/i;
 
-/** One field of a row, in each of its readings. All are NULL where the field is not set. */
+/** SQL expressions that read one field of a row as text, as a number and so on. All are NULL where the field is not set. */
 export interface Value {
-  /** 5 and "5" come out the same. */
+  /** The value as text, in which 5 and "5" come out the same. */
   text: Sql;
-  /** Equal wherever `text` is, in the type that is quickest to group by. */
+  /** The value for GROUP BY. It groups rows as `text` does, but has the type that is quickest to group by. */
   key: Typed;
-  /** The text, where the value is a JSON string. Null if it is known never to be one. */
+  /** The value's text where it is a JSON string, and NULL elsewhere. Null instead of SQL if it can never be a string. */
   string: Sql | null;
   /** Whether the value is a list or an object. */
   isComposite: Sql;
-  /** Exact, also where a source sent it in quotes. */
+  /** The value as an exact number, also where a source sent it in quotes. NULL if it is not a number. */
   number: () => Sql;
   /** What the value counts as in a sum: `number`, with true and "Yes" as 1, and false and "No" as 0. */
   addend: () => Sql;
-  /** The addend as a double that can be squared. */
+  /** `addend` as a double whose square won't overflow, for statistics. */
   double: () => Sql;
-  /** JSON equality, in which 5 is not "5". */
+  /** Tests for JSON equality with any of the values, in which 5 is not "5". */
   equalsAny: (values: readonly Json[]) => Sql;
 }
 
+/** The SQL for a field that Comeback supplies, such as `$day`, as opposed to a property that a source sent. */
 export interface BuiltInField extends Typed {
   /** For a double: the exact number that it counts as in a sum. */
   exact?: Sql;
 }
 
-/** What a condition's `field` can name on one kind of row. */
+/** The fields that a condition can name on one kind of row, such as events, players or clans. */
 export interface Fields {
   dialect: Dialect;
-  /** Null where every name is a property's. */
+  /** The built-in fields by name. Null if there are none, so that every name is read as a property. */
   builtIn: Readonly<Record<string, BuiltInField>> | null;
   property: (name: string) => Value;
-  /** The built-in field that holds a clan's tag, which is stored in the API's spelling however it was typed. */
+  /** The name of the built-in field that holds a clan's tag. Tags are stored in the game API's spelling, however typed. */
   clanTag?: string;
 }
 
@@ -49,11 +50,15 @@ export function isBuiltIn({ builtIn }: Pick<Fields, 'builtIn'>, name: string): b
   return builtIn !== null && Object.hasOwn(builtIn, name);
 }
 
-/** An event's property with a meaning is found in any case: `currency` is also `Currency`. The name itself comes first. */
+/**
+ * Lists the keys under which to look for an event property, starting with `name` itself. A property that Comeback
+ * interprets is also found in other letter cases, such as `Currency` for `currency`.
+ */
 export function eventSpellings(name: string): string[] {
   return MEANINGFUL.test(name) ? [...new Set([name, ...casesOf(name)])] : [name];
 }
 
+/** Looks up a built-in field or a property by name. Throws for a built-in field that this kind of row doesn't have. */
 export function fieldValue(fields: Fields, name: string): Value {
   if (isBuiltIn(fields, name)) return columnValue(fields.dialect, fields.builtIn![name]!);
   if (fields.builtIn === null || isProperty(name)) return fields.property(name);
@@ -62,7 +67,7 @@ export function fieldValue(fields: Fields, name: string): Value {
   throw new InputError(`There is no built-in field ${JSON.stringify(name)}.${choice}`);
 }
 
-/** The readings of a column that has one type. */
+/** Builds the `FieldValue` of a typed column or expression. */
 export function columnValue(dialect: Dialect, column: BuiltInField): Value {
   const { type } = column;
   const value = sql`(${column.sql})`;

@@ -18,13 +18,14 @@ export interface NewGame {
   timezone?: string | null;
 }
 
+/** Changes to a game's settings. A field that is left out keeps its value, and so does a null, except where noted. */
 export interface GameChanges {
   name?: string | null;
   timezone?: string | null;
   modeFormats?: Record<string, BattleFormat> | null;
-  /** Null takes the setting away. */
+  /** Null removes the revenue setting. */
   revenue?: RevenueSetting | null;
-  /** Null keeps all from now on. */
+  /** How many days of raw events and battles to keep. Null stops any more from expiring. */
   keepEventsDays?: number | null;
 }
 
@@ -50,7 +51,7 @@ export function noSuchGame(slug: string): never {
   );
 }
 
-/** Checks a game without storing it, and spells its time zone as the database does. */
+/** Validates a new game without storing it. Returns it with defaults filled in, and its time zone as Postgres spells it. */
 export async function checkNewGame(db: Db, game: NewGame): Promise<Pick<Game, 'slug' | 'name' | 'timezone'>> {
   if (!/^[a-z0-9][\w-]{0,63}$/i.test(game.slug)) {
     throw new InputError(
@@ -61,7 +62,7 @@ export async function checkNewGame(db: Db, game: NewGame): Promise<Pick<Game, 's
   return { slug: game.slug, name: game.name?.trim() || game.slug, timezone };
 }
 
-/** Null if the slug is taken. */
+/** Creates a game and returns it, or returns null if the slug is taken. */
 export async function createGameIfNew(db: Db, game: NewGame): Promise<Game | null> {
   const { slug, name, timezone } = await checkNewGame(db, game);
   const [created] = await query<Game>(
@@ -83,7 +84,10 @@ export async function createGame(db: Db, game: NewGame): Promise<Game> {
   return created;
 }
 
-/** A new time zone, format or revenue setting changes every player's summary, which the next refresh rewrites. */
+/**
+ * Changes a game's settings and returns the updated game. A new time zone, mode format or revenue setting marks every
+ * player as changed, so that the next refresh rewrites their summaries.
+ */
 export async function updateGame(pool: Db, game: Game, changes: GameChanges): Promise<Game> {
   const timezone = changes.timezone == null ? null : await knownTimezone(pool, changes.timezone);
   const modeFormats = changes.modeFormats ? JSON.stringify(changes.modeFormats) : null;
@@ -108,7 +112,7 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
           WHERE id = ${game.id}`,
     );
     if (modeFormats ?? timezone) {
-      // Waits for the writers under way, so that nothing lands by the old settings afterwards.
+      // This waits for the writes under way, so that no row is stored with the old settings afterwards.
       await lockGame(db, game.id, 'writes', 'exclusive');
       await markAllDaysChanged(db, game.id);
       await logNotice(db, game.id, 'restart');
@@ -126,7 +130,7 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
   });
 }
 
-/** Expired days were counted by these settings for good. */
+/** Once days have expired, refuses to change a setting by which they were summarised. Their raw rows are gone. */
 function refuseRecount(game: Game, { timezone, modeFormats, revenue }: GameChanges): void {
   if (game.firstKeptDay === null) return;
   const setting =
@@ -137,8 +141,9 @@ function refuseRecount(game: Game, { timezone, modeFormats, revenue }: GameChang
 }
 
 /**
- * Files are read in Node and days are counted in Postgres, so both must know the zone. Only place names are
- * taken: Postgres reads `CET` as an offset without summer time, and `+05:30` with the opposite sign.
+ * Validates a time zone, and returns its name as Postgres spells it. Files are read in Node and days are counted in
+ * Postgres, so both must know the zone. Only UTC and Area/Location names are accepted: Postgres reads `CET` as an offset
+ * without summer time, and `+05:30` with the opposite sign.
  */
 export async function knownTimezone(db: Db, name: string): Promise<string> {
   if (name.toUpperCase() === 'UTC') return 'UTC';

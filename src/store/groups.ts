@@ -5,17 +5,20 @@ import type { Aggregation, Group, SortKey } from './reads/aggregate.js';
 import { groupsOf, type Reads } from './reads/reads.js';
 import type { Selection, TextColumn } from './reads/selection.js';
 
+/** An aggregate function. `COUNT` counts rows, and `PLAYERS` counts distinct players. */
 export type Aggregate = 'COUNT' | 'PLAYERS' | 'SUM' | 'MEAN' | 'MIN' | 'MAX' | 'MEDIAN';
 
+/** A number to compute for each group. `field` is optional only for the counts. */
 export interface Measure {
   aggregate: Aggregate;
   field?: string | null;
 }
 
-/** A grouping of events or clans, as users ask for it. */
+/** A user's GROUP BY query on events or clans. */
 export interface Grouping {
   groupBy: string[];
   measures: Measure[];
+  /** `measure` is an index into `measures`. */
   orderBy?: { measure: number; ascending: boolean } | null;
 }
 
@@ -23,6 +26,7 @@ const MAX_LENGTHS = { groupBy: 10, measures: 20 };
 
 export const isCount = ({ aggregate }: Measure): boolean => aggregate === 'COUNT' || aggregate === 'PLAYERS';
 
+/** Throws if a grouping has too many keys or measures, has no measure, lacks a field, or is ordered by no measure. */
 export function checkGrouping(grouping: Grouping): void {
   for (const [list, most] of Object.entries(MAX_LENGTHS) as [keyof typeof MAX_LENGTHS, number][]) {
     const { length } = grouping[list];
@@ -33,10 +37,13 @@ export function checkGrouping(grouping: Grouping): void {
   const bare = measures.find((measure) => !isCount(measure) && measure.field == null);
   if (bare) throw new InputError(`${bare.aggregate} needs a field.`);
   if (orderBy && !measures[orderBy.measure])
-    throw new InputError(`orderBy.measure is a place in measures, from 0 to ${measures.length - 1}.`);
+    throw new InputError(`orderBy.measure is an index into measures, from 0 to ${measures.length - 1}.`);
 }
 
-/** Without `orderBy`, periods come in order, and then the largest first. Keys break ties, so that pages don't overlap. */
+/**
+ * Returns the sort order of a grouping's groups. Without `orderBy`, they go by any day, week or month key, and then by the
+ * first measure, largest first. The group keys break ties, so that pages don't overlap.
+ */
 export function groupOrder({ groupBy, orderBy }: Grouping, keyCount = groupBy.length): SortKey[] {
   const keys = Array.from({ length: keyCount }, (_, key) => ({ key }));
   if (orderBy) return [orderBy, ...keys];
@@ -47,7 +54,7 @@ export function groupOrder({ groupBy, orderBy }: Grouping, keyCount = groupBy.le
   ];
 }
 
-/** One page of a selection's groups. A breakdown of players is one more key, after those of `groupBy`. */
+/** Groups the selected rows, and returns one page of groups. A breakdown of players adds a key after those of `groupBy`. */
 export async function pageGroups(
   reads: Reads,
   selection: Selection,
@@ -60,7 +67,7 @@ export async function pageGroups(
   const measures = grouping.measures.map((each): Aggregation => {
     const { aggregate, field } = each;
     if (field == null) return { aggregate };
-    // A count's field only has to be set.
+    // A count only needs its field to be set, so it reads the field as text rather than as a number.
     return { aggregate, of: isCount(each) ? { text: field } : { exact: field } };
   });
   const order = groupOrder(grouping, keys.length);

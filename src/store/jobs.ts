@@ -5,9 +5,15 @@ import { columnsOf, isUuid, query, queryOne, type Db } from './database.js';
 import { pager, type Order, type Page, type PageRequest } from './paging.js';
 import { storableJson } from './write/copy-text.js';
 
+/*
+ * The `jobs` table is both the queue of background work and its history. A runner claims a job and then sends heartbeats,
+ * and another runner may take over a job whose heartbeats stop. Each claim raises `attempts`, so a runner's updates match
+ * on it to prove that the claim is still theirs. A job may be split into parts: child jobs that any server can run.
+ */
+
 /** A running job that has not reported for this long has lost its runner. */
 const LEASE_SECONDS = 30;
-/** Connections are often lost in a burst, which must not use up every attempt. */
+/** The wait before a retry. Connections are often lost in a burst, which must not use up all of a job's attempts. */
 const RETRY_SECONDS = 5;
 const MAX_ATTEMPTS = 3;
 
@@ -71,8 +77,9 @@ export function startJob(db: Db, { gameId, name, parameters = {} }: JobRequest):
 const ABANDONED = sql`status = 'RUNNING' AND heartbeat_at < now() - make_interval(secs => ${LEASE_SECONDS})`;
 
 /**
- * Takes the oldest job of one of these names that is waiting, or whose runner has died. A job waits while one of its name is running
- * for its game, as a refresh does for a rebuild, since it would only queue on that one's lock and hold a runner meanwhile. Parts run side by side.
+ * Claims the oldest job with one of these names that is queued, or whose runner has died. With `parent`, it claims only that
+ * job's parts. A job is skipped while one of the same name is running for its game, and so is a refresh during a rebuild,
+ * since it would only tie up a runner waiting for that job's lock. Parts are exempt, and run side by side.
  */
 export async function claimJob(db: Db, names: readonly string[], parent?: Job): Promise<Job | undefined> {
   const [job] = await query<Job>(
@@ -95,7 +102,7 @@ export async function claimJob(db: Db, names: readonly string[], parent?: Job): 
   return job;
 }
 
-/** Replaces a job's parts, which cancels any that are running. */
+/** Replaces a job's parts with one queued job for each object of parameters, which cancels any that are running. */
 export async function setParts(db: Db, parent: Job, name: string, parts: readonly object[]): Promise<void> {
   await query(
     db,
@@ -105,6 +112,7 @@ export async function setParts(db: Db, parent: Job, name: string, parts: readonl
   );
 }
 
+/** Counts a job's parts that have succeeded. `fault` is the error of a failed or cancelled part, or else null. */
 export function readPartsState(db: Db, parent: Job): Promise<{ succeeded: number; fault: string | null }> {
   return queryOne(
     db,
@@ -114,7 +122,7 @@ export function readPartsState(db: Db, parent: Job): Promise<{ succeeded: number
   );
 }
 
-/** Renews the claim on a job. False means that it is no longer this runner's to finish. */
+/** Saves a job's progress, from 0 to 1, as a heartbeat. Returns false if the job was cancelled or taken by another runner. */
 export async function reportProgress(db: Db, job: Job, progress: number): Promise<boolean> {
   const rows = await query(
     db,
@@ -124,7 +132,7 @@ export async function reportProgress(db: Db, job: Job, progress: number): Promis
   return rows.length > 0;
 }
 
-/** False means that the job was no longer this runner's to finish. */
+/** Records a job's result or error. Returns false instead if the job was cancelled or taken by another runner. */
 export async function finishJob(
   db: Db,
   job: Job,
@@ -142,7 +150,7 @@ export async function finishJob(
   return rows.length > 0;
 }
 
-/** A running job stops at its next heartbeat. One that has ended stays as it is. */
+/** Cancels a job and returns it. A running job stops at its next heartbeat, and one that has ended stays as it is. */
 export async function cancelJob(db: Db, { id }: Job): Promise<Job> {
   await query(
     db,
@@ -161,7 +169,7 @@ export async function abandonJob(db: Db, job: Job, { isShutdown }: { isShutdown:
   );
 }
 
-/** Fails the jobs that have killed their runner too often, and forgets month-old runs of those that come by the minute. */
+/** Fails the jobs whose runner has died too often, and deletes the history of the most frequent jobs after 30 days. */
 export async function sweepJobs(db: Db): Promise<void> {
   await query(
     db,
@@ -174,7 +182,7 @@ export async function sweepJobs(db: Db): Promise<void> {
   );
 }
 
-/** The jobs that are unfinished, or failed in the last hour. */
+/** Counts the jobs that are unfinished or failed in the last hour, by name and status, with the age of the oldest. */
 export function readJobHealth(
   db: Db,
 ): Promise<{ name: string; status: JobStatus; count: number; oldestSeconds: number }[]> {

@@ -5,14 +5,14 @@ import { booleanTextAsNumber, textAsNumber, toSafeDouble } from './numbers.js';
 import { storableJson } from './write/copy-text.js';
 import { amountIn } from './written-values.js';
 
-/* How Postgres reads a property. `copy/shredded-values.ts` gives the same readings from the columnar copy. */
+/* Builds the SQL that reads a jsonb property in Postgres. `copy/shredded-values.ts` does the same for DuckDB. */
 
 /** A jsonb value's text if it is a string, and otherwise NULL. */
 export function stringIn(value: Sql): Sql {
   return sql`(CASE jsonb_typeof(${value}) WHEN 'string' THEN ${value} #>> '{}' END COLLATE "C")`;
 }
 
-/** A jsonb value as `numeric`, also where a source sent it in quotes; NULL if it is no number. */
+/** A jsonb value as `numeric`, also where a source sent it in quotes. NULL if it is not a number. */
 function numberIn(value: Sql): Sql {
   return sql`CASE jsonb_typeof(${value})
     WHEN 'number' THEN (${value})::numeric
@@ -20,7 +20,7 @@ function numberIn(value: Sql): Sql {
   END`;
 }
 
-/** `numberIn`, and also text such as "$4.99". A sum of these has to keep their currencies apart. */
+/** A jsonb value as `numeric`, also if it is an amount such as "$4.99". A sum of these must keep their currencies apart. */
 export function numberOrAmountIn(value: Sql): Sql {
   return sql`coalesce(${numberIn(value)}, ${amountIn(POSTGRES, stringIn(value))})`;
 }
@@ -30,7 +30,7 @@ export function addendIn(value: Sql): Sql {
   return sql`coalesce(${numberIn(value)}, ${booleanTextAsNumber(POSTGRES, sql`(${value} #>> '{}')`)})`;
 }
 
-/** The readings of a jsonb value. `given` is a quicker way to its text, if there is one. */
+/** Builds the `FieldValue` of a jsonb value. Pass `asText` if there is a quicker expression for the value's text. */
 export function jsonbValue(value: Sql, given = sql`${value} #>> '{}'`): Value {
   const text = sql`((${given}) COLLATE "C")`;
   return {
@@ -46,7 +46,7 @@ export function jsonbValue(value: Sql, given = sql`${value} #>> '{}'`): Value {
   };
 }
 
-/** The first of some keys that is set in a jsonb object. */
+/** Builds the `FieldValue` of the first of `keys` that is set in a jsonb object. A JSON null counts as not set. */
 export function jsonbProperty(object: Sql, keys: readonly string[]): Value {
   const values = keys.map((key) => sql`${object} -> ${key}::text`);
   return jsonbValue(

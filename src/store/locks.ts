@@ -57,7 +57,7 @@ export async function lockGameSettings(db: Db, gameId: number, mode: LockMode): 
   );
 }
 
-/** Holds one of a game's locks until the transaction ends. Those who wait are served in order. */
+/** Takes one of a game's advisory locks, and holds it until the transaction ends. Waiters get it in order of arrival. */
 export async function lockGame(
   db: Db,
   gameId: number,
@@ -67,6 +67,7 @@ export async function lockGame(
   await query(db, lockStatement(gameId, lock, mode));
 }
 
+/** Builds the statement that `lockGame` runs, for sending together with other statements. */
 export function lockStatement(gameId: number, lock: keyof typeof LOCKS, mode: LockMode): Sql {
   const take = raw(mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock');
   return sql`SELECT ${take}(${LOCKS[lock]}, ${gameId})`;
@@ -84,7 +85,10 @@ export async function waitUntilUnlocked(db: Db, gameId: number, lock: keyof type
   await query(db, sql`SELECT pg_advisory_lock_shared(${key}), pg_advisory_unlock_shared(${key})`);
 }
 
-/** Waits its turn for a lock, and holds it through `work`, which may commit many times. A process that dies lets go. */
+/**
+ * Waits for a session-level lock, and holds it during `work`, which may commit many times. `signal` cancels the wait. If
+ * the process dies, Postgres releases the lock.
+ */
 export function whileLocked<Result>(
   pool: Db,
   [lock, gameId = 0, mode = 'exclusive']: [lock: keyof typeof LOCKS, gameId?: number, mode?: LockMode],
@@ -97,7 +101,7 @@ export function whileLocked<Result>(
       await cancellable(holder, signal, (db) => query(db, sql`SELECT ${take}(${LOCKS[lock]}, ${gameId})`));
       return await work();
     } finally {
-      // This fails only with the connection, which takes the lock with it.
+      // This fails only if the connection is lost, which releases the lock anyway.
       await query(holder, sql`SELECT pg_advisory_unlock_all()`).catch(() => undefined);
     }
   });

@@ -4,29 +4,35 @@ import { query, type Db } from './database.js';
 import { endpointAt } from './endpoint.js';
 
 const CHANNEL = 'comeback_lookups';
-/** In case a notice is lost, or a row is edited by hand. */
+/** The cache is cleared this often, in case a notification is lost or a row is edited by hand. */
 const MAX_AGE_MS = 5000;
 const MAX_ENTRIES = 10_000;
 
-/** Call it with any change to a game, a key or a champion. Every server hears of it when the transaction commits. */
+/**
+ * Tells every server to clear its `LookupCache` when the transaction commits. Call it with any change to a game, an API key
+ * or a champion (the version of a model that is served).
+ */
 export async function announceChange(db: Db): Promise<void> {
   await query(db, sql`SELECT pg_notify(${CHANNEL}, '')`);
 }
 
-/** Remembers the few small rows that every request needs. Nothing is remembered while changes can't be heard. */
+/**
+ * Caches the few small rows that every request needs, and is cleared by Postgres notifications from `announceChange`.
+ * Nothing is cached while it has no connection that listens for them.
+ */
 export class LookupCache {
   private readonly entries = new Map<string, Promise<unknown>>();
   private listener: Connection | undefined;
   private isListening = false;
   private readonly timer = setInterval(() => {
     this.clear();
-    // A certificate's file may be unreadable for a moment, as it is replaced.
+    // A failure is retried on the next tick. A certificate's file may be unreadable for a moment, as it is replaced.
     this.listen().catch(() => undefined);
   }, MAX_AGE_MS).unref();
 
   constructor(private readonly url: string) {}
 
-  /** A row that isn't there is not remembered, so it is found as soon as it is. */
+  /** Returns the cached value, or else loads it. A missing row is not cached, so it is found as soon as it exists. */
   get<Value>(key: string, load: () => Promise<Value>): Promise<Value> {
     const known = this.entries.get(key) as Promise<Value> | undefined;
     if (known) return known;
@@ -43,6 +49,7 @@ export class LookupCache {
     this.entries.clear();
   }
 
+  /** Opens the connection that listens for notifications, unless there is one already. */
   async listen(): Promise<void> {
     if (this.listener) return;
     const { usesTls } = await endpointAt(this.url);

@@ -5,9 +5,10 @@ import { UnavailableError } from '../errors.js';
 import { query, queryOne, type Db } from './database.js';
 import { distribute, isDistributed } from './distribution.js';
 
+/** The key of the advisory lock that lets one process migrate at a time. */
 const MIGRATION_LOCK = 7_260_001;
 
-/** Brings the schema up to date and names the migrations it ran. Processes that start together take turns. */
+/** Brings the schema up to date, and returns the names of the migrations that it ran. Processes migrate one at a time. */
 export async function migrate(source: DataSource): Promise<string[]> {
   return source.transaction(async (db) => {
     const { encoding } = await queryOne<{ encoding: string }>(
@@ -22,7 +23,10 @@ export async function migrate(source: DataSource): Promise<string[]> {
   });
 }
 
-/** `db` must be a transaction. */
+/**
+ * Runs the pending migrations, distributes any new tables on Citus, and returns the migrations' names. `db` must be
+ * a transaction.
+ */
 export async function runPendingMigrations(db: Db): Promise<string[]> {
   refuseNewer(await ranMigrations(db), 'The database');
   const ran = await executorOf(db).executePendingMigrations();
@@ -30,7 +34,7 @@ export async function runPendingMigrations(db: Db): Promise<string[]> {
   return ran.map(({ name }) => name);
 }
 
-/** Spreads a migrated database over a Citus cluster, whole or not at all, and names the tables that it moved. */
+/** Distributes a migrated database over a Citus cluster in one transaction, and returns the moved tables' names. */
 export function migrateToCluster(pool: Db): Promise<string[]> {
   return pool.transaction(async (db) => {
     await query(db, sql`SELECT pg_advisory_xact_lock(${MIGRATION_LOCK})`);
@@ -38,7 +42,7 @@ export function migrateToCluster(pool: Db): Promise<string[]> {
   });
 }
 
-/** The oldest first. */
+/** Lists the names of the migrations that the database has run, oldest first. */
 export async function ranMigrations(db: Db): Promise<string[]> {
   return (await executorOf(db).getExecutedMigrations()).map(({ name }) => name).reverse();
 }
@@ -47,6 +51,7 @@ export function undoLastMigration(db: Db): Promise<void> {
   return executorOf(db).undoLastMigration();
 }
 
+/** Throws if any of these migrations is unknown to this release. `what` begins the message, as in "The backup". */
 export function refuseNewer(ran: readonly string[], what: string): void {
   const unknown = ran.find((name) => !migrations.some((known) => known.name === name));
   if (unknown !== undefined)

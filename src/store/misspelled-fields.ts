@@ -6,8 +6,9 @@ import type { Fields } from './fields.js';
 const plain = (name: string): string => name.toLowerCase().replace(/[ _]/g, '');
 
 /**
- * Refuses a name that is a slip away from a built-in field's, such as `$activDays`, which would otherwise match nobody.
- * SDKs send properties that begin with `$` too, and `$plan` is as near to `$clan`, so one that `exists` is let through.
+ * Throws for a name that looks like a typo of a built-in field, such as `$activDays`, which would otherwise match nobody.
+ * SDKs send properties that begin with `$` too, and `$plan` is just as near to `$clan`, so a name is allowed if `exists`
+ * finds a property of that name.
  */
 export async function refuseMisspelledFields(
   { builtIn }: Pick<Fields, 'builtIn'>,

@@ -4,9 +4,9 @@ import { NUMERAL } from '../analytics/numerals.js';
 import type { Dialect } from './dialect.js';
 
 /*
- * How SQL reads a value as a number, on either back end. A comparison takes JSON numbers and the text that
- * `analytics/numerals.ts` defines. A sum also takes true and "Yes" as 1, and false and "No" as 0. Statistics take the same
- * values as doubles.
+ * Builds the SQL that reads a value as a number, for Postgres or DuckDB. A comparison accepts JSON numbers and the numeric
+ * text that `analytics/numerals.ts` defines. A sum also takes true and "Yes" as 1, and false and "No" as 0. Statistics take
+ * the same values as a sum does, but as doubles.
  */
 
 /** Statistics leave out a number of this magnitude or more: it nearly overflows single precision, and its square does. */
@@ -44,7 +44,10 @@ export function hasSafeMagnitude(number: Sql): Sql {
   return sql`abs(${number}) < ${MAX_MAGNITUDE}`;
 }
 
-/** A number as a double, with a tiny one rounded to 0, since Postgres fails on a square that underflows. Above 10⁻²³ nothing changes. */
+/**
+ * Casts a number to a double and rounds a tiny one to 0, since Postgres fails on a square that underflows. Above
+ * 10⁻²³ nothing changes.
+ */
 export function flushToZero(number: Sql): Sql {
   return sql`(${number}::double precision + 1e-40 - 1e-40)`;
 }

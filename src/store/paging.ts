@@ -2,9 +2,10 @@ import sql, { join, raw, type Sql } from 'sql-template-tag';
 import { InputError, LimitError } from '../errors.js';
 
 export const MAX_PAGE_SIZE = 1000;
-/** Each page of groups costs a whole query, and a group is small. */
+/** The largest page of `offsetPager`. It is large since each page costs a whole query, and a group is small. */
 export const MAX_GROUPS = 10_000;
 
+/** Asks for the `first` items of a list that come after the cursor `after`. */
 export interface PageRequest {
   first: number;
   after?: string | null;
@@ -17,21 +18,23 @@ export interface Page<Node> {
 
 type KeyType = 'text' | 'bigint' | 'timestamptz';
 
-/** A total order on rows. A cursor is a row's place in it, so rows that arrive later shift no page. */
+/** A total order on rows, for keyset paging. A cursor holds a row's key values, so rows that arrive later shift no page. */
 export interface Order<Node> {
   direction: 'ASC' | 'DESC';
   keys: readonly (SortedBy<Node> & { column: string })[];
 }
 
+/** One key of a sort order: its SQL type, and how to read its value from a row. */
 export interface SortedBy<Node> {
   type: KeyType;
   of: (node: Node) => string | number | Date;
 }
 
+/** The SQL fragments that select one page, and the means to turn the selected rows into that page. */
 export interface Pager<Node> {
-  /** The condition that rows after the cursor meet. */
+  /** The WHERE condition that keeps the rows after the cursor. */
   after: Sql;
-  /** `ORDER BY ... LIMIT ...` */
+  /** `ORDER BY ... LIMIT ...`. It fetches one extra row, which tells `toPage` whether there is a next page. */
   orderAndLimit: Sql;
   toPage(rows: Node[]): Page<Node>;
 }
@@ -43,6 +46,7 @@ export function checkPageSize(first: number, most = MAX_PAGE_SIZE): void {
   }
 }
 
+/** Builds a keyset pager for one request. Throws if the page size or the cursor is invalid. */
 export function pager<Node>(order: Order<Node>, { first, after }: PageRequest): Pager<Node> {
   checkPageSize(first);
   const columns = order.keys.map((key) => key.column);
@@ -66,7 +70,7 @@ function firstPage<Node>(rows: Node[], keys: readonly SortedBy<Node>[], first: n
   return { nodes, pageInfo: { hasNextPage: rows.length > first, endCursor } };
 }
 
-/** Sorts and pages a list that is in hand, by ascending numbers and texts. Text sorts by byte. */
+/** Sorts and pages a list that is in memory, in ascending order of its keys. Text sorts by byte. */
 export function pageOfList<Node>(
   rows: Node[],
   keys: readonly SortedBy<Node>[],
@@ -95,12 +99,13 @@ export function pageOfList<Node>(
 
 const BY_PLACE: SortedBy<number>[] = [{ type: 'bigint', of: (place) => place }];
 
-/** For rows that are computed anew for each page. A cursor is how many came before. */
+/** Builds a pager for rows that are computed anew for each page, such as groups. Its cursor is the number of rows to skip. */
 export function placePager({ first, after }: PageRequest): {
+  /** `LIMIT ... OFFSET ...`. It fetches one extra row, which tells `toPage` whether there is a next page. */
   limit: Sql;
-  /** The same for a read. */
+  /** The same offset and limit as numbers, for an `aggregate` read. */
   slice: { offset: number; limit: number };
-  /** How many rows from the start `limit` reaches. */
+  /** The offset plus the limit: how many rows from the start of the list this page needs. */
   end: number;
   toPage<Node>(rows: Node[]): Page<Node>;
 } {
@@ -125,6 +130,7 @@ function cursorOf(place: unknown[]): string {
   return Buffer.from(JSON.stringify(place)).toString('base64url');
 }
 
+/** For each type of key, checks that a value from a client's cursor has that type. */
 const FITS: Record<KeyType, (value: unknown) => boolean> = {
   text: (value) => typeof value === 'string',
   bigint: Number.isSafeInteger,
@@ -132,6 +138,7 @@ const FITS: Record<KeyType, (value: unknown) => boolean> = {
     typeof value === 'string' && /^[12]/.test(value) && new Date(value).toJSON() === value,
 };
 
+/** Decodes a cursor, which is a JSON array in base64url, into one value for each key. Throws if it doesn't fit the keys. */
 function readCursor<Node>(cursor: string, keys: readonly SortedBy<Node>[]): unknown[] {
   let values: unknown[] = [];
   try {
@@ -146,7 +153,7 @@ function readCursor<Node>(cursor: string, keys: readonly SortedBy<Node>[]): unkn
   return values;
 }
 
-/** Splits the rows of a query that paged several players' or clans' lists at once. */
+/** Splits the rows of a query that paged several players' or clans' lists at once, by `field`, into one page for each key. */
 export function pagesBy<Owner extends string, Node extends Record<Owner, string | null>>(
   owner: Owner,
   keys: readonly string[],

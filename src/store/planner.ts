@@ -2,17 +2,21 @@ import sql, { raw, type Sql } from 'sql-template-tag';
 import { query, queryOne, withConnection, type Db } from './database.js';
 
 /*
- * Postgres expects one row of a game or an experiment that its statistics haven't seen, and joins with nested loops
- * that are quadratic or worse for any more. Statistics come from a sample, which may never meet a small game beside
- * a large one. `analyseOnGrowth` looks after games that are large enough to be sampled, and this after the rest.
+ * Works around bad query plans for small games. Postgres expects one row for a game or an experiment that its statistics
+ * haven't seen, and joins with nested loops that are quadratic or worse if there are more. Statistics come from a sample,
+ * which may never include a small game beside a large one. `analyseOnGrowth` handles the games that are large enough to be
+ * sampled, and this file handles the rest.
  */
 
-/** Rules out nested loops for the rest of a transaction if the game is small. A join then costs at most one pass over it. */
+/**
+ * Turns off nested loops for the rest of a transaction if the game is small. A join then costs at most one pass over
+ * the game's rows.
+ */
 export async function planForSmallGame(db: Db, gameId: number): Promise<void> {
   await query(db, nestedLoopsOffIfSmall(gameId, { isLocal: true }));
 }
 
-/** The same for the length of `work`, which gets one connection and may run transactions of its own. */
+/** Runs `work` on one connection, with nested loops off if the game is small. `work` may run transactions of its own. */
 export function withPlansForSmallGame<Result>(
   pool: Db,
   gameId: number,
@@ -29,13 +33,16 @@ export function withPlansForSmallGame<Result>(
   });
 }
 
-/** A game is small if it has under 1,000 players, or under a hundredth of the database's. */
+/**
+ * Builds the statement that turns off nested loops, and returns a row, if the game is small: if it has under 1,000 players,
+ * or under a hundredth of the database's. `ordinals` counts the players that a game has had.
+ */
 function nestedLoopsOffIfSmall(gameId: number, { isLocal }: { isLocal: boolean }): Sql {
   return sql`SELECT set_config('enable_nestloop', 'off', ${isLocal}) FROM game_summaries
              WHERE game_id = ${gameId} AND ordinals < (SELECT greatest(1000, sum(ordinals) / 100) FROM game_summaries)`;
 }
 
-/** Analyses a table if it has over ten times the `rows` (a table and its WHERE) that the planner expects. */
+/** Runs ANALYZE on `table` if over ten times more rows match than the planner expects. `rows` is a table with its WHERE. */
 export async function analyseIfUnderestimated(db: Db, table: string, rows: Sql): Promise<void> {
   const explained = await queryOne<{ 'QUERY PLAN': [{ Plan: { 'Plan Rows': number } }] }>(
     db,

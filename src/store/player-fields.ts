@@ -7,7 +7,10 @@ import type { BuiltInField, Fields } from './fields.js';
 import { refuseMisspelledFields } from './misspelled-fields.js';
 import { POSTGRES_SCHEMA } from './reads/postgres.js';
 
-/** The fields of the player `p` and their summary. `ofModels` are `$segment` and any scores, once the champions are known. */
+/**
+ * Builds the fields that a condition can name on a player, as SQL on the row `p` of `players` joined to its summary.
+ * `modelFields` supplies `$segment` and any scores, once their models have been looked up. Without it `$segment` is NULL.
+ */
 export function playerFields(
   game: Game,
   schema = POSTGRES_SCHEMA,
@@ -39,7 +42,7 @@ export function playerFields(
   };
 }
 
-/** Quick when some player has the property, and a scan when none does. */
+/** Whether any player of the game has a property. It is quick when one does, and scans all the players when none does. */
 export async function anyPlayerHas(db: Db, game: Game, property: string): Promise<boolean> {
   const rows = await query(
     db,

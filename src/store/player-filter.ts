@@ -27,26 +27,28 @@ import { scoreFields, scoreSetsNamedBy } from './propensity/score-fields.js';
 import type { Schema } from './reads/backend.js';
 import { POSTGRES_SCHEMA } from './reads/postgres.js';
 
-/** A filter of players, with its cohort, segment and scores looked up. All parts must hold. */
+/** A filter of players, with its saved cohort, segment and scores looked up. A player must meet all its parts. */
 export interface PlayerSet {
-  /** Each list of conditions has its own meaning of `$segment`. */
+  /** The filter's conditions and the saved cohort's. They are kept apart, since `$segment` may mean another model in each. */
   tests: { conditions: Condition[]; segmented: Segmented | null; scoreSets: ScoreSet[] }[];
   segment: ModelSegment | null;
+  /** The range of days in which a player must have started, from the saved cohort. */
   started: DateRange | null;
 }
 
-/** A breakdown of players, with its segmentation or experiment looked up. It has exactly one of these. */
+/** What to break players down by: exactly one of a field, a segmentation's segments and an experiment's variants. */
 export interface PlayerKey {
   field?: string;
   segmented?: Segmented;
   experiment?: Experiment;
 }
 
+/** Whether a filter has any condition, saved cohort or segment, and so may leave players out. */
 export function isNarrowing(filter: PlayerFilter | null | undefined): boolean {
   return Boolean(filter?.conditions?.length) || filter?.cohort != null || filter?.segment != null;
 }
 
-/** Null when the filter keeps everyone. A bad condition is refused here. */
+/** Looks up what a filter names, and validates its conditions. Returns null if the filter keeps every player. */
 export async function resolvePlayerFilter(
   db: Db,
   game: Game,
@@ -76,16 +78,17 @@ export async function resolvePlayerFilter(
     });
   }
   if (filter.segment != null) set.segment = requireSegment(await champion(segmentation), filter.segment);
+  // The set is compiled only to validate its conditions.
   isInSet(POSTGRES_SCHEMA, game, set);
   return set;
 }
 
-/** The segmentations that a set goes by. */
+/** Lists the segmentation models that a set of players depends on. */
 export function segmentationsOf({ tests, segment }: PlayerSet): Model[] {
   return [...tests.flatMap(({ segmented }) => segmented?.model ?? []), ...(segment ? [segment.model] : [])];
 }
 
-/** Whether the player `p` is in a set. It may be NULL for one who is not. */
+/** Builds the test that the player `p` is in a set. It may be NULL instead of false for a player who is not. */
 export function isInSet(schema: Schema, game: Game, set: PlayerSet): Sql {
   schema.requireModels(
     segmentationsOf(set).map(({ id }) => id),
@@ -101,6 +104,7 @@ export function isInSet(schema: Schema, game: Game, set: PlayerSet): Sql {
   return every(tests);
 }
 
+/** Returns the name of the player field that a breakdown groups by. It is not for a breakdown by VARIANT. */
 export function breakdownField({ by, name }: Breakdown): string {
   if (by === 'SEGMENT') return '$segment';
   if (by === 'PREFERRED_MODE') return '$preferredMode';
@@ -109,6 +113,7 @@ export function breakdownField({ by, name }: Breakdown): string {
   return name;
 }
 
+/** Validates a breakdown, and looks up its experiment or its segmentation if it has one. */
 export async function resolveBreakdown(db: Db, game: Game, breakdown: Breakdown): Promise<PlayerKey> {
   if (breakdown.by === 'VARIANT') {
     if (!breakdown.name)
@@ -122,7 +127,7 @@ export async function resolveBreakdown(db: Db, game: Game, breakdown: Breakdown)
   return { segmented: await requireChampionSegments(db, { gameId: game.id, name }) };
 }
 
-/** The key of the series that the player `p` is in. */
+/** Builds the SQL for the value by which a breakdown groups the player `p`: their variant, their segment or a field. */
 export function playerKey(schema: Schema, game: Game, { field, segmented, experiment }: PlayerKey): Typed {
   if (experiment) return { sql: seenVariant(experiment, schema), type: 'text' };
   if (!segmented) return fieldValue(playerFields(game, schema), field!).key;

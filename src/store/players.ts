@@ -9,7 +9,7 @@ import { pager, pagesBy, type Order, type Page, type PageRequest } from './pagin
 import { isInSet, resolvePlayerFilter } from './player-filter.js';
 import { PLAYERS_WITH_SUMMARIES, POSTGRES_SCHEMA } from './reads/postgres.js';
 
-/** A filter, or a segment of any version. */
+/** Which players to list: those who meet a filter, those in a segment of any version of a model, or else all. */
 type PlayerChoice = PlayerFilter | Segment | null | undefined;
 
 const BY_ID: Order<Player> = {
@@ -24,6 +24,7 @@ export function findPlayers(db: Db, gameId: number, playerIds: readonly string[]
   );
 }
 
+/** The facts about a player's activity that are kept in their row of `player_summaries`. */
 export interface PlayerHistory {
   playerId: string;
   startDay: string | null;
@@ -59,6 +60,7 @@ export async function pagePlayers(
   return paging.toPage(rows);
 }
 
+/** Reads a page of members for each clan in one statement. Pages come in the order of `tags`. */
 export async function pageClansMembers(
   db: Db,
   gameId: number,
@@ -69,10 +71,10 @@ export async function pageClansMembers(
   const rows = await query<Player>(
     db,
     sql`SELECT ${columnsOf(db, Player, 'p')} FROM (
-          SELECT *, row_number() OVER (PARTITION BY clan_tag ORDER BY player_id) AS place
+          SELECT *, row_number() OVER (PARTITION BY clan_tag ORDER BY player_id) AS member_number
           FROM players p WHERE game_id = ${gameId} AND clan_tag = ANY(${tags}) AND ${paging.after}
         ) p
-        WHERE place <= ${request.first + 1} ORDER BY place`,
+        WHERE member_number <= ${request.first + 1} ORDER BY member_number`,
   );
   return pagesBy('clanTag', tags, rows, paging);
 }
@@ -97,13 +99,14 @@ export async function countPlayers(db: Db, game: Game, filter: PlayerChoice): Pr
   ).count;
 }
 
+/** Builds a FROM and WHERE clause that selects the chosen players as `p`, with their summaries. */
 export async function matchingPlayers(db: Db, game: Game, filter: PlayerChoice): Promise<Sql> {
   const set = filter instanceof Segment ? null : await resolvePlayerFilter(db, game, filter);
   const test = filter instanceof Segment ? isInSegment(filter) : set && isInSet(POSTGRES_SCHEMA, game, set);
   return sql`${PLAYERS_WITH_SUMMARIES} WHERE p.game_id = ${game.id} AND ${test ?? sql`true`}`;
 }
 
-/** The property names of the game's first few thousand players: enough to suggest a spelling. */
+/** Lists the property names in a sample of the game's players, which is enough to suggest a spelling. */
 export async function samplePropertyNames(db: Db, game: Game): Promise<string[]> {
   const rows = await query<{ name: string }>(
     db,

@@ -8,11 +8,13 @@ const NEWEST_FIRST: Order<Rejection> = {
   keys: [{ column: 'r.id', type: 'bigint', of: (rejection) => rejection.id }],
 };
 
+/** Chooses among a game's rejections: the rows and messages that could not be stored. `source` matches as a prefix. */
 export interface RejectionFilter {
   source?: string | null;
   since?: Date | null;
 }
 
+/** Builds a FROM and WHERE clause that selects the filter's rejections as `r`. */
 function matching(gameId: number, { source, since }: RejectionFilter): Sql {
   return sql`rejections r WHERE game_id = ${gameId} AND starts_with(source, ${source ?? ''})
              AND rejected_at >= ${since ?? '-infinity'}`;

@@ -24,7 +24,7 @@ export function saveSchedule(
   );
 }
 
-/** Among all games if `gameId` is null. */
+/** Deletes one of a game's schedules, or of any game's if `gameId` is null, and returns its id. Throws if there is none. */
 export async function deleteSchedule(db: Db, gameId: number | null, id: string): Promise<string> {
   if (isUuid(id) && (await db.delete(Schedule, { id, ...(gameId !== null && { gameId }) })).affected)
     return id;
@@ -32,8 +32,8 @@ export async function deleteSchedule(db: Db, gameId: number | null, id: string):
 }
 
 /**
- * For each game and job that has schedules: how long the most overdue has waited to be queued, and whether the
- * latest finished run of any failed. A run that was asked for by hand counts, if it has the schedule's parameters.
+ * Reports, for each game and job that has schedules, how long the most overdue schedule has waited to be queued, and whether
+ * any schedule's latest finished run failed. A run that was asked for by hand counts, if it has the schedule's parameters.
  */
 export function readScheduleHealth(
   db: Db,

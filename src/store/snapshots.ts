@@ -4,9 +4,10 @@ import { isDistributed } from './distribution.js';
 import { lockGame, waitUntilUnlocked } from './locks.js';
 
 /*
- * Citus has no snapshot across nodes, and commits on the coordinator an instant before the workers. A reader could see
- * a new version, mark or pointer without its rows. A transaction keeps its locks until every node has committed, so
- * these functions use locks to close that gap.
+ * Consistent reads, on plain Postgres and on Citus. Citus has no snapshot across nodes, and commits on the coordinator an
+ * instant before the workers. A reader could see a new version number, pending change or champion on the coordinator without
+ * its rows on the workers. A transaction keeps its locks until every node has committed, so these functions use locks to
+ * close that gap.
  */
 
 /** Runs `work` in a transaction that sees a game's summaries and labels as of one refresh. */
@@ -22,18 +23,24 @@ export async function readSummaries<Result>(
   });
 }
 
-/** The last step of a transaction that changes summaries or champions. On Citus it waits for those in `readSummaries`. */
+/**
+ * Takes the locks that make a change of summaries or champions appear all at once, as the last step of its transaction. On
+ * Citus this waits for the readers in `withSummarySnapshot`.
+ */
 export async function publish(db: Db, gameId: number): Promise<void> {
   await lockGame(db, gameId, 'snapshot', 'exclusive');
   await lockGame(db, gameId, 'publishing', 'exclusive');
 }
 
-/** Returns once any version or champion that has been read has its rows on every node. */
+/**
+ * Waits for any transaction that has called `publishChanges` to end, so that a version or champion that has been read
+ * has its rows on every node.
+ */
 export function awaitPublished(db: Db, gameId: number): Promise<void> {
   return waitUntilUnlocked(db, gameId, 'publishing');
 }
 
-/** Whether the transaction that wrote a row of the coordinator's has ended on every node, or is this one. */
+/** Tests a row on the coordinator: true if the transaction that wrote it has ended on every node, or is the current one. */
 export const IS_SETTLED = sql`xmin <> ALL(ARRAY(SELECT transactionid FROM pg_locks WHERE locktype = 'transactionid' AND pid <> pg_backend_pid()))`;
 
 /** Runs `work` in a transaction whose statements all see the same rows. On Citus that takes one connection to each worker. */
@@ -44,12 +51,16 @@ export function readSteadily<Result>(pool: Db, work: (db: Db) => Promise<Result>
   });
 }
 
-/** The same, with every table as of one instant. On Citus, commits wait while it begins. */
+/**
+ * Runs `work` in a transaction that sees every table, on every node, as of one instant. On Citus, commits wait while the
+ * nodes take their snapshots.
+ */
 export async function readEverything<Result>(pool: Db, work: (db: Db) => Promise<Result>): Promise<Result> {
   if (!(await isDistributed(pool))) return readSteadily(pool, work);
   return readSteadily(pool, async (db) => {
     await pool.transaction(async (holder) => {
-      // Every commit that spans nodes writes here. Each node takes its snapshot with its first query.
+      // Every commit that spans nodes writes to this table, so the lock pauses them. The second query matches no rows, but
+      // reaches every node, and a node takes its snapshot with its first query.
       await query(holder, sql`LOCK TABLE pg_dist_transaction IN EXCLUSIVE MODE`);
       await query(db, sql`SELECT count(*) FROM player_changes WHERE game_id = 0`);
     });

@@ -6,7 +6,7 @@ import { staleRanges } from './events/stale-days.js';
 
 const SAMPLED_ROWS = 1000;
 
-/** Whether a game's events, players or clans have a property, and only as text. */
+/** Whether a game's events, players or clans have a property, and only as text. Players and clans are only sampled. */
 export async function isStoredAsText(db: Db, game: Game, table: string, property: string): Promise<boolean> {
   if (table === 'events') {
     const types = await typesOfProperty(db, game, null, property, await staleRanges(db, game.id, null));

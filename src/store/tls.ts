@@ -13,7 +13,7 @@ const ATTEMPTS = {
   require: [true],
   'verify-ca': [true],
   'verify-full': [true],
-  // node-postgres's own, which ignores sslrootcert.
+  // This mode is node-postgres's rather than libpq's. It ignores sslrootcert.
   'no-verify': [true],
 };
 type SslMode = keyof typeof ATTEMPTS;
@@ -28,7 +28,10 @@ const SYSTEM_BUNDLES = [
   '/etc/ssl/cert.pem',
 ];
 
-/** The TLS parameters of a database's URL, read as libpq reads them. node-postgres takes every sslmode for `verify-full`. */
+/**
+ * The TLS parameters of a database's URL, read as libpq reads them. node-postgres's own parser would treat every sslmode as
+ * `verify-full`.
+ */
 export class TlsSettings {
   /** The URL without the parameters from which node-postgres would make TLS settings of its own. */
   private readonly bareUrl: string;
@@ -47,13 +50,13 @@ export class TlsSettings {
     expectOneOf('channel_binding', this.channelBinding ?? 'disable', ['disable', 'prefer', 'require']);
   }
 
-  /** Whether each attempt to connect uses TLS, in order. A Unix socket never does. */
+  /** For each attempt to connect, in order, whether it uses TLS. A Unix socket never does. */
   get attempts(): boolean[] {
     const { host } = new pg.Client({ connectionString: this.bareUrl, ssl: true });
     return host.startsWith('/') ? [false] : ATTEMPTS[this.mode];
   }
 
-  /** Reads the certificates anew each time, so that they can be replaced under a running server. */
+  /** Builds a client's configuration. It rereads the certificates, so they can be replaced under a running server. */
   clientConfig(usesTls: boolean): pg.ClientConfig {
     if (!usesTls) return { connectionString: this.bareUrl, ssl: false };
     return {
@@ -85,7 +88,7 @@ export class TlsSettings {
     return this.get('sslrootcert') === 'system' && mode !== 'disable' ? 'verify-full' : (mode as SslMode);
   }
 
-  /** Without `ca`, Node trusts its own list of public authorities. */
+  /** Returns the options for verifying the server's certificate. Without `ca`, Node trusts public authorities. */
   private verification(): ConnectionOptions {
     if (this.mode === 'no-verify') return { rejectUnauthorized: false };
     const ca = readPem('sslrootcert', this.rootCertFile());
@@ -115,6 +118,7 @@ function expectOneOf(name: string, value: string, values: string[]): void {
     throw new InputError(`${name} is "${value}", but must be one of ${values.join(', ')}.`);
 }
 
+/** Reads the PEM file that the parameter `name` points to, if it is set. */
 function readPem(name: string, file: string | undefined): string | undefined {
   if (file === undefined) return undefined;
   let text: string;

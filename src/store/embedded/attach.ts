@@ -5,20 +5,20 @@ import { codeOf, ComebackError, messageOf, UnavailableError } from '../../errors
 import { log } from '../../log.js';
 import { Cluster } from './cluster.js';
 
-/** A running Postgres, and the way to say that this process is done with it. */
+/** The URL of a running Postgres. Call `release` when this process is done with it. */
 export interface DatabaseLease {
   url: string;
-  /** For the embedded database, its version and where its programs are from. */
+  /** For the embedded database, a description of its version and of where its programs are from. */
   build?: string;
   release(): Promise<void>;
 }
 
-/** Each process that uses the database shares this lock. Whoever can take it alone is the last one out. */
+/** The advisory lock that each process using the database shares. One that can take it exclusively is the last user. */
 const IN_USE_LOCK = 7_260_000;
 const START_ATTEMPTS = 40;
 /** Postgres answers with this code while it starts, recovers or stops, any of which may take minutes. */
 const CANNOT_CONNECT_NOW = '57P03';
-/** After a restart, the others get this long to join again before anyone takes itself for the last one out. */
+/** After a restart, a process waits this long before it may stop the database, so that the others have time to rejoin. */
 const REJOIN_MS = 1000;
 
 /**
@@ -34,6 +34,7 @@ export async function attachEmbeddedDatabase(dataDir: string, postgresBin?: stri
   let released = false;
   let holding = hold();
 
+  /** Joins the database, and restarts and rejoins it whenever the connection is lost before the lease is released. */
   async function hold(): Promise<Holder> {
     const holder = await startAndJoin(cluster);
     holder.client.once('end', () => {
@@ -63,11 +64,13 @@ export async function attachEmbeddedDatabase(dataDir: string, postgresBin?: stri
   };
 }
 
+/** The connection that holds this process's shared `IN_USE_LOCK`. */
 interface Holder {
   url: string;
   client: pg.Client;
 }
 
+/** Connects to the embedded database, starting it first if need be. It retries, since other processes may race. */
 async function startAndJoin(cluster: Cluster): Promise<Holder> {
   let failure: unknown;
   for (let attempts = 0; attempts < START_ATTEMPTS;) {
@@ -82,7 +85,7 @@ async function startAndJoin(cluster: Cluster): Promise<Holder> {
       }
     }
     attempts++;
-    // A start fails when another process won the race, or while a killed server's children are leaving.
+    // A start fails when another process won the race, or while a killed server's child processes are still exiting.
     await cluster.start().catch(() => sleep(200));
   }
   const lines = (await readFile(cluster.logFile, 'utf8').catch(() => '')).split('\n');
@@ -92,6 +95,7 @@ async function startAndJoin(cluster: Cluster): Promise<Holder> {
   });
 }
 
+/** Opens a connection and takes `IN_USE_LOCK` in shared mode, which keeps other processes from stopping the database. */
 async function join(url: string): Promise<pg.Client> {
   const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000 });
   // A lost connection also emits `end`, where it is dealt with.

@@ -10,7 +10,7 @@ import { npmCopy, sharedCopy } from './npm-copy.js';
 
 const run = promisify(execFile);
 
-/** The major version of the npm copy, and so of a new data folder, which can then be opened on any machine. */
+/** The major version in the npm package. A new data folder gets it too, and so can be opened on any machine. */
 const DEFAULT_MAJOR = 18;
 const OLDEST_MAJOR = 15;
 const PROGRAMS = ['initdb', 'pg_ctl', 'postgres'] as const;
@@ -20,6 +20,7 @@ const PROGRAMS = ['initdb', 'pg_ctl', 'postgres'] as const;
  */
 const OPENED_DIRECTORY = '/proc/self/fd/3';
 
+/** An operating system user. */
 export interface Account {
   uid: number;
   gid: number;
@@ -28,15 +29,18 @@ export interface Account {
 /** The programs of one build of Postgres, ready to run. */
 export interface Programs {
   major: number;
-  /** Set when Comeback runs as root, which Postgres refuses to be. */
+  /** The user to run the programs as. It is set only when Comeback runs as root, since Postgres refuses to run as root. */
   account: Account | undefined;
-  /** The cluster's directory, for a path in a program's arguments. */
+  /** The path by which a program's arguments must refer to the cluster's directory. */
   clusterPath: string;
   /** Runs a program on the cluster in `directory`. */
   run(program: (typeof PROGRAMS)[number], directory: string, args: string[], input?: string): Promise<void>;
 }
 
-/** `wanted` is the data folder's major version, unless the folder is new. `namedFolder` is the user's choice of programs. */
+/**
+ * Finds an installation of Postgres to run. `wanted` is the data folder's major version, or undefined for a new folder.
+ * `namedFolder` is the setting `COMEBACK_POSTGRES_BIN`. Without it, the machine is searched.
+ */
 export async function findPrograms(
   wanted: number | undefined,
   namedFolder: string | undefined,
@@ -79,7 +83,7 @@ export async function findPrograms(
   };
 }
 
-/** Returns the major version of the programs in `COMEBACK_POSTGRES_BIN`, if they will do. */
+/** Returns the major version of the programs in `COMEBACK_POSTGRES_BIN`. Throws if they can't be used. */
 async function checkNamedFolder(
   folder: string,
   wanted: number | undefined,
@@ -100,7 +104,10 @@ async function checkNamedFolder(
   return major;
 }
 
-/** An active conda environment is on the PATH. Debian's and Red Hat's packages keep each version in a folder that isn't. */
+/**
+ * Finds the folder of a major version's programs. It looks on the PATH, which covers an active conda environment, then where
+ * Debian's and Red Hat's packages keep each version, and last in the npm package.
+ */
 async function search(major: number, account: Account | undefined): Promise<string> {
   const onPath = (process.env.PATH ?? '').split(delimiter).filter(isAbsolute);
   for (const folder of [...onPath, `/usr/lib/postgresql/${major}/bin`, `/usr/pgsql-${major}/bin`])
@@ -119,7 +126,10 @@ function hasPrograms(folder: string): boolean {
   return PROGRAMS.every((program) => existsSync(join(folder, program + extension)));
 }
 
-/** Null if `account` can't run the folder's `postgres`, or it is a beta, whose files no release can open. */
+/**
+ * Returns the major version of a folder's `postgres`. Null if `account` can't run it, or if it is a beta, whose files no
+ * release can open.
+ */
 async function majorIn(folder: string, account: Account | undefined): Promise<number | null> {
   try {
     const { stdout } = await run(join(folder, 'postgres'), ['--version'], { cwd: '/', ...account });
@@ -130,6 +140,7 @@ async function majorIn(folder: string, account: Account | undefined): Promise<nu
   }
 }
 
+/** Finds a user as whom root can run Postgres: `postgres`, or else `nobody`. */
 function unprivilegedAccount(): Account {
   for (const user of ['postgres', 'nobody']) {
     const id = (flag: string): number => Number(execFileSync('id', [flag, user], { stdio: 'pipe' }));

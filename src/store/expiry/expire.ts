@@ -12,16 +12,22 @@ import { REACH } from '../summaries/session-source.js';
 import { beginWrites, inWriteTransaction } from '../write/target.js';
 import { addExpiredDays } from './expired-days.js';
 
-/** A batch is the players of this many old rows. A merge waits for one. */
+/*
+ * Expiry deletes a game's raw events and battles once they are older than its `keep_events_days`, in two steps. First
+ * `markDueDaysExpired` moves the game's first kept day forward. Then `deleteExpiredRows` replaces the older rows with one
+ * row of `expired_days` for each player and day.
+ */
+
+/** A batch takes the players of this many of the oldest rows, and expires all their old rows. Merges wait for a batch. */
 const ROWS_PER_BATCH = 5000;
 
-/** The first day that a row of `games` should keep now. */
+/** For a row of `games`: the first day that its setting keeps as of now. Earlier days are due to expire. */
 const DUE_DAY = sql`(now() AT TIME ZONE timezone)::date - keep_events_days`;
 
-/** The days of a row of `games` that have had activity, and have not expired. */
+/** For a row of `games`: a FROM and WHERE clause that selects its days that have had activity and have not expired. */
 const KEPT_DAYS = sql`day_versions WHERE game_id = games.id AND day >= coalesce(first_kept_day, '-infinity')`;
 
-/** Those with days that are due, and those whose last run stopped before it had deleted every expired row. */
+/** Lists the games that have days due to expire, or whose last expiry stopped before it had deleted every expired row. */
 export async function gamesToExpire(db: Db): Promise<number[]> {
   const games = await query<Pick<Game, 'id' | 'expiredBefore'> & { isDue: boolean }>(
     db,
@@ -40,8 +46,9 @@ async function hasRowsBefore(db: Db, gameId: number, instant: Date): Promise<boo
 }
 
 /**
- * Declares the days that are due expired, as far as their rollups are current, unless an import is under way. From then
- * on nothing is written to those days and nothing reads their raw rows, so `deleteExpiredRows` can take its time.
+ * Marks a game's due days as expired, up to the first that has a pending change, and returns the game. It does nothing while
+ * an import is under way. From then on nothing is written to those days and nothing reads their raw rows, so
+ * `deleteExpiredRows` can take its time.
  */
 export function closeDueDays(pool: Db, gameId: number): Promise<Game> {
   return pool.transaction(async (db) => {
@@ -71,7 +78,7 @@ export function closeDueDays(pool: Db, gameId: number): Promise<Game> {
   });
 }
 
-/** Turns the raw rows of expired days into `expired_days`, some players at a time, and returns how many there were. */
+/** Replaces the raw rows of expired days with rows of `expired_days`, in batches of players. Returns how many it deleted. */
 export async function deleteExpiredRows(pool: Db, gameId: number, onBatch: () => void): Promise<number> {
   let total = 0;
   for (;;) {
@@ -82,8 +89,9 @@ export async function deleteExpiredRows(pool: Db, gameId: number, onBatch: () =>
   }
 }
 
+/** Summarises and deletes one batch of players' expired rows. Returns how many it deleted, which is 0 when done. */
 async function expireBatch(db: Db, gameId: number): Promise<number> {
-  // Two runs would otherwise add the same rows, and a refresh on Citus could read a player between two commits.
+  // Without this lock two runs would add the same rows, and a refresh on Citus could read a player between two commits.
   await lockSummaries(db, gameId);
   await beginWrites(db, gameId);
   await lockGame(db, gameId, 'merges', 'exclusive');
@@ -111,6 +119,10 @@ async function expireBatch(db: Db, gameId: number): Promise<number> {
   return rows;
 }
 
+/**
+ * Builds the SELECT that turns raw rows into rows for `addExpiredDays`, one for each player and day. `inBatch` builds the
+ * test that chooses the raw rows, given their time column.
+ */
 function byDay({ timezone, revenue }: Game, theirs: (instant: Sql) => Sql): Sql {
   return sql`
     SELECT player_id, day, entries, reaches, payments, coalesce(battles, 0), in_full_log

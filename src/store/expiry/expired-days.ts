@@ -1,19 +1,28 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { query, type Db } from '../database.js';
 
-/** The expired days as `x`, with a row for each entry: `game_id`, `player_id`, `day`, `name`, `mode`, `format`, `won` and `actions`. */
+/*
+ * A row of `expired_days` summarises what one player did on a day whose raw rows have been deleted. Its `entries` count the
+ * day's events and battles as `[name, mode, format, won, actions]`. Its `reaches` are the time ranges of the day's sessions,
+ * each extended by the gap that ends a session. Its `payments` are the properties of the day's revenue events.
+ */
+
+/**
+ * A subquery `x` with a row for each entry of each expired day: `game_id`, `player_id`, `day`, `name`, `mode`, `format`, `won`
+ * and `actions`. Each row also has its day's `reaches`, but only a day's first has its `payments`, so that they count once.
+ */
 export const EXPIRED_ENTRIES = sql`(
   SELECT game_id, player_id, day, (entry ->> 0) COLLATE "C" AS name, (entry ->> 1) COLLATE "C" AS mode, (entry ->> 2) COLLATE "C" AS format,
-         (entry ->> 3)::boolean AS won, (entry ->> 4)::integer AS actions, reaches, CASE place WHEN 1 THEN payments END AS payments
-  FROM expired_days, jsonb_array_elements(entries) WITH ORDINALITY AS listed (entry, place)
+         (entry ->> 3)::boolean AS won, (entry ->> 4)::integer AS actions, reaches, CASE position WHEN 1 THEN payments END AS payments
+  FROM expired_days, jsonb_array_elements(entries) WITH ORDINALITY AS listed (entry, position)
 ) x`;
 
-/** When a player's expired activity began. NULL if they have none. */
+/** Builds the SQL for the time of a player's first expired activity. NULL if they have none. */
 export function firstExpiredActivity(gameId: Sql, playerId: Sql): Sql {
   return sql`(SELECT min(lower(reaches)) FROM expired_days x WHERE x.game_id = ${gameId} AND x.player_id = ${playerId})`;
 }
 
-/** The same for some players, in milliseconds. */
+/** Reads the time of each player's first expired activity, in milliseconds since 1970. Players without any are left out. */
 export async function firstExpiredActivities(
   db: Db,
   gameId: number,
@@ -27,7 +36,10 @@ export async function firstExpiredActivities(
   return new Map(rows.map(({ playerId, first }) => [playerId, first.getTime()]));
 }
 
-/** Adds rows of `player_id`, `day`, `entries`, `reaches`, `payments`, `battles` and `in_full_log` to any that are there. */
+/**
+ * Stores expired days, adding to any row that is already there for that player and day. `rows` selects `player_id`, `day`,
+ * `entries`, `reaches`, `payments`, `battles` and `in_full_log`.
+ */
 export async function addExpiredDays(db: Db, gameId: number, rows: Sql): Promise<void> {
   await query(
     db,
@@ -40,7 +52,7 @@ export async function addExpiredDays(db: Db, gameId: number, rows: Sql): Promise
   );
 }
 
-/** Copies merged ids' expired days to the known players. */
+/** Adds merged players' expired days to the known players'. `owners` maps each anonymous id to a known player's id. */
 export async function copyExpiredDays(db: Db, gameId: number, owners: Map<string, string>): Promise<void> {
   for (const [mergedId, owner] of owners)
     await addExpiredDays(
@@ -51,7 +63,10 @@ export async function copyExpiredDays(db: Db, gameId: number, owners: Map<string
     );
 }
 
-/** An expired day's rollups can't be made again, so those that are split by a property with one of these values go. */
+/**
+ * Removes erased ids from the rollups of expired days, where an id may be a property's value. Those rollups can't be made
+ * again, so a day's rollups by a property that has one of these values are deleted.
+ */
 export async function eraseFromExpiredRollups(db: Db, gameId: number, values: string[]): Promise<void> {
   await query(
     db,

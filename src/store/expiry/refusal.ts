@@ -3,27 +3,31 @@ import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
 import { query, type Db } from '../database.js';
 
-/** The start of every refusal. */
+/** Returns the opening words of every error about expired data. The caller finishes the sentence. */
 export function haveExpired({ firstKeptDay }: Pick<Game, 'firstKeptDay'>): string {
   return `The game's events and battles before ${firstKeptDay!} have expired`;
 }
 
-/** The game, if any of its days from one on, or from the beginning, has expired. */
+/** Returns the game's first kept day if any day from `from` on has expired, or any day at all when `from` is not given. */
 async function ifExpired(
   db: Db,
   gameId: number,
   from: string | null | undefined,
 ): Promise<Pick<Game, 'firstKeptDay'> | undefined> {
-  // A server's remembered game may be a few seconds old.
+  // This asks the database, since a server's cached game may be a few seconds old.
   const statement = sql`SELECT first_kept_day AS "firstKeptDay" FROM games WHERE id = ${gameId} AND first_kept_day > ${from ?? '-infinity'}::date`;
   return (await query<Pick<Game, 'firstKeptDay'>>(db, statement))[0];
 }
 
+/** Whether the game still has its raw events and battles for every day from `from` on, or for all days if it is not given. */
 export async function hasRawRows(db: Db, gameId: number, from: string | null | undefined): Promise<boolean> {
   return (await ifExpired(db, gameId, from)) === undefined;
 }
 
-/** Refuses what has to read raw rows from a day on, or from the beginning, unless all of those are kept. */
+/**
+ * Throws unless the game still has its raw events and battles for every day from `from` on, or for all days if it is not
+ * given. `reason` finishes the error's sentence, and says what needs the rows.
+ */
 export async function requireRawRows(
   db: Db,
   gameId: number,
@@ -34,5 +38,5 @@ export async function requireRawRows(
   if (game) throw new InputError(`${haveExpired(game)}, and ${need}`);
 }
 
-/** The `need` of a question that has a range of days. */
+/** The `reason` to give `requireRawRows` for a query whose `during` argument could leave out the expired days. */
 export const NEEDS_RANGE = 'this question needs them. Set during.from to that day or a later one.';

@@ -5,10 +5,18 @@ import { lockGame } from '../locks.js';
 import { WriteConflict, type WriteTarget } from '../write/target.js';
 import { isErased } from './erased.js';
 
-/** What the game knows of an id. One that it has never met has no standing. */
+/*
+ * An anonymous id is a device's id from before its player signed in. It is a player of its own until it is seen with a user id,
+ * and is then merged into that known player. `anonymous_ids` has a row for each, whose `player_id` links to the known player.
+ */
+
+/** Whether an id is anonymous, a known player's, or erased. An id that the game has never seen has no status. */
 export type Standing = { is: 'anonymous'; mergedInto: string | null } | { is: 'known' | 'erased' };
 
-/** Whether a user's id is new or known makes no difference, so it is looked for only among the anonymous and the erased. */
+/**
+ * Reads the statuses of the anonymous ids and user ids of some messages. Whether a user id is new or known makes no
+ * difference, so it is looked for only among the anonymous and the erased.
+ */
 export async function readStandings(
   db: Db,
   gameId: number,
@@ -31,13 +39,13 @@ export async function readStandings(
         WHERE EXISTS (SELECT FROM erased_players WHERE game_id = ${gameId}) AND ${isErased(gameId, sql`id`)}
         ORDER BY 2`,
   );
-  // Of an id's standings the last one counts.
+  // If an id has several rows, the last wins: erased over anonymous, and anonymous over known.
   return new Map([...known, ...others].map((row) => [row.id, row]));
 }
 
 /**
- * Records ids as anonymous, locks them until the transaction ends, and returns their standings from then on. Whoever writes
- * under an id shares its lock, and whoever merges it has it `exclusive`, so no row lands under an id that is going away.
+ * Records the new ids as anonymous, locks all the ids until the transaction ends, and returns their statuses under the lock.
+ * A write under an id shares its lock, and a merge takes it exclusively, so no row lands under an id that is going away.
  */
 export async function lockAnonymousIds(
   db: Db,
@@ -50,6 +58,7 @@ export async function lockAnonymousIds(
       db,
       sql`INSERT INTO anonymous_ids (game_id, anonymous_id) SELECT ${gameId}, unnest(${added}::text[]) ORDER BY 2 ON CONFLICT DO NOTHING`,
     );
+  // The array tells a missing row, which gives NULL, from the row of an unmerged id, which gives {NULL}.
   const row = sql`SELECT ARRAY[player_id] FROM anonymous_ids WHERE game_id = ${gameId} AND anonymous_id = id`;
   // Both kinds of lock are taken in one order of ids, so that two writers never wait for each other.
   return query(
@@ -62,7 +71,7 @@ export async function lockAnonymousIds(
   );
 }
 
-/** Links each of some anonymous ids, which the caller has locked, to its known player. */
+/** Links anonymous ids, which the caller has locked, to known players. `owners` maps each anonymous id to its player's id. */
 export async function linkAnonymousIds(db: Db, gameId: number, owners: Map<string, string>): Promise<void> {
   await query(
     db,
@@ -72,7 +81,10 @@ export async function linkAnonymousIds(db: Db, gameId: number, owners: Map<strin
   );
 }
 
-/** A roll-up finds merged rows through the link, so the days on which it has yet to do so are marked whole. */
+/**
+ * Stops treating ids as anonymous, by deleting their rows. A roll-up finds merged rows through those links, so any day whose
+ * pending change in `rollup_changes` lists a merged id is marked to be rolled up whole.
+ */
 export async function forgetAnonymousIds(db: Db, gameId: number, ids: string[]): Promise<void> {
   const waiting = sql`(
     SELECT DISTINCT game_id, day FROM rollup_changes
@@ -87,7 +99,7 @@ export async function forgetAnonymousIds(db: Db, gameId: number, ids: string[]):
 
 /**
  * Runs a `write` of too many players to lock one by one. Merges go on meanwhile, and wait only from its end to its commit.
- * If one of them concerned a `player_id` of these rows, the transaction is tried again.
+ * If one of them concerned a `player_id` of `rows`, this throws a `WriteConflict`, so that the transaction is tried again.
  */
 export async function unlessMergedMeanwhile<Result>(
   db: Db,
@@ -96,6 +108,7 @@ export async function unlessMergedMeanwhile<Result>(
   write: () => Promise<Result>,
 ): Promise<Result> {
   const links = sql`anonymous_ids WHERE game_id = ${game.id} AND player_id IS NOT NULL`;
+  // Returns a digest of the rows' ids that have been merged, or null if none has.
   const mergedIds = async (): Promise<string | null> => {
     const statement = sql`
       SELECT CASE WHEN (SELECT min(player_id) FROM ${links}) IS NOT NULL THEN (

@@ -4,12 +4,15 @@ import { query, type Db } from '../database.js';
 import { markDays, type RowChange } from '../summaries/changes.js';
 import type { WriteTarget } from '../write/target.js';
 
-/** Deletes players' own raw rows, logs those, and marks them and their days, so that the next refresh follows. */
+/**
+ * Deletes players with their own raw rows, and adds those to the change log. It marks the players and their days as changed,
+ * so that the next refresh updates what is derived from them.
+ */
 export async function deletePlayers(db: Db, game: WriteTarget, playerIds: string[]): Promise<void> {
   await query(db, sql`WITH ${deletions(game, playerIds, 'changed')} SELECT count(*) FROM deleted_players`);
 }
 
-/** The CTEs of `deletePlayers`. Those named `deleted_` return whole rows. */
+/** Builds the CTEs that do the work of `deletePlayers`. Those named `deleted_...` return the whole deleted rows. */
 export function deletions(game: WriteTarget, playerIds: string[], change: RowChange): Sql {
   const theirs = sql`game_id = ${game.id} AND player_id = ANY(${playerIds})`;
   const [events, battles] = [

@@ -2,18 +2,18 @@ import sql from 'sql-template-tag';
 import { query, type Db } from '../database.js';
 
 /**
- * Tracking and Kafka keep the first 32,768 characters of what they reject. Blanking a credential can then make
- * it shorter, so the reason is looked at too.
+ * Tests whether a rejection's content may have been truncated. Tracking and Kafka keep the first 32,768 characters of what they
+ * reject. Blanking a credential can then make the content shorter, so the reason is looked at too.
  */
 const MAY_BE_CUT = sql`
   (source = 'tracking' OR source LIKE 'kafka:%') AND (octet_length(content) > 30000 OR reason LIKE 'The message is over %')`;
 
-/** A long message is stored with its ids first, so these are known to be whole. */
+/** Matches a long message that was stored with its ids first, where truncation can't have cut them off. */
 const BEGINS_WITH_IDS = String.raw`^\{"userId":(null|\d+|"([^"\\]|\\.)*"),"anonymousId":`;
 
 /**
- * A rejected row has no known player. This deletes each one in which an id stands as a whole word, and each one
- * whose ids were cut off, since it may be theirs.
+ * Deletes the rejections (stored bad rows and messages) that may belong to erased players. A rejection has no player column, so
+ * this deletes each one in which an id stands as a whole word, and each one whose ids may have been cut off.
  */
 export async function eraseFromRejections(db: Db, gameId: number, playerIds: string[]): Promise<void> {
   await query(
@@ -31,7 +31,10 @@ export async function eraseFromRejections(db: Db, gameId: number, playerIds: str
   }
 }
 
-/** An id as it is, in CSV, in JSON, in JSON that is kept to ASCII, and in a URL. A tag is also typed loosely. */
+/**
+ * Lists the ways in which an id may appear: as it is, and escaped for CSV, JSON, ASCII-only JSON and a URL. A tag such as `#2PP`
+ * may also lack its `#`, and then be in lower case.
+ */
 function spellingsOf(id: string): string[] {
   const json = JSON.stringify(id).slice(1, -1);
   const ascii = json.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);

@@ -1,16 +1,22 @@
 import sql, { type Sql } from 'sql-template-tag';
 
-/** All that is kept of an erased id. */
+/** Builds the SHA-256 of a game's id and a player's id. This hash is all that is kept of an erased player. */
 export function idHash(gameId: number, playerId: Sql): Sql {
   return sql`sha256(convert_to(${`${gameId} `}::text || ${playerId}, 'UTF8'))`;
 }
 
-/** A scalar subquery, unlike a join, is an index lookup even when the planner's statistics are behind. */
+/**
+ * Builds the test that a player id has been erased. It is a scalar subquery, which unlike a join is an index lookup even when
+ * the planner's statistics are behind.
+ */
 export function isErased(gameId: number, playerId: Sql): Sql {
   return sql`(SELECT true FROM erased_players WHERE game_id = ${gameId} AND id_hash = ${idHash(gameId, playerId)}) IS TRUE`;
 }
 
-/** A battle's teams without the tags and names of erased players. Their brawlers stay, and so do the statistics. */
+/**
+ * Builds a battle's `teams` JSON without the tags and names of the members whose tag meets `isErasedTag`. Their brawlers stay,
+ * so battle statistics don't change.
+ */
 export function withoutErased(teams: Sql, isGone: (tag: Sql) => Sql): Sql {
   return sql`(
     SELECT jsonb_agg(jsonb_set(team, '{members}', members) ORDER BY side)

@@ -15,8 +15,8 @@ import { deletePlayers } from './delete-players.js';
 import { idHash, withoutErased } from './erased.js';
 
 /**
- * Deletes the players' own rows and bars their ids, with every anonymous id of theirs, from all later writes.
- * Returns how many of them were players. The erase job does the rest, which takes scans.
+ * Starts erasing players for good. It deletes their own rows, and bars their ids and all their anonymous ids from later writes.
+ * Returns how many players were found. The erase job then removes the remaining traces, which takes table scans.
  */
 export function beginErasure(pool: Db, gameId: number, givenIds: string[]): Promise<number> {
   return inWriteTransaction(pool, async (db) => {
@@ -33,8 +33,8 @@ export function beginErasure(pool: Db, gameId: number, givenIds: string[]): Prom
             WHERE game_id = ${gameId} AND (anonymous_id = ANY(${givenIds}) OR player_id = ANY(ARRAY(TABLE owners)))
             RETURNING anonymous_id
           ),
-          unpolled AS (DELETE FROM poll_targets WHERE game_id = ${gameId} AND kind = 'PLAYER' AND key = ANY(${givenIds})),
-          ungapped AS (DELETE FROM poll_gaps WHERE game_id = ${gameId} AND player_id = ANY(${givenIds})),
+          deleted_targets AS (DELETE FROM poll_targets WHERE game_id = ${gameId} AND kind = 'PLAYER' AND key = ANY(${givenIds})),
+          deleted_gaps AS (DELETE FROM poll_gaps WHERE game_id = ${gameId} AND player_id = ANY(${givenIds})),
           barred AS (
             INSERT INTO erased_players (game_id, id_hash, pending_id)
             SELECT ${gameId}, ${idHash(gameId, sql`id`)}, id FROM (TABLE owners UNION TABLE unlinked) ids
@@ -49,17 +49,19 @@ export function beginErasure(pool: Db, gameId: number, givenIds: string[]): Prom
   });
 }
 
+/** Lists the games that have an erasure which has begun and not finished. */
 export async function gamesWithErasures(db: Db): Promise<number[]> {
   const statement = sql`SELECT DISTINCT game_id AS id FROM erased_players WHERE pending_id IS NOT NULL`;
   return (await query<{ id: number }>(db, statement)).map((row) => row.id);
 }
 
+/** Lists the ids of a game's players whose erasure has begun and not finished. */
 export async function pendingErasures(db: Db, gameId: number): Promise<string[]> {
   const statement = sql`SELECT pending_id AS id FROM erased_players WHERE game_id = ${gameId} AND pending_id IS NOT NULL`;
   return (await query<{ id: string }>(db, statement)).map((row) => row.id);
 }
 
-/** Whether any of the tags is in a battle's `teams`. */
+/** Builds the test that any of these player tags is among a battle's `teams`. */
 export function takesPart(tags: string[]): Sql {
   return sql`jsonb_path_query_array(teams, '$[*].members[*].tag') ?| ${tags}::text[]`;
 }
@@ -67,7 +69,7 @@ export function takesPart(tags: string[]): Sql {
 /** Takes erased players' tags and names out of other players' battles, and returns how many battles had one. */
 export function eraseFromBattles(pool: Db, game: Game, playerIds: string[]): Promise<number> {
   return pool.transaction(async (db) => {
-    // Holding the row keeps the time zone, without making a merge wait for this scan.
+    // This lock keeps the time zone steady. Unlike the write lock, it doesn't make a merge wait for this scan.
     await lockGameSettings(db, game.id, 'shared');
     const { battles } = await queryOne<{ battles: number }>(
       db,
@@ -84,7 +86,10 @@ export function eraseFromBattles(pool: Db, game: Game, playerIds: string[]): Pro
   });
 }
 
-/** After a refresh: removes the players from every version of every model, and forgets their ids. */
+/**
+ * Completes an erasure, after a refresh has emptied the players' summaries. It deletes their labels, features and scores from
+ * every version of every model, and forgets their ids, of which only hashes remain.
+ */
 export function finishErasure(pool: Db, gameId: number, playerIds: string[]): Promise<void> {
   const theirs = sql`game_id = ${gameId} AND player_id = ANY(${playerIds})`;
   return pool.transaction(async (db) => {
@@ -119,7 +124,8 @@ export function finishErasure(pool: Db, gameId: number, playerIds: string[]): Pr
       db,
       sql`DELETE FROM player_summaries WHERE ${theirs} RETURNING ordinal`,
     );
-    // The emptied summary stays, for the servers that have yet to see it, under an id that no player can have.
+    // An empty summary stays at each player's ordinal (their index in the player cache), so that servers which have yet to
+    // see the erasure clear that entry. It gets an id that no player can have.
     await query(
       db,
       sql`INSERT INTO player_summaries

@@ -10,15 +10,17 @@ import type { PlayerRecord } from '../write/player-writer.js';
 import type { WriteTarget } from '../write/target.js';
 import { deletions } from './delete-players.js';
 
+/** A merged anonymous player's profile, with the time at which each of its traits (properties) was set. */
 export interface MergedProfile {
   record: PlayerRecord;
   times: TraitTimes['times'];
 }
 
-/** What was deleted. The rows of each table are one JSON text, or null if there were none. */
+/** The rows that a merge deleted from anonymous players. Each table's rows are one JSON text, or null if there were none. */
 interface Taken extends Record<'events' | 'battles' | 'exposures', string | null> {
+  /** The number of events and battles. */
   activity: number;
-  /** The first release stored some exposures as events. */
+  /** Whether any event has an exposure's name. The first release stored some exposures as events. */
   mayHoldExposures: boolean;
   profiles: (Omit<PlayerRecord, 'installedAt'> & {
     installedAt: string | null;
@@ -28,8 +30,8 @@ interface Taken extends Record<'events' | 'battles' | 'exposures', string | null
 
 /**
  * Moves anonymous players' rows to the known players whom they have been linked to, and returns their profiles, for the
- * caller to apply. The rows are deleted and written again by way of this process, since on Citus a key can't be updated
- * across shards, and the workers don't have the links.
+ * caller to apply. `owners` maps each anonymous id to its known player's id. The rows are deleted and written again by way of
+ * this process, since on Citus a key can't be updated across shards, and the workers don't have the links.
  */
 export async function mergePlayers(
   db: Db,
@@ -59,7 +61,8 @@ export async function mergePlayers(
     moved += await (taken.mayHoldExposures ? eventWriter.write : writeEvents)(db, game, rowsOf('events'));
   if (taken.battles) moved += await battleWriter.write(db, game, rowsOf('battles'));
   if (taken.exposures) await writeExposures(db, game, rowsOf('exposures'));
-  // A row that the known player had too now counts once, so its day's rollups are wrong.
+  // A row that the known player already had, or that has become an exposure, drops out of its day's counts. Those days must
+  // then be rolled up again.
   if (moved !== taken.activity || taken.mayHoldExposures) {
     const all = sql`(SELECT occurred_at FROM ${rowsOf('events')} e UNION ALL SELECT played_at FROM ${rowsOf('battles')} b) merged`;
     await query(db, sql`WITH ${markDays(game, all, 'changed')} SELECT`);

@@ -7,7 +7,7 @@ import { Player } from '../../entities/player.js';
 import { columnsOf, query, type Db } from '../database.js';
 import { takesPart } from './erasure.js';
 
-/** Everything that is stored about a player, from one snapshot. Null if there is no such player. */
+/** Reads everything that is stored about a player as one JSON object, in one statement. Null if there is no such player. */
 export async function readPlayerData(db: Db, gameId: number, playerId: string): Promise<Properties | null> {
   const theirs = sql`game_id = ${gameId} AND player_id = ${playerId}`;
   const list = (rows: Sql): Sql =>
@@ -39,8 +39,8 @@ export async function readPlayerData(db: Db, gameId: number, playerId: string): 
             WHERE s.game_id = ${gameId} AND c.player_id = ${playerId} ORDER BY 1, 2`)},
           'features', ${list(sql`
             SELECT computed_at AS "computedAt", (
-              SELECT jsonb_object_agg(definition ->> 'name', vector[place])
-              FROM jsonb_array_elements(definitions) WITH ORDINALITY AS features (definition, place)
+              SELECT jsonb_object_agg(definition ->> 'name', vector[feature_number])
+              FROM jsonb_array_elements(definitions) WITH ORDINALITY AS features (definition, feature_number)
             ) AS values
             FROM feature_sets JOIN feature_values v ON v.game_id = feature_sets.game_id AND v.feature_set_id = feature_sets.id
             WHERE feature_sets.game_id = ${gameId} AND v.player_id = ${playerId} ORDER BY 1`)}

@@ -5,6 +5,10 @@ import { query, type Db } from '../database.js';
 import { storableJson } from '../write/copy-text.js';
 import { withOwners, type WriteTarget } from '../write/target.js';
 
+/**
+ * A player's stored traits, which are the properties that tracked messages set. `times` has when each trait was set, in
+ * milliseconds since 1970, so that a late or repeated message can't undo a newer one.
+ */
 export interface TraitState {
   playerId: string;
   installedAt: Date | null;
@@ -12,7 +16,7 @@ export interface TraitState {
   times: TraitTimes['times'];
 }
 
-/** For each id, the player to whom it belongs. An erased id is left out. */
+/** Reads the traits of each id's player, which for a merged anonymous id is the known player. An erased id is left out. */
 export async function readTraitStates(
   db: Db,
   game: WriteTarget,
@@ -35,8 +39,8 @@ export async function readTraitStates(
 }
 
 /**
- * Until the transaction ends, no other tracked message changes these players' traits. It comes before any write of their
- * rows, so that all writers take their locks in one order.
+ * Locks these players' rows in `trait_times`, so that no other tracked message changes their traits until the transaction ends.
+ * Call it before any write of their rows, so that all writers take their locks in one order.
  */
 export async function lockTraits(db: Db, game: WriteTarget, ids: string[]): Promise<void> {
   await query(
@@ -47,6 +51,7 @@ export async function lockTraits(db: Db, game: WriteTarget, ids: string[]): Prom
   );
 }
 
+/** Builds a relation of each id as `player_id`, with the id under which its rows are stored as `owner_id`. */
 function ownersOf(game: WriteTarget, ids: string[]): Sql {
   return withOwners(game, sql`(SELECT unnest(${ids}::text[]) COLLATE "C" AS player_id)`);
 }

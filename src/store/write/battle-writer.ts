@@ -4,6 +4,7 @@ import { isErased, withoutErased } from '../identities/erased.js';
 import { withOwners } from './target.js';
 import { writeActivity, type Writer } from './writer.js';
 
+/** A battle as a source gives it. Its `format` is set as it is written, from the game's settings or `detectedFormat`. */
 export type BattleRecord = Omit<Battle, 'gameId' | 'format'>;
 
 const COLUMNS = sql`
@@ -34,7 +35,8 @@ export const battleWriter: Writer<BattleRecord> = {
     inFullLog: 'boolean',
   },
 
-  // Of a battle's copies the first is stored, and one from a log that was not full proves that none came before.
+  // Of a battle's duplicates, the first in this order is stored. One from a battle log that was not full comes first,
+  // since such a log proves that the player had no earlier battles.
   arrange: sql`SELECT * FROM incoming ORDER BY player_id, match_id, in_full_log, position`,
 
   write: (db, game, rows) =>

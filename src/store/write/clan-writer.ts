@@ -10,15 +10,17 @@ import type { WriteTarget } from './target.js';
 import type { Writer } from './writer.js';
 
 export interface ClanRecord extends Omit<Clan, 'gameId'> {
-  /** A record with its members is the whole clan, and replaces the stored one. Any other only adds what it has. */
+  /** A record with members is the whole clan, and replaces the stored one. With null, it only adds its values. */
   members: Pick<Player, 'playerId' | 'name' | 'properties'>[] | null;
 }
 
 const COLUMNS = Object.keys(CLAN_COLUMNS).map(snakeCase);
 
+/** Builds a comma-separated list of `expression` for each of a clan's columns, followed by `properties`. */
 const each = (expression: (column: string) => string, properties: string): Sql =>
   raw([...COLUMNS.map(expression), properties].join(', '));
 
+// The lists for an upsert: the columns' names, their stored values, and their new values when replacing and when merging.
 const NAMES = each(String, 'properties');
 const STORED = each((column) => `clans.${column}`, 'clans.properties');
 const REPLACED = each((column) => `excluded.${column}`, 'excluded.properties');
@@ -31,7 +33,7 @@ export const clanWriter: Writer<ClanRecord> = {
   table: 'clans',
   fields: { tag: 'text', ...CLAN_COLUMNS, properties: 'jsonb', members: 'jsonb' },
 
-  // Only the few clans that come twice are merged, from their last whole record on.
+  // Most clans come once, and pass through. A repeated clan's records are merged, from the last one with members onwards.
   arrange: sql`
     SELECT * FROM (WITH repeated AS MATERIALIZED (
       SELECT tag, max(position) FILTER (WHERE members IS NOT NULL) AS whole FROM incoming GROUP BY tag HAVING count(*) > 1
@@ -61,6 +63,7 @@ export const clanWriter: Writer<ClanRecord> = {
   },
 };
 
+/** Writes the members of these clans as players, and removes from each clan the players that it no longer lists. */
 async function writeMembers(db: Db, game: WriteTarget, clans: Sql): Promise<void> {
   await playerWriter.write(
     db,
@@ -81,11 +84,12 @@ async function writeMembers(db: Db, game: WriteTarget, clans: Sql): Promise<void
   );
 }
 
-/** For a profile that is known to be whole, and names no clan. */
+/** Removes a player from their clan. Call it only for a profile that is known to be complete, and names no clan. */
 export function leaveClan(db: Db, gameId: number, playerId: string): Promise<void> {
   return leaveClans(db, gameId, sql`${playerId}`);
 }
 
+/** Clears players' clan tags and clan properties, and records the change. `playerIds` is a value or a SELECT. */
 async function leaveClans(db: Db, gameId: number, playerIds: Sql): Promise<void> {
   await query(
     db,

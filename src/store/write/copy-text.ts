@@ -1,6 +1,6 @@
 import type { ColumnType } from './writer.js';
 
-/** Postgres can store neither U+0000 nor half of a surrogate pair. Each becomes this. */
+/** The character that replaces U+0000 and half of a surrogate pair, neither of which Postgres can store. */
 const REPLACEMENT = '\uFFFD';
 
 const ESCAPES: Record<string, string> = {
@@ -12,13 +12,14 @@ const ESCAPES: Record<string, string> = {
 };
 const NEEDS_ESCAPE = /[\\\n\r\t\0]/;
 
+/** Escapes a string for the text format of `COPY`. */
 function text(value: string): string {
   return NEEDS_ESCAPE.test(value)
     ? value.replace(new RegExp(NEEDS_ESCAPE, 'g'), (found) => ESCAPES[found]!)
     : value;
 }
 
-/** JSON that Postgres will take. */
+/** Serialises a value as JSON, with the characters that Postgres can't store replaced. */
 export function storableJson(value: unknown): string {
   const json = JSON.stringify(value);
   if (!json.includes('\\u')) return json;
@@ -28,12 +29,12 @@ export function storableJson(value: unknown): string {
   );
 }
 
-/** Text as it would be stored. */
+/** Returns text with the characters that Postgres can't store replaced, as they would be in a write. */
 export function storableText(value: string): string {
   return JSON.parse(storableJson(value)) as string;
 }
 
-/** A value in the text format of `COPY`. An instant goes as milliseconds, which are quicker to write and to read. */
+/** Formats a value for `COPY`'s text format. A time goes as milliseconds, which are quicker to write and to read. */
 export function copyField(type: ColumnType, value: unknown): string {
   if (value === null) return '\\N';
   switch (type) {

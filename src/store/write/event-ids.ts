@@ -1,11 +1,15 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { queryOne, type Db } from '../database.js';
 
-/* An id column that was only guessed may hold an item's id, or a row's number. Trusting it would drop events as replays. */
+/*
+ * Checks an import's event ids. A column that was only guessed to be the event's id may hold an item's id, or a row's number.
+ * Trusting it would drop distinct events as replays. `incoming` is the relation of staged events, and `gameId` is null for a
+ * game that doesn't exist yet.
+ */
 
 /**
- * Counts the incoming events whose player and id belong to an earlier event, incoming or stored, of another name or
- * time. `byContent` counts events of one file that differ only in their properties too.
+ * Counts the incoming events that reuse the player and id of an earlier event, incoming or stored, with another name or time.
+ * With `byContent`, it also counts events of one file that differ only in their properties.
  */
 export async function countReusedIds(
   db: Db,
@@ -13,7 +17,7 @@ export async function countReusedIds(
   gameId: number | null,
   byContent: boolean,
 ): Promise<number> {
-  // Stored properties aren't compared, since an earlier version may have read the same row less well.
+  // Stored properties aren't compared, since an earlier release may have parsed the same row differently.
   const { reused } = await queryOne<{ reused: number }>(
     db,
     sql`WITH identified AS MATERIALIZED (
@@ -34,9 +38,10 @@ export async function countReusedIds(
 }
 
 /**
- * For `Staging.revise`: where a serial number is another event's id already, an id made of the number, the time and the name.
- * An event that is stored under such an id gets it again, also once the other event has expired.
- * With `byContent`, rows of one file that differ only in their properties get a digest of those as well.
+ * Builds the SELECT, for `Staging.revise`, of new ids for events whose id is a row number that another event already has. A
+ * new id is made of the number, the time and the name. An event that is stored under such an id gets it again, even once
+ * the other event has expired. With `byContent`, rows of one file that differ only in their properties get a digest of
+ * those as well.
  */
 export function distinctSerialIds(incoming: Sql, gameId: number | null, byContent: boolean): Sql {
   const digest = byContent

@@ -22,7 +22,8 @@ export const eventWriter: Writer<EventRecord> = {
     properties: 'jsonb',
   },
 
-  // Numbering equal rows here, where a sort can spill to disk, keeps memory flat for a file of any size.
+  // Equal rows without ids of their own are numbered, so that each is stored. Doing that in SQL, where a sort can spill to
+  // disk, keeps memory flat for a file of any size.
   arrange: sql`
     SELECT player_id, name, occurred_at, properties,
            CASE WHEN has_own_id THEN event_id
@@ -35,14 +36,17 @@ export const eventWriter: Writer<EventRecord> = {
     (await writeEvents(db, game, rows)) + (await writeExposureEvents(db, game, rows)),
 };
 
-/** For records that are in hand. Looking for exposures would have Postgres parse them a second time. */
+/**
+ * Returns the writer for events that are in memory. If none has an exposure's name, the writer skips the statement that
+ * stores exposures, which would have Postgres parse the events a second time.
+ */
 export function writerOf(events: readonly EventRecord[]): Writer<EventRecord> {
   return events.some(({ name }) => EXPOSURE_EVENTS.includes(name))
     ? eventWriter
     : { ...eventWriter, write: writeEvents };
 }
 
-/** Leaves out the exposures. */
+/** Stores the rows that are ordinary events, leaving out experiment exposures, and returns how many were new. */
 export function writeEvents(db: Db, game: WriteTarget, rows: Sql): Promise<number> {
   return writeActivity(
     db,

@@ -5,9 +5,13 @@ import { markProfiles } from '../summaries/changes.js';
 import { looseProperty } from '../written-values.js';
 import { withOwners, type WriteTarget } from './target.js';
 
-/** Comeback's and Amplitude's name for an exposure, Segment's and GrowthBook's, and Mixpanel's. */
+/**
+ * The names of the events that report an exposure (a player seeing an experiment's variant). The first is Comeback's and
+ * Amplitude's, the second Segment's and GrowthBook's, and the third Mixpanel's.
+ */
 export const EXPOSURE_EVENTS = ['$exposure', 'Experiment Viewed', '$experiment_started'];
 
+/** Reads the first of these properties that an event has, in any spelling, as text of up to 200 characters. */
 const firstOf = (...names: string[]): Sql =>
   sql`left(${looseProperty(sql`properties`, names)} #>> '{}', 200)`;
 const EXPERIMENT = firstOf(
@@ -20,10 +24,13 @@ const EXPERIMENT = firstOf(
 );
 const VARIANT = firstOf('variant', 'variation_id', 'variationId', 'variation_name', 'Variant name');
 
-/** A test of an event's row. One that doesn't say what was seen stays an event, where the catalogue shows it. */
+/**
+ * Tests whether an event's row is an exposure. One that lacks its experiment or variant stays an ordinary event, so that the
+ * event catalogue shows it.
+ */
 export const IS_EXPOSURE = sql`(name = ANY(${EXPOSURE_EVENTS}) AND ${EXPERIMENT} IS NOT NULL AND ${VARIANT} IS NOT NULL)`;
 
-/** The segments that the players of `seen` are in now. */
+/** Builds a subquery of each player in the CTE `seen`, with their current segments as a JSON object by segmentation. */
 function segmentsNow(gameId: number): Sql {
   return sql`(
     SELECT player_id, jsonb_object_agg(models.name, segments.key) AS segments
@@ -36,7 +43,7 @@ function segmentsNow(gameId: number): Sql {
   )`;
 }
 
-/** Stores the exposures among some events, which are no activity, and returns how many changed anything. */
+/** Stores the exposures among some events, and returns how many changed anything. An exposure doesn't count as activity. */
 export function writeExposureEvents(db: Db, game: WriteTarget, events: Sql): Promise<number> {
   return writeExposures(
     db,
@@ -45,7 +52,10 @@ export function writeExposureEvents(db: Db, game: WriteTarget, events: Sql): Pro
   );
 }
 
-/** The earliest of each variant is kept. Its player comes to exist, and is marked, since a breakdown may go by their variant. */
+/**
+ * Stores exposures, keeping a player's earliest of each variant, and returns how many changed anything. A player who is new
+ * is created. Each player is marked as changed, since a breakdown may go by their variant.
+ */
 export async function writeExposures(db: Db, game: WriteTarget, rows: Sql): Promise<number> {
   const { stored } = await queryOne<{ stored: number }>(
     db,
@@ -61,9 +71,9 @@ export async function writeExposures(db: Db, game: WriteTarget, rows: Sql): Prom
           WHERE excluded.exposed_at < exposures.exposed_at
           RETURNING game_id, player_id
         ),
-        met AS (INSERT INTO players (game_id, player_id) SELECT DISTINCT * FROM stored ORDER BY 2 ON CONFLICT DO NOTHING RETURNING player_id),
+        new_players AS (INSERT INTO players (game_id, player_id) SELECT DISTINCT * FROM stored ORDER BY 2 ON CONFLICT DO NOTHING RETURNING player_id),
         logged AS (${logRows(game.id, 'exposures', sql`stored`)}),
-        logged_players AS (${logRows(game.id, 'players', sql`met`)}),
+        logged_players AS (${logRows(game.id, 'players', sql`new_players`)}),
         marked AS (${markProfiles(game.id, sql`stored`)})
         SELECT count(*) AS stored FROM stored`,
   );

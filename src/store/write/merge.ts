@@ -1,13 +1,13 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 
-/** Of the records of one thing, the last value that a column was given. */
+/** Builds the aggregate that gives a column's last value that is not NULL, among the records of one player or clan. */
 export function latest(column: string): Sql {
   return raw(
     `(array_agg(${column} ORDER BY position DESC) FILTER (WHERE ${column} IS NOT NULL))[1] AS ${column}`,
   );
 }
 
-/** The array `versions` of properties, each laid over the one before. */
+/** Merges `versions`, an array of jsonb objects of properties, into one object. For each key, the last value wins. */
 export const MERGED_PROPERTIES = sql`
   CASE WHEN cardinality(versions) = 1 THEN versions[1] ELSE (
     SELECT coalesce(jsonb_object_agg(key, value ORDER BY age), '{}')

@@ -10,12 +10,13 @@ import type { Writer } from './writer.js';
 /** What a source knows of a player. A null or an absent property leaves the stored one as it is. */
 export type PlayerRecord = Omit<Player, 'gameId'>;
 
+/** A player's columns after an upsert: the incoming values where they are given, and otherwise the stored ones. */
 const MERGED = sql`(
   coalesce(excluded.name, players.name), coalesce(excluded.installed_at, players.installed_at),
   coalesce(excluded.clan_tag, players.clan_tag), players.properties || excluded.properties
 )`;
 
-/** A player who comes twice is merged first, so that a replay ends where the first write did. */
+/** Merges each player's incoming records into one row, so that a replay has the same result as the first write. */
 const ONE_ROW_EACH = sql`
   SELECT player_id, position, name, installed_at, clan_tag, ${MERGED_PROPERTIES} AS properties
   FROM (
@@ -41,7 +42,7 @@ export const playerWriter: Writer<PlayerRecord> = {
     const owned = sql`(
       SELECT owner_id AS player_id, position, name, installed_at, clan_tag, properties FROM ${withOwners(game, rows)} owned
     )`;
-    // Two ids may have turned out to be one player's.
+    // Two ids may have been resolved to the same player, whose rows must then be merged again.
     const arranged = game.hasMerges ? sql`(WITH incoming AS ${owned} ${ONE_ROW_EACH})` : owned;
     const { stored } = await queryOne<{ stored: number }>(
       db,
@@ -60,7 +61,10 @@ export const playerWriter: Writer<PlayerRecord> = {
   },
 };
 
-/** The incoming players whose rows give one property different values, and some of those properties. */
+/**
+ * Counts the incoming players whose rows give one property different values. It also returns one such player's id and up to
+ * five such properties, which are both null if the count is 0.
+ */
 export function findConflicts(
   db: Db,
   incoming: Sql,

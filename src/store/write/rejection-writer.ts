@@ -5,6 +5,7 @@ import type { Writer } from './writer.js';
 
 export type RejectionRecord = Pick<Rejection, 'source' | 'line' | 'reason' | 'content'>;
 
+/** Stores rejected rows and messages with their reasons. A digest of each keeps a replay from adding it again. */
 export const rejectionWriter: Writer<RejectionRecord> = {
   table: 'rejections',
   fields: { source: 'text', line: 'bigint', reason: 'text', content: 'text' },

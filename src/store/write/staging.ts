@@ -12,10 +12,13 @@ import { analyseOnGrowth } from './statistics.js';
 import { beginWrites, inWriteTransaction, type WriteTarget } from './target.js';
 import type { ColumnType, Writer } from './writer.js';
 
-/** Text becomes bytes while it is young. A megabyte of joined strings kept the collector busy for a third of an import. */
+/**
+ * Pending text becomes a buffer at this length, so that its strings are short-lived. Joining a megabyte of strings kept the
+ * garbage collector busy for a third of an import.
+ */
 const PIECE_CHARS = 1 << 13;
 const PIECES_PER_COPY = 128;
-/** 8 MB of rows to a transaction. */
+/** The number of Postgres's 8 KB pages of staged rows to write in each transaction, which makes 8 MB. */
 const PAGES_PER_COMMIT = 1024;
 const UNIQUE_VIOLATION = '23505';
 
@@ -29,11 +32,12 @@ const copies = new WeakMap<Db, Promise<void>>();
  * tables until the whole source has been read, and a process that dies leaves nothing to clean up.
  */
 export class Staging<Row> {
-  /** The records added and not discarded. */
+  /** The number of records that have been added and not discarded. */
   size = 0;
 
   private readonly table = `staged_${++tablesMade}`;
   private readonly fields: [keyof Row & string, ColumnType][];
+  /** The next record's index in the order of arrival. */
   private position = 0;
   private text = '';
   private pieces: Buffer[] = [];
@@ -62,7 +66,7 @@ export class Staging<Row> {
     try {
       return await work(staging);
     } finally {
-      // These fail only after another failure, which is the one to report, and which takes the tables with it.
+      // These fail only after an earlier failure, which is the one to report, and which drops the tables anyway.
       await copies.get(db)?.catch(() => undefined);
       await query(db, raw(`DROP TABLE IF EXISTS ${table}, ${table}_arranged, ${table}_revised`)).catch(
         () => undefined,
@@ -70,6 +74,7 @@ export class Staging<Row> {
     }
   }
 
+  /** Stages records. `file` is the number of the file that they came from. */
   async add(records: Iterable<Row>, file = 0): Promise<void> {
     for (const record of records) {
       let line = `${file}\t${this.position++}`;
@@ -93,7 +98,7 @@ export class Staging<Row> {
     this.size -= count;
   }
 
-  /** The staged records as a relation. */
+  /** Returns a subquery of the staged records, with `file`, `position` and the writer's fields. */
   async incoming(): Promise<Sql> {
     await this.flush();
     const columns = this.fields.map(([field, type]) => {
@@ -103,10 +108,10 @@ export class Staging<Row> {
     return raw(`(SELECT file, position, ${columns.join(', ')} FROM ${this.table})`);
   }
 
-  /** Gives some records' `field` a new value, and returns how many. `changes` selects each one's `position` and that value. */
+  /** Sets `field` in some staged records, and returns how many. `changes` selects each one's `position` and its new value. */
   async revise(field: keyof Row & string, changes: Sql): Promise<number> {
     const [table, revised] = [raw(this.table), raw(`${this.table}_revised`)];
-    // Through a table, since on Citus an update of a local one can't read distributed ones.
+    // The changes go through a table, since on Citus an update of a local table can't read distributed ones.
     await query(this.db, sql`CREATE TEMP TABLE ${revised} (position, value) AS ${changes}`);
     const { count } = await queryOne<{ count: number }>(
       this.db,
@@ -119,7 +124,10 @@ export class Staging<Row> {
     return count;
   }
 
-  /** Writes the records, a transaction at a time, and returns how many changed anything. */
+  /**
+   * Writes the staged records to the real tables, in several transactions, and returns how many changed anything. `onCommit`
+   * is called after each with the progress, from 0 to 1.
+   */
   async store(gameId: number, onCommit?: (share: number) => void): Promise<number> {
     const arranged = raw(`${this.table}_arranged`);
     await query(
@@ -132,12 +140,13 @@ export class Staging<Row> {
     );
   }
 
-  /** Leaves the connection free for other statements. */
+  /** Sends the buffered records and waits for them to land, which frees the connection for other statements. */
   async flush(): Promise<void> {
     await this.send();
     await copies.get(this.db);
   }
 
+  /** Writes the sorted table `arranged` in order, with one transaction for each range of its pages. */
   private async write(gameId: number, arranged: Sql, onCommit?: (share: number) => void): Promise<number> {
     const { pages } = await queryOne<{ pages: number }>(
       this.db,
@@ -145,7 +154,7 @@ export class Staging<Row> {
     );
 
     let stored = 0;
-    // A large import skips the check for stored rows until it meets one, which logs an error in Postgres.
+    // A large import skips the check for duplicates until it meets one. Postgres logs that error, and the batch is redone.
     let expectsNewRows = pages > PAGES_PER_COMMIT;
     for (let page = 0; page < pages; page += PAGES_PER_COMMIT) {
       const end = page + PAGES_PER_COMMIT;
@@ -169,6 +178,7 @@ export class Staging<Row> {
     return stored;
   }
 
+  /** Throws if any of the rows falls on a day that has expired. */
   private async refuseExpired(game: WriteTarget, rows: Sql): Promise<void> {
     if (!this.writer.time || game.expiredBefore === null) return;
     const statement = sql`SELECT count(*) FROM ${rows} WHERE ${this.writer.time} < ${game.expiredBefore}`;
@@ -179,7 +189,7 @@ export class Staging<Row> {
       );
   }
 
-  /** Waits only for the previous `COPY`, so that Postgres takes one batch while the next is being read. */
+  /** Starts a `COPY` of the buffered records. It waits only for the previous one, so Postgres works while more are parsed. */
   private async send(): Promise<void> {
     const lines = Buffer.concat([...this.pieces, Buffer.from(this.text)]);
     this.text = '';
@@ -189,7 +199,7 @@ export class Staging<Row> {
     const client = (await this.db.queryRunner!.connect()) as pg.PoolClient;
     const copy = finished(client.query(copyFrom(`COPY ${this.table} FROM STDIN`)).end(lines));
     copies.set(this.db, copy);
-    // A failure is thrown by whichever call waits for the copy next.
+    // A failure is thrown by whichever call waits for this `COPY` next.
     copy.catch(() => undefined);
   }
 }

@@ -2,14 +2,17 @@ import { raw } from 'sql-template-tag';
 import { query, type Db } from '../database.js';
 
 /*
- * To the planner, a game or a model that its statistics haven't seen has one row, and it plans loops that are
- * quadratic for any more. Autovacuum waits for a tenth of a table to change, which a new game beside large ones
- * may never do. So tables are analysed whenever something grows past another power of ten.
+ * Postgres's planner expects one row for a game or a model that its statistics haven't seen, and plans nested loops that are
+ * quadratic if there are more. Autovacuum waits for a tenth of a table to change, which a new game beside large ones may
+ * never cause. So tables are analysed whenever a count of rows grows past another power of ten.
  */
 
 const FEWEST_ROWS = 1000;
 
-/** Analyses the tables if a count has gained a digit. Within a transaction it locks out other analyses until the end. */
+/**
+ * Runs ANALYZE on the tables if a count has passed a power of ten between `before` and `after`. Within a transaction, it blocks
+ * any other ANALYZE of those tables until the transaction ends.
+ */
 export async function analyseOnGrowth(
   db: Db,
   tables: readonly string[],

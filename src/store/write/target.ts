@@ -8,20 +8,22 @@ import { lockGame, type LockMode } from '../locks.js';
 const DEADLOCK = '40P01';
 const MAX_ATTEMPTS = 5;
 
-/** A game as it stays until a write's transaction ends. */
+/** The game that a transaction writes to. Its settings can't change until the transaction ends. */
 export interface WriteTarget extends Pick<
   Game,
   'id' | 'timezone' | 'modeFormats' | 'firstKeptDay' | 'expiredBefore'
 > {
-  /** A game without either is spared a lookup for each row. */
+  /** Whether a row's id may have been merged into a known player. If not, writers skip a lookup for each row. */
   hasMerges: boolean;
+  /** Whether any player has been erased. If not, writers skip a lookup for each row. */
   hasErasures: boolean;
   /** Set while a merge writes an anonymous player's rows again. */
   isMerging?: boolean;
-  /** Lets a writer skip its check for stored rows, which is a fifth of an insert. It then fails if it meets one. */
+  /** Lets a writer skip its check for duplicates, which is a fifth of an insert's time. It then fails if it meets one. */
   expectsNewRows?: boolean;
 }
 
+/** Thrown when one of a write's players was merged during its transaction. `inWriteTransaction` retries the write. */
 export class WriteConflict extends UnavailableError {
   constructor() {
     super(
@@ -45,7 +47,10 @@ export async function inWriteTransaction<Result>(
   }
 }
 
-/** The first step of a transaction that writes. One that no other write may straddle passes `exclusive`. */
+/**
+ * Takes the game's write lock and reads its settings, as the first step of a transaction that writes. Pass `exclusive` to
+ * wait for the writes under way, and to keep out new ones until the transaction ends.
+ */
 export async function beginWrites(db: Db, gameId: number, mode: LockMode = 'shared'): Promise<WriteTarget> {
   await lockGame(db, gameId, 'writes', mode);
   const [target] = await query<WriteTarget>(
@@ -59,7 +64,10 @@ export async function beginWrites(db: Db, gameId: number, mode: LockMode = 'shar
   return target;
 }
 
-/** Rows with a `player_id`, each with the `owner_id` under which it is to be stored. An erased player's are left out. */
+/**
+ * Wraps a relation that has a `player_id`, and adds `owner_id`, the id under which to store each row. That is the known
+ * player's id for an anonymous id that has been merged, and otherwise the id itself. Erased players' rows are left out.
+ */
 export function withOwners({ id, hasMerges, hasErasures }: WriteTarget, rows: Sql): Sql {
   const mergedInto = sql`(SELECT player_id FROM anonymous_ids WHERE game_id = ${id} AND anonymous_id = given.player_id)`;
   return sql`(
@@ -68,7 +76,7 @@ export function withOwners({ id, hasMerges, hasErasures }: WriteTarget, rows: Sq
   )`;
 }
 
-/** Nothing may be written to an expired day, where a replay can't be told from what is new. */
+/** Whether a time is on an expired day. Nothing may be written there, since a replay can't be told from a new row. */
 export function hasExpired({ expiredBefore }: WriteTarget, instant: Date): boolean {
   return expiredBefore !== null && instant < expiredBefore;
 }

@@ -5,8 +5,8 @@ import type { WriteTarget } from './target.js';
 import type { Writer } from './writer.js';
 
 /**
- * Writes records that are few enough to travel as one value, without the temporary tables of a `Staging`.
- * `game` comes from `beginWrites` in the same transaction.
+ * Writes records that are few enough to send as one JSON parameter, without the temporary tables of a `Staging`, and returns
+ * how many changed anything. `game` must come from `beginWrites` in the same transaction.
  */
 export async function writeBatch<Row>(
   db: Db,

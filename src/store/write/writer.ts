@@ -7,29 +7,31 @@ import type { WriteTarget } from './target.js';
 export type ColumnType =
   'text' | 'integer' | 'bigint' | 'double precision' | 'boolean' | 'timestamptz' | 'jsonb';
 
-/** The one way in which records of a kind reach their table, whatever their source. */
+/** Defines how one kind of record, such as events or players, is stored. Every source of that kind uses the same writer. */
 export interface Writer<Row> {
   table: string;
   /** The column with a record's time, if records of this kind can expire. */
   time?: Sql;
 
-  /** Each field of a record that is kept, with its type. In SQL a field goes by its name in snake case. */
+  /** The record's fields that are sent to Postgres, with their types. In SQL a field goes by its name in snake case. */
   fields: { readonly [Field in keyof Row]?: ColumnType };
 
   /**
-   * Turns the relation `incoming`, which also has `file` and `position`, into the rows to write. They come in
-   * key order, which keeps index writes local and makes concurrent writers take their locks in one order.
+   * The SELECT that turns the relation `incoming` into the rows to write. Besides the fields, `incoming` has `file` (the
+   * number of a record's file) and `position` (its order of arrival). The rows come in key order, which keeps index writes
+   * local and makes concurrent writers take their locks in one order.
    */
   arrange: Sql;
 
-  /** Writes arranged rows and returns how many changed anything. A replay changes nothing. */
+  /** Writes rows that `arrange` selected, and returns how many changed anything. A replay changes nothing. */
   write: (db: Db, game: WriteTarget, rows: Sql) => Promise<number>;
 }
 
 /**
- * Completes a write of activity, whose `insert` returns the `player_id`, `event_id`, `player_name` and `occurred_at` of each
- * new row: the players come to exist, they and the days are marked for the next refresh, and the rows are logged.
- * A new player's mark lists no rows, since reading all of them is quicker than looking each one up.
+ * Runs an `insert` of events or battles with all its bookkeeping, and returns how many rows were new. `insert` must return the
+ * `player_id`, `event_id`, `player_name` and `occurred_at` of each new row. The same statement creates any new players, adds
+ * the rows to the change log, and records pending changes of their players (in `player_changes`) and days for the next
+ * refresh. A new player's pending change lists no rows, since reading all of them is quicker than looking each one up.
  */
 export async function writeActivity(
   db: Db,
@@ -37,7 +39,7 @@ export async function writeActivity(
   insert: Sql,
   subject: 'events' | 'battles',
 ): Promise<number> {
-  // An update locks the player's row even when its condition leaves the row as it is.
+  // Only battles carry a player's name. Events avoid DO UPDATE, which locks the player's row even when it changes nothing.
   const whenKnown =
     subject === 'battles'
       ? sql`DO UPDATE SET name = excluded.name WHERE players.name IS NULL AND excluded.name IS NOT NULL`
@@ -49,16 +51,16 @@ export async function writeActivity(
           SELECT player_id, max(player_name) AS name, count(*), min(occurred_at) AS since, array_agg(event_id) AS event_ids
           FROM stored GROUP BY player_id
         ),
-        met AS (
+        upserted_players AS (
           INSERT INTO players (game_id, player_id, name)
           SELECT ${game.id}, player_id, name FROM changed ORDER BY player_id
           ON CONFLICT (game_id, player_id) ${whenKnown} RETURNING player_id
         ),
         logged AS (${logActivity(game.id, subject, sql`stored`)}),
-        logged_players AS (${logRows(game.id, 'players', sql`met`)}),
+        logged_players AS (${logRows(game.id, 'players', sql`upserted_players`)}),
         marked_players AS (
           INSERT INTO player_changes (game_id, player_id, since, event_ids)
-          SELECT ${game.id}, player_id, since, CASE WHEN player_id NOT IN (TABLE met) THEN event_ids END FROM changed
+          SELECT ${game.id}, player_id, since, CASE WHEN player_id NOT IN (TABLE upserted_players) THEN event_ids END FROM changed
         ),
         ${markDays(game, sql`stored`, game.isMerging ? 'moved' : 'added')}
         SELECT coalesce(sum(count), 0)::bigint AS stored FROM changed`,
