@@ -10,18 +10,25 @@ import { readSteadily } from '../store/snapshots.js';
 import { Loaders } from './loaders.js';
 import type { Services } from './services.js';
 
-/** What lasts as long as one request. */
+/** What every resolver receives: the server's services, and the state of one request. */
 export interface Context extends Services {
+  /** The caller, as identified by their API key. */
   principal: Principal;
   requestId: string;
   loaders: Loaders;
-  /** The values that the request's reports have put in the answer so far. */
+  /** How many values the request's reports have added to the response so far. `chargeForReport` limits the total. */
   reportValues: number;
-  /** For a question about a game that may take Postgres long. It is cancelled there if the client leaves. */
+  /** Runs SQL about a game that may take long. Postgres cancels the statement if the client disconnects. */
   query: <Result>(game: Game, work: (db: Db) => Promise<Result>) => Promise<Result>;
-  /** The same for a report that is made of the two reads. All of them see one state of the game. */
+  /**
+   * Runs a report that is built on `aggregate` and `scan`. All of its reads see one snapshot of the game, and are
+   * cancelled if the client disconnects.
+   */
   read: <Result>(game: Game, work: (reads: Reads) => Promise<Result>) => Promise<Result>;
-  /** The same for a field of a list's items. They go one at a time, so that one request can't take every connection. */
+  /**
+   * Like `read`, but a request's calls run one at a time. A field of a list's items uses it, so that one request can't
+   * take every connection.
+   */
   readInTurn: Context['read'];
 }
 
@@ -70,6 +77,7 @@ export function createContext(
   };
 }
 
+/** Returns a signal that aborts when the response closes, as it does when the client disconnects. */
 function whenClosed(response: ServerResponse): AbortSignal {
   if (response.closed) return AbortSignal.abort();
   const closing = new AbortController();

@@ -38,7 +38,7 @@ interface PlayerKey {
   playerId: string;
 }
 
-/** One request's DataLoaders: each question about many players or clans of a game is one statement. */
+/** One request's DataLoaders. They batch the lookups of one kind, for many players or clans, into one SQL statement. */
 export class Loaders {
   private readonly loaders = new Map<string, DataLoader<string, unknown>>();
   private readonly champions = new Map<number, Promise<LabelSources>>();
@@ -54,7 +54,7 @@ export class Loaders {
     ]);
   }
 
-  /** An id that no player has is tried again as a Supercell tag, however it was typed. */
+  /** Finds a player by id. An id that matches nobody is tried again as a Supercell tag, in upper case and with `#`. */
   player({ gameId, playerId }: PlayerKey): Promise<Player | null> {
     return this.load(['player', gameId], playerId, async (ids) =>
       inOrder(
@@ -84,13 +84,14 @@ export class Loaders {
     );
   }
 
+  /** Predicts for one player or clan with the champion of the predictor named `model`. `key` is the id or the tag. */
   prediction(gameId: number, subject: SubjectKind, model: string, key: string): Promise<Prediction | null> {
     return this.load(['prediction', gameId, subject, model], key, async (keys) =>
       this.services.predictions.ofStored(await this.game(gameId), subject, model, keys),
     );
   }
 
-  /** Null unless the experiment is running. */
+  /** The player's variant in the experiment with this key. Null if it isn't running, or the player is not in it. */
   async variant({ gameId, playerId }: PlayerKey, key: string): Promise<string | null> {
     const experiment = (await this.runningExperiments(gameId)).find((each) => each.key === key);
     if (!experiment) return null;
@@ -105,6 +106,7 @@ export class Loaders {
     ]);
   }
 
+  /** The player's start day, active days and preferred mode. Null until a refresh has summarised the player. */
   history({ gameId, playerId }: PlayerKey): Promise<PlayerHistory | null> {
     return this.load(['history', gameId], playerId, async (ids) =>
       inOrder(ids, await findPlayerHistories(this.db, gameId, ids), (history) => history.playerId),
@@ -131,7 +133,10 @@ export class Loaders {
     );
   }
 
-  /** A request keeps the champions that it first saw, so that one answer never mixes two versions' labels. */
+  /**
+   * The champion models whose labels (segments and scores) the game serves. A request keeps those that it first saw, so
+   * that one response never mixes the labels of two versions.
+   */
   labelSources(gameId: number): Promise<LabelSources> {
     const { db, lookups } = this.services;
     let sources = this.champions.get(gameId);
@@ -143,6 +148,7 @@ export class Loaders {
     return sources;
   }
 
+  /** Finds a player's segments and scores without reading their profile. These lookups are batched across requests. */
   async labelledPlayer({ gameId, playerId }: PlayerKey): Promise<LabelledPlayer | null> {
     const { db, sharedLoaders } = this.services;
     const sources = await this.labelSources(gameId);
@@ -156,7 +162,7 @@ export class Loaders {
     );
   }
 
-  /** As they are now. Their sizes change with every refresh, so a champion's remembered ones won't do. */
+  /** Reads a segment's current size. Sizes change with every refresh, so those cached with the champion are stale. */
   async segmentSize({ model, cluster }: ModelSegment): Promise<number> {
     const segments = await this.load(['segments', model.id], '', async () => [
       await listSegments(this.db, model),
@@ -164,6 +170,7 @@ export class Loaders {
     return segments[cluster]?.size ?? 0;
   }
 
+  /** Loads `key` with the DataLoader that `loaderKey` identifies. The first call creates that loader from `batch`. */
   private load<Value>(question: unknown[], key: string, batch: Batch<Value>): Promise<Value> {
     const name = JSON.stringify(question);
     let loader = this.loaders.get(name);
@@ -172,10 +179,15 @@ export class Loaders {
   }
 }
 
+/** The ids as they were given, plus the normal spelling of each one that looks like a Supercell tag. */
 function withTags(ids: readonly string[]): string[] {
   return [...new Set([...ids, ...ids.map(asTagIfOne)])];
 }
 
+/**
+ * Returns the row of each key, or null, in the order of `keys`, as DataLoader requires. A key without a row is tried
+ * again as `normalise(key)`.
+ */
 function inOrder<Row>(
   keys: readonly string[],
   rows: Row[],

@@ -74,9 +74,10 @@ export function createSchema(): GraphQLSchema {
       ...[GameRejectionsResolver, RejectionResolver, TrackingResolver, PollingResolver, ExportResolver],
     ],
   });
-  // type-graphql has no option for these two.
-  schema.getQueryType()!.description = 'Start at `game`: every report is a field of one.';
+  // type-graphql has no option for describing the Query and Mutation types.
+  schema.getQueryType()!.description =
+    'The entry points for reading. Start at `game`: every report is a field of `Game`.';
   schema.getMutationType()!.description =
-    'Changes, which need a key with the `ADMIN` scope unless they say otherwise.';
+    'The operations that change something. Each needs an API key with the `ADMIN` scope, unless it says otherwise.';
   return schema;
 }

@@ -1,18 +1,19 @@
 import DataLoader from 'dataloader';
 import { InputError } from '../errors.js';
 
+/** A DataLoader batch function: returns one value for each key, in the same order. */
 export type Batch<Value> = (keys: readonly string[]) => Promise<Value[]>;
 
 /**
- * Batches across requests, and remembers nothing. A game service asks about one player at a time, and the
- * lookups that arrive in one turn of the event loop then share a statement.
+ * DataLoaders that batch across requests and cache nothing. A game service asks about one player per request, so the
+ * lookups that arrive in one turn of the event loop share an SQL statement.
  */
 export class SharedLoaders {
   private readonly waiting = new Map<object, DataLoader<string, unknown>>();
 
-  /** Keys that come with the same `question`, by identity, are one batch. */
+  /** Loads one key. Calls that pass the same `batchKey` object, compared by identity, form one batch. */
   load<Value>(question: object, key: string, batch: Batch<Value>): Promise<Value> {
-    // Postgres would refuse it, and with it everyone else's keys.
+    // Postgres rejects text with a NUL character, which would fail the other requests in the batch too.
     if (key.includes('\0'))
       return Promise.reject(new InputError('Text may not contain the character U+0000.'));
     let loader = this.waiting.get(question);

@@ -30,7 +30,7 @@ export class GameBattlesResolver {
 @Resolver(() => PlayerType)
 export class PlayerBattlesResolver {
   @FieldResolver(() => BattleConnection, {
-    description: "The battles of the player's own log, newest first.",
+    description: "The battles in the player's own battle log, newest first.",
   })
   battles(
     @Root() player: Player,
@@ -48,14 +48,14 @@ export class BattleResolver {
     return globalId('Battle', battle.gameId, battle.playerId, battle.matchId);
   }
 
-  @FieldResolver(() => PlayerType, { description: 'Whose log this battle is from.' })
+  @FieldResolver(() => PlayerType, { description: 'The player whose battle log this battle is from.' })
   player(@Root() battle: Battle, @Ctx() { loaders }: Context): Promise<Player | null> {
     return loaders.player(battle);
   }
 
   @FieldResolver(() => BattleMemberType, {
     nullable: true,
-    description: 'The star player, on whichever team.',
+    description: 'The participant who was named star player, on any team. Null if the battle has none.',
   })
   starPlayer(@Root() battle: Battle): BattleMember | undefined {
     return battle.teams.flatMap((team) => team.members).find((member) => member.isStarPlayer);
@@ -65,21 +65,22 @@ export class BattleResolver {
 @Resolver(() => BattleMemberType)
 export class BattleMemberResolver {
   @FieldResolver(() => ID, {
-    description: "The participant's tag. Bots have short ones, and an erased player's is `erased`.",
+    description:
+      "The participant's player tag. Bots have short tags, and an erased player's tag is `erased`.",
   })
   tag(@Root() member: BattleMember): string {
     return member.tag ?? 'erased';
   }
 
   @FieldResolver(() => [String], {
-    description: 'The names of the brawlers played: one, or three in a duel.',
+    description: 'The names of the brawlers that the participant played: one, or three in a duel.',
   })
   brawlers(@Root() member: BattleMember): string[] {
     return member.brawlers.map((pick) => pick.name);
   }
 
   @FieldResolver(() => [BrawlerPickType], {
-    description: 'The same brawlers, with their power and trophies.',
+    description: 'The brawlers that the participant played, with their power levels and trophies.',
   })
   picks(@Root() member: BattleMember): BrawlerPick[] {
     return member.brawlers;

@@ -17,7 +17,10 @@ const complexity = REPORT_COST;
 
 @Resolver(() => GameType)
 export class BattleStatsResolver {
-  @FieldResolver(() => ModeStatsConnection, { complexity, description: 'Modes, the most played first.' })
+  @FieldResolver(() => ModeStatsConnection, {
+    complexity,
+    description: 'Match counts, pick rates and win rates for each game mode, the most played first.',
+  })
   modeStats(
     @Root() game: Game,
     @Args(() => StatsArgs) args: StatsArgs,
@@ -26,7 +29,10 @@ export class BattleStatsResolver {
     return read(game, (reads) => stats.modeStats(reads, args.where ?? {}, args));
   }
 
-  @FieldResolver(() => MapStatsConnection, { complexity, description: 'Maps, the most played first.' })
+  @FieldResolver(() => MapStatsConnection, {
+    complexity,
+    description: 'Match counts, pick rates and win rates for each map in each mode, the most played first.',
+  })
   mapStats(
     @Root() game: Game,
     @Args(() => StatsArgs) args: StatsArgs,
@@ -37,7 +43,7 @@ export class BattleStatsResolver {
 
   @FieldResolver(() => BrawlerStatsConnection, {
     complexity,
-    description: 'Brawlers, those in the most matches first.',
+    description: 'Pick rates and win rates for each brawler, those in the most matches first.',
   })
   brawlerStats(
     @Root() game: Game,
@@ -49,7 +55,8 @@ export class BattleStatsResolver {
 
   @FieldResolver(() => BrawlerPairStatsConnection, {
     complexity,
-    description: 'Pairs of brawlers, those in the most matches first.',
+    description:
+      'Pick rates and win rates for each pair of brawlers on one team, those in the most matches first.',
   })
   brawlerPairStats(
     @Root() game: Game,

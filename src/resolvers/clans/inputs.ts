@@ -6,16 +6,19 @@ import { ConditionType } from '../common/filters.js';
 import { GROUP_ORDER, GroupOrder, MeasureInput, MEASURES } from '../common/groups.js';
 import { PageArgs } from '../common/paging.js';
 
-const CONDITIONS = { nullable: true, description: 'Only clans that meet all of these.' };
+const CONDITIONS = {
+  nullable: true,
+  description: 'Only clans that meet all of these conditions. If left out, all clans are included.',
+};
 
 @InputType('ClanOrder', {
-  description: 'Sorts clans by a field. Those without it come last, and equal ones go by tag.',
+  description: 'Sorts clans by a field. Clans without a value come last, and ties are in order of tag.',
 })
 class ClanOrderInput implements ClanOrder {
-  @Field(() => String, { description: 'A field of `Clan`, or a property.' })
+  @Field(() => String, { description: 'The field of `Clan`, or the clan property, to sort by.' })
   field!: string;
 
-  @Field(() => Boolean, { description: 'The smallest first.' })
+  @Field(() => Boolean, { description: 'True puts the smallest value first, and false the largest.' })
   ascending = false;
 }
 
@@ -24,28 +27,40 @@ export class ClansArgs extends PageArgs {
   @Field(() => [ConditionType], CONDITIONS)
   where?: Condition[] | null;
 
-  @Field(() => ClanOrderInput, { nullable: true, description: 'By default, in order of tag.' })
+  @Field(() => ClanOrderInput, {
+    nullable: true,
+    description: 'How to sort the clans. If left out, they are in order of tag.',
+  })
   orderBy?: ClanOrder | null;
 }
 
 @ArgsType()
 export class ClanRankingArgs extends PageArgs {
-  @Field(() => String, { nullable: true, description: 'Such as `France`. By default, everywhere.' })
+  @Field(() => String, {
+    nullable: true,
+    description:
+      'Ranks only the clans with this location, such as `France`. If left out, all locations are ranked together.',
+  })
   location?: string | null;
 
-  @Field(() => String, { description: 'The number to rank by.' })
+  @Field(() => String, {
+    description:
+      'The numeric field or property to rank by, highest first. Clans without a value are left out.',
+  })
   by = 'points';
 
   @Field(() => [ConditionType], CONDITIONS)
   where?: Condition[] | null;
 }
 
-@InputType({ description: 'A question about clans. The defaults count them all.' })
+@InputType({ description: 'Which clans to aggregate, and how to group them. The defaults count all clans.' })
 export class ClanStatsInput {
   @Field(() => [ConditionType], CONDITIONS)
   conditions?: Condition[] | null;
 
-  @Field(() => [String], { description: 'Up to 10 fields of `Clan`, or properties.' })
+  @Field(() => [String], {
+    description: 'Up to 10 fields of `Clan`, or clan properties, to group by. An empty list gives one group.',
+  })
   groupBy: string[] = [];
 
   @Field(() => [MeasureInput], MEASURES)

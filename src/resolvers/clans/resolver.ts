@@ -18,7 +18,10 @@ import { ClanConnection, ClanType, RankedClanConnection } from './types.js';
 
 @Resolver(() => GameType)
 export class GameClansResolver {
-  @FieldResolver(() => ClanType, { nullable: true, description: 'One clan, or null for an unknown tag.' })
+  @FieldResolver(() => ClanType, {
+    nullable: true,
+    description: 'The clan with this tag, or null if there is none.',
+  })
   clan(
     @Root() game: Game,
     @Arg('tag', () => ID, { description: "The clan's tag. It may be in lower case and lack its `#`." })
@@ -28,7 +31,10 @@ export class GameClansResolver {
     return loaders.clan(game.id, tag);
   }
 
-  @FieldResolver(() => ClanConnection, { complexity: SCAN_COST, description: 'Clans, filtered and sorted.' })
+  @FieldResolver(() => ClanConnection, {
+    complexity: SCAN_COST,
+    description: "The game's clans, optionally filtered and sorted.",
+  })
   clans(
     @Root() game: Game,
     @Args(() => ClansArgs) args: ClansArgs,
@@ -42,7 +48,7 @@ export class GameClansResolver {
 
   @FieldResolver(() => RankedClanConnection, {
     complexity: SCAN_COST,
-    description: 'The best clans of a location, or of all.',
+    description: 'Clans ranked by a numeric field, highest first, in one location or in all.',
   })
   clanRanking(
     @Root() game: Game,
@@ -54,11 +60,14 @@ export class GameClansResolver {
 
   @FieldResolver(() => GroupTableType, {
     complexity: GROUPS_COST,
-    description: 'Counts, sums and more over clans, by any of their fields.',
+    description: 'Counts, sums and other aggregates over clans, grouped by any of their fields.',
   })
   clanStats(
     @Root() game: Game,
-    @Arg('input', () => ClanStatsInput, { description: 'The question.' }) input: ClanStatsQuestion,
+    @Arg('input', () => ClanStatsInput, {
+      description: 'Which clans to include, and what to group by and measure.',
+    })
+    input: ClanStatsQuestion,
     @Args(() => GroupPageArgs) page: GroupPageArgs,
     @Ctx() { read }: Context,
   ): Promise<GroupTable> {
@@ -70,7 +79,7 @@ export class GameClansResolver {
 export class PlayerClanResolver {
   @FieldResolver(() => ClanType, {
     nullable: true,
-    description: "The player's clan, if they have one and it is stored.",
+    description: "The player's clan. Null if the player is in no clan, or their clan is not stored.",
   })
   clan(@Root() player: Player, @Ctx() { loaders }: Context): Promise<Clan | null> | null {
     return player.clanTag === null ? null : loaders.clan(player.gameId, player.clanTag);
@@ -85,7 +94,7 @@ export class ClanResolver {
   }
 
   @FieldResolver(() => PlayerConnection, {
-    description: 'Those of its members who are stored as players, in order of id.',
+    description: "The clan's members who are stored as players, in order of player id.",
   })
   members(
     @Root() clan: Clan,

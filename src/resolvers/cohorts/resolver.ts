@@ -19,7 +19,7 @@ const NAME = { description: "The cohort's name." };
 export class GameCohortsResolver {
   @FieldResolver(() => CohortType, {
     nullable: true,
-    description: 'A saved cohort, or null for an unknown name.',
+    description: 'The saved cohort with this name, or null if there is none.',
   })
   cohort(
     @Root() game: Game,
@@ -29,7 +29,10 @@ export class GameCohortsResolver {
     return findCohort(db, game, name);
   }
 
-  @FieldResolver(() => [CohortType], { description: 'The saved cohorts, by name.', complexity: listOf(20) })
+  @FieldResolver(() => [CohortType], {
+    description: "The game's saved cohorts, in order of name.",
+    complexity: listOf(20),
+  })
   cohorts(@Root() game: Game, @Ctx() { db }: Context): Promise<Cohort[]> {
     return listCohorts(db, game);
   }
@@ -39,7 +42,7 @@ export class GameCohortsResolver {
 export class CohortResolver {
   @FieldResolver(() => PlayerConnection, {
     complexity: SCAN_COST,
-    description: 'Its players now, in order of id.',
+    description: 'The players who match the cohort now, in order of player id.',
   })
   async players(
     @Root() cohort: Cohort,
@@ -52,17 +55,20 @@ export class CohortResolver {
   }
 
   @Needs('ADMIN')
-  @Mutation(() => CohortType, { description: 'Saves a cohort, or redefines the one of that name.' })
+  @Mutation(() => CohortType, {
+    description: 'Saves a cohort, replacing the definition of any cohort with the same name.',
+  })
   async saveCohort(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('input', () => SaveCohortInput, { description: 'The cohort.' }) input: SaveCohortInput,
+    @Arg('input', () => SaveCohortInput, { description: "The cohort's name and definition." })
+    input: SaveCohortInput,
     @Ctx() { db, principal }: Context,
   ): Promise<Cohort> {
     return saveCohort(db, await openGame(db, principal, slug), input);
   }
 
   @Needs('ADMIN')
-  @Mutation(() => ID, { description: 'Deletes a saved cohort, and returns its id. Its players stay.' })
+  @Mutation(() => ID, { description: 'Deletes a saved cohort, and returns its id. No player is deleted.' })
   async deleteCohort(
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Arg('name', () => String, NAME) name: string,

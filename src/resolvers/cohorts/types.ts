@@ -6,33 +6,50 @@ import { DateScalar } from '../common/scalars.js';
 
 @ObjectType('Cohort', {
   description:
-    'A saved player filter, with an optional range of start days. Its players are found at each use.',
+    'A saved player filter, with an optional range of start days. Its players are selected again each time it is used.',
 })
 export class CohortType {
   @Field(() => ID, { description: ID_DESCRIPTION })
   id!: string;
 
-  @Field(() => String, { description: 'What `PlayerFilter.cohort` calls it.' })
+  @Field(() => String, { description: "The cohort's name, which `PlayerFilter.cohort` takes." })
   name!: string;
 
-  @Field(() => DateScalar, { nullable: true, description: 'Its players started on this day or later.' })
+  @Field(() => DateScalar, {
+    nullable: true,
+    description: "The earliest start day of the cohort's players, inclusive. Null for no lower limit.",
+  })
   startedFrom!: string | null;
 
-  @Field(() => DateScalar, { nullable: true, description: 'Its players started on this day or earlier.' })
+  @Field(() => DateScalar, {
+    nullable: true,
+    description: "The latest start day of the cohort's players, inclusive. Null for no upper limit.",
+  })
   startedTo!: string | null;
 
-  @Field(() => [ConditionType], { description: 'Its players meet all of these.' })
+  @Field(() => [ConditionType], {
+    description: 'The conditions that a player must all meet to be in the cohort.',
+  })
   conditions!: Condition[];
 }
 
 @InputType({ description: 'The definition of a cohort.' })
 export class SaveCohortInput {
-  @Field(() => String, { description: 'Unique within the game.' })
+  @Field(() => String, {
+    description: "The cohort's name, of 1 to 200 characters. It is unique within the game.",
+  })
   name!: string;
 
-  @Field(() => DateRangeInput, { nullable: true, description: 'Only players who started on these days.' })
+  @Field(() => DateRangeInput, {
+    nullable: true,
+    description:
+      'Only players whose start (install or first activity, whichever is earlier) is on these days. If left out, any start matches.',
+  })
   started?: DateRange | null;
 
-  @Field(() => [ConditionType], { nullable: true, description: 'Only players who meet all of these.' })
+  @Field(() => [ConditionType], {
+    nullable: true,
+    description: 'Only players who meet all of these conditions. If left out, there are no conditions.',
+  })
   conditions?: Condition[] | null;
 }

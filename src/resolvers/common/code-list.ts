@@ -1,4 +1,4 @@
-/** Names as a Markdown list for a description: "`a`, `b` and `c`". */
+/** Formats names as Markdown code in an English list, for a description: "`a`, `b` and `c`". */
 export function codeList(names: readonly string[]): string {
   return new Intl.ListFormat('en-GB').format(names.map((name) => `\`${name}\``));
 }

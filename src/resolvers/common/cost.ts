@@ -5,23 +5,30 @@ import { MAX_GROUPS } from '../../store/paging.js';
 import type { Context } from '../context.js';
 import { selectedPaths } from './selection.js';
 
-/** A field costs 1, a page `first` times its fields, and a report this much on top. */
+/**
+ * The extra cost of a field that computes a report. The server refuses an operation whose total cost is too high,
+ * before running it. An ordinary field costs 1, and a page costs `first` times its fields.
+ */
 export const REPORT_COST = 5000;
-/** On top, for a list that may take a scan to filter or to count. */
+/** The extra cost of a list that may need a table scan to filter or count. */
 export const SCAN_COST = 2000;
 
 const MAX_REPORT_VALUES = 2_000_000;
 
-/** The cost of a list that isn't paged, taken to be about this long. */
+/** Estimates the cost of a list that isn't paged, assuming that it has about `length` items. */
 export function listOf(length: number): ComplexityEstimator {
   return ({ childComplexity }) => 1 + length * childComplexity;
 }
 
-/** The cost of a page of groups, which may be longer than other pages. */
+/** Estimates the cost of a report that returns a page of groups, which may be longer than other pages. */
 export const GROUPS_COST: ComplexityEstimator = ({ args, childComplexity }) =>
   REPORT_COST + Math.max(1, Math.min(MAX_GROUPS, args.first as number)) * childComplexity;
 
-/** A report's size is known only once it is counted. This refuses one that is too large before it is built. */
+/**
+ * Adds the number of values that a report will return to the request's total, and throws if that is over the limit.
+ * A report's size is known only once it is computed, so call this after that and before the response is built.
+ * `listLengths` has the mean length of each of the report's list fields, by field name.
+ */
 export function chargeForReport(
   context: Context,
   info: GraphQLResolveInfo,

@@ -1,6 +1,6 @@
 import { registerEnumType } from 'type-graphql';
 
-/** Registers an enum from the description of each of its values. Resolvers receive the values as their names. */
+/** Registers a GraphQL enum. `values` maps each value's name to its description, and resolvers receive the names. */
 export function enumType<Value extends string>(
   name: string,
   description: string,

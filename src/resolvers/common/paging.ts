@@ -2,14 +2,17 @@ import { ArgsType, Field, Int, ObjectType, type ClassType } from 'type-graphql';
 import { MAX_GROUPS, MAX_PAGE_SIZE, type Page, type PageRequest } from '../../store/paging.js';
 import { SafeInt } from './scalars.js';
 
-export const FIRST_DESCRIPTION = `How many to return, up to ${MAX_PAGE_SIZE}.`;
+export const FIRST_DESCRIPTION = `How many items to return, up to ${MAX_PAGE_SIZE}.`;
 
 @ArgsType()
 export class PageArgs implements PageRequest {
   @Field(() => Int, { description: FIRST_DESCRIPTION })
   first = 50;
 
-  @Field(() => String, { nullable: true, description: "The previous page's `pageInfo.endCursor`." })
+  @Field(() => String, {
+    nullable: true,
+    description: "The previous page's `pageInfo.endCursor`. Leave it out for the first page.",
+  })
   after?: string | null;
 }
 
@@ -19,19 +22,19 @@ export class GroupPageArgs extends PageArgs {
   override first = 500;
 }
 
-@ObjectType({ description: 'Where a page stands in its list.' })
+@ObjectType({ description: 'Says whether a list goes on after this page, and how to fetch the next page.' })
 export class PageInfo {
-  @Field(() => Boolean, { description: 'Whether more follows this page.' })
+  @Field(() => Boolean, { description: 'Whether more items follow this page.' })
   hasNextPage!: boolean;
 
   @Field(() => String, {
     nullable: true,
-    description: 'Pass it as `after` for the next page. Null on an empty page.',
+    description: 'The cursor to pass as `after` to fetch the next page. Null on an empty page.',
   })
   endCursor!: string | null;
 }
 
-/** A page whose list is counted only if a client asks. */
+/** A page with a lazy `totalCount`, so that the whole list is counted only if the client selects that field. */
 export interface CountedPage<Node> extends Page<Node> {
   totalCount: () => Promise<number>;
 }
@@ -43,21 +46,21 @@ export async function counted<Node>(
   return { ...(await page), totalCount };
 }
 
-/** Makes the type of one page of a list: `PlayerConnection` for `Player`. */
+/** Makes the GraphQL type of one page of a list, such as `PlayerConnection`. `isCounted` adds a `totalCount` field. */
 export function connectionType(name: string, node: () => ClassType, { isCounted = true } = {}): ClassType {
   @ObjectType(`${name}Connection`, { description: `One page of a list of \`${name}\`.` })
   class Connection {
     @Field(() => [node()], { description: "This page's items." })
     nodes!: unknown[];
 
-    @Field(() => PageInfo, { description: 'How to get the next page.' })
+    @Field(() => PageInfo, { description: 'Whether there are more items, and the cursor of the next page.' })
     pageInfo!: PageInfo;
   }
   if (isCounted) {
-    Field(() => SafeInt, { simple: true, description: 'The length of the whole list.' })(
-      Connection.prototype,
-      'totalCount',
-    );
+    Field(() => SafeInt, {
+      simple: true,
+      description: 'The number of items in the whole list, over all pages.',
+    })(Connection.prototype, 'totalCount');
   }
   return Connection;
 }

@@ -2,7 +2,7 @@ import type { GraphQLField } from 'graphql';
 import { Extensions } from 'type-graphql';
 import type { Scope } from '../../entities/api-key.js';
 
-/** States the scope that a field needs. One that states none needs `READ`, or `ADMIN` if it is a mutation. */
+/** Declares the API key scope that a field needs. A field without it needs `READ`, or `ADMIN` if it is a mutation. */
 export function Needs(scope: Scope): PropertyDecorator & MethodDecorator {
   return Extensions({ scope });
 }

@@ -15,7 +15,7 @@ function parseDate(value: unknown): string {
   throw new GraphQLError(`Expected a date such as "2026-01-31", but got ${JSON.stringify(value)}.`);
 }
 
-/** It stays text throughout, since a `Date` would tie it to some time zone. */
+/** A calendar day. Resolvers get it as text, since a JavaScript `Date` would tie it to a time zone. */
 export const DateScalar = new GraphQLScalarType<string, string>({
   name: 'Date',
   description: "A calendar day in the game's time zone, such as `2026-01-31`.",
@@ -25,15 +25,16 @@ export const DateScalar = new GraphQLScalarType<string, string>({
 
 export const Decimal = new GraphQLScalarType<string, string>({
   name: 'Decimal',
-  description: 'An exact number, as a string such as `"19.99"`.',
+  description: 'An exact decimal number, written as a string such as `"19.99"`.',
 });
 
-/** The digits of a whole number, as JSON or GraphQL writes it, if a double would change them. */
+/** Returns the digits of an integer literal of JSON or GraphQL if a double would change them, or else undefined. */
 export function digitsAtRisk(number: string): string | undefined {
   const digits = /^(-?[1-9]\d{15,})(?:\.0+)?$/.exec(number)?.[1];
   return digits === String(Number(digits)) ? undefined : digits;
 }
 
+/** Turns each integer in a GraphQL literal that a double would change, such as a Steam id, into a string. */
 function withLongIntegersAsText(literal: ValueNode): ValueNode {
   const asText = ({ value }: { value: string }): StringValueNode | undefined => {
     const digits = digitsAtRisk(value);
@@ -42,15 +43,22 @@ function withLongIntegersAsText(literal: ValueNode): ValueNode {
   return visit(literal, { IntValue: asText, FloatValue: asText });
 }
 
+/** Copies a library's scalar with another description. */
 function described(scalar: GraphQLScalarType, description: string): GraphQLScalarType {
   return new GraphQLScalarType({ ...scalar.toConfig(), description });
 }
 
-export const DateTime = described(GraphQLDateTimeISO, 'An instant, such as `2026-01-31T17:05:00.000Z`.');
+export const DateTime = described(
+  GraphQLDateTimeISO,
+  'An instant in ISO 8601 format, such as `2026-01-31T17:05:00.000Z`.',
+);
 export const JsonScalar = new GraphQLScalarType({
   ...GraphQLJSON.toConfig(),
   description: 'Any JSON value. A whole number that a double would round is taken as a string of its digits.',
   parseLiteral: (node, variables): unknown =>
     GraphQLJSON.parseLiteral(withLongIntegersAsText(node), variables),
 });
-export const SafeInt = described(GraphQLSafeInt, 'A count that can pass 2^31. It is a JSON number.');
+export const SafeInt = described(
+  GraphQLSafeInt,
+  'An integer that may exceed the 32 bits of `Int`. It is sent as a JSON number.',
+);

@@ -1,9 +1,9 @@
 import { Kind, type FieldNode, type GraphQLResolveInfo, type SelectionSetNode } from 'graphql';
 
-/** Documents are parsed once and reused, and so is what their fields select. */
+/** Caches each field's paths. The server reuses parsed documents, so a repeated query has the same nodes. */
 const known = new WeakMap<FieldNode, string[][]>();
 
-/** The names that lead to each value asked for under a field, such as `['series', 'overall', 'size']`. */
+/** Lists the path of each leaf that the client selected under this field, such as `['series', 'overall', 'size']`. */
 export function selectedPaths({ fieldNodes, fragments }: GraphQLResolveInfo): string[][] {
   function pathsIn(selections: SelectionSetNode | undefined): string[][] {
     if (!selections) return [[]];

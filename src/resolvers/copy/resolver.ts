@@ -6,36 +6,40 @@ import { enumType } from '../common/enums.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
 
-const CopyStateEnum = enumType<CopyState>('ColumnarCopyState', 'Whether a columnar copy answers questions.', {
-  READY: 'It answers.',
-  BUILDING: 'It is being made, or waits its turn. Postgres answers meanwhile.',
-  BEHIND: 'It is applying a large write, such as an import. Postgres answers meanwhile.',
-  UNAVAILABLE: 'It has failed, and will be tried again. Postgres answers meanwhile.',
-  OFF: 'The setting `COMEBACK_COPY` is off, so Postgres answers.',
-});
+const CopyStateEnum = enumType<CopyState>(
+  'ColumnarCopyState',
+  'Whether a columnar copy is answering queries.',
+  {
+    READY: 'The copy is answering queries.',
+    BUILDING: 'The copy is being built, or is waiting to be. Postgres answers meanwhile.',
+    BEHIND: 'The copy is applying a large write, such as an import. Postgres answers meanwhile.',
+    UNAVAILABLE: 'The copy has failed, and the server will try again. Postgres answers meanwhile.',
+    OFF: 'The setting `COMEBACK_COPY` is off, so Postgres answers every query.',
+  },
+);
 
 @ObjectType('ColumnarCopy', {
   description:
-    "A server's own copy of a game's rows, which makes questions quick. Answers are the same without it.",
+    "A server's DuckDB cache of a game's rows, which speeds up reports. Results are the same without it.",
 })
 class ColumnarCopyType {
-  @Field(() => CopyStateEnum, { description: 'Whether it answers questions now.' })
+  @Field(() => CopyStateEnum, { description: 'Whether the copy is answering queries now.' })
   state!: CopyState;
 
   @Field(() => String, {
     nullable: true,
     description:
-      'Why it is unavailable, or why it last had to be made again. Null if neither has happened, and without an `ADMIN` key for every game.',
+      'Why the copy is unavailable, or why it last had to be rebuilt. Null if neither has happened, and unless the caller has an `ADMIN` key for all games.',
   })
   reason!: string | null;
 
-  @Field(() => Float, { description: "Its size on the server's disk, in bytes." })
+  @Field(() => Float, { description: "The copy's size on the server's disk, in bytes." })
   bytes!: number;
 
   @Field(() => Float, {
     nullable: true,
     description:
-      'The age of the oldest write that it has yet to apply. A question applies such writes first. Null while there is no copy.',
+      'The age in seconds of the oldest write that the copy has yet to apply, or 0 if there is none. A query applies such writes before it reads. Null while there is no copy.',
   })
   lagSeconds!: number | null;
 }
@@ -43,11 +47,11 @@ class ColumnarCopyType {
 @Resolver(() => GameType)
 export class ColumnarCopyResolver {
   @FieldResolver(() => ColumnarCopyType, {
-    description: 'The columnar copy on the server that answers this request.',
+    description: "The status of the game's columnar copy on the server that answers this request.",
   })
   async columnarCopy(@Root() game: Game, @Ctx() { copy, principal }: Context): Promise<CopyStatus> {
     const status = await copy.status(game.id);
-    // It may name the server's folders.
+    // The reason may contain paths on the server, so only an admin of all games sees it.
     return hasScope(principal, 'ADMIN') && principal.gameId === null ? status : { ...status, reason: null };
   }
 }

@@ -22,11 +22,14 @@ export class EventStatsResolver {
   @FieldResolver(() => GroupTableType, {
     complexity: GROUPS_COST,
     description:
-      'Counts, sums and more over events and battles, by any of their fields. It sees every committed event.',
+      'Counts, sums and other aggregates over events and battles, grouped by any of their fields. Every stored event counts at once, without waiting for a refresh.',
   })
   eventStats(
     @Root() game: Game,
-    @Arg('input', () => EventStatsInput, { description: 'The question.' }) input: EventStatsQuestion,
+    @Arg('input', () => EventStatsInput, {
+      description: 'Which events to include, and what to group by and measure.',
+    })
+    input: EventStatsQuestion,
     @Args(() => GroupPageArgs) page: GroupPageArgs,
     @Ctx() { read }: Context,
   ): Promise<GroupTable> {
@@ -36,7 +39,7 @@ export class EventStatsResolver {
   @FieldResolver(() => CatalogueEventConnection, {
     complexity: REPORT_COST,
     description:
-      "What the game logs: its events, the commonest first, with their properties' types and values.",
+      'The event names that the game has logged, the commonest first, with the types and common values of their properties.',
   })
   eventCatalogue(
     @Root() game: Game,
@@ -44,6 +47,7 @@ export class EventStatsResolver {
     @Ctx() { query }: Context,
     @Info() info: GraphQLResolveInfo,
   ): Promise<Page<CatalogueEntry>> {
+    // Properties are slow to read, so they are skipped unless `properties` or `propertyCount` is selected.
     const skipsProperties = !selectedPaths(info).some(([, field]) => field?.startsWith('propert'));
     return query(game, (db) => eventCatalogue(db, game, { ...args, skipsProperties }));
   }

@@ -12,23 +12,32 @@ import { GROUP_ORDER, GroupOrder, MeasureInput, MEASURES } from '../common/group
 import { connectionType, PageArgs } from '../common/paging.js';
 import { DateScalar, JsonScalar, SafeInt } from '../common/scalars.js';
 
-@InputType({ description: 'A question about events and battles. The defaults count them all.' })
+@InputType({
+  description: 'Which events and battles to aggregate, and how to group them. The defaults count them all.',
+})
 export class EventStatsInput extends AudienceInput implements EventStatsQuestion {
   @Field(() => [String], {
     nullable: true,
-    description: 'Only events of these names. A battle is named `battle`.',
+    description:
+      'Only events with these names. A battle is an event named `battle`. If left out, all events count.',
   })
   events?: string[] | null;
 
-  @Field(() => DateRangeInput, { nullable: true, description: 'Only events on these days.' })
+  @Field(() => DateRangeInput, {
+    nullable: true,
+    description: 'Only events on these days. If left out, all days count.',
+  })
   during?: DateRange | null;
 
-  @Field(() => [ConditionType], { nullable: true, description: 'Only events that meet all of these.' })
+  @Field(() => [ConditionType], {
+    nullable: true,
+    description: 'Only events that meet all of these conditions. If left out, there are no conditions.',
+  })
   conditions?: Condition[] | null;
 
   @Field(() => [String], {
     description:
-      "Up to 10 of the events' properties, `$event`, `$player`, `$segment`, `$day`, `$week` or `$month`. For a player's property, use `breakdown`.",
+      'Up to 10 fields to group by: event properties, `$event`, `$player`, `$segment`, `$day`, `$week` or `$month`. To group by a player property, use `breakdown`.',
   })
   groupBy: string[] = [];
 
@@ -41,7 +50,7 @@ export class EventStatsInput extends AudienceInput implements EventStatsQuestion
 
 const PropertyTypeEnum = enumType<PropertyType>('PropertyType', "The type of a property's value.", {
   NUMBER: 'A number.',
-  TEXT: 'Text.',
+  TEXT: 'A string, even if it holds a number.',
   BOOLEAN: 'True or false.',
   LIST: 'A JSON array.',
   OBJECT: 'A JSON object.',
@@ -49,54 +58,65 @@ const PropertyTypeEnum = enumType<PropertyType>('PropertyType', "The type of a p
 
 @ObjectType({ description: 'A value, and how often it occurs.' })
 export class ValueCount {
-  @Field(() => JsonScalar, { description: 'The value.' })
+  @Field(() => JsonScalar, { description: 'A value of the property or column.' })
   value!: Json;
 
-  @Field(() => SafeInt, { description: 'How many have it.' })
+  @Field(() => SafeInt, { description: 'How many events, players or clans have this value.' })
   count!: number;
 }
 
 @ObjectType({ description: 'A property that events of one name have.' })
 class CatalogueProperty {
-  @Field(() => String, { description: 'The name to use in conditions, `groupBy` and measures.' })
+  @Field(() => String, { description: "The property's name, to use in conditions, `groupBy` and measures." })
   name!: string;
 
-  @Field(() => SafeInt, { description: 'How many of the events have it.' })
+  @Field(() => SafeInt, { description: 'How many events of this name have the property.' })
   count!: number;
 
-  @Field(() => [PropertyTypeEnum], { description: 'The types of its values, the commonest first.' })
+  @Field(() => [PropertyTypeEnum], {
+    description: "The types of the property's values, the commonest first.",
+  })
   types!: PropertyType[];
 
-  @Field(() => [ValueCount], { description: `Its ${COMMON_VALUES} commonest values.` })
+  @Field(() => [ValueCount], {
+    description: `The property's ${COMMON_VALUES} commonest values, with their counts.`,
+  })
   commonValues!: ValueCount[];
 
   @Field(() => Boolean, {
     description:
-      "False if it has many values in a day, or long ones. `commonValues` then adds up only each day's commonest short ones.",
+      "Whether `commonValues` is exact. False if the property has many distinct values in one day, or long values: the counts then add up only each day's commonest short values.",
   })
   valuesAreExact!: boolean;
 }
 
-@ObjectType({ description: 'The events of one name.' })
+@ObjectType({ description: 'A summary of the events of one name.' })
 class CatalogueEvent {
-  @Field(() => String, { description: 'The name.' })
+  @Field(() => String, { description: 'The event name.' })
   name!: string;
 
-  @Field(() => SafeInt, { description: 'How many there are.' })
+  @Field(() => SafeInt, { description: 'How many events have this name, on the days asked for.' })
   count!: number;
 
-  @Field(() => DateScalar, { description: 'The day of the first.' })
+  @Field(() => DateScalar, {
+    description: 'The first day with an event of this name, among the days asked for.',
+  })
   firstDay!: string;
 
-  @Field(() => DateScalar, { description: 'The day of the last.' })
+  @Field(() => DateScalar, {
+    description: 'The last day with an event of this name, among the days asked for.',
+  })
   lastDay!: string;
 
-  @Field(() => Int, { description: 'How many properties they have, listed or not.' })
+  @Field(() => Int, {
+    description:
+      'How many distinct properties these events have, including those that `properties` has no room for.',
+  })
   propertyCount!: number;
 
   @Field(() => [CatalogueProperty], {
     complexity: listOf(10),
-    description: `Their ${MAX_LISTED_PROPERTIES} commonest properties.`,
+    description: `The commonest properties of these events, up to ${MAX_LISTED_PROPERTIES}.`,
   })
   properties!: CatalogueProperty[];
 }
@@ -107,6 +127,9 @@ export const CatalogueEventConnection = connectionType('CatalogueEvent', () => C
 
 @ArgsType()
 export class CatalogueArgs extends PageArgs {
-  @Field(() => DateRangeInput, { nullable: true, description: 'Only what was logged on these days.' })
+  @Field(() => DateRangeInput, {
+    nullable: true,
+    description: 'Only events on these days. If left out, all days count.',
+  })
   during?: DateRange | null;
 }

@@ -16,7 +16,7 @@ import { EventConnection, EventsArgs, EventType } from './types.js';
 export class GameEventsResolver {
   @FieldResolver(() => EventConnection, {
     complexity: SCAN_COST,
-    description: 'Raw events and battles, newest first.',
+    description: "The game's individual events and battles, newest first.",
   })
   events(
     @Root() game: Game,
@@ -46,7 +46,7 @@ export class EventResolver {
     return globalId('Event', event.gameId, event.playerId, event.eventId);
   }
 
-  @FieldResolver(() => PlayerType, { description: 'Who did it.' })
+  @FieldResolver(() => PlayerType, { description: 'The player who did the event.' })
   player(@Root() event: Event, @Ctx() { loaders }: Context): Promise<Player | null> {
     return loaders.player(event);
   }

@@ -11,13 +11,15 @@ import { DateTime, JsonScalar } from '../common/scalars.js';
   description: 'Something that a player did. A battle is also an event, named `battle`.',
 })
 export class EventType {
-  @Field(() => ID, { description: "The source's own id for the event, or else one made from its content." })
+  @Field(() => ID, {
+    description: 'The id that the source gave the event, or else one that was generated for it.',
+  })
   eventId!: string;
 
-  @Field(() => String, { description: 'What happened, such as `purchase`.' })
+  @Field(() => String, { description: "The event's name, such as `purchase`." })
   name!: string;
 
-  @Field(() => DateTime, { description: 'When it happened, to the millisecond.' })
+  @Field(() => DateTime, { description: 'When the event happened, to the millisecond.' })
   occurredAt!: Date;
 
   @Field(() => JsonScalar, {
@@ -30,9 +32,15 @@ export const EventConnection = connectionType('Event', () => EventType, { isCoun
 
 @ArgsType()
 export class EventsArgs extends PageArgs {
-  @Field(() => [ConditionType], { nullable: true, description: 'Only events that meet all of these.' })
+  @Field(() => [ConditionType], {
+    nullable: true,
+    description: 'Only events that meet all of these conditions. If left out, there are no conditions.',
+  })
   conditions?: Condition[] | null;
 
-  @Field(() => DateRangeInput, { nullable: true, description: 'Only events on these days.' })
+  @Field(() => DateRangeInput, {
+    nullable: true,
+    description: 'Only events on these days. If left out, all stored events are listed.',
+  })
   during?: DateRange | null;
 }

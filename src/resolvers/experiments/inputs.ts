@@ -12,121 +12,178 @@ import { ExperimentMetricType } from './metric-types.js';
 
 export const EXPERIMENT_KEY = { description: "The experiment's key." };
 
-const AnalysisEnum = enumType<Analysis>('Analysis', 'How a difference is judged.', {
-  FIXED_HORIZON: "Welch's t-test. It is right only for one look, at a size that was fixed beforehand.",
-  SEQUENTIAL: 'Wider intervals that stay right however often you look.',
-  BAYESIAN: 'A normal model of the lift, with the chance to win and the expected loss.',
-});
+const AnalysisEnum = enumType<Analysis>(
+  'Analysis',
+  'The statistical method that compares a variant with the control.',
+  {
+    FIXED_HORIZON:
+      "Welch's t-test. It is valid only if you look at the results once, at a sample size that was fixed beforehand.",
+    SEQUENTIAL:
+      'A sequential test, whose intervals are wider but stay valid however often you look at the results.',
+    BAYESIAN:
+      'A Bayesian normal model of the lift, which gives the chance to win and the expected loss instead of p-values.',
+  },
+);
 
 export const ExperimentStatusEnum = enumType<ExperimentStatus>(
   'ExperimentStatus',
-  'Where an experiment stands.',
+  'The stage of its life that an experiment is in.',
   {
-    DRAFT: 'Nobody is assigned yet, and everything can be changed.',
-    RUNNING: 'Players are assigned. Variants, weights and the seed are frozen.',
+    DRAFT:
+      'The experiment has not started. Nobody is assigned, and its variants and seed can still be changed.',
+    RUNNING: 'Players are being assigned. The variants, weights and seed can no longer be changed.',
     STOPPED:
-      'Nobody is assigned, and later exposures are ignored. The windows of those exposed still run to their end.',
+      'Nobody is assigned any more, and later exposures are ignored. The metric windows of players who were already exposed still run to their end.',
   },
 );
 
 @InputType({ description: 'One arm of an experiment.' })
 class VariantInput {
-  @Field(() => String, { description: 'What the game knows it by.' })
+  @Field(() => String, {
+    description: "The key that identifies the variant in the game's code, of 1 to 100 characters.",
+  })
   key!: string;
 
-  @Field(() => Float, { description: 'Weights are divided by their sum.' })
+  @Field(() => Float, {
+    description:
+      "The variant's relative weight, 0 or more. Its fraction of the players is its weight divided by the sum of all weights.",
+  })
   weight = 1;
 }
 
-@InputType({ description: 'An A/B test.' })
+@InputType({ description: 'The definition of a new A/B test.' })
 export class CreateExperimentInput {
-  @Field(() => String, { description: 'What the game knows it by.' })
+  @Field(() => String, {
+    description:
+      "The key that identifies the experiment in the game's code, of 1 to 100 characters. It is unique within the game.",
+  })
   key!: string;
 
-  @Field(() => String, { nullable: true, description: 'For people.' })
+  @Field(() => String, {
+    nullable: true,
+    description: 'A free-text note on the experiment. If left out, there is none.',
+  })
   description?: string | null;
 
-  @Field(() => [VariantInput], { description: 'The first is the control.' })
+  @Field(() => [VariantInput], {
+    description: 'The variants, from 2 to 20 of them. The first is the control.',
+  })
   variants!: VariantInput[];
 
-  @Field(() => [ExperimentMetricType], { description: 'Up to 20.' })
+  @Field(() => [ExperimentMetricType], {
+    description: 'The metrics on which to compare the variants, up to 20.',
+  })
   metrics!: ExperimentMetricType[];
 
   @Field(() => String, {
     nullable: true,
-    description: "What players' ids are hashed with. By default, the key.",
+    description:
+      "The text that is hashed with each player's id to assign a variant. If left out, the experiment's key is used.",
   })
   seed?: string | null;
 
-  @Field(() => Float, { description: 'The share of the audience that is in the experiment.' })
+  @Field(() => Float, {
+    description: 'The fraction of the audience that is assigned a variant, from 0 to 1.',
+  })
   coverage = 1;
 
   @Field(() => PlayerFilterType, {
     nullable: true,
-    description: 'Only these players are assigned. By default, all.',
+    description: 'Only players who match this filter are assigned a variant. If left out, any player may be.',
   })
   audience?: PlayerFilter | null;
 
   @Field(() => String, {
     nullable: true,
-    description: 'For a test assigned elsewhere: the player property that holds the variant.',
+    description:
+      "For a test that another system assigned: the player property that holds each player's variant. If left out, Comeback assigns the variants.",
   })
   variantProperty?: string | null;
 
-  @Field(() => Boolean, { description: 'False makes it a draft.' })
+  @Field(() => Boolean, {
+    description:
+      'Whether to start the experiment at once. False creates a draft, for `startExperiment` to start.',
+  })
   start = true;
 }
 
-@InputType({ description: 'What is left out stays as it is.' })
+@InputType({ description: 'Changes to an experiment. A field that is left out stays as it is.' })
 export class UpdateExperimentInput {
-  @Field(() => String, { nullable: true, description: 'Null clears it.' })
+  @Field(() => String, {
+    nullable: true,
+    description: 'The new free-text note. Null clears the note. If left out, it stays.',
+  })
   description?: string | null;
 
-  @Field(() => [VariantInput], { nullable: true, description: 'Only in a draft.' })
+  @Field(() => [VariantInput], {
+    nullable: true,
+    description:
+      'The new variants, with the control first. Only a draft can change them. If left out, they stay.',
+  })
   variants?: VariantInput[] | null;
 
-  @Field(() => String, { nullable: true, description: 'Only in a draft.' })
+  @Field(() => String, {
+    nullable: true,
+    description:
+      "The new text to hash with each player's id. Only a draft can change it. If left out, it stays.",
+  })
   seed?: string | null;
 
   @Field(() => [ExperimentMetricType], {
     nullable: true,
-    description: 'They replace the old ones, and apply to the whole experiment.',
+    description:
+      'Replaces all the metrics. The new ones are computed over the whole experiment, past exposures included. If left out, the metrics stay.',
   })
   metrics?: ExperimentMetricType[] | null;
 
-  @Field(() => Float, { nullable: true, description: 'A change moves nobody to another variant.' })
+  @Field(() => Float, {
+    nullable: true,
+    description:
+      'The new fraction of the audience that is assigned a variant, from 0 to 1. Changing it moves nobody from one variant to another. If left out, it stays.',
+  })
   coverage?: number | null;
 
-  @Field(() => PlayerFilterType, { nullable: true, description: 'Null clears it.' })
+  @Field(() => PlayerFilterType, {
+    nullable: true,
+    description:
+      'The new filter of the players who may be assigned. Null removes the filter. If left out, it stays.',
+  })
   audience?: PlayerFilter | null;
 }
 
-@InputType({ description: 'A player has been shown a variant.' })
+@InputType({ description: 'An exposure: a record that a player has been shown a variant of an experiment.' })
 export class ExposureInput extends MessageInput {
-  @Field(() => String, { description: "The experiment's key. Beside a `variant`, it need not exist yet." })
+  @Field(() => String, {
+    description: "The experiment's key. If `variant` is given, the experiment need not exist yet.",
+  })
   experiment!: string;
 
   @Field(() => String, {
     nullable: true,
-    description: 'What they saw. By default, what they are assigned now.',
+    description:
+      'The key of the variant that the player saw. If left out, their current assignment is used, and the exposure is rejected if they have none.',
   })
   variant?: string | null;
 }
 
-@InputType({ description: 'What is believed of the relative lift beforehand.' })
+@InputType({ description: 'A normal prior on the relative lift, for the Bayesian analysis.' })
 class LiftPrior {
-  @Field(() => Float, { description: '0.1 is a rise of 10%.' })
+  @Field(() => Float, { description: "The prior's mean, as a fraction: 0.1 is a lift of 10%." })
   mean = 0;
 
-  @Field(() => Float, { description: 'Its standard deviation.' })
+  @Field(() => Float, {
+    description: "The prior's standard deviation, as a fraction: 0.1 is 10 percentage points of lift.",
+  })
   deviation!: number;
 }
 
-const ANALYSIS = { description: 'How differences are judged.' };
-const ALPHA = { description: 'Intervals miss this share of the time.' };
+const ANALYSIS = { description: 'The statistical method that compares each variant with the control.' };
+const ALPHA = {
+  description: 'The significance level, from 0.000001 to 0.5. At 0.05, intervals are 95% intervals.',
+};
 const TUNING = {
   description:
-    'For `SEQUENTIAL`: the players in two variants together at which intervals are tightest. Fix it before looking.',
+    'For `SEQUENTIAL`: the number of players, in the control and one variant together, at which intervals are tightest. Choose it before looking at results.',
 };
 
 @ArgsType()
@@ -140,49 +197,69 @@ export class ResultsArgs {
   @Field(() => Int, TUNING)
   tuning: number = TEST_DEFAULTS.tuning;
 
-  @Field(() => LiftPrior, { nullable: true, description: 'For `BAYESIAN`. By default, flat.' })
+  @Field(() => LiftPrior, {
+    nullable: true,
+    description: 'For `BAYESIAN` only: the prior on the relative lift. If left out, the prior is flat.',
+  })
   prior?: LiftPrior | null;
 
   @Field(() => String, {
     nullable: true,
-    description: 'Fills `segments`, by the segment that each player had at their first exposure.',
+    description:
+      'The name of a segmentation. The results are also split into `segments`, by the segment that each player had at their first exposure. If left out, `segments` is empty.',
   })
   segmentation?: string | null;
 
   @Field(() => PlayerFilterType, {
     nullable: true,
-    description: 'Only these players, by what they are now.',
+    description:
+      'Only players who match this filter now. That biases the comparison if the experiment can affect who matches. If left out, all players in the experiment count.',
   })
   where?: PlayerFilter | null;
 }
 
-@InputType({ description: 'An experiment that is planned, with an even split.' })
+@InputType({
+  description:
+    'The assumptions for calculating the sample size or power of an experiment with an even split.',
+})
 export class ExperimentPlanInput {
-  @Field(() => Float, { description: "The control's mean or rate." })
+  @Field(() => Float, {
+    description: "The control's expected mean, or for a rate its expected value between 0 and 1.",
+  })
   mean!: number;
 
   @Field(() => Float, {
     nullable: true,
-    description: 'The standard deviation between players. Leave it out for a rate.',
+    description:
+      "The metric's standard deviation between players. If left out, `mean` is taken to be a rate.",
   })
   deviation?: number | null;
 
-  @Field(() => Float, { description: 'The relative change to detect: 0.05 is 5%.' })
+  @Field(() => Float, { description: 'The relative change to detect, as a fraction: 0.05 is 5%.' })
   lift!: number;
 
-  @Field(() => Float, { description: 'The wanted chance of detecting it.' })
+  @Field(() => Float, {
+    description:
+      'The wanted probability of detecting the lift, between 0 and 1. It is not used if `playersPerVariant` is given.',
+  })
   power = 0.8;
 
   @Field(() => SafeInt, {
     nullable: true,
-    description: 'Give it to get the power of that many, instead of the size for a power.',
+    description:
+      'The sample size of each variant, to calculate its power. If left out, the sample size that reaches `power` is calculated.',
   })
   playersPerVariant?: number | null;
 
-  @Field(() => Int, { description: 'Metrics times treatments, among which alpha is divided.' })
+  @Field(() => Int, {
+    description:
+      'The number of comparisons that `alpha` is divided among: the metrics times the variants other than the control.',
+  })
   comparisons = 1;
 
-  @Field(() => AnalysisEnum, ANALYSIS)
+  @Field(() => AnalysisEnum, {
+    description: 'The test to plan for: `FIXED_HORIZON` or `SEQUENTIAL`. `BAYESIAN` is refused.',
+  })
   analysis: Analysis = TEST_DEFAULTS.analysis;
 
   @Field(() => Float, ALPHA)
@@ -194,6 +271,9 @@ export class ExperimentPlanInput {
 
 @ArgsType()
 export class ExperimentsArgs extends PageArgs {
-  @Field(() => ExperimentStatusEnum, { nullable: true, description: 'Only those that stand so.' })
+  @Field(() => ExperimentStatusEnum, {
+    nullable: true,
+    description: 'Only experiments with this status. If left out, all are listed.',
+  })
   status?: ExperimentStatus | null;
 }

@@ -1,86 +1,119 @@
 import { Field, Float, InputType, Int, ObjectType } from 'type-graphql';
 
-@ObjectType('EventTotal', { description: "Each player's total of an event." })
-@InputType('EventTotalInput', { description: "Each player's total of an event." })
+@ObjectType('EventTotal', {
+  description: 'A total for each player: the count of an event, or the sum of one of its properties.',
+})
+@InputType('EventTotalInput', {
+  description: 'A total for each player: the count of an event, or the sum of one of its properties.',
+})
 class EventTotalType {
-  @Field(() => String, { description: 'The event. A battle is named `battle`.' })
+  @Field(() => String, { description: "The event's name. A battle is an event named `battle`." })
   event!: string;
 
   @Field(() => String, {
     nullable: true,
-    description: 'The number to sum. True is 1 and false 0. Without one, events are counted.',
+    description:
+      'The numeric event property to sum, with true as 1 and false as 0. If null or left out, the events are counted, which only a `ratio` allows.',
   })
   property?: string | null;
 }
 
-@ObjectType('EventRatio', { description: "One total over another, each summed over a variant's players." })
+@ObjectType('EventRatio', {
+  description: "One event total divided by another, after each is summed over a variant's players.",
+})
 @InputType('EventRatioInput', {
-  description: "One total over another, each summed over a variant's players.",
+  description: "One event total divided by another, after each is summed over a variant's players.",
 })
 class EventRatioType {
-  @Field(() => EventTotalType, { description: 'Such as revenue.' })
+  @Field(() => EventTotalType, {
+    description: 'The total to divide, such as revenue in revenue per purchase.',
+  })
   numerator!: EventTotalType;
 
-  @Field(() => EventTotalType, { description: 'Such as purchases.' })
+  @Field(() => EventTotalType, {
+    description: 'The total to divide by, such as the count of purchases in revenue per purchase.',
+  })
   denominator!: EventTotalType;
 }
 
 @ObjectType('ExperimentMetric', {
   description:
-    'What an experiment compares. It has one of `property`, `convertedBy`, `retentionDay`, `count`, `sum` and `ratio`.',
+    'A metric on which an experiment compares its variants. Exactly one of `property`, `convertedBy`, `retentionDay`, `count`, `sum` and `ratio` is set.',
 })
 @InputType('ExperimentMetricInput', {
   description:
-    'What to compare. Give one of `property`, `convertedBy`, `retentionDay`, `count`, `sum` and `ratio`.',
+    'A metric on which to compare variants. Give exactly one of `property`, `convertedBy`, `retentionDay`, `count`, `sum` and `ratio`.',
 })
 export class ExperimentMetricType {
-  @Field(() => String, { description: 'Its name in the results.' })
+  @Field(() => String, { description: "The metric's name in the results, unique within the experiment." })
   key!: string;
 
   @Field(() => String, {
     nullable: true,
-    description: 'The mean of a player property, as it is now. True is 1 and false 0.',
+    description:
+      'A player property. The metric is the mean of its current value, with true as 1 and false as 0. Null for other kinds of metric.',
   })
   property?: string | null;
 
-  @Field(() => String, { nullable: true, description: 'The share who log this event.' })
+  @Field(() => String, {
+    nullable: true,
+    description:
+      'An event name. The metric is the fraction of players who log that event after exposure. Null for other kinds of metric.',
+  })
   convertedBy?: string | null;
 
   @Field(() => Int, {
     nullable: true,
-    description: 'The share who are active this many calendar days after the day of their exposure.',
+    description:
+      'A number of days. The metric is the fraction of players who are active exactly that many calendar days after the day of their exposure. Null for other kinds of metric.',
   })
   retentionDay?: number | null;
 
-  @Field(() => String, { nullable: true, description: 'The mean number of this event.' })
+  @Field(() => String, {
+    nullable: true,
+    description:
+      'An event name. The metric is the mean number of those events per player after exposure. Null for other kinds of metric.',
+  })
   count?: string | null;
 
-  @Field(() => EventTotalType, { nullable: true, description: "The mean of each player's sum." })
+  @Field(() => EventTotalType, {
+    nullable: true,
+    description:
+      "An event and one of its properties. The metric is the mean of each player's sum of that property after exposure. Null for other kinds of metric.",
+  })
   sum?: EventTotalType | null;
 
-  @Field(() => EventRatioType, { nullable: true, description: 'Its error comes from the delta method.' })
+  @Field(() => EventRatioType, {
+    nullable: true,
+    description:
+      'Two event totals. The metric is their ratio, such as revenue per purchase, with a standard error by the delta method. Null for other kinds of metric.',
+  })
   ratio?: EventRatioType | null;
 
   @Field(() => Int, {
     nullable: true,
     description:
-      'Only events within this many days of 24 hours from exposure, of players for whom they are over. By default, all since.',
+      "For `convertedBy`, `count`, `sum` and `ratio`: only events within this many 24-hour days of a player's exposure count, and only players whose window has ended. If null or left out, all events since exposure count.",
   })
   windowDays?: number | null;
 
   @Field(() => Float, {
     nullable: true,
     description:
-      'Such as 99: values are cut to that percentile, by size, of those that are not 0, over all variants.',
+      "For `property`, `count`, `sum` and `ratio`: caps each player's value at this percentile, from 50 to 100, of the absolute non-zero values in all variants. If null or left out, values are not capped.",
   })
   capPercentile?: number | null;
 
   @Field(() => Int, {
     nullable: true,
-    description: 'Reduce the variance by what each player did in this many days before exposure.',
+    description:
+      "For `convertedBy`, `retentionDay`, `count` and `sum`: reduces variance with CUPED, using each player's activity in this many days before exposure. If null or left out, CUPED is not used.",
   })
   cupedDays?: number | null;
 
-  @Field(() => Boolean, { description: 'For the chance to win and the expected loss.' })
+  @Field(() => Boolean, {
+    description:
+      'Whether a lower value is the better one. It affects only the Bayesian chance to win and expected losses.',
+  })
   lowerIsBetter = false;
 }

@@ -23,10 +23,12 @@ import { ExperimentType } from './types.js';
 @Resolver()
 export class ExperimentMutations {
   @Needs('ADMIN')
-  @Mutation(() => ExperimentType, { description: 'Adds an experiment, and by default starts it.' })
+  @Mutation(() => ExperimentType, { description: 'Creates an experiment, and by default starts it.' })
   async createExperiment(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('input', () => CreateExperimentInput, { description: 'The experiment.' })
+    @Arg('input', () => CreateExperimentInput, {
+      description: "The experiment's variants, metrics and audience.",
+    })
     input: CreateExperimentInput,
     @Ctx() { db, principal }: Context,
   ): Promise<Experiment> {
@@ -41,7 +43,7 @@ export class ExperimentMutations {
       audience = null,
       variantProperty = null,
     } = input;
-    // Compiling refuses a bad audience now, not when a player is looked up.
+    // Resolving the filter rejects an invalid audience now, instead of later when a player's variant is looked up.
     await resolvePlayerFilter(db, game, audience);
     return createExperiment(
       db,
@@ -52,11 +54,14 @@ export class ExperimentMutations {
   }
 
   @Needs('ADMIN')
-  @Mutation(() => ExperimentType, { description: 'Changes an experiment.' })
+  @Mutation(() => ExperimentType, {
+    description:
+      "Changes an experiment's description, metrics, coverage or audience, or a draft's variants or seed.",
+  })
   async updateExperiment(
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Arg('key', () => String, EXPERIMENT_KEY) key: string,
-    @Arg('input', () => UpdateExperimentInput, { description: 'The changes.' }) changes: Changes,
+    @Arg('input', () => UpdateExperimentInput, { description: 'The settings to change.' }) changes: Changes,
     @Ctx() { db, principal }: Context,
   ): Promise<Experiment> {
     const game = await openGame(db, principal, slug);
@@ -65,7 +70,9 @@ export class ExperimentMutations {
   }
 
   @Needs('ADMIN')
-  @Mutation(() => ExperimentType, { description: "Starts assigning a draft's variants." })
+  @Mutation(() => ExperimentType, {
+    description: 'Starts a draft experiment, so that players are assigned its variants.',
+  })
   async startExperiment(
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Arg('key', () => String, EXPERIMENT_KEY) key: string,
@@ -75,7 +82,9 @@ export class ExperimentMutations {
   }
 
   @Needs('ADMIN')
-  @Mutation(() => ExperimentType, { description: 'Ends an experiment for good. Its results stay.' })
+  @Mutation(() => ExperimentType, {
+    description: "Stops an experiment, which can't be restarted. Its results stay available.",
+  })
   async stopExperiment(
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Arg('key', () => String, EXPERIMENT_KEY) key: string,
@@ -99,11 +108,12 @@ export class ExperimentMutations {
   @Needs('INGEST')
   @Mutation(() => TrackingReceipt, {
     description:
-      'Records that players have seen their variants. It is no activity. One that names its variant is not checked against the experiments, so that those of a test assigned elsewhere can come before it is created here. Needs `INGEST`.',
+      'Records that players have seen their variants. An exposure does not count as activity. One that names its variant is not checked against the experiments, so it can be sent before its experiment is created. Needs `INGEST`.',
   })
   async recordExposures(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('exposures', () => [ExposureInput], { description: 'Up to 2,500.' }) exposures: ExposureInput[],
+    @Arg('exposures', () => [ExposureInput], { description: 'The exposures to record, up to 2,500.' })
+    exposures: ExposureInput[],
     @Ctx() { db, principal, tracker, loaders }: Context,
   ): Promise<Receipt> {
     const game = await openGame(db, principal, slug);

@@ -35,7 +35,7 @@ import { ExperimentConnection, ExperimentPlan, ExperimentResultsType, Experiment
 export class GameExperimentsResolver {
   @FieldResolver(() => ExperimentType, {
     nullable: true,
-    description: 'One experiment, or null for an unknown key.',
+    description: 'The experiment with this key, or null if there is none.',
   })
   experiment(
     @Root() game: Game,
@@ -58,7 +58,7 @@ export class GameExperimentsResolver {
 @Resolver(() => ExperimentType)
 export class ExperimentResolver {
   @Query(() => ExperimentConnection, {
-    description: 'The experiments of every game that this key opens, newest first.',
+    description: "The experiments of every game that the caller's API key may access, newest first.",
   })
   experiments(
     @Args(() => ExperimentsArgs) args: ExperimentsArgs,
@@ -68,10 +68,14 @@ export class ExperimentResolver {
   }
 
   @Query(() => ExperimentPlan, {
-    description: 'How many players an experiment needs, or what power a number of them gives.',
+    description:
+      'Calculates the sample size that an experiment needs, or the power that a given sample size has.',
   })
   planExperiment(
-    @Arg('input', () => ExperimentPlanInput, { description: 'What is expected.' }) input: PlanQuestion,
+    @Arg('input', () => ExperimentPlanInput, {
+      description: "The metric's expected mean, the lift to detect and the test's settings.",
+    })
+    input: PlanQuestion,
   ): ExperimentPlan {
     return planExperiment(input);
   }
@@ -81,24 +85,28 @@ export class ExperimentResolver {
     return globalId('Experiment', gameId, key);
   }
 
-  @FieldResolver(() => GameType, { description: 'The game that it is in.' })
+  @FieldResolver(() => GameType, { description: 'The game that the experiment belongs to.' })
   game(@Root() { gameId }: Experiment, @Ctx() { loaders }: Context): Promise<Game> {
     return loaders.game(gameId);
   }
 
-  @FieldResolver(() => [ExperimentMetricType], { description: 'What it compares.' })
+  @FieldResolver(() => [ExperimentMetricType], {
+    description: 'The metrics on which the variants are compared.',
+  })
   metrics(@Root() { metrics }: Experiment): ExperimentMetricType[] {
     return metrics.map((metric) => ({ lowerIsBetter: false, ...metric }));
   }
 
-  @FieldResolver(() => ExperimentStatusEnum, { description: 'Where it stands.' })
+  @FieldResolver(() => ExperimentStatusEnum, {
+    description: 'Whether the experiment is a draft, is running or has been stopped.',
+  })
   status(@Root() experiment: Experiment): ExperimentStatus {
     return statusOf(experiment);
   }
 
   @FieldResolver(() => ExperimentResultsType, {
     complexity: REPORT_COST,
-    description: "Each variant's metrics against the control's.",
+    description: 'Compares each variant with the control on every metric, using the data so far.',
   })
   async results(
     @Root() experiment: Experiment,
@@ -116,7 +124,7 @@ export class PlayerVariantResolver {
   @FieldResolver(() => String, {
     nullable: true,
     description:
-      "The variant's key. Null outside the audience or the coverage, and unless the experiment is running. Reading it records no exposure.",
+      "The key of the player's variant in an experiment. Null if the experiment is unknown or not running, or the player is outside its audience or coverage. Reading this field records no exposure.",
   })
   variant(
     @Root() player: Player,

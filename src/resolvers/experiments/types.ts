@@ -5,195 +5,251 @@ import { connectionType } from '../common/paging.js';
 import { DateTime, SafeInt } from '../common/scalars.js';
 import { Interval } from '../retention/types.js';
 
-@ObjectType({ description: "A variant's difference from the control." })
+@ObjectType({
+  description:
+    "A variant's estimated difference from the control: in the metric's units if absolute, or as a fraction of the control's mean if relative.",
+})
 class Effect {
   @Field(() => Float, {
-    description: 'With CUPED it is adjusted, and with a prior it is the posterior mean.',
+    description:
+      "The estimated difference: in the metric's units if absolute, or as a fraction if relative (0.1 is 10%). With CUPED it is the adjusted difference, and with a prior the posterior mean.",
   })
   estimate!: number;
 
   @Field(() => Float, {
     description:
-      'Of the estimate. A relative one is by the delta method, and neither the interval nor the p-value is made from it.',
+      'The standard error of `estimate`. For a relative effect it is by the delta method, and neither the interval nor the p-value is computed from it.',
   })
   standardError!: number;
 
   @Field(() => Interval, {
     description:
-      "At 1 - alpha, for this comparison alone. A relative one is Fieller's, and stops at -1 if no player has a value below 0.",
+      "The interval around `estimate` at level 1 - alpha, not corrected for multiple comparisons. For a relative effect it is Fieller's interval, and goes no lower than -1 if no player has a negative value.",
   })
   interval!: Interval;
 
   @Field(() => Boolean, {
     description:
-      "False for a relative effect whose interval has no upper or no lower limit, because the control's mean might be 0. Such an end is given as the largest Float, about ±1.8e308.",
+      "Whether both ends of `interval` are finite. A relative effect may lack one or both, if the control's mean might be 0. An infinite end is given as the largest Float, about ±1.8e308.",
   })
   isBounded!: boolean;
 
   @Field(() => Float, {
     nullable: true,
-    description: 'Two-sided, and the same for the absolute and the relative effect. Null for `BAYESIAN`.',
+    description:
+      'The two-sided p-value, not corrected for multiple comparisons. It is the same for the absolute and the relative effect. Null for `BAYESIAN`.',
   })
   pValue!: number | null;
 
   @Field(() => Float, {
     nullable: true,
-    description: "After Holm's correction across all metrics and variants.",
+    description: "The p-value after Holm's correction across all metrics and variants. Null for `BAYESIAN`.",
   })
   adjustedPValue!: number | null;
 
   @Field(() => Float, {
     nullable: true,
-    description: 'For `BAYESIAN`: that the variant is better than the control.',
+    description:
+      'The posterior probability that the variant is better than the control, from 0 to 1. Null unless the analysis is `BAYESIAN`.',
   })
   chanceToWin!: number | null;
 
   @Field(() => Float, {
     nullable: true,
     description:
-      'For `BAYESIAN`: how much worse the variant is expected to be, counting 0 where it is better.',
+      'The expected loss from choosing the variant: how much worse than the control it is on average, counting 0 where it is better, in the units of `estimate`. Null unless the analysis is `BAYESIAN`.',
   })
   expectedLoss!: number | null;
 
-  @Field(() => Float, { nullable: true, description: 'The same for keeping the control.' })
+  @Field(() => Float, {
+    nullable: true,
+    description:
+      'The expected loss from keeping the control: how much worse than the variant it is on average, counting 0 where it is better, in the units of `estimate`. Null unless the analysis is `BAYESIAN`.',
+  })
   expectedLossOfControl!: number | null;
 }
 
-@ObjectType({ description: 'One metric in one variant.' })
+@ObjectType({ description: 'The results of one metric in one variant.' })
 class VariantResult {
-  @Field(() => String, { description: 'The variant.' })
+  @Field(() => String, { description: "The variant's key." })
   key!: string;
 
-  @Field(() => Int, { description: 'Those who count for this metric.' })
+  @Field(() => Int, { description: "How many of the variant's players count for this metric." })
   players!: number;
 
   @Field(() => Int, {
     description:
-      'Those whose window is still open or who lack the property or a start, or all if the events have expired.',
+      "How many of the variant's players don't count for this metric, because their window is still open, or they lack the property or a start. If the metric's events have expired, that is all of them.",
   })
   uncounted!: number;
 
-  @Field(() => Float, { nullable: true, description: 'After any cap, and without CUPED.' })
+  @Field(() => Float, {
+    nullable: true,
+    description:
+      "The metric's mean, rate or ratio in this variant, after any cap and without CUPED. Null if no player counts, or a ratio's denominator is 0.",
+  })
   mean!: number | null;
 
   @Field(() => Effect, {
     nullable: true,
-    description: "Its mean less the control's. Null for the control, and where there is a `reason`.",
+    description:
+      "The variant's mean minus the control's, in the metric's units. Null for the control, and when the two can't be compared, which `reason` explains.",
   })
   absolute!: Effect | null;
 
   @Field(() => Effect, {
     nullable: true,
     description:
-      "The same as a fraction of the control's mean: 0.1 is a lift of 10%. Also null if that mean is 0.",
+      "The lift: the absolute effect as a fraction of the control's mean, so 0.1 is 10%. Null when `absolute` is null, or the control's mean is 0.",
   })
   relative!: Effect | null;
 
-  @Field(() => String, { nullable: true, description: 'Why an effect is null.' })
+  @Field(() => String, {
+    nullable: true,
+    description:
+      "Why `absolute` or `relative` could not be computed. Null if both were, and for the control unless the metric's events have expired.",
+  })
   reason!: string | null;
 }
 
-@ObjectType({ description: 'One metric.' })
+@ObjectType({ description: 'The results of one metric in every variant.' })
 class MetricResult {
-  @Field(() => String, { description: 'The metric.' })
+  @Field(() => String, { description: "The metric's key." })
   key!: string;
 
-  @Field(() => [VariantResult], { description: 'The control first.' })
+  @Field(() => [VariantResult], { description: "The metric's results in each variant, the control first." })
   variants!: VariantResult[];
 }
 
+/** The fields that an experiment's overall results and its results within a segment have in common. */
 @ObjectType()
 abstract class Comparison {
-  @Field(() => Int, { description: 'In all variants together.' })
+  @Field(() => Int, { description: 'How many players these results cover, in all variants together.' })
   players!: number;
 
   @Field(() => Float, {
     nullable: true,
     description:
-      'The chance of a split this far from the weights. Below 0.001, assignment or logging is probably broken.',
+      "The p-value of a chi-square test for sample ratio mismatch, which compares the variants' sizes with their weights. Below 0.001, assignment or logging is probably broken. Null without players, or if only one variant has any weight.",
   })
   sampleRatioPValue!: number | null;
 
-  @Field(() => [MetricResult], { description: 'In the order of their definition.' })
+  @Field(() => [MetricResult], {
+    description: 'The results of each metric, in the order of `Experiment.metrics`.',
+  })
   metrics!: MetricResult[];
 }
 
-@ObjectType({ description: 'The results within one segment, corrected as a family of their own.' })
+@ObjectType({
+  description:
+    "An experiment's results within one segment. P-values are corrected within the segment, and not across segments.",
+})
 class SegmentResults extends Comparison {
   @Field(() => String, {
     nullable: true,
-    description: 'Null for the players who had none at their first exposure.',
+    description: "The segment's key. Null for the players who had no segment at their first exposure.",
   })
   key!: string | null;
 
-  @Field(() => String, { nullable: true, description: "The segment's name now." })
+  @Field(() => String, {
+    nullable: true,
+    description:
+      "The segment's current name, or its key if the served version of the segmentation no longer has it. Null when `key` is null.",
+  })
   name!: string | null;
 }
 
 @ObjectType('ExperimentResults', { description: 'What an experiment has shown so far.' })
 export class ExperimentResultsType extends Comparison {
-  @Field(() => Int, { description: 'Those who saw more than one variant, and are left out.' })
+  @Field(() => Int, {
+    description: 'How many players saw more than one variant. They are left out of the results.',
+  })
   mixedPlayers!: number;
 
-  @Field(() => [SegmentResults], { description: 'The largest first. Empty unless a segmentation is named.' })
+  @Field(() => [SegmentResults], {
+    description:
+      'The results within each segment, the largest first. Empty unless the `segmentation` argument is given.',
+  })
   segments!: SegmentResults[];
 
-  @Field(() => [String], { description: 'What to know before trusting the figures.' })
+  @Field(() => [String], {
+    description: 'Caveats to read before trusting the results, such as a sample ratio mismatch.',
+  })
   warnings!: string[];
 }
 
 @ObjectType({ description: 'One arm of an experiment.' })
 class Variant {
-  @Field(() => String, { description: 'What the game knows it by.' })
+  @Field(() => String, { description: "The key that identifies the variant in the game's code." })
   key!: string;
 
-  @Field(() => Float, { description: 'Its share. They add up to 1.' })
+  @Field(() => Float, {
+    description:
+      "The fraction of the experiment's players that the variant should get, from 0 to 1. The weights add up to 1.",
+  })
   weight!: number;
 }
 
 @ObjectType('Experiment', { description: 'An A/B test.' })
 export class ExperimentType {
-  @Field(() => String, { description: 'What the game knows it by.' })
+  @Field(() => String, { description: "The key that identifies the experiment in the game's code." })
   key!: string;
 
-  @Field(() => String, { nullable: true, description: 'For people.' })
+  @Field(() => String, {
+    nullable: true,
+    description: 'A free-text note on the experiment. Null if there is none.',
+  })
   description!: string | null;
 
-  @Field(() => [Variant], { description: 'The first is the control.' })
+  @Field(() => [Variant], { description: "The experiment's variants. The first is the control." })
   variants!: Variant[];
 
-  @Field(() => String, { description: "What players' ids are hashed with." })
+  @Field(() => String, { description: "The text that is hashed with each player's id to assign a variant." })
   seed!: string;
 
-  @Field(() => Float, { description: 'The share of the audience that is in it.' })
+  @Field(() => Float, {
+    description: 'The fraction of the audience that is assigned a variant, from 0 to 1.',
+  })
   coverage!: number;
 
   @Field(() => PlayerFilterType, {
     nullable: true,
-    description: 'The only players who are assigned. Null for all.',
+    description: 'The filter that a player must match to be assigned a variant. Null if any player may be.',
   })
   audience!: PlayerFilter | null;
 
-  @Field(() => String, { nullable: true, description: 'For a test assigned elsewhere.' })
+  @Field(() => String, {
+    nullable: true,
+    description:
+      "For a test that another system assigned: the player property that holds each player's variant. Null if Comeback assigns the variants.",
+  })
   variantProperty!: string | null;
 
-  @Field(() => DateTime, { description: 'When it was created.' })
+  @Field(() => DateTime, { description: 'When the experiment was created.' })
   createdAt!: Date;
 
-  @Field(() => DateTime, { nullable: true, description: 'Null for a draft.' })
+  @Field(() => DateTime, {
+    nullable: true,
+    description: 'When the experiment was started. Null for a draft.',
+  })
   startedAt!: Date | null;
 
-  @Field(() => DateTime, { nullable: true, description: 'Null until then.' })
+  @Field(() => DateTime, {
+    nullable: true,
+    description: 'When the experiment was stopped. Null if it has not been.',
+  })
   stoppedAt!: Date | null;
 }
 
 export const ExperimentConnection = connectionType('Experiment', () => ExperimentType, { isCounted: false });
 
-@ObjectType({ description: 'A size with its power.' })
+@ObjectType({ description: 'A sample size, with the statistical power that it gives.' })
 export class ExperimentPlan {
-  @Field(() => SafeInt, { description: 'In each variant, the control included.' })
+  @Field(() => SafeInt, { description: 'The number of players in each variant, including the control.' })
   playersPerVariant!: number;
 
-  @Field(() => Float, { description: 'The chance of detecting the lift with that many.' })
+  @Field(() => Float, {
+    description: 'The probability of detecting the lift with `playersPerVariant` players, from 0 to 1.',
+  })
   power!: number;
 }

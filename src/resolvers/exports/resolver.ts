@@ -15,10 +15,13 @@ import { CRON, ScheduleType } from '../schedules/types.js';
 type Format = Uppercase<ExportFormat>;
 
 const FormatEnum = enumType<Format>('ExportFormat', 'The kind of file that an export writes.', {
-  PARQUET: 'Typed and compressed, for Spark, Trino and DuckDB.',
-  CSV: 'For spreadsheets. Text that begins like a formula gets an apostrophe in front.',
+  PARQUET: 'Parquet files, which are typed and compressed, for Spark, Trino and DuckDB.',
+  CSV: 'CSV files, for spreadsheets. Text that begins like a formula gets an apostrophe in front.',
 });
-const FORMAT = { defaultValue: 'PARQUET', description: 'Each format has a folder of its own.' };
+const FORMAT = {
+  defaultValue: 'PARQUET',
+  description: 'The file format to write. Each format is exported to a folder of its own.',
+};
 
 const lower = (format: Format): ExportFormat => format.toLowerCase() as ExportFormat;
 
@@ -27,7 +30,7 @@ export class ExportResolver {
   @Needs('ADMIN')
   @Mutation(() => JobType, {
     description:
-      "Writes what has changed in a game to `<format>/<slug>` under the server's `COMEBACK_EXPORT_ROOT`.",
+      "Queues a job that exports a game's data to `<format>/<slug>` under the server's `COMEBACK_EXPORT_ROOT`. Only the files that have changed since the last export are written.",
   })
   async exportGame(
     @Arg('game', () => String, GAME_SLUG) slug: string,
@@ -44,7 +47,8 @@ export class ExportResolver {
 
   @Needs('ADMIN')
   @Mutation(() => ScheduleType, {
-    description: 'Runs `exportGame` on a schedule, which replaces any that the format has.',
+    description:
+      'Runs `exportGame` on a schedule. This replaces any schedule that it made for the same game and format.',
   })
   async scheduleExport(
     @Arg('game', () => String, GAME_SLUG) slug: string,

@@ -10,11 +10,15 @@ import { FunnelInput, FunnelReportType } from './types.js';
 export class FunnelResolver {
   @FieldResolver(() => FunnelReportType, {
     complexity: REPORT_COST,
-    description: 'How many players take each of some steps in order, and how soon.',
+    description:
+      'A funnel report: how many players complete each step of a sequence of events, and how quickly.',
   })
   funnel(
     @Root() game: Game,
-    @Arg('input', () => FunnelInput, { description: 'The question.' }) input: FunnelQuestion,
+    @Arg('input', () => FunnelInput, {
+      description: "The funnel's steps, its time limit and the players to include.",
+    })
+    input: FunnelQuestion,
     @Ctx() { read }: Context,
   ): Promise<FunnelReport> {
     return read(game, (reads) => funnelReport(reads, input));

@@ -13,13 +13,18 @@ import { CreateGameInput, GAME_SLUG, GameType, ModeFormat, UpdateGameInput } fro
 @Resolver(() => GameType)
 export class GameResolver {
   @Needs('LABELS')
-  @Query(() => [GameType], { description: 'The games that this key opens, by slug.', complexity: listOf(5) })
+  @Query(() => [GameType], {
+    description: "The games that the caller's API key may access, in order of slug.",
+    complexity: listOf(5),
+  })
   games(@Ctx() { db, principal }: Context): Promise<Game[]> {
     return gamesOpenTo(db, principal);
   }
 
   @Needs('LABELS')
-  @Query(() => GameType, { description: 'One game, from which every question about it starts.' })
+  @Query(() => GameType, {
+    description: 'The game with this slug. Its fields give its players, reports, models and experiments.',
+  })
   async game(
     @Arg('slug', () => String, GAME_SLUG) slug: string,
     @Ctx() { db, lookups, principal }: Context,
@@ -29,10 +34,12 @@ export class GameResolver {
 
   @Needs('ADMIN')
   @Mutation(() => GameType, {
-    description: 'Adds an empty game. `comeback import` also adds the game that it is given.',
+    description:
+      'Creates an empty game. It needs an API key for all games. `comeback import` also creates the game that it is given.',
   })
   createGame(
-    @Arg('input', () => CreateGameInput, { description: 'The game.' }) input: CreateGameInput,
+    @Arg('input', () => CreateGameInput, { description: "The new game's slug, name and time zone." })
+    input: CreateGameInput,
     @Ctx() { db, principal }: Context,
   ): Promise<Game> {
     requireEveryGame(principal, 'create games');
@@ -40,10 +47,12 @@ export class GameResolver {
   }
 
   @Needs('ADMIN')
-  @Mutation(() => GameType, { description: "Changes a game's settings. Reports follow at the next refresh." })
+  @Mutation(() => GameType, {
+    description: "Changes a game's settings. Reports reflect the change after the next refresh.",
+  })
   async updateGame(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('input', () => UpdateGameInput, { description: 'What to change.' }) input: UpdateGameInput,
+    @Arg('input', () => UpdateGameInput, { description: 'The settings to change.' }) input: UpdateGameInput,
     @Ctx() { db, principal }: Context,
   ): Promise<Game> {
     const modeFormats =
@@ -59,7 +68,7 @@ export class GameResolver {
 
   @Needs('ADMIN')
   @Mutation(() => ID, {
-    description: 'Deletes a game for good, with its data, models and keys, and returns its id.',
+    description: 'Permanently deletes a game with its data, models and API keys, and returns its id.',
   })
   async deleteGame(
     @Arg('game', () => String, GAME_SLUG) slug: string,
@@ -76,7 +85,9 @@ export class GameResolver {
     return globalId('Game', game.id);
   }
 
-  @FieldResolver(() => [ModeFormat], { description: 'The modes for which the game sets its own format.' })
+  @FieldResolver(() => [ModeFormat], {
+    description: 'The modes whose battle format the game sets explicitly, overriding the detected format.',
+  })
   modeFormats(@Root() game: Game): { mode: string; format: BattleFormat }[] {
     return Object.entries(game.modeFormats).map(([mode, format]) => ({ mode, format }));
   }

@@ -8,30 +8,46 @@ import { DateScalar, DateTime } from '../common/scalars.js';
 /** The options of an argument that names a game. */
 export const GAME_SLUG = { description: "The game's slug." };
 
-@ObjectType('RevenueSetting', { description: 'Which events are revenue.' })
-@InputType('RevenueSettingInput', { description: 'Which events are revenue.' })
+@ObjectType('RevenueSetting', {
+  description:
+    'Says which event records revenue, and which of its properties hold the amount and the currency.',
+})
+@InputType('RevenueSettingInput', {
+  description:
+    'Says which event records revenue, and which of its properties hold the amount and the currency.',
+})
 export class RevenueSettingType implements RevenueSetting {
-  @Field(() => String, { description: "The event's name, such as `purchase`." })
+  @Field(() => String, { description: 'The name of the revenue event, such as `purchase`.' })
   event!: string;
 
-  @Field(() => String, { description: 'Its property with the amount. A refund is a negative one.' })
+  @Field(() => String, {
+    description: 'The event property that holds the amount. A refund is a negative amount.',
+  })
   amountProperty!: string;
 
-  @Field(() => String, { description: 'Its property with the currency.' })
+  @Field(() => String, { description: 'The event property that holds the currency.' })
   currencyProperty = 'currency';
 
-  @Field(() => String, { nullable: true, description: 'The currency of an event that names none.' })
+  @Field(() => String, {
+    nullable: true,
+    description:
+      'The currency to assume for an event that names none. If null or left out, such revenue is reported under a null currency.',
+  })
   defaultCurrency?: string | null;
 }
 
-@ObjectType('Game', { description: 'One title. Every player, battle, event and clan belongs to a game.' })
+@ObjectType('Game', {
+  description: 'One game title. Every player, battle, event and clan belongs to a game.',
+})
 export class GameType {
   @Needs('LABELS')
-  @Field(() => String, { description: 'The name that queries and commands use. It never changes.' })
+  @Field(() => String, {
+    description: 'The short name that identifies the game in queries and commands. It never changes.',
+  })
   slug!: string;
 
   @Needs('LABELS')
-  @Field(() => String, { description: 'The name for people.' })
+  @Field(() => String, { description: "The game's display name." })
   name!: string;
 
   @Needs('LABELS')
@@ -41,20 +57,21 @@ export class GameType {
   @Field(() => RevenueSettingType, {
     name: 'revenueSetting',
     nullable: true,
-    description: 'What revenue figures go by.',
+    description: 'Which event and properties revenue metrics are computed from. Null if none has been set.',
   })
   revenue!: RevenueSetting | null;
 
   @Field(() => Int, {
     nullable: true,
-    description: 'How many days before today keep their events and battles. Null keeps all.',
+    description:
+      'For how many days before today raw events and battles are kept. Older ones are deleted. Null if they are kept for ever.',
   })
   keepEventsDays!: number | null;
 
   @Field(() => DateScalar, {
     nullable: true,
     description:
-      'The days before this have expired: only their summaries and rollups are left. Null if none has.',
+      'The first day whose raw events and battles are still kept. Earlier days have expired, and only their summaries and rollups are left. Null if no day has expired.',
   })
   firstKeptDay!: string | null;
 
@@ -63,54 +80,68 @@ export class GameType {
 }
 
 @ObjectType({ description: "A game's own format for a mode, which overrides the detected one." })
-@InputType('ModeFormatInput', { description: 'The format that the battles of a mode have.' })
+@InputType('ModeFormatInput', {
+  description: 'Sets the format of the battles of one mode, overriding the detected one.',
+})
 export class ModeFormat {
-  @Field(() => String, { description: 'The mode, as battles name it.' })
+  @Field(() => String, { description: 'The game mode, as in `Battle.mode`.' })
   mode!: string;
 
-  @Field(() => BattleFormatEnum, { description: 'The format of its battles.' })
+  @Field(() => BattleFormatEnum, { description: "The format of the mode's battles." })
   format!: BattleFormat;
 }
 
 @InputType({ description: 'A new game.' })
 export class CreateGameInput {
-  @Field(() => String, { description: 'Up to 64 letters, digits, hyphens and underscores.' })
+  @Field(() => String, {
+    description:
+      'The short name that will identify the game: up to 64 letters, digits, hyphens and underscores. It can never be changed.',
+  })
   slug!: string;
 
-  @Field(() => String, { nullable: true, description: 'The slug, if left out.' })
+  @Field(() => String, {
+    nullable: true,
+    description: "The game's display name. If left out, it is the slug.",
+  })
   name?: string | null;
 
-  @Field(() => String, { description: '`UTC`, or an IANA name such as `Europe/Helsinki`.' })
+  @Field(() => String, {
+    description:
+      'The time zone whose calendar days reports count: `UTC`, or an IANA name such as `Europe/Helsinki`.',
+  })
   timezone = 'UTC';
 }
 
-@InputType({ description: 'Changes to a game. What is left out stays as it is.' })
+@InputType({ description: "Changes to a game's settings. A field that is left out stays as it is." })
 export class UpdateGameInput {
-  @Field(() => String, { nullable: true, description: 'The name for people.' })
+  @Field(() => String, { nullable: true, description: 'The new display name. If left out, the name stays.' })
   name?: string | null;
 
   @Field(() => String, {
     nullable: true,
-    description: 'Days are counted anew at the next refresh. Stored instants stay.',
+    description:
+      'The new time zone: `UTC` or an IANA name. Days are recounted at the next refresh, and stored timestamps do not change. If left out, the zone stays.',
   })
   timezone?: string | null;
 
   @Field(() => [ModeFormat], {
     nullable: true,
-    description: 'Replaces the list, and applies to stored battles too.',
+    description:
+      'Replaces the whole of `Game.modeFormats`, and applies to stored battles too. If left out, the list stays.',
   })
   modeFormats?: ModeFormat[] | null;
 
   @Field(() => RevenueSettingType, {
     nullable: true,
-    description: 'Applies to stored events too. Null takes it away.',
+    description:
+      'The new revenue setting, which applies to stored events too. Null removes the setting. If left out, it stays.',
   })
   revenueSetting?: RevenueSetting | null;
 
   @Field(() => Int, {
     nullable: true,
     description:
-      'Older events and battles are deleted for good, starting within a minute. Retention and KPIs stay as they are. Null stops it.',
+      'For how many days before today to keep raw events and battles. Older ones are permanently deleted, starting within a minute, without changing retention or KPIs. Null stops the deletion. If left out, the setting stays.',
   })
   keepEventsDays?: number | null;
 }

@@ -11,7 +11,9 @@ import { JobConnection, JobsArgs, JobType } from './types.js';
 
 @Resolver(() => GameType)
 export class JobResolver {
-  @Query(() => JobType, { description: 'One job. Ask again until it has ended.' })
+  @Query(() => JobType, {
+    description: 'The job with this id. To wait for a job, repeat this query until `finishedAt` is set.',
+  })
   job(
     @Arg('id', () => ID, { description: "The job's id." }) id: string,
     @Ctx() { db, principal }: Context,
@@ -20,7 +22,8 @@ export class JobResolver {
   }
 
   @FieldResolver(() => JobConnection, {
-    description: "The game's jobs, newest first. Refreshes, rollups and polls are kept for 30 days.",
+    description:
+      "The game's jobs, newest first. Finished `refresh`, `roll-up` and `poll` jobs are kept for 30 days.",
   })
   jobs(@Root() game: Game, @Args(() => JobsArgs) args: JobsArgs, @Ctx() { db }: Context): Promise<Page<Job>> {
     return pageJobs(db, game.id, args, args);
@@ -28,13 +31,14 @@ export class JobResolver {
 
   @Needs('ADMIN')
   @Mutation(() => JobType, {
-    description: "Brings a game's reports up to date now, instead of within the minute.",
+    description:
+      "Queues a refresh, which brings a game's player summaries, reports and segments up to date. Without this, a game that has changed is refreshed within a minute.",
   })
   async refreshGame(
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Arg('rebuild', () => Boolean, {
       defaultValue: false,
-      description: 'Derive everything again from raw rows, not only what changed.',
+      description: 'Whether to recompute everything from the raw rows, instead of only what has changed.',
     })
     rebuild: boolean,
     @Ctx() { db, principal, scheduler }: Context,
@@ -45,7 +49,8 @@ export class JobResolver {
 
   @Needs('ADMIN')
   @Mutation(() => JobType, {
-    description: 'Stops a job that is waiting or running. One that has ended is returned as it is.',
+    description:
+      'Cancels a job that is queued or running. A job that has already ended is returned unchanged.',
   })
   async cancelJob(
     @Arg('id', () => ID, { description: "The job's id." }) id: string,

@@ -6,12 +6,12 @@ import { ID_DESCRIPTION } from '../common/ids.js';
 import { connectionType, PageArgs } from '../common/paging.js';
 import { DateTime, JsonScalar } from '../common/scalars.js';
 
-const JobStatusEnum = enumType<JobStatus>('JobStatus', 'Where a job stands.', {
-  QUEUED: 'Waiting for a runner.',
-  RUNNING: 'Under way. If its process dies, another runs it again.',
-  SUCCEEDED: 'Done, and its results are visible.',
-  FAILED: 'Ended by an error, and changed nothing.',
-  CANCELLED: 'Stopped on request, and changed nothing.',
+const JobStatusEnum = enumType<JobStatus>('JobStatus', 'The state of a background job.', {
+  QUEUED: 'The job is waiting for a server or a worker to run it.',
+  RUNNING: 'The job is running. If its process dies, another process runs it again.',
+  SUCCEEDED: 'The job has finished, and its results are visible.',
+  FAILED: 'The job ended with an error, which is in `Job.error`. Its unfinished work was discarded.',
+  CANCELLED: 'The job was stopped on request. Its unfinished work was discarded.',
 });
 
 @ObjectType('Job', { description: 'One run of background work.' })
@@ -24,31 +24,46 @@ export class JobType {
   })
   name!: string;
 
-  @Field(() => JobStatusEnum, { description: 'Where it stands.' })
+  @Field(() => JobStatusEnum, {
+    description: 'Whether the job is queued, is running or has ended, and how it ended.',
+  })
   status!: JobStatus;
 
-  @Field(() => Float, { nullable: true, description: 'The share done, from 0 to 1. Null until it starts.' })
+  @Field(() => Float, {
+    nullable: true,
+    description: 'The fraction of the work that is done, from 0 to 1. Null until the job starts.',
+  })
   progress!: number | null;
 
-  @Field(() => Int, { description: 'How often it has been started. More than 1 means that a runner died.' })
+  @Field(() => Int, {
+    description:
+      'How many times the job has been started. More than 1 means that an attempt was interrupted.',
+  })
   attempts!: number;
 
   @Field(() => JsonScalar, {
     nullable: true,
-    description: 'A short account of a success, such as how many players were refreshed.',
+    description:
+      'A JSON summary of what the job did, such as how many players were refreshed. Null unless the job has succeeded.',
   })
   result!: Properties | null;
 
-  @Field(() => String, { nullable: true, description: 'Why it failed.' })
+  @Field(() => String, { nullable: true, description: 'Why the job failed. Null unless it has failed.' })
   error!: string | null;
 
-  @Field(() => DateTime, { description: 'When it was asked for.' })
+  @Field(() => DateTime, { description: 'When the job was requested.' })
   createdAt!: Date;
 
-  @Field(() => DateTime, { nullable: true, description: 'When its latest attempt began.' })
+  @Field(() => DateTime, {
+    nullable: true,
+    description: "When the job's latest attempt began. Null if it has never started.",
+  })
   startedAt!: Date | null;
 
-  @Field(() => DateTime, { nullable: true, description: 'When it ended.' })
+  @Field(() => DateTime, {
+    nullable: true,
+    description: 'When the job succeeded, failed or was cancelled. Null while it is queued or running.',
+  })
   finishedAt!: Date | null;
 }
 
@@ -56,9 +71,15 @@ export const JobConnection = connectionType('Job', () => JobType, { isCounted: f
 
 @ArgsType()
 export class JobsArgs extends PageArgs {
-  @Field(() => String, { nullable: true, description: 'Only this kind of work.' })
+  @Field(() => String, {
+    nullable: true,
+    description: 'Only jobs with this `Job.name`, such as `refresh`. If left out, all kinds are listed.',
+  })
   name?: string | null;
 
-  @Field(() => JobStatusEnum, { nullable: true, description: 'Only jobs that stand so.' })
+  @Field(() => JobStatusEnum, {
+    nullable: true,
+    description: 'Only jobs with this status. If left out, all are listed.',
+  })
   status?: JobStatus | null;
 }

@@ -14,7 +14,8 @@ export class ApiKeyResolver {
   @Needs('ADMIN')
   @Query(() => [ApiKeyType], {
     complexity: listOf(20),
-    description: "Keys, oldest first. A key bound to a game sees only that game's.",
+    description:
+      "The API keys, oldest first. A caller whose key is bound to a game sees only that game's keys. Needs `ADMIN`.",
   })
   apiKeys(@Ctx() { db, principal }: Context): Promise<ApiKey[]> {
     return listApiKeys(db, principal.gameId);
@@ -22,17 +23,19 @@ export class ApiKeyResolver {
 
   @Needs('ADMIN')
   @Mutation(() => CreatedApiKey, {
-    description: 'Makes a key. One that is bound to a game can make keys only for that game.',
+    description:
+      'Creates an API key. A caller whose key is bound to a game can create keys only for that game.',
   })
   createApiKey(
-    @Arg('input', () => CreateApiKeyInput, { description: 'The key.' }) input: CreateApiKeyInput,
+    @Arg('input', () => CreateApiKeyInput, { description: "The new key's name, scopes and limits." })
+    input: CreateApiKeyInput,
     @Ctx() { db, principal }: Context,
   ): Promise<ApiKey & { secret: string }> {
     return createKey(db, principal, input);
   }
 
   @Needs('ADMIN')
-  @Mutation(() => ApiKeyType, { description: 'Stops a key from working, for good.' })
+  @Mutation(() => ApiKeyType, { description: 'Permanently stops an API key from working.' })
   revokeApiKey(
     @Arg('id', () => ID, { description: "The key's id." }) id: string,
     @Ctx() { db, principal }: Context,
@@ -42,7 +45,7 @@ export class ApiKeyResolver {
 
   @FieldResolver(() => GameType, {
     nullable: true,
-    description: 'The one game that the key opens. Null if it opens all.',
+    description: 'The only game that the key may access. Null if it may access all games.',
   })
   game(@Root() key: ApiKey, @Ctx() { loaders }: Context): Promise<Game> | null {
     return key.gameId === null ? null : loaders.game(key.gameId);

@@ -4,13 +4,15 @@ import { enumType } from '../common/enums.js';
 import { ID_DESCRIPTION } from '../common/ids.js';
 import { DateTime } from '../common/scalars.js';
 
-const RATE_LIMIT = 'Requests a second, on each server. Null for `COMEBACK_RATE_LIMIT`.';
+const RATE_LIMIT =
+  "The key's limit in requests per second, counted separately on each server. If null, the server's `COMEBACK_RATE_LIMIT` applies, if that is set.";
 
-const ScopeEnum = enumType<Scope>('Scope', 'What a key may do.', {
-  ADMIN: 'Everything, including mutations and keys.',
-  READ: 'Every query except the list of keys.',
-  INGEST: 'Send data, and read nothing. It is safe to ship in a game client.',
-  LABELS: 'Look players up by id for their labels, and read nothing else about them.',
+const ScopeEnum = enumType<Scope>('Scope', 'A permission that an API key can have.', {
+  ADMIN: 'Allows everything, including mutations and managing keys.',
+  READ: 'Allows every query except `apiKeys` and `Player.export`.',
+  INGEST: 'Allows sending data, and no reading. A key with only this scope is safe to ship in a game client.',
+  LABELS:
+    'Allows looking players up by id for their labels (segment, propensity score and experiment variant), and reading nothing else about them.',
 });
 
 @ObjectType('ApiKey', { description: 'A key to the API. Its secret is stored only as a hash.' })
@@ -21,41 +23,44 @@ export class ApiKeyType {
   @Field(() => String, { description: 'Who or what the key is for.' })
   name!: string;
 
-  @Field(() => [ScopeEnum], { description: 'What it may do.' })
+  @Field(() => [ScopeEnum], { description: "The key's permissions." })
   scopes!: Scope[];
 
   @Field(() => Int, { nullable: true, description: RATE_LIMIT })
   rateLimit!: number | null;
 
-  @Field(() => DateTime, { description: 'When it was made.' })
+  @Field(() => DateTime, { description: 'When the key was created.' })
   createdAt!: Date;
 
-  @Field(() => DateTime, { nullable: true, description: 'When it stopped working.' })
+  @Field(() => DateTime, {
+    nullable: true,
+    description: 'When the key was revoked. Null while it still works.',
+  })
   revokedAt!: Date | null;
 }
 
 @ObjectType({ description: 'A new key, with its secret.' })
 export class CreatedApiKey {
-  @Field(() => ID, { description: 'What `revokeApiKey` takes.' })
+  @Field(() => ID, { description: "The key's id, which `revokeApiKey` takes." })
   id!: string;
 
   @Field(() => String, {
-    description: 'Send it as `Authorization: Bearer <secret>`. It is never shown again.',
+    description: "The key's secret, to send as `Authorization: Bearer <secret>`. It is never shown again.",
   })
   secret!: string;
 }
 
-@InputType({ description: 'A new key.' })
+@InputType({ description: 'The settings of a new API key.' })
 export class CreateApiKeyInput {
   @Field(() => String, { description: 'Who or what the key is for.' })
   name!: string;
 
-  @Field(() => [ScopeEnum], { description: 'What it may do.' })
+  @Field(() => [ScopeEnum], { description: 'The permissions to give the key.' })
   scopes!: Scope[];
 
   @Field(() => String, {
     nullable: true,
-    description: 'The slug of the one game that it opens. By default it opens all.',
+    description: 'The slug of the only game that the key may access. If left out, it may access all games.',
   })
   game?: string | null;
 

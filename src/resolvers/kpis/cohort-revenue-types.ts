@@ -6,20 +6,32 @@ import { AudienceInput, DateRangeInput, PeriodEnum } from '../common/filters.js'
 import { DateScalar, DateTime, Decimal } from '../common/scalars.js';
 import { ReportType, SeriesType } from '../common/series.js';
 
-@InputType({ description: 'Which cohorts to follow, and to which days. Cohorts are those of retention.' })
+@InputType({
+  description:
+    'Which cohorts to report cumulative revenue for, and at which days. Starts, cohorts and eligibility are defined as in `Game.retention`.',
+})
 export class CohortRevenueInput extends AudienceInput implements CohortRevenueQuestion {
-  @Field(() => [Int], { description: "The points of each curve: days since a player's start." })
+  @Field(() => [Int], {
+    description: "The points of each curve, in days since a player's start. The start day is 0.",
+  })
   offsets = RETENTION_DEFAULTS.offsets;
 
-  @Field(() => PeriodEnum, { description: 'How start days are grouped into cohorts.' })
+  @Field(() => PeriodEnum, {
+    description: 'Whether players are grouped into cohorts by the day, week or month of their start.',
+  })
   cohortPeriod = RETENTION_DEFAULTS.cohortPeriod;
 
-  @Field(() => DateRangeInput, { nullable: true, description: 'Only players who started on these days.' })
+  @Field(() => DateRangeInput, {
+    nullable: true,
+    description:
+      'Only players whose start (install or first activity, whichever is earlier) is on these days. If left out, all starts count.',
+  })
   started?: DateRange | null;
 
   @Field(() => DateScalar, {
     nullable: true,
-    description: 'The last day that counts as over, as in retention.',
+    description:
+      "The last day that counts as complete, which decides who is eligible at each offset. If left out, the day before the game's latest activity. It is never later than yesterday.",
   })
   through?: string | null;
 }
@@ -28,69 +40,97 @@ export class CohortRevenueInput extends AudienceInput implements CohortRevenueQu
 class CumulativeRevenue {
   @Field(() => String, {
     nullable: true,
-    description: 'In capitals. Null if neither the events nor the setting name one.',
+    description: 'The currency, in capitals. Null if neither the events nor the revenue setting name one.',
   })
   currency!: string | null;
 
-  @Field(() => Decimal, { description: 'The exact sum, from their starts through that day.' })
+  @Field(() => Decimal, {
+    description:
+      "The exact sum that the eligible players paid, less refunds, from each one's start through the day at this offset.",
+  })
   amount!: string;
 
-  @Field(() => Float, { description: 'The amount over the eligible players, paying or not.' })
+  @Field(() => Float, {
+    description: '`amount` divided by the number of eligible players, whether or not they paid.',
+  })
   perPlayer!: number;
 }
 
 @ObjectType({ description: 'Cumulative revenue at one offset.' })
 class RevenuePoint {
-  @Field(() => Int, { description: 'Days since the start.' })
+  @Field(() => Int, { description: "The number of days since a player's start. The start day is 0." })
   offset!: number;
 
-  @Field(() => Int, { description: 'The players whose day at this offset is over.' })
+  @Field(() => Int, {
+    description:
+      'How many players have completed the day at this offset by `through`. Only their payments count.',
+  })
   eligible!: number;
 
-  @Field(() => [CumulativeRevenue], { description: 'One entry for each currency in which they paid.' })
+  @Field(() => [CumulativeRevenue], {
+    description: 'The cumulative revenue in each currency in which the eligible players paid.',
+  })
   revenue!: CumulativeRevenue[];
 }
 
-@ObjectType({ description: "Some players' cumulative revenue." })
+@ObjectType({ description: 'The cumulative revenue of a group of players, by days since their start.' })
 class RevenueCurve {
-  @Field(() => Int, { description: 'How many players, eligible or not.' })
+  @Field(() => Int, { description: 'How many players are in the group, eligible or not.' })
   size!: number;
 
-  @Field(() => [RevenuePoint], { simple: true, description: 'Follows `offsets`.' })
+  @Field(() => [RevenuePoint], {
+    simple: true,
+    description: 'One point for each of `offsets`, in that order.',
+  })
   points!: RevenuePoint[];
 }
 
 @ObjectType({ description: 'The players who started in one period.' })
 class RevenueCohort {
-  @Field(() => DateScalar, { description: 'Its first day.' })
+  @Field(() => DateScalar, {
+    description: "The first day of the period in which the cohort's players started.",
+  })
   from!: string;
 
-  @Field(() => DateScalar, { description: 'Its last day.' })
+  @Field(() => DateScalar, {
+    description: "The last day of the period in which the cohort's players started.",
+  })
   to!: string;
 
-  @Field(() => RevenueCurve, { description: 'What they paid.' })
+  @Field(() => RevenueCurve, { description: "The cumulative revenue of the cohort's players." })
   curve!: RevenueCurve;
 }
 
 @ObjectType({ description: 'The cohorts of all players, or of one value of a breakdown.' })
 class CohortRevenueSeries extends SeriesType {
-  @Field(() => RevenueCurve, { description: 'All of its cohorts, pooled.' })
+  @Field(() => RevenueCurve, { description: "The cumulative revenue of all the series' cohorts together." })
   overall!: RevenueCurve;
 
-  @Field(() => [RevenueCohort], { description: 'Oldest first. One without players is left out.' })
+  @Field(() => [RevenueCohort], {
+    description: "The series' cohorts, oldest first. A cohort without players is left out.",
+  })
   cohorts!: RevenueCohort[];
 }
 
 @ObjectType('CohortRevenueReport', { description: 'Cumulative revenue per player, by when players started.' })
 export class CohortRevenueReportType extends ReportType {
-  @Field(() => DateScalar, { nullable: true, description: 'The last day that counted as over.' })
+  @Field(() => DateScalar, {
+    nullable: true,
+    description:
+      'The last day that counted as complete. Null if the game has no activity and the input gave no `through`.',
+  })
   through!: string | null;
 
-  @Field(() => DateTime, { nullable: true, description: 'When the figures were last brought up to date.' })
+  @Field(() => DateTime, {
+    nullable: true,
+    description:
+      'When the last refresh began. Later writes may be missing from the report. Null if the game has never been refreshed.',
+  })
   refreshedAt!: Date | null;
 
   @Field(() => [CohortRevenueSeries], {
-    description: 'One series, or one for each value of the breakdown, the largest first.',
+    description:
+      'One series for all players, or one for each value of the breakdown, those with the most players first.',
   })
   series!: CohortRevenueSeries[];
 }

@@ -22,7 +22,11 @@ export class KpiResolver {
   })
   async kpis(
     @Root() game: Game,
-    @Arg('input', () => KpiInput, { defaultValue: {}, description: 'The question.' }) input: KpiQuestion,
+    @Arg('input', () => KpiInput, {
+      defaultValue: {},
+      description: 'Which periods and players to report on.',
+    })
+    input: KpiQuestion,
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
   ): Promise<KpiReport> {
@@ -36,11 +40,15 @@ export class KpiResolver {
 
   @FieldResolver(() => CohortRevenueReportType, {
     complexity: REPORT_COST,
-    description: 'What a player has paid by each day since their start, by cohort.',
+    description:
+      "Cumulative revenue per player by days since the player's start, for each cohort. The game needs a revenue setting.",
   })
   async cohortRevenue(
     @Root() game: Game,
-    @Arg('input', () => CohortRevenueInput, { defaultValue: {}, description: 'The question.' })
+    @Arg('input', () => CohortRevenueInput, {
+      defaultValue: {},
+      description: 'Which cohorts, offsets and players to report on.',
+    })
     input: CohortRevenueQuestion,
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,

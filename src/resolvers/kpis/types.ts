@@ -9,22 +9,23 @@ import { ReportType, SeriesType } from '../common/series.js';
 
 @InputType({
   description:
-    "Which periods and players to give figures for. The defaults give every day of the game's data.",
+    "Which periods and players to report KPIs for. The defaults give every day of the game's data.",
 })
 export class KpiInput extends AudienceInput implements KpiQuestion {
-  @Field(() => PeriodEnum, { description: 'The length of each row.' })
+  @Field(() => PeriodEnum, { description: 'Whether to report by day, week or month.' })
   period: Period = 'DAY';
 
   @Field(() => DateRangeInput, {
     nullable: true,
-    description: 'Every period that this touches is given whole.',
+    description:
+      "The days to report on. Every period that the range touches is reported whole. If left out, the range runs from the game's first day to its latest activity, and never past today.",
   })
   during?: DateRange | null;
 
   @Field(() => ActivityFilterInput, {
     nullable: true,
     description:
-      "Only such activity makes a player active, and payers are counted among the active. Sessions and revenue's `amount` are still of all play.",
+      'Only this activity makes a player active, and payers are counted among the active players. Sessions and `Revenue.amount` still cover all activity. If left out, any event or battle makes a player active.',
   })
   activeBy?: ActivityFilterInput | null;
 }
@@ -33,79 +34,96 @@ export class KpiInput extends AudienceInput implements KpiQuestion {
 class Revenue {
   @Field(() => String, {
     nullable: true,
-    description: 'In capitals. Null if neither the events nor the setting name one.',
+    description: 'The currency, in capitals. Null if neither the events nor the revenue setting name one.',
   })
   currency!: string | null;
 
   @Field(() => Decimal, {
-    description: 'The exact sum, less refunds, whether or not its payers count as active.',
+    description:
+      'The exact sum of payments in the period, less refunds. It includes payers whom `activeBy` does not count as active.',
   })
   amount!: string;
 
-  @Field(() => Int, { description: "The period's active players who paid in this currency." })
+  @Field(() => Int, { description: "How many of the period's active players paid in this currency." })
   payers!: number;
 
   @Field(() => Float, {
     nullable: true,
     description:
-      "What the period's active players paid, over the sum of each day's active players. Null without any.",
+      "Average revenue per daily active user: what the period's active players paid, divided by the sum of each day's active players. Null if nobody was active.",
   })
   arpdau!: number | null;
 
   @Field(() => Float, {
     nullable: true,
-    description: "What the period's active players paid, over this currency's `payers`. Null without any.",
+    description:
+      "Average revenue per paying user: what the period's active players paid, divided by this currency's `payers`. Null if there are no payers.",
   })
   arppu!: number | null;
 }
 
-@ObjectType({ description: 'The figures of one day, week or month. Players are counted exactly.' })
+@ObjectType({ description: 'The KPIs of one day, week or month. Distinct players are counted exactly.' })
 class KpiPeriod {
-  @Field(() => DateScalar, { description: 'The first day.' })
+  @Field(() => DateScalar, { description: "The period's first day." })
   from!: string;
 
-  @Field(() => DateScalar, { description: 'The last day.' })
+  @Field(() => DateScalar, { description: "The period's last day." })
   to!: string;
 
   @Field(() => Boolean, {
-    description: "Whether it ended before today, and before the day of the game's latest activity.",
+    description: "Whether the period ended before today, and before the day of the game's latest activity.",
   })
   isComplete!: boolean;
 
   @Field(() => Int, {
-    description: 'The players with any activity in it: the new, the returning and the resurrected.',
+    description:
+      'How many players were active in the period: the sum of the new, returning and resurrected players.',
   })
   activePlayers!: number;
 
   @Field(() => Float, {
     description:
-      "A day's active players. For a week or a month, the mean of its days so far, from the game's first.",
+      "Daily active users. For a week or a month, the mean over its days so far, leaving out any before the game's first day.",
   })
   dau!: number;
 
-  @Field(() => Int, { description: 'The players who were active in the 7 days up to its last so far.' })
+  @Field(() => Int, {
+    description:
+      "Weekly active users: how many players were active in the 7 days that end on the period's last day, or on its latest day so far.",
+  })
   wau!: number;
 
-  @Field(() => Int, { description: 'The players who were active in the 30 days up to its last so far.' })
+  @Field(() => Int, {
+    description:
+      "Monthly active users: how many players were active in the 30 days that end on the period's last day, or on its latest day so far.",
+  })
   mau!: number;
 
   @Field(() => Float, {
     nullable: true,
     description:
-      'From 0 to 1: `dau` over `mau`, or for a month over its own `activePlayers`. Null if there are no such players.',
+      '`dau / mau`, from 0 to 1. For a month it is `dau / activePlayers`, so that both cover the same days. Null if the divisor is 0.',
   })
   stickiness!: number | null;
 
-  @Field(() => Int, { description: 'Active, and started in this period.' })
+  @Field(() => Int, {
+    description:
+      'How many active players had their start (install or first activity, whichever is earlier) in this period.',
+  })
   newPlayers!: number;
 
-  @Field(() => Int, { description: 'Active in this period and in the one before.' })
+  @Field(() => Int, { description: 'How many players were active in both this period and the previous one.' })
   returningPlayers!: number;
 
-  @Field(() => Int, { description: 'Active, and neither new nor returning.' })
+  @Field(() => Int, {
+    description:
+      'How many active players started before this period, and were not active in the previous one.',
+  })
   resurrectedPlayers!: number;
 
-  @Field(() => Int, { description: 'Active in the period before, and not in this one.' })
+  @Field(() => Int, {
+    description: 'How many players were active in the previous period, and not in this one.',
+  })
   dormantPlayers!: number;
 
   @Field(() => SafeInt, {
@@ -115,43 +133,53 @@ class KpiPeriod {
 
   @Field(() => Float, {
     nullable: true,
-    description: "The mean time from those sessions' first activity to their last.",
+    description:
+      'The mean length in seconds of the sessions that began in the period, from first activity to last. A session of one event has length 0. Null if there were no sessions.',
   })
   meanSessionSeconds!: number | null;
 
   @Field(() => Int, {
     nullable: true,
-    description: 'The active players who paid an amount above zero in it. Null without a revenue setting.',
+    description:
+      'How many active players paid an amount above zero in the period. Null if the game has no revenue setting.',
   })
   payers!: number | null;
 
   @Field(() => Float, {
     nullable: true,
     description:
-      '`payers` over `activePlayers`, from 0 to 1. Null without active players or a revenue setting.',
+      '`payers / activePlayers`, from 0 to 1. Null if nobody was active, or the game has no revenue setting.',
   })
   conversion!: number | null;
 
-  @Field(() => [Revenue], { description: 'One entry for each currency that it has.' })
+  @Field(() => [Revenue], {
+    description:
+      "The period's revenue, with one entry for each currency. Empty if there was none, or the game has no revenue setting.",
+  })
   revenue!: Revenue[];
 }
 
-@ObjectType({ description: 'The figures of all players, or of one value of a breakdown.' })
+@ObjectType({ description: 'The KPIs of all players, or of one value of a breakdown.' })
 class KpiSeries extends SeriesType {
   @Field(() => [KpiPeriod], {
     simple: true,
-    description: 'Every period, oldest first, also those without activity.',
+    description: 'The KPIs of every period, oldest first, including periods without activity.',
   })
   periods!: KpiPeriod[];
 }
 
-@ObjectType('KpiReport', { description: 'The figures that a game team watches.' })
+@ObjectType('KpiReport', { description: 'Active players, lifecycle, sessions and revenue for each period.' })
 export class KpiReportType extends ReportType {
-  @Field(() => DateTime, { nullable: true, description: 'When the figures were last brought up to date.' })
+  @Field(() => DateTime, {
+    nullable: true,
+    description:
+      'When the last refresh began. Later writes may be missing from the report. Null if the game has never been refreshed.',
+  })
   refreshedAt!: Date | null;
 
   @Field(() => [KpiSeries], {
-    description: 'One series, or one for each value of the breakdown, the most active first.',
+    description:
+      'One series for all players, or one for each value of the breakdown, those with the highest total of daily active players first.',
   })
   series!: KpiSeries[];
 }

@@ -14,12 +14,14 @@ export class FeatureSetResolver {
     return globalId('FeatureSet', set.id);
   }
 
-  @FieldResolver(() => Int, { description: 'A later set has a higher number.' })
+  @FieldResolver(() => Int, { description: "The feature set's version. A later set has a higher number." })
   version(@Root() set: FeatureSet): number {
     return set.id;
   }
 
-  @FieldResolver(() => FeatureValuesConnection, { description: 'Its rows, in order of player.' })
+  @FieldResolver(() => FeatureValuesConnection, {
+    description: "Each player's feature values, in order of player id.",
+  })
   values(
     @Root() set: FeatureSet,
     @Args(() => PageArgs) page: PageArgs,

@@ -5,50 +5,62 @@ import { connectionType } from '../common/paging.js';
 import { DateTime, JsonScalar } from '../common/scalars.js';
 
 const FeatureKindEnum = enumType<FeatureKind>('FeatureKind', 'How a feature is computed.', {
-  PROPERTY: 'A property or column, as a number. True is 1 and false 0.',
-  CATEGORY: 'A property or column, as one of some values.',
-  SYNTHESISED: "A statistic of a player's events before a cut-off, for a propensity model.",
-  ACTIVE_DAYS: '`$activeDays`: the days with a battle or an event.',
-  BATTLES: '`$battles`: the number of battles.',
-  WIN_RATE: '`$winRate`: the share won of the battles with an outcome.',
-  MODE_SHARE: "`$modeShare:<mode>`: one mode's share of the activity that has a mode.",
-  FORMAT_SHARE: "`$formatShare:<format>`: one format's share of the activity that has a format.",
+  PROPERTY: 'A property or column, read as a number. True is 1 and false is 0.',
+  CATEGORY: 'A property or column, read as a categorical value.',
+  SYNTHESISED: "A statistic of a player's events before a cut-off time, generated for a propensity model.",
+  ACTIVE_DAYS: '`$activeDays`: the number of days on which the player had a battle or an event.',
+  BATTLES: "`$battles`: the number of the player's battles.",
+  WIN_RATE:
+    "`$winRate`: the fraction of the player's battles with a known outcome that they won, from 0 to 1.",
+  MODE_SHARE:
+    "`$modeShare:<mode>`: the fraction of the player's activity that is in one mode, out of all that has a mode, from 0 to 1.",
+  FORMAT_SHARE:
+    "`$formatShare:<format>`: the fraction of the player's activity that is in one format, out of all that has a format, from 0 to 1.",
 });
 
-@ObjectType('FeatureDefinition', { description: 'One value about a player or a clan.' })
+@ObjectType('FeatureDefinition', {
+  description: 'Defines a feature: a value about a player or a clan that a model takes as input.',
+})
 export class FeatureDefinitionType {
-  @Field(() => String, { description: 'What queries call it.' })
+  @Field(() => String, { description: "The feature's name, as queries and training settings use it." })
   name!: string;
 
-  @Field(() => String, { description: 'For display.' })
+  @Field(() => String, { description: "The feature's display name." })
   label!: string;
 
-  @Field(() => FeatureKindEnum, { description: 'How it is computed.' })
+  @Field(() => FeatureKindEnum, { description: 'How the feature is computed.' })
   kind!: FeatureKind;
 
   @Field(() => Int, {
     nullable: true,
-    description: "It counts only this many days from the player's start. Null for a lifetime figure.",
+    description:
+      "The feature counts only this many days from the player's start. Null if it is not limited to the player's first days.",
   })
   firstDays!: number | null;
 
-  @Field(() => JsonScalar, { nullable: true, description: 'The recipe of a synthesised feature.' })
+  @Field(() => JsonScalar, {
+    nullable: true,
+    description:
+      'How a `SYNTHESISED` feature is computed, as JSON: its events, time window and statistic. Null for other kinds.',
+  })
   descriptor?: object;
 }
 
 @ObjectType('FeatureSet', {
-  description: 'One version of the feature store: the values that a model was fitted on. It never changes.',
+  description:
+    'A snapshot of the feature values that a model was fitted on, kept as one version of the feature store.',
 })
 export class FeatureSetType {
   @Field(() => [FeatureDefinitionType], {
-    description: 'Every feature that was considered, before any selection.',
+    description:
+      "The set's features, in the order of `FeatureValues.vector`. For a segmentation, these are all that were considered, before any selection.",
   })
   definitions!: FeatureDefinitionType[];
 
-  @Field(() => Int, { description: 'How many players have values in it.' })
+  @Field(() => Int, { description: 'How many players have values in the set.' })
   players!: number;
 
-  @Field(() => DateTime, { description: 'When the values were taken.' })
+  @Field(() => DateTime, { description: 'When the values were computed.' })
   computedAt!: Date;
 }
 
@@ -59,7 +71,8 @@ class FeatureValuesType {
 
   @Field(() => [Float], {
     nullable: 'items',
-    description: "In the order of the set's definitions, unscaled. Null is a missing value.",
+    description:
+      "The player's unscaled value of each feature, in the order of `FeatureSet.definitions`. An item is null where the value is missing.",
   })
   vector!: (number | null)[];
 }

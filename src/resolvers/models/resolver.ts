@@ -21,7 +21,7 @@ import { JobType } from '../jobs/types.js';
 import { FeatureDefinitionType, FeatureSetType } from './feature-types.js';
 import { ModelComparison, ModelConnection, ModelInterface } from './types.js';
 
-const MODEL_ID = { description: "The version's id." };
+const MODEL_ID = { description: 'The `id` of one version of a model.' };
 const MAX_COMPARED = 20;
 
 function modelById({ db, principal }: Context, id: string): Promise<Model> {
@@ -30,14 +30,21 @@ function modelById({ db, principal }: Context, id: string): Promise<Model> {
 
 @Resolver(() => GameType)
 export class GameModelsResolver {
-  @FieldResolver(() => ModelConnection, { description: 'Every kept training run, newest first.' })
+  @FieldResolver(() => ModelConnection, {
+    description:
+      "The stored versions of the game's models, newest first. Each training run or import adds one.",
+  })
   models(
     @Root() game: Game,
-    @Arg('name', () => String, { nullable: true, description: 'Only the versions of this name.' })
+    @Arg('name', () => String, {
+      nullable: true,
+      description: 'Only the versions of the model with this name. If left out, all models are listed.',
+    })
     name: string | null,
     @Arg('isChampion', () => Boolean, {
       nullable: true,
-      description: 'Only the champions, or only the others.',
+      description:
+        'True lists only the champions (the versions that are served), and false only the others. If left out, both are listed.',
     })
     isChampion: boolean | null,
     @Args(() => PageArgs) page: PageArgs,
@@ -47,16 +54,18 @@ export class GameModelsResolver {
     return counted(pageModels(db, game.id, filter, page), () => countModels(db, game.id, filter));
   }
 
-  @Query(() => ModelInterface, { description: 'One version of a model.' })
+  @Query(() => ModelInterface, { description: 'The model version with this id.' })
   model(@Arg('id', () => ID, MODEL_ID) id: string, @Ctx() context: Context): Promise<Model> {
     return modelById(context, id);
   }
 
   @Query(() => [ModelComparison], {
-    description: "Some runs' metrics, parameters, features and data, side by side.",
+    description:
+      'Compares model versions side by side, with one row for each metric and parameter, and rows for their features and dates.',
   })
   async compareModels(
-    @Arg('ids', () => [ID], { description: `Up to ${MAX_COMPARED} versions.` }) ids: string[],
+    @Arg('ids', () => [ID], { description: `The ids of up to ${MAX_COMPARED} model versions.` })
+    ids: string[],
     @Ctx() context: Context,
   ): Promise<ComparedFigure[]> {
     if (ids.length > MAX_COMPARED) throw new LimitError(`compareModels takes ${MAX_COMPARED} ids at most.`);
@@ -66,7 +75,7 @@ export class GameModelsResolver {
   @Needs('ADMIN')
   @Mutation(() => ModelInterface, {
     description:
-      'Makes a version the champion of its name. Every label switches at once, and every score once a job has made the new ones.',
+      'Makes a version the champion of its model, which is the version that is served. Segment labels all switch at once. Propensity scores switch when a job has computed the new ones.',
   })
   async promoteModel(@Arg('id', () => ID, MODEL_ID) id: string, @Ctx() context: Context): Promise<Model> {
     return promoteModel(context.db, await modelById(context, id));
@@ -74,7 +83,8 @@ export class GameModelsResolver {
 
   @Needs('ADMIN')
   @Mutation(() => ModelInterface, {
-    description: 'Goes back to the champion before this one, and returns it. Again goes further back.',
+    description:
+      "Restores a model's previous champion, and returns it. Each further call goes back one more champion.",
   })
   async rollBackModel(
     @Arg('game', () => String, GAME_SLUG) slug: string,
@@ -87,7 +97,7 @@ export class GameModelsResolver {
   @Needs('ADMIN')
   @Mutation(() => ID, {
     description:
-      'Deletes a version with its labels and feature values, and returns its id. A champion can only go last.',
+      "Deletes a model version with its labels and feature values, and returns its id. The champion can be deleted only when it is the model's only version.",
   })
   async deleteModel(@Arg('id', () => ID, MODEL_ID) id: string, @Ctx() context: Context): Promise<string> {
     await deleteModel(context.db, await modelById(context, id));
@@ -97,16 +107,24 @@ export class GameModelsResolver {
   @Needs('ADMIN')
   @Mutation(() => JobType, {
     description:
-      "Adds an exported model as the next version of its name. A segmentation labels the game's players.",
+      "Queues a job that adds an exported model as the next version of the model of that name. Importing a segmentation also labels the game's players with it.",
   })
   async importModel(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('model', () => JsonScalar, { description: 'What `Model.export` gave, here or on another server.' })
+    @Arg('model', () => JsonScalar, {
+      description: 'The value of `Model.export`, from this server or another.',
+    })
     exported: unknown,
-    @Arg('name', () => String, { nullable: true, description: 'Another name for it.' }) name: string | null,
+    @Arg('name', () => String, {
+      nullable: true,
+      description:
+        'The model name to import it under. If left out, it keeps the name that it was exported with.',
+    })
+    name: string | null,
     @Arg('promote', () => Boolean, {
       defaultValue: false,
-      description: 'Make it the champion even if there is one, unless it has a verdict other than `USEFUL`.',
+      description:
+        'Whether the imported version replaces an existing champion. A predictor does so only if its verdict is `USEFUL`.',
     })
     promote: boolean,
     @Ctx() { db, principal, scheduler }: Context,
@@ -119,7 +137,8 @@ export class GameModelsResolver {
 export class JobModelResolver {
   @FieldResolver(() => ModelInterface, {
     nullable: true,
-    description: 'The version that the job made, once it has succeeded.',
+    description:
+      'The model version that the job trained or imported. Null until the job has succeeded, for a job that makes no model, and if the version has been deleted.',
   })
   model(@Root() job: Job, @Ctx() { db }: Context): Promise<Model | null> | null {
     return job.result?.version === undefined ? null : findModel(db, { jobId: job.id });
@@ -133,12 +152,14 @@ export class ModelResolver {
     return globalId('Model', model.id);
   }
 
-  @FieldResolver(() => [String], { description: 'The names of the features that it uses.' })
+  @FieldResolver(() => [String], { description: 'The names of the features that the model uses.' })
   features(@Root() model: Model): string[] {
     return model.features.map(({ name }) => name);
   }
 
-  @FieldResolver(() => [FeatureDefinitionType], { description: 'The same features, defined.' })
+  @FieldResolver(() => [FeatureDefinitionType], {
+    description: 'The definitions of the features that the model uses, in the order of `features`.',
+  })
   featureDefinitions(@Root() model: Model): FeatureDefinition[] {
     return model.features;
   }
@@ -146,14 +167,14 @@ export class ModelResolver {
   @FieldResolver(() => FeatureSetType, {
     nullable: true,
     description:
-      'The values that it was fitted on. Null for an imported model, and for one of `trainPredictor`, which reads its columns as they are stored.',
+      'The feature values that the model was fitted on. Null for an imported model, and for one from `trainPredictor`, which reads stored columns directly.',
   })
   featureSet(@Root() { featureSetId }: Model, @Ctx() { db }: Context): Promise<FeatureSet | null> | null {
     return featureSetId === null ? null : featureSetById(db, featureSetId);
   }
 
   @FieldResolver(() => JsonScalar, {
-    description: "The whole model, for `importModel`. It holds no player's id or values.",
+    description: "The whole model as JSON, for `importModel`. It holds no player's id or values.",
   })
   export(@Root() model: Model, @Ctx() { db }: Context): Promise<object> {
     return exportModel(db, model);

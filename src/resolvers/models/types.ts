@@ -3,6 +3,7 @@ import type { Model, ModelKind } from '../../entities/model.js';
 import { connectionType } from '../common/paging.js';
 import { DateScalar, DateTime, JsonScalar } from '../common/scalars.js';
 
+/** The GraphQL type of each kind of model. A propensity model is a `Predictor` whose `propensity` field is set. */
 const TYPE_NAMES: Record<ModelKind, string> = {
   SEGMENTATION: 'Segmentation',
   PREDICTOR: 'Predictor',
@@ -11,56 +12,69 @@ const TYPE_NAMES: Record<ModelKind, string> = {
 
 @InterfaceType('Model', {
   description:
-    'One training run, kept as a version of its name. Of each name one version, the champion, is served.',
+    'One version of a named model, made by a training run or an import. One version of each model, the champion, is served.',
   resolveType: (model: Model) => TYPE_NAMES[model.kind],
 })
 export class ModelInterface {
-  @Field(() => String, { description: 'What its versions have in common.' })
+  @Field(() => String, { description: "The model's name, which all its versions share." })
   name!: string;
 
-  @Field(() => Int, { description: 'From 1, for each name.' })
+  @Field(() => Int, { description: 'The version number, which counts from 1 for each model name.' })
   version!: number;
 
   @Field(() => Boolean, { description: 'Whether this is the version that labels, filters and reports use.' })
   isChampion!: boolean;
 
-  @Field(() => JsonScalar, { description: 'What was asked for, with the values that were searched.' })
+  @Field(() => JsonScalar, {
+    description:
+      'The settings that training was given, including the hyperparameter values to search, as a JSON object.',
+  })
   parameters!: object;
 
-  @Field(() => JsonScalar, { description: 'The values that won the search.' })
+  @Field(() => JsonScalar, {
+    description: 'The hyperparameter values that won the search, as a JSON object.',
+  })
   chosenParameters!: object;
 
   @Field(() => [String], {
-    description: 'What to know before trusting it, such as features that were left out.',
+    description: 'Caveats to read before trusting the model, such as features that were left out.',
   })
   warnings!: string[];
 
   @Field(() => DateScalar, {
     nullable: true,
-    description: "The game's first start when it was trained. Null if it had only undated profiles.",
+    description:
+      'The earliest start day of any player in the game when the model was trained. Null if no player had an install date or any activity.',
   })
   dataFrom!: string | null;
 
   @Field(() => DateScalar, {
     nullable: true,
-    description: "The game's latest start or activity when it was trained.",
+    description:
+      "The day of the game's latest start or activity when the model was trained. Null if no player had an install date or any activity.",
   })
   dataTo!: string | null;
 
-  @Field(() => DateTime, { description: 'When its training, or its import, began.' })
+  @Field(() => DateTime, { description: 'When the training or import of this version began.' })
   createdAt!: Date;
 }
 
 export const ModelConnection = connectionType('Model', () => ModelInterface);
 
-@ObjectType({ description: 'One figure of several models.' })
+@ObjectType({ description: 'One row of a comparison of models: a metric, a parameter or another attribute.' })
 export class ModelComparison {
-  @Field(() => String, { description: 'Such as `metrics.silhouette`, `parameters.scaler` or `features`.' })
+  @Field(() => String, {
+    description: 'What the row compares, such as `metrics.silhouette`, `parameters.scaler` or `features`.',
+  })
   name!: string;
 
-  @Field(() => [JsonScalar], { nullable: 'items', description: 'One for each model, in the order asked.' })
+  @Field(() => [JsonScalar], {
+    nullable: 'items',
+    description:
+      "Each model's value, in the order of `ids`. An item is null if that model has no such value.",
+  })
   values!: unknown[];
 
-  @Field(() => Boolean, { description: 'Whether the models disagree on it.' })
+  @Field(() => Boolean, { description: 'Whether any two of the models have different values.' })
   differs!: boolean;
 }

@@ -20,7 +20,8 @@ export class PlayerErasureResolver {
   @FieldResolver(() => JsonScalar, {
     nullable: true,
     complexity: REPORT_COST,
-    description: 'Everything that is stored about the player, for a request to see it. Needs `ADMIN`.',
+    description:
+      'Everything that is stored about the player, as JSON, for answering a data access request. Null if the player has just been erased or merged. Needs `ADMIN`.',
   })
   export(@Root() { gameId, playerId }: Player, @Ctx() { db }: Context): Promise<Properties | null> {
     return readPlayerData(db, gameId, playerId);
@@ -29,12 +30,12 @@ export class PlayerErasureResolver {
   @Needs('ADMIN')
   @Mutation(() => JobType, {
     description:
-      "Deletes players for good, and keeps every source from bringing them back. Their own rows go at once. The job removes them from reports, models and other players' battles.",
+      "Permanently deletes players, and blocks every source from adding them again. Their own rows are deleted at once. The returned job removes them from reports, models and other players' battles.",
   })
   async erasePlayers(
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Arg('playerIds', () => [ID], {
-      description: `Up to ${MAX_PAGE_SIZE} ids, of players or of anyone in their battles.`,
+      description: `Up to ${MAX_PAGE_SIZE} ids to erase. Each may be a stored player's, or that of someone who only appears in other players' battles.`,
     })
     playerIds: string[],
     @Ctx() { db, principal, scheduler }: Context,

@@ -20,9 +20,13 @@ import { PlayerConnection, PlayerType } from './types.js';
 
 type FoundPlayer = Player | LabelledPlayer | null;
 
+/** The fields of `Player` that can be resolved without reading the player's profile. */
 const LABEL_FIELDS = new Set(['__typename', 'id', 'playerId', 'segment', 'propensity', 'variant']);
 
-/** A profile can be tens of kilobytes, so a query that asks only for labels doesn't read it. */
+/**
+ * Returns a function that finds a player by id. A profile can be tens of kilobytes, so it is not read if the query
+ * selects only labels (segment, propensity and variant).
+ */
 function playerFinder(
   game: Game,
   { loaders }: Context,
@@ -38,11 +42,14 @@ function playerFinder(
 @Resolver(() => GameType)
 export class GamePlayersResolver {
   @Needs('LABELS')
-  @FieldResolver(() => PlayerType, { nullable: true, description: 'One player, or null for an unknown id.' })
+  @FieldResolver(() => PlayerType, {
+    nullable: true,
+    description: 'The player with this id, or null if there is none.',
+  })
   player(
     @Root() game: Game,
     @Arg('playerId', () => ID, {
-      description: "The game's own id. A tag may be in lower case and lack its `#`.",
+      description: "The game's own id for the player. A Supercell tag may be in lower case and lack its `#`.",
     })
     playerId: string,
     @Ctx() context: Context,
@@ -54,12 +61,12 @@ export class GamePlayersResolver {
   @Needs('LABELS')
   @FieldResolver(() => [PlayerType], {
     nullable: 'items',
-    description: 'One entry for each id, in order; null for an unknown one.',
+    description: 'The player for each id, in the same order. An item is null if no player has that id.',
     complexity: ({ args, childComplexity }) => 1 + (args.playerIds as string[]).length * childComplexity,
   })
   playersById(
     @Root() game: Game,
-    @Arg('playerIds', () => [ID], { description: `Up to ${MAX_PAGE_SIZE} of the game's own ids.` })
+    @Arg('playerIds', () => [ID], { description: `Up to ${MAX_PAGE_SIZE} of the game's own player ids.` })
     playerIds: string[],
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
@@ -70,10 +77,16 @@ export class GamePlayersResolver {
     return Promise.all(playerIds.map(playerFinder(game, context, info)));
   }
 
-  @FieldResolver(() => PlayerConnection, { complexity: SCAN_COST, description: 'Players in order of id.' })
+  @FieldResolver(() => PlayerConnection, {
+    complexity: SCAN_COST,
+    description: "The game's players, in order of player id.",
+  })
   players(
     @Root() game: Game,
-    @Arg('where', () => PlayerFilterType, { nullable: true, description: 'Only these players.' })
+    @Arg('where', () => PlayerFilterType, {
+      nullable: true,
+      description: 'Only players who match this filter. If left out, all players are listed.',
+    })
     where: PlayerFilter | null,
     @Args(() => PageArgs) page: PageArgs,
     @Ctx() { query }: Context,
@@ -95,7 +108,8 @@ export class PlayerResolver {
 
   @FieldResolver(() => DateScalar, {
     nullable: true,
-    description: 'The earlier of the install and the first activity, as of the last refresh.',
+    description:
+      "The day of the player's install or first activity, whichever is earlier, as of the last refresh. Null if that refresh saw neither.",
   })
   async startDay(@Root() player: Player, @Ctx() { loaders }: Context): Promise<string | null> {
     return (await loaders.history(player))?.startDay ?? null;
@@ -103,14 +117,15 @@ export class PlayerResolver {
 
   @FieldResolver(() => DateScalar, {
     nullable: true,
-    description: 'The day of the latest battle or event, as of the last refresh.',
+    description:
+      "The day of the player's latest battle or event, as of the last refresh. Null if that refresh saw none.",
   })
   async lastActiveDay(@Root() player: Player, @Ctx() { loaders }: Context): Promise<string | null> {
     return (await loaders.history(player))?.lastActiveDay ?? null;
   }
 
   @FieldResolver(() => Int, {
-    description: 'How many days have a battle or an event, as of the last refresh.',
+    description: 'On how many days the player had a battle or an event, as of the last refresh.',
   })
   async activeDays(@Root() player: Player, @Ctx() { loaders }: Context): Promise<number> {
     return (await loaders.history(player))?.activeDayCount ?? 0;
@@ -118,7 +133,8 @@ export class PlayerResolver {
 
   @FieldResolver(() => String, {
     nullable: true,
-    description: "The mode with most of the player's battles; ties go by name.",
+    description:
+      'The mode in which the player has played the most battles, as of the last refresh. A tie goes to the first mode by name. Null if the player has no battle with a mode.',
   })
   async preferredMode(@Root() player: Player, @Ctx() { loaders }: Context): Promise<string | null> {
     return (await loaders.history(player))?.preferredMode ?? null;

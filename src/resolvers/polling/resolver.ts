@@ -18,7 +18,8 @@ import { PollGapConnection, PollTargetConnection, PollTargetInput, PollTargetsAr
 @Resolver(() => GameType)
 export class PollingResolver {
   @FieldResolver(() => PollTargetConnection, {
-    description: "What is polled from Supercell's APIs, by kind and key.",
+    description:
+      "The players, clubs, clans and lists that are polled from Supercell's APIs, in order of kind and key.",
   })
   pollTargets(
     @Root() game: Game,
@@ -29,11 +30,14 @@ export class PollingResolver {
   }
 
   @FieldResolver(() => PollGapConnection, {
-    description: 'Where polling may have missed battles, newest first.',
+    description: "The time ranges in which polling may have missed a player's battles, newest first.",
   })
   pollGaps(
     @Root() game: Game,
-    @Arg('playerId', () => ID, { nullable: true, description: "Only this player's." })
+    @Arg('playerId', () => ID, {
+      nullable: true,
+      description: "Only the gaps of the player with this tag. If left out, every player's gaps are listed.",
+    })
     typed: string | null | undefined,
     @Args(() => PageArgs) page: PageArgs,
     @Ctx() { db }: Context,
@@ -45,12 +49,13 @@ export class PollingResolver {
   @Needs('ADMIN')
   @Mutation(() => JobType, {
     description:
-      'Starts polling players, clubs, clans or lists of them. The job polls them for the first time.',
+      'Starts polling players, clubs, clans or lists of them. The returned job polls them for the first time.',
   })
   async addPollTargets(
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Arg('targets', () => [PollTargetInput], {
-      description: 'Those that are polled already stay as they are, unless they had failed.',
+      description:
+        'The targets to poll. One that is already polled stays as it is, unless it had failed, in which case it is retried.',
     })
     targets: TargetName[],
     @Ctx() { db, principal, scheduler, config }: Context,
@@ -67,12 +72,13 @@ export class PollingResolver {
   @Needs('ADMIN')
   @Mutation(() => Int, {
     description:
-      'Stops polling targets, and returns how many there were. What they have stored and found stays.',
+      'Stops polling targets, and returns how many were removed. The data that they fetched stays, as do the targets that a list added.',
   })
   async removePollTargets(
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Arg('targets', () => [PollTargetInput], {
-      description: 'A list that is still polled finds its targets again.',
+      description:
+        'The targets to stop polling. A ranking, search or member list that is still polled adds its targets again.',
     })
     targets: TargetName[],
     @Ctx() { db, principal }: Context,

@@ -6,24 +6,30 @@ import { DateTime } from '../common/scalars.js';
 
 const PollKindEnum = enumType<PollKind>(
   'PollKind',
-  "What a target asks of Supercell's APIs, and what its key is.",
+  "What a poll target fetches from Supercell's APIs, which also decides what its `key` is.",
   {
-    PLAYER: "A Brawl Stars player's battle log, profile and club, by tag.",
-    PLAYER_RANKING: 'The top Brawl Stars players, of `global` or a country code. Each becomes a `PLAYER`.',
-    CLUB: 'A Brawl Stars club with its list of members, by tag.',
-    CLUB_MEMBERS: "A Brawl Stars club's members, by its tag. Each becomes a `PLAYER`.",
-    CLUB_RANKING: 'The top Brawl Stars clubs, of `global` or a country code. Each becomes a `CLUB_MEMBERS`.',
-    CLAN: 'A Clash of Clans clan with its members, by tag.',
+    PLAYER: "A Brawl Stars player's battle log, profile and club. The key is the player's tag.",
+    PLAYER_RANKING:
+      'The top Brawl Stars players. The key is `global` or a country code. Each player becomes a `PLAYER` target.',
+    CLUB: "A Brawl Stars club with its list of members. The key is the club's tag.",
+    CLUB_MEMBERS:
+      "A Brawl Stars club's members. The key is the club's tag. Each member becomes a `PLAYER` target.",
+    CLUB_RANKING:
+      'The top Brawl Stars clubs. The key is `global` or a country code. Each club becomes a `CLUB_MEMBERS` target.',
+    CLAN: "A Clash of Clans clan with its members. The key is the clan's tag.",
     CLAN_SEARCH:
-      'A Clash of Clans search, such as `name=dragons&minMembers=10`. Each result becomes a `CLAN`.',
-    CLAN_RANKING: "The top Clash of Clans clans, of `global` or a location's id. Each becomes a `CLAN`.",
+      'A search for Clash of Clans clans. The key is a query such as `name=dragons&minMembers=10`. Each result becomes a `CLAN` target.',
+    CLAN_RANKING:
+      "The top Clash of Clans clans. The key is `global` or a location's id. Each clan becomes a `CLAN` target.",
   },
 );
 
-const KIND = { description: 'What is asked for.' };
-const KEY = { description: 'A tag, a location or a search, according to `kind`.' };
+const KIND = { description: 'What the target fetches.' };
+const KEY = {
+  description: 'Identifies what to fetch: a tag, a location or a search query, depending on `kind`.',
+};
 
-@InputType({ description: 'Something to poll.' })
+@InputType({ description: "A player, club, clan or list to poll from Supercell's APIs." })
 export class PollTargetInput {
   @Field(() => PollKindEnum, KIND)
   kind!: PollKind;
@@ -32,7 +38,9 @@ export class PollTargetInput {
   key!: string;
 }
 
-@ObjectType('PollTarget', { description: 'Something that is polled again and again.' })
+@ObjectType('PollTarget', {
+  description: "A player, club, clan or list that is fetched repeatedly from Supercell's APIs.",
+})
 export class PollTargetType {
   @Field(() => PollKindEnum, KIND)
   kind!: PollKind;
@@ -40,20 +48,26 @@ export class PollTargetType {
   @Field(() => String, KEY)
   key!: string;
 
-  @Field(() => DateTime, { nullable: true, description: 'When it was last polled with success.' })
+  @Field(() => DateTime, {
+    nullable: true,
+    description: 'When the target was last polled successfully. Null if it never has been.',
+  })
   polledAt!: Date | null;
 
   @Field(() => DateTime, {
     nullable: true,
     description:
-      'When it is next polled. Null if the API called it a bad request; adding it again retries it.',
+      'When the target is next polled. Null if polling stopped because the API called the request bad. Adding the target again retries it.',
   })
   dueAt!: Date | null;
 
   @Field(() => Int, { description: 'How many polls in a row have failed.' })
   failures!: number;
 
-  @Field(() => String, { nullable: true, description: 'Why the last poll failed, if it did.' })
+  @Field(() => String, {
+    nullable: true,
+    description: 'Why the last poll failed. Null if it succeeded, or there has been none.',
+  })
   error!: string | null;
 }
 
@@ -61,30 +75,35 @@ export const PollTargetConnection = connectionType('PollTarget', () => PollTarge
 
 @ArgsType()
 export class PollTargetsArgs extends PageArgs {
-  @Field(() => PollKindEnum, { nullable: true, description: 'Only those of this kind.' })
+  @Field(() => PollKindEnum, {
+    nullable: true,
+    description: 'Only targets of this kind. If left out, all kinds are listed.',
+  })
   kind?: PollKind | null;
 
   @Field(() => Boolean, {
     nullable: true,
-    description: 'Only those whose last poll failed, or only the others.',
+    description:
+      'True lists only the targets whose last poll failed, and false only the others. If left out, both are listed.',
   })
   isFailing?: boolean | null;
 }
 
 @ObjectType('PollGap', {
   description:
-    'A time in which battles may have been lost: a log was full, and held none that was already stored.',
+    "A time range in which a player's battles may have been missed: a polled battle log was full, and none of its battles was already stored.",
 })
 export class PollGapType {
   @Field(() => ID, { description: "The player's tag." })
   playerId!: string;
 
   @Field(() => DateTime, {
-    description: 'The last stored battle before it, or the poll before if that is later.',
+    description:
+      'When the gap begins: the time of the last stored battle before it, or of the previous poll if that is later.',
   })
   startsAt!: Date;
 
-  @Field(() => DateTime, { description: 'The oldest battle of the full log.' })
+  @Field(() => DateTime, { description: 'When the gap ends: the time of the oldest battle in the full log.' })
   endsAt!: Date;
 }
 

@@ -40,19 +40,24 @@ const NAME = { description: "The predictor's name." };
 const PREDICTION = {
   nullable: true,
   complexity: 20,
-  description: 'What the champion of a predictor expects, from the values that are stored now.',
+  description:
+    "The prediction of a predictor's champion (served version), from the values that are stored now. Null if the player or clan has just been deleted. An unknown predictor is an error.",
 };
 
 @Resolver(() => GameType)
 export class GamePredictorResolver {
   @FieldResolver(() => PredictorType, {
     nullable: true,
-    description: 'The champion predictor of a name, or another version of it.',
+    description:
+      'A predictor or propensity model: its champion (served version), or the version asked for. Null if there is no such model or version.',
   })
   predictor(
     @Root() game: Game,
     @Arg('name', () => String, NAME) name: string,
-    @Arg('version', () => Int, { nullable: true, description: 'By default the champion.' })
+    @Arg('version', () => Int, {
+      nullable: true,
+      description: 'The version number. If left out, the champion is returned.',
+    })
     version: number | null,
     @Ctx() { db }: Context,
   ): Promise<Predictor | null> {
@@ -61,11 +66,14 @@ export class GamePredictorResolver {
 
   @Needs('ADMIN')
   @Mutation(() => JobType, {
-    description: 'Trains a model of one column of players or clans, in the background.',
+    description:
+      'Queues a job that trains a model to predict one column of players or clans from the others.',
   })
   async trainPredictor(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('input', () => TrainPredictorInput, { description: 'What to predict, and how to search.' })
+    @Arg('input', () => TrainPredictorInput, {
+      description: 'The column to predict, and the features, algorithms and hyperparameters to try.',
+    })
     input: PredictorSettings,
     @Ctx() { db, principal, scheduler }: Context,
   ): Promise<Job> {
@@ -104,89 +112,111 @@ export class ClanPredictionResolver {
 
 @Resolver(() => PredictorType)
 export class PredictorResolver {
-  @FieldResolver(() => SubjectEnum, { description: 'Whom it predicts for.' })
+  @FieldResolver(() => SubjectEnum, { description: 'Whether the model predicts for players or for clans.' })
   subject(@Root() { fitted }: Predictor): SubjectKind {
     return fitted.subject;
   }
 
-  @FieldResolver(() => String, { description: 'What it predicts.' })
+  @FieldResolver(() => String, { description: 'The name of the column or outcome that the model predicts.' })
   target(@Root() { fitted }: Predictor): string {
     return fitted.target;
   }
 
-  @FieldResolver(() => TaskEnum, { description: 'Classes, or a number.' })
+  @FieldResolver(() => TaskEnum, { description: 'Whether the model predicts a class or a number.' })
   task(@Root() { fitted }: Predictor): Task {
     return fitted.classes ? 'CLASSIFICATION' : 'REGRESSION';
   }
 
-  @FieldResolver(() => [String], { nullable: true, description: 'In order. Null for a regression.' })
+  @FieldResolver(() => [String], {
+    nullable: true,
+    description:
+      'The classes that the model predicts, in the order that `confusionMatrix` and `Prediction.probabilities` use. Null for a regression.',
+  })
   classes(@Root() { fitted }: Predictor): string[] | null {
     return fitted.classes;
   }
 
-  @FieldResolver(() => AlgorithmEnum, { description: 'The one that won the search.' })
+  @FieldResolver(() => AlgorithmEnum, {
+    description: "The model's algorithm, which the hyperparameter search chose.",
+  })
   algorithm(@Root() { chosenParameters }: Predictor): Algorithm {
     return chosenParameters.algorithm;
   }
 
-  @FieldResolver(() => VerdictEnum, { description: 'Whether it is worth using.' })
+  @FieldResolver(() => VerdictEnum, {
+    description: 'Whether the model is worth using, from how it compares with the baseline on the test rows.',
+  })
   verdict(@Root() { details }: Predictor): Verdict {
     return details.verdict;
   }
 
   @FieldResolver(() => PredictorMetrics, {
     description:
-      "On the same rows, of predicting the training rows' mean or class shares for everyone. For a propensity model, of a logistic regression on recency alone.",
+      "A baseline's metrics on the same test rows as `metrics`. The baseline predicts the training rows' mean or class frequencies for every row. For a propensity model, it is a logistic regression on recency only.",
   })
   baseline(@Root() { details }: Predictor): Metrics {
     return details.baseline;
   }
 
-  @FieldResolver(() => SafeInt, { description: 'How many rows it was fitted on.' })
+  @FieldResolver(() => SafeInt, { description: 'How many rows the model was fitted on.' })
   trainingRows(@Root() { details }: Predictor): number {
     return details.trainingRows;
   }
 
-  @FieldResolver(() => SafeInt, { description: 'How many it was judged on.' })
+  @FieldResolver(() => SafeInt, { description: 'How many held-out rows the model was evaluated on.' })
   testRows(@Root() { details }: Predictor): number {
     return details.testRows;
   }
 
-  @FieldResolver(() => [PredictorCandidate], { description: 'Everything that the search tried.' })
+  @FieldResolver(() => [PredictorCandidate], {
+    description: 'Every combination of algorithm and hyperparameters that the search tried.',
+  })
   candidates(@Root() { details }: Predictor): PredictorDetails['candidates'] {
     return details.candidates;
   }
 
   @FieldResolver(() => [[Int]], {
     nullable: true,
-    description: 'Test rows by their true class, and then by the predicted one.',
+    description:
+      'Counts of test rows, indexed by true class and then by predicted class, in the order of `classes`. Null for a regression.',
   })
   confusionMatrix(@Root() { details }: Predictor): number[][] | null {
     return details.confusionMatrix;
   }
 
-  @FieldResolver(() => [FeatureImportance], { description: 'Permutation importance, the highest first.' })
+  @FieldResolver(() => [FeatureImportance], {
+    description: "The features' permutation importances, the highest first.",
+  })
   importances(@Root() { details }: Predictor): PredictorDetails['importances'] {
     return details.importances;
   }
 
-  @FieldResolver(() => [CoefficientType], { nullable: true, description: 'Null unless the model is linear.' })
+  @FieldResolver(() => [CoefficientType], {
+    nullable: true,
+    description: "The model's intercept and weights. Null unless `algorithm` is `LINEAR`.",
+  })
   coefficients(@Root() { details }: Predictor): PredictorDetails['coefficients'] {
     return details.coefficients;
   }
 
-  @FieldResolver(() => [LeftOutFeature], { description: 'The columns that were kept from it.' })
+  @FieldResolver(() => [LeftOutFeature], {
+    description:
+      'The columns that training left out, such as identifiers and leaks of the target, each with the reason.',
+  })
   leftOut(@Root() { details }: Predictor): PredictorDetails['leftOut'] {
     return details.leftOut;
   }
 
   @FieldResolver(() => PredictionType, {
     complexity: 100,
-    description: 'What it expects of a row that is given here.',
+    description:
+      "The model's prediction for feature values that you supply. It is an error for a propensity model, which needs a player's events.",
   })
   predict(
     @Root() model: Predictor,
-    @Arg('values', () => JsonScalar, { description: 'An object with a value for any of the features.' })
+    @Arg('values', () => JsonScalar, {
+      description: 'A JSON object of values by feature name. A feature that is left out is imputed.',
+    })
     values: Json,
     @Ctx() { predictions }: Context,
   ): Promise<Prediction> {

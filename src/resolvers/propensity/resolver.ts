@@ -31,7 +31,8 @@ const MODEL = { description: "The propensity model's name." };
 @Resolver(() => GameType)
 export class GamePropensityResolver {
   @FieldResolver(() => ScoringConnection, {
-    description: "A propensity model's published scores, newest first, and how they really did.",
+    description:
+      "A propensity model's scoring runs, newest first, each with its accuracy once the outcomes are known.",
   })
   scorings(
     @Root() game: Game,
@@ -45,11 +46,13 @@ export class GamePropensityResolver {
   @Needs('ADMIN')
   @Mutation(() => JobType, {
     description:
-      'Trains a propensity model in the background. When the job has succeeded, every active player has a score.',
+      'Queues a job that trains a propensity model. When the job has succeeded, every active player has a score.',
   })
   async trainPropensity(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('input', () => TrainPropensityInput, { description: 'What to predict.' })
+    @Arg('input', () => TrainPropensityInput, {
+      description: 'The outcome to predict, its horizon and the training settings.',
+    })
     input: PropensitySettings & { daily: boolean },
     @Ctx() { db, principal, scheduler }: Context,
   ): Promise<Job> {
@@ -58,7 +61,8 @@ export class GamePropensityResolver {
 
   @Needs('ADMIN')
   @Mutation(() => JobType, {
-    description: 'Scores every active player again with the champion, without training.',
+    description:
+      "Queues a job that scores every active player again with a propensity model's champion (served version), without training.",
   })
   async scorePropensity(
     @Arg('game', () => String, GAME_SLUG) slug: string,
@@ -76,7 +80,7 @@ export class PlayerPropensityResolver {
   @FieldResolver(() => ScoreType, {
     nullable: true,
     description:
-      "The player's last published score. Null without such a model, for a player who was not active then, and until their first days are over.",
+      "The player's latest published score from a propensity model. Null if there is no such model, or the player was not scored: they were not active in the model's history window, or their `firstDays` were not over.",
   })
   propensity(
     @Root() player: Player | LabelledPlayer,
@@ -95,7 +99,8 @@ export class PlayerPropensityResolver {
 export class PredictorPropensityResolver {
   @FieldResolver(() => PropensityReport, {
     nullable: true,
-    description: 'Null unless it is from `trainPropensity`.',
+    description:
+      'What a propensity model predicts, and how well it did on its test period. Null for a model that is not from `trainPropensity`.',
   })
   propensity(@Root() { kind, fitted, details }: Propensity): object | null {
     if (kind !== 'PROPENSITY') return null;
@@ -109,7 +114,10 @@ export class PredictorPropensityResolver {
 
 @Resolver(() => ScoringType)
 export class ScoringResolver {
-  @FieldResolver(() => PredictorType, { nullable: true, description: 'The version that made them.' })
+  @FieldResolver(() => PredictorType, {
+    nullable: true,
+    description: 'The model version that computed the scores. Null if it has just been deleted.',
+  })
   model(@Root() set: ScoreSet, @Ctx() { db }: Context): Promise<Model | null> {
     return findModel(db, { id: set.modelId });
   }

@@ -8,140 +8,194 @@ import { SearchInput } from '../predictors/inputs.js';
 
 @InputType({
   description:
-    'Who will leave, or who will do something, from features that are made from whatever the game logs. A day here is 24 hours.',
+    "The settings for training a model of which players will churn, or will log an event. Its features are generated from each player's events before a cut-off time. A day here is 24 hours.",
 })
 export class TrainPropensityInput extends SearchInput {
   @Field(() => String, {
     nullable: true,
-    description: 'The event to predict. Without one, the model predicts churn: no activity in the horizon.',
+    description:
+      'The name of the event to predict. If left out, the model predicts churn: no activity within `horizonDays`.',
   })
   event?: string | null;
 
-  @Field(() => Int, { description: 'How far ahead it looks.' })
+  @Field(() => Int, { description: 'How many days after the cut-off the prediction covers, from 1 to 365.' })
   horizonDays = DEFAULT_HORIZON_DAYS;
 
   @Field(() => Int, {
     nullable: true,
-    description: "Predict from each player's first days, instead of from a calendar cut-off.",
+    description:
+      "Predicts from this many days after each player's start, from 1 to 180, so that each player has their own cut-off. If left out, all players share a calendar cut-off. It can't be combined with `historyDays`.",
   })
   firstDays?: number | null;
 
   @Field(() => Int, {
     nullable: true,
-    description: `For a calendar cut-off: how far back features look, and a player counts as active. By default ${DEFAULT_HISTORY_DAYS}.`,
+    description: `For a calendar cut-off: how many days before it the features cover, from 1 to 180. Only players who were active in those days count. If left out, it is ${DEFAULT_HISTORY_DAYS}.`,
   })
   historyDays?: number | null;
 
   @Field(() => Boolean, {
-    description: "Also train and score again each night, at 03:00 in the game's time zone.",
+    description: "Whether to also train and score again each night, at 03:00 in the game's time zone.",
   })
   daily = true;
 }
 
-@ObjectType('Score', { description: "A player's propensity." })
+@ObjectType('Score', { description: "A player's score from a propensity model." })
 export class ScoreType {
   @Needs('LABELS')
-  @Field(() => Float, { description: 'From 0 to 1, calibrated.' })
+  @Field(() => Float, {
+    description:
+      "The calibrated probability that the player churns, or logs the predicted event, within the model's horizon, from 0 to 1.",
+  })
   probability!: number;
 
   @Needs('LABELS')
   @Field(() => Float, {
-    description: 'From 0 to 100: the share of scored players with this probability or a lower one.',
+    description:
+      "The percentage of scored players whose probability is at or below this player's, from 0 to 100.",
   })
   percentile!: number;
 
   @Needs('LABELS')
-  @Field(() => DateTime, { description: 'When it was published.' })
+  @Field(() => DateTime, { description: 'When the score was published.' })
   scoredAt!: Date;
 }
 
 @ObjectType({
   description:
-    'A tenth of the players, by probability. The ten are the calibration, lift and precision-recall curves.',
+    'A tenth of the players, ranked by predicted probability. Together the deciles give the calibration, lift and precision-recall curves.',
 })
 class Decile {
-  @Field(() => Int, { description: '1 has the highest probabilities.' })
+  @Field(() => Int, {
+    description: "The decile's number, from 1 for the highest probabilities to 10 for the lowest.",
+  })
   decile!: number;
 
-  @Field(() => Int, { description: 'How many it has.' })
+  @Field(() => Int, { description: 'How many players are in the decile.' })
   players!: number;
 
-  @Field(() => Float, { description: 'What was foretold. If the model is calibrated, it is near `rate`.' })
+  @Field(() => Float, {
+    description:
+      "The mean predicted probability of the decile's players, from 0 to 1. If the model is calibrated, it is near `rate`.",
+  })
   meanProbability!: number;
 
-  @Field(() => Float, { description: 'The share for whom it happened.' })
+  @Field(() => Float, {
+    description:
+      "The fraction of the decile's players who had the predicted outcome (churn or the event), from 0 to 1.",
+  })
   rate!: number;
 
-  @Field(() => Float, { nullable: true, description: '`rate` over that of all the players.' })
+  @Field(() => Float, {
+    nullable: true,
+    description:
+      "The decile's `rate` divided by the rate among all players, so 1 is average. Null if no player had the outcome.",
+  })
   lift!: number | null;
 
-  @Field(() => Float, { description: 'The share for whom it happened, in this decile and those above.' })
+  @Field(() => Float, {
+    description:
+      'The fraction of the players in deciles 1 through this one who had the predicted outcome, from 0 to 1.',
+  })
   precision!: number;
 
   @Field(() => Float, {
     nullable: true,
-    description: 'The share of all those for whom it happened who are in this decile or above.',
+    description:
+      'The fraction of all players with the predicted outcome who are in deciles 1 through this one, from 0 to 1. Null if no player had the outcome.',
   })
   recall!: number | null;
 }
 
-@ObjectType('ScoreQuality', { description: 'How well probabilities foretold what happened.' })
+@ObjectType('ScoreQuality', {
+  description: 'How well predicted probabilities matched what the players really did.',
+})
 export class ScoreQualityType {
-  @Field(() => Int, { description: 'How many it is measured on.' })
+  @Field(() => Int, { description: 'How many players the quality is measured on.' })
   players!: number;
 
-  @Field(() => Float, { description: 'The share for whom it happened.' })
+  @Field(() => Float, {
+    description:
+      'The fraction of these players who had the predicted outcome (churn or the event), from 0 to 1.',
+  })
   rate!: number;
 
-  @Field(() => Float, { description: 'The share that was foretold.' })
+  @Field(() => Float, {
+    description:
+      'The mean predicted probability, from 0 to 1. If the model is calibrated, it is near `rate`.',
+  })
   meanProbability!: number;
 
   @Field(() => Float, {
     nullable: true,
-    description: 'The area under the ROC curve. Null if all had one outcome.',
+    description:
+      'The area under the ROC curve, from 0 to 1. Guessing gives 0.5. Null if all players had the same outcome.',
   })
   auc!: number | null;
 
-  @Field(() => Float, { description: 'Lower is better.' })
+  @Field(() => Float, {
+    description:
+      'The mean negative natural logarithm of the probability that was given to the real outcome. Lower is better.',
+  })
   logLoss!: number;
 
   @Field(() => Float, {
     nullable: true,
-    description: 'The area under the precision-recall curve. Chance gives `rate`.',
+    description:
+      'The area under the precision-recall curve, from 0 to 1. Guessing gives `rate`. Null if no player had the outcome.',
   })
   averagePrecision!: number | null;
 
-  @Field(() => [Decile], { description: 'The likeliest first.' })
+  @Field(() => [Decile], {
+    description: 'The players in tenths by predicted probability, the highest first.',
+  })
   deciles!: Decile[];
 }
 
-@ObjectType({ description: 'What became of the candidate features that were not kept.' })
+@ObjectType({
+  description:
+    'How many candidate features were generated for a propensity model, and how many were dropped for each reason.',
+})
 class Synthesis {
-  @Field(() => Int, { description: 'How many were made.' })
+  @Field(() => Int, { description: 'How many candidate features were generated.' })
   candidates!: number;
 
-  @Field(() => Int, { description: 'The same for everyone.' })
+  @Field(() => Int, { description: 'How many candidates were dropped for being the same for every player.' })
   constant!: number;
 
-  @Field(() => Int, { description: 'No more related to the outcome than chance could make them.' })
+  @Field(() => Int, {
+    description:
+      'How many candidates were dropped for being no more correlated with the outcome than chance would explain.',
+  })
   useless!: number;
 
-  @Field(() => Int, { description: 'Nearly the same as a stronger one.' })
+  @Field(() => Int, {
+    description: 'How many candidates were dropped for being highly correlated with a stronger feature.',
+  })
   redundant!: number;
 
-  @Field(() => Int, { description: `Weaker than the ${MAX_KEPT} that were kept.` })
+  @Field(() => Int, {
+    description: `How many candidates were dropped because ${MAX_KEPT} stronger features, the limit, had been kept.`,
+  })
   surplus!: number;
 }
 
-@ObjectType({ description: 'The champion at the time of a run, on the same test period.' })
+@ObjectType({
+  description:
+    "The version that was the champion when a new version was trained, evaluated on the new version's test period.",
+})
 class Rival {
-  @Field(() => Int, { description: 'Its version.' })
+  @Field(() => Int, { description: "That champion's version number." })
   version!: number;
 
-  @Field(() => Float, { nullable: true, description: 'Its AUC there.' })
+  @Field(() => Float, {
+    nullable: true,
+    description:
+      "That champion's area under the ROC curve on the test period, from 0 to 1. Null if all players had the same outcome.",
+  })
   auc!: number | null;
 
-  @Field(() => Float, { description: 'Its log loss on that test period.' })
+  @Field(() => Float, { description: "That champion's log loss on the test period. Lower is better." })
   logLoss!: number;
 }
 
@@ -149,64 +203,90 @@ class Rival {
   description: 'What a propensity model predicts, and how it did on a later period than it was fitted on.',
 })
 export class PropensityReport {
-  @Field(() => String, { nullable: true, description: 'Null for churn.' })
+  @Field(() => String, {
+    nullable: true,
+    description: 'The name of the event that the model predicts. Null if it predicts churn.',
+  })
   event!: string | null;
 
-  @Field(() => Int, { description: 'How far ahead it looks.' })
+  @Field(() => Int, {
+    description:
+      'How many 24-hour days after the cut-off the prediction covers. The cut-off is the time at which a prediction is made.',
+  })
   horizonDays!: number;
 
-  @Field(() => Int, { nullable: true, description: 'Null for a calendar cut-off.' })
+  @Field(() => Int, {
+    nullable: true,
+    description:
+      "How many days after each player's start their cut-off is. Null if all players share a calendar cut-off.",
+  })
   firstDays!: number | null;
 
-  @Field(() => Int, { description: 'How far back its features look.' })
+  @Field(() => Int, { description: 'How many days before the cut-off the features cover.' })
   historyDays!: number;
 
-  @Field(() => DateTime, { description: 'The earliest cut-off that it was fitted on.' })
+  @Field(() => DateTime, { description: 'The earliest cut-off time among the training examples.' })
   trainingFrom!: Date;
 
-  @Field(() => DateTime, { description: 'The latest.' })
+  @Field(() => DateTime, { description: 'The latest cut-off time among the training examples.' })
   trainingTo!: Date;
 
-  @Field(() => DateTime, { description: 'The earliest cut-off that it was judged on.' })
+  @Field(() => DateTime, { description: 'The earliest cut-off time among the test examples.' })
   testFrom!: Date;
 
-  @Field(() => DateTime, { description: 'The latest.' })
+  @Field(() => DateTime, { description: 'The latest cut-off time among the test examples.' })
   testTo!: Date;
 
-  @Field(() => ScoreQualityType, { description: 'On the test period.' })
+  @Field(() => ScoreQualityType, {
+    description: "How well the model's probabilities matched the outcomes in the test period.",
+  })
   quality!: ScoreQualityType;
 
-  @Field(() => Synthesis, { description: 'How its features were chosen.' })
+  @Field(() => Synthesis, {
+    description: 'How many candidate features were generated, and why some were dropped.',
+  })
   synthesis!: Synthesis;
 
-  @Field(() => Rival, { nullable: true, description: 'Null if there was no champion.' })
+  @Field(() => Rival, {
+    nullable: true,
+    description:
+      'How the champion at the time of training did on the same test period. Null if there was no champion.',
+  })
   rival!: Rival | null;
 }
 
-@ObjectType('Scoring', { description: 'One publication of scores.' })
+@ObjectType('Scoring', {
+  description: "One scoring run: a propensity model's scores for all active players, published together.",
+})
 export class ScoringType {
-  @Field(() => DateTime, { description: 'The scores knew the events before this.' })
+  @Field(() => DateTime, { description: 'The scores are based only on events before this time.' })
   asOf!: Date;
 
   @Field(() => DateTime, {
     name: 'scoredAt',
-    description: 'When they were published, as in `Score.scoredAt`.',
+    description: 'When the scores were published, as in `Score.scoredAt`.',
   })
   publishedAt!: Date;
 
-  @Field(() => Boolean, { description: 'Whether they are served now.' })
+  @Field(() => Boolean, {
+    description: 'Whether these are the scores that `Player.propensity` and filters use now.',
+  })
   isCurrent!: boolean;
 
-  @Field(() => Int, { description: 'How many were scored.' })
+  @Field(() => Int, { description: 'How many players were scored.' })
   players!: number;
 
-  @Field(() => DateTime, { description: 'They are judged once the game has had activity on a later day.' })
+  @Field(() => DateTime, {
+    description:
+      'When the period that the scores predict ends. They are evaluated once the game has had activity on a later day.',
+  })
   horizonEndsAt!: Date;
 
   @Field(() => ScoreQualityType, {
     name: 'quality',
     nullable: true,
-    description: 'How they really did, on up to about 50,000 of the players. Null until then.',
+    description:
+      'How well the scores matched what the players then did, measured on up to about 50,000 of them. Null until the scores are evaluated, after `horizonEndsAt`, and if no player could be evaluated.',
   })
   outcome!: ScoreQualityType | null;
 }

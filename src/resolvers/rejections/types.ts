@@ -3,21 +3,23 @@ import { connectionType, PageArgs } from '../common/paging.js';
 import { DateTime, SafeInt } from '../common/scalars.js';
 
 @ObjectType('Rejection', {
-  description: 'Input that could not be used, kept so that it can be mended and sent again.',
+  description:
+    'A row or message that could not be stored. It is kept so that it can be corrected and sent again.',
 })
 export class RejectionType {
   @Field(() => String, {
-    description: 'Where it came from: a file, `tracking`, `kafka:<topic>/<partition>` or a poll.',
+    description: 'Where the input came from: a file, `tracking`, `kafka:<topic>/<partition>` or a poll.',
   })
   source!: string;
 
   @Field(() => SafeInt, {
     nullable: true,
-    description: "The line on which it begins, from 1, or a Kafka record's offset.",
+    description:
+      "The line of the file on which the input begins, from 1, or a Kafka record's offset. Null for other sources, such as tracking and polls.",
   })
   line!: number | null;
 
-  @Field(() => String, { description: 'What is wrong with it.' })
+  @Field(() => String, { description: 'Why the input was rejected.' })
   reason!: string;
 
   @Field(() => String, {
@@ -25,7 +27,7 @@ export class RejectionType {
   })
   content!: string;
 
-  @Field(() => DateTime, { description: 'When it was first rejected.' })
+  @Field(() => DateTime, { description: 'When the input was first rejected.' })
   rejectedAt!: Date;
 }
 
@@ -35,10 +37,15 @@ export const RejectionConnection = connectionType('Rejection', () => RejectionTy
 export class RejectionsArgs extends PageArgs {
   @Field(() => String, {
     nullable: true,
-    description: 'Only those whose source begins with this, such as `kafka:`.',
+    description:
+      'Only rejections whose `source` begins with this text, such as `kafka:`. If left out, all sources are listed.',
   })
   source?: string | null;
 
-  @Field(() => DateTime, { nullable: true, description: 'Only those first rejected at this time or later.' })
+  @Field(() => DateTime, {
+    nullable: true,
+    description:
+      'Only input that was first rejected at this time or later. If left out, there is no time limit.',
+  })
   since?: Date | null;
 }

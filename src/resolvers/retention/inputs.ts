@@ -12,94 +12,118 @@ import { DateScalar } from '../common/scalars.js';
 
 const RetentionKindEnum = enumType<RetentionKind>(
   'RetentionKind',
-  'What it takes to be retained at an offset.',
+  'What a player must do to count as retained at an offset.',
   {
-    BOUNDED: 'Being active at exactly that offset.',
-    UNBOUNDED: 'Being active at that offset, or at any later one.',
+    BOUNDED: 'The player is active at exactly that offset. This is also called N-day or classic retention.',
+    UNBOUNDED:
+      'The player is active at that offset or at any later one. This is also called rolling retention.',
   },
 );
 
 const DayBoundaryEnum = enumType<DayBoundary>('DayBoundary', 'Where one day ends and the next begins.', {
-  CALENDAR: "At midnight in the game's time zone.",
-  ELAPSED: "Every 24 hours from the player's own start. A week is then 7 such days, and a month 30.",
+  CALENDAR: "Days change at midnight in the game's time zone.",
+  ELAPSED:
+    "Days change every 24 hours from the instant of the player's start. A week is then 7 such days, and a month 30.",
 });
 
 @InputType({ description: 'A range of offsets. A player who is active anywhere in it is retained.' })
 class Bracket {
-  @Field(() => Int, { description: 'The first offset.' })
+  @Field(() => Int, { description: "The bracket's first offset, inclusive." })
   from!: number;
 
-  @Field(() => Int, { description: 'The last offset, which decides who is eligible.' })
+  @Field(() => Int, {
+    description: "The bracket's last offset, inclusive. A player is eligible once this offset is complete.",
+  })
   to!: number;
 }
 
-@InputType({ description: 'One offset over another, such as D7/D3. Neither needs to be in `offsets`.' })
+@InputType({
+  description:
+    'Retention at one offset divided by retention at another, such as D7/D3. Neither offset needs to be in `offsets`.',
+})
 class RatioInput {
-  @Field(() => Int, { description: 'The numerator: 7 in D7/D3.' })
+  @Field(() => Int, { description: "The numerator's offset: 7 in D7/D3." })
   offset!: number;
 
-  @Field(() => Int, { description: 'The divisor: 3 in D7/D3.' })
+  @Field(() => Int, { description: "The denominator's offset: 3 in D7/D3." })
   baseOffset!: number;
 }
 
-@InputType({ description: 'A retention question. The defaults give daily cohorts of all players.' })
+@InputType({
+  description: 'The settings of a retention report. The defaults give daily cohorts of all players.',
+})
 export class RetentionInput extends AudienceInput implements RetentionQuestion {
-  @Field(() => RetentionKindEnum, { description: 'Applies to points and ratios, and not to brackets.' })
+  @Field(() => RetentionKindEnum, {
+    description:
+      'Whether retention is bounded or unbounded. This applies to points and ratios, and not to brackets.',
+  })
   kind = RETENTION_DEFAULTS.kind;
 
   @Field(() => [Int], {
-    description: 'The points of each curve: units since the one in which a player started.',
+    description:
+      'The points of each curve, in days, weeks or months (see `unit`) since the one in which a player started. With days, 7 is D7.',
   })
   offsets = RETENTION_DEFAULTS.offsets;
 
-  @Field(() => PeriodEnum, { description: 'What an offset counts.' })
+  @Field(() => PeriodEnum, { description: 'Whether offsets count days, weeks or months.' })
   unit = RETENTION_DEFAULTS.unit;
 
   @Field(() => PeriodEnum, {
-    description: "How start days are grouped into cohorts. It doesn't change anyone's offsets.",
+    description:
+      "Whether players are grouped into cohorts by the day, week or month of their start. This doesn't change how offsets are counted.",
   })
   cohortPeriod = RETENTION_DEFAULTS.cohortPeriod;
 
   @Field(() => DateRangeInput, {
     nullable: true,
-    description: 'Only players who started on these days, by their first activity ever.',
+    description:
+      "Only players whose start is on these days. A start is found from the player's whole history, so it doesn't depend on this range. If left out, all starts count.",
   })
   started?: DateRange | null;
 
   @Field(() => [DateRangeInput], {
     nullable: true,
     description:
-      'One cohort for each range, in place of `cohortPeriod`; players in none are left out. Overlapping ranges are refused.',
+      'Makes one cohort for each range of start days, and leaves out the players in none. Ranges may not overlap. If left out, `cohortPeriod` makes the cohorts.',
   })
   cohortRanges?: DateRange[] | null;
 
-  @Field(() => [Bracket], { nullable: true, description: 'Ranges of offsets to report beside the points.' })
+  @Field(() => [Bracket], {
+    nullable: true,
+    description:
+      'Ranges of offsets to report as well as the points, such as days 8 to 14. If left out, there are none.',
+  })
   brackets?: Bracket[] | null;
 
-  @Field(() => [RatioInput], { description: 'Ratios between offsets to report beside the points.' })
+  @Field(() => [RatioInput], {
+    description: 'Ratios between offsets to report as well as the points, such as D7/D3.',
+  })
   ratios = RETENTION_DEFAULTS.ratios;
 
   @Field(() => ActivityFilterInput, {
     nullable: true,
     description:
-      'A player starts with their first such activity ever. By default, with their install or first activity of any kind.',
+      "Defines a player's start as their first ever activity that matches this filter. If left out, the start is their install or first activity of any kind, whichever is earlier.",
   })
   startedBy?: ActivityFilterInput | null;
 
   @Field(() => ActivityFilterInput, {
     nullable: true,
-    description: 'Only such activity counts as coming back. By default, any does.',
+    description:
+      'Only activity that matches this filter counts as coming back. If left out, any event or battle does.',
   })
   returnedBy?: ActivityFilterInput | null;
 
-  @Field(() => DayBoundaryEnum, { description: 'How days are told apart.' })
+  @Field(() => DayBoundaryEnum, {
+    description: "Whether days are calendar days, or periods of 24 hours from each player's start.",
+  })
   dayBoundary = DayBoundaryEnum.CALENDAR;
 
   @Field(() => DateScalar, {
     nullable: true,
     description:
-      "The last day that counts as over. By default the day before the game's latest activity, and never after " +
-      'yesterday. It decides who is eligible, and hides no activity.',
+      "The last day that counts as complete. If left out, the day before the game's latest activity. It is never later " +
+      'than yesterday. It only decides who is eligible at each offset, and hides no activity.',
   })
   through?: string | null;
 }

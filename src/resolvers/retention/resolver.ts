@@ -20,11 +20,15 @@ import { RetentionCohort, RetentionReportType, RetentionSeriesType } from './typ
 export class GameRetentionResolver {
   @FieldResolver(() => RetentionReportType, {
     complexity: REPORT_COST,
-    description: 'How many players come back, by when they started.',
+    description:
+      'A retention report: how many players come back some days, weeks or months after their start, for each cohort.',
   })
   async retention(
     @Root() game: Game,
-    @Arg('input', () => RetentionInput, { defaultValue: {}, description: 'The question.' })
+    @Arg('input', () => RetentionInput, {
+      defaultValue: {},
+      description: 'Which cohorts, offsets and players to report on.',
+    })
     input: RetentionQuestion,
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
@@ -44,7 +48,7 @@ export class GameRetentionResolver {
 @Resolver(() => RetentionSeriesType)
 export class RetentionSeriesResolver {
   @FieldResolver(() => [RetentionCohort], {
-    description: 'Its cohorts, oldest first. One without players is left out.',
+    description: "The series' cohorts, oldest first. A cohort without players is left out.",
   })
   cohorts(@Root() series: RetentionSeries): { from: string; to: string; curve: Curve }[] {
     return series.cohorts();

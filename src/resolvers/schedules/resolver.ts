@@ -13,14 +13,15 @@ import { CRON, ScheduleType } from './types.js';
 
 @Resolver(() => GameType)
 export class ScheduleResolver {
-  @FieldResolver(() => [ScheduleType], { description: "The game's stored schedules." })
+  @FieldResolver(() => [ScheduleType], { description: "The game's scheduled exports and training runs." })
   schedules(@Root() game: Game, @Ctx() { db }: Context): Promise<Schedule[]> {
     return listSchedules(db, game.id);
   }
 
   @Needs('ADMIN')
   @Mutation(() => ScheduleType, {
-    description: 'Trains a segmentation on a schedule, which replaces any that its name has.',
+    description:
+      'Trains a segmentation on a schedule. This replaces any schedule for the segmentation of the same name.',
   })
   async scheduleSegments(
     @Arg('game', () => String, GAME_SLUG) slug: string,
@@ -34,7 +35,7 @@ export class ScheduleResolver {
   }
 
   @Needs('ADMIN')
-  @Mutation(() => ID, { description: 'Ends a schedule, and returns its id.' })
+  @Mutation(() => ID, { description: 'Deletes a schedule, and returns its id.' })
   deleteSchedule(
     @Arg('id', () => ID, { description: "The schedule's id." }) id: string,
     @Ctx() { db, principal }: Context,

@@ -23,7 +23,7 @@ export class PlayerSegmentResolver {
   @FieldResolver(() => SegmentType, {
     nullable: true,
     description:
-      "The player's segment in the champion. Null without a champion, without any of its features, and until a new player's first refresh.",
+      "The player's segment in the segmentation's champion (served version). Null if there is no champion, if the player has none of its features, and until a new player's first refresh.",
   })
   segment(
     @Root() player: Player | LabelledPlayer,
@@ -45,14 +45,15 @@ export class SegmentResolver {
   }
 
   @FieldResolver(() => Int, {
-    description: "How many players have its label. Only a champion's labels are kept current.",
+    description:
+      'How many players are in the segment. The count is kept up to date only in the champion (served version).',
   })
   size(@Root() segment: ModelSegment, @Ctx() { loaders }: Context): Promise<number> {
     return loaders.segmentSize(segment);
   }
 
   @FieldResolver(() => [SegmentFeature], {
-    description: "Its typical player: the members' mean of every feature.",
+    description: "The segment's typical player: its members' mean of every feature at training.",
   })
   centroid(@Root() { model, cluster }: ModelSegment): profile.SegmentFeature[] {
     return profile.centroidOf(model, cluster);
@@ -60,7 +61,7 @@ export class SegmentResolver {
 
   @FieldResolver(() => [SegmentFeature], {
     description:
-      'What sets it apart: the features at least 0.4 standard deviations from the mean, strongest first.',
+      'The features that set the segment apart: those whose mean is at least 0.4 standard deviations from the mean of all players, the furthest first.',
   })
   traits(@Root() { model, cluster }: ModelSegment): profile.SegmentFeature[] {
     return profile.traitsOf(model, cluster);
@@ -68,7 +69,7 @@ export class SegmentResolver {
 
   @FieldResolver(() => PlayerConnection, {
     complexity: SCAN_COST,
-    description: 'Its players, in order of id.',
+    description: 'The players in the segment, in order of player id.',
   })
   async members(
     @Root() segment: ModelSegment,
@@ -82,13 +83,14 @@ export class SegmentResolver {
 
   @Needs('ADMIN')
   @Mutation(() => SegmentType, {
-    description: "Names one of the champion's segments. The name stays with its key, in every version.",
+    description:
+      "Renames a segment of a segmentation's champion (served version). The name applies to the segment with that key in every version.",
   })
   async renameSegment(
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Arg('segmentation', () => String, SEGMENTATION) segmentation: string,
     @Arg('key', () => String, { description: "The segment's key." }) key: string,
-    @Arg('name', () => String, { description: 'Its new name.' }) name: string,
+    @Arg('name', () => String, { description: "The segment's new display name." }) name: string,
     @Ctx() { db, principal }: Context,
   ): Promise<ModelSegment> {
     return renameSegment(

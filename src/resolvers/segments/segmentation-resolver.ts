@@ -34,7 +34,8 @@ import {
 export class GameSegmentationResolver {
   @FieldResolver(() => SegmentationType, {
     nullable: true,
-    description: 'The champion segmentation of a name, or another version of it.',
+    description:
+      'A segmentation: its champion (served version), or the version asked for. Null if there is no such segmentation or version.',
   })
   segmentation(
     @Root() game: Game,
@@ -43,7 +44,10 @@ export class GameSegmentationResolver {
       description: "The segmentation's name.",
     })
     name: string,
-    @Arg('version', () => Int, { nullable: true, description: 'By default the champion.' })
+    @Arg('version', () => Int, {
+      nullable: true,
+      description: 'The version number. If left out, the champion is returned.',
+    })
     version: number | null,
     @Ctx() { db }: Context,
   ): Promise<Segmentation | null> {
@@ -52,7 +56,8 @@ export class GameSegmentationResolver {
 
   @Needs('ADMIN')
   @Mutation(() => JobType, {
-    description: 'Trains a segmentation in the background, and labels every player with it.',
+    description:
+      'Queues a job that trains a segmentation by k-means, and labels every player with their segment.',
   })
   async trainSegments(
     @Arg('game', () => String, GAME_SLUG) slug: string,
@@ -72,28 +77,29 @@ export class GameSegmentationResolver {
 export class SegmentationResolver {
   @FieldResolver(() => [SegmentType], {
     complexity: listOf(10),
-    description: 'Its segments, the largest at training first.',
+    description: 'The segments of this version, in descending order of their size at training.',
   })
   segments(@Root() model: Segmentation, @Ctx() { db }: Context): Promise<ModelSegment[]> {
     return listSegments(db, model);
   }
 
   @FieldResolver(() => [ClusterCandidate], {
-    description: 'Every candidate that was tried, by number of clusters.',
+    description:
+      'Every combination of k-means settings that training tried, in order of the number of clusters.',
   })
   candidates(@Root() model: Segmentation): Candidate[] {
     return model.details.candidates;
   }
 
   @FieldResolver(() => [ClusterCandidate], {
-    description: 'For an inertia plot: the best candidate of each number of clusters.',
+    description: 'The best candidate for each number of clusters, for an elbow plot of inertia.',
   })
   inertiaCurve(@Root() model: Segmentation): Candidate[] {
     return bestOfEachSize(model.details.candidates);
   }
 
   @FieldResolver(() => [ConsideredFeature], {
-    description: 'Every feature of the feature set, and what became of it.',
+    description: 'Every feature that training considered, and whether it was kept.',
   })
   consideredFeatures(@Root() model: Segmentation): ConsideredFeature[] {
     return model.details.considered.map((each) => ({
@@ -104,7 +110,8 @@ export class SegmentationResolver {
 
   @FieldResolver(() => [FeatureDrift], {
     complexity: REPORT_COST,
-    description: "Each feature at training against a sample of today's players.",
+    description:
+      "How far each feature's distribution in a sample of current players has moved from its distribution at training.",
   })
   async drift(@Root() model: Segmentation, @Ctx() { db, loaders }: Context): Promise<samples.FeatureDrift[]> {
     return samples.featureDrift(db, await loaders.game(model.gameId), model);
@@ -113,15 +120,16 @@ export class SegmentationResolver {
   @FieldResolver(() => ScatterType, {
     complexity: ({ args, childComplexity }) =>
       REPORT_COST + Math.abs(args.points as number) * childComplexity,
-    description: 'Players and centroids on any two of its features.',
+    description:
+      "The data for a scatter plot of players and centroids on two of the segmentation's features.",
   })
   async scatter(
     @Root() model: Segmentation,
-    @Arg('x', () => String, { description: 'One feature.' }) x: string,
-    @Arg('y', () => String, { description: 'Another.' }) y: string,
+    @Arg('x', () => String, { description: 'The name of the feature on the x axis.' }) x: string,
+    @Arg('y', () => String, { description: 'The name of the feature on the y axis.' }) y: string,
     @Arg('points', () => Int, {
       defaultValue: 1000,
-      description: `How many players, up to ${samples.MAX_SCATTER_POINTS}.`,
+      description: `How many players to sample, up to ${samples.MAX_SCATTER_POINTS}.`,
     })
     points: number,
     @Ctx() { db, loaders }: Context,
@@ -131,11 +139,15 @@ export class SegmentationResolver {
 
   @FieldResolver(() => [SegmentMove], {
     complexity: ({ childComplexity }) => REPORT_COST + 100 * childComplexity,
-    description: "Where the players of another version's segments are in this one's, the largest flow first.",
+    description:
+      'How many players moved from each segment of another version to each segment of this one, the largest flow first.',
   })
   movement(
     @Root() model: Segmentation,
-    @Arg('fromVersion', () => Int, { description: 'The other version, by the labels that it last gave.' })
+    @Arg('fromVersion', () => Int, {
+      description:
+        'The number of the version to compare with. The labels that it last gave are used, which may be out of date.',
+    })
     fromVersion: number,
     @Ctx() { db }: Context,
   ): Promise<Move[]> {

@@ -11,14 +11,15 @@ import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
 import { ProfileInput, ProfileReport, TopShareInput, TopShareReportType } from './types.js';
 
-const QUESTION = { description: 'The question.' };
+const QUESTION = { description: 'Which players or clans to analyse, and which of their fields.' };
 
+/** Resolves the reports that treat a subject, which is either players or clans, as a table of columns. */
 @Resolver(() => GameType)
 export class SubjectResolver {
   @FieldResolver(() => ProfileReport, {
     complexity: REPORT_COST,
     description:
-      'What each column of players or clans holds: missing values, quantiles, histograms and the commonest values.',
+      'Summary statistics for each column of players or clans: missing values, quantiles, a histogram and the commonest values.',
   })
   profile(
     @Root() game: Game,
@@ -30,7 +31,8 @@ export class SubjectResolver {
 
   @FieldResolver(() => TopShareReportType, {
     complexity: REPORT_COST,
-    description: 'What sets the top players or clans by some number apart from the rest.',
+    description:
+      'Ranks players or clans by a numeric field, and reports how the top fraction differs from the rest.',
   })
   compareTop(
     @Root() game: Game,

@@ -11,10 +11,13 @@ import { EventInput, IdentifyInput, TrackingReceipt } from './types.js';
 @Resolver()
 export class TrackingResolver {
   @Needs('INGEST')
-  @Mutation(() => TrackingReceipt, { description: 'Stores events, as `/v1/batch` does. Needs `INGEST`.' })
+  @Mutation(() => TrackingReceipt, {
+    description: 'Stores events, as the HTTP endpoint `/v1/batch` does. Needs `INGEST`.',
+  })
   async track(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('events', () => [EventInput], { description: 'Up to 2,500 events.' }) events: EventInput[],
+    @Arg('events', () => [EventInput], { description: 'The events to store, up to 2,500.' })
+    events: EventInput[],
     @Ctx() { db, principal, tracker }: Context,
   ): Promise<Receipt> {
     return tracker.track(await openGame(db, principal, slug), events.map(trackMessage), { type: 'track' });
@@ -26,7 +29,8 @@ export class TrackingResolver {
   })
   async identify(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('players', () => [IdentifyInput], { description: 'Up to 2,500 players.' }) players: IdentifyInput[],
+    @Arg('players', () => [IdentifyInput], { description: 'The players to update, up to 2,500.' })
+    players: IdentifyInput[],
     @Ctx() { db, principal, tracker }: Context,
   ): Promise<Receipt> {
     return tracker.track(await openGame(db, principal, slug), players.map(identifyMessage), {
@@ -35,6 +39,7 @@ export class TrackingResolver {
   }
 }
 
+/** The fields that `track` and `identify` messages share in Segment's tracking protocol, which the tracker takes. */
 function common({ playerId, anonymousId, occurredAt }: EventInput | IdentifyInput): Properties {
   return {
     userId: playerId ?? null,
@@ -43,6 +48,7 @@ function common({ playerId, anonymousId, occurredAt }: EventInput | IdentifyInpu
   };
 }
 
+/** Converts a GraphQL event into a `track` message of Segment's protocol. */
 function trackMessage(input: EventInput): Json {
   return {
     ...common(input),
@@ -52,6 +58,7 @@ function trackMessage(input: EventInput): Json {
   };
 }
 
+/** Converts GraphQL player details into an `identify` message, whose traits include the name and install time. */
 function identifyMessage(input: IdentifyInput): Json {
   const { name, installedAt } = input;
   const properties = input.properties ?? {};
