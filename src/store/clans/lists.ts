@@ -34,6 +34,7 @@ export function findClans(db: Db, gameId: number, tags: readonly string[]): Prom
   );
 }
 
+/** Returns a page of the clans that match `where`, sorted by `orderBy`, or by tag if there is none. */
 export async function pageClans(
   db: Db,
   gameId: number,
@@ -52,7 +53,7 @@ export async function pageClans(
   );
 }
 
-/** A property may hold anything, so its numbers go first, as numbers. */
+/** Builds the `ORDER BY` terms for a field. A property may hold any type, so its numbers come first, in numeric order. */
 function sorting({ field, ascending }: ClanOrder): Sql {
   const direction = raw(ascending ? 'ASC NULLS LAST' : 'DESC NULLS LAST');
   const { key, number } = fieldValue(CLAN_FIELDS, field);
@@ -60,7 +61,10 @@ function sorting({ field, ascending }: ClanOrder): Sql {
   return isBuiltIn(CLAN_FIELDS, field) ? byKey : sql`${number()} ${direction}, ${byKey}`;
 }
 
-/** The highest first, of the clans that have the number. Equal ones share a rank. */
+/**
+ * Returns a page of the clans ranked by the numeric field `by`, highest first. Clans without a number there are left
+ * out, and tied clans share a rank.
+ */
 export async function pageRanking(
   db: Db,
   gameId: number,
@@ -88,6 +92,7 @@ export async function countClans(db: Db, gameId: number, conditions: Conditions)
   ).count;
 }
 
+/** Returns the SQL that follows `FROM` for the clans that match some conditions. It ends in a `WHERE` clause. */
 function matchingClans(gameId: number, conditions: Conditions): Sql {
   return sql`clans c WHERE game_id = ${gameId} AND ${allOf(CLAN_FIELDS, conditions)}`;
 }

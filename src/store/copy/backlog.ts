@@ -2,28 +2,37 @@ import sql from 'sql-template-tag';
 import type { Cursor } from '../change-log.js';
 import { query, type Db } from '../database.js';
 
-/** The models whose labels and scores are served. The copy holds no others. */
+/** The models whose labels and scores are being served. The columnar copy holds no others. */
 export interface Served {
-  /** Segmentations, each with the time of its promotion: one that comes back has been labelled again meanwhile. */
+  /**
+   * The served version of each segmentation. The time of its promotion is included because a version that is promoted
+   * a second time has had players labelled again meanwhile.
+   */
   champions: [modelId: number, promotedAt: number][];
   scoreSets: number[];
 }
 
-/** What Postgres has that a game's copy has yet to apply. */
+/** The entries of the change log that a game's columnar copy has yet to apply, and the models that it should hold. */
 export interface Backlog {
   gameId: number;
   slug: string;
-  /** False if the copy is of another database or history, or has fallen behind the start of the log. */
+  /**
+   * Whether the copy's cursor is in the change log. It isn't if the copy was made from another database or before a
+   * restore, or if it has fallen behind the start of the log.
+   */
   isFollowable: boolean;
+  /** The number of entries that are waiting. */
   entries: number;
+  /** The number of changed rows that those entries list. */
   rows: number;
+  /** Whether every one of those entries has been assigned its position in the log. */
   isSealed: boolean;
-  /** The age of the oldest of those entries. */
+  /** The age of the oldest of those entries, in seconds. */
   seconds: number;
   served: Served;
 }
 
-/** The backlog of one game, or of all. A game without a cursor has none. */
+/** Reads every game's backlog, or only that of the game `onlyGameId`. A game that has no cursor gets an empty backlog. */
 export function readBacklogs(
   db: Db,
   cursors: (Cursor & { gameId: number })[],

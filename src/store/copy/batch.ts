@@ -1,21 +1,21 @@
-/** The types in which values reach DuckDB, with the 32-bit words that a value takes there. */
+/** The types in which values are passed to DuckDB, each with the number of 32-bit words that one value takes. */
 export const WORDS = { INTEGER: 1, DATE: 1, BIGINT: 2, DECIMAL: 2, DOUBLE: 2, VARCHAR: 4 } as const;
 export type VectorType = keyof typeof WORDS;
 
-/** A text is its length and then its bytes, if it has no more than these. */
+/** DuckDB stores a string of up to this many bytes inline in its vector, after a 4-byte length. */
 export const INLINE_BYTES = 12;
 
-/** The rows in a row group of the copy, which is the unit that DuckDB compresses and skips. */
+/** The number of rows in a row group of the columnar copy. A row group is the unit that DuckDB compresses and skips. */
 export const ROW_GROUP_ROWS = 61_440;
-/** DuckDB holds a chunk's long texts in memory all at once. */
+/** A batch is full once its long strings take this many bytes, since DuckDB holds all of a chunk's in memory at once. */
 const MAX_LONG_BYTES = 16 << 20;
 
-/** One column of a batch, laid out as in DuckDB's C API. */
+/** One column of a batch, laid out as in DuckDB's C API. `words`, `bytes` and `doubles` are views of the same memory. */
 export class Vector {
   readonly words: Int32Array;
   readonly bytes: Uint8Array;
   readonly doubles: Float64Array;
-  /** By row: 0 for NULL. */
+  /** For each row, 1 if it has a value and 0 if it is NULL. */
   readonly isSet: Uint8Array;
 
   constructor(
@@ -33,14 +33,15 @@ export class Vector {
   }
 }
 
-/** Rows on their way to DuckDB, by column. Each `set` is of the row that was added last. */
+/** A columnar buffer of rows to be passed to DuckDB. Call `addRow`, and then the `set` methods to fill that row. */
 export class Batch {
   rows = 0;
-  /** A column has none until it gets its first value. */
+  /** The vector of each column, which is undefined until the column gets its first value. */
   readonly vectors: (Vector | undefined)[] = [];
-  /** The texts that are too long for their vector, which has their length and their position here. */
+  /** The bytes of the strings that are too long to be inline. Their vector holds their length and their offset here. */
   longTexts = Buffer.alloc(0);
   private longBytes = 0;
+  /** The number of rows that the vectors have room for. Doubling it 11 times gives exactly `ROW_GROUP_ROWS`. */
   private capacity = 30;
   private bytesPerRow = 0;
 
@@ -60,7 +61,7 @@ export class Batch {
     });
   }
 
-  /** Keeps its memory, for the next rows. */
+  /** Empties the batch, but keeps its memory for the next rows. */
   clear(): void {
     this.rows = this.longBytes = 0;
     this.vectors.forEach((vector) => {
@@ -73,7 +74,7 @@ export class Batch {
     this.vectorFor(column, type).words[this.rows - 1] = value;
   }
 
-  /** A decimal is given in millionths. */
+  /** Sets a 64-bit value from its two 32-bit halves. A decimal is given in millionths. */
   setInt64(column: number, type: 'BIGINT' | 'DECIMAL', high: number, low: number): void {
     const { words } = this.vectorFor(column, type);
     words[2 * this.rows - 2] = low;
@@ -84,7 +85,7 @@ export class Batch {
     this.vectorFor(column, 'DOUBLE').doubles[this.rows - 1] = value;
   }
 
-  /** The text must be valid UTF-8. */
+  /** Sets a string from a range of bytes, which must be valid UTF-8. */
   setText(column: number, input: Uint8Array, start = 0, end = input.length): void {
     const { words, bytes } = this.vectorFor(column, 'VARCHAR');
     const word = 4 * (this.rows - 1);
@@ -102,6 +103,7 @@ export class Batch {
     this.longBytes += length;
   }
 
+  /** Returns a column's vector, creating it if necessary, and marks the last row as not NULL in it. */
   private vectorFor(column: number, type: VectorType): Vector {
     let vector = this.vectors[column];
     if (!vector) {

@@ -5,13 +5,15 @@ import { withLiterals, type Db } from '../database.js';
 
 const HEADER_BYTES = 19;
 const TRAILER_BYTES = 2;
-/** Reading stops after about this many bytes, which take a millisecond to decode. */
+/** Reading pauses after about this many bytes, which take a millisecond to decode. */
 const BYTES_PER_STEP = 1 << 18;
 
 /**
- * Hands over a statement's rows in the format of Postgres's binary COPY, and reads no more while `between` is at work.
- * Postgres sends each row as a message, which is only lent. A stream would copy its bytes four times, and keep the
- * garbage collector as busy as the decoder. `db` must keep its connection.
+ * Runs a query with Postgres's binary COPY, and calls `onRow` with each row's bytes, which are valid only during that
+ * call. After every `BYTES_PER_STEP` it stops reading until `onPause` resolves. `db` must be bound to one connection.
+ *
+ * Postgres sends each row as one protocol message, and this handles the messages directly. A stream would copy the
+ * bytes four times, and keep the garbage collector as busy as the decoder.
  */
 export async function eachBinaryRow(
   db: Db,
@@ -23,7 +25,7 @@ export async function eachBinaryRow(
   const socket = client.connection.stream;
   const copy = new pg.Query(`COPY (${withLiterals(select)}) TO STDOUT (FORMAT binary)`);
   const failures: unknown[] = [];
-  // A COPY that is left unread would hold its connection for good.
+  // A failure closes the connection, because a COPY that is left unread would hold it for ever.
   function fail(error: unknown): void {
     failures.push(error);
     void client.end().catch(() => undefined);

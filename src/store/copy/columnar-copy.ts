@@ -15,23 +15,29 @@ import { CopyFile } from './file.js';
 import { GameCopy, type CopyStatus } from './game-copy.js';
 import type { ReadLimits } from './session.js';
 
-/** How often the log is looked at. A question doesn't wait for this: it applies what is left itself. */
+/** How often the change log is polled. A report doesn't wait for a poll: it applies any remaining changes itself. */
 const ROUND_MS = 1000;
-/** How soon DuckDB is tried again, when the folder was another process's or couldn't be written. */
+/** How long to wait before trying to open DuckDB again, after the folder was in use or couldn't be written. */
 const REOPEN_MS = 10_000;
 
-/** A build, a patch in the background, and two for questions. */
+/** The Postgres connections that the copy needs: one for a build, one for background patches, and two for reports. */
 export const COPY_CONNECTIONS = 4;
 
-/** `postgres` is for want of a current copy. `declined` is when the copy was asked, and left the question to Postgres. */
+/**
+ * Counts reports by what answered them. `postgres` means that there was no current copy, and `declined` that the copy
+ * was tried but left the report to Postgres.
+ */
 type ReadCounts = Record<'copy' | 'postgres' | 'declined', number>;
 
-/** A server's columnar copy of every game. It is only a cache: whatever goes wrong with it, Postgres answers. */
+/**
+ * A server's columnar copy: a DuckDB file for each game, which is built from Postgres and kept current from the change
+ * log. It is only a cache, so whatever goes wrong with it, Postgres answers instead.
+ */
 export class ColumnarCopy {
-  /** Reports so far, by where their reads went. */
+  /** The number of reports so far, by what answered them. */
   readonly counts: ReadCounts = { copy: 0, postgres: 0, declined: 0 };
   private duckDb: DuckDb | undefined;
-  /** Why there is no DuckDB. */
+  /** The reason why DuckDB could not be opened, or null. */
   private problem: string | null = null;
   private reopenAt = 0;
   private readonly games = new Map<number, GameCopy>();
@@ -45,7 +51,10 @@ export class ColumnarCopy {
     private readonly config: CopyConfig,
   ) {}
 
-  /** Opens the files of the last run, and deletes those that can't be used or may hold an erased player. Builds follow. */
+  /**
+   * Opens the files from the server's last run, deleting those that can't be used or may hold an erased player. Then
+   * it starts to poll the change log and to build missing files, in the background.
+   */
   async start(): Promise<void> {
     if (!this.config.isOn) return this.removeFiles();
     await this.round();
@@ -71,7 +80,10 @@ export class ColumnarCopy {
     );
   }
 
-  /** Runs `work`, whose first call of `open` catches the game's copy up and takes a snapshot. It gives null without a copy. */
+  /**
+   * Runs `work`, which calls `open` to get a back end for the game. The first call brings the game's copy up to date
+   * and takes a snapshot, which is closed when `work` ends. `open` gives null if there is no usable copy.
+   */
   async read<Result>(
     gameId: number,
     limits: ReadLimits,
@@ -97,13 +109,14 @@ export class ColumnarCopy {
     }
   }
 
+  /** Polls until the server stops, without pausing while any game is behind. */
   private async follow(): Promise<void> {
     const { signal } = this.stopping;
     for (let isBehind = false; !signal.aborted; isBehind = await this.round())
       if (!isBehind) await sleep(ROUND_MS, undefined, { signal }).catch(() => undefined);
   }
 
-  /** Looks after every game once, and returns whether any is still behind. */
+  /** Checks DuckDB's health and updates every game's copy once. Returns whether any game is still behind. */
   private round(): Promise<boolean> {
     return this.rounds.run(async () => {
       if (this.stopping.signal.aborted) return false;
@@ -119,6 +132,10 @@ export class ColumnarCopy {
     });
   }
 
+  /**
+   * Removes the copies of deleted games, applies part of each other game's backlog, and starts a build if one is
+   * needed. Returns whether any game is still behind.
+   */
   private async followGames(duckDb: DuckDb): Promise<boolean> {
     for (const game of this.games.values()) game.enforceErasure();
     const cursors = [...this.games.values()].flatMap(({ gameId, cursor }) =>
@@ -141,7 +158,7 @@ export class ColumnarCopy {
     return isBehind;
   }
 
-  /** One at a time, and first for a game that has no copy to answer from. */
+  /** Starts the next build, unless one is running. A game that has no file at all goes first. */
   private buildNext(): void {
     if (this.building || this.stopping.signal.aborted) return;
     const waiting = [...this.games.values()].filter((game) => game.needsBuild);
@@ -153,6 +170,7 @@ export class ColumnarCopy {
     });
   }
 
+  /** Opens DuckDB and the games' existing files. Returns undefined if that fails, or if it is too soon to try again. */
   private async open(): Promise<DuckDb | undefined> {
     if (Date.now() < this.reopenAt) return undefined;
     try {
@@ -177,7 +195,10 @@ export class ColumnarCopy {
     this.duckDb = undefined;
   }
 
-  /** Nothing keeps them current any more, so they could outlast an erasure. Those of a running server are left alone. */
+  /**
+   * Deletes the copy's folder, for when the copy is turned off: files that nothing updates could keep an erased player.
+   * A folder that a running server is using is left alone.
+   */
   private async removeFiles(): Promise<void> {
     const { folder } = this.config;
     if ((await readdir(folder).catch(() => [])).length === 0) return;
@@ -187,7 +208,7 @@ export class ColumnarCopy {
   }
 }
 
-/** The usable file of each game. Everything else in the folder is left over from a crash, and is deleted. */
+/** Opens each game's usable file. Everything else in the folder is stale or left over from a crash, and is deleted. */
 async function openFiles(duckDb: DuckDb, pool: Db): Promise<Map<number, CopyFile>> {
   const { folder } = duckDb.config;
   const files = new Map<number, CopyFile>();
@@ -200,7 +221,7 @@ async function openFiles(duckDb: DuckDb, pool: Db): Promise<Map<number, CopyFile
       file = await CopyFile.open(duckDb, name);
       if (file.progress.erasedAt !== null || !(await canResume(pool, gameId, file.progress.cursor)))
         throw new Error(
-          'It is of another database or history, is too far behind, or holds an erased player.',
+          "Its file doesn't match this database's change log, is too far behind, or holds an erased player.",
         );
       files.set(gameId, file);
     } catch (error) {

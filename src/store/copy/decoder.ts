@@ -4,36 +4,38 @@ import { Dictionary, highHash, lowHash } from './dictionary.js';
 import type { Layout } from './layout.js';
 import { Shredder } from './shredder.js';
 
-/** Postgres counts days and microseconds from 2000. */
+/** 2000-01-01 in days since 1970. Postgres's binary dates and timestamps count from that day. */
 const POSTGRES_EPOCH_DAY = 10_957;
 
 /**
- * How a field of Postgres's is read. A `player` becomes a code, an `id` a hash, and a `time` milliseconds since 1970.
- * An event's `name` is text that also groups the rows. `properties` comes last, and takes as many columns as it needs.
+ * How to decode a field of a Postgres row. A `player` id becomes an integer code, an `id` becomes a 64-bit hash, and a
+ * `time` becomes milliseconds since 1970. An event's `name` is text that also groups the rows. `properties` must come
+ * last, and takes as many columns as it needs.
  */
 export type FieldType =
   'player' | 'id' | 'name' | 'text' | 'boolean' | 'integer' | 'double' | 'date' | 'time' | 'properties';
 
+/** The decoding state for the rows of one event name, or for all the rows of a table that has no `name` field. */
 interface Group {
   shredder: Shredder;
   batch: Batch | undefined;
-  /** The one before, which is used again once it has been cleared. New ones would keep the garbage collector busy. */
+  /** The previous batch, which is reused once it has been cleared. New batches would keep the garbage collector busy. */
   spare: Batch | undefined;
 }
 
 /**
- * Turns the rows of Postgres's binary COPY into batches, with a column for each field. Each event name has batches of its own, so
- * that a question reads only the row groups of the events that it names.
+ * Decodes the rows of Postgres's binary COPY into columnar batches for DuckDB. Each event name has its own batches, so
+ * that a query reads only the row groups of the events that it names.
  */
 export class Decoder {
   rows = 0;
-  /** Where the current row's fields start, and their lengths, which are -1 for NULL. */
+  /** The offset of each field of the current row, and its length, which is -1 for NULL. */
   private readonly starts: Int32Array;
   private readonly lengths: Int32Array;
   private readonly nameField: number;
   private readonly names = new Dictionary();
   private readonly groups: Group[] = [];
-  /** Those that have a batch. */
+  /** The groups that currently have a batch. */
   private readonly filling = new Set<Group>();
   private filled: Batch[] = [];
 
@@ -47,7 +49,10 @@ export class Decoder {
     this.nameField = fields.indexOf('name');
   }
 
-  /** Gives up the batches that are full, and also the others if they take over `mostBytes`. Clear them after use. */
+  /**
+   * Removes and returns the batches that are full, and also the partly filled ones if those take over `maxBytes` in all.
+   * The caller should clear each batch after use, so that it can be reused.
+   */
   takeBatches(mostBytes: number): Batch[] {
     let bytes = 0;
     for (const { batch, spare } of this.filling) bytes += batch!.bytes + (spare?.bytes ?? 0);
@@ -61,6 +66,7 @@ export class Decoder {
     return this.filled.splice(0);
   }
 
+  /** Decodes one row of COPY data into its group's batch. */
   readonly addRow = (input: Buffer): void => {
     this.findFields(input);
     const { fields, starts, lengths } = this;
@@ -113,7 +119,7 @@ export class Decoder {
     [group.batch, group.spare] = [group.spare?.rows === 0 ? group.spare : new Batch(), batch];
   };
 
-  /** A row is its number of fields, and then each one's length and bytes. */
+  /** Fills `starts` and `lengths`. A row is a 2-byte count of fields, and then each field's 4-byte length and its bytes. */
   private findFields(input: Buffer): void {
     const { starts, lengths } = this;
     for (let field = 0, at = 2; field < starts.length; field++) {
@@ -134,6 +140,7 @@ export class Decoder {
   }
 }
 
+/** Reads a big-endian signed 32-bit integer. */
 function int32At(input: Buffer, at: number): number {
   return (input[at]! << 24) | (input[at + 1]! << 16) | (input[at + 2]! << 8) | input[at + 3]!;
 }

@@ -3,15 +3,16 @@ import { withoutExponent } from '../../analytics/decimals.js';
 import type { Dialect } from '../dialect.js';
 import { CopyDeclined } from './duckdb.js';
 
-/** The type of every exact number that is read from text. A value or a sum that doesn't fit it is an error, never rounded. */
+/** The type of every exact number that is parsed from text. A value or a sum that doesn't fit is an error, never rounded. */
 export const WIDE = raw('DECIMAL(38, 24)');
 const WIDE_SCALE = 24;
 const MAX_DIGITS = 38;
-/** A short list lets DuckDB skip row groups. A longer one is quicker as a join. */
+/** Up to this many values are written as an `IN` list, which lets DuckDB skip row groups. More are quicker as a join. */
 const SHORT_LIST = 32;
 
 const matches: Dialect['matches'] = (text, pattern) => sql`regexp_matches(${text}, ${pattern}::text)`;
 
+/** DuckDB's SQL for the operations that it writes differently from Postgres. It fails rather than give a different answer. */
 export const DUCKDB: Dialect = {
   isIn(text, values) {
     if (values.length === 0) return sql`false`;
@@ -45,7 +46,7 @@ export const DUCKDB: Dialect = {
     const text = sql`(${value})::text`;
     if (type === 'decimal') return sql`rtrim(rtrim(${text}, '0'), '.')`;
     if (type !== 'double') return text;
-    // Postgres begins to write an exponent a digit sooner.
+    // From 1e15 Postgres writes a double with an exponent, a digit sooner than DuckDB, so such values are left to Postgres.
     return sql`CASE WHEN abs(${value}) >= 1e15 THEN error('A number has too many digits.') ELSE regexp_replace(${text}, '[.]0$', '') END`;
   },
 };

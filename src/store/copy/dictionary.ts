@@ -1,4 +1,4 @@
-/** A 32-bit hash of some bytes: FNV-1a's steps, with a shift that carries high bits down again. */
+/** Hashes some bytes to 32 bits. It is FNV-1a with an extra shift that mixes the high bits back into the low ones. */
 function hashBytes(bytes: Uint8Array, start: number, end: number, seed: number, multiplier: number): number {
   let hash = seed;
   for (let at = start; at < end; at++) {
@@ -8,35 +8,38 @@ function hashBytes(bytes: Uint8Array, start: number, end: number, seed: number, 
   return hash;
 }
 
-/** The two halves of the 64-bit hash by which a player's events are told apart. */
+/** The high 32 bits of the 64-bit hash of an event's id, which identifies the event within its player. */
 export function highHash(bytes: Uint8Array, start: number, end: number): number {
   return hashBytes(bytes, start, end, 0x2545f491, 0x85ebca6b);
 }
 
+/** The low 32 bits of the same hash as `highHash`. `Dictionary` also uses it for its hash table. */
 export function lowHash(bytes: Uint8Array, start: number, end: number): number {
   return hashBytes(bytes, start, end, 0x6c8e9cf5, 0xcc9e2d51);
 }
 
 /**
- * Gives each distinct text a code, from 0 up. It takes bytes, so no string is made for a row, and it keeps millions of
- * players outside the JavaScript heap, in about 16 bytes beside each id.
+ * Dictionary encoding: gives each distinct string an integer code, counting from 0. It works on bytes, so that no
+ * JavaScript string is made for each row. It keeps millions of player ids outside the JavaScript heap, with an overhead
+ * of about 16 bytes each.
  */
 export class Dictionary {
   size = 0;
+  /** The bytes of all the strings, end to end, in order of code. */
   private texts = Buffer.alloc(256);
-  /** Where each code's text starts, and then where the last one ends. */
+  /** The offset in `texts` at which each code's string starts, followed by the offset at which the last one ends. */
   private starts = new Uint32Array(17);
-  /** A hash table with open addressing, at most half full. A slot has a code plus 1, or 0. */
+  /** A hash table with open addressing, at most half full. A slot holds a code plus 1, or 0 if it is empty. */
   private slots = new Int32Array(32);
-  /** Rows often come a player at a time. */
+  /** The code that was returned last. It is tried first, since one player's rows often come together. */
   private lastCode = -1;
 
-  /** -1 for a text that has none. */
+  /** Returns a string's code, or -1 if it is not in the dictionary. */
   find(bytes: Uint8Array, start = 0, end = bytes.length): number {
     return this.slots[this.slotOf(bytes, start, end)]! - 1;
   }
 
-  /** Adds a text that is new. */
+  /** Returns a string's code, adding the string if it is new. */
   codeOf(bytes: Uint8Array, start = 0, end = bytes.length): number {
     if (this.lastCode >= 0 && this.isText(this.lastCode, bytes, start, end)) return this.lastCode;
     if (2 * this.size === this.slots.length) this.grow();
@@ -56,6 +59,7 @@ export class Dictionary {
     return this.texts.subarray(this.starts[code], this.starts[code + 1]);
   }
 
+  /** Returns the slot that holds a string's code, or else the empty slot where it belongs. */
   private slotOf(bytes: Uint8Array, start: number, end: number): number {
     const { slots } = this;
     let slot = lowHash(bytes, start, end) & (slots.length - 1);

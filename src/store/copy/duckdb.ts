@@ -11,34 +11,44 @@ import { guardExit } from './exit-guard.js';
 import { PlayerSorter } from './player-sorter.js';
 import { Staging } from './staging.js';
 
-/** A query that outgrows the memory may spill this many times as much to disk. */
+/** A query that outgrows DuckDB's memory limit may spill up to this many times that limit to disk. */
 const SPILL_PER_MEMORY = 10;
-/** A build's part of the memory limit, which comes on top. It must hold a row group of 200 columns. */
+/**
+ * The memory of a build's own DuckDB, as a fraction of the configured limit and in addition to it. The minimum must
+ * hold a row group of 200 columns.
+ */
 const BUILD_MEMORY = { share: 1 / 8, leastBytes: 128 << 20 };
 
-/** The copy can't answer this question, or can't exactly. Postgres does instead. */
+/** Thrown when the columnar copy can't answer a read, or can't answer it exactly. The report then runs on Postgres. */
 export class CopyDeclined extends Error {}
 
-/** DuckDB's errors that are about one statement, such as a number with too many digits, and leave the file as it was. */
+/** Matches the DuckDB errors that affect only one statement, such as a number with too many digits. */
 const HARMLESS =
   /^(?:.*?: )??(?:Conversion|Invalid Input|Out of Range|Out of Memory|Binder|Parser|INTERRUPT) Error/;
 
+/** Whether an error affects only the statement that raised it, so that the DuckDB file can still be trusted. */
 export function isHarmless(error: unknown): boolean {
   return error instanceof CopyDeclined || HARMLESS.test(messageOf(error));
 }
 
-/** The server's DuckDB, to which each game's file is attached, so that they share its memory and threads. */
+/**
+ * The server's DuckDB instance. Each game's file of the columnar copy is attached to it, so that all games share its
+ * memory and threads.
+ */
 export class DuckDb {
-  /** A running statement holds one of libuv's four threads. These and a build leave one for files, DNS and compression. */
+  /**
+   * Limits how many statements run at once. Each holds one of libuv's four threads, so two statements and a build leave
+   * one thread for files, DNS and compression.
+   */
   readonly questions = new Queue(2);
-  /** Scans take turns, so that their memory doesn't add up. */
+  /** Runs scans one at a time, so that their memory use doesn't add up. */
   readonly scans = new Queue(1);
   readonly playerSorter: PlayerSorter;
   readonly staging: Staging;
 
   private constructor(
     readonly api: typeof Api,
-    /** The layer under `api`, which takes and gives columns as bytes. */
+    /** The low-level bindings under `api`, which read and write columns as raw bytes. */
     private readonly bindings: typeof Bindings,
     private readonly instance: Api.DuckDBInstance,
     readonly config: CopyConfig,
@@ -47,12 +57,15 @@ export class DuckDb {
     this.staging = new Staging(api, bindings);
   }
 
-  /** Fails if DuckDB has no build for this platform, if the folder can't be written, or if another process has it. */
+  /**
+   * Opens DuckDB on the configured folder. Fails if DuckDB has no binary for this platform, if the folder can't be
+   * written, or if another process is using the folder.
+   */
   static async open(config: CopyConfig): Promise<DuckDb> {
     const { folder } = config;
     await mkdir(folder, { recursive: true, mode: 0o700 });
     await chmod(folder, 0o700);
-    // That file holds nothing. It is there for DuckDB's lock on it.
+    // The main database file is empty. DuckDB's lock on it keeps other processes out of the folder.
     const create = (): Promise<DuckDb> => DuckDb.create(joinPath(folder, LOCK_FILE), 'spill', config);
     return create().catch(async (error: unknown) => {
       if (/conflicting lock|set lock|another process/i.test(messageOf(error)))
@@ -63,8 +76,8 @@ export class DuckDb {
   }
 
   /**
-   * A second DuckDB, for one build. It has one thread, since a second would spin while the first waits for rows, and
-   * memory of its own, so that it evicts nothing that questions read.
+   * Opens a second DuckDB, in which to build one game's file. It has one thread, since a second would spin while the
+   * first waits for rows. It has its own memory, so that a build evicts nothing that reports are reading.
    */
   openBuilder(): Promise<DuckDb> {
     const memoryBytes = Math.max(
@@ -112,7 +125,7 @@ export class DuckDb {
     });
   }
 
-  /** False once someone has deleted the folder, or an error has made DuckDB refuse all work. */
+  /** Returns false if the folder has been deleted, or if a fatal error has made DuckDB refuse all statements. */
   async isSound(): Promise<boolean> {
     try {
       await access(joinPath(this.config.folder, LOCK_FILE));
@@ -128,15 +141,17 @@ export class DuckDb {
   }
 }
 
+/** The empty database file that a process holds open to claim the folder. */
 export const LOCK_FILE = 'owner.duckdb';
 
-/** For a path, where DuckDB takes no parameter. */
+/** Quotes text as an SQL string literal. It is for paths, where DuckDB doesn't accept a bound parameter. */
 export function literal(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
 }
 
 const UTF8 = new TextDecoder('utf-8', { ignoreBOM: true });
 
+/** A DuckDB connection that runs `sql` templates. */
 export class Connection {
   constructor(
     private readonly api: typeof Api,
@@ -154,7 +169,7 @@ export class Connection {
     return rows;
   }
 
-  /** Gives some rows at a time. */
+  /** Runs a statement, and yields its rows one chunk at a time. */
   async *stream(statement: Sql): AsyncGenerator<Cell[][]> {
     const result = await this.connection.stream(statement.text, ...this.bind(statement));
     try {
@@ -173,7 +188,7 @@ export class Connection {
     this.connection.closeSync();
   }
 
-  /** Text is read as bytes, since the library's own decoder drops a byte-order mark. */
+  /** Converts a chunk to rows. Text is decoded here from bytes, since the library's decoder drops a byte-order mark. */
   private rowsOf(chunk: Api.DuckDBDataChunk): Cell[][] {
     const { api, bindings } = this;
     const columns = Array.from({ length: chunk.columnCount }, (_, index) => {
@@ -189,10 +204,11 @@ export class Connection {
     return Array.from({ length: chunk.rowCount }, (_, row) => columns.map((column) => column[row] ?? null));
   }
 
+  /** Converts a statement's parameters to DuckDB's values and types. */
   private bind({ values }: Sql): [values?: Api.DuckDBValue[], types?: Api.DuckDBType[]] {
     if (values.length === 0) return [];
     const { api } = this;
-    // Postgres refuses this character, and so must every answer.
+    // Postgres rejects U+0000. Declining sends the read there, so that it fails in the same way with or without a copy.
     if (values.flat().some((value) => typeof value === 'string' && value.includes('\0')))
       throw new CopyDeclined('A text has the character U+0000.');
     const bound = values.map((value): [Api.DuckDBValue, Api.DuckDBType] => {

@@ -3,8 +3,9 @@ import { log } from '../../log.js';
 let statements = 0;
 
 /**
- * Kills the process if it exits, as in a crash, while a statement runs. Node waits at exit for DuckDB's threads, and one
- * that is calling JavaScript would wait for good, so the server would never be restarted.
+ * Awaits a DuckDB statement, and kills the process outright if it starts to exit meanwhile, as in a crash. At exit Node
+ * waits for DuckDB's threads. One that is calling into JavaScript would wait for ever, so the server would hang
+ * instead of being restarted.
  */
 export async function guardExit<Result>(statement: Promise<Result>): Promise<Result> {
   if (statements++ === 0) process.on('uncaughtExceptionMonitor', report).on('exit', kill);
@@ -15,7 +16,7 @@ export async function guardExit<Result>(statement: Promise<Result>): Promise<Res
   }
 }
 
-/** Node would print the error only after the exit's listeners. */
+/** Logs the crash now. Node prints the error only after the `exit` listeners, and by then the process has been killed. */
 function report(error: Error): void {
   log.error({ err: error }, 'The server has crashed.');
 }

@@ -25,35 +25,41 @@ import { copySchema } from './schema.js';
 import type { Snapshot } from './session.js';
 import { copiedTables, type CopiedTable } from './tables.js';
 
-/** Raise it when the tables, the layout or what is stored in them changes. Older files are then made again. */
+/** The file format's version. Raise it when the tables, the layout or their contents change, so that older files are rebuilt. */
 const FORMAT = 2;
 const FILE_NAME = /^game_(\d+)_[0-9a-f]+(?=\.duckdb$)/;
 
 type TableName = CopiedTable['name'];
 
-/** What a file holds. It is saved in the same transaction as the rows. */
+/** Describes what a file holds. It is saved in the file, in the same transaction as the rows. */
 export interface Progress {
+  /** The last entry of the change log that the file has applied. */
   cursor: Cursor;
   served: Served;
-  /** How many players have a code. */
+  /** The number of players who have an integer code in the file. */
   players: number;
-  /** The rows that the build read, and those that have been replaced or added since. */
+  /** The number of rows that the build read. */
   builtRows: number;
+  /** The number of rows that have been replaced or added since the build. */
   patchedRows: number;
   builtAt: number;
   buildMs: number;
-  /** When a player whom the file has held was erased. Deleted rows stay on its disk until it is replaced. */
+  /**
+   * The time of the first erasure of a player since the build, or null if there was none. Deleted rows stay on disk
+   * until the file is replaced.
+   */
   erasedAt: number | null;
 }
 
-/** One game's copy, in one DuckDB file. One caller at a time may write it. */
+/** One game's DuckDB file in the columnar copy. Only one caller at a time may write to it. */
 export class CopyFile {
   progress!: Progress;
   private readonly layouts = new Map<TableName, Layout>();
-  /** The columns of each layout that its table is known to have. */
+  /** For each table, how many of its layout's columns are known to exist in DuckDB. */
   private readonly columnCounts = new Map<TableName, number>();
+  /** The sum of the layouts' versions when they were last saved, so that unchanged layouts aren't saved again. */
   private savedLayouts = -1;
-  /** The table `player_ids`. It is read when a patch first needs it. */
+  /** The players' integer codes, from the table `player_ids`. They are read when a patch first needs them. */
   private players = new Dictionary();
 
   private constructor(
@@ -63,13 +69,13 @@ export class CopyFile {
     readonly name: string,
   ) {}
 
-  /** Null for a file that is not a game's copy. */
+  /** Returns the game id in a file's name, or null if it is not the name of a game's copy. */
   static gameOf(fileName: string): number | null {
     const id = FILE_NAME.exec(fileName)?.[1];
     return id === undefined ? null : Number(id);
   }
 
-  /** Opens a file that a build finished. It fails for any other, and for one of another version. */
+  /** Opens an existing file. If its build never finished or it is of another version, this deletes it and throws. */
   static async open(duckDb: DuckDb, fileName: string): Promise<CopyFile> {
     const file = await CopyFile.attach(duckDb, CopyFile.gameOf(fileName)!, FILE_NAME.exec(fileName)![0]);
     return file.orRemove(async () => {
@@ -79,14 +85,14 @@ export class CopyFile {
         string,
       ][];
       if (saved?.[0] !== file.version() || saved[1] === null)
-        throw new Error('It is unfinished, or of another version.');
+        throw new Error('Its file is incomplete, or was written by another version of Comeback.');
       file.progress = JSON.parse(saved[1]) as Progress;
       for (const [table, layout] of JSON.parse(saved[2]) as [TableName, SavedLayout][])
         file.layouts.set(table, new Layout(layout));
     });
   }
 
-  /** Reads all of a game's rows. What changes meanwhile is in the log after the file's cursor. */
+  /** Builds a new file from all of a game's rows. Changes made meanwhile are in the change log, after the file's cursor. */
   static async build(duckDb: DuckDb, pool: Db, gameId: number, signal: AbortSignal): Promise<CopyFile> {
     const startedAt = Date.now();
     const cursor = await endOfLog(pool, gameId);
@@ -119,7 +125,7 @@ export class CopyFile {
     return CopyFile.open(duckDb, `${name}.duckdb`);
   }
 
-  /** Applies the next entries of the log, and loads the labels and scores that are newly served, in one transaction. */
+  /** Applies the next entries of the change log, and loads any newly served labels and scores, in one transaction. */
   async patch(pool: Db, entries: readonly LogEntry[], served: Served, signal: AbortSignal): Promise<void> {
     const { progress, gameId } = this;
     const isStale = {
@@ -168,11 +174,11 @@ export class CopyFile {
     }
   }
 
-  /** A transaction that sees the file as it is now, whatever is written later. No patch may be under way. */
+  /** Opens a transaction that sees the file as it is now, whatever is written later. No patch may be under way. */
   async snapshot(): Promise<Snapshot> {
     const connection = await this.duckDb.connect();
     try {
-      // A transaction reaches an attached file only with its first read.
+      // A transaction takes its snapshot of an attached file only when it first reads that file, hence the SELECT.
       await connection.run(raw(`USE ${this.name}; BEGIN; SELECT version FROM state`));
     } catch (error) {
       connection.close();
@@ -187,7 +193,7 @@ export class CopyFile {
     };
   }
 
-  /** With its write-ahead log. Null if someone has deleted it. */
+  /** Returns the file's size, including its write-ahead log, or null if the file has been deleted. */
   async bytes(): Promise<number | null> {
     const [file, log] = await Promise.all(this.paths().map((path) => stat(path).catch(() => null)));
     return file ? file.size + (log?.size ?? 0) : null;
@@ -203,6 +209,7 @@ export class CopyFile {
     await Promise.allSettled(this.paths().map((path) => rm(path, { force: true })));
   }
 
+  /** Attaches the file to DuckDB, creating it if it doesn't exist. */
   private static async attach(duckDb: DuckDb, gameId: number, name: string): Promise<CopyFile> {
     const file = new CopyFile(duckDb, await duckDb.connect(), gameId, name);
     return file.orRemove(() =>
@@ -217,7 +224,7 @@ export class CopyFile {
   private readonly run = (statement: Sql): Promise<void> =>
     this.duckDb.questions.run(() => this.writer.run(statement));
 
-  /** Fills a new file, and returns how many rows it read. */
+  /** Creates and fills the tables of a new file, and returns the number of rows read. */
   private async load(pool: Db, tables: CopiedTable[], signal: AbortSignal): Promise<number> {
     const { duckDb, players, run } = this;
     await run(sql`BEGIN; ${join(tables.map(createTable), ';')};
@@ -229,6 +236,7 @@ export class CopyFile {
     return rows;
   }
 
+  /** Runs `work`, and deletes the file if it throws. */
   private async orRemove(work: () => Promise<unknown>): Promise<this> {
     try {
       await work();
@@ -244,7 +252,10 @@ export class CopyFile {
     return [path, `${path}.wal`];
   }
 
-  /** A migration may rewrite rows without logging them, and another DuckDB may hash ids differently. */
+  /**
+   * The version that a file must have to be reused. It includes the number of migrations, since one may rewrite rows
+   * without logging them, and DuckDB's version, since another may hash ids differently.
+   */
   private version(): string {
     return `${FORMAT} ${migrations.length} ${this.duckDb.api.version()}`;
   }
@@ -276,6 +287,7 @@ export class CopyFile {
     });
   }
 
+  /** Stores `progress` in the file, with the layouts if they have changed. */
   private async save(progress: Progress): Promise<void> {
     const changes = [...this.layouts.values()].reduce((sum, { version }) => sum + version, 0);
     const layouts =
@@ -287,6 +299,7 @@ export class CopyFile {
   }
 }
 
+/** Collects the distinct rows that some change log entries name, and the earliest of their times. */
 function changedRows(entries: readonly LogEntry[]): ChangedRows {
   const keys = new Map<string, ChangedRows['keys'][number]>();
   let since: Date | null = null;

@@ -9,16 +9,22 @@ import type { DuckDb } from './duckdb.js';
 import { CopyFile } from './file.js';
 import { Session, type ReadLimits } from './session.js';
 
-/** A question waits while this many changed rows are applied, which takes some seconds. With more it goes to Postgres. */
+/** A report waits for up to this many changed rows to be applied, which takes some seconds. With more, Postgres answers. */
 const MAX_BACKLOG_ROWS = 300_000;
 const ROWS_PER_PATCH = 50_000;
-/** A file is made again for at most a twentieth of the time, and rests for at most half an hour. */
+/**
+ * The wait before a working file is rebuilt: 20 times as long as its last build took, so that builds take about a
+ * twentieth of the time, but no more than half an hour.
+ */
 const REST = { perBuild: 20, mostMs: 30 * 60_000 };
-/** A file that still holds an erased player by now is deleted, even if its successor isn't ready. */
+/** A file that still holds an erased player this long after the erasure is deleted, even if its replacement isn't ready. */
 const ERASURE_DEADLINE_MS = 60 * 60_000;
-/** Patches are stored in the order in which they came, which is slower to read. With this many a build pays. */
+/**
+ * Patched rows are stored in order of arrival, which is slower to read. A file is rebuilt once they exceed both this
+ * number and this fraction of the rows that it was built with.
+ */
 const MANY_PATCHED = { rows: 200_000, share: 1 / 2 };
-/** After a failure the next build waits this long, and twice as long after each further one. */
+/** The backoff after a failure: the next build waits `firstMs`, and twice as long after each further failure. */
 const RETRY = { firstMs: 1000, mostMs: 30 * 60_000 };
 
 export const COPY_STATES = ['READY', 'BUILDING', 'BEHIND', 'UNAVAILABLE', 'OFF'] as const;
@@ -26,24 +32,28 @@ export type CopyState = (typeof COPY_STATES)[number];
 
 export interface CopyStatus {
   state: CopyState;
-  /** Why the copy is unavailable, or why it last had to be made again. */
+  /** Why the copy is unavailable, or why it last had to be rebuilt. */
   reason: string | null;
   bytes: number;
-  /** The age of the oldest write that it has yet to apply. Null without a file. */
+  /** The age of the oldest write that the copy has yet to apply. Null if there is no file. */
   lagSeconds: number | null;
 }
 
-/** Keeps one game's file current, lends it to questions, and replaces it when it is lost, stale or untidy. */
+/**
+ * Manages one game's file of the columnar copy (DuckDB). It patches the file from the change log, opens sessions on it
+ * for reports, and rebuilds it when it is lost, can't be patched, is fragmented or holds an erased player.
+ */
 export class GameCopy {
   private file: CopyFile | undefined;
   private backlog: Backlog | undefined;
   private reason: string | null = null;
   private failures = 0;
   private retryAt = 0;
-  /** Held to patch the file, to take a snapshot of it, and to replace it. */
+  /** Held while patching the file, taking a snapshot of it or replacing it. */
   private readonly turns = new Queue(1);
-  /** Each open session's file, and its end. */
+  /** The open sessions, each with the file that it reads and a promise that resolves when it closes. */
   private readonly sessions = new Set<{ file: CopyFile; ended: Promise<void> }>();
+  /** The retired files that are still being closed or deleted. */
   private readonly removals = new Set<Promise<void>>();
 
   constructor(
@@ -56,6 +66,7 @@ export class GameCopy {
     this.file = file;
   }
 
+  /** The position in the change log that the file has reached. Undefined if there is no file. */
   get cursor(): Cursor | undefined {
     return this.file?.progress.cursor;
   }
@@ -88,14 +99,14 @@ export class GameCopy {
     return { state, reason, bytes: (await file.bytes()) ?? 0, lagSeconds: backlog?.seconds ?? 0 };
   }
 
-  /** Called each round, also while Postgres is away. */
+  /** Deletes the file if it has held an erased player past the deadline. Called on each poll, even while Postgres is down. */
   enforceErasure(): void {
     const { file } = this;
     if (file && Date.now() > (file.progress.erasedAt ?? Infinity) + ERASURE_DEADLINE_MS)
       this.drop(file, 'A player was erased.');
   }
 
-  /** Called each round with the game's latest backlog. It applies a part of that, and returns whether more is left. */
+  /** Applies one patch of the game's latest backlog, and returns whether more is left. Called on each poll. */
   async follow(backlog: Backlog): Promise<boolean> {
     const { file } = this;
     if (!file) return false;
@@ -106,7 +117,10 @@ export class GameCopy {
     return false;
   }
 
-  /** A session that sees every write acknowledged before this call. Null if Postgres has to answer. */
+  /**
+   * Brings the file up to date, and opens a session that sees every write acknowledged before this call. Returns null
+   * if the file is missing or too far behind, in which case Postgres has to answer.
+   */
   async open(limits: ReadLimits): Promise<{ session: Session; close: () => Promise<void> } | null> {
     if (!this.file || (this.backlog?.rows ?? 0) > MAX_BACKLOG_ROWS) return null;
     return this.turns.run(async () => {
@@ -126,7 +140,7 @@ export class GameCopy {
     });
   }
 
-  /** Makes a new file. Any old one answers until the new one has caught up. */
+  /** Builds a new file. Any old file keeps answering until the new one has caught up with the change log. */
   async build(): Promise<void> {
     let built: CopyFile | undefined;
     try {
@@ -146,25 +160,28 @@ export class GameCopy {
     }
   }
 
-  /** Closes the file, and deletes it if it is of no more use. */
+  /** Closes the file. It is also deleted, unless `keepsFile` is set and it holds no erased player. */
   async stop({ keepsFile }: { keepsFile: boolean }): Promise<void> {
     const { file } = this;
     if (file) this.retire(file, keepsFile && !this.holdsErased);
     await this.settled();
   }
 
-  /** Resolves once the files that have been given up are gone. */
+  /** Resolves once every retired file has been closed or deleted. */
   async settled(): Promise<void> {
     await Promise.all(this.removals);
   }
 
-  /** `apply`, which gives the file up if it can't follow the log. The caller has the turn. */
+  /** Runs `applyLog`, and discards the file if it can't follow the change log. The caller must hold `mutex`. */
   private async catchUp(file: CopyFile, limits: PatchLimits): Promise<Outcome> {
     if (file !== this.file) return 'lost';
     try {
       const outcome = await this.apply(file, limits);
       if (outcome === 'lost')
-        this.drop(file, 'It was of another database or history, or could not be patched.');
+        this.drop(
+          file,
+          "Its file doesn't match this database's change log, or could not be updated from it.",
+        );
       return outcome;
     } catch (error) {
       if (!isLostConnection(error) && !this.stopping.aborted) this.fail(file, error);
@@ -172,6 +189,7 @@ export class GameCopy {
     }
   }
 
+  /** Patches a file with the change log's new entries, as far as the limits allow. */
   private async apply(
     file: CopyFile,
     { patches = Infinity, mostRows = Infinity }: PatchLimits,
@@ -195,10 +213,11 @@ export class GameCopy {
     return 'behind';
   }
 
+  /** Records a failure, delays the next build, and retires `file` if one is given. */
   private fail(file: CopyFile | undefined, error: unknown): void {
     if (file && file !== this.file) return;
     this.retryAt = Date.now() + Math.min(RETRY.firstMs * 2 ** this.failures++, RETRY.mostMs);
-    // DuckDB quotes rows on the lines after the first.
+    // Only the first line is kept, because DuckDB quotes players' data on the later ones.
     this.reason = messageOf(error).split('\n', 1)[0]!;
     log.warn(
       { game: this.gameId },
@@ -207,6 +226,7 @@ export class GameCopy {
     if (file) this.retire(file);
   }
 
+  /** Retires the current file for a reason that is not a failure, so that it is rebuilt without a backoff. */
   private drop(file: CopyFile, reason: string): void {
     if (file !== this.file) return;
     this.reason = reason;
@@ -214,7 +234,10 @@ export class GameCopy {
     this.retire(file);
   }
 
-  /** No new question gets the file. It goes once any patch and the questions that have it are done. */
+  /**
+   * Stops new reports from using a file. Once any patch and the sessions on it have ended, the file is deleted, or only
+   * closed if `keepsFile` is set.
+   */
   private retire(file: CopyFile, keepsFile = false): void {
     [this.file, this.backlog] = [undefined, undefined];
     const removal: Promise<void> = this.turns
@@ -227,12 +250,16 @@ export class GameCopy {
 }
 
 interface PatchLimits {
+  /** The maximum number of patches to apply. */
   patches?: number;
+  /** If the backlog has more rows than this, none of it is applied. */
   mostRows?: number;
 }
 
+/** The state of a file after an attempt to patch it. `lost` means that it could not follow the change log. */
 type Outcome = 'current' | 'behind' | 'lost';
 
+/** Whether a file has applied the whole change log, and holds the labels and scores that are now served. */
 function isCurrent({ progress }: CopyFile, { isFollowable, entries, served }: Backlog): boolean {
   return isFollowable && entries === 0 && JSON.stringify(served) === JSON.stringify(progress.served);
 }

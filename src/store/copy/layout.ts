@@ -1,6 +1,7 @@
 /**
- * The kinds of value that are stored apart, with their columns' types. `integer` has up to 12 digits. `decimal` has up to
- * 9 and 6, so that it converts to a double exactly, and doesn't end in 0. Any other `number` keeps its text.
+ * The kinds of JSON value that get separate columns, with those columns' types in DuckDB. An `integer` has up to 12
+ * digits. A `decimal` has up to 9 digits before the point and 6 after it, so that it converts to a double exactly, and
+ * doesn't end in 0. Any other `number` is kept as text, as is a `composite` (a list or an object).
  */
 export const KINDS = {
   integer: 'BIGINT',
@@ -12,14 +13,20 @@ export const KINDS = {
 } as const;
 export type Kind = keyof typeof KINDS;
 
-/** Up to here each property has a column to itself, which is the quickest to read. Beyond, event names share columns. */
+/**
+ * Until a table has this many property columns, each property gets its own, which is the quickest to read. After that,
+ * different event names reuse a column for different properties.
+ */
 const UNSHARED_COLUMNS = 64;
 export const MAX_COLUMNS = 200;
 
-/** The column of a value that is not copied. */
+/** Stands for the column of a value that is left out of the columnar copy. */
 export const NOT_COPIED = -1;
 
-/** Where the values of one kind are, for one property of one group of rows. Events are grouped by name. */
+/**
+ * Says which column holds one kind of value, of one property, in one group of rows. A group is the events of one name.
+ * Every other table is a single group.
+ */
 export interface Slot {
   group: string;
   property: string;
@@ -28,19 +35,23 @@ export interface Slot {
   column: number;
 }
 
+/** A `Layout` as it is stored in the DuckDB file. */
 export interface SavedLayout {
   types: string[];
   slots: Slot[];
   fullGroups: string[];
 }
 
-/** Which of a table's columns `v0`, `v1`... hold which properties. It only grows. Users' names never become identifiers. */
+/**
+ * Maps the JSON properties of one table in the columnar copy (DuckDB) to its columns `v0`, `v1`... The names are
+ * generated, so that users' property names never become SQL identifiers. A layout only ever grows.
+ */
 export class Layout {
-  /** By column. */
+  /** The DuckDB type of each column. */
   readonly types: string[];
-  /** Groups that have met a property for which there was no column. */
+  /** The groups that have run out of columns, so that at least one of their properties was not copied. */
   readonly fullGroups: Set<string>;
-  /** Rises with every change. */
+  /** A counter that rises with every change to the layout. */
   version = 0;
   private readonly byProperty = new Map<string, Slot[]>();
   private readonly columnsByGroup = new Map<string, Set<number>>();
@@ -75,7 +86,10 @@ export class Layout {
     return this.columnsByGroup.get(group)?.has(column) ?? false;
   }
 
-  /** Finds a value's column, or assigns one. A full group takes no new property, so that all of those it has are whole. */
+  /**
+   * Returns the column for a value, assigning one if necessary, or `NOT_COPIED`. A full group accepts no new property,
+   * so that none of the properties that it does have is missing earlier values.
+   */
   columnFor(group: string, property: string, kind: Kind | null): number {
     const slots = this.slotsOf(property);
     const known = slots.find((slot) => slot.group === group && slot.kind === kind);
@@ -90,6 +104,10 @@ export class Layout {
     return column;
   }
 
+  /**
+   * Picks a column of the right type that the group doesn't use yet. It prefers the property's column in another group,
+   * then any column once there are `UNSHARED_COLUMNS`, and then a new one.
+   */
   private freeColumn(group: string, kind: Kind, siblings: readonly Slot[]): number {
     const { types } = this;
     const isFree = (column: number): boolean => types[column] === KINDS[kind] && !this.uses(group, column);

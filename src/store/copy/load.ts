@@ -10,12 +10,18 @@ import type { DuckDb } from './duckdb.js';
 import type { Layout } from './layout.js';
 import type { CopiedTable } from './tables.js';
 
-/* Moves rows from Postgres into a copy's table: COPY, the decoder, and an INSERT for each batch. */
+/*
+ * Loads rows from Postgres into a table of the columnar copy (DuckDB). They are read with a binary COPY, decoded into
+ * columnar batches, and inserted from those.
+ */
 
-/** A build's batches that are still filling may hold this many times the memory of its DuckDB. */
+/** During a build, the partly filled batches may take this many times the memory limit of the build's DuckDB. */
 const BATCH_MEMORY_FACTOR = 2;
 
-/** A column of any other type comes as text, which DuckDB casts. */
+/**
+ * For each DuckDB type, how its field is decoded and the type that Postgres casts it to. A column of any other type is
+ * sent as text, which DuckDB casts.
+ */
 const FIELD_TYPES: Partial<Record<string, [field: FieldType, inPostgres: string]>> = {
   BOOLEAN: ['boolean', 'boolean'],
   INTEGER: ['integer', 'integer'],
@@ -24,14 +30,15 @@ const FIELD_TYPES: Partial<Record<string, [field: FieldType, inPostgres: string]
   TIMESTAMP: ['time', 'timestamptz'],
 };
 
-/** The rows that some log entries name. */
+/** The rows that some change log entries name. */
 export interface ChangedRows {
+  /** Each `key` is a player's id or a clan's tag. `id` is the event's or match's id, for events and battles. */
   keys: { key: string; id?: string | undefined }[];
-  /** None of them is earlier. */
+  /** For events and battles, the earliest time of any of the rows. */
   since: Date | null;
 }
 
-/** A table of a copy's file, with its layout and the connection that writes it. */
+/** A table in a game's DuckDB file, with everything that is needed to write to it. */
 export interface LoadTarget {
   duckDb: DuckDb;
   gameId: number;
@@ -39,12 +46,12 @@ export interface LoadTarget {
   layout: Layout;
   players: Dictionary;
   run: (statement: Sql) => Promise<void>;
-  /** Adds the columns that the layout has gained. */
+  /** Adds to the table any property columns that the layout has gained. */
   addColumns: () => Promise<void>;
   signal: AbortSignal;
 }
 
-/** One of a table's own columns, and what Postgres selects for it. */
+/** One of a table's fixed columns (not a property's): its DuckDB type, how it is decoded, and what Postgres selects for it. */
 interface Field {
   name: string;
   type: string;
@@ -80,12 +87,12 @@ function decoderFor({ table, layout, players }: LoadTarget): Decoder {
   return new Decoder(table.properties ? [...fields, 'properties'] : fields, layout, players);
 }
 
-/** Adds all of a game's rows to a table, and returns how many. */
+/** Loads all of a game's rows into a table, and returns how many there were. */
 export async function loadRows(pool: Db, target: LoadTarget): Promise<number> {
   const { duckDb, gameId, signal } = target;
   const decoder = decoderFor(target);
 
-  // DuckDB takes some batches while the next are being read.
+  // DuckDB inserts one set of batches while the next is being read from Postgres.
   let writing = Promise.resolve();
   async function insert(batches: Batch[]): Promise<void> {
     if (batches.length === 0) return;
@@ -111,7 +118,7 @@ export async function loadRows(pool: Db, target: LoadTarget): Promise<number> {
   }
 }
 
-/** Replaces some of a table's rows with what Postgres has now, and returns how many it read. */
+/** Replaces the changed rows of a table with what Postgres has now, and returns how many rows it read. */
 export async function replaceRows(pool: Db, target: LoadTarget, changed: ChangedRows): Promise<number> {
   const decoder = decoderFor(target);
   target.signal.throwIfAborted();
@@ -124,7 +131,7 @@ export async function replaceRows(pool: Db, target: LoadTarget, changed: Changed
   return decoder.rows;
 }
 
-/** Stores the ids of the players from a code on. */
+/** Adds the code and id of each player to the table `player_ids`, starting from `firstCode`. */
 export async function savePlayerIds(
   { duckDb, players, run }: Pick<LoadTarget, 'duckDb' | 'players' | 'run'>,
   firstCode: number,
@@ -142,14 +149,15 @@ export async function savePlayerIds(
   }
 }
 
+/** Builds the Postgres query for all of a table's rows, or for only the changed ones. */
 function selectRows({ gameId, table }: LoadTarget, changed?: ChangedRows): Sql {
   const { from, alias, row, properties, where = sql`true` } = table;
   const [game, key] = [raw(`${alias}.game_id`), raw(`${alias}.${table.key}`)];
   const list = join([...fieldsOf(table).map(({ value }) => value), ...(properties ? [properties] : [])]);
   if (!changed) return sql`SELECT ${list} FROM ${from} WHERE ${game} = ${gameId} AND ${where}`;
 
-  // The game's id comes with each key, and the time is no index condition, so that the planner looks up primary keys
-  // also in a game that its statistics haven't seen.
+  // The game's id is repeated with each key, and `IS TRUE` keeps the time from being an index condition. That makes the
+  // planner look up primary keys, even for a game that its statistics haven't seen.
   const keys = JSON.stringify(changed.keys.map((each) => ({ g: gameId, k: each.key, i: each.id })));
   return sql`SELECT ${list} FROM ${from}
              JOIN json_to_recordset(${keys}) AS changed (g integer, k text, i text) ON ${game} = g AND ${key} = k
@@ -182,7 +190,7 @@ async function insertBatches(target: LoadTarget, batches: Batch[]): Promise<void
     if (type === 'TIMESTAMP') return `epoch_ms(c${column}::BIGINT) AS "${name}"`;
     return `c${column}${type.startsWith('STRUCT') ? '::JSON' : ''} AS "${name}"`;
   };
-  // In time order a question skips the days that it doesn't ask about, and a scan has little left to sort.
+  // Storing rows in time order lets a query skip the days that it doesn't need, and leaves a scan little to sort.
   const sortBy = table.row && fields.findIndex(({ field }) => field === 'time');
   await duckDb.staging.use({ batches, sortBy }, (staged, columns) =>
     run(

@@ -3,33 +3,40 @@ import type * as Bindings from '@duckdb/node-bindings';
 import sql, { raw, type Sql } from 'sql-template-tag';
 import type { PlayerEvents } from '../../analytics/player-events.js';
 
+/** About how many rows are processed between chances to yield to the event loop. */
 const ROWS_PER_STEP = 1 << 14;
-/** A scan's memory is kept this long for the next, and has room for a live game's to be a little larger. */
+/** A scan's buffer is kept for `ms`, for the next scan to reuse. It is `growth` times too large, since a live game grows. */
 const REUSE = { ms: 30_000, growth: 9 / 8 };
 
-/** A scan's rows as they came, and the room to sort them. */
+/** A scan's rows in order of arrival, and the buffers to sort them in. */
 interface Gathered {
   length: number;
-  /** In the order in which they came. */
+  /** The range of rows that each chunk from DuckDB filled, in order of arrival. */
   chunks: { start: number; end: number }[];
+  /** Each row's player code. Sorting overwrites it with the row's sorted position. */
   players: Int32Array;
-  /** The times, and then each other column. */
+  /** The times, followed by each of the scan's value columns. */
   columns: Float64Array[];
+  /** An extra column, into which the first column is sorted. */
   spare: Float64Array;
-  /** While rows come, `next[p + 1]` counts player `p`'s. Then `next[p]` is their next free position, and finally their end. */
+  /**
+   * The counting sort's counters. While rows arrive, `next[p + 1]` counts the rows of player `p`. During the sort,
+   * `next[p]` is that player's next free position, and afterwards it is the end of their rows.
+   */
   next: Int32Array;
 }
 
 /**
- * Gathers a scan's rows, which DuckDB gives in any order, and hands them over a player at a time. Players are dense
- * integers, so this is a counting sort, which is several times quicker than DuckDB's `ORDER BY` or `list()`.
+ * Collects a scan's rows, which DuckDB produces in any order, and groups them by player. Player codes are dense
+ * integers, so this is a counting sort, which is several times quicker than DuckDB's `ORDER BY` or `list()`. It handles
+ * one scan at a time.
  *
- * Rows come through a scalar function, which is lent DuckDB's own vectors. A result's chunks are copies, which take
- * twice as long, and pile up unseen by the garbage collector. It takes one scan at a time.
+ * The rows arrive through a scalar function, which reads DuckDB's own vectors. Reading them from a query's result
+ * would take twice as long, because its chunks are duplicates, and those pile up unseen by the garbage collector.
  */
 export class PlayerSorter {
   private gathered: Gathered | undefined;
-  /** The last scan's. New memory takes a third of a funnel's time to touch, and sets off a full garbage collection. */
+  /** The last scan's buffer. Touching new memory would take a third of a funnel's time, and trigger a full garbage collection. */
   private memory: ArrayBuffer | undefined;
   private readonly release = setTimeout(() => (this.memory = undefined), REUSE.ms).unref();
 
@@ -38,12 +45,12 @@ export class PlayerSorter {
     private readonly bindings: typeof Bindings,
   ) {}
 
-  /** For a row with `width` doubles beside its player and time. */
+  /** The memory that sorting needs for each row, if a row has `width` doubles besides its player and time. */
   static bytesPerRow(width: number): number {
     return 4 + 8 * (2 + width);
   }
 
-  /** To be registered once. DuckDB calls it on this thread, while a statement runs on others. */
+  /** Creates the SQL function `gather`, to be registered once. DuckDB calls it on this thread, while a statement runs on others. */
   scalarFunction(): Api.DuckDBScalarFunction {
     const { api } = this;
     return api.DuckDBScalarFunction.create({
@@ -59,8 +66,9 @@ export class PlayerSorter {
   }
 
   /**
-   * Has `run` read at most `shape.rows` rows of `player_id`, `time` and `c0`, `c1`... Players' codes are below
-   * `shape.players`. Returns the steps that hand them over, between which other requests can get their turn.
+   * Uses `run` to collect the result of `rows`, which selects `player_id`, `time` and `c0`, `c1`... There must be at
+   * most `shape.rows` rows, and every player code must be below `shape.players`. Returns a generator function that
+   * sorts the rows and calls `onPlayer` for each player, yielding often so that other requests can run.
    */
   async gather(
     rows: Sql,
@@ -77,6 +85,7 @@ export class PlayerSorter {
     return (take) => eachPlayer(gathered, take);
   }
 
+  /** Appends one of DuckDB's chunks to the collected rows. */
   private add({ chunk, rowCount }: Api.DuckDBDataChunk): void {
     const { bindings } = this;
     const gathered = this.gathered!;
@@ -113,6 +122,7 @@ export class PlayerSorter {
   }
 }
 
+/** Sorts the collected rows by player, and calls `onPlayer` for each player who has any. It yields between steps. */
 function* eachPlayer(
   gathered: Gathered,
   take: (code: number, events: PlayerEvents) => void,
@@ -125,7 +135,7 @@ function* eachPlayer(
     takePositions(players, start, end, next);
     yield;
   }
-  // Each column moves into the room that the one before has left.
+  // Each column is sorted into the buffer that the previous column has just vacated.
   const sorted = [spare, ...columns.slice(0, -1)];
   for (const [index, column] of columns.entries())
     for (let start = 0; start < length; start += ROWS_PER_STEP) {
@@ -155,18 +165,22 @@ function countPlayers(players: Int32Array, start: number, end: number, counts: I
   for (let row = start; row < end; row++) counts[players[row]! + 1]!++;
 }
 
-/** Reads the bytes of some doubles as 64-bit counts of microseconds. DuckDB's `epoch_ms` would take as long as its scan. */
+/**
+ * Converts timestamps in place, from DuckDB's 64-bit integers of microseconds to doubles of milliseconds. Calling
+ * DuckDB's `epoch_ms` instead would take as long as the scan itself.
+ */
 function toMilliseconds(times: Float64Array, start: number, end: number): void {
   const words = new Int32Array(times.buffer, times.byteOffset, 2 * end);
   for (let row = start; row < end; row++)
     times[row] = Math.round((words[2 * row + 1]! * 2 ** 32 + (words[2 * row]! >>> 0)) / 1000);
 }
 
-/** Replaces some rows' players with those players' next free positions. */
+/** Overwrites each row's player code with the row's sorted position, which is that player's next free one. */
 function takePositions(players: Int32Array, start: number, end: number, next: Int32Array): void {
   for (let row = start; row < end; row++) players[row] = next[players[row]!]!++;
 }
 
+/** Copies a range of a column's rows to their sorted positions in `into`. */
 function scatter(
   column: Float64Array,
   start: number,

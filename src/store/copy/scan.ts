@@ -5,21 +5,25 @@ import { FEW_ENTRANTS, type Backend, type ScanStatement } from '../reads/backend
 import type { DuckDb } from './duckdb.js';
 import { PlayerSorter } from './player-sorter.js';
 
-/** A scan may hold this share of the copy's memory again, outside DuckDB. One that needs more goes in several passes. */
+/**
+ * A scan may use this fraction of DuckDB's memory limit, in addition to it and outside DuckDB. One that needs more is
+ * done in several passes, each over some of the players.
+ */
 const SCAN_SHARE = 1 / 2;
-/** If all of a game's events would fit in this share, counting a scan's rows first takes longer than it can save. */
+/** If all of a game's events would fit in this fraction of the limit, counting a scan's rows first costs more than it saves. */
 const SMALL_SHARE = 1 / 32;
 
-/** A snapshot of a game's copy, and the means to run statements on it. */
+/** A snapshot of a game's columnar copy (DuckDB), and the functions that run statements on it. */
 export interface ScanSource extends Pick<Backend, 'schema' | 'eachRow'> {
   duckDb: DuckDb;
   run: (statement: Sql) => Promise<void>;
-  /** Players' codes are below this. */
+  /** The number of players. Every player's integer code is below it. */
   players: number;
+  /** An upper bound on the number of events in the snapshot. */
   mostEvents: number;
 }
 
-/** The copy's `eachPlayer`. */
+/** Runs a scan on the columnar copy, and calls `onPlayer` with each player's events. It implements `Backend.eachPlayer`. */
 export async function scanPlayers(
   source: ScanSource,
   { rows, ofEntrants, width, playerIds }: ScanStatement,
@@ -57,6 +61,7 @@ export async function scanPlayers(
   });
 }
 
+/** Counts a scan's rows, and how many of them are entry events (such as a funnel's first step). */
 async function count({ eachRow }: ScanSource, rows: Sql): Promise<{ total: number; entries: number }> {
   let [total, entries] = [0, 0];
   await eachRow(
@@ -66,6 +71,7 @@ async function count({ eachRow }: ScanSource, rows: Sql): Promise<{ total: numbe
   return { total, entries };
 }
 
+/** Looks up the integer codes of some player ids, and returns a map from code to id. */
 async function idsByCode(
   { schema, eachRow }: ScanSource,
   playerIds: readonly string[],

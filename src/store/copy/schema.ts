@@ -7,10 +7,13 @@ import type { Layout } from './layout.js';
 import { shreddedProperty } from './shredded-values.js';
 import type { CopiedTable } from './tables.js';
 
-/** Up to this many events are each read apart. Tests of a row's name then fall away, which halves a scan's time. */
+/**
+ * With up to this many event names, each is read by its own subquery. Tests of each row's name are then decided as the
+ * SQL is compiled, which halves a scan's time.
+ */
 const FEW_EVENTS = 8;
 
-/** The tables of a game's copy, which has these layouts and models. */
+/** Returns the `Schema` of a game's columnar copy (DuckDB), given its tables' property layouts and the models that it holds. */
 export function copySchema(layoutOf: (table: CopiedTable['name']) => Layout, served: Served): Schema {
   const table = (
     name: CopiedTable['name'],
@@ -67,7 +70,8 @@ export function copySchema(layoutOf: (table: CopiedTable['name']) => Layout, ser
     widen: (number) => sql`${number}::${WIDE}`,
 
     meanOrder(sum, count) {
-      // Every sum of a column has the same scale, so its digits are a whole number of one unit.
+      // Sorts by the integer quotient and then the remainder. All sums of a column have the same scale, so dropping the
+      // decimal point leaves whole numbers of the same unit.
       const units = sql`replace(${sum}::text, '.', '')::HUGEINT`;
       return [sql`${units} // ${count}`, sql`(${units} % ${count})::double / ${count}`];
     },

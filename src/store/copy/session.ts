@@ -5,33 +5,34 @@ import type { Backend, Schema } from '../reads/backend.js';
 import { CopyDeclined, isHarmless, type Connection, type DuckDb } from './duckdb.js';
 import { scanPlayers, type ScanSource } from './scan.js';
 
-/** An interrupt between two steps of a statement does nothing, so it repeats. */
+/** How often to interrupt a statement that must stop. It repeats because an interrupt between two steps has no effect. */
 const INTERRUPT_MS = 20;
 
+/** Wraps one call to DuckDB: checks the limits first, and turns a failure into `CopyDeclined`. */
 type Step = <Result>(call: () => Promise<Result>) => Promise<Result>;
 
 export interface ReadLimits {
-  /** Aborts when nobody wants the answer any more. */
+  /** Aborts when the client no longer wants the answer. */
   signal?: AbortSignal | undefined;
-  /** For each read. Jobs have none. */
+  /** The time limit for each statement. Jobs have no limit. */
   timeoutMs?: number;
 }
 
-/** A transaction on a game's file. */
+/** An open transaction on a game's DuckDB file, with a description of what the file held when it began. */
 export interface Snapshot extends Pick<ScanSource, 'schema' | 'players' | 'mostEvents'> {
   connection: Connection;
 }
 
-/** One report's reads of a copy, all from one snapshot. */
+/** Runs one report's reads on the columnar copy (DuckDB), all from one snapshot. */
 export class Session implements Backend {
-  /** A connection runs one statement at a time. */
+  /** Serialises statements, since a connection runs only one at a time. */
   private readonly turns = new Queue(1);
 
   constructor(
     private readonly duckDb: DuckDb,
     private readonly snapshot: Snapshot,
     private readonly limits: ReadLimits,
-    /** Told of an error that casts doubt on the file. */
+    /** Called with any error that suggests that the file is damaged. */
     private readonly onFault: (error: unknown) => void,
   ) {}
 
@@ -64,7 +65,10 @@ export class Session implements Backend {
     });
   }
 
-  /** Runs one statement within the limits. What DuckDB does goes through `step`, which makes its failure a `CopyDeclined`. */
+  /**
+   * Runs one statement's `work` once the connection and DuckDB are free, and interrupts it on a timeout or an abort.
+   * `work` must make each call to DuckDB through `step`.
+   */
   private inTurn<Result>(work: (step: Step) => Promise<Result>): Promise<Result> {
     const { signal, timeoutMs } = this.limits;
     const deadline = performance.now() + (timeoutMs ?? Infinity);

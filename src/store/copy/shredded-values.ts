@@ -8,11 +8,15 @@ import { DUCKDB, WIDE } from './dialect.js';
 import { CopyDeclined } from './duckdb.js';
 import { KINDS, NOT_COPIED, type Kind, type Layout, type Slot } from './layout.js';
 
-/* How the copy reads a property. `jsonb-values.ts` gives the same readings from Postgres. */
+/*
+ * Builds the SQL that reads a property in the columnar copy (DuckDB). There, JSON properties are "shredded": stored in
+ * a typed column for each kind of value that they have. `jsonb-values.ts` does the same job for Postgres.
+ */
 
-/** A property's column of each kind. In any row at most one of them is set. */
+/** A property's column for each kind of value. In any row, at most one of them is not NULL. */
 type Columns = Partial<Record<Kind, Sql>>;
 
+/** The SQL type from which each kind of value is converted to text. */
 const TEXT_TYPES = {
   integer: 'integer',
   decimal: 'decimal',
@@ -22,7 +26,10 @@ const TEXT_TYPES = {
   composite: 'text',
 } as const;
 
-/** The first of a property's spellings that is set, in the rows `alias` of some groups, or of all. */
+/**
+ * Reads a property of the table `alias`, taking the first of its spellings that a row has. `groups` lists the event
+ * names that the rows can have, or is null for any.
+ */
 export function shreddedProperty(
   layout: Layout,
   alias: string,
@@ -42,6 +49,10 @@ export function shreddedProperty(
   return readingsOf(merged);
 }
 
+/**
+ * Finds the columns that hold a property. A column that other event names use for another property is masked by name.
+ * Throws `CopyDeclined` if any of the property's values may not have been copied.
+ */
 function columnsOfProperty(
   layout: Layout,
   alias: string,
@@ -78,6 +89,7 @@ function columnsOfProperty(
   return columns;
 }
 
+/** Combines a property's columns into a `Value`, which can read it as text, as a number and so on. */
 function readingsOf(columns: Columns): Value {
   const { integer, decimal, number, boolean, string, composite } = columns;
   const typed = (Object.entries(columns) as [Kind, Sql][]).map(([kind, value]): Typed => ({

@@ -1,39 +1,49 @@
 import type { Batch } from './batch.js';
 import { MAX_COLUMNS, NOT_COPIED, type Layout } from './layout.js';
 
-/** A property with a longer value is read from Postgres. DuckDB holds 2,048 values in memory at once. */
+/**
+ * The longest value that is copied, since DuckDB holds 2,048 values in memory at once. A property with a longer value is
+ * read from Postgres.
+ */
 const MAX_VALUE_BYTES = 8192;
 
 const [QUOTE, BACKSLASH, POINT, MINUS] = [0x22, 0x5c, 0x2e, 0x2d];
 const [ZERO, NINE, LETTER_T, LETTER_F, LETTER_N] = [0x30, 0x39, 0x74, 0x66, 0x6e];
 const [OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET] = [0x7b, 0x7d, 0x5b, 0x5d];
 
+/** The layout's name for each of the kinds that are numbered on the next line. `TOO_LONG` has null. */
 const KIND_NAMES = ['integer', 'decimal', 'number', 'boolean', 'string', 'composite', null] as const;
 const [INTEGER, DECIMAL, NUMBER, BOOLEAN, STRING, COMPOSITE, TOO_LONG, NULL] = [0, 1, 2, 3, 4, 5, 6, 7];
+/** Stands for the column of a kind of value that the layout has not been asked about yet. */
 const UNASSIGNED = -2;
-/** By the digits after a decimal's point: what makes it millionths. */
+/** The factor that converts a decimal's digits to millionths, indexed by the number of digits after its point. */
 const SCALES = [1e6, 1e5, 1e4, 1e3, 100, 10, 1];
 
-/** A property, by its key as JSON. */
+/** What is cached about one property name. */
 interface Key {
+  /** The name as it appears in JSON, with its quotes. */
   json: Uint8Array;
   name: string;
-  /** By kind. */
+  /** The property's column in the layout, indexed by kind of value. */
   columns: Int32Array;
-  /** The key that came after it the last time, and most likely will again. */
+  /** The key that followed this one last time. It is tried first, since rows mostly have the same keys. */
   next: Key | undefined;
 }
 
 /**
- * Puts each property of one group's rows in a column of its own. It reads jsonb's text as bytes, and a number that no
- * column type holds exactly stays text. On 1M wide events, on one thread, a median by level took 14 ms from such columns,
- * 116 ms from JSON and 428 ms from VARIANT. Loading took 4.7, 8.4 and 12.8 s, and an event 33, 103 and 33 bytes.
+ * Shreds JSON properties: parses jsonb's text as bytes, and puts each property in a typed column. One shredder serves
+ * one group of rows, such as the events of one name. A number that no column type holds exactly is kept as text.
+ *
+ * On 1M wide events and one thread, a median by level took 14 ms from shredded columns, 116 ms from DuckDB's JSON and
+ * 428 ms from VARIANT. Loading took 4.7, 8.4 and 12.8 s respectively, and an event took 33, 103 and 33 bytes.
  */
 export class Shredder {
   private keys = new Map<string, Key>();
+  /** The head of the chain of expected keys: its `next` is the first key of the previous row. */
   private first: Pick<Key, 'next'> = { next: undefined };
-  /** What `endOfValue` found. */
+  /** The kind of the value that `endOfValue` parsed last. The next two fields describe the same value. */
   private kind = NULL;
+  /** An integer's value, or a decimal's value in millionths. */
   private units = 0;
   private hasEscapes = false;
 
@@ -42,7 +52,10 @@ export class Shredder {
     readonly group: string,
   ) {}
 
-  /** Sets the values of `{"key": value, ...}` in a batch's last row. The layout's column 0 is `firstColumn` there. */
+  /**
+   * Parses the object in `input`, which must be spaced as Postgres writes it (`{"key": value, ...}`), and sets its
+   * values in the batch's last row. The layout's column 0 is the batch's column `firstColumn`.
+   */
   shred(input: Buffer, start: number, end: number, batch: Batch, firstColumn: number): void {
     if (input[start] !== OPEN_BRACE) return;
     for (let at = start + 1, previous = this.first; at < end - 1;) {
@@ -73,6 +86,7 @@ export class Shredder {
     else batch.setText(column, Buffer.from(JSON.parse(input.toString('utf8', start, end)) as string));
   }
 
+  /** Parses the JSON value at `start`, records its `kind`, and returns the offset just after it. */
   private endOfValue(input: Buffer, start: number): number {
     const first = input[start]!;
     if (first === QUOTE) {
@@ -106,7 +120,10 @@ export class Shredder {
     return at + 1;
   }
 
-  /** An integer or a decimal has at most 15 digits, so a double holds its units exactly. */
+  /**
+   * Parses a number into `kind` and `units`, and returns the offset just after it. An `INTEGER` or a `DECIMAL` has at
+   * most 15 digits, so a double holds its units exactly.
+   */
   private endOfNumber(input: Buffer, start: number): number {
     const sign = input[start] === MINUS ? -1 : 1;
     const first = sign < 0 ? start + 1 : start;
@@ -125,6 +142,7 @@ export class Shredder {
     return at;
   }
 
+  /** Parses the property name at `start`, and returns its entry in the cache, adding one if it is new. */
   private keyAt(input: Buffer, start: number): Key {
     const json = input.toString('utf8', start, this.endOfString(input, start));
     const known = this.keys.get(json);
@@ -136,7 +154,7 @@ export class Shredder {
       columns,
       next: undefined,
     };
-    // A game that makes its keys up as it goes would otherwise fill the memory with them.
+    // The cache is emptied when it gets large, or a game that generates its property names would fill the memory.
     if (this.keys.size > 4 * MAX_COLUMNS)
       [this.keys, this.first] = [new Map<string, Key>(), { next: undefined }];
     this.keys.set(json, key);

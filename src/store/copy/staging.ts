@@ -4,22 +4,23 @@ import { raw, type Sql } from 'sql-template-tag';
 import { TimeSorter } from '../../analytics/player-events.js';
 import { INLINE_BYTES, Vector, WORDS, type Batch, type VectorType } from './batch.js';
 
-/** The rows in one of DuckDB's chunks. */
+/** The number of rows in one of DuckDB's chunks. */
 const CHUNK_ROWS = 2048;
 
 export interface StagedRows {
   batches: readonly Batch[];
-  /** A column of times by which to sort each batch. */
+  /** The index of a column of times by which to sort each batch's rows. */
   sortBy?: number | undefined;
 }
 
-/** Lets a statement select from batches, through a table function that copies their bytes into DuckDB's vectors. */
+/** Lets a DuckDB statement select from in-memory batches, through a table function that fills DuckDB's vectors from them. */
 export class Staging {
   private readonly staged = new Map<number, StagedRows>();
   private nextId = 0;
   private readonly sorter = new TimeSorter();
-  /** A chunk of one column, with its rows in order. */
+  /** Scratch space for one chunk of one column, with its rows in sorted order. */
   private readonly gathered = new Vector('VARCHAR', CHUNK_ROWS);
+  /** Scratch space for that chunk's validity mask, which has a bit set for each row that is not NULL. */
   private readonly validity = new Int32Array(CHUNK_ROWS / 32);
 
   constructor(
@@ -27,7 +28,7 @@ export class Staging {
     private readonly bindings: typeof Bindings,
   ) {}
 
-  /** To be registered once. DuckDB calls it on this thread, while a statement runs on another. */
+  /** Creates the table function `staged`, to be registered once. DuckDB calls it on this thread, while a statement runs on another. */
   tableFunction(): Api.DuckDBTableFunction {
     const { api } = this;
     const typeOf = (type: VectorType): Api.DuckDBType =>
@@ -52,7 +53,10 @@ export class Staging {
     });
   }
 
-  /** `work` gets a table with the columns `c0`, `c1`... but for those that have no value in any row. */
+  /**
+   * Makes some batches selectable while `work` runs. `work` gets the SQL for a table with the columns `c0`, `c1`..., and
+   * the indexes of those columns. A column that has never had a value is left out.
+   */
   async use<Result>(
     rows: StagedRows,
     work: (table: Sql, columns: number[]) => Promise<Result>,
@@ -63,12 +67,12 @@ export class Staging {
       return await work(raw(`staged(${id})`), [...columnsOf(rows.batches).keys()]);
     } finally {
       this.staged.delete(id);
-      // DuckDB keeps `rows` until its statement is garbage-collected, so the batches are let go of now.
+      // DuckDB keeps `rows` until its statement is garbage-collected, so release the batches now.
       rows.batches = [];
     }
   }
 
-  /** Yields a function to fill each chunk. */
+  /** Yields, for each chunk of the staged rows, a function that writes that chunk into DuckDB's output. */
   private *chunksOf({ batches, sortBy }: StagedRows): Generator<(output: Api.DuckDBDataChunk) => void> {
     const columns = [...columnsOf(batches).keys()];
     for (const batch of batches) {
@@ -83,6 +87,7 @@ export class Staging {
     }
   }
 
+  /** Returns a batch's row indexes, sorted by the column `sortBy` if there is one. */
   private orderOf({ rows, vectors }: Batch, sortBy: number | undefined): Int32Array {
     const order = new Float64Array(rows);
     for (let row = 0; row < rows; row++) order[row] = row;
@@ -91,6 +96,7 @@ export class Staging {
     return new Int32Array(order);
   }
 
+  /** Writes the given rows of one of a batch's columns into a DuckDB vector. */
   private fill(target: Bindings.Vector, batch: Batch, column: number, rows: Int32Array): void {
     const { bindings, gathered, validity } = this;
     const vector = batch.vectors[column];
@@ -111,6 +117,7 @@ export class Staging {
   }
 }
 
+/** Returns the type of each column that any of the batches has, by column index. */
 function columnsOf(batches: readonly Batch[]): Map<number, VectorType> {
   const columns = new Map<number, VectorType>();
   for (const { vectors } of batches)
@@ -118,7 +125,10 @@ function columnsOf(batches: readonly Batch[]): Map<number, VectorType> {
   return columns;
 }
 
-/** Copies some rows' values and sets their bits. It leaves long texts empty, and returns their indexes. */
+/**
+ * Copies the given rows' values into `into`, and sets their bits in `validity`. Strings that are too long to be inline
+ * are left empty, and their indexes are returned for the caller to fill in.
+ */
 function gather(
   { type, words, isSet }: Vector,
   rows: Int32Array,

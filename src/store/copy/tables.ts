@@ -9,23 +9,33 @@ import { PICKS, SIDE } from '../reads/match-rows.js';
 import { PLAYERS_WITH_SUMMARIES } from '../reads/postgres.js';
 import type { Served } from './backlog.js';
 
-/** A column's type in DuckDB, and the expression that Postgres fills it from. */
+/** A column's type in DuckDB, and the Postgres expression that fills it. */
 type StoredColumn = readonly [type: string, value: Sql];
 
-/** One of the copy's tables. Each also has `game_id`, and `player_id` or `tag`. */
+/**
+ * Defines a table of the columnar copy (DuckDB), and how it is filled from Postgres. Besides its `columns`, each table
+ * has `game_id` and its `key`.
+ */
 export interface CopiedTable {
   name: 'events' | 'battles' | 'players' | 'clans' | 'exposures' | 'segment_labels' | 'scores';
-  /** The log entries after which its rows are read again. */
+  /** The subjects of the change log entries that make this table's rows be read again. */
   subjects: readonly RowSubject[];
-  /** What follows `FROM`, and the alias in it that has `game_id` and the key. */
+  /** The SQL that follows `FROM` in Postgres. */
   from: Sql;
+  /** The alias, within `from`, of the table that has `game_id` and the key. */
   alias: string;
   key: 'player_id' | 'tag';
   where?: Sql;
-  /** For a table that changes a row at a time: what tells a player's rows apart, and their time. */
+  /**
+   * Each row's id within its player, and its time. It is set for tables that are patched row by row. In the other
+   * tables, all the rows of a key are replaced together.
+   */
   row?: { id: Sql; time: Sql };
   columns: Record<string, StoredColumn>;
-  /** A jsonb object, whose values each get a column. Events get theirs by `name`, which is their first column. */
+  /**
+   * A jsonb object whose values are each stored in a typed column. For events those columns are assigned by event
+   * `name`, which is the first of `columns`.
+   */
   properties?: Sql;
 }
 
@@ -36,7 +46,7 @@ const COLUMN_TYPES = {
   'double precision': 'DOUBLE',
 };
 
-/** Postgres decides every day, so DuckDB's table of time zones is never used. */
+/** Defines all the tables of a game's copy. Postgres computes each row's day, so DuckDB's time zone data is never used. */
 export function copiedTables({ timezone }: Game, served: Served): CopiedTable[] {
   const timeAndDay = (time: Sql, name = 'occurred_at', day = 'day'): Record<string, StoredColumn> => ({
     [name]: ['TIMESTAMP', time],
@@ -139,7 +149,7 @@ export function copiedTables({ timezone }: Game, served: Served): CopiedTable[] 
   ];
 }
 
-/** A double also has its exact form for sums, if that fits. */
+/** Defines the built-in columns of clans. Each double also gets an exact decimal column for sums, NULL if it doesn't fit. */
 function clanColumns(): Record<string, StoredColumn> {
   const columns: Record<string, StoredColumn> = {};
   for (const [field, type] of Object.entries(CLAN_COLUMNS)) {

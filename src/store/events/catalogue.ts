@@ -21,10 +21,16 @@ import {
   type StaleDays,
 } from './stale-days.js';
 
+/*
+ * The event catalogue: which events and properties a game has logged. It is read from rollups (daily totals), and from
+ * raw rows for the days whose rollups are stale.
+ */
+
 export const MAX_LISTED_PROPERTIES = 500;
+/** How many of a property's most common values the catalogue lists. */
 export const COMMON_VALUES = 10;
 
-/** The days to describe, and those among them that have no current rollup. */
+/** The date range to describe, and the days in it whose rollups are stale. */
 export interface CatalogueDays extends StaleDays {
   during: DateRange | null | undefined;
 }
@@ -39,15 +45,20 @@ export interface CataloguedEvent {
 export interface CataloguedProperty {
   event: string;
   name: string;
-  /** Of its event, listed or not. */
+  /** The number of properties that the event has in all, including any beyond `MAX_LISTED_PROPERTIES`. */
   siblings: number;
+  /** The number of events that have the property. */
   count: number;
   types: ValueType[];
   commonValues: { value: Json; count: number }[];
+  /** False if on some day the property had too many values, or too long a value, for all of them to be counted. */
   valuesAreExact: boolean;
 }
 
-/** `hasRollup` tests whether a `day` has rollups that count, and `others` selects the rows that those don't have. */
+/**
+ * Divides the days between rollups and raw rows. `hasRollup` tests whether a `day` is in range and has usable rollups,
+ * and `rawRows` is a subquery of the events that those rollups don't include.
+ */
 function sourcesOf(game: Game, { during, whole, added }: CatalogueDays): { hasRollup: Sql; others: Sql } {
   const unusable = coveringRanges(whole);
   const hasRollup = sql`${isWithin(sql`day`, during)} AND ${isOutside(sql`day`, unusable)}`;
@@ -58,6 +69,7 @@ function sourcesOf(game: Game, { during, whole, added }: CatalogueDays): { hasRo
   };
 }
 
+/** Returns a page of the game's event names, most frequent first, each with its count and its first and last day. */
 export async function pageCatalogue(
   db: Db,
   game: Game,
@@ -80,7 +92,7 @@ export async function pageCatalogue(
   return paging.toPage(rows);
 }
 
-/** The events' properties, the commonest first. */
+/** Describes the properties of the given events, with the most common properties first. */
 export function catalogueProperties(
   db: Db,
   game: Game,
@@ -95,34 +107,37 @@ export function catalogueProperties(
           SELECT name, property, types, top_values, is_split FROM event_properties
           WHERE game_id = ${game.id} AND name = ANY(${events}) AND ${hasRollup}
           UNION ALL
-          SELECT name, property, types, top_values, is_split FROM surveyed
+          SELECT name, property, types, top_values, is_split FROM profiled
         ),
         properties AS (
           SELECT name, property, sum(events)::bigint AS count, json_agg(type ORDER BY events DESC, type) AS types, bool_and(is_split) AS is_split,
                  count(*) OVER (PARTITION BY name) AS siblings,
-                 row_number() OVER (PARTITION BY name ORDER BY sum(events) DESC, property) AS place
+                 row_number() OVER (PARTITION BY name ORDER BY sum(events) DESC, property) AS rank
           FROM (
             SELECT name, property, key AS type, sum(value::bigint) AS events, bool_and(is_split) AS is_split
             FROM days, jsonb_each(types) GROUP BY 1, 2, 3
           ) typed
           GROUP BY 1, 2
         ),
-        common AS (
-          SELECT name, property, json_agg(json_build_object('value', value, 'count', events) ORDER BY place) AS values
+        common_values AS (
+          SELECT name, property, json_agg(json_build_object('value', value, 'count', events) ORDER BY rank) AS values
           FROM (
             SELECT name, property, pair -> 0 AS value, sum((pair -> 1)::bigint) AS events,
-                   row_number() OVER (PARTITION BY name, property ORDER BY sum((pair -> 1)::bigint) DESC, (pair -> 0)::text COLLATE "C") AS place
+                   row_number() OVER (PARTITION BY name, property ORDER BY sum((pair -> 1)::bigint) DESC, (pair -> 0)::text COLLATE "C") AS rank
             FROM days, jsonb_array_elements(top_values) pair GROUP BY 1, 2, pair -> 0
           ) ranked
-          WHERE place <= ${COMMON_VALUES} GROUP BY 1, 2
+          WHERE rank <= ${COMMON_VALUES} GROUP BY 1, 2
         )
         SELECT name AS event, property AS name, siblings, count, types, coalesce(values, '[]') AS "commonValues", is_split AS "valuesAreExact"
-        FROM properties LEFT JOIN common USING (name, property)
-        WHERE place <= ${MAX_LISTED_PROPERTIES} ORDER BY place`,
+        FROM properties LEFT JOIN common_values USING (name, property)
+        WHERE rank <= ${MAX_LISTED_PROPERTIES} ORDER BY rank`,
   );
 }
 
-/** The types that a property has among some events; none if they never had it. */
+/**
+ * Returns the types that a property has among the given events (null for all), or an empty list if none has it. If the
+ * rollups don't know the property, it samples the raw rows that they can't cover, such as those of the `stale` days.
+ */
 export async function typesOfProperty(
   db: Db,
   game: Game,
@@ -149,6 +164,7 @@ export async function typesOfProperty(
   ) sample`);
 }
 
+/** Throws an `InputError` for a name that looks like a typo of a built-in field, unless some event has such a property. */
 export function refuseMisspelledEventFields(db: Db, game: Game, names: readonly string[]): Promise<void> {
   return refuseMisspelledFields(
     eventFields(game),
@@ -158,7 +174,7 @@ export function refuseMisspelledEventFields(db: Db, game: Game, names: readonly 
   );
 }
 
-/** Whether some events differ in a property. */
+/** Whether a property has more than one distinct value among the given events. The `stale` days are read from raw rows. */
 export async function hasSeveralValues(
   reads: Reads,
   events: readonly string[] | null,
@@ -182,7 +198,7 @@ export async function hasSeveralValues(
   return values.size > 1;
 }
 
-/** Enough of the events' property names to suggest a spelling. */
+/** Returns a sample of the events' property names, which is enough to suggest a correction for a typo. */
 export async function somePropertyNames(
   db: Db,
   game: Game,
@@ -197,7 +213,7 @@ export async function somePropertyNames(
   return rows.map((row) => row.property);
 }
 
-/** Those of some names that no event has. One that a refresh has met is not looked for among raw rows. */
+/** Returns those of `names` that no event has. Raw rows are searched only for names that the refresh job has not seen. */
 export async function unknownEvents(db: Db, game: Game, names: readonly string[]): Promise<string[]> {
   const met = await summarisedEventNames(db, game.id);
   const unknown: string[] = [];
@@ -209,7 +225,7 @@ export async function unknownEvents(db: Db, game: Game, names: readonly string[]
   return unknown;
 }
 
-/** Enough of the game's event names to suggest a spelling. */
+/** Returns the event names that the refresh job has seen and those of the newest events, to suggest a correction for a typo. */
 export async function eventNames(db: Db, game: Game): Promise<string[]> {
   const newest = await query<{ name: string }>(
     db,

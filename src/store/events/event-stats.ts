@@ -25,19 +25,20 @@ import { isNamed } from './fields.js';
 import { MAX_PROPERTY_LENGTH } from './property-survey.js';
 import { isOutside, staleRanges } from './stale-days.js';
 
-/** With more groups than this in the days that have no rollup, reading every day's raw rows is quicker. */
+/** If the days without usable rollups have more groups than this, it is quicker to read every day's raw rows. */
 const MAX_RECENT_GROUPS = 10_000;
-/** A rollup has these four of each property with numbers, in this order. */
+/** The aggregates that a rollup stores for each numeric property, in their stored order. */
 const PARTS = ['COUNT', 'SUM', 'MIN', 'MAX'] as const;
 
+/** An event statistics query: the events and days to read, and how to group and measure them. */
 export interface EventStatsPlan extends Grouping {
   selection: EventSelection & { events: readonly string[] | null; conditions: Condition[] };
   during: DateRange;
 }
 
 /**
- * Groups events. Where rollups can answer, they do so for the days that have one, and the other days' raw rows are
- * added to them. `reads.db` must be a snapshot.
+ * Returns a page of grouped event statistics. If rollups (daily totals) can answer the query, they are used for the
+ * days where they are current, and the other days' raw rows are added to them. `reads.db` must be a snapshot.
  */
 export async function pageEventStats(
   reads: Reads,
@@ -71,7 +72,10 @@ export async function pageEventStats(
   return addToRollups(reads, plan, { split, stale, recent }, request);
 }
 
-/** The one property by which rollups would have to be split to answer: null for none, and undefined if they can't. */
+/**
+ * Returns the one property that rollups must be broken down by to answer the query. Returns null if the overall totals
+ * are enough, and undefined if rollups can't answer it.
+ */
 function rollupSplit({ selection, groupBy, measures }: EventStatsPlan): string | null | undefined {
   const isKept = (field: string): boolean => isProperty(field) && field.length <= MAX_PROPERTY_LENGTH;
   const fields = [...groupBy, ...selection.conditions.map(({ field }) => field)];
@@ -87,7 +91,10 @@ function rollupSplit({ selection, groupBy, measures }: EventStatsPlan): string |
     : undefined;
 }
 
-/** Selects the days whose rollups lack the split, or know a property by another spelling. */
+/**
+ * Selects the days whose rollups can't answer the query, because they are not broken down by `split`, or because they
+ * have one of its properties under another spelling.
+ */
 function unfitDays(game: Game, { selection, measures }: EventStatsPlan, split: string | null): Sql {
   const isFit = measures.every(isCount) ? sql`is_split` : sql`is_summed`;
   const otherSpellings = [split, ...measures.map(({ field }) => field)].flatMap((name) =>
@@ -98,7 +105,10 @@ function unfitDays(game: Game, { selection, measures }: EventStatsPlan, split: s
                AND property = ANY(${[split, ...otherSpellings]}::text[]) AND (property = ANY(${otherSpellings}::text[]) OR NOT ${isFit})`;
 }
 
-/** `recent` are the groups of the `stale` days, with the same parts of each measure as a rollup has. */
+/**
+ * Computes a page of groups from the rollups of every day that is not `stale`, plus `recent`. Those are the groups of
+ * the stale days, read from raw rows, with the same `PARTS` for each measure as a rollup has.
+ */
 async function addToRollups(
   { db, game }: Reads,
   plan: EventStatsPlan,
@@ -128,7 +138,7 @@ async function addToRollups(
     SELECT ${join(columns.map((column) => sql`${column.sql} AS ${raw(column.name)}`))} FROM event_rollups r
     WHERE r.game_id = ${game.id} AND ${isNamed(sql`r.name`, selection.events)} AND ${which}
       AND ${isWithin(sql`r.day`, during)} AND ${isOutside(sql`r.day`, stale)} AND ${allOf(fields, selection.conditions)}`;
-  // Events that never had the property that day are all in the group of no value.
+  // If no event of a name had the property on a day, that day's overall total belongs to the group with no value.
   const lacksIt = sql`r.property IS NULL AND (
     SELECT true FROM event_properties p WHERE (p.game_id, p.property, p.name, p.day) = (r.game_id, ${split}, r.name, r.day)
   ) IS NULL`;
@@ -157,7 +167,7 @@ async function addToRollups(
   return paging.toPage(groups);
 }
 
-/** A measure from its parts. */
+/** Plans how to compute the measure at `index` from the columns that hold its `PARTS`. */
 function combine({ aggregate }: Measure, index: number): MeasurePlan {
   const [count, sum] = [raw(`sum(count${index})`), raw(`sum(sum${index})`)];
   if (aggregate === 'COUNT') return plainly(sql`coalesce(${count}, 0)`, true);

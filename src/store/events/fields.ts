@@ -6,7 +6,7 @@ import { POSTGRES } from '../dialect.js';
 import { eventSpellings, type BuiltInField, type Fields } from '../fields.js';
 import { EVENTS, POSTGRES_SCHEMA } from '../reads/postgres.js';
 
-/** The fields of the event `e`. */
+/** Returns the fields that conditions and groupings can name on an event, which must be aliased as `e`. */
 export function eventFields(game: Game, schema = POSTGRES_SCHEMA, table = EVENTS): Fields {
   return {
     dialect: schema,
@@ -19,6 +19,7 @@ export function eventFields(game: Game, schema = POSTGRES_SCHEMA, table = EVENTS
   };
 }
 
+/** Tests whether the column `name` is one of some event names. Null allows any name. */
 export function isNamed(name: Sql, events: readonly string[] | null): Sql {
   return events ? POSTGRES.isIn(name, events) : sql`true`;
 }

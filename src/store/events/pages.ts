@@ -16,7 +16,7 @@ export interface EventFilter {
   during?: DateRange | null;
 }
 
-/** Battles are among the events, under the name `battle`. */
+/** Returns a page of the game's events that pass a filter. Battles are included, as events named `battle`. */
 export async function pageEvents(
   db: Db,
   game: Game,

@@ -8,10 +8,16 @@ import { readStaleDays } from './stale-days.js';
 import { addToRollups, rewriteRollups } from './write-rollups.js';
 
 const DAYS_PER_COMMIT = 8;
-/** A game whose days keep needing to be rolled up whole has that done for at most a tenth of the time. */
+/**
+ * After a roll-up, a game that needs whole days rolled up again waits this many times as long as that run took (an
+ * hour at most). So it spends at most a tenth of the time on them.
+ */
 const REST_PER_RUN = 9;
 
-/** Rolls up the days that have changed, newest first, and returns how many. Questions read the others' raw rows meanwhile. */
+/**
+ * Updates the rollups (daily totals of events) of every day that has changed, newest first, and returns the number of
+ * days. Meanwhile, reports read the raw rows of the days that are still stale.
+ */
 export async function rollUpEvents(
   pool: Db,
   gameId: number,
@@ -28,10 +34,12 @@ export async function rollUpEvents(
   return stale.length;
 }
 
+/** Applies some days' pending changes (rows of `rollup_changes`) to their rollups, in the caller's transaction. */
 async function rollUpDays(db: Db, gameId: number, days: string[]): Promise<void> {
   await lockGame(db, gameId, 'rollups', 'exclusive');
   const theirs = sql`rollup_changes WHERE game_id = ${gameId} AND day = ANY(${days}::date[])`;
-  // Taken before the game is read, so that a new time zone is either seen or leaves its marks for the next time.
+  // The whole-day changes are deleted before the game is read. So a concurrent change of time zone is either seen here,
+  // or leaves its pending changes for the next run.
   const marked = await query<{ day: string; isWhole: boolean }>(
     db,
     sql`WITH taken AS (DELETE FROM ${theirs} AND event_ids IS NULL AND ${IS_SETTLED} RETURNING day)
@@ -48,6 +56,7 @@ async function rollUpDays(db: Db, gameId: number, days: string[]): Promise<void>
   if (whole.length > 0) await rewriteRollups(db, game, whole.sort());
 }
 
+/** Returns the ids of the games that have stale rollups, except those that are waiting out `COOLDOWN_FACTOR`. */
 export async function gamesToRollUp(db: Db): Promise<number[]> {
   const rows = await query<{ id: number }>(
     db,

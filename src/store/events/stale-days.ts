@@ -6,17 +6,19 @@ import { query, queryOne, type Db } from '../database.js';
 import { inRanges, isWithin, localDay } from '../days.js';
 
 /*
- * A day's rollups are stale while it has a mark in `rollup_changes`. A mark lists the keys of the rows that a write added,
- * and a roll-up adds just those. A mark without keys has the whole day rolled up again.
+ * Rollups are daily totals of events. A day's rollups are stale while the day has a pending change (a row of
+ * `rollup_changes`). A pending change usually lists the keys of the rows that a write added, and the roll-up job adds
+ * just those rows. One without keys makes the job roll up the whole day again.
  */
 
-/** Each range is a test of every row that is read, so beyond this many they are read as one. */
+/** Every row that is read is tested against each date range, so more ranges than this are merged into one. */
 const MAX_RANGES = 40;
 
 /**
- * The statement that marks a relation of `game_id` and `day`, which may have `player_ids` and `event_ids`. Keys are of no
- * use for a day that has no rollups yet. Nor on Citus, where no snapshot holds both the marks and the rows, so that a row
- * could be counted with its day and then again with its mark.
+ * Builds the statement that records a pending change for each row of `days`, a relation with `game_id` and `day`, and
+ * with `player_ids` and `event_ids` if `hasKeys`. The keys are dropped for a day that has no rollups yet to add to.
+ * They are also dropped on Citus, where no snapshot covers both the pending changes and the events, so that an event
+ * could be counted once with its whole day and again through its pending change.
  */
 export function markRollups(days: Sql, { hasKeys }: { hasKeys: boolean }): Sql {
   if (!hasKeys) return sql`INSERT INTO rollup_changes (game_id, day) SELECT game_id, day FROM ${days}`;
@@ -30,11 +32,11 @@ export function markRollups(days: Sql, { hasKeys }: { hasKeys: boolean }): Sql {
     ) days`;
 }
 
-/** Stale days, in order. */
+/** The days whose rollups are stale. Each list is in date order. */
 export interface StaleDays {
-  /** Those whose rollups are of no use. */
+  /** The days whose rollups can't be used at all, and must be rebuilt from all their rows. */
   whole: string[];
-  /** Those whose rollups only lack the rows that their marks list. */
+  /** The days whose rollups lack only the rows that their pending changes list. */
   added: string[];
 }
 
@@ -50,16 +52,19 @@ export async function readStaleDays(db: Db, gameId: number, range?: DateRange | 
   };
 }
 
-/** Selects the `day`, `name` and `properties` of all the rows of some days. */
+/** Selects the `day`, `name` and `properties` of every event and battle in some date ranges. */
 export function rowsOfDays({ id, timezone }: Game, ranges: readonly DateRange[]): Sql {
   return sql`SELECT ${localDay(sql`occurred_at`, timezone)} AS day, name, properties FROM activity
              WHERE game_id = ${id} AND ${inRanges(sql`occurred_at`, ranges, timezone)}`;
 }
 
-/** Selects the same of the rows that a relation of marks lists. A row may have been merged into another player since. */
+/**
+ * Selects the `day`, `name` and `properties` of the events and battles that some pending changes list. An event that
+ * was written under an anonymous id is looked up under the player that the id has since been merged into.
+ */
 export function rowsOfMarks({ timezone }: Game, marks: Sql): Sql {
   const owner = sql`coalesce((SELECT player_id FROM anonymous_ids i WHERE (i.game_id, i.anonymous_id) = (keys.game_id, keys.player_id)), player_id)`;
-  // The fences have the planner look up primary keys, whatever its statistics say.
+  // `DISTINCT` and `OFFSET 0` are optimisation fences. They make the planner look up primary keys, whatever its statistics say.
   return sql`
     SELECT day, name, properties
     FROM (
@@ -72,13 +77,15 @@ export function rowsOfMarks({ timezone }: Game, marks: Sql): Sql {
     WHERE ${localDay(sql`occurred_at`, timezone)} = day`;
 }
 
+/** Tests whether `day` is in none of the date ranges. */
 export function isOutside(day: Sql, ranges: readonly DateRange[]): Sql {
   return sql`NOT ${day} <@ ${`{${ranges.map(({ from, to }) => `[${from ?? ''},${to ?? ''}]`).join()}}`}::datemultirange`;
 }
 
 /**
- * The days of a range that must be read from raw rows: those that have changed since they were rolled up, and any
- * that `more` selects. `db` must be a snapshot, for the rollups of the other days to be current.
+ * Returns date ranges that cover the days within `range` that must be read from raw rows: those that have changed
+ * since they were rolled up, and any that the statement `extraDays` selects. `db` must be a snapshot, or the other
+ * days' rollups may not be current.
  */
 export async function staleRanges(
   db: Db,
@@ -99,13 +106,13 @@ export async function staleRanges(
   return coveringRanges(days);
 }
 
-/** Few ranges that hold all of some days, and maybe others. */
+/** Covers some sorted days with at most `MAX_RANGES` date ranges, which may include other days too. */
 export function coveringRanges(days: readonly string[]): DateRange[] {
   const ranges = rangesOf(days);
   return ranges.length > MAX_RANGES ? [{ from: days[0], to: days.at(-1) }] : ranges;
 }
 
-/** Days, in order, as runs. */
+/** Merges sorted days into ranges of consecutive days. */
 export function rangesOf(days: readonly string[]): DateRange[] {
   const ranges: { from: string; to: string }[] = [];
   for (const day of days) {

@@ -6,14 +6,24 @@ import { KEPT_OF_OTHERS, MAX_SPLIT_VALUES, surveyProperties } from './property-s
 import { rangesOf, rowsOfDays, rowsOfMarks } from './stale-days.js';
 
 /*
- * Rollups are sums, so one statement adds rows to them, whether those are a day's newest or, after its rollups have been
- * deleted, all of it. The statement also takes the marks that list rows: in one snapshot, each row is counted once.
+ * Writes rollups, which are daily totals for each event name. `event_rollups` has a row for all of a name's events on
+ * a day (`property` is NULL), and a row for each value of each "split" property, meaning one with few values. A row has
+ * a count of `events`, and in `figures` the count, sum, minimum and maximum of each "measure", meaning a property with
+ * numbers. The rows of a split property have `figures` only if that property is also "summed". `event_properties`
+ * profiles each property, and records whether it is split and summed.
+ *
+ * Rollups are additive, so one statement adds events to them, whether those are a day's newest events or, once its
+ * rollups have been deleted, all of them. That statement also deletes the pending changes (rows of `rollup_changes`)
+ * that list events. It does both in one snapshot, so each event is counted once.
  */
 
-/** Splitting every sum by every property is quadratic. This many pairs are kept for an event, text and few values first. */
+/**
+ * Summing every measure by every split property is quadratic, so an event name keeps at most this many such pairs a
+ * day. Text properties are preferred, and then those with the fewest values.
+ */
 const MAX_SUMMED_PAIRS = 48;
 
-/** Makes some days' rollups from all their rows. The days are in order. */
+/** Rebuilds some days' rollups from all their raw rows. The days must be in date order. */
 export async function rewriteRollups(db: Db, game: Game, days: string[]): Promise<void> {
   const theirs = onDays(game, days);
   await query(
@@ -27,8 +37,9 @@ export async function rewriteRollups(db: Db, game: Game, days: string[]): Promis
 }
 
 /**
- * Adds the rows that some days' marks list. Returns the days that must be rewritten after all: those where not every
- * row was found, and those where a property's sums are now to be split, though the earlier rows' were not.
+ * Adds the events that some days' pending changes list to those days' rollups. Returns the days that must be rebuilt
+ * after all: those where a listed event was not found, and those where a property has now become summed, although it
+ * was not for the earlier events.
  */
 export async function addToRollups(db: Db, game: Game, days: string[]): Promise<string[]> {
   const unfinished = await query<{ day: string }>(
@@ -45,7 +56,10 @@ function onDays({ id }: Game, days: string[]): Sql {
   return sql`game_id = ${id} AND day = ANY(${days}::date[])`;
 }
 
-/** The CTEs that add `rows` to the rollups of their days and names. */
+/**
+ * Builds the CTEs that add `rows` to the rollups of their days and event names. They delete the stored rollups and
+ * profiles, plan which properties are split and summed, and insert the old and the new totals added together.
+ */
 function addRows(game: Game, days: string[], rows: Sql): Sql {
   const isTouched = sql`${onDays(game, days)} AND (day, name) IN (SELECT day, name FROM totals)`;
   return sql`
@@ -81,20 +95,20 @@ function addRows(game: Game, days: string[], rows: Sql): Sql {
 }
 
 /**
- * The survey of the new rows, joined to the stored one. A property of many values keeps its commonest, so a value
- * that was not among them before counts only from now on.
+ * Merges the property profile of the new rows with the stored one. A property with many values keeps only its most
+ * common ones, so a value that was not among them before is counted only from now on.
  */
 const MERGED_PROPERTIES = sql`
   SELECT day, name, property, old.types IS NULL AS is_new, coalesce(old.is_summed, true) AS was_summed,
          coalesce(old.is_split, true) AND coalesce(new.is_split, true) AND merged.values <= ${MAX_SPLIT_VALUES} AS is_split,
-         new.figures IS NOT NULL OR coalesce(old_total.figures ? property, false) AS is_measure,
+         new.number_count IS NOT NULL OR coalesce(old_total.figures ? property, false) AS is_measure,
          (
            SELECT jsonb_object_agg(key, events) FROM (
              SELECT key, sum(value::bigint) AS events FROM LATERAL unnest(ARRAY[old.types, new.types]) counts, LATERAL jsonb_each(counts) GROUP BY 1
            ) by_type
          ) AS types,
          merged.top_values
-  FROM surveyed new FULL JOIN old_properties old USING (day, name, property)
+  FROM profiled new FULL JOIN old_properties old USING (day, name, property)
   LEFT JOIN (SELECT day, name, figures FROM old_rollups WHERE property IS NULL) old_total USING (day, name),
   LATERAL (
     SELECT count(*) AS values,
@@ -107,46 +121,49 @@ const MERGED_PROPERTIES = sql`
   ) merged`;
 
 /**
- * The sums of each measure by each value of a `summed` property. This is most of a roll-up's time, so each fence has a
- * value computed once, and the groups have keys that are quick to hash.
+ * Aggregates each measure of the new rows by each value of each summed property. This takes most of a roll-up's time,
+ * so `OFFSET 0` fences make Postgres compute each value only once, and the group keys are quick to hash.
  */
 const SPLIT_SUMS = sql`
-  SELECT plan, property, value, measure, sum(events) AS events, sum(total) AS total, min(figure) AS low, max(figure) AS high
+  SELECT plan, property, value, measure, sum(events) AS events, sum(total) AS total, min(addend) AS low, max(addend) AS high
   FROM (
-    SELECT plan, unnest(summed) AS property, unnest(split_values) AS value, measure, events, figure * events AS total, figure
+    SELECT plan, unnest(summed) AS property, unnest(split_values) AS value, measure, events, addend * events AS total, addend
     FROM (
-      SELECT plan, summed, split_values, measure, events, ${addendIn(sql`properties -> measure`)} AS figure
+      SELECT plan, summed, split_values, measure, events, ${addendIn(sql`properties -> measure`)} AS addend
       FROM (
         SELECT plan, summed, measures, properties, events,
                ARRAY(SELECT (properties -> unnest(summed))::text) COLLATE "C" AS split_values
         FROM alike JOIN plans USING (day, name) WHERE summed IS NOT NULL OFFSET 0
       ) keyed, unnest(measures) measure OFFSET 0
     ) measured
-    WHERE figure IS NOT NULL
+    WHERE addend IS NOT NULL
   ) pairs
   GROUP BY 1, 2, 3, 4`;
 
 /**
- * The new rows' share of each rollup. A part without a `measure` counts events. One with it gives that property's count
- * of numbers, and their sum, least and greatest, which a rollup keeps in `figures`.
+ * Selects the new rows' contributions to each rollup. A row without a `measure` counts events. A row with one gives the
+ * count, sum, minimum and maximum of that property's numbers, which a rollup keeps in `figures`.
  */
 const NEW_PARTS = sql`
   SELECT day, name, NULL AS property, NULL::jsonb AS value, NULL AS measure, events, NULL::numeric AS total, NULL::numeric AS low, NULL::numeric AS high
   FROM totals
   UNION ALL
-  SELECT day, name, NULL, NULL, property, figures, total, low, high FROM surveyed WHERE figures > 0
+  SELECT day, name, NULL, NULL, property, number_count, total, low, high FROM profiled WHERE number_count > 0
   UNION ALL
   SELECT day, name, property, value, NULL, events, NULL, NULL, NULL
-  FROM valued JOIN plans USING (day, name) WHERE property = ANY(splits)
+  FROM value_counts JOIN plans USING (day, name) WHERE property = ANY(splits)
   UNION ALL
   SELECT day, name, property, NULL, NULL, events - coalesce(with_value, 0), NULL, NULL, NULL
   FROM planned JOIN totals USING (day, name)
-  LEFT JOIN (SELECT day, name, property, sum(events) AS with_value FROM valued GROUP BY 1, 2, 3) counted USING (day, name, property)
+  LEFT JOIN (SELECT day, name, property, sum(events) AS with_value FROM value_counts GROUP BY 1, 2, 3) counted USING (day, name, property)
   WHERE is_split AND events > coalesce(with_value, 0)
   UNION ALL
   SELECT day, name, property, nullif(value::jsonb, 'null'), measure, events, total, low, high FROM (${SPLIT_SUMS}) sums JOIN plans USING (plan)`;
 
-/** The stored rollups' share, as far as the plan still has them. All earlier events lack a property that is new. */
+/**
+ * Selects the stored rollups' contributions, in the same form as `NEW_PARTS`, for the properties that are still split
+ * or summed. For a property that is new, all the earlier events count as having no value.
+ */
 const OLD_PARTS = sql`
   SELECT day, name, split, value, part.*
   FROM old_rollups LEFT JOIN plans USING (day, name),

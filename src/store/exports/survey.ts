@@ -4,12 +4,18 @@ import { query, queryOne, type Db } from '../database.js';
 import { during, localDay } from '../days.js';
 import type { ExportTable, ExportType } from './tables.js';
 
-/** Properties that are named by ids have no end. The commonest are surveyed, and the rest need no type. */
+/* The queries that an export is planned from: the types of properties, and what has changed since the last export. */
+
+/**
+ * Types are inferred for only this many of the most common properties, and the rest need none. A game that uses ids as
+ * property names has no limit to their number.
+ */
 const MAX_SURVEYED = 1000;
 
-/** Each property, the commonest first, with the types that its values need. */
+/** The name of each property, most common first, with the column types that its values need. */
 export type PropertyTypes = [name: string, types: ExportType[]][];
 
+/** The column type that the jsonb `value` needs. */
 const TYPE_OF_VALUE = raw(`CASE jsonb_typeof(value)
   WHEN 'string' THEN 'text'
   WHEN 'boolean' THEN 'boolean'
@@ -17,19 +23,19 @@ const TYPE_OF_VALUE = raw(`CASE jsonb_typeof(value)
   ELSE 'jsonb'
 END`);
 
-/** Selects `name` and `properties` for each name among some rows. */
+/** Builds a statement that infers `PropertyTypes` for each `name` among `rows`, which have `name` and `properties`. */
 function propertyTypes(rows: Sql): Sql {
   return sql`
-    SELECT name, coalesce(json_agg(json_build_array(key, types) ORDER BY place) FILTER (WHERE key IS NOT NULL), '[]') AS properties
+    SELECT name, coalesce(json_agg(json_build_array(key, types) ORDER BY rank) FILTER (WHERE key IS NOT NULL), '[]') AS properties
     FROM (
-      SELECT name, key, array_agg(type) AS types, row_number() OVER (PARTITION BY name ORDER BY key IS NULL, sum(uses) DESC, key) AS place
+      SELECT name, key, array_agg(type) AS types, row_number() OVER (PARTITION BY name ORDER BY key IS NULL, sum(uses) DESC, key) AS rank
       FROM (
         SELECT name, key, ${TYPE_OF_VALUE} AS type, count(*) AS uses
         FROM (${rows}) r LEFT JOIN LATERAL jsonb_each(properties) ON value <> 'null' GROUP BY 1, 2, 3
       ) typed
       GROUP BY name, key
-    ) surveyed
-    WHERE place <= ${MAX_SURVEYED} GROUP BY name`;
+    ) ranked
+    WHERE rank <= ${MAX_SURVEYED} GROUP BY name`;
 }
 
 export interface DaySurvey {
@@ -37,6 +43,7 @@ export interface DaySurvey {
   hasBattles: boolean;
 }
 
+/** Finds which events a day has, with the types of their properties, and whether it has any battles. */
 export async function surveyDay(db: Db, { id, timezone }: Game, day: string): Promise<DaySurvey> {
   const onDay = (instant: Sql): Sql =>
     sql`game_id = ${id} AND ${during(instant, { from: day, to: day }, timezone)}`;
@@ -55,6 +62,7 @@ export async function surveyTable(db: Db, table: ExportTable): Promise<PropertyT
   return (await query<{ properties: PropertyTypes }>(db, statement))[0]?.properties ?? [];
 }
 
+/** Reads each day's version, which rises when the day's events or battles change. */
 export async function readDayVersions(db: Db, { id }: Game): Promise<Record<string, number>> {
   const rows = await query<{ day: string; version: number }>(
     db,
@@ -63,7 +71,7 @@ export async function readDayVersions(db: Db, { id }: Game): Promise<Record<stri
   return Object.fromEntries(rows.map(({ day, version }) => [day, version]));
 }
 
-/** For each table that is one file, a text that changes whenever its rows do. Null if it has none. */
+/** For each table that is exported as one file, a stamp: text that changes whenever its rows do. Null if it has no rows. */
 export type TableStamps = Record<
   'players' | 'retention' | 'segments' | 'scores' | 'exposures' | 'clans',
   string | null

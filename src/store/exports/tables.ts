@@ -4,10 +4,14 @@ import type { Game } from '../../entities/game.js';
 import { snakeCase } from '../database.js';
 import { during } from '../days.js';
 
+/** The type of an exported column, by its name in Postgres. */
 export type ExportType =
   'text' | 'bigint' | 'double precision' | 'boolean' | 'date' | 'timestamptz' | 'jsonb';
 
-/** Rows to export: these columns, and then, if it `hasProperties`, an object of them. */
+/**
+ * A table to export. The statement `rows` selects the `columns` in order, and then `properties`, which is a JSON object
+ * if `hasProperties` is true and NULL otherwise.
+ */
 export interface ExportTable {
   columns: Record<string, ExportType>;
   hasProperties: boolean;
@@ -30,6 +34,7 @@ export const EVENT_COLUMNS = {
   occurred_at: 'timestamptz',
 } as const;
 
+/** The events of one name on one day. */
 export function eventsTable({ id, timezone }: Game, name: string, day: string): ExportTable {
   return table(
     EVENT_COLUMNS,
@@ -73,6 +78,7 @@ export function clansTable({ id }: Game): ExportTable {
   );
 }
 
+/** A row for each day on which each player was active. */
 export function playerDaysTable({ slug }: Game): ExportTable {
   return table({ player_id: 'text', start_day: 'date', day: 'date' }, sql`player_days WHERE game = ${slug}`);
 }
@@ -117,7 +123,7 @@ export function exposuresTable({ id }: Game): ExportTable {
   );
 }
 
-/** Each feature is a property. */
+/** Each player's values in a feature set, exported as properties. `names` are in the order of the stored vector. */
 export function featuresTable({ id }: Game, featureSetId: number, names: string[]): ExportTable {
   return table(
     { player_id: 'text' },

@@ -11,43 +11,52 @@ import type { Column, Filter, NumberColumn, Selection, TextColumn } from './sele
 import { propertyRows, subjectRows } from './subject-rows.js';
 
 /**
- * `COUNT` counts rows, or those with a value of `of`, and `DISTINCT` its values. `PLAYERS` counts the players of the rows
- * that `COUNT` counts. `GROUPS` is the number of groups, before any limit.
+ * One measure to compute for each group. `COUNT` counts rows, or only those with a value in `of` if that is given.
+ * `DISTINCT` counts the distinct values of `of`. `PLAYERS` counts the distinct players among the rows that `COUNT`
+ * would count. `GROUPS` is the total number of groups, before any limit.
  */
 export interface Aggregation {
   aggregate:
     'COUNT' | 'DISTINCT' | 'PLAYERS' | 'GROUPS' | 'SUM' | 'MEAN' | 'MIN' | 'MAX' | 'MEDIAN' | 'VARIANCE';
+  /** The column to aggregate. */
   of?: Column;
-  /** Only these of the group's rows. */
+  /** Limits this measure to the group's rows that pass the filter. */
   where?: Filter;
 }
 
-/** Nulls come last in either direction. */
+/** Sorts groups by a key (ascending) or by a measure, each given by its index. Nulls come last in either direction. */
 export type SortKey = { key: number } | { measure: number; ascending: boolean };
 
+/** A `GROUP BY` query as plain data: the rows to read, the columns to group by, and the measures to compute. */
 export interface AggregateQuery {
   selection: Selection;
   keys: readonly (TextColumn | NumberColumn)[];
   measures: readonly Aggregation[];
   order?: readonly SortKey[];
-  /** Which groups to return, in that order. */
+  /** The offset and limit to apply to the sorted groups. */
   slice?: { offset: number; limit: number };
 }
 
-/** A count is a number, as is any measure of a double. A measure of an exact column is its digits. */
+/**
+ * One group of a result, with a cell for each of the query's keys and a value for each of its measures. Counts and
+ * measures of doubles are numbers. A measure of an `exact` column is a string of decimal digits.
+ */
 export interface Group {
   key: Cell[];
   values: Cell[];
 }
 
-/** How one measure is computed: `parts` in SQL, and then `finish` in JavaScript. */
+/** How one measure is computed: SQL aggregates compute its `parts`, and `finish` combines them in JavaScript. */
 export interface MeasurePlan {
   parts: Sql[];
+  /** Whether the parts are returned as decimal text, rather than as doubles. */
   isExact: boolean;
+  /** Gives the expressions by which to sort on this measure. By default they are the parts themselves. */
   order?: (parts: Sql[]) => Sql[];
   finish: (parts: Cell[]) => Cell;
 }
 
+/** Compiles a query to SQL, runs it on a back end, and calls `onGroup` for each group. */
 export function aggregate(
   backend: Backend,
   game: Game,
@@ -90,12 +99,13 @@ function rowsOf(schema: Schema, game: Game, selection: Selection): Rows[] {
   }
 }
 
-/** The value that a row gives to a measure, which is NULL if it doesn't count. */
+/** Compiles the value that a row contributes to a measure. It is NULL for a row that the measure's filter excludes. */
 function inputOf(rows: Rows, { of, where }: Aggregation): Sql {
   const value = of ? compileColumn(rows, of).sql : sql`1`;
   return where ? sql`CASE WHEN ${compileFilter(rows, where)} THEN ${value} END` : value;
 }
 
+/** Plans how to compute a measure from `value`, the column that holds each row's contribution. */
 function planOf(schema: Schema, { aggregate, of, where }: Aggregation, value: Sql): MeasurePlan {
   const isExact = of !== undefined && 'exact' in of;
   const isAll = !of && !where;
@@ -118,7 +128,7 @@ function planOf(schema: Schema, { aggregate, of, where }: Aggregation, value: Sq
         ? exactMean(schema, sql`sum(${value})`, sql`count(${value})`)
         : plainly(sql`avg(${value})`, false);
     case 'MEDIAN': {
-      // The two middle values, from one sort and with no floating point.
+      // Selects the two middle values, with a single sort and no floating point.
       const middle = sql`(percentile_disc(ARRAY[0.5, 0.500000000001]) WITHIN GROUP (ORDER BY ${value}))`;
       return {
         parts: [sql`${middle}[1]`, sql`${middle}[2]`],
@@ -136,13 +146,16 @@ function countsPlayers(measures: readonly Aggregation[]): boolean {
   return measures.some(({ aggregate }) => aggregate === 'PLAYERS');
 }
 
-/** Whether a group's measure follows from each player's. */
+/** Whether a group's measure can be computed from partial aggregates of each of its players. */
 function addsUp({ aggregate, of }: Aggregation): boolean {
   if (aggregate === 'MEAN') return of !== undefined && 'exact' in of;
   return ['COUNT', 'PLAYERS', 'SUM', 'MIN', 'MAX'].includes(aggregate);
 }
 
-/** A row for each player of each group, with the count `n` of a measure's values, and their sum, least or greatest `v`. */
+/**
+ * Pre-aggregates `rows` to one row for each player in each group. For measure 0, `n0` is the count of its values and
+ * `v0` is their sum, minimum or maximum, and so on.
+ */
 function groupByPlayer(rows: Sql, { keys, measures }: AggregateQuery): Sql {
   const by = raw([...keys.map((_, index) => `k${index}`), 'player_id'].join());
   const parts = measures.map(({ aggregate }, index) => {
@@ -153,7 +166,7 @@ function groupByPlayer(rows: Sql, { keys, measures }: AggregateQuery): Sql {
   return sql`SELECT ${by}, ${raw(parts.join())} FROM (${rows}) ungrouped GROUP BY ${by}`;
 }
 
-/** A measure of the rows of `groupByPlayer`. */
+/** Plans how to compute a measure from the partial aggregates that `groupByPlayer` selects. */
 function planOfPlayers(schema: Schema, measure: Aggregation, index: number): MeasurePlan {
   const [count, value] = [raw(`n${index}`), raw(`v${index}`)];
   switch (measure.aggregate) {
@@ -168,6 +181,7 @@ function planOfPlayers(schema: Schema, measure: Aggregation, index: number): Mea
   }
 }
 
+/** Plans a measure that is a single SQL aggregate. */
 export function plainly(part: Sql, isExact: boolean): MeasurePlan {
   return {
     parts: [part],
@@ -176,6 +190,7 @@ export function plainly(part: Sql, isExact: boolean): MeasurePlan {
   };
 }
 
+/** Plans a mean whose sum and count are divided in JavaScript, in decimal, so that every back end gives the same digits. */
 export function exactMean(schema: Schema, sum: Sql, count: Sql): MeasurePlan {
   return {
     parts: [sum, count],
@@ -185,7 +200,10 @@ export function exactMean(schema: Schema, sum: Sql, count: Sql): MeasurePlan {
   };
 }
 
-/** Groups rows that have the keys `k0`, `k1`... A key that is to come back as text has its type, and a number has null. */
+/**
+ * Groups `rows` by their columns `k0`, `k1`..., computes the planned measures, and calls `onGroup` for each group.
+ * `keyTypes` has the SQL type of each key that is to be returned as text, and null for one to be returned as a number.
+ */
 export function groupRows(
   { schema, eachRow }: Pick<Backend, 'schema' | 'eachRow'>,
   rows: Sql,

@@ -7,20 +7,25 @@ import { columnValue, fieldValue, type Fields, type Value } from '../fields.js';
 import type { Schema } from './backend.js';
 import type { Column, Field, Filter, ParticipantColumn, TextColumn } from './selection.js';
 
-/** One table's part in a selection. Most selections have one, and events in Postgres have two. */
+/**
+ * One table that a selection reads, with the SQL needed to compile columns and filters against it. Most selections read
+ * one table. Events may come from several, such as `events` and `battles` in Postgres.
+ */
 export interface Rows {
   schema: Schema;
-  /** Called last, since a column may add a join. */
+  /** Returns the SQL that follows `FROM`. Call it after compiling the columns, since a column may add a join. */
   from: () => Sql;
   where: Sql;
   fields: Fields;
-  /** The columns that a `Field` calls `own`. */
+  /** The selection's internal columns, by name. A `Field` refers to one as `{ own: name }`. */
   own: Record<string, () => Value>;
-  /** Set if all the rows are of one event. */
+  /** The event name, if every row of the table has the same one. */
   event?: string | undefined;
   playerId?: Sql;
   time?: Sql;
+  /** Tests whether the row's day is in any of the ranges. */
   isOnDays?: (ranges: readonly DateRange[]) => Sql;
+  /** Compiles a column that only an experiment's participants have. */
   participantColumn?: (column: ParticipantColumn) => Sql;
 }
 
@@ -28,11 +33,15 @@ export function isText(column: Column): column is TextColumn {
   return 'text' in column || 'boolean' in column || 'form' in column;
 }
 
+/** Looks a field up in a table, and returns the SQL expressions that read it. */
 export function fieldOf(rows: Rows, field: Field): Value {
   return typeof field === 'string' ? fieldValue(rows.fields, field) : rows.own[field.own]!();
 }
 
-/** A text column may come out in another type, for `toText` to finish once rows have been grouped. */
+/**
+ * Compiles a column to SQL. A text column may keep a type that is quicker to group by, so the caller must apply
+ * `toText`, which it can do after grouping.
+ */
 export function compileColumn(rows: Rows, column: Column): Typed {
   const { schema } = rows;
   if ('text' in column) return fieldOf(rows, column.text).key;
@@ -59,7 +68,7 @@ export function compileColumn(rows: Rows, column: Column): Typed {
   return { sql: rows.participantColumn!(column), type: 'double' };
 }
 
-/** Digits with a leading zero are a code, and so count as text. */
+/** Classifies a value by the type that it appears to have. Digits with a leading zero are a code, and so count as text. */
 function formOf({ matches }: Schema, { text, string, isComposite }: Value): Sql {
   const quoted = string ?? sql`NULL::text`;
   return sql`CASE WHEN ${text} IS NULL OR ${isComposite} THEN NULL
@@ -69,7 +78,7 @@ function formOf({ matches }: Schema, { text, string, isComposite }: Value): Sql 
                   ELSE 'TEXT' END`;
 }
 
-/** A boolean, which may be NULL for a row that fails. */
+/** Compiles a filter to a boolean SQL expression. For a row that fails the filter, it may be NULL instead of false. */
 export function compileFilter(rows: Rows, filter: Filter): Sql {
   const { events, days, instants, conditions, has } = filter;
   const tests: Sql[] = [];
@@ -91,7 +100,7 @@ export function compileFilter(rows: Rows, filter: Filter): Sql {
   return every(tests);
 }
 
-/** Selects some values from the rows of every table that pass a filter. */
+/** Builds a statement that selects `values` from the rows that pass `filter`, as a union over all the tables. */
 export function selectFrom(tables: readonly Rows[], filter: Filter, values: (rows: Rows) => Sql[]): Sql {
   const selects = tables.map((rows) => {
     const [list, test] = [join(values(rows)), compileFilter(rows, filter)];
@@ -100,7 +109,7 @@ export function selectFrom(tables: readonly Rows[], filter: Filter, values: (row
   return join(selects, ' UNION ALL ');
 }
 
-/** An own column of one type. */
+/** Wraps an SQL expression of a known type as an entry of `Rows.own`. */
 export function ownColumn(schema: Schema, value: Sql, type: Typed['type']): () => Value {
   return () => columnValue(schema, { sql: value, type });
 }

@@ -10,6 +10,7 @@ import type { Schema } from './backend.js';
 import { ownColumn, selectFrom, type Rows } from './columns.js';
 import type { EventSelection } from './selection.js';
 
+/** Compiles a selection of events to the tables that hold them, each with the joins that the selection needs. */
 export function eventRows(schema: Schema, game: Game, selection: EventSelection): Rows[] {
   const { players, playerIds, breakdown, segmented, after } = selection;
   const [segment, series] = [
@@ -17,7 +18,7 @@ export function eventRows(schema: Schema, game: Game, selection: EventSelection)
     labels(schema, 'series', breakdown?.segmented),
   ];
   const key = breakdown && !breakdown.segmented ? playerKey(schema, game, breakdown) : null;
-  // Whoever has entered has passed the filter of players.
+  // With `after`, the join to entrants has already applied the player filter.
   const test = players && !after ? isInSet(schema, game, players) : null;
   const joins = sql`
     ${after ? joinEntrants(schema, game, selection, after) : empty}
@@ -42,7 +43,7 @@ export function eventRows(schema: Schema, game: Game, selection: EventSelection)
   });
 }
 
-/** Whether the event or battle `e` is on any of some ranges of days. */
+/** Tests whether the event or battle aliased as `e` is in any of the date ranges, in the game's time zone. */
 export function isOnDays(schema: Schema, { timezone }: Game, ranges: readonly DateRange[]): Sql {
   return schema.precomputed(
     anyOf(ranges.map((range) => isWithin(sql`e.day`, range))),
@@ -50,6 +51,7 @@ export function isOnDays(schema: Schema, { timezone }: Game, ranges: readonly Da
   );
 }
 
+/** Joins each event to its player as `who`, keeping the players who pass `test` and selecting their breakdown `key`. */
 function joinPlayers(schema: Schema, game: Game, test: Sql | null, key: Typed | null): Sql {
   return sql`JOIN (
     SELECT p.player_id, ${key?.sql ?? sql`NULL::text`} AS key FROM ${schema.players().from}
@@ -57,6 +59,10 @@ function joinPlayers(schema: Schema, game: Game, test: Sql | null, key: Typed | 
   ) who ON who.player_id = e.player_id`;
 }
 
+/**
+ * Builds a join that keeps only the events of entrants (players with an event that passes `entry`), from their first
+ * such event until `windowMs` after their last.
+ */
 function joinEntrants(
   schema: Schema,
   game: Game,
@@ -74,7 +80,10 @@ function joinEntrants(
   ) entrant ON entrant.player_id = e.player_id AND e.occurred_at BETWEEN entrant.opens AND entrant.closes`;
 }
 
-/** A join, where a subquery would look a label up again for each of a player's events. */
+/**
+ * Returns a join to each player's label in a segmentation, and the expression for their segment's key. It is a join
+ * because a subquery would look the label up again for each of a player's events.
+ */
 function labels(
   schema: Schema,
   name: string,

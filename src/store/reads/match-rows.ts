@@ -7,12 +7,15 @@ import { compileFilter, type Rows } from './columns.js';
 import { isOnDays } from './event-rows.js';
 import type { Filter, MatchSelection } from './selection.js';
 
-/** What tells apart the sides of one match: the least tag in the team that the owner of the log `e` was on. */
+/**
+ * Identifies a side of a match: the smallest player tag in the team of the log's owner (the player whose battle log the
+ * battle `e` is from).
+ */
 export const SIDE = sql`(
   SELECT min((member ->> 'tag') COLLATE "C") FROM LATERAL jsonb_array_elements(e.teams -> e.team_index -> 'members') member
 )`;
 
-/** Every participant's picks in the battle `e`. */
+/** Selects a row for each brawler that any participant picked in the battle `e`. */
 export const PICKS = sql`
   SELECT team_number, member_number, (team -> 'won')::boolean AS won, (brawler ->> 'name') COLLATE "C" AS brawler
   FROM LATERAL jsonb_array_elements(e.teams) WITH ORDINALITY AS teams (team, team_number),
@@ -30,8 +33,9 @@ const TYPES = {
 } as const;
 
 /**
- * All have the fields `match` and `won`. Sides have `mode`, `map` and, on one side of each match, `duration`. Picks have
- * `brawler`, and pairs also `partner`.
+ * Compiles a selection of the sides, picks or pairs of matches. Every row has the fields `match` and `won`. Sides also
+ * have `mode`, `map` and, on only one side of each match, `duration`. Picks have `brawler`, and pairs have `brawler`
+ * and `partner`.
  */
 export function matchRows(schema: Schema, game: Game, { rows, logs }: MatchSelection): Rows {
   const logged = loggedBattles(schema, game, logs);
@@ -45,6 +49,7 @@ export function matchRows(schema: Schema, game: Game, { rows, logs }: MatchSelec
   };
 }
 
+/** Makes fields from plain columns of the table `e`. Such rows have no custom properties, so any other name is NULL. */
 function columnFields(schema: Schema, types: Record<string, Typed['type']>): Fields {
   return {
     dialect: schema,
@@ -55,7 +60,7 @@ function columnFields(schema: Schema, types: Record<string, Typed['type']>): Fie
   };
 }
 
-/** What follows `FROM`: the battles that pass a filter, as `e`. */
+/** Returns the SQL that follows `FROM` for the game's battles that pass a filter, aliased as `e`. */
 function loggedBattles(schema: Schema, game: Game, filter: Filter): Sql {
   const table = schema.precomputed(sql`battles e`, sql`(SELECT *, played_at AS occurred_at FROM battles) e`);
   const battles: Rows = {
@@ -69,7 +74,7 @@ function loggedBattles(schema: Schema, game: Game, filter: Filter): Sql {
   return sql`${table} WHERE ${battles.where} AND ${compileFilter(battles, filter)}`;
 }
 
-/** Team-mates who both have logs are one side. */
+/** Selects one row for each side of each match, even if several team-mates have that match in their logs. */
 function sides(schema: Schema, logged: Sql): Sql {
   return sql`
     SELECT DISTINCT ON (match_id, side) match_id AS "match", mode, "map", won,
@@ -82,7 +87,7 @@ function sides(schema: Schema, logged: Sql): Sql {
     ORDER BY match_id, side, owner`;
 }
 
-/** From one log of each match. */
+/** Selects each match's picks, or its pairs of team-mates' picks. Only one log of each match is read, so none counts twice. */
 function picks(schema: Schema, logged: Sql, rows: 'picks' | 'pairs'): Sql {
   const matches = sql`
     SELECT DISTINCT ON (match_id) match_id, ${schema.precomputed(sql`picks`, sql`teams`)} FROM ${logged}

@@ -14,7 +14,10 @@ import type { ParticipantColumn, ParticipantSelection } from './selection.js';
 
 type Total = Extract<ParticipantColumn, { total: EventTotal }>;
 
-/** Each player `p` in an experiment, with their `variant`, `exposed_at`, `day` and `segment` as `u`. */
+/**
+ * Compiles a selection of the players in an experiment. Each player `p` is joined to a row `u` that has their
+ * `variant`, `exposed_at`, `day` and `segment`.
+ */
 export function participantRows(schema: Schema, game: Game, selection: ParticipantSelection): Rows {
   const { experiment, players } = selection;
   const table = schema.players();
@@ -22,6 +25,7 @@ export function participantRows(schema: Schema, game: Game, selection: Participa
     experiment.variantProperty === null
       ? exposed(schema, game, selection)
       : assigned(schema, game, experiment);
+  // Filled as columns are compiled, so that `from` joins only the totals that are used.
   const totals: Total[] = [];
 
   return {
@@ -47,7 +51,7 @@ export function participantRows(schema: Schema, game: Game, selection: Participa
   };
 }
 
-/** A player who saw more than one variant has none. */
+/** Selects the participants from logged exposures. A player who was exposed to more than one variant has a NULL variant. */
 function exposed(schema: Schema, game: Game, { experiment, segmentation }: ParticipantSelection): Sql {
   return sql`
     SELECT player_id, CASE count(*) WHEN 1 THEN min(variant) END AS variant, min(exposed_at) AS exposed_at,
@@ -56,7 +60,11 @@ function exposed(schema: Schema, game: Game, { experiment, segmentation }: Parti
     FROM ${exposuresOf(experiment)} GROUP BY player_id`;
 }
 
-/** In a test that was assigned elsewhere, a player's start stands for their exposure. Only a window needs its time. */
+/**
+ * Selects the participants of an experiment whose variants were assigned elsewhere and are in a player property. A
+ * player's start (install or first activity, whichever is earlier) stands in for their exposure. Its exact time is
+ * looked up only if some metric has a window.
+ */
 function assigned(schema: Schema, game: Game, experiment: Experiment): Sql {
   const table = schema.players();
   const property = table.property([experiment.variantProperty!]).text;
@@ -75,7 +83,7 @@ function assigned(schema: Schema, game: Game, experiment: Experiment): Sql {
     WHERE p.game_id = ${game.id} AND ${property} IS NOT NULL`;
 }
 
-/** The totals `t0`, `t1`... of each participant who has any of their events. */
+/** Selects the event totals, as columns `t0`, `t1`..., of each participant who has any of the events involved. */
 function eventTotals(schema: Schema, game: Game, units: Sql, totals: readonly Total[]): Sql {
   const events = [...new Set(totals.map(({ total }) => total.event))];
   const properties = [...new Set(totals.flatMap(({ total }) => total.property ?? []))];

@@ -12,11 +12,12 @@ import {
   type Table,
 } from './backend.js';
 
+/** Describes a table whose custom properties are in the jsonb column `properties`. */
 function withProperties(from: Sql, properties: Sql): Table {
   return { from, property: (spellings) => jsonbProperty(properties, spellings) };
 }
 
-/* Citus runs a union of these two on the workers only if `player_id` has the same position in both. */
+/* Citus runs a union of `EVENTS` and `BATTLES` on its workers only if `player_id` has the same position in both. */
 export const EVENTS = withProperties(sql`(SELECT * FROM events) e`, sql`e.properties`);
 const BATTLES: Table = {
   from: sql`(SELECT *, 'battle'::text COLLATE "C" AS name, played_at AS occurred_at FROM battles) e`,
@@ -26,7 +27,7 @@ const BATTLES: Table = {
   },
 };
 
-/** A player has no summary until the next refresh. */
+/** Players with their summaries. It is a left join because a new player has no summary until the refresh job runs. */
 export const PLAYERS_WITH_SUMMARIES = sql`players p LEFT JOIN player_summaries s USING (game_id, player_id)`;
 
 export const POSTGRES_SCHEMA: Schema = {
@@ -58,7 +59,7 @@ export const POSTGRES_SCHEMA: Schema = {
   sortsToCountDistinct: true,
 };
 
-/** The truth, and the oracle that the copy is tested against. */
+/** Runs reads on Postgres, which is the source of truth and the reference that the columnar copy is tested against. */
 export function postgresBackend(db: Db): Backend {
   return {
     schema: POSTGRES_SCHEMA,
@@ -74,7 +75,7 @@ export function postgresBackend(db: Db): Backend {
         POSTGRES_SCHEMA.epochMs(sql`time`),
         ...Array.from({ length: width }, (_, index) => raw(`coalesce(c${index}, 'NaN')`)),
       ];
-      // Unlike `json_agg`, this can run in parallel.
+      // Each column comes as one comma-separated string per player. Unlike `json_agg`, `string_agg` can run in parallel.
       const lists = values.map((value) => sql`string_agg(${value}::text, ',')`);
       const statement = sql`SELECT player_id, ${join(lists)} FROM (${chosen}) events GROUP BY player_id`;
       return eachRow(db, statement, ([playerId, ...texts]) => {
@@ -87,7 +88,10 @@ export function postgresBackend(db: Db): Backend {
   };
 }
 
-/** It reads no more entries than it needs to tell. */
+/**
+ * Whether the scan has few entry events (such as a funnel's first step) for the game's number of players, so that it
+ * pays to read only those players' rows. The query stops as soon as it has found too many.
+ */
 async function hasFewEntrants(db: Db, { gameId, rows }: ScanStatement): Promise<boolean> {
   const [game] = await query<{ players: number }>(
     db,

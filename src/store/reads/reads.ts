@@ -12,14 +12,20 @@ import { eventRows } from './event-rows.js';
 import { postgresBackend } from './postgres.js';
 import type { EventSelection, NumberColumn, Selection } from './selection.js';
 
-/** The two ways to read a game's raw rows. Every question that no summary or rollup answers is made of them. */
+/**
+ * The two ways to read a game's raw rows: `aggregate` and `scan`. Every report that can't be answered from player
+ * summaries or rollups is built on them. They run on either Postgres or the columnar copy (DuckDB).
+ */
 export interface Reads {
   game: Game;
-  /** For what else a report needs from Postgres. */
+  /** The Postgres connection, for any other queries that the report needs. */
   db: Db;
-  /** Groups a selection's rows, and hands over each group. */
+  /** Groups the selected rows, computes each group's measures, and calls `onGroup` for each group. */
   aggregate: (query: AggregateQuery, take: (group: Group) => void) => Promise<void>;
-  /** Hands over each player's events in time order. The arrays are only lent: they hold other players' events too. */
+  /**
+   * Calls `onPlayer` once for each player, with that player's events in time order. The arrays hold other players'
+   * events too and are reused, so they are valid only during the call.
+   */
   scan: (
     selection: EventSelection,
     columns: readonly NumberColumn[],
@@ -27,10 +33,13 @@ export interface Reads {
   ) => Promise<void>;
 }
 
-/** Runs a report's `work` with some reads. If the copy turns out unable to answer, all of it runs again on Postgres. */
+/**
+ * Runs a report's `work`, giving it the `Reads` to use. If the columnar copy declines a read, the whole of `work` runs
+ * again on Postgres.
+ */
 export type Read = <Result>(work: (reads: Reads) => Promise<Result>) => Promise<Result>;
 
-/** Reads from the copy where there is one that can answer, and otherwise from Postgres. */
+/** Makes a `Read` that uses the columnar copy if there is one and it can answer, and Postgres otherwise. */
 export function readerOf(db: Db, game: Game, copy: ColumnarCopy | undefined, limits: ReadLimits = {}): Read {
   return async (work) => {
     if (!copy) return work(readsOf(db, game));
@@ -45,7 +54,7 @@ export function readerOf(db: Db, game: Game, copy: ColumnarCopy | undefined, lim
   };
 }
 
-/** From Postgres, unless another back end is given. */
+/** Makes the `Reads` of a game. They run on Postgres unless another back end is given. */
 export function readsOf(db: Db, game: Game, backend = () => Promise.resolve(postgresBackend(db))): Reads {
   return {
     game,
@@ -75,14 +84,14 @@ export function readsOf(db: Db, game: Game, backend = () => Promise.resolve(post
   };
 }
 
-/** All of a query's groups, for one that has few. */
+/** Runs `aggregate` and collects the groups in an array. Use it only for a query that has few groups. */
 export async function groupsOf(reads: Reads, query: AggregateQuery): Promise<Group[]> {
   const groups: Group[] = [];
   await reads.aggregate(query, (group) => groups.push(group));
   return groups;
 }
 
-/** Some measures of a whole selection. */
+/** Computes some measures over a whole selection, without grouping, and returns a value for each. */
 export async function measure(
   reads: Reads,
   selection: Selection,

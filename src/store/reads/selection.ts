@@ -3,55 +3,63 @@ import type { EventTotal, Experiment } from '../../entities/experiment.js';
 import type { Segmented } from '../models/segments.js';
 import type { PlayerKey, PlayerSet } from '../player-filter.js';
 
-/* What a read is asked, as plain data. Either back end compiles it. */
+/*
+ * The inputs of `aggregate` and `scan`, as plain data: which rows to read (a `Selection`) and which values to take from
+ * them (`Column`s). They are compiled to SQL for either Postgres or the columnar copy (DuckDB).
+ */
 
-/** Tests of one row, all of which must hold. */
+/** Tests of a row. A row passes the filter if it passes every test that is given. */
 export interface Filter {
-  /** Event names. Null takes all. */
+  /** The row's event name is one of these. Null allows any name. */
   events?: readonly string[] | null;
   /** The row's day is in any of these ranges. */
   days?: readonly DateRange[];
   /** The row's time is in this range, in milliseconds since 1970. */
   instants?: { from?: number; before?: number };
   conditions?: readonly Condition[] | null;
-  /** A column that is not null, and is at least `atLeast` if that is given. */
+  /** The row has a value in `column`, and that value is at least `atLeast` if that is given. */
   has?: { column: Column; atLeast?: number };
+  /** The row passes at least one of these filters. */
   anyOf?: readonly Filter[];
 }
 
-/** Events, among which each battle is one named `battle`. Its own columns are `time` and `series`. */
+/** Selects events. Each battle counts as an event named `battle`. The own columns (see `Field`) are `time` and `series`. */
 export interface EventSelection extends Filter {
   rows: 'events';
   players?: PlayerSet | null;
-  /** Only these players. A scan then says whose events it is handing over. */
+  /** Limits the rows to these players' events. A scan then also reports each player's id. */
   playerIds?: readonly string[];
-  /** What the column `series` is. */
+  /** The attribute of the event's player that fills the `series` column. */
   breakdown?: PlayerKey | null;
-  /** The segmentation that the field `$segment` is of. */
+  /** The segmentation whose segment keys fill the `$segment` field. */
   segmented?: Segmented | null;
-  /** For a scan: only each player's events from their first that passes `entry` until `windowMs` after their last matter. It may skip others. */
+  /**
+   * A hint for `scan`. The caller needs a player's events only from their first event that passes `entry` until
+   * `windowMs` after their last such event. The scan may or may not skip the other events.
+   */
   after?: { entry: Filter; windowMs: number };
 }
 
-/** Players or clans. Its own column is `key`, a player's id or a clan's tag. */
+/** Selects players or clans. The one own column (see `Field`) is `key`, which is the player's id or the clan's tag. */
 export interface SubjectSelection extends Filter {
   rows: 'players' | 'clans';
   players?: PlayerSet | null;
-  /** About one row in so many: always the same ones, and unrelated to their order. */
+  /** Keeps about one row in this many. Rows are chosen by a hash of their key, so always the same ones, whatever their order. */
   sample?: number;
 }
 
-/** A row for each property of each player or clan, with the columns `name` and `value`. */
+/** Selects a row for each property of each player or clan, with the own columns `name` and `value`. */
 export interface PropertySelection extends Filter {
   rows: 'properties';
   of: SubjectSelection;
-  /** Null takes all. */
+  /** The names of the properties to select. Null selects all. */
   names: readonly string[] | null;
 }
 
 /**
- * The matches in battle logs, with a row for each side that a log's owner was on, for each brawler picked, or for each
- * pair of brawlers in a team. `logs` chooses the battles by `mode`, `map`, `format` and `type`.
+ * Selects from the matches in battle logs. `sides` has a row for each team that includes a log's owner (the player
+ * whose battle log it is), `picks` a row for each brawler picked, and `pairs` a row for each pair of team-mates'
+ * brawlers. `logs` filters the battles, by day or by `mode`, `map`, `format` and `type`.
  */
 export interface MatchSelection extends Filter {
   rows: 'sides' | 'picks' | 'pairs';
@@ -59,45 +67,54 @@ export interface MatchSelection extends Filter {
 }
 
 /**
- * The players in an experiment, with the columns `variant`, `segment` and `startDay`. A row's time and day are those of
- * the player's first exposure, or of their start if the test was assigned elsewhere.
+ * Selects the players in an experiment, with the own columns `variant`, `segment` and `startDay`. A row's time and day
+ * are those of the player's first exposure. If variants were assigned elsewhere and come from a player property, they
+ * are those of the player's start (install or first activity, whichever is earlier).
  */
 export interface ParticipantSelection extends Filter {
   rows: 'participants';
   experiment: Experiment;
   players?: PlayerSet | null;
-  /** The segmentation that `segment` is of. */
+  /** The name of the segmentation whose segments fill the `segment` column. */
   segmentation: string | null;
 }
 
+/** The rows that a read covers. `rows` says what kind of row they are. */
 export type Selection =
   EventSelection | SubjectSelection | PropertySelection | MatchSelection | ParticipantSelection;
 
-/** A field by the name that users know it by, or one of a selection's own columns, which no user's name can clash with. */
+/**
+ * Names a value of a row. A string is a property or a built-in field, as users write it. `{ own }` is an own column:
+ * one that a kind of selection provides for internal use, kept apart so that no user's property name can clash with it.
+ */
 export type Field = string | { own: string };
 
-/** Something that is known of each row. */
+/** A value to compute for each row. `exact` reads a field as an exact decimal number. */
 export type Column = TextColumn | NumberColumn | { exact: Field };
 
 export type TextColumn =
   | { text: Field }
-  /** `true` or `false`, and null for any other value. */
+  /** The field's value if it is `true` or `false`, and null otherwise. */
   | { boolean: Field }
-  /** What a single value looks like: `BOOLEAN_TEXT`, `BOOLEAN`, `NUMBER` or `TEXT`. Null for a list or an object. */
+  /** The type that the field's value appears to have: `BOOLEAN_TEXT`, `BOOLEAN`, `NUMBER` or `TEXT`. Null for a list or an object. */
   | { form: Field };
 
 export type NumberColumn =
   | { double: Field }
-  /** A 53-bit hash of some fields' texts. It means nothing outside one `Reads`. */
+  /** A 53-bit hash of some fields' text. Back ends hash differently, so compare hashes only within one `Reads`. */
   | { hash: readonly Field[] }
-  /** The index of a field's text in a list, from 1, or 0. */
+  /** The position of the field's text in `among`, counting from 1, or 0 if it is not there. */
   | { index: Field; among: readonly string[] }
-  /** Bit `n` is set if the row passes filter `n`. */
+  /** A bit mask in which bit `n` is set if the row passes filter `n`. */
   | { passes: readonly Filter[] }
   | ParticipantColumn;
 
+/** The columns that only a `ParticipantSelection` has. */
 export type ParticipantColumn =
-  /** A count or sum of events from so many times 24 hours after the row's time, until so many or for ever. */
+  /**
+   * A count of the player's events, or a sum of their property, between `from` and `to` days (of 24 hours) after the
+   * row's time. If `to` is null, the window has no end.
+   */
   | { total: EventTotal; from: number; to: number | null }
-  /** How many days the player was active on, among these offsets from the row's day. */
+  /** The number of days on which the player was active, between `from` and `to` days after the row's day, inclusive. */
   | { activeDays: { from: number; to: number } };

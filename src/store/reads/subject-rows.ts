@@ -8,7 +8,7 @@ import type { Schema } from './backend.js';
 import { compileFilter, ownColumn, type Rows } from './columns.js';
 import type { PropertySelection, SubjectSelection } from './selection.js';
 
-/** Players as `p`, or clans as `c`. */
+/** Compiles a selection of players (aliased as `p`) or clans (as `c`). `key` is the player's id or the clan's tag. */
 export function subjectRows(schema: Schema, game: Game, selection: SubjectSelection): Rows & { key: Sql } {
   const { rows, players, sample = 1 } = selection;
   const [table, alias, key, fields] =
@@ -31,6 +31,7 @@ export function subjectRows(schema: Schema, game: Game, selection: SubjectSelect
   };
 }
 
+/** Compiles a selection with a row for each property of each selected player or clan. */
 export function propertyRows(schema: Schema, game: Game, { of, names }: PropertySelection): Rows[] {
   const subjects = subjectRows(schema, game, of);
   const where = sql`${subjects.where} AND ${compileFilter(subjects, of)}`;

@@ -8,12 +8,15 @@ import { POSTGRES_SCHEMA } from '../reads/postgres.js';
 import { subjectRows } from '../reads/subject-rows.js';
 import { columnOf, type Subject } from './subject.js';
 
-/* Single rows of players or clans, from Postgres, for training and prediction. */
+/* Reads individual players or clans from Postgres as rows of a table, for training and prediction. */
 
-/** Small, since requests wait while a batch has the thread. */
+/** The number of rows in a batch. It is small because requests wait while a batch is being processed. */
 const BATCH = 1000;
 
-/** `rows` is what follows `FROM`, and ends in a `WHERE` that more can be added to. */
+/**
+ * Compiles a subject and some of its columns to SQL. `rows` is what follows `FROM`, and ends in a `WHERE` clause that
+ * callers can extend with `AND`. `key` is the player's id or the clan's tag.
+ */
 function compile(
   { game, selection }: Subject,
   columns: readonly SubjectColumn[],
@@ -30,7 +33,7 @@ function compile(
   };
 }
 
-/** Quick when some row has the property, and a scan when none does. */
+/** Whether any of the subject's players or clans has a property. It is quick if one does, and a full scan if none does. */
 export async function anyRowHas(db: Db, subject: Subject, property: string): Promise<boolean> {
   return (
     (await query(db, sql`SELECT FROM ${compile(subject, []).rows} AND properties ? ${property} LIMIT 1`))
@@ -38,7 +41,7 @@ export async function anyRowHas(db: Db, subject: Subject, property: string): Pro
   );
 }
 
-/** In order of key, so that the same data gives the same split. */
+/** Reads the subject's rows in batches. They come in order of key, so that the same data gives the same training split. */
 export function eachSubjectBatch(
   db: Db,
   subject: Subject,
@@ -51,7 +54,7 @@ export function eachSubjectBatch(
   });
 }
 
-/** The rows of those keys that exist, by key. */
+/** Looks up rows by player id or clan tag. Keys that are not found are missing from the map. */
 export async function findRows(
   db: Db,
   subject: Subject,

@@ -9,12 +9,14 @@ import { playerFields } from '../player-fields.js';
 import { resolvePlayerFilter } from '../player-filter.js';
 import type { NumberColumn, SubjectSelection, TextColumn } from '../reads/selection.js';
 
-/** Some players or clans, as a table. */
+/** A set of a game's players or clans, treated as a table to profile, compare or train a model on. */
 export interface Subject {
   game: Game;
+  /** What to call one row in messages. */
   noun: 'player' | 'clan';
   selection: SubjectSelection;
   fields: Fields;
+  /** The columns that the table has apart from custom properties. */
   builtIn: SubjectColumn[];
 }
 
@@ -24,6 +26,7 @@ const PLAYER_COLUMNS: SubjectColumn[] = [
   { name: '$clanMembership', type: 'TEXT' },
 ];
 
+/** Makes the subject for those of a game's players or clans that match some conditions. */
 export async function subjectOf(
   db: Db,
   game: Game,
@@ -44,12 +47,15 @@ export async function subjectOf(
   return { game, noun: 'clan', selection: { rows: 'clans', conditions }, fields: clanFields(), builtIn };
 }
 
-/** A number as a double, and anything else as text. Among numbers true is 1; any other value of the wrong type is missing. */
+/**
+ * Converts a subject's column to a column that reads can select: a double for a number, and text for anything else. In
+ * a numeric column true counts as 1, and any other value of the wrong type is missing.
+ */
 export function columnOf({ name, type }: SubjectColumn): TextColumn | NumberColumn {
   return type === 'NUMBER' ? { double: name } : type === 'BOOLEAN' ? { boolean: name } : { text: name };
 }
 
-/** The same rows, but only those that have a value in a column. */
+/** Narrows a subject to the rows that have a value in a column. */
 export function having(subject: Subject, column: SubjectColumn): Subject {
   return { ...subject, selection: { ...subject.selection, has: { column: columnOf(column) } } };
 }
