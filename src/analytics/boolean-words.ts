@@ -16,13 +16,13 @@ export const BOOLEAN_PAIRS: readonly (readonly [yes: string, no: string])[] = [
   ['да', 'нет'],
 ];
 
-/** A word in lower case, with a capital, and in capitals. */
+/** Returns a word's distinct spellings in lower case, capitalised and in upper case: `yes`, `Yes`, `YES`. */
 export function casesOf(word: string): string[] {
   const lower = word.toLowerCase();
   return [...new Set([lower, lower.charAt(0).toUpperCase() + lower.slice(1), lower.toUpperCase()])];
 }
 
-/** What each of those words means, in each of its cases. */
+/** Maps each word of `BOOLEAN_PAIRS`, in each of its three letter cases, to the boolean that it means. */
 export const BOOLEAN_WORDS: ReadonlyMap<string, boolean> = new Map(
   BOOLEAN_PAIRS.flatMap((pair) =>
     pair.flatMap((word, index) => casesOf(word).map((each) => [each, index === 0] as const)),

@@ -1,4 +1,4 @@
-/** A calendar day, counted from 1970-01-01. Which time zone's days they are is the caller's business. */
+/** A calendar day, as the number of days since 1970-01-01. It has no time zone: the caller decides which one applies. */
 export type Day = number;
 
 export const PERIODS = ['DAY', 'WEEK', 'MONTH'] as const;
@@ -6,7 +6,7 @@ export type Period = (typeof PERIODS)[number];
 
 export const MS_PER_DAY = 86_400_000;
 
-/** Stored days take 16 bits, which reach into 2149. */
+/** Days are stored in 16 bits, which is enough until the year 2149. */
 const DAY_LIMIT = 0x10000;
 
 /** Whether text is a day that exists, written as `2026-01-31`. */
@@ -14,18 +14,23 @@ export function isDate(text: string): boolean {
   return /^[1-9]\d{3}-\d\d-\d\d$/.test(text) && !Number.isNaN(dayOf(text)) && dateOf(dayOf(text)) === text;
 }
 
+/** Converts a date such as `2026-01-31` to its day number. */
 export function dayOf(date: string): Day {
   return Date.parse(date) / MS_PER_DAY;
 }
 
+/** Formats a day number as a date such as `2026-01-31`. */
 export function dateOf(day: Day): string {
   const date = new Date(day * MS_PER_DAY);
   const twoDigits = (number: number): string => (number < 10 ? `0${number}` : `${number}`);
-  // Quicker than cutting `toISOString`, and a report has thousands.
+  // This is quicker than slicing `toISOString`, and a report formats thousands of dates.
   return `${date.getUTCFullYear()}-${twoDigits(date.getUTCMonth() + 1)}-${twoDigits(date.getUTCDate())}`;
 }
 
-/** Numbers the periods so that neighbours differ by one. Weeks start on Monday; day 0 was a Thursday. */
+/**
+ * Returns the index of the day, week or month that contains `day`. Consecutive periods have consecutive indexes.
+ * Weeks start on Monday; day 0 was a Thursday.
+ */
 export function periodOf(period: Period, day: Day): number {
   if (period === 'DAY') return day;
   if (period === 'WEEK') return Math.floor((day + 3) / 7);
@@ -33,6 +38,7 @@ export function periodOf(period: Period, day: Day): number {
   return (date.getUTCFullYear() - 1970) * 12 + date.getUTCMonth();
 }
 
+/** Returns the first day of the period with this index, as `periodOf` numbers them. */
 export function firstDayOf(period: Period, index: number): Day {
   if (period === 'DAY') return index;
   return period === 'WEEK' ? index * 7 - 3 : Date.UTC(1970, index) / MS_PER_DAY;
@@ -40,7 +46,7 @@ export function firstDayOf(period: Period, index: number): Day {
 
 const tables = new Map<Period, Uint16Array>();
 
-/** `periodOf` for every stored day, for hot loops. */
+/** Returns a cached lookup table of `periodOf`, indexed by day, for use in hot loops. */
 export function periodTable(period: Period): Uint16Array {
   let table = tables.get(period);
   if (!table) {

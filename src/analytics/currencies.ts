@@ -1,4 +1,4 @@
-/** The symbols that name one currency, with its ISO code. */
+/** Maps each symbol that stands for only one currency to that currency's ISO 4217 code. */
 export const CURRENCY_SYMBOLS: Readonly<Record<string, string>> = {
   ...{ '€': 'EUR', '£': 'GBP', '₩': 'KRW', '₹': 'INR', '₽': 'RUB', '₺': 'TRY', '₫': 'VND', '₴': 'UAH' },
   ...{ '₪': 'ILS', '₱': 'PHP', '฿': 'THB', '₦': 'NGN', '₸': 'KZT', '₡': 'CRC', '₲': 'PYG', '₾': 'GEL' },
@@ -9,7 +9,10 @@ export const CURRENCY_SYMBOLS: Readonly<Record<string, string>> = {
   ...{ zł: 'PLN', Kč: 'CZK', Ft: 'HUF', lei: 'RON', Rp: 'IDR', RM: 'MYR', TL: 'TRY', 'руб.': 'RUB' },
 };
 
-/** The symbols that several currencies share. A game's default currency settles which, and otherwise it is the first. */
+/**
+ * Maps each symbol that several currencies use to their codes. The symbol means the game's default currency if that is
+ * in the list, and otherwise the first code.
+ */
 export const SHARED_SYMBOLS: Readonly<Record<string, readonly string[]>> = {
   $: ['USD', 'CAD', 'AUD', 'NZD', 'SGD', 'HKD', 'TWD', 'MXN', 'ARS', 'CLP', 'COP', 'UYU'],
   '¥': ['JPY', 'CNY'],
@@ -18,12 +21,12 @@ export const SHARED_SYMBOLS: Readonly<Record<string, readonly string[]>> = {
   '₨': ['INR', 'PKR', 'LKR', 'NPR'],
   Rs: ['INR', 'PKR', 'LKR', 'NPR'],
   'Rs.': ['INR', 'PKR', 'LKR', 'NPR'],
-  // No crown is the usual one.
+  // No krona or krone is the obvious default, so the first entry is the placeholder `KR`, which is not an ISO code.
   kr: ['KR', 'SEK', 'NOK', 'DKK', 'ISK'],
   'kr.': ['KR', 'SEK', 'NOK', 'DKK', 'ISK'],
 };
 
-/** Every symbol's code in a game with this default currency. */
+/** Maps every known symbol to its currency code, for a game with this default currency. */
 export function codesBySymbol(defaultCurrency: string | null | undefined): Record<string, string> {
   const shared = Object.entries(SHARED_SYMBOLS).map(([symbol, codes]): [string, string] => [
     symbol,
@@ -32,19 +35,22 @@ export function codesBySymbol(defaultCurrency: string | null | undefined): Recor
   return { ...CURRENCY_SYMBOLS, ...Object.fromEntries(shared) };
 }
 
-/** The code and the symbols that mean the same as this code or symbol. */
+/** Given a currency's code or symbol, returns its code followed by every symbol that stands for it. */
 export function spellingsOfCurrency(currency: string): string[] {
   const codes = codesBySymbol(null);
   const code = codes[currency] ?? currency;
   return [code, ...Object.keys(codes).filter((symbol) => codes[symbol] === code)];
 }
 
-/** The currencies, as an import stores them, that have a symbol or a code which `fits`. */
+/**
+ * Returns the currencies that have a symbol or code for which `matches` is true. Each is in the form that an import
+ * stores: an ISO code, or the symbol itself if several currencies share it.
+ */
 export function currenciesWritten(fits: (spelling: string) => boolean): string[] {
   return [...Object.keys(codesBySymbol(null)), ...Intl.supportedValuesOf('currency')]
     .filter(fits)
     .map((spelling) => CURRENCY_SYMBOLS[spelling] ?? spelling);
 }
 
-/** The property in which an import keeps the currency that an amount was written with. */
+/** Names the property in which an import stores an amount's currency: `price.currency` for a `price` of `€4.99`. */
 export const currencyPropertyOf = (amountProperty: string): string => `${amountProperty}.currency`;

@@ -1,18 +1,19 @@
-/* Exact arithmetic on numbers that are written out in digits, without an exponent. */
+/* Exact arithmetic on decimal numbers that are held as strings of plain digits, without an exponent. */
 
-/** A number as a whole count of its last decimal place. */
+/** Parses a decimal into an integer and a scale, such that its value is `units / 10 ** scale`. */
 function parse(text: string): { units: bigint; scale: number } {
   const [whole = '', fraction = ''] = text.split('.');
   return { units: BigInt(whole + fraction), scale: fraction.length };
 }
 
+/** Formats `units / 10 ** scale` as a decimal without trailing zeros. */
 function format(units: bigint, scale: number): string {
   const digits = (units < 0n ? -units : units).toString().padStart(scale + 1, '0');
   const point = digits.length - scale;
   return trimZeros(`${units < 0n ? '-' : ''}${digits.slice(0, point)}.${digits.slice(point)}`);
 }
 
-/** Without zeros at the end of the fraction: 1.50 is 1.5, and 2.00 is 2. */
+/** Removes trailing zeros after the decimal point: 1.50 becomes 1.5, and 2.00 becomes 2. */
 export function trimZeros(text: string): string {
   if (!text.includes('.')) return text;
   let end = text.length;
@@ -20,6 +21,7 @@ export function trimZeros(text: string): string {
   return text.slice(0, text[end - 1] === '.' ? end - 1 : end);
 }
 
+/** Returns the exact mean of two decimals. */
 export function midpoint(low: string, high: string): string {
   const [a, b] = [parse(low), parse(high)];
   const scale = Math.max(a.scale, b.scale);
@@ -29,7 +31,10 @@ export function midpoint(low: string, high: string): string {
   );
 }
 
-/** A sum over a count, to the digits that Postgres gives: at least 16 significant ones, rounded half away from zero. */
+/**
+ * Divides a decimal sum by a count, giving the same digits as Postgres's `numeric` division: at least 16 significant
+ * digits, rounded half away from zero.
+ */
 export function divide(sum: string, count: bigint): string {
   const { units, scale } = parse(trimZeros(sum));
   if (units === 0n) return '0';
@@ -42,7 +47,10 @@ export function divide(sum: string, count: bigint): string {
   return format(units < 0n ? -rounded : rounded, places);
 }
 
-/** A positive number's first digit in base 10,000, and the power of 10,000 that it stands for. */
+/**
+ * Returns a positive number's first digit in base 10,000, and that digit's exponent (`weight`). Postgres stores a
+ * `numeric` in this base, and chooses a quotient's scale from these two values.
+ */
 function leadingGroup(units: bigint, scale: number): { digits: number; weight: number } {
   const text = units.toString();
   const exponent = text.length - 1 - scale;
@@ -50,7 +58,7 @@ function leadingGroup(units: bigint, scale: number): { digits: number; weight: n
   return { digits: Number(text.padEnd(4, '0').slice(0, exponent - 4 * weight + 1)), weight };
 }
 
-/** What JavaScript writes for a number, such as 1.5e-7, in plain digits. */
+/** Rewrites a number that JavaScript printed with an exponent, such as 1.5e-7, in plain digits. */
 export function withoutExponent(text: string): string {
   const [digits = '', exponent] = text.split('e');
   if (exponent === undefined) return text;

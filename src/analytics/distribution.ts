@@ -1,4 +1,4 @@
-/** Distinct numbers in ascending order, each with how many times it occurs. There is at least one. */
+/** A frequency table: distinct numbers in ascending order, and how often each occurs. It must not be empty. */
 export interface ValueCounts {
   values: ArrayLike<number>;
   counts: ArrayLike<number>;
@@ -8,7 +8,7 @@ export interface Distribution {
   min: number;
   max: number;
   mean: number;
-  /** Of the sample. Null for a single value. */
+  /** The sample standard deviation. Null if there is only one observation. */
   deviation: number | null;
 }
 
@@ -18,24 +18,29 @@ export interface HistogramBin {
   count: number;
 }
 
+/** Sums `term` over all observations, counting each value as often as it occurs. */
 function sumOver({ values, counts }: ValueCounts, term: (value: number) => number): number {
   let sum = 0;
   for (let index = 0; index < values.length; index++) sum += counts[index]! * term(values[index]!);
   return sum;
 }
 
+/** Returns the number of observations in a frequency table. */
 export function sizeOf(counted: ValueCounts): number {
   return sumOver(counted, () => 1);
 }
 
-/** The value at a rank from the lowest, which is 0. */
+/** Returns the observation at a zero-based rank, in ascending order. */
 export function valueAtRank({ values, counts }: ValueCounts, rank: number): number {
   let index = 0;
   for (let through = counts[0]!; through <= rank;) through += counts[++index]!;
   return values[index]!;
 }
 
-/** Interpolated between the two nearest ranks, as by NumPy and by SQL's `percentile_cont`. */
+/**
+ * Returns the quantile at a fraction from 0 to 1. It interpolates between the two nearest ranks, as NumPy and SQL's
+ * `percentile_cont` do.
+ */
 export function quantileOf(counted: ValueCounts, share: number): number {
   const rank = share * (sizeOf(counted) - 1);
   const [low, high] = [valueAtRank(counted, Math.floor(rank)), valueAtRank(counted, Math.ceil(rank))];
@@ -51,7 +56,7 @@ export function summarise(counted: ValueCounts): Distribution {
   return { min: values[0]!, max: values[values.length - 1]!, mean, deviation };
 }
 
-/** Up to `most` bins of one width, which is whole if the values are. */
+/** Builds a histogram of up to `maxBins` equal-width bins. If all values are integers, so is the width. */
 export function histogramOf(counted: ValueCounts, most: number): HistogramBin[] {
   const { values, counts } = counted;
   const [min, max] = [values[0]!, values[values.length - 1]!];
@@ -67,7 +72,7 @@ export function histogramOf(counted: ValueCounts, most: number): HistogramBin[] 
   return bins;
 }
 
-/** The commonest values, and of equally common ones the lowest first. */
+/** Returns up to `limit` values, the most frequent first. Ties are in ascending order of value. */
 export function commonest({ values, counts }: ValueCounts, most: number): { value: number; count: number }[] {
   const top: { value: number; count: number }[] = [];
   for (let index = 0; index < values.length; index++) {
@@ -79,7 +84,7 @@ export function commonest({ values, counts }: ValueCounts, most: number): { valu
   return top;
 }
 
-/** The median of some numbers, by quickselect, which reorders them. */
+/** Returns the median of some numbers. It uses quickselect, which reorders `values` in place. */
 export function median(values: number[] | Float64Array): number {
   const middle = values.length >> 1;
   for (let [low, high] = [0, values.length - 1]; low < high;) {

@@ -1,16 +1,16 @@
-/** How a feature's values were spread, in bins of about a tenth each. */
+/** A feature's distribution, in bins cut at its deciles. Later values are compared with it to detect drift. */
 export interface Distribution {
-  /** Ascending. A value is in the first bin whose edge it doesn't pass, or else in the one after the last edge. */
+  /** The bins' inclusive upper edges, in ascending order. One more bin holds the values above the last edge. */
   edges: number[];
-  /** One for each bin, then one for missing values. */
+  /** The fraction of rows in each bin, followed by the fraction of rows whose value is missing. */
   shares: number[];
 }
 
 const BINS = 10;
-/** An empty bin counts as this share, since the logarithm of none is infinite. */
+/** An empty bin is treated as holding this fraction of the rows, because the logarithm of 0 is infinite. */
 const LEAST_SHARE = 1e-4;
 
-/** `present` are the values of `total` rows that aren't missing. */
+/** Bins a feature at its deciles. `present` holds its non-missing values, and `total` is the number of all rows. */
 export function distributionOf(present: Float64Array, total: number): Distribution {
   const sorted = present.toSorted();
   const deciles = Array.from(
@@ -21,7 +21,7 @@ export function distributionOf(present: Float64Array, total: number): Distributi
   return { edges, shares: sharesIn(edges, present, total) };
 }
 
-/** The population stability index of new values against a distribution. 0 is no change. */
+/** Returns the population stability index (PSI) of new values against an earlier distribution. 0 means no change. */
 export function stabilityIndex(expected: Distribution, present: Float64Array, total: number): number {
   return sharesIn(expected.edges, present, total).reduce((sum, share, bin) => {
     const [now, before] = [Math.max(share, LEAST_SHARE), Math.max(expected.shares[bin]!, LEAST_SHARE)];
@@ -29,6 +29,7 @@ export function stabilityIndex(expected: Distribution, present: Float64Array, to
   }, 0);
 }
 
+/** Returns the fraction of `total` rows in each bin, followed by the fraction that is missing. */
 function sharesIn(edges: readonly number[], present: Float64Array, total: number): number[] {
   const counts = new Array<number>(edges.length + 1).fill(0);
   for (const value of present) {

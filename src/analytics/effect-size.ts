@@ -1,11 +1,14 @@
 export interface Moments {
   count: number;
   mean: number | null;
-  /** Of the sample: it divides by one less than the count. */
+  /** The sample variance, which divides by `count - 1`. */
   variance: number | null;
 }
 
-/** Cohen's d: the difference of two means, in pooled standard deviations. Null where there is no deviation to measure by. */
+/**
+ * Cohen's d: the difference between two means, in pooled standard deviations. Null if either mean is null, or the
+ * pooled variance is 0 or undefined.
+ */
 export function cohensD(a: Moments, b: Moments): number | null {
   if (a.mean === null || b.mean === null) return null;
   const pooled =
@@ -13,7 +16,7 @@ export function cohensD(a: Moments, b: Moments): number | null {
   return pooled > 0 ? (a.mean - b.mean) / Math.sqrt(pooled) : null;
 }
 
-/** Cohen's h: the difference of two shares, on a scale like that of d. */
+/** Cohen's h: the effect size of the difference between two proportions, on a scale comparable to Cohen's d. */
 export function cohensH(a: number, b: number): number {
   return 2 * (Math.asin(Math.sqrt(a)) - Math.asin(Math.sqrt(b)));
 }

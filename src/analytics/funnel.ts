@@ -1,13 +1,16 @@
 import { median } from './distribution.js';
 import { TimeSorter, type PlayerEvents } from './player-events.js';
 
-/** Finds how far players got through a funnel. */
+/**
+ * Finds how far a player got through a funnel. An attempt begins at any event that matches the first step, and takes
+ * the later steps in order, all within `windowMs` of that event. It is returned as the time of each step taken.
+ */
 export class FunnelSearch {
   private readonly sorter = new TimeSorter();
-  /** By step: the row before which it has been looked for in vain. */
+  /** For each step, the row at which the search for it resumes. Earlier rows can't serve a later attempt. */
   private readonly searched: Int32Array;
 
-  /** With `isHolding`, an attempt's events must be equal in their second column. */
+  /** With `isHolding`, a property is held constant: all of an attempt's events must have the same `columns[1]`. */
   constructor(
     private readonly stepCount: number,
     private readonly windowMs: number,
@@ -17,9 +20,9 @@ export class FunnelSearch {
   }
 
   /**
-   * When a player took each step, on the attempt that got furthest within the window; of several, the earliest. The first
-   * column has a bit for each step that an event can be. An event is used for one step, and events of one instant may
-   * be taken in any order.
+   * Returns the step times of the player's attempt that got furthest, or of the earliest such attempt in a tie.
+   * `columns[0]` holds a bit mask of the steps that each event matches. An event is used for at most one step, and
+   * events with the same timestamp may be taken in any order. With `isHolding`, the events are reordered in place.
    */
   furthestAttempt(events: PlayerEvents): number[] {
     const { times, columns, start, end } = events;
@@ -27,7 +30,7 @@ export class FunnelSearch {
     if (!this.isHolding) return this.furthestAmong(times, steps, start, end);
 
     const held = columns[1]!;
-    // The sort is stable, so the events of each held value stay in time order.
+    // Group the events by the held property's value. The sort is stable, so each group stays in time order.
     this.sorter.sort({ ...events, times: held, columns: [times, steps] });
     let best: number[] = [];
     for (let first = start, last = start; first < end; first = last) {
@@ -39,7 +42,10 @@ export class FunnelSearch {
     return best;
   }
 
-  /** From a given start, taking each step as soon as possible is best. A later start takes none sooner, so no search goes back. */
+  /**
+   * Finds the furthest attempt among the rows from `start` up to `end`, by a greedy search: from a given first event,
+   * taking each step as early as possible is optimal. A later attempt takes no step earlier, so nothing is rescanned.
+   */
   private furthestAmong(times: Float64Array, steps: Float64Array, start: number, end: number): number[] {
     const { stepCount, windowMs, searched } = this;
     for (let step = 0; step < stepCount; step++) searched[step] = start;
@@ -51,11 +57,12 @@ export class FunnelSearch {
         let at = Math.max(from, searched[step]!);
         while (at < end && (steps[at]! & (1 << step)) === 0) at++;
         searched[step] = at;
-        // With no such step left, no later attempt gets further.
+        // No remaining event matches this step, so no later attempt can get further.
         if (at === end) return attempt.length > best.length ? attempt : best;
         const time = times[at]!;
         if (step > 0 && time - attempt[0]! > windowMs) break;
 
+        // The rows from `first` up to `from` share this timestamp, and may complete several steps at once.
         let first = at;
         while (first > start && times[first - 1] === time) first--;
         for (from = at + 1; from < end && times[from] === time;) from++;
@@ -69,12 +76,16 @@ export class FunnelSearch {
   }
 }
 
+/** Whether `attempt` has the earlier time at the first step where two attempts differ. */
 function isEarlier(attempt: number[], other: number[]): boolean {
   const first = attempt.findIndex((time, step) => time !== other[step]);
   return first >= 0 && attempt[first]! < other[first]!;
 }
 
-/** How many steps in a row some simultaneous events can be, one each: a bipartite matching, grown a step at a time. */
+/**
+ * Counts how many consecutive steps, from `firstStep` on, some simultaneous events can complete, using each event once.
+ * `events` holds their step masks. This is bipartite matching by augmenting paths, adding one step at a time.
+ */
 function stepsAtOnce(events: Float64Array, firstStep: number, stepCount: number): number {
   const stepOf = new Map<number, number>();
   function assign(step: number, tried: Set<number>): boolean {
@@ -90,10 +101,10 @@ function stepsAtOnce(events: Float64Array, firstStep: number, stepCount: number)
   return step - firstStep;
 }
 
-/** Counts one series' players through a funnel. */
+/** Counts the players who reached each step of a funnel, and the time they took, for one series of a breakdown. */
 export class FunnelTally {
   private readonly reached: Int32Array;
-  /** For each step after the first, how long each player who reached it took from the one before. */
+  /** For each step after the first, the milliseconds that each player who reached it took since the previous step. */
   private readonly waits: Float64Array[];
 
   constructor(stepCount: number) {
@@ -101,6 +112,7 @@ export class FunnelTally {
     this.waits = Array.from({ length: stepCount }, () => new Float64Array(16));
   }
 
+  /** Adds one player, given the times of the steps that they completed. */
   add(attempt: number[]): void {
     const { reached, waits } = this;
     if (attempt.length > 0) reached[0]!++;
@@ -114,11 +126,12 @@ export class FunnelTally {
     }
   }
 
+  /** Returns how many players reached a step. */
   players(step: number): number {
     return this.reached[step]!;
   }
 
-  /** Null for the first step, and for one that nobody reached. */
+  /** Returns the median time from the previous step. Null for the first step, and for a step that nobody reached. */
   medianWaitMs(step: number): number | null {
     const players = this.players(step);
     return step === 0 || players === 0 ? null : median(this.waits[step]!.subarray(0, players));

@@ -1,13 +1,13 @@
 import type { Random } from './random.js';
 
-/** Numbers by row: row `r` begins at `r * columns`. NaN is a missing value. */
+/** A dense matrix in row-major order: row `r` begins at `values[r * columns]`. NaN is a missing value. */
 export interface Matrix {
   rows: number;
   columns: number;
   values: Float64Array;
 }
 
-/** A shared matrix reaches a worker thread without being copied. */
+/** Allocates a matrix of zeros. With `isShared` it is in shared memory, so worker threads get it without a copy. */
 export function allocateMatrix(rows: number, columns: number, { isShared = false } = {}): Matrix {
   const bytes = rows * columns * Float64Array.BYTES_PER_ELEMENT;
   return {
@@ -17,6 +17,7 @@ export function allocateMatrix(rows: number, columns: number, { isShared = false
   };
 }
 
+/** Builds a matrix from an array of rows. A null becomes NaN. */
 export function matrixOf(
   rows: readonly (readonly (number | null)[])[],
   columns = rows[0]?.length ?? 0,
@@ -36,11 +37,12 @@ export function rowsOf({ rows, columns, values }: Matrix): number[][] {
   return Array.from({ length: rows }, (_, row) => [...values.subarray(row * columns, (row + 1) * columns)]);
 }
 
+/** Returns 0, 1, …, `length - 1`. */
 export function indices(length: number): Uint32Array {
   return new Uint32Array(length).map((_, index) => index);
 }
 
-/** A copy of some rows, and of some columns if they are named. */
+/** Copies the listed rows and columns into a new matrix. All columns are copied by default. */
 export function select(
   matrix: Matrix,
   rows: ArrayLike<number>,
@@ -55,7 +57,7 @@ export function select(
   return selected;
 }
 
-/** Up to `most` of the numbers below `length`, without repeats, in random order. */
+/** Draws up to `limit` distinct integers below `length`, in random order, by a partial Fisher–Yates shuffle. */
 export function shuffled(length: number, random: Random, most = length): Uint32Array {
   const order = indices(length);
   const taken = Math.min(most, length);
@@ -68,12 +70,12 @@ export function shuffled(length: number, random: Random, most = length): Uint32A
   return order.subarray(0, taken);
 }
 
-/** The matrix itself if it has no more than `most` rows. */
+/** Samples `maxRows` rows without replacement. A matrix with no more rows than that is returned as it is. */
 export function sampleRows(matrix: Matrix, most: number, random: Random): Matrix {
   return matrix.rows <= most ? matrix : select(matrix, shuffled(matrix.rows, random, most));
 }
 
-/** A column's values that aren't missing. */
+/** Returns a copy of a column's non-missing values. */
 export function presentIn({ rows, columns, values }: Matrix, column: number): Float64Array {
   const present = new Float64Array(rows);
   let length = 0;
@@ -82,7 +84,7 @@ export function presentIn({ rows, columns, values }: Matrix, column: number): Fl
   return present.subarray(0, length);
 }
 
-/** The first `most` rows that differ from each other. */
+/** Returns the indexes of the first `limit` distinct rows, or of all distinct rows if there are fewer. */
 export function distinctRows({ rows, columns, values }: Matrix, most: number): number[] {
   const found: number[] = [];
   for (let row = 0; row < rows && found.length < most; row++) {
@@ -92,6 +94,7 @@ export function distinctRows({ rows, columns, values }: Matrix, most: number): n
   return found;
 }
 
+/** Returns the squared Euclidean distance between two vectors of `columns` values, at these offsets in `a` and `b`. */
 export function squaredDistance(
   a: Float64Array,
   from: number,

@@ -4,7 +4,7 @@ export function mean(values: ArrayLike<number>): number {
   return sum / values.length;
 }
 
-/** Of the population: it divides by the count. */
+/** Returns the population variance, which divides by the count. */
 export function variance(values: Float64Array): number {
   const centre = mean(values);
   let sum = 0;
@@ -16,7 +16,7 @@ export function medianOfSorted(sorted: Float64Array): number {
   return sorted[(sorted.length - 1) >> 1]! / 2 + sorted[sorted.length >> 1]! / 2;
 }
 
-/** Pearson's, over the places where neither is missing. It is 0 if either doesn't vary. */
+/** Returns Pearson's correlation over the pairs in which neither value is NaN. It is 0 if either side is constant. */
 export function correlation(a: Float64Array, b: Float64Array): number {
   const isPaired = (_: number, index: number): boolean => !Number.isNaN(a[index]! + b[index]!);
   const [x, y] = [a.filter(isPaired), b.filter(isPaired)];

@@ -1,21 +1,21 @@
-/** One player's events: the rows from `start` up to `end` of some columns. */
+/** One player's events, as the rows from `start` up to (not including) `end` of some parallel arrays. */
 export interface PlayerEvents {
-  /** Given if the scan was of listed players. */
+  /** The player's id. It is set only if the events were read for a list of specific players. */
   playerId: string | undefined;
-  /** In milliseconds since 1970. */
+  /** Each event's time, in milliseconds since 1970. */
   times: Float64Array;
-  /** NaN where an event has no value. */
+  /** An array for each value that the reader asked for. It holds NaN where an event lacks the value. */
   columns: Float64Array[];
   start: number;
   end: number;
 }
 
-/** Insertion gives way to merging once it has moved rows this far on average. */
+/** The insertion sort hands over to the merge sort once it has moved rows by this many positions on average. */
 const MAX_MEAN_MOVE = 8;
 
 /**
- * Sorts players' events by time, in place and stably. They mostly come nearly in order, which suits an insertion sort.
- * Otherwise they are some runs that are each in order, which suits a natural merge sort.
+ * Sorts a player's events by time, stably and in place. Events usually arrive nearly in order, which suits an insertion
+ * sort. Otherwise they are a few sorted runs, which suits a natural merge sort. Buffers are reused between players.
  */
 export class TimeSorter {
   private order = new Int32Array(0);
@@ -41,6 +41,7 @@ export class TimeSorter {
       this.merged = new Int32Array(2 * length);
       this.values = new Float64Array(2 * length);
     }
+    // The insertion sort gave up. Find the sorted runs, merge their row indexes in pairs, and then move the rows once.
     const runEnds: number[] = [];
     for (; row < end; row++) if (times[row - 1]! > times[row]!) runEnds.push(row - start);
     runEnds.push(length);
@@ -58,6 +59,7 @@ export class TimeSorter {
     for (const column of columns) this.permute(column, start, length);
   }
 
+  /** Merges the two adjacent runs of `order` that meet at `middle` into `merged`. */
   private merge(times: Float64Array, first: number, middle: number, last: number): void {
     const { order, merged } = this;
     let [left, right, next] = [first, middle, first];
@@ -67,6 +69,7 @@ export class TimeSorter {
     while (right < last) merged[next++] = order[right++]!;
   }
 
+  /** Rearranges a column's rows into the sequence that `order` lists. */
   private permute(column: Float64Array, start: number, length: number): void {
     const { order, values } = this;
     for (let index = 0; index < length; index++) values[index] = column[order[index]!]!;
@@ -74,6 +77,7 @@ export class TimeSorter {
   }
 }
 
+/** Moves the value at `from` to the earlier index `to`, shifting the values in between up by one. */
 function moveBack(column: Float64Array, from: number, to: number): void {
   const value = column[from]!;
   for (let row = from; row > to; row--) column[row] = column[row - 1]!;

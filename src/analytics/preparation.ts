@@ -9,17 +9,20 @@ export interface PreparationSettings {
   logTransform: boolean;
 }
 
-/** What turns a row of features into a point: fill what is missing, take logs, then centre and scale. */
+/**
+ * Fitted preprocessing that turns a row of raw features into a point for clustering. It imputes missing values with
+ * `fill`, optionally takes logarithms, and then centres and scales each column.
+ */
 export interface Preparation extends PreparationSettings {
   columns: { fill: number; centre: number; scale: number }[];
 }
 
-/** Defined at zero and below, where counts and balances often are. */
+/** A log transform, sign(x) · log(1 + |x|), that is defined at zero and below, where counts and balances often are. */
 export function signedLog(value: number): number {
   return Math.sign(value) * Math.log1p(Math.abs(value));
 }
 
-/** A missing value becomes its column's median. Every column must have some value. */
+/** Learns each column's median (for missing values), centre and scale. Every column must have at least one value. */
 export function fitPreparation(raw: Matrix, { scaler, logTransform }: PreparationSettings): Preparation {
   const columns = Array.from({ length: raw.columns }, (_, column) => {
     const present = presentIn(raw, column).sort();
@@ -36,6 +39,7 @@ export function fitPreparation(raw: Matrix, { scaler, logTransform }: Preparatio
   return { scaler, logTransform, columns };
 }
 
+/** Applies fitted preprocessing to raw rows. The `UNIT_LENGTH` scaler also divides each row by its Euclidean norm. */
 export function prepare(preparation: Preparation, raw: Matrix, options?: { isShared: boolean }): Matrix {
   const { rows, columns } = raw;
   const points = allocateMatrix(rows, columns, options);

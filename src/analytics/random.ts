@@ -1,4 +1,4 @@
-/** A seeded generator (sfc32). Different `stream`s of one seed are independent of each other. */
+/** A seeded pseudo-random number generator (sfc32). Different `stream`s of one seed are independent of each other. */
 export class Random {
   private a = 0x9e3779b9 | 0;
   private b: number;
@@ -12,7 +12,7 @@ export class Random {
     for (let round = 0; round < 15; round++) this.next();
   }
 
-  /** Uniform in [0, 1). */
+  /** Draws a uniform number in [0, 1). */
   next(): number {
     const sum = (this.a + this.b + this.counter) | 0;
     this.counter = (this.counter + 1) | 0;
@@ -22,7 +22,7 @@ export class Random {
     return (sum >>> 0) / 2 ** 32;
   }
 
-  /** A whole number from 0 up to, but not including, `limit`. */
+  /** Draws an integer from 0 up to, but not including, `limit`. */
   below(limit: number): number {
     return Math.floor(this.next() * limit);
   }
@@ -31,11 +31,12 @@ export class Random {
     return this.next() < probability;
   }
 
+  /** Draws from the standard normal distribution, by the Box–Muller transform. */
   normal(): number {
     return Math.sqrt(-2 * Math.log(1 - this.next())) * Math.cos(2 * Math.PI * this.next());
   }
 
-  /** Takes time in proportion to `mean`. */
+  /** Draws from a Poisson distribution by Knuth's method, which takes time in proportion to `mean`. */
   poisson(mean: number): number {
     const floor = Math.exp(-mean);
     let count = 0;
@@ -47,6 +48,7 @@ export class Random {
     return items[this.below(items.length)]!;
   }
 
+  /** Picks an item with a probability in proportion to its weight. */
   weighted<Item>(items: readonly Item[], weightOf: (item: Item) => number): Item {
     let rest = this.next() * items.reduce((total, item) => total + weightOf(item), 0);
     return items.find((item) => (rest -= weightOf(item)) < 0) ?? items.at(-1)!;

@@ -1,4 +1,4 @@
-/** Null where there is no whole, never NaN. */
+/** Returns `part / whole`, or null instead of NaN or Infinity if `whole` is 0. */
 export function share(part: number, whole: number): number | null {
   return whole === 0 ? null : part / whole;
 }

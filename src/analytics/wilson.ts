@@ -6,7 +6,7 @@ export interface Interval {
 /** The 97.5th percentile of the standard normal distribution. */
 const Z = 1.959963984540054;
 
-/** Wilson's 95% interval for a proportion. Unlike the normal approximation, it stays honest at 0% and 100%. */
+/** Returns the 95% Wilson score interval of a proportion. Unlike the normal approximation, it works at 0% and 100%. */
 export function wilsonInterval(successes: number, trials: number): Interval {
   const centre = successes + (Z * Z) / 2;
   const margin = Z * Math.sqrt((successes * (trials - successes)) / trials + (Z * Z) / 4);

@@ -1,4 +1,4 @@
-/** `soloVictories` and `solo_victories` are both `solo victories`. */
+/** Splits an identifier into lower-case words: `soloVictories` and `solo_victories` both give `solo victories`. */
 export function inWords(name: string): string {
   return name
     .replace(/([\p{Ll}\d])(\p{Lu})/gu, '$1 $2')

@@ -1,36 +1,49 @@
 import { codesBySymbol, CURRENCY_SYMBOLS } from './currencies.js';
 
-/* Amounts of money that are written as text. These patterns mean the same to JavaScript, Postgres and DuckDB, which has no lookahead. */
+/*
+ * Recognises amounts of money that are written as text, such as `$4.99` or `1.200,50 €`. The patterns also run in SQL,
+ * so they use only syntax that means the same in JavaScript, Postgres and DuckDB, which has no lookahead.
+ */
 
-/** Longer text is no amount, and is not shown to the patterns. */
+/** Text longer than this is never an amount, and is not tested against the patterns. */
 export const MAX_AMOUNT_LENGTH = 50;
 
 const CODES = Intl.supportedValuesOf('currency');
-/** `TOP 10` is a rank and `TRY 2` an attempt, so these codes mean money only beside a number with a point or a comma. */
+/**
+ * Currency codes that are also words. `TOP 10` is a rank and `TRY 2` an attempt, so these codes mean money only beside
+ * a number with a point or a comma.
+ */
 const WORDS = 'ALL|BAM|BOB|COP|CUP|GEL|MAD|MOP|PEN|RON|SOS|TOP|TRY';
+/** Matches any currency symbol or code. */
 const CURRENCY = [...Object.keys(codesBySymbol(null)), ...CODES].join('|').replace(/[$.]/g, '[$&]');
 
 const SPACES = ' \u00a0\u202f';
-/** What may stand between thousands, besides a point or a comma. */
+/** The characters that may separate thousands, besides a point or a comma. */
 export const SEPARATORS = `${SPACES}'’`;
+/** Matches digits with any points, commas and thousands separators between them. */
 export const DIGITS = `[0-9](?:[0-9.,${SEPARATORS}]*[0-9])?`;
 
 /**
- * A number with a currency before or after it, or negative as accountants write it: `$4.99`, `-4,99 €`, `(4.99)`, `4.99-`. It captures
- * the currency before, the digits, and the currency after.
+ * Matches a number with a currency before or after it, or with an accountant's negative sign: `$4.99`, `-4,99 €`,
+ * `(4.99)`, `4.99-`. It captures the currency before, the digits, and the currency after.
  */
 export const AMOUNT = `^[-−(]?(?:(${CURRENCY})[${SPACES}]?[-−(]?)?(${DIGITS})(?:[${SPACES}]?(${CURRENCY}))?[-−)]?$`;
-/** What matches `AMOUNT` without being one: a bare number, or a label such as `RM1`. */
+/** Matches text that fits `AMOUNT` but is not money: a bare number, or a label such as `RM1`. */
 export const NOT_AN_AMOUNT = `^(?:[-−]?${DIGITS}[)]?|[A-Z]+[0-9]+|[^.,]*(?:${WORDS})[^.,]*)$`;
 export const NEGATIVE = '[-−(]';
 
+/** Matches a number whose decimal mark, if any, is a point: `1,234.50`, or `1,23,456.50` with Indian grouping. */
 export const WITH_DECIMAL_POINT = `^(?:[0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{2})*(?:[,${SEPARATORS}][0-9]{3})+)(?:[.][0-9]+)?$`;
+/** Matches a number whose decimal mark, if any, is a comma: `1.234,50`. */
 export const WITH_DECIMAL_COMMA = `^(?:[0-9]+|[1-9][0-9]{0,2}(?:[.${SEPARATORS}][0-9]{3})+)(?:,[0-9]+)?$`;
-/** `1.200`, whose point may be of either kind. */
+/** Matches a number such as `1.200`, whose point could be a decimal point or a thousands separator. */
 export const DOUBTFUL_POINT = '^[1-9][0-9]{0,2}[.][0-9]{3}$';
-/** `1,250 €`, whose comma may be of either kind: those who put the euro last mostly write decimal commas. */
+/**
+ * Matches an amount such as `1,250 €`, whose comma could be a decimal comma or a thousands separator. People who put
+ * the euro sign last mostly write decimal commas.
+ */
 export const DOUBTFUL_EUROS = `^[-−(]?[1-9][0-9]{0,2},[0-9]{3}[${SPACES}]?(?:€|EUR)`;
-/** Prices in these currencies have no decimals, so the point of `Rp 15.000` sets off thousands. */
+/** Matches the currencies whose prices have no decimals, so the point in `Rp 15.000` must separate thousands. */
 export const WHOLE_CURRENCY = '[¥￥円₩￦원₫₲]|Rp|Ft|JPY|KRW|IDR|VND|HUF|CLP|COP|ISK|PYG';
 
 export interface WrittenAmount {
@@ -44,6 +57,7 @@ const AMOUNT_PATTERN = new RegExp(AMOUNT);
 const NOT_AN_AMOUNT_PATTERN = new RegExp(NOT_AN_AMOUNT);
 const NEGATIVE_PATTERN = new RegExp(NEGATIVE);
 
+/** Splits text such as `-4,99 €` into its number and its currency. Returns undefined if the text is not an amount. */
 export function splitAmount(text: string): WrittenAmount | undefined {
   if (text.length > MAX_AMOUNT_LENGTH || NOT_AN_AMOUNT_PATTERN.test(text)) return undefined;
   const [, before, digits, after = before] = AMOUNT_PATTERN.exec(text) ?? [];
@@ -54,7 +68,7 @@ export function splitAmount(text: string): WrittenAmount | undefined {
   };
 }
 
-/** The numbers that an amount could be: one, or two for `1.200 €`. Other text has none. */
+/** Returns the values that a written amount could have: usually one, two for `1.200 €`, and none for other text. */
 export function readingsOfAmount(text: string): number[] {
   const number = splitAmount(text)?.number ?? '';
   const digits = number.replace('-', '');

@@ -8,17 +8,20 @@ import { shareOf, teamMemory } from '../analytics/learning/team.js';
 import { Random } from '../analytics/random.js';
 import type { RunTask } from './pool.js';
 
-/** Beyond this, threads would spend more on summing each other's histograms than they save. */
+/** The maximum number of threads for one job. More would spend longer summing their histograms than they save. */
 const MAX_TEAM = 8;
 const LEAST_ROWS_PER_THREAD = 5000;
+/** Permutation importance is measured on a sample of at most this many rows. */
 const IMPORTANCE_ROWS = 5000;
 
+/** An algorithm and its hyperparameters, with their cross-validation result. */
 export interface TriedCandidate extends Candidate {
-  /** Means over the folds. */
+  /** Each metric's mean over the folds. */
   metrics: Metrics;
   isChosen: boolean;
 }
 
+/** The inputs of a grid search. `rows` are the indexes of the table's training rows. */
 export interface Search {
   table: Table;
   rows: Uint32Array;
@@ -31,11 +34,11 @@ export interface Search {
 export interface SearchResult {
   tried: TriedCandidate[];
   chosen: Candidate;
-  /** What the chosen candidate predicted for each fold, from a fit on the others. */
+  /** The chosen candidate's out-of-fold predictions: for each fold, those of a model fitted on the other folds. */
   heldOut: { rows: Uint32Array; predictions: Predictions }[];
 }
 
-/** Cross-validates every candidate on the same folds, and chooses the one with the least loss. */
+/** Cross-validates every candidate on the same folds, and chooses the one with the lowest mean loss. */
 export async function searchCandidates(
   run: RunTask,
   { table, rows, candidates, seed, ...search }: Search,
@@ -69,7 +72,10 @@ export async function searchCandidates(
   };
 }
 
-/** No other task may be running. */
+/**
+ * Fits the encodings and one model on the given rows, with several threads working together. No other task may be
+ * running in the pool, because those threads wait for each other and so must all run at once.
+ */
 export async function fitOnAllCores(
   run: RunTask,
   table: Table,
@@ -85,6 +91,7 @@ export async function fitOnAllCores(
   };
 }
 
+/** Fits a model to examples that are already encoded, on several threads, and merges the threads' results. */
 export async function fitExamples(
   run: RunTask,
   examples: Examples,
@@ -98,6 +105,7 @@ export async function fitExamples(
   return estimatorOf(candidate.algorithm).merge(parts);
 }
 
+/** Predicts the given rows of a table, splitting them between threads. */
 export async function predictOnAllCores(
   run: RunTask,
   pipeline: Pipeline,
@@ -113,7 +121,10 @@ export async function predictOnAllCores(
   return predictions;
 }
 
-/** Each feature's permutation importance, the highest first, on a sample of rows that the pipeline was not fitted on. */
+/**
+ * Returns each feature's permutation importance, the highest first, measured on a sample of `task.rows`. Those should
+ * be rows that the pipeline was not fitted on.
+ */
 export async function importancesOf(
   run: RunTask,
   task: { pipeline: Pipeline; table: Table; rows: Uint32Array; seed: number },
@@ -134,6 +145,7 @@ function threadsFor(rows: number): number {
   return Math.min(MAX_TEAM, availableParallelism(), Math.ceil(rows / LEAST_ROWS_PER_THREAD));
 }
 
+/** Calls `work` `size` times concurrently, with ranks from 0, and returns the results in rank order. */
 function inParts<Result>(
   size: number,
   work: (part: { rank: number; size: number }) => Promise<Result>,

@@ -5,14 +5,15 @@ import type * as tasks from './tasks.js';
 
 type Tasks = typeof tasks;
 
+/** Runs a function that `tasks.ts` exports, by name, on a worker thread. */
 export type RunTask = <Name extends keyof Tasks>(
   name: Name,
   task: Parameters<Tasks[Name]>[0],
 ) => Promise<ReturnType<Tasks[Name]>>;
 
 /**
- * Gives `work` a thread for each core. The threads end with it, which is what frees the memory that they
- * shared, or at once when `signal` aborts.
+ * Runs `work` with a pool of up to one worker thread per core. The threads end when `work` does, or at once when
+ * `signal` aborts. Ending them is what frees the shared memory that they used.
  */
 export async function withWorkers<Result>(
   signal: AbortSignal,

@@ -32,17 +32,24 @@ import { asInput, score, type Scorer } from '../analytics/propensity/scorer.js';
 import type { Timelines } from '../analytics/propensity/timelines.js';
 import { Random } from '../analytics/random.js';
 
-// Requests come first. On Linux a priority is the thread's; elsewhere it would be the whole server's.
+// This module runs on worker threads, and each export is a task that the pool calls by name.
+
+// Lower the thread's priority, so that requests are served first. Only Linux has a priority for each thread: elsewhere
+// this would slow the whole server.
 if (process.platform === 'linux') setPriority(19);
 
 export { buildTrainingSet, heldOutInertia, permutationImportance };
 
+/** Fits k-means on all points, and returns the centroids with their inertia and other quality metrics. */
 export function fitAndMeasure(task: FitTask): { centroids: Matrix } & ScatterMetrics {
   const centroids = fitAllRows(task);
   return { centroids, ...scatterMetrics(task.points, assign(task.points, centroids).labels, centroids.rows) };
 }
 
-/** For each model, what one of `parts` slices of the rows adds to its mean silhouette. */
+/**
+ * Computes one slice of the mean silhouette of each clustering in `models`, which are sets of centroids. The rows are
+ * cut into `parts` slices, and the results of all slices add up to the mean.
+ */
 export function silhouettePart(task: {
   points: Matrix;
   models: Matrix[];
@@ -64,6 +71,7 @@ export function silhouettePart(task: {
   );
 }
 
+/** Describes each cluster by its members' mean feature values, in the features' original units. */
 export function profile({
   raw,
   set,
@@ -76,11 +84,12 @@ export function profile({
   return profileClusters(keptPart(raw, set.columns), assign(set.points, centroids).labels, centroids.rows);
 }
 
+/** Computes each feature's leak statistics, which show whether the feature alone gives the target away. */
 export function weighFeatures({ table, rows }: { table: Table; rows: Uint32Array }): Evidence[] {
   return table.columns.map((column) => weighEvidence(column, table.target, rows));
 }
 
-/** Predicts one fold from a fit on the others. */
+/** Runs one fold of cross-validation: fits a candidate on the other folds, then predicts and evaluates this one. */
 export function tryFold(task: {
   table: Table;
   folds: Uint32Array[];
@@ -98,6 +107,7 @@ export function tryFold(task: {
   return { metrics: metricsOf(targetOf(table.target, rows), predictions), predictions };
 }
 
+/** Fits the encodings and encodes the rows into shared memory, for the threads of `fitInTeam` to read. */
 export function prepareShared({
   table,
   rows,
@@ -108,7 +118,10 @@ export function prepareShared({
   return prepare(table, rows, { isShared: true });
 }
 
-/** The whole team must be running at once, as its members wait for each other. */
+/**
+ * Runs one thread's part of a model fit that `size` threads do together. All of them must be running at once, because
+ * they wait for each other.
+ */
 export function fitInTeam(task: {
   examples: Examples;
   candidate: Candidate;
@@ -142,6 +155,7 @@ export function predictRows({
   );
 }
 
+/** Computes a column of feature values for each descriptor, from players' event timelines. */
 export function featurise({
   descriptors,
   timelines,
@@ -152,7 +166,10 @@ export function featurise({
   return applyDescriptors(descriptors, timelines);
 }
 
-/** The columns are shared, and are left as inputs of a model. */
+/**
+ * Selects the useful candidate features of a propensity model. It first log-transforms the columns in place. They are
+ * in shared memory, so the caller is left with columns that are ready to train on.
+ */
 export function pruneCandidates(task: { columns: Float32Array[]; outcomes: Float32Array }): Pruning {
   for (const column of task.columns) column.set(asInput(column));
   return prune(task);
@@ -160,7 +177,10 @@ export function pruneCandidates(task: { columns: Float32Array[]; outcomes: Float
 
 let parsed: { text: string; scorer: Scorer } | undefined;
 
-/** The scorer comes as JSON, which is quicker to send with every batch than a forest's arrays, and is parsed once. */
+/**
+ * Returns a propensity model's probability for each player in `timelines`. The scorer arrives as JSON text, which is
+ * quicker to send with every batch than a forest's arrays, and the thread caches the parsed result.
+ */
 export function scoreTimelines({
   scorer: text,
   ...task

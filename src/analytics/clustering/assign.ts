@@ -1,15 +1,16 @@
 import { allocateMatrix, squaredDistance, type Matrix } from '../matrix.js';
 
-/** Labels take a byte. */
+/** The maximum number of clusters. A cluster label must fit in one byte. */
 export const MAX_CLUSTERS = 50;
 
 export interface Assignment {
+  /** For each point, the index of its nearest centroid. */
   labels: Uint8Array;
   /** The sum of the squared distances to the nearest centroid. */
   inertia: number;
 }
 
-/** Gives each point its nearest centroid, and the first of them in a tie. */
+/** Assigns each point to its nearest centroid. A tie goes to the centroid with the lower index. */
 export function assign({ rows, columns, values }: Matrix, centroids: Matrix): Assignment {
   const labels = new Uint8Array(rows);
   let inertia = 0;
@@ -33,7 +34,7 @@ export function clusterSizes(labels: Uint8Array, clusters: number): number[] {
   return sizes;
 }
 
-/** Each cluster's mean of each column, over the values that aren't missing; NaN where it has none. */
+/** Returns each cluster's mean of each column, ignoring missing values. A mean is NaN if all its values are missing. */
 export function clusterMeans(
   { rows, columns, values }: Matrix,
   labels: Uint8Array,

@@ -3,13 +3,15 @@ import type { Random } from '../random.js';
 import { assign } from './assign.js';
 import { lloyd, type Stopping } from './lloyd.js';
 
+/** The number of centroids that the first cycle adds and removes. */
 const DEEPEST_BREATH = 3;
-/** A smaller gain than this is not worth another breath of the same depth. */
+/** If a cycle lowers the inertia by less than this fraction, the next cycle adds and removes one centroid fewer. */
 const LEAST_GAIN = 1e-4;
 
 /**
- * Improves a converged clustering by Fritzke's breathing k-means: add centroids where the error is largest, settle,
- * take away the least useful, and settle again. It escapes the local optima that restarts keep finding at larger k.
+ * Improves a converged clustering by Fritzke's breathing k-means. Each cycle adds `depth` centroids where the error is
+ * largest ("breathing in"), runs Lloyd's algorithm, removes the least useful centroids ("breathing out"), and runs it
+ * again. This escapes the local optima that restarts keep finding at larger k.
  */
 export function breathe(points: Matrix, converged: Matrix, stopping: Stopping, random: Random): Matrix {
   let best = { centroids: converged, inertia: assign(points, converged).inertia };
@@ -23,7 +25,7 @@ export function breathe(points: Matrix, converged: Matrix, stopping: Stopping, r
   return best.centroids;
 }
 
-/** Gives each of the worst clusters a second centroid, a little to one side of its first. */
+/** Adds a second centroid, at a small random offset from the first, to the `count` clusters with the largest error. */
 function breatheIn(points: Matrix, centroids: Matrix, count: number, random: Random): Matrix {
   const { errors } = appraise(points, centroids);
   const worst = [...errors.keys()].sort((a, b) => errors[b]! - errors[a]!).slice(0, count);
@@ -37,7 +39,10 @@ function breatheIn(points: Matrix, centroids: Matrix, count: number, random: Ran
   return grown;
 }
 
-/** Two close centroids both seem useless, so the neighbour of one that goes is spared. */
+/**
+ * Removes the `count` centroids with the lowest utility. Two close centroids both have a low utility, so the nearest
+ * neighbour of each removed centroid is protected from removal.
+ */
 function breatheOut(points: Matrix, centroids: Matrix, count: number): Matrix {
   const { rows, columns, values } = centroids;
   const { utilities } = appraise(points, centroids);
@@ -54,7 +59,7 @@ function breatheOut(points: Matrix, centroids: Matrix, count: number): Matrix {
   return select(centroids, [...kept]);
 }
 
-/** Each cluster's inertia, and how much the inertia would rise without it. */
+/** Returns each cluster's error (its inertia) and utility (how much the total inertia would rise without it). */
 function appraise(
   { rows, columns, values }: Matrix,
   centroids: Matrix,

@@ -1,6 +1,7 @@
 export const CRITERIA = ['ELBOW', 'SILHOUETTE', 'DAVIES_BOULDIN'] as const;
 export type Criterion = (typeof CRITERIA)[number];
 
+/** The quality metrics of one candidate: a k-means fit with one combination of settings. */
 export interface CandidateScores {
   clusters: number;
   heldOutInertia: number;
@@ -13,8 +14,9 @@ function least<Item>(items: readonly Item[], score: (item: Item) => number): Ite
 }
 
 /**
- * Held-out inertia picks the best settings for each number of clusters. It always falls as that number rises, so
- * the criterion chooses among those. Candidates come in order of clusters, and a tie goes to the fewer.
+ * Chooses the best k-means candidate. Held-out inertia picks the best settings for each number of clusters. Inertia
+ * always falls as that number rises, so `criterion` then chooses the number. Candidates must be in ascending order of
+ * `clusters`, and a tie goes to the one with fewer.
  */
 export function chooseCandidate<Candidate extends CandidateScores>(
   candidates: readonly Candidate[],
@@ -22,11 +24,11 @@ export function chooseCandidate<Candidate extends CandidateScores>(
 ): Candidate {
   const curve = bestOfEachSize(candidates);
   if (criterion === 'DAVIES_BOULDIN') return least(curve, ({ daviesBouldin }) => daviesBouldin);
-  // Two points make no elbow.
+  // An elbow needs at least three points, so a shorter curve falls back on the silhouette.
   if (criterion === 'SILHOUETTE' || curve.length < 3) return least(curve, ({ silhouette }) => -silhouette);
 
-  // The elbow is the point farthest below the straight line between the curve's ends. On a logarithmic scale a
-  // halving counts the same anywhere, so one far group, split off first, doesn't hide the structure of the rest.
+  // The elbow is the point farthest below the straight line between the curve's ends. Inertia is on a log scale, where
+  // a halving counts the same anywhere, so splitting off one distant group doesn't hide the structure of the rest.
   const [first, last] = [curve[0]!, curve.at(-1)!];
   const perfect = curve.find(({ heldOutInertia }) => heldOutInertia <= first.heldOutInertia * 1e-12);
   const slope = Math.log(last.heldOutInertia / first.heldOutInertia) / (last.clusters - first.clusters);
@@ -35,6 +37,7 @@ export function chooseCandidate<Candidate extends CandidateScores>(
   );
 }
 
+/** For each number of clusters, returns the candidate with the lowest held-out inertia. */
 export function bestOfEachSize<Candidate extends CandidateScores>(
   candidates: readonly Candidate[],
 ): Candidate[] {

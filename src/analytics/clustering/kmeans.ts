@@ -11,7 +11,10 @@ export interface KMeansSettings {
   clusters: number;
   initialisation: Initialisation;
   maxIterations: number;
-  /** Of the centroids' squared movement, relative to the features' mean variance, as in scikit-learn. */
+  /**
+   * A run stops when the centroids' summed squared movement is at most `tolerance` times the features' mean variance,
+   * as in scikit-learn.
+   */
   tolerance: number;
   restarts: number;
 }
@@ -19,7 +22,7 @@ export interface KMeansSettings {
 /** Above this many rows the restarts compete on a sample, and only the winner is refined on them all. */
 const RESTART_ROWS = 30_000;
 
-/** The centroids of the best of several runs, improved. */
+/** Runs k-means from several random starts, improves the best run by breathing k-means, and returns its centroids. */
 function fitKMeans(points: Matrix, settings: KMeansSettings, random: Random): Matrix {
   const { clusters, initialisation, maxIterations, tolerance, restarts } = settings;
   const sample = sampleRows(points, RESTART_ROWS, random);
@@ -41,12 +44,12 @@ function fitKMeans(points: Matrix, settings: KMeansSettings, random: Random): Ma
 export interface FitTask {
   points: Matrix;
   settings: KMeansSettings;
-  /** Each task has its own stream, so the result doesn't depend on which thread runs it, or when. */
+  /** Each task has its own random `stream` of this seed, so its result doesn't depend on which thread runs it, or when. */
   seed: number;
   stream: number;
 }
 
-/** Fits on all rows. The clusters come largest first, and an empty one is dropped. */
+/** Fits k-means on all rows and returns the centroids, the largest cluster first. Empty clusters are dropped. */
 export function fitAllRows({ points, settings, seed, stream }: FitTask): Matrix {
   const centroids = fitKMeans(points, settings, new Random(seed, stream));
   const sizes = clusterSizes(assign(points, centroids).labels, centroids.rows);
@@ -56,7 +59,7 @@ export function fitAllRows({ points, settings, seed, stream }: FitTask): Matrix 
   return select(centroids, order);
 }
 
-/** Fits on the rows outside a fold, and returns the inertia of those in it. */
+/** Fits k-means on the rows outside `fold`, and returns the inertia of the rows in it. `foldOf` has each row's fold. */
 export function heldOutInertia({
   points,
   settings,

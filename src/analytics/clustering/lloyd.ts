@@ -7,8 +7,9 @@ export interface Stopping {
 }
 
 /**
- * Lloyd's iterations from `start`, with Hamerly's bounds: a point is measured again only when the centroids have
- * moved enough for another to be its nearest. The result is that of the plain algorithm.
+ * Runs Lloyd's k-means algorithm from the centroids in `start`, and returns the final centroids. Hamerly's bounds speed
+ * it up without changing the result: a point's distances are recomputed only when the centroids have moved enough
+ * that another might be its nearest.
  */
 export function lloyd(points: Matrix, start: Matrix, { maxIterations, leastShift }: Stopping): Matrix {
   const state = new Bounds(points, start);
@@ -19,22 +20,25 @@ export function lloyd(points: Matrix, start: Matrix, { maxIterations, leastShift
   return { ...start, values: state.centroids };
 }
 
+/** The label of a point that has no cluster yet. */
 const UNASSIGNED = 255;
 
+/** The state of one k-means run: the centroids, each point's cluster, and Hamerly's distance bounds. */
 class Bounds {
   readonly centroids: Float64Array;
 
   private readonly clusters: number;
+  /** For each cluster, the sum of its points' coordinates. It is kept current as points change cluster. */
   private readonly sums: Float64Array;
   private readonly sizes: Float64Array;
   private readonly labels: Uint8Array;
-  /** For each point, at least the distance to its own centroid, and at most that to any other. */
+  /** For each point, an upper bound on the distance to its own centroid, and a lower bound on that to any other. */
   private readonly upper: Float64Array;
   private readonly lower: Float64Array;
-  /** For each centroid, how far it last moved, and the farthest that any other did. */
+  /** For each centroid, how far it moved in the last iteration, and the farthest that any other centroid moved. */
   private readonly moved: Float64Array;
   private readonly othersMoved: Float64Array;
-  /** A point within this distance of its centroid is nearer to no other. */
+  /** For each centroid, half the distance to the nearest other. A point within this radius can't be nearer to another. */
   private readonly safeRadius: Float64Array;
 
   constructor(
@@ -53,6 +57,7 @@ class Bounds {
     this.lower = new Float64Array(points.rows);
   }
 
+  /** The assignment step: moves each point to its nearest centroid, skipping those whose bounds rule out a change. */
   reassign(): void {
     const { labels, upper, lower, moved, othersMoved, safeRadius, centroids } = this;
     const { rows, columns, values } = this.points;
@@ -69,7 +74,7 @@ class Bounds {
     }
   }
 
-  /** Returns the sum of the squared movements. */
+  /** The update step: moves each centroid to the mean of its points. Returns the sum of the squared movements. */
   moveCentroids(): number {
     const { clusters, centroids, sums, sizes, moved } = this;
     const { columns } = this.points;
@@ -102,6 +107,7 @@ class Bounds {
     return shift;
   }
 
+  /** Computes a point's distance to every centroid, resets its bounds, and moves it to the nearest cluster. */
   private measure(row: number): void {
     const { columns, values } = this.points;
     let nearest = 0;
@@ -122,6 +128,7 @@ class Bounds {
     if (nearest !== this.labels[row]) this.transfer(row, nearest);
   }
 
+  /** Moves a point to the cluster `to`, updating both clusters' sums and sizes. */
   private transfer(row: number, to: number): void {
     const { columns, values } = this.points;
     const from = this.labels[row]!;
@@ -135,7 +142,7 @@ class Bounds {
     this.labels[row] = to;
   }
 
-  /** An empty cluster takes the point that is worst served, if any is off its centroid. */
+  /** Gives an empty cluster the point that is farthest from its own centroid, unless every point lies on its centroid. */
   private repopulate(cluster: number): void {
     const { rows, columns, values } = this.points;
     let worst = -1;

@@ -1,16 +1,17 @@
-/** How many players are in cluster `from` of one model and cluster `to` of another. Null is no cluster. */
+/** How many players are in cluster `from` of the old model and cluster `to` of the new one. Null means no cluster. */
 export interface Overlap {
   from: number | null;
   to: number | null;
   players: number;
 }
 
-/** Two clusters are the same kind of player if they share at least this much of their joint members. */
+/** Two clusters can match only if the Jaccard similarity of their members is at least this. */
 const LEAST_SHARED = 0.3;
 
 /**
- * Pairs new clusters with old ones, the closest first, by the players whom both models label. When a cluster
- * splits, the larger part is its heir.
+ * Matches a new model's clusters one-to-one with an old model's, and returns a map from new cluster to old. It takes
+ * pairs greedily by Jaccard similarity, over the players whom both models label. When an old cluster splits, the larger
+ * part gets the match.
  */
 export function matchClusters(overlaps: readonly Overlap[]): Map<number, number> {
   const shared = overlaps.flatMap(({ from, to, players }) =>

@@ -1,10 +1,14 @@
 import { standings, type Profiles } from './profiles.js';
 
-/** In standard deviations from everyone's mean. */
+/** A cluster's mean is called "high" or "low" from this many standard deviations away from the overall mean. */
 export const NOTABLE = 0.4;
+/** From this many standard deviations away, it is called "very high" or "very low". */
 const STRIKING = 1.5;
 
-/** Names each cluster for what sets it apart, from its features' names for people. No two names are equal. */
+/**
+ * Gives each cluster a unique name that says what sets it apart, such as "Very high spend, low sessions".
+ * `featureNames` are the features' display names.
+ */
 export function nameClusters(profiles: Profiles, featureNames: readonly string[]): string[] {
   const names: string[] = [];
   profiles.means.forEach((_, cluster) => {
@@ -20,17 +24,19 @@ export function nameClusters(profiles: Profiles, featureNames: readonly string[]
   return names;
 }
 
+/** A feature, and how many standard deviations a cluster's mean of it is from the overall mean. */
 interface Trait {
   feature: string;
   standing: number;
 }
 
+/** Describes a trait's size and direction, such as "very high" or "slightly low". */
 function level({ standing }: Trait): string {
   const degree = Math.abs(standing) >= STRIKING ? 'very ' : Math.abs(standing) < NOTABLE ? 'slightly ' : '';
   return `${degree}${standing > 0 ? 'high' : 'low'}`;
 }
 
-/** Ever longer names for traits, which come strongest first. */
+/** Returns possible names for a cluster, the shortest first. `traits` must be sorted with the strongest first. */
 function phrasings(traits: readonly Trait[]): string[] {
   const notable = traits.filter(({ standing }) => Math.abs(standing) >= NOTABLE);
   const strongest = traits[0]!;

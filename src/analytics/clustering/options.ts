@@ -1,4 +1,4 @@
-// Apart from the code that uses them, so that naming an option doesn't load the numerical libraries.
+// These options are in a file of their own, so that importing them doesn't load the numerical libraries.
 
 export const INITIALISATIONS = ['KMEANS_PLUS_PLUS', 'RANDOM'] as const;
 export type Initialisation = (typeof INITIALISATIONS)[number];

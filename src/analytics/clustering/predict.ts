@@ -2,14 +2,14 @@ import { matrixOf } from '../matrix.js';
 import { prepare, type Preparation } from '../preparation.js';
 import { assign } from './assign.js';
 
-/** Everything that labelling needs. It is plain data, and never changes. */
+/** A fitted k-means model: everything needed to assign a row to a cluster. It is plain data, and never changes. */
 export interface FittedClusters {
   preparation: Preparation;
-  /** In the scaled space. */
+  /** The centroids, in the scaled space that `preparation` maps rows into. */
   centroids: number[][];
 }
 
-/** Each row's cluster. A row with no value at all has none, since it would only be the medians'. */
+/** Returns each row's cluster. A row whose values are all null gets null, since it would be just the imputed medians. */
 export function predictClusters(
   model: FittedClusters,
   rows: readonly (readonly (number | null)[])[],

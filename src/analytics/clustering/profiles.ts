@@ -3,7 +3,7 @@ import { presentIn, rowsOf, type Matrix } from '../matrix.js';
 import { mean, variance } from '../moments.js';
 import { clusterMeans } from './assign.js';
 
-/** A feature over all the rows that a model was fitted on, in its own units. */
+/** A feature's mean, standard deviation and distribution over all of a model's training rows, in its original units. */
 export interface FeatureProfile {
   mean: number;
   deviation: number;
@@ -16,6 +16,7 @@ export interface Profiles {
   means: (number | null)[][];
 }
 
+/** Summarises each unscaled feature over all rows, and within each cluster. */
 export function profileClusters(raw: Matrix, labels: Uint8Array, clusters: number): Profiles {
   return {
     features: Array.from({ length: raw.columns }, (_, column) => {
@@ -32,7 +33,7 @@ export function profileClusters(raw: Matrix, labels: Uint8Array, clusters: numbe
   };
 }
 
-/** How many standard deviations a cluster's mean of each feature is from everyone's. */
+/** For each feature, returns how many standard deviations a cluster's mean is above (or below) the overall mean. */
 export function standings({ features, means }: Profiles, cluster: number): number[] {
   return features.map(
     (feature, column) => ((means[cluster]![column] ?? feature.mean) - feature.mean) / feature.deviation || 0,

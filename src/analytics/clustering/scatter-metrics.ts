@@ -2,14 +2,14 @@ import { squaredDistance, type Matrix } from '../matrix.js';
 import { mean } from '../moments.js';
 import { clusterMeans, clusterSizes } from './assign.js';
 
-/** The measures of a clustering that take one pass. Like scikit-learn's, they depend only on the labels. */
+/** The clustering quality metrics that take linear time. Like scikit-learn's, they use the labels, not the centroids. */
 export interface ScatterMetrics {
   inertia: number;
   daviesBouldin: number;
   calinskiHarabasz: number;
 }
 
-/** No cluster may be empty. */
+/** Computes inertia, the Davies–Bouldin index and the Calinski–Harabasz index. No cluster may be empty. */
 export function scatterMetrics(points: Matrix, labels: Uint8Array, clusters: number): ScatterMetrics {
   const { rows, columns, values } = points;
   const sizes = clusterSizes(labels, clusters);
@@ -38,7 +38,7 @@ export function scatterMetrics(points: Matrix, labels: Uint8Array, clusters: num
   return {
     inertia,
     daviesBouldin: mean(worstOverlaps),
-    // Clusters of equal points would make it infinite, and scikit-learn says 1.
+    // The index would be infinite if each cluster's points were identical. scikit-learn returns 1 in that case.
     calinskiHarabasz:
       inertia === 0 || clusters < 2 ? 1 : (between * (rows - clusters)) / (inertia * (clusters - 1)),
   };

@@ -8,16 +8,20 @@ export type Selection =
   { method: 'VARIANCE'; threshold: number } | { method: 'ANOVA' | 'RECURSIVE'; count: number };
 
 export interface Verdict {
-  /** The variance, or the F statistic when the feature was last judged. */
+  /** The feature's variance, or its ANOVA F statistic in the last round that included it. */
   score: number;
   isKept: boolean;
 }
 
 const SAMPLED_ROWS = 10_000;
-/** For a feature that doesn't vary within the clusters, whose F would be infinite. */
+/** Caps the F statistic, which would be infinite for a feature that doesn't vary within the clusters. */
 const LARGEST_F = 1e15;
 
-/** Judges each column of scaled points. `clusters` is how many provisional ones to fit. */
+/**
+ * Scores each column of scaled points, and decides which to keep for clustering. `VARIANCE` keeps those whose variance
+ * is above a threshold. `ANOVA` fits `clusters` provisional clusters, and keeps the `count` columns with the highest F
+ * statistic. `RECURSIVE` drops the column with the lowest F and refits, until `count` are left.
+ */
 export function selectFeatures(
   points: Matrix,
   selection: Selection,
@@ -52,7 +56,7 @@ export function selectFeatures(
   return scores.map((score, column) => ({ score, isKept: kept.includes(column) }));
 }
 
-/** Each column's variance between clusters over its variance within them. No cluster may be empty. */
+/** Returns each column's one-way ANOVA F statistic: its variance between clusters over that within. None may be empty. */
 export function anovaF(points: Matrix, labels: Uint8Array, clusters: number): number[] {
   const sizes = clusterSizes(labels, clusters);
   const means = clusterMeans(points, labels, clusters).values;

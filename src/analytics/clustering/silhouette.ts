@@ -1,18 +1,20 @@
 import { indices, type Matrix } from '../matrix.js';
 import { clusterSizes } from './assign.js';
 
-/** The silhouette measures every pair of points. Above this many, it is that of a sample. */
+/** The silhouette needs the distance between every pair of points. Above this many rows, it is computed on a sample. */
 export const EXACT_SILHOUETTE_ROWS = 30_000;
 export const SAMPLED_SILHOUETTE_ROWS = 10_000;
 
+/** One clustering of the points: each point's cluster, and the number of clusters. */
 export interface Labelling {
   labels: Uint8Array;
   clusters: number;
 }
 
 /**
- * For each labelling, the sum of the silhouettes of the rows from `from` up to `to`. A distance is measured once
- * for all of them: points on which every labelling agrees form a cell, and distances are summed by cell.
+ * For each labelling, sums the silhouette coefficients of the rows from `from` up to `to`. Each distance is computed
+ * once for all labellings: points that share a cluster in every labelling form a "cell", a row's distances are summed
+ * by cell, and each labelling then adds up the cells of each of its clusters.
  */
 export function silhouetteSums(
   points: Matrix,
@@ -50,7 +52,10 @@ export function silhouetteSums(
   return tallies.map(({ sum }) => sum);
 }
 
-/** It is 0 for a point alone in its cluster, as in scikit-learn. */
+/**
+ * Returns one point's silhouette coefficient, given the sum of its distances to each cluster's points. It is 0 for the
+ * only point of a cluster, as in scikit-learn.
+ */
 function silhouetteOf(distances: Float64Array, sizes: readonly number[], own: number): number {
   const within = distances[own]! / (sizes[own]! - 1);
   let nearest = Infinity;
@@ -61,14 +66,17 @@ function silhouetteOf(distances: Float64Array, sizes: readonly number[], own: nu
   return (nearest - within) / Math.max(nearest, within) || 0;
 }
 
-/** Returns the function that sums a row's distances to the points of each cell. Its result is reused. */
+/**
+ * Returns a function that sums a row's distances to the points of each cell. Every call overwrites and returns the same
+ * array. `order` lists the rows cell by cell, and `cellEnds` has the index in `order` at which each cell ends.
+ */
 function distanceSummer(
   points: Matrix,
   order: Uint32Array,
   cellEnds: Uint32Array,
 ): (row: number) => Float64Array {
   const { rows, columns, values } = points;
-  // Features go four at a time, padded with zeros, so that the innermost loop is over points.
+  // Each "quad" holds four features of every point, padded with zeros, so that the innermost loop runs over points.
   const valueAt = (row: number, column: number): number =>
     column < columns ? values[row * columns + column]! : 0;
   const quads = Array.from({ length: Math.ceil(columns / 4) }, (_, quad) =>
@@ -99,6 +107,7 @@ function distanceSummer(
   };
 }
 
+/** Adds to each point's entry in `squares` its squared distance from (a, b, c, d), over the four features of `quad`. */
 function addSquares(
   squares: Float64Array,
   quad: Float64Array,

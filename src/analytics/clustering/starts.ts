@@ -3,10 +3,10 @@ import { distinctRows, matrixOf, rowsOf, select, type Matrix } from '../matrix.j
 import type { Random } from '../random.js';
 import type { Initialisation } from './options.js';
 
-/** `ml-kmeans` works on arrays of arrays, so it gets a sample of this size, and the rest is left to `lloyd`. */
+/** Initial centroids come from a sample of this many rows, because `ml-kmeans` needs them copied into plain arrays. */
 const SEEDING_ROWS = 512;
 
-/** The first centroids of a run. */
+/** Draws the initial centroids of one k-means run, at random or by k-means++. */
 export function drawStart(points: Matrix, clusters: number, method: Initialisation, random: Random): Matrix {
   const sample = select(
     points,

@@ -12,27 +12,34 @@ export interface TrainingSetTask extends PreparationSettings {
   seed: number;
 }
 
+/** Whether a raw column is used for clustering, and why not if it isn't. */
 export interface ColumnReport {
+  /** The number of rows without a value. */
   missing: number;
   outcome: 'kept' | 'constant' | 'too large' | 'not selected';
+  /** The score from feature selection. Null if the column didn't go through it. */
   score: number | null;
 }
 
 export interface TrainingSet {
-  /** One for each column of `raw`. */
+  /** A report for each column of the raw matrix. */
   columns: ColumnReport[];
   preparation: Preparation;
-  /** The kept columns, scaled, of the rows that have a value in any of them. */
+  /** The scaled values of the kept columns, for the rows that have a value in at least one of those columns. */
   points: Matrix;
-  /** How many points differ, counted no further than `maxClusters`. */
+  /** The number of distinct points, counted only up to `maxClusters`. */
   distinctPoints: number;
+  /** Each point's cross-validation fold. */
   foldOf: Uint8Array;
 }
 
-/** Squares of larger numbers, and their sums, would overflow. */
+/** A column with a value larger than this is dropped, because sums of its squares could overflow. */
 const LARGEST_VALUE = 1e100;
 
-/** Turns raw features into the points that every candidate is fitted on. */
+/**
+ * Turns raw features into the points that every k-means candidate is fitted on. It drops unusable columns, applies
+ * feature selection, scales the values, and assigns cross-validation folds.
+ */
 export function buildTrainingSet(task: TrainingSetTask): TrainingSet {
   const { raw, selection, seed } = task;
   const columns = Array.from({ length: raw.columns }, (_, column): ColumnReport => {
@@ -79,7 +86,7 @@ function keptOf(columns: readonly ColumnReport[]): number[] {
   return columns.flatMap(({ outcome }, column) => (outcome === 'kept' ? [column] : []));
 }
 
-/** The kept columns of the rows that have a value in any of them. */
+/** Returns the raw matrix with only the kept columns, and only the rows that have a value in at least one of them. */
 export function keptPart(raw: Matrix, columns: readonly ColumnReport[]): Matrix {
   const kept = keptOf(columns);
   const rows = indices(raw.rows).filter((row) =>

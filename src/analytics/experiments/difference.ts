@@ -1,35 +1,37 @@
 import type { Quotient } from './fieller.js';
 import { addSums, type Sums } from './sums.js';
 
+/** How an experiment's metric is estimated. A `RATIO` divides the sum of players' values by that of their denominators. */
 export interface Method {
   kind: 'MEAN' | 'PROPORTION' | 'RATIO';
-  /** Whether to adjust by the second values, as CUPED does. */
+  /** Whether to reduce variance by CUPED, with each player's value before exposure as the covariate. */
   isAdjusted: boolean;
 }
 
-/** A treatment against its control. */
+/** The estimated difference between a treatment and the control on one metric, ready for a significance test. */
 export interface Difference {
-  /** The difference of their means, over the size of the control's mean, which here may be 0. */
+  /** The relative lift: the difference of the means, over the absolute value of the control's mean, which may be 0. */
   lift: Quotient;
   /** Whether no player has a value below 0, so that no lift can be below −100%. */
   isNonNegative: boolean;
-  /** Welch's. */
+  /** The Welch–Satterthwaite degrees of freedom. */
   degrees: number;
+  /** The number of players in both variants together. */
   players: number;
 }
 
-/** Up to this ratio of sizes, a split counts as even. */
+/** A split counts as even if the larger variant is at most this many times the size of the smaller. */
 const EVEN_SPLIT = 1.25;
 
 const NOT_ENOUGH_DATA = 'Not enough data: a comparison takes at least two players in each variant.';
 
-/** Null without players, or for a ratio with nothing to divide by. */
+/** Returns a variant's value of a metric. Null if it has no players, or if a ratio's denominator is 0. */
 export function meanOf({ count, sum, secondSum }: Sums, { kind }: Method): number | null {
   const divisor = kind === 'RATIO' ? secondSum : count;
   return divisor === 0 ? null : sum / divisor;
 }
 
-/** Returns the reason if there is none to give. */
+/** Estimates a treatment's difference from the control. If the data is too thin, it returns a message that says why. */
 export function differenceOf(allOfControl: Sums, allOfTreatment: Sums, method: Method): Difference | string {
   if (allOfControl.count < 2 || allOfTreatment.count < 2) return NOT_ENOUGH_DATA;
   const [control, treatment] = [sampleOf(allOfControl, method), sampleOf(allOfTreatment, method)];
@@ -47,14 +49,15 @@ export function differenceOf(allOfControl: Sums, allOfTreatment: Sums, method: M
     return 'Not enough data: within each variant, every player has the same value.';
 
   const [errorA, errorB] = squaredErrors([varianceA, varianceB], [control.count, treatment.count]);
-  // A treatment whose values are all 0 is not known to lose exactly 100%, so it takes its share of the error.
+  // A treatment whose values are all 0 is not known to lose exactly 100%. So only part of the control's squared error,
+  // in proportion to the treatment's size, is then attributed to the lift's denominator.
   const errorOfControl = errorB > 0 ? errorA : (errorA * treatment.count) / (control.count + treatment.count);
   const added = errorOfControl - varianceA / control.count;
   return {
     lift: {
       numerator: meanB - meanA - theta * (b.secondMean - a.secondMean),
       numeratorVariance: errorA + errorB,
-      // The control's own mean, which adjustment would have shifted.
+      // Lift is relative to the control's unadjusted mean, since CUPED would have shifted it.
       denominator: Math.abs(meanA),
       denominatorVariance: Math.max(0, a.variance / control.count + added),
       covariance: -Math.sign(meanA) * ((a.variance - theta * a.covariance) / control.count + added),
@@ -66,7 +69,10 @@ export function differenceOf(allOfControl: Sums, allOfTreatment: Sums, method: M
   };
 }
 
-/** A player who adds to neither side of a ratio says nothing about it: revenue per purchase has a sample of payers. */
+/**
+ * For a ratio, leaves out of the count the players whose numerator and denominator are both 0. They say nothing about
+ * the ratio: the sample for revenue per purchase is the payers.
+ */
 function sampleOf(sums: Sums, { kind }: Method): Sums {
   return kind === 'RATIO' ? { ...sums, count: sums.count - sums.zeros } : sums;
 }
@@ -74,9 +80,9 @@ function sampleOf(sums: Sums, { kind }: Method): Sums {
 type Pair = [control: number, treatment: number];
 
 /**
- * The variances of two variants' means. A small variant that happens to have no big spender has both a low mean and a
- * low variance, which Welch's test takes for a sure loss. So in an uneven split, the smaller variant's is raised until
- * their total is at least that of a pooled variance.
+ * Returns the squared standard errors of two variants' means. A small variant that happens to have no big spender has
+ * both a low mean and a low variance, which Welch's test mistakes for a sure loss. So in an uneven split, the smaller
+ * variant's squared error is raised until the total is at least what a pooled variance would give.
  */
 function squaredErrors([varianceA, varianceB]: Pair, [countA, countB]: Pair): Pair {
   const [errorA, errorB] = [varianceA / countA, varianceB / countB];
@@ -88,6 +94,7 @@ function squaredErrors([varianceA, varianceB]: Pair, [countA, countB]: Pair): Pa
   ];
 }
 
+/** Moments of players' values and second values. A second value is a ratio's denominator, or CUPED's covariate. */
 interface Moments {
   variance: number;
   secondMean: number;
@@ -95,13 +102,14 @@ interface Moments {
   covariance: number;
 }
 
+/** Computes moments from sums. For a ratio, `variance` is the per-player variance of the ratio, by the delta method. */
 function momentsOf(
   { count, sum, squares, secondSum, secondSquares, products }: Sums,
   { kind }: Pick<Method, 'kind'>,
 ): Moments {
   const spread = (sumOfProducts: number, one: number, other: number): number => {
     const centred = sumOfProducts - (one * other) / count;
-    // What is left of equal values is only rounding.
+    // When all values are equal, the subtraction leaves only rounding error, which must count as 0.
     return Math.abs(centred) < 1e-12 * Math.abs(sumOfProducts)
       ? 0
       : centred / (kind === 'PROPORTION' ? count : count - 1);
@@ -124,7 +132,10 @@ function momentsOf(
   };
 }
 
-/** CUPED's θ, over both variants together. It is 0 if the earlier values are all the same. */
+/**
+ * Returns CUPED's θ: the regression slope of players' values on their values before exposure, over both variants. It
+ * is 0 if the values before exposure are all the same.
+ */
 function slopeOf(control: Sums, treatment: Sums): number {
   const { covariance, secondVariance } = momentsOf(addSums(control, treatment), { kind: 'MEAN' });
   return secondVariance > 0 ? covariance / secondVariance : 0;

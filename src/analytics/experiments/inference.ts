@@ -20,32 +20,35 @@ export interface TestSettings {
   alpha: number;
   /** The number of players, in both variants together, at which the sequential interval is tightest. */
   tuning: number;
-  /** On the relative lift. */
+  /** The normal prior on the relative lift, for a Bayesian analysis. Without one, the prior is flat. */
   prior?: { mean: number; deviation: number } | null;
 }
 
+/** A treatment's estimated effect. A frequentist analysis fills in the p-values, and a Bayesian one the last three. */
 export interface Effect {
   estimate: number;
   standardError: number;
   interval: Interval;
+  /** Whether both ends of the interval are finite. */
   isBounded: boolean;
   pValue: number | null;
+  /** The p-value after correction for multiple comparisons. It is left null here, for the caller to fill in. */
   adjustedPValue: number | null;
   chanceToWin: number | null;
-  /** Of choosing the treatment, and of keeping the control. */
+  /** The expected loss from choosing the treatment. `expectedLossOfControl` is that from keeping the control. */
   expectedLoss: number | null;
   expectedLossOfControl: number | null;
 }
 
-/** What an analysis makes of a difference. */
+/** The result of a frequentist or Bayesian test of a difference. */
 type Test = Pick<Effect, 'pValue' | 'chanceToWin' | 'expectedLoss' | 'expectedLossOfControl'> & {
   /** The half-width of an interval, in standard errors. */
   critical: number;
 };
 
 /**
- * One test, on two scales, which therefore can't disagree about significance. The relative effect is null if the
- * control's mean is 0.
+ * Tests a difference, and reports it both as an absolute effect and relative to the control's mean. Both come from one
+ * test, so they can't disagree about significance. The relative effect is null if the control's mean is 0.
  */
 export function effectsOf(
   difference: Difference,
@@ -82,6 +85,7 @@ export function effectsOf(
   };
 }
 
+/** Runs Welch's t-test for a fixed horizon, or else a sequential test, whose p-value is valid at any time. */
 function frequentistTest(z: number, { degrees, players }: Difference, settings: TestSettings): Test {
   const none = { chanceToWin: null, expectedLoss: null, expectedLossOfControl: null };
   if (settings.analysis === 'FIXED_HORIZON')
@@ -94,11 +98,15 @@ function frequentistTest(z: number, { degrees, players }: Difference, settings: 
   };
 }
 
+/** Returns n·ρ² of the confidence sequence, with ρ chosen so that the interval is tightest at `tuning` players. */
 function information(players: number, { alpha, tuning }: Pick<TestSettings, 'alpha' | 'tuning'>): number {
   return (players * (-2 * Math.log(alpha) + Math.log(1 - 2 * Math.log(alpha)))) / tuning;
 }
 
-/** The half-width, in standard errors, of an asymptotic confidence sequence (Waudby-Smith and others), which holds at every look at once. */
+/**
+ * Returns the half-width, in standard errors, of an asymptotic confidence sequence (Waudby-Smith and others). The
+ * interval stays valid however often the results are looked at.
+ */
 export function sequentialCritical(
   players: number,
   settings: Pick<TestSettings, 'alpha' | 'tuning'>,
@@ -107,7 +115,7 @@ export function sequentialCritical(
   return Math.sqrt(((2 * (q + 1)) / q) * Math.log(Math.sqrt(q + 1) / settings.alpha));
 }
 
-/** The normal posterior of a difference, under a prior on the lift that is scaled by the control's mean. */
+/** Returns the normal posterior of a difference. The prior, on the relative lift, is scaled by the control's mean. */
 function posterior(lift: Quotient, prior: NonNullable<TestSettings['prior']>): Quotient {
   const { numerator, numeratorVariance, denominator, denominatorVariance, covariance } = lift;
   const priorVariance = (prior.deviation * denominator) ** 2;
@@ -121,7 +129,10 @@ function posterior(lift: Quotient, prior: NonNullable<TestSettings['prior']>): Q
   };
 }
 
-/** `gain` is the difference, with the sign that makes more of it better. */
+/**
+ * Computes the chance to win and the expected losses from a normal posterior. `gain` is the difference, with its sign
+ * set so that higher is better.
+ */
 function bayesianTest(gain: number, standardError: number, alpha: number): Test {
   const z = gain / standardError;
   const lossBelow = (point: number): number =>
@@ -135,7 +146,7 @@ function bayesianTest(gain: number, standardError: number, alpha: number): Test 
   };
 }
 
-/** Holm's step-down correction of a family of p-values. */
+/** Adjusts a family of p-values by the Holm–Bonferroni step-down method, and returns them in their original order. */
 export function holm(pValues: readonly number[]): number[] {
   const adjusted = [...pValues];
   let floor = 0;
@@ -144,7 +155,10 @@ export function holm(pValues: readonly number[]): number[] {
   return adjusted;
 }
 
-/** The chance of a split at least this far from its weights. Variants of no weight are left out. Null without players. */
+/**
+ * Tests for a sample ratio mismatch: returns the chi-square p-value of the variants' sizes against their weights.
+ * Variants of weight 0 are left out. Null if there are no players, or fewer than two variants remain.
+ */
 export function sampleRatioPValue(variants: readonly { players: number; weight: number }[]): number | null {
   const weighted = variants.filter(({ weight }) => weight > 0);
   const [players, weights] = (['players', 'weight'] as const).map((name) =>

@@ -1,24 +1,30 @@
 import { quantileOf } from '../distribution.js';
 import { NO_SUMS, type Sums } from './sums.js';
 
-/** One metric's values for groups of players who are alike. A value is NaN for a group that doesn't count. */
+/** One experiment metric's value for each of the `PlayerGroups`. It is NaN for a group that the metric leaves out. */
 export interface MetricValues {
   values: number[];
-  /** A ratio's denominators, or the values from before exposure. */
+  /** Each group's denominator for a ratio, or its value before exposure for CUPED. Otherwise null. */
   seconds: number[] | null;
   isRatio: boolean;
+  /** The percentile, from 0 to 100, at which values are capped (winsorised). Null for no cap. */
   capPercentile: number | null;
 }
 
+/**
+ * An experiment's players, in groups whose members have identical values. Each group lies in one "cell": a combination
+ * of a variant and a segment.
+ */
 export interface PlayerGroups {
+  /** For each group, its number of players. */
   sizes: number[];
-  /** The variant and segment that each group is in, as an index. */
+  /** For each group, the index of its cell. */
   cells: number[];
-  /** By cell: whether its players help to set a cap. */
+  /** For each cell, whether its players' values are used to compute the cap. */
   setsCaps: boolean[];
 }
 
-/** A metric's sums for each cell. */
+/** Caps a metric's values if it has a cap, and returns their `Sums` for each cell. */
 export function sumMetric(
   groups: PlayerGroups,
   { values, seconds, isRatio, capPercentile }: MetricValues,
@@ -46,7 +52,10 @@ export function sumMetric(
   return sums;
 }
 
-/** A percentile of the sizes of the values that aren't 0. Where few pay, one of all values would be 0. */
+/**
+ * Returns the cap for `column`: a quantile of its non-zero absolute values. Zeros are left out because, when few
+ * players pay, a quantile of all values would be 0. Groups that are NaN in `values` are left out too.
+ */
 function cap(
   { sizes, cells, setsCaps }: PlayerGroups,
   column: number[],

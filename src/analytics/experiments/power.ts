@@ -3,18 +3,22 @@ import { sequentialCritical, type TestSettings } from './inference.js';
 
 const MAX_PLAYERS = 1e12;
 
-/** An even split, and a test of the absolute difference. */
+/** The inputs of a power analysis. It assumes an even split, and a test of the absolute difference. */
 export interface Plan extends Pick<TestSettings, 'analysis' | 'alpha' | 'tuning'> {
+  /** The metric's expected mean in the control. */
   mean: number;
-  /** Null for a proportion. */
+  /** The metric's standard deviation. Null for a proportion, whose variance follows from its mean. */
   deviation: number | null;
-  /** Relative. */
+  /** The relative lift to detect: 0.05 is 5% of the mean. */
   lift: number;
-  /** The first step of Holm's correction divides alpha among them. */
+  /** The number of comparisons. Alpha is divided by it, as in the first step of Holm's correction. */
   comparisons: number;
 }
 
-/** By the normal approximation. For a sequential test it is the power of the last look alone, so a little less than the truth. */
+/**
+ * Returns the statistical power at a sample size, by the normal approximation. For a sequential test it counts only the
+ * last look, so it is a slight underestimate.
+ */
 export function powerAt(playersPerVariant: number, plan: Plan): number {
   const { mean, deviation, lift } = plan;
   const varianceAt = (value: number): number => (deviation === null ? value * (1 - value) : deviation ** 2);
@@ -28,7 +32,7 @@ export function powerAt(playersPerVariant: number, plan: Plan): number {
   return normalBelow(z - critical) + normalBelow(-z - critical);
 }
 
-/** The fewest players in each variant that give a power. Null if `MAX_PLAYERS` don't. */
+/** Finds by bisection the fewest players per variant that give this power. Null if `MAX_PLAYERS` are not enough. */
 export function playersFor(power: number, plan: Plan): number | null {
   if (powerAt(MAX_PLAYERS, plan) < power) return null;
   let [tooFew, enough] = [1, MAX_PLAYERS];

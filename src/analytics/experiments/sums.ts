@@ -1,15 +1,19 @@
-/** One variant's players, summed. The second value of a player is a ratio's denominator, or their value before exposure. */
+/**
+ * The sufficient statistics of one experiment metric over a variant's players. Each player has a value, and may have a
+ * "second" value: the denominator of a ratio metric, or their value before exposure for CUPED.
+ */
 export interface Sums {
   count: number;
   sum: number;
   squares: number;
   fourthPowers: number;
-  /** The players with a value below 0, or with such a denominator. */
+  /** The number of players whose value, or whose ratio's denominator, is below 0. */
   negatives: number;
-  /** The players whose two values are both 0. It is counted only for a ratio. */
+  /** The number of players whose two values are both 0. It is counted only for a ratio. */
   zeros: number;
   secondSum: number;
   secondSquares: number;
+  /** The sum of each player's value times their second value. */
   products: number;
 }
 
@@ -32,8 +36,8 @@ export function addSums(a: Sums, b: Sums): Sums {
 }
 
 /**
- * The effective number of players behind the sum of squares, by Kish's formula: k, if k players have one large value
- * and the rest have next to nothing. Null if every value is 0.
+ * Returns the effective number of players behind the sum of squares, by Kish's formula. It is k if k players have the
+ * same large value and the rest have almost nothing. Null if every value is 0.
  */
 export function effectivePlayers({ squares, fourthPowers }: Sums): number | null {
   return fourthPowers > 0 ? squares ** 2 / fourthPowers : null;

@@ -1,12 +1,13 @@
 import { runsOf, type ActivityBlock } from '../retention/activity-block.js';
 import type { Payment } from './revenue.js';
 
-/** More than any period's number, so that a player and a period make one key. */
+/** Exceeds every period index, so that `player * PERIOD_LIMIT + period` is a unique key. */
 const PERIODS = 0x10000;
 
 /**
- * The payments of a block whose player, in the same period, did one of the kinds of activity that have a 1 in `kinds`.
- * `periodByDay` gives the number of each day's period.
+ * Keeps the payments whose player was active in the same period as the payment. `payments` and `block` are of the same
+ * players. `kinds` has a 1 at the id of each activity kind (a combination of event name, mode and format) that counts
+ * as being active, and `periodByDay` maps a day to its period's index.
  */
 export function paymentsOfActive(
   payments: readonly Payment[],

@@ -4,23 +4,29 @@ import type { SeriesColumn } from '../retention/start-day-table.js';
 import type { Span } from '../retention/windows.js';
 import { SeriesGrid } from './series-grid.js';
 
-/** Stands for the gap before a player's first activity, if that is in the period of their start. */
+/** The gap recorded for a new player: one whose first activity is in the same period as their start (such as install). */
 const NEW = 0;
 
 /**
- * Counts each day's active players by the gap since their previous active day. That is enough to count the distinct
- * players of any short span exactly: each is counted on the one day whose gap reaches back out of the span.
+ * Counts active players for DAU, WAU, MAU and the lifecycle metrics, in one pass. It counts each day's active players
+ * by their gap: the days since their previous active day. That gives the exact distinct players of any short span,
+ * because each player has just one active day in the span whose gap leads back to before the span.
+ *
+ * A series (one group of a breakdown) has a row in `grid`, with the count of a gap and a day at
+ * `gap * dayCount + dayIndex`.
  */
 export class GapTally {
   readonly grid: SeriesGrid;
-  /** Longer gaps count as this. It passes 30 days, and two periods. */
+  /** Longer gaps are counted as this one. It covers both the 30 days of MAU and two whole periods. */
   private readonly longest: number;
   private readonly length: number;
-  /** Where each gap's counts begin. A table spares the pass two branches that it could not predict. */
+  /** For each gap, where its counts begin in a row. The lookup saves the hot loop two unpredictable branches. */
   private readonly cellOfGap = new Int32Array(0x10000);
   private readonly periodDays: number;
   private readonly periods: Uint16Array;
+  /** Has a 1 at the id of each activity kind (a combination of event name, mode and format) that counts as active. */
   private readonly kinds: Uint8Array;
+  /** For each player of the current block, the latest active day seen so far, or 0 for none. */
   private readonly lastDayOf: Uint16Array;
 
   constructor(
@@ -40,6 +46,7 @@ export class GapTally {
     this.lastDayOf = new Uint16Array(blockSize);
   }
 
+  /** Counts one block of players. `series` says which series each of them is in. */
   add(block: ActivityBlock, series: SeriesColumn): void {
     const { start, age, firstEntry, player } = block;
     const rowOf = this.grid.place(series);
@@ -48,7 +55,7 @@ export class GapTally {
     const [firstDay, length] = [this.days.from | 0, this.length | 0];
     const lastDayOf = this.lastDayOf.fill(0);
 
-    // In order of age, each player's days come in order.
+    // Visiting runs in order of age (days since the player's start) gives each player's days in date order.
     for (const run of runsOf(block, this.kinds).sort((a, b) => age[a]! - age[b]!)) {
       const days = age[run]! | 0;
       const mayBeNew = days < this.periodDays;
@@ -65,7 +72,10 @@ export class GapTally {
     }
   }
 
-  /** Quicker, but it finds no gaps: only figures of single days are then right. For activity of any kind. */
+  /**
+   * A quicker `add` that finds no gaps, so afterwards only the number of active players on single days is correct. It
+   * may be used only when activity of any kind counts.
+   */
   addDays(block: ActivityBlock, series: SeriesColumn): void {
     const { start, age, firstEntry, player } = block;
     const rowOf = this.grid.place(series);
@@ -81,11 +91,11 @@ export class GapTally {
     }
   }
 
-  /** Ends the count for a series. */
+  /** Returns the functions that answer queries about one series. Call it after all blocks have been added. */
   activity(series: number): Activity {
     const { length, longest, days } = this;
     const counts = this.grid.row(series).slice();
-    // Each count becomes that of its gap and all longer ones.
+    // Make the counts cumulative, so that each covers its own gap and all longer ones. New players count as the longest.
     for (let place = 0; place < length; place++)
       counts[longest * length + place]! += counts[NEW * length + place]!;
     for (let cell = longest * length - 1; cell >= length; cell--) counts[cell]! += counts[cell + length]!;
@@ -103,9 +113,15 @@ export class GapTally {
   }
 }
 
+/** Counts of one series' active players, over any short span of the counted days. */
 export interface Activity {
-  /** The distinct players who were active in a span. With `absentSince`, only those who weren't from then until it. */
+  /**
+   * Counts the distinct players who were active in a span. With `absentSince`, it counts only those who were inactive
+   * from that day until the span began.
+   */
   players(span: Span, absentSince?: Day): number;
+  /** Counts the players whose first activity is in the span, and in the same period as their start. */
   newPlayers(span: Span): number;
+  /** Sums each day's active players over the span. */
   playerDays(span: Span): number;
 }

@@ -5,10 +5,10 @@ import { share } from '../share.js';
 import type { Activity } from './active-players.js';
 import { byCurrency, type Takings } from './revenue.js';
 
-/** The window of MAU. */
+/** The number of days that MAU looks back over. */
 export const TRAILING_DAYS = 30;
 
-/** docs/kpis.md defines each. */
+/** The KPIs of one day, week or month. docs/kpis.md defines each of them. */
 export interface PeriodFigures {
   activePlayers: number;
   dau: number;
@@ -32,16 +32,23 @@ export interface PeriodFigures {
   }[];
 }
 
+/** The counts and sums from which the KPIs of one series (one group of a breakdown) are computed. */
 export interface SeriesTotals {
-  /** The game's, whatever the series. */
+  /** The first day of the whole game, which is the same for every series. */
   firstDay: number;
   activity: Activity;
   sessions: (span: Span) => { sessions: number; ms: number };
-  /** Of all players, and of each period's active ones, by the number of the period. Null without a revenue setting. */
+  /**
+   * Revenue by period index: from all players, and from only those who were active in that period. Null if the game has
+   * no revenue setting.
+   */
   revenue: Record<'all' | 'ofActive', ReadonlyMap<number, Takings>> | null;
 }
 
-/** `span` is a period's days so far. Those before the game's first day are no part of a mean. */
+/**
+ * Computes one series' KPIs for one period. `span` is the period's days so far. Days before the game's first day are
+ * left out of the mean that gives DAU.
+ */
 export function periodFigures(period: Period, span: Span, totals: SeriesTotals): PeriodFigures {
   const { activity } = totals;
   const number = periodOf(period, span.from);
@@ -64,7 +71,7 @@ export function periodFigures(period: Period, span: Span, totals: SeriesTotals):
     dau,
     wau: trailing(7),
     mau,
-    // The 30 days of MAU miss the first day of a long month, and reach back before a short one.
+    // A month divides by its own active players: MAU's 30 days miss a long month's first day, and overrun a short month.
     stickiness: share(dau, period === 'MONTH' ? activePlayers : mau),
     newPlayers,
     returningPlayers,

@@ -2,21 +2,23 @@ import type { Day } from '../calendar.js';
 import { MoneySum, type Addend } from '../money.js';
 import { LEFT_OUT, type SeriesColumn } from '../retention/start-day-table.js';
 
-/** One player's revenue events of one day in one currency. In a block, a player's stand together. */
+/** The sum of one player's revenue events on one day in one currency. In a list, each player's payments are adjacent. */
 export interface Payment {
+  /** The player's index within their block of players. */
   player: number;
   day: Day;
   currency: string | null;
-  /** Null if none of them has an amount. */
+  /** The total amount. Null if none of the events has an amount. */
   amount: Addend | null;
-  /** Whether any amount is above zero. A refund makes nobody a payer. */
+  /** Whether any event's amount is above zero. A refund alone doesn't make a player a payer. */
   hasPaid: boolean;
-  /** How many of them have no amount. */
+  /** The number of events that have no numeric amount. */
   unread: number;
-  /** How many of them are left out for an amount of `MAX_AMOUNT` or more. */
+  /** The number of events that are left out because their amount is `MAX_AMOUNT` or more. */
   tooLarge: number;
 }
 
+/** A count of distinct payers. Each player's payments are adjacent, so remembering the last payer avoids repeats. */
 interface Payers {
   payers: number;
   lastPayer: number;
@@ -27,19 +29,25 @@ class CurrencyTakings extends MoneySum implements Payers {
   lastPayer = -1;
 }
 
+/** The revenue in one bucket of one series: the distinct payers overall, and the total and payers in each currency. */
 export interface Takings extends Payers {
   byCurrency: Map<string | null, CurrencyTakings>;
 }
 
-/** Sums payments by series, by a bucket of the caller's choosing, and by currency. */
+/**
+ * Sums payments by series (a group of a breakdown), by a bucket that the caller chooses (such as a period), and by
+ * currency.
+ */
 export class RevenueTally {
-  /** The revenue events in any bucket that have no amount. */
+  /** The number of revenue events, in all buckets, that have no numeric amount. */
   unread = 0;
+  /** The number of revenue events, in all buckets, whose amount is too large to count. */
   tooLarge = 0;
   private readonly buckets: (Map<number, Takings> | undefined)[] = [];
+  /** The number of players in earlier blocks. Adding it to a player's index makes that unique across blocks. */
   private playersSeen = 0;
 
-  /** `bucketOf` gives -1 for a payment to pass over. */
+  /** Adds the payments of one block of players. `bucketOf` returns -1 for a payment that should be skipped. */
   add(
     payments: readonly Payment[],
     { codes, seriesByCode }: SeriesColumn,
@@ -66,6 +74,7 @@ export class RevenueTally {
     this.playersSeen += codes.length;
   }
 
+  /** Returns one series' revenue, by bucket. */
   of(series: number): ReadonlyMap<number, Takings> {
     return this.buckets[series] ?? new Map();
   }
@@ -76,7 +85,7 @@ function countPayer(count: Payers, player: number): void {
   count.lastPayer = player;
 }
 
-/** By code, with no currency last. */
+/** A comparator that sorts by currency code, with a null currency last. */
 export function byCurrency(a: { currency: string | null }, b: { currency: string | null }): number {
   return b.currency === null || (a.currency !== null && a.currency < b.currency) ? -1 : 1;
 }

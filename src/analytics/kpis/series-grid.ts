@@ -1,18 +1,22 @@
 import { LEFT_OUT, type SeriesColumn } from '../retention/start-day-table.js';
 
-/** A row of sums for each series, in one array. Players who are left out add to a row that nobody reads. */
+/**
+ * A row of `width` sums for each series (a group of a breakdown), all in one flat array. Players whom a filter leaves
+ * out add to an extra first row that is never read, so that callers' loops need no branch for them.
+ */
 export class SeriesGrid {
-  /** It is replaced as it grows, which only `place` makes it do. */
+  /** The rows, which callers add to directly. Growing replaces the array, so read this field after `beginBlock`. */
   cells = new Float64Array(0);
   private rowOf = new Int32Array(0);
 
   constructor(private readonly width: number) {}
 
+  /** Returns the memory that the grid needs for this many series. */
   bytesFor(series: number): number {
     return (series + 1) * this.width * Float64Array.BYTES_PER_ELEMENT;
   }
 
-  /** Begins a block, and returns where each player's row begins. */
+  /** Makes room for the series of a block of players. Returns, for each player, the offset of their row in `cells`. */
   place({ codes, seriesByCode }: SeriesColumn): Int32Array {
     const rows = Int32Array.from(seriesByCode, (series) => (series - LEFT_OUT) * this.width);
     this.reach(Math.max(...rows) + this.width);
@@ -23,6 +27,7 @@ export class SeriesGrid {
     return rowOf;
   }
 
+  /** Returns a view of one series' sums. */
   row(series: number): Float64Array {
     const first = (series - LEFT_OUT) * this.width;
     this.reach(first + this.width);

@@ -2,12 +2,16 @@ import type { SeriesColumn } from '../retention/start-day-table.js';
 import type { Span } from '../retention/windows.js';
 import { SeriesGrid } from './series-grid.js';
 
-/** For each player and day: the player and the day in 16 bits each, the number of sessions, and their milliseconds. */
+/**
+ * The sessions of a block of players, packed as three 32-bit words for each player and day: `player << 16 | day`, the
+ * number of sessions, and their total length in milliseconds.
+ */
 export type SessionBlock = Int32Array;
 export const SESSION_WORDS = 3;
 
-/** Sums sessions by series and by the day on which they began. */
+/** Sums the number and length of sessions, by series (a group of a breakdown) and by the day on which they began. */
 export class SessionTally {
+  /** Each series' row has two cells for each day: the number of sessions, and their milliseconds. */
   private readonly grid: SeriesGrid;
 
   constructor(private readonly days: Span) {
@@ -27,6 +31,7 @@ export class SessionTally {
     }
   }
 
+  /** Returns the number and total length of a series' sessions that began in a span of days. */
   total(series: number, { from, to }: Span): { sessions: number; ms: number } {
     const row = this.grid.row(series);
     const total = { sessions: 0, ms: 0 };

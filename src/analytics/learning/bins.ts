@@ -1,18 +1,23 @@
 import type { Design, Feature } from './estimator.js';
 
 export const MAX_BINS = 256;
+/** Bin edges are computed from an evenly spaced sample of at most this many rows. */
 const SAMPLED_ROWS = 50_000;
 
-/** A feature with a byte for each row, `stride` bytes apart. */
+/** A feature quantised for histogram-based trees. Row `r`'s bin is `bytes[r * stride]`. */
 export interface Binned {
   bytes: Uint8Array;
   stride: number;
+  /** The number of bins. */
   bins: number;
-  /** For a number, bin `b` has the values up to `edges[b]`, and the last bin the rest. A category's bins are its levels. */
+  /**
+   * For a numeric feature, bin `b` holds the values up to `edges[b]`, and the last bin holds the rest. Null for a
+   * categorical feature, whose bins are its levels.
+   */
   edges: Float64Array | null;
 }
 
-/** Bins the rows from `from` up to `to`, by edges that come from all rows. */
+/** Bins every feature for the rows from `from` up to `to`. The edges come from all rows, so that all threads agree. */
 export function binRows({ rows, features }: Design, from = 0, to = rows): Binned[] {
   return features.map((feature) => {
     const values = feature.values.subarray(from, to);
@@ -23,7 +28,7 @@ export function binRows({ rows, features }: Design, from = 0, to = rows): Binned
   });
 }
 
-/** Copies the features row by row, so that a row's bins share a cache line. */
+/** Copies binned features into `into` in row-major order, so that a row's bins share a cache line. Returns views of it. */
 export function interleave(features: readonly Binned[], into: Uint8Array): Binned[] {
   const stride = features.length;
   return features.map((feature, place) => {
@@ -33,7 +38,10 @@ export function interleave(features: readonly Binned[], into: Uint8Array): Binne
   });
 }
 
-/** Between every two values if they are few, and otherwise so that bins have equal shares of what earlier bins left. */
+/**
+ * Chooses a numeric feature's bin edges. If it has few distinct values, an edge goes between each two. Otherwise each
+ * bin gets an equal part of the rows that the earlier bins left.
+ */
 function edgesOf({ values }: Feature): Float64Array {
   const step = Math.max(1, values.length / SAMPLED_ROWS);
   const sorted = new Float32Array(Math.min(values.length, SAMPLED_ROWS))
@@ -57,7 +65,10 @@ function edgesOf({ values }: Feature): Float64Array {
   return Float64Array.from(edges);
 }
 
-/** A table over equal cells gives a bin at or just before the right one, which is quicker than a binary search's eight guesses. */
+/**
+ * Finds each value's bin. A lookup table over equal-width cells gives the right bin or one just before it, and a short
+ * scan does the rest. That is quicker than the eight comparisons of a binary search.
+ */
 function binNumbers(values: Float32Array, edges: Float64Array): Uint8Array {
   const CELLS = 4096;
   const low = edges[0] ?? 0;

@@ -15,26 +15,32 @@ import {
 } from './tree.js';
 
 export interface BoostedModel {
-  /** Each output's score before any tree. */
+  /** Each output's initial score, before any tree. There is one output, or one per class if there are more than two. */
   base: number[];
-  /** Round by round, a tree for each output. */
+  /** The trees in the order of the boosting rounds. Each round has one tree for each output. */
   trees: Tree[];
 }
 
-/** One row in this many is not fitted. Boosting stops when their loss has not fallen for `PATIENCE` rounds. */
+/** One row in this many is held out. Boosting stops early when their loss hasn't fallen for `PATIENCE` rounds. */
 const HELD_OUT_EVERY = 10;
 const PATIENCE = 15;
-/** A row weighs 1 for a number, and at most a quarter for a class. */
+/** A row's weight is its hessian: 1 in regression, and at most 0.25 in classification, so the minimums differ. */
 const RULES: Record<'number' | 'class', SplitRule> = {
   number: { damping: 1, minWeight: 10 },
   class: { damping: 1, minWeight: 1 },
 };
 
-/** Sums of these are exact, so a model doesn't depend on how rows are shared among threads. */
+/**
+ * Adding and subtracting this constant rounds a value to a multiple of 2^-24. Sums of such values are exact, so a model
+ * doesn't depend on how the rows are divided among threads.
+ */
 const ROUNDER = 1.5 * 2 ** 28;
 const onGrid = (value: number): number => value + ROUNDER - ROUNDER;
 
-/** Gradient boosting on histograms, with Newton steps. */
+/**
+ * Histogram-based gradient boosting with Newton steps and early stopping. Each thread of the team takes a range of the
+ * rows, and the threads sum their histograms, so all of them build the same trees.
+ */
 export const boosting: Estimator<'depth' | 'learningRate' | 'maxRounds', BoostedModel> = {
   grid: { depth: [3, 6], learningRate: [0.1], maxRounds: [300] },
 
@@ -76,6 +82,7 @@ export const boosting: Estimator<'depth' | 'learningRate' | 'maxRounds', Boosted
   },
 };
 
+/** Returns the initial scores: 0 for regression, log odds for two classes, and log class frequencies for more. */
 function baseScores({ classes, values }: Target): number[] {
   if (classes === 0) return [0];
   const counts = new Float64Array(classes).fill(0.5);
@@ -85,11 +92,12 @@ function baseScores({ classes, values }: Target): number[] {
     : Array.from(counts, (count) => Math.log(count / values.length));
 }
 
-/** One member's rows as the rounds go. */
+/** The current scores of one thread's rows during boosting, from which it computes losses and gradients. */
 class Fit {
   private readonly rows: number;
-  /** Output by output. */
+  /** The raw scores. That of an output and a row is at `output * rows + row`. */
   private readonly scores: Float64Array;
+  /** The softmax of `scores`, in the same layout. It is used only with more than two classes. */
   private readonly probabilities: Float64Array;
   private readonly firstHeldOut: number;
 
@@ -109,7 +117,7 @@ class Fit {
     return this.scores.subarray(output * this.rows, (output + 1) * this.rows);
   }
 
-  /** Begins a round, and returns the loss of the rows that are held out. */
+  /** Begins a round: updates the class probabilities, and returns the summed loss of the held-out rows. */
   update(): number {
     const { rows, scores, probabilities } = this;
     const { classes, values } = this.target;
@@ -131,7 +139,10 @@ class Fit {
     return loss;
   }
 
-  /** Rows that are held out weigh nothing. They still pass down each tree, which keeps their scores current. */
+  /**
+   * Writes each row's negative gradient and hessian for one output, interleaved. Both are 0 for held-out rows, which
+   * still pass down each tree so that their scores stay current.
+   */
   writeSteps(output: number, steps: Float64Array): void {
     const { rows, scores, probabilities } = this;
     const { classes, values } = this.target;
@@ -150,9 +161,11 @@ class Fit {
   }
 }
 
+/** Grows the boosted trees depth-first, from histograms of gradients and hessians. */
 class Grower {
+  /** Scratch space for partitioning rows. */
   private readonly spare: Int32Array;
-  /** One for each depth. */
+  /** A reusable histogram for each depth of the tree. */
   private readonly histograms: Float64Array[];
 
   constructor(
@@ -167,7 +180,7 @@ class Grower {
     );
   }
 
-  /** Fits a tree to the steps, and adds it to the scores. */
+  /** Fits a tree to the current gradients and hessians, and adds its leaf values to `scores`. */
   grow(scores: Float64Array): Tree {
     const { settings } = this;
     const { features, order } = this.rows;
@@ -194,14 +207,15 @@ class Grower {
         return;
       }
       const middle = builder.partition(split, from, to);
-      // Only the lighter child is counted. The parent's histogram, less that one, becomes the other's.
+      // Histogram subtraction: only the child with less weight is scanned. The other's is the parent's minus that one.
       const isLeftLighter = 2 * split.left[1]! <= sums[1]!;
       const lighter = this.histograms[depth + 1];
       if (lighter) {
         if (isLeftLighter) this.count(lighter, from, middle);
         else this.count(lighter, middle, to);
         subtract(histogram, lighter);
-        // The left child goes first, and deeper histograms are its to overwrite, so the right one's must be in the parent's.
+        // The left subtree is built first and overwrites the deeper buffers, so the right child's histogram must wait in
+        // the parent's buffer.
         if (!isLeftLighter) swap(histogram, lighter);
       }
       const endLeft = builder.addSplit(split);
@@ -218,6 +232,7 @@ class Grower {
     return builder.tree;
   }
 
+  /** Builds the histogram of a node's rows, summed over all threads. */
   private count(histogram: Float64Array, from: number, to: number): void {
     this.rows.fillHistogram(histogram, from, to);
     this.team.sum(histogram);

@@ -1,19 +1,22 @@
 import type { Design } from './estimator.js';
 import { sharedFloats, type TableColumn } from './table.js';
 
-/** A category with more values than this is hashed. */
+/** A categorical column with more distinct values than this is hashed into buckets instead of one-hot encoded. */
 export const MAX_ONE_HOT = 50;
 const HASH_BUCKETS = 64;
-/** In deviations. Beyond single precision a value would be infinite, and its prediction no number. */
+/** Scaled values are clamped to this many standard deviations. One that overflowed a float32 would predict NaN. */
 const FURTHEST = 1e30;
 
-/** A missing number becomes the mean, and a missing category the mode. */
+/**
+ * How a raw column becomes a model's feature. A number is standardised, and a missing one becomes the mean. A category
+ * becomes a level (an index), and a missing one becomes the mode. `codes` lists the known categories' hashes by level.
+ */
 export type Coding =
   | { kind: 'SCALED'; mean: number; deviation: number }
   | { kind: 'ONE_HOT'; mode: number; codes: number[] }
   | { kind: 'HASHED'; mode: number };
 
-/** Sees only `rows`, so that nothing of the others reaches a model. */
+/** Learns a column's encoding from the training `rows` only, so that nothing leaks from the other rows into a model. */
 export function fitCoding({ isCategory, values }: TableColumn, rows: Uint32Array): Coding {
   if (!isCategory) return { kind: 'SCALED', ...meanAndDeviation(values, rows) };
   const counts = new Map<number, number>();
@@ -24,7 +27,10 @@ export function fitCoding({ isCategory, values }: TableColumn, rows: Uint32Array
   return codes.length > MAX_ONE_HOT ? { kind: 'HASHED', mode } : { kind: 'ONE_HOT', mode, codes };
 }
 
-/** The deviation is of the column once it is filled, and 1 for a constant. */
+/**
+ * Returns the mean and standard deviation of the listed rows, as if missing values were replaced by the mean. A constant
+ * column gets a deviation of 1.
+ */
 export function meanAndDeviation(
   values: Float32Array | Float64Array,
   rows: Uint32Array,
@@ -41,16 +47,20 @@ export function meanAndDeviation(
   return { mean, deviation: Math.sqrt(squares / rows.length) || 1 };
 }
 
-/** A value that training never saw gets a last level of its own, which has no effect. */
+/**
+ * Returns an encoded feature's number of levels, or 0 for a number. One-hot encoding has an extra last level for values
+ * that training never saw, which has no effect on predictions.
+ */
 export function levelsOf(coding: Coding): number {
   return coding.kind === 'SCALED' ? 0 : coding.kind === 'HASHED' ? HASH_BUCKETS : coding.codes.length + 1;
 }
 
-/** A hashed category keeps no list of its values to tell by. */
+/** Whether a category was absent from training. Always false for a hashed column, which keeps no list of its values. */
 export function isUnseen(coding: Coding, value: number): boolean {
   return coding.kind === 'ONE_HOT' && !Number.isNaN(value) && !coding.codes.includes(value);
 }
 
+/** Encodes the listed rows of raw columns. With `isShared`, the result is in memory that worker threads can share. */
 export function encode(
   codings: readonly Coding[],
   columns: readonly Float32Array[],

@@ -1,6 +1,6 @@
 import { dot } from './minimise.js';
 
-/** Rows are copied in blocks of this many, which stay in the processor's cache while every pair of columns is multiplied. */
+/** Rows are copied in blocks of this many, which stay in the CPU cache while every pair of columns is multiplied. */
 const BLOCK_ROWS = 512;
 
 /**

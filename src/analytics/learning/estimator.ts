@@ -2,48 +2,51 @@ import type { Target } from './table.js';
 import type { Team } from './team.js';
 
 export interface Feature {
-  /** Scaled numbers, or for a category its level. That stands for a one-hot coding, without the memory of one. */
+  /** Each row's standardised number, or its category's level. A level stands for a one-hot encoding, in less memory. */
   values: Float32Array;
-  /** 0 for a number. */
+  /** The number of levels of a categorical feature, or 0 for a numeric one. */
   levels: number;
 }
 
+/** The encoded features of some rows, stored by column. */
 export interface Design {
   rows: number;
   features: Feature[];
 }
 
-/** A number to predict has been scaled to a mean of 0 and a deviation of 1. */
+/** Training examples: encoded features and their target. A numeric target is standardised to mean 0 and deviation 1. */
 export interface Examples extends Design {
   target: Target;
 }
 
-/** For each row, the number, or the probability of each class. */
+/** For regression, one number per row. For classification, each row's class probabilities, at `row * classes + class`. */
 export type Predictions = Float64Array;
 
-/** What every algorithm is. A model is plain JSON, and the same seed gives the same one. */
+/** The interface of every learning algorithm. A model is plain JSON, and the same seed always gives the same model. */
 export interface Estimator<Setting extends string, Model> {
-  /** The values of each setting that are searched by default. */
+  /** The values of each hyperparameter that a grid search tries by default. */
   grid: Record<Setting, number[]>;
-  /** Every member of the team calls it with the same arguments. */
+  /** Fits a model, or this thread's part of one. Every thread of the team calls it with the same examples and settings. */
   fit(examples: Examples, settings: Record<Setting, number>, seed: number, team: Team): Model;
-  /** Makes one model of the members', in order of rank. */
+  /** Combines the results of the threads' `fit` calls, given in rank order, into one model. */
   merge(parts: Model[]): Model;
+  /** Predicts every row. `classes` is the number of classes, or 0 for regression. */
   predict(model: Model, design: Design, classes: number): Predictions;
 }
 
-/** How many scores a row has: two classes need only one. */
+/** Returns how many raw scores a model gives each row: one per class, but only one for regression or two classes. */
 export function outputsOf(classes: number): number {
   return classes > 2 ? classes : 1;
 }
 
-/** From scores that are log odds, or for a number the number itself. It may overwrite them. */
+/** Converts raw scores to predictions, by sigmoid or softmax, or unchanged for regression. It may overwrite `scores`. */
 export function fromScores(scores: Float64Array, classes: number): Predictions {
   if (classes === 2) return bothClasses(scores.map(sigmoid));
   if (classes > 2) for (let at = 0; at < scores.length; at += classes) softmax(scores, at, classes, 1);
   return scores;
 }
 
+/** Expands each row's probability of the second class into the probabilities of both classes. */
 export function bothClasses(second: Float64Array): Predictions {
   const both = new Float64Array(2 * second.length);
   for (let row = 0; row < second.length; row++) both[2 * row] = 1 - (both[2 * row + 1] = second[row]!);
@@ -54,7 +57,7 @@ export function sigmoid(score: number): number {
   return 1 / (1 + Math.exp(-score));
 }
 
-/** Turns one row's scores, which are `stride` apart, into probabilities. */
+/** Turns one row's scores into probabilities, in place. The scores begin at index `first`, and are `stride` apart. */
 export function softmax(scores: Float64Array, first: number, classes: number, stride: number): void {
   const end = first + classes * stride;
   let highest = -Infinity;

@@ -19,11 +19,17 @@ export interface ForestModel {
   trees: Tree[];
 }
 
-/** Leaves grow with the rows so that no tree holds more values than this, which keeps a model to some megabytes. */
+/**
+ * The minimum leaf size grows with the data so that no tree holds more leaf values than this, which keeps a model to a
+ * few megabytes.
+ */
 const MAX_LEAF_VALUES = 4000;
 const MAX_DEPTH = 64;
 
-/** Each tree has a bootstrap sample, and each split a random `featureShare` of the features. */
+/**
+ * A random forest. Each tree is grown on a bootstrap sample, and each split considers a random fraction `featureShare`
+ * of the features. Each thread of the team grows a range of the trees.
+ */
 export const forest: Estimator<'trees' | 'minLeafRows' | 'featureShare', ForestModel> = {
   grid: { trees: [100], minLeafRows: [5, 30], featureShare: [0.3, 0.6] },
 
@@ -49,14 +55,20 @@ export const forest: Estimator<'trees' | 'minLeafRows' | 'featureShare', ForestM
   },
 };
 
+/** Grows a forest's trees one at a time, reusing its buffers. */
 class Grower {
+  /** The number of sums in a histogram bin: one for each output, and then the rows' weight. */
   private readonly width: number;
+  /** Every row's bin of every feature, in row-major order. */
   private readonly bins: Uint8Array;
   private readonly features: readonly Binned[];
-  /** By row: how often it was drawn, the sum that it adds to, and what it adds each time. */
+  /** For each row, how many times the bootstrap drew it, which is its weight. */
   private readonly draws: Uint8Array;
+  /** For each row, the output that it adds to: its class if there are more than two, and otherwise 0. */
   private readonly output: Uint8Array;
+  /** For each row, what each draw adds to that output: 1 if there are more than two classes, and otherwise the target. */
   private readonly amount: Float32Array;
+  /** The indexes of the drawn rows. Each tree node owns a contiguous range of them. */
   private readonly order: Int32Array;
   private readonly spare: Int32Array;
   private readonly histogram: Float64Array;
@@ -70,7 +82,7 @@ class Grower {
     const rows = values.length;
     this.width = outputsOf(classes) + 1;
     this.bins = new Uint8Array(rows * features.length);
-    // A split reads these too, since counting has just brought its rows into the cache.
+    // Partitioning reads the interleaved bins too, since building the histogram has just brought them into the cache.
     this.features = interleave(features, this.bins);
     this.draws = new Uint8Array(rows);
     this.output = classes > 2 ? new Uint8Array(values) : new Uint8Array(rows);
@@ -87,6 +99,7 @@ class Grower {
     let drawn = 0;
     for (let row = 0; row < draws.length; row++) {
       order[drawn] = row;
+      // Adds 1 if the row was drawn at all, without a branch.
       drawn += -draws[row]! >>> 31;
       total[output[row]!]! += draws[row]! * amount[row]!;
     }
@@ -108,7 +121,7 @@ class Grower {
     return builder.tree;
   }
 
-  /** If none of the features that are tried can split the node, as many again are. */
+  /** Finds a node's best split among a random subset of the features. If none can split it, the next subset is tried. */
   private findSplit(from: number, to: number, total: Float64Array, random: Random): Split | undefined {
     const { features } = this;
     if (total.at(-1)! < 2 * this.rule.minWeight || this.isPure(from, to)) return undefined;
@@ -123,6 +136,7 @@ class Grower {
     return best;
   }
 
+  /** Whether all of a node's rows have the same target. */
   private isPure(from: number, to: number): boolean {
     const { order, output, amount } = this;
     const first = order[from]!;
@@ -131,6 +145,7 @@ class Grower {
     return true;
   }
 
+  /** Builds a node's histogram for the features in `tried`, at `(feature * MAX_BINS + bin) * width`. */
   private count(tried: Uint32Array, from: number, to: number): void {
     const { histogram, order, draws, output, amount, width, bins, features } = this;
     for (const feature of tried)

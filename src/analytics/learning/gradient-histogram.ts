@@ -2,12 +2,16 @@ import { interleave, MAX_BINS, type Binned } from './bins.js';
 
 /** The training rows of boosting, laid out so that a tree node's histogram is quick to build. */
 export interface GradientRows {
-  /** Each in a column of its own, which fits the cache when a split reads it. */
+  /** The binned features, each in an array of its own, which fits the cache when a split partitions rows by it. */
   features: readonly Binned[];
-  /** For each row, its error and its weight: the negative gradient and the curvature. */
+  /** Row `r`'s negative gradient at `2 * r`, and its hessian at `2 * r + 1`. */
   steps: Float64Array;
+  /** The row indexes, arranged so that each tree node owns a contiguous range of them. */
   order: Int32Array;
-  /** Overwrites `histogram` with the sums of the steps in each bin of each feature, over a run of `order`. */
+  /**
+   * Overwrites `histogram` with the sums of the gradients and hessians of the rows in a range of `order`. The two sums
+   * of a feature's bin begin at `2 * (feature * MAX_BINS + bin)`.
+   */
   fillHistogram: (histogram: Float64Array, from: number, to: number) => void;
 }
 
@@ -25,7 +29,10 @@ export function gradientRows(features: readonly Binned[], rows: number): Gradien
   };
 }
 
-/** The inner loop of boosting. `bins` has each row's bin of every feature. `imul` and `| 0` keep the indexes in 32 bits. */
+/**
+ * Adds the rows' gradients and hessians to a histogram. This is the inner loop of boosting. `bins` has each row's bin of
+ * every feature, in row-major order. `imul` and `| 0` keep the index arithmetic in 32-bit integers.
+ */
 function addToHistogram(
   histogram: Float64Array,
   rows: Int32Array,

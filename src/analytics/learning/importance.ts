@@ -6,7 +6,7 @@ import { lossesOf } from './metrics.js';
 import { predictDesign, type Pipeline } from './pipeline.js';
 import { targetOf, type Table } from './table.js';
 
-/** For each of some features, the share by which the loss on `rows` rises when its values are shuffled among them. */
+/** For each listed feature index, returns the fraction by which the loss on `rows` rises when that feature is shuffled. */
 export function permutationImportance(task: {
   pipeline: Pipeline;
   table: Table;

@@ -3,24 +3,30 @@ import { variance } from '../moments.js';
 import { Random } from '../random.js';
 import { targetOf, type TableColumn, type Target } from './table.js';
 
-/** A pattern among fewer rows than this proves nothing. */
+/** A pattern among fewer rows than this is not taken as a sign of a leak. */
 const FEW_ROWS = 8;
+/** With more distinct values than this, only a feature's missing value is checked for implying a class. */
 const MAX_FLAG_VALUES = 10;
+/** A value that implies a class is reported only if at least this fraction of the rows have it. */
 const LEAST_SURE_SHARE = 0.02;
-/** The chance that a pattern would be there by luck. */
+/** It is also reported only if the probability that those rows share a class by chance is below this. */
 const LUCK = 1e-9;
 
-/** What one feature tells of the target by itself. */
+/** How much one feature reveals about the target by itself. It is used to detect target leakage before training. */
 export interface Evidence {
   isConstant: boolean;
-  /** The share of a trivial guess's error that is gone once the feature is known. It can be negative. */
+  /** The fraction of a trivial prediction's error that knowing the feature removes. It can be negative. */
   strength: number;
-  /** Whether it can be computed from the target: a renaming, a flag for one class, or a banding. */
+  /** Whether the feature can be computed from the target: as a renaming, a flag for one class, or a banding. */
   isRecoding: boolean;
-  /** A value of it, or NaN for its absence, with which every row is of one class. */
+  /**
+   * A value of the feature (NaN for missing) whose rows are all of the class `label`, and the fraction of all rows that
+   * have the value. Null if there is no such value.
+   */
   certainty: { value: number; label: number; share: number } | null;
 }
 
+/** Computes one feature's leak statistics over the listed rows. */
 export function weighEvidence(
   { isCategory, values: column }: TableColumn,
   whole: Target,
@@ -40,13 +46,14 @@ export function weighEvidence(
   };
 }
 
+/** Maps each distinct value, including NaN, to the indexes of the rows that have it. */
 function groupRows(keys: Float64Array): Map<number, number[]> {
   const groups = new Map<number, number[]>();
   keys.forEach((key, row) => groups.get(key)?.push(row) ?? groups.set(key, [row]));
   return groups;
 }
 
-/** Each value's rank, which equal values share. Missing ones come last. */
+/** Returns each value's rank. Equal values share a rank, and missing values rank last. */
 function ranksOf(values: Float64Array): Float64Array {
   const rankOf = new Map<number, number>();
   values.toSorted().forEach((value, rank) => rankOf.set(value, rank));
@@ -54,8 +61,9 @@ function ranksOf(values: Float64Array): Float64Array {
 }
 
 /**
- * Compares how far the target differs between neighbours in the feature's order, and between any two rows. That fits any
- * shape of relation. A number goes by rank, so that no outlier decides.
+ * Measures how well a feature alone predicts the target, up to 1, in the manner of Chatterjee's rank correlation. It
+ * sorts the rows by the feature, and compares how much the target differs between neighbours and between any two rows.
+ * That detects a relation of any shape. A numeric target is replaced by its ranks, so that outliers don't dominate.
  */
 function strengthOf(feature: Float64Array, { classes, values }: Target): number {
   const [ranks, truths] = [ranksOf(feature), classes === 0 ? ranksOf(values) : values];
@@ -70,7 +78,8 @@ function strengthOf(feature: Float64Array, { classes, values }: Target): number 
     );
 
   const sizes = [...groupRows(truths).values()].map(({ length }) => length);
-  // Even a perfect split changes class once at each border, which for a rare class is no small share of all changes.
+  // Even a perfect predictor changes class once at each border between classes. Those changes are discounted, because
+  // for a rare class they would be a large part of all changes.
   const borders = Math.max(0, sizes.filter((size) => size >= FEW_ROWS).length - 1);
   return explained(
     steps.filter((step) => step !== 0).length - borders,
@@ -78,7 +87,10 @@ function strengthOf(feature: Float64Array, { classes, values }: Target): number 
   );
 }
 
-/** In order of the target, a recoding changes only where the target does, and never returns to a band that it has left. */
+/**
+ * Whether a feature is a function of the target. With the rows sorted by target, such a feature changes only where the
+ * target does. For a numeric target, it also never returns to a value that it has left.
+ */
 function isRecoding(values: Float64Array, isCategory: boolean, { classes, values: truths }: Target): boolean {
   const order = [...indices(values.length)]
     .filter((row) => !Number.isNaN(values[row]))
@@ -100,6 +112,7 @@ function isRecoding(values: Float64Array, isCategory: boolean, { classes, values
   return isOrderly && order.length - commonest >= FEW_ROWS;
 }
 
+/** Finds a feature value whose rows all have one class, and are too many for that to be chance. Null for regression. */
 function certaintyOf(groups: Map<number, number[]>, { classes, values }: Target): Evidence['certainty'] {
   if (classes === 0) return null;
   for (const [value, rows] of groups) {

@@ -1,14 +1,20 @@
 import { crossProducts } from './cross-products.js';
 import type { Feature } from './estimator.js';
 
-/** Rows are worked through in blocks that stay in the processor's cache. */
+/** Rows are processed in blocks of this many, which stay in the processor's cache. */
 export const BLOCK_ROWS = 1024;
 
-/** A design's features as the terms of a linear model: the intercept at 0, then each number, or each of a category's levels. */
+/**
+ * The matrix X of a linear model, without building its one-hot columns. Its columns are called terms: term 0 is the
+ * intercept, and then each numeric feature has one term, and each categorical feature has one per level.
+ */
 export class Terms {
+  /** The number of terms. */
   readonly count: number;
   private readonly numbers: Float32Array[] = [];
+  /** The term of each column in `numbers`. */
   private readonly numberTerms: number[] = [];
+  /** Each categorical feature's level by row, and the term of its level 0. */
   private readonly categories: { values: Float32Array; term: number }[] = [];
 
   constructor(features: readonly Feature[]) {
@@ -21,12 +27,12 @@ export class Terms {
     this.count = term;
   }
 
-  /** Writes the score of each row from `from`, for as many as `scores` holds. */
+  /** Computes X·weights into `scores`, for `scores.length` rows starting at row `from`. */
   score(weights: Float64Array, from: number, scores: Float64Array): void {
     const { numbers, numberTerms } = this;
     const { length } = scores;
     scores.fill(weights[0]!);
-    // Four columns to a pass, here and below, halve the time.
+    // Handling four columns in each pass, here and in `addProducts`, halves the time.
     for (let first = 0; first < numbers.length; first += 4) {
       const [a, b, c, d] = this.fourNumbers(first);
       const weight = (place: number): number =>
@@ -37,7 +43,7 @@ export class Terms {
       for (let row = 0; row < length; row++) scores[row]! += weights[term + (values[from + row]! | 0)]!;
   }
 
-  /** Adds to each term's sum its products with `factors`, which are for the rows from `from`. */
+  /** Adds Xᵀ·factors to `sums`, which has an entry for each term. `factors` is for the rows starting at row `from`. */
   addProducts(factors: Float64Array, from: number, sums: Float64Array): void {
     const { numbers, numberTerms } = this;
     const { length } = factors;
@@ -53,7 +59,7 @@ export class Terms {
     this.addByLevel(factors, from, sums);
   }
 
-  /** The sums over some rows of the products of every two terms, as a square matrix. The target is one more term, the last. */
+  /** Returns the Gram matrix XᵀX of the rows from `from` up to `to`, with the target as an extra last column of X. */
   gram(target: Float64Array, from: number, to: number): Float64Array {
     const { numbers, numberTerms, categories } = this;
     const size = this.count + 1;
@@ -80,18 +86,19 @@ export class Terms {
             gram[(a.term + (a.values[row]! | 0)) * size + b.term + (b.values[row]! | 0)]!++;
       });
     }
-    // Each pair has been summed on one side of the diagonal only.
+    // Each pair of terms was summed on only one side of the diagonal, so make the matrix symmetric.
     for (let a = 0; a < size; a++)
       for (let b = 0; b < a; b++) gram[a * size + b] = gram[b * size + a]! += gram[a * size + b]!;
     return gram;
   }
 
+  /** Does the categorical part of `addProducts`: adds each row's factor to the term of its level. */
   private addByLevel(factors: Float64Array, from: number, sums: Float64Array): void {
     for (const { values, term } of this.categories)
       for (let row = 0; row < factors.length; row++) sums[term + (values[from + row]! | 0)]! += factors[row]!;
   }
 
-  /** Past the last column, it is repeated. */
+  /** Returns four numeric columns from index `first`. If there are too few, the last column is repeated. */
   private fourNumbers(first: number): [Float32Array, Float32Array, Float32Array, Float32Array] {
     const at = (place: number): Float32Array =>
       this.numbers[Math.min(first + place, this.numbers.length - 1)]!;
@@ -99,6 +106,7 @@ export class Terms {
   }
 }
 
+/** Adds the weighted sum of four columns to `scores`, for the rows starting at `from`. */
 // prettier-ignore
 function addWeighted(
   scores: Float64Array, from: number,
@@ -109,6 +117,7 @@ function addWeighted(
     scores[row]! += wa * a[at]! + wb * b[at]! + (wc * c[at]! + wd * d[at]!);
 }
 
+/** Returns the dot product of `factors` with each of four columns, for the rows starting at `from`. */
 // prettier-ignore
 function fourProducts(
   factors: Float64Array, from: number,

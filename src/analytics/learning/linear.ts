@@ -4,11 +4,14 @@ import { dot, minimise, type Objective } from './minimise.js';
 import { shareOf, type Team } from './team.js';
 
 export interface LinearModel {
-  /** For each output, the weight of each of the `Terms`. */
+  /** For each output, the weight of each term: the intercept, then each numeric feature or category level in order. */
   weights: number[][];
 }
 
-/** A step of least squares costs nothing once the rows are summed, while one of logistic regression reads them all. */
+/**
+ * When the optimiser stops. Least squares can afford more precision, because its iterations are almost free once the Gram
+ * matrix is built, while each iteration of logistic regression reads every row.
+ */
 const PRECISION = {
   squares: { tolerance: 1e-9, maxIterations: 2000 },
   logistic: { tolerance: 1e-5, maxIterations: 300 },
@@ -59,7 +62,7 @@ export const linear: Estimator<'strength' | 'l1Ratio', LinearModel> = {
   },
 };
 
-/** Half the mean squared error, less a constant. */
+/** Builds the least-squares objective from the Gram matrix. Its value is half the mean squared error, less a constant. */
 function squaredLoss({ rows, target }: Examples, terms: Terms, team: Team): Objective {
   const gram = terms.gram(target.values, ...shareOf(rows, team));
   team.sum(gram);
@@ -72,12 +75,13 @@ function squaredLoss({ rows, target }: Examples, terms: Terms, team: Team): Obje
   };
 }
 
+/** Builds the objective of logistic regression: the mean log loss. Each thread of the team evaluates its own rows. */
 function logLoss({ rows, target: { classes, values } }: Examples, terms: Terms, team: Team): Objective {
   const [from, to] = shareOf(rows, team);
   const block = new Float64Array(outputsOf(classes) * BLOCK_ROWS);
 
   return (weights, gradient) => {
-    // The loss travels with the gradient, in one sum over the team.
+    // The loss goes in an extra last element after the gradient, so that one sum across the threads covers both.
     const sums = new Float64Array(weights.length + 1);
     const [weightsOf, sumsOf] = [pieces(weights, terms.count), pieces(sums, terms.count)];
     for (let first = from; first < to; first += BLOCK_ROWS) {
@@ -94,10 +98,11 @@ function logLoss({ rows, target: { classes, values } }: Examples, terms: Terms, 
   };
 }
 
-/** Replaces each score with its probability less the truth, and returns the summed loss. */
+/** For two classes: replaces each score with its residual (probability minus label), and returns the summed log loss. */
 function toBinaryErrors(scores: Float64Array, labels: Float64Array): number {
   let loss = 0;
-  // Each factor is at most 2, so a block's product fits a double, and one logarithm serves it.
+  // The loss needs the sum of log(1 + e^-|score|), which is taken as one logarithm of a product. Each factor is at most
+  // 2, so a product over 1,024 rows that starts at 0.25 fits a double.
   let product = 0.25;
   for (let row = 0; row < labels.length; row++) {
     const score = scores[row]!;
@@ -110,6 +115,7 @@ function toBinaryErrors(scores: Float64Array, labels: Float64Array): number {
   return loss + Math.log(product) + Math.log(4);
 }
 
+/** Does the same as `toBinaryResiduals` for more classes. A class's score for a row is at `class * BLOCK_ROWS + row`. */
 function toErrors(scores: Float64Array, labels: Float64Array, classes: number): number {
   let loss = 0;
   for (let row = 0; row < labels.length; row++) {
@@ -119,6 +125,7 @@ function toErrors(scores: Float64Array, labels: Float64Array, classes: number): 
   return loss;
 }
 
+/** Splits an array into consecutive views of `length` values, ignoring any remainder. */
 function pieces(values: Float64Array, length: number): Float64Array[] {
   return Array.from({ length: Math.floor(values.length / length) }, (_, piece) =>
     values.subarray(piece * length, (piece + 1) * length),

@@ -2,7 +2,7 @@ import { mean, variance } from '../moments.js';
 import type { Predictions } from './estimator.js';
 import type { Target } from './table.js';
 
-/** The first six are null for a number, and the rest for classes. */
+/** A model's quality metrics. The first six are null for regression, and the other four are null for classification. */
 export type Metrics = Record<
   'accuracy' | 'precision' | 'recall' | 'f1' | 'auc' | 'logLoss' | 'mae' | 'mse' | 'rmse' | 'r2',
   number | null
@@ -21,10 +21,10 @@ const NONE: Metrics = {
   r2: null,
 };
 
-/** A forest can give a class no chance at all. */
+/** Probabilities are raised to at least this in the log loss, because a forest can give a class a probability of 0. */
 const LEAST_PROBABILITY = 1e-15;
 
-/** Each row's log loss, or squared error. Models are chosen by its mean. */
+/** Returns each row's log loss, or its squared error for regression. Models are chosen by the mean of these. */
 export function lossesOf({ classes, values }: Target, predictions: Predictions): Float64Array {
   return values.map((truth, row) =>
     classes === 0
@@ -33,11 +33,15 @@ export function lossesOf({ classes, values }: Target, predictions: Predictions):
   );
 }
 
+/** Returns the metric that models are chosen by: log loss, or mean squared error for regression. */
 export function lossOf({ logLoss, mse }: Metrics): number {
   return logLoss ?? mse!;
 }
 
-/** With two classes, precision, recall and F1 are the second's. With more, they and AUC are weighted by class size. */
+/**
+ * Evaluates predictions against the true target. With two classes, precision, recall and F1 are those of class 1. With
+ * more, they and the AUC are one-versus-rest averages, weighted by class size.
+ */
 export function metricsOf(target: Target, predictions: Predictions): Metrics {
   const { classes, values } = target;
   const loss = mean(lossesOf(target, predictions));
@@ -80,13 +84,14 @@ export function metricsOf(target: Target, predictions: Predictions): Metrics {
   };
 }
 
-/** Rows by their true class, and then by the likeliest. */
+/** Returns the confusion matrix: row counts indexed by the true class, and then by the predicted class. */
 export function confusionOf({ classes, values }: Target, predictions: Predictions): number[][] {
   const confusion = Array.from({ length: classes }, () => new Array<number>(classes).fill(0));
   values.forEach((truth, row) => confusion[truth]![likeliest(predictions, row, classes)]!++);
   return confusion;
 }
 
+/** Returns the class with the highest predicted probability for a row. */
 export function likeliest(predictions: Predictions, row: number, classes: number): number {
   let best = 0;
   for (let label = 1; label < classes; label++)
@@ -94,7 +99,10 @@ export function likeliest(predictions: Predictions, row: number, classes: number
   return best;
 }
 
-/** The chance that a positive row scores above a negative one, with ties as half. Null without both. */
+/**
+ * Returns the area under the ROC curve: the probability that a positive row scores above a negative one, with ties
+ * counting half. Null unless there are both positive and negative rows.
+ */
 export function aucOf(scores: Float64Array, isPositive: (row: number) => boolean): number | null {
   const positives = scores.filter((_, row) => isPositive(row)).sort();
   const negatives = scores.filter((_, row) => !isPositive(row)).sort();
@@ -107,7 +115,7 @@ export function aucOf(scores: Float64Array, isPositive: (row: number) => boolean
   return positives.length > 0 && negatives.length > 0 ? wins / positives.length / negatives.length : null;
 }
 
-/** Each metric's mean over the folds that have it. */
+/** Averages each metric over the folds in which it is not null. */
 export function meanMetrics(folds: readonly Metrics[]): Metrics {
   const meanOf = (name: keyof Metrics): number | null => {
     const known = folds.flatMap((fold) => fold[name] ?? []);
@@ -118,7 +126,7 @@ export function meanMetrics(folds: readonly Metrics[]): Metrics {
   ) as Metrics;
 }
 
-/** What is predicted for every row without any feature: the training rows' mean, or their share of each class. */
+/** Returns `rows` predictions of a baseline without features: the training target's mean, or its class frequencies. */
 export function baselinePredictions({ classes, values }: Target, rows: number): Predictions {
   if (classes === 0) return new Float64Array(rows).fill(mean(values));
   const shares = new Float64Array(classes);
@@ -126,7 +134,7 @@ export function baselinePredictions({ classes, values }: Target, rows: number): 
   return new Float64Array(rows * classes).map((_, at) => shares[at % classes]! / values.length);
 }
 
-/** Whether the first losses are lower than the second, of the same rows, by more than two standard errors. */
+/** Whether the mean of `losses` is below that of `others` by over two standard errors. Both are for the same rows. */
 export function isClearlyLower(losses: Float64Array, others: Float64Array): boolean {
   const gains = others.map((other, row) => other - losses[row]!);
   return mean(gains) > 2 * Math.sqrt(variance(gains) / gains.length) + 1e-9 * mean(others);

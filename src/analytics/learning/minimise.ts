@@ -1,10 +1,13 @@
 /** Returns a smooth function's value at `point`, and writes its gradient. */
 export type Objective = (point: Float64Array, gradient: Float64Array) => number;
 
+/** The number of past iterations that L-BFGS remembers. */
 const MEMORY = 10;
+/** The constant of the Armijo condition in the backtracking line search. */
 const SUFFICIENT_DECREASE = 1e-4;
 const MAX_HALVINGS = 30;
 
+/** What L-BFGS remembers of one iteration: the change in the point (s), that in the gradient (y), and s·y. */
 interface Step {
   moved: Float64Array;
   turned: Float64Array;
@@ -12,8 +15,8 @@ interface Step {
 }
 
 /**
- * Minimises `objective` plus the sum of `l1[i] * |x[i]|`, by orthant-wise L-BFGS (Andrew and Gao, 2007), which is plain
- * L-BFGS where `l1` is 0. It ends when no slope is above `tolerance`.
+ * Minimises `objective` plus the sum of `l1[i] * |x[i]|`, by OWL-QN: orthant-wise L-BFGS (Andrew and Gao, 2007), which is
+ * plain L-BFGS where `l1` is 0. It stops when no component of the pseudo-gradient is larger than `tolerance`.
  */
 export function minimise(
   objective: Objective,
@@ -52,7 +55,7 @@ export function minimise(
     }
 
     const moved = difference(here.point, point);
-    // Weights that are held at zero say nothing of the curvature among the others.
+    // Weights that are held at zero say nothing about the curvature among the others, so their gradients are ignored.
     const turned = difference(here.gradient, gradient).map((each, at) => (moved[at] === 0 ? 0 : each));
     const curvature = dot(moved, turned);
     if (curvature > 0 && history.push({ moved, turned, curvature }) > MEMORY) history.shift();
@@ -60,7 +63,7 @@ export function minimise(
   return here.point;
 }
 
-/** The two-loop recursion. */
+/** Computes the search direction by the two-loop recursion of L-BFGS. */
 function descent(slope: Float64Array, history: Step[]): Float64Array {
   const direction = slope.map((each) => -each);
   const factors = history.toReversed().map(({ moved, turned, curvature }) => {

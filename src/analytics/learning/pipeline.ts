@@ -11,23 +11,28 @@ const ESTIMATORS = { LINEAR: linear, RANDOM_FOREST: forest, GRADIENT_BOOSTING: b
 export type Algorithm = keyof typeof ESTIMATORS;
 export const ALGORITHMS = Object.keys(ESTIMATORS) as Algorithm[];
 
+/** The name of a hyperparameter of any algorithm. */
 export type Setting = { [Name in Algorithm]: keyof (typeof ESTIMATORS)[Name]['grid'] }[Algorithm];
+/** The values to try for some hyperparameters. The others use their algorithm's defaults. */
 export type Grid = Partial<Record<Setting, number[] | null>>;
 
+/** One point of a grid search: an algorithm, and a value for each of its hyperparameters. */
 export interface Candidate {
   algorithm: Algorithm;
   settings: Record<string, number>;
 }
 
-/** What is learned of the raw values before any estimator sees them. */
+/** The preprocessing that is learned from the training rows, and applied before an estimator sees any values. */
 export interface Preparation {
+  /** The encoding of each raw column. */
   codings: Coding[];
+  /** The number of classes, or 0 for regression. */
   classes: number;
-  /** Of a number to predict. */
+  /** The mean and standard deviation by which a numeric target is standardised. They are 0 and 1 for classes. */
   target: { mean: number; deviation: number };
 }
 
-/** All that it takes to predict from raw values. */
+/** A fitted model with its preprocessing: everything needed to predict from raw values. */
 export interface Pipeline extends Preparation {
   algorithm: Algorithm;
   model: object;
@@ -37,7 +42,7 @@ export function estimatorOf(algorithm: Algorithm): Estimator<string, object> {
   return ESTIMATORS[algorithm];
 }
 
-/** Every combination of each algorithm's settings, from `grid` where it has them. */
+/** Lists every combination of each algorithm's hyperparameters. Values in `grid` replace the algorithm's defaults. */
 export function candidatesOf(algorithms: readonly Algorithm[], grid: Grid): Candidate[] {
   return algorithms.flatMap((algorithm) =>
     Object.entries(estimatorOf(algorithm).grid)
@@ -52,6 +57,7 @@ export function candidatesOf(algorithms: readonly Algorithm[], grid: Grid): Cand
   );
 }
 
+/** Learns the preprocessing from the listed rows of a table, and returns it with those rows as encoded examples. */
 export function prepare(
   { columns, target }: Table,
   rows: Uint32Array,
@@ -78,7 +84,7 @@ export function prepare(
   };
 }
 
-/** On one thread. */
+/** Fits the preprocessing and one candidate's model to the listed rows, on the calling thread only. */
 export function fitPipeline(
   table: Table,
   rows: Uint32Array,
@@ -89,9 +95,10 @@ export function fitPipeline(
   return { ...preparation, algorithm, model: estimatorOf(algorithm).fit(examples, settings, seed, ALONE) };
 }
 
-/** Every tree goes through a batch of this many rows while it is in the cache. */
+/** Rows are predicted in batches of this many, so that a batch stays in the cache while every tree reads it. */
 const BATCH_ROWS = 4096;
 
+/** Predicts the listed rows of raw columns, or all rows by default. */
 export function predict(
   pipeline: Pipeline,
   columns: readonly Float32Array[],
@@ -107,6 +114,7 @@ export function predict(
   return predictions;
 }
 
+/** Predicts rows that are already encoded. A numeric prediction is converted back to the target's original units. */
 export function predictDesign({ algorithm, model, classes, target }: Pipeline, design: Design): Predictions {
   const predictions = estimatorOf(algorithm).predict(model, design, classes);
   return classes === 0 ? predictions.map((value) => target.mean + value * target.deviation) : predictions;

@@ -2,7 +2,10 @@ import { shuffled } from '../matrix.js';
 import type { Random } from '../random.js';
 import type { Target } from './table.js';
 
-/** Deals rows into folds at random, each with its share of every class. A fold's rows stay in order, which is quicker to read. */
+/**
+ * Splits rows into random folds, stratified by class. Each fold keeps its rows in their original order, which is quicker
+ * to read.
+ */
 export function dealFolds(
   rows: Uint32Array,
   { classes, values }: Target,
@@ -10,7 +13,8 @@ export function dealFolds(
   random: Random,
 ): Uint32Array[] {
   const classOf = (place: number): number => (classes === 0 ? 0 : values[rows[place]!]!);
-  // Each class is dealt from where the one before ended, so that rare classes don't all go to the first fold.
+  // Rows are assigned round-robin. Each class continues from the fold where the previous class ended, so that rare
+  // classes don't all go to the first fold.
   const dealt = new Uint32Array(classes + 2);
   for (let place = 0; place < rows.length; place++) dealt[classOf(place) + 1]!++;
   for (let label = 1; label < classes; label++) dealt[label]! += dealt[label - 1]!;
@@ -20,6 +24,7 @@ export function dealFolds(
   return Array.from({ length: folds }, (_, fold) => rows.filter((_row, place) => foldOf[place] === fold));
 }
 
+/** Returns the rows of every fold except one, in ascending order. */
 export function allBut(folds: readonly Uint32Array[], left: number): Uint32Array {
   const others = folds.filter((_, fold) => fold !== left);
   const rows = new Uint32Array(others.reduce((sum, { length }) => sum + length, 0));
@@ -31,6 +36,7 @@ export function allBut(folds: readonly Uint32Array[], left: number): Uint32Array
   return rows.sort();
 }
 
+/** Returns a sorted random sample of `maxRows` of the row indexes, or all of them if there are no more than that. */
 export function someOf(rows: Uint32Array, most: number, random: Random): Uint32Array {
   return rows.length <= most
     ? rows

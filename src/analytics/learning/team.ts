@@ -1,29 +1,37 @@
-/** The threads that fit one model together. Each runs the same code on a share of the work. */
+/** One thread's handle on the team of threads that fit a model together. Each runs the same code on part of the work. */
 export interface Team {
+  /** This thread's index, from 0 to `size - 1`. */
   rank: number;
   size: number;
-  /** Replaces every member's values with their sum over the team. All get the same, and all must call it. */
+  /** An all-reduce: replaces `values` with their element-wise sum over all threads. It blocks until all have called it. */
   sum(values: Float64Array): void;
 }
 
 export const ALONE: Team = { rank: 0, size: 1, sum: () => undefined };
 
-/** How many values each member can offer at once. Longer sums take several rounds. */
+/** How many values each thread can contribute in one round. Longer arrays are summed in several rounds. */
 const SLOT_LENGTH = 1 << 16;
+/** The barrier's counter gets a whole cache line to itself. */
 const COUNTER_BYTES = 64;
-/** The others are usually microseconds behind, and waking a thread takes longer than that. */
+/**
+ * How many times a thread spins at the barrier before it sleeps. The other threads are usually microseconds behind, and
+ * waking a thread takes longer than that.
+ */
 const SPINS = 20_000;
 
+/** Allocates the memory that a team shares: the barrier's counter, then two sets of slots, each with a slot per thread. */
 export function teamMemory(size: number): SharedArrayBuffer {
   return new SharedArrayBuffer(COUNTER_BYTES + 2 * size * SLOT_LENGTH * Float64Array.BYTES_PER_ELEMENT);
 }
 
+/** Creates the calling thread's `Team` handle, over memory from `teamMemory`. */
 export function joinTeam(memory: SharedArrayBuffer, rank: number, size: number): Team {
   if (size === 1) return ALONE;
   const arrivals = new Int32Array(memory, 0, 1);
   const slots = new Float64Array(memory, COUNTER_BYTES);
   let round = 0;
 
+  /** Blocks until every thread has arrived here in this round. */
   function meet(): void {
     const everyone = ++round * size;
     if (Atomics.add(arrivals, 0, 1) + 1 === everyone) Atomics.notify(arrivals, 0);
@@ -34,7 +42,7 @@ export function joinTeam(memory: SharedArrayBuffer, rank: number, size: number):
   function sum(values: Float64Array): void {
     for (let from = 0; from < values.length; from += SLOT_LENGTH) {
       const piece = values.subarray(from, from + SLOT_LENGTH);
-      // Rounds use two sets of slots in turn, so that a member who is ahead overwrites nothing that is being read.
+      // Rounds alternate between two sets of slots, so that a thread that is ahead overwrites nothing still being read.
       const first = (round % 2) * size * SLOT_LENGTH;
       slots.set(piece, first + rank * SLOT_LENGTH);
       meet();
@@ -48,7 +56,7 @@ export function joinTeam(memory: SharedArrayBuffer, rank: number, size: number):
   return { rank, size, sum };
 }
 
-/** A member's own rows. */
+/** Divides `count` items evenly among a team, and returns one thread's range of them. `to` is exclusive. */
 export function shareOf(
   rows: number,
   { rank, size }: Pick<Team, 'rank' | 'size'>,

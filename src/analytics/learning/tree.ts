@@ -1,13 +1,17 @@
 import { MAX_BINS, type Binned } from './bins.js';
 import type { Design } from './estimator.js';
 
+/** The `feature` of a leaf node. */
 export const LEAF = -1;
 
-/** Nodes in preorder, so a split's left child is the next node. Left are the numbers up to its threshold, or that one level. */
+/**
+ * A decision tree as parallel arrays, with its nodes in preorder, so a split's left child is the next node. A row goes
+ * left if its numeric value is at most `threshold`, or if its category's level equals `threshold`.
+ */
 export interface Tree {
   feature: number[];
   threshold: number[];
-  /** A split's right child, or where a leaf's outputs begin in `values`. */
+  /** For a split, the index of its right child. For a leaf, where its outputs begin in `values`. */
   next: number[];
   values: number[];
 }
@@ -16,20 +20,24 @@ export interface Split {
   feature: number;
   bin: number;
   gain: number;
-  /** The sums of the rows that go left. */
+  /** The sums over the rows that go left: one for each output, and then their weight. */
   left: Float64Array;
 }
 
 export interface SplitRule {
-  /** Added to a node's weight, which shrinks the leaves of small nodes. */
+  /** L2 regularisation: it is added to a node's weight, which shrinks the leaf values of small nodes. */
   damping: number;
+  /** The minimum weight of each child of a split. */
   minWeight: number;
 }
 
 /**
- * Finds a feature's best split, if that gains more than `rival`. A histogram has a cell for each bin, of the same sums as `total`:
- * one for each output, and then the weight. A node scores its outputs' squared sums over its weight, which is the fall
- * in squared error for a number, in Gini impurity for classes, and in a Newton step's loss for gradients.
+ * Returns a feature's best split of a node if that gains more than `bestSoFar`, and otherwise `bestSoFar`.
+ *
+ * `total` has the node's sum for each output, and then its weight. `histogram` has the same sums for each bin, at
+ * `(feature * MAX_BINS + bin) * total.length`. A node's score is its squared output sums over its weight, and the gain
+ * is the children's scores minus the parent's. That is the fall in squared error for regression, in Gini impurity for
+ * classes, and in a Newton step's loss for gradients.
  */
 export function betterSplit(
   histogram: Float64Array,
@@ -46,7 +54,7 @@ export function betterSplit(
   for (let output = 0; output < outputs; output++) whole += total[output]! ** 2 / (weight + damping);
 
   const left = SCRATCH.fill(0, 0, width);
-  // Rounding can make a split of equal rows seem to gain.
+  // The gain must exceed a small minimum, because rounding can make a split of identical rows seem to gain.
   let bestGain = rival?.gain ?? 1e-10 * whole + 1e-12;
   let bestBin = -1;
   for (let bin = 0, at = feature * MAX_BINS * width; bin < bins; bin++, at += width) {
@@ -70,13 +78,15 @@ export function betterSplit(
   return bestBin < 0 ? rival : { feature, bin: bestBin, gain: bestGain, left: left.slice(width, 2 * width) };
 }
 
+/** Working space for `betterSplit`: the left side's running sums, followed by those of the best split so far. */
 const SCRATCH = new Float64Array(2 * MAX_BINS);
 
+/** Returns the sums over the rows that a split sends right. */
 export function rightOf(total: Float64Array, { left }: Split): Float64Array {
   return total.map((sum, place) => sum - left[place]!);
 }
 
-/** Grows one tree. `order` holds its rows, and each node has a run of them. */
+/** Assembles one tree, node by node. `order` holds the row indexes, and each node owns a contiguous range of them. */
 export class TreeBuilder {
   readonly tree: Tree = { feature: [], threshold: [], next: [], values: [] };
 
@@ -97,14 +107,14 @@ export class TreeBuilder {
     return () => (this.tree.next[node] = this.tree.next.length);
   }
 
-  /** Moves a node's left rows to its front, keeps both sides in order, and returns where the right ones begin. */
+  /** Stably partitions a node's range of `order`, with the left rows first, and returns where the right rows begin. */
   partition({ feature, bin }: Split, from: number, to: number): number {
     const { order, spare } = this;
     const { bytes, stride, edges } = this.features[feature]!;
     const lowest = edges ? 0 : bin;
     let left = from | 0;
     let right = 0;
-    // Written to both sides, since a branch here would be mispredicted half the time.
+    // Each row is written to both sides and only one cursor advances, since a branch would be mispredicted half the time.
     for (let at = from | 0; at < to; at++) {
       const row = order[at]!;
       const value = bytes[Math.imul(row, stride)]!;
@@ -124,7 +134,10 @@ export class TreeBuilder {
   }
 }
 
-/** Adds each row's leaf, of `width` values, to its `outputs` scores from the place `first`. */
+/**
+ * Passes each row down a tree, and adds the `width` values of its leaf to its scores. `scores` has `outputs` values for
+ * each row, and the leaf's are added from index `first` among them.
+ */
 export function addLeaves(
   { feature, threshold, next, values }: Tree,
   { rows, features }: Design,
@@ -145,7 +158,7 @@ export function addLeaves(
   }
 }
 
-/** Six digits are plenty for a leaf, and halve a stored model. */
+/** Rounds a leaf's value to six significant digits, which is plenty and halves the size of a stored model. */
 export function leafValue(value: number): number {
   return Number(value.toPrecision(6));
 }

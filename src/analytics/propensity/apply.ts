@@ -2,14 +2,16 @@ import { SESSION_GAP_MINUTES } from '../session-gap.js';
 import { STATISTICS, type Descriptor, type Series, type Statistic, type Stream } from './descriptor.js';
 import { AGE, EVENT, layoutOf, widthOf, type Layout, type Timelines } from './timelines.js';
 
+// An event's "age" is the number of seconds from the event to the cut-off, which is the time of the prediction.
+
 const DAY = 86_400;
 const SESSION_GAP = 60 * SESSION_GAP_MINUTES;
 
-/** Each statistic's place among a series' figures. */
+/** Each statistic's index in the array that `computeStatistics` fills. */
 const { COUNT, SHARE, SUM, MEAN, MIN, MAX, SPREAD, SKEW, TREND, FIRST, LAST, RECENCY, SPAN, TENURE } =
   Object.fromEntries(STATISTICS.map((name, place) => [name, place])) as Record<Statistic, number>;
 
-/** Values in order of time, each with its age in seconds. */
+/** A reusable buffer of values, the oldest first, each with its age in seconds. */
 class Run {
   length = 0;
   readonly ages: Float64Array;
@@ -25,7 +27,7 @@ class Run {
   }
 }
 
-/** The features that share a series, which is built and summed once for them all. */
+/** The features of one stream that share a series and a window, so that the series is built and summarised only once. */
 interface Group {
   series: Series;
   newest: number;
@@ -33,7 +35,10 @@ interface Group {
   outputs: { statistic: number; column: Float32Array }[];
 }
 
-/** Computes features, and returns a column for each. NaN is a missing value. Training and scoring both come here. */
+/**
+ * Computes the features that `descriptors` define, and returns a column for each, with a value for each player. NaN is
+ * a missing value. Training and scoring both use this function.
+ */
 export function applyDescriptors(descriptors: readonly Descriptor[], timelines: Timelines): Float32Array[] {
   const layout = layoutOf(descriptors);
   const { firstRow, tenure } = timelines;
@@ -64,6 +69,7 @@ export function applyDescriptors(descriptors: readonly Descriptor[], timelines: 
   return columns;
 }
 
+/** Groups features by the events that they read, and then by series and window, so that they can share work. */
 function byStream(
   descriptors: readonly Descriptor[],
   columns: Float32Array[],
@@ -82,6 +88,7 @@ function byStream(
   return [...streams.values()];
 }
 
+/** Returns a function that fills a buffer with a player's events in a stream. Each one's value is its measure, or 1. */
 function selector(
   { event, having, measure }: Stream,
   layout: Layout,
@@ -107,7 +114,10 @@ function selector(
   };
 }
 
-/** A day is 24 hours back from the cut-off. Only days and sessions that have events are in a series. */
+/**
+ * Turns the events in a group's window into its series: a value for each event, gap between events, day or session.
+ * Days are counted in 24 hours back from the cut-off. A day without events gets no value.
+ */
 function buildSeries({ ages, values, length }: Run, { series, newest, oldest }: Group, into: Run): void {
   into.length = 0;
   let before = Infinity;
@@ -126,7 +136,11 @@ function buildSeries({ ages, values, length }: Run, { series, newest, oldest }: 
   }
 }
 
-/** Spread and skew are the population's. A trend is the slope from one value to the next, or for days by the day, with empty days as 0. */
+/**
+ * Writes every statistic of a series, except `SHARE` and `TENURE`, into `statistics`. Spread and skew are the population
+ * standard deviation and skewness. Trend is the least-squares slope per value, or for a daily series per day, with
+ * empty days as 0.
+ */
 function summarise(
   { ages, values, length }: Run,
   { series, newest, oldest }: Group,
@@ -163,11 +177,12 @@ function summarise(
   figures[TREND] = (12 * slope) / (steps * (steps * steps - 1));
   figures[FIRST] = length > 0 ? values[0]! : NaN;
   figures[LAST] = length > 0 ? values[length - 1]! : NaN;
-  // Never is as long ago as the window can tell.
+  // Recency is in hours. For a player with no events, it is the age of the window's oldest edge.
   figures[RECENCY] = (length > 0 ? ages[length - 1]! : oldest * DAY) / 3600;
   figures[SPAN] = length > 0 ? ages[0]! - ages[length - 1]! : NaN;
 }
 
+/** Counts all of a player's events in a group's window, of any name. It is the denominator of `SHARE`. */
 function countAll(
   { rows, firstRow }: Timelines,
   width: number,

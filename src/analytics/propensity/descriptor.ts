@@ -1,4 +1,9 @@
+/**
+ * The ways to turn events into a series of numbers: a value for each event, a sum for each day, a sum for each session,
+ * the length of each session, or the time between consecutive events.
+ */
 export const SERIES = ['EVENTS', 'DAYS', 'SESSIONS', 'SESSION_LENGTHS', 'GAPS'] as const;
+/** The ways to reduce a series to one number. `STATISTIC_PHRASES` says what each means. */
 export const STATISTICS = [
   'COUNT',
   'SHARE',
@@ -19,23 +24,29 @@ export const STATISTICS = [
 export type Series = (typeof SERIES)[number];
 export type Statistic = (typeof STATISTICS)[number];
 
-/** Which of a player's events a feature is about. */
+/** Selects the events of a player that a feature is computed from. */
 export interface Stream {
-  /** Null for all activity. */
+  /** The event name, or null for all activity. */
   event: string | null;
-  /** Only those with this value of a property. */
+  /** If set, only the events in which this property has this value are selected. */
   having: { property: string; value: string } | null;
-  /** The number that each event contributes. Without one, each is 1. */
+  /** The numeric property that gives each event's value. If null, each event's value is 1. */
   measure: string | null;
 }
 
-/** Days of 24 hours back from the cut-off: from `newest`, up to but not including `oldest`. */
+/**
+ * A time window, in days of 24 hours back from the cut-off (the time of prediction): from `newest` days back, up to but
+ * not including `oldest` days back.
+ */
 export interface Window {
   newest: number;
   oldest: number;
 }
 
-/** A feature as a recipe: a stream's events in a window become a series, of which it is one statistic. */
+/**
+ * The definition of one feature of a propensity model. The stream's events within the window are turned into a series,
+ * and the feature is one statistic of that series.
+ */
 export interface Descriptor extends Stream, Window {
   series: Series;
   statistic: Statistic;
@@ -58,7 +69,7 @@ const WORDS: Record<Statistic, string> = {
   TENURE: 'days since the first activity ever',
 };
 
-/** Such as `mean of daily sums of purchase price, last 7 days`. */
+/** Returns a feature's display name, such as `mean of daily sums of purchase price, last 7 days`. */
 export function nameOf({ event, having, measure, newest, oldest, series, statistic }: Descriptor): string {
   if (statistic === 'TENURE') return WORDS.TENURE;
   const events = `${event === null ? 'all' : plain(event)} ${measure === null ? 'events' : plain(measure)}${having ? ` with ${plain(having.property)} ${plain(having.value)}` : ''}`;
@@ -74,7 +85,7 @@ export function nameOf({ event, having, measure, newest, oldest, series, statist
   return `${WORDS[statistic]} ${subject}, ${newest === 0 ? `last ${days}` : `${newest} to ${days} before`}`;
 }
 
-/** Quotes keep two features' names apart where the game's own words would run together. */
+/** Quotes a game's own name or value if it could be misread as part of the phrase, so that feature names stay distinct. */
 function plain(word: string): string {
   return /^[\p{L}\p{N}_.-]+$/u.test(word) && word !== 'all' && word !== 'events'
     ? word

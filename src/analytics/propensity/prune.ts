@@ -1,20 +1,25 @@
 import { meanAndDeviation } from '../learning/coding.js';
 import { indices } from '../matrix.js';
 
-/** With thousands of candidates, many pass a lower bar by chance. */
+/**
+ * The minimum z-score of a feature's correlation with the outcome. With thousands of candidates, many would pass a lower
+ * threshold by chance.
+ */
 const LEAST_Z = 3;
+/** A feature is redundant if its absolute correlation with a kept feature is above this. */
 const REDUNDANT = 0.95;
 export const MAX_KEPT = 60;
 
 export interface Pruning {
-  /** Places among the candidates. */
+  /** The indexes of the candidate features that were kept. */
   kept: number[];
+  /** The number dropped for each reason: `useless` is uncorrelated with the outcome, and `surplus` is over `MAX_KEPT`. */
   dropped: Record<'constant' | 'useless' | 'redundant' | 'surplus', number>;
 }
 
 /**
- * Keeps the first candidate, and then the others by the strength of their correlation with the outcome, unless that
- * could be chance, or one that is already kept says the same.
+ * Selects features by their correlation with the outcome. It always keeps the first candidate. It takes the others from
+ * the strongest down, and skips one whose correlation could be chance, or that nearly duplicates a kept feature.
  */
 export function prune({ columns, outcomes }: { columns: Float32Array[]; outcomes: Float32Array }): Pruning {
   const target = standardise(outcomes);
@@ -43,7 +48,7 @@ export function prune({ columns, outcomes }: { columns: Float32Array[]; outcomes
   return { kept: [...kept.keys()], dropped };
 }
 
-/** A missing value becomes the mean. Undefined for a constant. */
+/** Converts a column to z-scores, with 0 for a missing value. Returns undefined if the column is constant. */
 function standardise(column: Float32Array): Float32Array | undefined {
   const { mean, deviation } = meanAndDeviation(column, indices(column.length));
   const first = column.find((value) => !Number.isNaN(value));
@@ -51,6 +56,7 @@ function standardise(column: Float32Array): Float32Array | undefined {
   return column.map((value) => (value - mean) / deviation || 0);
 }
 
+/** Returns the mean of the element-wise products, which for standardised columns is their correlation. */
 function meanProduct(a: Float32Array, b: Float32Array): number {
   let sum = 0;
   for (let row = 0; row < a.length; row++) sum += a[row]! * b[row]!;

@@ -4,18 +4,21 @@ import { indices } from '../matrix.js';
 import { mean } from '../moments.js';
 import { share } from '../share.js';
 
+/** A tenth of the players, ranked by predicted probability. Decile 1 has the highest probabilities. */
 export interface Decile {
   decile: number;
   players: number;
   meanProbability: number;
+  /** The fraction of these players who had the predicted outcome. */
   rate: number;
+  /** This decile's rate over the rate of all players. Null if nobody had the outcome. */
   lift: number | null;
-  /** Of acting on this decile and those above it. */
+  /** `precision` and `recall` are those of predicting the outcome for this decile and all higher-ranked ones. */
   precision: number;
   recall: number | null;
 }
 
-/** How well probabilities foretold what happened. */
+/** How well a propensity model's probabilities predicted the actual outcomes. */
 export interface ScoreQuality {
   players: number;
   rate: number;
@@ -26,9 +29,9 @@ export interface ScoreQuality {
   deciles: Decile[];
 }
 
-/** A gain in AUC that no difference in calibration makes up for. */
+/** A model whose AUC is higher by more than this is better, whatever its log loss. */
 const CLEAR_AUC_GAIN = 0.01;
-/** The same model's figures can differ by rounding. */
+/** Smaller differences are ignored, because the same model's metrics can differ by rounding. */
 const ROUNDING = 1e-6;
 
 /**
@@ -40,11 +43,14 @@ export function isBetter(one: Pick<ScoreQuality, 'auc' | 'logLoss'>, other: type
   return gain > CLEAR_AUC_GAIN || (gain > -ROUNDING && one.logLoss < other.logLoss * (1 - ROUNDING));
 }
 
-/** There must be some rows. Those of equal probability share their outcomes, so that their order decides nothing. */
+/**
+ * Evaluates probabilities against outcomes of 0 or 1. There must be at least one row. Rows with equal probabilities
+ * share their positive outcomes evenly, so that their order doesn't affect the result.
+ */
 export function qualityOf(probabilities: Float64Array, outcomes: Float64Array): ScoreQuality {
   const players = outcomes.length;
   const order = indices(players).sort((a, b) => probabilities[b]! - probabilities[a]!);
-  /** The positives among the first so many. */
+  /** Element `n` is the number of positive outcomes among the `n` highest-ranked rows. */
   const found = new Float64Array(players + 1);
   let precisions = 0;
   for (let from = 0, to = 0; from < players; from = to) {

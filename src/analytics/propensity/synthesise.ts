@@ -1,12 +1,13 @@
 import type { Descriptor, Series, Statistic, Stream, Window } from './descriptor.js';
 
-/** What a game logs, the commonest first. */
+/** An event that a game logs, with the property values and the numeric properties (`measures`) to build features from. */
 export interface Vocabulary {
   event: string;
   values: { property: string; value: string }[];
   measures: string[];
 }
 
+/** The statistics to compute for each type of series. */
 type Recipes = Partial<Record<Series, Statistic[]>>;
 
 const OF_ALL_ACTIVITY: Recipes = {
@@ -31,12 +32,16 @@ const OF_A_MEASURE: Recipes = {
 
 const ALL_ACTIVITY: Stream = { event: null, having: null, measure: null };
 
-/** All that a baseline knows of a player. */
+/** Defines the feature "hours since the last activity", which is the only feature of the baseline model. */
 function recencyOf(days: number): Descriptor {
   return { ...ALL_ACTIVITY, newest: 0, oldest: days, series: 'EVENTS', statistic: 'RECENCY' };
 }
 
-/** Every candidate feature of some days of history, the plainest first. The first is `recencyOf`. */
+/**
+ * Generates every candidate feature of a propensity model that looks at `days` days of history, the simplest first. The
+ * first is always `recencyOf`. `vocabulary` has the most frequent events first. `isFromStart` says that the history is
+ * a new player's first days.
+ */
 export function synthesise(
   vocabulary: readonly Vocabulary[],
   days: number,
@@ -46,10 +51,11 @@ export function synthesise(
     newest: 0,
     oldest,
   }));
-  // A new player's first day, or else the week before the last, to tell a fall from a steady trickle.
+  // Add an earlier window, to tell a decline from steady low activity: a new player's first day, or the week before last.
   if (isFromStart ? days > 1 : days >= 14)
     windows.push(isFromStart ? { newest: days - 1, oldest: days } : { newest: 7, oldest: 14 });
 
+  /** Lists a stream's features: its recency if it has no measure, and each statistic of each series in each window. */
   const of = (stream: Stream, recipes: Recipes): Descriptor[] => [
     ...(stream.measure === null ? [{ ...recencyOf(days), ...stream }] : []),
     ...windows.flatMap((window) =>

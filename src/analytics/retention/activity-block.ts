@@ -3,32 +3,38 @@ import type { Day } from '../calendar.js';
 /** The `start` of a player who has neither installed nor played. */
 export const NO_START = 0;
 
-/** The kind under which a player's activity of all kinds is listed again, summed by day. */
+/** A reserved kind id, under which each player's activity of all kinds is listed a second time, summed by day. */
 export const ANY_KIND = 0;
 
 /**
- * The activity of some players, inverted: a run lists who did one kind of thing at one age, the days since their
- * own start. A question reads only the runs of its kinds, and the usual question only those of its offsets.
+ * An inverted index of the activity of a block of players, who are identified by their index within the block.
+ *
+ * A "kind" is the id of an activity kind (a combination of event name, mode and format). An "age" is the days since a
+ * player's own start. A "run" lists the players who did one kind at one age, as "entries" of a player and a count.
+ * Runs are sorted by kind and then by age, and are located by offset arrays, as in a compressed sparse row matrix.
+ * A report reads only the runs of the kinds that it asks about, and usually only those of the ages that it asks about.
  */
 export interface ActivityBlock {
-  /** By player: the earlier of the install and the first activity. */
+  /** For each player, their start day: that of their install or first activity, whichever is earlier. */
   start: Uint16Array;
-  /** By player: 1 where the start is only the oldest battle of a full log. */
+  /** For each player, 1 if their start is only the oldest battle of a full battle log, so they may have begun earlier. */
   startIsUncertain: Uint8Array;
-  /** By player: 1 where the first battle is that, whatever came before it. */
+  /** For each player, 1 if their first battle is the oldest entry of a full log, even if it is not their start. */
   firstLogWasFull: Uint8Array;
-  /** The kinds that occur. Kind `k` of them has the runs from `firstRun[k]` up to `firstRun[k + 1]`. */
+  /** The kinds that occur, in ascending order. `kinds[k]` has the runs from `firstRun[k]` up to `firstRun[k + 1]`. */
   kinds: Int32Array;
   firstRun: Int32Array;
-  /** By run. Run `r` has the entries from `firstEntry[r]` up to `firstEntry[r + 1]`. */
+  /** Each run's age. */
   age: Uint16Array;
+  /** Run `r` has the entries from `firstEntry[r]` up to `firstEntry[r + 1]`. */
   firstEntry: Int32Array;
-  /** By entry. */
+  /** Each entry's player. */
   player: Uint16Array;
+  /** For each entry, how many times the player did the run's kind of activity at the run's age. */
   count: Int32Array;
 }
 
-/** The runs of the kinds that have a 1 in `isWanted`, which is by kind id. */
+/** Returns the indexes of the runs of some kinds. `isWanted` has a 1 at the id of each of those kinds. */
 export function runsOf({ kinds, firstRun }: ActivityBlock, isWanted: Uint8Array): number[] {
   const runs: number[] = [];
   kinds.forEach((kind, index) => {
@@ -38,23 +44,24 @@ export function runsOf({ kinds, firstRun }: ActivityBlock, isWanted: Uint8Array)
   return runs;
 }
 
+/** Exceeds every age, so that `kind * AGE_LIMIT + age` is a run's unique sort key. */
 const AGES = 0x10000;
 
-/** Makes a block from some players' histories, and from an earlier block for everyone else. */
+/** Builds an `ActivityBlock` from some players' whole histories. All other players are copied from an earlier block. */
 export class ActivityBlockBuilder {
   private readonly start: Uint16Array;
   private readonly startIsUncertain: Uint8Array;
   private readonly firstLogWasFull: Uint8Array;
   private readonly isReplaced: Uint8Array;
-  /** By kind and age, the number of a run that has new entries. Sparse arrays take a third of the time of a map. */
+  /** The index in `runs` of each kind and age that has new entries. Sparse arrays take a third of the time of a map. */
   private readonly runAt: number[][] = [];
-  /** By run. Run 0 stays empty. */
+  /** The sort key, entry count and latest entry of each run that has new entries. Run 0 is an empty placeholder. */
   private readonly runs = { key: [-1], length: [0], lastEntry: [0] };
-  /** The new entries, as they came. */
+  /** The new entries, in the order that they were added. */
   private readonly added: { run: Int32Array; player: Uint16Array; count: Int32Array };
   private entries = 0;
 
-  /** `activities` is the most times that `addActivity` will be called. */
+  /** `activities` is an upper bound on the number of calls to `addActivity`. */
   constructor(
     players: number,
     activities: number,
@@ -68,7 +75,7 @@ export class ActivityBlockBuilder {
     this.added = { run: new Int32Array(most), player: new Uint16Array(most), count: new Int32Array(most) };
   }
 
-  /** Forgets the player's history. `addActivity` then gives all of it, before the next player is begun. */
+  /** Starts to replace a player's history. Pass all of that history to `addActivity` before beginning another player. */
   beginPlayer(player: number, start: Day, isUncertain: boolean, firstLogWasFull: boolean): void {
     this.start[player] = start;
     this.startIsUncertain[player] = Number(isUncertain);
@@ -82,6 +89,7 @@ export class ActivityBlockBuilder {
     this.addEntry(ANY_KIND, age, player, count);
   }
 
+  /** Merges the new entries with the earlier block's entries of the players who were not replaced. */
   build(): ActivityBlock {
     const { earlier, runs, isReplaced, start, startIsUncertain, firstLogWasFull } = this;
     const earlierRuns = new Map<number, number>();
@@ -131,6 +139,7 @@ export class ActivityBlockBuilder {
     };
   }
 
+  /** Adds an entry to a run, or raises the count of the run's latest entry if that is the same player's. */
   private addEntry(kind: number, age: number, player: number, count: number): void {
     const { runs, added } = this;
     const run = this.runAt[kind]?.[age] ?? this.addRun(kind, age);
@@ -153,6 +162,7 @@ export class ActivityBlockBuilder {
     return ((this.runAt[kind] ??= [])[age] = key.push(kind * AGES + age) - 1);
   }
 
+  /** Copies the new entries into the block's arrays. `nextIndex` has the next free index of each run. */
   private placeAdded(nextPlace: Int32Array, player: Uint16Array, count: Int32Array): void {
     const { added, entries } = this;
     for (let entry = 0; entry < entries; entry++) {

@@ -2,14 +2,15 @@ import { firstDayOf, periodOf, type Day, type Period } from '../calendar.js';
 import type { StartDayCounts } from './start-day-table.js';
 import type { Span } from './windows.js';
 
-/** Cohorts by calendar period, or by ranges that don't overlap. An open end is infinite. */
+/** How start days form cohorts: by calendar period, or by day ranges that don't overlap. An open end is infinite. */
 export type Cohorting = Period | readonly Span[];
 
+/** One cohort: its range of start days, and the retention counts of the players who started on each of them. */
 export interface CohortDays extends Span {
   days: StartDayCounts[];
 }
 
-/** Groups start days, which come in order, into cohorts. A day outside every range is dropped. */
+/** Groups start days, which must be in ascending order, into cohorts. A day outside every range is dropped. */
 export function groupIntoCohorts(days: readonly StartDayCounts[], cohorting: Cohorting): CohortDays[] {
   const cohorts: CohortDays[] = [];
   for (const counts of days) {
@@ -24,6 +25,7 @@ export function groupIntoCohorts(days: readonly StartDayCounts[], cohorting: Coh
   return cohorts;
 }
 
+/** Returns the range of the cohort that contains a day, or undefined if there is none. */
 function spanAround(day: Day, cohorting: Cohorting): Span | undefined {
   if (typeof cohorting !== 'string') return cohorting.find(({ from, to }) => from <= day && day <= to);
   const period = periodOf(cohorting, day);

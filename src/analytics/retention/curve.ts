@@ -5,22 +5,25 @@ import { ELAPSED_DAYS } from './elapsed.js';
 import type { StartDayCounts } from './start-day-table.js';
 import type { Span } from './windows.js';
 
+/** A ratio of the players retained at two offsets, such as D7/D1. */
 export interface Ratio {
   offset: number;
   baseOffset: number;
 }
 
+/** What a retention curve reports. An offset counts `unit`s since a player's start, and a bracket is a range of offsets. */
 export interface CurvePlan {
   unit: Period;
   offsets: readonly number[];
   brackets: readonly Span[];
   ratios: readonly Ratio[];
-  /** The last day that is over; null when none is. */
+  /** The last complete day of data, or null if no day is complete. */
   through: Day | null;
-  /** Offsets count whole units of time from each start, not calendar periods. */
+  /** Whether offsets count whole units of time from each player's start, instead of calendar periods. */
   isElapsed?: boolean;
 }
 
+/** Retention at one offset or bracket. A player is eligible once their period at that offset has ended. */
 export interface Share {
   label: string;
   eligible: number;
@@ -29,13 +32,13 @@ export interface Share {
   interval: Interval | null;
 }
 
-/** The offsets that a tally must count for a plan's points and ratios. */
+/** Returns the distinct offsets, in ascending order, that must be counted for a plan's points and ratios. */
 export function offsetsToTally(plan: Pick<CurvePlan, 'offsets' | 'ratios'>): number[] {
   const offsets = [...plan.offsets, ...plan.ratios.flatMap((ratio) => [ratio.offset, ratio.baseOffset])];
   return [...new Set(offsets)].sort((a, b) => a - b);
 }
 
-/** The first start day whose players' period at an offset has not ended. */
+/** Returns the first start day whose players are not yet eligible at an offset, because that period hasn't ended. */
 export function firstIneligibleStart(
   { unit, through, isElapsed }: Pick<CurvePlan, 'unit' | 'through' | 'isElapsed'>,
   offset: number,
@@ -45,7 +48,10 @@ export function firstIneligibleStart(
   return firstDayOf(unit, periodOf(unit, through + 1) - offset);
 }
 
-/** Returns the function that pools some start days, from a tally of `offsetsToTally`, into a curve. */
+/**
+ * Returns a function that pools the counts of some start days into a retention curve. The counts must have been made
+ * for the offsets that `offsetsToCount` returns.
+ */
 export function curvePooler(plan: CurvePlan): (days: readonly StartDayCounts[]) => Curve {
   const tallied = offsetsToTally(plan);
   const name = (offset: number): string => `${plan.unit.charAt(0)}${offset}`;
@@ -77,9 +83,10 @@ export function curvePooler(plan: CurvePlan): (days: readonly StartDayCounts[]) 
   return (days) => new Curve(measures, days);
 }
 
+/** One point, bracket or ratio of a curve, with what is needed to compute it from `StartDayCounts`. */
 interface Measure {
   label: string;
-  /** Where the tally counted it. */
+  /** Its index in the arrays of `StartDayCounts`. */
   slot: number;
   /** The first start day whose players aren't eligible. */
   tooLate: Day;
@@ -91,7 +98,10 @@ interface Measures {
   ratios: (Measure & Ratio & { baseSlot: number })[];
 }
 
-/** The retention of the players of some start days. A report has thousands, so each part is pooled only if it is read. */
+/**
+ * The retention curve of the players who started on some days. A report can have thousands of curves, so each part is
+ * computed only when it is read.
+ */
 export class Curve {
   constructor(
     private readonly measures: Measures,
@@ -148,12 +158,14 @@ export class Curve {
     return { size, points, brackets, ratios };
   }
 
+  /** Counts the eligible players: those whose start day, plus its lag, is before `firstIneligibleDay`. */
   private startedBefore(tooLate: Day): number {
     let total = 0;
     for (const { day, lag, size } of this.days) if (day + lag < tooLate) total += size;
     return total;
   }
 
+  /** Sums one of the counts over the start days whose players are eligible. */
   private sum(figure: 'retained' | 'actions' | 'bracketed', slot: number, tooLate: Day): number {
     let total = 0;
     for (const counts of this.days) if (counts.day + counts.lag < tooLate) total += counts[figure][slot]!;

@@ -3,23 +3,26 @@ import type { PlayerEvents } from '../player-events.js';
 import type { ActivityBlock } from './activity-block.js';
 import { LEFT_OUT, type SeriesColumn, type StartDayCounts } from './start-day-table.js';
 
-/** How many times 24 hours a unit is, when it is counted from a player's start. */
+/** The length of each unit, in days of 24 hours, for elapsed retention: that which counts time from each player's start. */
 export const ELAPSED_DAYS: Record<Period, number> = { DAY: 1, WEEK: 7, MONTH: 30 };
 
-/** Activity whose ages are whole units of time since each player's start. */
+/** An `ActivityBlock` whose ages are whole units of time since each player's start, instead of calendar days. */
 export interface ElapsedBlock extends ActivityBlock {
-  /** By player, in milliseconds since 1970. */
+  /** Each player's start time, in milliseconds since 1970. */
   startedAt: Float64Array;
 }
 
 /*
- * A player's 24 hours usually end one day after the calendar day of the same number. That lag is 0 for a start at
- * midnight, and a change of the clocks adds or takes one. Players of one start day who differ in it are eligible at
- * different offsets, so they are tallied as separate series, and put together again afterwards.
+ * A player's "lag" is how many days after their nth calendar day their nth 24 hours end. It is usually 1, or 0 for a
+ * start at midnight, and a change of the clocks adds or takes one. Players with the same start day but different lags
+ * become eligible on different days, so each lag is counted as a separate series, and they are joined afterwards.
  */
 const LAGS = 4;
 
-/** `end` is the instant at which the day `through` ends. */
+/**
+ * Splits each series (a group of a breakdown) by its players' lag, into the series `series * LAGS + lag`. `end` is the
+ * time at which the day `through` ends.
+ */
 export function splitByLag(
   { codes, seriesByCode }: SeriesColumn,
   { start, startedAt }: ElapsedBlock,
@@ -36,7 +39,7 @@ export function splitByLag(
   };
 }
 
-/** One series' counts in day order, from a tally of `splitByLag`. */
+/** Undoes `splitByLag` after counting: returns one original series' counts in day order, each marked with its lag. */
 export function joinLags(countsOf: (series: number) => StartDayCounts[], series: number): StartDayCounts[] {
   return Array.from({ length: LAGS }, (_, lag) =>
     countsOf(series * LAGS + lag).map((counts) => ({ ...counts, lag })),
@@ -45,17 +48,18 @@ export function joinLags(countsOf: (series: number) => StartDayCounts[], series:
     .sort((a, b) => a.day - b.day);
 }
 
-/** What a scan's hash of an event's name, mode and format stands for. */
+/** An activity kind (a combination of event name, mode and format), which scanned events refer to by a hash. */
 export interface ScannedKind {
-  /** Undefined until a refresh has met the kind. */
+  /** The kind's id. It is undefined until the refresh job has seen the kind. */
   id: number | undefined;
-  /** Whether a player can start with it. */
+  /** Whether activity of this kind can be a player's start. */
   isStart: boolean;
 }
 
 /**
- * When a player started, and what they did since. `activity` has three numbers for each entry: the whole units of time
- * since the start, a kind, and how many times it was done. The one column of `events` is a key of `kinds`.
+ * Finds when a player started, and counts their activity in each unit of time since. The start is the earlier of
+ * `knownStart` and the first event of a starting kind. `activity` is a flat list of triples: the whole units since the
+ * start, a kind id, and a count. The events' only column holds keys of `kinds`.
  */
 export function elapsedActivity(
   { times, columns: [hashes], start, end }: PlayerEvents,

@@ -2,32 +2,35 @@ import type { Day } from '../calendar.js';
 import type { Span } from './windows.js';
 
 /**
- * The counts for the players of one series who started on one day. They are all eligible at an offset or none is,
- * so any cohort, ratio or `through` is a sum over some of these.
+ * The retention counts of the players of one series (a group of a breakdown) who started on one day. At any offset,
+ * either all of them are eligible or none is, so every cohort and ratio, as of any day, is a sum over some of these.
  */
 export interface StartDayCounts {
   day: Day;
-  /** How many days later than a calendar day's their periods end. It is 0 unless time is counted from each start. */
+  /** How many days after the calendar period these players' periods end. It is 0 unless time is counted from each start. */
   lag: number;
+  /** The number of players. */
   size: number;
-  /** How many of them have a start that is only a first sighting. */
+  /** How many of the players may have started earlier, because their start is only the oldest battle of a full log. */
   uncertainStarts: number;
-  /** These two follow the plan's `offsets`. */
+  /** For each offset that was asked for, the number of players retained at it. */
   retained: ArrayLike<number>;
+  /** For each offset, the number of actions that its retained players did up to and including it. */
   actions: ArrayLike<number>;
-  /** Follows the plan's `brackets`. */
+  /** For each bracket (a range of offsets) that was asked for, the number of players who were active in it. */
   bracketed: ArrayLike<number>;
 }
 
 /** The series of a player whom a filter leaves out. */
 export const LEFT_OUT = -1;
 
-/** Player `p` of a block is in the series `seriesByCode[codes[p]]`. */
+/** Says which series each player of a block is in. It is dictionary-encoded: player `p` is in `seriesByCode[codes[p]]`. */
 export interface SeriesColumn {
   codes: Uint16Array;
   seriesByCode: number[];
 }
 
+/** The range of start days that a table covers, and how many offsets (`points`) and brackets it counts. */
 export interface TableShape {
   days: Span;
   points: number;
@@ -37,18 +40,22 @@ export interface TableShape {
 const SIZE = 0;
 const UNCERTAIN_STARTS = 1;
 
-/** A row of counts for each series and start day. The tally's loops add to `cells` directly. */
+/**
+ * A sparse table with a row of counts for each series and start day that has players. The rows are packed into `cells`,
+ * which callers' hot loops add to directly. A row holds the number of players, the uncertain starts, the retained
+ * players for each offset, the actions for each offset, and the retained players for each bracket.
+ */
 export class StartDayTable {
-  /** Where each part of a row begins. */
+  /** Where each part of a row begins, relative to the row. `end` is the row's length. */
   readonly layout: { points: number; actions: number; brackets: number; end: number };
-  /** It is replaced as it grows, which only `place` makes it do. */
+  /** All the rows. Growing replaces the array, so read this field after `beginBlock`. */
   cells: Float64Array;
-  /** By player of the current block, where their row begins. */
+  /** For each player of the current block, where their row begins in `cells`. */
   readonly rowOf: Int32Array;
 
-  /** A series' days, and one more place for every other day. */
+  /** A series has a slot for each start day in the range, and one more for all days outside it. */
   private readonly places: number;
-  /** By series, `LEFT_OUT` first, and place: where the row begins in `cells`, or 0 until it has a player. */
+  /** For each slot of each series, with `LEFT_OUT` first: where its row begins in `cells`, or 0 if it has no row yet. */
   private rows: Int32Array = new Int32Array(0);
   private cellsUsed = 1;
 
@@ -68,7 +75,7 @@ export class StartDayTable {
     return this.cellsUsed * Float64Array.BYTES_PER_ELEMENT + this.rows.byteLength;
   }
 
-  /** Begins a block: finds each player's row, and counts them into its size. */
+  /** Begins a block of players: finds or creates each player's row, and counts the player in it. */
   place({ codes, seriesByCode }: SeriesColumn, startOf: Uint16Array, startIsUncertain: Uint8Array): void {
     const { rowOf, places } = this;
     const firstPlaces = Int32Array.from(seriesByCode, (series) => (series - LEFT_OUT) * places);
@@ -80,7 +87,7 @@ export class StartDayTable {
     }
   }
 
-  /** A series' counts, in day order. */
+  /** Returns a series' counts for each start day that has players, in day order. */
   counts(series: number): StartDayCounts[] {
     const { cells, layout, shape, places } = this;
     const counts: StartDayCounts[] = [];
@@ -100,7 +107,11 @@ export class StartDayTable {
     return counts;
   }
 
-  /** Stops at a player whose row is yet to be made, and leaves its place in `rowOf`. A call would slow the loop. */
+  /**
+   * Sets `rowOf` and counts the players from index `from` on, and returns the index at which it stopped. It stops at a
+   * player whose row doesn't exist yet, and leaves that row's slot in `rowOf` for the caller to create, since a call
+   * here would slow the loop.
+   */
   private placeFrom(from: number, codes: Uint16Array, firstPlaces: Int32Array, startOf: Uint16Array): number {
     const { rowOf, rows, cells } = this;
     const firstDay = this.shape.days.from | 0;

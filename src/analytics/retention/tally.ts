@@ -3,28 +3,36 @@ import { ANY_KIND, NO_START, runsOf, type ActivityBlock } from './activity-block
 import { StartDayTable, type SeriesColumn, type StartDayCounts } from './start-day-table.js';
 import { groupWindows, type Span, type WindowGroup } from './windows.js';
 
+/** Bounded retention counts players who were active at exactly an offset, and unbounded at that offset or later. */
 export const RETENTION_KINDS = ['BOUNDED', 'UNBOUNDED'] as const;
 export type RetentionKind = (typeof RETENTION_KINDS)[number];
 
+/**
+ * What a `RetentionCounter` counts. An offset is a number of `unit`s since a player's start, and a bracket is a range
+ * of offsets. An activity kind is a combination of event name, mode and format.
+ */
 export interface TallyPlan {
   kind: RetentionKind;
   unit: Period;
-  /** Distinct and ascending. */
+  /** The offsets must be distinct and in ascending order. */
   offsets: readonly number[];
   brackets: readonly Span[];
-  /** Players who started outside these days are passed over. Both ends are finite. */
+  /** Players who started outside this range of days are skipped. Both ends must be finite. */
   started: Span;
-  /** By kind id, 1 where such an activity starts a player. Null keeps the block's own starts. */
+  /** Has a 1 at the id of each activity kind that can be a player's start. If null, the block's own starts are used. */
   startedBy: Uint8Array | null;
-  /** `startedBy` takes only battles. */
+  /** Whether `startedBy` selects only battles. */
   startsWithBattle: boolean;
-  /** By kind id, 1 where such an activity counts as a return. Null counts all. */
+  /** Has a 1 at the id of each activity kind that counts as a return. If null, all activity counts. */
   returnedBy: Uint8Array | null;
-  /** Actions take a pass over every entry. Without it they are left at 0. */
+  /** Whether to count the retained players' actions, which takes a pass over all their activity. If not, they stay 0. */
   countsActions: boolean;
 }
 
-/** Counts every kind of retention, a block of players at a time. */
+/**
+ * Counts bounded, unbounded and bracket retention by series (a group of a breakdown) and start day, one block of players
+ * at a time. Each offset or bracket is a window of offsets, and a player is retained in it if they were active in it.
+ */
 export class RetentionTally {
   private readonly table: StartDayTable;
   private readonly periods: Uint16Array;
@@ -32,10 +40,11 @@ export class RetentionTally {
   private readonly brackets: WindowGroup[];
   private readonly returnKinds: Uint8Array;
 
-  /** Of the current block. */
+  /** The runs of the current block whose activity counts as a return. */
   private returnRuns: number[] = [];
-  /** By player of the current block. */
+  /** The start day of each player of the current block. */
   private readonly startOf: Uint16Array;
+  /** For each player of the current block, a bit mask of the current group's windows in which they were active. */
   private readonly windowsHit: Int32Array;
   private actionsByWindow = new Float64Array(0);
 
@@ -60,7 +69,10 @@ export class RetentionTally {
     return this.table.bytes;
   }
 
-  /** Counts a block in steps of up to 32 windows, each a pass over its activity. The caller runs the steps. */
+  /**
+   * Counts one block of players. It makes a pass over the block for each group of up to 32 windows, and yields after
+   * each so that the caller can let other work run. The caller must run the generator to its end.
+   */
   *add(block: ActivityBlock, series: SeriesColumn): Generator<void> {
     const { table, startOf } = this;
     if (this.plan.startedBy) this.findFirstDays(block, runsOf(block, this.plan.startedBy));
@@ -79,11 +91,12 @@ export class RetentionTally {
     }
   }
 
-  /** A series' counts, in day order. */
+  /** Returns a series' counts for each start day that has players, in day order. */
   counts(series: number): StartDayCounts[] {
     return this.table.counts(series);
   }
 
+  /** Sets each player's start to the first day on which they appear in `runs`, or to `NO_START` if they never do. */
   private findFirstDays({ start, age, firstEntry, player }: ActivityBlock, runs: number[]): void {
     const startOf = this.startOf.fill(NO_START);
     for (const run of runs) {
@@ -95,7 +108,7 @@ export class RetentionTally {
     }
   }
 
-  /** Counts a player into a window the first time that they are seen in it, which `windowsHit` remembers. */
+  /** Counts each player once in each window in which they were active. `windowsHit` keeps them from counting twice. */
   private countReturns(
     { start, age, firstEntry, player }: ActivityBlock,
     { bitsAt }: WindowGroup,
@@ -120,6 +133,7 @@ export class RetentionTally {
         }
         const hit = windowsHit[who]!;
         windowsHit[who] = hit | bits;
+        // Visit each newly set bit, the lowest first. A bit's position is the index of its window.
         for (let fresh = bits & ~hit; fresh !== 0; fresh &= fresh - 1) {
           cells[(rowOf[who]! + firstCell + 31 - Math.clz32(fresh & -fresh)) | 0]!++;
         }
@@ -127,7 +141,7 @@ export class RetentionTally {
     }
   }
 
-  /** Adds each player's running total of actions to the points at which they were retained. */
+  /** At each offset where a player was retained, adds the number of their actions up to and including that offset. */
   private countActions(block: ActivityBlock, group: WindowGroup, firstCell: number): void {
     const { cells, rowOf } = this.table;
     const { windowsHit } = this;
@@ -142,7 +156,10 @@ export class RetentionTally {
     }
   }
 
-  /** For each player, their actions up to each point since the one before, and then those after the last. */
+  /**
+   * Sums each player's actions between consecutive offsets. A player gets `windows.length + 1` sums: for each offset,
+   * the actions after the previous offset and up to this one, and lastly those after the final offset.
+   */
   private sumActions(
     { start, age, firstEntry, player, count }: ActivityBlock,
     { windows, nextAt }: WindowGroup,

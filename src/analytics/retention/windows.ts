@@ -7,26 +7,28 @@ export interface Span {
 const BITS = 32;
 
 /**
- * Up to 32 windows of offsets, a bit each. Every kind of retention asks whether a player was active in a window:
- * bounded at `n` is `n..n`, unbounded is `n..∞`, and a bracket is itself.
+ * Up to 32 windows (ranges of offsets since a player's start), each given one bit of a mask. Every kind of retention
+ * asks whether a player was active in a window: `n..n` for bounded retention at `n`, `n..∞` for unbounded retention,
+ * and the bracket's own range for bracket retention.
  */
 export interface WindowGroup {
-  /** The place of the group's first window among all that were asked for. */
+  /** The index of the group's first window among all the windows that were asked for. */
   first: number;
   windows: readonly Span[];
-  /** By offset, the bits of the windows that hold it. The last element stands for all later offsets too. */
+  /** For each offset, the mask of the windows that contain it. The last element also stands for all later offsets. */
   bitsAt: Int32Array;
-  /** By offset likewise, the first window that begins at or after it; `windows.length` if none does. */
+  /** For each offset, the index of the first window that begins at or after it, or `windows.length` if none does. */
   nextAt: Uint8Array;
 }
 
+/** Splits windows into groups of up to 32, and builds each group's lookup tables. */
 export function groupWindows(all: readonly Span[]): WindowGroup[] {
   return Array.from({ length: Math.ceil(all.length / BITS) }, (_, group) => {
     const windows = all.slice(group * BITS, (group + 1) * BITS);
     const length = 2 + Math.max(...windows.map(({ from, to }) => (Number.isFinite(to) ? to : from)));
     const bitsAt = new Int32Array(length);
     const nextAt = new Uint8Array(length);
-    // Marks at the windows' edges, carried forward.
+    // Build both tables as difference arrays: record the changes at each window's edges, and then accumulate them.
     windows.forEach(({ from, to }, bit) => {
       bitsAt[from]! ^= 1 << bit;
       if (Number.isFinite(to)) bitsAt[to + 1]! ^= 1 << bit;
