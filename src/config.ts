@@ -83,10 +83,10 @@ export interface KafkaConfig {
   sasl: { mechanism: string; username: string; password: string } | undefined;
 }
 
-const list = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean);
+const splitList = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean);
 
 /** A schema for `name=value` pairs separated by commas. `example` is shown in the error message. */
-function pairs(example: string): z.ZodType<[string, string][]> {
+function pairsSchema(example: string): z.ZodType<[string, string][]> {
   return z
     .string()
     .regex(/^[^=,]+=[^,]*(,[^=,]+=[^,]*)*$/, `expected pairs such as ${example}`)
@@ -111,7 +111,7 @@ const baseUrl = z
   )
   .transform((url) => url.replace(/\/+$/, ''));
 
-const environment = z.object({
+const environmentSchema = z.object({
   DATABASE_URL: z
     .string()
     .regex(/^postgres(ql)?:\/\//, 'expected postgres://user:password@host:5432/database')
@@ -136,9 +136,9 @@ const environment = z.object({
     .regex(/^\s*[^\s,/]+:\d+([\s,]+[^\s,/]+:\d+)*\s*$/, 'expected host:port,host:port')
     .optional(),
   KAFKA_GROUP_ID: z.string().default('comeback'),
-  KAFKA_TOPICS: pairs('topic=game'),
+  KAFKA_TOPICS: pairsSchema('topic=game'),
   KAFKA_TRACKING_TOPIC: z.string().optional(),
-  KAFKA_COLUMNS: pairs('player=Host'),
+  KAFKA_COLUMNS: pairsSchema('player=Host'),
   KAFKA_TLS: z.stringbool().optional(),
   KAFKA_TLS_CA_FILE: z.string().optional(),
   KAFKA_TLS_CERT_FILE: z.string().optional(),
@@ -165,10 +165,12 @@ const environment = z.object({
 
 /** Reads the settings from the environment. An empty variable counts as unset. */
 export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
-  const result = environment.safeParse(Object.fromEntries(Object.entries(env).filter(([, value]) => value)));
+  const result = environmentSchema.safeParse(
+    Object.fromEntries(Object.entries(env).filter(([, value]) => value)),
+  );
   if (!result.success) {
-    const faults = result.error.issues.map((issue) => `${issue.path.join('.')}: ${issue.message}`);
-    throw new InputError(`Check the setting ${faults.join('; ')}.`);
+    const problems = result.error.issues.map((issue) => `${issue.path.join('.')}: ${issue.message}`);
+    throw new InputError(`Check the setting ${problems.join('; ')}.`);
   }
   const settings = result.data;
   const dataDir = resolve(settings.COMEBACK_DATA_DIR ?? join(homedir(), '.comeback'));
@@ -178,7 +180,7 @@ export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
     postgresBin: settings.COMEBACK_POSTGRES_BIN && resolve(settings.COMEBACK_POSTGRES_BIN),
     adminKey: settings.COMEBACK_ADMIN_KEY,
     port: settings.PORT,
-    corsOrigins: list(settings.COMEBACK_CORS_ORIGINS).map((origin) => origin.replace(/\/$/, '')),
+    corsOrigins: splitList(settings.COMEBACK_CORS_ORIGINS).map((origin) => origin.replace(/\/$/, '')),
     publicUrl: settings.COMEBACK_PUBLIC_URL,
     cacheBytes: settings.COMEBACK_CACHE_MB * 2 ** 20,
     copy: {
@@ -198,7 +200,7 @@ export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
   };
 }
 
-type Settings = z.output<typeof environment>;
+type Settings = z.output<typeof environmentSchema>;
 
 function pollingConfig(settings: Settings): PollingConfig {
   const api = (name: string, setting: 'BRAWL_STARS_API' | 'CLASH_OF_CLANS_API'): SupercellApi => ({
@@ -252,7 +254,7 @@ function kafkaConfig(settings: Settings): KafkaConfig | undefined {
     throw new InputError('Set both KAFKA_SASL_USERNAME and KAFKA_SASL_PASSWORD, or neither.');
   const { KAFKA_TLS_CA_FILE: caFile, KAFKA_TLS_CERT_FILE: certFile, KAFKA_TLS_KEY_FILE: keyFile } = settings;
   return {
-    brokers: list(brokers),
+    brokers: splitList(brokers),
     groupId: settings.KAFKA_GROUP_ID,
     topics,
     trackingTopic,

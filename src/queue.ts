@@ -2,17 +2,17 @@
 export class Queue {
   private readonly waiting: (() => void)[] = [];
 
-  constructor(private free: number) {}
+  constructor(private freeSlots: number) {}
 
   async run<Result>(task: () => Promise<Result>): Promise<Result> {
-    if (this.free > 0) this.free--;
+    if (this.freeSlots > 0) this.freeSlots--;
     else await new Promise<void>((resolve) => this.waiting.push(resolve));
     try {
       return await task();
     } finally {
       const next = this.waiting.shift();
       if (next) next();
-      else this.free++;
+      else this.freeSlots++;
     }
   }
 }

@@ -8,10 +8,10 @@ import { generateSecret } from './keys.js';
  * Returns the admin key to use when COMEBACK_ADMIN_KEY is not set. The key is generated once and saved in `dataDir`,
  * so that the sign-in link that `comeback serve` prints still works after a restart.
  */
-export async function generatedAdminKey(dataDir: string): Promise<string> {
+export async function loadOrCreateAdminKey(dataDir: string): Promise<string> {
   const file = join(dataDir, 'admin-key');
-  const kept = (await readFile(file, 'utf8').catch(() => '')).trim();
-  if (kept !== '') return kept;
+  const saved = (await readFile(file, 'utf8').catch(() => '')).trim();
+  if (saved !== '') return saved;
 
   const secret = generateSecret();
   try {

@@ -4,7 +4,7 @@ import { InputError, NotFoundError, UnauthenticatedError } from '../errors.js';
 import { findLiveApiKey, insertApiKey, markApiKeyRevoked } from '../store/api-keys.js';
 import type { Db } from '../store/database.js';
 import type { LookupCache } from '../store/lookup-cache.js';
-import { ADMINISTRATOR, openGame, requireEveryGame, type Principal } from './principal.js';
+import { ADMINISTRATOR, authorisedGame, requireAccessToAllGames, type Principal } from './principal.js';
 import { RateLimiter } from './rate-limiter.js';
 
 /** The settings of an API key to create. */
@@ -30,7 +30,7 @@ export function generateSecret(): string {
 }
 
 /** Hashes a secret for storage and lookup. It is 256 random bits, so a fast hash is as safe as a slow one. */
-export function hashOf(secret: string): string {
+export function hashSecret(secret: string): string {
   return hash('sha256', secret, 'hex');
 }
 
@@ -46,13 +46,19 @@ export async function createKey(
   const { rateLimit = null } = request;
   if (rateLimit !== null && rateLimit < 1)
     throw new InputError('A rate limit is 1 request a second or more.');
-  if (request.game == null) requireEveryGame(creator, 'create a key for every game');
-  const game = request.game == null ? null : await openGame(db, creator, request.game);
+  if (request.game == null) requireAccessToAllGames(creator, 'create a key for every game');
+  const game = request.game == null ? null : await authorisedGame(db, creator, request.game);
 
   const secret = generateSecret();
   const scopes = [...new Set(request.scopes)];
   return Object.assign(
-    await insertApiKey(db, { gameId: game?.id ?? null, name, scopes, rateLimit, secretHash: hashOf(secret) }),
+    await insertApiKey(db, {
+      gameId: game?.id ?? null,
+      name,
+      scopes,
+      rateLimit,
+      secretHash: hashSecret(secret),
+    }),
     { secret },
   );
 }
@@ -67,18 +73,18 @@ export async function revokeKey(db: Db, revoker: Principal, id: string): Promise
  * Returns a function that authenticates a request by its secret, and counts the request against that key's rate limit.
  * The admin key has no rate limit.
  */
-export function authenticator(
+export function createAuthenticator(
   db: Db,
   lookups: LookupCache,
   { adminKey, rateLimit }: { adminKey: string; rateLimit: number | undefined },
 ): Authenticate {
   const limiter = new RateLimiter();
-  const adminHash = hashOf(adminKey);
+  const adminHash = hashSecret(adminKey);
 
   return async (secret) => {
     if (secret === undefined)
       throw new UnauthenticatedError('Send an API key as "Authorization: Bearer <key>".');
-    const secretHash = hashOf(secret);
+    const secretHash = hashSecret(secret);
     // Comparing hashes needs no constant-time check: its timing reveals nothing about the secret.
     if (secretHash === adminHash) return ADMINISTRATOR;
     const key = await lookups.get(`key ${secretHash}`, () => findLiveApiKey(db, secretHash));

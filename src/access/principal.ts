@@ -19,7 +19,7 @@ export interface Principal {
 export const ADMINISTRATOR: Principal = { scopes: ['ADMIN'], gameId: null };
 
 /** The scopes that each scope grants, itself included. */
-const INCLUDES: Record<Scope, readonly Scope[]> = {
+const GRANTED_SCOPES: Record<Scope, readonly Scope[]> = {
   ADMIN: ['ADMIN', 'READ', 'INGEST', 'LABELS'],
   READ: ['READ', 'LABELS'],
   INGEST: ['INGEST'],
@@ -27,23 +27,23 @@ const INCLUDES: Record<Scope, readonly Scope[]> = {
 };
 
 export function hasScope(principal: Principal, needed: Scope): boolean {
-  return principal.scopes.some((scope) => INCLUDES[scope].includes(needed));
+  return principal.scopes.some((scope) => GRANTED_SCOPES[scope].includes(needed));
 }
 
-function mayOpen(principal: Principal, gameId: number): boolean {
+function canAccessGame(principal: Principal, gameId: number): boolean {
   return principal.gameId === null || principal.gameId === gameId;
 }
 
 /** Loads a game by its slug. Throws if the game doesn't exist or the caller may not access it. */
-export async function openGame(db: Db, principal: Principal, slug: string): Promise<Game> {
-  return admitTo(await findGame(db, slug), principal, slug);
+export async function authorisedGame(db: Db, principal: Principal, slug: string): Promise<Game> {
+  return checkGameAccess(await findGame(db, slug), principal, slug);
 }
 
 /**
  * Returns `game`, the result of looking up `slug`, if it exists and the caller may access it. A key that is bound to
  * one game gets the same error for another game as for a missing one, so it can't discover which games exist.
  */
-export function admitTo(game: Game | null, principal: Principal, slug: string): Game {
+export function checkGameAccess(game: Game | null, principal: Principal, slug: string): Game {
   if (principal.gameId !== null && game?.id !== principal.gameId) {
     throw new ForbiddenError(`This key has no access to the game ${JSON.stringify(slug)}.`);
   }
@@ -62,7 +62,7 @@ export async function gameOfKey(
 ): Promise<Game> {
   const { gameId } = principal;
   if (slug !== undefined)
-    return admitTo(await lookups.get(`game ${slug}`, () => findGame(db, slug)), principal, slug);
+    return checkGameAccess(await lookups.get(`game ${slug}`, () => findGame(db, slug)), principal, slug);
   if (gameId === null)
     throw new ForbiddenError(
       'This key has access to every game. Use one that is bound to a game, or add ?game=<slug> to the URL.',
@@ -70,26 +70,27 @@ export async function gameOfKey(
   return lookups.get(`game #${gameId}`, () => gameById(db, gameId));
 }
 
-export async function gamesOpenTo(db: Db, principal: Principal): Promise<Game[]> {
-  return (await listGames(db)).filter((game) => mayOpen(principal, game.id));
+export async function listAccessibleGames(db: Db, principal: Principal): Promise<Game[]> {
+  return (await listGames(db)).filter((game) => canAccessGame(principal, game.id));
 }
 
 /** Throws if the caller's key is bound to one game. `action` completes the error message. */
-export function requireEveryGame(principal: Principal, action: string): void {
+export function requireAccessToAllGames(principal: Principal, action: string): void {
   if (principal.gameId !== null) throw new ForbiddenError(`A key that is bound to one game can't ${action}.`);
 }
 
 /** Loads a job by its id. A job in a game that the caller may not access is reported as not found. */
-export async function openJob(db: Db, principal: Principal, id: string): Promise<Job> {
+export async function authorisedJob(db: Db, principal: Principal, id: string): Promise<Job> {
   const job = await findJob(db, id);
-  if (!job || !mayOpen(principal, job.gameId))
+  if (!job || !canAccessGame(principal, job.gameId))
     throw new NotFoundError(`There is no job with the id ${JSON.stringify(id)}.`);
   return job;
 }
 
 /** Loads a model by its id. A model in a game that the caller may not access is reported as not found. */
-export async function openModel(db: Db, principal: Principal, id: number | null): Promise<Model> {
+export async function authorisedModel(db: Db, principal: Principal, id: number | null): Promise<Model> {
   const model = id === null ? null : await findModel(db, { id });
-  if (!model || !mayOpen(principal, model.gameId)) throw new NotFoundError('There is no model with that id.');
+  if (!model || !canAccessGame(principal, model.gameId))
+    throw new NotFoundError('There is no model with that id.');
   return model;
 }

@@ -46,9 +46,9 @@ export function spellingsOfCurrency(currency: string): string[] {
  * Returns the currencies that have a symbol or code for which `matches` is true. Each is in the form that an import
  * stores: an ISO code, or the symbol itself if several currencies share it.
  */
-export function currenciesWritten(fits: (spelling: string) => boolean): string[] {
+export function currenciesMatching(matches: (spelling: string) => boolean): string[] {
   return [...Object.keys(codesBySymbol(null)), ...Intl.supportedValuesOf('currency')]
-    .filter(fits)
+    .filter(matches)
     .map((spelling) => CURRENCY_SYMBOLS[spelling] ?? spelling);
 }
 

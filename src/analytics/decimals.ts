@@ -38,13 +38,13 @@ export function midpoint(low: string, high: string): string {
 export function divide(sum: string, count: bigint): string {
   const { units, scale } = parse(trimZeros(sum));
   if (units === 0n) return '0';
-  const size = units < 0n ? -units : units;
-  const [top, bottom] = [leadingGroup(size, scale), leadingGroup(count, 0)];
+  const magnitude = units < 0n ? -units : units;
+  const [top, bottom] = [leadingGroup(magnitude, scale), leadingGroup(count, 0)];
   const weight = top.weight - bottom.weight - (top.digits <= bottom.digits ? 1 : 0);
-  const places = Math.min(Math.max(16 - 4 * weight, scale), 1000);
-  const [numerator, denominator] = [size * 10n ** BigInt(places), count * 10n ** BigInt(scale)];
+  const resultScale = Math.min(Math.max(16 - 4 * weight, scale), 1000);
+  const [numerator, denominator] = [magnitude * 10n ** BigInt(resultScale), count * 10n ** BigInt(scale)];
   const rounded = (2n * numerator + denominator) / (2n * denominator);
-  return format(units < 0n ? -rounded : rounded, places);
+  return format(units < 0n ? -rounded : rounded, resultScale);
 }
 
 /**
@@ -63,6 +63,6 @@ export function withoutExponent(text: string): string {
   const [digits = '', exponent] = text.split('e');
   if (exponent === undefined) return text;
   const { units, scale } = parse(digits);
-  const places = scale - Number(exponent);
-  return places > 0 ? format(units, places) : format(units * 10n ** BigInt(-places), 0);
+  const resultScale = scale - Number(exponent);
+  return resultScale > 0 ? format(units, resultScale) : format(units * 10n ** BigInt(-resultScale), 0);
 }

@@ -4,7 +4,7 @@ export interface ValueCounts {
   counts: ArrayLike<number>;
 }
 
-export interface Distribution {
+export interface SummaryStatistics {
   min: number;
   max: number;
   mean: number;
@@ -26,14 +26,14 @@ function sumOver({ values, counts }: ValueCounts, term: (value: number) => numbe
 }
 
 /** Returns the number of observations in a frequency table. */
-export function sizeOf(counted: ValueCounts): number {
+export function totalCount(counted: ValueCounts): number {
   return sumOver(counted, () => 1);
 }
 
 /** Returns the observation at a zero-based rank, in ascending order. */
 export function valueAtRank({ values, counts }: ValueCounts, rank: number): number {
   let index = 0;
-  for (let through = counts[0]!; through <= rank;) through += counts[++index]!;
+  for (let cumulativeCount = counts[0]!; cumulativeCount <= rank;) cumulativeCount += counts[++index]!;
   return values[index]!;
 }
 
@@ -41,15 +41,15 @@ export function valueAtRank({ values, counts }: ValueCounts, rank: number): numb
  * Returns the quantile at a fraction from 0 to 1. It interpolates between the two nearest ranks, as NumPy and SQL's
  * `percentile_cont` do.
  */
-export function quantileOf(counted: ValueCounts, share: number): number {
-  const rank = share * (sizeOf(counted) - 1);
+export function quantileOf(counted: ValueCounts, fraction: number): number {
+  const rank = fraction * (totalCount(counted) - 1);
   const [low, high] = [valueAtRank(counted, Math.floor(rank)), valueAtRank(counted, Math.ceil(rank))];
   return low + (high - low) * (rank - Math.floor(rank));
 }
 
-export function summarise(counted: ValueCounts): Distribution {
+export function summarise(counted: ValueCounts): SummaryStatistics {
   const { values } = counted;
-  const size = sizeOf(counted);
+  const size = totalCount(counted);
   const mean = sumOver(counted, (value) => value) / size;
   const deviation =
     size > 1 ? Math.sqrt(sumOver(counted, (value) => (value - mean) ** 2) / (size - 1)) : null;
@@ -57,12 +57,12 @@ export function summarise(counted: ValueCounts): Distribution {
 }
 
 /** Builds a histogram of up to `maxBins` equal-width bins. If all values are integers, so is the width. */
-export function histogramOf(counted: ValueCounts, most: number): HistogramBin[] {
+export function histogramOf(counted: ValueCounts, maxBins: number): HistogramBin[] {
   const { values, counts } = counted;
   const [min, max] = [values[0]!, values[values.length - 1]!];
   const isWhole = sumOver(counted, (value) => Number(!Number.isInteger(value))) === 0;
-  const width = isWhole ? Math.ceil((max - min + 1) / most) : (max - min || 1) / most;
-  const binOf = (value: number): number => Math.min(Math.floor((value - min) / width), most - 1);
+  const width = isWhole ? Math.ceil((max - min + 1) / maxBins) : (max - min || 1) / maxBins;
+  const binOf = (value: number): number => Math.min(Math.floor((value - min) / width), maxBins - 1);
   const bins = Array.from({ length: binOf(max) + 1 }, (_, bin) => ({
     from: min + bin * width,
     to: min + (bin + 1) * width,
@@ -73,13 +73,16 @@ export function histogramOf(counted: ValueCounts, most: number): HistogramBin[] 
 }
 
 /** Returns up to `limit` values, the most frequent first. Ties are in ascending order of value. */
-export function commonest({ values, counts }: ValueCounts, most: number): { value: number; count: number }[] {
+export function mostFrequent(
+  { values, counts }: ValueCounts,
+  limit: number,
+): { value: number; count: number }[] {
   const top: { value: number; count: number }[] = [];
   for (let index = 0; index < values.length; index++) {
     const count = counts[index]!;
-    if (top.length === most && count <= top.at(-1)!.count) continue;
+    if (top.length === limit && count <= top.at(-1)!.count) continue;
     top.splice(top.findLastIndex((each) => each.count >= count) + 1, 0, { value: values[index]!, count });
-    top.length = Math.min(top.length, most);
+    top.length = Math.min(top.length, limit);
   }
   return top;
 }
@@ -94,9 +97,9 @@ export function median(values: number[] | Float64Array): number {
       while (values[left]! < pivot) left++;
       while (values[right]! > pivot) right--;
       if (left > right) break;
-      const held = values[left]!;
+      const swapped = values[left]!;
       values[left++] = values[right]!;
-      values[right--] = held;
+      values[right--] = swapped;
     }
     if (middle > right) low = left;
     if (middle < left) high = right;

@@ -8,7 +8,7 @@ import { TimeSorter, type PlayerEvents } from './player-events.js';
 export class FunnelSearch {
   private readonly sorter = new TimeSorter();
   /** For each step, the row at which the search for it resumes. Earlier rows can't serve a later attempt. */
-  private readonly searched: Int32Array;
+  private readonly resumeRow: Int32Array;
 
   /** With `isHolding`, a property is held constant: all of an attempt's events must have the same `columns[1]`. */
   constructor(
@@ -16,7 +16,7 @@ export class FunnelSearch {
     private readonly windowMs: number,
     private readonly isHolding: boolean,
   ) {
-    this.searched = new Int32Array(stepCount);
+    this.resumeRow = new Int32Array(stepCount);
   }
 
   /**
@@ -29,12 +29,12 @@ export class FunnelSearch {
     const steps = columns[0]!;
     if (!this.isHolding) return this.furthestAmong(times, steps, start, end);
 
-    const held = columns[1]!;
+    const heldValues = columns[1]!;
     // Group the events by the held property's value. The sort is stable, so each group stays in time order.
-    this.sorter.sort({ ...events, times: held, columns: [times, steps] });
+    this.sorter.sort({ ...events, times: heldValues, columns: [times, steps] });
     let best: number[] = [];
     for (let first = start, last = start; first < end; first = last) {
-      while (last < end && held[last] === held[first]) last++;
+      while (last < end && heldValues[last] === heldValues[first]) last++;
       const attempt = this.furthestAmong(times, steps, first, last);
       if (attempt.length > best.length || (attempt.length === best.length && isEarlier(attempt, best)))
         best = attempt;
@@ -47,16 +47,16 @@ export class FunnelSearch {
    * taking each step as early as possible is optimal. A later attempt takes no step earlier, so nothing is rescanned.
    */
   private furthestAmong(times: Float64Array, steps: Float64Array, start: number, end: number): number[] {
-    const { stepCount, windowMs, searched } = this;
-    for (let step = 0; step < stepCount; step++) searched[step] = start;
+    const { stepCount, windowMs, resumeRow } = this;
+    for (let step = 0; step < stepCount; step++) resumeRow[step] = start;
     let best: number[] = [];
     while (best.length < stepCount) {
       const attempt: number[] = [];
       for (let from = start; attempt.length < stepCount;) {
         const step = attempt.length;
-        let at = Math.max(from, searched[step]!);
+        let at = Math.max(from, resumeRow[step]!);
         while (at < end && (steps[at]! & (1 << step)) === 0) at++;
-        searched[step] = at;
+        resumeRow[step] = at;
         // No remaining event matches this step, so no later attempt can get further.
         if (at === end) return attempt.length > best.length ? attempt : best;
         const time = times[at]!;
@@ -68,7 +68,7 @@ export class FunnelSearch {
         for (from = at + 1; from < end && times[from] === time;) from++;
         const taken = from - first === 1 ? 1 : stepsAtOnce(steps.subarray(first, from), step, stepCount);
         for (let count = 0; count < taken; count++) attempt.push(time);
-        if (step === 0) searched[0] = from;
+        if (step === 0) resumeRow[0] = from;
       }
       if (attempt.length > best.length) best = attempt;
     }
@@ -92,8 +92,8 @@ function stepsAtOnce(events: Float64Array, firstStep: number, stepCount: number)
     return events.some((bits, event) => {
       if ((bits & (1 << step)) === 0 || tried.has(event)) return false;
       tried.add(event);
-      const rival = stepOf.get(event);
-      return (rival === undefined || assign(rival, tried)) && Boolean(stepOf.set(event, step));
+      const assignedStep = stepOf.get(event);
+      return (assignedStep === undefined || assign(assignedStep, tried)) && Boolean(stepOf.set(event, step));
     });
   }
   let step = firstStep;
@@ -102,7 +102,7 @@ function stepsAtOnce(events: Float64Array, firstStep: number, stepCount: number)
 }
 
 /** Counts the players who reached each step of a funnel, and the time they took, for one series of a breakdown. */
-export class FunnelTally {
+export class FunnelCounter {
   private readonly reached: Int32Array;
   /** For each step after the first, the milliseconds that each player who reached it took since the previous step. */
   private readonly waits: Float64Array[];

@@ -58,9 +58,9 @@ export function select(
 }
 
 /** Draws up to `limit` distinct integers below `length`, in random order, by a partial Fisher–Yates shuffle. */
-export function shuffled(length: number, random: Random, most = length): Uint32Array {
+export function shuffled(length: number, random: Random, limit = length): Uint32Array {
   const order = indices(length);
-  const taken = Math.min(most, length);
+  const taken = Math.min(limit, length);
   for (let index = 0; index < taken; index++) {
     const other = index + random.below(length - index);
     const swapped = order[other]!;
@@ -71,12 +71,12 @@ export function shuffled(length: number, random: Random, most = length): Uint32A
 }
 
 /** Samples `maxRows` rows without replacement. A matrix with no more rows than that is returned as it is. */
-export function sampleRows(matrix: Matrix, most: number, random: Random): Matrix {
-  return matrix.rows <= most ? matrix : select(matrix, shuffled(matrix.rows, random, most));
+export function sampleRows(matrix: Matrix, maxRows: number, random: Random): Matrix {
+  return matrix.rows <= maxRows ? matrix : select(matrix, shuffled(matrix.rows, random, maxRows));
 }
 
 /** Returns a copy of a column's non-missing values. */
-export function presentIn({ rows, columns, values }: Matrix, column: number): Float64Array {
+export function nonMissingValues({ rows, columns, values }: Matrix, column: number): Float64Array {
   const present = new Float64Array(rows);
   let length = 0;
   for (let at = column; at < rows * columns; at += columns)
@@ -85,9 +85,9 @@ export function presentIn({ rows, columns, values }: Matrix, column: number): Fl
 }
 
 /** Returns the indexes of the first `limit` distinct rows, or of all distinct rows if there are fewer. */
-export function distinctRows({ rows, columns, values }: Matrix, most: number): number[] {
+export function distinctRows({ rows, columns, values }: Matrix, limit: number): number[] {
   const found: number[] = [];
-  for (let row = 0; row < rows && found.length < most; row++) {
+  for (let row = 0; row < rows && found.length < limit; row++) {
     if (found.every((other) => squaredDistance(values, row * columns, values, other * columns, columns) > 0))
       found.push(row);
   }
@@ -97,14 +97,14 @@ export function distinctRows({ rows, columns, values }: Matrix, most: number): n
 /** Returns the squared Euclidean distance between two vectors of `columns` values, at these offsets in `a` and `b`. */
 export function squaredDistance(
   a: Float64Array,
-  from: number,
+  offsetA: number,
   b: Float64Array,
-  to: number,
+  offsetB: number,
   columns: number,
 ): number {
   let sum = 0;
   for (let column = 0; column < columns; column++) {
-    const difference = a[from + column]! - b[to + column]!;
+    const difference = a[offsetA + column]! - b[offsetB + column]!;
     sum += difference * difference;
   }
   return sum;

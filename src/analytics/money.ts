@@ -1,7 +1,7 @@
 /** An exact amount of money in fixed point: the amount times 10^30. */
 export type Money = bigint;
 
-const PLACES = 30;
+const DECIMALS = 30;
 
 /**
  * Amounts of this size or more are left out of revenue. No real payment or refund in any currency is this large, and
@@ -12,7 +12,7 @@ export const MAX_AMOUNT = 1e15;
 /** Parses a decimal without an exponent, which is how Postgres prints a `numeric`. */
 export function parseMoney(text: string): Money {
   const [whole = '', fraction = ''] = text.split('.');
-  return BigInt(whole + fraction.padEnd(PLACES, '0').slice(0, PLACES));
+  return BigInt(whole + fraction.padEnd(DECIMALS, '0').slice(0, DECIMALS));
 }
 
 /**
@@ -21,7 +21,7 @@ export function parseMoney(text: string): Money {
  */
 export type Addend = Money | number;
 
-const THOUSANDTH = 10n ** BigInt(PLACES - 3);
+const THOUSANDTH = 10n ** BigInt(DECIMALS - 3);
 /** Counts of thousandths stay below this, so that JavaScript engines can keep them as small integers. */
 const MAX_THOUSANDTHS = 2 ** 30;
 
@@ -33,25 +33,25 @@ export function addendOf(amount: Money): Addend {
 
 /** An exact running total. It sums thousandths in a small integer, and carries them into a bigint when that fills. */
 export class MoneySum {
-  private settled: Money = 0n;
+  private carried: Money = 0n;
   private thousandths = 0;
 
   get amount(): Money {
-    return this.settled + BigInt(this.thousandths) * THOUSANDTH;
+    return this.carried + BigInt(this.thousandths) * THOUSANDTH;
   }
 
   add(addend: Addend): void {
-    if (typeof addend !== 'number') this.settled += addend;
+    if (typeof addend !== 'number') this.carried += addend;
     else if (Math.abs((this.thousandths += addend)) >= MAX_THOUSANDTHS)
-      [this.settled, this.thousandths] = [this.amount, 0];
+      [this.carried, this.thousandths] = [this.amount, 0];
   }
 }
 
 /** Formats an amount as an exact decimal, without trailing zeros. */
 export function formatMoney(amount: Money): string {
-  const digits = (amount < 0n ? -amount : amount).toString().padStart(PLACES + 1, '0');
-  const fraction = digits.slice(-PLACES).replace(/0+$/, '');
-  return `${amount < 0n ? '-' : ''}${digits.slice(0, -PLACES)}${fraction && '.'}${fraction}`;
+  const digits = (amount < 0n ? -amount : amount).toString().padStart(DECIMALS + 1, '0');
+  const fraction = digits.slice(-DECIMALS).replace(/0+$/, '');
+  return `${amount < 0n ? '-' : ''}${digits.slice(0, -DECIMALS)}${fraction && '.'}${fraction}`;
 }
 
 /** Divides an amount by a count in floating point, since an average need not be exact. Null if the count is 0. */

@@ -1,4 +1,4 @@
-import { allocateMatrix, presentIn, type Matrix } from './matrix.js';
+import { allocateMatrix, nonMissingValues, type Matrix } from './matrix.js';
 import { mean, medianOfSorted, variance } from './moments.js';
 
 export const SCALERS = ['MAX_ABS', 'STANDARD', 'UNIT_LENGTH', 'NONE'] as const;
@@ -25,7 +25,7 @@ export function signedLog(value: number): number {
 /** Learns each column's median (for missing values), centre and scale. Every column must have at least one value. */
 export function fitPreparation(raw: Matrix, { scaler, logTransform }: PreparationSettings): Preparation {
   const columns = Array.from({ length: raw.columns }, (_, column) => {
-    const present = presentIn(raw, column).sort();
+    const present = nonMissingValues(raw, column).sort();
     const fill = medianOfSorted(present);
     const filled = new Float64Array(raw.rows).fill(fill);
     filled.set(present);

@@ -13,7 +13,7 @@ const CODES = Intl.supportedValuesOf('currency');
  * Currency codes that are also words. `TOP 10` is a rank and `TRY 2` an attempt, so these codes mean money only beside
  * a number with a point or a comma.
  */
-const WORDS = 'ALL|BAM|BOB|COP|CUP|GEL|MAD|MOP|PEN|RON|SOS|TOP|TRY';
+const WORD_LIKE_CODES = 'ALL|BAM|BOB|COP|CUP|GEL|MAD|MOP|PEN|RON|SOS|TOP|TRY';
 /** Matches any currency symbol or code. */
 const CURRENCY = [...Object.keys(codesBySymbol(null)), ...CODES].join('|').replace(/[$.]/g, '[$&]');
 
@@ -29,7 +29,7 @@ export const DIGITS = `[0-9](?:[0-9.,${SEPARATORS}]*[0-9])?`;
  */
 export const AMOUNT = `^[-−(]?(?:(${CURRENCY})[${SPACES}]?[-−(]?)?(${DIGITS})(?:[${SPACES}]?(${CURRENCY}))?[-−)]?$`;
 /** Matches text that fits `AMOUNT` but is not money: a bare number, or a label such as `RM1`. */
-export const NOT_AN_AMOUNT = `^(?:[-−]?${DIGITS}[)]?|[A-Z]+[0-9]+|[^.,]*(?:${WORDS})[^.,]*)$`;
+export const NOT_AN_AMOUNT = `^(?:[-−]?${DIGITS}[)]?|[A-Z]+[0-9]+|[^.,]*(?:${WORD_LIKE_CODES})[^.,]*)$`;
 export const NEGATIVE = '[-−(]';
 
 /** Matches a number whose decimal mark, if any, is a point: `1,234.50`, or `1,23,456.50` with Indian grouping. */
@@ -37,14 +37,14 @@ export const WITH_DECIMAL_POINT = `^(?:[0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{2})*(?:[,
 /** Matches a number whose decimal mark, if any, is a comma: `1.234,50`. */
 export const WITH_DECIMAL_COMMA = `^(?:[0-9]+|[1-9][0-9]{0,2}(?:[.${SEPARATORS}][0-9]{3})+)(?:,[0-9]+)?$`;
 /** Matches a number such as `1.200`, whose point could be a decimal point or a thousands separator. */
-export const DOUBTFUL_POINT = '^[1-9][0-9]{0,2}[.][0-9]{3}$';
+export const AMBIGUOUS_POINT = '^[1-9][0-9]{0,2}[.][0-9]{3}$';
 /**
  * Matches an amount such as `1,250 €`, whose comma could be a decimal comma or a thousands separator. People who put
  * the euro sign last mostly write decimal commas.
  */
-export const DOUBTFUL_EUROS = `^[-−(]?[1-9][0-9]{0,2},[0-9]{3}[${SPACES}]?(?:€|EUR)`;
+export const AMBIGUOUS_EUROS = `^[-−(]?[1-9][0-9]{0,2},[0-9]{3}[${SPACES}]?(?:€|EUR)`;
 /** Matches the currencies whose prices have no decimals, so the point in `Rp 15.000` must separate thousands. */
-export const WHOLE_CURRENCY = '[¥￥円₩￦원₫₲]|Rp|Ft|JPY|KRW|IDR|VND|HUF|CLP|COP|ISK|PYG';
+export const ZERO_DECIMAL_CURRENCY = '[¥￥円₩￦원₫₲]|Rp|Ft|JPY|KRW|IDR|VND|HUF|CLP|COP|ISK|PYG';
 
 export interface WrittenAmount {
   /** The number as it was written, with a minus in front if it is negative. */
@@ -69,7 +69,7 @@ export function splitAmount(text: string): WrittenAmount | undefined {
 }
 
 /** Returns the values that a written amount could have: usually one, two for `1.200 €`, and none for other text. */
-export function readingsOfAmount(text: string): number[] {
+export function possibleAmountValues(text: string): number[] {
   const number = splitAmount(text)?.number ?? '';
   const digits = number.replace('-', '');
   return [

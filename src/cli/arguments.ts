@@ -27,9 +27,10 @@ export function date(text: string): string {
 
 /** Returns a parser that accepts one of `values`, typed in any case and with hyphens in place of underscores. */
 export function oneOf<Value extends string>(values: readonly Value[]): (text: string) => Value {
-  const typed = (value: string): string => value.toLowerCase().replaceAll('_', '-');
+  const normalise = (value: string): string => value.toLowerCase().replaceAll('_', '-');
   return (text) =>
-    values.find((value) => typed(value) === typed(text)) ?? invalid(`one of ${values.map(typed).join(', ')}`);
+    values.find((value) => normalise(value) === normalise(text)) ??
+    invalid(`one of ${values.map(normalise).join(', ')}`);
 }
 
 /** Returns a parser for a comma-separated list, which parses each part with `item`. A repeated option adds to it. */

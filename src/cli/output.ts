@@ -1,18 +1,18 @@
 import { csvLine } from '../reports/csv.js';
 
 /** Escapes control characters other than newlines, so that text from users' data can't send terminal commands. */
-function harmless(text: string): string {
+function escapeControlCharacters(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
 
 /** Prints a command's result on standard output. */
 export function print(text: string): void {
-  process.stdout.write(`${harmless(text)}\n`);
+  process.stdout.write(`${escapeControlCharacters(text)}\n`);
 }
 
 /** Prints a warning, error or remark on standard error, so that it stays out of a piped result. */
 export function printNote(text: string): void {
-  process.stderr.write(`${harmless(text)}\n`);
+  process.stderr.write(`${escapeControlCharacters(text)}\n`);
 }
 
 export function printJson(value: unknown): void {

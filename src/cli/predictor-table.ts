@@ -4,7 +4,7 @@ import { formatCount, formatTable, print, printNote } from './output.js';
 
 const SHOWN_FEATURES = 10;
 
-const figure = (value: number | null): string =>
+const formatMetric = (value: number | null): string =>
   value?.toLocaleString('en-US', { maximumSignificantDigits: 4 }) ?? '-';
 
 /**
@@ -22,10 +22,13 @@ export function printPredictor({
   warnings,
 }: Predictor): void {
   const names = (Object.keys(metrics) as (keyof Metrics)[]).filter((each) => metrics[each] !== null).sort();
-  const row = (label: string, of: Metrics): string[] => [label, ...names.map((each) => figure(of[each]))];
+  const row = (label: string, values: Metrics): string[] => [
+    label,
+    ...names.map((each) => formatMetric(values[each])),
+  ];
   const worstFirst = details.candidates.toSorted((a, b) => lossOf(b.metrics) - lossOf(a.metrics));
   // A Map keeps the last value for each key, which here is the algorithm's best candidate.
-  const bests = [...new Map(worstFirst.map((each) => [each.algorithm, each.metrics]))];
+  const bestByAlgorithm = [...new Map(worstFirst.map((each) => [each.algorithm, each.metrics]))];
 
   print(
     `${name}, version ${version}, ${isChampion ? 'the' : 'not the'} champion: ${chosenParameters.algorithm} for ${fitted.target}, ` +
@@ -36,12 +39,12 @@ export function printPredictor({
       ['', ...names],
       row('Test rows', metrics),
       row('Baseline', details.baseline),
-      ...bests.map(([algorithm, of]) => row(`${algorithm}, cross-validated`, of)),
+      ...bestByAlgorithm.map(([algorithm, values]) => row(`${algorithm}, cross-validated`, values)),
     ]),
   );
-  const leading = details.importances
+  const topFeatures = details.importances
     .slice(0, SHOWN_FEATURES)
     .map(({ feature, importance }) => [feature, `${(100 * importance).toFixed(1)}%`]);
-  print(`\n${formatTable([['Feature', 'Rise in loss when shuffled'], ...leading])}`);
+  print(`\n${formatTable([['Feature', 'Rise in loss when shuffled'], ...topFeatures])}`);
   for (const warning of warnings) printNote(`warning: ${warning}`);
 }

@@ -6,7 +6,7 @@ import type { Predictor } from '../store/models/predictors.js';
 import { requireModel } from '../store/models/registry.js';
 import type { Segmentation } from '../store/models/segments.js';
 import { printPredictor } from './predictor-table.js';
-import { runHere } from './run-here.js';
+import { runInForeground } from './run-in-foreground.js';
 import { printSegmentation } from './segment-table.js';
 import type { CommandContext } from './with-database.js';
 
@@ -17,7 +17,7 @@ export async function printModel(db: Db, model: Model): Promise<void> {
 
 /** Runs a job that trains or imports a model, prints the new model version, and returns the job's result. */
 export async function printNewModel(context: CommandContext, request: JobRequest): Promise<Properties> {
-  const result = await runHere(context, request);
+  const result = await runInForeground(context, request);
   const { name, version } = result as { name: string; version: number };
   await printModel(context.db, await requireModel(context.db, { gameId: request.gameId, name }, version));
   return result;

@@ -5,7 +5,7 @@ const LOG_EVERY_MS = 10_000;
 const CLEAR_LINE = '\r\x1b[K';
 
 /** Reports the current stage of some work, and the fraction of that stage that is done, from 0 to 1. */
-export type ShowProgress = (phase: string, share: number) => void;
+export type ShowProgress = (stage: string, progress: number) => void;
 
 /** Runs `work`, and draws the progress that it reports as a bar on standard error. */
 export async function withProgressBar<Result>(
@@ -14,14 +14,14 @@ export async function withProgressBar<Result>(
   const { isTTY } = process.stderr;
   let nextDraw = performance.now() + (isTTY ? 0 : LOG_EVERY_MS);
 
-  function show(phase: string, share: number): void {
+  function show(stage: string, progress: number): void {
     if (performance.now() < nextDraw) return;
     nextDraw = performance.now() + (isTTY ? REDRAW_MS : LOG_EVERY_MS);
-    const done = Math.min(1, share || 0);
+    const done = Math.min(1, progress || 0);
     const percent = `${Math.floor(done * 100)}%`;
     const bar = '█'.repeat(Math.round(done * WIDTH)).padEnd(WIDTH, '░');
     process.stderr.write(
-      isTTY ? `${CLEAR_LINE}${phase.padEnd(10)} ${bar} ${percent}` : `${phase} ${percent}\n`,
+      isTTY ? `${CLEAR_LINE}${stage.padEnd(10)} ${bar} ${percent}` : `${stage} ${percent}\n`,
     );
   }
 

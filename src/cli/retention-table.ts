@@ -11,17 +11,19 @@ export function retentionTable(game: Game, question: RetentionQuestion, report: 
 
   const tables = report.series.map((series) => {
     const { overall } = series;
-    const shares = sharesOf(overall);
-    const counts = (name: string, figure: 'retained' | 'eligible'): string[] => [
-      ...[name, '', ...shares.map((share) => formatCount(share[figure]))],
+    const measures = measuresOf(overall);
+    const countsRow = (name: string, field: 'retained' | 'eligible'): string[] => [
+      ...[name, '', ...measures.map((measure) => formatCount(measure[field]))],
       ...overall.ratios.map(() => ''),
     ];
     const table = formatTable([
-      ['Cohort', 'Players', ...[...shares, ...overall.ratios].map(({ label }) => label)],
-      ...series.cohorts().map(({ from, to, curve }) => rates(from === to ? from : `${from}..${to}`, curve)),
-      rates('Overall', overall),
-      counts('  retained', 'retained'),
-      counts('  eligible', 'eligible'),
+      ['Cohort', 'Players', ...[...measures, ...overall.ratios].map(({ label }) => label)],
+      ...series
+        .cohorts()
+        .map(({ from, to, curve }) => ratesRow(from === to ? from : `${from}..${to}`, curve)),
+      ratesRow('Overall', overall),
+      countsRow('  retained', 'retained'),
+      countsRow('  eligible', 'eligible'),
     ]);
     if (!question.breakdown) return table;
     const { by, name } = question.breakdown;
@@ -36,17 +38,17 @@ export function retentionTable(game: Game, question: RetentionQuestion, report: 
 }
 
 /** Formats one row of the table. A dash, as opposed to 0%, means that no player is old enough to be counted yet. */
-function rates(name: string, curve: Curve): string[] {
+function ratesRow(name: string, curve: Curve): string[] {
   return [
     name,
     formatCount(curve.size),
-    ...sharesOf(curve).map(({ rate }) => (rate === null ? '-' : `${(rate * 100).toFixed(1)}%`)),
+    ...measuresOf(curve).map(({ rate }) => (rate === null ? '-' : `${(rate * 100).toFixed(1)}%`)),
     ...curve.ratios.map(({ value }) => value?.toFixed(2) ?? '-'),
   ];
 }
 
 /** Lists a curve's retention rates: those at single offsets, and then those over brackets (ranges of offsets). */
-function sharesOf(curve: Curve): (Curve['points'][number] | Curve['brackets'][number])[] {
+function measuresOf(curve: Curve): (Curve['points'][number] | Curve['brackets'][number])[] {
   return [...curve.points, ...curve.brackets];
 }
 
@@ -59,8 +61,8 @@ export function retentionRows(report: RetentionReport): (string | number | null)
     [...series.cohorts(), { from: 'overall', to: null, curve: series.overall }].flatMap(
       ({ from, to, curve }) =>
         [
-          ...sharesOf(curve).map((share) => {
-            const { label, eligible, retained, rate, interval } = share;
+          ...measuresOf(curve).map((measure) => {
+            const { label, eligible, retained, rate, interval } = measure;
             return [
               label,
               eligible,
@@ -68,7 +70,7 @@ export function retentionRows(report: RetentionReport): (string | number | null)
               rate,
               interval?.low ?? null,
               interval?.high ?? null,
-              'actions' in share ? share.actions : null,
+              'actions' in measure ? measure.actions : null,
             ];
           }),
           ...curve.ratios.map(({ label, baseRetained, retained, value }) => [
@@ -80,7 +82,7 @@ export function retentionRows(report: RetentionReport): (string | number | null)
             null,
             null,
           ]),
-        ].map((figures) => [series.key, from, to, curve.size, ...figures]),
+        ].map((cells) => [series.key, from, to, curve.size, ...cells]),
     ),
   );
   return [

@@ -29,10 +29,10 @@ export async function withDatabase(work: (context: CommandContext) => Promise<vo
   log.level = config.logLevel;
   const starting = locateDatabase(config);
 
-  let drain: (() => void) | undefined;
+  let notifyCommand: (() => void) | undefined;
   let exiting: Promise<never> | undefined;
   function onSignal(signal: 'SIGINT' | 'SIGTERM' | 'SIGHUP'): void {
-    if (drain) drain();
+    if (notifyCommand) notifyCommand();
     // Stopping the database makes the command's statements fail. The process exits before those errors are reported.
     else exiting ??= starting.then((lease) => lease.release()).then(exit, exit);
 
@@ -46,7 +46,7 @@ export async function withDatabase(work: (context: CommandContext) => Promise<vo
   try {
     const source = await openPool(lease.url);
     try {
-      const interruption = (): Promise<void> => new Promise((resolve) => (drain = resolve));
+      const interruption = (): Promise<void> => new Promise((resolve) => (notifyCommand = resolve));
       await work({
         config,
         databaseUrl: lease.url,

@@ -30,21 +30,21 @@ export type PlayerField = (typeof PLAYER_FIELDS)[number];
 export const SCORE_FIELDS = ['$propensity', '$percentile'] as const;
 export type ScoreField = (typeof SCORE_FIELDS)[number];
 
-const NAMES = new Set<string>([...EVENT_FIELDS, ...PLAYER_FIELDS]);
+const BUILT_IN_NAMES = new Set<string>([...EVENT_FIELDS, ...PLAYER_FIELDS]);
 
 /** Whether a field name refers to a property, rather than to a built-in field of events or of players. */
 export function isProperty(field: string): boolean {
-  return !NAMES.has(field) && !SCORE_FIELDS.some((prefix) => field.startsWith(`${prefix}:`));
+  return !BUILT_IN_NAMES.has(field) && !SCORE_FIELDS.some((prefix) => field.startsWith(`${prefix}:`));
 }
 
-export function isPeriod(field: string): field is PeriodField {
+export function isPeriodField(field: string): field is PeriodField {
   return Object.hasOwn(PERIOD_FIELDS, field);
 }
 
 /** For a field whose values are dates, returns the period that each date begins. Null for any other field. */
 export function periodOfDateField(field: string): 'DAY' | 'WEEK' | 'MONTH' | null {
   if (field === '$installDay') return 'DAY';
-  return isPeriod(field) ? PERIOD_FIELDS[field] : null;
+  return isPeriodField(field) ? PERIOD_FIELDS[field] : null;
 }
 
 /** The model that a score field names: `churn` for `$propensity:churn`. Null for any other field. */

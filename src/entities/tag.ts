@@ -16,7 +16,7 @@ export function isTag(text: string): boolean {
 }
 
 /** Returns an id in the API's spelling if it could be a tag, and otherwise unchanged. */
-export function asTagIfOne(id: string): string {
+export function canonicalIfTag(id: string): string {
   const tag = canonicalTag(id);
   return isTag(tag) ? tag : id;
 }

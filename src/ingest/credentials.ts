@@ -19,15 +19,16 @@ const SECRET_IN_JSON = new RegExp(
  * Matches lower-case names that may be the game's own properties, such as `cookie` or `x_key`. They count as
  * credentials only if the record has other HTTP headers.
  */
-const PLAIN_WORD = /(?:^|\.)(?:cookie|authorization|x_\w+)$/;
+const AMBIGUOUS_NAME = /(?:^|\.)(?:cookie|authorization|x_\w+)$/;
 /** Matches a name that shows a record to hold HTTP headers, such as `user-agent` or `headers.referer`. */
-const AMONG_HEADERS = /(?:^|\.)(?:host|user-agent|accept)$|headers?\./i;
+const COMMON_HEADER = /(?:^|\.)(?:host|user-agent|accept)$|headers?\./i;
 
 /** Returns the property names that hold credentials or cookies from a request's headers. These are never stored. */
 export function credentialsAmong(names: readonly string[]): string[] {
   return names.filter(
     (name) =>
-      SECRET_NAME.test(name) && (!PLAIN_WORD.test(name) || names.some((other) => AMONG_HEADERS.test(other))),
+      SECRET_NAME.test(name) &&
+      (!AMBIGUOUS_NAME.test(name) || names.some((other) => COMMON_HEADER.test(other))),
   );
 }
 

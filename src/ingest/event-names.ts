@@ -15,7 +15,7 @@ export class EventNames {
   constructor(private readonly limit = DEFAULT_MAX_EVENT_NAMES) {}
 
   /** Adds the names that the game's player summaries already hold. */
-  async catchUp(db: Db, gameId: number): Promise<void> {
+  async loadStoredNames(db: Db, gameId: number): Promise<void> {
     for (const name of await summarisedEventNames(db, gameId)) this.names.add(name);
   }
 
@@ -30,7 +30,7 @@ export class EventNames {
     return this.knows(name);
   }
 
-  reasonAgainst(name: string): string {
+  rejectionReason(name: string): string {
     return (
       `A game may have ${this.limit} event names, and ${quoted(name)} would be one more. ` +
       'Put ids in properties, or raise COMEBACK_MAX_EVENT_NAMES.'

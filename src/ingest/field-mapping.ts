@@ -8,7 +8,7 @@ import { looseName, quoted } from './records.js';
 export type Spellings = readonly string[];
 
 /** The usual headers of the column that holds the player's id. */
-export const PLAYER: Spellings = [
+export const PLAYER_SPELLINGS: Spellings = [
   'playerid playertag userid',
   'player user uid distinctid accountid',
   'tag userpseudoid deviceid',
@@ -17,13 +17,14 @@ export const PLAYER: Spellings = [
 ];
 
 /** Matches `device` and `account`, which may hold a phone model or an account type instead of a player's id. */
-const WEAK_PLAYER = /^(device|account)$/;
+const AMBIGUOUS_PLAYER_HEADER = /^(device|account)$/;
 
 /**
  * Matches the prefix of a property bag (an object that holds a record's custom properties), such as `properties.` in
  * `properties.level`. The prefix is dropped, so that property is stored as `level`.
  */
-export const BAG = /^(?:properties|attributes|traits|event_properties|event_params|event_json)(?:\.|$)/i;
+export const PROPERTY_BAG_PREFIX =
+  /^(?:properties|attributes|traits|event_properties|event_params|event_json)(?:\.|$)/i;
 
 export interface FieldSpec {
   spellings: Spellings;
@@ -96,11 +97,18 @@ export class FieldMapping<Field extends string> {
         );
       }
       // Finds another id column that could be the player's, such as `gamer_id` but not `session_id` or `uuid`.
-      const rival = names.find(
+      const otherIdColumn = names.find(
         (name) => looseName(name).endsWith('id') && !/event|session|message|insert|^(uu)?id$/i.test(name),
       );
-      if (field === 'player' && !chosen && rival && WEAK_PLAYER.test(looseName(found[0] ?? ''))) {
-        warn(`The player is taken from ${quoted(found[0])}. If it is in ${quoted(rival)}, pass ${option}.`);
+      if (
+        field === 'player' &&
+        !chosen &&
+        otherIdColumn &&
+        AMBIGUOUS_PLAYER_HEADER.test(looseName(found[0] ?? ''))
+      ) {
+        warn(
+          `The player is taken from ${quoted(found[0])}. If it is in ${quoted(otherIdColumn)}, pass ${option}.`,
+        );
       }
       if (found.length === 1) columns[field] = found[0];
     }
@@ -118,7 +126,7 @@ export class FieldMapping<Field extends string> {
     const tiersInBag = tiers.slice(0, isNeeded ? undefined : (this.specs[field].tiersInBag ?? 0));
     const searches = [
       [tiers, names.map(looseName)],
-      [tiersInBag, names.map((name) => looseName(name.replace(BAG, '')))],
+      [tiersInBag, names.map((name) => looseName(name.replace(PROPERTY_BAG_PREFIX, '')))],
     ] as const;
     for (const [searched, loose] of searches) {
       for (const tier of searched) {

@@ -18,17 +18,17 @@ export interface Identified {
 
 /** Detects ids that a spreadsheet formatted as numbers. Left as it is, `1,066` would be another player than `1066`. */
 export class FormattedIds {
-  private formatted: string | undefined;
-  private doubtful: string | undefined;
+  private formattedExample: string | undefined;
+  private ambiguousExample: string | undefined;
 
   /** Remembers the first clearly formatted player id, and the first id or tag that may be formatted. */
-  see(records: readonly Identified[]): void {
+  observe(records: readonly Identified[]): void {
     for (const { playerId, tag = '' } of records) {
       const id = playerId ?? tag;
       // A formatted id begins with a digit, an apostrophe or an equals sign, all of which sort before `>`.
       if (id > '>') continue;
-      if (playerId !== undefined && FORMATTED.test(id)) this.formatted ??= id;
-      else if (MAYBE_FORMATTED.test(id) || FORMATTED.test(id)) this.doubtful ??= id;
+      if (playerId !== undefined && FORMATTED.test(id)) this.formattedExample ??= id;
+      else if (MAYBE_FORMATTED.test(id) || FORMATTED.test(id)) this.ambiguousExample ??= id;
     }
   }
 
@@ -38,14 +38,14 @@ export class FormattedIds {
     gameId: number | null,
     warn: (warning: string) => void,
   ): Promise<void> {
-    if (this.doubtful !== undefined)
+    if (this.ambiguousExample !== undefined)
       warn(
-        `A spreadsheet may have changed the ids, such as ${quoted(this.doubtful)}. They are kept as they are written. If it did, export the column as text.`,
+        `A spreadsheet may have changed the ids, such as ${quoted(this.ambiguousExample)}. They are kept as they are written. If it did, export the column as text.`,
       );
-    if (this.formatted === undefined) return;
+    if (this.formattedExample === undefined) return;
     const restored = await staging.revise('playerId', unformattedIds(await staging.incoming(), gameId));
     warn(
-      `A spreadsheet changed the ids, such as ${quoted(this.formatted)}. ` +
+      `A spreadsheet changed the ids, such as ${quoted(this.formattedExample)}. ` +
         (restored > 0
           ? 'They are read without its formatting, except for any that the game already has as they are written.'
           : 'The game already has them as they are written, so they are left unchanged.'),

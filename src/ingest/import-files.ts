@@ -2,12 +2,12 @@ import iconv from 'iconv-lite';
 import type { Game } from '../entities/game.js';
 import { InputError } from '../errors.js';
 import { withConnection, type Db } from '../store/database.js';
-import { checkNewGame, createGameIfNew, findGame, knownTimezone, requireGame } from '../store/games.js';
+import { checkNewGame, createGameIfNew, findGame, requireTimezone, requireGame } from '../store/games.js';
 import { isStoredAsText } from '../store/text-properties.js';
 import { rejectionWriter } from '../store/write/rejection-writer.js';
 import { Staging } from '../store/write/staging.js';
 import { EventNames } from './event-names.js';
-import { BAG } from './field-mapping.js';
+import { PROPERTY_BAG_PREFIX } from './field-mapping.js';
 import { TruncatedFileError } from './files/bytes.js';
 import { listFiles, type ListedFile } from './files/list-files.js';
 import { FormattedIds, type Identified } from './formatted-ids.js';
@@ -32,7 +32,7 @@ export type ImportKind = keyof typeof IMPORTERS;
 export const IMPORT_KINDS = Object.keys(IMPORTERS) as ImportKind[];
 
 /** The summary lists this many rejections. The database keeps every rejection. */
-const LISTED = 20;
+const MAX_LISTED_REJECTIONS = 20;
 
 export interface ImportRequest extends ReadOptions {
   kind: ImportKind;
@@ -43,7 +43,7 @@ export interface ImportRequest extends ReadOptions {
   timezone?: string;
   dryRun?: boolean;
   maxEventNames?: number;
-  onProgress?: (phase: 'Reading' | 'Storing', share: number) => void;
+  onProgress?: (phase: 'Reading' | 'Storing', progress: number) => void;
   /** Called when some of the rows have been committed, and more will follow. */
   onStored?: (game: Game) => void;
 }
@@ -74,15 +74,15 @@ export async function importFiles(pool: Db, request: ImportRequest): Promise<Imp
   const importer = IMPORTERS[request.kind](request, eventNames) as Importer<Identified>;
   const game = await findGame(pool, request.game);
   const timezone = await timezoneFor(pool, game, request);
-  if (game) await eventNames.catchUp(pool, game.id);
-  if (request.fileTimezone !== undefined) await knownTimezone(pool, request.fileTimezone);
+  if (game) await eventNames.loadStoredNames(pool, game.id);
+  if (request.fileTimezone !== undefined) await requireTimezone(pool, request.fileTimezone);
 
   return withConnection(pool, async (db) => {
     if (request.dryRun) await db.queryRunner!.startTransaction();
     try {
       return await Staging.use(db, importer.writer, (records) =>
         Staging.use(db, rejectionWriter, (rejections) =>
-          new ImportRun(db, importer, { ...request, timezone }, records, rejections).complete(),
+          new ImportRun(db, importer, { ...request, timezone }, records, rejections).run(),
         ),
       );
     } finally {
@@ -124,7 +124,7 @@ class ImportRun<Row extends Identified> {
     this.clock = new ZoneClock(request.fileTimezone ?? request.timezone);
   }
 
-  async complete(): Promise<ImportSummary> {
+  async run(): Promise<ImportSummary> {
     await this.readAll();
     await this.records.flush();
     const existing = await findGame(this.db, this.request.game);
@@ -135,9 +135,9 @@ class ImportRun<Row extends Identified> {
     const game = await this.game();
     if (game) {
       await rejections.store(game.id);
-      summary.stored = await records.store(game.id, (share) => {
-        this.request.onProgress?.('Storing', share);
-        if (share < 1) this.request.onStored?.(game);
+      summary.stored = await records.store(game.id, (progress) => {
+        this.request.onProgress?.('Storing', progress);
+        if (progress < 1) this.request.onStored?.(game);
       });
     }
     return {
@@ -165,7 +165,7 @@ class ImportRun<Row extends Identified> {
   private readonly staysText: StaysText = async (column, wouldBe) => {
     const { db, request, storedAsText } = this;
     if (request.kind === 'battles' || (request.kind === 'events' && wouldBe === 'number')) return false;
-    const property = column.replace(BAG, '');
+    const property = column.replace(PROPERTY_BAG_PREFIX, '');
     if (!storedAsText.has(property)) {
       await this.records.flush();
       const game = await findGame(db, request.game);
@@ -181,32 +181,32 @@ class ImportRun<Row extends Identified> {
     const totalBytes = inputs.flatMap(({ files }) => files).reduce((sum, file) => sum + file.bytes, 0);
 
     const { summary, records, rejections } = this;
-    const tally = (): [number, number, number] => [
+    const currentCounts = (): [number, number, number] => [
       records.size + summary.skipped,
       rejections.size,
       summary.errors.length,
     ];
     let bytesDone = 0;
-    let number = 0;
+    let fileIndex = 0;
     for (const { path, files } of inputs) {
-      const [usable, rejected, errors] = tally();
+      const [usable, rejected, errors] = currentCounts();
       for (const file of files) {
-        await this.readOne(file.path, number++, (bytes) =>
+        await this.readOne(file.path, fileIndex++, (bytes) =>
           this.request.onProgress?.('Reading', (bytesDone + bytes) / totalBytes),
         );
         bytesDone += file.bytes;
       }
-      if (tally()[0] === usable && summary.errors.length === errors) {
+      if (currentCounts()[0] === usable && summary.errors.length === errors) {
         const reason = summary.rejections[rejected]?.reason ?? '';
-        const fault =
+        const problem =
           rejections.size > rejected ? `No row could be used. ${reason}` : 'There are no rows to import.';
-        summary.errors.push(`${path}: ${fault.trim()}`);
+        summary.errors.push(`${path}: ${problem.trim()}`);
       }
     }
   }
 
   /** Stages one file. If the file turns out to be unreadable its rows are discarded, unless it is only truncated. */
-  private async readOne(path: string, number: number, onProgress: (bytes: number) => void): Promise<void> {
+  private async readOne(path: string, fileIndex: number, onProgress: (bytes: number) => void): Promise<void> {
     const { summary } = this;
     const { skipped } = summary;
     const batches = readFile(
@@ -223,13 +223,13 @@ class ImportRun<Row extends Identified> {
     );
     try {
       for await (const batch of batches) {
-        this.formattedIds.see(batch.records);
-        await this.records.add(batch.records, number);
-        await this.rejections.add(batch.rejections, number);
+        this.formattedIds.observe(batch.records);
+        await this.records.add(batch.records, fileIndex);
+        await this.rejections.add(batch.rejections, fileIndex);
         summary.skipped += batch.skipped;
         for (const { source, line, reason } of batch.rejections.slice(
           0,
-          LISTED - summary.rejections.length,
+          MAX_LISTED_REJECTIONS - summary.rejections.length,
         )) {
           summary.rejections.push({ source, line, reason });
         }
@@ -238,8 +238,8 @@ class ImportRun<Row extends Identified> {
       if (!(error instanceof InputError)) throw error;
       summary.errors.push(`${path}: ${error.message}`);
       if (error instanceof TruncatedFileError) return;
-      await this.records.discard(number);
-      await this.rejections.discard(number);
+      await this.records.discard(fileIndex);
+      await this.rejections.discard(fileIndex);
       summary.skipped = skipped;
       summary.rejections = summary.rejections.filter(({ source }) => source !== path);
     }

@@ -11,7 +11,7 @@ export interface RecordBatch<Row> {
 }
 
 /** The size of each part of a batch at some moment, to which `rewind` can return. */
-type Mark = [records: number, rejections: number, skipped: number];
+type Checkpoint = [records: number, rejections: number, skipped: number];
 
 /** Collects the outcome of each record of a source: accepted, rejected or skipped. */
 export class Outcomes<Row> {
@@ -51,13 +51,13 @@ export class Outcomes<Row> {
     });
   }
 
-  mark(): Mark {
+  checkpoint(): Checkpoint {
     return [this.batch.records.length, this.batch.rejections.length, this.batch.skipped];
   }
 
   /** Discards the outcomes since a checkpoint, so that an entry can be read again. */
-  rewind(mark: Mark): void {
-    [this.batch.records.length, this.batch.rejections.length, this.batch.skipped] = mark;
+  rewind(checkpoint: Checkpoint): void {
+    [this.batch.records.length, this.batch.rejections.length, this.batch.skipped] = checkpoint;
   }
 
   /** Returns the batch collected so far, and starts a new one. */

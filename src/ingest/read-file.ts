@@ -4,16 +4,16 @@ import type { Entry } from './files/input-file.js';
 import { openInputFile } from './files/open-file.js';
 import type { Importer, ReadOptions } from './importers/importer.js';
 import { Outcomes, type RecordBatch } from './outcomes.js';
-import { surveyFile } from './survey-file.js';
+import { profileFile } from './profile-file.js';
 import { AmbiguityError, Conventions } from './values/conventions.js';
 import { findConversions, type StaysText } from './values/conversions.js';
 import type { ZoneClock } from './values/zone-clock.js';
 
 /** The types of a file's columns are inferred from this many records at its start. */
-const SURVEYED_RECORDS = 10_000;
+const SAMPLE_RECORDS = 10_000;
 
 /** The callbacks through which `readFile` reports the columns that it chose, its progress and its warnings. */
-export interface FileEvents {
+export interface ReadCallbacks {
   onColumns: (columns: Partial<Record<string, string>>) => void;
   onProgress: (bytes: number) => void;
   warn: (warning: string) => void;
@@ -24,7 +24,7 @@ export async function* readFile<Row>(
   path: string,
   importer: Importer<Row>,
   options: ReadOptions & { clock: ZoneClock; staysText: StaysText },
-  { onColumns, onProgress, warn }: FileEvents,
+  { onColumns, onProgress, warn }: ReadCallbacks,
 ): AsyncGenerator<RecordBatch<Row>> {
   const file = await openInputFile(path, {
     encoding: options.encoding,
@@ -33,7 +33,7 @@ export async function* readFile<Row>(
   if (file.warning) warn(file.warning);
 
   const conventions = new Conventions({ ...options, delimiter: file.table?.delimiter, warn });
-  const firstValues = await surveyFile(file, importer, conventions, SURVEYED_RECORDS);
+  const firstValues = await profileFile(file, importer, conventions, SAMPLE_RECORDS);
   const columns = firstValues.size > 0 ? importer.mapping.resolve([...firstValues.keys()], warn) : {};
   const convertible = file.isExport ? [] : [...firstValues.keys()];
   const conversions = await findConversions(convertible, conventions, options.staysText, warn);
@@ -43,42 +43,42 @@ export async function* readFile<Row>(
     outcomes,
   );
   onColumns(columns);
-  let isFullySurveyed = false;
+  let isFullyProfiled = false;
 
   /**
    * Handles an error from reading an entry. At the first ambiguous value it profiles the whole file, in case a later
    * value shows the format, and returns so that the entry is tried again. Otherwise it throws.
    */
-  async function settle(error: unknown, entry: Entry): Promise<void> {
+  async function resolveAmbiguity(error: unknown, entry: Entry): Promise<void> {
     if (!(error instanceof InputError)) throw error;
-    if (!(error instanceof AmbiguityError) || isFullySurveyed)
+    if (!(error instanceof AmbiguityError) || isFullyProfiled)
       throw new InputError(`Line ${entry.line}: ${error.message}`, { cause: error });
-    await surveyFile(file, importer, conventions, Infinity);
-    isFullySurveyed = true;
+    await profileFile(file, importer, conventions, Infinity);
+    isFullyProfiled = true;
   }
 
-  let cut: TruncatedFileError | undefined;
+  let truncation: TruncatedFileError | undefined;
   try {
     for await (const entries of file.entries(onProgress)) {
       for (let index = 0; index < entries.length;) {
         const entry = entries[index]!;
-        const undo = outcomes.mark();
+        const checkpoint = outcomes.checkpoint();
         try {
-          if (entry.fault === undefined) reader.read(entry);
-          else outcomes.reject(entry, entry.fault);
+          if (entry.parseError === undefined) reader.read(entry);
+          else outcomes.reject(entry, entry.parseError);
           index++;
         } catch (error) {
-          outcomes.rewind(undo);
-          await settle(error, entry);
+          outcomes.rewind(checkpoint);
+          await resolveAmbiguity(error, entry);
         }
       }
       yield outcomes.take();
     }
   } catch (error) {
     if (!(error instanceof TruncatedFileError)) throw error;
-    cut = error;
+    truncation = error;
   }
   reader.finish?.();
   yield outcomes.take();
-  if (cut) throw cut;
+  if (truncation) throw truncation;
 }

@@ -85,7 +85,7 @@ export function looseName(name: string): string {
     .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
-const looseNames = new Map<string, string>();
+const looseNameCache = new Map<string, string>();
 
 /**
  * Builds an event record. An event without `ownId` gets an id from its time and a hash of its content, so importing it
@@ -100,12 +100,12 @@ export function eventRecord(
 ): EventRecord {
   if (ownId !== undefined) return { playerId, eventId: ownId, hasOwnId: true, name, occurredAt, properties };
 
-  if (looseNames.size > 10_000) looseNames.clear();
+  if (looseNameCache.size > 10_000) looseNameCache.clear();
   const parts: string[] = [];
   for (const key in properties) {
-    let loose = looseNames.get(key);
-    if (loose === undefined) looseNames.set(key, (loose = looseName(key)));
-    const value = untyped(properties[key]!);
+    let loose = looseNameCache.get(key);
+    if (loose === undefined) looseNameCache.set(key, (loose = looseName(key)));
+    const value = canonicalText(properties[key]!);
     if (value !== undefined) parts.push(`${loose}=${value}`);
   }
   // The digest only has to tell apart one player's events of one millisecond. The time in front keeps a
@@ -119,7 +119,7 @@ export function eventRecord(
  * Returns a value's text for hashing, or undefined for a missing value. The text doesn't depend on the column's
  * inferred type, which can differ between two exports that share the row.
  */
-function untyped(value: Json): string | undefined {
+function canonicalText(value: Json): string | undefined {
   if (typeof value !== 'string') return JSON.stringify(value);
   if (value === '' || MISSING.test(value)) return undefined;
   if (/^(?:true|false)$/i.test(value)) return value.toLowerCase();

@@ -1,4 +1,4 @@
-import { asTagIfOne } from '../entities/tag.js';
+import { canonicalIfTag } from '../entities/tag.js';
 import { InputError, LimitError } from '../errors.js';
 import type { Db } from '../store/database.js';
 import { rollUpEvents } from '../store/events/roll-up.js';
@@ -13,7 +13,7 @@ import { eraseFromRejections } from '../store/identities/erase-rejections.js';
 import { MAX_PAGE_SIZE } from '../store/paging.js';
 import { findPlayers } from '../store/players.js';
 import { refreshSummaries } from '../store/summaries/refresh.js';
-import { phase, type JobHandler } from './job-context.js';
+import { scaleProgress, type JobHandler } from './job-context.js';
 
 /**
  * Deletes some players' own rows at once, and returns how many of the ids belonged to players. The caller must then run
@@ -30,7 +30,7 @@ export async function erasePlayers(db: Db, gameId: number, typedIds: string[]): 
   return beginErasure(
     db,
     gameId,
-    ids.flatMap((id) => (players.has(id) ? id : [id, asTagIfOne(id)])),
+    ids.flatMap((id) => (players.has(id) ? id : [id, canonicalIfTag(id)])),
   );
 }
 
@@ -43,9 +43,9 @@ export const erase: JobHandler = async ({ db, game, progress }) => {
   if (playerIds.length === 0) return { ids: 0, battles: 0 };
   const battles = await eraseFromBattles(db, game, playerIds);
   await eraseFromRejections(db, game.id, playerIds);
-  await refreshSummaries(db, game.id, { onProgress: phase(progress, 0.5, 0.6) });
+  await refreshSummaries(db, game.id, { onProgress: scaleProgress(progress, 0.5, 0.6) });
   // A rollup can hold an id, as the value of a property.
-  await rollUpEvents(db, game.id, phase(progress, 0.6, 1));
+  await rollUpEvents(db, game.id, scaleProgress(progress, 0.6, 1));
   await eraseFromExpiredRollups(db, game.id, playerIds);
   await finishErasure(db, game.id, playerIds);
   return { ids: playerIds.length, battles };

@@ -15,7 +15,7 @@ export const JOB_HANDLERS: Record<JobName, () => Promise<JobHandler>> = {
   'train-propensity': async () => (await import('./propensity/train.js')).trainPropensity,
   'score-propensity': async () => (await import('./propensity/score.js')).scorePropensity,
   'score-partition': async () => (await import('./propensity/score.js')).scorePartition,
-  'judge-scores': async () => (await import('./propensity/judge-scores.js')).judgeScores,
+  'judge-scores': async () => (await import('./propensity/evaluate-scores.js')).evaluateScores,
   'import-model': async () => (await import('./models/import.js')).importModel,
 };
 

@@ -7,7 +7,7 @@ import { refreshSummaries } from '../store/summaries/refresh.js';
 import { runJobNow } from './run-job.js';
 
 export interface ImportAndRefreshRequest extends Omit<ImportRequest, 'onProgress' | 'onStored'> {
-  onProgress?: (phase: string, share: number) => void;
+  onProgress?: (phase: string, fraction: number) => void;
 }
 
 /**
@@ -18,21 +18,21 @@ export interface ImportAndRefreshRequest extends Omit<ImportRequest, 'onProgress
 export async function importAndRefresh(db: Db, request: ImportAndRefreshRequest): Promise<ImportSummary> {
   if (request.dryRun) return importFiles(db, request);
 
-  let following: Promise<unknown> | undefined;
+  let backgroundRefresh: Promise<unknown> | undefined;
   function onStored(game: Game): void {
     // Starts a background refresh unless one is running. A failure stops any more of them, and is ignored: the players
     // stay marked as changed, so the final refresh below either summarises them or reports the error.
-    following ??= refreshSummaries(db, game.id).then(
-      () => (following = undefined),
+    backgroundRefresh ??= refreshSummaries(db, game.id).then(
+      () => (backgroundRefresh = undefined),
       () => undefined,
     );
   }
-  const summary = await importFiles(db, { ...request, onStored }).finally(() => following);
+  const summary = await importFiles(db, { ...request, onStored }).finally(() => backgroundRefresh);
 
   // Refresh even if nothing was new: an earlier import may have died between storing and refreshing.
   const game = await findGame(db, request.game);
   if (game) {
-    const onProgress = (share: number): void => request.onProgress?.('Refreshing', share);
+    const onProgress = (fraction: number): void => request.onProgress?.('Refreshing', fraction);
     await runJobNow(db, { gameId: game.id, name: 'refresh' }, { onProgress });
     await trimChangeLogs(db);
   }

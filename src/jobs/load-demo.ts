@@ -7,7 +7,7 @@ import { simulateOffer, STARTER_OFFER } from '../simulation/experiment.js';
 import { simulatePlayers, type SimulatedPlayer, type World } from '../simulation/players.js';
 import { saveCohort } from '../store/cohorts.js';
 import type { Db } from '../store/database.js';
-import type { Definition } from '../store/experiments/definition.js';
+import type { ExperimentDefinition } from '../store/experiments/definition.js';
 import { createExperiment } from '../store/experiments/experiments.js';
 import { createGameIfNew, updateGame } from '../store/games.js';
 import { enqueueJob } from '../store/jobs.js';
@@ -41,7 +41,7 @@ const CHURN: PropensitySettings = {
   folds: 3,
   seed: 42,
 };
-const EXPERIMENT: Definition = {
+const EXPERIMENT: ExperimentDefinition = {
   ...STARTER_OFFER,
   key: STARTER_OFFER.seed,
   description: 'Does a pack that is offered at the first launch pay, and does it drive anyone away?',

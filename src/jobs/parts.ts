@@ -5,26 +5,26 @@ import { claimJob, readPartsState, setParts } from '../store/jobs.js';
 import type { JobContext } from './job-context.js';
 
 /** How many parts this process runs at once. With two, one reads from Postgres while the other computes. */
-const HELPERS = 2;
+const LOCAL_RUNNERS = 2;
 const POLL_MS = 200;
 
 /**
  * Queues the parts of a job as child jobs, and returns when all have succeeded. Any server may claim them. This process
  * also runs them, with `run`, so it needs no other server, and it takes over any part whose runner has died.
  */
-export async function shareOut(
+export async function runChildJobs(
   { db, job, signal }: Pick<JobContext, 'db' | 'job' | 'signal'>,
   {
     name,
     parts,
     onProgress,
-  }: { name: string; parts: readonly object[]; onProgress: (share: number) => void },
+  }: { name: string; parts: readonly object[]; onProgress: (fraction: number) => void },
   run: (part: Job) => Promise<unknown>,
 ): Promise<void> {
-  async function help(): Promise<void> {
+  async function runUntilAllSucceed(): Promise<void> {
     for (;;) {
-      const { succeeded, fault } = await readPartsState(db, job);
-      if (fault !== null) throw new UnavailableError(`A part of the job failed: ${fault}`);
+      const { succeeded, error } = await readPartsState(db, job);
+      if (error !== null) throw new UnavailableError(`A part of the job failed: ${error}`);
       if (succeeded === parts.length) return;
       onProgress(succeeded / parts.length);
       const part = await claimJob(db, [name], job);
@@ -33,7 +33,7 @@ export async function shareOut(
     }
   }
   await setParts(db, job, name, parts);
-  const failure = (await Promise.allSettled(Array.from({ length: HELPERS }, help))).find(
+  const failure = (await Promise.allSettled(Array.from({ length: LOCAL_RUNNERS }, runUntilAllSucceed))).find(
     (each) => each.status === 'rejected',
   );
   // Deletes the child jobs, which cancels any that are still running.

@@ -7,7 +7,7 @@ import { whileLocked } from '../store/locks.js';
 import type { JobHandler } from './job-context.js';
 
 /** A poll job stops after this long, so that other games get to poll. The game's next job is queued by then. */
-const TURN_MS = 120_000;
+const MAX_RUN_MS = 120_000;
 
 export interface PollParameters {
   /** If true, the job has no time limit, and runs until everything that was due has been polled. */
@@ -20,7 +20,7 @@ export interface PollParameters {
  */
 export const poll: JobHandler = ({ db, game, job, config, signal, progress }) =>
   whileLocked(db, ['polling'], signal, () => {
-    const maxMs = (job.parameters as PollParameters).untilDone ? Infinity : TURN_MS;
+    const maxMs = (job.parameters as PollParameters).untilDone ? Infinity : MAX_RUN_MS;
     return new Poller(db, game.id, config.polling, { signal, onProgress: progress, maxMs }).run();
   });
 

@@ -10,7 +10,7 @@ import { gameById } from '../store/games.js';
 import { abandonJob, finishJob, reportProgress, startJob, type JobRequest } from '../store/jobs.js';
 import { JOB_HANDLERS } from './handlers.js';
 import type { JobContext } from './job-context.js';
-import { shareOut } from './parts.js';
+import { runChildJobs } from './parts.js';
 
 const HEARTBEAT_MS = 500;
 
@@ -20,7 +20,7 @@ export interface RunOptions {
   copy?: ColumnarCopy | undefined;
   /** When this aborts, the job stops and goes back to the queue. */
   shutdown?: AbortSignal;
-  onProgress?: (share: number) => void;
+  onProgress?: (fractionDone: number) => void;
 }
 
 /** Runs a job in this process without queueing it. It is recorded in the `jobs` table like any other. */
@@ -34,34 +34,34 @@ export async function runJob(
   job: Job,
   { config = readConfig({}), copy, shutdown, onProgress }: RunOptions = {},
 ): Promise<Properties> {
-  const lost = new AbortController();
-  const signal = AbortSignal.any(shutdown ? [shutdown, lost.signal] : [lost.signal]);
-  let share = 0;
-  let beating: Promise<void> | undefined;
+  const claimLost = new AbortController();
+  const signal = AbortSignal.any(shutdown ? [shutdown, claimLost.signal] : [claimLost.signal]);
+  let fractionDone = 0;
+  let heartbeatInFlight: Promise<void> | undefined;
 
-  async function beat(): Promise<void> {
-    const isOurs = await reportProgress(db, job, share).catch((error: unknown) => {
+  async function sendHeartbeat(): Promise<void> {
+    const isStillClaimed = await reportProgress(db, job, fractionDone).catch((error: unknown) => {
       log.warn({ job: job.id }, `A job's progress could not be saved: ${messageOf(error)}`);
       return true;
     });
-    if (!isOurs) lost.abort(lostClaim());
-    beating = undefined;
+    if (!isStillClaimed) claimLost.abort(lostClaimError());
+    heartbeatInFlight = undefined;
   }
-  const heartbeat = setInterval(() => void (beating ??= beat()), HEARTBEAT_MS);
+  const heartbeat = setInterval(() => void (heartbeatInFlight ??= sendHeartbeat()), HEARTBEAT_MS);
 
   try {
     const progress = (done: number): void => {
       signal.throwIfAborted();
-      share = done;
+      fractionDone = done;
       onProgress?.(done);
     };
     const succeedWith = async (transaction: Db, result: Properties): Promise<Properties> => {
       if (await finishJob(transaction, job, { result })) return result;
-      lost.abort(lostClaim());
-      throw lostClaim();
+      claimLost.abort(lostClaimError());
+      throw lostClaimError();
     };
-    const runParts: JobContext['runParts'] = (name, parts, onShare) =>
-      shareOut({ db, job, signal }, { name, parts, onProgress: onShare }, (part) =>
+    const runParts: JobContext['runParts'] = (name, parts, onPartsProgress) =>
+      runChildJobs({ db, job, signal }, { name, parts, onProgress: onPartsProgress }, (part) =>
         runJob(db, part, { config, copy, shutdown: signal }),
       );
     const game = await gameById(db, job.gameId);
@@ -91,10 +91,10 @@ export async function runJob(
     throw error;
   } finally {
     clearInterval(heartbeat);
-    await beating;
+    await heartbeatInFlight;
   }
 }
 
-function lostClaim(): UnavailableError {
+function lostClaimError(): UnavailableError {
   return new UnavailableError('The job was cancelled, or taken over by another process.');
 }

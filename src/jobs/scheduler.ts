@@ -12,7 +12,7 @@ import { gamesToExpire } from '../store/expiry/expire.js';
 import { gamesWithErasures } from '../store/identities/erasure.js';
 import { claimJob, enqueueJob, sweepJobs, type JobRequest } from '../store/jobs.js';
 import { gamesToPoll } from '../store/polling/targets.js';
-import { gamesToJudge } from '../store/propensity/score-sets.js';
+import { gamesWithScoresToEvaluate } from '../store/propensity/score-sets.js';
 import { enqueueDueSchedules } from '../store/schedules.js';
 import { gamesWithChanges } from '../store/summaries/changes.js';
 import { runJob } from './run-job.js';
@@ -118,7 +118,8 @@ export class Scheduler {
     for (const gameId of await gamesToRollUp(this.db)) await this.enqueue({ gameId, name: 'roll-up' });
     for (const gameId of await gamesWithErasures(this.db)) await this.enqueue({ gameId, name: 'erase' });
     for (const gameId of await gamesToExpire(this.db)) await this.enqueue({ gameId, name: 'expire' });
-    for (const gameId of await gamesToJudge(this.db)) await this.enqueue({ gameId, name: 'judge-scores' });
+    for (const gameId of await gamesWithScoresToEvaluate(this.db))
+      await this.enqueue({ gameId, name: 'judge-scores' });
     const kinds = this.config ? pollableKinds(this.config.polling) : [];
     for (const gameId of await gamesToPoll(this.db, kinds)) await this.enqueue({ gameId, name: 'poll' });
   }

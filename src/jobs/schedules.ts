@@ -25,9 +25,9 @@ export function scheduleJob(
 
 /** The first instant after `after` at which a cron expression is due in a time zone. */
 export function nextRun(cron: string, timezone: string, after = new Date()): Date {
-  const fault = `${JSON.stringify(cron)} is not a schedule. It takes five fields, such as "0 4 * * 1" for 04:00 on Mondays.`;
+  const invalidMessage = `${JSON.stringify(cron)} is not a schedule. It takes five fields, such as "0 4 * * 1" for 04:00 on Mondays.`;
   const fields = cron.trim().split(/\s+/);
-  if (cron.length > 200 || fields.length !== 5 || !validate(cron)) throw new InputError(fault);
+  if (cron.length > 200 || fields.length !== 5 || !validate(cron)) throw new InputError(invalidMessage);
   const [, , dayOfMonth, , weekday] = fields;
   if (dayOfMonth !== '*' && weekday !== '*') {
     throw new InputError(
@@ -56,7 +56,7 @@ export function nextRun(cron: string, timezone: string, after = new Date()): Dat
   } finally {
     void calendar.destroy();
   }
-  throw new InputError(fault);
+  throw new InputError(invalidMessage);
 }
 
 /**
@@ -68,17 +68,20 @@ export function nextRun(cron: string, timezone: string, after = new Date()): Dat
  * Unlike in Vixie cron, a wildcard schedule also runs at the clock change if it would otherwise miss the whole day.
  */
 function runsOfDay(clock: ZoneClock, midnight: number, times: number[], isWildcard: boolean): number[] {
-  const [before, after] = [clock.offsetAt(midnight - MS_PER_DAY), clock.offsetAt(midnight + 2 * MS_PER_DAY)];
-  if (before === after) return times.map((time) => midnight + time - before);
+  const [offsetBefore, offsetAfter] = [
+    clock.offsetAt(midnight - MS_PER_DAY),
+    clock.offsetAt(midnight + 2 * MS_PER_DAY),
+  ];
+  if (offsetBefore === offsetAfter) return times.map((time) => midnight + time - offsetBefore);
 
   // The UTC offset changes near this day. Find the instant of the change, first by hours and then by minutes.
   let change = midnight - MS_PER_DAY;
   for (const step of [60 * MS_PER_MINUTE, MS_PER_MINUTE])
-    while (clock.offsetAt(change + step - MS_PER_MINUTE) === before) change += step;
+    while (clock.offsetAt(change + step - MS_PER_MINUTE) === offsetBefore) change += step;
   const runs = times.flatMap((time) => {
-    const [early, late] = [midnight + time - before, midnight + time - after];
-    const shown = [...(early < change ? [early] : []), ...(late >= change ? [late] : [])];
-    return isWildcard ? shown : [shown[0] ?? change];
+    const [early, late] = [midnight + time - offsetBefore, midnight + time - offsetAfter];
+    const occurrences = [...(early < change ? [early] : []), ...(late >= change ? [late] : [])];
+    return isWildcard ? occurrences : [occurrences[0] ?? change];
   });
   return runs.length > 0 ? runs : [change];
 }

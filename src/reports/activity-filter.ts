@@ -23,15 +23,15 @@ export function isFiltering(filter: ActivityFilter | null | undefined): filter i
  * game never logged. `argumentName` is the filter's name in those warnings.
  */
 export function kindMask(
-  name: string,
+  argumentName: string,
   filter: ActivityFilter | null | undefined,
   kinds: readonly Kind[],
   warnings: string[],
 ): Uint8Array | null {
   if (!isFiltering(filter)) return null;
-  checkPooledModes(name, filter, kinds, warnings);
-  let taken = kinds;
-  const warned = warnings.length;
+  checkPooledModes(argumentName, filter, kinds, warnings);
+  let matching = kinds;
+  const earlierWarningCount = warnings.length;
 
   for (const [list, field] of LISTS) {
     const wanted = new Set<string>(filter[list]);
@@ -39,16 +39,16 @@ export function kindMask(
     const known = new Set(kinds.map((kind) => kind[field]).filter(Boolean));
     for (const unknown of [...wanted].filter((value) => !known.has(value)).slice(0, 10)) {
       warnings.push(
-        `${name}: the game has no ${field} ${JSON.stringify(unknown)}.${nearestNames(unknown, known)}`,
+        `${argumentName}: the game has no ${field} ${JSON.stringify(unknown)}.${nearestNames(unknown, known)}`,
       );
     }
-    taken = taken.filter((kind) => kind[field] !== '' && wanted.has(kind[field]));
+    matching = matching.filter((kind) => kind[field] !== '' && wanted.has(kind[field]));
   }
-  if (taken.length === 0 && warnings.length === warned)
-    warnings.push(`${name}: no activity matches all of the given events, modes and formats at once.`);
+  if (matching.length === 0 && warnings.length === earlierWarningCount)
+    warnings.push(`${argumentName}: no activity matches all of the given events, modes and formats at once.`);
 
   const mask = new Uint8Array(kinds.reduce((size, kind) => Math.max(size, kind.id + 1), 0));
-  for (const kind of taken) mask[kind.id] = 1;
+  for (const kind of matching) mask[kind.id] = 1;
   return mask;
 }
 
@@ -57,7 +57,7 @@ export function kindMask(
  * that could only be among the pooled ones, and warns of a mode that may partly be.
  */
 function checkPooledModes(
-  name: string,
+  argumentName: string,
   { events, modes, formats }: ActivityFilter,
   kinds: readonly Kind[],
   warnings: string[],
@@ -74,7 +74,7 @@ function checkPooledModes(
     const pool = pools.find(({ event, format }) => !known.has(`${format} ${event}`));
     if (!pool) continue;
     const cause =
-      `${name}: an event may have ${MAX_KINDS.perEvent} modes and a game ${MAX_KINDS.perGame}, so the rest of ` +
+      `${argumentName}: an event may have ${MAX_KINDS.perEvent} modes and a game ${MAX_KINDS.perGame}, so the rest of ` +
       `${JSON.stringify(pool.event)}'s are pooled`;
     if (known.size === 0)
       throw new LimitError(

@@ -49,11 +49,11 @@ export async function compileAudience(
 ): Promise<Audience> {
   const players = await resolvePlayerFilter(db, game, question.where);
   const key = question.breakdown ? await resolveBreakdown(db, game, question.breakdown) : null;
-  const tested = players?.tests.flatMap(({ conditions }) => conditions.map(({ field }) => field)) ?? [];
+  const filterFields = players?.tests.flatMap(({ conditions }) => conditions.map(({ field }) => field)) ?? [];
   const fields = await warnOfUnknownProperties(
     db,
     game,
-    [...tested, ...(key?.field === undefined ? [] : [key.field])],
+    [...filterFields, ...(key?.field === undefined ? [] : [key.field])],
     warnings,
   );
   const segmentations = [
@@ -63,14 +63,14 @@ export async function compileAudience(
   return {
     players,
     breakdown: key,
-    models: [...segmentations, ...(await scoreModels(db, game, fields))],
-    changingFields: await changingAmong(db, game, fields),
+    models: [...segmentations, ...(await propensityModelsOf(db, game, fields))],
+    changingFields: await changingFieldsAmong(db, game, fields),
     nameOf: (value) => key?.segmented?.segments.find((segment) => segment.key === value)?.name ?? value,
   };
 }
 
 /** Returns the served version of each propensity model whose score is among `fields`. */
-async function scoreModels(db: Db, game: Game, fields: readonly string[]): Promise<Model[]> {
+async function propensityModelsOf(db: Db, game: Game, fields: readonly string[]): Promise<Model[]> {
   const models: Model[] = [];
   for (const name of new Set(fields.flatMap((field) => modelOfScoreField(field) ?? []))) {
     const model = await findModel(db, { gameId: game.id, name, isChampion: true });
@@ -80,7 +80,7 @@ async function scoreModels(db: Db, game: Game, fields: readonly string[]): Promi
 }
 
 /** Returns the fields that playing can change, other than segments, scores and experiments' variants. */
-async function changingAmong(db: Db, game: Game, fields: readonly string[]): Promise<string[]> {
+async function changingFieldsAmong(db: Db, game: Game, fields: readonly string[]): Promise<string[]> {
   const changing = fields.filter(
     (field) => field !== '$segment' && !modelOfScoreField(field) && !isFixedAtStart(field),
   );
@@ -98,8 +98,8 @@ export async function warnOfUnknownProperties(
   const known = new Set(fields);
   for (const name of known) {
     if (!isProperty(name) || (await anyPlayerHas(db, game, name))) continue;
-    const others = nearestNames(name, await samplePropertyNames(db, game));
-    warnings.push(`No player has the property ${JSON.stringify(name)}.${others}`);
+    const suggestions = nearestNames(name, await samplePropertyNames(db, game));
+    warnings.push(`No player has the property ${JSON.stringify(name)}.${suggestions}`);
     known.delete(name);
   }
   return [...known];
@@ -107,10 +107,10 @@ export async function warnOfUnknownProperties(
 
 /** Throws if a breakdown gives more than `MAX_SERIES` series, not counting the one whose key is null. */
 export function checkSeriesCount(question: AudienceQuestion, keys: readonly (string | null)[]): void {
-  if (keys.filter((key) => key !== null).length > MAX_SERIES) throw tooManyValues(question);
+  if (keys.filter((key) => key !== null).length > MAX_SERIES) throw tooManyValuesError(question);
 }
 
-export function tooManyValues({ breakdown }: AudienceQuestion): LimitError {
+export function tooManyValuesError({ breakdown }: AudienceQuestion): LimitError {
   const field = JSON.stringify(breakdown && breakdownField(breakdown));
   return new LimitError(
     `${field} has over ${MAX_SERIES} values. Break down by something coarser, or narrow the where filter.`,

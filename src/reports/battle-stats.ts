@@ -1,9 +1,9 @@
-import { share } from '../analytics/share.js';
+import { ratioOrNull } from '../analytics/ratio-or-null.js';
 import type { BattleFormat } from '../entities/battle.js';
 import type { Condition, DateRange } from '../entities/condition.js';
 import { checkRange } from '../store/days.js';
-import { NEEDS_RANGE, requireRawRows } from '../store/expiry/refusal.js';
-import { pageOfList, type Page, type PageRequest, type SortedBy } from '../store/paging.js';
+import { NEEDS_RANGE, requireRawRows } from '../store/expiry/require-raw-rows.js';
+import { pageOfList, type Page, type PageRequest, type CursorKey } from '../store/paging.js';
 import type { Aggregation, Group } from '../store/reads/aggregate.js';
 import { groupsOf, measure, type Reads } from '../store/reads/reads.js';
 import type { MatchSelection } from '../store/reads/selection.js';
@@ -140,17 +140,17 @@ async function pickStats(
     measures: [{ aggregate: 'COUNT' }, ...OUTCOMES],
   });
   const picksOf = ({ values }: Group): number => values[0] as number;
-  const all = groups.reduce((sum, group) => sum + picksOf(group), 0);
+  const totalPicks = groups.reduce((sum, group) => sum + picksOf(group), 0);
   return groups.map((group) => ({
     ...outcomesOf(group),
     picks: picksOf(group),
-    pickRate: picksOf(group) / all,
+    pickRate: picksOf(group) / totalPicks,
   }));
 }
 
 function outcomesOf({ key, values }: Group): Keyed<Omit<Outcomes, 'pickRate'>> {
   const [battles, wins, decided] = values.slice(-OUTCOMES.length).map(Number) as [number, number, number];
-  return { key: key as (string | null)[], battles, wins, decided, winRate: share(wins, decided) };
+  return { key: key as (string | null)[], battles, wins, decided, winRate: ratioOrNull(wins, decided) };
 }
 
 /** Turns a filter into a selection of matches. Throws if its date range is invalid or includes expired days. */
@@ -171,12 +171,12 @@ async function selectMatches(
 /** Returns one page of the rows, sorted by most battles and then by `tieBreakers`. */
 function mostBattlesFirst<Row extends Outcomes>(
   rows: Row[],
-  names: ((row: Row) => string)[],
+  tieBreakers: ((row: Row) => string)[],
   page: PageRequest,
 ): Page<Row> {
-  const keys: SortedBy<Row>[] = [
+  const keys: CursorKey<Row>[] = [
     { type: 'bigint', of: (row) => -row.battles },
-    ...names.map((of) => ({ type: 'text' as const, of })),
+    ...tieBreakers.map((of) => ({ type: 'text' as const, of })),
   ];
   return pageOfList(rows, keys, page);
 }

@@ -5,7 +5,7 @@ import type { SubjectColumn } from '../entities/subject.js';
 import { InputError } from '../errors.js';
 import { pageClans, pageRanking, type ClanOrder, type RankedClan } from '../store/clans/lists.js';
 import type { Db } from '../store/database.js';
-import type { ValueType } from '../store/events/property-survey.js';
+import type { ValueType } from '../store/events/property-profile.js';
 import { checkGrouping, isCount, pageGroups, type Grouping } from '../store/groups.js';
 import type { Page, PageRequest } from '../store/paging.js';
 import { readsOf, type Reads } from '../store/reads/reads.js';
@@ -25,10 +25,14 @@ const VALUE_TYPES: Record<SubjectColumn['type'], ValueType[]> = {
 type Conditions = Condition[] | null | undefined;
 
 /** Throws if the conditions, or `otherFields`, name a property that no clan has. */
-async function checkClanFields(reads: Reads, conditions: Conditions, others: string[] = []): Promise<void> {
+async function checkClanFields(
+  reads: Reads,
+  conditions: Conditions,
+  otherFields: string[] = [],
+): Promise<void> {
   await checkFields(reads, await subjectOf(reads.db, reads.game, 'CLANS'), [
     ...(conditions ?? []).map(({ field }) => field),
-    ...others,
+    ...otherFields,
   ]);
 }
 

@@ -1,5 +1,5 @@
 import type { Json } from '../entities/json.js';
-import type { ValueType } from '../store/events/property-survey.js';
+import type { ValueType } from '../store/events/property-profile.js';
 import type { Page } from '../store/paging.js';
 import type { Group } from '../store/reads/aggregate.js';
 
@@ -19,7 +19,7 @@ export function groupTable(
   warnings: string[],
 ): GroupTable {
   const groups = nodes.map(({ key, values }) => ({
-    key: key.map((text, index) => typed(text as string | null, keyTypes[index] ?? [])),
+    key: key.map((text, index) => parseKey(text as string | null, keyTypes[index] ?? [])),
     values: values.map((value) => (value !== null && Number.isFinite(Number(value)) ? Number(value) : null)),
     exactValues: values.map((value) => value?.toString() ?? null),
   }));
@@ -27,7 +27,7 @@ export function groupTable(
 }
 
 /** Parses a key's text as a number, a boolean or an array, if that is among `types`. Otherwise it stays text. */
-function typed(text: string | null, types: ValueType[]): Json {
+function parseKey(text: string | null, types: ValueType[]): Json {
   if (text === null) return null;
   if (types.includes('number') && Number.isFinite(Number(text)) && String(Number(text)) === text)
     return Number(text);

@@ -11,7 +11,7 @@ const PARTLY_THE_OUTCOME = 'the grouping is partly the outcome';
  * Patterns for the names of properties that say where a player came from, matched against the name as lower-case words.
  * Properties keep no history, so the name is the only sign that one doesn't change.
  */
-const ORIGIN = [
+const ORIGIN_PATTERNS = [
   /^(?:(?:geo|user|player|device) )?(?:country|region|continent|city|language|locale|platform|os|device|gender)(?: (?:code|name|type|model))?$/,
   /^(?:(?:first|initial|media|traffic|ad) )?(?:source|channel|campaign|network|medium|referrer)(?: (?:id|name))?$/,
   /^(?:first|initial) (?:country|platform|device|(?:app )?version)$/,
@@ -21,7 +21,8 @@ const ORIGIN = [
 /** Whether a player's field is settled by their start (install or first activity, whichever is earlier). */
 export function isFixedAtStart(field: string): boolean {
   return (
-    FIXED_PLAYER_FIELDS.some((fixed) => fixed === field) || ORIGIN.some((name) => name.test(inWords(field)))
+    FIXED_PLAYER_FIELDS.some((fixed) => fixed === field) ||
+    ORIGIN_PATTERNS.some((name) => name.test(inWords(field)))
   );
 }
 
@@ -42,9 +43,11 @@ export function changingFieldsWarning(fields: readonly string[]): string[] {
 export function modelWarning({ kind, name, features }: Model, firstMeasuredDay = 0): string[] {
   const isScore = kind === 'PROPENSITY';
   const model = `The ${isScore ? 'score' : 'segmentation'} ${JSON.stringify(name)}`;
-  const lifelong = features.filter(({ firstDays }) => firstDays === null).map((feature) => feature.name);
-  if (lifelong.length > 0) {
-    const uses = isScore ? "each player's latest play" : `lifetime features (${lifelong.join(', ')})`;
+  const lifetimeFeatures = features
+    .filter(({ firstDays }) => firstDays === null)
+    .map((feature) => feature.name);
+  if (lifetimeFeatures.length > 0) {
+    const uses = isScore ? "each player's latest play" : `lifetime features (${lifetimeFeatures.join(', ')})`;
     return [
       `${model} uses ${uses}, so ${PARTLY_THE_OUTCOME}, and the comparison is circular. ` +
         'To compare kinds of newcomer, train one with firstDays.',

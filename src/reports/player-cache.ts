@@ -5,7 +5,7 @@ import type { ColumnarCopy } from '../store/copy/columnar-copy.js';
 import type { Db } from '../store/database.js';
 import { planForSmallGame } from '../store/planner.js';
 import { readerOf, type Read } from '../store/reads/reads.js';
-import { readSummaries } from '../store/snapshots.js';
+import { withSummarySnapshot } from '../store/snapshots.js';
 import {
   BLOCK_SIZE,
   countSelected,
@@ -14,19 +14,19 @@ import {
 } from '../store/summaries/blocks.js';
 import { readSummaryState, type SummaryState } from '../store/summaries/read-state.js';
 import {
-  copyName,
-  findSavedCopy,
+  cacheIdOf,
+  findSavedCache,
   readSavedBlocks,
   saveBlocks,
-  type CopyName,
+  type CacheId,
 } from '../store/summaries/saved-blocks.js';
 import { yieldIfDue } from '../time-slices.js';
 
 /** From this many changed players, reading an entry afresh is as quick as patching it, and needs less memory. */
-const MAX_PATCH = 100_000;
+const MAX_PATCHED_PLAYERS = 100_000;
 /** Saves are hourly: a live game changes every block within minutes, and the next server can patch an hour's changes. */
 const SAVE_EVERY_MS = 3_600_000;
-const MAX_TALLY_BYTES = 128 * 2 ** 20;
+const MAX_COUNTS_BYTES = 128 * 2 ** 20;
 
 /**
  * A game's players as of one run of the refresh job. They come in blocks of `BLOCK_SIZE` consecutive ordinals (a player's
@@ -58,12 +58,12 @@ export async function eachBlock(
 }
 
 /** Throws if a report's table of counts takes too much memory. `advice` tells the user how to ask for less. */
-export function checkTallySize(bytes: number, advice: string): void {
-  if (bytes > MAX_TALLY_BYTES) throw new LimitError(`The report has too many cells. ${advice}`);
+export function checkCountsSize(bytes: number, advice: string): void {
+  if (bytes > MAX_COUNTS_BYTES) throw new LimitError(`The report has too many cells. ${advice}`);
 }
 
 /** The cached blocks of one source, such as activity, payments or a filter's results, for one game. */
-interface Copy<Block = unknown> extends CopyName {
+interface CacheEntry<Block = unknown> extends CacheId {
   /** The version of the game's summaries that the blocks reflect. */
   version: number;
   blocks: Map<number, Block>;
@@ -82,9 +82,9 @@ interface Copy<Block = unknown> extends CopyName {
  */
 export class PlayerCache {
   /** The entries by key, the least recently used first. */
-  private readonly copies = new Map<string, Copy>();
+  private readonly entries = new Map<string, CacheEntry>();
   /** For each game id, a promise that resolves when its last queued read has ended. */
-  private readonly turns = new Map<number, Promise<unknown>>();
+  private readonly lastReadByGame = new Map<number, Promise<unknown>>();
   private bytesUsed = 0;
   private saving = Promise.resolve();
 
@@ -107,12 +107,12 @@ export class PlayerCache {
    * anyway, and this way an entry's version only moves forward, and a cold start loads it once.
    */
   read<Result>(pool: Db, game: Game, work: (view: PlayerView) => Promise<Result>): Promise<Result> {
-    const turn = (this.turns.get(game.id) ?? Promise.resolve()).then(() =>
-      readSummaries(pool, game.id, (db) => this.inSnapshot(db, game, work)),
+    const queuedRead = (this.lastReadByGame.get(game.id) ?? Promise.resolve()).then(() =>
+      withSummarySnapshot(pool, game.id, (db) => this.inSnapshot(db, game, work)),
     );
-    this.turns.set(game.id, turn.then(ignore, ignore));
-    return turn.then((result) => {
-      for (const copy of this.copies.values()) if (copy.gameId === game.id) this.saveIfDue(pool, copy);
+    this.lastReadByGame.set(game.id, queuedRead.then(ignore, ignore));
+    return queuedRead.then((result) => {
+      for (const entry of this.entries.values()) if (entry.gameId === game.id) this.saveIfDue(pool, entry);
       return result;
     });
   }
@@ -126,34 +126,36 @@ export class PlayerCache {
     const state = await readSummaryState(db, game);
     await planForSmallGame(db, game.id);
     const blockCount = Math.ceil(state.ordinals / BLOCK_SIZE);
-    const opened = new Map<string, Copy>();
+    const opened = new Map<string, CacheEntry>();
     const open: PlayerView['open'] = async (source) => {
-      const copy = this.take(copyName(game.id, source.key)) as Copy<ReturnType<typeof source.merge>>;
-      opened.set(copy.key, copy);
-      if (blockCount > 1 && copy.blocks.size === 0) await this.restore(db, state, source, copy);
-      await this.catchUp(db, state, source, copy);
-      if (blockCount > 1 && copy.blocks.size < blockCount) await prepareToReadBlocks(db);
+      const entry = this.acquireEntry(cacheIdOf(game.id, source.key)) as CacheEntry<
+        ReturnType<typeof source.merge>
+      >;
+      opened.set(entry.key, entry);
+      if (blockCount > 1 && entry.blocks.size === 0) await this.restore(db, state, source, entry);
+      await this.catchUp(db, state, source, entry);
+      if (blockCount > 1 && entry.blocks.size < blockCount) await prepareToReadBlocks(db);
       const load = blockLoader(db, game.id, source);
       return async (number) => {
-        if (copy.blocks.has(number)) return copy.blocks.get(number)!;
+        if (entry.blocks.has(number)) return entry.blocks.get(number)!;
         const block = await load(number);
-        this.keep(source, copy, number, block);
+        this.addBlock(source, entry, number, block);
         return block;
       };
     };
     try {
       return await work({ db, state, blockCount, open, read: readerOf(db, game, this.columnar) });
     } finally {
-      for (const [key, copy] of opened) {
-        copy.isInUse = false;
-        if (copy.blocks.size === 0) this.copies.delete(key);
+      for (const [key, entry] of opened) {
+        entry.isInUse = false;
+        if (entry.blocks.size === 0) this.entries.delete(key);
       }
     }
   }
 
   /** Finds or creates an entry, and marks it as in use and as the most recently used. */
-  private take({ gameId, key }: CopyName): Copy {
-    const copy = this.copies.get(key) ?? {
+  private acquireEntry({ gameId, key }: CacheId): CacheEntry {
+    const entry = this.entries.get(key) ?? {
       gameId,
       key,
       version: 0,
@@ -163,10 +165,10 @@ export class PlayerCache {
       isSaved: false,
       nextSave: 0,
     };
-    this.copies.delete(key);
-    this.copies.set(key, copy);
-    copy.isInUse = true;
-    return copy;
+    this.entries.delete(key);
+    this.entries.set(key, entry);
+    entry.isInUse = true;
+    return entry;
   }
 
   /** Fills an empty entry from the blocks that are saved in Postgres, unless they are too old to patch. */
@@ -174,32 +176,33 @@ export class PlayerCache {
     db: Db,
     state: SummaryState,
     source: BlockSource<Block, Update>,
-    copy: Copy<Block>,
+    entry: CacheEntry<Block>,
   ): Promise<void> {
-    const saved = await findSavedCopy(db, copy);
+    const saved = await findSavedCache(db, entry);
     if (!saved || !(await canPatch(db, state, saved.version))) return;
     // Some saved blocks may be newer than this version. Patching those again does no harm.
-    copy.version = saved.version;
-    await readSavedBlocks(db, copy, (number, block) => this.keep(source, copy, number, block as Block));
-    copy.isSaved = true;
-    if (saved.blocks * BLOCK_SIZE >= state.ordinals) copy.nextSave = Date.now() + SAVE_EVERY_MS - saved.ageMs;
+    entry.version = saved.version;
+    await readSavedBlocks(db, entry, (number, block) => this.addBlock(source, entry, number, block as Block));
+    entry.isSaved = true;
+    if (saved.blocks * BLOCK_SIZE >= state.ordinals)
+      entry.nextSave = Date.now() + SAVE_EVERY_MS - saved.ageMs;
   }
 
   /**
    * Saves a changed entry to Postgres in the background, one entry at a time. An entry of a single block is not saved, as
    * building it is as quick as reading it back.
    */
-  private saveIfDue(pool: Db, copy: Copy): void {
-    if (copy.isSaved || copy.blocks.size < 2 || Date.now() < copy.nextSave) return;
-    copy.nextSave = Date.now() + SAVE_EVERY_MS;
+  private saveIfDue(pool: Db, entry: CacheEntry): void {
+    if (entry.isSaved || entry.blocks.size < 2 || Date.now() < entry.nextSave) return;
+    entry.nextSave = Date.now() + SAVE_EVERY_MS;
     this.saving = this.saving
       .then(async () => {
-        copy.isSaved = true;
-        if (await saveBlocks(pool, copy, copy.version, copy.blocks)) return;
-        [copy.isSaved, copy.nextSave] = [false, 0];
+        entry.isSaved = true;
+        if (await saveBlocks(pool, entry, entry.version, entry.blocks)) return;
+        [entry.isSaved, entry.nextSave] = [false, 0];
       })
       .catch((error: unknown) => {
-        copy.isSaved = false;
+        entry.isSaved = false;
         log.warn(
           { err: error },
           'The player cache could not be saved. The next server to start will build its own.',
@@ -212,35 +215,35 @@ export class PlayerCache {
     db: Db,
     state: SummaryState,
     source: BlockSource<Block, Update>,
-    copy: Copy<Block>,
+    entry: CacheEntry<Block>,
   ): Promise<void> {
-    if (copy.version !== state.version && copy.blocks.size > 0) {
-      const changed = { gameId: state.gameId, since: copy.version };
-      const updates = (await canPatch(db, state, copy.version)) ? await source.read(db, changed) : undefined;
-      for (const number of [...copy.blocks.keys()]) {
+    if (entry.version !== state.version && entry.blocks.size > 0) {
+      const changed = { gameId: state.gameId, since: entry.version };
+      const updates = (await canPatch(db, state, entry.version)) ? await source.read(db, changed) : undefined;
+      for (const number of [...entry.blocks.keys()]) {
         if (updates && !updates.has(number)) continue;
-        const block = copy.blocks.get(number)!;
-        copy.blocks.delete(number);
-        this.charge(copy, -source.bytes(block));
-        if (updates) this.keep(source, copy, number, source.merge(updates.get(number), block));
+        const block = entry.blocks.get(number)!;
+        entry.blocks.delete(number);
+        this.addBytes(entry, -source.bytes(block));
+        if (updates) this.addBlock(source, entry, number, source.merge(updates.get(number), block));
         await yieldIfDue();
       }
     }
-    copy.version = state.version;
+    entry.version = state.version;
   }
 
   /** Adds a block to an entry. Returns false, and doesn't add it, if it doesn't fit the budget. */
-  private keep<Block, Update>(
+  private addBlock<Block, Update>(
     source: BlockSource<Block, Update>,
-    copy: Copy<Block>,
+    entry: CacheEntry<Block>,
     number: number,
     block: Block,
   ): boolean {
     const bytes = source.bytes(block);
     if (!this.makeRoom(bytes)) return false;
-    copy.blocks.set(number, block);
-    copy.isSaved = false;
-    this.charge(copy, bytes);
+    entry.blocks.set(number, block);
+    entry.isSaved = false;
+    this.addBytes(entry, bytes);
     return true;
   }
 
@@ -249,17 +252,17 @@ export class PlayerCache {
    * evicted, even for its own blocks: a scan would then evict each block just before it is needed again.
    */
   private makeRoom(bytes: number): boolean {
-    for (const [key, copy] of this.copies) {
+    for (const [key, entry] of this.entries) {
       if (this.bytesUsed + bytes <= this.budgetBytes) break;
-      if (copy.isInUse) continue;
-      this.copies.delete(key);
-      this.bytesUsed -= copy.bytes;
+      if (entry.isInUse) continue;
+      this.entries.delete(key);
+      this.bytesUsed -= entry.bytes;
     }
     return this.bytesUsed + bytes <= this.budgetBytes;
   }
 
-  private charge(copy: Copy, bytes: number): void {
-    copy.bytes += bytes;
+  private addBytes(entry: CacheEntry, bytes: number): void {
+    entry.bytes += bytes;
     this.bytesUsed += bytes;
   }
 }
@@ -271,18 +274,18 @@ function blockLoader<Block, Update>(
   source: BlockSource<Block, Update>,
 ): (number: number) => Promise<Block> {
   const blocks = source.blocksPerRead ?? 1;
-  let held = { first: -Infinity, updates: new Map<number, Update>() };
+  let loaded = { first: -Infinity, updates: new Map<number, Update>() };
   return async (block) => {
-    if (block < held.first || block >= held.first + blocks)
-      held = { first: block, updates: await source.read(db, { gameId, block, blocks }) };
-    return source.merge(held.updates.get(block));
+    if (block < loaded.first || block >= loaded.first + blocks)
+      loaded = { first: block, updates: await source.read(db, { gameId, block, blocks }) };
+    return source.merge(loaded.updates.get(block));
   };
 }
 
 /** Whether blocks of version `since` can be patched to the current version: few enough players have changed. */
 async function canPatch(db: Db, { gameId, version }: SummaryState, since: number): Promise<boolean> {
   if (since >= version) return since === version;
-  return (await countSelected(db, { gameId, since }, MAX_PATCH)) < MAX_PATCH;
+  return (await countSelected(db, { gameId, since }, MAX_PATCHED_PLAYERS)) < MAX_PATCHED_PLAYERS;
 }
 
 function ignore(): void {

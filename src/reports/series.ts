@@ -4,7 +4,7 @@ import { isInSet, playerKey } from '../store/player-filter.js';
 import { POSTGRES_SCHEMA } from '../store/reads/postgres.js';
 import { BLOCK_SIZE } from '../store/summaries/blocks.js';
 import { columnSource, type ColumnBlock } from '../store/summaries/column-source.js';
-import { compileAudience, tooManyValues, type Audience, type AudienceQuestion } from './audience.js';
+import { compileAudience, tooManyValuesError, type Audience, type AudienceQuestion } from './audience.js';
 import { changingFieldsWarning } from './outcome-grouping.js';
 import type { PlayerView } from './player-cache.js';
 
@@ -15,20 +15,20 @@ import type { PlayerView } from './player-cache.js';
 const MAX_VALUES = 20_000;
 
 /** Assigns a game's players to a report's series (one for each value of the breakdown), and applies the filter. */
-export interface SeriesSorter extends Pick<Audience, 'nameOf' | 'models'> {
+export interface SeriesAssigner extends Pick<Audience, 'nameOf' | 'models'> {
   /** Each series' key, by the series' number. The list grows as `assign` meets new values. */
   keys: (string | null)[];
   /** Returns the series of each player in one block of the player cache. */
-  sort(block: number): Promise<SeriesColumn>;
+  assign(block: number): Promise<SeriesColumn>;
 }
 
 /** Resolves a question's filter and breakdown, and opens their values for each player in the player cache. */
-export async function seriesSorter(
+export async function createSeriesAssigner(
   view: PlayerView,
   game: Game,
   question: AudienceQuestion,
   warnings: string[],
-): Promise<SeriesSorter> {
+): Promise<SeriesAssigner> {
   const { players, breakdown, nameOf, models, changingFields } = await compileAudience(
     view.db,
     game,
@@ -36,16 +36,16 @@ export async function seriesSorter(
     warnings,
   );
   warnings.push(...changingFieldsWarning(changingFields));
-  const verdicts = players && (await view.open(columnSource(isInSet(POSTGRES_SCHEMA, game, players))));
+  const filterResults = players && (await view.open(columnSource(isInSet(POSTGRES_SCHEMA, game, players))));
   const values =
     breakdown && (await view.open(columnSource(playerKey(POSTGRES_SCHEMA, game, breakdown).sql)));
   const keys: (string | null)[] = [null];
   const numbers = new Map<string | null, number>([[null, 0]]);
   const everyone: ColumnBlock = { values: [null], codes: new Uint16Array(BLOCK_SIZE) };
 
-  function numberOf(value: string | null): number {
+  function seriesNumberOf(value: string | null): number {
     if (!numbers.has(value)) numbers.set(value, keys.push(value) - 1);
-    if (keys.length > MAX_VALUES) throw tooManyValues(question);
+    if (keys.length > MAX_VALUES) throw tooManyValuesError(question);
     return numbers.get(value)!;
   }
 
@@ -53,10 +53,10 @@ export async function seriesSorter(
     keys,
     nameOf,
     models,
-    async sort(block) {
+    async assign(block) {
       const column = values ? await values(block) : everyone;
-      if (verdicts) return amongPassing(column, await verdicts(block), numberOf);
-      return { codes: column.codes, seriesByCode: column.values.map(numberOf) };
+      if (filterResults) return assignFiltered(column, await filterResults(block), seriesNumberOf);
+      return { codes: column.codes, seriesByCode: column.values.map(seriesNumberOf) };
     },
   };
 }
@@ -65,23 +65,23 @@ export async function seriesSorter(
  * Assigns series to the players of a block who pass the filter, and `LEFT_OUT` to the others. A breakdown value becomes a
  * series only if a player who passes has it.
  */
-function amongPassing(
+function assignFiltered(
   column: ColumnBlock,
-  verdicts: ColumnBlock,
-  numberOf: (key: string | null) => number,
+  filterResults: ColumnBlock,
+  seriesNumberOf: (key: string | null) => number,
 ): SeriesColumn {
-  const passes = verdicts.values.indexOf('true');
-  const leftOut = column.values.length;
-  const isUsed = new Uint8Array(leftOut + 1);
+  const passingCode = filterResults.values.indexOf('true');
+  const leftOutCode = column.values.length;
+  const isUsed = new Uint8Array(leftOutCode + 1);
   const codes = column.codes.slice();
   for (let player = 0; player < codes.length; player++) {
-    if (verdicts.codes[player] !== passes) codes[player] = leftOut;
+    if (filterResults.codes[player] !== passingCode) codes[player] = leftOutCode;
     isUsed[codes[player]!] = 1;
   }
   return {
     codes,
     seriesByCode: [
-      ...column.values.map((value, code) => (isUsed[code] ? numberOf(value) : LEFT_OUT)),
+      ...column.values.map((value, code) => (isUsed[code] ? seriesNumberOf(value) : LEFT_OUT)),
       LEFT_OUT,
     ],
   };

@@ -8,20 +8,22 @@ import type { SummaryState } from '../store/summaries/read-state.js';
  */
 export function throughDay(
   { today, lastActiveDay }: SummaryState,
-  asked: string | null | undefined,
+  requested: string | null | undefined,
   warnings: string[],
 ): Day | null {
   const yesterday = dayOf(today) - 1;
-  if (lastActiveDay !== null && dayOf(lastActiveDay) > yesterday + 2 && !asked) {
+  if (lastActiveDay !== null && dayOf(lastActiveDay) > yesterday + 2 && !requested) {
     warnings.push(
       `The game has activity on ${lastActiveDay}, in the future. If its real data ended before yesterday, set through.`,
     );
   }
-  if (!asked) return lastActiveDay === null ? null : Math.min(dayOf(lastActiveDay) - 1, yesterday);
+  if (!requested) return lastActiveDay === null ? null : Math.min(dayOf(lastActiveDay) - 1, yesterday);
 
-  if (dayOf(asked) > yesterday)
-    warnings.push(`through was moved back to yesterday, ${dateOf(yesterday)}, because ${asked} is not over.`);
-  const through = Math.min(dayOf(asked), yesterday);
+  if (dayOf(requested) > yesterday)
+    warnings.push(
+      `through was moved back to yesterday, ${dateOf(yesterday)}, because ${requested} is not over.`,
+    );
+  const through = Math.min(dayOf(requested), yesterday);
   if (lastActiveDay !== null && through > dayOf(lastActiveDay)) {
     warnings.push(
       `The game has no activity after ${lastActiveDay}, so every player counts as gone from then until through.`,

@@ -6,7 +6,7 @@ import { cancellable } from '../store/cancellable.js';
 import type { Db } from '../store/database.js';
 import { withPlansForSmallGame } from '../store/planner.js';
 import { readerOf, type Reads } from '../store/reads/reads.js';
-import { readSteadily } from '../store/snapshots.js';
+import { withSnapshot } from '../store/snapshots.js';
 import { Loaders } from './loaders.js';
 import type { Services } from './services.js';
 
@@ -29,7 +29,7 @@ export interface Context extends Services {
    * Like `read`, but a request's calls run one at a time. A field of a list's items uses it, so that one request can't
    * take every connection.
    */
-  readInTurn: Context['read'];
+  readSerially: Context['read'];
 }
 
 export function createContext(
@@ -38,18 +38,19 @@ export function createContext(
   requestId: string,
   response: ServerResponse,
 ): Context {
-  let closed: AbortSignal | undefined;
-  let turn: Promise<unknown> | undefined;
+  let closeSignal: AbortSignal | undefined;
+  let previousRead: Promise<unknown> | undefined;
   const query: Context['query'] = (game, work) =>
     withPlansForSmallGame(services.db, game.id, (db) =>
-      cancellable(db, (closed ??= whenClosed(response)), work),
+      cancellable(db, (closeSignal ??= abortOnClose(response)), work),
     );
   const read: Context['read'] = (game, work) =>
     query(game, (connection) =>
-      readSteadily(connection, (db) =>
-        readerOf(db, game, services.copy, { signal: closed, timeoutMs: services.config.statementTimeoutMs })(
-          work,
-        ),
+      withSnapshot(connection, (db) =>
+        readerOf(db, game, services.copy, {
+          signal: closeSignal,
+          timeoutMs: services.config.statementTimeoutMs,
+        })(work),
       ),
     );
   const { db, copy, cache, predictions, lookups, sharedLoaders, scheduler, tracker, config } = services;
@@ -69,21 +70,21 @@ export function createContext(
     reportValues: 0,
     query,
     read,
-    readInTurn(game, work) {
-      const result = Promise.allSettled([turn]).then(() => read(game, work));
-      turn = result;
+    readSerially(game, work) {
+      const result = Promise.allSettled([previousRead]).then(() => read(game, work));
+      previousRead = result;
       return result;
     },
   };
 }
 
 /** Returns a signal that aborts when the response closes, as it does when the client disconnects. */
-function whenClosed(response: ServerResponse): AbortSignal {
+function abortOnClose(response: ServerResponse): AbortSignal {
   if (response.closed) return AbortSignal.abort();
-  const closing = new AbortController();
-  setMaxListeners(0, closing.signal);
+  const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
   response.once('close', () => {
-    closing.abort();
+    controller.abort();
   });
-  return closing.signal;
+  return controller.signal;
 }

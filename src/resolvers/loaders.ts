@@ -6,7 +6,7 @@ import type { Experiment } from '../entities/experiment.js';
 import type { Game } from '../entities/game.js';
 import type { Player } from '../entities/player.js';
 import type { SubjectKind } from '../entities/subject.js';
-import { asTagIfOne } from '../entities/tag.js';
+import { canonicalIfTag } from '../entities/tag.js';
 import type { Prediction } from '../reports/models/predictions.js';
 import { BATTLES, EVENTS, pagePlayersActivity } from '../store/activity-pages.js';
 import { countPlayersBattles } from '../store/battles.js';
@@ -31,7 +31,7 @@ import {
   type PlayerHistory,
 } from '../store/players.js';
 import type { Services } from './services.js';
-import type { Batch } from './shared-loaders.js';
+import type { BatchFunction } from './shared-loaders.js';
 
 interface PlayerKey {
   gameId: number;
@@ -57,18 +57,23 @@ export class Loaders {
   /** Finds a player by id. An id that matches nobody is tried again as a Supercell tag, in upper case and with `#`. */
   player({ gameId, playerId }: PlayerKey): Promise<Player | null> {
     return this.load(['player', gameId], playerId, async (ids) =>
-      inOrder(
+      alignToKeys(
         ids,
-        await findPlayers(this.db, gameId, withTags(ids)),
+        await findPlayers(this.db, gameId, withNormalisedTags(ids)),
         (player) => player.playerId,
-        asTagIfOne,
+        canonicalIfTag,
       ),
     );
   }
 
   clan(gameId: number, tag: string): Promise<Clan | null> {
     return this.load(['clan', gameId], tag, async (tags) =>
-      inOrder(tags, await findClans(this.db, gameId, withTags(tags)), (clan) => clan.tag, asTagIfOne),
+      alignToKeys(
+        tags,
+        await findClans(this.db, gameId, withNormalisedTags(tags)),
+        (clan) => clan.tag,
+        canonicalIfTag,
+      ),
     );
   }
 
@@ -78,7 +83,7 @@ export class Loaders {
 
   memberCount({ gameId, tag }: Clan): Promise<number> {
     return this.load(['memberCount', gameId], tag, async (tags) =>
-      inOrder(tags, await countClansMembers(this.db, gameId, tags), (row) => row.tag).map(
+      alignToKeys(tags, await countClansMembers(this.db, gameId, tags), (row) => row.tag).map(
         (row) => row?.count ?? 0,
       ),
     );
@@ -87,7 +92,7 @@ export class Loaders {
   /** Predicts for one player or clan with the champion of the predictor named `model`. `key` is the id or the tag. */
   prediction(gameId: number, subject: SubjectKind, model: string, key: string): Promise<Prediction | null> {
     return this.load(['prediction', gameId, subject, model], key, async (keys) =>
-      this.services.predictions.ofStored(await this.game(gameId), subject, model, keys),
+      this.services.predictions.predictStored(await this.game(gameId), subject, model, keys),
     );
   }
 
@@ -109,7 +114,7 @@ export class Loaders {
   /** The player's start day, active days and preferred mode. Null until a refresh has summarised the player. */
   history({ gameId, playerId }: PlayerKey): Promise<PlayerHistory | null> {
     return this.load(['history', gameId], playerId, async (ids) =>
-      inOrder(ids, await findPlayerHistories(this.db, gameId, ids), (history) => history.playerId),
+      alignToKeys(ids, await findPlayerHistories(this.db, gameId, ids), (history) => history.playerId),
     );
   }
 
@@ -121,7 +126,7 @@ export class Loaders {
 
   battleCount({ gameId, playerId }: PlayerKey): Promise<number> {
     return this.load(['battleCount', gameId], playerId, async (ids) =>
-      inOrder(ids, await countPlayersBattles(this.db, gameId, ids), (row) => row.playerId).map(
+      alignToKeys(ids, await countPlayersBattles(this.db, gameId, ids), (row) => row.playerId).map(
         (row) => row?.count ?? 0,
       ),
     );
@@ -153,11 +158,11 @@ export class Loaders {
     const { db, sharedLoaders } = this.services;
     const sources = await this.labelSources(gameId);
     return sharedLoaders.load(sources, playerId, async (ids) =>
-      inOrder(
+      alignToKeys(
         ids,
-        await findLabelledPlayers(db, gameId, withTags(ids), sources),
+        await findLabelledPlayers(db, gameId, withNormalisedTags(ids), sources),
         (player) => player.playerId,
-        asTagIfOne,
+        canonicalIfTag,
       ),
     );
   }
@@ -171,8 +176,8 @@ export class Loaders {
   }
 
   /** Loads `key` with the DataLoader that `loaderKey` identifies. The first call creates that loader from `batch`. */
-  private load<Value>(question: unknown[], key: string, batch: Batch<Value>): Promise<Value> {
-    const name = JSON.stringify(question);
+  private load<Value>(loaderKey: unknown[], key: string, batch: BatchFunction<Value>): Promise<Value> {
+    const name = JSON.stringify(loaderKey);
     let loader = this.loaders.get(name);
     if (!loader) this.loaders.set(name, (loader = new DataLoader<string, unknown>(batch)));
     return loader.load(key) as Promise<Value>;
@@ -180,20 +185,20 @@ export class Loaders {
 }
 
 /** The ids as they were given, plus the normal spelling of each one that looks like a Supercell tag. */
-function withTags(ids: readonly string[]): string[] {
-  return [...new Set([...ids, ...ids.map(asTagIfOne)])];
+function withNormalisedTags(ids: readonly string[]): string[] {
+  return [...new Set([...ids, ...ids.map(canonicalIfTag)])];
 }
 
 /**
  * Returns the row of each key, or null, in the order of `keys`, as DataLoader requires. A key without a row is tried
  * again as `normalise(key)`.
  */
-function inOrder<Row>(
+function alignToKeys<Row>(
   keys: readonly string[],
   rows: Row[],
   keyOf: (row: Row) => string,
-  respell = (key: string): string => key,
+  normalise = (key: string): string => key,
 ): (Row | null)[] {
   const byKey = new Map(rows.map((row) => [keyOf(row), row]));
-  return keys.map((key) => byKey.get(key) ?? byKey.get(respell(key)) ?? null);
+  return keys.map((key) => byKey.get(key) ?? byKey.get(normalise(key)) ?? null);
 }

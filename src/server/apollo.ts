@@ -6,14 +6,14 @@ import { ComebackError, InputError } from '../errors.js';
 import { log } from '../log.js';
 import type { Context } from '../resolvers/context.js';
 import { createSchema } from '../resolvers/schema.js';
-import { formatError, isInternal, refusal } from './client-errors.js';
-import { buildingListsInTurn, markLargeAnswers, stringifyResult } from './large-answers.js';
+import { formatError, isInternal, toRequestError } from './client-errors.js';
+import { withYieldingLists, markLargeResponses, stringifyResult } from './large-responses.js';
 import type { Monitor } from './monitor.js';
 import { checkCost } from './query-cost.js';
 import { checkScopes } from './query-scopes.js';
 
 /** Checks each operation's scopes and cost before it runs, and clears cached lookups after an admin's mutation. */
-const gatekeeper: GraphQLRequestListener<Context> = {
+const accessListener: GraphQLRequestListener<Context> = {
   // Runs once the operation is known to be valid, and before any of it is executed.
   didResolveOperation({ schema, document, operation, request, contextValue }) {
     if (!operation) return Promise.resolve();
@@ -24,7 +24,7 @@ const gatekeeper: GraphQLRequestListener<Context> = {
       checkCost(schema, { query: document, operationName, variables: request.variables });
       return Promise.resolve();
     } catch (error) {
-      throw error instanceof ComebackError ? refusal(error) : error;
+      throw error instanceof ComebackError ? toRequestError(error) : error;
     }
   },
 
@@ -40,16 +40,17 @@ const gatekeeper: GraphQLRequestListener<Context> = {
 /** Creates the GraphQL server, with access checks, error masking and support for large responses. */
 export function createApollo(monitor: Monitor): ApolloServer<Context> {
   const listener: GraphQLRequestListener<Context> = {
-    ...gatekeeper,
+    ...accessListener,
     didEncounterErrors({ errors, contextValue }) {
       // Only the first internal error is reported, because the items of a list tend to fail together.
-      const fault = errors.find(isInternal);
-      if (fault) monitor.reportFault(contextValue.requestId, fault.originalError ?? fault);
+      const internalError = errors.find(isInternal);
+      if (internalError)
+        monitor.reportInternalError(contextValue.requestId, internalError.originalError ?? internalError);
       return Promise.resolve();
     },
   };
   return new ApolloServer<Context>({
-    schema: buildingListsInTurn(createSchema()),
+    schema: withYieldingLists(createSchema()),
     stringifyResult,
     formatError,
     logger: log,
@@ -60,7 +61,7 @@ export function createApollo(monitor: Monitor): ApolloServer<Context> {
     csrfPrevention: false,
     plugins: [
       { requestDidStart: () => Promise.resolve(listener) },
-      { requestDidStart: () => Promise.resolve(markLargeAnswers) },
+      { requestDidStart: () => Promise.resolve(markLargeResponses) },
       disabled.ApolloServerPluginLandingPageDisabled(),
       disabled.ApolloServerPluginUsageReportingDisabled(),
       disabled.ApolloServerPluginSchemaReportingDisabled(),

@@ -2,7 +2,7 @@ import { fastifyApolloHandler } from '@as-integrations/fastify';
 import compress from '@fastify/compress';
 import cors from '@fastify/cors';
 import { fastify, type FastifyInstance, type FastifyRequest } from 'fastify';
-import { authenticator, bearerSecret, type Authenticate } from '../access/keys.js';
+import { createAuthenticator, bearerSecret, type Authenticate } from '../access/keys.js';
 import type { Principal } from '../access/principal.js';
 import { codeOf, NotFoundError } from '../errors.js';
 import type { KafkaClient } from '../ingest/kafka/client.js';
@@ -14,8 +14,8 @@ import { httpError } from './client-errors.js';
 import { keepLongIntegers } from './long-integers.js';
 import { Monitor, requestId } from './monitor.js';
 import { ofrepRoutes } from './ofrep-routes.js';
-import { GRAPHIQL_PATH, pages } from './pages.js';
-import { queryShapeChecker } from './query-shape.js';
+import { GRAPHIQL_PATH, servePages } from './pages.js';
+import { createQueryShapeChecker } from './query-shape.js';
 import { sdkSettingsRoute } from './sdk-settings.js';
 import { trackingRoutes } from './tracking-routes.js';
 
@@ -37,14 +37,14 @@ export async function createApp(
 ): Promise<FastifyInstance> {
   const app = fastify({ bodyLimit: MAX_BODY_BYTES, requestTimeout: 60_000, genReqId: requestId });
   const { corsOrigins } = options;
-  const authenticate = authenticator(services.db, services.lookups, options);
+  const authenticate = createAuthenticator(services.db, services.lookups, options);
   const monitor = new Monitor(app, { db: services.db, copy: services.copy, kafka }, authenticate);
 
   app.setErrorHandler((error, request, reply) => {
     const { status, body } = httpError(error, request.routeOptions.bodyLimit);
     // A premature close is not a server error: it means that the client disconnected during a compressed response.
     if (status === 500 && codeOf(error) !== 'ERR_STREAM_PREMATURE_CLOSE')
-      monitor.reportFault(request.id, error);
+      monitor.reportInternalError(request.id, error);
     if (status === 401) reply.header('www-authenticate', 'Bearer');
     if (status === 429 || status === 503) reply.header('retry-after', RETRY_AFTER_SECONDS);
     return reply.status(status).send(body);
@@ -73,7 +73,7 @@ export async function createApp(
   app.get('/readyz', async (_request, reply) =>
     (await isReachable(services.db)) ? { status: 'ok' } : reply.status(503).send({ status: 'unavailable' }),
   );
-  await app.register(pages);
+  await app.register(servePages);
   await app.register((scope) => serveGraphql(scope, services, authenticate, monitor));
   sdkSettingsRoute(app, options.publicUrl);
   for (const routes of [trackingRoutes, ofrepRoutes]) {
@@ -97,7 +97,7 @@ async function serveGraphql(
   app.addHook('onClose', () => apollo.stop());
   keepLongIntegers(app);
 
-  const checkShape = queryShapeChecker();
+  const checkShape = createQueryShapeChecker();
   const principals = new WeakMap<FastifyRequest, Principal>();
 
   app.route({

@@ -9,7 +9,7 @@ import {
 } from '../errors.js';
 import { explainError } from '../store/explain-error.js';
 
-const STATUSES: Record<ErrorCode, number> = {
+const HTTP_STATUSES: Record<ErrorCode, number> = {
   BAD_USER_INPUT: 400,
   LIMIT_EXCEEDED: 400,
   UNAUTHENTICATED: 401,
@@ -19,13 +19,13 @@ const STATUSES: Record<ErrorCode, number> = {
 };
 
 /** Matches Apollo's error codes for an invalid request. Clients see them all as BAD_USER_INPUT. */
-const BAD_REQUESTS = /^(BAD_|GRAPHQL_|OPERATION_RESOLUTION)/;
+const BAD_REQUEST_CODES = /^(BAD_|GRAPHQL_|OPERATION_RESOLUTION)/;
 
 /** Wraps an error that rejects a whole request in a `GraphQLError` from which Apollo takes the HTTP status. */
-export function refusal(error: ComebackError): GraphQLError {
+export function toRequestError(error: ComebackError): GraphQLError {
   return new GraphQLError(error.message, {
     originalError: error,
-    extensions: { code: error.code, http: { status: STATUSES[error.code] } },
+    extensions: { code: error.code, http: { status: HTTP_STATUSES[error.code] } },
   });
 }
 
@@ -34,9 +34,11 @@ export function formatError(
   { message, locations, path }: GraphQLFormattedError,
   error: unknown,
 ): GraphQLFormattedError {
-  const code = requestFault(error);
+  const code = requestErrorCode(error);
   return {
-    ...(code === null ? describe(unwrapResolverError(error)).error : { message, extensions: { code } }),
+    ...(code === null
+      ? describeForClient(unwrapResolverError(error)).error
+      : { message, extensions: { code } }),
     locations,
     path,
   };
@@ -46,19 +48,19 @@ export function formatError(
  * Returns the code to show for an error that Apollo or `toRequestError` made about the request, whose message is safe
  * to show too. Returns null for any other error.
  */
-function requestFault(error: unknown): string | null {
+function requestErrorCode(error: unknown): string | null {
   const { code, http } = (error instanceof GraphQLError ? error.extensions : {}) as {
     code?: string;
     http?: { status?: number };
   };
-  if (code && (code.startsWith('PERSISTED_QUERY') || Object.hasOwn(STATUSES, code))) return code;
+  if (code && (code.startsWith('PERSISTED_QUERY') || Object.hasOwn(HTTP_STATUSES, code))) return code;
   // Apollo's error for a persisted query with the wrong hash or version has an HTTP status but no specific code.
-  return BAD_REQUESTS.test(code ?? '') || http?.status === 400 ? 'BAD_USER_INPUT' : null;
+  return BAD_REQUEST_CODES.test(code ?? '') || http?.status === 400 ? 'BAD_USER_INPUT' : null;
 }
 
 /** Whether an error is an unexpected failure in the server, whose details are hidden from the client. */
 export function isInternal(error: unknown): boolean {
-  return requestFault(error) === null && explainError(unwrapResolverError(error)) === null;
+  return requestErrorCode(error) === null && explainError(unwrapResolverError(error)) === null;
 }
 
 /** Builds the HTTP status and body for an error raised outside GraphQL execution. The body has GraphQL's format. */
@@ -68,24 +70,24 @@ export function httpError(
 ): { status: number; body: { errors: GraphQLFormattedError[] } } {
   const { statusCode = 500, message = '' } = error as { statusCode?: number; message?: string };
   if (statusCode >= 500) {
-    const described = describe(error);
+    const described = describeForClient(error);
     return { status: described.status, body: { errors: [described.error] } };
   }
   const tooLarge = statusCode === 413 && new LimitError(`The request's body is over ${maxBodyBytes} bytes.`);
-  const fault = tooLarge || { message, code: 'BAD_USER_INPUT' };
+  const problem = tooLarge || { message, code: 'BAD_USER_INPUT' };
   return {
     status: statusCode,
-    body: { errors: [{ message: fault.message, extensions: { code: fault.code } }] },
+    body: { errors: [{ message: problem.message, extensions: { code: problem.code } }] },
   };
 }
 
 /** Returns the HTTP status and the error to show a client. An unexpected error becomes a generic 500. */
-function describe(cause: unknown): { status: number; error: GraphQLFormattedError } {
+function describeForClient(cause: unknown): { status: number; error: GraphQLFormattedError } {
   const known = explainError(cause);
   if (known)
     return {
       status:
-        known instanceof OverloadedError || known instanceof RateLimitError ? 429 : STATUSES[known.code],
+        known instanceof OverloadedError || known instanceof RateLimitError ? 429 : HTTP_STATUSES[known.code],
       error: { message: known.message, extensions: { code: known.code } },
     };
   const message =

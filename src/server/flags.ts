@@ -13,7 +13,7 @@ export interface Evaluation {
  * Exposes a player's segments, propensity scores, percentiles and experiment variants as feature flags. Returns a map
  * from each flag's key, such as `segment.default`, to a function that evaluates the flag for this player.
  */
-export async function flagsOf(
+export async function playerFlags(
   loaders: Loaders,
   gameId: number,
   playerId: string,
@@ -31,9 +31,9 @@ export async function flagsOf(
         : { key, value, reason, ...(typeof value === 'string' && { variant: value }) };
     });
   }
-  let looking: ReturnType<Loaders['labelledPlayer']> | undefined;
-  const labels = (): NonNullable<typeof looking> =>
-    (looking ??= loaders.labelledPlayer({ gameId, playerId }));
+  let labelsPromise: ReturnType<Loaders['labelledPlayer']> | undefined;
+  const labels = (): NonNullable<typeof labelsPromise> =>
+    (labelsPromise ??= loaders.labelledPlayer({ gameId, playerId }));
   const { segmentations, scoreSets } = await loaders.labelSources(gameId);
 
   for (const { model } of segmentations)

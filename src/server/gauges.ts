@@ -26,14 +26,14 @@ export interface GaugeSources {
  */
 export async function readGauges({ db, copy, kafka }: GaugeSources): Promise<Registry[]> {
   const [fromDatabase, fromKafka] = await Promise.all([
-    inTime(Promise.all([databaseMetrics(db), copyMetrics(db, copy)])).catch((error: unknown) => {
+    withDeadline(Promise.all([databaseMetrics(db), copyMetrics(db, copy)])).catch((error: unknown) => {
       if (!explainError(error)) throw error;
       return undefined;
     }),
     kafka ? kafkaMetrics(kafka) : new Registry(),
   ]);
   const registry = new Registry();
-  gaugesIn(registry)('database_up', '1 if Postgres answered for this scrape, and otherwise 0.').set(
+  gaugeFactory(registry)('database_up', '1 if Postgres answered for this scrape, and otherwise 0.').set(
     Number(fromDatabase !== undefined),
   );
   const reports = new Counter({
@@ -49,7 +49,7 @@ export async function readGauges({ db, copy, kafka }: GaugeSources): Promise<Reg
 /** Reads metrics of jobs, schedules and refresh lag. They cover worker processes too, and every server agrees. */
 async function databaseMetrics(db: Db): Promise<Registry> {
   const registry = new Registry();
-  const gauge = gaugesIn(registry);
+  const gauge = gaugeFactory(registry);
   const jobs = gauge(
     'jobs',
     'Jobs that are queued or running, and those that failed in the last hour.',
@@ -91,7 +91,7 @@ async function databaseMetrics(db: Db): Promise<Registry> {
 /** Reads the state, size and lag of this server's columnar copy (a DuckDB file) of each game. */
 async function copyMetrics(db: Db, copy: ColumnarCopy): Promise<Registry> {
   const registry = new Registry();
-  const gauge = gaugesIn(registry);
+  const gauge = gaugeFactory(registry);
   const states = gauge(
     'copy_state',
     "1 for the state that a game's columnar copy is in, and 0 for the others.",
@@ -116,8 +116,8 @@ async function copyMetrics(db: Db, copy: ColumnarCopy): Promise<Registry> {
 /** Reads Kafka metrics: the state of this server's consumer, and the lag of the whole consumer group. */
 async function kafkaMetrics(kafka: KafkaClient): Promise<Registry> {
   const registry = new Registry();
-  const gauge = gaugesIn(registry);
-  const partitions = await inTime(kafka.readLag());
+  const gauge = gaugeFactory(registry);
+  const partitions = await withDeadline(kafka.readLag());
   gauge('kafka_up', '1 if the brokers gave their offsets for this scrape, and otherwise 0.').set(
     Number(partitions !== undefined),
   );
@@ -154,12 +154,12 @@ async function kafkaMetrics(kafka: KafkaClient): Promise<Registry> {
 }
 
 /** Returns a function that creates a gauge in `registry`, with `comeback_` before its name. */
-function gaugesIn(registry: Registry): (name: string, help: string, ...labelNames: string[]) => Gauge {
+function gaugeFactory(registry: Registry): (name: string, help: string, ...labelNames: string[]) => Gauge {
   return (name, help, ...labelNames) =>
     new Gauge({ name: `comeback_${name}`, help, labelNames, registers: [registry] });
 }
 
 /** Resolves to the promise's result, or to undefined if that takes longer than `DEADLINE_MS`. */
-function inTime<Result>(reading: Promise<Result>): Promise<Result | undefined> {
-  return Promise.race([reading, sleep(DEADLINE_MS, undefined, { ref: false })]);
+function withDeadline<Result>(promise: Promise<Result>): Promise<Result | undefined> {
+  return Promise.race([promise, sleep(DEADLINE_MS, undefined, { ref: false })]);
 }

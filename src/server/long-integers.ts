@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { digitsAtRisk } from '../resolvers/common/scalars.js';
+import { unsafeIntegerDigits } from '../resolvers/common/scalars.js';
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*/g;
 
@@ -28,7 +28,7 @@ export function keepLongIntegers(app: FastifyInstance): void {
 function quoteLongIntegers(json: string): string {
   if (!/[:,[]\s*-?\d{16}/.test(json)) return json;
   return json.replace(STRING_OR_NUMBER, (token) => {
-    const digits = digitsAtRisk(token);
+    const digits = unsafeIntegerDigits(token);
     return digits === undefined ? token : `"${digits}"`;
   });
 }

@@ -2,14 +2,14 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { FastifyInstance } from 'fastify';
 import { collectDefaultMetrics, Counter, Histogram, Registry } from 'prom-client';
-import { bearerSecret, hashOf, type Authenticate } from '../access/keys.js';
-import { orLastKnown } from '../access/last-known.js';
-import { hasScope, requireEveryGame, type Principal } from '../access/principal.js';
+import { bearerSecret, hashSecret, type Authenticate } from '../access/keys.js';
+import { createOutageFallback } from '../access/outage-fallback.js';
+import { hasScope, requireAccessToAllGames, type Principal } from '../access/principal.js';
 import { ForbiddenError } from '../errors.js';
 import { log } from '../log.js';
 import { readGauges, type GaugeSources } from './gauges.js';
 
-const BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.25, 1, 5, 30];
+const LATENCY_BUCKETS_SECONDS = [0.001, 0.005, 0.025, 0.1, 0.25, 1, 5, 30];
 
 /** Returns a request's id: a proxy's X-Request-Id if valid, so that both logs use the same id, or else a new UUID. */
 export function requestId({ headers }: IncomingMessage): string {
@@ -24,10 +24,10 @@ export class Monitor {
     name: 'comeback_request_seconds',
     help: 'The time to answer a request.',
     labelNames: ['route', 'status'],
-    buckets: BUCKETS,
+    buckets: LATENCY_BUCKETS_SECONDS,
     registers: [this.registry],
   });
-  private readonly faults = new Counter({
+  private readonly internalErrors = new Counter({
     name: 'comeback_internal_errors_total',
     help: 'Unexpected errors in the server. Each one is in the log.',
     registers: [this.registry],
@@ -50,20 +50,20 @@ export class Monitor {
         done();
       },
     );
-    const checked = orLastKnown<Principal>();
+    const withFallback = createOutageFallback<Principal>();
     app.get('/metrics', async (request, reply) => {
       const secret = bearerSecret(request.headers.authorization);
-      const principal = await checked(hashOf(secret ?? ''), authenticate(secret));
+      const principal = await withFallback(hashSecret(secret ?? ''), authenticate(secret));
       if (!hasScope(principal, 'READ')) throw new ForbiddenError('Metrics need a key with the READ scope.');
-      requireEveryGame(principal, "read the server's metrics");
+      requireAccessToAllGames(principal, "read the server's metrics");
       const registry = Registry.merge([this.registry, ...(await readGauges(sources))]);
       return reply.type(registry.contentType).send(await registry.metrics());
     });
   }
 
   /** Counts and logs an unexpected error in a request. */
-  reportFault(requestId: string, error: unknown): void {
-    this.faults.inc();
+  reportInternalError(requestId: string, error: unknown): void {
+    this.internalErrors.inc();
     log.error({ requestId, err: error }, 'A request failed.');
   }
 }

@@ -2,12 +2,12 @@ import { hash } from 'node:crypto';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { bearerSecret, type Authenticate } from '../access/keys.js';
 import { gameOfKey, hasScope } from '../access/principal.js';
-import type { Json } from '../entities/json.js';
 import { ForbiddenError } from '../errors.js';
 import { isObject } from '../ingest/files/parse-json.js';
 import { Loaders } from '../resolvers/loaders.js';
 import type { Services } from '../resolvers/services.js';
-import { flagsOf } from './flags.js';
+import { playerFlags } from './flags.js';
+import { tryParseJson } from './try-parse-json.js';
 
 const PATH = '/ofrep/v1/evaluate/flags';
 
@@ -45,7 +45,7 @@ export function ofrepRoutes(app: FastifyInstance, services: Services, authentica
     const key = request.params['*'];
     const fail = (status: number, errorCode: string, errorDetails: string): FastifyReply =>
       reply.status(status).send({ key, errorCode, errorDetails });
-    const body = parsed(request.body);
+    const body = tryParseJson(request.body);
     if (!isObject(body)) return fail(400, 'PARSE_ERROR', 'The body is not a JSON object.');
     const playerId = isObject(body.context) ? body.context.targetingKey : undefined;
     if (typeof playerId !== 'string' || playerId === '')
@@ -56,7 +56,7 @@ export function ofrepRoutes(app: FastifyInstance, services: Services, authentica
       );
     if (playerId.includes('\0')) return fail(400, 'INVALID_CONTEXT', 'An id may not hold U+0000.');
 
-    const flags = await flagsOf(new Loaders(services), gameIds.get(request)!, playerId);
+    const flags = await playerFlags(new Loaders(services), gameIds.get(request)!, playerId);
     if (key !== undefined) {
       const evaluate = flags.get(key);
       return evaluate
@@ -74,12 +74,4 @@ export function ofrepRoutes(app: FastifyInstance, services: Services, authentica
   }
 
   for (const url of [PATH, `${PATH}/*`]) app.route({ method: 'POST', url, onRequest, handler });
-}
-
-function parsed(text: string | undefined): Json | undefined {
-  try {
-    return JSON.parse(text ?? '') as Json;
-  } catch {
-    return undefined;
-  }
 }

@@ -5,7 +5,7 @@ import { builtFile } from '../built-file.js';
 export const GRAPHIQL_PATH = '/graphiql/';
 
 /** The Content Security Policy directives that the console and GraphiQL share. */
-const POLICY = [
+const BASE_POLICY = [
   "default-src 'none'",
   "script-src 'self'",
   "connect-src 'self'",
@@ -16,16 +16,16 @@ const POLICY = [
 ];
 /** The console's policy. It requires trusted types and allows none, so no string can be injected as HTML. */
 const CONSOLE_POLICY = [
-  ...POLICY,
+  ...BASE_POLICY,
   "style-src 'self'",
   "require-trusted-types-for 'script'",
   "trusted-types 'none'",
 ].join('; ');
 /** GraphiQL's policy is looser, because its editor sets inline styles and its style sheet embeds its fonts. */
-const GRAPHIQL_POLICY = [...POLICY, "style-src 'self' 'unsafe-inline'", 'font-src data:'].join('; ');
+const GRAPHIQL_POLICY = [...BASE_POLICY, "style-src 'self' 'unsafe-inline'", 'font-src data:'].join('; ');
 
 /** Serves the static files of the web console and GraphiQL. They hold no data, so they need no API key. */
-export async function pages(app: FastifyInstance): Promise<void> {
+export async function servePages(app: FastifyInstance): Promise<void> {
   app.addHook('onSend', async (request, reply) => {
     reply
       .header(

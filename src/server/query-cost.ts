@@ -10,13 +10,13 @@ import { checkPageSize } from '../store/paging.js';
 const MAX_COST = 500_000;
 
 /** Estimates a field's cost: its declared cost (1 by default), plus its children's for each item on the page. */
-const estimate: ComplexityEstimator = (options) => {
-  const own = options.field.extensions.complexity as ComplexityEstimator | number | undefined;
-  if (typeof own === 'function') return own(options);
+const estimateFieldCost: ComplexityEstimator = (options) => {
+  const declared = options.field.extensions.complexity as ComplexityEstimator | number | undefined;
+  if (typeof declared === 'function') return declared(options);
   const { first } = options.args;
-  if (typeof first !== 'number') return (own ?? 1) + options.childComplexity;
+  if (typeof first !== 'number') return (declared ?? 1) + options.childComplexity;
   checkPageSize(first);
-  return (own ?? 1) + Math.max(1, first) * options.childComplexity;
+  return (declared ?? 1) + Math.max(1, first) * options.childComplexity;
 };
 
 export interface Operation {
@@ -33,22 +33,22 @@ const lastPassed = new WeakMap<DocumentNode, string>();
 
 /** Refuses a valid operation that would cost too much with these variables, before any of it runs. */
 export function checkCost(schema: GraphQLSchema, operation: Operation): void {
-  const sizes = `${operation.operationName ?? ''} ${JSON.stringify(operation.variables ?? {}, withoutText)}`;
-  if (lastPassed.get(operation.query) === sizes) return;
+  const cacheKey = `${operation.operationName ?? ''} ${JSON.stringify(operation.variables ?? {}, blankStrings)}`;
+  if (lastPassed.get(operation.query) === cacheKey) return;
 
   let cost: number;
   try {
-    cost = getComplexity({ schema, ...operation, estimators: [estimate] });
+    cost = getComplexity({ schema, ...operation, estimators: [estimateFieldCost] });
   } catch (error) {
     // A GraphQLError here means that a variable or an argument has the wrong type.
     throw error instanceof GraphQLError ? new InputError(error.message, { cause: error }) : error;
   }
   if (cost > MAX_COST)
     throw new LimitError(`The query's cost is ${cost}, and the limit is ${MAX_COST}. Ask for smaller pages.`);
-  if (sizes.length <= 10_000) lastPassed.set(operation.query, sizes);
+  if (cacheKey.length <= 10_000) lastPassed.set(operation.query, cacheKey);
 }
 
 /** A JSON replacer that blanks strings. They never affect the cost, and execution validates them anyway. */
-function withoutText(_name: string, value: unknown): unknown {
+function blankStrings(_name: string, value: unknown): unknown {
   return typeof value === 'string' ? '' : value;
 }

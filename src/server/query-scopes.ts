@@ -12,10 +12,10 @@ import { ForbiddenError } from '../errors.js';
 import { scopeNeededBy } from '../resolvers/common/permissions.js';
 
 /** Maps each scope that an operation requires to one field that requires it, for the error message. */
-type Needs = Map<Scope, string>;
+type RequiredScopes = Map<Scope, string>;
 
 /** Caches the required scopes of each operation in a document, by operation name. */
-const known = new WeakMap<DocumentNode, Map<string, Needs>>();
+const scopesByDocument = new WeakMap<DocumentNode, Map<string, RequiredScopes>>();
 
 /** Rejects a whole operation, before it runs, if the caller's key lacks the scope of any field in it. */
 export function checkScopes(
@@ -24,10 +24,13 @@ export function checkScopes(
   operationName: string,
   principal: Principal,
 ): void {
-  let operations = known.get(document);
+  let operations = scopesByDocument.get(document);
   if (!operations) {
     const entries = Object.entries(separateOperations(document));
-    known.set(document, (operations = new Map(entries.map(([name, part]) => [name, needsOf(schema, part)]))));
+    scopesByDocument.set(
+      document,
+      (operations = new Map(entries.map(([name, part]) => [name, findRequiredScopes(schema, part)]))),
+    );
   }
   for (const [scope, field] of operations.get(operationName)!) {
     if (!hasScope(principal, scope))
@@ -35,16 +38,16 @@ export function checkScopes(
   }
 }
 
-function needsOf(schema: GraphQLSchema, operation: DocumentNode): Needs {
-  const needs: Needs = new Map();
+function findRequiredScopes(schema: GraphQLSchema, operation: DocumentNode): RequiredScopes {
+  const required: RequiredScopes = new Map();
   const types = new TypeInfo(schema);
   const Field = (): void => {
     const [parent, field] = [types.getParentType()!, types.getFieldDef()!];
     // Any key may read the schema.
     if (parent.name.startsWith('__') || field.name.startsWith('__')) return;
     const scope = scopeNeededBy(field, parent === schema.getMutationType());
-    if (!needs.has(scope)) needs.set(scope, `${parent.name}.${field.name}`);
+    if (!required.has(scope)) required.set(scope, `${parent.name}.${field.name}`);
   };
   visit(operation, visitWithTypeInfo(types, { Field }));
-  return needs;
+  return required;
 }

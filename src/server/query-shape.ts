@@ -1,5 +1,6 @@
 import { GraphQLError, Kind, parse, type DocumentNode, type SelectionSetNode } from 'graphql';
 import { LimitError } from '../errors.js';
+import { tryParseJson } from './try-parse-json.js';
 
 /**
  * The limits on a query's size. `repeats` is how often one field may be selected at one path. They are set above real
@@ -8,23 +9,24 @@ import { LimitError } from '../errors.js';
 const LIMITS = { tokens: 10_000, depth: 20, aliases: 100, fields: 2000, repeats: 50, variableDepth: 32 };
 
 /** Queries that have passed are cached, and the cache is emptied when it holds over this many characters. */
-const REMEMBERED_CHARS = 1 << 22;
+const MAX_CACHED_CHARS = 1 << 22;
 
 /**
  * Returns a function that throws if a query or its variables are too large or too deep. Call it before GraphQL
  * validation, which takes time quadratic in repeated fields: fragments can expand a short text into millions of them.
  */
-export function queryShapeChecker(): (query: unknown, variables: unknown) => void {
+export function createQueryShapeChecker(): (query: unknown, variables: unknown) => void {
   const passed = new Set<string>();
   let chars = 0;
 
   return (query, variables) => {
-    checkNesting(typeof variables === 'string' ? parsedIfJson(variables) : variables, LIMITS.variableDepth);
+    // A GET request's variables arrive as text. If that is not JSON, Apollo reports it.
+    checkNesting(typeof variables === 'string' ? tryParseJson(variables) : variables, LIMITS.variableDepth);
     if (typeof query !== 'string' || passed.has(query)) return;
     const document = parseWithinLimits(query);
     if (document) checkDocument(document);
 
-    if (chars > REMEMBERED_CHARS) {
+    if (chars > MAX_CACHED_CHARS) {
       passed.clear();
       chars = 0;
     }
@@ -65,37 +67,30 @@ function checkDocument({ definitions }: DocumentNode): void {
       { selections }: SelectionSetNode,
       path: string,
       depth: number,
-      spreading: readonly string[],
+      enclosingFragments: readonly string[],
     ): void => {
       for (const node of selections) {
         if (++fields > LIMITS.fields || --stepsLeft < 0) refuse(`selects over ${LIMITS.fields} fields`);
         if (node.kind === Kind.INLINE_FRAGMENT) {
-          walk(node.selectionSet, path, depth, spreading);
+          walk(node.selectionSet, path, depth, enclosingFragments);
         } else if (node.kind === Kind.FRAGMENT_SPREAD) {
           // An unknown or circular fragment is skipped here. GraphQL validation reports it.
-          const fragment = spreading.includes(node.name.value) ? undefined : fragments.get(node.name.value);
-          if (fragment) walk(fragment.selectionSet, path, depth, [...spreading, node.name.value]);
+          const fragment = enclosingFragments.includes(node.name.value)
+            ? undefined
+            : fragments.get(node.name.value);
+          if (fragment) walk(fragment.selectionSet, path, depth, [...enclosingFragments, node.name.value]);
         } else {
-          const place = `${path}.${(node.alias ?? node.name).value}`;
-          repeats.set(place, (repeats.get(place) ?? 0) + 1);
+          const fieldPath = `${path}.${(node.alias ?? node.name).value}`;
+          repeats.set(fieldPath, (repeats.get(fieldPath) ?? 0) + 1);
           if (depth > LIMITS.depth) refuse(`is over ${LIMITS.depth} levels deep`);
           if (node.alias && ++aliases > LIMITS.aliases) refuse(`has over ${LIMITS.aliases} aliases`);
-          if (repeats.get(place)! > LIMITS.repeats)
-            refuse(`selects ${place.slice(1)} over ${LIMITS.repeats} times`);
-          if (node.selectionSet) walk(node.selectionSet, place, depth + 1, spreading);
+          if (repeats.get(fieldPath)! > LIMITS.repeats)
+            refuse(`selects ${fieldPath.slice(1)} over ${LIMITS.repeats} times`);
+          if (node.selectionSet) walk(node.selectionSet, fieldPath, depth + 1, enclosingFragments);
         }
       }
     };
     walk(definition.selectionSet, '', 1, []);
-  }
-}
-
-/** Parses a GET request's variables, which arrive as text. Returns undefined for invalid JSON, which Apollo reports. */
-function parsedIfJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
   }
 }
 
@@ -106,6 +101,6 @@ function checkNesting(value: unknown, levels: number): void {
   for (const inner of Object.values(value)) checkNesting(inner, levels - 1);
 }
 
-function refuse(fault: string): never {
-  throw new LimitError(`The query ${fault}. Split it into smaller ones.`);
+function refuse(problem: string): never {
+  throw new LimitError(`The query ${problem}. Split it into smaller ones.`);
 }

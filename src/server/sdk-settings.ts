@@ -9,7 +9,7 @@ import type { FastifyInstance } from 'fastify';
  */
 export function sdkSettingsRoute(app: FastifyInstance, publicUrl: string | undefined): void {
   app.get<{ Params: { writeKey: string } }>('/v1/projects/:writeKey/settings', (request, reply) => {
-    const address = publicUrl?.replace(/^https?:\/\//, '') ?? addressIn(request.headers);
+    const address = publicUrl?.replace(/^https?:\/\//, '') ?? requestedAddress(request.headers);
     // The response depends on forwarding headers that an HTTP cache would not compare, so it must not be cached.
     return reply.header('cache-control', 'no-store').send({
       integrations: { 'Segment.io': { apiKey: request.params.writeKey, apiHost: `${address}/v1` } },
@@ -20,7 +20,7 @@ export function sdkSettingsRoute(app: FastifyInstance, publicUrl: string | undef
 }
 
 /** Returns the host, port and path prefix that the client asked for, as the outermost proxy reports them. */
-function addressIn(headers: IncomingHttpHeaders): string {
+function requestedAddress(headers: IncomingHttpHeaders): string {
   const first = (name: string): string | undefined =>
     headers[name]?.toString().split(',')[0]!.trim() || undefined;
   const forwardedHost = /(?:^|;)\s*host="?([^";]+)/i.exec(first('forwarded') ?? '')?.[1];

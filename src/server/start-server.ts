@@ -38,12 +38,12 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const pools: DataSource[] = [];
   const closePools = (): Promise<unknown> => Promise.all(pools.map((pool) => pool.destroy()));
   // Close the pools if the start fails, because an open pool would keep the process alive.
-  async function abandon(error: unknown): Promise<never> {
+  async function closePoolsAndThrow(error: unknown): Promise<never> {
     await closePools();
     throw error;
   }
   async function open(poolOptions: PoolOptions): Promise<DataSource> {
-    const pool = await openPool(databaseUrl, poolOptions).catch(abandon);
+    const pool = await openPool(databaseUrl, poolOptions).catch(closePoolsAndThrow);
     pools.push(pool);
     return pool;
   }
@@ -53,7 +53,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const requests = await open({ size: 10, statementTimeoutMs: options.statementTimeoutMs });
   const jobs = await open({ size: JOB_CONNECTIONS });
   const copying = await open({ size: COPY_CONNECTIONS });
-  const live = await startLiveSources(writes.manager, options).catch(abandon);
+  const live = await startLiveSources(writes.manager, options).catch(closePoolsAndThrow);
   const copy = new ColumnarCopy(copying.manager, options.copy);
   await copy.start();
   const scheduler = new Scheduler(jobs.manager, options, copy);

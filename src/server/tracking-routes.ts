@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { bearerSecret, type Authenticate } from '../access/keys.js';
-import { trackingGate } from '../access/tracking-gate.js';
+import { createTrackingAuthoriser } from '../access/tracking-authoriser.js';
 import type { Properties } from '../entities/json.js';
 import { InputError, UnauthenticatedError } from '../errors.js';
 import { isObject, MAX_BATCH_DEPTH, parseJson } from '../ingest/files/parse-json.js';
@@ -17,7 +17,7 @@ export function trackingRoutes(
   { db, lookups, tracker }: Services,
   authenticate: Authenticate,
 ): void {
-  const openGame = trackingGate(db, lookups, authenticate);
+  const authorise = createTrackingAuthoriser(db, lookups, authenticate);
   const bodies = new BodyReader();
 
   // Accept any content type, since browsers send JSON as text/plain to avoid a CORS preflight. The handler reads it.
@@ -29,13 +29,13 @@ export function trackingRoutes(
   /** Makes the handler for single messages of one type, or for batches if `type` is undefined. */
   const handler = (type: string | undefined) => async (request: Request) => {
     const slug = request.query.game?.toString();
-    const secret = secretIn(request.headers.authorization);
+    const secret = secretFromHeader(request.headers.authorization);
     // A key in the header is checked first, so that a bad one is refused before the body is read.
-    const opened = secret === undefined ? undefined : await openGame(secret, slug);
+    const headerGame = secret === undefined ? undefined : await authorise(secret, slug);
 
-    return bodies.use(request.raw, async (bytes) => {
+    return bodies.withBody(request.raw, async (bytes) => {
       const body = parseBody(bytes);
-      const game = opened ?? (await openGame(writeKeyIn(body), slug));
+      const game = headerGame ?? (await authorise(requireWriteKey(body), slug));
       const skew = { sentAt: body.sentAt };
       if (type !== undefined)
         return { success: true, ...(await tracker.track(game, [body], { type, skew })) };
@@ -60,7 +60,7 @@ export function trackingRoutes(
 }
 
 /** Extracts the key from an Authorization header: a bearer token, or the user name of Basic authentication. */
-function secretIn(header: string | undefined): string | undefined {
+function secretFromHeader(header: string | undefined): string | undefined {
   const basic = /^Basic +(\S+)$/i.exec(header ?? '')?.[1];
   return basic === undefined
     ? bearerSecret(header)
@@ -69,7 +69,7 @@ function secretIn(header: string | undefined): string | undefined {
         .replace(/:[^:]*$/, '') || undefined;
 }
 
-function writeKeyIn({ writeKey }: Properties): string {
+function requireWriteKey({ writeKey }: Properties): string {
   if (typeof writeKey === 'string') return writeKey;
   throw new UnauthenticatedError(
     'Send an INGEST key as "writeKey" in the body, or as the user name of Basic authentication.',

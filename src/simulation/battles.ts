@@ -44,10 +44,13 @@ function simulateBattle(
   mode: Mode,
   random: Random,
 ): LogEntry['battle'] {
-  const { teams: sides, size } = MODES[mode];
+  const { teams: teamCount, size } = MODES[mode];
   const won = random.chance(player.type.winChance);
-  const winners = Math.max(1, Math.floor(sides / 2));
-  const ownSide = won || sides === 1 ? random.below(winners) : winners + random.below(sides - winners);
+  const winningTeams = Math.max(1, Math.floor(teamCount / 2));
+  const ownTeam =
+    won || teamCount === 1
+      ? random.below(winningTeams)
+      : winningTeams + random.below(teamCount - winningTeams);
 
   // Squaring the draw makes the first brawlers the popular ones.
   const pick = (): Participant['brawler'] & object => ({
@@ -66,18 +69,22 @@ function simulateBattle(
       brawlers: mode === 'duels' ? [pick(), pick(), pick()] : [pick()],
     };
   };
-  const teams = Array.from({ length: sides }, (_, side) =>
-    Array.from({ length: size }, (_, seat) => participant(side === ownSide && seat === 0)),
+  const teams = Array.from({ length: teamCount }, (_, side) =>
+    Array.from({ length: size }, (_, seat) => participant(side === ownTeam && seat === 0)),
   );
 
-  const common = { mode, type: 'ranked', trophyChange: won ? 8 : -5 };
-  const timed = { ...common, result: won ? 'victory' : 'defeat', duration: 60 + random.below(120) };
+  const rankedFields = { mode, type: 'ranked', trophyChange: won ? 8 : -5 };
+  const resultFields = {
+    ...rankedFields,
+    result: won ? 'victory' : 'defeat',
+    duration: 60 + random.below(120),
+  };
   if (mode === 'bossFight')
-    return { mode, result: timed.result, level: { name: 'Hard' }, players: teams.flat() };
-  if (mode === 'duels') return { ...timed, players: teams.flat() };
-  if (mode === 'soloShowdown') return { ...common, rank: ownSide + 1, players: teams.flat() };
+    return { mode, result: resultFields.result, level: { name: 'Hard' }, players: teams.flat() };
+  if (mode === 'duels') return { ...resultFields, players: teams.flat() };
+  if (mode === 'soloShowdown') return { ...rankedFields, rank: ownTeam + 1, players: teams.flat() };
   if (mode === 'freeRoam') return { mode, type: 'friendly', teams };
-  return sides === 2
-    ? { ...timed, teams, starPlayer: random.pick(teams[0]!) }
-    : { ...common, rank: ownSide + 1, teams };
+  return teamCount === 2
+    ? { ...resultFields, teams, starPlayer: random.pick(teams[0]!) }
+    : { ...rankedFields, rank: ownTeam + 1, teams };
 }

@@ -31,21 +31,21 @@ const COLUMNS = {
   mean_member_trophies: 'meanMemberTrophies',
 } as const;
 
-const ROWS_PER_PIECE = 1000;
+const ROWS_PER_CHUNK = 1000;
 
 /** Yields a CSV of simulated clans in chunks, with the public table's columns, formatted as pandas would write it. */
 export function* clanTable(seed: number, clans: number): Generator<string> {
   yield `${Object.keys(COLUMNS).join()}\n`;
   const fields = Object.values(COLUMNS);
-  for (let first = 0; first < clans; first += ROWS_PER_PIECE) {
-    const piece = Array.from({ length: Math.min(ROWS_PER_PIECE, clans - first) }, (_, place) =>
-      simulateClan(seed, first + place),
+  for (let first = 0; first < clans; first += ROWS_PER_CHUNK) {
+    const chunk = Array.from({ length: Math.min(ROWS_PER_CHUNK, clans - first) }, (_, offset) =>
+      simulateClan(seed, first + offset),
     );
-    yield piece.map((clan) => `${fields.map((field) => cell(clan[field])).join()}\n`).join('');
+    yield chunk.map((clan) => `${fields.map((field) => csvCell(clan[field])).join()}\n`).join('');
   }
 }
 
-function cell(value: string | number | boolean | null): string {
+function csvCell(value: string | number | boolean | null): string {
   if (typeof value === 'boolean') return value ? 'True' : 'False';
   return typeof value === 'string' && /[",\r\n]/.test(value)
     ? `"${value.replaceAll('"', '""')}"`

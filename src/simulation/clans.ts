@@ -3,7 +3,7 @@ import type { ClanRecord, PlayerRecord } from '../ingest/records.js';
 import { tagOf, type World } from './players.js';
 
 /** The fraction of clans that lack each field, as in the public table of 3.5M Clash of Clans clans. */
-const MISSING = { location: 0.41, description: 0.38 };
+const MISSING_RATES = { location: 0.41, description: 0.38 };
 
 /** These include quotes, line breaks, a formula and non-Latin text, to exercise CSV handling. */
 const DESCRIPTIONS = [
@@ -27,7 +27,7 @@ const LEAGUES = [
     ['III', 'II', 'I'].map((step) => `${metal} League ${step}`),
   ),
 ];
-const LOCATIONS = 250;
+const LOCATION_COUNT = 250;
 
 /**
  * Generates a clan whose statistics all derive, with noise, from one hidden strength between 0 and 1. The result
@@ -36,45 +36,47 @@ const LOCATIONS = 250;
 export function simulateClan(seed: number, index: number): ClanRecord {
   const random = new Random(~seed, -1 - index);
   const strength = random.next() ** 3;
-  const near = (mean: number, spread: number): number =>
-    Math.round(mean * Math.exp(spread * random.normal()));
-  const league = (): string => LEAGUES[Math.min(LEAGUES.length - 1, near(strength * 14, 0.4))]!;
+  const logNormal = (median: number, spread: number): number =>
+    Math.round(median * Math.exp(spread * random.normal()));
+  const league = (): string => LEAGUES[Math.min(LEAGUES.length - 1, logNormal(strength * 14, 0.4))]!;
 
-  const memberCount = Math.min(50, 1 + near(strength * 40, 0.6));
-  const meanMemberTrophies = near(600 + 2800 * strength, 0.3);
-  const builderBasePoints = near(memberCount * meanMemberTrophies * 0.3, 0.4);
-  const [warWins, hasPublicLog] = [near(strength * 250, 0.8), random.chance(0.6)];
-  const requiredBuilderBaseTrophies = 200 * Math.min(25, near(strength * 5, 1));
+  const memberCount = Math.min(50, 1 + logNormal(strength * 40, 0.6));
+  const meanMemberTrophies = logNormal(600 + 2800 * strength, 0.3);
+  const builderBasePoints = logNormal(memberCount * meanMemberTrophies * 0.3, 0.4);
+  const [warWins, hasPublicLog] = [logNormal(strength * 250, 0.8), random.chance(0.6)];
+  const requiredBuilderBaseTrophies = 200 * Math.min(25, logNormal(strength * 5, 1));
   const draw = random.next() + 0.35 * strength - (memberCount === 1 ? 0.1 : 0);
   return {
     tag: tagOf(index, 'C'),
     name: `Simulated clan ${index + 1}`,
     type: draw < 0.65 ? 'open' : random.chance(0.3 + strength) ? 'inviteOnly' : 'closed',
-    description: random.chance(MISSING.description) ? null : `${random.pick(DESCRIPTIONS)} ${index + 1}`,
-    location: random.chance(MISSING.location)
+    description: random.chance(MISSING_RATES.description)
       ? null
-      : `Region ${1 + Math.floor(random.next() ** 4 * LOCATIONS)}`,
+      : `${random.pick(DESCRIPTIONS)} ${index + 1}`,
+    location: random.chance(MISSING_RATES.location)
+      ? null
+      : `Region ${1 + Math.floor(random.next() ** 4 * LOCATION_COUNT)}`,
     isFamilyFriendly: random.chance(0.2),
     badgeUrl: `https://example.com/badges/${random.below(50_000)}.png`,
-    level: Math.min(30, 1 + near(strength * 18, 0.4)),
-    points: near(memberCount * meanMemberTrophies * 0.4, 0.15),
+    level: Math.min(30, 1 + logNormal(strength * 18, 0.4)),
+    points: logNormal(memberCount * meanMemberTrophies * 0.4, 0.15),
     builderBasePoints,
     versusPoints: builderBasePoints,
-    requiredTrophies: 200 * Math.min(27, near(strength * (draw < 0.65 ? 4 : 10), 0.8)),
+    requiredTrophies: 200 * Math.min(27, logNormal(strength * (draw < 0.65 ? 4 : 10), 0.8)),
     requiredBuilderBaseTrophies,
     requiredVersusTrophies: requiredBuilderBaseTrophies,
-    requiredTownhallLevel: Math.min(15, 1 + near(strength * 9, 0.6)),
+    requiredTownhallLevel: Math.min(15, 1 + logNormal(strength * 9, 0.6)),
     warFrequency: random.chance(strength) ? 'always' : random.pick(WAR_FREQUENCIES),
     warWinStreak: random.poisson(strength * 2),
     warWins,
     warTies: hasPublicLog ? random.poisson(warWins / 100) : null,
-    warLosses: hasPublicLog ? near(warWins * 0.7, 0.5) : null,
+    warLosses: hasPublicLog ? logNormal(warWins * 0.7, 0.5) : null,
     warLeague: league(),
-    capitalHallLevel: Math.min(10, near(strength * 9, 0.4)),
-    capitalPoints: near(strength ** 2 * 3000, 0.5),
+    capitalHallLevel: Math.min(10, logNormal(strength * 9, 0.4)),
+    capitalPoints: logNormal(strength ** 2 * 3000, 0.5),
     capitalLeague: league(),
     memberCount,
-    meanMemberLevel: near(30 + 160 * strength, 0.25),
+    meanMemberLevel: logNormal(30 + 160 * strength, 0.25),
     meanMemberTrophies,
     properties: {},
     members: null,

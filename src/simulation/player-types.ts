@@ -16,11 +16,11 @@ export type Mode = keyof typeof MODES;
 export interface PlayerType {
   name: string;
   /** The fraction of all players who are of this type. */
-  share: number;
+  fraction: number;
   /** Sets how long players stay: the chance of lasting `d` days is `(1 + d / lifetimeScale) ^ -0.75`. */
-  patience: number;
+  lifetimeScale: number;
   /** The chance of playing on any one day, after the first days' enthusiasm and before leaving for good. */
-  habit: number;
+  dailyPlayChance: number;
   battlesPerDay: number;
   /** The chance of making a purchase on a day of play. */
   purchaseChance: number;
@@ -35,9 +35,9 @@ export interface PlayerType {
 export const PLAYER_TYPES: readonly PlayerType[] = [
   {
     name: 'tourist',
-    share: 0.45,
-    patience: 0.3,
-    habit: 0.35,
+    fraction: 0.45,
+    lifetimeScale: 0.3,
+    dailyPlayChance: 0.35,
     battlesPerDay: 1.8,
     purchaseChance: 0.005,
     clanChance: 0.05,
@@ -47,9 +47,9 @@ export const PLAYER_TYPES: readonly PlayerType[] = [
   },
   {
     name: 'team player',
-    share: 0.22,
-    patience: 2.6,
-    habit: 0.45,
+    fraction: 0.22,
+    lifetimeScale: 2.6,
+    dailyPlayChance: 0.45,
     battlesPerDay: 3,
     purchaseChance: 0.03,
     clanChance: 0.7,
@@ -65,9 +65,9 @@ export const PLAYER_TYPES: readonly PlayerType[] = [
   },
   {
     name: 'lone wolf',
-    share: 0.16,
-    patience: 1.5,
-    habit: 0.4,
+    fraction: 0.16,
+    lifetimeScale: 1.5,
+    dailyPlayChance: 0.4,
     battlesPerDay: 3.2,
     purchaseChance: 0.015,
     clanChance: 0.2,
@@ -83,9 +83,9 @@ export const PLAYER_TYPES: readonly PlayerType[] = [
   },
   {
     name: 'duo partner',
-    share: 0.12,
-    patience: 2.2,
-    habit: 0.35,
+    fraction: 0.12,
+    lifetimeScale: 2.2,
+    dailyPlayChance: 0.35,
     battlesPerDay: 2.6,
     purchaseChance: 0.025,
     clanChance: 0.5,
@@ -101,9 +101,9 @@ export const PLAYER_TYPES: readonly PlayerType[] = [
   },
   {
     name: 'veteran',
-    share: 0.05,
-    patience: 9,
-    habit: 0.6,
+    fraction: 0.05,
+    lifetimeScale: 9,
+    dailyPlayChance: 0.6,
     battlesPerDay: 3.6,
     purchaseChance: 0.12,
     clanChance: 0.9,

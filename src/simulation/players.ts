@@ -60,7 +60,7 @@ export function nameOf(index: number): string {
 /** Generates the player at `index`: their type, their profile and all their actions. */
 export function simulatePlayer(world: World, index: number): SimulatedPlayer {
   const random = new Random(world.seed, index);
-  const type = random.weighted(PLAYER_TYPES, ({ share }) => share);
+  const type = random.weighted(PLAYER_TYPES, ({ fraction }) => fraction);
   const installDay = random.below(world.days);
   const actions = simulateActions(world, type, installDay, random);
   const profile = Object.entries(type.profile).map(([name, median]): [string, number] => [
@@ -90,15 +90,15 @@ export function* simulatePlayers(world: World): Generator<SimulatedPlayer> {
 
 /** Generates a player's actions, one session per active day. `installDay` counts from the world's first day. */
 function simulateActions(world: World, type: PlayerType, installDay: number, random: Random): Action[] {
-  const lifetime = type.patience * ((1 - random.next()) ** (-1 / 0.75) - 1);
+  const lifetime = type.lifetimeScale * ((1 - random.next()) ** (-1 / 0.75) - 1);
   const lastDay = Math.min(world.days - 1, installDay + lifetime);
   const modes = Object.entries(type.modes) as [Mode, number][];
   const actions: Action[] = [];
 
   for (let day = installDay; day <= lastDay; day++) {
     // The chance of playing is 1 on the install day, and decays towards the usual chance for the player's type.
-    const keenness = 0.9 ** (day - installDay);
-    if (!random.chance(keenness + (1 - keenness) * type.habit)) continue;
+    const novelty = 0.9 ** (day - installDay);
+    if (!random.chance(novelty + (1 - novelty) * type.dailyPlayChance)) continue;
 
     // A session begins early enough to end on its own day.
     let time = (world.firstDay + day) * MS_PER_DAY + (600 + random.below(21 * 3600)) * 1000;

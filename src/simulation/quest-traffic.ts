@@ -35,14 +35,14 @@ export function* questTraffic(settings: {
 }): Generator<QuestRequest> {
   const random = new Random(settings.seed, 0);
   /** Picks a random item, with earlier items more likely than later ones. */
-  const favour = <Item>(items: Item[]): Item =>
+  const pickSkewed = <Item>(items: Item[]): Item =>
     items[Math.min(random.below(items.length), random.below(items.length))]!;
 
   for (let sent = 0; sent < settings.requests; sent++) {
     const player = random.below(settings.players);
     const host = `user${player + 1}.${DOMAINS[player % DOMAINS.length]!}`;
     if (random.chance(0.6)) {
-      const { enemy, strength } = favour(ENEMIES);
+      const { enemy, strength } = pickSkewed(ENEMIES);
       const won = !random.chance(strength);
       yield {
         host,
@@ -50,9 +50,9 @@ export function* questTraffic(settings: {
         parameters: { enemy, outcome: won ? 'won' : 'lost', won },
       };
     } else if (random.chance(0.7)) {
-      yield { host, event: 'purchase_weapon', parameters: favour(WEAPONS) };
+      yield { host, event: 'purchase_weapon', parameters: pickSkewed(WEAPONS) };
     } else {
-      yield { host, event: 'join_guild', parameters: favour(GUILDS) };
+      yield { host, event: 'join_guild', parameters: pickSkewed(GUILDS) };
     }
   }
 }

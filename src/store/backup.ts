@@ -4,11 +4,11 @@ import { from as copyFrom, to as copyTo } from 'pg-copy-streams';
 import sql, { raw } from 'sql-template-tag';
 import { InputError } from '../errors.js';
 import { query, queryOne, tableNames, type Db } from './database.js';
-import { ranMigrations, refuseNewer, runPendingMigrations, undoLastMigration } from './migrate.js';
-import { readEverything } from './snapshots.js';
+import { appliedMigrations, refuseNewerVersion, runPendingMigrations, undoLastMigration } from './migrate.js';
+import { withGlobalSnapshot } from './snapshots.js';
 
 /** Describes a backup: its schema version, its tables and its sequences. The rows are stored separately. */
-export interface Contents {
+export interface BackupContents {
   /** The names of the migrations that the database had run, oldest first. */
   migrations: string[];
   /** The tables, in an order that satisfies their foreign keys when they are loaded. */
@@ -23,12 +23,15 @@ const { escapeIdentifier } = pg;
  * Streams each table's rows to `save` in the text format of `COPY`, and returns a description of the backup. All tables
  * are read from one snapshot, and writers don't wait for the dump.
  */
-export function copyOut(pool: Db, save: (table: string, rows: Readable) => Promise<void>): Promise<Contents> {
-  return readEverything(pool, async (db) => {
+export function dumpTables(
+  pool: Db,
+  save: (table: string, rows: Readable) => Promise<void>,
+): Promise<BackupContents> {
+  return withGlobalSnapshot(pool, async (db) => {
     const client = (await db.queryRunner!.connect()) as pg.PoolClient;
-    const tables: Contents['tables'] = [];
+    const tables: BackupContents['tables'] = [];
     for (const table of await listTables(db)) {
-      const rows = client.query(copyTo(`COPY ${withColumns(table)} TO STDOUT`));
+      const rows = client.query(copyTo(`COPY ${tableWithColumns(table)} TO STDOUT`));
       await save(table.name, rows);
       const { count } = await queryOne<{ count: number }>(
         db,
@@ -36,12 +39,12 @@ export function copyOut(pool: Db, save: (table: string, rows: Readable) => Promi
       );
       tables.push({ ...table, rows: count });
     }
-    const { sequences } = await queryOne<Pick<Contents, 'sequences'>>(
+    const { sequences } = await queryOne<Pick<BackupContents, 'sequences'>>(
       db,
       sql`SELECT coalesce(json_object_agg(sequencename, last_value), '{}') AS sequences FROM pg_sequences
           WHERE schemaname = current_schema AND last_value IS NOT NULL AND sequencename <> 'migrations_id_seq'`,
     );
-    return { migrations: await ranMigrations(db), tables, sequences };
+    return { migrations: await appliedMigrations(db), tables, sequences };
   });
 }
 
@@ -49,12 +52,12 @@ export function copyOut(pool: Db, save: (table: string, rows: Readable) => Promi
  * Restores a backup into a new database, in one transaction. `load` writes a table's rows to the stream that it is given.
  * A backup from an older release is loaded into that release's schema, and then migrated.
  */
-export function copyIn(
+export function restoreTables(
   pool: Db,
-  { migrations, tables, sequences }: Contents,
+  { migrations, tables, sequences }: BackupContents,
   load: (table: string, into: Writable) => Promise<void>,
 ): Promise<void> {
-  refuseNewer(migrations, 'The backup');
+  refuseNewerVersion(migrations, 'The backup');
   return pool.transaction(async (db) => {
     await query(db, sql`LOCK TABLE games`);
     // Even a deleted game rules out a restore, since a server may have cached it under an id that the backup uses.
@@ -63,11 +66,11 @@ export function copyIn(
       throw new InputError(
         'This database has been used. Restore into a new one: set COMEBACK_DATA_DIR or DATABASE_URL.',
       );
-    while ((await ranMigrations(db)).length > migrations.length) await undoLastMigration(db);
+    while ((await appliedMigrations(db)).length > migrations.length) await undoLastMigration(db);
 
     const client = (await db.queryRunner!.connect()) as pg.PoolClient;
     for (const table of tables) {
-      const into = client.query(copyFrom(`COPY ${withColumns(table)} FROM STDIN`));
+      const into = client.query(copyFrom(`COPY ${tableWithColumns(table)} FROM STDIN`));
       await load(table.name, into);
       if (into.rowCount !== table.rows)
         throw new InputError(
@@ -106,6 +109,6 @@ function listTables(db: Db): Promise<{ name: string; columns: string[] }[]> {
 }
 
 /** Formats a table for `COPY`, as `"table" ("column", ...)`. */
-function withColumns({ name, columns }: { name: string; columns: string[] }): string {
+function tableWithColumns({ name, columns }: { name: string; columns: string[] }): string {
   return `${escapeIdentifier(name)} (${columns.map(escapeIdentifier).join(', ')})`;
 }

@@ -4,7 +4,7 @@ import { log } from '../log.js';
 import type { Connection } from './connection.js';
 import { withConnection, type Db } from './database.js';
 
-const AGAIN_MS = 50;
+const CANCEL_INTERVAL_MS = 50;
 
 /** Runs `work` on one connection, and cancels its statements in Postgres once `signal` aborts. */
 export function cancellable<Result>(
@@ -23,7 +23,7 @@ export function cancellable<Result>(
       try {
         while (isWorking) {
           await client.cancelStatement();
-          await sleep(AGAIN_MS);
+          await sleep(CANCEL_INTERVAL_MS);
         }
       } catch (error) {
         log.warn(`A query could not be cancelled: ${messageOf(error)}`);

@@ -1,7 +1,7 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import { query, queryOne, withLiterals, type Db } from './database.js';
 import { lockGame, lockStatement } from './locks.js';
-import { IS_SETTLED } from './snapshots.js';
+import { IS_FULLY_COMMITTED } from './snapshots.js';
 
 /*
  * The change log keeps each server's columnar copy (its DuckDB cache of a game's rows) current. A writer adds an entry,
@@ -12,7 +12,7 @@ import { IS_SETTLED } from './snapshots.js';
  */
 
 /** How much of a game's log is kept. A copy that is further behind is rebuilt, which by then is about as quick. */
-const KEPT = { rows: 5_000_000, time: sql`interval '1 day'` };
+const LOG_LIMITS = { rows: 5_000_000, time: sql`interval '1 day'` };
 
 /** The kind of row that an entry reports as changed. `events` includes battles, and `summaries` includes labels. */
 export type RowSubject = 'events' | 'battles' | 'players' | 'summaries' | 'exposures' | 'clans';
@@ -76,7 +76,7 @@ export async function logErasure(db: Db, gameId: number, playerIds: string[]): P
  * Gives a position and a token to every entry whose write has been acknowledged. The commit is asynchronous: if a crash
  * undoes it, the only effect is that cursors with those tokens become invalid.
  */
-export async function sealLog(pool: Db, gameId: number): Promise<void> {
+export async function assignLogPositions(pool: Db, gameId: number): Promise<void> {
   // With their values inlined, these statements run as one transaction in one round trip. A user's query is waiting.
   const statements = sql`
     SET LOCAL synchronous_commit = off;
@@ -84,7 +84,7 @@ export async function sealLog(pool: Db, gameId: number): Promise<void> {
     UPDATE change_log SET position = numbered.position, token = gen_random_uuid()
     FROM (
       SELECT ctid AS row, row_number() OVER () + (SELECT coalesce(max(position), 0) FROM change_log WHERE game_id = ${gameId}) AS position
-      FROM change_log WHERE game_id = ${gameId} AND position IS NULL AND ${IS_SETTLED}
+      FROM change_log WHERE game_id = ${gameId} AND position IS NULL AND ${IS_FULLY_COMMITTED}
     ) numbered
     WHERE change_log.ctid = numbered.row AND game_id = ${gameId} AND change_log.position IS NULL`;
   await query(pool, raw(withLiterals(statements)));
@@ -100,7 +100,7 @@ export async function endOfLog(pool: Db, gameId: number): Promise<Cursor> {
     sql`INSERT INTO change_log (game_id, subject) SELECT id, 'restart' FROM games
         WHERE id = ${gameId} AND NOT EXISTS (SELECT FROM change_log WHERE game_id = ${gameId} AND position IS NOT NULL)`,
   );
-  await sealLog(pool, gameId);
+  await assignLogPositions(pool, gameId);
   return queryOne<Cursor>(
     pool,
     sql`SELECT position, token FROM change_log WHERE game_id = ${gameId} AND position IS NOT NULL ORDER BY position DESC LIMIT 1`,
@@ -125,9 +125,9 @@ export async function readEntries(
   db: Db,
   gameId: number,
   cursor: Cursor,
-  rows: number,
+  maxRows: number,
 ): Promise<{ entries: LogEntry[]; isLast: boolean } | null> {
-  const [own, ...entries] = await query<LogEntry & { isLast: boolean }>(
+  const [cursorEntry, ...entries] = await query<LogEntry & { isLast: boolean }>(
     db,
     sql`SELECT position, token, subject, since, logged_at AS "loggedAt", next IS NULL AS "isLast",
                CASE WHEN position > ${cursor.position} THEN to_json(keys) END AS keys,
@@ -137,16 +137,18 @@ export async function readEntries(
                  sum(size) FILTER (WHERE position > ${cursor.position}) OVER (ORDER BY position) - size AS before
           FROM change_log WHERE game_id = ${gameId} AND position >= ${cursor.position}
         ) entries
-        WHERE coalesce(before, 0) < ${rows} ORDER BY position`,
+        WHERE coalesce(before, 0) < ${maxRows} ORDER BY position`,
   );
-  return own?.token === cursor.token ? { entries, isLast: (entries.at(-1) ?? own).isLast } : null;
+  return cursorEntry?.token === cursor.token
+    ? { entries, isLast: (entries.at(-1) ?? cursorEntry).isLast }
+    : null;
 }
 
 /** Deletes each game's entries that are beyond `LOG_LIMITS`, except the newest of them, which may be a copy's cursor. */
 export async function trimChangeLogs(pool: Db): Promise<void> {
   const games = await query<{ id: number }>(pool, sql`SELECT DISTINCT game_id AS id FROM change_log`);
   for (const { id } of games) {
-    await sealLog(pool, id);
+    await assignLogPositions(pool, id);
     await query(
       pool,
       sql`DELETE FROM change_log WHERE game_id = ${id} AND position < (
@@ -154,7 +156,7 @@ export async function trimChangeLogs(pool: Db): Promise<void> {
               SELECT position, logged_at, sum(size) OVER (ORDER BY position DESC) AS rows
               FROM change_log WHERE game_id = ${id} AND position IS NOT NULL
             ) entries
-            WHERE rows > ${KEPT.rows} OR logged_at < now() - ${KEPT.time}
+            WHERE rows > ${LOG_LIMITS.rows} OR logged_at < now() - ${LOG_LIMITS.time}
           )`,
     );
   }

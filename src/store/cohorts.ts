@@ -3,7 +3,7 @@ import { Cohort } from '../entities/cohort.js';
 import type { Condition, DateRange } from '../entities/condition.js';
 import type { Game } from '../entities/game.js';
 import { InputError, NotFoundError } from '../errors.js';
-import { allOf } from './conditions.js';
+import { compileConditions } from './conditions.js';
 import { columnsOf, queryOne, type Db } from './database.js';
 import { checkRange } from './days.js';
 import { playerFields, refuseMisspelledPlayerFields } from './player-fields.js';
@@ -43,7 +43,7 @@ export async function saveCohort(
   // The conditions are compiled only to validate them, so that a bad one fails now and not when the cohort is used.
   const fields = conditions?.map(({ field }) => field) ?? [];
   const scores = scoreFields(POSTGRES_SCHEMA, await scoreSetsNamedBy(db, game.id, fields));
-  allOf(playerFields(game, POSTGRES_SCHEMA, scores), conditions);
+  compileConditions(playerFields(game, POSTGRES_SCHEMA, scores), conditions);
   await refuseMisspelledPlayerFields(db, game, fields);
 
   return queryOne<Cohort>(

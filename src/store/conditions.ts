@@ -1,18 +1,18 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import { BOOLEAN_WORDS } from '../analytics/boolean-words.js';
 import { dateOf, dayOf, firstDayOf, periodOf, type Period } from '../analytics/calendar.js';
-import { currenciesWritten, currencyPropertyOf, spellingsOfCurrency } from '../analytics/currencies.js';
+import { currenciesMatching, currencyPropertyOf, spellingsOfCurrency } from '../analytics/currencies.js';
 import { isNumeral } from '../analytics/numerals.js';
-import { readingsOfAmount, splitAmount } from '../analytics/written-amounts.js';
+import { possibleAmountValues, splitAmount } from '../analytics/written-amounts.js';
 import { periodOfDateField } from '../entities/built-in-fields.js';
 import type { Condition } from '../entities/condition.js';
 import type { Json } from '../entities/json.js';
-import { asTagIfOne } from '../entities/tag.js';
+import { canonicalIfTag } from '../entities/tag.js';
 import { InputError, LimitError } from '../errors.js';
+import { amountIn, currencyIn } from './amounts.js';
 import { anyOf, every, firstOf, type Dialect } from './dialect.js';
-import { fieldValue, isBuiltIn, type Fields, type Value } from './fields.js';
-import { doubleOf, wordsFor } from './numbers.js';
-import { amountIn, currencyIn } from './written-values.js';
+import { fieldValue, isBuiltIn, type Fields, type FieldValue } from './fields.js';
+import { doubleOf, booleanSpellings } from './numbers.js';
 
 /*
  * Compiles a filter's conditions, such as `{ field: "price", op: GT, value: 5 }`, to SQL for Postgres or DuckDB. Sources
@@ -26,7 +26,7 @@ const COMPARISONS = { LT: '<', LTE: '<=', GT: '>', GTE: '>=' } as const;
 /** The field that a condition tests, with what is needed to read it as an amount of money. */
 interface Operand {
   dialect: Dialect;
-  value: Value;
+  value: FieldValue;
   /** False for a built-in field, which has one form. A property may hold anything that a source sent. */
   isProperty: boolean;
   /** Builds SQL for the companion property in which an import stored the currency of this field's amount. */
@@ -34,16 +34,16 @@ interface Operand {
 }
 
 /** Compiles conditions, all of which must hold, to an SQL boolean. It may be NULL instead of false for a row that fails. */
-export function allOf(fields: Fields, conditions: readonly Condition[] | null | undefined): Sql {
+export function compileConditions(fields: Fields, conditions: readonly Condition[] | null | undefined): Sql {
   if (conditions && conditions.length > MAX_CONDITIONS) {
     throw new LimitError(
       `A filter may have ${MAX_CONDITIONS} conditions; this one has ${conditions.length}.`,
     );
   }
-  return every((conditions ?? []).map((each) => test(fields, each)));
+  return every((conditions ?? []).map((each) => compileCondition(fields, each)));
 }
 
-function test(fields: Fields, condition: Condition): Sql {
+function compileCondition(fields: Fields, condition: Condition): Sql {
   const { field, op, value } = condition;
   const operand: Operand = {
     dialect: fields.dialect,
@@ -51,7 +51,7 @@ function test(fields: Fields, condition: Condition): Sql {
     isProperty: !isBuiltIn(fields, field),
     currency: () => fields.property(currencyPropertyOf(field)).text,
   };
-  const misuse = (expected: string): InputError =>
+  const wrongValueError = (expected: string): InputError =>
     new InputError(
       `${op} on ${JSON.stringify(field)} needs ${expected} as its value, but got ${JSON.stringify(value ?? null)}.`,
     );
@@ -61,7 +61,7 @@ function test(fields: Fields, condition: Condition): Sql {
   if (period && value != null && op !== 'CONTAINS' && op !== 'ENDS_WITH') {
     const needed = op in COMPARISONS ? 'DAY' : period;
     if (![value].flat().every((each) => isFirstDay(needed, each)))
-      throw misuse(
+      throw wrongValueError(
         `${needed === 'DAY' ? 'a day' : `a ${needed.toLowerCase()}'s first day`}, like "2024-01-01",`,
       );
   }
@@ -69,7 +69,7 @@ function test(fields: Fields, condition: Condition): Sql {
   const isOneOf = (values: Json[]): Sql =>
     operand.isProperty
       ? isAmongInAnyForm(operand, values)
-      : isAmong(operand, field === fields.clanTag ? values.flatMap(withTag) : values);
+      : isAmong(operand, field === fields.clanTag ? values.flatMap(withClanTagSpelling) : values);
 
   switch (op) {
     case 'IS_SET':
@@ -78,39 +78,40 @@ function test(fields: Fields, condition: Condition): Sql {
       return sql`${operand.value.key.sql} IS NULL`;
     case 'EQ':
     case 'NE':
-      if (value == null) throw misuse('something other than null (see IS_SET and IS_NOT_SET)');
+      if (value == null) throw wrongValueError('something other than null (see IS_SET and IS_NOT_SET)');
       return op === 'EQ' ? isOneOf([value]) : sql`(${isOneOf([value])}) IS NOT TRUE`;
     case 'IN':
-      if (!Array.isArray(value)) throw misuse('a list');
+      if (!Array.isArray(value)) throw wrongValueError('a list');
       return isOneOf(value);
     case 'CONTAINS':
     case 'ENDS_WITH':
-      if (typeof value !== 'string') throw misuse('text');
-      return hasPart(operand, op, value);
+      if (typeof value !== 'string') throw wrongValueError('text');
+      return hasSubstring(operand, op, value);
     default:
-      if (typeof value !== 'string' && typeof value !== 'number') throw misuse('a number or text');
+      if (typeof value !== 'string' && typeof value !== 'number') throw wrongValueError('a number or text');
       return compare(operand, raw(COMPARISONS[op]), value);
   }
 }
 
 /** Compiles CONTAINS or ENDS_WITH. */
-function hasPart(operand: Operand, op: 'CONTAINS' | 'ENDS_WITH', part: string): Sql {
+function hasSubstring(operand: Operand, op: 'CONTAINS' | 'ENDS_WITH', substring: string): Sql {
   const { text } = operand.value;
   const tests = [
     op === 'CONTAINS'
-      ? sql`strpos(${text}, ${part}::text) > 0`
-      : sql`right(${text}, length(${part}::text)) = ${part}::text`,
+      ? sql`strpos(${text}, ${substring}::text) > 0`
+      : sql`right(${text}, length(${substring}::text)) = ${substring}::text`,
   ];
   if (!operand.isProperty) return tests[0]!;
   // An amount or a boolean that an import converted has lost its text. It still matches by its currency, or by its
   // whole original text.
-  const trimmed = part.trim();
+  const trimmed = substring.trim();
   const currencies =
     trimmed === ''
       ? []
-      : currenciesWritten((each) => (op === 'CONTAINS' ? each.includes(trimmed) : each.endsWith(trimmed)));
+      : currenciesMatching((each) => (op === 'CONTAINS' ? each.includes(trimmed) : each.endsWith(trimmed)));
   if (currencies.length > 0) tests.push(operand.dialect.isIn(operand.currency(), currencies));
-  if (BOOLEAN_WORDS.has(part) || splitAmount(part)) tests.push(isAmongInAnyForm(operand, [part]));
+  if (BOOLEAN_WORDS.has(substring) || splitAmount(substring))
+    tests.push(isAmongInAnyForm(operand, [substring]));
   return anyOf(tests);
 }
 
@@ -118,28 +119,32 @@ function hasPart(operand: Operand, op: 'CONTAINS' | 'ENDS_WITH', part: string): 
  * Compiles LT, LTE, GT or GTE. It compares as numbers where both sides parse as one, and otherwise as text where both are
  * text. If `wanted` has a currency, as "$5" does, amounts that are known to be in another currency don't match.
  */
-function compare(operand: Operand, sign: Sql, wanted: string | number): Sql {
+function compare(operand: Operand, operator: Sql, wanted: string | number): Sql {
   const { dialect, value, isProperty } = operand;
-  const number = typeof wanted === 'number' || isNumeral(wanted) ? wanted : readingsOfAmount(wanted)[0];
-  const readings: Sql[] = [];
+  const number = typeof wanted === 'number' || isNumeral(wanted) ? wanted : possibleAmountValues(wanted)[0];
+  const comparisons: Sql[] = [];
   if (number !== undefined) {
     const bound = value.key.type === 'double' ? doubleOf(number) : dialect.number(String(number));
-    readings.push(sql`${value.number()} ${sign} ${bound}`);
-    if (isProperty && value.string) readings.push(sql`${amountIn(dialect, value.string)} ${sign} ${bound}`);
+    comparisons.push(sql`${value.number()} ${operator} ${bound}`);
+    if (isProperty && value.string)
+      comparisons.push(sql`${amountIn(dialect, value.string)} ${operator} ${bound}`);
   }
-  if (typeof wanted === 'number') return firstOf(readings);
+  if (typeof wanted === 'number') return firstOf(comparisons);
 
-  readings.push(value.string ? sql`${value.string} ${sign} ${wanted}::text` : sql`false`);
+  comparisons.push(value.string ? sql`${value.string} ${operator} ${wanted}::text` : sql`false`);
   const currency = isProperty ? splitAmount(wanted)?.currency : undefined;
-  if (currency === undefined) return firstOf(readings);
-  const own = firstOf([operand.currency(), ...(value.string ? [currencyIn(dialect, value.string)] : [])]);
-  return sql`${firstOf(readings)} AND ${mayBeIn(dialect, own, currency)}`;
+  if (currency === undefined) return firstOf(comparisons);
+  const storedCurrency = firstOf([
+    operand.currency(),
+    ...(value.string ? [currencyIn(dialect, value.string)] : []),
+  ]);
+  return sql`${firstOf(comparisons)} AND ${currencyMayMatch(dialect, storedCurrency, currency)}`;
 }
 
 /** Returns a value both as it was typed and, if it looks like a clan tag, in the spelling in which tags are stored. */
-function withTag(value: Json): Json[] {
+function withClanTagSpelling(value: Json): Json[] {
   return typeof value === 'string' || typeof value === 'number'
-    ? [value, asTagIfOne(String(value))]
+    ? [value, canonicalIfTag(String(value))]
     : [value];
 }
 
@@ -157,17 +162,20 @@ function isAmongInAnyForm(operand: Operand, values: readonly Json[]): Sql {
   const { dialect, value: field } = operand;
   const amounts = new Map<string, number[]>();
   const forms = values.flatMap((value): Json[] => {
-    if (typeof value === 'boolean') return [value, ...wordsFor(value)];
+    if (typeof value === 'boolean') return [value, ...booleanSpellings(value)];
     if (typeof value !== 'string') return [value];
     const wanted = splitAmount(value)?.currency;
-    if (wanted === undefined) return [value, BOOLEAN_WORDS.get(value) ?? value, ...readingsOfAmount(value)];
+    if (wanted === undefined)
+      return [value, BOOLEAN_WORDS.get(value) ?? value, ...possibleAmountValues(value)];
     if (!amounts.has(wanted)) amounts.set(wanted, []);
-    amounts.get(wanted)!.push(...readingsOfAmount(value));
+    amounts.get(wanted)!.push(...possibleAmountValues(value));
     return [value];
   });
   const tests = [isAmong(operand, [...new Set(forms)])];
-  for (const [wanted, readings] of amounts)
-    tests.push(sql`${isAmong(operand, readings)} AND ${mayBeIn(dialect, operand.currency(), wanted)}`);
+  for (const [wanted, amountValues] of amounts)
+    tests.push(
+      sql`${isAmong(operand, amountValues)} AND ${currencyMayMatch(dialect, operand.currency(), wanted)}`,
+    );
   const numbers = values.filter((value) => typeof value === 'number');
   if (numbers.length > 0 && field.string)
     tests.push(dialect.isInNumbers(amountIn(dialect, field.string), numbers));
@@ -175,7 +183,7 @@ function isAmongInAnyForm(operand: Operand, values: readonly Json[]): Sql {
 }
 
 /** Builds the test that an amount's currency is the one wanted, or is unknown. */
-function mayBeIn(dialect: Dialect, currency: Sql, wanted: string): Sql {
+function currencyMayMatch(dialect: Dialect, currency: Sql, wanted: string): Sql {
   return sql`(${dialect.isIn(currency, spellingsOfCurrency(wanted))}) IS NOT FALSE`;
 }
 
@@ -185,14 +193,14 @@ function isAmong({ dialect, value: field }: Operand, values: readonly Json[]): S
   // U+0000. Comparing as text is quicker, and can use an index.
   const texts = values.map((value) => (typeof value === 'object' ? '\0' : String(value)));
   if (!texts.some((each) => /^-?[\d.]+e|^[[{]|\0/.test(each))) return dialect.isIn(field.text, texts);
-  return field.equalsAny(values.flatMap((value) => [value, twinOf(value) ?? value]));
+  return field.equalsAny(values.flatMap((value) => [value, equivalentOf(value) ?? value]));
 }
 
 /**
  * Returns the equal value of the other JSON type, if there is one: "5" for 5, or true for "true", and the reverse.
  * Sources rarely agree on which they send. "05" is not 5.
  */
-function twinOf(value: Json): Json | undefined {
+function equivalentOf(value: Json): Json | undefined {
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
   if (value === 'true' || value === 'false') return value === 'true';
   const number = typeof value === 'string' ? Number(value) : NaN;

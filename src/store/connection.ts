@@ -71,18 +71,18 @@ export class Connection extends pg.Client {
   /** Cancels the running statement, if any. Unlike `pg_cancel_backend`, a cancel request needs no room in a pooler's pool. */
   async cancelStatement(): Promise<void> {
     if (this.readyForQuery) return;
-    const courier = new pg.Client({
+    const cancelClient = new pg.Client({
       ...this.tls.clientConfig(this.options.usesTls),
       connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
     });
-    const protocol = courier.connection as unknown as Protocol;
+    const protocol = cancelClient.connection as unknown as Protocol;
     let isSent = false;
     // The request takes the place of the startup message, and the server answers it by hanging up.
     protocol.startup = () => {
       protocol.cancel(this.processID, this.secretKey);
       isSent = true;
     };
-    await courier.connect().catch((error: unknown) => {
+    await cancelClient.connect().catch((error: unknown) => {
       if (!isSent) throw error;
     });
   }

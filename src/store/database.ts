@@ -135,7 +135,7 @@ export async function queryOne<Row>(db: Db, statement: Sql): Promise<Row> {
  * Streams a statement's rows to `onRow` as arrays of values, and keeps none in memory. Unlike a cursor, this leaves
  * Postgres free to use a parallel plan.
  */
-export function eachRow(pool: Db, statement: Sql, take: (row: unknown[]) => void): Promise<void> {
+export function eachRow(pool: Db, statement: Sql, onRow: (row: unknown[]) => void): Promise<void> {
   return withConnection(pool, async (db) => {
     const client = (await db.queryRunner!.connect()) as pg.PoolClient;
     const rows = new pg.Query({
@@ -147,7 +147,7 @@ export function eachRow(pool: Db, statement: Sql, take: (row: unknown[]) => void
     const failures: unknown[] = [];
     rows.on('row', (row) => {
       try {
-        if (failures.length === 0) take(row as unknown[]);
+        if (failures.length === 0) onRow(row as unknown[]);
       } catch (error) {
         failures.push(error);
       }
@@ -162,7 +162,7 @@ export function eachBatch(
   pool: Db,
   statement: Sql,
   size: number,
-  take: (rows: unknown[][]) => Promise<void> | void,
+  onBatch: (rows: unknown[][]) => Promise<void> | void,
 ): Promise<void> {
   return pool.transaction(async (db) => {
     const client = (await db.queryRunner!.connect()) as pg.PoolClient;
@@ -175,7 +175,7 @@ export function eachBatch(
         rowMode: 'array',
       });
       count = rows.length;
-      if (count > 0) await take(rows);
+      if (count > 0) await onBatch(rows);
     }
     await client.query('CLOSE batches');
   });

@@ -4,7 +4,7 @@ import type { PeriodField } from '../entities/built-in-fields.js';
 import type { DateRange } from '../entities/condition.js';
 import { InputError } from '../errors.js';
 import { queryOne, type Db } from './database.js';
-import { anyOf, type Typed } from './dialect.js';
+import { anyOf, type TypedSql } from './dialect.js';
 
 /** Throws if a range of days ends before it begins. `name` is the argument's name, for the message. */
 export function checkRange(name: string, range: DateRange | null | undefined): void {
@@ -16,8 +16,8 @@ export function checkRange(name: string, range: DateRange | null | undefined): v
 /** Builds the test that a timestamp falls on a range of days in a time zone, in a form that can use the timestamp's index. */
 export function during(instant: Sql, range: DateRange | null | undefined, timezone: string): Sql {
   checkRange('during', range);
-  const from = range?.from && isOnSide(instant, 'from', sql`${range.from}::date`, timezone);
-  const to = range?.to && isOnSide(instant, 'before', sql`(${range.to}::date + 1)`, timezone);
+  const from = range?.from && compareWithDayStart(instant, 'from', sql`${range.from}::date`, timezone);
+  const to = range?.to && compareWithDayStart(instant, 'before', sql`(${range.to}::date + 1)`, timezone);
   return sql`(${from || sql`true`} AND ${to || sql`true`})`;
 }
 
@@ -32,8 +32,8 @@ export function isWithin(day: Sql, range: DateRange | null | undefined): Sql {
 }
 
 /** Builds the test that a timestamp is at or after (`from`), or else `before`, the start of a date in a time zone. */
-function isOnSide(instant: Sql, side: 'from' | 'before', date: Sql, timezone: string): Sql {
-  const [sign, hours] = side === 'from' ? [raw('>='), 2] : [raw('<'), -2];
+function compareWithDayStart(instant: Sql, side: 'from' | 'before', date: Sql, timezone: string): Sql {
+  const [operator, hours] = side === 'from' ? [raw('>='), 2] : [raw('<'), -2];
   // Local midnight, plus `shift` hours. Adding them in UTC lets the planner fold each bound to a constant, and with them
   // the CASE below.
   const midnight = (shift: number): Sql =>
@@ -41,8 +41,8 @@ function isOnSide(instant: Sql, side: 'from' | 'before', date: Sql, timezone: st
   const clockAt = (shift: number): Sql => sql`(${midnight(shift)} AT TIME ZONE ${timezone}::text)`;
   // If the clocks change within two hours of midnight, the day may not start exactly at `midnight(0)`. Timestamps within
   // those hours are then tested by their local day.
-  return sql`CASE WHEN ${clockAt(2)} - ${clockAt(-2)} = interval '4 hours' THEN ${instant} ${sign} ${midnight(0)}
-    ELSE ${instant} ${sign} ${midnight(-hours)} AND (${instant} ${sign} ${midnight(hours)} OR ${localDay(instant, timezone)} ${sign} ${date})
+  return sql`CASE WHEN ${clockAt(2)} - ${clockAt(-2)} = interval '4 hours' THEN ${instant} ${operator} ${midnight(0)}
+    ELSE ${instant} ${operator} ${midnight(-hours)} AND (${instant} ${operator} ${midnight(hours)} OR ${localDay(instant, timezone)} ${operator} ${date})
   END`;
 }
 
@@ -55,7 +55,7 @@ export function localDay(instant: Sql, timezone: string): Sql {
 }
 
 /** Builds the built-in fields `$day`, `$week` and `$month` from a date. A week or a month is given as its first day. */
-export function periodFields(day: Sql): Record<PeriodField, Typed> {
+export function periodFields(day: Sql): Record<PeriodField, TypedSql> {
   return {
     $day: { sql: day, type: 'date' },
     $week: { sql: sql`date_trunc('week', ${day}::timestamp)::date`, type: 'date' },

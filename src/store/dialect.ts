@@ -1,7 +1,7 @@
 import sql, { join, raw, type Sql } from 'sql-template-tag';
 
 /** An SQL expression with the type of its value. */
-export interface Typed {
+export interface TypedSql {
   sql: Sql;
   type: 'text' | 'integer' | 'decimal' | 'double' | 'boolean' | 'date';
 }
@@ -19,7 +19,7 @@ export interface Dialect {
   /** Casts text to an exact decimal. The text must be known to be digits, with an optional sign and point. */
   toNumber: (text: Sql) => Sql;
   /** Casts a value to the text that Postgres would write for it. The text sorts by byte. */
-  toText: (value: Typed) => Sql;
+  toText: (value: TypedSql) => Sql;
 }
 
 export const POSTGRES: Dialect = {

@@ -29,11 +29,14 @@ export async function isDistributed(db: Db): Promise<boolean> {
  */
 export async function distribute(db: Db): Promise<string[]> {
   await requireWorkers(db);
-  const done = await distributedTables(db);
-  const left = Object.entries(DISTRIBUTED_TABLES).filter(([table]) => !done.includes(table));
-  for (const [table, column] of left) {
-    const beside = table === 'players' || column !== 'player_id' ? 'none' : 'players';
-    await query(db, sql`SELECT create_distributed_table(${table}, ${column}, colocate_with => ${beside})`);
+  const distributed = await distributedTables(db);
+  const remaining = Object.entries(DISTRIBUTED_TABLES).filter(([table]) => !distributed.includes(table));
+  for (const [table, column] of remaining) {
+    const colocateWith = table === 'players' || column !== 'player_id' ? 'none' : 'players';
+    await query(
+      db,
+      sql`SELECT create_distributed_table(${table}, ${column}, colocate_with => ${colocateWith})`,
+    );
     // Citus copies the rows, and would leave the originals on the coordinator's disk.
     await query(db, sql`SELECT truncate_local_data_after_distributing_table(${table})`);
     await query(db, raw(`ANALYZE ${table}`));
@@ -43,7 +46,7 @@ export async function distribute(db: Db): Promise<string[]> {
     db,
     sql`UPDATE rollup_changes SET player_ids = NULL, event_ids = NULL WHERE event_ids IS NOT NULL`,
   );
-  return left.map(([table]) => table);
+  return remaining.map(([table]) => table);
 }
 
 async function hasCitus(db: Db): Promise<boolean> {

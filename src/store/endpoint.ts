@@ -32,10 +32,10 @@ async function probe(url: string): Promise<Endpoint> {
   const { connection, usesTls } = await negotiateTls(url);
   let second: Connection | undefined;
   try {
-    const isPooler = (await backendOf(connection)) !== connection.processID;
+    const isPooler = (await backendPidOf(connection)) !== connection.processID;
     if (isPooler) {
       second = await new Connection({ connectionString: url, usesTls }).connect();
-      if (!(await keepTheirBackends(connection, second)))
+      if (!(await haveOwnBackends(connection, second)))
         throw new Error(
           'it is a pooler in transaction or statement mode, and Comeback needs sessions for its locks, temporary ' +
             "tables and LISTEN. Set pool_mode = session, or set DATABASE_URL to the provider's direct or session address.",
@@ -76,23 +76,23 @@ function explainFailure(error: unknown): string {
  * Whether two connections each have one backend to themselves. Outside session mode, a pooler that reuses its latest
  * backend gives both the same one, and a pooler that rotates them gives one connection two in a row.
  */
-async function keepTheirBackends(first: Connection, second: Connection): Promise<boolean> {
+async function haveOwnBackends(first: Connection, second: Connection): Promise<boolean> {
   // A proxy such as Amazon's pins a client to a backend from its first SET. This SET only repeats what the login asked for.
   for (const connection of [first, second])
     await connection.withinTimeLimit(() => connection.query("SET client_encoding = 'UTF8'"));
 
-  const own = new Map<Connection, number>();
+  const backendPids = new Map<Connection, number>();
   for (let round = 0; round < POOL_MODE_ROUNDS; round++) {
     for (const connection of [first, first, second, second]) {
-      const backend = await backendOf(connection);
-      if (backend !== (own.get(connection) ?? backend)) return false;
-      own.set(connection, backend);
+      const backend = await backendPidOf(connection);
+      if (backend !== (backendPids.get(connection) ?? backend)) return false;
+      backendPids.set(connection, backend);
     }
   }
-  return own.get(first) !== own.get(second);
+  return backendPids.get(first) !== backendPids.get(second);
 }
 
-async function backendOf(connection: Connection): Promise<number> {
+async function backendPidOf(connection: Connection): Promise<number> {
   const { rows } = await connection.withinTimeLimit(() =>
     connection.query<{ pid: number }>('SELECT pg_backend_pid() AS pid'),
   );

@@ -3,19 +3,19 @@ import { casesOf } from '../analytics/boolean-words.js';
 import { isProperty } from '../entities/built-in-fields.js';
 import type { Json } from '../entities/json.js';
 import { InputError } from '../errors.js';
-import { anyOf, type Dialect, type Typed } from './dialect.js';
+import { anyOf, type Dialect, type TypedSql } from './dialect.js';
 import { booleanTextAsNumber, doubleOf, textAsNumber, toSafeDouble } from './numbers.js';
 import { storableText } from './write/copy-text.js';
 
 /** Matches the names of the event properties that Comeback itself interprets. */
-const MEANINGFUL = /^(?:currency|mode|format|won|result|experiment|variant)$/i;
+const INTERPRETED_PROPERTY = /^(?:currency|mode|format|won|result|experiment|variant)$/i;
 
 /** SQL expressions that read one field of a row as text, as a number and so on. All are NULL where the field is not set. */
-export interface Value {
+export interface FieldValue {
   /** The value as text, in which 5 and "5" come out the same. */
   text: Sql;
   /** The value for GROUP BY. It groups rows as `text` does, but has the type that is quickest to group by. */
-  key: Typed;
+  key: TypedSql;
   /** The value's text where it is a JSON string, and NULL elsewhere. Null instead of SQL if it can never be a string. */
   string: Sql | null;
   /** Whether the value is a list or an object. */
@@ -31,7 +31,7 @@ export interface Value {
 }
 
 /** The SQL for a field that Comeback supplies, such as `$day`, as opposed to a property that a source sent. */
-export interface BuiltInField extends Typed {
+export interface BuiltInField extends TypedSql {
   /** For a double: the exact number that it counts as in a sum. */
   exact?: Sql;
 }
@@ -41,7 +41,7 @@ export interface Fields {
   dialect: Dialect;
   /** The built-in fields by name. Null if there are none, so that every name is read as a property. */
   builtIn: Readonly<Record<string, BuiltInField>> | null;
-  property: (name: string) => Value;
+  property: (name: string) => FieldValue;
   /** The name of the built-in field that holds a clan's tag. Tags are stored in the game API's spelling, however typed. */
   clanTag?: string;
 }
@@ -55,20 +55,20 @@ export function isBuiltIn({ builtIn }: Pick<Fields, 'builtIn'>, name: string): b
  * interprets is also found in other letter cases, such as `Currency` for `currency`.
  */
 export function eventSpellings(name: string): string[] {
-  return MEANINGFUL.test(name) ? [...new Set([name, ...casesOf(name)])] : [name];
+  return INTERPRETED_PROPERTY.test(name) ? [...new Set([name, ...casesOf(name)])] : [name];
 }
 
 /** Looks up a built-in field or a property by name. Throws for a built-in field that this kind of row doesn't have. */
-export function fieldValue(fields: Fields, name: string): Value {
+export function fieldValue(fields: Fields, name: string): FieldValue {
   if (isBuiltIn(fields, name)) return columnValue(fields.dialect, fields.builtIn![name]!);
   if (fields.builtIn === null || isProperty(name)) return fields.property(name);
   const known = Object.keys(fields.builtIn).filter((field) => field.startsWith('$'));
-  const choice = known.length > 0 ? ` The built-in fields here are ${known.join(', ')}.` : '';
-  throw new InputError(`There is no built-in field ${JSON.stringify(name)}.${choice}`);
+  const hint = known.length > 0 ? ` The built-in fields here are ${known.join(', ')}.` : '';
+  throw new InputError(`There is no built-in field ${JSON.stringify(name)}.${hint}`);
 }
 
 /** Builds the `FieldValue` of a typed column or expression. */
-export function columnValue(dialect: Dialect, column: BuiltInField): Value {
+export function columnValue(dialect: Dialect, column: BuiltInField): FieldValue {
   const { type } = column;
   const value = sql`(${column.sql})`;
   const text = dialect.toText(column);
@@ -96,10 +96,10 @@ export function columnValue(dialect: Dialect, column: BuiltInField): Value {
       const numbers = values.filter((each) => typeof each === 'number');
       if (type === 'double') return anyOf(numbers.map((each) => sql`${value} = ${doubleOf(each)}`));
       if (isNumber) return dialect.isInNumbers(value, numbers);
-      const own = values.filter((each) => typeof each === (type === 'boolean' ? type : 'string'));
+      const ofSameType = values.filter((each) => typeof each === (type === 'boolean' ? type : 'string'));
       return dialect.isIn(
         text,
-        (own as (string | boolean)[]).map((each) => storableText(String(each))),
+        (ofSameType as (string | boolean)[]).map((each) => storableText(String(each))),
       );
     },
   };

@@ -5,7 +5,7 @@ import { Game, type RevenueSetting } from '../entities/game.js';
 import { InputError, NotFoundError } from '../errors.js';
 import { logNotice } from './change-log.js';
 import { columnsOf, query, type Db } from './database.js';
-import { haveExpired } from './expiry/refusal.js';
+import { expiredMessage } from './expiry/require-raw-rows.js';
 import { lockGame, lockGameSettings } from './locks.js';
 import { announceChange } from './lookup-cache.js';
 import { markAllDaysChanged, markAllPlayersChanged } from './summaries/changes.js';
@@ -58,7 +58,7 @@ export async function checkNewGame(db: Db, game: NewGame): Promise<Pick<Game, 's
       `${JSON.stringify(game.slug)} can't be a game's slug. Use up to 64 letters, digits, hyphens and underscores.`,
     );
   }
-  const timezone = await knownTimezone(db, game.timezone ?? 'UTC');
+  const timezone = await requireTimezone(db, game.timezone ?? 'UTC');
   return { slug: game.slug, name: game.name?.trim() || game.slug, timezone };
 }
 
@@ -89,7 +89,7 @@ export async function createGame(db: Db, game: NewGame): Promise<Game> {
  * player as changed, so that the next refresh rewrites their summaries.
  */
 export async function updateGame(pool: Db, game: Game, changes: GameChanges): Promise<Game> {
-  const timezone = changes.timezone == null ? null : await knownTimezone(pool, changes.timezone);
+  const timezone = changes.timezone == null ? null : await requireTimezone(pool, changes.timezone);
   const modeFormats = changes.modeFormats ? JSON.stringify(changes.modeFormats) : null;
   const { revenue, keepEventsDays } = changes;
   if (keepEventsDays != null && (keepEventsDays < 1 || keepEventsDays > MAX_KEPT_DAYS))
@@ -100,7 +100,7 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
   return pool.transaction(async (db) => {
     await query(db, sql`SET LOCAL statement_timeout = 0`);
     await lockGameSettings(db, game.id, 'exclusive');
-    refuseRecount(await gameById(db, game.id), { ...changes, timezone });
+    refuseChangeAfterExpiry(await gameById(db, game.id), { ...changes, timezone });
     await query(
       db,
       sql`UPDATE games
@@ -131,13 +131,13 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
 }
 
 /** Once days have expired, refuses to change a setting by which they were summarised. Their raw rows are gone. */
-function refuseRecount(game: Game, { timezone, modeFormats, revenue }: GameChanges): void {
+function refuseChangeAfterExpiry(game: Game, { timezone, modeFormats, revenue }: GameChanges): void {
   if (game.firstKeptDay === null) return;
   const setting =
     (timezone && timezone !== game.timezone && 'time zone') ||
     (modeFormats && !isDeepStrictEqual(modeFormats, game.modeFormats) && 'list of formats') ||
     (revenue !== undefined && revenue?.event !== game.revenue?.event && 'revenue event');
-  if (setting) throw new InputError(`${haveExpired(game)}, and a new ${setting} would need them.`);
+  if (setting) throw new InputError(`${expiredMessage(game)}, and a new ${setting} would need them.`);
 }
 
 /**
@@ -145,7 +145,7 @@ function refuseRecount(game: Game, { timezone, modeFormats, revenue }: GameChang
  * Postgres, so both must know the zone. Only UTC and Area/Location names are accepted: Postgres reads `CET` as an offset
  * without summer time, and `+05:30` with the opposite sign.
  */
-export async function knownTimezone(db: Db, name: string): Promise<string> {
+export async function requireTimezone(db: Db, name: string): Promise<string> {
   if (name.toUpperCase() === 'UTC') return 'UTC';
   const [zone] = await query<{ name: string }>(
     db,

@@ -1,6 +1,6 @@
-import { isPeriod } from '../entities/built-in-fields.js';
+import { isPeriodField } from '../entities/built-in-fields.js';
 import { InputError, LimitError } from '../errors.js';
-import { placePager, type Page, type PageRequest } from './paging.js';
+import { offsetPager, type Page, type PageRequest } from './paging.js';
 import type { Aggregation, Group, SortKey } from './reads/aggregate.js';
 import { groupsOf, type Reads } from './reads/reads.js';
 import type { Selection, TextColumn } from './reads/selection.js';
@@ -28,14 +28,14 @@ export const isCount = ({ aggregate }: Measure): boolean => aggregate === 'COUNT
 
 /** Throws if a grouping has too many keys or measures, has no measure, lacks a field, or is ordered by no measure. */
 export function checkGrouping(grouping: Grouping): void {
-  for (const [list, most] of Object.entries(MAX_LENGTHS) as [keyof typeof MAX_LENGTHS, number][]) {
+  for (const [list, maxLength] of Object.entries(MAX_LENGTHS) as [keyof typeof MAX_LENGTHS, number][]) {
     const { length } = grouping[list];
-    if (length > most) throw new LimitError(`${list} may have ${most} entries, but has ${length}.`);
+    if (length > maxLength) throw new LimitError(`${list} may have ${maxLength} entries, but has ${length}.`);
   }
   const { measures, orderBy } = grouping;
   if (measures.length === 0) throw new InputError('Ask for at least one measure.');
-  const bare = measures.find((measure) => !isCount(measure) && measure.field == null);
-  if (bare) throw new InputError(`${bare.aggregate} needs a field.`);
+  const withoutField = measures.find((measure) => !isCount(measure) && measure.field == null);
+  if (withoutField) throw new InputError(`${withoutField.aggregate} needs a field.`);
   if (orderBy && !measures[orderBy.measure])
     throw new InputError(`orderBy.measure is an index into measures, from 0 to ${measures.length - 1}.`);
 }
@@ -48,7 +48,7 @@ export function groupOrder({ groupBy, orderBy }: Grouping, keyCount = groupBy.le
   const keys = Array.from({ length: keyCount }, (_, key) => ({ key }));
   if (orderBy) return [orderBy, ...keys];
   return [
-    ...keys.filter(({ key }) => isPeriod(groupBy[key] ?? '')),
+    ...keys.filter(({ key }) => isPeriodField(groupBy[key] ?? '')),
     { measure: 0, ascending: false },
     ...keys,
   ];
@@ -61,7 +61,7 @@ export async function pageGroups(
   grouping: Grouping,
   request: PageRequest,
 ): Promise<Page<Group>> {
-  const paging = placePager(request);
+  const paging = offsetPager(request);
   const keys: TextColumn[] = grouping.groupBy.map((text) => ({ text }));
   if (selection.rows === 'events' && selection.breakdown) keys.push({ text: { own: 'series' } });
   const measures = grouping.measures.map((each): Aggregation => {

@@ -112,12 +112,12 @@ export async function setParts(db: Db, parent: Job, name: string, parts: readonl
   );
 }
 
-/** Counts a job's parts that have succeeded. `fault` is the error of a failed or cancelled part, or else null. */
-export function readPartsState(db: Db, parent: Job): Promise<{ succeeded: number; fault: string | null }> {
+/** Counts a job's parts that have succeeded. `error` is the error of a failed or cancelled part, or else null. */
+export function readPartsState(db: Db, parent: Job): Promise<{ succeeded: number; error: string | null }> {
   return queryOne(
     db,
     sql`SELECT count(*) FILTER (WHERE status = 'SUCCEEDED') AS succeeded,
-               min(coalesce(error, 'It was cancelled.')) FILTER (WHERE status IN ('FAILED', 'CANCELLED')) AS fault
+               min(coalesce(error, 'It was cancelled.')) FILTER (WHERE status IN ('FAILED', 'CANCELLED')) AS error
         FROM jobs WHERE parent_id = ${parent.id}`,
   );
 }

@@ -1,9 +1,9 @@
 import sql, { type Sql } from 'sql-template-tag';
+import { amountIn } from './amounts.js';
 import { firstOf, POSTGRES } from './dialect.js';
-import type { Value } from './fields.js';
+import type { FieldValue } from './fields.js';
 import { booleanTextAsNumber, textAsNumber, toSafeDouble } from './numbers.js';
 import { storableJson } from './write/copy-text.js';
-import { amountIn } from './written-values.js';
 
 /* Builds the SQL that reads a jsonb property in Postgres. `copy/shredded-values.ts` does the same for DuckDB. */
 
@@ -31,8 +31,8 @@ export function addendIn(value: Sql): Sql {
 }
 
 /** Builds the `FieldValue` of a jsonb value. Pass `asText` if there is a quicker expression for the value's text. */
-export function jsonbValue(value: Sql, given = sql`${value} #>> '{}'`): Value {
-  const text = sql`((${given}) COLLATE "C")`;
+export function jsonbValue(value: Sql, asText = sql`${value} #>> '{}'`): FieldValue {
+  const text = sql`((${asText}) COLLATE "C")`;
   return {
     text,
     key: { sql: text, type: 'text' },
@@ -47,7 +47,7 @@ export function jsonbValue(value: Sql, given = sql`${value} #>> '{}'`): Value {
 }
 
 /** Builds the `FieldValue` of the first of `keys` that is set in a jsonb object. A JSON null counts as not set. */
-export function jsonbProperty(object: Sql, keys: readonly string[]): Value {
+export function jsonbProperty(object: Sql, keys: readonly string[]): FieldValue {
   const values = keys.map((key) => sql`${object} -> ${key}::text`);
   return jsonbValue(
     firstOf(keys.length === 1 ? values : values.map((value) => sql`nullif(${value}, 'null')`)),

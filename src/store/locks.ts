@@ -3,7 +3,7 @@ import { cancellable } from './cancellable.js';
 import { query, queryOne, withConnection, type Db } from './database.js';
 
 /*
- * Every lock that a game has, in the order in which they are taken. Code that holds one may wait only for those below it,
+ * A game's locks, in the order in which they are taken. Code that holds one may wait only for those below it,
  * which rules out deadlocks between them. A name in backticks is an advisory lock from `LOCKS`. The others lock a row.
  *
  *  1. `polling`     Keeps all games' polls within the API keys' rate limit. One poll holds it, whatever the game.
@@ -23,10 +23,14 @@ import { query, queryOne, withConnection, type Db } from './database.js';
  * 11. `merges`      Stops merges for work that has too many ids to lock: an import's commit and a batch of expiry, which
  *                   take it exclusively. Merges share it.
  * 12. Anonymous ids Keeps rows from landing under an id that is being merged. See `lockAnonymousIds`.
- * 13. `snapshot`    On Citus, keeps summaries from changing under a report. Reports share it. See `snapshots.ts`.
- * 14. `publishing`  On Citus, lets a lookup wait for a commit to reach every node, without queueing behind the reports
+ * 13. Traits        Keeps two messages from changing a player's properties at once. See `lockTraits`.
+ * 14. `snapshot`    On Citus, keeps summaries from changing under a report. Reports share it. See `snapshots.ts`.
+ * 15. `publishing`  On Citus, lets a lookup wait for a commit to reach every node, without queueing behind the reports
  *                   that hold `snapshot`.
- * 15. `changeLog`   Lets one process at a time number the entries of the change log.
+ * 16. `changeLog`   Lets one process at a time number the entries of the change log.
+ *
+ * Two more locks each guard one row: a score set, while scores are added to it (`score-sets.ts`), and an experiment, while
+ * its definition changes (`experiments.ts`).
  *
  * Two writers can still deadlock on the rows that they write, and `inWriteTransaction` retries the loser. Migrations and the
  * embedded database each have an advisory lock of their own, which is taken before any of these.
@@ -69,8 +73,8 @@ export async function lockGame(
 
 /** Builds the statement that `lockGame` runs, for sending together with other statements. */
 export function lockStatement(gameId: number, lock: keyof typeof LOCKS, mode: LockMode): Sql {
-  const take = raw(mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock');
-  return sql`SELECT ${take}(${LOCKS[lock]}, ${gameId})`;
+  const lockFunction = raw(mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock');
+  return sql`SELECT ${lockFunction}(${LOCKS[lock]}, ${gameId})`;
 }
 
 /** Takes a lock exclusively until the transaction ends, if it is free. Returns whether it was. */
@@ -95,10 +99,12 @@ export function whileLocked<Result>(
   signal: AbortSignal,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  const take = raw(mode === 'shared' ? 'pg_advisory_lock_shared' : 'pg_advisory_lock');
+  const lockFunction = raw(mode === 'shared' ? 'pg_advisory_lock_shared' : 'pg_advisory_lock');
   return withConnection(pool, async (holder) => {
     try {
-      await cancellable(holder, signal, (db) => query(db, sql`SELECT ${take}(${LOCKS[lock]}, ${gameId})`));
+      await cancellable(holder, signal, (db) =>
+        query(db, sql`SELECT ${lockFunction}(${LOCKS[lock]}, ${gameId})`),
+      );
       return await work();
     } finally {
       // This fails only if the connection is lost, which releases the lock anyway.

@@ -54,13 +54,13 @@ export class LookupCache {
     if (this.listener) return;
     const { usesTls } = await endpointAt(this.url);
     const listener = (this.listener = new Connection({ connectionString: this.url, usesTls }));
-    const lose = (): void => {
+    const dropListener = (): void => {
       if (this.listener !== listener) return;
       [this.listener, this.isListening] = [undefined, false];
       this.clear();
       void listener.end();
     };
-    listener.on('error', lose).on('notification', () => {
+    listener.on('error', dropListener).on('notification', () => {
       this.clear();
     });
     try {
@@ -68,7 +68,7 @@ export class LookupCache {
       await listener.withinTimeLimit(() => listener.query(`LISTEN ${CHANNEL}`));
       this.isListening = true;
     } catch {
-      lose();
+      dropListener();
     }
   }
 

@@ -28,7 +28,7 @@ export async function migrate(source: DataSource): Promise<string[]> {
  * a transaction.
  */
 export async function runPendingMigrations(db: Db): Promise<string[]> {
-  refuseNewer(await ranMigrations(db), 'The database');
+  refuseNewerVersion(await appliedMigrations(db), 'The database');
   const ran = await executorOf(db).executePendingMigrations();
   if (ran.length > 0 && (await isDistributed(db))) await distribute(db);
   return ran.map(({ name }) => name);
@@ -43,7 +43,7 @@ export function migrateToCluster(pool: Db): Promise<string[]> {
 }
 
 /** Lists the names of the migrations that the database has run, oldest first. */
-export async function ranMigrations(db: Db): Promise<string[]> {
+export async function appliedMigrations(db: Db): Promise<string[]> {
   return (await executorOf(db).getExecutedMigrations()).map(({ name }) => name).reverse();
 }
 
@@ -52,7 +52,7 @@ export function undoLastMigration(db: Db): Promise<void> {
 }
 
 /** Throws if any of these migrations is unknown to this release. `what` begins the message, as in "The backup". */
-export function refuseNewer(ran: readonly string[], what: string): void {
+export function refuseNewerVersion(ran: readonly string[], what: string): void {
   const unknown = ran.find((name) => !migrations.some((known) => known.name === name));
   if (unknown !== undefined)
     throw new UnavailableError(

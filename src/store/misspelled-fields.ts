@@ -3,7 +3,7 @@ import { isProperty, SCORE_FIELDS } from '../entities/built-in-fields.js';
 import { InputError } from '../errors.js';
 import type { Fields } from './fields.js';
 
-const plain = (name: string): string => name.toLowerCase().replace(/[ _]/g, '');
+const normalise = (name: string): string => name.toLowerCase().replace(/[ _]/g, '');
 
 /**
  * Throws for a name that looks like a typo of a built-in field, such as `$activDays`, which would otherwise match nobody.
@@ -17,9 +17,9 @@ export async function refuseMisspelledFields(
 ): Promise<void> {
   for (const name of new Set(names.filter((each) => each.startsWith('$') && isProperty(each)))) {
     const argument = /:.*/s.exec(name)?.[0] ?? '';
-    const stem = plain(name.slice(0, name.length - argument.length));
+    const stem = normalise(name.slice(0, name.length - argument.length));
     const known = argument ? SCORE_FIELDS : Object.keys(builtIn ?? {});
-    const meant = known.find((field) => distance(stem, plain(field)) <= (field.length > 5 ? 2 : 1));
+    const meant = known.find((field) => distance(stem, normalise(field)) <= (field.length > 5 ? 2 : 1));
     if (meant !== undefined && !(await exists(name)))
       throw new InputError(`There is no field ${JSON.stringify(name)}. Did you mean "${meant}${argument}"?`);
   }

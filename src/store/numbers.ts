@@ -13,7 +13,7 @@ import type { Dialect } from './dialect.js';
 const MAX_MAGNITUDE = raw('1e30');
 
 /** The spellings of true, or of false, such as "Yes" and "TRUE". */
-export function wordsFor(boolean: boolean): string[] {
+export function booleanSpellings(boolean: boolean): string[] {
   return [...BOOLEAN_WORDS].flatMap(([word, meaning]) => (meaning === boolean ? word : []));
 }
 
@@ -24,7 +24,7 @@ export function textAsNumber(dialect: Dialect, text: Sql): Sql {
 
 /** 1 for a spelling of true, 0 for a spelling of false, and NULL for other text. */
 export function booleanTextAsNumber(dialect: Dialect, text: Sql): Sql {
-  return sql`CASE WHEN ${dialect.isIn(text, wordsFor(true))} THEN 1 WHEN ${dialect.isIn(text, wordsFor(false))} THEN 0 END`;
+  return sql`CASE WHEN ${dialect.isIn(text, booleanSpellings(true))} THEN 1 WHEN ${dialect.isIn(text, booleanSpellings(false))} THEN 0 END`;
 }
 
 /** A constant as a double. It is cast from text, which Postgres and DuckDB round alike. */

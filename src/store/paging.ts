@@ -21,11 +21,11 @@ type KeyType = 'text' | 'bigint' | 'timestamptz';
 /** A total order on rows, for keyset paging. A cursor holds a row's key values, so rows that arrive later shift no page. */
 export interface Order<Node> {
   direction: 'ASC' | 'DESC';
-  keys: readonly (SortedBy<Node> & { column: string })[];
+  keys: readonly (CursorKey<Node> & { column: string })[];
 }
 
 /** One key of a sort order: its SQL type, and how to read its value from a row. */
-export interface SortedBy<Node> {
+export interface CursorKey<Node> {
   type: KeyType;
   of: (node: Node) => string | number | Date;
 }
@@ -39,10 +39,10 @@ export interface Pager<Node> {
   toPage(rows: Node[]): Page<Node>;
 }
 
-export function checkPageSize(first: number, most = MAX_PAGE_SIZE): void {
+export function checkPageSize(first: number, max = MAX_PAGE_SIZE): void {
   if (first < 0) throw new InputError(`first must be 0 or more, but is ${first}.`);
-  if (first > most) {
-    throw new LimitError(`A page holds ${most} items at most, but first is ${first}. Page with after.`);
+  if (first > max) {
+    throw new LimitError(`A page holds ${max} items at most, but first is ${first}. Page with after.`);
   }
 }
 
@@ -63,7 +63,7 @@ export function pager<Node>(order: Order<Node>, { first, after }: PageRequest): 
   };
 }
 
-function firstPage<Node>(rows: Node[], keys: readonly SortedBy<Node>[], first: number): Page<Node> {
+function firstPage<Node>(rows: Node[], keys: readonly CursorKey<Node>[], first: number): Page<Node> {
   const nodes = rows.slice(0, first);
   const last = nodes.at(-1);
   const endCursor = last ? cursorOf(keys.map((key) => key.of(last))) : null;
@@ -73,7 +73,7 @@ function firstPage<Node>(rows: Node[], keys: readonly SortedBy<Node>[], first: n
 /** Sorts and pages a list that is in memory, in ascending order of its keys. Text sorts by byte. */
 export function pageOfList<Node>(
   rows: Node[],
-  keys: readonly SortedBy<Node>[],
+  keys: readonly CursorKey<Node>[],
   { first, after }: PageRequest,
 ): Page<Node> {
   checkPageSize(first);
@@ -97,10 +97,10 @@ export function pageOfList<Node>(
   );
 }
 
-const BY_PLACE: SortedBy<number>[] = [{ type: 'bigint', of: (place) => place }];
+const OFFSET_KEYS: CursorKey<number>[] = [{ type: 'bigint', of: (position) => position }];
 
 /** Builds a pager for rows that are computed anew for each page, such as groups. Its cursor is the number of rows to skip. */
-export function placePager({ first, after }: PageRequest): {
+export function offsetPager({ first, after }: PageRequest): {
   /** `LIMIT ... OFFSET ...`. It fetches one extra row, which tells `toPage` whether there is a next page. */
   limit: Sql;
   /** The same offset and limit as numbers, for an `aggregate` read. */
@@ -110,7 +110,7 @@ export function placePager({ first, after }: PageRequest): {
   toPage<Node>(rows: Node[]): Page<Node>;
 } {
   checkPageSize(first, MAX_GROUPS);
-  const skipped = after == null ? 0 : Math.max(0, Number(readCursor(after, BY_PLACE)[0]));
+  const skipped = after == null ? 0 : Math.max(0, Number(readCursor(after, OFFSET_KEYS)[0]));
   return {
     limit: sql`LIMIT ${first + 1} OFFSET ${skipped}`,
     slice: { offset: skipped, limit: first + 1 },
@@ -126,12 +126,12 @@ export function placePager({ first, after }: PageRequest): {
   };
 }
 
-function cursorOf(place: unknown[]): string {
-  return Buffer.from(JSON.stringify(place)).toString('base64url');
+function cursorOf(position: unknown[]): string {
+  return Buffer.from(JSON.stringify(position)).toString('base64url');
 }
 
 /** For each type of key, checks that a value from a client's cursor has that type. */
-const FITS: Record<KeyType, (value: unknown) => boolean> = {
+const IS_VALID_KEY: Record<KeyType, (value: unknown) => boolean> = {
   text: (value) => typeof value === 'string',
   bigint: Number.isSafeInteger,
   timestamptz: (value) =>
@@ -139,7 +139,7 @@ const FITS: Record<KeyType, (value: unknown) => boolean> = {
 };
 
 /** Decodes a cursor, which is a JSON array in base64url, into one value for each key. Throws if it doesn't fit the keys. */
-function readCursor<Node>(cursor: string, keys: readonly SortedBy<Node>[]): unknown[] {
+function readCursor<Node>(cursor: string, keys: readonly CursorKey<Node>[]): unknown[] {
   let values: unknown[] = [];
   try {
     const parsed: unknown = JSON.parse(Buffer.from(cursor, 'base64url').toString());
@@ -147,20 +147,20 @@ function readCursor<Node>(cursor: string, keys: readonly SortedBy<Node>[]): unkn
   } catch {
     // Reported below, with every other way in which a cursor can be wrong.
   }
-  if (values.length !== keys.length || !keys.every((key, index) => FITS[key.type](values[index]))) {
+  if (values.length !== keys.length || !keys.every((key, index) => IS_VALID_KEY[key.type](values[index]))) {
     throw new InputError("after is not a cursor of this list. Pass an earlier page's pageInfo.endCursor.");
   }
   return values;
 }
 
 /** Splits the rows of a query that paged several players' or clans' lists at once, by `field`, into one page for each key. */
-export function pagesBy<Owner extends string, Node extends Record<Owner, string | null>>(
-  owner: Owner,
+export function pagesBy<Field extends string, Node extends Record<Field, string | null>>(
+  field: Field,
   keys: readonly string[],
   rows: Node[],
   paging: Pager<Node>,
 ): Page<Node>[] {
   const lists = new Map<string | null, Node[]>(keys.map((key) => [key, []]));
-  for (const row of rows) lists.get(row[owner])?.push(row);
+  for (const row of rows) lists.get(row[field])?.push(row);
   return keys.map((key) => paging.toPage(lists.get(key) ?? []));
 }

@@ -14,7 +14,7 @@ import { POSTGRES_SCHEMA } from './reads/postgres.js';
 export function playerFields(
   game: Game,
   schema = POSTGRES_SCHEMA,
-  ofModels: Record<string, BuiltInField> = {},
+  modelFields: Record<string, BuiltInField> = {},
 ): Fields {
   const text = (value: Sql): BuiltInField => ({ sql: value, type: 'text' });
   return {
@@ -35,7 +35,7 @@ export function playerFields(
       },
       $preferredMode: text(sql`preferred_mode`),
       $segment: text(sql`NULL::text`),
-      ...ofModels,
+      ...modelFields,
       ...periodFields(sql`start_day`),
     } satisfies Record<PlayerField, BuiltInField>,
     clanTag: '$clan',

@@ -7,10 +7,10 @@ import type { ScoreSet } from '../entities/score.js';
 import { DEFAULT_SEGMENTATION } from '../entities/segment.js';
 import { InputError } from '../errors.js';
 import { requireCohort } from './cohorts.js';
-import { allOf } from './conditions.js';
+import { compileConditions } from './conditions.js';
 import type { Db } from './database.js';
 import { isWithin } from './days.js';
-import { every, type Typed } from './dialect.js';
+import { every, type TypedSql } from './dialect.js';
 import { requireExperiment } from './experiments/experiments.js';
 import { seenVariant } from './experiments/variants.js';
 import { fieldValue } from './fields.js';
@@ -20,7 +20,7 @@ import {
   requireSegment,
   segmentKey,
   type ModelSegment,
-  type Segmented,
+  type SegmentationWithSegments,
 } from './models/segments.js';
 import { playerFields, refuseMisspelledPlayerFields } from './player-fields.js';
 import { scoreFields, scoreSetsNamedBy } from './propensity/score-fields.js';
@@ -30,7 +30,7 @@ import { POSTGRES_SCHEMA } from './reads/postgres.js';
 /** A filter of players, with its saved cohort, segment and scores looked up. A player must meet all its parts. */
 export interface PlayerSet {
   /** The filter's conditions and the saved cohort's. They are kept apart, since `$segment` may mean another model in each. */
-  tests: { conditions: Condition[]; segmented: Segmented | null; scoreSets: ScoreSet[] }[];
+  tests: { conditions: Condition[]; segmented: SegmentationWithSegments | null; scoreSets: ScoreSet[] }[];
   segment: ModelSegment | null;
   /** The range of days in which a player must have started, from the saved cohort. */
   started: DateRange | null;
@@ -39,12 +39,12 @@ export interface PlayerSet {
 /** What to break players down by: exactly one of a field, a segmentation's segments and an experiment's variants. */
 export interface PlayerKey {
   field?: string;
-  segmented?: Segmented;
+  segmented?: SegmentationWithSegments;
   experiment?: Experiment;
 }
 
 /** Whether a filter has any condition, saved cohort or segment, and so may leave players out. */
-export function isNarrowing(filter: PlayerFilter | null | undefined): boolean {
+export function restrictsPlayers(filter: PlayerFilter | null | undefined): boolean {
   return Boolean(filter?.conditions?.length) || filter?.cohort != null || filter?.segment != null;
 }
 
@@ -54,9 +54,9 @@ export async function resolvePlayerFilter(
   game: Game,
   filter: PlayerFilter | null | undefined,
 ): Promise<PlayerSet | null> {
-  if (!filter || !isNarrowing(filter)) return null;
+  if (!filter || !restrictsPlayers(filter)) return null;
   const cohort = filter.cohort == null ? null : await requireCohort(db, game, filter.cohort);
-  const champion = (name: string): Promise<Segmented> =>
+  const champion = (name: string): Promise<SegmentationWithSegments> =>
     requireChampionSegments(db, { gameId: game.id, name });
   const started = { from: cohort?.startedFrom, to: cohort?.startedTo };
   const set: PlayerSet = { tests: [], segment: null, started: (started.from ?? started.to) ? started : null };
@@ -95,9 +95,9 @@ export function isInSet(schema: Schema, game: Game, set: PlayerSet): Sql {
     set.tests.flatMap(({ scoreSets }) => scoreSets.map(({ id }) => id)),
   );
   const tests = set.tests.map(({ conditions, segmented, scoreSets }) => {
-    const ofModels = scoreFields(schema, scoreSets);
-    if (segmented) ofModels.$segment = { sql: segmentKey(segmented), type: 'text' };
-    return allOf(playerFields(game, schema, ofModels), conditions);
+    const modelFields = scoreFields(schema, scoreSets);
+    if (segmented) modelFields.$segment = { sql: segmentKey(segmented), type: 'text' };
+    return compileConditions(playerFields(game, schema, modelFields), conditions);
   });
   if (set.segment) tests.push(isInSegment(set.segment));
   if (set.started) tests.push(isWithin(sql`start_day`, set.started));
@@ -128,7 +128,7 @@ export async function resolveBreakdown(db: Db, game: Game, breakdown: Breakdown)
 }
 
 /** Builds the SQL for the value by which a breakdown groups the player `p`: their variant, their segment or a field. */
-export function playerKey(schema: Schema, game: Game, { field, segmented, experiment }: PlayerKey): Typed {
+export function playerKey(schema: Schema, game: Game, { field, segmented, experiment }: PlayerKey): TypedSql {
   if (experiment) return { sql: seenVariant(experiment, schema), type: 'text' };
   if (!segmented) return fieldValue(playerFields(game, schema), field!).key;
   schema.requireModels([segmented.model.id], []);

@@ -11,7 +11,7 @@ import { lockGame, waitUntilUnlocked } from './locks.js';
  */
 
 /** Runs `work` in a transaction that sees a game's summaries and labels as of one refresh. */
-export async function readSummaries<Result>(
+export async function withSummarySnapshot<Result>(
   pool: Db,
   gameId: number,
   work: (db: Db) => Promise<Result>,
@@ -27,7 +27,7 @@ export async function readSummaries<Result>(
  * Takes the locks that make a change of summaries or champions appear all at once, as the last step of its transaction. On
  * Citus this waits for the readers in `withSummarySnapshot`.
  */
-export async function publish(db: Db, gameId: number): Promise<void> {
+export async function publishChanges(db: Db, gameId: number): Promise<void> {
   await lockGame(db, gameId, 'snapshot', 'exclusive');
   await lockGame(db, gameId, 'publishing', 'exclusive');
 }
@@ -41,10 +41,10 @@ export function awaitPublished(db: Db, gameId: number): Promise<void> {
 }
 
 /** Tests a row on the coordinator: true if the transaction that wrote it has ended on every node, or is the current one. */
-export const IS_SETTLED = sql`xmin <> ALL(ARRAY(SELECT transactionid FROM pg_locks WHERE locktype = 'transactionid' AND pid <> pg_backend_pid()))`;
+export const IS_FULLY_COMMITTED = sql`xmin <> ALL(ARRAY(SELECT transactionid FROM pg_locks WHERE locktype = 'transactionid' AND pid <> pg_backend_pid()))`;
 
 /** Runs `work` in a transaction whose statements all see the same rows. On Citus that takes one connection to each worker. */
-export function readSteadily<Result>(pool: Db, work: (db: Db) => Promise<Result>): Promise<Result> {
+export function withSnapshot<Result>(pool: Db, work: (db: Db) => Promise<Result>): Promise<Result> {
   return pool.transaction('REPEATABLE READ', async (db) => {
     await query(db, sql`SET LOCAL citus.multi_shard_modify_mode = sequential`);
     return work(db);
@@ -55,9 +55,12 @@ export function readSteadily<Result>(pool: Db, work: (db: Db) => Promise<Result>
  * Runs `work` in a transaction that sees every table, on every node, as of one instant. On Citus, commits wait while the
  * nodes take their snapshots.
  */
-export async function readEverything<Result>(pool: Db, work: (db: Db) => Promise<Result>): Promise<Result> {
-  if (!(await isDistributed(pool))) return readSteadily(pool, work);
-  return readSteadily(pool, async (db) => {
+export async function withGlobalSnapshot<Result>(
+  pool: Db,
+  work: (db: Db) => Promise<Result>,
+): Promise<Result> {
+  if (!(await isDistributed(pool))) return withSnapshot(pool, work);
+  return withSnapshot(pool, async (db) => {
     await pool.transaction(async (holder) => {
       // Every commit that spans nodes writes to this table, so the lock pauses them. The second query matches no rows, but
       // reaches every node, and a node takes its snapshot with its first query.

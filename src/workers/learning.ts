@@ -2,15 +2,15 @@ import { availableParallelism } from 'node:os';
 import type { Examples, Predictions } from '../analytics/learning/estimator.js';
 import { lossOf, meanMetrics, type Metrics } from '../analytics/learning/metrics.js';
 import { estimatorOf, type Candidate, type Pipeline } from '../analytics/learning/pipeline.js';
-import { dealFolds, someOf } from '../analytics/learning/splits.js';
+import { stratifiedFolds, sampleRowIndexes } from '../analytics/learning/splits.js';
 import type { Table } from '../analytics/learning/table.js';
-import { shareOf, teamMemory } from '../analytics/learning/team.js';
+import { rangeForThread, teamMemory } from '../analytics/learning/team.js';
 import { Random } from '../analytics/random.js';
 import type { RunTask } from './pool.js';
 
 /** The maximum number of threads for one job. More would spend longer summing their histograms than they save. */
-const MAX_TEAM = 8;
-const LEAST_ROWS_PER_THREAD = 5000;
+const MAX_THREADS = 8;
+const MIN_ROWS_PER_THREAD = 5000;
 /** Permutation importance is measured on a sample of at most this many rows. */
 const IMPORTANCE_ROWS = 5000;
 
@@ -28,7 +28,7 @@ export interface Search {
   candidates: Candidate[];
   folds: number;
   seed: number;
-  onProgress: (share: number) => void;
+  onProgress: (progress: number) => void;
 }
 
 export interface SearchResult {
@@ -43,7 +43,7 @@ export async function searchCandidates(
   run: RunTask,
   { table, rows, candidates, seed, ...search }: Search,
 ): Promise<SearchResult> {
-  const folds = dealFolds(rows, table.target, search.folds, new Random(seed, -2));
+  const folds = stratifiedFolds(rows, table.target, search.folds, new Random(seed, -2));
   let done = 0;
   const results = await Promise.all(
     candidates.map((candidate) =>
@@ -56,16 +56,16 @@ export async function searchCandidates(
       ),
     ),
   );
-  const metrics = results.map((ofFolds) => meanMetrics(ofFolds.map((fold) => fold.metrics)));
+  const metrics = results.map((foldResults) => meanMetrics(foldResults.map((fold) => fold.metrics)));
   const best = metrics.reduce(
-    (least, each, place) => (lossOf(each) < lossOf(metrics[least]!) ? place : least),
+    (bestIndex, each, index) => (lossOf(each) < lossOf(metrics[bestIndex]!) ? index : bestIndex),
     0,
   );
   return {
-    tried: candidates.map((candidate, place) => ({
+    tried: candidates.map((candidate, index) => ({
       ...candidate,
-      metrics: metrics[place]!,
-      isChosen: place === best,
+      metrics: metrics[index]!,
+      isChosen: index === best,
     })),
     chosen: candidates[best]!,
     heldOut: results[best]!.map(({ predictions }, fold) => ({ rows: folds[fold]!, predictions })),
@@ -99,7 +99,7 @@ export async function fitExamples(
   seed: number,
 ): Promise<object> {
   const memory = teamMemory(threadsFor(examples.rows));
-  const parts = await inParts(threadsFor(examples.rows), (member) =>
+  const parts = await runInParallel(threadsFor(examples.rows), (member) =>
     run('fitInTeam', { examples, candidate, seed, memory, ...member }),
   );
   return estimatorOf(candidate.algorithm).merge(parts);
@@ -114,8 +114,8 @@ export async function predictOnAllCores(
 ): Promise<Predictions> {
   const width = pipeline.classes || 1;
   const predictions = new Float64Array(rows.length * width);
-  await inParts(threadsFor(rows.length), async (part) => {
-    const [from, to] = shareOf(rows.length, part);
+  await runInParallel(threadsFor(rows.length), async (part) => {
+    const [from, to] = rangeForThread(rows.length, part);
     predictions.set(await run('predictRows', { pipeline, table, rows: rows.slice(from, to) }), from * width);
   });
   return predictions;
@@ -130,23 +130,23 @@ export async function importancesOf(
   task: { pipeline: Pipeline; table: Table; rows: Uint32Array; seed: number },
   features: readonly { name: string }[],
 ): Promise<{ feature: string; importance: number }[]> {
-  const rows = someOf(task.rows, IMPORTANCE_ROWS, new Random(task.seed, -4));
+  const rows = sampleRowIndexes(task.rows, IMPORTANCE_ROWS, new Random(task.seed, -4));
   const all = [...features.keys()];
-  const parts = await inParts(threadsFor(rows.length * all.length), (part) =>
-    run('permutationImportance', { ...task, rows, features: all.slice(...shareOf(all.length, part)) }),
+  const parts = await runInParallel(threadsFor(rows.length * all.length), (part) =>
+    run('permutationImportance', { ...task, rows, features: all.slice(...rangeForThread(all.length, part)) }),
   );
   return parts
     .flat()
-    .map((importance, place) => ({ feature: features[place]!.name, importance }))
+    .map((importance, index) => ({ feature: features[index]!.name, importance }))
     .sort((a, b) => b.importance - a.importance);
 }
 
 function threadsFor(rows: number): number {
-  return Math.min(MAX_TEAM, availableParallelism(), Math.ceil(rows / LEAST_ROWS_PER_THREAD));
+  return Math.min(MAX_THREADS, availableParallelism(), Math.ceil(rows / MIN_ROWS_PER_THREAD));
 }
 
 /** Calls `work` `size` times concurrently, with ranks from 0, and returns the results in rank order. */
-function inParts<Result>(
+function runInParallel<Result>(
   size: number,
   work: (part: { rank: number; size: number }) => Promise<Result>,
 ): Promise<Result[]> {

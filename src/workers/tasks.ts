@@ -8,10 +8,10 @@ import {
   SAMPLED_SILHOUETTE_ROWS,
   silhouetteSums,
 } from '../analytics/clustering/silhouette.js';
-import { buildTrainingSet, keptPart, type TrainingSet } from '../analytics/clustering/training-set.js';
+import { buildTrainingSet, keptSubmatrix, type TrainingSet } from '../analytics/clustering/training-set.js';
 import type { Examples, Predictions } from '../analytics/learning/estimator.js';
 import { permutationImportance } from '../analytics/learning/importance.js';
-import { weighEvidence, type Evidence } from '../analytics/learning/leaks.js';
+import { leakStatisticsOf, type LeakStatistics } from '../analytics/learning/leaks.js';
 import { metricsOf, type Metrics } from '../analytics/learning/metrics.js';
 import {
   estimatorOf,
@@ -21,14 +21,14 @@ import {
   type Candidate,
   type Pipeline,
 } from '../analytics/learning/pipeline.js';
-import { allBut } from '../analytics/learning/splits.js';
+import { rowsOutsideFold } from '../analytics/learning/splits.js';
 import { targetOf, type Table } from '../analytics/learning/table.js';
 import { joinTeam } from '../analytics/learning/team.js';
 import { sampleRows, type Matrix } from '../analytics/matrix.js';
 import { applyDescriptors } from '../analytics/propensity/apply.js';
 import type { Descriptor } from '../analytics/propensity/descriptor.js';
 import { prune, type Pruning } from '../analytics/propensity/prune.js';
-import { asInput, score, type Scorer } from '../analytics/propensity/scorer.js';
+import { toModelInput, score, type Scorer } from '../analytics/propensity/scorer.js';
 import type { Timelines } from '../analytics/propensity/timelines.js';
 import { Random } from '../analytics/random.js';
 
@@ -65,8 +65,8 @@ export function silhouettePart(task: {
     labels: assign(points, centroids).labels,
     clusters: centroids.rows,
   }));
-  const edge = (part: number): number => Math.floor((points.rows * part) / task.parts);
-  return silhouetteSums(points, labellings, edge(task.part), edge(task.part + 1)).map(
+  const firstRowOf = (part: number): number => Math.floor((points.rows * part) / task.parts);
+  return silhouetteSums(points, labellings, firstRowOf(task.part), firstRowOf(task.part + 1)).map(
     (sum) => sum / points.rows,
   );
 }
@@ -81,12 +81,22 @@ export function profile({
   set: TrainingSet;
   centroids: Matrix;
 }): Profiles {
-  return profileClusters(keptPart(raw, set.columns), assign(set.points, centroids).labels, centroids.rows);
+  return profileClusters(
+    keptSubmatrix(raw, set.columns),
+    assign(set.points, centroids).labels,
+    centroids.rows,
+  );
 }
 
 /** Computes each feature's leak statistics, which show whether the feature alone gives the target away. */
-export function weighFeatures({ table, rows }: { table: Table; rows: Uint32Array }): Evidence[] {
-  return table.columns.map((column) => weighEvidence(column, table.target, rows));
+export function computeLeakStatistics({
+  table,
+  rows,
+}: {
+  table: Table;
+  rows: Uint32Array;
+}): LeakStatistics[] {
+  return table.columns.map((column) => leakStatisticsOf(column, table.target, rows));
 }
 
 /** Runs one fold of cross-validation: fits a candidate on the other folds, then predicts and evaluates this one. */
@@ -100,7 +110,7 @@ export function tryFold(task: {
   const { table, folds, fold } = task;
   const rows = folds[fold]!;
   const predictions = predictRows({
-    pipeline: fitPipeline(table, allBut(folds, fold), task.candidate, task.seed),
+    pipeline: fitPipeline(table, rowsOutsideFold(folds, fold), task.candidate, task.seed),
     table,
     rows,
   });
@@ -171,11 +181,11 @@ export function featurise({
  * in shared memory, so the caller is left with columns that are ready to train on.
  */
 export function pruneCandidates(task: { columns: Float32Array[]; outcomes: Float32Array }): Pruning {
-  for (const column of task.columns) column.set(asInput(column));
+  for (const column of task.columns) column.set(toModelInput(column));
   return prune(task);
 }
 
-let parsed: { text: string; scorer: Scorer } | undefined;
+let cachedScorer: { text: string; scorer: Scorer } | undefined;
 
 /**
  * Returns a propensity model's probability for each player in `timelines`. The scorer arrives as JSON text, which is
@@ -189,6 +199,6 @@ export function scoreTimelines({
   descriptors: Descriptor[];
   timelines: Timelines;
 }): Float64Array {
-  if (parsed?.text !== text) parsed = { text, scorer: JSON.parse(text) as Scorer };
-  return score(parsed.scorer, featurise(task));
+  if (cachedScorer?.text !== text) cachedScorer = { text, scorer: JSON.parse(text) as Scorer };
+  return score(cachedScorer.scorer, featurise(task));
 }

@@ -57,7 +57,7 @@ describe('beside scikit-learn', () => {
   it('k-means from the same start ends in the same place', () => {
     const { labels, inertia } = assign(
       points,
-      lloyd(points, matrixOf(rows.slice(0, 4)), { maxIterations: 300, leastShift: 0 }),
+      lloyd(points, matrixOf(rows.slice(0, 4)), { maxIterations: 300, minShift: 0 }),
     );
     expect([labels.join(''), inertia]).toEqual([
       '0123101201202012013123101201212012023123',
@@ -91,7 +91,7 @@ it("Hamerly's bounds change nothing of plain Lloyd's iterations", () => {
     }
     const fast = lloyd(matrixOf(rows), matrixOf(rows.slice(0, clusters)), {
       maxIterations: steps,
-      leastShift: 0,
+      minShift: 0,
     });
     expect(rowsOf(fast)).toEqual(centroids.map(close));
   });

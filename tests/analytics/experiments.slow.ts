@@ -1,6 +1,6 @@
 import { differenceOf } from '../../src/analytics/experiments/difference.js';
 import { effectsOf } from '../../src/analytics/experiments/inference.js';
-import { playersFor } from '../../src/analytics/experiments/power.js';
+import { playersForPower } from '../../src/analytics/experiments/power.js';
 import { addSums, NO_SUMS } from '../../src/analytics/experiments/sums.js';
 import { Random } from '../../src/analytics/random.js';
 import { CUPED, FIXED, MEAN, PROPORTION, RATIO, SEQUENTIAL, sumsOf } from '../support/experiment-sums.js';
@@ -47,7 +47,13 @@ describe('simulated experiments', () => {
   );
 
   it.each([FIXED, SEQUENTIAL])('the planned size has the planned power under $analysis', (settings) => {
-    const perDay = playersFor(0.8, { ...settings, mean: 0.2, deviation: null, lift: 0.5, comparisons: 1 });
+    const perDay = playersForPower(0.8, {
+      ...settings,
+      mean: 0.2,
+      deviation: null,
+      lift: 0.5,
+      comparisons: 1,
+    });
     const random = new Random(2);
     const runs = Array.from({ length: 600 }, () => run(random, PROPORTION, { days: 1, perDay, lift: 0.5 }));
     expect(Math.abs(shareOf(runs, ([look]) => look(settings, 'absolute') < 0.05) - 0.8)).toBeLessThan(0.05);

@@ -2,12 +2,12 @@ import { assignVariant, bucketOf, variantAt } from '../../src/analytics/experime
 import { differenceOf } from '../../src/analytics/experiments/difference.js';
 import {
   chiSquareTail,
-  normalBelow,
+  normalCdf,
   studentCritical,
-  studentTails,
+  studentPValue,
 } from '../../src/analytics/experiments/distributions.js';
 import { effectsOf, holm, sampleRatioPValue } from '../../src/analytics/experiments/inference.js';
-import { playersFor, powerAt } from '../../src/analytics/experiments/power.js';
+import { playersForPower, powerAt } from '../../src/analytics/experiments/power.js';
 import { growthBookVariant } from '../peers/flags.js';
 import {
   BAYESIAN,
@@ -153,13 +153,13 @@ describe('assignment', () => {
 });
 
 it.each([
-  [normalBelow, [-1], 0.15865525393145707],
-  [normalBelow, [-8], 6.22096057427174e-16],
-  [normalBelow, [-37], 5.7255712225239266e-300],
-  [studentTails, [2, 3.5], 0.12613852257591343],
-  [studentTails, [12, 40], 7.82417130425598e-15],
-  [studentTails, [30, 90000], 9.218852421456632e-197],
-  [studentTails, [0.5, 1e7], 0.6170750884540148],
+  [normalCdf, [-1], 0.15865525393145707],
+  [normalCdf, [-8], 6.22096057427174e-16],
+  [normalCdf, [-37], 5.7255712225239266e-300],
+  [studentPValue, [2, 3.5], 0.12613852257591343],
+  [studentPValue, [12, 40], 7.82417130425598e-15],
+  [studentPValue, [30, 90000], 9.218852421456632e-197],
+  [studentPValue, [0.5, 1e7], 0.6170750884540148],
   [studentCritical, [0.05, 1], 12.706204736174705],
   [studentCritical, [0.05, 2e6], 1.959965170676375],
   [studentCritical, [1e-6, 7.3], 14.883251714936563],
@@ -169,7 +169,7 @@ it.each([
 });
 
 it('gives 0 and 1, not an error, beyond the smallest number', () => {
-  expect([normalBelow(-500), normalBelow(500), studentTails(500, 1e6), chiSquareTail(1e6, 1)]).toEqual([
+  expect([normalCdf(-500), normalCdf(500), studentPValue(500, 1e6), chiSquareTail(1e6, 1)]).toEqual([
     0, 1, 0, 0,
   ]);
 });
@@ -198,7 +198,7 @@ it('gives a reason instead of NaN', () => {
 
 it('plans by the textbook formula, (z₁ + z₂)² (v₁ + v₂) / d²', () => {
   const plan = { ...FIXED, mean: 0.2, deviation: null, lift: 0.1, comparisons: 1 };
-  expect(playersFor(0.8, plan)).toBe(6507);
-  expect(playersFor(0.8, { ...plan, mean: 5, deviation: 10 })).toBe(6280);
+  expect(playersForPower(0.8, plan)).toBe(6507);
+  expect(playersForPower(0.8, { ...plan, mean: 5, deviation: 10 })).toBe(6280);
   expect(powerAt(6507, plan)).toBeCloseTo(0.8, 3);
 });

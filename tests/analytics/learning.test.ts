@@ -1,9 +1,9 @@
-import { encode, fitCoding } from '../../src/analytics/learning/coding.js';
-import { weighEvidence } from '../../src/analytics/learning/leaks.js';
-import { Terms } from '../../src/analytics/learning/linear-terms.js';
+import { encode, fitEncoding } from '../../src/analytics/learning/encoding.js';
+import { leakStatisticsOf } from '../../src/analytics/learning/leaks.js';
+import { LinearTerms } from '../../src/analytics/learning/linear-terms.js';
 import { aucOf, confusionOf, metricsOf } from '../../src/analytics/learning/metrics.js';
 import { ALGORITHMS, candidatesOf, fitPipeline, predict } from '../../src/analytics/learning/pipeline.js';
-import { dealFolds } from '../../src/analytics/learning/splits.js';
+import { stratifiedFolds } from '../../src/analytics/learning/splits.js';
 import { cellOf, targetOf } from '../../src/analytics/learning/table.js';
 import { indices } from '../../src/analytics/matrix.js';
 import { Random } from '../../src/analytics/random.js';
@@ -75,7 +75,7 @@ it.each([0, 1, 2, 3, 4, 5, 20])(
       const terms = [1, ...cells, target[row]];
       terms.forEach((x, a) => terms.forEach((y, b) => (expected[a * size + b] += x * y)));
     }
-    expect(new Terms(features).gram(target, from, to)).toEqual(expected);
+    expect(new LinearTerms(features).gram(target, from, to)).toEqual(expected);
   },
 );
 
@@ -183,7 +183,7 @@ it('boosting stops early on noise', () => {
 
 it('preparation sees only the training rows', () => {
   const columns = [columnOf([1, 3, null, 2, 1000, null]), columnOf(['a', 'b', 'b', null, 'c', null])];
-  const codings = columns.map((column) => fitCoding(column, indices(4)));
+  const codings = columns.map((column) => fitEncoding(column, indices(4)));
   expect(codings[0]).toEqual({ kind: 'SCALED', mean: 2, deviation: Math.sqrt(0.5) });
   const { features } = encode(
     codings,
@@ -192,7 +192,7 @@ it('preparation sees only the training rows', () => {
   );
   expect(features[0].values[5]).toBe(0);
   expect([...features[1].values]).toEqual([1, 0, 0, 0, 2, 0]);
-  expect(fitCoding(columnOf(rowsOf(51, (_, n) => `v${n}`)), indices(51)).kind).toBe('HASHED');
+  expect(fitEncoding(columnOf(rowsOf(51, (_, n) => `v${n}`)), indices(51)).kind).toBe('HASHED');
 });
 
 describe('metrics', () => {
@@ -234,7 +234,7 @@ describe('metrics', () => {
 
 it('folds hold every row once, with equal shares of each class', () => {
   const target = { classes: 2, values: Float64Array.from(indices(103), (n) => +(n < 10)) };
-  const folds = dealFolds(indices(103), target, 5, new Random(3));
+  const folds = stratifiedFolds(indices(103), target, 5, new Random(3));
   expect(folds.flatMap((fold) => [...fold]).sort((a, b) => a - b)).toEqual([...indices(103)]);
   expect(folds.map((fold) => [fold.length, fold.filter((n) => n < 10).length])).toEqual([
     [21, 2],
@@ -248,7 +248,7 @@ it('folds hold every row once, with equal shares of each class', () => {
 describe('evidence of a leak', () => {
   const weigh = (classes, make) => {
     const table = tableOf(rowsOf(1000, make), classes);
-    return weighEvidence(table.columns[0], table.target, indices(1000));
+    return leakStatisticsOf(table.columns[0], table.target, indices(1000));
   };
   it.each([
     ['a renaming of the classes', 3, (_, n) => ['xyz'[n % 3], n % 3]],

@@ -1,5 +1,5 @@
 import { applyDescriptors } from '../../src/analytics/propensity/apply.js';
-import { nameOf } from '../../src/analytics/propensity/descriptor.js';
+import { featureNameOf } from '../../src/analytics/propensity/descriptor.js';
 import { prune } from '../../src/analytics/propensity/prune.js';
 import { isBetter, qualityOf } from '../../src/analytics/propensity/quality.js';
 import { calibrate, fitCalibration } from '../../src/analytics/propensity/scorer.js';
@@ -78,7 +78,7 @@ it('candidates are many, each with a name of its own', () => {
     values: [{ property: 'shop', value: 'a' }],
     measures: ['price', 'events'],
   }));
-  const names = synthesise(vocabulary, 28, { isFromStart: false }).map(nameOf);
+  const names = synthesise(vocabulary, 28, { isFromStart: false }).map(featureNameOf);
   expect(names.length).toBeGreaterThan(500);
   expect(new Set(names).size).toBe(names.length);
   expect(names).toEqual(

@@ -3,7 +3,13 @@ import { join } from 'node:path';
 import { backUp, restore } from '../../src/jobs/backup.js';
 import { erasePlayers } from '../../src/jobs/erase.js';
 import { runJobNow } from '../../src/jobs/run-job.js';
-import { readEntries, endOfLog, logErasure, sealLog, trimChangeLogs } from '../../src/store/change-log.js';
+import {
+  readEntries,
+  endOfLog,
+  logErasure,
+  assignLogPositions,
+  trimChangeLogs,
+} from '../../src/store/change-log.js';
 import { openPool } from '../../src/store/database.js';
 import { deleteGame } from '../../src/store/delete-game.js';
 import { updateGame } from '../../src/store/games.js';
@@ -121,7 +127,7 @@ describe('the log', () => {
   it('is read a part at a time, and keeps the newest of its old entries', async () => {
     const start = await endOfLog(database.db, game.id);
     for (const id of ['a', 'b', 'c']) await database.db.transaction((db) => write(db, id));
-    await sealLog(database.db, game.id);
+    await assignLogPositions(database.db, game.id);
     // Each write has an entry for its event and one for its new player.
     const first = await readEntries(database.db, game.id, start, 4);
     const rest = await readEntries(database.db, game.id, first.entries.at(-1), 4);

@@ -3,10 +3,10 @@ import { writeRecords } from '../../src/ingest/write-records.js';
 import { erasePlayers } from '../../src/jobs/erase.js';
 import { runJobNow } from '../../src/jobs/run-job.js';
 import { Scheduler } from '../../src/jobs/scheduler.js';
-import { closeDueDays, gamesToExpire } from '../../src/store/expiry/expire.js';
+import { markDueDaysExpired, gamesToExpire } from '../../src/store/expiry/expire.js';
 import { gameById, requireGame, updateGame } from '../../src/store/games.js';
 import { computeFeatures } from '../../src/store/models/feature-query.js';
-import { playMix, samplePlayers } from '../../src/store/models/feature-samples.js';
+import { countActivityByMode, samplePlayers } from '../../src/store/models/feature-samples.js';
 import { refreshSummaries } from '../../src/store/summaries/refresh.js';
 import { eventWriter } from '../../src/store/write/event-writer.js';
 import sql from 'sql-template-tag';
@@ -84,7 +84,7 @@ async function derived(game) {
     summaries: (await derivedRows(database, game)).players,
     retention: await database.rows('SELECT * FROM daily_retention WHERE game = $1 ORDER BY 2, 3', game.slug),
     features: await computeFeatures(database.db, await gameById(database.db, game.id), FEATURES, sql`true`),
-    mix: await playMix(database.db, game, await samplePlayers(database.db, game, 100)),
+    mix: await countActivityByMode(database.db, game, await samplePlayers(database.db, game, 100)),
     events: await server.game(
       game.slug,
       'eventStats(input: {groupBy: ["$day", "$event", "mode"]}, first: 1000) { groups { key values } }',
@@ -150,7 +150,7 @@ it('stops at a day whose rollup is not current', async () => {
   await game.send(track({ userId: 'late' }, 'play', { timestamp: '2024-01-02T00:00:00Z' }));
   await keepFrom(game, '2024-01-05');
 
-  expect((await closeDueDays(database.db, game.id)).firstKeptDay).toBe('2024-01-02');
+  expect((await markDueDaysExpired(database.db, game.id)).firstKeptDay).toBe('2024-01-02');
 });
 
 it('refuses the questions and settings that need expired rows, and answers the others', async () => {
@@ -245,20 +245,20 @@ it('waits for an import that is between two commits', async () => {
   };
   let meanwhile;
   const write = async (...given) => {
-    meanwhile = await closeDueDays(database.db, game.id);
+    meanwhile = await markDueDaysExpired(database.db, game.id);
     return eventWriter.write(...given);
   };
 
   await writeRecords(database.db, game.id, { ...eventWriter, write }, new Set([record]));
   expect(meanwhile.firstKeptDay).toBeNull();
-  expect((await closeDueDays(database.db, game.id)).firstKeptDay).toBe('2024-01-03');
+  expect((await markDueDaysExpired(database.db, game.id)).firstKeptDay).toBe('2024-01-03');
 });
 
 it('is taken up again if it stopped before it had deleted the rows', async () => {
   const game = await smallGame();
   await run(game, 'roll-up');
   await keepFrom(game, '2024-01-03');
-  await closeDueDays(database.db, game.id);
+  await markDueDaysExpired(database.db, game.id);
   await updateGame(database.db, game, { keepEventsDays: null });
   expect(await game.events()).toHaveLength(6);
 

@@ -322,7 +322,7 @@ it('the command searches every algorithm, and prints the figures beside the base
     { DATABASE_URL: database.url },
     ...`run train-predictor --game ${game} --subject players --target y --folds 2 --grid trees=10`.split(' '),
   );
-  expect(stdout).toMatch(/^y, version 1, the champion: LINEAR for y, fitted on 240 rows and judged on 60/);
+  expect(stdout).toMatch(/^y, version 1, the champion: LINEAR for y, fitted on 240 rows and evaluated on 60/);
   for (const row of ['Baseline', 'RANDOM_FOREST, cross-validated', 'GRADIENT_BOOSTING, cross-validated'])
     expect(stdout).toContain(row);
   expect(stderr).toMatch(/^warning: Left out: /);

@@ -171,7 +171,7 @@ describe('a funnel', () => {
     ],
     [
       'steps: [{event: "A"}], withinHours: 0',
-      'BAD_USER_INPUT: withinHours is above 0 and at most 876000, but is 0.',
+      'BAD_USER_INPUT: withinHours must be above 0 and at most 876000, but is 0.',
     ],
   ])('refuses %s', async (input, message) => {
     expect(

@@ -284,7 +284,7 @@ describe('a curve', () => {
       /^BAD_USER_INPUT: started ends on 2024-01-01, before/,
     ],
     [{ through: '2024-02-30' }, /^BAD_USER_INPUT: .*Expected a date/],
-    [{ offsets: [-1] }, /^BAD_USER_INPUT: An offset is from 0/],
+    [{ offsets: [-1] }, /^BAD_USER_INPUT: An offset must be from 0/],
     [{ offsets: Array(1001).fill(1) }, /^LIMIT_EXCEEDED: offsets may have 1000/],
     [{ brackets: [{ from: 7, to: 1 }] }, /^BAD_USER_INPUT: The bracket from 7 to 1/],
     [{ breakdown: { by: 'PROPERTY' } }, /^BAD_USER_INPUT: A breakdown by PROPERTY needs/],

@@ -204,7 +204,7 @@ it('plans an experiment', async () => {
     planExperiment: { playersPerVariant: 6507 },
   });
   expect(await server.refusal(plan('mean: 1, lift: 1, deviation: 1e-300'))).toMatch(
-    /^BAD_USER_INPUT: The sizes/,
+    /^BAD_USER_INPUT: The mean, the lift and the deviation must each be/,
   );
   expect(await server.refusal(plan('mean: 20, lift: 0.1'))).toMatch(
     /Without a deviation the mean is a proportion/,

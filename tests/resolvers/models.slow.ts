@@ -323,7 +323,7 @@ describe('retention', () => {
 
   it('warns when the segments were drawn from the play that it measures', async () => {
     expect((await retention('where: { segment: "s1" }')).warnings).toEqual([
-      expect.stringMatching(/uses lifetime figures \(gold.*in a circle/),
+      expect.stringMatching(/uses lifetime features \(gold.*the comparison is circular/),
     ]);
     for (const [firstDays, warnings] of [
       [5, []],

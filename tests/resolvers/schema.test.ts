@@ -1,4 +1,4 @@
-import { isEnumType, isSpecifiedScalarType } from 'graphql';
+import { isEnumType, isNonNullType, isObjectType, isSpecifiedScalarType } from 'graphql';
 import { createSchema } from '../../src/resolvers/schema.js';
 
 it('describes every type, field, argument and enum value', () => {
@@ -14,4 +14,14 @@ it('describes every type, field, argument and enum value', () => {
   });
   expect(parts.length).toBeGreaterThan(300);
   expect(parts.filter(({ part }) => !part.description).map(({ name }) => name)).toEqual([]);
+});
+
+it('says of every nullable field when it is null', () => {
+  const nullable = Object.values(createSchema().getTypeMap())
+    .filter((type) => isObjectType(type) && !type.name.startsWith('__'))
+    .flatMap((type) => Object.values(type.getFields()).map((field) => ({ ...field, owner: type.name })))
+    .filter((field) => !isNonNullType(field.type));
+  expect(nullable.length).toBeGreaterThan(100);
+  const silent = nullable.filter(({ description }) => !/\bnull\b/i.test(description));
+  expect(silent.map(({ owner, name }) => `${owner}.${name}`)).toEqual([]);
 });

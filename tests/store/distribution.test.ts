@@ -12,7 +12,7 @@ import { migrate } from '../../src/store/migrate.js';
 import { computeFeatures } from '../../src/store/models/feature-query.js';
 import { readTimelines } from '../../src/store/propensity/timelines.js';
 import { readsOf } from '../../src/store/reads/reads.js';
-import { readSummaries } from '../../src/store/snapshots.js';
+import { withSummarySnapshot } from '../../src/store/snapshots.js';
 import { refreshSummaries } from '../../src/store/summaries/refresh.js';
 import { comeback } from '../support/cli.js';
 import { createDatabase, everything, useDatabase } from '../support/database.js';
@@ -187,7 +187,7 @@ it('says what a database lacks to be distributed', async () => {
   it('a refresh commits only after those who are reading summaries', async () => {
     const versions = (db) => db.query('SELECT DISTINCT version FROM player_summaries');
     let refreshing;
-    await readSummaries(database.db, game.id, async (db) => {
+    await withSummarySnapshot(database.db, game.id, async (db) => {
       const before = await versions(db);
       refreshing = refreshSummaries(database.db, game.id, { rebuild: true });
       await eventually(

@@ -25,6 +25,9 @@ it('deletes a game while its time zone is being changed, without a deadlock', as
     await whenWaiting(2);
     return { outcomes };
   });
-  expect(await outcomes).toMatchObject([{ status: 'fulfilled' }, { reason: { name: 'EntityNotFoundError' } }]);
+  expect(await outcomes).toMatchObject([
+    { status: 'fulfilled' },
+    { reason: { name: 'EntityNotFoundError' } },
+  ]);
   expect(await findGame(database.db, game.slug)).toBeNull();
 });

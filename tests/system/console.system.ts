@@ -160,7 +160,7 @@ it('shows 0% apart from a cohort that is too young', async () => {
   await open({ game, view: 'retention' });
   const cells = card('Cohorts').locator('tbody tr').last().locator('td');
   expect((await texts(cells)).slice(0, 5)).toEqual(['2', '100.0%', '50.0%', '0.0%', '']);
-  expect(await cells.nth(4).getAttribute('aria-label')).toBe('Too young to judge');
+  expect(await cells.nth(4).getAttribute('aria-label')).toBe('Too recent to measure');
   expect((await csvOf('Cohorts')).at(-1).slice(0, 6)).toEqual(['2024-01-01', '2', '1', '0.5', '0', '']);
 });
 

@@ -11,7 +11,7 @@ export const graphql = initGraphQLTada<{
 /** The TypeScript type of the schema's input type or enum with this name. */
 export type Input<Name extends keyof introspection['types']> = ReturnType<typeof graphql.scalar<Name>>;
 
-export interface Question {
+export interface GraphqlRequest {
   query: string;
   /** The query's variables, serialised as JSON. */
   variables: string;
@@ -32,7 +32,7 @@ interface Reply {
 }
 
 /** Sends a query with the stored API key, and returns its data. Any failure is thrown as an `ApiError`. */
-export async function ask({ query, variables }: Question, signal: AbortSignal): Promise<unknown> {
+export async function sendQuery({ query, variables }: GraphqlRequest, signal: AbortSignal): Promise<unknown> {
   let reply: Reply;
   try {
     const response = await fetch('graphql', {

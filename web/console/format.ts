@@ -6,12 +6,16 @@ function formatter(options: Intl.NumberFormatOptions): (value: number) => string
 export const percent = formatter({ style: 'percent', minimumFractionDigits: 1, maximumFractionDigits: 1 });
 export const roundPercent = formatter({ style: 'percent', maximumFractionDigits: 1 });
 /** Formats a relative change as a signed percentage, such as +4.2%. */
-export const change = formatter({ style: 'percent', signDisplay: 'exceptZero', maximumFractionDigits: 1 });
+export const signedPercent = formatter({
+  style: 'percent',
+  signDisplay: 'exceptZero',
+  maximumFractionDigits: 1,
+});
 export const money = formatter({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
 export const compact = formatter({ notation: 'compact', maximumSignificantDigits: 3 });
 
 /** Formats a number to three significant digits, but never rounds digits before the point: 0.123, 12.3, 12,345. */
-export const figure = formatter({
+export const formatNumber = formatter({
   maximumFractionDigits: 0,
   maximumSignificantDigits: 3,
   roundingPriority: 'morePrecision',
@@ -41,7 +45,7 @@ export function ago(instant: string): string {
 }
 
 /** Turns an identifier into a label: `RANDOM_FOREST` into "Random forest", `meanMemberLevel` into "Mean member level". */
-export function words(name: string): string {
+export function humanise(name: string): string {
   if (/^(auc|r?mse|mae)$/.test(name)) return name.toUpperCase();
   const spaced = name
     .replace(/([a-z])([A-Z])/g, '$1 $2')

@@ -1,9 +1,9 @@
 import { render, type VNode } from 'preact';
 import { useLayoutEffect } from 'preact/hooks';
 import { currentKey } from '../key.js';
-import { addressWith, go, params, viewAddress } from './address.js';
+import { urlWith, navigate, urlParams, viewUrl } from './url.js';
 import { graphql } from './api.js';
-import { Answer, Empty } from './parts/answer.js';
+import { Query, Empty } from './parts/query.js';
 import { Select } from './parts/controls.js';
 import { SignIn, signInWith } from './parts/sign-in.js';
 import './style.css';
@@ -38,12 +38,12 @@ const GAMES = graphql(`
 
 /** The whole page once signed in: the header, the navigation, and the view and game that the URL names. */
 function Console({ games }: { games: { slug: string; name: string }[] }): VNode {
-  const slug = params().get('game') ?? games[0]?.slug ?? '';
+  const slug = urlParams().get('game') ?? games[0]?.slug ?? '';
   const game = games.find((each) => each.slug === slug);
-  const { name, title, View } = VIEWS.find((view) => view.name === params().get('view')) ?? VIEWS[0]!;
+  const { name, title, View } = VIEWS.find((view) => view.name === urlParams().get('view')) ?? VIEWS[0]!;
   useLayoutEffect(() => {
     document.title = [title, game?.name ?? [], 'Comeback'].flat().join(' · ');
-    if (game && !params().has('game')) go(addressWith({ game: slug }), 'replaceState');
+    if (game && !urlParams().has('game')) navigate(urlWith({ game: slug }), 'replaceState');
   });
 
   return (
@@ -56,7 +56,7 @@ function Console({ games }: { games: { slug: string; name: string }[] }): VNode 
             value={slug}
             options={games.map((each) => [each.slug, each.name])}
             onPick={(picked) => {
-              go(viewAddress(picked, name));
+              navigate(viewUrl(picked, name));
             }}
           />
         )}
@@ -72,7 +72,7 @@ function Console({ games }: { games: { slug: string; name: string }[] }): VNode 
         </button>
         <nav aria-label="Views">
           {VIEWS.map((view) => (
-            <a href={viewAddress(slug, view.name)} aria-current={view.name === name ? 'page' : undefined}>
+            <a href={viewUrl(slug, view.name)} aria-current={view.name === name ? 'page' : undefined}>
               {view.title}
             </a>
           ))}
@@ -94,12 +94,12 @@ function Console({ games }: { games: { slug: string; name: string }[] }): VNode 
   );
 }
 
-function show(): void {
+function renderPage(): void {
   render(
     currentKey() ? (
-      <Answer query={GAMES} variables={{}}>
+      <Query query={GAMES} variables={{}}>
         {({ games }) => <Console games={games} />}
-      </Answer>
+      </Query>
     ) : (
       <SignIn />
     ),
@@ -107,12 +107,12 @@ function show(): void {
   );
 }
 
-addEventListener('popstate', show);
+addEventListener('popstate', renderPage);
 // Follow the console's own links without a page load, unless a modifier key asks for a new tab or window.
 addEventListener('click', (event) => {
   const link = (event.target as Element).closest('a[href^="?"]');
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
-  go(link.getAttribute('href')!);
+  navigate(link.getAttribute('href')!);
 });
-show();
+renderPage();

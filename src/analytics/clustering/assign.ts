@@ -15,15 +15,15 @@ export function assign({ rows, columns, values }: Matrix, centroids: Matrix): As
   const labels = new Uint8Array(rows);
   let inertia = 0;
   for (let row = 0; row < rows; row++) {
-    let least = Infinity;
+    let minDistance = Infinity;
     for (let cluster = 0; cluster < centroids.rows; cluster++) {
       const distance = squaredDistance(values, row * columns, centroids.values, cluster * columns, columns);
-      if (distance < least) {
-        least = distance;
+      if (distance < minDistance) {
+        minDistance = distance;
         labels[row] = cluster;
       }
     }
-    inertia += least;
+    inertia += minDistance;
   }
   return { labels, inertia };
 }

@@ -9,7 +9,7 @@ export interface CandidateScores {
   daviesBouldin: number;
 }
 
-function least<Item>(items: readonly Item[], score: (item: Item) => number): Item {
+function minBy<Item>(items: readonly Item[], score: (item: Item) => number): Item {
   return items.reduce((best, item) => (score(item) < score(best) ? item : best));
 }
 
@@ -22,10 +22,10 @@ export function chooseCandidate<Candidate extends CandidateScores>(
   candidates: readonly Candidate[],
   criterion: Criterion,
 ): Candidate {
-  const curve = bestOfEachSize(candidates);
-  if (criterion === 'DAVIES_BOULDIN') return least(curve, ({ daviesBouldin }) => daviesBouldin);
+  const curve = bestPerClusterCount(candidates);
+  if (criterion === 'DAVIES_BOULDIN') return minBy(curve, ({ daviesBouldin }) => daviesBouldin);
   // An elbow needs at least three points, so a shorter curve falls back on the silhouette.
-  if (criterion === 'SILHOUETTE' || curve.length < 3) return least(curve, ({ silhouette }) => -silhouette);
+  if (criterion === 'SILHOUETTE' || curve.length < 3) return minBy(curve, ({ silhouette }) => -silhouette);
 
   // The elbow is the point farthest below the straight line between the curve's ends. Inertia is on a log scale, where
   // a halving counts the same anywhere, so splitting off one distant group doesn't hide the structure of the rest.
@@ -33,17 +33,17 @@ export function chooseCandidate<Candidate extends CandidateScores>(
   const perfect = curve.find(({ heldOutInertia }) => heldOutInertia <= first.heldOutInertia * 1e-12);
   const slope = Math.log(last.heldOutInertia / first.heldOutInertia) / (last.clusters - first.clusters);
   return (
-    perfect ?? least(curve, ({ clusters, heldOutInertia }) => Math.log(heldOutInertia) - slope * clusters)
+    perfect ?? minBy(curve, ({ clusters, heldOutInertia }) => Math.log(heldOutInertia) - slope * clusters)
   );
 }
 
 /** For each number of clusters, returns the candidate with the lowest held-out inertia. */
-export function bestOfEachSize<Candidate extends CandidateScores>(
+export function bestPerClusterCount<Candidate extends CandidateScores>(
   candidates: readonly Candidate[],
 ): Candidate[] {
-  return [...new Set(candidates.map(({ clusters }) => clusters))].map((size) =>
-    least(
-      candidates.filter(({ clusters }) => clusters === size),
+  return [...new Set(candidates.map(({ clusters }) => clusters))].map((clusterCount) =>
+    minBy(
+      candidates.filter(({ clusters }) => clusters === clusterCount),
       ({ heldOutInertia }) => heldOutInertia,
     ),
   );

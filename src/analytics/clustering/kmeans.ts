@@ -1,11 +1,11 @@
-import { indices, presentIn, sampleRows, select, type Matrix } from '../matrix.js';
+import { indices, nonMissingValues, sampleRows, select, type Matrix } from '../matrix.js';
 import { mean, variance } from '../moments.js';
 import { Random } from '../random.js';
 import { assign, clusterSizes } from './assign.js';
 import { breathe } from './breathing.js';
 import { lloyd } from './lloyd.js';
 import type { Initialisation } from './options.js';
-import { drawStart } from './starts.js';
+import { initialCentroids } from './initial-centroids.js';
 
 export interface KMeansSettings {
   clusters: number;
@@ -27,13 +27,13 @@ function fitKMeans(points: Matrix, settings: KMeansSettings, random: Random): Ma
   const { clusters, initialisation, maxIterations, tolerance, restarts } = settings;
   const sample = sampleRows(points, RESTART_ROWS, random);
   const variances = Array.from({ length: sample.columns }, (_, column) =>
-    variance(presentIn(sample, column)),
+    variance(nonMissingValues(sample, column)),
   );
-  const stopping = { maxIterations, leastShift: tolerance * mean(variances) };
+  const stopping = { maxIterations, minShift: tolerance * mean(variances) };
 
   let best: { centroids: Matrix; inertia: number } | undefined;
   for (let run = 0; run < restarts; run++) {
-    const centroids = lloyd(sample, drawStart(sample, clusters, initialisation, random), stopping);
+    const centroids = lloyd(sample, initialCentroids(sample, clusters, initialisation, random), stopping);
     const { inertia } = assign(sample, centroids);
     if (!best || inertia < best.inertia) best = { centroids, inertia };
   }

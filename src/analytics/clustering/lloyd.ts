@@ -1,9 +1,9 @@
 import { squaredDistance, type Matrix } from '../matrix.js';
 
-export interface Stopping {
+export interface StoppingRule {
   maxIterations: number;
   /** Stop when the centroids' squared movements add up to no more than this. */
-  leastShift: number;
+  minShift: number;
 }
 
 /**
@@ -11,11 +11,11 @@ export interface Stopping {
  * it up without changing the result: a point's distances are recomputed only when the centroids have moved enough
  * that another might be its nearest.
  */
-export function lloyd(points: Matrix, start: Matrix, { maxIterations, leastShift }: Stopping): Matrix {
-  const state = new Bounds(points, start);
+export function lloyd(points: Matrix, start: Matrix, { maxIterations, minShift }: StoppingRule): Matrix {
+  const state = new HamerlyState(points, start);
   for (let iteration = 0; iteration < maxIterations; iteration++) {
     state.reassign();
-    if (state.moveCentroids() <= leastShift) break;
+    if (state.moveCentroids() <= minShift) break;
   }
   return { ...start, values: state.centroids };
 }
@@ -24,7 +24,7 @@ export function lloyd(points: Matrix, start: Matrix, { maxIterations, leastShift
 const UNASSIGNED = 255;
 
 /** The state of one k-means run: the centroids, each point's cluster, and Hamerly's distance bounds. */
-class Bounds {
+class HamerlyState {
   readonly centroids: Float64Array;
 
   private readonly clusters: number;
@@ -70,7 +70,7 @@ class Bounds {
         upper[row] = Math.sqrt(squaredDistance(values, row * columns, centroids, label * columns, columns));
         if (upper[row]! <= limit) continue;
       }
-      this.measure(row);
+      this.assignToNearest(row);
     }
   }
 
@@ -108,23 +108,23 @@ class Bounds {
   }
 
   /** Computes a point's distance to every centroid, resets its bounds, and moves it to the nearest cluster. */
-  private measure(row: number): void {
+  private assignToNearest(row: number): void {
     const { columns, values } = this.points;
     let nearest = 0;
-    let least = Infinity;
-    let second = Infinity;
+    let minDistance = Infinity;
+    let secondDistance = Infinity;
     for (let cluster = 0; cluster < this.clusters; cluster++) {
       const distance = squaredDistance(values, row * columns, this.centroids, cluster * columns, columns);
-      if (distance < least) {
-        second = least;
-        least = distance;
+      if (distance < minDistance) {
+        secondDistance = minDistance;
+        minDistance = distance;
         nearest = cluster;
-      } else if (distance < second) {
-        second = distance;
+      } else if (distance < secondDistance) {
+        secondDistance = distance;
       }
     }
-    this.upper[row] = Math.sqrt(least);
-    this.lower[row] = Math.sqrt(second);
+    this.upper[row] = Math.sqrt(minDistance);
+    this.lower[row] = Math.sqrt(secondDistance);
     if (nearest !== this.labels[row]) this.transfer(row, nearest);
   }
 

@@ -6,7 +6,7 @@ export interface Overlap {
 }
 
 /** Two clusters can match only if the Jaccard similarity of their members is at least this. */
-const LEAST_SHARED = 0.3;
+const MIN_JACCARD = 0.3;
 
 /**
  * Matches a new model's clusters one-to-one with an old model's, and returns a map from new cluster to old. It takes
@@ -25,12 +25,12 @@ export function matchClusters(overlaps: readonly Overlap[]): Map<number, number>
       to,
       jaccard: players / (sizeOf('from', from) + sizeOf('to', to) - players),
     }))
-    .filter(({ jaccard }) => jaccard >= LEAST_SHARED)
+    .filter(({ jaccard }) => jaccard >= MIN_JACCARD)
     .sort((a, b) => b.jaccard - a.jaccard || a.to - b.to || a.from - b.from);
 
-  const ancestors = new Map<number, number>();
+  const oldByNew = new Map<number, number>();
   for (const { from, to } of pairs) {
-    if (!ancestors.has(to) && ![...ancestors.values()].includes(from)) ancestors.set(to, from);
+    if (!oldByNew.has(to) && ![...oldByNew.values()].includes(from)) oldByNew.set(to, from);
   }
-  return ancestors;
+  return oldByNew;
 }

@@ -1,5 +1,5 @@
-import { distributionOf, type Distribution } from '../drift.js';
-import { presentIn, rowsOf, type Matrix } from '../matrix.js';
+import { distributionOf, type BinnedDistribution } from '../drift.js';
+import { nonMissingValues, rowsOf, type Matrix } from '../matrix.js';
 import { mean, variance } from '../moments.js';
 import { clusterMeans } from './assign.js';
 
@@ -7,7 +7,7 @@ import { clusterMeans } from './assign.js';
 export interface FeatureProfile {
   mean: number;
   deviation: number;
-  distribution: Distribution;
+  distribution: BinnedDistribution;
 }
 
 export interface Profiles {
@@ -20,7 +20,7 @@ export interface Profiles {
 export function profileClusters(raw: Matrix, labels: Uint8Array, clusters: number): Profiles {
   return {
     features: Array.from({ length: raw.columns }, (_, column) => {
-      const present = presentIn(raw, column);
+      const present = nonMissingValues(raw, column);
       return {
         mean: mean(present),
         deviation: Math.sqrt(variance(present)),
@@ -34,7 +34,7 @@ export function profileClusters(raw: Matrix, labels: Uint8Array, clusters: numbe
 }
 
 /** For each feature, returns how many standard deviations a cluster's mean is above (or below) the overall mean. */
-export function standings({ features, means }: Profiles, cluster: number): number[] {
+export function clusterZScores({ features, means }: Profiles, cluster: number): number[] {
   return features.map(
     (feature, column) => ((means[cluster]![column] ?? feature.mean) - feature.mean) / feature.deviation || 0,
   );

@@ -1,4 +1,4 @@
-import { indices, presentIn, sampleRows, select, type Matrix } from '../matrix.js';
+import { indices, nonMissingValues, sampleRows, select, type Matrix } from '../matrix.js';
 import { mean, variance } from '../moments.js';
 import { Random } from '../random.js';
 import { assign, clusterMeans, clusterSizes } from './assign.js';
@@ -7,7 +7,7 @@ import { fitAllRows } from './kmeans.js';
 export type Selection =
   { method: 'VARIANCE'; threshold: number } | { method: 'ANOVA' | 'RECURSIVE'; count: number };
 
-export interface Verdict {
+export interface FeatureScore {
   /** The feature's variance, or its ANOVA F statistic in the last round that included it. */
   score: number;
   isKept: boolean;
@@ -15,7 +15,7 @@ export interface Verdict {
 
 const SAMPLED_ROWS = 10_000;
 /** Caps the F statistic, which would be infinite for a feature that doesn't vary within the clusters. */
-const LARGEST_F = 1e15;
+const MAX_F = 1e15;
 
 /**
  * Scores each column of scaled points, and decides which to keep for clustering. `VARIANCE` keeps those whose variance
@@ -27,11 +27,11 @@ export function selectFeatures(
   selection: Selection,
   clusters: number,
   seed: number,
-): Verdict[] {
+): FeatureScore[] {
   let kept = [...indices(points.columns)];
   if (selection.method === 'VARIANCE') {
     return kept
-      .map((column) => variance(presentIn(points, column)))
+      .map((column) => variance(nonMissingValues(points, column)))
       .map((score) => ({ score, isKept: score > selection.threshold }));
   }
 
@@ -48,7 +48,7 @@ export function selectFeatures(
     const narrowed = select(sample, indices(sample.rows), kept);
     const centroids = fitAllRows({ points: narrowed, settings, seed, stream: kept.length });
     anovaF(narrowed, assign(narrowed, centroids).labels, centroids.rows).forEach(
-      (f, place) => (scores[kept[place]!] = f),
+      (f, index) => (scores[kept[index]!] = f),
     );
     const next = selection.method === 'ANOVA' ? selection.count : Math.max(selection.count, kept.length - 1);
     kept = kept.sort((a, b) => scores[b]! - scores[a]!).slice(0, next);
@@ -61,11 +61,11 @@ export function anovaF(points: Matrix, labels: Uint8Array, clusters: number): nu
   const sizes = clusterSizes(labels, clusters);
   const means = clusterMeans(points, labels, clusters).values;
   return Array.from({ length: points.columns }, (_, column) => {
-    const values = presentIn(points, column);
+    const values = nonMissingValues(points, column);
     const centre = mean(values);
     const meanOf = (cluster: number): number => means[cluster * points.columns + column]!;
     const between = sizes.reduce((sum, size, cluster) => sum + size * (meanOf(cluster) - centre) ** 2, 0);
     const within = values.reduce((sum, value, row) => sum + (value - meanOf(labels[row]!)) ** 2, 0);
-    return Math.min(LARGEST_F, between / (clusters - 1) / (within / (points.rows - clusters))) || 0;
+    return Math.min(MAX_F, between / (clusters - 1) / (within / (points.rows - clusters))) || 0;
   });
 }

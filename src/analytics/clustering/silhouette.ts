@@ -28,11 +28,11 @@ export function silhouetteSums(
   };
   const order = indices(points.rows).sort(compare);
   const cellEnds = order
-    .map((_, place) => place + 1)
+    .map((_, position) => position + 1)
     .filter((end) => end === order.length || compare(order[end - 1]!, order[end]!) !== 0);
   const sumDistances = distanceSummer(points, order, cellEnds);
 
-  const tallies = labellings.map(({ labels, clusters }) => ({
+  const accumulators = labellings.map(({ labels, clusters }) => ({
     labels,
     sizes: clusterSizes(labels, clusters),
     clusterOfCell: cellEnds.map((end) => labels[order[end - 1]!]!),
@@ -42,25 +42,25 @@ export function silhouetteSums(
 
   for (let row = from; row < to; row++) {
     const byCell = sumDistances(row);
-    for (const tally of tallies) {
-      const { byCluster, clusterOfCell } = tally;
+    for (const accumulator of accumulators) {
+      const { byCluster, clusterOfCell } = accumulator;
       byCluster.fill(0);
       for (let cell = 0; cell < byCell.length; cell++) byCluster[clusterOfCell[cell]!]! += byCell[cell]!;
-      tally.sum += silhouetteOf(byCluster, tally.sizes, tally.labels[row]!);
+      accumulator.sum += silhouetteOf(byCluster, accumulator.sizes, accumulator.labels[row]!);
     }
   }
-  return tallies.map(({ sum }) => sum);
+  return accumulators.map(({ sum }) => sum);
 }
 
 /**
  * Returns one point's silhouette coefficient, given the sum of its distances to each cluster's points. It is 0 for the
  * only point of a cluster, as in scikit-learn.
  */
-function silhouetteOf(distances: Float64Array, sizes: readonly number[], own: number): number {
-  const within = distances[own]! / (sizes[own]! - 1);
+function silhouetteOf(distances: Float64Array, sizes: readonly number[], ownCluster: number): number {
+  const within = distances[ownCluster]! / (sizes[ownCluster]! - 1);
   let nearest = Infinity;
   for (let cluster = 0; cluster < sizes.length; cluster++) {
-    if (cluster !== own && sizes[cluster]! > 0)
+    if (cluster !== ownCluster && sizes[cluster]! > 0)
       nearest = Math.min(nearest, distances[cluster]! / sizes[cluster]!);
   }
   return (nearest - within) / Math.max(nearest, within) || 0;
@@ -98,9 +98,9 @@ function distanceSummer(
         valueAt(row, first + 3),
       );
     }
-    for (let cell = 0, place = 0; cell < cellEnds.length; cell++) {
+    for (let cell = 0, position = 0; cell < cellEnds.length; cell++) {
       let sum = 0;
-      for (const end = cellEnds[cell]!; place < end; place++) sum += Math.sqrt(squares[place]!);
+      for (const end = cellEnds[cell]!; position < end; position++) sum += Math.sqrt(squares[position]!);
       byCell[cell] = sum;
     }
     return byCell;
@@ -116,11 +116,11 @@ function addSquares(
   c: number,
   d: number,
 ): void {
-  for (let place = 0, at = 0; place < squares.length; place++, at += 4) {
+  for (let position = 0, at = 0; position < squares.length; position++, at += 4) {
     const w = quad[at]! - a;
     const x = quad[at + 1]! - b;
     const y = quad[at + 2]! - c;
     const z = quad[at + 3]! - d;
-    squares[place]! += w * w + x * x + y * y + z * z;
+    squares[position]! += w * w + x * x + y * y + z * z;
   }
 }

@@ -1,4 +1,4 @@
-import { distinctRows, indices, presentIn, select, shuffled, type Matrix } from '../matrix.js';
+import { distinctRows, indices, nonMissingValues, select, shuffled, type Matrix } from '../matrix.js';
 import { fitPreparation, prepare, type Preparation, type PreparationSettings } from '../preparation.js';
 import { Random } from '../random.js';
 import { selectFeatures, type Selection } from './select-features.js';
@@ -34,7 +34,7 @@ export interface TrainingSet {
 }
 
 /** A column with a value larger than this is dropped, because sums of its squares could overflow. */
-const LARGEST_VALUE = 1e100;
+const MAX_MAGNITUDE = 1e100;
 
 /**
  * Turns raw features into the points that every k-means candidate is fitted on. It drops unusable columns, applies
@@ -43,9 +43,9 @@ const LARGEST_VALUE = 1e100;
 export function buildTrainingSet(task: TrainingSetTask): TrainingSet {
   const { raw, selection, seed } = task;
   const columns = Array.from({ length: raw.columns }, (_, column): ColumnReport => {
-    const present = presentIn(raw, column);
+    const present = nonMissingValues(raw, column);
     const isConstant = present.every((value) => value === present[0]);
-    const isHuge = present.some((value) => Math.abs(value) > LARGEST_VALUE);
+    const isHuge = present.some((value) => Math.abs(value) > MAX_MAGNITUDE);
     return {
       missing: raw.rows - present.length,
       outcome: isConstant ? 'constant' : isHuge ? 'too large' : 'kept',
@@ -53,26 +53,26 @@ export function buildTrainingSet(task: TrainingSetTask): TrainingSet {
     };
   });
 
-  if (selection && keptOf(columns).length > 0) {
-    const usable = keptPart(raw, columns);
+  if (selection && keptColumnIndexes(columns).length > 0) {
+    const usable = keptSubmatrix(raw, columns);
     const provisionalClusters = Math.floor((task.minClusters + task.maxClusters) / 2);
-    const verdicts = selectFeatures(
+    const featureScores = selectFeatures(
       prepare(fitPreparation(usable, task), usable),
       selection,
       provisionalClusters,
       seed,
     );
-    keptOf(columns).forEach((column, place) => {
-      const { score, isKept } = verdicts[place]!;
+    keptColumnIndexes(columns).forEach((column, index) => {
+      const { score, isKept } = featureScores[index]!;
       columns[column] = { ...columns[column]!, score, outcome: isKept ? 'kept' : 'not selected' };
     });
   }
 
-  const kept = keptPart(raw, columns);
+  const kept = keptSubmatrix(raw, columns);
   const preparation = fitPreparation(kept, task);
   const points = prepare(preparation, kept, { isShared: true });
   const foldOf = new Uint8Array(new SharedArrayBuffer(points.rows));
-  shuffled(points.rows, new Random(seed, -1)).forEach((row, place) => (foldOf[row] = place % task.folds));
+  shuffled(points.rows, new Random(seed, -1)).forEach((row, index) => (foldOf[row] = index % task.folds));
   return {
     columns,
     preparation,
@@ -82,13 +82,13 @@ export function buildTrainingSet(task: TrainingSetTask): TrainingSet {
   };
 }
 
-function keptOf(columns: readonly ColumnReport[]): number[] {
+function keptColumnIndexes(columns: readonly ColumnReport[]): number[] {
   return columns.flatMap(({ outcome }, column) => (outcome === 'kept' ? [column] : []));
 }
 
 /** Returns the raw matrix with only the kept columns, and only the rows that have a value in at least one of them. */
-export function keptPart(raw: Matrix, columns: readonly ColumnReport[]): Matrix {
-  const kept = keptOf(columns);
+export function keptSubmatrix(raw: Matrix, columns: readonly ColumnReport[]): Matrix {
+  const kept = keptColumnIndexes(columns);
   const rows = indices(raw.rows).filter((row) =>
     kept.some((column) => !Number.isNaN(raw.values[row * raw.columns + column])),
   );

@@ -7,9 +7,9 @@ declare module 'cephes' {
     /** The regularised incomplete beta function. */
     incbet(a: number, b: number, point: number): number;
     /** The inverse of `incbet`. */
-    incbi(a: number, b: number, share: number): number;
+    incbi(a: number, b: number, probability: number): number;
     /** The inverse of the standard normal cumulative distribution function. */
-    ndtri(share: number): number;
+    ndtri(probability: number): number;
   };
   export default cephes;
 }

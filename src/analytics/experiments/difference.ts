@@ -21,7 +21,7 @@ export interface Difference {
 }
 
 /** A split counts as even if the larger variant is at most this many times the size of the smaller. */
-const EVEN_SPLIT = 1.25;
+const MAX_EVEN_SIZE_RATIO = 1.25;
 
 const NOT_ENOUGH_DATA = 'Not enough data: a comparison takes at least two players in each variant.';
 
@@ -34,14 +34,17 @@ export function meanOf({ count, sum, secondSum }: Sums, { kind }: Method): numbe
 /** Estimates a treatment's difference from the control. If the data is too thin, it returns a message that says why. */
 export function differenceOf(allOfControl: Sums, allOfTreatment: Sums, method: Method): Difference | string {
   if (allOfControl.count < 2 || allOfTreatment.count < 2) return NOT_ENOUGH_DATA;
-  const [control, treatment] = [sampleOf(allOfControl, method), sampleOf(allOfTreatment, method)];
+  const [control, treatment] = [
+    informativeSums(allOfControl, method),
+    informativeSums(allOfTreatment, method),
+  ];
   const [meanA, meanB] = [meanOf(control, method), meanOf(treatment, method)];
   if (meanA === null || meanB === null) return "Not enough data: a variant's denominator is 0.";
   if (control.count < 2 || treatment.count < 2)
     return "Not enough data: a variant's ratio comes from one player.";
 
   const [a, b] = [momentsOf(control, method), momentsOf(treatment, method)];
-  const theta = method.isAdjusted ? slopeOf(control, treatment) : 0;
+  const theta = method.isAdjusted ? cupedTheta(control, treatment) : 0;
   const [varianceA, varianceB] = [a, b].map(({ variance, covariance, secondVariance }) =>
     Math.max(0, variance - 2 * theta * covariance + theta ** 2 * secondVariance),
   ) as [number, number];
@@ -52,15 +55,16 @@ export function differenceOf(allOfControl: Sums, allOfTreatment: Sums, method: M
   // A treatment whose values are all 0 is not known to lose exactly 100%. So only part of the control's squared error,
   // in proportion to the treatment's size, is then attributed to the lift's denominator.
   const errorOfControl = errorB > 0 ? errorA : (errorA * treatment.count) / (control.count + treatment.count);
-  const added = errorOfControl - varianceA / control.count;
+  const varianceCorrection = errorOfControl - varianceA / control.count;
   return {
     lift: {
       numerator: meanB - meanA - theta * (b.secondMean - a.secondMean),
       numeratorVariance: errorA + errorB,
       // Lift is relative to the control's unadjusted mean, since CUPED would have shifted it.
       denominator: Math.abs(meanA),
-      denominatorVariance: Math.max(0, a.variance / control.count + added),
-      covariance: -Math.sign(meanA) * ((a.variance - theta * a.covariance) / control.count + added),
+      denominatorVariance: Math.max(0, a.variance / control.count + varianceCorrection),
+      covariance:
+        -Math.sign(meanA) * ((a.variance - theta * a.covariance) / control.count + varianceCorrection),
     },
     isNonNegative: control.negatives + treatment.negatives === 0,
     degrees:
@@ -73,7 +77,7 @@ export function differenceOf(allOfControl: Sums, allOfTreatment: Sums, method: M
  * For a ratio, leaves out of the count the players whose numerator and denominator are both 0. They say nothing about
  * the ratio: the sample for revenue per purchase is the payers.
  */
-function sampleOf(sums: Sums, { kind }: Method): Sums {
+function informativeSums(sums: Sums, { kind }: Method): Sums {
   return kind === 'RATIO' ? { ...sums, count: sums.count - sums.zeros } : sums;
 }
 
@@ -89,8 +93,8 @@ function squaredErrors([varianceA, varianceB]: Pair, [countA, countB]: Pair): Pa
   const pooled = ((countA - 1) * varianceA + (countB - 1) * varianceB) / (countA + countB - 2);
   const shortfall = Math.max(0, pooled / countA + pooled / countB - errorA - errorB);
   return [
-    errorA + (countB > EVEN_SPLIT * countA ? shortfall : 0),
-    errorB + (countA > EVEN_SPLIT * countB ? shortfall : 0),
+    errorA + (countB > MAX_EVEN_SIZE_RATIO * countA ? shortfall : 0),
+    errorB + (countA > MAX_EVEN_SIZE_RATIO * countB ? shortfall : 0),
   ];
 }
 
@@ -107,7 +111,7 @@ function momentsOf(
   { count, sum, squares, secondSum, secondSquares, products }: Sums,
   { kind }: Pick<Method, 'kind'>,
 ): Moments {
-  const spread = (sumOfProducts: number, one: number, other: number): number => {
+  const covarianceOf = (sumOfProducts: number, one: number, other: number): number => {
     const centred = sumOfProducts - (one * other) / count;
     // When all values are equal, the subtraction leaves only rounding error, which must count as 0.
     return Math.abs(centred) < 1e-12 * Math.abs(sumOfProducts)
@@ -115,9 +119,9 @@ function momentsOf(
       : centred / (kind === 'PROPORTION' ? count : count - 1);
   };
   const [variance, secondVariance, covariance] = [
-    spread(squares, sum, sum),
-    spread(secondSquares, secondSum, secondSum),
-    spread(products, sum, secondSum),
+    covarianceOf(squares, sum, sum),
+    covarianceOf(secondSquares, secondSum, secondSum),
+    covarianceOf(products, sum, secondSum),
   ];
   const secondMean = secondSum / count;
   const ratio = sum / secondSum;
@@ -136,7 +140,7 @@ function momentsOf(
  * Returns CUPED's θ: the regression slope of players' values on their values before exposure, over both variants. It
  * is 0 if the values before exposure are all the same.
  */
-function slopeOf(control: Sums, treatment: Sums): number {
+function cupedTheta(control: Sums, treatment: Sums): number {
   const { covariance, secondVariance } = momentsOf(addSums(control, treatment), { kind: 'MEAN' });
   return secondVariance > 0 ? covariance / secondVariance : 0;
 }

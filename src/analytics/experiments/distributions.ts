@@ -16,13 +16,13 @@ export function chiSquareTail(value: number, degrees: number): number {
  * The standard normal cumulative distribution function. It is computed from the chi-square tail, which stays accurate
  * where the library's own normal function returns 0.
  */
-export function normalBelow(z: number): number {
+export function normalCdf(z: number): number {
   const tail = chiSquareTail(z * z, 1) / 2;
   return z < 0 ? tail : 1 - tail;
 }
 
-export function normalQuantile(share: number): number {
-  return cephes.ndtri(share);
+export function normalQuantile(probability: number): number {
+  return cephes.ndtri(probability);
 }
 
 export function normalDensity(z: number): number {
@@ -30,7 +30,7 @@ export function normalDensity(z: number): number {
 }
 
 /** Returns the two-sided p-value of Student's t: the probability of a value at least this far from 0. */
-export function studentTails(t: number, degrees: number): number {
+export function studentPValue(t: number, degrees: number): number {
   return cephes.incbet(degrees / 2, 0.5, degrees / (degrees + t * t));
 }
 

@@ -2,11 +2,11 @@ import type { Interval } from '../wilson.js';
 import type { Difference } from './difference.js';
 import {
   chiSquareTail,
-  normalBelow,
+  normalCdf,
   normalDensity,
   normalQuantile,
   studentCritical,
-  studentTails,
+  studentPValue,
 } from './distributions.js';
 import { fiellerInterval, quotientError, type Quotient } from './fieller.js';
 
@@ -41,7 +41,7 @@ export interface Effect {
 }
 
 /** The result of a frequentist or Bayesian test of a difference. */
-type Test = Pick<Effect, 'pValue' | 'chanceToWin' | 'expectedLoss' | 'expectedLossOfControl'> & {
+type TestResult = Pick<Effect, 'pValue' | 'chanceToWin' | 'expectedLoss' | 'expectedLossOfControl'> & {
   /** The half-width of an interval, in standard errors. */
   critical: number;
 };
@@ -66,9 +66,10 @@ export function effectsOf(
   const absolute = { ...test, estimate, standardError, interval, isBounded: true, adjustedPValue: null };
   if (lift.denominator === 0) return { absolute, relative: null };
 
-  const least = difference.isNonNegative ? -1 : -UNBOUNDED;
-  const clamp = (value: number): number => Math.min(UNBOUNDED, Math.max(least, value));
-  const ofControl = (loss: number | null): number | null => (loss === null ? null : loss / lift.denominator);
+  const minLift = difference.isNonNegative ? -1 : -UNBOUNDED;
+  const clamp = (value: number): number => Math.min(UNBOUNDED, Math.max(minLift, value));
+  const relativeToControl = (loss: number | null): number | null =>
+    loss === null ? null : loss / lift.denominator;
   const fieller = fiellerInterval(lift, critical);
   const [low, high] = [clamp(fieller.low), clamp(fieller.high)];
   return {
@@ -79,18 +80,18 @@ export function effectsOf(
       standardError: quotientError(lift),
       interval: { low, high },
       isBounded: low > -UNBOUNDED && high < UNBOUNDED,
-      expectedLoss: ofControl(test.expectedLoss),
-      expectedLossOfControl: ofControl(test.expectedLossOfControl),
+      expectedLoss: relativeToControl(test.expectedLoss),
+      expectedLossOfControl: relativeToControl(test.expectedLossOfControl),
     },
   };
 }
 
 /** Runs Welch's t-test for a fixed horizon, or else a sequential test, whose p-value is valid at any time. */
-function frequentistTest(z: number, { degrees, players }: Difference, settings: TestSettings): Test {
+function frequentistTest(z: number, { degrees, players }: Difference, settings: TestSettings): TestResult {
   const none = { chanceToWin: null, expectedLoss: null, expectedLossOfControl: null };
   if (settings.analysis === 'FIXED_HORIZON')
-    return { ...none, critical: studentCritical(settings.alpha, degrees), pValue: studentTails(z, degrees) };
-  const q = information(players, settings);
+    return { ...none, critical: studentCritical(settings.alpha, degrees), pValue: studentPValue(z, degrees) };
+  const q = scaledSampleSize(players, settings);
   return {
     ...none,
     critical: sequentialCritical(players, settings),
@@ -99,7 +100,10 @@ function frequentistTest(z: number, { degrees, players }: Difference, settings: 
 }
 
 /** Returns n·ρ² of the confidence sequence, with ρ chosen so that the interval is tightest at `tuning` players. */
-function information(players: number, { alpha, tuning }: Pick<TestSettings, 'alpha' | 'tuning'>): number {
+function scaledSampleSize(
+  players: number,
+  { alpha, tuning }: Pick<TestSettings, 'alpha' | 'tuning'>,
+): number {
   return (players * (-2 * Math.log(alpha) + Math.log(1 - 2 * Math.log(alpha)))) / tuning;
 }
 
@@ -111,7 +115,7 @@ export function sequentialCritical(
   players: number,
   settings: Pick<TestSettings, 'alpha' | 'tuning'>,
 ): number {
-  const q = information(players, settings);
+  const q = scaledSampleSize(players, settings);
   return Math.sqrt(((2 * (q + 1)) / q) * Math.log(Math.sqrt(q + 1) / settings.alpha));
 }
 
@@ -133,14 +137,14 @@ function posterior(lift: Quotient, prior: NonNullable<TestSettings['prior']>): Q
  * Computes the chance to win and the expected losses from a normal posterior. `gain` is the difference, with its sign
  * set so that higher is better.
  */
-function bayesianTest(gain: number, standardError: number, alpha: number): Test {
+function bayesianTest(gain: number, standardError: number, alpha: number): TestResult {
   const z = gain / standardError;
   const lossBelow = (point: number): number =>
-    Math.max(0, standardError * (normalDensity(point) - point * normalBelow(-point)));
+    Math.max(0, standardError * (normalDensity(point) - point * normalCdf(-point)));
   return {
     critical: -normalQuantile(alpha / 2),
     pValue: null,
-    chanceToWin: normalBelow(z),
+    chanceToWin: normalCdf(z),
     expectedLoss: lossBelow(z),
     expectedLossOfControl: lossBelow(-z),
   };
@@ -150,8 +154,8 @@ function bayesianTest(gain: number, standardError: number, alpha: number): Test 
 export function holm(pValues: readonly number[]): number[] {
   const adjusted = [...pValues];
   let floor = 0;
-  for (const [rank, place] of [...pValues.keys()].sort((a, b) => pValues[a]! - pValues[b]!).entries())
-    adjusted[place] = floor = Math.min(1, Math.max(floor, (pValues.length - rank) * pValues[place]!));
+  for (const [rank, index] of [...pValues.keys()].sort((a, b) => pValues[a]! - pValues[b]!).entries())
+    adjusted[index] = floor = Math.min(1, Math.max(floor, (pValues.length - rank) * pValues[index]!));
   return adjusted;
 }
 

@@ -5,7 +5,7 @@ import { NO_SUMS, type Sums } from './sums.js';
 export interface MetricValues {
   values: number[];
   /** Each group's denominator for a ratio, or its value before exposure for CUPED. Otherwise null. */
-  seconds: number[] | null;
+  secondValues: number[] | null;
   isRatio: boolean;
   /** The percentile, from 0 to 100, at which values are capped (winsorised). Null for no cap. */
   capPercentile: number | null;
@@ -27,18 +27,18 @@ export interface PlayerGroups {
 /** Caps a metric's values if it has a cap, and returns their `Sums` for each cell. */
 export function sumMetric(
   groups: PlayerGroups,
-  { values, seconds, isRatio, capPercentile }: MetricValues,
+  { values, secondValues, isRatio, capPercentile }: MetricValues,
 ): Sums[] {
   const capOf = (column: number[] | null): number =>
-    column && capPercentile !== null ? cap(groups, column, values, capPercentile / 100) : Infinity;
-  const [valueCap, secondCap] = [capOf(values), capOf(seconds)];
+    column && capPercentile !== null ? winsorisingCap(groups, column, values, capPercentile / 100) : Infinity;
+  const [valueCap, secondCap] = [capOf(values), capOf(secondValues)];
   const sums = groups.setsCaps.map(() => ({ ...NO_SUMS }));
 
   values.forEach((value, group) => {
     if (Number.isNaN(value)) return;
     const [total, size] = [sums[groups.cells[group]!]!, groups.sizes[group]!];
     const y = Math.max(-valueCap, Math.min(valueCap, value));
-    const x = Math.max(-secondCap, Math.min(secondCap, seconds?.[group] ?? 0));
+    const x = Math.max(-secondCap, Math.min(secondCap, secondValues?.[group] ?? 0));
     total.count += size;
     total.sum += size * y;
     total.squares += size * y * y;
@@ -56,11 +56,11 @@ export function sumMetric(
  * Returns the cap for `column`: a quantile of its non-zero absolute values. Zeros are left out because, when few
  * players pay, a quantile of all values would be 0. Groups that are NaN in `values` are left out too.
  */
-function cap(
+function winsorisingCap(
   { sizes, cells, setsCaps }: PlayerGroups,
   column: number[],
   values: number[],
-  share: number,
+  fraction: number,
 ): number {
   const players = new Map<number, number>();
   column.forEach((value, group) => {
@@ -69,5 +69,5 @@ function cap(
   });
   if (players.size === 0) return Infinity;
   const sorted = Float64Array.from(players.keys()).sort();
-  return quantileOf({ values: sorted, counts: sorted.map((value) => players.get(value)!) }, share);
+  return quantileOf({ values: sorted, counts: sorted.map((value) => players.get(value)!) }, fraction);
 }

@@ -1,10 +1,10 @@
-import { normalBelow, normalQuantile } from './distributions.js';
+import { normalCdf, normalQuantile } from './distributions.js';
 import { sequentialCritical, type TestSettings } from './inference.js';
 
 const MAX_PLAYERS = 1e12;
 
 /** The inputs of a power analysis. It assumes an even split, and a test of the absolute difference. */
-export interface Plan extends Pick<TestSettings, 'analysis' | 'alpha' | 'tuning'> {
+export interface PowerPlan extends Pick<TestSettings, 'analysis' | 'alpha' | 'tuning'> {
   /** The metric's expected mean in the control. */
   mean: number;
   /** The metric's standard deviation. Null for a proportion, whose variance follows from its mean. */
@@ -19,7 +19,7 @@ export interface Plan extends Pick<TestSettings, 'analysis' | 'alpha' | 'tuning'
  * Returns the statistical power at a sample size, by the normal approximation. For a sequential test it counts only the
  * last look, so it is a slight underestimate.
  */
-export function powerAt(playersPerVariant: number, plan: Plan): number {
+export function powerAt(playersPerVariant: number, plan: PowerPlan): number {
   const { mean, deviation, lift } = plan;
   const varianceAt = (value: number): number => (deviation === null ? value * (1 - value) : deviation ** 2);
   const z =
@@ -29,11 +29,11 @@ export function powerAt(playersPerVariant: number, plan: Plan): number {
     plan.analysis === 'SEQUENTIAL'
       ? sequentialCritical(2 * playersPerVariant, { ...plan, alpha })
       : -normalQuantile(alpha / 2);
-  return normalBelow(z - critical) + normalBelow(-z - critical);
+  return normalCdf(z - critical) + normalCdf(-z - critical);
 }
 
 /** Finds by bisection the fewest players per variant that give this power. Null if `MAX_PLAYERS` are not enough. */
-export function playersFor(power: number, plan: Plan): number | null {
+export function playersForPower(power: number, plan: PowerPlan): number | null {
   if (powerAt(MAX_PLAYERS, plan) < power) return null;
   let [tooFew, enough] = [1, MAX_PLAYERS];
   while (enough - tooFew > 1) {

@@ -2,14 +2,14 @@ import { runsOf, type ActivityBlock } from '../retention/activity-block.js';
 import type { Payment } from './revenue.js';
 
 /** Exceeds every period index, so that `player * PERIOD_LIMIT + period` is a unique key. */
-const PERIODS = 0x10000;
+const PERIOD_LIMIT = 0x10000;
 
 /**
  * Keeps the payments whose player was active in the same period as the payment. `payments` and `block` are of the same
  * players. `kinds` has a 1 at the id of each activity kind (a combination of event name, mode and format) that counts
  * as being active, and `periodByDay` maps a day to its period's index.
  */
-export function paymentsOfActive(
+export function paymentsOfActivePlayers(
   payments: readonly Payment[],
   block: ActivityBlock,
   kinds: Uint8Array,
@@ -22,9 +22,10 @@ export function paymentsOfActive(
   const active = new Set<number>();
   for (const run of runsOf(block, kinds)) {
     for (let entry = firstEntry[run]!, end = firstEntry[run + 1]!; entry < end; entry++) {
-      const who = player[entry]!;
-      if (hasPayment[who] === 1) active.add(who * PERIODS + periodByDay[start[who]! + age[run]!]!);
+      const playerIndex = player[entry]!;
+      if (hasPayment[playerIndex] === 1)
+        active.add(playerIndex * PERIOD_LIMIT + periodByDay[start[playerIndex]! + age[run]!]!);
     }
   }
-  return payments.filter((payment) => active.has(payment.player * PERIODS + periodByDay[payment.day]!));
+  return payments.filter((payment) => active.has(payment.player * PERIOD_LIMIT + periodByDay[payment.day]!));
 }

@@ -15,11 +15,11 @@ const NEW = 0;
  * A series (one group of a breakdown) has a row in `grid`, with the count of a gap and a day at
  * `gap * dayCount + dayIndex`.
  */
-export class GapTally {
+export class ActivePlayerCounter {
   readonly grid: SeriesGrid;
   /** Longer gaps are counted as this one. It covers both the 30 days of MAU and two whole periods. */
-  private readonly longest: number;
-  private readonly length: number;
+  private readonly maxGap: number;
+  private readonly dayCount: number;
   /** For each gap, where its counts begin in a row. The lookup saves the hot loop two unpredictable branches. */
   private readonly cellOfGap = new Int32Array(0x10000);
   private readonly periodDays: number;
@@ -35,12 +35,12 @@ export class GapTally {
     kinds: Uint8Array | null,
     blockSize: number,
   ) {
-    this.longest = period === 'MONTH' ? 62 : 30;
-    this.length = days.to - days.from + 1;
+    this.maxGap = period === 'MONTH' ? 62 : 30;
+    this.dayCount = days.to - days.from + 1;
     this.periodDays = { DAY: 1, WEEK: 7, MONTH: 31 }[period];
-    this.cellOfGap.fill(this.longest * this.length);
-    for (let gap = 0; gap < this.longest; gap++) this.cellOfGap[gap] = gap * this.length;
-    this.grid = new SeriesGrid((this.longest + 1) * this.length);
+    this.cellOfGap.fill(this.maxGap * this.dayCount);
+    for (let gap = 0; gap < this.maxGap; gap++) this.cellOfGap[gap] = gap * this.dayCount;
+    this.grid = new SeriesGrid((this.maxGap + 1) * this.dayCount);
     this.periods = periodTable(period);
     this.kinds = kinds ?? new Uint8Array(ANY_KIND + 1).fill(1, ANY_KIND);
     this.lastDayOf = new Uint16Array(blockSize);
@@ -49,10 +49,10 @@ export class GapTally {
   /** Counts one block of players. `series` says which series each of them is in. */
   add(block: ActivityBlock, series: SeriesColumn): void {
     const { start, age, firstEntry, player } = block;
-    const rowOf = this.grid.place(series);
+    const rowOf = this.grid.beginBlock(series);
     const { cells } = this.grid;
     const { periods, cellOfGap } = this;
-    const [firstDay, length] = [this.days.from | 0, this.length | 0];
+    const [firstDay, dayCount] = [this.days.from | 0, this.dayCount | 0];
     const lastDayOf = this.lastDayOf.fill(0);
 
     // Visiting runs in order of age (days since the player's start) gives each player's days in date order.
@@ -60,14 +60,14 @@ export class GapTally {
       const days = age[run]! | 0;
       const mayBeNew = days < this.periodDays;
       for (let entry = firstEntry[run]! | 0, end = firstEntry[run + 1]! | 0; entry < end; entry++) {
-        const who = player[entry]!;
-        const day = start[who]! + days;
-        const lastDay = lastDayOf[who]!;
-        lastDayOf[who] = day;
-        const place = day - firstDay;
-        if (place < 0 || place >= length || lastDay === day) continue;
+        const playerIndex = player[entry]!;
+        const day = start[playerIndex]! + days;
+        const lastDay = lastDayOf[playerIndex]!;
+        lastDayOf[playerIndex] = day;
+        const dayIndex = day - firstDay;
+        if (dayIndex < 0 || dayIndex >= dayCount || lastDay === day) continue;
         const isNew = mayBeNew && lastDay === 0 && periods[day] === periods[day - days];
-        cells[(rowOf[who]! + (isNew ? NEW : cellOfGap[day - lastDay]!) + place) | 0]!++;
+        cells[(rowOf[playerIndex]! + (isNew ? NEW : cellOfGap[day - lastDay]!) + dayIndex) | 0]!++;
       }
     }
   }
@@ -76,33 +76,34 @@ export class GapTally {
    * A quicker `add` that finds no gaps, so afterwards only the number of active players on single days is correct. It
    * may be used only when activity of any kind counts.
    */
-  addDays(block: ActivityBlock, series: SeriesColumn): void {
+  addWithoutGaps(block: ActivityBlock, series: SeriesColumn): void {
     const { start, age, firstEntry, player } = block;
-    const rowOf = this.grid.place(series);
+    const rowOf = this.grid.beginBlock(series);
     const { cells } = this.grid;
-    const length = this.length | 0;
+    const dayCount = this.dayCount | 0;
     for (const run of runsOf(block, this.kinds)) {
       const shift = (age[run]! - this.days.from) | 0;
       for (let entry = firstEntry[run]! | 0, end = firstEntry[run + 1]! | 0; entry < end; entry++) {
-        const who = player[entry]!;
-        const place = start[who]! + shift;
-        if (place >= 0 && place < length) cells[(rowOf[who]! + NEW + place) | 0]!++;
+        const playerIndex = player[entry]!;
+        const dayIndex = start[playerIndex]! + shift;
+        if (dayIndex >= 0 && dayIndex < dayCount) cells[(rowOf[playerIndex]! + NEW + dayIndex) | 0]!++;
       }
     }
   }
 
   /** Returns the functions that answer queries about one series. Call it after all blocks have been added. */
-  activity(series: number): Activity {
-    const { length, longest, days } = this;
+  activity(series: number): ActivePlayerCounts {
+    const { dayCount, maxGap, days } = this;
     const counts = this.grid.row(series).slice();
     // Make the counts cumulative, so that each covers its own gap and all longer ones. New players count as the longest.
-    for (let place = 0; place < length; place++)
-      counts[longest * length + place]! += counts[NEW * length + place]!;
-    for (let cell = longest * length - 1; cell >= length; cell--) counts[cell]! += counts[cell + length]!;
+    for (let dayIndex = 0; dayIndex < dayCount; dayIndex++)
+      counts[maxGap * dayCount + dayIndex]! += counts[NEW * dayCount + dayIndex]!;
+    for (let cell = maxGap * dayCount - 1; cell >= dayCount; cell--)
+      counts[cell]! += counts[cell + dayCount]!;
 
     function sum({ from, to }: Span, gapOf: (day: Day) => number): number {
       let total = 0;
-      for (let day = from; day <= to; day++) total += counts[gapOf(day) * length + day - days.from]!;
+      for (let day = from; day <= to; day++) total += counts[gapOf(day) * dayCount + day - days.from]!;
       return total;
     }
     return {
@@ -114,7 +115,7 @@ export class GapTally {
 }
 
 /** Counts of one series' active players, over any short span of the counted days. */
-export interface Activity {
+export interface ActivePlayerCounts {
   /**
    * Counts the distinct players who were active in a span. With `absentSince`, it counts only those who were inactive
    * from that day until the span began.

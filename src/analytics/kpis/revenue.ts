@@ -19,31 +19,31 @@ export interface Payment {
 }
 
 /** A count of distinct payers. Each player's payments are adjacent, so remembering the last payer avoids repeats. */
-interface Payers {
+interface PayerCount {
   payers: number;
   lastPayer: number;
 }
 
-class CurrencyTakings extends MoneySum implements Payers {
+class CurrencyRevenue extends MoneySum implements PayerCount {
   payers = 0;
   lastPayer = -1;
 }
 
 /** The revenue in one bucket of one series: the distinct payers overall, and the total and payers in each currency. */
-export interface Takings extends Payers {
-  byCurrency: Map<string | null, CurrencyTakings>;
+export interface BucketRevenue extends PayerCount {
+  byCurrency: Map<string | null, CurrencyRevenue>;
 }
 
 /**
  * Sums payments by series (a group of a breakdown), by a bucket that the caller chooses (such as a period), and by
  * currency.
  */
-export class RevenueTally {
+export class RevenueAccumulator {
   /** The number of revenue events, in all buckets, that have no numeric amount. */
   unread = 0;
   /** The number of revenue events, in all buckets, whose amount is too large to count. */
   tooLarge = 0;
-  private readonly buckets: (Map<number, Takings> | undefined)[] = [];
+  private readonly buckets: (Map<number, BucketRevenue> | undefined)[] = [];
   /** The number of players in earlier blocks. Adding it to a player's index makes that unique across blocks. */
   private playersSeen = 0;
 
@@ -61,26 +61,26 @@ export class RevenueTally {
       this.tooLarge += payment.tooLarge;
       if (payment.amount === null) continue;
 
-      const buckets = (this.buckets[series] ??= new Map<number, Takings>());
-      let takings = buckets.get(bucket);
-      if (!takings) buckets.set(bucket, (takings = { payers: 0, lastPayer: -1, byCurrency: new Map() }));
-      let inCurrency = takings.byCurrency.get(payment.currency);
-      if (!inCurrency) takings.byCurrency.set(payment.currency, (inCurrency = new CurrencyTakings()));
+      const buckets = (this.buckets[series] ??= new Map<number, BucketRevenue>());
+      let revenue = buckets.get(bucket);
+      if (!revenue) buckets.set(bucket, (revenue = { payers: 0, lastPayer: -1, byCurrency: new Map() }));
+      let inCurrency = revenue.byCurrency.get(payment.currency);
+      if (!inCurrency) revenue.byCurrency.set(payment.currency, (inCurrency = new CurrencyRevenue()));
       inCurrency.add(payment.amount);
       if (!payment.hasPaid) continue;
-      countPayer(takings, this.playersSeen + payment.player);
+      countPayer(revenue, this.playersSeen + payment.player);
       countPayer(inCurrency, this.playersSeen + payment.player);
     }
     this.playersSeen += codes.length;
   }
 
   /** Returns one series' revenue, by bucket. */
-  of(series: number): ReadonlyMap<number, Takings> {
+  of(series: number): ReadonlyMap<number, BucketRevenue> {
     return this.buckets[series] ?? new Map();
   }
 }
 
-function countPayer(count: Payers, player: number): void {
+function countPayer(count: PayerCount, player: number): void {
   if (count.lastPayer !== player) count.payers++;
   count.lastPayer = player;
 }

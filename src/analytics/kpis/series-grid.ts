@@ -17,9 +17,9 @@ export class SeriesGrid {
   }
 
   /** Makes room for the series of a block of players. Returns, for each player, the offset of their row in `cells`. */
-  place({ codes, seriesByCode }: SeriesColumn): Int32Array {
+  beginBlock({ codes, seriesByCode }: SeriesColumn): Int32Array {
     const rows = Int32Array.from(seriesByCode, (series) => (series - LEFT_OUT) * this.width);
-    this.reach(Math.max(...rows) + this.width);
+    this.ensureCapacity(Math.max(...rows) + this.width);
     if (this.rowOf.length !== codes.length) this.rowOf = new Int32Array(codes.length);
     const { rowOf } = this;
     if (rows.length === 1) return rowOf.fill(rows[0]!);
@@ -30,11 +30,11 @@ export class SeriesGrid {
   /** Returns a view of one series' sums. */
   row(series: number): Float64Array {
     const first = (series - LEFT_OUT) * this.width;
-    this.reach(first + this.width);
+    this.ensureCapacity(first + this.width);
     return this.cells.subarray(first, first + this.width);
   }
 
-  private reach(length: number): void {
+  private ensureCapacity(length: number): void {
     if (length <= this.cells.length) return;
     const cells = new Float64Array(length);
     cells.set(this.cells);

@@ -10,7 +10,7 @@ export type SessionBlock = Int32Array;
 export const SESSION_WORDS = 3;
 
 /** Sums the number and length of sessions, by series (a group of a breakdown) and by the day on which they began. */
-export class SessionTally {
+export class SessionCounter {
   /** Each series' row has two cells for each day: the number of sessions, and their milliseconds. */
   private readonly grid: SeriesGrid;
 
@@ -19,7 +19,7 @@ export class SessionTally {
   }
 
   add(block: SessionBlock, series: SeriesColumn): void {
-    const rowOf = this.grid.place(series);
+    const rowOf = this.grid.beginBlock(series);
     const { cells } = this.grid;
     const [from, to] = [this.days.from | 0, this.days.to | 0];
     for (let at = 0; at < block.length; at += SESSION_WORDS) {
@@ -35,9 +35,9 @@ export class SessionTally {
   total(series: number, { from, to }: Span): { sessions: number; ms: number } {
     const row = this.grid.row(series);
     const total = { sessions: 0, ms: 0 };
-    for (let place = from - this.days.from; place <= to - this.days.from; place++) {
-      total.sessions += row[2 * place]!;
-      total.ms += row[2 * place + 1]!;
+    for (let dayIndex = from - this.days.from; dayIndex <= to - this.days.from; dayIndex++) {
+      total.sessions += row[2 * dayIndex]!;
+      total.ms += row[2 * dayIndex + 1]!;
     }
     return total;
   }

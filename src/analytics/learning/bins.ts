@@ -1,11 +1,11 @@
-import type { Design, Feature } from './estimator.js';
+import type { DesignMatrix, Feature } from './estimator.js';
 
 export const MAX_BINS = 256;
 /** Bin edges are computed from an evenly spaced sample of at most this many rows. */
 const SAMPLED_ROWS = 50_000;
 
 /** A feature quantised for histogram-based trees. Row `r`'s bin is `bytes[r * stride]`. */
-export interface Binned {
+export interface BinnedFeature {
   bytes: Uint8Array;
   stride: number;
   /** The number of bins. */
@@ -18,7 +18,7 @@ export interface Binned {
 }
 
 /** Bins every feature for the rows from `from` up to `to`. The edges come from all rows, so that all threads agree. */
-export function binRows({ rows, features }: Design, from = 0, to = rows): Binned[] {
+export function binRows({ rows, features }: DesignMatrix, from = 0, to = rows): BinnedFeature[] {
   return features.map((feature) => {
     const values = feature.values.subarray(from, to);
     if (feature.levels > 0)
@@ -29,12 +29,12 @@ export function binRows({ rows, features }: Design, from = 0, to = rows): Binned
 }
 
 /** Copies binned features into `into` in row-major order, so that a row's bins share a cache line. Returns views of it. */
-export function interleave(features: readonly Binned[], into: Uint8Array): Binned[] {
+export function interleave(features: readonly BinnedFeature[], into: Uint8Array): BinnedFeature[] {
   const stride = features.length;
-  return features.map((feature, place) => {
+  return features.map((feature, index) => {
     const { bytes } = feature;
-    for (let row = 0; row < bytes.length; row++) into[row * stride + place] = bytes[row]!;
-    return { ...feature, bytes: into.subarray(place), stride };
+    for (let row = 0; row < bytes.length; row++) into[row * stride + index] = bytes[row]!;
+    return { ...feature, bytes: into.subarray(index), stride };
   });
 }
 
@@ -45,18 +45,18 @@ export function interleave(features: readonly Binned[], into: Uint8Array): Binne
 function edgesOf({ values }: Feature): Float64Array {
   const step = Math.max(1, values.length / SAMPLED_ROWS);
   const sorted = new Float32Array(Math.min(values.length, SAMPLED_ROWS))
-    .map((_, place) => values[Math.floor(place * step)]!)
+    .map((_, index) => values[Math.floor(index * step)]!)
     .sort();
   const changes: number[] = [];
   for (let at = 1; at < sorted.length; at++) if (sorted[at] !== sorted[at - 1]) changes.push(at);
 
   const edges: number[] = [];
   let binStart = 0;
-  changes.forEach((at, place) => {
+  changes.forEach((at, index) => {
     const binsLeft = MAX_BINS - edges.length;
     if (
       binsLeft === 1 ||
-      (changes.length - place >= binsLeft && at - binStart < (sorted.length - binStart) / binsLeft)
+      (changes.length - index >= binsLeft && at - binStart < (sorted.length - binStart) / binsLeft)
     )
       return;
     edges.push(Number((sorted[at - 1]! / 2 + sorted[at]! / 2).toPrecision(9)));

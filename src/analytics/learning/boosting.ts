@@ -1,13 +1,13 @@
 import { binRows, MAX_BINS } from './bins.js';
-import { fromScores, outputsOf, sigmoid, softmax, type Estimator } from './estimator.js';
+import { scoresToPredictions, outputCount, sigmoid, softmax, type Estimator } from './estimator.js';
 import { gradientRows, type GradientRows } from './gradient-histogram.js';
 import type { Target } from './table.js';
-import { shareOf, type Team } from './team.js';
+import { rangeForThread, type Team } from './team.js';
 import {
-  addLeaves,
+  addTreePredictions,
   betterSplit,
-  leafValue,
-  rightOf,
+  roundLeafValue,
+  rightSums,
   TreeBuilder,
   type Split,
   type SplitRule,
@@ -34,8 +34,8 @@ const RULES: Record<'number' | 'class', SplitRule> = {
  * Adding and subtracting this constant rounds a value to a multiple of 2^-24. Sums of such values are exact, so a model
  * doesn't depend on how the rows are divided among threads.
  */
-const ROUNDER = 1.5 * 2 ** 28;
-const onGrid = (value: number): number => value + ROUNDER - ROUNDER;
+const ROUNDING_CONSTANT = 1.5 * 2 ** 28;
+const roundForExactSum = (value: number): number => value + ROUNDING_CONSTANT - ROUNDING_CONSTANT;
 
 /**
  * Histogram-based gradient boosting with Newton steps and early stopping. Each thread of the team takes a range of the
@@ -45,12 +45,12 @@ export const boosting: Estimator<'depth' | 'learningRate' | 'maxRounds', Boosted
   grid: { depth: [3, 6], learningRate: [0.1], maxRounds: [300] },
 
   fit(examples, { depth, learningRate, maxRounds }, _seed, team) {
-    const [from, to] = shareOf(examples.rows, team);
+    const [from, to] = rangeForThread(examples.rows, team);
     const { classes, values } = examples.target;
     const base = baseScores(examples.target);
-    const state = new Fit({ classes, values: values.subarray(from, to) }, from, base);
+    const state = new BoostingState({ classes, values: values.subarray(from, to) }, from, base);
     const rows = gradientRows(binRows(examples, from, to), to - from);
-    const grower = new Grower(
+    const grower = new BoostedTreeGrower(
       rows,
       { depth, learningRate, ...RULES[classes === 0 ? 'number' : 'class'] },
       team,
@@ -59,12 +59,12 @@ export const boosting: Estimator<'depth' | 'learningRate' | 'maxRounds', Boosted
     const trees: Tree[] = [];
     let best = { loss: Infinity, round: 0 };
     for (let round = 0; ; round++) {
-      const loss = Float64Array.of(state.update());
+      const loss = Float64Array.of(state.beginRound());
       team.sum(loss);
       if (loss[0]! < best.loss) best = { loss: loss[0]!, round };
       if (round === maxRounds || round - best.round === PATIENCE) break;
       for (let output = 0; output < base.length; output++) {
-        state.writeSteps(output, rows.steps);
+        state.writeGradients(output, rows.gradients);
         trees.push(grower.grow(state.scoresOf(output)));
       }
     }
@@ -76,9 +76,9 @@ export const boosting: Estimator<'depth' | 'learningRate' | 'maxRounds', Boosted
   predict({ base, trees }, design, classes) {
     const outputs = base.length;
     const scores = new Float64Array(design.rows * outputs).map((_, at) => base[at % outputs]!);
-    for (const [place, tree] of trees.entries())
-      addLeaves(tree, design, scores, { outputs, first: place % outputs, width: 1 });
-    return fromScores(scores, classes);
+    for (const [index, tree] of trees.entries())
+      addTreePredictions(tree, design, scores, { outputs, first: index % outputs, width: 1 });
+    return scoresToPredictions(scores, classes);
   },
 };
 
@@ -93,7 +93,7 @@ function baseScores({ classes, values }: Target): number[] {
 }
 
 /** The current scores of one thread's rows during boosting, from which it computes losses and gradients. */
-class Fit {
+class BoostingState {
   private readonly rows: number;
   /** The raw scores. That of an output and a row is at `output * rows + row`. */
   private readonly scores: Float64Array;
@@ -107,7 +107,7 @@ class Fit {
     base: number[],
   ) {
     const rows = (this.rows = target.values.length);
-    this.scores = new Float64Array(rows * outputsOf(target.classes));
+    this.scores = new Float64Array(rows * outputCount(target.classes));
     for (const [output, score] of base.entries()) this.scoresOf(output).fill(score);
     this.probabilities = new Float64Array(target.classes > 2 ? this.scores.length : 0);
     this.firstHeldOut = HELD_OUT_EVERY - 1 - (firstRow % HELD_OUT_EVERY);
@@ -118,7 +118,7 @@ class Fit {
   }
 
   /** Begins a round: updates the class probabilities, and returns the summed loss of the held-out rows. */
-  update(): number {
+  beginRound(): number {
     const { rows, scores, probabilities } = this;
     const { classes, values } = this.target;
     if (classes > 2) {
@@ -128,9 +128,9 @@ class Fit {
     let loss = 0;
     for (let row = this.firstHeldOut; row < rows; row += HELD_OUT_EVERY) {
       const truth = values[row]!;
-      if (classes === 0) loss += onGrid((truth - scores[row]!) ** 2);
+      if (classes === 0) loss += roundForExactSum((truth - scores[row]!) ** 2);
       else
-        loss -= onGrid(
+        loss -= roundForExactSum(
           Math.log(
             classes === 2 ? sigmoid((2 * truth - 1) * scores[row]!) : probabilities[truth * rows + row]!,
           ),
@@ -143,28 +143,30 @@ class Fit {
    * Writes each row's negative gradient and hessian for one output, interleaved. Both are 0 for held-out rows, which
    * still pass down each tree so that their scores stay current.
    */
-  writeSteps(output: number, steps: Float64Array): void {
+  writeGradients(output: number, gradients: Float64Array): void {
     const { rows, scores, probabilities } = this;
     const { classes, values } = this.target;
     for (let row = 0; row < rows; row++) {
-      const guess =
+      const prediction =
         classes === 0
           ? scores[row]!
           : classes === 2
             ? sigmoid(scores[row]!)
             : probabilities[output * rows + row]!;
-      steps[2 * row] = onGrid((classes > 2 ? Number(values[row] === output) : values[row]!) - guess);
-      steps[2 * row + 1] = classes === 0 ? 1 : onGrid(guess * (1 - guess) + 1e-7);
+      gradients[2 * row] = roundForExactSum(
+        (classes > 2 ? Number(values[row] === output) : values[row]!) - prediction,
+      );
+      gradients[2 * row + 1] = classes === 0 ? 1 : roundForExactSum(prediction * (1 - prediction) + 1e-7);
     }
     for (let row = this.firstHeldOut; row < rows; row += HELD_OUT_EVERY)
-      steps[2 * row] = steps[2 * row + 1] = 0;
+      gradients[2 * row] = gradients[2 * row + 1] = 0;
   }
 }
 
 /** Grows the boosted trees depth-first, from histograms of gradients and hessians. */
-class Grower {
+class BoostedTreeGrower {
   /** Scratch space for partitioning rows. */
-  private readonly spare: Int32Array;
+  private readonly scratch: Int32Array;
   /** A reusable histogram for each depth of the tree. */
   private readonly histograms: Float64Array[];
 
@@ -173,7 +175,7 @@ class Grower {
     private readonly settings: SplitRule & { depth: number; learningRate: number },
     private readonly team: Team,
   ) {
-    this.spare = new Int32Array(rows.order.length);
+    this.scratch = new Int32Array(rows.order.length);
     this.histograms = Array.from(
       { length: settings.depth },
       () => new Float64Array(rows.features.length * MAX_BINS * 2),
@@ -185,7 +187,7 @@ class Grower {
     const { settings } = this;
     const { features, order } = this.rows;
     for (let row = 0; row < order.length; row++) order[row] = row;
-    const builder = new TreeBuilder(features, order, this.spare);
+    const builder = new TreeBuilder(features, order, this.scratch);
 
     const addNode = (
       from: number,
@@ -201,7 +203,7 @@ class Grower {
           undefined,
         );
       if (!split) {
-        const value = leafValue((settings.learningRate * sums[0]!) / (sums[1]! + settings.damping));
+        const value = roundLeafValue((settings.learningRate * sums[0]!) / (sums[1]! + settings.damping));
         builder.addLeaf([value]);
         addToScores(scores, order.subarray(from, to), value);
         return;
@@ -211,8 +213,8 @@ class Grower {
       const isLeftLighter = 2 * split.left[1]! <= sums[1]!;
       const lighter = this.histograms[depth + 1];
       if (lighter) {
-        if (isLeftLighter) this.count(lighter, from, middle);
-        else this.count(lighter, middle, to);
+        if (isLeftLighter) this.buildHistogram(lighter, from, middle);
+        else this.buildHistogram(lighter, middle, to);
         subtract(histogram, lighter);
         // The left subtree is built first and overwrites the deeper buffers, so the right child's histogram must wait in
         // the parent's buffer.
@@ -221,11 +223,11 @@ class Grower {
       const endLeft = builder.addSplit(split);
       addNode(from, middle, split.left, depth + 1, lighter);
       endLeft();
-      addNode(middle, to, rightOf(sums, split), depth + 1, lighter && histogram);
+      addNode(middle, to, rightSums(sums, split), depth + 1, lighter && histogram);
     };
 
     const root = this.histograms[0]!;
-    this.count(root, 0, order.length);
+    this.buildHistogram(root, 0, order.length);
     const total = new Float64Array(2);
     for (let at = 0; at < 2 * MAX_BINS; at++) total[at % 2]! += root[at]!;
     addNode(0, order.length, total, 0, root);
@@ -233,7 +235,7 @@ class Grower {
   }
 
   /** Builds the histogram of a node's rows, summed over all threads. */
-  private count(histogram: Float64Array, from: number, to: number): void {
+  private buildHistogram(histogram: Float64Array, from: number, to: number): void {
     this.rows.fillHistogram(histogram, from, to);
     this.team.sum(histogram);
   }
@@ -248,7 +250,7 @@ function subtract(from: Float64Array, part: Float64Array): void {
 }
 
 function swap(a: Float64Array, b: Float64Array): void {
-  const held = a.slice();
+  const copy = a.slice();
   a.set(b);
-  b.set(held);
+  b.set(copy);
 }

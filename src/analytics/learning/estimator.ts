@@ -9,13 +9,13 @@ export interface Feature {
 }
 
 /** The encoded features of some rows, stored by column. */
-export interface Design {
+export interface DesignMatrix {
   rows: number;
   features: Feature[];
 }
 
 /** Training examples: encoded features and their target. A numeric target is standardised to mean 0 and deviation 1. */
-export interface Examples extends Design {
+export interface Examples extends DesignMatrix {
   target: Target;
 }
 
@@ -31,23 +31,23 @@ export interface Estimator<Setting extends string, Model> {
   /** Combines the results of the threads' `fit` calls, given in rank order, into one model. */
   merge(parts: Model[]): Model;
   /** Predicts every row. `classes` is the number of classes, or 0 for regression. */
-  predict(model: Model, design: Design, classes: number): Predictions;
+  predict(model: Model, design: DesignMatrix, classes: number): Predictions;
 }
 
 /** Returns how many raw scores a model gives each row: one per class, but only one for regression or two classes. */
-export function outputsOf(classes: number): number {
+export function outputCount(classes: number): number {
   return classes > 2 ? classes : 1;
 }
 
 /** Converts raw scores to predictions, by sigmoid or softmax, or unchanged for regression. It may overwrite `scores`. */
-export function fromScores(scores: Float64Array, classes: number): Predictions {
-  if (classes === 2) return bothClasses(scores.map(sigmoid));
+export function scoresToPredictions(scores: Float64Array, classes: number): Predictions {
+  if (classes === 2) return binaryPredictions(scores.map(sigmoid));
   if (classes > 2) for (let at = 0; at < scores.length; at += classes) softmax(scores, at, classes, 1);
   return scores;
 }
 
 /** Expands each row's probability of the second class into the probabilities of both classes. */
-export function bothClasses(second: Float64Array): Predictions {
+export function binaryPredictions(second: Float64Array): Predictions {
   const both = new Float64Array(2 * second.length);
   for (let row = 0; row < second.length; row++) both[2 * row] = 1 - (both[2 * row + 1] = second[row]!);
   return both;

@@ -1,14 +1,14 @@
 import { shuffled } from '../matrix.js';
 import { Random } from '../random.js';
-import { binRows, interleave, MAX_BINS, type Binned } from './bins.js';
-import { bothClasses, outputsOf, type Estimator } from './estimator.js';
+import { binRows, interleave, MAX_BINS, type BinnedFeature } from './bins.js';
+import { binaryPredictions, outputCount, type Estimator } from './estimator.js';
 import type { Target } from './table.js';
-import { shareOf } from './team.js';
+import { rangeForThread } from './team.js';
 import {
-  addLeaves,
+  addTreePredictions,
   betterSplit,
-  leafValue,
-  rightOf,
+  roundLeafValue,
+  rightSums,
   TreeBuilder,
   type Split,
   type SplitRule,
@@ -35,10 +35,10 @@ export const forest: Estimator<'trees' | 'minLeafRows' | 'featureShare', ForestM
 
   fit(examples, { trees, minLeafRows, featureShare }, seed, team) {
     const { rows, features, target } = examples;
-    const minWeight = Math.max(minLeafRows, (rows * outputsOf(target.classes)) / MAX_LEAF_VALUES);
+    const minWeight = Math.max(minLeafRows, (rows * outputCount(target.classes)) / MAX_LEAF_VALUES);
     const tried = Math.max(1, Math.round(featureShare * features.length));
-    const grower = new Grower(binRows(examples), target, tried, { damping: 0, minWeight });
-    const [from, to] = shareOf(trees, team);
+    const grower = new ForestTreeGrower(binRows(examples), target, tried, { damping: 0, minWeight });
+    const [from, to] = rangeForThread(trees, team);
     return {
       trees: Array.from({ length: to - from }, (_, tree) => grower.grow(new Random(seed, from + tree))),
     };
@@ -47,21 +47,21 @@ export const forest: Estimator<'trees' | 'minLeafRows' | 'featureShare', ForestM
   merge: (parts) => ({ trees: parts.flatMap(({ trees }) => trees) }),
 
   predict({ trees }, design, classes) {
-    const outputs = outputsOf(classes);
+    const outputs = outputCount(classes);
     const sums = new Float64Array(design.rows * outputs);
-    for (const tree of trees) addLeaves(tree, design, sums, { outputs, first: 0, width: outputs });
+    for (const tree of trees) addTreePredictions(tree, design, sums, { outputs, first: 0, width: outputs });
     const means = sums.map((sum) => sum / trees.length);
-    return classes === 2 ? bothClasses(means) : means;
+    return classes === 2 ? binaryPredictions(means) : means;
   },
 };
 
 /** Grows a forest's trees one at a time, reusing its buffers. */
-class Grower {
+class ForestTreeGrower {
   /** The number of sums in a histogram bin: one for each output, and then the rows' weight. */
   private readonly width: number;
   /** Every row's bin of every feature, in row-major order. */
   private readonly bins: Uint8Array;
-  private readonly features: readonly Binned[];
+  private readonly features: readonly BinnedFeature[];
   /** For each row, how many times the bootstrap drew it, which is its weight. */
   private readonly draws: Uint8Array;
   /** For each row, the output that it adds to: its class if there are more than two, and otherwise 0. */
@@ -70,24 +70,24 @@ class Grower {
   private readonly amount: Float32Array;
   /** The indexes of the drawn rows. Each tree node owns a contiguous range of them. */
   private readonly order: Int32Array;
-  private readonly spare: Int32Array;
+  private readonly scratch: Int32Array;
   private readonly histogram: Float64Array;
 
   constructor(
-    features: readonly Binned[],
+    features: readonly BinnedFeature[],
     { classes, values }: Target,
     private readonly featuresTried: number,
     private readonly rule: SplitRule,
   ) {
     const rows = values.length;
-    this.width = outputsOf(classes) + 1;
+    this.width = outputCount(classes) + 1;
     this.bins = new Uint8Array(rows * features.length);
     // Partitioning reads the interleaved bins too, since building the histogram has just brought them into the cache.
     this.features = interleave(features, this.bins);
     this.draws = new Uint8Array(rows);
     this.output = classes > 2 ? new Uint8Array(values) : new Uint8Array(rows);
     this.amount = classes > 2 ? new Float32Array(rows).fill(1) : new Float32Array(values);
-    [this.order, this.spare] = [new Int32Array(rows), new Int32Array(rows)];
+    [this.order, this.scratch] = [new Int32Array(rows), new Int32Array(rows)];
     this.histogram = new Float64Array(features.length * MAX_BINS * this.width);
   }
 
@@ -104,18 +104,18 @@ class Grower {
       total[output[row]!]! += draws[row]! * amount[row]!;
     }
 
-    const builder = new TreeBuilder(this.features, order, this.spare);
+    const builder = new TreeBuilder(this.features, order, this.scratch);
     const addNode = (from: number, to: number, sums: Float64Array, depth: number): void => {
       const split = depth < MAX_DEPTH ? this.findSplit(from, to, sums, random) : undefined;
       if (!split) {
-        builder.addLeaf(Array.from(sums.subarray(0, -1), (sum) => leafValue(sum / sums.at(-1)!)));
+        builder.addLeaf(Array.from(sums.subarray(0, -1), (sum) => roundLeafValue(sum / sums.at(-1)!)));
         return;
       }
       const middle = builder.partition(split, from, to);
       const endLeft = builder.addSplit(split);
       addNode(from, middle, split.left, depth + 1);
       endLeft();
-      addNode(middle, to, rightOf(sums, split), depth + 1);
+      addNode(middle, to, rightSums(sums, split), depth + 1);
     };
     addNode(0, drawn, total, 0);
     return builder.tree;
@@ -129,7 +129,7 @@ class Grower {
     let best: Split | undefined;
     for (let first = 0; !best && first < candidates.length; first += this.featuresTried) {
       const tried = candidates.subarray(first, first + this.featuresTried);
-      this.count(tried, from, to);
+      this.buildHistogram(tried, from, to);
       for (const feature of tried)
         best = betterSplit(this.histogram, feature, features[feature]!, total, this.rule, best);
     }
@@ -146,7 +146,7 @@ class Grower {
   }
 
   /** Builds a node's histogram for the features in `tried`, at `(feature * MAX_BINS + bin) * width`. */
-  private count(tried: Uint32Array, from: number, to: number): void {
+  private buildHistogram(tried: Uint32Array, from: number, to: number): void {
     const { histogram, order, draws, output, amount, width, bins, features } = this;
     for (const feature of tried)
       histogram.fill(0, feature * MAX_BINS * width, (feature * MAX_BINS + features[feature]!.bins) * width);
@@ -155,8 +155,8 @@ class Grower {
       const weight = draws[row]!;
       const sum = output[row]!;
       const added = weight * amount[row]!;
-      for (let place = 0, start = Math.imul(row, features.length); place < tried.length; place++) {
-        const feature = tried[place]! | 0;
+      for (let index = 0, start = Math.imul(row, features.length); index < tried.length; index++) {
+        const feature = tried[index]! | 0;
         const cell = Math.imul((feature << 8) | bins[(start + feature) | 0]!, width);
         histogram[(cell + sum) | 0]! += added;
         histogram[(cell + width - 1) | 0]! += weight;

@@ -1,11 +1,11 @@
-import { interleave, MAX_BINS, type Binned } from './bins.js';
+import { interleave, MAX_BINS, type BinnedFeature } from './bins.js';
 
 /** The training rows of boosting, laid out so that a tree node's histogram is quick to build. */
 export interface GradientRows {
   /** The binned features, each in an array of its own, which fits the cache when a split partitions rows by it. */
-  features: readonly Binned[];
+  features: readonly BinnedFeature[];
   /** Row `r`'s negative gradient at `2 * r`, and its hessian at `2 * r + 1`. */
-  steps: Float64Array;
+  gradients: Float64Array;
   /** The row indexes, arranged so that each tree node owns a contiguous range of them. */
   order: Int32Array;
   /**
@@ -15,16 +15,16 @@ export interface GradientRows {
   fillHistogram: (histogram: Float64Array, from: number, to: number) => void;
 }
 
-export function gradientRows(features: readonly Binned[], rows: number): GradientRows {
+export function gradientRows(features: readonly BinnedFeature[], rows: number): GradientRows {
   const bins = new Uint8Array(rows * features.length);
   interleave(features, bins);
-  const [steps, order] = [new Float64Array(2 * rows), new Int32Array(rows)];
+  const [gradients, order] = [new Float64Array(2 * rows), new Int32Array(rows)];
   return {
     features,
-    steps,
+    gradients,
     order,
     fillHistogram(histogram, from, to) {
-      addToHistogram(histogram.fill(0), order.subarray(from, to), steps, bins, features.length);
+      addToHistogram(histogram.fill(0), order.subarray(from, to), gradients, bins, features.length);
     },
   };
 }
@@ -36,14 +36,14 @@ export function gradientRows(features: readonly Binned[], rows: number): Gradien
 function addToHistogram(
   histogram: Float64Array,
   rows: Int32Array,
-  steps: Float64Array,
+  gradients: Float64Array,
   bins: Uint8Array,
   featureCount: number,
 ): void {
   for (let at = 0; at < rows.length; at++) {
     const row = rows[at]!;
-    const gradient = steps[2 * row]!;
-    const hessian = steps[2 * row + 1]!;
+    const gradient = gradients[2 * row]!;
+    const hessian = gradients[2 * row + 1]!;
     for (let feature = 0, start = Math.imul(row, featureCount); feature < featureCount; feature++) {
       const cell = (Math.imul(feature, MAX_BINS) | bins[(start + feature) | 0]!) << 1;
       histogram[cell]! += gradient;

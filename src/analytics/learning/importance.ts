@@ -1,9 +1,9 @@
 import { shuffled } from '../matrix.js';
 import { mean } from '../moments.js';
 import { Random } from '../random.js';
-import { encode } from './coding.js';
+import { encode } from './encoding.js';
 import { lossesOf } from './metrics.js';
-import { predictDesign, type Pipeline } from './pipeline.js';
+import { predictEncoded, type Pipeline } from './pipeline.js';
 import { targetOf, type Table } from './table.js';
 
 /** For each listed feature index, returns the fraction by which the loss on `rows` rises when that feature is shuffled. */
@@ -22,15 +22,15 @@ export function permutationImportance(task: {
   );
   const target = targetOf(table.target, rows);
   const lossWith = (features: typeof design.features): number =>
-    mean(lossesOf(target, predictDesign(pipeline, { ...design, features })));
-  const usual = lossWith(design.features);
+    mean(lossesOf(target, predictEncoded(pipeline, { ...design, features })));
+  const baselineLoss = lossWith(design.features);
   const order = shuffled(rows.length, new Random(task.seed, -3));
 
-  return task.features.map((place) => {
-    const { values, levels } = design.features[place]!;
+  return task.features.map((featureIndex) => {
+    const { values, levels } = design.features[featureIndex]!;
     const loss = lossWith(
-      design.features.with(place, { levels, values: values.map((_, row) => values[order[row]!]!) }),
+      design.features.with(featureIndex, { levels, values: values.map((_, row) => values[order[row]!]!) }),
     );
-    return (loss - usual) / Math.max(usual, 1e-12);
+    return (loss - baselineLoss) / Math.max(baselineLoss, 1e-12);
   });
 }

@@ -4,16 +4,16 @@ import { Random } from '../random.js';
 import { targetOf, type TableColumn, type Target } from './table.js';
 
 /** A pattern among fewer rows than this is not taken as a sign of a leak. */
-const FEW_ROWS = 8;
+const MIN_PATTERN_ROWS = 8;
 /** With more distinct values than this, only a feature's missing value is checked for implying a class. */
 const MAX_FLAG_VALUES = 10;
 /** A value that implies a class is reported only if at least this fraction of the rows have it. */
-const LEAST_SURE_SHARE = 0.02;
+const MIN_CERTAIN_FRACTION = 0.02;
 /** It is also reported only if the probability that those rows share a class by chance is below this. */
-const LUCK = 1e-9;
+const MAX_CHANCE_PROBABILITY = 1e-9;
 
 /** How much one feature reveals about the target by itself. It is used to detect target leakage before training. */
-export interface Evidence {
+export interface LeakStatistics {
   isConstant: boolean;
   /** The fraction of a trivial prediction's error that knowing the feature removes. It can be negative. */
   strength: number;
@@ -27,19 +27,19 @@ export interface Evidence {
 }
 
 /** Computes one feature's leak statistics over the listed rows. */
-export function weighEvidence(
+export function leakStatisticsOf(
   { isCategory, values: column }: TableColumn,
-  whole: Target,
+  fullTarget: Target,
   rows: Uint32Array,
-): Evidence {
+): LeakStatistics {
   const values = Float64Array.from(rows, (row) => column[row]!);
-  const target = targetOf(whole, rows);
+  const target = targetOf(fullTarget, rows);
   const byValue = groupRows(values);
   return {
     isConstant: byValue.size - Number(byValue.has(NaN)) < 2,
     strength: strengthOf(values, target),
     isRecoding: byValue.size > 1 && isRecoding(values, isCategory, target),
-    certainty: certaintyOf(
+    certainty: findValueImplyingClass(
       byValue.size <= MAX_FLAG_VALUES ? byValue : new Map([[NaN, byValue.get(NaN) ?? []]]),
       target,
     ),
@@ -68,21 +68,21 @@ function ranksOf(values: Float64Array): Float64Array {
 function strengthOf(feature: Float64Array, { classes, values }: Target): number {
   const [ranks, truths] = [ranksOf(feature), classes === 0 ? ranksOf(values) : values];
   const order = [...shuffled(values.length, new Random(0))].sort((a, b) => ranks[a]! - ranks[b]!);
-  const steps = order.slice(1).map((row, place) => truths[row]! - truths[order[place]!]!);
+  const differences = order.slice(1).map((row, index) => truths[row]! - truths[order[index]!]!);
   const explained = (betweenNeighbours: number, betweenAny: number): number =>
-    betweenAny > 0 ? 1 - betweenNeighbours / steps.length / betweenAny : 0;
+    betweenAny > 0 ? 1 - betweenNeighbours / differences.length / betweenAny : 0;
   if (classes === 0)
     return explained(
-      steps.reduce((sum, step) => sum + step ** 2, 0),
+      differences.reduce((sum, step) => sum + step ** 2, 0),
       2 * variance(truths),
     );
 
   const sizes = [...groupRows(truths).values()].map(({ length }) => length);
   // Even a perfect predictor changes class once at each border between classes. Those changes are discounted, because
   // for a rare class they would be a large part of all changes.
-  const borders = Math.max(0, sizes.filter((size) => size >= FEW_ROWS).length - 1);
+  const borders = Math.max(0, sizes.filter((size) => size >= MIN_PATTERN_ROWS).length - 1);
   return explained(
-    steps.filter((step) => step !== 0).length - borders,
+    differences.filter((step) => step !== 0).length - borders,
     sizes.reduce((chance, size) => chance - (size / truths.length) ** 2, 1),
   );
 }
@@ -97,29 +97,35 @@ function isRecoding(values: Float64Array, isCategory: boolean, { classes, values
     .sort((a, b) => truths[a]! - truths[b]!);
   const seen = new Set([values[order[0]!]]);
   const directions = new Set<number>();
-  for (let place = 1; place < order.length; place++) {
-    const [before, row] = [order[place - 1]!, order[place]!];
+  for (let index = 1; index < order.length; index++) {
+    const [before, row] = [order[index - 1]!, order[index]!];
     if (values[row] === values[before]) continue;
     if (truths[row] === truths[before] || (classes === 0 && seen.has(values[row]))) return false;
     seen.add(values[row]);
     directions.add(Math.sign(values[row]! - values[before]!));
   }
   const isOrderly =
-    classes > 0 || (isCategory ? seen.size <= order.length / FEW_ROWS : directions.size === 1);
-  const commonest = Math.max(
+    classes > 0 || (isCategory ? seen.size <= order.length / MIN_PATTERN_ROWS : directions.size === 1);
+  const modeCount = Math.max(
     ...[...groupRows(values)].map(([value, rows]) => (Number.isNaN(value) ? 0 : rows.length)),
   );
-  return isOrderly && order.length - commonest >= FEW_ROWS;
+  return isOrderly && order.length - modeCount >= MIN_PATTERN_ROWS;
 }
 
 /** Finds a feature value whose rows all have one class, and are too many for that to be chance. Null for regression. */
-function certaintyOf(groups: Map<number, number[]>, { classes, values }: Target): Evidence['certainty'] {
+function findValueImplyingClass(
+  groups: Map<number, number[]>,
+  { classes, values }: Target,
+): LeakStatistics['certainty'] {
   if (classes === 0) return null;
   for (const [value, rows] of groups) {
     const label = values[rows[0] ?? 0]!;
     const share = rows.length / values.length;
-    if (share < LEAST_SURE_SHARE || rows.some((row) => values[row] !== label)) continue;
-    if ((values.filter((each) => each === label).length / values.length) ** rows.length < LUCK)
+    if (share < MIN_CERTAIN_FRACTION || rows.some((row) => values[row] !== label)) continue;
+    if (
+      (values.filter((each) => each === label).length / values.length) ** rows.length <
+      MAX_CHANCE_PROBABILITY
+    )
       return { value, label, share };
   }
   return null;

@@ -8,7 +8,7 @@ export const BLOCK_ROWS = 1024;
  * The matrix X of a linear model, without building its one-hot columns. Its columns are called terms: term 0 is the
  * intercept, and then each numeric feature has one term, and each categorical feature has one per level.
  */
-export class Terms {
+export class LinearTerms {
   /** The number of terms. */
   readonly count: number;
   private readonly numbers: Float32Array[] = [];
@@ -34,9 +34,9 @@ export class Terms {
     scores.fill(weights[0]!);
     // Handling four columns in each pass, here and in `addProducts`, halves the time.
     for (let first = 0; first < numbers.length; first += 4) {
-      const [a, b, c, d] = this.fourNumbers(first);
-      const weight = (place: number): number =>
-        first + place < numbers.length ? weights[numberTerms[first + place]!]! : 0;
+      const [a, b, c, d] = this.fourColumns(first);
+      const weight = (index: number): number =>
+        first + index < numbers.length ? weights[numberTerms[first + index]!]! : 0;
       addWeighted(scores, from, a, b, c, d, weight(0), weight(1), weight(2), weight(3));
     }
     for (const { values, term } of this.categories)
@@ -51,10 +51,10 @@ export class Terms {
     for (let row = 0; row < length; row++) total += factors[row]!;
     sums[0]! += total;
     for (let first = 0; first < numbers.length; first += 4) {
-      const [a, b, c, d] = this.fourNumbers(first);
+      const [a, b, c, d] = this.fourColumns(first);
       const products = fourProducts(factors, from, a, b, c, d);
-      for (let place = 0; place < 4 && first + place < numbers.length; place++)
-        sums[numberTerms[first + place]!]! += products[place]!;
+      for (let index = 0; index < 4 && first + index < numbers.length; index++)
+        sums[numberTerms[first + index]!]! += products[index]!;
     }
     this.addByLevel(factors, from, sums);
   }
@@ -75,13 +75,13 @@ export class Terms {
     for (let first = from; first < to && categories.length > 0; first += BLOCK_ROWS) {
       const end = Math.min(to, first + BLOCK_ROWS);
       const factors = buffer.subarray(0, end - first);
-      columns.forEach((values, place) => {
+      columns.forEach((values, index) => {
         if (values === 1) factors.fill(1);
         else factors.set(values.subarray(first, end));
-        this.addByLevel(factors, first, rows[place]!);
+        this.addByLevel(factors, first, rows[index]!);
       });
-      categories.forEach((a, place) => {
-        for (const b of categories.slice(place))
+      categories.forEach((a, index) => {
+        for (const b of categories.slice(index))
           for (let row = first; row < end; row++)
             gram[(a.term + (a.values[row]! | 0)) * size + b.term + (b.values[row]! | 0)]!++;
       });
@@ -99,9 +99,9 @@ export class Terms {
   }
 
   /** Returns four numeric columns from index `first`. If there are too few, the last column is repeated. */
-  private fourNumbers(first: number): [Float32Array, Float32Array, Float32Array, Float32Array] {
-    const at = (place: number): Float32Array =>
-      this.numbers[Math.min(first + place, this.numbers.length - 1)]!;
+  private fourColumns(first: number): [Float32Array, Float32Array, Float32Array, Float32Array] {
+    const at = (index: number): Float32Array =>
+      this.numbers[Math.min(first + index, this.numbers.length - 1)]!;
     return [at(0), at(1), at(2), at(3)];
   }
 }

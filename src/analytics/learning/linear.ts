@@ -1,7 +1,7 @@
-import { fromScores, outputsOf, softmax, type Estimator, type Examples } from './estimator.js';
-import { BLOCK_ROWS, Terms } from './linear-terms.js';
+import { scoresToPredictions, outputCount, softmax, type Estimator, type Examples } from './estimator.js';
+import { BLOCK_ROWS, LinearTerms } from './linear-terms.js';
 import { dot, minimise, type Objective } from './minimise.js';
-import { shareOf, type Team } from './team.js';
+import { rangeForThread, type Team } from './team.js';
 
 export interface LinearModel {
   /** For each output, the weight of each term: the intercept, then each numeric feature or category level in order. */
@@ -26,18 +26,18 @@ export const linear: Estimator<'strength' | 'l1Ratio', LinearModel> = {
 
   fit(examples, { strength, l1Ratio }, _seed, team) {
     const { classes } = examples.target;
-    const terms = new Terms(examples.features);
+    const terms = new LinearTerms(examples.features);
     const loss = (classes === 0 ? squaredLoss : logLoss)(examples, terms, team);
-    const start = new Float64Array(outputsOf(classes) * terms.count);
-    const penalty = (share: number): Float64Array =>
-      start.map((_, at) => (at % terms.count === 0 ? 0 : strength * share));
+    const start = new Float64Array(outputCount(classes) * terms.count);
+    const penalty = (fraction: number): Float64Array =>
+      start.map((_, at) => (at % terms.count === 0 ? 0 : strength * fraction));
     const l2 = penalty(1 - l1Ratio);
 
     const penalised: Objective = (weights, gradient) => {
       const value = loss(weights, gradient);
-      const pull = weights.map((weight, at) => weight * l2[at]!);
-      pull.forEach((each, at) => (gradient[at]! += each));
-      return value + dot(pull, weights) / 2;
+      const l2Gradient = weights.map((weight, at) => weight * l2[at]!);
+      l2Gradient.forEach((each, at) => (gradient[at]! += each));
+      return value + dot(l2Gradient, weights) / 2;
     };
     const found = minimise(
       penalised,
@@ -45,29 +45,29 @@ export const linear: Estimator<'strength' | 'l1Ratio', LinearModel> = {
       penalty(l1Ratio),
       PRECISION[classes === 0 ? 'squares' : 'logistic'],
     );
-    return { weights: pieces(found, terms.count).map((weights) => [...weights]) };
+    return { weights: chunks(found, terms.count).map((weights) => [...weights]) };
   },
 
   merge: ([first]) => first!,
 
   predict({ weights }, { rows, features }, classes) {
-    const terms = new Terms(features);
+    const terms = new LinearTerms(features);
     const scores = new Float64Array(rows * weights.length);
-    const ofOutput = new Float64Array(rows);
+    const outputScores = new Float64Array(rows);
     weights.forEach((each, output) => {
-      terms.score(Float64Array.from(each), 0, ofOutput);
-      for (let row = 0; row < rows; row++) scores[row * weights.length + output] = ofOutput[row]!;
+      terms.score(Float64Array.from(each), 0, outputScores);
+      for (let row = 0; row < rows; row++) scores[row * weights.length + output] = outputScores[row]!;
     });
-    return fromScores(scores, classes);
+    return scoresToPredictions(scores, classes);
   },
 };
 
 /** Builds the least-squares objective from the Gram matrix. Its value is half the mean squared error, less a constant. */
-function squaredLoss({ rows, target }: Examples, terms: Terms, team: Team): Objective {
-  const gram = terms.gram(target.values, ...shareOf(rows, team));
+function squaredLoss({ rows, target }: Examples, terms: LinearTerms, team: Team): Objective {
+  const gram = terms.gram(target.values, ...rangeForThread(rows, team));
   team.sum(gram);
 
-  const gramRows = pieces(gram, terms.count + 1).map((row) => row.subarray(0, terms.count));
+  const gramRows = chunks(gram, terms.count + 1).map((row) => row.subarray(0, terms.count));
   const withTarget = gramRows.pop()!;
   return (weights, gradient) => {
     gramRows.forEach((row, term) => (gradient[term] = (dot(row, weights) - withTarget[term]!) / rows));
@@ -76,21 +76,22 @@ function squaredLoss({ rows, target }: Examples, terms: Terms, team: Team): Obje
 }
 
 /** Builds the objective of logistic regression: the mean log loss. Each thread of the team evaluates its own rows. */
-function logLoss({ rows, target: { classes, values } }: Examples, terms: Terms, team: Team): Objective {
-  const [from, to] = shareOf(rows, team);
-  const block = new Float64Array(outputsOf(classes) * BLOCK_ROWS);
+function logLoss({ rows, target: { classes, values } }: Examples, terms: LinearTerms, team: Team): Objective {
+  const [from, to] = rangeForThread(rows, team);
+  const block = new Float64Array(outputCount(classes) * BLOCK_ROWS);
 
   return (weights, gradient) => {
     // The loss goes in an extra last element after the gradient, so that one sum across the threads covers both.
     const sums = new Float64Array(weights.length + 1);
-    const [weightsOf, sumsOf] = [pieces(weights, terms.count), pieces(sums, terms.count)];
+    const [weightsOf, sumsOf] = [chunks(weights, terms.count), chunks(sums, terms.count)];
     for (let first = from; first < to; first += BLOCK_ROWS) {
       const labels = values.subarray(first, Math.min(to, first + BLOCK_ROWS));
-      const scoresOf = pieces(block, BLOCK_ROWS).map((scores) => scores.subarray(0, labels.length));
+      const scoresOf = chunks(block, BLOCK_ROWS).map((scores) => scores.subarray(0, labels.length));
       for (const [output, scores] of scoresOf.entries()) terms.score(weightsOf[output]!, first, scores);
       sums[weights.length]! +=
-        classes === 2 ? toBinaryErrors(block, labels) : toErrors(block, labels, classes);
-      for (const [output, errors] of scoresOf.entries()) terms.addProducts(errors, first, sumsOf[output]!);
+        classes === 2 ? toBinaryResiduals(block, labels) : toMulticlassResiduals(block, labels, classes);
+      for (const [output, residuals] of scoresOf.entries())
+        terms.addProducts(residuals, first, sumsOf[output]!);
     }
     team.sum(sums);
     gradient.forEach((_, at) => (gradient[at] = sums[at]! / rows));
@@ -99,7 +100,7 @@ function logLoss({ rows, target: { classes, values } }: Examples, terms: Terms, 
 }
 
 /** For two classes: replaces each score with its residual (probability minus label), and returns the summed log loss. */
-function toBinaryErrors(scores: Float64Array, labels: Float64Array): number {
+function toBinaryResiduals(scores: Float64Array, labels: Float64Array): number {
   let loss = 0;
   // The loss needs the sum of log(1 + e^-|score|), which is taken as one logarithm of a product. Each factor is at most
   // 2, so a product over 1,024 rows that starts at 0.25 fits a double.
@@ -116,7 +117,7 @@ function toBinaryErrors(scores: Float64Array, labels: Float64Array): number {
 }
 
 /** Does the same as `toBinaryResiduals` for more classes. A class's score for a row is at `class * BLOCK_ROWS + row`. */
-function toErrors(scores: Float64Array, labels: Float64Array, classes: number): number {
+function toMulticlassResiduals(scores: Float64Array, labels: Float64Array, classes: number): number {
   let loss = 0;
   for (let row = 0; row < labels.length; row++) {
     softmax(scores, row, classes, BLOCK_ROWS);
@@ -126,8 +127,8 @@ function toErrors(scores: Float64Array, labels: Float64Array, classes: number): 
 }
 
 /** Splits an array into consecutive views of `length` values, ignoring any remainder. */
-function pieces(values: Float64Array, length: number): Float64Array[] {
-  return Array.from({ length: Math.floor(values.length / length) }, (_, piece) =>
-    values.subarray(piece * length, (piece + 1) * length),
+function chunks(values: Float64Array, length: number): Float64Array[] {
+  return Array.from({ length: Math.floor(values.length / length) }, (_, chunk) =>
+    values.subarray(chunk * length, (chunk + 1) * length),
   );
 }

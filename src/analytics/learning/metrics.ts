@@ -8,7 +8,7 @@ export type Metrics = Record<
   number | null
 >;
 
-const NONE: Metrics = {
+const NULL_METRICS: Metrics = {
   accuracy: null,
   precision: null,
   recall: null,
@@ -22,14 +22,14 @@ const NONE: Metrics = {
 };
 
 /** Probabilities are raised to at least this in the log loss, because a forest can give a class a probability of 0. */
-const LEAST_PROBABILITY = 1e-15;
+const MIN_PROBABILITY = 1e-15;
 
 /** Returns each row's log loss, or its squared error for regression. Models are chosen by the mean of these. */
 export function lossesOf({ classes, values }: Target, predictions: Predictions): Float64Array {
   return values.map((truth, row) =>
     classes === 0
       ? (truth - predictions[row]!) ** 2
-      : -Math.log(Math.max(LEAST_PROBABILITY, predictions[row * classes + truth]!)),
+      : -Math.log(Math.max(MIN_PROBABILITY, predictions[row * classes + truth]!)),
   );
 }
 
@@ -46,9 +46,15 @@ export function metricsOf(target: Target, predictions: Predictions): Metrics {
   const { classes, values } = target;
   const loss = mean(lossesOf(target, predictions));
   if (classes === 0) {
-    const spread = variance(values);
+    const targetVariance = variance(values);
     const mae = mean(values.map((truth, row) => Math.abs(truth - predictions[row]!)));
-    return { ...NONE, mae, mse: loss, rmse: Math.sqrt(loss), r2: spread > 0 ? 1 - loss / spread : null };
+    return {
+      ...NULL_METRICS,
+      mae,
+      mse: loss,
+      rmse: Math.sqrt(loss),
+      r2: targetVariance > 0 ? 1 - loss / targetVariance : null,
+    };
   }
 
   const confusion = confusionOf(target, predictions);
@@ -74,7 +80,7 @@ export function metricsOf(target: Target, predictions: Predictions): Metrics {
   const weighted = (name: 'precision' | 'recall' | 'f1' | 'auc'): number =>
     sum(byClass.map((each) => each.weight * (each[name] ?? 0)));
   return {
-    ...NONE,
+    ...NULL_METRICS,
     accuracy: sum(byClass.map(({ hits }) => hits)) / values.length,
     precision: weighted('precision'),
     recall: weighted('recall'),
@@ -87,12 +93,12 @@ export function metricsOf(target: Target, predictions: Predictions): Metrics {
 /** Returns the confusion matrix: row counts indexed by the true class, and then by the predicted class. */
 export function confusionOf({ classes, values }: Target, predictions: Predictions): number[][] {
   const confusion = Array.from({ length: classes }, () => new Array<number>(classes).fill(0));
-  values.forEach((truth, row) => confusion[truth]![likeliest(predictions, row, classes)]!++);
+  values.forEach((truth, row) => confusion[truth]![mostLikelyClass(predictions, row, classes)]!++);
   return confusion;
 }
 
 /** Returns the class with the highest predicted probability for a row. */
-export function likeliest(predictions: Predictions, row: number, classes: number): number {
+export function mostLikelyClass(predictions: Predictions, row: number, classes: number): number {
   let best = 0;
   for (let label = 1; label < classes; label++)
     if (predictions[row * classes + label]! > predictions[row * classes + best]!) best = label;
@@ -122,16 +128,16 @@ export function meanMetrics(folds: readonly Metrics[]): Metrics {
     return known.length > 0 ? mean(known) : null;
   };
   return Object.fromEntries(
-    Object.keys(NONE).map((name) => [name, meanOf(name as keyof Metrics)]),
+    Object.keys(NULL_METRICS).map((name) => [name, meanOf(name as keyof Metrics)]),
   ) as Metrics;
 }
 
 /** Returns `rows` predictions of a baseline without features: the training target's mean, or its class frequencies. */
 export function baselinePredictions({ classes, values }: Target, rows: number): Predictions {
   if (classes === 0) return new Float64Array(rows).fill(mean(values));
-  const shares = new Float64Array(classes);
-  for (const label of values) shares[label]!++;
-  return new Float64Array(rows * classes).map((_, at) => shares[at % classes]! / values.length);
+  const classCounts = new Float64Array(classes);
+  for (const label of values) classCounts[label]!++;
+  return new Float64Array(rows * classes).map((_, at) => classCounts[at % classes]! / values.length);
 }
 
 /** Whether the mean of `losses` is below that of `others` by over two standard errors. Both are for the same rows. */

@@ -2,15 +2,15 @@
 export type Objective = (point: Float64Array, gradient: Float64Array) => number;
 
 /** The number of past iterations that L-BFGS remembers. */
-const MEMORY = 10;
+const HISTORY_SIZE = 10;
 /** The constant of the Armijo condition in the backtracking line search. */
 const SUFFICIENT_DECREASE = 1e-4;
 const MAX_HALVINGS = 30;
 
 /** What L-BFGS remembers of one iteration: the change in the point (s), that in the gradient (y), and s·y. */
-interface Step {
-  moved: Float64Array;
-  turned: Float64Array;
+interface CorrectionPair {
+  pointChange: Float64Array;
+  gradientChange: Float64Array;
   curvature: number;
 }
 
@@ -28,53 +28,61 @@ export function minimise(
     const gradient = new Float64Array(point.length);
     return { point, gradient, value: objective(point, gradient) + dot(l1, point.map(Math.abs)) };
   };
-  const history: Step[] = [];
-  let here = evaluate(start);
+  const history: CorrectionPair[] = [];
+  let current = evaluate(start);
 
   for (let iteration = 0; iteration < maxIterations; iteration++) {
-    const { point, gradient, value } = here;
+    const { point, gradient, value } = current;
     // At zero, a weight moves only if its gradient outweighs its penalty.
-    const slope = gradient.map((each, at) =>
+    const pseudoGradient = gradient.map((each, at) =>
       point[at] === 0
         ? Math.sign(each) * Math.max(0, Math.abs(each) - l1[at]!)
         : each + Math.sign(point[at]!) * l1[at]!,
     );
-    if (slope.every((each) => Math.abs(each) <= tolerance)) break;
-    const direction = descent(slope, history);
+    if (pseudoGradient.every((each) => Math.abs(each) <= tolerance)) break;
+    const direction = searchDirection(pseudoGradient, history);
 
-    let length = 1;
-    for (let halvings = 0; ; halvings++, length /= 2) {
+    let stepSize = 1;
+    for (let halvings = 0; ; halvings++, stepSize /= 2) {
       if (halvings === MAX_HALVINGS) return point;
       // A penalised weight stops at zero instead of crossing it.
       const next = point.map((each, at) => {
-        const moved = each + length * direction[at]!;
-        return l1[at]! > 0 && moved * (each || -slope[at]!) <= 0 ? 0 : moved;
+        const candidate = each + stepSize * direction[at]!;
+        return l1[at]! > 0 && candidate * (each || -pseudoGradient[at]!) <= 0 ? 0 : candidate;
       });
-      here = evaluate(next);
-      if (here.value < value + SUFFICIENT_DECREASE * Math.min(0, dot(slope, difference(next, point)))) break;
+      current = evaluate(next);
+      if (
+        current.value <
+        value + SUFFICIENT_DECREASE * Math.min(0, dot(pseudoGradient, difference(next, point)))
+      )
+        break;
     }
 
-    const moved = difference(here.point, point);
+    const pointChange = difference(current.point, point);
     // Weights that are held at zero say nothing about the curvature among the others, so their gradients are ignored.
-    const turned = difference(here.gradient, gradient).map((each, at) => (moved[at] === 0 ? 0 : each));
-    const curvature = dot(moved, turned);
-    if (curvature > 0 && history.push({ moved, turned, curvature }) > MEMORY) history.shift();
+    const gradientChange = difference(current.gradient, gradient).map((each, at) =>
+      pointChange[at] === 0 ? 0 : each,
+    );
+    const curvature = dot(pointChange, gradientChange);
+    if (curvature > 0 && history.push({ pointChange, gradientChange, curvature }) > HISTORY_SIZE)
+      history.shift();
   }
-  return here.point;
+  return current.point;
 }
 
 /** Computes the search direction by the two-loop recursion of L-BFGS. */
-function descent(slope: Float64Array, history: Step[]): Float64Array {
-  const direction = slope.map((each) => -each);
-  const factors = history.toReversed().map(({ moved, turned, curvature }) => {
-    const factor = dot(moved, direction) / curvature;
-    addScaled(direction, -factor, turned);
+function searchDirection(pseudoGradient: Float64Array, history: CorrectionPair[]): Float64Array {
+  const direction = pseudoGradient.map((each) => -each);
+  const factors = history.toReversed().map(({ pointChange, gradientChange, curvature }) => {
+    const factor = dot(pointChange, direction) / curvature;
+    addScaled(direction, -factor, gradientChange);
     return factor;
   });
   const last = history.at(-1);
-  if (last) addScaled(direction, last.curvature / dot(last.turned, last.turned) - 1, direction);
-  for (const { moved, turned, curvature } of history)
-    addScaled(direction, factors.pop()! - dot(turned, direction) / curvature, moved);
+  if (last)
+    addScaled(direction, last.curvature / dot(last.gradientChange, last.gradientChange) - 1, direction);
+  for (const { pointChange, gradientChange, curvature } of history)
+    addScaled(direction, factors.pop()! - dot(gradientChange, direction) / curvature, pointChange);
   return direction;
 }
 

@@ -1,11 +1,11 @@
 import { indices } from '../matrix.js';
 import { boosting } from './boosting.js';
-import { encode, fitCoding, meanAndDeviation, type Coding } from './coding.js';
-import type { Design, Estimator, Examples, Predictions } from './estimator.js';
+import { encode, fitEncoding, meanAndDeviation, type Encoding } from './encoding.js';
+import type { DesignMatrix, Estimator, Examples, Predictions } from './estimator.js';
 import { forest } from './forest.js';
 import { linear } from './linear.js';
 import { sharedDoubles, type Table } from './table.js';
-import { ALONE } from './team.js';
+import { SINGLE_THREAD } from './team.js';
 
 const ESTIMATORS = { LINEAR: linear, RANDOM_FOREST: forest, GRADIENT_BOOSTING: boosting };
 export type Algorithm = keyof typeof ESTIMATORS;
@@ -25,7 +25,7 @@ export interface Candidate {
 /** The preprocessing that is learned from the training rows, and applied before an estimator sees any values. */
 export interface Preparation {
   /** The encoding of each raw column. */
-  codings: Coding[];
+  codings: Encoding[];
   /** The number of classes, or 0 for regression. */
   classes: number;
   /** The mean and standard deviation by which a numeric target is standardised. They are 0 and 1 for classes. */
@@ -47,9 +47,9 @@ export function candidatesOf(algorithms: readonly Algorithm[], grid: Grid): Cand
   return algorithms.flatMap((algorithm) =>
     Object.entries(estimatorOf(algorithm).grid)
       .reduce<Candidate['settings'][]>(
-        (combinations, [name, usual]) =>
+        (combinations, [name, defaults]) =>
           combinations.flatMap((others) =>
-            (grid[name as Setting] ?? usual).map((value) => ({ ...others, [name]: value })),
+            (grid[name as Setting] ?? defaults).map((value) => ({ ...others, [name]: value })),
           ),
         [{}],
       )
@@ -64,12 +64,12 @@ export function prepare(
   { isShared = false } = {},
 ): { preparation: Preparation; examples: Examples } {
   const { classes } = target;
-  const codings = columns.map((column) => fitCoding(column, rows));
+  const codings = columns.map((column) => fitEncoding(column, rows));
   const { mean, deviation } =
     classes === 0 ? meanAndDeviation(target.values, rows) : { mean: 0, deviation: 1 };
   const values = isShared ? sharedDoubles(rows.length) : new Float64Array(rows.length);
-  for (let place = 0; place < rows.length; place++)
-    values[place] = (target.values[rows[place]!]! - mean) / deviation;
+  for (let index = 0; index < rows.length; index++)
+    values[index] = (target.values[rows[index]!]! - mean) / deviation;
   return {
     preparation: { codings, classes, target: { mean, deviation } },
     examples: {
@@ -92,7 +92,11 @@ export function fitPipeline(
   seed: number,
 ): Pipeline {
   const { preparation, examples } = prepare(table, rows);
-  return { ...preparation, algorithm, model: estimatorOf(algorithm).fit(examples, settings, seed, ALONE) };
+  return {
+    ...preparation,
+    algorithm,
+    model: estimatorOf(algorithm).fit(examples, settings, seed, SINGLE_THREAD),
+  };
 }
 
 /** Rows are predicted in batches of this many, so that a batch stays in the cache while every tree reads it. */
@@ -108,14 +112,17 @@ export function predict(
   const predictions = new Float64Array(rows.length * width);
   for (let from = 0; from < rows.length; from += BATCH_ROWS)
     predictions.set(
-      predictDesign(pipeline, encode(pipeline.codings, columns, rows.subarray(from, from + BATCH_ROWS))),
+      predictEncoded(pipeline, encode(pipeline.codings, columns, rows.subarray(from, from + BATCH_ROWS))),
       from * width,
     );
   return predictions;
 }
 
 /** Predicts rows that are already encoded. A numeric prediction is converted back to the target's original units. */
-export function predictDesign({ algorithm, model, classes, target }: Pipeline, design: Design): Predictions {
+export function predictEncoded(
+  { algorithm, model, classes, target }: Pipeline,
+  design: DesignMatrix,
+): Predictions {
   const predictions = estimatorOf(algorithm).predict(model, design, classes);
   return classes === 0 ? predictions.map((value) => target.mean + value * target.deviation) : predictions;
 }

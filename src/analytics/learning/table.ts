@@ -43,7 +43,7 @@ export function sharedDoubles(length: number): Float64Array {
 
 /** Returns a copy of the target with only the listed rows. */
 export function targetOf({ classes, values }: Target, rows: Uint32Array): Target {
-  const taken = new Float64Array(rows.length);
-  for (let place = 0; place < rows.length; place++) taken[place] = values[rows[place]!]!;
-  return { classes, values: taken };
+  const selected = new Float64Array(rows.length);
+  for (let index = 0; index < rows.length; index++) selected[index] = values[rows[index]!]!;
+  return { classes, values: selected };
 }

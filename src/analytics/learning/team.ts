@@ -7,17 +7,12 @@ export interface Team {
   sum(values: Float64Array): void;
 }
 
-export const ALONE: Team = { rank: 0, size: 1, sum: () => undefined };
+export const SINGLE_THREAD: Team = { rank: 0, size: 1, sum: () => undefined };
 
 /** How many values each thread can contribute in one round. Longer arrays are summed in several rounds. */
 const SLOT_LENGTH = 1 << 16;
 /** The barrier's counter gets a whole cache line to itself. */
 const COUNTER_BYTES = 64;
-/**
- * How many times a thread spins at the barrier before it sleeps. The other threads are usually microseconds behind, and
- * waking a thread takes longer than that.
- */
-const SPINS = 20_000;
 
 /** Allocates the memory that a team shares: the barrier's counter, then two sets of slots, each with a slot per thread. */
 export function teamMemory(size: number): SharedArrayBuffer {
@@ -26,17 +21,16 @@ export function teamMemory(size: number): SharedArrayBuffer {
 
 /** Creates the calling thread's `Team` handle, over memory from `teamMemory`. */
 export function joinTeam(memory: SharedArrayBuffer, rank: number, size: number): Team {
-  if (size === 1) return ALONE;
+  if (size === 1) return SINGLE_THREAD;
   const arrivals = new Int32Array(memory, 0, 1);
   const slots = new Float64Array(memory, COUNTER_BYTES);
   let round = 0;
 
   /** Blocks until every thread has arrived here in this round. */
-  function meet(): void {
-    const everyone = ++round * size;
-    if (Atomics.add(arrivals, 0, 1) + 1 === everyone) Atomics.notify(arrivals, 0);
-    for (let spin = 0, seen; (seen = Atomics.load(arrivals, 0)) < everyone; spin++)
-      if (spin > SPINS) Atomics.wait(arrivals, 0, seen);
+  function barrier(): void {
+    const expectedArrivals = ++round * size;
+    if (Atomics.add(arrivals, 0, 1) + 1 === expectedArrivals) Atomics.notify(arrivals, 0);
+    for (let seen; (seen = Atomics.load(arrivals, 0)) < expectedArrivals;) Atomics.wait(arrivals, 0, seen);
   }
 
   function sum(values: Float64Array): void {
@@ -45,7 +39,7 @@ export function joinTeam(memory: SharedArrayBuffer, rank: number, size: number):
       // Rounds alternate between two sets of slots, so that a thread that is ahead overwrites nothing still being read.
       const first = (round % 2) * size * SLOT_LENGTH;
       slots.set(piece, first + rank * SLOT_LENGTH);
-      meet();
+      barrier();
       piece.set(slots.subarray(first, first + piece.length));
       for (let member = 1; member < size; member++) {
         const slot = first + member * SLOT_LENGTH;
@@ -57,9 +51,9 @@ export function joinTeam(memory: SharedArrayBuffer, rank: number, size: number):
 }
 
 /** Divides `count` items evenly among a team, and returns one thread's range of them. `to` is exclusive. */
-export function shareOf(
-  rows: number,
+export function rangeForThread(
+  count: number,
   { rank, size }: Pick<Team, 'rank' | 'size'>,
 ): [from: number, to: number] {
-  return [Math.floor((rows * rank) / size), Math.floor((rows * (rank + 1)) / size)];
+  return [Math.floor((count * rank) / size), Math.floor((count * (rank + 1)) / size)];
 }

@@ -1,5 +1,5 @@
-import { MAX_BINS, type Binned } from './bins.js';
-import type { Design } from './estimator.js';
+import { MAX_BINS, type BinnedFeature } from './bins.js';
+import type { DesignMatrix } from './estimator.js';
 
 /** The `feature` of a leaf node. */
 export const LEAF = -1;
@@ -42,20 +42,20 @@ export interface SplitRule {
 export function betterSplit(
   histogram: Float64Array,
   feature: number,
-  { bins, edges }: Binned,
+  { bins, edges }: BinnedFeature,
   total: Float64Array,
   { damping, minWeight }: SplitRule,
-  rival: Split | undefined,
+  bestSoFar: Split | undefined,
 ): Split | undefined {
   const width = total.length;
   const outputs = width - 1;
   const weight = total[outputs]!;
-  let whole = 0;
-  for (let output = 0; output < outputs; output++) whole += total[output]! ** 2 / (weight + damping);
+  let parentScore = 0;
+  for (let output = 0; output < outputs; output++) parentScore += total[output]! ** 2 / (weight + damping);
 
   const left = SCRATCH.fill(0, 0, width);
   // The gain must exceed a small minimum, because rounding can make a split of identical rows seem to gain.
-  let bestGain = rival?.gain ?? 1e-10 * whole + 1e-12;
+  let bestGain = bestSoFar?.gain ?? 1e-10 * parentScore + 1e-12;
   let bestBin = -1;
   for (let bin = 0, at = feature * MAX_BINS * width; bin < bins; bin++, at += width) {
     if (histogram[at + outputs] === 0) continue;
@@ -69,21 +69,23 @@ export function betterSplit(
       rightSquares += (total[output]! - left[output]!) * (total[output]! - left[output]!);
     }
     const gain =
-      leftSquares / (leftWeight + damping) + rightSquares / (weight - leftWeight + damping) - whole;
+      leftSquares / (leftWeight + damping) + rightSquares / (weight - leftWeight + damping) - parentScore;
     if (gain <= bestGain) continue;
     bestGain = gain;
     bestBin = bin;
     for (let sum = 0; sum < width; sum++) left[width + sum] = left[sum]!;
   }
-  return bestBin < 0 ? rival : { feature, bin: bestBin, gain: bestGain, left: left.slice(width, 2 * width) };
+  return bestBin < 0
+    ? bestSoFar
+    : { feature, bin: bestBin, gain: bestGain, left: left.slice(width, 2 * width) };
 }
 
 /** Working space for `betterSplit`: the left side's running sums, followed by those of the best split so far. */
 const SCRATCH = new Float64Array(2 * MAX_BINS);
 
 /** Returns the sums over the rows that a split sends right. */
-export function rightOf(total: Float64Array, { left }: Split): Float64Array {
-  return total.map((sum, place) => sum - left[place]!);
+export function rightSums(total: Float64Array, { left }: Split): Float64Array {
+  return total.map((sum, index) => sum - left[index]!);
 }
 
 /** Assembles one tree, node by node. `order` holds the row indexes, and each node owns a contiguous range of them. */
@@ -91,9 +93,9 @@ export class TreeBuilder {
   readonly tree: Tree = { feature: [], threshold: [], next: [], values: [] };
 
   constructor(
-    private readonly features: readonly Binned[],
+    private readonly features: readonly BinnedFeature[],
     private readonly order: Int32Array,
-    private readonly spare: Int32Array,
+    private readonly scratch: Int32Array,
   ) {}
 
   addLeaf(values: readonly number[]): void {
@@ -109,7 +111,7 @@ export class TreeBuilder {
 
   /** Stably partitions a node's range of `order`, with the left rows first, and returns where the right rows begin. */
   partition({ feature, bin }: Split, from: number, to: number): number {
-    const { order, spare } = this;
+    const { order, scratch } = this;
     const { bytes, stride, edges } = this.features[feature]!;
     const lowest = edges ? 0 : bin;
     let left = from | 0;
@@ -119,11 +121,11 @@ export class TreeBuilder {
       const row = order[at]!;
       const value = bytes[Math.imul(row, stride)]!;
       const goesRight = ((bin - value) | (value - lowest)) >>> 31;
-      order[left] = spare[right] = row;
+      order[left] = scratch[right] = row;
       left = (left + 1 - goesRight) | 0;
       right = (right + goesRight) | 0;
     }
-    order.set(spare.subarray(0, right), left);
+    order.set(scratch.subarray(0, right), left);
     return left;
   }
 
@@ -138,9 +140,9 @@ export class TreeBuilder {
  * Passes each row down a tree, and adds the `width` values of its leaf to its scores. `scores` has `outputs` values for
  * each row, and the leaf's are added from index `first` among them.
  */
-export function addLeaves(
+export function addTreePredictions(
   { feature, threshold, next, values }: Tree,
-  { rows, features }: Design,
+  { rows, features }: DesignMatrix,
   scores: Float64Array,
   { outputs, first, width }: { outputs: number; first: number; width: number },
 ): void {
@@ -159,6 +161,6 @@ export function addLeaves(
 }
 
 /** Rounds a leaf's value to six significant digits, which is plenty and halves the size of a stored model. */
-export function leafValue(value: number): number {
+export function roundLeafValue(value: number): number {
   return Number(value.toPrecision(6));
 }

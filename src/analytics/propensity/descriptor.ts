@@ -52,7 +52,7 @@ export interface Descriptor extends Stream, Window {
   statistic: Statistic;
 }
 
-const WORDS: Record<Statistic, string> = {
+const STATISTIC_PHRASES: Record<Statistic, string> = {
   COUNT: 'count of',
   SHARE: 'share of activity that is',
   SUM: 'sum of',
@@ -70,9 +70,17 @@ const WORDS: Record<Statistic, string> = {
 };
 
 /** Returns a feature's display name, such as `mean of daily sums of purchase price, last 7 days`. */
-export function nameOf({ event, having, measure, newest, oldest, series, statistic }: Descriptor): string {
-  if (statistic === 'TENURE') return WORDS.TENURE;
-  const events = `${event === null ? 'all' : plain(event)} ${measure === null ? 'events' : plain(measure)}${having ? ` with ${plain(having.property)} ${plain(having.value)}` : ''}`;
+export function featureNameOf({
+  event,
+  having,
+  measure,
+  newest,
+  oldest,
+  series,
+  statistic,
+}: Descriptor): string {
+  if (statistic === 'TENURE') return STATISTIC_PHRASES.TENURE;
+  const events = `${event === null ? 'all' : quoteIfAmbiguous(event)} ${measure === null ? 'events' : quoteIfAmbiguous(measure)}${having ? ` with ${quoteIfAmbiguous(having.property)} ${quoteIfAmbiguous(having.value)}` : ''}`;
   const each = measure === null ? 'counts' : 'sums';
   const subject = {
     EVENTS: events,
@@ -82,11 +90,11 @@ export function nameOf({ event, having, measure, newest, oldest, series, statist
     GAPS: `gaps between ${events}`,
   }[series];
   const days = oldest === 1 ? 'day' : `${oldest} days`;
-  return `${WORDS[statistic]} ${subject}, ${newest === 0 ? `last ${days}` : `${newest} to ${days} before`}`;
+  return `${STATISTIC_PHRASES[statistic]} ${subject}, ${newest === 0 ? `last ${days}` : `${newest} to ${days} before`}`;
 }
 
 /** Quotes a game's own name or value if it could be misread as part of the phrase, so that feature names stay distinct. */
-function plain(word: string): string {
+function quoteIfAmbiguous(word: string): string {
   return /^[\p{L}\p{N}_.-]+$/u.test(word) && word !== 'all' && word !== 'events'
     ? word
     : JSON.stringify(word);

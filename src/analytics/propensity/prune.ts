@@ -1,13 +1,13 @@
-import { meanAndDeviation } from '../learning/coding.js';
+import { meanAndDeviation } from '../learning/encoding.js';
 import { indices } from '../matrix.js';
 
 /**
  * The minimum z-score of a feature's correlation with the outcome. With thousands of candidates, many would pass a lower
  * threshold by chance.
  */
-const LEAST_Z = 3;
+const MIN_Z_SCORE = 3;
 /** A feature is redundant if its absolute correlation with a kept feature is above this. */
-const REDUNDANT = 0.95;
+const MAX_CORRELATION = 0.95;
 export const MAX_KEPT = 60;
 
 export interface Pruning {
@@ -24,25 +24,25 @@ export interface Pruning {
 export function prune({ columns, outcomes }: { columns: Float32Array[]; outcomes: Float32Array }): Pruning {
   const target = standardise(outcomes);
   const dropped = { constant: 0, useless: 0, redundant: 0, surplus: 0 };
-  const candidates = columns.map((column, place) => {
+  const candidates = columns.map((column, index) => {
     const scaled = standardise(column);
     return {
-      place,
+      index,
       isConstant: !scaled,
       strength: scaled && target ? Math.abs(meanProduct(scaled, target)) : 0,
     };
   });
 
   const kept = new Map([[0, standardise(columns[0]!)]]);
-  for (const { place, isConstant, strength } of candidates.slice(1).sort((a, b) => b.strength - a.strength)) {
+  for (const { index, isConstant, strength } of candidates.slice(1).sort((a, b) => b.strength - a.strength)) {
     if (isConstant) dropped.constant++;
-    else if (strength * Math.sqrt(outcomes.length) < LEAST_Z) dropped.useless++;
+    else if (strength * Math.sqrt(outcomes.length) < MIN_Z_SCORE) dropped.useless++;
     else if (kept.size === MAX_KEPT) dropped.surplus++;
     else {
-      const scaled = standardise(columns[place]!)!;
-      if ([...kept.values()].some((other) => other && Math.abs(meanProduct(scaled, other)) > REDUNDANT))
+      const scaled = standardise(columns[index]!)!;
+      if ([...kept.values()].some((other) => other && Math.abs(meanProduct(scaled, other)) > MAX_CORRELATION))
         dropped.redundant++;
-      else kept.set(place, scaled);
+      else kept.set(index, scaled);
     }
   }
   return { kept: [...kept.keys()], dropped };

@@ -1,8 +1,8 @@
-import { bothClasses } from '../learning/estimator.js';
+import { binaryPredictions } from '../learning/estimator.js';
 import { metricsOf } from '../learning/metrics.js';
 import { indices } from '../matrix.js';
 import { mean } from '../moments.js';
-import { share } from '../share.js';
+import { ratioOrNull } from '../ratio-or-null.js';
 
 /** A tenth of the players, ranked by predicted probability. Decile 1 has the highest probabilities. */
 export interface Decile {
@@ -32,7 +32,7 @@ export interface ScoreQuality {
 /** A model whose AUC is higher by more than this is better, whatever its log loss. */
 const CLEAR_AUC_GAIN = 0.01;
 /** Smaller differences are ignored, because the same model's metrics can differ by rounding. */
-const ROUNDING = 1e-6;
+const ROUNDING_TOLERANCE = 1e-6;
 
 /**
  * Whether one model's scores are better than another's for the same rows. Scores mostly serve to rank players, so a
@@ -40,7 +40,10 @@ const ROUNDING = 1e-6;
  */
 export function isBetter(one: Pick<ScoreQuality, 'auc' | 'logLoss'>, other: typeof one): boolean {
   const gain = (one.auc ?? 0.5) - (other.auc ?? 0.5);
-  return gain > CLEAR_AUC_GAIN || (gain > -ROUNDING && one.logLoss < other.logLoss * (1 - ROUNDING));
+  return (
+    gain > CLEAR_AUC_GAIN ||
+    (gain > -ROUNDING_TOLERANCE && one.logLoss < other.logLoss * (1 - ROUNDING_TOLERANCE))
+  );
 }
 
 /**
@@ -51,43 +54,43 @@ export function qualityOf(probabilities: Float64Array, outcomes: Float64Array): 
   const players = outcomes.length;
   const order = indices(players).sort((a, b) => probabilities[b]! - probabilities[a]!);
   /** Element `n` is the number of positive outcomes among the `n` highest-ranked rows. */
-  const found = new Float64Array(players + 1);
-  let precisions = 0;
+  const cumulativePositives = new Float64Array(players + 1);
+  let precisionSum = 0;
   for (let from = 0, to = 0; from < players; from = to) {
     let positives = 0;
     for (; to < players && probabilities[order[to]!] === probabilities[order[from]!]; to++)
       positives += outcomes[order[to]!]!;
-    for (let place = from + 1; place <= to; place++)
-      found[place] = found[from]! + (positives * (place - from)) / (to - from);
-    precisions += (positives * found[to]!) / to;
+    for (let index = from + 1; index <= to; index++)
+      cumulativePositives[index] = cumulativePositives[from]! + (positives * (index - from)) / (to - from);
+    precisionSum += (positives * cumulativePositives[to]!) / to;
   }
-  const all = found[players]!;
+  const totalPositives = cumulativePositives[players]!;
 
-  const deciles = Array.from({ length: 10 }, (_, place): Decile[] => {
-    const [from, to] = [Math.ceil((players * place) / 10), Math.ceil((players * (place + 1)) / 10)];
+  const deciles = Array.from({ length: 10 }, (_, index): Decile[] => {
+    const [from, to] = [Math.ceil((players * index) / 10), Math.ceil((players * (index + 1)) / 10)];
     if (from === to) return [];
-    const rate = (found[to]! - found[from]!) / (to - from);
+    const rate = (cumulativePositives[to]! - cumulativePositives[from]!) / (to - from);
     const meanProbability = mean(Float64Array.from(order.subarray(from, to), (row) => probabilities[row]!));
     return [
       {
-        decile: place + 1,
+        decile: index + 1,
         players: to - from,
         meanProbability,
         rate,
-        lift: share(rate, all / players),
-        precision: found[to]! / to,
-        recall: share(found[to]!, all),
+        lift: ratioOrNull(rate, totalPositives / players),
+        precision: cumulativePositives[to]! / to,
+        recall: ratioOrNull(cumulativePositives[to]!, totalPositives),
       },
     ];
   });
-  const { auc, logLoss } = metricsOf({ classes: 2, values: outcomes }, bothClasses(probabilities));
+  const { auc, logLoss } = metricsOf({ classes: 2, values: outcomes }, binaryPredictions(probabilities));
   return {
     players,
-    rate: all / players,
+    rate: totalPositives / players,
     meanProbability: mean(probabilities),
     auc,
     logLoss: logLoss!,
-    averagePrecision: share(precisions, all),
+    averagePrecision: ratioOrNull(precisionSum, totalPositives),
     deciles: deciles.flat(),
   };
 }

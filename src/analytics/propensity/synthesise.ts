@@ -8,23 +8,23 @@ export interface Vocabulary {
 }
 
 /** The statistics to compute for each type of series. */
-type Recipes = Partial<Record<Series, Statistic[]>>;
+type StatisticsBySeries = Partial<Record<Series, Statistic[]>>;
 
-const OF_ALL_ACTIVITY: Recipes = {
+const ALL_ACTIVITY_STATISTICS: StatisticsBySeries = {
   EVENTS: ['COUNT', 'SPAN'],
   DAYS: ['COUNT', 'MEAN', 'MAX', 'SPREAD', 'SKEW', 'TREND'],
   SESSIONS: ['COUNT', 'MEAN', 'MAX', 'SPREAD', 'TREND', 'FIRST', 'LAST'],
   SESSION_LENGTHS: ['SUM', 'MEAN', 'MAX', 'SPREAD', 'TREND', 'FIRST', 'LAST'],
   GAPS: ['MEAN', 'MIN', 'MAX', 'SPREAD', 'SKEW', 'LAST'],
 };
-const OF_AN_EVENT: Recipes = {
+const EVENT_STATISTICS: StatisticsBySeries = {
   EVENTS: ['COUNT', 'SHARE'],
   DAYS: ['COUNT', 'MEAN', 'MAX', 'SPREAD', 'TREND'],
   SESSIONS: ['COUNT', 'MEAN', 'MAX'],
   GAPS: ['MEAN'],
 };
-const OF_A_VALUE: Recipes = { EVENTS: ['COUNT', 'SHARE'] };
-const OF_A_MEASURE: Recipes = {
+const PROPERTY_VALUE_STATISTICS: StatisticsBySeries = { EVENTS: ['COUNT', 'SHARE'] };
+const MEASURE_STATISTICS: StatisticsBySeries = {
   EVENTS: ['SUM', 'MEAN', 'MIN', 'MAX', 'SPREAD', 'SKEW', 'TREND', 'FIRST', 'LAST'],
   DAYS: ['MEAN', 'MAX', 'SPREAD', 'TREND'],
   SESSIONS: ['MEAN', 'MAX'],
@@ -56,10 +56,10 @@ export function synthesise(
     windows.push(isFromStart ? { newest: days - 1, oldest: days } : { newest: 7, oldest: 14 });
 
   /** Lists a stream's features: its recency if it has no measure, and each statistic of each series in each window. */
-  const of = (stream: Stream, recipes: Recipes): Descriptor[] => [
+  const featuresOf = (stream: Stream, statisticsBySeries: StatisticsBySeries): Descriptor[] => [
     ...(stream.measure === null ? [{ ...recencyOf(days), ...stream }] : []),
     ...windows.flatMap((window) =>
-      (Object.entries(recipes) as [Series, Statistic[]][])
+      (Object.entries(statisticsBySeries) as [Series, Statistic[]][])
         .filter(([series]) => series !== 'DAYS' || window.oldest - window.newest > 1)
         .flatMap(([series, statistics]) =>
           statistics.map((statistic) => ({ ...stream, ...window, series, statistic })),
@@ -67,12 +67,12 @@ export function synthesise(
     ),
   ];
   return [
-    ...of(ALL_ACTIVITY, OF_ALL_ACTIVITY),
+    ...featuresOf(ALL_ACTIVITY, ALL_ACTIVITY_STATISTICS),
     { ...recencyOf(days), statistic: 'TENURE' },
     ...vocabulary.flatMap(({ event, values, measures }) => [
-      ...(vocabulary.length > 1 ? of({ ...ALL_ACTIVITY, event }, OF_AN_EVENT) : []),
-      ...values.flatMap((having) => of({ event, having, measure: null }, OF_A_VALUE)),
-      ...measures.flatMap((measure) => of({ event, having: null, measure }, OF_A_MEASURE)),
+      ...(vocabulary.length > 1 ? featuresOf({ ...ALL_ACTIVITY, event }, EVENT_STATISTICS) : []),
+      ...values.flatMap((having) => featuresOf({ event, having, measure: null }, PROPERTY_VALUE_STATISTICS)),
+      ...measures.flatMap((measure) => featuresOf({ event, having: null, measure }, MEASURE_STATISTICS)),
     ]),
   ];
 }

@@ -45,7 +45,7 @@ export function runsOf({ kinds, firstRun }: ActivityBlock, isWanted: Uint8Array)
 }
 
 /** Exceeds every age, so that `kind * AGE_LIMIT + age` is a run's unique sort key. */
-const AGES = 0x10000;
+const AGE_LIMIT = 0x10000;
 
 /** Builds an `ActivityBlock` from some players' whole histories. All other players are copied from an earlier block. */
 export class ActivityBlockBuilder {
@@ -71,8 +71,12 @@ export class ActivityBlockBuilder {
     this.startIsUncertain = earlier?.startIsUncertain.slice() ?? new Uint8Array(players);
     this.firstLogWasFull = earlier?.firstLogWasFull.slice() ?? new Uint8Array(players);
     this.isReplaced = new Uint8Array(players);
-    const most = 2 * activities;
-    this.added = { run: new Int32Array(most), player: new Uint16Array(most), count: new Int32Array(most) };
+    const maxEntries = 2 * activities;
+    this.added = {
+      run: new Int32Array(maxEntries),
+      player: new Uint16Array(maxEntries),
+      count: new Int32Array(maxEntries),
+    };
   }
 
   /** Starts to replace a player's history. Pass all of that history to `addActivity` before beginning another player. */
@@ -95,11 +99,11 @@ export class ActivityBlockBuilder {
     const earlierRuns = new Map<number, number>();
     earlier?.kinds.forEach((kind, index) => {
       for (let run = earlier.firstRun[index]!; run < earlier.firstRun[index + 1]!; run++) {
-        earlierRuns.set(kind * AGES + earlier.age[run]!, run);
+        earlierRuns.set(kind * AGE_LIMIT + earlier.age[run]!, run);
       }
     });
     const newRuns = new Map(runs.key.map((key, run) => [key, run] as const).slice(1));
-    const nextPlace = new Int32Array(runs.key.length);
+    const nextIndex = new Int32Array(runs.key.length);
     const player = new Uint16Array(this.entries + (earlier?.player.length ?? 0));
     const count = new Int32Array(player.length);
     const keys: number[] = [];
@@ -116,15 +120,15 @@ export class ActivityBlockBuilder {
         }
       }
       const newRun = newRuns.get(key) ?? 0;
-      nextPlace[newRun] = length;
+      nextIndex[newRun] = length;
       length += runs.length[newRun]!;
       if (length === firstEntry.at(-1)) continue;
       keys.push(key);
       firstEntry.push(length);
     }
-    this.placeAdded(nextPlace, player, count);
+    this.copyAddedEntries(nextIndex, player, count);
 
-    const kindOf = (run: number): number => Math.floor(keys[run]! / AGES);
+    const kindOf = (run: number): number => Math.floor(keys[run]! / AGE_LIMIT);
     const firstRuns = [...keys.keys()].filter((run) => run === 0 || kindOf(run) !== kindOf(run - 1));
     return {
       start,
@@ -132,7 +136,7 @@ export class ActivityBlockBuilder {
       firstLogWasFull,
       kinds: Int32Array.from(firstRuns, kindOf),
       firstRun: Int32Array.from([...firstRuns, keys.length]),
-      age: Uint16Array.from(keys, (key) => key % AGES),
+      age: Uint16Array.from(keys, (key) => key % AGE_LIMIT),
       firstEntry: Int32Array.from(firstEntry),
       player: length === player.length ? player : player.slice(0, length),
       count: length === count.length ? count : count.slice(0, length),
@@ -159,16 +163,16 @@ export class ActivityBlockBuilder {
     const { key, length, lastEntry } = this.runs;
     length.push(0);
     lastEntry.push(-1);
-    return ((this.runAt[kind] ??= [])[age] = key.push(kind * AGES + age) - 1);
+    return ((this.runAt[kind] ??= [])[age] = key.push(kind * AGE_LIMIT + age) - 1);
   }
 
   /** Copies the new entries into the block's arrays. `nextIndex` has the next free index of each run. */
-  private placeAdded(nextPlace: Int32Array, player: Uint16Array, count: Int32Array): void {
+  private copyAddedEntries(nextIndex: Int32Array, player: Uint16Array, count: Int32Array): void {
     const { added, entries } = this;
     for (let entry = 0; entry < entries; entry++) {
-      const place = nextPlace[added.run[entry]!]!++;
-      player[place] = added.player[entry]!;
-      count[place] = added.count[entry]!;
+      const index = nextIndex[added.run[entry]!]!++;
+      player[index] = added.player[entry]!;
+      count[index] = added.count[entry]!;
     }
   }
 }

@@ -1,5 +1,5 @@
 import { firstDayOf, periodOf, type Day, type Period } from '../calendar.js';
-import { share } from '../share.js';
+import { ratioOrNull } from '../ratio-or-null.js';
 import { wilsonInterval, type Interval } from '../wilson.js';
 import { ELAPSED_DAYS } from './elapsed.js';
 import type { StartDayCounts } from './start-day-table.js';
@@ -24,7 +24,7 @@ export interface CurvePlan {
 }
 
 /** Retention at one offset or bracket. A player is eligible once their period at that offset has ended. */
-export interface Share {
+export interface RetentionRate {
   label: string;
   eligible: number;
   retained: number;
@@ -33,7 +33,7 @@ export interface Share {
 }
 
 /** Returns the distinct offsets, in ascending order, that must be counted for a plan's points and ratios. */
-export function offsetsToTally(plan: Pick<CurvePlan, 'offsets' | 'ratios'>): number[] {
+export function offsetsToCount(plan: Pick<CurvePlan, 'offsets' | 'ratios'>): number[] {
   const offsets = [...plan.offsets, ...plan.ratios.flatMap((ratio) => [ratio.offset, ratio.baseOffset])];
   return [...new Set(offsets)].sort((a, b) => a - b);
 }
@@ -53,31 +53,31 @@ export function firstIneligibleStart(
  * for the offsets that `offsetsToCount` returns.
  */
 export function curvePooler(plan: CurvePlan): (days: readonly StartDayCounts[]) => Curve {
-  const tallied = offsetsToTally(plan);
+  const countedOffsets = offsetsToCount(plan);
   const name = (offset: number): string => `${plan.unit.charAt(0)}${offset}`;
-  const tooLateFor = (offset: number): Day => firstIneligibleStart(plan, offset);
+  const firstIneligibleDayAt = (offset: number): Day => firstIneligibleStart(plan, offset);
 
   const measures: Measures = {
     points: plan.offsets.map((offset) => ({
       offset,
       label: name(offset),
-      slot: tallied.indexOf(offset),
-      tooLate: tooLateFor(offset),
+      slot: countedOffsets.indexOf(offset),
+      firstIneligibleDay: firstIneligibleDayAt(offset),
     })),
     brackets: plan.brackets.map(({ from, to }, slot) => ({
       from,
       to,
       label: `${name(from)}-${to}`,
       slot,
-      tooLate: tooLateFor(to),
+      firstIneligibleDay: firstIneligibleDayAt(to),
     })),
     ratios: plan.ratios.map(({ offset, baseOffset }) => ({
       offset,
       baseOffset,
       label: `${name(offset)}/${name(baseOffset)}`,
-      slot: tallied.indexOf(offset),
-      baseSlot: tallied.indexOf(baseOffset),
-      tooLate: tooLateFor(Math.max(offset, baseOffset)),
+      slot: countedOffsets.indexOf(offset),
+      baseSlot: countedOffsets.indexOf(baseOffset),
+      firstIneligibleDay: firstIneligibleDayAt(Math.max(offset, baseOffset)),
     })),
   };
   return (days) => new Curve(measures, days);
@@ -89,7 +89,7 @@ interface Measure {
   /** Its index in the arrays of `StartDayCounts`. */
   slot: number;
   /** The first start day whose players aren't eligible. */
-  tooLate: Day;
+  firstIneligibleDay: Day;
 }
 
 interface Measures {
@@ -112,44 +112,51 @@ export class Curve {
     return this.startedBefore(Infinity);
   }
 
-  get points(): (Share & { offset: number; actions: number })[] {
-    return this.measures.points.map(({ label, offset, slot, tooLate }) => {
-      const eligible = this.startedBefore(tooLate);
-      const retained = this.sum('retained', slot, tooLate);
-      const actions = this.sum('actions', slot, tooLate);
+  get points(): (RetentionRate & { offset: number; actions: number })[] {
+    return this.measures.points.map(({ label, offset, slot, firstIneligibleDay }) => {
+      const eligible = this.startedBefore(firstIneligibleDay);
+      const retained = this.sum('retained', slot, firstIneligibleDay);
+      const actions = this.sum('actions', slot, firstIneligibleDay);
       return {
         label,
         offset,
         eligible,
         retained,
-        rate: share(retained, eligible),
+        rate: ratioOrNull(retained, eligible),
         interval: intervalOf(retained, eligible),
         actions,
       };
     });
   }
 
-  get brackets(): (Share & Span)[] {
-    return this.measures.brackets.map(({ label, from, to, slot, tooLate }) => {
-      const eligible = this.startedBefore(tooLate);
-      const retained = this.sum('bracketed', slot, tooLate);
+  get brackets(): (RetentionRate & Span)[] {
+    return this.measures.brackets.map(({ label, from, to, slot, firstIneligibleDay }) => {
+      const eligible = this.startedBefore(firstIneligibleDay);
+      const retained = this.sum('bracketed', slot, firstIneligibleDay);
       return {
         label,
         from,
         to,
         eligible,
         retained,
-        rate: share(retained, eligible),
+        rate: ratioOrNull(retained, eligible),
         interval: intervalOf(retained, eligible),
       };
     });
   }
 
   get ratios(): (Ratio & { label: string; retained: number; baseRetained: number; value: number | null })[] {
-    return this.measures.ratios.map(({ label, offset, baseOffset, slot, baseSlot, tooLate }) => {
-      const retained = this.sum('retained', slot, tooLate);
-      const baseRetained = this.sum('retained', baseSlot, tooLate);
-      return { label, offset, baseOffset, retained, baseRetained, value: share(retained, baseRetained) };
+    return this.measures.ratios.map(({ label, offset, baseOffset, slot, baseSlot, firstIneligibleDay }) => {
+      const retained = this.sum('retained', slot, firstIneligibleDay);
+      const baseRetained = this.sum('retained', baseSlot, firstIneligibleDay);
+      return {
+        label,
+        offset,
+        baseOffset,
+        retained,
+        baseRetained,
+        value: ratioOrNull(retained, baseRetained),
+      };
     });
   }
 
@@ -159,16 +166,17 @@ export class Curve {
   }
 
   /** Counts the eligible players: those whose start day, plus its lag, is before `firstIneligibleDay`. */
-  private startedBefore(tooLate: Day): number {
+  private startedBefore(firstIneligibleDay: Day): number {
     let total = 0;
-    for (const { day, lag, size } of this.days) if (day + lag < tooLate) total += size;
+    for (const { day, lag, size } of this.days) if (day + lag < firstIneligibleDay) total += size;
     return total;
   }
 
   /** Sums one of the counts over the start days whose players are eligible. */
-  private sum(figure: 'retained' | 'actions' | 'bracketed', slot: number, tooLate: Day): number {
+  private sum(field: 'retained' | 'actions' | 'bracketed', slot: number, firstIneligibleDay: Day): number {
     let total = 0;
-    for (const counts of this.days) if (counts.day + counts.lag < tooLate) total += counts[figure][slot]!;
+    for (const counts of this.days)
+      if (counts.day + counts.lag < firstIneligibleDay) total += counts[field][slot]!;
     return total;
   }
 }

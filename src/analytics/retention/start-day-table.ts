@@ -54,7 +54,7 @@ export class StartDayTable {
   readonly rowOf: Int32Array;
 
   /** A series has a slot for each start day in the range, and one more for all days outside it. */
-  private readonly places: number;
+  private readonly slotsPerSeries: number;
   /** For each slot of each series, with `LEFT_OUT` first: where its row begins in `cells`, or 0 if it has no row yet. */
   private rows: Int32Array = new Int32Array(0);
   private cellsUsed = 1;
@@ -66,7 +66,7 @@ export class StartDayTable {
     const points = UNCERTAIN_STARTS + 1;
     const brackets = points + 2 * shape.points;
     this.layout = { points, actions: points + shape.points, brackets, end: brackets + shape.brackets };
-    this.places = Math.max(0, shape.days.to - shape.days.from + 1) + 1;
+    this.slotsPerSeries = Math.max(0, shape.days.to - shape.days.from + 1) + 1;
     this.cells = new Float64Array(256 * this.layout.end);
     this.rowOf = new Int32Array(blockSize);
   }
@@ -76,26 +76,37 @@ export class StartDayTable {
   }
 
   /** Begins a block of players: finds or creates each player's row, and counts the player in it. */
-  place({ codes, seriesByCode }: SeriesColumn, startOf: Uint16Array, startIsUncertain: Uint8Array): void {
-    const { rowOf, places } = this;
-    const firstPlaces = Int32Array.from(seriesByCode, (series) => (series - LEFT_OUT) * places);
-    for (let placed = 0; (placed = this.placeFrom(placed, codes, firstPlaces, startOf)) < rowOf.length;)
-      this.addRow(rowOf[placed]!);
+  beginBlock(
+    { codes, seriesByCode }: SeriesColumn,
+    startOf: Uint16Array,
+    startIsUncertain: Uint8Array,
+  ): void {
+    const { rowOf, slotsPerSeries } = this;
+    const firstSlots = Int32Array.from(seriesByCode, (series) => (series - LEFT_OUT) * slotsPerSeries);
+    for (
+      let assigned = 0;
+      (assigned = this.assignRowsFrom(assigned, codes, firstSlots, startOf)) < rowOf.length;
+    )
+      this.addRow(rowOf[assigned]!);
 
-    for (let who = startIsUncertain.indexOf(1); who >= 0; who = startIsUncertain.indexOf(1, who + 1)) {
-      this.cells[rowOf[who]! + UNCERTAIN_STARTS]!++;
+    for (
+      let playerIndex = startIsUncertain.indexOf(1);
+      playerIndex >= 0;
+      playerIndex = startIsUncertain.indexOf(1, playerIndex + 1)
+    ) {
+      this.cells[rowOf[playerIndex]! + UNCERTAIN_STARTS]!++;
     }
   }
 
   /** Returns a series' counts for each start day that has players, in day order. */
   counts(series: number): StartDayCounts[] {
-    const { cells, layout, shape, places } = this;
+    const { cells, layout, shape, slotsPerSeries } = this;
     const counts: StartDayCounts[] = [];
-    const first = (series - LEFT_OUT) * places;
-    this.rows.subarray(first, first + places - 1).forEach((row, place) => {
+    const first = (series - LEFT_OUT) * slotsPerSeries;
+    this.rows.subarray(first, first + slotsPerSeries - 1).forEach((row, dayIndex) => {
       if (row === 0) return;
       counts.push({
-        day: shape.days.from + place,
+        day: shape.days.from + dayIndex,
         lag: 0,
         size: cells[row + SIZE]!,
         uncertainStarts: cells[row + UNCERTAIN_STARTS]!,
@@ -112,28 +123,34 @@ export class StartDayTable {
    * player whose row doesn't exist yet, and leaves that row's slot in `rowOf` for the caller to create, since a call
    * here would slow the loop.
    */
-  private placeFrom(from: number, codes: Uint16Array, firstPlaces: Int32Array, startOf: Uint16Array): number {
+  private assignRowsFrom(
+    from: number,
+    codes: Uint16Array,
+    firstSlots: Int32Array,
+    startOf: Uint16Array,
+  ): number {
     const { rowOf, rows, cells } = this;
     const firstDay = this.shape.days.from | 0;
-    const elsewhere = (this.places - 1) | 0;
-    for (let who = from; who < rowOf.length; who++) {
-      const day = startOf[who]! - firstDay;
-      const place = firstPlaces[codes[who]!]! + (day >= 0 && day < elsewhere ? day : elsewhere);
-      const row = place < rows.length ? rows[place]! : 0;
-      rowOf[who] = row === 0 ? place : row;
-      if (row === 0) return who;
+    const outOfRangeSlot = (this.slotsPerSeries - 1) | 0;
+    for (let playerIndex = from; playerIndex < rowOf.length; playerIndex++) {
+      const day = startOf[playerIndex]! - firstDay;
+      const slot =
+        firstSlots[codes[playerIndex]!]! + (day >= 0 && day < outOfRangeSlot ? day : outOfRangeSlot);
+      const row = slot < rows.length ? rows[slot]! : 0;
+      rowOf[playerIndex] = row === 0 ? slot : row;
+      if (row === 0) return playerIndex;
       cells[row + SIZE]!++;
     }
     return rowOf.length;
   }
 
-  private addRow(at: number): void {
-    if (at >= this.rows.length) {
-      const rows = new Int32Array(2 * at + this.places);
+  private addRow(slot: number): void {
+    if (slot >= this.rows.length) {
+      const rows = new Int32Array(2 * slot + this.slotsPerSeries);
       rows.set(this.rows);
       this.rows = rows;
     }
-    this.rows[at] = this.cellsUsed;
+    this.rows[slot] = this.cellsUsed;
     this.cellsUsed += this.layout.end;
     if (this.cellsUsed > this.cells.length) {
       const cells = new Float64Array(2 * this.cellsUsed);

@@ -4,7 +4,7 @@ export interface Span {
   to: number;
 }
 
-const BITS = 32;
+const WINDOWS_PER_GROUP = 32;
 
 /**
  * Up to 32 windows (ranges of offsets since a player's start), each given one bit of a mask. Every kind of retention
@@ -23,8 +23,8 @@ export interface WindowGroup {
 
 /** Splits windows into groups of up to 32, and builds each group's lookup tables. */
 export function groupWindows(all: readonly Span[]): WindowGroup[] {
-  return Array.from({ length: Math.ceil(all.length / BITS) }, (_, group) => {
-    const windows = all.slice(group * BITS, (group + 1) * BITS);
+  return Array.from({ length: Math.ceil(all.length / WINDOWS_PER_GROUP) }, (_, group) => {
+    const windows = all.slice(group * WINDOWS_PER_GROUP, (group + 1) * WINDOWS_PER_GROUP);
     const length = 2 + Math.max(...windows.map(({ from, to }) => (Number.isFinite(to) ? to : from)));
     const bitsAt = new Int32Array(length);
     const nextAt = new Uint8Array(length);
@@ -38,6 +38,6 @@ export function groupWindows(all: readonly Span[]): WindowGroup[] {
       bitsAt[offset]! ^= bitsAt[offset - 1]!;
       nextAt[offset]! += nextAt[offset - 1]!;
     }
-    return { first: group * BITS, windows, bitsAt, nextAt };
+    return { first: group * WINDOWS_PER_GROUP, windows, bitsAt, nextAt };
   });
 }

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { backUp, restore } from '../../jobs/backup.js';
-import type { Contents } from '../../store/backup.js';
+import type { BackupContents } from '../../store/backup.js';
 import { migrateToCluster } from '../../store/migrate.js';
 import { examples } from '../arguments.js';
 import { formatCount, print, printNote } from '../output.js';
@@ -38,7 +38,7 @@ export function backupCommand(): Command {
     .addHelpText('after', examples('backup backups/$(date +%F)'))
     .action((folder: string) =>
       withDatabase(async ({ db }) => {
-        print(`Saved ${rowsIn(await backUp(db, folder))} rows in ${folder}.`);
+        print(`Saved ${formatTotalRows(await backUp(db, folder))} rows in ${folder}.`);
       }),
     );
 }
@@ -49,11 +49,11 @@ export function restoreCommand(): Command {
     .addHelpText('after', examples('restore backups/2026-01-31'))
     .action((folder: string) =>
       withDatabase(async ({ db }) => {
-        print(`Restored ${rowsIn(await restore(db, folder))} rows.`);
+        print(`Restored ${formatTotalRows(await restore(db, folder))} rows.`);
       }),
     );
 }
 
-function rowsIn({ tables }: Contents): string {
+function formatTotalRows({ tables }: BackupContents): string {
   return formatCount(tables.reduce((sum, { rows }) => sum + rows, 0));
 }

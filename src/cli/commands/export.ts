@@ -7,7 +7,7 @@ import { nextRun, scheduleJob } from '../../jobs/schedules.js';
 import { requireGame } from '../../store/games.js';
 import { examples, gameOption, oneOf, scheduleOption } from '../arguments.js';
 import { formatCount, print, printJson, printNote } from '../output.js';
-import { runHere } from '../run-here.js';
+import { runInForeground } from '../run-in-foreground.js';
 import { withDatabase } from '../with-database.js';
 
 interface Options extends ExportParameters {
@@ -41,7 +41,7 @@ export function exportCommand(): Command {
         // This throws for an invalid cron expression, before any time is spent on the export.
         if (options.schedule !== undefined) nextRun(options.schedule, game.timezone);
 
-        const summary = (await runHere(context, {
+        const summary = (await runInForeground(context, {
           gameId: game.id,
           name: 'export',
           parameters,

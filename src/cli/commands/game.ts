@@ -88,9 +88,9 @@ export function gameCommand(): Command {
     .option('--yes', "confirm the deletion, which can't be undone")
     .action((slug: string, options: { yes?: true }) =>
       withDatabase(async ({ db }) => {
-        const doomed = await requireGame(db, slug);
+        const gameToDelete = await requireGame(db, slug);
         if (!options.yes) throw new InputError(`Deleting ${slug} can't be undone. Add --yes to do it.`);
-        await deleteGame(db, doomed);
+        await deleteGame(db, gameToDelete);
         print(`Deleted ${slug}.`);
       }),
     );

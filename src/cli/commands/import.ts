@@ -91,14 +91,14 @@ function runImport(kind: ImportKind, paths: string[], options: Options): Promise
     );
 
     if (options.json) printJson(summary);
-    else if (summary.read > 0) print(describe(summary, kind, options));
+    else if (summary.read > 0) print(formatSummary(summary, kind, options));
     for (const warning of summary.warnings) printNote(`warning: ${warning}`);
     for (const error of summary.errors) printNote(`error: ${error}`);
     if (summary.errors.length > 0) process.exitCode = 1;
   });
 }
 
-function describe(summary: ImportSummary, kind: ImportKind, { game, dryRun }: Options): string {
+function formatSummary(summary: ImportSummary, kind: ImportKind, { game, dryRun }: Options): string {
   const { read, stored, duplicates, rejected, skipped, rejections } = summary;
   const counts = Object.entries({ stored, duplicates, rejected, ...(skipped > 0 && { skipped }) });
   const columns = Object.entries(summary.columns).map(([field, header]) => `${field}=${header ?? ''}`);

@@ -21,7 +21,7 @@ export function modelCommand(): Command {
   );
 
   /** Adds a subcommand with a --game option. Its action receives that game, and the `Command` to read arguments from. */
-  function add(
+  function addSubcommand(
     usage: string,
     description: string,
     action: (context: CommandContext, game: Game, command: Command) => Promise<void>,
@@ -34,12 +34,12 @@ export function modelCommand(): Command {
     );
   }
   /** Adds a subcommand that acts on one version of a model: the version given, or else the champion (the one served). */
-  function addForVersion(
+  function addVersionSubcommand(
     usage: string,
     description: string,
     action: (context: CommandContext, version: Model) => Promise<void>,
   ): void {
-    add(usage, description, async (context, game, { args: [name = '', version] }) =>
+    addSubcommand(usage, description, async (context, game, { args: [name = '', version] }) =>
       action(
         context,
         await requireModel(
@@ -51,34 +51,42 @@ export function modelCommand(): Command {
     );
   }
 
-  add('list', `list the latest ${MAX_PAGE_SIZE} versions of a game's models`, async ({ db }, game) => {
-    const { nodes } = await pageModels(db, game.id, {}, { first: MAX_PAGE_SIZE });
-    const rows = nodes.map(({ name, version, isChampion, createdAt, features }) => [
-      ...[name, `${version}${isChampion ? ' (champion)' : ''}`],
-      ...[createdAt.toISOString(), features.map((feature) => feature.name).join(', ')],
-    ]);
-    print(formatTable([['Name', 'Version', 'Trained', 'Features'], ...rows], Infinity));
-  });
+  addSubcommand(
+    'list',
+    `list the latest ${MAX_PAGE_SIZE} versions of a game's models`,
+    async ({ db }, game) => {
+      const { nodes } = await pageModels(db, game.id, {}, { first: MAX_PAGE_SIZE });
+      const rows = nodes.map(({ name, version, isChampion, createdAt, features }) => [
+        ...[name, `${version}${isChampion ? ' (champion)' : ''}`],
+        ...[createdAt.toISOString(), features.map((feature) => feature.name).join(', ')],
+      ]);
+      print(formatTable([['Name', 'Version', 'Trained', 'Features'], ...rows], Infinity));
+    },
+  );
 
-  addForVersion(
+  addVersionSubcommand(
     'show <name> [version]',
     "describe a model's champion (the version that is served), or another version",
     ({ db }, version) => printModel(db, version),
   );
 
-  addForVersion(
+  addVersionSubcommand(
     'promote <name> <version>',
     'make a version of a model the champion (the version that is served)',
     async ({ db }, version) => {
-      announce(await promoteModel(db, version));
+      printChampion(await promoteModel(db, version));
     },
   );
 
-  addForVersion('rollback <name>', "serve a model's previous champion again", async ({ db }, champion) => {
-    announce(await rollBackModel(db, champion));
-  });
+  addVersionSubcommand(
+    'rollback <name>',
+    "serve a model's previous champion again",
+    async ({ db }, champion) => {
+      printChampion(await rollBackModel(db, champion));
+    },
+  );
 
-  addForVersion(
+  addVersionSubcommand(
     'export <name> [version]',
     "print a model's champion (the version that is served), or another version, as JSON",
     async ({ db }, version) => {
@@ -86,7 +94,7 @@ export function modelCommand(): Command {
     },
   );
 
-  add(
+  addSubcommand(
     'import <file>',
     "add a model from a file that model export wrote; a segmentation also labels the game's players",
     async (context, game, command) => {
@@ -103,7 +111,7 @@ export function modelCommand(): Command {
   return model;
 }
 
-function announce({ kind, name, version }: Model): void {
+function printChampion({ kind, name, version }: Model): void {
   print(`Version ${version} of ${name} is the champion.`);
   if (kind === 'PROPENSITY')
     print('Its scores are served once a server, or `comeback run score-propensity`, has made them.');

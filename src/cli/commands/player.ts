@@ -1,12 +1,12 @@
 import { Command } from 'commander';
-import { asTagIfOne } from '../../entities/tag.js';
+import { canonicalIfTag } from '../../entities/tag.js';
 import { NotFoundError } from '../../errors.js';
 import { erasePlayers } from '../../jobs/erase.js';
 import { requireGame } from '../../store/games.js';
 import { readPlayerData } from '../../store/identities/player-data.js';
 import { examples, gameOption } from '../arguments.js';
 import { print, printJson } from '../output.js';
-import { runHere } from '../run-here.js';
+import { runInForeground } from '../run-in-foreground.js';
 import { withDatabase } from '../with-database.js';
 
 export function playerCommand(): Command {
@@ -24,7 +24,7 @@ export function playerCommand(): Command {
       withDatabase(async ({ db }) => {
         const game = await requireGame(db, options.game);
         const data =
-          (await readPlayerData(db, game.id, id)) ?? (await readPlayerData(db, game.id, asTagIfOne(id)));
+          (await readPlayerData(db, game.id, id)) ?? (await readPlayerData(db, game.id, canonicalIfTag(id)));
         if (!data) throw new NotFoundError(`${game.slug} has no player ${JSON.stringify(id)}.`);
         printJson(data);
       }),
@@ -39,7 +39,7 @@ export function playerCommand(): Command {
       withDatabase(async (context) => {
         const game = await requireGame(context.db, options.game);
         const players = await erasePlayers(context.db, game.id, ids);
-        const { battles } = await runHere(context, { gameId: game.id, name: 'erase' });
+        const { battles } = await runInForeground(context, { gameId: game.id, name: 'erase' });
         print(
           `Players erased: ${players} of ${ids.length}. Other players' battles changed: ${Number(battles)}.`,
         );

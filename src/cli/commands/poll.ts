@@ -17,11 +17,11 @@ import {
 } from '../../store/polling/targets.js';
 import { examples, gameOption, listOf } from '../arguments.js';
 import { formatCount, print, printJson, printNote } from '../output.js';
-import { runHere } from '../run-here.js';
+import { runInForeground } from '../run-in-foreground.js';
 import { withDatabase, type CommandContext } from '../with-database.js';
 
 /** The options that name targets (things to poll), with the kind of target and how the option's value is read. */
-const SOURCES: [flags: string, kind: PollKind, form: 'list' | 'file' | 'one', help: string][] = [
+const TARGET_OPTIONS: [flags: string, kind: PollKind, form: 'list' | 'file' | 'one', help: string][] = [
   [
     '--player <tags>',
     'PLAYER',
@@ -68,7 +68,7 @@ const SOURCES: [flags: string, kind: PollKind, form: 'list' | 'file' | 'one', he
   ],
 ];
 
-const LISTED_FAILURES = 10;
+const MAX_LISTED_FAILURES = 10;
 
 interface Options {
   game: string;
@@ -83,7 +83,7 @@ ${examples('poll --game brawl --players-file tags.txt --top-players global', "po
 
 export function pollCommand(): Command {
   const command = new Command('poll').addOption(gameOption());
-  const sources = SOURCES.map(([flags, kind, form, help]) => {
+  const targetOptions = TARGET_OPTIONS.map(([flags, kind, form, help]) => {
     const option = new Option(flags, help).argParser(
       form === 'list' ? listOf(String) : (text: string, earlier?: string[]) => [...(earlier ?? []), text],
     );
@@ -98,7 +98,7 @@ export function pollCommand(): Command {
     .addHelpText('after', EXAMPLES)
     .action(async (options: Options) => {
       let targets: TargetName[] = [];
-      for (const { name, kind, form } of sources) {
+      for (const { name, kind, form } of targetOptions) {
         const values = (command.getOptionValue(name) ?? []) as string[];
         const keys = form === 'file' ? (await Promise.all(values.map(readTagFile))).flat() : values;
         targets = targets.concat(keys.map((key) => checkTarget({ kind, key })));
@@ -129,20 +129,20 @@ async function addAndPoll(context: CommandContext, targets: TargetName[], option
   requireApiKeys(config.polling, (await countDueByKind(db, gameId, new Date())).keys());
 
   const parameters: PollParameters = { untilDone: true };
-  const summary = (await runHere(context, { gameId, name: 'poll', parameters })) as PollSummary;
+  const summary = (await runInForeground(context, { gameId, name: 'poll', parameters })) as PollSummary;
   await runJobNow(db, { gameId, name: 'refresh' });
   if (options.json) printJson(summary);
-  else print(describe(summary));
+  else print(formatSummary(summary));
 
   if (summary.notFound + summary.failed === 0) return;
   for (const { key, error } of (
-    await pageTargets(db, gameId, { isFailing: true }, { first: LISTED_FAILURES })
+    await pageTargets(db, gameId, { isFailing: true }, { first: MAX_LISTED_FAILURES })
   ).nodes)
     printNote(`warning: ${key}: ${error ?? ''}`);
   if (summary.polled === 0) process.exitCode = 1;
 }
 
-function describe(summary: PollSummary): string {
+function formatSummary(summary: PollSummary): string {
   if (summary.requests === 0) return 'Nothing is due yet. --all polls every target anyway.';
   const count = (name: keyof PollSummary): string => formatCount(summary[name]);
   return [

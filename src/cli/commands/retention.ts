@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import { PERIODS, type Period } from '../../analytics/calendar.js';
 import type { Ratio } from '../../analytics/retention/curve.js';
-import { RETENTION_KINDS, type RetentionKind } from '../../analytics/retention/tally.js';
+import { RETENTION_KINDS, type RetentionKind } from '../../analytics/retention/retention-counter.js';
 import type { Span } from '../../analytics/retention/windows.js';
 import { BATTLE_FORMATS, type BattleFormat } from '../../entities/battle.js';
 import type { Breakdown, Condition, DateRange, Operator } from '../../entities/condition.js';
@@ -76,19 +76,19 @@ export function retentionCommand(): Command {
     .option(
       '--brackets <list>',
       'also measure who returned at any time in these ranges of offsets, such as 1-7,8-14',
-      listOf(bracket),
+      listOf(parseBracket),
     )
     .option(
       '--ratios <list>',
-      'the players retained at one offset divided by those at another (default: 3/1,7/3,28/7)',
-      listOf(ratio),
+      `the players retained at one offset divided by those at another (default: ${RETENTION_DEFAULTS.ratios.map(({ offset, baseOffset }) => `${offset}/${baseOffset}`).join()})`,
+      listOf(parseRatio),
     )
     .option('--from <date>', 'only players who started on this day or later', date)
     .option('--to <date>', 'only players who started on this day or earlier', date)
     .option(
       '--cohort-ranges <list>',
       'make a cohort for each range of start dates, such as ..2026-01-31,2026-02-01..',
-      listOf(range),
+      listOf(parseDateRange),
     )
     .option(
       '--day-boundary <kind>',
@@ -181,17 +181,17 @@ function breakdownOf({ breakdown, segmentation }: Options): Breakdown | null {
   return breakdown === undefined ? null : { by: 'PROPERTY', name: breakdown };
 }
 
-function bracket(text: string): Span {
+function parseBracket(text: string): Span {
   const [from, to] = pair(text, '-', '8-14');
   return { from: wholeNumber(from), to: wholeNumber(to) };
 }
 
-function ratio(text: string): Ratio {
+function parseRatio(text: string): Ratio {
   const [offset, baseOffset] = pair(text, '/', '7/3');
   return { offset: wholeNumber(offset), baseOffset: wholeNumber(baseOffset) };
 }
 
-function range(text: string): DateRange {
+function parseDateRange(text: string): DateRange {
   const [from, to] = pair(text, '..', '2026-01-01..2026-01-31');
   return { from: from && date(from), to: to && date(to) };
 }

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { generatedAdminKey } from '../../access/admin-key.js';
+import { loadOrCreateAdminKey } from '../../access/admin-key.js';
 import { loadAllJobs } from '../../jobs/handlers.js';
 import { examples, wholeNumber } from '../arguments.js';
 import { print } from '../output.js';
@@ -20,7 +20,7 @@ export function serveCommand(): Command {
         if (options.demo) await (await import('../../jobs/load-demo.js')).loadDemo(db);
         if (options.jobs) await loadAllJobs();
 
-        const adminKey = config.adminKey ?? (await generatedAdminKey(config.dataDir));
+        const adminKey = config.adminKey ?? (await loadOrCreateAdminKey(config.dataDir));
         const server = await startServer({
           ...config,
           databaseUrl,

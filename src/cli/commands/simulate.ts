@@ -1,7 +1,7 @@
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { Command } from 'commander';
-import { generatedAdminKey } from '../../access/admin-key.js';
+import { loadOrCreateAdminKey } from '../../access/admin-key.js';
 import { readConfig } from '../../config.js';
 import { messageOf, UnavailableError } from '../../errors.js';
 import { questTraffic, type QuestRequest } from '../../simulation/quest-traffic.js';
@@ -10,7 +10,7 @@ import { formatCount, print } from '../output.js';
 
 const GAME_SERVER = 'http://127.0.0.1:5000';
 const USER_AGENT = 'comeback-simulate';
-const CLIENTS = 8;
+const CONCURRENT_CLIENTS = 8;
 
 interface Options {
   url?: URL;
@@ -36,13 +36,15 @@ export function simulateCommand(): Command {
     .option('--seed <number>', 'the random seed; the same seed sends the same actions', wholeNumber, 42)
     .action(async (options: Options) => {
       const send =
-        options.game === undefined ? toGameServer(options.url) : await toComeback(options.game, options.url);
+        options.game === undefined
+          ? gameServerSender(options.url)
+          : await comebackSender(options.game, options.url);
       const traffic = questTraffic(options);
       // The clients share one generator, so each request is sent once.
       const client = async (): Promise<void> => {
         for (const request of traffic) await send(request);
       };
-      await Promise.all(Array.from({ length: CLIENTS }, client));
+      await Promise.all(Array.from({ length: CONCURRENT_CLIENTS }, client));
       print(`Sent ${formatCount(options.requests)} simulated actions.`);
     });
 }
@@ -56,15 +58,15 @@ function localUrl(typed: string): URL {
 }
 
 /** Returns a sender that calls the example game server, which identifies a player by the Host header. */
-function toGameServer(base = new URL(GAME_SERVER)): Send {
+function gameServerSender(base = new URL(GAME_SERVER)): Send {
   return ({ host, event, parameters }) => post(new URL(`/${event}`, base), { host }, parameters);
 }
 
 /** Returns a sender that posts each action to Comeback's tracking API, bypassing the example game server. */
-async function toComeback(game: string, base: URL | undefined): Promise<Send> {
+async function comebackSender(game: string, base: URL | undefined): Promise<Send> {
   const { adminKey, dataDir, port } = readConfig();
   const url = new URL(`/v1/track?game=${encodeURIComponent(game)}`, base ?? `http://127.0.0.1:${port}`);
-  const authorization = `Bearer ${adminKey ?? (await generatedAdminKey(dataDir))}`;
+  const authorization = `Bearer ${adminKey ?? (await loadOrCreateAdminKey(dataDir))}`;
   return ({ host, event, parameters }) => {
     const properties = {
       ...parameters,

@@ -9,7 +9,7 @@ import { requireGame } from '../../store/games.js';
 import { examples, gameOption, wholeNumber } from '../arguments.js';
 import { formatCount, print, printJson } from '../output.js';
 import { printNewModel } from '../print-model.js';
-import { runHere } from '../run-here.js';
+import { runInForeground } from '../run-in-foreground.js';
 import { withSearchOptions } from '../search-options.js';
 import { withDatabase } from '../with-database.js';
 
@@ -70,7 +70,7 @@ export function scorePropensityCommand(): Command {
     .action(({ game, name }: { game: string; name: string }) =>
       withDatabase(async (context) => {
         printJson(
-          await runHere(context, {
+          await runInForeground(context, {
             gameId: (await requireGame(context.db, game)).id,
             name: 'score-propensity',
             parameters: { name },

@@ -55,7 +55,7 @@ export function trainSegmentsCommand(): Command {
     .option(
       '--selection <method=number>',
       'keep only the most useful features, by variance=<threshold>, anova=<count> or recursive=<count>',
-      selection,
+      parseSelection,
     )
     .option(
       '--min-clusters <k>',
@@ -112,7 +112,7 @@ export function trainSegmentsCommand(): Command {
 }
 
 /** Parses --selection, such as `anova=4` or `variance=0.01`. */
-function selection(text: string): SelectionSettings {
+function parseSelection(text: string): SelectionSettings {
   const [name, number] = pair(text, '=', 'anova=4');
   const method = oneOf(SELECTION_METHODS)(name);
   return method === 'VARIANCE'

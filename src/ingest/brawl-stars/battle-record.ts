@@ -19,10 +19,10 @@ export interface LogContext {
 /** Converts an entry of a Brawl Stars battle log to a battle record, from the point of view of the log's owner. */
 export function battleRecord(
   entry: LogEntry,
-  { owner: claimed, playedAt, inFullLog }: LogContext,
+  { owner: claimedOwner, playedAt, inFullLog }: LogContext,
 ): BattleRecord {
   const { battle, event } = entry;
-  const owner = checkKey("owner's tag", findOwner(entry, claimed));
+  const owner = checkKey("owner's tag", findOwner(entry, claimedOwner));
   const mode = checkKey('mode', battle.mode || event?.mode || 'unknown');
   const detectedFormat = detectFormat(mode, battle);
 
@@ -70,8 +70,8 @@ export function battleRecord(
  * big brawler. In any other, each of `players` is a side.
  */
 function sidesOf({ teams, players, bigBrawler }: RawBattle, format: BattleFormat): Participant[][] {
-  const loose = players ?? [];
-  const grouped = format === 'SPECIAL' ? [loose] : loose.map((player) => [player]);
+  const individuals = players ?? [];
+  const grouped = format === 'SPECIAL' ? [individuals] : individuals.map((player) => [player]);
   return [...(teams ?? []), ...grouped, bigBrawler ? [bigBrawler] : []].filter((side) => side.length > 0);
 }
 
@@ -87,8 +87,8 @@ function outcomeOf(
 ): Omit<BattleTeam, 'members'> {
   if (rank != null) {
     // Showdown lists its teams as they finished. That is trusted only where it agrees with the owner's rank.
-    const place = side === ownSide ? rank : rank === ownSide + 1 ? side + 1 : undefined;
-    return place === undefined ? {} : { rank: place, won: place <= Math.max(1, sides / 2) };
+    const sideRank = side === ownSide ? rank : rank === ownSide + 1 ? side + 1 : undefined;
+    return sideRank === undefined ? {} : { rank: sideRank, won: sideRank <= Math.max(1, sides / 2) };
   }
   const outcome = result?.toLowerCase();
   if (outcome !== 'victory' && outcome !== 'defeat' && outcome !== 'draw') return {};

@@ -15,7 +15,7 @@ type Key = string | number;
 type Container = Record<Key, Json>;
 
 /** The kind of each field of a brawler (the character that a participant played). */
-const BRAWLER: Record<string, CellKind> = {
+const BRAWLER_CELL_KINDS: Record<string, CellKind> = {
   id: 'integer',
   name: 'text',
   power: 'small',
@@ -24,7 +24,7 @@ const BRAWLER: Record<string, CellKind> = {
 };
 
 /** The kind of each battle-level column, by its dotted path in a log entry. */
-const PATHS: Record<string, CellKind> = {
+const BATTLE_CELL_KINDS: Record<string, CellKind> = {
   event: 'literal',
   'event.id': 'integer',
   'event.mode': 'text',
@@ -46,7 +46,7 @@ const PATHS: Record<string, CellKind> = {
   'battle.bigBrawler.tag': 'text',
   'battle.bigBrawler.name': 'text',
   ...Object.fromEntries(
-    Object.entries(BRAWLER).map(([field, kind]) => [`battle.bigBrawler.brawler.${field}`, kind]),
+    Object.entries(BRAWLER_CELL_KINDS).map(([field, kind]) => [`battle.bigBrawler.brawler.${field}`, kind]),
   ),
 };
 
@@ -81,15 +81,15 @@ export function unflattener(
   conventions: Conventions,
 ): (cells: readonly string[]) => Record<string, Json> {
   const loose = names.map(looseName);
-  const ofParticipants = names.flatMap(participantColumn);
-  const ofBattle = Object.entries(PATHS).flatMap(([path, kind]): Column[] => {
+  const participantColumns = names.flatMap(participantColumn);
+  const battleColumns = Object.entries(BATTLE_CELL_KINDS).flatMap(([path, kind]): Column[] => {
     // A table that someone has flattened by hand may have `mode` for `battle.mode`.
     // The pattern captures the second part of a two-part path: `map` in `event.map`, but not `id` in `event.id`.
-    const short = ofParticipants.length > 0 && kind !== 'literal' && /^\w+\.(?!id)(\w+)$/.exec(path)?.[1];
+    const short = participantColumns.length > 0 && kind !== 'literal' && /^\w+\.(?!id)(\w+)$/.exec(path)?.[1];
     const index = [path, short || path].map((name) => loose.indexOf(looseName(name))).find((at) => at >= 0);
     return index === undefined ? [] : [{ index, keys: path.split('.'), kind }];
   });
-  const integers = [...ofBattle, ...ofParticipants].flatMap(({ index, kind }) =>
+  const integers = [...battleColumns, ...participantColumns].flatMap(({ index, kind }) =>
     kind === 'integer' ? names[index]! : [],
   );
 
@@ -118,9 +118,9 @@ export function unflattener(
   }
 
   return (cells) => {
-    const entry = fill({}, ofBattle, cells);
+    const entry = fill({}, battleColumns, cells);
     const hasLists = isObject(entry.battle) && (entry.battle.teams ?? entry.battle.players) != null;
-    return hasLists ? entry : (withoutGaps(fill(entry, ofParticipants, cells)) as Container);
+    return hasLists ? entry : (withoutGaps(fill(entry, participantColumns, cells)) as Container);
   };
 }
 
@@ -142,9 +142,11 @@ function participantColumn(name: string, index: number): Column[] {
     Number(seat),
   ];
   if (own !== undefined) return [{ index, keys: [...participant, own], kind: 'text' }];
-  const key = Object.keys(BRAWLER).find((each) => looseName(each) === looseName(field || 'name'));
+  const key = Object.keys(BRAWLER_CELL_KINDS).find((each) => looseName(each) === looseName(field || 'name'));
   const brawler = pick === undefined ? ['brawler'] : ['brawlers', Number(pick)];
-  return key === undefined ? [] : [{ index, keys: [...participant, ...brawler, key], kind: BRAWLER[key]! }];
+  return key === undefined
+    ? []
+    : [{ index, keys: [...participant, ...brawler, key], kind: BRAWLER_CELL_KINDS[key]! }];
 }
 
 /** Closes the holes in lists that were numbered from 1, or whose columns were empty. */

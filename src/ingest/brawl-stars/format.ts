@@ -1,7 +1,7 @@
 import type { BattleFormat } from '../../entities/battle.js';
 import type { LogEntry } from './log-entry.js';
 
-const BY_NAME = new Map<string, BattleFormat>([
+const FORMAT_BY_MODE = new Map<string, BattleFormat>([
   ['soloShowdown', 'SOLO'],
   ['duoShowdown', 'DUO'],
   ['trioShowdown', 'TRIO'],
@@ -12,17 +12,17 @@ const BY_NAME = new Map<string, BattleFormat>([
   ['bigGame', 'SPECIAL'],
 ]);
 
-const BY_TEAM_SIZE: readonly BattleFormat[] = ['OTHER', 'SOLO', 'DUO', 'TRIO'];
+const FORMAT_BY_TEAM_SIZE: readonly BattleFormat[] = ['OTHER', 'SOLO', 'DUO', 'TRIO'];
 
 /**
  * Detects a battle's format from its mode's name or, since new modes appear often, from the entry's structure. The
  * number of players isn't enough, because friendly games can be of any size.
  */
 export function detectFormat(mode: string, battle: LogEntry['battle']): BattleFormat {
-  const named = BY_NAME.get(mode);
+  const named = FORMAT_BY_MODE.get(mode);
   if (named) return named;
   if (battle.level ?? battle.bigBrawler) return 'SPECIAL';
   if (battle.rank != null)
-    return BY_TEAM_SIZE[Math.max(1, ...(battle.teams ?? []).map((team) => team.length))] ?? 'OTHER';
+    return FORMAT_BY_TEAM_SIZE[Math.max(1, ...(battle.teams ?? []).map((team) => team.length))] ?? 'OTHER';
   return battle.teams?.length === 2 ? 'TEAM' : 'OTHER';
 }

@@ -19,7 +19,7 @@ export interface DelimitedRow {
 }
 
 /** The result of `scanQuoted`: a row's cells and end index, a request for more input, or an unclosed quote. */
-type Scan = { cells: string[]; end: number } | 'needs more' | 'open quote';
+type ScanResult = { cells: string[]; end: number } | 'needs more' | 'open quote';
 
 /**
  * Splits CSV and its relatives into rows. Unlike a strict parser it gives up on one line at a time: a stray
@@ -97,7 +97,7 @@ export class DelimitedSplitter {
    * Splits the row that begins at `start` and contains quotes, following quoted cells across line breaks. With
    * `isFinal`, it doesn't wait for more input to close a quote.
    */
-  private scanQuoted(text: string, start: number, firstLineEnd: number, isAll: boolean): Scan {
+  private scanQuoted(text: string, start: number, firstLineEnd: number, isFinal: boolean): ScanResult {
     const cells: string[] = [];
     let lineEnd = firstLineEnd;
 
@@ -108,11 +108,11 @@ export class DelimitedSplitter {
       if (text[opening] === '"') {
         let closing = text.indexOf('"', opening + 1);
         while (closing >= 0 && text[closing + 1] === '"') closing = text.indexOf('"', closing + 2);
-        if (closing < 0) return isAll ? 'open quote' : 'needs more';
+        if (closing < 0) return isFinal ? 'open quote' : 'needs more';
 
         const spansLines = closing > lineEnd;
         if (spansLines) lineEnd = text.indexOf('\n', closing);
-        if (lineEnd < 0 && !isAll) return 'needs more';
+        if (lineEnd < 0 && !isFinal) return 'needs more';
         if (lineEnd < 0) lineEnd = text.length;
 
         const after = skipSpaces(text, closing + 1);

@@ -14,7 +14,7 @@ export interface Encoding {
   warning?: string;
 }
 
-const SIGNATURES: [bytes: string, encoding: string][] = [
+const BYTE_ORDER_MARKS: [bytes: string, encoding: string][] = [
   ['\xff\xfe\0\0', 'utf-32le'],
   ['\0\0\xfe\xff', 'utf-32be'],
   ['\xff\xfe', 'utf-16le'],
@@ -68,7 +68,7 @@ export async function detectEncoding(path: string, declared: string | undefined)
 /** Returns the encoding that a file's first bytes show, by a byte-order mark or by UTF-16's zero bytes. */
 function markedEncoding(start: string): string | undefined {
   if (start.startsWith('\xef\xbb\xbf')) return 'utf-8';
-  const signed = SIGNATURES.find(([bytes]) => start.startsWith(bytes));
+  const signed = BYTE_ORDER_MARKS.find(([bytes]) => start.startsWith(bytes));
   if (signed) return signed[1];
   // In UTF-16 each ASCII letter of a header has a zero byte: `u\0s\0e\0r\0` if little-endian, `\0u\0s\0e\0r` if big.
   if (/^(?:[^\0]\0){4}/.test(start)) return 'utf-16le';
@@ -83,7 +83,7 @@ const WINDOWS_NAMES: Record<string, string> = {
   Big5: 'cp950',
 };
 /** The confidence, from 0 to 100, that the detector needs for its guess to be used. */
-const SURE = 80;
+const MIN_CONFIDENCE = 80;
 
 /** Guesses the legacy code page of lines that aren't UTF-8. Throws if no guess is confident. */
 function guessCodePage(lines: Buffer[]): Encoding {
@@ -97,8 +97,9 @@ function guessCodePage(lines: Buffer[]): Encoding {
   // three in a row, such as `\xc8\xe2\xe0`, or a byte that windows-1252 doesn't use, such as `\x81`.
   const isWestern =
     words.filter((word) => /[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]/.test(word)).length <= words.length / 50;
-  const sure = best && best.confidence >= SURE && best.confidence > (second?.confidence ?? 0);
-  const name = isWestern ? 'windows-1252' : sure && (WINDOWS_NAMES[best.name] ?? best.name);
+  const isConfident =
+    best && best.confidence >= MIN_CONFIDENCE && best.confidence > (second?.confidence ?? 0);
+  const name = isWestern ? 'windows-1252' : isConfident && (WINDOWS_NAMES[best.name] ?? best.name);
 
   const choices = 'windows-1250, windows-1251, windows-1252, cp932, gbk or cp949';
   if (!name || !iconv.encodingExists(name)) {

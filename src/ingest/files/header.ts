@@ -39,7 +39,7 @@ export function columnNames(cells: readonly string[]): string[] {
     if (isUnnamed && index === 0) return '';
     const base = isUnnamed ? `column ${index + 1}` : cell.replace(/\s+/g, ' ');
     let name = base;
-    for (let copy = 2; taken.has(name); copy++) name = `${base} ${copy}`;
+    for (let suffix = 2; taken.has(name); suffix++) name = `${base} ${suffix}`;
     taken.add(name);
     return name;
   });

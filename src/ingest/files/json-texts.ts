@@ -12,19 +12,20 @@ export interface JsonText {
   /** Whether the file ends here without a line break, as it would if it were truncated. */
   isUnterminated?: boolean;
   /** The reason why the value can't be read, if it can't. */
-  fault?: string;
+  parseError?: string;
 }
 
 const TOO_LARGE = `The JSON value is over ${MAX_VALUE_CHARS >> 20} MB. If it holds many records, save them as JSON Lines, or as a plain array.`;
 
 /** Returns a value with more text appended. If that makes it too large, its text is replaced by a parse error. */
-function extended(value: JsonText, more: string): JsonText {
-  return value.fault !== undefined || value.text.length + more.length > MAX_VALUE_CHARS
-    ? { ...value, text: '', fault: TOO_LARGE }
+function appendText(value: JsonText, more: string): JsonText {
+  return value.parseError !== undefined || value.text.length + more.length > MAX_VALUE_CHARS
+    ? { ...value, text: '', parseError: TOO_LARGE }
     : { ...value, text: value.text + more };
 }
 
-const isFilled = ({ text, fault }: JsonText): boolean => fault !== undefined || text.trim() !== '';
+const isNotBlank = ({ text, parseError }: JsonText): boolean =>
+  parseError !== undefined || text.trim() !== '';
 
 /** Splits JSON Lines into one text for each non-blank line, so that a broken line can't affect the next. */
 export async function* jsonLines(chunks: AsyncIterable<string>): AsyncGenerator<JsonText[]> {
@@ -32,11 +33,11 @@ export async function* jsonLines(chunks: AsyncIterable<string>): AsyncGenerator<
   for await (const chunk of chunks) {
     const texts = chunk
       .split('\n')
-      .map((text, index) => (index === 0 ? extended(pending, text) : { line: pending.line + index, text }));
+      .map((text, index) => (index === 0 ? appendText(pending, text) : { line: pending.line + index, text }));
     pending = texts.pop()!;
-    yield texts.filter(isFilled);
+    yield texts.filter(isNotBlank);
   }
-  if (isFilled(pending)) yield [{ ...pending, isUnterminated: pending.fault === undefined }];
+  if (isNotBlank(pending)) yield [{ ...pending, isUnterminated: pending.parseError === undefined }];
 }
 
 /** Splits consecutive JSON values into one text each, whatever their line breaks. A top-level array gives its items. */
@@ -51,7 +52,7 @@ export async function* jsonDocuments(chunks: AsyncIterable<string>): AsyncGenera
       const char = chunk[at]!;
       if (char === '\n') {
         // A line that is too large ends its value, balanced or not: it may be the first of a file of JSON Lines.
-        if (value?.fault !== undefined && value.line === state.line && !state.inArray)
+        if (value?.parseError !== undefined && value.line === state.line && !state.inArray)
           Object.assign(state, { depth: 0, inString: false });
         state.line++;
       }
@@ -81,11 +82,11 @@ export async function* jsonDocuments(chunks: AsyncIterable<string>): AsyncGenera
       else if ((char === '}' || char === ']') && state.depth > 0 && --state.depth === 0) end = at + 1;
 
       if (value && end >= 0) {
-        values.push(extended(value, chunk.slice(from, end)));
+        values.push(appendText(value, chunk.slice(from, end)));
         value = undefined;
       }
     }
-    value &&= extended(value, chunk.slice(from));
+    value &&= appendText(value, chunk.slice(from));
     yield values;
   }
 

@@ -28,7 +28,7 @@ export async function openInputFile(path: string, options: OpenOptions): Promise
     start += text;
     if (start.length >= SNIFFED_CHARS) break;
   }
-  const splitJson = jsonLayout(start);
+  const splitJson = chooseJsonSplitter(start);
   const header = splitJson ? undefined : findHeader(start, options.countKnownFields);
   if (!splitJson && !header) throw new InputError('The file is empty, or truncated before its first row.');
 
@@ -37,14 +37,15 @@ export async function openInputFile(path: string, options: OpenOptions): Promise
     warning: encoding.warning,
     async *entries(onProgress) {
       const text = readText(path, encoding.name, onProgress);
-      if (header) for await (const rows of tableRows(text, header)) yield finish(rows, encoding);
-      if (splitJson) for await (const texts of splitJson(text)) yield finish(texts.map(jsonEntry), encoding);
+      if (header) for await (const rows of tableRows(text, header)) yield flagInvalidBytes(rows, encoding);
+      if (splitJson)
+        for await (const texts of splitJson(text)) yield flagInvalidBytes(texts.map(jsonEntry), encoding);
     },
   };
 }
 
 /** Chooses the splitter for JSON Lines or for other JSON from a file's start. Returns undefined if it isn't JSON. */
-function jsonLayout(start: string): typeof jsonLines | undefined {
+function chooseJsonSplitter(start: string): typeof jsonLines | undefined {
   // Skips leading comments and Markdown code fences, such as `// exported today` or `# players`.
   const content = start.replace(/^(?:\s*(?:```|\/\/|#).*\n)*\s*/, '');
   // Matches the start of an object, or of an array of objects or arrays: `{"`, `{}`, `[{`, `[[` or `[]`.
@@ -58,12 +59,12 @@ function jsonLayout(start: string): typeof jsonLines | undefined {
 }
 
 function jsonEntry(json: JsonText): Entry {
-  if (json.fault !== undefined) return { ...json, value: undefined };
+  if (json.parseError !== undefined) return { ...json, value: undefined };
   try {
     return { ...json, isUnterminated: false, value: parseJson(json.text) };
   } catch (error) {
     if (!(error instanceof RecordError)) throw error;
-    return { ...json, value: undefined, fault: error.message };
+    return { ...json, value: undefined, parseError: error.message };
   }
 }
 
@@ -90,13 +91,13 @@ async function* tableRows(chunks: AsyncIterable<string>, header: Header): AsyncG
         `Line ${line} is the header again, with its columns in another order. Import the parts as separate files.`,
       );
     }
-    let fault: string | undefined;
-    if (isTooLong) fault = `The row is over ${MAX_LINE_CHARS >> 20} MB long.`;
-    else if (!cells) fault = 'A quote is opened and never closed.';
+    let parseError: string | undefined;
+    if (isTooLong) parseError = `The row is over ${MAX_LINE_CHARS >> 20} MB long.`;
+    else if (!cells) parseError = 'A quote is opened and never closed.';
     else if (cells.length < namedWidth || (cells.length > width && cells.slice(width).some(Boolean))) {
-      fault = `The row has ${cells.length} ${cells.length === 1 ? 'field' : 'fields'}, but the header has ${width}.`;
+      parseError = `The row has ${cells.length} ${cells.length === 1 ? 'field' : 'fields'}, but the header has ${width}.`;
     }
-    return { line, text, isUnterminated, fault, value: fault ? undefined : cells };
+    return { line, text, isUnterminated, parseError, value: parseError ? undefined : cells };
   }
 
   for await (const chunk of chunks) yield splitter.push(chunk).filter(isData).map(toEntry);
@@ -104,10 +105,10 @@ async function* tableRows(chunks: AsyncIterable<string>, header: Header): AsyncG
 }
 
 /** Gives a parse error to each entry that had invalid bytes, in a file that is otherwise UTF-8. */
-function finish(entries: Entry[], encoding: Encoding): Entry[] {
+function flagInvalidBytes(entries: Entry[], encoding: Encoding): Entry[] {
   if (!encoding.isDamaged) return entries;
-  const fault = 'The row has bytes that are not UTF-8, unlike the rest of the file.';
+  const parseError = 'The row has bytes that are not UTF-8, unlike the rest of the file.';
   return entries.map((entry) =>
-    entry.text.includes('\uFFFD') ? { ...entry, value: undefined, fault } : entry,
+    entry.text.includes('\uFFFD') ? { ...entry, value: undefined, parseError } : entry,
   );
 }

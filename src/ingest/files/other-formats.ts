@@ -12,7 +12,7 @@ const TAR =
   /^(?=[^]{1,99}\0)[^\0][^]{99}[0-7 ]{6}[0-7 \0]{42}[0-7 ]{6}[0-7 \0]{2}|^(?=[^]*\0)[^]{257}ustar[\0 ]/;
 
 /** A test of each unsupported format's first bytes (as Latin-1), and the advice to give. The first match is used. */
-const FORMATS: readonly [isIt: (start: string) => boolean, what: string][] = [
+const FORMATS: readonly [matches: (start: string) => boolean, description: string][] = [
   [(start) => TAR.test(start), `a tar archive. ${UNPACK}`],
   [
     // A workbook is a zip archive with entries such as `[Content_Types].xml` or `xl/workbook.xml`.
@@ -44,6 +44,6 @@ function begins(...signatures: string[]): (start: string) => boolean {
 
 /** Throws if a file begins like an unsupported format, which would otherwise be read as a table with odd headers. */
 export function refuseOtherFormats(start: string): void {
-  const format = FORMATS.find(([isIt]) => isIt(start));
+  const format = FORMATS.find(([matches]) => matches(start));
   if (format) throw new InputError(`The file is ${format[1]}.`);
 }

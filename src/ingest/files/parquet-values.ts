@@ -13,25 +13,25 @@ export function parquetValue(value: unknown, column?: SchemaTree): Json {
   if (typeof value === 'string' || typeof value === 'boolean') return value;
   if (column?.element.logical_type?.type === 'DECIMAL' && !column.element.converted_type)
     return exactDecimal(value as number | bigint | Uint8Array, column.element);
-  if (typeof value === 'number' || typeof value === 'bigint') return numeric(value, column?.element);
+  if (typeof value === 'number' || typeof value === 'bigint') return numericValue(value, column?.element);
   if (value instanceof Date) return timeText(value, column?.element);
   if (value instanceof Uint8Array) return Buffer.from(value).toString('hex');
   if (Array.isArray(value) || ArrayBuffer.isView(value))
-    return Array.from(value as ArrayLike<unknown>, (item) => parquetValue(item, itemOf(column)));
+    return Array.from(value as ArrayLike<unknown>, (item) => parquetValue(item, itemSchema(column)));
   return Object.fromEntries(
-    Object.entries(value).map(([key, inner]) => [key, parquetValue(inner, fieldOf(column, key))]),
+    Object.entries(value).map(([key, inner]) => [key, parquetValue(inner, fieldSchema(column, key))]),
   );
 }
 
 /** Returns the schema of a list's items. */
-function itemOf(list: SchemaTree | undefined): SchemaTree | undefined {
+function itemSchema(list: SchemaTree | undefined): SchemaTree | undefined {
   if (list?.element.converted_type !== 'LIST') return list;
   const [repeated] = list.children;
   return repeated?.children.length === 1 ? repeated.children[0] : repeated;
 }
 
 /** Returns the schema of a struct's named field, or of a map's values. */
-function fieldOf(group: SchemaTree | undefined, name: string): SchemaTree | undefined {
+function fieldSchema(group: SchemaTree | undefined, name: string): SchemaTree | undefined {
   if (group?.element.converted_type === 'MAP') return group.children[0]?.children[1];
   return group?.children.find(({ element }) => element.name === name);
 }
@@ -42,14 +42,14 @@ export function textOrHex(bytes: Uint8Array): string {
 }
 
 /** Converts a number according to its column's type. A time of day becomes text, and NaN or an infinity becomes null. */
-function numeric(value: number | bigint, column: SchemaElement | undefined): Json {
+function numericValue(value: number | bigint, column: SchemaElement | undefined): Json {
   const number = Number(value);
   if (column?.logical_type?.type === 'TIME')
     return new Date(number / UNITS_PER_MS[column.logical_type.unit]).toISOString().slice(11, -1);
   // An integer too long for a double is probably an id, so it stays exact, as text.
   if (typeof value === 'bigint') return Number.isSafeInteger(number) ? number : String(value);
   if (!Number.isFinite(number)) return null;
-  if (column?.converted_type === 'DECIMAL') return decimal(number, column);
+  if (column?.converted_type === 'DECIMAL') return roundDecimal(number, column);
   return column?.type === 'FLOAT' ? shortestFloat(number) : number;
 }
 
@@ -61,15 +61,15 @@ function exactDecimal(stored: number | bigint | Uint8Array, column: SchemaElemen
       ? BigInt.asIntN(8 * stored.length, BigInt(`0x${Buffer.from(stored).toString('hex')}`))
       : BigInt(stored);
   const number = Number(unscaled) / 10 ** scale;
-  if (Math.abs(number) < 10 ** EXACT_DIGITS) return decimal(number, column);
+  if (Math.abs(number) < 10 ** EXACT_DIGITS) return roundDecimal(number, column);
   const digits = String(unscaled);
   const whole = digits.slice(0, digits.length - scale);
   const fraction = digits.slice(whole.length).replace(/0+$/, '');
-  return fraction === '' ? numeric(BigInt(whole), undefined) : `${whole}.${fraction}`;
+  return fraction === '' ? numericValue(BigInt(whole), undefined) : `${whole}.${fraction}`;
 }
 
 /** Rounds off the error that scaling a decimal in doubles leaves at a large scale, such as Spark's 18. */
-function decimal(number: number, { name, scale = 0 }: SchemaElement): number {
+function roundDecimal(number: number, { name, scale = 0 }: SchemaElement): number {
   if (Math.abs(number) * 10 ** scale <= Number.MAX_SAFE_INTEGER && scale <= EXACT_DIGITS) return number;
   if (Math.abs(number) < 10 ** EXACT_DIGITS) return Number(number.toPrecision(EXACT_DIGITS));
   throw new RecordError(

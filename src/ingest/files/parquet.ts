@@ -20,7 +20,7 @@ import { isObject, parseJson } from './parse-json.js';
  * The metadata key that identifies a file written by Comeback's export. Its value is the number of columns that come
  * before the property columns.
  */
-export const OWN_FILE_MARK = 'comeback.export';
+export const EXPORT_METADATA_KEY = 'comeback.export';
 
 /** How many cells of a row group are decoded at once, which bounds memory use. */
 const CELLS_PER_READ = 1_500_000;
@@ -28,7 +28,7 @@ const ROWS_PER_BATCH = 1000;
 
 export async function isParquet(path: string): Promise<boolean> {
   // Text can begin with `PAR1` too, but not followed by 0x15, the first byte of a page header.
-  const start = await leadingBytes(path, 5).catch(unreadable);
+  const start = await leadingBytes(path, 5).catch(throwUnreadable);
   return start.toString('latin1', 0, 4) === 'PAR1' && (start[4] === 0x15 || path.endsWith('.parquet'));
 }
 
@@ -43,8 +43,8 @@ export async function openParquet(path: string): Promise<InputFile> {
   metadata.schema.forEach(addLegacyType);
   const schema = parquetSchema(metadata).children;
   schema.forEach(keepDecimalsUndecoded);
-  const mark = metadata.key_value_metadata?.find(({ key }) => key === OWN_FILE_MARK);
-  const partition = mark ? [] : partitionOf(path);
+  const exportMarker = metadata.key_value_metadata?.find(({ key }) => key === EXPORT_METADATA_KEY);
+  const partition = exportMarker ? [] : partitionValues(path);
   const rowsPerRead = Math.ceil(CELLS_PER_READ / Math.max(1, schema.length));
   const parsers = {
     stringFromBytes: (bytes?: Uint8Array) => bytes && textOrHex(bytes),
@@ -52,28 +52,28 @@ export async function openParquet(path: string): Promise<InputFile> {
   };
 
   function entryAt(columns: ArrayLike<unknown>[], index: number, line: number): Entry {
-    let fault: string | undefined;
-    const cells = schema.map((column, place): [string, Json] => {
+    let parseError: string | undefined;
+    const cells = schema.map((column, columnIndex): [string, Json] => {
       try {
-        return [column.element.name, parquetValue(columns[place]![index], column)];
+        return [column.element.name, parquetValue(columns[columnIndex]![index], column)];
       } catch (error) {
         if (!(error instanceof RecordError)) throw error;
-        fault ??= error.message;
+        parseError ??= error.message;
         return [column.element.name, null];
       }
     });
-    const value = mark
-      ? exportedRow(cells, Number(mark.value))
+    const value = exportMarker
+      ? exportedRow(cells, Number(exportMarker.value))
       : Object.fromEntries([...partition, ...cells]);
-    return { line, text: JSON.stringify(value), value: fault ? undefined : value, fault };
+    return { line, text: JSON.stringify(value), value: parseError ? undefined : value, parseError };
   }
 
   return {
     table: undefined,
-    isExport: mark !== undefined,
+    isExport: exportMarker !== undefined,
     warning: undefined,
     async *entries(onProgress) {
-      const scan = await parquetScan({ file, metadata, compressors, parsers }).catch(unreadable);
+      const scan = await parquetScan({ file, metadata, compressors, parsers }).catch(throwUnreadable);
       for (const range of scan.ranges) {
         for (let rowStart = range.rowStart; rowStart < range.rowEnd; rowStart += rowsPerRead) {
           const rowEnd = Math.min(range.rowEnd, rowStart + rowsPerRead);
@@ -82,7 +82,7 @@ export async function openParquet(path: string): Promise<InputFile> {
             columns.push(
               await scan
                 .readColumn({ column: element.name, rowStart, rowEnd })
-                .catch((cause: unknown) => unreadable(cause, `The column ${quoted(element.name)}`)),
+                .catch((cause: unknown) => throwUnreadable(cause, `The column ${quoted(element.name)}`)),
             );
           for (let row = rowStart; row < rowEnd; row += ROWS_PER_BATCH) {
             const length = Math.min(ROWS_PER_BATCH, rowEnd - row);
@@ -109,7 +109,7 @@ function exportedRow(cells: [string, Json][], ownColumns: number): Properties {
   };
 }
 
-function unreadable(cause: unknown, what = 'The file'): never {
+function throwUnreadable(cause: unknown, what = 'The file'): never {
   throw new InputError(`${what} can't be read: ${messageOf(cause)}.`, { cause });
 }
 
@@ -138,7 +138,7 @@ function keepDecimalsUndecoded({ element, children }: SchemaTree): void {
  * Returns the column values that a file's folder names hold, such as `event=purchase`. Spark and Hive leave partition
  * columns out of the files themselves.
  */
-function partitionOf(path: string): [string, Json][] {
+function partitionValues(path: string): [string, Json][] {
   const cells: [string, Json][] = [];
   for (const folder of path.split(/[/\\]/).slice(0, -1).reverse()) {
     if (!/^\w+=/.test(folder)) break;

@@ -8,7 +8,7 @@ const MAX_DEPTH = 32;
 export const MAX_BATCH_DEPTH = 1000;
 
 /** Longer invalid JSON isn't repaired, since the stack that `NEAR_JSON` needs grows with a string's escapes. */
-const MAX_MENDED_CHARS = 4 << 20;
+const MAX_REPAIRED_CHARS = 4 << 20;
 
 /**
  * Matches what can be repaired in almost valid JSON: the `NaN` and `Infinity` that Python writes (group 2), and a
@@ -25,14 +25,14 @@ export function parseJson(text: string, maxDepth = MAX_DEPTH): Json {
   try {
     value = JSON.parse(text) as Json;
   } catch (cause) {
-    const mended =
-      text.length > MAX_MENDED_CHARS
+    const repaired =
+      text.length > MAX_REPAIRED_CHARS
         ? text
         : text.replace(
             NEAR_JSON,
             (_found, string?: string, notANumber?: string) => string ?? (notANumber ? 'null' : ''),
           );
-    if (mended !== text) return parseJson(mended, maxDepth);
+    if (repaired !== text) return parseJson(repaired, maxDepth);
     throw new RecordError(`Not valid JSON: ${messageOf(cause)}.`, { cause });
   }
   checkDepth(value, maxDepth);

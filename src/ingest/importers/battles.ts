@@ -59,7 +59,7 @@ function rowsOf(value: Json): Json[] | undefined {
 }
 
 /** Unflattens a battle that came as a flat object, from Parquet or JSON Lines. Any other value is unchanged. */
-function nested(value: Json, conventions: Conventions): Json {
+function unflattenObject(value: Json, conventions: Conventions): Json {
   if (!isObject(value) || 'battle' in value || !isFlattened(Object.keys(value))) return value;
   const cells = Object.values(value).map((cell) =>
     cell === null ? '' : typeof cell === 'string' ? cell : JSON.stringify(cell),
@@ -68,7 +68,7 @@ function nested(value: Json, conventions: Conventions): Json {
 }
 
 /** A validated battle, with the file entry (and the part of that entry) to reject if it fails later. */
-interface Checked {
+interface CheckedBattle {
   source: Entry;
   part: Json | undefined;
   entry: LogEntry;
@@ -78,7 +78,7 @@ interface Checked {
 /** Reads one file's battles, and finds each one's owner from `--player`, a field, or the player common to its log. */
 class BattleReader implements EntryReader {
   private readonly unflatten: ReturnType<typeof unflattener> | undefined;
-  private readonly ownerless: Checked[] = [];
+  private readonly ownerless: CheckedBattle[] = [];
 
   constructor(
     private readonly layout: FileLayout<Field>,
@@ -101,7 +101,7 @@ class BattleReader implements EntryReader {
         this.outcomes.attempt(
           source,
           () => {
-            this.readLoose(this.check(source, nested(row, conventions), row));
+            this.readStandalone(this.check(source, unflattenObject(row, conventions), row));
           },
           row,
         );
@@ -110,14 +110,14 @@ class BattleReader implements EntryReader {
     this.outcomes.attempt(source, () => {
       const value = this.unflatten
         ? this.fromRow(source.value as string[])
-        : nested(source.value ?? null, conventions);
+        : unflattenObject(source.value ?? null, conventions);
       const items = itemsOf(value);
       if (items) {
         this.readLog(source, items, this.ownerNamedBy(value));
       } else if (isObject(value) && 'reason' in value) {
         throw new RecordError(`The API answered with an error, not a log: ${quoted(value.reason)}.`);
       } else {
-        this.readLoose(this.check(source, value, undefined));
+        this.readStandalone(this.check(source, value, undefined));
       }
     });
   }
@@ -136,22 +136,23 @@ class BattleReader implements EntryReader {
         });
       return;
     }
-    for (const battle of log) this.store(battle, owner!, null);
+    for (const battle of log) this.acceptBattle(battle, owner!, null);
   }
 
   /** Reads the battles of one log. `namedOwner` is the owner that the user or the log names, if any. */
-  private readLog(source: Entry, items: Json[], named: string | undefined): void {
-    const battles: Checked[] = [];
+  private readLog(source: Entry, items: Json[], namedOwner: string | undefined): void {
+    const battles: CheckedBattle[] = [];
     for (const item of items)
       this.outcomes.attempt(source, () => battles.push(this.check(source, item, item)), item);
     const unowned = battles.filter((battle) => battle.owner === undefined).map(({ entry }) => entry);
-    const owner = named ?? (unowned.length > 0 ? inferOwner(unowned) : undefined);
-    for (const battle of battles) this.store(battle, battle.owner ?? owner!, items.length >= FULL_LOG_LENGTH);
+    const owner = namedOwner ?? (unowned.length > 0 ? inferOwner(unowned) : undefined);
+    for (const battle of battles)
+      this.acceptBattle(battle, battle.owner ?? owner!, items.length >= FULL_LOG_LENGTH);
   }
 
   /** Accepts a battle that isn't part of a log, or holds it until `finish` if it names no owner. */
-  private readLoose(battle: Checked): void {
-    if (battle.owner !== undefined) this.store(battle, battle.owner, null);
+  private readStandalone(battle: CheckedBattle): void {
+    if (battle.owner !== undefined) this.acceptBattle(battle, battle.owner, null);
     else if (this.ownerless.push(battle) > MAX_OWNERLESS) {
       throw new InputError(
         `Over ${MAX_OWNERLESS} battles name no owner. Name one with --player, or their field with --column player=<header>.`,
@@ -159,13 +160,17 @@ class BattleReader implements EntryReader {
     }
   }
 
-  private check(source: Entry, value: Json, part: Json | undefined): Checked {
+  private check(source: Entry, value: Json, part: Json | undefined): CheckedBattle {
     const { time = 'battleTime' } = this.layout.columns;
     const entry = checkLogEntry(isObject(value) ? { ...value, battleTime: value[time] } : value);
     return { source, part, entry, owner: this.ownerNamedBy(value) };
   }
 
-  private store({ source, part, entry }: Checked, owner: string, inFullLog: boolean | null): void {
+  private acceptBattle(
+    { source, part, entry }: CheckedBattle,
+    owner: string,
+    inFullLog: boolean | null,
+  ): void {
     const make = (): void => {
       const playedAt = this.layout.conventions.time(
         this.layout.columns.time ?? 'battleTime',

@@ -1,12 +1,12 @@
 import { BOOLEAN_WORDS } from '../../analytics/boolean-words.js';
 import { CLAN_COLUMNS, type ClanColumn, type ClanValues } from '../../entities/clan.js';
 import type { Json } from '../../entities/json.js';
-import { asTagIfOne } from '../../entities/tag.js';
+import { canonicalIfTag } from '../../entities/tag.js';
 import { clanWriter } from '../../store/write/clan-writer.js';
 import { FieldMapping, type FieldSpec } from '../field-mapping.js';
 import { isObject } from '../files/parse-json.js';
 import { checkId, isNoId, looseName, quoted, RecordError, type ClanRecord } from '../records.js';
-import { BOOLEAN } from '../values/column-survey.js';
+import { BOOLEAN } from '../values/column-profile.js';
 import { MISSING } from '../values/missing.js';
 import { readWholeNumbers } from '../values/numbers.js';
 import { innerField, parsePythonLiteral } from '../values/python-literal.js';
@@ -31,10 +31,10 @@ const OTHER_SPELLINGS: Partial<Record<ClanColumn, string[]>> = {
 };
 
 /** The API gives these columns as objects, of which only the `name` is stored. */
-const NAMED: ClanColumn[] = ['location', 'warLeague', 'capitalLeague'];
+const OBJECT_COLUMNS: ClanColumn[] = ['location', 'warLeague', 'capitalLeague'];
 
 const COLUMNS = Object.keys(CLAN_COLUMNS) as ClanColumn[];
-const INTEGERS = COLUMNS.filter((column) => CLAN_COLUMNS[column] === 'integer');
+const INTEGER_COLUMNS = COLUMNS.filter((column) => CLAN_COLUMNS[column] === 'integer');
 
 const FIELDS = {
   tag: { isRequired: true, spellings: ['clantag clubtag', 'tag', 'clanid clubid guildid', 'id'] },
@@ -62,7 +62,7 @@ export function clanImporter(options: ReadOptions): Importer<ClanRecord, Field> 
 }
 
 function clanRecord(record: FlatRecord<Field>, layout: FileLayout<Field>): ClanRecord {
-  const tag = asTagIfOne(checkId("clan's tag", record.field('tag')));
+  const tag = canonicalIfTag(checkId("clan's tag", record.field('tag')));
   record.refuseTotal(tag, 'clan');
   // `members` is a count in Clash of Clans, and the list itself in Brawl Stars.
   const listedAsCount = listIn(record.field('memberCount'));
@@ -71,7 +71,7 @@ function clanRecord(record: FlatRecord<Field>, layout: FileLayout<Field>): ClanR
   const values: Record<string, Json> = {};
   for (const column of COLUMNS) {
     const given = column === 'memberCount' && listedAsCount ? undefined : record.field(column);
-    const value = NAMED.includes(column) ? innerField(given ?? null, 'name') : given;
+    const value = OBJECT_COLUMNS.includes(column) ? innerField(given ?? null, 'name') : given;
     values[column] = value == null ? null : valueOf(column, value, layout);
   }
   const clan = Object.assign(values as ClanValues, { tag, members, properties: record.properties() });
@@ -96,7 +96,7 @@ function valueOf(
   const cell = typeof given === 'string' ? given : undefined;
 
   if (type === 'integer') {
-    const siblings = (): string[] => INTEGERS.flatMap((each) => columns[each] ?? []);
+    const siblings = (): string[] => INTEGER_COLUMNS.flatMap((each) => columns[each] ?? []);
     const whole =
       cell === undefined
         ? given
@@ -137,7 +137,7 @@ function memberOf(value: Json): Member {
   if (!isObject(value)) throw new RecordError(`A member is not an object: ${quoted(value)}.`);
   const { tag, name, ...others } = value;
   return {
-    playerId: asTagIfOne(checkId("member's tag", tag)),
+    playerId: canonicalIfTag(checkId("member's tag", tag)),
     name: typeof name === 'string' ? name : null,
     properties: Object.fromEntries(Object.entries(others).filter(([, each]) => typeof each !== 'object')),
   };

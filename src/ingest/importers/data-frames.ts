@@ -20,7 +20,7 @@ export function frameRows(
         ? Object.fromEntries(columns.map((name, at) => [name, cells[at]!]))
         : cells,
     );
-    return Array.isArray(index) && index.every(isName) ? labelled(rows, index.map(String)) : rows;
+    return Array.isArray(index) && index.every(isName) ? withIndexColumn(rows, index.map(String)) : rows;
   }
 
   const [names, parts] = [Object.keys(frame), Object.values(frame)];
@@ -35,9 +35,9 @@ export function frameRows(
   if (isRectangular && hasKey(names)) {
     const rowAt = (label: string): Json =>
       Object.fromEntries(names.map((name, at) => [name, objects[at]![label]!]));
-    return labelled(labels.map(rowAt), labels);
+    return withIndexColumn(labels.map(rowAt), labels);
   }
-  return objects.every((part) => hasKey(Object.keys(part))) ? labelled(objects, names) : undefined;
+  return objects.every((part) => hasKey(Object.keys(part))) ? withIndexColumn(objects, names) : undefined;
 }
 
 function isName(value: Json): value is string | number {
@@ -45,7 +45,7 @@ function isName(value: Json): value is string | number {
 }
 
 /** Adds each row's label as the column `index`, unless the labels are only row numbers. */
-function labelled(rows: Json[], labels: string[]): Json[] {
+function withIndexColumn(rows: Json[], labels: string[]): Json[] {
   if (labels.every((label) => ROW_NUMBER.test(label))) return rows;
   return rows.map((row, at) => (isObject(row) ? { index: labels[at] ?? null, ...row } : row));
 }

@@ -5,7 +5,7 @@ import { eventWriter } from '../../store/write/event-writer.js';
 import type { EventNames } from '../event-names.js';
 import { FieldMapping } from '../field-mapping.js';
 import { looseName, quoted, RecordError, type EventRecord } from '../records.js';
-import { EVENT_FIELDS, flatEvent, goesByHost, type EventField } from './flat-event.js';
+import { EVENT_FIELDS, flatEvent, isPlayerColumnHost, type EventField } from './flat-event.js';
 import { flatReader, type FlatRecord } from './flat-records.js';
 import type { FileLayout, Importer, ReadOptions } from './importer.js';
 import { flatValues } from './json-records.js';
@@ -33,14 +33,14 @@ export function eventImporter(options: ReadOptions, names: EventNames): Importer
 
     reader(layout, outcomes) {
       idColumn ??= layout.columns.id;
-      hasSerialIds ||= options.columns?.id === undefined && isSerial(layout);
+      hasSerialIds ||= options.columns?.id === undefined && hasRowNumberIds(layout);
       adoptDateColumn(layout, options);
       if (layout.columns.event === undefined && options.event === undefined) {
         layout.warn(
           `No column names the events, so each is called "${DEFAULT_NAME}". --event gives them a better name.`,
         );
       }
-      if (goesByHost(layout) && options.columns?.player === undefined)
+      if (isPlayerColumnHost(layout) && options.columns?.player === undefined)
         layout.warn(
           'Each host is taken for a player. If another column names them, pass --column player=<header>.',
         );
@@ -53,7 +53,7 @@ export function eventImporter(options: ReadOptions, names: EventNames): Importer
           layout.warn(
             'The game has no room for more event names. If the wrong column was taken for them, import into a new game with --column event=<header>.',
           );
-          throw new RecordError(names.reasonAgainst(event.name));
+          throw new RecordError(names.rejectionReason(event.name));
         }
         if (event.occurredAt.getTime() > tomorrow)
           layout.warn('Some times are in the future. They are stored as they are.');
@@ -90,7 +90,7 @@ export function eventImporter(options: ReadOptions, names: EventNames): Importer
 }
 
 /** Whether the id column seems to hold row numbers, which may start again in each file. */
-function isSerial({ columns: { id = '' }, firstValues }: FileLayout<EventField>): boolean {
+function hasRowNumberIds({ columns: { id = '' }, firstValues }: FileLayout<EventField>): boolean {
   return (
     // Matches a header such as `id` or `event_id`, and a short first value such as `17` or `"1,024"`.
     /^(?:event)?id$/.test(looseName(id)) &&
@@ -122,7 +122,7 @@ function adoptDateColumn(
   // four-digit year, and the time column's other cells don't prove to be dates.
   const isDotted =
     /^\d\d?[.h]\d\d(\.\d\d)?$/.test(time) && /\d{4}/.test(JSON.stringify(firstValues.get(date) ?? null));
-  const { meaning } = conventions.survey(columns.time).dotted;
+  const { meaning } = conventions.profile(columns.time).dotted;
   if (!isDotted || meaning === 'dates' || options.columns?.date === '') return;
   if (meaning === 'either')
     warn(

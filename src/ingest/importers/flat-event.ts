@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { BAG, PLAYER } from '../field-mapping.js';
+import { PROPERTY_BAG_PREFIX, PLAYER_SPELLINGS } from '../field-mapping.js';
 import {
   checkId,
   checkKey,
@@ -16,7 +16,7 @@ import type { FileLayout } from './importer.js';
 /** The fields of an event, each with the column headers that may hold it, in tiers from best to worst. */
 export const EVENT_FIELDS = {
   // A web server's log may identify a player only by the host name that they requested.
-  player: { isRequired: true, spellings: [...PLAYER, 'host'] },
+  player: { isRequired: true, spellings: [...PLAYER_SPELLINGS, 'host'] },
   time: {
     isRequired: true,
     tiersInBag: 2,
@@ -52,7 +52,7 @@ export function flatEvent(
   layout: FileLayout<EventField>,
   defaults: EventDefaults,
 ): EventRecord {
-  const isHost = goesByHost(layout);
+  const isHost = isPlayerColumnHost(layout);
   const playerId = isHost ? hostName(record.playerId()) : record.playerId();
   const time = defaults.time && record.field('time') === undefined ? defaults.time : timeOf(record, layout);
   const name = checkKey("event's name", record.field('event') ?? defaults.name);
@@ -86,12 +86,15 @@ function idWithDottedTime(
   const time = record.field('time');
   const asDate = typeof time === 'string' && DOTTED.test(time) && conventions.asDate(columns.time!, time);
   if (!asDate) return undefined;
-  const withDate = { ...properties, [columns.date.replace(BAG, '')]: record.field('date') ?? '' };
+  const withDate = {
+    ...properties,
+    [columns.date.replace(PROPERTY_BAG_PREFIX, '')]: record.field('date') ?? '',
+  };
   return eventRecord(playerId, name, asDate, withDate).eventId;
 }
 
 /** Whether the player column is called `host`, so that players are identified by host name. */
-export function goesByHost({ columns: { player = '' } }: FileLayout<EventField>): boolean {
+export function isPlayerColumnHost({ columns: { player = '' } }: FileLayout<EventField>): boolean {
   return player.length < 8 && looseName(player) === 'host';
 }
 

@@ -1,8 +1,8 @@
 import { currencyPropertyOf } from '../../analytics/currencies.js';
 import type { Json, Properties } from '../../entities/json.js';
-import { asTagIfOne } from '../../entities/tag.js';
+import { canonicalIfTag } from '../../entities/tag.js';
 import { credentialsAmong } from '../credentials.js';
-import { BAG, type FieldMapping } from '../field-mapping.js';
+import { PROPERTY_BAG_PREFIX, type FieldMapping } from '../field-mapping.js';
 import type { Entry } from '../files/input-file.js';
 import { isObject } from '../files/parse-json.js';
 import type { Outcomes } from '../outcomes.js';
@@ -19,20 +19,21 @@ import { flatten, recordsIn } from './json-records.js';
 export class FlatRecord<Field extends string> {
   constructor(
     private readonly layout: FileLayout<Field>,
-    private readonly shape: Shape,
+    private readonly shape: RecordShape,
     private readonly values: NamedValues['values'],
   ) {}
 
   /** Returns a field's value, or undefined if the file has no such column or this record's is empty. */
   field(field: Field): Json | undefined {
-    const value = this.values[this.shape.places.get(field) ?? -1];
+    const value = this.values[this.shape.fieldPositions.get(field) ?? -1];
     return value === '' || value === null ? undefined : value;
   }
 
   /** Returns the validated player id. If it is missing but another column has one, the error suggests that column. */
   playerId(this: FlatRecord<Field | 'player'>): string {
     const given = this.field('player');
-    const other = isNoId(given) && this.shape.otherPlayerPlaces.find((place) => !isNoId(this.values[place]));
+    const other =
+      isNoId(given) && this.shape.otherPlayerPositions.find((position) => !isNoId(this.values[position]));
     if (typeof other === 'number') {
       const column = this.shape.names[other]!;
       // A name with anything but word characters and dots, such as `Device ID`, needs quotes in a shell.
@@ -42,7 +43,7 @@ export class FlatRecord<Field extends string> {
       );
     }
     const id = checkId('player id', given);
-    return this.shape.playerIsTag ? asTagIfOne(id) : id;
+    return this.shape.playerIsTag ? canonicalIfTag(id) : id;
   }
 
   /** Rejects a spreadsheet's row of totals, which has a label such as `Total` or `Grand Total:` instead of an id. */
@@ -59,8 +60,8 @@ export class FlatRecord<Field extends string> {
   /** Returns the properties before `convert` is applied. An event's generated id is hashed from these. */
   typedProperties(): Properties {
     const properties: Properties = {};
-    for (const { place, column, name } of this.shape.properties) {
-      const given = this.values[place];
+    for (const { position, column, name } of this.shape.properties) {
+      const given = this.values[position];
       const isCell = this.layout.tableColumns !== undefined && typeof given === 'string';
       const value = isCell ? this.layout.conventions.typed(column, given) : given;
       if (name !== '') {
@@ -83,10 +84,10 @@ export class FlatRecord<Field extends string> {
     return properties;
   }
 
-  /** Turns "Yes" into true, and "$4.99" into 4.99 and its currency, in place. */
+  /** Turns "Yes" into true, and "$4.99" into 4.99 and its currency, in position. */
   convert(properties: Properties): Properties {
-    for (const { place, name, conversion } of this.shape.conversions) {
-      const cell = this.values[place];
+    for (const { position, name, conversion } of this.shape.conversions) {
+      const cell = this.values[position];
       const converted = typeof cell === 'string' && cell !== '' ? conversion(cell) : undefined;
       if (!converted) continue;
       Reflect.deleteProperty(properties, name);
@@ -109,18 +110,18 @@ export function defineProperty(properties: Properties, name: string, value: Json
 }
 
 /** The positions of the fields and properties among a record's columns. Records with the same columns share one. */
-export interface Shape {
+export interface RecordShape {
   names: readonly string[];
-  places: Map<string, number>;
+  fieldPositions: Map<string, number>;
   /** Whether the player column's name ends in "tag", so that its ids are normalised as Supercell tags. */
   playerIsTag: boolean;
   /** The flag or setting with which the user chooses columns, for use in messages. */
   option: string;
   /** The positions of other columns that could identify the player, such as a device id beside an account id. */
-  otherPlayerPlaces: number[];
+  otherPlayerPositions: number[];
   /** `column` is a property's name in the source, and `name` is that without a prefix such as `properties.`. */
-  properties: { place: number; column: string; name: string }[];
-  conversions: { place: number; name: string; conversion: Conversion }[];
+  properties: { position: number; column: string; name: string }[];
+  conversions: { position: number; name: string; conversion: Conversion }[];
 }
 
 /** Works out the shape of records with these column names. Columns that hold credentials are left out, with a warning. */
@@ -128,33 +129,41 @@ export function shapeOf(
   names: readonly string[],
   { columns, conversions, warn }: Pick<FileLayout<string>, 'columns' | 'conversions' | 'warn'>,
   mapping: Pick<FieldMapping<string>, 'hasKey' | 'option'>,
-): Shape {
+): RecordShape {
   const loose = names.map(looseName);
-  const placeOf = (column = ''): number =>
+  const positionOf = (column = ''): number =>
     names.includes(column) ? names.indexOf(column) : loose.indexOf(looseName(column));
-  const places = new Map(Object.entries(columns).map(([field, column]) => [field, placeOf(column)]));
+  const fieldPositions = new Map(
+    Object.entries(columns).map(([field, column]) => [field, positionOf(column)]),
+  );
   const credentials = credentialsAmong(names);
   for (const name of credentials)
     warn(`${quoted(name)} is a header that holds credentials, and is not stored.`);
-  const taken = new Set([...places.values(), ...credentials.map(placeOf)]);
-  const others = names.flatMap((column, place) =>
-    column === '' || taken.has(place) ? [] : [{ place, column, name: column.replace(BAG, '') }],
+  const taken = new Set([...fieldPositions.values(), ...credentials.map(positionOf)]);
+  const others = names.flatMap((column, position) =>
+    column === '' || taken.has(position)
+      ? []
+      : [{ position, column, name: column.replace(PROPERTY_BAG_PREFIX, '') }],
   );
   // Plain names go first, so that if `level` and `properties.level` collide, the second one keeps its prefix.
-  const properties = others.sort((a, b) => Number(BAG.test(a.column)) - Number(BAG.test(b.column)));
-  const otherPlayerPlaces = others.filter(({ column }) => mapping.hasKey([column])).map(({ place }) => place);
+  const properties = others.sort(
+    (a, b) => Number(PROPERTY_BAG_PREFIX.test(a.column)) - Number(PROPERTY_BAG_PREFIX.test(b.column)),
+  );
+  const otherPlayerPositions = others
+    .filter(({ column }) => mapping.hasKey([column]))
+    .map(({ position }) => position);
   return {
     names,
-    places,
-    otherPlayerPlaces,
+    fieldPositions,
+    otherPlayerPositions,
     option: mapping.option,
     playerIsTag: looseName(columns.player ?? '').endsWith('tag'),
     properties,
-    conversions: properties.flatMap(({ place, column, name }) => {
+    conversions: properties.flatMap(({ position, column, name }) => {
       const conversion = conversions?.get(column);
-      const isNameOwn =
+      const isNameUnique =
         conversion && name !== '' && properties.filter((other) => other.name === name).length === 1;
-      return isNameOwn ? { place, name, conversion } : [];
+      return isNameUnique ? { position, name, conversion } : [];
     }),
   };
 }
@@ -168,7 +177,7 @@ export function flatReader<Row, Field extends string>(
 ): EntryReader {
   const rowShape = shapeOf(layout.tableColumns ?? [], layout, mapping);
   // JSON records come in a few shapes, one for each kind of event.
-  const shapes = new Map<string, Shape>();
+  const shapes = new Map<string, RecordShape>();
 
   function readObject(value: Json): void {
     if (!isObject(value)) throw new RecordError(`Expected an object, but found ${quoted(value)}.`);

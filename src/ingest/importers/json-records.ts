@@ -4,7 +4,7 @@ import { frameRows } from './data-frames.js';
 import type { NamedValues } from './importer.js';
 
 /** The keys under which APIs wrap a list of records. */
-const LISTS = ['items', 'events', 'batch', 'data', 'players', 'rows', 'records', 'results'];
+const WRAPPER_KEYS = ['items', 'events', 'batch', 'data', 'players', 'rows', 'records', 'results'];
 
 /** Firebase and Google Analytics export these as lists of `{"key": "level", "value": {"int_value": "2"}}`. */
 const PARAMETER_LISTS = ['event_params', 'user_properties'];
@@ -16,7 +16,7 @@ const PARAMETER_LISTS = ['event_params', 'user_properties'];
 export function recordsIn(value: Json, hasKey: (names: readonly string[]) => boolean): Json[] {
   if (Array.isArray(value)) return value;
   if (!isObject(value)) return [value];
-  const list = LISTS.map((key) => value[key]).find((each) => Array.isArray(each));
+  const list = WRAPPER_KEYS.map((key) => value[key]).find((each) => Array.isArray(each));
   if (!list && !isOnlyObjects(value)) return [value];
   const isRecord = hasKey(flatten(value).names) && !Object.values(value).every(Array.isArray);
   return isRecord ? [value] : (frameRows(value, hasKey) ?? list ?? [value]);
@@ -34,7 +34,7 @@ export function flatten(
   into = { names: [] as string[], values: [] as Json[] },
 ): NamedValues {
   for (const [key, given] of Object.entries(object)) {
-    const value = Array.isArray(given) && PARAMETER_LISTS.includes(key) ? byParameter(given) : given;
+    const value = Array.isArray(given) && PARAMETER_LISTS.includes(key) ? parametersAsObject(given) : given;
     if (isObject(value)) {
       flatten(value, `${prefix}${key}.`, into);
     } else {
@@ -46,7 +46,7 @@ export function flatten(
 }
 
 /** Converts a Firebase parameter list to an object. A list of another shape, or with repeated keys, is unchanged. */
-function byParameter(list: Json[]): Json {
+function parametersAsObject(list: Json[]): Json {
   const entries: [string, Json][] = [];
   for (const item of list) {
     if (!isObject(item) || typeof item.key !== 'string' || !isObject(item.value)) return list;

@@ -1,7 +1,7 @@
 import type { Json, Properties } from '../../entities/json.js';
-import { asTagIfOne } from '../../entities/tag.js';
+import { canonicalIfTag } from '../../entities/tag.js';
 import { findConflicts, playerWriter } from '../../store/write/player-writer.js';
-import { FieldMapping, PLAYER } from '../field-mapping.js';
+import { FieldMapping, PLAYER_SPELLINGS } from '../field-mapping.js';
 import { checkId, isNoId, looseName, quoted, type PlayerRecord } from '../records.js';
 import { MISSING } from '../values/missing.js';
 import { innerField } from '../values/python-literal.js';
@@ -11,7 +11,10 @@ import { flatValues } from './json-records.js';
 import { refuseOtherKind } from './record-kinds.js';
 
 const FIELDS = {
-  player: { isRequired: true, spellings: [...PLAYER.slice(0, -1), 'id', ...PLAYER.slice(-1)] },
+  player: {
+    isRequired: true,
+    spellings: [...PLAYER_SPELLINGS.slice(0, -1), 'id', ...PLAYER_SPELLINGS.slice(-1)],
+  },
   name: { spellings: ['name playername', 'nickname displayname', 'username'] },
   installedAt: {
     spellings: [
@@ -51,7 +54,7 @@ export function playerImporter(options: ReadOptions): Importer<PlayerRecord, Fie
           playerId,
           name: name === undefined ? null : typeof name === 'string' ? name : JSON.stringify(name),
           installedAt: isInstalled ? layout.conventions.time(layout.columns.installedAt!, installedAt) : null,
-          clanTag: isNoId(clanTag) ? null : asTagIfOne(checkId("clan's tag", clanTag)),
+          clanTag: isNoId(clanTag) ? null : canonicalIfTag(checkId("clan's tag", clanTag)),
           properties,
         };
       });

@@ -5,9 +5,10 @@ import type { FileLayout } from './importer.js';
 /* Players and clans both have a tag, a name and trophies. These patterns tell them apart by their other column names. */
 
 /** Matches a column that only players have, as `looseName` spells it, such as `explevel`. */
-const OF_PLAYERS = /^(?:role|explevel|townhalllevel|namecolor|donationsreceived|brawlers)$/;
+const PLAYER_ONLY_COLUMN = /^(?:role|explevel|townhalllevel|namecolor|donationsreceived|brawlers)$/;
 /** Matches a column that only clans have, such as `memberlist`. */
-const OF_CLANS = /^(?:memberlist|members|nummembers|membercount|requiredtrophies|warfrequency|warwins)$/;
+const CLAN_ONLY_COLUMN =
+  /^(?:memberlist|members|nummembers|membercount|requiredtrophies|warfrequency|warwins)$/;
 /** Matches a column that may identify a player, such as `tag`, `playerid` or `username`. */
 const PLAYER_KEY = /^(?:player|member|user)?(?:tag|id)$|^(?:player|member|user)(?:name)?$/;
 
@@ -16,21 +17,26 @@ export function refuseOtherKind(
   kind: 'players' | 'clans',
   { firstValues, columns }: FileLayout<string>,
 ): void {
-  const having = (fields: RegExp): string | undefined =>
+  const findColumn = (fields: RegExp): string | undefined =>
     [...firstValues.keys()].find((name) => fields.test(looseName(name)));
-  const [ofPlayers, ofClans] = [having(OF_PLAYERS), having(OF_CLANS)];
+  const [playerColumn, clanColumn] = [findColumn(PLAYER_ONLY_COLUMN), findColumn(CLAN_ONLY_COLUMN)];
   // A table keyed by a column such as `clan_tag` or `guildId`, with no player column, is about clans.
   const namesOnlyClans =
-    /^(?:clan|club|guild)/.test(looseName(columns.tag ?? '')) && having(PLAYER_KEY) === undefined;
-  if (kind === 'clans' && !namesOnlyClans && ofPlayers !== undefined && ofClans === undefined) {
+    /^(?:clan|club|guild)/.test(looseName(columns.tag ?? '')) && findColumn(PLAYER_KEY) === undefined;
+  if (kind === 'clans' && !namesOnlyClans && playerColumn !== undefined && clanColumn === undefined) {
     throw new InputError(
-      `These are a clan's members, or other players, and not clans: they have ${quoted(ofPlayers)}. ` +
+      `These are a clan's members, or other players, and not clans: they have ${quoted(playerColumn)}. ` +
         'Import them as players. If they are clans, name their column with --column tag=<header>.',
     );
   }
-  if (kind === 'players' && columns.player === 'tag' && ofClans !== undefined && ofPlayers === undefined) {
+  if (
+    kind === 'players' &&
+    columns.player === 'tag' &&
+    clanColumn !== undefined &&
+    playerColumn === undefined
+  ) {
     throw new InputError(
-      `These are clans, and not players: they have ${quoted(ofClans)}. Import them as clans. If they are players, pass --column player=tag.`,
+      `These are clans, and not players: they have ${quoted(clanColumn)}. Import them as clans. If they are players, pass --column player=tag.`,
     );
   }
 }

@@ -45,7 +45,7 @@ export class KafkaClient {
   private readonly topics: string[];
   private readonly lagReader: LagReader;
   private readonly producer: Producer;
-  private producing: Promise<void> | undefined;
+  private producerConnection: Promise<void> | undefined;
   private consumer: Consumer | undefined;
   private starting: Promise<void> | undefined;
   private restart: NodeJS.Timeout | undefined;
@@ -65,18 +65,18 @@ export class KafkaClient {
     };
     this.kafka = new kafkajs.Kafka(options);
     this.topics = [...config.topics.keys(), ...(config.trackingTopic ? [config.trackingTopic] : [])];
-    const impatient = { ...options, requestTimeout: LAG_REQUEST_TIMEOUT_MS, retry: { retries: 1 } };
-    this.lagReader = new LagReader(new kafkajs.Kafka(impatient), config.groupId, this.topics);
+    const lagOptions = { ...options, requestTimeout: LAG_REQUEST_TIMEOUT_MS, retry: { retries: 1 } };
+    this.lagReader = new LagReader(new kafkajs.Kafka(lagOptions), config.groupId, this.topics);
     this.producer = this.kafka.producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner });
   }
 
   /** Resolves when every in-sync replica has the records. */
   async produce(topic: string, records: OutgoingRecord[]): Promise<void> {
     try {
-      await (this.producing ??= this.producer.connect());
+      await (this.producerConnection ??= this.producer.connect());
       await this.producer.send({ topic, acks: -1, timeout: 10_000, messages: records });
     } catch (cause) {
-      this.producing = undefined;
+      this.producerConnection = undefined;
       log.warn(`Kafka did not take messages for ${topic}: ${messageOf(cause)}`);
       throw new UnavailableError("Kafka can't be reached. Try again shortly.", { cause });
     }
@@ -86,7 +86,7 @@ export class KafkaClient {
    * Joins the consumer group, and passes each partition's records to `storeBatch` in order. Their offset is committed
    * only once `storeBatch` has resolved. After any failure the consumer rejoins, at the committed offsets.
    */
-  consume(land: (records: KafkaRecord[]) => Promise<void>): void {
+  consume(storeBatch: (records: KafkaRecord[]) => Promise<void>): void {
     const { health, topics } = this;
     const consumer = (this.consumer = this.kafka.consumer({
       groupId: this.config.groupId,
@@ -101,7 +101,7 @@ export class KafkaClient {
       log.warn(`The Kafka consumer will start again: ${messageOf(error)}`);
       this.restart = setTimeout(() => {
         this.restart = undefined;
-        this.consume(land);
+        this.consume(storeBatch);
       }, RECONNECT_MS);
     };
     consumer.on(consumer.events.CRASH, ({ payload }) => {
@@ -132,11 +132,16 @@ export class KafkaClient {
         async eachBatch(fetched) {
           const { topic, partition, messages } = fetched.batch;
           // Heartbeats continue during the write, so that a slow or absent database doesn't cost the partitions.
-          const beating = setInterval(() => void fetched.heartbeat().catch(() => undefined), HEARTBEAT_MS);
+          const heartbeatTimer = setInterval(
+            () => void fetched.heartbeat().catch(() => undefined),
+            HEARTBEAT_MS,
+          );
           try {
-            await health.timeBatch(land(messages.map((message) => recordOf(topic, partition, message))));
+            await health.timeBatch(
+              storeBatch(messages.map((message) => recordOf(topic, partition, message))),
+            );
           } finally {
-            clearInterval(beating);
+            clearInterval(heartbeatTimer);
           }
           await commit(topic, partition, fetched.batch.lastOffset());
         },

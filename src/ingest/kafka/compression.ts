@@ -53,15 +53,15 @@ export function fromLz4(frame: Buffer): Buffer {
 function lz4Length(block: Buffer): number {
   let [at, length] = [0, 0];
   /** Completes a 4-bit length. If it is 15, the following bytes are added to it, through the first that isn't 255. */
-  function extended(count: number): number {
+  function readFullLength(count: number): number {
     for (let more = count === 15; more; more = block[at++] === 255) count += block.readUInt8(at);
     return count;
   }
   while (at < block.length) {
     const token = block[at++]!;
-    const literals = extended(token >> 4);
+    const literals = readFullLength(token >> 4);
     at += literals + 2;
-    length += literals + (at <= block.length ? 4 + extended(token & 15) : 0);
+    length += literals + (at <= block.length ? 4 + readFullLength(token & 15) : 0);
   }
   return length;
 }

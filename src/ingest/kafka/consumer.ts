@@ -25,7 +25,7 @@ export async function consumeTopics(
   for (const slug of config.topics.values()) await createGameIfNew(db, { slug });
 
   /** Parses a batch, and groups it by game. A topic has one game, except the tracking topic, whose records name theirs. */
-  async function deliveries(records: KafkaRecord[]): Promise<Map<Game, Delivery>> {
+  async function deliveriesByGame(records: KafkaRecord[]): Promise<Map<Game, Delivery>> {
     const slug = config.topics.get(records[0]?.topic ?? '');
     if (slug !== undefined) {
       const game = await findGame(db, slug);
@@ -54,7 +54,7 @@ export async function consumeTopics(
   client.consume(async (records) => {
     for (let attempt = 0; ; attempt++) {
       try {
-        for (const [game, delivery] of await deliveries(records))
+        for (const [game, delivery] of await deliveriesByGame(records))
           if (delivery.length > 0) await store(game.id, delivery);
         return;
       } catch (error) {

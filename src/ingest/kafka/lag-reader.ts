@@ -14,7 +14,7 @@ export interface PartitionLag {
 /** Reads a Kafka consumer group's lag. It has its own connections, so it works whatever the consumer is doing. */
 export class LagReader {
   private admin: Admin | undefined;
-  private reading: Promise<PartitionLag[] | undefined> | undefined;
+  private pendingRead: Promise<PartitionLag[] | undefined> | undefined;
 
   constructor(
     private readonly kafka: Kafka,
@@ -24,7 +24,7 @@ export class LagReader {
 
   /** Returns each partition's lag, or undefined if the brokers don't answer. Concurrent callers share one request. */
   read(): Promise<PartitionLag[] | undefined> {
-    return (this.reading ??= this.fetchLag()
+    return (this.pendingRead ??= this.fetchLag()
       .catch(async (error: unknown) => {
         log.warn(`Kafka's offsets could not be read: ${messageOf(error)}`);
         // Disconnecting makes the next read look up the partitions' leaders again.
@@ -32,12 +32,12 @@ export class LagReader {
         return undefined;
       })
       .finally(() => {
-        this.reading = undefined;
+        this.pendingRead = undefined;
       }));
   }
 
   async close(): Promise<void> {
-    await this.reading;
+    await this.pendingRead;
     await this.disconnect();
   }
 

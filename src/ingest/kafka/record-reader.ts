@@ -5,13 +5,13 @@ import { InputError, messageOf } from '../../errors.js';
 import { FieldMapping, type ColumnChoices } from '../field-mapping.js';
 import { checkDepth, isObject, MAX_BATCH_DEPTH, parseJson } from '../files/parse-json.js';
 import { EVENT_FIELDS, flatEvent, type EventField } from '../importers/flat-event.js';
-import { FlatRecord, shapeOf, type Shape } from '../importers/flat-records.js';
+import { FlatRecord, shapeOf, type RecordShape } from '../importers/flat-records.js';
 import type { FileLayout } from '../importers/importer.js';
 import { quoted, RecordError } from '../records.js';
 import { flattenMessage, rejection, type Delivery, type Message } from '../tracking/message.js';
 import { MESSAGE_TYPES, readSegmentMessage, type Envelope } from '../tracking/segment.js';
-import { clockOf } from '../tracking/tracker.js';
 import { Conventions } from '../values/conventions.js';
+import { ZoneClock } from '../values/zone-clock.js';
 import type { KafkaRecord } from './client.js';
 
 /**
@@ -30,7 +30,7 @@ const UTF8 = new TextDecoder('utf-8', { fatal: true });
 export class RecordReader {
   private readonly mapping: FieldMapping<EventField>;
   /** Caches the column mapping for each combination of time zone and property names. */
-  private readonly shapes = new Map<string, { layout: FileLayout<EventField>; shape: Shape }>();
+  private readonly shapes = new Map<string, { layout: FileLayout<EventField>; shape: RecordShape }>();
 
   constructor(columns: ColumnChoices) {
     this.mapping = new FieldMapping(FIELDS, columns, { option: 'KAFKA_COLUMNS', optional: ['time', 'id'] });
@@ -49,7 +49,7 @@ export class RecordReader {
         ...origin,
         id,
         isRelayed,
-        clock: clockOf(game),
+        clock: ZoneClock.named(game.timezone)!,
         receivedAt: isPlausible(time) ? time : new Date(),
       };
       const value = parseJson(decode(bytes), MAX_BATCH_DEPTH);
@@ -57,8 +57,8 @@ export class RecordReader {
       const batch = isObject(value) && !this.mapping.hasKey(Object.keys(value)) ? value.batch : value;
       if (!Array.isArray(batch)) return [this.readOne(game, value, envelope)];
       const context = isObject(value) ? value.context : undefined;
-      return batch.map((item, place) =>
-        this.readOne(game, item, { ...envelope, context, id: `${id}.${place}` }),
+      return batch.map((item, index) =>
+        this.readOne(game, item, { ...envelope, context, id: `${id}.${index}` }),
       );
     } catch (error) {
       // Any error becomes a rejection. Nothing here uses the database, so a retry would fail too, and block the topic.
@@ -86,9 +86,15 @@ export class RecordReader {
     const signature = `${game.timezone}\0${names.join('\0')}`;
     let known = this.shapes.get(signature);
     if (!known) {
-      const columns = this.mapping.resolve(names, ignore);
-      const conventions = new Conventions({ clock, isStream: true, warn: ignore });
-      const layout = { tableColumns: undefined, firstValues: new Map(), columns, conventions, warn: ignore };
+      const columns = this.mapping.resolve(names, ignoreWarning);
+      const conventions = new Conventions({ clock, isStream: true, warn: ignoreWarning });
+      const layout = {
+        tableColumns: undefined,
+        firstValues: new Map(),
+        columns,
+        conventions,
+        warn: ignoreWarning,
+      };
       known = { layout, shape: shapeOf(names, layout, this.mapping) };
       if (this.shapes.size < MAX_SHAPES && signature.length < 10_000) this.shapes.set(signature, known);
     }
@@ -120,6 +126,6 @@ function decode(bytes: Buffer): string {
   }
 }
 
-function ignore(): void {
+function ignoreWarning(): void {
   // A stream has nobody to warn.
 }

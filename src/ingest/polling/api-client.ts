@@ -11,7 +11,7 @@ const MAX_BODY_BYTES = 16 << 20;
 const FIRST_BACKOFF_MS = 250;
 const MAX_RETRY_AFTER_MS = 3_600_000;
 /** How many times a request is tried: after a 503 (`maintenance`), a 429 (`throttle`), or any other passing failure. */
-const MAX_ATTEMPTS = { fault: 4, maintenance: 3, throttle: 8 };
+const MAX_ATTEMPTS = { error: 4, maintenance: 3, throttle: 8 };
 
 /** Thrown when one request has failed. The poll run continues with its other targets. */
 export class RequestError extends Error {
@@ -23,20 +23,20 @@ export class RequestError extends Error {
   }
 }
 
-export interface ApiAnswer {
+export interface ApiResponse {
   body: Properties;
   /** How long the API caches this response, from its `Cache-Control` header. */
   maxAgeMs: number;
 }
 
 /** The outcome of one HTTP attempt, successful or not. */
-interface Reply {
+interface AttemptResult {
   /** Undefined if nothing came back from the API. */
   status: number | undefined;
   body: Properties | undefined;
   headers: Headers;
   /** The message to report if the attempt counts as a failure. It never holds the API key. */
-  account: string;
+  errorMessage: string;
 }
 
 /**
@@ -46,7 +46,7 @@ interface Reply {
 export class ApiClient {
   requests = 0;
   private readonly limit: RateLimit;
-  private first: Promise<unknown> | undefined;
+  private firstRequest: Promise<unknown> | undefined;
 
   constructor(
     perSecond: number,
@@ -55,21 +55,21 @@ export class ApiClient {
     this.limit = new RateLimit(perSecond);
   }
 
-  async get(api: SupercellApi, path: string): Promise<ApiAnswer> {
+  async get(api: SupercellApi, path: string): Promise<ApiResponse> {
     // Other requests wait for the first. A refused key then costs only one request, and no others bunch up behind the
     // first one's slow connection setup.
-    if (this.first) await this.first;
+    if (this.firstRequest) await this.firstRequest;
     const answer = this.getWithRetries(api, path);
-    this.first ??= answer.catch((error: unknown) => {
+    this.firstRequest ??= answer.catch((error: unknown) => {
       if (!(error instanceof RequestError)) throw error;
     });
-    return (await Promise.all([answer, this.first]))[0];
+    return (await Promise.all([answer, this.firstRequest]))[0];
   }
 
-  private async getWithRetries(api: SupercellApi, path: string): Promise<ApiAnswer> {
+  private async getWithRetries(api: SupercellApi, path: string): Promise<ApiResponse> {
     for (let attempt = 1; ; attempt++) {
-      await this.limit.turn(this.signal);
-      const { status, body, headers, account } = await this.send(api, path);
+      await this.limit.acquire(this.signal);
+      const { status, body, headers, errorMessage } = await this.send(api, path);
       const backoffMs = FIRST_BACKOFF_MS * 2 ** (attempt - 1);
 
       if (status === 200 && body)
@@ -78,20 +78,21 @@ export class ApiClient {
           // Captures the seconds in a header such as `public, max-age=120`.
           maxAgeMs: 1000 * Number(/max-age=(\d{1,6})\b/.exec(headers.get('cache-control') ?? '')?.[1] ?? 0),
         };
-      if (status === 401 || status === 403) throw refusal(api, body);
+      if (status === 401 || status === 403) throw keyRefusedError(api, body);
       if (status === 429 || status === 503) {
-        if (attempt >= MAX_ATTEMPTS[status === 429 ? 'throttle' : 'maintenance']) throw stoppage(api, status);
+        if (attempt >= MAX_ATTEMPTS[status === 429 ? 'throttle' : 'maintenance'])
+          throw unavailableError(api, status);
         this.limit.pause(retryAfterMs(headers) ?? 2 * backoffMs);
-      } else if (attempt >= MAX_ATTEMPTS.fault || (status !== undefined && status >= 300 && status < 500)) {
-        throw new RequestError(account, status);
+      } else if (attempt >= MAX_ATTEMPTS.error || (status !== undefined && status >= 300 && status < 500)) {
+        throw new RequestError(errorMessage, status);
       } else {
         await sleep(backoffMs * (0.5 + Math.random()), undefined, { signal: this.signal });
       }
     }
   }
 
-  private async send(api: SupercellApi, path: string): Promise<Reply> {
-    const harmless = (text: string): string => text.replaceAll(api.key, '[key]');
+  private async send(api: SupercellApi, path: string): Promise<AttemptResult> {
+    const redactKey = (text: string): string => text.replaceAll(api.key, '[key]');
     const timeout = new AbortController();
     const abort = (): void => {
       timeout.abort(new Error(`none came in ${TIMEOUT_MS / 1000} seconds`));
@@ -108,18 +109,18 @@ export class ApiClient {
       });
       const { status, headers } = response;
       const text = await readText(response);
-      const body = objectIn(status === 200 ? text : harmless(text));
+      const body = parseObject(status === 200 ? text : redactKey(text));
       // A proxy's error page says nothing about the tag, so its status is dropped, or polling of the tag would pause.
       if ((status === 400 || status === 404) && !body && text.trim() !== '') {
-        const account = `A page that is not the API's came back, with ${status}. Check ${api.setting}_URL.`;
-        return { status: undefined, body, headers, account };
+        const errorMessage = `A page that is not the API's came back, with ${status}. Check ${api.setting}_URL.`;
+        return { status: undefined, body, headers, errorMessage };
       }
       const detail = body ? (typeof body.reason === 'string' ? quoted(body.reason) : 'no reason') : 'no JSON';
-      return { status, body, headers, account: `The API answered ${status}, with ${detail}.` };
+      return { status, body, headers, errorMessage: `The API answered ${status}, with ${detail}.` };
     } catch (error) {
       this.signal.throwIfAborted();
-      const account = `The API gave no answer: ${harmless(messageOf((error as Error).cause ?? error))}.`;
-      return { status: undefined, body: undefined, headers: new Headers(), account };
+      const errorMessage = `The API gave no answer: ${redactKey(messageOf((error as Error).cause ?? error))}.`;
+      return { status: undefined, body: undefined, headers: new Headers(), errorMessage };
     } finally {
       clearTimeout(timer);
       this.signal.removeEventListener('abort', abort);
@@ -138,7 +139,7 @@ async function readText({ body }: Response): Promise<string> {
 }
 
 /** Parses text as a JSON object, or returns undefined if it isn't one. */
-function objectIn(text: string): Properties | undefined {
+function parseObject(text: string): Properties | undefined {
   try {
     const value = parseJson(text);
     return isObject(value) ? value : undefined;
@@ -155,7 +156,7 @@ function retryAfterMs(headers: Headers): number | undefined {
   return ms >= 0 ? Math.min(ms, MAX_RETRY_AFTER_MS) : undefined;
 }
 
-function refusal({ name, setting }: SupercellApi, body: Properties | undefined): ForbiddenError {
+function keyRefusedError({ name, setting }: SupercellApi, body: Properties | undefined): ForbiddenError {
   return new ForbiddenError(
     body?.reason === 'accessDenied.invalidIp'
       ? `The ${name} API takes ${setting}_KEY only from another IP address. Make a key for this one, or set ${setting}_URL to a proxy.`
@@ -163,7 +164,7 @@ function refusal({ name, setting }: SupercellApi, body: Properties | undefined):
   );
 }
 
-function stoppage({ name }: SupercellApi, status: number): UnavailableError {
+function unavailableError({ name }: SupercellApi, status: number): UnavailableError {
   return new UnavailableError(
     status === 429
       ? `The ${name} API keeps throttling requests. Lower COMEBACK_POLL_RATE.`

@@ -5,20 +5,20 @@ import { UnavailableError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
 import { countDueByKind, dueTargets } from '../../store/polling/targets.js';
 import { ApiClient, RequestError } from './api-client.js';
-import { storeFailure, storeHarvest, type Stored } from './store-visit.js';
+import { storeFailure, storeVisit, type StoredCounts } from './store-visit.js';
 import { VISITS } from './visits.js';
 
 /** Concurrency is set high enough to keep up the request rate even if each request takes this long. */
 const SLOW_REQUEST_SECONDS = 2;
-const MAX_VISITS = 500;
+const MAX_CONCURRENT_VISITS = 500;
 /** After this many failures in a row the run stops, since the problem must be the API's and not the targets'. */
-const MAX_FAULTS_IN_A_ROW = 10;
+const MAX_CONSECUTIVE_FAILURES = 10;
 
-export type PollSummary = Stored & Record<'requests' | 'polled' | 'notFound' | 'failed', number>;
+export type PollSummary = StoredCounts & Record<'requests' | 'polled' | 'notFound' | 'failed', number>;
 
 export interface PollOptions {
   signal: AbortSignal;
-  onProgress: (share: number) => void;
+  onProgress: (progress: number) => void;
   /** After this many milliseconds, the run starts no more visits. */
   maxMs: number;
 }
@@ -42,7 +42,7 @@ export class Poller {
   private readonly stop = new AbortController();
   private readonly signal: AbortSignal;
   private readonly client: ApiClient;
-  private faultsInARow = 0;
+  private consecutiveFailures = 0;
 
   constructor(
     private readonly db: Db,
@@ -68,7 +68,7 @@ export class Poller {
   private async beginVisits(): Promise<void> {
     const { db, gameId, startedAt, summary, visits } = this;
     const kinds = pollableKinds(this.config);
-    const limit = Math.min(MAX_VISITS, this.config.perSecond * SLOW_REQUEST_SECONDS);
+    const limit = Math.min(MAX_CONCURRENT_VISITS, this.config.perSecond * SLOW_REQUEST_SECONDS);
     const counts = await countDueByKind(db, gameId, startedAt);
     const due = kinds.reduce((sum, kind) => sum + (counts.get(kind) ?? 0), 0);
 
@@ -91,14 +91,14 @@ export class Poller {
   private async visit(target: PollTarget): Promise<void> {
     const { api, visit } = VISITS[target.kind];
     try {
-      const harvest = await visit((path) => this.client.get(this.config.apis[api], path), target).catch(
-        (error: unknown) => this.fail(target, error),
+      const result = await visit((path) => this.client.get(this.config.apis[api], path), target).catch(
+        (error: unknown) => this.recordFailure(target, error),
       );
-      if (!harvest) return;
-      const stored = await storeHarvest(this.db, target, harvest, this.startedAt);
-      for (const name of Object.keys(stored) as (keyof Stored)[]) this.summary[name] += stored[name];
-      if (harvest.cursor === undefined) this.summary.polled++;
-      this.faultsInARow = 0;
+      if (!result) return;
+      const stored = await storeVisit(this.db, target, result, this.startedAt);
+      for (const name of Object.keys(stored) as (keyof StoredCounts)[]) this.summary[name] += stored[name];
+      if (result.cursor === undefined) this.summary.polled++;
+      this.consecutiveFailures = 0;
     } catch (error) {
       this.stop.abort(error);
     } finally {
@@ -107,13 +107,17 @@ export class Poller {
   }
 
   /** Records a target's failed request. Throws, which stops the run, for any other error or after too many failures. */
-  private async fail(target: PollTarget, error: unknown): Promise<undefined> {
+  private async recordFailure(target: PollTarget, error: unknown): Promise<undefined> {
     if (!(error instanceof RequestError)) throw error;
     await storeFailure(this.db, target, error);
     this.summary[error.status === 404 ? 'notFound' : 'failed']++;
-    if (error.status !== 404 && error.status !== 400 && ++this.faultsInARow >= MAX_FAULTS_IN_A_ROW)
+    if (
+      error.status !== 404 &&
+      error.status !== 400 &&
+      ++this.consecutiveFailures >= MAX_CONSECUTIVE_FAILURES
+    )
       throw new UnavailableError(
-        `Polling stopped after ${MAX_FAULTS_IN_A_ROW} faults in a row. ${error.message}`,
+        `Polling stopped after ${MAX_CONSECUTIVE_FAILURES} faults in a row. ${error.message}`,
       );
     return undefined;
   }

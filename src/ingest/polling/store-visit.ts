@@ -10,28 +10,36 @@ import { rejectionWriter } from '../../store/write/rejection-writer.js';
 import { beginWrites, hasExpired, inWriteTransaction } from '../../store/write/target.js';
 import { writeBatch } from '../../store/write/write-batch.js';
 import type { RequestError } from './api-client.js';
-import { seenThrough, type Harvest } from './visits.js';
+import { seenThrough, type VisitResult } from './visits.js';
 
 const FIRST_RETRY_MS = 10 * 60_000;
-const UNKNOWN_TAG_REST_MS = 7 * MS_PER_DAY;
+const UNKNOWN_TAG_RETRY_MS = 7 * MS_PER_DAY;
 
 /**
  * How many rows of each kind a visit added or changed. `found` counts newly discovered poll targets, and `gaps` counts
  * periods in which a player's battles may have been missed.
  */
-export type Stored = Record<'battles' | 'profiles' | 'clans' | 'found' | 'gaps' | 'rejected', number>;
+export type StoredCounts = Record<'battles' | 'profiles' | 'clans' | 'found' | 'gaps' | 'rejected', number>;
 
 /**
  * Stores what a visit to a poll target fetched, in one transaction with the target's next due time. Newly discovered
  * targets are due at `runStart`, so the same run polls them.
  */
-export function storeHarvest(
+export function storeVisit(
   pool: Db,
   target: PollTarget,
-  harvest: Harvest,
+  result: VisitResult,
   runStart: Date,
-): Promise<Stored> {
-  const { battles = [], profile, clans = [], rejections = [], found = [], cursor = null, restMs } = harvest;
+): Promise<StoredCounts> {
+  const {
+    battles = [],
+    profile,
+    clans = [],
+    rejections = [],
+    found = [],
+    cursor = null,
+    pollIntervalMs,
+  } = result;
   return inWriteTransaction(pool, async (db) => {
     const game = await beginWrites(db, target.gameId);
     const stored = {
@@ -61,7 +69,7 @@ export function storeHarvest(
     if (profile?.clanTag === null) await leaveClan(db, game.id, profile.playerId);
     const times =
       cursor === null
-        ? { polledAt: new Date(), dueAt: fromNow(restMs) }
+        ? { polledAt: new Date(), dueAt: fromNow(pollIntervalMs) }
         : { polledAt: target.polledAt, dueAt: target.dueAt };
     await saveTarget(db, target, { ...times, cursor, failures: 0, error: null });
     return stored;
@@ -70,13 +78,13 @@ export function storeHarvest(
 
 /** Records a failed visit, and schedules the target's next try: in a week for an unknown tag, or else with backoff. */
 export function storeFailure(db: Db, target: PollTarget, { status, message }: RequestError): Promise<void> {
-  const restMs =
-    status === 404 ? UNKNOWN_TAG_REST_MS : Math.min(MS_PER_DAY, FIRST_RETRY_MS * 2 ** target.failures);
+  const pollIntervalMs =
+    status === 404 ? UNKNOWN_TAG_RETRY_MS : Math.min(MS_PER_DAY, FIRST_RETRY_MS * 2 ** target.failures);
   // A 400 would only repeat, so the target isn't polled again, unless the cause may be an expired page cursor.
-  const isHopeless = status === 400 && target.cursor === null;
+  const isPermanent = status === 400 && target.cursor === null;
   return saveTarget(db, target, {
     polledAt: target.polledAt,
-    dueAt: isHopeless ? null : fromNow(restMs),
+    dueAt: isPermanent ? null : fromNow(pollIntervalMs),
     cursor: status === 400 ? null : target.cursor,
     failures: target.failures + 1,
     error: message,

@@ -5,15 +5,15 @@ import type { Sink } from './tracker.js';
 /** The target size of a commit. A larger transaction is no quicker per message, and only makes its senders wait. */
 const MESSAGES_PER_COMMIT = 5000;
 /** With this many messages waiting, a second commit starts, so that Postgres and the server work at the same time. */
-const ENOUGH_FOR_ANOTHER = 100;
+const MIN_MESSAGES_FOR_SECOND_COMMIT = 100;
 const MAX_COMMITS = 2;
 /**
  * A commit that takes over `ms`, such as a large merge, stops counting towards `MAX_COMMITS`, so later ones can overtake
  * it. Each holds a connection, so only `max` commits are exempted at once.
  */
-const SLOW = { ms: 250, most: 2 };
+const SLOW_COMMIT = { ms: 250, max: 2 };
 
-interface Waiting {
+interface WaitingDelivery {
   delivery: Delivery;
   resolve: (outcome: Delivery) => void;
   reject: (error: unknown) => void;
@@ -21,7 +21,7 @@ interface Waiting {
 
 /** One game's waiting deliveries, with the number of messages in them and the number of commits in progress. */
 interface Queue {
-  waiting: Waiting[];
+  waiting: WaitingDelivery[];
   messages: number;
   commits: number;
   /** How many of the commits in progress are slow, and may be overtaken. */
@@ -51,12 +51,12 @@ export class GroupCommit {
     while (isReady(queue)) {
       const group = take(queue, MESSAGES_PER_COMMIT);
       queue.commits++;
-      let passed = 0;
+      let countedAsSlow = 0;
       const timer = setTimeout(() => {
-        if (queue.slow === SLOW.most) return;
-        queue.slow += passed = 1;
+        if (queue.slow === SLOW_COMMIT.max) return;
+        queue.slow += countedAsSlow = 1;
         void this.drain(gameId, queue);
-      }, SLOW.ms);
+      }, SLOW_COMMIT.ms);
       try {
         const outcome = await this.commit(
           gameId,
@@ -70,7 +70,7 @@ export class GroupCommit {
       }
       clearTimeout(timer);
       queue.commits--;
-      queue.slow -= passed;
+      queue.slow -= countedAsSlow;
     }
     if (queue.commits === 0) this.queues.delete(gameId);
   }
@@ -80,13 +80,13 @@ export class GroupCommit {
 function isReady({ waiting, messages, commits, slow }: Queue): boolean {
   return commits === slow
     ? waiting.length > 0
-    : commits - slow < MAX_COMMITS && messages >= ENOUGH_FOR_ANOTHER;
+    : commits - slow < MAX_COMMITS && messages >= MIN_MESSAGES_FOR_SECOND_COMMIT;
 }
 
 /** Removes whole deliveries from the front of the queue, until they hold `minMessages` messages or it is empty. */
-function take(queue: Queue, enough: number): Waiting[] {
+function take(queue: Queue, minMessages: number): WaitingDelivery[] {
   let [count, messages] = [0, 0];
-  while (count < queue.waiting.length && messages < enough)
+  while (count < queue.waiting.length && messages < minMessages)
     messages += queue.waiting[count++]!.delivery.length;
   queue.messages -= messages;
   return queue.waiting.splice(0, count);

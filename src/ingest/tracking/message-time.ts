@@ -6,7 +6,7 @@ import { readTime } from '../values/times.js';
 import type { ZoneClock } from '../values/zone-clock.js';
 
 /** A smaller difference between two clocks is mostly latency, and correcting by it would reorder events. */
-const LEAST_SKEW_MS = 2 * 60_000;
+const MIN_SKEW_MS = 2 * 60_000;
 
 /**
  * Matches the SDKs, such as `analytics-swift`, that write `sentAt` into a batch's file as they close it, and upload the
@@ -33,7 +33,7 @@ export function timeOf(message: Properties, arrival: Arrival): Date {
   if (written == null) return arrival.receivedAt;
 
   // The time is corrected before it is checked: a device that believes it is 1970 still knows how long ago the event was.
-  const time = instant(shifted(written, clockSkew(message, arrival), arrival), arrival);
+  const time = parseMessageTime(shiftTime(written, clockSkew(message, arrival), arrival), arrival);
   if (time.getTime() > arrival.receivedAt.getTime() + MS_PER_DAY)
     throw new RecordError(`The time ${quoted(written)} is more than a day in the future.`);
   return time;
@@ -44,7 +44,7 @@ function clockSkew(message: Properties, { skew, receivedAt, context }: Arrival):
   if (!skew) return 0;
   const sentAt = exactInstant(skew.sentAt ?? message.sentAt);
   const behind = receivedAt.getTime() - sentAt;
-  if (Number.isNaN(behind) || Math.abs(behind) < LEAST_SKEW_MS) return 0;
+  if (Number.isNaN(behind) || Math.abs(behind) < MIN_SKEW_MS) return 0;
 
   // A frozen `sentAt` in the past may only mean that the device was offline. One in the future is a wrong clock.
   const isFrozen = FREEZES_SENT_AT.test(libraryIn(message.context) ?? libraryIn(context) ?? '');
@@ -58,10 +58,12 @@ function libraryIn(context: Json | undefined): string | undefined {
 }
 
 /** Adds `ms` milliseconds to a time as the message wrote it. */
-function shifted(written: Json, ms: number, arrival: Arrival): Json {
+function shiftTime(written: Json, ms: number, arrival: Arrival): Json {
   if (ms === 0) return written;
   const exact = exactInstant(written);
-  return new Date((Number.isNaN(exact) ? instant(written, arrival).getTime() : exact) + ms).toISOString();
+  return new Date(
+    (Number.isNaN(exact) ? parseMessageTime(written, arrival).getTime() : exact) + ms,
+  ).toISOString();
 }
 
 /** Parses an ISO time with a zone, such as `2026-01-31T17:05:00+02:00`, to Unix milliseconds. Other values give NaN. */
@@ -70,7 +72,7 @@ function exactInstant(value: Json | undefined): number {
 }
 
 /** Parses a time in a message. A numeric date must begin with its year, as nothing else can show its order. */
-export function instant(value: Json, { clock }: Arrival): Date {
+export function parseMessageTime(value: Json, { clock }: Arrival): Date {
   return readTime(value, { clock, dateOrder });
 }
 

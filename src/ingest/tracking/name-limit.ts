@@ -17,11 +17,11 @@ export function withNameLimit(db: Db, limit: number, sink: Sink): Sink {
     if (delivery.every((item) => isRejection(item) || !item.event || names.knows(item.event.name)))
       return sink(gameId, delivery);
 
-    await names.catchUp(db, gameId);
+    await names.loadStoredNames(db, gameId);
     const screened: Delivery = delivery.map((item) =>
       isRejection(item) || !item.event || names.admit(item.event.name)
         ? item
-        : rejectMessage(item, names.reasonAgainst(item.event.name)),
+        : rejectMessage(item, names.rejectionReason(item.event.name)),
     );
     return sink(gameId, screened);
   };

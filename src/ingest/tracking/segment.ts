@@ -13,7 +13,7 @@ import {
   type Origin,
   type Traits,
 } from './message.js';
-import { instant, timeOf, type Arrival } from './message-time.js';
+import { parseMessageTime, timeOf, type Arrival } from './message-time.js';
 
 /** The message types of Segment's tracking protocol. Segment here is the company, and not a segment of players. */
 export const MESSAGE_TYPES = ['track', 'identify', 'alias', 'page', 'screen', 'group'] as const;
@@ -66,7 +66,7 @@ export function readSegmentMessage(value: Json, envelope: Envelope): Delivery[nu
     )
       throw new RecordError(`The message is over ${MAX_MESSAGE_BYTES} bytes.`);
     checkDepth(value);
-    return read(value, text, envelope);
+    return parseMessage(value, text, envelope);
   } catch (error) {
     if (!(error instanceof RecordError)) throw error;
     return rejection(envelope, error.message, withIdsFirst(value, text));
@@ -83,17 +83,17 @@ function withIdsFirst(value: Json, text: string): string {
   return JSON.stringify({ userId, anonymousId, previousId, ...value });
 }
 
-function read(given: Properties, text: string, envelope: Envelope): Message {
+function parseMessage(given: Properties, text: string, envelope: Envelope): Message {
   const type = MESSAGE_TYPES.find((known) => known === (envelope.type ?? given.type));
   if (!type)
     throw new RecordError(`The type is ${quoted(given.type)}, not one of ${MESSAGE_TYPES.join(', ')}.`);
 
-  const named = idIn('userId', given.userId);
+  const givenUserId = idIn('userId', given.userId);
   const anonymousId =
     type === 'alias'
       ? anonymousIdIn('previousId', given.previousId ?? given.anonymousId)
       : anonymousIdIn('anonymousId', given.anonymousId);
-  const userId = anonymousId !== null && SIGNED_OUT.test(named ?? '') ? null : named;
+  const userId = anonymousId !== null && SIGNED_OUT.test(givenUserId ?? '') ? null : givenUserId;
   const playerId = userId ?? anonymousId;
   if (playerId === null)
     throw new RecordError('The message has neither a userId nor an anonymousId that names a player.');
@@ -147,8 +147,8 @@ function propertiesIn(
   if (!isObject(value)) throw new RecordError(`The ${field} are not an object: ${quoted(value)}.`);
   const { names, values } = flattenMessage(value, options.prefix);
   const credentials = credentialsAmong(names);
-  names.forEach((name, place) => {
-    const inner = values[place] ?? null;
+  names.forEach((name, index) => {
+    const inner = values[index] ?? null;
     if ((inner !== null || options.keepsNull) && !credentials.includes(name))
       defineProperty(properties, name, inner);
   });
@@ -177,7 +177,7 @@ function traitsOf(traits: Properties, envelope: Envelope): Traits {
   const taken = name === null && traits.name !== null ? INSTALL_TRAITS : ['name', ...INSTALL_TRAITS];
   return {
     name,
-    installedAt: installed == null ? null : instant(installed, envelope),
+    installedAt: installed == null ? null : parseMessageTime(installed, envelope),
     properties: Object.fromEntries(Object.entries(traits).filter(([trait]) => !taken.includes(trait))),
   };
 }
@@ -189,10 +189,10 @@ export function rejectMessage(message: Message, reason: string): RejectionRecord
 
 /** Converts a parsed message back to the simplest Segment message that parses to the same thing. */
 export function asSegmentMessage({ userId, anonymousId, at, event, traits }: Message): object {
-  const common = { userId, anonymousId, timestamp: at };
+  const sharedFields = { userId, anonymousId, timestamp: at };
   if (event)
     return {
-      ...common,
+      ...sharedFields,
       type: 'track',
       messageId: event.eventId,
       event: event.name,
@@ -201,7 +201,7 @@ export function asSegmentMessage({ userId, anonymousId, at, event, traits }: Mes
   if (!traits) return { type: 'alias', userId, previousId: anonymousId, timestamp: at };
   const { name, installedAt, properties } = traits;
   return {
-    ...common,
+    ...sharedFields,
     type: 'identify',
     traits: { ...properties, ...(name !== null && { name }), installedAt },
   };

@@ -1,11 +1,11 @@
 import { codeOf } from '../../errors.js';
 import { log } from '../../log.js';
 import type { Db } from '../../store/database.js';
-import { haveExpired } from '../../store/expiry/refusal.js';
+import { expiredMessage } from '../../store/expiry/require-raw-rows.js';
 import { forgetAnonymousIds, linkAnonymousIds } from '../../store/identities/anonymous-ids.js';
 import { mergePlayers } from '../../store/identities/merge-players.js';
 import { lockTraits } from '../../store/identities/trait-times.js';
-import { writerOf } from '../../store/write/event-writer.js';
+import { eventWriterFor } from '../../store/write/event-writer.js';
 import { rejectionWriter } from '../../store/write/rejection-writer.js';
 import { beginWrites, hasExpired, inWriteTransaction } from '../../store/write/target.js';
 import { writeBatch } from '../../store/write/write-batch.js';
@@ -18,14 +18,14 @@ import { applyTraits, profileAsUpdate, type TraitUpdate } from './traits.js';
  * Matches Postgres's error codes for a bad value (such as `22003`), a violated constraint (`23505`) or an exceeded size
  * limit (`54000`). Retrying the same rows would fail again.
  */
-const FAULT_OF_A_ROW = /^(22|23|54)\w{3}$/;
+const ROW_ERROR_CODE = /^(22|23|54)\w{3}$/;
 
 /** Commits a delivery (a batch of tracked messages), and returns it with each refused message replaced by a rejection. */
 export async function storeDelivery(pool: Db, gameId: number, delivery: Delivery): Promise<Delivery> {
   try {
     return await inWriteTransaction(pool, (db) => write(db, gameId, delivery));
   } catch (error) {
-    if (!FAULT_OF_A_ROW.test(codeOf(error) ?? '')) throw error;
+    if (!ROW_ERROR_CODE.test(codeOf(error) ?? '')) throw error;
     // Bisecting the delivery finds the bad message, so that the others are still stored.
     if (delivery.length > 1) {
       const half = delivery.length >> 1;
@@ -44,8 +44,8 @@ export async function storeDelivery(pool: Db, gameId: number, delivery: Delivery
 async function write(db: Db, gameId: number, delivery: Delivery): Promise<Delivery> {
   const messages = delivery.filter((item): item is Message => !isRejection(item));
   const target = await beginWrites(db, gameId);
-  const { merges, nowKnown, refused, hasOwners } = await identityChanges(db, gameId, messages);
-  const game = { ...target, hasMerges: hasOwners };
+  const { merges, nowKnown, refused, hasRemappedIds } = await identityChanges(db, gameId, messages);
+  const game = { ...target, hasMerges: hasRemappedIds };
   if (nowKnown.length > 0) await forgetAnonymousIds(db, gameId, nowKnown);
   if (merges.size > 0) await linkAnonymousIds(db, gameId, merges);
 
@@ -56,19 +56,20 @@ async function write(db: Db, gameId: number, delivery: Delivery): Promise<Delive
   if (withTraits.length > 0) await lockTraits(db, game, withTraits);
   const profiles = merges.size > 0 ? (await mergePlayers(db, game, merges)).map(profileAsUpdate) : [];
 
-  const isLate = ({ event }: Message): boolean => event !== undefined && hasExpired(game, event.occurredAt);
-  const events = messages.flatMap((message) => (isLate(message) ? [] : (message.event ?? [])));
-  await writeBatch(db, game, writerOf(events), events);
-  const withoutRoom = await applyTraits(db, game, [...profiles, ...updates.values()]);
+  const isExpired = ({ event }: Message): boolean =>
+    event !== undefined && hasExpired(game, event.occurredAt);
+  const events = messages.flatMap((message) => (isExpired(message) ? [] : (message.event ?? [])));
+  await writeBatch(db, game, eventWriterFor(events), events);
+  const sizeRejections = await applyTraits(db, game, [...profiles, ...updates.values()]);
 
   const outcome = delivery.map((item) => {
     if (isRejection(item)) return item;
-    if (isLate(item)) return rejectMessage(item, `${haveExpired(game)}, and this event is that old.`);
+    if (isExpired(item)) return rejectMessage(item, `${expiredMessage(game)}, and this event is that old.`);
     if (refused.has(item)) return item.refusal!;
-    return (item.traits && withoutRoom.get(updates.get(item)!)) ?? item;
+    return (item.traits && sizeRejections.get(updates.get(item)!)) ?? item;
   });
-  const ofMerges = profiles.flatMap((profile) => withoutRoom.get(profile) ?? []);
-  await writeBatch(db, game, rejectionWriter, [...ofMerges, ...outcome.filter(isRejection)]);
+  const mergeRejections = profiles.flatMap((profile) => sizeRejections.get(profile) ?? []);
+  await writeBatch(db, game, rejectionWriter, [...mergeRejections, ...outcome.filter(isRejection)]);
   return outcome;
 }
 

@@ -43,7 +43,7 @@ export class Tracker {
       source: TRACKING_SOURCE,
       line: null,
       receivedAt: new Date(),
-      clock: clockOf(game),
+      clock: ZoneClock.named(game.timezone)!,
     };
     const delivery = messages.map((message) => readSegmentMessage(message, envelope));
     this.pending += delivery.length;
@@ -57,13 +57,4 @@ export class Tracker {
       this.pending -= delivery.length;
     }
   }
-}
-
-const clocks = new Map<string, ZoneClock>();
-
-/** Returns the cached clock of a game's time zone. */
-export function clockOf({ timezone }: Game): ZoneClock {
-  let clock = clocks.get(timezone);
-  if (!clock) clocks.set(timezone, (clock = new ZoneClock(timezone)));
-  return clock;
 }

@@ -19,8 +19,8 @@ const MAX_PROFILE_BYTES = 64 << 10;
  * The key under which the update time of the player's name is stored. A property's key is its name after a dot, so a
  * property called `name` can't collide with it.
  */
-const NAME = 'name';
-const keyOf = (property: string): string => `.${property}`;
+const NAME_KEY = 'name';
+const propertyKey = (property: string): string => `.${property}`;
 
 /** A change to one player's traits: their name, install time and properties. */
 export interface TraitUpdate {
@@ -48,7 +48,8 @@ export async function applyTraits(
     const profile = profiles.get(states.get(update.record.playerId)?.playerId ?? '');
     if (!profile) return [];
     const { changes, leftOut } = profile.apply(update);
-    if (Object.keys(leftOut).length > 0) rejections.set(update, noRoomFor(leftOut, changes.playerId, update));
+    if (Object.keys(leftOut).length > 0)
+      rejections.set(update, sizeLimitRejection(leftOut, changes.playerId, update));
     return [changes];
   });
   await writeBatch(db, game, playerWriter, records);
@@ -74,10 +75,10 @@ class Profile {
   apply({ record, timeOf }: TraitUpdate): { changes: PlayerRecord; leftOut: Properties } {
     const { state } = this;
     const isNewest = (key: string): boolean => timeOf(key) >= (state.times[key] ?? 0);
-    const [taken, leftOut]: [[string, Json][], [string, Json][]] = [[], []];
+    const [applied, leftOut]: [[string, Json][], [string, Json][]] = [[], []];
 
     for (const [name, value] of Object.entries(record.properties)) {
-      const key = keyOf(name);
+      const key = propertyKey(name);
       if (!isNewest(key)) continue;
       const size = sizeOf(name, value);
       const growth = size - (this.sizes.get(name) ?? 0);
@@ -87,11 +88,11 @@ class Profile {
       }
       this.resize(name, size);
       state.times[key] = timeOf(key);
-      taken.push([name, value]);
+      applied.push([name, value]);
     }
 
-    const name = isNewest(NAME) ? record.name : null;
-    if (name !== null) state.times[NAME] = timeOf(NAME);
+    const name = isNewest(NAME_KEY) ? record.name : null;
+    if (name !== null) state.times[NAME_KEY] = timeOf(NAME_KEY);
     if (record.installedAt && (!state.installedAt || record.installedAt < state.installedAt))
       state.installedAt = record.installedAt;
     const { playerId, installedAt } = state;
@@ -101,7 +102,7 @@ class Profile {
         name,
         installedAt,
         clanTag: record.clanTag,
-        properties: Object.fromEntries(taken),
+        properties: Object.fromEntries(applied),
       },
       leftOut: Object.fromEntries(leftOut),
     };
@@ -118,9 +119,13 @@ function sizeOf(name: string, value: Json): number {
 }
 
 /** Builds the rejection of the properties that would take a player over the size limit. */
-function noRoomFor(properties: Properties, userId: string, { origin, timeOf }: TraitUpdate): RejectionRecord {
+function sizeLimitRejection(
+  properties: Properties,
+  userId: string,
+  { origin, timeOf }: TraitUpdate,
+): RejectionRecord {
   const [first, ...others] = Object.keys(properties);
-  const at = new Date(timeOf(keyOf(first!)));
+  const at = new Date(timeOf(propertyKey(first!)));
   return rejectMessage(
     { origin, userId, anonymousId: null, at, traits: { name: null, installedAt: null, properties } },
     `A player's properties may take ${MAX_PROFILE_BYTES} bytes, so there is no room for ${quoted(first)}` +

@@ -1,17 +1,17 @@
 import { isSafeIntegerText } from '../../analytics/numerals.js';
 import type { Json } from '../../entities/json.js';
 import { inWords } from '../../analytics/words.js';
-import { WHOLE_CURRENCY } from '../../analytics/written-amounts.js';
+import { ZERO_DECIMAL_CURRENCY } from '../../analytics/written-amounts.js';
 import { InputError } from '../../errors.js';
 import { looseName, quoted, RecordError } from '../records.js';
-import { BOOLEAN, ColumnSurvey, type CellType } from './column-survey.js';
+import { BOOLEAN, ColumnProfile, type CellType } from './column-profile.js';
 import { MISSING } from './missing.js';
 import {
   readNumber,
   readWholeNumbers,
   withLeadingMinus,
   type DecimalMark,
-  type NumberReadings,
+  type NumberInterpretations,
 } from './numbers.js';
 import { provenOrder, readTime, type DateOrder, type TimeContext } from './times.js';
 import { ZoneClock } from './zone-clock.js';
@@ -24,7 +24,7 @@ const VERSION =
   /(?:(?<!con|\b(?:a|di|in|re))version|\bver|^(?:(?:app|client|game) )?(?:build|patch))(?: ?(?:name|number|string))?$/;
 
 /** Matches a currency whose prices have no decimals, such as `JPY` or `Rp`. */
-const HAS_NO_DECIMALS = new RegExp(WHOLE_CURRENCY);
+const HAS_NO_DECIMALS = new RegExp(ZERO_DECIMAL_CURRENCY);
 
 /** Thrown when a value can be parsed in two ways, and the part of the file profiled so far doesn't show which. */
 export class AmbiguityError extends InputError {}
@@ -46,7 +46,7 @@ export interface ConventionOptions {
  * from the cells passed to `observe`, unless the user has set them.
  */
 export class Conventions {
-  private readonly surveys = new Map<string, ColumnSurvey>();
+  private readonly profiles = new Map<string, ColumnProfile>();
   private readonly types = new Map<string, CellType>();
   private readonly timeContexts = new Map<string, TimeContext>();
   private readonly expectingText = new Set<string>();
@@ -59,7 +59,7 @@ export class Conventions {
 
   /** Adds a cell to its column's profile, from which the conventions are inferred. */
   observe(column: string, cell: string): void {
-    this.survey(column).add(cell);
+    this.profile(column).add(cell);
   }
 
   time(column: string, value: Json | undefined): Date {
@@ -69,7 +69,7 @@ export class Conventions {
   /** Parses a cell such as `17.05.00` as a date, or returns undefined. Generated event ids depend on the result. */
   asDate(column: string, cell: string): Date | undefined {
     const order =
-      this.options.dateOrder ?? provenOrder(cell) ?? only(this.survey(column).dateOrders) ?? 'dmy';
+      this.options.dateOrder ?? provenOrder(cell) ?? soleItem(this.profile(column).dateOrders) ?? 'dmy';
     try {
       return readTime(cell, { clock: this.timeContext(column).clock, dateOrder: () => order });
     } catch (error) {
@@ -123,19 +123,19 @@ export class Conventions {
   private typeOf(column: string): CellType {
     let type = this.types.get(column);
     if (type) return type;
-    const survey = VERSION.test(inWords(column)) ? undefined : this.survey(column);
-    if (survey?.isNearlyNumeric && !this.expectingText.has(column)) {
+    const profile = VERSION.test(inWords(column)) ? undefined : this.profile(column);
+    if (profile?.isNearlyNumeric && !this.expectingText.has(column)) {
       this.options.warn(
         `The column ${quoted(column)} is kept as text, since its numbers come with units, words or two decimal marks.`,
       );
     }
-    this.types.set(column, (type = survey?.type ?? 'text'));
+    this.types.set(column, (type = profile?.type ?? 'text'));
     return type;
   }
 
   /** Parses a cell as a number, or returns undefined. Throws an `AmbiguityError` if its decimal mark is unclear. */
   number(column: string, cell: string): number | undefined {
-    return this.choose(column, cell, () => this.decimalMarkOf(column, cell));
+    return this.parseWithMark(column, cell, () => this.decimalMarkOf(column, cell));
   }
 
   /**
@@ -143,7 +143,7 @@ export class Conventions {
    * refusing the file, since the amount can stay text.
    */
   amount(column: string, number: string, currency = ''): number | 'doubtful' | undefined {
-    const { '.': withPoint, ',': withComma } = this.readings(number);
+    const { '.': withPoint, ',': withComma } = this.interpretations(number);
     if (withPoint === undefined || withComma === undefined || withPoint === withComma)
       return withPoint ?? withComma;
     const mark = this.amountMark(column, number, currency);
@@ -152,12 +152,12 @@ export class Conventions {
 
   /** Infers an ambiguous amount's decimal mark from its column, its currency, the other columns or the delimiter. */
   private amountMark(column: string, number: string, currency: string): DecimalMark | undefined {
-    const { decimalMarks, amountMarks } = this.survey(column);
-    const own = only(new Set([...decimalMarks, ...amountMarks]));
-    if (own) return own;
+    const { decimalMarks, amountMarks } = this.profile(column);
+    const columnMark = soleItem(new Set([...decimalMarks, ...amountMarks]));
+    if (columnMark) return columnMark;
     if (HAS_NO_DECIMALS.test(currency)) return number.includes('.') ? ',' : '.';
-    const ofFile = this.decimalMarkOfFile();
-    if (ofFile) return ofFile;
+    const fileMark = this.decimalMarkOfFile();
+    if (fileMark) return fileMark;
 
     const { delimiter, warn } = this.options;
     // Few prices have three decimals, so `1,200` has none, except where decimal commas are usual.
@@ -177,9 +177,9 @@ export class Conventions {
   wholeNumber(column: string, cell: string, siblings: readonly string[] = []): number | undefined {
     const wholes = readWholeNumbers(cell);
     if (wholes.length < 2) return wholes[0];
-    return this.choose(column, withLeadingMinus(cell), () => {
+    return this.parseWithMark(column, withLeadingMinus(cell), () => {
       const shownBy = (columns: readonly string[]): DecimalMark | undefined =>
-        only(new Set(columns.flatMap((each) => [...this.survey(each).wholeMarks])));
+        soleItem(new Set(columns.flatMap((each) => [...this.profile(each).wholeMarks])));
       const isUsual = cell.includes(',') || this.options.delimiter === ',';
       return (
         shownBy([column]) ?? shownBy(siblings) ?? this.decimalMarkOfFile() ?? (isUsual ? '.' : undefined)
@@ -193,28 +193,32 @@ export class Conventions {
    */
   hasThousandsPoints(column: string): boolean {
     const { delimiter, decimalMark } = this.options;
-    const { type, decimalMarks } = this.survey(column);
-    const isOpen = delimiter === ',' && !decimalMark && type === 'number' && decimalMarks.size === 0;
-    return isOpen && !VERSION.test(inWords(column)) && this.decimalMarkOfFile() === ',';
+    const { type, decimalMarks } = this.profile(column);
+    const isUndecided = delimiter === ',' && !decimalMark && type === 'number' && decimalMarks.size === 0;
+    return isUndecided && !VERSION.test(inWords(column)) && this.decimalMarkOfFile() === ',';
   }
 
-  survey(column: string): ColumnSurvey {
-    let survey = this.surveys.get(column);
-    if (!survey) this.surveys.set(column, (survey = new ColumnSurvey()));
-    return survey;
+  profile(column: string): ColumnProfile {
+    let profile = this.profiles.get(column);
+    if (!profile) this.profiles.set(column, (profile = new ColumnProfile()));
+    return profile;
   }
 
   /** Returns a cell's value under each decimal mark that the user hasn't ruled out. */
-  private readings(cell: string): NumberReadings {
-    const readings = readNumber(cell);
-    if (readings === null || readings === 'code') return {};
+  private interpretations(cell: string): NumberInterpretations {
+    const interpretations = readNumber(cell);
+    if (interpretations === null || interpretations === 'code') return {};
     const { decimalMark } = this.options;
-    return decimalMark ? { [decimalMark]: readings[decimalMark] } : readings;
+    return decimalMark ? { [decimalMark]: interpretations[decimalMark] } : interpretations;
   }
 
   /** Parses a number, calling `markOf` only if its value depends on the decimal mark. Throws if that finds no mark. */
-  private choose(column: string, cell: string, markOf: () => DecimalMark | undefined): number | undefined {
-    const { '.': withPoint, ',': withComma } = this.readings(cell);
+  private parseWithMark(
+    column: string,
+    cell: string,
+    markOf: () => DecimalMark | undefined,
+  ): number | undefined {
+    const { '.': withPoint, ',': withComma } = this.interpretations(cell);
     if (withPoint === undefined || withComma === undefined || withPoint === withComma)
       return withPoint ?? withComma;
 
@@ -228,18 +232,20 @@ export class Conventions {
 
   private decimalMarkOf(column: string, cell: string): DecimalMark | undefined {
     const { delimiter } = this.options;
-    const own = only(this.survey(column).decimalMarks);
-    if (own) return own;
+    const columnMark = soleItem(this.profile(column).decimalMarks);
+    if (columnMark) return columnMark;
     if (cell.includes('.') && delimiter === ',') return '.';
     return this.decimalMarkOfFile();
   }
 
   /** Returns the one decimal mark that the numeric columns prove or, if they prove none, that the amounts prove. */
   private decimalMarkOfFile(): DecimalMark | undefined {
-    const surveys = [...this.surveys.values()];
-    const ofNumbers = surveys.flatMap((survey) => (survey.type === 'number' ? [...survey.decimalMarks] : []));
-    const ofAmounts = surveys.flatMap((survey) => (survey.isAmounts ? [...survey.amountMarks] : []));
-    const mark = only(new Set(ofNumbers.length > 0 ? ofNumbers : ofAmounts));
+    const profiles = [...this.profiles.values()];
+    const numberMarks = profiles.flatMap((profile) =>
+      profile.type === 'number' ? [...profile.decimalMarks] : [],
+    );
+    const moneyMarks = profiles.flatMap((profile) => (profile.isAmounts ? [...profile.amountMarks] : []));
+    const mark = soleItem(new Set(numberMarks.length > 0 ? numberMarks : moneyMarks));
     // Semicolons suggest decimal commas, and another column's point may be only a version's.
     return mark === '.' && this.options.delimiter === ';' ? undefined : mark;
   }
@@ -247,7 +253,7 @@ export class Conventions {
   /** Decides the order of a date such as `03/04/2024` from the user's option or the column's other dates, or throws. */
   private dateOrder(column: string, date: string): DateOrder {
     if (this.options.dateOrder) return this.options.dateOrder;
-    const { dateOrders, mayBeYearFirst } = this.survey(column);
+    const { dateOrders, mayBeYearFirst } = this.profile(column);
     if (this.options.isStream && !date.includes('.'))
       throw new InputError(
         `The date ${date} doesn't begin with a four-digit year. Send it like 2026-01-31T17:05:00Z.`,
@@ -262,7 +268,7 @@ export class Conventions {
       );
     }
     // Nobody who writes the month first writes it with points.
-    const order = only(dateOrders) ?? (date.includes('.') ? 'dmy' : undefined);
+    const order = soleItem(dateOrders) ?? (date.includes('.') ? 'dmy' : undefined);
     if (order) return order;
     throw new AmbiguityError(
       `The date ${date} could be day first or month first, and no date in the file settles it. ${advice}.`,
@@ -271,6 +277,6 @@ export class Conventions {
 }
 
 /** Returns a set's item if it has exactly one. */
-function only<Item>(items: ReadonlySet<Item>): Item | undefined {
+function soleItem<Item>(items: ReadonlySet<Item>): Item | undefined {
   return items.size === 1 ? [...items][0] : undefined;
 }

@@ -1,9 +1,9 @@
-import { DOUBTFUL_POINT, splitAmount } from '../../analytics/written-amounts.js';
+import { AMBIGUOUS_POINT, splitAmount } from '../../analytics/written-amounts.js';
 import { BOOLEAN_WORDS } from '../../analytics/boolean-words.js';
 import { inWords } from '../../analytics/words.js';
 import type { Json } from '../../entities/json.js';
 import { quoted } from '../records.js';
-import { BOOLEAN } from './column-survey.js';
+import { BOOLEAN } from './column-profile.js';
 import type { Conventions } from './conventions.js';
 import { MISSING } from './missing.js';
 
@@ -32,10 +32,11 @@ export type StaysText = (column: string, wouldBe: 'boolean' | 'number') => Promi
  * Matches the words of a column name such as `country code` or `variant`. These columns never become booleans: `NO` is
  * also Norway, and a variant's name must stay as its experiment spells it.
  */
-const LABEL = /\b(?:country|region|language|lang|locale|variant|variation|experiment)(?: (?:code|id|name))?$/;
+const LABEL_COLUMN =
+  /\b(?:country|region|language|lang|locale|variant|variation|experiment)(?: (?:code|id|name))?$/;
 
 /** Matches a number such as `1.200`, whose point may be a decimal point or a thousands separator. */
-const HAS_DOUBTFUL_POINT = new RegExp(DOUBTFUL_POINT);
+const HAS_AMBIGUOUS_POINT = new RegExp(AMBIGUOUS_POINT);
 
 /** Chooses a conversion for each column of yes/no words, amounts of money, or numbers with points between thousands. */
 export async function findConversions(
@@ -46,16 +47,16 @@ export async function findConversions(
 ): Promise<Map<string, Conversion>> {
   const conversions = new Map<string, Conversion>();
   for (const column of columns) {
-    const survey = conventions.survey(column);
-    if (survey.isYesOrNo) {
-      if (!LABEL.test(inWords(column)) && !(await staysText(column, 'boolean')))
+    const profile = conventions.profile(column);
+    if (profile.isYesOrNo) {
+      if (!LABEL_COLUMN.test(inWords(column)) && !(await staysText(column, 'boolean')))
         conversions.set(column, toBoolean(column, warn));
-    } else if (survey.isAmounts && survey.currencies.size > 1) {
+    } else if (profile.isAmounts && profile.currencies.size > 1) {
       conventions.expectText(column);
       warn(
-        `The column ${quoted(column)} is kept as text, since it mixes ${[...survey.currencies].join(' and ')}. Revenue reads each amount in its own currency.`,
+        `The column ${quoted(column)} is kept as text, since it mixes ${[...profile.currencies].join(' and ')}. Revenue reads each amount in its own currency.`,
       );
-    } else if (survey.isAmounts) {
+    } else if (profile.isAmounts) {
       if (!(await staysText(column, 'number'))) conversions.set(column, toAmount(column, conventions, warn));
     } else if (conventions.hasThousandsPoints(column)) {
       conversions.set(column, toThousands(column, warn));
@@ -78,19 +79,19 @@ function toBoolean(column: string, warn: (warning: string) => void): Conversion 
 
 /** Converts amounts in the column's one currency to numbers. Other cells stay text, with a warning. */
 function toAmount(column: string, conventions: Conventions, warn: (warning: string) => void): Conversion {
-  const [usual] = conventions.survey(column).currencies;
+  const [columnCurrency] = conventions.profile(column).currencies;
   return (cell) => {
     if (MISSING.test(cell)) return { value: undefined };
     const amount = splitAmount(cell);
     // In JSON, a plain number is put in quotes on purpose, to keep it exact, so it stays text.
     if (!amount && !conventions.isTable) return undefined;
-    const { number = cell, currency = usual } = amount ?? {};
-    const value = currency === usual ? conventions.amount(column, number, currency) : undefined;
+    const { number = cell, currency = columnCurrency } = amount ?? {};
+    const value = currency === columnCurrency ? conventions.amount(column, number, currency) : undefined;
     if (typeof value === 'number') return { value, currency };
     warn(
       value === 'doubtful'
         ? `Some amounts in the column ${quoted(column)} have an unclear decimal mark, and are kept as text. Say which with --decimal point or --decimal comma.`
-        : `The column ${quoted(column)} holds amounts${usual ? ` in ${usual}` : ''}, but some cells are not. Those are kept as text.`,
+        : `The column ${quoted(column)} holds amounts${columnCurrency ? ` in ${columnCurrency}` : ''}, but some cells are not. Those are kept as text.`,
     );
     return undefined;
   };
@@ -99,7 +100,7 @@ function toAmount(column: string, conventions: Conventions, warn: (warning: stri
 /** Converts a cell such as `1.200` to 1200, for a column whose points are thousands separators. */
 function toThousands(column: string, warn: (warning: string) => void): Conversion {
   return (cell) => {
-    if (!HAS_DOUBTFUL_POINT.test(cell.replace(/^[-+]/, ''))) return undefined;
+    if (!HAS_AMBIGUOUS_POINT.test(cell.replace(/^[-+]/, ''))) return undefined;
     warn(
       `Points in the column ${quoted(column)} are taken to set off thousands, since other columns have decimal commas. If they don't, pass --decimal point.`,
     );

@@ -6,14 +6,14 @@ const TOKEN = /'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|\b(True|False|None|nan)\b
 /** Matches an escape in a Python string, such as `\xe9`, `\u00e9`, `\U0001f600` or `\n`. */
 const ESCAPE = /\\(?:x(\p{AHex}{2})|u(\p{AHex}{4})|U(00(?:0\p{AHex}|10)\p{AHex}{4})|(.))/gsu;
 
-const WORDS: Record<string, string> = { True: 'true', False: 'false', None: 'null', nan: 'null' };
-const LETTERS: Record<string, string> = { n: '\n', r: '\r', t: '\t', b: '\b', f: '\f' };
+const JSON_KEYWORDS: Record<string, string> = { True: 'true', False: 'false', None: 'null', nan: 'null' };
+const ESCAPED_LETTERS: Record<string, string> = { n: '\n', r: '\r', t: '\t', b: '\b', f: '\f' };
 
 /** Parses a Python list or dict, as pandas writes one into a cell. JSON is accepted too. */
 export function parsePythonLiteral(text: string): Json {
   return parseJson(
     text.replace(TOKEN, (_token, single?: string, double?: string, word?: string) =>
-      word ? WORDS[word]! : JSON.stringify((single ?? double ?? '').replace(ESCAPE, unescape)),
+      word ? JSON_KEYWORDS[word]! : JSON.stringify((single ?? double ?? '').replace(ESCAPE, unescape)),
     ),
   );
 }
@@ -31,6 +31,6 @@ export function innerField(value: Json, field: string): Json {
 
 function unescape(_escape: string, x?: string, u?: string, wide?: string, letter?: string): string {
   return letter
-    ? (LETTERS[letter] ?? letter)
+    ? (ESCAPED_LETTERS[letter] ?? letter)
     : String.fromCodePoint(Number.parseInt(x ?? u ?? wide ?? '', 16));
 }

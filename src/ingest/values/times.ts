@@ -37,13 +37,13 @@ const COMPACT =
  * Finds a time of day and its zone in longer text, such as `17:05:00.250 +02:00`, `at 5 pm` or `5:05 PM GMT`. The groups
  * are the hour, minute, second, fraction, `a` or `p`, and zone.
  */
-const CLOCK =
+const TIME_OF_DAY =
   /(?:^|[\sT:,_]|\bat )(\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?|(?= ?[ap]\.?m))(?: ?([ap])\.?m\b\.?)?(?: ?(Z\b|(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?(?: UTC)?|\(?(?:UTC|GMT)\)?)(?: \([\w ]+\)|\[[\w/+-]+\])?)?/i;
 /** Matches a date of three numbers, such as `31/01/2026`, `2026.1.31` or `2026年1月31日`. */
 const NUMERIC_DATE = /^(\d{1,4}) ?([-/.年년]) ?(\d\d?) ?[-/.月월] ?(\d{1,4})[.日일]?$/;
 
 /** Matches a time of day without colons after a date: `17.05.00`, `17h05`, `17-05-00`, or as in `31.1.2026 klo 17.05`. */
-const CLOCK_WITHOUT_COLONS =
+const TIME_WITHOUT_COLONS =
   /(?<=.{5}\d\.?,?(?: \p{L}+\.?)?)[ T_-](\d\d?)(?:[.-]| ?h ?)(\d\d)(?:[.-](\d\d))?(?=(?:[.,]\d+)?(?:$| ?[a-z(+]| -))/iu;
 /** Matches words for "o'clock", such as the `Uhr` of `17:05 Uhr` or the `klo` of `klo 17:05`. */
 const CLOCK_WORDS = / (?:klo|kl\.?|uhr|uur|h|hrs?)(?= |$)/gi;
@@ -95,14 +95,14 @@ export function provenOrder(text: string): DateOrder | undefined {
 /** Parses a time in one of the usual forms to Unix milliseconds, or returns NaN. */
 function instantOf(written: string, context: TimeContext): number {
   const iso = ISO.exec(written);
-  if (iso) return assemble(iso.slice(1), context);
+  if (iso) return instantFromParts(iso.slice(1), context);
   // Matches Unix seconds or milliseconds, such as `1769879100` or `1769879100000`.
   if (/^\d{10}(\d{3})?$/.test(written)) return fromEpoch(Number(written));
 
   const text = written.normalize('NFKC').replace(/\s+/g, ' ');
   // Drops the `.0` of a compact time that was saved as a float, such as `20260131.0`.
   const compact = COMPACT.exec(text.replace(/^(\d{8}|\d{14})[.,]0$/, '$1'));
-  if (compact) return assemble(compact.slice(1), context);
+  if (compact) return instantFromParts(compact.slice(1), context);
   if (TICKS.test(text)) return TICKS_EPOCH + Number(text.slice(0, -4));
   // Matches Unix microseconds or nanoseconds, such as `1769879100000000`, which are cut to milliseconds.
   if (/^\d{16,19}$/.test(text)) return Number(text.slice(0, text.length > 16 ? -6 : -3));
@@ -119,10 +119,10 @@ function instantOf(written: string, context: TimeContext): number {
       : fromEpoch(whole);
   }
 
-  const clock = CLOCK.exec(text);
-  const [found = '', hour, minute, second, fraction, half, zone] = clock ?? [];
-  if (half && (Number(hour) < 1 || Number(hour) > 12)) return NaN;
-  const hours = half ? (Number(hour) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : hour;
+  const clock = TIME_OF_DAY.exec(text);
+  const [found = '', hour, minute, second, fraction, meridiem, zone] = clock ?? [];
+  if (meridiem && (Number(hour) < 1 || Number(hour) > 12)) return NaN;
+  const hours = meridiem ? (Number(hour) % 12) + (meridiem.toLowerCase() === 'p' ? 12 : 0) : hour;
   // The date is what remains without the time of day, commas and "at": `Jan 31, 2026 at 5 pm` leaves `Jan 31 2026`.
   const date = readDate(
     text
@@ -132,7 +132,7 @@ function instantOf(written: string, context: TimeContext): number {
       .trim(),
     context,
   );
-  return date ? assemble([...date, hours, minute, second, fraction, zone], context) : NaN;
+  return date ? instantFromParts([...date, hours, minute, second, fraction, zone], context) : NaN;
 }
 
 /**
@@ -144,7 +144,7 @@ function instantOfUnusual(written: string, context: TimeContext): number {
     .normalize('NFKC')
     .replace(/\s+/g, ' ')
     .replace(
-      CLOCK_WITHOUT_COLONS,
+      TIME_WITHOUT_COLONS,
       (_, hour: string, minute: string, second?: string) => ` ${hour}:${minute}:${second ?? '00'}`,
     )
     .replace(CLOCK_WORDS, '');
@@ -156,10 +156,10 @@ function instantOfUnusual(written: string, context: TimeContext): number {
   const [, offset, abbreviation] = ABBREVIATION.exec(text) ?? [];
   if (!Number.isNaN(instant) || abbreviation === undefined) return instant;
 
-  const wall = instantOf(text.replace(ABBREVIATION, ''), { clock: ZoneClock.named('UTC')!, dateOrder });
-  if (offset !== undefined || !(wall >= EARLIEST && wall < LATEST)) return wall;
-  const agreed = context.clock.instantAs(abbreviation, wall);
-  if (agreed !== undefined) return agreed;
+  const wallTime = instantOf(text.replace(ABBREVIATION, ''), { clock: ZoneClock.named('UTC')!, dateOrder });
+  if (offset !== undefined || !(wallTime >= EARLIEST && wallTime < LATEST)) return wallTime;
+  const zonedInstant = context.clock.instantWithAbbreviation(abbreviation, wallTime);
+  if (zonedInstant !== undefined) return zonedInstant;
   throw new RecordError(
     `The time ${quoted(written)} is in the zone ${abbreviation}, which is not what the clocks of ${context.clock.timeZone} showed then. ` +
       'An abbreviation can mean several zones: write an offset such as -08:00, or for a file name its zone with --file-timezone.',
@@ -190,7 +190,10 @@ function readDate(text: string, context: TimeContext): Parts | undefined {
 }
 
 /** Converts a time's parts to Unix milliseconds, or returns NaN if they are not a real date, time and offset. */
-function assemble([y, m, d, h = 0, min = 0, s = 0, fraction, zone]: Parts, context: TimeContext): number {
+function instantFromParts(
+  [y, m, d, h = 0, min = 0, s = 0, fraction, zone]: Parts,
+  context: TimeContext,
+): number {
   const [year, month, day] = [Number(y), Number(m), Number(d)];
   const [hour, minute, second] = [Number(h), Number(min), Number(s)];
   const midnight = Date.UTC(year, month - 1, day);
@@ -199,11 +202,12 @@ function assemble([y, m, d, h = 0, min = 0, s = 0, fraction, zone]: Parts, conte
   if (!isDate || !isClock) return NaN;
 
   const ms = fraction === undefined ? 0 : Number(String(fraction).padEnd(3, '0').slice(0, 3));
-  const wall = midnight + ((hour * 60 + minute) * 60 + second) * 1000 + ms;
-  if (zone === undefined) return wall < EARLIEST || wall >= LATEST ? wall : context.clock.instantOf(wall);
-  if (zone === 'Z') return wall;
+  const wallTime = midnight + ((hour * 60 + minute) * 60 + second) * 1000 + ms;
+  if (zone === undefined)
+    return wallTime < EARLIEST || wallTime >= LATEST ? wallTime : context.clock.instantOf(wallTime);
+  if (zone === 'Z') return wallTime;
   // Captures the sign, hours and minutes of an offset such as `+05:30`, `-0800` or `GMT+2`.
   const [, sign, hours = 0, minutes = 0] = /([-+])(\d\d?)(?::?(\d\d))?(?!\d)/.exec(String(zone)) ?? [];
   if (Number(hours) > 14 || Number(minutes) > 59) return NaN;
-  return wall - (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
+  return wallTime - (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
 }

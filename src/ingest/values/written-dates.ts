@@ -1,14 +1,14 @@
 const LANGUAGES = ['en', 'en-GB', 'de', 'fr', 'es', 'it', 'pt', 'nl', 'sv'];
 
 /** Lower-cases a word and drops an abbreviation's point: `Jan.` gives `jan`. */
-const plain = (word: string): string => word.toLowerCase().replace(/\.$/, '');
+const normaliseWord = (word: string): string => word.toLowerCase().replace(/\.$/, '');
 
 /** Returns each date's long and short month or weekday name in every language, with the date's position from 1. */
 function namesOf(part: 'month' | 'weekday', dates: Date[]): [string, number][] {
   return LANGUAGES.flatMap((language) =>
     (['long', 'short'] as const).flatMap((length) => {
       const format = new Intl.DateTimeFormat(language, { [part]: length, timeZone: 'UTC' });
-      return dates.map((date, index): [string, number] => [plain(format.format(date)), index + 1]);
+      return dates.map((date, index): [string, number] => [normaliseWord(format.format(date)), index + 1]);
     }),
   );
 }
@@ -34,7 +34,7 @@ export function readWrittenDate(text: string): [year: number, month: number, day
   // Drops ordinal suffixes, as in `5th` or `1er`, and splits the rest into numbers and words.
   const tokens = text.replace(/(?<=\d)(st|nd|rd|th|er)\b/gi, '').match(/\d+|[\p{L}+]+/gu) ?? [];
   const numbers = tokens.filter((token) => /\d/.test(token));
-  const words = tokens.filter((token) => !/\d/.test(token)).map(plain);
+  const words = tokens.filter((token) => !/\d/.test(token)).map(normaliseWord);
 
   // The last word that can be a month is taken: in Spanish `mar 5 ene 2024`, `mar` is Tuesday.
   const monthWord = words.findLastIndex((word) => months.has(word));

@@ -1,5 +1,5 @@
 /** Each time zone abbreviation's usual offset from UTC, in hours. One such as `PT` covers both winter and summer. */
-const USUAL: Readonly<Record<string, number | number[]>> = {
+const USUAL_OFFSETS: Readonly<Record<string, number | number[]>> = {
   ...{ HST: -10, HDT: -9, AKST: -9, AKDT: -8, PST: -8, PDT: -7, MST: -7, MDT: -6, CST: -6, CDT: -5 },
   ...{ EST: -5, EDT: -4, AST: -4, ADT: -3, NST: -3.5, NDT: -2.5 },
   ...{ PT: [-8, -7], MT: [-7, -6], CT: [-6, -5], ET: [-5, -4] },
@@ -24,7 +24,7 @@ const USUAL: Readonly<Record<string, number | number[]>> = {
 };
 
 /** Exceptions to the usual offsets, by a pattern for the IANA zone's name: in `Asia/Shanghai`, `CST` is UTC+8. */
-const LOCAL: readonly [zones: RegExp, abbreviation: string, hours: number][] = [
+const REGIONAL_OFFSETS: readonly [zones: RegExp, abbreviation: string, hours: number][] = [
   [/Shanghai|Taipei|Macau/, 'CST', 8],
   [/Havana/, 'CST', -5],
   [/Havana/, 'CDT', -4],
@@ -37,6 +37,6 @@ const LOCAL: readonly [zones: RegExp, abbreviation: string, hours: number][] = [
 
 /** Returns the offsets from UTC, in milliseconds, that an abbreviation can mean in a zone. Empty if it is unknown. */
 export function offsetsOf(abbreviation: string, timeZone: string): number[] {
-  const local = LOCAL.find(([zones, name]) => name === abbreviation && zones.test(timeZone));
-  return [local?.[2] ?? USUAL[abbreviation] ?? []].flat().map((hours) => hours * 3_600_000);
+  const local = REGIONAL_OFFSETS.find(([zones, name]) => name === abbreviation && zones.test(timeZone));
+  return [local?.[2] ?? USUAL_OFFSETS[abbreviation] ?? []].flat().map((hours) => hours * 3_600_000);
 }

@@ -30,30 +30,30 @@ export class ZoneClock {
    * Converts a wall-clock time, given in milliseconds as if it were UTC, to an instant. In an hour that daylight saving
    * repeats, the first occurrence is taken. A time that it skips is read with the offset from before the change.
    */
-  instantOf(wall: number): number {
-    const day = Math.floor(wall / MS_PER_DAY);
+  instantOf(wallTime: number): number {
+    const day = Math.floor(wallTime / MS_PER_DAY);
     let offsets = this.offsetsByDay.get(day);
     if (!offsets) {
       offsets = [this.offsetAt((day - 1) * MS_PER_DAY), this.offsetAt((day + 2) * MS_PER_DAY)];
       this.offsetsByDay.set(day, offsets);
     }
     const [before, after] = offsets;
-    if (before === after || this.offsetAt(wall - before) === before) return wall - before;
-    return wall - (this.offsetAt(wall - after) === after ? after : before);
+    if (before === after || this.offsetAt(wallTime - before) === before) return wallTime - before;
+    return wallTime - (this.offsetAt(wallTime - after) === after ? after : before);
   }
 
   /**
    * Converts a wall-clock time that came with an abbreviation such as `PST` to an instant. Returns undefined if the
    * zone was not on that abbreviation's offset at the time.
    */
-  instantAs(abbreviation: string, wall: number): number | undefined {
+  instantWithAbbreviation(abbreviation: string, wallTime: number): number | undefined {
     const offsets = offsetsOf(abbreviation, this.timeZone);
-    const usual = this.instantOf(wall);
-    if (offsets.includes(wall - usual)) return usual;
+    const usual = this.instantOf(wallTime);
+    if (offsets.includes(wallTime - usual)) return usual;
     // The time may be the second occurrence of an hour that daylight saving repeats.
     return offsets
-      .map((offset) => wall - offset)
-      .find((instant) => this.offsetAt(instant) === wall - instant);
+      .map((offset) => wallTime - offset)
+      .find((instant) => this.offsetAt(instant) === wallTime - instant);
   }
 
   /** How far the zone's clocks are ahead of UTC at an instant, in milliseconds. */

@@ -67,35 +67,36 @@ export class Bucket implements Destination {
   async write(path: string, fill: (append: Append) => Promise<void>): Promise<void> {
     const key = this.key(path);
     const parts: string[] = [];
-    let upload: string | undefined;
-    let held: Uint8Array[] = [];
+    let uploadQuery: string | undefined;
+    let buffered: Uint8Array[] = [];
 
     const sendPart = async (bytes: Uint8Array): Promise<void> => {
-      upload ??= `uploadId=${encodeURIComponent(elements((await this.send('POST', `${key}?uploads`)).text, 'UploadId')[0] ?? '')}`;
-      const { etag } = await this.send('PUT', `${key}?partNumber=${parts.length + 1}&${upload}`, bytes);
+      uploadQuery ??= `uploadId=${encodeURIComponent(elementTexts((await this.send('POST', `${key}?uploads`)).text, 'UploadId')[0] ?? '')}`;
+      const { etag } = await this.send('PUT', `${key}?partNumber=${parts.length + 1}&${uploadQuery}`, bytes);
       parts.push(`<Part><PartNumber>${parts.length + 1}</PartNumber><ETag>${etag ?? ''}</ETag></Part>`);
     };
     try {
       await fill(async (bytes) => {
-        held.push(bytes);
-        while (held.reduce((sum, { length }) => sum + length, 0) > PART_BYTES) {
-          const joined = Buffer.concat(held);
-          held = [joined.subarray(PART_BYTES)];
+        buffered.push(bytes);
+        while (buffered.reduce((sum, { length }) => sum + length, 0) > PART_BYTES) {
+          const joined = Buffer.concat(buffered);
+          buffered = [joined.subarray(PART_BYTES)];
           await sendPart(joined.subarray(0, PART_BYTES));
         }
       });
-      if (upload === undefined) {
-        await this.send('PUT', key, Buffer.concat(held));
+      if (uploadQuery === undefined) {
+        await this.send('PUT', key, Buffer.concat(buffered));
         return;
       }
-      await sendPart(Buffer.concat(held));
+      await sendPart(Buffer.concat(buffered));
       await this.send(
         'POST',
-        `${key}?${upload}`,
+        `${key}?${uploadQuery}`,
         Buffer.from(`<CompleteMultipartUpload>${parts.join('')}</CompleteMultipartUpload>`),
       );
     } catch (error) {
-      if (upload !== undefined) await this.send('DELETE', `${key}?${upload}`).catch(() => undefined);
+      if (uploadQuery !== undefined)
+        await this.send('DELETE', `${key}?${uploadQuery}`).catch(() => undefined);
       throw error;
     }
   }
@@ -115,9 +116,9 @@ export class Bucket implements Destination {
         'GET',
         `?prefix=${encodeURIComponent(`${this.prefix}${folder}/`)}${marker}`,
       );
-      const page = elements(text, 'Key');
+      const page = elementTexts(text, 'Key');
       keys.push(...page);
-      isTruncated = page.length > 0 && elements(text, 'IsTruncated')[0] === 'true';
+      isTruncated = page.length > 0 && elementTexts(text, 'IsTruncated')[0] === 'true';
     }
     return keys.map((key) => key.slice(this.prefix.length));
   }
@@ -162,14 +163,14 @@ export class Bucket implements Destination {
     if (response.ok && (method !== 'POST' || /<\/\w+Result>/.test(text)))
       return { text, etag: response.headers.get('etag') };
     // Only the error's code is shown, because the rest of the reply may quote credentials.
-    const [code] = elements(text, 'Code');
+    const [code] = elementTexts(text, 'Code');
     const { ok, status } = response;
-    const account = `The bucket ${this.name} answered ${status} ${code ?? (ok ? 'with no result' : 'with no code')}.`;
-    if (code === 'NoSuchKey') throw new MissingKeyError(account);
+    const message = `The bucket ${this.name} answered ${status} ${code ?? (ok ? 'with no result' : 'with no code')}.`;
+    if (code === 'NoSuchKey') throw new MissingKeyError(message);
     if (ok || status >= 500 || status === 408 || status === 429 || TRANSIENT_CODES.has(code ?? ''))
-      throw new UnavailableError(account);
+      throw new UnavailableError(message);
     throw new InputError(
-      `${account} Check its name, AWS_REGION and AWS_ENDPOINT_URL, and that the key may list, read, write and delete.`,
+      `${message} Check its name, AWS_REGION and AWS_ENDPOINT_URL, and that the key may list, read, write and delete.`,
     );
   }
 }
@@ -177,7 +178,7 @@ export class Bucket implements Destination {
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
 /** Returns the text of every XML element called `name`, with its entities decoded. */
-function elements(xml: string, name: string): string[] {
+function elementTexts(xml: string, name: string): string[] {
   return [...xml.matchAll(new RegExp(`<${name}>([^<]*)</${name}>`, 'g'))].map(([, text]) =>
     text!.replace(/&(?:#(x?[\da-f]+)|(\w+));/gi, (found, code?: string, entity?: string) =>
       code ? String.fromCodePoint(Number(`0${code}`)) : (ENTITIES[entity!] ?? found),

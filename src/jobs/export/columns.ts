@@ -1,11 +1,11 @@
 import type { Json, Properties } from '../../entities/json.js';
-import type { PropertyTypes } from '../../store/exports/survey.js';
+import type { PropertyTypes } from '../../store/exports/metadata.js';
 import type { ExportTable, ExportType } from '../../store/exports/tables.js';
 
 const MAX_PROPERTY_COLUMNS = 200;
 const MAX_NAME_LENGTH = 128;
 /** The column that holds, as JSON, the properties that have no column of their own. An import unpacks it again. */
-const OTHERS = 'properties';
+const OVERFLOW_COLUMN = 'properties';
 
 export type Column = [name: string, type: ExportType];
 export type Value = Json | Date;
@@ -15,17 +15,18 @@ export type Value = Json | Date;
  * and its type never narrows, so that queries on an export keep working. A property gets no column if its name is
  * unusable, or matches a `reserved` or existing one apart from case, which query engines ignore.
  */
-export function widen(
+export function widenColumns(
   columns: readonly Column[],
-  surveyed: PropertyTypes,
+  observed: PropertyTypes,
   reserved: readonly string[],
 ): Column[] {
   const types = new Map(columns);
-  const taken = new Set([...reserved, OTHERS, ...types.keys()].map((name) => name.toLowerCase()));
-  for (const [name, needed] of surveyed) {
+  const taken = new Set([...reserved, OVERFLOW_COLUMN, ...types.keys()].map((name) => name.toLowerCase()));
+  for (const [name, needed] of observed) {
     const known = types.get(name);
-    const isFit = name.length <= MAX_NAME_LENGTH && /^[^\p{C}\s](?:\P{C}*\S)?$/u.test(name);
-    if (!known && (!isFit || taken.has(name.toLowerCase()) || types.size >= MAX_PROPERTY_COLUMNS)) continue;
+    const isUsableName = name.length <= MAX_NAME_LENGTH && /^[^\p{C}\s](?:\P{C}*\S)?$/u.test(name);
+    if (!known && (!isUsableName || taken.has(name.toLowerCase()) || types.size >= MAX_PROPERTY_COLUMNS))
+      continue;
     types.set(name, commonType(new Set(known ? [known, ...needed] : needed)));
     taken.add(name.toLowerCase());
   }
@@ -46,23 +47,23 @@ export function fileLayout(
   table: ExportTable,
   properties: readonly Column[],
 ): { columns: Column[]; toRow: (row: unknown[]) => Value[] } {
-  const own = Object.entries(table.columns);
-  if (!table.hasProperties) return { columns: own, toRow: (row) => row.slice(0, -1) as Value[] };
+  const fixedColumns = Object.entries(table.columns);
+  if (!table.hasProperties) return { columns: fixedColumns, toRow: (row) => row.slice(0, -1) as Value[] };
 
-  const places = new Map(
-    properties.map(([name, type], index) => [name, { place: own.length + index, type }]),
+  const columnByName = new Map(
+    properties.map(([name, type], index) => [name, { position: fixedColumns.length + index, type }]),
   );
   const blank = properties.map(() => null);
   return {
-    columns: [...own, ...properties, [OTHERS, 'jsonb']],
+    columns: [...fixedColumns, ...properties, [OVERFLOW_COLUMN, 'jsonb']],
     toRow(row) {
       const values = [...row.slice(0, -1), ...blank] as Value[];
       const others: [string, Json][] = [];
       for (const [name, given] of Object.entries(row.at(-1) as Properties)) {
-        const column = places.get(name);
+        const column = columnByName.get(name);
         // A value that was written after the types were inferred may not fit its column. The next export widens it.
         const value = column && asType(given, column.type);
-        if (column && value !== undefined) values[column.place] = value;
+        if (column && value !== undefined) values[column.position] = value;
         else if (given !== null) others.push([name, given]);
       }
       values.push(others.length > 0 ? Object.fromEntries(others) : null);

@@ -1,6 +1,6 @@
 import { ByteWriter, ParquetWriter } from 'hyparquet-writer';
 import { dayOf } from '../../analytics/calendar.js';
-import { OWN_FILE_MARK } from '../../ingest/files/parquet.js';
+import { EXPORT_METADATA_KEY } from '../../ingest/files/parquet.js';
 import { csvLine, type Cell } from '../../reports/csv.js';
 import type { ExportType } from '../../store/exports/tables.js';
 import type { Column, Value } from './columns.js';
@@ -19,7 +19,7 @@ export interface Encoder {
 export const ENCODERS = { parquet: parquetEncoder, csv: csvEncoder };
 export type ExportFormat = keyof typeof ENCODERS;
 
-const NOTHING = new Uint8Array();
+const NO_BYTES = new Uint8Array();
 
 function csvEncoder(columns: Column[]): Encoder {
   let header = csvLine(columns.map(([name]) => name));
@@ -54,7 +54,7 @@ const PARQUET_TYPES: Record<ExportType, Omit<SchemaElement, 'name'>> = {
 };
 
 /** Encodes rows as Parquet. `fixedColumnCount` is how many columns precede the properties, and is saved for imports. */
-function parquetEncoder(columns: Column[], ownColumns: number): Encoder {
+function parquetEncoder(columns: Column[], fixedColumnCount: number): Encoder {
   const bytes = new ByteWriter();
   const schema: SchemaElement[] = [
     { name: 'root', num_children: columns.length },
@@ -67,21 +67,21 @@ function parquetEncoder(columns: Column[], ownColumns: number): Encoder {
   const file = new ParquetWriter({
     writer: bytes,
     schema,
-    kvMetadata: [{ key: OWN_FILE_MARK, value: String(ownColumns) }],
+    kvMetadata: [{ key: EXPORT_METADATA_KEY, value: String(fixedColumnCount) }],
   });
   let group: Value[][] = [];
   let groupBytes = 0;
 
   function writeGroup(): void {
-    const columnData = columns.map(([name, type], place) => ({
+    const columnData = columns.map(([name, type], index) => ({
       name,
-      data: group.map((row) => physical(row[place]!, type)),
+      data: group.map((row) => toParquetValue(row[index]!, type)),
     }));
     if (group.length > 0) void file.write({ columnData, rowGroupSize: group.length });
     [group, groupBytes] = [[], 0];
   }
   /** Returns the bytes that have been encoded since the last call, and empties the buffer. */
-  function take(): Uint8Array {
+  function drainBytes(): Uint8Array {
     const taken = bytes.getBytes().slice();
     // Only the buffer is rewound. The writer's `offset`, from which Parquet's file positions come, goes on counting.
     bytes.index = 0;
@@ -91,20 +91,20 @@ function parquetEncoder(columns: Column[], ownColumns: number): Encoder {
     add(rows) {
       group = group.concat(rows);
       groupBytes += rows.length * JSON.stringify(rows[0]).length;
-      if (group.length * columns.length < CELLS_PER_GROUP && groupBytes < BYTES_PER_GROUP) return NOTHING;
+      if (group.length * columns.length < CELLS_PER_GROUP && groupBytes < BYTES_PER_GROUP) return NO_BYTES;
       writeGroup();
-      return take();
+      return drainBytes();
     },
     finish() {
       writeGroup();
       void file.finish();
-      return take();
+      return drainBytes();
     },
   };
 }
 
 /** Converts a value to the form that Parquet stores: a BigInt for an integer, and days since 1970 for a date. */
-function physical(value: Value, type: ExportType): Value | bigint {
+function toParquetValue(value: Value, type: ExportType): Value | bigint {
   if (value === null) return null;
   return type === 'bigint' ? BigInt(value as number) : type === 'date' ? dayOf(value as string) : value;
 }

@@ -1,7 +1,7 @@
 import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
 import { eachBatch, type Db } from '../../store/database.js';
-import { phase } from '../job-context.js';
+import { scaleProgress } from '../job-context.js';
 import { fileLayout } from './columns.js';
 import type { Append, Destination } from './destination.js';
 import { ENCODERS, type ExportFormat } from './encoders.js';
@@ -12,7 +12,7 @@ const ROWS_PER_FETCH = 2000;
 /** How often the manifest is saved. A run that is killed loses at most this much work. */
 const SAVE_EVERY_MS = 10_000;
 /** Matches the files that an export writes. Any other file in the destination is left untouched. */
-const OWN_FILE = /\/(?:(?:data|features)\.(?:parquet|csv)|model\.json)$/;
+const EXPORTED_FILE = /\/(?:(?:data|features)\.(?:parquet|csv)|model\.json)$/;
 
 /** How many files an export wrote, left unchanged and removed, and how many rows it wrote. */
 export type ExportSummary = Record<'written' | 'unchanged' | 'removed' | 'rows', number>;
@@ -26,13 +26,13 @@ export async function exportGame(
   game: Game,
   destination: Destination,
   format: ExportFormat,
-  progress: (share: number) => void,
+  progress: (fraction: number) => void,
 ): Promise<ExportSummary> {
   const earlier = await readManifest(destination, game, format);
   const present = new Set(
     (await Promise.all(FOLDERS.map((folder) => destination.list(folder))))
       .flat()
-      .filter((path) => OWN_FILE.test(path)),
+      .filter((path) => EXPORTED_FILE.test(path)),
   );
   if (!earlier && present.size > 0)
     throw new InputError(
@@ -40,10 +40,10 @@ export async function exportGame(
     );
 
   const manifest = earlier ?? newManifest(game, format);
-  const planned = await planFiles(db, game, manifest, phase(progress, 0, 0.2));
+  const planned = await planFiles(db, game, manifest, scaleProgress(progress, 0, 0.2));
   const isCurrent = ({ path, stamp, hasExpired = false }: PlannedFile): boolean =>
     present.has(path) && (hasExpired || manifest.files[path] === stamp);
-  const [current, due] = [
+  const [current, outdated] = [
     planned.filter(isCurrent),
     planned.filter((file) => !isCurrent(file) && !file.hasExpired),
   ];
@@ -55,11 +55,11 @@ export async function exportGame(
 
   let rows = 0;
   let savedAt = Date.now();
-  for (const [done, file] of due.entries()) {
+  for (const [done, file] of outdated.entries()) {
     await destination.write(file.path, (append) =>
-      fill(db, file, format, append, (count) => {
+      writeContent(db, file, format, append, (count) => {
         rows += count;
-        progress(0.2 + (0.8 * done) / due.length);
+        progress(0.2 + (0.8 * done) / outdated.length);
       }),
     );
     manifest.files[file.path] = file.stamp;
@@ -68,11 +68,11 @@ export async function exportGame(
     savedAt = Date.now();
   }
   await saveManifest(destination, { ...manifest, completedAt: new Date().toISOString() });
-  return { written: due.length, unchanged: current.length, removed: present.size, rows };
+  return { written: outdated.length, unchanged: current.length, removed: present.size, rows };
 }
 
 /** Encodes the content of one planned file, and streams it to `append`. */
-async function fill(
+async function writeContent(
   db: Db,
   file: PlannedFile,
   format: ExportFormat,

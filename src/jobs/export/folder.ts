@@ -10,7 +10,7 @@ export class Folder implements Destination {
   constructor(private readonly root: string) {}
 
   read(path: string): Promise<string | undefined> {
-    return readFile(join(this.root, path), 'utf8').catch(this.unlessAbsent);
+    return readFile(join(this.root, path), 'utf8').catch(this.ignoreIfMissing);
   }
 
   async write(path: string, fill: (append: Append) => Promise<void>): Promise<void> {
@@ -18,15 +18,15 @@ export class Folder implements Destination {
     // The temporary file is hidden and outside every table's folder. Its name is fixed, so that the next run replaces
     // whatever a crash leaves.
     const unfinished = join(this.root, '.unfinished');
-    await mkdir(this.root, PRIVATE_FOLDER).catch(this.explain);
-    await rm(unfinished, { force: true }).catch(this.explain);
-    const file = await open(unfinished, 'wx', 0o600).catch(this.explain);
+    await mkdir(this.root, PRIVATE_FOLDER).catch(this.throwInputError);
+    await rm(unfinished, { force: true }).catch(this.throwInputError);
+    const file = await open(unfinished, 'wx', 0o600).catch(this.throwInputError);
     try {
-      await fill((bytes) => file.appendFile(bytes).catch(this.explain));
-      await file.sync().catch(this.explain);
+      await fill((bytes) => file.appendFile(bytes).catch(this.throwInputError));
+      await file.sync().catch(this.throwInputError);
       await file.close();
-      await mkdir(dirname(target), PRIVATE_FOLDER).catch(this.explain);
-      await rename(unfinished, target).catch(this.explain);
+      await mkdir(dirname(target), PRIVATE_FOLDER).catch(this.throwInputError);
+      await rename(unfinished, target).catch(this.throwInputError);
     } catch (error) {
       await file.close();
       await rm(unfinished, { force: true });
@@ -35,7 +35,7 @@ export class Folder implements Destination {
   }
 
   async remove(path: string): Promise<void> {
-    await rm(join(this.root, path), { force: true }).catch(this.explain);
+    await rm(join(this.root, path), { force: true }).catch(this.throwInputError);
     // Removes the parent folders that are now empty. `rmdir` fails on any other.
     for (let folder = dirname(path); folder !== '.'; folder = dirname(folder))
       await rmdir(join(this.root, folder)).catch(() => undefined);
@@ -43,17 +43,17 @@ export class Folder implements Destination {
 
   async list(folder: string): Promise<string[]> {
     const entries = await readdir(join(this.root, folder), { recursive: true, withFileTypes: true }).catch(
-      this.unlessAbsent,
+      this.ignoreIfMissing,
     );
     return (entries ?? [])
       .filter((entry) => entry.isFile())
       .map(({ parentPath, name }) => relative(this.root, join(parentPath, name)).replaceAll(sep, '/'));
   }
 
-  private readonly unlessAbsent = (error: unknown): undefined =>
-    codeOf(error) === 'ENOENT' ? undefined : this.explain(error);
+  private readonly ignoreIfMissing = (error: unknown): undefined =>
+    codeOf(error) === 'ENOENT' ? undefined : this.throwInputError(error);
 
-  private readonly explain = (cause: unknown): never => {
+  private readonly throwInputError = (cause: unknown): never => {
     throw new InputError(`Can't export to ${this.root}: ${messageOf(cause)}.`, { cause });
   };
 }

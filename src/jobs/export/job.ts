@@ -7,7 +7,7 @@ import { urlOf } from '../../store/database.js';
 import { gameById } from '../../store/games.js';
 import { whileLocked } from '../../store/locks.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
-import { phase, type JobContext, type JobHandler } from '../job-context.js';
+import { scaleProgress, type JobContext, type JobHandler } from '../job-context.js';
 import type { ExportFormat } from './encoders.js';
 import type { ExportSummary } from './export-game.js';
 import { checkDestination } from './open-destination.js';
@@ -33,7 +33,7 @@ export function exportUnderRoot(
 export const exportJob: JobHandler = (context) => {
   const { db, game, signal, progress } = context;
   return whileLocked(db, ['exports', game.id], signal, async () => {
-    await refreshSummaries(db, game.id, { onProgress: phase(progress, 0, 0.05) });
+    await refreshSummaries(db, game.id, { onProgress: scaleProgress(progress, 0, 0.05) });
     // Read the game again: days may have expired while this job waited for the lock. None can while it holds the lock.
     return exportInThread({ ...context, game: await gameById(db, game.id) });
   });
@@ -62,7 +62,7 @@ async function exportInThread({
     >) {
       if ('summary' in message) return message.summary;
       if ('refusal' in message) throw new InputError(message.refusal);
-      progress(0.05 + 0.95 * message.share);
+      progress(0.05 + 0.95 * message.fraction);
     }
     throw new Error("The export's thread ended without a result.");
   } finally {

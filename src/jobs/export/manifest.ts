@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
-import { haveExpired } from '../../store/expiry/refusal.js';
+import { expiredMessage } from '../../store/expiry/require-raw-rows.js';
 import type { Destination } from './destination.js';
 import type { ExportFormat } from './encoders.js';
 
@@ -87,7 +87,7 @@ export async function readManifest(
   if (manifest.timezone === game.timezone) return manifest;
   if (game.firstKeptDay !== null)
     throw new InputError(
-      `${haveExpired(game)}, so the destination's days in ${manifest.timezone} can't be written again in ${game.timezone}. Choose another destination.`,
+      `${expiredMessage(game)}, so the destination's days in ${manifest.timezone} can't be written again in ${game.timezone}. Choose another destination.`,
     );
   return newManifest(game, format);
 }

@@ -3,10 +3,15 @@ import { FeatureSet } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
 import { Model } from '../../entities/model.js';
 import type { Db } from '../../store/database.js';
-import { readDayVersions, readTableStamps, surveyDay, surveyTable } from '../../store/exports/survey.js';
+import {
+  readDayVersions,
+  readTableStamps,
+  readDayContents,
+  inferPropertyTypes,
+} from '../../store/exports/metadata.js';
 import * as tables from '../../store/exports/tables.js';
 import { exportModel } from '../models/model-file.js';
-import { widen, type Column } from './columns.js';
+import { widenColumns, type Column } from './columns.js';
 import type { Manifest } from './manifest.js';
 
 /** The top-level folders of an export. */
@@ -39,9 +44,9 @@ export async function planFiles(
   db: Db,
   game: Game,
   manifest: Manifest,
-  onProgress: (share: number) => void,
+  onProgress: (fraction: number) => void,
 ): Promise<PlannedFile[]> {
-  await surveyChangedDays(db, game, manifest, onProgress);
+  await inspectChangedDays(db, game, manifest, onProgress);
   return [
     ...dayFiles(game, manifest),
     ...(await tableFiles(db, game, manifest)),
@@ -50,11 +55,11 @@ export async function planFiles(
 }
 
 /** Reads the event names and property types of each day whose version has changed, and records them in the manifest. */
-async function surveyChangedDays(
+async function inspectChangedDays(
   db: Db,
   game: Game,
   manifest: Manifest,
-  onProgress: (share: number) => void,
+  onProgress: (fraction: number) => void,
 ): Promise<void> {
   const versions = await readDayVersions(db, game);
   const isCurrent = (day: string): boolean =>
@@ -67,14 +72,14 @@ async function surveyChangedDays(
   const reserved = [...Object.keys(tables.EVENT_COLUMNS), 'day'];
 
   for (const [done, day] of changed.entries()) {
-    const survey = await surveyDay(db, game, day);
-    if (survey.hasBattles) battleDays.push(day);
-    for (const { name, properties } of survey.events) {
+    const contents = await readDayContents(db, game, day);
+    if (contents.hasBattles) battleDays.push(day);
+    for (const { name, properties } of contents.events) {
       const { columns = [], days = [] } = events.get(name) ?? {};
       events.set(name, {
         name,
         folder: folderName(name),
-        columns: widen(columns, properties, reserved),
+        columns: widenColumns(columns, properties, reserved),
         days: [...days, day],
       });
     }
@@ -129,7 +134,11 @@ async function tableFiles(db: Db, game: Game, manifest: Manifest): Promise<Plann
     if (stamp === null) continue;
     const [path, table] = [`${folder}/data.${manifest.format}`, tableOf(game)];
     if (columns && manifest.files[path] !== stamp)
-      manifest[columns] = widen(manifest[columns], await surveyTable(db, table), Object.keys(table.columns));
+      manifest[columns] = widenColumns(
+        manifest[columns],
+        await inferPropertyTypes(db, table),
+        Object.keys(table.columns),
+      );
     files.push({ path, stamp, table: () => table, properties: columns && manifest[columns] });
   }
   return files;
@@ -152,7 +161,7 @@ async function modelFiles(db: Db, game: Game, { format }: Manifest): Promise<Pla
       // A feature set changes only when a player is erased, which lowers its count of players.
       stamp: `${set.computedAt.toISOString()} ${set.players}`,
       table: () => tables.featuresTable(game, set.id, names),
-      properties: widen(
+      properties: widenColumns(
         [],
         names.map((name) => [name, ['double precision']]),
         ['player_id'],

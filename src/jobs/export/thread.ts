@@ -20,7 +20,7 @@ export interface ThreadData extends ExportParameters {
 }
 
 /** What the thread sends to its parent: progress from 0 to 1, the result, or the message of an expected error. */
-export type ThreadMessage = { share: number } | { summary: ExportSummary } | { refusal: string };
+export type ThreadMessage = { fraction: number } | { summary: ExportSummary } | { refusal: string };
 
 // This file is the entry point of an export's worker thread. Encoding takes a core for as long as the export runs, so
 // it is kept off the server's thread. Any message to the thread stops it.
@@ -31,21 +31,21 @@ port.once('message', () => {
   stop.abort();
 });
 
-function tell(message: ThreadMessage): void {
+function sendToParent(message: ThreadMessage): void {
   port.postMessage(message);
 }
 
 const pool = await openPool(databaseUrl, { size: 1 });
 try {
-  const progress = (share: number): void => {
+  const progress = (fraction: number): void => {
     stop.signal.throwIfAborted();
-    tell({ share });
+    sendToParent({ fraction });
   };
-  tell({ summary: await exportGame(pool.manager, game, openDestination(to, s3), format, progress) });
+  sendToParent({ summary: await exportGame(pool.manager, game, openDestination(to, s3), format, progress) });
 } catch (error) {
   const known = explainError(error);
   if (!known) throw error;
-  tell({ refusal: known.message });
+  sendToParent({ refusal: known.message });
 } finally {
   await pool.destroy();
   port.close();

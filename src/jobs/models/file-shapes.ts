@@ -6,11 +6,11 @@ export const FORMAT = { format: 'comeback-model', formatVersion: 1 } as const;
 
 export const number = z.number();
 export const count = z.int32().nonnegative();
-export const words = z.string().min(1).max(500);
+export const shortText = z.string().min(1).max(500);
 const day = z.string().refine(isDate, 'expected a date').nullable();
 
 /** The schema of the fields that every exported model file has, whatever the kind of model. */
-export const commonFile = z.object({
+export const baseModelFile = z.object({
   format: z.literal(FORMAT.format),
   formatVersion: z.literal(
     FORMAT.formatVersion,
@@ -22,10 +22,10 @@ export const commonFile = z.object({
   features: z
     .array(
       z.object({
-        name: words,
-        label: words,
+        name: shortText,
+        label: shortText,
         kind: z.enum(FEATURE_KINDS),
-        argument: words.nullable(),
+        argument: shortText.nullable(),
         firstDays: count.max(3650).nullable(),
       }),
     )

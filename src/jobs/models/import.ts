@@ -5,7 +5,7 @@ import { lockGame } from '../../store/locks.js';
 import { anyRowHas } from '../../store/subjects/rows.js';
 import { subjectOf } from '../../store/subjects/subject.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
-import { phase, type JobHandler } from '../job-context.js';
+import { scaleProgress, type JobHandler } from '../job-context.js';
 import { publishPredictor } from '../predictors/publish.js';
 import { checkSameQuestion } from '../propensity/settings.js';
 import { publishSegmentation } from '../segments/publish.js';
@@ -38,7 +38,7 @@ export function importRequest(
  */
 export const importModel: JobHandler = async ({ db: pool, game, job, progress, succeedWith }) => {
   const { file, promote } = job.parameters as Parameters;
-  await refreshSummaries(pool, game.id, { onProgress: phase(progress, 0, 0.1) });
+  await refreshSummaries(pool, game.id, { onProgress: scaleProgress(progress, 0, 0.1) });
 
   return pool.transaction(async (db) => {
     await lockGame(db, game.id, 'training', 'shared');
@@ -48,9 +48,9 @@ export const importModel: JobHandler = async ({ db: pool, game, job, progress, s
     for (const { kind, name } of file.features) {
       const isProperty = (kind === 'PROPERTY' || kind === 'CATEGORY') && !isBuiltIn(subject.fields, name);
       if (!isProperty || (await anyRowHas(db, subject, name))) continue;
-      const fill = file.kind === 'SEGMENTATION' ? 'median' : 'mean or mode';
+      const imputedValue = file.kind === 'SEGMENTATION' ? 'median' : 'mean or mode';
       warnings.push(
-        `No ${subject.noun} of this game had ${JSON.stringify(name)} when the model was imported. Those without it get its ${fill}.`,
+        `No ${subject.noun} of this game had ${JSON.stringify(name)} when the model was imported. Those without it get its ${imputedValue}.`,
       );
     }
     const origin = { gameId: game.id, jobId: job.id, featureSetId: null, warnings };
@@ -59,7 +59,7 @@ export const importModel: JobHandler = async ({ db: pool, game, job, progress, s
           model: { ...file, ...origin },
           segments: file.segments,
           promote,
-          onProgress: phase(progress, 0.1, 1),
+          onProgress: scaleProgress(progress, 0.1, 1),
         })
       : publishPredictor(db, { ...file, ...origin, weights: JSON.stringify(file.pipeline) }, promote));
     return succeedWith(db, { name, version });

@@ -4,15 +4,15 @@ import { InputError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
 import { readPipeline } from '../../store/models/predictors.js';
 import { listSegments, type Segmentation } from '../../store/models/segments.js';
-import { pipelineAgrees, predictorFile } from '../predictors/model-file.js';
+import { isPipelineConsistent, predictorFile } from '../predictors/model-file.js';
 import { propensityFile } from '../propensity/model-file.js';
-import { segmentationFile, segmentsAgree } from '../segments/model-file.js';
-import { commonFile, FORMAT } from './file-shapes.js';
+import { segmentationFile, isSegmentationConsistent } from '../segments/model-file.js';
+import { baseModelFile, FORMAT } from './file-shapes.js';
 
 const modelFile = z.discriminatedUnion('kind', [segmentationFile, predictorFile, propensityFile]);
 
 /** The fields of a model that are written to its file unchanged. */
-const EXPORTED = [
+const EXPORTED_FIELDS = [
   'kind',
   'name',
   'parameters',
@@ -31,11 +31,14 @@ export type ModelFile = z.infer<typeof modelFile>;
 
 /** Returns the content of a model's file, ready to serialise as JSON. */
 export async function exportModel(db: Db, model: Model): Promise<object> {
-  const common = { ...FORMAT, ...Object.fromEntries(EXPORTED.map((field) => [field, model[field]])) };
-  if (model.kind !== 'SEGMENTATION') return { ...common, pipeline: await readPipeline(db, model) };
+  const sharedFields = {
+    ...FORMAT,
+    ...Object.fromEntries(EXPORTED_FIELDS.map((field) => [field, model[field]])),
+  };
+  if (model.kind !== 'SEGMENTATION') return { ...sharedFields, pipeline: await readPipeline(db, model) };
   const segments = await listSegments(db, model as Segmentation);
   return {
-    ...common,
+    ...sharedFields,
     segments: segments.map((segment) => ({
       key: segment.key,
       name: segment.name,
@@ -47,9 +50,9 @@ export async function exportModel(db: Db, model: Model): Promise<object> {
 /** Validates an exported model's structure, and checks that the sizes of its parts agree. */
 export function checkModelFile(value: unknown): ModelFile {
   // Check the shared fields first, so that a file of another format or version fails for that, not for an unknown kind.
-  parse(commonFile, value);
+  parse(baseModelFile, value);
   const file = parse(modelFile, value);
-  if (file.kind === 'SEGMENTATION' ? segmentsAgree(file) : pipelineAgrees(file)) return file;
+  if (file.kind === 'SEGMENTATION' ? isSegmentationConsistent(file) : isPipelineConsistent(file)) return file;
   const parts = file.kind === 'SEGMENTATION' ? 'centroids and segments' : 'classes and weights';
   throw new InputError(`That model's features, ${parts} don't agree in number. Export it again.`);
 }

@@ -7,14 +7,15 @@ export function checkModelName(name: string): void {
 }
 
 /** Throws unless the setting called `name` is from `min` to `max`, inclusive. */
-export function within(name: string, value: number, least: number, most: number): void {
-  if (value >= least && value <= most) return;
+export function checkBounds(name: string, value: number, min: number, max: number): void {
+  if (value >= min && value <= max) return;
   throw new InputError(
-    `${name} must be ${most === Infinity ? `${least} or more` : `from ${least} to ${most}`}, but is ${value}.`,
+    `${name} must be ${max === Infinity ? `${min} or more` : `from ${min} to ${max}`}, but is ${value}.`,
   );
 }
 
-export function checkNamedOnce(features: readonly string[]): void {
-  const twice = features.find((name, place) => features.indexOf(name) < place);
-  if (twice !== undefined) throw new InputError(`The feature ${JSON.stringify(twice)} is named twice.`);
+export function checkNoDuplicateFeatures(features: readonly string[]): void {
+  const duplicate = features.find((name, index) => features.indexOf(name) < index);
+  if (duplicate !== undefined)
+    throw new InputError(`The feature ${JSON.stringify(duplicate)} is named twice.`);
 }

@@ -1,4 +1,4 @@
-import { levelsOf } from '../../analytics/learning/coding.js';
+import { levelsOf } from '../../analytics/learning/encoding.js';
 import type { LinearModel } from '../../analytics/learning/linear.js';
 import type { Pipeline } from '../../analytics/learning/pipeline.js';
 import type { Coefficient } from '../../store/models/predictors.js';
@@ -24,26 +24,26 @@ export function coefficientsOf(
     };
     let term = 1;
 
-    const others = codings.flatMap((coding, place): Coefficient[] => {
-      const { name: feature, names } = features[place]!;
-      const own = weights.slice(term, (term += levelsOf(coding) || 1));
-      if (coding.kind === 'SCALED') {
-        const value = (own[0]! * target.deviation) / coding.deviation;
-        intercept.value -= value * coding.mean;
-        return [{ feature, level: null, class: label, value, standardised: own[0]! }];
+    const featureCoefficients = codings.flatMap((encoding, index): Coefficient[] => {
+      const { name: feature, names } = features[index]!;
+      const featureWeights = weights.slice(term, (term += levelsOf(encoding) || 1));
+      if (encoding.kind === 'SCALED') {
+        const value = (featureWeights[0]! * target.deviation) / encoding.deviation;
+        intercept.value -= value * encoding.mean;
+        return [{ feature, level: null, class: label, value, standardised: featureWeights[0]! }];
       }
       const levels =
-        coding.kind === 'ONE_HOT'
-          ? coding.codes.map((code) => names?.get(code) ?? '')
-          : own.map((_, bucket) => `bucket ${bucket}`);
+        encoding.kind === 'ONE_HOT'
+          ? encoding.codes.map((code) => names?.get(code) ?? '')
+          : featureWeights.map((_, bucket) => `bucket ${bucket}`);
       return levels.map((level, at) => ({
         feature,
         level,
         class: label,
-        value: own[at]! * target.deviation,
-        standardised: own[at]!,
+        value: featureWeights[at]! * target.deviation,
+        standardised: featureWeights[at]!,
       }));
     });
-    return [intercept, ...others];
+    return [intercept, ...featureCoefficients];
   });
 }

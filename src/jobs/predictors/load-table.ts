@@ -1,27 +1,27 @@
-import { MAX_ONE_HOT } from '../../analytics/learning/coding.js';
+import { MAX_ONE_HOT } from '../../analytics/learning/encoding.js';
 import { cellOf, sharedDoubles, sharedFloats, type Table } from '../../analytics/learning/table.js';
 import type { Game } from '../../entities/game.js';
 import type { SubjectColumn } from '../../entities/subject.js';
 import { InputError, LimitError } from '../../errors.js';
-import { labelKind, namedColumns } from '../../reports/subjects/columns.js';
-import { openColumns } from '../../reports/subjects/profile.js';
+import { detectIdentifierOrTime, namedColumns } from '../../reports/subjects/columns.js';
+import { resolveColumns } from '../../reports/subjects/profile.js';
 import { countRows, distinctValues, sampleColumns } from '../../reports/subjects/values.js';
 import type { Db } from '../../store/database.js';
 import { isBuiltIn } from '../../store/fields.js';
 import type { PredictorDetails } from '../../store/models/predictors.js';
 import { readsOf, type Reads } from '../../store/reads/reads.js';
 import { eachSubjectBatch } from '../../store/subjects/rows.js';
-import { having, type Subject } from '../../store/subjects/subject.js';
+import { whereNotNull, type Subject } from '../../store/subjects/subject.js';
 import type { PredictorSettings } from './settings.js';
 
 export const MAX_CLASSES = 50;
 /** A numeric target with at most this many distinct values is classified, unless the settings name the task. */
 export const MAX_NUMBERED_CLASSES = 5;
-const LEAST_ROWS = 50;
+const MIN_ROWS = 50;
 /** The limit on rows times features. Training holds about nine bytes for each such cell. */
 const MAX_CELLS = 400_000_000;
 /** How many of a category's values keep their text. Only those that could get a one-hot level of their own need it. */
-const NAMED_VALUES = 20 * MAX_ONE_HOT;
+const MAX_NAMED_VALUES = 20 * MAX_ONE_HOT;
 
 export interface NamedColumn extends SubjectColumn {
   /** For a categorical column, the text of each value, by the numeric code that stands for it in the table. */
@@ -50,28 +50,28 @@ export async function loadTable(
   onProgress: (share: number) => void,
 ): Promise<LoadedTable> {
   const reads = readsOf(db, game);
-  const opened = await openColumns(reads, { ...settings, fields: settings.features }, warnings);
+  const opened = await resolveColumns(reads, { ...settings, fields: settings.features }, warnings);
   const [target] = (await namedColumns(reads, opened.everyone, [
     settings.target,
     ...(settings.trusted ?? []),
   ])) as [SubjectColumn];
-  const subject = having(opened.subject, target);
+  const subject = whereNotNull(opened.subject, target);
   const rows = await countRows(reads, subject);
-  if (rows < LEAST_ROWS)
+  if (rows < MIN_ROWS)
     throw new InputError(
-      `Only ${rows} ${subject.noun}s have a value for ${JSON.stringify(target.name)}. Training takes at least ${LEAST_ROWS}.`,
+      `Only ${rows} ${subject.noun}s have a value for ${JSON.stringify(target.name)}. Training takes at least ${MIN_ROWS}.`,
     );
   const classes = await classesOf(reads, subject, target, settings);
 
   const leftOut: LoadedTable['leftOut'] = [];
   const samples = await sampleColumns(reads, subject, rows, opened.columns);
-  const columns = opened.columns.flatMap((column, place): NamedColumn[] => {
+  const columns = opened.columns.flatMap((column, index): NamedColumn[] => {
     const { name } = column;
     const isNamed = settings.features?.includes(name);
-    const kind = settings.trusted?.includes(name) ? undefined : labelKind(name, samples[place]!);
+    const kind = settings.trusted?.includes(name) ? undefined : detectIdentifierOrTime(name, samples[index]!);
     if (
       name === target.name ||
-      (!isNamed && samples[place]!.every((cell) => cell === null) && isBuiltIn(subject.fields, name))
+      (!isNamed && samples[index]!.every((cell) => cell === null) && isBuiltIn(subject.fields, name))
     )
       return [];
     if (isNamed && kind === 'an identifier')
@@ -87,7 +87,7 @@ export async function loadTable(
       `${rows} rows of ${columns.length} features are over ${MAX_CELLS} values. Name fewer features, or add conditions.`,
     );
 
-  const table = await fill(db, subject, { target, classes, columns, rows }, onProgress);
+  const table = await readTable(db, subject, { target, classes, columns, rows }, onProgress);
   return { table, columns, classes: classes?.map(String) ?? null, leftOut };
 }
 
@@ -114,7 +114,7 @@ async function classesOf(
 }
 
 /** Reads the rows, a batch at a time, into columns in shared memory that worker threads can use. */
-async function fill(
+async function readTable(
   db: Db,
   subject: Subject,
   {
@@ -126,20 +126,21 @@ async function fill(
   onProgress: (share: number) => void,
 ): Promise<Table> {
   const labels = new Map(classes?.map((value, label) => [value, label]));
-  const truths = sharedDoubles(rows);
+  const targetValues = sharedDoubles(rows);
   const filled = columns.map(({ type }) => ({ isCategory: type !== 'NUMBER', values: sharedFloats(rows) }));
   let done = 0;
   await eachSubjectBatch(db, subject, [...columns, target], (batch) => {
-    filled.forEach(({ values }, place) => {
-      const { names } = columns[place]!;
+    filled.forEach(({ values }, index) => {
+      const { names } = columns[index]!;
       for (let row = 0; row < batch.length; row++) {
-        const cell = batch[row]![place]!;
+        const cell = batch[row]![index]!;
         values[done + row] = cellOf(cell);
-        if (typeof cell === 'string' && names.size < NAMED_VALUES) names.set(values[done + row]!, cell);
+        if (typeof cell === 'string' && names.size < MAX_NAMED_VALUES) names.set(values[done + row]!, cell);
       }
     });
-    for (const row of batch) truths[done++] = classes ? labels.get(row.at(-1)!)! : (row.at(-1) as number);
+    for (const row of batch)
+      targetValues[done++] = classes ? labels.get(row.at(-1)!)! : (row.at(-1) as number);
     onProgress(done / rows);
   });
-  return { columns: filled, target: { classes: labels.size, values: truths } };
+  return { columns: filled, target: { classes: labels.size, values: targetValues } };
 }

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { levelsOf } from '../../analytics/learning/coding.js';
-import { outputsOf } from '../../analytics/learning/estimator.js';
+import { levelsOf } from '../../analytics/learning/encoding.js';
+import { outputCount } from '../../analytics/learning/estimator.js';
 import { ALGORITHMS } from '../../analytics/learning/pipeline.js';
 import { LEAF, type Tree } from '../../analytics/learning/tree.js';
 import { COLUMN_TYPES, SUBJECTS } from '../../entities/subject.js';
 import { VERDICTS } from '../../store/models/predictors.js';
-import { commonFile, count, number, words } from '../models/file-shapes.js';
+import { baseModelFile, count, number, shortText } from '../models/file-shapes.js';
 
 const numbers = z.array(number);
 const text = z.string().nullable();
@@ -31,15 +31,15 @@ const preparation = {
 };
 
 /** The schema of an exported predictor. */
-export const predictorFile = commonFile.extend({
+export const predictorFile = baseModelFile.extend({
   kind: z.literal('PREDICTOR'),
   chosenParameters: z.object({ algorithm: z.enum(ALGORITHMS) }).catchall(z.json()),
   metrics,
   fitted: z.object({
     subject: z.enum(SUBJECTS),
-    target: words,
+    target: shortText,
     classes: z.array(z.string()).min(2).nullable(),
-    columns: z.array(z.object({ name: words, type: z.enum(COLUMN_TYPES) })),
+    columns: z.array(z.object({ name: shortText, type: z.enum(COLUMN_TYPES) })),
   }),
   pipeline: z.discriminatedUnion('algorithm', [
     z.object({
@@ -72,7 +72,7 @@ export const predictorFile = commonFile.extend({
       }),
     ),
     confusionMatrix: z.array(z.array(count)).nullable(),
-    importances: z.array(z.object({ feature: words, importance: number })),
+    importances: z.array(z.object({ feature: shortText, importance: number })),
     coefficients: z
       .array(z.object({ feature: text, level: text, class: text, value: number, standardised: number }))
       .nullable(),
@@ -81,13 +81,13 @@ export const predictorFile = commonFile.extend({
 });
 
 /** Whether a model file's features, encodings, classes and weights agree in number, and its trees are well formed. */
-export function pipelineAgrees({
+export function isPipelineConsistent({
   features,
   fitted,
   pipeline,
 }: Pick<z.infer<typeof predictorFile>, 'features' | 'fitted' | 'pipeline'>): boolean {
   const { codings, classes } = pipeline;
-  const outputs = outputsOf(classes);
+  const outputs = outputCount(classes);
   if (
     codings.length !== features.length ||
     fitted.columns.length !== features.length ||
@@ -96,18 +96,18 @@ export function pipelineAgrees({
     return false;
   switch (pipeline.algorithm) {
     case 'LINEAR': {
-      const terms = codings.reduce((sum, coding) => sum + (levelsOf(coding) || 1), 1);
+      const terms = codings.reduce((sum, encoding) => sum + (levelsOf(encoding) || 1), 1);
       return (
         pipeline.model.weights.length === outputs &&
         pipeline.model.weights.every(({ length }) => length === terms)
       );
     }
     case 'RANDOM_FOREST':
-      return pipeline.model.trees.every((tree) => isSound(tree, codings.length, outputs));
+      return pipeline.model.trees.every((tree) => isValidTree(tree, codings.length, outputs));
     case 'GRADIENT_BOOSTING':
       return (
         pipeline.model.base.length === outputs &&
-        pipeline.model.trees.every((tree) => isSound(tree, codings.length, 1))
+        pipeline.model.trees.every((tree) => isValidTree(tree, codings.length, 1))
       );
   }
 }
@@ -116,15 +116,19 @@ export function pipelineAgrees({
  * Whether every path down a tree tests only existing features, moves to later nodes, and ends at a leaf that has
  * `valuesPerLeaf` values. This keeps an imported tree from looping or reading out of bounds.
  */
-function isSound({ feature, threshold, next, values }: Tree, features: number, width: number): boolean {
+function isValidTree(
+  { feature, threshold, next, values }: Tree,
+  featureCount: number,
+  valuesPerLeaf: number,
+): boolean {
   const nodes = feature.length;
   return (
     nodes > 0 &&
     threshold.length === nodes &&
     feature.every((tested, node) =>
       tested === LEAF
-        ? next[node]! + width <= values.length
-        : tested >= 0 && tested < features && next[node]! > node && next[node]! < nodes,
+        ? next[node]! + valuesPerLeaf <= values.length
+        : tested >= 0 && tested < featureCount && next[node]! > node && next[node]! < nodes,
     )
   );
 }

@@ -9,7 +9,7 @@ import {
 import type { Condition } from '../../entities/condition.js';
 import type { SubjectKind } from '../../entities/subject.js';
 import { InputError, LimitError } from '../../errors.js';
-import { checkModelName, checkNamedOnce, within } from '../models/settings.js';
+import { checkModelName, checkNoDuplicateFeatures, checkBounds } from '../models/settings.js';
 
 export type Task = 'CLASSIFICATION' | 'REGRESSION';
 
@@ -40,7 +40,7 @@ export const PREDICTOR_DEFAULTS = { folds: 5, seed: 42, searchRows: 50_000, prom
 const MAX_CANDIDATES = 100;
 
 /** The allowed range of each hyperparameter in a grid, inclusive. */
-const RANGES: Record<Setting, [least: number, most: number]> = {
+const RANGES: Record<Setting, [min: number, max: number]> = {
   strength: [0, 1e6],
   l1Ratio: [0, 1],
   trees: [1, 500],
@@ -50,7 +50,7 @@ const RANGES: Record<Setting, [least: number, most: number]> = {
   learningRate: [1e-4, 1],
   maxRounds: [1, 2000],
 };
-const WHOLE_SETTINGS: readonly Setting[] = ['trees', 'minLeafRows', 'depth', 'maxRounds'];
+const INTEGER_SETTINGS: readonly Setting[] = ['trees', 'minLeafRows', 'depth', 'maxRounds'];
 
 /** Lists the combinations of algorithm and hyperparameters to try. The user's grid overrides `defaults`. */
 export function candidatesFor({ algorithms, grid }: SearchSettings, defaults: Grid = {}): Candidate[] {
@@ -63,16 +63,16 @@ export function candidatesFor({ algorithms, grid }: SearchSettings, defaults: Gr
 
 export function checkSearchSettings(settings: SearchSettings): void {
   checkModelName(settings.name);
-  within('folds', settings.folds, 2, 20);
+  checkBounds('folds', settings.folds, 2, 20);
   for (const [name, values] of Object.entries(settings.grid ?? {}) as [Setting, number[] | null][]) {
     if (!Object.hasOwn(RANGES, name))
       throw new InputError(
         `The grid has no ${JSON.stringify(name)}. It has ${Object.keys(RANGES).join(', ')}.`,
       );
-    within(`The number of values of ${name}`, values?.length ?? 1, 1, 20);
+    checkBounds(`The number of values of ${name}`, values?.length ?? 1, 1, 20);
     for (const value of values ?? []) {
-      within(name, value, ...RANGES[name]);
-      if (WHOLE_SETTINGS.includes(name) && !Number.isInteger(value))
+      checkBounds(name, value, ...RANGES[name]);
+      if (INTEGER_SETTINGS.includes(name) && !Number.isInteger(value))
         throw new InputError(`${name} must be a whole number, but is ${value}.`);
     }
   }
@@ -84,8 +84,8 @@ export function checkSearchSettings(settings: SearchSettings): void {
 /** Validates what can be checked without the data, so that the user gets the error at once and not from a failed job. */
 export function checkPredictorSettings(settings: PredictorSettings): PredictorSettings {
   checkSearchSettings(settings);
-  within('searchRows', settings.searchRows, 100, Infinity);
-  checkNamedOnce(settings.features ?? []);
+  checkBounds('searchRows', settings.searchRows, 100, Infinity);
+  checkNoDuplicateFeatures(settings.features ?? []);
   if (settings.features?.includes(settings.target))
     throw new InputError(`${JSON.stringify(settings.target)} is the target, so it can't be a feature too.`);
   return settings;

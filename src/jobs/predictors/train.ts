@@ -1,26 +1,26 @@
 import { baselinePredictions } from '../../analytics/learning/metrics.js';
-import { allBut, dealFolds, someOf } from '../../analytics/learning/splits.js';
+import { rowsOutsideFold, stratifiedFolds, sampleRowIndexes } from '../../analytics/learning/splits.js';
 import { targetOf } from '../../analytics/learning/table.js';
 import { indices } from '../../analytics/matrix.js';
 import { Random } from '../../analytics/random.js';
 import { inWords } from '../../analytics/words.js';
 import type { Predictor } from '../../store/models/predictors.js';
 import { checkModelKind } from '../../store/models/registry.js';
-import { readSteadily } from '../../store/snapshots.js';
+import { withSnapshot } from '../../store/snapshots.js';
 import { readSummaryState } from '../../store/summaries/read-state.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { fitOnAllCores, importancesOf, predictOnAllCores, searchCandidates } from '../../workers/learning.js';
 import { withWorkers, type RunTask } from '../../workers/pool.js';
-import { phase, type JobHandler } from '../job-context.js';
+import { scaleProgress, type JobHandler } from '../job-context.js';
 import { coefficientsOf } from './coefficients.js';
-import { judge } from './judge.js';
+import { evaluatePredictor } from './evaluate.js';
 import { loadTable, type LoadedTable } from './load-table.js';
 import { checkSameTarget, publishPredictor } from './publish.js';
 import { screenFeatures } from './screen-features.js';
 import { candidatesFor, type PredictorSettings } from './settings.js';
 
 /** The rows are split into this many equal parts, and one of them is the test set. */
-const PARTS = 5;
+const SPLIT_PARTS = 5;
 /** The maximum number of training rows on which features are checked for leaks. */
 const SCREENED_ROWS = 20_000;
 
@@ -39,15 +39,15 @@ export const trainPredictor: JobHandler = async ({ db: pool, game, job, signal, 
   const identity = { gameId: game.id, kind: 'PREDICTOR', name } as const;
   await checkModelKind(pool, identity);
   await checkSameTarget(pool, identity, settings);
-  await refreshSummaries(pool, game.id, { onProgress: phase(progress, 0, 0.02) });
+  await refreshSummaries(pool, game.id, { onProgress: scaleProgress(progress, 0, 0.02) });
   const { firstDay: dataFrom, lastDay: dataTo } = await readSummaryState(pool, game);
 
   const warnings: string[] = [];
-  const loaded = await readSteadily(pool, (db) =>
-    loadTable(db, game, settings, warnings, phase(progress, 0.02, 0.2)),
+  const loaded = await withSnapshot(pool, (db) =>
+    loadTable(db, game, settings, warnings, scaleProgress(progress, 0.02, 0.2)),
   );
   const learned = await withWorkers(signal, (run) =>
-    learn(run, loaded, settings, warnings, phase(progress, 0.2, 1)),
+    fitAndEvaluate(run, loaded, settings, warnings, scaleProgress(progress, 0.2, 1)),
   );
 
   return pool.transaction(async (db) => {
@@ -70,26 +70,26 @@ export const trainPredictor: JobHandler = async ({ db: pool, game, job, signal, 
  * Screens the features, searches the grid, fits the winner and evaluates it. The test rows are set aside first, and are
  * used only for the final evaluation and the feature importances.
  */
-async function learn(
+async function fitAndEvaluate(
   run: RunTask,
   loaded: LoadedTable,
   settings: PredictorSettings,
   warnings: string[],
-  progress: (share: number) => void,
+  progress: (fraction: number) => void,
 ): Promise<Learned> {
   const { seed, folds, subject, target: targetName } = settings;
   const { target } = loaded.table;
   const random = new Random(seed, -1);
-  const parts = dealFolds(indices(target.values.length), target, PARTS, random);
-  const [test, training] = [parts[0]!, allBut(parts, 0)];
+  const parts = stratifiedFolds(indices(target.values.length), target, SPLIT_PARTS, random);
+  const [test, training] = [parts[0]!, rowsOutsideFold(parts, 0)];
 
-  const evidence = await run('weighFeatures', {
+  const leakStatistics = await run('computeLeakStatistics', {
     table: loaded.table,
-    rows: someOf(training, SCREENED_ROWS, random),
+    rows: sampleRowIndexes(training, SCREENED_ROWS, random),
   });
-  const { table, columns, classes, leftOut } = screenFeatures(loaded, evidence, settings, warnings);
+  const { table, columns, classes, leftOut } = screenFeatures(loaded, leakStatistics, settings, warnings);
 
-  const rows = someOf(training, settings.searchRows, random);
+  const rows = sampleRowIndexes(training, settings.searchRows, random);
   if (rows.length < training.length)
     warnings.push(
       `The search used ${rows.length} of the ${training.length} training rows. Its winner was then fitted on them all.`,
@@ -100,22 +100,22 @@ async function learn(
     folds,
     seed,
     candidates: candidatesFor(settings),
-    onProgress: phase(progress, 0, 0.8),
+    onProgress: scaleProgress(progress, 0, 0.8),
   };
   const { tried, chosen } = await searchCandidates(run, search);
   const pipeline = await fitOnAllCores(run, table, training, chosen, seed);
   progress(0.95);
 
   const importances = await importancesOf(run, { pipeline, table, rows: test, seed }, columns);
-  const leading = importances.filter(
-    ({ importance }, place) => place === 0 || (place < 5 && importance > importances[0]!.importance / 100),
+  const topFeatures = importances.filter(
+    ({ importance }, rank) => rank === 0 || (rank < 5 && importance > importances[0]!.importance / 100),
   );
-  const { metrics, warning, ...judgement } = judge(
+  const { metrics, warning, ...evaluation } = evaluatePredictor(
     targetOf(target, test),
     await predictOnAllCores(run, pipeline, table, test),
     baselinePredictions(targetOf(target, training), test.length),
     classes,
-    leading.map(({ feature }) => feature),
+    topFeatures.map(({ feature }) => feature),
   );
   if (warning) warnings.unshift(warning);
 
@@ -137,7 +137,7 @@ async function learn(
     },
     weights: JSON.stringify(pipeline),
     details: {
-      ...judgement,
+      ...evaluation,
       trainingRows: training.length,
       testRows: test.length,
       candidates: tried,

@@ -1,16 +1,16 @@
-import { bothClasses, type Predictions } from '../../analytics/learning/estimator.js';
+import { binaryPredictions, type Predictions } from '../../analytics/learning/estimator.js';
 import { confusionOf, isClearlyLower, lossesOf, metricsOf } from '../../analytics/learning/metrics.js';
 import { fitPipeline, type Candidate, type Grid } from '../../analytics/learning/pipeline.js';
-import { someOf } from '../../analytics/learning/splits.js';
+import { sampleRowIndexes } from '../../analytics/learning/splits.js';
 import { sharedDoubles, targetOf, type Table } from '../../analytics/learning/table.js';
 import { indices } from '../../analytics/matrix.js';
-import { nameOf } from '../../analytics/propensity/descriptor.js';
+import { featureNameOf } from '../../analytics/propensity/descriptor.js';
 import { isBetter, qualityOf, type ScoreQuality } from '../../analytics/propensity/quality.js';
-import { asInput, calibrate, fitCalibration, type Scorer } from '../../analytics/propensity/scorer.js';
+import { toModelInput, calibrate, fitCalibration, type Scorer } from '../../analytics/propensity/scorer.js';
 import { Random } from '../../analytics/random.js';
 import type { Propensity } from '../../store/propensity/models.js';
 import { fitOnAllCores, importancesOf, predictOnAllCores, searchCandidates } from '../../workers/learning.js';
-import { phase } from '../job-context.js';
+import { scaleProgress } from '../job-context.js';
 import { coefficientsOf } from '../predictors/coefficients.js';
 import { candidatesFor } from '../predictors/settings.js';
 import { chooseDescriptors, computeFeatures, type FeatureSource } from './features.js';
@@ -54,7 +54,7 @@ export async function learnPropensity(
   source: FeatureSource,
   periods: Periods,
   settings: PropensitySettings,
-  progress: (share: number) => void,
+  progress: (fraction: number) => void,
 ): Promise<Learned> {
   const { run, question } = source;
   const { seed, folds } = settings;
@@ -62,21 +62,21 @@ export async function learnPropensity(
     source,
     periods.training,
     seed,
-    phase(progress, 0, 0.15),
+    scaleProgress(progress, 0, 0.15),
   );
 
   const examples = periods.training.concat(periods.test);
-  const columns = await computeFeatures(source, descriptors, examples, phase(progress, 0.15, 0.3));
+  const columns = await computeFeatures(source, descriptors, examples, scaleProgress(progress, 0.15, 0.3));
   const [training, test] = [
     indices(periods.training.length),
     indices(examples.length).slice(periods.training.length),
   ];
   const random = new Random(seed, -1);
   const vectors = Array.from(
-    someOf(training, STORED_ROWS, random),
+    sampleRowIndexes(training, STORED_ROWS, random),
     (row) => [examples[row]!.playerId, columns.map((column) => column[row]!)] as const,
   );
-  for (const column of columns) column.set(asInput(column));
+  for (const column of columns) column.set(toModelInput(column));
   const outcomes = sharedDoubles(examples.length);
   outcomes.set(examples.map(({ outcome }) => outcome));
   const table: Table = {
@@ -86,14 +86,14 @@ export async function learnPropensity(
 
   const search = {
     table,
-    rows: someOf(training, SEARCH_ROWS, random),
+    rows: sampleRowIndexes(training, SEARCH_ROWS, random),
     folds,
     seed,
     candidates: candidatesFor(settings, GRID),
   };
   const { tried, chosen, heldOut } = await searchCandidates(run, {
     ...search,
-    onProgress: phase(progress, 0.3, 0.85),
+    onProgress: scaleProgress(progress, 0.3, 0.85),
   });
   const calibration = fitCalibration(
     Float64Array.from(heldOut.flatMap(({ predictions }) => [...predictions])),
@@ -109,7 +109,7 @@ export async function learnPropensity(
     );
     return {
       ...fit,
-      predictions: bothClasses(probabilities),
+      predictions: binaryPredictions(probabilities),
       quality: qualityOf(probabilities, truth.values),
     };
   };
@@ -121,7 +121,7 @@ export async function learnPropensity(
     isClearlyLower(lossesOf(truth, searched.predictions), lossesOf(truth, baseline.predictions));
 
   const features = descriptors.slice(0, kept.table.columns.length).map((descriptor) => {
-    const name = nameOf(descriptor);
+    const name = featureNameOf(descriptor);
     return {
       name,
       label: name,
@@ -187,12 +187,12 @@ function fitBaseline({ columns, target }: Table, rows: Uint32Array, seed: number
 function noBetterWarning(model: ScoreQuality, baseline: ScoreQuality, keepsBaseline: boolean): string {
   return (
     'The model is no better than the baseline, which knows only how long ago each player was last active: ' +
-    `${compared(model, baseline)}. ${keepsBaseline ? 'This version is therefore the baseline itself.' : 'Its gain may be chance.'}`
+    `${formatComparison(model, baseline)}. ${keepsBaseline ? 'This version is therefore the baseline itself.' : 'Its gain may be chance.'}`
   );
 }
 
 /** Formats models' AUC and log loss side by side, for a warning. */
-export function compared(...models: Pick<ScoreQuality, 'auc' | 'logLoss'>[]): string {
+export function formatComparison(...models: Pick<ScoreQuality, 'auc' | 'logLoss'>[]): string {
   const aucs = models.map(({ auc }) => auc?.toFixed(3) ?? 'none');
   const losses = models.map(({ logLoss }) => logLoss.toFixed(4));
   return `an AUC of ${aucs.join(' against ')}, and a log loss of ${losses.join(' against ')}`;

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { SERIES, STATISTICS } from '../../analytics/propensity/descriptor.js';
-import { commonFile, count, number } from '../models/file-shapes.js';
+import { baseModelFile, count, number } from '../models/file-shapes.js';
 import { predictorFile } from '../predictors/model-file.js';
 import { MAX_HISTORY_DAYS } from './settings.js';
 
 const text = z.string();
 const days = count.min(1).max(MAX_HISTORY_DAYS);
-const known = number.nullable();
+const nullableNumber = number.nullable();
 
 /** The schema of the definition of one synthesised feature. */
 const descriptor = z.object({
@@ -24,15 +24,15 @@ const decile = z.object({
   players: count,
   meanProbability: number,
   rate: number,
-  lift: known,
+  lift: nullableNumber,
   precision: number,
-  recall: known,
+  recall: nullableNumber,
 });
 
 /** The schema of an exported propensity model. */
 export const propensityFile = predictorFile.extend({
   kind: z.literal('PROPENSITY'),
-  features: z.array(commonFile.shape.features.element.extend({ descriptor })).min(1),
+  features: z.array(baseModelFile.shape.features.element.extend({ descriptor })).min(1),
   fitted: predictorFile.shape.fitted.extend({
     classes: z.array(text).length(2),
     question: z.object({
@@ -48,13 +48,13 @@ export const propensityFile = predictorFile.extend({
       players: count,
       rate: number,
       meanProbability: number,
-      auc: known,
+      auc: nullableNumber,
       logLoss: number,
-      averagePrecision: known,
+      averagePrecision: nullableNumber,
       deciles: z.array(decile),
     }),
     cutOffs: z.record(z.enum(['trainingFrom', 'trainingTo', 'testFrom', 'testTo']), z.iso.datetime()),
     synthesis: z.record(z.enum(['candidates', 'constant', 'useless', 'redundant', 'surplus']), count),
-    rival: z.object({ version: count, auc: known, logLoss: number }).nullable(),
+    rival: z.object({ version: count, auc: nullableNumber, logLoss: number }).nullable(),
   }),
 });

@@ -1,17 +1,17 @@
 import { MS_PER_DAY } from '../../analytics/calendar.js';
 import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
-import { Vocabulary } from '../../reports/events/vocabulary.js';
+import { EventNameChecker } from '../../reports/events/event-name-checker.js';
 import type { Db } from '../../store/database.js';
 import {
   activitySpan,
   checkCutOff,
   countCandidates,
   midnightBefore,
-  oneIn,
+  sampleOneIn,
   readLabelledExamples,
   type LabelledExample,
-  type Question,
+  type PredictionTarget,
 } from '../../store/propensity/examples.js';
 import { readsOf } from '../../store/reads/reads.js';
 
@@ -21,8 +21,8 @@ const TRAINING_CUT_OFFS = 3;
 /** Training cut-offs are whole weeks apart, so that they share a weekday, and far enough that horizons don't overlap. */
 const WEEK_MS = 7 * MS_PER_DAY;
 /** With `firstDays`, the fraction of the players, the latest to start, who make up the test set. */
-const TEST_SHARE = 0.2;
-const LEAST_OF_EACH_OUTCOME = { training: 20, test: 5 };
+const TEST_FRACTION = 0.2;
+const MIN_PER_OUTCOME = { training: 20, test: 5 };
 
 /**
  * A propensity model's training examples, and the later examples that it is tested on. An example is a player at a
@@ -31,11 +31,11 @@ const LEAST_OF_EACH_OUTCOME = { training: 20, test: 5 };
 export type Periods = Record<'training' | 'test', LabelledExample[]>;
 
 /** Reads the training and test examples, and throws if they are too few. No horizon runs past the game's latest activity. */
-export async function readPeriods(db: Db, game: Game, question: Question): Promise<Periods> {
+export async function readPeriods(db: Db, game: Game, question: PredictionTarget): Promise<Periods> {
   const span = await activitySpan(db, game.id);
   if (!span) throw new InputError('The game has no events or battles to learn from.');
   const misspelt: string[] = [];
-  await new Vocabulary(readsOf(db, game), misspelt).checkEvents(
+  await new EventNameChecker(readsOf(db, game), misspelt).checkEvents(
     question.event === null ? [] : [question.event],
   );
   if (misspelt.length > 0) throw new InputError(misspelt.join(' '));
@@ -47,8 +47,8 @@ export async function readPeriods(db: Db, game: Game, question: Question): Promi
     latestCutOff - (question.firstDays === null ? question.horizonDays + 1 : 0) * MS_PER_DAY,
   );
   const periods = await (question.firstDays === null
-    ? byCalendar(db, game, question, span.first, latestCutOff)
-    : byStart(db, game, question, latestCutOff));
+    ? splitByCalendar(db, game, question, span.first, latestCutOff)
+    : splitByPlayerStart(db, game, question, latestCutOff));
 
   if (periods.training.length === 0) {
     const needed =
@@ -66,21 +66,21 @@ export async function readPeriods(db: Db, game: Game, question: Question): Promi
  * Splits by date. The test cut-off is the last midnight up to `latestCutOff`. The training cut-offs are earlier midnights,
  * whose horizons all end by the test cut-off.
  */
-async function byCalendar(
+async function splitByCalendar(
   db: Db,
   game: Game,
-  question: Question,
-  first: Date,
+  question: PredictionTarget,
+  firstActivity: Date,
   latestCutOff: number,
 ): Promise<Periods> {
   const horizonMs = question.horizonDays * MS_PER_DAY;
   const read = (at: Date): Promise<LabelledExample[]> =>
-    readSome(db, game, question, at, PLAYERS_PER_CUT_OFF);
+    readSample(db, game, question, at, PLAYERS_PER_CUT_OFF);
   const testCutOff = await midnightBefore(db, game, latestCutOff);
   let training: LabelledExample[] = [];
   for (
     let count = 0, time = testCutOff.getTime() - horizonMs;
-    count < TRAINING_CUT_OFFS && time > first.getTime();
+    count < TRAINING_CUT_OFFS && time > firstActivity.getTime();
     count++
   ) {
     training = training.concat(await read(await midnightBefore(db, game, time)));
@@ -90,8 +90,13 @@ async function byCalendar(
 }
 
 /** Splits the examples of a `firstDays` model, where each player has their own cut-off. The latest are the test set. */
-async function byStart(db: Db, game: Game, question: Question, latestCutOff: number): Promise<Periods> {
-  const examples = await readSome(
+async function splitByPlayerStart(
+  db: Db,
+  game: Game,
+  question: PredictionTarget,
+  latestCutOff: number,
+): Promise<Periods> {
+  const examples = await readSample(
     db,
     game,
     question,
@@ -99,29 +104,33 @@ async function byStart(db: Db, game: Game, question: Question, latestCutOff: num
     TRAINING_CUT_OFFS * PLAYERS_PER_CUT_OFF,
   );
   examples.sort((a, b) => a.cutOff - b.cutOff);
-  const split = Math.floor(examples.length * (1 - TEST_SHARE));
+  const split = Math.floor(examples.length * (1 - TEST_FRACTION));
   return { training: examples.slice(0, split), test: examples.slice(split) };
 }
 
 /** Reads the labelled examples at a cut-off, sampled down to about `maxPlayers`. */
-async function readSome(
+async function readSample(
   db: Db,
   game: Game,
-  question: Question,
+  question: PredictionTarget,
   at: Date,
-  most: number,
+  maxPlayers: number,
 ): Promise<LabelledExample[]> {
-  const which = oneIn((await countCandidates(db, game, question, at)) / most);
+  const which = sampleOneIn((await countCandidates(db, game, question, at)) / maxPlayers);
   return readLabelledExamples(db, game, question, { at, which });
 }
 
 /** Throws unless a period has enough examples of both outcomes. */
-function checkOutcomes(period: keyof Periods, examples: LabelledExample[], { event }: Question): void {
+function checkOutcomes(
+  period: keyof Periods,
+  examples: LabelledExample[],
+  { event }: PredictionTarget,
+): void {
   const positives = examples.filter(({ outcome }) => outcome === 1).length;
-  const least = LEAST_OF_EACH_OUTCOME[period];
-  if (Math.min(positives, examples.length - positives) >= least) return;
+  const minimum = MIN_PER_OUTCOME[period];
+  if (Math.min(positives, examples.length - positives) >= minimum) return;
   throw new InputError(
     `In the ${period} period, ${positives} of ${examples.length} active players ${event === null ? 'churned' : `logged ${JSON.stringify(event)}`}. ` +
-      `A model needs at least ${least} who did and ${least} who didn't. Try again with more data, or another horizon.`,
+      `A model needs at least ${minimum} who did and ${minimum} who didn't. Try again with more data, or another horizon.`,
   );
 }

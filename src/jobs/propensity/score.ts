@@ -7,14 +7,14 @@ import { findModel, requireModel } from '../../store/models/registry.js';
 import {
   activitySpan,
   checkCutOff,
-  idsFrom,
+  idsInRange,
   readExamples,
   type Example,
 } from '../../store/propensity/examples.js';
 import type { Propensity } from '../../store/propensity/models.js';
 import {
   createScoreSet,
-  holdOpenSet,
+  lockUnpublishedSet,
   insertScores,
   partitionStarts,
   publishScoreSet,
@@ -23,8 +23,8 @@ import {
 import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { analyseOnGrowth } from '../../store/write/statistics.js';
 import { withWorkers } from '../../workers/pool.js';
-import { phase, type JobContext, type JobHandler } from '../job-context.js';
-import { eachTimelines, type FeatureSource } from './features.js';
+import { scaleProgress, type JobContext, type JobHandler } from '../job-context.js';
+import { forEachTimelineBatch, type FeatureSource } from './features.js';
 
 /** A partition is a few seconds of work: little to redo after a crash, yet much more than the cost of starting a job. */
 const PLAYERS_PER_PARTITION = 25_000;
@@ -44,8 +44,10 @@ interface Partition {
 
 /** The job that scores every active player with the champion (the served version) of a propensity model. */
 export const scorePropensity: JobHandler = async (context) => {
-  await refreshSummaries(context.db, context.game.id, { onProgress: phase(context.progress, 0, 0.05) });
-  return { players: await scoreWithChampion(context, phase(context.progress, 0.05, 1)) };
+  await refreshSummaries(context.db, context.game.id, {
+    onProgress: scaleProgress(context.progress, 0, 0.05),
+  });
+  return { players: await scoreWithChampion(context, scaleProgress(context.progress, 0.05, 1)) };
 };
 
 /**
@@ -54,7 +56,7 @@ export const scorePropensity: JobHandler = async (context) => {
  */
 export async function scoreWithChampion(
   { db, game, job, signal, runParts }: JobContext,
-  onProgress: (share: number) => void,
+  onProgress: (fraction: number) => void,
 ): Promise<number | null> {
   const { name, playersPerPartition = PLAYERS_PER_PARTITION } = job.parameters as ScoringParameters;
   const model = (await requireModel(db, { gameId: game.id, name })) as Propensity;
@@ -73,10 +75,10 @@ export async function scoreWithChampion(
       new Date(asOf + model.fitted.question.horizonDays * MS_PER_DAY),
     );
     const starts = await partitionStarts(db, game.id, playersPerPartition);
-    const partitions = starts.map((from, place): Partition => ({
+    const partitions = starts.map((from, index): Partition => ({
       scoreSetId: set.id,
-      from: place === 0 ? '' : from,
-      to: starts[place + 1] ?? null,
+      from: index === 0 ? '' : from,
+      to: starts[index + 1] ?? null,
     }));
     await runParts('score-partition', partitions, onProgress);
     const players = await publishScoreSet(db, set);
@@ -90,23 +92,23 @@ export const scorePartition: JobHandler = ({ db: pool, game, job, copy, signal, 
   pool.transaction(async (db) => {
     const { scoreSetId, from, to } = job.parameters as Partition;
     await lockGame(db, game.id, 'training', 'shared');
-    const set = await holdOpenSet(db, scoreSetId);
+    const set = await lockUnpublishedSet(db, scoreSetId);
     if (!set) throw new InputError('The model was deleted, or this scoring run was abandoned.');
     const model = (await findModel(db, { id: set.modelId })) as Propensity;
     const { question } = model.fitted;
-    const examples = await readExamples(db, game, question, { at: set.asOf, which: idsFrom(from, to) });
+    const examples = await readExamples(db, game, question, { at: set.asOf, which: idsInRange(from, to) });
 
     const probabilities = await withWorkers(signal, (run) =>
       scoreExamples({ db, game, question, run, copy }, model, examples, progress),
     );
-    const places = [...examples.keys()].filter((place) => !Number.isNaN(probabilities[place]));
+    const scoredIndices = [...examples.keys()].filter((index) => !Number.isNaN(probabilities[index]));
     await insertScores(
       db,
       set,
-      places.map((place) => examples[place]!.playerId),
-      places.map((place) => Math.max(1e-9, probabilities[place]!)),
+      scoredIndices.map((index) => examples[index]!.playerId),
+      scoredIndices.map((index) => Math.max(1e-9, probabilities[index]!)),
     );
-    return succeedWith(db, { players: places.length });
+    return succeedWith(db, { players: scoredIndices.length });
   });
 
 /** Returns the model's probability for each example, or NaN for an example without events. */
@@ -114,7 +116,7 @@ export async function scoreExamples(
   source: FeatureSource,
   model: Propensity,
   examples: readonly Example[],
-  onProgress: (share: number) => void,
+  onProgress: (fraction: number) => void,
 ): Promise<Float64Array> {
   const scorer = JSON.stringify({
     pipeline: await readPipeline(source.db, model),
@@ -122,7 +124,7 @@ export async function scoreExamples(
   } satisfies Scorer);
   const descriptors = model.features.map(({ descriptor }) => descriptor);
   const probabilities = new Float64Array(examples.length);
-  await eachTimelines(source, descriptors, examples, async (timelines, first) => {
+  await forEachTimelineBatch(source, descriptors, examples, async (timelines, first) => {
     const { firstRow } = timelines;
     const scores = await source.run('scoreTimelines', { scorer, descriptors, timelines });
     probabilities.set(

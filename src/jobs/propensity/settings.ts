@@ -3,9 +3,9 @@ import { InputError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
 import type { JobRequest } from '../../store/jobs.js';
 import { checkModelKind, findModel } from '../../store/models/registry.js';
-import type { Question } from '../../store/propensity/examples.js';
+import type { PredictionTarget } from '../../store/propensity/examples.js';
 import type { Propensity } from '../../store/propensity/models.js';
-import { within } from '../models/settings.js';
+import { checkBounds } from '../models/settings.js';
 import { checkSearchSettings, type SearchSettings } from '../predictors/settings.js';
 import { scheduleJob } from '../schedules.js';
 
@@ -24,10 +24,15 @@ export const DEFAULT_HORIZON_DAYS = 7;
 export const DEFAULT_HISTORY_DAYS = 28;
 /** Events' ages are held in seconds as 32-bit floats, which are exact only up to about 194 days. */
 export const MAX_HISTORY_DAYS = 180;
-const DAILY = '0 3 * * *';
+const DAILY_CRON = '0 3 * * *';
 
 /** Returns the part of the settings that defines what the model predicts, with the defaults filled in. */
-export function questionOf({ event, horizonDays, firstDays, historyDays }: PropensitySettings): Question {
+export function questionOf({
+  event,
+  horizonDays,
+  firstDays,
+  historyDays,
+}: PropensitySettings): PredictionTarget {
   return {
     event: event ?? null,
     horizonDays,
@@ -36,7 +41,7 @@ export function questionOf({ event, horizonDays, firstDays, historyDays }: Prope
   };
 }
 
-function describeQuestion({ event, horizonDays, firstDays, historyDays }: Question): string {
+function describeQuestion({ event, horizonDays, firstDays, historyDays }: PredictionTarget): string {
   return `${event === null ? 'churn' : JSON.stringify(event)} in ${horizonDays} days, from the ${firstDays === null ? 'last' : 'first'} ${historyDays}`;
 }
 
@@ -50,14 +55,14 @@ export async function propensityRequest(
   { daily, ...settings }: PropensitySettings & { daily: boolean },
 ): Promise<JobRequest> {
   checkSearchSettings(settings);
-  within('horizonDays', settings.horizonDays, 1, 365);
-  within('firstDays', settings.firstDays ?? 1, 1, MAX_HISTORY_DAYS);
-  within('historyDays', settings.historyDays ?? 1, 1, MAX_HISTORY_DAYS);
+  checkBounds('horizonDays', settings.horizonDays, 1, 365);
+  checkBounds('firstDays', settings.firstDays ?? 1, 1, MAX_HISTORY_DAYS);
+  checkBounds('historyDays', settings.historyDays ?? 1, 1, MAX_HISTORY_DAYS);
   if (settings.firstDays != null && settings.historyDays != null)
     throw new InputError('Give firstDays or historyDays, not both.');
   await checkSameQuestion(db, game, settings.name, questionOf(settings));
   if (daily)
-    await scheduleJob(db, game, DAILY, {
+    await scheduleJob(db, game, DAILY_CRON, {
       job: 'train-propensity',
       name: settings.name,
       parameters: settings,
@@ -69,7 +74,12 @@ export async function propensityRequest(
  * Throws if the existing versions under a model name predict something else. Game services read a score by that name, and
  * each new version is compared with the served one, so its meaning must not change.
  */
-export async function checkSameQuestion(db: Db, game: Game, name: string, question: Question): Promise<void> {
+export async function checkSameQuestion(
+  db: Db,
+  game: Game,
+  name: string,
+  question: PredictionTarget,
+): Promise<void> {
   await checkModelKind(db, { gameId: game.id, name, kind: 'PROPENSITY' });
   const earlier = (await findModel(db, { gameId: game.id, name })) as Propensity | null;
   const known = earlier && describeQuestion(earlier.fitted.question);

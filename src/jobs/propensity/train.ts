@@ -3,13 +3,13 @@ import type { Model } from '../../entities/model.js';
 import { InputError } from '../../errors.js';
 import { lockGame } from '../../store/locks.js';
 import { storeFeatures } from '../../store/models/feature-sets.js';
-import { findModel, insertModel, moveChampion } from '../../store/models/registry.js';
+import { findModel, insertModel, setChampion } from '../../store/models/registry.js';
 import { removeOldChallengers, type Propensity } from '../../store/propensity/models.js';
 import { readSummaryState } from '../../store/summaries/read-state.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { withWorkers } from '../../workers/pool.js';
-import { phase, type JobContext, type JobHandler } from '../job-context.js';
-import { compared, learnPropensity } from './learn.js';
+import { scaleProgress, type JobContext, type JobHandler } from '../job-context.js';
+import { formatComparison, learnPropensity } from './learn.js';
 import { readPeriods } from './periods.js';
 import { scoreExamples, scoreWithChampion } from './score.js';
 import { checkSameQuestion, questionOf, type PropensitySettings } from './settings.js';
@@ -21,13 +21,13 @@ import { checkSameQuestion, questionOf, type PropensitySettings } from './settin
 export const trainPropensity: JobHandler = async (context) => {
   const { db, game, job, progress } = context;
   const { name } = job.parameters as PropensitySettings;
-  await refreshSummaries(db, game.id, { onProgress: phase(progress, 0, 0.02) });
-  const score = (): Promise<number | null> => scoreWithChampion(context, phase(progress, 0.7, 1));
+  await refreshSummaries(db, game.id, { onProgress: scaleProgress(progress, 0, 0.02) });
+  const score = (): Promise<number | null> => scoreWithChampion(context, scaleProgress(progress, 0.7, 1));
 
   // If this job was interrupted while scoring, it has already stored its model, and does not train another.
   const model =
     (await findModel(db, { jobId: job.id })) ??
-    (await trainChallenger(context, phase(progress, 0.02, 0.7)).catch(async (error: unknown) => {
+    (await trainChallenger(context, scaleProgress(progress, 0.02, 0.7)).catch(async (error: unknown) => {
       // Too little data for a new model is no reason to leave the scores stale.
       if (error instanceof InputError && (await findModel(db, { gameId: game.id, name, kind: 'PROPENSITY' })))
         await score();
@@ -39,7 +39,7 @@ export const trainPropensity: JobHandler = async (context) => {
 /** Trains and stores a new version. It is promoted if there is no champion, or if it beats it on the same test period. */
 async function trainChallenger(
   { copy, db: pool, game, job, signal }: JobContext,
-  progress: (share: number) => void,
+  progress: (fraction: number) => void,
 ): Promise<Model> {
   const settings = job.parameters as PropensitySettings;
   const { name, ...parameters } = settings;
@@ -51,13 +51,18 @@ async function trainChallenger(
 
   const { vectors, ...learned } = await withWorkers(signal, async (run) => {
     const source = { db: pool, game, question, run, copy };
-    const challenger = await learnPropensity(source, periods, settings, phase(progress, 0, 0.95));
+    const challenger = await learnPropensity(source, periods, settings, scaleProgress(progress, 0, 0.95));
     if (!champion) return challenger;
-    const probabilities = await scoreExamples(source, champion, periods.test, phase(progress, 0.95, 1));
+    const probabilities = await scoreExamples(
+      source,
+      champion,
+      periods.test,
+      scaleProgress(progress, 0.95, 1),
+    );
     // A player who was erased meanwhile has no events left, and so no score. Use the champion's base rate for them.
-    const known = probabilities.map((each) => (Number.isNaN(each) ? champion.details.quality.rate : each));
+    const imputed = probabilities.map((each) => (Number.isNaN(each) ? champion.details.quality.rate : each));
     const { auc, logLoss } = qualityOf(
-      known,
+      imputed,
       Float64Array.from(periods.test, ({ outcome }) => outcome),
     );
     return {
@@ -70,7 +75,7 @@ async function trainChallenger(
   const hasLost = rival !== null && !isBetter(quality, rival);
   const warnings = hasLost
     ? [
-        `It is no better than version ${rival.version} on the same test period: ${compared(quality, rival)}.`,
+        `It is no better than version ${rival.version} on the same test period: ${formatComparison(quality, rival)}.`,
         ...learned.warnings,
       ]
     : learned.warnings;
@@ -91,6 +96,6 @@ async function trainChallenger(
     });
     await removeOldChallengers(db, model);
     const current = await findModel(db, { gameId: game.id, name, isChampion: true });
-    return !current || (current.id === champion?.id && !hasLost) ? moveChampion(db, model) : model;
+    return !current || (current.id === champion?.id && !hasLost) ? setChampion(db, model) : model;
   });
 }

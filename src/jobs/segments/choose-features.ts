@@ -3,13 +3,13 @@ import type { FeatureDefinition } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
 import { nearestNames } from '../../reports/nearest-names.js';
-import { labelKind } from '../../reports/subjects/columns.js';
+import { detectIdentifierOrTime } from '../../reports/subjects/columns.js';
 import type { Db } from '../../store/database.js';
 import {
   numericProperties,
-  playMix,
+  countActivityByMode,
   samplePlayers,
-  type PlayMix,
+  type ModeActivity,
 } from '../../store/models/feature-samples.js';
 import { anyPlayerHas } from '../../store/player-fields.js';
 import { samplePropertyNames } from '../../store/players.js';
@@ -18,11 +18,11 @@ import { defineFeature } from './feature-names.js';
 import type { SegmentSettings } from './settings.js';
 
 const SAMPLED_PLAYERS = 2000;
-const MOST_PROPERTIES = 20;
+const MAX_PROPERTIES = 20;
 /** A mode or format gets a feature if it makes up at least this fraction of play. */
-const LEAST_SHARE = 0.05;
+const MIN_PLAY_FRACTION = 0.05;
 /** Of two properties that correlate more closely than this, the second is dropped: it would count the first twice. */
-const REDUNDANT = 0.95;
+const MAX_CORRELATION = 0.95;
 
 /**
  * Returns the features to cluster players by: those that the settings name, or else defaults chosen from a sample of
@@ -46,7 +46,7 @@ export async function chooseFeatures(
   const profile =
     firstDays === null ? usefulProperties(await numericProperties(db, game, players), players, warnings) : [];
   // Rates from a handful of battles are noise beside lifetime properties, so behaviour is only the fallback.
-  const behaviour = profile.length >= 2 ? [] : usefulBehaviour(await playMix(db, game, players));
+  const behaviour = profile.length >= 2 ? [] : usefulBehaviour(await countActivityByMode(db, game, players));
   if (profile.length + behaviour.length === 0) {
     throw new InputError(
       `The game has neither activity nor numeric properties that vary. ${warnings.join(' ')}`.trim(),
@@ -81,11 +81,11 @@ function usefulProperties(
 ): string[] {
   const leftOut: string[] = [];
   // Filling a gap with the median piles players up at one value, and such a pile becomes a segment.
-  const fewestValues = Math.max(players.length / 2, 0.8 * Object.keys(properties[0]?.values ?? {}).length);
+  const minValues = Math.max(players.length / 2, 0.8 * Object.keys(properties[0]?.values ?? {}).length);
   const usable = properties.flatMap(({ name, values }) => {
-    const fault = faultOf(name, Float64Array.from(Object.values(values)).sort(), fewestValues);
-    if (fault) leftOut.push(`${name} (${fault})`);
-    return fault
+    const reason = whyUnusable(name, Float64Array.from(Object.values(values)).sort(), minValues);
+    if (reason) leftOut.push(`${name} (${reason})`);
+    return reason
       ? []
       : [
           {
@@ -98,12 +98,12 @@ function usefulProperties(
   const kept: typeof usable = [];
   for (const property of usable) {
     // Four or fewer properties were probably chosen on purpose, so they are not checked for redundancy.
-    const twin =
+    const correlated =
       usable.length > 4 &&
-      kept.find(({ column }) => Math.abs(correlation(column, property.column)) > REDUNDANT);
-    if (twin) leftOut.push(`${property.name} (follows ${twin.name})`);
-    else if (kept.length === MOST_PROPERTIES)
-      leftOut.push(`${property.name} (over ${MOST_PROPERTIES} features)`);
+      kept.find(({ column }) => Math.abs(correlation(column, property.column)) > MAX_CORRELATION);
+    if (correlated) leftOut.push(`${property.name} (follows ${correlated.name})`);
+    else if (kept.length === MAX_PROPERTIES)
+      leftOut.push(`${property.name} (over ${MAX_PROPERTIES} features)`);
     else kept.push(property);
   }
   if (leftOut.length > 0) warnings.push(`Left out of the default features: ${leftOut.join(', ')}.`);
@@ -111,33 +111,33 @@ function usefulProperties(
 }
 
 /** Says why a property is unusable, or returns undefined. The test for a constant ignores the outer 0.5% at each end. */
-function faultOf(name: string, sorted: Float64Array, fewestValues: number): string | undefined {
-  const label = labelKind(name, [...sorted]);
+function whyUnusable(name: string, sorted: Float64Array, minValues: number): string | undefined {
+  const label = detectIdentifierOrTime(name, [...sorted]);
   if (label) return label;
   const edge = Math.floor(sorted.length / 200);
   if (sorted[edge] === sorted[sorted.length - 1 - edge]) return 'constant';
-  return sorted.length < fewestValues ? 'often missing' : undefined;
+  return sorted.length < minValues ? 'often missing' : undefined;
 }
 
 /** Picks the default behavioural features: active days, battles, win rate, and the split of play by format or mode. */
-function usefulBehaviour(mix: PlayMix[]): string[] {
+function usefulBehaviour(mix: ModeActivity[]): string[] {
   if (mix.length === 0) return [];
-  const common = (field: 'mode' | 'format'): string[] => {
+  const shareFeaturesOf = (field: 'mode' | 'format'): string[] => {
     const totals = new Map<string, number>();
     for (const row of mix)
       if (row[field] !== null) totals.set(row[field], (totals.get(row[field]) ?? 0) + row.actions);
     const all = [...totals.values()].reduce((sum, actions) => sum + actions, 0);
     const names = [...totals]
-      .filter(([, actions]) => actions >= LEAST_SHARE * all)
+      .filter(([, actions]) => actions >= MIN_PLAY_FRACTION * all)
       .map(([value]) => `$${field}Share:${value}`);
     return totals.size > 1 ? names : [];
   };
-  const formats = common('format');
+  const formats = shareFeaturesOf('format');
   return [
     '$activeDays',
     ...(mix.some(({ battles }) => battles > 0) ? ['$battles'] : []),
     ...(mix.some(({ decided }) => decided > 0) ? ['$winRate'] : []),
     // Prefer formats to modes: they are fewer, and the same in every season.
-    ...(formats.length > 1 ? formats : common('mode')),
+    ...(formats.length > 1 ? formats : shareFeaturesOf('mode')),
   ];
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { MAX_CLUSTERS } from '../../analytics/clustering/assign.js';
 import { INITIALISATIONS } from '../../analytics/clustering/options.js';
 import { SCALERS } from '../../analytics/preparation.js';
-import { commonFile, count, number, words } from '../models/file-shapes.js';
+import { baseModelFile, count, number, shortText } from '../models/file-shapes.js';
 import { MAX_FEATURES } from './settings.js';
 
 const metrics = {
@@ -14,9 +14,9 @@ const metrics = {
 };
 
 /** The schema of an exported segmentation. */
-export const segmentationFile = commonFile.extend({
+export const segmentationFile = baseModelFile.extend({
   kind: z.literal('SEGMENTATION'),
-  features: commonFile.shape.features.max(MAX_FEATURES),
+  features: baseModelFile.shape.features.max(MAX_FEATURES),
   metrics: z.object(metrics),
   fitted: z.object({
     preparation: z.object({
@@ -41,7 +41,7 @@ export const segmentationFile = commonFile.extend({
     ),
     considered: z.array(
       z.object({
-        feature: words,
+        feature: shortText,
         missing: count,
         score: number.nullable(),
         outcome: z.enum(['kept', 'constant', 'too large', 'not selected']),
@@ -63,11 +63,13 @@ export const segmentationFile = commonFile.extend({
       means: z.array(z.array(number.nullable())),
     }),
   }),
-  segments: z.array(z.object({ key: z.string().regex(/^s\d{1,9}$/), name: words, isRenamed: z.boolean() })),
+  segments: z.array(
+    z.object({ key: z.string().regex(/^s\d{1,9}$/), name: shortText, isRenamed: z.boolean() }),
+  ),
 });
 
 /** Whether each list in a segmentation's file has one entry for each feature, or for each segment, as it should. */
-export function segmentsAgree({
+export function isSegmentationConsistent({
   features,
   fitted,
   details,

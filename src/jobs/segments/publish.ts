@@ -4,7 +4,7 @@ import type { Model } from '../../entities/model.js';
 import type { Segment } from '../../entities/segment.js';
 import type { Db } from '../../store/database.js';
 import { promoteModel } from '../../store/models/champions.js';
-import { labelChangedPlayers, overlapOf } from '../../store/models/labels.js';
+import { labelChangedPlayers, countClusterOverlaps } from '../../store/models/labels.js';
 import { findModel, insertModel, versionBefore, type NewModel } from '../../store/models/registry.js';
 import {
   highestKeyNumber,
@@ -21,7 +21,7 @@ export interface Publication {
   /** One segment for each cluster, in order. Only an imported model's segments come with keys. */
   segments: SegmentDraft[];
   promote: boolean;
-  onProgress: (share: number) => void;
+  onProgress: (fraction: number) => void;
 }
 
 /**
@@ -39,12 +39,12 @@ export async function publishSegmentation(db: Db, game: Game, publication: Publi
     isRenamed,
     size: 0,
   }));
-  const growth = await labelChangedPlayers(db, game, model, publication.onProgress);
+  const sizes = await labelChangedPlayers(db, game, model, publication.onProgress);
   await analyseOnGrowth(
     db,
     ['segment_labels'],
     0,
-    growth.reduce((sum, size) => sum + size),
+    sizes.reduce((sum, size) => sum + size),
   );
 
   const { gameId, name } = model;
@@ -57,7 +57,7 @@ export async function publishSegmentation(db: Db, game: Game, publication: Publi
     const ancestor = ancestors.get(draft.cluster);
     const key = ancestor?.key ?? (model.version === 1 ? draft.key : undefined) ?? `s${++keyNumber}`;
     const naming = ancestor?.isRenamed ? ancestor : draft;
-    return { ...draft, key, name: naming.name, isRenamed: naming.isRenamed, size: growth[draft.cluster]! };
+    return { ...draft, key, name: naming.name, isRenamed: naming.isRenamed, size: sizes[draft.cluster]! };
   });
   await insertSegments(db, model, segments);
   return publication.promote || !champion ? promoteModel(db, model) : model;
@@ -71,7 +71,7 @@ async function findAncestors(db: Db, model: Model, earlier: (Model | null)[]): P
   const ancestors = new Map<number, Segment>();
   for (const older of earlier.filter((each) => each !== null)) {
     const segments = await listSegments(db, older as Segmentation);
-    for (const [cluster, olderCluster] of matchClusters(await overlapOf(db, older, model))) {
+    for (const [cluster, olderCluster] of matchClusters(await countClusterOverlaps(db, older, model))) {
       const segment = segments[olderCluster]!;
       const isTaken = [...ancestors.values()].some(({ key }) => key === segment.key);
       if (!ancestors.has(cluster) && !isTaken) ancestors.set(cluster, segment);

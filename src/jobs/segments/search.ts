@@ -27,7 +27,7 @@ export interface Search {
   featureNames: readonly string[];
   settings: SegmentSettings;
   warnings: string[];
-  onProgress: (share: number) => void;
+  onProgress: (fraction: number) => void;
 }
 
 /** Runs a k-means grid search: it fits and scores every candidate on the worker threads, and chooses one. */
@@ -35,9 +35,9 @@ export async function searchClusters(search: Search): Promise<SearchResult> {
   const { run, raw, settings, warnings } = search;
   const folds = Math.min(settings.folds, raw.rows);
   const set = await run('buildTrainingSet', { ...settings, raw, folds, selection: selectionOf(settings) });
-  const considered = set.columns.map((column, place) => ({
+  const considered = set.columns.map((column, index) => ({
     ...column,
-    feature: search.featureNames[place]!,
+    feature: search.featureNames[index]!,
   }));
   reviewFeatures(considered, raw.rows, warnings);
 
@@ -122,7 +122,7 @@ async function scoreGrid(
   folds: number,
 ): Promise<(Omit<Candidate, 'isChosen'> & { centroids: Matrix })[]> {
   let done = 0;
-  async function tracked<Result>(task: Promise<Result>): Promise<Result> {
+  async function withProgress<Result>(task: Promise<Result>): Promise<Result> {
     const result = await task;
     onProgress(++done / (grid.length * (folds + 1) + SILHOUETTE_PARTS));
     return result;
@@ -139,9 +139,9 @@ async function scoreGrid(
         stream: candidate.clusters * 100 + fold,
       });
       const [fit, ...heldOut] = await Promise.all([
-        tracked(run('fitAndMeasure', task(99))),
+        withProgress(run('fitAndMeasure', task(99))),
         ...Array.from({ length: folds }, (_, fold) =>
-          tracked(run('heldOutInertia', { ...task(fold), foldOf, fold })),
+          withProgress(run('heldOutInertia', { ...task(fold), foldOf, fold })),
         ),
       ]);
       return { ...candidate, ...fit, heldOutInertia: mean(heldOut) };
@@ -151,12 +151,12 @@ async function scoreGrid(
   const models = fits.map(({ centroids }) => centroids);
   const parts = await Promise.all(
     Array.from({ length: SILHOUETTE_PARTS }, (_, part) =>
-      tracked(run('silhouettePart', { points, models, seed, part, parts: SILHOUETTE_PARTS })),
+      withProgress(run('silhouettePart', { points, models, seed, part, parts: SILHOUETTE_PARTS })),
     ),
   );
-  return fits.map((fit, place) => ({
+  return fits.map((fit, index) => ({
     ...fit,
-    silhouette: parts.reduce((sum, part) => sum + part[place]!, 0),
+    silhouette: parts.reduce((sum, part) => sum + part[index]!, 0),
     silhouetteIsSampled: points.rows > EXACT_SILHOUETTE_ROWS,
   }));
 }

@@ -5,7 +5,7 @@ import type { Initialisation, SelectionMethod } from '../../analytics/clustering
 import type { PreparationSettings } from '../../analytics/preparation.js';
 import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
 import { InputError, LimitError } from '../../errors.js';
-import { checkModelName, checkNamedOnce, within } from '../models/settings.js';
+import { checkModelName, checkNoDuplicateFeatures, checkBounds } from '../models/settings.js';
 import { defineFeature } from './feature-names.js';
 
 /** How to select features before clustering. VARIANCE takes a `threshold`, and the other methods a `count` to keep. */
@@ -55,13 +55,13 @@ const MAX_CANDIDATES = 200;
 export function checkSegmentSettings(settings: SegmentSettings): SegmentSettings {
   const { minClusters, maxClusters, initialisations, maxIterations, tolerances, features } = settings;
   checkModelName(settings.name);
-  within('minClusters', minClusters, 2, MAX_CLUSTERS);
-  within('maxClusters', maxClusters, minClusters, MAX_CLUSTERS);
-  within('folds', settings.folds, 2, 20);
-  within('restarts', settings.restarts, 1, 100);
-  within('firstDays', settings.firstDays ?? 1, 1, 3650);
-  for (const iterations of maxIterations) within('maxIterations', iterations, 1, 10_000);
-  for (const tolerance of tolerances) within('A tolerance', tolerance, 0, 1);
+  checkBounds('minClusters', minClusters, 2, MAX_CLUSTERS);
+  checkBounds('maxClusters', maxClusters, minClusters, MAX_CLUSTERS);
+  checkBounds('folds', settings.folds, 2, 20);
+  checkBounds('restarts', settings.restarts, 1, 100);
+  checkBounds('firstDays', settings.firstDays ?? 1, 1, 3650);
+  for (const iterations of maxIterations) checkBounds('maxIterations', iterations, 1, 10_000);
+  for (const tolerance of tolerances) checkBounds('A tolerance', tolerance, 0, 1);
   selectionOf(settings);
 
   const candidates =
@@ -72,7 +72,7 @@ export function checkSegmentSettings(settings: SegmentSettings): SegmentSettings
     throw new LimitError(`The grid has ${candidates} candidates, and the limit is ${MAX_CANDIDATES}.`);
   if (features && features.length > MAX_FEATURES)
     throw new LimitError(`A model may have ${MAX_FEATURES} features.`);
-  checkNamedOnce(features ?? []);
+  checkNoDuplicateFeatures(features ?? []);
   for (const name of features ?? []) defineFeature(name, null);
   return settings;
 }
@@ -83,11 +83,11 @@ export function selectionOf({ selection }: SegmentSettings): Selection | null {
   const { method, count, threshold } = selection;
   if (method === 'VARIANCE') {
     if (count != null) throw new InputError('Selection by VARIANCE takes a threshold, not a count.');
-    within('threshold', threshold ?? 0, 0, Infinity);
+    checkBounds('threshold', threshold ?? 0, 0, Infinity);
     return { method, threshold: threshold ?? 0 };
   }
   if (count == null || threshold != null)
     throw new InputError(`Selection by ${method} takes a count of features to keep, and no threshold.`);
-  within('count', count, 1, MAX_FEATURES);
+  checkBounds('count', count, 1, MAX_FEATURES);
   return { method, count };
 }

@@ -5,7 +5,7 @@ import { latestCompleteStart, snapshotFeatures } from '../../store/models/featur
 import { readSummaryState } from '../../store/summaries/read-state.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { withWorkers } from '../../workers/pool.js';
-import { phase, type JobHandler } from '../job-context.js';
+import { scaleProgress, type JobHandler } from '../job-context.js';
 import { chooseFeatures } from './choose-features.js';
 import { publishSegmentation } from './publish.js';
 import { searchClusters } from './search.js';
@@ -23,7 +23,7 @@ const MAX_VALUES = 12_000_000;
  */
 export const trainSegments: JobHandler = async ({ db: pool, game, job, signal, progress, succeedWith }) => {
   const settings = job.parameters as SegmentSettings;
-  await refreshSummaries(pool, game.id, { onProgress: phase(progress, 0, 0.02) });
+  await refreshSummaries(pool, game.id, { onProgress: scaleProgress(progress, 0, 0.02) });
 
   return pool.transaction(async (db) => {
     await lockGame(db, game.id, 'training', 'shared');
@@ -35,7 +35,14 @@ export const trainSegments: JobHandler = async ({ db: pool, game, job, signal, p
     const stride = Math.ceil((state.ordinals * definitions.length) / MAX_VALUES);
     if (stride > 1) warnings.push(`The model was fitted on one player in ${stride}.`);
     const startedBy = latestCompleteStart(state, definitions);
-    const snapshot = { game, state, definitions, stride, startedBy, onProgress: phase(progress, 0.02, 0.25) };
+    const snapshot = {
+      game,
+      state,
+      definitions,
+      stride,
+      startedBy,
+      onProgress: scaleProgress(progress, 0.02, 0.25),
+    };
     const { featureSetId, values: raw } = await snapshotFeatures(db, snapshot);
     if (raw.rows < settings.minClusters) {
       const who = startedBy === null ? '' : ` and started by ${startedBy}, so that their first days are over`;
@@ -46,10 +53,17 @@ export const trainSegments: JobHandler = async ({ db: pool, game, job, signal, p
 
     const featureNames = definitions.map(({ name }) => name);
     const { chosen, fitted, ...details } = await withWorkers(signal, (run) =>
-      searchClusters({ run, raw, featureNames, settings, warnings, onProgress: phase(progress, 0.25, 0.75) }),
+      searchClusters({
+        run,
+        raw,
+        featureNames,
+        settings,
+        warnings,
+        onProgress: scaleProgress(progress, 0.25, 0.75),
+      }),
     );
 
-    const features = definitions.filter((_, place) => details.considered[place]!.outcome === 'kept');
+    const features = definitions.filter((_, index) => details.considered[index]!.outcome === 'kept');
     const {
       inertia,
       silhouette,
@@ -85,7 +99,7 @@ export const trainSegments: JobHandler = async ({ db: pool, game, job, signal, p
         features.map(({ label }) => label),
       ).map((generated) => ({ name: generated, isRenamed: false })),
       promote,
-      onProgress: phase(progress, 0.75, 1),
+      onProgress: scaleProgress(progress, 0.75, 1),
     });
     return succeedWith(db, { name, version: model.version, players: raw.rows });
   });

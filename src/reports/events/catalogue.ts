@@ -8,7 +8,7 @@ import {
   type CataloguedEvent,
   type CataloguedProperty,
 } from '../../store/events/catalogue.js';
-import type { ValueType } from '../../store/events/property-survey.js';
+import type { ValueType } from '../../store/events/property-profile.js';
 import { readStaleDays } from '../../store/events/stale-days.js';
 import type { Page, PageRequest } from '../../store/paging.js';
 
@@ -57,7 +57,7 @@ export async function eventCatalogue(
       const properties = all
         .filter((property) => property.event === event.name)
         .map((property) => ({ ...property, types: [...new Set(property.types.map((type) => TYPES[type]))] }));
-      return { ...event, propertyCount: properties[0]?.siblings ?? 0, properties };
+      return { ...event, propertyCount: properties[0]?.propertyCount ?? 0, properties };
     });
     return { nodes: entries, pageInfo };
   });

@@ -9,7 +9,7 @@ import type { Reads } from '../../store/reads/reads.js';
 import { compileAudience, type AudienceQuestion } from '../audience.js';
 import { groupTable, type GroupTable } from '../group-table.js';
 import { segmentationOf } from './segment-field.js';
-import { Vocabulary } from './vocabulary.js';
+import { EventNameChecker } from './event-name-checker.js';
 
 export interface EventStatsQuestion extends Grouping, AudienceQuestion {
   events?: string[] | null;
@@ -38,25 +38,31 @@ export async function eventStats(
   const { players, breakdown } = await compileAudience(db, game, question, warnings);
   const segmented = await segmentationOf(db, game, question.where, fields);
   const selection = { rows: 'events', events, conditions, players, breakdown, segmented } as const;
-  const vocabulary = new Vocabulary(reads, warnings);
-  await vocabulary.checkEvents([...(events ?? []), ...conditions.flatMap(eventsNamedBy)]);
-  const types = await vocabulary.checkProperties(events, fields);
+  const nameChecker = new EventNameChecker(reads, warnings);
+  await nameChecker.checkEvents([...(events ?? []), ...conditions.flatMap(eventsNamedBy)]);
+  const types = await nameChecker.checkProperties(events, fields);
   const measured = [...new Set(measures.flatMap((measure) => (isCount(measure) ? [] : measure.field!)))];
   for (const field of measured) {
     if (types.get(field)?.some((type) => type === 'string' || type === 'array'))
       warnings.push(`Values of ${JSON.stringify(field)} that are not numbers are left out of its measures.`);
   }
   const currency = game.revenue?.currencyProperty ?? '';
-  const separating = [...groupBy, ...conditions.flatMap(({ field, op }) => (op === 'EQ' ? field : []))];
-  const isApart = eventSpellings(currency).some((name) => separating.includes(name));
-  if (!isApart && (await vocabulary.mayMixCurrencies(events, measured)))
+  const groupedOrFixedFields = [
+    ...groupBy,
+    ...conditions.flatMap(({ field, op }) => (op === 'EQ' ? field : [])),
+  ];
+  const separatesCurrencies = eventSpellings(currency).some((name) => groupedOrFixedFields.includes(name));
+  if (!separatesCurrencies && (await nameChecker.mayMixCurrencies(events, measured)))
     warnings.push(
       `These amounts may be in several currencies. Group or filter by ${JSON.stringify(currency)}.`,
     );
-  for (const ownCurrency of measured.map(currencyPropertyOf))
-    if (!separating.includes(ownCurrency) && (await vocabulary.hasSeveralValues(events, ownCurrency)))
+  for (const currencyProperty of measured.map(currencyPropertyOf))
+    if (
+      !groupedOrFixedFields.includes(currencyProperty) &&
+      (await nameChecker.hasSeveralValues(events, currencyProperty))
+    )
       warnings.push(
-        `These amounts are in several currencies. Group or filter by ${JSON.stringify(ownCurrency)}.`,
+        `These amounts are in several currencies. Group or filter by ${JSON.stringify(currencyProperty)}.`,
       );
 
   return groupTable(

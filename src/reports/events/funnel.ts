@@ -1,10 +1,10 @@
 import { dateOf, dayOf, MS_PER_DAY } from '../../analytics/calendar.js';
-import { FunnelSearch, FunnelTally } from '../../analytics/funnel.js';
-import { share } from '../../analytics/share.js';
+import { FunnelSearch, FunnelCounter } from '../../analytics/funnel.js';
+import { ratioOrNull } from '../../analytics/ratio-or-null.js';
 import type { Condition, DateRange } from '../../entities/condition.js';
 import { InputError, LimitError } from '../../errors.js';
 import { checkRange } from '../../store/days.js';
-import { NEEDS_RANGE, requireRawRows } from '../../store/expiry/refusal.js';
+import { NEEDS_RANGE, requireRawRows } from '../../store/expiry/require-raw-rows.js';
 import type { AggregateQuery } from '../../store/reads/aggregate.js';
 import type { Reads } from '../../store/reads/reads.js';
 import type { EventSelection, Filter, NumberColumn } from '../../store/reads/selection.js';
@@ -17,11 +17,11 @@ import {
 } from '../audience.js';
 import { changingFieldsWarning, modelWarnings } from '../outcome-grouping.js';
 import { segmentationOf } from './segment-field.js';
-import { Vocabulary } from './vocabulary.js';
+import { EventNameChecker } from './event-name-checker.js';
 
 /** Steps are limited because each scanned event carries a bit mask of the steps that it matches. */
 const MAX_STEPS = 20;
-const MAX_HELD = 5;
+const MAX_HELD_PROPERTIES = 5;
 const MAX_HOURS = 24 * 36_500;
 
 export interface FunnelStep {
@@ -65,9 +65,9 @@ export async function funnelReport(reads: Reads, question: FunnelQuestion): Prom
 
   const warnings: string[] = [];
   const audience = await compileAudience(db, game, question, warnings);
-  const vocabulary = new Vocabulary(reads, warnings);
-  await vocabulary.checkEvents(steps.map(({ event }) => event));
-  for (const step of steps) await vocabulary.checkProperties([step.event], fieldsOf(step));
+  const nameChecker = new EventNameChecker(reads, warnings);
+  await nameChecker.checkEvents(steps.map(({ event }) => event));
+  for (const step of steps) await nameChecker.checkProperties([step.event], fieldsOf(step));
 
   const segmented = await segmentationOf(db, game, question.where, steps.flatMap(fieldsOf));
   warnings.push(
@@ -76,33 +76,33 @@ export async function funnelReport(reads: Reads, question: FunnelQuestion): Prom
   );
   await requireRawRows(db, game.id, question.during?.from, NEEDS_RANGE);
   const { players, breakdown } = audience;
-  const tallies = await tallyAttempts(reads, question, { rows: 'events', players, breakdown, segmented });
+  const counters = await countAttempts(reads, question, { rows: 'events', players, breakdown, segmented });
 
-  const series = [...tallies].map(([key, tally]) => ({
+  const series = [...counters].map(([key, counter]) => ({
     key,
     name: audience.nameOf(key),
-    steps: steps.map(({ event }, step) => resultOf(tally, event, step)),
+    steps: steps.map(({ event }, step) => stepResultOf(counter, event, step)),
   }));
   return { series: largestFirst(series, (each) => each.steps[0]!.players), warnings };
 }
 
 /** Scans the events of the players who entered the funnel, and counts each one's furthest attempt, by series key. */
-async function tallyAttempts(
+async function countAttempts(
   reads: Reads,
   question: FunnelQuestion,
-  everything: EventSelection,
-): Promise<Map<string | null, FunnelTally>> {
+  baseSelection: EventSelection,
+): Promise<Map<string | null, FunnelCounter>> {
   const { steps } = question;
   const [holding, during] = [question.holding ?? [], question.during ?? {}];
   const windowMs = Math.round(question.withinHours * 3_600_000);
   const filters = steps.map(({ event, conditions }): Filter => ({ events: [event], conditions }));
-  const hasHeld = holding.map((field): Condition => ({ field, op: 'IS_SET' }));
-  const entry: Filter = { ...filters[0], days: [during], anyOf: [{ conditions: hasHeld }] };
+  const heldPropertiesAreSet = holding.map((field): Condition => ({ field, op: 'IS_SET' }));
+  const entry: Filter = { ...filters[0], days: [during], anyOf: [{ conditions: heldPropertiesAreSet }] };
   const selection: EventSelection = {
-    ...everything,
+    ...baseSelection,
     events: [...new Set(steps.map(({ event }) => event))],
     ...scanRange(during, windowMs),
-    conditions: hasHeld,
+    conditions: heldPropertiesAreSet,
     ...(steps.some(({ conditions }) => conditions?.length) && { anyOf: filters }),
     after: { entry, windowMs },
   };
@@ -110,29 +110,29 @@ async function tallyAttempts(
   const columns: NumberColumn[] = [{ passes: [entry, ...filters.slice(1)] }];
   if (holding.length > 0) columns.push({ hash: holding });
   // A scan returns only numbers, so it identifies a series by the hash of its key. This maps each hash to its key.
-  const keys = new Map<number, string | null>(everything.breakdown ? [] : [[0, null]]);
-  if (everything.breakdown) {
+  const keys = new Map<number, string | null>(baseSelection.breakdown ? [] : [[0, null]]);
+  if (baseSelection.breakdown) {
     const series = { own: 'series' };
     columns.push({ hash: [series] });
-    const largest: AggregateQuery = {
-      selection: { ...everything, ...entry },
+    const seriesKeysQuery: AggregateQuery = {
+      selection: { ...baseSelection, ...entry },
       keys: [{ hash: [series] }, { text: series }],
       measures: [{ aggregate: 'COUNT' }],
       // With a limit and no order, Postgres expects to stop early, and looks up one player after another.
       order: [{ measure: 0, ascending: false }],
       slice: { offset: 0, limit: MAX_SERIES + 2 },
     };
-    await reads.aggregate(largest, ({ key }) => keys.set(key[0] as number, key[1] as string | null));
+    await reads.aggregate(seriesKeysQuery, ({ key }) => keys.set(key[0] as number, key[1] as string | null));
     checkSeriesCount(question, [...keys.values()]);
   }
 
-  const tallies = new Map([...keys.keys()].map((hash) => [hash, new FunnelTally(steps.length)]));
+  const counters = new Map([...keys.keys()].map((hash) => [hash, new FunnelCounter(steps.length)]));
   const search = new FunnelSearch(steps.length, windowMs, holding.length > 0);
   await reads.scan(selection, columns, (events) => {
-    const hash = everything.breakdown ? events.columns.at(-1)![events.start]! : 0;
-    tallies.get(hash)?.add(search.furthestAttempt(events));
+    const hash = baseSelection.breakdown ? events.columns.at(-1)![events.start]! : 0;
+    counters.get(hash)?.add(search.furthestAttempt(events));
   });
-  return new Map([...tallies].map(([hash, tally]) => [keys.get(hash) ?? null, tally]));
+  return new Map([...counters].map(([hash, counter]) => [keys.get(hash) ?? null, counter]));
 }
 
 /**
@@ -146,13 +146,13 @@ function scanRange({ from, to }: DateRange, windowMs: number): Filter {
   return { days: [{ from, to: lastDay }], instants: { before: (dayOf(to) + 1.5) * MS_PER_DAY + windowMs } };
 }
 
-function resultOf(tally: FunnelTally, event: string, step: number): StepResult {
-  const [players, waitMs] = [tally.players(step), tally.medianWaitMs(step)];
+function stepResultOf(counter: FunnelCounter, event: string, step: number): StepResult {
+  const [players, waitMs] = [counter.players(step), counter.medianWaitMs(step)];
   return {
     event,
     players,
-    rate: share(players, tally.players(0)),
-    stepRate: share(players, tally.players(Math.max(0, step - 1))),
+    rate: ratioOrNull(players, counter.players(0)),
+    stepRate: ratioOrNull(players, counter.players(Math.max(0, step - 1))),
     medianSeconds: waitMs === null ? null : waitMs / 1000,
   };
 }
@@ -161,8 +161,8 @@ function checkQuestion({ steps, withinHours, during, holding }: FunnelQuestion):
   if (steps.length === 0) throw new InputError('A funnel needs at least one step.');
   if (steps.length > MAX_STEPS)
     throw new LimitError(`A funnel may have ${MAX_STEPS} steps, but this one has ${steps.length}.`);
-  if (holding && holding.length > MAX_HELD)
-    throw new LimitError(`holding may have ${MAX_HELD} entries, but has ${holding.length}.`);
+  if (holding && holding.length > MAX_HELD_PROPERTIES)
+    throw new LimitError(`holding may have ${MAX_HELD_PROPERTIES} entries, but has ${holding.length}.`);
   if (withinHours <= 0 || withinHours > MAX_HOURS)
     throw new InputError(`withinHours must be above 0 and at most ${MAX_HOURS}, but is ${withinHours}.`);
   checkRange('during', during);

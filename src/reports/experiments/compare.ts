@@ -37,7 +37,7 @@ export function compareVariants(
   { variants, metrics }: Experiment,
   groups: readonly VariantSums[],
   settings: TestSettings,
-  refusals: ReadonlyMap<ExperimentMetric, string>,
+  unavailableReasons: ReadonlyMap<ExperimentMetric, string>,
 ): Comparison {
   const arms = variants.map(({ key, weight }) => {
     const own = groups.filter(({ variant }) => variant === key);
@@ -50,16 +50,22 @@ export function compareVariants(
       metric,
       arms.map(({ sums }) => sums[at]!),
     );
-    const resultOf = ({ key, players, sums }: (typeof arms)[number], place: number): VariantResult => {
-      const own = sums[at]!;
-      const figures = { key, players: own.count, uncounted: players - own.count, mean: meanOf(own, method) };
+    const resultOf = ({ key, players, sums }: (typeof arms)[number], variantIndex: number): VariantResult => {
+      const variantSums = sums[at]!;
+      const summary = {
+        key,
+        players: variantSums.count,
+        uncounted: players - variantSums.count,
+        mean: meanOf(variantSums, method),
+      };
       const difference =
-        refusals.get(metric) ?? (place === 0 ? null : differenceOf(arms[0]!.sums[at]!, own, method));
+        unavailableReasons.get(metric) ??
+        (variantIndex === 0 ? null : differenceOf(arms[0]!.sums[at]!, variantSums, method));
       if (difference === null || typeof difference === 'string')
-        return { ...figures, absolute: null, relative: null, reason: difference };
+        return { ...summary, absolute: null, relative: null, reason: difference };
       const { absolute, relative } = effectsOf(difference, settings, metric.lowerIsBetter);
       return {
-        ...figures,
+        ...summary,
         absolute,
         relative,
         reason: relative ? null : "Not enough data for a relative effect: the control's mean is 0.",

@@ -1,8 +1,8 @@
-import { playersFor, powerAt, type Plan } from '../../analytics/experiments/power.js';
+import { playersForPower, powerAt, type PowerPlan } from '../../analytics/experiments/power.js';
 import { InputError } from '../../errors.js';
 import { checkTestSettings } from './test-settings.js';
 
-export interface PlanQuestion extends Omit<Plan, 'deviation'> {
+export interface PlanQuestion extends Omit<PowerPlan, 'deviation'> {
   deviation?: number | null;
   power: number;
   playersPerVariant?: number | null;
@@ -14,7 +14,10 @@ export function planExperiment(question: PlanQuestion): { playersPerVariant: num
   checkTestSettings(question);
   if (question.analysis === 'BAYESIAN')
     throw new InputError('Power is not defined for the BAYESIAN analysis. Use FIXED_HORIZON or SEQUENTIAL.');
-  if (deviation === null && ![mean, mean * (1 + lift)].every((share) => share > 0 && share < 1))
+  if (
+    deviation === null &&
+    ![mean, mean * (1 + lift)].every((proportion) => proportion > 0 && proportion < 1)
+  )
     throw new InputError(
       'Without a deviation the mean is a proportion, which must be between 0 and 1, also after the lift.',
     );
@@ -30,7 +33,7 @@ export function planExperiment(question: PlanQuestion): { playersPerVariant: num
     );
 
   const plan = { ...question, deviation };
-  const players = playersPerVariant ?? playersFor(power, plan);
+  const players = playersPerVariant ?? playersForPower(power, plan);
   if (players === null) throw new InputError('No number of players could detect so small a lift.');
   return { playersPerVariant: players, power: powerAt(players, plan) };
 }

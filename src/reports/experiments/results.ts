@@ -3,14 +3,14 @@ import type { PlayerFilter } from '../../entities/condition.js';
 import type { Experiment } from '../../entities/experiment.js';
 import { InputError } from '../../errors.js';
 import { expiredMetrics } from '../../store/experiments/expired-metrics.js';
-import { haveExpired } from '../../store/expiry/refusal.js';
+import { expiredMessage } from '../../store/expiry/require-raw-rows.js';
 import { gameById } from '../../store/games.js';
 import { requireChampionSegments } from '../../store/models/segments.js';
 import { activitySpan } from '../../store/propensity/examples.js';
 import type { Reads } from '../../store/reads/reads.js';
 import { readSummaryState } from '../../store/summaries/read-state.js';
 import { compileAudience, largestFirst, warnOfUnknownProperties } from '../audience.js';
-import { Vocabulary } from '../events/vocabulary.js';
+import { EventNameChecker } from '../events/event-name-checker.js';
 import { throughDay } from '../through-day.js';
 import { compareVariants, type Comparison } from './compare.js';
 import { concentrationWarnings } from './concentration.js';
@@ -18,7 +18,7 @@ import { checkTestSettings } from './test-settings.js';
 import { sumVariants, type VariantSums } from './variant-sums.js';
 
 /** A sample ratio mismatch is reported when its p-value is below this. */
-const SAMPLE_RATIO_ALARM = 0.001;
+const SAMPLE_RATIO_ALPHA = 0.001;
 
 export interface ResultsQuestion extends TestSettings {
   where?: PlayerFilter | null;
@@ -45,46 +45,47 @@ export async function experimentResults(
     throw new InputError(
       "An experiment with a variantProperty can't be split by segmentation: it has no exposures, which are what records each player's segment.",
     );
-  const known =
+  const knownSegments =
     segmentation === null
       ? []
       : (await requireChampionSegments(db, { gameId: game.id, name: segmentation })).segments;
 
   const warnings: string[] = [];
-  await checkNames(reads, experiment, warnings);
+  await checkDefinitionNames(reads, experiment, warnings);
   const { players, changingFields, models } = await compileAudience(db, game, question, warnings);
   if (changingFields.length > 0 || models.length > 0)
     warnings.push(
       "The filter uses players' current values. If the experiment can have changed those, the comparison is biased.",
     );
-  const horizon = {
+  const dataEnd = {
     through: throughDay(await readSummaryState(db, game), null, []),
     lastInstant: (await activitySpan(db, game.id))?.last ?? null,
   };
   // Read the game again: the server's cached one may be a few seconds old, and days may have expired since.
   const current = await gameById(db, game.id);
   const expired = await expiredMetrics(db, current, experiment);
-  const refusals = new Map(
+  const unavailableReasons = new Map(
     expired.map((metric) => [
       metric,
-      `${haveExpired(current)}, and the metric ${JSON.stringify(metric.key)} needs them.`,
+      `${expiredMessage(current)}, and the metric ${JSON.stringify(metric.key)} needs them.`,
     ]),
   );
-  warnings.push(...refusals.values());
-  const groups = await sumVariants(reads, { experiment, players, segmentation, expired, ...horizon });
+  warnings.push(...unavailableReasons.values());
+  const groups = await sumVariants(reads, { experiment, players, segmentation, expired, ...dataEnd });
 
-  const compare = (some: VariantSums[]): Comparison => compareVariants(experiment, some, question, refusals);
+  const compare = (some: VariantSums[]): Comparison =>
+    compareVariants(experiment, some, question, unavailableReasons);
   const overall = compare(groups);
   const segments = [...new Set(segmentation === null ? [] : groups.map(({ segment }) => segment))].map(
     (key) => ({
       key,
-      name: known.find((segment) => segment.key === key)?.name ?? key,
+      name: knownSegments.find((segment) => segment.key === key)?.name ?? key,
       ...compare(groups.filter(({ segment }) => segment === key)),
     }),
   );
   const mixedPlayers = playersIn(groups.filter(({ variant }) => variant === null));
   warnings.push(
-    ...faultsOf(experiment, groups, overall, mixedPlayers),
+    ...dataQualityWarnings(experiment, groups, overall, mixedPlayers),
     ...concentrationWarnings(experiment, groups),
   );
   return {
@@ -99,7 +100,7 @@ export async function experimentResults(
 }
 
 /** Warns of unknown events and properties in an experiment, and of sums that skip non-numbers or mix currencies. */
-async function checkNames(
+async function checkDefinitionNames(
   reads: Reads,
   { metrics, variantProperty, audience }: Experiment,
   warnings: string[],
@@ -120,42 +121,44 @@ async function checkNames(
       ? [ratio.numerator, ratio.denominator]
       : (sum ?? (event == null ? [] : { event, property: null }));
   });
-  const vocabulary = new Vocabulary(reads, warnings);
-  await vocabulary.checkEvents(totals.map(({ event }) => event));
+  const nameChecker = new EventNameChecker(reads, warnings);
+  await nameChecker.checkEvents(totals.map(({ event }) => event));
   for (const { event, property } of totals) {
     if (property == null) continue;
-    const types = (await vocabulary.checkProperties([event], [property])).get(property);
+    const types = (await nameChecker.checkProperties([event], [property])).get(property);
     if (types?.some((type) => type === 'string' || type === 'array'))
       warnings.push(`Values of ${JSON.stringify(property)} that are not numbers are left out of its sums.`);
-    if (await vocabulary.mayMixCurrencies([event], [property]))
+    if (await nameChecker.mayMixCurrencies([event], [property]))
       warnings.push(`The sums of ${JSON.stringify(property)} may add several currencies together.`);
   }
 }
 
 /** Warns of a sample ratio mismatch, of players who are left out, and of comparisons with too little data. */
-function faultsOf(
+function dataQualityWarnings(
   { variants, metrics, variantProperty }: Experiment,
   groups: VariantSums[],
   overall: Comparison,
   mixedPlayers: number,
 ): string[] {
-  const strays = groups.filter(
+  const unknownVariantGroups = groups.filter(
     ({ variant }) => variant !== null && !variants.some(({ key }) => key === variant),
   );
-  const names = [...new Set(strays.map(({ variant }) => JSON.stringify(variant)))].slice(0, 5).join(', ');
+  const names = [...new Set(unknownVariantGroups.map(({ variant }) => JSON.stringify(variant)))]
+    .slice(0, 5)
+    .join(', ');
   const unstarted = groups.reduce((sum, group) => sum + group.unstarted, 0);
-  const fromStart = metrics.filter(
+  const metricsFromStart = metrics.filter(
     ({ windowDays, retentionDay }) => variantProperty !== null && (windowDays ?? retentionDay) != null,
   );
   return [
-    (overall.sampleRatioPValue ?? 1) < SAMPLE_RATIO_ALARM &&
+    (overall.sampleRatioPValue ?? 1) < SAMPLE_RATIO_ALPHA &&
       `Sample ratio mismatch: the variants' sizes don't fit their weights (p = ${overall.sampleRatioPValue!.toPrecision(2)}). Find the cause before trusting any result.`,
     mixedPlayers > 0 && `Players who saw more than one variant are left out: ${mixedPlayers}.`,
-    strays.length > 0 &&
-      `Players of variants that the experiment doesn't have, such as ${names}, are left out: ${playersIn(strays)}.`,
+    unknownVariantGroups.length > 0 &&
+      `Players of variants that the experiment doesn't have, such as ${names}, are left out: ${playersIn(unknownVariantGroups)}.`,
     unstarted > 0 &&
-      fromStart.length > 0 &&
-      `Players with neither an install nor any activity have no start to count days from, and are left out of ${fromStart.map(({ key }) => JSON.stringify(key)).join(', ')}: ${unstarted}. That biases the result, so import their installedAt.`,
+      metricsFromStart.length > 0 &&
+      `Players with neither an install nor any activity have no start to count days from, and are left out of ${metricsFromStart.map(({ key }) => JSON.stringify(key)).join(', ')}: ${unstarted}. That biases the result, so import their installedAt.`,
     ...metrics.map(({ key, property }, at) => {
       const lacking = overall.metrics[at]!.variants.reduce((sum, { uncounted }) => sum + uncounted, 0);
       return (
@@ -167,7 +170,7 @@ function faultsOf(
     overall.metrics.some((metric) =>
       metric.variants.some(({ reason, absolute }) => reason !== null && !absolute),
     ) && 'Not enough data for some comparisons. Each gives its reason.',
-  ].filter((fault) => fault !== false);
+  ].filter((warning) => warning !== false);
 }
 
 function playersIn(groups: VariantSums[]): number {

@@ -16,13 +16,13 @@ import { yieldIfDue } from '../../time-slices.js';
 const MAX_CELLS = 5000;
 
 /** Where the game's data ends. A metric's window that goes further is still open, so its player isn't counted yet. */
-export interface Horizon {
+export interface DataEnd {
   lastInstant: Date | null;
   /** The last day that is over. */
   through: Day | null;
 }
 
-export interface SumsPlan extends Horizon, Omit<ParticipantSelection, 'rows'> {
+export interface SumsPlan extends DataEnd, Omit<ParticipantSelection, 'rows'> {
   /** The metrics whose raw rows have expired. They count no players. */
   expired: readonly ExperimentMetric[];
 }
@@ -42,7 +42,7 @@ export interface VariantSums {
 /** What a metric reads of each player. */
 interface MetricColumns {
   /** The test that a player must pass to be counted in the metric. */
-  counts: Filter;
+  inclusionFilter: Filter;
   value: NumberColumn | null;
   /** A ratio's denominator, or the value from before exposure that CUPED uses. Null if the metric has neither. */
   second: NumberColumn | null;
@@ -58,17 +58,20 @@ export async function sumVariants(reads: Reads, plan: SumsPlan): Promise<Variant
   const { experiment, players, segmentation } = plan;
   if (experiment.variantProperty === null)
     await analyseIfUnderestimated(reads.db, 'exposures', exposuresOf(experiment));
-  const wanted = experiment.metrics.map((metric) => columnsFor(metric, plan));
+  const metricColumns = experiment.metrics.map((metric) => columnsFor(metric, plan));
   const keys: (TextColumn | NumberColumn)[] = [
     { text: { own: 'variant' } },
     { text: { own: 'segment' } },
-    { passes: wanted.map(({ counts }) => counts) },
+    { passes: metricColumns.map(({ inclusionFilter }) => inclusionFilter) },
   ];
-  const add = (column: NumberColumn | null): number | null => column && keys.push(column) - 1;
-  const indexes = wanted.map(({ value, second }) => ({ value: add(value), second: add(second) }));
+  const addKey = (column: NumberColumn | null): number | null => column && keys.push(column) - 1;
+  const indexes = metricColumns.map(({ value, second }) => ({
+    value: addKey(value),
+    second: addKey(second),
+  }));
   const metrics = experiment.metrics.map(({ ratio, capPercentile = null }, index): MetricValues => ({
     values: [],
-    seconds: wanted[index]!.second && [],
+    secondValues: metricColumns[index]!.second && [],
     isRatio: ratio != null,
     capPercentile,
   }));
@@ -83,7 +86,7 @@ export async function sumVariants(reads: Reads, plan: SumsPlan): Promise<Variant
     order: keys.map((_, key) => ({ key })),
   };
   await reads.aggregate(query, ({ key, values }) => {
-    const [variant, segment, counted] = key as [string | null, string | null, number];
+    const [variant, segment, includedMetricBits] = key as [string | null, string | null, number];
     const [size, started] = values as [number, number];
     if (cells.at(-1)?.variant !== variant || cells.at(-1)?.segment !== segment) {
       cells.push({ variant, segment, players: 0, unstarted: 0, sums: [] });
@@ -94,11 +97,11 @@ export async function sumVariants(reads: Reads, plan: SumsPlan): Promise<Variant
     groups.sizes.push(size);
     groups.cells.push(cells.length - 1);
     indexes.forEach(({ value, second }, metric) => {
-      const found = ((counted >> metric) & 1 ? (key[value!] as number | null) : null) ?? NaN;
+      const found = ((includedMetricBits >> metric) & 1 ? (key[value!] as number | null) : null) ?? NaN;
       metrics[metric]!.values.push(
         experiment.metrics[metric]!.convertedBy == null ? found : Math.min(found, 1),
       );
-      metrics[metric]!.seconds?.push(key[second!] as number);
+      metrics[metric]!.secondValues?.push(key[second!] as number);
     });
   });
 
@@ -112,21 +115,21 @@ export async function sumVariants(reads: Reads, plan: SumsPlan): Promise<Variant
 /** Translates a metric's definition into the columns that the query reads for it. */
 function columnsFor(metric: ExperimentMetric, { expired, lastInstant, through }: SumsPlan): MetricColumns {
   const { property, retentionDay, convertedBy, windowDays = null, cupedDays, ratio } = metric;
-  if (expired.includes(metric)) return { counts: NOBODY, value: null, second: null };
-  if (property != null) return { counts: {}, value: { double: property }, second: null };
+  if (expired.includes(metric)) return { inclusionFilter: NOBODY, value: null, second: null };
+  if (property != null) return { inclusionFilter: {}, value: { double: property }, second: null };
   if (retentionDay != null)
     return {
-      counts: through === null ? NOBODY : { days: [{ to: dateOf(through - retentionDay) }] },
+      inclusionFilter: through === null ? NOBODY : { days: [{ to: dateOf(through - retentionDay) }] },
       value: { activeDays: { from: retentionDay, to: retentionDay } },
       second: cupedDays == null ? null : { activeDays: { from: -cupedDays, to: -1 } },
     };
 
   const total = ratio?.numerator ?? metric.sum ?? { event: convertedBy ?? metric.count! };
-  const hasClosed = (days: number): Filter =>
+  const windowHasClosed = (days: number): Filter =>
     lastInstant ? { instants: { before: lastInstant.getTime() - days * MS_PER_DAY + 1 } } : NOBODY;
   const before = cupedDays == null ? null : { total, from: -cupedDays, to: 0 };
   return {
-    counts: windowDays === null ? {} : hasClosed(windowDays),
+    inclusionFilter: windowDays === null ? {} : windowHasClosed(windowDays),
     value: { total, from: 0, to: windowDays },
     second: ratio ? { total: ratio.denominator, from: 0, to: windowDays } : before,
   };

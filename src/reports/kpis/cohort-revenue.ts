@@ -1,5 +1,5 @@
 import { dateOf, type Day, type Period } from '../../analytics/calendar.js';
-import { byCurrency, RevenueTally, type Takings } from '../../analytics/kpis/revenue.js';
+import { byCurrency, RevenueAccumulator, type BucketRevenue } from '../../analytics/kpis/revenue.js';
 import { formatMoney, moneyPer, type Money } from '../../analytics/money.js';
 import { groupIntoCohorts } from '../../analytics/retention/cohorts.js';
 import { firstIneligibleStart } from '../../analytics/retention/curve.js';
@@ -13,10 +13,10 @@ import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
 import { paymentSource } from '../../store/summaries/payment-source.js';
 import { checkSeriesCount, largestFirst, type AudienceQuestion } from '../audience.js';
 import { modelWarnings } from '../outcome-grouping.js';
-import { checkTallySize, eachBlock, type PlayerCache } from '../player-cache.js';
+import { checkCountsSize, eachBlock, type PlayerCache } from '../player-cache.js';
 import { startDays } from '../retention/count.js';
 import { checkQuestion, RETENTION_DEFAULTS } from '../retention/question.js';
-import { seriesSorter } from '../series.js';
+import { createSeriesAssigner } from '../series.js';
 import { throughDay } from '../through-day.js';
 import { NO_REVENUE_SETTING, warnOfRevenue } from './revenue-warnings.js';
 
@@ -61,40 +61,40 @@ export async function cohortRevenueReport(
   const { revenue: setting } = game;
   if (!setting) throw new InputError(NO_REVENUE_SETTING);
   checkQuestion({ ...RETENTION_DEFAULTS, ...question });
-  const marks = [...new Set(question.offsets)].sort((a, b) => a - b);
+  const sortedOffsets = [...new Set(question.offsets)].sort((a, b) => a - b);
   // A payment is counted in the bucket of the first offset that is at or after its age in days.
-  const firstMarkAt = Array.from({ length: (marks.at(-1) ?? -1) + 1 }, (_, age) =>
-    marks.findIndex((mark) => mark >= age),
+  const bucketByAge = Array.from({ length: (sortedOffsets.at(-1) ?? -1) + 1 }, (_, age) =>
+    sortedOffsets.findIndex((offsetIndex) => offsetIndex >= age),
   );
 
   return cache.read(db, game, async (view) => {
     const warnings: string[] = [];
-    const sorter = await seriesSorter(view, game, question, warnings);
-    warnings.push(...modelWarnings(sorter.models));
+    const assigner = await createSeriesAssigner(view, game, question, warnings);
+    warnings.push(...modelWarnings(assigner.models));
     const days = startDays(view.state, question.started);
-    const [sizes, tally] = [
+    const [sizes, revenueTotals] = [
       new StartDayTable({ days, points: 0, brackets: 0 }, BLOCK_SIZE),
-      new RevenueTally(),
+      new RevenueAccumulator(),
     ];
     const [activityOf, paymentsOf] = [await view.open(activitySource), await view.open(paymentSource)];
     await eachBlock(view, async (block) => {
-      const [{ start, startIsUncertain }, series] = [await activityOf(block), await sorter.sort(block)];
-      sizes.place(series, start, startIsUncertain);
-      checkTallySize(sizes.bytes, 'Ask for fewer series, or a shorter range of starts.');
-      tally.add(await paymentsOf(block), series, ({ player, day }) => {
-        const [startDay, mark] = [start[player]!, firstMarkAt[day - start[player]!]];
-        return mark === undefined || startDay < days.from || startDay > days.to
+      const [{ start, startIsUncertain }, series] = [await activityOf(block), await assigner.assign(block)];
+      sizes.beginBlock(series, start, startIsUncertain);
+      checkCountsSize(sizes.bytes, 'Ask for fewer series, or a shorter range of starts.');
+      revenueTotals.add(await paymentsOf(block), series, ({ player, day }) => {
+        const [startDay, offsetIndex] = [start[player]!, bucketByAge[day - start[player]!]];
+        return offsetIndex === undefined || startDay < days.from || startDay > days.to
           ? -1
-          : startDay * marks.length + mark;
+          : startDay * sortedOffsets.length + offsetIndex;
       });
     });
-    await warnOfRevenue(view.db, game, setting, tally, warnings);
+    await warnOfRevenue(view.db, game, setting, revenueTotals, warnings);
 
     const through = throughDay(view.state, question.through, warnings);
-    const series = sorter.keys.flatMap((key, number) => {
+    const series = assigner.keys.flatMap((key, number) => {
       const starts = sizes.counts(number);
       const curveOf = (some: StartDayCounts[]): RevenueCurve =>
-        curve(some, tally.of(number), { offsets: question.offsets, marks, through });
+        curve(some, revenueTotals.of(number), { offsets: question.offsets, sortedOffsets, through });
       const cohorts = groupIntoCohorts(starts, question.cohortPeriod).map((cohort) => ({
         from: dateOf(cohort.from),
         to: dateOf(cohort.to),
@@ -102,7 +102,7 @@ export async function cohortRevenueReport(
       }));
       return starts.length === 0 && question.breakdown
         ? []
-        : { key, name: sorter.nameOf(key), overall: curveOf(starts), cohorts };
+        : { key, name: assigner.nameOf(key), overall: curveOf(starts), cohorts };
     });
     checkSeriesCount(
       question,
@@ -123,27 +123,28 @@ export async function cohortRevenueReport(
  */
 function curve(
   starts: StartDayCounts[],
-  takings: ReadonlyMap<number, Takings>,
-  { offsets, marks, through }: { offsets: number[]; marks: number[]; through: Day | null },
+  revenueByBucket: ReadonlyMap<number, BucketRevenue>,
+  { offsets, sortedOffsets, through }: { offsets: number[]; sortedOffsets: number[]; through: Day | null },
 ): RevenueCurve {
   function points(): ReturnType<RevenueCurve['points']> {
-    const sums = marks.map((offset) => ({
+    const sums = sortedOffsets.map((offset) => ({
       eligible: 0,
       amounts: new Map<string | null, Money>(),
-      tooLate: firstIneligibleStart({ unit: 'DAY', through }, offset),
+      firstIneligibleDay: firstIneligibleStart({ unit: 'DAY', through }, offset),
     }));
     for (const { day, size } of starts) {
-      const soFar = new Map<string | null, Money>();
-      sums.forEach((sum, mark) => {
-        if (day >= sum.tooLate) return;
-        for (const [currency, { amount }] of takings.get(day * marks.length + mark)?.byCurrency ?? [])
-          add(soFar, currency, amount);
-        for (const [currency, amount] of soFar) add(sum.amounts, currency, amount);
+      const cumulative = new Map<string | null, Money>();
+      sums.forEach((sum, bucket) => {
+        if (day >= sum.firstIneligibleDay) return;
+        for (const [currency, { amount }] of revenueByBucket.get(day * sortedOffsets.length + bucket)
+          ?.byCurrency ?? [])
+          addAmount(cumulative, currency, amount);
+        for (const [currency, amount] of cumulative) addAmount(sum.amounts, currency, amount);
         sum.eligible += size;
       });
     }
     return offsets.map((offset) => {
-      const { eligible, amounts } = sums[marks.indexOf(offset)]!;
+      const { eligible, amounts } = sums[sortedOffsets.indexOf(offset)]!;
       const revenue = [...amounts].map(([currency, amount]) => ({
         currency,
         amount: formatMoney(amount),
@@ -155,6 +156,6 @@ function curve(
   return { size: starts.reduce((sum, { size }) => sum + size, 0), points };
 }
 
-function add(amounts: Map<string | null, Money>, currency: string | null, amount: Money): void {
+function addAmount(amounts: Map<string | null, Money>, currency: string | null, amount: Money): void {
   amounts.set(currency, (amounts.get(currency) ?? 0n) + amount);
 }

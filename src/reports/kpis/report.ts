@@ -1,9 +1,9 @@
 import { dateOf, dayOf, firstDayOf, periodOf, periodTable, type Period } from '../../analytics/calendar.js';
-import { paymentsOfActive } from '../../analytics/kpis/active-payers.js';
-import { GapTally } from '../../analytics/kpis/active-players.js';
-import { periodFigures, TRAILING_DAYS, type PeriodFigures } from '../../analytics/kpis/figures.js';
-import { RevenueTally, type Payment } from '../../analytics/kpis/revenue.js';
-import { SessionTally } from '../../analytics/kpis/sessions.js';
+import { paymentsOfActivePlayers } from '../../analytics/kpis/active-payers.js';
+import { ActivePlayerCounter } from '../../analytics/kpis/active-players.js';
+import { periodMetrics, TRAILING_DAYS, type PeriodMetrics } from '../../analytics/kpis/period-metrics.js';
+import { RevenueAccumulator, type Payment } from '../../analytics/kpis/revenue.js';
+import { SessionCounter } from '../../analytics/kpis/sessions.js';
 import type { Span } from '../../analytics/retention/windows.js';
 import type { ActivityFilter, DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
@@ -17,8 +17,8 @@ import { sessionSource } from '../../store/summaries/session-source.js';
 import { isFiltering, kindMask } from '../activity-filter.js';
 import { checkSeriesCount, largestFirst, type AudienceQuestion } from '../audience.js';
 import { modelWarnings } from '../outcome-grouping.js';
-import { checkTallySize, eachBlock, type PlayerCache } from '../player-cache.js';
-import { seriesSorter } from '../series.js';
+import { checkCountsSize, eachBlock, type PlayerCache } from '../player-cache.js';
+import { createSeriesAssigner } from '../series.js';
 import { NO_REVENUE_SETTING, warnOfRevenue } from './revenue-warnings.js';
 
 export interface KpiQuestion extends AudienceQuestion {
@@ -36,13 +36,13 @@ export interface KpiReport {
   periodCount: number;
 }
 
-export type KpiPeriod = PeriodFigures & { from: string; to: string; isComplete: boolean };
+export type KpiPeriod = PeriodMetrics & { from: string; to: string; isComplete: boolean };
 
 /**
  * The passes over the player cache that each metric needs. `days` counts each day's active players. `gaps` also counts
  * them by the time since their previous active day, from which distinct counts over longer periods follow.
  */
-const PASSES: Record<keyof PeriodFigures, ('days' | 'gaps' | 'sessions' | 'revenue')[]> = {
+const PASSES: Record<keyof PeriodMetrics, ('days' | 'gaps' | 'sessions' | 'revenue')[]> = {
   activePlayers: ['days'],
   dau: ['days'],
   wau: ['gaps'],
@@ -61,7 +61,7 @@ const PASSES: Record<keyof PeriodFigures, ('days' | 'gaps' | 'sessions' | 'reven
 
 function passesFor({ asked, breakdown, period, activeBy }: KpiQuestion): Set<string> {
   const passes = new Set(
-    Object.entries(PASSES).flatMap(([figure, needs]) => ((asked?.includes(figure) ?? true) ? needs : [])),
+    Object.entries(PASSES).flatMap(([metric, needs]) => ((asked?.includes(metric) ?? true) ? needs : [])),
   );
   // A breakdown's series are sorted by their total of active days.
   if (breakdown) passes.add('days');
@@ -84,8 +84,8 @@ export async function kpiReport(
   return cache.read(db, game, async (view) => {
     const { state } = view;
     const warnings: string[] = [];
-    const sorter = await seriesSorter(view, game, question, warnings);
-    warnings.push(...modelWarnings(sorter.models));
+    const assigner = await createSeriesAssigner(view, game, question, warnings);
+    warnings.push(...modelWarnings(assigner.models));
     const kinds = kindMask(
       'activeBy',
       activeBy,
@@ -96,10 +96,10 @@ export async function kpiReport(
     // Counting begins before the range, because the first period's metrics need the previous period and trailing days.
     const lookback = Math.min(firstDayOf(period, periodOf(period, days.from) - 1), days.from - TRAILING_DAYS);
 
-    const gaps = new GapTally({ from: lookback, to: days.to }, period, kinds, BLOCK_SIZE);
-    const [sessions, revenue] = [new SessionTally(days), new RevenueTally()];
+    const gaps = new ActivePlayerCounter({ from: lookback, to: days.to }, period, kinds, BLOCK_SIZE);
+    const [sessions, revenue] = [new SessionCounter(days), new RevenueAccumulator()];
     // A payment is itself activity, so without activeBy every payer is active.
-    const revenueOfActive = kinds ? new RevenueTally() : revenue;
+    const revenueOfActive = kinds ? new RevenueAccumulator() : revenue;
     const activityOf = await view.open(activitySource);
     const sessionsOf = passes.has('sessions') && (await view.open(sessionSource));
     const paymentsOf = passes.has('revenue') && game.revenue && (await view.open(paymentSource));
@@ -107,22 +107,22 @@ export async function kpiReport(
     const periodOfPayment = ({ day }: Payment): number =>
       day < days.from || day > days.to ? -1 : periodByDay[day]!;
     const checkSize = (): void => {
-      checkSeriesCount(question, sorter.keys);
-      checkTallySize(gaps.grid.bytesFor(sorter.keys.length), 'Ask for fewer series, or a shorter range.');
+      checkSeriesCount(question, assigner.keys);
+      checkCountsSize(gaps.grid.bytesFor(assigner.keys.length), 'Ask for fewer series, or a shorter range.');
     };
     checkSize();
     await eachBlock(view, async (block) => {
-      const series = await sorter.sort(block);
+      const series = await assigner.assign(block);
       checkSize();
       if (passes.has('gaps')) gaps.add(await activityOf(block), series);
-      else if (passes.has('days')) gaps.addDays(await activityOf(block), series);
+      else if (passes.has('days')) gaps.addWithoutGaps(await activityOf(block), series);
       if (sessionsOf) sessions.add(await sessionsOf(block), series);
       if (!paymentsOf) return;
       const payments = await paymentsOf(block);
       revenue.add(payments, series, periodOfPayment);
       if (kinds)
         revenueOfActive.add(
-          paymentsOfActive(payments, await activityOf(block), kinds, periodByDay),
+          paymentsOfActivePlayers(payments, await activityOf(block), kinds, periodByDay),
           series,
           periodOfPayment,
         );
@@ -133,33 +133,33 @@ export async function kpiReport(
     }
 
     const lastWholeDay = Math.min(dayOf(state.lastActiveDay ?? state.today), dayOf(state.today)) - 1;
-    const series = sorter.keys.map((key, number) => {
-      const [activity, takings] = [gaps.activity(number), revenue.of(number)];
-      const figuresOf = (span: Span): KpiPeriod => ({
+    const series = assigner.keys.map((key, number) => {
+      const [activity, seriesRevenue] = [gaps.activity(number), revenue.of(number)];
+      const metricsOf = (span: Span): KpiPeriod => ({
         from: dateOf(span.from),
         to: dateOf(span.to),
         isComplete: span.to <= lastWholeDay,
-        ...periodFigures(
+        ...periodMetrics(
           period,
           { from: span.from, to: Math.min(span.to, days.to) },
           {
             firstDay: dayOf(state.firstDay ?? state.today),
             activity,
             sessions: (counted) => sessions.total(number, counted),
-            revenue: game.revenue ? { all: takings, ofActive: revenueOfActive.of(number) } : null,
+            revenue: game.revenue ? { all: seriesRevenue, ofActive: revenueOfActive.of(number) } : null,
           },
         ),
       });
       const isEmpty =
         activity.playerDays({ from: lookback, to: days.to }) === 0 &&
-        takings.size === 0 &&
+        seriesRevenue.size === 0 &&
         sessions.total(number, days).sessions === 0;
       return {
         key,
-        name: sorter.nameOf(key),
+        name: assigner.nameOf(key),
         size: activity.playerDays(days),
         isEmpty,
-        periods: () => periods.map(figuresOf),
+        periods: () => periods.map(metricsOf),
       };
     });
     return {
@@ -190,9 +190,9 @@ function periodsOf(
     return { periods: [], days: { from: latest + 1, to: latest } };
 
   const first = periodOf(period, from);
-  const periods = Array.from({ length: periodOf(period, to) - first + 1 }, (_, place) => ({
-    from: firstDayOf(period, first + place),
-    to: firstDayOf(period, first + place + 1) - 1,
+  const periods = Array.from({ length: periodOf(period, to) - first + 1 }, (_, index) => ({
+    from: firstDayOf(period, first + index),
+    to: firstDayOf(period, first + index + 1) - 1,
   }));
   return { periods, days: { from: periods[0]!.from, to: Math.min(periods.at(-1)!.to, latest) } };
 }

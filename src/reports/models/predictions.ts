@@ -1,5 +1,5 @@
-import { isUnseen } from '../../analytics/learning/coding.js';
-import { likeliest } from '../../analytics/learning/metrics.js';
+import { isUnseen } from '../../analytics/learning/encoding.js';
+import { mostLikelyClass } from '../../analytics/learning/metrics.js';
 import { predict, type Pipeline } from '../../analytics/learning/pipeline.js';
 import { cellOf } from '../../analytics/learning/table.js';
 import type { Game } from '../../entities/game.js';
@@ -38,7 +38,7 @@ export class Predictions {
    * Predicts for stored players or clans, with the served version of the predictor called `name`. `keys` are player ids or
    * clan tags. The results are in the same order, with null for a key that is not found.
    */
-  async ofStored(
+  async predictStored(
     game: Game,
     subject: SubjectKind,
     name: string,
@@ -51,12 +51,12 @@ export class Predictions {
       throw new InputError(`${JSON.stringify(name)} predicts for ${model.fitted.subject.toLowerCase()}.`);
     const rows = await findRows(this.db, await subjectOf(this.db, game, subject), model.fitted.columns, keys);
     const predictions = await this.predict(model, [...rows.values()]);
-    const byKey = new Map([...rows.keys()].map((key, place) => [key, predictions[place]!]));
+    const byKey = new Map([...rows.keys()].map((key, index) => [key, predictions[index]!]));
     return keys.map((key) => byKey.get(key) ?? null);
   }
 
   /** Predicts from feature values that the caller gives as a JSON object. */
-  async ofValues(model: Predictor, values: Json): Promise<Prediction> {
+  async predictFromValues(model: Predictor, values: Json): Promise<Prediction> {
     if (typeof values !== 'object' || values === null || Array.isArray(values))
       throw new InputError('values must be an object, with a key for each feature.');
     if (model.kind === 'PROPENSITY')
@@ -73,26 +73,26 @@ export class Predictions {
         `The model has no feature ${JSON.stringify(unknown)}.${nearestNames(unknown, names)}`,
       );
     const row = columns.map((column) =>
-      givenCell(column, Object.hasOwn(values, column.name) ? values[column.name]! : null),
+      parseCell(column, Object.hasOwn(values, column.name) ? values[column.name]! : null),
     );
     return (await this.predict(model, [row]))[0]!;
   }
 
   private async predict(model: Predictor, rows: Cell[][]): Promise<Prediction[]> {
     const { columns, classes } = model.fitted;
-    const raw = columns.map((_, place) => Float32Array.from(rows, (row) => cellOf(row[place]!)));
+    const raw = columns.map((_, index) => Float32Array.from(rows, (row) => cellOf(row[index]!)));
     const pipeline = await this.pipelineOf(model);
     const predictions = predict(pipeline, raw);
     return rows.map((_, row) => ({
       value: classes ? null : predictions[row]!,
-      class: classes?.[likeliest(predictions, row, classes.length)] ?? null,
+      class: classes?.[mostLikelyClass(predictions, row, classes.length)] ?? null,
       probabilities: (classes ?? []).map((name, label, { length }) => ({
         class: name,
         probability: predictions[row * length + label]!,
       })),
-      imputed: columns.flatMap(({ name }, place) => (Number.isNaN(raw[place]![row]) ? name : [])),
-      unseen: columns.flatMap(({ name }, place) =>
-        isUnseen(pipeline.codings[place]!, raw[place]![row]!) ? name : [],
+      imputed: columns.flatMap(({ name }, index) => (Number.isNaN(raw[index]![row]) ? name : [])),
+      unseen: columns.flatMap(({ name }, index) =>
+        isUnseen(pipeline.codings[index]!, raw[index]![row]!) ? name : [],
       ),
     }));
   }
@@ -108,7 +108,7 @@ export class Predictions {
 }
 
 /** Converts a caller's value to its column's type, and throws if it doesn't fit. */
-function givenCell({ name, type }: SubjectColumn, value: Json): Cell {
+function parseCell({ name, type }: SubjectColumn, value: Json): Cell {
   if (value === null) return null;
   const text = typeof value === 'object' ? undefined : String(value);
   if (type === 'NUMBER' && text?.trim() && Number.isFinite(Math.fround(Number(text)))) return Number(text);

@@ -1,6 +1,6 @@
 import { NotFoundError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
-import { overlapOf } from '../../store/models/labels.js';
+import { countClusterOverlaps } from '../../store/models/labels.js';
 import {
   findSegmentation,
   listSegments,
@@ -20,7 +20,7 @@ export async function segmentMovement(db: Db, model: Segmentation, fromVersion: 
   const other = await findSegmentation(db, model, fromVersion);
   if (!other) throw new NotFoundError(`${JSON.stringify(model.name)} has no version ${fromVersion}.`);
   const [before, after] = [await listSegments(db, other), await listSegments(db, model)];
-  return (await overlapOf(db, other, model)).map(({ from, to, players }) => ({
+  return (await countClusterOverlaps(db, other, model)).map(({ from, to, players }) => ({
     from: from === null ? null : before[from]!,
     to: to === null ? null : after[to]!,
     players,

@@ -1,5 +1,5 @@
-import { NOTABLE } from '../../analytics/clustering/names.js';
-import { standings } from '../../analytics/clustering/profiles.js';
+import { NOTABLE_Z_SCORE } from '../../analytics/clustering/names.js';
+import { clusterZScores } from '../../analytics/clustering/profiles.js';
 import type { Segmentation } from '../../store/models/segments.js';
 
 export interface SegmentFeature {
@@ -16,13 +16,13 @@ export function centroidOf(
   { features, details: { profiles } }: Segmentation,
   cluster: number,
 ): SegmentFeature[] {
-  const differences = standings(profiles, cluster);
-  return features.map(({ name, label }, place) => ({
+  const differences = clusterZScores(profiles, cluster);
+  return features.map(({ name, label }, index) => ({
     feature: name,
     label,
-    mean: profiles.means[cluster]![place] ?? null,
-    overallMean: profiles.features[place]!.mean,
-    standardDifference: differences[place]!,
+    mean: profiles.means[cluster]![index] ?? null,
+    overallMean: profiles.features[index]!.mean,
+    standardDifference: differences[index]!,
   }));
 }
 
@@ -30,6 +30,6 @@ export function centroidOf(
 export function traitsOf(model: Segmentation, cluster: number): SegmentFeature[] {
   const strength = ({ standardDifference }: SegmentFeature): number => Math.abs(standardDifference);
   return centroidOf(model, cluster)
-    .filter((feature) => strength(feature) >= NOTABLE)
+    .filter((feature) => strength(feature) >= NOTABLE_Z_SCORE)
     .sort((a, b) => strength(b) - strength(a));
 }

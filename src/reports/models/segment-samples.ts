@@ -1,6 +1,6 @@
 import { predictClusters } from '../../analytics/clustering/predict.js';
 import { stabilityIndex } from '../../analytics/drift.js';
-import { matrixOf, presentIn } from '../../analytics/matrix.js';
+import { matrixOf, nonMissingValues } from '../../analytics/matrix.js';
 import type { Game } from '../../entities/game.js';
 import { InputError, LimitError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
@@ -31,7 +31,7 @@ export async function featureDrift(db: Db, game: Game, model: Segmentation): Pro
     const { distribution } = model.details.profiles.features[column]!;
     return {
       feature: name,
-      psi: now.rows === 0 ? null : stabilityIndex(distribution, presentIn(now, column), now.rows),
+      psi: now.rows === 0 ? null : stabilityIndex(distribution, nonMissingValues(now, column), now.rows),
     };
   });
 }

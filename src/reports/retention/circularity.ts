@@ -18,12 +18,12 @@ const EARLIEST_DAY: Record<Period, (offset: number) => number> = {
 export function circularityWarning(model: Model, question: RetentionQuestion): string[] {
   const { offsets, ratios, brackets, unit, dayBoundary } = question;
   const points = [...offsets, ...ratios.flatMap(({ offset, baseOffset }) => [offset, baseOffset])];
-  const first = Math.min(
+  const firstOffset = Math.min(
     ...points.filter((offset) => offset > 0),
     ...(brackets ?? []).map(({ from }) => from),
   );
   return modelWarning(
     model,
-    dayBoundary === 'ELAPSED' ? first * ELAPSED_DAYS[unit] : EARLIEST_DAY[unit](first),
+    dayBoundary === 'ELAPSED' ? firstOffset * ELAPSED_DAYS[unit] : EARLIEST_DAY[unit](firstOffset),
   );
 }

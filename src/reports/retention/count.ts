@@ -1,15 +1,15 @@
 import { dayOf, type Day } from '../../analytics/calendar.js';
-import { offsetsToTally } from '../../analytics/retention/curve.js';
+import { offsetsToCount } from '../../analytics/retention/curve.js';
 import { joinLags, splitByLag } from '../../analytics/retention/elapsed.js';
 import type { StartDayCounts } from '../../analytics/retention/start-day-table.js';
-import { RetentionTally, type TallyPlan } from '../../analytics/retention/tally.js';
+import { RetentionCounter, type RetentionCounterPlan } from '../../analytics/retention/retention-counter.js';
 import type { Span } from '../../analytics/retention/windows.js';
 import type { DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import type { Db } from '../../store/database.js';
 import { endOfDay } from '../../store/days.js';
-import { requireRawRows } from '../../store/expiry/refusal.js';
-import { isNarrowing } from '../../store/player-filter.js';
+import { requireRawRows } from '../../store/expiry/require-raw-rows.js';
+import { restrictsPlayers } from '../../store/player-filter.js';
 import { activitySource } from '../../store/summaries/activity-source.js';
 import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
 import { elapsedSource } from '../../store/summaries/elapsed-source.js';
@@ -17,16 +17,16 @@ import { readRetentionTable } from '../../store/summaries/read-retention-table.j
 import { readActivityKinds, type SummaryState } from '../../store/summaries/read-state.js';
 import { runInSlices } from '../../time-slices.js';
 import { isFiltering, kindMask } from '../activity-filter.js';
-import { checkTallySize, eachBlock, type PlayerCache, type PlayerView } from '../player-cache.js';
-import { seriesSorter, type SeriesSorter } from '../series.js';
+import { checkCountsSize, eachBlock, type PlayerCache, type PlayerView } from '../player-cache.js';
+import { createSeriesAssigner, type SeriesAssigner } from '../series.js';
 import { throughDay } from '../through-day.js';
 import { circularityWarning } from './circularity.js';
 import { spanOf, type RetentionQuestion } from './question.js';
 
-const FEWER_CELLS = 'Ask for fewer offsets or series, or a shorter range of starts.';
+const TOO_MANY_CELLS_ADVICE = 'Ask for fewer offsets or series, or a shorter range of starts.';
 
 /** A retention question's counts for each series and start day, from which its cohorts and curves are summed. */
-export interface Counted {
+export interface RetentionCounts {
   state: SummaryState;
   /** The last day that counts as complete. */
   through: Day | null;
@@ -45,9 +45,9 @@ export async function countStartDays(
   game: Game,
   question: RetentionQuestion,
   warnings: string[],
-): Promise<Counted> {
+): Promise<RetentionCounts> {
   if (isMaterialized(question)) {
-    const { state, days } = await readRetentionTable(db, game, offsetsToTally(question));
+    const { state, days } = await readRetentionTable(db, game, offsetsToCount(question));
     const { from, to } = spanOf(question.started);
     return {
       state,
@@ -56,17 +56,21 @@ export async function countStartDays(
     };
   }
   return cache.read(db, game, async (view) => {
-    const sorter = await seriesSorter(view, game, question, warnings);
-    warnings.push(...new Set(sorter.models.flatMap((model) => circularityWarning(model, question))));
-    const plan = await planTally(view, question, warnings);
+    const assigner = await createSeriesAssigner(view, game, question, warnings);
+    warnings.push(...new Set(assigner.models.flatMap((model) => circularityWarning(model, question))));
+    const plan = await planCounting(view, question, warnings);
     const through = throughDay(view.state, question.through, warnings);
     const countsOf = await (question.dayBoundary === 'ELAPSED'
-      ? tallyElapsed(view, sorter, plan, { game, question, through: through ?? 0 })
-      : tallyCalendar(view, sorter, plan));
+      ? countByElapsedTime(view, assigner, plan, { game, question, through: through ?? 0 })
+      : countByCalendar(view, assigner, plan));
     return {
       state: view.state,
       through,
-      counts: sorter.keys.map((key, series) => ({ key, name: sorter.nameOf(key), days: countsOf(series) })),
+      counts: assigner.keys.map((key, series) => ({
+        key,
+        name: assigner.nameOf(key),
+        days: countsOf(series),
+      })),
     };
   });
 }
@@ -76,17 +80,17 @@ function isMaterialized(question: RetentionQuestion): boolean {
   const { kind, unit, dayBoundary, brackets, startedBy, returnedBy, where, breakdown, skipsActions } =
     question;
   const isOfEveryone =
-    !breakdown && !isNarrowing(where) && !isFiltering(startedBy) && !isFiltering(returnedBy);
+    !breakdown && !restrictsPlayers(where) && !isFiltering(startedBy) && !isFiltering(returnedBy);
   const isDaily = kind === 'BOUNDED' && unit === 'DAY' && dayBoundary !== 'ELAPSED';
   return isOfEveryone && isDaily && !brackets?.length && skipsActions === true;
 }
 
 /** Translates a question into what the counting pass needs, with its activity filters as masks of activity kinds. */
-async function planTally(
+async function planCounting(
   view: PlayerView,
   question: RetentionQuestion,
   warnings: string[],
-): Promise<TallyPlan> {
+): Promise<RetentionCounterPlan> {
   const { kind, unit, startedBy, returnedBy } = question;
   const kinds =
     isFiltering(startedBy) || isFiltering(returnedBy)
@@ -96,7 +100,7 @@ async function planTally(
   return {
     kind,
     unit,
-    offsets: offsetsToTally(question),
+    offsets: offsetsToCount(question),
     brackets: question.brackets ?? [],
     started: startDays(view.state, question.started),
     startedBy: startKinds,
@@ -108,21 +112,25 @@ async function planTally(
 }
 
 /** Counts retention by calendar days, weeks or months, from the cached player summaries. */
-async function tallyCalendar(view: PlayerView, sorter: SeriesSorter, plan: TallyPlan): Promise<CountsOf> {
-  const tally = new RetentionTally(plan, BLOCK_SIZE);
+async function countByCalendar(
+  view: PlayerView,
+  assigner: SeriesAssigner,
+  plan: RetentionCounterPlan,
+): Promise<CountsOf> {
+  const counter = new RetentionCounter(plan, BLOCK_SIZE);
   const activity = await view.open(activitySource);
   await eachBlock(view, async (block) => {
-    await runInSlices(tally.add(await activity(block), await sorter.sort(block)));
-    checkTallySize(tally.bytes, FEWER_CELLS);
+    await runInSlices(counter.add(await activity(block), await assigner.assign(block)));
+    checkCountsSize(counter.bytes, TOO_MANY_CELLS_ADVICE);
   });
-  return (series) => tally.counts(series);
+  return (series) => counter.counts(series);
 }
 
 /** Counts retention by multiples of 24 hours since each player's start. That needs events' times, so it reads raw rows. */
-async function tallyElapsed(
+async function countByElapsedTime(
   view: PlayerView,
-  sorter: SeriesSorter,
-  plan: TallyPlan,
+  assigner: SeriesAssigner,
+  plan: RetentionCounterPlan,
   { game, question, through }: { game: Game; question: RetentionQuestion; through: Day },
 ): Promise<CountsOf> {
   await requireRawRows(
@@ -133,7 +141,7 @@ async function tallyElapsed(
   );
   // `elapsedSource` has already applied `startedBy` and turned times into whole units since each start, so the counter
   // treats those units as days.
-  const tally = new RetentionTally({ ...plan, unit: 'DAY', startedBy: null }, BLOCK_SIZE);
+  const counter = new RetentionCounter({ ...plan, unit: 'DAY', startedBy: null }, BLOCK_SIZE);
   const activity = await view.open(
     elapsedSource(game, plan.unit, isFiltering(question.startedBy) ? question.startedBy : null, view.read),
   );
@@ -141,11 +149,11 @@ async function tallyElapsed(
   await eachBlock(view, async (number) => {
     const block = await activity(number);
     await runInSlices(
-      tally.add(block, splitByLag(await sorter.sort(number), block, Math.max(0, through), end)),
+      counter.add(block, splitByLag(await assigner.assign(number), block, Math.max(0, through), end)),
     );
-    checkTallySize(tally.bytes, FEWER_CELLS);
+    checkCountsSize(counter.bytes, TOO_MANY_CELLS_ADVICE);
   });
-  return (series) => joinLags((part) => tally.counts(part), series);
+  return (series) => joinLags((part) => counter.counts(part), series);
 }
 
 /** Returns the requested range of start days, clipped to the days that the game has data for. */

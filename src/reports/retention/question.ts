@@ -1,7 +1,7 @@
 import { dayOf, type Period } from '../../analytics/calendar.js';
 import type { Cohorting } from '../../analytics/retention/cohorts.js';
 import type { Ratio } from '../../analytics/retention/curve.js';
-import type { RetentionKind } from '../../analytics/retention/tally.js';
+import type { RetentionKind } from '../../analytics/retention/retention-counter.js';
 import type { Span } from '../../analytics/retention/windows.js';
 import type { ActivityFilter, Breakdown, DateRange, PlayerFilter } from '../../entities/condition.js';
 import { InputError, LimitError } from '../../errors.js';
@@ -47,9 +47,9 @@ const MAX_LENGTHS = { offsets: 1000, brackets: 100, ratios: 100, cohortRanges: 1
 
 /** Validates a retention question: the lengths of its lists, its offsets, and its date ranges. */
 export function checkQuestion(question: RetentionQuestion): void {
-  for (const [list, most] of Object.entries(MAX_LENGTHS) as [keyof typeof MAX_LENGTHS, number][]) {
+  for (const [list, maxLength] of Object.entries(MAX_LENGTHS) as [keyof typeof MAX_LENGTHS, number][]) {
     const length = question[list]?.length ?? 0;
-    if (length > most) throw new LimitError(`${list} may have ${most} entries, but has ${length}.`);
+    if (length > maxLength) throw new LimitError(`${list} may have ${maxLength} entries, but has ${length}.`);
   }
   const brackets = question.brackets ?? [];
   const offsets = [
@@ -57,9 +57,9 @@ export function checkQuestion(question: RetentionQuestion): void {
     ...brackets.flatMap(({ from, to }) => [from, to]),
     ...question.ratios.flatMap(({ offset, baseOffset }) => [offset, baseOffset]),
   ];
-  const odd = offsets.find((offset) => offset < 0 || offset > MAX_OFFSET);
-  if (odd !== undefined)
-    throw new InputError(`An offset must be from 0 to ${MAX_OFFSET}, but one is ${odd}.`);
+  const outOfRange = offsets.find((offset) => offset < 0 || offset > MAX_OFFSET);
+  if (outOfRange !== undefined)
+    throw new InputError(`An offset must be from 0 to ${MAX_OFFSET}, but one is ${outOfRange}.`);
   const backwards = brackets.find(({ from, to }) => from > to);
   if (backwards)
     throw new InputError(`The bracket from ${backwards.from} to ${backwards.to} ends before it begins.`);

@@ -38,7 +38,7 @@ export async function retentionReport(
 
   const { state, through, counts } = await countStartDays(db, cache, game, question, warnings);
 
-  const pool = curvePooler({
+  const pooledCurve = curvePooler({
     ...question,
     brackets: question.brackets ?? [],
     through,
@@ -64,13 +64,13 @@ export async function retentionReport(
     .map(({ key, name, cohorts }): RetentionSeries => ({
       key,
       name,
-      overall: pool(cohorts.flatMap(({ days }) => days)),
+      overall: pooledCurve(cohorts.flatMap(({ days }) => days)),
       cohortCount: cohorts.length,
       cohorts: () =>
         cohorts.map(({ from, to, days }) => ({
           from: dateOf(Number.isFinite(from) ? from : earliest),
           to: dateOf(Number.isFinite(to) ? to : latest),
-          curve: pool(days),
+          curve: pooledCurve(days),
         })),
     }));
 
@@ -113,13 +113,13 @@ function unequalTimeWarning(
   { lastActiveDay, today }: SummaryState,
 ): string[] {
   const end = Math.min(dayOf(lastActiveDay ?? today), dayOf(today));
-  const watched = [...new Set(starts)]
+  const daysObserved = [...new Set(starts)]
     .filter((day) => day <= (through ?? -Infinity))
     .map((day) => Math.max(0, end - day));
-  const [most, least] = [Math.max(...watched), Math.min(...watched)];
-  if (most <= least) return [];
+  const [maxDays, minDays] = [Math.max(...daysObserved), Math.min(...daysObserved)];
+  if (maxDays <= minDays) return [];
   return [
-    `Later cohorts had less time to come back: the earliest players had ${most} days, and the latest ${least}. ` +
+    `Later cohorts had less time to come back: the earliest players had ${maxDays} days, and the latest ${minDays}. ` +
       'That alone lowers their unbounded retention. To compare cohorts, use a bracket, which gives each the same days.',
   ];
 }

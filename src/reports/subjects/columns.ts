@@ -12,7 +12,7 @@ import { nearestNames } from '../nearest-names.js';
 
 const MAX_PROPERTY_COLUMNS = 200;
 /** A property is typed as a number, or as a boolean, if at least this many tenths of its values are of that type. */
-const TYPED_TENTHS = 9;
+const MIN_TENTHS_OF_TYPE = 9;
 
 /**
  * Infers a column type for the properties in `names`, or for all if it is null, and returns the commonest first. Lists and
@@ -39,8 +39,12 @@ async function propertyColumns(
   return [...counts]
     .map(([name, { BOOLEAN = 0, BOOLEAN_TEXT = 0, NUMBER = 0, TEXT = 0 }]) => {
       const all = BOOLEAN + BOOLEAN_TEXT + NUMBER + TEXT;
-      const isMost = (some: number): boolean => 10 * some >= TYPED_TENTHS * all;
-      const type = isMost(BOOLEAN + BOOLEAN_TEXT) ? 'BOOLEAN' : isMost(NUMBER + BOOLEAN) ? 'NUMBER' : 'TEXT';
+      const isDominant = (some: number): boolean => 10 * some >= MIN_TENTHS_OF_TYPE * all;
+      const type = isDominant(BOOLEAN + BOOLEAN_TEXT)
+        ? 'BOOLEAN'
+        : isDominant(NUMBER + BOOLEAN)
+          ? 'NUMBER'
+          : 'TEXT';
       return { all, column: { name, type } as const };
     })
     .sort((a, b) => b.all - a.all)
@@ -74,17 +78,17 @@ export async function namedColumns(
   ];
   const unknown = names.find((name) => !known.some((column) => column.name === name));
   if (unknown === undefined) return names.map((name) => known.find((column) => column.name === name)!);
-  return refuse(reads, subject, unknown);
+  return throwUnknownColumn(reads, subject, unknown);
 }
 
 /** Throws if any name is a property that no row has, as a typo would otherwise look like a count of zero. */
 export async function checkFields(reads: Reads, subject: Subject, names: readonly string[]): Promise<void> {
   for (const name of new Set(names.filter(isProperty)))
     if (!isBuiltIn(subject.fields, name) && !(await anyRowHas(reads.db, subject, name)))
-      await refuse(reads, subject, name);
+      await throwUnknownColumn(reads, subject, name);
 }
 
-async function refuse(reads: Reads, subject: Subject, unknown: string): Promise<never> {
+async function throwUnknownColumn(reads: Reads, subject: Subject, unknown: string): Promise<never> {
   const all = await allColumns(reads, subject, []);
   const problem = isProperty(unknown)
     ? `No ${subject.noun} has a value for ${JSON.stringify(unknown)}`
@@ -110,25 +114,28 @@ const TIME_RANGES = [
  * Guesses whether a column is an identifier or a time, from its name and a `sample` of its values. Such a column says which
  * row it is, or when, and is useless as a feature. Returns undefined for any other column.
  */
-export function labelKind(name: string, sample: readonly Cell[]): 'an identifier' | 'a time' | undefined {
+export function detectIdentifierOrTime(
+  name: string,
+  sample: readonly Cell[],
+): 'an identifier' | 'a time' | undefined {
   const words = inWords(name);
   const values = sample.filter((cell) => cell !== null);
   const numbers = Float64Array.from(values.filter((cell) => typeof cell === 'number')).sort();
-  const [least = NaN, most = NaN] = [numbers[0], numbers.at(-1)];
+  const [min = NaN, max = NaN] = [numbers[0], numbers.at(-1)];
 
-  if (/\b(date|timestamp|at)$/.test(words) || TIME_RANGES.some(([from, to]) => least >= from && most <= to))
+  if (/\b(date|timestamp|at)$/.test(words) || TIME_RANGES.some(([from, to]) => min >= from && max <= to))
     return 'a time';
   if (values.length > 0 && values.every((cell) => /^\d{4}-\d\d-\d\d/.test(String(cell)))) return 'a time';
-  const isSerial = numbers.every((value, place) => value === least + place);
+  const isSerial = numbers.every((value, index) => value === min + index);
   const isUnique =
     values.length >= 20 && (numbers.length > 0 ? isSerial : new Set(values).size > values.length / 2);
   // A code in letters, such as a country's, is a category. A code in digits would be mistaken for a quantity.
-  const isNamedSo =
+  const hasIdentifierName =
     /\b(id|uid|uuid|tag|index|zip|phone|url)$|^(user|player|device|account)id$/.test(words) ||
     (numbers.length > 0 && /\bcode$/.test(words));
   // Names such as `has_phone` and `skill_index` only end like an identifier's. Flags and fractions are never identifiers.
   const isMeasure =
     numbers.some((value) => !Number.isInteger(value)) ||
     (values.length > 0 && values.every((cell) => /^(0|1|true|false)$/.test(String(cell))));
-  return isUnique || (isNamedSo && !isMeasure) ? 'an identifier' : undefined;
+  return isUnique || (hasIdentifierName && !isMeasure) ? 'an identifier' : undefined;
 }

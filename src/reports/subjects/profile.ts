@@ -1,17 +1,17 @@
 import {
-  commonest,
+  mostFrequent,
   histogramOf,
   quantileOf,
-  sizeOf,
+  totalCount,
   summarise,
   type HistogramBin,
 } from '../../analytics/distribution.js';
-import { share } from '../../analytics/share.js';
+import { ratioOrNull } from '../../analytics/ratio-or-null.js';
 import type { Condition } from '../../entities/condition.js';
 import type { Json } from '../../entities/json.js';
 import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
 import { groupsOf, type Reads } from '../../store/reads/reads.js';
-import { columnOf, having, subjectOf, type Subject } from '../../store/subjects/subject.js';
+import { columnOf, whereNotNull, subjectOf, type Subject } from '../../store/subjects/subject.js';
 import { allColumns, checkFields, namedColumns } from './columns.js';
 import { countRows, countValues } from './values.js';
 
@@ -42,7 +42,7 @@ export interface ColumnProfile extends SubjectColumn {
  * Resolves a question about a table of players or clans. `everyone` is all of the rows, `subject` is those that pass the
  * conditions, and `columns` are the named fields, or else all columns.
  */
-export async function openColumns(
+export async function resolveColumns(
   reads: Reads,
   question: ColumnsQuestion,
   warnings: string[],
@@ -69,7 +69,7 @@ export async function profileColumns(
   question: ColumnsQuestion,
 ): Promise<{ rows: number; columns: ColumnProfile[]; warnings: string[] }> {
   const warnings: string[] = [];
-  const { subject, columns } = await openColumns(reads, question, warnings);
+  const { subject, columns } = await resolveColumns(reads, question, warnings);
   const rows = await countRows(reads, subject);
   const profiles: ColumnProfile[] = [];
   for (const column of columns) {
@@ -78,7 +78,7 @@ export async function profileColumns(
       ...column,
       ...NO_VALUES,
       ...found,
-      missingShare: share(rows - (found.count ?? 0), rows),
+      missingShare: ratioOrNull(rows - (found.count ?? 0), rows),
     });
   }
   return { rows, columns: profiles, warnings };
@@ -99,9 +99,9 @@ async function profileNumbers(
   if (!counted) return {};
   return {
     ...summarise(counted),
-    count: sizeOf(counted),
+    count: totalCount(counted),
     distinctValues: counted.values.length,
-    commonValues: commonest(counted, COMMON_VALUES),
+    commonValues: mostFrequent(counted, COMMON_VALUES),
     quantiles: QUANTILES.map((each) => ({ share: each, value: quantileOf(counted, each) })),
     histogram: histogramOf(counted, HISTOGRAM_BINS),
   };
@@ -113,7 +113,7 @@ async function profileTexts(
   subject: Subject,
   column: SubjectColumn,
 ): Promise<Partial<ColumnProfile>> {
-  const known = having(subject, column);
+  const known = whereNotNull(subject, column);
   const count = await countRows(reads, known);
   const groups = await groupsOf(reads, {
     selection: known.selection,
@@ -132,6 +132,6 @@ async function profileTexts(
     count,
     distinctValues: Number(groups[0]?.values[1] ?? 0),
     commonValues,
-    mean: isBoolean ? share(trues, count) : null,
+    mean: isBoolean ? ratioOrNull(trues, count) : null,
   };
 }

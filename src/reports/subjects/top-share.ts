@@ -1,17 +1,17 @@
-import { sizeOf, valueAtRank } from '../../analytics/distribution.js';
+import { totalCount, valueAtRank } from '../../analytics/distribution.js';
 import { cohensD, cohensH, type Moments } from '../../analytics/effect-size.js';
 import type { SubjectColumn } from '../../entities/subject.js';
 import { InputError } from '../../errors.js';
 import { groupsOf, type Reads } from '../../store/reads/reads.js';
 import type { Filter, SubjectSelection } from '../../store/reads/selection.js';
-import { columnOf, having } from '../../store/subjects/subject.js';
-import { labelKind, namedColumns } from './columns.js';
-import { openColumns, type ColumnsQuestion } from './profile.js';
+import { columnOf, whereNotNull } from '../../store/subjects/subject.js';
+import { detectIdentifierOrTime, namedColumns } from './columns.js';
+import { resolveColumns, type ColumnsQuestion } from './profile.js';
 import { countValues, sampleColumns } from './values.js';
 
 export const VALUES_PER_FIELD = 5;
 /** A value that fewer rows have is not compared, because its frequency is mostly chance. */
-const LEAST_ROWS = 5;
+const MIN_ROWS = 5;
 const MAX_VALUES = 1000;
 
 /** The rows that have a value in the ranking column, and the filter that picks the top ones among them. */
@@ -51,12 +51,12 @@ export async function compareTopShare(reads: Reads, question: TopShareQuestion):
   if (!(question.share > 0 && question.share < 1))
     throw new InputError(`share must be between 0 and 1, such as 0.1, but is ${question.share}.`);
   const warnings: string[] = [];
-  const opened = await openColumns(reads, question, warnings);
+  const opened = await resolveColumns(reads, question, warnings);
   const [by] = (await namedColumns(reads, opened.everyone, [question.by])) as [SubjectColumn];
   if (by.type !== 'NUMBER')
     throw new InputError(`${JSON.stringify(by.name)} is not a number, so nothing is highest by it.`);
 
-  const subject = having(opened.subject, by);
+  const subject = whereNotNull(opened.subject, by);
   const ranked = await countValues(reads, opened.subject, by);
   if (!ranked)
     return {
@@ -68,7 +68,7 @@ export async function compareTopShare(reads: Reads, question: TopShareQuestion):
         `No ${question.conditions?.length ? 'matching ' : ''}${subject.noun} has a value for ${JSON.stringify(by.name)}.`,
       ],
     };
-  const rows = sizeOf(ranked);
+  const rows = totalCount(ranked);
   const wanted = Math.max(1, Math.round(rows * question.share));
   const threshold = valueAtRank(ranked, rows - wanted);
   const split = {
@@ -79,13 +79,17 @@ export async function compareTopShare(reads: Reads, question: TopShareQuestion):
   let columns = opened.columns.filter(({ name }) => name !== by.name);
   if (!question.fields?.length) {
     const samples = await sampleColumns(reads, subject, rows, columns);
-    const labels = columns.filter(({ name }, place) => labelKind(name, samples[place]!));
-    const properties = labels.filter((column) => !subject.builtIn.some(({ name }) => name === column.name));
+    const identifiersAndTimes = columns.filter(({ name }, index) =>
+      detectIdentifierOrTime(name, samples[index]!),
+    );
+    const properties = identifiersAndTimes.filter(
+      (column) => !subject.builtIn.some(({ name }) => name === column.name),
+    );
     if (properties.length > 0)
       warnings.push(
         `Left out as identifiers or times, unless named in fields: ${properties.map(({ name }) => name).join(', ')}.`,
       );
-    columns = columns.filter((column) => !labels.includes(column));
+    columns = columns.filter((column) => !identifiersAndTimes.includes(column));
   }
   const numbers = columns.filter(({ type }) => type === 'NUMBER');
   const { top = [], rest } = await momentsBySide(reads, split, [...numbers, by]);
@@ -95,14 +99,15 @@ export async function compareTopShare(reads: Reads, question: TopShareQuestion):
     warnings.push(`Because of ties at ${threshold}, the top has ${topCount} rows instead of ${wanted}.`);
   if (!rest) return { ...sizes, differences: [], warnings };
 
-  const differences = numbers.flatMap(({ name }, place): Difference[] => {
-    const [a, b] = [top[place]!, rest[place]!];
+  const differences = numbers.flatMap(({ name }, index): Difference[] => {
+    const [a, b] = [top[index]!, rest[index]!];
     const effectSize = cohensD(a, b);
     if (a.mean === null || b.mean === null || (effectSize === null && a.mean === b.mean)) return [];
     return [{ field: name, value: null, measure: 'MEAN', top: a.mean, rest: b.mean, effectSize }];
   });
   for (const column of columns)
-    if (column.type !== 'NUMBER') differences.push(...(await shareDifferences(reads, split, column, sizes)));
+    if (column.type !== 'NUMBER')
+      differences.push(...(await frequencyDifferences(reads, split, column, sizes)));
   return { ...sizes, differences: differences.sort(largestEffectFirst), warnings };
 }
 
@@ -134,7 +139,7 @@ async function momentsBySide(
 }
 
 /** Compares how frequent a category's commonest values, null included, are in the top and in the rest. */
-async function shareDifferences(
+async function frequencyDifferences(
   reads: Reads,
   split: TopSplit,
   column: SubjectColumn,
@@ -152,7 +157,7 @@ async function shareDifferences(
     return { value: group.key[0] as string | null, top, rest: all - top };
   });
   const differences = values
-    .filter(({ top, rest }) => values.length > 1 && top + rest >= LEAST_ROWS)
+    .filter(({ top, rest }) => values.length > 1 && top + rest >= MIN_ROWS)
     .map(({ value, ...counts }): Difference => {
       const [top, rest] = [counts.top / sizes.topCount, counts.rest / sizes.restCount];
       return { field: column.name, value, measure: 'SHARE', top, rest, effectSize: cohensH(top, rest) };

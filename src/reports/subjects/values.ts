@@ -3,7 +3,7 @@ import type { SubjectColumn } from '../../entities/subject.js';
 import type { AggregateQuery } from '../../store/reads/aggregate.js';
 import type { Cell } from '../../store/reads/backend.js';
 import { groupsOf, measure, type Reads } from '../../store/reads/reads.js';
-import { columnOf, having, type Subject } from '../../store/subjects/subject.js';
+import { columnOf, whereNotNull, type Subject } from '../../store/subjects/subject.js';
 
 /** The size of a sample: enough rows to tell whether a column is an identifier, a time or a feature. */
 const SAMPLED_ROWS = 10_000;
@@ -16,11 +16,11 @@ export async function countRows(reads: Reads, { selection }: Subject): Promise<n
 export async function sampleColumns(
   reads: Reads,
   { selection }: Subject,
-  rows: number,
+  rowCount: number,
   columns: readonly SubjectColumn[],
 ): Promise<Cell[][]> {
   const groups = await groupsOf(reads, {
-    selection: { ...selection, sample: rows / SAMPLED_ROWS },
+    selection: { ...selection, sample: rowCount / SAMPLED_ROWS },
     keys: [...columns.map(columnOf), { text: { own: 'key' } }],
     measures: [],
   });
@@ -32,14 +32,14 @@ export async function distinctValues(
   reads: Reads,
   subject: Subject,
   column: SubjectColumn,
-  most: number,
+  limit: number,
 ): Promise<(number | string)[]> {
   const groups = await groupsOf(reads, {
-    selection: having(subject, column).selection,
+    selection: whereNotNull(subject, column).selection,
     keys: [columnOf(column)],
     measures: [],
     order: [{ key: 0 }],
-    slice: { offset: 0, limit: most },
+    slice: { offset: 0, limit },
   });
   return groups.map(({ key }) => key[0]!);
 }

@@ -6,7 +6,7 @@ import { BATTLES, pageActivity } from '../../store/activity-pages.js';
 import { countBattles } from '../../store/battles.js';
 import { SCAN_COST } from '../common/cost.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
-import { counted, PageArgs, type CountedPage } from '../common/paging.js';
+import { withTotalCount, PageArgs, type CountedPage } from '../common/paging.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
 import { PlayerType } from '../players/types.js';
@@ -23,7 +23,7 @@ export class GameBattlesResolver {
     @Args(() => PageArgs) page: PageArgs,
     @Ctx() { db }: Context,
   ): Promise<CountedPage<Battle>> {
-    return counted(pageActivity(db, BATTLES, game.id, page), () => countBattles(db, game.id));
+    return withTotalCount(pageActivity(db, BATTLES, game.id, page), () => countBattles(db, game.id));
   }
 }
 
@@ -37,7 +37,7 @@ export class PlayerBattlesResolver {
     @Args(() => LogPageArgs) page: PageArgs,
     @Ctx() { loaders }: Context,
   ): Promise<CountedPage<Battle>> {
-    return counted(loaders.battles(player, page), () => loaders.battleCount(player));
+    return withTotalCount(loaders.battles(player, page), () => loaders.battleCount(player));
   }
 }
 

@@ -137,12 +137,12 @@ class BrawlerPairStats extends Outcomes {
   pickRate!: number;
 }
 
-const uncounted = { isCounted: false };
-export const ModeStatsConnection = connectionType('ModeStats', () => ModeStats, uncounted);
-export const MapStatsConnection = connectionType('MapStats', () => MapStats, uncounted);
-export const BrawlerStatsConnection = connectionType('BrawlerStats', () => BrawlerStats, uncounted);
+const withoutTotalCount = { isCounted: false };
+export const ModeStatsConnection = connectionType('ModeStats', () => ModeStats, withoutTotalCount);
+export const MapStatsConnection = connectionType('MapStats', () => MapStats, withoutTotalCount);
+export const BrawlerStatsConnection = connectionType('BrawlerStats', () => BrawlerStats, withoutTotalCount);
 export const BrawlerPairStatsConnection = connectionType(
   'BrawlerPairStats',
   () => BrawlerPairStats,
-  uncounted,
+  withoutTotalCount,
 );

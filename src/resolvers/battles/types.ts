@@ -1,6 +1,6 @@
 import { ArgsType, Field, ID, Int, ObjectType } from 'type-graphql';
 import type { BattleFormat } from '../../entities/battle.js';
-import { listOf } from '../common/cost.js';
+import { listCost } from '../common/cost.js';
 import { BattleFormatEnum } from '../common/filters.js';
 import { connectionType, FIRST_DESCRIPTION, PageArgs } from '../common/paging.js';
 import { DateTime } from '../common/scalars.js';
@@ -45,7 +45,7 @@ export class BattleMemberType {
 
 @ObjectType('BattleTeam', { description: 'One side of a battle. In a solo battle each player is a team.' })
 export class BattleTeamType {
-  @Field(() => [BattleMemberType], { description: "The team's participants.", complexity: listOf(3) })
+  @Field(() => [BattleMemberType], { description: "The team's participants.", complexity: listCost(3) })
   members!: BattleMemberType[];
 
   @Field(() => Int, {
@@ -141,7 +141,7 @@ export class BattleType {
 
   @Field(() => [BattleTeamType], {
     description: "All the teams, in the battle log's order.",
-    complexity: listOf(3),
+    complexity: listCost(3),
   })
   teams!: BattleTeamType[];
 }

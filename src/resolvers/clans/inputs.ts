@@ -3,10 +3,10 @@ import type { Condition } from '../../entities/condition.js';
 import type { ClanOrder } from '../../store/clans/lists.js';
 import type { Measure } from '../../store/groups.js';
 import { ConditionType } from '../common/filters.js';
-import { GROUP_ORDER, GroupOrder, MeasureInput, MEASURES } from '../common/groups.js';
+import { GROUP_ORDER_OPTIONS, GroupOrder, MeasureInput, MEASURES_OPTIONS } from '../common/groups.js';
 import { PageArgs } from '../common/paging.js';
 
-const CONDITIONS = {
+const CONDITIONS_OPTIONS = {
   nullable: true,
   description: 'Only clans that meet all of these conditions. If left out, all clans are included.',
 };
@@ -24,7 +24,7 @@ class ClanOrderInput implements ClanOrder {
 
 @ArgsType()
 export class ClansArgs extends PageArgs {
-  @Field(() => [ConditionType], CONDITIONS)
+  @Field(() => [ConditionType], CONDITIONS_OPTIONS)
   where?: Condition[] | null;
 
   @Field(() => ClanOrderInput, {
@@ -49,13 +49,13 @@ export class ClanRankingArgs extends PageArgs {
   })
   by = 'points';
 
-  @Field(() => [ConditionType], CONDITIONS)
+  @Field(() => [ConditionType], CONDITIONS_OPTIONS)
   where?: Condition[] | null;
 }
 
 @InputType({ description: 'Which clans to aggregate, and how to group them. The defaults count all clans.' })
 export class ClanStatsInput {
-  @Field(() => [ConditionType], CONDITIONS)
+  @Field(() => [ConditionType], CONDITIONS_OPTIONS)
   conditions?: Condition[] | null;
 
   @Field(() => [String], {
@@ -63,9 +63,9 @@ export class ClanStatsInput {
   })
   groupBy: string[] = [];
 
-  @Field(() => [MeasureInput], MEASURES)
+  @Field(() => [MeasureInput], MEASURES_OPTIONS)
   measures: Measure[] = [{ aggregate: 'COUNT' }];
 
-  @Field(() => GroupOrder, GROUP_ORDER)
+  @Field(() => GroupOrder, GROUP_ORDER_OPTIONS)
   orderBy?: GroupOrder | null;
 }

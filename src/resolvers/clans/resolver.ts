@@ -9,7 +9,7 @@ import type { Page } from '../../store/paging.js';
 import { GROUPS_COST, SCAN_COST } from '../common/cost.js';
 import { GroupTableType } from '../common/groups.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
-import { counted, GroupPageArgs, PageArgs, type CountedPage } from '../common/paging.js';
+import { withTotalCount, GroupPageArgs, PageArgs, type CountedPage } from '../common/paging.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
 import { PlayerConnection, PlayerType } from '../players/types.js';
@@ -40,7 +40,7 @@ export class GameClansResolver {
     @Args(() => ClansArgs) args: ClansArgs,
     @Ctx() { query }: Context,
   ): Promise<CountedPage<Clan>> {
-    return counted(
+    return withTotalCount(
       query(game, (db) => listClans(db, game, args)),
       () => query(game, (db) => countClans(db, game.id, args.where)),
     );
@@ -101,6 +101,6 @@ export class ClanResolver {
     @Args(() => PageArgs) page: PageArgs,
     @Ctx() { loaders }: Context,
   ): Promise<CountedPage<Player>> {
-    return counted(loaders.members(clan, page), () => loaders.memberCount(clan));
+    return withTotalCount(loaders.members(clan, page), () => loaders.memberCount(clan));
   }
 }

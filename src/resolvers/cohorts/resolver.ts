@@ -1,19 +1,19 @@
 import { Arg, Args, Ctx, FieldResolver, ID, Mutation, Resolver, Root } from 'type-graphql';
-import { openGame } from '../../access/principal.js';
+import { authorisedGame } from '../../access/principal.js';
 import type { Cohort } from '../../entities/cohort.js';
 import type { Game } from '../../entities/game.js';
 import type { Player } from '../../entities/player.js';
 import { deleteCohort, findCohort, listCohorts, saveCohort } from '../../store/cohorts.js';
 import { countPlayers, pagePlayers } from '../../store/players.js';
-import { listOf, SCAN_COST } from '../common/cost.js';
-import { counted, PageArgs, type CountedPage } from '../common/paging.js';
+import { listCost, SCAN_COST } from '../common/cost.js';
+import { withTotalCount, PageArgs, type CountedPage } from '../common/paging.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
 import { GAME_SLUG, GameType } from '../games/types.js';
 import { PlayerConnection } from '../players/types.js';
 import { CohortType, SaveCohortInput } from './types.js';
 
-const NAME = { description: "The cohort's name." };
+const COHORT_NAME = { description: "The cohort's name." };
 
 @Resolver(() => GameType)
 export class GameCohortsResolver {
@@ -23,7 +23,7 @@ export class GameCohortsResolver {
   })
   cohort(
     @Root() game: Game,
-    @Arg('name', () => String, NAME) name: string,
+    @Arg('name', () => String, COHORT_NAME) name: string,
     @Ctx() { db }: Context,
   ): Promise<Cohort | null> {
     return findCohort(db, game, name);
@@ -31,7 +31,7 @@ export class GameCohortsResolver {
 
   @FieldResolver(() => [CohortType], {
     description: "The game's saved cohorts, in order of name.",
-    complexity: listOf(20),
+    complexity: listCost(20),
   })
   cohorts(@Root() game: Game, @Ctx() { db }: Context): Promise<Cohort[]> {
     return listCohorts(db, game);
@@ -51,7 +51,7 @@ export class CohortResolver {
   ): Promise<CountedPage<Player>> {
     const game = await loaders.game(cohort.gameId);
     const where = { cohort: cohort.name };
-    return counted(pagePlayers(db, game, where, page), () => countPlayers(db, game, where));
+    return withTotalCount(pagePlayers(db, game, where, page), () => countPlayers(db, game, where));
   }
 
   @Needs('ADMIN')
@@ -64,16 +64,16 @@ export class CohortResolver {
     input: SaveCohortInput,
     @Ctx() { db, principal }: Context,
   ): Promise<Cohort> {
-    return saveCohort(db, await openGame(db, principal, slug), input);
+    return saveCohort(db, await authorisedGame(db, principal, slug), input);
   }
 
   @Needs('ADMIN')
   @Mutation(() => ID, { description: 'Deletes a saved cohort, and returns its id. No player is deleted.' })
   async deleteCohort(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('name', () => String, NAME) name: string,
+    @Arg('name', () => String, COHORT_NAME) name: string,
     @Ctx() { db, principal }: Context,
   ): Promise<string> {
-    return deleteCohort(db, await openGame(db, principal, slug), name);
+    return deleteCohort(db, await authorisedGame(db, principal, slug), name);
   }
 }

@@ -16,7 +16,7 @@ export const SCAN_COST = 2000;
 const MAX_REPORT_VALUES = 2_000_000;
 
 /** Estimates the cost of a list that isn't paged, assuming that it has about `length` items. */
-export function listOf(length: number): ComplexityEstimator {
+export function listCost(length: number): ComplexityEstimator {
   return ({ childComplexity }) => 1 + length * childComplexity;
 }
 
@@ -39,7 +39,7 @@ export function chargeForReport(
   }
   if (context.reportValues > MAX_REPORT_VALUES) {
     throw new LimitError(
-      `The answer would hold over ${MAX_REPORT_VALUES} values. Ask for longer cohorts, fewer offsets or fewer fields.`,
+      `The answer would hold over ${MAX_REPORT_VALUES} values. Ask for longer periods or cohorts, fewer offsets or fewer fields.`,
     );
   }
 }

@@ -35,8 +35,10 @@ export class MeasureInput implements Measure {
 }
 
 /** The options of the `measures` and `orderBy` fields, which the inputs of `eventStats` and `clanStats` share. */
-export const MEASURES = { description: 'The aggregates to compute for each group, from 1 to 20 of them.' };
-export const GROUP_ORDER = {
+export const MEASURES_OPTIONS = {
+  description: 'The aggregates to compute for each group, from 1 to 20 of them.',
+};
+export const GROUP_ORDER_OPTIONS = {
   nullable: true,
   description:
     'Sorts the groups by one measure. If left out, groups are in time order when grouped by a period, and otherwise in descending order of the first measure.',

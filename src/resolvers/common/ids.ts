@@ -7,7 +7,7 @@ export function globalId(type: string, ...key: (string | number)[]): string {
 }
 
 /** Reverses `globalId` for a type whose key is one integer. Null if `id` is not an id of that type. */
-export function numberInId(type: string, id: string): number | null {
+export function parseNumericId(type: string, id: string): number | null {
   const number = Number(/,(\d{1,9})\]$/.exec(Buffer.from(id, 'base64url').toString())?.[1]);
   return globalId(type, number) === id && number >= 0 ? number : null;
 }

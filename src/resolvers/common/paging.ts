@@ -39,7 +39,7 @@ export interface CountedPage<Node> extends Page<Node> {
   totalCount: () => Promise<number>;
 }
 
-export async function counted<Node>(
+export async function withTotalCount<Node>(
   page: Promise<Page<Node>>,
   totalCount: () => Promise<number>,
 ): Promise<CountedPage<Node>> {

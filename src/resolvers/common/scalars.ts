@@ -29,7 +29,7 @@ export const Decimal = new GraphQLScalarType<string, string>({
 });
 
 /** Returns the digits of an integer literal of JSON or GraphQL if a double would change them, or else undefined. */
-export function digitsAtRisk(number: string): string | undefined {
+export function unsafeIntegerDigits(number: string): string | undefined {
   const digits = /^(-?[1-9]\d{15,})(?:\.0+)?$/.exec(number)?.[1];
   return digits === String(Number(digits)) ? undefined : digits;
 }
@@ -37,18 +37,18 @@ export function digitsAtRisk(number: string): string | undefined {
 /** Turns each integer in a GraphQL literal that a double would change, such as a Steam id, into a string. */
 function withLongIntegersAsText(literal: ValueNode): ValueNode {
   const asText = ({ value }: { value: string }): StringValueNode | undefined => {
-    const digits = digitsAtRisk(value);
+    const digits = unsafeIntegerDigits(value);
     return digits === undefined ? undefined : { kind: Kind.STRING, value: digits };
   };
   return visit(literal, { IntValue: asText, FloatValue: asText });
 }
 
 /** Copies a library's scalar with another description. */
-function described(scalar: GraphQLScalarType, description: string): GraphQLScalarType {
+function withDescription(scalar: GraphQLScalarType, description: string): GraphQLScalarType {
   return new GraphQLScalarType({ ...scalar.toConfig(), description });
 }
 
-export const DateTime = described(
+export const DateTime = withDescription(
   GraphQLDateTimeISO,
   'An instant in ISO 8601 format, such as `2026-01-31T17:05:00.000Z`.',
 );
@@ -58,7 +58,7 @@ export const JsonScalar = new GraphQLScalarType({
   parseLiteral: (node, variables): unknown =>
     GraphQLJSON.parseLiteral(withLongIntegersAsText(node), variables),
 });
-export const SafeInt = described(
+export const SafeInt = withDescription(
   GraphQLSafeInt,
   'An integer that may exceed the 32 bits of `Int`. It is sent as a JSON number.',
 );

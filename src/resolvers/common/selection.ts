@@ -1,7 +1,7 @@
 import { Kind, type FieldNode, type GraphQLResolveInfo, type SelectionSetNode } from 'graphql';
 
 /** Caches each field's paths. The server reuses parsed documents, so a repeated query has the same nodes. */
-const known = new WeakMap<FieldNode, string[][]>();
+const pathsByField = new WeakMap<FieldNode, string[][]>();
 
 /** Lists the path of each leaf that the client selected under this field, such as `['series', 'overall', 'size']`. */
 export function selectedPaths({ fieldNodes, fragments }: GraphQLResolveInfo): string[][] {
@@ -14,6 +14,6 @@ export function selectedPaths({ fieldNodes, fragments }: GraphQLResolveInfo): st
     });
   }
   const pathsUnder = (node: FieldNode): string[][] =>
-    known.get(node) ?? known.set(node, pathsIn(node.selectionSet)).get(node)!;
+    pathsByField.get(node) ?? pathsByField.set(node, pathsIn(node.selectionSet)).get(node)!;
   return fieldNodes.length === 1 ? pathsUnder(fieldNodes[0]!) : fieldNodes.flatMap(pathsUnder);
 }

@@ -5,10 +5,10 @@ import type { PropertyType } from '../../reports/events/catalogue.js';
 import type { EventStatsQuestion } from '../../reports/events/event-stats.js';
 import { COMMON_VALUES, MAX_LISTED_PROPERTIES } from '../../store/events/catalogue.js';
 import type { Measure } from '../../store/groups.js';
-import { listOf } from '../common/cost.js';
+import { listCost } from '../common/cost.js';
 import { enumType } from '../common/enums.js';
 import { AudienceInput, ConditionType, DateRangeInput } from '../common/filters.js';
-import { GROUP_ORDER, GroupOrder, MeasureInput, MEASURES } from '../common/groups.js';
+import { GROUP_ORDER_OPTIONS, GroupOrder, MeasureInput, MEASURES_OPTIONS } from '../common/groups.js';
 import { connectionType, PageArgs } from '../common/paging.js';
 import { DateScalar, JsonScalar, SafeInt } from '../common/scalars.js';
 
@@ -41,10 +41,10 @@ export class EventStatsInput extends AudienceInput implements EventStatsQuestion
   })
   groupBy: string[] = [];
 
-  @Field(() => [MeasureInput], MEASURES)
+  @Field(() => [MeasureInput], MEASURES_OPTIONS)
   measures: Measure[] = [{ aggregate: 'COUNT' }];
 
-  @Field(() => GroupOrder, GROUP_ORDER)
+  @Field(() => GroupOrder, GROUP_ORDER_OPTIONS)
   orderBy?: GroupOrder | null;
 }
 
@@ -115,7 +115,7 @@ class CatalogueEvent {
   propertyCount!: number;
 
   @Field(() => [CatalogueProperty], {
-    complexity: listOf(10),
+    complexity: listCost(10),
     description: `The commonest properties of these events, up to ${MAX_LISTED_PROPERTIES}.`,
   })
   properties!: CatalogueProperty[];

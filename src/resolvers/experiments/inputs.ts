@@ -177,24 +177,26 @@ class LiftPrior {
   deviation!: number;
 }
 
-const ANALYSIS = { description: 'The statistical method that compares each variant with the control.' };
-const ALPHA = {
+const ANALYSIS_OPTIONS = {
+  description: 'The statistical method that compares each variant with the control.',
+};
+const ALPHA_OPTIONS = {
   description: 'The significance level, from 0.000001 to 0.5. At 0.05, intervals are 95% intervals.',
 };
-const TUNING = {
+const TUNING_OPTIONS = {
   description:
     'For `SEQUENTIAL`: the number of players, in the control and one variant together, at which intervals are tightest. Choose it before looking at results.',
 };
 
 @ArgsType()
 export class ResultsArgs {
-  @Field(() => AnalysisEnum, ANALYSIS)
+  @Field(() => AnalysisEnum, ANALYSIS_OPTIONS)
   analysis: Analysis = TEST_DEFAULTS.analysis;
 
-  @Field(() => Float, ALPHA)
+  @Field(() => Float, ALPHA_OPTIONS)
   alpha: number = TEST_DEFAULTS.alpha;
 
-  @Field(() => Int, TUNING)
+  @Field(() => Int, TUNING_OPTIONS)
   tuning: number = TEST_DEFAULTS.tuning;
 
   @Field(() => LiftPrior, {
@@ -262,10 +264,10 @@ export class ExperimentPlanInput {
   })
   analysis: Analysis = TEST_DEFAULTS.analysis;
 
-  @Field(() => Float, ALPHA)
+  @Field(() => Float, ALPHA_OPTIONS)
   alpha: number = TEST_DEFAULTS.alpha;
 
-  @Field(() => Int, TUNING)
+  @Field(() => Int, TUNING_OPTIONS)
   tuning: number = TEST_DEFAULTS.tuning;
 }
 

@@ -1,5 +1,5 @@
 import { Arg, Ctx, ID, Mutation, Resolver } from 'type-graphql';
-import { openGame } from '../../access/principal.js';
+import { authorisedGame } from '../../access/principal.js';
 import type { Experiment } from '../../entities/experiment.js';
 import { trackExposures } from '../../ingest/tracking/exposures.js';
 import type { Receipt } from '../../ingest/tracking/tracker.js';
@@ -9,7 +9,7 @@ import {
   startExperiment,
   stopExperiment,
   updateExperiment,
-  type Changes,
+  type ExperimentChanges,
 } from '../../store/experiments/experiments.js';
 import { resolvePlayerFilter } from '../../store/player-filter.js';
 import { globalId } from '../common/ids.js';
@@ -32,7 +32,7 @@ export class ExperimentMutations {
     input: CreateExperimentInput,
     @Ctx() { db, principal }: Context,
   ): Promise<Experiment> {
-    const game = await openGame(db, principal, slug);
+    const game = await authorisedGame(db, principal, slug);
     const {
       key,
       variants,
@@ -61,10 +61,11 @@ export class ExperimentMutations {
   async updateExperiment(
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Arg('key', () => String, EXPERIMENT_KEY) key: string,
-    @Arg('input', () => UpdateExperimentInput, { description: 'The settings to change.' }) changes: Changes,
+    @Arg('input', () => UpdateExperimentInput, { description: 'The settings to change.' })
+    changes: ExperimentChanges,
     @Ctx() { db, principal }: Context,
   ): Promise<Experiment> {
-    const game = await openGame(db, principal, slug);
+    const game = await authorisedGame(db, principal, slug);
     await resolvePlayerFilter(db, game, changes.audience);
     return updateExperiment(db, game, key, changes);
   }
@@ -78,7 +79,7 @@ export class ExperimentMutations {
     @Arg('key', () => String, EXPERIMENT_KEY) key: string,
     @Ctx() { db, principal }: Context,
   ): Promise<Experiment> {
-    return startExperiment(db, await openGame(db, principal, slug), key);
+    return startExperiment(db, await authorisedGame(db, principal, slug), key);
   }
 
   @Needs('ADMIN')
@@ -90,7 +91,7 @@ export class ExperimentMutations {
     @Arg('key', () => String, EXPERIMENT_KEY) key: string,
     @Ctx() { db, principal }: Context,
   ): Promise<Experiment> {
-    return stopExperiment(db, await openGame(db, principal, slug), key);
+    return stopExperiment(db, await authorisedGame(db, principal, slug), key);
   }
 
   @Needs('ADMIN')
@@ -100,7 +101,7 @@ export class ExperimentMutations {
     @Arg('key', () => String, EXPERIMENT_KEY) key: string,
     @Ctx() { db, principal }: Context,
   ): Promise<string> {
-    const game = await openGame(db, principal, slug);
+    const game = await authorisedGame(db, principal, slug);
     await deleteExperiment(db, game, key);
     return globalId('Experiment', game.id, key);
   }
@@ -116,7 +117,7 @@ export class ExperimentMutations {
     exposures: ExposureInput[],
     @Ctx() { db, principal, tracker, loaders }: Context,
   ): Promise<Receipt> {
-    const game = await openGame(db, principal, slug);
+    const game = await authorisedGame(db, principal, slug);
     return trackExposures(tracker, game, exposures, (playerId, key) =>
       loaders.variant({ gameId: game.id, playerId }, key),
     );

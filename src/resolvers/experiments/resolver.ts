@@ -111,10 +111,10 @@ export class ExperimentResolver {
   async results(
     @Root() experiment: Experiment,
     @Args(() => ResultsArgs) question: ResultsQuestion,
-    @Ctx() { loaders, readInTurn }: Context,
+    @Ctx() { loaders, readSerially }: Context,
   ): Promise<ExperimentResults> {
     const game = await loaders.game(experiment.gameId);
-    return readInTurn(game, (reads) => experimentResults(reads, experiment, question));
+    return readSerially(game, (reads) => experimentResults(reads, experiment, question));
   }
 }
 

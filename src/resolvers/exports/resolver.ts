@@ -1,5 +1,5 @@
 import { Arg, Ctx, Mutation, Resolver } from 'type-graphql';
-import { openGame } from '../../access/principal.js';
+import { authorisedGame } from '../../access/principal.js';
 import type { Job } from '../../entities/job.js';
 import type { Schedule } from '../../entities/schedule.js';
 import type { ExportFormat } from '../../jobs/export/encoders.js';
@@ -18,12 +18,12 @@ const FormatEnum = enumType<Format>('ExportFormat', 'The kind of file that an ex
   PARQUET: 'Parquet files, which are typed and compressed, for Spark, Trino and DuckDB.',
   CSV: 'CSV files, for spreadsheets. Text that begins like a formula gets an apostrophe in front.',
 });
-const FORMAT = {
+const FORMAT_OPTIONS = {
   defaultValue: 'PARQUET',
   description: 'The file format to write. Each format is exported to a folder of its own.',
 };
 
-const lower = (format: Format): ExportFormat => format.toLowerCase() as ExportFormat;
+const toExportFormat = (format: Format): ExportFormat => format.toLowerCase() as ExportFormat;
 
 @Resolver()
 export class ExportResolver {
@@ -34,14 +34,14 @@ export class ExportResolver {
   })
   async exportGame(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('format', () => FormatEnum, FORMAT) format: Format,
+    @Arg('format', () => FormatEnum, FORMAT_OPTIONS) format: Format,
     @Ctx() { db, principal, scheduler, config }: Context,
   ): Promise<Job> {
-    const game = await openGame(db, principal, slug);
+    const game = await authorisedGame(db, principal, slug);
     return scheduler.enqueue({
       gameId: game.id,
       name: 'export',
-      parameters: exportUnderRoot(config.exportRoot, game, lower(format)),
+      parameters: exportUnderRoot(config.exportRoot, game, toExportFormat(format)),
     });
   }
 
@@ -53,11 +53,11 @@ export class ExportResolver {
   async scheduleExport(
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Arg('cron', () => String, CRON) cron: string,
-    @Arg('format', () => FormatEnum, FORMAT) format: Format,
+    @Arg('format', () => FormatEnum, FORMAT_OPTIONS) format: Format,
     @Ctx() { db, principal, config }: Context,
   ): Promise<Schedule> {
-    const game = await openGame(db, principal, slug);
-    const parameters = exportUnderRoot(config.exportRoot, game, lower(format));
+    const game = await authorisedGame(db, principal, slug);
+    const parameters = exportUnderRoot(config.exportRoot, game, toExportFormat(format));
     return scheduleJob(db, game, cron, { job: 'export', name: parameters.to, parameters });
   }
 }

@@ -1,10 +1,15 @@
 import { Arg, Ctx, FieldResolver, ID, Mutation, Query, Resolver, Root } from 'type-graphql';
-import { admitTo, gamesOpenTo, openGame, requireEveryGame } from '../../access/principal.js';
+import {
+  checkGameAccess,
+  listAccessibleGames,
+  authorisedGame,
+  requireAccessToAllGames,
+} from '../../access/principal.js';
 import type { BattleFormat } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
 import { deleteGame } from '../../store/delete-game.js';
 import { createGame, findGame, updateGame } from '../../store/games.js';
-import { listOf } from '../common/cost.js';
+import { listCost } from '../common/cost.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
@@ -15,10 +20,10 @@ export class GameResolver {
   @Needs('LABELS')
   @Query(() => [GameType], {
     description: "The games that the caller's API key may access, in order of slug.",
-    complexity: listOf(5),
+    complexity: listCost(5),
   })
   games(@Ctx() { db, principal }: Context): Promise<Game[]> {
-    return gamesOpenTo(db, principal);
+    return listAccessibleGames(db, principal);
   }
 
   @Needs('LABELS')
@@ -29,7 +34,7 @@ export class GameResolver {
     @Arg('slug', () => String, GAME_SLUG) slug: string,
     @Ctx() { db, lookups, principal }: Context,
   ): Promise<Game> {
-    return admitTo(await lookups.get(`game ${slug}`, () => findGame(db, slug)), principal, slug);
+    return checkGameAccess(await lookups.get(`game ${slug}`, () => findGame(db, slug)), principal, slug);
   }
 
   @Needs('ADMIN')
@@ -42,7 +47,7 @@ export class GameResolver {
     input: CreateGameInput,
     @Ctx() { db, principal }: Context,
   ): Promise<Game> {
-    requireEveryGame(principal, 'create games');
+    requireAccessToAllGames(principal, 'create games');
     return createGame(db, input);
   }
 
@@ -57,7 +62,7 @@ export class GameResolver {
   ): Promise<Game> {
     const modeFormats =
       input.modeFormats && Object.fromEntries(input.modeFormats.map(({ mode, format }) => [mode, format]));
-    return updateGame(db, await openGame(db, principal, slug), {
+    return updateGame(db, await authorisedGame(db, principal, slug), {
       name: input.name,
       timezone: input.timezone,
       modeFormats,
@@ -74,7 +79,7 @@ export class GameResolver {
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Ctx() { db, principal }: Context,
   ): Promise<string> {
-    const game = await openGame(db, principal, slug);
+    const game = await authorisedGame(db, principal, slug);
     await deleteGame(db, game);
     return this.id(game);
   }

@@ -1,5 +1,5 @@
 import { Arg, Args, Ctx, FieldResolver, ID, Mutation, Query, Resolver, Root } from 'type-graphql';
-import { openGame, openJob } from '../../access/principal.js';
+import { authorisedGame, authorisedJob } from '../../access/principal.js';
 import type { Game } from '../../entities/game.js';
 import type { Job } from '../../entities/job.js';
 import { cancelJob, pageJobs } from '../../store/jobs.js';
@@ -18,7 +18,7 @@ export class JobResolver {
     @Arg('id', () => ID, { description: "The job's id." }) id: string,
     @Ctx() { db, principal }: Context,
   ): Promise<Job> {
-    return openJob(db, principal, id);
+    return authorisedJob(db, principal, id);
   }
 
   @FieldResolver(() => JobConnection, {
@@ -43,7 +43,7 @@ export class JobResolver {
     rebuild: boolean,
     @Ctx() { db, principal, scheduler }: Context,
   ): Promise<Job> {
-    const game = await openGame(db, principal, slug);
+    const game = await authorisedGame(db, principal, slug);
     return scheduler.enqueue({ gameId: game.id, name: rebuild ? 'rebuild' : 'refresh' });
   }
 
@@ -56,6 +56,6 @@ export class JobResolver {
     @Arg('id', () => ID, { description: "The job's id." }) id: string,
     @Ctx() { db, principal }: Context,
   ): Promise<Job> {
-    return cancelJob(db, await openJob(db, principal, id));
+    return cancelJob(db, await authorisedJob(db, principal, id));
   }
 }

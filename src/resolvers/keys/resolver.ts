@@ -3,7 +3,7 @@ import { createKey, revokeKey } from '../../access/keys.js';
 import type { ApiKey } from '../../entities/api-key.js';
 import type { Game } from '../../entities/game.js';
 import { listApiKeys } from '../../store/api-keys.js';
-import { listOf } from '../common/cost.js';
+import { listCost } from '../common/cost.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
@@ -13,7 +13,7 @@ import { ApiKeyType, CreateApiKeyInput, CreatedApiKey } from './types.js';
 export class ApiKeyResolver {
   @Needs('ADMIN')
   @Query(() => [ApiKeyType], {
-    complexity: listOf(20),
+    complexity: listCost(20),
     description:
       "The API keys, oldest first. A caller whose key is bound to a game sees only that game's keys. Needs `ADMIN`.",
   })

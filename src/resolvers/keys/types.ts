@@ -4,7 +4,7 @@ import { enumType } from '../common/enums.js';
 import { ID_DESCRIPTION } from '../common/ids.js';
 import { DateTime } from '../common/scalars.js';
 
-const RATE_LIMIT =
+const RATE_LIMIT_DESCRIPTION =
   "The key's limit in requests per second, counted separately on each server. If null, the server's `COMEBACK_RATE_LIMIT` applies, if that is set.";
 
 const ScopeEnum = enumType<Scope>('Scope', 'A permission that an API key can have.', {
@@ -26,7 +26,7 @@ export class ApiKeyType {
   @Field(() => [ScopeEnum], { description: "The key's permissions." })
   scopes!: Scope[];
 
-  @Field(() => Int, { nullable: true, description: RATE_LIMIT })
+  @Field(() => Int, { nullable: true, description: RATE_LIMIT_DESCRIPTION })
   rateLimit!: number | null;
 
   @Field(() => DateTime, { description: 'When the key was created.' })
@@ -64,6 +64,6 @@ export class CreateApiKeyInput {
   })
   game?: string | null;
 
-  @Field(() => Int, { nullable: true, description: RATE_LIMIT })
+  @Field(() => Int, { nullable: true, description: RATE_LIMIT_DESCRIPTION })
   rateLimit?: number | null;
 }

@@ -1,5 +1,5 @@
 import { Arg, Args, Ctx, FieldResolver, ID, Mutation, Query, Resolver, Root } from 'type-graphql';
-import { openGame, openModel } from '../../access/principal.js';
+import { authorisedGame, authorisedModel } from '../../access/principal.js';
 import type { FeatureDefinition, FeatureSet } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
 import type { Job } from '../../entities/job.js';
@@ -7,12 +7,12 @@ import type { Model } from '../../entities/model.js';
 import { LimitError } from '../../errors.js';
 import { importRequest } from '../../jobs/models/import.js';
 import { exportModel } from '../../jobs/models/model-file.js';
-import { compareModels, type ComparedFigure } from '../../reports/models/compare.js';
+import { compareModels, type ComparisonRow } from '../../reports/models/compare.js';
 import { deleteModel, promoteModel, rollBackModel } from '../../store/models/champions.js';
 import { featureSetById } from '../../store/models/feature-sets.js';
 import { countModels, findModel, pageModels } from '../../store/models/registry.js';
-import { globalId, ID_DESCRIPTION, numberInId } from '../common/ids.js';
-import { counted, PageArgs, type CountedPage } from '../common/paging.js';
+import { globalId, ID_DESCRIPTION, parseNumericId } from '../common/ids.js';
+import { withTotalCount, PageArgs, type CountedPage } from '../common/paging.js';
 import { Needs } from '../common/permissions.js';
 import { JsonScalar } from '../common/scalars.js';
 import type { Context } from '../context.js';
@@ -25,7 +25,7 @@ const MODEL_ID = { description: 'The `id` of one version of a model.' };
 const MAX_COMPARED = 20;
 
 function modelById({ db, principal }: Context, id: string): Promise<Model> {
-  return openModel(db, principal, numberInId('Model', id));
+  return authorisedModel(db, principal, parseNumericId('Model', id));
 }
 
 @Resolver(() => GameType)
@@ -51,7 +51,7 @@ export class GameModelsResolver {
     @Ctx() { db }: Context,
   ): Promise<CountedPage<Model>> {
     const filter = { name, isChampion };
-    return counted(pageModels(db, game.id, filter, page), () => countModels(db, game.id, filter));
+    return withTotalCount(pageModels(db, game.id, filter, page), () => countModels(db, game.id, filter));
   }
 
   @Query(() => ModelInterface, { description: 'The model version with this id.' })
@@ -67,7 +67,7 @@ export class GameModelsResolver {
     @Arg('ids', () => [ID], { description: `The ids of up to ${MAX_COMPARED} model versions.` })
     ids: string[],
     @Ctx() context: Context,
-  ): Promise<ComparedFigure[]> {
+  ): Promise<ComparisonRow[]> {
     if (ids.length > MAX_COMPARED) throw new LimitError(`compareModels takes ${MAX_COMPARED} ids at most.`);
     return compareModels(await Promise.all(ids.map((id) => modelById(context, id))));
   }
@@ -91,7 +91,7 @@ export class GameModelsResolver {
     @Arg('name', () => String, { description: "The model's name." }) name: string,
     @Ctx() { db, principal }: Context,
   ): Promise<Model> {
-    return rollBackModel(db, { gameId: (await openGame(db, principal, slug)).id, name });
+    return rollBackModel(db, { gameId: (await authorisedGame(db, principal, slug)).id, name });
   }
 
   @Needs('ADMIN')
@@ -129,7 +129,9 @@ export class GameModelsResolver {
     promote: boolean,
     @Ctx() { db, principal, scheduler }: Context,
   ): Promise<Job> {
-    return scheduler.enqueue(importRequest(await openGame(db, principal, slug), exported, { name, promote }));
+    return scheduler.enqueue(
+      importRequest(await authorisedGame(db, principal, slug), exported, { name, promote }),
+    );
   }
 }
 

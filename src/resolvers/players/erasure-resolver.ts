@@ -1,5 +1,5 @@
 import { Arg, Ctx, FieldResolver, ID, Mutation, Resolver, Root } from 'type-graphql';
-import { openGame } from '../../access/principal.js';
+import { authorisedGame } from '../../access/principal.js';
 import type { Job } from '../../entities/job.js';
 import type { Properties } from '../../entities/json.js';
 import type { Player } from '../../entities/player.js';
@@ -40,7 +40,7 @@ export class PlayerErasureResolver {
     playerIds: string[],
     @Ctx() { db, principal, scheduler }: Context,
   ): Promise<Job> {
-    const game = await openGame(db, principal, slug);
+    const game = await authorisedGame(db, principal, slug);
     await erasePlayers(db, game.id, playerIds);
     return scheduler.enqueue({ gameId: game.id, name: 'erase' });
   }

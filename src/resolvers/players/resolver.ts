@@ -10,7 +10,7 @@ import { countPlayers, pagePlayers } from '../../store/players.js';
 import { SCAN_COST } from '../common/cost.js';
 import { PlayerFilterType } from '../common/filters.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
-import { counted, PageArgs, type CountedPage } from '../common/paging.js';
+import { withTotalCount, PageArgs, type CountedPage } from '../common/paging.js';
 import { Needs } from '../common/permissions.js';
 import { DateScalar } from '../common/scalars.js';
 import { selectedPaths } from '../common/selection.js';
@@ -91,7 +91,7 @@ export class GamePlayersResolver {
     @Args(() => PageArgs) page: PageArgs,
     @Ctx() { query }: Context,
   ): Promise<CountedPage<Player>> {
-    return counted(
+    return withTotalCount(
       query(game, (db) => pagePlayers(db, game, where, page)),
       () => query(game, (db) => countPlayers(db, game, where)),
     );

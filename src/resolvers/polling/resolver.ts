@@ -1,14 +1,14 @@
 import { Arg, Args, Ctx, FieldResolver, ID, Int, Mutation, Resolver, Root } from 'type-graphql';
-import { openGame } from '../../access/principal.js';
+import { authorisedGame } from '../../access/principal.js';
 import type { Game } from '../../entities/game.js';
 import type { Job } from '../../entities/job.js';
 import type { PollGap, PollTarget } from '../../entities/polling.js';
-import { asTagIfOne } from '../../entities/tag.js';
+import { canonicalIfTag } from '../../entities/tag.js';
 import { checkTarget, startPolling } from '../../ingest/polling/target-keys.js';
 import { requireApiKeys } from '../../jobs/poll.js';
 import { countGaps, pageGaps } from '../../store/polling/gaps.js';
 import { countTargets, pageTargets, removeTargets, type TargetName } from '../../store/polling/targets.js';
-import { counted, PageArgs, type CountedPage } from '../common/paging.js';
+import { withTotalCount, PageArgs, type CountedPage } from '../common/paging.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
 import { GAME_SLUG, GameType } from '../games/types.js';
@@ -26,7 +26,7 @@ export class PollingResolver {
     @Args(() => PollTargetsArgs) args: PollTargetsArgs,
     @Ctx() { db }: Context,
   ): Promise<CountedPage<PollTarget>> {
-    return counted(pageTargets(db, game.id, args, args), () => countTargets(db, game.id, args));
+    return withTotalCount(pageTargets(db, game.id, args, args), () => countTargets(db, game.id, args));
   }
 
   @FieldResolver(() => PollGapConnection, {
@@ -38,12 +38,12 @@ export class PollingResolver {
       nullable: true,
       description: "Only the gaps of the player with this tag. If left out, every player's gaps are listed.",
     })
-    typed: string | null | undefined,
+    playerId: string | null | undefined,
     @Args(() => PageArgs) page: PageArgs,
     @Ctx() { db }: Context,
   ): Promise<CountedPage<PollGap>> {
-    const tag = typed == null ? null : asTagIfOne(typed);
-    return counted(pageGaps(db, game.id, tag, page), () => countGaps(db, game.id, tag));
+    const tag = playerId == null ? null : canonicalIfTag(playerId);
+    return withTotalCount(pageGaps(db, game.id, tag, page), () => countGaps(db, game.id, tag));
   }
 
   @Needs('ADMIN')
@@ -60,7 +60,7 @@ export class PollingResolver {
     targets: TargetName[],
     @Ctx() { db, principal, scheduler, config }: Context,
   ): Promise<Job> {
-    const game = await openGame(db, principal, slug);
+    const game = await authorisedGame(db, principal, slug);
     requireApiKeys(
       config.polling,
       targets.map(({ kind }) => kind),
@@ -83,6 +83,6 @@ export class PollingResolver {
     targets: TargetName[],
     @Ctx() { db, principal }: Context,
   ): Promise<number> {
-    return removeTargets(db, (await openGame(db, principal, slug)).id, targets.map(checkTarget));
+    return removeTargets(db, (await authorisedGame(db, principal, slug)).id, targets.map(checkTarget));
   }
 }

@@ -24,17 +24,17 @@ const PollKindEnum = enumType<PollKind>(
   },
 );
 
-const KIND = { description: 'What the target fetches.' };
-const KEY = {
+const KIND_OPTIONS = { description: 'What the target fetches.' };
+const KEY_OPTIONS = {
   description: 'Identifies what to fetch: a tag, a location or a search query, depending on `kind`.',
 };
 
 @InputType({ description: "A player, club, clan or list to poll from Supercell's APIs." })
 export class PollTargetInput {
-  @Field(() => PollKindEnum, KIND)
+  @Field(() => PollKindEnum, KIND_OPTIONS)
   kind!: PollKind;
 
-  @Field(() => String, KEY)
+  @Field(() => String, KEY_OPTIONS)
   key!: string;
 }
 
@@ -42,10 +42,10 @@ export class PollTargetInput {
   description: "A player, club, clan or list that is fetched repeatedly from Supercell's APIs.",
 })
 export class PollTargetType {
-  @Field(() => PollKindEnum, KIND)
+  @Field(() => PollKindEnum, KIND_OPTIONS)
   kind!: PollKind;
 
-  @Field(() => String, KEY)
+  @Field(() => String, KEY_OPTIONS)
   key!: string;
 
   @Field(() => DateTime, {

@@ -1,5 +1,5 @@
 import { Arg, Ctx, FieldResolver, Int, Mutation, Resolver, Root } from 'type-graphql';
-import { openGame } from '../../access/principal.js';
+import { authorisedGame } from '../../access/principal.js';
 import type { Metrics } from '../../analytics/learning/metrics.js';
 import type { Algorithm } from '../../analytics/learning/pipeline.js';
 import type { Clan } from '../../entities/clan.js';
@@ -36,8 +36,8 @@ import {
   VerdictEnum,
 } from './types.js';
 
-const NAME = { description: "The predictor's name." };
-const PREDICTION = {
+const PREDICTOR_NAME = { description: "The predictor's name." };
+const PREDICTION_OPTIONS = {
   nullable: true,
   complexity: 20,
   description:
@@ -53,7 +53,7 @@ export class GamePredictorResolver {
   })
   predictor(
     @Root() game: Game,
-    @Arg('name', () => String, NAME) name: string,
+    @Arg('name', () => String, PREDICTOR_NAME) name: string,
     @Arg('version', () => Int, {
       nullable: true,
       description: 'The version number. If left out, the champion is returned.',
@@ -77,7 +77,7 @@ export class GamePredictorResolver {
     input: PredictorSettings,
     @Ctx() { db, principal, scheduler }: Context,
   ): Promise<Job> {
-    const game = await openGame(db, principal, slug);
+    const game = await authorisedGame(db, principal, slug);
     return scheduler.enqueue({
       gameId: game.id,
       name: 'train-predictor',
@@ -88,10 +88,10 @@ export class GamePredictorResolver {
 
 @Resolver(() => PlayerType)
 export class PlayerPredictionResolver {
-  @FieldResolver(() => PredictionType, PREDICTION)
+  @FieldResolver(() => PredictionType, PREDICTION_OPTIONS)
   prediction(
     @Root() player: Player,
-    @Arg('model', () => String, NAME) model: string,
+    @Arg('model', () => String, PREDICTOR_NAME) model: string,
     @Ctx() { loaders }: Context,
   ): Promise<Prediction | null> {
     return loaders.prediction(player.gameId, 'PLAYERS', model, player.playerId);
@@ -100,10 +100,10 @@ export class PlayerPredictionResolver {
 
 @Resolver(() => ClanType)
 export class ClanPredictionResolver {
-  @FieldResolver(() => PredictionType, PREDICTION)
+  @FieldResolver(() => PredictionType, PREDICTION_OPTIONS)
   prediction(
     @Root() clan: Clan,
-    @Arg('model', () => String, NAME) model: string,
+    @Arg('model', () => String, PREDICTOR_NAME) model: string,
     @Ctx() { loaders }: Context,
   ): Promise<Prediction | null> {
     return loaders.prediction(clan.gameId, 'CLANS', model, clan.tag);
@@ -220,6 +220,6 @@ export class PredictorResolver {
     values: Json,
     @Ctx() { predictions }: Context,
   ): Promise<Prediction> {
-    return predictions.ofValues(model, values);
+    return predictions.predictFromValues(model, values);
   }
 }

@@ -1,5 +1,5 @@
 import { Arg, Args, Ctx, FieldResolver, Mutation, Resolver, Root } from 'type-graphql';
-import { openGame } from '../../access/principal.js';
+import { authorisedGame } from '../../access/principal.js';
 import type { Game } from '../../entities/game.js';
 import type { Job } from '../../entities/job.js';
 import type { Model } from '../../entities/model.js';
@@ -26,7 +26,7 @@ import {
   TrainPropensityInput,
 } from './types.js';
 
-const MODEL = { description: "The propensity model's name." };
+const MODEL_NAME = { description: "The propensity model's name." };
 
 @Resolver(() => GameType)
 export class GamePropensityResolver {
@@ -36,7 +36,7 @@ export class GamePropensityResolver {
   })
   scorings(
     @Root() game: Game,
-    @Arg('model', () => String, MODEL) name: string,
+    @Arg('model', () => String, MODEL_NAME) name: string,
     @Args(() => PageArgs) page: PageArgs,
     @Ctx() { db }: Context,
   ): Promise<Page<ScoreSet>> {
@@ -56,7 +56,7 @@ export class GamePropensityResolver {
     input: PropensitySettings & { daily: boolean },
     @Ctx() { db, principal, scheduler }: Context,
   ): Promise<Job> {
-    return scheduler.enqueue(await propensityRequest(db, await openGame(db, principal, slug), input));
+    return scheduler.enqueue(await propensityRequest(db, await authorisedGame(db, principal, slug), input));
   }
 
   @Needs('ADMIN')
@@ -66,10 +66,13 @@ export class GamePropensityResolver {
   })
   async scorePropensity(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('model', () => String, MODEL) name: string,
+    @Arg('model', () => String, MODEL_NAME) name: string,
     @Ctx() { db, principal, scheduler }: Context,
   ): Promise<Job> {
-    const { gameId } = await requireModel(db, { gameId: (await openGame(db, principal, slug)).id, name });
+    const { gameId } = await requireModel(db, {
+      gameId: (await authorisedGame(db, principal, slug)).id,
+      name,
+    });
     return scheduler.enqueue({ gameId, name: 'score-propensity', parameters: { name } });
   }
 }
@@ -84,14 +87,14 @@ export class PlayerPropensityResolver {
   })
   propensity(
     @Root() player: Player | LabelledPlayer,
-    @Arg('model', () => String, MODEL) name: string,
+    @Arg('model', () => String, MODEL_NAME) name: string,
     @Ctx() { loaders }: Context,
   ): ScoreType | undefined | Promise<ScoreType | undefined> {
-    const pick = (labelled: LabelledPlayer | null): ScoreType | undefined => {
+    const scoreOf = (labelled: LabelledPlayer | null): ScoreType | undefined => {
       const { set, probability = 0 } = labelled?.scores.find((score) => score.set.name === name) ?? {};
       return set && { probability, percentile: percentileIn(set, probability), scoredAt: set.publishedAt! };
     };
-    return 'scores' in player ? pick(player) : loaders.labelledPlayer(player).then(pick);
+    return 'scores' in player ? scoreOf(player) : loaders.labelledPlayer(player).then(scoreOf);
   }
 }
 

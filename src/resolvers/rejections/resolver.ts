@@ -3,7 +3,7 @@ import type { Game } from '../../entities/game.js';
 import type { Rejection } from '../../entities/rejection.js';
 import { countRejections, pageRejections } from '../../store/rejections.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
-import { counted, type CountedPage } from '../common/paging.js';
+import { withTotalCount, type CountedPage } from '../common/paging.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
 import { RejectionConnection, RejectionsArgs, RejectionType } from './types.js';
@@ -18,7 +18,7 @@ export class GameRejectionsResolver {
     @Args(() => RejectionsArgs) args: RejectionsArgs,
     @Ctx() { db }: Context,
   ): Promise<CountedPage<Rejection>> {
-    return counted(pageRejections(db, game.id, args, args), () => countRejections(db, game.id, args));
+    return withTotalCount(pageRejections(db, game.id, args, args), () => countRejections(db, game.id, args));
   }
 }
 

@@ -1,5 +1,5 @@
 import { Field, InputType, Int } from 'type-graphql';
-import type { RetentionKind } from '../../analytics/retention/tally.js';
+import type { RetentionKind } from '../../analytics/retention/retention-counter.js';
 import type { DateRange } from '../../entities/condition.js';
 import {
   RETENTION_DEFAULTS,

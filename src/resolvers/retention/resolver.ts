@@ -33,11 +33,11 @@ export class GameRetentionResolver {
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
   ): Promise<RetentionReport> {
-    const asked = new Set(selectedPaths(info).flat());
+    const selectedFields = new Set(selectedPaths(info).flat());
     const question = {
       ...input,
-      skipsActions: !asked.has('actions'),
-      ratios: asked.has('ratios') ? input.ratios : [],
+      skipsActions: !selectedFields.has('actions'),
+      ratios: selectedFields.has('ratios') ? input.ratios : [],
     };
     const report = await retentionReport(context.db, context.cache, game, question);
     chargeForReport(context, info, listLengths(report));

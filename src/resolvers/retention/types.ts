@@ -19,7 +19,7 @@ export class Interval {
 
 /** The fields that a point and a bracket of a retention curve have in common. */
 @ObjectType({ simpleResolvers })
-abstract class RetainedShare {
+abstract class RetentionRate {
   @Field(() => String, { description: 'A label for display, such as `D7`, `W2`, or `D8-14` for a bracket.' })
   label!: string;
 
@@ -46,7 +46,7 @@ abstract class RetainedShare {
 }
 
 @ObjectType({ simpleResolvers, description: 'Retention at one offset.' })
-class RetentionPoint extends RetainedShare {
+class RetentionPoint extends RetentionRate {
   @Field(() => Int, {
     description:
       'The number of days, weeks or months (see `RetentionInput.unit`) since the one in which a player started.',
@@ -61,7 +61,7 @@ class RetentionPoint extends RetainedShare {
 }
 
 @ObjectType({ simpleResolvers, description: 'Retention anywhere in a range of offsets.' })
-class RetentionBracket extends RetainedShare {
+class RetentionBracket extends RetentionRate {
   @Field(() => Int, { description: "The bracket's first offset, inclusive." })
   from!: number;
 

@@ -1,5 +1,5 @@
 import { Arg, Ctx, FieldResolver, ID, Mutation, Resolver, Root } from 'type-graphql';
-import { openGame } from '../../access/principal.js';
+import { authorisedGame } from '../../access/principal.js';
 import type { Game } from '../../entities/game.js';
 import type { Schedule } from '../../entities/schedule.js';
 import { scheduleJob } from '../../jobs/schedules.js';
@@ -29,7 +29,7 @@ export class ScheduleResolver {
     @Arg('input', () => TrainSegmentsInput, TRAINING_INPUT) input: SegmentSettings,
     @Ctx() { db, principal }: Context,
   ): Promise<Schedule> {
-    const game = await openGame(db, principal, slug);
+    const game = await authorisedGame(db, principal, slug);
     const parameters = checkSegmentSettings(input);
     return scheduleJob(db, game, cron, { job: 'train-segments', name: parameters.name, parameters });
   }

@@ -1,5 +1,5 @@
 import { Arg, Args, Ctx, FieldResolver, ID, Int, Mutation, Resolver, Root } from 'type-graphql';
-import { openGame } from '../../access/principal.js';
+import { authorisedGame } from '../../access/principal.js';
 import type { Player } from '../../entities/player.js';
 import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
 import * as profile from '../../reports/models/segment-profile.js';
@@ -8,14 +8,14 @@ import { renameSegment, type ModelSegment } from '../../store/models/segments.js
 import { pagePlayers } from '../../store/players.js';
 import { SCAN_COST } from '../common/cost.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
-import { counted, PageArgs, type CountedPage } from '../common/paging.js';
+import { withTotalCount, PageArgs, type CountedPage } from '../common/paging.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
 import { GAME_SLUG } from '../games/types.js';
 import { PlayerConnection, PlayerType } from '../players/types.js';
 import { SegmentFeature, SegmentType } from './types.js';
 
-const SEGMENTATION = { defaultValue: DEFAULT_SEGMENTATION, description: "The segmentation's name." };
+const SEGMENTATION_NAME = { defaultValue: DEFAULT_SEGMENTATION, description: "The segmentation's name." };
 
 @Resolver(() => PlayerType)
 export class PlayerSegmentResolver {
@@ -27,12 +27,12 @@ export class PlayerSegmentResolver {
   })
   segment(
     @Root() player: Player | LabelledPlayer,
-    @Arg('segmentation', () => String, SEGMENTATION) name: string,
+    @Arg('segmentation', () => String, SEGMENTATION_NAME) name: string,
     @Ctx() { loaders }: Context,
   ): ModelSegment | undefined | Promise<ModelSegment | undefined> {
-    const pick = (labelled: LabelledPlayer | null): ModelSegment | undefined =>
+    const segmentOf = (labelled: LabelledPlayer | null): ModelSegment | undefined =>
       labelled?.segments.find(({ model }) => model.name === name);
-    return 'segments' in player ? pick(player) : loaders.labelledPlayer(player).then(pick);
+    return 'segments' in player ? segmentOf(player) : loaders.labelledPlayer(player).then(segmentOf);
   }
 }
 
@@ -76,7 +76,7 @@ export class SegmentResolver {
     @Args(() => PageArgs) page: PageArgs,
     @Ctx() { db, loaders }: Context,
   ): Promise<CountedPage<Player>> {
-    return counted(pagePlayers(db, await loaders.game(segment.model.gameId), segment, page), () =>
+    return withTotalCount(pagePlayers(db, await loaders.game(segment.model.gameId), segment, page), () =>
       loaders.segmentSize(segment),
     );
   }
@@ -88,14 +88,14 @@ export class SegmentResolver {
   })
   async renameSegment(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('segmentation', () => String, SEGMENTATION) segmentation: string,
+    @Arg('segmentation', () => String, SEGMENTATION_NAME) segmentation: string,
     @Arg('key', () => String, { description: "The segment's key." }) key: string,
     @Arg('name', () => String, { description: "The segment's new display name." }) name: string,
     @Ctx() { db, principal }: Context,
   ): Promise<ModelSegment> {
     return renameSegment(
       db,
-      { gameId: (await openGame(db, principal, slug)).id, name: segmentation },
+      { gameId: (await authorisedGame(db, principal, slug)).id, name: segmentation },
       key,
       name,
     );

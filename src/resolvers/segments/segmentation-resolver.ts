@@ -1,6 +1,6 @@
 import { Arg, Ctx, FieldResolver, Int, Mutation, Resolver, Root } from 'type-graphql';
-import { openGame } from '../../access/principal.js';
-import { bestOfEachSize } from '../../analytics/clustering/choose.js';
+import { authorisedGame } from '../../access/principal.js';
+import { bestPerClusterCount } from '../../analytics/clustering/choose.js';
 import type { Game } from '../../entities/game.js';
 import type { Job } from '../../entities/job.js';
 import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
@@ -14,7 +14,7 @@ import {
   type ModelSegment,
   type Segmentation,
 } from '../../store/models/segments.js';
-import { listOf, REPORT_COST } from '../common/cost.js';
+import { listCost, REPORT_COST } from '../common/cost.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
 import { GAME_SLUG, GameType } from '../games/types.js';
@@ -64,7 +64,7 @@ export class GameSegmentationResolver {
     @Arg('input', () => TrainSegmentsInput, TRAINING_INPUT) input: SegmentSettings,
     @Ctx() { db, principal, scheduler }: Context,
   ): Promise<Job> {
-    const game = await openGame(db, principal, slug);
+    const game = await authorisedGame(db, principal, slug);
     return scheduler.enqueue({
       gameId: game.id,
       name: 'train-segments',
@@ -76,7 +76,7 @@ export class GameSegmentationResolver {
 @Resolver(() => SegmentationType)
 export class SegmentationResolver {
   @FieldResolver(() => [SegmentType], {
-    complexity: listOf(10),
+    complexity: listCost(10),
     description: 'The segments of this version, in descending order of their size at training.',
   })
   segments(@Root() model: Segmentation, @Ctx() { db }: Context): Promise<ModelSegment[]> {
@@ -95,7 +95,7 @@ export class SegmentationResolver {
     description: 'The best candidate for each number of clusters, for an elbow plot of inertia.',
   })
   inertiaCurve(@Root() model: Segmentation): Candidate[] {
-    return bestOfEachSize(model.details.candidates);
+    return bestPerClusterCount(model.details.candidates);
   }
 
   @FieldResolver(() => [ConsideredFeature], {

@@ -11,7 +11,7 @@ import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
 import { ProfileInput, ProfileReport, TopShareInput, TopShareReportType } from './types.js';
 
-const QUESTION = { description: 'Which players or clans to analyse, and which of their fields.' };
+const INPUT_OPTIONS = { description: 'Which players or clans to analyse, and which of their fields.' };
 
 /** Resolves the reports that treat a subject, which is either players or clans, as a table of columns. */
 @Resolver(() => GameType)
@@ -23,7 +23,7 @@ export class SubjectResolver {
   })
   profile(
     @Root() game: Game,
-    @Arg('input', () => ProfileInput, QUESTION) input: ColumnsQuestion,
+    @Arg('input', () => ProfileInput, INPUT_OPTIONS) input: ColumnsQuestion,
     @Ctx() { read }: Context,
   ): ReturnType<typeof profileColumns> {
     return read(game, (reads) => profileColumns(reads, input));
@@ -36,7 +36,7 @@ export class SubjectResolver {
   })
   compareTop(
     @Root() game: Game,
-    @Arg('input', () => TopShareInput, QUESTION) input: TopShareQuestion,
+    @Arg('input', () => TopShareInput, INPUT_OPTIONS) input: TopShareQuestion,
     @Ctx() { read }: Context,
   ): Promise<TopShareReport> {
     return read(game, (reads) => compareTopShare(reads, input));

@@ -1,5 +1,5 @@
 import { Arg, Ctx, Mutation, Resolver } from 'type-graphql';
-import { openGame } from '../../access/principal.js';
+import { authorisedGame } from '../../access/principal.js';
 import type { Json, Properties } from '../../entities/json.js';
 import { isObject } from '../../ingest/files/parse-json.js';
 import type { Receipt } from '../../ingest/tracking/tracker.js';
@@ -20,7 +20,9 @@ export class TrackingResolver {
     events: EventInput[],
     @Ctx() { db, principal, tracker }: Context,
   ): Promise<Receipt> {
-    return tracker.track(await openGame(db, principal, slug), events.map(trackMessage), { type: 'track' });
+    return tracker.track(await authorisedGame(db, principal, slug), events.map(trackMessage), {
+      type: 'track',
+    });
   }
 
   @Needs('INGEST')
@@ -33,14 +35,14 @@ export class TrackingResolver {
     players: IdentifyInput[],
     @Ctx() { db, principal, tracker }: Context,
   ): Promise<Receipt> {
-    return tracker.track(await openGame(db, principal, slug), players.map(identifyMessage), {
+    return tracker.track(await authorisedGame(db, principal, slug), players.map(identifyMessage), {
       type: 'identify',
     });
   }
 }
 
 /** The fields that `track` and `identify` messages share in Segment's tracking protocol, which the tracker takes. */
-function common({ playerId, anonymousId, occurredAt }: EventInput | IdentifyInput): Properties {
+function commonMessageFields({ playerId, anonymousId, occurredAt }: EventInput | IdentifyInput): Properties {
   return {
     userId: playerId ?? null,
     anonymousId: anonymousId ?? null,
@@ -51,7 +53,7 @@ function common({ playerId, anonymousId, occurredAt }: EventInput | IdentifyInpu
 /** Converts a GraphQL event into a `track` message of Segment's protocol. */
 function trackMessage(input: EventInput): Json {
   return {
-    ...common(input),
+    ...commonMessageFields(input),
     event: input.name,
     messageId: input.eventId ?? null,
     properties: input.properties ?? null,
@@ -62,9 +64,12 @@ function trackMessage(input: EventInput): Json {
 function identifyMessage(input: IdentifyInput): Json {
   const { name, installedAt } = input;
   const properties = input.properties ?? {};
-  const own = {
+  const builtInTraits = {
     ...(name != null && { name }),
     ...(installedAt && { installedAt: installedAt.toISOString() }),
   };
-  return { ...common(input), traits: isObject(properties) ? { ...properties, ...own } : properties };
+  return {
+    ...commonMessageFields(input),
+    traits: isObject(properties) ? { ...properties, ...builtInTraits } : properties,
+  };
 }

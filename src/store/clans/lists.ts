@@ -1,10 +1,10 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import { ClanEntity, type Clan } from '../../entities/clan.js';
 import type { Condition } from '../../entities/condition.js';
-import { allOf } from '../conditions.js';
+import { compileConditions } from '../conditions.js';
 import { columnsOf, query, queryOne, type Db } from '../database.js';
 import { fieldValue, isBuiltIn } from '../fields.js';
-import { checkPageSize, pager, placePager, type Order, type Page, type PageRequest } from '../paging.js';
+import { checkPageSize, pager, offsetPager, type Order, type Page, type PageRequest } from '../paging.js';
 import { clanFields } from './fields.js';
 
 const CLAN_FIELDS = clanFields();
@@ -47,14 +47,14 @@ export async function pageClans(
     return paging.toPage(await query<Clan>(db, sql`${clans} AND ${paging.after} ${paging.orderAndLimit}`));
   }
   checkPageSize(request.first);
-  const paging = placePager(request);
+  const paging = offsetPager(request);
   return paging.toPage(
-    await query<Clan>(db, sql`${clans} ORDER BY ${sorting(orderBy)}, tag ${paging.limit}`),
+    await query<Clan>(db, sql`${clans} ORDER BY ${orderByTerms(orderBy)}, tag ${paging.limit}`),
   );
 }
 
 /** Builds the `ORDER BY` terms for a field. A property may hold any type, so its numbers come first, in numeric order. */
-function sorting({ field, ascending }: ClanOrder): Sql {
+function orderByTerms({ field, ascending }: ClanOrder): Sql {
   const direction = raw(ascending ? 'ASC NULLS LAST' : 'DESC NULLS LAST');
   const { key, number } = fieldValue(CLAN_FIELDS, field);
   const byKey = sql`${key.sql} ${direction}`;
@@ -72,7 +72,7 @@ export async function pageRanking(
   request: PageRequest,
 ): Promise<Page<RankedClan>> {
   checkPageSize(request.first);
-  const paging = placePager(request);
+  const paging = offsetPager(request);
   const value = fieldValue(CLAN_FIELDS, by).number();
   const rows = await query<Clan & { rank: number; value: number }>(
     db,
@@ -94,5 +94,5 @@ export async function countClans(db: Db, gameId: number, conditions: Conditions)
 
 /** Returns the SQL that follows `FROM` for the clans that match some conditions. It ends in a `WHERE` clause. */
 function matchingClans(gameId: number, conditions: Conditions): Sql {
-  return sql`clans c WHERE game_id = ${gameId} AND ${allOf(CLAN_FIELDS, conditions)}`;
+  return sql`clans c WHERE game_id = ${gameId} AND ${compileConditions(CLAN_FIELDS, conditions)}`;
 }

@@ -15,7 +15,6 @@ export interface Served {
 /** The entries of the change log that a game's columnar copy has yet to apply, and the models that it should hold. */
 export interface Backlog {
   gameId: number;
-  slug: string;
   /**
    * Whether the copy's cursor is in the change log. It isn't if the copy was made from another database or before a
    * restore, or if it has fallen behind the start of the log.
@@ -26,7 +25,7 @@ export interface Backlog {
   /** The number of changed rows that those entries list. */
   rows: number;
   /** Whether every one of those entries has been assigned its position in the log. */
-  isSealed: boolean;
+  hasAllPositions: boolean;
   /** The age of the oldest of those entries, in seconds. */
   seconds: number;
   served: Served;
@@ -36,11 +35,11 @@ export interface Backlog {
 export function readBacklogs(
   db: Db,
   cursors: (Cursor & { gameId: number })[],
-  only?: number,
+  onlyGameId?: number,
 ): Promise<Backlog[]> {
   return query<Backlog>(
     db,
-    sql`SELECT id AS "gameId", slug, waiting.*,
+    sql`SELECT id AS "gameId", waiting.*,
                EXISTS (SELECT FROM change_log WHERE game_id = id AND (position, token) = (cursor.position, cursor.token)) AS "isFollowable",
                json_build_object(
                  'champions', ARRAY(
@@ -52,7 +51,7 @@ export function readBacklogs(
         FROM games
         LEFT JOIN json_to_recordset(${JSON.stringify(cursors)}) AS cursor ("gameId" integer, position bigint, token uuid) ON "gameId" = id,
         LATERAL (
-          SELECT count(*) AS entries, coalesce(sum(size), 0) AS rows, count(*) = count(position) AS "isSealed",
+          SELECT count(*) AS entries, coalesce(sum(size), 0) AS rows, count(*) = count(position) AS "hasAllPositions",
                  coalesce(date_part('epoch', now() - min(logged_at)), 0) AS seconds
           FROM (
             SELECT position, size, logged_at FROM change_log WHERE game_id = id AND position > cursor.position
@@ -60,6 +59,6 @@ export function readBacklogs(
             SELECT position, size, logged_at FROM change_log WHERE game_id = id AND position IS NULL AND cursor.position IS NOT NULL
           ) entries
         ) waiting
-        WHERE ${only === undefined ? sql`true` : sql`id = ${only}`} ORDER BY id`,
+        WHERE ${onlyGameId === undefined ? sql`true` : sql`id = ${onlyGameId}`} ORDER BY id`,
   );
 }

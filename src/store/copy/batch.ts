@@ -1,6 +1,6 @@
 /** The types in which values are passed to DuckDB, each with the number of 32-bit words that one value takes. */
-export const WORDS = { INTEGER: 1, DATE: 1, BIGINT: 2, DECIMAL: 2, DOUBLE: 2, VARCHAR: 4 } as const;
-export type VectorType = keyof typeof WORDS;
+export const WORDS_PER_VALUE = { INTEGER: 1, DATE: 1, BIGINT: 2, DECIMAL: 2, DOUBLE: 2, VARCHAR: 4 } as const;
+export type VectorType = keyof typeof WORDS_PER_VALUE;
 
 /** DuckDB stores a string of up to this many bytes inline in its vector, after a 4-byte length. */
 export const INLINE_BYTES = 12;
@@ -23,7 +23,7 @@ export class Vector {
     capacity: number,
     values?: Vector,
   ) {
-    this.words = new Int32Array(capacity * WORDS[type]);
+    this.words = new Int32Array(capacity * WORDS_PER_VALUE[type]);
     this.bytes = new Uint8Array(this.words.buffer);
     this.doubles = new Float64Array(this.words.buffer);
     this.isSet = new Uint8Array(capacity);
@@ -108,7 +108,7 @@ export class Batch {
     let vector = this.vectors[column];
     if (!vector) {
       vector = this.vectors[column] = new Vector(type, this.capacity);
-      this.bytesPerRow += 4 * WORDS[type] + 1;
+      this.bytesPerRow += 4 * WORDS_PER_VALUE[type] + 1;
     }
     vector.isSet[this.rows - 1] = 1;
     return vector;

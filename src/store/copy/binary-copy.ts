@@ -18,8 +18,8 @@ const BYTES_PER_STEP = 1 << 18;
 export async function eachBinaryRow(
   db: Db,
   select: Sql,
-  take: (row: Buffer) => void,
-  between: () => Promise<void>,
+  onRow: (row: Buffer) => void,
+  onPause: () => Promise<void>,
 ): Promise<void> {
   const client = (await db.queryRunner!.connect()) as pg.PoolClient & pg.Client;
   const socket = client.connection.stream;
@@ -38,13 +38,13 @@ export async function eachBinaryRow(
     isFirst = false;
     if (failures.length > 0 || row.length === TRAILER_BYTES) return;
     try {
-      take(row);
+      onRow(row);
     } catch (error) {
       fail(error);
     }
     if ((bytes += row.length) < BYTES_PER_STEP || step) return;
     socket.pause();
-    step = between()
+    step = onPause()
       .catch(fail)
       .then(() => {
         [step, bytes] = [undefined, 0];

@@ -11,12 +11,12 @@ import { isLostConnection } from '../explain-error.js';
 import type { Backend } from '../reads/backend.js';
 import { readBacklogs } from './backlog.js';
 import { CopyDeclined, DuckDb, LOCK_FILE } from './duckdb.js';
-import { CopyFile } from './file.js';
+import { CopyFile } from './copy-file.js';
 import { GameCopy, type CopyStatus } from './game-copy.js';
 import type { ReadLimits } from './session.js';
 
 /** How often the change log is polled. A report doesn't wait for a poll: it applies any remaining changes itself. */
-const ROUND_MS = 1000;
+const POLL_INTERVAL_MS = 1000;
 /** How long to wait before trying to open DuckDB again, after the folder was in use or couldn't be written. */
 const REOPEN_MS = 10_000;
 
@@ -41,10 +41,10 @@ export class ColumnarCopy {
   private problem: string | null = null;
   private reopenAt = 0;
   private readonly games = new Map<number, GameCopy>();
-  private readonly rounds = new Queue(1);
+  private readonly pollMutex = new Queue(1);
   private building: Promise<void> | undefined;
   private readonly stopping = new AbortController();
-  private following: Promise<void> | undefined;
+  private polling: Promise<void> | undefined;
 
   constructor(
     private readonly pool: Db,
@@ -57,19 +57,19 @@ export class ColumnarCopy {
    */
   async start(): Promise<void> {
     if (!this.config.isOn) return this.removeFiles();
-    await this.round();
-    this.following = this.follow();
+    await this.poll();
+    this.polling = this.pollUntilStopped();
   }
 
   async stop(): Promise<void> {
     this.stopping.abort();
-    await this.following;
-    await this.rounds.run(() => this.close({ keepsFiles: true }));
+    await this.polling;
+    await this.pollMutex.run(() => this.close({ keepsFiles: true }));
   }
 
   /** Resolves once every game has a current copy, or has failed to get one. */
   async settle(): Promise<void> {
-    while (this.config.isOn && ((await this.round()) || this.building)) await this.building;
+    while (this.config.isOn && ((await this.poll()) || this.building)) await this.building;
     for (const game of this.games.values()) await game.settled();
   }
 
@@ -110,18 +110,18 @@ export class ColumnarCopy {
   }
 
   /** Polls until the server stops, without pausing while any game is behind. */
-  private async follow(): Promise<void> {
+  private async pollUntilStopped(): Promise<void> {
     const { signal } = this.stopping;
-    for (let isBehind = false; !signal.aborted; isBehind = await this.round())
-      if (!isBehind) await sleep(ROUND_MS, undefined, { signal }).catch(() => undefined);
+    for (let isBehind = false; !signal.aborted; isBehind = await this.poll())
+      if (!isBehind) await sleep(POLL_INTERVAL_MS, undefined, { signal }).catch(() => undefined);
   }
 
   /** Checks DuckDB's health and updates every game's copy once. Returns whether any game is still behind. */
-  private round(): Promise<boolean> {
-    return this.rounds.run(async () => {
+  private poll(): Promise<boolean> {
+    return this.pollMutex.run(async () => {
       if (this.stopping.signal.aborted) return false;
       try {
-        if (this.duckDb && !(await this.duckDb.isSound())) await this.close({ keepsFiles: false });
+        if (this.duckDb && !(await this.duckDb.isHealthy())) await this.close({ keepsFiles: false });
         const duckDb = this.duckDb ?? (await this.open());
         return duckDb ? await this.followGames(duckDb) : false;
       } catch (error) {

@@ -53,10 +53,10 @@ export class Decoder {
    * Removes and returns the batches that are full, and also the partly filled ones if those take over `maxBytes` in all.
    * The caller should clear each batch after use, so that it can be reused.
    */
-  takeBatches(mostBytes: number): Batch[] {
+  takeBatches(maxBytes: number): Batch[] {
     let bytes = 0;
     for (const { batch, spare } of this.filling) bytes += batch!.bytes + (spare?.bytes ?? 0);
-    if (bytes <= mostBytes) return this.filled.splice(0);
+    if (bytes <= maxBytes) return this.filled.splice(0);
 
     for (const group of [...this.filling].sort((a, b) => (a.shredder.group < b.shredder.group ? -1 : 1))) {
       if (group.batch!.rows > 0) this.filled.push(group.batch!);

@@ -4,11 +4,11 @@ import type { Dialect } from '../dialect.js';
 import { CopyDeclined } from './duckdb.js';
 
 /** The type of every exact number that is parsed from text. A value or a sum that doesn't fit is an error, never rounded. */
-export const WIDE = raw('DECIMAL(38, 24)');
+export const WIDE_DECIMAL = raw('DECIMAL(38, 24)');
 const WIDE_SCALE = 24;
 const MAX_DIGITS = 38;
 /** Up to this many values are written as an `IN` list, which lets DuckDB skip row groups. More are quicker as a join. */
-const SHORT_LIST = 32;
+const MAX_IN_LIST = 32;
 
 const matches: Dialect['matches'] = (text, pattern) => sql`regexp_matches(${text}, ${pattern}::text)`;
 
@@ -16,7 +16,7 @@ const matches: Dialect['matches'] = (text, pattern) => sql`regexp_matches(${text
 export const DUCKDB: Dialect = {
   isIn(text, values) {
     if (values.length === 0) return sql`false`;
-    return values.length <= SHORT_LIST
+    return values.length <= MAX_IN_LIST
       ? sql`${text} IN (${join(values.map((value) => sql`${value}::text`))})`
       : sql`${text} IN (SELECT unnest(${values}::text[]))`;
   },
@@ -24,7 +24,7 @@ export const DUCKDB: Dialect = {
   isInNumbers(number, values) {
     const texts = values.map((value) => withoutExponent(String(value)));
     if (texts.some((text) => (text.split('.')[1]?.length ?? 0) > WIDE_SCALE)) throw tooManyDigits();
-    return sql`${number} IN (SELECT unnest(${texts}::text[])::${WIDE})`;
+    return sql`${number} IN (SELECT unnest(${texts}::text[])::${WIDE_DECIMAL})`;
   },
 
   matches,
@@ -40,7 +40,7 @@ export const DUCKDB: Dialect = {
   },
 
   toNumber: (text) =>
-    sql`CASE WHEN ${matches(text, `[.][0-9]{${WIDE_SCALE + 1}}`)} THEN error('A number has too many digits.') ELSE (${text})::${WIDE} END`,
+    sql`CASE WHEN ${matches(text, `[.][0-9]{${WIDE_SCALE + 1}}`)} THEN error('A number has too many digits.') ELSE (${text})::${WIDE_DECIMAL} END`,
 
   toText({ sql: value, type }) {
     const text = sql`(${value})::text`;

@@ -41,7 +41,7 @@ export class Dictionary {
 
   /** Returns a string's code, adding the string if it is new. */
   codeOf(bytes: Uint8Array, start = 0, end = bytes.length): number {
-    if (this.lastCode >= 0 && this.isText(this.lastCode, bytes, start, end)) return this.lastCode;
+    if (this.lastCode >= 0 && this.textEquals(this.lastCode, bytes, start, end)) return this.lastCode;
     if (2 * this.size === this.slots.length) this.grow();
     const slot = this.slotOf(bytes, start, end);
     if (this.slots[slot] === 0) {
@@ -63,12 +63,12 @@ export class Dictionary {
   private slotOf(bytes: Uint8Array, start: number, end: number): number {
     const { slots } = this;
     let slot = lowHash(bytes, start, end) & (slots.length - 1);
-    while (slots[slot] !== 0 && !this.isText(slots[slot]! - 1, bytes, start, end))
+    while (slots[slot] !== 0 && !this.textEquals(slots[slot]! - 1, bytes, start, end))
       slot = (slot + 1) & (slots.length - 1);
     return slot;
   }
 
-  private isText(code: number, bytes: Uint8Array, start: number, end: number): boolean {
+  private textEquals(code: number, bytes: Uint8Array, start: number, end: number): boolean {
     const { texts, starts } = this;
     let at = starts[code]!;
     if (starts[code + 1]! - at !== end - start) return false;

@@ -17,18 +17,18 @@ const SPILL_PER_MEMORY = 10;
  * The memory of a build's own DuckDB, as a fraction of the configured limit and in addition to it. The minimum must
  * hold a row group of 200 columns.
  */
-const BUILD_MEMORY = { share: 1 / 8, leastBytes: 128 << 20 };
+const BUILD_MEMORY = { fraction: 1 / 8, minBytes: 128 << 20 };
 
 /** Thrown when the columnar copy can't answer a read, or can't answer it exactly. The report then runs on Postgres. */
 export class CopyDeclined extends Error {}
 
 /** Matches the DuckDB errors that affect only one statement, such as a number with too many digits. */
-const HARMLESS =
+const STATEMENT_ERROR =
   /^(?:.*?: )??(?:Conversion|Invalid Input|Out of Range|Out of Memory|Binder|Parser|INTERRUPT) Error/;
 
 /** Whether an error affects only the statement that raised it, so that the DuckDB file can still be trusted. */
-export function isHarmless(error: unknown): boolean {
-  return error instanceof CopyDeclined || HARMLESS.test(messageOf(error));
+export function isStatementError(error: unknown): boolean {
+  return error instanceof CopyDeclined || STATEMENT_ERROR.test(messageOf(error));
 }
 
 /**
@@ -40,9 +40,9 @@ export class DuckDb {
    * Limits how many statements run at once. Each holds one of libuv's four threads, so two statements and a build leave
    * one thread for files, DNS and compression.
    */
-  readonly questions = new Queue(2);
+  readonly statementQueue = new Queue(2);
   /** Runs scans one at a time, so that their memory use doesn't add up. */
-  readonly scans = new Queue(1);
+  readonly scanQueue = new Queue(1);
   readonly playerSorter: PlayerSorter;
   readonly staging: Staging;
 
@@ -81,8 +81,8 @@ export class DuckDb {
    */
   openBuilder(): Promise<DuckDb> {
     const memoryBytes = Math.max(
-      BUILD_MEMORY.leastBytes,
-      Math.floor(BUILD_MEMORY.share * this.config.memoryBytes),
+      BUILD_MEMORY.minBytes,
+      Math.floor(BUILD_MEMORY.fraction * this.config.memoryBytes),
     );
     return DuckDb.create(':memory:', 'build-spill', { ...this.config, threads: 1, memoryBytes });
   }
@@ -126,7 +126,7 @@ export class DuckDb {
   }
 
   /** Returns false if the folder has been deleted, or if a fatal error has made DuckDB refuse all statements. */
-  async isSound(): Promise<boolean> {
+  async isHealthy(): Promise<boolean> {
     try {
       await access(joinPath(this.config.folder, LOCK_FILE));
       await this.run(sql`SELECT 1`);
@@ -165,7 +165,7 @@ export class Connection {
 
   async rows(statement: Sql): Promise<Cell[][]> {
     const rows: Cell[][] = [];
-    for await (const some of this.stream(statement)) rows.push(...some);
+    for await (const chunkRows of this.stream(statement)) rows.push(...chunkRows);
     return rows;
   }
 

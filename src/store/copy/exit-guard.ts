@@ -1,6 +1,6 @@
 import { log } from '../../log.js';
 
-let statements = 0;
+let runningStatements = 0;
 
 /**
  * Awaits a DuckDB statement, and kills the process outright if it starts to exit meanwhile, as in a crash. At exit Node
@@ -8,16 +8,16 @@ let statements = 0;
  * instead of being restarted.
  */
 export async function guardExit<Result>(statement: Promise<Result>): Promise<Result> {
-  if (statements++ === 0) process.on('uncaughtExceptionMonitor', report).on('exit', kill);
+  if (runningStatements++ === 0) process.on('uncaughtExceptionMonitor', logCrash).on('exit', kill);
   try {
     return await statement;
   } finally {
-    if (--statements === 0) process.off('uncaughtExceptionMonitor', report).off('exit', kill);
+    if (--runningStatements === 0) process.off('uncaughtExceptionMonitor', logCrash).off('exit', kill);
   }
 }
 
 /** Logs the crash now. Node prints the error only after the `exit` listeners, and by then the process has been killed. */
-function report(error: Error): void {
+function logCrash(error: Error): void {
   log.error({ err: error }, 'The server has crashed.');
 }
 

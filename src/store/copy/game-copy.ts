@@ -1,12 +1,12 @@
 import { messageOf } from '../../errors.js';
 import { log } from '../../log.js';
 import { Queue } from '../../queue.js';
-import { readEntries, sealLog, type Cursor } from '../change-log.js';
+import { readEntries, assignLogPositions, type Cursor } from '../change-log.js';
 import type { Db } from '../database.js';
 import { isLostConnection } from '../explain-error.js';
 import { readBacklogs, type Backlog } from './backlog.js';
 import type { DuckDb } from './duckdb.js';
-import { CopyFile } from './file.js';
+import { CopyFile } from './copy-file.js';
 import { Session, type ReadLimits } from './session.js';
 
 /** A report waits for up to this many changed rows to be applied, which takes some seconds. With more, Postgres answers. */
@@ -16,16 +16,16 @@ const ROWS_PER_PATCH = 50_000;
  * The wait before a working file is rebuilt: 20 times as long as its last build took, so that builds take about a
  * twentieth of the time, but no more than half an hour.
  */
-const REST = { perBuild: 20, mostMs: 30 * 60_000 };
+const REBUILD_COOLDOWN = { buildTimeFactor: 20, maxMs: 30 * 60_000 };
 /** A file that still holds an erased player this long after the erasure is deleted, even if its replacement isn't ready. */
 const ERASURE_DEADLINE_MS = 60 * 60_000;
 /**
  * Patched rows are stored in order of arrival, which is slower to read. A file is rebuilt once they exceed both this
  * number and this fraction of the rows that it was built with.
  */
-const MANY_PATCHED = { rows: 200_000, share: 1 / 2 };
+const MAX_PATCHED = { rows: 200_000, fraction: 1 / 2 };
 /** The backoff after a failure: the next build waits `firstMs`, and twice as long after each further failure. */
-const RETRY = { firstMs: 1000, mostMs: 30 * 60_000 };
+const RETRY = { firstMs: 1000, maxMs: 30 * 60_000 };
 
 export const COPY_STATES = ['READY', 'BUILDING', 'BEHIND', 'UNAVAILABLE', 'OFF'] as const;
 export type CopyState = (typeof COPY_STATES)[number];
@@ -50,7 +50,7 @@ export class GameCopy {
   private failures = 0;
   private retryAt = 0;
   /** Held while patching the file, taking a snapshot of it or replacing it. */
-  private readonly turns = new Queue(1);
+  private readonly mutex = new Queue(1);
   /** The open sessions, each with the file that it reads and a promise that resolves when it closes. */
   private readonly sessions = new Set<{ file: CopyFile; ended: Promise<void> }>();
   /** The retired files that are still being closed or deleted. */
@@ -71,7 +71,7 @@ export class GameCopy {
     return this.file?.progress.cursor;
   }
 
-  get holdsErased(): boolean {
+  get holdsErasedPlayer(): boolean {
     return this.file?.progress.erasedAt != null;
   }
 
@@ -79,10 +79,10 @@ export class GameCopy {
     if (Date.now() < this.retryAt) return false;
     if (!this.file) return true;
     const { builtRows, patchedRows, builtAt, buildMs, erasedAt } = this.file.progress;
-    const isUntidy = patchedRows > Math.max(MANY_PATCHED.rows, MANY_PATCHED.share * builtRows);
+    const isFragmented = patchedRows > Math.max(MAX_PATCHED.rows, MAX_PATCHED.fraction * builtRows);
     return (
-      (erasedAt !== null || isUntidy) &&
-      Date.now() >= builtAt + Math.min(REST.perBuild * buildMs, REST.mostMs)
+      (erasedAt !== null || isFragmented) &&
+      Date.now() >= builtAt + Math.min(REBUILD_COOLDOWN.buildTimeFactor * buildMs, REBUILD_COOLDOWN.maxMs)
     );
   }
 
@@ -112,7 +112,7 @@ export class GameCopy {
     if (!file) return false;
     if ((await file.bytes()) === null) this.drop(file, 'Its file was deleted.');
     else if (!isCurrent(file, backlog))
-      return this.turns.run(async () => (await this.catchUp(file, { patches: 1 })) === 'behind');
+      return this.mutex.run(async () => (await this.catchUp(file, { maxPatches: 1 })) === 'behind');
     this.backlog = backlog;
     return false;
   }
@@ -123,15 +123,15 @@ export class GameCopy {
    */
   async open(limits: ReadLimits): Promise<{ session: Session; close: () => Promise<void> } | null> {
     if (!this.file || (this.backlog?.rows ?? 0) > MAX_BACKLOG_ROWS) return null;
-    return this.turns.run(async () => {
+    return this.mutex.run(async () => {
       const { file } = this;
-      if (!file || (await this.catchUp(file, { mostRows: MAX_BACKLOG_ROWS })) !== 'current') return null;
-      const onFault = (error: unknown): void => {
+      if (!file || (await this.catchUp(file, { maxRows: MAX_BACKLOG_ROWS })) !== 'current') return null;
+      const onFileError = (error: unknown): void => {
         this.fail(file, error);
       };
-      const snapshot = await file.snapshot().catch(onFault);
+      const snapshot = await file.snapshot().catch(onFileError);
       if (!snapshot) return null;
-      const session = new Session(this.duckDb, snapshot, limits, onFault);
+      const session = new Session(this.duckDb, snapshot, limits, onFileError);
       let end!: () => void;
       const lease = { file, ended: new Promise<void>((resolve) => (end = resolve)) };
       this.sessions.add(lease);
@@ -145,11 +145,11 @@ export class GameCopy {
     let built: CopyFile | undefined;
     try {
       const file = (built = await CopyFile.build(this.duckDb, this.pool, this.gameId, this.stopping));
-      if ((await this.apply(file, {})) === 'lost') {
+      if ((await this.applyLog(file, {})) === 'lost') {
         await file.remove();
         return;
       }
-      await this.turns.run(() => {
+      await this.mutex.run(() => {
         if (this.file) this.retire(this.file);
         [this.file, this.backlog, this.failures] = [file, undefined, 0];
         return Promise.resolve();
@@ -163,7 +163,7 @@ export class GameCopy {
   /** Closes the file. It is also deleted, unless `keepsFile` is set and it holds no erased player. */
   async stop({ keepsFile }: { keepsFile: boolean }): Promise<void> {
     const { file } = this;
-    if (file) this.retire(file, keepsFile && !this.holdsErased);
+    if (file) this.retire(file, keepsFile && !this.holdsErasedPlayer);
     await this.settled();
   }
 
@@ -176,7 +176,7 @@ export class GameCopy {
   private async catchUp(file: CopyFile, limits: PatchLimits): Promise<Outcome> {
     if (file !== this.file) return 'lost';
     try {
-      const outcome = await this.apply(file, limits);
+      const outcome = await this.applyLog(file, limits);
       if (outcome === 'lost')
         this.drop(
           file,
@@ -190,19 +190,19 @@ export class GameCopy {
   }
 
   /** Patches a file with the change log's new entries, as far as the limits allow. */
-  private async apply(
+  private async applyLog(
     file: CopyFile,
-    { patches = Infinity, mostRows = Infinity }: PatchLimits,
+    { maxPatches = Infinity, maxRows = Infinity }: PatchLimits,
   ): Promise<Outcome> {
     const { pool, gameId } = this;
     const [backlog] = await readBacklogs(pool, [{ gameId, ...file.progress.cursor }], gameId);
     if (!backlog?.isFollowable) return 'lost';
     if (file === this.file) this.backlog = backlog;
     if (isCurrent(file, backlog)) return 'current';
-    if (backlog.rows > mostRows) return 'behind';
-    if (!backlog.isSealed) await sealLog(pool, gameId);
+    if (backlog.rows > maxRows) return 'behind';
+    if (!backlog.hasAllPositions) await assignLogPositions(pool, gameId);
 
-    for (let done = 0; done < patches; done++) {
+    for (let done = 0; done < maxPatches; done++) {
       const next = await readEntries(pool, gameId, file.progress.cursor, ROWS_PER_PATCH);
       if (!next || next.entries.some(({ subject }) => subject === 'restart')) return 'lost';
       await file.patch(pool, next.entries, backlog.served, this.stopping);
@@ -216,7 +216,7 @@ export class GameCopy {
   /** Records a failure, delays the next build, and retires `file` if one is given. */
   private fail(file: CopyFile | undefined, error: unknown): void {
     if (file && file !== this.file) return;
-    this.retryAt = Date.now() + Math.min(RETRY.firstMs * 2 ** this.failures++, RETRY.mostMs);
+    this.retryAt = Date.now() + Math.min(RETRY.firstMs * 2 ** this.failures++, RETRY.maxMs);
     // Only the first line is kept, because DuckDB quotes players' data on the later ones.
     this.reason = messageOf(error).split('\n', 1)[0]!;
     log.warn(
@@ -240,7 +240,7 @@ export class GameCopy {
    */
   private retire(file: CopyFile, keepsFile = false): void {
     [this.file, this.backlog] = [undefined, undefined];
-    const removal: Promise<void> = this.turns
+    const removal: Promise<void> = this.mutex
       .run(() => Promise.resolve([...this.sessions].filter((lease) => lease.file === file)))
       .then((leases) => Promise.all(leases.map(({ ended }) => ended)))
       .then(() => (keepsFile ? file.close() : file.remove()))
@@ -251,9 +251,9 @@ export class GameCopy {
 
 interface PatchLimits {
   /** The maximum number of patches to apply. */
-  patches?: number;
+  maxPatches?: number;
   /** If the backlog has more rows than this, none of it is applied. */
-  mostRows?: number;
+  maxRows?: number;
 }
 
 /** The state of a file after an attempt to patch it. `lost` means that it could not follow the change log. */

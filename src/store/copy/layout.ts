@@ -108,11 +108,11 @@ export class Layout {
    * Picks a column of the right type that the group doesn't use yet. It prefers the property's column in another group,
    * then any column once there are `UNSHARED_COLUMNS`, and then a new one.
    */
-  private freeColumn(group: string, kind: Kind, siblings: readonly Slot[]): number {
+  private freeColumn(group: string, kind: Kind, propertySlots: readonly Slot[]): number {
     const { types } = this;
     const isFree = (column: number): boolean => types[column] === KINDS[kind] && !this.uses(group, column);
-    const usual = siblings.find((slot) => slot.kind === kind && isFree(slot.column));
-    if (usual) return usual.column;
+    const sameProperty = propertySlots.find((slot) => slot.kind === kind && isFree(slot.column));
+    if (sameProperty) return sameProperty.column;
     const shared = types.length < UNSHARED_COLUMNS ? -1 : types.findIndex((_, column) => isFree(column));
     if (shared >= 0) return shared;
     return types.length < MAX_COLUMNS ? types.push(KINDS[kind]) - 1 : NOT_COPIED;

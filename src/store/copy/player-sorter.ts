@@ -74,7 +74,7 @@ export class PlayerSorter {
     rows: Sql,
     shape: { rows: number; width: number; players: number },
     run: (statement: Sql) => Promise<void>,
-  ): Promise<(take: (code: number, events: PlayerEvents) => void) => Generator<void>> {
+  ): Promise<(onPlayer: (code: number, events: PlayerEvents) => void) => Generator<void>> {
     const gathered = (this.gathered = this.allocate(shape.rows, shape.width, shape.players));
     const doubles = Array.from({ length: shape.width }, (_, index) => `, coalesce(c${index}, 'NaN')`).join(
       '',
@@ -82,7 +82,7 @@ export class PlayerSorter {
     await run(sql`SELECT count(gather(player_id, time ${raw(doubles)})) FROM (${rows}) events`).finally(
       () => (this.gathered = undefined),
     );
-    return (take) => eachPlayer(gathered, take);
+    return (onPlayer) => eachPlayer(gathered, onPlayer);
   }
 
   /** Appends one of DuckDB's chunks to the collected rows. */
@@ -125,14 +125,14 @@ export class PlayerSorter {
 /** Sorts the collected rows by player, and calls `onPlayer` for each player who has any. It yields between steps. */
 function* eachPlayer(
   gathered: Gathered,
-  take: (code: number, events: PlayerEvents) => void,
+  onPlayer: (code: number, events: PlayerEvents) => void,
 ): Generator<void> {
   const { length, chunks, players, columns, spare, next } = gathered;
   for (let code = 1; code < next.length; code++) next[code]! += next[code - 1]!;
   // Each chunk is in time order, so taking them by their first times leaves a player's rows nearly in order.
   const times = columns[0]!;
   for (const { start, end } of chunks.sort((a, b) => times[a.start]! - times[b.start]!)) {
-    takePositions(players, start, end, next);
+    assignPositions(players, start, end, next);
     yield;
   }
   // Each column is sorted into the buffer that the previous column has just vacated.
@@ -154,7 +154,7 @@ function* eachPlayer(
     if (next[code] === events.end) continue;
     events.start = events.end;
     events.end = next[code]!;
-    take(code, events);
+    onPlayer(code, events);
     if (events.end - lastYield < ROWS_PER_STEP) continue;
     lastYield = events.end;
     yield;
@@ -176,7 +176,7 @@ function toMilliseconds(times: Float64Array, start: number, end: number): void {
 }
 
 /** Overwrites each row's player code with the row's sorted position, which is that player's next free one. */
-function takePositions(players: Int32Array, start: number, end: number, next: Int32Array): void {
+function assignPositions(players: Int32Array, start: number, end: number, next: Int32Array): void {
   for (let row = start; row < end; row++) players[row] = next[players[row]!]!++;
 }
 

@@ -1,7 +1,7 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import type { PlayerEvents } from '../../analytics/player-events.js';
 import { runInSlices } from '../../time-slices.js';
-import { FEW_ENTRANTS, type Backend, type ScanStatement } from '../reads/backend.js';
+import { FEW_ENTRANTS_FRACTION, type Backend, type ScanStatement } from '../reads/backend.js';
 import type { DuckDb } from './duckdb.js';
 import { PlayerSorter } from './player-sorter.js';
 
@@ -9,9 +9,9 @@ import { PlayerSorter } from './player-sorter.js';
  * A scan may use this fraction of DuckDB's memory limit, in addition to it and outside DuckDB. One that needs more is
  * done in several passes, each over some of the players.
  */
-const SCAN_SHARE = 1 / 2;
+const SCAN_MEMORY_FRACTION = 1 / 2;
 /** If all of a game's events would fit in this fraction of the limit, counting a scan's rows first costs more than it saves. */
-const SMALL_SHARE = 1 / 32;
+const SMALL_GAME_FRACTION = 1 / 32;
 
 /** A snapshot of a game's columnar copy (DuckDB), and the functions that run statements on it. */
 export interface ScanSource extends Pick<Backend, 'schema' | 'eachRow'> {
@@ -20,41 +20,41 @@ export interface ScanSource extends Pick<Backend, 'schema' | 'eachRow'> {
   /** The number of players. Every player's integer code is below it. */
   players: number;
   /** An upper bound on the number of events in the snapshot. */
-  mostEvents: number;
+  maxEvents: number;
 }
 
 /** Runs a scan on the columnar copy, and calls `onPlayer` with each player's events. It implements `Backend.eachPlayer`. */
 export async function scanPlayers(
   source: ScanSource,
-  { rows, ofEntrants, width, playerIds }: ScanStatement,
-  take: (events: PlayerEvents) => void,
+  { rows, entrantRows, width, playerIds }: ScanStatement,
+  onPlayer: (events: PlayerEvents) => void,
 ): Promise<void> {
-  const { duckDb, players, mostEvents } = source;
+  const { duckDb, players, maxEvents } = source;
   const ids = playerIds && (await idsByCode(source, playerIds));
   const rowsInMemory = duckDb.config.memoryBytes / PlayerSorter.bytesPerRow(width);
   const { total, entries } =
-    mostEvents <= SMALL_SHARE * rowsInMemory
-      ? { total: mostEvents, entries: Infinity }
+    maxEvents <= SMALL_GAME_FRACTION * rowsInMemory
+      ? { total: maxEvents, entries: Infinity }
       : await count(source, rows);
-  const chosen = ofEntrants && entries < FEW_ENTRANTS * players ? ofEntrants : rows;
-  const passes = Math.ceil(total / (SCAN_SHARE * rowsInMemory));
+  const chosen = entrantRows && entries < FEW_ENTRANTS_FRACTION * players ? entrantRows : rows;
+  const passes = Math.ceil(total / (SCAN_MEMORY_FRACTION * rowsInMemory));
 
-  await duckDb.scans.run(async () => {
+  await duckDb.scanQueue.run(async () => {
     for (let pass = 0; pass < passes; pass++) {
       const partOf = (all: Sql): Sql =>
         passes === 1
           ? all
           : sql`SELECT * FROM (${all}) whole WHERE ${raw(`player_id % ${passes} = ${pass}`)}`;
       const size = passes === 1 ? total : (await count(source, partOf(rows))).total;
-      const handOver = await duckDb.playerSorter.gather(
+      const emitPlayers = await duckDb.playerSorter.gather(
         partOf(chosen),
         { rows: size, width, players },
         source.run,
       );
       await runInSlices(
-        handOver((code, events) => {
+        emitPlayers((code, events) => {
           events.playerId = ids?.get(code);
-          take(events);
+          onPlayer(events);
         }),
       );
     }

@@ -1,7 +1,7 @@
 import sql, { empty, join, raw } from 'sql-template-tag';
 import type { Schema, Table } from '../reads/backend.js';
 import type { Served } from './backlog.js';
-import { DUCKDB, WIDE } from './dialect.js';
+import { DUCKDB, WIDE_DECIMAL } from './dialect.js';
 import { CopyDeclined } from './duckdb.js';
 import type { Layout } from './layout.js';
 import { shreddedProperty } from './shredded-values.js';
@@ -11,7 +11,7 @@ import type { CopiedTable } from './tables.js';
  * With up to this many event names, each is read by its own subquery. Tests of each row's name are then decided as the
  * SQL is compiled, which halves a scan's time.
  */
-const FEW_EVENTS = 8;
+const MAX_SEPARATE_EVENTS = 8;
 
 /** Returns the `Schema` of a game's columnar copy (DuckDB), given its tables' property layouts and the models that it holds. */
 export function copySchema(layoutOf: (table: CopiedTable['name']) => Layout, served: Served): Schema {
@@ -28,7 +28,7 @@ export function copySchema(layoutOf: (table: CopiedTable['name']) => Layout, ser
     ...DUCKDB,
     activity(events) {
       const all = table('events', 'e', events);
-      if (!events?.length || events.length > FEW_EVENTS) return [all];
+      if (!events?.length || events.length > MAX_SEPARATE_EVENTS) return [all];
       return [...new Set(events)].map((event) => ({
         ...all,
         event,
@@ -67,7 +67,7 @@ export function copySchema(layoutOf: (table: CopiedTable['name']) => Layout, ser
     hash: (values) => sql`(hash(${join(values.map(DUCKDB.toText))}) >> 11)::double`,
     countBetween: (days, first, last) =>
       sql`len(list_filter(${days}, lambda listed: listed BETWEEN ${first} AND ${last}))`,
-    widen: (number) => sql`${number}::${WIDE}`,
+    widen: (number) => sql`${number}::${WIDE_DECIMAL}`,
 
     meanOrder(sum, count) {
       // Sorts by the integer quotient and then the remainder. All sums of a column have the same scale, so dropping the

@@ -2,7 +2,7 @@ import type { Sql } from 'sql-template-tag';
 import { messageOf, TimeLimitError, UnavailableError } from '../../errors.js';
 import { Queue } from '../../queue.js';
 import type { Backend, Schema } from '../reads/backend.js';
-import { CopyDeclined, isHarmless, type Connection, type DuckDb } from './duckdb.js';
+import { CopyDeclined, isStatementError, type Connection, type DuckDb } from './duckdb.js';
 import { scanPlayers, type ScanSource } from './scan.js';
 
 /** How often to interrupt a statement that must stop. It repeats because an interrupt between two steps has no effect. */
@@ -19,47 +19,47 @@ export interface ReadLimits {
 }
 
 /** An open transaction on a game's DuckDB file, with a description of what the file held when it began. */
-export interface Snapshot extends Pick<ScanSource, 'schema' | 'players' | 'mostEvents'> {
+export interface Snapshot extends Pick<ScanSource, 'schema' | 'players' | 'maxEvents'> {
   connection: Connection;
 }
 
 /** Runs one report's reads on the columnar copy (DuckDB), all from one snapshot. */
 export class Session implements Backend {
   /** Serialises statements, since a connection runs only one at a time. */
-  private readonly turns = new Queue(1);
+  private readonly mutex = new Queue(1);
 
   constructor(
     private readonly duckDb: DuckDb,
     private readonly snapshot: Snapshot,
     private readonly limits: ReadLimits,
     /** Called with any error that suggests that the file is damaged. */
-    private readonly onFault: (error: unknown) => void,
+    private readonly onFileError: (error: unknown) => void,
   ) {}
 
   get schema(): Schema {
     return this.snapshot.schema;
   }
 
-  readonly eachRow: Backend['eachRow'] = (statement, take) =>
-    this.inTurn(async (step) => {
+  readonly eachRow: Backend['eachRow'] = (statement, onRow) =>
+    this.runWithinLimits(async (step) => {
       const chunks = this.snapshot.connection.stream(statement);
       try {
         for (let next; !(next = await step(() => chunks.next())).done;)
-          for (const row of next.value) take(row);
+          for (const row of next.value) onRow(row);
       } finally {
         await chunks.return(undefined);
       }
     });
 
-  readonly eachPlayer: Backend['eachPlayer'] = (scan, take) => {
+  readonly eachPlayer: Backend['eachPlayer'] = (scan, onPlayer) => {
     const { duckDb, snapshot, eachRow } = this;
     const run = (statement: Sql): Promise<void> =>
-      this.inTurn((step) => step(() => snapshot.connection.run(statement)));
-    return scanPlayers({ ...snapshot, duckDb, eachRow, run }, scan, take);
+      this.runWithinLimits((step) => step(() => snapshot.connection.run(statement)));
+    return scanPlayers({ ...snapshot, duckDb, eachRow, run }, scan, onPlayer);
   };
 
   async close(): Promise<void> {
-    await this.turns.run(() => {
+    await this.mutex.run(() => {
       this.snapshot.connection.close();
       return Promise.resolve();
     });
@@ -69,7 +69,7 @@ export class Session implements Backend {
    * Runs one statement's `work` once the connection and DuckDB are free, and interrupts it on a timeout or an abort.
    * `work` must make each call to DuckDB through `step`.
    */
-  private inTurn<Result>(work: (step: Step) => Promise<Result>): Promise<Result> {
+  private runWithinLimits<Result>(work: (step: Step) => Promise<Result>): Promise<Result> {
     const { signal, timeoutMs } = this.limits;
     const deadline = performance.now() + (timeoutMs ?? Infinity);
     const reasonToStop = (): Error | undefined => {
@@ -86,14 +86,14 @@ export class Session implements Backend {
         return await call();
       } catch (cause) {
         stopIfDue();
-        if (!isHarmless(cause)) this.onFault(cause);
+        if (!isStatementError(cause)) this.onFileError(cause);
         // The rest of DuckDB's message may quote players' values, which stay out of the log.
         throw new CopyDeclined(messageOf(cause).split(':', 1)[0], { cause });
       }
     };
 
-    return this.turns.run(() =>
-      this.duckDb.questions.run(async () => {
+    return this.mutex.run(() =>
+      this.duckDb.statementQueue.run(async () => {
         const watch = setInterval(() => {
           if (reasonToStop()) this.snapshot.connection.interrupt();
         }, INTERRUPT_MS);

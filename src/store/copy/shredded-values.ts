@@ -1,10 +1,10 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import { NUMERAL } from '../../analytics/numerals.js';
-import { anyOf, every, firstOf, type Typed } from '../dialect.js';
-import type { Value } from '../fields.js';
+import { anyOf, every, firstOf, type TypedSql } from '../dialect.js';
+import type { FieldValue } from '../fields.js';
 import { booleanTextAsNumber, textAsNumber, toSafeDouble } from '../numbers.js';
 import { storableText } from '../write/copy-text.js';
-import { DUCKDB, WIDE } from './dialect.js';
+import { DUCKDB, WIDE_DECIMAL } from './dialect.js';
 import { CopyDeclined } from './duckdb.js';
 import { KINDS, NOT_COPIED, type Kind, type Layout, type Slot } from './layout.js';
 
@@ -35,7 +35,7 @@ export function shreddedProperty(
   alias: string,
   groups: readonly string[] | null,
   spellings: readonly string[],
-): Value {
+): FieldValue {
   const merged: Columns = {};
   const earlier: Sql[] = [];
   for (const spelling of spellings) {
@@ -46,7 +46,7 @@ export function shreddedProperty(
     }
     earlier.push(...columns.map(([, column]) => sql`${column} IS NULL`));
   }
-  return readingsOf(merged);
+  return valueFromColumns(merged);
 }
 
 /**
@@ -61,27 +61,27 @@ function columnsOfProperty(
 ): Columns {
   const isWanted = (group: string): boolean => groups?.includes(group) ?? true;
   const slots = layout.slotsOf(property).filter(({ group }) => isWanted(group));
-  const mayHaveMissedIt = (group: string): boolean =>
+  const mayLackColumn = (group: string): boolean =>
     isWanted(group) && !slots.some((slot) => slot.group === group);
-  if (slots.some(({ column }) => column === NOT_COPIED) || [...layout.fullGroups].some(mayHaveMissedIt))
+  if (slots.some(({ column }) => column === NOT_COPIED) || [...layout.fullGroups].some(mayLackColumn))
     throw new CopyDeclined(`The property ${JSON.stringify(property)} is not in the copy.`);
 
-  const owners = new Map<string, Slot[]>();
+  const slotsByColumn = new Map<string, Slot[]>();
   for (const slot of slots) {
     const key = `${slot.kind} ${slot.column}`;
-    owners.set(key, [...(owners.get(key) ?? []), slot]);
+    slotsByColumn.set(key, [...(slotsByColumn.get(key) ?? []), slot]);
   }
   const columns: Columns = {};
-  for (const owned of owners.values()) {
-    const [kind, column] = [owned[0]!.kind!, owned[0]!.column];
+  for (const columnSlots of slotsByColumn.values()) {
+    const [kind, column] = [columnSlots[0]!.kind!, columnSlots[0]!.column];
     const isShared = (groups ?? layout.groups()).some(
-      (group) => layout.uses(group, column) && !owned.some((slot) => slot.group === group),
+      (group) => layout.uses(group, column) && !columnSlots.some((slot) => slot.group === group),
     );
     const stored = raw(`${alias}.v${column}`);
     const value = isShared
       ? sql`CASE WHEN ${DUCKDB.isIn(
           raw(`${alias}.name`),
-          owned.map(({ group }) => group),
+          columnSlots.map(({ group }) => group),
         )} THEN ${stored} END`
       : stored;
     columns[kind] = columns[kind] ? firstOf([columns[kind], value]) : value;
@@ -90,20 +90,20 @@ function columnsOfProperty(
 }
 
 /** Combines a property's columns into a `Value`, which can read it as text, as a number and so on. */
-function readingsOf(columns: Columns): Value {
+function valueFromColumns(columns: Columns): FieldValue {
   const { integer, decimal, number, boolean, string, composite } = columns;
-  const typed = (Object.entries(columns) as [Kind, Sql][]).map(([kind, value]): Typed => ({
+  const typed = (Object.entries(columns) as [Kind, Sql][]).map(([kind, value]): TypedSql => ({
     sql: value,
     type: TEXT_TYPES[kind],
   }));
-  const firstSet = (type: Sql, ...values: (Sql | undefined)[]): Sql => {
+  const coalesceAs = (type: Sql, ...values: (Sql | undefined)[]): Sql => {
     const present = values.flatMap((value) => (value ? sql`(${value})::${type}` : []));
     return present.length > 0 ? firstOf(present) : sql`NULL::${type}`;
   };
-  const text = firstSet(sql`text`, ...typed.map(DUCKDB.toText));
-  const exactType = (number ?? string) ? WIDE : raw(KINDS[decimal ? 'decimal' : 'integer']);
+  const text = coalesceAs(sql`text`, ...typed.map(DUCKDB.toText));
+  const exactType = (number ?? string) ? WIDE_DECIMAL : raw(KINDS[decimal ? 'decimal' : 'integer']);
   const jsonNumbers = (): (Sql | undefined)[] => [integer, decimal, number && DUCKDB.toNumber(number)];
-  const bits = (): (Sql | undefined)[] => [
+  const booleansAsNumbers = (): (Sql | undefined)[] => [
     boolean && sql`${boolean}::integer`,
     string && booleanTextAsNumber(DUCKDB, string),
   ];
@@ -114,16 +114,17 @@ function readingsOf(columns: Columns): Value {
     key: typed.length === 1 ? typed[0]! : { sql: text, type: 'text' },
     string: string ?? null,
     isComposite: composite ? sql`${composite} IS NOT NULL` : sql`false`,
-    number: () => firstSet(exactType, ...jsonNumbers(), string && textAsNumber(DUCKDB, string)),
-    addend: () => firstSet(exactType, ...jsonNumbers(), string && textAsNumber(DUCKDB, string), ...bits()),
+    number: () => coalesceAs(exactType, ...jsonNumbers(), string && textAsNumber(DUCKDB, string)),
+    addend: () =>
+      coalesceAs(exactType, ...jsonNumbers(), string && textAsNumber(DUCKDB, string), ...booleansAsNumbers()),
     double: () =>
-      firstSet(
+      coalesceAs(
         sql`double`,
         integer,
         decimal,
         number && asDouble(number),
         string && sql`CASE WHEN ${DUCKDB.matches(string, NUMERAL)} THEN ${asDouble(string)} END`,
-        ...bits(),
+        ...booleansAsNumbers(),
       ),
 
     equalsAny(values) {
@@ -141,7 +142,7 @@ function readingsOf(columns: Columns): Value {
             )
           : sql`false`,
         numbers.length > 0 && (integer ?? decimal ?? number)
-          ? DUCKDB.isInNumbers(firstSet(WIDE, ...jsonNumbers()), numbers)
+          ? DUCKDB.isInNumbers(coalesceAs(WIDE_DECIMAL, ...jsonNumbers()), numbers)
           : sql`false`,
       ]);
     },

@@ -60,7 +60,7 @@ export class Shredder {
     if (input[start] !== OPEN_BRACE) return;
     for (let at = start + 1, previous = this.first; at < end - 1;) {
       const key =
-        previous.next && isAt(input, at, previous.next.json) ? previous.next : this.keyAt(input, at);
+        previous.next && hasBytesAt(input, at, previous.next.json) ? previous.next : this.keyAt(input, at);
       previous.next = key;
       previous = key;
       const valueStart = at + key.json.length + 2;
@@ -166,7 +166,7 @@ function isDigit(byte: number): boolean {
   return byte >= ZERO && byte <= NINE;
 }
 
-function isAt(input: Buffer, start: number, bytes: Uint8Array): boolean {
+function hasBytesAt(input: Buffer, start: number, bytes: Uint8Array): boolean {
   for (let index = 0; index < bytes.length; index++) if (input[start + index] !== bytes[index]) return false;
   return true;
 }

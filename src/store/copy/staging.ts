@@ -2,7 +2,7 @@ import type * as Api from '@duckdb/node-api';
 import type * as Bindings from '@duckdb/node-bindings';
 import { raw, type Sql } from 'sql-template-tag';
 import { TimeSorter } from '../../analytics/player-events.js';
-import { INLINE_BYTES, Vector, WORDS, type Batch, type VectorType } from './batch.js';
+import { INLINE_BYTES, Vector, WORDS_PER_VALUE, type Batch, type VectorType } from './batch.js';
 
 /** The number of rows in one of DuckDB's chunks. */
 const CHUNK_ROWS = 2048;
@@ -103,7 +103,7 @@ export class Staging {
     validity.fill(0);
     if (vector) {
       const long = gather(vector, rows, gathered.words, validity);
-      const bytes = 4 * WORDS[vector.type] * rows.length;
+      const bytes = 4 * WORDS_PER_VALUE[vector.type] * rows.length;
       bindings.copy_data_to_vector(target, 0, gathered.words.buffer as ArrayBuffer, 0, bytes);
       const { buffer, byteOffset } = batch.longTexts;
       for (const index of long) {
@@ -135,12 +135,12 @@ function gather(
   into: Int32Array,
   validity: Int32Array,
 ): number[] {
-  const width = WORDS[type];
+  const width = WORDS_PER_VALUE[type];
   const long: number[] = [];
   for (let index = 0, to = 0; index < rows.length; index++) {
     const row = rows[index]!;
     validity[index >> 5]! |= isSet[row]! << (index & 31);
-    const isLong = width === WORDS.VARCHAR && words[width * row]! > INLINE_BYTES;
+    const isLong = width === WORDS_PER_VALUE.VARCHAR && words[width * row]! > INLINE_BYTES;
     if (isLong) long.push(index);
     for (let word = 0; word < width; word++) into[to++] = isLong ? 0 : words[width * row + word]!;
   }

@@ -52,9 +52,9 @@ export function copiedTables({ timezone }: Game, served: Served): CopiedTable[] 
     [name]: ['TIMESTAMP', time],
     [day]: ['DATE', localDay(time, timezone)],
   });
-  const plain = (type: string, ...names: string[]): Record<string, StoredColumn> =>
+  const sameNamedColumns = (type: string, ...names: string[]): Record<string, StoredColumn> =>
     Object.fromEntries(names.map((name) => [name, [type, raw(name)]]));
-  const among = (column: string, ids: number[]): Sql => raw(`${column} IN (${[0, ...ids].join()})`);
+  const isOneOf = (column: string, ids: number[]): Sql => raw(`${column} IN (${[0, ...ids].join()})`);
   const scores = scoreColumns(sql`quantiles`);
 
   return [
@@ -65,7 +65,7 @@ export function copiedTables({ timezone }: Game, served: Served): CopiedTable[] 
       alias: 'p',
       key: 'player_id',
       columns: {
-        ...plain('VARCHAR', 'name', 'clan_tag', 'preferred_mode'),
+        ...sameNamedColumns('VARCHAR', 'name', 'clan_tag', 'preferred_mode'),
         ...timeAndDay(sql`installed_at`, 'installed_at', 'install_day'),
         start_day: ['DATE', sql`start_day`],
         active_days: ['DATE[]', sql`translate(active_days::text, '{}', '[]')`],
@@ -81,7 +81,7 @@ export function copiedTables({ timezone }: Game, served: Served): CopiedTable[] 
       alias: 'e',
       key: 'player_id',
       row: { id: sql`e.event_id`, time: sql`e.occurred_at` },
-      columns: { ...plain('VARCHAR', 'name'), ...timeAndDay(sql`occurred_at`) },
+      columns: { ...sameNamedColumns('VARCHAR', 'name'), ...timeAndDay(sql`occurred_at`) },
       properties: sql`properties`,
     },
     {
@@ -92,7 +92,7 @@ export function copiedTables({ timezone }: Game, served: Served): CopiedTable[] 
       key: 'player_id',
       row: { id: sql`e.match_id`, time: sql`e.played_at` },
       columns: {
-        ...plain('VARCHAR', 'match_id', 'mode', 'format', 'map', 'type'),
+        ...sameNamedColumns('VARCHAR', 'match_id', 'mode', 'format', 'map', 'type'),
         ...timeAndDay(sql`played_at`),
         won: ['BOOLEAN', sql`won`],
         duration: ['INTEGER', sql`duration`],
@@ -118,7 +118,10 @@ export function copiedTables({ timezone }: Game, served: Served): CopiedTable[] 
       from: sql`exposures x`,
       alias: 'x',
       key: 'player_id',
-      columns: { ...plain('VARCHAR', 'experiment', 'variant'), ...timeAndDay(sql`exposed_at`, 'exposed_at') },
+      columns: {
+        ...sameNamedColumns('VARCHAR', 'experiment', 'variant'),
+        ...timeAndDay(sql`exposed_at`, 'exposed_at'),
+      },
       properties: sql`segments`,
     },
     {
@@ -127,21 +130,21 @@ export function copiedTables({ timezone }: Game, served: Served): CopiedTable[] 
       from: sql`segment_labels l`,
       alias: 'l',
       key: 'player_id',
-      where: among(
+      where: isOneOf(
         'model_id',
         served.champions.map(([id]) => id),
       ),
-      columns: plain('INTEGER', 'model_id', 'cluster'),
+      columns: sameNamedColumns('INTEGER', 'model_id', 'cluster'),
     },
     {
       name: 'scores',
       subjects: [],
-      from: sql`scores c JOIN (SELECT id, quantiles FROM score_sets WHERE ${among('id', served.scoreSets)}) sets ON id = score_set_id`,
+      from: sql`scores c JOIN (SELECT id, quantiles FROM score_sets WHERE ${isOneOf('id', served.scoreSets)}) sets ON id = score_set_id`,
       alias: 'c',
       key: 'player_id',
-      where: among('score_set_id', served.scoreSets),
+      where: isOneOf('score_set_id', served.scoreSets),
       columns: {
-        ...plain('INTEGER', 'score_set_id'),
+        ...sameNamedColumns('INTEGER', 'score_set_id'),
         propensity: ['DOUBLE', scores.$propensity],
         percentile: ['DOUBLE', scores.$percentile],
       },

@@ -35,7 +35,7 @@ export async function attachEmbeddedDatabase(dataDir: string, postgresBin?: stri
   let holding = hold();
 
   /** Joins the database, and restarts and rejoins it whenever the connection is lost before the lease is released. */
-  async function hold(): Promise<Holder> {
+  async function hold(): Promise<LockHolder> {
     const holder = await startAndJoin(cluster);
     holder.client.once('end', () => {
       if (released) return;
@@ -65,13 +65,13 @@ export async function attachEmbeddedDatabase(dataDir: string, postgresBin?: stri
 }
 
 /** The connection that holds this process's shared `IN_USE_LOCK`. */
-interface Holder {
+interface LockHolder {
   url: string;
   client: pg.Client;
 }
 
 /** Connects to the embedded database, starting it first if need be. It retries, since other processes may race. */
-async function startAndJoin(cluster: Cluster): Promise<Holder> {
+async function startAndJoin(cluster: Cluster): Promise<LockHolder> {
   let failure: unknown;
   for (let attempts = 0; attempts < START_ATTEMPTS;) {
     try {

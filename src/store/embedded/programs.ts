@@ -6,7 +6,7 @@ import { delimiter, isAbsolute, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import { InputError, UnavailableError } from '../../errors.js';
-import { npmCopy, sharedCopy } from './npm-copy.js';
+import { findNpmPrograms, copyToSharedFolder } from './npm-programs.js';
 
 const run = promisify(execFile);
 
@@ -49,33 +49,33 @@ export async function findPrograms(
   const major = namedFolder
     ? await checkNamedFolder(namedFolder, wanted, account)
     : (wanted ?? DEFAULT_MAJOR);
-  const folder = namedFolder ?? (await search(major, account));
-  const isOpened = account !== undefined && process.platform === 'linux';
+  const folder = namedFolder ?? (await findProgramFolder(major, account));
+  const usesDescriptor = account !== undefined && process.platform === 'linux';
 
   return {
     major,
     account,
-    clusterPath: isOpened ? OPENED_DIRECTORY : '.',
+    clusterPath: usesDescriptor ? OPENED_DIRECTORY : '.',
     async run(program, directory, args, input) {
       const env = {
-        PGDATA: isOpened ? OPENED_DIRECTORY : directory,
+        PGDATA: usesDescriptor ? OPENED_DIRECTORY : directory,
         PATH: process.env.PATH,
         SystemRoot: process.env.SystemRoot,
         LC_ALL: 'C',
         TZ: 'UTC',
       };
-      const opened = isOpened ? await open(directory) : undefined;
+      const opened = usesDescriptor ? await open(directory) : undefined;
       try {
         const child = spawn(join(folder, program), args, {
           // Postgres 15's programs leave their working directory, and must be able to return to it by name.
-          cwd: isOpened ? '/' : directory,
+          cwd: usesDescriptor ? '/' : directory,
           stdio: ['pipe', 'ignore', 'pipe', opened?.fd ?? 'ignore'],
           env,
           ...account,
         });
         child.stdin!.end(input);
-        const [complaint] = await Promise.all([text(child.stderr!), once(child, 'close')]);
-        if (child.exitCode !== 0) throw new Error(`${join(folder, program)} failed: ${complaint}`);
+        const [stderr] = await Promise.all([text(child.stderr!), once(child, 'close')]);
+        if (child.exitCode !== 0) throw new Error(`${join(folder, program)} failed: ${stderr}`);
       } finally {
         await opened?.close();
       }
@@ -89,10 +89,10 @@ async function checkNamedFolder(
   wanted: number | undefined,
   account: Account | undefined,
 ): Promise<number> {
-  const refusal = (fault: string): InputError =>
-    new InputError(`Check the setting COMEBACK_POSTGRES_BIN: ${folder} ${fault}.`);
+  const refusal = (problem: string): InputError =>
+    new InputError(`Check the setting COMEBACK_POSTGRES_BIN: ${folder} ${problem}.`);
   if (!hasPrograms(folder)) throw refusal(`must hold ${PROGRAMS.join(', ')}`);
-  const major = await majorIn(folder, account);
+  const major = await majorVersionIn(folder, account);
   if (major === null)
     throw refusal(
       `has a postgres that ${account ? `the user with id ${account.uid}, who runs it for root, can't` : "won't"} run`,
@@ -108,17 +108,17 @@ async function checkNamedFolder(
  * Finds the folder of a major version's programs. It looks on the PATH, which covers an active conda environment, then where
  * Debian's and Red Hat's packages keep each version, and last in the npm package.
  */
-async function search(major: number, account: Account | undefined): Promise<string> {
+async function findProgramFolder(major: number, account: Account | undefined): Promise<string> {
   const onPath = (process.env.PATH ?? '').split(delimiter).filter(isAbsolute);
   for (const folder of [...onPath, `/usr/lib/postgresql/${major}/bin`, `/usr/pgsql-${major}/bin`])
-    if (hasPrograms(folder) && (await majorIn(folder, account)) === major) return folder;
+    if (hasPrograms(folder) && (await majorVersionIn(folder, account)) === major) return folder;
 
-  const folder = major === DEFAULT_MAJOR ? await npmCopy() : null;
+  const folder = major === DEFAULT_MAJOR ? await findNpmPrograms() : null;
   if (folder === null)
     throw new UnavailableError(
       `The embedded database needs Postgres ${major}, which was not found. Install it, or set COMEBACK_POSTGRES_BIN to the folder of its programs.`,
     );
-  return account && (await majorIn(folder, account)) === null ? sharedCopy(folder) : folder;
+  return account && (await majorVersionIn(folder, account)) === null ? copyToSharedFolder(folder) : folder;
 }
 
 function hasPrograms(folder: string): boolean {
@@ -130,7 +130,7 @@ function hasPrograms(folder: string): boolean {
  * Returns the major version of a folder's `postgres`. Null if `account` can't run it, or if it is a beta, whose files no
  * release can open.
  */
-async function majorIn(folder: string, account: Account | undefined): Promise<number | null> {
+async function majorVersionIn(folder: string, account: Account | undefined): Promise<number | null> {
   try {
     const { stdout } = await run(join(folder, 'postgres'), ['--version'], { cwd: '/', ...account });
     const major = /\(PostgreSQL\) (\d+)\./.exec(stdout)?.[1];

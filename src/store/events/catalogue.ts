@@ -6,17 +6,17 @@ import { query, type Db } from '../database.js';
 import { inRanges, isWithin } from '../days.js';
 import { eventSpellings } from '../fields.js';
 import { refuseMisspelledFields } from '../misspelled-fields.js';
-import { placePager, type Page, type PageRequest } from '../paging.js';
+import { offsetPager, type Page, type PageRequest } from '../paging.js';
 import type { Cell } from '../reads/backend.js';
 import type { Reads } from '../reads/reads.js';
 import { summarisedEventNames } from '../summaries/event-names.js';
 import { eventFields, isNamed } from './fields.js';
-import { MAX_PROPERTY_LENGTH, surveyProperties, valueType, type ValueType } from './property-survey.js';
+import { MAX_PROPERTY_LENGTH, profileProperties, valueType, type ValueType } from './property-profile.js';
 import {
   coveringRanges,
   isOutside,
   rowsOfDays,
-  rowsOfMarks,
+  rowsOfPendingChanges,
   staleRanges,
   type StaleDays,
 } from './stale-days.js';
@@ -46,7 +46,7 @@ export interface CataloguedProperty {
   event: string;
   name: string;
   /** The number of properties that the event has in all, including any beyond `MAX_LISTED_PROPERTIES`. */
-  siblings: number;
+  propertyCount: number;
   /** The number of events that have the property. */
   count: number;
   types: ValueType[];
@@ -59,13 +59,13 @@ export interface CataloguedProperty {
  * Divides the days between rollups and raw rows. `hasRollup` tests whether a `day` is in range and has usable rollups,
  * and `rawRows` is a subquery of the events that those rollups don't include.
  */
-function sourcesOf(game: Game, { during, whole, added }: CatalogueDays): { hasRollup: Sql; others: Sql } {
+function sourcesOf(game: Game, { during, whole, added }: CatalogueDays): { hasRollup: Sql; rawRows: Sql } {
   const unusable = coveringRanges(whole);
   const hasRollup = sql`${isWithin(sql`day`, during)} AND ${isOutside(sql`day`, unusable)}`;
-  const marks = sql`rollup_changes WHERE game_id = ${game.id} AND day = ANY(${added}::date[]) AND ${hasRollup}`;
+  const pendingChanges = sql`rollup_changes WHERE game_id = ${game.id} AND day = ANY(${added}::date[]) AND ${hasRollup}`;
   return {
     hasRollup,
-    others: sql`(${rowsOfDays(game, unusable)} ${added.length > 0 ? sql`UNION ALL ${rowsOfMarks(game, marks)}` : empty}) others`,
+    rawRows: sql`(${rowsOfDays(game, unusable)} ${added.length > 0 ? sql`UNION ALL ${rowsOfPendingChanges(game, pendingChanges)}` : empty}) others`,
   };
 }
 
@@ -76,8 +76,8 @@ export async function pageCatalogue(
   days: CatalogueDays,
   request: PageRequest,
 ): Promise<Page<CataloguedEvent>> {
-  const paging = placePager(request);
-  const { hasRollup, others } = sourcesOf(game, days);
+  const paging = offsetPager(request);
+  const { hasRollup, rawRows } = sourcesOf(game, days);
   const rows = await query<CataloguedEvent>(
     db,
     sql`SELECT name, sum(events)::bigint AS count, min(day) AS "firstDay", max(day) AS "lastDay"
@@ -85,7 +85,7 @@ export async function pageCatalogue(
           SELECT name, day, events FROM event_rollups
           WHERE game_id = ${game.id} AND property IS NULL AND ${hasRollup}
           UNION ALL
-          SELECT name, day, count(*) FROM ${others} GROUP BY 1, 2
+          SELECT name, day, count(*) FROM ${rawRows} GROUP BY 1, 2
         ) days
         GROUP BY name ORDER BY count DESC, name ${paging.limit}`,
   );
@@ -99,10 +99,10 @@ export function catalogueProperties(
   days: CatalogueDays,
   events: string[],
 ): Promise<CataloguedProperty[]> {
-  const { hasRollup, others } = sourcesOf(game, days);
+  const { hasRollup, rawRows } = sourcesOf(game, days);
   return query<CataloguedProperty>(
     db,
-    sql`WITH ${surveyProperties(sql`SELECT * FROM ${others} WHERE ${isNamed(sql`name`, events)}`)},
+    sql`WITH ${profileProperties(sql`SELECT * FROM ${rawRows} WHERE ${isNamed(sql`name`, events)}`)},
         days AS (
           SELECT name, property, types, top_values, is_split FROM event_properties
           WHERE game_id = ${game.id} AND name = ANY(${events}) AND ${hasRollup}
@@ -111,7 +111,7 @@ export function catalogueProperties(
         ),
         properties AS (
           SELECT name, property, sum(events)::bigint AS count, json_agg(type ORDER BY events DESC, type) AS types, bool_and(is_split) AS is_split,
-                 count(*) OVER (PARTITION BY name) AS siblings,
+                 count(*) OVER (PARTITION BY name) AS "propertyCount",
                  row_number() OVER (PARTITION BY name ORDER BY sum(events) DESC, property) AS rank
           FROM (
             SELECT name, property, key AS type, sum(value::bigint) AS events, bool_and(is_split) AS is_split
@@ -128,7 +128,7 @@ export function catalogueProperties(
           ) ranked
           WHERE rank <= ${COMMON_VALUES} GROUP BY 1, 2
         )
-        SELECT name AS event, property AS name, siblings, count, types, coalesce(values, '[]') AS "commonValues", is_split AS "valuesAreExact"
+        SELECT name AS event, property AS name, "propertyCount", count, types, coalesce(values, '[]') AS "commonValues", is_split AS "valuesAreExact"
         FROM properties LEFT JOIN common_values USING (name, property)
         WHERE rank <= ${MAX_LISTED_PROPERTIES} ORDER BY rank`,
   );
@@ -146,21 +146,21 @@ export async function typesOfProperty(
   stale: DateRange[],
 ): Promise<ValueType[]> {
   const spellings = eventSpellings(property);
-  const theirs = sql`game_id = ${game.id} AND ${isNamed(sql`name`, events)}`;
+  const isSelectedEvent = sql`game_id = ${game.id} AND ${isNamed(sql`name`, events)}`;
   const select = async (types: Sql): Promise<ValueType[]> =>
     (await query<{ type: ValueType }>(db, sql`SELECT DISTINCT ${types} ORDER BY type`)).map(
       ({ type }) => type,
     );
-  const surveyed = await select(
-    sql`type FROM event_properties, jsonb_object_keys(types) type WHERE ${theirs} AND property = ANY(${spellings})`,
+  const rolledUpTypes = await select(
+    sql`type FROM event_properties, jsonb_object_keys(types) type WHERE ${isSelectedEvent} AND property = ANY(${spellings})`,
   );
-  if (surveyed.length > 0) return surveyed;
+  if (rolledUpTypes.length > 0) return rolledUpTypes;
 
-  const unsurveyed = property.length > MAX_PROPERTY_LENGTH ? [{}] : stale;
+  const rangesToSample = property.length > MAX_PROPERTY_LENGTH ? [{}] : stale;
   const value = sql`coalesce(${join(spellings.map((name) => sql`properties -> ${name}::text`))})`;
   return select(sql`${valueType(sql`value`)} AS type FROM (
     SELECT ${value} AS value FROM activity
-    WHERE ${theirs} AND ${inRanges(sql`occurred_at`, unsurveyed, game.timezone)} AND ${value} <> 'null' LIMIT 1000
+    WHERE ${isSelectedEvent} AND ${inRanges(sql`occurred_at`, rangesToSample, game.timezone)} AND ${value} <> 'null' LIMIT 1000
   ) sample`);
 }
 
@@ -199,26 +199,26 @@ export async function hasSeveralValues(
 }
 
 /** Returns a sample of the events' property names, which is enough to suggest a correction for a typo. */
-export async function somePropertyNames(
+export async function samplePropertyNames(
   db: Db,
   game: Game,
   events: readonly string[] | null,
 ): Promise<string[]> {
-  const theirs = sql`game_id = ${game.id} AND ${isNamed(sql`name`, events)}`;
+  const isSelectedEvent = sql`game_id = ${game.id} AND ${isNamed(sql`name`, events)}`;
   const rows = await query<{ property: string }>(
     db,
-    sql`(SELECT DISTINCT property FROM event_properties WHERE ${theirs} LIMIT 5000)
-        UNION SELECT jsonb_object_keys(properties) FROM (SELECT properties FROM activity WHERE ${theirs} ORDER BY occurred_at DESC LIMIT 2000) newest`,
+    sql`(SELECT DISTINCT property FROM event_properties WHERE ${isSelectedEvent} LIMIT 5000)
+        UNION SELECT jsonb_object_keys(properties) FROM (SELECT properties FROM activity WHERE ${isSelectedEvent} ORDER BY occurred_at DESC LIMIT 2000) newest`,
   );
   return rows.map((row) => row.property);
 }
 
 /** Returns those of `names` that no event has. Raw rows are searched only for names that the refresh job has not seen. */
 export async function unknownEvents(db: Db, game: Game, names: readonly string[]): Promise<string[]> {
-  const met = await summarisedEventNames(db, game.id);
+  const summarised = await summarisedEventNames(db, game.id);
   const unknown: string[] = [];
   for (const name of new Set(names)) {
-    if (met.includes(name)) continue;
+    if (summarised.includes(name)) continue;
     const statement = sql`SELECT 1 FROM activity WHERE game_id = ${game.id} AND name = ${name} ORDER BY occurred_at LIMIT 1`;
     if ((await query(db, statement)).length === 0) unknown.push(name);
   }

@@ -1,19 +1,19 @@
 import sql, { join, raw, type Sql } from 'sql-template-tag';
-import { isPeriod, isProperty } from '../../entities/built-in-fields.js';
+import { isPeriodField, isProperty } from '../../entities/built-in-fields.js';
 import type { Condition, DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
-import { allOf } from '../conditions.js';
+import { compileConditions } from '../conditions.js';
 import { isWithin, periodFields } from '../days.js';
 import { POSTGRES } from '../dialect.js';
-import { hasRawRows, NEEDS_RANGE, requireRawRows } from '../expiry/refusal.js';
+import { hasRawRows, NEEDS_RANGE, requireRawRows } from '../expiry/require-raw-rows.js';
 import { eventSpellings, fieldValue, type Fields } from '../fields.js';
 import { groupOrder, isCount, pageGroups, type Grouping, type Measure } from '../groups.js';
 import { jsonbValue } from '../jsonb-values.js';
-import { placePager, type Page, type PageRequest } from '../paging.js';
+import { offsetPager, type Page, type PageRequest } from '../paging.js';
 import {
   exactMean,
   groupRows,
-  plainly,
+  simplePlan,
   type Aggregation,
   type Group,
   type MeasurePlan,
@@ -22,7 +22,7 @@ import { POSTGRES_SCHEMA, postgresBackend } from '../reads/postgres.js';
 import { groupsOf, type Reads } from '../reads/reads.js';
 import type { EventSelection } from '../reads/selection.js';
 import { isNamed } from './fields.js';
-import { MAX_PROPERTY_LENGTH } from './property-survey.js';
+import { MAX_PROPERTY_LENGTH } from './property-profile.js';
 import { isOutside, staleRanges } from './stale-days.js';
 
 /** If the days without usable rollups have more groups than this, it is quicker to read every day's raw rows. */
@@ -54,8 +54,8 @@ export async function pageEventStats(
   const split = rollupSplit(plan);
   if (split === undefined) return fromRawRows();
 
-  const stale = await staleRanges(db, game.id, during, unfitDays(game, plan, split));
-  if (stale.length === 0) return addToRollups(reads, plan, { split, stale, recent: [] }, request);
+  const stale = await staleRanges(db, game.id, during, unusableDays(game, plan, split));
+  if (stale.length === 0) return pageFromRollups(reads, plan, { split, stale, recent: [] }, request);
   await requireRawRows(db, game.id, stale[0]!.from, NEEDS_RANGE);
   const canReadAll = await hasRawRows(db, game.id, during.from);
   const recent = await groupsOf(reads, {
@@ -69,7 +69,7 @@ export async function pageEventStats(
     ...(canReadAll && { slice: { offset: 0, limit: MAX_RECENT_GROUPS + 1 } }),
   });
   if (canReadAll && recent.length > MAX_RECENT_GROUPS) return fromRawRows();
-  return addToRollups(reads, plan, { split, stale, recent }, request);
+  return pageFromRollups(reads, plan, { split, stale, recent }, request);
 }
 
 /**
@@ -77,16 +77,21 @@ export async function pageEventStats(
  * are enough, and undefined if rollups can't answer it.
  */
 function rollupSplit({ selection, groupBy, measures }: EventStatsPlan): string | null | undefined {
-  const isKept = (field: string): boolean => isProperty(field) && field.length <= MAX_PROPERTY_LENGTH;
+  const isRolledUp = (field: string): boolean => isProperty(field) && field.length <= MAX_PROPERTY_LENGTH;
   const fields = [...groupBy, ...selection.conditions.map(({ field }) => field)];
-  const [split = null, ...others] = new Set(fields.filter((field) => field !== '$event' && !isPeriod(field)));
-  const addsUp = measures.every(({ aggregate, field }) =>
+  const [split = null, ...others] = new Set(
+    fields.filter((field) => field !== '$event' && !isPeriodField(field)),
+  );
+  const hasRolledUpMeasures = measures.every(({ aggregate, field }) =>
     aggregate === 'COUNT'
       ? field == null
-      : aggregate !== 'PLAYERS' && aggregate !== 'MEDIAN' && isKept(field!),
+      : aggregate !== 'PLAYERS' && aggregate !== 'MEDIAN' && isRolledUp(field!),
   );
-  const isOfEveryone = !selection.players && !selection.breakdown;
-  return addsUp && isOfEveryone && others.length === 0 && (split === null || isKept(split))
+  const coversAllPlayers = !selection.players && !selection.breakdown;
+  return hasRolledUpMeasures &&
+    coversAllPlayers &&
+    others.length === 0 &&
+    (split === null || isRolledUp(split))
     ? split
     : undefined;
 }
@@ -95,21 +100,21 @@ function rollupSplit({ selection, groupBy, measures }: EventStatsPlan): string |
  * Selects the days whose rollups can't answer the query, because they are not broken down by `split`, or because they
  * have one of its properties under another spelling.
  */
-function unfitDays(game: Game, { selection, measures }: EventStatsPlan, split: string | null): Sql {
-  const isFit = measures.every(isCount) ? sql`is_split` : sql`is_summed`;
+function unusableDays(game: Game, { selection, measures }: EventStatsPlan, split: string | null): Sql {
+  const isUsable = measures.every(isCount) ? sql`is_split` : sql`is_summed`;
   const otherSpellings = [split, ...measures.map(({ field }) => field)].flatMap((name) =>
     name == null ? [] : eventSpellings(name).slice(1),
   );
   return sql`SELECT day FROM event_properties
              WHERE game_id = ${game.id} AND ${isNamed(sql`name`, selection.events)}
-               AND property = ANY(${[split, ...otherSpellings]}::text[]) AND (property = ANY(${otherSpellings}::text[]) OR NOT ${isFit})`;
+               AND property = ANY(${[split, ...otherSpellings]}::text[]) AND (property = ANY(${otherSpellings}::text[]) OR NOT ${isUsable})`;
 }
 
 /**
  * Computes a page of groups from the rollups of every day that is not `stale`, plus `recent`. Those are the groups of
  * the stale days, read from raw rows, with the same `PARTS` for each measure as a rollup has.
  */
-async function addToRollups(
+async function pageFromRollups(
   { db, game }: Reads,
   plan: EventStatsPlan,
   { split, stale, recent }: { split: string | null; stale: DateRange[]; recent: Group[] },
@@ -137,28 +142,28 @@ async function addToRollups(
   const rollups = (which: Sql): Sql => sql`
     SELECT ${join(columns.map((column) => sql`${column.sql} AS ${raw(column.name)}`))} FROM event_rollups r
     WHERE r.game_id = ${game.id} AND ${isNamed(sql`r.name`, selection.events)} AND ${which}
-      AND ${isWithin(sql`r.day`, during)} AND ${isOutside(sql`r.day`, stale)} AND ${allOf(fields, selection.conditions)}`;
+      AND ${isWithin(sql`r.day`, during)} AND ${isOutside(sql`r.day`, stale)} AND ${compileConditions(fields, selection.conditions)}`;
   // If no event of a name had the property on a day, that day's overall total belongs to the group with no value.
-  const lacksIt = sql`r.property IS NULL AND (
+  const lacksProperty = sql`r.property IS NULL AND (
     SELECT true FROM event_properties p WHERE (p.game_id, p.property, p.name, p.day) = (r.game_id, ${split}, r.name, r.day)
   ) IS NULL`;
   const parts =
     split === null
       ? [rollups(sql`r.property IS NULL`)]
-      : [rollups(sql`r.property = ${split}`), rollups(lacksIt)];
+      : [rollups(sql`r.property = ${split}`), rollups(lacksProperty)];
   if (recent.length > 0)
     parts.push(sql`
       SELECT ${raw(columns.map(({ type }, index) => `(cells ->> ${index})::${type}`).join())}
       FROM jsonb_array_elements(${JSON.stringify(recent.map(({ key, values }) => [...key, ...values]))}::jsonb) cells`);
 
-  const paging = placePager(request);
+  const paging = offsetPager(request);
   const groups: Group[] = [];
   await groupRows(
     postgresBackend(db),
     join(parts, ' UNION ALL '),
     {
       keyTypes: keys.map(({ type }) => type),
-      plans: measures.map(combine),
+      plans: measures.map(planFromParts),
       order: groupOrder(plan),
       slice: paging.slice,
     },
@@ -168,9 +173,9 @@ async function addToRollups(
 }
 
 /** Plans how to compute the measure at `index` from the columns that hold its `PARTS`. */
-function combine({ aggregate }: Measure, index: number): MeasurePlan {
+function planFromParts({ aggregate }: Measure, index: number): MeasurePlan {
   const [count, sum] = [raw(`sum(count${index})`), raw(`sum(sum${index})`)];
-  if (aggregate === 'COUNT') return plainly(sql`coalesce(${count}, 0)`, true);
+  if (aggregate === 'COUNT') return simplePlan(sql`coalesce(${count}, 0)`, true);
   if (aggregate === 'MEAN') return exactMean(POSTGRES_SCHEMA, sum, count);
-  return plainly(raw(`${aggregate}(${aggregate}${index})`), true);
+  return simplePlan(raw(`${aggregate}(${aggregate}${index})`), true);
 }

@@ -3,10 +3,10 @@ import type { Condition, DateRange } from '../../entities/condition.js';
 import type { Event } from '../../entities/event.js';
 import type { Game } from '../../entities/game.js';
 import { EVENTS, pageActivity } from '../activity-pages.js';
-import { allOf } from '../conditions.js';
+import { compileConditions } from '../conditions.js';
 import type { Db } from '../database.js';
 import { during } from '../days.js';
-import { NEEDS_RANGE, requireRawRows } from '../expiry/refusal.js';
+import { NEEDS_RANGE, requireRawRows } from '../expiry/require-raw-rows.js';
 import type { Page, PageRequest } from '../paging.js';
 import { refuseMisspelledEventFields } from './catalogue.js';
 import { eventFields } from './fields.js';
@@ -32,6 +32,6 @@ export async function pageEvents(
     EVENTS,
     game.id,
     request,
-    sql`${isInRange} AND ${allOf(eventFields(game), filter.conditions)}`,
+    sql`${isInRange} AND ${compileConditions(eventFields(game), filter.conditions)}`,
   );
 }

@@ -62,14 +62,14 @@ export function rowsOfDays({ id, timezone }: Game, ranges: readonly DateRange[])
  * Selects the `day`, `name` and `properties` of the events and battles that some pending changes list. An event that
  * was written under an anonymous id is looked up under the player that the id has since been merged into.
  */
-export function rowsOfMarks({ timezone }: Game, marks: Sql): Sql {
-  const owner = sql`coalesce((SELECT player_id FROM anonymous_ids i WHERE (i.game_id, i.anonymous_id) = (keys.game_id, keys.player_id)), player_id)`;
+export function rowsOfPendingChanges({ timezone }: Game, pendingChanges: Sql): Sql {
+  const currentPlayerId = sql`coalesce((SELECT player_id FROM anonymous_ids i WHERE (i.game_id, i.anonymous_id) = (keys.game_id, keys.player_id)), player_id)`;
   // `DISTINCT` and `OFFSET 0` are optimisation fences. They make the planner look up primary keys, whatever its statistics say.
   return sql`
     SELECT day, name, properties
     FROM (
-      SELECT DISTINCT game_id, day, ${owner} AS player_id, event_id
-      FROM (SELECT game_id, day, unnest(player_ids) AS player_id, unnest(event_ids) AS event_id FROM ${marks}) keys
+      SELECT DISTINCT game_id, day, ${currentPlayerId} AS player_id, event_id
+      FROM (SELECT game_id, day, unnest(player_ids) AS player_id, unnest(event_ids) AS event_id FROM ${pendingChanges}) keys
     ) owned, LATERAL (
       SELECT name, properties, occurred_at FROM activity a
       WHERE (a.game_id, a.player_id, a.event_id) = (owned.game_id, owned.player_id, owned.event_id) OFFSET 0
@@ -91,14 +91,14 @@ export async function staleRanges(
   db: Db,
   gameId: number,
   range: DateRange | null | undefined,
-  more?: Sql,
+  extraDays?: Sql,
 ): Promise<DateRange[]> {
   const { days } = await queryOne<{ days: string[] }>(
     db,
     sql`SELECT ARRAY(
           SELECT day FROM (
             SELECT day FROM rollup_changes WHERE game_id = ${gameId}
-            UNION ${more ?? sql`SELECT NULL WHERE false`}
+            UNION ${extraDays ?? sql`SELECT NULL WHERE false`}
           ) stale
           WHERE ${isWithin(sql`day`, range)} ORDER BY day
         ) AS days`,
@@ -108,12 +108,12 @@ export async function staleRanges(
 
 /** Covers some sorted days with at most `MAX_RANGES` date ranges, which may include other days too. */
 export function coveringRanges(days: readonly string[]): DateRange[] {
-  const ranges = rangesOf(days);
+  const ranges = consecutiveRanges(days);
   return ranges.length > MAX_RANGES ? [{ from: days[0], to: days.at(-1) }] : ranges;
 }
 
 /** Merges sorted days into ranges of consecutive days. */
-export function rangesOf(days: readonly string[]): DateRange[] {
+export function consecutiveRanges(days: readonly string[]): DateRange[] {
   const ranges: { from: string; to: string }[] = [];
   for (const day of days) {
     const last = ranges.at(-1);

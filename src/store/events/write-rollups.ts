@@ -2,8 +2,8 @@ import sql, { type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
 import { query, type Db } from '../database.js';
 import { addendIn } from '../jsonb-values.js';
-import { KEPT_OF_OTHERS, MAX_SPLIT_VALUES, surveyProperties } from './property-survey.js';
-import { rangesOf, rowsOfDays, rowsOfMarks } from './stale-days.js';
+import { MAX_TOP_VALUES, MAX_SPLIT_VALUES, profileProperties } from './property-profile.js';
+import { consecutiveRanges, rowsOfDays, rowsOfPendingChanges } from './stale-days.js';
 
 /*
  * Writes rollups, which are daily totals for each event name. `event_rollups` has a row for all of a name's events on
@@ -25,14 +25,14 @@ const MAX_SUMMED_PAIRS = 48;
 
 /** Rebuilds some days' rollups from all their raw rows. The days must be in date order. */
 export async function rewriteRollups(db: Db, game: Game, days: string[]): Promise<void> {
-  const theirs = onDays(game, days);
+  const isOnTheseDays = onDays(game, days);
   await query(
     db,
-    sql`WITH deleted AS (DELETE FROM event_rollups WHERE ${theirs}) DELETE FROM event_properties WHERE ${theirs}`,
+    sql`WITH deleted AS (DELETE FROM event_rollups WHERE ${isOnTheseDays}) DELETE FROM event_properties WHERE ${isOnTheseDays}`,
   );
   await query(
     db,
-    sql`WITH ${addRows(game, days, rowsOfDays(game, rangesOf(days)))} SELECT count(*) FROM taken`,
+    sql`WITH ${addRows(game, days, rowsOfDays(game, consecutiveRanges(days)))} SELECT count(*) FROM taken`,
   );
 }
 
@@ -44,7 +44,7 @@ export async function rewriteRollups(db: Db, game: Game, days: string[]): Promis
 export async function addToRollups(db: Db, game: Game, days: string[]): Promise<string[]> {
   const unfinished = await query<{ day: string }>(
     db,
-    sql`WITH ${addRows(game, days, rowsOfMarks(game, sql`taken`))}
+    sql`WITH ${addRows(game, days, rowsOfPendingChanges(game, sql`taken`))}
         SELECT day FROM (SELECT day, cardinality(event_ids) AS rows FROM taken UNION ALL SELECT day, -events FROM alike) counts
         GROUP BY day HAVING sum(rows) <> 0
         UNION SELECT day FROM planned WHERE is_summed AND NOT was_summed`,
@@ -64,7 +64,7 @@ function addRows(game: Game, days: string[], rows: Sql): Sql {
   const isTouched = sql`${onDays(game, days)} AND (day, name) IN (SELECT day, name FROM totals)`;
   return sql`
     taken AS (DELETE FROM rollup_changes WHERE ${onDays(game, days)} AND event_ids IS NOT NULL RETURNING *),
-    ${surveyProperties(rows)},
+    ${profileProperties(rows)},
     totals AS MATERIALIZED (SELECT day, name, sum(events) AS events FROM alike GROUP BY 1, 2),
     old_properties AS (DELETE FROM event_properties WHERE ${isTouched} RETURNING *),
     old_rollups AS (DELETE FROM event_rollups WHERE ${isTouched} RETURNING *),
@@ -112,7 +112,7 @@ const MERGED_PROPERTIES = sql`
   LEFT JOIN (SELECT day, name, figures FROM old_rollups WHERE property IS NULL) old_total USING (day, name),
   LATERAL (
     SELECT count(*) AS values,
-           coalesce(jsonb_agg(jsonb_build_array(value, events)) FILTER (WHERE values <= ${MAX_SPLIT_VALUES} OR rank <= ${KEPT_OF_OTHERS}), '[]') AS top_values
+           coalesce(jsonb_agg(jsonb_build_array(value, events)) FILTER (WHERE values <= ${MAX_SPLIT_VALUES} OR rank <= ${MAX_TOP_VALUES}), '[]') AS top_values
     FROM (
       SELECT pair -> 0 AS value, sum((pair -> 1)::bigint) AS events, count(*) OVER () AS values,
              row_number() OVER (ORDER BY sum((pair -> 1)::bigint) DESC) AS rank

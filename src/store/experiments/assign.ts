@@ -3,7 +3,7 @@ import { assignVariant } from '../../analytics/experiments/assignment.js';
 import type { Experiment } from '../../entities/experiment.js';
 import type { Game } from '../../entities/game.js';
 import { query, type Db } from '../database.js';
-import { isNarrowing } from '../player-filter.js';
+import { restrictsPlayers } from '../player-filter.js';
 import { matchingPlayers } from '../players.js';
 import { seenVariant } from './variants.js';
 
@@ -18,7 +18,7 @@ export async function assignVariants(
   playerIds: readonly string[],
 ): Promise<(string | null)[]> {
   const { audience, variantProperty } = experiment;
-  if (variantProperty === null && !isNarrowing(audience))
+  if (variantProperty === null && !restrictsPlayers(audience))
     return playerIds.map((id) => assignVariant(experiment, id));
 
   const rows = await query<{ id: string; variant: string | null }>(

@@ -1,29 +1,30 @@
 import type { Experiment, ExperimentMetric } from '../../entities/experiment.js';
 import { InputError, LimitError } from '../../errors.js';
 
-const MOST = { variants: 20, metrics: 20, days: 3650 };
+const LIMITS = { variants: 20, metrics: 20, days: 3650 };
 /** The fields of an `ExperimentMetric` that say what it measures. A metric sets exactly one. */
-const KINDS = ['property', 'convertedBy', 'retentionDay', 'count', 'sum', 'ratio'] as const;
+const METRIC_KINDS = ['property', 'convertedBy', 'retentionDay', 'count', 'sum', 'ratio'] as const;
 
 /** The kinds of metric that each option is for. */
-const OPTIONS: Record<'windowDays' | 'capPercentile' | 'cupedDays', (typeof KINDS)[number][]> = {
-  windowDays: ['convertedBy', 'count', 'sum', 'ratio'],
-  capPercentile: ['property', 'count', 'sum', 'ratio'],
-  cupedDays: ['convertedBy', 'retentionDay', 'count', 'sum'],
-};
+const KINDS_BY_OPTION: Record<'windowDays' | 'capPercentile' | 'cupedDays', (typeof METRIC_KINDS)[number][]> =
+  {
+    windowDays: ['convertedBy', 'count', 'sum', 'ratio'],
+    capPercentile: ['property', 'count', 'sum', 'ratio'],
+    cupedDays: ['convertedBy', 'retentionDay', 'count', 'sum'],
+  };
 
 /** The fields of an experiment that a user sets. */
-export type Definition = Pick<
+export type ExperimentDefinition = Pick<
   Experiment,
   'key' | 'description' | 'seed' | 'variants' | 'coverage' | 'audience' | 'variantProperty' | 'metrics'
 >;
 
 /** Validates an experiment's definition, and returns it with the variants' weights scaled to add up to 1. */
-export function checkDefinition(definition: Definition): Definition {
+export function checkDefinition(definition: ExperimentDefinition): ExperimentDefinition {
   const { key, variants, metrics, coverage, audience, variantProperty } = definition;
   checkKeys('experiment', [{ key }], 1);
-  checkKeys('variant', variants, MOST.variants);
-  checkKeys('metric', metrics, MOST.metrics);
+  checkKeys('variant', variants, LIMITS.variants);
+  checkKeys('metric', metrics, LIMITS.metrics);
   metrics.forEach(checkMetric);
 
   const total = variants.reduce((sum, { weight }) => sum + weight, 0);
@@ -43,29 +44,29 @@ export function checkDefinition(definition: Definition): Definition {
 }
 
 /** Throws if there are over `maxItems` items, or a key is malformed or repeated. Messages call an item a `noun`. */
-function checkKeys(noun: string, items: readonly { key: string }[], most: number): void {
-  if (items.length > most)
-    throw new LimitError(`An experiment may have ${most} ${noun}s, but this one has ${items.length}.`);
-  items.forEach(({ key }, place) => {
+function checkKeys(noun: string, items: readonly { key: string }[], maxItems: number): void {
+  if (items.length > maxItems)
+    throw new LimitError(`An experiment may have ${maxItems} ${noun}s, but this one has ${items.length}.`);
+  items.forEach(({ key }, index) => {
     if (!/^\P{Cc}{1,100}$/u.test(key) || key !== key.trim())
       throw new InputError(`The key of each ${noun} takes 1 to 100 characters, without spaces at its ends.`);
-    if (items.findIndex((other) => other.key === key) < place)
+    if (items.findIndex((other) => other.key === key) < index)
       throw new InputError(`Two ${noun}s have the key ${JSON.stringify(key)}.`);
   });
 }
 
 function checkMetric(metric: ExperimentMetric): void {
-  const fault = (problem: string): InputError =>
+  const metricError = (problem: string): InputError =>
     new InputError(`The metric ${JSON.stringify(metric.key)} ${problem}.`);
-  const [kind, ...others] = KINDS.filter((each) => metric[each] != null);
-  if (!kind || others.length > 0) throw fault(`needs exactly one of ${KINDS.join(', ')}`);
-  if (metric.sum && metric.sum.property == null) throw fault('needs the property to sum');
-  for (const [option, kinds] of Object.entries(OPTIONS) as [keyof typeof OPTIONS, string[]][])
+  const [kind, ...others] = METRIC_KINDS.filter((each) => metric[each] != null);
+  if (!kind || others.length > 0) throw metricError(`needs exactly one of ${METRIC_KINDS.join(', ')}`);
+  if (metric.sum && metric.sum.property == null) throw metricError('needs the property to sum');
+  for (const [option, kinds] of Object.entries(KINDS_BY_OPTION) as [keyof typeof KINDS_BY_OPTION, string[]][])
     if (metric[option] != null && !kinds.includes(kind))
-      throw fault(`can't have ${option}, which is for ${kinds.join(', ')}`);
+      throw metricError(`can't have ${option}, which is for ${kinds.join(', ')}`);
   for (const name of ['retentionDay', 'windowDays', 'cupedDays'] as const)
-    if ((metric[name] ?? 1) < 1 || (metric[name] ?? 1) > MOST.days)
-      throw fault(`needs a ${name} from 1 to ${MOST.days}`);
+    if ((metric[name] ?? 1) < 1 || (metric[name] ?? 1) > LIMITS.days)
+      throw metricError(`needs a ${name} from 1 to ${LIMITS.days}`);
   if ((metric.capPercentile ?? 99) < 50 || (metric.capPercentile ?? 99) > 100)
-    throw fault('needs a capPercentile from 50 to 100, such as 99');
+    throw metricError('needs a capPercentile from 50 to 100, such as 99');
 }

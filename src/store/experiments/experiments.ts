@@ -7,13 +7,13 @@ import { logRows } from '../change-log.js';
 import { columnsOf, query, type Db } from '../database.js';
 import { announceChange } from '../lookup-cache.js';
 import { pager, type Order, type Page, type PageRequest } from '../paging.js';
-import { markProfiles } from '../summaries/changes.js';
+import { markProfilesChanged } from '../summaries/changes.js';
 import { storableJson } from '../write/copy-text.js';
-import { checkDefinition, type Definition } from './definition.js';
+import { checkDefinition, type ExperimentDefinition } from './definition.js';
 
 export type ExperimentStatus = 'DRAFT' | 'RUNNING' | 'STOPPED';
-export type Changes = {
-  [Name in keyof Omit<Definition, 'key' | 'variantProperty'>]?: Definition[Name] | null;
+export type ExperimentChanges = {
+  [Name in keyof Omit<ExperimentDefinition, 'key' | 'variantProperty'>]?: ExperimentDefinition[Name] | null;
 };
 
 const NEWEST_FIRST: Order<Experiment> = {
@@ -72,7 +72,7 @@ export async function pageExperiments(
 export async function createExperiment(
   db: Db,
   game: Game,
-  given: Definition,
+  given: ExperimentDefinition,
   { start }: { start: boolean },
 ): Promise<Experiment> {
   const { key, description, seed, variants, coverage, audience, variantProperty, metrics } =
@@ -90,8 +90,13 @@ export async function createExperiment(
 }
 
 /** Changes an experiment's definition. A null clears the description or the audience, and is ignored elsewhere. */
-export function updateExperiment(pool: Db, game: Game, key: string, changes: Changes): Promise<Experiment> {
-  return change(pool, game, key, (experiment) => {
+export function updateExperiment(
+  pool: Db,
+  game: Game,
+  key: string,
+  changes: ExperimentChanges,
+): Promise<Experiment> {
+  return editExperiment(pool, game, key, (experiment) => {
     if (experiment.startedAt && (changes.variants ?? changes.seed) != null)
       throw new InputError(
         'Variants, weights and the seed are frozen at the start, since a change would move players between variants.',
@@ -107,7 +112,7 @@ export function updateExperiment(pool: Db, game: Game, key: string, changes: Cha
 }
 
 export function startExperiment(pool: Db, game: Game, key: string): Promise<Experiment> {
-  return change(pool, game, key, (experiment) => {
+  return editExperiment(pool, game, key, (experiment) => {
     if (experiment.stoppedAt)
       throw new InputError('A stopped experiment stays so. Create another, with a new key.');
     experiment.startedAt ??= new Date();
@@ -115,14 +120,14 @@ export function startExperiment(pool: Db, game: Game, key: string): Promise<Expe
 }
 
 export function stopExperiment(pool: Db, game: Game, key: string): Promise<Experiment> {
-  return change(pool, game, key, (experiment) => {
+  return editExperiment(pool, game, key, (experiment) => {
     if (!experiment.startedAt) throw new InputError('The experiment has not been started.');
     experiment.stoppedAt ??= new Date();
   });
 }
 
 /** Locks an experiment, lets `edit` modify it, saves it, and tells the servers that have it cached. */
-function change(
+function editExperiment(
   pool: Db,
   game: Game,
   key: string,
@@ -148,7 +153,7 @@ export function deleteExperiment(pool: Db, game: Game, key: string): Promise<voi
     await query(
       db,
       sql`WITH deleted AS (DELETE FROM exposures WHERE game_id = ${game.id} AND experiment = ${key} RETURNING game_id, player_id),
-               marked AS (${markProfiles(game.id, sql`deleted`)}),
+               marked AS (${markProfilesChanged(game.id, sql`deleted`)}),
                logged AS (${logRows(game.id, 'exposures', sql`deleted`)})
           SELECT count(*) FROM deleted`,
     );

@@ -11,25 +11,25 @@ export async function expiredMetrics(
   { id, expiredBefore }: Game,
   experiment: Experiment,
 ): Promise<ExperimentMetric[]> {
-  const ofEvents = experiment.metrics.filter(
+  const eventMetrics = experiment.metrics.filter(
     ({ property, retentionDay }) => (property ?? retentionDay) == null,
   );
-  if (expiredBefore === null || ofEvents.length === 0) return [];
+  if (expiredBefore === null || eventMetrics.length === 0) return [];
 
   // An experiment that another system assigned has no exposure times, so its metrics read from each player's start.
   if (experiment.variantProperty !== null) {
-    const older = await query(
+    const expiredParticipants = await query(
       db,
       sql`SELECT player_id FROM expired_days JOIN players USING (game_id, player_id)
           WHERE game_id = ${id} AND properties ->> ${experiment.variantProperty}::text IS NOT NULL LIMIT 1`,
     );
-    return older.length > 0 ? ofEvents : [];
+    return expiredParticipants.length > 0 ? eventMetrics : [];
   }
   const { first } = await queryOne<{ first: Date | null }>(
     db,
     sql`SELECT min(exposed_at) AS first FROM ${exposuresOf(experiment)}`,
   );
   // Metrics read from the first exposure on, and CUPED from `cupedDays` before it.
-  const keptMs = (first?.getTime() ?? Infinity) - expiredBefore.getTime();
-  return ofEvents.filter(({ cupedDays }) => (cupedDays ?? 0) * MS_PER_DAY > keptMs);
+  const keptBeforeExposureMs = (first?.getTime() ?? Infinity) - expiredBefore.getTime();
+  return eventMetrics.filter(({ cupedDays }) => (cupedDays ?? 0) * MS_PER_DAY > keptBeforeExposureMs);
 }

@@ -15,12 +15,12 @@ export function exposuresOf({ gameId, key, stoppedAt }: Experiment): Sql {
  * Maps the text of a player's variant property to a variant's key. An import stores "Yes" as true, so a boolean maps to the
  * variant whose key is a word for it. Other text is unchanged.
  */
-export function variantIn(text: Sql, { variants }: Experiment): Sql {
+export function variantFromProperty(text: Sql, { variants }: Experiment): Sql {
   const keys = variants.map(({ key }) => key);
-  const keyFor = (is: boolean): string =>
-    keys.find((key) => key === String(is)) ??
-    keys.find((key) => BOOLEAN_WORDS.get(key.toLowerCase()) === is) ??
-    String(is);
+  const keyFor = (flag: boolean): string =>
+    keys.find((key) => key === String(flag)) ??
+    keys.find((key) => BOOLEAN_WORDS.get(key.toLowerCase()) === flag) ??
+    String(flag);
   return sql`CASE ${text} WHEN 'true' THEN ${keyFor(true)}::text WHEN 'false' THEN ${keyFor(false)}::text ELSE ${text} END`;
 }
 
@@ -33,6 +33,6 @@ export function seenVariant(experiment: Experiment, schema = POSTGRES_SCHEMA): S
   const seen =
     experiment.variantProperty === null
       ? sql`(SELECT min(variant) FROM ${exposuresOf(experiment)} AND x.player_id = p.player_id HAVING count(*) = 1)`
-      : variantIn(schema.players().property([experiment.variantProperty]).text, experiment);
+      : variantFromProperty(schema.players().property([experiment.variantProperty]).text, experiment);
   return sql`(${keys}::text[])[array_position(${keys}::text[], ${seen})]`;
 }

@@ -8,7 +8,7 @@ import { gameById } from '../games.js';
 import { lockGame, lockGameSettings, tryLockGame } from '../locks.js';
 import { announceChange } from '../lookup-cache.js';
 import { lockSummaries } from '../summaries/read-state.js';
-import { REACH } from '../summaries/session-source.js';
+import { SESSION_SPAN } from '../summaries/session-source.js';
 import { beginWrites, inWriteTransaction } from '../write/target.js';
 import { addExpiredDays } from './expired-days.js';
 
@@ -22,7 +22,7 @@ import { addExpiredDays } from './expired-days.js';
 const ROWS_PER_BATCH = 5000;
 
 /** For a row of `games`: the first day that its setting keeps as of now. Earlier days are due to expire. */
-const DUE_DAY = sql`(now() AT TIME ZONE timezone)::date - keep_events_days`;
+const CUTOFF_DAY = sql`(now() AT TIME ZONE timezone)::date - keep_events_days`;
 
 /** For a row of `games`: a FROM and WHERE clause that selects its days that have had activity and have not expired. */
 const KEPT_DAYS = sql`day_versions WHERE game_id = games.id AND day >= coalesce(first_kept_day, '-infinity')`;
@@ -31,7 +31,7 @@ const KEPT_DAYS = sql`day_versions WHERE game_id = games.id AND day >= coalesce(
 export async function gamesToExpire(db: Db): Promise<number[]> {
   const games = await query<Pick<Game, 'id' | 'expiredBefore'> & { isDue: boolean }>(
     db,
-    sql`SELECT id, expired_before AS "expiredBefore", EXISTS (SELECT FROM ${KEPT_DAYS} AND day < ${DUE_DAY}) AS "isDue"
+    sql`SELECT id, expired_before AS "expiredBefore", EXISTS (SELECT FROM ${KEPT_DAYS} AND day < ${CUTOFF_DAY}) AS "isDue"
         FROM games WHERE keep_events_days IS NOT NULL OR expired_before IS NOT NULL`,
   );
   const ids: number[] = [];
@@ -50,7 +50,7 @@ async function hasRowsBefore(db: Db, gameId: number, instant: Date): Promise<boo
  * an import is under way. From then on nothing is written to those days and nothing reads their raw rows, so
  * `deleteExpiredRows` can take its time.
  */
-export function closeDueDays(pool: Db, gameId: number): Promise<Game> {
+export function markDueDaysExpired(pool: Db, gameId: number): Promise<Game> {
   return pool.transaction(async (db) => {
     await lockGame(db, gameId, 'exports', 'exclusive');
     await lockGame(db, gameId, 'rollups', 'exclusive');
@@ -60,7 +60,7 @@ export function closeDueDays(pool: Db, gameId: number): Promise<Game> {
     const { last } = await queryOne<{ last: string | null }>(
       db,
       sql`SELECT (
-            SELECT max(day) FROM ${KEPT_DAYS} AND day < ${DUE_DAY}
+            SELECT max(day) FROM ${KEPT_DAYS} AND day < ${CUTOFF_DAY}
               AND day < ALL(SELECT day FROM rollup_changes WHERE game_id = games.id)
               AND day < ALL(SELECT day FROM day_changes WHERE game_id = games.id)
           ) AS last
@@ -105,13 +105,13 @@ async function expireBatch(db: Db, gameId: number): Promise<number> {
   );
   if (ids.length === 0) return 0;
 
-  const theirs = (instant: Sql): Sql => sql`${isOld(instant)} AND player_id = ANY(${ids})`;
+  const inBatch = (instant: Sql): Sql => sql`${isOld(instant)} AND player_id = ANY(${ids})`;
   await query(db, sql`SET LOCAL enable_nestloop = off`);
-  await addExpiredDays(db, gameId, byDay(game, theirs));
+  await addExpiredDays(db, gameId, summariseDays(game, inBatch));
   const { rows } = await queryOne<{ rows: number }>(
     db,
-    sql`WITH gone_events AS (DELETE FROM events WHERE ${theirs(sql`occurred_at`)} RETURNING player_id, event_id, occurred_at),
-             gone_battles AS (DELETE FROM battles WHERE ${theirs(sql`played_at`)} RETURNING player_id, match_id AS event_id, played_at AS occurred_at),
+    sql`WITH gone_events AS (DELETE FROM events WHERE ${inBatch(sql`occurred_at`)} RETURNING player_id, event_id, occurred_at),
+             gone_battles AS (DELETE FROM battles WHERE ${inBatch(sql`played_at`)} RETURNING player_id, match_id AS event_id, played_at AS occurred_at),
              logged_events AS (${logActivity(gameId, 'events', sql`gone_events`)}),
              logged_battles AS (${logActivity(gameId, 'battles', sql`gone_battles`)})
         SELECT (SELECT count(*) FROM gone_events) + (SELECT count(*) FROM gone_battles) AS rows`,
@@ -123,7 +123,7 @@ async function expireBatch(db: Db, gameId: number): Promise<number> {
  * Builds the SELECT that turns raw rows into rows for `addExpiredDays`, one for each player and day. `inBatch` builds the
  * test that chooses the raw rows, given their time column.
  */
-function byDay({ timezone, revenue }: Game, theirs: (instant: Sql) => Sql): Sql {
+function summariseDays({ timezone, revenue }: Game, inBatch: (instant: Sql) => Sql): Sql {
   return sql`
     SELECT player_id, day, entries, reaches, payments, coalesce(battles, 0), in_full_log
     FROM (
@@ -131,14 +131,14 @@ function byDay({ timezone, revenue }: Game, theirs: (instant: Sql) => Sql): Sql 
              jsonb_path_query_array(jsonb_agg(payments) FILTER (WHERE payments IS NOT NULL), 'strict $[*][*]') AS payments
       FROM (
         SELECT player_id, ${localDay(sql`occurred_at`, timezone)} AS day, name, mode, format, won, count(*) AS actions,
-               range_agg(${REACH}) AS reaches, jsonb_agg(properties) FILTER (WHERE name = ${revenue?.event}) AS payments
-        FROM activity WHERE ${theirs(sql`occurred_at`)} GROUP BY 1, 2, 3, 4, 5, 6
+               range_agg(${SESSION_SPAN}) AS reaches, jsonb_agg(properties) FILTER (WHERE name = ${revenue?.event}) AS payments
+        FROM activity WHERE ${inBatch(sql`occurred_at`)} GROUP BY 1, 2, 3, 4, 5, 6
       ) entries
       GROUP BY 1, 2
     ) days
     LEFT JOIN (
       SELECT player_id, ${localDay(sql`played_at`, timezone)} AS day, count(*)::integer AS battles,
              (array_agg(in_full_log ORDER BY played_at, match_id))[1] AS in_full_log
-      FROM battles WHERE ${theirs(sql`played_at`)} GROUP BY 1, 2
+      FROM battles WHERE ${inBatch(sql`played_at`)} GROUP BY 1, 2
     ) logs USING (player_id, day)`;
 }

@@ -11,26 +11,26 @@ import { isErased } from './erased.js';
  */
 
 /** Whether an id is anonymous, a known player's, or erased. An id that the game has never seen has no status. */
-export type Standing = { is: 'anonymous'; mergedInto: string | null } | { is: 'known' | 'erased' };
+export type IdentityStatus = { is: 'anonymous'; mergedInto: string | null } | { is: 'known' | 'erased' };
 
 /**
  * Reads the statuses of the anonymous ids and user ids of some messages. Whether a user id is new or known makes no
  * difference, so it is looked for only among the anonymous and the erased.
  */
-export async function readStandings(
+export async function readIdentityStatuses(
   db: Db,
   gameId: number,
   ids: { anonymous: string[]; users: string[] },
-): Promise<Map<string, Standing>> {
+): Promise<Map<string, IdentityStatus>> {
   const all = [...ids.anonymous, ...ids.users];
   const hasAnonymous = ids.anonymous.length > 0;
   const known = hasAnonymous
-    ? await query<Standing & { id: string }>(
+    ? await query<IdentityStatus & { id: string }>(
         db,
         sql`SELECT player_id AS id, 'known' AS is FROM players WHERE game_id = ${gameId} AND player_id = ANY(${ids.anonymous})`,
       )
     : [];
-  const others = await query<Standing & { id: string }>(
+  const others = await query<IdentityStatus & { id: string }>(
     db,
     sql`SELECT anonymous_id AS id, 'anonymous' AS is, player_id AS "mergedInto" FROM anonymous_ids
         WHERE game_id = ${gameId} AND anonymous_id = ANY(${all})
@@ -51,7 +51,7 @@ export async function lockAnonymousIds(
   db: Db,
   gameId: number,
   ids: { id: string; isNew: boolean; exclusive: boolean }[],
-): Promise<(Standing & { id: string })[]> {
+): Promise<(IdentityStatus & { id: string })[]> {
   const added = ids.flatMap(({ id, isNew }) => (isNew ? id : []));
   if (added.length > 0)
     await query(
@@ -101,7 +101,7 @@ export async function forgetAnonymousIds(db: Db, gameId: number, ids: string[]):
  * Runs a `write` of too many players to lock one by one. Merges go on meanwhile, and wait only from its end to its commit.
  * If one of them concerned a `player_id` of `rows`, this throws a `WriteConflict`, so that the transaction is tried again.
  */
-export async function unlessMergedMeanwhile<Result>(
+export async function writeCheckingForMerges<Result>(
   db: Db,
   game: WriteTarget,
   rows: Sql,
@@ -109,7 +109,7 @@ export async function unlessMergedMeanwhile<Result>(
 ): Promise<Result> {
   const links = sql`anonymous_ids WHERE game_id = ${game.id} AND player_id IS NOT NULL`;
   // Returns a digest of the rows' ids that have been merged, or null if none has.
-  const mergedIds = async (): Promise<string | null> => {
+  const mergedIdsDigest = async (): Promise<string | null> => {
     const statement = sql`
       SELECT CASE WHEN (SELECT min(player_id) FROM ${links}) IS NOT NULL THEN (
         SELECT md5(string_agg(id, ' ' ORDER BY id)) FROM (SELECT DISTINCT player_id AS id FROM ${rows} given) ids
@@ -117,9 +117,9 @@ export async function unlessMergedMeanwhile<Result>(
       ) END AS digest`;
     return (await queryOne<{ digest: string | null }>(db, statement)).digest;
   };
-  const before = game.hasMerges ? await mergedIds() : null;
+  const before = game.hasMerges ? await mergedIdsDigest() : null;
   const result = await write();
   await lockGame(db, game.id, 'merges', 'exclusive');
-  if ((await mergedIds()) !== before) throw new WriteConflict();
+  if ((await mergedIdsDigest()) !== before) throw new WriteConflict();
   return result;
 }

@@ -5,7 +5,7 @@ import { query, type Db } from '../database.js';
  * Tests whether a rejection's content may have been truncated. Tracking and Kafka keep the first 32,768 characters of what they
  * reject. Blanking a credential can then make the content shorter, so the reason is looked at too.
  */
-const MAY_BE_CUT = sql`
+const MAY_BE_TRUNCATED = sql`
   (source = 'tracking' OR source LIKE 'kafka:%') AND (octet_length(content) > 30000 OR reason LIKE 'The message is over %')`;
 
 /** Matches a long message that was stored with its ids first, where truncation can't have cut them off. */
@@ -18,7 +18,7 @@ const BEGINS_WITH_IDS = String.raw`^\{"userId":(null|\d+|"([^"\\]|\\.)*"),"anony
 export async function eraseFromRejections(db: Db, gameId: number, playerIds: string[]): Promise<void> {
   await query(
     db,
-    sql`DELETE FROM rejections WHERE game_id = ${gameId} AND ${MAY_BE_CUT} AND content !~ ${BEGINS_WITH_IDS}`,
+    sql`DELETE FROM rejections WHERE game_id = ${gameId} AND ${MAY_BE_TRUNCATED} AND content !~ ${BEGINS_WITH_IDS}`,
   );
   for (const id of playerIds) {
     const choices = [...new Set(spellingsOf(id))].map((text) => text.replace(/[!-/:-@[-`{-~]/g, '\\$&'));

@@ -17,11 +17,11 @@ export function isErased(gameId: number, playerId: Sql): Sql {
  * Builds a battle's `teams` JSON without the tags and names of the members whose tag meets `isErasedTag`. Their brawlers stay,
  * so battle statistics don't change.
  */
-export function withoutErased(teams: Sql, isGone: (tag: Sql) => Sql): Sql {
+export function withoutErased(teams: Sql, isErasedTag: (tag: Sql) => Sql): Sql {
   return sql`(
     SELECT jsonb_agg(jsonb_set(team, '{members}', members) ORDER BY side)
     FROM (
-      SELECT side, team, jsonb_agg(CASE WHEN ${isGone(sql`(member ->> 'tag')`)} THEN member - 'tag' - 'name' ELSE member END ORDER BY seat) AS members
+      SELECT side, team, jsonb_agg(CASE WHEN ${isErasedTag(sql`(member ->> 'tag')`)} THEN member - 'tag' - 'name' ELSE member END ORDER BY seat) AS members
       FROM jsonb_array_elements(${teams}) WITH ORDINALITY AS sides (team, side),
            jsonb_array_elements(team -> 'members') WITH ORDINALITY AS seats (member, seat)
       GROUP BY side, team

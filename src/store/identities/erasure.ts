@@ -5,9 +5,9 @@ import { query, queryOne, type Db } from '../database.js';
 import { gameById } from '../games.js';
 import { lockGame, lockGameSettings } from '../locks.js';
 import { findPlayers } from '../players.js';
-import { publish } from '../snapshots.js';
+import { publishChanges } from '../snapshots.js';
 import { deleteUnusedKinds } from '../summaries/activity-kinds.js';
-import { markDays } from '../summaries/changes.js';
+import { markDaysChanged } from '../summaries/changes.js';
 import { lockSummaries } from '../summaries/read-state.js';
 import { discardSavedBlocks } from '../summaries/saved-blocks.js';
 import { beginWrites, inWriteTransaction } from '../write/target.js';
@@ -62,7 +62,7 @@ export async function pendingErasures(db: Db, gameId: number): Promise<string[]>
 }
 
 /** Builds the test that any of these player tags is among a battle's `teams`. */
-export function takesPart(tags: string[]): Sql {
+export function hasParticipant(tags: string[]): Sql {
   return sql`jsonb_path_query_array(teams, '$[*].members[*].tag') ?| ${tags}::text[]`;
 }
 
@@ -75,11 +75,11 @@ export function eraseFromBattles(pool: Db, game: Game, playerIds: string[]): Pro
       db,
       sql`WITH changed AS (
             UPDATE battles SET teams = ${withoutErased(sql`teams`, (tag) => sql`${tag} = ANY(${playerIds})`)}
-            WHERE game_id = ${game.id} AND ${takesPart(playerIds)}
+            WHERE game_id = ${game.id} AND ${hasParticipant(playerIds)}
             RETURNING player_id, match_id AS event_id, played_at AS occurred_at
           ),
           logged AS (${logActivity(game.id, 'battles', sql`changed`)}),
-          ${markDays(await gameById(db, game.id), sql`changed`, 'changed')}
+          ${markDaysChanged(await gameById(db, game.id), sql`changed`, 'changed')}
           SELECT count(*) AS battles FROM changed`,
     );
     return battles;
@@ -91,7 +91,7 @@ export function eraseFromBattles(pool: Db, game: Game, playerIds: string[]): Pro
  * every version of every model, and forgets their ids, of which only hashes remain.
  */
 export function finishErasure(pool: Db, gameId: number, playerIds: string[]): Promise<void> {
-  const theirs = sql`game_id = ${gameId} AND player_id = ANY(${playerIds})`;
+  const ofPlayers = sql`game_id = ${gameId} AND player_id = ANY(${playerIds})`;
   return pool.transaction(async (db) => {
     await lockGame(db, gameId, 'training', 'exclusive');
     const { version, ordinals } = await lockSummaries(db, gameId);
@@ -99,7 +99,7 @@ export function finishErasure(pool: Db, gameId: number, playerIds: string[]): Pr
       db,
       sql`WITH unlabelled AS (
             DELETE FROM segment_labels
-            WHERE ${theirs} AND model_id = ANY(ARRAY(SELECT id FROM models WHERE game_id = ${gameId}))
+            WHERE ${ofPlayers} AND model_id = ANY(ARRAY(SELECT id FROM models WHERE game_id = ${gameId}))
             RETURNING model_id, cluster
           )
           UPDATE segments SET size = size - gone.players
@@ -110,7 +110,7 @@ export function finishErasure(pool: Db, gameId: number, playerIds: string[]): Pr
       db,
       sql`WITH deleted AS (
             DELETE FROM feature_values
-            WHERE ${theirs} AND feature_set_id = ANY(ARRAY(SELECT id FROM feature_sets WHERE game_id = ${gameId}))
+            WHERE ${ofPlayers} AND feature_set_id = ANY(ARRAY(SELECT id FROM feature_sets WHERE game_id = ${gameId}))
             RETURNING feature_set_id
           )
           UPDATE feature_sets SET players = feature_sets.players - gone.players
@@ -118,11 +118,11 @@ export function finishErasure(pool: Db, gameId: number, playerIds: string[]): Pr
     );
     await query(
       db,
-      sql`DELETE FROM scores WHERE ${theirs} AND score_set_id = ANY(ARRAY(SELECT id FROM score_sets WHERE game_id = ${gameId}))`,
+      sql`DELETE FROM scores WHERE ${ofPlayers} AND score_set_id = ANY(ARRAY(SELECT id FROM score_sets WHERE game_id = ${gameId}))`,
     );
     const emptied = await query<{ ordinal: number }>(
       db,
-      sql`DELETE FROM player_summaries WHERE ${theirs} RETURNING ordinal`,
+      sql`DELETE FROM player_summaries WHERE ${ofPlayers} RETURNING ordinal`,
     );
     // An empty summary stays at each player's ordinal (their index in the player cache), so that servers which have yet to
     // see the erasure clear that entry. It gets an id that no player can have.
@@ -140,7 +140,7 @@ export function finishErasure(pool: Db, gameId: number, playerIds: string[]): Pr
       db,
       sql`UPDATE erased_players SET pending_id = NULL WHERE game_id = ${gameId} AND pending_id = ANY(${playerIds})`,
     );
-    await publish(db, gameId);
+    await publishChanges(db, gameId);
     await logErasure(db, gameId, playerIds);
   });
 }

@@ -2,13 +2,13 @@ import sql, { raw, type Sql } from 'sql-template-tag';
 import type { TraitTimes } from '../../entities/identity.js';
 import { query, queryOne, type Db } from '../database.js';
 import { copyExpiredDays } from '../expiry/expired-days.js';
-import { markDays } from '../summaries/changes.js';
+import { markDaysChanged } from '../summaries/changes.js';
 import { battleWriter } from '../write/battle-writer.js';
 import { eventWriter, writeEvents } from '../write/event-writer.js';
 import { EXPOSURE_EVENTS, writeExposures } from '../write/exposure-writer.js';
 import type { PlayerRecord } from '../write/player-writer.js';
 import type { WriteTarget } from '../write/target.js';
-import { deletions } from './delete-players.js';
+import { deletionCtes } from './delete-players.js';
 
 /** A merged anonymous player's profile, with the time at which each of its traits (properties) was set. */
 export interface MergedProfile {
@@ -17,7 +17,7 @@ export interface MergedProfile {
 }
 
 /** The rows that a merge deleted from anonymous players. Each table's rows are one JSON text, or null if there were none. */
-interface Taken extends Record<'events' | 'battles' | 'exposures', string | null> {
+interface DeletedRows extends Record<'events' | 'battles' | 'exposures', string | null> {
   /** The number of events and battles. */
   activity: number;
   /** Whether any event has an exposure's name. The first release stored some exposures as events. */
@@ -40,9 +40,9 @@ export async function mergePlayers(
 ): Promise<MergedProfile[]> {
   const game = { ...target, hasMerges: true, isMerging: true };
   if (game.firstKeptDay !== null) await copyExpiredDays(db, game.id, owners);
-  const taken = await queryOne<Taken>(
+  const deleted = await queryOne<DeletedRows>(
     db,
-    sql`WITH ${deletions(game, [...owners.keys()], 'moved')}
+    sql`WITH ${deletionCtes(game, [...owners.keys()], 'moved')}
         SELECT (SELECT json_agg(e)::text FROM deleted_events e) AS events,
                (SELECT json_agg(b)::text FROM deleted_battles b) AS battles,
                (SELECT json_agg(x)::text FROM deleted_exposures x) AS exposures,
@@ -54,20 +54,20 @@ export async function mergePlayers(
                 ) profile) AS profiles`,
   );
   const rowsOf = (table: 'events' | 'battles' | 'exposures'): Sql =>
-    sql`(SELECT * FROM jsonb_populate_recordset(NULL::${raw(table)}, ${taken[table]}))`;
+    sql`(SELECT * FROM jsonb_populate_recordset(NULL::${raw(table)}, ${deleted[table]}))`;
 
   let moved = 0;
-  if (taken.events)
-    moved += await (taken.mayHoldExposures ? eventWriter.write : writeEvents)(db, game, rowsOf('events'));
-  if (taken.battles) moved += await battleWriter.write(db, game, rowsOf('battles'));
-  if (taken.exposures) await writeExposures(db, game, rowsOf('exposures'));
+  if (deleted.events)
+    moved += await (deleted.mayHoldExposures ? eventWriter.write : writeEvents)(db, game, rowsOf('events'));
+  if (deleted.battles) moved += await battleWriter.write(db, game, rowsOf('battles'));
+  if (deleted.exposures) await writeExposures(db, game, rowsOf('exposures'));
   // A row that the known player already had, or that has become an exposure, drops out of its day's counts. Those days must
   // then be rolled up again.
-  if (moved !== taken.activity || taken.mayHoldExposures) {
+  if (moved !== deleted.activity || deleted.mayHoldExposures) {
     const all = sql`(SELECT occurred_at FROM ${rowsOf('events')} e UNION ALL SELECT played_at FROM ${rowsOf('battles')} b) merged`;
-    await query(db, sql`WITH ${markDays(game, all, 'changed')} SELECT`);
+    await query(db, sql`WITH ${markDaysChanged(game, all, 'changed')} SELECT`);
   }
-  return taken.profiles.map(({ times, installedAt, ...player }) => ({
+  return deleted.profiles.map(({ times, installedAt, ...player }) => ({
     record: { ...player, installedAt: installedAt === null ? null : new Date(installedAt) },
     times,
   }));

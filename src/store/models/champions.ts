@@ -12,7 +12,7 @@ import {
   countModels,
   listChampions,
   lockModelName,
-  moveChampion,
+  setChampion,
   previousChampion,
   removeModel,
   requireModel,
@@ -32,21 +32,23 @@ export async function applyChampions(db: Db, game: Game, onProgress?: () => void
 
 /** Makes a version the champion. Readers see all of the old champion's labels, or all of the new one's. */
 export function promoteModel(pool: Db, model: Pick<Model, 'gameId' | 'name' | 'version'>): Promise<Model> {
-  return withModelsStill(pool, model, async (db) => crown(db, await requireModel(db, model, model.version)));
+  return withModelLocks(pool, model, async (db) =>
+    makeChampion(db, await requireModel(db, model, model.version)),
+  );
 }
 
 /** Makes the previous champion of a model the champion again. */
 export function rollBackModel(pool: Db, name: ModelName): Promise<Model> {
-  return withModelsStill(pool, name, async (db) => {
+  return withModelLocks(pool, name, async (db) => {
     await requireModel(db, name);
-    return crown(db, await previousChampion(db, name), { isRollback: true });
+    return makeChampion(db, await previousChampion(db, name), { isRollback: true });
   });
 }
 
 /** Deletes a version. The champion can only be deleted last, and a propensity model's training schedule goes with it. */
-export function deleteModel(pool: Db, which: Pick<Model, 'gameId' | 'name' | 'version'>): Promise<void> {
-  return withModelsStill(pool, which, async (db) => {
-    const model = await requireModel(db, which, which.version);
+export function deleteModel(pool: Db, target: Pick<Model, 'gameId' | 'name' | 'version'>): Promise<void> {
+  return withModelLocks(pool, target, async (db) => {
+    const model = await requireModel(db, target, target.version);
     if (model.isChampion && (await countModels(db, model.gameId, { name: model.name })) > 1) {
       throw new InputError('That version is the champion. Promote another first, or delete it last.');
     }
@@ -60,7 +62,7 @@ export function deleteModel(pool: Db, which: Pick<Model, 'gameId' | 'name' | 've
  * Makes a version the champion, inside `withModelLocks`. Only champions' labels are kept current, so a segmentation first
  * labels the players who changed while it was not served.
  */
-async function crown(db: Db, model: Model, options?: { isRollback: boolean }): Promise<Model> {
+async function makeChampion(db: Db, model: Model, options?: { isRollback: boolean }): Promise<Model> {
   if (model.kind === 'SEGMENTATION')
     await labelChangedPlayers(db, await gameById(db, model.gameId), model as Segmentation);
   // Scoring takes long, so the old scores are served until the job has published new ones.
@@ -70,11 +72,11 @@ async function crown(db: Db, model: Model, options?: { isRollback: boolean }): P
       name: 'score-propensity',
       parameters: { name: model.name },
     });
-  return moveChampion(db, model, options);
+  return setChampion(db, model, options);
 }
 
 /** Runs `work` in a transaction, with locks that keep out refreshes of the game and other changes to the model's versions. */
-function withModelsStill<Result>(
+function withModelLocks<Result>(
   pool: Db,
   name: ModelName,
   work: (db: Db) => Promise<Result>,

@@ -6,7 +6,7 @@ import { queryOne, type Db } from '../database.js';
 import { localDay } from '../days.js';
 import { EXPIRED_ENTRIES } from '../expiry/expired-days.js';
 import { addendIn } from '../jsonb-values.js';
-import { playRows } from '../summaries/play-totals.js';
+import { playTotalRows } from '../summaries/play-totals.js';
 
 /** A player's value of each feature, in the order of the definitions. A missing value is null. */
 export type Vector = (number | null)[];
@@ -15,7 +15,7 @@ export type Vector = (number | null)[];
  * A relation `a` of all events and battles, including those of expired days. `actions` is how many a row stands for: 1 for a
  * raw row, and a count for an expired day's.
  */
-export function allPlay({ timezone }: Game): Sql {
+export function allActivity({ timezone }: Game): Sql {
   return sql`(
     SELECT game_id, player_id, ${localDay(sql`occurred_at`, timezone)} AS day, name = 'battle' AS is_battle, mode, format,
            1 AS actions, (won IS TRUE)::integer AS wins, (won IS FALSE)::integer AS losses
@@ -27,7 +27,7 @@ export function allPlay({ timezone }: Game): Sql {
 }
 
 /** The most days that any of the features counts from a player's start, or 0 if none has such a limit. */
-export function firstDaysOf(features: readonly FeatureDefinition[]): number {
+export function maxFirstDays(features: readonly FeatureDefinition[]): number {
   return Math.max(0, ...features.map(({ firstDays }) => firstDays ?? 0));
 }
 
@@ -39,7 +39,7 @@ export function firstDaysOf(features: readonly FeatureDefinition[]): number {
 export function featureQuery(
   game: Game,
   features: readonly FeatureDefinition[],
-  which: Sql,
+  condition: Sql,
   known?: Sql,
 ): Sql {
   const aggregates: Sql[] = [];
@@ -48,7 +48,7 @@ export function featureQuery(
     const value =
       feature.kind === 'ACTIVE_DAYS' ? activeDays(feature) : raw(`behaviour.f${aggregates.length}`);
     if (feature.kind !== 'ACTIVE_DAYS')
-      aggregates.push(sql`${aggregate(feature)} AS ${raw(`f${aggregates.length}`)}`);
+      aggregates.push(sql`${featureAggregate(feature)} AS ${raw(`f${aggregates.length}`)}`);
     if (feature.firstDays === null) return value;
     const ifKnown = known
       ? sql`WHEN known.features IS NOT NULL THEN known.features[${index + 1}::integer]`
@@ -59,8 +59,8 @@ export function featureQuery(
   return sql`
     SELECT p.player_id, ARRAY[${join(values)}]::double precision[] AS vector
     FROM players p JOIN player_summaries s USING (game_id, player_id) ${known ? sql`CROSS JOIN LATERAL (${known}) known` : empty}
-    ${aggregates.length > 0 ? joinBehaviour(game, join(aggregates), { needsDays: firstDaysOf(features) > 0, known }) : empty}
-    WHERE p.game_id = ${game.id} AND ${which}`;
+    ${aggregates.length > 0 ? joinBehaviour(game, join(aggregates), { needsDays: maxFirstDays(features) > 0, known }) : empty}
+    WHERE p.game_id = ${game.id} AND ${condition}`;
 }
 
 /**
@@ -72,7 +72,7 @@ function joinBehaviour(
   aggregates: Sql,
   { needsDays, known }: { needsDays: boolean; known?: Sql },
 ): Sql {
-  const rawRows = sql`${allPlay(game)} WHERE a.game_id = p.game_id AND a.player_id = p.player_id`;
+  const rawRows = sql`${allActivity(game)} WHERE a.game_id = p.game_id AND a.player_id = p.player_id`;
   if (needsDays)
     return sql`CROSS JOIN LATERAL (SELECT ${aggregates} FROM ${rawRows} ${known ? sql`AND known.features IS NULL` : empty}) behaviour`;
   // A summary written by the first release has no `play_totals`, so `older` computes them from raw rows.
@@ -80,7 +80,7 @@ function joinBehaviour(
     CROSS JOIN LATERAL (
       SELECT jsonb_agg(jsonb_build_array(is_battle, mode, format, actions, wins, losses)) AS play_totals FROM ${rawRows} AND s.play_totals IS NULL
     ) older
-    CROSS JOIN LATERAL (SELECT ${aggregates} FROM (${playRows(sql`coalesce(s.play_totals, older.play_totals)`)}) a) behaviour`;
+    CROSS JOIN LATERAL (SELECT ${aggregates} FROM (${playTotalRows(sql`coalesce(s.play_totals, older.play_totals)`)}) a) behaviour`;
 }
 
 /** Runs `featureQuery`, and returns the players' ids and their vectors as parallel arrays, sorted by id. */
@@ -88,13 +88,13 @@ export function computeFeatures(
   db: Db,
   game: Game,
   features: readonly FeatureDefinition[],
-  which: Sql,
+  condition: Sql,
   known?: Sql,
 ): Promise<{ playerIds: string[]; vectors: Vector[] }> {
   return queryOne(
     db,
     sql`SELECT coalesce(json_agg(player_id ORDER BY player_id), '[]') AS "playerIds", coalesce(json_agg(vector ORDER BY player_id), '[]') AS vectors
-        FROM (${featureQuery(game, features, which, known)}) computed`,
+        FROM (${featureQuery(game, features, condition, known)}) computed`,
   );
 }
 
@@ -112,13 +112,13 @@ function activeDays({ firstDays }: FeatureDefinition): Sql {
  * The SQL aggregate over activity `a` that computes a mode share, format share, win rate or battle count. A share is a
  * fraction of the activity that has any mode (or format), and is NULL for a player without such activity.
  */
-function aggregate({ kind, argument, firstDays }: FeatureDefinition): Sql {
+function featureAggregate({ kind, argument, firstDays }: FeatureDefinition): Sql {
   const inWindow = firstDays === null ? sql`true` : sql`a.day < s.start_day + ${firstDays}::integer`;
-  const shareOf = (test: Sql, among: Sql): Sql =>
+  const fractionOf = (test: Sql, among: Sql): Sql =>
     sql`sum((${test})::integer * actions) FILTER (WHERE ${among} AND ${inWindow})::double precision / sum(actions) FILTER (WHERE ${among} AND ${inWindow})`;
-  if (kind === 'MODE_SHARE') return shareOf(sql`a.mode = ${argument}`, sql`a.mode <> ''`);
+  if (kind === 'MODE_SHARE') return fractionOf(sql`a.mode = ${argument}`, sql`a.mode <> ''`);
   if (kind === 'FORMAT_SHARE')
-    return shareOf(sql`a.format = ${argument}`, sql`a.format = ANY(${BATTLE_FORMATS})`);
+    return fractionOf(sql`a.format = ${argument}`, sql`a.format = ANY(${BATTLE_FORMATS})`);
   const ofBattles = (count: Sql): Sql => sql`sum(${count}) FILTER (WHERE a.is_battle AND ${inWindow})`;
   if (kind === 'WIN_RATE')
     return sql`${ofBattles(sql`wins`)}::double precision / nullif(${ofBattles(sql`wins + losses`)}, 0)`;

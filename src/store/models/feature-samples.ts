@@ -3,17 +3,17 @@ import { BATTLE_FORMATS } from '../../entities/battle.js';
 import type { FeatureDefinition } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
 import { query, queryOne, type Db } from '../database.js';
-import { allPlay, computeFeatures, hasStartedBy, type Vector } from './feature-query.js';
+import { allActivity, computeFeatures, hasStartedBy, type Vector } from './feature-query.js';
 
 /**
  * Samples up to `limit` of a game's players by a hash of their ids, so the sample is repeatable and unrelated to when
  * they started.
  */
-export async function samplePlayers(db: Db, game: Game, most: number): Promise<string[]> {
+export async function samplePlayers(db: Db, game: Game, limit: number): Promise<string[]> {
   const { ids } = await queryOne<{ ids: string[] }>(
     db,
     sql`SELECT coalesce(json_agg(player_id), '[]') AS ids
-        FROM (SELECT player_id FROM players WHERE game_id = ${game.id} ORDER BY hashtext(player_id), player_id LIMIT ${most}) sample`,
+        FROM (SELECT player_id FROM players WHERE game_id = ${game.id} ORDER BY hashtext(player_id), player_id LIMIT ${limit}) sample`,
   );
   return ids;
 }
@@ -23,14 +23,14 @@ export async function sampleFeatures(
   db: Db,
   game: Game,
   features: readonly FeatureDefinition[],
-  most: number,
+  limit: number,
   startedBy: string | null,
 ): Promise<{ playerIds: string[]; vectors: Vector[] }> {
   return computeFeatures(
     db,
     game,
     features,
-    sql`p.player_id = ANY(${await samplePlayers(db, game, most)}) AND ${hasStartedBy(startedBy)}`,
+    sql`p.player_id = ANY(${await samplePlayers(db, game, limit)}) AND ${hasStartedBy(startedBy)}`,
   );
 }
 
@@ -50,7 +50,7 @@ export function numericProperties(
 }
 
 /** The amount of activity in one mode and format. */
-export interface PlayMix {
+export interface ModeActivity {
   mode: string | null;
   format: string | null;
   /** The number of events and battles. */
@@ -62,12 +62,16 @@ export interface PlayMix {
 }
 
 /** Counts some players' activity by mode and format, and returns the 500 commonest combinations. */
-export function playMix(db: Db, game: Game, playerIds: readonly string[]): Promise<PlayMix[]> {
-  return query<PlayMix>(
+export function countActivityByMode(
+  db: Db,
+  game: Game,
+  playerIds: readonly string[],
+): Promise<ModeActivity[]> {
+  return query<ModeActivity>(
     db,
     sql`SELECT nullif(mode, '') AS mode, CASE WHEN format = ANY(${BATTLE_FORMATS}) THEN format END AS format, sum(actions) AS actions,
                sum(actions * is_battle::integer) AS battles, sum((wins + losses) * is_battle::integer) AS decided
-        FROM ${allPlay(game)} WHERE game_id = ${game.id} AND player_id = ANY(${playerIds})
+        FROM ${allActivity(game)} WHERE game_id = ${game.id} AND player_id = ANY(${playerIds})
         GROUP BY 1, 2 ORDER BY 3 DESC, 1, 2 LIMIT 500`,
   );
 }

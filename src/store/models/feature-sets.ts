@@ -8,7 +8,7 @@ import { pager, type Order, type Page, type PageRequest } from '../paging.js';
 import { playersChangedSince } from '../summaries/changed-players.js';
 import type { SummaryState } from '../summaries/read-state.js';
 import { storableJson } from '../write/copy-text.js';
-import { featureQuery, firstDaysOf, hasStartedBy, type Vector } from './feature-query.js';
+import { featureQuery, maxFirstDays, hasStartedBy, type Vector } from './feature-query.js';
 
 export interface SnapshotRequest {
   game: Game;
@@ -18,7 +18,7 @@ export interface SnapshotRequest {
   stride: number;
   /** If given, the snapshot includes only the players who started on or before this day. */
   startedBy: string | null;
-  onProgress: (share: number) => void;
+  onProgress: (fraction: number) => void;
 }
 
 /**
@@ -32,7 +32,7 @@ export async function snapshotFeatures(
   const { game, state, definitions, stride, startedBy } = request;
   const id = await createFeatureSet(db, game, definitions);
   const values = allocateMatrix(Math.ceil(state.ordinals / stride), definitions.length, { isShared: true });
-  const isTaken = sql`s.ordinal < ${state.ordinals} AND s.ordinal % ${stride} = 0 AND ${hasStartedBy(startedBy)}`;
+  const isSampled = sql`s.ordinal < ${state.ordinals} AND s.ordinal % ${stride} = 0 AND ${hasStartedBy(startedBy)}`;
 
   let rows = 0;
   let seen = 0;
@@ -40,7 +40,7 @@ export async function snapshotFeatures(
   for await (const playerIds of playersChangedSince(db, game.id, 0)) {
     const { vectors } = await queryOne<{ vectors: Vector[] | null }>(
       db,
-      sql`WITH computed AS MATERIALIZED (${featureQuery(game, definitions, sql`p.player_id = ANY(${playerIds}) AND ${isTaken}`)}),
+      sql`WITH computed AS MATERIALIZED (${featureQuery(game, definitions, sql`p.player_id = ANY(${playerIds}) AND ${isSampled}`)}),
           stored AS (
             INSERT INTO feature_values (game_id, feature_set_id, player_id, vector)
             SELECT ${game.id}, ${id}, player_id, vector FROM computed WHERE array_remove(vector, NULL) <> '{}'
@@ -119,6 +119,6 @@ export function latestCompleteStart(
   { lastActiveDay, today }: SummaryState,
   features: readonly FeatureDefinition[],
 ): string | null {
-  const days = firstDaysOf(features);
+  const days = maxFirstDays(features);
   return days === 0 ? null : dateOf(Math.min(dayOf(lastActiveDay ?? today), dayOf(today)) - days);
 }

@@ -9,13 +9,13 @@ import { currentScoreSets, scoreIn } from '../propensity/score-sets.js';
 import { awaitPublished } from '../snapshots.js';
 import { playersChangedSince } from '../summaries/changed-players.js';
 import { readSummaryState } from '../summaries/read-state.js';
-import { computeFeatures, firstDaysOf, type Vector } from './feature-query.js';
+import { computeFeatures, maxFirstDays, type Vector } from './feature-query.js';
 import {
   labelOf,
   listChampionSegments,
   type ModelSegment,
   type Segmentation,
-  type Segmented,
+  type SegmentationWithSegments,
 } from './segments.js';
 
 /** A player's labels (segments and propensity scores), which are all that a game service may learn about them. */
@@ -30,7 +30,7 @@ export interface LabelledPlayer {
 
 /** The segmentations and score sets that a game is serving at one time. */
 export interface LabelSources {
-  segmentations: Segmented[];
+  segmentations: SegmentationWithSegments[];
   scoreSets: ScoreSet[];
 }
 
@@ -59,9 +59,9 @@ export async function findLabelledPlayers(
   return (rows ?? []).map(([playerId, found]) => ({
     gameId,
     playerId,
-    segments: segmentations.flatMap(({ segments }, place) => segments[found[place] ?? -1] ?? []),
-    scores: scoreSets.flatMap((set, place) => {
-      const probability = found[segmentations.length + place];
+    segments: segmentations.flatMap(({ segments }, index) => segments[found[index] ?? -1] ?? []),
+    scores: scoreSets.flatMap((set, index) => {
+      const probability = found[segmentations.length + index];
       return probability == null ? [] : { set, probability };
     }),
   }));
@@ -75,7 +75,7 @@ export async function labelChangedPlayers(
   db: Db,
   game: Game,
   model: Segmentation,
-  onProgress?: (share: number) => void,
+  onProgress?: (fraction: number) => void,
 ): Promise<number[]> {
   // The version is read first: a player who changes after this has a later one, and is labelled next time.
   const { version, ordinals } = await readSummaryState(db, game);
@@ -83,7 +83,7 @@ export async function labelChangedPlayers(
   if (version === model.appliedVersion) return growth;
 
   await awaitPublished(db, game.id);
-  const firstDays = firstDaysOf(model.features);
+  const firstDays = maxFirstDays(model.features);
   const known = firstDays > 0 ? unchangedFirstDays(model, firstDays) : undefined;
   let seen = 0;
   for await (const changed of playersChangedSince(db, game.id, model.appliedVersion)) {
@@ -161,7 +161,7 @@ async function replaceLabels(
  * Counts the players in each pair of a cluster of one model and a cluster of another, the largest count first. A cluster
  * is null for players whom that model has not labelled.
  */
-export function overlapOf(db: Db, from: Model, to: Model): Promise<Overlap[]> {
+export function countClusterOverlaps(db: Db, from: Model, to: Model): Promise<Overlap[]> {
   const labels = (model: Model): Sql =>
     sql`(SELECT game_id, player_id, cluster FROM segment_labels WHERE game_id = ${model.gameId} AND model_id = ${model.id})`;
   return query<Overlap>(

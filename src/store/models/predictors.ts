@@ -5,7 +5,7 @@ import type { Model } from '../../entities/model.js';
 import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
 import { NotFoundError } from '../../errors.js';
 import { query, type Db } from '../database.js';
-import { findModel, type ModelName } from './registry.js';
+import { findVersion, type ModelName } from './registry.js';
 
 /** The conclusions that evaluating a predictor on its test rows can reach. */
 export const VERDICTS = ['USEFUL', 'NO_BETTER_THAN_BASELINE', 'TOO_GOOD_TO_BE_TRUE'] as const;
@@ -51,14 +51,10 @@ export interface Predictor extends Model {
 /** Finds a version of a predictor or propensity model, by default the champion (the one that is served). */
 export async function findPredictor(
   db: Db,
-  { gameId, name }: ModelName,
+  name: ModelName,
   version?: number | null,
 ): Promise<Predictor | null> {
-  const model = await findModel(db, {
-    gameId,
-    name,
-    ...(version == null ? { isChampion: true } : { version }),
-  });
+  const model = await findVersion(db, name, version);
   return model && model.kind !== 'SEGMENTATION' ? (model as Predictor) : null;
 }
 

@@ -5,7 +5,7 @@ import { InputError, NotFoundError } from '../../errors.js';
 import { columnsOf, query, queryOne, type Db } from '../database.js';
 import { announceChange } from '../lookup-cache.js';
 import { pager, type Order, type Page, type PageRequest } from '../paging.js';
-import { publish } from '../snapshots.js';
+import { publishChanges } from '../snapshots.js';
 import { storableJson } from '../write/copy-text.js';
 
 const NEWEST_FIRST: Order<Model> = {
@@ -23,22 +23,28 @@ export type NewModel = Omit<
 /** Finds the newest model version that matches the filter. */
 export function findModel(
   db: Db,
-  which:
+  filter:
     Partial<Pick<Model, 'id' | 'gameId' | 'name' | 'version' | 'isChampion' | 'kind'>> | { jobId: string },
 ): Promise<Model | null> {
-  return db.findOne(Model, { where: which, order: { id: 'DESC' } });
+  return db.findOne(Model, { where: filter, order: { id: 'DESC' } });
 }
 
 export function oldestVersion(db: Db, { gameId, name }: ModelName): Promise<Model | null> {
   return db.findOne(Model, { where: { gameId, name }, order: { id: 'ASC' } });
 }
 
+/** Finds one version of a model name, or its champion if no version is given. */
+export function findVersion(
+  db: Db,
+  { gameId, name }: ModelName,
+  version?: number | null,
+): Promise<Model | null> {
+  return findModel(db, { gameId, name, ...(version == null ? { isChampion: true } : { version }) });
+}
+
 /** Returns a version of a model, by default the champion, or throws `NotFoundError`. */
 export async function requireModel(db: Db, { gameId, name }: ModelName, version?: number): Promise<Model> {
-  const model = await findModel(
-    db,
-    version === undefined ? { gameId, name, isChampion: true } : { gameId, name, version },
-  );
+  const model = await findVersion(db, { gameId, name }, version);
   if (model) return model;
   throw new NotFoundError(
     `The game has no ${version === undefined ? '' : `version ${version} of a `}model named ${JSON.stringify(name)}.`,
@@ -54,7 +60,7 @@ export interface ModelFilter {
   isChampion?: boolean | null;
 }
 
-function modelsOf(gameId: number, { name, isChampion }: ModelFilter): Sql {
+function matchingModels(gameId: number, { name, isChampion }: ModelFilter): Sql {
   return sql`models m WHERE game_id = ${gameId} AND name = coalesce(${name}, name) AND is_champion = coalesce(${isChampion}, is_champion)`;
 }
 
@@ -67,13 +73,14 @@ export async function pageModels(
   const paging = pager(NEWEST_FIRST, request);
   const rows = await query<Model>(
     db,
-    sql`SELECT ${columnsOf(db, Model, 'm')} FROM ${modelsOf(gameId, filter)} AND ${paging.after} ${paging.orderAndLimit}`,
+    sql`SELECT ${columnsOf(db, Model, 'm')} FROM ${matchingModels(gameId, filter)} AND ${paging.after} ${paging.orderAndLimit}`,
   );
   return paging.toPage(rows);
 }
 
 export async function countModels(db: Db, gameId: number, filter: ModelFilter): Promise<number> {
-  return (await queryOne<{ count: number }>(db, sql`SELECT count(*) FROM ${modelsOf(gameId, filter)}`)).count;
+  return (await queryOne<{ count: number }>(db, sql`SELECT count(*) FROM ${matchingModels(gameId, filter)}`))
+    .count;
 }
 
 /**
@@ -125,13 +132,13 @@ export async function insertModel(db: Db, model: NewModel): Promise<Model> {
  * Flags a version as the champion in place of the current one. A rollback also clears the current one's `promoted_at`, so
  * that the next rollback goes further back instead of returning to it.
  */
-export async function moveChampion(db: Db, model: Model, { isRollback = false } = {}): Promise<Model> {
+export async function setChampion(db: Db, model: Model, { isRollback = false } = {}): Promise<Model> {
   await query(
     db,
     sql`UPDATE models SET is_champion = false, promoted_at = CASE WHEN NOT ${isRollback} THEN promoted_at END
         WHERE game_id = ${model.gameId} AND name = ${model.name} AND is_champion`,
   );
-  await publish(db, model.gameId);
+  await publishChanges(db, model.gameId);
   await announceChange(db);
   return queryOne<Model>(
     db,

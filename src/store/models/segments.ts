@@ -40,7 +40,7 @@ export interface Segmentation extends Model {
 export type ModelSegment = Segment & { model: Segmentation };
 
 /** A version of a segmentation, with its segments indexed by cluster. */
-export interface Segmented {
+export interface SegmentationWithSegments {
   model: Segmentation;
   segments: ModelSegment[];
 }
@@ -56,19 +56,24 @@ export async function findSegmentation(
   { gameId, name }: ModelName,
   version?: number | null,
 ): Promise<Segmentation | null> {
-  const which = version == null ? { isChampion: true } : { version };
-  return (await findModel(db, { gameId, name, kind: 'SEGMENTATION', ...which })) as Segmentation | null;
+  const versionFilter = version == null ? { isChampion: true } : { version };
+  return (await findModel(db, {
+    gameId,
+    name,
+    kind: 'SEGMENTATION',
+    ...versionFilter,
+  })) as Segmentation | null;
 }
 
-export async function listChampionSegments(db: Db, gameId: number): Promise<Segmented[]> {
-  const champions: Segmented[] = [];
+export async function listChampionSegments(db: Db, gameId: number): Promise<SegmentationWithSegments[]> {
+  const champions: SegmentationWithSegments[] = [];
   for (const model of (await listChampions(db, gameId, 'SEGMENTATION')) as Segmentation[]) {
     champions.push({ model, segments: await listSegments(db, model) });
   }
   return champions;
 }
 
-export async function requireChampionSegments(db: Db, name: ModelName): Promise<Segmented> {
+export async function requireChampionSegments(db: Db, name: ModelName): Promise<SegmentationWithSegments> {
   const model = await findSegmentation(db, name);
   if (!model)
     throw new NotFoundError(
@@ -77,7 +82,7 @@ export async function requireChampionSegments(db: Db, name: ModelName): Promise<
   return { model, segments: await listSegments(db, model) };
 }
 
-export function requireSegment({ model, segments }: Segmented, key: string): ModelSegment {
+export function requireSegment({ model, segments }: SegmentationWithSegments, key: string): ModelSegment {
   const segment = segments.find((each) => each.key === key);
   if (segment) return segment;
   const known = segments.map((each) => `${each.key} (${each.name})`).join(', ');
@@ -111,9 +116,9 @@ export async function renameSegment(
   pool: Db,
   segmentation: ModelName,
   key: string,
-  typed: string,
+  newName: string,
 ): Promise<ModelSegment> {
-  const name = typed.trim();
+  const name = newName.trim();
   if (name === '' || name.length > 200) throw new InputError("A segment's name takes 1 to 200 characters.");
   return pool.transaction(async (db) => {
     await lockModelName(db, segmentation);
@@ -133,7 +138,7 @@ export const labelOf = (modelId: number): Sql =>
   sql`segment_labels l WHERE l.game_id = p.game_id AND l.model_id = ${modelId} AND l.player_id = p.player_id`;
 
 /** An SQL expression for the key of the segment that the player `p` is in. NULL if they have no label. */
-export function segmentKey({ model, segments }: Segmented): Sql {
+export function segmentKey({ model, segments }: SegmentationWithSegments): Sql {
   return sql`(SELECT (${segments.map(({ key }) => key)}::text[])[l.cluster + 1] FROM ${labelOf(model.id)})`;
 }
 

@@ -41,7 +41,7 @@ export async function recordGap(
   return recorded.length > 0;
 }
 
-function matching(gameId: number, playerId: string | null): Sql {
+function matchingGaps(gameId: number, playerId: string | null): Sql {
   return sql`poll_gaps g WHERE game_id = ${gameId} AND player_id = coalesce(${playerId}, player_id)`;
 }
 
@@ -54,12 +54,12 @@ export async function pageGaps(
   const paging = pager(NEWEST_FIRST, request);
   const rows = await query<PollGap>(
     db,
-    sql`SELECT ${columnsOf(db, PollGap, 'g')} FROM ${matching(gameId, playerId)} AND ${paging.after} ${paging.orderAndLimit}`,
+    sql`SELECT ${columnsOf(db, PollGap, 'g')} FROM ${matchingGaps(gameId, playerId)} AND ${paging.after} ${paging.orderAndLimit}`,
   );
   return paging.toPage(rows);
 }
 
 export async function countGaps(db: Db, gameId: number, playerId: string | null): Promise<number> {
-  return (await queryOne<{ count: number }>(db, sql`SELECT count(*) FROM ${matching(gameId, playerId)}`))
+  return (await queryOne<{ count: number }>(db, sql`SELECT count(*) FROM ${matchingGaps(gameId, playerId)}`))
     .count;
 }

@@ -24,7 +24,7 @@ const BY_NAME: Order<PollTarget> = {
 };
 
 /** Turns a list of targets into a relation of `kind` and `key`. */
-function named(targets: readonly TargetName[]): Sql {
+function targetsTable(targets: readonly TargetName[]): Sql {
   return sql`unnest(${targets.map(({ kind }) => kind)}::text[], ${targets.map(({ key }) => key)}::text[]) AS named (kind, key)`;
 }
 
@@ -38,16 +38,16 @@ export async function addTargets(
   targets: readonly TargetName[],
   { dueAt, retriesFailed }: { dueAt: Date; retriesFailed: boolean },
 ): Promise<number> {
-  const whenKnown = retriesFailed
+  const onConflict = retriesFailed
     ? 'DO UPDATE SET due_at = excluded.due_at WHERE poll_targets.error IS NOT NULL'
     : 'DO NOTHING';
   const { added } = await queryOne<{ added: number }>(
     db,
     sql`WITH added AS (
           INSERT INTO poll_targets (game_id, kind, key, due_at)
-          SELECT ${gameId}, kind, key, ${dueAt} FROM ${named(targets)}
+          SELECT ${gameId}, kind, key, ${dueAt} FROM ${targetsTable(targets)}
           WHERE kind <> 'PLAYER' OR NOT ${isErased(gameId, sql`key`)} GROUP BY kind, key ORDER BY kind, key
-          ON CONFLICT (game_id, kind, key) ${raw(whenKnown)} RETURNING error
+          ON CONFLICT (game_id, kind, key) ${raw(onConflict)} RETURNING error
         )
         SELECT count(*) AS added FROM added WHERE error IS NULL`,
   );
@@ -57,7 +57,7 @@ export async function addTargets(
 export async function removeTargets(db: Db, gameId: number, targets: readonly TargetName[]): Promise<number> {
   const removed = await query(
     db,
-    sql`DELETE FROM poll_targets WHERE game_id = ${gameId} AND (kind, key) IN (SELECT * FROM ${named(targets)}) RETURNING 1`,
+    sql`DELETE FROM poll_targets WHERE game_id = ${gameId} AND (kind, key) IN (SELECT * FROM ${targetsTable(targets)}) RETURNING 1`,
   );
   return removed.length;
 }
@@ -78,7 +78,7 @@ export function dueTargets(
   return query<PollTarget>(
     db,
     sql`SELECT ${columnsOf(db, PollTarget, 't')} FROM poll_targets t
-        WHERE game_id = ${gameId} AND due_at <= ${by} AND kind = ANY(${kinds}) AND (kind, key) NOT IN (SELECT * FROM ${named(except)})
+        WHERE game_id = ${gameId} AND due_at <= ${by} AND kind = ANY(${kinds}) AND (kind, key) NOT IN (SELECT * FROM ${targetsTable(except)})
         ORDER BY due_at LIMIT ${limit}`,
   );
 }
@@ -119,7 +119,7 @@ export async function gamesToPoll(db: Db, kinds: PollKind[]): Promise<number[]> 
   return rows.map((row) => row.id);
 }
 
-function matching(gameId: number, { kind, isFailing }: TargetFilter): Sql {
+function matchingTargets(gameId: number, { kind, isFailing }: TargetFilter): Sql {
   return sql`poll_targets t WHERE game_id = ${gameId} AND kind = coalesce(${kind}, kind)
              AND coalesce((error IS NOT NULL) = ${isFailing}, true)`;
 }
@@ -133,11 +133,12 @@ export async function pageTargets(
   const paging = pager(BY_NAME, request);
   const rows = await query<PollTarget>(
     db,
-    sql`SELECT ${columnsOf(db, PollTarget, 't')} FROM ${matching(gameId, filter)} AND ${paging.after} ${paging.orderAndLimit}`,
+    sql`SELECT ${columnsOf(db, PollTarget, 't')} FROM ${matchingTargets(gameId, filter)} AND ${paging.after} ${paging.orderAndLimit}`,
   );
   return paging.toPage(rows);
 }
 
 export async function countTargets(db: Db, gameId: number, filter: TargetFilter): Promise<number> {
-  return (await queryOne<{ count: number }>(db, sql`SELECT count(*) FROM ${matching(gameId, filter)}`)).count;
+  return (await queryOne<{ count: number }>(db, sql`SELECT count(*) FROM ${matchingTargets(gameId, filter)}`))
+    .count;
 }

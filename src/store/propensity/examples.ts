@@ -4,14 +4,14 @@ import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
 import { query, queryOne, type Db } from '../database.js';
 import { elapsedDays, localDay } from '../days.js';
-import { haveExpired } from '../expiry/refusal.js';
-import { OWN_ACTIVITY, startOf } from '../player-start.js';
+import { expiredMessage } from '../expiry/require-raw-rows.js';
+import { PLAYER_ACTIVITY, playerStartTime } from '../player-start.js';
 
 /**
  * What a propensity model predicts: whether a player logs `event` within `horizonDays` of a cut-off, the instant at which
  * the prediction is made. Every day here is 24 hours.
  */
-export interface Question {
+export interface PredictionTarget {
   /** The event to predict. Null predicts churn, which is no activity at all. */
   event: string | null;
   horizonDays: number;
@@ -33,7 +33,7 @@ export interface LabelledExample extends Example {
 }
 
 /** Which players to make examples of, and at what time. */
-export interface Selection {
+export interface ExampleSelection {
   /** Every player's cut-off, or with `firstDays`, the latest that theirs may be. */
   at: Date;
   /** An SQL condition on `player_summaries s`, such as `sampleOneIn` gives. */
@@ -44,7 +44,11 @@ export interface Selection {
  * A `FROM … WHERE` fragment for the players who may have been active in the history before their cut-off. Player summaries
  * know only whole days, so a few turn out to have no events in that time. They get no features, and are dropped then.
  */
-function candidates(game: Game, { firstDays, historyDays }: Question, { at, which }: Selection): Sql {
+function candidates(
+  game: Game,
+  { firstDays, historyDays }: PredictionTarget,
+  { at, which }: ExampleSelection,
+): Sql {
   const dayAt = (instant: Sql): Sql => localDay(instant, game.timezone);
   const [firstDay, lastDay] = [
     dayAt(sql`(${at}::timestamptz - ${elapsedDays(historyDays)})`),
@@ -58,7 +62,12 @@ function candidates(game: Game, { firstDays, historyDays }: Question, { at, whic
 }
 
 /** Counts the players who may give an example at the time `at`. It is an upper bound, taken from their summaries. */
-export async function countCandidates(db: Db, game: Game, question: Question, at: Date): Promise<number> {
+export async function countCandidates(
+  db: Db,
+  game: Game,
+  question: PredictionTarget,
+  at: Date,
+): Promise<number> {
   return (
     await queryOne<{ count: number }>(
       db,
@@ -68,46 +77,46 @@ export async function countCandidates(db: Db, game: Game, question: Question, at
 }
 
 /** A relation `s` of the candidates' `game_id`, `player_id` and `cut_off`, without any whose history has partly expired. */
-function population(game: Game, question: Question, selection: Selection): Sql {
+function candidatesWithCutOffs(game: Game, question: PredictionTarget, selection: ExampleSelection): Sql {
   const { firstDays } = question;
-  const [theirs, instant] = [candidates(game, question, selection), sql`${selection.at}::timestamptz`];
+  const [candidateRows, instant] = [candidates(game, question, selection), sql`${selection.at}::timestamptz`];
   const earliest = sql`${earliestCutOff(game, question) ?? '-infinity'}::timestamptz`;
   if (firstDays === null)
-    return sql`(SELECT game_id, player_id, ${instant} AS cut_off FROM ${theirs} AND ${instant} >= ${earliest}) s`;
+    return sql`(SELECT game_id, player_id, ${instant} AS cut_off FROM ${candidateRows} AND ${instant} >= ${earliest}) s`;
   return sql`(
     SELECT * FROM (
-      SELECT game_id, player_id, started_at + ${elapsedDays(firstDays)} AS cut_off FROM (SELECT game_id, player_id FROM ${theirs}) s, ${startOf()}
+      SELECT game_id, player_id, started_at + ${elapsedDays(firstDays)} AS cut_off FROM (SELECT game_id, player_id FROM ${candidateRows}) s, ${playerStartTime()}
     ) started
     WHERE cut_off <= ${instant} AND cut_off >= ${earliest}
   ) s`;
 }
 
 /** Returns the earliest cut-off whose whole history is still kept as raw rows. Null if nothing has expired. */
-export function earliestCutOff({ expiredBefore }: Game, { historyDays }: Question): Date | null {
+export function earliestCutOff({ expiredBefore }: Game, { historyDays }: PredictionTarget): Date | null {
   return expiredBefore && new Date(expiredBefore.getTime() + historyDays * MS_PER_DAY);
 }
 
 /** Throws if some of the history before a cut-off has expired. */
-export function checkCutOff(game: Game, question: Question, cutOff: number): void {
+export function checkCutOff(game: Game, question: PredictionTarget, cutOff: number): void {
   if (cutOff < (earliestCutOff(game, question)?.getTime() ?? -Infinity))
     throw new InputError(
-      `${haveExpired(game)}, and the model's ${question.historyDays} days of history need them. Keep events for longer.`,
+      `${expiredMessage(game)}, and the model's ${question.historyDays} days of history need them. Keep events for longer.`,
     );
 }
 
 /** The select list of an `Example`. */
-const EXAMPLE = sql`player_id AS "playerId", (date_part('epoch', cut_off) * 1000)::bigint AS "cutOff"`;
+const EXAMPLE_COLUMNS = sql`player_id AS "playerId", (date_part('epoch', cut_off) * 1000)::bigint AS "cutOff"`;
 
 /** Reads the selected players with their cut-offs, but no outcomes, for scoring. */
 export function readExamples(
   db: Db,
   game: Game,
-  question: Question,
-  selection: Selection,
+  question: PredictionTarget,
+  selection: ExampleSelection,
 ): Promise<Example[]> {
   return query<Example>(
     db,
-    sql`SELECT ${EXAMPLE} FROM ${population(game, question, selection)} ORDER BY player_id`,
+    sql`SELECT ${EXAMPLE_COLUMNS} FROM ${candidatesWithCutOffs(game, question, selection)} ORDER BY player_id`,
   );
 }
 
@@ -118,8 +127,8 @@ export function readExamples(
 export function readLabelledExamples(
   db: Db,
   game: Game,
-  question: Question,
-  selection: Selection,
+  question: PredictionTarget,
+  selection: ExampleSelection,
 ): Promise<LabelledExample[]> {
   const { event, horizonDays, historyDays } = question;
   const inHorizon = sql`occurred_at >= cut_off AND occurred_at < cut_off + ${elapsedDays(horizonDays)}`;
@@ -127,8 +136,8 @@ export function readLabelledExamples(
     event === null ? sql`NOT bool_or(${inHorizon})` : sql`bool_or(${inHorizon} AND name = ${event})`;
   return query<LabelledExample>(
     db,
-    sql`SELECT ${EXAMPLE}, outcome::integer FROM ${population(game, question, selection)}, LATERAL (
-          SELECT ${outcome} AS outcome, bool_or(${inHistory(sql`cut_off`, historyDays)}) AS was_active FROM ${OWN_ACTIVITY}
+    sql`SELECT ${EXAMPLE_COLUMNS}, outcome::integer FROM ${candidatesWithCutOffs(game, question, selection)}, LATERAL (
+          SELECT ${outcome} AS outcome, bool_or(${inHistory(sql`cut_off`, historyDays)}) AS was_active FROM ${PLAYER_ACTIVITY}
         ) seen
         WHERE was_active ORDER BY player_id`,
   );
@@ -143,12 +152,12 @@ export function inHistory(cutOff: Sql, historyDays: number): Sql {
 }
 
 /** A condition that samples about one player `s` in `every`, by a hash of their id, so always the same ones. */
-export function oneIn(every: number): Sql {
+export function sampleOneIn(every: number): Sql {
   return sql`hashtext(s.player_id) % ${Math.max(1, Math.ceil(every))} = 0`;
 }
 
 /** The condition that the id of the player `s` is at least `from` and, unless `to` is null, less than `to`. */
-export function idsFrom(from: string, to: string | null): Sql {
+export function idsInRange(from: string, to: string | null): Sql {
   return sql`s.player_id >= ${from} AND ${to === null ? sql`true` : sql`s.player_id < ${to}`}`;
 }
 
@@ -158,11 +167,11 @@ export function idsAmong(playerIds: string[]): Sql {
 
 /** Returns the times of the game's first and last activity, ignoring any in the future. Null if there is none. */
 export async function activitySpan(db: Db, gameId: number): Promise<{ first: Date; last: Date } | null> {
-  const edge = (aggregate: Sql): Sql[] => [
+  const extremeTimes = (aggregate: Sql): Sql[] => [
     sql`(SELECT ${aggregate}(occurred_at) FROM events WHERE game_id = ${gameId} AND occurred_at <= now())`,
     sql`(SELECT ${aggregate}(played_at) FROM battles WHERE game_id = ${gameId} AND played_at <= now())`,
   ];
-  const [first, last] = [edge(sql`min`), edge(sql`max`)];
+  const [first, last] = [extremeTimes(sql`min`), extremeTimes(sql`max`)];
   const span = await queryOne<{ first: Date | null; last: Date }>(
     db,
     sql`SELECT least(${first[0]}, ${first[1]}) AS first, greatest(${last[0]}, ${last[1]}) AS last`,

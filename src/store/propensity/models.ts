@@ -8,7 +8,7 @@ import { Model } from '../../entities/model.js';
 import { columnsOf, query, type Db } from '../database.js';
 import type { Predictor, PredictorDetails } from '../models/predictors.js';
 import { removeModel, type ModelName } from '../models/registry.js';
-import type { Question } from './examples.js';
+import type { PredictionTarget } from './examples.js';
 
 /** How many unused versions of a model are kept. Without a limit, daily training would add versions for ever. */
 const KEPT_CHALLENGERS = 30;
@@ -26,7 +26,7 @@ export interface PropensityDetails extends PredictorDetails {
 /** A version of a propensity model, which predicts the probability that a player will churn or will log an event. */
 export interface Propensity extends Predictor {
   features: (FeatureDefinition & { descriptor: Descriptor })[];
-  fitted: Predictor['fitted'] & { question: Question; calibration: Calibration };
+  fitted: Predictor['fitted'] & { question: PredictionTarget; calibration: Calibration };
   details: PropensityDetails;
 }
 

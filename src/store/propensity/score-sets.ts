@@ -6,7 +6,7 @@ import { announceChange } from '../lookup-cache.js';
 import { lockModelName, type ModelName } from '../models/registry.js';
 import { pager, type Order, type Page, type PageRequest } from '../paging.js';
 import { storableJson } from '../write/copy-text.js';
-import { oneIn } from './examples.js';
+import { sampleOneIn } from './examples.js';
 
 /*
  * A score set is one scoring of a game's players by a propensity model. It is created unpublished, filled a partition of
@@ -15,9 +15,9 @@ import { oneIn } from './examples.js';
  */
 
 /** The fractions at which a set's quantiles are taken. */
-const THOUSANDTHS = Array.from({ length: 1000 }, (_, place) => (place + 1) / 1000);
+const THOUSANDTHS = Array.from({ length: 1000 }, (_, index) => (index + 1) / 1000);
 /** A set is evaluated on a sample of about this many scores, which it keeps for that even when it is no longer served. */
-const JUDGED_PLAYERS = 50_000;
+const EVALUATION_SAMPLE_SIZE = 50_000;
 
 const NEWEST_FIRST: Order<ScoreSet> = {
   direction: 'DESC',
@@ -41,7 +41,7 @@ export function createScoreSet(
  * Returns an unpublished set, and keeps it from being published or deleted until the transaction ends. Null if it already has
  * been, and so takes no more scores.
  */
-export async function holdOpenSet(db: Db, id: number): Promise<ScoreSet | null> {
+export async function lockUnpublishedSet(db: Db, id: number): Promise<ScoreSet | null> {
   const statement = sql`SELECT ${columnsOf(db, ScoreSet, 's')} FROM score_sets s WHERE id = ${id} AND published_at IS NULL FOR SHARE`;
   return (await query<ScoreSet>(db, statement))[0] ?? null;
 }
@@ -97,7 +97,7 @@ export async function trimScoreSets(db: Db, { gameId, name }: ModelName): Promis
     db,
     sql`SELECT id, published_at IS NOT NULL AND judged_at IS NULL AS "isWanted", players FROM ${old}`,
   )) {
-    const isKept = set.isWanted ? oneIn(set.players / JUDGED_PLAYERS) : sql`false`;
+    const isKept = set.isWanted ? sampleOneIn(set.players / EVALUATION_SAMPLE_SIZE) : sql`false`;
     await query(
       db,
       sql`DELETE FROM scores s WHERE game_id = ${gameId} AND score_set_id = ${set.id} AND NOT ${isKept}`,
@@ -147,30 +147,30 @@ export async function pageScoreSets(
  * A `FROM … WHERE` fragment for the published sets `s` that are ready to be evaluated. Their horizon must have passed in the
  * data as well as by the clock, so the game must have activity on a later day.
  */
-const TO_JUDGE = sql`score_sets s JOIN game_summaries USING (game_id) JOIN games ON games.id = game_id
+const SETS_TO_EVALUATE = sql`score_sets s JOIN game_summaries USING (game_id) JOIN games ON games.id = game_id
   WHERE published_at IS NOT NULL AND judged_at IS NULL AND horizon_ends_at < now() AND (horizon_ends_at AT TIME ZONE timezone)::date < last_active_day`;
 
-export async function gamesToJudge(db: Db): Promise<number[]> {
-  return (await query<{ id: number }>(db, sql`SELECT DISTINCT game_id AS id FROM ${TO_JUDGE}`)).map(
+export async function gamesWithScoresToEvaluate(db: Db): Promise<number[]> {
+  return (await query<{ id: number }>(db, sql`SELECT DISTINCT game_id AS id FROM ${SETS_TO_EVALUATE}`)).map(
     (row) => row.id,
   );
 }
 
-export function setsToJudge(db: Db, gameId: number): Promise<ScoreSet[]> {
+export function scoreSetsToEvaluate(db: Db, gameId: number): Promise<ScoreSet[]> {
   return query<ScoreSet>(
     db,
-    sql`SELECT ${columnsOf(db, ScoreSet, 's')} FROM ${TO_JUDGE} AND game_id = ${gameId} ORDER BY s.id`,
+    sql`SELECT ${columnsOf(db, ScoreSet, 's')} FROM ${SETS_TO_EVALUATE} AND game_id = ${gameId} ORDER BY s.id`,
   );
 }
 
 /** Reads the sample of a set's scores on which it is evaluated, as probabilities by player id. */
-export async function readJudgedScores(
+export async function readEvaluationSample(
   db: Db,
   { id, gameId, players }: ScoreSet,
 ): Promise<Map<string, number>> {
   const rows = await query<{ playerId: string; probability: number }>(
     db,
-    sql`SELECT player_id AS "playerId", probability FROM scores s WHERE game_id = ${gameId} AND score_set_id = ${id} AND ${oneIn(players / JUDGED_PLAYERS)}`,
+    sql`SELECT player_id AS "playerId", probability FROM scores s WHERE game_id = ${gameId} AND score_set_id = ${id} AND ${sampleOneIn(players / EVALUATION_SAMPLE_SIZE)}`,
   );
   return new Map(rows.map(({ playerId, probability }) => [playerId, probability]));
 }

@@ -20,13 +20,15 @@ import { inHistory, type Example } from './examples.js';
  * Citus can look up each player's events on the node that has them. An erased player has no row.
  */
 function examplesTable(game: Game, examples: readonly Example[]): Sql {
-  const places = new Map<string, number[]>();
-  examples.forEach(({ playerId }, place) => places.set(playerId, [...(places.get(playerId) ?? []), place]));
+  const indexesByPlayer = new Map<string, number[]>();
+  examples.forEach(({ playerId }, index) =>
+    indexesByPlayer.set(playerId, [...(indexesByPlayer.get(playerId) ?? []), index]),
+  );
   return sql`(
     SELECT player_id, example_index, timestamptz 'epoch' + (${examples.map(({ cutOff }) => cutOff)}::bigint[])[example_index + 1] * interval '1 ms' AS cut_off
     FROM (
-      SELECT player_id, jsonb_array_elements(${JSON.stringify(Object.fromEntries(places))}::jsonb -> player_id)::integer AS example_index
-      FROM players WHERE game_id = ${game.id} AND player_id = ANY(${[...places.keys()]})
+      SELECT player_id, jsonb_array_elements(${JSON.stringify(Object.fromEntries(indexesByPlayer))}::jsonb -> player_id)::integer AS example_index
+      FROM players WHERE game_id = ${game.id} AND player_id = ANY(${[...indexesByPlayer.keys()]})
     ) indexed
   ) example`;
 }
@@ -61,7 +63,7 @@ export async function readTimelines(
   });
 
   // Raw rows are read before expired days, so that a row which expires in between is found twice, and not missed.
-  const firstRaw = await firstEvents(reads, playerIds);
+  const firstRaw = await firstEventTimes(reads, playerIds);
   const firstExpired = await firstExpiredActivities(reads.db, reads.game.id, playerIds);
   const tenure = Float32Array.from(examples, ({ playerId, cutOff }) => {
     const first = firstRaw.get(playerId) ?? Infinity;
@@ -72,7 +74,7 @@ export async function readTimelines(
 }
 
 /** The time of each player's first event that has not expired, in milliseconds. */
-async function firstEvents(reads: Reads, playerIds: string[]): Promise<Map<string, number>> {
+async function firstEventTimes(reads: Reads, playerIds: string[]): Promise<Map<string, number>> {
   const groups = await groupsOf(reads, {
     selection: { rows: 'events', playerIds },
     keys: [{ text: '$player' }],

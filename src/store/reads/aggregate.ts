@@ -1,7 +1,7 @@
 import sql, { empty, join, raw, type Sql } from 'sql-template-tag';
 import { divide, midpoint, trimZeros } from '../../analytics/decimals.js';
 import type { Game } from '../../entities/game.js';
-import type { Typed } from '../dialect.js';
+import type { TypedSql } from '../dialect.js';
 import type { Backend, Cell, Schema } from './backend.js';
 import { compileColumn, compileFilter, isText, selectFrom, type Rows } from './columns.js';
 import { eventRows } from './event-rows.js';
@@ -61,26 +61,26 @@ export function aggregate(
   backend: Backend,
   game: Game,
   query: AggregateQuery,
-  take: (group: Group) => void,
+  onGroup: (group: Group) => void,
 ): Promise<void> {
   const { selection, keys, measures } = query;
   const { schema } = backend;
-  let keyTypes: (Typed['type'] | null)[] = [];
+  let keyTypes: (TypedSql['type'] | null)[] = [];
   const rows = selectFrom(rowsOf(schema, game, selection), selection, (table) => {
     const compiled = keys.map((column) => compileColumn(table, column));
     keyTypes = compiled.map(({ type }, index) => (isText(keys[index]!) ? type : null));
     return [
       sql`${table.playerId ?? sql`NULL`} AS player_id`,
       ...compiled.map((key, index) => sql`${key.sql} AS ${raw(`k${index}`)}`),
-      ...measures.map((measure, index) => sql`${inputOf(table, measure)} AS ${raw(`v${index}`)}`),
+      ...measures.map((measure, index) => sql`${measureInput(table, measure)} AS ${raw(`v${index}`)}`),
     ];
   });
-  if (schema.sortsToCountDistinct && countsPlayers(measures) && measures.every(addsUp)) {
-    const plans = measures.map((measure, index) => planOfPlayers(schema, measure, index));
-    return groupRows(backend, groupByPlayer(rows, query), { ...query, keyTypes, plans }, take);
+  if (schema.sortsToCountDistinct && countsPlayers(measures) && measures.every(isDecomposable)) {
+    const plans = measures.map((measure, index) => planFromPlayerPartials(schema, measure, index));
+    return groupRows(backend, groupByPlayer(rows, query), { ...query, keyTypes, plans }, onGroup);
   }
-  const plans = measures.map((measure, index) => planOf(schema, measure, raw(`v${index}`)));
-  return groupRows(backend, rows, { ...query, keyTypes, plans }, take);
+  const plans = measures.map((measure, index) => planMeasure(schema, measure, raw(`v${index}`)));
+  return groupRows(backend, rows, { ...query, keyTypes, plans }, onGroup);
 }
 
 function rowsOf(schema: Schema, game: Game, selection: Selection): Rows[] {
@@ -100,33 +100,33 @@ function rowsOf(schema: Schema, game: Game, selection: Selection): Rows[] {
 }
 
 /** Compiles the value that a row contributes to a measure. It is NULL for a row that the measure's filter excludes. */
-function inputOf(rows: Rows, { of, where }: Aggregation): Sql {
+function measureInput(rows: Rows, { of, where }: Aggregation): Sql {
   const value = of ? compileColumn(rows, of).sql : sql`1`;
   return where ? sql`CASE WHEN ${compileFilter(rows, where)} THEN ${value} END` : value;
 }
 
 /** Plans how to compute a measure from `value`, the column that holds each row's contribution. */
-function planOf(schema: Schema, { aggregate, of, where }: Aggregation, value: Sql): MeasurePlan {
+function planMeasure(schema: Schema, { aggregate, of, where }: Aggregation, value: Sql): MeasurePlan {
   const isExact = of !== undefined && 'exact' in of;
-  const isAll = !of && !where;
+  const countsEveryRow = !of && !where;
   switch (aggregate) {
     case 'COUNT':
-      return plainly(isAll ? sql`count(*)` : sql`count(${value})`, false);
+      return simplePlan(countsEveryRow ? sql`count(*)` : sql`count(${value})`, false);
     case 'DISTINCT':
-      return plainly(sql`count(DISTINCT ${value})`, false);
+      return simplePlan(sql`count(DISTINCT ${value})`, false);
     case 'PLAYERS':
-      return plainly(
-        sql`count(DISTINCT player_id) ${isAll ? empty : sql`FILTER (WHERE ${value} IS NOT NULL)`}`,
+      return simplePlan(
+        sql`count(DISTINCT player_id) ${countsEveryRow ? empty : sql`FILTER (WHERE ${value} IS NOT NULL)`}`,
         false,
       );
     case 'GROUPS':
-      return plainly(sql`count(*) OVER ()`, false);
+      return simplePlan(sql`count(*) OVER ()`, false);
     case 'VARIANCE':
-      return plainly(sql`var_samp(${value})`, false);
+      return simplePlan(sql`var_samp(${value})`, false);
     case 'MEAN':
       return isExact
         ? exactMean(schema, sql`sum(${value})`, sql`count(${value})`)
-        : plainly(sql`avg(${value})`, false);
+        : simplePlan(sql`avg(${value})`, false);
     case 'MEDIAN': {
       // Selects the two middle values, with a single sort and no floating point.
       const middle = sql`(percentile_disc(ARRAY[0.5, 0.500000000001]) WITHIN GROUP (ORDER BY ${value}))`;
@@ -138,7 +138,7 @@ function planOf(schema: Schema, { aggregate, of, where }: Aggregation, value: Sq
       };
     }
     default:
-      return plainly(sql`${raw(aggregate)}(${value})`, isExact);
+      return simplePlan(sql`${raw(aggregate)}(${value})`, isExact);
   }
 }
 
@@ -147,7 +147,7 @@ function countsPlayers(measures: readonly Aggregation[]): boolean {
 }
 
 /** Whether a group's measure can be computed from partial aggregates of each of its players. */
-function addsUp({ aggregate, of }: Aggregation): boolean {
+function isDecomposable({ aggregate, of }: Aggregation): boolean {
   if (aggregate === 'MEAN') return of !== undefined && 'exact' in of;
   return ['COUNT', 'PLAYERS', 'SUM', 'MIN', 'MAX'].includes(aggregate);
 }
@@ -167,22 +167,22 @@ function groupByPlayer(rows: Sql, { keys, measures }: AggregateQuery): Sql {
 }
 
 /** Plans how to compute a measure from the partial aggregates that `groupByPlayer` selects. */
-function planOfPlayers(schema: Schema, measure: Aggregation, index: number): MeasurePlan {
+function planFromPlayerPartials(schema: Schema, measure: Aggregation, index: number): MeasurePlan {
   const [count, value] = [raw(`n${index}`), raw(`v${index}`)];
   switch (measure.aggregate) {
     case 'COUNT':
-      return plainly(sql`coalesce(sum(${count}), 0)`, false);
+      return simplePlan(sql`coalesce(sum(${count}), 0)`, false);
     case 'PLAYERS':
-      return plainly(sql`count(player_id) FILTER (WHERE ${count} > 0)`, false);
+      return simplePlan(sql`count(player_id) FILTER (WHERE ${count} > 0)`, false);
     case 'MEAN':
       return exactMean(schema, sql`sum(${value})`, sql`sum(${count})`);
     default:
-      return planOf(schema, measure, value);
+      return planMeasure(schema, measure, value);
   }
 }
 
 /** Plans a measure that is a single SQL aggregate. */
-export function plainly(part: Sql, isExact: boolean): MeasurePlan {
+export function simplePlan(part: Sql, isExact: boolean): MeasurePlan {
   return {
     parts: [part],
     isExact,
@@ -208,10 +208,10 @@ export function groupRows(
   { schema, eachRow }: Pick<Backend, 'schema' | 'eachRow'>,
   rows: Sql,
   grouping: Pick<AggregateQuery, 'order' | 'slice'> & {
-    keyTypes: readonly (Typed['type'] | null)[];
+    keyTypes: readonly (TypedSql['type'] | null)[];
     plans: readonly MeasurePlan[];
   },
-  take: (group: Group) => void,
+  onGroup: (group: Group) => void,
 ): Promise<void> {
   const { keyTypes, plans, order = [], slice } = grouping;
   const keyNames = keyTypes.map((_, index) => raw(`k${index}`));
@@ -243,6 +243,6 @@ export function groupRows(
   return eachRow(statement, (row) => {
     let next = keys.length;
     const values = plans.map((plan) => plan.finish(row.slice(next, (next += plan.parts.length))));
-    take({ key: row.slice(0, keys.length), values });
+    onGroup({ key: row.slice(0, keys.length), values });
   });
 }

@@ -1,7 +1,7 @@
 import type { Sql } from 'sql-template-tag';
 import type { PlayerEvents } from '../../analytics/player-events.js';
-import type { Dialect, Typed } from '../dialect.js';
-import type { Value } from '../fields.js';
+import type { Dialect, TypedSql } from '../dialect.js';
+import type { FieldValue } from '../fields.js';
 
 /** One value in a row of a query's result. */
 export type Cell = number | string | null;
@@ -13,7 +13,7 @@ export interface Table {
   /** The event name, if every row of the table has the same one. */
   event?: string;
   /** Reads a property that may have several spellings, taking the first of them that the row has. */
-  property: (spellings: readonly string[]) => Value;
+  property: (spellings: readonly string[]) => FieldValue;
 }
 
 /** A join that unpivots another table's properties, giving a row with a `name` and a `value` for each property. */
@@ -21,7 +21,7 @@ export interface PropertyTable {
   /** The SQL that follows the other table in the `FROM` clause. */
   join: Sql;
   name: Sql;
-  value: Value;
+  value: FieldValue;
 }
 
 /**
@@ -57,7 +57,7 @@ export interface Schema extends Dialect {
   /** Converts a timestamp to milliseconds since 1970, as a double. */
   epochMs: (instant: Sql) => Sql;
   /** Hashes some values to a 53-bit integer, as a double. */
-  hash: (values: readonly Typed[]) => Sql;
+  hash: (values: readonly TypedSql[]) => Sql;
   /** Counts the dates in the array `days` that are from `first` to `last`, inclusive. */
   countBetween: (days: Sql, first: Sql, last: Sql) => Sql;
   /** Casts an exact number to a type that is wide enough to hold the sum of two such numbers. */
@@ -75,7 +75,7 @@ export interface Schema extends Dialect {
  * An entrant is a player with an entry event, such as a funnel's first step. Joining a row to its entrant costs as much
  * as returning the row, so a scan narrows its rows that way only if less than this fraction of players are entrants.
  */
-export const FEW_ENTRANTS = 1 / 4;
+export const FEW_ENTRANTS_FRACTION = 1 / 4;
 
 /** A `scan` compiled to SQL, for a back end to run. */
 export interface ScanStatement {
@@ -86,7 +86,7 @@ export interface ScanStatement {
    * The same as `rows`, but only within each entrant's time window (see `EventSelection.after`). The back end may run
    * either statement. Undefined if the selection has no `after`.
    */
-  ofEntrants: Sql | undefined;
+  entrantRows: Sql | undefined;
   /** The number of value columns, not counting the player and the time. */
   width: number;
   /** The ids that the selection is limited to, if any. The back end must then set `playerId` on the events it returns. */
@@ -97,7 +97,7 @@ export interface ScanStatement {
 export interface Backend {
   schema: Schema;
   /** Runs a statement, and calls `onRow` for each row of its result. */
-  eachRow: (statement: Sql, take: (row: Cell[]) => void) => Promise<void>;
+  eachRow: (statement: Sql, onRow: (row: Cell[]) => void) => Promise<void>;
   /** Runs a scan, and calls `onPlayer` with each player's rows. Neither the players nor their rows need be in order. */
-  eachPlayer: (scan: ScanStatement, take: (events: PlayerEvents) => void) => Promise<void>;
+  eachPlayer: (scan: ScanStatement, onPlayer: (events: PlayerEvents) => void) => Promise<void>;
 }

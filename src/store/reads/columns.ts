@@ -1,9 +1,9 @@
 import sql, { join, raw, type Sql } from 'sql-template-tag';
 import { NUMERAL, ZERO_PADDED } from '../../analytics/numerals.js';
 import type { DateRange } from '../../entities/condition.js';
-import { allOf } from '../conditions.js';
-import { anyOf, every, type Typed } from '../dialect.js';
-import { columnValue, fieldValue, type Fields, type Value } from '../fields.js';
+import { compileConditions } from '../conditions.js';
+import { anyOf, every, type TypedSql } from '../dialect.js';
+import { columnValue, fieldValue, type Fields, type FieldValue } from '../fields.js';
 import type { Schema } from './backend.js';
 import type { Column, Field, Filter, ParticipantColumn, TextColumn } from './selection.js';
 
@@ -18,7 +18,7 @@ export interface Rows {
   where: Sql;
   fields: Fields;
   /** The selection's internal columns, by name. A `Field` refers to one as `{ own: name }`. */
-  own: Record<string, () => Value>;
+  own: Record<string, () => FieldValue>;
   /** The event name, if every row of the table has the same one. */
   event?: string | undefined;
   playerId?: Sql;
@@ -34,7 +34,7 @@ export function isText(column: Column): column is TextColumn {
 }
 
 /** Looks a field up in a table, and returns the SQL expressions that read it. */
-export function fieldOf(rows: Rows, field: Field): Value {
+export function fieldOf(rows: Rows, field: Field): FieldValue {
   return typeof field === 'string' ? fieldValue(rows.fields, field) : rows.own[field.own]!();
 }
 
@@ -42,12 +42,12 @@ export function fieldOf(rows: Rows, field: Field): Value {
  * Compiles a column to SQL. A text column may keep a type that is quicker to group by, so the caller must apply
  * `toText`, which it can do after grouping.
  */
-export function compileColumn(rows: Rows, column: Column): Typed {
+export function compileColumn(rows: Rows, column: Column): TypedSql {
   const { schema } = rows;
   if ('text' in column) return fieldOf(rows, column.text).key;
   if ('exact' in column) return { sql: fieldOf(rows, column.exact).addend(), type: 'decimal' };
   if ('double' in column) return { sql: fieldOf(rows, column.double).double(), type: 'double' };
-  if ('form' in column) return { sql: formOf(schema, fieldOf(rows, column.form)), type: 'text' };
+  if ('form' in column) return { sql: apparentType(schema, fieldOf(rows, column.form)), type: 'text' };
   if ('boolean' in column) {
     const { key, text } = fieldOf(rows, column.boolean);
     if (key.type === 'boolean') return key;
@@ -69,7 +69,7 @@ export function compileColumn(rows: Rows, column: Column): Typed {
 }
 
 /** Classifies a value by the type that it appears to have. Digits with a leading zero are a code, and so count as text. */
-function formOf({ matches }: Schema, { text, string, isComposite }: Value): Sql {
+function apparentType({ matches }: Schema, { text, string, isComposite }: FieldValue): Sql {
   const quoted = string ?? sql`NULL::text`;
   return sql`CASE WHEN ${text} IS NULL OR ${isComposite} THEN NULL
                   WHEN ${quoted} IN ('true', 'false') THEN 'BOOLEAN_TEXT'
@@ -87,7 +87,7 @@ export function compileFilter(rows: Rows, filter: Filter): Sql {
   if (days) tests.push(rows.isOnDays!(days));
   if (instants?.from !== undefined) tests.push(sql`${rows.time} >= ${new Date(instants.from)}`);
   if (instants?.before !== undefined) tests.push(sql`${rows.time} < ${new Date(instants.before)}`);
-  if (conditions?.length) tests.push(allOf(rows.fields, conditions));
+  if (conditions?.length) tests.push(compileConditions(rows.fields, conditions));
   if (has) {
     const value = compileColumn(rows, has.column).sql;
     tests.push(
@@ -110,6 +110,6 @@ export function selectFrom(tables: readonly Rows[], filter: Filter, values: (row
 }
 
 /** Wraps an SQL expression of a known type as an entry of `Rows.own`. */
-export function ownColumn(schema: Schema, value: Sql, type: Typed['type']): () => Value {
+export function ownColumn(schema: Schema, value: Sql, type: TypedSql['type']): () => FieldValue {
   return () => columnValue(schema, { sql: value, type });
 }

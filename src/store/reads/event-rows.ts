@@ -2,9 +2,9 @@ import sql, { empty, raw, type Sql } from 'sql-template-tag';
 import type { DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import { elapsedMs, inRanges, isWithin } from '../days.js';
-import { anyOf, type Typed } from '../dialect.js';
+import { anyOf, type TypedSql } from '../dialect.js';
 import { eventFields } from '../events/fields.js';
-import type { Segmented } from '../models/segments.js';
+import type { SegmentationWithSegments } from '../models/segments.js';
 import { isInSet, playerKey } from '../player-filter.js';
 import type { Schema } from './backend.js';
 import { ownColumn, selectFrom, type Rows } from './columns.js';
@@ -14,8 +14,8 @@ import type { EventSelection } from './selection.js';
 export function eventRows(schema: Schema, game: Game, selection: EventSelection): Rows[] {
   const { players, playerIds, breakdown, segmented, after } = selection;
   const [segment, series] = [
-    labels(schema, 'label', segmented),
-    labels(schema, 'series', breakdown?.segmented),
+    segmentJoin(schema, 'label', segmented),
+    segmentJoin(schema, 'series', breakdown?.segmented),
   ];
   const key = breakdown && !breakdown.segmented ? playerKey(schema, game, breakdown) : null;
   // With `after`, the join to entrants has already applied the player filter.
@@ -52,7 +52,7 @@ export function isOnDays(schema: Schema, { timezone }: Game, ranges: readonly Da
 }
 
 /** Joins each event to its player as `who`, keeping the players who pass `test` and selecting their breakdown `key`. */
-function joinPlayers(schema: Schema, game: Game, test: Sql | null, key: Typed | null): Sql {
+function joinPlayers(schema: Schema, game: Game, test: Sql | null, key: TypedSql | null): Sql {
   return sql`JOIN (
     SELECT p.player_id, ${key?.sql ?? sql`NULL::text`} AS key FROM ${schema.players().from}
     WHERE p.game_id = ${game.id} AND ${test ?? sql`true`}
@@ -84,14 +84,14 @@ function joinEntrants(
  * Returns a join to each player's label in a segmentation, and the expression for their segment's key. It is a join
  * because a subquery would look the label up again for each of a player's events.
  */
-function labels(
+function segmentJoin(
   schema: Schema,
-  name: string,
-  segmented: Segmented | null | undefined,
+  alias: string,
+  segmented: SegmentationWithSegments | null | undefined,
 ): { join: Sql; key: Sql } {
   if (!segmented) return { join: empty, key: sql`NULL::text` };
   schema.requireModels([segmented.model.id], []);
-  const label = raw(name);
+  const label = raw(alias);
   return {
     join: sql`LEFT JOIN segment_labels ${label}
                 ON ${label}.game_id = e.game_id AND ${label}.player_id = e.player_id AND ${label}.model_id = ${segmented.model.id}`,

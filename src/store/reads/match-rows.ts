@@ -1,6 +1,6 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
-import type { Typed } from '../dialect.js';
+import type { TypedSql } from '../dialect.js';
 import { columnValue, type Fields } from '../fields.js';
 import type { Schema } from './backend.js';
 import { compileFilter, type Rows } from './columns.js';
@@ -22,7 +22,7 @@ export const PICKS = sql`
        jsonb_array_elements(team -> 'members') WITH ORDINALITY AS members (member, member_number),
        jsonb_array_elements(member -> 'brawlers') AS brawler`;
 
-const TYPES = {
+const MATCH_FIELD_TYPES = {
   match: 'text',
   won: 'boolean',
   mode: 'text',
@@ -44,13 +44,13 @@ export function matchRows(schema: Schema, game: Game, { rows, logs }: MatchSelec
     schema,
     from: () => sql`(${relation}) e`,
     where: sql`true`,
-    fields: columnFields(schema, TYPES),
+    fields: columnFields(schema, MATCH_FIELD_TYPES),
     own: {},
   };
 }
 
 /** Makes fields from plain columns of the table `e`. Such rows have no custom properties, so any other name is NULL. */
-function columnFields(schema: Schema, types: Record<string, Typed['type']>): Fields {
+function columnFields(schema: Schema, types: Record<string, TypedSql['type']>): Fields {
   return {
     dialect: schema,
     builtIn: Object.fromEntries(

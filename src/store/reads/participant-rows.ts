@@ -3,7 +3,7 @@ import type { EventTotal, Experiment } from '../../entities/experiment.js';
 import type { Game } from '../../entities/game.js';
 import { elapsedDays, isWithin, localDay } from '../days.js';
 import { anyOf, every } from '../dialect.js';
-import { exposuresOf, variantIn } from '../experiments/variants.js';
+import { exposuresOf, variantFromProperty } from '../experiments/variants.js';
 import { fieldValue } from '../fields.js';
 import { flushToZero, hasSafeMagnitude } from '../numbers.js';
 import { isInSet } from '../player-filter.js';
@@ -21,17 +21,17 @@ type Total = Extract<ParticipantColumn, { total: EventTotal }>;
 export function participantRows(schema: Schema, game: Game, selection: ParticipantSelection): Rows {
   const { experiment, players } = selection;
   const table = schema.players();
-  const units =
+  const participants =
     experiment.variantProperty === null
-      ? exposed(schema, game, selection)
-      : assigned(schema, game, experiment);
+      ? exposedParticipants(schema, game, selection)
+      : assignedParticipants(schema, game, experiment);
   // Filled as columns are compiled, so that `from` joins only the totals that are used.
   const totals: Total[] = [];
 
   return {
     schema,
-    from: () => sql`${table.from} JOIN (${units}) u ON u.player_id = p.player_id
-      ${totals.length > 0 ? sql`LEFT JOIN (${eventTotals(schema, game, units, totals)}) t ON t.player_id = p.player_id` : empty}`,
+    from: () => sql`${table.from} JOIN (${participants}) u ON u.player_id = p.player_id
+      ${totals.length > 0 ? sql`LEFT JOIN (${eventTotals(schema, game, participants, totals)}) t ON t.player_id = p.player_id` : empty}`,
     where: sql`p.game_id = ${game.id} AND ${players ? isInSet(schema, game, players) : sql`true`}`,
     fields: { dialect: schema, builtIn: null, property: (name) => table.property([name]) },
     own: {
@@ -52,7 +52,11 @@ export function participantRows(schema: Schema, game: Game, selection: Participa
 }
 
 /** Selects the participants from logged exposures. A player who was exposed to more than one variant has a NULL variant. */
-function exposed(schema: Schema, game: Game, { experiment, segmentation }: ParticipantSelection): Sql {
+function exposedParticipants(
+  schema: Schema,
+  game: Game,
+  { experiment, segmentation }: ParticipantSelection,
+): Sql {
   return sql`
     SELECT player_id, CASE count(*) WHEN 1 THEN min(variant) END AS variant, min(exposed_at) AS exposed_at,
            ${schema.precomputed(sql`min(day)`, localDay(sql`min(exposed_at)`, game.timezone))} AS day,
@@ -65,7 +69,7 @@ function exposed(schema: Schema, game: Game, { experiment, segmentation }: Parti
  * player's start (install or first activity, whichever is earlier) stands in for their exposure. Its exact time is
  * looked up only if some metric has a window.
  */
-function assigned(schema: Schema, game: Game, experiment: Experiment): Sql {
+function assignedParticipants(schema: Schema, game: Game, experiment: Experiment): Sql {
   const table = schema.players();
   const property = table.property([experiment.variantProperty!]).text;
   const hasWindows = experiment.metrics.some(({ windowDays }) => windowDays != null);
@@ -77,14 +81,14 @@ function assigned(schema: Schema, game: Game, experiment: Experiment): Sql {
     SELECT player_id, min(occurred_at) AS first_at FROM (${events}) events GROUP BY player_id
   ) seen ON seen.player_id = p.player_id`;
   return sql`
-    SELECT p.player_id, ${variantIn(property, experiment)} AS variant, start_day AS day, NULL::text AS segment,
+    SELECT p.player_id, ${variantFromProperty(property, experiment)} AS variant, start_day AS day, NULL::text AS segment,
            ${hasWindows ? sql`least(installed_at, first_at)` : sql`'-infinity'::timestamp`} AS exposed_at
     FROM ${table.from} ${hasWindows ? firstEvents : empty}
     WHERE p.game_id = ${game.id} AND ${property} IS NOT NULL`;
 }
 
 /** Selects the event totals, as columns `t0`, `t1`..., of each participant who has any of the events involved. */
-function eventTotals(schema: Schema, game: Game, units: Sql, totals: readonly Total[]): Sql {
+function eventTotals(schema: Schema, game: Game, participants: Sql, totals: readonly Total[]): Sql {
   const events = [...new Set(totals.map(({ total }) => total.event))];
   const properties = [...new Set(totals.flatMap(({ total }) => total.property ?? []))];
   const rows = selectFrom(eventRows(schema, game, { rows: 'events', events }), { events }, ({ fields }) => [
@@ -93,14 +97,14 @@ function eventTotals(schema: Schema, game: Game, units: Sql, totals: readonly To
     sql`e.occurred_at`,
     ...properties.map((name, index) => sql`${fieldValue(fields, name).addend()} AS ${raw(`m${index}`)}`),
   ]);
-  const after = (days: number): Sql =>
+  const afterExposure = (days: number): Sql =>
     days === 0 ? sql`u.exposed_at` : sql`u.exposed_at + ${elapsedDays(days)}`;
   const aggregates = totals.map(({ total: { event, property }, from, to }, index) => {
     const addend = property == null ? null : raw(`m${properties.indexOf(property)}`);
-    const tests = [sql`e.name = ${event}::text`, sql`e.occurred_at >= ${after(from)}`];
-    if (to !== null) tests.push(sql`e.occurred_at < ${after(to)}`);
+    const tests = [sql`e.name = ${event}::text`, sql`e.occurred_at >= ${afterExposure(from)}`];
+    if (to !== null) tests.push(sql`e.occurred_at < ${afterExposure(to)}`);
     if (addend) tests.push(hasSafeMagnitude(addend));
     return sql`${addend ? sql`sum(${addend})` : sql`count(*)`} FILTER (WHERE ${every(tests)}) AS ${raw(`t${index}`)}`;
   });
-  return sql`SELECT player_id, ${join(aggregates)} FROM (${rows}) e JOIN (${units}) u USING (player_id) GROUP BY player_id`;
+  return sql`SELECT player_id, ${join(aggregates)} FROM (${rows}) e JOIN (${participants}) u USING (player_id) GROUP BY player_id`;
 }

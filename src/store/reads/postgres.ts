@@ -4,7 +4,7 @@ import { eachRow, query, type Db } from '../database.js';
 import { POSTGRES } from '../dialect.js';
 import { jsonbProperty, jsonbValue } from '../jsonb-values.js';
 import {
-  FEW_ENTRANTS,
+  FEW_ENTRANTS_FRACTION,
   type Backend,
   type Cell,
   type ScanStatement,
@@ -63,14 +63,14 @@ export const POSTGRES_SCHEMA: Schema = {
 export function postgresBackend(db: Db): Backend {
   return {
     schema: POSTGRES_SCHEMA,
-    eachRow: (statement, take) =>
+    eachRow: (statement, onRow) =>
       eachRow(db, statement, (row) => {
-        take(row as Cell[]);
+        onRow(row as Cell[]);
       }),
 
-    async eachPlayer(scan, take) {
-      const { rows, ofEntrants, width } = scan;
-      const chosen = ofEntrants && (await hasFewEntrants(db, scan)) ? ofEntrants : rows;
+    async eachPlayer(scan, onPlayer) {
+      const { rows, entrantRows, width } = scan;
+      const chosen = entrantRows && (await hasFewEntrants(db, scan)) ? entrantRows : rows;
       const values = [
         POSTGRES_SCHEMA.epochMs(sql`time`),
         ...Array.from({ length: width }, (_, index) => raw(`coalesce(c${index}, 'NaN')`)),
@@ -82,7 +82,7 @@ export function postgresBackend(db: Db): Backend {
         const [times, ...columns] = (texts as string[]).map(
           (text) => new Float64Array(text.split(',').map(Number)),
         );
-        take({ playerId: playerId as string, times: times!, columns, start: 0, end: times!.length });
+        onPlayer({ playerId: playerId as string, times: times!, columns, start: 0, end: times!.length });
       });
     },
   };
@@ -97,8 +97,9 @@ async function hasFewEntrants(db: Db, { gameId, rows }: ScanStatement): Promise<
     db,
     sql`SELECT ordinals AS players FROM game_summaries WHERE game_id = ${gameId}`,
   );
-  const few = Math.ceil(FEW_ENTRANTS * (game?.players ?? 0));
+  const maxEntries = Math.ceil(FEW_ENTRANTS_FRACTION * (game?.players ?? 0));
   return (
-    (await query(db, sql`SELECT 1 FROM (${rows}) events WHERE is_entry OFFSET ${few} LIMIT 1`)).length === 0
+    (await query(db, sql`SELECT 1 FROM (${rows}) events WHERE is_entry OFFSET ${maxEntries} LIMIT 1`))
+      .length === 0
   );
 }

@@ -21,7 +21,7 @@ export interface Reads {
   /** The Postgres connection, for any other queries that the report needs. */
   db: Db;
   /** Groups the selected rows, computes each group's measures, and calls `onGroup` for each group. */
-  aggregate: (query: AggregateQuery, take: (group: Group) => void) => Promise<void>;
+  aggregate: (query: AggregateQuery, onGroup: (group: Group) => void) => Promise<void>;
   /**
    * Calls `onPlayer` once for each player, with that player's events in time order. The arrays hold other players'
    * events too and are reused, so they are valid only during the call.
@@ -29,7 +29,7 @@ export interface Reads {
   scan: (
     selection: EventSelection,
     columns: readonly NumberColumn[],
-    take: (events: PlayerEvents) => void,
+    onPlayer: (events: PlayerEvents) => void,
   ) => Promise<void>;
 }
 
@@ -59,9 +59,9 @@ export function readsOf(db: Db, game: Game, backend = () => Promise.resolve(post
   return {
     game,
     db,
-    aggregate: async (query, take) => aggregate(await backend(), game, query, take),
+    aggregate: async (query, onGroup) => aggregate(await backend(), game, query, onGroup),
 
-    async scan(selection, columns, take) {
+    async scan(selection, columns, onPlayer) {
       const { schema, eachPlayer } = await backend();
       const { after, playerIds } = selection;
       const select = (selected: EventSelection): Sql =>
@@ -74,11 +74,11 @@ export function readsOf(db: Db, game: Game, backend = () => Promise.resolve(post
               sql`(${compileColumn(table, column).sql})::double precision AS ${raw(`c${index}`)}`,
           ),
         ]);
-      const [rows, ofEntrants] = [select({ ...selection, after: undefined }), after && select(selection)];
+      const [rows, entrantRows] = [select({ ...selection, after: undefined }), after && select(selection)];
       const sorter = new TimeSorter();
-      await eachPlayer({ gameId: game.id, rows, ofEntrants, width: columns.length, playerIds }, (events) => {
+      await eachPlayer({ gameId: game.id, rows, entrantRows, width: columns.length, playerIds }, (events) => {
         sorter.sort(events);
-        take(events);
+        onPlayer(events);
       });
     },
   };

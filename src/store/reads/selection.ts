@@ -1,6 +1,6 @@
 import type { Condition, DateRange } from '../../entities/condition.js';
 import type { EventTotal, Experiment } from '../../entities/experiment.js';
-import type { Segmented } from '../models/segments.js';
+import type { SegmentationWithSegments } from '../models/segments.js';
 import type { PlayerKey, PlayerSet } from '../player-filter.js';
 
 /*
@@ -32,7 +32,7 @@ export interface EventSelection extends Filter {
   /** The attribute of the event's player that fills the `series` column. */
   breakdown?: PlayerKey | null;
   /** The segmentation whose segment keys fill the `$segment` field. */
-  segmented?: Segmented | null;
+  segmented?: SegmentationWithSegments | null;
   /**
    * A hint for `scan`. The caller needs a player's events only from their first event that passes `entry` until
    * `windowMs` after their last such event. The scan may or may not skip the other events.

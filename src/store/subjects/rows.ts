@@ -11,7 +11,7 @@ import { columnOf, type Subject } from './subject.js';
 /* Reads individual players or clans from Postgres as rows of a table, for training and prediction. */
 
 /** The number of rows in a batch. It is small because requests wait while a batch is being processed. */
-const BATCH = 1000;
+const BATCH_ROWS = 1000;
 
 /**
  * Compiles a subject and some of its columns to SQL. `rows` is what follows `FROM`, and ends in a `WHERE` clause that
@@ -46,11 +46,11 @@ export function eachSubjectBatch(
   db: Db,
   subject: Subject,
   columns: readonly SubjectColumn[],
-  take: (rows: Cell[][]) => void,
+  onBatch: (rows: Cell[][]) => void,
 ): Promise<void> {
   const { rows, key, values } = compile(subject, columns);
-  return eachBatch(db, sql`SELECT ${join(values)} FROM ${rows} ORDER BY ${key}`, BATCH, (batch) => {
-    take(batch as Cell[][]);
+  return eachBatch(db, sql`SELECT ${join(values)} FROM ${rows} ORDER BY ${key}`, BATCH_ROWS, (batch) => {
+    onBatch(batch as Cell[][]);
   });
 }
 

@@ -56,6 +56,6 @@ export function columnOf({ name, type }: SubjectColumn): TextColumn | NumberColu
 }
 
 /** Narrows a subject to the rows that have a value in a column. */
-export function having(subject: Subject, column: SubjectColumn): Subject {
+export function whereNotNull(subject: Subject, column: SubjectColumn): Subject {
   return { ...subject, selection: { ...subject.selection, has: { column: columnOf(column) } } };
 }

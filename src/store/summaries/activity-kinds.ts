@@ -41,12 +41,13 @@ export function kindFinder(
     kinds.map(({ id, event, mode, format }) => [JSON.stringify([event, mode, format]), id]),
   );
   return (event, mode, format) => {
-    const known = BATTLE_FORMATS.find((each) => each === format) ?? '';
-    const short = Array.from(mode ?? '')
+    const knownFormat = BATTLE_FORMATS.find((each) => each === format) ?? '';
+    const truncatedMode = Array.from(mode ?? '')
       .slice(0, MAX_MODE_LENGTH)
       .join('');
     return (
-      ids.get(JSON.stringify([event, short, known])) ?? ids.get(JSON.stringify([event, OTHER_MODES, known]))
+      ids.get(JSON.stringify([event, truncatedMode, knownFormat])) ??
+      ids.get(JSON.stringify([event, OTHER_MODES, knownFormat]))
     );
   };
 }
@@ -76,7 +77,7 @@ export async function addActivityKinds(db: Db, gameId: number, keys: KindKey[]):
 }
 
 /** Deletes the kinds of events that are over the limit, so that a rebuild chooses their commonest modes again. */
-export async function resetCrowdedKinds(db: Db, gameId: number): Promise<void> {
+export async function resetKindsOverLimit(db: Db, gameId: number): Promise<void> {
   await query(
     db,
     sql`DELETE FROM activity_kinds WHERE game_id = ${gameId} AND event = ANY(ARRAY(

@@ -5,7 +5,7 @@ import {
   type ActivityBlock,
 } from '../../analytics/retention/activity-block.js';
 import { query } from '../database.js';
-import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
+import { BLOCK_SIZE, isInSelection, type BlockSource } from './blocks.js';
 
 /*
  * A player summary (a row of `player_summaries`) packs its activity into entries. For reading, each player's entries are
@@ -54,7 +54,7 @@ const PACKED_PLAYER = sql`
   boolsend(start_is_uncertain) || boolsend(first_log_was_full) ||
   int4send(length(activity) + length(open_activity)) || activity || open_activity`;
 
-export function viewOf(bytes: Buffer): DataView {
+export function dataViewOf(bytes: Buffer): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
@@ -70,9 +70,9 @@ export const activitySource: BlockSource<ActivityBlock, DataView> = {
       db,
       sql`SELECT ordinal / ${BLOCK_SIZE} AS block,
                  string_agg(${PACKED_PLAYER}, '') AS packed
-          FROM player_summaries s WHERE ${selected(selection)} GROUP BY 1`,
+          FROM player_summaries s WHERE ${isInSelection(selection)} GROUP BY 1`,
     );
-    return new Map(rows.map(({ block, packed }) => [block, viewOf(packed)]));
+    return new Map(rows.map(({ block, packed }) => [block, dataViewOf(packed)]));
   },
 
   merge(packed = new DataView(new ArrayBuffer(0)), earlier) {

@@ -28,7 +28,7 @@ export interface BlockSource<Block, Update> {
 }
 
 /** The SQL condition that a row of `player_summaries s` is in the selection. */
-export function selected(selection: PlayerSelection): Sql {
+export function isInSelection(selection: PlayerSelection): Sql {
   if ('since' in selection) return sql`s.game_id = ${selection.gameId} AND s.version > ${selection.since}`;
   const first = selection.block * BLOCK_SIZE;
   return sql`s.game_id = ${selection.gameId} AND s.ordinal >= ${first} AND s.ordinal < ${first + BLOCK_SIZE * (selection.blocks ?? 1)}`;
@@ -44,6 +44,6 @@ export async function prepareToReadBlocks(db: Db): Promise<void> {
 
 /** Counts the selected players, but no further than `limit`. */
 export async function countSelected(db: Db, selection: PlayerSelection, limit: number): Promise<number> {
-  const statement = sql`SELECT count(*) FROM (SELECT 1 FROM player_summaries s WHERE ${selected(selection)} LIMIT ${limit}) some_players`;
+  const statement = sql`SELECT count(*) FROM (SELECT 1 FROM player_summaries s WHERE ${isInSelection(selection)} LIMIT ${limit}) some_players`;
   return (await queryOne<{ count: number }>(db, statement)).count;
 }

@@ -3,7 +3,7 @@ import type { Game } from '../../entities/game.js';
 import { query, queryOne, type Db } from '../database.js';
 import { localDay } from '../days.js';
 import { markRollups } from '../events/stale-days.js';
-import { IS_SETTLED } from '../snapshots.js';
+import { IS_FULLY_COMMITTED } from '../snapshots.js';
 
 /*
  * Pending changes tell the refresh job which player summaries are out of date. A writer marks a player as changed by adding
@@ -22,7 +22,7 @@ const IDS_PER_BATCH = 100_000;
  * Builds the statement that marks each `player_id` of the relation `players` as changed, with an empty list of ids. It is
  * for a change that leaves their events and battles as they are, such as a new property or exposure.
  */
-export function markProfiles(gameId: number, players: Sql): Sql {
+export function markProfilesChanged(gameId: number, players: Sql): Sql {
   return sql`INSERT INTO player_changes (game_id, player_id, event_ids)
              SELECT DISTINCT ${gameId}::integer, player_id, '{}'::text[] FROM ${players}`;
 }
@@ -44,7 +44,7 @@ export type RowChange = 'added' | 'moved' | 'changed';
  * - `marked_rollups` records those days for the roll-up job, unless the rows were only moved.
  * - `marked_days` records them in `day_changes`, so that exports write them again.
  */
-export function markDays(
+export function markDaysChanged(
   game: Pick<Game, 'id' | 'timezone' | 'expiredBefore'>,
   rows: Sql,
   change: RowChange,
@@ -85,7 +85,7 @@ export async function markAllDaysChanged(db: Db, gameId: number): Promise<void> 
 export async function takeDayChanges(db: Db, gameId: number, version: number): Promise<boolean> {
   const days = await query(
     db,
-    sql`WITH taken AS (DELETE FROM day_changes WHERE game_id = ${gameId} AND ${IS_SETTLED} RETURNING day)
+    sql`WITH taken AS (DELETE FROM day_changes WHERE game_id = ${gameId} AND ${IS_FULLY_COMMITTED} RETURNING day)
         INSERT INTO day_versions (game_id, day, version) SELECT ${gameId}, day, ${version} FROM taken GROUP BY day
         ON CONFLICT (game_id, day) DO UPDATE SET version = excluded.version
         RETURNING day`,

@@ -1,6 +1,6 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { query } from '../database.js';
-import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
+import { BLOCK_SIZE, isInSelection, type BlockSource } from './blocks.js';
 
 /** One dictionary-encoded value for each player of a block: the player at index `p` has `values[codes[p]]`. Code 0 is null. */
 export interface ColumnBlock {
@@ -28,7 +28,7 @@ export function columnSource(expression: Sql): BlockSource<ColumnBlock, ColumnUp
         sql`SELECT s.ordinal / ${BLOCK_SIZE} AS block,
                    json_agg(s.ordinal % ${BLOCK_SIZE}) AS players, json_agg((${expression})::text) AS values
             FROM player_summaries s LEFT JOIN players p USING (game_id, player_id)
-            WHERE ${selected(selection)} GROUP BY 1`,
+            WHERE ${isInSelection(selection)} GROUP BY 1`,
       );
       return new Map(rows.map((row) => [row.block, row]));
     },

@@ -16,7 +16,7 @@ import type { Read, Reads } from '../reads/reads.js';
 import type { EventSelection } from '../reads/selection.js';
 import { kindFinder } from './activity-kinds.js';
 import { activitySource } from './activity-source.js';
-import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
+import { BLOCK_SIZE, isInSelection, type BlockSource } from './blocks.js';
 import { readActivityKinds } from './read-state.js';
 
 /** Reading this many blocks at once costs little more than reading one. */
@@ -67,7 +67,7 @@ export function elapsedSource(
         db,
         sql`SELECT player_id AS "playerId", ordinal, start_is_uncertain AS "startIsUncertain", first_log_was_full AS "firstLogWasFull",
                    least(installed_at, ${firstExpiredActivity(sql`s.game_id`, sql`s.player_id`)}) AS "earliestKnown"
-            FROM player_summaries s LEFT JOIN players p USING (game_id, player_id) WHERE ${selected(selection)}`,
+            FROM player_summaries s LEFT JOIN players p USING (game_id, player_id) WHERE ${isInSelection(selection)}`,
       );
       const histories = await read((reads) =>
         scanHistories(reads, players, ELAPSED_DAYS[unit] * MS_PER_DAY, startedBy),
@@ -131,7 +131,9 @@ async function scanHistories(
     ({ key }) => {
       const [hash, event, mode, format] = key as [number, string, string | null, string | null];
       const isStart =
-        isIn(startedBy?.events, event) && isIn(startedBy?.modes, mode) && isIn(startedBy?.formats, format);
+        matchesList(startedBy?.events, event) &&
+        matchesList(startedBy?.modes, mode) &&
+        matchesList(startedBy?.formats, format);
       kinds.set(hash, { id: kindOf(event, mode, format), isStart });
     },
   );
@@ -144,6 +146,6 @@ async function scanHistories(
 }
 
 /** Whether a value passes one list of an `ActivityFilter`. A missing or empty list passes everything. */
-function isIn(list: readonly (string | null)[] | null | undefined, value: string | null): boolean {
+function matchesList(list: readonly (string | null)[] | null | undefined, value: string | null): boolean {
   return !list?.length || list.includes(value);
 }

@@ -4,11 +4,12 @@ import type { Payment } from '../../analytics/kpis/revenue.js';
 import { addendOf, MAX_AMOUNT, parseMoney } from '../../analytics/money.js';
 import type { Game } from '../../entities/game.js';
 import type { DailyPayments } from '../../entities/summaries.js';
+import { currencyIn } from '../amounts.js';
 import { query } from '../database.js';
 import { POSTGRES } from '../dialect.js';
 import { numberOrAmountIn, stringIn } from '../jsonb-values.js';
-import { currencyIn, joinLooseProperty } from '../written-values.js';
-import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
+import { joinLooseProperty } from '../loose-property.js';
+import { BLOCK_SIZE, isInSelection, type BlockSource } from './blocks.js';
 
 /** An estimate of the memory that one `Payment` object takes. */
 const BYTES_PER_PAYMENT = 120;
@@ -18,7 +19,7 @@ const BYTES_PER_PAYMENT = 120;
  * in `newEvents` to `earlier`, the stored value. `newEvents` is a JSON list of `[day since 1970, the properties of each
  * revenue event]`, or NULL if there are none.
  */
-export function paymentsIn(list: Sql, earlier: Sql, { revenue }: Game): Sql {
+export function addPayments(newEvents: Sql, earlier: Sql, { revenue }: Game): Sql {
   if (!revenue) return sql`NULL::jsonb`;
   const { amountProperty, currencyProperty, defaultCurrency } = revenue;
   const amount = joinLooseProperty(sql`payment`, amountProperty, sql`loose_amount`);
@@ -37,14 +38,14 @@ export function paymentsIn(list: Sql, earlier: Sql, { revenue }: Game): Sql {
     SELECT (pair -> 0)::integer AS day, upper(coalesce(${codes}::jsonb ->> named, named, ${defaultCurrency})) AS currency,
            CASE WHEN abs(amount) < ${MAX_AMOUNT} THEN amount END AS amount, amount > 0 AND amount < ${MAX_AMOUNT} AS has_paid,
            (amount IS NULL)::integer AS unread, (abs(amount) >= ${MAX_AMOUNT} IS TRUE)::integer AS too_large
-    FROM LATERAL jsonb_array_elements(${list}) pair,
+    FROM LATERAL jsonb_array_elements(${newEvents}) pair,
          jsonb_array_elements(pair -> 1) payment ${amount.join} ${currency.join} ${ownCurrency.join},
          LATERAL unnest(ARRAY[${amount.value}]) given,
          LATERAL unnest(
            ARRAY[${numberOrAmountIn(sql`given`)}],
            ARRAY[coalesce(${textOf(currency.value)}, ${textOf(ownCurrency.value)}, ${currencyIn(POSTGRES, stringIn(sql`given`))})]
          ) paid (amount, named)`;
-  return sql`CASE WHEN ${list} IS NULL THEN ${earlier} ELSE (
+  return sql`CASE WHEN ${newEvents} IS NULL THEN ${earlier} ELSE (
     SELECT jsonb_agg(jsonb_build_array(day, currency, amount::text, has_paid, unread, too_large) ORDER BY day, currency)
     FROM (
       SELECT day, currency, sum(amount) AS amount, coalesce(bool_or(has_paid), false) AS has_paid, sum(unread) AS unread, sum(too_large) AS too_large
@@ -60,7 +61,7 @@ export function paymentsIn(list: Sql, earlier: Sql, { revenue }: Game): Sql {
 }
 
 /** The players who were read, by index in the block, and the payments of those who have any (null if nobody has). */
-interface Update {
+interface PaymentUpdate {
   players: number[];
   payers: [player: number, payments: DailyPayments[]][] | null;
 }
@@ -78,15 +79,15 @@ function paymentOf(
 }
 
 /** Loads every player's revenue, by day and currency, into the player cache. Few players pay, so these are plain objects. */
-export const paymentSource: BlockSource<Payment[], Update> = {
+export const paymentSource: BlockSource<Payment[], PaymentUpdate> = {
   key: 'bounded payments',
 
   async read(db, selection) {
-    const rows = await query<Update & { block: number }>(
+    const rows = await query<PaymentUpdate & { block: number }>(
       db,
       sql`SELECT ordinal / ${BLOCK_SIZE} AS block, json_agg(ordinal % ${BLOCK_SIZE}) AS players,
                  json_agg(json_build_array(ordinal % ${BLOCK_SIZE}, payments)) FILTER (WHERE payments IS NOT NULL) AS payers
-          FROM player_summaries s WHERE ${selected(selection)} GROUP BY 1`,
+          FROM player_summaries s WHERE ${isInSelection(selection)} GROUP BY 1`,
     );
     return new Map(rows.map((row) => [row.block, row]));
   },

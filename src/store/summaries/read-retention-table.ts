@@ -3,8 +3,8 @@ import type { Day } from '../../analytics/calendar.js';
 import type { StartDayCounts } from '../../analytics/retention/start-day-table.js';
 import type { Game } from '../../entities/game.js';
 import { queryOne, type Db } from '../database.js';
-import { viewOf } from './activity-source.js';
-import { summaryState, type SummaryState } from './read-state.js';
+import { dataViewOf } from './activity-source.js';
+import { summaryStateQuery, type SummaryState } from './read-state.js';
 
 /** A packed row is three big-endian 4-byte integers: the cohort's day since 1970, and two values. */
 const ROW_BYTES = 12;
@@ -24,12 +24,12 @@ export async function readRetentionTable(
           (SELECT ${packedRows(sql`players`, sql`uncertain_starts`)} FROM cohort_sizes WHERE game_id = ${game.id}) AS sizes,
           (SELECT ${packedRows(sql`day_offset`, sql`players`)}
            FROM retention_counts WHERE game_id = ${game.id} AND day_offset = ANY(${offsets})) AS counts
-        FROM (${summaryState(db, game)}) state`,
+        FROM (${summaryStateQuery(db, game)}) state`,
   );
 
   const zeros = offsets.map(() => 0);
   const days = new Map<Day, StartDayCounts & { retained: number[] }>();
-  eachRow(sizes, (day, size, uncertainStarts) => {
+  forEachPackedRow(sizes, (day, size, uncertainStarts) => {
     days.set(day, {
       day,
       lag: 0,
@@ -41,7 +41,7 @@ export async function readRetentionTable(
     });
   });
   const slots = new Map(offsets.map((offset, slot) => [offset, slot]));
-  eachRow(counts, (day, offset, players) => {
+  forEachPackedRow(counts, (day, offset, players) => {
     days.get(day)!.retained[slots.get(offset)!] = players;
   });
   return { state, days: [...days.values()].sort((a, b) => a.day - b.day) };
@@ -56,8 +56,8 @@ function packedRows(first: Sql, second: Sql): Sql {
 }
 
 /** Calls `visit` with each row that `packedRows` has packed. */
-function eachRow(packed: Buffer, take: (day: Day, first: number, second: number) => void): void {
-  const view = viewOf(packed);
+function forEachPackedRow(packed: Buffer, visit: (day: Day, first: number, second: number) => void): void {
+  const view = dataViewOf(packed);
   for (let at = 0; at < packed.length; at += ROW_BYTES)
-    take(view.getInt32(at), view.getInt32(at + 4), view.getInt32(at + 8));
+    visit(view.getInt32(at), view.getInt32(at + 4), view.getInt32(at + 8));
 }

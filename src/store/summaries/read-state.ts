@@ -16,7 +16,7 @@ export interface SummaryState extends GameSummary {
 }
 
 /** Builds the query that selects a game's `SummaryState`. */
-export function summaryState(db: Db, game: Game): Sql {
+export function summaryStateQuery(db: Db, game: Game): Sql {
   return sql`
     SELECT ${columnsOf(db, GameSummary, 's')}, ${localDay(sql`now()`, game.timezone)} AS today,
            (SELECT min(cohort_day) FROM cohort_sizes WHERE game_id = s.game_id) AS "firstDay",
@@ -26,7 +26,7 @@ export function summaryState(db: Db, game: Game): Sql {
 }
 
 export function readSummaryState(db: Db, game: Game): Promise<SummaryState> {
-  return queryOne<SummaryState>(db, summaryState(db, game));
+  return queryOne<SummaryState>(db, summaryStateQuery(db, game));
 }
 
 /** Reads a game's activity kinds: the combinations of event name, mode and format that player summaries count by. */

@@ -4,9 +4,9 @@ import { query, type Db } from '../database.js';
 import { gameById } from '../games.js';
 import { lockGameSettings } from '../locks.js';
 import { applyChampions } from '../models/champions.js';
-import { publish } from '../snapshots.js';
+import { publishChanges } from '../snapshots.js';
 import { analyseOnGrowth } from '../write/statistics.js';
-import { resetCrowdedKinds } from './activity-kinds.js';
+import { resetKindsOverLimit } from './activity-kinds.js';
 import {
   countChanges,
   markAllDaysChanged,
@@ -25,7 +25,7 @@ export interface RefreshOptions {
   /** Derives everything again from raw rows, trusting nothing that is there. */
   rebuild?: boolean;
   /** Called between batches with the fraction done, from 0 to 1. If it throws, the refresh is rolled back. */
-  onProgress?: (share: number) => void;
+  onProgress?: (fraction: number) => void;
   playersPerBatch?: number;
 }
 
@@ -52,7 +52,7 @@ export async function refreshSummaries(
     if (rebuild) {
       await markAllPlayersChanged(db, gameId);
       await clearRetentionTable(db, gameId);
-      await resetCrowdedKinds(db, gameId);
+      await resetKindsOverLimit(db, gameId);
       await logNotice(db, gameId, 'restart');
     }
 
@@ -77,7 +77,7 @@ export async function refreshSummaries(
     }
 
     // Going through the player ids in order ends the refresh even while writers keep adding changes.
-    for (let after = '', marksTaken = 0; ;) {
+    for (let after = '', changesTaken = 0; ;) {
       const {
         playerIds,
         withAdded,
@@ -86,13 +86,13 @@ export async function refreshSummaries(
       } = await takeChanges(db, gameId, after, playersPerBatch);
       if (playerIds.length === 0) break;
       // Summaries are updated incrementally where that works. The rest are recomputed from all of the player's rows.
-      const extended = await summarise({ playerIds: withAdded, added });
-      await summarise({ playerIds: playerIds.filter((id) => !extended.has(id)) });
+      const updatedIncrementally = await summarise({ playerIds: withAdded, added });
+      await summarise({ playerIds: playerIds.filter((id) => !updatedIncrementally.has(id)) });
 
       after = playerIds.at(-1)!;
       players += playerIds.length;
-      marksTaken += taken;
-      onProgress?.(Math.min(1, marksTaken / marks));
+      changesTaken += taken;
+      onProgress?.(Math.min(1, changesTaken / marks));
     }
 
     await retentionTable.apply(db, gameId);
@@ -107,7 +107,7 @@ export async function refreshSummaries(
     );
     await query(db, sql`SET LOCAL enable_nestloop TO DEFAULT`);
     await applyChampions(db, game, () => onProgress?.(1));
-    if (players > 0) await publish(db, gameId);
+    if (players > 0) await publishChanges(db, gameId);
     return { players, before: summary.ordinals, after: nextOrdinal };
   });
   await analyseOnGrowth(

@@ -7,7 +7,7 @@ import { query, type Db } from '../database.js';
  */
 
 /** A change to one cell of the retention table. Its counts may be negative. */
-export interface Cell {
+export interface CellDelta {
   cohortDay: string;
   /** The days since `cohortDay`. Null for the cell that holds the cohort's size. */
   dayOffset: number | null;
@@ -22,7 +22,7 @@ export interface Cell {
  * days at the end (`only_gains`), and only those days are counted. For the others, each old day counts -1 and each new
  * one +1, with a NULL day standing for membership of the cohort.
  */
-export function changedCells(summaries: Sql): Sql {
+export function cellDeltasQuery(summaries: Sql): Sql {
   return sql`
     SELECT start_day AS "cohortDay", day - start_day AS "dayOffset", sum(sign) AS players,
            coalesce(sum(sign) FILTER (WHERE is_uncertain AND day IS NULL), 0) AS uncertain
@@ -44,9 +44,9 @@ export function changedCells(summaries: Sql): Sql {
 
 /** Accumulates the changes to the retention table over a refresh's batches, so that each cell is written once. */
 export class RetentionTableChanges {
-  private readonly cells = new Map<string, Cell>();
+  private readonly cells = new Map<string, CellDelta>();
 
-  add(cells: readonly Cell[]): void {
+  add(cells: readonly CellDelta[]): void {
     for (const cell of cells) {
       const key = `${cell.cohortDay} ${cell.dayOffset ?? ''}`;
       const change = this.cells.get(key) ?? { ...cell, players: 0, uncertain: 0 };

@@ -16,26 +16,26 @@ const FORMAT = 1;
 const KEPT_FOR = sql`interval '7 days'`;
 const BLOCKS_PER_READ = 8;
 /** Most blocks fit in one chunk of this size, and so take one trip to Node's thread pool. */
-const ZLIB = { level: 1, chunkSize: 1 << 19 };
+const ZLIB_OPTIONS = { level: 1, chunkSize: 1 << 19 };
 
 const [deflate, inflate] = [promisify(zlib.deflate), promisify(zlib.inflate)];
 
 /** Identifies one cache of one game in `saved_blocks`. */
-export interface CopyName {
+export interface CacheId {
   gameId: number;
   key: string;
 }
 
 /** Returns the id of the cache that the `BlockSource` with this key fills. */
-export function copyName(gameId: number, sourceKey: string): CopyName {
+export function cacheIdOf(gameId: number, sourceKey: string): CacheId {
   // The key includes V8's major version, since an older V8 can't read what a newer one has serialised.
   return { gameId, key: hash('sha256', `${FORMAT} ${parseInt(process.versions.v8)} ${gameId} ${sourceKey}`) };
 }
 
 /** Returns how many blocks of a cache are saved, with their lowest version and greatest age. Null if none is saved. */
-export async function findSavedCopy(
+export async function findSavedCache(
   db: Db,
-  { gameId, key }: CopyName,
+  { gameId, key }: CacheId,
 ): Promise<{ version: number; ageMs: number; blocks: number } | null> {
   const saved = await queryOne<{ version: number; ageMs: number; blocks: number }>(
     db,
@@ -48,8 +48,8 @@ export async function findSavedCopy(
 /** Passes a cache's saved blocks to `onBlock`, in order, until it returns false. */
 export async function readSavedBlocks(
   db: Db,
-  { gameId, key }: CopyName,
-  take: (number: number, block: unknown) => boolean,
+  { gameId, key }: CacheId,
+  onBlock: (number: number, block: unknown) => boolean,
 ): Promise<void> {
   const readAfter = (number: number): Promise<{ number: number; content: Buffer }[]> =>
     query(
@@ -60,9 +60,9 @@ export async function readSavedBlocks(
   for (let rows = await readAfter(-1); rows.length > 0;) {
     const [next, ...contents] = await Promise.all([
       readAfter(rows.at(-1)!.number),
-      ...rows.map(({ content }) => inflate(content, ZLIB)),
+      ...rows.map(({ content }) => inflate(content, ZLIB_OPTIONS)),
     ]);
-    if (!rows.every(({ number }, row) => take(number, deserialize(contents[row]!)))) return;
+    if (!rows.every(({ number }, row) => onBlock(number, deserialize(contents[row]!)))) return;
     rows = next;
   }
 }
@@ -74,12 +74,12 @@ export async function readSavedBlocks(
  */
 export async function saveBlocks(
   pool: Db,
-  { gameId, key }: CopyName,
+  { gameId, key }: CacheId,
   version: number,
   blocks: Iterable<[number: number, block: unknown]>,
 ): Promise<boolean> {
   for (const [number, block] of blocks) {
-    const content = await deflate(serialize(block), ZLIB);
+    const content = await deflate(serialize(block), ZLIB_OPTIONS);
     const saved = await query(
       pool,
       sql`INSERT INTO saved_blocks (game_id, copy, number, version, content)

@@ -4,19 +4,19 @@ import { SESSION_GAP_MINUTES } from '../../analytics/session-gap.js';
 import type { Game } from '../../entities/game.js';
 import { query } from '../database.js';
 import { localDay } from '../days.js';
-import { dayBytes, ENTRY_BYTES, viewOf } from './activity-source.js';
-import { BLOCK_SIZE, selected, type BlockSource } from './blocks.js';
+import { dayBytes, ENTRY_BYTES, dataViewOf } from './activity-source.js';
+import { BLOCK_SIZE, isInSelection, type BlockSource } from './blocks.js';
 
-const GAP = raw(`interval '${SESSION_GAP_MINUTES} minutes'`);
+const SESSION_GAP = raw(`interval '${SESSION_GAP_MINUTES} minutes'`);
 
 /** An event's session span: from its time until `SESSION_GAP` later. Spans that touch form one session. */
-export const REACH = sql`tstzrange(occurred_at, occurred_at + ${GAP})`;
+export const SESSION_SPAN = sql`tstzrange(occurred_at, occurred_at + ${SESSION_GAP})`;
 
 /** Selects the `sessions` that new session `spans` may extend or join, as a multirange like both. NULL if none. */
-export function sessionsTouching(sessions: Sql, reaches: Sql): Sql {
+export function sessionsTouching(sessions: Sql, spans: Sql): Sql {
   return sql`(
     SELECT range_agg(session) FROM LATERAL unnest(${sessions}) session
-    WHERE tstzrange(lower(session) - interval '1 ms', upper(session), '[]') && ${reaches}
+    WHERE tstzrange(lower(session) - interval '1 ms', upper(session), '[]') && ${spans}
   )`;
 }
 
@@ -41,7 +41,7 @@ export function packSessions(ranges: Sql, reopened: Sql | null, openFrom: Sql, {
     FROM (
       SELECT is_open, sign, range_agg(session) AS ranges,
              ${dayBytes(sql`day`)} || int4send(sign * count(*)::integer) ||
-               int4send(sign * least(1000 * date_part('epoch', sum(upper(session) - lower(session) - ${GAP})), 2147483647)::integer) AS entry
+               int4send(sign * least(1000 * date_part('epoch', sum(upper(session) - lower(session) - ${SESSION_GAP})), 2147483647)::integer) AS entry
       FROM (
         SELECT sign, session, ${localDay(sql`lower(session)`, timezone)} AS day,
                sign = 1 AND upper(session) >= (${openFrom} - 1)::timestamp AT TIME ZONE 'UTC' AS is_open
@@ -63,9 +63,9 @@ export const sessionSource: BlockSource<SessionBlock, DataView> = {
       db,
       sql`SELECT ordinal / ${BLOCK_SIZE} AS block,
                  string_agg(int4send(ordinal % ${BLOCK_SIZE}) || int4send(length(sessions) + length(open_sessions)) || sessions || open_sessions, '') AS packed
-          FROM player_summaries s WHERE ${selected(selection)} GROUP BY 1`,
+          FROM player_summaries s WHERE ${isInSelection(selection)} GROUP BY 1`,
     );
-    return new Map(rows.map(({ block, packed }) => [block, viewOf(packed)]));
+    return new Map(rows.map(({ block, packed }) => [block, dataViewOf(packed)]));
   },
 
   merge(packed = new DataView(new ArrayBuffer(0)), earlier = new Int32Array(0)) {

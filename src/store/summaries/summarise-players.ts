@@ -3,7 +3,7 @@ import { MAX_KINDS } from '../../entities/summaries.js';
 import { logRows } from '../change-log.js';
 import { queryOne, type Db } from '../database.js';
 import { addActivityKinds, type KindKey } from './activity-kinds.js';
-import { changedCells, type Cell } from './retention-table.js';
+import { cellDeltasQuery, type CellDelta } from './retention-table.js';
 import { summaryQuery, type SummaryInput } from './summary-query.js';
 
 /** The columns of `player_summaries` whose values `summaryQuery` computes. */
@@ -22,16 +22,16 @@ export interface SummaryBatch extends SummaryInput {
   isRebuild: boolean;
 }
 
-export interface Summarised {
+export interface SummaryBatchResult {
   /** The players whose summaries were written. */
   playerIds: string[];
   nextOrdinal: number;
   /** The changes to the retention table that the caller has to apply. */
-  cells: Cell[];
+  cells: CellDelta[];
 }
 
 /** Computes and writes a batch of player summaries, after adding any activity kinds that they need. */
-export async function summarisePlayers(db: Db, batch: SummaryBatch): Promise<Summarised> {
+export async function summarisePlayers(db: Db, batch: SummaryBatch): Promise<SummaryBatchResult> {
   if (batch.playerIds.length === 0) return { playerIds: [], nextOrdinal: batch.nextOrdinal, cells: [] };
   // New activity kinds are rare, so there is no scan for them. An attempt that meets some reports them, and is repeated.
   for (;;) {
@@ -48,11 +48,14 @@ export async function summarisePlayers(db: Db, batch: SummaryBatch): Promise<Sum
  * - `written` upserts them, and gives new players the next ordinals.
  * - `logged` adds the written players who still exist to the change log, which keeps the columnar copy current.
  */
-function writeSummaries(db: Db, batch: SummaryBatch): Promise<Summarised & { newKinds: KindKey[] | null }> {
+function writeSummaries(
+  db: Db,
+  batch: SummaryBatch,
+): Promise<SummaryBatchResult & { newKinds: KindKey[] | null }> {
   const { game, version, nextOrdinal, isRebuild } = batch;
   const columns = raw(DERIVED_COLUMNS.join());
   // The input of `cellDeltasQuery`. In a rebuild, a NULL old start keeps it from subtracting the old summaries.
-  const counted = sql`(
+  const oldAndNew = sql`(
     SELECT start_day, start_is_uncertain, active_days, old_start_is_uncertain, old_active_days,
            ${isRebuild ? sql`NULL::date` : sql`old_start_day`} AS old_start_day
     FROM summarised
@@ -72,7 +75,7 @@ function writeSummaries(db: Db, batch: SummaryBatch): Promise<Summarised & { new
         ),
         logged AS (${logRows(game.id, 'summaries', sql`(SELECT player_id FROM written INTERSECT SELECT player_id FROM summarised WHERE is_player) players`)})
         SELECT coalesce(json_agg(player_id), '[]') AS "playerIds", greatest(max(ordinal) + 1, ${nextOrdinal}) AS "nextOrdinal",
-               (SELECT coalesce(json_agg(cell), '[]') FROM (${changedCells(counted)}) cell) AS cells,
+               (SELECT coalesce(json_agg(cell), '[]') FROM (${cellDeltasQuery(oldAndNew)}) cell) AS cells,
                (SELECT jsonb_agg(kind ORDER BY uses DESC, kind) FROM (
                   SELECT kind, count(*) AS uses FROM summarised, jsonb_array_elements(new_kinds) kind
                   GROUP BY kind ORDER BY uses DESC, kind LIMIT ${MAX_KINDS.perGame}

@@ -5,9 +5,9 @@ import { localDay } from '../days.js';
 import { EXPIRED_ENTRIES } from '../expiry/expired-days.js';
 import { joinKinds, KIND_COLUMNS, KIND_ID } from './activity-kinds.js';
 import { activityEntry, repackActivity } from './activity-source.js';
-import { paymentsIn } from './payment-source.js';
-import { preferredMode, summedPlay } from './play-totals.js';
-import { packSessions, REACH, sessionsTouching } from './session-source.js';
+import { addPayments } from './payment-source.js';
+import { preferredMode, addPlayTotals } from './play-totals.js';
+import { packSessions, SESSION_SPAN, sessionsTouching } from './session-source.js';
 
 /*
  * A player summary (a row of `player_summaries`) is a sum over the player's events and battles. So one query computes it in
@@ -64,24 +64,24 @@ export function summaryQuery(input: SummaryInput): Sql {
            ${appended(sql`kept_sessions`, sql`sessions.closed`)} AS sessions, sessions.open AS open_sessions,
            CASE WHEN reopened IS NOT NULL THEN kept_ranges - reopened + coalesce(closed_ranges, '{}')
                 WHEN closed_ranges IS NOT NULL THEN kept_ranges + closed_ranges ELSE kept_ranges END AS session_ranges,
-           open_ranges AS open_session_ranges, ${paymentsIn(sql`payments`, sql`kept_payments`, game)} AS payments,
+           open_ranges AS open_session_ranges, ${addPayments(sql`payments`, sql`kept_payments`, game)} AS payments,
            old_start_day, old_start_is_uncertain, old_active_days
     FROM (${added ? storedSummaries(input) : emptySummaries(input)}) kept
     LEFT JOIN (${histories(input)}) histories USING (player_id)
     LEFT JOIN (${firstBattles(input)}) first_battles USING (player_id),
     -- Each unnest has its value computed once, and not for every use.
     LATERAL unnest(
-      ARRAY[CASE WHEN modes IS NULL THEN kept_play ELSE ${summedPlay(sql`kept_play`, sql`are_battles, modes, formats, counts, win_counts, loss_counts`)} END],
+      ARRAY[CASE WHEN modes IS NULL THEN kept_play ELSE ${addPlayTotals(sql`kept_play`, sql`are_battles, modes, formats, counts, win_counts, loss_counts`)} END],
       ARRAY[kept_open_activity || coalesce(entries, '')],
       ARRAY[least(${localDay(sql`installed_at`, game.timezone)}, kept_days[1], days[1])],
-      ARRAY[greatest(kept_open_from, ${firstOpenDay(game, sql`greatest(${lastOf(sql`kept_days`)}, ${lastOf(sql`days`)})`)})],
+      ARRAY[greatest(kept_open_from, ${firstOpenDay(game, sql`greatest(${lastElement(sql`kept_days`)}, ${lastElement(sql`days`)})`)})],
       ARRAY[CASE WHEN coalesce((first_battle ->> 2)::boolean, (first_battle -> 3)::integer >= ${FULL_LOG_LENGTH})
                  THEN ${localDay(sql`(first_battle ->> 0)::timestamptz`, game.timezone)} END],
       ARRAY[CASE WHEN first_added_day < kept_open_from THEN ${sessionsTouching(sql`kept_ranges`, sql`reaches`)} END]
     ) derived (play_totals, recent_activity, start_day, open_from, sighting_day, reopened),
     LATERAL (
       SELECT CASE WHEN days IS NULL OR days <@ kept_days THEN kept_days
-                  WHEN ${lastOf(sql`kept_days`)} >= days[1] THEN ARRAY(SELECT DISTINCT unnest(kept_days || days) ORDER BY 1)
+                  WHEN ${lastElement(sql`kept_days`)} >= days[1] THEN ARRAY(SELECT DISTINCT unnest(kept_days || days) ORDER BY 1)
                   ELSE kept_days || days END AS active_days
     ) all_days,
     LATERAL (${activity}) activity,
@@ -97,7 +97,7 @@ function appended(kept: Sql, more: Sql): Sql {
   return sql`CASE WHEN ${more} = '' THEN ${kept} ELSE ${kept} || ${more} END`;
 }
 
-function lastOf(array: Sql): Sql {
+function lastElement(array: Sql): Sql {
   return sql`${array}[cardinality(${array})]`;
 }
 
@@ -149,7 +149,7 @@ function emptySummaries(input: SummaryInput): Sql {
 }
 
 /** The rows of `activity` or `battles` to add to the summaries: the listed ones in an incremental update, or else all. */
-function rowsOf(table: 'activity' | 'battles', input: SummaryInput): Sql {
+function rowsToAdd(table: 'activity' | 'battles', input: SummaryInput): Sql {
   const [from, id] = [raw(table), raw(table === 'battles' ? 'match_id' : 'event_id')];
   // The lateral subquery's OFFSET 0 hides the game's id from the planner, which then looks up primary keys whatever its
   // statistics say.
@@ -177,29 +177,29 @@ function rowsOf(table: 'activity' | 'battles', input: SummaryInput): Sql {
  * (`reaches`), revenue events (`payments`), and six parallel arrays of counts for `play_totals`.
  */
 function histories(input: SummaryInput): Sql {
-  const ofPlay = (column: Sql): Sql =>
+  const playTotalsArray = (column: Sql): Sql =>
     sql`array_agg(${column}) FILTER (WHERE event = 'battle' OR mode <> '' OR format <> '')`;
   return sql`
     SELECT player_id, sum(actions) AS rows_found, array_agg(DISTINCT day ORDER BY day) AS days,
            string_agg(${activityEntry(sql`day`, KIND_ID, sql`actions`)}, '') AS entries, range_agg(reaches) AS reaches,
            jsonb_agg(jsonb_build_array(day - DATE '1970-01-01', payments)) FILTER (WHERE payments IS NOT NULL) AS payments,
-           ${ofPlay(sql`event = 'battle'`)} AS are_battles, ${ofPlay(sql`whole_mode`)} AS modes, ${ofPlay(sql`format`)} AS formats,
-           ${ofPlay(sql`actions`)} AS counts, ${ofPlay(sql`wins`)} AS win_counts, ${ofPlay(sql`losses`)} AS loss_counts,
+           ${playTotalsArray(sql`event = 'battle'`)} AS are_battles, ${playTotalsArray(sql`whole_mode`)} AS modes, ${playTotalsArray(sql`format`)} AS formats,
+           ${playTotalsArray(sql`actions`)} AS counts, ${playTotalsArray(sql`wins`)} AS win_counts, ${playTotalsArray(sql`losses`)} AS loss_counts,
            jsonb_agg(ARRAY[event, mode, format]) FILTER (WHERE ${KIND_ID} IS NULL) AS new_kinds
-    FROM (${entries(input)}) counted
+    FROM (${dailyCounts(input)}) counted
     ${joinKinds(input.game.id)}
     GROUP BY player_id`;
 }
 
 /** Counts the rows to add by player, day and activity kind. A full computation includes the days that have expired. */
-function entries(input: SummaryInput): Sql {
+function dailyCounts(input: SummaryInput): Sql {
   const { timezone, revenue, firstKeptDay } = input.game;
   const kind = sql`${KIND_COLUMNS}, coalesce(mode, '') AS whole_mode`;
   const ofRawRows = sql`
     SELECT player_id, ${localDay(sql`occurred_at`, timezone)} AS day, ${kind}, count(*)::integer AS actions,
            count(*) FILTER (WHERE name = 'battle' AND won)::integer AS wins, count(*) FILTER (WHERE name = 'battle' AND NOT won)::integer AS losses,
-           range_agg(${REACH}) AS reaches, ${revenue ? sql`jsonb_agg(properties) FILTER (WHERE name = ${revenue.event})` : sql`NULL::jsonb`} AS payments
-    FROM ${rowsOf('activity', input)} GROUP BY 1, 2, 3, 4, 5, 6`;
+           range_agg(${SESSION_SPAN}) AS reaches, ${revenue ? sql`jsonb_agg(properties) FILTER (WHERE name = ${revenue.event})` : sql`NULL::jsonb`} AS payments
+    FROM ${rowsToAdd('activity', input)} GROUP BY 1, 2, 3, 4, 5, 6`;
   if (firstKeptDay === null || input.added) return ofRawRows;
   return sql`${ofRawRows} UNION ALL
              SELECT player_id, day, ${kind}, actions, CASE WHEN name = 'battle' AND won THEN actions ELSE 0 END,
@@ -219,6 +219,6 @@ function firstBattles(input: SummaryInput): Sql {
   return sql`
     SELECT DISTINCT ON (player_id) player_id,
            jsonb_build_array(played_at, match_id, in_full_log, sum(battles) OVER (PARTITION BY player_id)) AS first_battle
-    FROM (SELECT player_id, played_at, match_id, in_full_log, 1 AS battles FROM ${rowsOf('battles', input)} UNION ALL ${earlier}) played
+    FROM (SELECT player_id, played_at, match_id, in_full_log, 1 AS battles FROM ${rowsToAdd('battles', input)} UNION ALL ${earlier}) played
     ORDER BY player_id, played_at, match_id`;
 }

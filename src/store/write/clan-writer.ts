@@ -3,8 +3,8 @@ import { CLAN_COLUMNS, type Clan } from '../../entities/clan.js';
 import type { Player } from '../../entities/player.js';
 import { logRows } from '../change-log.js';
 import { query, queryOne, snakeCase, type Db } from '../database.js';
-import { markProfiles } from '../summaries/changes.js';
-import { latest, MERGED_PROPERTIES } from './merge.js';
+import { markProfilesChanged } from '../summaries/changes.js';
+import { latestValue, MERGED_PROPERTIES } from './merge.js';
 import { playerWriter } from './player-writer.js';
 import type { WriteTarget } from './target.js';
 import type { Writer } from './writer.js';
@@ -17,14 +17,14 @@ export interface ClanRecord extends Omit<Clan, 'gameId'> {
 const COLUMNS = Object.keys(CLAN_COLUMNS).map(snakeCase);
 
 /** Builds a comma-separated list of `expression` for each of a clan's columns, followed by `properties`. */
-const each = (expression: (column: string) => string, properties: string): Sql =>
+const columnList = (expression: (column: string) => string, properties: string): Sql =>
   raw([...COLUMNS.map(expression), properties].join(', '));
 
 // The lists for an upsert: the columns' names, their stored values, and their new values when replacing and when merging.
-const NAMES = each(String, 'properties');
-const STORED = each((column) => `clans.${column}`, 'clans.properties');
-const REPLACED = each((column) => `excluded.${column}`, 'excluded.properties');
-const MERGED = each(
+const NAMES = columnList(String, 'properties');
+const STORED = columnList((column) => `clans.${column}`, 'clans.properties');
+const REPLACED = columnList((column) => `excluded.${column}`, 'excluded.properties');
+const MERGED = columnList(
   (column) => `coalesce(excluded.${column}, clans.${column})`,
   'clans.properties || excluded.properties',
 );
@@ -41,7 +41,7 @@ export const clanWriter: Writer<ClanRecord> = {
     SELECT tag, position, members, ${NAMES} FROM incoming WHERE NOT EXISTS (SELECT FROM repeated WHERE tag = incoming.tag)
     UNION ALL
     SELECT tag, position, members, ${raw(COLUMNS.join(', '))}, ${MERGED_PROPERTIES} FROM (
-      SELECT tag, max(position) AS position, ${join(['members', ...COLUMNS].map(latest))}, array_agg(properties ORDER BY position) AS versions
+      SELECT tag, max(position) AS position, ${join(['members', ...COLUMNS].map(latestValue))}, array_agg(properties ORDER BY position) AS versions
       FROM incoming JOIN repeated USING (tag) WHERE position >= coalesce(whole, 0) GROUP BY tag
     ) merged
     ) clans ORDER BY tag`,
@@ -98,7 +98,7 @@ async function leaveClans(db: Db, gameId: number, playerIds: Sql): Promise<void>
           WHERE game_id = ${gameId} AND player_id IN (${playerIds}) AND clan_tag IS NOT NULL
           RETURNING game_id, player_id
         ),
-        marked AS (${markProfiles(gameId, sql`gone`)}),
+        marked AS (${markProfilesChanged(gameId, sql`gone`)}),
         logged AS (${logRows(gameId, 'players', sql`gone`)})
         SELECT count(*) FROM gone`,
   );

@@ -13,7 +13,7 @@ const ESCAPES: Record<string, string> = {
 const NEEDS_ESCAPE = /[\\\n\r\t\0]/;
 
 /** Escapes a string for the text format of `COPY`. */
-function text(value: string): string {
+function escapeText(value: string): string {
   return NEEDS_ESCAPE.test(value)
     ? value.replace(new RegExp(NEEDS_ESCAPE, 'g'), (found) => ESCAPES[found]!)
     : value;
@@ -39,9 +39,9 @@ export function copyField(type: ColumnType, value: unknown): string {
   if (value === null) return '\\N';
   switch (type) {
     case 'text':
-      return text(value as string);
+      return escapeText(value as string);
     case 'jsonb':
-      return text(storableJson(value));
+      return escapeText(storableJson(value));
     case 'timestamptz':
       return String((value as Date).getTime());
     default:

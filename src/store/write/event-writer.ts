@@ -40,7 +40,7 @@ export const eventWriter: Writer<EventRecord> = {
  * Returns the writer for events that are in memory. If none has an exposure's name, the writer skips the statement that
  * stores exposures, which would have Postgres parse the events a second time.
  */
-export function writerOf(events: readonly EventRecord[]): Writer<EventRecord> {
+export function eventWriterFor(events: readonly EventRecord[]): Writer<EventRecord> {
   return events.some(({ name }) => EXPOSURE_EVENTS.includes(name))
     ? eventWriter
     : { ...eventWriter, write: writeEvents };

@@ -1,8 +1,8 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { logRows } from '../change-log.js';
 import { queryOne, type Db } from '../database.js';
-import { markProfiles } from '../summaries/changes.js';
-import { looseProperty } from '../written-values.js';
+import { looseProperty } from '../loose-property.js';
+import { markProfilesChanged } from '../summaries/changes.js';
 import { withOwners, type WriteTarget } from './target.js';
 
 /**
@@ -12,9 +12,9 @@ import { withOwners, type WriteTarget } from './target.js';
 export const EXPOSURE_EVENTS = ['$exposure', 'Experiment Viewed', '$experiment_started'];
 
 /** Reads the first of these properties that an event has, in any spelling, as text of up to 200 characters. */
-const firstOf = (...names: string[]): Sql =>
+const firstPropertyText = (...names: string[]): Sql =>
   sql`left(${looseProperty(sql`properties`, names)} #>> '{}', 200)`;
-const EXPERIMENT = firstOf(
+const EXPERIMENT = firstPropertyText(
   'experiment',
   'experiment_id',
   'experimentId',
@@ -22,7 +22,7 @@ const EXPERIMENT = firstOf(
   'experiment_name',
   'Experiment name',
 );
-const VARIANT = firstOf('variant', 'variation_id', 'variationId', 'variation_name', 'Variant name');
+const VARIANT = firstPropertyText('variant', 'variation_id', 'variationId', 'variation_name', 'Variant name');
 
 /**
  * Tests whether an event's row is an exposure. One that lacks its experiment or variant stays an ordinary event, so that the
@@ -31,7 +31,7 @@ const VARIANT = firstOf('variant', 'variation_id', 'variationId', 'variation_nam
 export const IS_EXPOSURE = sql`(name = ANY(${EXPOSURE_EVENTS}) AND ${EXPERIMENT} IS NOT NULL AND ${VARIANT} IS NOT NULL)`;
 
 /** Builds a subquery of each player in the CTE `seen`, with their current segments as a JSON object by segmentation. */
-function segmentsNow(gameId: number): Sql {
+function currentSegments(gameId: number): Sql {
   return sql`(
     SELECT player_id, jsonb_object_agg(models.name, segments.key) AS segments
     FROM (
@@ -66,7 +66,7 @@ export async function writeExposures(db: Db, game: WriteTarget, rows: Sql): Prom
         stored AS (
           INSERT INTO exposures (game_id, experiment, player_id, variant, exposed_at, segments)
           SELECT game_id, experiment, player_id, variant, exposed_at, coalesce(seen.segments, labelled.segments)
-          FROM seen LEFT JOIN ${segmentsNow(game.id)} labelled USING (player_id)
+          FROM seen LEFT JOIN ${currentSegments(game.id)} labelled USING (player_id)
           ON CONFLICT (game_id, experiment, player_id, variant) DO UPDATE SET exposed_at = excluded.exposed_at
           WHERE excluded.exposed_at < exposures.exposed_at
           RETURNING game_id, player_id
@@ -74,7 +74,7 @@ export async function writeExposures(db: Db, game: WriteTarget, rows: Sql): Prom
         new_players AS (INSERT INTO players (game_id, player_id) SELECT DISTINCT * FROM stored ORDER BY 2 ON CONFLICT DO NOTHING RETURNING player_id),
         logged AS (${logRows(game.id, 'exposures', sql`stored`)}),
         logged_players AS (${logRows(game.id, 'players', sql`new_players`)}),
-        marked AS (${markProfiles(game.id, sql`stored`)})
+        marked AS (${markProfilesChanged(game.id, sql`stored`)})
         SELECT count(*) AS stored FROM stored`,
   );
   return stored;

@@ -1,7 +1,7 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 
 /** Builds the aggregate that gives a column's last value that is not NULL, among the records of one player or clan. */
-export function latest(column: string): Sql {
+export function latestValue(column: string): Sql {
   return raw(
     `(array_agg(${column} ORDER BY position DESC) FILTER (WHERE ${column} IS NOT NULL))[1] AS ${column}`,
   );

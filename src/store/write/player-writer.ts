@@ -2,8 +2,8 @@ import sql, { type Sql } from 'sql-template-tag';
 import type { Player } from '../../entities/player.js';
 import { logRows } from '../change-log.js';
 import { queryOne, type Db } from '../database.js';
-import { markProfiles } from '../summaries/changes.js';
-import { latest, MERGED_PROPERTIES } from './merge.js';
+import { markProfilesChanged } from '../summaries/changes.js';
+import { latestValue, MERGED_PROPERTIES } from './merge.js';
 import { withOwners } from './target.js';
 import type { Writer } from './writer.js';
 
@@ -20,7 +20,7 @@ const MERGED = sql`(
 const ONE_ROW_EACH = sql`
   SELECT player_id, position, name, installed_at, clan_tag, ${MERGED_PROPERTIES} AS properties
   FROM (
-    SELECT player_id, max(position) AS position, ${latest('name')}, ${latest('installed_at')}, ${latest('clan_tag')},
+    SELECT player_id, max(position) AS position, ${latestValue('name')}, ${latestValue('installed_at')}, ${latestValue('clan_tag')},
            array_agg(properties ORDER BY position) AS versions
     FROM incoming GROUP BY player_id
   ) merged
@@ -53,7 +53,7 @@ export const playerWriter: Writer<PlayerRecord> = {
             WHERE (players.name, players.installed_at, players.clan_tag, players.properties) IS DISTINCT FROM ${MERGED}
             RETURNING game_id, player_id
           ),
-          marked AS (${markProfiles(game.id, sql`changed`)}),
+          marked AS (${markProfilesChanged(game.id, sql`changed`)}),
           logged AS (${logRows(game.id, 'players', sql`changed`)})
           SELECT count(*) AS stored FROM changed`,
     );

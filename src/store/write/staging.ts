@@ -4,8 +4,8 @@ import { from as copyFrom } from 'pg-copy-streams';
 import sql, { raw, type Sql } from 'sql-template-tag';
 import { codeOf, InputError } from '../../errors.js';
 import { query, queryOne, snakeCase, type Db } from '../database.js';
-import { haveExpired } from '../expiry/refusal.js';
-import { unlessMergedMeanwhile } from '../identities/anonymous-ids.js';
+import { expiredMessage } from '../expiry/require-raw-rows.js';
+import { writeCheckingForMerges } from '../identities/anonymous-ids.js';
 import { whileLocked } from '../locks.js';
 import { copyField } from './copy-text.js';
 import { analyseOnGrowth } from './statistics.js';
@@ -16,8 +16,8 @@ import type { ColumnType, Writer } from './writer.js';
  * Pending text becomes a buffer at this length, so that its strings are short-lived. Joining a megabyte of strings kept the
  * garbage collector busy for a third of an import.
  */
-const PIECE_CHARS = 1 << 13;
-const PIECES_PER_COPY = 128;
+const CHUNK_CHARS = 1 << 13;
+const CHUNKS_PER_COPY = 128;
 /** The number of Postgres's 8 KB pages of staged rows to write in each transaction, which makes 8 MB. */
 const PAGES_PER_COMMIT = 1024;
 const UNIQUE_VIOLATION = '23505';
@@ -25,7 +25,7 @@ const UNIQUE_VIOLATION = '23505';
 let tablesMade = 0;
 
 /** The `COPY` that each connection has under way. Several stagings may share a connection. */
-const copies = new WeakMap<Db, Promise<void>>();
+const pendingCopies = new WeakMap<Db, Promise<void>>();
 
 /**
  * Gathers any number of records in a temporary table, then writes them in key order. Nothing reaches the real
@@ -40,7 +40,7 @@ export class Staging<Row> {
   /** The next record's index in the order of arrival. */
   private position = 0;
   private text = '';
-  private pieces: Buffer[] = [];
+  private chunks: Buffer[] = [];
 
   private constructor(
     private readonly db: Db,
@@ -67,7 +67,7 @@ export class Staging<Row> {
       return await work(staging);
     } finally {
       // These fail only after an earlier failure, which is the one to report, and which drops the tables anyway.
-      await copies.get(db)?.catch(() => undefined);
+      await pendingCopies.get(db)?.catch(() => undefined);
       await query(db, raw(`DROP TABLE IF EXISTS ${table}, ${table}_arranged, ${table}_revised`)).catch(
         () => undefined,
       );
@@ -81,10 +81,10 @@ export class Staging<Row> {
       for (const [field, type] of this.fields) line += `\t${copyField(type, record[field])}`;
       this.text += `${line}\n`;
       this.size++;
-      if (this.text.length < PIECE_CHARS) continue;
-      this.pieces.push(Buffer.from(this.text));
+      if (this.text.length < CHUNK_CHARS) continue;
+      this.chunks.push(Buffer.from(this.text));
       this.text = '';
-      if (this.pieces.length >= PIECES_PER_COPY) await this.send();
+      if (this.chunks.length >= CHUNKS_PER_COPY) await this.send();
     }
   }
 
@@ -128,7 +128,7 @@ export class Staging<Row> {
    * Writes the staged records to the real tables, in several transactions, and returns how many changed anything. `onCommit`
    * is called after each with the progress, from 0 to 1.
    */
-  async store(gameId: number, onCommit?: (share: number) => void): Promise<number> {
+  async store(gameId: number, onCommit?: (progress: number) => void): Promise<number> {
     const arranged = raw(`${this.table}_arranged`);
     await query(
       this.db,
@@ -143,11 +143,11 @@ export class Staging<Row> {
   /** Sends the buffered records and waits for them to land, which frees the connection for other statements. */
   async flush(): Promise<void> {
     await this.send();
-    await copies.get(this.db);
+    await pendingCopies.get(this.db);
   }
 
   /** Writes the sorted table `arranged` in order, with one transaction for each range of its pages. */
-  private async write(gameId: number, arranged: Sql, onCommit?: (share: number) => void): Promise<number> {
+  private async write(gameId: number, arranged: Sql, onCommit?: (progress: number) => void): Promise<number> {
     const { pages } = await queryOne<{ pages: number }>(
       this.db,
       sql`SELECT pg_relation_size(${arranged.text}) / current_setting('block_size')::integer AS pages`,
@@ -164,7 +164,7 @@ export class Staging<Row> {
           const game = { ...(await beginWrites(db, gameId)), expectsNewRows };
           if (page === 0) await this.refuseExpired(game, arranged);
           const write = (): Promise<number> => this.writer.write(db, game, rows);
-          return 'playerId' in this.writer.fields ? unlessMergedMeanwhile(db, game, rows, write) : write();
+          return 'playerId' in this.writer.fields ? writeCheckingForMerges(db, game, rows, write) : write();
         });
       const before = stored;
       stored += await commit().catch((error: unknown) => {
@@ -185,20 +185,20 @@ export class Staging<Row> {
     const { count } = await queryOne<{ count: number }>(this.db, statement);
     if (count > 0)
       throw new InputError(
-        `${haveExpired(game)}, so new rows of those days can't be told from replays. Take out the ${count} that are that old.`,
+        `${expiredMessage(game)}, so new rows of those days can't be told from replays. Take out the ${count} that are that old.`,
       );
   }
 
   /** Starts a `COPY` of the buffered records. It waits only for the previous one, so Postgres works while more are parsed. */
   private async send(): Promise<void> {
-    const lines = Buffer.concat([...this.pieces, Buffer.from(this.text)]);
+    const lines = Buffer.concat([...this.chunks, Buffer.from(this.text)]);
     this.text = '';
-    this.pieces = [];
-    await copies.get(this.db);
+    this.chunks = [];
+    await pendingCopies.get(this.db);
     if (lines.length === 0) return;
     const client = (await this.db.queryRunner!.connect()) as pg.PoolClient;
     const copy = finished(client.query(copyFrom(`COPY ${this.table} FROM STDIN`)).end(lines));
-    copies.set(this.db, copy);
+    pendingCopies.set(this.db, copy);
     // A failure is thrown by whichever call waits for this `COPY` next.
     copy.catch(() => undefined);
   }

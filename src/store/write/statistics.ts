@@ -7,7 +7,7 @@ import { query, type Db } from '../database.js';
  * never cause. So tables are analysed whenever a count of rows grows past another power of ten.
  */
 
-const FEWEST_ROWS = 1000;
+const MIN_ROWS = 1000;
 
 /**
  * Runs ANALYZE on the tables if a count has passed a power of ten between `before` and `after`. Within a transaction, it blocks
@@ -19,6 +19,6 @@ export async function analyseOnGrowth(
   before: number,
   after: number,
 ): Promise<void> {
-  if (after >= FEWEST_ROWS && String(after).length > String(before).length)
+  if (after >= MIN_ROWS && String(after).length > String(before).length)
     await query(db, raw(`ANALYZE ${tables.join(', ')}`));
 }

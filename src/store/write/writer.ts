@@ -1,7 +1,7 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { logActivity, logRows } from '../change-log.js';
 import { queryOne, type Db } from '../database.js';
-import { markDays } from '../summaries/changes.js';
+import { markDaysChanged } from '../summaries/changes.js';
 import type { WriteTarget } from './target.js';
 
 export type ColumnType =
@@ -40,7 +40,7 @@ export async function writeActivity(
   subject: 'events' | 'battles',
 ): Promise<number> {
   // Only battles carry a player's name. Events avoid DO UPDATE, which locks the player's row even when it changes nothing.
-  const whenKnown =
+  const onConflict =
     subject === 'battles'
       ? sql`DO UPDATE SET name = excluded.name WHERE players.name IS NULL AND excluded.name IS NOT NULL`
       : sql`DO NOTHING`;
@@ -54,7 +54,7 @@ export async function writeActivity(
         upserted_players AS (
           INSERT INTO players (game_id, player_id, name)
           SELECT ${game.id}, player_id, name FROM changed ORDER BY player_id
-          ON CONFLICT (game_id, player_id) ${whenKnown} RETURNING player_id
+          ON CONFLICT (game_id, player_id) ${onConflict} RETURNING player_id
         ),
         logged AS (${logActivity(game.id, subject, sql`stored`)}),
         logged_players AS (${logRows(game.id, 'players', sql`upserted_players`)}),
@@ -62,7 +62,7 @@ export async function writeActivity(
           INSERT INTO player_changes (game_id, player_id, since, event_ids)
           SELECT ${game.id}, player_id, since, CASE WHEN player_id NOT IN (TABLE upserted_players) THEN event_ids END FROM changed
         ),
-        ${markDays(game, sql`stored`, game.isMerging ? 'moved' : 'added')}
+        ${markDaysChanged(game, sql`stored`, game.isMerging ? 'moved' : 'added')}
         SELECT coalesce(sum(count), 0)::bigint AS stored FROM changed`,
   );
   return stored;

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { graphql, type Input } from '../api.js';
-import { Answer } from './answer.js';
+import { Query } from './query.js';
 import { choice, type Control } from './controls.js';
 
 const CHOICES = graphql(`
@@ -56,27 +56,27 @@ export function WithAudience({
   children: (audience: Audience) => ComponentChildren;
 }): VNode {
   return (
-    <Answer query={CHOICES} variables={{ game }}>
+    <Query query={CHOICES} variables={{ game }}>
       {({ game: { models, cohorts, experiments, players } }) => {
         const segmentations = models.nodes.filter((model) => model.__typename === 'Segmentation');
-        const of = (name: string): string => (segmentations.length > 1 ? ` (${name})` : '');
+        const modelSuffix = (name: string): string => (segmentations.length > 1 ? ` (${name})` : '');
         const textProperties = players.nodes.flatMap(({ properties }) =>
           Object.entries(properties as object).flatMap(([name, value]) =>
             ['string', 'boolean'].includes(typeof value) ? name : [],
           ),
         );
-        const split = (by: Input<'Dimension'>, label: string, name?: string): Entry<Input<'Breakdown'>> => [
-          [by, name ?? []].flat().join(':'),
-          label,
-          { by, name },
-        ];
+        const breakdownEntry = (
+          by: Input<'Dimension'>,
+          label: string,
+          name?: string,
+        ): Entry<Input<'Breakdown'>> => [[by, name ?? []].flat().join(':'), label, { by, name }];
 
         return children({
-          where: pick<Input<'PlayerFilter'>>('segment', 'Segment', 'All players', [
+          where: optionalChoice<Input<'PlayerFilter'>>('segment', 'Segment', 'All players', [
             ...segmentations.flatMap(({ name: segmentation, segments }) =>
               segments.map(({ key, name }): Entry<Input<'PlayerFilter'>> => [
                 `${segmentation}/${key}`,
-                name + of(segmentation),
+                name + modelSuffix(segmentation),
                 { segmentation, segment: key },
               ]),
             ),
@@ -86,29 +86,34 @@ export function WithAudience({
               { cohort: name },
             ]),
           ]),
-          breakdown: pick('breakdown', 'Breakdown', 'None', [
-            ...segmentations.map(({ name }) => split('SEGMENT', `Segment${of(name)}`, name)),
-            split('PREFERRED_MODE', 'Preferred mode'),
-            split('CLAN_MEMBERSHIP', 'Clan membership'),
+          breakdown: optionalChoice('breakdown', 'Breakdown', 'None', [
+            ...segmentations.map(({ name }) =>
+              breakdownEntry('SEGMENT', `Segment${modelSuffix(name)}`, name),
+            ),
+            breakdownEntry('PREFERRED_MODE', 'Preferred mode'),
+            breakdownEntry('CLAN_MEMBERSHIP', 'Clan membership'),
             ...[...new Set(textProperties)]
               .sort()
-              .map((name) => split('PROPERTY', `Property: ${name}`, name)),
-            ...experiments.nodes.map(({ key }) => split('VARIANT', `Variant: ${key}`, key)),
+              .map((name) => breakdownEntry('PROPERTY', `Property: ${name}`, name)),
+            ...experiments.nodes.map(({ key }) => breakdownEntry('VARIANT', `Variant: ${key}`, key)),
           ]),
         });
       }}
-    </Answer>
+    </Query>
   );
 }
 
 /** Builds a drop-down for the URL parameter `name`. Its first option, labelled `noneLabel`, has the value null. */
-function pick<Value>(
+function optionalChoice<Value>(
   name: string,
   label: string,
-  nothing: string,
+  noneLabel: string,
   entries: Entry<Value>[],
 ): Control<Value | null> {
-  const control = choice(name, label, [['', nothing], ...entries.map(([key, text]) => [key, text] as const)]);
+  const control = choice(name, label, [
+    ['', noneLabel],
+    ...entries.map(([key, text]) => [key, text] as const),
+  ]);
   return { ...control, value: entries.find(([key]) => key === control.value)?.[2] ?? null };
 }
 

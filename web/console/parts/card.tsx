@@ -1,10 +1,10 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useContext } from 'preact/hooks';
-import { addressWith, go, params } from '../address.js';
-import { Asked } from './answer.js';
-import { downloadCsv, Table, type Sheet } from './table.js';
+import { urlWith, navigate, urlParams } from '../url.js';
+import { RequestContext } from './query.js';
+import { downloadCsv, Table, type TableData } from './table.js';
 
-interface Props<Row> extends Sheet<Row> {
+interface Props<Row> extends TableData<Row> {
   title: string;
   note?: ComponentChildren;
   /** The message to show if there are no rows. */
@@ -26,13 +26,13 @@ export function Card<Row>({
   isWide,
   controls,
   children,
-  ...sheet
+  ...tableData
 }: Props<Row>): VNode {
-  const asked = useContext(Asked)!;
-  const tables = params().getAll('table');
+  const request = useContext(RequestContext)!;
+  const tables = urlParams().getAll('table');
   const asTable = tables.includes(title);
-  const hasRows = sheet.rows.length > 0;
-  const fileName = `${params().get('game') ?? ''} ${title}`.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '-');
+  const hasRows = tableData.rows.length > 0;
+  const fileName = `${urlParams().get('game') ?? ''} ${title}`.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '-');
   return (
     <section class={isWide ? 'card wide' : 'card'} aria-label={title}>
       <header>
@@ -41,8 +41,8 @@ export function Card<Row>({
           <button
             aria-pressed={asTable}
             onClick={() => {
-              go(
-                addressWith({
+              navigate(
+                urlWith({
                   table: asTable ? tables.filter((each) => each !== title) : [...tables, title],
                 }),
               );
@@ -54,13 +54,13 @@ export function Card<Row>({
         {hasRows && (
           <button
             onClick={() => {
-              downloadCsv(fileName, sheet);
+              downloadCsv(fileName, tableData);
             }}
           >
             CSV
           </button>
         )}
-        <a href={`graphiql/#${new URLSearchParams({ ...asked }).toString()}`} target="_blank">
+        <a href={`graphiql/#${new URLSearchParams({ ...request }).toString()}`} target="_blank">
           GraphiQL
         </a>
       </header>
@@ -71,7 +71,7 @@ export function Card<Row>({
       ) : children && !asTable ? (
         children
       ) : (
-        <Table label={title} {...sheet} />
+        <Table label={title} {...tableData} />
       )}
     </section>
   );

@@ -1,7 +1,7 @@
 import type { ResultOf } from 'gql.tada';
 import type { ComponentChildren, VNode } from 'preact';
 import { graphql } from '../api.js';
-import { Answer, Empty } from './answer.js';
+import { Query, Empty } from './query.js';
 import { WithAudience, type Audience } from './audience.js';
 
 const CATALOGUE = graphql(`
@@ -41,7 +41,7 @@ export function WithEvents({
   children: (choices: EventChoices) => ComponentChildren;
 }): VNode {
   return (
-    <Answer query={CATALOGUE} variables={{ game }}>
+    <Query query={CATALOGUE} variables={{ game }}>
       {({ game: { eventCatalogue } }) => {
         const events = eventCatalogue.nodes.toSorted((a, b) => b.count - a.count);
         return events.length === 0 ? (
@@ -52,6 +52,6 @@ export function WithEvents({
           <WithAudience game={game}>{(audience) => children({ game, events, ...audience })}</WithAudience>
         );
       }}
-    </Answer>
+    </Query>
   );
 }

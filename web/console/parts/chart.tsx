@@ -1,15 +1,15 @@
 import * as Plot from '@observablehq/plot';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { compact, figure } from '../format.js';
+import { compact, formatNumber } from '../format.js';
 
 const COLOURS = Array.from({ length: 8 }, (_, n) => `var(--series-${n})`);
 /** The colour of a chart that has only one series. */
-export const MAIN = COLOURS[0]!;
+export const MAIN_COLOUR = COLOURS[0]!;
 
 /** The approximate width of one character of an axis label, in pixels. */
 const CHARACTER_WIDTH = 7;
-const MOST_LINES = 4;
+const MAX_LABEL_LINES = 4;
 
 interface Props {
   /** The chart's description for screen readers. */
@@ -69,7 +69,7 @@ export function Chart({ label, series = [], colours = COLOURS, plot }: Props): V
 }
 
 /** Keeps as many series as there are colours. Also returns a sentence that says so, which is empty if all fit. */
-export function drawable<Series>(series: readonly Series[]): [Series[], string] {
+export function limitSeries<Series>(series: readonly Series[]): [Series[], string] {
   return [
     series.slice(0, COLOURS.length),
     series.length > COLOURS.length
@@ -85,20 +85,20 @@ export function drawable<Series>(series: readonly Series[]): [Series[], string] 
 export function labelledRows(
   labels: readonly string[],
   width: number,
-  leastHeight: number,
+  minRowHeight: number,
 ): { axis: Plot.Markish; layout: Plot.PlotOptions } {
   const longest = Math.max(1, ...labels.map(({ length }) => length));
-  const room = Math.min(width / 2, CHARACTER_WIDTH * longest + 8);
-  const lines = Math.min(MOST_LINES, Math.ceil((CHARACTER_WIDTH * longest) / room));
-  const most = Math.floor((MOST_LINES * room) / CHARACTER_WIDTH);
+  const labelWidth = Math.min(width / 2, CHARACTER_WIDTH * longest + 8);
+  const lines = Math.min(MAX_LABEL_LINES, Math.ceil((CHARACTER_WIDTH * longest) / labelWidth));
+  const maxCharacters = Math.floor((MAX_LABEL_LINES * labelWidth) / CHARACTER_WIDTH);
   const tickFormat = (at: number): string =>
-    labels[at]!.length > most ? `${labels[at]!.slice(0, most)}…` : labels[at]!;
+    labels[at]!.length > maxCharacters ? `${labels[at]!.slice(0, maxCharacters)}…` : labels[at]!;
   return {
-    axis: Plot.axisY({ tickFormat, tickSize: 0, lineWidth: room / 13 }),
+    axis: Plot.axisY({ tickFormat, tickSize: 0, lineWidth: labelWidth / 13 }),
     layout: {
-      marginLeft: room + 12,
+      marginLeft: labelWidth + 12,
       marginTop: 4,
-      height: 44 + Math.max(leastHeight, 16 * lines + 8) * labels.length,
+      height: 44 + Math.max(minRowHeight, 16 * lines + 8) * labels.length,
       y: { domain: [...labels.keys()], type: 'band', padding: 0.25, label: null },
     },
   };
@@ -114,7 +114,7 @@ interface Bar {
 export function Bars({
   label,
   bars,
-  format = figure,
+  format = formatNumber,
   series,
 }: {
   label: string;
@@ -139,7 +139,7 @@ export function Bars({
           x: { label, labelArrow: false, tickFormat: format, ticks: width / 160, grid: true },
           marks: [
             axis,
-            Plot.barX(bars, { x: 'value', y, fill: series ? 'series' : MAIN, rx: 2 }),
+            Plot.barX(bars, { x: 'value', y, fill: series ? 'series' : MAIN_COLOUR, rx: 2 }),
             Plot.text(bars, {
               x: ({ value }: Bar) => Math.max(0, value),
               y,
@@ -164,7 +164,7 @@ interface Point {
 export function Timeline({
   label,
   points,
-  format = figure,
+  format = formatNumber,
 }: {
   label: string;
   points: Point[];

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { addressWith, go, params } from '../address.js';
-import { Warnings } from './answer.js';
+import { urlWith, navigate, urlParams } from '../url.js';
+import { Warnings } from './query.js';
 
 export type Option<Value extends string = string> = readonly [value: Value, label: string];
 
@@ -13,7 +13,7 @@ export interface Control<Value> {
 }
 
 /** Makes an option for each distinct name, with the name as both its value and its label. */
-export function named(names: Iterable<string>): Option[] {
+export function optionsFromNames(names: Iterable<string>): Option[] {
   return [...new Set(names)].map((name) => [name, name]);
 }
 
@@ -55,17 +55,19 @@ export function choice<const Value extends string>(
   options: readonly Option<Value>[],
   fallback = options[0]![0],
 ): Control<Value> {
-  const linked = params().get(name);
+  const valueInUrl = urlParams().get(name);
   const option = (wanted: string | null): Option<Value> | undefined =>
     options.find(([each]) => each === wanted);
-  const [value, text] = option(linked) ?? option(fallback)!;
+  const [value, text] = option(valueInUrl) ?? option(fallback)!;
   const pick = (picked: string): void => {
-    go(addressWith({ [name]: picked }));
+    navigate(urlWith({ [name]: picked }));
   };
   return {
     value,
     warning:
-      linked && linked !== value ? `${label}: there is no “${linked}” here, so “${text}” is shown.` : null,
+      valueInUrl && valueInUrl !== value
+        ? `${label}: there is no “${valueInUrl}” here, so “${text}” is shown.`
+        : null,
     view:
       options.length < 2 ? null : (
         <Select key={name} label={label} value={value} options={options} onPick={pick} />
@@ -77,14 +79,14 @@ export function choice<const Value extends string>(
  * Builds a drop-down for the item that a view is about, such as a model or an experiment. A name in the URL stays
  * selected even if the item no longer exists, so that an old link never silently shows a different item.
  */
-export function subject(name: string, label: string, names: readonly string[]): Control<string> {
-  const linked = params().get(name);
-  return choice(name, label, named(linked ? [...names, linked] : names));
+export function itemChoice(name: string, label: string, names: readonly string[]): Control<string> {
+  const valueInUrl = urlParams().get(name);
+  return choice(name, label, optionsFromNames(valueInUrl ? [...names, valueInUrl] : names));
 }
 
 /** Builds two date inputs for the URL parameters `from` and `to`. `label` is the label of the first. */
 export function dateRange(label: string): Control<{ from: string | null; to: string | null }> {
-  const value = { from: params().get('from'), to: params().get('to') };
+  const value = { from: urlParams().get('from'), to: urlParams().get('to') };
   const input = (name: 'from' | 'to', text: string): VNode => (
     <label>
       <span>{text}</span>
@@ -95,7 +97,7 @@ export function dateRange(label: string): Control<{ from: string | null; to: str
         value={value[name] ?? ''}
         onChange={({ currentTarget }) => {
           // Ignore dates out of range: a year that is being typed passes through 0002 and 0020.
-          if (currentTarget.validity.valid) go(addressWith({ [name]: currentTarget.value }));
+          if (currentTarget.validity.valid) navigate(urlWith({ [name]: currentTarget.value }));
         }}
       />
     </label>
@@ -112,7 +114,7 @@ export function dateRange(label: string): Control<{ from: string | null; to: str
 }
 
 /** Builds a drop-down of day, week and month for the URL parameter `period`. */
-export function period(label: string, fallback: 'DAY' | 'WEEK'): Control<'DAY' | 'WEEK' | 'MONTH'> {
+export function periodChoice(label: string, fallback: 'DAY' | 'WEEK'): Control<'DAY' | 'WEEK' | 'MONTH'> {
   return choice(
     'period',
     label,

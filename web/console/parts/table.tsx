@@ -1,20 +1,20 @@
 import { csvFormatRows } from 'd3-dsv';
 import type { VNode } from 'preact';
-import { figure } from '../format.js';
+import { formatNumber } from '../format.js';
 
 type Value = string | number | null | undefined;
 
 /** A table column. `format` applies only to numbers on the page: the CSV download gets raw values. */
 export type Column<Row> = [label: string, value: (row: Row) => Value, format?: (value: number) => string];
 
-export interface Sheet<Row> {
+export interface TableData<Row> {
   rows: readonly Row[];
   columns: Column<NoInfer<Row>>[];
 }
 
 const MAX_ROWS_SHOWN = 500;
 
-export function Table<Row>({ label, rows, columns }: Sheet<Row> & { label: string }): VNode {
+export function Table<Row>({ label, rows, columns }: TableData<Row> & { label: string }): VNode {
   const classes = columns.map(([, value, format]) =>
     format || rows.some((row) => typeof value(row) === 'number') ? 'number' : undefined,
   );
@@ -23,7 +23,7 @@ export function Table<Row>({ label, rows, columns }: Sheet<Row> & { label: strin
       <table>
         {rows.length > MAX_ROWS_SHOWN && (
           <caption>
-            The first {MAX_ROWS_SHOWN} rows. The CSV has all {figure(rows.length)}.
+            The first {MAX_ROWS_SHOWN} rows. The CSV has all {formatNumber(rows.length)}.
           </caption>
         )}
         <thead>
@@ -38,7 +38,7 @@ export function Table<Row>({ label, rows, columns }: Sheet<Row> & { label: strin
         <tbody>
           {rows.slice(0, MAX_ROWS_SHOWN).map((row) => (
             <tr>
-              {columns.map(([, value, format = figure], at) => {
+              {columns.map(([, value, format = formatNumber], at) => {
                 const cell = value(row);
                 return (
                   <td class={typeof cell === 'string' && cell.length > 30 ? 'long' : classes[at]}>
@@ -63,12 +63,12 @@ export function Scroller({ label, children }: { label: string; children: VNode }
   );
 }
 
-export function downloadCsv<Row>(name: string, { rows, columns }: Sheet<Row>): void {
+export function downloadCsv<Row>(name: string, { rows, columns }: TableData<Row>): void {
   const cells = [
     columns.map(([label]) => label),
     ...rows.map((row) => columns.map(([, value]) => value(row))),
   ];
-  const text = csvFormatRows(cells.map((line) => line.map(asText)));
+  const text = csvFormatRows(cells.map((line) => line.map(toSafeCsvText)));
   // Without a byte order mark, Excel doesn't read UTF-8.
   const href = URL.createObjectURL(new Blob(['\uFEFF', text, '\n'], { type: 'text/csv' }));
   Object.assign(document.createElement('a'), { href, download: `${name}.csv` }).click();
@@ -79,7 +79,7 @@ export function downloadCsv<Row>(name: string, { rows, columns }: Sheet<Row>): v
  * Converts a value to CSV text, with an apostrophe before anything that a spreadsheet would run as a formula. That
  * includes text after a semicolon or a tab, where some spreadsheets begin a new cell.
  */
-function asText(value: Value): string {
+function toSafeCsvText(value: Value): string {
   if (typeof value !== 'string' || /^-?\d+(\.\d+)?$/.test(value)) return String(value ?? '');
   return value.replace(/(^|[;\t])(?=\s*[=+\-@])/g, "$1'");
 }

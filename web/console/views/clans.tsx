@@ -1,13 +1,13 @@
 import type { VariablesOf } from 'gql.tada';
 import type { VNode } from 'preact';
 import { graphql } from '../api.js';
-import { figure, labelOf, words } from '../format.js';
-import { Answer, Empty } from '../parts/answer.js';
+import { formatNumber, labelOf, humanise } from '../format.js';
+import { Query, Empty } from '../parts/query.js';
 import { Card } from '../parts/card.js';
 import { Bars } from '../parts/chart.js';
-import { choice, Controls, named, type Option } from '../parts/controls.js';
+import { choice, Controls, optionsFromNames, type Option } from '../parts/controls.js';
 
-const MOST_BARS = 10;
+const MAX_BARS = 10;
 
 const LOCATIONS = graphql(`
   query ClanLocations($game: String!) {
@@ -75,19 +75,19 @@ const TOP = graphql(`
   }
 `);
 
-const fields = (...names: string[]): Option[] => names.map((name) => [name, words(name)]);
+const fieldOptions = (...names: string[]): Option[] => names.map((name) => [name, humanise(name)]);
 
 /** The Clans view: clan statistics by group, a ranking, and what distinguishes the top clans. */
 export function Clans({ game }: { game: string }): VNode {
   return (
-    <Answer query={LOCATIONS} variables={{ game }}>
+    <Query query={LOCATIONS} variables={{ game }}>
       {({ game: { clanStats } }) =>
         clanStats.groups.length === 0 ? (
           <Empty command={`comeback import clans clans.csv --game ${game}`}>
             This game has no clans yet. Poll some, or import a file:
           </Empty>
         ) : (
-          <Question
+          <ClanReport
             game={game}
             locations={clanStats.groups
               .flatMap(({ key: [name] }) => (name == null ? [] : labelOf(name)))
@@ -95,38 +95,35 @@ export function Clans({ game }: { game: string }): VNode {
           />
         )
       }
-    </Answer>
+    </Query>
   );
 }
 
 /** The controls and results of the Clans view, once the game's clan locations have loaded. */
-function Question({ game, locations }: { game: string; locations: string[] }): VNode {
+function ClanReport({ game, locations }: { game: string; locations: string[] }): VNode {
   const by = choice(
     'by',
     'Performance',
-    fields('points', 'level', 'memberCount', 'meanMemberTrophies', 'warWins', 'capitalPoints'),
+    fieldOptions('points', 'level', 'memberCount', 'meanMemberTrophies', 'warWins', 'capitalPoints'),
   );
   const group = choice(
     'group',
     'Group by',
-    fields('type', 'location', 'warLeague', 'capitalLeague', 'warFrequency'),
+    fieldOptions('type', 'location', 'warLeague', 'capitalLeague', 'warFrequency'),
   );
-  const location = choice('location', 'Location', [['', 'Everywhere'], ...named(locations)]);
+  const location = choice('location', 'Location', [['', 'Everywhere'], ...optionsFromNames(locations)]);
   const variables = {
     game,
     by: by.value,
     where: location.value ? [{ field: 'location', value: location.value }] : null,
   };
-  const [metric, groupName] = [words(by.value), words(group.value)];
+  const [metric, groupName] = [humanise(by.value), humanise(group.value)];
   const mean = `Mean of ${metric.toLowerCase()}`;
 
   return (
     <>
       <Controls of={[by, group, location]} />
-      <Answer
-        query={CLANS}
-        variables={{ ...variables, group: group.value, location: location.value || null }}
-      >
+      <Query query={CLANS} variables={{ ...variables, group: group.value, location: location.value || null }}>
         {({ game: { clanStats, clanRanking } }) => {
           const groups = clanStats.groups.map(({ key, values: [clans, value] }) => ({
             name: labelOf(key[0]),
@@ -148,13 +145,13 @@ function Question({ game, locations }: { game: string; locations: string[] }): V
                 <Bars
                   label={mean}
                   bars={groups
-                    .slice(0, MOST_BARS)
+                    .slice(0, MAX_BARS)
                     .flatMap(({ name, clans, value }) =>
-                      value == null ? [] : { name: `${name} (${figure(clans)})`, value },
+                      value == null ? [] : { name: `${name} (${formatNumber(clans)})`, value },
                     )}
                 />
               </Card>
-              <TopShare {...variables} />
+              <TopClansComparison {...variables} />
               <Card
                 title="Ranking"
                 isWide
@@ -173,19 +170,20 @@ function Question({ game, locations }: { game: string; locations: string[] }): V
             </>
           );
         }}
-      </Answer>
+      </Query>
     </>
   );
 }
 
 /** Compares the top tenth of clans with the rest. It has a query of its own, since it reads every clan. */
-function TopShare(variables: VariablesOf<typeof TOP>): VNode {
+function TopClansComparison(variables: VariablesOf<typeof TOP>): VNode {
   return (
-    <Answer query={TOP} variables={variables}>
+    <Query query={TOP} variables={variables}>
       {({ game: { compareTop } }) => {
         const rows = compareTop.differences.map((row) => ({
           ...row,
-          name: row.measure === 'MEAN' ? words(row.field) : `${words(row.field)}: ${labelOf(row.value)}`,
+          name:
+            row.measure === 'MEAN' ? humanise(row.field) : `${humanise(row.field)}: ${labelOf(row.value)}`,
         }));
         return (
           <Card
@@ -193,7 +191,7 @@ function TopShare(variables: VariablesOf<typeof TOP>): VNode {
             rows={rows}
             empty="There are too few clans to compare. Choose a wider location."
             note={[
-              `The top ${figure(compareTop.topRows)} against the other ${figure(compareTop.restRows)}.`,
+              `The top ${formatNumber(compareTop.topRows)} against the other ${formatNumber(compareTop.restRows)}.`,
               ...compareTop.warnings,
             ].join(' ')}
             columns={[
@@ -207,11 +205,11 @@ function TopShare(variables: VariablesOf<typeof TOP>): VNode {
               label="Effect size"
               bars={rows
                 .flatMap(({ name, effectSize }) => (effectSize === null ? [] : { name, value: effectSize }))
-                .slice(0, MOST_BARS)}
+                .slice(0, MAX_BARS)}
             />
           </Card>
         );
       }}
-    </Answer>
+    </Query>
   );
 }

@@ -1,13 +1,20 @@
 import type { VNode } from 'preact';
 import { graphql, type Input } from '../api.js';
 import { labelOf } from '../format.js';
-import { Answer, Warnings } from '../parts/answer.js';
+import { Query, Warnings } from '../parts/query.js';
 import { Card } from '../parts/card.js';
 import { WithEvents, type EventChoices } from '../parts/catalogue.js';
-import { Bars, drawable, Timeline } from '../parts/chart.js';
-import { choice, Controls, dateRange, named, period, type Option } from '../parts/controls.js';
+import { Bars, limitSeries, Timeline } from '../parts/chart.js';
+import {
+  choice,
+  Controls,
+  dateRange,
+  optionsFromNames,
+  periodChoice,
+  type Option,
+} from '../parts/controls.js';
 
-const MOST_BARS = 12;
+const MAX_BARS = 12;
 
 const STATS = graphql(`
   query EventStats($game: String!, $totals: EventStatsInput!, $overTime: EventStatsInput!) {
@@ -40,16 +47,19 @@ const AGGREGATES = [
   ['MEAN', 'Mean'],
   ['MEDIAN', 'Median'],
 ] as const;
-const TOO_MANY =
+const TOO_MANY_GROUPS =
   'There are more groups than can be shown, so some are missing. Choose a longer period, fewer days or another grouping.';
 
 /** The Events view: a count or an aggregate of events, grouped by name or by a property, over time and in total. */
 export function Events({ game }: { game: string }): VNode {
-  return <WithEvents game={game}>{(choices) => <Question {...choices} />}</WithEvents>;
+  return <WithEvents game={game}>{(choices) => <EventReport {...choices} />}</WithEvents>;
 }
 
-function Question({ game, events, where }: EventChoices): VNode {
-  const event = choice('event', 'Event', [['', 'All events'], ...named(events.map(({ name }) => name))]);
+function EventReport({ game, events, where }: EventChoices): VNode {
+  const event = choice('event', 'Event', [
+    ['', 'All events'],
+    ...optionsFromNames(events.map(({ name }) => name)),
+  ]);
   const properties = events.find(({ name }) => name === event.value)?.properties ?? [];
   const measures: Option[] = [
     ['COUNT', 'Events'],
@@ -63,9 +73,9 @@ function Question({ game, events, where }: EventChoices): VNode {
   const measure = choice('measure', 'Measure', measures);
   const group = choice('group', 'Group by', [
     ['$event', 'Event'],
-    ...named(properties.map(({ name }) => name)),
+    ...optionsFromNames(properties.map(({ name }) => name)),
   ]);
-  const [unit, during] = [period('Period', 'DAY'), dateRange('From')];
+  const [unit, during] = [periodChoice('Period', 'DAY'), dateRange('From')];
 
   const [aggregate, field] = measure.value.split(/:(.*)/s) as [Input<'Aggregate'>, string?];
   const label = measures.find(([value]) => value === measure.value)![1];
@@ -85,7 +95,7 @@ function Question({ game, events, where }: EventChoices): VNode {
   return (
     <>
       <Controls of={[event, measure, group, unit, where, during]} />
-      <Answer query={STATS} variables={variables}>
+      <Query query={STATS} variables={variables}>
         {({ game: { totals, overTime } }) => {
           const bars = totals.groups.map(({ key, values }) => ({
             name: labelOf(key[0]),
@@ -96,13 +106,13 @@ function Question({ game, events, where }: EventChoices): VNode {
             series: labelOf(key[1]),
             value: values[0] ?? null,
           }));
-          const [drawn, rest] = drawable(bars);
+          const [drawn, truncationNote] = limitSeries(bars);
           // A period without events has a count or sum of 0, but no mean or median. If the result was cut short, a
           // missing period's value is unknown.
-          const nothing =
+          const missingValue =
             aggregate === 'MEAN' || aggregate === 'MEDIAN' || overTime.pageInfo.hasNextPage ? null : 0;
           const values = new Map(rows.map(({ day, series, value }) => [day + series, value]));
-          const days = periodsOf(
+          const days = fillPeriods(
             rows.map(({ day }) => day),
             unit.value,
           );
@@ -111,13 +121,13 @@ function Question({ game, events, where }: EventChoices): VNode {
               <Warnings
                 of={[
                   ...totals.warnings,
-                  ...(totals.pageInfo.hasNextPage || overTime.pageInfo.hasNextPage ? [TOO_MANY] : []),
+                  ...(totals.pageInfo.hasNextPage || overTime.pageInfo.hasNextPage ? [TOO_MANY_GROUPS] : []),
                 ]}
               />
               <Card
                 title="Over time"
                 isWide
-                note={`The first and the last period may be partial.${rest}`}
+                note={`The first and the last period may be partial.${truncationNote}`}
                 rows={rows}
                 columns={[
                   ['From', (row) => row.day],
@@ -128,14 +138,14 @@ function Question({ game, events, where }: EventChoices): VNode {
                 <Timeline
                   label={label}
                   points={drawn.flatMap(({ name }) =>
-                    days.map((day) => ({ day, series: name, value: values.get(day + name) ?? nothing })),
+                    days.map((day) => ({ day, series: name, value: values.get(day + name) ?? missingValue })),
                   )}
                 />
               </Card>
               <Card
                 title="In all"
                 isWide
-                note={bars.length > MOST_BARS && `The largest ${MOST_BARS}. The table has all.`}
+                note={bars.length > MAX_BARS && `The largest ${MAX_BARS}. The table has all.`}
                 rows={bars}
                 columns={[
                   [groupLabel, (row) => row.name],
@@ -145,20 +155,20 @@ function Question({ game, events, where }: EventChoices): VNode {
                 <Bars
                   label={label}
                   bars={bars
-                    .slice(0, MOST_BARS)
+                    .slice(0, MAX_BARS)
                     .flatMap(({ name, value }) => (value === null ? [] : { name, value }))}
                 />
               </Card>
             </>
           );
         }}
-      </Answer>
+      </Query>
     </>
   );
 }
 
 /** Lists the first day of every period from the earliest of `starts` to the latest, including any gaps. */
-function periodsOf(starts: string[], unit: Input<'Period'>): string[] {
+function fillPeriods(starts: string[], unit: Input<'Period'>): string[] {
   const sorted = starts.toSorted();
   const periods: string[] = [];
   for (const day = new Date(sorted[0] ?? NaN); day <= new Date(sorted.at(-1) ?? NaN);) {

@@ -2,11 +2,11 @@ import * as Plot from '@observablehq/plot';
 import type { ResultOf } from 'gql.tada';
 import type { VNode } from 'preact';
 import { graphql } from '../api.js';
-import { change, figure, percent, pValue, words } from '../format.js';
-import { Answer, Empty, Warnings } from '../parts/answer.js';
+import { signedPercent, formatNumber, percent, pValue, humanise } from '../format.js';
+import { Query, Empty, Warnings } from '../parts/query.js';
 import { Card, Tiles } from '../parts/card.js';
-import { Chart, labelledRows, MAIN } from '../parts/chart.js';
-import { choice, Controls, subject } from '../parts/controls.js';
+import { Chart, labelledRows, MAIN_COLOUR } from '../parts/chart.js';
+import { choice, Controls, itemChoice } from '../parts/controls.js';
 import type { Column } from '../parts/table.js';
 
 const KEYS = graphql(`
@@ -65,7 +65,7 @@ type Experiment = NonNullable<ResultOf<typeof RESULTS>['game']['experiment']>;
 /** One variant's result on one metric. */
 type Row = Experiment['results']['metrics'][number]['variants'][number] & { metric: string };
 
-const VERDICTS = ['Clear difference', 'No clear difference'];
+const SIGNIFICANCE_LABELS = ['Clear difference', 'No clear difference'];
 
 /** The significance level below which a difference counts as clear. */
 const ALPHA = 0.05;
@@ -77,22 +77,22 @@ const CHART_RANGE = 3;
  * Says whether a variant clearly differs from the control, by its adjusted p-value or, in a Bayesian analysis, by its
  * chance to win. Without a comparison it returns "Withheld" if the API gives a reason, and otherwise null.
  */
-function verdictOf({ absolute, reason }: Row): string | null {
+function significanceLabel({ absolute, reason }: Row): string | null {
   if (!absolute) return reason && 'Withheld';
   const { adjustedPValue, chanceToWin } = absolute;
-  const doubt = adjustedPValue ?? 2 * Math.min(chanceToWin!, 1 - chanceToWin!);
-  return VERDICTS[doubt < ALPHA ? 0 : 1]!;
+  const tailProbability = adjustedPValue ?? 2 * Math.min(chanceToWin!, 1 - chanceToWin!);
+  return SIGNIFICANCE_LABELS[tailProbability < ALPHA ? 0 : 1]!;
 }
 
 /** Prepares one end of an interval for the table. The API sends an infinite end as ±`Number.MAX_VALUE`. */
-function limitOf(end: number | undefined): number | string | undefined {
+function intervalEnd(end: number | undefined): number | string | undefined {
   return Math.abs(end ?? 0) === Number.MAX_VALUE ? 'no limit' : end;
 }
 
 /** The Experiments view: the results of one A/B test, under the chosen kind of analysis. */
 export function Experiments({ game }: { game: string }): VNode {
   return (
-    <Answer query={KEYS} variables={{ game }}>
+    <Query query={KEYS} variables={{ game }}>
       {({ game: { experiments } }) => {
         if (experiments.nodes.length === 0)
           return (
@@ -100,7 +100,7 @@ export function Experiments({ game }: { game: string }): VNode {
               This game has no experiments yet. Start one in GraphiQL, with the mutation createExperiment.
             </Empty>
           );
-        const key = subject(
+        const key = itemChoice(
           'experiment',
           'Experiment',
           experiments.nodes.map((each) => each.key),
@@ -113,7 +113,7 @@ export function Experiments({ game }: { game: string }): VNode {
         return (
           <>
             <Controls of={[key, analysis]} />
-            <Answer query={RESULTS} variables={{ game, key: key.value, analysis: analysis.value }}>
+            <Query query={RESULTS} variables={{ game, key: key.value, analysis: analysis.value }}>
               {({ game: { experiment } }) =>
                 experiment ? (
                   <Results name={key.value} isBayesian={analysis.value === 'BAYESIAN'} {...experiment} />
@@ -121,11 +121,11 @@ export function Experiments({ game }: { game: string }): VNode {
                   <Empty>This game has no experiment “{key.value}”. Choose another above.</Empty>
                 )
               }
-            </Answer>
+            </Query>
           </>
         );
       }}
-    </Answer>
+    </Query>
   );
 }
 
@@ -150,13 +150,13 @@ function Results({
     ['Players', (row) => row.players],
     ['Uncounted', (row) => row.uncounted],
     ['Mean', (row) => row.mean],
-    ['Lift', ({ relative, reason }) => relative?.estimate ?? reason, change],
-    ['Low', ({ relative }) => limitOf(relative?.interval.low), change],
-    ['High', ({ relative }) => limitOf(relative?.interval.high), change],
+    ['Lift', ({ relative, reason }) => relative?.estimate ?? reason, signedPercent],
+    ['Low', ({ relative }) => intervalEnd(relative?.interval.low), signedPercent],
+    ['High', ({ relative }) => intervalEnd(relative?.interval.high), signedPercent],
     isBayesian
       ? ['Chance to win', ({ absolute }) => absolute?.chanceToWin, percent]
       : ['Adjusted p', ({ absolute }) => absolute?.adjustedPValue, pValue],
-    ['Verdict', verdictOf],
+    ['Verdict', significanceLabel],
   ];
   return (
     <>
@@ -164,8 +164,8 @@ function Results({
       <Warnings of={results.warnings} />
       <Tiles
         of={[
-          [name, words(status), `${variants.length} variants`],
-          ['Players', figure(results.players), 'who saw one variant'],
+          [name, humanise(status), `${variants.length} variants`],
+          ['Players', formatNumber(results.players), 'who saw one variant'],
           [
             'Sample ratio p',
             results.sampleRatioPValue === null ? '–' : pValue(results.sampleRatioPValue),
@@ -181,7 +181,7 @@ function Results({
           columns={columns}
           note={`With 95% intervals. An arrow marks one that goes on beyond the chart.${isBayesian ? '' : " A difference is clear if its p-value is under 0.05 after Holm's correction."}`}
         >
-          <Intervals rows={compared} />
+          <LiftChart rows={compared} />
         </Card>
       )}
       <Card
@@ -197,7 +197,7 @@ function Results({
 }
 
 /** Plots each variant's lift with its interval. An arrowhead marks an interval that is clipped at the chart's edge. */
-function Intervals({ rows }: { rows: Row[] }): VNode {
+function LiftChart({ rows }: { rows: Row[] }): VNode {
   const edge = CHART_RANGE * Math.max(1, ...rows.map(({ relative }) => Math.abs(relative!.estimate)));
   const effects = rows.map((row, y) => {
     const { estimate, interval } = row.relative!;
@@ -206,7 +206,7 @@ function Intervals({ rows }: { rows: Row[] }): VNode {
       estimate,
       low: Math.max(-edge, interval.low),
       high: Math.min(edge, interval.high),
-      verdict: verdictOf(row),
+      verdict: significanceLabel(row),
     };
   });
   const arrows = effects.flatMap(({ y, low, high, verdict }) =>
@@ -215,8 +215,8 @@ function Intervals({ rows }: { rows: Row[] }): VNode {
   return (
     <Chart
       label="Each variant's lift, with its interval"
-      series={VERDICTS}
-      colours={[MAIN, 'var(--muted)']}
+      series={SIGNIFICANCE_LABELS}
+      colours={[MAIN_COLOUR, 'var(--muted)']}
       plot={(width) => {
         const { axis, layout } = labelledRows(
           rows.map(({ metric, key }) => `${metric}: ${key}`),
@@ -231,7 +231,7 @@ function Intervals({ rows }: { rows: Row[] }): VNode {
             nice: true,
             grid: true,
             ticks: width / 160,
-            tickFormat: change,
+            tickFormat: signedPercent,
           },
           marks: [
             axis,
@@ -249,7 +249,7 @@ function Intervals({ rows }: { rows: Row[] }): VNode {
             Plot.text(effects, {
               y: 'y',
               x: 'estimate',
-              text: ({ estimate }: { estimate: number }) => change(estimate),
+              text: ({ estimate }: { estimate: number }) => signedPercent(estimate),
               dy: -13,
               fill: 'currentColor',
               stroke: 'var(--card)',

@@ -1,13 +1,21 @@
 import type { VNode } from 'preact';
-import { addressWith, go, params } from '../address.js';
+import { urlWith, navigate, urlParams } from '../url.js';
 import { graphql } from '../api.js';
 import { duration, percent, roundPercent } from '../format.js';
-import { Answer, Warnings } from '../parts/answer.js';
+import { Query, Warnings } from '../parts/query.js';
 import { seriesName } from '../parts/audience.js';
 import { Card } from '../parts/card.js';
 import { WithEvents, type EventChoices } from '../parts/catalogue.js';
-import { Bars, drawable } from '../parts/chart.js';
-import { choice, Controls, dateRange, named, Select, type Control, type Option } from '../parts/controls.js';
+import { Bars, limitSeries } from '../parts/chart.js';
+import {
+  choice,
+  Controls,
+  dateRange,
+  optionsFromNames,
+  Select,
+  type Control,
+  type Option,
+} from '../parts/controls.js';
 import type { Column } from '../parts/table.js';
 
 const FUNNEL = graphql(`
@@ -32,7 +40,7 @@ const FUNNEL = graphql(`
 
 /** The Funnels view: how many players complete each of a sequence of events. */
 export function Funnels({ game }: { game: string }): VNode {
-  return <WithEvents game={game}>{(choices) => <Question {...choices} />}</WithEvents>;
+  return <WithEvents game={game}>{(choices) => <FunnelReport {...choices} />}</WithEvents>;
 }
 
 /**
@@ -40,19 +48,19 @@ export function Funnels({ game }: { game: string }): VNode {
  * are the first and the last of `events`.
  */
 function stepsControl(events: string[]): Control<string[]> {
-  const given = params().getAll('step');
+  const given = urlParams().getAll('step');
   const steps = given.length >= 2 ? given : [events[0]!, events.at(-1)!];
   const view = [...steps, ''].map((step, at) => {
     const blank: Option[] =
       step === '' ? [['', 'Add a step']] : steps.length > 2 ? [['', 'Remove this step']] : [];
     const pick = (event: string): void => {
-      go(addressWith({ step: [...steps, ''].with(at, event) }));
+      navigate(urlWith({ step: [...steps, ''].with(at, event) }));
     };
     return (
       <Select
         label={`Step ${at + 1}`}
         value={step}
-        options={[...blank, ...named([...events, ...steps])]}
+        options={[...blank, ...optionsFromNames([...events, ...steps])]}
         onPick={pick}
       />
     );
@@ -60,7 +68,7 @@ function stepsControl(events: string[]): Control<string[]> {
   return { value: steps, view: <>{view}</> };
 }
 
-function Question({ game, events, where, breakdown }: EventChoices): VNode {
+function FunnelReport({ game, events, where, breakdown }: EventChoices): VNode {
   const steps = stepsControl(events.map(({ name }) => name));
   const within = choice(
     'within',
@@ -86,7 +94,7 @@ function Question({ game, events, where, breakdown }: EventChoices): VNode {
     <>
       <Controls of={[steps]} />
       <Controls of={[within, where, breakdown, during]} />
-      <Answer query={FUNNEL} variables={{ game, input }}>
+      <Query query={FUNNEL} variables={{ game, input }}>
         {({ game: { funnel } }) => {
           const series = funnel.series
             .filter((each) => each.steps[0]!.players > 0)
@@ -94,7 +102,7 @@ function Question({ game, events, where, breakdown }: EventChoices): VNode {
           const rows = steps.value.flatMap((event, at) =>
             series.map(({ name, steps }) => ({ ...steps[at]!, step: `${at + 1}. ${event}`, series: name })),
           );
-          const [drawn, rest] = drawable(series.map(({ name }) => name));
+          const [drawn, truncationNote] = limitSeries(series.map(({ name }) => name));
           const columns: Column<(typeof rows)[number]>[] = [
             ['Step', (row) => row.step],
             ['Series', (row) => row.series],
@@ -109,7 +117,7 @@ function Question({ game, events, where, breakdown }: EventChoices): VNode {
               <Card
                 title="Funnel"
                 isWide
-                note={`Each player's furthest attempt at these steps, in this order.${rest}`}
+                note={`Each player's furthest attempt at these steps, in this order.${truncationNote}`}
                 rows={rows}
                 columns={columns}
                 empty="Nobody took the first step. Choose another, or widen the choices above."
@@ -131,7 +139,7 @@ function Question({ game, events, where, breakdown }: EventChoices): VNode {
             </>
           );
         }}
-      </Answer>
+      </Query>
     </>
   );
 }

@@ -1,15 +1,15 @@
 import type { ResultOf } from 'gql.tada';
 import type { VNode } from 'preact';
-import { viewAddress } from '../address.js';
+import { viewUrl } from '../url.js';
 import { graphql } from '../api.js';
-import { labelOf, words } from '../format.js';
-import { Answer, Empty } from '../parts/answer.js';
+import { labelOf, humanise } from '../format.js';
+import { Query, Empty } from '../parts/query.js';
 import { Card } from '../parts/card.js';
-import { choice, Controls, subject } from '../parts/controls.js';
+import { choice, Controls, itemChoice } from '../parts/controls.js';
 import type { Column } from '../parts/table.js';
 import { Predictor } from './predictor.js';
 
-const MOST_COMPARED = 6;
+const MAX_COMPARED = 6;
 
 const MODELS = graphql(`
   query Models($game: String!) {
@@ -46,7 +46,7 @@ const titleOf = ({ version, isChampion }: Run): string =>
 /** The Models view: the details of one version of a model, and a comparison with its other versions. */
 export function Models({ game }: { game: string }): VNode {
   return (
-    <Answer query={MODELS} variables={{ game }}>
+    <Query query={MODELS} variables={{ game }}>
       {({ game: { models } }) => {
         if (models.nodes.length === 0)
           return (
@@ -55,7 +55,7 @@ export function Models({ game }: { game: string }): VNode {
               leave with:
             </Empty>
           );
-        const name = subject('model', 'Model', models.nodes.map((model) => model.name).sort());
+        const name = itemChoice('model', 'Model', models.nodes.map((model) => model.name).sort());
         const runs = models.nodes.filter((model) => model.name === name.value);
         if (runs.length === 0)
           return (
@@ -80,25 +80,25 @@ export function Models({ game }: { game: string }): VNode {
             ) : (
               <p class="note">
                 This is a segmentation.{' '}
-                <a href={viewAddress(game, 'segments', { segmentation: name.value })}>See its segments.</a>
+                <a href={viewUrl(game, 'segments', { segmentation: name.value })}>See its segments.</a>
               </p>
             )}
-            <Runs
+            <RunComparison
               runs={[...new Set([shown, champion, ...runs])]
-                .slice(0, MOST_COMPARED)
+                .slice(0, MAX_COMPARED)
                 .sort((a, b) => b.version - a.version)}
             />
           </>
         );
       }}
-    </Answer>
+    </Query>
   );
 }
 
 /** A table that compares the metrics and parameters of some versions of a model, with a column for each. */
-function Runs({ runs }: { runs: Run[] }): VNode {
+function RunComparison({ runs }: { runs: Run[] }): VNode {
   return (
-    <Answer query={COMPARISON} variables={{ ids: runs.map(({ id }) => id) }}>
+    <Query query={COMPARISON} variables={{ ids: runs.map(({ id }) => id) }}>
       {({ compareModels }) => {
         const rows = compareModels.filter(
           ({ name, values, differs }) =>
@@ -114,7 +114,7 @@ function Runs({ runs }: { runs: Run[] }): VNode {
               [
                 'Metric or parameter',
                 ({ name }) =>
-                  words(
+                  humanise(
                     name
                       .replace(/^metrics\./, '')
                       .replace('chosenParameters.', 'chosen ')
@@ -129,7 +129,7 @@ function Runs({ runs }: { runs: Run[] }): VNode {
           />
         );
       }}
-    </Answer>
+    </Query>
   );
 }
 

@@ -1,8 +1,8 @@
 import type { ResultOf } from 'gql.tada';
 import type { VNode } from 'preact';
 import { graphql } from '../api.js';
-import { ago, duration, figure, money, percent, words } from '../format.js';
-import { Answer, Warnings } from '../parts/answer.js';
+import { ago, duration, formatNumber, money, percent, humanise } from '../format.js';
+import { Query, Warnings } from '../parts/query.js';
 import { Card, Tiles } from '../parts/card.js';
 import { Timeline } from '../parts/chart.js';
 import { Controls, dateRange } from '../parts/controls.js';
@@ -68,21 +68,21 @@ export function Overview({ game }: { game: string }): VNode {
   return (
     <>
       <Controls of={[during]} />
-      <Answer query={OVERVIEW} variables={{ game, during: during.value }}>
+      <Query query={OVERVIEW} variables={{ game, during: during.value }}>
         {(data) => (
           <>
-            <Figures {...data.game} />
-            <Faults {...data.game} />
+            <KpiCards {...data.game} />
+            <FailureCards {...data.game} />
             <ColumnarCopy {...data.game} />
           </>
         )}
-      </Answer>
+      </Query>
     </>
   );
 }
 
 /** The headline tiles, and the charts of active players and revenue by day. */
-function Figures({ kpis, revenueSetting, timezone }: Game): VNode {
+function KpiCards({ kpis, revenueSetting, timezone }: Game): VNode {
   const all = kpis.series[0]?.periods ?? [];
   // Leave out an unfinished day, which would look like a drop, unless there is no finished one.
   const days = all.some(({ isComplete }) => isComplete) ? all.filter(({ isComplete }) => isComplete) : all;
@@ -106,10 +106,10 @@ function Figures({ kpis, revenueSetting, timezone }: Game): VNode {
       {last && (
         <Tiles
           of={[
-            ['Daily active players', figure(last.activePlayers), `on ${last.from}`],
+            ['Daily active players', formatNumber(last.activePlayers), `on ${last.from}`],
             [
               'Monthly active players',
-              figure(last.mau),
+              formatNumber(last.mau),
               `${percent(last.stickiness ?? 0)} of them on that day`,
             ],
             ...[...new Set(revenue.map(({ series }) => series))]
@@ -117,7 +117,7 @@ function Figures({ kpis, revenueSetting, timezone }: Game): VNode {
               .map((name): [string, string, string] => [
                 `Revenue, ${name}`,
                 money(totalOf(name)),
-                `in ${figure(days.length)} days`,
+                `in ${formatNumber(days.length)} days`,
               ]),
             [
               'Last refresh',
@@ -175,7 +175,7 @@ function Figures({ kpis, revenueSetting, timezone }: Game): VNode {
 }
 
 /** The cards that list a game's latest failed jobs and rejected rows. */
-function Faults({ jobs, rejections }: Game): VNode {
+function FailureCards({ jobs, rejections }: Game): VNode {
   return (
     <>
       <Card
@@ -191,7 +191,7 @@ function Faults({ jobs, rejections }: Game): VNode {
       />
       <Card
         title="Rejected rows"
-        note={`The latest ${rejections.nodes.length} of ${figure(rejections.totalCount)}. Fix them, and send them again.`}
+        note={`The latest ${rejections.nodes.length} of ${formatNumber(rejections.totalCount)}. Fix them, and send them again.`}
         rows={rejections.nodes}
         empty="No row has been rejected."
         columns={[
@@ -217,8 +217,8 @@ function ColumnarCopy({ columnarCopy }: Game): VNode {
       note={note}
       rows={[columnarCopy]}
       columns={[
-        ['State', (copy) => words(copy.state)],
-        ['Size on disk', (copy) => copy.bytes, (bytes) => `${figure(bytes / 1e6)} MB`],
+        ['State', (copy) => humanise(copy.state)],
+        ['Size on disk', (copy) => copy.bytes, (bytes) => `${formatNumber(bytes / 1e6)} MB`],
         ['Lag', (copy) => copy.lagSeconds, (seconds) => (seconds < 0.5 ? 'None' : duration(seconds))],
       ]}
     />

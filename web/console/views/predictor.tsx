@@ -2,14 +2,14 @@ import * as Plot from '@observablehq/plot';
 import type { ResultOf } from 'gql.tada';
 import type { VNode } from 'preact';
 import { graphql } from '../api.js';
-import { figure, percent, roundPercent, words } from '../format.js';
-import { Answer, Warnings } from '../parts/answer.js';
+import { formatNumber, percent, roundPercent, humanise } from '../format.js';
+import { Query, Warnings } from '../parts/query.js';
 import { Card, Tiles } from '../parts/card.js';
-import { Bars, Chart, MAIN } from '../parts/chart.js';
+import { Bars, Chart, MAIN_COLOUR } from '../parts/chart.js';
 import { HeatMap } from '../parts/heat-map.js';
 import type { Column } from '../parts/table.js';
 
-const MOST_FEATURES = 10;
+const MAX_FEATURES = 10;
 
 const PREDICTOR = graphql(`
   query Predictor($id: ID!) {
@@ -72,7 +72,7 @@ const METRICS = [
 /** Shows how well a supervised model did on held-out rows, and which features matter most to it. */
 export function Predictor({ id }: { id: string }): VNode {
   return (
-    <Answer query={PREDICTOR} variables={{ id }}>
+    <Query query={PREDICTOR} variables={{ id }}>
       {({ model }) =>
         model.__typename === 'Predictor' && (
           <>
@@ -81,19 +81,25 @@ export function Predictor({ id }: { id: string }): VNode {
               of={[
                 [
                   `Predicts ${model.target}`,
-                  words(model.algorithm),
-                  `${words(model.verdict)}, on ${figure(model.testRows)} held-out rows`,
+                  humanise(model.algorithm),
+                  `${humanise(model.verdict)}, on ${formatNumber(model.testRows)} held-out rows`,
                 ],
                 ...METRICS.flatMap(([name, label]): [string, string, string][] => {
-                  const [own, baseline] = [model.metrics[name], model.baseline[name]];
-                  return own === null
+                  const [modelValue, baseline] = [model.metrics[name], model.baseline[name]];
+                  return modelValue === null
                     ? []
-                    : [[label, figure(own), baseline === null ? '' : `baseline ${figure(baseline)}`]];
+                    : [
+                        [
+                          label,
+                          formatNumber(modelValue),
+                          baseline === null ? '' : `baseline ${formatNumber(baseline)}`,
+                        ],
+                      ];
                 }),
               ]}
             />
             {model.propensity && <Deciles rows={model.propensity.quality.deciles} />}
-            <Confusion {...model} />
+            <ConfusionMatrix {...model} />
             <Card
               title="Top features"
               isWide={!model.confusionMatrix}
@@ -109,20 +115,26 @@ export function Predictor({ id }: { id: string }): VNode {
                 label="Importance"
                 format={roundPercent}
                 bars={model.importances
-                  .slice(0, MOST_FEATURES)
+                  .slice(0, MAX_FEATURES)
                   .map(({ feature, importance }) => ({ name: feature, value: importance }))}
               />
             </Card>
           </>
         )
       }
-    </Answer>
+    </Query>
   );
 }
 
 /** The calibration and lift charts of a propensity model, whose players are grouped into deciles by score. */
 function Deciles({ rows }: { rows: Decile[] }): VNode {
-  const share = { domain: [0, 1], labelArrow: false, grid: true, ticks: 5, tickFormat: roundPercent };
+  const probabilityAxis = {
+    domain: [0, 1],
+    labelArrow: false,
+    grid: true,
+    ticks: 5,
+    tickFormat: roundPercent,
+  };
   const dashed = { stroke: 'currentColor', strokeOpacity: 0.5, strokeDasharray: '4 4' };
   const columns: Column<Decile>[] = [
     ['Decile', (row) => row.decile],
@@ -143,8 +155,8 @@ function Deciles({ rows }: { rows: Decile[] }): VNode {
         <Chart
           label="What happened against what was predicted"
           plot={() => ({
-            x: { ...share, label: 'Predicted' },
-            y: { ...share, label: 'Happened' },
+            x: { ...probabilityAxis, label: 'Predicted' },
+            y: { ...probabilityAxis, label: 'Happened' },
             marks: [
               Plot.line(
                 [
@@ -156,7 +168,7 @@ function Deciles({ rows }: { rows: Decile[] }): VNode {
               Plot.line(rows, {
                 x: 'meanProbability',
                 y: 'rate',
-                stroke: MAIN,
+                stroke: MAIN_COLOUR,
                 strokeWidth: 2,
                 marker: 'dot',
               }),
@@ -180,9 +192,12 @@ function Deciles({ rows }: { rows: Decile[] }): VNode {
               grid: true,
               nice: true,
               ticks: 5,
-              tickFormat: (lift: number) => `${figure(lift)}×`,
+              tickFormat: (lift: number) => `${formatNumber(lift)}×`,
             },
-            marks: [Plot.barY(rows, { x: 'decile', y: 'lift', fill: MAIN, rx: 2 }), Plot.ruleY([1], dashed)],
+            marks: [
+              Plot.barY(rows, { x: 'decile', y: 'lift', fill: MAIN_COLOUR, rx: 2 }),
+              Plot.ruleY([1], dashed),
+            ],
           })}
         />
       </Card>
@@ -190,7 +205,7 @@ function Deciles({ rows }: { rows: Decile[] }): VNode {
   );
 }
 
-function Confusion({ classes, confusionMatrix }: Model): VNode | null {
+function ConfusionMatrix({ classes, confusionMatrix }: Model): VNode | null {
   if (!classes || !confusionMatrix) return null;
   const rows = confusionMatrix.map((counts, at) => ({
     name: classes[at]!,
@@ -216,7 +231,7 @@ function Confusion({ classes, confusionMatrix }: Model): VNode | null {
         rows={rows.map(({ name, counts, total }) => ({
           name,
           cells: counts.map((count) => ({
-            text: `${figure(count)} (${percent(count / (total || 1))})`,
+            text: `${formatNumber(count)} (${percent(count / (total || 1))})`,
             level: count / (total || 1),
           })),
         }))}

@@ -2,10 +2,10 @@ import * as Plot from '@observablehq/plot';
 import type { ResultOf } from 'gql.tada';
 import type { VNode } from 'preact';
 import { graphql } from '../api.js';
-import { figure, percent, roundPercent } from '../format.js';
+import { formatNumber, percent, roundPercent } from '../format.js';
 import { seriesName } from '../parts/audience.js';
 import { Card } from '../parts/card.js';
-import { Chart, drawable } from '../parts/chart.js';
+import { Chart, limitSeries } from '../parts/chart.js';
 
 /** The days after a player's start at which the console measures retention. */
 export const OFFSETS = [0, 1, 2, 3, 4, 5, 6, 7, 10, 14, 21, 28, 56];
@@ -43,18 +43,18 @@ export function RetentionCurves({ title, series, isSplit, isWide }: Props): VNod
     some.flatMap((each) =>
       each.overall.points.map((point) => ({ ...point, series: seriesName(each, isSplit) })),
     );
-  const [drawn, rest] = drawable(series);
+  const [drawn, truncationNote] = limitSeries(series);
   // Day 0 is left out of the chart: its rate is nearly 100%, which would flatten the rest of the curve.
   const points = rowsOf(drawn).flatMap((row) =>
     row.interval && row.offset > 0 ? { ...row, ...row.interval } : [],
   );
-  const at = { x: 'offset', y: 'rate', stroke: 'series', z: 'series' };
+  const channels = { x: 'offset', y: 'rate', stroke: 'series', z: 'series' };
 
   return (
     <Card
       title={title}
       isWide={isWide}
-      note={`Pooled over the players who are old enough, with 95% intervals.${rest}`}
+      note={`Pooled over the players who are old enough, with 95% intervals.${truncationNote}`}
       rows={rowsOf(series.filter(({ overall }) => overall.size > 0))}
       empty="No player matches. Widen the choices above, or import some activity."
       columns={[
@@ -96,13 +96,13 @@ export function RetentionCurves({ title, series, isSplit, isWide }: Props): VNod
                 fill: 'series',
                 fillOpacity: 0.14,
               }),
-              Plot.line(points, { ...at, strokeWidth: 2, marker: 'dot' }),
+              Plot.line(points, { ...channels, strokeWidth: 2, marker: 'dot' }),
               Plot.tip(
                 points,
                 Plot.pointer({
-                  ...at,
+                  ...channels,
                   title: (row: (typeof points)[number]) =>
-                    `${row.series}\n${row.label}: ${percent(row.rate!)} (${percent(row.low)} to ${percent(row.high)})\n${figure(row.retained)} of ${figure(row.eligible)}`,
+                    `${row.series}\n${row.label}: ${percent(row.rate!)} (${percent(row.low)} to ${percent(row.high)})\n${formatNumber(row.retained)} of ${formatNumber(row.eligible)}`,
                 }),
               ),
             ],

@@ -1,11 +1,11 @@
 import type { ResultOf } from 'gql.tada';
 import type { VNode } from 'preact';
 import { graphql } from '../api.js';
-import { figure, labelOf, percent } from '../format.js';
-import { Answer, Warnings } from '../parts/answer.js';
+import { formatNumber, labelOf, percent } from '../format.js';
+import { Query, Warnings } from '../parts/query.js';
 import { seriesName, WithAudience, type Audience } from '../parts/audience.js';
 import { Card } from '../parts/card.js';
-import { choice, Controls, dateRange, named, period } from '../parts/controls.js';
+import { choice, Controls, dateRange, optionsFromNames, periodChoice } from '../parts/controls.js';
 import { HeatMap, type HeatCell } from '../parts/heat-map.js';
 import type { Column } from '../parts/table.js';
 import { CURVE, OFFSETS, RetentionCurves, type Curve } from './retention-curves.js';
@@ -67,11 +67,11 @@ type Point = Pick<Curve['points'][number], 'eligible' | 'retained' | 'rate'>;
 /** The Retention view: retention curves, ratios between days, and a heat map of cohorts. */
 export function Retention({ game }: { game: string }): VNode {
   return (
-    <Answer query={MODES} variables={{ game }}>
+    <Query query={MODES} variables={{ game }}>
       {({ game: { eventStats } }) => (
         <WithAudience game={game}>
           {(audience) => (
-            <Question
+            <RetentionReport
               game={game}
               modes={eventStats.groups.flatMap(({ key: [mode] }) => (mode == null ? [] : labelOf(mode)))}
               {...audience}
@@ -79,18 +79,23 @@ export function Retention({ game }: { game: string }): VNode {
           )}
         </WithAudience>
       )}
-    </Answer>
+    </Query>
   );
 }
 
 /** The controls and results of the Retention view, once the game's modes and player filters have loaded. */
-function Question({ game, modes, where, breakdown }: Audience & { game: string; modes: string[] }): VNode {
+function RetentionReport({
+  game,
+  modes,
+  where,
+  breakdown,
+}: Audience & { game: string; modes: string[] }): VNode {
   const kind = choice('kind', 'Kind', [
     ['BOUNDED', 'On that day'],
     ['UNBOUNDED', 'On that day or later'],
   ]);
-  const cohortPeriod = period('Cohorts by', 'WEEK');
-  const mode = choice('mode', 'Returned to mode', [['', 'Any activity'], ...named(modes)]);
+  const cohortPeriod = periodChoice('Cohorts by', 'WEEK');
+  const mode = choice('mode', 'Returned to mode', [['', 'Any activity'], ...optionsFromNames(modes)]);
   const started = dateRange('Started from');
   const input = {
     kind: kind.value,
@@ -105,7 +110,7 @@ function Question({ game, modes, where, breakdown }: Audience & { game: string; 
   return (
     <>
       <Controls of={[kind, cohortPeriod, mode, where, breakdown, started]} />
-      <Answer query={RETENTION} variables={{ game, input }}>
+      <Query query={RETENTION} variables={{ game, input }}>
         {({ game: { retention } }) => (
           <>
             <Warnings of={retention.warnings} />
@@ -118,7 +123,7 @@ function Question({ game, modes, where, breakdown }: Audience & { game: string; 
             )}
           </>
         )}
-      </Answer>
+      </Query>
     </>
   );
 }
@@ -163,7 +168,11 @@ function Cohorts({ series, through, isSplit }: Report & { isSplit: boolean }): V
   const cellOf = ({ rate, retained, eligible }: Point): HeatCell =>
     rate === null
       ? { text: '', level: null, title: 'Too recent to measure' }
-      : { text: percent(rate), level: rate / highest, title: `${figure(retained)} of ${figure(eligible)}` };
+      : {
+          text: percent(rate),
+          level: rate / highest,
+          title: `${formatNumber(retained)} of ${formatNumber(eligible)}`,
+        };
 
   return (
     <Card
@@ -187,7 +196,7 @@ function Cohorts({ series, through, isSplit }: Report & { isSplit: boolean }): V
         headers={['Cohort', 'Players', ...overall.points.map(({ label }) => label)]}
         rows={rows.map(({ from, curve }) => ({
           name: from,
-          cells: [{ text: figure(curve.size) }, ...curve.points.map(cellOf)],
+          cells: [{ text: formatNumber(curve.size) }, ...curve.points.map(cellOf)],
         }))}
       />
     </Card>

@@ -2,11 +2,11 @@ import * as Plot from '@observablehq/plot';
 import type { ResultOf } from 'gql.tada';
 import type { VNode } from 'preact';
 import { graphql } from '../api.js';
-import { compact, figure, percent } from '../format.js';
-import { Answer, Empty, Warnings } from '../parts/answer.js';
+import { compact, formatNumber, percent } from '../format.js';
+import { Query, Empty, Warnings } from '../parts/query.js';
 import { Card } from '../parts/card.js';
-import { Chart, MAIN } from '../parts/chart.js';
-import { choice, Controls, subject, type Option } from '../parts/controls.js';
+import { Chart, MAIN_COLOUR } from '../parts/chart.js';
+import { choice, Controls, itemChoice, type Option } from '../parts/controls.js';
 import { HeatMap } from '../parts/heat-map.js';
 import type { Column } from '../parts/table.js';
 import { CURVE, OFFSETS, RetentionCurves } from './retention-curves.js';
@@ -96,7 +96,7 @@ type Segmentation = NonNullable<ResultOf<typeof SEGMENTS>['game']['segmentation'
 /** The Segments view: the player segments that a k-means model found, with their profiles and their retention. */
 export function Segments({ game }: { game: string }): VNode {
   return (
-    <Answer query={NAMES} variables={{ game }}>
+    <Query query={NAMES} variables={{ game }}>
       {({ game: { models } }) => {
         const names = models.nodes
           .filter(({ __typename }) => __typename === 'Segmentation')
@@ -108,11 +108,11 @@ export function Segments({ game }: { game: string }): VNode {
               with:
             </Empty>
           );
-        const name = subject('segmentation', 'Segmentation', names);
+        const name = itemChoice('segmentation', 'Segmentation', names);
         return (
           <>
             <Controls of={[name]} />
-            <Answer query={SEGMENTS} variables={{ game, name: name.value, offsets: OFFSETS }}>
+            <Query query={SEGMENTS} variables={{ game, name: name.value, offsets: OFFSETS }}>
               {({ game: { segmentation, retention } }) => {
                 if (!segmentation)
                   return <Empty>This game has no segmentation “{name.value}”. Choose another above.</Empty>;
@@ -130,11 +130,11 @@ export function Segments({ game }: { game: string }): VNode {
                   </>
                 );
               }}
-            </Answer>
+            </Query>
           </>
         );
       }}
-    </Answer>
+    </Query>
   );
 }
 
@@ -166,9 +166,9 @@ function Profiles({ segments, version }: Segmentation): VNode {
             name: 'Players',
             cells: [
               ...segments.map(({ size }) => ({
-                text: `${figure(size)} (${percent(size / (players || 1))})`,
+                text: `${formatNumber(size)} (${percent(size / (players || 1))})`,
               })),
-              { text: figure(players) },
+              { text: formatNumber(players) },
             ],
           },
           ...features.map(({ label, overallMean }, at) => ({
@@ -177,10 +177,10 @@ function Profiles({ segments, version }: Segmentation): VNode {
               ...segments
                 .map(({ centroid }) => centroid[at]!)
                 .map(({ mean, standardDifference }) => ({
-                  text: mean === null ? '–' : figure(mean),
+                  text: mean === null ? '–' : formatNumber(mean),
                   level: standardDifference / 2.5,
                 })),
-              { text: figure(overallMean) },
+              { text: formatNumber(overallMean) },
             ],
           })),
         ]}
@@ -191,7 +191,7 @@ function Profiles({ segments, version }: Segmentation): VNode {
 
 /** The elbow chart: k-means inertia by the number of segments, with the chosen number circled. */
 function Inertia({ inertiaCurve: rows }: Segmentation): VNode {
-  const at = { x: 'clusters', y: 'inertia' };
+  const channels = { x: 'clusters', y: 'inertia' };
   const chosen = rows.filter(({ isChosen }) => isChosen);
   return (
     <Card
@@ -210,7 +210,7 @@ function Inertia({ inertiaCurve: rows }: Segmentation): VNode {
         label="Inertia by the number of segments"
         plot={() => ({
           height: 300,
-          x: { label: 'Segments', labelArrow: false, interval: 1, type: 'linear', tickFormat: figure },
+          x: { label: 'Segments', labelArrow: false, interval: 1, type: 'linear', tickFormat: formatNumber },
           y: {
             label: 'Inertia',
             labelArrow: false,
@@ -221,9 +221,9 @@ function Inertia({ inertiaCurve: rows }: Segmentation): VNode {
             tickFormat: compact,
           },
           marks: [
-            Plot.line(rows, { ...at, stroke: MAIN, strokeWidth: 2, marker: 'dot' }),
-            Plot.dot(chosen, { ...at, r: 8, stroke: 'currentColor' }),
-            Plot.text(chosen, { ...at, text: () => 'chosen', dy: -18, dx: 12 }),
+            Plot.line(rows, { ...channels, stroke: MAIN_COLOUR, strokeWidth: 2, marker: 'dot' }),
+            Plot.dot(chosen, { ...channels, r: 8, stroke: 'currentColor' }),
+            Plot.text(chosen, { ...channels, text: () => 'chosen', dy: -18, dx: 12 }),
           ],
         })}
       />
@@ -245,7 +245,7 @@ function Scatter({ game, name, segments }: Segmentation & { game: string }): VNo
   const nameOf = ({ segment }: { segment: string }): string =>
     segments.find(({ key }) => key === segment)?.name ?? segment;
   return (
-    <Answer query={SCATTER} variables={{ game, name, x: x.value, y: y.value }}>
+    <Query query={SCATTER} variables={{ game, name, x: x.value, y: y.value }}>
       {({ game: { segmentation } }) => {
         const { points = [], centroids = [] } = segmentation?.scatter ?? {};
         return (
@@ -288,6 +288,6 @@ function Scatter({ game, name, segments }: Segmentation & { game: string }): VNo
           </Card>
         );
       }}
-    </Answer>
+    </Query>
   );
 }

@@ -1,4 +1,4 @@
 /** Returns `part / whole`, or null instead of NaN or Infinity if `whole` is 0. */
-export function share(part: number, whole: number): number | null {
+export function ratioOrNull(part: number, whole: number): number | null {
   return whole === 0 ? null : part / whole;
 }

@@ -58,7 +58,7 @@ export class CopyFile {
   /** For each table, how many of its layout's columns are known to exist in DuckDB. */
   private readonly columnCounts = new Map<TableName, number>();
   /** The sum of the layouts' versions when they were last saved, so that unchanged layouts aren't saved again. */
-  private savedLayouts = -1;
+  private savedLayoutsVersion = -1;
   /** The players' integer codes, from the table `player_ids`. They are read when a patch first needs them. */
   private players = new Dictionary();
 
@@ -78,7 +78,7 @@ export class CopyFile {
   /** Opens an existing file. If its build never finished or it is of another version, this deletes it and throws. */
   static async open(duckDb: DuckDb, fileName: string): Promise<CopyFile> {
     const file = await CopyFile.attach(duckDb, CopyFile.gameOf(fileName)!, FILE_NAME.exec(fileName)![0]);
-    return file.orRemove(async () => {
+    return file.removeOnError(async () => {
       const [saved] = (await file.writer.rows(sql`SELECT version, progress, layouts FROM state`)) as [
         string,
         string | null,
@@ -104,7 +104,7 @@ export class CopyFile {
     const builder = await duckDb.openBuilder();
     try {
       const file = await CopyFile.attach(builder, gameId, name);
-      await file.orRemove(async () => {
+      await file.removeOnError(async () => {
         const builtRows = await file.load(pool, tables, signal);
         const builtAt = Date.now();
         const built = { builtRows, builtAt, buildMs: builtAt - startedAt };
@@ -167,7 +167,7 @@ export class CopyFile {
       });
       await run(sql`COMMIT`);
     } catch (error) {
-      [this.progress, this.savedLayouts] = [progress, -1];
+      [this.progress, this.savedLayoutsVersion] = [progress, -1];
       this.columnCounts.clear();
       await run(sql`ROLLBACK`).catch(() => undefined);
       throw error;
@@ -189,7 +189,7 @@ export class CopyFile {
       connection,
       schema: copySchema((table) => this.layoutOf(table), served),
       players,
-      mostEvents: builtRows + patchedRows,
+      maxEvents: builtRows + patchedRows,
     };
   }
 
@@ -212,7 +212,7 @@ export class CopyFile {
   /** Attaches the file to DuckDB, creating it if it doesn't exist. */
   private static async attach(duckDb: DuckDb, gameId: number, name: string): Promise<CopyFile> {
     const file = new CopyFile(duckDb, await duckDb.connect(), gameId, name);
-    return file.orRemove(() =>
+    return file.removeOnError(() =>
       file.writer.run(
         raw(
           `ATTACH ${literal(file.paths()[0])} AS ${name} (TYPE duckdb, ROW_GROUP_SIZE ${ROW_GROUP_ROWS}); USE ${name}`,
@@ -222,7 +222,7 @@ export class CopyFile {
   }
 
   private readonly run = (statement: Sql): Promise<void> =>
-    this.duckDb.questions.run(() => this.writer.run(statement));
+    this.duckDb.statementQueue.run(() => this.writer.run(statement));
 
   /** Creates and fills the tables of a new file, and returns the number of rows read. */
   private async load(pool: Db, tables: CopiedTable[], signal: AbortSignal): Promise<number> {
@@ -237,7 +237,7 @@ export class CopyFile {
   }
 
   /** Runs `work`, and deletes the file if it throws. */
-  private async orRemove(work: () => Promise<unknown>): Promise<this> {
+  private async removeOnError(work: () => Promise<unknown>): Promise<this> {
     try {
       await work();
       return this;
@@ -279,7 +279,7 @@ export class CopyFile {
   }
 
   private readPlayers(): Promise<Dictionary> {
-    return this.duckDb.questions.run(async () => {
+    return this.duckDb.statementQueue.run(async () => {
       const players = new Dictionary();
       for await (const rows of this.writer.stream(sql`SELECT id FROM player_ids ORDER BY code`))
         for (const [id] of rows) players.codeOf(Buffer.from(id as string));
@@ -291,11 +291,11 @@ export class CopyFile {
   private async save(progress: Progress): Promise<void> {
     const changes = [...this.layouts.values()].reduce((sum, { version }) => sum + version, 0);
     const layouts =
-      changes === this.savedLayouts
+      changes === this.savedLayoutsVersion
         ? empty
         : sql`, version = ${this.version()}, layouts = ${JSON.stringify([...this.layouts])}`;
     await this.run(sql`UPDATE state SET progress = ${JSON.stringify(progress)} ${layouts}`);
-    [this.progress, this.savedLayouts] = [progress, changes];
+    [this.progress, this.savedLayoutsVersion] = [progress, changes];
   }
 }
 

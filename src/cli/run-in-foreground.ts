@@ -8,7 +8,7 @@ import type { CommandContext } from './with-database.js';
  * Runs a job in this process with a progress bar, and returns its result. Ctrl-C cancels the job, so that no server
  * resumes it afterwards.
  */
-export async function runHere(
+export async function runInForeground(
   { db, config, interruption }: CommandContext,
   request: JobRequest,
 ): Promise<Properties> {

@@ -7,7 +7,12 @@ import type { Initialisation } from './options.js';
 const SEEDING_ROWS = 512;
 
 /** Draws the initial centroids of one k-means run, at random or by k-means++. */
-export function drawStart(points: Matrix, clusters: number, method: Initialisation, random: Random): Matrix {
+export function initialCentroids(
+  points: Matrix,
+  clusters: number,
+  method: Initialisation,
+  random: Random,
+): Matrix {
   const sample = select(
     points,
     Array.from({ length: SEEDING_ROWS }, () => random.below(points.rows)),

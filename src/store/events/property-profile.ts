@@ -7,7 +7,7 @@ import { addendIn } from '../jsonb-values.js';
  */
 export const MAX_SPLIT_VALUES = 64;
 /** For a property with too many values to split, this many of its most common values are kept. */
-export const KEPT_OF_OTHERS = 20;
+export const MAX_TOP_VALUES = 20;
 /** A larger value is not kept, and stops its property from being split. */
 const MAX_VALUE_BYTES = 500;
 /** The longest property name that rollups hold, since the names are indexed. A longer one is read from raw rows. */
@@ -17,8 +17,8 @@ export const MAX_PROPERTY_LENGTH = 200;
 export type ValueType = 'number' | 'numeral' | 'string' | 'boolean' | 'array' | 'object';
 
 /** Builds the SQL for a jsonb value's `ValueType`. `addend` is the value as a number, if the caller already has that. */
-export function valueType(value: Sql, figure = addendIn(value)): Sql {
-  return sql`CASE WHEN jsonb_typeof(${value}) = 'string' AND ${figure} IS NOT NULL THEN 'numeral' ELSE jsonb_typeof(${value}) END`;
+export function valueType(value: Sql, addend = addendIn(value)): Sql {
+  return sql`CASE WHEN jsonb_typeof(${value}) = 'string' AND ${addend} IS NOT NULL THEN 'numeral' ELSE jsonb_typeof(${value}) END`;
 }
 
 /**
@@ -30,7 +30,7 @@ export function valueType(value: Sql, figure = addendIn(value)): Sql {
  * - `profiled` has a row for each property, by day and event name: its counts by type, its most common values, whether
  *   it is split, and the count, sum, minimum and maximum of its numbers.
  */
-export function surveyProperties(rows: Sql): Sql {
+export function profileProperties(rows: Sql): Sql {
   return sql`
     alike AS MATERIALIZED (SELECT day, name, properties, count(*) AS events FROM (${rows}) input_rows GROUP BY 1, 2, 3),
     value_counts AS MATERIALIZED (
@@ -50,7 +50,7 @@ export function surveyProperties(rows: Sql): Sql {
              sum(number_count) AS number_count, sum(total) AS total, min(low) AS low, max(high) AS high
       FROM (
         SELECT day, name, property, ${valueType(sql`value`, sql`addend`)} AS type, sum(events) AS events,
-               coalesce(jsonb_agg(jsonb_build_array(value, events)) FILTER (WHERE is_short AND (is_one_of_few OR rank <= ${KEPT_OF_OTHERS})), '[]') AS top_values,
+               coalesce(jsonb_agg(jsonb_build_array(value, events)) FILTER (WHERE is_short AND (is_one_of_few OR rank <= ${MAX_TOP_VALUES})), '[]') AS top_values,
                bool_and(is_short AND is_one_of_few) AS is_split,
                sum(events) FILTER (WHERE addend IS NOT NULL) AS number_count, sum(addend * events) AS total, min(addend) AS low, max(addend) AS high
         FROM value_counts GROUP BY 1, 2, 3, 4

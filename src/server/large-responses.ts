@@ -28,8 +28,8 @@ const isLarge = ({ reportValues }: Context): boolean => reportValues > LARGE_REP
  * Wraps the resolver of every field that returns a list of objects. In a large response those resolvers then run one
  * at a time, and other requests can run between them. Modifies `schema` and returns it.
  */
-export function buildingListsInTurn(schema: GraphQLSchema): GraphQLSchema {
-  const lastTurns = new WeakMap<Context, Promise<void>>();
+export function withYieldingLists(schema: GraphQLSchema): GraphQLSchema {
+  const queueTails = new WeakMap<Context, Promise<void>>();
   const fields = Object.values(schema.getTypeMap()).flatMap((type): GraphQLField<unknown, Context>[] =>
     isObjectType(type) && !isIntrospectionType(type) ? Object.values(type.getFields()) : [],
   );
@@ -38,9 +38,9 @@ export function buildingListsInTurn(schema: GraphQLSchema): GraphQLSchema {
     const { resolve = defaultFieldResolver } = field;
     field.resolve = (source, args, context, info) => {
       if (!isLarge(context)) return resolve(source, args, context, info);
-      const turn = (lastTurns.get(context) ?? Promise.resolve()).then(yieldIfDue);
-      lastTurns.set(context, turn);
-      return turn.then(() => resolve(source, args, context, info));
+      const queued = (queueTails.get(context) ?? Promise.resolve()).then(yieldIfDue);
+      queueTails.set(context, queued);
+      return queued.then(() => resolve(source, args, context, info));
     };
   }
   return schema;
@@ -50,7 +50,7 @@ export function buildingListsInTurn(schema: GraphQLSchema): GraphQLSchema {
 const largeData = new WeakSet<object>();
 
 /** Records which responses are large for `stringifyResult`, because Apollo doesn't pass it the request's context. */
-export const markLargeAnswers: GraphQLRequestListener<Context> = {
+export const markLargeResponses: GraphQLRequestListener<Context> = {
   willSendResponse({ contextValue, response: { body } }) {
     if (isLarge(contextValue) && body.kind === 'single' && body.singleResult.data)
       largeData.add(body.singleResult.data);
@@ -62,7 +62,7 @@ export const markLargeAnswers: GraphQLRequestListener<Context> = {
 export async function stringifyResult(result: FormattedExecutionResult): Promise<string> {
   if (!result.data || !largeData.has(result.data)) return `${JSON.stringify(result)}\n`;
   const pieces: string[] = [];
-  await write(result, 2, pieces);
+  await appendJson(result, 2, pieces);
   return `${pieces.join('')}\n`;
 }
 
@@ -70,8 +70,8 @@ export async function stringifyResult(result: FormattedExecutionResult): Promise
  * Appends the JSON for `value` to `pieces`, yielding to the event loop between pieces. It descends through `listDepth`
  * levels of lists, and serialises each value below that, such as one cohort of one series, as a single piece.
  */
-async function write(value: unknown, lists: number, pieces: string[]): Promise<void> {
-  if (lists === 0 || typeof value !== 'object' || value === null || 'toJSON' in value) {
+async function appendJson(value: unknown, listDepth: number, pieces: string[]): Promise<void> {
+  if (listDepth === 0 || typeof value !== 'object' || value === null || 'toJSON' in value) {
     pieces.push(JSON.stringify(value ?? null));
     return yieldIfDue();
   }
@@ -80,7 +80,7 @@ async function write(value: unknown, lists: number, pieces: string[]): Promise<v
   pieces.push(isList ? '[' : '{');
   for (const [index, [key, inner]] of entries.entries()) {
     pieces.push(`${index > 0 ? ',' : ''}${isList ? '' : `${JSON.stringify(key)}:`}`);
-    await write(inner, lists - Number(isList), pieces);
+    await appendJson(inner, listDepth - Number(isList), pieces);
   }
   pieces.push(isList ? ']' : '}');
 }

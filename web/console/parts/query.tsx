@@ -2,11 +2,11 @@ import { print } from '@0no-co/graphql.web';
 import type { TadaDocumentNode } from 'gql.tada';
 import { createContext, type ComponentChildren, type VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { ask, type ApiError, type Question } from '../api.js';
+import { sendQuery, type ApiError, type GraphqlRequest } from '../api.js';
 import { SignIn } from './sign-in.js';
 
 /** Gives components the request of the nearest enclosing `Query`, so that a card can link to it in GraphiQL. */
-export const Asked = createContext<Question | null>(null);
+export const RequestContext = createContext<GraphqlRequest | null>(null);
 
 interface Props<Data, Variables> {
   query: TadaDocumentNode<Data, Variables>;
@@ -26,33 +26,33 @@ const ADVICE: Record<string, string> = {
  * Runs a GraphQL query, and renders `children` with its data, or else its error. While a new request is loading, the
  * previous result stays on screen, dimmed, so that nothing jumps or loses the focus.
  */
-export function Answer<Data, Variables>(props: Props<Data, Variables>): VNode {
-  const question = { query: print(props.query), variables: JSON.stringify(props.variables, null, 2) };
+export function Query<Data, Variables>(props: Props<Data, Variables>): VNode {
+  const graphqlRequest = { query: print(props.query), variables: JSON.stringify(props.variables, null, 2) };
   const [attempt, setAttempt] = useState(0);
-  const request = JSON.stringify([question, attempt]);
-  const [outcome, setOutcome] = useState<{ request: string; data?: Data; error?: ApiError }>();
+  const requestKey = JSON.stringify([graphqlRequest, attempt]);
+  const [outcome, setOutcome] = useState<{ requestKey: string; data?: Data; error?: ApiError }>();
 
   useEffect(() => {
-    const leaving = new AbortController();
-    void ask(question, leaving.signal)
+    const controller = new AbortController();
+    void sendQuery(graphqlRequest, controller.signal)
       .then(
         (data) => ({ data: data as Data }),
         (error: unknown) => ({ error: error as ApiError }),
       )
       .then((result) => {
-        if (!leaving.signal.aborted) setOutcome({ request, ...result });
+        if (!controller.signal.aborted) setOutcome({ requestKey, ...result });
       });
     return () => {
-      leaving.abort();
+      controller.abort();
     };
-  }, [request]);
+  }, [requestKey]);
 
   const shown = useRef<ComponentChildren>(
     <p class="state" role="status">
       Loading…
     </p>,
   );
-  const isReady = outcome?.request === request;
+  const isReady = outcome?.requestKey === requestKey;
   const retry = (): void => {
     setAttempt(attempt + 1);
   };
@@ -60,7 +60,9 @@ export function Answer<Data, Variables>(props: Props<Data, Variables>): VNode {
     shown.current = outcome.error ? (
       <Failure error={outcome.error} retry={retry} />
     ) : (
-      <Asked.Provider value={question}>{props.children(outcome.data!)}</Asked.Provider>
+      <RequestContext.Provider value={graphqlRequest}>
+        {props.children(outcome.data!)}
+      </RequestContext.Provider>
     );
   return (
     <div class="answer" aria-busy={!isReady}>

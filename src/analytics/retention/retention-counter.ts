@@ -11,7 +11,7 @@ export type RetentionKind = (typeof RETENTION_KINDS)[number];
  * What a `RetentionCounter` counts. An offset is a number of `unit`s since a player's start, and a bracket is a range
  * of offsets. An activity kind is a combination of event name, mode and format.
  */
-export interface TallyPlan {
+export interface RetentionCounterPlan {
   kind: RetentionKind;
   unit: Period;
   /** The offsets must be distinct and in ascending order. */
@@ -33,7 +33,7 @@ export interface TallyPlan {
  * Counts bounded, unbounded and bracket retention by series (a group of a breakdown) and start day, one block of players
  * at a time. Each offset or bracket is a window of offsets, and a player is retained in it if they were active in it.
  */
-export class RetentionTally {
+export class RetentionCounter {
   private readonly table: StartDayTable;
   private readonly periods: Uint16Array;
   private readonly points: WindowGroup[];
@@ -49,7 +49,7 @@ export class RetentionTally {
   private actionsByWindow = new Float64Array(0);
 
   constructor(
-    private readonly plan: TallyPlan,
+    private readonly plan: RetentionCounterPlan,
     blockSize: number,
   ) {
     const { kind, offsets, brackets } = plan;
@@ -78,7 +78,11 @@ export class RetentionTally {
     if (this.plan.startedBy) this.findFirstDays(block, runsOf(block, this.plan.startedBy));
     else startOf.set(block.start);
     this.returnRuns = runsOf(block, this.returnKinds);
-    table.place(series, startOf, this.plan.startsWithBattle ? block.firstLogWasFull : block.startIsUncertain);
+    table.beginBlock(
+      series,
+      startOf,
+      this.plan.startsWithBattle ? block.firstLogWasFull : block.startIsUncertain,
+    );
 
     for (const group of this.points) {
       this.countReturns(block, group, table.layout.points + group.first);
@@ -101,9 +105,9 @@ export class RetentionTally {
     const startOf = this.startOf.fill(NO_START);
     for (const run of runs) {
       for (let entry = firstEntry[run]!, end = firstEntry[run + 1]!; entry < end; entry++) {
-        const who = player[entry]!;
-        const day = start[who]! + age[run]!;
-        if (startOf[who] === NO_START || day < startOf[who]!) startOf[who] = day;
+        const playerIndex = player[entry]!;
+        const day = start[playerIndex]! + age[run]!;
+        if (startOf[playerIndex] === NO_START || day < startOf[playerIndex]!) startOf[playerIndex] = day;
       }
     }
   }
@@ -118,24 +122,24 @@ export class RetentionTally {
     const { cells, rowOf } = this.table;
     const windowsHit = this.windowsHit.fill(0);
     const ageIsOffset = this.plan.unit === 'DAY' && this.plan.startedBy === null;
-    const farthest = bitsAt.length - 1;
+    const lastOffset = bitsAt.length - 1;
 
     for (const run of this.returnRuns) {
       const days = age[run]!;
-      let bits = bitsAt[Math.min(days, farthest)]!;
+      let bits = bitsAt[Math.min(days, lastOffset)]!;
       if (ageIsOffset && bits === 0) continue;
 
       for (let entry = firstEntry[run]!, end = firstEntry[run + 1]!; entry < end; entry++) {
-        const who = player[entry]!;
+        const playerIndex = player[entry]!;
         if (!ageIsOffset) {
-          const offset = periods[start[who]! + days]! - periods[startOf[who]!]!;
-          bits = offset < 0 ? 0 : bitsAt[Math.min(offset, farthest)]!;
+          const offset = periods[start[playerIndex]! + days]! - periods[startOf[playerIndex]!]!;
+          bits = offset < 0 ? 0 : bitsAt[Math.min(offset, lastOffset)]!;
         }
-        const hit = windowsHit[who]!;
-        windowsHit[who] = hit | bits;
+        const hit = windowsHit[playerIndex]!;
+        windowsHit[playerIndex] = hit | bits;
         // Visit each newly set bit, the lowest first. A bit's position is the index of its window.
-        for (let fresh = bits & ~hit; fresh !== 0; fresh &= fresh - 1) {
-          cells[(rowOf[who]! + firstCell + 31 - Math.clz32(fresh & -fresh)) | 0]!++;
+        for (let newBits = bits & ~hit; newBits !== 0; newBits &= newBits - 1) {
+          cells[(rowOf[playerIndex]! + firstCell + 31 - Math.clz32(newBits & -newBits)) | 0]!++;
         }
       }
     }
@@ -147,11 +151,11 @@ export class RetentionTally {
     const { windowsHit } = this;
     const actions = this.sumActions(block, group);
     const stride = group.windows.length + 1;
-    for (let who = 0; who < rowOf.length; who++) {
+    for (let playerIndex = 0; playerIndex < rowOf.length; playerIndex++) {
       let soFar = 0;
-      for (let point = 0, bits = windowsHit[who]!; bits !== 0; point++, bits >>>= 1) {
-        soFar += actions[who * stride + point]!;
-        cells[rowOf[who]! + firstCell + point]! += (bits & 1) * soFar;
+      for (let point = 0, bits = windowsHit[playerIndex]!; bits !== 0; point++, bits >>>= 1) {
+        soFar += actions[playerIndex * stride + point]!;
+        cells[rowOf[playerIndex]! + firstCell + point]! += (bits & 1) * soFar;
       }
     }
   }
@@ -166,16 +170,17 @@ export class RetentionTally {
   ): Float64Array {
     const { periods, startOf } = this;
     const stride = windows.length + 1;
-    const farthest = nextAt.length - 1;
+    const lastOffset = nextAt.length - 1;
     const length = start.length * stride;
     if (this.actionsByWindow.length < length) this.actionsByWindow = new Float64Array(length);
     const actions = this.actionsByWindow.fill(0, 0, length);
 
     for (const run of this.returnRuns) {
       for (let entry = firstEntry[run]!, end = firstEntry[run + 1]!, days = age[run]!; entry < end; entry++) {
-        const who = player[entry]!;
-        const offset = periods[start[who]! + days]! - periods[startOf[who]!]!;
-        if (offset >= 0) actions[who * stride + nextAt[Math.min(offset, farthest)]!]! += count[entry]!;
+        const playerIndex = player[entry]!;
+        const offset = periods[start[playerIndex]! + days]! - periods[startOf[playerIndex]!]!;
+        if (offset >= 0)
+          actions[playerIndex * stride + nextAt[Math.min(offset, lastOffset)]!]! += count[entry]!;
       }
     }
     return actions;

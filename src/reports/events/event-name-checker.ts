@@ -5,12 +5,12 @@ import {
   eventNames,
   hasSeveralValues,
   refuseMisspelledEventFields,
-  somePropertyNames,
+  samplePropertyNames,
   typesOfProperty,
   unknownEvents,
 } from '../../store/events/catalogue.js';
 import { eventFields } from '../../store/events/fields.js';
-import type { ValueType } from '../../store/events/property-survey.js';
+import type { ValueType } from '../../store/events/property-profile.js';
 import { staleRanges } from '../../store/events/stale-days.js';
 import type { Reads } from '../../store/reads/reads.js';
 import { nearestNames } from '../nearest-names.js';
@@ -21,9 +21,9 @@ const MAX_EVENTS = 200;
  * Checks the event and property names in a question against what the game has logged. It adds a warning for each unknown
  * name, so that a typo is never mistaken for a count of zero.
  */
-export class Vocabulary {
+export class EventNameChecker {
   /** The ranges of days whose rollups are out of date, so that their raw rows must be read. Loaded on first use. */
-  private stale: DateRange[] | undefined;
+  private staleDays: DateRange[] | undefined;
 
   constructor(
     private readonly reads: Reads,
@@ -56,14 +56,14 @@ export class Vocabulary {
         game,
         events,
         name,
-        (this.stale ??= await staleRanges(db, game.id, null)),
+        (this.staleDays ??= await staleRanges(db, game.id, null)),
       );
       found.set(name, types);
       if (types.length > 0) continue;
       await refuseMisspelledEventFields(db, game, [name]);
       const which = events ? `${events.map((event) => JSON.stringify(event)).join(' or ')} event` : 'event';
       this.warn(
-        `No ${which} has the property ${JSON.stringify(name)}.${nearestNames(name, [...(await somePropertyNames(db, game, events)), ...(name.startsWith('$') ? Object.keys(eventFields(game).builtIn!) : [])])}`,
+        `No ${which} has the property ${JSON.stringify(name)}.${nearestNames(name, [...(await samplePropertyNames(db, game, events)), ...(name.startsWith('$') ? Object.keys(eventFields(game).builtIn!) : [])])}`,
       );
     }
     return found;
@@ -75,13 +75,13 @@ export class Vocabulary {
     if (!game.revenue) return false;
     const { event, amountProperty, currencyProperty } = game.revenue;
     if (!fields.includes(amountProperty) || events?.includes(event) === false) return false;
-    this.stale ??= await staleRanges(db, game.id, null);
-    return (await typesOfProperty(db, game, [event], currencyProperty, this.stale)).length > 0;
+    this.staleDays ??= await staleRanges(db, game.id, null);
+    return (await typesOfProperty(db, game, [event], currencyProperty, this.staleDays)).length > 0;
   }
 
   /** Whether a property has more than one distinct value among these events. */
   hasSeveralValues(events: readonly string[] | null, property: string): Promise<boolean> {
-    return hasSeveralValues(this.reads, events, property, this.stale ?? []);
+    return hasSeveralValues(this.reads, events, property, this.staleDays ?? []);
   }
 
   private warn(warning: string): void {

@@ -10,7 +10,7 @@ import type { ExportTable, ExportType } from './tables.js';
  * Types are inferred for only this many of the most common properties, and the rest need none. A game that uses ids as
  * property names has no limit to their number.
  */
-const MAX_SURVEYED = 1000;
+const MAX_TYPED_PROPERTIES = 1000;
 
 /** The name of each property, most common first, with the column types that its values need. */
 export type PropertyTypes = [name: string, types: ExportType[]][];
@@ -35,16 +35,16 @@ function propertyTypes(rows: Sql): Sql {
       ) typed
       GROUP BY name, key
     ) ranked
-    WHERE rank <= ${MAX_SURVEYED} GROUP BY name`;
+    WHERE rank <= ${MAX_TYPED_PROPERTIES} GROUP BY name`;
 }
 
-export interface DaySurvey {
+export interface DayContents {
   events: { name: string; properties: PropertyTypes }[];
   hasBattles: boolean;
 }
 
 /** Finds which events a day has, with the types of their properties, and whether it has any battles. */
-export async function surveyDay(db: Db, { id, timezone }: Game, day: string): Promise<DaySurvey> {
+export async function readDayContents(db: Db, { id, timezone }: Game, day: string): Promise<DayContents> {
   const onDay = (instant: Sql): Sql =>
     sql`game_id = ${id} AND ${during(instant, { from: day, to: day }, timezone)}`;
   return {
@@ -57,7 +57,7 @@ export async function surveyDay(db: Db, { id, timezone }: Game, day: string): Pr
   };
 }
 
-export async function surveyTable(db: Db, table: ExportTable): Promise<PropertyTypes> {
+export async function inferPropertyTypes(db: Db, table: ExportTable): Promise<PropertyTypes> {
   const statement = propertyTypes(sql`SELECT ''::text AS name, properties FROM (${table.rows}) exported`);
   return (await query<{ properties: PropertyTypes }>(db, statement))[0]?.properties ?? [];
 }

@@ -4,12 +4,12 @@ import { InputError } from '../../errors.js';
 import { query, type Db } from '../database.js';
 
 /** Returns the opening words of every error about expired data. The caller finishes the sentence. */
-export function haveExpired({ firstKeptDay }: Pick<Game, 'firstKeptDay'>): string {
+export function expiredMessage({ firstKeptDay }: Pick<Game, 'firstKeptDay'>): string {
   return `The game's events and battles before ${firstKeptDay!} have expired`;
 }
 
 /** Returns the game's first kept day if any day from `from` on has expired, or any day at all when `from` is not given. */
-async function ifExpired(
+async function findExpiry(
   db: Db,
   gameId: number,
   from: string | null | undefined,
@@ -21,7 +21,7 @@ async function ifExpired(
 
 /** Whether the game still has its raw events and battles for every day from `from` on, or for all days if it is not given. */
 export async function hasRawRows(db: Db, gameId: number, from: string | null | undefined): Promise<boolean> {
-  return (await ifExpired(db, gameId, from)) === undefined;
+  return (await findExpiry(db, gameId, from)) === undefined;
 }
 
 /**
@@ -32,10 +32,10 @@ export async function requireRawRows(
   db: Db,
   gameId: number,
   from: string | null | undefined,
-  need: string,
+  reason: string,
 ): Promise<void> {
-  const game = await ifExpired(db, gameId, from);
-  if (game) throw new InputError(`${haveExpired(game)}, and ${need}`);
+  const game = await findExpiry(db, gameId, from);
+  if (game) throw new InputError(`${expiredMessage(game)}, and ${reason}`);
 }
 
 /** The `reason` to give `requireRawRows` for a query whose `during` argument could leave out the expired days. */

@@ -2,7 +2,7 @@ import { BOOLEAN_PAIRS, BOOLEAN_WORDS } from '../../analytics/boolean-words.js';
 import { splitAmount } from '../../analytics/written-amounts.js';
 import { DottedCells } from './dotted-cells.js';
 import { MISSING } from './missing.js';
-import { readNumber, type DecimalMark, type NumberReadings } from './numbers.js';
+import { readNumber, type DecimalMark, type NumberInterpretations } from './numbers.js';
 import { provenOrder, type DateOrder } from './times.js';
 
 /** A column's inferred type. It is `mixed` if the sample had no values, and each cell is then typed separately. */
@@ -15,13 +15,13 @@ export type CellType = 'number' | 'boolean' | 'text' | 'mixed';
 export const BOOLEAN = /^(?:(true|wahr|vrai|verdadero|verdadeiro)|false|falsch|faux|falso)$/i;
 
 /** This fraction of a column's cells may differ from the column's type. So may one cell among four or more. */
-const STRAY_SHARE = 0.1;
+const MAX_STRAY_FRACTION = 0.1;
 
 /** Matches a number with a currency symbol, a percent sign or a short unit, such as `$5`, `12%` or `3.5 kg`. */
 const WITH_UNIT = /^-?\p{Sc} ?[\d.,]+$|^-?[\d.,]+ ?(?:\p{Sc}|%| \p{L}{1,4})$/u;
 
 /** Collects evidence from one column's cells about its type, its decimal mark and the order of its dates. */
-export class ColumnSurvey {
+export class ColumnProfile {
   /** The decimal marks and date orders that some cell proves: `12,5` proves a comma, and `25/04/2024` day first. */
   readonly decimalMarks = new Set<DecimalMark>();
   readonly dateOrders = new Set<DateOrder>();
@@ -52,8 +52,8 @@ export class ColumnSurvey {
       this.hasCodes = true;
     } else if (number) {
       this.numbers++;
-      addOnlyMark(this.decimalMarks, number, (reading) => reading !== undefined);
-      addOnlyMark(this.wholeMarks, number, Number.isInteger);
+      addProvenMark(this.decimalMarks, number, (value) => value !== undefined);
+      addProvenMark(this.wholeMarks, number, Number.isInteger);
     } else if (BOOLEAN.test(cell)) {
       this.booleans++;
     } else if (BOOLEAN_WORDS.has(cell.toLowerCase())) {
@@ -94,38 +94,39 @@ export class ColumnSurvey {
 
   /** Whether the column holds amounts of money: numbers, some with a currency or an accountant's parentheses. */
   get isAmounts(): boolean {
-    return this.amounts > 0 && this.amounts + this.numbers >= this.enough && !this.hasCodes;
+    return this.amounts > 0 && this.amounts + this.numbers >= this.minMatchingCells && !this.hasCodes;
   }
 
   get type(): CellType {
     if (this.cells === 0) return 'mixed';
-    const { enough } = this;
-    if (this.numbers >= enough && !this.hasCodes && this.decimalMarks.size < 2) return 'number';
-    return this.booleans >= enough ? 'boolean' : 'text';
+    const { minMatchingCells } = this;
+    if (this.numbers >= minMatchingCells && !this.hasCodes && this.decimalMarks.size < 2) return 'number';
+    return this.booleans >= minMatchingCells ? 'boolean' : 'text';
   }
 
   /** How many cells must be of one type for the column to have that type. */
-  private get enough(): number {
-    return this.cells - Math.max(this.cells * STRAY_SHARE, this.cells >= 4 ? 1 : 0);
+  private get minMatchingCells(): number {
+    return this.cells - Math.max(this.cells * MAX_STRAY_FRACTION, this.cells >= 4 ? 1 : 0);
   }
 
   /** Counts a cell if it is an amount of money, and returns whether it is one. */
   private addAmount(cell: string): boolean {
     const amount = splitAmount(cell);
-    const readings = amount && readNumber(amount.number);
-    if (!readings || readings === 'code') return false;
+    const interpretations = amount && readNumber(amount.number);
+    if (!interpretations || interpretations === 'code') return false;
     this.amounts++;
     if (amount.currency !== undefined) this.currencies.add(amount.currency);
-    addOnlyMark(this.amountMarks, readings, (reading) => reading !== undefined);
+    addProvenMark(this.amountMarks, interpretations, (value) => value !== undefined);
     return true;
   }
 }
 
 /** Adds a decimal mark to `marks` if it is the only one under which the number passes `fits`. */
-function addOnlyMark(
+function addProvenMark(
   marks: Set<DecimalMark>,
-  readings: NumberReadings,
-  fits: (reading: number | undefined) => boolean,
+  interpretations: NumberInterpretations,
+  fits: (value: number | undefined) => boolean,
 ): void {
-  if (fits(readings['.']) !== fits(readings[','])) marks.add(fits(readings['.']) ? '.' : ',');
+  if (fits(interpretations['.']) !== fits(interpretations[',']))
+    marks.add(fits(interpretations['.']) ? '.' : ',');
 }

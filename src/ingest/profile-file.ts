@@ -5,13 +5,13 @@ import type { Importer, NamedValues } from './importers/importer.js';
 import type { Conventions } from './values/conventions.js';
 
 /** Limits the columns that are profiled, since JSON that uses ids as keys can have any number of them. */
-const SURVEYED_COLUMNS = 5_000;
+const MAX_PROFILED_COLUMNS = 5_000;
 
 /**
  * Passes the text cells of a file's first `limit` records to `conventions`, which infers types and formats from them.
  * Returns the first non-empty value of each column, by column name.
  */
-export async function surveyFile<Row>(
+export async function profileFile<Row>(
   file: InputFile,
   importer: Importer<Row>,
   conventions: Conventions,
@@ -27,9 +27,9 @@ export async function surveyFile<Row>(
       value === undefined ? [] : recordsOf(value),
     )) {
       if (records++ >= limit) break;
-      names.forEach((name, place) => {
-        if (firstValues.size >= SURVEYED_COLUMNS && !firstValues.has(name)) return;
-        const value = values[place];
+      names.forEach((name, index) => {
+        if (firstValues.size >= MAX_PROFILED_COLUMNS && !firstValues.has(name)) return;
+        const value = values[index];
         if (!firstValues.get(name)) firstValues.set(name, value);
         if (typeof value === 'string') conventions.observe(name, value);
       });
