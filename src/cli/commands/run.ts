@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import type { JobName } from '../../entities/job.js';
 import { requireGame } from '../../store/games.js';
 import { examples, gameOption } from '../arguments.js';
 import { printJson } from '../output.js';
@@ -32,7 +33,7 @@ export function runCommand(): Command {
 }
 
 /** Builds the subcommand for a job whose only option is the game. It prints the job's result as JSON. */
-function simpleJobCommand(name: 'refresh' | 'rebuild' | 'roll-up' | 'expire', description: string): Command {
+function simpleJobCommand(name: JobName, description: string): Command {
   return new Command(name)
     .description(description)
     .addOption(gameOption())
