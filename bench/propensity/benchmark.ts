@@ -63,7 +63,7 @@ async function raceFeatures(product: Product, folder: string, rounds: number): P
   const descriptors = features.map(({ descriptor }) => descriptor);
   const examples = await readExamples(db, game, fitted.question, {
     at: (await activitySpan(db, game.id))!.last,
-    which: sql`true`,
+    playerCondition: sql`true`,
   });
   const layout = layoutOf(descriptors);
   const [readMs, timelines] = await timed(() =>

@@ -4,20 +4,24 @@ import type { RetentionQuestion } from '../reports/retention/question.js';
 import type { RetentionReport } from '../reports/retention/report.js';
 import { formatCount, formatTable } from './output.js';
 
-/** Formats a retention report for a terminal: a table of rates for each series, with the pooled counts under it. */
-export function retentionTable(game: Game, question: RetentionQuestion, report: RetentionReport): string {
+/** Formats a retention report for a terminal: one table of rates, or one for each value of the breakdown. */
+export function formatRetentionTables(
+  game: Game,
+  question: RetentionQuestion,
+  report: RetentionReport,
+): string {
   if (report.series.every(({ overall }) => overall.size === 0))
     return `No player of ${game.slug} matches these options.`;
 
   const tables = report.series.map((series) => {
     const { overall } = series;
-    const measures = measuresOf(overall);
+    const rates = ratesOf(overall);
     const countsRow = (name: string, field: 'retained' | 'eligible'): string[] => [
-      ...[name, '', ...measures.map((measure) => formatCount(measure[field]))],
+      ...[name, '', ...rates.map((rate) => formatCount(rate[field]))],
       ...overall.ratios.map(() => ''),
     ];
     const table = formatTable([
-      ['Cohort', 'Players', ...[...measures, ...overall.ratios].map(({ label }) => label)],
+      ['Cohort', 'Players', ...[...rates, ...overall.ratios].map(({ label }) => label)],
       ...series
         .cohorts()
         .map(({ from, to, curve }) => ratesRow(from === to ? from : `${from}..${to}`, curve)),
@@ -28,8 +32,8 @@ export function retentionTable(game: Game, question: RetentionQuestion, report: 
     if (!question.breakdown) return table;
     const { by, name } = question.breakdown;
     const dimension = by === 'PROPERTY' ? name : by.toLowerCase().replace('_', ' ');
-    const key = series.key === series.name ? '' : ` (${series.key ?? ''})`;
-    return `${dimension ?? ''}: ${series.name ?? '(none)'}${key}\n${table}`;
+    const keySuffix = series.key === series.name ? '' : ` (${series.key ?? ''})`;
+    return `${dimension ?? ''}: ${series.name ?? '(none)'}${keySuffix}\n${table}`;
   });
 
   const through = report.through === null ? '' : `, through ${report.through}`;
@@ -42,26 +46,27 @@ function ratesRow(name: string, curve: Curve): string[] {
   return [
     name,
     formatCount(curve.size),
-    ...measuresOf(curve).map(({ rate }) => (rate === null ? '-' : `${(rate * 100).toFixed(1)}%`)),
+    ...ratesOf(curve).map(({ rate }) => (rate === null ? '-' : `${(rate * 100).toFixed(1)}%`)),
     ...curve.ratios.map(({ value }) => value?.toFixed(2) ?? '-'),
   ];
 }
 
 /** Lists a curve's retention rates: those at single offsets, and then those over brackets (ranges of offsets). */
-function measuresOf(curve: Curve): (Curve['points'][number] | Curve['brackets'][number])[] {
+function ratesOf(curve: Curve): (Curve['points'][number] | Curve['brackets'][number])[] {
   return [...curve.points, ...curve.brackets];
 }
 
 /**
- * Flattens a retention report into CSV rows: a header, and a row for each rate or ratio of each cohort. In a ratio's
- * row, the `eligible` column holds the denominator.
+ * Flattens a retention report into CSV rows: a header, and a row for each rate or ratio of each cohort and of all
+ * cohorts together. For a ratio such as D7/D3, `retained` is D7's count, `eligible` is D3's, and `rate` is their quotient.
+ * `actions` is the number of events and battles of the retained players.
  */
-export function retentionRows(report: RetentionReport): (string | number | null)[][] {
+export function retentionCsvRows(report: RetentionReport): (string | number | null)[][] {
   const rows = report.series.flatMap((series) =>
     [...series.cohorts(), { from: 'overall', to: null, curve: series.overall }].flatMap(
       ({ from, to, curve }) =>
         [
-          ...measuresOf(curve).map((measure) => {
+          ...ratesOf(curve).map((measure) => {
             const { label, eligible, retained, rate, interval } = measure;
             return [
               label,

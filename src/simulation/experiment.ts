@@ -9,7 +9,10 @@ const OFFERS = new Map([
   ['large pack', { chance: 0.04, price: 4.99 }],
 ]);
 
-/** The demo's A/B test, which splits players evenly between no offer and each of the offers. */
+/** Added to the world's seed, so that purchases use other random numbers than the rest of the simulation. */
+const OFFER_STREAM = 8;
+
+/** The demo's A/B test, which splits players evenly between no offer and each offer. Its seed is also its key. */
 export const STARTER_OFFER = {
   seed: 'starter-offer',
   coverage: 1,
@@ -23,7 +26,7 @@ export function simulateOffer({ seed }: World, { index, record, actions }: Simul
   const variant = assignVariant(STARTER_OFFER, playerId)!;
   const exposure = eventRecord(playerId, '$exposure', at, { experiment: STARTER_OFFER.seed, variant });
   const offer = OFFERS.get(variant);
-  if (!offer || !new Random(seed + 8, index).chance(offer.chance)) return [exposure];
+  if (!offer || !new Random(seed + OFFER_STREAM, index).chance(offer.chance)) return [exposure];
   const properties = { item: variant, price: offer.price };
   return [exposure, eventRecord(playerId, 'purchase', new Date(at.getTime() + 30_000), properties)];
 }

@@ -292,8 +292,14 @@ describe('a file that is something else', () => {
     ['compressed with zstd', bytes('\x28\xb5\x2f\xfd\x04')],
     ['compressed with bzip2', bytes('BZh51AY&SY')],
     ['an SQLite database', bytes('SQLite format 3\0')],
+    ['Parquet inside gzip', gzipSync(bytes('PAR1\x15\x04'))],
   ])('is named as %s', async (what, content) => {
     expect((await load('events', content)).errors).toEqual([expect.stringContaining(`The file is ${what}`)]);
+  });
+
+  it('is not a table whose first header begins like Parquet', async () => {
+    const summary = await load('events', lines('PAR1,player,time,event', '4,mia,2025-05-01,play'));
+    expect(summary).toMatchObject({ stored: 1, errors: [] });
   });
 
   it.each([

@@ -277,7 +277,7 @@ describe('a curve', () => {
   it.each([
     [
       { cohortRanges: [{ to: '2024-01-10' }, { from: '2024-01-10' }] },
-      /^BAD_USER_INPUT: The cohort ranges the beginning to 2024-01-10 and 2024-01-10 to the end overlap/,
+      /^BAD_USER_INPUT: Two cohort ranges overlap: one from the beginning to 2024-01-10, and one from 2024-01-10 to the end/,
     ],
     [
       { started: { from: '2024-02-01', to: '2024-01-01' } },

@@ -3,30 +3,30 @@ import type { Day } from '../calendar.js';
 /** The `start` of a player who has neither installed nor played. */
 export const NO_START = 0;
 
-/** A reserved kind id, under which each player's activity of all kinds is listed a second time, summed by day. */
+/** The `kind` of an `ActivityBlock` under which all of a player's activity is listed a second time, summed by day. */
 export const ANY_KIND = 0;
 
 /**
  * An inverted index of the activity of a block of players, who are identified by their index within the block.
  *
- * A "kind" is the id of an activity kind (a combination of event name, mode and format). An "age" is the days since a
- * player's own start. A "run" lists the players who did one kind at one age, as "entries" of a player and a count.
+ * A "kind" is the id of an event name with, for a battle, its game mode and team format. An "age" is the days since a
+ * player's own start. A "run" is a posting list: the players who did one kind at one age, as "entries" of a player and a count.
  * Runs are sorted by kind and then by age, and are located by offset arrays, as in a compressed sparse row matrix.
  * A report reads only the runs of the kinds that it asks about, and usually only those of the ages that it asks about.
  */
 export interface ActivityBlock {
   /** For each player, their start day: that of their install or first activity, whichever is earlier. */
   start: Uint16Array;
-  /** For each player, 1 if their start is only the oldest battle of a full battle log, so they may have begun earlier. */
-  startIsUncertain: Uint8Array;
-  /** For each player, 1 if their first battle is the oldest entry of a full log, even if it is not their start. */
+  /** For each player, 1 if their first battle log was at its size limit, so that older battles may be missing. */
   firstLogWasFull: Uint8Array;
-  /** The kinds that occur, in ascending order. `kinds[k]` has the runs from `firstRun[k]` up to `firstRun[k + 1]`. */
+  /** For each player, 1 if that is so and nothing else dates their start, so they may have begun earlier. */
+  startIsUncertain: Uint8Array;
+  /** The kinds that occur, in ascending order. `kinds[k]` has the runs from `firstRun[k]` to just before `firstRun[k + 1]`. */
   kinds: Int32Array;
   firstRun: Int32Array;
   /** Each run's age. */
   age: Uint16Array;
-  /** Run `r` has the entries from `firstEntry[r]` up to `firstEntry[r + 1]`. */
+  /** Run `r` has the entries from `firstEntry[r]` to just before `firstEntry[r + 1]`. */
   firstEntry: Int32Array;
   /** Each entry's player. */
   player: Uint16Array;
@@ -53,25 +53,26 @@ export class ActivityBlockBuilder {
   private readonly startIsUncertain: Uint8Array;
   private readonly firstLogWasFull: Uint8Array;
   private readonly isReplaced: Uint8Array;
-  /** The index in `runs` of each kind and age that has new entries. Sparse arrays take a third of the time of a map. */
+  /** `runAt[kind][age]` is an index into `runs`. Sparse arrays are three times as fast here as a `Map`. */
   private readonly runAt: number[][] = [];
-  /** The sort key, entry count and latest entry of each run that has new entries. Run 0 is an empty placeholder. */
+  /** The sort key, entry count and latest entry of each run that has new entries. Run 0 stands for all others. */
   private readonly runs = { key: [-1], length: [0], lastEntry: [0] };
   /** The new entries, in the order that they were added. */
   private readonly added: { run: Int32Array; player: Uint16Array; count: Int32Array };
-  private entries = 0;
+  private entryCount = 0;
 
-  /** `activities` is an upper bound on the number of calls to `addActivity`. */
+  /** `maxActivities` is an upper bound on the number of calls to `addActivity`. */
   constructor(
-    players: number,
-    activities: number,
+    playerCount: number,
+    maxActivities: number,
     private readonly earlier?: ActivityBlock,
   ) {
-    this.start = earlier?.start.slice() ?? new Uint16Array(players);
-    this.startIsUncertain = earlier?.startIsUncertain.slice() ?? new Uint8Array(players);
-    this.firstLogWasFull = earlier?.firstLogWasFull.slice() ?? new Uint8Array(players);
-    this.isReplaced = new Uint8Array(players);
-    const maxEntries = 2 * activities;
+    this.start = earlier?.start.slice() ?? new Uint16Array(playerCount);
+    this.startIsUncertain = earlier?.startIsUncertain.slice() ?? new Uint8Array(playerCount);
+    this.firstLogWasFull = earlier?.firstLogWasFull.slice() ?? new Uint8Array(playerCount);
+    this.isReplaced = new Uint8Array(playerCount);
+    // Each activity makes an entry for its own kind, and one for `ANY_KIND`.
+    const maxEntries = 2 * maxActivities;
     this.added = {
       run: new Int32Array(maxEntries),
       player: new Uint16Array(maxEntries),
@@ -104,7 +105,7 @@ export class ActivityBlockBuilder {
     });
     const newRuns = new Map(runs.key.map((key, run) => [key, run] as const).slice(1));
     const nextIndex = new Int32Array(runs.key.length);
-    const player = new Uint16Array(this.entries + (earlier?.player.length ?? 0));
+    const player = new Uint16Array(this.entryCount + (earlier?.player.length ?? 0));
     const count = new Int32Array(player.length);
     const keys: number[] = [];
     const firstEntry = [0];
@@ -119,6 +120,7 @@ export class ActivityBlockBuilder {
           count[length++] = earlier.count[entry]!;
         }
       }
+      // Leave room for the run's new entries, and drop a run that has become empty.
       const newRun = newRuns.get(key) ?? 0;
       nextIndex[newRun] = length;
       length += runs.length[newRun]!;
@@ -152,24 +154,28 @@ export class ActivityBlockBuilder {
       added.count[last]! += count;
       return;
     }
-    const entry = (runs.lastEntry[run] = this.entries++);
+    const entry = (runs.lastEntry[run] = this.entryCount++);
     runs.length[run]!++;
     added.run[entry] = run;
     added.player[entry] = player;
     added.count[entry] = count;
   }
 
+  /** Adds an empty run, and returns its index. */
   private addRun(kind: number, age: number): number {
     const { key, length, lastEntry } = this.runs;
+    const run = key.length;
+    key.push(kind * AGE_LIMIT + age);
     length.push(0);
     lastEntry.push(-1);
-    return ((this.runAt[kind] ??= [])[age] = key.push(kind * AGE_LIMIT + age) - 1);
+    (this.runAt[kind] ??= [])[age] = run;
+    return run;
   }
 
   /** Copies the new entries into the block's arrays. `nextIndex` has the next free index of each run. */
   private copyAddedEntries(nextIndex: Int32Array, player: Uint16Array, count: Int32Array): void {
-    const { added, entries } = this;
-    for (let entry = 0; entry < entries; entry++) {
+    const { added, entryCount } = this;
+    for (let entry = 0; entry < entryCount; entry++) {
       const index = nextIndex[added.run[entry]!]!++;
       player[index] = added.player[entry]!;
       count[index] = added.count[entry]!;

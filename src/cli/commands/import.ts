@@ -34,19 +34,25 @@ export function importCommand(): Command {
       'the files or folders to load: CSV, TSV, JSON or JSON Lines, gzipped or not, or Parquet',
     )
     .addOption(gameOption())
-    .option('--timezone <zone>', 'the time zone of a game that this import creates (default: UTC)')
+    .option(
+      '--timezone <zone>',
+      "the game's time zone, if the game doesn't exist yet and this import creates it (default: UTC)",
+    )
     .option(
       '--file-timezone <zone>',
       "the time zone of timestamps in the files that don't state one (default: the game's)",
     )
     .option(
       '--column <field=header>',
-      "the column that holds a field, such as player=user_id; the fields are player, time, date, event, id, name, installedAt and a clan's fields; repeatable",
+      'the column that holds a field, such as player=user_id; repeatable. Events have player, time, date (if it is apart from the time), event and id; players have player, name and installedAt; clans have tag, name, members and the other fields that the API gives',
       addColumn,
     )
     .option('--event <name>', 'the event name to use for a file that has no event column')
-    .option('--player <tag>', 'the tag of the player whose battle logs these are')
-    .option('--skip-custom-maps', 'leave out battles on maps that players made (event id 0)')
+    .option('--player <tag>', 'the tag, such as #2PP, of the player whose battle logs the files hold')
+    .option(
+      '--skip-custom-maps',
+      'leave out battles on maps that players made (their event.id is 0 in the log)',
+    )
     .option('--encoding <name>', "the code page of a file that isn't Unicode, such as windows-1251")
     .option(
       '--date-order <order>',

@@ -16,7 +16,7 @@ import { retentionReport } from '../../reports/retention/report.js';
 import { requireGame } from '../../store/games.js';
 import { date, examples, gameOption, invalid, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
 import { print, printCsv, printJson, printNote } from '../output.js';
-import { retentionRows, retentionTable } from '../retention-table.js';
+import { retentionCsvRows, formatRetentionTables } from '../retention-table.js';
 import { withDatabase } from '../with-database.js';
 
 interface Options {
@@ -143,9 +143,9 @@ function printRetention(options: Options): Promise<void> {
       }));
       printJson({ ...report, series });
     } else if (options.csv) {
-      printCsv(retentionRows(report));
+      printCsv(retentionCsvRows(report));
     } else {
-      print(retentionTable(game, question, report));
+      print(formatRetentionTables(game, question, report));
     }
     for (const warning of report.warnings) printNote(`warning: ${warning}`);
   });

@@ -4,7 +4,7 @@ import iconv from 'iconv-lite';
 import { InputError } from '../../errors.js';
 import { quoted } from '../records.js';
 import { readBytes, untilTruncated } from './bytes.js';
-import { refuseOtherFormats } from './other-formats.js';
+import { refuseUnsupportedFormat } from './unsupported-formats.js';
 
 export interface Encoding {
   name: string;
@@ -46,7 +46,7 @@ export async function detectEncoding(path: string, declared: string | undefined)
   for await (const chunk of untilTruncated(readBytes(path))) {
     if (start === undefined) {
       start = chunk.toString('latin1', 0, 512);
-      refuseOtherFormats(start);
+      refuseUnsupportedFormat(start);
       const marked = markedEncoding(start) ?? declared;
       if (marked !== undefined && !/^utf-?8$/i.test(marked)) return { name: marked };
     }

@@ -10,7 +10,7 @@ import { rejectionWriter } from '../../store/write/rejection-writer.js';
 import { beginWrites, hasExpired, inWriteTransaction } from '../../store/write/target.js';
 import { writeBatch } from '../../store/write/write-batch.js';
 import type { RequestError } from './api-client.js';
-import { seenThrough, type VisitResult } from './visits.js';
+import { completeUntil, type VisitResult } from './visits.js';
 
 const FIRST_RETRY_MS = 10 * 60_000;
 const UNKNOWN_TAG_RETRY_MS = 7 * MS_PER_DAY;
@@ -22,8 +22,8 @@ const UNKNOWN_TAG_RETRY_MS = 7 * MS_PER_DAY;
 export type StoredCounts = Record<'battles' | 'profiles' | 'clans' | 'found' | 'gaps' | 'rejected', number>;
 
 /**
- * Stores what a visit to a poll target fetched, in one transaction with the target's next due time. Newly discovered
- * targets are due at `runStart`, so the same run polls them.
+ * Stores what one visit fetched from the game's API for a poll target (a player, a clan, or a page of a list), in one
+ * transaction with the target's next due time. Newly discovered targets are due at `runStart`, so the same run polls them.
  */
 export function storeVisit(
   pool: Db,
@@ -43,8 +43,9 @@ export function storeVisit(
   return inWriteTransaction(pool, async (db) => {
     const game = await beginWrites(db, target.gameId);
     const stored = {
+      // A battle log at its size limit may have dropped battles since the last poll.
       gaps: Number(
-        battles[0]?.inFullLog === true && (await recordGap(db, target, seenThrough(target), battles)),
+        battles[0]?.inFullLog === true && (await recordGap(db, target, completeUntil(target), battles)),
       ),
       // An idle player's log stays the same for months, so it may hold battles that have already expired here.
       battles: await writeBatch(
@@ -63,10 +64,11 @@ export function storeVisit(
       ),
       found:
         found.length > 0
-          ? await addTargets(db, game.id, found, { dueAt: runStart, retriesFailed: false })
+          ? await addTargets(db, game.id, found, { dueAt: runStart, retryFailedTargets: false })
           : 0,
     };
     if (profile?.clanTag === null) await leaveClan(db, game.id, profile.playerId);
+    // A cursor means that a list has more pages, so the target stays due.
     const times =
       cursor === null
         ? { polledAt: new Date(), dueAt: fromNow(pollIntervalMs) }
@@ -76,15 +78,15 @@ export function storeVisit(
   });
 }
 
-/** Records a failed visit, and schedules the target's next try: in a week for an unknown tag, or else with backoff. */
+/** Records a failed visit, and schedules a retry: in a week for an unknown tag, never after a 400, or else with backoff. */
 export function storeFailure(db: Db, target: PollTarget, { status, message }: RequestError): Promise<void> {
-  const pollIntervalMs =
+  const retryDelayMs =
     status === 404 ? UNKNOWN_TAG_RETRY_MS : Math.min(MS_PER_DAY, FIRST_RETRY_MS * 2 ** target.failures);
   // A 400 would only repeat, so the target isn't polled again, unless the cause may be an expired page cursor.
   const isPermanent = status === 400 && target.cursor === null;
   return saveTarget(db, target, {
     polledAt: target.polledAt,
-    dueAt: isPermanent ? null : fromNow(pollIntervalMs),
+    dueAt: isPermanent ? null : fromNow(retryDelayMs),
     cursor: status === 400 ? null : target.cursor,
     failures: target.failures + 1,
     error: message,

@@ -27,7 +27,7 @@ export function checkTarget({ kind, key }: TargetName): TargetName {
 export function startPolling(pool: Db, gameId: number, targets: readonly TargetName[]): Promise<number> {
   return inWriteTransaction(pool, async (db) => {
     await beginWrites(db, gameId);
-    return addTargets(db, gameId, targets, { dueAt: new Date(), retriesFailed: true });
+    return addTargets(db, gameId, targets, { dueAt: new Date(), retryFailedTargets: true });
   });
 }
 

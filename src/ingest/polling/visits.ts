@@ -59,7 +59,7 @@ export const VISITS: Record<PollKind, { api: SupercellApiName; visit: Visit }> =
 };
 
 /** Returns the time up to which a player's last poll saw every battle, or null if they have never been polled. */
-export function seenThrough({ polledAt }: PollTarget): Date | null {
+export function completeUntil({ polledAt }: PollTarget): Date | null {
   return polledAt && new Date(polledAt.getTime() - LOG_DELAY_MS);
 }
 
@@ -87,7 +87,7 @@ async function visitPlayer(get: Get, target: PollTarget): Promise<VisitResult> {
 
   // Little in a profile changes without a battle, so otherwise it is asked for once a day.
   const isSameDay = polledAt?.toDateString() === new Date().toDateString();
-  if (response && isSameDay && lastPlayed < Number(seenThrough(target))) return result;
+  if (response && isSameDay && lastPlayed < Number(completeUntil(target))) return result;
 
   const { records, rejections } = await get(path)
     .then((profile) => readValue(source, playerImporter({}), requireTaggedBody(profile)))

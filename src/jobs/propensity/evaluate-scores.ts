@@ -17,7 +17,7 @@ export const evaluateScores: JobHandler = async ({ db, game, progress }) => {
     const scores = await readEvaluationSample(db, set);
     const examples = await readLabelledExamples(db, game, question, {
       at: set.asOf,
-      which: idsAmong([...scores.keys()]),
+      playerCondition: idsAmong([...scores.keys()]),
     });
     // With `firstDays`, a player's horizon may have been over before they were scored. Such a score is left out: it
     // forecast nothing, and the model may have been fitted on that player.

@@ -7,7 +7,7 @@ import {
   activitySpan,
   checkCutOff,
   countCandidates,
-  midnightBefore,
+  startOfLocalDay,
   sampleOneIn,
   readLabelledExamples,
   type LabelledExample,
@@ -76,14 +76,14 @@ async function splitByCalendar(
   const horizonMs = question.horizonDays * MS_PER_DAY;
   const read = (at: Date): Promise<LabelledExample[]> =>
     readSample(db, game, question, at, PLAYERS_PER_CUT_OFF);
-  const testCutOff = await midnightBefore(db, game, latestCutOff);
+  const testCutOff = await startOfLocalDay(db, game, latestCutOff);
   let training: LabelledExample[] = [];
   for (
     let count = 0, time = testCutOff.getTime() - horizonMs;
     count < TRAINING_CUT_OFFS && time > firstActivity.getTime();
     count++
   ) {
-    training = training.concat(await read(await midnightBefore(db, game, time)));
+    training = training.concat(await read(await startOfLocalDay(db, game, time)));
     time -= Math.ceil(horizonMs / WEEK_MS) * WEEK_MS;
   }
   return { training, test: await read(testCutOff) };
@@ -116,8 +116,8 @@ async function readSample(
   at: Date,
   maxPlayers: number,
 ): Promise<LabelledExample[]> {
-  const which = sampleOneIn((await countCandidates(db, game, question, at)) / maxPlayers);
-  return readLabelledExamples(db, game, question, { at, which });
+  const playerCondition = sampleOneIn((await countCandidates(db, game, question, at)) / maxPlayers);
+  return readLabelledExamples(db, game, question, { at, playerCondition });
 }
 
 /** Throws unless a period has enough examples of both outcomes. */

@@ -96,7 +96,10 @@ export const scorePartition: JobHandler = ({ db: pool, game, job, copy, signal, 
     if (!set) throw new InputError('The model was deleted, or this scoring run was abandoned.');
     const model = (await findModel(db, { id: set.modelId })) as Propensity;
     const { question } = model.fitted;
-    const examples = await readExamples(db, game, question, { at: set.asOf, which: idsInRange(from, to) });
+    const examples = await readExamples(db, game, question, {
+      at: set.asOf,
+      playerCondition: idsInRange(from, to),
+    });
 
     const probabilities = await withWorkers(signal, (run) =>
       scoreExamples({ db, game, question, run, copy }, model, examples, progress),

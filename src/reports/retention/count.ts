@@ -21,7 +21,7 @@ import { checkCountsSize, eachBlock, type PlayerCache, type PlayerView } from '.
 import { createSeriesAssigner, type SeriesAssigner } from '../series.js';
 import { throughDay } from '../through-day.js';
 import { circularityWarning } from './circularity.js';
-import { spanOf, type RetentionQuestion } from './question.js';
+import { dayRangeOf, type RetentionQuestion } from './question.js';
 
 const TOO_MANY_CELLS_ADVICE = 'Ask for fewer offsets or series, or a shorter range of starts.';
 
@@ -48,7 +48,7 @@ export async function countStartDays(
 ): Promise<RetentionCounts> {
   if (isMaterialized(question)) {
     const { state, days } = await readRetentionTable(db, game, offsetsToCount(question));
-    const { from, to } = spanOf(question.started);
+    const { from, to } = dayRangeOf(question.started);
     return {
       state,
       through: throughDay(state, question.through, warnings),
@@ -161,6 +161,6 @@ export function startDays(
   { firstDay, lastDay, today }: SummaryState,
   started: DateRange | null | undefined,
 ): Span {
-  const { from, to } = spanOf(started);
+  const { from, to } = dayRangeOf(started);
   return { from: Math.max(from, dayOf(firstDay ?? today)), to: Math.min(to, dayOf(lastDay ?? today)) };
 }

@@ -7,26 +7,33 @@ import type { ActivityFilter, Breakdown, DateRange, PlayerFilter } from '../../e
 import { InputError, LimitError } from '../../errors.js';
 import { checkRange } from '../../store/days.js';
 
+/** Where a player's days begin: at the game's local midnights, or every 24 hours from the player's start. */
 export const DAY_BOUNDARIES = ['CALENDAR', 'ELAPSED'] as const;
 export type DayBoundary = (typeof DAY_BOUNDARIES)[number];
 
 /** The arguments of a retention report. An offset is a number of `unit`s since a player's start: D7 is offset 7. */
 export interface RetentionQuestion {
+  /** Which activity counts as retained at an offset. `BOUNDED` means activity at exactly that offset. */
   kind: RetentionKind;
   offsets: number[];
   unit: Period;
   cohortPeriod: Period;
   ratios: Ratio[];
+  /** Only players who started on these days. */
   started?: DateRange | null;
   cohortRanges?: DateRange[] | null;
+  /** Inclusive ranges of offsets. A player is retained in one if they were active at any of its offsets. */
   brackets?: Span[] | null;
+  /** The activity that counts as a player's start. */
   startedBy?: ActivityFilter | null;
+  /** The activity that counts as coming back. */
   returnedBy?: ActivityFilter | null;
   where?: PlayerFilter | null;
   breakdown?: Breakdown | null;
   dayBoundary?: DayBoundary;
+  /** The last day whose activity is counted. */
   through?: string | null;
-  /** Set when the caller won't read `actions`, which take longer to count than all the rest. */
+  /** Set when the caller won't read the report's counts of events and battles, which take longer than all the rest. */
   skipsActions?: boolean;
 }
 
@@ -67,23 +74,23 @@ export function checkQuestion(question: RetentionQuestion): void {
   checkRange('started', question.started);
   for (const range of question.cohortRanges ?? []) checkRange('A cohort range', range);
   const ranges = (question.cohortRanges ?? []).toSorted((a, b) => (a.from ?? '').localeCompare(b.from ?? ''));
-  ranges.slice(1).forEach((range, before) => {
-    if (spanOf(range).from > spanOf(ranges[before]).to) return;
-    const [first, second] = [ranges[before]!, range].map(
+  ranges.slice(1).forEach((range, previousIndex) => {
+    if (dayRangeOf(range).from > dayRangeOf(ranges[previousIndex]).to) return;
+    const [first, second] = [ranges[previousIndex]!, range].map(
       ({ from, to }) => `${from ?? 'the beginning'} to ${to ?? 'the end'}`,
     );
     throw new InputError(
-      `The cohort ranges ${first} and ${second} overlap. A player can be in only one cohort.`,
+      `Two cohort ranges overlap: one from ${first}, and one from ${second}. A player can be in only one cohort.`,
     );
   });
 }
 
 /** Converts a date range to day numbers. An open end becomes infinite. */
-export function spanOf(range: DateRange | null | undefined): Span {
+export function dayRangeOf(range: DateRange | null | undefined): Span {
   return { from: range?.from ? dayOf(range.from) : -Infinity, to: range?.to ? dayOf(range.to) : Infinity };
 }
 
 /** Returns how players are grouped into cohorts: by the question's own date ranges, or else by its cohort period. */
 export function cohortingOf(question: RetentionQuestion): Cohorting {
-  return question.cohortRanges?.length ? question.cohortRanges.map(spanOf) : question.cohortPeriod;
+  return question.cohortRanges?.length ? question.cohortRanges.map(dayRangeOf) : question.cohortPeriod;
 }

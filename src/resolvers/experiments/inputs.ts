@@ -10,7 +10,7 @@ import { SafeInt } from '../common/scalars.js';
 import { MessageInput } from '../tracking/types.js';
 import { ExperimentMetricType } from './metric-types.js';
 
-export const EXPERIMENT_KEY = { description: "The experiment's key." };
+export const EXPERIMENT_KEY_OPTIONS = { description: "The experiment's key." };
 
 const AnalysisEnum = enumType<Analysis>(
   'Analysis',
@@ -27,20 +27,20 @@ const AnalysisEnum = enumType<Analysis>(
 
 export const ExperimentStatusEnum = enumType<ExperimentStatus>(
   'ExperimentStatus',
-  'The stage of its life that an experiment is in.',
+  'Whether an experiment is a draft, running or stopped.',
   {
     DRAFT:
       'The experiment has not started. Nobody is assigned, and its variants and seed can still be changed.',
     RUNNING: 'Players are being assigned. The variants, weights and seed can no longer be changed.',
     STOPPED:
-      'Nobody is assigned any more, and later exposures are ignored. The metric windows of players who were already exposed still run to their end.',
+      'Nobody is assigned any more, and later exposures are ignored. Players who were already exposed are still measured until the days of each metric are over.',
   },
 );
 
 @InputType({ description: 'One arm of an experiment.' })
 class VariantInput {
   @Field(() => String, {
-    description: "The key that identifies the variant in the game's code, of 1 to 100 characters.",
+    description: "The key that identifies the variant in the game's code. It has 1 to 100 characters.",
   })
   key!: string;
 
@@ -55,7 +55,7 @@ class VariantInput {
 export class CreateExperimentInput {
   @Field(() => String, {
     description:
-      "The key that identifies the experiment in the game's code, of 1 to 100 characters. It is unique within the game.",
+      "The key that identifies the experiment in the game's code. It has 1 to 100 characters, and is unique within the game.",
   })
   key!: string;
 
@@ -83,7 +83,7 @@ export class CreateExperimentInput {
   seed?: string | null;
 
   @Field(() => Float, {
-    description: 'The fraction of the audience that is assigned a variant, from 0 to 1.',
+    description: 'Of the players who match `audience`, the fraction that is assigned a variant, from 0 to 1.',
   })
   coverage = 1;
 
@@ -96,7 +96,7 @@ export class CreateExperimentInput {
   @Field(() => String, {
     nullable: true,
     description:
-      "For a test that another system assigned: the player property that holds each player's variant. If left out, Comeback assigns the variants.",
+      "If another system assigns the variants: the player property that holds each player's variant. If left out, Comeback assigns the variants.",
   })
   variantProperty?: string | null;
 
@@ -208,14 +208,14 @@ export class ResultsArgs {
   @Field(() => String, {
     nullable: true,
     description:
-      'The name of a segmentation. The results are also split into `segments`, by the segment that each player had at their first exposure. If left out, `segments` is empty.',
+      'The name of a trained segmentation, which puts each player in one segment. The results are also split into `segments`, by the segment that each player had at their first exposure. If left out, `segments` is empty.',
   })
   segmentation?: string | null;
 
   @Field(() => PlayerFilterType, {
     nullable: true,
     description:
-      'Only players who match this filter now. That biases the comparison if the experiment can affect who matches. If left out, all players in the experiment count.',
+      'Only players who match this filter as they are now, not as they were when exposed. That biases the comparison if the experiment can affect who matches. If left out, all players in the experiment count.',
   })
   where?: PlayerFilter | null;
 }
@@ -226,7 +226,7 @@ export class ResultsArgs {
 })
 export class ExperimentPlanInput {
   @Field(() => Float, {
-    description: "The control's expected mean, or for a rate its expected value between 0 and 1.",
+    description: "The control's expected mean. For a rate, it is a fraction between 0 and 1.",
   })
   mean!: number;
 
@@ -249,7 +249,7 @@ export class ExperimentPlanInput {
   @Field(() => SafeInt, {
     nullable: true,
     description:
-      'The sample size of each variant, to calculate its power. If left out, the sample size that reaches `power` is calculated.',
+      "The sample size of each variant. Give it to calculate the experiment's power. If left out, the sample size that reaches `power` is calculated.",
   })
   playersPerVariant?: number | null;
 

@@ -17,7 +17,12 @@ import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
 import { GAME_SLUG } from '../games/types.js';
 import { TrackingReceipt } from '../tracking/types.js';
-import { CreateExperimentInput, EXPERIMENT_KEY, ExposureInput, UpdateExperimentInput } from './inputs.js';
+import {
+  CreateExperimentInput,
+  EXPERIMENT_KEY_OPTIONS,
+  ExposureInput,
+  UpdateExperimentInput,
+} from './inputs.js';
 import { ExperimentType } from './types.js';
 
 @Resolver()
@@ -60,7 +65,7 @@ export class ExperimentMutations {
   })
   async updateExperiment(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('key', () => String, EXPERIMENT_KEY) key: string,
+    @Arg('key', () => String, EXPERIMENT_KEY_OPTIONS) key: string,
     @Arg('input', () => UpdateExperimentInput, { description: 'The settings to change.' })
     changes: ExperimentChanges,
     @Ctx() { db, principal }: Context,
@@ -76,7 +81,7 @@ export class ExperimentMutations {
   })
   async startExperiment(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('key', () => String, EXPERIMENT_KEY) key: string,
+    @Arg('key', () => String, EXPERIMENT_KEY_OPTIONS) key: string,
     @Ctx() { db, principal }: Context,
   ): Promise<Experiment> {
     return startExperiment(db, await authorisedGame(db, principal, slug), key);
@@ -88,7 +93,7 @@ export class ExperimentMutations {
   })
   async stopExperiment(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('key', () => String, EXPERIMENT_KEY) key: string,
+    @Arg('key', () => String, EXPERIMENT_KEY_OPTIONS) key: string,
     @Ctx() { db, principal }: Context,
   ): Promise<Experiment> {
     return stopExperiment(db, await authorisedGame(db, principal, slug), key);
@@ -98,7 +103,7 @@ export class ExperimentMutations {
   @Mutation(() => ID, { description: 'Deletes an experiment with its exposures, and returns its id.' })
   async deleteExperiment(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('key', () => String, EXPERIMENT_KEY) key: string,
+    @Arg('key', () => String, EXPERIMENT_KEY_OPTIONS) key: string,
     @Ctx() { db, principal }: Context,
   ): Promise<string> {
     const game = await authorisedGame(db, principal, slug);

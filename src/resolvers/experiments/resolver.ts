@@ -22,7 +22,7 @@ import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
 import { PlayerType } from '../players/types.js';
 import {
-  EXPERIMENT_KEY,
+  EXPERIMENT_KEY_OPTIONS,
   ExperimentPlanInput,
   ExperimentsArgs,
   ExperimentStatusEnum,
@@ -39,7 +39,7 @@ export class GameExperimentsResolver {
   })
   experiment(
     @Root() game: Game,
-    @Arg('key', () => String, EXPERIMENT_KEY) key: string,
+    @Arg('key', () => String, EXPERIMENT_KEY_OPTIONS) key: string,
     @Ctx() { db }: Context,
   ): Promise<Experiment | null> {
     return findExperiment(db, game.id, key);
@@ -128,7 +128,7 @@ export class PlayerVariantResolver {
   })
   variant(
     @Root() player: Player,
-    @Arg('experiment', () => String, EXPERIMENT_KEY) key: string,
+    @Arg('experiment', () => String, EXPERIMENT_KEY_OPTIONS) key: string,
     @Ctx() { loaders }: Context,
   ): Promise<string | null> {
     return loaders.variant(player, key);

@@ -16,13 +16,13 @@ const NEWEST_FIRST: Order<PollGap> = {
 /**
  * Records a gap if battles may have dropped out of a player's log between two polls, and returns whether it did. Call it
  * with a full battle log, before storing that log. There is a gap if none of the log's battles is stored yet. It ends at
- * the log's oldest battle, and begins at the last stored battle or at `seenThrough`, the time up to which the last poll
+ * the log's oldest battle, and begins at the last stored battle or at `completeUntil`, the time up to which the last poll
  * saw everything, whichever is later. A player's first log has no gap before it: their start is uncertain instead.
  */
 export async function recordGap(
   db: Db,
   { gameId, key: playerId }: PollTarget,
-  seenThrough: Date | null,
+  completeUntil: Date | null,
   log: Pick<Battle, 'matchId' | 'playedAt'>[],
 ): Promise<boolean> {
   const oldest = new Date(Math.min(...log.map(({ playedAt }) => playedAt.getTime())));
@@ -31,7 +31,7 @@ export async function recordGap(
     sql`INSERT INTO poll_gaps (game_id, player_id, starts_at, ends_at)
         SELECT ${gameId}, ${playerId}, starts_at, ${oldest}
         FROM (
-          SELECT greatest(max(played_at) FILTER (WHERE played_at <= ${oldest}), ${seenThrough && seenThrough < oldest ? seenThrough : null}) AS starts_at,
+          SELECT greatest(max(played_at) FILTER (WHERE played_at <= ${oldest}), ${completeUntil && completeUntil < oldest ? completeUntil : null}) AS starts_at,
                  bool_or(match_id = ANY(${log.map(({ matchId }) => matchId)})) AS has_overlap
           FROM battles WHERE game_id = ${gameId} AND player_id = ${playerId}
         ) stored

@@ -30,15 +30,15 @@ function targetsTable(targets: readonly TargetName[]): Sql {
 
 /**
  * Adds poll targets, and returns how many were new. Erased players are skipped, which is reliable only if the transaction has
- * called `beginWrites`. With `retriesFailed`, existing targets that have an error become due at `dueAt` too.
+ * called `beginWrites`. With `retryFailedTargets`, existing targets that have an error become due at `dueAt` too.
  */
 export async function addTargets(
   db: Db,
   gameId: number,
   targets: readonly TargetName[],
-  { dueAt, retriesFailed }: { dueAt: Date; retriesFailed: boolean },
+  { dueAt, retryFailedTargets }: { dueAt: Date; retryFailedTargets: boolean },
 ): Promise<number> {
-  const onConflict = retriesFailed
+  const onConflict = retryFailedTargets
     ? 'DO UPDATE SET due_at = excluded.due_at WHERE poll_targets.error IS NOT NULL'
     : 'DO NOTHING';
   const { added } = await queryOne<{ added: number }>(

@@ -15,15 +15,16 @@ export interface PredictionTarget {
   /** The event to predict. Null predicts churn, which is no activity at all. */
   event: string | null;
   horizonDays: number;
-  /** If set, each player's cut-off is this many days after their start. Otherwise all players share one cut-off. */
+  /** If set, each player's cut-off is this many days after their install or first activity. Otherwise all share one. */
   firstDays: number | null;
   /** How far back from a cut-off features look. A player with no activity in that time gets no prediction. */
   historyDays: number;
 }
 
-/** A player at a cut-off, in milliseconds since 1970. Features may use only what came before the cut-off. */
+/** A player at a cut-off. Features may use only what came before the cut-off. */
 export interface Example {
   playerId: string;
+  /** In milliseconds since 1970. */
   cutOff: number;
 }
 
@@ -37,17 +38,18 @@ export interface ExampleSelection {
   /** Every player's cut-off, or with `firstDays`, the latest that theirs may be. */
   at: Date;
   /** An SQL condition on `player_summaries s`, such as `sampleOneIn` gives. */
-  which: Sql;
+  playerCondition: Sql;
 }
 
 /**
- * A `FROM … WHERE` fragment for the players who may have been active in the history before their cut-off. Player summaries
- * know only whole days, so a few turn out to have no events in that time. They get no features, and are dropped then.
+ * SQL to follow `FROM`: the summaries of the players who may have been active in the `historyDays` before their cut-off.
+ * It selects too many, since summaries know only whole days, and with `firstDays` it asks only for some activity by `at`.
+ * Reading their events later drops the players who have none in those days.
  */
 function candidates(
   game: Game,
   { firstDays, historyDays }: PredictionTarget,
-  { at, which }: ExampleSelection,
+  { at, playerCondition }: ExampleSelection,
 ): Sql {
   const dayAt = (instant: Sql): Sql => localDay(instant, game.timezone);
   const [firstDay, lastDay] = [
@@ -58,29 +60,29 @@ function candidates(
     firstDays === null
       ? sql`EXISTS (SELECT FROM unnest(active_days) day WHERE day BETWEEN ${firstDay} AND ${lastDay})`
       : sql`true`;
-  return sql`player_summaries s WHERE s.game_id = ${game.id} AND ${which} AND active_days[1] <= ${lastDay} AND ${wasActive}`;
+  return sql`player_summaries s WHERE s.game_id = ${game.id} AND ${playerCondition} AND active_days[1] <= ${lastDay} AND ${wasActive}`;
 }
 
 /** Counts the players who may give an example at the time `at`. It is an upper bound, taken from their summaries. */
 export async function countCandidates(
   db: Db,
   game: Game,
-  question: PredictionTarget,
+  target: PredictionTarget,
   at: Date,
 ): Promise<number> {
   return (
     await queryOne<{ count: number }>(
       db,
-      sql`SELECT count(*) FROM ${candidates(game, question, { at, which: sql`true` })}`,
+      sql`SELECT count(*) FROM ${candidates(game, target, { at, playerCondition: sql`true` })}`,
     )
   ).count;
 }
 
-/** A relation `s` of the candidates' `game_id`, `player_id` and `cut_off`, without any whose history has partly expired. */
-function candidatesWithCutOffs(game: Game, question: PredictionTarget, selection: ExampleSelection): Sql {
-  const { firstDays } = question;
-  const [candidateRows, instant] = [candidates(game, question, selection), sql`${selection.at}::timestamptz`];
-  const earliest = sql`${earliestCutOff(game, question) ?? '-infinity'}::timestamptz`;
+/** A relation `s` of the candidates' `game_id`, `player_id` and `cut_off`. It omits those with partly expired history. */
+function candidatesWithCutOffs(game: Game, target: PredictionTarget, selection: ExampleSelection): Sql {
+  const { firstDays } = target;
+  const [candidateRows, instant] = [candidates(game, target, selection), sql`${selection.at}::timestamptz`];
+  const earliest = sql`${earliestCutOff(game, target) ?? '-infinity'}::timestamptz`;
   if (firstDays === null)
     return sql`(SELECT game_id, player_id, ${instant} AS cut_off FROM ${candidateRows} AND ${instant} >= ${earliest}) s`;
   return sql`(
@@ -91,16 +93,16 @@ function candidatesWithCutOffs(game: Game, question: PredictionTarget, selection
   ) s`;
 }
 
-/** Returns the earliest cut-off whose whole history is still kept as raw rows. Null if nothing has expired. */
+/** Returns the earliest cut-off for which no event or battle of the history has expired. Null if nothing has expired. */
 export function earliestCutOff({ expiredBefore }: Game, { historyDays }: PredictionTarget): Date | null {
   return expiredBefore && new Date(expiredBefore.getTime() + historyDays * MS_PER_DAY);
 }
 
 /** Throws if some of the history before a cut-off has expired. */
-export function checkCutOff(game: Game, question: PredictionTarget, cutOff: number): void {
-  if (cutOff < (earliestCutOff(game, question)?.getTime() ?? -Infinity))
+export function checkCutOff(game: Game, target: PredictionTarget, cutOff: number): void {
+  if (cutOff < (earliestCutOff(game, target)?.getTime() ?? -Infinity))
     throw new InputError(
-      `${expiredMessage(game)}, and the model's ${question.historyDays} days of history need them. Keep events for longer.`,
+      `${expiredMessage(game)}, and the model's ${target.historyDays} days of history reach into that time. Raise the game's keepEventsDays, and try again once it has that many days.`,
     );
 }
 
@@ -111,12 +113,12 @@ const EXAMPLE_COLUMNS = sql`player_id AS "playerId", (date_part('epoch', cut_off
 export function readExamples(
   db: Db,
   game: Game,
-  question: PredictionTarget,
+  target: PredictionTarget,
   selection: ExampleSelection,
 ): Promise<Example[]> {
   return query<Example>(
     db,
-    sql`SELECT ${EXAMPLE_COLUMNS} FROM ${candidatesWithCutOffs(game, question, selection)} ORDER BY player_id`,
+    sql`SELECT ${EXAMPLE_COLUMNS} FROM ${candidatesWithCutOffs(game, target, selection)} ORDER BY player_id`,
   );
 }
 
@@ -127,16 +129,16 @@ export function readExamples(
 export function readLabelledExamples(
   db: Db,
   game: Game,
-  question: PredictionTarget,
+  target: PredictionTarget,
   selection: ExampleSelection,
 ): Promise<LabelledExample[]> {
-  const { event, horizonDays, historyDays } = question;
+  const { event, horizonDays, historyDays } = target;
   const inHorizon = sql`occurred_at >= cut_off AND occurred_at < cut_off + ${elapsedDays(horizonDays)}`;
   const outcome =
     event === null ? sql`NOT bool_or(${inHorizon})` : sql`bool_or(${inHorizon} AND name = ${event})`;
   return query<LabelledExample>(
     db,
-    sql`SELECT ${EXAMPLE_COLUMNS}, outcome::integer FROM ${candidatesWithCutOffs(game, question, selection)}, LATERAL (
+    sql`SELECT ${EXAMPLE_COLUMNS}, outcome::integer FROM ${candidatesWithCutOffs(game, target, selection)}, LATERAL (
           SELECT ${outcome} AS outcome, bool_or(${inHistory(sql`cut_off`, historyDays)}) AS was_active FROM ${PLAYER_ACTIVITY}
         ) seen
         WHERE was_active ORDER BY player_id`,
@@ -145,15 +147,15 @@ export function readLabelledExamples(
 
 /**
  * The condition that an event is within `historyDays` before a cut-off. The cut-off itself is excluded. The first instant is
- * included, since a model of first days has the player's start exactly there.
+ * included, so that a player's first event counts when `historyDays` equals `firstDays`.
  */
 export function inHistory(cutOff: Sql, historyDays: number): Sql {
   return sql`occurred_at >= ${cutOff} - ${elapsedDays(historyDays)} AND occurred_at < ${cutOff}`;
 }
 
-/** A condition that samples about one player `s` in `every`, by a hash of their id, so always the same ones. */
-export function sampleOneIn(every: number): Sql {
-  return sql`hashtext(s.player_id) % ${Math.max(1, Math.ceil(every))} = 0`;
+/** A condition on the table aliased `s` that keeps about 1 in `n` players. It hashes their ids, so it is repeatable. */
+export function sampleOneIn(n: number): Sql {
+  return sql`hashtext(s.player_id) % ${Math.max(1, Math.ceil(n))} = 0`;
 }
 
 /** The condition that the id of the player `s` is at least `from` and, unless `to` is null, less than `to`. */
@@ -180,7 +182,7 @@ export async function activitySpan(db: Db, gameId: number): Promise<{ first: Dat
 }
 
 /** Returns the last midnight in the game's time zone at or before an instant. */
-export async function midnightBefore(db: Db, { timezone }: Game, instant: number): Promise<Date> {
+export async function startOfLocalDay(db: Db, { timezone }: Game, instant: number): Promise<Date> {
   return (
     await queryOne<{ midnight: Date }>(
       db,

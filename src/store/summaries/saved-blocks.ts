@@ -6,8 +6,12 @@ import sql from 'sql-template-tag';
 import { query, queryOne, type Db } from '../database.js';
 
 /*
- * A server keeps data about a game's players in memory, in caches that are made of blocks. Building a cache reads every
- * player summary, so its blocks are saved in `saved_blocks`, compressed, for the next server that starts.
+ * A server keeps data about a game's players in memory, in caches. A cache is made of numbered blocks, each for one group of
+ * players, which a `BlockSource` (in `blocks.ts`) builds. Building a cache reads every player summary, so its blocks are
+ * saved in `saved_blocks`, compressed, for the next server that starts.
+ *
+ * That table's `copy` column is the cache's key. Its `version` is the game's `game_summaries.version` when the block was
+ * saved, which rises whenever the game's player summaries change.
  */
 
 /** Raise this when the blocks of a `BlockSource` change their shape or meaning. Blocks saved earlier are then not found. */
@@ -26,7 +30,7 @@ export interface CacheId {
   key: string;
 }
 
-/** Returns the id of the cache that the `BlockSource` with this key fills. */
+/** Returns the id under which a game's cache is saved. `sourceKey` says what it holds, such as one filter's matches. */
 export function cacheIdOf(gameId: number, sourceKey: string): CacheId {
   // The key includes V8's major version, since an older V8 can't read what a newer one has serialised.
   return { gameId, key: hash('sha256', `${FORMAT} ${parseInt(process.versions.v8)} ${gameId} ${sourceKey}`) };
@@ -49,7 +53,7 @@ export async function findSavedCache(
 export async function readSavedBlocks(
   db: Db,
   { gameId, key }: CacheId,
-  onBlock: (number: number, block: unknown) => boolean,
+  onBlock: (blockNumber: number, block: unknown) => boolean,
 ): Promise<void> {
   const readAfter = (number: number): Promise<{ number: number; content: Buffer }[]> =>
     query(
@@ -68,15 +72,15 @@ export async function readSavedBlocks(
 }
 
 /**
- * Saves blocks that are up to date at `version`, and returns whether it saved them all. It stops once the game's version has
- * changed or its row is locked, so nothing from before an erasure can be saved after it. After a complete save it deletes
+ * Saves blocks that are up to date at `version`, and returns whether it saved them all. It stops once the game's row of
+ * `game_summaries` has changed or is locked, so an erased player's data can't be saved again. After a complete save it deletes
  * the cache's blocks of earlier versions, and any of the game's blocks that are older than `KEPT_FOR`.
  */
 export async function saveBlocks(
   pool: Db,
   { gameId, key }: CacheId,
   version: number,
-  blocks: Iterable<[number: number, block: unknown]>,
+  blocks: Iterable<[blockNumber: number, block: unknown]>,
 ): Promise<boolean> {
   for (const [number, block] of blocks) {
     const content = await deflate(serialize(block), ZLIB_OPTIONS);
@@ -102,7 +106,7 @@ export async function saveBlocks(
   return true;
 }
 
-/** Deletes a game's saved blocks. The transaction must have raised the game's version, so that none is saved again. */
+/** Deletes a game's saved blocks. The transaction must raise the game's version, which stops a save in progress. */
 export async function discardSavedBlocks(db: Db, gameId: number): Promise<void> {
   await query(db, sql`DELETE FROM saved_blocks WHERE game_id = ${gameId}`);
 }
