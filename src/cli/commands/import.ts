@@ -44,7 +44,7 @@ export function importCommand(): Command {
     )
     .option(
       '--column <field=header>',
-      'the column that holds a field, such as player=user_id; repeatable. Events have player, time, date (if it is apart from the time), event and id; players have player, name and installedAt; clans have tag, name, members and the other fields that the API gives',
+      'the column that holds a field, such as player=user_id; repeatable. Events have player, time, date (if it is apart from the time), event and id; players have player, name and installedAt; clans have tag, name, level and the other fields of the GraphQL type Clan',
       addColumn,
     )
     .option('--event <name>', 'the event name to use for a file that has no event column')
