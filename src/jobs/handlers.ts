@@ -24,5 +24,5 @@ export const JOB_HANDLERS: Record<JobName, () => Promise<JobHandler>> = {
  * can't leave it running a mix of two versions.
  */
 export async function loadAllJobs(): Promise<void> {
-  await Promise.all(Object.values(JOB_HANDLERS).map((load) => load()));
+  for (const load of Object.values(JOB_HANDLERS)) await load();
 }

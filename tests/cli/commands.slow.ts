@@ -191,9 +191,9 @@ it.each([
 
 it('has examples in the help of every command', async () => {
   expect((await comeback({}, '--help')).stdout).toMatch(/^ {2}worker .*Examples:\n {2}comeback serve/ms);
-  const commands = await Promise.all(Object.values(COMMANDS).map(({ load }) => load()));
-  expect(commands.length).toBeGreaterThan(15);
-  for (const command of commands) {
+  expect(Object.keys(COMMANDS).length).toBeGreaterThan(15);
+  for (const { load } of Object.values(COMMANDS)) {
+    const command = await load();
     let help = '';
     command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
     expect(help).toContain(`Examples:\n  comeback ${command.name()}`);

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { loadAllJobs } from '../../src/jobs/handlers.js';
 import { importAndRefresh } from '../../src/jobs/import-and-refresh.js';
 import { openPool } from '../../src/store/database.js';
 import { createGame } from '../../src/store/games.js';
@@ -34,6 +35,8 @@ export function useDatabase() {
     },
   };
   beforeAll(async () => {
+    // Jest's module loader fails if two imports that share a module overlap, as when two jobs start together.
+    await loadAllJobs();
     database.url = await createDatabase();
     source = await openPool(database.url, { size: 10 });
     database.db = source.manager;
