@@ -26,10 +26,12 @@ export const EXPORT_METADATA_KEY = 'comeback.export';
 const CELLS_PER_READ = 1_500_000;
 const ROWS_PER_BATCH = 1000;
 
+/** Parquet's signature and the first byte of a page header. Text can begin with `PAR1`, but not with both. */
+export const PARQUET_START = 'PAR1\x15';
+
 export async function isParquet(path: string): Promise<boolean> {
-  // Text can begin with `PAR1` too, but not followed by 0x15, the first byte of a page header.
-  const start = await leadingBytes(path, 5).catch(throwUnreadable);
-  return start.toString('latin1', 0, 4) === 'PAR1' && (start[4] === 0x15 || path.endsWith('.parquet'));
+  const start = (await leadingBytes(path, PARQUET_START.length).catch(throwUnreadable)).toString('latin1');
+  return start === PARQUET_START || (start.startsWith('PAR1') && path.endsWith('.parquet'));
 }
 
 /** Opens a Parquet file, whose rows are read as JSON objects. An entry's `line` is its row number, from 1. */

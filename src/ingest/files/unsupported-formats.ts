@@ -1,4 +1,5 @@
 import { InputError } from '../../errors.js';
+import { PARQUET_START } from './parquet.js';
 
 const UNPACK_ADVICE = 'Unpack it, and import its files or their folder';
 const REPACK_ADVICE = 'Unpack it, or use gzip';
@@ -30,7 +31,7 @@ const FORMATS: readonly [matches: (firstBytes: string) => boolean, description: 
     'an Excel workbook, or another Microsoft Office document. Save its table as CSV',
   ],
   // Plain Parquet never gets here, and one layer of gzip has already been removed.
-  [begins('PAR1\x15'), 'Parquet inside gzip. Unzip it'],
+  [begins(PARQUET_START), 'Parquet inside gzip. Unzip it'],
   [begins('\x1f\x8b'), 'gzip inside gzip. Unzip it once'],
   [begins('\x28\xb5\x2f\xfd'), `compressed with zstd. ${REPACK_ADVICE}`],
   [begins('\xfd7zXZ'), `compressed with xz. ${REPACK_ADVICE}`],
