@@ -59,7 +59,7 @@ function ratesOf(curve: Curve): (Curve['points'][number] | Curve['brackets'][num
 /**
  * Flattens a retention report into CSV rows: a header, and a row for each rate or ratio of each cohort and of all
  * cohorts together. For a ratio such as D7/D3, `retained` is D7's count, `eligible` is D3's, and `rate` is their quotient.
- * `actions` is the number of events and battles of the retained players.
+ * `actions` counts the events and battles that the retained players logged up to and including that offset.
  */
 export function retentionCsvRows(report: RetentionReport): (string | number | null)[][] {
   const rows = report.series.flatMap((series) =>

@@ -19,7 +19,7 @@ export interface ActivityBlock {
   start: Uint16Array;
   /** For each player, 1 if their first battle log was at its size limit, so that older battles may be missing. */
   firstLogWasFull: Uint8Array;
-  /** For each player, 1 if that is so and nothing else dates their start, so they may have begun earlier. */
+  /** For each player, 1 if their start is known only from such a log, so they may have begun earlier. */
   startIsUncertain: Uint8Array;
   /** The kinds that occur, in ascending order. `kinds[k]` has the runs from `firstRun[k]` to just before `firstRun[k + 1]`. */
   kinds: Int32Array;
@@ -55,7 +55,7 @@ export class ActivityBlockBuilder {
   private readonly isReplaced: Uint8Array;
   /** `runAt[kind][age]` is an index into `runs`. Sparse arrays are three times as fast here as a `Map`. */
   private readonly runAt: number[][] = [];
-  /** The sort key, entry count and latest entry of each run that has new entries. Run 0 stands for all others. */
+  /** The sort key, entry count and latest entry of each run that has new entries. Run 0 is empty, for keys with none. */
   private readonly runs = { key: [-1], length: [0], lastEntry: [0] };
   /** The new entries, in the order that they were added. */
   private readonly added: { run: Int32Array; player: Uint16Array; count: Int32Array };

@@ -78,7 +78,7 @@ export function storeVisit(
   });
 }
 
-/** Records a failed visit, and schedules a retry: in a week for an unknown tag, never after a 400, or else with backoff. */
+/** Records a failed visit, and schedules a retry unless it is hopeless: in a week for an unknown tag, or else with backoff. */
 export function storeFailure(db: Db, target: PollTarget, { status, message }: RequestError): Promise<void> {
   const retryDelayMs =
     status === 404 ? UNKNOWN_TAG_RETRY_MS : Math.min(MS_PER_DAY, FIRST_RETRY_MS * 2 ** target.failures);

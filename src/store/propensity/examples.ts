@@ -67,22 +67,22 @@ function candidates(
 export async function countCandidates(
   db: Db,
   game: Game,
-  target: PredictionTarget,
+  question: PredictionTarget,
   at: Date,
 ): Promise<number> {
   return (
     await queryOne<{ count: number }>(
       db,
-      sql`SELECT count(*) FROM ${candidates(game, target, { at, playerCondition: sql`true` })}`,
+      sql`SELECT count(*) FROM ${candidates(game, question, { at, playerCondition: sql`true` })}`,
     )
   ).count;
 }
 
 /** A relation `s` of the candidates' `game_id`, `player_id` and `cut_off`. It omits those with partly expired history. */
-function candidatesWithCutOffs(game: Game, target: PredictionTarget, selection: ExampleSelection): Sql {
-  const { firstDays } = target;
-  const [candidateRows, instant] = [candidates(game, target, selection), sql`${selection.at}::timestamptz`];
-  const earliest = sql`${earliestCutOff(game, target) ?? '-infinity'}::timestamptz`;
+function candidatesWithCutOffs(game: Game, question: PredictionTarget, selection: ExampleSelection): Sql {
+  const { firstDays } = question;
+  const [candidateRows, instant] = [candidates(game, question, selection), sql`${selection.at}::timestamptz`];
+  const earliest = sql`${earliestCutOff(game, question) ?? '-infinity'}::timestamptz`;
   if (firstDays === null)
     return sql`(SELECT game_id, player_id, ${instant} AS cut_off FROM ${candidateRows} AND ${instant} >= ${earliest}) s`;
   return sql`(
@@ -99,10 +99,10 @@ export function earliestCutOff({ expiredBefore }: Game, { historyDays }: Predict
 }
 
 /** Throws if some of the history before a cut-off has expired. */
-export function checkCutOff(game: Game, target: PredictionTarget, cutOff: number): void {
-  if (cutOff < (earliestCutOff(game, target)?.getTime() ?? -Infinity))
+export function checkCutOff(game: Game, question: PredictionTarget, cutOff: number): void {
+  if (cutOff < (earliestCutOff(game, question)?.getTime() ?? -Infinity))
     throw new InputError(
-      `${expiredMessage(game)}, and the model's ${target.historyDays} days of history reach into that time. Raise the game's keepEventsDays, and try again once it has that many days.`,
+      `${expiredMessage(game)}, and the model's ${question.historyDays} days of history reach into that time. Raise the game's keepEventsDays, and try again once it has that many days.`,
     );
 }
 
@@ -113,12 +113,12 @@ const EXAMPLE_COLUMNS = sql`player_id AS "playerId", (date_part('epoch', cut_off
 export function readExamples(
   db: Db,
   game: Game,
-  target: PredictionTarget,
+  question: PredictionTarget,
   selection: ExampleSelection,
 ): Promise<Example[]> {
   return query<Example>(
     db,
-    sql`SELECT ${EXAMPLE_COLUMNS} FROM ${candidatesWithCutOffs(game, target, selection)} ORDER BY player_id`,
+    sql`SELECT ${EXAMPLE_COLUMNS} FROM ${candidatesWithCutOffs(game, question, selection)} ORDER BY player_id`,
   );
 }
 
@@ -129,16 +129,16 @@ export function readExamples(
 export function readLabelledExamples(
   db: Db,
   game: Game,
-  target: PredictionTarget,
+  question: PredictionTarget,
   selection: ExampleSelection,
 ): Promise<LabelledExample[]> {
-  const { event, horizonDays, historyDays } = target;
+  const { event, horizonDays, historyDays } = question;
   const inHorizon = sql`occurred_at >= cut_off AND occurred_at < cut_off + ${elapsedDays(horizonDays)}`;
   const outcome =
     event === null ? sql`NOT bool_or(${inHorizon})` : sql`bool_or(${inHorizon} AND name = ${event})`;
   return query<LabelledExample>(
     db,
-    sql`SELECT ${EXAMPLE_COLUMNS}, outcome::integer FROM ${candidatesWithCutOffs(game, target, selection)}, LATERAL (
+    sql`SELECT ${EXAMPLE_COLUMNS}, outcome::integer FROM ${candidatesWithCutOffs(game, question, selection)}, LATERAL (
           SELECT ${outcome} AS outcome, bool_or(${inHistory(sql`cut_off`, historyDays)}) AS was_active FROM ${PLAYER_ACTIVITY}
         ) seen
         WHERE was_active ORDER BY player_id`,
