@@ -24,5 +24,6 @@ export const JOB_HANDLERS: Record<JobName, () => Promise<JobHandler>> = {
  * can't leave it running a mix of two versions.
  */
 export async function loadAllJobs(): Promise<void> {
+  // One at a time, because Jest's module loader fails if two imports that share a module overlap.
   for (const load of Object.values(JOB_HANDLERS)) await load();
 }
