@@ -11,6 +11,7 @@ import { CreateSavedBlocks1797724800009 } from './1797724800009-create-saved-blo
 import { ReadPropertiesInAnyCase1797724800010 } from './1797724800010-read-properties-in-any-case.js';
 import { CreateChangeLog1797724800011 } from './1797724800011-create-change-log.js';
 import { KeepSummariesIncrementally1797724800012 } from './1797724800012-keep-summaries-incrementally.js';
+import { FilterCohortsByBehaviour1797724800013 } from './1797724800013-filter-cohorts-by-behaviour.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
@@ -27,4 +28,5 @@ export const migrations = [
   ReadPropertiesInAnyCase1797724800010,
   CreateChangeLog1797724800011,
   KeepSummariesIncrementally1797724800012,
+  FilterCohortsByBehaviour1797724800013,
 ];

@@ -55,3 +55,8 @@ export function periodTable(period: Period): Uint16Array {
   }
   return table;
 }
+
+/** The later of two dates that are written as `2026-01-31`. A missing date is ignored, and null means that both are. */
+export function laterDate(a: string | null | undefined, b: string | null | undefined): string | null {
+  return ((a ?? '') > (b ?? '') ? a : b) || null;
+}

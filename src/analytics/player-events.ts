@@ -1,6 +1,6 @@
 /** One player's events, as the rows from `start` up to (not including) `end` of some parallel arrays. */
 export interface PlayerEvents {
-  /** The player's id. It is set only if the events were read for a list of specific players. */
+  /** The player's id. It is set only if the reader asked for it. */
   playerId: string | undefined;
   /** Each event's time, in milliseconds since 1970. */
   times: Float64Array;

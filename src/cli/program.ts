@@ -30,6 +30,10 @@ export const COMMANDS: Record<string, { description: string; load: () => Promise
     description: "print a game's retention by cohort",
     load: async () => (await import('./commands/retention.js')).retentionCommand(),
   },
+  players: {
+    description: 'write the players who match a filter, such as a behaviour or a saved cohort, as CSV',
+    load: async () => (await import('./commands/players.js')).playersCommand(),
+  },
   run: {
     description: 'run a job now, such as training a model or refreshing reports',
     load: async () => (await import('./commands/run.js')).runCommand(),

@@ -21,6 +21,8 @@ export const PLAYER_FIELDS = [
   '$clan',
   '$clanMembership',
   '$activeDays',
+  '$lastActiveDay',
+  '$daysInactive',
   '$preferredMode',
   '$segment',
 ] as const;
@@ -30,11 +32,17 @@ export type PlayerField = (typeof PLAYER_FIELDS)[number];
 export const SCORE_FIELDS = ['$propensity', '$percentile'] as const;
 export type ScoreField = (typeof SCORE_FIELDS)[number];
 
+/** A property's value in the earliest, or the latest, of a player's events that has it: `$first:app_version`. */
+export const EVENT_VALUE_FIELDS = ['$first', '$last'] as const;
+
+/** The player fields that take a name after a colon. */
+export const PREFIX_FIELDS = [...SCORE_FIELDS, ...EVENT_VALUE_FIELDS];
+
 const BUILT_IN_NAMES = new Set<string>([...EVENT_FIELDS, ...PLAYER_FIELDS]);
 
 /** Whether a field name refers to a property, rather than to a built-in field of events or of players. */
 export function isProperty(field: string): boolean {
-  return !BUILT_IN_NAMES.has(field) && !SCORE_FIELDS.some((prefix) => field.startsWith(`${prefix}:`));
+  return !BUILT_IN_NAMES.has(field) && !PREFIX_FIELDS.some((prefix) => field.startsWith(`${prefix}:`));
 }
 
 export function isPeriodField(field: string): field is PeriodField {
@@ -43,7 +51,7 @@ export function isPeriodField(field: string): field is PeriodField {
 
 /** For a field whose values are dates, returns the period that each date begins. Null for any other field. */
 export function periodOfDateField(field: string): 'DAY' | 'WEEK' | 'MONTH' | null {
-  if (field === '$installDay') return 'DAY';
+  if (field === '$installDay' || field === '$lastActiveDay') return 'DAY';
   return isPeriodField(field) ? PERIOD_FIELDS[field] : null;
 }
 
@@ -51,4 +59,12 @@ export function periodOfDateField(field: string): 'DAY' | 'WEEK' | 'MONTH' | nul
 export function modelOfScoreField(field: string): string | null {
   const prefix = SCORE_FIELDS.find((each) => field.startsWith(`${each}:`));
   return (prefix && field.slice(prefix.length + 1)) || null;
+}
+
+/** Which end of a player's events, and which property, a field such as `$first:level` reads. Null for any other field. */
+export function eventValueOf(
+  field: string,
+): { end: (typeof EVENT_VALUE_FIELDS)[number]; property: string } | null {
+  const end = EVENT_VALUE_FIELDS.find((each) => field.startsWith(`${each}:`));
+  return end ? { end, property: field.slice(end.length + 1) } : null;
 }

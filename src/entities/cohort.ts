@@ -1,5 +1,5 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
-import type { Condition } from './condition.js';
+import type { Condition, PlayerFilter } from './condition.js';
 
 /** A saved cohort: a named filter of players. Its members are not stored, but found each time it is used. */
 @Entity('cohorts')
@@ -23,4 +23,8 @@ export class Cohort {
 
   @Column('jsonb')
   conditions!: Condition[];
+
+  /** A further filter that members must match. Null for none. */
+  @Column('jsonb', { nullable: true })
+  filter!: PlayerFilter | null;
 }

@@ -14,12 +14,14 @@ const LISTS = [
 
 /** Whether a filter restricts anything, which it does if any of its lists is not empty. */
 export function isFiltering(filter: ActivityFilter | null | undefined): filter is ActivityFilter {
-  return LISTS.some(([list]) => filter?.[list]?.length);
+  return [filter?.exceptEvents, filter?.conditions, ...LISTS.map(([list]) => filter?.[list])].some(
+    (list) => list?.length,
+  );
 }
 
 /**
  * Returns a mask, indexed by the id of an activity kind (a combination of event name, mode and format), with 1 for each kind
- * that passes the filter. Returns null if the filter restricts nothing. It warns of any event, mode or format that the
+ * that passes the filter, apart from its conditions. Returns null if the filter restricts nothing. It warns of any event, mode or format that the
  * game never logged. `argumentName` is the filter's name in those warnings.
  */
 export function kindMask(
@@ -30,18 +32,23 @@ export function kindMask(
 ): Uint8Array | null {
   if (!isFiltering(filter)) return null;
   checkPooledModes(argumentName, filter, kinds, warnings);
-  let matching = kinds;
   const earlierWarningCount = warnings.length;
-
-  for (const [list, field] of LISTS) {
-    const wanted = new Set<string>(filter[list]);
-    if (wanted.size === 0) continue;
+  function warnOfUnknown(field: (typeof LISTS)[number][1], values: ReadonlySet<string>): void {
     const known = new Set(kinds.map((kind) => kind[field]).filter(Boolean));
-    for (const unknown of [...wanted].filter((value) => !known.has(value)).slice(0, 10)) {
+    for (const unknown of [...values].filter((value) => !known.has(value)).slice(0, 10)) {
       warnings.push(
         `${argumentName}: the game has no ${field} ${JSON.stringify(unknown)}.${nearestNames(unknown, known)}`,
       );
     }
+  }
+
+  const excepted = new Set(filter.exceptEvents);
+  warnOfUnknown('event', excepted);
+  let matching = kinds.filter(({ event }) => !excepted.has(event));
+  for (const [list, field] of LISTS) {
+    const wanted = new Set<string>(filter[list]);
+    if (wanted.size === 0) continue;
+    warnOfUnknown(field, wanted);
     matching = matching.filter((kind) => kind[field] !== '' && wanted.has(kind[field]));
   }
   if (matching.length === 0 && warnings.length === earlierWarningCount)
@@ -58,13 +65,15 @@ export function kindMask(
  */
 function checkPooledModes(
   argumentName: string,
-  { events, modes, formats }: ActivityFilter,
+  { events, exceptEvents, modes, formats }: ActivityFilter,
   kinds: readonly Kind[],
   warnings: string[],
 ): void {
   const allows = (list: readonly string[] | null | undefined, value: string): boolean =>
     !list?.length || list.includes(value);
-  const inScope = kinds.filter(({ event, format }) => allows(events, event) && allows(formats, format));
+  const inScope = kinds.filter(
+    ({ event, format }) => allows(events, event) && !exceptEvents?.includes(event) && allows(formats, format),
+  );
   const pools = inScope.filter(({ mode }) => mode === OTHER_MODES);
   if (pools.length === 0) return;
 

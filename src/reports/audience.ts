@@ -1,3 +1,4 @@
+import { laterDate } from '../analytics/calendar.js';
 import { isProperty, modelOfScoreField } from '../entities/built-in-fields.js';
 import type { Breakdown, PlayerFilter } from '../entities/condition.js';
 import type { Game } from '../entities/game.js';
@@ -6,17 +7,12 @@ import { LimitError } from '../errors.js';
 import type { Db } from '../store/database.js';
 import { variantPropertiesAmong } from '../store/experiments/experiments.js';
 import { findModel } from '../store/models/registry.js';
-import { anyPlayerHas } from '../store/player-fields.js';
-import {
-  breakdownField,
-  resolveBreakdown,
-  resolvePlayerFilter,
-  segmentationsOf,
-  type PlayerKey,
-  type PlayerSet,
-} from '../store/player-filter.js';
-import { samplePropertyNames } from '../store/players.js';
-import { nearestNames } from './nearest-names.js';
+import { breakdownField, resolveBreakdown } from '../store/player-sets/breakdown.js';
+import { earliestStartOf, testsOf } from '../store/player-sets/player-set.js';
+import { resolvePlayerFilter } from '../store/player-sets/resolve.js';
+import type { PlayerKey, PlayerSet, PlayerTest } from '../store/player-sets/resolved.js';
+import type { Reads } from '../store/reads/reads.js';
+import { checkPlayerTests } from './filter-warnings.js';
 import { isFixedAtStart } from './outcome-grouping.js';
 
 export const MAX_SERIES = 500;
@@ -32,6 +28,8 @@ export interface Audience {
   /** The players who pass the filter, or null for all players. */
   players: PlayerSet | null;
   breakdown: PlayerKey | null;
+  /** Every test in the filter, and the breakdown's behaviour or field as one more. */
+  tests: PlayerTest[];
   /** The segmentations and the propensity models that the filter or the breakdown uses. */
   models: Model[];
   /** The other fields that the filter or the breakdown uses, if playing can change their values. */
@@ -40,29 +38,36 @@ export interface Audience {
   nameOf: (key: string | null) => string | null;
 }
 
-/** Resolves a report's filter and breakdown, and warns of any property in them that no player has. */
+/**
+ * Resolves a report's filter and breakdown, and warns of any unknown event or property in them. `startedFrom` is the
+ * earliest start of the players whom the report counts, if it limits that itself.
+ */
 export async function compileAudience(
-  db: Db,
-  game: Game,
+  reads: Reads,
   question: AudienceQuestion,
   warnings: string[],
+  startedFrom?: string | null,
 ): Promise<Audience> {
-  const players = await resolvePlayerFilter(db, game, question.where);
-  const key = question.breakdown ? await resolveBreakdown(db, game, question.breakdown) : null;
-  const filterFields = players?.tests.flatMap(({ conditions }) => conditions.map(({ field }) => field)) ?? [];
-  const fields = await warnOfUnknownProperties(
-    db,
-    game,
-    [...filterFields, ...(key?.field === undefined ? [] : [key.field])],
-    warnings,
-  );
+  const { db, game } = reads;
+  const players = await resolvePlayerFilter(reads, question.where, { startedFrom });
+  const key = question.breakdown
+    ? await resolveBreakdown(db, game, question.breakdown, laterDate(startedFrom, earliestStartOf(players)))
+    : null;
+  const tests = testsOf(players);
+  if (key?.did) tests.push({ did: key.did });
+  if (key?.field !== undefined) tests.push({ conditions: [{ field: key.field, op: 'IS_SET' }], lookups: {} });
+
+  const fields = await checkPlayerTests(reads, tests, warnings);
   const segmentations = [
-    ...(players ? segmentationsOf(players) : []),
-    ...(key?.segmented ? [key.segmented.model] : []),
-  ];
+    ...tests.map((test) =>
+      'lookups' in test ? test.lookups.segmented : 'segment' in test ? test.segment : null,
+    ),
+    key?.segmented,
+  ].flatMap((each) => each?.model ?? []);
   return {
     players,
     breakdown: key,
+    tests,
     models: [...segmentations, ...(await propensityModelsOf(db, game, fields))],
     changingFields: await changingFieldsAmong(db, game, fields),
     nameOf: (value) => key?.segmented?.segments.find((segment) => segment.key === value)?.name ?? value,
@@ -88,21 +93,9 @@ async function changingFieldsAmong(db: Db, game: Game, fields: readonly string[]
   return changing.filter((field) => !variants.includes(field));
 }
 
-/** Warns of each field that is a property that no player has, and returns the other fields. */
-export async function warnOfUnknownProperties(
-  db: Db,
-  game: Game,
-  fields: readonly string[],
-  warnings: string[],
-): Promise<string[]> {
-  const known = new Set(fields);
-  for (const name of known) {
-    if (!isProperty(name) || (await anyPlayerHas(db, game, name))) continue;
-    const suggestions = nearestNames(name, await samplePropertyNames(db, game));
-    warnings.push(`No player has the property ${JSON.stringify(name)}.${suggestions}`);
-    known.delete(name);
-  }
-  return [...known];
+/** The keys of the series that a report has even if they are empty: the only one, or both sides of a behaviour. */
+export function fixedSeriesKeys({ breakdown }: AudienceQuestion): (string | null)[] {
+  return !breakdown ? [null] : breakdown.by === 'BEHAVIOUR' ? ['true', 'false'] : [];
 }
 
 /** Throws if a breakdown gives more than `MAX_SERIES` series, not counting the one whose key is null. */

@@ -1,6 +1,10 @@
+import { dayOf } from '../analytics/calendar.js';
 import { inWords } from '../analytics/words.js';
 import { FIXED_PLAYER_FIELDS } from '../entities/built-in-fields.js';
+import type { DateRange } from '../entities/condition.js';
 import type { Model } from '../entities/model.js';
+import { describeBehaviour } from '../store/player-sets/behaviour.js';
+import type { PlayerTest } from '../store/player-sets/resolved.js';
 
 // This file makes the warnings for circular comparisons, in which players are grouped by something that the measured
 // play itself affects, such as retention by current level.
@@ -22,12 +26,58 @@ const ORIGIN_PATTERNS = [
 export function isFixedAtStart(field: string): boolean {
   return (
     FIXED_PLAYER_FIELDS.some((fixed) => fixed === field) ||
+    field.startsWith('$first:') ||
     ORIGIN_PATTERNS.some((name) => name.test(inWords(field)))
   );
 }
 
+/** When the play that a report measures begins. It is no earlier than any of the parts that are given. */
+export interface MeasuredPlay {
+  /** In days since each player's start. */
+  fromDay?: number;
+  /** As a date. */
+  from?: string | null | undefined;
+  /** The days on which the report's players started. */
+  started?: DateRange | null | undefined;
+}
+
+/** Warns of the fields, behaviours and funnels that group a report's players, if they can depend on the measured play. */
+export function outcomeWarnings(
+  { changingFields, tests }: { changingFields: readonly string[]; tests: readonly PlayerTest[] },
+  { fromDay = 0, from, started }: MeasuredPlay,
+): string[] {
+  const dayOr = (date: string | null | undefined, otherwise: number): number =>
+    date ? dayOf(date) : otherwise;
+  const firstMeasured = Math.max(dayOr(from, -Infinity), dayOr(started?.from, -Infinity) + fromDay);
+  const overlapping = tests.flatMap((test) => {
+    if ('funnel' in test) {
+      const { during, withinHours } = test.funnel;
+      return dayOr(during?.to, Infinity) + Math.ceil(withinHours / 24) < firstMeasured
+        ? []
+        : 'progress in a funnel';
+    }
+    if (!('did' in test)) return [];
+    const toDay = test.did.toDay ?? Infinity;
+    const last = Math.min(dayOr(test.did.during?.to, Infinity), dayOr(started?.to, Infinity) + toDay);
+    return toDay < fromDay || last < firstMeasured ? [] : describeBehaviour(test.did);
+  });
+  const advice =
+    fromDay > 0
+      ? `End a behaviour before day ${fromDay}, with toDay.`
+      : 'Use days that end before the measured ones begin.';
+  return [
+    ...changingFieldsWarning(changingFields),
+    ...(overlapping.length === 0
+      ? []
+      : [
+          `Players are grouped by ${[...new Set(overlapping)].join(' and ')}, on days that are not all before the measured ones, ` +
+            `so ${PARTLY_THE_OUTCOME}: those who stay have more chances to qualify. ${advice}`,
+        ]),
+  ];
+}
+
 /** Warns of grouping by fields that play can change: players chosen by what they have become will seem to do better. */
-export function changingFieldsWarning(fields: readonly string[]): string[] {
+function changingFieldsWarning(fields: readonly string[]): string[] {
   if (fields.length === 0) return [];
   return [
     `Players are grouped by ${fields.map((field) => JSON.stringify(field)).join(', ')} as of now. Play can change that, so ` +

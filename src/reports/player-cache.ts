@@ -2,6 +2,7 @@ import type { Game } from '../entities/game.js';
 import { LimitError } from '../errors.js';
 import { log } from '../log.js';
 import type { ColumnarCopy } from '../store/copy/columnar-copy.js';
+import type { ReadLimits } from '../store/copy/session.js';
 import type { Db } from '../store/database.js';
 import { planForSmallGame } from '../store/planner.js';
 import { readerOf, type Read } from '../store/reads/reads.js';
@@ -35,6 +36,7 @@ const MAX_COUNTS_BYTES = 128 * 2 ** 20;
 export interface PlayerView {
   /** A transaction that sees the same refresh as the blocks do. */
   db: Db;
+  game: Game;
   state: SummaryState;
   blockCount: number;
   /** Reads raw events, for a source that can't be made from player summaries. */
@@ -91,6 +93,7 @@ export class PlayerCache {
   constructor(
     private readonly budgetBytes: number,
     private readonly columnar?: ColumnarCopy,
+    private readonly limits?: ReadLimits,
   ) {}
 
   get bytes(): number {
@@ -144,7 +147,14 @@ export class PlayerCache {
       };
     };
     try {
-      return await work({ db, state, blockCount, open, read: readerOf(db, game, this.columnar) });
+      return await work({
+        db,
+        game,
+        state,
+        blockCount,
+        open,
+        read: readerOf(db, game, this.columnar, this.limits),
+      });
     } finally {
       for (const [key, entry] of opened) {
         entry.isInUse = false;

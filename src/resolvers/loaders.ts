@@ -27,6 +27,7 @@ import {
   countClansMembers,
   findPlayerHistories,
   findPlayers,
+  matchPlayers,
   pageClansMembers,
   type PlayerHistory,
 } from '../store/players.js';
@@ -103,6 +104,13 @@ export class Loaders {
     return this.load(['variant', gameId, key], playerId, async (ids) =>
       assignVariants(this.db, await this.game(gameId), experiment, ids),
     );
+  }
+
+  isInCohort({ gameId, playerId }: PlayerKey, cohort: string): Promise<boolean> {
+    return this.load(['cohort', gameId, cohort], playerId, async (ids) => {
+      const members = await matchPlayers(this.db, await this.game(gameId), { cohort }, ids);
+      return ids.map((id) => members.has(id));
+    });
   }
 
   runningExperiments(gameId: number): Promise<Experiment[]> {

@@ -27,6 +27,7 @@ import { ApiKeyResolver } from './keys/resolver.js';
 import { KpiResolver } from './kpis/resolver.js';
 import { FeatureSetResolver } from './models/feature-resolver.js';
 import { GameModelsResolver, JobModelResolver, ModelResolver } from './models/resolver.js';
+import { GamePathsResolver, PathsReportResolver } from './paths/resolver.js';
 import { PlayerErasureResolver } from './players/erasure-resolver.js';
 import { GamePlayersResolver, PlayerResolver } from './players/resolver.js';
 import { PollingResolver } from './polling/resolver.js';
@@ -55,6 +56,7 @@ export function createSchema(): GraphQLSchema {
     resolvers: [
       ...([GameResolver, JobResolver, ApiKeyResolver] as const),
       ...[GameRetentionResolver, RetentionSeriesResolver, KpiResolver, EventStatsResolver, FunnelResolver],
+      ...[GamePathsResolver, PathsReportResolver],
       ...[GamePlayersResolver, PlayerResolver, PlayerErasureResolver],
       ...[
         GameBattlesResolver,

@@ -59,7 +59,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const scheduler = new Scheduler(jobs.manager, options, copy);
   const lookups = new LookupCache(databaseUrl);
   await lookups.listen();
-  const cache = new PlayerCache(options.cacheBytes, copy);
+  const cache = new PlayerCache(options.cacheBytes, copy, { timeoutMs: options.statementTimeoutMs });
   const app = await createApp(
     {
       db: requests.manager,

@@ -1,57 +1,43 @@
 import sql from 'sql-template-tag';
 import { Cohort } from '../entities/cohort.js';
-import type { Condition, DateRange } from '../entities/condition.js';
+import type { Condition, DateRange, PlayerFilter } from '../entities/condition.js';
 import type { Game } from '../entities/game.js';
-import { InputError, NotFoundError } from '../errors.js';
-import { compileConditions } from './conditions.js';
+import { InputError } from '../errors.js';
 import { columnsOf, queryOne, type Db } from './database.js';
-import { checkRange } from './days.js';
-import { playerFields, refuseMisspelledPlayerFields } from './player-fields.js';
-import { scoreFields, scoreSetsNamedBy } from './propensity/score-fields.js';
-import { POSTGRES_SCHEMA } from './reads/postgres.js';
+import { requireCohort } from './player-sets/find-cohort.js';
+import { checkPlayerFilter, filterOfCohort } from './player-sets/resolve.js';
 import { storableJson } from './write/copy-text.js';
 
-/** A saved cohort: a named filter of players, by the day on which they started and by conditions. */
+/** A saved cohort: a named filter of players, who must match every part that is given. */
 export interface CohortDefinition {
   name: string;
   started?: DateRange | null;
   conditions?: Condition[] | null;
+  where?: PlayerFilter | null;
 }
 
 export function listCohorts(db: Db, game: Game): Promise<Cohort[]> {
   return db.find(Cohort, { where: { gameId: game.id }, order: { name: 'ASC' } });
 }
 
-export function findCohort(db: Db, game: Game, name: string): Promise<Cohort | null> {
-  return db.findOneBy(Cohort, { gameId: game.id, name });
-}
-
-export async function requireCohort(db: Db, game: Game, name: string): Promise<Cohort> {
-  const cohort = await findCohort(db, game, name);
-  if (!cohort) throw new NotFoundError(`${game.slug} has no saved cohort ${JSON.stringify(name)}.`);
-  return cohort;
-}
-
 /** Creates the cohort, or redefines the one of that name. */
 export async function saveCohort(
   db: Db,
   game: Game,
-  { name, started, conditions }: CohortDefinition,
+  { name, started, conditions, where = null }: CohortDefinition,
 ): Promise<Cohort> {
   if (!name.trim() || name.length > 200) throw new InputError("A cohort's name takes 1 to 200 characters.");
-  checkRange('started', started);
-  // The conditions are compiled only to validate them, so that a bad one fails now and not when the cohort is used.
-  const fields = conditions?.map(({ field }) => field) ?? [];
-  const scores = scoreFields(POSTGRES_SCHEMA, await scoreSetsNamedBy(db, game.id, fields));
-  compileConditions(playerFields(game, POSTGRES_SCHEMA, scores), conditions);
-  await refuseMisspelledPlayerFields(db, game, fields);
+  const { from: startedFrom = null, to: startedTo = null } = started ?? {};
+  const filter = filterOfCohort({ startedFrom, startedTo, conditions: conditions ?? [], filter: where });
+  await checkPlayerFilter(db, game, filter, [name]);
 
   return queryOne<Cohort>(
     db,
-    sql`INSERT INTO cohorts (game_id, name, started_from, started_to, conditions)
-        VALUES (${game.id}, ${name}, ${started?.from}, ${started?.to}, ${storableJson(conditions ?? [])})
+    sql`INSERT INTO cohorts (game_id, name, started_from, started_to, conditions, filter)
+        VALUES (${game.id}, ${name}, ${startedFrom}, ${startedTo}, ${storableJson(conditions ?? [])}, ${where && storableJson(where)})
         ON CONFLICT (game_id, name) DO UPDATE
-        SET started_from = excluded.started_from, started_to = excluded.started_to, conditions = excluded.conditions
+        SET started_from = excluded.started_from, started_to = excluded.started_to, conditions = excluded.conditions,
+            filter = excluded.filter
         RETURNING ${columnsOf(db, Cohort, 'cohorts')}`,
   );
 }

@@ -3,6 +3,7 @@ import { BOOLEAN_WORDS } from '../analytics/boolean-words.js';
 import { dateOf, dayOf, firstDayOf, periodOf, type Period } from '../analytics/calendar.js';
 import { currenciesMatching, currencyPropertyOf, spellingsOfCurrency } from '../analytics/currencies.js';
 import { isNumeral } from '../analytics/numerals.js';
+import { VERSION, versionParts } from '../analytics/versions.js';
 import { possibleAmountValues, splitAmount } from '../analytics/written-amounts.js';
 import { periodOfDateField } from '../entities/built-in-fields.js';
 import type { Condition } from '../entities/condition.js';
@@ -49,7 +50,7 @@ function compileCondition(fields: Fields, condition: Condition): Sql {
     dialect: fields.dialect,
     value: fieldValue(fields, field),
     isProperty: !isBuiltIn(fields, field),
-    currency: () => fields.property(currencyPropertyOf(field)).text,
+    currency: () => fieldValue(fields, currencyPropertyOf(field)).text,
   };
   const wrongValueError = (expected: string): InputError =>
     new InputError(
@@ -87,6 +88,19 @@ function compileCondition(fields: Fields, condition: Condition): Sql {
     case 'ENDS_WITH':
       if (typeof value !== 'string') throw wrongValueError('text');
       return hasSubstring(operand, op, value);
+    case 'HAS_ITEM':
+      if (value == null || typeof value === 'object') throw wrongValueError('text, a number or a boolean');
+      return hasItem(operand, value);
+    case 'VERSION_GTE':
+    case 'VERSION_LT': {
+      // A number with a fraction is refused because 1.10 would arrive as 1.1.
+      const parts =
+        typeof value === 'string' || (typeof value === 'number' && Number.isInteger(value))
+          ? versionParts(String(value))
+          : null;
+      if (!parts) throw wrongValueError('a version in quotes, like "1.10.0",');
+      return compareVersion(operand, op, parts);
+    }
     default:
       if (typeof value !== 'string' && typeof value !== 'number') throw wrongValueError('a number or text');
       return compare(operand, raw(COMPARISONS[op]), value);
@@ -113,6 +127,18 @@ function hasSubstring(operand: Operand, op: 'CONTAINS' | 'ENDS_WITH', substring:
   if (BOOLEAN_WORDS.has(substring) || splitAmount(substring))
     tests.push(isAmongInAnyForm(operand, [substring]));
   return anyOf(tests);
+}
+
+/** Compiles HAS_ITEM. As with EQ, 5 equals "5" and true equals "true". */
+function hasItem({ dialect, value }: Operand, item: string | number | boolean): Sql {
+  const forms = new Set([item, equivalentOf(item) ?? item]);
+  return dialect.hasItem(sql`CASE WHEN ${value.isComposite} THEN ${value.text} END`, [...forms]);
+}
+
+/** Compiles VERSION_GTE or VERSION_LT. Both databases compare lists item by item. A value that is no version fails both. */
+function compareVersion({ dialect, value }: Operand, op: 'VERSION_GTE' | 'VERSION_LT', parts: string[]): Sql {
+  const stored = sql`string_to_array(${dialect.capture(value.text, VERSION, 1)}, '.')::bigint[]`;
+  return sql`${stored} ${raw(op === 'VERSION_GTE' ? '>=' : '<')} ${parts}::text[]::bigint[]`;
 }
 
 /**
@@ -200,7 +226,7 @@ function isAmong({ dialect, value: field }: Operand, values: readonly Json[]): S
  * Returns the equal value of the other JSON type, if there is one: "5" for 5, or true for "true", and the reverse.
  * Sources rarely agree on which they send. "05" is not 5.
  */
-function equivalentOf(value: Json): Json | undefined {
+function equivalentOf(value: Json): string | number | boolean | undefined {
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
   if (value === 'true' || value === 'false') return value === 'true';
   const number = typeof value === 'string' ? Number(value) : NaN;

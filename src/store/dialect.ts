@@ -1,4 +1,5 @@
 import sql, { join, raw, type Sql } from 'sql-template-tag';
+import { storableJson } from './write/copy-text.js';
 
 /** An SQL expression with the type of its value. */
 export interface TypedSql {
@@ -10,6 +11,8 @@ export interface TypedSql {
 export interface Dialect {
   isIn: (text: Sql, values: readonly string[]) => Sql;
   isInNumbers: (number: Sql, values: readonly number[]) => Sql;
+  /** Tests whether a JSON text is a list with an item that equals one of `values`. */
+  hasItem: (json: Sql, values: readonly (string | number | boolean)[]) => Sql;
   /** Tests text against a regular expression. */
   matches: (text: Sql, pattern: string) => Sql;
   /** Extracts a capture group, numbered from 1, of a regular expression's first match. NULL if the group didn't match. */
@@ -25,6 +28,8 @@ export interface Dialect {
 export const POSTGRES: Dialect = {
   isIn: (text, values) => sql`${text} = ANY(${values}::text[])`,
   isInNumbers: (number, values) => sql`${number} = ANY(${values}::numeric[])`,
+  hasItem: (json, values) =>
+    sql`(${json})::jsonb @> ANY(${values.map((value) => storableJson([value]))}::jsonb[])`,
   matches: (text, pattern) => sql`(${text} ~ ${pattern}::text)`,
   capture: (text, pattern, group) => sql`(regexp_match(${text}, ${pattern}::text))[${raw(String(group))}]`,
   number: (text) => sql`${text}::numeric`,

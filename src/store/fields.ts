@@ -42,6 +42,8 @@ export interface Fields {
   /** The built-in fields by name. Null if there are none, so that every name is read as a property. */
   builtIn: Readonly<Record<string, BuiltInField>> | null;
   property: (name: string) => FieldValue;
+  /** Reads a field that stands for a property of another row, such as a player's `$first:level`. Null for other names. */
+  related?: (name: string) => FieldValue | null;
   /** The name of the built-in field that holds a clan's tag. Tags are stored in the game API's spelling, however typed. */
   clanTag?: string;
 }
@@ -62,6 +64,8 @@ export function eventSpellings(name: string): string[] {
 export function fieldValue(fields: Fields, name: string): FieldValue {
   if (isBuiltIn(fields, name)) return columnValue(fields.dialect, fields.builtIn![name]!);
   if (fields.builtIn === null || isProperty(name)) return fields.property(name);
+  const related = fields.related?.(name);
+  if (related) return related;
   const known = Object.keys(fields.builtIn).filter((field) => field.startsWith('$'));
   const hint = known.length > 0 ? ` The built-in fields here are ${known.join(', ')}.` : '';
   throw new InputError(`There is no built-in field ${JSON.stringify(name)}.${hint}`);

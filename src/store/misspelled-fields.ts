@@ -1,5 +1,5 @@
 import { distance } from 'fastest-levenshtein';
-import { isProperty, SCORE_FIELDS } from '../entities/built-in-fields.js';
+import { isProperty, PREFIX_FIELDS } from '../entities/built-in-fields.js';
 import { InputError } from '../errors.js';
 import type { Fields } from './fields.js';
 
@@ -18,7 +18,7 @@ export async function refuseMisspelledFields(
   for (const name of new Set(names.filter((each) => each.startsWith('$') && isProperty(each)))) {
     const argument = /:.*/s.exec(name)?.[0] ?? '';
     const stem = normalise(name.slice(0, name.length - argument.length));
-    const known = argument ? SCORE_FIELDS : Object.keys(builtIn ?? {});
+    const known = argument ? PREFIX_FIELDS : Object.keys(builtIn ?? {});
     const meant = known.find((field) => distance(stem, normalise(field)) <= (field.length > 5 ? 2 : 1));
     if (meant !== undefined && !(await exists(name)))
       throw new InputError(`There is no field ${JSON.stringify(name)}. Did you mean "${meant}${argument}"?`);

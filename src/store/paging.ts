@@ -34,6 +34,8 @@ export interface CursorKey<Node> {
 export interface Pager<Node> {
   /** The WHERE condition that keeps the rows after the cursor. */
   after: Sql;
+  /** The cursor's value for each key, for a read that takes no SQL. Empty on the first page. */
+  cursor: unknown[];
   /** `ORDER BY ... LIMIT ...`. It fetches one extra row, which tells `toPage` whether there is a next page. */
   orderAndLimit: Sql;
   toPage(rows: Node[]): Page<Node>;
@@ -52,12 +54,14 @@ export function pager<Node>(order: Order<Node>, { first, after }: PageRequest): 
   const columns = order.keys.map((key) => key.column);
   const beyond = raw(`(${columns.join(', ')}) ${order.direction === 'ASC' ? '>' : '<'}`);
   const sorting = raw(columns.map((column) => `${column} ${order.direction}`).join(', '));
+  const cursor = after == null ? [] : readCursor(after, order.keys);
 
   return {
+    cursor,
     after:
       after == null
         ? sql`true`
-        : sql`${beyond} (${join(readCursor(after, order.keys).map((value, index) => sql`${value}::${raw(order.keys[index]!.type)}`))})`,
+        : sql`${beyond} (${join(cursor.map((value, index) => sql`${value}::${raw(order.keys[index]!.type)}`))})`,
     orderAndLimit: sql`ORDER BY ${sorting} LIMIT ${first + 1}`,
     toPage: (rows) => firstPage(rows, order.keys, first),
   };

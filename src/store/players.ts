@@ -2,15 +2,14 @@ import sql, { type Sql } from 'sql-template-tag';
 import type { PlayerFilter } from '../entities/condition.js';
 import type { Game } from '../entities/game.js';
 import { Player } from '../entities/player.js';
-import { Segment } from '../entities/segment.js';
-import { columnsOf, query, queryOne, type Db } from './database.js';
-import { isInSegment } from './models/segments.js';
+import { columnsOf, query, type Db } from './database.js';
 import { pager, pagesBy, type Order, type Page, type PageRequest } from './paging.js';
-import { isInSet, resolvePlayerFilter } from './player-filter.js';
-import { PLAYERS_WITH_SUMMARIES, POSTGRES_SCHEMA } from './reads/postgres.js';
-
-/** Which players to list: those who meet a filter, those in a segment of any version of a model, or else all. */
-type PlayerChoice = PlayerFilter | Segment | null | undefined;
+import { isInSet, readsEvents, testsOf } from './player-sets/player-set.js';
+import { PlayerTable } from './player-sets/player-table.js';
+import { resolvePlayerFilter } from './player-sets/resolve.js';
+import type { PlayerSet } from './player-sets/resolved.js';
+import { POSTGRES_SCHEMA } from './reads/postgres.js';
+import { measure, readsOf, type Reads } from './reads/reads.js';
 
 const BY_ID: Order<Player> = {
   direction: 'ASC',
@@ -46,18 +45,45 @@ export function findPlayerHistories(
   );
 }
 
+/** Reads a page of the players in a set, or of all players for null. */
 export async function pagePlayers(
-  db: Db,
-  game: Game,
-  filter: PlayerChoice,
+  reads: Reads,
+  set: PlayerSet | null,
   request: PageRequest,
 ): Promise<Page<Player>> {
+  const { db, game } = reads;
   const paging = pager(BY_ID, request);
+  const table = new PlayerTable(POSTGRES_SCHEMA, game);
+  // Postgres walks its index of ids and stops when the page is full. A set that needs events can't stop early, so the
+  // page's ids are found by a read, which can use the columnar copy.
+  const test = testsOf(set).some(readsEvents)
+    ? sql`p.player_id = ANY(${await listPlayerIds(reads, set, { afterKey: paging.cursor[0] as string | undefined, limit: request.first + 1 })})`
+    : isInSet(table, set ?? { allOf: [] });
   const rows = await query<Player>(
     db,
-    sql`SELECT ${columnsOf(db, Player, 'p')} FROM ${await matchingPlayers(db, game, filter)} AND ${paging.after} ${paging.orderAndLimit}`,
+    sql`SELECT ${columnsOf(db, Player, 'p')} FROM ${table.from()} WHERE ${table.where} AND ${test} AND ${paging.after} ${paging.orderAndLimit}`,
   );
   return paging.toPage(rows);
+}
+
+/** Lists the ids of the players in a set, in order: all of them, or else up to `limit` that come after `afterKey`. */
+export async function listPlayerIds(
+  reads: Reads,
+  players: PlayerSet | null,
+  { afterKey, limit }: { afterKey?: string | undefined; limit?: number } = {},
+): Promise<string[]> {
+  const ids: string[] = [];
+  await reads.aggregate(
+    {
+      selection: { rows: 'players', players, afterKey },
+      keys: [{ text: { own: 'key' } }],
+      measures: [],
+      order: [{ key: 0 }],
+      ...(limit !== undefined && { slice: { offset: 0, limit } }),
+    },
+    ({ key }) => ids.push(key[0] as string),
+  );
+  return ids;
 }
 
 /** Reads a page of members for each clan in one statement. Pages come in the order of `tags`. */
@@ -90,20 +116,42 @@ export function countClansMembers(
   );
 }
 
-export async function countPlayers(db: Db, game: Game, filter: PlayerChoice): Promise<number> {
-  return (
-    await queryOne<{ count: number }>(
-      db,
-      sql`SELECT count(*) FROM ${await matchingPlayers(db, game, filter)}`,
-    )
-  ).count;
+export async function countPlayers(reads: Reads, players: PlayerSet | null): Promise<number> {
+  return Number((await measure(reads, { rows: 'players', players }, { aggregate: 'COUNT' }))[0]);
 }
 
-/** Builds a FROM and WHERE clause that selects the chosen players as `p`, with their summaries. */
-export async function matchingPlayers(db: Db, game: Game, filter: PlayerChoice): Promise<Sql> {
-  const set = filter instanceof Segment ? null : await resolvePlayerFilter(db, game, filter);
-  const test = filter instanceof Segment ? isInSegment(filter) : set && isInSet(POSTGRES_SCHEMA, game, set);
-  return sql`${PLAYERS_WITH_SUMMARIES} WHERE p.game_id = ${game.id} AND ${test ?? sql`true`}`;
+/**
+ * Finds which of some players match a filter, reading only their rows, and returns a map from each one's id to the SQL
+ * expression `value`.
+ */
+export async function matchPlayers<Value>(
+  db: Db,
+  game: Game,
+  filter: PlayerFilter | null,
+  playerIds: readonly string[],
+  value: Sql = sql`NULL`,
+): Promise<Map<string, Value>> {
+  const set = await resolvePlayerFilter(readsOf(db, game), filter, { playerIds });
+  const table = new PlayerTable(POSTGRES_SCHEMA, game, playerIds);
+  const test = isInSet(table, set ?? { allOf: [] });
+  const rows = await query<{ id: string; value: Value }>(
+    db,
+    sql`SELECT p.player_id AS id, ${value} AS value FROM ${table.from()} WHERE ${table.where} AND ${test}`,
+  );
+  return new Map(rows.map((row) => [row.id, row.value]));
+}
+
+/** Lists the names of all the properties that some players have, in order. */
+export async function propertyNamesOf(
+  db: Db,
+  gameId: number,
+  playerIds: readonly string[],
+): Promise<string[]> {
+  const rows = await query<{ name: string }>(
+    db,
+    sql`SELECT DISTINCT jsonb_object_keys(properties) AS name FROM players WHERE game_id = ${gameId} AND player_id = ANY(${playerIds})`,
+  );
+  return rows.map((row) => row.name).sort();
 }
 
 /** Lists the property names in a sample of the game's players, which is enough to suggest a spelling. */

@@ -146,7 +146,7 @@ export class ActivityBlockBuilder {
   }
 
   /** Adds an entry to a run, or raises the count of the run's latest entry if that is the same player's. */
-  private addEntry(kind: number, age: number, player: number, count: number): void {
+  addEntry(kind: number, age: number, player: number, count: number): void {
     const { runs, added } = this;
     const run = this.runAt[kind]?.[age] ?? this.addRun(kind, age);
     const last = runs.lastEntry[run]!;

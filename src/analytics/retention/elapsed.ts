@@ -59,16 +59,18 @@ export interface ScannedKind {
 /**
  * Finds when a player started, and counts their activity in each unit of time since. The start is the earlier of
  * `knownStart` and the first event of a starting kind. `activity` is a flat list of triples: the whole units since the
- * start, a kind id, and a count. The events' only column holds keys of `kinds`.
+ * start, a kind id, and a count. The events' first column holds keys of `kinds`. If there is a second, an event can be a
+ * start only if it has bit 0 there, and is counted only if it has bit 1.
  */
 export function elapsedActivity(
-  { times, columns: [hashes], start, end }: PlayerEvents,
+  { times, columns: [hashes, passes], start, end }: PlayerEvents,
   kinds: ReadonlyMap<number, ScannedKind>,
   knownStart: number | null,
   unitMs: number,
 ): { startedAt: number | null; activity: number[] } {
+  const hasBit = (row: number, bit: number): boolean => !passes || (passes[row]! & (1 << bit)) !== 0;
   let first = start;
-  while (first < end && !kinds.get(hashes![first]!)?.isStart) first++;
+  while (first < end && !(kinds.get(hashes![first]!)?.isStart && hasBit(first, 0))) first++;
   const startedAt = first < end ? Math.min(knownStart ?? Infinity, times[first]!) : knownStart;
   const activity: number[] = [];
   if (startedAt === null) return { startedAt, activity };
@@ -76,7 +78,7 @@ export function elapsedActivity(
   const entryOfKind = new Map<number, number>();
   for (let row = start; row < end; row++) {
     const [age, kind] = [Math.floor((times[row]! - startedAt) / unitMs), kinds.get(hashes![row]!)?.id];
-    if (age < 0 || kind === undefined) continue;
+    if (age < 0 || kind === undefined || !hasBit(row, 1)) continue;
     const entry = entryOfKind.get(kind);
     if (entry !== undefined && activity[entry] === age) activity[entry + 2]!++;
     else entryOfKind.set(kind, activity.push(age, kind, 1) - 3);

@@ -4,7 +4,8 @@ import type { Ratio } from '../../analytics/retention/curve.js';
 import { RETENTION_KINDS, type RetentionKind } from '../../analytics/retention/retention-counter.js';
 import type { Span } from '../../analytics/retention/windows.js';
 import { BATTLE_FORMATS, type BattleFormat } from '../../entities/battle.js';
-import type { Breakdown, Condition, DateRange, Operator } from '../../entities/condition.js';
+import type { Breakdown, Condition, DateRange } from '../../entities/condition.js';
+import { InputError } from '../../errors.js';
 import { PlayerCache } from '../../reports/player-cache.js';
 import {
   RETENTION_DEFAULTS,
@@ -14,12 +15,20 @@ import {
 } from '../../reports/retention/question.js';
 import { retentionReport } from '../../reports/retention/report.js';
 import { requireGame } from '../../store/games.js';
-import { date, examples, gameOption, invalid, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
+import { date, decimal, examples, gameOption, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
+import {
+  addCondition,
+  addFilterOptions,
+  filterOf,
+  parseBehaviour,
+  parseDateRange,
+  type FilterOptions,
+} from '../filter-options.js';
 import { print, printCsv, printJson, printNote } from '../output.js';
 import { retentionCsvRows, formatRetentionTables } from '../retention-table.js';
 import { withDatabase } from '../with-database.js';
 
-interface Options {
+interface Options extends FilterOptions {
   game: string;
   kind?: RetentionKind;
   unit?: Period;
@@ -38,11 +47,12 @@ interface Options {
   events?: string[];
   modes?: string[];
   formats?: BattleFormat[];
-  cohort?: string;
-  segment?: string;
-  segmentation?: string;
-  where?: Condition[];
+  startExceptEvents?: string[];
+  startWhere?: Condition[];
+  exceptEvents?: string[];
+  returnWhere?: Condition[];
   breakdown?: string;
+  bands?: number[];
   csv?: true;
   json?: true;
 }
@@ -50,12 +60,13 @@ interface Options {
 const EXAMPLES = examples(
   'retention --game demo --cohort-period week',
   'retention --game demo --modes brawlBall --offsets 1,2,3 --breakdown country',
+  "retention --game demo --offsets 7 --breakdown 'did:battle,at-least=5,to-day=0'",
   "retention --game demo --kind unbounded --where 'trophies>=5000' --csv > retention.csv",
 );
 
 export function retentionCommand(): Command {
   const formats = listOf(oneOf(BATTLE_FORMATS));
-  return new Command('retention')
+  const command = new Command('retention')
     .addOption(gameOption())
     .option(
       '--kind <kind>',
@@ -103,34 +114,39 @@ export function retentionCommand(): Command {
     .option('--events <list>', 'only these events count as a return', listOf(String))
     .option('--modes <list>', 'only these game modes count as a return', listOf(String))
     .option('--formats <list>', 'only these battle formats count as a return', formats)
+    .option('--except-events <list>', "these events don't count as a return", listOf(String))
+    .option(
+      '--return-where <condition>',
+      'only events that meet a condition count as a return; repeatable',
+      addCondition,
+    )
     .option('--start-events <list>', 'players start with their first of these events', listOf(String))
     .option('--start-modes <list>', 'players start with their first play of these modes', listOf(String))
     .option('--start-formats <list>', 'players start with their first battle of these formats', formats)
-    .option('--cohort <name>', 'only the players of a saved cohort')
-    .option('--segment <key>', 'only the players in the segment with this key')
+    .option('--start-except-events <list>', 'these events are no start', listOf(String))
     .option(
-      '--segmentation <name>',
-      'the segmentation model that --segment and --breakdown segment use, if not the default one',
-    )
-    .option(
-      '--where <condition>',
-      'only players whose property meets a condition, such as country=FI, with =, !=, <, <=, > or >=; repeatable',
+      '--start-where <condition>',
+      'players start with their first event that meets a condition; repeatable',
       addCondition,
     )
     .option(
       '--breakdown <property>',
-      'print a table for each value of a player property, or of segment, preferred-mode, clan-membership or variant:<experiment>',
+      'print a table for each value of a player property, or of segment, preferred-mode, clan-membership, variant:<experiment> or did:<behaviour>',
+    )
+    .option(
+      '--bands <list>',
+      'ascending edges that divide a numeric --breakdown into bands, such as 5,10',
+      listOf(decimal),
     )
     .addOption(new Option('--csv', 'print counts and rates as CSV').conflicts('json'))
-    .option('--json', 'print the report as JSON, in the shape that GraphQL returns')
-    .addHelpText('after', EXAMPLES)
-    .action(printRetention);
+    .option('--json', 'print the report as JSON, in the shape that GraphQL returns');
+  return addFilterOptions(command).addHelpText('after', EXAMPLES).action(printRetention);
 }
 
 function printRetention(options: Options): Promise<void> {
   return withDatabase(async ({ db }) => {
     const game = await requireGame(db, options.game);
-    const question = questionOf(options);
+    const question = { ...questionOf(options), where: await filterOf(options) };
     // A single report gains nothing from caching, so the player cache gets no memory and players are streamed.
     const report = await retentionReport(db, new PlayerCache(0), game, question);
 
@@ -153,6 +169,8 @@ function printRetention(options: Options): Promise<void> {
 
 function questionOf(options: Options): RetentionQuestion {
   const { kind, unit, cohortPeriod, offsets, ratios } = { ...RETENTION_DEFAULTS, ...options };
+  const breakdown = breakdownOf(options);
+  if (options.bands && !breakdown) throw new InputError('--bands needs a --breakdown to divide.');
   return {
     ...{ kind, unit, cohortPeriod, offsets, ratios },
     brackets: options.brackets,
@@ -161,15 +179,21 @@ function questionOf(options: Options): RetentionQuestion {
     dayBoundary: options.dayBoundary,
     through: options.through,
     skipsActions: !options.csv && !options.json,
-    startedBy: { events: options.startEvents, modes: options.startModes, formats: options.startFormats },
-    returnedBy: { events: options.events, modes: options.modes, formats: options.formats },
-    where: {
-      cohort: options.cohort,
-      conditions: options.where,
-      segment: options.segment,
-      segmentation: options.segmentation,
+    startedBy: {
+      events: options.startEvents,
+      exceptEvents: options.startExceptEvents,
+      conditions: options.startWhere,
+      modes: options.startModes,
+      formats: options.startFormats,
     },
-    breakdown: breakdownOf(options),
+    returnedBy: {
+      events: options.events,
+      exceptEvents: options.exceptEvents,
+      conditions: options.returnWhere,
+      modes: options.modes,
+      formats: options.formats,
+    },
+    breakdown: breakdown && { ...breakdown, bands: options.bands },
   };
 }
 
@@ -178,6 +202,8 @@ function breakdownOf({ breakdown, segmentation }: Options): Breakdown | null {
   if (breakdown === 'preferred-mode') return { by: 'PREFERRED_MODE' };
   if (breakdown === 'clan-membership') return { by: 'CLAN_MEMBERSHIP' };
   if (breakdown?.startsWith('variant:')) return { by: 'VARIANT', name: breakdown.slice('variant:'.length) };
+  if (breakdown?.startsWith('did:'))
+    return { by: 'BEHAVIOUR', behaviour: parseBehaviour(breakdown.slice('did:'.length)) };
   return breakdown === undefined ? null : { by: 'PROPERTY', name: breakdown };
 }
 
@@ -189,25 +215,4 @@ function parseBracket(text: string): Span {
 function parseRatio(text: string): Ratio {
   const [offset, baseOffset] = pair(text, '/', '7/3');
   return { offset: wholeNumber(offset), baseOffset: wholeNumber(baseOffset) };
-}
-
-function parseDateRange(text: string): DateRange {
-  const [from, to] = pair(text, '..', '2026-01-01..2026-01-31');
-  return { from: from && date(from), to: to && date(to) };
-}
-
-const OPERATORS: Record<string, Operator> = {
-  '=': 'EQ',
-  '!=': 'NE',
-  '<': 'LT',
-  '<=': 'LTE',
-  '>': 'GT',
-  '>=': 'GTE',
-};
-
-/** Parses one --where value, such as `trophies>=5000`, and appends it to the earlier ones. */
-function addCondition(text: string, earlier: Condition[] = []): Condition[] {
-  const [, field, sign, value] =
-    /^(.+?) *(!=|<=|>=|==?|<|>) *(.*)$/.exec(text) ?? invalid('something like country=FI');
-  return [...earlier, { field: field!, op: OPERATORS[sign!] ?? 'EQ', value: value! }];
 }

@@ -1,5 +1,7 @@
+import { currencyPropertyOf } from '../../analytics/currencies.js';
+import { looksLikeVersion } from '../../analytics/versions.js';
 import { isProperty } from '../../entities/built-in-fields.js';
-import type { DateRange } from '../../entities/condition.js';
+import type { Behaviour, Condition, DateRange, Funnel } from '../../entities/condition.js';
 import { LimitError } from '../../errors.js';
 import {
   eventNames,
@@ -12,6 +14,7 @@ import {
 import { eventFields } from '../../store/events/fields.js';
 import type { ValueType } from '../../store/events/property-profile.js';
 import { staleRanges } from '../../store/events/stale-days.js';
+import { eventSpellings } from '../../store/fields.js';
 import type { Reads } from '../../store/reads/reads.js';
 import { nearestNames } from '../nearest-names.js';
 
@@ -24,6 +27,8 @@ const MAX_EVENTS = 200;
 export class EventNameChecker {
   /** The ranges of days whose rollups are out of date, so that their raw rows must be read. Loaded on first use. */
   private staleDays: DateRange[] | undefined;
+  /** The value types of each property that has been checked, by the events and the property's name. */
+  private readonly types = new Map<string, ValueType[]>();
 
   constructor(
     private readonly reads: Reads,
@@ -51,15 +56,12 @@ export class EventNameChecker {
     const { db, game } = this.reads;
     const found = new Map<string, ValueType[]>();
     for (const name of new Set(fields.filter(isProperty))) {
-      const types = await typesOfProperty(
-        db,
-        game,
-        events,
-        name,
-        (this.staleDays ??= await staleRanges(db, game.id, null)),
-      );
-      found.set(name, types);
-      if (types.length > 0) continue;
+      const key = JSON.stringify([events, name]);
+      const isChecked = this.types.has(key);
+      this.staleDays ??= await staleRanges(db, game.id, null);
+      if (!isChecked) this.types.set(key, await typesOfProperty(db, game, events, name, this.staleDays));
+      found.set(name, this.types.get(key)!);
+      if (isChecked || found.get(name)!.length > 0) continue;
       await refuseMisspelledEventFields(db, game, [name]);
       const which = events ? `${events.map((event) => JSON.stringify(event)).join(' or ')} event` : 'event';
       this.warn(
@@ -67,6 +69,64 @@ export class EventNameChecker {
       );
     }
     return found;
+  }
+
+  async checkBehaviour({ event, conditions, sumOf }: Behaviour): Promise<void> {
+    const events = event == null ? null : [event];
+    await this.checkEvents(events ?? []);
+    await this.checkConditions(events, conditions);
+    if (sumOf == null) return;
+    const types = (await this.checkProperties(events, [sumOf])).get(sumOf);
+    if (types?.some((type) => type === 'string' || type === 'array'))
+      this.warn(`Values of ${JSON.stringify(sumOf)} that are not numbers are left out of its sums.`);
+    const currency = this.reads.game.revenue?.currencyProperty;
+    const currencyProperties = [
+      ...((await this.mayMixCurrencies(events, [sumOf])) ? [currency!] : []),
+      currencyPropertyOf(sumOf),
+    ].filter(
+      (name) => !conditions?.some(({ field, op }) => op === 'EQ' && eventSpellings(name).includes(field)),
+    );
+    for (const name of currencyProperties)
+      if (await this.hasSeveralValues(events, name))
+        this.warn(
+          `The sum of ${JSON.stringify(sumOf)} mixes currencies. Add a condition on ${JSON.stringify(name)}.`,
+        );
+  }
+
+  async checkFunnel({ steps, exclusions, holding }: Funnel): Promise<void> {
+    await this.checkEvents([...steps, ...(exclusions ?? [])].map(({ event }) => event));
+    for (const { event } of steps) await this.checkProperties([event], holding ?? []);
+    for (const { event, conditions } of [...steps, ...(exclusions ?? [])])
+      await this.checkConditions([event], conditions);
+  }
+
+  /** Checks the properties, event names and comparisons in conditions on some events. A null `events` means all events. */
+  async checkConditions(
+    events: readonly string[] | null,
+    conditions: readonly Condition[] | null | undefined,
+  ): Promise<void> {
+    if (!conditions) return;
+    await this.checkEvents(conditions.flatMap(eventsNamedBy));
+    await this.checkProperties(
+      events,
+      conditions.map(({ field }) => field),
+    );
+    this.checkComparisons(conditions);
+  }
+
+  /** Warns of each condition that compares what looks like a version as a number or as text. */
+  checkComparisons(conditions: readonly Condition[]): void {
+    for (const { field, op, value } of conditions) {
+      if (
+        !['LT', 'LTE', 'GT', 'GTE'].includes(op) ||
+        (typeof value !== 'string' && typeof value !== 'number')
+      )
+        continue;
+      if (looksLikeVersion(field, String(value)))
+        this.warn(
+          `${op} on ${JSON.stringify(field)} puts version 1.10 before 1.9. Use VERSION_GTE or VERSION_LT to compare versions.`,
+        );
+    }
   }
 
   /** Whether `fields` includes the game's revenue amount, and its revenue events carry a currency property. */
@@ -87,4 +147,11 @@ export class EventNameChecker {
   private warn(warning: string): void {
     if (!this.warnings.includes(warning)) this.warnings.push(warning);
   }
+}
+
+/** Returns the event names that a condition on `$event` asks for, so that their spelling can be checked. */
+function eventsNamedBy({ field, op, value }: Condition): string[] {
+  return field === '$event' && (op === 'EQ' || op === 'IN')
+    ? [value].flat().filter((name) => typeof name === 'string')
+    : [];
 }

@@ -2,13 +2,13 @@ import { currencyPropertyOf } from '../../analytics/currencies.js';
 import type { Condition, DateRange } from '../../entities/condition.js';
 import { checkRange } from '../../store/days.js';
 import { pageEventStats } from '../../store/events/event-stats.js';
+import { segmentationOf } from '../../store/events/segment-field.js';
 import { eventSpellings } from '../../store/fields.js';
 import { checkGrouping, isCount, type Grouping } from '../../store/groups.js';
 import type { PageRequest } from '../../store/paging.js';
 import type { Reads } from '../../store/reads/reads.js';
 import { compileAudience, type AudienceQuestion } from '../audience.js';
 import { groupTable, type GroupTable } from '../group-table.js';
-import { segmentationOf } from './segment-field.js';
 import { EventNameChecker } from './event-name-checker.js';
 
 export interface EventStatsQuestion extends Grouping, AudienceQuestion {
@@ -35,12 +35,13 @@ export async function eventStats(
   const fields = [...groupBy, ...[...conditions, ...measures].flatMap(({ field }) => field ?? [])];
 
   const warnings: string[] = [];
-  const { players, breakdown } = await compileAudience(db, game, question, warnings);
+  const { players, breakdown } = await compileAudience(reads, question, warnings);
   const segmented = await segmentationOf(db, game, question.where, fields);
   const selection = { rows: 'events', events, conditions, players, breakdown, segmented } as const;
   const nameChecker = new EventNameChecker(reads, warnings);
-  await nameChecker.checkEvents([...(events ?? []), ...conditions.flatMap(eventsNamedBy)]);
+  await nameChecker.checkEvents(events ?? []);
   const types = await nameChecker.checkProperties(events, fields);
+  await nameChecker.checkConditions(events, conditions);
   const measured = [...new Set(measures.flatMap((measure) => (isCount(measure) ? [] : measure.field!)))];
   for (const field of measured) {
     if (types.get(field)?.some((type) => type === 'string' || type === 'array'))
@@ -70,11 +71,4 @@ export async function eventStats(
     groupBy.map((field) => types.get(field)),
     warnings,
   );
-}
-
-/** Returns the event names that a condition on `$event` asks for, so that their spelling can be checked. */
-function eventsNamedBy({ field, op, value }: Condition): string[] {
-  return field === '$event' && (op === 'EQ' || op === 'IN')
-    ? [value].flat().filter((name) => typeof name === 'string')
-    : [];
 }

@@ -1,3 +1,4 @@
+import { dateOf, MS_PER_DAY } from '../../analytics/calendar.js';
 import type { TestSettings } from '../../analytics/experiments/inference.js';
 import type { PlayerFilter } from '../../entities/condition.js';
 import type { Experiment } from '../../entities/experiment.js';
@@ -9,7 +10,9 @@ import { requireChampionSegments } from '../../store/models/segments.js';
 import { activitySpan } from '../../store/propensity/examples.js';
 import type { Reads } from '../../store/reads/reads.js';
 import { readSummaryState } from '../../store/summaries/read-state.js';
-import { compileAudience, largestFirst, warnOfUnknownProperties } from '../audience.js';
+import { compileAudience, largestFirst } from '../audience.js';
+import { checkPlayerTests, warnOfUnknownProperties } from '../filter-warnings.js';
+import { outcomeWarnings } from '../outcome-grouping.js';
 import { EventNameChecker } from '../events/event-name-checker.js';
 import { throughDay } from '../through-day.js';
 import { compareVariants, type Comparison } from './compare.js';
@@ -52,8 +55,11 @@ export async function experimentResults(
 
   const warnings: string[] = [];
   await checkDefinitionNames(reads, experiment, warnings);
-  const { players, changingFields, models } = await compileAudience(db, game, question, warnings);
-  if (changingFields.length > 0 || models.length > 0)
+  const audience = await compileAudience(reads, question, warnings);
+  const { players } = audience;
+  // No time zone is more than half a day behind UTC, so earlier days were over before the experiment began.
+  const from = experiment.startedAt && dateOf(Math.floor(experiment.startedAt.getTime() / MS_PER_DAY - 0.5));
+  if (outcomeWarnings(audience, { from }).length > 0 || audience.models.length > 0)
     warnings.push(
       "The filter uses players' current values. If the experiment can have changed those, the comparison is biased.",
     );
@@ -113,6 +119,11 @@ async function checkDefinitionNames(
       ...metrics.map(({ property }) => property),
       ...(audience?.conditions ?? []).map(({ field }) => field),
     ].filter((name) => name != null),
+    warnings,
+  );
+  await checkPlayerTests(
+    reads,
+    (audience?.did ?? []).map((did) => ({ did })),
     warnings,
   );
   const totals = metrics.flatMap(({ convertedBy, count, sum, ratio }) => {

@@ -11,7 +11,7 @@ import type { Db } from '../../store/database.js';
 import { activitySource } from '../../store/summaries/activity-source.js';
 import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
 import { paymentSource } from '../../store/summaries/payment-source.js';
-import { checkSeriesCount, largestFirst, type AudienceQuestion } from '../audience.js';
+import { checkSeriesCount, fixedSeriesKeys, largestFirst, type AudienceQuestion } from '../audience.js';
 import { modelWarnings } from '../outcome-grouping.js';
 import { checkCountsSize, eachBlock, type PlayerCache } from '../player-cache.js';
 import { startDays } from '../retention/count.js';
@@ -69,7 +69,8 @@ export async function cohortRevenueReport(
 
   return cache.read(db, game, async (view) => {
     const warnings: string[] = [];
-    const assigner = await createSeriesAssigner(view, game, question, warnings);
+    const { started } = question;
+    const assigner = await createSeriesAssigner(view, question, warnings, { started }, started?.from);
     warnings.push(...modelWarnings(assigner.models));
     const days = startDays(view.state, question.started);
     const [sizes, revenueTotals] = [
@@ -100,7 +101,7 @@ export async function cohortRevenueReport(
         to: dateOf(cohort.to),
         curve: curveOf(cohort.days),
       }));
-      return starts.length === 0 && question.breakdown
+      return starts.length === 0 && !fixedSeriesKeys(question).includes(key)
         ? []
         : { key, name: assigner.nameOf(key), overall: curveOf(starts), cohorts };
     });

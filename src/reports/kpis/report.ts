@@ -12,10 +12,11 @@ import { checkRange } from '../../store/days.js';
 import { activitySource } from '../../store/summaries/activity-source.js';
 import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
 import { paymentSource } from '../../store/summaries/payment-source.js';
-import { readActivityKinds, type SummaryState } from '../../store/summaries/read-state.js';
+import type { SummaryState } from '../../store/summaries/read-state.js';
 import { sessionSource } from '../../store/summaries/session-source.js';
-import { isFiltering, kindMask } from '../activity-filter.js';
-import { checkSeriesCount, largestFirst, type AudienceQuestion } from '../audience.js';
+import { isFiltering } from '../activity-filter.js';
+import { selectActivity } from '../activity-selection.js';
+import { checkSeriesCount, fixedSeriesKeys, largestFirst, type AudienceQuestion } from '../audience.js';
 import { modelWarnings } from '../outcome-grouping.js';
 import { checkCountsSize, eachBlock, type PlayerCache } from '../player-cache.js';
 import { createSeriesAssigner } from '../series.js';
@@ -84,17 +85,13 @@ export async function kpiReport(
   return cache.read(db, game, async (view) => {
     const { state } = view;
     const warnings: string[] = [];
-    const assigner = await createSeriesAssigner(view, game, question, warnings);
-    warnings.push(...modelWarnings(assigner.models));
-    const kinds = kindMask(
-      'activeBy',
-      activeBy,
-      isFiltering(activeBy) ? await readActivityKinds(view.db, game.id) : [],
-      warnings,
-    );
     const { periods, days } = periodsOf(state, question);
     // Counting begins before the range, because the first period's metrics need the previous period and trailing days.
     const lookback = Math.min(firstDayOf(period, periodOf(period, days.from) - 1), days.from - TRAILING_DAYS);
+    const assigner = await createSeriesAssigner(view, question, warnings, { from: dateOf(days.from) });
+    warnings.push(...modelWarnings(assigner.models));
+    const daysRead = { from: dateOf(lookback), to: dateOf(days.to) };
+    const { mask: kinds, complete } = await selectActivity(view, 'activeBy', activeBy, daysRead, warnings);
 
     const gaps = new ActivePlayerCounter({ from: lookback, to: days.to }, period, kinds, BLOCK_SIZE);
     const [sessions, revenue] = [new SessionCounter(days), new RevenueAccumulator()];
@@ -114,15 +111,16 @@ export async function kpiReport(
     await eachBlock(view, async (block) => {
       const series = await assigner.assign(block);
       checkSize();
-      if (passes.has('gaps')) gaps.add(await activityOf(block), series);
-      else if (passes.has('days')) gaps.addWithoutGaps(await activityOf(block), series);
+      const activity = complete(await activityOf(block), block);
+      if (passes.has('gaps')) gaps.add(activity, series);
+      else if (passes.has('days')) gaps.addWithoutGaps(activity, series);
       if (sessionsOf) sessions.add(await sessionsOf(block), series);
       if (!paymentsOf) return;
       const payments = await paymentsOf(block);
       revenue.add(payments, series, periodOfPayment);
       if (kinds)
         revenueOfActive.add(
-          paymentsOfActivePlayers(payments, await activityOf(block), kinds, periodByDay),
+          paymentsOfActivePlayers(payments, activity, kinds, periodByDay),
           series,
           periodOfPayment,
         );
@@ -166,7 +164,7 @@ export async function kpiReport(
       refreshedAt: state.refreshedAt,
       warnings,
       series: largestFirst(
-        series.filter(({ isEmpty }) => !isEmpty || !question.breakdown),
+        series.filter(({ key, isEmpty }) => !isEmpty || fixedSeriesKeys(question).includes(key)),
         ({ size }) => size,
       ),
       periodCount: periods.length,

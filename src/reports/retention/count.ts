@@ -1,4 +1,4 @@
-import { dayOf, type Day } from '../../analytics/calendar.js';
+import { dateOf, dayOf, firstDayOf, periodOf, type Day } from '../../analytics/calendar.js';
 import { offsetsToCount } from '../../analytics/retention/curve.js';
 import { joinLags, splitByLag } from '../../analytics/retention/elapsed.js';
 import type { StartDayCounts } from '../../analytics/retention/start-day-table.js';
@@ -9,19 +9,20 @@ import type { Game } from '../../entities/game.js';
 import type { Db } from '../../store/database.js';
 import { endOfDay } from '../../store/days.js';
 import { requireRawRows } from '../../store/expiry/require-raw-rows.js';
-import { restrictsPlayers } from '../../store/player-filter.js';
+import { restrictsPlayers } from '../../store/player-sets/resolve.js';
 import { activitySource } from '../../store/summaries/activity-source.js';
 import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
 import { elapsedSource } from '../../store/summaries/elapsed-source.js';
 import { readRetentionTable } from '../../store/summaries/read-retention-table.js';
-import { readActivityKinds, type SummaryState } from '../../store/summaries/read-state.js';
+import type { SummaryState } from '../../store/summaries/read-state.js';
 import { runInSlices } from '../../time-slices.js';
-import { isFiltering, kindMask } from '../activity-filter.js';
+import { isFiltering } from '../activity-filter.js';
+import { selectActivity, type ActivitySelection } from '../activity-selection.js';
+import { modelWarning } from '../outcome-grouping.js';
 import { checkCountsSize, eachBlock, type PlayerCache, type PlayerView } from '../player-cache.js';
 import { createSeriesAssigner, type SeriesAssigner } from '../series.js';
 import { throughDay } from '../through-day.js';
-import { circularityWarning } from './circularity.js';
-import { dayRangeOf, type RetentionQuestion } from './question.js';
+import { dayRangeOf, firstMeasuredDay, type RetentionQuestion } from './question.js';
 
 const TOO_MANY_CELLS_ADVICE = 'Ask for fewer offsets or series, or a shorter range of starts.';
 
@@ -56,13 +57,17 @@ export async function countStartDays(
     };
   }
   return cache.read(db, game, async (view) => {
-    const assigner = await createSeriesAssigner(view, game, question, warnings);
-    warnings.push(...new Set(assigner.models.flatMap((model) => circularityWarning(model, question))));
-    const plan = await planCounting(view, question, warnings);
+    const { started, startedBy } = question;
+    const fromDay = firstMeasuredDay(question);
+    // With startedBy, `started` says nothing of how early a player's other events may be.
+    const startedFrom = isFiltering(startedBy) ? null : started?.from;
+    const assigner = await createSeriesAssigner(view, question, warnings, { fromDay, started }, startedFrom);
+    warnings.push(...new Set(assigner.models.flatMap((model) => modelWarning(model, fromDay))));
+    const { plan, selections } = await planCounting(view, question, warnings);
     const through = throughDay(view.state, question.through, warnings);
     const countsOf = await (question.dayBoundary === 'ELAPSED'
       ? countByElapsedTime(view, assigner, plan, { game, question, through: through ?? 0 })
-      : countByCalendar(view, assigner, plan));
+      : countByCalendar(view, assigner, plan, selections));
     return {
       state: view.state,
       through,
@@ -90,25 +95,30 @@ async function planCounting(
   view: PlayerView,
   question: RetentionQuestion,
   warnings: string[],
-): Promise<RetentionCounterPlan> {
-  const { kind, unit, startedBy, returnedBy } = question;
-  const kinds =
-    isFiltering(startedBy) || isFiltering(returnedBy)
-      ? await readActivityKinds(view.db, view.state.gameId)
-      : [];
-  const startKinds = kindMask('startedBy', startedBy, kinds, warnings);
-  return {
+): Promise<{ plan: RetentionCounterPlan; selections: ActivitySelection[] }> {
+  const { kind, unit, started, startedBy, returnedBy } = question;
+  const isElapsed = question.dayBoundary === 'ELAPSED';
+  const from = started?.from && dateOf(firstDayOf(unit, periodOf(unit, dayOf(started.from))));
+  const starts = await selectActivity(view, 'startedBy', startedBy, isElapsed ? null : {}, warnings);
+  const returns = await selectActivity(
+    view,
+    'returnedBy',
+    returnedBy,
+    isElapsed ? null : { from: isFiltering(startedBy) ? from : started?.from },
+    warnings,
+  );
+  const plan = {
     kind,
     unit,
     offsets: offsetsToCount(question),
     brackets: question.brackets ?? [],
-    started: startDays(view.state, question.started),
-    startedBy: startKinds,
-    startsWithBattle:
-      startKinds !== null && kinds.every(({ id, event }) => startKinds[id] === 0 || event === 'battle'),
-    returnedBy: kindMask('returnedBy', returnedBy, kinds, warnings),
+    started: startDays(view.state, started),
+    startedBy: starts.mask,
+    startsWithBattle: starts.isOnlyBattles,
+    returnedBy: returns.mask,
     countsActions: !question.skipsActions,
   };
+  return { plan, selections: [starts, returns] };
 }
 
 /** Counts retention by calendar days, weeks or months, from the cached player summaries. */
@@ -116,11 +126,13 @@ async function countByCalendar(
   view: PlayerView,
   assigner: SeriesAssigner,
   plan: RetentionCounterPlan,
+  selections: readonly ActivitySelection[],
 ): Promise<CountsOf> {
   const counter = new RetentionCounter(plan, BLOCK_SIZE);
   const activity = await view.open(activitySource);
-  await eachBlock(view, async (block) => {
-    await runInSlices(counter.add(await activity(block), await assigner.assign(block)));
+  await eachBlock(view, async (number) => {
+    const block = selections.reduce((each, { complete }) => complete(each, number), await activity(number));
+    await runInSlices(counter.add(block, await assigner.assign(number)));
     checkCountsSize(counter.bytes, TOO_MANY_CELLS_ADVICE);
   });
   return (series) => counter.counts(series);
@@ -143,7 +155,11 @@ async function countByElapsedTime(
   // treats those units as days.
   const counter = new RetentionCounter({ ...plan, unit: 'DAY', startedBy: null }, BLOCK_SIZE);
   const activity = await view.open(
-    elapsedSource(game, plan.unit, isFiltering(question.startedBy) ? question.startedBy : null, view.read),
+    elapsedSource(game, view.read, {
+      unit: plan.unit,
+      startedBy: isFiltering(question.startedBy) ? question.startedBy : null,
+      conditions: question.returnedBy?.conditions ?? [],
+    }),
   );
   const end = await endOfDay(view.db, Math.max(0, through), game.timezone);
   await eachBlock(view, async (number) => {

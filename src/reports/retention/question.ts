@@ -1,6 +1,7 @@
 import { dayOf, type Period } from '../../analytics/calendar.js';
 import type { Cohorting } from '../../analytics/retention/cohorts.js';
 import type { Ratio } from '../../analytics/retention/curve.js';
+import { ELAPSED_DAYS } from '../../analytics/retention/elapsed.js';
 import type { RetentionKind } from '../../analytics/retention/retention-counter.js';
 import type { Span } from '../../analytics/retention/windows.js';
 import type { ActivityFilter, Breakdown, DateRange, PlayerFilter } from '../../entities/condition.js';
@@ -93,4 +94,27 @@ export function dayRangeOf(range: DateRange | null | undefined): Span {
 /** Returns how players are grouped into cohorts: by the question's own date ranges, or else by its cohort period. */
 export function cohortingOf(question: RetentionQuestion): Cohorting {
   return question.cohortRanges?.length ? question.cohortRanges.map(dayRangeOf) : question.cohortPeriod;
+}
+
+/** For each unit, the fewest days after a player's start that can fall in the calendar period at an offset. */
+const EARLIEST_DAY: Record<Period, (offset: number) => number> = {
+  DAY: (offset) => offset,
+  WEEK: (offset) => 7 * offset - 6,
+  MONTH: (offset) => 28 * offset - 27,
+};
+
+/** The earliest day since a player's start whose play a question counts as a return. Offset 0 is not a return. */
+export function firstMeasuredDay({
+  offsets,
+  ratios,
+  brackets,
+  unit,
+  dayBoundary,
+}: RetentionQuestion): number {
+  const points = [...offsets, ...ratios.flatMap(({ offset, baseOffset }) => [offset, baseOffset])];
+  const firstOffset = Math.min(
+    ...points.filter((offset) => offset > 0),
+    ...(brackets ?? []).map(({ from }) => from),
+  );
+  return dayBoundary === 'ELAPSED' ? firstOffset * ELAPSED_DAYS[unit] : EARLIEST_DAY[unit](firstOffset);
 }

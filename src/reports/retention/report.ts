@@ -5,7 +5,7 @@ import { FULL_LOG_LENGTH } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
 import type { Db } from '../../store/database.js';
 import type { SummaryState } from '../../store/summaries/read-state.js';
-import { checkSeriesCount, largestFirst } from '../audience.js';
+import { checkSeriesCount, fixedSeriesKeys, largestFirst } from '../audience.js';
 import type { PlayerCache } from '../player-cache.js';
 import { countStartDays } from './count.js';
 import { checkQuestion, cohortingOf, type RetentionQuestion } from './question.js';
@@ -60,7 +60,7 @@ export async function retentionReport(
   const earliest = counted.reduce((day, counts) => Math.min(day, counts.day), Infinity);
   const latest = counted.reduce((day, counts) => Math.max(day, counts.day), -Infinity);
   const series = grouped
-    .filter(({ cohorts }) => cohorts.length > 0 || !question.breakdown)
+    .filter(({ key, cohorts }) => cohorts.length > 0 || fixedSeriesKeys(question).includes(key))
     .map(({ key, name, cohorts }): RetentionSeries => ({
       key,
       name,

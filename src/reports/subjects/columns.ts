@@ -1,8 +1,10 @@
 import { inWords } from '../../analytics/words.js';
-import { isProperty } from '../../entities/built-in-fields.js';
+import { eventValueOf, isProperty } from '../../entities/built-in-fields.js';
 import type { SubjectColumn } from '../../entities/subject.js';
 import { InputError } from '../../errors.js';
+import { samplePropertyNames } from '../../store/events/catalogue.js';
 import { isBuiltIn } from '../../store/fields.js';
+import { lookUpFields } from '../../store/player-fields.js';
 import type { AggregateQuery } from '../../store/reads/aggregate.js';
 import type { Cell } from '../../store/reads/backend.js';
 import type { Reads } from '../../store/reads/reads.js';
@@ -37,18 +39,47 @@ async function propertyColumns(
       counts.set(name, { ...counts.get(name), [kind]: values[0] as number });
   });
   return [...counts]
-    .map(([name, { BOOLEAN = 0, BOOLEAN_TEXT = 0, NUMBER = 0, TEXT = 0 }]) => {
-      const all = BOOLEAN + BOOLEAN_TEXT + NUMBER + TEXT;
-      const isDominant = (some: number): boolean => 10 * some >= MIN_TENTHS_OF_TYPE * all;
-      const type = isDominant(BOOLEAN + BOOLEAN_TEXT)
-        ? 'BOOLEAN'
-        : isDominant(NUMBER + BOOLEAN)
-          ? 'NUMBER'
-          : 'TEXT';
-      return { all, column: { name, type } as const };
-    })
+    .map(([name, forms]) => ({ all: sumOf(forms), column: { name, type: dominantType(forms) } }))
     .sort((a, b) => b.all - a.all)
     .map(({ column }) => column);
+}
+
+function sumOf(forms: Record<string, number>): number {
+  return Object.values(forms).reduce((sum, count) => sum + count, 0);
+}
+
+/** Chooses a column's type from how many of its values have each form. */
+function dominantType(forms: Record<string, number>): SubjectColumn['type'] {
+  const { BOOLEAN = 0, BOOLEAN_TEXT = 0, NUMBER = 0 } = forms;
+  const isDominant = (some: number): boolean => 10 * some >= MIN_TENTHS_OF_TYPE * sumOf(forms);
+  return isDominant(BOOLEAN + BOOLEAN_TEXT) ? 'BOOLEAN' : isDominant(NUMBER + BOOLEAN) ? 'NUMBER' : 'TEXT';
+}
+
+/**
+ * Returns the columns among `names` that come from a player's activity, and are used only when named. A field such as
+ * `$first:level` is left out if no player has a value for it.
+ */
+async function activityColumns(
+  reads: Reads,
+  { selection }: Subject,
+  names: string[],
+): Promise<SubjectColumn[]> {
+  const columns: SubjectColumn[] = [
+    { name: '$daysInactive', type: 'NUMBER' },
+    { name: '$lastActiveDay', type: 'TEXT' },
+  ];
+  for (const name of new Set(names.filter(eventValueOf))) {
+    await lookUpFields(reads.db, reads.game, [name]);
+    const forms: Record<string, number> = {};
+    await reads.aggregate(
+      { selection, keys: [{ form: name }], measures: [{ aggregate: 'COUNT' }] },
+      ({ key: [form], values }) => {
+        if (form != null) forms[form] = values[0] as number;
+      },
+    );
+    if (sumOf(forms) > 0) columns.push({ name, type: dominantType(forms) });
+  }
+  return columns;
 }
 
 /** Returns the built-in columns of a subject (a table of players or clans), and then its commonest properties. */
@@ -75,6 +106,7 @@ export async function namedColumns(
   const known = [
     ...subject.builtIn,
     ...(others.length > 0 ? await propertyColumns(reads, subject, others) : []),
+    ...(subject.noun === 'player' ? await activityColumns(reads, subject, others) : []),
   ];
   const unknown = names.find((name) => !known.some((column) => column.name === name));
   if (unknown === undefined) return names.map((name) => known.find((column) => column.name === name)!);
@@ -89,6 +121,11 @@ export async function checkFields(reads: Reads, subject: Subject, names: readonl
 }
 
 async function throwUnknownColumn(reads: Reads, subject: Subject, unknown: string): Promise<never> {
+  const property = subject.noun === 'player' ? eventValueOf(unknown)?.property : undefined;
+  if (property !== undefined)
+    throw new InputError(
+      `No event has a value for ${JSON.stringify(property)}.${nearestNames(property, await samplePropertyNames(reads.db, reads.game, null))}`,
+    );
   const all = await allColumns(reads, subject, []);
   const problem = isProperty(unknown)
     ? `No ${subject.noun} has a value for ${JSON.stringify(unknown)}`

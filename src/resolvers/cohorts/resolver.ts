@@ -1,13 +1,15 @@
-import { Arg, Args, Ctx, FieldResolver, ID, Mutation, Resolver, Root } from 'type-graphql';
+import type { GraphQLResolveInfo } from 'graphql';
+import { Arg, Args, Ctx, FieldResolver, ID, Info, Mutation, Resolver, Root } from 'type-graphql';
 import { authorisedGame } from '../../access/principal.js';
 import type { Cohort } from '../../entities/cohort.js';
 import type { Game } from '../../entities/game.js';
-import type { Player } from '../../entities/player.js';
-import { deleteCohort, findCohort, listCohorts, saveCohort } from '../../store/cohorts.js';
-import { countPlayers, pagePlayers } from '../../store/players.js';
+import { playerList, type PlayerList } from '../../reports/player-list.js';
+import { deleteCohort, listCohorts, saveCohort } from '../../store/cohorts.js';
+import { findCohort } from '../../store/player-sets/find-cohort.js';
 import { listCost, SCAN_COST } from '../common/cost.js';
-import { withTotalCount, PageArgs, type CountedPage } from '../common/paging.js';
+import { PageArgs } from '../common/paging.js';
 import { Needs } from '../common/permissions.js';
+import { selectedFields } from '../common/selection.js';
 import type { Context } from '../context.js';
 import { GAME_SLUG, GameType } from '../games/types.js';
 import { PlayerConnection } from '../players/types.js';
@@ -47,11 +49,12 @@ export class CohortResolver {
   async players(
     @Root() cohort: Cohort,
     @Args(() => PageArgs) page: PageArgs,
-    @Ctx() { db, loaders }: Context,
-  ): Promise<CountedPage<Player>> {
-    const game = await loaders.game(cohort.gameId);
-    const where = { cohort: cohort.name };
-    return withTotalCount(pagePlayers(db, game, where, page), () => countPlayers(db, game, where));
+    @Ctx() { loaders, readSerially }: Context,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<PlayerList> {
+    return readSerially(await loaders.game(cohort.gameId), (reads) =>
+      playerList(reads, { cohort: cohort.name }, page, selectedFields(info)),
+    );
   }
 
   @Needs('ADMIN')

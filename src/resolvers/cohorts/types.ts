@@ -1,7 +1,8 @@
 import { Field, ID, InputType, ObjectType } from 'type-graphql';
-import type { Condition, DateRange } from '../../entities/condition.js';
+import type { Condition, DateRange, PlayerFilter } from '../../entities/condition.js';
 import { ConditionType, DateRangeInput } from '../common/filters.js';
 import { ID_DESCRIPTION } from '../common/ids.js';
+import { PlayerFilterType } from '../common/player-filter.js';
 import { DateScalar } from '../common/scalars.js';
 
 @ObjectType('Cohort', {
@@ -31,6 +32,13 @@ export class CohortType {
     description: 'The conditions that a player must all meet to be in the cohort.',
   })
   conditions!: Condition[];
+
+  @Field(() => PlayerFilterType, {
+    name: 'where',
+    nullable: true,
+    description: 'A filter that a player must also match to be in the cohort. Null for none.',
+  })
+  filter!: PlayerFilter | null;
 }
 
 @InputType({ description: 'The definition of a cohort.' })
@@ -52,4 +60,11 @@ export class SaveCohortInput {
     description: 'Only players who meet all of these conditions. If left out, there are no conditions.',
   })
   conditions?: Condition[] | null;
+
+  @Field(() => PlayerFilterType, {
+    nullable: true,
+    description:
+      'Only players who also match this filter. It is applied afresh each time, so a behaviour with `lastDays` moves with the last day. If left out, there is none.',
+  })
+  where?: PlayerFilter | null;
 }

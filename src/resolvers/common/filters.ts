@@ -1,10 +1,14 @@
 import { Field, InputType, ObjectType } from 'type-graphql';
 import type { Period } from '../../analytics/calendar.js';
 import type { BattleFormat } from '../../entities/battle.js';
-import { EVENT_FIELDS, PLAYER_FIELDS, SCORE_FIELDS } from '../../entities/built-in-fields.js';
-import type { Breakdown, Condition, DateRange, Operator, PlayerFilter } from '../../entities/condition.js';
+import {
+  EVENT_FIELDS,
+  EVENT_VALUE_FIELDS,
+  PLAYER_FIELDS,
+  SCORE_FIELDS,
+} from '../../entities/built-in-fields.js';
+import type { Condition, DateRange, Operator } from '../../entities/condition.js';
 import type { Json } from '../../entities/json.js';
-import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
 import { codeList } from './code-list.js';
 import { enumType } from './enums.js';
 import { DateScalar, JsonScalar } from './scalars.js';
@@ -41,6 +45,11 @@ const OperatorEnum = enumType<Operator>('Operator', 'How a condition compares a 
   ENDS_WITH: 'The field ends with the value as text. The match is case-sensitive.',
   IS_SET: 'The field has a value. The condition needs no `value`.',
   IS_NOT_SET: 'The field has no value. The condition needs no `value`.',
+  HAS_ITEM: 'The field is a list, and one of its items equals the value.',
+  VERSION_GTE:
+    'The field is the version in the value, which is text, or a later one. Versions compare part by part, so 1.10.0 is after 1.9.0, and 1.9 equals 1.9.0. A suffix such as `-beta` is ignored.',
+  VERSION_LT:
+    'The field is an earlier version than the value. A field that is no version meets neither this nor `VERSION_GTE`.',
 });
 
 @ObjectType('SavedCondition', { description: 'A `Condition` as it was saved.' })
@@ -51,7 +60,9 @@ export class ConditionType implements Condition {
   @Field(() => String, {
     description:
       `The name of a property, a clan column or a built-in field. Events have ${codeList(EVENT_FIELDS)}, and in reports \`$segment\`. ` +
-      `Players have ${codeList([...PLAYER_FIELDS, ...SCORE_FIELDS.map((field) => `${field}:<model>`)])}. ` +
+      `Players have ${codeList([...PLAYER_FIELDS, ...SCORE_FIELDS.map((field) => `${field}:<model>`), ...EVENT_VALUE_FIELDS.map((field) => `${field}:<property>`)])}. ` +
+      "The last two give a property's value in the player's earliest, or latest, event that has it. " +
+      "`$daysInactive` counts up to the game's last complete day, and is never below 0. " +
       "A player's `$day`, `$week` and `$month` are those of their start (install or first activity, whichever is earlier). " +
       'A week or a month is written as its first day.',
   })
@@ -68,6 +79,7 @@ export class ConditionType implements Condition {
   value?: Json;
 }
 
+@ObjectType('SavedDateRange', { description: 'A `DateRange` as it was saved.' })
 @InputType('DateRange', {
   description:
     "A range of days in the game's time zone. Both ends are included, and either may be left open.",
@@ -75,47 +87,15 @@ export class ConditionType implements Condition {
 export class DateRangeInput implements DateRange {
   @Field(() => DateScalar, {
     nullable: true,
-    description: 'The first day of the range. If left out, the range has no lower limit.',
+    description: 'The first day of the range. Null or left out for no lower limit.',
   })
   from?: string | null;
 
   @Field(() => DateScalar, {
     nullable: true,
-    description: 'The last day of the range. If left out, the range has no upper limit.',
+    description: 'The last day of the range. Null or left out for no upper limit.',
   })
   to?: string | null;
-}
-
-@ObjectType('SavedPlayerFilter', { description: 'A `PlayerFilter` as it was saved.' })
-@InputType('PlayerFilter', {
-  description: 'Selects the players who match every part of the filter that is given.',
-})
-export class PlayerFilterType implements PlayerFilter {
-  @Field(() => [ConditionType], {
-    nullable: true,
-    description:
-      "Conditions that a player's current properties and built-in fields must all meet. Null or left out for no conditions.",
-  })
-  conditions?: Condition[] | null;
-
-  @Field(() => String, {
-    nullable: true,
-    description:
-      'The name of a saved cohort that a player must be in. Null or left out for no such restriction.',
-  })
-  cohort?: string | null;
-
-  @Field(() => String, {
-    nullable: true,
-    description:
-      'The key of a segment that a player must be in, in the champion (served version) of `segmentation`. Null or left out for no such restriction.',
-  })
-  segment?: string | null;
-
-  @Field(() => String, {
-    description: 'The name of the segmentation that `segment` and the field `$segment` refer to.',
-  })
-  segmentation: string = DEFAULT_SEGMENTATION;
 }
 
 @InputType('ActivityFilter', {
@@ -132,6 +112,19 @@ export class ActivityFilterInput {
 
   @Field(() => [String], {
     nullable: true,
+    description: 'The event names to leave out, such as that of a push notification. If left out, none is.',
+  })
+  exceptEvents?: string[] | null;
+
+  @Field(() => [ConditionType], {
+    nullable: true,
+    description:
+      'Conditions that the event must all meet. They need raw rows, so they are slower than the lists, and cannot look at expired days. If left out, there are none.',
+  })
+  conditions?: Condition[] | null;
+
+  @Field(() => [String], {
+    nullable: true,
     description:
       "The game modes to include, matched against a battle's mode or an event's `mode` property. If left out, the mode is not checked.",
   })
@@ -143,47 +136,4 @@ export class ActivityFilterInput {
       "The formats to include, matched against a battle's format or an event's `format` property. If left out, the format is not checked.",
   })
   formats?: BattleFormat[] | null;
-}
-
-const DimensionEnum = enumType<Breakdown['by']>('Dimension', 'What players can be broken down by.', {
-  SEGMENT: "The player's current segment. Each series has the segment's key as its `key`.",
-  PROPERTY: "The current value of a player's property, or of a built-in field such as `$clan`.",
-  PREFERRED_MODE:
-    'The mode in which the player has played the most battles. A tie goes to the first mode by name.',
-  CLAN_MEMBERSHIP: 'Whether the player is in a clan now, as far as is known: `member` or `none`.',
-  VARIANT:
-    'The variant of an experiment that the player was exposed to. The key is null for players who saw no variant, or more than one.',
-});
-
-@InputType('Breakdown', {
-  description:
-    'Splits a report into one series for each value of a dimension. Players without a value form a series with a null key.',
-})
-class BreakdownInput implements Breakdown {
-  @Field(() => DimensionEnum, { description: 'The dimension to split players by.' })
-  by!: Breakdown['by'];
-
-  @Field(() => String, {
-    nullable: true,
-    description:
-      "For `PROPERTY`, the property's name. For `VARIANT`, the experiment's key. For `SEGMENT`, the segmentation's name, which is `default` if left out.",
-  })
-  name?: string | null;
-}
-
-/** The base class of report inputs. Its fields select the players, and split them into series. */
-@InputType()
-export abstract class AudienceInput {
-  @Field(() => PlayerFilterType, {
-    nullable: true,
-    description: 'Limits the report to the players who match this filter. If left out, all players count.',
-  })
-  where?: PlayerFilter | null;
-
-  @Field(() => BreakdownInput, {
-    nullable: true,
-    description:
-      'Splits the report into one series for each value, up to 500. In `eventStats`, the value is added as the last key of each group. If left out, the report is not split.',
-  })
-  breakdown?: Breakdown | null;
 }

@@ -37,17 +37,26 @@ export class PageInfo {
 /** A page with a lazy `totalCount`, so that the whole list is counted only if the client selects that field. */
 export interface CountedPage<Node> extends Page<Node> {
   totalCount: () => Promise<number>;
+  /** Such a list has no filter that could be mistaken. */
+  warnings: [];
 }
 
 export async function withTotalCount<Node>(
   page: Promise<Page<Node>>,
   totalCount: () => Promise<number>,
 ): Promise<CountedPage<Node>> {
-  return { ...(await page), totalCount };
+  return { ...(await page), totalCount, warnings: [] };
 }
 
-/** Makes the GraphQL type of one page of a list, such as `PlayerConnection`. `isCounted` adds a `totalCount` field. */
-export function connectionType(name: string, node: () => ClassType, { isCounted = true } = {}): ClassType {
+/**
+ * Makes the GraphQL type of one page of a list, such as `PlayerConnection`. `isCounted` adds a `totalCount` field,
+ * and `hasWarnings` a list of warnings about the filter.
+ */
+export function connectionType(
+  name: string,
+  node: () => ClassType,
+  { isCounted = true, hasWarnings = false } = {},
+): ClassType {
   @ObjectType(`${name}Connection`, { description: `One page of a list of \`${name}\`.` })
   class Connection {
     @Field(() => [node()], { description: "This page's items." })
@@ -61,6 +70,11 @@ export function connectionType(name: string, node: () => ClassType, { isCounted 
       simple: true,
       description: 'The number of items in the whole list, over all pages.',
     })(Connection.prototype, 'totalCount');
+  }
+  if (hasWarnings) {
+    Field(() => [String], {
+      description: "Likely mistakes in the list's filter, such as an event that the game has never logged.",
+    })(Connection.prototype, 'warnings');
   }
   return Connection;
 }

@@ -35,7 +35,7 @@ export function unsafeIntegerDigits(number: string): string | undefined {
 }
 
 /** Turns each integer in a GraphQL literal that a double would change, such as a Steam id, into a string. */
-function withLongIntegersAsText(literal: ValueNode): ValueNode {
+export function withLongIntegersAsText(literal: ValueNode): ValueNode {
   const asText = ({ value }: { value: string }): StringValueNode | undefined => {
     const digits = unsafeIntegerDigits(value);
     return digits === undefined ? undefined : { kind: Kind.STRING, value: digits };

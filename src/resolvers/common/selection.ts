@@ -17,3 +17,8 @@ export function selectedPaths({ fieldNodes, fragments }: GraphQLResolveInfo): st
     pathsByField.get(node) ?? pathsByField.set(node, pathsIn(node.selectionSet)).get(node)!;
   return fieldNodes.length === 1 ? pathsUnder(fieldNodes[0]!) : fieldNodes.flatMap(pathsUnder);
 }
+
+/** The names of the fields that the client selected directly under this field. */
+export function selectedFields(info: GraphQLResolveInfo): Set<string> {
+  return new Set(selectedPaths(info).map(([field = '']) => field));
+}

@@ -7,7 +7,8 @@ import { COMMON_VALUES, MAX_LISTED_PROPERTIES } from '../../store/events/catalog
 import type { Measure } from '../../store/groups.js';
 import { listCost } from '../common/cost.js';
 import { enumType } from '../common/enums.js';
-import { AudienceInput, ConditionType, DateRangeInput } from '../common/filters.js';
+import { ConditionType, DateRangeInput } from '../common/filters.js';
+import { AudienceInput } from '../common/player-filter.js';
 import { GROUP_ORDER_OPTIONS, GroupOrder, MeasureInput, MEASURES_OPTIONS } from '../common/groups.js';
 import { connectionType, PageArgs } from '../common/paging.js';
 import { DateScalar, JsonScalar, SafeInt } from '../common/scalars.js';

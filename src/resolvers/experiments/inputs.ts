@@ -4,7 +4,7 @@ import type { PlayerFilter } from '../../entities/condition.js';
 import { TEST_DEFAULTS } from '../../reports/experiments/test-settings.js';
 import type { ExperimentStatus } from '../../store/experiments/experiments.js';
 import { enumType } from '../common/enums.js';
-import { PlayerFilterType } from '../common/filters.js';
+import { PlayerFilterType } from '../common/player-filter.js';
 import { PageArgs } from '../common/paging.js';
 import { SafeInt } from '../common/scalars.js';
 import { MessageInput } from '../tracking/types.js';

@@ -11,7 +11,7 @@ import {
   updateExperiment,
   type ExperimentChanges,
 } from '../../store/experiments/experiments.js';
-import { resolvePlayerFilter } from '../../store/player-filter.js';
+import { checkPlayerFilter } from '../../store/player-sets/resolve.js';
 import { globalId } from '../common/ids.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
@@ -48,8 +48,7 @@ export class ExperimentMutations {
       audience = null,
       variantProperty = null,
     } = input;
-    // Resolving the filter rejects an invalid audience now, instead of later when a player's variant is looked up.
-    await resolvePlayerFilter(db, game, audience);
+    await checkPlayerFilter(db, game, audience);
     return createExperiment(
       db,
       game,
@@ -71,7 +70,7 @@ export class ExperimentMutations {
     @Ctx() { db, principal }: Context,
   ): Promise<Experiment> {
     const game = await authorisedGame(db, principal, slug);
-    await resolvePlayerFilter(db, game, changes.audience);
+    await checkPlayerFilter(db, game, changes.audience);
     return updateExperiment(db, game, key, changes);
   }
 

@@ -1,6 +1,6 @@
 import { Field, Float, Int, ObjectType } from 'type-graphql';
 import type { PlayerFilter } from '../../entities/condition.js';
-import { PlayerFilterType } from '../common/filters.js';
+import { PlayerFilterType } from '../common/player-filter.js';
 import { connectionType } from '../common/paging.js';
 import { DateTime, SafeInt } from '../common/scalars.js';
 import { Interval } from '../retention/types.js';

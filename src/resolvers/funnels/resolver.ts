@@ -2,9 +2,10 @@ import { Arg, Ctx, FieldResolver, Resolver, Root } from 'type-graphql';
 import type { Game } from '../../entities/game.js';
 import { funnelReport, type FunnelQuestion, type FunnelReport } from '../../reports/events/funnel.js';
 import { REPORT_COST } from '../common/cost.js';
+import { FunnelInput } from '../common/player-filter.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
-import { FunnelInput, FunnelReportType } from './types.js';
+import { FunnelReportType } from './types.js';
 
 @Resolver(() => GameType)
 export class FunnelResolver {

@@ -2,7 +2,8 @@ import { Field, Float, InputType, Int, ObjectType } from 'type-graphql';
 import type { DateRange } from '../../entities/condition.js';
 import type { CohortRevenueQuestion } from '../../reports/kpis/cohort-revenue.js';
 import { RETENTION_DEFAULTS } from '../../reports/retention/question.js';
-import { AudienceInput, DateRangeInput, PeriodEnum } from '../common/filters.js';
+import { DateRangeInput, PeriodEnum } from '../common/filters.js';
+import { AudienceInput } from '../common/player-filter.js';
 import { DateScalar, DateTime, Decimal } from '../common/scalars.js';
 import { ReportType, SeriesType } from '../common/series.js';
 

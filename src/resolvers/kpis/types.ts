@@ -3,7 +3,8 @@ import type { Period } from '../../analytics/calendar.js';
 import { SESSION_GAP_MINUTES } from '../../analytics/session-gap.js';
 import type { DateRange } from '../../entities/condition.js';
 import type { KpiQuestion } from '../../reports/kpis/report.js';
-import { ActivityFilterInput, AudienceInput, DateRangeInput, PeriodEnum } from '../common/filters.js';
+import { ActivityFilterInput, DateRangeInput, PeriodEnum } from '../common/filters.js';
+import { AudienceInput } from '../common/player-filter.js';
 import { DateScalar, DateTime, Decimal, SafeInt } from '../common/scalars.js';
 import { ReportType, SeriesType } from '../common/series.js';
 

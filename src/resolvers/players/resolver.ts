@@ -4,16 +4,16 @@ import type { PlayerFilter } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import type { Player } from '../../entities/player.js';
 import { LimitError } from '../../errors.js';
+import { playerList, type PlayerList } from '../../reports/player-list.js';
 import type { LabelledPlayer } from '../../store/models/labels.js';
 import { MAX_PAGE_SIZE } from '../../store/paging.js';
-import { countPlayers, pagePlayers } from '../../store/players.js';
 import { SCAN_COST } from '../common/cost.js';
-import { PlayerFilterType } from '../common/filters.js';
+import { PlayerFilterType } from '../common/player-filter.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
-import { withTotalCount, PageArgs, type CountedPage } from '../common/paging.js';
+import { PageArgs } from '../common/paging.js';
 import { Needs } from '../common/permissions.js';
 import { DateScalar } from '../common/scalars.js';
-import { selectedPaths } from '../common/selection.js';
+import { selectedFields, selectedPaths } from '../common/selection.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
 import { PlayerConnection, PlayerType } from './types.js';
@@ -21,7 +21,15 @@ import { PlayerConnection, PlayerType } from './types.js';
 type FoundPlayer = Player | LabelledPlayer | null;
 
 /** The fields of `Player` that can be resolved without reading the player's profile. */
-const LABEL_FIELDS = new Set(['__typename', 'id', 'playerId', 'segment', 'propensity', 'variant']);
+const LABEL_FIELDS = new Set([
+  '__typename',
+  'id',
+  'playerId',
+  'segment',
+  'propensity',
+  'variant',
+  'inCohort',
+]);
 
 /**
  * Returns a function that finds a player by id. A profile can be tens of kilobytes, so it is not read if the query
@@ -89,12 +97,10 @@ export class GamePlayersResolver {
     })
     where: PlayerFilter | null,
     @Args(() => PageArgs) page: PageArgs,
-    @Ctx() { query }: Context,
-  ): Promise<CountedPage<Player>> {
-    return withTotalCount(
-      query(game, (db) => pagePlayers(db, game, where, page)),
-      () => query(game, (db) => countPlayers(db, game, where)),
-    );
+    @Ctx() { read }: Context,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<PlayerList> {
+    return read(game, (reads) => playerList(reads, where, page, selectedFields(info)));
   }
 }
 
@@ -104,6 +110,19 @@ export class PlayerResolver {
   @FieldResolver(() => ID, { description: ID_DESCRIPTION })
   id(@Root() player: Player): string {
     return globalId('Player', player.gameId, player.playerId);
+  }
+
+  @Needs('LABELS')
+  @FieldResolver(() => Boolean, {
+    description: "Whether the player is in a saved cohort now. It reads only this player's rows.",
+    complexity: 5,
+  })
+  inCohort(
+    @Root() player: Player,
+    @Arg('name', () => String, { description: "The cohort's name." }) name: string,
+    @Ctx() { loaders }: Context,
+  ): Promise<boolean> {
+    return loaders.isInCohort(player, name);
   }
 
   @FieldResolver(() => DateScalar, {

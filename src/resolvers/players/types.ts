@@ -33,4 +33,4 @@ export class PlayerType {
   properties!: Properties;
 }
 
-export const PlayerConnection = connectionType('Player', () => PlayerType);
+export const PlayerConnection = connectionType('Player', () => PlayerType, { hasWarnings: true });

@@ -7,10 +7,11 @@ import {
   type RetentionQuestion,
 } from '../../reports/retention/question.js';
 import { enumType } from '../common/enums.js';
-import { ActivityFilterInput, AudienceInput, DateRangeInput, PeriodEnum } from '../common/filters.js';
+import { ActivityFilterInput, DateRangeInput, PeriodEnum } from '../common/filters.js';
+import { AudienceInput } from '../common/player-filter.js';
 import { DateScalar } from '../common/scalars.js';
 
-const RetentionKindEnum = enumType<RetentionKind>(
+export const RetentionKindEnum = enumType<RetentionKind>(
   'RetentionKind',
   'What a player must do to count as retained at an offset.',
   {

@@ -2,6 +2,7 @@ import type { GraphQLResolveInfo } from 'graphql';
 import { Arg, Ctx, FieldResolver, Info, Resolver, Root } from 'type-graphql';
 import type { Curve } from '../../analytics/retention/curve.js';
 import type { Game } from '../../entities/game.js';
+import { driversReport, type DriversQuestion, type DriversReport } from '../../reports/retention/drivers.js';
 import type { RetentionQuestion } from '../../reports/retention/question.js';
 import {
   listLengths,
@@ -13,6 +14,7 @@ import { chargeForReport, REPORT_COST } from '../common/cost.js';
 import { selectedPaths } from '../common/selection.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
+import { RetentionDriversInput, RetentionDriversReportType } from './driver-types.js';
 import { RetentionInput } from './inputs.js';
 import { RetentionCohort, RetentionReportType, RetentionSeriesType } from './types.js';
 
@@ -42,6 +44,22 @@ export class GameRetentionResolver {
     const report = await retentionReport(context.db, context.cache, game, question);
     chargeForReport(context, info, listLengths(report));
     return report;
+  }
+
+  @FieldResolver(() => RetentionDriversReportType, {
+    complexity: REPORT_COST,
+    description: 'A report of which early behaviour, at which threshold, goes with coming back.',
+  })
+  retentionDrivers(
+    @Root() game: Game,
+    @Arg('input', () => RetentionDriversInput, {
+      defaultValue: {},
+      description: 'The early days, the day of return, and the players to include.',
+    })
+    input: DriversQuestion,
+    @Ctx() { db, cache }: Context,
+  ): Promise<DriversReport> {
+    return driversReport(db, cache, game, input);
   }
 }
 

@@ -6,6 +6,7 @@ import * as profile from '../../reports/models/segment-profile.js';
 import type { LabelledPlayer } from '../../store/models/labels.js';
 import { renameSegment, type ModelSegment } from '../../store/models/segments.js';
 import { pagePlayers } from '../../store/players.js';
+import { readsOf } from '../../store/reads/reads.js';
 import { SCAN_COST } from '../common/cost.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
 import { withTotalCount, PageArgs, type CountedPage } from '../common/paging.js';
@@ -76,9 +77,8 @@ export class SegmentResolver {
     @Args(() => PageArgs) page: PageArgs,
     @Ctx() { db, loaders }: Context,
   ): Promise<CountedPage<Player>> {
-    return withTotalCount(pagePlayers(db, await loaders.game(segment.model.gameId), segment, page), () =>
-      loaders.segmentSize(segment),
-    );
+    const reads = readsOf(db, await loaders.game(segment.model.gameId));
+    return withTotalCount(pagePlayers(reads, { segment }, page), () => loaders.segmentSize(segment));
   }
 
   @Needs('ADMIN')

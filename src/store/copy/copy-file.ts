@@ -26,7 +26,7 @@ import type { Snapshot } from './session.js';
 import { copiedTables, type CopiedTable } from './tables.js';
 
 /** The file format's version. Raise it when the tables, the layout or their contents change, so that older files are rebuilt. */
-const FORMAT = 2;
+const FORMAT = 3;
 const FILE_NAME = /^game_(\d+)_[0-9a-f]+(?=\.duckdb$)/;
 
 type TableName = CopiedTable['name'];

@@ -1,6 +1,7 @@
 import sql, { join, raw } from 'sql-template-tag';
 import { withoutExponent } from '../../analytics/decimals.js';
 import type { Dialect } from '../dialect.js';
+import { storableText } from '../write/copy-text.js';
 import { CopyDeclined } from './duckdb.js';
 
 /** The type of every exact number that is parsed from text. A value or a sum that doesn't fit is an error, never rounded. */
@@ -25,6 +26,14 @@ export const DUCKDB: Dialect = {
     const texts = values.map((value) => withoutExponent(String(value)));
     if (texts.some((text) => (text.split('.')[1]?.length ?? 0) > WIDE_SCALE)) throw tooManyDigits();
     return sql`${number} IN (SELECT unnest(${texts}::text[])::${WIDE_DECIMAL})`;
+  },
+
+  hasItem(json, values) {
+    // DuckDB gives each item as text, and writes some numbers, and any list or object, differently from JavaScript.
+    const texts = values.map((value) => storableText(String(value)));
+    if (texts.some((text) => /^-?[\d.]+e|^-?\d{16}|^[[{]/.test(text)))
+      throw new CopyDeclined('Only Postgres finds such an item.');
+    return sql`list_has_any(json_extract_string(${json}, '$[*]'), ${texts}::text[])`;
   },
 
   matches,

@@ -26,11 +26,11 @@ export interface ScanSource extends Pick<Backend, 'schema' | 'eachRow'> {
 /** Runs a scan on the columnar copy, and calls `onPlayer` with each player's events. It implements `Backend.eachPlayer`. */
 export async function scanPlayers(
   source: ScanSource,
-  { rows, entrantRows, width, playerIds }: ScanStatement,
+  { rows, entrantRows, width, needsIds, playerIds }: ScanStatement,
   onPlayer: (events: PlayerEvents) => void,
 ): Promise<void> {
   const { duckDb, players, maxEvents } = source;
-  const ids = playerIds && (await idsByCode(source, playerIds));
+  const ids = needsIds ? await idsByCode(source, playerIds) : undefined;
   const rowsInMemory = duckDb.config.memoryBytes / PlayerSorter.bytesPerRow(width);
   const { total, entries } =
     maxEvents <= SMALL_GAME_FRACTION * rowsInMemory
@@ -71,14 +71,15 @@ async function count({ eachRow }: ScanSource, rows: Sql): Promise<{ total: numbe
   return { total, entries };
 }
 
-/** Looks up the integer codes of some player ids, and returns a map from code to id. */
+/** Maps the integer codes of some players, or of all, to their ids. */
 async function idsByCode(
   { schema, eachRow }: ScanSource,
-  playerIds: readonly string[],
+  playerIds: readonly string[] | undefined,
 ): Promise<Map<number, string>> {
   const ids = new Map<number, string>();
-  await eachRow(sql`SELECT code, id FROM player_ids WHERE ${schema.isIn(sql`id`, playerIds)}`, ([code, id]) =>
-    ids.set(code as number, id as string),
+  await eachRow(
+    sql`SELECT code, id FROM player_ids WHERE ${playerIds ? schema.isIn(sql`id`, playerIds) : sql`true`}`,
+    ([code, id]) => ids.set(code as number, id as string),
   );
   return ids;
 }

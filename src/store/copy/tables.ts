@@ -70,6 +70,8 @@ export function copiedTables({ timezone }: Game, served: Served): CopiedTable[] 
         start_day: ['DATE', sql`start_day`],
         active_days: ['DATE[]', sql`translate(active_days::text, '{}', '[]')`],
         active_day_count: ['INTEGER', sql`cardinality(active_days)`],
+        last_active_day: ['DATE', sql`active_days[cardinality(active_days)]`],
+        ordinal: ['INTEGER', sql`ordinal`],
         key_hash: ['INTEGER', sql`hashtext(player_id)`],
       },
       properties: sql`properties`,

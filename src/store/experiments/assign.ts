@@ -1,10 +1,9 @@
-import sql from 'sql-template-tag';
 import { assignVariant } from '../../analytics/experiments/assignment.js';
 import type { Experiment } from '../../entities/experiment.js';
 import type { Game } from '../../entities/game.js';
-import { query, type Db } from '../database.js';
-import { restrictsPlayers } from '../player-filter.js';
-import { matchingPlayers } from '../players.js';
+import type { Db } from '../database.js';
+import { restrictsPlayers } from '../player-sets/resolve.js';
+import { matchPlayers } from '../players.js';
 import { seenVariant } from './variants.js';
 
 /**
@@ -21,13 +20,16 @@ export async function assignVariants(
   if (variantProperty === null && !restrictsPlayers(audience))
     return playerIds.map((id) => assignVariant(experiment, id));
 
-  const rows = await query<{ id: string; variant: string | null }>(
-    db,
-    sql`SELECT p.player_id AS id, ${variantProperty === null ? sql`NULL` : seenVariant(experiment)} AS variant
-        FROM ${await matchingPlayers(db, game, audience)} AND p.player_id = ANY(${playerIds})`,
-  );
-  const variants = new Map(
-    rows.map(({ id, variant }) => [id, variantProperty === null ? assignVariant(experiment, id) : variant]),
-  );
-  return playerIds.map((id) => variants.get(id) ?? null);
+  if (variantProperty !== null) {
+    const variants = await matchPlayers<string | null>(
+      db,
+      game,
+      audience,
+      playerIds,
+      seenVariant(experiment),
+    );
+    return playerIds.map((id) => variants.get(id) ?? null);
+  }
+  const inAudience = await matchPlayers(db, game, audience, playerIds);
+  return playerIds.map((id) => (inAudience.has(id) ? assignVariant(experiment, id) : null));
 }

@@ -13,11 +13,22 @@ import { propertyRows, subjectRows } from './subject-rows.js';
 /**
  * One measure to compute for each group. `COUNT` counts rows, or only those with a value in `of` if that is given.
  * `DISTINCT` counts the distinct values of `of`. `PLAYERS` counts the distinct players among the rows that `COUNT`
- * would count. `GROUPS` is the total number of groups, before any limit.
+ * would count. `GROUPS` is the total number of groups, before any limit. `LIST` gives the whole numbers in `of`, in
+ * any order, as comma-separated text, which is far quicker to fetch than a group for each.
  */
 export interface Aggregation {
   aggregate:
-    'COUNT' | 'DISTINCT' | 'PLAYERS' | 'GROUPS' | 'SUM' | 'MEAN' | 'MIN' | 'MAX' | 'MEDIAN' | 'VARIANCE';
+    | 'COUNT'
+    | 'DISTINCT'
+    | 'PLAYERS'
+    | 'GROUPS'
+    | 'SUM'
+    | 'MEAN'
+    | 'MIN'
+    | 'MAX'
+    | 'MEDIAN'
+    | 'VARIANCE'
+    | 'LIST';
   /** The column to aggregate. */
   of?: Column;
   /** Limits this measure to the group's rows that pass the filter. */
@@ -121,6 +132,12 @@ function planMeasure(schema: Schema, { aggregate, of, where }: Aggregation, valu
       );
     case 'GROUPS':
       return simplePlan(sql`count(*) OVER ()`, false);
+    case 'LIST':
+      return {
+        parts: [sql`string_agg(${value}::integer::text, ',')`],
+        isExact: true,
+        finish: ([list]) => list ?? '',
+      };
     case 'VARIANCE':
       return simplePlan(sql`var_samp(${value})`, false);
     case 'MEAN':

@@ -58,6 +58,8 @@ export interface Schema extends Dialect {
   epochMs: (instant: Sql) => Sql;
   /** Hashes some values to a 53-bit integer, as a double. */
   hash: (values: readonly TypedSql[]) => Sql;
+  /** An aggregate that gives `value` in the row that comes first in `order`. */
+  firstBy: (value: Sql, order: Sql) => Sql;
   /** Counts the dates in the array `days` that are from `first` to `last`, inclusive. */
   countBetween: (days: Sql, first: Sql, last: Sql) => Sql;
   /** Casts an exact number to a type that is wide enough to hold the sum of two such numbers. */
@@ -89,7 +91,9 @@ export interface ScanStatement {
   entrantRows: Sql | undefined;
   /** The number of value columns, not counting the player and the time. */
   width: number;
-  /** The ids that the selection is limited to, if any. The back end must then set `playerId` on the events it returns. */
+  /** Whether the back end must set `playerId` on the events that it returns. */
+  needsIds: boolean;
+  /** The ids that the selection is limited to, if any. */
   playerIds: readonly string[] | undefined;
 }
 

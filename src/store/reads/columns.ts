@@ -80,10 +80,11 @@ function apparentType({ matches }: Schema, { text, string, isComposite }: FieldV
 
 /** Compiles a filter to a boolean SQL expression. For a row that fails the filter, it may be NULL instead of false. */
 export function compileFilter(rows: Rows, filter: Filter): Sql {
-  const { events, days, instants, conditions, has } = filter;
+  const { events, exceptEvents, days, instants, conditions, has } = filter;
   const tests: Sql[] = [];
   if (events && rows.event !== undefined && !events.includes(rows.event)) return sql`false`;
   if (events && rows.event === undefined) tests.push(rows.schema.isIn(sql`e.name`, events));
+  if (exceptEvents?.length) tests.push(sql`NOT (${rows.schema.isIn(sql`e.name`, exceptEvents)})`);
   if (days) tests.push(rows.isOnDays!(days));
   if (instants?.from !== undefined) tests.push(sql`${rows.time} >= ${new Date(instants.from)}`);
   if (instants?.before !== undefined) tests.push(sql`${rows.time} < ${new Date(instants.before)}`);

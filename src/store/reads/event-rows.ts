@@ -1,13 +1,15 @@
 import sql, { empty, raw, type Sql } from 'sql-template-tag';
-import type { DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
-import { elapsedMs, inRanges, isWithin } from '../days.js';
-import { anyOf, type TypedSql } from '../dialect.js';
-import { eventFields } from '../events/fields.js';
+import { elapsedMs } from '../days.js';
+import type { TypedSql } from '../dialect.js';
+import { columnValue } from '../fields.js';
 import type { SegmentationWithSegments } from '../models/segments.js';
-import { isInSet, playerKey } from '../player-filter.js';
+import { playerKey } from '../player-sets/breakdown.js';
+import { isInSet } from '../player-sets/player-set.js';
+import { PlayerTable } from '../player-sets/player-table.js';
 import type { Schema } from './backend.js';
 import { ownColumn, selectFrom, type Rows } from './columns.js';
+import { eventTables } from './event-tables.js';
 import type { EventSelection } from './selection.js';
 
 /** Compiles a selection of events to the tables that hold them, each with the joins that the selection needs. */
@@ -17,45 +19,37 @@ export function eventRows(schema: Schema, game: Game, selection: EventSelection)
     segmentJoin(schema, 'label', segmented),
     segmentJoin(schema, 'series', breakdown?.segmented),
   ];
-  const key = breakdown && !breakdown.segmented ? playerKey(schema, game, breakdown) : null;
+  const playerTable = new PlayerTable(schema, game, playerIds);
+  const key = breakdown && !breakdown.segmented ? playerKey(playerTable, breakdown) : null;
   // With `after`, the join to entrants has already applied the player filter.
-  const test = players && !after ? isInSet(schema, game, players) : null;
-  const joins = sql`
-    ${after ? joinEntrants(schema, game, selection, after) : empty}
-    ${(test ?? key) ? joinPlayers(schema, game, test, key) : empty} ${segment.join} ${series.join}`;
+  const test = players && !after ? isInSet(playerTable, players) : null;
+  const entrants = after ? joinEntrants(schema, game, selection, after) : empty;
+  let needsPlayers = (test ?? key) !== null;
 
-  return schema.activity(selection.events ?? null).map((table) => {
-    const fields = eventFields(game, schema, table);
-    return {
-      schema,
-      from: () => sql`${table.from} ${joins}`,
-      where: sql`e.game_id = ${game.id} AND ${playerIds ? schema.isAmongPlayers(sql`e.player_id`, playerIds) : sql`true`}`,
-      fields: { ...fields, builtIn: { ...fields.builtIn, $segment: { sql: segment.key, type: 'text' } } },
-      own: {
-        time: ownColumn(schema, schema.epochMs(sql`e.occurred_at`), 'decimal'),
-        series: key ? ownColumn(schema, sql`who.key`, key.type) : ownColumn(schema, series.key, 'text'),
+  return eventTables(schema, game, selection).map((table) => ({
+    ...table,
+    from: () =>
+      sql`${table.from()} ${entrants} ${needsPlayers ? joinPlayers(playerTable, test, key) : empty} ${segment.join} ${series.join}`,
+    fields: {
+      ...table.fields,
+      builtIn: { ...table.fields.builtIn, $segment: { sql: segment.key, type: 'text' } },
+    },
+    own: {
+      ...table.own,
+      series: key ? ownColumn(schema, sql`who.key`, key.type) : ownColumn(schema, series.key, 'text'),
+      ordinal() {
+        needsPlayers = true;
+        return columnValue(schema, { sql: sql`who.ordinal`, type: 'integer' });
       },
-      event: table.event,
-      playerId: sql`e.player_id`,
-      time: sql`e.occurred_at`,
-      isOnDays: (ranges) => isOnDays(schema, game, ranges),
-    };
-  });
-}
-
-/** Tests whether the event or battle aliased as `e` is in any of the date ranges, in the game's time zone. */
-export function isOnDays(schema: Schema, { timezone }: Game, ranges: readonly DateRange[]): Sql {
-  return schema.precomputed(
-    anyOf(ranges.map((range) => isWithin(sql`e.day`, range))),
-    inRanges(sql`e.occurred_at`, ranges, timezone),
-  );
+    },
+  }));
 }
 
 /** Joins each event to its player as `who`, keeping the players who pass `test` and selecting their breakdown `key`. */
-function joinPlayers(schema: Schema, game: Game, test: Sql | null, key: TypedSql | null): Sql {
+function joinPlayers(players: PlayerTable, test: Sql | null, key: TypedSql | null): Sql {
   return sql`JOIN (
-    SELECT p.player_id, ${key?.sql ?? sql`NULL::text`} AS key FROM ${schema.players().from}
-    WHERE p.game_id = ${game.id} AND ${test ?? sql`true`}
+    SELECT p.player_id, ordinal, ${key?.sql ?? sql`NULL::text`} AS key FROM ${players.from()}
+    WHERE ${players.where} AND ${test ?? sql`true`}
   ) who ON who.player_id = e.player_id`;
 }
 
@@ -66,11 +60,11 @@ function joinPlayers(schema: Schema, game: Game, test: Sql | null, key: TypedSql
 function joinEntrants(
   schema: Schema,
   game: Game,
-  { players, segmented }: EventSelection,
+  { players, playerIds, segmented }: EventSelection,
   { entry, windowMs }: NonNullable<EventSelection['after']>,
 ): Sql {
   const entries = selectFrom(
-    eventRows(schema, game, { rows: 'events', ...entry, players, segmented }),
+    eventRows(schema, game, { rows: 'events', ...entry, players, playerIds, segmented }),
     entry,
     () => [sql`e.player_id`, sql`e.occurred_at`],
   );

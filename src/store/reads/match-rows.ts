@@ -4,7 +4,7 @@ import type { TypedSql } from '../dialect.js';
 import { columnValue, type Fields } from '../fields.js';
 import type { Schema } from './backend.js';
 import { compileFilter, type Rows } from './columns.js';
-import { isOnDays } from './event-rows.js';
+import { isOnDays } from './event-tables.js';
 import type { Filter, MatchSelection } from './selection.js';
 
 /**

@@ -6,7 +6,8 @@ import { anyOf, every } from '../dialect.js';
 import { exposuresOf, variantFromProperty } from '../experiments/variants.js';
 import { fieldValue } from '../fields.js';
 import { flushToZero, hasSafeMagnitude } from '../numbers.js';
-import { isInSet } from '../player-filter.js';
+import { isInSet } from '../player-sets/player-set.js';
+import { PlayerTable } from '../player-sets/player-table.js';
 import type { Schema } from './backend.js';
 import { ownColumn, selectFrom, type Rows } from './columns.js';
 import { eventRows } from './event-rows.js';
@@ -20,7 +21,7 @@ type Total = Extract<ParticipantColumn, { total: EventTotal }>;
  */
 export function participantRows(schema: Schema, game: Game, selection: ParticipantSelection): Rows {
   const { experiment, players } = selection;
-  const table = schema.players();
+  const table = new PlayerTable(schema, game);
   const participants =
     experiment.variantProperty === null
       ? exposedParticipants(schema, game, selection)
@@ -30,10 +31,10 @@ export function participantRows(schema: Schema, game: Game, selection: Participa
 
   return {
     schema,
-    from: () => sql`${table.from} JOIN (${participants}) u ON u.player_id = p.player_id
+    from: () => sql`${table.from()} JOIN (${participants}) u ON u.player_id = p.player_id
       ${totals.length > 0 ? sql`LEFT JOIN (${eventTotals(schema, game, participants, totals)}) t ON t.player_id = p.player_id` : empty}`,
-    where: sql`p.game_id = ${game.id} AND ${players ? isInSet(schema, game, players) : sql`true`}`,
-    fields: { dialect: schema, builtIn: null, property: (name) => table.property([name]) },
+    where: sql`${table.where} AND ${players ? isInSet(table, players) : sql`true`}`,
+    fields: { dialect: schema, builtIn: null, property: (name) => schema.players().property([name]) },
     own: {
       variant: ownColumn(schema, sql`u.variant`, 'text'),
       segment: ownColumn(schema, sql`u.segment`, 'text'),

@@ -52,6 +52,7 @@ export const POSTGRES_SCHEMA: Schema = {
   epochMs: (instant) => sql`round(1000 * date_part('epoch', ${instant}))`,
   hash: (values) =>
     sql`(hashtextextended(ROW(${join(values.map(POSTGRES.toText))})::text, 0) >> 11)::double precision`,
+  firstBy: (value, order) => sql`(array_agg(${value} ORDER BY ${order}))[1]`,
   countBetween: (days, first, last) =>
     sql`(SELECT count(*) FROM unnest(${days}) listed WHERE listed BETWEEN ${first} AND ${last})`,
   widen: (number) => sql`${number}::numeric`,

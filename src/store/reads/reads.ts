@@ -63,7 +63,7 @@ export function readsOf(db: Db, game: Game, backend = () => Promise.resolve(post
 
     async scan(selection, columns, onPlayer) {
       const { schema, eachPlayer } = await backend();
-      const { after, playerIds } = selection;
+      const { after, playerIds, needsIds = playerIds !== undefined } = selection;
       const select = (selected: EventSelection): Sql =>
         selectFrom(eventRows(schema, game, selected), selected, (table) => [
           sql`e.player_id`,
@@ -76,10 +76,13 @@ export function readsOf(db: Db, game: Game, backend = () => Promise.resolve(post
         ]);
       const [rows, entrantRows] = [select({ ...selection, after: undefined }), after && select(selection)];
       const sorter = new TimeSorter();
-      await eachPlayer({ gameId: game.id, rows, entrantRows, width: columns.length, playerIds }, (events) => {
-        sorter.sort(events);
-        onPlayer(events);
-      });
+      await eachPlayer(
+        { gameId: game.id, rows, entrantRows, width: columns.length, needsIds, playerIds },
+        (events) => {
+          sorter.sort(events);
+          onPlayer(events);
+        },
+      );
     },
   };
 }

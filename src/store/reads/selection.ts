@@ -1,7 +1,7 @@
 import type { Condition, DateRange } from '../../entities/condition.js';
 import type { EventTotal, Experiment } from '../../entities/experiment.js';
 import type { SegmentationWithSegments } from '../models/segments.js';
-import type { PlayerKey, PlayerSet } from '../player-filter.js';
+import type { FieldLookups, PlayerKey, PlayerSet } from '../player-sets/resolved.js';
 
 /*
  * The inputs of `aggregate` and `scan`, as plain data: which rows to read (a `Selection`) and which values to take from
@@ -12,6 +12,8 @@ import type { PlayerKey, PlayerSet } from '../player-filter.js';
 export interface Filter {
   /** The row's event name is one of these. Null allows any name. */
   events?: readonly string[] | null;
+  /** The row's event name is none of these. */
+  exceptEvents?: readonly string[] | null;
   /** The row's day is in any of these ranges. */
   days?: readonly DateRange[];
   /** The row's time is in this range, in milliseconds since 1970. */
@@ -23,12 +25,17 @@ export interface Filter {
   anyOf?: readonly Filter[];
 }
 
-/** Selects events. Each battle counts as an event named `battle`. The own columns (see `Field`) are `time` and `series`. */
+/**
+ * Selects events. Each battle counts as an event named `battle`. The own columns (see `Field`) are `time`, `day` (since
+ * 1970), `series`, and `ordinal`, which is the player's index in the player cache.
+ */
 export interface EventSelection extends Filter {
   rows: 'events';
   players?: PlayerSet | null;
-  /** Limits the rows to these players' events. A scan then also reports each player's id. */
-  playerIds?: readonly string[];
+  /** Limits the rows to these players' events. */
+  playerIds?: readonly string[] | undefined;
+  /** Has a scan report each player's id, as it also does with `playerIds`. */
+  needsIds?: boolean;
   /** The attribute of the event's player that fills the `series` column. */
   breakdown?: PlayerKey | null;
   /** The segmentation whose segment keys fill the `$segment` field. */
@@ -40,10 +47,20 @@ export interface EventSelection extends Filter {
   after?: { entry: Filter; windowMs: number };
 }
 
-/** Selects players or clans. The one own column (see `Field`) is `key`, which is the player's id or the clan's tag. */
+/**
+ * Selects players or clans. The own column (see `Field`) `key` is the player's id or the clan's tag. Players also have
+ * `series` and `ordinal`, as their events do.
+ */
 export interface SubjectSelection extends Filter {
   rows: 'players' | 'clans';
   players?: PlayerSet | null;
+  /** Limits the rows to these players, so that only their events are read for a behaviour. */
+  playerIds?: readonly string[] | undefined;
+  breakdown?: PlayerKey | null;
+  /** What the players' built-in fields depend on, for the selection's own conditions and columns. */
+  lookups?: FieldLookups;
+  /** Keeps the rows whose `key` sorts after this one. */
+  afterKey?: string | undefined;
   /** Keeps about one row in this many. Rows are chosen by a hash of their key, so always the same ones, whatever their order. */
   sample?: number;
 }

@@ -3,31 +3,55 @@ import type { Game } from '../../entities/game.js';
 import { clanFields } from '../clans/fields.js';
 import { every } from '../dialect.js';
 import { playerFields } from '../player-fields.js';
-import { isInSet } from '../player-filter.js';
+import { playerKey } from '../player-sets/breakdown.js';
+import { isInSet } from '../player-sets/player-set.js';
+import { PlayerTable } from '../player-sets/player-table.js';
 import type { Schema } from './backend.js';
 import { compileFilter, ownColumn, type Rows } from './columns.js';
 import type { PropertySelection, SubjectSelection } from './selection.js';
 
-/** Compiles a selection of players (aliased as `p`) or clans (as `c`). `key` is the player's id or the clan's tag. */
-export function subjectRows(schema: Schema, game: Game, selection: SubjectSelection): Rows & { key: Sql } {
-  const { rows, players, sample = 1 } = selection;
-  const [table, alias, key, fields] =
-    rows === 'players'
-      ? [schema.players(), sql`p`, schema.playerText(sql`p.player_id`), playerFields(game, schema)]
-      : [schema.clans(), sql`c`, sql`c.tag`, clanFields(schema)];
-  const tests = [sql`${alias}.game_id = ${game.id}`];
-  if (players) tests.push(isInSet(schema, game, players));
+/** The rows of players or clans. `key` is the player's id or the clan's tag. */
+type SubjectRows = Rows & { key: Sql };
+
+/** Compiles a selection of players (aliased as `p`) or clans (as `c`). */
+export function subjectRows(schema: Schema, game: Game, selection: SubjectSelection): SubjectRows {
+  const { sample = 1, afterKey } = selection;
+  const rows = selection.rows === 'players' ? playerRows(schema, game, selection) : clanRows(schema, game);
+  const { key } = rows;
+  const tests = [rows.where];
+  if (afterKey !== undefined) tests.push(sql`${key} > ${afterKey}::text`);
   if (sample > 1)
     tests.push(
       sql`${schema.precomputed(sql`key_hash`, sql`hashtext(${key})`)} % ${Math.ceil(sample)}::integer = 0`,
     );
+  return { ...rows, where: every(tests), own: { ...rows.own, key: ownColumn(schema, key, 'text') } };
+}
+
+function playerRows(schema: Schema, game: Game, selection: SubjectSelection): SubjectRows {
+  const { players, playerIds, breakdown, lookups } = selection;
+  const table = new PlayerTable(schema, game, playerIds);
+  const series = breakdown ? playerKey(table, breakdown) : ({ sql: sql`NULL::text`, type: 'text' } as const);
   return {
     schema,
-    from: () => table.from,
-    where: every(tests),
-    fields,
-    own: { key: ownColumn(schema, key, 'text') },
-    key,
+    from: () => table.from(),
+    where: every([table.where, ...(players ? [isInSet(table, players)] : [])]),
+    fields: playerFields(table, lookups),
+    own: {
+      series: ownColumn(schema, series.sql, series.type),
+      ordinal: ownColumn(schema, sql`ordinal`, 'integer'),
+    },
+    key: schema.playerText(sql`p.player_id`),
+  };
+}
+
+function clanRows(schema: Schema, game: Game): SubjectRows {
+  return {
+    schema,
+    from: () => schema.clans().from,
+    where: sql`c.game_id = ${game.id}`,
+    fields: clanFields(schema),
+    own: {},
+    key: sql`c.tag`,
   };
 }
 

@@ -26,8 +26,9 @@ function compile(
     const value = compileColumn(table, columnOf(column));
     return column.type === 'NUMBER' ? value.sql : POSTGRES.toText(value);
   });
+  const test = compileFilter(table, selection);
   return {
-    rows: sql`${table.from()} WHERE ${table.where} AND ${compileFilter(table, selection)}`,
+    rows: sql`${table.from()} WHERE ${table.where} AND ${test}`,
     key: table.key,
     values,
   };
@@ -61,7 +62,10 @@ export async function findRows(
   columns: readonly SubjectColumn[],
   keys: readonly string[],
 ): Promise<Map<string, Cell[]>> {
-  const { rows, key, values } = compile(subject, columns);
+  const { rows, key, values } = compile(
+    { ...subject, selection: { ...subject.selection, playerIds: keys } },
+    columns,
+  );
   const found = await query<{ key: string; cells: Record<string, Cell> }>(
     db,
     sql`SELECT ${key} AS key, to_json(ROW(${join(values)})) AS cells FROM ${rows} AND ${key} = ANY(${keys})`,

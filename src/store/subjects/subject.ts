@@ -5,8 +5,11 @@ import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
 import { clanFields } from '../clans/fields.js';
 import type { Db } from '../database.js';
 import type { Fields } from '../fields.js';
-import { playerFields } from '../player-fields.js';
-import { resolvePlayerFilter } from '../player-filter.js';
+import { lookUpFields, playerFields } from '../player-fields.js';
+import { PlayerTable } from '../player-sets/player-table.js';
+import { resolvePlayerFilter } from '../player-sets/resolve.js';
+import { POSTGRES_SCHEMA } from '../reads/postgres.js';
+import { readsOf } from '../reads/reads.js';
 import type { NumberColumn, SubjectSelection, TextColumn } from '../reads/selection.js';
 
 /** A set of a game's players or clans, treated as a table to profile, compare or train a model on. */
@@ -36,9 +39,16 @@ export async function subjectOf(
   if (kind === 'PLAYERS') {
     const selection = {
       rows: 'players',
-      players: await resolvePlayerFilter(db, game, { conditions }),
+      players: await resolvePlayerFilter(readsOf(db, game), { conditions }),
+      lookups: await lookUpFields(db, game, ['$daysInactive']),
     } as const;
-    return { game, noun: 'player', selection, fields: playerFields(game), builtIn: PLAYER_COLUMNS };
+    return {
+      game,
+      noun: 'player',
+      selection,
+      fields: playerFields(new PlayerTable(POSTGRES_SCHEMA, game)),
+      builtIn: PLAYER_COLUMNS,
+    };
   }
   const builtIn = Object.entries({ tag: 'text', ...CLAN_COLUMNS }).map(([name, type]): SubjectColumn => ({
     name,

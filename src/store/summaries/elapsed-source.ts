@@ -7,7 +7,7 @@ import {
   type ElapsedBlock,
   type ScannedKind,
 } from '../../analytics/retention/elapsed.js';
-import type { ActivityFilter } from '../../entities/condition.js';
+import type { ActivityFilter, Condition } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import { query, queryOne } from '../database.js';
 import { localDay } from '../days.js';
@@ -40,26 +40,26 @@ interface PlayerHistory extends PlayerStart {
   activity: number[];
 }
 
+/** How elapsed activity is counted. */
+export interface ElapsedPlan {
+  unit: Period;
+  /** If given, a player starts with their first activity that matches it. */
+  startedBy: ActivityFilter | null;
+  /** Only activity that meets these conditions is counted. Any activity can still be a start. */
+  conditions: Condition[];
+}
+
 /**
  * Loads every player's activity into the player cache for elapsed retention, which counts time in 24-hour days from the
- * instant of each player's start. Player summaries know only calendar days, so this scans raw rows. If `startedBy` is
- * given, a player starts with their first activity that matches it.
+ * instant of each player's start. Player summaries know only calendar days, so this scans raw rows.
  */
 export function elapsedSource(
   game: Game,
-  unit: Period,
-  startedBy: ActivityFilter | null,
   read: Read,
+  plan: ElapsedPlan,
 ): BlockSource<ElapsedBlock, PlayerHistory[]> {
   return {
-    key: JSON.stringify([
-      'elapsed',
-      unit,
-      game.timezone,
-      startedBy?.events,
-      startedBy?.modes,
-      startedBy?.formats,
-    ]),
+    key: JSON.stringify(['elapsed', game.timezone, plan]),
     blocksPerRead: BLOCKS_PER_READ,
 
     async read(db, selection) {
@@ -69,9 +69,7 @@ export function elapsedSource(
                    least(installed_at, ${firstExpiredActivity(sql`s.game_id`, sql`s.player_id`)}) AS "earliestKnown"
             FROM player_summaries s LEFT JOIN players p USING (game_id, player_id) WHERE ${isInSelection(selection)}`,
       );
-      const histories = await read((reads) =>
-        scanHistories(reads, players, ELAPSED_DAYS[unit] * MS_PER_DAY, startedBy),
-      );
+      const histories = await read((reads) => scanHistories(reads, players, plan));
       // Postgres converts each start to a day in the game's time zone.
       const { days } = await queryOne<{ days: (number | null)[] }>(
         db,
@@ -108,13 +106,13 @@ export function elapsedSource(
   };
 }
 
-/** Scans the players' events and battles for when each player started, and what they did in each `unitMs` since. */
+/** Scans the players' events and battles for when each player started, and what they did in each unit of time since. */
 async function scanHistories(
   reads: Reads,
   players: readonly PlayerStart[],
-  unitMs: number,
-  startedBy: ActivityFilter | null,
+  { unit, startedBy, conditions }: ElapsedPlan,
 ): Promise<PlayerHistory[]> {
+  const unitMs = ELAPSED_DAYS[unit] * MS_PER_DAY;
   const histories = new Map(
     players.map((player): [string, PlayerHistory] => {
       const startedAt = startedBy ? null : (player.earliestKnown?.getTime() ?? null);
@@ -132,13 +130,16 @@ async function scanHistories(
       const [hash, event, mode, format] = key as [number, string, string | null, string | null];
       const isStart =
         matchesList(startedBy?.events, event) &&
+        !startedBy?.exceptEvents?.includes(event) &&
         matchesList(startedBy?.modes, mode) &&
         matchesList(startedBy?.formats, format);
       kinds.set(hash, { id: kindOf(event, mode, format), isStart });
     },
   );
 
-  await reads.scan(selection, [{ hash: fields }], (events) => {
+  const passes = [{ conditions: startedBy?.conditions }, { conditions }];
+  const hasConditions = passes.some((filter) => filter.conditions?.length);
+  await reads.scan(selection, [{ hash: fields }, ...(hasConditions ? [{ passes }] : [])], (events) => {
     const history = histories.get(events.playerId!)!;
     Object.assign(history, elapsedActivity(events, kinds, history.startedAt, unitMs));
   });

@@ -29,6 +29,13 @@ export function readSummaryState(db: Db, game: Game): Promise<SummaryState> {
   return queryOne<SummaryState>(db, summaryStateQuery(db, game));
 }
 
+/** Reads the game's last complete day, which is a report's default `through`. Without any activity it is yesterday. */
+export async function readLastCompleteDay(db: Db, game: Game): Promise<string> {
+  const statement = sql`SELECT least(last_active_day, ${localDay(sql`now()`, game.timezone)}) - 1 AS day
+                        FROM game_summaries WHERE game_id = ${game.id}`;
+  return (await queryOne<{ day: string }>(db, statement)).day;
+}
+
 /** Reads a game's activity kinds: the combinations of event name, mode and format that player summaries count by. */
 export function readActivityKinds(db: Db, gameId: number): Promise<Omit<ActivityKind, 'gameId'>[]> {
   return query(db, sql`SELECT id, event, mode, format FROM activity_kinds WHERE game_id = ${gameId}`);

@@ -1,4 +1,5 @@
-import type { ColumnType } from './writer.js';
+export type ColumnType =
+  'text' | 'integer' | 'bigint' | 'double precision' | 'boolean' | 'timestamptz' | 'jsonb';
 
 /** The character that replaces U+0000 and half of a surrogate pair, neither of which Postgres can store. */
 const REPLACEMENT = '\uFFFD';

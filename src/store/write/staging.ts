@@ -7,10 +7,10 @@ import { query, queryOne, snakeCase, type Db } from '../database.js';
 import { expiredMessage } from '../expiry/require-raw-rows.js';
 import { writeCheckingForMerges } from '../identities/anonymous-ids.js';
 import { whileLocked } from '../locks.js';
-import { copyField } from './copy-text.js';
+import { copyField, type ColumnType } from './copy-text.js';
 import { analyseOnGrowth } from './statistics.js';
 import { beginWrites, inWriteTransaction, type WriteTarget } from './target.js';
-import type { ColumnType, Writer } from './writer.js';
+import type { Writer } from './writer.js';
 
 /**
  * Pending text becomes a buffer at this length, so that its strings are short-lived. Joining a megabyte of strings kept the

@@ -2,10 +2,8 @@ import sql, { type Sql } from 'sql-template-tag';
 import { logActivity, logRows } from '../change-log.js';
 import { queryOne, type Db } from '../database.js';
 import { markDaysChanged } from '../summaries/changes.js';
+import type { ColumnType } from './copy-text.js';
 import type { WriteTarget } from './target.js';
-
-export type ColumnType =
-  'text' | 'integer' | 'bigint' | 'double precision' | 'boolean' | 'timestamptz' | 'jsonb';
 
 /** Defines how one kind of record, such as events or players, is stored. Every source of that kind uses the same writer. */
 export interface Writer<Row> {

@@ -1,8 +1,8 @@
 import type { PlayerFilter } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
-import type { Db } from '../../store/database.js';
-import { requireChampionSegments, type SegmentationWithSegments } from '../../store/models/segments.js';
+import type { Db } from '../database.js';
+import { requireChampionSegments, type SegmentationWithSegments } from '../models/segments.js';
 
 /** Returns the segmentation that the field `$segment` refers to, or null if `fields` doesn't include `$segment`. */
 export async function segmentationOf(
