@@ -13,15 +13,13 @@ export interface PathPlan {
   collapseRepeats: boolean;
   /** Whether events with the anchor's name are left out of paths. */
   skipsAnchorEvent: boolean;
-  /** The anchor event must be before this time, in milliseconds since 1970. */
-  anchorBefore: number;
 }
 
 /**
- * Returns a player's path in time order, or null if they have no anchor event. `columns[0]` has a code for each event's
- * name. Events of one instant are taken in order of code, and may be reordered in place.
+ * Returns a player's path in time order. With an anchor event, the events must begin or end at its instant. `columns[0]`
+ * has a code for each event's name. Events of one instant are taken in order of code, and may be reordered in place.
  */
-export function pathOf({ times, columns, start, end }: PlayerEvents, plan: PathPlan): number[] | null {
+export function pathOf({ times, columns, start, end }: PlayerEvents, plan: PathPlan): number[] {
   const codes = columns[0]!;
   let [sortedFrom, sortedTo] = [0, 0];
   /** Sorts the events of a row's instant by code, and returns the first row of that instant. */
@@ -33,12 +31,8 @@ export function pathOf({ times, columns, start, end }: PlayerEvents, plan: PathP
     return sortedFrom;
   }
 
-  let anchorRow = end;
-  if (plan.anchor !== 'BEFORE_LEAVING') {
-    for (anchorRow = start; anchorRow < end && codes[anchorRow] !== ANCHOR_CODE;) anchorRow++;
-    if (anchorRow === end || times[anchorRow]! >= plan.anchorBefore) return null;
-    anchorRow = sortInstant(anchorRow);
-  }
+  const anchorRow =
+    plan.anchor === 'BEFORE_LEAVING' ? end : sortInstant(plan.anchor === 'AFTER' ? start : end - 1);
   const direction = plan.anchor === 'AFTER' ? 1 : -1;
   const path: number[] = [];
   let previous = anchorRow < end ? ANCHOR_CODE : NaN;

@@ -16,8 +16,18 @@ export function versionParts(text: string): string[] | null {
   );
 }
 
+/**
+ * Whether a name means a version, as `app version`, `os ver` and `build number` do, but not `conversion`. Generated event ids
+ * depend on the result, so it must never change between releases.
+ */
+export function isVersionName(name: string): boolean {
+  return /(?:(?<!con|\b(?:a|di|in|re))version|\bver|^(?:(?:app|client|game) )?(?:build|patch))(?: ?(?:name|number|string))?$/.test(
+    inWords(name),
+  );
+}
+
 /** Whether a field's value is probably a version: it has three parts, or two and the field is named for a version. */
 export function looksLikeVersion(field: string, value: string): boolean {
   const parts = new RegExp(VERSION).exec(value)?.[1]?.split('.').length ?? 0;
-  return parts >= (/\b(version|ver|build|release)\b/.test(inWords(field)) ? 2 : 3);
+  return parts >= (isVersionName(field) ? 2 : 3);
 }

@@ -7,7 +7,7 @@ import { LimitError } from '../errors.js';
 import type { Db } from '../store/database.js';
 import { variantPropertiesAmong } from '../store/experiments/experiments.js';
 import { findModel } from '../store/models/registry.js';
-import { breakdownField, resolveBreakdown } from '../store/player-sets/breakdown.js';
+import { bandKeys, breakdownField, resolveBreakdown } from '../store/player-sets/breakdown.js';
 import { earliestStartOf, testsOf } from '../store/player-sets/player-set.js';
 import { resolvePlayerFilter } from '../store/player-sets/resolve.js';
 import type { PlayerKey, PlayerSet, PlayerTest } from '../store/player-sets/resolved.js';
@@ -110,7 +110,17 @@ export function tooManyValuesError({ breakdown }: AudienceQuestion): LimitError 
   );
 }
 
-/** Sorts series into the order that every report uses: the largest first, and the one whose key is null last. */
+/** Sorts a report's series: bands in ascending order, and any others the largest first. A null key comes last. */
+export function sortSeries<Series extends { key: string | null }>(
+  { breakdown }: AudienceQuestion,
+  series: Series[],
+  sizeOf: (series: Series) => number,
+): Series[] {
+  const bands = breakdown?.bands && bandKeys(breakdown.bands);
+  return largestFirst(series, bands ? ({ key }) => -bands.indexOf(key!) : sizeOf);
+}
+
+/** Sorts series with the largest first, and the one whose key is null last. */
 export function largestFirst<Series extends { key: string | null }>(
   series: Series[],
   sizeOf: (series: Series) => number,

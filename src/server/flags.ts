@@ -1,3 +1,4 @@
+import { InputError, NotFoundError } from '../errors.js';
 import type { Loaders } from '../resolvers/loaders.js';
 import { percentileIn } from '../store/propensity/score-sets.js';
 
@@ -9,6 +10,13 @@ export interface Evaluation {
   reason: 'TARGETING_MATCH' | 'SPLIT' | 'DEFAULT';
 }
 
+/** A flag that can't be evaluated, such as an experiment whose audience needs expired rows. The other flags still can. */
+interface Failure {
+  key: string;
+  errorCode: 'GENERAL';
+  errorDetails: string;
+}
+
 /**
  * Exposes a player's segments, propensity scores, percentiles and experiment variants as feature flags. Returns a map
  * from each flag's key, such as `segment.default`, to a function that evaluates the flag for this player.
@@ -17,18 +25,23 @@ export async function playerFlags(
   loaders: Loaders,
   gameId: number,
   playerId: string,
-): Promise<Map<string, () => Promise<Evaluation>>> {
-  const flags = new Map<string, () => Promise<Evaluation>>();
+): Promise<Map<string, () => Promise<Evaluation | Failure>>> {
+  const flags = new Map<string, () => Promise<Evaluation | Failure>>();
   function add(
     key: string,
     reason: Evaluation['reason'],
     find: () => Promise<string | number | null | undefined>,
   ): void {
     flags.set(key, async () => {
-      const value = await find();
-      return value == null
-        ? { key, reason: 'DEFAULT' }
-        : { key, value, reason, ...(typeof value === 'string' && { variant: value }) };
+      try {
+        const value = await find();
+        return value == null
+          ? { key, reason: 'DEFAULT' }
+          : { key, value, reason, ...(typeof value === 'string' && { variant: value }) };
+      } catch (error) {
+        if (!(error instanceof InputError || error instanceof NotFoundError)) throw error;
+        return { key, errorCode: 'GENERAL', errorDetails: error.message };
+      }
     });
   }
   let labelsPromise: ReturnType<Loaders['labelledPlayer']> | undefined;

@@ -59,13 +59,14 @@ export function ofrepRoutes(app: FastifyInstance, services: Services, authentica
     const flags = await playerFlags(new Loaders(services), gameIds.get(request)!, playerId);
     if (key !== undefined) {
       const evaluate = flags.get(key);
-      return evaluate
-        ? reply.send(await evaluate())
-        : fail(404, 'FLAG_NOT_FOUND', `The flags are: ${[...flags.keys()].join(', ') || 'none yet'}.`);
+      if (!evaluate)
+        return fail(404, 'FLAG_NOT_FOUND', `The flags are: ${[...flags.keys()].join(', ') || 'none yet'}.`);
+      const evaluation = await evaluate();
+      return reply.status('errorCode' in evaluation ? 400 : 200).send(evaluation);
     }
     const all = {
       flags: (await Promise.all([...flags.values()].map((evaluate) => evaluate()))).filter(
-        ({ value }) => value !== undefined,
+        (evaluation) => 'value' in evaluation || 'errorCode' in evaluation,
       ),
     };
     const etag = `"${hash('sha256', JSON.stringify(all), 'base64url')}"`;

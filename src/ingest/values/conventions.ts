@@ -1,6 +1,6 @@
 import { isSafeIntegerText } from '../../analytics/numerals.js';
 import type { Json } from '../../entities/json.js';
-import { inWords } from '../../analytics/words.js';
+import { isVersionName } from '../../analytics/versions.js';
 import { ZERO_DECIMAL_CURRENCY } from '../../analytics/written-amounts.js';
 import { InputError } from '../../errors.js';
 import { looseName, quoted, RecordError } from '../records.js';
@@ -15,13 +15,6 @@ import {
 } from './numbers.js';
 import { provenOrder, readTime, type DateOrder, type TimeContext } from './times.js';
 import { ZoneClock } from './zone-clock.js';
-
-/**
- * Matches the words of a column name that means a version, such as `app version`, `os ver` or `build number`, but not
- * `conversion`. Such a column stays text, since version 1.10 is not version 1.1.
- */
-const VERSION =
-  /(?:(?<!con|\b(?:a|di|in|re))version|\bver|^(?:(?:app|client|game) )?(?:build|patch))(?: ?(?:name|number|string))?$/;
 
 /** Matches a currency whose prices have no decimals, such as `JPY` or `Rp`. */
 const HAS_NO_DECIMALS = new RegExp(ZERO_DECIMAL_CURRENCY);
@@ -123,7 +116,8 @@ export class Conventions {
   private typeOf(column: string): CellType {
     let type = this.types.get(column);
     if (type) return type;
-    const profile = VERSION.test(inWords(column)) ? undefined : this.profile(column);
+    // A column of versions stays text, since version 1.10 is not version 1.1.
+    const profile = isVersionName(column) ? undefined : this.profile(column);
     if (profile?.isNearlyNumeric && !this.expectingText.has(column)) {
       this.options.warn(
         `The column ${quoted(column)} is kept as text, since its numbers come with units, words or two decimal marks.`,
@@ -195,7 +189,7 @@ export class Conventions {
     const { delimiter, decimalMark } = this.options;
     const { type, decimalMarks } = this.profile(column);
     const isUndecided = delimiter === ',' && !decimalMark && type === 'number' && decimalMarks.size === 0;
-    return isUndecided && !VERSION.test(inWords(column)) && this.decimalMarkOfFile() === ',';
+    return isUndecided && !isVersionName(column) && this.decimalMarkOfFile() === ',';
   }
 
   profile(column: string): ColumnProfile {

@@ -10,7 +10,7 @@ import {
   checkSeriesCount,
   compileAudience,
   fixedSeriesKeys,
-  largestFirst,
+  sortSeries,
   MAX_SERIES,
   type AudienceQuestion,
 } from '../audience.js';
@@ -56,7 +56,7 @@ export async function funnelReport(reads: Reads, question: FunnelQuestion): Prom
     name: audience.nameOf(key),
     steps: question.steps.map(({ event }, step) => stepResultOf(counter, event, step)),
   }));
-  return { series: largestFirst(series, (each) => each.steps[0]!.players), warnings };
+  return { series: sortSeries(question, series, (each) => each.steps[0]!.players), warnings };
 }
 
 /** Counts the furthest attempt of each player who entered the funnel, by series key. */

@@ -1,8 +1,8 @@
-import { dayOf, laterDate } from '../../analytics/calendar.js';
+import { laterDate } from '../../analytics/calendar.js';
 import { pathOf, type PathAnchor, type PathPlan } from '../../analytics/paths.js';
 import type { Condition, DateRange, PlayerFilter } from '../../entities/condition.js';
 import { InputError } from '../../errors.js';
-import { checkRange, endOfDay } from '../../store/days.js';
+import { checkRange } from '../../store/days.js';
 import { NEEDS_RANGE, requireRawRows } from '../../store/expiry/require-raw-rows.js';
 import { lookUpFields } from '../../store/player-fields.js';
 import { earliestStartOf } from '../../store/player-sets/player-set.js';
@@ -15,8 +15,6 @@ import { EventNameChecker } from './event-name-checker.js';
 
 const MAX_LENGTH = 10;
 const MAX_INACTIVE_DAYS = 36_500;
-/** No day is stored after this year, so a range that ends later has no end. */
-const LAST_YEAR = '2149';
 
 export interface PathsQuestion {
   anchor: PathAnchor;
@@ -63,14 +61,16 @@ export async function pathsReport(reads: Reads, question: PathsQuestion): Promis
   const plan: PathPlan = {
     ...question,
     skipsAnchorEvent: question.exceptEvents?.some((name) => name === event) ?? false,
-    anchorBefore:
-      during?.to && during.to < LAST_YEAR ? await endOfDay(db, dayOf(during.to), game.timezone) : Infinity,
   };
   // Each key is a path's codes, joined by commas.
   const counts = new Map<string, number>();
-  await reads.scan({ ...selection, players }, [{ index: '$event', among: names }], (events) => {
-    const key = pathOf(events, plan)?.join();
-    if (key !== undefined) counts.set(key, (counts.get(key) ?? 0) + 1);
+  const around: EventSelection['around'] =
+    event == null
+      ? undefined
+      : { anchor: { events: [event], days: [during ?? {}] }, keep: anchor === 'AFTER' ? 'from' : 'until' };
+  await reads.scan({ ...selection, players, around }, [{ index: '$event', among: names }], (events) => {
+    const key = pathOf(events, plan).join();
+    counts.set(key, (counts.get(key) ?? 0) + 1);
   });
   const scanned = [...counts.values()].reduce((sum, count) => sum + count, 0);
   const total = anchor === 'BEFORE_LEAVING' ? await countPlayers(reads, players) : scanned;

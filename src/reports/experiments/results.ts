@@ -2,12 +2,14 @@ import { dateOf, MS_PER_DAY } from '../../analytics/calendar.js';
 import type { TestSettings } from '../../analytics/experiments/inference.js';
 import type { PlayerFilter } from '../../entities/condition.js';
 import type { Experiment } from '../../entities/experiment.js';
-import { InputError } from '../../errors.js';
+import { InputError, NotFoundError } from '../../errors.js';
 import { expiredMetrics } from '../../store/experiments/expired-metrics.js';
 import { expiredMessage } from '../../store/expiry/require-raw-rows.js';
 import { gameById } from '../../store/games.js';
 import { requireChampionSegments } from '../../store/models/segments.js';
 import { activitySpan } from '../../store/propensity/examples.js';
+import { testsOf } from '../../store/player-sets/player-set.js';
+import { checkPlayerFilter } from '../../store/player-sets/resolve.js';
 import type { Reads } from '../../store/reads/reads.js';
 import { readSummaryState } from '../../store/summaries/read-state.js';
 import { compileAudience, largestFirst } from '../audience.js';
@@ -111,21 +113,21 @@ async function checkDefinitionNames(
   { metrics, variantProperty, audience }: Experiment,
   warnings: string[],
 ): Promise<void> {
+  const { db, game } = reads;
+  const properties = [variantProperty, ...metrics.map(({ property }) => property)];
   await warnOfUnknownProperties(
-    reads.db,
-    reads.game,
-    [
-      variantProperty,
-      ...metrics.map(({ property }) => property),
-      ...(audience?.conditions ?? []).map(({ field }) => field),
-    ].filter((name) => name != null),
+    db,
+    game,
+    properties.filter((name) => name != null),
     warnings,
   );
-  await checkPlayerTests(
-    reads,
-    (audience?.did ?? []).map((did) => ({ did })),
-    warnings,
-  );
+  try {
+    await checkPlayerTests(reads, testsOf(await checkPlayerFilter(db, game, audience)), warnings);
+  } catch (error) {
+    // Results come from exposures, so they stand even if the audience's cohort is gone, or its rows have expired.
+    if (!(error instanceof InputError || error instanceof NotFoundError)) throw error;
+    warnings.push(`The audience can no longer be tested, so nobody can be assigned. ${error.message}`);
+  }
   const totals = metrics.flatMap(({ convertedBy, count, sum, ratio }) => {
     const event = convertedBy ?? count;
     return ratio

@@ -11,7 +11,7 @@ import type { Db } from '../../store/database.js';
 import { activitySource } from '../../store/summaries/activity-source.js';
 import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
 import { paymentSource } from '../../store/summaries/payment-source.js';
-import { checkSeriesCount, fixedSeriesKeys, largestFirst, type AudienceQuestion } from '../audience.js';
+import { checkSeriesCount, fixedSeriesKeys, sortSeries, type AudienceQuestion } from '../audience.js';
 import { modelWarnings } from '../outcome-grouping.js';
 import { checkCountsSize, eachBlock, type PlayerCache } from '../player-cache.js';
 import { startDays } from '../retention/count.js';
@@ -113,7 +113,7 @@ export async function cohortRevenueReport(
       through: through === null ? null : dateOf(through),
       refreshedAt: view.state.refreshedAt,
       warnings,
-      series: largestFirst(series, ({ overall }) => overall.size),
+      series: sortSeries(question, series, ({ overall }) => overall.size),
     };
   });
 }

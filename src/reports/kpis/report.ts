@@ -16,7 +16,7 @@ import type { SummaryState } from '../../store/summaries/read-state.js';
 import { sessionSource } from '../../store/summaries/session-source.js';
 import { isFiltering } from '../activity-filter.js';
 import { selectActivity } from '../activity-selection.js';
-import { checkSeriesCount, fixedSeriesKeys, largestFirst, type AudienceQuestion } from '../audience.js';
+import { checkSeriesCount, fixedSeriesKeys, sortSeries, type AudienceQuestion } from '../audience.js';
 import { modelWarnings } from '../outcome-grouping.js';
 import { checkCountsSize, eachBlock, type PlayerCache } from '../player-cache.js';
 import { createSeriesAssigner } from '../series.js';
@@ -163,7 +163,8 @@ export async function kpiReport(
     return {
       refreshedAt: state.refreshedAt,
       warnings,
-      series: largestFirst(
+      series: sortSeries(
+        question,
         series.filter(({ key, isEmpty }) => !isEmpty || fixedSeriesKeys(question).includes(key)),
         ({ size }) => size,
       ),

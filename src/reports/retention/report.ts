@@ -5,7 +5,7 @@ import { FULL_LOG_LENGTH } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
 import type { Db } from '../../store/database.js';
 import type { SummaryState } from '../../store/summaries/read-state.js';
-import { checkSeriesCount, fixedSeriesKeys, largestFirst } from '../audience.js';
+import { checkSeriesCount, fixedSeriesKeys, sortSeries } from '../audience.js';
 import type { PlayerCache } from '../player-cache.js';
 import { countStartDays } from './count.js';
 import { checkQuestion, cohortingOf, type RetentionQuestion } from './question.js';
@@ -99,7 +99,7 @@ export async function retentionReport(
     through: through === null ? null : dateOf(through),
     refreshedAt: state.refreshedAt,
     warnings,
-    series: largestFirst(series, ({ overall }) => overall.size),
+    series: sortSeries(question, series, ({ overall }) => overall.size),
   };
 }
 

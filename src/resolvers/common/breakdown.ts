@@ -40,7 +40,7 @@ export class BreakdownInput implements Breakdown {
   @Field(() => [Float], {
     nullable: true,
     description:
-      'Up to 50 ascending edges that divide a numeric `PROPERTY` into bands. [5, 10] gives the keys `< 5`, `5 to < 10` and `>= 10`, and a null key for what is not a number. Null or left out for a series of each value.',
+      'Up to 50 ascending edges that divide a numeric `PROPERTY` into bands. [5, 10] gives the keys `< 5`, `5 to < 10` and `>= 10`, in that order whatever their sizes, and a null key for what is not a number. Null or left out for a series of each value.',
   })
   bands?: number[] | null;
 }

@@ -64,8 +64,10 @@ function checkBehaviour({ fromDay, toDay, lastDays, during, atLeast, atMost }: B
 export function behaviourTotal(players: PlayerTable, behaviour: ResolvedBehaviour): Sql {
   const { event, conditions, during, sumOf, fromDay, toDay } = behaviour;
   const hasAges = fromDay != null || toDay != null;
+  // `lastDays` may have moved the start of `during` past its end, which leaves no day.
+  const days = during?.from && during.to && during.from > during.to ? [] : [during ?? {}];
   const events = players.events(
-    { events: event == null ? null : [event], conditions, ...(during && { days: [during] }) },
+    { events: event == null ? null : [event], conditions, ...(during && { days }) },
     (rows) => [
       sql`${hasAges ? fieldOf(rows, '$day').key.sql : sql`NULL`} AS day`,
       sql`${sumOf == null ? sql`NULL` : fieldOf(rows, sumOf).addend()} AS addend`,

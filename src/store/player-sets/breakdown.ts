@@ -80,13 +80,21 @@ export function playerKey(players: PlayerTable, key: PlayerKey): TypedSql {
   return bands ? { sql: bandOf(players.schema, value, bands), type: 'text' } : value.key;
 }
 
-/** Builds the key of the band that a value is in, such as `5 to < 10`. It is NULL if the value is not a number. */
+/** Builds the key of the band that a value is in. It is NULL if the value is not a number. */
 function bandOf(dialect: Dialect, value: FieldValue, edges: readonly number[]): Sql {
   const bound = (edge: number): Sql =>
     value.key.type === 'double' ? doubleOf(edge) : dialect.number(String(edge));
-  const cases = edges.map((edge, index) => {
-    const key = index === 0 ? `< ${edge}` : `${edges[index - 1]!} to < ${edge}`;
-    return sql`WHEN ${value.number()} < ${bound(edge)} THEN ${key}::text`;
-  });
-  return sql`CASE ${join(cases, ' ')} WHEN ${value.number()} IS NOT NULL THEN ${`>= ${edges.at(-1)!}`}::text END`;
+  const keys = bandKeys(edges);
+  const cases = edges.map(
+    (edge, index) => sql`WHEN ${value.number()} < ${bound(edge)} THEN ${keys[index]}::text`,
+  );
+  return sql`CASE ${join(cases, ' ')} WHEN ${value.number()} IS NOT NULL THEN ${keys.at(-1)}::text END`;
+}
+
+/** Lists the keys of the bands that some edges make, the lowest first: `< 5`, `5 to < 10` and `>= 10`. */
+export function bandKeys(edges: readonly number[]): string[] {
+  const bounded = edges.map((edge, index) =>
+    index === 0 ? `< ${edge}` : `${edges[index - 1]!} to < ${edge}`,
+  );
+  return [...bounded, `>= ${edges.at(-1)!}`];
 }

@@ -10,20 +10,21 @@ import { PlayerTable } from '../player-sets/player-table.js';
 import type { Schema } from './backend.js';
 import { ownColumn, selectFrom, type Rows } from './columns.js';
 import { eventTables } from './event-tables.js';
-import type { EventSelection } from './selection.js';
+import type { EventSelection, Filter } from './selection.js';
 
 /** Compiles a selection of events to the tables that hold them, each with the joins that the selection needs. */
 export function eventRows(schema: Schema, game: Game, selection: EventSelection): Rows[] {
-  const { players, playerIds, breakdown, segmented, after } = selection;
+  const { players, playerIds, breakdown, segmented } = selection;
   const [segment, series] = [
     segmentJoin(schema, 'label', segmented),
     segmentJoin(schema, 'series', breakdown?.segmented),
   ];
   const playerTable = new PlayerTable(schema, game, playerIds);
   const key = breakdown && !breakdown.segmented ? playerKey(playerTable, breakdown) : null;
-  // With `after`, the join to entrants has already applied the player filter.
-  const test = players && !after ? isInSet(playerTable, players) : null;
-  const entrants = after ? joinEntrants(schema, game, selection, after) : empty;
+  const narrowing = entrantsOf(selection);
+  const entrants = narrowing ? joinEntrants(schema, game, selection, narrowing) : empty;
+  // A join to entrants has already applied the player filter.
+  const test = players && !narrowing ? isInSet(playerTable, players) : null;
   let needsPlayers = (test ?? key) !== null;
 
   return eventTables(schema, game, selection).map((table) => ({
@@ -54,14 +55,14 @@ function joinPlayers(players: PlayerTable, test: Sql | null, key: TypedSql | nul
 }
 
 /**
- * Builds a join that keeps only the events of entrants (players with an event that passes `entry`), from their first
- * such event until `windowMs` after their last.
+ * Builds the join for `after` or `around`. It keeps only the players with an event that passes `entry`, and those of their
+ * events that pass `test`, which may use the times `first_at` and `last_at` of such events.
  */
 function joinEntrants(
   schema: Schema,
   game: Game,
   { players, playerIds, segmented }: EventSelection,
-  { entry, windowMs }: NonNullable<EventSelection['after']>,
+  { entry, test }: { entry: Filter; test: Sql },
 ): Sql {
   const entries = selectFrom(
     eventRows(schema, game, { rows: 'events', ...entry, players, playerIds, segmented }),
@@ -69,9 +70,22 @@ function joinEntrants(
     () => [sql`e.player_id`, sql`e.occurred_at`],
   );
   return sql`JOIN (
-    SELECT player_id, min(occurred_at) AS opens, max(occurred_at) + ${elapsedMs(windowMs)} AS closes
-    FROM (${entries}) entries GROUP BY player_id
-  ) entrant ON entrant.player_id = e.player_id AND e.occurred_at BETWEEN entrant.opens AND entrant.closes`;
+    SELECT player_id, min(occurred_at) AS first_at, max(occurred_at) AS last_at FROM (${entries}) entries GROUP BY player_id
+  ) entrant ON entrant.player_id = e.player_id AND ${test}`;
+}
+
+/** Returns what `joinEntrants` needs for a selection's `after` or `around`, or null if it has neither. */
+function entrantsOf({ after, around }: EventSelection): { entry: Filter; test: Sql } | null {
+  if (after)
+    return {
+      entry: after.entry,
+      test: sql`e.occurred_at BETWEEN first_at AND last_at + ${elapsedMs(after.windowMs)}`,
+    };
+  if (!around) return null;
+  return {
+    entry: around.anchor,
+    test: around.keep === 'from' ? sql`e.occurred_at >= first_at` : sql`e.occurred_at <= first_at`,
+  };
 }
 
 /**

@@ -45,6 +45,11 @@ export interface EventSelection extends Filter {
    * `windowMs` after their last such event. The scan may or may not skip the other events.
    */
   after?: { entry: Filter; windowMs: number };
+  /**
+   * Keeps each player's events `from`, or `until`, the instant of their first event that passes `anchor`. A player without
+   * such an event is left out.
+   */
+  around?: { anchor: Filter; keep: 'from' | 'until' };
 }
 
 /**
