@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import type { Settings } from './support/measure.js';
 
 const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<void>>> = {
+  behaviour: async () => (await import('./live/behaviour.js')).behaviourBenchmark,
   clans: async () => (await import('./clans.js')).clansBenchmark,
   learning: async () => (await import('./learning/benchmark.js')).learningBenchmark,
   events: async () => (await import('./events/benchmark.js')).eventsBenchmark,

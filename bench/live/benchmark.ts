@@ -6,13 +6,11 @@ import {
   type RawQuestion,
 } from '../raw-questions/question.js';
 import { raceRawQuestions } from '../raw-questions/race.js';
-import { openClickHouse } from '../support/clickhouse.js';
 import type { Settings } from '../support/measure.js';
+import { behaviourBenchmark } from './behaviour.js';
 import { DAYS } from './game.js';
-import { liveFiles, liveProduct } from './load.js';
+import { liveClickHouse, liveProduct } from './load.js';
 import { liveEvents } from './messages.js';
-
-const TEXT = 'LowCardinality(String)';
 
 export const QUESTIONS: RawQuestion[] = [
   ...funnels(
@@ -43,25 +41,10 @@ export const QUESTIONS: RawQuestion[] = [
 ];
 
 /** Questions that nobody prepared for, about a month of a live game. `players` is how many play each day. */
-export async function liveBenchmark({ players = 20_000, rounds = 7, folder }: Settings): Promise<void> {
+export async function liveBenchmark(settings: Settings): Promise<void> {
+  const { players = 20_000, rounds = 7, folder } = settings;
   const shape = { dailyPlayers: players, days: DAYS };
-  const [files, product] = [await liveFiles(folder, shape), await liveProduct(folder, shape)];
-  const clickHouse = openClickHouse(folder, {
-    name: `live-${players}`,
-    events: `SELECT player, id, event, parseDateTime64BestEffort(at, 3, 'UTC') AS time, properties
-             FROM file('${files.events}', TSVRaw, 'player String, id UUID, event String, at String, properties String')`,
-    players: `SELECT player, properties FROM file('${files.players}', TSVRaw, 'player String, at String, properties String')`,
-    time: "DateTime64(3, 'UTC')",
-    columns: {
-      platform: TEXT,
-      app_version: TEXT,
-      difficulty: TEXT,
-      level: 'UInt16',
-      duration: 'Float64',
-      price: 'Decimal32(2)',
-    },
-    playerColumns: ['country'],
-  });
+  const [product, clickHouse] = [await liveProduct(folder, shape), await liveClickHouse(folder, shape)];
 
   const nextEvent = liveEvents(players, 'in order');
   const typed = typedForms(['toUInt64(toUnixTimestamp64Milli(time))', 1000]);
@@ -71,4 +54,5 @@ export async function liveBenchmark({ players = 20_000, rounds = 7, folder }: Se
     clickHouse.close();
     await product.close();
   }
+  await behaviourBenchmark(settings);
 }

@@ -3,6 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { from as copyFrom } from 'pg-copy-streams';
+import { openClickHouse, type ClickHouse } from '../support/clickhouse.js';
 import { Product } from '../support/product.js';
 import { generated } from '../support/simulated-files.js';
 import { FIRST_DAY, LiveGame, type LiveEvent, type LiveShape } from './game.js';
@@ -71,4 +72,26 @@ export async function liveProduct(folder: string, shape: LiveShape): Promise<Pro
   await product.settle();
   await writeFile(mark, '');
   return product;
+}
+
+const TEXT = 'LowCardinality(String)';
+
+export async function liveClickHouse(folder: string, shape: LiveShape): Promise<ClickHouse> {
+  const files = await liveFiles(folder, shape);
+  return openClickHouse(folder, {
+    name: `live-${shape.dailyPlayers}`,
+    events: `SELECT player, id, event, parseDateTime64BestEffort(at, 3, 'UTC') AS time, properties
+             FROM file('${files.events}', TSVRaw, 'player String, id UUID, event String, at String, properties String')`,
+    players: `SELECT player, properties FROM file('${files.players}', TSVRaw, 'player String, at String, properties String')`,
+    time: "DateTime64(3, 'UTC')",
+    columns: {
+      platform: TEXT,
+      app_version: TEXT,
+      difficulty: TEXT,
+      level: 'UInt16',
+      duration: 'Float64',
+      price: 'Decimal32(2)',
+    },
+    playerColumns: ['country'],
+  });
 }
