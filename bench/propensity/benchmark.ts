@@ -3,6 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import sql from 'sql-template-tag';
 import { applyDescriptors } from '../../src/analytics/propensity/apply.js';
+import { featureNameOf, isWindowDescriptor } from '../../src/analytics/propensity/descriptor.js';
 import { layoutOf } from '../../src/analytics/propensity/timelines.js';
 import { openPool } from '../../src/store/database.js';
 import { requireGame } from '../../src/store/games.js';
@@ -60,7 +61,7 @@ async function raceFeatures(product: Product, folder: string, rounds: number): P
   const db = pool.manager;
   const game = await requireGame(db, 'bench');
   const { features, fitted } = (await requireModel(db, { gameId: game.id, name: 'bench' })) as Propensity;
-  const descriptors = features.map(({ descriptor }) => descriptor);
+  const descriptors = features.map(({ descriptor }) => descriptor).filter(isWindowDescriptor);
   const examples = await readExamples(db, game, fitted.question, {
     at: (await activitySpan(db, game.id))!.last,
     playerCondition: sql`true`,
@@ -92,7 +93,7 @@ async function raceFeatures(product: Product, folder: string, rounds: number): P
       const difference = known.reduce((total, value) => total + Math.abs(value), 0) - sum;
       assert.ok(
         known.length === count && Math.abs(difference) <= 1e-5 * sum,
-        `${features[place]!.name} must agree.`,
+        `${featureNameOf(descriptors[place]!)} must agree.`,
       );
     });
   }

@@ -38,6 +38,7 @@ import {
   PredictorResolver,
 } from './predictors/resolver.js';
 import {
+  BaselineCandidateResolver,
   GamePropensityResolver,
   PlayerPropensityResolver,
   PredictorPropensityResolver,
@@ -72,6 +73,7 @@ export function createSchema(): GraphQLSchema {
       ...[GameSegmentationResolver, SegmentationResolver, PlayerSegmentResolver, SegmentResolver],
       ...[GamePredictorResolver, PredictorResolver, PlayerPredictionResolver, ClanPredictionResolver],
       ...[GamePropensityResolver, PlayerPropensityResolver, PredictorPropensityResolver, ScoringResolver],
+      BaselineCandidateResolver,
       ...[GameExperimentsResolver, ExperimentResolver, ExperimentMutations, PlayerVariantResolver],
       ...[GameRejectionsResolver, RejectionResolver, TrackingResolver, PollingResolver, ExportResolver],
     ],

@@ -25,11 +25,9 @@ import { rowsOutsideFold } from '../analytics/learning/splits.js';
 import { targetOf, type Table } from '../analytics/learning/table.js';
 import { joinTeam } from '../analytics/learning/team.js';
 import { sampleRows, type Matrix } from '../analytics/matrix.js';
-import { applyDescriptors } from '../analytics/propensity/apply.js';
-import type { Descriptor } from '../analytics/propensity/descriptor.js';
+import { featureColumns, type FeatureBatch } from '../analytics/propensity/feature-columns.js';
 import { prune, type Pruning } from '../analytics/propensity/prune.js';
 import { toModelInput, score, type Scorer } from '../analytics/propensity/scorer.js';
-import type { Timelines } from '../analytics/propensity/timelines.js';
 import { Random } from '../analytics/random.js';
 
 // This module runs on worker threads, and each export is a task that the pool calls by name.
@@ -165,15 +163,9 @@ export function predictRows({
   );
 }
 
-/** Computes a column of feature values for each descriptor, from players' event timelines. */
-export function featurise({
-  descriptors,
-  timelines,
-}: {
-  descriptors: Descriptor[];
-  timelines: Timelines;
-}): Float32Array[] {
-  return applyDescriptors(descriptors, timelines);
+/** Computes a propensity model's features for a batch of players. */
+export function featurise(batch: FeatureBatch): Float32Array[] {
+  return featureColumns(batch);
 }
 
 /**
@@ -191,14 +183,7 @@ let cachedScorer: { text: string; scorer: Scorer } | undefined;
  * Returns a propensity model's probability for each player in `timelines`. The scorer arrives as JSON text, which is
  * quicker to send with every batch than a forest's arrays, and the thread caches the parsed result.
  */
-export function scoreTimelines({
-  scorer: text,
-  ...task
-}: {
-  scorer: string;
-  descriptors: Descriptor[];
-  timelines: Timelines;
-}): Float64Array {
+export function scoreTimelines({ scorer: text, ...task }: FeatureBatch & { scorer: string }): Float64Array {
   if (cachedScorer?.text !== text) cachedScorer = { text, scorer: JSON.parse(text) as Scorer };
   return score(cachedScorer.scorer, featurise(task));
 }

@@ -78,24 +78,40 @@ it('candidates are many, each with a name of its own', () => {
     values: [{ property: 'shop', value: 'a' }],
     measures: ['price', 'events'],
   }));
-  const names = synthesise(vocabulary, 28, { isFromStart: false }).map(featureNameOf);
+  const players = { currencies: ['USD', null], values: [{ property: 'country', value: 'JP' }] };
+  const names = synthesise(vocabulary, players, 28, { isFromStart: false }).map(featureNameOf);
   expect(names.length).toBeGreaterThan(500);
   expect(new Set(names).size).toBe(names.length);
   expect(names).toEqual(
     expect.arrayContaining([
       'mean of daily sums of buy price, last 7 days',
       'count of "level up" events with shop a, 7 to 14 days before',
+      'days since the last of buy events, lifetime',
+      'country is JP',
     ]),
   );
 });
 
-it('pruning drops the constant, the useless and the redundant', () => {
+it.each([
+  [['EUR', 'USD'], 'revenue in EUR, lifetime'],
+  [[], 'count of all events, lifetime'],
+])("with the currencies %j, the baseline's money is %s", (currencies, money) => {
+  expect(
+    synthesise([], { currencies, values: [] }, 28, { isFromStart: false }).slice(0, 3).map(featureNameOf),
+  ).toEqual([
+    'hours since the last of all events, last 28 days',
+    'count of days with all events, lifetime',
+    money,
+  ]);
+});
+
+it('pruning keeps the baseline, and drops the constant, the useless and the redundant', () => {
   const random = new Random(1);
   const outcomes = Float32Array.from({ length: 2000 }, () => random.below(2));
   const noisy = (noise) => outcomes.map((outcome) => outcome + noise * random.normal());
   const [strong, noise] = [noisy(1), () => outcomes.map(() => random.next())];
   const columns = [
-    noise(),
+    ...[noise(), noise(), outcomes.map(() => 0)],
     outcomes.map(() => 3),
     noise(),
     noisy(3),
@@ -104,8 +120,8 @@ it('pruning drops the constant, the useless and the redundant', () => {
   ];
   const { kept, dropped } = prune({ columns, outcomes });
   expect([
-    [0, 4, 3],
-    [0, 5, 3],
+    [0, 1, 2, 6, 5],
+    [0, 1, 2, 7, 5],
   ]).toContainEqual(kept);
   expect(dropped).toEqual({ constant: 1, useless: 1, redundant: 1, surplus: 0 });
 });

@@ -1,14 +1,11 @@
-import { applyDescriptors } from '../../src/analytics/propensity/apply.js';
 import { synthesise } from '../../src/analytics/propensity/synthesise.js';
-import { layoutOf } from '../../src/analytics/propensity/timelines.js';
 import { Random } from '../../src/analytics/random.js';
 import { erasePlayers } from '../../src/jobs/erase.js';
+import { computeFeatures } from '../../src/jobs/propensity/features.js';
 import { learnPropensity } from '../../src/jobs/propensity/learn.js';
 import { readPeriods } from '../../src/jobs/propensity/periods.js';
 import { runJobNow } from '../../src/jobs/run-job.js';
-import { requireGame } from '../../src/store/games.js';
-import { readTimelines } from '../../src/store/propensity/timelines.js';
-import { readsOf } from '../../src/store/reads/reads.js';
+import { requireGame, updateGame } from '../../src/store/games.js';
 import { withWorkers } from '../../src/workers/pool.js';
 import { log as battleLog } from '../support/battles.js';
 import { openFeatureClient } from '../peers/flags.js';
@@ -28,11 +25,13 @@ const { ended } = segmentTools(database, server);
 const DAY = 86_400_000;
 const START = Date.UTC(2024, 0, 1);
 const FIELDS = `id version isChampion features warnings featureSet { players } ... on Predictor {
-  verdict metrics { auc logLoss } baseline { auc } importances { feature }
-  propensity { trainingTo testFrom rival { version logLoss } synthesis { candidates } quality { rate meanProbability deciles { lift } } }
+  verdict metrics { auc logLoss } baseline { auc } importances { feature } leftOut { feature }
+  candidates { isBaseline isChosen metrics { auc } }
+  propensity { baselineFeatures trainingTo testFrom rival { version logLoss } synthesis { candidates } quality { rate meanProbability deciles { lift } } }
 }`;
 const MUTATION =
   'mutation ($game: String!, $input: TrainPropensityInput!) { trainPropensity(game: $game, input: $input) { id } }';
+const REVENUE = { event: 'purchase', amountProperty: 'price', currencyProperty: 'currency' };
 const QUICK = {
   name: 'model',
   algorithms: ['LINEAR'],
@@ -79,12 +78,18 @@ const before =
   ({ time }) =>
     time < START + day * DAY;
 
+const recencyAndFrequency = (days) => [
+  `hours since the last of all events, last ${days} days`,
+  'count of days with all events, lifetime',
+];
+
 const ARENA = simulate(['match', 'kills', 'shop_open', 'purchase']);
+const LARGE_ARENA = simulate(['match', 'kills', 'shop_open', 'purchase'], 2500);
 const FARM = simulate(['Harvest Crop', 'yield (kg)', 'Visit Market', 'Buy Seeds']);
 
 it.each([
   ['churn', ARENA, {}, /kills/],
-  ['a purchase', ARENA, { event: 'purchase' }, /shop_open|purchase/],
+  ['a purchase', LARGE_ARENA, { event: 'purchase' }, /shop_open|purchase/],
   ['early churn', FARM, { firstDays: 3, algorithms: ['GRADIENT_BOOSTING'] }, /yield \(kg\)/],
   [
     'a purchase under other names',
@@ -92,7 +97,7 @@ it.each([
     { event: 'Buy Seeds', algorithms: ['RANDOM_FOREST'] },
     /Visit Market|Buy Seeds/,
   ],
-])('%s is foretold better than by recency, with no hints', async (_, events, input, cause) => {
+])('%s is foretold better than by the baseline, with no hints', async (_, events, input, cause) => {
   const model = await train(await load(events), input);
   expect(model).toMatchObject({ isChampion: true, verdict: 'USEFUL', warnings: [] });
   expect(model.metrics.auc).toBeGreaterThan(Math.max(0.75, model.baseline.auc));
@@ -107,6 +112,38 @@ it.each([
   expect(synthesis.candidates).toBeGreaterThan(200);
   expect(Math.abs(quality.meanProbability - quality.rate)).toBeLessThan(0.08);
   expect(Date.parse(testFrom) - Date.parse(trainingTo)).toBeGreaterThanOrEqual(input.firstDays ? 0 : 7 * DAY);
+});
+
+it('learns from what is fixed at the start, but from no property that play may have set', async () => {
+  const game = await load(ARENA);
+  const random = new Random(3);
+  const buyers = new Set(ARENA.filter(({ event }) => event === 'purchase').map(({ player }) => player));
+  const players = [...new Set(ARENA.map(({ player }) => player))].map((player) => ({
+    player,
+    platform: random.chance(buyers.has(player) ? 0.8 : 0.2) ? 'ios' : 'android',
+    tier: buyers.has(player) ? 'payer' : 'free',
+    ...(buyers.has(player) && { country: random.pick(['DE', 'US']) }),
+  }));
+  await database.load('players', jsonLines(...players), { game });
+  await updateGame(database.db, await requireGame(database.db, game), {
+    revenue: { ...REVENUE, defaultCurrency: 'USD' },
+  });
+
+  const model = await train(game, { event: 'purchase' });
+  expect(model.features.filter((name) => /^(platform|tier|country) is/.test(name))).toEqual([
+    expect.stringMatching(/^platform/),
+  ]);
+  expect(model.leftOut).toEqual([{ feature: 'country' }]);
+  expect(model.propensity.baselineFeatures).toEqual([...recencyAndFrequency(28), 'revenue in USD, lifetime']);
+
+  const { export: file } = (await server.game(game, 'predictor(name: "model") { export }')).predictor;
+  const { importModel } = await server.ask(
+    'mutation ($game: String!, $file: JSON!) { importModel(game: $game, model: $file, name: "copy") { id } }',
+    { game, file },
+  );
+  await ended(importModel.id, 'id');
+  const copy = (await server.game(game, 'predictor(name: "copy") { export }')).predictor.export;
+  expect(copy).toEqual({ ...file, name: 'copy' });
 });
 
 describe('cut-offs', () => {
@@ -128,9 +165,10 @@ describe('cut-offs', () => {
     const active = [...timesOf].filter(([, times]) =>
       times.some((time) => time >= cutOff - 28 * DAY && time < cutOff),
     );
-    expect(sorted((await readPeriods(database.db, game, QUESTION)).test)).toEqual(
-      sorted(active.map(([id]) => example(id, cutOff))),
-    );
+    const { training, test } = await readPeriods(database.db, game, QUESTION);
+    expect(sorted(test)).toEqual(sorted(active.map(([id]) => example(id, cutOff))));
+    // So small a game is trained on every earlier week.
+    expect([...new Set(training.map((each) => (each.cutOff - START) / DAY))]).toEqual([35, 28, 21, 14, 7]);
 
     const early = await readPeriods(database.db, game, { ...QUESTION, firstDays: 2, historyDays: 2 });
     const finished = [...timesOf]
@@ -144,25 +182,29 @@ describe('cut-offs', () => {
   });
 
   it('keep everything after them from every feature', async () => {
-    const cutOff = START + 30 * DAY;
+    const cutOff = START + 30.5 * DAY;
     const vocabulary = [
       { event: 'match', values: [{ property: 'mode', value: 'hard' }], measures: ['kills'] },
       { event: 'battle', values: [{ property: 'mode', value: 'gemGrab' }], measures: ['duration'] },
     ];
-    const descriptors = synthesise(vocabulary, 28, { isFromStart: false });
+    const descriptors = synthesise(vocabulary, { currencies: [null], values: [] }, 28, {
+      isFromStart: false,
+    });
     const examples = ['#A', ...Array.from({ length: 100 }, (_, n) => `p${n}`)].map((playerId) => ({
       playerId,
       cutOff,
     }));
-    const slug = await load(ARENA.filter(before(30)));
+    const slug = await load(ARENA.filter(before(30.5)));
     await database.load('battles', JSON.stringify(battleLog('A', cutOff - DAY, 3)), { game: slug });
-    const game = await requireGame(database.db, slug);
-    const features = async () =>
-      applyDescriptors(
-        descriptors,
-        await readTimelines(readsOf(database.db, game), layoutOf(descriptors), 28, examples),
+    const game = await updateGame(database.db, await requireGame(database.db, slug), { revenue: REVENUE });
+    await runJobNow(database.db, { gameId: game.id, name: 'refresh' });
+    const features = () =>
+      withWorkers(new AbortController().signal, (run) =>
+        computeFeatures({ db: database.db, game, question: QUESTION, run }, descriptors, examples, () => {}),
       );
     const original = await features();
+    const paid = ARENA.filter(before(30.5)).filter(({ player, price }) => price && player.length <= 3);
+    expect(original[2].reduce((sum, revenue) => sum + revenue)).toBe(2 * paid.length);
     expect(
       original[
         descriptors.findIndex(({ measure, statistic }) => measure === 'duration' && statistic === 'SUM')
@@ -171,7 +213,7 @@ describe('cut-offs', () => {
 
     await load(
       [
-        ...ARENA.filter((event) => !before(30)(event)),
+        ...ARENA.filter((event) => !before(30.5)(event)),
         ...examples.map(({ playerId }) => ({ player: playerId, time: cutOff, event: 'match', kills: 1e6 })),
       ],
       slug,
@@ -190,10 +232,7 @@ describe('cut-offs', () => {
   });
 
   it('give an AUC near a half when the labels are shuffled', async () => {
-    const game = await requireGame(
-      database.db,
-      await load(simulate(['match', 'kills', 'shop_open', 'purchase'], 2500)),
-    );
+    const game = await requireGame(database.db, await load(LARGE_ARENA));
     const periods = await readPeriods(database.db, game, QUESTION);
     const random = new Random(5);
     for (const examples of Object.values(periods)) {
@@ -342,19 +381,32 @@ describe('scores', () => {
     expect(feeble).toMatchObject({
       isChampion: false,
       verdict: 'NO_BETTER_THAN_BASELINE',
-      features: ['hours since the last of all events, last 14 days'],
+      features: [...recencyAndFrequency(14), 'count of all events, lifetime'],
+      candidates: [
+        { isBaseline: true, isChosen: true },
+        { isBaseline: false, isChosen: false, metrics: { auc: 0.5 } },
+      ],
       metrics: { auc: feeble.baseline.auc },
     });
     expect(feeble.warnings[1]).toMatch(
       /no better than the baseline.*AUC of 0\.500 against .* the baseline itself\.$/,
     );
     await server.ask(`mutation { promoteModel(id: "${feeble.id}") { id } }`);
-    const lastSeen = new Map(
-      events.toSorted((a, b) => a.time - b.time).map(({ player, time }) => [player, time]),
-    );
+    const { coefficients } = (await server.game(game, 'predictor(name: "model") { coefficients { value } }'))
+      .predictor;
+    const asOf = Math.max(...events.map(({ time }) => time)) + 1;
+    const byHand = (playerId) => {
+      const times = events.filter(({ player }) => player === playerId).map(({ time }) => time);
+      const hours = Math.floor((asOf - Math.max(...times)) / 1000) / 3600;
+      const days = new Set(times.map((time) => Math.floor(time / DAY))).size;
+      const terms = [1, ...[hours, days, times.length].map(Math.log1p)];
+      return 1 / (1 + Math.exp(-terms.reduce((sum, term, at) => sum + term * coefficients[at].value, 0)));
+    };
     await eventually(async () => {
-      const times = (await scored()).map(({ player_id }) => lastSeen.get(player_id));
-      return times.length > 100 && times.every((time, at) => at === 0 || time <= times[at - 1] + 1000);
+      const rows = await scored();
+      return (
+        rows.length > 100 && rows.every((row) => Math.abs(row.probability - byHand(row.player_id)) < 1e-3)
+      );
     });
     expect(await train(game, { historyDays: 14 })).toMatchObject({ version: 4, isChampion: true });
     expect(await server.refusal(MUTATION, { game, input: { ...QUICK, horizonDays: 3 } })).toContain(

@@ -88,6 +88,7 @@ describe('of all fields', () => {
       for (const field of await openFields(isWayIn, (name) => (/^ids?$/.test(name) ? id : 'theirs')))
         answered.add(field);
     expect([...answered].sort()).toEqual([
+      'Mutation.trainPropensityForAllGames',
       'Query.apiKeys',
       'Query.experiments',
       'Query.games',

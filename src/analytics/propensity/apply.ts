@@ -1,5 +1,5 @@
 import { SESSION_GAP_MINUTES } from '../session-gap.js';
-import { STATISTICS, type Descriptor, type Series, type Statistic, type Stream } from './descriptor.js';
+import { STATISTICS, type WindowDescriptor, type Series, type Statistic, type Stream } from './descriptor.js';
 import { AGE, EVENT, layoutOf, widthOf, type Layout, type Timelines } from './timelines.js';
 
 // An event's "age" is the number of seconds from the event to the cut-off, which is the time of the prediction.
@@ -36,10 +36,13 @@ interface FeatureGroup {
 }
 
 /**
- * Computes the features that `descriptors` define, and returns a column for each, with a value for each player. NaN is
- * a missing value. Training and scoring both use this function.
+ * Computes features of recent events, and returns a column for each, with a value for each player. NaN is
+ * a missing value.
  */
-export function applyDescriptors(descriptors: readonly Descriptor[], timelines: Timelines): Float32Array[] {
+export function applyDescriptors(
+  descriptors: readonly WindowDescriptor[],
+  timelines: Timelines,
+): Float32Array[] {
   const layout = layoutOf(descriptors);
   const { firstRow, tenure } = timelines;
   const columns = descriptors.map(() => new Float32Array(tenure.length));
@@ -71,7 +74,7 @@ export function applyDescriptors(descriptors: readonly Descriptor[], timelines: 
 
 /** Groups features by the events that they read, and then by series and window, so that they can share work. */
 function groupByStream(
-  descriptors: readonly Descriptor[],
+  descriptors: readonly WindowDescriptor[],
   columns: Float32Array[],
 ): { stream: Stream; groups: FeatureGroup[] }[] {
   const streams = new Map<string, { stream: Stream; groups: FeatureGroup[] }>();

@@ -43,13 +43,28 @@ export interface Window {
   oldest: number;
 }
 
-/**
- * The definition of one feature of a propensity model. The stream's events within the window are turned into a series,
- * and the feature is one statistic of that series.
- */
-export interface Descriptor extends Stream, Window {
+/** A feature of recent events. The stream's events within the window are turned into a series, and it is one statistic of that. */
+export interface WindowDescriptor extends Stream, Window {
   series: Series;
   statistic: Statistic;
+}
+
+/** The totals of an event over a player's life: its count, the days that have it, and the days since the last of those. */
+export const LIFETIME_TOTALS = ['COUNT', 'DAYS', 'RECENCY'] as const;
+export type LifetimeTotal = (typeof LIFETIME_TOTALS)[number];
+
+/** A feature of a player's whole life before the cut-off. A null `event` is all activity. */
+export type LifetimeDescriptor =
+  | { lifetime: LifetimeTotal; event: string | null }
+  | { lifetime: 'REVENUE'; currency: string | null }
+  /** 1 if a player property that is fixed at the start, such as the country, has this value, and otherwise 0. */
+  | { lifetime: 'PROPERTY'; property: string; value: string };
+
+/** The definition of one feature of a propensity model. */
+export type Descriptor = WindowDescriptor | LifetimeDescriptor;
+
+export function isWindowDescriptor(descriptor: Descriptor): descriptor is WindowDescriptor {
+  return !('lifetime' in descriptor);
 }
 
 const STATISTIC_PHRASES: Record<Statistic, string> = {
@@ -70,7 +85,20 @@ const STATISTIC_PHRASES: Record<Statistic, string> = {
 };
 
 /** Returns a feature's display name, such as `mean of daily sums of purchase price, last 7 days`. */
-export function featureNameOf({
+export function featureNameOf(descriptor: Descriptor): string {
+  return isWindowDescriptor(descriptor) ? windowFeatureName(descriptor) : lifetimeFeatureName(descriptor);
+}
+
+function lifetimeFeatureName(descriptor: LifetimeDescriptor): string {
+  if (descriptor.lifetime === 'PROPERTY')
+    return `${quoteIfAmbiguous(descriptor.property)} is ${quoteIfAmbiguous(descriptor.value)}`;
+  if (descriptor.lifetime === 'REVENUE')
+    return `revenue${descriptor.currency === null ? '' : ` in ${quoteIfAmbiguous(descriptor.currency)}`}, lifetime`;
+  const phrase = { COUNT: 'count of', DAYS: 'count of days with', RECENCY: 'days since the last of' };
+  return `${phrase[descriptor.lifetime]} ${descriptor.event === null ? 'all' : quoteIfAmbiguous(descriptor.event)} events, lifetime`;
+}
+
+function windowFeatureName({
   event,
   having,
   measure,
@@ -78,7 +106,7 @@ export function featureNameOf({
   oldest,
   series,
   statistic,
-}: Descriptor): string {
+}: WindowDescriptor): string {
   if (statistic === 'TENURE') return STATISTIC_PHRASES.TENURE;
   const events = `${event === null ? 'all' : quoteIfAmbiguous(event)} ${measure === null ? 'events' : quoteIfAmbiguous(measure)}${having ? ` with ${quoteIfAmbiguous(having.property)} ${quoteIfAmbiguous(having.value)}` : ''}`;
   const each = measure === null ? 'counts' : 'sums';

@@ -1,5 +1,6 @@
 import { meanAndDeviation } from '../learning/encoding.js';
 import { indices } from '../matrix.js';
+import { BASELINE_FEATURES } from './synthesise.js';
 
 /**
  * The minimum z-score of a feature's correlation with the outcome. With thousands of candidates, many would pass a lower
@@ -18,7 +19,7 @@ export interface Pruning {
 }
 
 /**
- * Selects features by their correlation with the outcome. It always keeps the first candidate. It takes the others from
+ * Selects features by their correlation with the outcome. It always keeps the baseline's, which come first. It takes the others from
  * the strongest down, and skips one whose correlation could be chance, or that nearly duplicates a kept feature.
  */
 export function prune({ columns, outcomes }: { columns: Float32Array[]; outcomes: Float32Array }): Pruning {
@@ -33,8 +34,12 @@ export function prune({ columns, outcomes }: { columns: Float32Array[]; outcomes
     };
   });
 
-  const kept = new Map([[0, standardise(columns[0]!)]]);
-  for (const { index, isConstant, strength } of candidates.slice(1).sort((a, b) => b.strength - a.strength)) {
+  const kept = new Map(
+    columns.slice(0, BASELINE_FEATURES).map((column, index) => [index, standardise(column)]),
+  );
+  for (const { index, isConstant, strength } of candidates
+    .slice(BASELINE_FEATURES)
+    .sort((a, b) => b.strength - a.strength)) {
     if (isConstant) dropped.constant++;
     else if (strength * Math.sqrt(outcomes.length) < MIN_Z_SCORE) dropped.useless++;
     else if (kept.size === MAX_KEPT) dropped.surplus++;
@@ -46,6 +51,14 @@ export function prune({ columns, outcomes }: { columns: Float32Array[]; outcomes
     }
   }
   return { kept: [...kept.keys()], dropped };
+}
+
+/** Whether a column's correlation with the outcomes is more than chance would explain. */
+export function isCorrelated(column: Float32Array, outcomes: Float32Array): boolean {
+  const [scaled, target] = [standardise(column), standardise(outcomes)];
+  return (
+    !!scaled && !!target && Math.abs(meanProduct(scaled, target)) * Math.sqrt(outcomes.length) >= MIN_Z_SCORE
+  );
 }
 
 /** Converts a column to z-scores, with 0 for a missing value. Returns undefined if the column is constant. */

@@ -21,7 +21,7 @@ export function toModelInput(feature: Float32Array): Float32Array {
   return feature.map((value) => (Number.isFinite(value) ? signedLog(value) : NaN));
 }
 
-/** Returns each row's calibrated probability, from untransformed feature columns as `applyDescriptors` returns them. */
+/** Returns each row's calibrated probability, from untransformed feature columns as `featureColumns` returns them. */
 export function score({ pipeline, calibration }: Scorer, features: readonly Float32Array[]): Float64Array {
   return calibrate(calibration, predict(pipeline, features.map(toModelInput)));
 }

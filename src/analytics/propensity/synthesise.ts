@@ -1,10 +1,24 @@
-import type { Descriptor, Series, Statistic, Stream, Window } from './descriptor.js';
+import {
+  LIFETIME_TOTALS,
+  type Descriptor,
+  type Series,
+  type Statistic,
+  type Stream,
+  type Window,
+  type WindowDescriptor,
+} from './descriptor.js';
 
 /** An event that a game logs, with the property values and the numeric properties (`measures`) to build features from. */
 export interface Vocabulary {
   event: string;
   values: { property: string; value: string }[];
   measures: string[];
+}
+
+/** The currencies that players pay in, the most common first, and the values of their properties that are fixed at the start. */
+export interface PlayerVocabulary {
+  currencies: (string | null)[];
+  values: { property: string; value: string }[];
 }
 
 /** The statistics to compute for each type of series. */
@@ -32,18 +46,22 @@ const MEASURE_STATISTICS: StatisticsBySeries = {
 
 const ALL_ACTIVITY: Stream = { event: null, having: null, measure: null };
 
-/** Defines the feature "hours since the last activity", which is the only feature of the baseline model. */
-function recencyOf(days: number): Descriptor {
+/** The baseline model has this many features: recency, frequency and money. */
+export const BASELINE_FEATURES = 3;
+
+/** Defines the feature "hours since the last activity". */
+function recencyOf(days: number): WindowDescriptor {
   return { ...ALL_ACTIVITY, newest: 0, oldest: days, series: 'EVENTS', statistic: 'RECENCY' };
 }
 
 /**
  * Generates every candidate feature of a propensity model that looks at `days` days of history, the simplest first. The
- * first is always `recencyOf`. `vocabulary` has the most frequent events first. `isFromStart` says that the history is
- * a new player's first days.
+ * first `BASELINE_FEATURES` are the baseline's, in which the count of events stands in for money if there is no revenue.
+ * `vocabulary` has the most frequent events first. `isFromStart` says that the history is a new player's first days.
  */
 export function synthesise(
   vocabulary: readonly Vocabulary[],
+  players: PlayerVocabulary,
   days: number,
   { isFromStart }: { isFromStart: boolean },
 ): Descriptor[] {
@@ -66,11 +84,22 @@ export function synthesise(
         ),
     ),
   ];
+  const [recency, ...ofAllActivity] = featuresOf(ALL_ACTIVITY, ALL_ACTIVITY_STATISTICS);
   return [
-    ...featuresOf(ALL_ACTIVITY, ALL_ACTIVITY_STATISTICS),
+    recency!,
+    { lifetime: 'DAYS', event: null },
+    ...players.currencies.map((currency) => ({ lifetime: 'REVENUE' as const, currency })),
+    { lifetime: 'COUNT', event: null },
     { ...recencyOf(days), statistic: 'TENURE' },
+    ...players.values.map((value) => ({ lifetime: 'PROPERTY' as const, ...value })),
+    ...ofAllActivity,
     ...vocabulary.flatMap(({ event, values, measures }) => [
-      ...(vocabulary.length > 1 ? featuresOf({ ...ALL_ACTIVITY, event }, EVENT_STATISTICS) : []),
+      ...(vocabulary.length > 1
+        ? [
+            ...LIFETIME_TOTALS.map((lifetime) => ({ lifetime, event })),
+            ...featuresOf({ ...ALL_ACTIVITY, event }, EVENT_STATISTICS),
+          ]
+        : []),
       ...values.flatMap((having) => featuresOf({ event, having, measure: null }, PROPERTY_VALUE_STATISTICS)),
       ...measures.flatMap((measure) => featuresOf({ event, having: null, measure }, MEASURE_STATISTICS)),
     ]),

@@ -1,25 +1,28 @@
 import { sharedFloats } from '../../analytics/learning/table.js';
 import { shuffled } from '../../analytics/matrix.js';
-import type { Descriptor } from '../../analytics/propensity/descriptor.js';
+import { isWindowDescriptor, type Descriptor } from '../../analytics/propensity/descriptor.js';
+import type { FeatureBatch } from '../../analytics/propensity/feature-columns.js';
 import { synthesise } from '../../analytics/propensity/synthesise.js';
-import { layoutOf, type Timelines } from '../../analytics/propensity/timelines.js';
+import { layoutOf } from '../../analytics/propensity/timelines.js';
 import { Random } from '../../analytics/random.js';
 import type { Game } from '../../entities/game.js';
+import { isFixedAtStart } from '../../reports/outcome-grouping.js';
 import type { ColumnarCopy } from '../../store/copy/columnar-copy.js';
 import type { Db } from '../../store/database.js';
 import type { Example, LabelledExample, PredictionTarget } from '../../store/propensity/examples.js';
+import { readLifetimes } from '../../store/propensity/lifetimes.js';
 import type { PropensityDetails } from '../../store/propensity/models.js';
 import { readTimelines, sampleEvents } from '../../store/propensity/timelines.js';
 import { readerOf } from '../../store/reads/reads.js';
 import type { RunTask } from '../../workers/pool.js';
-import { findVocabulary } from './vocabulary.js';
+import { findPlayerVocabulary, findVocabulary } from './vocabulary.js';
 
 /** A batch of players is sized so that its events, and likewise its features, take about this many bytes. */
 const BATCH_BYTES = 8 << 20;
 /** The number of players in the first batch, and the maximum in any. */
 const BATCH_SIZES = { first: 100, max: 2000 };
-/** The size of the sample from which the game's common events and properties are found. */
-const VOCABULARY_SAMPLE = { players: 1000, eventsPerPlayer: 40 };
+/** The sizes of the samples from which the game's common events, currencies and properties are found. */
+const VOCABULARY_SAMPLE = { players: 1000, eventsPerPlayer: 40, lifetimes: 5000 };
 /** Limits on the sample that candidate features are pruned on: its rows, and its rows times candidates. */
 const PRUNING_SAMPLE = { rows: 20_000, values: 30_000_000 };
 
@@ -33,25 +36,28 @@ export interface FeatureSource {
 }
 
 /**
- * Reads the events of `examples` (players at a cut-off time) in batches, so that memory use stays bounded. `onBatch` gets
+ * Reads the data of `examples` (players at a cut-off time) in batches, so that memory use stays bounded. `onBatch` gets
  * each batch with the index of its first example, while the next batch is being read.
  */
-export async function forEachTimelineBatch(
+export async function forEachBatch(
   { db, game, question, copy }: FeatureSource,
   descriptors: Descriptor[],
   examples: readonly Example[],
-  onBatch: (timelines: Timelines, first: number) => Promise<void>,
+  onBatch: (batch: FeatureBatch, first: number) => Promise<void>,
 ): Promise<void> {
-  const layout = layoutOf(descriptors);
+  const layout = layoutOf(descriptors.filter(isWindowDescriptor));
+  const needsLifetimes = !descriptors.every(isWindowDescriptor);
+  const properties = new Set(descriptors.flatMap((each) => ('property' in each ? each.property : [])));
   const read = readerOf(db, game, copy);
-  let previousBatch: [Timelines, number] | undefined;
+  let previousBatch: [FeatureBatch, number] | undefined;
   for (let first = 0, size = BATCH_SIZES.first; first < examples.length;) {
     const batch = examples.slice(first, first + size);
-    const [timelines] = await Promise.all([
+    const [timelines, lifetimes] = await Promise.all([
       read((reads) => readTimelines(reads, layout, question.historyDays, batch)),
+      needsLifetimes ? readLifetimes(db, game, batch, (name) => properties.has(name)) : [],
       previousBatch && onBatch(...previousBatch),
     ]);
-    previousBatch = [timelines, first];
+    previousBatch = [{ descriptors, timelines, lifetimes }, first];
     first += batch.length;
     const bytesEach = Math.max(timelines.rows.byteLength / batch.length, 4 * descriptors.length);
     size = Math.min(BATCH_SIZES.max, Math.ceil(BATCH_BYTES / bytesEach));
@@ -70,8 +76,8 @@ export async function computeFeatures(
   const columns = descriptors.map((_, index) =>
     all.subarray(index * examples.length, (index + 1) * examples.length),
   );
-  await forEachTimelineBatch(source, descriptors, examples, async (timelines, first) => {
-    for (const [index, column] of (await source.run('featurise', { descriptors, timelines })).entries())
+  await forEachBatch(source, descriptors, examples, async (batch, first) => {
+    for (const [index, column] of (await source.run('featurise', batch)).entries())
       columns[index]!.set(column, first);
     onProgress(first / examples.length);
   });
@@ -79,15 +85,15 @@ export async function computeFeatures(
 }
 
 /**
- * Generates candidate features from the events that a sample of the training examples logged, and keeps the best. The
- * first one that it returns is always recency (the time since the player was last active).
+ * Generates candidate features from the events and properties of a sample of the training examples, and keeps the best.
+ * The baseline's always come first.
  */
 export async function chooseDescriptors(
   source: FeatureSource,
   training: readonly LabelledExample[],
   seed: number,
   onProgress: (fraction: number) => void,
-): Promise<{ descriptors: Descriptor[]; synthesis: PropensityDetails['synthesis'] }> {
+): Promise<{ descriptors: Descriptor[] } & Pick<PropensityDetails, 'synthesis' | 'leftOut'>> {
   const { db, game, question } = source;
   const shuffledExamples = Array.from(
     shuffled(training.length, new Random(seed, -5)),
@@ -100,9 +106,19 @@ export async function chooseDescriptors(
     balancedSample(shuffledExamples, VOCABULARY_SAMPLE.players),
     VOCABULARY_SAMPLE.eventsPerPlayer,
   );
-  const candidates = synthesise(findVocabulary(logged, question.event), question.historyDays, {
-    isFromStart: question.firstDays !== null,
-  });
+  const players = balancedSample(shuffledExamples, VOCABULARY_SAMPLE.lifetimes);
+  const { leftOut, ...playerVocabulary } = findPlayerVocabulary(
+    players,
+    await readLifetimes(db, game, players, isFixedAtStart),
+  );
+  const candidates = synthesise(
+    findVocabulary(logged, question.event),
+    playerVocabulary,
+    question.historyDays,
+    {
+      isFromStart: question.firstDays !== null,
+    },
+  );
 
   const sample = balancedSample(
     shuffledExamples,
@@ -116,6 +132,7 @@ export async function chooseDescriptors(
   return {
     descriptors: kept.map((index) => candidates[index]!),
     synthesis: { candidates: candidates.length, ...dropped },
+    leftOut,
   };
 }
 

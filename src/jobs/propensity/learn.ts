@@ -7,6 +7,7 @@ import { indices } from '../../analytics/matrix.js';
 import { featureNameOf } from '../../analytics/propensity/descriptor.js';
 import { isBetter, qualityOf, type ScoreQuality } from '../../analytics/propensity/quality.js';
 import { toModelInput, calibrate, fitCalibration, type Scorer } from '../../analytics/propensity/scorer.js';
+import { BASELINE_FEATURES } from '../../analytics/propensity/synthesise.js';
 import { Random } from '../../analytics/random.js';
 import type { Propensity } from '../../store/propensity/models.js';
 import { fitOnAllCores, importancesOf, predictOnAllCores, searchCandidates } from '../../workers/learning.js';
@@ -30,6 +31,8 @@ const GRID: Grid = {
 const SEARCH_ROWS = 30_000;
 /** The maximum number of training examples whose features are stored with the model. */
 const STORED_ROWS = 2000;
+/** The baseline is a logistic regression with next to no penalty. */
+const BASELINE: Candidate = { algorithm: 'LINEAR', settings: { strength: 1e-6, l1Ratio: 0 } };
 const CLASSES = ['no', 'yes'];
 
 export interface Learned extends Pick<
@@ -48,7 +51,7 @@ interface Fit extends Scorer {
 
 /**
  * Chooses features, searches for a model and calibrates it, all on the training period. It then evaluates that model and
- * a recency-only baseline on the test period, and returns the better of the two.
+ * the baseline, on recency, frequency and money, on the test period, and returns the better of the two.
  */
 export async function learnPropensity(
   source: FeatureSource,
@@ -58,7 +61,7 @@ export async function learnPropensity(
 ): Promise<Learned> {
   const { run, question } = source;
   const { seed, folds } = settings;
-  const { descriptors, synthesis } = await chooseDescriptors(
+  const { descriptors, synthesis, leftOut } = await chooseDescriptors(
     source,
     periods.training,
     seed,
@@ -115,6 +118,12 @@ export async function learnPropensity(
   };
   const searched = await evaluate({ table, candidate: chosen, pipeline, calibration });
   const baseline = await evaluate(fitBaseline(table, training, seed));
+  const crossValidated = await searchCandidates(run, {
+    ...search,
+    table: baseline.table,
+    candidates: [BASELINE],
+    onProgress: scaleProgress(progress, 0.85, 0.9),
+  });
   const kept = isBetter(searched.quality, baseline.quality) ? searched : baseline;
   const isUseful =
     kept === searched &&
@@ -155,7 +164,11 @@ export async function learnPropensity(
       baseline: metricsOf(truth, baseline.predictions),
       trainingRows: training.length,
       testRows: test.length,
-      candidates: tried.map((each) => ({ ...each, isChosen: each.isChosen && kept === searched })),
+      baselineFeatures: features.slice(0, BASELINE_FEATURES).map(({ name }) => name),
+      candidates: [
+        { ...crossValidated.tried[0]!, isBaseline: true, isChosen: kept === baseline },
+        ...tried.map((each) => ({ ...each, isChosen: each.isChosen && kept === searched })),
+      ],
       confusionMatrix: confusionOf(truth, kept.predictions),
       importances: await importancesOf(
         run,
@@ -163,7 +176,7 @@ export async function learnPropensity(
         features,
       ),
       coefficients: coefficientsOf(kept.pipeline, features, CLASSES),
-      leftOut: [],
+      leftOut,
       quality: kept.quality,
       cutOffs: { trainingFrom, trainingTo, testFrom, testTo },
       synthesis,
@@ -172,21 +185,20 @@ export async function learnPropensity(
   };
 }
 
-/** Fits the baseline: a logistic regression on recency, which is the table's first column. It needs no calibration. */
+/** Fits the baseline, whose features are the table's first columns. It needs no calibration. */
 function fitBaseline({ columns, target }: Table, rows: Uint32Array, seed: number): Fit {
-  const table = { columns: columns.slice(0, 1), target };
-  const candidate: Candidate = { algorithm: 'LINEAR', settings: { strength: 1e-6, l1Ratio: 0 } };
+  const table = { columns: columns.slice(0, BASELINE_FEATURES), target };
   return {
     table,
-    candidate,
-    pipeline: fitPipeline(table, rows, candidate, seed),
+    candidate: BASELINE,
+    pipeline: fitPipeline(table, rows, BASELINE, seed),
     calibration: { intercept: 0, slope: 1 },
   };
 }
 
 function noBetterWarning(model: ScoreQuality, baseline: ScoreQuality, keepsBaseline: boolean): string {
   return (
-    'The model is no better than the baseline, which knows only how long ago each player was last active: ' +
+    'The model is no better than the baseline, a logistic regression on recency, frequency and money: ' +
     `${formatComparison(model, baseline)}. ${keepsBaseline ? 'This version is therefore the baseline itself.' : 'Its gain may be chance.'}`
   );
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { SERIES, STATISTICS } from '../../analytics/propensity/descriptor.js';
+import { LIFETIME_TOTALS, SERIES, STATISTICS } from '../../analytics/propensity/descriptor.js';
 import { baseModelFile, count, number } from '../models/file-shapes.js';
 import { predictorFile } from '../predictors/model-file.js';
 import { MAX_HISTORY_DAYS } from './settings.js';
@@ -9,15 +9,20 @@ const days = count.min(1).max(MAX_HISTORY_DAYS);
 const nullableNumber = number.nullable();
 
 /** The schema of the definition of one synthesised feature. */
-const descriptor = z.object({
-  event: text.nullable(),
-  having: z.object({ property: text, value: text }).nullable(),
-  measure: text.nullable(),
-  newest: count,
-  oldest: days,
-  series: z.enum(SERIES),
-  statistic: z.enum(STATISTICS),
-});
+const descriptor = z.union([
+  z.object({
+    event: text.nullable(),
+    having: z.object({ property: text, value: text }).nullable(),
+    measure: text.nullable(),
+    newest: count,
+    oldest: days,
+    series: z.enum(SERIES),
+    statistic: z.enum(STATISTICS),
+  }),
+  z.object({ lifetime: z.enum(LIFETIME_TOTALS), event: text.nullable() }),
+  z.object({ lifetime: z.literal('REVENUE'), currency: text.nullable() }),
+  z.object({ lifetime: z.literal('PROPERTY'), property: text, value: text }),
+]);
 
 const decile = z.object({
   decile: count,
@@ -44,6 +49,10 @@ export const propensityFile = predictorFile.extend({
     calibration: z.object({ intercept: number, slope: number }),
   }),
   details: predictorFile.shape.details.extend({
+    baselineFeatures: z.array(text).optional(),
+    candidates: z.array(
+      predictorFile.shape.details.shape.candidates.element.extend({ isBaseline: z.boolean().optional() }),
+    ),
     quality: z.object({
       players: count,
       rate: number,

@@ -18,6 +18,8 @@ import { readsOf } from '../../store/reads/reads.js';
 /** A larger game is trained on a sample of its players, of about this many at each cut-off. */
 const PLAYERS_PER_CUT_OFF = 50_000;
 const TRAINING_CUT_OFFS = 3;
+/** A small game gets further, earlier cut-offs, until it has this many training examples or this many cut-offs. */
+const SMALL_GAME = { examples: 5000, cutOffs: 12 };
 /** Training cut-offs are whole weeks apart, so that they share a weekday, and far enough that horizons don't overlap. */
 const WEEK_MS = 7 * MS_PER_DAY;
 /** With `firstDays`, the fraction of the players, the latest to start, who make up the test set. */
@@ -78,9 +80,11 @@ async function splitByCalendar(
     readSample(db, game, question, at, PLAYERS_PER_CUT_OFF);
   const testCutOff = await startOfLocalDay(db, game, latestCutOff);
   let training: LabelledExample[] = [];
+  const needsMore = (count: number): boolean =>
+    count < (training.length < SMALL_GAME.examples ? SMALL_GAME.cutOffs : TRAINING_CUT_OFFS);
   for (
     let count = 0, time = testCutOff.getTime() - horizonMs;
-    count < TRAINING_CUT_OFFS && time > firstActivity.getTime();
+    needsMore(count) && time > firstActivity.getTime();
     count++
   ) {
     training = training.concat(await read(await startOfLocalDay(db, game, time)));

@@ -24,7 +24,7 @@ import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { analyseOnGrowth } from '../../store/write/statistics.js';
 import { withWorkers } from '../../workers/pool.js';
 import { scaleProgress, type JobContext, type JobHandler } from '../job-context.js';
-import { forEachTimelineBatch, type FeatureSource } from './features.js';
+import { forEachBatch, type FeatureSource } from './features.js';
 
 /** A partition is a few seconds of work: little to redo after a crash, yet much more than the cost of starting a job. */
 const PLAYERS_PER_PARTITION = 25_000;
@@ -127,9 +127,9 @@ export async function scoreExamples(
   } satisfies Scorer);
   const descriptors = model.features.map(({ descriptor }) => descriptor);
   const probabilities = new Float64Array(examples.length);
-  await forEachTimelineBatch(source, descriptors, examples, async (timelines, first) => {
-    const { firstRow } = timelines;
-    const scores = await source.run('scoreTimelines', { scorer, descriptors, timelines });
+  await forEachBatch(source, descriptors, examples, async (batch, first) => {
+    const { firstRow } = batch.timelines;
+    const scores = await source.run('scoreTimelines', { scorer, ...batch });
     probabilities.set(
       scores.map((each, player) => (firstRow[player + 1]! > firstRow[player]! ? each : NaN)),
       first,

@@ -1,5 +1,5 @@
 import type { Game } from '../../entities/game.js';
-import { InputError } from '../../errors.js';
+import { ComebackError, InputError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
 import type { JobRequest } from '../../store/jobs.js';
 import { checkModelKind, findModel } from '../../store/models/registry.js';
@@ -45,6 +45,16 @@ function describeQuestion({ event, horizonDays, firstDays, historyDays }: Predic
   return `${event === null ? 'churn' : JSON.stringify(event)} in ${horizonDays} days, from the ${firstDays === null ? 'last' : 'first'} ${historyDays}`;
 }
 
+/** Validates what doesn't depend on the game. */
+function checkSettings(settings: PropensitySettings): void {
+  checkSearchSettings(settings);
+  checkBounds('horizonDays', settings.horizonDays, 1, 365);
+  checkBounds('firstDays', settings.firstDays ?? 1, 1, MAX_HISTORY_DAYS);
+  checkBounds('historyDays', settings.historyDays ?? 1, 1, MAX_HISTORY_DAYS);
+  if (settings.firstDays != null && settings.historyDays != null)
+    throw new InputError('Give firstDays or historyDays, not both.');
+}
+
 /**
  * Validates the settings, and returns the request for the training job. With `daily` it also schedules that job for every
  * day, even if the game has too little data today.
@@ -54,12 +64,7 @@ export async function propensityRequest(
   game: Game,
   { daily, ...settings }: PropensitySettings & { daily: boolean },
 ): Promise<JobRequest> {
-  checkSearchSettings(settings);
-  checkBounds('horizonDays', settings.horizonDays, 1, 365);
-  checkBounds('firstDays', settings.firstDays ?? 1, 1, MAX_HISTORY_DAYS);
-  checkBounds('historyDays', settings.historyDays ?? 1, 1, MAX_HISTORY_DAYS);
-  if (settings.firstDays != null && settings.historyDays != null)
-    throw new InputError('Give firstDays or historyDays, not both.');
+  checkSettings(settings);
   await checkSameQuestion(db, game, settings.name, questionOf(settings));
   if (daily)
     await scheduleJob(db, game, DAILY_CRON, {
@@ -68,6 +73,30 @@ export async function propensityRequest(
       parameters: settings,
     });
   return { gameId: game.id, name: 'train-propensity', parameters: settings };
+}
+
+/** The request for one game's training job, or the reason why the game refuses it. */
+export type GameRequest = { game: Game } & (
+  { request: JobRequest; error?: never } | { request?: never; error: string }
+);
+
+/** Does `propensityRequest` for each game. It throws only for settings that no game could accept. */
+export async function propensityRequests(
+  db: Db,
+  games: readonly Game[],
+  settings: PropensitySettings & { daily: boolean },
+): Promise<GameRequest[]> {
+  checkSettings(settings);
+  const requests: GameRequest[] = [];
+  for (const game of games) {
+    try {
+      requests.push({ game, request: await propensityRequest(db, game, settings) });
+    } catch (error) {
+      if (!(error instanceof ComebackError)) throw error;
+      requests.push({ game, error: error.message });
+    }
+  }
+  return requests;
 }
 
 /**

@@ -1,14 +1,26 @@
 import { isSafeNumeral } from '../../analytics/numerals.js';
-import type { Vocabulary } from '../../analytics/propensity/synthesise.js';
+import type { Lifetime } from '../../analytics/propensity/lifetime.js';
+import { isCorrelated } from '../../analytics/propensity/prune.js';
+import type { PlayerVocabulary, Vocabulary } from '../../analytics/propensity/synthesise.js';
 import { isProperty } from '../../entities/built-in-fields.js';
 import type { Json, Properties } from '../../entities/json.js';
 import { detectIdentifierOrTime } from '../../reports/subjects/columns.js';
+import type { LabelledExample } from '../../store/propensity/examples.js';
+import type { PropensityDetails } from '../../store/propensity/models.js';
 
 /** Limits on what is chosen, which keep the candidate features to a few thousand. A measure is a numeric property. */
-const LIMITS = { events: 25, values: 120, valuesOfProperty: 6, measures: 30, measuresOfEvent: 6 };
+const LIMITS = {
+  events: 25,
+  values: 120,
+  valuesOfProperty: 6,
+  measures: 30,
+  measuresOfEvent: 6,
+  currencies: 6,
+  playerValues: 60,
+};
 /** An event, property or value that fewer of the sampled players have is too rare to learn from. */
 const MIN_PLAYERS = 5;
-/** A category value is used only if at least this fraction of the event's occurrences have it. */
+/** A category value is used only if at least this fraction of the event's occurrences, or of the players, have it. */
 const MIN_VALUE_FRACTION = 0.02;
 const MAX_KEY_LENGTH = 100;
 
@@ -18,7 +30,7 @@ interface SampledEvent {
   properties: Properties;
 }
 
-/** One value of a property in one sampled event. */
+/** One value of a property in one sampled event or player. */
 interface Cell {
   playerId: string;
   value: Exclude<Json, object | null>;
@@ -48,10 +60,7 @@ export function findVocabulary(sample: readonly SampledEvent[], target: string |
       .filter(([, propertyCells]) => isNumeric(propertyCells))
       .map(([property]) => property);
     const values = properties.flatMap(([property, propertyCells]) =>
-      frequentGroups(groupBy(isNumeric(propertyCells) ? [] : propertyCells, ({ value }) => String(value)))
-        .filter(([, { length }]) => length >= MIN_VALUE_FRACTION * logged.length && length < logged.length)
-        .slice(0, LIMITS.valuesOfProperty)
-        .map(([value]) => ({ property, value })),
+      isNumeric(propertyCells) ? [] : commonValues(property, propertyCells, logged.length),
     );
     const taken = {
       event,
@@ -62,6 +71,57 @@ export function findVocabulary(sample: readonly SampledEvent[], target: string |
     remaining.measures -= taken.measures.length;
     return taken;
   });
+}
+
+/**
+ * Chooses the currencies and the player properties' values to build features from, given a sample of examples and the
+ * lifetime of each. Properties keep no history, so one that a game sets late, as at a first purchase, would give away
+ * the future just by being there. A property is therefore left out if having it at all goes with the outcome.
+ */
+export function findPlayerVocabulary(
+  examples: readonly LabelledExample[],
+  lifetimes: readonly Lifetime[],
+): PlayerVocabulary & Pick<PropensityDetails, 'leftOut'> {
+  const players = examples.map(({ playerId }, index) => ({ playerId, ...lifetimes[index]! }));
+  const payers = players.flatMap(({ playerId, revenue }) =>
+    [...revenue.keys()].map((currency) => ({ playerId, currency })),
+  );
+  const currencies = frequentGroups(groupBy(payers, ({ currency }) => currency ?? '')).map(
+    ([, group]) => group[0]!.currency,
+  );
+
+  const cells = players.flatMap(({ playerId, properties }) =>
+    [...properties].map(([property, value]) => ({ playerId, property, value })),
+  );
+  const outcomes = Float32Array.from(examples, ({ outcome }) => outcome);
+  const values: PlayerVocabulary['values'] = [];
+  const leftOut: PropensityDetails['leftOut'] = [];
+  for (const [property, propertyCells] of frequentGroups(groupBy(cells, (cell) => cell.property))) {
+    if (
+      isCorrelated(
+        Float32Array.from(players, ({ properties }) => Number(properties.has(property))),
+        outcomes,
+      )
+    )
+      leftOut.push({
+        feature: property,
+        reason: 'whether a player has it predicts the outcome, so it may be set after the cut-off',
+      });
+    else values.push(...commonValues(property, propertyCells, players.length));
+  }
+  return {
+    currencies: currencies.slice(0, LIMITS.currencies),
+    values: values.slice(0, LIMITS.playerValues),
+    leftOut,
+  };
+}
+
+/** Returns a property's most common values among `rows` events or players, unless all of them have the same one. */
+function commonValues(property: string, cells: Cell[], rows: number): Vocabulary['values'] {
+  return frequentGroups(groupBy(cells, ({ value }) => String(value)))
+    .filter(([, { length }]) => length >= MIN_VALUE_FRACTION * rows && length < rows)
+    .slice(0, LIMITS.valuesOfProperty)
+    .map(([value]) => ({ property, value }));
 }
 
 /** Whether a property can be a feature: it is not a built-in field, and doesn't look like an identifier or a time. */

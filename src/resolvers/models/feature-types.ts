@@ -41,7 +41,7 @@ export class FeatureDefinitionType {
   @Field(() => JsonScalar, {
     nullable: true,
     description:
-      'How a `SYNTHESISED` feature is computed, as JSON: its events, time window and statistic. Null for other kinds.',
+      'How a `SYNTHESISED` feature is computed, as JSON: its events, time window and statistic, or its lifetime total or player property. Null for other kinds.',
   })
   descriptor?: object;
 }

@@ -152,7 +152,7 @@ export class PredictorResolver {
 
   @FieldResolver(() => PredictorMetrics, {
     description:
-      "A baseline's metrics on the same test rows as `metrics`. The baseline predicts the training rows' mean or class frequencies for every row. For a propensity model, it is a logistic regression on recency only.",
+      "A baseline's metrics on the same test rows as `metrics`. The baseline predicts the training rows' mean or class frequencies for every row. For a propensity model, it is a logistic regression on `PropensityReport.baselineFeatures`.",
   })
   baseline(@Root() { details }: Predictor): Metrics {
     return details.baseline;

@@ -1,24 +1,30 @@
 import { Arg, Args, Ctx, FieldResolver, Mutation, Resolver, Root } from 'type-graphql';
-import { authorisedGame } from '../../access/principal.js';
+import { authorisedGame, listAccessibleGames } from '../../access/principal.js';
 import type { Game } from '../../entities/game.js';
 import type { Job } from '../../entities/job.js';
 import type { Model } from '../../entities/model.js';
 import type { Player } from '../../entities/player.js';
 import type { ScoreSet } from '../../entities/score.js';
-import { propensityRequest, type PropensitySettings } from '../../jobs/propensity/settings.js';
+import {
+  propensityRequest,
+  propensityRequests,
+  type PropensitySettings,
+} from '../../jobs/propensity/settings.js';
 import type { LabelledPlayer } from '../../store/models/labels.js';
 import { findModel, requireModel } from '../../store/models/registry.js';
 import type { Page } from '../../store/paging.js';
-import type { Propensity } from '../../store/propensity/models.js';
+import type { Propensity, PropensityDetails } from '../../store/propensity/models.js';
 import { pageScoreSets, percentileIn } from '../../store/propensity/score-sets.js';
+import { listCost } from '../common/cost.js';
 import { PageArgs } from '../common/paging.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
 import { GAME_SLUG, GameType } from '../games/types.js';
 import { JobType } from '../jobs/types.js';
 import { PlayerType } from '../players/types.js';
-import { PredictorType } from '../predictors/types.js';
+import { PredictorCandidate, PredictorType } from '../predictors/types.js';
 import {
+  GameTraining,
   PropensityReport,
   ScoreType,
   ScoringConnection,
@@ -27,6 +33,7 @@ import {
 } from './types.js';
 
 const MODEL_NAME = { description: "The propensity model's name." };
+const SETTINGS = { description: 'The outcome to predict, its horizon and the training settings.' };
 
 @Resolver(() => GameType)
 export class GamePropensityResolver {
@@ -50,13 +57,31 @@ export class GamePropensityResolver {
   })
   async trainPropensity(
     @Arg('game', () => String, GAME_SLUG) slug: string,
-    @Arg('input', () => TrainPropensityInput, {
-      description: 'The outcome to predict, its horizon and the training settings.',
-    })
+    @Arg('input', () => TrainPropensityInput, SETTINGS)
     input: PropensitySettings & { daily: boolean },
     @Ctx() { db, principal, scheduler }: Context,
   ): Promise<Job> {
     return scheduler.enqueue(await propensityRequest(db, await authorisedGame(db, principal, slug), input));
+  }
+
+  @Needs('ADMIN')
+  @Mutation(() => [GameTraining], {
+    description:
+      "Does `trainPropensity` for each game that the caller's API key may access, in order of slug. Each game has its own job, so one game's failure stops no other.",
+    complexity: listCost(5),
+  })
+  async trainPropensityForAllGames(
+    @Arg('input', () => TrainPropensityInput, SETTINGS) input: PropensitySettings & { daily: boolean },
+    @Ctx() { db, principal, scheduler }: Context,
+  ): Promise<GameTraining[]> {
+    const trainings: GameTraining[] = [];
+    for (const { request, ...rest } of await propensityRequests(
+      db,
+      await listAccessibleGames(db, principal),
+      input,
+    ))
+      trainings.push({ ...rest, job: request && (await scheduler.enqueue(request)) });
+    return trainings;
   }
 
   @Needs('ADMIN')
@@ -105,13 +130,28 @@ export class PredictorPropensityResolver {
     description:
       'What a propensity model predicts, and how well it did on its test period. Null for a model that is not from `trainPropensity`.',
   })
-  propensity(@Root() { kind, fitted, details }: Propensity): object | null {
+  propensity(@Root() { kind, features, fitted, details }: Propensity): object | null {
     if (kind !== 'PROPENSITY') return null;
     const cutOffs = Object.entries(details.cutOffs).map(([name, time]): [string, Date] => [
       name,
       new Date(time),
     ]);
-    return { ...details, ...fitted.question, ...Object.fromEntries(cutOffs) };
+    return {
+      baselineFeatures: [features[0]!.name],
+      ...details,
+      ...fitted.question,
+      ...Object.fromEntries(cutOffs),
+    };
+  }
+}
+
+@Resolver(() => PredictorCandidate)
+export class BaselineCandidateResolver {
+  @FieldResolver(() => Boolean, {
+    description: "Whether the candidate is a propensity model's baseline, which has only `baselineFeatures`.",
+  })
+  isBaseline(@Root() { isBaseline = false }: PropensityDetails['candidates'][number]): boolean {
+    return isBaseline;
   }
 }
 

@@ -1,14 +1,18 @@
 import { Field, Float, InputType, Int, ObjectType } from 'type-graphql';
 import { MAX_KEPT } from '../../analytics/propensity/prune.js';
+import type { Game } from '../../entities/game.js';
+import type { Job } from '../../entities/job.js';
 import { DEFAULT_HISTORY_DAYS, DEFAULT_HORIZON_DAYS } from '../../jobs/propensity/settings.js';
 import { connectionType } from '../common/paging.js';
 import { Needs } from '../common/permissions.js';
 import { DateTime } from '../common/scalars.js';
+import { GameType } from '../games/types.js';
+import { JobType } from '../jobs/types.js';
 import { SearchInput } from '../predictors/inputs.js';
 
 @InputType({
   description:
-    "The settings for training a model of which players will churn, or will log an event. Its features are generated from each player's events before a cut-off time. A day here is 24 hours.",
+    "The settings for training a model of which players will churn, or will log an event. Its features are generated from each player's events before a cut-off time, and from their properties that are fixed at the start. A day here is 24 hours.",
 })
 export class TrainPropensityInput extends SearchInput {
   @Field(() => String, {
@@ -30,7 +34,7 @@ export class TrainPropensityInput extends SearchInput {
 
   @Field(() => Int, {
     nullable: true,
-    description: `For a calendar cut-off: how many days before it the features cover, from 1 to 180. Only players who were active in those days count. If left out, it is ${DEFAULT_HISTORY_DAYS}.`,
+    description: `For a calendar cut-off: how many days before it the features of recent play cover, from 1 to 180. Only players who were active in those days count. If left out, it is ${DEFAULT_HISTORY_DAYS}.`,
   })
   historyDays?: number | null;
 
@@ -38,6 +42,26 @@ export class TrainPropensityInput extends SearchInput {
     description: "Whether to also train and score again each night, at 03:00 in the game's time zone.",
   })
   daily = true;
+}
+
+@ObjectType({ description: 'What `trainPropensityForAllGames` did for one game.' })
+export class GameTraining {
+  @Field(() => GameType, { description: 'The game.' })
+  game!: Game;
+
+  @Field(() => JobType, {
+    nullable: true,
+    description:
+      "The game's training job, which fails if the game has too little data. Null if there is an `error`.",
+  })
+  job?: Job;
+
+  @Field(() => String, {
+    nullable: true,
+    description:
+      'Why nothing was queued or scheduled for the game, as when its model of that name predicts something else. Null if there is a `job`.',
+  })
+  error?: string;
 }
 
 @ObjectType('Score', { description: "A player's score from a propensity model." })
@@ -222,7 +246,10 @@ export class PropensityReport {
   })
   firstDays!: number | null;
 
-  @Field(() => Int, { description: 'How many days before the cut-off the features cover.' })
+  @Field(() => Int, {
+    description:
+      'How many days before the cut-off the features of recent play cover. Lifetime totals have no such limit.',
+  })
   historyDays!: number;
 
   @Field(() => DateTime, { description: 'The earliest cut-off time among the training examples.' })
@@ -241,6 +268,12 @@ export class PropensityReport {
     description: "How well the model's probabilities matched the outcomes in the test period.",
   })
   quality!: ScoreQualityType;
+
+  @Field(() => [String], {
+    description:
+      'The features of the logistic regression whose metrics are `Predictor.baseline`: recency, frequency and money, or recency alone for a version from an earlier release.',
+  })
+  baselineFeatures!: string[];
 
   @Field(() => Synthesis, {
     description: 'How many candidate features were generated, and why some were dropped.',

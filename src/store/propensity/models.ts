@@ -15,6 +15,9 @@ const KEPT_CHALLENGERS = 30;
 
 export interface PropensityDetails extends PredictorDetails {
   quality: ScoreQuality;
+  /** The names of the baseline's features. A version without them had a baseline of recency alone, its first feature. */
+  baselineFeatures?: string[];
+  candidates: (PredictorDetails['candidates'][number] & { isBaseline?: boolean })[];
   /** The ranges of the training and test examples' cut-offs (their times of prediction), in ISO 8601. */
   cutOffs: Record<'trainingFrom' | 'trainingTo' | 'testFrom' | 'testTo', string>;
   /** How many candidate features were generated, and how many were dropped for each reason. */

@@ -1,4 +1,4 @@
-import sql, { type Sql } from 'sql-template-tag';
+import sql from 'sql-template-tag';
 import { MS_PER_DAY } from '../../analytics/calendar.js';
 import {
   historyRows,
@@ -13,29 +13,11 @@ import { query, type Db } from '../database.js';
 import { firstExpiredActivities } from '../expiry/expired-days.js';
 import { groupsOf, type Reads } from '../reads/reads.js';
 import type { NumberColumn } from '../reads/selection.js';
-import { inHistory, type Example } from './examples.js';
-
-/**
- * Builds a relation `example` of each example's `player_id`, `example_index` and `cut_off`. It selects from `players`, so that
- * Citus can look up each player's events on the node that has them. An erased player has no row.
- */
-function examplesTable(game: Game, examples: readonly Example[]): Sql {
-  const indexesByPlayer = new Map<string, number[]>();
-  examples.forEach(({ playerId }, index) =>
-    indexesByPlayer.set(playerId, [...(indexesByPlayer.get(playerId) ?? []), index]),
-  );
-  return sql`(
-    SELECT player_id, example_index, timestamptz 'epoch' + (${examples.map(({ cutOff }) => cutOff)}::bigint[])[example_index + 1] * interval '1 ms' AS cut_off
-    FROM (
-      SELECT player_id, jsonb_array_elements(${JSON.stringify(Object.fromEntries(indexesByPlayer))}::jsonb -> player_id)::integer AS example_index
-      FROM players WHERE game_id = ${game.id} AND player_id = ANY(${[...indexesByPlayer.keys()]})
-    ) indexed
-  ) example`;
-}
+import { examplesTable, inHistory, type Example } from './examples.js';
 
 /**
  * Reads the timeline of each example (a player at a cut-off): their events in the `historyDays` before the cut-off, with the
- * properties that `layout` lists, and the days since their first activity. Every propensity feature is computed from these.
+ * properties that `layout` lists, and the days since their first activity.
  */
 export async function readTimelines(
   reads: Reads,
