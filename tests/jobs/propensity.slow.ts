@@ -134,6 +134,12 @@ it('learns from what is fixed at the start, but from no property that play may h
     expect.stringMatching(/^platform/),
   ]);
   expect(model.leftOut).toEqual([{ feature: 'country' }]);
+  const german = {
+    name: 'german',
+    event: 'purchase',
+    where: { conditions: [{ field: 'country', value: 'DE' }] },
+  };
+  expect((await run(game, german)).error).toMatch(/^Whether a player has "country" predicts the outcome/);
   expect(model.propensity.baselineFeatures).toEqual([...recencyAndFrequency(28), 'revenue in USD, lifetime']);
 
   const { export: file } = (await server.game(game, 'predictor(name: "model") { export }')).predictor;
@@ -249,6 +255,120 @@ describe('cut-offs', () => {
     );
     expect(Math.abs(learned.metrics.auc - 0.5)).toBeLessThan(0.05);
     expect(learned.details.verdict).toBe('NO_BETTER_THAN_BASELINE');
+  });
+});
+
+describe('conditions and a population', () => {
+  const input = {
+    event: 'match',
+    eventConditions: [{ field: 'kills', op: 'GTE', value: 60 }],
+    where: { not: { did: [{ event: 'purchase' }] }, did: [{ event: 'match', lastDays: 10, atLeast: 2 }] },
+  };
+  const byPlayer = new Map();
+  for (const event of ARENA) byPlayer.set(event.player, [...(byPlayer.get(event.player) ?? []), event]);
+  const within = (id, name, from, to) =>
+    byPlayer
+      .get(id)
+      .filter(({ event, time }) => event === name && time >= START + from * DAY && time < START + to * DAY);
+  const populationOn = (day) =>
+    [...byPlayer.keys()]
+      .filter(
+        (id) => within(id, 'purchase', 0, day).length === 0 && within(id, 'match', day - 10, day).length >= 2,
+      )
+      .sort();
+  let game;
+  beforeAll(async () => void (game = await load(ARENA)));
+
+  it('label by the conditions, and choose players by only what came before each cut-off', async () => {
+    const question = { ...input, horizonDays: 7, firstDays: null, historyDays: 28 };
+    const { training, test } = await readPeriods(database.db, await requireGame(database.db, game), question);
+    expect([...training, ...test]).toEqual(
+      [35, 28, 21, 14, 7, 42].flatMap((day) =>
+        populationOn(day).map((playerId) => ({
+          playerId,
+          cutOff: START + day * DAY,
+          outcome: +within(playerId, 'match', day, day + 7).some(({ kills }) => kills >= 60),
+        })),
+      ),
+    );
+  });
+
+  it('score only the population, also once imported, and stay the same in every version', async () => {
+    await train(game, input);
+    const { predictor } = await server.game(
+      game,
+      'predictor(name: "model") { export propensity { eventConditions { field op value } where { did { lastDays } } } }',
+    );
+    expect(predictor.propensity).toEqual({
+      eventConditions: input.eventConditions,
+      where: { did: [{ lastDays: 10 }] },
+    });
+    const other = await load(ARENA);
+    await server.ask(
+      'mutation ($other: String!, $file: JSON!) { importModel(game: $other, model: $file) { id } }',
+      { other, file: predictor.export },
+    );
+    for (const slug of [game, other]) {
+      const scored = () =>
+        database.rows('SELECT player_id FROM player_scores WHERE game = $1 ORDER BY 1', slug);
+      await eventually(async () => (await scored()).length > 0);
+      expect((await scored()).map((row) => row.player_id)).toEqual(populationOn(49));
+      expect(
+        await server.game(
+          slug,
+          'predictor(name: "model") { propensity { where { segmentation not { segmentation } } } }',
+        ),
+      ).toMatchObject({ predictor: { propensity: { where: { not: {} } } } });
+    }
+    expect(await train(other, input)).toMatchObject({ version: 2 });
+    for (const change of [{ where: null }, { eventConditions: [] }])
+      expect(await server.refusal(MUTATION, { game, input: { ...QUICK, ...input, ...change } })).toContain(
+        'Choose another name',
+      );
+  });
+
+  it('are options of the command', async () => {
+    const line = `run train-propensity --game ${game} --event match --event-where kills>=60 --did-not purchase --did match,to-day=1 --first-days 2 --algorithms linear --folds 2 --no-daily`;
+    expect(await comeback({ DATABASE_URL: database.url }, ...line.split(' '))).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('give it a toDay below 2'),
+    });
+    expect(
+      await comeback(
+        { DATABASE_URL: database.url },
+        ...line.replace('purchase', 'purchase,to-day=0').split(' '),
+      ),
+    ).toMatchObject({ code: 0 });
+    const { predictor } = await server.game(
+      game,
+      'predictor(name: "match") { propensity { eventConditions { field } where { segmentation did { toDay } } } }',
+    );
+    expect(predictor.propensity).toMatchObject({
+      eventConditions: [{ field: 'kills' }],
+      where: { did: [{ toDay: 1 }] },
+    });
+  });
+
+  it.each([
+    [{ where: { anyOf: [{ not: { conditions: [{ field: 'level', value: 3 }] } }] } }, `can't test "level"`],
+    [{ where: { conditions: [{ field: '$first:kills', op: 'IS_SET' }] } }, `can't test "$first:kills"`],
+    [{ where: { cohort: 'whales' } }, "can't have a saved cohort"],
+    [{ where: { did: [{ during: { from: '2024-01-01' } }] } }, "can't have during"],
+    [{ where: { did: [{ lastDays: 0 }] } }, 'lastDays must be from 1'],
+    [
+      { where: { did: [{ conditions: [{ field: '$segment', value: 's1' }] }] } },
+      'no built-in field "$segment"',
+    ],
+    [{ where: { did: [{ toDay: 3 }] }, firstDays: 3 }, 'a toDay below 3'],
+    [
+      { event: 'match', eventConditions: [{ field: '$segment', value: 's1' }] },
+      'no built-in field "$segment"',
+    ],
+    [{ eventConditions: input.eventConditions }, 'eventConditions needs an event'],
+  ])('refuse %j', async (given, message) => {
+    expect(
+      await server.refusal(MUTATION, { game, input: { ...QUICK, name: 'refused', ...given } }),
+    ).toContain(message);
   });
 });
 

@@ -1,4 +1,5 @@
 import { Command, Option } from 'commander';
+import type { Condition } from '../../entities/condition.js';
 import { InputError, messageOf, UnavailableError } from '../../errors.js';
 import {
   DEFAULT_HISTORY_DAYS,
@@ -10,8 +11,10 @@ import {
 import { explainError } from '../../store/explain-error.js';
 import { listGames, requireGame } from '../../store/games.js';
 import { requireModel } from '../../store/models/registry.js';
+import { restrictsPlayers } from '../../store/player-sets/resolve.js';
 import type { Propensity } from '../../store/propensity/models.js';
 import { examples, gameOption, wholeNumber } from '../arguments.js';
+import { addCondition, addFilterOptions, filterOf, type FilterOptions } from '../filter-options.js';
 import { formatCount, formatTable, print, printJson, printNote } from '../output.js';
 import { printNewModel } from '../print-model.js';
 import { runInForeground } from '../run-in-foreground.js';
@@ -25,12 +28,14 @@ const EXAMPLES = examples(
   'run train-propensity --game arcade --name early-churn --first-days 5 --horizon-days 10',
 );
 
-type Options = Omit<PropensitySettings, 'name'> & {
-  game?: string;
-  allGames?: true;
-  name?: string;
-  daily: boolean;
-};
+type Options = Omit<PropensitySettings, 'name' | 'where'> &
+  FilterOptions & {
+    eventWhere?: Condition[];
+    game?: string;
+    allGames?: true;
+    name?: string;
+    daily: boolean;
+  };
 
 export function trainPropensityCommand(): Command {
   const command = new Command('train-propensity')
@@ -38,6 +43,11 @@ export function trainPropensityCommand(): Command {
     .addOption(gameOption().makeOptionMandatory(false))
     .addOption(new Option('--all-games', 'train a model for each game, and compare them').conflicts('game'))
     .option('--event <name>', 'the event to predict; without one, the model predicts churn')
+    .option(
+      '--event-where <condition>',
+      'only an event that meets a condition counts; repeatable',
+      addCondition,
+    )
     .option(
       '--name <name>',
       "the model's name; training adds its next version (default: the event's name, or churn)",
@@ -55,10 +65,17 @@ export function trainPropensityCommand(): Command {
     )
     .option('--no-daily', "don't schedule a server to retrain the model and score players each night");
 
-  return withSearchOptions(command)
+  return withSearchOptions(addFilterOptions(command))
     .addHelpText('after', EXAMPLES)
-    .action(({ game: slug, allGames, ...options }: Options) => {
-      const settings = { ...options, name: options.name ?? options.event ?? 'churn' };
+    .action(async ({ game: slug, allGames, eventWhere, ...options }: Options) => {
+      const { cohort, segment, segmentation, where, did, didNot, filter, ...training } = options;
+      const population = await filterOf({ cohort, segment, segmentation, where, did, didNot, filter });
+      const settings = {
+        ...training,
+        name: options.name ?? options.event ?? 'churn',
+        eventConditions: eventWhere,
+        where: restrictsPlayers(population) ? population : undefined,
+      };
       if (allGames) return withDatabase((context) => trainAllGames(context, settings));
       if (slug === undefined) throw new InputError('Give --game <slug>, or --all-games.');
       return withDatabase(async (context) => {

@@ -1,5 +1,8 @@
 import { z } from 'zod';
 import { LIFETIME_TOTALS, SERIES, STATISTICS } from '../../analytics/propensity/descriptor.js';
+import { isDate } from '../../analytics/calendar.js';
+import { OPERATORS, type PlayerFilter } from '../../entities/condition.js';
+import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
 import { baseModelFile, count, number } from '../models/file-shapes.js';
 import { predictorFile } from '../predictors/model-file.js';
 import { MAX_HISTORY_DAYS } from './settings.js';
@@ -24,6 +27,34 @@ const descriptor = z.union([
   z.object({ lifetime: z.literal('PROPERTY'), property: text, value: text }),
 ]);
 
+const conditions = z.array(z.object({ field: text, op: z.enum(OPERATORS), value: z.json().optional() }));
+const day = text.refine(isDate, 'expected a date').nullish();
+
+/** The schema of the parts of a filter that a model's population may have. */
+const population: z.ZodType<PlayerFilter> = z.lazy(() =>
+  z.object({
+    conditions: conditions.nullish(),
+    started: z.object({ from: day, to: day }).nullish(),
+    did: z
+      .array(
+        z.object({
+          event: text.nullish(),
+          conditions: conditions.nullish(),
+          fromDay: count.nullish(),
+          toDay: count.nullish(),
+          lastDays: count.nullish(),
+          sumOf: text.nullish(),
+          atLeast: number.nullish(),
+          atMost: number.nullish(),
+        }),
+      )
+      .nullish(),
+    anyOf: z.array(population).nullish(),
+    not: population.nullish(),
+    segmentation: text.default(DEFAULT_SEGMENTATION),
+  }),
+);
+
 const decile = z.object({
   decile: count,
   players: count,
@@ -42,6 +73,8 @@ export const propensityFile = predictorFile.extend({
     classes: z.array(text).length(2),
     question: z.object({
       event: text.nullable(),
+      eventConditions: conditions.optional(),
+      where: population.optional(),
       horizonDays: count.min(1).max(365),
       firstDays: days.nullable(),
       historyDays: days,

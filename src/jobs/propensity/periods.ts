@@ -14,6 +14,7 @@ import {
   type PredictionTarget,
 } from '../../store/propensity/examples.js';
 import { readsOf } from '../../store/reads/reads.js';
+import { inPopulation, populationProperties, refuseLateProperties } from './population.js';
 
 /** A larger game is trained on a sample of its players, of about this many at each cut-off. */
 const PLAYERS_PER_CUT_OFF = 50_000;
@@ -37,9 +38,13 @@ export async function readPeriods(db: Db, game: Game, question: PredictionTarget
   const span = await activitySpan(db, game.id);
   if (!span) throw new InputError('The game has no events or battles to learn from.');
   const misspelt: string[] = [];
-  await new EventNameChecker(readsOf(db, game), misspelt).checkEvents(
-    question.event === null ? [] : [question.event],
-  );
+  const checker = new EventNameChecker(readsOf(db, game), misspelt);
+  if (question.event !== null) await checker.checkEvents([question.event]);
+  if (question.event !== null && misspelt.length === 0)
+    await checker.checkProperties(
+      [question.event],
+      question.eventConditions?.map(({ field }) => field) ?? [],
+    );
   if (misspelt.length > 0) throw new InputError(misspelt.join(' '));
 
   const latestCutOff = span.last.getTime() - question.horizonDays * MS_PER_DAY;
@@ -48,6 +53,15 @@ export async function readPeriods(db: Db, game: Game, question: PredictionTarget
     question,
     latestCutOff - (question.firstDays === null ? question.horizonDays + 1 : 0) * MS_PER_DAY,
   );
+  if (populationProperties(question).length > 0) {
+    const ofAllPlayers = { ...question, where: undefined };
+    await refuseLateProperties(
+      db,
+      game,
+      question,
+      await readSample(db, game, ofAllPlayers, new Date(latestCutOff), PLAYERS_PER_CUT_OFF),
+    );
+  }
   const periods = await (question.firstDays === null
     ? splitByCalendar(db, game, question, span.first, latestCutOff)
     : splitByPlayerStart(db, game, question, latestCutOff));
@@ -56,6 +70,8 @@ export async function readPeriods(db: Db, game: Game, question: PredictionTarget
     const needed =
       question.firstDays === null ? 2 * question.horizonDays + 1 : question.firstDays + question.horizonDays;
     const had = Math.floor((span.last.getTime() - span.first.getTime()) / MS_PER_DAY);
+    if (question.where && had > needed)
+      throw new InputError("No active player matched the model's where at the training cut-offs.");
     throw new InputError(
       `No player's horizon is over early enough to learn from. That takes over ${needed} days of activity, and the game has ${had}.`,
     );
@@ -112,7 +128,7 @@ async function splitByPlayerStart(
   return { training: examples.slice(0, split), test: examples.slice(split) };
 }
 
-/** Reads the labelled examples at a cut-off, sampled down to about `maxPlayers`. */
+/** Reads the labelled examples at a cut-off, from a sample of about `maxPlayers` of the game's players. */
 async function readSample(
   db: Db,
   game: Game,
@@ -121,7 +137,13 @@ async function readSample(
   maxPlayers: number,
 ): Promise<LabelledExample[]> {
   const playerCondition = sampleOneIn((await countCandidates(db, game, question, at)) / maxPlayers);
-  return readLabelledExamples(db, game, question, { at, playerCondition });
+  return inPopulation(
+    db,
+    game,
+    question,
+    at,
+    await readLabelledExamples(db, game, question, { at, playerCondition }),
+  );
 }
 
 /** Throws unless a period has enough examples of both outcomes. */

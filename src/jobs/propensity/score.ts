@@ -25,6 +25,7 @@ import { analyseOnGrowth } from '../../store/write/statistics.js';
 import { withWorkers } from '../../workers/pool.js';
 import { scaleProgress, type JobContext, type JobHandler } from '../job-context.js';
 import { forEachBatch, type FeatureSource } from './features.js';
+import { inPopulation } from './population.js';
 
 /** A partition is a few seconds of work: little to redo after a crash, yet much more than the cost of starting a job. */
 const PLAYERS_PER_PARTITION = 25_000;
@@ -96,10 +97,11 @@ export const scorePartition: JobHandler = ({ db: pool, game, job, copy, signal, 
     if (!set) throw new InputError('The model was deleted, or this scoring run was abandoned.');
     const model = (await findModel(db, { id: set.modelId })) as Propensity;
     const { question } = model.fitted;
-    const examples = await readExamples(db, game, question, {
+    const active = await readExamples(db, game, question, {
       at: set.asOf,
       playerCondition: idsInRange(from, to),
     });
+    const examples = await inPopulation(db, game, question, set.asOf, active);
 
     const probabilities = await withWorkers(signal, (run) =>
       scoreExamples({ db, game, question, run, copy }, model, examples, progress),

@@ -1,17 +1,26 @@
+import type { Condition, PlayerFilter } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
+import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
 import { ComebackError, InputError } from '../../errors.js';
+import { compileConditions } from '../../store/conditions.js';
 import type { Db } from '../../store/database.js';
+import { eventFields } from '../../store/events/fields.js';
 import type { JobRequest } from '../../store/jobs.js';
 import { checkModelKind, findModel } from '../../store/models/registry.js';
+import { restrictsPlayers } from '../../store/player-sets/resolve.js';
 import type { PredictionTarget } from '../../store/propensity/examples.js';
 import type { Propensity } from '../../store/propensity/models.js';
 import { checkBounds } from '../models/settings.js';
 import { checkSearchSettings, type SearchSettings } from '../predictors/settings.js';
 import { scheduleJob } from '../schedules.js';
+import { checkPopulation, inPopulation, mapParts } from './population.js';
 
 export interface PropensitySettings extends SearchSettings {
   /** The event to predict. Without one, the model predicts churn. */
   event?: string | null;
+  eventConditions?: Condition[] | null;
+  /** The players to train on and to score. Without it, all of them. */
+  where?: PlayerFilter | null;
   /** How many days ahead the model predicts. */
   horizonDays: number;
   /** If set, the model predicts from each player's first so many days, instead of their latest. */
@@ -29,20 +38,45 @@ const DAILY_CRON = '0 3 * * *';
 /** Returns the part of the settings that defines what the model predicts, with the defaults filled in. */
 export function questionOf({
   event,
+  eventConditions,
+  where,
   horizonDays,
   firstDays,
   historyDays,
 }: PropensitySettings): PredictionTarget {
   return {
     event: event ?? null,
+    ...(eventConditions?.length && { eventConditions }),
+    // A population has no segments, but the API shows a `segmentation` in every part of a saved filter.
+    ...(restrictsPlayers(where) && {
+      where: mapParts(where, (part) => ({ ...part, segmentation: DEFAULT_SEGMENTATION })),
+    }),
     horizonDays,
     firstDays: firstDays ?? null,
     historyDays: firstDays ?? historyDays ?? DEFAULT_HISTORY_DAYS,
   };
 }
 
-function describeQuestion({ event, horizonDays, firstDays, historyDays }: PredictionTarget): string {
-  return `${event === null ? 'churn' : JSON.stringify(event)} in ${horizonDays} days, from the ${firstDays === null ? 'last' : 'first'} ${historyDays}`;
+/** Writes a value as JSON with sorted keys, and without nulls, so that equal filters give equal text. */
+function canonicalJson(value: object): string {
+  return JSON.stringify(value, (_key, part: unknown) => {
+    if (part === null) return undefined;
+    if (typeof part !== 'object' || Array.isArray(part)) return part;
+    return Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1)));
+  });
+}
+
+function describeQuestion({
+  event,
+  eventConditions,
+  where,
+  horizonDays,
+  firstDays,
+  historyDays,
+}: PredictionTarget): string {
+  const conditions = eventConditions ? ` with ${canonicalJson(eventConditions)}` : '';
+  const population = where ? `, for players who match ${canonicalJson(where)}` : '';
+  return `${event === null ? 'churn' : JSON.stringify(event)}${conditions} in ${horizonDays} days, from the ${firstDays === null ? 'last' : 'first'} ${historyDays}${population}`;
 }
 
 /** Validates what doesn't depend on the game. */
@@ -53,6 +87,9 @@ function checkSettings(settings: PropensitySettings): void {
   checkBounds('historyDays', settings.historyDays ?? 1, 1, MAX_HISTORY_DAYS);
   if (settings.firstDays != null && settings.historyDays != null)
     throw new InputError('Give firstDays or historyDays, not both.');
+  if (settings.event == null && settings.eventConditions?.length)
+    throw new InputError('eventConditions needs an event. Churn is the lack of any activity.');
+  checkPopulation(questionOf(settings));
 }
 
 /**
@@ -65,7 +102,11 @@ export async function propensityRequest(
   { daily, ...settings }: PropensitySettings & { daily: boolean },
 ): Promise<JobRequest> {
   checkSettings(settings);
-  await checkSameQuestion(db, game, settings.name, questionOf(settings));
+  const question = questionOf(settings);
+  await checkSameQuestion(db, game, settings.name, question);
+  // The conditions and the filter are tried on no players, so that a bad one fails now and not each night.
+  compileConditions(eventFields(game), question.eventConditions);
+  await inPopulation(db, game, question, new Date(), []);
   if (daily)
     await scheduleJob(db, game, DAILY_CRON, {
       job: 'train-propensity',

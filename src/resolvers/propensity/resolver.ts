@@ -108,7 +108,7 @@ export class PlayerPropensityResolver {
   @FieldResolver(() => ScoreType, {
     nullable: true,
     description:
-      "The player's latest published score from a propensity model. Null if there is no such model, or the player was not scored: they were not active in the model's history window, or their `firstDays` were not over.",
+      "The player's latest published score from a propensity model. Null if there is no such model, or the player was not scored: they were not active in the model's history window or did not match its `where`, or their `firstDays` were not over.",
   })
   propensity(
     @Root() player: Player | LabelledPlayer,

@@ -1,10 +1,13 @@
 import { Field, Float, InputType, Int, ObjectType } from 'type-graphql';
 import { MAX_KEPT } from '../../analytics/propensity/prune.js';
+import type { Condition, PlayerFilter } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import type { Job } from '../../entities/job.js';
 import { DEFAULT_HISTORY_DAYS, DEFAULT_HORIZON_DAYS } from '../../jobs/propensity/settings.js';
+import { ConditionType } from '../common/filters.js';
 import { connectionType } from '../common/paging.js';
 import { Needs } from '../common/permissions.js';
+import { PlayerFilterType } from '../common/player-filter.js';
 import { DateTime } from '../common/scalars.js';
 import { GameType } from '../games/types.js';
 import { JobType } from '../jobs/types.js';
@@ -21,6 +24,20 @@ export class TrainPropensityInput extends SearchInput {
       'The name of the event to predict. If left out, the model predicts churn: no activity within `horizonDays`.',
   })
   event?: string | null;
+
+  @Field(() => [ConditionType], {
+    nullable: true,
+    description:
+      'Conditions that `event` must all meet to count, such as a minimum price. Null or left out for none.',
+  })
+  eventConditions?: Condition[] | null;
+
+  @Field(() => PlayerFilterType, {
+    nullable: true,
+    description:
+      'Trains on, and scores, only the players who matched this at their cut-off. It may have `started`, conditions on fields that are fixed at the start, and behaviours, which count the whole days before the cut-off. Other parts would give away the future, and are refused. Null or left out for all players.',
+  })
+  where?: PlayerFilter | null;
 
   @Field(() => Int, { description: 'How many days after the cut-off the prediction covers, from 1 to 365.' })
   horizonDays = DEFAULT_HORIZON_DAYS;
@@ -232,6 +249,18 @@ export class PropensityReport {
     description: 'The name of the event that the model predicts. Null if it predicts churn.',
   })
   event!: string | null;
+
+  @Field(() => [ConditionType], {
+    nullable: true,
+    description: 'The conditions that the event must all meet to count. Null if there are none.',
+  })
+  eventConditions?: Condition[];
+
+  @Field(() => PlayerFilterType, {
+    nullable: true,
+    description: 'The filter that players must match at their cut-off. Null if the model is for all players.',
+  })
+  where?: PlayerFilter;
 
   @Field(() => Int, {
     description:

@@ -1,9 +1,12 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { MS_PER_DAY } from '../../analytics/calendar.js';
+import type { Condition, PlayerFilter } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
+import { compileConditions } from '../conditions.js';
 import { query, queryOne, type Db } from '../database.js';
 import { elapsedDays, localDay } from '../days.js';
+import { eventFields } from '../events/fields.js';
 import { expiredMessage } from '../expiry/require-raw-rows.js';
 import { PLAYER_ACTIVITY, playerStartTime } from '../player-start.js';
 
@@ -14,6 +17,10 @@ import { PLAYER_ACTIVITY, playerStartTime } from '../player-start.js';
 export interface PredictionTarget {
   /** The event to predict. Null predicts churn, which is no activity at all. */
   event: string | null;
+  /** If set, only an `event` that meets all of these counts. */
+  eventConditions?: Condition[];
+  /** If set, the model is only for the players who matched this at their cut-off. */
+  where?: PlayerFilter;
   horizonDays: number;
   /** If set, each player's cut-off is this many days after their install or first activity. Otherwise all share one. */
   firstDays: number | null;
@@ -132,14 +139,16 @@ export function readLabelledExamples(
   question: PredictionTarget,
   selection: ExampleSelection,
 ): Promise<LabelledExample[]> {
-  const { event, horizonDays, historyDays } = question;
+  const { event, eventConditions, horizonDays, historyDays } = question;
   const inHorizon = sql`occurred_at >= cut_off AND occurred_at < cut_off + ${elapsedDays(horizonDays)}`;
   const outcome =
-    event === null ? sql`NOT bool_or(${inHorizon})` : sql`bool_or(${inHorizon} AND name = ${event})`;
+    event === null
+      ? sql`NOT bool_or(${inHorizon})`
+      : sql`bool_or(${inHorizon} AND name = ${event} AND (${compileConditions(eventFields(game), eventConditions)}) IS TRUE)`;
   return query<LabelledExample>(
     db,
     sql`SELECT ${EXAMPLE_COLUMNS}, outcome::integer FROM ${candidatesWithCutOffs(game, question, selection)}, LATERAL (
-          SELECT ${outcome} AS outcome, bool_or(${inHistory(sql`cut_off`, historyDays)}) AS was_active FROM ${PLAYER_ACTIVITY}
+          SELECT ${outcome} AS outcome, bool_or(${inHistory(sql`cut_off`, historyDays)}) AS was_active FROM (SELECT * FROM ${PLAYER_ACTIVITY}) e
         ) seen
         WHERE was_active ORDER BY player_id`,
   );
@@ -197,6 +206,16 @@ export async function activitySpan(db: Db, gameId: number): Promise<{ first: Dat
     sql`SELECT least(${first[0]}, ${first[1]}) AS first, greatest(${last[0]}, ${last[1]}) AS last`,
   );
   return span.first && { first: span.first, last: span.last };
+}
+
+/** Returns the date of an instant in the game's time zone. */
+export async function localDate(db: Db, { timezone }: Game, instant: Date): Promise<string> {
+  return (
+    await queryOne<{ day: string }>(
+      db,
+      sql`SELECT ${localDay(sql`${instant}::timestamptz`, timezone)} AS day`,
+    )
+  ).day;
 }
 
 /** Returns the last midnight in the game's time zone at or before an instant. */
