@@ -155,7 +155,7 @@ export function readLabelledExamples(
 }
 
 /**
- * Builds a relation `example` of each example's `player_id`, `example_index` and `cut_off`. It selects from `players`, so that
+ * Builds a relation `example` of each example's `game_id`, `player_id`, `example_index` and `cut_off`. It selects from `players`, so that
  * Citus can look up each player's events on the node that has them. An erased player has no row.
  */
 export function examplesTable(game: Game, examples: readonly Example[]): Sql {
@@ -164,9 +164,9 @@ export function examplesTable(game: Game, examples: readonly Example[]): Sql {
     indexesByPlayer.set(playerId, [...(indexesByPlayer.get(playerId) ?? []), index]),
   );
   return sql`(
-    SELECT player_id, example_index, timestamptz 'epoch' + (${examples.map(({ cutOff }) => cutOff)}::bigint[])[example_index + 1] * interval '1 ms' AS cut_off
+    SELECT game_id, player_id, example_index, timestamptz 'epoch' + (${examples.map(({ cutOff }) => cutOff)}::bigint[])[example_index + 1] * interval '1 ms' AS cut_off
     FROM (
-      SELECT player_id, jsonb_array_elements(${JSON.stringify(Object.fromEntries(indexesByPlayer))}::jsonb -> player_id)::integer AS example_index
+      SELECT game_id, player_id, jsonb_array_elements(${JSON.stringify(Object.fromEntries(indexesByPlayer))}::jsonb -> player_id)::integer AS example_index
       FROM players WHERE game_id = ${game.id} AND player_id = ANY(${[...indexesByPlayer.keys()]})
     ) indexed
   ) example`;

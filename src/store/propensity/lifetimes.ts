@@ -6,7 +6,6 @@ import type { Properties } from '../../entities/json.js';
 import type { DailyPayments } from '../../entities/summaries.js';
 import { query, type Db } from '../database.js';
 import { localDay } from '../days.js';
-import { PLAYER_ACTIVITY } from '../player-start.js';
 import { ENTRY_BYTES } from '../summaries/activity-source.js';
 import { addPayments } from '../summaries/payment-source.js';
 import { readActivityKinds } from '../summaries/read-state.js';
@@ -38,18 +37,18 @@ export async function readLifetimes(
   const dayNumber = sql`${dayOf()} - DATE '1970-01-01'`;
   const wasActiveOnLastDay = sql`${dayOf(sql`(cut_off - interval '1 microsecond')`)} = ${dayOf()} AND ${dayOf()} = ANY(s.active_days)`;
   const newPayments = sql`CASE WHEN paid IS NOT NULL THEN jsonb_build_array(jsonb_build_array(${dayNumber}, paid)) END`;
-  const inBatch = sql`game_id = ${game.id} AND player_id = ANY(${examples.map(({ playerId }) => playerId)})`;
-  // `OFFSET 0` makes Postgres find the rows by player, and not by walking the whole game's time index.
+  const ofExample = sql`game_id = example.game_id AND player_id = example.player_id`;
+  // Each `OFFSET 0` makes Postgres look the rows up by player, whatever its statistics say of the game.
   const rows = await query<Row>(
     db,
     sql`SELECT example_index AS index, ${dayNumber} AS "cutOffDay", p.properties, s.activity || s.open_activity AS activity, s.payments,
                names AS "lastDayEvents", ${addPayments(newPayments, sql`NULL::jsonb`, game)} AS "lastDayPayments"
-        FROM ${examplesTable(game, examples)}
-        JOIN (SELECT * FROM players WHERE ${inBatch}) p USING (player_id)
-        JOIN (SELECT * FROM player_summaries WHERE ${inBatch}) s USING (player_id),
+        FROM ${examplesTable(game, examples)},
+        LATERAL (SELECT properties FROM players WHERE ${ofExample} OFFSET 0) p,
+        LATERAL (SELECT active_days, activity, open_activity, payments FROM player_summaries WHERE ${ofExample} OFFSET 0) s,
         LATERAL (
           SELECT json_agg(name) AS names, jsonb_agg(a.properties) FILTER (WHERE name = ${game.revenue?.event}) AS paid
-          FROM (SELECT name, occurred_at, a.properties FROM ${PLAYER_ACTIVITY} AND ${wasActiveOnLastDay} OFFSET 0) a
+          FROM (SELECT name, occurred_at, properties FROM activity WHERE ${ofExample} AND ${wasActiveOnLastDay} OFFSET 0) a
           WHERE occurred_at < cut_off AND ${dayOf(sql`occurred_at`)} = ${dayOf()}
         ) last_day`,
   );
