@@ -1,4 +1,6 @@
 import { MS_PER_DAY } from '../analytics/calendar.js';
+import { Cohort } from '../entities/cohort.js';
+import type { Condition } from '../entities/condition.js';
 import { eventRecord, type BattleRecord, type EventRecord } from '../ingest/records.js';
 import { writeRecords } from '../ingest/write-records.js';
 import { simulateBattles } from '../simulation/battles.js';
@@ -41,6 +43,10 @@ const CHURN: PropensitySettings = {
   folds: 3,
   seed: 42,
 };
+const AT_RISK: Condition[] = [
+  { field: '$daysInactive', op: 'LT', value: 7 },
+  { field: '$propensity:churn', op: 'GT', value: 0.5 },
+];
 const EXPERIMENT: ExperimentDefinition = {
   ...STARTER_OFFER,
   key: STARTER_OFFER.seed,
@@ -91,6 +97,8 @@ export async function loadDemo(pool: Db, players = 2000): Promise<void> {
       name: 'iOS players',
       conditions: [{ field: 'platform', op: 'EQ', value: 'ios' }],
     });
+    // `saveCohort` would refuse this one, since the churn model has no scores until the server has trained it.
+    await db.save(Cohort, { gameId: created.id, name: 'Active and at risk', conditions: AT_RISK });
     await createExperiment(db, created, EXPERIMENT, { start: true });
     return created;
   });

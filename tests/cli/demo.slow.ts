@@ -103,6 +103,19 @@ it("has segments that are the simulator's types of player", async () => {
   expect((both - byChance) / ((segments + types) / 2 - byChance)).toBeGreaterThan(0.9);
 });
 
+it('has a cohort of the players who are still active and likely to leave', async () => {
+  const likely = await database.rows(`SELECT player_id AS "playerId",
+      max(occurred_at AT TIME ZONE 'UTC')::date > (SELECT least(last_active_day, (now() AT TIME ZONE 'UTC')::date) - 8 FROM game_summaries) AS "isActive"
+    FROM player_scores JOIN activity USING (player_id) WHERE probability > 0.5 GROUP BY 1 ORDER BY 1`);
+  const expected = likely.filter(({ isActive }) => isActive).map(({ playerId }) => ({ playerId }));
+  expect(expected.length).toBeGreaterThan(10);
+  expect(expected.length).toBeLessThan(likely.length);
+  const { data } = await ask(
+    '{ game(slug: "demo") { players(where: { cohort: "Active and at risk" }, first: 500) { nodes { playerId } } } }',
+  );
+  expect(data.game.players.nodes).toEqual(expected);
+});
+
 it('serves the example game service', async () => {
   const rows = await database.rows(`SELECT player_id AS id, segment_key AS queue, probability > 0.8 AS gift
     FROM player_segments JOIN player_scores USING (player_id) ORDER BY 1 LIMIT 30`);

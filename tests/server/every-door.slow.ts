@@ -75,7 +75,7 @@ describe('of all fields', () => {
 
   it("a READ key changes nothing, and reads all but keys and players' exports", async () => {
     const closed =
-      /^(Mutation|ApiKey|CreatedApiKey|TrackingReceipt|RejectedMessage)\.|^Query.apiKeys$|^Player.export$/;
+      /^(Mutation|GameTraining|ApiKey|CreatedApiKey|TrackingReceipt|RejectedMessage)\.|^Query.apiKeys$|^Player.export$/;
     expect(await openTo(keys.READ)).toEqual(ALL_FIELDS.filter((field) => !closed.test(field)));
   });
 
