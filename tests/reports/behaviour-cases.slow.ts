@@ -296,7 +296,7 @@ it("a behaviour splits revenue, and narrows an experiment's results", async () =
     ],
   ]);
   await server.ask(`mutation {
-    updateGame(game: "${game}", input: { revenue: { event: "buy", amountProperty: "price" } }) { slug }
+    updateGame(game: "${game}", input: { revenueSetting: { event: "buy", amountProperty: "price" } }) { slug }
     createExperiment(game: "${game}", input: { key: "sale", variants: [{ key: "old" }, { key: "new" }], metrics: [{ key: "buys", count: "buy" }] }) { key }
   }`);
   await runJobNow(database.db, {
@@ -308,7 +308,7 @@ it("a behaviour splits revenue, and narrows an experiment's results", async () =
   const { cohortRevenue, experiment } = await server.game(
     game,
     `cohortRevenue(input: { offsets: [7], breakdown: { by: BEHAVIOUR, behaviour: ${behaviour} } }) { series { key overall { points { revenue { perPlayer } } } } }
-     experiment(key: "sale") { results(input: { where: { did: [${behaviour}] } }) { players } }`,
+     experiment(key: "sale") { results(where: { did: [${behaviour}] }) { players } }`,
   );
   expect(
     cohortRevenue.series.map(({ key, overall }) => [key, overall.points[0].revenue[0].perPlayer]),

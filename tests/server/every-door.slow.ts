@@ -66,7 +66,7 @@ describe('of all fields', () => {
       named({
         Query: 'game games',
         Game: 'id slug name timezone player playersById',
-        Player: 'id playerId segment propensity variant',
+        Player: 'id playerId segment propensity variant inCohort',
         Segment: 'id key name',
         Score: 'probability percentile scoredAt',
       }),
