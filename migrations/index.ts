@@ -12,6 +12,7 @@ import { ReadPropertiesInAnyCase1797724800010 } from './1797724800010-read-prope
 import { CreateChangeLog1797724800011 } from './1797724800011-create-change-log.js';
 import { KeepSummariesIncrementally1797724800012 } from './1797724800012-keep-summaries-incrementally.js';
 import { FilterCohortsByBehaviour1797724800013 } from './1797724800013-filter-cohorts-by-behaviour.js';
+import { RecordTheDayOfLabels1797724800015 } from './1797724800015-record-the-day-of-labels.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
@@ -29,4 +30,5 @@ export const migrations = [
   CreateChangeLog1797724800011,
   KeepSummariesIncrementally1797724800012,
   FilterCohortsByBehaviour1797724800013,
+  RecordTheDayOfLabels1797724800015,
 ];

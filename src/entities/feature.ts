@@ -1,4 +1,6 @@
 import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
+import type { Behaviour } from './condition.js';
+import type { ActivityKind } from './summaries.js';
 
 export const FEATURE_KINDS = [
   'PROPERTY',
@@ -9,6 +11,10 @@ export const FEATURE_KINDS = [
   'FORMAT_SHARE',
   'CATEGORY',
   'SYNTHESISED',
+  'TOTAL',
+  'DAILY_RATE',
+  'MEAN',
+  'FLAG',
 ] as const;
 export type FeatureKind = (typeof FEATURE_KINDS)[number];
 
@@ -23,8 +29,20 @@ export interface FeatureDefinition {
   argument: string | null;
   /** Only activity within this many days of the player's start counts. Null for all activity, and for a property. */
   firstDays: number | null;
+  /** The events that a TOTAL, DAILY_RATE, MEAN or FLAG is computed from. Its `toDay` is `firstDays` less one. */
+  behaviour?: Behaviour;
   /** How a synthesised feature is computed from raw events. */
   descriptor?: object;
+}
+
+/** Features, with what their SQL needs from the database. */
+export interface ResolvedFeatures {
+  /** Their behaviours have dates in place of `lastDays`. */
+  definitions: FeatureDefinition[];
+  /** The activity kinds by which summaries count events. Empty if no feature names an event. */
+  kinds: Pick<ActivityKind, 'id' | 'event'>[];
+  /** The game's last complete day, if any of the features changes with it. */
+  lastDay?: string;
 }
 
 /** One version of the feature store: some definitions, whose values at one time are in `FeatureValues`. It never changes. */

@@ -80,6 +80,10 @@ export class Model {
   @Column('bigint')
   appliedVersion!: number;
 
+  /** The game's last complete day when players were last labelled. Null unless a feature changes with that day. */
+  @Column('date', { nullable: true })
+  appliedDay!: string | null;
+
   /** The job that created this version. */
   @Column('uuid', { nullable: true })
   jobId!: string | null;

@@ -9,7 +9,6 @@ import { computeFeatures } from '../../src/store/models/feature-query.js';
 import { countActivityByMode, samplePlayers } from '../../src/store/models/feature-samples.js';
 import { refreshSummaries } from '../../src/store/summaries/refresh.js';
 import { eventWriter } from '../../src/store/write/event-writer.js';
-import sql from 'sql-template-tag';
 import { duck } from '../peers/duckdb.js';
 import { log } from '../support/battles.js';
 import { busyWorlds, writeWorld } from '../support/busy-worlds.js';
@@ -83,7 +82,7 @@ async function derived(game) {
   return {
     summaries: (await derivedRows(database, game)).players,
     retention: await database.rows('SELECT * FROM daily_retention WHERE game = $1 ORDER BY 2, 3', game.slug),
-    features: await computeFeatures(database.db, await gameById(database.db, game.id), FEATURES, sql`true`),
+    features: await computeFeatures(database.db, await gameById(database.db, game.id), FEATURES),
     mix: await countActivityByMode(database.db, game, await samplePlayers(database.db, game, 100)),
     events: await server.game(
       game.slug,

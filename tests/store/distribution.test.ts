@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { jest } from '@jest/globals';
 import pg from 'pg';
-import sql from 'sql-template-tag';
 import { loadDemo } from '../../src/jobs/load-demo.js';
 import { eventStats } from '../../src/reports/events/event-stats.js';
 import { funnelReport } from '../../src/reports/events/funnel.js';
@@ -164,12 +163,12 @@ it('says what a database lacks to be distributed', async () => {
     ],
     [
       "a segmentation's features",
-      () => computeFeatures(database.db, game, [{ kind: 'WIN_RATE', firstDays: null }], sql`true`),
+      () => computeFeatures(database.db, game, [{ kind: 'WIN_RATE', firstDays: null }]),
       /behaviour/,
     ],
     [
       "features of players' first days",
-      () => computeFeatures(database.db, game, [{ kind: 'WIN_RATE', firstDays: 3 }], sql`true`),
+      () => computeFeatures(database.db, game, [{ kind: 'WIN_RATE', firstDays: 3 }]),
       /behaviour/,
     ],
     [

@@ -1,5 +1,4 @@
-import sql from 'sql-template-tag';
-import { defineFeature } from '../../src/jobs/segments/feature-names.js';
+import { defineFeature } from '../../src/jobs/models/feature-names.js';
 import { rollUpEvents } from '../../src/store/events/roll-up.js';
 import { gameById } from '../../src/store/games.js';
 import { computeFeatures } from '../../src/store/models/feature-query.js';
@@ -88,7 +87,7 @@ it("reads a first release's summary, and makes it again when its player changes"
     game.id,
   );
   const features = FEATURES.map((name) => defineFeature(name, null));
-  expect((await computeFeatures(database.db, game, features, sql`true`)).vectors).toEqual([CENTROIDS.before]);
+  expect((await computeFeatures(database.db, game, features)).vectors).toEqual([CENTROIDS.before]);
   await writeEvents(database.db, game, [battle('a', '2024-01-21', false)]);
   await refresh(game);
   expect(await labelOf(game)).toBe('with the loss');

@@ -1,4 +1,4 @@
-import { defineFeature } from '../../src/jobs/segments/feature-names.js';
+import { defineFeature } from '../../src/jobs/models/feature-names.js';
 import { publishSegmentation } from '../../src/jobs/segments/publish.js';
 
 /** Publishes a champion with a centroid at each of some points, without training. */

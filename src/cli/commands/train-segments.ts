@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import { CRITERIA } from '../../analytics/clustering/choose.js';
 import { INITIALISATIONS, SELECTION_METHODS } from '../../analytics/clustering/options.js';
 import { SCALERS } from '../../analytics/preparation.js';
+import { FEATURE_NAMES } from '../../jobs/models/feature-names.js';
 import { scheduleJob } from '../../jobs/schedules.js';
 import {
   checkSegmentSettings,
@@ -20,6 +21,7 @@ import {
   scheduleOption,
   wholeNumber,
 } from '../arguments.js';
+import { addFeatureOptions, withFeatureSettings, type FeatureOptions } from '../feature-options.js';
 import { printNote } from '../output.js';
 import { printNewModel } from '../print-model.js';
 import { withDatabase } from '../with-database.js';
@@ -27,24 +29,20 @@ import { withDatabase } from '../with-database.js';
 const EXAMPLES = examples(
   'run train-segments --game demo',
   'run train-segments --game demo --name newcomers --first-days 3 --scaler standard',
+  "run train-segments --game mygame --name buyers --did purchase --features '$count:play,$sum:purchase:price'",
   "run train-segments --game demo --promote --schedule '0 4 * * 1'",
 );
 
 export function trainSegmentsCommand(): Command {
   const defaults = SEGMENT_DEFAULTS;
-  return new Command('train-segments')
+  const command = new Command('train-segments')
     .description("cluster a game's players into segments with k-means, and label every player")
     .addOption(gameOption())
     .option('--name <name>', `the model's name; training adds its next version (default: ${defaults.name})`)
     .option(
       '--features <list>',
-      'what to cluster on: player properties, $activeDays, $battles, $winRate, $modeShare:<mode> or $formatShare:<format> (default: chosen from a sample of players)',
+      `what to cluster on: player properties, or ${FEATURE_NAMES.join(', ')} (default: chosen from a sample of players)`,
       listOf(String),
-    )
-    .option(
-      '--first-days <days>',
-      "measure behaviour over only this many of each player's first days",
-      wholeNumber,
     )
     .option(
       '--scaler <scaler>',
@@ -106,9 +104,8 @@ export function trainSegmentsCommand(): Command {
       '--promote',
       'make the new version the champion (the version that is served), even if the model has one',
     )
-    .addOption(scheduleOption())
-    .addHelpText('after', EXAMPLES)
-    .action(train);
+    .addOption(scheduleOption());
+  return addFeatureOptions(command).addHelpText('after', EXAMPLES).action(train);
 }
 
 /** Parses --selection, such as `anova=4` or `variance=0.01`. */
@@ -120,12 +117,13 @@ function parseSelection(text: string): SelectionSettings {
     : { method, count: wholeNumber(number) };
 }
 
-function train({
+async function train({
   game: slug,
   schedule,
   ...options
-}: Partial<SegmentSettings> & { game: string; schedule?: string }): Promise<void> {
-  const parameters = checkSegmentSettings({ ...SEGMENT_DEFAULTS, ...options });
+}: Partial<Omit<SegmentSettings, 'where'>> &
+  FeatureOptions & { game: string; schedule?: string }): Promise<void> {
+  const parameters = checkSegmentSettings({ ...SEGMENT_DEFAULTS, ...(await withFeatureSettings(options)) });
   return withDatabase(async (context) => {
     const { db } = context;
     const game = await requireGame(db, slug);

@@ -1,7 +1,9 @@
+import { isProperty } from '../../entities/built-in-fields.js';
 import type { Game } from '../../entities/game.js';
 import { isBuiltIn } from '../../store/fields.js';
 import type { JobRequest } from '../../store/jobs.js';
 import { lockGame } from '../../store/locks.js';
+import { readsOf } from '../../store/reads/reads.js';
 import { anyRowHas } from '../../store/subjects/rows.js';
 import { subjectOf } from '../../store/subjects/subject.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
@@ -9,6 +11,7 @@ import { scaleProgress, type JobHandler } from '../job-context.js';
 import { publishPredictor } from '../predictors/publish.js';
 import { checkSameQuestion } from '../propensity/settings.js';
 import { publishSegmentation } from '../segments/publish.js';
+import { describeUnknownEvents, validateFeatures } from './check-features.js';
 import { checkModelFile, type ModelFile } from './model-file.js';
 import { checkModelName } from './settings.js';
 
@@ -43,11 +46,15 @@ export const importModel: JobHandler = async ({ db: pool, game, job, progress, s
   return pool.transaction(async (db) => {
     await lockGame(db, game.id, 'training', 'shared');
     if (file.kind === 'PROPENSITY') await checkSameQuestion(db, game, file.name, file.fitted.question);
-    const warnings = [...file.warnings];
+    const reads = readsOf(db, game);
+    const computed =
+      file.kind === 'SEGMENTATION' ? file.features : file.features.filter(({ behaviour }) => behaviour);
+    await validateFeatures(reads, computed);
+    const warnings = [...file.warnings, ...(await describeUnknownEvents(reads, file.features))];
     const subject = await subjectOf(db, game, file.kind === 'SEGMENTATION' ? 'PLAYERS' : file.fitted.subject);
     for (const { kind, name } of file.features) {
-      const isProperty = (kind === 'PROPERTY' || kind === 'CATEGORY') && !isBuiltIn(subject.fields, name);
-      if (!isProperty || (await anyRowHas(db, subject, name))) continue;
+      const isStored = (kind === 'PROPERTY' || kind === 'CATEGORY') && !isBuiltIn(subject.fields, name);
+      if (!isStored || !isProperty(name) || (await anyRowHas(db, subject, name))) continue;
       const imputedValue = file.kind === 'SEGMENTATION' ? 'median' : 'mean or mode';
       warnings.push(
         `No ${subject.noun} of this game had ${JSON.stringify(name)} when the model was imported. Those without it get its ${imputedValue}.`,

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { FeatureDefinition } from '../../entities/feature.js';
 import type { Model } from '../../entities/model.js';
 import { InputError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
@@ -52,9 +53,20 @@ export function checkModelFile(value: unknown): ModelFile {
   // Check the shared fields first, so that a file of another format or version fails for that, not for an unknown kind.
   parse(baseModelFile, value);
   const file = parse(modelFile, value);
+  const unfit = file.features.find((feature) => !hasFittingBehaviour(feature));
+  if (unfit)
+    throw new InputError(
+      `The behaviour of that model's feature ${JSON.stringify(unfit.name)} doesn't fit its kind and days. Export it again.`,
+    );
   if (file.kind === 'SEGMENTATION' ? isSegmentationConsistent(file) : isPipelineConsistent(file)) return file;
   const parts = file.kind === 'SEGMENTATION' ? 'centroids and segments' : 'classes and weights';
   throw new InputError(`That model's features, ${parts} don't agree in number. Export it again.`);
+}
+
+function hasFittingBehaviour({ kind, firstDays, behaviour }: FeatureDefinition): boolean {
+  if (!['TOTAL', 'DAILY_RATE', 'MEAN', 'FLAG'].includes(kind)) return behaviour === undefined;
+  if (!behaviour || (kind === 'MEAN' && behaviour.sumOf == null)) return false;
+  return firstDays === (behaviour.toDay == null ? null : behaviour.toDay + 1);
 }
 
 function parse<Shape>(shape: z.ZodType<Shape>, value: unknown): Shape {

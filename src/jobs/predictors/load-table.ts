@@ -3,15 +3,14 @@ import { cellOf, sharedDoubles, sharedFloats, type Table } from '../../analytics
 import type { Game } from '../../entities/game.js';
 import type { SubjectColumn } from '../../entities/subject.js';
 import { InputError, LimitError } from '../../errors.js';
-import { detectIdentifierOrTime, namedColumns } from '../../reports/subjects/columns.js';
-import { resolveColumns } from '../../reports/subjects/profile.js';
-import { countRows, distinctValues, sampleColumns } from '../../reports/subjects/values.js';
+import { countRows, distinctValues } from '../../reports/subjects/values.js';
 import type { Db } from '../../store/database.js';
-import { isBuiltIn } from '../../store/fields.js';
 import type { PredictorDetails } from '../../store/models/predictors.js';
+import { planForSmallGame } from '../../store/planner.js';
 import { readsOf, type Reads } from '../../store/reads/reads.js';
 import { eachSubjectBatch } from '../../store/subjects/rows.js';
-import { whereNotNull, type Subject } from '../../store/subjects/subject.js';
+import type { Subject } from '../../store/subjects/subject.js';
+import { chooseColumns, type FeatureColumn } from './choose-columns.js';
 import type { PredictorSettings } from './settings.js';
 
 export const MAX_CLASSES = 50;
@@ -23,7 +22,7 @@ const MAX_CELLS = 400_000_000;
 /** How many of a category's values keep their text. Only those that could get a one-hot level of their own need it. */
 const MAX_NAMED_VALUES = 20 * MAX_ONE_HOT;
 
-export interface NamedColumn extends SubjectColumn {
+export interface NamedColumn extends FeatureColumn {
   /** For a categorical column, the text of each value, by the numeric code that stands for it in the table. */
   names: Map<number, string>;
 }
@@ -38,9 +37,8 @@ export interface LoadedTable {
 }
 
 /**
- * Loads a predictor's data: the features and the target of every player or clan that has a target value. Columns that
- * look like identifiers or times are left out, and an identifier that was named as a feature is an error. `db` must be
- * a snapshot, because the rows are counted before they are read.
+ * Loads a predictor's data: the features and the target of every selected player or clan that has a target value. `db`
+ * must be a snapshot, because the rows are counted before they are read.
  */
 export async function loadTable(
   db: Db,
@@ -49,39 +47,17 @@ export async function loadTable(
   warnings: string[],
   onProgress: (share: number) => void,
 ): Promise<LoadedTable> {
+  await planForSmallGame(db, game.id);
   const reads = readsOf(db, game);
-  const opened = await resolveColumns(reads, { ...settings, fields: settings.features }, warnings);
-  const [target] = (await namedColumns(reads, opened.everyone, [
-    settings.target,
-    ...(settings.trusted ?? []),
-  ])) as [SubjectColumn];
-  const subject = whereNotNull(opened.subject, target);
+  const { subject, target, leftOut, startedBy, ...chosen } = await chooseColumns(reads, settings, warnings);
   const rows = await countRows(reads, subject);
   if (rows < MIN_ROWS)
     throw new InputError(
-      `Only ${rows} ${subject.noun}s have a value for ${JSON.stringify(target.name)}. Training takes at least ${MIN_ROWS}.`,
+      `Only ${rows} ${subject.noun}s have a value for ${JSON.stringify(target.name)}${startedBy ? ` and started by ${startedBy}, so that the days that count are over` : ''}. Training takes at least ${MIN_ROWS}.`,
     );
   const classes = await classesOf(reads, subject, target, settings);
 
-  const leftOut: LoadedTable['leftOut'] = [];
-  const samples = await sampleColumns(reads, subject, rows, opened.columns);
-  const columns = opened.columns.flatMap((column, index): NamedColumn[] => {
-    const { name } = column;
-    const isNamed = settings.features?.includes(name);
-    const kind = settings.trusted?.includes(name) ? undefined : detectIdentifierOrTime(name, samples[index]!);
-    if (
-      name === target.name ||
-      (!isNamed && samples[index]!.every((cell) => cell === null) && isBuiltIn(subject.fields, name))
-    )
-      return [];
-    if (isNamed && kind === 'an identifier')
-      throw new InputError(
-        `${JSON.stringify(name)} looks like an identifier, which a model would only memorise. Leave it out, or list it as trusted.`,
-      );
-    if (isNamed || !kind) return [{ ...column, names: new Map() }];
-    leftOut.push({ feature: name, reason: kind });
-    return [];
-  });
+  const columns = chosen.columns.map((column): NamedColumn => ({ ...column, names: new Map() }));
   if (rows * columns.length > MAX_CELLS)
     throw new LimitError(
       `${rows} rows of ${columns.length} features are over ${MAX_CELLS} values. Name fewer features, or add conditions.`,

@@ -5,7 +5,7 @@ import { ALGORITHMS } from '../../analytics/learning/pipeline.js';
 import { LEAF, type Tree } from '../../analytics/learning/tree.js';
 import { COLUMN_TYPES, SUBJECTS } from '../../entities/subject.js';
 import { VERDICTS } from '../../store/models/predictors.js';
-import { baseModelFile, count, number, shortText } from '../models/file-shapes.js';
+import { baseModelFile, count, featureDefinition, number, shortText } from '../models/file-shapes.js';
 
 const numbers = z.array(number);
 const text = z.string().nullable();
@@ -38,6 +38,7 @@ export const predictorFile = baseModelFile.extend({
   fitted: z.object({
     subject: z.enum(SUBJECTS),
     target: shortText,
+    targetFeature: featureDefinition.optional(),
     classes: z.array(z.string()).min(2).nullable(),
     columns: z.array(z.object({ name: shortText, type: z.enum(COLUMN_TYPES) })),
   }),

@@ -1,8 +1,9 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Model } from '../../entities/model.js';
 import { InputError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
 import { promoteModel } from '../../store/models/champions.js';
-import type { Predictor } from '../../store/models/predictors.js';
+import type { Predictor, PredictorTarget } from '../../store/models/predictors.js';
 import {
   findModel,
   insertModel,
@@ -37,11 +38,13 @@ export async function publishPredictor(
 export async function checkSameTarget(
   db: Db,
   { gameId, name }: ModelName,
-  { subject, target }: Pick<Predictor['fitted'], 'subject' | 'target'>,
+  { subject, target, targetFeature }: PredictorTarget,
 ): Promise<void> {
   const known = ((await oldestVersion(db, { gameId, name })) as Predictor | null)?.fitted;
-  if (known && (known.subject !== subject || known.target !== target))
+  if (!known) return;
+  const isSameColumn = known.subject === subject && known.target === target;
+  if (!isSameColumn || !isDeepStrictEqual(known.targetFeature, targetFeature))
     throw new InputError(
-      `${JSON.stringify(name)} predicts ${JSON.stringify(known.target)} of ${known.subject.toLowerCase()}. Choose another name, or delete its versions.`,
+      `${JSON.stringify(name)} predicts ${JSON.stringify(known.target)} of ${known.subject.toLowerCase()}${isSameColumn ? ', defined differently' : ''}. Choose another name, or delete its versions.`,
     );
 }

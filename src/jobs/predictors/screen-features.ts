@@ -25,7 +25,7 @@ export function screenFeatures(
   const leftOut = [...loaded.leftOut];
   const isKept = loaded.columns.map((column, index) => {
     const statistics = leakStatistics[index]!;
-    const suspectedLeak = settings.trusted?.includes(column.name)
+    const suspectedLeak = column.isTrusted
       ? undefined
       : detectLeak(column, statistics, loaded.classes, settings);
     const reason = statistics.isConstant
@@ -55,10 +55,10 @@ export function screenFeatures(
 
 /** Describes how a feature may leak the target, and says whether to drop it. Returns undefined if nothing suggests a leak. */
 function detectLeak(
-  { name, names }: NamedColumn,
+  { name, names, isNamed }: NamedColumn,
   { isRecoding, strength, certainty }: LeakStatistics,
   classes: string[] | null,
-  { target, features }: PredictorSettings,
+  { target }: PredictorSettings,
 ): { finding: string; mustDrop: boolean } | undefined {
   if (isRecoding) return { finding: `is a recoding of ${target}`, mustDrop: true };
   const finding = `accounts for ${percent(strength)} of ${target} by itself`;
@@ -72,6 +72,6 @@ function detectLeak(
   const value = Number.isNaN(certainty.value) ? 'missing' : (names.get(certainty.value) ?? certainty.value);
   return {
     finding: `is ${value} in ${percent(certainty.share)} of rows, and ${target} is ${classes![certainty.label]!} in every one of those`,
-    mustDrop: !features?.includes(name),
+    mustDrop: !isNamed,
   };
 }

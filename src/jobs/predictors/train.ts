@@ -3,8 +3,7 @@ import { rowsOutsideFold, stratifiedFolds, sampleRowIndexes } from '../../analyt
 import { targetOf } from '../../analytics/learning/table.js';
 import { indices } from '../../analytics/matrix.js';
 import { Random } from '../../analytics/random.js';
-import { inWords } from '../../analytics/words.js';
-import type { Predictor } from '../../store/models/predictors.js';
+import type { Predictor, PredictorTarget } from '../../store/models/predictors.js';
 import { checkModelKind } from '../../store/models/registry.js';
 import { withSnapshot } from '../../store/snapshots.js';
 import { readSummaryState } from '../../store/summaries/read-state.js';
@@ -12,12 +11,13 @@ import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { fitOnAllCores, importancesOf, predictOnAllCores, searchCandidates } from '../../workers/learning.js';
 import { withWorkers, type RunTask } from '../../workers/pool.js';
 import { scaleProgress, type JobHandler } from '../job-context.js';
+import { labelOf } from '../models/feature-names.js';
 import { coefficientsOf } from './coefficients.js';
 import { evaluatePredictor } from './evaluate.js';
 import { loadTable, type LoadedTable } from './load-table.js';
 import { checkSameTarget, publishPredictor } from './publish.js';
 import { screenFeatures } from './screen-features.js';
-import { candidatesFor, type PredictorSettings } from './settings.js';
+import { candidatesFor, targetFeatureOf, type PredictorSettings } from './settings.js';
 
 /** The rows are split into this many equal parts, and one of them is the test set. */
 const SPLIT_PARTS = 5;
@@ -38,7 +38,7 @@ export const trainPredictor: JobHandler = async ({ db: pool, game, job, signal, 
   const { name, promote, ...parameters } = settings;
   const identity = { gameId: game.id, kind: 'PREDICTOR', name } as const;
   await checkModelKind(pool, identity);
-  await checkSameTarget(pool, identity, settings);
+  await checkSameTarget(pool, identity, targetOfSettings(settings));
   await refreshSummaries(pool, game.id, { onProgress: scaleProgress(progress, 0, 0.02) });
   const { firstDay: dataFrom, lastDay: dataTo } = await readSummaryState(pool, game);
 
@@ -66,6 +66,11 @@ export const trainPredictor: JobHandler = async ({ db: pool, game, job, signal, 
   });
 };
 
+function targetOfSettings(settings: PredictorSettings): PredictorTarget {
+  const targetFeature = targetFeatureOf(settings);
+  return { subject: settings.subject, target: settings.target, ...(targetFeature && { targetFeature }) };
+}
+
 /**
  * Screens the features, searches the grid, fits the winner and evaluates it. The test rows are set aside first, and are
  * used only for the final evaluation and the feature importances.
@@ -77,7 +82,7 @@ async function fitAndEvaluate(
   warnings: string[],
   progress: (fraction: number) => void,
 ): Promise<Learned> {
-  const { seed, folds, subject, target: targetName } = settings;
+  const { seed, folds } = settings;
   const { target } = loaded.table;
   const random = new Random(seed, -1);
   const parts = stratifiedFolds(indices(target.values.length), target, SPLIT_PARTS, random);
@@ -122,16 +127,18 @@ async function fitAndEvaluate(
   return {
     metrics,
     chosenParameters: { algorithm: chosen.algorithm, ...chosen.settings },
-    features: columns.map(({ name, type }) => ({
-      name,
-      label: inWords(name) || name,
-      kind: type === 'NUMBER' ? 'PROPERTY' : 'CATEGORY',
-      argument: name,
-      firstDays: null,
-    })),
+    features: columns.map(
+      ({ name, type, feature }) =>
+        feature ?? {
+          name,
+          label: labelOf(name),
+          kind: type === 'NUMBER' ? 'PROPERTY' : 'CATEGORY',
+          argument: name,
+          firstDays: null,
+        },
+    ),
     fitted: {
-      subject,
-      target: targetName,
+      ...targetOfSettings(settings),
       classes,
       columns: columns.map(({ name, type }) => ({ name, type })),
     },

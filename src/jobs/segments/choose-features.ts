@@ -1,10 +1,9 @@
 import { correlation } from '../../analytics/moments.js';
+import { isProperty } from '../../entities/built-in-fields.js';
 import type { FeatureDefinition } from '../../entities/feature.js';
-import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
 import { nearestNames } from '../../reports/nearest-names.js';
 import { detectIdentifierOrTime } from '../../reports/subjects/columns.js';
-import type { Db } from '../../store/database.js';
 import {
   numericProperties,
   countActivityByMode,
@@ -12,65 +11,72 @@ import {
   type ModeActivity,
 } from '../../store/models/feature-samples.js';
 import { anyPlayerHas } from '../../store/player-fields.js';
+import type { PlayerSet } from '../../store/player-sets/resolved.js';
 import { samplePropertyNames } from '../../store/players.js';
-import { readActivityKinds } from '../../store/summaries/read-state.js';
-import { defineFeature } from './feature-names.js';
-import type { SegmentSettings } from './settings.js';
+import type { Reads } from '../../store/reads/reads.js';
+import { checkFeatures } from '../models/check-features.js';
+import { chooseEventFeatures, MAX_CORRELATION, SAMPLED_PLAYERS } from '../models/default-features.js';
+import { defineFeature } from '../models/feature-names.js';
+import { namedFeatures, type SegmentSettings } from './settings.js';
 
-const SAMPLED_PLAYERS = 2000;
 const MAX_PROPERTIES = 20;
 /** A mode or format gets a feature if it makes up at least this fraction of play. */
 const MIN_PLAY_FRACTION = 0.05;
-/** Of two properties that correlate more closely than this, the second is dropped: it would count the first twice. */
-const MAX_CORRELATION = 0.95;
+/** Segments are hard to read by more events than this, and players who get a missing value's median pile up at it. */
+const EVENT_LIMITS = { maxEvents: 8, maxMissing: 0.2 };
 
 /**
  * Returns the features to cluster players by: those that the settings name, or else defaults chosen from a sample of
- * players. What is left out, and why, goes into `warnings`.
+ * the `population`. What is left out, and why, goes into `warnings`.
  */
 export async function chooseFeatures(
-  db: Db,
-  game: Game,
+  reads: Reads,
   settings: SegmentSettings,
+  population: PlayerSet | null,
   warnings: string[],
 ): Promise<FeatureDefinition[]> {
-  const firstDays = settings.firstDays ?? null;
-  if (settings.features?.length) {
-    const named = settings.features.map((name) => defineFeature(name, firstDays));
-    for (const feature of named) await checkExists(db, game, feature);
+  const { db, game } = reads;
+  const named = namedFeatures(settings);
+  if (named.length > 0) {
+    for (const feature of named) await checkPropertyExists(reads, feature);
+    await checkFeatures(reads, named, population);
     return named;
   }
 
-  const players = await samplePlayers(db, game, SAMPLED_PLAYERS);
+  const firstDays = settings.firstDays ?? null;
+  const playerIds = await samplePlayers(db, game, SAMPLED_PLAYERS, population);
+  if (playerIds.length === 0 && population) throw new InputError('No player matches where.');
   // Player properties hold today's values, so they would defeat the purpose of looking only at the first days.
   const profile =
-    firstDays === null ? usefulProperties(await numericProperties(db, game, players), players, warnings) : [];
+    firstDays === null
+      ? usefulProperties(await numericProperties(db, game, playerIds), playerIds, warnings)
+      : [];
   // Rates from a handful of battles are noise beside lifetime properties, so behaviour is only the fallback.
-  const behaviour = profile.length >= 2 ? [] : usefulBehaviour(await countActivityByMode(db, game, players));
-  if (profile.length + behaviour.length === 0) {
+  const mix = profile.length >= 2 ? [] : await countActivityByMode(db, game, playerIds);
+  const ofEvents =
+    mix.length > 0 && mix.every(({ battles }) => battles === 0)
+      ? await chooseEventFeatures(db, game, { playerIds, population, firstDays, ...EVENT_LIMITS })
+      : [];
+  const ofPlay = usefulBehaviour(mix).filter((name) => ofEvents.length === 0 || name !== '$activeDays');
+  const define = (name: string): FeatureDefinition => defineFeature(name, firstDays);
+  const features = [...profile.map(define), ...ofEvents, ...ofPlay.map(define)];
+  if (features.length === 0) {
     throw new InputError(
       `The game has neither activity nor numeric properties that vary. ${warnings.join(' ')}`.trim(),
     );
   }
-  if (profile.length + behaviour.length === 1)
+  if (features.length === 1)
     warnings.push(
-      `${[...profile, ...behaviour].join()} is the only feature, so the segments are ranges of it. Import players' numeric properties, or give events a mode.`,
+      `${features[0]!.name} is the only feature, so the segments are ranges of it. Import players' numeric properties, or log more kinds of event.`,
     );
-  return [...profile, ...behaviour].map((name) => defineFeature(name, firstDays));
+  return features;
 }
 
-/** Throws if a feature refers to a player property or a mode that the game doesn't have. */
-async function checkExists(db: Db, game: Game, { kind, argument }: FeatureDefinition): Promise<void> {
-  const name = argument ?? '';
-  if (kind === 'PROPERTY' && !(await anyPlayerHas(db, game, name))) {
-    throw new InputError(
-      `No player has the property ${JSON.stringify(name)}.${nearestNames(name, await samplePropertyNames(db, game))}`,
-    );
-  }
-  if (kind !== 'MODE_SHARE') return;
-  const modes = (await readActivityKinds(db, game.id)).map(({ mode }) => mode);
-  if (!modes.includes(name))
-    throw new InputError(`The game has no mode ${JSON.stringify(name)}.${nearestNames(name, modes)}`);
+async function checkPropertyExists({ db, game }: Reads, { kind, name }: FeatureDefinition): Promise<void> {
+  if (kind !== 'PROPERTY' || !isProperty(name) || (await anyPlayerHas(db, game, name))) return;
+  throw new InputError(
+    `No player has the property ${JSON.stringify(name)}.${nearestNames(name, await samplePropertyNames(db, game))}`,
+  );
 }
 
 /** Picks the numeric player properties to use by default. It drops the unusable and the redundant, with a warning. */

@@ -1,10 +1,12 @@
 import { chooseCandidate } from '../../analytics/clustering/choose.js';
 import type { FitTask, KMeansSettings } from '../../analytics/clustering/kmeans.js';
 import type { FittedClusters } from '../../analytics/clustering/predict.js';
+import type { Profiles } from '../../analytics/clustering/profiles.js';
 import { EXACT_SILHOUETTE_ROWS } from '../../analytics/clustering/silhouette.js';
 import type { TrainingSet } from '../../analytics/clustering/training-set.js';
 import { rowsOf, type Matrix } from '../../analytics/matrix.js';
 import { mean } from '../../analytics/moments.js';
+import { signedLog } from '../../analytics/preparation.js';
 import { InputError } from '../../errors.js';
 import type { Candidate, SegmentationDetails } from '../../store/models/segments.js';
 import type { RunTask } from '../../workers/pool.js';
@@ -18,6 +20,8 @@ const WEAK_SILHOUETTE = 0.25;
 export interface SearchResult extends SegmentationDetails {
   chosen: Candidate;
   fitted: FittedClusters;
+  /** The profiles to name segments by. With `logTransform` they are of the logarithms, in which the clusters differ. */
+  namingProfiles: Profiles;
 }
 
 export interface Search {
@@ -57,12 +61,18 @@ export async function searchClusters(search: Search): Promise<SearchResult> {
     ...scores,
     isChosen: centroids === winner.centroids,
   }));
+  const profileOf = (values: Matrix): Promise<Profiles> =>
+    run('profile', { raw: values, set, centroids: winner.centroids });
+  const profiles = await profileOf(raw);
   return {
     considered,
     candidates,
     chosen: candidates.find(({ isChosen }) => isChosen)!,
     fitted: { preparation: set.preparation, centroids: rowsOf(winner.centroids) },
-    profiles: await run('profile', { raw, set, centroids: winner.centroids }),
+    profiles,
+    namingProfiles: settings.logTransform
+      ? await profileOf({ ...raw, values: raw.values.map(signedLog) })
+      : profiles,
   };
 }
 

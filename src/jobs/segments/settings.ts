@@ -3,10 +3,16 @@ import type { Criterion } from '../../analytics/clustering/choose.js';
 import type { Selection } from '../../analytics/clustering/select-features.js';
 import type { Initialisation, SelectionMethod } from '../../analytics/clustering/options.js';
 import type { PreparationSettings } from '../../analytics/preparation.js';
+import type { FeatureDefinition } from '../../entities/feature.js';
 import { DEFAULT_SEGMENTATION } from '../../entities/segment.js';
 import { InputError, LimitError } from '../../errors.js';
-import { checkModelName, checkNoDuplicateFeatures, checkBounds } from '../models/settings.js';
-import { defineFeature } from './feature-names.js';
+import { defineBehaviour, defineFeature } from '../models/feature-names.js';
+import {
+  checkModelName,
+  checkFeatureSettings,
+  checkBounds,
+  type FeatureSettings,
+} from '../models/settings.js';
 
 /** How to select features before clustering. VARIANCE takes a `threshold`, and the other methods a `count` to keep. */
 export interface SelectionSettings {
@@ -15,10 +21,8 @@ export interface SelectionSettings {
   threshold?: number | null;
 }
 
-export interface SegmentSettings extends PreparationSettings {
+export interface SegmentSettings extends PreparationSettings, FeatureSettings {
   name: string;
-  features?: string[] | null;
-  firstDays?: number | null;
   selection?: SelectionSettings | null;
   minClusters: number;
   maxClusters: number;
@@ -53,13 +57,12 @@ const MAX_CANDIDATES = 200;
 
 /** Validates what can be checked without the data, so that the user gets the error at once and not from a failed job. */
 export function checkSegmentSettings(settings: SegmentSettings): SegmentSettings {
-  const { minClusters, maxClusters, initialisations, maxIterations, tolerances, features } = settings;
+  const { minClusters, maxClusters, initialisations, maxIterations, tolerances } = settings;
   checkModelName(settings.name);
   checkBounds('minClusters', minClusters, 2, MAX_CLUSTERS);
   checkBounds('maxClusters', maxClusters, minClusters, MAX_CLUSTERS);
   checkBounds('folds', settings.folds, 2, 20);
   checkBounds('restarts', settings.restarts, 1, 100);
-  checkBounds('firstDays', settings.firstDays ?? 1, 1, 3650);
   for (const iterations of maxIterations) checkBounds('maxIterations', iterations, 1, 10_000);
   for (const tolerance of tolerances) checkBounds('A tolerance', tolerance, 0, 1);
   selectionOf(settings);
@@ -70,11 +73,22 @@ export function checkSegmentSettings(settings: SegmentSettings): SegmentSettings
     throw new InputError('initialisations, maxIterations and tolerances each need at least one value.');
   if (candidates > MAX_CANDIDATES)
     throw new LimitError(`The grid has ${candidates} candidates, and the limit is ${MAX_CANDIDATES}.`);
-  if (features && features.length > MAX_FEATURES)
+  if (checkFeatureSettings(settings).length > MAX_FEATURES)
     throw new LimitError(`A model may have ${MAX_FEATURES} features.`);
-  checkNoDuplicateFeatures(features ?? []);
-  for (const name of features ?? []) defineFeature(name, null);
+  namedFeatures(settings);
   return settings;
+}
+
+/** Defines the features that the settings name, followed by their behaviours. */
+export function namedFeatures({
+  features,
+  behaviours,
+  firstDays = null,
+}: FeatureSettings): FeatureDefinition[] {
+  return [
+    ...(features ?? []).map((name) => defineFeature(name, firstDays)),
+    ...(behaviours ?? []).map((behaviour) => defineBehaviour(behaviour, firstDays)),
+  ];
 }
 
 /** Validates the feature selection settings and returns them in full, or null if there are none. */

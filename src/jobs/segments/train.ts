@@ -1,15 +1,20 @@
 import { nameClusters } from '../../analytics/clustering/names.js';
+import type { FeatureDefinition } from '../../entities/feature.js';
 import { InputError } from '../../errors.js';
 import { lockGame } from '../../store/locks.js';
+import { isEventFeature, needsRawRows } from '../../store/models/event-features.js';
 import { latestCompleteStart, snapshotFeatures } from '../../store/models/feature-sets.js';
+import { planForSmallGame } from '../../store/planner.js';
+import { readsOf } from '../../store/reads/reads.js';
 import { readSummaryState } from '../../store/summaries/read-state.js';
 import { refreshSummaries } from '../../store/summaries/refresh.js';
 import { withWorkers } from '../../workers/pool.js';
 import { scaleProgress, type JobHandler } from '../job-context.js';
+import { resolvePopulation } from '../models/check-features.js';
 import { chooseFeatures } from './choose-features.js';
 import { publishSegmentation } from './publish.js';
 import { searchClusters } from './search.js';
-import type { SegmentSettings } from './settings.js';
+import { namedFeatures, type SegmentSettings } from './settings.js';
 
 /**
  * The limit on players times features, as training holds a few copies of that matrix. A game with more is fitted on a
@@ -30,7 +35,13 @@ export const trainSegments: JobHandler = async ({ db: pool, game, job, signal, p
     const warnings: string[] = [];
     const state = await readSummaryState(db, game);
     if (state.ordinals === 0) throw new InputError('The game has no players. Import some first.');
-    const definitions = await chooseFeatures(db, game, settings, warnings);
+    await planForSmallGame(db, game.id);
+    const reads = readsOf(db, game);
+    const population = await resolvePopulation(reads, settings.where);
+    const definitions = await chooseFeatures(reads, settings, population, warnings);
+    // Counts of events are so skewed that without logarithms the segments are a few outliers and everyone else.
+    const logTransform =
+      settings.logTransform || (namedFeatures(settings).length === 0 && definitions.some(isEventFeature));
 
     const stride = Math.ceil((state.ordinals * definitions.length) / MAX_VALUES);
     if (stride > 1) warnings.push(`The model was fitted on one player in ${stride}.`);
@@ -41,29 +52,31 @@ export const trainSegments: JobHandler = async ({ db: pool, game, job, signal, p
       definitions,
       stride,
       startedBy,
+      population,
       onProgress: scaleProgress(progress, 0.02, 0.25),
     };
     const { featureSetId, values: raw } = await snapshotFeatures(db, snapshot);
     if (raw.rows < settings.minClusters) {
       const who = startedBy === null ? '' : ` and started by ${startedBy}, so that their first days are over`;
       throw new InputError(
-        `Only ${raw.rows} players have a number for any of the features${who}: too few for ${settings.minClusters} clusters.`,
+        `Only ${raw.rows} players${population ? ' who match where' : ''} have a number for any of the features${who}: too few for ${settings.minClusters} clusters.`,
       );
     }
 
     const featureNames = definitions.map(({ name }) => name);
-    const { chosen, fitted, ...details } = await withWorkers(signal, (run) =>
+    const { chosen, fitted, namingProfiles, ...details } = await withWorkers(signal, (run) =>
       searchClusters({
         run,
         raw,
         featureNames,
-        settings,
+        settings: { ...settings, logTransform },
         warnings,
         onProgress: scaleProgress(progress, 0.25, 0.75),
       }),
     );
 
     const features = definitions.filter((_, index) => details.considered[index]!.outcome === 'kept');
+    warnings.push(...rawRowsWarning(features));
     const {
       inertia,
       silhouette,
@@ -89,13 +102,19 @@ export const trainSegments: JobHandler = async ({ db: pool, game, job, signal, p
           details,
           warnings,
         },
-        chosenParameters: { clusters: fitted.centroids.length, initialisation, maxIterations, tolerance },
+        chosenParameters: {
+          clusters: fitted.centroids.length,
+          initialisation,
+          maxIterations,
+          tolerance,
+          ...(logTransform && { logTransform }),
+        },
         metrics: { inertia, silhouette, silhouetteIsSampled, daviesBouldin, calinskiHarabasz },
         dataFrom: state.firstDay,
         dataTo: state.lastDay,
       },
       segments: nameClusters(
-        details.profiles,
+        namingProfiles,
         features.map(({ label }) => label),
       ).map((generated) => ({ name: generated, isRenamed: false })),
       promote,
@@ -104,3 +123,13 @@ export const trainSegments: JobHandler = async ({ db: pool, game, job, signal, p
     return succeedWith(db, { name, version: model.version, players: raw.rows });
   });
 };
+
+/** Warns of the features that make the cost of a refresh follow the length of players' histories. */
+function rawRowsWarning(features: readonly FeatureDefinition[]): string[] {
+  const costly = features.filter((feature) => needsRawRows(feature) && feature.firstDays === null);
+  if (costly.length === 0) return [];
+  return [
+    `Each refresh reads a changed player's raw events for ${costly.map(({ name }) => name).join(', ')}. ` +
+      'Plain counts, and features of the first days, are cheaper.',
+  ];
+}

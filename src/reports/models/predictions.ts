@@ -2,6 +2,8 @@ import { isUnseen } from '../../analytics/learning/encoding.js';
 import { mostLikelyClass } from '../../analytics/learning/metrics.js';
 import { predict, type Pipeline } from '../../analytics/learning/pipeline.js';
 import { cellOf } from '../../analytics/learning/table.js';
+import { eventValueOf } from '../../entities/built-in-fields.js';
+import type { FeatureDefinition } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
 import type { Json } from '../../entities/json.js';
 import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
@@ -9,8 +11,10 @@ import { InputError, NotFoundError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
 import { findPredictor, readPipeline, type Predictor } from '../../store/models/predictors.js';
 import type { Cell } from '../../store/reads/backend.js';
+import { withPlansForSmallGame } from '../../store/planner.js';
+import { lookUpFields } from '../../store/player-fields.js';
 import { findRows } from '../../store/subjects/rows.js';
-import { subjectOf } from '../../store/subjects/subject.js';
+import { subjectOf, withFeatures } from '../../store/subjects/subject.js';
 import { nearestNames } from '../nearest-names.js';
 
 /** How many fitted pipelines are cached. It is few, because a forest can take tens of megabytes. */
@@ -49,7 +53,14 @@ export class Predictions {
       throw new NotFoundError(`The game has no champion predictor named ${JSON.stringify(name)}.`);
     if (model.fitted.subject !== subject)
       throw new InputError(`${JSON.stringify(name)} predicts for ${model.fitted.subject.toLowerCase()}.`);
-    const rows = await findRows(this.db, await subjectOf(this.db, game, subject), model.fitted.columns, keys);
+    const { columns } = model.fitted;
+    // This refuses a field such as `$first:level` once rows have expired.
+    if (subject === 'PLAYERS')
+      await lookUpFields(this.db, game, columns.map(({ name }) => name).filter(eventValueOf));
+    const computed = model.features.filter(isComputed);
+    const everyone = await withFeatures(this.db, await subjectOf(this.db, game, subject), computed);
+    const find = (db: Db): Promise<Map<string, Cell[]>> => findRows(db, everyone, columns, keys);
+    const rows = await (computed.length > 0 ? withPlansForSmallGame(this.db, game.id, find) : find(this.db));
     const predictions = await this.predict(model, [...rows.values()]);
     const byKey = new Map([...rows.keys()].map((key, index) => [key, predictions[index]!]));
     return keys.map((key) => byKey.get(key) ?? null);
@@ -105,6 +116,11 @@ export class Predictions {
     pipeline.catch(() => this.pipelines.delete(model.id));
     return pipeline;
   }
+}
+
+/** Whether a predictor's feature is computed from a player's activity, rather than read as a stored column. */
+function isComputed({ kind, name }: FeatureDefinition): boolean {
+  return (kind !== 'PROPERTY' && kind !== 'CATEGORY') || name === '$lastActiveDay';
 }
 
 /** Converts a caller's value to its column's type, and throws if it doesn't fit. */

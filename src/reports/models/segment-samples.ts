@@ -1,12 +1,14 @@
 import { predictClusters } from '../../analytics/clustering/predict.js';
 import { stabilityIndex } from '../../analytics/drift.js';
 import { matrixOf, nonMissingValues } from '../../analytics/matrix.js';
-import type { Game } from '../../entities/game.js';
+import type { PlayerFilter } from '../../entities/condition.js';
 import { InputError, LimitError } from '../../errors.js';
-import type { Db } from '../../store/database.js';
-import { sampleFeatures } from '../../store/models/feature-samples.js';
+import { computeFeatures } from '../../store/models/feature-query.js';
+import { samplePlayers } from '../../store/models/feature-samples.js';
 import { latestCompleteStart } from '../../store/models/feature-sets.js';
 import { listSegments, type Segmentation } from '../../store/models/segments.js';
+import { resolvePlayerFilter } from '../../store/player-sets/resolve.js';
+import type { Reads } from '../../store/reads/reads.js';
 import { readSummaryState } from '../../store/summaries/read-state.js';
 
 /** The number of players that are sampled to measure drift. */
@@ -20,9 +22,14 @@ export interface FeatureDrift {
 }
 
 /** Measures how far each feature's distribution has moved since training, among the players who would be trained on today. */
-export async function featureDrift(db: Db, game: Game, model: Segmentation): Promise<FeatureDrift[]> {
+export async function featureDrift(reads: Reads, model: Segmentation): Promise<FeatureDrift[]> {
+  const { db, game } = reads;
   const startedBy = latestCompleteStart(await readSummaryState(db, game), model.features);
-  const { vectors } = await sampleFeatures(db, game, model.features, DRIFT_PLAYERS, startedBy);
+  // An imported model's filter may name cohorts and segments that only its own game has.
+  const { where } = model.featureSetId === null ? {} : (model.parameters as { where?: PlayerFilter | null });
+  const population = await resolvePlayerFilter(reads, where);
+  const playerIds = await samplePlayers(db, game, DRIFT_PLAYERS, population);
+  const { vectors } = await computeFeatures(db, game, model.features, { playerIds, startedBy });
   const now = matrixOf(
     vectors.filter((vector) => vector.some((value) => value !== null)),
     model.features.length,
@@ -49,8 +56,7 @@ export interface Scatter {
 
 /** Samples today's players for a scatter plot of two of the model's features, with the centroids, in the features' units. */
 export async function scatterOf(
-  db: Db,
-  game: Game,
+  { db, game }: Reads,
   model: Segmentation,
   axes: { x: string; y: string; points: number },
 ): Promise<Scatter> {
@@ -66,7 +72,8 @@ export async function scatterOf(
     const [x, y] = [vector[names.indexOf(axes.x)], vector[names.indexOf(axes.y)]];
     return x == null || y == null || cluster === null ? [] : [{ x, y, segment: segments[cluster]!.key }];
   };
-  const { playerIds, vectors } = await sampleFeatures(db, game, model.features, axes.points, null);
+  const sample = await samplePlayers(db, game, axes.points);
+  const { playerIds, vectors } = await computeFeatures(db, game, model.features, { playerIds: sample });
   return {
     points: predictClusters(model.fitted, vectors).flatMap((cluster, row) =>
       pointAt(vectors[row]!, cluster).map((point) => ({ ...point, playerId: playerIds[row]! })),

@@ -1,5 +1,7 @@
 import { Field, Float, ID, Int, ObjectType } from 'type-graphql';
+import type { Behaviour } from '../../entities/condition.js';
 import type { FeatureKind } from '../../entities/feature.js';
+import { BehaviourType } from '../common/behaviour.js';
 import { enumType } from '../common/enums.js';
 import { connectionType } from '../common/paging.js';
 import { DateTime, JsonScalar } from '../common/scalars.js';
@@ -8,6 +10,12 @@ const FeatureKindEnum = enumType<FeatureKind>('FeatureKind', 'How a feature is c
   PROPERTY: 'A property or column, read as a number. True is 1 and false is 0.',
   CATEGORY: 'A property or column, read as a categorical value.',
   SYNTHESISED: "A statistic of a player's events before a cut-off time, generated for a propensity model.",
+  TOTAL:
+    "`$count`, `$sum` or a behaviour without bounds: the number of the player's matching events, or the sum of a property over them.",
+  DAILY_RATE:
+    "`$countPerDay`, `$sumPerDay` or a behaviour with `perActiveDay`: a total divided by the player's active days in the same period.",
+  MEAN: "`$mean`: the mean of a property over the player's matching events that have it.",
+  FLAG: "A behaviour with bounds: whether the player's total is within them.",
   ACTIVE_DAYS: '`$activeDays`: the number of days on which the player had a battle or an event.',
   BATTLES: "`$battles`: the number of the player's battles.",
   WIN_RATE:
@@ -37,6 +45,13 @@ export class FeatureDefinitionType {
       "The feature counts only this many days from the player's start. Null if it is not limited to the player's first days.",
   })
   firstDays!: number | null;
+
+  @Field(() => BehaviourType, {
+    nullable: true,
+    description:
+      'The events that a `TOTAL`, `DAILY_RATE`, `MEAN` or `FLAG` is computed from. Null for other kinds.',
+  })
+  behaviour?: Behaviour;
 
   @Field(() => JsonScalar, {
     nullable: true,

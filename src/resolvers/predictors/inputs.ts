@@ -1,11 +1,15 @@
 import { Field, Float, InputType, Int } from 'type-graphql';
 import type { Algorithm, Grid } from '../../analytics/learning/pipeline.js';
-import type { Condition } from '../../entities/condition.js';
+import type { Behaviour, Condition, PlayerFilter } from '../../entities/condition.js';
 import type { SubjectKind } from '../../entities/subject.js';
+import type { NamedBehaviour } from '../../jobs/models/feature-names.js';
 import { MAX_CLASSES, MAX_NUMBERED_CLASSES } from '../../jobs/predictors/load-table.js';
 import { PREDICTOR_DEFAULTS, type Task } from '../../jobs/predictors/settings.js';
+import { BehaviourType } from '../common/behaviour.js';
 import { enumType } from '../common/enums.js';
 import { ConditionType } from '../common/filters.js';
+import { PlayerFilterType } from '../common/player-filter.js';
+import { NamedBehaviourType } from '../models/inputs.js';
 import { SubjectEnum } from '../subjects/types.js';
 
 export const AlgorithmEnum = enumType<Algorithm>('Algorithm', 'A supervised learning algorithm.', {
@@ -119,8 +123,17 @@ export class TrainPredictorInput extends SearchInput {
   @Field(() => SubjectEnum, { description: 'Whether the model predicts for players or for clans.' })
   subject!: SubjectKind;
 
-  @Field(() => String, { description: 'The column to predict. Rows without a value in it are left out.' })
+  @Field(() => String, {
+    description: 'The column to predict, or a name for `targetBehaviour`. Rows without a value are left out.',
+  })
   target!: string;
+
+  @Field(() => BehaviourType, {
+    nullable: true,
+    description:
+      'Predicts whether a player has this behaviour. Without bounds, a behaviour with `sumOf`, or a `REGRESSION`, predicts its total. Players whose `toDay` is not over are left out. If left out, `target` is a column.',
+  })
+  targetBehaviour?: Behaviour | null;
 
   @Field(() => TaskEnum, {
     nullable: true,
@@ -134,12 +147,32 @@ export class TrainPredictorInput extends SearchInput {
   })
   conditions?: Condition[] | null;
 
+  @Field(() => PlayerFilterType, {
+    nullable: true,
+    description:
+      'The players to train on, who must also meet `conditions`. Not for clans. If left out, all are used.',
+  })
+  where?: PlayerFilter | null;
+
   @Field(() => [String], {
     nullable: true,
     description:
-      'The columns to predict from. If left out, every column is used except the target, identifiers and times.',
+      "The columns to predict from, which for players include a segmentation's features, such as `$count:<event>`. If this and `behaviours` are left out, every column is used except the target, identifiers and times, and features of events are added if no property is useful. With `firstDays` or `targetBehaviour`, only what is known by then is used.",
   })
   features?: string[] | null;
+
+  @Field(() => [NamedBehaviourType], {
+    nullable: true,
+    description: 'Up to 50 more features of players, each defined by a behaviour. Null or left out for none.',
+  })
+  behaviours?: NamedBehaviour[] | null;
+
+  @Field(() => Int, {
+    nullable: true,
+    description:
+      "Computes the activity features from only this many days from each player's start. If left out, they count the days before the `fromDay` of `targetBehaviour`, or else all days.",
+  })
+  firstDays?: number | null;
 
   @Field(() => [String], {
     nullable: true,

@@ -3,6 +3,7 @@ import { authorisedGame } from '../../access/principal.js';
 import type { Metrics } from '../../analytics/learning/metrics.js';
 import type { Algorithm } from '../../analytics/learning/pipeline.js';
 import type { Clan } from '../../entities/clan.js';
+import type { FeatureDefinition } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
 import type { Job } from '../../entities/job.js';
 import type { Json } from '../../entities/json.js';
@@ -22,6 +23,7 @@ import { JsonScalar, SafeInt } from '../common/scalars.js';
 import type { Context } from '../context.js';
 import { GAME_SLUG, GameType } from '../games/types.js';
 import { JobType } from '../jobs/types.js';
+import { FeatureDefinitionType } from '../models/feature-types.js';
 import { PlayerType } from '../players/types.js';
 import { SubjectEnum } from '../subjects/types.js';
 import { AlgorithmEnum, TaskEnum, TrainPredictorInput } from './inputs.js';
@@ -120,6 +122,15 @@ export class PredictorResolver {
   @FieldResolver(() => String, { description: 'The name of the column or outcome that the model predicts.' })
   target(@Root() { fitted }: Predictor): string {
     return fitted.target;
+  }
+
+  @FieldResolver(() => FeatureDefinitionType, {
+    nullable: true,
+    description:
+      "How the target is computed from a player's activity. Null if it is a stored column, and for a propensity model.",
+  })
+  targetDefinition(@Root() { fitted }: Predictor): FeatureDefinition | null {
+    return fitted.targetFeature ?? null;
   }
 
   @FieldResolver(() => TaskEnum, { description: 'Whether the model predicts a class or a number.' })

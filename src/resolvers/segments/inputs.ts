@@ -2,12 +2,16 @@ import { Field, Float, InputType, Int } from 'type-graphql';
 import type { Criterion } from '../../analytics/clustering/choose.js';
 import type { Initialisation } from '../../analytics/clustering/options.js';
 import type { Scaler } from '../../analytics/preparation.js';
+import type { PlayerFilter } from '../../entities/condition.js';
+import { FEATURE_NAMES, type NamedBehaviour } from '../../jobs/models/feature-names.js';
 import {
   SEGMENT_DEFAULTS,
   type SegmentSettings,
   type SelectionSettings,
 } from '../../jobs/segments/settings.js';
 import { enumType } from '../common/enums.js';
+import { PlayerFilterType } from '../common/player-filter.js';
+import { NamedBehaviourType } from '../models/inputs.js';
 
 const ScalerEnum = enumType<Scaler>('Scaler', 'How features in different units are made comparable.', {
   MAX_ABS: 'Each feature is divided by its largest absolute value.',
@@ -81,10 +85,23 @@ export class TrainSegmentsInput implements SegmentSettings {
   @Field(() => [String], {
     nullable: true,
     description:
-      'Up to 50 features to cluster on: numeric player properties, `$activeDays`, `$battles`, `$winRate`, `$modeShare:<mode>` or `$formatShare:<format>`. ' +
-      "If left out, they are chosen from a sample of players. A missing value is replaced by the feature's median.",
+      `Up to 50 features to cluster on: numeric player properties, or ${FEATURE_NAMES.map((name) => `\`${name}\``).join(', ')}. ` +
+      "If this and `behaviours` are left out, they are chosen from a sample of players. A missing value is replaced by the feature's median.",
   })
   features?: string[] | null;
+
+  @Field(() => [NamedBehaviourType], {
+    nullable: true,
+    description:
+      'More features, each defined by a behaviour. They count towards the 50. Null or left out for none.',
+  })
+  behaviours?: NamedBehaviour[] | null;
+
+  @Field(() => PlayerFilterType, {
+    nullable: true,
+    description: 'The players to train on. Every player is still labelled. If left out, all are trained on.',
+  })
+  where?: PlayerFilter | null;
 
   @Field(() => Int, {
     nullable: true,
@@ -98,7 +115,7 @@ export class TrainSegmentsInput implements SegmentSettings {
 
   @Field(() => Boolean, {
     description:
-      'Whether to take log(1 + x) of each value, keeping its sign, before scaling, so that a few huge values matter less.',
+      'Whether to take log(1 + x) of each value, keeping its sign, before scaling, so that a few huge values matter less. It is always done if features of events are chosen by default.',
   })
   logTransform = SEGMENT_DEFAULTS.logTransform;
 

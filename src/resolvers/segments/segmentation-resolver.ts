@@ -113,8 +113,11 @@ export class SegmentationResolver {
     description:
       "How far each feature's distribution in a sample of current players has moved from its distribution at training.",
   })
-  async drift(@Root() model: Segmentation, @Ctx() { db, loaders }: Context): Promise<samples.FeatureDrift[]> {
-    return samples.featureDrift(db, await loaders.game(model.gameId), model);
+  async drift(
+    @Root() model: Segmentation,
+    @Ctx() { read, loaders }: Context,
+  ): Promise<samples.FeatureDrift[]> {
+    return read(await loaders.game(model.gameId), (reads) => samples.featureDrift(reads, model));
   }
 
   @FieldResolver(() => ScatterType, {
@@ -132,9 +135,11 @@ export class SegmentationResolver {
       description: `How many players to sample, up to ${samples.MAX_SCATTER_POINTS}.`,
     })
     points: number,
-    @Ctx() { db, loaders }: Context,
+    @Ctx() { read, loaders }: Context,
   ): Promise<samples.Scatter> {
-    return samples.scatterOf(db, await loaders.game(model.gameId), model, { x, y, points });
+    return read(await loaders.game(model.gameId), (reads) =>
+      samples.scatterOf(reads, model, { x, y, points }),
+    );
   }
 
   @FieldResolver(() => [SegmentMove], {

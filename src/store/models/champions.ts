@@ -6,6 +6,7 @@ import { InputError } from '../../errors.js';
 import { query, type Db } from '../database.js';
 import { gameById } from '../games.js';
 import { enqueueJob } from '../jobs.js';
+import { publishChanges } from '../snapshots.js';
 import { lockSummaries } from '../summaries/read-state.js';
 import { labelChangedPlayers } from './labels.js';
 import {
@@ -18,6 +19,7 @@ import {
   requireModel,
   type ModelName,
 } from './registry.js';
+import { followsLastDay } from './resolve-features.js';
 import type { Segmentation } from './segments.js';
 
 /**
@@ -25,9 +27,10 @@ import type { Segmentation } from './segments.js';
  * labels are as fresh as the player summaries, and change in the same transaction.
  */
 export async function applyChampions(db: Db, game: Game, onProgress?: () => void): Promise<void> {
-  for (const model of await listChampions(db, game.id, 'SEGMENTATION')) {
-    await labelChangedPlayers(db, game, model as Segmentation, onProgress);
-  }
+  const champions = await listChampions(db, game.id, 'SEGMENTATION');
+  for (const model of champions) await labelChangedPlayers(db, game, model as Segmentation, onProgress);
+  // Such labels can change in a refresh that has no changed players, and so would publish nothing.
+  if (champions.some(({ features }) => features.some(followsLastDay))) await publishChanges(db, game.id);
 }
 
 /** Makes a version the champion. Readers see all of the old champion's labels, or all of the new one's. */

@@ -1,12 +1,26 @@
 import sql, { empty, join, raw, type Sql } from 'sql-template-tag';
 import { BATTLE_FORMATS } from '../../entities/battle.js';
-import type { FeatureDefinition } from '../../entities/feature.js';
+import { isProperty } from '../../entities/built-in-fields.js';
+import type { FeatureDefinition, ResolvedFeatures } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
 import { queryOne, type Db } from '../database.js';
 import { localDay } from '../days.js';
+import { every } from '../dialect.js';
 import { EXPIRED_ENTRIES } from '../expiry/expired-days.js';
+import { fieldValue } from '../fields.js';
 import { addendIn } from '../jsonb-values.js';
+import { playerFields } from '../player-fields.js';
+import { PlayerTable } from '../player-sets/player-table.js';
+import { POSTGRES_SCHEMA } from '../reads/postgres.js';
 import { playTotalRows } from '../summaries/play-totals.js';
+import {
+  activeDaysOf,
+  eventFeatureValue,
+  isEventFeature,
+  joinEventCounts,
+  needsExpiredRows,
+} from './event-features.js';
+import { resolveFeatures } from './resolve-features.js';
 
 /** A player's value of each feature, in the order of the definitions. A missing value is null. */
 export type Vector = (number | null)[];
@@ -17,11 +31,11 @@ export type Vector = (number | null)[];
  */
 export function allActivity({ timezone }: Game): Sql {
   return sql`(
-    SELECT game_id, player_id, ${localDay(sql`occurred_at`, timezone)} AS day, name = 'battle' AS is_battle, mode, format,
+    SELECT game_id, player_id, ${localDay(sql`occurred_at`, timezone)} AS day, name, name = 'battle' AS is_battle, mode, format,
            1 AS actions, (won IS TRUE)::integer AS wins, (won IS FALSE)::integer AS losses
     FROM activity
     UNION ALL
-    SELECT game_id, player_id, day, name = 'battle', mode, format, actions, actions * (won IS TRUE)::integer, actions * (won IS FALSE)::integer
+    SELECT game_id, player_id, day, name, name = 'battle', mode, format, actions, actions * (won IS TRUE)::integer, actions * (won IS FALSE)::integer
     FROM ${EXPIRED_ENTRIES}
   ) a`;
 }
@@ -31,50 +45,74 @@ export function maxFirstDays(features: readonly FeatureDefinition[]): number {
   return Math.max(0, ...features.map(({ firstDays }) => firstDays ?? 0));
 }
 
-/**
- * Selects `player_id` and the feature `vector` of the players who meet `condition`, on `players p` and `player_summaries s`.
- * Lifetime features come from the summaries, but features of a player's first days need raw rows. To avoid reading those,
- * `known` may select one row whose `features` is an earlier vector in which they still hold, or NULL.
- */
-export function featureQuery(
-  game: Game,
-  features: readonly FeatureDefinition[],
-  condition: Sql,
-  known?: Sql,
-): Sql {
-  const aggregates: Sql[] = [];
-  const values = features.map((feature, index) => {
-    if (feature.kind === 'PROPERTY') return addendIn(sql`p.properties -> ${feature.argument ?? ''}::text`);
-    const value =
-      feature.kind === 'ACTIVE_DAYS' ? activeDays(feature) : raw(`behaviour.f${aggregates.length}`);
-    if (feature.kind !== 'ACTIVE_DAYS')
-      aggregates.push(sql`${featureAggregate(feature)} AS ${raw(`f${aggregates.length}`)}`);
-    if (feature.firstDays === null) return value;
-    const ifKnown = known
-      ? sql`WHEN known.features IS NOT NULL THEN known.features[${index + 1}::integer]`
-      : empty;
-    // A player who hasn't started has no first days.
-    return sql`CASE ${ifKnown} WHEN s.start_day IS NOT NULL THEN ${value} END`;
+/** The players whose features to compute: those who meet every part that is given. */
+export interface FeatureScope {
+  playerIds?: readonly string[] | undefined;
+  /** The latest day on which a player may have started. */
+  startedBy?: string | null;
+  /** A further test of the summary `s`. */
+  condition?: Sql;
+}
+
+/** Selects `player_id`, and each feature's value as the double `f<index>`. A value whose raw rows have expired is NULL. */
+export function featureColumns(game: Game, features: ResolvedFeatures, scope: FeatureScope): Sql {
+  const { definitions } = features;
+  const players = new PlayerTable(POSTGRES_SCHEMA, game, scope.playerIds);
+  const columns = definitions.map((feature, index) => {
+    const isExpired = needsExpiredRows(game, feature);
+    const isKnown = every([
+      // A player who hasn't started has no first days.
+      ...(feature.firstDays === null ? [] : [sql`s.start_day IS NOT NULL`]),
+      ...(isExpired ? [sql`(${isExpired}) IS NOT TRUE`] : []),
+    ]);
+    const value = featureValue(players, features, index);
+    return sql`(CASE WHEN ${isKnown} THEN ${value} END)::double precision AS ${raw(`f${index}`)}`;
   });
+  const aggregates = definitions.flatMap((feature, index) =>
+    isOfPlay(feature) ? sql`${featureAggregate(feature)} AS ${raw(`a${index}`)}` : [],
+  );
+  const needsDays = maxFirstDays(definitions.filter(isOfPlay)) > 0;
+  const summarised = sql`
+    players p JOIN player_summaries s USING (game_id, player_id)
+    ${aggregates.length > 0 ? joinBehaviour(game, join(aggregates), needsDays) : empty} ${joinEventCounts(features)}`;
+  const hasStarted = scope.startedBy ? sql`s.start_day <= ${scope.startedBy}::date` : sql`true`;
   return sql`
-    SELECT p.player_id, ARRAY[${join(values)}]::double precision[] AS vector
-    FROM players p JOIN player_summaries s USING (game_id, player_id) ${known ? sql`CROSS JOIN LATERAL (${known}) known` : empty}
-    ${aggregates.length > 0 ? joinBehaviour(game, join(aggregates), { needsDays: maxFirstDays(features) > 0, known }) : empty}
-    WHERE p.game_id = ${game.id} AND ${condition}`;
+    SELECT ${join([sql`p.player_id`, ...columns])} FROM ${players.from(summarised)}
+    WHERE ${players.where} AND ${hasStarted} AND ${scope.condition ?? sql`true`}`;
+}
+
+/** Selects `player_id` and the feature `vector` of some players. */
+export function featureQuery(game: Game, features: ResolvedFeatures, scope: FeatureScope): Sql {
+  const columns = raw(features.definitions.map((_, index) => `f${index}`).join());
+  return sql`SELECT player_id, ARRAY[${columns}]::double precision[] AS vector FROM (${featureColumns(game, features, scope)}) features`;
+}
+
+/** Whether a feature is one of battles, modes or formats, which `joinBehaviour` computes. */
+function isOfPlay({ kind }: FeatureDefinition): boolean {
+  return kind === 'BATTLES' || kind === 'WIN_RATE' || kind === 'MODE_SHARE' || kind === 'FORMAT_SHARE';
+}
+
+function featureValue(players: PlayerTable, features: ResolvedFeatures, index: number): Sql {
+  const feature = features.definitions[index]!;
+  const { kind, argument, firstDays } = feature;
+  if (isEventFeature(feature)) return eventFeatureValue(players, feature, index);
+  if (isOfPlay(feature)) return raw(`behaviour.a${index}`);
+  if (kind === 'ACTIVE_DAYS') return activeDaysOf({ toDay: firstDays === null ? null : firstDays - 1 });
+  const name = argument ?? '';
+  if (!isProperty(name)) {
+    const field = fieldValue(playerFields(players, features), name);
+    return field.key.type === 'date' ? sql`${field.key.sql} - DATE '1970-01-01'` : field.double();
+  }
+  return addendIn(sql`p.properties -> ${name}::text`);
 }
 
 /**
  * Builds the join of `behaviour`, one row of `aggregates` over the player's activity. It reads raw rows if `needsDays`, and
  * otherwise the summary's lifetime totals. On Citus it stays on the workers only while no outer join comes before it.
  */
-function joinBehaviour(
-  game: Game,
-  aggregates: Sql,
-  { needsDays, known }: { needsDays: boolean; known?: Sql },
-): Sql {
+function joinBehaviour(game: Game, aggregates: Sql, needsDays: boolean): Sql {
   const rawRows = sql`${allActivity(game)} WHERE a.game_id = p.game_id AND a.player_id = p.player_id`;
-  if (needsDays)
-    return sql`CROSS JOIN LATERAL (SELECT ${aggregates} FROM ${rawRows} ${known ? sql`AND known.features IS NULL` : empty}) behaviour`;
+  if (needsDays) return sql`CROSS JOIN LATERAL (SELECT ${aggregates} FROM ${rawRows}) behaviour`;
   // A summary written by the first release has no `play_totals`, so `older` computes them from raw rows.
   return sql`
     CROSS JOIN LATERAL (
@@ -84,28 +122,19 @@ function joinBehaviour(
 }
 
 /** Runs `featureQuery`, and returns the players' ids and their vectors as parallel arrays, sorted by id. */
-export function computeFeatures(
+export async function computeFeatures(
   db: Db,
   game: Game,
   features: readonly FeatureDefinition[],
-  condition: Sql,
-  known?: Sql,
+  scope: FeatureScope = {},
 ): Promise<{ playerIds: string[]; vectors: Vector[] }> {
+  if (scope.playerIds?.length === 0) return { playerIds: [], vectors: [] };
+  const resolved = await resolveFeatures(db, game, features);
   return queryOne(
     db,
     sql`SELECT coalesce(json_agg(player_id ORDER BY player_id), '[]') AS "playerIds", coalesce(json_agg(vector ORDER BY player_id), '[]') AS vectors
-        FROM (${featureQuery(game, features, condition, known)}) computed`,
+        FROM (${featureQuery(game, resolved, scope)}) computed`,
   );
-}
-
-/** The condition that the player with the summary `s` started on or before a day. Everyone meets it if the day is null. */
-export function hasStartedBy(day: string | null): Sql {
-  return day === null ? sql`true` : sql`s.start_day <= ${day}::date`;
-}
-
-function activeDays({ firstDays }: FeatureDefinition): Sql {
-  if (firstDays === null) return sql`cardinality(s.active_days)`;
-  return sql`(SELECT count(*) FROM unnest(s.active_days) day WHERE day < s.start_day + ${firstDays}::integer)`;
 }
 
 /**

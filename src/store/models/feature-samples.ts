@@ -1,37 +1,35 @@
 import sql from 'sql-template-tag';
 import { BATTLE_FORMATS } from '../../entities/battle.js';
-import type { FeatureDefinition } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
+import type { Properties } from '../../entities/json.js';
 import { query, queryOne, type Db } from '../database.js';
-import { allActivity, computeFeatures, hasStartedBy, type Vector } from './feature-query.js';
+import { isInSet } from '../player-sets/player-set.js';
+import type { PlayerSet } from '../player-sets/resolved.js';
+import { PlayerTable } from '../player-sets/player-table.js';
+import { POSTGRES_SCHEMA } from '../reads/postgres.js';
+import { allActivity } from './feature-query.js';
 
 /**
- * Samples up to `limit` of a game's players by a hash of their ids, so the sample is repeatable and unrelated to when
- * they started.
+ * Samples up to `limit` of a game's players, or of those in `population`, by a hash of their ids. So the sample is
+ * repeatable, and unrelated to when they started.
  */
-export async function samplePlayers(db: Db, game: Game, limit: number): Promise<string[]> {
+export async function samplePlayers(
+  db: Db,
+  game: Game,
+  limit: number,
+  population: PlayerSet | null = null,
+): Promise<string[]> {
+  const players = new PlayerTable(POSTGRES_SCHEMA, game);
+  const isMember = population ? isInSet(players, population) : sql`true`;
   const { ids } = await queryOne<{ ids: string[] }>(
     db,
     sql`SELECT coalesce(json_agg(player_id), '[]') AS ids
-        FROM (SELECT player_id FROM players WHERE game_id = ${game.id} ORDER BY hashtext(player_id), player_id LIMIT ${limit}) sample`,
+        FROM (
+          SELECT p.player_id FROM ${players.from()} WHERE ${players.where} AND ${isMember}
+          ORDER BY hashtext(p.player_id), p.player_id LIMIT ${limit}
+        ) sample`,
   );
   return ids;
-}
-
-/** Computes the features of a sample of up to `limit` players, without any who started after the day `startedBy`. */
-export async function sampleFeatures(
-  db: Db,
-  game: Game,
-  features: readonly FeatureDefinition[],
-  limit: number,
-  startedBy: string | null,
-): Promise<{ playerIds: string[]; vectors: Vector[] }> {
-  return computeFeatures(
-    db,
-    game,
-    features,
-    sql`p.player_id = ANY(${await samplePlayers(db, game, limit)}) AND ${hasStartedBy(startedBy)}`,
-  );
 }
 
 /** Returns up to 200 numeric properties of some players, the commonest first, each with its values by player id. */
@@ -73,5 +71,40 @@ export function countActivityByMode(
                sum(actions * is_battle::integer) AS battles, sum((wins + losses) * is_battle::integer) AS decided
         FROM ${allActivity(game)} WHERE game_id = ${game.id} AND player_id = ANY(${playerIds})
         GROUP BY 1, 2 ORDER BY 3 DESC, 1, 2 LIMIT 500`,
+  );
+}
+
+/** Returns the 500 events that the most of some players did, within their `firstDays` if that is given. */
+export function commonestEvents(
+  db: Db,
+  game: Game,
+  playerIds: readonly string[],
+  firstDays: number | null,
+): Promise<{ name: string; players: number }[]> {
+  return query(
+    db,
+    sql`SELECT name, count(DISTINCT player_id) AS players
+        FROM ${allActivity(game)} JOIN player_summaries s USING (game_id, player_id)
+        WHERE game_id = ${game.id} AND player_id = ANY(${playerIds})
+          AND ${firstDays === null ? sql`true` : sql`a.day < s.start_day + ${firstDays}::integer`}
+        GROUP BY name ORDER BY 2 DESC, sum(actions) DESC, name LIMIT 500`,
+  );
+}
+
+/** Returns the properties of up to `limit` of some players' events of each name. The sample is repeatable. */
+export function sampleEventProperties(
+  db: Db,
+  game: Game,
+  playerIds: readonly string[],
+  { events, limit }: { events: readonly string[]; limit: number },
+): Promise<{ name: string; properties: Properties }[]> {
+  return query(
+    db,
+    sql`SELECT name, properties
+        FROM (
+          SELECT name, properties, row_number() OVER (PARTITION BY name ORDER BY hashtext(event_id), player_id, event_id) AS position
+          FROM events WHERE game_id = ${game.id} AND player_id = ANY(${playerIds}) AND name = ANY(${events})
+        ) numbered
+        WHERE position <= ${limit} ORDER BY name, position`,
   );
 }

@@ -5,10 +5,14 @@ import { FeatureSet, FeatureValues, type FeatureDefinition } from '../../entitie
 import type { Game } from '../../entities/game.js';
 import { columnsOf, query, queryOne, type Db } from '../database.js';
 import { pager, type Order, type Page, type PageRequest } from '../paging.js';
+import type { PlayerSet } from '../player-sets/resolved.js';
+import { listPlayerIds } from '../players.js';
+import { readsOf } from '../reads/reads.js';
 import { playersChangedSince } from '../summaries/changed-players.js';
 import type { SummaryState } from '../summaries/read-state.js';
 import { storableJson } from '../write/copy-text.js';
-import { featureQuery, maxFirstDays, hasStartedBy, type Vector } from './feature-query.js';
+import { featureQuery, maxFirstDays, type Vector } from './feature-query.js';
+import { resolveFeatures } from './resolve-features.js';
 
 export interface SnapshotRequest {
   game: Game;
@@ -18,6 +22,8 @@ export interface SnapshotRequest {
   stride: number;
   /** If given, the snapshot includes only the players who started on or before this day. */
   startedBy: string | null;
+  /** If given, the snapshot includes only these players. */
+  population: PlayerSet | null;
   onProgress: (fraction: number) => void;
 }
 
@@ -29,18 +35,21 @@ export async function snapshotFeatures(
   db: Db,
   request: SnapshotRequest,
 ): Promise<{ featureSetId: number; values: Matrix }> {
-  const { game, state, definitions, stride, startedBy } = request;
+  const { game, state, definitions, stride, startedBy, population } = request;
+  const features = await resolveFeatures(db, game, definitions);
+  const members = population && new Set(await listPlayerIds(readsOf(db, game), population));
   const id = await createFeatureSet(db, game, definitions);
   const values = allocateMatrix(Math.ceil(state.ordinals / stride), definitions.length, { isShared: true });
-  const isSampled = sql`s.ordinal < ${state.ordinals} AND s.ordinal % ${stride} = 0 AND ${hasStartedBy(startedBy)}`;
+  const condition = sql`s.ordinal < ${state.ordinals} AND s.ordinal % ${stride} = 0`;
 
   let rows = 0;
   let seen = 0;
   // Every player has changed since version 0, so this goes through all of them.
-  for await (const playerIds of playersChangedSince(db, game.id, 0)) {
+  for await (const batch of playersChangedSince(db, game.id, 0)) {
+    const playerIds = members ? batch.filter((id) => members.has(id)) : batch;
     const { vectors } = await queryOne<{ vectors: Vector[] | null }>(
       db,
-      sql`WITH computed AS MATERIALIZED (${featureQuery(game, definitions, sql`p.player_id = ANY(${playerIds}) AND ${isSampled}`)}),
+      sql`WITH computed AS MATERIALIZED (${featureQuery(game, features, { playerIds, startedBy, condition })}),
           stored AS (
             INSERT INTO feature_values (game_id, feature_set_id, player_id, vector)
             SELECT ${game.id}, ${id}, player_id, vector FROM computed WHERE array_remove(vector, NULL) <> '{}'
@@ -49,7 +58,7 @@ export async function snapshotFeatures(
           SELECT json_agg(vector ORDER BY player_id) AS vectors FROM stored`,
     );
     for (const vector of vectors ?? []) setRow(values, rows++, vector);
-    request.onProgress(Math.min(1, (seen += playerIds.length) / state.ordinals));
+    request.onProgress(Math.min(1, (seen += batch.length) / state.ordinals));
   }
   await query(db, sql`UPDATE feature_sets SET players = ${rows} WHERE id = ${id}`);
   return {

@@ -5,11 +5,15 @@ import type { Game } from '../../entities/game.js';
 import type { Model } from '../../entities/model.js';
 import type { ScoreSet } from '../../entities/score.js';
 import { query, queryOne, type Db } from '../database.js';
+import { planForSmallGame } from '../planner.js';
 import { currentScoreSets, scoreIn } from '../propensity/score-sets.js';
 import { awaitPublished } from '../snapshots.js';
 import { playersChangedSince } from '../summaries/changed-players.js';
-import { readSummaryState } from '../summaries/read-state.js';
-import { computeFeatures, maxFirstDays, type Vector } from './feature-query.js';
+import { readLastCompleteDay, readSummaryState } from '../summaries/read-state.js';
+import { touchSummaries } from '../summaries/touch-summaries.js';
+import { needsRawRows } from './event-features.js';
+import { maxFirstDays, type Vector } from './feature-query.js';
+import { followsLastDay } from './resolve-features.js';
 import {
   labelOf,
   listChampionSegments,
@@ -17,6 +21,7 @@ import {
   type Segmentation,
   type SegmentationWithSegments,
 } from './segments.js';
+import { currentVectors } from './stored-vectors.js';
 
 /** A player's labels (segments and propensity scores), which are all that a game service may learn about them. */
 export interface LabelledPlayer {
@@ -69,7 +74,8 @@ export async function findLabelledPlayers(
 
 /**
  * Assigns segments to the players whose summaries have changed since the model last ran, which the first time is everyone,
- * and updates the segments' sizes. Returns the change in each cluster's size. `db` must be a transaction.
+ * and updates the segments' sizes. It is also everyone if a feature follows the game's last day, and that has moved.
+ * Returns the change in each cluster's size. `db` must be a transaction, which after the first time holds `lockSummaries`.
  */
 export async function labelChangedPlayers(
   db: Db,
@@ -79,47 +85,41 @@ export async function labelChangedPlayers(
 ): Promise<number[]> {
   // The version is read first: a player who changes after this has a later one, and is labelled next time.
   const { version, ordinals } = await readSummaryState(db, game);
+  const lastDay = model.features.some(followsLastDay) ? await readLastCompleteDay(db, game) : null;
+  const hasDayMoved = model.appliedDay !== null && model.appliedDay !== lastDay;
   const growth = model.fitted.centroids.map(() => 0);
-  if (version === model.appliedVersion) return growth;
+  if (version === model.appliedVersion && !hasDayMoved) return growth;
 
   await awaitPublished(db, game.id);
-  const firstDays = maxFirstDays(model.features);
-  const known = firstDays > 0 ? unchangedFirstDays(model, firstDays) : undefined;
+  if (model.features.some(needsRawRows)) await planForSmallGame(db, game.id);
+  const storesVectors = maxFirstDays(model.features) > 0;
+  const relabelled: string[] = [];
   let seen = 0;
-  for await (const changed of playersChangedSince(db, game.id, model.appliedVersion)) {
-    const { playerIds, vectors } = await computeFeatures(
-      db,
-      game,
-      model.features,
-      sql`p.player_id = ANY(${changed})`,
-      known,
-    );
-    const clusters = predictClusters(model.fitted, vectors);
-    for (const cluster of clusters) if (cluster !== null) growth[cluster]!++;
+  for await (const changed of playersChangedSince(db, game.id, hasDayMoved ? 0 : model.appliedVersion)) {
+    const vectors = await currentVectors(db, game, model, changed, !hasDayMoved);
+    const clusters = predictClusters(model.fitted, [...vectors.values()]);
     // A player who was merged or erased has no features, and loses their label.
-    const labels = playerIds.flatMap((playerId, index): Label[] => {
+    const labels = [...vectors].flatMap(([playerId, vector], index): Label[] => {
       const cluster = clusters[index] ?? null;
-      return cluster === null ? [] : [{ playerId, cluster, features: known ? vectors[index]! : null }];
+      return cluster === null ? [] : [{ playerId, cluster, features: storesVectors ? vector : null }];
     });
-    for (const { cluster, players } of await replaceLabels(db, model, changed, labels))
-      growth[cluster]! -= players;
+    const after = new Map(labels.map(({ playerId, cluster }) => [playerId, cluster]));
+    const before = await replaceLabels(db, model, changed, labels);
+    for (const cluster of after.values()) growth[cluster]!++;
+    for (const cluster of before.values()) growth[cluster]!--;
+    if (hasDayMoved) relabelled.push(...changed.filter((id) => before.get(id) !== after.get(id)));
     onProgress?.(Math.min(1, (seen += changed.length) / ordinals));
   }
+  const applied = relabelled.length > 0 ? await touchSummaries(db, game.id, relabelled) : version;
   await query(
     db,
     sql`UPDATE segments SET size = size + (${growth}::integer[])[cluster + 1] WHERE model_id = ${model.id}`,
   );
-  await query(db, sql`UPDATE models SET applied_version = ${version} WHERE id = ${model.id}`);
+  await query(
+    db,
+    sql`UPDATE models SET applied_version = ${applied}, applied_day = ${lastDay} WHERE id = ${model.id}`,
+  );
   return growth;
-}
-
-/**
- * Selects one row with the `features` that the player `p` was last labelled by, if those of their first days can be reused,
- * and otherwise NULL. They can if the summary `s` has changed only once since, and only in days after the first days.
- */
-function unchangedFirstDays({ id, appliedVersion }: Segmentation, firstDays: number): Sql {
-  return sql`SELECT max(features) AS features FROM ${labelOf(id)}
-               AND s.version = ${appliedVersion + 1} AND s.changed_from >= s.start_day + ${firstDays}::integer`;
 }
 
 interface Label {
@@ -129,7 +129,7 @@ interface Label {
 }
 
 /**
- * Stores `labels`, and deletes the model's labels of the rest of `playerIds`. Returns how many of `playerIds` each cluster
+ * Stores `labels`, and deletes the model's labels of the rest of `playerIds`. Returns the cluster that each of them
  * had before.
  */
 async function replaceLabels(
@@ -137,12 +137,12 @@ async function replaceLabels(
   { id, gameId }: Model,
   playerIds: string[],
   labels: Label[],
-): Promise<{ cluster: number; players: number }[]> {
+): Promise<Map<string, number>> {
   const labelsOf = (ids: string[]): Sql =>
     sql`segment_labels WHERE game_id = ${gameId} AND model_id = ${id} AND player_id = ANY(${ids})`;
-  const before = await query<{ cluster: number; players: number }>(
+  const { before } = await queryOne<{ before: [string, number][] | null }>(
     db,
-    sql`SELECT cluster, count(*) AS players FROM ${labelsOf(playerIds)} GROUP BY cluster`,
+    sql`SELECT json_agg(json_build_array(player_id, cluster)) AS before FROM ${labelsOf(playerIds)}`,
   );
   const labelled = new Set(labels.map(({ playerId }) => playerId));
   const unlabelled = playerIds.filter((playerId) => !labelled.has(playerId));
@@ -154,7 +154,7 @@ async function replaceLabels(
         ON CONFLICT (game_id, model_id, player_id) DO UPDATE SET cluster = excluded.cluster, features = excluded.features
         WHERE (old.cluster, old.features) IS DISTINCT FROM (excluded.cluster, excluded.features)`,
   );
-  return before;
+  return new Map(before);
 }
 
 /**

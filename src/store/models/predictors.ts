@@ -1,6 +1,7 @@
 import sql from 'sql-template-tag';
 import type { Metrics } from '../../analytics/learning/metrics.js';
 import type { Algorithm, Candidate, Pipeline } from '../../analytics/learning/pipeline.js';
+import type { FeatureDefinition } from '../../entities/feature.js';
 import type { Model } from '../../entities/model.js';
 import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
 import { NotFoundError } from '../../errors.js';
@@ -40,11 +41,19 @@ export interface PredictorDetails {
   leftOut: { feature: string; reason: string }[];
 }
 
+/** What a supervised model predicts. */
+export interface PredictorTarget {
+  subject: SubjectKind;
+  target: string;
+  /** How the target is computed from a player's activity. A stored column has none. */
+  targetFeature?: FeatureDefinition;
+}
+
 /** A version of a supervised model. Its `weights` column holds its `Pipeline`, as JSON. */
 export interface Predictor extends Model {
   metrics: Metrics;
   chosenParameters: { algorithm: Algorithm };
-  fitted: { subject: SubjectKind; target: string; classes: string[] | null; columns: SubjectColumn[] };
+  fitted: PredictorTarget & { classes: string[] | null; columns: SubjectColumn[] };
   details: PredictorDetails;
 }
 

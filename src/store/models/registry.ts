@@ -17,7 +17,7 @@ const NEWEST_FIRST: Order<Model> = {
 export type ModelName = Pick<Model, 'gameId' | 'name'>;
 export type NewModel = Omit<
   Model,
-  'id' | 'version' | 'isChampion' | 'promotedAt' | 'appliedVersion' | 'createdAt'
+  'id' | 'version' | 'isChampion' | 'promotedAt' | 'appliedVersion' | 'appliedDay' | 'createdAt'
 >;
 
 /** Finds the newest model version that matches the filter. */

@@ -22,8 +22,8 @@ export class PlayerTable {
   }
 
   /** Returns the SQL that follows `FROM`. Call it after compiling every test and column, since they may add joins. */
-  from(): Sql {
-    return join([this.schema.players().from, ...[...this.joins.values()].map((each) => each.join)], ' ');
+  from(players = this.schema.players().from): Sql {
+    return join([players, ...[...this.joins.values()].map((each) => each.join)], ' ');
   }
 
   /** Selects `player_id` and some other `values` from the players' events that pass a filter. */

@@ -1,5 +1,6 @@
 import type { Condition, DateRange } from '../../entities/condition.js';
 import type { EventTotal, Experiment } from '../../entities/experiment.js';
+import type { ResolvedFeatures } from '../../entities/feature.js';
 import type { SegmentationWithSegments } from '../models/segments.js';
 import type { FieldLookups, PlayerKey, PlayerSet } from '../player-sets/resolved.js';
 
@@ -66,6 +67,8 @@ export interface SubjectSelection extends Filter {
   lookups?: FieldLookups;
   /** Keeps the rows whose `key` sorts after this one. */
   afterKey?: string | undefined;
+  /** Features of players to read as fields of the same names. Only Postgres can compute them. */
+  features?: ResolvedFeatures;
   /** Keeps about one row in this many. Rows are chosen by a hash of their key, so always the same ones, whatever their order. */
   sample?: number;
 }

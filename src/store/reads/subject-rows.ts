@@ -1,7 +1,10 @@
-import sql, { type Sql } from 'sql-template-tag';
+import sql, { raw, type Sql } from 'sql-template-tag';
+import type { ResolvedFeatures } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
 import { clanFields } from '../clans/fields.js';
 import { every } from '../dialect.js';
+import type { BuiltInField } from '../fields.js';
+import { featureColumns } from '../models/feature-query.js';
 import { playerFields } from '../player-fields.js';
 import { playerKey } from '../player-sets/breakdown.js';
 import { isInSet } from '../player-sets/player-set.js';
@@ -28,20 +31,41 @@ export function subjectRows(schema: Schema, game: Game, selection: SubjectSelect
 }
 
 function playerRows(schema: Schema, game: Game, selection: SubjectSelection): SubjectRows {
-  const { players, playerIds, breakdown, lookups } = selection;
+  const { players, playerIds, breakdown, lookups, features } = selection;
   const table = new PlayerTable(schema, game, playerIds);
   const series = breakdown ? playerKey(table, breakdown) : ({ sql: sql`NULL::text`, type: 'text' } as const);
+  const fields = playerFields(table, lookups);
   return {
     schema,
     from: () => table.from(),
     where: every([table.where, ...(players ? [isInSet(table, players)] : [])]),
-    fields: playerFields(table, lookups),
+    fields: features
+      ? { ...fields, builtIn: { ...fields.builtIn, ...featureFields(table, features, playerIds) } }
+      : fields,
     own: {
       series: ownColumn(schema, series.sql, series.type),
       ordinal: ownColumn(schema, sql`ordinal`, 'integer'),
     },
     key: schema.playerText(sql`p.player_id`),
   };
+}
+
+/** Joins features to a table of players, and returns them as fields by name. */
+function featureFields(
+  table: PlayerTable,
+  features: ResolvedFeatures,
+  playerIds?: readonly string[],
+): Record<string, BuiltInField> {
+  const joined = table.join(featureColumns(table.game, features, { playerIds }));
+  return Object.fromEntries(
+    features.definitions.map(({ name, kind }, index): [string, BuiltInField] => {
+      const value = sql`${joined}.${raw(`f${index}`)}`;
+      return [
+        name,
+        kind === 'FLAG' ? { sql: sql`(${value} = 1)`, type: 'boolean' } : { sql: value, type: 'double' },
+      ];
+    }),
+  );
 }
 
 function clanRows(schema: Schema, game: Game): SubjectRows {

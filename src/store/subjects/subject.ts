@@ -1,10 +1,12 @@
 import { CLAN_COLUMNS } from '../../entities/clan.js';
 import type { Condition } from '../../entities/condition.js';
+import type { FeatureDefinition } from '../../entities/feature.js';
 import type { Game } from '../../entities/game.js';
 import type { SubjectColumn, SubjectKind } from '../../entities/subject.js';
 import { clanFields } from '../clans/fields.js';
 import type { Db } from '../database.js';
 import type { Fields } from '../fields.js';
+import { resolveFeatures } from '../models/resolve-features.js';
 import { lookUpFields, playerFields } from '../player-fields.js';
 import { PlayerTable } from '../player-sets/player-table.js';
 import { resolvePlayerFilter } from '../player-sets/resolve.js';
@@ -63,6 +65,21 @@ export async function subjectOf(
  */
 export function columnOf({ name, type }: SubjectColumn): TextColumn | NumberColumn {
   return type === 'NUMBER' ? { double: name } : type === 'BOOLEAN' ? { boolean: name } : { text: name };
+}
+
+/** Adds features to a subject of players, as columns of the same names. They replace any that were added before. */
+export async function withFeatures(
+  db: Db,
+  subject: Subject,
+  definitions: readonly FeatureDefinition[],
+): Promise<Subject> {
+  if (definitions.length === 0) return subject;
+  const features = await resolveFeatures(db, subject.game, definitions);
+  return { ...subject, selection: { ...subject.selection, features } };
+}
+
+export function columnOfFeature({ name, kind }: FeatureDefinition): SubjectColumn {
+  return { name, type: kind === 'FLAG' ? 'BOOLEAN' : 'NUMBER' };
 }
 
 /** Narrows a subject to the rows that have a value in a column. */

@@ -29,6 +29,17 @@ export function activityEntry(day: Sql, kind: Sql, actions: Sql): Sql {
   return sql`${dayBytes(day)} || int4send(${kind}) || int4send(${actions})`;
 }
 
+/** Selects `packed` entries as rows of `day`, `kind` and `actions`. A day and kind may have several rows. */
+export function activityEntryRows(packed: Sql): Sql {
+  const byte = (index: number): Sql => sql`get_byte(bytes, at + ${raw(String(index))})`;
+  const integer = (from: number): Sql =>
+    sql`(${byte(from)} << 24) | (${byte(from + 1)} << 16) | (${byte(from + 2)} << 8) | ${byte(from + 3)}`;
+  // The `unnest` makes Postgres compute `packed` once, and not for every byte.
+  return sql`
+    SELECT DATE '1970-01-01' + ((${byte(0)} << 8) | ${byte(1)}) AS day, ${integer(2)} AS kind, ${integer(6)} AS actions
+    FROM LATERAL unnest(ARRAY[${packed}]) bytes, LATERAL generate_series(0, length(bytes) - 1, ${raw(String(ENTRY_BYTES))}) at`;
+}
+
 /**
  * Selects `packed` entries again, with those of the same day and kind added up. The entries of days before `openFrom`
  * come as the column `closed`, and the rest as `open`.
