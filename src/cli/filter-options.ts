@@ -59,7 +59,9 @@ export async function filterOf(options: FilterOptions): Promise<PlayerFilter> {
     not: didNot && { anyOf: didNot.map((behaviour) => ({ did: [behaviour] })) },
     // Checking a written filter needs the GraphQL schema, which takes most of a second to load.
     anyOf:
-      filter === undefined ? undefined : [(await import('./written-filter.js')).parsePlayerFilter(filter)],
+      filter === undefined
+        ? undefined
+        : [(await import('./written-filter.js')).parsePlayerFilter(filter, segmentation)],
   };
 }
 
@@ -81,13 +83,17 @@ const WORDS = new Map(
   ]),
 );
 
+/** Matches a field, the first operator, and the value. An operator that is a word stands between spaces. */
+const CONDITION = new RegExp(
+  `^(.+?) *(!=|<=|>=|==?|<|>|(?<= )(?:${[...WORDS.keys()].join('|')})(?= |$)) *(.*)$`,
+);
+
 /** Parses a condition, such as `trophies>=5000`, and appends it to the earlier ones. */
 export function addCondition(text: string, earlier: Condition[] = []): Condition[] {
   const [, field, operator, value] =
-    /^(.+?) *(!=|<=|>=|==?|<|>) *(.*)$/.exec(text) ??
-    new RegExp(`^(.+?) +(${[...WORDS.keys()].join('|')})(?: +(.*))?$`).exec(text) ??
+    CONDITION.exec(text) ??
     invalid(`something like country=FI, with one of =, !=, <, <=, >, >=, ${[...WORDS.keys()].join(', ')}`);
-  return [...earlier, { field: field!, op: SIGNS[operator!] ?? WORDS.get(operator!)!, value: value ?? null }];
+  return [...earlier, { field: field!, op: SIGNS[operator!] ?? WORDS.get(operator!)!, value: value! }];
 }
 
 const BEHAVIOUR_SETTINGS = new Map<string, (text: string) => Behaviour>([

@@ -84,10 +84,17 @@ async function propensityModelsOf(db: Db, game: Game, fields: readonly string[])
   return models;
 }
 
-/** Returns the fields that playing can change, other than segments, scores and experiments' variants. */
+/**
+ * Returns the fields that playing can change, other than segments, scores and experiments' variants. A field such as
+ * `$first:platform` is taken to be known from the player's first events.
+ */
 async function changingFieldsAmong(db: Db, game: Game, fields: readonly string[]): Promise<string[]> {
   const changing = fields.filter(
-    (field) => field !== '$segment' && !modelOfScoreField(field) && !isFixedAtStart(field),
+    (field) =>
+      field !== '$segment' &&
+      !field.startsWith('$first:') &&
+      !modelOfScoreField(field) &&
+      !isFixedAtStart(field),
   );
   const variants = await variantPropertiesAmong(db, game.id, changing.filter(isProperty));
   return changing.filter((field) => !variants.includes(field));

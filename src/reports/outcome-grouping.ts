@@ -4,7 +4,8 @@ import { FIXED_PLAYER_FIELDS } from '../entities/built-in-fields.js';
 import type { DateRange } from '../entities/condition.js';
 import type { Model } from '../entities/model.js';
 import { describeBehaviour } from '../store/player-sets/behaviour.js';
-import type { PlayerTest } from '../store/player-sets/resolved.js';
+import { startRangesOf } from '../store/player-sets/player-set.js';
+import type { PlayerSet, PlayerTest } from '../store/player-sets/resolved.js';
 
 // This file makes the warnings for circular comparisons, in which players are grouped by something that the measured
 // play itself affects, such as retention by current level.
@@ -26,7 +27,6 @@ const ORIGIN_PATTERNS = [
 export function isFixedAtStart(field: string): boolean {
   return (
     FIXED_PLAYER_FIELDS.some((fixed) => fixed === field) ||
-    field.startsWith('$first:') ||
     ORIGIN_PATTERNS.some((name) => name.test(inWords(field)))
   );
 }
@@ -43,12 +43,21 @@ export interface MeasuredPlay {
 
 /** Warns of the fields, behaviours and funnels that group a report's players, if they can depend on the measured play. */
 export function outcomeWarnings(
-  { changingFields, tests }: { changingFields: readonly string[]; tests: readonly PlayerTest[] },
+  {
+    changingFields,
+    tests,
+    players,
+  }: { changingFields: readonly string[]; tests: readonly PlayerTest[]; players: PlayerSet | null },
   { fromDay = 0, from, started }: MeasuredPlay,
 ): string[] {
+  // A retention report of offset 0 alone measures no return.
+  if (fromDay === Infinity) return changingFieldsWarning(changingFields);
   const dayOr = (date: string | null | undefined, otherwise: number): number =>
     date ? dayOf(date) : otherwise;
-  const firstMeasured = Math.max(dayOr(from, -Infinity), dayOr(started?.from, -Infinity) + fromDay);
+  const starts = [started, ...startRangesOf(players)];
+  const firstStart = Math.max(...starts.map((range) => dayOr(range?.from, -Infinity)));
+  const lastStart = Math.min(...starts.map((range) => dayOr(range?.to, Infinity)));
+  const firstMeasured = Math.max(dayOr(from, -Infinity), firstStart + fromDay);
   const overlapping = tests.flatMap((test) => {
     if ('funnel' in test) {
       const { during, withinHours } = test.funnel;
@@ -58,7 +67,7 @@ export function outcomeWarnings(
     }
     if (!('did' in test)) return [];
     const toDay = test.did.toDay ?? Infinity;
-    const last = Math.min(dayOr(test.did.during?.to, Infinity), dayOr(started?.to, Infinity) + toDay);
+    const last = Math.min(dayOr(test.did.during?.to, Infinity), lastStart + toDay);
     return toDay < fromDay || last < firstMeasured ? [] : describeBehaviour(test.did);
   });
   const advice =

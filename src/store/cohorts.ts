@@ -42,8 +42,20 @@ export async function saveCohort(
   );
 }
 
+/** Deletes a saved cohort, unless another one is defined by it. */
 export async function deleteCohort(db: Db, game: Game, name: string): Promise<string> {
   const { id } = await requireCohort(db, game, name);
+  const dependant = (await listCohorts(db, game)).find(({ filter }) => usesCohort(filter, name));
+  if (dependant)
+    throw new InputError(
+      `The saved cohort ${JSON.stringify(dependant.name)} uses this one. Change or delete it first.`,
+    );
   await db.delete(Cohort, { id });
   return id;
+}
+
+function usesCohort(filter: PlayerFilter | null | undefined, name: string): boolean {
+  if (!filter) return false;
+  const parts = [...(filter.anyOf ?? []), filter.not, filter.funnel?.of.where];
+  return filter.cohort === name || parts.some((part) => usesCohort(part, name));
 }

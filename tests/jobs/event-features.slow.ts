@@ -330,6 +330,20 @@ describe('a predictor of a behaviour', () => {
     expect(browser - other).toBeGreaterThan(0.5);
   });
 
+  it("warns of a first value that the target's days can set, and waits for players to reach those days", async () => {
+    const targetBehaviour = { event: 'buy', fromDay: 3 };
+    const { model } = await run({
+      name: 'open',
+      targetBehaviour,
+      firstDays: 1,
+      features: ['$count:shop', '$first:price'],
+    });
+    expect(model.warnings).toContainEqual(expect.stringContaining('days of bought can change $first:price,'));
+    expect(model.trainingRows + model.testRows).toBe(400);
+    const later = await run({ name: 'later', targetBehaviour: { event: 'buy', fromDay: 9 }, firstDays: 1 });
+    expect(later.error).toMatch(/^Only 0 players/);
+  });
+
   it('predicts a sum by regression', async () => {
     const { model } = await run({ name: 'spend', targetBehaviour: { ...BOUGHT, sumOf: 'price' } });
     expect(model).toMatchObject({ task: 'REGRESSION', verdict: 'USEFUL' });

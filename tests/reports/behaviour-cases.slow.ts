@@ -181,7 +181,7 @@ describe('a behaviour', () => {
       (await warningsOf(game, report, `${input}, where: { did: [{ event: "buy", ${behaviour} }] }`)).filter(
         (text) => text.includes('partly the outcome'),
       ).length;
-    const retention = (input, behaviour) => count('retention', `ratios: [], ${input}`, behaviour);
+    const retention = (input, behaviour) => count('retention', input, behaviour);
     expect([
       await retention('offsets: [0, 7]', 'toDay: 6'),
       await retention('offsets: [0, 7]', 'toDay: 7'),
@@ -196,6 +196,14 @@ describe('a behaviour', () => {
       await count('retentionDrivers', 'offset: 7', 'toDay: 6'),
       await count('retentionDrivers', 'offset: 7', 'lastDays: 3'),
     ]).toEqual([0, 1, 1, 1, 1, 0, 1, 0, 1, 1, 0, 1]);
+    expect(await retention('offsets: [0]', '')).toBe(0);
+    expect(
+      await warningsOf(
+        game,
+        'kpis',
+        'during: { from: "2024-03-05" }, where: { started: { to: "2024-03-01" }, did: [{ toDay: 3 }] }',
+      ),
+    ).toEqual([]);
     const byField = (name) => warningsOf(game, 'retention', `breakdown: { by: PROPERTY, name: "${name}" }`);
     expect([await byField('$first:price'), await byField('$last:price')]).toEqual([
       [],
@@ -345,6 +353,9 @@ describe('a saved cohort', () => {
     await server.ask(save(game, 'two', 'cohort: "one"'));
     expect(await server.refusal(save(game, 'one', 'not: { cohort: "two" }'))).toBe(
       `BAD_USER_INPUT: A saved cohort can't be part of its own definition: "one" uses "two" uses "one".`,
+    );
+    expect(await server.refusal(`mutation { deleteCohort(game: "${game}", name: "one") }`)).toBe(
+      'BAD_USER_INPUT: The saved cohort "two" uses this one. Change or delete it first.',
     );
     expect(
       await server.game(
@@ -671,6 +682,7 @@ describe('the command line', () => {
         .slice(1)
         .map((line) => line.split(',')[0]);
     expect(await listed('--where', 'gear has-item axe')).toEqual(['b']);
+    expect(await listed('--where', 'team contains =cmd', '--where', 'gear is-set')).toEqual(['b']);
     expect(
       await listed(
         '--to',

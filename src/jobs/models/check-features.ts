@@ -29,9 +29,15 @@ export async function resolvePopulation(
   const unknown: string[] = [];
   await warnOfUnknownProperties(reads.db, reads.game, fields, unknown);
   throwFirst(unknown);
-  const behaviours = tests.flatMap((test): Behaviour[] =>
-    'did' in test ? [test.did] : 'funnel' in test ? test.funnel.steps : [],
-  );
+  const behaviours = tests.flatMap((test): Behaviour[] => {
+    if (!('funnel' in test)) return 'did' in test ? [test.did] : [];
+    const { steps, exclusions, holding } = test.funnel;
+    return [
+      ...steps,
+      ...(exclusions ?? []),
+      { conditions: holding?.map((field) => ({ field, op: 'IS_SET' })) },
+    ];
+  });
   throwFirst(await describeUnknownNames(reads, [...behaviours, ...fields.flatMap(behaviourOfField)]));
   return population;
 }

@@ -81,11 +81,11 @@ export async function chooseColumns(
     ? knownInTime(everyone, await allColumns(reads, everyone, warnings), settings, leftOut)
     : await namedColumns(reads, everyone, (settings.features ?? []).filter(isStored));
   const { columns, hasUsefulProperty } = await screenColumns(reads, rows, candidates, settings, leftOut);
-  if (targetFeature) warnings.push(...overlapWarning(targetFeature, columns, named, settings));
 
   const computed = isAutomatic
     ? await defaultEventFeatures(reads, settings, population, { columns, hasUsefulProperty }, warnings)
     : named;
+  if (targetFeature) warnings.push(...overlapWarning(targetFeature, columns, computed, settings));
   for (const feature of computed) {
     // What happened before the target's days can't be a leak, however well it predicts.
     const isTrusted = Boolean(
@@ -95,7 +95,11 @@ export async function chooseColumns(
   }
 
   const all = [...targets, ...computed];
-  const startedBy = latestCompleteStart(await readSummaryState(db, game), all);
+  // A player who hasn't reached the target's first day would pass for one who didn't do it.
+  const targetStarts = targets.flatMap((each) =>
+    each.behaviour?.fromDay ? { ...each, firstDays: each.behaviour.fromDay + 1 } : [],
+  );
+  const startedBy = latestCompleteStart(await readSummaryState(db, game), [...all, ...targetStarts]);
   const subject = await withFeatures(db, startedBy === null ? rows : whereStartedBy(rows, startedBy), all);
   return { subject, startedBy, target, columns, leftOut };
 }
@@ -122,7 +126,7 @@ function knownInTime(
   });
 }
 
-/** Chooses the features of events to add to the default stored `columns`, if any. They never overlap the target's days. */
+/** Chooses the features of events to add to the default stored `columns`, if any. They end before a target behaviour begins. */
 async function defaultEventFeatures(
   { db, game }: Reads,
   settings: PredictorSettings,
@@ -139,8 +143,11 @@ async function defaultEventFeatures(
   if (settings.subject === 'CLANS' || (firstDays === null && hasUsefulProperty)) return [];
   const playerIds = await samplePlayers(db, game, SAMPLED_PLAYERS, population);
   const features = await chooseEventFeatures(db, game, { playerIds, population, firstDays, ...EVENT_LIMITS });
+  // A count divided by its daily rate is the active days.
+  const givesTargetAway = ({ name, kind }: FeatureDefinition): boolean =>
+    name === settings.target || (settings.target === '$activeDays' && kind === 'DAILY_RATE');
   return features.filter(
-    ({ name }) => name !== settings.target && !columns.some((column) => column.name === name),
+    (feature) => !givesTargetAway(feature) && !columns.some((column) => column.name === feature.name),
   );
 }
 

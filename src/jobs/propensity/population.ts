@@ -1,6 +1,6 @@
 import { dateOf, dayOf } from '../../analytics/calendar.js';
 import { isCorrelated } from '../../analytics/propensity/prune.js';
-import { eventValueOf, isProperty } from '../../entities/built-in-fields.js';
+import { isProperty } from '../../entities/built-in-fields.js';
 import type { Behaviour, PlayerFilter } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
@@ -48,8 +48,7 @@ export function checkPopulation({ where, firstDays }: PredictionTarget): void {
         "A model's where can't have a saved cohort, a segment or a funnel, since who was in it at a past cut-off isn't known.",
       );
     for (const { field } of conditions ?? [])
-      // The first event that has a property may come after the cut-off.
-      if (!isFixedAtStart(field) || eventValueOf(field))
+      if (!isFixedAtStart(field))
         throw new InputError(
           `A model's where can't test ${JSON.stringify(field)}, since its value at a past cut-off isn't known. Use a field that is fixed at the start, or a behaviour.`,
         );
@@ -67,10 +66,10 @@ export function checkPopulation({ where, firstDays }: PredictionTarget): void {
   }
 }
 
-/** Lists the player properties that a model's `where` tests. */
+/** Lists the fields of a model's `where` that a profile can set at any time: its properties, and the name. */
 export function populationProperties({ where }: PredictionTarget): string[] {
   const fields = partsOf(where).flatMap(({ conditions }) => conditions?.map(({ field }) => field) ?? []);
-  return [...new Set(fields.filter(isProperty))];
+  return [...new Set(fields.filter((field) => isProperty(field) || field === '$name'))];
 }
 
 /**

@@ -8,7 +8,7 @@ import { expiredMessage } from '../../store/expiry/require-raw-rows.js';
 import { gameById } from '../../store/games.js';
 import { requireChampionSegments } from '../../store/models/segments.js';
 import { activitySpan } from '../../store/propensity/examples.js';
-import { testsOf } from '../../store/player-sets/player-set.js';
+import { readsEvents, testsOf } from '../../store/player-sets/player-set.js';
 import { checkPlayerFilter } from '../../store/player-sets/resolve.js';
 import type { Reads } from '../../store/reads/reads.js';
 import { readSummaryState } from '../../store/summaries/read-state.js';
@@ -61,7 +61,8 @@ export async function experimentResults(
   const { players } = audience;
   // No time zone is more than half a day behind UTC, so earlier days were over before the experiment began.
   const from = experiment.startedAt && dateOf(Math.floor(experiment.startedAt.getTime() / MS_PER_DAY - 0.5));
-  if (outcomeWarnings(audience, { from }).length > 0 || audience.models.length > 0)
+  const usesEventValues = audience.tests.some((test) => 'conditions' in test && readsEvents(test));
+  if (usesEventValues || outcomeWarnings(audience, { from }).length > 0 || audience.models.length > 0)
     warnings.push(
       "The filter uses players' current values. If the experiment can have changed those, the comparison is biased.",
     );

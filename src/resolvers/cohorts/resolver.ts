@@ -71,7 +71,10 @@ export class CohortResolver {
   }
 
   @Needs('ADMIN')
-  @Mutation(() => ID, { description: 'Deletes a saved cohort, and returns its id. No player is deleted.' })
+  @Mutation(() => ID, {
+    description:
+      'Deletes a saved cohort, and returns its id. No player is deleted. It is refused while another cohort uses this one.',
+  })
   async deleteCohort(
     @Arg('game', () => String, GAME_SLUG) slug: string,
     @Arg('name', () => String, COHORT_NAME) name: string,

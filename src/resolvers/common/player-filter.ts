@@ -44,7 +44,8 @@ export class PlayerFilterType implements PlayerFilter {
   segment?: string | null;
 
   @Field(() => String, {
-    description: 'The name of the segmentation that `segment` and the field `$segment` refer to.',
+    description:
+      'The name of the segmentation that `segment` and the field `$segment` refer to. A nested filter has its own.',
   })
   segmentation: string = DEFAULT_SEGMENTATION;
 

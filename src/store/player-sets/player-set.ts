@@ -1,6 +1,7 @@
 import sql, { type Sql } from 'sql-template-tag';
 import { laterDate } from '../../analytics/calendar.js';
 import { eventValueOf } from '../../entities/built-in-fields.js';
+import type { DateRange } from '../../entities/condition.js';
 import { compileConditions } from '../conditions.js';
 import { isWithin } from '../days.js';
 import { anyOf, every } from '../dialect.js';
@@ -24,10 +25,15 @@ export function readsEvents(test: PlayerTest): boolean {
   return 'did' in test || 'funnel' in test;
 }
 
+/** Lists the ranges of days that the start of every player in the set is within. */
+export function startRangesOf(set: PlayerSet | null): DateRange[] {
+  if (set && 'started' in set) return [set.started];
+  return set && 'allOf' in set ? set.allOf.flatMap(startRangesOf) : [];
+}
+
 /** The earliest day on which a player in the set can have started, or null if the set doesn't limit it. */
 export function earliestStartOf(set: PlayerSet | null): string | null {
-  if (set && 'started' in set) return set.started.from ?? null;
-  return set && 'allOf' in set ? set.allOf.map(earliestStartOf).reduce(laterDate, null) : null;
+  return startRangesOf(set).reduce<string | null>((day, { from }) => laterDate(day, from), null);
 }
 
 /** Builds the test that the player `p` is in a set. It may be NULL instead of false for a player who is not. */
