@@ -128,10 +128,17 @@ describe('types', () => {
     ];
     const values = [...texts, 5, -5, 4.99, 15000, 1200.5, 1e-7, 0.1 + 0.2, 1e13, true, false];
     const { game, copy } = await copied(
-      [...values, null, [5]].map((x, n) => ({ json: JSON.stringify({ x }), name: `e${n}` })),
+      [...values, null, [5], ['a', 4.99, true], ['5', null], '1.10.0', 'v5.0.1-rc'].map((x, n) => ({
+        json: JSON.stringify({ x }),
+        name: `e${n}`,
+      })),
     );
     for (const op of OPERATORS) {
-      const fitting = values.filter((value) => typeof value !== 'boolean' || /EQ|NE|IN/.test(op));
+      const fitting = op.startsWith('VERSION')
+        ? ['5', 5, '5.0.1', '4.99', '1.9', '1.10', '1200.5']
+        : op === 'HAS_ITEM'
+          ? ['a', '5', 5, 4.99, '4.99', true, 'true', 'null', '']
+          : values.filter((value) => typeof value !== 'boolean' || /EQ|NE|IN/.test(op));
       const filters = fitting.map((value) => ({
         conditions: [{ field: 'x', op, value: op === 'IN' ? [value, '{'] : value }],
       }));
