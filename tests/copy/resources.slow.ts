@@ -96,7 +96,7 @@ describe('resources', () => {
     // Only a scan's own share follows this. DuckDB has its limit already.
     copy.config.memoryBytes = 200_000;
     const { series } = await copy.ask(game, (reads) =>
-      funnelReport(reads, { steps: [{ event: 'a' }, { event: 'b' }], withinHours: 1 }),
+      funnelReport(reads, { steps: [{ event: 'a' }, { event: 'b' }], withinHours: 1, order: 'SEQUENTIAL' }),
     );
     expect(series[0].steps).toMatchObject([{ players: 1000 }, { players: 900, medianSeconds: 1 }]);
     expect(copy.counts).toEqual({ copy: 1, postgres: 0, declined: 0 });

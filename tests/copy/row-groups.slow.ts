@@ -40,7 +40,9 @@ it.each([1024, 64])('copies several row groups whole, with %i MB', async (megaby
 
   // A player's events are 1,000 seconds apart, and all of one name.
   const funnel = async (steps, withinHours) => {
-    const { series } = await copy.ask(game, (reads) => funnelReport(reads, { steps, withinHours }));
+    const { series } = await copy.ask(game, (reads) =>
+      funnelReport(reads, { steps, withinHours, order: 'SEQUENTIAL' }),
+    );
     return series[0].steps.map(({ players, medianSeconds }) => [players, medianSeconds]);
   };
   expect(await funnel(Array(3).fill({ event: 'tick' }), 0.5)).toEqual([
