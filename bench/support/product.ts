@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 import pg from 'pg';
 import type { DatabaseLease } from '../../src/store/embedded/attach.js';
 import { locateDatabase } from '../../src/store/locate-database.js';
-import { firstRelease } from './first-release.js';
+import { FIRST_RELEASE_COLUMNS, firstRelease } from './first-release.js';
 
 /** npm runs a benchmark from the project's root, after building it. */
 const CLI = 'dist/src/cli/main.js';
@@ -88,6 +88,9 @@ export class Product {
   /** The first release, on the same database. It runs no jobs, and is asked only about tables that it knows. */
   async serveFirstRelease(): Promise<Server> {
     const release = await firstRelease(dirname(this.folder));
+    const client = await this.connect();
+    await client.query(FIRST_RELEASE_COLUMNS);
+    await client.end();
     return this.whenServing(this.spawn([SERVE_RELEASE, release], { NODE_ENV: 'production' }));
   }
 
