@@ -1,6 +1,10 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { BattleFormat } from './battle.js';
 
+/** What an amount of 1 stands for. `MINOR` is the currency's own smallest unit in ISO 4217: cents, but whole yen. */
+export const MONEY_UNITS = ['MAJOR', 'HUNDREDTHS', 'MILLIONTHS', 'MINOR'] as const;
+export type MoneyUnit = (typeof MONEY_UNITS)[number];
+
 /** Says which event is a payment, and which of its properties hold the amount and the currency. */
 export interface RevenueSetting {
   event: string;
@@ -8,6 +12,8 @@ export interface RevenueSetting {
   currencyProperty: string;
   /** The currency of a payment that doesn't state one. */
   defaultCurrency?: string | null;
+  /** `MAJOR` if absent. */
+  unit?: MoneyUnit;
 }
 
 @Entity('games')

@@ -10,6 +10,7 @@ import { EventNames } from './event-names.js';
 import { PROPERTY_BAG_PREFIX } from './field-mapping.js';
 import { TruncatedFileError } from './files/bytes.js';
 import { listFiles, type ListedFile } from './files/list-files.js';
+import { unpack, type SourceFile } from './files/unpack.js';
 import { FormattedIds, type Identified } from './formatted-ids.js';
 import { battleImporter } from './importers/battles.js';
 import { clanImporter } from './importers/clans.js';
@@ -191,9 +192,15 @@ class ImportRun<Row extends Identified> {
     for (const { path, files } of inputs) {
       const [usable, rejected, errors] = currentCounts();
       for (const file of files) {
-        await this.readOne(file.path, fileIndex++, (bytes) =>
-          this.request.onProgress?.('Reading', (bytesDone + bytes) / totalBytes),
-        );
+        try {
+          for await (const source of unpack(file, this.request, this.warn))
+            await this.readOne(source, fileIndex++, (bytes) =>
+              this.request.onProgress?.('Reading', (bytesDone + source.progress(bytes)) / totalBytes),
+            );
+        } catch (error) {
+          if (!(error instanceof InputError)) throw error;
+          summary.errors.push(`${file.path}: ${error.message}`);
+        }
         bytesDone += file.bytes;
       }
       if (currentCounts()[0] === usable && summary.errors.length === errors) {
@@ -206,11 +213,16 @@ class ImportRun<Row extends Identified> {
   }
 
   /** Stages one file. If the file turns out to be unreadable its rows are discarded, unless it is only truncated. */
-  private async readOne(path: string, fileIndex: number, onProgress: (bytes: number) => void): Promise<void> {
+  private async readOne(
+    file: SourceFile,
+    fileIndex: number,
+    onProgress: (bytes: number) => void,
+  ): Promise<void> {
+    const path = file.name;
     const { summary } = this;
     const { skipped } = summary;
     const batches = readFile(
-      path,
+      file,
       this.importer,
       { ...this.request, clock: this.clock, staysText: this.staysText },
       {

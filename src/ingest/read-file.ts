@@ -2,6 +2,7 @@ import { InputError } from '../errors.js';
 import { TruncatedFileError } from './files/bytes.js';
 import type { Entry } from './files/input-file.js';
 import { openInputFile } from './files/open-file.js';
+import type { SourceFile } from './files/unpack.js';
 import type { Importer, ReadOptions } from './importers/importer.js';
 import { Outcomes, type RecordBatch } from './outcomes.js';
 import { profileFile } from './profile-file.js';
@@ -21,13 +22,13 @@ export interface ReadCallbacks {
 
 /** Reads one file into validated records, a batch at a time, in memory that doesn't grow with the file. */
 export async function* readFile<Row>(
-  path: string,
+  source: SourceFile,
   importer: Importer<Row>,
   options: ReadOptions & { clock: ZoneClock; staysText: StaysText },
   { onColumns, onProgress, warn }: ReadCallbacks,
 ): AsyncGenerator<RecordBatch<Row>> {
-  const file = await openInputFile(path, {
-    encoding: options.encoding,
+  const file = await openInputFile(source, {
+    ...options,
     countKnownFields: importer.mapping.countKnownFields,
   });
   if (file.warning) warn(file.warning);
@@ -37,7 +38,7 @@ export async function* readFile<Row>(
   const columns = firstValues.size > 0 ? importer.mapping.resolve([...firstValues.keys()], warn) : {};
   const convertible = file.isExport ? [] : [...firstValues.keys()];
   const conversions = await findConversions(convertible, conventions, options.staysText, warn);
-  const outcomes = new Outcomes<Row>(path, warn);
+  const outcomes = new Outcomes<Row>(source.name, warn);
   const reader = importer.reader(
     { tableColumns: file.table?.columns, firstValues, columns, conventions, conversions, warn },
     outcomes,

@@ -53,6 +53,7 @@ export function importCommand(): Command {
       '--skip-custom-maps',
       'leave out battles on maps that players made (their event.id is 0 in the log)',
     )
+    .option('--sheet <name>', 'the sheet to read, in a workbook that has several')
     .option('--encoding <name>', "the code page of a file that isn't Unicode, such as windows-1251")
     .option(
       '--date-order <order>',

@@ -9,18 +9,18 @@ import { jsonDocuments, jsonLines, type JsonText } from './json-texts.js';
 import { isParquet, openParquet } from './parquet.js';
 import { parseJson } from './parse-json.js';
 import { readText } from './text.js';
+import type { FileOptions, SourceFile } from './unpack.js';
 
 /** How much of a file's start is read to detect its format and find its header. */
 const SNIFFED_CHARS = 1 << 18;
 
-export interface OpenOptions {
-  encoding: string | undefined;
+export interface OpenOptions extends FileOptions {
   /** Counts the importer's fields that a row names, which tells the header row from a title. */
   countKnownFields: (names: string[]) => number;
 }
 
 /** Opens a Parquet, JSON, JSON Lines or delimited text file, detecting its format and encoding from its content. */
-export async function openInputFile(path: string, options: OpenOptions): Promise<InputFile> {
+export async function openInputFile({ path }: SourceFile, options: OpenOptions): Promise<InputFile> {
   if (await isParquet(path)) return openParquet(path);
   const encoding = await detectEncoding(path, options.encoding);
   let start = '';

@@ -5,6 +5,7 @@ import type { Staging } from '../../store/write/staging.js';
 import type { Writer } from '../../store/write/writer.js';
 import type { ColumnChoices, FieldMapping } from '../field-mapping.js';
 import type { Entry } from '../files/input-file.js';
+import type { FileOptions } from '../files/unpack.js';
 import type { Outcomes } from '../outcomes.js';
 import type { Conventions } from '../values/conventions.js';
 import type { Conversion } from '../values/conversions.js';
@@ -12,11 +13,10 @@ import type { DecimalMark } from '../values/numbers.js';
 import type { DateOrder } from '../values/times.js';
 
 /** The user's options for reading files, each of which comes from a flag of the import command. */
-export interface ReadOptions {
+export interface ReadOptions extends FileOptions {
   columns?: ColumnChoices;
   event?: string;
   player?: string;
-  encoding?: string;
   /** The time zone of times that don't name one. Defaults to the game's. */
   fileTimezone?: string;
   dateOrder?: DateOrder;
