@@ -13,6 +13,7 @@ import { CreateChangeLog1797724800011 } from './1797724800011-create-change-log.
 import { KeepSummariesIncrementally1797724800012 } from './1797724800012-keep-summaries-incrementally.js';
 import { FilterCohortsByBehaviour1797724800013 } from './1797724800013-filter-cohorts-by-behaviour.js';
 import { RecordTheDayOfLabels1797724800015 } from './1797724800015-record-the-day-of-labels.js';
+import { RecordImports1797724800016 } from './1797724800016-record-imports.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
@@ -31,4 +32,5 @@ export const migrations = [
   KeepSummariesIncrementally1797724800012,
   FilterCohortsByBehaviour1797724800013,
   RecordTheDayOfLabels1797724800015,
+  RecordImports1797724800016,
 ];

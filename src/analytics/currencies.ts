@@ -26,6 +26,16 @@ export const SHARED_SYMBOLS: Readonly<Record<string, readonly string[]>> = {
   'kr.': ['KR', 'SEK', 'NOK', 'DKK', 'ISK'],
 };
 
+/**
+ * The currencies whose smallest unit in ISO 4217 is not a hundredth, by their number of decimals. `Intl` can't give this,
+ * since it reports the decimals in everyday use, such as none for IDR.
+ */
+export const CURRENCIES_BY_DECIMALS: Readonly<Record<number, readonly string[]>> = {
+  0: 'BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX UYI VND VUV XAF XOF XPF'.split(' '),
+  3: 'BHD IQD JOD KWD LYD OMR TND'.split(' '),
+  4: ['CLF', 'UYW'],
+};
+
 /** Maps every known symbol to its currency code, for a game with this default currency. */
 export function codesBySymbol(defaultCurrency: string | null | undefined): Record<string, string> {
   const shared = Object.entries(SHARED_SYMBOLS).map(([symbol, codes]): [string, string] => [

@@ -104,4 +104,8 @@ export class Battle {
   /** Whether the log that held the battle had `FULL_LOG_LENGTH` entries. Null if the battle came without its log. */
   @Column('boolean', { nullable: true })
   inFullLog!: boolean | null;
+
+  /** The import that added the battle. Null if it came another way, or before imports were recorded. */
+  @Column('integer', { nullable: true, select: false })
+  importId?: number | null;
 }

@@ -21,4 +21,8 @@ export class Event {
 
   @Column('jsonb')
   properties!: Properties;
+
+  /** The import that added the event. Null if it came another way, or before imports were recorded. */
+  @Column('integer', { nullable: true, select: false })
+  importId?: number | null;
 }

@@ -99,4 +99,8 @@ export class Exposure {
   /** The player's segment key in each served segmentation, as of when the exposure was first stored. */
   @Column('jsonb', { nullable: true })
   segments!: Record<string, string> | null;
+
+  /** The import that added the exposure. Null if it came another way, or before imports were recorded. */
+  @Column('integer', { nullable: true, select: false })
+  importId?: number | null;
 }

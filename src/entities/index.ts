@@ -8,6 +8,7 @@ import { ExpiredDay } from './expired-day.js';
 import { FeatureSet, FeatureValues } from './feature.js';
 import { Game } from './game.js';
 import { AnonymousId, ErasedPlayer, TraitTimes } from './identity.js';
+import { Import } from './import.js';
 import { Job } from './job.js';
 import { Model } from './model.js';
 import { Player } from './player.js';
@@ -44,6 +45,7 @@ export const entities = [
   FeatureValues,
   Game,
   GameSummary,
+  Import,
   Job,
   Model,
   Player,

@@ -21,4 +21,8 @@ export class Player {
 
   @Column('jsonb')
   properties!: Properties;
+
+  /** The imports that created the player or changed their profile. Null if anything else did, too. */
+  @Column('integer', { array: true, nullable: true, select: false })
+  importIds?: number[] | null;
 }

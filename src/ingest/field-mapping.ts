@@ -31,6 +31,8 @@ export interface FieldSpec {
   isRequired?: boolean;
   /** For an optional field, how many tiers of `spellings` are also searched for in a property bag. None by default. */
   tiersInBag?: number;
+  /** Less certain headers, which are tried only if `spellings` match nothing, even in a property bag. */
+  lastResort?: Spellings;
 }
 
 /** The header that the user chose for each field with `--column field=header`. An empty one means "no such column". */
@@ -127,6 +129,7 @@ export class FieldMapping<Field extends string> {
     const searches = [
       [tiers, names.map(looseName)],
       [tiersInBag, names.map((name) => looseName(name.replace(PROPERTY_BAG_PREFIX, '')))],
+      [chosen === undefined ? (this.specs[field].lastResort ?? []) : [], names.map(looseName)],
     ] as const;
     for (const [searched, loose] of searches) {
       for (const tier of searched) {

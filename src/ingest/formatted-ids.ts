@@ -1,3 +1,4 @@
+import { InputError } from '../errors.js';
 import { FORMATTED_ID, unformattedIds } from '../store/write/spreadsheet-ids.js';
 import type { Staging } from '../store/write/staging.js';
 import { quoted } from './records.js';
@@ -30,6 +31,14 @@ export class FormattedIds {
       if (playerId !== undefined && FORMATTED.test(id)) this.formattedExample ??= id;
       else if (MAYBE_FORMATTED.test(id) || FORMATTED.test(id)) this.ambiguousExample ??= id;
     }
+  }
+
+  /** Throws if an id was clearly formatted. A vendor's ids are also in its links and profiles, which can't be restored. */
+  refuse(): void {
+    if (this.formattedExample === undefined) return;
+    throw new InputError(
+      `A spreadsheet changed the ids, such as ${quoted(this.formattedExample)}. Import the export as the vendor wrote it, or save the column as text.`,
+    );
   }
 
   /** Removes the formatting from the staged player ids, and warns about the ids that `observe` found. */

@@ -1,9 +1,10 @@
+import type { Json } from '../entities/json.js';
 import { InputError } from '../errors.js';
 import { TruncatedFileError } from './files/bytes.js';
 import type { Entry } from './files/input-file.js';
 import { openInputFile } from './files/open-file.js';
 import type { SourceFile } from './files/unpack.js';
-import type { Importer, ReadOptions } from './importers/importer.js';
+import { PLAIN_FORMAT, type Importer, type ReadOptions } from './importers/importer.js';
 import { Outcomes, type RecordBatch } from './outcomes.js';
 import { profileFile } from './profile-file.js';
 import { AmbiguityError, Conventions } from './values/conventions.js';
@@ -13,9 +14,10 @@ import type { ZoneClock } from './values/zone-clock.js';
 /** The types of a file's columns are inferred from this many records at its start. */
 const SAMPLE_RECORDS = 10_000;
 
-/** The callbacks through which `readFile` reports the columns that it chose, its progress and its warnings. */
+/** The callbacks through which `readFile` reports the format and columns that it chose, what it reads, its progress and its warnings. */
 export interface ReadCallbacks {
-  onColumns: (columns: Partial<Record<string, string>>) => void;
+  onLayout: (format: string, columns: Partial<Record<string, string>>) => void;
+  onEntries: (entries: readonly Entry[]) => void;
   onProgress: (bytes: number) => void;
   warn: (warning: string) => void;
 }
@@ -25,7 +27,7 @@ export async function* readFile<Row>(
   source: SourceFile,
   importer: Importer<Row>,
   options: ReadOptions & { clock: ZoneClock; staysText: StaysText },
-  { onColumns, onProgress, warn }: ReadCallbacks,
+  { onLayout, onEntries, onProgress, warn }: ReadCallbacks,
 ): AsyncGenerator<RecordBatch<Row>> {
   const file = await openInputFile(source, {
     ...options,
@@ -33,17 +35,23 @@ export async function* readFile<Row>(
   });
   if (file.warning) warn(file.warning);
 
+  const fixed = await importer.recognise?.(file, warn);
   const conventions = new Conventions({ ...options, delimiter: file.table?.delimiter, warn });
-  const firstValues = await profileFile(file, importer, conventions, SAMPLE_RECORDS);
-  const columns = firstValues.size > 0 ? importer.mapping.resolve([...firstValues.keys()], warn) : {};
-  const convertible = file.isExport ? [] : [...firstValues.keys()];
+  const firstValues =
+    fixed && !file.table
+      ? new Map<string, Json | undefined>()
+      : await profileFile(file, importer, conventions, SAMPLE_RECORDS);
+  const columns =
+    !fixed && firstValues.size > 0 ? importer.mapping.resolve([...firstValues.keys()], warn) : {};
+  const convertible = fixed || file.isExport ? [] : [...firstValues.keys()];
   const conversions = await findConversions(convertible, conventions, options.staysText, warn);
+  const fileClock = options.fileTimezone === undefined ? undefined : options.clock;
   const outcomes = new Outcomes<Row>(source.name, warn);
-  const reader = importer.reader(
-    { tableColumns: file.table?.columns, firstValues, columns, conventions, conversions, warn },
+  const reader = (fixed ?? importer).reader(
+    { tableColumns: file.table?.columns, firstValues, columns, conventions, fileClock, conversions, warn },
     outcomes,
   );
-  onColumns(columns);
+  onLayout(fixed?.format ?? PLAIN_FORMAT, columns);
   let isFullyProfiled = false;
 
   /**
@@ -61,6 +69,7 @@ export async function* readFile<Row>(
   let truncation: TruncatedFileError | undefined;
   try {
     for await (const entries of file.entries(onProgress)) {
+      onEntries(entries);
       for (let index = 0; index < entries.length;) {
         const entry = entries[index]!;
         const checkpoint = outcomes.checkpoint();

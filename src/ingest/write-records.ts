@@ -1,4 +1,5 @@
 import { withConnection, type Db } from '../store/database.js';
+import { whileImporting } from '../store/imports/records.js';
 import { Staging } from '../store/write/staging.js';
 import { beginWrites, inWriteTransaction } from '../store/write/target.js';
 import { writeBatch } from '../store/write/write-batch.js';
@@ -23,7 +24,10 @@ export async function writeRecords<Row>(
   return withConnection(pool, (db) =>
     Staging.use(db, writer, async (staging) => {
       await staging.add(records);
-      return staging.store(gameId);
+      return whileImporting(db, gameId, async (game) => {
+        await staging.refuseExpired(game);
+        return staging.store(gameId);
+      });
     }),
   );
 }

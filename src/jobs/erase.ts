@@ -10,6 +10,7 @@ import {
   pendingErasures,
 } from '../store/identities/erasure.js';
 import { eraseFromRejections } from '../store/identities/erase-rejections.js';
+import { eraseFromImports } from '../store/imports/records.js';
 import { MAX_PAGE_SIZE } from '../store/paging.js';
 import { findPlayers } from '../store/players.js';
 import { refreshSummaries } from '../store/summaries/refresh.js';
@@ -36,13 +37,14 @@ export async function erasePlayers(db: Db, gameId: number, typedIds: string[]): 
 
 /**
  * The job that finishes all pending erasures in one pass: it removes the erased ids from other players' battles, from
- * rejected rows and from derived tables. It takes no ids as parameters, so that the job's stored record holds none.
+ * rejected rows, records of imports and derived tables. It takes no ids as parameters, so that the job's stored record holds none.
  */
 export const erase: JobHandler = async ({ db, game, progress }) => {
   const playerIds = await pendingErasures(db, game.id);
   if (playerIds.length === 0) return { ids: 0, battles: 0 };
   const battles = await eraseFromBattles(db, game, playerIds);
   await eraseFromRejections(db, game.id, playerIds);
+  await eraseFromImports(db, game.id, playerIds);
   await refreshSummaries(db, game.id, { onProgress: scaleProgress(progress, 0.5, 0.6) });
   // A rollup can hold an id, as the value of a property.
   await rollUpEvents(db, game.id, scaleProgress(progress, 0.6, 1));

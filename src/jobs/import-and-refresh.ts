@@ -1,23 +1,74 @@
 import type { Game } from '../entities/game.js';
-import { importFiles, type ImportRequest, type ImportSummary } from '../ingest/import-files.js';
+import { InputError } from '../errors.js';
+import { checkFiles, importFiles, type ImportSummary } from '../ingest/import-files.js';
+import type { ImportRequest } from '../ingest/import-request.js';
 import { trimChangeLogs } from '../store/change-log.js';
-import type { Db } from '../store/database.js';
-import { findGame } from '../store/games.js';
+import { withConnection, type Db } from '../store/database.js';
+import { findGame, gameById } from '../store/games.js';
+import { requireImport } from '../store/imports/records.js';
 import { refreshSummaries } from '../store/summaries/refresh.js';
 import { runJobNow } from './run-job.js';
+import { undoImport, type UndoSummary } from './undo-import.js';
 
-export interface ImportAndRefreshRequest extends Omit<ImportRequest, 'onProgress' | 'onStored'> {
-  onProgress?: (phase: string, fraction: number) => void;
+export interface ImportResult extends ImportSummary {
+  /** Set if the import replaced another. */
+  replaced?: UndoSummary;
+}
+
+/** Imports files, in place of an earlier import if asked to, and brings the game's reports up to date. */
+export function importAndRefresh(pool: Db, request: ImportRequest): Promise<ImportResult> {
+  return unlessDryRun(pool, request, async (db) => {
+    const replaced =
+      request.replace === undefined ? undefined : await undoReplaced(db, request.replace, request);
+    try {
+      const summary = await (request.dryRun ? importFiles : importWithRefresh)(db, request);
+      return { ...summary, ...(replaced && { replaced }) };
+    } catch (error) {
+      if (!replaced || request.dryRun || !(error instanceof InputError)) throw error;
+      throw new InputError(
+        `Import ${replaced.id} was undone, but its replacement was refused. ${error.message}`,
+        { cause: error },
+      );
+    }
+  });
+}
+
+/** Runs `work`, and for a dry run rolls back all that it does. */
+export function unlessDryRun<Result>(
+  pool: Db,
+  { dryRun }: { dryRun?: boolean },
+  work: (db: Db) => Promise<Result>,
+): Promise<Result> {
+  if (!dryRun) return work(pool);
+  return withConnection(pool, async (db) => {
+    await db.queryRunner!.startTransaction();
+    try {
+      return await work(db);
+    } finally {
+      await db.queryRunner!.rollbackTransaction();
+    }
+  });
+}
+
+/** Undoes the import that a request replaces, once the request's files have proved readable. */
+async function undoReplaced(db: Db, id: number, request: ImportRequest): Promise<UndoSummary> {
+  const { gameId, kind } = await requireImport(db, id);
+  const { slug } = await gameById(db, gameId);
+  if (slug !== request.game || kind !== request.kind)
+    throw new InputError(
+      `Import ${id} loaded ${kind} into ${slug}. To take it out of there, run comeback import --undo ${id}.`,
+    );
+  const [error] = await checkFiles(db, request);
+  if (error !== undefined)
+    throw new InputError(`Import ${id} was left as it is, since its replacement can't be read. ${error}`);
+  return undoImport(db, id, request);
 }
 
 /**
- * Imports files and then runs the refresh job, so that the game's reports are up to date. Rows are stored in order of
- * player, so a second connection summarises the first players, while their pages are still cached and the later
- * players are still being written.
+ * Imports files and then runs the refresh job. Rows are stored in order of player, so a second connection summarises the
+ * first players, while their pages are still cached and the later players are still being written.
  */
-export async function importAndRefresh(db: Db, request: ImportAndRefreshRequest): Promise<ImportSummary> {
-  if (request.dryRun) return importFiles(db, request);
-
+async function importWithRefresh(db: Db, request: ImportRequest): Promise<ImportSummary> {
   let backgroundRefresh: Promise<unknown> | undefined;
   function onStored(game: Game): void {
     // Starts a background refresh unless one is running. A failure stops any more of them, and is ignored: the players

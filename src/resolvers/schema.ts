@@ -22,6 +22,7 @@ import {
 import { ExportResolver } from './exports/resolver.js';
 import { FunnelResolver } from './funnels/resolver.js';
 import { GameResolver } from './games/resolver.js';
+import { GameImportsResolver, ImportResolver } from './imports/resolver.js';
 import { JobResolver } from './jobs/resolver.js';
 import { ApiKeyResolver } from './keys/resolver.js';
 import { KpiResolver } from './kpis/resolver.js';
@@ -75,6 +76,7 @@ export function createSchema(): GraphQLSchema {
       ...[GamePropensityResolver, PlayerPropensityResolver, PredictorPropensityResolver, ScoringResolver],
       BaselineCandidateResolver,
       ...[GameExperimentsResolver, ExperimentResolver, ExperimentMutations, PlayerVariantResolver],
+      ...[GameImportsResolver, ImportResolver],
       ...[GameRejectionsResolver, RejectionResolver, TrackingResolver, PollingResolver, ExportResolver],
     ],
   });

@@ -9,8 +9,8 @@ import { query, queryOne, withConnection, type Db } from './database.js';
  *  1. `polling`     Keeps all games' polls within the API keys' rate limit. One poll holds it, whatever the game.
  *  2. `scoring`     Lets one scoring of a game run at a time, since each drops the unfinished scores of earlier ones.
  *  3. `exports`     Keeps days from expiring, and a second export from starting, while an export writes its files.
- *  4. `importing`   Keeps days from expiring between an import's first commit and its last. Imports share it. Expiry
- *                   only tries it, and so may do so out of order.
+ *  4. `importing`   Keeps days from expiring between an import's first commit and its last. Imports share it, and an
+ *                   undo takes it exclusively. Expiry only tries it, and so may do so out of order.
  *  5. `training`    Keeps an erasure or a game's deletion from finishing while a run could still store a player's
  *                   features, labels or scores. Runs share it.
  *  6. `rollups`     Protects the event rollups. A roll-up, the start of an expiry and a game's deletion take turns.

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { MONEY_UNITS, type MoneyUnit } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
 import { deleteGame } from '../../store/delete-game.js';
 import {
@@ -9,7 +10,7 @@ import {
   type GameChanges,
   type NewGame,
 } from '../../store/games.js';
-import { examples, pair, wholeNumber } from '../arguments.js';
+import { examples, oneOf, pair, wholeNumber } from '../arguments.js';
 import { formatTable, print } from '../output.js';
 import { withDatabase } from '../with-database.js';
 
@@ -17,6 +18,7 @@ interface UpdateOptions extends Omit<NewGame, 'slug'> {
   revenue?: [event: string, amountProperty: string];
   currencyProperty: string;
   defaultCurrency?: string;
+  unit?: MoneyUnit;
   keepEventsDays?: number | 'forever';
 }
 
@@ -70,6 +72,11 @@ export function gameCommand(): Command {
     )
     .option('--default-currency <code>', 'the currency of a revenue event that has none; needs --revenue')
     .option(
+      '--unit <unit>',
+      "the unit of the amount: major (4.99; the default), hundredths (499), millionths, or minor (the currency's own smallest); needs --revenue",
+      oneOf(MONEY_UNITS),
+    )
+    .option(
       '--keep-events-days <days>',
       'permanently delete events and battles older than this many days, keeping their daily summaries; or "forever"',
       (text) => (text === 'forever' ? text : wholeNumber(text)),
@@ -100,9 +107,24 @@ export function gameCommand(): Command {
 
 /** Converts the options of `game update` into the changes to store. */
 function changesOf(options: UpdateOptions): GameChanges {
-  const { name, timezone, revenue: names, currencyProperty, defaultCurrency, keepEventsDays: days } = options;
+  const {
+    name,
+    timezone,
+    revenue: names,
+    currencyProperty,
+    defaultCurrency,
+    unit,
+    keepEventsDays: days,
+  } = options;
+  if (!names && unit) throw new InputError('The unit is part of the revenue setting. Give --revenue too.');
   if (!names && (defaultCurrency !== undefined || currencyProperty !== 'currency'))
     throw new InputError('The currency is part of the revenue setting. Give --revenue too.');
-  const revenue = names && { event: names[0], amountProperty: names[1], currencyProperty, defaultCurrency };
+  const revenue = names && {
+    event: names[0],
+    amountProperty: names[1],
+    currencyProperty,
+    defaultCurrency,
+    unit,
+  };
   return { name, timezone, revenue, keepEventsDays: days === 'forever' ? null : days };
 }

@@ -1,39 +1,57 @@
-import { Argument, Command } from 'commander';
-import { IMPORT_KINDS, type ImportKind, type ImportSummary } from '../../ingest/import-files.js';
+import { Argument, Command, Option } from 'commander';
+import { IMPORT_KINDS, type ImportKind } from '../../entities/import.js';
+import { InputError } from '../../errors.js';
+import { FORMATS, recordedOptions, type ImportRequest } from '../../ingest/import-request.js';
 import type { ReadOptions } from '../../ingest/importers/importer.js';
 import { DATE_ORDERS } from '../../ingest/values/times.js';
-import { InputError } from '../../errors.js';
-import { importAndRefresh } from '../../jobs/import-and-refresh.js';
-import { examples, gameOption, oneOf, pair } from '../arguments.js';
-import { formatCount, print, printJson, printNote } from '../output.js';
+import { importAndRefresh, unlessDryRun } from '../../jobs/import-and-refresh.js';
+import { undoImport } from '../../jobs/undo-import.js';
+import type { Db } from '../../store/database.js';
+import { gameById, listGames, requireGame } from '../../store/games.js';
+import { listImports, requireImport } from '../../store/imports/records.js';
+import { examples, gameOption, oneOf, pair, wholeNumber } from '../arguments.js';
+import { formatImports, formatSummary, formatUndo } from '../import-summary.js';
+import { print, printJson, printNote } from '../output.js';
 import { withProgressBar } from '../progress-bar.js';
 import { withDatabase } from '../with-database.js';
 
 interface Options extends Omit<ReadOptions, 'columns' | 'decimalMark'> {
-  game: string;
+  game?: string;
   timezone?: string;
   column?: Record<string, string>;
   decimal?: 'point' | 'comma';
+  list?: true;
+  undo?: number;
+  replace?: number;
   dryRun?: true;
   json?: true;
 }
 
 const EXAMPLES = examples(
   'import events plays.csv --game arcade --event play --timezone Europe/Berlin',
+  'import events amplitude-export.zip --game arcade --dry-run',
   'import events log.jsonl.gz --game arcade --column player=account --column time=sent',
   'import battles logs/ --game brawl',
   'import players profiles.csv --game brawl',
   'import clans clans.csv --game clash',
+  'import --list',
+  'import --undo 3',
+  'import --replace 3 --file-timezone Asia/Tokyo',
 );
 
 export function importCommand(): Command {
   return new Command('import')
-    .addArgument(new Argument('<kind>', 'the kind of record that the files hold').choices(IMPORT_KINDS))
+    .addArgument(new Argument('[kind]', 'the kind of record that the files hold').choices(IMPORT_KINDS))
     .argument(
-      '<file...>',
-      'the files or folders to load: CSV, TSV, JSON or JSON Lines, gzipped or not, or Parquet',
+      '[file...]',
+      'the files or folders to load: CSV, TSV, JSON, JSON Lines, Parquet or Excel, also compressed or in zip and tar archives',
     )
-    .addOption(gameOption())
+    .addOption(gameOption().makeOptionMandatory(false))
+    .option(
+      '--format <name>',
+      `the vendor whose export the files are, or plain to find the columns by their usual names: ${FORMATS.join(', ')} (default: recognised)`,
+      oneOf(FORMATS),
+    )
     .option(
       '--timezone <zone>',
       "the game's time zone, if the game doesn't exist yet and this import creates it (default: UTC)",
@@ -65,10 +83,23 @@ export function importCommand(): Command {
       'the decimal separator, which decides how 1,234 is read: point or comma',
       oneOf(['point', 'comma']),
     )
-    .option('--dry-run', 'report what would happen, and store nothing')
-    .option('--json', 'print the summary as one JSON object')
+    .addOption(
+      new Option('--list', 'list the imports of --game, or of every game').conflicts(['undo', 'replace']),
+    )
+    .addOption(
+      new Option('--undo <id>', 'take out the events and battles that an import added')
+        .argParser(wholeNumber)
+        .conflicts('replace'),
+    )
+    .option(
+      '--replace <id>',
+      'undo an import, and load these files in its place. Without files, it loads the same ones again, with the same options apart from those given',
+      wholeNumber,
+    )
+    .option('--dry-run', 'show what would be stored or taken out, and change nothing')
+    .option('--json', 'print the result as JSON')
     .addHelpText('after', EXAMPLES)
-    .action(runImport);
+    .action(run);
 }
 
 function addColumn(text: string, earlier: Record<string, string> = {}): Record<string, string> {
@@ -76,53 +107,72 @@ function addColumn(text: string, earlier: Record<string, string> = {}): Record<s
   return { ...earlier, [field.trim()]: header.trim() };
 }
 
-function runImport(kind: ImportKind, paths: string[], options: Options): Promise<void> {
-  if (options.event !== undefined && kind !== 'events')
-    throw new InputError('--event is for importing events.');
-  if ((options.player ?? options.skipCustomMaps) && kind !== 'battles') {
-    throw new InputError('--player and --skip-custom-maps are for importing battles.');
-  }
-  const decimalMark = options.decimal && ({ point: '.', comma: ',' } as const)[options.decimal];
+function run(kind: ImportKind | undefined, paths: string[], options: Options): Promise<void> {
+  const { list, undo, replace, game } = options;
+  if ((list ?? undo !== undefined) && kind)
+    throw new InputError(`${list ? '--list' : '--undo'} takes no files.`);
+  if (list) return withDatabase(({ db }) => printImports(db, options));
+  if (undo !== undefined) return withDatabase(({ db }) => runUndo(db, undo, options));
+  if (paths.length === 0 && replace === undefined)
+    throw new InputError(
+      'Give the kind of record and the files, as in: comeback import events plays.csv --game mygame',
+    );
+  if (game === undefined && replace === undefined) throw new InputError('Name the game with --game <slug>.');
 
-  return withDatabase(async ({ db, config: { maxEventNames } }) => {
+  return withDatabase(async ({ db, config }) => {
+    const request = await requestFrom(db, kind, paths, options);
     const summary = await withProgressBar((onProgress) =>
-      importAndRefresh(db, {
-        ...options,
-        kind,
-        paths,
-        columns: options.column,
-        decimalMark,
-        maxEventNames,
-        onProgress,
-      }),
+      importAndRefresh(db, { ...request, maxEventNames: config.maxEventNames, onProgress }),
     );
 
     if (options.json) printJson(summary);
-    else if (summary.read > 0) print(formatSummary(summary, kind, options));
+    else if (summary.read > 0) print(formatSummary(summary, request));
     for (const warning of summary.warnings) printNote(`warning: ${warning}`);
     for (const error of summary.errors) printNote(`error: ${error}`);
     if (summary.errors.length > 0) process.exitCode = 1;
   });
 }
 
-function formatSummary(summary: ImportSummary, kind: ImportKind, { game, dryRun }: Options): string {
-  const { read, stored, duplicates, rejected, skipped, rejections } = summary;
-  const counts = Object.entries({ stored, duplicates, rejected, ...(skipped > 0 && { skipped }) });
-  const columns = Object.entries(summary.columns).map(([field, header]) => `${field}=${header ?? ''}`);
-  const lines = [
-    `${dryRun ? 'Dry run, nothing stored. ' : ''}Read ${formatCount(read)} ${kind} for ${game}: ` +
-      `${counts.map(([name, count]) => `${formatCount(count)} ${name}`).join(', ')}.`,
-  ];
-  if (columns.length > 0) lines.push(`Columns: ${columns.join(', ')}`);
-  if (rejected > 0)
-    lines.push(
-      'Rejected:',
-      ...rejections.map(({ source, line, reason }) => `  ${source}, line ${line ?? '?'}: ${reason}`),
-    );
-  if (rejected > rejections.length) {
-    lines.push(
-      `  and ${formatCount(rejected - rejections.length)} more${dryRun ? '' : ', which Game.rejections lists in GraphQL'}.`,
-    );
-  }
-  return lines.join('\n');
+/** Builds the request of a command. What one with `--replace` leaves out comes from the import that it replaces. */
+async function requestFrom(
+  db: Db,
+  kind: ImportKind | undefined,
+  paths: string[],
+  options: Options,
+): Promise<ImportRequest> {
+  const { game, timezone, dryRun, replace, column: columns, decimal } = options;
+  const decimalMark = decimal && ({ point: '.', comma: ',' } as const)[decimal];
+  const given: ReadOptions = recordedOptions({ ...options, columns, decimalMark });
+  if (replace === undefined) return { ...given, kind: kind!, paths, game: game!, timezone, dryRun };
+
+  const replaced = await requireImport(db, replace);
+  const earlier: ReadOptions = paths.length === 0 ? replaced.options : {};
+  return {
+    ...earlier,
+    ...given,
+    ...(earlier.columns && { columns: { ...earlier.columns, ...columns } }),
+    kind: kind ?? replaced.kind,
+    paths: paths.length === 0 ? replaced.paths : paths,
+    game: game ?? (await gameById(db, replaced.gameId)).slug,
+    ...{ timezone, dryRun, replace },
+  };
+}
+
+async function runUndo(pool: Db, id: number, options: Options): Promise<void> {
+  const { slug } = await gameById(pool, (await requireImport(pool, id)).gameId);
+  if ((options.game ?? slug) !== slug)
+    throw new InputError(`Import ${id} is of the game ${slug}, not ${options.game!}.`);
+  const summary = await withProgressBar((onProgress) =>
+    unlessDryRun(pool, options, (db) => undoImport(db, id, { dryRun: options.dryRun, onProgress })),
+  );
+  if (options.json) printJson(summary);
+  else print(formatUndo(summary, { game: slug, dryRun: options.dryRun }));
+}
+
+async function printImports(db: Db, { game, json }: Options): Promise<void> {
+  const slugs = new Map((await listGames(db)).map(({ id, slug }) => [id, slug]));
+  const records = await listImports(db, game === undefined ? undefined : (await requireGame(db, game)).id);
+  const imports = records.map(({ gameId, ...record }) => ({ game: slugs.get(gameId)!, ...record }));
+  if (json) printJson(imports);
+  else print(formatImports(imports));
 }

@@ -4,16 +4,27 @@ import { countReusedIds, distinctSerialIds } from '../../store/write/event-ids.j
 import { eventWriter } from '../../store/write/event-writer.js';
 import type { EventNames } from '../event-names.js';
 import { FieldMapping } from '../field-mapping.js';
+import type { InputFile } from '../files/input-file.js';
 import { looseName, quoted, RecordError, type EventRecord } from '../records.js';
+import { recogniseVendor, vendorReader, VENDORS } from '../vendors/index.js';
+import type { Vendor, VendorMessage } from '../vendors/vendor.js';
 import { EVENT_FIELDS, flatEvent, isPlayerColumnHost, type EventField } from './flat-event.js';
 import { flatReader, type FlatRecord } from './flat-records.js';
 import type { FileLayout, Importer, ReadOptions } from './importer.js';
+import { eventOfTable, TIMES_OF_TABLES } from './event-tables.js';
 import { flatValues } from './json-records.js';
 
 const DEFAULT_NAME = 'event';
 
-/** Makes the importer of events, which reads any log with a player and a time in each row. */
-export function eventImporter(options: ReadOptions, names: EventNames): Importer<EventRecord, EventField> {
+/**
+ * Makes the importer of events, which reads a vendor's export, or any log with a player and a time in each row. What a
+ * vendor's row says besides its event goes to `onMessage`.
+ */
+export function eventImporter(
+  options: ReadOptions,
+  names: EventNames,
+  onMessage: (message: VendorMessage) => void,
+): Importer<EventRecord, EventField> {
   let idColumn: string | undefined;
   let hasSerialIds = false;
   // Matches 1 to 200 characters that don't begin with a space, such as `level up`.
@@ -24,7 +35,23 @@ export function eventImporter(options: ReadOptions, names: EventNames): Importer
   const event = {
     spellings: EVENT_FIELDS.event.spellings.slice(0, options.event === undefined ? undefined : 2),
   };
-  const mapping = new FieldMapping({ ...EVENT_FIELDS, event }, options.columns ?? {});
+  const time = { ...EVENT_FIELDS.time, lastResort: TIMES_OF_TABLES };
+  const mapping = new FieldMapping({ ...EVENT_FIELDS, time, event }, options.columns ?? {});
+
+  const tomorrow = Date.now() + MS_PER_DAY;
+
+  /** Returns an event, or rejects it if the game has no room for its name. */
+  function admit(event: EventRecord, { warn }: FileLayout<string>): EventRecord {
+    if (!names.admit(event.name)) {
+      warn(
+        'The game has no room for more event names. If the wrong column was taken for them, run the import again with --replace and --column event=<header>.',
+      );
+      throw new RecordError(names.rejectionReason(event.name));
+    }
+    if (event.occurredAt.getTime() > tomorrow)
+      warn('Some times are in the future. They are stored as they are.');
+    return event;
+  }
 
   return {
     writer: eventWriter,
@@ -35,30 +62,35 @@ export function eventImporter(options: ReadOptions, names: EventNames): Importer
       idColumn ??= layout.columns.id;
       hasSerialIds ||= options.columns?.id === undefined && hasRowNumberIds(layout);
       adoptDateColumn(layout, options);
+      const defaultName = (options.columns?.time === undefined && eventOfTable(layout)) || DEFAULT_NAME;
       if (layout.columns.event === undefined && options.event === undefined) {
         layout.warn(
-          `No column names the events, so each is called "${DEFAULT_NAME}". --event gives them a better name.`,
+          `No column names the events, so each is called "${defaultName}". --event gives them a better name.`,
         );
       }
       if (isPlayerColumnHost(layout) && options.columns?.player === undefined)
         layout.warn(
           'Each host is taken for a player. If another column names them, pass --column player=<header>.',
         );
-      const defaults = { name: options.event ?? (layout.columns.event ? undefined : DEFAULT_NAME) };
-      const tomorrow = Date.now() + MS_PER_DAY;
+      const defaults = { name: options.event ?? (layout.columns.event ? undefined : defaultName) };
+      return flatReader(layout, mapping, outcomes, (record: FlatRecord<EventField>) =>
+        admit(flatEvent(record, layout, defaults), layout),
+      );
+    },
 
-      return flatReader(layout, mapping, outcomes, (record: FlatRecord<EventField>) => {
-        const event = flatEvent(record, layout, defaults);
-        if (!names.admit(event.name)) {
-          layout.warn(
-            'The game has no room for more event names. If the wrong column was taken for them, import into a new game with --column event=<header>.',
-          );
-          throw new RecordError(names.rejectionReason(event.name));
+    async recognise(file, warn) {
+      const vendor = await chooseVendor(file, options, warn);
+      return (
+        vendor && {
+          format: vendor.format,
+          reader: (layout, outcomes) =>
+            vendorReader(vendor, layout, outcomes, (message) => {
+              if (message.event) outcomes.accept(admit(message.event, layout));
+              else outcomes.skip();
+              onMessage(message);
+            }),
         }
-        if (event.occurredAt.getTime() > tomorrow)
-          layout.warn('Some times are in the future. They are stored as they are.');
-        return event;
-      });
+      );
     },
 
     // Checks that the id column really identifies events. A column called `id` or `event_id` may identify an item or an
@@ -87,6 +119,24 @@ export function eventImporter(options: ReadOptions, names: EventNames): Importer
       );
     },
   };
+}
+
+/**
+ * Returns the vendor whose export a file is read as, or undefined for a plain file. A user who names columns wants those,
+ * and so gets a plain reading even of a vendor's export.
+ */
+async function chooseVendor(
+  file: InputFile,
+  { format, columns = {} }: ReadOptions,
+  warn: (warning: string) => void,
+): Promise<Vendor | undefined> {
+  if (format !== undefined) return VENDORS.find((vendor) => vendor.format === format);
+  const vendor = await recogniseVendor(file);
+  if (!vendor || Object.keys(columns).length === 0) return vendor;
+  warn(
+    `This looks like an export from ${vendor.name}, but is read as a plain table because of --column. Without it, devices are linked to accounts, and players get their properties.`,
+  );
+  return undefined;
 }
 
 /** Whether the id column seems to hold row numbers, which may start again in each file. */

@@ -4,16 +4,19 @@ import type { Db } from '../../store/database.js';
 import type { Staging } from '../../store/write/staging.js';
 import type { Writer } from '../../store/write/writer.js';
 import type { ColumnChoices, FieldMapping } from '../field-mapping.js';
-import type { Entry } from '../files/input-file.js';
+import type { Entry, InputFile } from '../files/input-file.js';
 import type { FileOptions } from '../files/unpack.js';
 import type { Outcomes } from '../outcomes.js';
 import type { Conventions } from '../values/conventions.js';
 import type { Conversion } from '../values/conversions.js';
 import type { DecimalMark } from '../values/numbers.js';
 import type { DateOrder } from '../values/times.js';
+import type { ZoneClock } from '../values/zone-clock.js';
 
 /** The user's options for reading files, each of which comes from a flag of the import command. */
 export interface ReadOptions extends FileOptions {
+  /** A vendor's format, or `plain`. By default each file's is recognised. */
+  format?: string;
   columns?: ColumnChoices;
   event?: string;
   player?: string;
@@ -39,6 +42,8 @@ export interface FileLayout<Field extends string> {
   /** The column that holds each of the importer's fields. */
   columns: Partial<Record<Field, string>>;
   conventions: Conventions;
+  /** The zone that `--file-timezone` names, if it was given. */
+  fileClock?: ZoneClock | undefined;
   /** The conversion of each column that has one, such as `Yes` to true. Streams have none, as it takes a whole column. */
   conversions?: ReadonlyMap<string, Conversion>;
   warn: (warning: string) => void;
@@ -51,6 +56,15 @@ export interface EntryReader {
   finish?(): void;
 }
 
+/** The format of a file whose columns are found by their usual names. */
+export const PLAIN_FORMAT = 'plain';
+
+/** A format that fixes what each column means, such as a vendor's export. */
+export interface FixedFormat<Row> {
+  format: string;
+  reader(layout: FileLayout<string>, outcomes: Outcomes<Row>): EntryReader;
+}
+
 /** Turns the entries of one kind of file into records. */
 export interface Importer<Row, Field extends string = string> {
   writer: Writer<Row>;
@@ -58,6 +72,8 @@ export interface Importer<Row, Field extends string = string> {
   /** Returns the records in a JSON value as names and values, from which columns are detected and profiled. */
   namedValues(value: Json): NamedValues[];
   reader(layout: FileLayout<Field>, outcomes: Outcomes<Row>): EntryReader;
+  /** Returns the file's fixed format, if it has one. `mapping` and `reader` are then not used for it. */
+  recognise?(file: InputFile, warn: (warning: string) => void): Promise<FixedFormat<Row> | undefined>;
   /** Checks all the staged records together before any is stored. It may warn, or throw to refuse the import. */
   review?(db: Db, staging: Staging<Row>, game: Game | null, warn: (warning: string) => void): Promise<void>;
 }

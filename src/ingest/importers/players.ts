@@ -23,6 +23,7 @@ const FIELDS = {
       'firstopen firstopenat firstopentime firstseen firstseenat userfirstengagement',
       'signupdate signedupat registeredat registrationdate',
       'createdat',
+      'regts regtime regdate registrationts registrationtime registertime signupts signuptime installts',
     ],
   },
 };

@@ -7,7 +7,7 @@ import { mergePlayers } from '../../store/identities/merge-players.js';
 import { lockTraits } from '../../store/identities/trait-times.js';
 import { eventWriterFor } from '../../store/write/event-writer.js';
 import { rejectionWriter } from '../../store/write/rejection-writer.js';
-import { beginWrites, hasExpired, inWriteTransaction } from '../../store/write/target.js';
+import { beginWrites, hasExpired, inWriteTransaction, type WriteTarget } from '../../store/write/target.js';
 import { writeBatch } from '../../store/write/write-batch.js';
 import { identityChanges } from './identity-changes.js';
 import { isRejection, type Delivery, type Message, type Traits } from './message.js';
@@ -23,7 +23,10 @@ const ROW_ERROR_CODE = /^(22|23|54)\w{3}$/;
 /** Commits a delivery (a batch of tracked messages), and returns it with each refused message replaced by a rejection. */
 export async function storeDelivery(pool: Db, gameId: number, delivery: Delivery): Promise<Delivery> {
   try {
-    return await inWriteTransaction(pool, (db) => write(db, gameId, delivery));
+    return await inWriteTransaction(
+      pool,
+      async (db) => (await writeDelivery(db, await beginWrites(db, gameId), delivery)).outcome,
+    );
   } catch (error) {
     if (!ROW_ERROR_CODE.test(codeOf(error) ?? '')) throw error;
     // Bisecting the delivery finds the bad message, so that the others are still stored.
@@ -40,10 +43,17 @@ export async function storeDelivery(pool: Db, gameId: number, delivery: Delivery
   }
 }
 
-/** Writes a delivery's merges, events, traits and rejections in the caller's transaction, and returns each outcome. */
-async function write(db: Db, gameId: number, delivery: Delivery): Promise<Delivery> {
+/**
+ * Writes a delivery's merges, events, traits and rejections in the caller's transaction. Returns each message's outcome,
+ * and the number of merges.
+ */
+export async function writeDelivery(
+  db: Db,
+  target: WriteTarget,
+  delivery: Delivery,
+): Promise<{ outcome: Delivery; merges: number }> {
+  const gameId = target.id;
   const messages = delivery.filter((item): item is Message => !isRejection(item));
-  const target = await beginWrites(db, gameId);
   const { merges, nowKnown, refused, hasRemappedIds } = await identityChanges(db, gameId, messages);
   const game = { ...target, hasMerges: hasRemappedIds };
   if (nowKnown.length > 0) await forgetAnonymousIds(db, gameId, nowKnown);
@@ -70,7 +80,7 @@ async function write(db: Db, gameId: number, delivery: Delivery): Promise<Delive
   });
   const mergeRejections = profiles.flatMap((profile) => sizeRejections.get(profile) ?? []);
   await writeBatch(db, game, rejectionWriter, [...mergeRejections, ...outcome.filter(isRejection)]);
-  return outcome;
+  return { outcome, merges: merges.size };
 }
 
 function traitUpdate({ origin, userId, anonymousId, at }: Message, traits: Traits): TraitUpdate {

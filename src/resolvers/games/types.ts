@@ -1,12 +1,21 @@
 import { Field, InputType, Int, ObjectType } from 'type-graphql';
 import type { BattleFormat } from '../../entities/battle.js';
-import type { RevenueSetting } from '../../entities/game.js';
+import type { MoneyUnit, RevenueSetting } from '../../entities/game.js';
+import { enumType } from '../common/enums.js';
 import { BattleFormatEnum } from '../common/filters.js';
 import { Needs } from '../common/permissions.js';
 import { DateScalar, DateTime } from '../common/scalars.js';
 
 /** The options of an argument that names a game. */
 export const GAME_SLUG = { description: "The game's slug." };
+
+const MoneyUnitEnum = enumType<MoneyUnit>('MoneyUnit', 'What an amount of 1 in an event stands for.', {
+  MAJOR: 'One whole unit of the currency: 4.99 is 4.99 dollars.',
+  HUNDREDTHS: 'A hundredth, in every currency: 499 is 4.99 dollars, or 4.99 yen.',
+  MILLIONTHS: 'A millionth, as Google Play and Firebase write prices: 4990000 is 4.99.',
+  MINOR:
+    "The currency's own smallest unit in ISO 4217: 499 is 4.99 dollars, 499 yen or 0.499 Kuwaiti dinars. An unknown currency is taken to have cents.",
+});
 
 @ObjectType('RevenueSetting', {
   description:
@@ -34,6 +43,11 @@ export class RevenueSettingType implements RevenueSetting {
       'The currency to assume for an event that names none. If null or left out, such revenue is reported under a null currency.',
   })
   defaultCurrency?: string | null;
+
+  @Field(() => MoneyUnitEnum, {
+    description: 'The unit in which events write the amount. Revenue is always reported in whole units.',
+  })
+  unit: MoneyUnit = 'MAJOR';
 }
 
 @ObjectType('Game', {

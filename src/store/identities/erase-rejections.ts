@@ -1,5 +1,6 @@
 import sql from 'sql-template-tag';
 import { query, type Db } from '../database.js';
+import { idPattern } from './id-pattern.js';
 
 /**
  * Tests whether a rejection's content may have been truncated. Tracking and Kafka keep the first 32,768 characters of what they
@@ -21,23 +22,9 @@ export async function eraseFromRejections(db: Db, gameId: number, playerIds: str
     sql`DELETE FROM rejections WHERE game_id = ${gameId} AND ${MAY_BE_TRUNCATED} AND content !~ ${BEGINS_WITH_IDS}`,
   );
   for (const id of playerIds) {
-    const choices = [...new Set(spellingsOf(id))].map((text) => text.replace(/[!-/:-@[-`{-~]/g, '\\$&'));
-    // Inside a JSON string, a word may also follow an escape such as \n.
-    const word = String.raw`(^|[^[:alnum:]_-]|\\[nrt])(${choices.join('|')})($|[^[:alnum:]_-])`;
     await query(
       db,
-      sql`DELETE FROM rejections WHERE game_id = ${gameId} AND concat_ws(' ', source, reason, content) ~ ${word}`,
+      sql`DELETE FROM rejections WHERE game_id = ${gameId} AND concat_ws(' ', source, reason, content) ~ ${idPattern(id)}`,
     );
   }
-}
-
-/**
- * Lists the ways in which an id may appear: as it is, and escaped for CSV, JSON, ASCII-only JSON and a URL. A tag such as `#2PP`
- * may also lack its `#`, and then be in lower case.
- */
-function spellingsOf(id: string): string[] {
-  const json = JSON.stringify(id).slice(1, -1);
-  const ascii = json.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
-  const loose = id.startsWith('#') && id.length > 1 ? [id.slice(1), id.slice(1).toLowerCase()] : [];
-  return [id, id.replaceAll('"', '""'), json, ascii, encodeURIComponent(id.toWellFormed()), ...loose];
 }

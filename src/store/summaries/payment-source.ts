@@ -1,14 +1,10 @@
 import sql, { type Sql } from 'sql-template-tag';
-import { codesBySymbol, currencyPropertyOf } from '../../analytics/currencies.js';
 import type { Payment } from '../../analytics/kpis/revenue.js';
 import { addendOf, MAX_AMOUNT, parseMoney } from '../../analytics/money.js';
 import type { Game } from '../../entities/game.js';
 import type { DailyPayments } from '../../entities/summaries.js';
-import { currencyIn } from '../amounts.js';
 import { query } from '../database.js';
-import { POSTGRES } from '../dialect.js';
-import { numberOrAmountIn, stringIn } from '../jsonb-values.js';
-import { joinLooseProperty } from '../loose-property.js';
+import { joinPayment } from '../payments.js';
 import { BLOCK_SIZE, isInSelection, type BlockSource } from './blocks.js';
 
 /** An estimate of the memory that one `Payment` object takes. */
@@ -21,30 +17,11 @@ const BYTES_PER_PAYMENT = 120;
  */
 export function addPayments(newEvents: Sql, earlier: Sql, { revenue }: Game): Sql {
   if (!revenue) return sql`NULL::jsonb`;
-  const { amountProperty, currencyProperty, defaultCurrency } = revenue;
-  const amount = joinLooseProperty(sql`payment`, amountProperty, sql`loose_amount`);
-  const currency = joinLooseProperty(sql`payment`, currencyProperty, sql`loose_currency`);
-  const ownCurrency = joinLooseProperty(
-    sql`payment`,
-    currencyPropertyOf(amountProperty),
-    sql`loose_own_currency`,
-  );
-  const textOf = (value: Sql): Sql => sql`nullif(trim(${value} #>> '{}'), '')`;
-  const codes = JSON.stringify(codesBySymbol(defaultCurrency));
-  // A row for each new event. Its currency comes from the game's currency property, the amount's companion property, the
-  // amount's own text (as in "$4.99") or the game's default, in that order.
-  // Each `unnest` makes Postgres compute its values once, and not for every use.
   const added = sql`
-    SELECT (pair -> 0)::integer AS day, upper(coalesce(${codes}::jsonb ->> named, named, ${defaultCurrency})) AS currency,
+    SELECT (pair -> 0)::integer AS day, currency,
            CASE WHEN abs(amount) < ${MAX_AMOUNT} THEN amount END AS amount, amount > 0 AND amount < ${MAX_AMOUNT} AS has_paid,
            (amount IS NULL)::integer AS unread, (abs(amount) >= ${MAX_AMOUNT} IS TRUE)::integer AS too_large
-    FROM LATERAL jsonb_array_elements(${newEvents}) pair,
-         jsonb_array_elements(pair -> 1) payment ${amount.join} ${currency.join} ${ownCurrency.join},
-         LATERAL unnest(ARRAY[${amount.value}]) given,
-         LATERAL unnest(
-           ARRAY[${numberOrAmountIn(sql`given`)}],
-           ARRAY[coalesce(${textOf(currency.value)}, ${textOf(ownCurrency.value)}, ${currencyIn(POSTGRES, stringIn(sql`given`))})]
-         ) paid (amount, named)`;
+    FROM LATERAL jsonb_array_elements(${newEvents}) pair, jsonb_array_elements(pair -> 1) payment ${joinPayment(sql`payment`, revenue)}`;
   return sql`CASE WHEN ${newEvents} IS NULL THEN ${earlier} ELSE (
     SELECT jsonb_agg(jsonb_build_array(day, currency, amount::text, has_paid, unread, too_large) ORDER BY day, currency)
     FROM (

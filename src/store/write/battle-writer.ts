@@ -1,7 +1,7 @@
 import sql from 'sql-template-tag';
 import type { Battle } from '../../entities/battle.js';
 import { isErased, withoutErased } from '../identities/erased.js';
-import { withOwners } from './target.js';
+import { importIdOfRow, withOwners } from './target.js';
 import { writeActivity, type Writer } from './writer.js';
 
 /** A battle as a source gives it. Its `format` is set as it is written, from the game's settings or `detectedFormat`. */
@@ -43,8 +43,8 @@ export const battleWriter: Writer<BattleRecord> = {
     writeActivity(
       db,
       game,
-      sql`INSERT INTO battles (game_id, player_id, format, teams, ${COLUMNS})
-          SELECT ${game.id}, owner_id, coalesce(${JSON.stringify(game.modeFormats)}::jsonb ->> mode, detected_format),
+      sql`INSERT INTO battles (game_id, player_id, import_id, format, teams, ${COLUMNS})
+          SELECT ${game.id}, owner_id, ${importIdOfRow(game)}, coalesce(${JSON.stringify(game.modeFormats)}::jsonb ->> mode, detected_format),
                  ${game.hasErasures ? withoutErased(sql`teams`, (tag) => isErased(game.id, tag)) : sql`teams`}, ${COLUMNS}
           FROM ${withOwners(game, rows)} arranged
           ON CONFLICT DO NOTHING

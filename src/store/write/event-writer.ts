@@ -2,7 +2,7 @@ import sql, { empty, type Sql } from 'sql-template-tag';
 import type { Event } from '../../entities/event.js';
 import type { Db } from '../database.js';
 import { EXPOSURE_EVENTS, IS_EXPOSURE, writeExposureEvents } from './exposure-writer.js';
-import { withOwners, type WriteTarget } from './target.js';
+import { importIdOfRow, withOwners, type WriteTarget } from './target.js';
 import { writeActivity, type Writer } from './writer.js';
 
 export interface EventRecord extends Omit<Event, 'gameId'> {
@@ -25,7 +25,7 @@ export const eventWriter: Writer<EventRecord> = {
   // Equal rows without ids of their own are numbered, so that each is stored. Doing that in SQL, where a sort can spill to
   // disk, keeps memory flat for a file of any size.
   arrange: sql`
-    SELECT player_id, name, occurred_at, properties,
+    SELECT file, player_id, name, occurred_at, properties,
            CASE WHEN has_own_id THEN event_id
                 ELSE event_id || '.' || row_number() OVER (PARTITION BY player_id, event_id, file ORDER BY position)
            END AS event_id
@@ -51,8 +51,9 @@ export function writeEvents(db: Db, game: WriteTarget, rows: Sql): Promise<numbe
   return writeActivity(
     db,
     game,
-    sql`INSERT INTO events (game_id, player_id, event_id, name, occurred_at, properties)
-        SELECT ${game.id}, owner_id, event_id, name, occurred_at, properties FROM ${withOwners(game, rows)} arranged WHERE NOT ${IS_EXPOSURE}
+    sql`INSERT INTO events (game_id, player_id, event_id, name, occurred_at, properties, import_id)
+        SELECT ${game.id}, owner_id, event_id, name, occurred_at, properties, ${importIdOfRow(game)}
+        FROM ${withOwners(game, rows)} arranged WHERE NOT ${IS_EXPOSURE}
         ${game.expectsNewRows ? empty : sql`ON CONFLICT DO NOTHING`}
         RETURNING player_id, event_id, occurred_at, NULL::text AS player_name`,
     'events',

@@ -3,7 +3,7 @@ import { logRows } from '../change-log.js';
 import { queryOne, type Db } from '../database.js';
 import { looseProperty } from '../loose-property.js';
 import { markProfilesChanged } from '../summaries/changes.js';
-import { withOwners, type WriteTarget } from './target.js';
+import { importIdOfRow, importIdsOfNewPlayer, withOwners, type WriteTarget } from './target.js';
 
 /**
  * The names of the events that report an exposure (a player seeing an experiment's variant). The first is Comeback's and
@@ -48,7 +48,9 @@ export function writeExposureEvents(db: Db, game: WriteTarget, events: Sql): Pro
   return writeExposures(
     db,
     game,
-    sql`(SELECT player_id, ${EXPERIMENT} AS experiment, ${VARIANT} AS variant, occurred_at AS exposed_at, NULL::jsonb AS segments FROM ${events} e WHERE ${IS_EXPOSURE})`,
+    sql`(SELECT player_id, ${EXPERIMENT} AS experiment, ${VARIANT} AS variant, occurred_at AS exposed_at, NULL::jsonb AS segments,
+                ${importIdOfRow(game)} AS import_id
+         FROM ${events} e WHERE ${IS_EXPOSURE})`,
   );
 }
 
@@ -60,18 +62,21 @@ export async function writeExposures(db: Db, game: WriteTarget, rows: Sql): Prom
   const { stored } = await queryOne<{ stored: number }>(
     db,
     sql`WITH seen AS (
-          SELECT DISTINCT ON (2, 3, 4) ${game.id}::integer AS game_id, experiment, owner_id AS player_id, variant, exposed_at, segments
+          SELECT DISTINCT ON (2, 3, 4) ${game.id}::integer AS game_id, experiment, owner_id AS player_id, variant, exposed_at, segments, import_id
           FROM ${withOwners(game, rows)} owned ORDER BY 2, 3, 4, exposed_at
         ),
         stored AS (
-          INSERT INTO exposures (game_id, experiment, player_id, variant, exposed_at, segments)
-          SELECT game_id, experiment, player_id, variant, exposed_at, coalesce(seen.segments, labelled.segments)
+          INSERT INTO exposures (game_id, experiment, player_id, variant, exposed_at, segments, import_id)
+          SELECT game_id, experiment, player_id, variant, exposed_at, coalesce(seen.segments, labelled.segments), import_id
           FROM seen LEFT JOIN ${currentSegments(game.id)} labelled USING (player_id)
           ON CONFLICT (game_id, experiment, player_id, variant) DO UPDATE SET exposed_at = excluded.exposed_at
           WHERE excluded.exposed_at < exposures.exposed_at
           RETURNING game_id, player_id
         ),
-        new_players AS (INSERT INTO players (game_id, player_id) SELECT DISTINCT * FROM stored ORDER BY 2 ON CONFLICT DO NOTHING RETURNING player_id),
+        new_players AS (
+          INSERT INTO players (game_id, player_id, import_ids) SELECT DISTINCT *, ${importIdsOfNewPlayer(game)} FROM stored ORDER BY 2
+          ON CONFLICT DO NOTHING RETURNING player_id
+        ),
         logged AS (${logRows(game.id, 'exposures', sql`stored`)}),
         logged_players AS (${logRows(game.id, 'players', sql`new_players`)}),
         marked AS (${markProfilesChanged(game.id, sql`stored`)})

@@ -4,7 +4,7 @@ import { logRows } from '../change-log.js';
 import { queryOne, type Db } from '../database.js';
 import { markProfilesChanged } from '../summaries/changes.js';
 import { latestValue, MERGED_PROPERTIES } from './merge.js';
-import { withOwners } from './target.js';
+import { importIdsOfNewPlayer, withOwners } from './target.js';
 import type { Writer } from './writer.js';
 
 /** What a source knows of a player. A null or an absent property leaves the stored one as it is. */
@@ -15,6 +15,11 @@ const MERGED = sql`(
   coalesce(excluded.name, players.name), coalesce(excluded.installed_at, players.installed_at),
   coalesce(excluded.clan_tag, players.clan_tag), players.properties || excluded.properties
 )`;
+
+/** A changed player's `import_ids` after an upsert. Once anything but an import has written the profile, it stays NULL. */
+const IMPORT_IDS = sql`
+  CASE WHEN players.import_ids @> excluded.import_ids THEN players.import_ids
+       WHEN NOT players.import_ids @> excluded.import_ids THEN players.import_ids || excluded.import_ids END`;
 
 /** Merges each player's incoming records into one row, so that a replay has the same result as the first write. */
 const ONE_ROW_EACH = sql`
@@ -47,9 +52,9 @@ export const playerWriter: Writer<PlayerRecord> = {
     const { stored } = await queryOne<{ stored: number }>(
       db,
       sql`WITH changed AS (
-            INSERT INTO players (game_id, player_id, name, installed_at, clan_tag, properties)
-            SELECT ${game.id}, player_id, name, installed_at, clan_tag, properties FROM ${arranged} arranged
-            ON CONFLICT (game_id, player_id) DO UPDATE SET (name, installed_at, clan_tag, properties) = ${MERGED}
+            INSERT INTO players (game_id, player_id, name, installed_at, clan_tag, properties, import_ids)
+            SELECT ${game.id}, player_id, name, installed_at, clan_tag, properties, ${importIdsOfNewPlayer(game)} FROM ${arranged} arranged
+            ON CONFLICT (game_id, player_id) DO UPDATE SET (name, installed_at, clan_tag, properties) = ${MERGED}, import_ids = ${IMPORT_IDS}
             WHERE (players.name, players.installed_at, players.clan_tag, players.properties) IS DISTINCT FROM ${MERGED}
             RETURNING game_id, player_id
           ),

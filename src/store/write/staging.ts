@@ -2,14 +2,14 @@ import { finished } from 'node:stream/promises';
 import type pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import sql, { raw, type Sql } from 'sql-template-tag';
+import type { Game } from '../../entities/game.js';
 import { codeOf, InputError } from '../../errors.js';
 import { query, queryOne, snakeCase, type Db } from '../database.js';
 import { expiredMessage } from '../expiry/require-raw-rows.js';
 import { writeCheckingForMerges } from '../identities/anonymous-ids.js';
-import { whileLocked } from '../locks.js';
 import { copyField, type ColumnType } from './copy-text.js';
 import { analyseOnGrowth } from './statistics.js';
-import { beginWrites, inWriteTransaction, type WriteTarget } from './target.js';
+import { beginWrites, inWriteTransaction } from './target.js';
 import type { Writer } from './writer.js';
 
 /**
@@ -18,9 +18,15 @@ import type { Writer } from './writer.js';
  */
 const CHUNK_CHARS = 1 << 13;
 const CHUNKS_PER_COPY = 128;
-/** The number of Postgres's 8 KB pages of staged rows to write in each transaction, which makes 8 MB. */
-const PAGES_PER_COMMIT = 1024;
+const BYTES_PER_COMMIT = 8 << 20;
+const BYTES_PER_PAGE = 8 << 10;
 const UNIQUE_VIOLATION = '23505';
+
+export interface StoreOptions {
+  importId?: number;
+  /** Called after each transaction with the progress, from 0 to 1. */
+  onCommit?: (progress: number) => void;
+}
 
 let tablesMade = 0;
 
@@ -124,20 +130,33 @@ export class Staging<Row> {
     return count;
   }
 
+  /** Returns a subquery of the rows that the writer would write, for all the staged records or those of some files. */
+  async arranged(files?: number[]): Promise<Sql> {
+    const incoming = sql`(SELECT * FROM ${await this.incoming()} staged WHERE ${files ? sql`file = ANY(${files})` : sql`true`})`;
+    return sql`(WITH incoming AS NOT MATERIALIZED ${incoming} ${this.writer.arrange})`;
+  }
+
+  /** Throws if any staged record falls on a day that has expired. The `importing` lock keeps that from changing. */
+  async refuseExpired(game: Pick<Game, 'firstKeptDay' | 'expiredBefore'>): Promise<void> {
+    if (!this.writer.time || game.expiredBefore === null) return;
+    const statement = sql`SELECT count(*) FROM ${await this.incoming()} incoming WHERE ${this.writer.time} < ${game.expiredBefore}`;
+    const { count } = await queryOne<{ count: number }>(this.db, statement);
+    if (count > 0)
+      throw new InputError(
+        `${expiredMessage(game)}, so new rows of those days can't be told from replays. Take out the ${count} that are that old.`,
+      );
+  }
+
   /**
-   * Writes the staged records to the real tables, in several transactions, and returns how many changed anything. `onCommit`
-   * is called after each with the progress, from 0 to 1.
+   * Writes the staged records to the real tables, in several transactions, and returns how many changed anything. The caller
+   * shares the game's `importing` lock.
    */
-  async store(gameId: number, onCommit?: (progress: number) => void): Promise<number> {
+  async store(gameId: number, options: StoreOptions = {}): Promise<number> {
+    if (this.size === 0) return 0;
     const arranged = raw(`${this.table}_arranged`);
-    await query(
-      this.db,
-      sql`CREATE TEMP TABLE ${arranged} AS WITH incoming AS NOT MATERIALIZED ${await this.incoming()} ${this.writer.arrange}`,
-    );
+    await query(this.db, sql`CREATE TEMP TABLE ${arranged} AS ${await this.arranged()}`);
     await query(this.db, raw(`TRUNCATE ${this.table}`));
-    return whileLocked(this.db, ['importing', gameId, 'shared'], new AbortController().signal, () =>
-      this.write(gameId, arranged, onCommit),
-    );
+    return this.write(gameId, arranged, options);
   }
 
   /** Sends the buffered records and waits for them to land, which frees the connection for other statements. */
@@ -147,22 +166,22 @@ export class Staging<Row> {
   }
 
   /** Writes the sorted table `arranged` in order, with one transaction for each range of its pages. */
-  private async write(gameId: number, arranged: Sql, onCommit?: (progress: number) => void): Promise<number> {
+  private async write(gameId: number, arranged: Sql, { importId, onCommit }: StoreOptions): Promise<number> {
     const { pages } = await queryOne<{ pages: number }>(
       this.db,
       sql`SELECT pg_relation_size(${arranged.text}) / current_setting('block_size')::integer AS pages`,
     );
 
+    const pagesPerCommit = (this.writer.bytesPerCommit ?? BYTES_PER_COMMIT) / BYTES_PER_PAGE;
     let stored = 0;
     // A large import skips the check for duplicates until it meets one. Postgres logs that error, and the batch is redone.
-    let expectsNewRows = pages > PAGES_PER_COMMIT;
-    for (let page = 0; page < pages; page += PAGES_PER_COMMIT) {
-      const end = page + PAGES_PER_COMMIT;
+    let expectsNewRows = pages > pagesPerCommit;
+    for (let page = 0; page < pages; page += pagesPerCommit) {
+      const end = page + pagesPerCommit;
       const rows = sql`(SELECT * FROM ${arranged} WHERE ctid >= ${`(${page},0)`}::tid AND ctid < ${`(${end},0)`}::tid)`;
       const commit = (): Promise<number> =>
         inWriteTransaction(this.db, async (db) => {
-          const game = { ...(await beginWrites(db, gameId)), expectsNewRows };
-          if (page === 0) await this.refuseExpired(game, arranged);
+          const game = { ...(await beginWrites(db, gameId)), expectsNewRows, importId };
           const write = (): Promise<number> => this.writer.write(db, game, rows);
           return 'playerId' in this.writer.fields ? writeCheckingForMerges(db, game, rows, write) : write();
         });
@@ -176,17 +195,6 @@ export class Staging<Row> {
       onCommit?.(Math.min(1, end / pages));
     }
     return stored;
-  }
-
-  /** Throws if any of the rows falls on a day that has expired. */
-  private async refuseExpired(game: WriteTarget, rows: Sql): Promise<void> {
-    if (!this.writer.time || game.expiredBefore === null) return;
-    const statement = sql`SELECT count(*) FROM ${rows} WHERE ${this.writer.time} < ${game.expiredBefore}`;
-    const { count } = await queryOne<{ count: number }>(this.db, statement);
-    if (count > 0)
-      throw new InputError(
-        `${expiredMessage(game)}, so new rows of those days can't be told from replays. Take out the ${count} that are that old.`,
-      );
   }
 
   /** Starts a `COPY` of the buffered records. It waits only for the previous one, so Postgres works while more are parsed. */

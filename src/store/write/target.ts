@@ -17,6 +17,8 @@ export interface WriteTarget extends Pick<
   hasMerges: boolean;
   /** Whether any player has been erased. If not, writers skip a lookup for each row. */
   hasErasures: boolean;
+  /** The import that is writing, if one is. */
+  importId?: number | undefined;
   /** Set while a merge writes an anonymous player's rows again. */
   isMerging?: boolean;
   /** Lets a writer skip its check for duplicates, which is a fifth of an insert's time. It then fails if it meets one. */
@@ -74,6 +76,16 @@ export function withOwners({ id, hasMerges, hasErasures }: WriteTarget, rows: Sq
     SELECT given.*, ${hasMerges ? sql`coalesce(${mergedInto}, given.player_id)` : sql`given.player_id`} AS owner_id
     FROM ${rows} given WHERE ${hasErasures ? sql`NOT ${isErased(id, sql`given.player_id`)}` : sql`true`}
   )`;
+}
+
+/** Builds the `import_id` of an event, battle or exposure that is being written. A row that a merge moves keeps its own. */
+export function importIdOfRow({ importId, isMerging }: WriteTarget): Sql {
+  return isMerging ? sql`import_id` : sql`${importId}::integer`;
+}
+
+/** Builds the `import_ids` of a player who is being created. */
+export function importIdsOfNewPlayer({ importId }: WriteTarget): Sql {
+  return sql`${importId === undefined ? null : [importId]}::integer[]`;
 }
 
 /** Whether a time is on an expired day. Nothing may be written there, since a replay can't be told from a new row. */

@@ -3,13 +3,15 @@ import { logActivity, logRows } from '../change-log.js';
 import { queryOne, type Db } from '../database.js';
 import { markDaysChanged } from '../summaries/changes.js';
 import type { ColumnType } from './copy-text.js';
-import type { WriteTarget } from './target.js';
+import { importIdsOfNewPlayer, type WriteTarget } from './target.js';
 
 /** Defines how one kind of record, such as events or players, is stored. Every source of that kind uses the same writer. */
 export interface Writer<Row> {
   table: string;
   /** The column with a record's time, if records of this kind can expire. */
   time?: Sql;
+  /** How many bytes of staged rows to write in each transaction. The default suits a writer that only runs SQL. */
+  bytesPerCommit?: number;
 
   /** The record's fields that are sent to Postgres, with their types. In SQL a field goes by its name in snake case. */
   fields: { readonly [Field in keyof Row]?: ColumnType };
@@ -50,8 +52,8 @@ export async function writeActivity(
           FROM stored GROUP BY player_id
         ),
         upserted_players AS (
-          INSERT INTO players (game_id, player_id, name)
-          SELECT ${game.id}, player_id, name FROM changed ORDER BY player_id
+          INSERT INTO players (game_id, player_id, name, import_ids)
+          SELECT ${game.id}, player_id, name, ${importIdsOfNewPlayer(game)} FROM changed ORDER BY player_id
           ON CONFLICT (game_id, player_id) ${onConflict} RETURNING player_id
         ),
         logged AS (${logActivity(game.id, subject, sql`stored`)}),

@@ -1,0 +1,133 @@
+import sql, { type Sql } from 'sql-template-tag';
+import type { Game } from '../../entities/game.js';
+import { Import, type ImportedFile, type ImportEffects } from '../../entities/import.js';
+import { NotFoundError } from '../../errors.js';
+import { columnsOf, query, queryOne, type Db } from '../database.js';
+import { gameById } from '../games.js';
+import { idPattern } from '../identities/id-pattern.js';
+import { whileLocked } from '../locks.js';
+import { pager, type Order, type Page, type PageRequest } from '../paging.js';
+import { storableJson } from '../write/copy-text.js';
+
+const NEWEST_FIRST: Order<Import> = {
+  direction: 'DESC',
+  keys: [{ column: 'i.id', type: 'bigint', of: ({ id }) => id }],
+};
+
+/** What is known about an import once its files have been read, before anything is stored. */
+export type NewImport = Omit<Import, 'id' | 'status' | 'effects' | 'startedAt' | 'finishedAt' | 'undoneAt'>;
+
+/** Runs `work`, which may commit many times, while none of the game's days can expire and no import can be undone. */
+export function whileImporting<Result>(
+  db: Db,
+  gameId: number,
+  work: (game: Game) => Promise<Result>,
+): Promise<Result> {
+  return whileLocked(db, ['importing', gameId, 'shared'], new AbortController().signal, async () =>
+    work(await gameById(db, gameId)),
+  );
+}
+
+/**
+ * Records an import that is about to store its rows. If the same command was killed before, this carries on that record, so
+ * that one undo takes out the rows of both runs.
+ */
+export async function beginImport(db: Db, given: NewImport): Promise<Import> {
+  const values = sql`
+    jsonb_to_record(${storableJson(given)}) AS given (
+      "gameId" integer, kind text, paths text[], options jsonb, files jsonb, counts jsonb, warnings text[], errors text[],
+      earliest timestamptz, latest timestamptz
+    )`;
+  const [resumed] = await query<Import>(
+    db,
+    sql`UPDATE imports i
+        SET (files, counts, warnings, errors) = (given.files, given.counts, given.warnings, given.errors),
+            earliest = least(i.earliest, given.earliest), latest = greatest(i.latest, given.latest)
+        FROM ${values}
+        WHERE (i.game_id, i.status, i.kind, i.paths, i.options) = (given."gameId", 'UNFINISHED', given.kind, given.paths, given.options)
+        RETURNING ${columnsOf(db, Import, 'i')}`,
+  );
+  return (
+    resumed ??
+    queryOne(
+      db,
+      sql`INSERT INTO imports AS i (game_id, kind, paths, options, files, counts, warnings, errors, earliest, latest, status)
+          SELECT *, 'UNFINISHED' FROM ${values} RETURNING ${columnsOf(db, Import, 'i')}`,
+    )
+  );
+}
+
+/** Adds to the list of what an import has changed for good. */
+export async function recordEffects(db: Db, id: number, effects: ImportEffects): Promise<void> {
+  await query(db, sql`UPDATE imports SET effects = effects || ${storableJson(effects)} WHERE id = ${id}`);
+}
+
+export async function finishImport(
+  db: Db,
+  id: number,
+  { counts, warnings }: Pick<Import, 'counts' | 'warnings'>,
+): Promise<void> {
+  await query(
+    db,
+    sql`UPDATE imports
+        SET status = 'FINISHED', finished_at = clock_timestamp(), counts = ${JSON.stringify(counts)},
+            warnings = ARRAY(SELECT jsonb_array_elements_text(${storableJson(warnings)}))
+        WHERE id = ${id}`,
+  );
+}
+
+export async function requireImport(db: Db, id: number): Promise<Import> {
+  const found = await db.findOneBy(Import, { id });
+  if (!found) throw new NotFoundError(`There is no import ${id}. comeback import --list shows them all.`);
+  return found;
+}
+
+/** Lists a game's imports, or those of every game, oldest first. */
+export function listImports(db: Db, gameId?: number): Promise<Import[]> {
+  return db.find(Import, { where: gameId === undefined ? {} : { gameId }, order: { id: 'ASC' } });
+}
+
+export async function pageImports(db: Db, gameId: number, request: PageRequest): Promise<Page<Import>> {
+  const paging = pager(NEWEST_FIRST, request);
+  const rows = await query<Import>(
+    db,
+    sql`SELECT ${columnsOf(db, Import, 'i')} FROM imports i WHERE game_id = ${gameId} AND ${paging.after} ${paging.orderAndLimit}`,
+  );
+  return paging.toPage(rows);
+}
+
+export function countImports(db: Db, gameId: number): Promise<number> {
+  return db.countBy(Import, { gameId });
+}
+
+/** Finds the files with these fingerprints in the game's imports of events whose rows may still be stored, oldest first. */
+export function findImportedFiles(
+  db: Db,
+  gameId: number,
+  fingerprints: string[],
+): Promise<{ importId: number; file: ImportedFile }[]> {
+  return query(
+    db,
+    sql`SELECT id AS "importId", file FROM imports, jsonb_array_elements(files) file
+        WHERE game_id = ${gameId} AND kind = 'events' AND file ->> 'fingerprint' IN (SELECT unnest(${fingerprints}::text[]))
+          AND status <> 'UNDONE' AND (status <> 'FINISHED' OR (counts -> 'stored')::bigint > 0)
+        ORDER BY id`,
+  );
+}
+
+/** Blanks erased players' ids in the records of a game's imports, where a file's name, an option or a message has one. */
+export async function eraseFromImports(db: Db, gameId: number, playerIds: string[]): Promise<void> {
+  for (const id of playerIds) {
+    const pattern = idPattern(id);
+    const blank = (text: Sql): Sql => sql`regexp_replace(${text}, ${pattern}, '\\1[erased]\\3', 'g')`;
+    const blankEach = (texts: Sql): Sql => sql`ARRAY(SELECT ${blank(sql`text`)} FROM unnest(${texts}) text)`;
+    await query(
+      db,
+      sql`UPDATE imports
+          SET paths = ${blankEach(sql`paths`)}, warnings = ${blankEach(sql`warnings`)}, errors = ${blankEach(sql`errors`)},
+              options = CASE WHEN options ->> 'player' ~ ${pattern} THEN options || '{"player": "[erased]"}' ELSE options END,
+              files = to_jsonb(ARRAY(SELECT file || jsonb_build_object('name', ${blank(sql`file ->> 'name'`)}) FROM jsonb_array_elements(files) file))
+          WHERE game_id = ${gameId} AND concat_ws(' ', array_to_string(paths || warnings || errors, ' '), options, files) ~ ${pattern}`,
+    );
+  }
+}
