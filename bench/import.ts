@@ -82,7 +82,7 @@ async function intoEmptyDatabase(
     await product.run('migrate');
     const [ms] = await timed(() => load(product, client));
     const { rows } = await client.query<Load['content']>(
-      'SELECT count(*)::integer AS rows, sum(hashtext(events::text))::text AS digest FROM events',
+      'SELECT count(*)::integer AS rows, sum(hashtext((game_id, player_id, event_id, name, occurred_at, properties)::text))::text AS digest FROM events',
     );
     return { ms, content: rows[0]! };
   } finally {

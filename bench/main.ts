@@ -13,6 +13,7 @@ const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<v
   import: async () => (await import('./import.js')).importBenchmark,
   labels: async () => (await import('./labels/benchmark.js')).labelsBenchmark,
   live: async () => (await import('./live/benchmark.js')).liveBenchmark,
+  migrating: async () => (await import('./migrating/benchmark.js')).migratingBenchmark,
   polling: async () => (await import('./polling.js')).pollingBenchmark,
   propensity: async () => (await import('./propensity/benchmark.js')).propensityBenchmark,
   segments: async () => (await import('./segments/benchmark.js')).segmentsBenchmark,

@@ -14,7 +14,7 @@ export const COMMANDS: Record<string, { description: string; load: () => Promise
     load: async () => (await import('./commands/worker.js')).workerCommand(),
   },
   import: {
-    description: 'load files or folders into a game; importing the same file again adds nothing',
+    description: "load files or a vendor's export into a game, and list, undo or replace imports",
     load: async () => (await import('./commands/import.js')).importCommand(),
   },
   poll: {

@@ -32,10 +32,45 @@ describe('import', () => {
         'Columns: player=device, time=time',
         'Rejected:',
         `  ${file}, line 6: The player id is missing.`,
+        'To take it back: comeback import --undo 1',
       ),
     });
     const again = await run('import', 'events', file, '--game', 'arcade', '--event', 'play', '--json');
     expect(JSON.parse(again.stdout)).toMatchObject({ read: 6, stored: 0, duplicates: 5, rejected: 1 });
+  });
+
+  it('previews, lists, replaces and undoes an import', async () => {
+    const file = tempFile(lines('who,time,level', 'a,2024-01-01 20:00,1', 'b,2024-01-02 20:00,2'));
+    const load = ['import', 'events', file, '--game', 'oops', '--column', 'player=who', '--event', 'play'];
+    expect((await run(...load, '--dry-run')).stdout).toContain(
+      lines(
+        'Days: 2024-01-01 to 2024-01-02',
+        'Players: 2',
+        'Revenue: unknown, since the game has no revenue setting',
+        '',
+        'Time                      Player  Event  Properties',
+        '2024-01-01T20:00:00.000Z  a       play   {"level":1}',
+      ),
+    );
+    const { id } = JSON.parse((await run(...load, '--json')).stdout);
+
+    const replaced = await run('import', '--replace', String(id), '--file-timezone', 'America/Chicago');
+    expect(replaced.stdout).toContain(
+      `Undid import ${id}, and took out of oops: 2 events, 2 players.\nRead 2 events for oops: 2 stored`,
+    );
+    const listed = (await run('import', '--list', '--game', 'oops')).stdout.split('\n');
+    expect(listed.slice(1)).toEqual([
+      expect.stringMatching(`^${id} +oops +\\S+ +undone +plain +1 +2 +0 +0 +0$`),
+      `    events ${file} --column player=who --event play`,
+      expect.stringMatching(`^${id + 1} +oops +\\S+ +finished `),
+      `    events ${file} --column player=who --event play --file-timezone America/Chicago`,
+      '',
+    ]);
+
+    const undo = ['import', '--undo', String(id + 1)];
+    expect((await run(...undo, '--game', 'arcade')).stderr).toContain('is of the game oops, not arcade');
+    expect((await run(...undo, '--dry-run')).stdout).toContain('would take out of oops: 2 events');
+    expect(JSON.parse((await run(...undo, '--json')).stdout)).toMatchObject({ events: 2, players: 2 });
   });
 
   it('loads the readable files among others, and fails', async () => {

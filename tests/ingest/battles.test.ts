@@ -10,7 +10,7 @@ const load = (value, options = {}) =>
 const stored = async (game) =>
   (
     await database.rows(
-      `SELECT to_jsonb(b) - 'game_id' - 'in_full_log' AS battle FROM battles b JOIN games ON games.id = game_id WHERE slug = $1 ORDER BY played_at, player_id, mode`,
+      `SELECT to_jsonb(b) - 'game_id' - 'import_id' - 'in_full_log' AS battle FROM battles b JOIN games ON games.id = game_id WHERE slug = $1 ORDER BY played_at, player_id, mode`,
       game,
     )
   ).map((row) => row.battle);

@@ -184,11 +184,12 @@ describe('an id', () => {
   });
 
   it.each([{ fileTimezone: 'Asia/Tokyo' }, { event: 'buy' }])(
-    'refuses the same file with %j',
+    'refuses the same rows, in another order, with %j',
     async (options) => {
-      const content = lines('event_id,player,time', ...[1, 2, 3].map((n) => `${n},p${n},2025-05-01 08:00`));
-      const { game, rows } = await load('events', content);
-      await expect(load('events', content, { game, ...options })).rejects.toThrow(
+      const content = (...ids) =>
+        lines('event_id,player,time', ...ids.map((n) => `${n},p${n},2025-05-01 08:00`));
+      const { game, rows } = await load('events', content(1, 2, 3));
+      await expect(load('events', content(3, 2, 1), { game, ...options })).rejects.toThrow(
         '3 of 3 rows repeat the id',
       );
       expect(await rows('event_id')).toEqual([['1'], ['2'], ['3']]);
