@@ -1,4 +1,5 @@
-import type { Json } from '../../entities/json.js';
+import { isSafeNumeral } from '../../analytics/numerals.js';
+import type { Json, Properties } from '../../entities/json.js';
 import { isObject } from '../files/parse-json.js';
 import { frameRows } from './data-frames.js';
 import type { NamedValues } from './importer.js';
@@ -47,19 +48,32 @@ export function flatten(
 
 /** Converts a Firebase parameter list to an object. A list of another shape, or with repeated keys, is unchanged. */
 function parametersAsObject(list: Json[]): Json {
+  const parameters = parametersIn(list);
+  return parameters && Object.keys(parameters).length === list.length ? parameters : list;
+}
+
+/** Returns the values of a Firebase parameter list by their keys, or undefined for a list of another shape. */
+export function parametersIn(list: Json[]): Properties | undefined {
   const entries: [string, Json][] = [];
   for (const item of list) {
-    if (!isObject(item) || typeof item.key !== 'string' || !isObject(item.value)) return list;
-    const [type, value = null] =
-      Object.entries(item.value).find(([name, each]) => name.endsWith('_value') && each !== null) ?? [];
-    // BigQuery writes its integers in quotes.
-    entries.push([
-      item.key,
-      type === 'int_value' && value !== null && Number.isSafeInteger(Number(value)) ? Number(value) : value,
-    ]);
+    if (!isObject(item) || typeof item.key !== 'string' || !isObject(item.value)) return undefined;
+    entries.push([item.key, parameterValue(item.value)]);
   }
-  const parameters = Object.fromEntries(entries);
-  return Object.keys(parameters).length === list.length ? parameters : list;
+  return Object.fromEntries(entries);
+}
+
+/** Returns the one value that is set among a parameter's `string_value`, `int_value` and so on. */
+function parameterValue(typed: Properties): Json {
+  for (const type in typed) {
+    const value = typed[type]!;
+    if (value === null || !type.endsWith('_value')) continue;
+    // BigQuery writes its integers in quotes, and its console writes every number so.
+    if (type === 'int_value') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+    return type !== 'string_value' && typeof value === 'string' && isSafeNumeral(value)
+      ? Number(value)
+      : value;
+  }
+  return null;
 }
 
 /** Returns each record of a JSON value, flattened. */

@@ -72,7 +72,7 @@ function exactInstant(value: Json | undefined): number {
 }
 
 /** Parses a time in a message. A numeric date must begin with its year, as nothing else can show its order. */
-export function parseMessageTime(value: Json, { clock }: Arrival): Date {
+export function parseMessageTime(value: Json, { clock }: Pick<Arrival, 'clock'>): Date {
   return readTime(value, { clock, dateOrder });
 }
 

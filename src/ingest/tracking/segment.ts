@@ -3,7 +3,8 @@ import type { Json, Properties } from '../../entities/json.js';
 import { credentialsAmong } from '../credentials.js';
 import { checkDepth, isObject } from '../files/parse-json.js';
 import { defineProperty } from '../importers/flat-records.js';
-import { checkKey, isNoId, MAX_KEY_LENGTH, quoted, RecordError, type RejectionRecord } from '../records.js';
+import { checkKey, MAX_KEY_LENGTH, quoted, RecordError, type RejectionRecord } from '../records.js';
+import type { ZoneClock } from '../values/zone-clock.js';
 import {
   flattenMessage,
   MAX_MESSAGE_BYTES,
@@ -13,20 +14,12 @@ import {
   type Origin,
   type Traits,
 } from './message.js';
+import { idIn, playerIds, playerOf, type PlayerIds } from './message-ids.js';
 import { parseMessageTime, timeOf, type Arrival } from './message-time.js';
 
 /** The message types of Segment's tracking protocol. Segment here is the company, and not a segment of players. */
 export const MESSAGE_TYPES = ['track', 'identify', 'alias', 'page', 'screen', 'group'] as const;
-
-/**
- * Matches what clients send when they have no id, such as `undefined`, `[object Object]` or the all-zero UUID. Treating
- * one as a player would merge everyone who sends it.
- */
-const PLACEHOLDER = /^(?:null|nil|none|undefined|\[object Object\]|0{8}(?:-0{4}){3}-0{12})$/i;
-/** Matches further placeholders that are ignored only as anonymous ids, such as `guest` or `0`. */
-const ANONYMOUS_PLACEHOLDER = /^(?:anonymous|guest|unknown|true|false|0|-1)$/i;
-/** Matches a `userId`, such as `guest` or `-1`, that means "not signed in" if the message has an anonymous id too. */
-const SIGNED_OUT = /^(?:anonymous|guest|unknown|false|-1)$/i;
+type MessageType = (typeof MESSAGE_TYPES)[number];
 
 /** The fields of a message's `context` that are stored as properties. The rest, such as the IP address, are dropped. */
 const KEPT_CONTEXT = [
@@ -84,55 +77,69 @@ function withIdsFirst(value: Json, text: string): string {
 }
 
 function parseMessage(given: Properties, text: string, envelope: Envelope): Message {
-  const type = MESSAGE_TYPES.find((known) => known === (envelope.type ?? given.type));
-  if (!type)
-    throw new RecordError(`The type is ${quoted(given.type)}, not one of ${MESSAGE_TYPES.join(', ')}.`);
-
-  const givenUserId = idIn('userId', given.userId);
-  const anonymousId =
-    type === 'alias'
-      ? anonymousIdIn('previousId', given.previousId ?? given.anonymousId)
-      : anonymousIdIn('anonymousId', given.anonymousId);
-  const userId = anonymousId !== null && SIGNED_OUT.test(givenUserId ?? '') ? null : givenUserId;
-  const playerId = userId ?? anonymousId;
-  if (playerId === null)
-    throw new RecordError('The message has neither a userId nor an anonymousId that names a player.');
-  const message: Message = { origin: envelope, userId, anonymousId, at: timeOf(given, envelope) };
+  const type = messageType(envelope.type ?? given.type);
+  const ids = senderOf(given, type);
+  const message: Message = { origin: envelope, ...ids, at: timeOf(given, envelope) };
+  const playerId = playerOf(ids);
 
   if (type === 'alias') {
-    if (userId === null || anonymousId === null)
-      throw new RecordError('An alias needs a userId and a previousId.');
-    const reason = `${quoted(anonymousId)} belongs to another known player, and two known players never merge.`;
+    const reason = `${quoted(ids.anonymousId)} belongs to another known player, and two known players never merge.`;
     message.refusal = rejection(envelope, reason, withIdsFirst(given, text));
-  } else if (type === 'identify') {
-    const traits = given.traits ?? (isObject(given.context) ? given.context.traits : undefined);
-    message.traits = traitsOf(propertiesIn('traits', traits, { keepsNull: true }), envelope);
-  } else if (type === 'group') {
-    const properties = propertiesIn('traits', given.traits, { keepsNull: true, prefix: 'group.' });
-    properties.groupId = checkKey('groupId', given.groupId);
-    message.traits = { name: null, installedAt: null, properties };
+  } else if (type === 'identify' || type === 'group') {
+    message.traits = traitsIn(given, type, { clock: envelope.clock, keepsNull: true });
   } else {
-    const properties = propertiesIn('properties', given.properties, { keepsNull: false });
-    if (type !== 'track' && typeof given.name === 'string') properties.name ??= given.name;
-    addContext(properties, given.context);
+    const { name, properties } = eventIn(given, type);
     addContext(properties, envelope.context);
-    const name = type === 'track' ? checkKey("event's name", given.event) : type;
     const eventId = idIn('messageId', given.messageId) ?? envelope.id ?? randomUUID();
     message.event = { playerId, eventId, hasOwnId: true, name, occurredAt: message.at, properties };
   }
   return message;
 }
 
-/** Validates an id, and returns null if it is missing or a placeholder. `field` names it in errors. */
-function idIn(field: string, value: Json | undefined): string | null {
-  if (isNoId(value)) return null;
-  const id = checkKey(field, value);
-  return PLACEHOLDER.test(id) ? null : id;
+export function messageType(written: Json | undefined): MessageType {
+  const type = MESSAGE_TYPES.find((known) => known === written);
+  if (!type) throw new RecordError(`The type is ${quoted(written)}, not one of ${MESSAGE_TYPES.join(', ')}.`);
+  return type;
 }
 
-function anonymousIdIn(field: string, value: Json | undefined): string | null {
-  const id = idIn(field, value);
-  return id === null || ANONYMOUS_PLACEHOLDER.test(id) ? null : id;
+/** Returns the validated ids of a message, of which at least one is set. */
+export function senderOf(given: Properties, type: MessageType): PlayerIds {
+  const ids = playerIds(
+    idIn('userId', given.userId),
+    type === 'alias'
+      ? idIn('previousId', given.previousId ?? given.anonymousId)
+      : idIn('anonymousId', given.anonymousId),
+  );
+  if (!ids) throw new RecordError('The message has neither a userId nor an anonymousId that names a player.');
+  if (type === 'alias' && (ids.userId === null || ids.anonymousId === null))
+    throw new RecordError('An alias needs a userId and a previousId.');
+  return ids;
+}
+
+/** Returns the name and the properties of the event that a message reports. */
+export function eventIn(
+  given: Properties,
+  type: 'track' | 'page' | 'screen',
+): { name: string; properties: Properties } {
+  const properties = propertiesIn('properties', given.properties, { keepsNull: false });
+  if (type !== 'track' && typeof given.name === 'string') properties.name ??= given.name;
+  addContext(properties, given.context);
+  return { name: type === 'track' ? checkKey("event's name", given.event) : type, properties };
+}
+
+/** Returns what a message sets about its player. With `keepsNull`, a null trait unsets the stored one. */
+export function traitsIn(
+  given: Properties,
+  type: 'identify' | 'group',
+  { clock, keepsNull }: { clock: ZoneClock; keepsNull: boolean },
+): Traits {
+  if (type === 'identify') {
+    const traits = given.traits ?? (isObject(given.context) ? given.context.traits : undefined);
+    return traitsOf(propertiesIn('traits', traits, { keepsNull }), clock);
+  }
+  const properties = propertiesIn('traits', given.traits, { keepsNull, prefix: 'group.' });
+  properties.groupId = checkKey('groupId', given.groupId);
+  return { name: null, installedAt: null, properties };
 }
 
 /** Flattens a message's `properties` or `traits` to dotted names, as in files, leaving out any credentials. */
@@ -169,7 +176,7 @@ function addContext(properties: Properties, context: Json | undefined): void {
 }
 
 /** Splits an `identify` message's traits into the player's name, install time and other properties. */
-function traitsOf(traits: Properties, envelope: Envelope): Traits {
+function traitsOf(traits: Properties, clock: ZoneClock): Traits {
   const name = typeof traits.name === 'string' ? traits.name : null;
   const installed = INSTALL_TRAITS.map((trait) => traits[trait]).find(
     (value) => value != null && value !== '',
@@ -177,7 +184,7 @@ function traitsOf(traits: Properties, envelope: Envelope): Traits {
   const taken = name === null && traits.name !== null ? INSTALL_TRAITS : ['name', ...INSTALL_TRAITS];
   return {
     name,
-    installedAt: installed == null ? null : parseMessageTime(installed, envelope),
+    installedAt: installed == null ? null : parseMessageTime(installed, { clock }),
     properties: Object.fromEntries(Object.entries(traits).filter(([trait]) => !taken.includes(trait))),
   };
 }

@@ -14,7 +14,7 @@ import {
   type NumberInterpretations,
 } from './numbers.js';
 import { provenOrder, readTime, type DateOrder, type TimeContext } from './times.js';
-import { ZoneClock } from './zone-clock.js';
+import { UTC, type ZoneClock } from './zone-clock.js';
 
 /** Matches a currency whose prices have no decimals, such as `JPY` or `Rp`. */
 const HAS_NO_DECIMALS = new RegExp(ZERO_DECIMAL_CURRENCY);
@@ -55,8 +55,10 @@ export class Conventions {
     this.profile(column).add(cell);
   }
 
-  time(column: string, value: Json | undefined): Date {
-    return readTime(value, this.timeContext(column));
+  /** Parses a column's time. `clock` replaces the file's time zone, for a format that fixes its own. */
+  time(column: string, value: Json | undefined, clock?: ZoneClock): Date {
+    const context = this.timeContext(column);
+    return readTime(value, clock ? { ...context, clock } : context);
   }
 
   /** Parses a cell such as `17.05.00` as a date, or returns undefined. Generated event ids depend on the result. */
@@ -77,7 +79,7 @@ export class Conventions {
       // A header such as `time_utc` or `Date (GMT)` overrides the file's time zone.
       const saysUtc = /(utc|gmt)$/.test(looseName(column));
       context = {
-        clock: saysUtc ? new ZoneClock('UTC') : this.options.clock,
+        clock: saysUtc ? UTC : this.options.clock,
         dateOrder: (date) => this.dateOrder(column, date),
       };
       this.timeContexts.set(column, context);

@@ -2,7 +2,7 @@ import type { Json } from '../../entities/json.js';
 import { quoted, RecordError } from '../records.js';
 import { readNumber } from './numbers.js';
 import { readWrittenDate } from './written-dates.js';
-import { ZoneClock } from './zone-clock.js';
+import { UTC, ZoneClock } from './zone-clock.js';
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -156,7 +156,7 @@ function instantOfUnusual(written: string, context: TimeContext): number {
   const [, offset, abbreviation] = ABBREVIATION.exec(text) ?? [];
   if (!Number.isNaN(instant) || abbreviation === undefined) return instant;
 
-  const wallTime = instantOf(text.replace(ABBREVIATION, ''), { clock: ZoneClock.named('UTC')!, dateOrder });
+  const wallTime = instantOf(text.replace(ABBREVIATION, ''), { clock: UTC, dateOrder });
   if (offset !== undefined || !(wallTime >= EARLIEST && wallTime < LATEST)) return wallTime;
   const zonedInstant = context.clock.instantWithAbbreviation(abbreviation, wallTime);
   if (zonedInstant !== undefined) return zonedInstant;

@@ -63,3 +63,5 @@ export class ZoneClock {
     return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
   }
 }
+
+export const UTC = new ZoneClock('UTC');

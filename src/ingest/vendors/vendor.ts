@@ -1,5 +1,7 @@
 import type { RevenueSetting } from '../../entities/game.js';
+import type { Json, Properties } from '../../entities/json.js';
 import type { Message } from '../tracking/message.js';
+import type { ZoneClock } from '../values/zone-clock.js';
 
 /**
  * One row of a vendor's export, as the tracking API would have been told it. It has at least one of the two ids, and with
@@ -21,4 +23,34 @@ export interface Vendor {
    * vendor's export as a plain table.
    */
   bookkeeping: readonly string[];
+  /** The layouts in which the vendor exports, the usual one first. */
+  forms: readonly ExportForm[];
+  /** The columns of ids, names and times. A table's cells in them stay as written, so that `007` is not 7. */
+  textColumns: readonly string[];
+  /**
+   * Maps a row, or returns undefined if it says nothing about a player. Whatever the file's format, the row is an object,
+   * with a dotted column nested in it. An object in it may still be text, which `objectIn` parses.
+   */
+  read(row: Properties, file: VendorFile): VendorMessage | undefined;
+}
+
+/** One layout of a vendor's rows. A column inside an object has a dotted name. */
+export interface ExportForm {
+  /** The columns without which a row can't be read. The first is never nested, and tells a row from a wrapper of rows. */
+  columns: readonly [string, ...string[]];
+  /** Columns that an ordinary log doesn't have beside those. A file is recognised only if it has one of them. */
+  marks: readonly string[];
+  /** A test of a row's values, for a form whose columns an ordinary log could have all the same. */
+  confirms?(row: Properties): boolean;
+}
+
+/** What a vendor's mapping can ask of the file that a row is from. */
+export interface VendorFile {
+  /** Parses a column's time, which is in UTC unless it names a zone. */
+  time(column: string, value: Json | undefined): Date;
+  /** Parses an install time. One that is missing or unreadable gives null, since the row's event is still good. */
+  installTime(column: string, value: Json | undefined): Date | null;
+  /** The zone that `--file-timezone` names, if it was given. */
+  clock: ZoneClock | undefined;
+  warn(warning: string): void;
 }
