@@ -26,6 +26,8 @@ export interface Config {
   rateLimit: number | undefined;
   /** The maximum number of distinct event names in one game. */
   maxEventNames: number;
+  /** The most that one imported file may unpack to. If undefined, the limit depends on the file's size. */
+  maxUnpackedBytes: number | undefined;
   logLevel: string;
   kafka?: KafkaConfig | undefined;
   polling: PollingConfig;
@@ -130,6 +132,7 @@ const environmentSchema = z.object({
   COMEBACK_STATEMENT_TIMEOUT_MS: z.coerce.number('expected milliseconds').int().min(1).default(30_000),
   COMEBACK_RATE_LIMIT: z.coerce.number('expected requests a second').int().min(1).optional(),
   COMEBACK_MAX_EVENT_NAMES: z.coerce.number('expected a count').int().min(1).default(DEFAULT_MAX_EVENT_NAMES),
+  COMEBACK_MAX_UNPACKED_GB: z.coerce.number('expected a number of gigabytes').positive().optional(),
   COMEBACK_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('warn'),
   KAFKA_BROKERS: z
     .string()
@@ -192,6 +195,7 @@ export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
     statementTimeoutMs: settings.COMEBACK_STATEMENT_TIMEOUT_MS,
     rateLimit: settings.COMEBACK_RATE_LIMIT,
     maxEventNames: settings.COMEBACK_MAX_EVENT_NAMES,
+    maxUnpackedBytes: settings.COMEBACK_MAX_UNPACKED_GB && settings.COMEBACK_MAX_UNPACKED_GB * 2 ** 30,
     logLevel: settings.COMEBACK_LOG_LEVEL,
     kafka: kafkaConfig(settings),
     polling: pollingConfig(settings),

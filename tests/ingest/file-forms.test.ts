@@ -277,23 +277,14 @@ describe('a table of battles', () => {
 });
 
 describe('a file that is something else', () => {
-  const tar = Buffer.alloc(1024);
-  tar.write('plays.csv');
-  tar.write('ustar\x0000', 257);
-  tar.write('player,time\nmia,2025-05-01\n', 512);
   const bytes = (text) => Buffer.from(text, 'latin1');
 
   it.each([
-    ['a tar archive', tar],
-    ['a tar archive', Buffer.from('plays.csv'.padEnd(100, '\0') + '0000644\0'.repeat(7))],
-    ['a tar archive', gzipSync(tar)],
-    ['a zip archive', bytes('PK\x03\x04\x14\0plays.csv')],
-    ['a workbook', bytes('PK\x03\x04\x14\0[Content_Types].xml')],
+    ['an .xls workbook', bytes('\xd0\xcf\x11\xe0\xa1\xb1')],
     ['a 7z archive', bytes('7z\xbc\xaf\x27\x1c\0\x04')],
-    ['compressed with zstd', bytes('\x28\xb5\x2f\xfd\x04')],
     ['compressed with bzip2', bytes('BZh51AY&SY')],
     ['an SQLite database', bytes('SQLite format 3\0')],
-    ['Parquet inside gzip', gzipSync(bytes('PAR1\x15\x04'))],
+    ['in Avro', gzipSync(bytes('Obj\x01\x04'))],
   ])('is named as %s', async (what, content) => {
     expect((await load('events', content)).errors).toEqual([expect.stringContaining(`The file is ${what}`)]);
   });

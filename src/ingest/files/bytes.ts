@@ -1,10 +1,10 @@
-import { createReadStream } from 'node:fs';
-import { open } from 'node:fs/promises';
-import { pipeline } from 'node:stream';
-import { createGunzip } from 'node:zlib';
+import { pipeline, type Transform } from 'node:stream';
+import { createBrotliDecompress, createGunzip } from 'node:zlib';
 import { codeOf, InputError, messageOf } from '../../errors.js';
-
-const CHUNK_BYTES = 1 << 16;
+import { CHUNK_BYTES, type RawFile } from './raw-file.js';
+import { compressionOf, SIGNATURE_BYTES, type Compression } from './signatures.js';
+import type { UnpackLimit } from './unpack-limit.js';
+import { readZstd } from './zstd.js';
 
 /** Thrown when a file ends too soon. The rows before that point are valid, and are still loaded. */
 export class TruncatedFileError extends InputError {
@@ -13,33 +13,83 @@ export class TruncatedFileError extends InputError {
   }
 }
 
-/** Streams a file's content, unzipping it if it is gzip. `onProgress` gets the number of bytes read from disk so far. */
-export async function* readBytes(path: string, onProgress?: (bytes: number) => void): AsyncGenerator<Buffer> {
-  try {
-    const zipped = (await leadingBytes(path, 2)).readUInt16BE() === 0x1f8b;
-    const file = createReadStream(path, { highWaterMark: CHUNK_BYTES });
-    const content = zipped ? pipeline(file, createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined) : file;
-    for await (const chunk of content) {
-      onProgress?.(file.bytesRead);
-      yield chunk as Buffer;
-    }
-  } catch (cause) {
-    const code = codeOf(cause);
-    if (code === 'Z_BUF_ERROR') throw new TruncatedFileError('its gzip data ends too soon');
-    if (code === 'Z_DATA_ERROR')
-      throw new InputError(`The gzip data is damaged: ${messageOf(cause)}.`, { cause });
-    throw new InputError(`The file can't be read: ${messageOf(cause)}.`, { cause });
+/** A file, and what is needed to stream its content. */
+export interface Content {
+  file: RawFile;
+  compression: Compression | undefined;
+  limit: UnpackLimit;
+}
+
+/** Detects a file's compression. `name` matters only for Brotli, which has no signature. */
+export async function contentOf(file: RawFile, name: string, limit: UnpackLimit): Promise<Content> {
+  const firstBytes = (await file.read(0, SIGNATURE_BYTES)).toString('latin1');
+  return { file, compression: compressionOf(firstBytes, name), limit };
+}
+
+/** Streams a file's content, decompressed. `onProgress` gets the number of bytes read from disk so far. */
+export async function* readBytes(
+  { file, compression, limit }: Content,
+  onProgress?: (bytes: number) => void,
+): AsyncGenerator<Buffer> {
+  if (compression === undefined) {
+    yield* file.chunks(0, file.size, onProgress);
+    return;
+  }
+  let bytes = 0;
+  for await (const chunk of decompress(file, compression, onProgress)) {
+    limit.check((bytes += chunk.length));
+    yield chunk;
   }
 }
 
-/** Returns a file's first `count` bytes, padded with zeros if the file is shorter. */
-export async function leadingBytes(path: string, count: number): Promise<Buffer> {
-  const file = await open(path);
-  try {
-    return (await file.read(Buffer.alloc(count), 0, count, 0)).buffer;
-  } finally {
-    await file.close();
+async function* decompress(
+  file: RawFile,
+  compression: Compression,
+  onProgress?: (bytes: number) => void,
+): AsyncGenerator<Buffer> {
+  const truncated = (): InputError => new TruncatedFileError(`its ${compression} data ends too soon`);
+  if (compression === 'Zstandard') {
+    const isComplete = yield* readZstd(file, onProgress);
+    if (isComplete) return;
+    throw truncated();
   }
+  const decoder = (compression === 'gzip' ? createGunzip : createBrotliDecompress)({
+    chunkSize: CHUNK_BYTES,
+  });
+  yield* decode(file.chunks(0, file.size, onProgress), decoder, (cause) =>
+    codeOf(cause) === 'Z_BUF_ERROR'
+      ? truncated()
+      : new InputError(`The ${compression} data is damaged: ${messageOf(cause)}.`, { cause }),
+  );
+  // Brotli's decoder stops without an error at the end of the first stream.
+  if (compression === 'Brotli' && decoder.bytesWritten < file.size) {
+    throw new InputError(
+      "The Brotli data ends before the file does. It is damaged, or several files were joined, which Brotli doesn't allow.",
+    );
+  }
+}
+
+/** Passes bytes through one of zlib's decoders. `explain` words the decoder's errors for the user. */
+export async function* decode(
+  stored: AsyncIterable<Buffer>,
+  decoder: Transform,
+  explain: (cause: unknown) => InputError,
+): AsyncGenerator<Buffer> {
+  try {
+    yield* pipeline(stored, decoder, () => undefined) as AsyncIterable<Buffer>;
+  } catch (cause) {
+    throw cause instanceof InputError ? cause : explain(cause);
+  }
+}
+
+/** Returns as much of the start of a file's content as shows its format, as Latin-1. */
+export async function firstBytesOf(content: Content): Promise<string> {
+  let firstBytes = '';
+  for await (const chunk of untilTruncated(readBytes(content))) {
+    firstBytes += chunk.toString('latin1', 0, SIGNATURE_BYTES - firstBytes.length);
+    if (firstBytes.length === SIGNATURE_BYTES) break;
+  }
+  return firstBytes;
 }
 
 /** Yields items, and stops quietly at a `TruncatedFileError`. It is for previews, since the full read reports that. */

@@ -3,7 +3,7 @@ import { analyse } from 'chardet';
 import iconv from 'iconv-lite';
 import { InputError } from '../../errors.js';
 import { quoted } from '../records.js';
-import { readBytes, untilTruncated } from './bytes.js';
+import { readBytes, untilTruncated, type Content } from './bytes.js';
 import { refuseUnsupportedFormat } from './unsupported-formats.js';
 
 export interface Encoding {
@@ -28,7 +28,7 @@ const SAMPLE_LINES = 200;
  * Detects a file's encoding. `declared` is the user's `--encoding`, which a byte-order mark overrides. It may read the
  * whole file, since the first byte that isn't UTF-8 can be in the last line.
  */
-export async function detectEncoding(path: string, declared: string | undefined): Promise<Encoding> {
+export async function detectEncoding(content: Content, declared: string | undefined): Promise<Encoding> {
   let start: string | undefined;
   let unfinished: Buffer = Buffer.alloc(0);
   let utf8Lines = 0;
@@ -43,7 +43,7 @@ export async function detectEncoding(path: string, declared: string | undefined)
     }
   }
 
-  for await (const chunk of untilTruncated(readBytes(path))) {
+  for await (const chunk of untilTruncated(readBytes(content))) {
     if (start === undefined) {
       start = chunk.toString('latin1', 0, 512);
       refuseUnsupportedFormat(start);

@@ -1,4 +1,4 @@
-import { DelimitedSplitter } from './delimited.js';
+import { DelimitedSplitter, type DelimitedRow } from './delimited.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const ROWS_SEARCHED = 50;
@@ -9,20 +9,28 @@ export interface Header {
   cells: string[];
 }
 
+/** Counts the importer's fields that a row names, which tells the header row from a title. */
+export type FieldCounter = (names: string[]) => number;
+
+/** Splits the start of a file into rows with each delimiter that it may have. */
+export function splitEachWay(start: string): [delimiter: string, rows: DelimitedRow[]][] {
+  return DELIMITERS.map((delimiter) => [delimiter, new DelimitedSplitter(delimiter).push(start, true)]);
+}
+
 /**
- * Finds a table's header row and delimiter in the start of a file, skipping any title lines. The header is the row that
+ * Finds a table's header row and delimiter among its first rows, skipping any title lines. The header is the row that
  * names the most of the importer's fields. Ties go to the row with the most cells that have letters, then to the first.
  */
-export function findHeader(start: string, countKnownFields: (names: string[]) => number): Header | undefined {
-  const candidates = DELIMITERS.flatMap((delimiter) =>
-    new DelimitedSplitter(delimiter)
-      .push(start, true)
-      .slice(0, ROWS_SEARCHED)
-      .flatMap(({ line, cells }) => {
-        if (!cells?.some(Boolean)) return [];
-        const words = cells.filter((cell) => /\p{L}/u.test(cell)).length;
-        return [{ delimiter, line, cells, known: countKnownFields(cells), words }];
-      }),
+export function findHeader(
+  splits: [delimiter: string, rows: DelimitedRow[]][],
+  countKnownFields: FieldCounter,
+): Header | undefined {
+  const candidates = splits.flatMap(([delimiter, rows]) =>
+    rows.slice(0, ROWS_SEARCHED).flatMap(({ line, cells }) => {
+      if (!cells?.some(Boolean)) return [];
+      const words = cells.filter((cell) => /\p{L}/u.test(cell)).length;
+      return [{ delimiter, line, cells, known: countKnownFields(cells), words }];
+    }),
   );
   return candidates.sort((a, b) => b.known - a.known || b.words - a.words || a.line - b.line)[0];
 }

@@ -9,7 +9,7 @@ export interface Entry extends JsonText {
 
 /** An opened file, which yields entries whatever its encoding, compression and format. */
 export interface InputFile {
-  /** Set for delimited text such as CSV. Undefined for JSON and Parquet, whose values already have types. */
+  /** Set for delimited text such as CSV, and for a workbook's sheet. Undefined for JSON and Parquet, whose values already have types. */
   table: { columns: string[]; delimiter: string } | undefined;
   /** Whether Comeback's own export wrote the file. Its text values are then never converted to other types. */
   isExport?: boolean;

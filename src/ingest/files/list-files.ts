@@ -1,13 +1,13 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { codeOf, InputError, messageOf } from '../../errors.js';
-
-/** Matches the name of a file that can be imported, such as `events.csv` or `day1.jsonl.gz`. */
-const DATA_FILE = /\.(json|jsonl|ndjson|csv|tsv|tab|txt|log|parquet|pq)(\.gz)?$/i;
+import { DATA_FORMATS, isBookkeeping, kindOfName, Omissions, unpackedName } from './file-names.js';
 
 export interface ListedFile {
   path: string;
   bytes: number;
+  /** Set if the file was found in a folder: the `unpackedName` of each data file there that is not in an archive. */
+  looseNames?: ReadonlySet<string>;
 }
 
 /** Lists the file at `path` or, if it is a folder, the data files at any depth in it, in name order. */
@@ -23,21 +23,21 @@ export async function listFiles(path: string, warn: (warning: string) => void): 
     );
   }
 
-  const files: ListedFile[] = [];
-  const others: string[] = [];
+  const found: { name: string; bytes: number }[] = [];
   for (const name of (await readdir(path, { recursive: true })).sort()) {
-    // Skips hidden files and other tools' bookkeeping, such as `.DS_Store`, `__MACOSX/a.csv` or `out/_SUCCESS`.
-    if (/(^|[/\\])(\.|__MACOSX|_SUCCESS$|_temporary|_manifest\.json$)/.test(name)) continue;
+    if (isBookkeeping(name)) continue;
     const inner = await stat(join(path, name));
-    if (inner.isFile() && DATA_FILE.test(name)) files.push({ path: join(path, name), bytes: inner.size });
-    else if (inner.isFile()) others.push(name);
+    if (inner.isFile()) found.push({ name, bytes: inner.size });
   }
-  if (files.length === 0) throw new InputError(`The folder ${path} has no JSON, CSV, TSV or Parquet files.`);
-  if (others.length > 0) {
-    const more = others.length > 3 ? ` and ${others.length - 3} more` : '';
-    warn(
-      `${path}: Passed over ${others.slice(0, 3).join(', ')}${more}, as not named like JSON, CSV, TSV or Parquet files.`,
-    );
-  }
+
+  const omissions = new Omissions();
+  const names = found.map(({ name }) => name);
+  const isWanted = omissions.chooseAmong(names);
+  const looseNames = new Set(names.filter((name) => kindOfName(name) === 'data').map(unpackedName));
+  const files = found
+    .filter(({ name }) => isWanted(name))
+    .map(({ name, bytes }) => ({ path: join(path, name), bytes, looseNames }));
+  if (files.length === 0) throw new InputError(`The folder ${path} has no ${DATA_FORMATS} files.`);
+  for (const warning of omissions.describe()) warn(`${path}: ${warning}`);
   return files;
 }

@@ -1,43 +1,61 @@
 import { InputError } from '../../errors.js';
 import { RecordError } from '../records.js';
-import { untilTruncated } from './bytes.js';
-import { DelimitedSplitter, MAX_LINE_CHARS, type DelimitedRow } from './delimited.js';
+import type { DecimalMark } from '../values/numbers.js';
+import { untilTruncated, type Content } from './bytes.js';
+import { DelimitedSplitter, type DelimitedRow } from './delimited.js';
 import { detectEncoding, type Encoding } from './encoding.js';
-import { columnNames, findHeader, type Header } from './header.js';
+import { columnNames, findHeader, splitEachWay, type FieldCounter, type Header } from './header.js';
 import type { Entry, InputFile } from './input-file.js';
 import { jsonDocuments, jsonLines, type JsonText } from './json-texts.js';
-import { isParquet, openParquet } from './parquet.js';
+import { openParquet } from './parquet.js';
 import { parseJson } from './parse-json.js';
+import { tableEntries } from './table-entries.js';
 import { readText } from './text.js';
 import type { FileOptions, SourceFile } from './unpack.js';
+import { openSheet } from './workbook/open-sheet.js';
 
 /** How much of a file's start is read to detect its format and find its header. */
 const SNIFFED_CHARS = 1 << 18;
 
 export interface OpenOptions extends FileOptions {
-  /** Counts the importer's fields that a row names, which tells the header row from a title. */
-  countKnownFields: (names: string[]) => number;
+  countKnownFields: FieldCounter;
+  decimalMark?: DecimalMark | undefined;
 }
 
-/** Opens a Parquet, JSON, JSON Lines or delimited text file, detecting its format and encoding from its content. */
-export async function openInputFile({ path }: SourceFile, options: OpenOptions): Promise<InputFile> {
-  if (await isParquet(path)) return openParquet(path);
-  const encoding = await detectEncoding(path, options.encoding);
+/** Opens a file that `unpack` gave. Throws an `InputError` if it can't be read. */
+export async function openInputFile({ name, body }: SourceFile, options: OpenOptions): Promise<InputFile> {
+  switch (body.kind) {
+    case 'text':
+      return openText(body.content, options);
+    case 'parquet':
+      return openParquet(body.file, name);
+    case 'sheet':
+      return openSheet(body.sheet, options.countKnownFields, options.decimalMark);
+    case 'unreadable':
+      throw body.error;
+  }
+}
+
+/** Opens JSON, JSON Lines or delimited text, detecting its format and encoding from its content. */
+async function openText(content: Content, options: OpenOptions): Promise<InputFile> {
+  const encoding = await detectEncoding(content, options.encoding);
   let start = '';
-  for await (const text of untilTruncated(readText(path, encoding.name))) {
+  for await (const text of untilTruncated(readText(content, encoding.name))) {
     start += text;
     if (start.length >= SNIFFED_CHARS) break;
   }
   const splitJson = chooseJsonSplitter(start);
-  const header = splitJson ? undefined : findHeader(start, options.countKnownFields);
+  const header = splitJson ? undefined : findHeader(splitEachWay(start), options.countKnownFields);
   if (!splitJson && !header) throw new InputError('The file is empty, or truncated before its first row.');
 
   return {
     table: header && { columns: columnNames(header.cells), delimiter: header.delimiter },
     warning: encoding.warning,
     async *entries(onProgress) {
-      const text = readText(path, encoding.name, onProgress);
-      if (header) for await (const rows of tableRows(text, header)) yield flagInvalidBytes(rows, encoding);
+      const text = readText(content, encoding.name, onProgress);
+      if (header)
+        for await (const rows of tableEntries(splitRows(text, header), header))
+          yield flagInvalidBytes(rows, encoding);
       if (splitJson)
         for await (const texts of splitJson(text)) yield flagInvalidBytes(texts.map(jsonEntry), encoding);
     },
@@ -68,40 +86,11 @@ function jsonEntry(json: JsonText): Entry {
   }
 }
 
-/** Yields the data rows below a table's header as entries. A malformed row gets a parse error. */
-async function* tableRows(chunks: AsyncIterable<string>, header: Header): AsyncGenerator<Entry[]> {
+async function* splitRows(chunks: AsyncIterable<string>, header: Header): AsyncGenerator<DelimitedRow[]> {
   const splitter = new DelimitedSplitter(header.delimiter);
-  const width = (splitter.width = header.cells.length);
-  const headings = new Set(header.cells);
-  const namedWidth = header.cells.findLastIndex(Boolean) + 1;
-
-  // Files that were joined end to end repeat their header.
-  const isData = ({ line, cells }: DelimitedRow): boolean =>
-    line > header.line &&
-    (!cells || (cells.some(Boolean) && cells.some((cell, index) => cell !== header.cells[index])));
-
-  function toEntry({ line, text, cells, isUnterminated, isTooLong }: DelimitedRow): Entry {
-    if (
-      width > 1 &&
-      cells?.length === width &&
-      cells.every((cell) => headings.has(cell)) &&
-      new Set(cells).size === headings.size
-    ) {
-      throw new InputError(
-        `Line ${line} is the header again, with its columns in another order. Import the parts as separate files.`,
-      );
-    }
-    let parseError: string | undefined;
-    if (isTooLong) parseError = `The row is over ${MAX_LINE_CHARS >> 20} MB long.`;
-    else if (!cells) parseError = 'A quote is opened and never closed.';
-    else if (cells.length < namedWidth || (cells.length > width && cells.slice(width).some(Boolean))) {
-      parseError = `The row has ${cells.length} ${cells.length === 1 ? 'field' : 'fields'}, but the header has ${width}.`;
-    }
-    return { line, text, isUnterminated, parseError, value: parseError ? undefined : cells };
-  }
-
-  for await (const chunk of chunks) yield splitter.push(chunk).filter(isData).map(toEntry);
-  yield splitter.push('', true).filter(isData).map(toEntry);
+  splitter.width = header.cells.length;
+  for await (const chunk of chunks) yield splitter.push(chunk);
+  yield splitter.push('', true);
 }
 
 /** Gives a parse error to each entry that had invalid bytes, in a file that is otherwise UTF-8. */

@@ -1,20 +1,20 @@
 import {
-  asyncBufferFromFile,
   parquetMetadataAsync,
   parquetScan,
   parquetSchema,
+  type AsyncBuffer,
   type SchemaElement,
   type SchemaTree,
 } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { isSafeIntegerText } from '../../analytics/numerals.js';
 import type { Json, Properties } from '../../entities/json.js';
-import { InputError, messageOf } from '../../errors.js';
+import { InputError } from '../../errors.js';
 import { quoted, RecordError } from '../records.js';
-import { leadingBytes } from './bytes.js';
 import type { Entry, InputFile } from './input-file.js';
 import { parquetValue, textOrHex } from './parquet-values.js';
 import { isObject, parseJson } from './parse-json.js';
+import { throwUnreadable, type RawFile } from './raw-file.js';
 
 /**
  * The metadata key that identifies a file written by Comeback's export. Its value is the number of columns that come
@@ -26,17 +26,12 @@ export const EXPORT_METADATA_KEY = 'comeback.export';
 const CELLS_PER_READ = 1_500_000;
 const ROWS_PER_BATCH = 1000;
 
-/** Parquet's signature and the first byte of a page header. Text can begin with `PAR1`, but not with both. */
-export const PARQUET_START = 'PAR1\x15';
-
-export async function isParquet(path: string): Promise<boolean> {
-  const start = (await leadingBytes(path, PARQUET_START.length).catch(throwUnreadable)).toString('latin1');
-  return start === PARQUET_START || (start.startsWith('PAR1') && path.endsWith('.parquet'));
-}
-
 /** Opens a Parquet file, whose rows are read as JSON objects. An entry's `line` is its row number, from 1. */
-export async function openParquet(path: string): Promise<InputFile> {
-  const file = await asyncBufferFromFile(path);
+export async function openParquet(raw: RawFile, path: string): Promise<InputFile> {
+  const file: AsyncBuffer = {
+    byteLength: raw.size,
+    slice: async (start, end = raw.size) => (await raw.read(start, end)).buffer as ArrayBuffer,
+  };
   const metadata = await parquetMetadataAsync(file).catch((cause: unknown) => {
     throw new InputError("The Parquet file is truncated or damaged: its index, at its end, can't be read.", {
       cause,
@@ -109,10 +104,6 @@ function exportedRow(cells: [string, Json][], ownColumns: number): Properties {
     ...Object.fromEntries(cells.slice(0, ownColumns)),
     properties: { ...typed, ...(isObject(others) && others) },
   };
-}
-
-function throwUnreadable(cause: unknown, what = 'The file'): never {
-  throw new InputError(`${what} can't be read: ${messageOf(cause)}.`, { cause });
 }
 
 /** Adds the legacy `converted_type` to a decimal or date column. Without it, the decoder returns bare integers. */

@@ -17,6 +17,12 @@ const MAX_REPAIRED_CHARS = 4 << 20;
 const NEAR_JSON = /("[^"\\]*(?:\\.[^"\\]*)*"?)|(NaN|-?Infinity)|,(?<!,\s*,)(?=\s*(?:[}\]]|$))/g;
 
 /**
+ * Matches a number that may be over 2^53, or 9007199254740992: one of 17 digits, or of 16 that begins with 9. Only
+ * these need the slow lossless parser. A time in microseconds, such as 1772359200000002, doesn't.
+ */
+const MAYBE_UNSAFE_INTEGER = /[:,[]\s*-?(?:9|\d\d)\d{15}/;
+
+/**
  * Parses JSON like `JSON.parse`, but an integer too long for a double stays text, since it is probably an id. `NaN` and
  * `Infinity` become null, and trailing commas are ignored. Throws a `RecordError` for invalid or too deep JSON.
  */
@@ -36,8 +42,7 @@ export function parseJson(text: string, maxDepth = MAX_DEPTH): Json {
     throw new RecordError(`Not valid JSON: ${messageOf(cause)}.`, { cause });
   }
   checkDepth(value, maxDepth);
-  // Only text with a number of 16 or more digits, such as `"id": 9007199254740993`, needs the lossless parser.
-  if (!/[:,[]\s*-?\d{16}/.test(text)) return value;
+  if (!MAYBE_UNSAFE_INTEGER.test(text)) return value;
 
   const parseNumber = (digits: string): Json =>
     isInteger(digits) && !Number.isSafeInteger(Number(digits)) ? digits : Number(digits);

@@ -1,19 +1,19 @@
 import iconv from 'iconv-lite';
-import { readBytes } from './bytes.js';
+import { readBytes, type Content } from './bytes.js';
 
 /** How many characters are held back for the next chunk, so that a letter is never separated from its accents. */
 const HELD_BACK = 16;
 
 /** Streams a file's text in a normal form: no byte-order mark, `\n` line ends, and composed accents (NFC). */
 export async function* readText(
-  path: string,
+  content: Content,
   encoding: string,
   onProgress?: (bytes: number) => void,
 ): AsyncGenerator<string> {
   const decoder = iconv.getDecoder(encoding);
   let held = '';
   try {
-    for await (const bytes of readBytes(path, onProgress)) {
+    for await (const bytes of readBytes(content, onProgress)) {
       // Replaces `\r\n` and a lone `\r`, except a final `\r`, whose `\n` may be in the next chunk.
       const text = (held + decoder.write(bytes)).replace(/\r\n|\r(?=[^])/g, '\n').normalize();
       held = text.slice(-HELD_BACK);
