@@ -102,9 +102,9 @@ describe('the revenue setting', () => {
       game: game.slug,
     });
     expect((await setting(game.slug)).unit).toBe('HUNDREDTHS');
-    expect(warnings).toEqual([
+    expect(warnings).toContainEqual(
       expect.stringContaining(`game update ${game.slug} --revenue 'buy:$revenue' --unit major`),
-    ]);
+    );
   });
 
   it.each([
@@ -115,7 +115,7 @@ describe('the revenue setting', () => {
   ])('with "%s" gives %j', async (unit, amounts) => {
     const { slug } = await database.newGame();
     await server.ask(
-      `mutation { updateGame(slug: "${slug}", input: { revenueSetting: { event: "buy", amountProperty: "price", ${unit} } }) { id } }`,
+      `mutation { updateGame(game: "${slug}", input: { revenueSetting: { event: "buy", amountProperty: "price", ${unit} } }) { id } }`,
     );
     const content = lines(
       'player,time,price,currency',

@@ -122,7 +122,12 @@ function run(kind: ImportKind | undefined, paths: string[], options: Options): P
   return withDatabase(async ({ db, config }) => {
     const request = await requestFrom(db, kind, paths, options);
     const summary = await withProgressBar((onProgress) =>
-      importAndRefresh(db, { ...request, maxEventNames: config.maxEventNames, onProgress }),
+      importAndRefresh(db, {
+        ...request,
+        maxEventNames: config.maxEventNames,
+        maxUnpackedBytes: config.maxUnpackedBytes,
+        onProgress,
+      }),
     );
 
     if (options.json) printJson(summary);

@@ -7,7 +7,7 @@ export class Purchases {
   private readonly kinds = new Map<string, { setting: RevenueSetting; count: number }>();
 
   observe(setting: RevenueSetting): void {
-    const key = `${setting.event}\0${setting.amountProperty}`;
+    const key = `${setting.event}\0${setting.amountProperty}\0${setting.unit ?? ''}`;
     const kind = this.kinds.get(key) ?? { setting, count: 0 };
     kind.count++;
     this.kinds.set(key, kind);

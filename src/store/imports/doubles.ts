@@ -53,7 +53,8 @@ export interface Twins {
  * - a new event has its name and id, or has its id before a `~`, or
  * - a new event has its name, time and player, or
  * - it has one of the export's `bookkeeping` columns as a property, is no such row as `$identify`, and its player has new
- *   events. It must also be within the export's span of time.
+ *   events. It must also be within the export's span of time, or where a new event would be if its UTC time were read
+ *   as local.
  * A device counts as the account that `links` give it.
  */
 export async function findTwins(
@@ -70,6 +71,7 @@ export async function findTwins(
   if (nearby.length === 0) return [];
 
   const day = localDay(sql`occurred_at`, game.timezone);
+  const readAsLocal = sql`occurred_at AT TIME ZONE 'UTC' AT TIME ZONE ${game.timezone}::text`;
   const withPerson = (events: Sql): Sql =>
     sql`SELECT events.*, coalesce(user_id, player_id) AS person FROM ${events} events LEFT JOIN accounts ON anonymous_id = player_id`;
   const notAmong = (others: Sql): Sql =>
@@ -93,6 +95,8 @@ export async function findTwins(
           UNION SELECT * FROM others
                 WHERE is_plain AND NOT starts_with(name, '$') AND occurred_at BETWEEN ${staged.earliest} AND ${staged.latest}
                   AND person IN (SELECT person FROM fresh)
+          UNION SELECT * FROM others
+                WHERE is_plain AND (person, name, occurred_at) IN (SELECT person, name, ${readAsLocal} FROM fresh)
         )
         SELECT import_id AS "importId", count(*), min(${day}) AS from, max(${day}) AS to FROM twins GROUP BY 1 ORDER BY 1`,
   );
