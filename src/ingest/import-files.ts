@@ -8,7 +8,7 @@ import { beginImport, finishImport, recordEffects, whileImporting } from '../sto
 import { isStoredAsText } from '../store/text-properties.js';
 import { EventNames } from './event-names.js';
 import { PROPERTY_BAG_PREFIX } from './field-mapping.js';
-import { refuseRepeatedFiles, refuseTwins } from './history/refuse-doubles.js';
+import { refuseDoubles } from './history/refuse-doubles.js';
 import { checkRequest, recordedOptions, type ImportRequest } from './import-request.js';
 import { battleImporter } from './importers/battles.js';
 import { clanImporter } from './importers/clans.js';
@@ -145,9 +145,10 @@ class ImportRun {
         staging: staged.records,
         files: this.reader.files,
         trustsIds: Boolean(request.columns?.id),
+        playerColumn: this.reader.columns.player,
+        history: staged.history,
       };
-      await refuseRepeatedFiles(db, game, read, warn);
-      await refuseTwins(db, game, read, staged.history);
+      await refuseDoubles(db, game, read, warn);
     }
     await this.importer.review?.(db, staged.records, game, warn);
   }
@@ -188,7 +189,7 @@ class ImportRun {
     if (request.kind !== 'events') return { id: null, ...counts };
     const preview = await summariseAddedEvents(
       db,
-      { ...game, revenue: revenueSetting ?? game.revenue },
+      { id: game.id, timezone: game.timezone, revenue: revenueSetting ?? game.revenue },
       record,
     );
     return { id: null, ...counts, preview };

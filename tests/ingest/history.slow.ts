@@ -229,7 +229,9 @@ describe("a vendor's file that was read as a plain table", () => {
 
   it('adds only the rows from before sign-in, which were rejected', async () => {
     const game = await loadedByFirstRelease(rows);
-    expect(await loadRows(database, rows, { game })).toMatchObject({ stored: 1, duplicates: 2 });
+    const { stored, duplicates, warnings } = await loadRows(database, rows, { game });
+    expect([stored, duplicates]).toEqual([1, 2]);
+    expect(warnings).toContainEqual(expect.stringContaining('from a plain reading of the export: 2.'));
     expect(await counts(game)).toEqual({ ann: 2, bo: 1 });
   });
 
@@ -244,6 +246,17 @@ describe("a vendor's file that was read as a plain table", () => {
       expect(await counts(game)).toEqual(before);
     },
   );
+
+  it('is refused as a plain table too, by another player column', async () => {
+    const game = await loadedByFirstRelease(rows);
+    await expect(loadRows(database, rows, { game, columns: { player: 'device_id' } })).rejects.toThrow(
+      'with another column than "device_id" as their player: 2, from 2024-01-02 to 2024-01-02',
+    );
+    expect(await loadRows(database, rows, { game, format: 'plain' })).toMatchObject({
+      stored: 0,
+      duplicates: 2,
+    });
+  });
 
   it("doesn't keep out the export of later days", async () => {
     const game = await loadedByFirstRelease(rows, { columns: { player: 'device_id' } });

@@ -2,9 +2,17 @@ import type { Game } from '../../entities/game.js';
 import type { ImportedFile } from '../../entities/import.js';
 import { InputError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
-import { countNewEvents, findTwins, type StagedEvents } from '../../store/imports/doubles.js';
+import {
+  countNewEvents,
+  findTwins,
+  findTwinsByColumn,
+  type StagedEvents,
+} from '../../store/imports/doubles.js';
 import { findImportedFiles } from '../../store/imports/records.js';
 import type { Staging } from '../../store/write/staging.js';
+import { PROPERTY_BAG_PREFIX } from '../field-mapping.js';
+import { PLAIN_FORMAT } from '../importers/importer.js';
+import { quoted } from '../records.js';
 import { VENDORS } from '../vendors/index.js';
 import type { PlayerHistory } from './player-history.js';
 
@@ -14,13 +22,28 @@ export interface ReadEvents extends Omit<StagedEvents, 'rows'> {
   files: ReadonlyMap<number, ImportedFile>;
   /** Whether the user has named the column of the events' ids. */
   trustsIds: boolean;
+  /** The column that was taken for the player, in plain files. */
+  playerColumn: string | undefined;
+  history: PlayerHistory;
+}
+
+/** Throws if storing the events would count some that the game has a second time. */
+export async function refuseDoubles(
+  db: Db,
+  game: Game,
+  read: ReadEvents,
+  warn: (warning: string, path?: string) => void,
+): Promise<void> {
+  await refuseRepeatedFiles(db, game, read, warn);
+  await refuseTwins(db, game, read, warn);
+  if (read.playerColumn !== undefined) await refuseOtherPlayerColumn(db, game, read, read.playerColumn);
 }
 
 /**
  * Refuses a file that an earlier import read with other options, unless all that was read then is found again. Other options
  * are welcome where they only let more rows through, and so is another `--event` name.
  */
-export async function refuseRepeatedFiles(
+async function refuseRepeatedFiles(
   db: Db,
   game: Game,
   read: ReadEvents,
@@ -63,20 +86,27 @@ export async function refuseRepeatedFiles(
 }
 
 /** Refuses a vendor's export if the game has some of its events from elsewhere, under other players or ids. */
-export async function refuseTwins(
+async function refuseTwins(
   db: Db,
   game: Game,
   read: ReadEvents,
-  history: PlayerHistory,
+  warn: (warning: string) => void,
 ): Promise<void> {
   for (const vendor of VENDORS) {
-    const files = [...read.files].flatMap(([index, { format }]) => (format === vendor.format ? index : []));
+    const files = filesIn(vendor.format, read);
     if (files.length === 0) continue;
     const rows = await read.staging.arranged(files);
-    const [twins] = await findTwins(db, game, { ...read, rows }, vendor, await history.links.incoming());
+    const [twins] = await findTwins(db, game, { ...read, rows }, vendor, await read.history.links.incoming());
     if (!twins) continue;
 
     const { importId, count, from, to } = twins;
+    if (twins.areReplayed) {
+      warn(
+        `The game has some of these events from a plain reading of the export: ${count}. They keep the players, times and properties of that reading. ` +
+          `To read them anew, ${importId === null ? 'import into a new game' : `add --replace ${importId}`}.`,
+      );
+      continue;
+    }
     const [source, wayOut] =
       importId === null
         ? [
@@ -92,4 +122,24 @@ export async function refuseTwins(
         `${count}, from ${from} to ${to}. They would be counted twice, so nothing was stored. ${wayOut}`,
     );
   }
+}
+
+/** Refuses plain files if the game has their events under the players of another column, from before imports were recorded. */
+async function refuseOtherPlayerColumn(db: Db, game: Game, read: ReadEvents, column: string): Promise<void> {
+  const rows = await read.staging.arranged(filesIn(PLAIN_FORMAT, read));
+  const [twins] = await findTwinsByColumn(
+    db,
+    game,
+    { ...read, rows },
+    column.replace(PROPERTY_BAG_PREFIX, ''),
+  );
+  if (!twins) return;
+  throw new InputError(
+    `The game already has some of these events, with another column than ${quoted(column)} as their player: ${twins.count}, from ${twins.from} to ${twins.to}. ` +
+      'They would be counted twice, so nothing was stored. Name that column with --column player=<header>, or import into a new game.',
+  );
+}
+
+function filesIn(format: string, { files }: ReadEvents): number[] {
+  return [...files].flatMap(([index, file]) => (file.format === format ? index : []));
 }

@@ -23,7 +23,7 @@ export interface AddedEvents {
 
 export async function summariseAddedEvents(
   db: Db,
-  game: Game,
+  game: Pick<Game, 'id' | 'timezone' | 'revenue'>,
   { id, earliest, latest }: Import,
 ): Promise<AddedEvents> {
   const isAdded = sql`game_id = ${game.id} AND import_id = ${id} AND occurred_at BETWEEN ${earliest} AND ${latest}`;

@@ -39,9 +39,11 @@ export async function countNewEvents(
   return new Map(rows.map(({ file, count }) => [file, count]));
 }
 
-/** Stored events that some of a vendor's new events would repeat. `importId` is null for those of no recorded import. */
+/** Stored events that staged ones repeat. `importId` is null for those of no recorded import. */
 export interface Twins {
   importId: number | null;
+  /** True if they have the staged events' players and ids, so that nothing would be stored twice. */
+  areReplayed: boolean;
   count: number;
   from: string;
   to: string;
@@ -55,7 +57,7 @@ export interface Twins {
  * - it has one of the export's `bookkeeping` columns as a property, is no such row as `$identify`, and its player has new
  *   events. It must also be within the export's span of time, or where a new event would be if its UTC time were read
  *   as local.
- * A device counts as the account that `links` give it.
+ * A device counts as the account that `links` give it. The replayed events that have such a column are listed too, last.
  */
 export async function findTwins(
   pool: Db,
@@ -70,7 +72,6 @@ export async function findTwins(
   const nearby = await query(pool, sql`SELECT 1 FROM ${eventsNear(game, staged)} AND ${isForeign} LIMIT 1`);
   if (nearby.length === 0) return [];
 
-  const day = localDay(sql`occurred_at`, game.timezone);
   const readAsLocal = sql`occurred_at AT TIME ZONE 'UTC' AT TIME ZONE ${game.timezone}::text`;
   const withPerson = (events: Sql): Sql =>
     sql`SELECT events.*, coalesce(user_id, player_id) AS person FROM ${events} events LEFT JOIN accounts ON anonymous_id = player_id`;
@@ -98,8 +99,46 @@ export async function findTwins(
           UNION SELECT * FROM others
                 WHERE is_plain AND (person, name, occurred_at) IN (SELECT person, name, ${readAsLocal} FROM fresh)
         )
-        SELECT import_id AS "importId", count(*), min(${day}) AS from, max(${day}) AS to FROM twins GROUP BY 1 ORDER BY 1`,
+        ${countTwins(game, sql`twins`, false)}
+        UNION ALL
+        ${countTwins(game, sql`stored WHERE is_foreign AND is_plain AND (player_id, event_id) IN (SELECT player_id, event_id FROM staged)`, true)}
+        ORDER BY 2, 1`,
   );
+}
+
+/**
+ * Finds the stored events that a plain file holds under other players, because another column was once taken for the player.
+ * Such an event has a staged one's name and time, and has its player in the property that `playerColumn` then became.
+ */
+export async function findTwinsByColumn(
+  pool: Db,
+  game: Game,
+  staged: StagedEvents,
+  playerColumn: string,
+): Promise<Twins[]> {
+  const formerProperty = sql`properties ->> ${playerColumn}::text`;
+  const candidates = sql`events WHERE game_id = ${game.id} AND occurred_at BETWEEN ${staged.earliest} AND ${staged.latest}
+                         AND ${formerProperty} <> player_id AND import_id IS NULL`;
+  if ((await query(pool, sql`SELECT 1 FROM ${candidates} LIMIT 1`)).length === 0) return [];
+  return compare(
+    pool,
+    game,
+    staged,
+    sql`stored AS MATERIALIZED (SELECT import_id, ${formerProperty} AS named_id, name, occurred_at FROM ${candidates}),
+        twins AS (
+          SELECT * FROM stored WHERE EXISTS (
+            SELECT FROM staged
+            WHERE (staged.player_id, staged.name, staged.occurred_at) = (named_id COLLATE "C", stored.name, stored.occurred_at)
+          )
+        )
+        ${countTwins(game, sql`twins`, false)}`,
+  );
+}
+
+function countTwins({ timezone }: Game, events: Sql, areReplayed: boolean): Sql {
+  const day = localDay(sql`occurred_at`, timezone);
+  return sql`SELECT import_id AS "importId", ${areReplayed}::boolean AS "areReplayed", count(*), min(${day}) AS from, max(${day}) AS to
+             FROM ${events} GROUP BY 1`;
 }
 
 /** Builds a FROM and WHERE clause for the game's events around the staged ones. A day either side covers any time zone. */
