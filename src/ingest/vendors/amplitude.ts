@@ -63,7 +63,7 @@ export const amplitude: Vendor = {
 
     const properties = userProperties.copy(user, otherColumns.copy(row));
     // Amplitude writes -1 for an event outside any session.
-    if (properties.session_id === -1) delete properties.session_id;
+    if (Number(properties.session_id) === -1) delete properties.session_id;
     eventProperties.copy(objectIn('event_properties', row.event_properties), properties);
     const id = idOf('$insert_id', row.$insert_id) ?? idOf('uuid', row.uuid);
     message.event = eventOf(message, exposureName(name, properties), properties, id);

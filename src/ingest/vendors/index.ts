@@ -1,3 +1,3 @@
-export { recogniseVendor } from './recognise-vendor.js';
+export { countVendorColumns, recogniseVendor } from './recognise-vendor.js';
 export { vendorReader } from './vendor-reader.js';
 export { VENDORS } from './vendors.js';

@@ -49,9 +49,9 @@ export function traitsOf(
     : undefined;
 }
 
-/** Whether an id is a UUID, as those are that Mixpanel's and PostHog's SDKs generate for anonymous players. */
+/** Whether an id is five groups of hexadecimal digits, like a UUID. SDKs generate such ids for anonymous players. */
 export function looksGenerated(id: string | null): boolean {
-  return /^\p{AHex}{8}(?:-\p{AHex}{4}){3}-\p{AHex}{12}$/u.test(id ?? '');
+  return /^\p{AHex}{8,}(?:-\p{AHex}+){4}$/u.test(id ?? '');
 }
 
 /**

@@ -39,6 +39,7 @@ export const mixpanel: Vendor = {
   format: 'mixpanel',
   name: 'Mixpanel',
   bookkeeping: BOOKKEEPING,
+  mayHaveLocalTimes: true,
   textColumns: [
     ...['event', '$distinct_id', '$properties.$last_seen', 'properties.alias'],
     ...[...FIELDS, ...inProperties([...FIELDS, ...BOOKKEEPING])],

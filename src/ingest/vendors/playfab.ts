@@ -1,6 +1,6 @@
 import type { RevenueSetting } from '../../entities/game.js';
 import type { Properties } from '../../entities/json.js';
-import { checkKey } from '../records.js';
+import { checkKey, quoted, RecordError } from '../records.js';
 import { eventOf, idOf, messageFrom, traitsOf } from './message-parts.js';
 import { objectIn } from './nested-values.js';
 import { PropertyCopier } from './property-copier.js';
@@ -15,9 +15,9 @@ const NO_ACTIVITY = new Set([
   ...['player_password_reset_link_sent', 'sent_email', 'sent_push_notification'],
 ]);
 
-/** The entity types whose id is a player's own, and all those that belong to a player. */
+/** The entity types whose id is a player's own, and those that are not players. */
 const ACCOUNT_TYPES = new Set(['player', 'master_player_account', 'external']);
-const PLAYER_TYPES = new Set([...ACCOUNT_TYPES, 'title_player_account', 'character']);
+const OTHER_TYPES = new Set(['title', 'group', 'namespace', 'studio', 'partner', 'game_server', 'service']);
 
 const BOOKKEEPING = [
   'EventNamespace',
@@ -65,7 +65,7 @@ export const playFab: Vendor = {
   ],
   forms: [
     { columns: ['EventName', 'EntityId', 'Timestamp'], marks: ['EventNamespace'] },
-    { columns: ['Timestamp', 'FullName.Name', 'Entity.Id'], marks: ['FullName.Namespace'] },
+    { columns: ['Timestamp', 'FullName.Name', 'Entity.Id'], marks: ['FullName.Namespace', 'Payload'] },
     {
       columns: ['FullName_Name', 'Timestamp'],
       marks: ['EventData', 'Entity_Id', 'EntityLineage_master_player_account'],
@@ -122,13 +122,15 @@ function idsOf(
 ): [master: string | null, title: string | null] | undefined {
   const entity = isV2 ? objectIn('Entity', event.Entity) : { Id: event.EntityId, Type: event.EntityType };
   const lineage = objectIn('EntityLineage', event.EntityLineage);
-  const type = checkKey('entity type', row.Entity_Type ?? entity.Type ?? 'player');
-  if (!PLAYER_TYPES.has(type)) return undefined;
+  const type = checkKey('entity type', row.Entity_Type ?? entity.Type ?? 'player').toLowerCase();
+  if (OTHER_TYPES.has(type)) return undefined;
   const id = idOf('entity id', row.Entity_Id ?? entity.Id);
   const master = idOf(
     'master account',
     row.EntityLineage_master_player_account ?? lineage.master_player_account ?? lineage.MasterPlayerAccountId,
   );
   if (type === 'character') return [master ?? idOf('PlayerId', event.PlayerId), null];
-  return ACCOUNT_TYPES.has(type) ? [master ?? id, null] : [master, id];
+  if (type === 'title_player_account') return [master, id];
+  if (ACCOUNT_TYPES.has(type)) return [master ?? id, null];
+  throw new RecordError(`The entity type ${quoted(type)} is not one of PlayFab's own, so it names no player.`);
 }

@@ -13,6 +13,8 @@ const NO_ACTIVITY = new Set([...ALIASES, '$identify', '$set', '$delete_person_pr
 const FLAG_EVENT = '$feature_flag_called';
 
 const ID_PROPERTIES = ['distinct_id', '$anon_distinct_id', '$device_id', '$user_id', '$insert_id'];
+/** Properties that only PostHog's SDKs send. */
+const SDK_PROPERTIES = ['$lib', '$is_identified', '$anon_distinct_id', '$set'];
 
 const eventProperties = new PropertyCopier({
   omit: [
@@ -63,7 +65,7 @@ export const postHog: Vendor = {
   forms: [
     {
       columns: ['distinct_id', 'event', 'timestamp'],
-      marks: ['elements_chain', 'person_properties', 'properties.$lib', 'properties.$is_identified'],
+      marks: ['elements_chain', 'person_properties', ...SDK_PROPERTIES.map((name) => `properties.${name}`)],
     },
     {
       columns: ['distinct_id', 'person_id', 'created_at'],

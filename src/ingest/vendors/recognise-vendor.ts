@@ -9,6 +9,13 @@ import { VENDORS } from './vendors.js';
 
 const SAMPLE_ROWS = 20;
 
+const VENDOR_COLUMNS = new Set(VENDORS.flatMap(({ forms }) => forms.flatMap(({ columns }) => columns)));
+
+/** Counts the columns that some vendor needs among a row's cells, which tells an export's header from its data. */
+export function countVendorColumns(cells: readonly string[]): number {
+  return cells.filter((cell) => VENDOR_COLUMNS.has(cell)).length;
+}
+
 /** Returns the vendor whose export a file is, judging by its first rows. */
 export async function recogniseVendor(file: InputFile): Promise<Vendor | undefined> {
   if (file.isExport) return undefined;

@@ -25,6 +25,8 @@ export function vendorReader(
     layout.conventions.typed(header, cell),
   );
   const file = vendorFile(layout, rows);
+  if (layout.fileClock && !vendor.mayHaveLocalTimes)
+    layout.warn(`${vendor.name} exports its times in UTC, so --file-timezone is not applied.`);
   let hasVendorsColumns = false;
   let foreignRows = 0;
 

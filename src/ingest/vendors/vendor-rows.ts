@@ -99,9 +99,9 @@ export class VendorRows {
   /** Plans how to nest a record with these headers. Shorter paths come first, so that `a.b` finds `a` in place. */
   private columnsOf(headers: readonly string[]): Column[] {
     const { textColumns, bookkeeping } = this.vendor;
-    // A game's own `Time` must not displace the vendor's `time`.
-    const respelled = (name: string): string =>
-      headers.includes(this.spelling(name)) ? name : this.spelling(name);
+    // A warehouse that has put the key column in capitals has done so to all. Otherwise each header is as it was meant.
+    const isRecased = !headers.some((header) => this.keyColumns.includes(header));
+    const respelled = (name: string): string => (isRecased ? (this.spellings.get(folded(name)) ?? folded(name)) : name);
     return headers
       .map((header, position) => {
         const [root = '', ...rest] = respelled(header).split('.');

@@ -27,6 +27,8 @@ export interface Vendor {
   forms: readonly ExportForm[];
   /** The columns of ids, names and times. A table's cells in them stay as written, so that `007` is not 7. */
   textColumns: readonly string[];
+  /** Set if an export's times may be local without saying so. Other vendors' are in UTC, whatever `--file-timezone` says. */
+  mayHaveLocalTimes?: boolean;
   /**
    * Maps a row, or returns undefined if it says nothing about a player. Whatever the file's format, the row is an object,
    * with a dotted column nested in it. An object in it may still be text, which `objectIn` parses.
