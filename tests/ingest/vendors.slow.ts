@@ -122,6 +122,12 @@ describe('Firebase', () => {
     expect(await load([later, row('tap')], { game })).toMatchObject({ stored: 1, duplicates: 1 });
   });
 
+  it('finds the same event in a table whose timestamp has separators between its thousands', async () => {
+    const { game } = await load([row('tap')]);
+    const table = csv([row('tap', { event_timestamp: '1,750,420,800,000,001' })]);
+    expect(await load(table, { game })).toMatchObject({ stored: 0, duplicates: 1 });
+  });
+
   it('makes no activity and no install of an uninstall, and skips a player who refused consent', async () => {
     const summary = await load([
       row('tap'),
@@ -460,8 +466,18 @@ describe('PlayFab', () => {
       row('player_banned', 'player', 'lee'),
       row('d', 'lobby', 'L1'),
     ]);
-    expect(summary).toMatchObject({ skipped: 4, reasons: [expect.stringContaining('entity type "lobby"')], owners: ['kim', 'kim', 'kim'] });
+    expect(summary).toMatchObject({
+      skipped: 4,
+      reasons: [expect.stringContaining('entity type "lobby"')],
+      owners: ['kim', 'kim', 'kim'],
+    });
     expect(Object.keys(summary.players)).toEqual(['kim']);
+  });
+
+  it("keeps the game's own properties that are named like the other schema's fields", async () => {
+    const own = { id: 5, payload: 'gold', EventData: { wave: 2 } };
+    const summary = await load([row('a', 'player', 'kim', own)]);
+    expect(propertiesOf(summary)).toEqual([{ id: 5, payload: 'gold', 'EventData.wave': 2 }]);
   });
 
   it("keeps a login's country, but not its address, and doesn't take its provider for a platform", async () => {

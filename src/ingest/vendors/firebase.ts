@@ -114,8 +114,8 @@ export const firebase: Vendor = {
     userProperties.copy(user, properties);
     parameters.copy(own, properties);
 
-    // The SDK numbers the events of one millisecond in their microseconds.
-    own['event_timestamp.micros'] = Number(row.event_timestamp) % 1000 || 0;
+    // Only their microseconds tell apart equal events of one millisecond. No parameter's name has a dot.
+    own['event_timestamp.micros'] = microsecondsOf(row.event_timestamp);
     message.event = eventOf(message, name, properties, null, own);
     message.traits = traitsOf(user, {
       country: properties['geo.country'],
@@ -137,6 +137,11 @@ function refuseUnnested(row: Properties): void {
         'Export the BigQuery table whole, as JSON or Parquet.',
     );
   }
+}
+
+/** Returns the last three of a timestamp's 16 digits, however a spreadsheet has grouped them. */
+function microsecondsOf(timestamp: Json | undefined): number {
+  return Number(JSON.stringify(timestamp).replace(/\D/g, '').slice(13, 16));
 }
 
 /** Returns the values in `event_params` or `user_properties` by their keys. */

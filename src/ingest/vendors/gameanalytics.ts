@@ -75,7 +75,10 @@ export const gameAnalytics: Vendor = {
   format: 'gameanalytics',
   name: 'GameAnalytics',
   bookkeeping: ['arrival_ts', 'data.category', 'data.user_id', 'data.client_ts', 'user_meta.install_ts'],
-  textColumns: [...[...FIELDS, ...DIMENSIONS, 'event_id', 'session_id', 'build'].map((name) => `data.${name}`), 'user_meta.first_build'],
+  textColumns: [
+    ...[...FIELDS, ...DIMENSIONS, 'event_id', 'session_id', 'build'].map((name) => `data.${name}`),
+    'user_meta.first_build',
+  ],
   forms: [
     {
       columns: ['arrival_ts', 'data.category'],

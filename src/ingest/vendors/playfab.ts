@@ -34,7 +34,7 @@ const PERSONAL = ['PlatformUserId', 'PlatformUserName', 'Email', 'Location.Latit
 const v1Properties = new PropertyCopier({
   omit: [
     ...[...BOOKKEEPING, ...FIELDS, ...PERSONAL, 'TitleId', 'Source', 'SourceType', 'History', 'Reserved'],
-    ...['EntityChain', 'EntityLineage*', 'Entity_*', 'FullName_*', 'PlayFabEnvironment', 'EventData'],
+    ...['EntityChain', 'EntityLineage*', 'Entity_*', 'FullName_*', 'PlayFabEnvironment'],
   ],
 });
 const v2Properties = new PropertyCopier({ omit: PERSONAL });
@@ -77,7 +77,8 @@ export const playFab: Vendor = {
   ],
 
   read(row, file) {
-    const event = row.EventData == null ? row : objectIn('EventData', row.EventData);
+    const isWrapped = row.EventData != null && (row.FullName_Name != null || row.EventName == null);
+    const event = isWrapped ? objectIn('EventData', row.EventData) : row;
     const isV2 = event.EventName == null && event.FullName != null;
     const name = checkKey(
       "event's name",
@@ -132,5 +133,7 @@ function idsOf(
   if (type === 'character') return [master ?? idOf('PlayerId', event.PlayerId), null];
   if (type === 'title_player_account') return [master, id];
   if (ACCOUNT_TYPES.has(type)) return [master ?? id, null];
-  throw new RecordError(`The entity type ${quoted(type)} is not one of PlayFab's own, so it names no player.`);
+  throw new RecordError(
+    `The entity type ${quoted(type)} is not one of PlayFab's own, so it names no player.`,
+  );
 }

@@ -44,7 +44,17 @@ export const segment: Vendor = {
   forms: [
     {
       columns: ['type', 'messageId'],
-      marks: ['anonymousId', 'previousId', 'groupId', 'originalTimestamp', 'receivedAt', 'sentAt', 'context', 'properties', 'traits'],
+      marks: [
+        'anonymousId',
+        'previousId',
+        'groupId',
+        'originalTimestamp',
+        'receivedAt',
+        'sentAt',
+        'context',
+        'properties',
+        'traits',
+      ],
       confirms: ({ type }) => MESSAGE_TYPES.some((known) => known === type),
     },
   ],

@@ -100,8 +100,10 @@ export class VendorRows {
   private columnsOf(headers: readonly string[]): Column[] {
     const { textColumns, bookkeeping } = this.vendor;
     // A warehouse that has put the key column in capitals has done so to all. Otherwise each header is as it was meant.
-    const isRecased = !headers.some((header) => this.keyColumns.includes(header));
-    const respelled = (name: string): string => (isRecased ? (this.spellings.get(folded(name)) ?? folded(name)) : name);
+    const isKey = (header: string): boolean => this.keyColumns.includes(header);
+    const isRecased = !headers.some(isKey) && headers.some((header) => isKey(this.spelling(header)));
+    const respelled = (name: string): string =>
+      isRecased ? (this.spellings.get(folded(name)) ?? folded(name)) : name;
     return headers
       .map((header, position) => {
         const [root = '', ...rest] = respelled(header).split('.');
