@@ -65,7 +65,7 @@ export function parametersIn(list: Json[]): Properties | undefined {
 /** Returns the one value that is set among a parameter's `string_value`, `int_value` and so on. */
 function parameterValue(typed: Properties): Json {
   for (const type in typed) {
-    const value = typed[type]!;
+    const value = typed[type] ?? null;
     if (value === null || !type.endsWith('_value')) continue;
     // BigQuery writes its integers in quotes, and its console writes every number so.
     if (type === 'int_value') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
