@@ -3,17 +3,19 @@ import { untilTruncated } from '../files/bytes.js';
 import type { InputFile } from '../files/input-file.js';
 import { isObject } from '../files/parse-json.js';
 import { hasColumn } from './nested-values.js';
-import { hasForm, VendorRows } from './vendor-rows.js';
+import { folded, hasForm, VendorRows } from './vendor-rows.js';
 import type { Vendor } from './vendor.js';
 import { VENDORS } from './vendors.js';
 
 const SAMPLE_ROWS = 20;
 
-const VENDOR_COLUMNS = new Set(VENDORS.flatMap(({ forms }) => forms.flatMap(({ columns }) => columns)));
+const VENDOR_COLUMNS = new Set(
+  VENDORS.flatMap(({ forms }) => forms.flatMap(({ columns }) => columns.map(folded))),
+);
 
 /** Counts the columns that some vendor needs among a row's cells, which tells an export's header from its data. */
 export function countVendorColumns(cells: readonly string[]): number {
-  return cells.filter((cell) => VENDOR_COLUMNS.has(cell)).length;
+  return cells.filter((cell) => VENDOR_COLUMNS.has(folded(cell))).length;
 }
 
 /** Returns the vendor whose export a file is, judging by its first rows. */

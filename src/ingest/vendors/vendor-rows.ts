@@ -20,7 +20,7 @@ interface Column {
 }
 
 /** A warehouse or a person may have changed a header's letter case, or put spaces for its underscores. */
-const folded = (name: string): string => name.toLowerCase().replaceAll(' ', '_');
+export const folded = (name: string): string => name.toLowerCase().replaceAll(' ', '_');
 
 /** Gives a vendor's rows as nested objects, as its JSON has them, whether the file is JSON, Parquet or a table. */
 export class VendorRows {
