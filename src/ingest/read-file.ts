@@ -31,7 +31,8 @@ export async function* readFile<Row>(
 ): AsyncGenerator<RecordBatch<Row>> {
   const file = await openInputFile(source, {
     ...options,
-    countKnownFields: importer.mapping.countKnownFields,
+    countKnownFields: (names) =>
+      importer.mapping.countKnownFields(names) + (importer.countFixedColumns?.(names) ?? 0),
   });
   if (file.warning) warn(file.warning);
 

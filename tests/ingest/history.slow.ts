@@ -89,6 +89,18 @@ describe('the revenue setting', () => {
     );
   });
 
+  it('warns of purchases whose amount is in another property', async () => {
+    const order = (properties) => ({ ...track({ userId: 'a' }, 'Order Completed'), properties });
+    const { warnings } = await loadRows(database, [
+      order({ revenue: 1 }),
+      order({ total: 2 }),
+      order({ revenue: 3 }),
+    ]);
+    expect(warnings).toEqual([
+      'Revenue is read from "revenue", which leaves out the purchases that have only "total": 1.',
+    ]);
+  });
+
   it("stays the game's own, with a warning if its unit is wrong", async () => {
     const game = await database.newGame();
     const revenue = {
@@ -274,6 +286,14 @@ describe("a vendor's file that was read as a plain table", () => {
     await loadRows(database, rows, { game, replace: id });
     expect(await counts(game)).toEqual({ ann: 2, bo: 1 });
   });
+});
+
+it("finds a vendor's header above a row whose cells read like a plain one", async () => {
+  const content = lines(
+    'arrival_ts,game_id,data.user_id,data.category,data.client_ts',
+    '1704103205,7,phone,user,1704103200',
+  );
+  expect(await database.load('events', content)).toMatchObject({ formats: ['gameanalytics'], stored: 1 });
 });
 
 describe('a table for each kind of event', () => {

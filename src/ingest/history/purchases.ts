@@ -26,11 +26,16 @@ export class Purchases {
     }
 
     const used = game.revenue ?? commonest;
+    const isVendorsOwn = kinds.some(({ setting }) => setting.amountProperty === used?.amountProperty);
     for (const { setting, count } of kinds) {
       const { event, amountProperty, unit = 'MAJOR' } = setting;
       if (event !== used?.event) {
         warn(
           `Revenue is counted from ${quoted(used?.event)} alone, which leaves out the purchases named ${quoted(event)}: ${count}.`,
+        );
+      } else if (amountProperty !== used.amountProperty && isVendorsOwn) {
+        warn(
+          `Revenue is read from ${quoted(used.amountProperty)}, which leaves out the purchases that have only ${quoted(amountProperty)}: ${count}.`,
         );
       } else if (
         looseName(amountProperty) === looseName(used.amountProperty) &&

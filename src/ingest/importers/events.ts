@@ -6,7 +6,7 @@ import type { EventNames } from '../event-names.js';
 import { FieldMapping } from '../field-mapping.js';
 import type { InputFile } from '../files/input-file.js';
 import { looseName, quoted, RecordError, type EventRecord } from '../records.js';
-import { recogniseVendor, vendorReader, VENDORS } from '../vendors/index.js';
+import { countVendorColumns, recogniseVendor, vendorReader, VENDORS } from '../vendors/index.js';
 import type { Vendor, VendorMessage } from '../vendors/vendor.js';
 import { EVENT_FIELDS, flatEvent, isPlayerColumnHost, type EventField } from './flat-event.js';
 import { flatReader, type FlatRecord } from './flat-records.js';
@@ -77,6 +77,8 @@ export function eventImporter(
         admit(flatEvent(record, layout, defaults), layout),
       );
     },
+
+    countFixedColumns: countVendorColumns,
 
     async recognise(file, warn) {
       const vendor = await chooseVendor(file, options, warn);

@@ -72,6 +72,8 @@ export interface Importer<Row, Field extends string = string> {
   /** Returns the records in a JSON value as names and values, from which columns are detected and profiled. */
   namedValues(value: Json): NamedValues[];
   reader(layout: FileLayout<Field>, outcomes: Outcomes<Row>): EntryReader;
+  /** Counts the columns of fixed formats that a table's row names, which helps to tell its header from its data. */
+  countFixedColumns?(names: string[]): number;
   /** Returns the file's fixed format, if it has one. `mapping` and `reader` are then not used for it. */
   recognise?(file: InputFile, warn: (warning: string) => void): Promise<FixedFormat<Row> | undefined>;
   /** Checks all the staged records together before any is stored. It may warn, or throw to refuse the import. */

@@ -1,7 +1,7 @@
 import sql, { type Sql } from 'sql-template-tag';
 import type { TraitTimes } from '../../entities/identity.js';
 import type { Properties } from '../../entities/json.js';
-import { query, type Db } from '../database.js';
+import { query, queryOne, type Db } from '../database.js';
 import { storableJson } from '../write/copy-text.js';
 import { withOwners, type WriteTarget } from '../write/target.js';
 
@@ -23,19 +23,27 @@ export async function readTraitStates(
   ids: string[],
 ): Promise<Map<string, TraitState>> {
   const owners = sql`game_id = ${game.id} AND player_id = ANY(ARRAY(SELECT owner_id FROM owned))`;
-  const rows = await query<TraitState & { id: string }>(
+  // These are joined here. For a game that is new to its statistics, Postgres would join them in quadratic time.
+  const { owned, players, times } = await queryOne<{
+    owned: [id: string, owner: string][];
+    players: [owner: string, installedAt: string | null, properties: Properties][];
+    times: [owner: string, times: TraitTimes['times']][];
+  }>(
     db,
-    sql`WITH owned AS MATERIALIZED ${ownersOf(game, ids)},
-        stored AS MATERIALIZED (
-          SELECT player_id AS owner_id, installed_at, properties, times
-          FROM (SELECT player_id, installed_at, properties FROM players WHERE ${owners}) p
-          LEFT JOIN (SELECT player_id, times FROM trait_times WHERE ${owners}) t USING (player_id)
-        )
-        SELECT player_id AS id, owner_id AS "playerId", installed_at AS "installedAt",
-               coalesce(properties, '{}') AS properties, coalesce(times, '{}') AS times
-        FROM owned LEFT JOIN stored USING (owner_id)`,
+    sql`WITH owned AS MATERIALIZED ${ownersOf(game, ids)}
+        SELECT (SELECT coalesce(json_agg(json_build_array(player_id, owner_id)), '[]') FROM owned) AS owned,
+               (SELECT coalesce(json_agg(json_build_array(player_id, installed_at, properties)), '[]') FROM players WHERE ${owners}) AS players,
+               (SELECT coalesce(json_agg(json_build_array(player_id, times)), '[]') FROM trait_times WHERE ${owners}) AS times`,
   );
-  return new Map(rows.map((row) => [row.id, row]));
+  const profiles = new Map(players.map(([owner, ...profile]) => [owner, profile]));
+  const timesOf = new Map(times);
+  return new Map(
+    owned.map(([id, playerId]) => {
+      const [installed, properties = {}] = profiles.get(playerId) ?? [];
+      const installedAt = installed ? new Date(installed) : null;
+      return [id, { playerId, installedAt, properties, times: timesOf.get(playerId) ?? {} }];
+    }),
+  );
 }
 
 /**
