@@ -21,8 +21,8 @@ export interface Content {
 }
 
 /** Detects a file's compression. `name` matters only for Brotli, which has no signature. */
-export async function contentOf(file: RawFile, name: string, limit: UnpackLimit): Promise<Content> {
-  const firstBytes = (await file.read(0, SIGNATURE_BYTES)).toString('latin1');
+export function contentOf(file: RawFile, name: string, limit: UnpackLimit): Content {
+  const firstBytes = file.read(0, SIGNATURE_BYTES).toString('latin1');
   return { file, compression: compressionOf(firstBytes, name), limit };
 }
 

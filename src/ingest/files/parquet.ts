@@ -30,7 +30,7 @@ const ROWS_PER_BATCH = 1000;
 export async function openParquet(raw: RawFile, path: string): Promise<InputFile> {
   const file: AsyncBuffer = {
     byteLength: raw.size,
-    slice: async (start, end = raw.size) => (await raw.read(start, end)).buffer as ArrayBuffer,
+    slice: (start, end = raw.size) => raw.read(start, end).buffer,
   };
   const metadata = await parquetMetadataAsync(file).catch((cause: unknown) => {
     throw new InputError("The Parquet file is truncated or damaged: its index, at its end, can't be read.", {

@@ -1,61 +1,65 @@
 import { randomUUID } from 'node:crypto';
-import { open, unlink, type FileHandle } from 'node:fs/promises';
+import { appendFileSync, closeSync, fstatSync, openSync, readSync, unlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { InputError, messageOf } from '../../errors.js';
 
 export const CHUNK_BYTES = 1 << 16;
 
-/** An open file, which is read by position, so that any number of readers can share it. */
+/**
+ * An open file, which is read by position, so that any number of readers can share it. Its calls are synchronous: for
+ * an archive of thousands of small files, the trips to Node's thread pool took five times as long as the calls.
+ */
 export class RawFile {
   private constructor(
-    private readonly handle: FileHandle,
+    readonly fd: number,
     public size: number,
   ) {}
 
-  static async open(path: string): Promise<RawFile> {
-    const handle = await open(path).catch(throwUnreadable);
-    return new RawFile(handle, (await handle.stat()).size);
+  static open(path: string): RawFile {
+    const fd = reading(() => openSync(path, 'r'));
+    return new RawFile(fd, fstatSync(fd).size);
   }
 
   /** Creates a private, empty file. It has no name once it is open, so even a killed process leaves nothing behind. */
-  static async temporary(): Promise<RawFile> {
+  static temporary(): RawFile {
     const path = join(tmpdir(), `comeback-${randomUUID()}`);
-    const handle = await open(path, 'wx+', 0o600).catch(throwUnwritable);
-    await unlink(path);
-    return new RawFile(handle, 0);
+    const fd = writing(() => openSync(path, 'wx+', 0o600));
+    unlinkSync(path);
+    return new RawFile(fd, 0);
   }
 
-  get fd(): number {
-    return this.handle.fd;
-  }
-
-  /** Returns the bytes from `start` up to `end`, or fewer if the file ends first. */
-  async read(start: number, end: number): Promise<Buffer> {
-    const length = Math.max(0, Math.min(end, this.size) - start);
-    const { buffer, bytesRead } = await this.handle
-      .read(Buffer.allocUnsafeSlow(length), 0, length, start)
-      .catch(throwUnreadable);
-    return buffer.subarray(0, bytesRead);
+  /** Returns the bytes from `start` up to `end`, or fewer if the file ends first. They have their own `ArrayBuffer`. */
+  read(start: number, end: number): Buffer<ArrayBuffer> {
+    const buffer = Buffer.allocUnsafeSlow(Math.max(0, Math.min(end, this.size) - start));
+    if (reading(() => readSync(this.fd, buffer, 0, buffer.length, start)) < buffer.length)
+      throw new InputError('The file was changed while it was read. Import it again.');
+    return buffer;
   }
 
   /** Streams a range of the file. `onProgress` gets the position that has been reached. */
   async *chunks(start = 0, end = this.size, onProgress?: (bytes: number) => void): AsyncGenerator<Buffer> {
-    for (let at = start; at < end; at += CHUNK_BYTES) {
-      const chunk = await this.read(at, Math.min(end, at + CHUNK_BYTES));
-      if (chunk.length === 0) return;
+    for (let at = start; at < Math.min(end, this.size); at += CHUNK_BYTES) {
+      // Lets the database's connections and the timers run.
+      if (at > start) await setImmediate();
+      const chunk = this.read(at, Math.min(end, at + CHUNK_BYTES));
       onProgress?.(at + chunk.length);
       yield chunk;
     }
   }
 
-  async append(bytes: Uint8Array): Promise<void> {
-    await this.handle.appendFile(bytes).catch(throwUnwritable);
+  append(bytes: Uint8Array): void {
+    writing(() => {
+      appendFileSync(this.fd, bytes);
+    });
     this.size += bytes.length;
   }
 
-  close(): Promise<void> {
-    return this.handle.close();
+  /** A decoder that was stopped may still ask for one more chunk, so a closed file reads as empty. */
+  close(): void {
+    this.size = 0;
+    closeSync(this.fd);
   }
 }
 
@@ -63,9 +67,21 @@ export function throwUnreadable(cause: unknown, what = 'The file'): never {
   throw new InputError(`${what} can't be read: ${messageOf(cause)}.`, { cause });
 }
 
-function throwUnwritable(cause: unknown): never {
-  throw new InputError(
-    `A temporary file can't be written in ${tmpdir()}: ${messageOf(cause)}. Set TMPDIR to a folder with room for it.`,
-    { cause },
-  );
+function reading<Result>(call: () => Result): Result {
+  try {
+    return call();
+  } catch (cause) {
+    throwUnreadable(cause);
+  }
+}
+
+function writing<Result>(call: () => Result): Result {
+  try {
+    return call();
+  } catch (cause) {
+    throw new InputError(
+      `A temporary file can't be written in ${tmpdir()}: ${messageOf(cause)}. Set TMPDIR to a folder with room for it.`,
+      { cause },
+    );
+  }
 }

@@ -55,17 +55,17 @@ export async function* unpack(
   options: FileOptions,
   warn: Warn,
 ): AsyncGenerator<SourceFile> {
-  const file = await RawFile.open(listed.path);
+  const file = RawFile.open(listed.path);
   try {
     const limit = new UnpackLimit(file.size, options.maxUnpackedBytes);
-    yield* new Unpacker(listed, options.sheet, limit, warn).open(await contentOf(file, listed.path, limit), {
+    yield* new Unpacker(listed, options.sheet, limit, warn).open(contentOf(file, listed.path, limit), {
       name: listed.path,
       layers: 0,
       isAmongOthers: listed.looseNames !== undefined,
       progress: (fraction) => fraction * listed.bytes,
     });
   } finally {
-    await file.close();
+    file.close();
   }
 }
 
@@ -111,15 +111,15 @@ class Unpacker {
     storedName: string,
     location: Location,
   ): AsyncGenerator<SourceFile> {
-    const file = await RawFile.temporary();
+    const file = RawFile.temporary();
     try {
-      for await (const chunk of chunks) await file.append(chunk);
-      yield* this.open(await contentOf(file, storedName, this.limit), {
+      for await (const chunk of chunks) file.append(chunk);
+      yield* this.open(contentOf(file, storedName, this.limit), {
         ...location,
         layers: location.layers + 1,
       });
     } finally {
-      await file.close();
+      file.close();
     }
   }
 
@@ -129,12 +129,7 @@ class Unpacker {
     const omissions = new Omissions();
     const wanted = chooseMembers(archive.members, this.listed.looseNames, omissions);
     if (wanted.size === 0 && !location.isAmongOthers && !archive.isTruncated)
-      throw new InputError(
-        `The archive has no ${DATA_FORMATS} files.${omissions
-          .describe()
-          .map((each) => ` ${each}`)
-          .join('')}`,
-      );
+      throw new InputError([`The archive has no ${DATA_FORMATS} files.`, ...omissions.describe()].join(' '));
     for (const warning of omissions.describe()) this.warn(warning, location.name);
 
     const totalWeight = Math.max(1, sumOf(archive.members, 'weight'));
@@ -163,14 +158,14 @@ class Unpacker {
 
   private async *openWorkbook(zip: Zip, { name, progress }: Location): AsyncGenerator<SourceFile> {
     this.limit.add(sumOf(zip.members, 'size'));
-    const scratch = await RawFile.temporary();
+    const scratch = RawFile.temporary();
     try {
       const sheet = await chooseSheet(zip, this.sheetName, scratch, (warning) => {
         this.warn(warning, name);
       });
       yield { name, progress: (bytes) => progress(bytes / sheet.size), body: { kind: 'sheet', sheet } };
     } finally {
-      await scratch.close();
+      scratch.close();
     }
   }
 }

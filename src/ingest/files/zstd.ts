@@ -1,4 +1,3 @@
-import { readSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../errors.js';
 import type { RawFile } from './raw-file.js';
@@ -19,15 +18,12 @@ export async function* readZstd(
   await decoder.init();
   const state = { position: 0, idleSteps: 0, isAbandoned: false, isInputOver: false };
 
-  // The library pulls its input synchronously.
   function* input(): Generator<Uint8Array> {
-    const buffer = Buffer.allocUnsafe(INPUT_BYTES);
-    while (!state.isAbandoned) {
-      const length = readSync(file.fd, buffer, 0, INPUT_BYTES, state.position);
-      if (length === 0) break;
+    while (!state.isAbandoned && state.position < file.size) {
+      const chunk = file.read(state.position, state.position + INPUT_BYTES);
       state.idleSteps = 0;
-      state.position += length;
-      yield buffer.subarray(0, length);
+      state.position += chunk.length;
+      yield chunk;
     }
     state.isInputOver = true;
   }

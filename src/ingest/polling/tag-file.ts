@@ -31,9 +31,9 @@ export async function readTagFile(path: string): Promise<string[]> {
 }
 
 async function readWholeText(path: string): Promise<string> {
-  const file = await RawFile.open(path);
+  const file = RawFile.open(path);
   try {
-    const content = await contentOf(file, path, new UnpackLimit(file.size));
+    const content = contentOf(file, path, new UnpackLimit(file.size));
     const firstBytes = await firstBytesOf(content);
     if (isZip(firstBytes) || isTar(firstBytes))
       throw new InputError(`${path} is an archive or a workbook. Save the tags as text.`);
@@ -42,6 +42,6 @@ async function readWholeText(path: string): Promise<string> {
       text += piece;
     return text;
   } finally {
-    await file.close();
+    file.close();
   }
 }

@@ -1,4 +1,3 @@
-import { readSync } from 'node:fs';
 import type { RawFile } from '../raw-file.js';
 import { damagedWorkbook, readElements, richText } from './xml.js';
 
@@ -21,19 +20,19 @@ export class SharedStrings {
     const pending: string[] = [];
     for await (const strings of readElements(xml, 'si')) {
       for (const string of strings) pending.push(richText(string));
-      await this.write(pending.splice(0, pending.length - (pending.length % STRINGS_PER_BLOCK)));
+      this.write(pending.splice(0, pending.length - (pending.length % STRINGS_PER_BLOCK)));
     }
-    await this.write(pending);
+    this.write(pending);
   }
 
-  private async write(strings: string[]): Promise<void> {
+  private write(strings: string[]): void {
     const blocks: Buffer[] = [];
     for (let start = 0; start < strings.length; start += STRINGS_PER_BLOCK) {
       const block = Buffer.from(JSON.stringify(strings.slice(start, start + STRINGS_PER_BLOCK)));
       blocks.push(block);
       this.offsets.push(this.offsets.at(-1)! + block.length);
     }
-    await this.file.append(Buffer.concat(blocks));
+    this.file.append(Buffer.concat(blocks));
   }
 
   get(index: number): string {
@@ -46,8 +45,7 @@ export class SharedStrings {
   private readBlock(blockIndex: number): string[] {
     const [start, end] = [this.offsets[blockIndex], this.offsets[blockIndex + 1]];
     if (start === undefined || end === undefined) return [];
-    const bytes = Buffer.allocUnsafe(end - start);
-    readSync(this.file.fd, bytes, 0, bytes.length, start);
+    const bytes = this.file.read(start, end);
     if ((this.cachedBytes += bytes.length) > MAX_CACHED_BYTES) {
       this.cache.clear();
       this.cachedBytes = bytes.length;
