@@ -179,6 +179,7 @@ describe('a faulty container', () => {
       ['ann', 'bo'],
       /^a.zip\/c.csv.gz: .* truncated/,
     ],
+    ['a.tar', tar({}), [], /^a.tar: The archive has no JSON/],
     ['a.zip', nest(9), [], /over 8 layers/],
     ['a.tar', tar(TWO).subarray(0, 1024), ['ann'], /^a.tar: The file is truncated/],
     ['a.tar', tar(TWO).subarray(0, 1100), ['ann'], /^a.tar: The file is truncated/],

@@ -15,8 +15,10 @@ export function begins(...signatures: string[]): (firstBytes: string) => boolean
 /** A zip begins with a file, with the index if it is empty, or with the mark of a split archive. */
 export const isZip = begins('PK\x03\x04', 'PK\x05\x06', 'PK\x07\x08');
 
-export function isTar(firstBytes: string): boolean {
-  return USTAR_HEADER.test(firstBytes) || OLD_TAR_HEADER.test(firstBytes);
+/** An empty tar is all zeros, but so is the start of some logs, so there the name decides. */
+export function isTar(firstBytes: string, name: string): boolean {
+  const isEmpty = firstBytes === '\0'.repeat(SIGNATURE_BYTES) && /\.(tar(\.\w+)?|tgz)$/i.test(name);
+  return isEmpty || USTAR_HEADER.test(firstBytes) || OLD_TAR_HEADER.test(firstBytes);
 }
 
 /** Text can begin with `PAR1`, but not with the first byte of a page header as well. A file without rows has no page. */

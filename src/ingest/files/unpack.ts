@@ -88,7 +88,7 @@ class Unpacker {
     const firstBytes = await firstBytesOf(content);
     const isText = !isZip(firstBytes) && !isParquet(firstBytes, name) && !compressionOf(firstBytes, '');
 
-    if (isTar(firstBytes)) {
+    if (isTar(firstBytes, name)) {
       yield* this.openMembers(await openTar(content), location);
     } else if (compression && (!isText || layers > 0 || firstBytes === '')) {
       // Zip and Parquet are read from their end, and a member must be counted once, however often it is read.

@@ -35,7 +35,7 @@ async function readWholeText(path: string): Promise<string> {
   try {
     const content = contentOf(file, path, new UnpackLimit(file.size));
     const firstBytes = await firstBytesOf(content);
-    if (isZip(firstBytes) || isTar(firstBytes))
+    if (isZip(firstBytes) || isTar(firstBytes, path))
       throw new InputError(`${path} is an archive or a workbook. Save the tags as text.`);
     let text = '';
     for await (const piece of readText(content, (await detectEncoding(content, undefined)).name))
