@@ -17,12 +17,6 @@ const MAX_REPAIRED_CHARS = 4 << 20;
 const NEAR_JSON = /("[^"\\]*(?:\\.[^"\\]*)*"?)|(NaN|-?Infinity)|,(?<!,\s*,)(?=\s*(?:[}\]]|$))/g;
 
 /**
- * Matches a number that may be over 2^53, or 9007199254740992: one of 17 digits, or of 16 that begins with 9. Only
- * these need the slow lossless parser. A time in microseconds, such as 1772359200000002, doesn't.
- */
-const MAYBE_UNSAFE_INTEGER = /[:,[]\s*-?(?:9|\d\d)\d{15}/;
-
-/**
  * Parses JSON like `JSON.parse`, but an integer too long for a double stays text, since it is probably an id. `NaN` and
  * `Infinity` become null, and trailing commas are ignored. Throws a `RecordError` for invalid or too deep JSON.
  */
@@ -41,18 +35,26 @@ export function parseJson(text: string, maxDepth = MAX_DEPTH): Json {
     if (repaired !== text) return parseJson(repaired, maxDepth);
     throw new RecordError(`Not valid JSON: ${messageOf(cause)}.`, { cause });
   }
-  checkDepth(value, maxDepth);
-  if (!MAYBE_UNSAFE_INTEGER.test(text)) return value;
+  // Only a number beyond 2^53 needs the slow lossless parser. A time in microseconds, such as 1772359200000002, doesn't.
+  if (largestNumber(value, maxDepth, 0) <= Number.MAX_SAFE_INTEGER) return value;
 
   const parseNumber = (digits: string): Json =>
     isInteger(digits) && !Number.isSafeInteger(Number(digits)) ? digits : Number(digits);
   return parse(text, null, { parseNumber, onDuplicateKey: ({ newValue }) => newValue }) as Json;
 }
 
-export function checkDepth(value: Json, maxDepth = MAX_DEPTH, depth = 0): void {
-  if (typeof value !== 'object' || value === null) return;
+export function checkDepth(value: Json, maxDepth = MAX_DEPTH): void {
+  largestNumber(value, maxDepth, 0);
+}
+
+/** Returns the largest magnitude among the numbers in a value. The same walk throws if the value is nested too deeply. */
+function largestNumber(value: Json, maxDepth: number, depth: number): number {
+  if (typeof value !== 'object' || value === null) return typeof value === 'number' ? Math.abs(value) : 0;
   if (depth === maxDepth) throw new RecordError(`The JSON is nested more than ${maxDepth} levels deep.`);
-  for (const inner of Object.values(value)) checkDepth(inner, maxDepth, depth + 1);
+  let largest = 0;
+  for (const inner of Object.values(value))
+    largest = Math.max(largest, largestNumber(inner, maxDepth, depth + 1));
+  return largest;
 }
 
 export function isObject(value: Json | undefined): value is Record<string, Json> {

@@ -14,8 +14,9 @@ export async function* readText(
   let held = '';
   try {
     for await (const bytes of readBytes(content, onProgress)) {
+      const decoded = held + decoder.write(bytes);
       // Replaces `\r\n` and a lone `\r`, except a final `\r`, whose `\n` may be in the next chunk.
-      const text = (held + decoder.write(bytes)).replace(/\r\n|\r(?=[^])/g, '\n').normalize();
+      const text = (decoded.includes('\r') ? decoded.replace(/\r\n|\r(?=[^])/g, '\n') : decoded).normalize();
       held = text.slice(-HELD_BACK);
       yield text.slice(0, -HELD_BACK);
     }
