@@ -120,6 +120,7 @@ export function eventRecord(
  * inferred type, which can differ between two exports that share the row.
  */
 function canonicalText(value: Json): string | undefined {
+  if (typeof value === 'number' && Number.isFinite(value)) return String(value);
   if (typeof value !== 'string') return JSON.stringify(value);
   if (value === '' || MISSING.test(value)) return undefined;
   if (/^(?:true|false)$/i.test(value)) return value.toLowerCase();

@@ -79,7 +79,7 @@ function chooseJsonSplitter(start: string): typeof jsonLines | undefined {
 function jsonEntry(json: JsonText): Entry {
   if (json.parseError !== undefined) return { ...json, value: undefined };
   try {
-    return { ...json, isUnterminated: false, value: parseJson(json.text) };
+    return { line: json.line, item: json.item, text: json.text, value: parseJson(json.text) };
   } catch (error) {
     if (!(error instanceof RecordError)) throw error;
     return { ...json, value: undefined, parseError: error.message };

@@ -52,8 +52,9 @@ function largestNumber(value: Json, maxDepth: number, depth: number): number {
   if (typeof value !== 'object' || value === null) return typeof value === 'number' ? Math.abs(value) : 0;
   if (depth === maxDepth) throw new RecordError(`The JSON is nested more than ${maxDepth} levels deep.`);
   let largest = 0;
-  for (const inner of Object.values(value))
-    largest = Math.max(largest, largestNumber(inner, maxDepth, depth + 1));
+  if (Array.isArray(value))
+    for (const item of value) largest = Math.max(largest, largestNumber(item, maxDepth, depth + 1));
+  else for (const key in value) largest = Math.max(largest, largestNumber(value[key]!, maxDepth, depth + 1));
   return largest;
 }
 

@@ -54,12 +54,13 @@ function parametersAsObject(list: Json[]): Json {
 
 /** Returns the values of a Firebase parameter list by their keys, or undefined for a list of another shape. */
 export function parametersIn(list: Json[]): Properties | undefined {
-  const entries: [string, Json][] = [];
+  // Without a prototype, even `__proto__` is an ordinary key.
+  const parameters = Object.create(null) as Properties;
   for (const item of list) {
     if (!isObject(item) || typeof item.key !== 'string' || !isObject(item.value)) return undefined;
-    entries.push([item.key, parameterValue(item.value)]);
+    parameters[item.key] = parameterValue(item.value);
   }
-  return Object.fromEntries(entries);
+  return parameters;
 }
 
 /** Returns the one value that is set among a parameter's `string_value`, `int_value` and so on. */

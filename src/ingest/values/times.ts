@@ -98,6 +98,8 @@ function instantOf(written: string, context: TimeContext): number {
   if (iso) return instantFromParts(iso.slice(1), context);
   // Matches Unix seconds or milliseconds, such as `1769879100` or `1769879100000`.
   if (/^\d{10}(\d{3})?$/.test(written)) return fromEpoch(Number(written));
+  // Microseconds, such as `1769879100000000`, are common enough to skip the normalising below.
+  if (/^\d{16}$/.test(written)) return Number(written.slice(0, -3));
 
   const text = written.normalize('NFKC').replace(/\s+/g, ' ');
   // Drops the `.0` of a compact time that was saved as a float, such as `20260131.0`.
