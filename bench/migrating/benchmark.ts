@@ -7,7 +7,7 @@ import { gzipSync } from 'node:zlib';
 import { FIRST_DAY, LiveGame, type LiveEvent } from '../live/game.js';
 import { median, show, showTarget, timed, type Settings } from '../support/measure.js';
 import { Product } from '../support/product.js';
-import { amplitudeRow, firebaseRow, plainRow, type RowOf } from './exports.js';
+import { SIMULATED_VENDORS, type RowOf, type SimulatedVendor } from './exports.js';
 
 /** An export has this much JSON for each daily player, which makes 2 GB by default. */
 const BYTES_PER_PLAYER = 2 ** 31 / 5000;
@@ -20,13 +20,10 @@ interface Files {
   jsonBytes: number;
 }
 
-/** `comeback import events` of vendors' exports, against the same events as plain JSON Lines, and then their undo. */
+/** `comeback import events` of vendors' exports, against the same events and properties as plain JSON Lines, and then their undo. */
 export async function migratingBenchmark({ players = 5000, rounds = 1, folder }: Settings): Promise<void> {
-  for (const [vendor, rowOf, isZipped] of [
-    ['Amplitude', amplitudeRow, true],
-    ['Firebase', firebaseRow, false],
-  ] as const) {
-    const files = await generate(join(folder, `${vendor}-${players}`), players, rowOf, isZipped);
+  for (const vendor of SIMULATED_VENDORS) {
+    const files = await generate(join(folder, `${vendor.name}-${players}`), players, vendor);
     const [plain, exported]: [Load[], Load[]] = [[], []];
     for (let round = 0; round < rounds; round++) {
       plain.push(await load(folder, files.plain, files.events));
@@ -38,10 +35,13 @@ export async function migratingBenchmark({ players = 5000, rounds = 1, folder }:
       return `${seconds.toFixed(0)} s, ${Math.round(files.events / seconds)} events/s, ${(bytes / 2 ** 20 / seconds).toFixed(1)} MB/s`;
     };
     console.log(
-      `${vendor}: ${files.events} simulated events, ${Math.round(files.jsonBytes / 2 ** 20)} MB of JSON`,
+      `${vendor.name}: ${files.events} simulated events, ${Math.round(files.jsonBytes / 2 ** 20)} MB of JSON`,
     );
     show('Plain JSON Lines', rate(plain, (await stat(files.plain)).size));
-    show(isZipped ? 'A zip of hourly gzip files' : 'One file of JSON Lines', rate(exported, files.jsonBytes));
+    show(
+      vendor.isZipped ? 'A zip of hourly gzip files' : 'One file of JSON Lines',
+      rate(exported, files.jsonBytes),
+    );
     show('Its undo', `${(median(exported.map(({ undoMs }) => undoMs)) / 1000).toFixed(0)} s`);
     const share = median(plain.map(({ ms }) => ms)) / median(exported.map(({ ms }) => ms));
     showTarget('Share of the plain events a second', 100 * share, '%', { least: 50 });
@@ -51,12 +51,11 @@ export async function migratingBenchmark({ players = 5000, rounds = 1, folder }:
   }
 }
 
-/** Writes the files into a folder, unless it has them. A zipped export has a gzip file for each hour, as Amplitude's does. */
+/** Writes the files into a folder, unless it has them. */
 async function generate(
   folder: string,
   dailyPlayers: number,
-  rowOf: RowOf,
-  isZipped: boolean,
+  { isZipped, exportRow, plainRow }: SimulatedVendor,
 ): Promise<Files> {
   const [index, hours] = [join(folder, 'files.json'), join(folder, 'hours')];
   if (existsSync(index)) return JSON.parse(await readFile(index, 'utf8')) as Files;
@@ -77,7 +76,7 @@ async function generate(
       some.map((event) => `${JSON.stringify(row(event, players.get(event.player)!))}\n`).join('');
     for (const hour of new Set(events.map(hourOf))) {
       const some = events.filter((event) => hourOf(event) === hour);
-      const text = linesOf(some, rowOf);
+      const text = linesOf(some, exportRow);
       await appendFile(
         isZipped ? join(hours, `${hour}.json.gz`) : files.exported,
         isZipped ? gzipSync(text) : text,

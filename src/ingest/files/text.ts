@@ -16,7 +16,9 @@ export async function* readText(
     for await (const bytes of readBytes(content, onProgress)) {
       const decoded = held + decoder.write(bytes);
       // Replaces `\r\n` and a lone `\r`, except a final `\r`, whose `\n` may be in the next chunk.
-      const text = (decoded.includes('\r') ? decoded.replace(/\r\n|\r(?=[^])/g, '\n') : decoded).normalize();
+      const lines = decoded.includes('\r') ? decoded.replace(/\r\n|\r(?=[^])/g, '\n') : decoded;
+      // ASCII, which has one byte for each character, needs no normalising.
+      const text = Buffer.byteLength(lines) === lines.length ? lines : lines.normalize();
       held = text.slice(-HELD_BACK);
       yield text.slice(0, -HELD_BACK);
     }
