@@ -30,11 +30,17 @@ export function formatSummary(summary: ImportResult, request: ImportRequest): st
       `Format: ${vendors.join(', ')}${skipped > 0 ? '. Skipped rows are no activity.' : ''}`,
     columns.length > 0 && `Columns: ${columns.join(', ')}`,
     merges && `${dryRun ? 'Would link' : 'Linked'} ${counted(merges, 'device')} to accounts.`,
+    kind === 'events' &&
+      summary.profiles &&
+      `Read the properties or install times of ${counted(summary.profiles, 'player')}.`,
     revenueSetting &&
       `${dryRun ? 'Would set' : 'Set'} the game's revenue setting: ${revenueFlags(revenueSetting)}`,
     ...formatRejections(summary, request),
     preview && formatPreview(preview),
-    id !== null && stored > 0 && kind !== 'clans' && `To take it back: comeback import --undo ${id}`,
+    id !== null &&
+      (stored > 0 || (read === skipped && summary.profiles)) &&
+      kind !== 'clans' &&
+      `To take it back: comeback import --undo ${id}`,
   ]
     .filter((line) => typeof line === 'string')
     .join('\n');

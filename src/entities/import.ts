@@ -30,8 +30,10 @@ export interface ImportedFile {
 export interface ImportEffects {
   /** The number of anonymous ids that were merged into known players. */
   merges?: number;
-  /** Whether the properties or install times of players were written. */
-  hasProfiles?: boolean;
+  /** The number of players whose properties, names or install times were written. */
+  profiles?: number;
+  /** Whether there were exposures, which may have made stored ones earlier. */
+  hasExposures?: boolean;
   /** The revenue setting that the game was given. */
   revenueSetting?: RevenueSetting;
 }

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Game } from '../entities/game.js';
-import type { Import, ImportCounts, ImportEffects } from '../entities/import.js';
+import type { Import, ImportCounts, ImportedFile, ImportEffects } from '../entities/import.js';
 import { withConnection, type Db } from '../store/database.js';
 import { createGameIfNew, findGame, requireGame, updateGame } from '../store/games.js';
 import { summariseAddedEvents, type AddedEvents } from '../store/imports/added.js';
@@ -19,7 +19,6 @@ import { PathReader } from './read-paths.js';
 import { StagedImport, type ImportedRecord } from './staged-import.js';
 import type { StaysText } from './values/conversions.js';
 import { ZoneClock } from './values/zone-clock.js';
-import type { VendorMessage } from './vendors/vendor.js';
 import { Warnings } from './warnings.js';
 
 const IMPORTERS = {
@@ -41,50 +40,48 @@ export interface ImportSummary
   preview?: AddedEvents;
 }
 
-function importerFor(
-  request: ImportRequest,
-  names: EventNames,
-  onMessage: (message: VendorMessage) => void,
-): Importer<ImportedRecord> {
-  return IMPORTERS[request.kind](request, names, onMessage) as Importer<ImportedRecord>;
+/** Imports files into a game, creating the game if there are records to store. The caller runs the refresh job. */
+export function importFiles(pool: Db, request: ImportRequest): Promise<ImportSummary> {
+  // A dry run's undo doesn't free the event names of the import that it replaces, as a real one would.
+  const countsStoredNames = !request.dryRun || request.replace === undefined;
+  return withImportRun(pool, request, countsStoredNames, (run) => run.run());
 }
 
-/** Imports files into a game, creating the game if there are records to store. The caller runs the refresh job. */
-export async function importFiles(pool: Db, request: ImportRequest): Promise<ImportSummary> {
+/**
+ * Reads and checks a request's files as if the import that it replaces were gone, and stores nothing. It throws what would
+ * refuse them, and otherwise returns the files and the errors of those that can't be read.
+ */
+export function checkReplacement(
+  pool: Db,
+  request: ImportRequest,
+): Promise<{ files: ImportedFile[]; errors: string[] }> {
+  const onProgress = (_phase: string, fraction: number): void => request.onProgress?.('Checking', fraction);
+  return withImportRun(pool, { ...request, onProgress }, false, (run) => run.check());
+}
+
+async function withImportRun<Result>(
+  pool: Db,
+  request: ImportRequest,
+  countsStoredNames: boolean,
+  work: (run: ImportRun) => Promise<Result>,
+): Promise<Result> {
   const game = await findGame(pool, request.game);
   const timezone = await checkRequest(pool, game, request);
   const names = new EventNames(request.maxEventNames);
-  // A dry run's undo doesn't free the names of the import that it replaces, as a real one would.
-  if (game && !(request.dryRun && request.replace !== undefined)) await names.loadStoredNames(pool, game.id);
+  if (game && countsStoredNames) await names.loadStoredNames(pool, game.id);
 
   let staged: StagedImport;
-  const importer = importerFor(request, names, (message) => {
-    staged.observe(message);
-  });
+  const importer = IMPORTERS[request.kind](request, names, {
+    onMessage: (message) => {
+      staged.observe(message);
+    },
+    onPlainReading: (vendor) => staged.plainlyRead.add(vendor),
+  }) as Importer<ImportedRecord>;
   return withConnection(pool, (db) =>
     StagedImport.use(db, importer.writer, (empty) =>
-      new ImportRun(db, importer, { ...request, timezone }, (staged = empty)).run(),
+      work(new ImportRun(db, importer, { ...request, timezone }, (staged = empty))),
     ),
   );
-}
-
-/** Reads a request's files without keeping anything, and returns the errors that importing them would have. */
-export async function checkFiles(db: Db, request: ImportRequest): Promise<string[]> {
-  const timezone = await checkRequest(db, await findGame(db, request.game), request);
-  const ignore = (): Promise<void> => Promise.resolve();
-  const reader = new PathReader(
-    importerFor(request, new EventNames(request.maxEventNames), () => undefined),
-    {
-      ...request,
-      clock: new ZoneClock(request.fileTimezone ?? timezone),
-      staysText: () => Promise.resolve(false),
-      warn: () => undefined,
-      onProgress: (fraction) => request.onProgress?.('Checking', fraction),
-    },
-    { add: ignore, end: ignore },
-  );
-  await reader.read(request.paths);
-  return reader.errors;
 }
 
 /** One import: reads every file into temporary staging tables, checks the records as a whole, and then stores them. */
@@ -112,9 +109,8 @@ class ImportRun {
 
   async run(): Promise<ImportSummary> {
     const { db, request, reader, staged } = this;
-    await reader.read(request.paths);
-    await staged.records.flush();
-    await this.review(await findGame(db, request.game));
+    const existing = await this.read();
+    await this.importer.review?.(db, staged.records, existing, this.warnings.warn);
 
     const { game: slug, timezone } = request;
     const game = staged.isEmpty
@@ -134,23 +130,25 @@ class ImportRun {
     };
   }
 
-  /** Checks the staged records together, and against the game's if it exists. It may warn, or throw to refuse them. */
-  private async review(game: Game | null): Promise<void> {
-    const { db, request, staged } = this;
+  async check(): Promise<{ files: ImportedFile[]; errors: string[] }> {
+    const { db, reader, staged } = this;
+    const game = await this.read();
+    // The records are compared only with each other here, since the game still has those that they replace.
+    await this.importer.review?.(db, staged.records, null, this.warnings.warn);
+    if (game) await staged.records.refuseExpired(game);
+    return { files: [...reader.files.values()], errors: reader.errors };
+  }
+
+  /** Stages the files, and refuses them if they would double the game's events. Returns the game, if it exists. */
+  private async read(): Promise<Game | null> {
+    const { db, request, reader, staged } = this;
     const { warn } = this.warnings;
+    await reader.read(request.paths);
+    await staged.records.flush();
+    const game = await findGame(db, request.game);
     await staged.restoreIds(game, warn);
-    if (game && staged.span && request.kind === 'events') {
-      const read = {
-        ...staged.span,
-        staging: staged.records,
-        files: this.reader.files,
-        trustsIds: Boolean(request.columns?.id),
-        playerColumn: this.reader.columns.player,
-        history: staged.history,
-      };
-      await refuseDoubles(db, game, read, warn);
-    }
-    await this.importer.review?.(db, staged.records, game, warn);
+    if (game && request.kind === 'events') await refuseDoubles({ db, game, request, reader, staged, warn });
+    return game;
   }
 
   /** Records the import, and stores what it has staged. Links go first, so that a device's events go straight to its account. */
@@ -165,10 +163,10 @@ class ImportRun {
 
     await rejections.store(game.id);
     if (revenueSetting) effects.revenueSetting = revenueSetting;
-    await recordEffects(db, importId, {
-      ...effects,
-      hasProfiles: history.traits.size > 0 || request.kind === 'players',
-    });
+    const profiles = await (request.kind === 'players' ? records : history.traits).countDistinct('playerId');
+    if (profiles > 0) effects.profiles = profiles;
+    if (this.staged.hasExposures) effects.hasExposures = true;
+    await recordEffects(db, importId, effects);
     if (revenueSetting && !request.dryRun) await updateGame(db, game, { revenue: revenueSetting });
     const merges = await history.links.store(game.id, { importId, onCommit: onCommit('Linking') });
     if (merges > 0) effects.merges = merges;

@@ -23,6 +23,8 @@ export interface ImportRequest extends ReadOptions {
   dryRun?: boolean;
   /** The id of an import that the caller undoes first. */
   replace?: number | undefined;
+  /** Set if the paths come from the record of that import, and so must still hold its files. */
+  repeatsPaths?: boolean;
   maxEventNames?: number;
   onProgress?: (phase: string, progress: number) => void;
   /** Called when some of the rows have been committed, and more will follow. */

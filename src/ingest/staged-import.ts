@@ -1,5 +1,6 @@
 import type { Game } from '../entities/game.js';
 import type { Db } from '../store/database.js';
+import { EXPOSURE_EVENTS } from '../store/write/exposure-writer.js';
 import { rejectionWriter } from '../store/write/rejection-writer.js';
 import { Staging } from '../store/write/staging.js';
 import type { Writer } from '../store/write/writer.js';
@@ -9,10 +10,11 @@ import { Purchases } from './history/purchases.js';
 import type { RecordBatch } from './outcomes.js';
 import type { RecordSink } from './read-paths.js';
 import type { RejectionRecord } from './records.js';
-import type { VendorMessage } from './vendors/vendor.js';
+import type { Vendor, VendorMessage } from './vendors/vendor.js';
 
 /** An event, a battle, a player or a clan. */
 export interface ImportedRecord extends Identified {
+  name?: string | null;
   occurredAt?: Date;
   playedAt?: Date;
 }
@@ -20,6 +22,9 @@ export interface ImportedRecord extends Identified {
 /** Everything that an import has read, held in temporary tables until it is stored. */
 export class StagedImport implements RecordSink<ImportedRecord> {
   readonly purchases = new Purchases();
+  /** The vendors whose exports were read as plain tables. */
+  readonly plainlyRead = new Set<Vendor>();
+  hasExposures = false;
   private readonly formattedIds = new FormattedIds();
   private earliest = Infinity;
   private latest = -Infinity;
@@ -66,6 +71,7 @@ export class StagedImport implements RecordSink<ImportedRecord> {
       const time = (record.occurredAt ?? record.playedAt)?.getTime() ?? NaN;
       if (time < this.earliest) this.earliest = time;
       if (time > this.latest) this.latest = time;
+      if (record.occurredAt && EXPOSURE_EVENTS.includes(record.name!)) this.hasExposures = true;
     }
     await this.records.add(records, file);
     await this.rejections.add(rejections, file);

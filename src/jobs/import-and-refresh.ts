@@ -1,6 +1,6 @@
 import type { Game } from '../entities/game.js';
 import { InputError } from '../errors.js';
-import { checkFiles, importFiles, type ImportSummary } from '../ingest/import-files.js';
+import { checkReplacement, importFiles, type ImportSummary } from '../ingest/import-files.js';
 import type { ImportRequest } from '../ingest/import-request.js';
 import { trimChangeLogs } from '../store/change-log.js';
 import { withConnection, type Db } from '../store/database.js';
@@ -18,13 +18,15 @@ export interface ImportResult extends ImportSummary {
 /** Imports files, in place of an earlier import if asked to, and brings the game's reports up to date. */
 export function importAndRefresh(pool: Db, request: ImportRequest): Promise<ImportResult> {
   return unlessDryRun(pool, request, async (db) => {
-    const replaced =
-      request.replace === undefined ? undefined : await undoReplaced(db, request.replace, request);
+    const load = request.dryRun ? importFiles : importWithRefresh;
+    if (request.replace === undefined) return load(db, request);
+    const warnings = await checkReplacing(db, request.replace, request);
+    const replaced = await undoImport(db, request.replace, request);
     try {
-      const summary = await (request.dryRun ? importFiles : importWithRefresh)(db, request);
-      return { ...summary, ...(replaced && { replaced }) };
+      const summary = await load(db, request);
+      return { ...summary, warnings: [...warnings, ...summary.warnings], replaced };
     } catch (error) {
-      if (!replaced || request.dryRun || !(error instanceof InputError)) throw error;
+      if (request.dryRun || !(error instanceof InputError)) throw error;
       throw new InputError(
         `Import ${replaced.id} was undone, but its replacement was refused. ${error.message}`,
         { cause: error },
@@ -50,18 +52,33 @@ export function unlessDryRun<Result>(
   });
 }
 
-/** Undoes the import that a request replaces, once the request's files have proved readable. */
-async function undoReplaced(db: Db, id: number, request: ImportRequest): Promise<UndoSummary> {
-  const { gameId, kind } = await requireImport(db, id);
+/** Throws if a request can't take the place of an import, and otherwise returns any warnings about that. */
+async function checkReplacing(db: Db, id: number, request: ImportRequest): Promise<string[]> {
+  const { gameId, kind, files: earlier } = await requireImport(db, id);
   const { slug } = await gameById(db, gameId);
   if (slug !== request.game || kind !== request.kind)
     throw new InputError(
       `Import ${id} loaded ${kind} into ${slug}. To take it out of there, run comeback import --undo ${id}.`,
     );
-  const [error] = await checkFiles(db, request);
-  if (error !== undefined)
-    throw new InputError(`Import ${id} was left as it is, since its replacement can't be read. ${error}`);
-  return undoImport(db, id, request);
+  const { files, errors } = await checkReplacement(db, request);
+  if (errors.length > 0)
+    throw new InputError(
+      `Import ${id} was left as it is, since its replacement can't be read. ${errors[0]!}`,
+    );
+
+  const fingerprints = new Set(files.map(({ fingerprint }) => fingerprint));
+  const [first, ...others] = earlier.filter(
+    ({ fingerprint, records }) => records > 0 && !fingerprints.has(fingerprint),
+  );
+  if (!first) return [];
+  const missing = `${first.name}${others.length > 0 ? ` and ${others.length} more` : ''}`;
+  if (request.repeatsPaths)
+    throw new InputError(
+      `Import ${id} was left as it is, since these files are gone or have changed: ${missing}. Name the files to load in its place.`,
+    );
+  return files.length < earlier.length
+    ? [`These files of import ${id} were taken out and not loaded again: ${missing}.`]
+    : [];
 }
 
 /**

@@ -61,16 +61,18 @@ async function whatStays(db: Db, game: Game, undone: Import): Promise<string[]> 
     effects.merges && `Devices that it merged into accounts stay merged: ${effects.merges}.`,
     !effects.merges &&
       !finishedAt &&
-      effects.hasProfiles &&
+      effects.profiles &&
       kind === 'events' &&
       'Any devices that it merged into accounts stay merged.',
-    effects.hasProfiles &&
-      'Players whom the game also has from elsewhere keep the properties, names and install times that it gave them.',
+    effects.profiles &&
+      'Players whom the game also has from elsewhere keep the properties, names and install times that it gave them. comeback import players overwrites those.',
+    effects.hasExposures && 'An exposure that the game already had keeps any earlier time that it gave.',
     kind === 'clans' && 'The clans that it added or changed stay as they are.',
     effects.revenueSetting &&
       game.revenue &&
       'The game keeps its revenue setting. comeback game update changes it.',
-    counts.duplicates > 0 && `Rows that the game already had before it stay: ${counts.duplicates}.`,
+    counts.duplicates > 0 &&
+      `Rows that it counted as duplicates are not its own, and are left alone: ${counts.duplicates}.`,
     earliest &&
       game.expiredBefore &&
       earliest < game.expiredBefore &&

@@ -32,7 +32,7 @@ describe("a vendor's links and profiles", () => {
     async (order) => {
       const paths = order.map((day) => tempFile(jsonLines(...days[day]), 'day.jsonl'));
       const summary = await database.load('events', '', { paths });
-      expect(summary).toMatchObject({ formats: ['amplitude'], stored: 4, merges: 1 });
+      expect(summary).toMatchObject({ formats: ['amplitude'], stored: 4, merges: 1, profiles: 2 });
       const game = await held(summary.game);
       expect(await game.counts()).toEqual({ zoe: 3, bo: 1 });
       expect((await game.players())[1]).toMatchObject({
@@ -262,12 +262,20 @@ describe("a vendor's file that was read as a plain table", () => {
   it('is refused as a plain table too, by another player column', async () => {
     const game = await loadedByFirstRelease(rows);
     await expect(loadRows(database, rows, { game, columns: { player: 'device_id' } })).rejects.toThrow(
-      'with another column than "device_id" as their player: 2, from 2024-01-02 to 2024-01-02',
+      'by another player column, or under the name "event": 2, from 2024-01-02 to 2024-01-02',
     );
     expect(await loadRows(database, rows, { game, format: 'plain' })).toMatchObject({
       stored: 0,
       duplicates: 2,
     });
+  });
+
+  it("can't follow an import of those days in the vendor's format", async () => {
+    const { id, game } = await loadRows(database, rows);
+    for (const options of [{ format: 'plain' }, { columns: { player: 'amplitude_id' } }])
+      await expect(loadRows(database, rows.slice(1), { game, ...options })).rejects.toThrow(
+        `Import ${id} read these days as an export from Amplitude`,
+      );
   });
 
   it("doesn't keep out the export of later days", async () => {
@@ -281,7 +289,7 @@ describe("a vendor's file that was read as a plain table", () => {
     const { id, game, warnings } = await loadRows(database, rows, { columns: { player: 'device_id' } });
     expect(warnings).toEqual([expect.stringContaining('looks like an export from Amplitude')]);
     await expect(loadRows(database, rows.slice(1), { game })).rejects.toThrow(
-      `2, from 2024-01-02 to 2024-01-02. They would be counted twice, so nothing was stored. Leave out those days, or add --replace ${id}`,
+      `2, from 2024-01-02 to 2024-01-02. They would be counted twice, so nothing was stored. To load it this way instead, add --replace ${id}`,
     );
     await loadRows(database, rows, { game, replace: id });
     expect(await counts(game)).toEqual({ ann: 2, bo: 1 });
@@ -308,6 +316,15 @@ describe('a table for each kind of event', () => {
       ['1', 'login', 3],
       ['2', 'registration', 2],
     ]);
+  });
+
+  it('is refused if the first release loaded it without a name', async () => {
+    const content = lines('auth_ts;uid', '1704103200;1');
+    const options = { columns: { time: 'auth_ts' } };
+    const { game } = await database.load('events', content, options);
+    await forgetImports(database, game);
+    await expect(database.load('events', content, { game })).rejects.toThrow('or under the name "event": 1');
+    expect(await database.load('events', content, { game, ...options })).toMatchObject({ duplicates: 1 });
   });
 
   it('gives install times, as players', async () => {

@@ -51,7 +51,7 @@ describe('an undo', () => {
 
     expect(await undo(mistake.id)).toEqual({
       ...{ id: mistake.id, events: 3, battles: 0, exposures: 0, players: 1 },
-      kept: ['Rows that the game already had before it stay: 1.'],
+      kept: ['Rows that it counted as duplicates are not its own, and are left alone: 1.'],
     });
     expect(await undo(battles.id)).toMatchObject({ events: 0, battles: 3, players: 1, kept: [] });
     expect(await server.game(game.slug, REPORTS)).toEqual(expected);
@@ -73,7 +73,12 @@ describe('an undo', () => {
     await game.send(track({ anonymousId: 'phone', userId: 'ann' }, 'live'));
     expect(await game.counts()).toEqual({ ann: 2 });
 
-    expect(await undo(id)).toMatchObject({ events: 1, exposures: 1, players: 0 });
+    expect(await undo(id)).toMatchObject({
+      events: 1,
+      exposures: 1,
+      players: 0,
+      kept: [expect.stringContaining('An exposure that')],
+    });
     expect(await game.events()).toMatchObject([{ player: 'ann', name: 'live' }]);
   });
 
@@ -166,6 +171,37 @@ describe('an undo', () => {
 });
 
 describe('a replacement', () => {
+  it('undoes nothing if another import would refuse it', async () => {
+    const rows = Array.from({ length: 14 }, (_, n) => `p${n},2024-01-01 10:00,play,`);
+    const { id, game } = await database.load('events', events(...rows.slice(0, 12)));
+    const grown = await database.load('events', events(...rows), { game });
+    const replacing = () =>
+      database.load('events', events(...rows.slice(0, 12)), {
+        game,
+        replace: id,
+        fileTimezone: 'Asia/Tokyo',
+      });
+    await expect(replacing()).rejects.toThrow(`Undo that import first: comeback import --undo ${grown.id}.`);
+    expect(await (await held(game)).events()).toHaveLength(14);
+    await undo(grown.id);
+    expect(await replacing()).toMatchObject({ stored: 12 });
+  });
+
+  it('names the files that it leaves out, and refuses recorded paths that have changed', async () => {
+    const paths = [tempFile(KEPT), tempFile(events('cy,2024-01-05,play,'), 'other.csv')];
+    const { id, game } = await database.load('events', '', { paths });
+    const options = { game, paths: paths.slice(0, 1), fileTimezone: 'Asia/Tokyo' };
+    await expect(database.load('events', '', options)).rejects.toThrow(
+      'That takes out all 2 files of that import',
+    );
+    await expect(
+      database.load('events', '', { ...options, replace: id, repeatsPaths: true }),
+    ).rejects.toThrow(`gone or have changed: ${paths[1]}.`);
+    expect((await database.load('events', '', { ...options, replace: id })).warnings).toEqual([
+      `These files of import ${id} were taken out and not loaded again: ${paths[1]}.`,
+    ]);
+  });
+
   it('frees the event names that the mistake took', async () => {
     const content = lines('player,time,name,kind', 'a,2024-01-01,x,play', 'a,2024-01-02,y,buy');
     const { id, game } = await database.load('events', content, { maxEventNames: 2 });

@@ -159,7 +159,7 @@ async function requestFrom(
     kind: kind ?? replaced.kind,
     paths: paths.length === 0 ? replaced.paths : paths,
     game: game ?? (await gameById(db, replaced.gameId)).slug,
-    ...{ timezone, dryRun, replace },
+    ...{ timezone, dryRun, replace, repeatsPaths: paths.length === 0 },
   };
 }
 

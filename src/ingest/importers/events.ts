@@ -10,20 +10,25 @@ import { countVendorColumns, recogniseVendor, vendorReader, VENDORS } from '../v
 import type { Vendor, VendorMessage } from '../vendors/vendor.js';
 import { EVENT_FIELDS, flatEvent, isPlayerColumnHost, type EventField } from './flat-event.js';
 import { flatReader, type FlatRecord } from './flat-records.js';
-import type { FileLayout, Importer, ReadOptions } from './importer.js';
+import { PLAIN_FORMAT, type FileLayout, type Importer, type ReadOptions } from './importer.js';
 import { eventOfTable, TIMES_OF_TABLES } from './event-tables.js';
 import { flatValues } from './json-records.js';
 
-const DEFAULT_NAME = 'event';
+/** The name of events that nothing else names. */
+export const DEFAULT_NAME = 'event';
 
-/**
- * Makes the importer of events, which reads a vendor's export, or any log with a player and a time in each row. What a
- * vendor's row says besides its event goes to `onMessage`.
- */
+/** The callbacks that take what an import learns from vendors' exports, besides their events. */
+export interface VendorCallbacks {
+  onMessage: (message: VendorMessage) => void;
+  /** Called for an export that the user's options make a plain table. */
+  onPlainReading: (vendor: Vendor) => void;
+}
+
+/** Makes the importer of events, which reads a vendor's export, or any log with a player and a time in each row. */
 export function eventImporter(
   options: ReadOptions,
   names: EventNames,
-  onMessage: (message: VendorMessage) => void,
+  { onMessage, onPlainReading }: VendorCallbacks,
 ): Importer<EventRecord, EventField> {
   let idColumn: string | undefined;
   let hasSerialIds = false;
@@ -81,7 +86,7 @@ export function eventImporter(
     countFixedColumns: countVendorColumns,
 
     async recognise(file, warn) {
-      const vendor = await chooseVendor(file, options, warn);
+      const vendor = await chooseVendor(file, options, onPlainReading, warn);
       return (
         vendor && {
           format: vendor.format,
@@ -130,14 +135,18 @@ export function eventImporter(
 async function chooseVendor(
   file: InputFile,
   { format, columns = {} }: ReadOptions,
+  onPlainReading: VendorCallbacks['onPlainReading'],
   warn: (warning: string) => void,
 ): Promise<Vendor | undefined> {
-  if (format !== undefined) return VENDORS.find((vendor) => vendor.format === format);
+  if (format !== undefined && format !== PLAIN_FORMAT)
+    return VENDORS.find((vendor) => vendor.format === format);
   const vendor = await recogniseVendor(file);
-  if (!vendor || Object.keys(columns).length === 0) return vendor;
-  warn(
-    `This looks like an export from ${vendor.name}, but is read as a plain table because of --column. Without it, devices are linked to accounts, and players get their properties.`,
-  );
+  if (!vendor || (format === undefined && Object.keys(columns).length === 0)) return vendor;
+  onPlainReading(vendor);
+  if (format === undefined)
+    warn(
+      `This looks like an export from ${vendor.name}, but is read as a plain table because of --column. Without it, devices are linked to accounts, and players get their properties.`,
+    );
   return undefined;
 }
 

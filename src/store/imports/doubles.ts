@@ -12,6 +12,8 @@ export interface StagedEvents {
   rows: Sql;
   earliest: Date;
   latest: Date;
+  /** The import that they replace, whose events are as good as gone. */
+  replaced: number | undefined;
 }
 
 /**
@@ -75,8 +77,6 @@ export async function findTwins(
   const readAsLocal = sql`occurred_at AT TIME ZONE 'UTC' AT TIME ZONE ${game.timezone}::text`;
   const withPerson = (events: Sql): Sql =>
     sql`SELECT events.*, coalesce(user_id, player_id) AS person FROM ${events} events LEFT JOIN accounts ON anonymous_id = player_id`;
-  const notAmong = (others: Sql): Sql =>
-    sql`NOT EXISTS (SELECT FROM ${others} other WHERE (other.player_id, other.event_id) = (events.player_id, events.event_id))`;
   return compare(
     pool,
     game,
@@ -107,32 +107,41 @@ export async function findTwins(
 }
 
 /**
- * Finds the stored events that a plain file holds under other players, because another column was once taken for the player.
- * Such an event has a staged one's name and time, and has its player in the property that `playerColumn` then became.
+ * Finds the events of no recorded import that a plain file would store again. Such an event has a new one's time, and either
+ * - has its name, and has its player in the property `playerColumn`, since another column was then taken for the player, or
+ * - has its player, and the `defaultName` that events get if nothing names them.
  */
-export async function findTwinsByColumn(
+export async function findUnrecordedTwins(
   pool: Db,
   game: Game,
   staged: StagedEvents,
-  playerColumn: string,
+  { playerColumn, defaultName }: Record<'playerColumn' | 'defaultName', string>,
 ): Promise<Twins[]> {
-  const formerProperty = sql`properties ->> ${playerColumn}::text`;
-  const candidates = sql`events WHERE game_id = ${game.id} AND occurred_at BETWEEN ${staged.earliest} AND ${staged.latest}
-                         AND ${formerProperty} <> player_id AND import_id IS NULL`;
-  if ((await query(pool, sql`SELECT 1 FROM ${candidates} LIMIT 1`)).length === 0) return [];
+  const namedId = sql`(properties ->> ${playerColumn}::text) COLLATE "C"`;
+  const inSpan = sql`events WHERE game_id = ${game.id} AND occurred_at BETWEEN ${staged.earliest} AND ${staged.latest}`;
+  const isCandidate = sql`import_id IS NULL AND (${namedId} <> player_id OR name = ${defaultName})`;
+  if ((await query(pool, sql`SELECT 1 FROM ${inSpan} AND ${isCandidate} LIMIT 1`)).length === 0) return [];
   return compare(
     pool,
     game,
     staged,
-    sql`stored AS MATERIALIZED (SELECT import_id, ${formerProperty} AS named_id, name, occurred_at FROM ${candidates}),
+    sql`stored AS MATERIALIZED (
+          SELECT import_id, player_id, event_id, ${namedId} AS named_id, name, occurred_at, ${isCandidate} AS is_candidate FROM ${inSpan}
+        ),
+        fresh AS MATERIALIZED (SELECT * FROM staged events WHERE ${notAmong(sql`stored`)}),
+        others AS MATERIALIZED (SELECT * FROM stored events WHERE is_candidate AND ${notAmong(sql`staged`)}),
         twins AS (
-          SELECT * FROM stored WHERE EXISTS (
-            SELECT FROM staged
-            WHERE (staged.player_id, staged.name, staged.occurred_at) = (named_id COLLATE "C", stored.name, stored.occurred_at)
-          )
+          SELECT * FROM others WHERE (named_id, name, occurred_at) IN (SELECT player_id, name, occurred_at FROM fresh)
+          UNION SELECT * FROM others
+                WHERE name = ${defaultName} AND (player_id, occurred_at) IN (SELECT player_id, occurred_at FROM fresh WHERE name <> ${defaultName})
         )
         ${countTwins(game, sql`twins`, false)}`,
   );
+}
+
+/** Builds the test that no row of the relation `others` has the key of the row `events`. */
+function notAmong(others: Sql): Sql {
+  return sql`NOT EXISTS (SELECT FROM ${others} other WHERE (other.player_id, other.event_id) = (events.player_id, events.event_id))`;
 }
 
 function countTwins({ timezone }: Game, events: Sql, areReplayed: boolean): Sql {
@@ -142,8 +151,8 @@ function countTwins({ timezone }: Game, events: Sql, areReplayed: boolean): Sql 
 }
 
 /** Builds a FROM and WHERE clause for the game's events around the staged ones. A day either side covers any time zone. */
-function eventsNear({ id }: Game, { earliest, latest }: StagedEvents): Sql {
-  return sql`events WHERE game_id = ${id}
+function eventsNear({ id }: Game, { earliest, latest, replaced }: StagedEvents): Sql {
+  return sql`events WHERE game_id = ${id} AND (import_id = ${replaced}) IS NOT TRUE
              AND occurred_at BETWEEN ${earliest}::timestamptz - interval '26 hours' AND ${latest}::timestamptz + interval '26 hours'`;
 }
 

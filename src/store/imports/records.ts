@@ -100,6 +100,26 @@ export function countImports(db: Db, gameId: number): Promise<number> {
   return db.countBy(Import, { gameId });
 }
 
+/** Tests whether an import of events may still have rows stored. */
+const HAS_EVENTS = sql`kind = 'events' AND status <> 'UNDONE' AND (status <> 'FINISHED' OR (counts -> 'stored')::bigint > 0)`;
+
+/** Lists the game's imports that read files in a vendor's format, and whose events are within a day of a span of time. */
+export async function findImportsIn(
+  db: Db,
+  gameId: number,
+  format: string,
+  { earliest, latest }: Record<'earliest' | 'latest', Date>,
+): Promise<number[]> {
+  const rows = await query<{ id: number }>(
+    db,
+    sql`SELECT id FROM imports
+        WHERE game_id = ${gameId} AND ${HAS_EVENTS} AND files @> ${JSON.stringify([{ format }])}
+          AND earliest - interval '1 day' <= ${latest} AND latest + interval '1 day' >= ${earliest}
+        ORDER BY id`,
+  );
+  return rows.map(({ id }) => id);
+}
+
 /** Finds the files with these fingerprints in the game's imports of events whose rows may still be stored, oldest first. */
 export function findImportedFiles(
   db: Db,
@@ -109,8 +129,7 @@ export function findImportedFiles(
   return query(
     db,
     sql`SELECT id AS "importId", file FROM imports, jsonb_array_elements(files) file
-        WHERE game_id = ${gameId} AND kind = 'events' AND file ->> 'fingerprint' IN (SELECT unnest(${fingerprints}::text[]))
-          AND status <> 'UNDONE' AND (status <> 'FINISHED' OR (counts -> 'stored')::bigint > 0)
+        WHERE game_id = ${gameId} AND ${HAS_EVENTS} AND file ->> 'fingerprint' IN (SELECT unnest(${fingerprints}::text[]))
         ORDER BY id`,
   );
 }

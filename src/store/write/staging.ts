@@ -114,6 +114,11 @@ export class Staging<Row> {
     return raw(`(SELECT file, position, ${columns.join(', ')} FROM ${this.table})`);
   }
 
+  async countDistinct(field: keyof Row & string): Promise<number> {
+    const statement = sql`SELECT count(DISTINCT ${raw(snakeCase(field))}) FROM ${await this.incoming()} incoming`;
+    return (await queryOne<{ count: number }>(this.db, statement)).count;
+  }
+
   /** Sets `field` in some staged records, and returns how many. `changes` selects each one's `position` and its new value. */
   async revise(field: keyof Row & string, changes: Sql): Promise<number> {
     const [table, revised] = [raw(this.table), raw(`${this.table}_revised`)];
