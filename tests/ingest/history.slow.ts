@@ -304,6 +304,26 @@ it("finds a vendor's header above a row whose cells read like a plain one", asyn
   expect(await database.load('events', content)).toMatchObject({ formats: ['gameanalytics'], stored: 1 });
 });
 
+it("rejects a vendor's row that has no name but a list of items, and ids that are a spreadsheet's errors", async () => {
+  const unnamed = {
+    event_timestamp: '1704103200000000',
+    user_pseudo_id: 'phone',
+    event_params: [],
+    items: [],
+  };
+  const rows = ['phone', 'n/a', '#DIV/0!'].map((user_pseudo_id) => ({
+    ...unnamed,
+    event_name: 'play',
+    user_pseudo_id,
+  }));
+  expect(await loadRows(database, [...rows, unnamed])).toMatchObject({
+    formats: ['firebase'],
+    read: 4,
+    stored: 1,
+    rejected: 3,
+  });
+});
+
 describe('a table for each kind of event', () => {
   it('is named for its time column', async () => {
     const { game } = await database.load('events', lines('reg_ts;uid', '1704103200;1', '1704189600;2'));

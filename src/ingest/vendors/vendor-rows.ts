@@ -27,6 +27,8 @@ export class VendorRows {
   /** The vendor's own spelling of each column that it names, and of the objects that hold them, by folded name. */
   private readonly spellings = new Map<string, string>();
   private readonly keyColumns: string[];
+  /** A row that lacks its key column still has another of these, and so isn't taken for a wrapper of its own `items`. */
+  private readonly neededColumns: string[];
   /** Whether each key of a JSON record is already as the vendor writes it. */
   private readonly isUsualKey = new Map<string, boolean>();
   private readonly tableColumns: Column[] | undefined;
@@ -42,6 +44,7 @@ export class VendorRows {
     for (const name of [...named, ...vendor.textColumns, ...vendor.bookkeeping])
       for (const each of [name, name.split('.')[0]!]) this.spellings.set(folded(each), each);
     this.keyColumns = vendor.forms.map(({ columns }) => columns[0]);
+    this.neededColumns = vendor.forms.flatMap(({ columns }) => columns);
     this.tableColumns = headers && this.columnsOf(headers);
   }
 
@@ -49,7 +52,7 @@ export class VendorRows {
   recordsIn(value: Json): Json[] {
     const isRecord =
       this.tableColumns !== undefined ||
-      (isObject(value) && this.keyColumns.some((column) => typeof value[column] === 'string'));
+      (isObject(value) && this.neededColumns.some((column) => typeof value[column] === 'string'));
     if (isRecord) return [value];
     return recordsIn(value, (names) => names.some((name) => this.keyColumns.includes(this.spelling(name))));
   }
