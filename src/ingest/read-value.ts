@@ -3,9 +3,7 @@ import type { Importer } from './importers/importer.js';
 import { Outcomes, type RecordBatch } from './outcomes.js';
 import { InputError } from '../errors.js';
 import { Conventions } from './values/conventions.js';
-import { ZoneClock } from './values/zone-clock.js';
-
-const UTC = new ZoneClock('UTC');
+import { UTC } from './values/zone-clock.js';
 
 /** Reads one API response into records, as an import would read a file that held the same JSON. */
 export function readValue<Row>(source: string, importer: Importer<Row>, value: Json): RecordBatch<Row> {

@@ -22,6 +22,12 @@ export function quoted(value: unknown): string {
   return text.length > 60 ? `${text.slice(0, 57)}…${text.slice(-1)}` : text;
 }
 
+/** Lists the first few of some names for a message, and counts the rest: `a.csv and 2 more`. */
+export function firstAndMore(names: readonly string[], shown = 1): string {
+  const listed = names.slice(0, shown).join(', ');
+  return names.length > shown ? `${listed} and ${names.length - shown} more` : listed;
+}
+
 /** Validates an id or an event name, and returns it as trimmed text. `what` names the value in the error. */
 export function checkKey(what: string, value: Json | undefined): string {
   if (typeof value === 'object' && value !== null)

@@ -1,3 +1,5 @@
+import { firstAndMore } from './records.js';
+
 /** Collects an import's warnings. One that many files cause is listed once. */
 export class Warnings {
   private readonly paths = new Map<string, Set<string>>();
@@ -8,10 +10,8 @@ export class Warnings {
   };
 
   list(): string[] {
-    return [...this.paths].map(([warning, [first, ...others]]) =>
-      first === undefined
-        ? warning
-        : `${first}${others.length > 0 ? ` and ${others.length} more` : ''}: ${warning}`,
+    return [...this.paths].map(([warning, paths]) =>
+      paths.size === 0 ? warning : `${firstAndMore([...paths])}: ${warning}`,
     );
   }
 }

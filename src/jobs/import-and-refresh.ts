@@ -2,6 +2,7 @@ import type { Game } from '../entities/game.js';
 import { InputError } from '../errors.js';
 import { checkReplacement, importFiles, type ImportSummary } from '../ingest/import-files.js';
 import type { ImportRequest } from '../ingest/import-request.js';
+import { firstAndMore } from '../ingest/records.js';
 import { trimChangeLogs } from '../store/change-log.js';
 import { withConnection, type Db } from '../store/database.js';
 import { findGame, gameById } from '../store/games.js';
@@ -67,11 +68,9 @@ async function checkReplacing(db: Db, id: number, request: ImportRequest): Promi
     );
 
   const fingerprints = new Set(files.map(({ fingerprint }) => fingerprint));
-  const [first, ...others] = earlier.filter(
-    ({ fingerprint, records }) => records > 0 && !fingerprints.has(fingerprint),
-  );
-  if (!first) return [];
-  const missing = `${first.name}${others.length > 0 ? ` and ${others.length} more` : ''}`;
+  const leftOut = earlier.filter(({ fingerprint, records }) => records > 0 && !fingerprints.has(fingerprint));
+  if (leftOut.length === 0) return [];
+  const missing = firstAndMore(leftOut.map(({ name }) => name));
   if (request.repeatsPaths)
     throw new InputError(
       `Import ${id} was left as it is, since these files are gone or have changed: ${missing}. Name the files to load in its place.`,

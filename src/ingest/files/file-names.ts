@@ -1,3 +1,5 @@
+import { firstAndMore } from '../records.js';
+
 export const DATA_FORMATS = 'JSON, CSV, TSV, Parquet or .xlsx';
 
 const COMPRESSION_SUFFIX = /\.(gz|br|zstd?)$/i;
@@ -59,9 +61,8 @@ export class Omissions {
   }
 
   describe(): string[] {
-    return [...this.byReason].map(([reason, names]) => {
-      const more = names.length > 3 ? ` and ${names.length - 3} more` : '';
-      return `Passed over ${names.slice(0, 3).join(', ')}${more}, as ${reason}.`;
-    });
+    return [...this.byReason].map(
+      ([reason, names]) => `Passed over ${firstAndMore(names, 3)}, as ${reason}.`,
+    );
   }
 }

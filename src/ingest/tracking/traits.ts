@@ -5,7 +5,7 @@ import { readTraitStates, saveTraitTimes, type TraitState } from '../../store/id
 import { playerWriter, type PlayerRecord } from '../../store/write/player-writer.js';
 import type { WriteTarget } from '../../store/write/target.js';
 import { writeBatch } from '../../store/write/write-batch.js';
-import { quoted, type RejectionRecord } from '../records.js';
+import { firstAndMore, quoted, type RejectionRecord } from '../records.js';
 import type { Origin } from './message.js';
 import { rejectMessage } from './segment.js';
 
@@ -124,12 +124,12 @@ function sizeLimitRejection(
   userId: string,
   { origin, timeOf }: TraitUpdate,
 ): RejectionRecord {
-  const [first, ...others] = Object.keys(properties);
-  const at = new Date(timeOf(propertyKey(first!)));
+  const names = Object.keys(properties);
+  const at = new Date(timeOf(propertyKey(names[0]!)));
   return rejectMessage(
     { origin, userId, anonymousId: null, at, traits: { name: null, installedAt: null, properties } },
-    `A player's properties may take ${MAX_PROFILE_BYTES} bytes, so there is no room for ${quoted(first)}` +
-      `${others.length > 0 ? ` and ${others.length} more` : ''}. Any others were stored. Send what keeps growing as events.`,
+    `A player's properties may take ${MAX_PROFILE_BYTES} bytes, so there is no room for ${firstAndMore(names.map(quoted))}. ` +
+      'Any others were stored. Send what keeps growing as events.',
   );
 }
 
