@@ -1,8 +1,7 @@
 import type { Import } from '../entities/import.js';
-import { revenueFlags, shellWord } from '../ingest/history/purchases.js';
+import { optionFlags, revenueFlags, shellWord } from '../ingest/flags.js';
 import type { ImportRequest } from '../ingest/import-request.js';
-import type { ReadOptions } from '../ingest/importers/importer.js';
-import { VENDORS } from '../ingest/vendors/index.js';
+import { VENDORS } from '../ingest/vendors/vendors.js';
 import type { ImportResult } from '../jobs/import-and-refresh.js';
 import type { UndoSummary } from '../jobs/undo-import.js';
 import type { AddedEvents } from '../store/imports/added.js';
@@ -119,21 +118,9 @@ export function formatImports(imports: (Omit<Import, 'gameId'> & { game: string 
     header,
     ...imports.flatMap(({ kind, paths, options, warnings, errors }, index) => [
       lines[index],
-      `    ${[kind, ...paths, ...flagsOf(options)].map(shellWord).join(' ')}`,
+      `    ${[kind, ...paths, ...optionFlags(options)].map(shellWord).join(' ')}`,
       ...warnings.map((warning) => `    warning: ${warning}`),
       ...errors.map((error) => `    error: ${error}`),
     ]),
   ].join('\n');
-}
-
-/** Writes an import's options as the arguments that give them. */
-function flagsOf({ columns = {}, decimalMark, ...others }: ReadOptions): string[] {
-  return [
-    ...Object.entries(columns).flatMap(([field, header]) => ['--column', `${field}=${header ?? ''}`]),
-    ...(decimalMark ? ['--decimal', decimalMark === '.' ? 'point' : 'comma'] : []),
-    ...Object.entries(others).flatMap(([option, value]) => [
-      `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`,
-      ...(value === true ? [] : [String(value)]),
-    ]),
-  ];
 }

@@ -7,7 +7,7 @@ import type { Db } from '../store/database.js';
 import { checkNewGame, requireTimezone } from '../store/games.js';
 import { PLAIN_FORMAT, type ReadOptions } from './importers/importer.js';
 import { quoted } from './records.js';
-import { VENDORS } from './vendors/index.js';
+import { VENDORS } from './vendors/vendors.js';
 
 /** The values of `--format`. */
 export const FORMATS = [...VENDORS.map(({ format }) => format), PLAIN_FORMAT];

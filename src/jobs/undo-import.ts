@@ -27,7 +27,10 @@ export interface UndoOptions {
   onProgress?: (phase: string, fraction: number) => void;
 }
 
-/** Takes out the rows that an import added, and refreshes the game's reports. It may be run again, to finish or in vain. */
+/**
+ * Takes out the rows that an import added, and refreshes the game's reports. Running it again finishes a killed undo, and is
+ * otherwise harmless.
+ */
 export async function undoImport(
   db: Db,
   id: number,
@@ -54,6 +57,7 @@ export async function undoImport(
   return { id, ...deleted, kept: await whatStays(db, await gameById(db, gameId), undone) };
 }
 
+/** Describes each change of an import's that its undo has left. A killed import may not have counted its merges. */
 async function whatStays(db: Db, game: Game, undone: Import): Promise<string[]> {
   const { kind, counts, earliest, finishedAt, effects } = undone;
   const overlapping = await laterOverlappingImports(db, undone);

@@ -1,5 +1,6 @@
 import type { Game, RevenueSetting } from '../../entities/game.js';
 import { expiredMessage } from '../../store/expiry/require-raw-rows.js';
+import { revenueFlags } from '../flags.js';
 import { looseName, quoted } from '../records.js';
 
 /** Counts the purchases in vendors' exports by how they are written, to find the game's revenue setting. */
@@ -26,14 +27,15 @@ export class Purchases {
     }
 
     const used = game.revenue ?? commonest;
-    const isVendorsOwn = kinds.some(({ setting }) => setting.amountProperty === used?.amountProperty);
+    // A setting that names a property of its own choosing, such as an amount in dollars, may well cover every purchase.
+    const usesObservedProperty = kinds.some(({ setting }) => setting.amountProperty === used?.amountProperty);
     for (const { setting, count } of kinds) {
       const { event, amountProperty, unit = 'MAJOR' } = setting;
       if (event !== used?.event) {
         warn(
           `Revenue is counted from ${quoted(used?.event)} alone, which leaves out the purchases named ${quoted(event)}: ${count}.`,
         );
-      } else if (amountProperty !== used.amountProperty && isVendorsOwn) {
+      } else if (amountProperty !== used.amountProperty && usesObservedProperty) {
         warn(
           `Revenue is read from ${quoted(used.amountProperty)}, which leaves out the purchases that have only ${quoted(amountProperty)}: ${count}.`,
         );
@@ -48,25 +50,4 @@ export class Purchases {
     }
     return game.revenue ? undefined : commonest;
   }
-}
-
-/** Writes a revenue setting as the flags of `comeback game update`. */
-export function revenueFlags({
-  event,
-  amountProperty,
-  currencyProperty,
-  defaultCurrency,
-  unit,
-}: RevenueSetting): string {
-  return [
-    `--revenue ${shellWord(`${event}:${amountProperty}`)}`,
-    `--unit ${(unit ?? 'MAJOR').toLowerCase()}`,
-    `--currency-property ${shellWord(currencyProperty)}`,
-    ...(defaultCurrency ? [`--default-currency ${shellWord(defaultCurrency)}`] : []),
-  ].join(' ');
-}
-
-/** Quotes text for a POSIX shell, if it needs that. */
-export function shellWord(text: string): string {
-  return /^[\w:.=/,+-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }

@@ -14,7 +14,7 @@ import { DEFAULT_NAME } from '../importers/events.js';
 import { PLAIN_FORMAT } from '../importers/importer.js';
 import type { PathReader } from '../read-paths.js';
 import type { StagedImport } from '../staged-import.js';
-import { VENDORS } from '../vendors/index.js';
+import { VENDORS } from '../vendors/vendors.js';
 
 /** An import of events that has read its files. */
 export interface ReadImport {

@@ -48,7 +48,7 @@ export async function markUndone(db: Db, id: number): Promise<void> {
   );
 }
 
-/** Builds a table's name and the WHERE clause that selects the import's unexpired rows in it, for each table that has any. */
+/** For each table that an undo deletes from, builds its name with a WHERE clause for the import's unexpired rows. */
 function importedRows(
   { id, gameId, earliest, latest }: Import,
   { expiredBefore }: Pick<WriteTarget, 'expiredBefore'>,
