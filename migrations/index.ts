@@ -14,6 +14,7 @@ import { KeepSummariesIncrementally1797724800012 } from './1797724800012-keep-su
 import { FilterCohortsByBehaviour1797724800013 } from './1797724800013-filter-cohorts-by-behaviour.js';
 import { RecordTheDayOfLabels1797724800015 } from './1797724800015-record-the-day-of-labels.js';
 import { RecordImports1797724800016 } from './1797724800016-record-imports.js';
+import { SetLevelsAndTheEconomy1797724800017 } from './1797724800017-set-levels-and-the-economy.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
@@ -33,4 +34,5 @@ export const migrations = [
   FilterCohortsByBehaviour1797724800013,
   RecordTheDayOfLabels1797724800015,
   RecordImports1797724800016,
+  SetLevelsAndTheEconomy1797724800017,
 ];

@@ -19,7 +19,9 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value)}\n`);
 }
 
-export function printCsv(rows: readonly (readonly (string | number | null)[])[]): void {
+export type CsvRows = readonly (readonly (string | number | null)[])[];
+
+export function printCsv(rows: CsvRows): void {
   process.stdout.write(rows.map(csvLine).join(''));
 }
 

@@ -30,6 +30,18 @@ export const COMMANDS: Record<string, { description: string; load: () => Promise
     description: "print a game's retention by cohort",
     load: async () => (await import('./commands/retention.js')).retentionCommand(),
   },
+  levels: {
+    description: 'print how players fare at each level, and where they leave',
+    load: async () => (await import('./commands/levels.js')).levelsCommand(),
+  },
+  economy: {
+    description: 'print the sources and sinks of each virtual currency',
+    load: async () => (await import('./commands/economy.js')).economyCommand(),
+  },
+  forecast: {
+    description: "print a forecast of players' retention, active days and revenue",
+    load: async () => (await import('./commands/forecast.js')).forecastCommand(),
+  },
   players: {
     description: 'write the players who match a filter, such as a behaviour or a saved cohort, as CSV',
     load: async () => (await import('./commands/players.js')).playersCommand(),

@@ -1,5 +1,7 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { BattleFormat } from './battle.js';
+import type { EconomySetting } from './economy-setting.js';
+import type { LevelSetting } from './level-setting.js';
 
 /** What an amount of 1 stands for. `MINOR` is the currency's own smallest unit in ISO 4217: cents, but whole yen. */
 export const MONEY_UNITS = ['MAJOR', 'HUNDREDTHS', 'MILLIONTHS', 'MINOR'] as const;
@@ -37,6 +39,12 @@ export class Game {
 
   @Column('jsonb', { nullable: true })
   revenue!: RevenueSetting | null;
+
+  @Column('jsonb', { nullable: true })
+  levelSetting!: LevelSetting | null;
+
+  @Column('jsonb', { nullable: true })
+  economySetting!: EconomySetting | null;
 
   /** How many days before today keep their events and battles. Null keeps all. */
   @Column('integer', { nullable: true })

@@ -11,6 +11,7 @@ import { BattleStatsResolver } from './battles/stats-resolver.js';
 import { ClanResolver, GameClansResolver, PlayerClanResolver } from './clans/resolver.js';
 import { CohortResolver, GameCohortsResolver } from './cohorts/resolver.js';
 import { ColumnarCopyResolver } from './copy/resolver.js';
+import { EconomyResolver } from './economy/resolver.js';
 import { EventStatsResolver } from './event-stats/resolver.js';
 import { EventResolver, GameEventsResolver, PlayerEventsResolver } from './events/resolver.js';
 import { ExperimentMutations } from './experiments/mutations.js';
@@ -20,12 +21,14 @@ import {
   PlayerVariantResolver,
 } from './experiments/resolver.js';
 import { ExportResolver } from './exports/resolver.js';
+import { ForecastResolver } from './forecasts/resolver.js';
 import { FunnelResolver } from './funnels/resolver.js';
 import { GameResolver } from './games/resolver.js';
 import { GameImportsResolver, ImportResolver } from './imports/resolver.js';
 import { JobResolver } from './jobs/resolver.js';
 import { ApiKeyResolver } from './keys/resolver.js';
 import { KpiResolver } from './kpis/resolver.js';
+import { ProgressionResolver } from './levels/resolver.js';
 import { FeatureSetResolver } from './models/feature-resolver.js';
 import { GameModelsResolver, JobModelResolver, ModelResolver } from './models/resolver.js';
 import { GamePathsResolver, PathsReportResolver } from './paths/resolver.js';
@@ -59,6 +62,7 @@ export function createSchema(): GraphQLSchema {
       ...([GameResolver, JobResolver, ApiKeyResolver] as const),
       ...[GameRetentionResolver, RetentionSeriesResolver, KpiResolver, EventStatsResolver, FunnelResolver],
       ...[GamePathsResolver, PathsReportResolver],
+      ...[ProgressionResolver, EconomyResolver, ForecastResolver],
       ...[GamePlayersResolver, PlayerResolver, PlayerErasureResolver],
       ...[
         GameBattlesResolver,

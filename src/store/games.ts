@@ -1,11 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import sql from 'sql-template-tag';
 import type { BattleFormat } from '../entities/battle.js';
+import type { EconomySetting } from '../entities/economy-setting.js';
 import { Game, type RevenueSetting } from '../entities/game.js';
+import type { LevelSetting } from '../entities/level-setting.js';
 import { InputError, NotFoundError } from '../errors.js';
 import { logNotice } from './change-log.js';
 import { columnsOf, query, type Db } from './database.js';
 import { expiredMessage } from './expiry/require-raw-rows.js';
+import { checkEconomySetting, checkLevelSetting } from './gameplay-settings.js';
 import { lockGame, lockGameSettings } from './locks.js';
 import { announceChange } from './lookup-cache.js';
 import { markAllDaysChanged, markAllPlayersChanged } from './summaries/changes.js';
@@ -25,6 +28,10 @@ export interface GameChanges {
   modeFormats?: Record<string, BattleFormat> | null;
   /** Null removes the revenue setting. */
   revenue?: RevenueSetting | null;
+  /** Null removes the setting. */
+  levelSetting?: LevelSetting | null;
+  /** Null removes the setting. */
+  economySetting?: EconomySetting | null;
   /** How many days of raw events and battles to keep. Null stops any more from expiring. */
   keepEventsDays?: number | null;
 }
@@ -91,7 +98,9 @@ export async function createGame(db: Db, game: NewGame): Promise<Game> {
 export async function updateGame(pool: Db, game: Game, changes: GameChanges): Promise<Game> {
   const timezone = changes.timezone == null ? null : await requireTimezone(pool, changes.timezone);
   const modeFormats = changes.modeFormats ? JSON.stringify(changes.modeFormats) : null;
-  const { revenue, keepEventsDays } = changes;
+  const { revenue, levelSetting, economySetting, keepEventsDays } = changes;
+  if (levelSetting) checkLevelSetting(levelSetting);
+  if (economySetting) checkEconomySetting(economySetting);
   if (keepEventsDays != null && (keepEventsDays < 1 || keepEventsDays > MAX_KEPT_DAYS))
     throw new InputError(`Events can be kept for 1 to ${MAX_KEPT_DAYS} days, or for ever.`);
   if (revenue && [revenue.event, revenue.amountProperty, revenue.currencyProperty].includes(''))
@@ -108,6 +117,8 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
               timezone = coalesce(${timezone}, timezone),
               mode_formats = coalesce(${modeFormats}, mode_formats),
               revenue = ${revenue === undefined ? sql`revenue` : revenue && JSON.stringify(revenue)},
+              level_setting = ${levelSetting === undefined ? sql`level_setting` : levelSetting && JSON.stringify(levelSetting)},
+              economy_setting = ${economySetting === undefined ? sql`economy_setting` : economySetting && JSON.stringify(economySetting)},
               keep_events_days = ${keepEventsDays === undefined ? sql`keep_events_days` : keepEventsDays}
           WHERE id = ${game.id}`,
     );

@@ -1,11 +1,10 @@
-import { Command, Option } from 'commander';
+import { Command } from 'commander';
 import { PERIODS, type Period } from '../../analytics/calendar.js';
 import type { Ratio } from '../../analytics/retention/curve.js';
 import { RETENTION_KINDS, type RetentionKind } from '../../analytics/retention/retention-counter.js';
 import type { Span } from '../../analytics/retention/windows.js';
 import { BATTLE_FORMATS, type BattleFormat } from '../../entities/battle.js';
-import type { Breakdown, Condition, DateRange } from '../../entities/condition.js';
-import { InputError } from '../../errors.js';
+import type { Condition, DateRange } from '../../entities/condition.js';
 import { PlayerCache } from '../../reports/player-cache.js';
 import {
   RETENTION_DEFAULTS,
@@ -15,20 +14,13 @@ import {
 } from '../../reports/retention/question.js';
 import { retentionReport } from '../../reports/retention/report.js';
 import { requireGame } from '../../store/games.js';
-import { date, decimal, examples, gameOption, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
-import {
-  addCondition,
-  addFilterOptions,
-  filterOf,
-  parseBehaviour,
-  parseDateRange,
-  type FilterOptions,
-} from '../filter-options.js';
-import { print, printCsv, printJson, printNote } from '../output.js';
+import { date, examples, gameOption, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
+import { addCondition, parseDateRange } from '../filter-options.js';
+import { addReportOptions, audienceOf, printReport, type ReportOptions } from '../report-options.js';
 import { retentionCsvRows, formatRetentionTables } from '../retention-table.js';
 import { withDatabase } from '../with-database.js';
 
-interface Options extends FilterOptions {
+interface Options extends ReportOptions {
   game: string;
   kind?: RetentionKind;
   unit?: Period;
@@ -51,10 +43,6 @@ interface Options extends FilterOptions {
   startWhere?: Condition[];
   exceptEvents?: string[];
   returnWhere?: Condition[];
-  breakdown?: string;
-  bands?: number[];
-  csv?: true;
-  json?: true;
 }
 
 const EXAMPLES = examples(
@@ -128,49 +116,35 @@ export function retentionCommand(): Command {
       '--start-where <condition>',
       'players start with their first event that meets a condition; repeatable',
       addCondition,
-    )
-    .option(
-      '--breakdown <property>',
-      'print a table for each value of a player property, or of segment, preferred-mode, clan-membership, variant:<experiment> or did:<behaviour>',
-    )
-    .option(
-      '--bands <list>',
-      'ascending edges that divide a numeric --breakdown into bands, such as 5,10',
-      listOf(decimal),
-    )
-    .addOption(new Option('--csv', 'print counts and rates as CSV').conflicts('json'))
-    .option('--json', 'print the report as JSON, in the shape that GraphQL returns');
-  return addFilterOptions(command).addHelpText('after', EXAMPLES).action(printRetention);
+    );
+  return addReportOptions(command).addHelpText('after', EXAMPLES).action(printRetention);
 }
 
 function printRetention(options: Options): Promise<void> {
   return withDatabase(async ({ db }) => {
     const game = await requireGame(db, options.game);
-    const question = { ...questionOf(options), where: await filterOf(options) };
+    const question = { ...questionOf(options), ...(await audienceOf(options)) };
     // A single report gains nothing from caching, so the player cache gets no memory and players are streamed.
     const report = await retentionReport(db, new PlayerCache(0), game, question);
 
-    if (options.json) {
-      const series = report.series.map((each) => ({
-        key: each.key,
-        name: each.name,
-        overall: each.overall,
-        cohorts: each.cohorts(),
-      }));
-      printJson({ ...report, series });
-    } else if (options.csv) {
-      printCsv(retentionCsvRows(report));
-    } else {
-      print(formatRetentionTables(game, question, report));
-    }
-    for (const warning of report.warnings) printNote(`warning: ${warning}`);
+    printReport(options, report, {
+      text: () => formatRetentionTables(game, question, report),
+      csv: () => retentionCsvRows(report),
+      json: () => ({
+        ...report,
+        series: report.series.map(({ key, name, overall, cohorts }) => ({
+          key,
+          name,
+          overall,
+          cohorts: cohorts(),
+        })),
+      }),
+    });
   });
 }
 
 function questionOf(options: Options): RetentionQuestion {
   const { kind, unit, cohortPeriod, offsets, ratios } = { ...RETENTION_DEFAULTS, ...options };
-  const breakdown = breakdownOf(options);
-  if (options.bands && !breakdown) throw new InputError('--bands needs a --breakdown to divide.');
   return {
     ...{ kind, unit, cohortPeriod, offsets, ratios },
     brackets: options.brackets,
@@ -193,18 +167,7 @@ function questionOf(options: Options): RetentionQuestion {
       modes: options.modes,
       formats: options.formats,
     },
-    breakdown: breakdown && { ...breakdown, bands: options.bands },
   };
-}
-
-function breakdownOf({ breakdown, segmentation }: Options): Breakdown | null {
-  if (breakdown === 'segment') return { by: 'SEGMENT', name: segmentation };
-  if (breakdown === 'preferred-mode') return { by: 'PREFERRED_MODE' };
-  if (breakdown === 'clan-membership') return { by: 'CLAN_MEMBERSHIP' };
-  if (breakdown?.startsWith('variant:')) return { by: 'VARIANT', name: breakdown.slice('variant:'.length) };
-  if (breakdown?.startsWith('did:'))
-    return { by: 'BEHAVIOUR', behaviour: parseBehaviour(breakdown.slice('did:'.length)) };
-  return breakdown === undefined ? null : { by: 'PROPERTY', name: breakdown };
 }
 
 function parseBracket(text: string): Span {

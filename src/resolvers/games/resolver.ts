@@ -67,6 +67,8 @@ export class GameResolver {
       timezone: input.timezone,
       modeFormats,
       revenue: input.revenueSetting,
+      levelSetting: input.levelSetting,
+      economySetting: input.economySetting,
       keepEventsDays: input.keepEventsDays,
     });
   }

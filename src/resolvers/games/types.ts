@@ -5,6 +5,8 @@ import { enumType } from '../common/enums.js';
 import { BattleFormatEnum } from '../common/filters.js';
 import { Needs } from '../common/permissions.js';
 import { DateScalar, DateTime } from '../common/scalars.js';
+import { EconomySettingInput, EconomySettingType } from '../economy/setting-types.js';
+import { LevelSettingInput, LevelSettingType } from '../levels/setting-types.js';
 
 /** The options of an argument that names a game. */
 export const GAME_SLUG = { description: "The game's slug." };
@@ -74,6 +76,20 @@ export class GameType {
     description: 'Which event and properties revenue metrics are computed from. Null if none has been set.',
   })
   revenue!: RevenueSetting | null;
+
+  @Field(() => LevelSettingType, {
+    nullable: true,
+    description:
+      "The events and the property that `progression` reads. Null if the game hasn't named any, so that all are found by their usual names.",
+  })
+  levelSetting!: LevelSettingType | null;
+
+  @Field(() => EconomySettingType, {
+    nullable: true,
+    description:
+      "The events and properties that `economy` reads. Null if the game hasn't named any, so that all are found by their usual names.",
+  })
+  economySetting!: EconomySettingType | null;
 
   @Field(() => Int, {
     nullable: true,
@@ -151,6 +167,18 @@ export class UpdateGameInput {
       'The new revenue setting, which applies to stored events too. Null removes the setting. If left out, it stays.',
   })
   revenueSetting?: RevenueSetting | null;
+
+  @Field(() => LevelSettingInput, {
+    nullable: true,
+    description: 'Replaces `Game.levelSetting`. Null removes the setting. If left out, it stays.',
+  })
+  levelSetting?: LevelSettingInput | null;
+
+  @Field(() => EconomySettingInput, {
+    nullable: true,
+    description: 'Replaces `Game.economySetting`. Null removes the setting. If left out, it stays.',
+  })
+  economySetting?: EconomySettingInput | null;
 
   @Field(() => Int, {
     nullable: true,

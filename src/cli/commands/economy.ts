@@ -1,0 +1,5 @@
+import { Command } from 'commander';
+
+export function economyCommand(): Command {
+  return new Command('economy');
+}

@@ -1,0 +1,5 @@
+import { Resolver } from 'type-graphql';
+import { GameType } from '../games/types.js';
+
+@Resolver(() => GameType)
+export class ForecastResolver {}
