@@ -298,7 +298,7 @@ it('carries expired days through a merge, and loses them with an erasure', async
   await expireBefore(game, '2024-01-03');
 
   await game.send({ type: 'identify', userId: 'secret', anonymousId: 'device' });
-  await refreshSummaries(database.db, game.id, { rebuild: true });
+  await refreshSummaries(database.db, game.id);
   expect(await retained(game)).toEqual([2, 1, 0, 1]);
 
   await erasePlayers(database.db, game.id, ['secret']);

@@ -52,15 +52,25 @@ export async function addExpiredDays(db: Db, gameId: number, rows: Sql): Promise
   );
 }
 
-/** Adds merged players' expired days to the known players'. `owners` maps each anonymous id to a known player's id. */
+/**
+ * Adds merged players' expired days to the known players'. `owners` maps each anonymous id to a known player's id. Those who
+ * gain days are marked to be summarised in full, since an incremental update reads only raw rows.
+ */
 export async function copyExpiredDays(db: Db, gameId: number, owners: Map<string, string>): Promise<void> {
-  for (const [mergedId, owner] of owners)
+  const merged = await query<{ mergedId: string }>(
+    db,
+    sql`SELECT DISTINCT player_id AS "mergedId" FROM expired_days WHERE game_id = ${gameId} AND player_id = ANY(${[...owners.keys()]})`,
+  );
+  for (const { mergedId } of merged) {
+    const owner = owners.get(mergedId)!;
+    await query(db, sql`INSERT INTO player_changes (game_id, player_id) VALUES (${gameId}, ${owner})`);
     await addExpiredDays(
       db,
       gameId,
       sql`SELECT ${owner}::text AS player_id, day, entries, reaches, payments, battles, in_full_log
           FROM expired_days WHERE game_id = ${gameId} AND player_id = ${mergedId}`,
     );
+  }
 }
 
 /**
