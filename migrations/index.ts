@@ -15,6 +15,8 @@ import { FilterCohortsByBehaviour1797724800013 } from './1797724800013-filter-co
 import { RecordTheDayOfLabels1797724800015 } from './1797724800015-record-the-day-of-labels.js';
 import { RecordImports1797724800016 } from './1797724800016-record-imports.js';
 import { SetLevelsAndTheEconomy1797724800017 } from './1797724800017-set-levels-and-the-economy.js';
+import { CountRevenueFromSeveralEvents1797724800018 } from './1797724800018-count-revenue-from-several-events.js';
+import { CreateRatesAndSpend1797724800019 } from './1797724800019-create-rates-and-spend.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
@@ -35,4 +37,6 @@ export const migrations = [
   RecordTheDayOfLabels1797724800015,
   RecordImports1797724800016,
   SetLevelsAndTheEconomy1797724800017,
+  CountRevenueFromSeveralEvents1797724800018,
+  CreateRatesAndSpend1797724800019,
 ];

@@ -31,6 +31,11 @@ export function addendOf(amount: Money): Addend {
   return amount % THOUSANDTH === 0n && Math.abs(thousandths) < MAX_THOUSANDTHS ? thousandths | 0 : amount;
 }
 
+/** Converts an amount to floating point. */
+export function numberOf(addend: Addend): number {
+  return typeof addend === 'number' ? addend / 1000 : Number(addend) / 10 ** DECIMALS;
+}
+
 /** An exact running total. It sums thousandths in a small integer, and carries them into a bigint when that fills. */
 export class MoneySum {
   private carried: Money = 0n;

@@ -6,3 +6,11 @@ export function inWords(name: string): string {
     .trim()
     .toLowerCase();
 }
+
+/** Lower-cases a name and keeps only its letters and digits: `Player ID` and `player_id` both give `playerid`. */
+export function looseName(name: string): string {
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
+}

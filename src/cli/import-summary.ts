@@ -16,14 +16,24 @@ function counted(count: number, noun: string): string {
 
 export function formatSummary(summary: ImportResult, request: ImportRequest): string {
   const { kind, game, dryRun } = request;
-  const { id, read, stored, duplicates, rejected, skipped, merges, revenueSetting, replaced, preview } =
-    summary;
+  const {
+    id,
+    read,
+    stored,
+    duplicates,
+    rejected,
+    skipped,
+    merges,
+    revenueSettings = [],
+    replaced,
+    preview,
+  } = summary;
   const counts = Object.entries({ stored, duplicates, rejected, ...(skipped > 0 && { skipped }) });
   const columns = Object.entries(summary.columns).map(([field, header]) => `${field}=${header ?? ''}`);
   const vendors = VENDORS.filter(({ format }) => summary.formats.includes(format)).map(({ name }) => name);
   return [
     replaced && formatUndo(replaced, request),
-    `${dryRun ? 'Dry run, nothing stored. ' : ''}Read ${formatCount(read)} ${kind} for ${game}: ` +
+    `${dryRun ? 'Dry run, nothing stored. ' : ''}Read ${formatCount(read)} ${kind === 'spend' ? 'costs' : kind} for ${game}: ` +
       `${counts.map(([name, count]) => `${formatCount(count)} ${name}`).join(', ')}.`,
     vendors.length > 0 &&
       `Format: ${vendors.join(', ')}${skipped > 0 ? '. Skipped rows are no activity.' : ''}`,
@@ -32,8 +42,9 @@ export function formatSummary(summary: ImportResult, request: ImportRequest): st
     kind === 'events' &&
       summary.profiles &&
       `Read the properties or install times of ${counted(summary.profiles, 'player')}.`,
-    revenueSetting &&
-      `${dryRun ? 'Would set' : 'Set'} the game's revenue setting: ${revenueFlags(revenueSetting)}`,
+    ...revenueSettings.map(
+      (setting) => `${dryRun ? 'Would set' : 'Set'} the game's revenue setting: ${revenueFlags(setting)}`,
+    ),
     ...formatRejections(summary, request),
     preview && formatPreview(preview),
     id !== null &&
@@ -79,10 +90,17 @@ function formatPreview({ events, from, to, players, revenue }: AddedEvents): str
 }
 
 export function formatUndo(
-  { id, events, battles, exposures, players, kept }: UndoSummary,
+  { id, events, battles, exposures, players, rates = 0, costs = 0, kept }: UndoSummary,
   { game, dryRun }: Pick<ImportRequest, 'game' | 'dryRun'>,
 ): string {
-  const counts = Object.entries({ event: events, battle: battles, exposure: exposures, player: players });
+  const counts = Object.entries({
+    event: events,
+    battle: battles,
+    exposure: exposures,
+    player: players,
+    rate: rates,
+    cost: costs,
+  });
   const deleted =
     counts.flatMap(([noun, count]) => (count > 0 ? counted(count, noun) : [])).join(', ') || 'nothing';
   return [

@@ -38,6 +38,14 @@ export const COMMANDS: Record<string, { description: string; load: () => Promise
     description: 'print the sources and sinks of each virtual currency',
     load: async () => (await import('./commands/economy.js')).economyCommand(),
   },
+  revenue: {
+    description: "print a game's purchases, ads and refunds by period",
+    load: async () => (await import('./commands/money.js')).revenueCommand(),
+  },
+  campaigns: {
+    description: "print each ad campaign's cost per install, return on spend and day of payback",
+    load: async () => (await import('./commands/money.js')).campaignsCommand(),
+  },
   forecast: {
     description: "print a forecast of players' retention, active days and revenue",
     load: async () => (await import('./commands/forecast.js')).forecastCommand(),

@@ -33,7 +33,7 @@ export class ExpiredDay {
   @Column('tstzmultirange')
   reaches!: string;
 
-  /** The properties of the day's revenue events. */
+  /** The properties of the day's revenue events, each with `$payment`: its name, and its time if that was kept. */
   @Column('jsonb', { nullable: true })
   payments!: Properties[] | null;
 

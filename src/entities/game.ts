@@ -4,8 +4,11 @@ import type { EconomySetting } from './economy-setting.js';
 import type { LevelSetting } from './level-setting.js';
 
 /** What an amount of 1 stands for. `MINOR` is the currency's own smallest unit in ISO 4217: cents, but whole yen. */
-export const MONEY_UNITS = ['MAJOR', 'HUNDREDTHS', 'MILLIONTHS', 'MINOR'] as const;
+export const MONEY_UNITS = ['MAJOR', 'HUNDREDTHS', 'THOUSANDTHS', 'MILLIONTHS', 'MINOR'] as const;
 export type MoneyUnit = (typeof MONEY_UNITS)[number];
+
+export const REVENUE_KINDS = ['PURCHASE', 'AD', 'REFUND'] as const;
+export type RevenueKind = (typeof REVENUE_KINDS)[number];
 
 /** Says which event is a payment, and which of its properties hold the amount and the currency. */
 export interface RevenueSetting {
@@ -16,6 +19,17 @@ export interface RevenueSetting {
   defaultCurrency?: string | null;
   /** `MAJOR` if absent. */
   unit?: MoneyUnit;
+  /** `PURCHASE` if absent. */
+  kind?: RevenueKind;
+  /** Of a player's events of one kind that have the same value in this property, only the earliest counts. */
+  orderIdProperty?: string | null;
+}
+
+/** Names the fields of players that say where they came from. One that is left out is found by its usual names. */
+export interface AttributionSetting {
+  campaignProperty?: string | null;
+  sourceProperty?: string | null;
+  countryProperty?: string | null;
 }
 
 @Entity('games')
@@ -37,8 +51,16 @@ export class Game {
   @Column('jsonb')
   modeFormats!: Record<string, BattleFormat>;
 
+  /** The game's revenue events, one setting for each. */
+  @Column('jsonb')
+  revenueSettings!: RevenueSetting[];
+
+  /** The currency to which revenue and spend are converted. Null keeps each in its own. */
+  @Column('text', { nullable: true })
+  reportingCurrency!: string | null;
+
   @Column('jsonb', { nullable: true })
-  revenue!: RevenueSetting | null;
+  attributionSetting!: AttributionSetting | null;
 
   @Column('jsonb', { nullable: true })
   levelSetting!: LevelSetting | null;

@@ -2,7 +2,7 @@ import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { RevenueSetting } from './game.js';
 import type { Properties } from './json.js';
 
-export const IMPORT_KINDS = ['events', 'battles', 'players', 'clans'] as const;
+export const IMPORT_KINDS = ['events', 'battles', 'players', 'clans', 'rates', 'spend'] as const;
 export type ImportKind = (typeof IMPORT_KINDS)[number];
 
 /** An `UNFINISHED` import is running, or was killed. So is the undo of one that is `UNDOING`. */
@@ -34,11 +34,11 @@ export interface ImportEffects {
   profiles?: number;
   /** Whether there were exposures, which may have made stored ones earlier. */
   hasExposures?: boolean;
-  /** The revenue setting that the game was given. */
-  revenueSetting?: RevenueSetting;
+  /** The revenue settings that the game was given. */
+  revenueSettings?: RevenueSetting[];
 }
 
-/** One run of `comeback import`. The events, battles and exposures that it added have its id as their `importId`. */
+/** One run of `comeback import`. The events, battles, exposures, rates and spend that it added have its id as their `importId`. */
 @Entity('imports')
 export class Import {
   @PrimaryGeneratedColumn('identity', { generatedIdentity: 'ALWAYS' })

@@ -1,8 +1,10 @@
+import { AdSpend } from './ad-spend.js';
 import { ApiKey } from './api-key.js';
 import { Battle } from './battle.js';
 import { ClanEntity } from './clan.js';
 import { Cohort } from './cohort.js';
 import { Event } from './event.js';
+import { ExchangeRate } from './exchange-rate.js';
 import { Experiment, Exposure } from './experiment.js';
 import { ExpiredDay } from './expired-day.js';
 import { FeatureSet, FeatureValues } from './feature.js';
@@ -29,6 +31,7 @@ import {
 
 export const entities = [
   ActivityKind,
+  AdSpend,
   AnonymousId,
   ApiKey,
   Battle,
@@ -38,6 +41,7 @@ export const entities = [
   DayVersion,
   ErasedPlayer,
   Event,
+  ExchangeRate,
   Experiment,
   ExpiredDay,
   Exposure,

@@ -1,9 +1,13 @@
 import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
+import type { RevenueKind } from './game.js';
 
 /**
- * One player's revenue events of one day in one currency. `day` counts from 1970, and `amount` is their sum as a decimal.
- * `hasPaid` says whether any amount was positive. `unread` counts the events without a readable amount, and `tooLarge`
- * those whose amount was left out of the sum as implausibly large.
+ * One player's revenue events of one day, currency, name and kind. `day` counts from 1970, and `amount` is their sum as a
+ * decimal. `hasPaid` says whether any was a purchase above zero. `unread` counts the events without a readable amount, and
+ * `tooLarge` those whose amount was left out of the sum as implausibly large. An event with an order id has an entry to
+ * itself, with its time in milliseconds since 1970. Entries are in order of day.
+ *
+ * An entry from format 1 ends after `unread` until its player's next refresh.
  */
 export type DailyPayments = [
   day: number,
@@ -12,6 +16,10 @@ export type DailyPayments = [
   hasPaid: boolean,
   unread: number,
   tooLarge?: number,
+  event?: string,
+  kind?: RevenueKind,
+  orderId?: string,
+  at?: number | null,
 ];
 
 /** The state of a game's materialized tables, which the refresh job derives from raw rows. */

@@ -22,12 +22,16 @@ export function revenueFlags({
   currencyProperty,
   defaultCurrency,
   unit,
+  kind = 'PURCHASE',
+  orderIdProperty,
 }: RevenueSetting): string {
   return [
-    `--revenue ${shellWord(`${event}:${amountProperty}`)}`,
+    `--add-revenue ${shellWord(`${event}:${amountProperty}`)}`,
+    ...(kind === 'PURCHASE' ? [] : [`--kind ${kind.toLowerCase()}`]),
     `--unit ${(unit ?? 'MAJOR').toLowerCase()}`,
     `--currency-property ${shellWord(currencyProperty)}`,
     ...(defaultCurrency ? [`--default-currency ${shellWord(defaultCurrency)}`] : []),
+    ...(orderIdProperty ? [`--order-id-property ${shellWord(orderIdProperty)}`] : []),
   ].join(' ');
 }
 

@@ -15,6 +15,8 @@ import { clanImporter } from './importers/clans.js';
 import { eventImporter } from './importers/events.js';
 import type { Importer } from './importers/importer.js';
 import { playerImporter } from './importers/players.js';
+import { rateImporter } from './importers/rates.js';
+import { spendImporter } from './importers/spend.js';
 import { PathReader } from './read-paths.js';
 import { StagedImport, type ImportedRecord } from './staged-import.js';
 import type { StaysText } from './values/conversions.js';
@@ -26,6 +28,8 @@ const IMPORTERS = {
   battles: battleImporter,
   players: playerImporter,
   clans: clanImporter,
+  rates: rateImporter,
+  spend: spendImporter,
 };
 
 /** The result of an import. */
@@ -156,18 +160,18 @@ class ImportRun {
     const { db, request, effects } = this;
     const { records, rejections, history, purchases } = this.staged;
     await records.refuseExpired(game);
-    const revenueSetting = purchases.newSetting(game, this.warnings.warn);
+    const revenueSettings = await purchases.newSettings(db, game, this.warnings.warn);
     const record = await this.begin(game);
     const importId = record.id;
     const onCommit = (phase: string) => (progress: number) => request.onProgress?.(phase, progress);
 
     await rejections.store(game.id);
-    if (revenueSetting) effects.revenueSetting = revenueSetting;
+    if (revenueSettings.length > 0) effects.revenueSettings = revenueSettings;
     const profiles = await (request.kind === 'players' ? records : history.traits).countDistinct('playerId');
     if (profiles > 0) effects.profiles = profiles;
     if (this.staged.hasExposures) effects.hasExposures = true;
     await recordEffects(db, importId, effects);
-    if (revenueSetting && !request.dryRun) await updateGame(db, game, { revenue: revenueSetting });
+    if (effects.revenueSettings && !request.dryRun) await updateGame(db, game, { revenueSettings });
     const merges = await history.links.store(game.id, { importId, onCommit: onCommit('Linking') });
     if (merges > 0) effects.merges = merges;
     await recordEffects(db, importId, effects);
@@ -187,7 +191,11 @@ class ImportRun {
     if (request.kind !== 'events') return { id: null, ...counts };
     const preview = await summariseAddedEvents(
       db,
-      { id: game.id, timezone: game.timezone, revenue: revenueSetting ?? game.revenue },
+      {
+        id: game.id,
+        timezone: game.timezone,
+        revenueSettings: effects.revenueSettings ?? game.revenueSettings,
+      },
       record,
     );
     return { id: null, ...counts, preview };
@@ -219,7 +227,11 @@ class ImportRun {
    */
   private readonly staysText: StaysText = async (column, wouldBe) => {
     const { db, request, storedAsText } = this;
-    if (request.kind === 'battles' || (request.kind === 'events' && wouldBe === 'number')) return false;
+    if (
+      !['events', 'players', 'clans'].includes(request.kind) ||
+      (request.kind === 'events' && wouldBe === 'number')
+    )
+      return false;
     const property = column.replace(PROPERTY_BAG_PREFIX, '');
     if (!storedAsText.has(property)) {
       await this.staged.records.flush();

@@ -6,7 +6,7 @@ import { InputError } from '../errors.js';
 import type { Db } from '../store/database.js';
 import { checkNewGame, requireTimezone } from '../store/games.js';
 import { PLAIN_FORMAT, type ReadOptions } from './importers/importer.js';
-import { quoted } from './records.js';
+import { MAX_KEY_LENGTH, quoted } from './records.js';
 import { VENDORS } from './vendors/vendors.js';
 
 /** The values of `--format`. */
@@ -34,6 +34,7 @@ export interface ImportRequest extends ReadOptions {
 const RECORDED_OPTIONS = [
   ...(['format', 'columns', 'event', 'player', 'sheet', 'encoding'] as const),
   ...(['fileTimezone', 'dateOrder', 'decimalMark', 'skipCustomMaps'] as const),
+  ...(['base', 'quotation', 'source', 'currency'] as const),
 ] satisfies (keyof ReadOptions)[];
 
 /** Returns the options that a request gives for reading its files, as its record keeps them. */
@@ -52,6 +53,15 @@ export async function checkRequest(db: Db, game: Game | null, request: ImportReq
     throw new InputError('--event is for importing events.');
   if ((request.player ?? request.skipCustomMaps) && kind !== 'battles')
     throw new InputError('--player and --skip-custom-maps are for importing battles.');
+  if ((request.base ?? request.quotation) !== undefined && kind !== 'rates')
+    throw new InputError('--base and --quotation are for importing rates.');
+  if ((request.source ?? request.currency) !== undefined && kind !== 'spend')
+    throw new InputError('--source and --currency are for importing spend.');
+  if (
+    request.source !== undefined &&
+    (request.source.trim() === '' || request.source.length > MAX_KEY_LENGTH)
+  )
+    throw new InputError(`--source takes a name of 1 to ${MAX_KEY_LENGTH} characters.`);
   if (format !== undefined && format !== PLAIN_FORMAT) {
     if (!FORMATS.includes(format)) throw new InputError(`--format takes one of ${FORMATS.join(', ')}.`);
     if (kind !== 'events') throw new InputError('--format is for importing events.');

@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
 import { isSafeNumeral } from '../analytics/numerals.js';
+import { looseName } from '../analytics/words.js';
 import type { Json, Properties } from '../entities/json.js';
 import type { EventRecord } from '../store/write/event-writer.js';
 import { MISSING } from './values/missing.js';
@@ -9,6 +10,7 @@ export type { ClanRecord } from '../store/write/clan-writer.js';
 export type { PlayerRecord } from '../store/write/player-writer.js';
 export type { RejectionRecord } from '../store/write/rejection-writer.js';
 export type { EventRecord };
+export { looseName };
 
 /** Thrown when one record is invalid. The message becomes the rejection's reason, and the other records still load. */
 export class RecordError extends Error {}
@@ -84,14 +86,6 @@ export function checkId(what: string, value: Json | undefined): string {
   }
   // Matches an integer with pandas' suffix, such as `1066.0`.
   return /^\d+\.0$/.test(id) ? id.slice(0, -2) : id;
-}
-
-/** Lower-cases a name and keeps only its letters and digits: `Player ID` and `player_id` both give `playerid`. */
-export function looseName(name: string): string {
-  return name
-    .normalize('NFKC')
-    .toLowerCase()
-    .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
 const looseNameCache = new Map<string, string>();

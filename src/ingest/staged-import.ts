@@ -12,7 +12,7 @@ import type { RecordSink } from './read-paths.js';
 import type { RejectionRecord } from './records.js';
 import type { Vendor, VendorMessage } from './vendors/vendor.js';
 
-/** An event, a battle, a player or a clan. */
+/** An event, a battle, a player, a clan, a rate or a cost. */
 export interface ImportedRecord extends Identified {
   name?: string | null;
   occurredAt?: Date;

@@ -72,8 +72,8 @@ async function whatStays(db: Db, game: Game, undone: Import): Promise<string[]> 
       'Players whom the game also has from elsewhere keep the properties, names and install times that it gave them. comeback import players overwrites those.',
     effects.hasExposures && 'An exposure that the game already had keeps any earlier time that it gave.',
     kind === 'clans' && 'The clans that it added or changed stay as they are.',
-    effects.revenueSetting &&
-      game.revenue &&
+    effects.revenueSettings &&
+      game.revenueSettings.length > 0 &&
       'The game keeps its revenue setting. comeback game update changes it.',
     counts.duplicates > 0 &&
       `Rows that it counted as duplicates are not its own, and are left alone: ${counts.duplicates}.`,

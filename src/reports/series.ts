@@ -26,6 +26,8 @@ const MAX_VALUES = 20_000;
 export interface SeriesAssigner extends Pick<Audience, 'nameOf' | 'models'> {
   /** Each series' key, by the series' number. The list grows as `assign` meets new values. */
   keys: (string | null)[];
+  /** Whether the question has a filter, which may leave players out. */
+  isFiltered: boolean;
   /** Returns the series of each player in one block of the player cache. */
   assign(block: number): Promise<SeriesColumn>;
 }
@@ -35,13 +37,13 @@ type SeriesNumberOf = (key: string | null) => number;
 
 /**
  * Resolves a question's filter and breakdown, and finds their values for each player in the player cache. `measured` says
- * what play the report counts. `startedFrom` is the earliest start of the players whom it counts, if it limits that.
+ * what play the report counts, or is null if the series aren't compared. `startedFrom` is the earliest start of the players whom it counts, if it limits that.
  */
 export async function createSeriesAssigner(
   view: PlayerView,
   question: AudienceQuestion,
   warnings: string[],
-  measured: MeasuredPlay,
+  measured: MeasuredPlay | null,
   startedFrom: string | null | undefined = null,
 ): Promise<SeriesAssigner> {
   const { audience, found, groups } = await view.read(async (reads) => {
@@ -53,7 +55,7 @@ export async function createSeriesAssigner(
       groups: audience.tests.some(readsEvents) ? await readGroups(reads, audience) : null,
     };
   });
-  warnings.push(...found, ...outcomeWarnings(audience, measured));
+  warnings.push(...found, ...(measured ? outcomeWarnings(audience, measured) : []));
 
   const keys = [...new Set([null, ...fixedSeriesKeys(question)])];
   const numbers = new Map(keys.map((key, number) => [key, number]));
@@ -65,7 +67,13 @@ export async function createSeriesAssigner(
   const assign = groups
     ? assignGroups(view, groups, seriesNumberOf)
     : await assignFromCache(view, audience, seriesNumberOf);
-  return { keys, nameOf: audience.nameOf, models: audience.models, assign };
+  return {
+    keys,
+    nameOf: audience.nameOf,
+    models: audience.models,
+    isFiltered: audience.players !== null,
+    assign,
+  };
 }
 
 /** The players of one series, as their comma-separated ordinals. */

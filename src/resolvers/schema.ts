@@ -31,6 +31,7 @@ import { KpiResolver } from './kpis/resolver.js';
 import { ProgressionResolver } from './levels/resolver.js';
 import { FeatureSetResolver } from './models/feature-resolver.js';
 import { GameModelsResolver, JobModelResolver, ModelResolver } from './models/resolver.js';
+import { MoneyResolver } from './money/resolver.js';
 import { GamePathsResolver, PathsReportResolver } from './paths/resolver.js';
 import { PlayerErasureResolver } from './players/erasure-resolver.js';
 import { GamePlayersResolver, PlayerResolver } from './players/resolver.js';
@@ -62,7 +63,7 @@ export function createSchema(): GraphQLSchema {
       ...([GameResolver, JobResolver, ApiKeyResolver] as const),
       ...[GameRetentionResolver, RetentionSeriesResolver, KpiResolver, EventStatsResolver, FunnelResolver],
       ...[GamePathsResolver, PathsReportResolver],
-      ...[ProgressionResolver, EconomyResolver, ForecastResolver],
+      ...[ProgressionResolver, EconomyResolver, MoneyResolver, ForecastResolver],
       ...[GamePlayersResolver, PlayerResolver, PlayerErasureResolver],
       ...[
         GameBattlesResolver,

@@ -1,16 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
-import sql from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
 import type { BattleFormat } from '../entities/battle.js';
 import type { EconomySetting } from '../entities/economy-setting.js';
-import { Game, type RevenueSetting } from '../entities/game.js';
+import { Game, type AttributionSetting } from '../entities/game.js';
 import type { LevelSetting } from '../entities/level-setting.js';
 import { InputError, NotFoundError } from '../errors.js';
 import { logNotice } from './change-log.js';
 import { columnsOf, query, type Db } from './database.js';
+import { checkCurrency, settlePendingBase } from './exchange-rates.js';
 import { expiredMessage } from './expiry/require-raw-rows.js';
 import { checkEconomySetting, checkLevelSetting } from './gameplay-settings.js';
 import { lockGame, lockGameSettings } from './locks.js';
 import { announceChange } from './lookup-cache.js';
+import { changedRevenueSettings, type RevenueChanges } from './revenue-settings.js';
 import { markAllDaysChanged, markAllPlayersChanged } from './summaries/changes.js';
 
 const MAX_KEPT_DAYS = 36_500;
@@ -22,12 +24,14 @@ export interface NewGame {
 }
 
 /** Changes to a game's settings. A field that is left out keeps its value, and so does a null, except where noted. */
-export interface GameChanges {
+export interface GameChanges extends RevenueChanges {
   name?: string | null;
   timezone?: string | null;
   modeFormats?: Record<string, BattleFormat> | null;
-  /** Null removes the revenue setting. */
-  revenue?: RevenueSetting | null;
+  /** Null stops the conversion of currencies. */
+  reportingCurrency?: string | null;
+  /** Null removes the setting. */
+  attributionSetting?: AttributionSetting | null;
   /** Null removes the setting. */
   levelSetting?: LevelSetting | null;
   /** Null removes the setting. */
@@ -98,37 +102,44 @@ export async function createGame(db: Db, game: NewGame): Promise<Game> {
 export async function updateGame(pool: Db, game: Game, changes: GameChanges): Promise<Game> {
   const timezone = changes.timezone == null ? null : await requireTimezone(pool, changes.timezone);
   const modeFormats = changes.modeFormats ? JSON.stringify(changes.modeFormats) : null;
-  const { revenue, levelSetting, economySetting, keepEventsDays } = changes;
+  const currency =
+    changes.reportingCurrency == null ? changes.reportingCurrency : checkCurrency(changes.reportingCurrency);
+  const { attributionSetting, levelSetting, economySetting, keepEventsDays } = changes;
   if (levelSetting) checkLevelSetting(levelSetting);
   if (economySetting) checkEconomySetting(economySetting);
   if (keepEventsDays != null && (keepEventsDays < 1 || keepEventsDays > MAX_KEPT_DAYS))
     throw new InputError(`Events can be kept for 1 to ${MAX_KEPT_DAYS} days, or for ever.`);
-  if (revenue && [revenue.event, revenue.amountProperty, revenue.currencyProperty].includes(''))
-    throw new InputError('The revenue setting needs the names of an event and of its properties.');
+  if (Object.values(attributionSetting ?? {}).includes(''))
+    throw new InputError("The attribution setting's properties need names. Leave one out to have it found.");
 
   return pool.transaction(async (db) => {
     await query(db, sql`SET LOCAL statement_timeout = 0`);
     await lockGameSettings(db, game.id, 'exclusive');
-    refuseChangeAfterExpiry(await gameById(db, game.id), { ...changes, timezone });
+    const current = await gameById(db, game.id);
+    refuseChangeAfterExpiry(current, { ...changes, timezone });
+    const revenue = await changedRevenueSettings(db, current, changes);
     await query(
       db,
       sql`UPDATE games
           SET name = coalesce(${changes.name?.trim() || null}, name),
               timezone = coalesce(${timezone}, timezone),
               mode_formats = coalesce(${modeFormats}, mode_formats),
-              revenue = ${revenue === undefined ? sql`revenue` : revenue && JSON.stringify(revenue)},
-              level_setting = ${levelSetting === undefined ? sql`level_setting` : levelSetting && JSON.stringify(levelSetting)},
-              economy_setting = ${economySetting === undefined ? sql`economy_setting` : economySetting && JSON.stringify(economySetting)},
+              revenue_settings = ${jsonUnlessLeftOut(revenue, sql`revenue_settings`)},
+              reporting_currency = ${currency === undefined ? sql`reporting_currency` : currency},
+              attribution_setting = ${jsonUnlessLeftOut(attributionSetting, sql`attribution_setting`)},
+              level_setting = ${jsonUnlessLeftOut(levelSetting, sql`level_setting`)},
+              economy_setting = ${jsonUnlessLeftOut(economySetting, sql`economy_setting`)},
               keep_events_days = ${keepEventsDays === undefined ? sql`keep_events_days` : keepEventsDays}
           WHERE id = ${game.id}`,
     );
+    if (currency) await settlePendingBase(db, game.id, currency);
     if (modeFormats ?? timezone) {
       // This waits for the writes under way, so that no row is stored with the old settings afterwards.
       await lockGame(db, game.id, 'writes', 'exclusive');
       await markAllDaysChanged(db, game.id);
       await logNotice(db, game.id, 'restart');
     }
-    if (modeFormats || timezone || revenue !== undefined) await markAllPlayersChanged(db, game.id);
+    if (modeFormats || timezone || revenue) await markAllPlayersChanged(db, game.id);
     if (modeFormats) {
       const format = sql`coalesce(${modeFormats}::jsonb ->> mode, detected_format)`;
       await query(
@@ -141,13 +152,17 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
   });
 }
 
+/** Builds the new value of a jsonb column, which stays as it is if the value is undefined. */
+function jsonUnlessLeftOut(value: object | null | undefined, column: Sql): Sql {
+  return value === undefined ? column : sql`${value && JSON.stringify(value)}`;
+}
+
 /** Once days have expired, refuses to change a setting by which they were summarised. Their raw rows are gone. */
-function refuseChangeAfterExpiry(game: Game, { timezone, modeFormats, revenue }: GameChanges): void {
+function refuseChangeAfterExpiry(game: Game, { timezone, modeFormats }: GameChanges): void {
   if (game.firstKeptDay === null) return;
   const setting =
     (timezone && timezone !== game.timezone && 'time zone') ||
-    (modeFormats && !isDeepStrictEqual(modeFormats, game.modeFormats) && 'list of formats') ||
-    (revenue !== undefined && revenue?.event !== game.revenue?.event && 'revenue event');
+    (modeFormats && !isDeepStrictEqual(modeFormats, game.modeFormats) && 'list of formats');
   if (setting) throw new InputError(`${expiredMessage(game)}, and a new ${setting} would need them.`);
 }
 

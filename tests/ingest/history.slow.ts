@@ -77,15 +77,20 @@ describe('the revenue setting', () => {
   const setting = async (slug) =>
     (await server.game(slug, 'revenueSetting { event amountProperty unit }')).revenueSetting;
 
-  it('comes from the commonest purchases, with a warning of the others', async () => {
+  it('has each event with purchases, the commonest first', async () => {
     const { game, warnings } = await loadRows(database, [
       purchase('a', '2024-01-01 10:00', 1, 'tip'),
       purchase('a', '2024-01-01 11:00', 2),
       purchase('a', '2024-01-01 12:00', 3),
     ]);
     expect(await setting(game)).toEqual({ event: 'buy', amountProperty: '$revenue', unit: 'MAJOR' });
-    expect(warnings).toContain(
-      'Revenue is counted from "buy" alone, which leaves out the purchases named "tip": 1.',
+    const { revenue } = await server.game(game, 'revenue { series { total { revenue { amount } } } }');
+    expect(revenue.series[0].total.revenue).toEqual([{ amount: '6' }]);
+    expect(warnings).toContainEqual(expect.stringContaining('Revenue is the sum of "buy" and "tip".'));
+
+    const later = await loadRows(database, [purchase('a', '2024-01-02 10:00', 1, 'gift')], { game });
+    expect(later.warnings).toContainEqual(
+      expect.stringContaining('leaves out the purchases named "gift": 1.'),
     );
   });
 
@@ -115,7 +120,7 @@ describe('the revenue setting', () => {
     });
     expect((await setting(game.slug)).unit).toBe('HUNDREDTHS');
     expect(warnings).toContainEqual(
-      expect.stringContaining(`game update ${game.slug} --revenue 'buy:$revenue' --unit major`),
+      expect.stringContaining(`game update ${game.slug} --add-revenue 'buy:$revenue' --unit major`),
     );
   });
 
@@ -152,7 +157,7 @@ it('previews a dry run, and changes nothing', async () => {
     purchase('pad', '2024-01-02 10:00', 0.2),
   ];
   expect(await loadRows(database, rows, { game: slug, dryRun: true })).toMatchObject({
-    ...{ id: null, stored: 3, merges: 1, revenueSetting: { event: 'buy' } },
+    ...{ id: null, stored: 3, merges: 1, revenueSettings: [{ event: 'buy' }] },
     preview: {
       events: [
         { playerId: 'ann', name: 'play', occurredAt: new Date('2024-01-01T10:00:00Z') },

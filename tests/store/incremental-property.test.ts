@@ -47,8 +47,9 @@ function messages(start, round) {
     mode: any('heist', 'gemGrab', undefined),
     format: any('TEAM', 'SOLO', 'other', undefined),
     won: any(true, false, 'yes', undefined),
-    price: any(0.1, '1.99', '$2.50', 'free', 1e30, undefined),
+    price: any(0.1, -2, '1.99', '$2.50', 'free', 1e30, undefined),
     currency: any('EUR', 'jpy', undefined),
+    order: any('a', 'b', 'c', undefined, undefined),
     score: maybe(evenly(0, 1000)),
     [`since${round}`]: any(1, 'x', undefined),
   });
@@ -111,7 +112,16 @@ function changes(start, round) {
 
 const setRevenue = (game, amountProperty) =>
   updateGame(database.db, game, {
-    revenue: { event: 'purchase', amountProperty, currencyProperty: 'currency', defaultCurrency: 'USD' },
+    revenueSettings: [
+      {
+        event: 'purchase',
+        amountProperty,
+        currencyProperty: 'currency',
+        defaultCurrency: 'USD',
+        orderIdProperty: 'order',
+      },
+      { event: 'battle', amountProperty: 'score', currencyProperty: 'currency', kind: 'AD' },
+    ],
   });
 
 async function catalogue(db, game) {

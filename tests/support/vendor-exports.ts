@@ -87,7 +87,10 @@ export function vendorImports(database) {
       game,
       'SELECT player_id, experiment, variant FROM exposures WHERE game_id = $game',
     );
-    const [settings] = await select(game, 'SELECT revenue FROM games WHERE id = $game');
+    const [settings] = await select(
+      game,
+      'SELECT revenue_settings -> 0 AS revenue FROM games WHERE id = $game',
+    );
     return {
       ...summary,
       reasons: summary.rejections.map(({ reason }) => reason),

@@ -1,23 +1,23 @@
 import { runsOf, type ActivityBlock } from '../retention/activity-block.js';
-import type { Payment } from './revenue.js';
+import type { PaymentBlock } from '../revenue/payment-block.js';
 
 /** Exceeds every period index, so that `player * PERIOD_LIMIT + period` is a unique key. */
 const PERIOD_LIMIT = 0x10000;
 
 /**
- * Keeps the payments whose player was active in the same period as the payment. `payments` and `block` are of the same
+ * Returns a test of whether a player who has payments was active in a period. `payments` and `block` are of the same
  * players. `kinds` has a 1 at the id of each activity kind (a combination of event name, mode and format) that counts
  * as being active, and `periodByDay` maps a day to its period's index.
  */
-export function paymentsOfActivePlayers(
-  payments: readonly Payment[],
+export function activePayerTest(
+  payments: PaymentBlock,
   block: ActivityBlock,
   kinds: Uint8Array,
   periodByDay: Uint16Array,
-): Payment[] {
+): (player: number, period: number) => boolean {
   const { start, age, firstEntry, player } = block;
   const hasPayment = new Uint8Array(start.length);
-  for (const payment of payments) hasPayment[payment.player] = 1;
+  for (const payer of payments.player) hasPayment[payer] = 1;
 
   const active = new Set<number>();
   for (const run of runsOf(block, kinds)) {
@@ -27,5 +27,5 @@ export function paymentsOfActivePlayers(
         active.add(playerIndex * PERIOD_LIMIT + periodByDay[start[playerIndex]! + age[run]!]!);
     }
   }
-  return payments.filter((payment) => active.has(payment.player * PERIOD_LIMIT + periodByDay[payment.day]!));
+  return (payer, period) => active.has(payer * PERIOD_LIMIT + period);
 }

@@ -1,9 +1,10 @@
 import { firstDayOf, periodOf, type Period } from '../calendar.js';
-import { formatMoney, moneyPer } from '../money.js';
+import { moneyPer } from '../money.js';
 import type { Span } from '../retention/windows.js';
 import { ratioOrNull } from '../ratio-or-null.js';
+import type { BucketRevenue, RevenueParts } from '../revenue/accumulator.js';
+import { byCurrency } from '../revenue/gaps.js';
 import type { ActivePlayerCounts } from './active-players.js';
-import { byCurrency, type BucketRevenue } from './revenue.js';
 
 /** The number of days that MAU looks back over. */
 export const TRAILING_DAYS = 30;
@@ -23,13 +24,12 @@ export interface PeriodMetrics {
   meanSessionSeconds: number | null;
   payers: number | null;
   conversion: number | null;
-  revenue: {
+  revenue: (RevenueParts & {
     currency: string | null;
-    amount: string;
     payers: number;
     arpdau: number | null;
     arppu: number | null;
-  }[];
+  })[];
 }
 
 /** The counts and sums from which the KPIs of one series (one group of a breakdown) are computed. */
@@ -83,14 +83,14 @@ export function periodMetrics(period: Period, span: Span, totals: SeriesTotals):
     payers,
     conversion: payers === null ? null : ratioOrNull(payers, activePlayers),
     revenue: [...(all?.byCurrency ?? [])]
-      .map(([currency, { amount }]) => {
-        const active = ofActive?.byCurrency.get(currency) ?? { amount: 0n, payers: 0 };
+      .map(([currency, revenue]) => {
+        const active = ofActive?.byCurrency.get(currency) ?? { amount: 0n, paid: 0n, payers: 0 };
         return {
           currency,
-          amount: formatMoney(amount),
+          ...revenue.parts(),
           payers: active.payers,
           arpdau: moneyPer(active.amount, playerDays),
-          arppu: moneyPer(active.amount, active.payers),
+          arppu: moneyPer(active.paid, active.payers),
         };
       })
       .sort(byCurrency),

@@ -1,24 +1,16 @@
 import { Command } from 'commander';
-import { MONEY_UNITS, type MoneyUnit } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
 import { deleteGame } from '../../store/delete-game.js';
-import {
-  createGame,
-  listGames,
-  requireGame,
-  updateGame,
-  type GameChanges,
-  type NewGame,
-} from '../../store/games.js';
-import { examples, oneOf, pair, wholeNumber } from '../arguments.js';
+import { createGame, listGames, requireGame, updateGame, type NewGame } from '../../store/games.js';
+import { examples, wholeNumber } from '../arguments.js';
+import { describeRevenueSettings } from '../money-tables.js';
 import { formatTable, print } from '../output.js';
+import { addRevenueOptions, revenueChangesOf, type RevenueOptions } from '../revenue-options.js';
+import { runInForeground } from '../run-in-foreground.js';
 import { withDatabase } from '../with-database.js';
 
-interface UpdateOptions extends Omit<NewGame, 'slug'> {
-  revenue?: [event: string, amountProperty: string];
-  currencyProperty: string;
-  defaultCurrency?: string;
-  unit?: MoneyUnit;
+interface UpdateOptions extends Omit<NewGame, 'slug'>, RevenueOptions {
+  reportingCurrency?: string;
   keepEventsDays?: number | 'forever';
 }
 
@@ -28,6 +20,8 @@ export function gameCommand(): Command {
     examples(
       'game create mygame --timezone Europe/Berlin',
       'game update mygame --revenue purchase:price --default-currency EUR',
+      'game update mygame --add-revenue ad_impression:revenue --kind ad --default-currency USD',
+      'game update mygame --reporting-currency EUR',
     ),
   );
 
@@ -54,27 +48,16 @@ export function gameCommand(): Command {
       }),
     );
 
-  game
+  const update = game
     .command('update')
     .description("change a game's settings; reports reflect them after the next refresh job")
     .argument('<slug>', 'the slug of the game to change')
     .option('--name <name>', "the game's display name")
-    .option('--timezone <zone>', 'the IANA time zone in which reports count days')
+    .option('--timezone <zone>', 'the IANA time zone in which reports count days');
+  addRevenueOptions(update)
     .option(
-      '--revenue <event:property>',
-      'the event that counts as revenue and the property that holds its amount, such as purchase:price',
-      (text) => pair(text, ':', 'purchase:price'),
-    )
-    .option(
-      '--currency-property <name>',
-      'the property of the revenue event that holds its currency; needs --revenue',
-      'currency',
-    )
-    .option('--default-currency <code>', 'the currency of a revenue event that has none; needs --revenue')
-    .option(
-      '--unit <unit>',
-      "the unit of the amount: major (4.99; the default), hundredths (499), millionths, or minor (the currency's own smallest); needs --revenue",
-      oneOf(MONEY_UNITS),
+      '--reporting-currency <code>',
+      'the currency to which revenue and spend are converted, at imported rates; or "none"',
     )
     .option(
       '--keep-events-days <days>',
@@ -82,9 +65,21 @@ export function gameCommand(): Command {
       (text) => (text === 'forever' ? text : wholeNumber(text)),
     )
     .action((slug: string, options: UpdateOptions) =>
-      withDatabase(async ({ db }) => {
-        await updateGame(db, await requireGame(db, slug), changesOf(options));
+      withDatabase(async (context) => {
+        const { db } = context;
+        const stored = await requireGame(db, slug);
+        const { name, timezone, reportingCurrency: currency, keepEventsDays: days } = options;
+        const revenue = await revenueChangesOf(db, stored, options);
+        const updated = await updateGame(db, stored, {
+          ...{ name, timezone, ...revenue },
+          reportingCurrency: currency === 'none' ? null : currency,
+          keepEventsDays: days === 'forever' ? null : days,
+        });
+        // Without a server nothing else would refresh, and the next report would show the old revenue.
+        if (Object.keys(revenue).length > 0)
+          await runInForeground(context, { gameId: stored.id, name: 'refresh' });
         print(`Updated ${slug}.`);
+        if (revenue.revenueSettings) print(describeRevenueSettings(updated.revenueSettings));
       }),
     );
 
@@ -103,28 +98,4 @@ export function gameCommand(): Command {
     );
 
   return game;
-}
-
-/** Converts the options of `game update` into the changes to store. */
-function changesOf(options: UpdateOptions): GameChanges {
-  const {
-    name,
-    timezone,
-    revenue: names,
-    currencyProperty,
-    defaultCurrency,
-    unit,
-    keepEventsDays: days,
-  } = options;
-  if (!names && unit) throw new InputError('The unit is part of the revenue setting. Give --revenue too.');
-  if (!names && (defaultCurrency !== undefined || currencyProperty !== 'currency'))
-    throw new InputError('The currency is part of the revenue setting. Give --revenue too.');
-  const revenue = names && {
-    event: names[0],
-    amountProperty: names[1],
-    currencyProperty,
-    defaultCurrency,
-    unit,
-  };
-  return { name, timezone, revenue, keepEventsDays: days === 'forever' ? null : days };
 }

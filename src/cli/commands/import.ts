@@ -34,6 +34,8 @@ const EXAMPLES = examples(
   'import battles logs/ --game brawl',
   'import players profiles.csv --game brawl',
   'import clans clans.csv --game clash',
+  'import rates eurofxref-hist.zip --game arcade',
+  'import spend costs.csv --game arcade --source meta',
   'import --list',
   'import --undo 3',
   'import --replace 3 --file-timezone Asia/Tokyo',
@@ -62,7 +64,7 @@ export function importCommand(): Command {
     )
     .option(
       '--column <field=header>',
-      'the column that holds a field, such as player=user_id; repeatable. Events have player, time, date (if it is apart from the time), event and id; players have player, name and installedAt; clans have tag, name, level and the other fields of the GraphQL type Clan',
+      'the column that holds a field, such as player=user_id; repeatable. Events have player, time, date (if it is apart from the time), event and id; players have player, name and installedAt; clans have tag, name, level and the other fields of the GraphQL type Clan; rates have date, currency, rate and base; spend has date, campaign, campaignId, source, country, cost and currency',
       addColumn,
     )
     .option('--event <name>', 'the event name to use for a file that has no event column')
@@ -70,6 +72,23 @@ export function importCommand(): Command {
     .option(
       '--skip-custom-maps',
       'leave out battles on maps that players made (their event.id is 0 in the log)',
+    )
+    .option(
+      '--base <code>',
+      "the currency that rates are against (default: EUR for the European Central Bank's table, else the game's reporting currency)",
+    )
+    .option(
+      '--quotation <way>',
+      'direct if a rate is the value of one unit in the base currency, or indirect if it is the units for one of the base',
+      oneOf(['direct', 'indirect']),
+    )
+    .option(
+      '--source <name>',
+      "the ad network or account of all the spend, in place of the files' own column",
+    )
+    .option(
+      '--currency <code>',
+      "the currency of costs that name none (default: the game's reporting currency, else USD)",
     )
     .option('--sheet <name>', 'the sheet to read, in a workbook that has several')
     .option('--encoding <name>', "the code page of a file that isn't Unicode, such as windows-1251")
@@ -87,7 +106,7 @@ export function importCommand(): Command {
       new Option('--list', 'list the imports of --game, or of every game').conflicts(['undo', 'replace']),
     )
     .addOption(
-      new Option('--undo <id>', 'take out the events and battles that an import added')
+      new Option('--undo <id>', 'take out the rows that an import added')
         .argParser(wholeNumber)
         .conflicts('replace'),
     )

@@ -132,11 +132,11 @@ function printRetention(options: Options): Promise<void> {
       csv: () => retentionCsvRows(report),
       json: () => ({
         ...report,
-        series: report.series.map(({ key, name, overall, cohorts }) => ({
-          key,
-          name,
-          overall,
-          cohorts: cohorts(),
+        series: report.series.map((each) => ({
+          key: each.key,
+          name: each.name,
+          overall: each.overall,
+          cohorts: each.cohorts(),
         })),
       }),
     });

@@ -29,6 +29,11 @@ export class FlatRecord<Field extends string> {
     return value === '' || value === null ? undefined : value;
   }
 
+  /** Returns the value in a column as it is written, or undefined if this record has no such column. */
+  cell(column: string): Json | undefined {
+    return this.values[this.shape.names.indexOf(column)];
+  }
+
   /** Returns the validated player id. If it is missing but another column has one, the error suggests that column. */
   playerId(this: FlatRecord<Field | 'player'>): string {
     const given = this.field('player');
@@ -168,16 +173,22 @@ export function shapeOf(
   };
 }
 
-/** Returns a reader that splits each entry into flat records, and converts each record with `make`. */
+/** Returns a reader that splits each entry into flat records, and converts each record with `make`, to one row or several. */
 export function flatReader<Row, Field extends string>(
   layout: FileLayout<Field>,
   mapping: FieldMapping<Field>,
   outcomes: Outcomes<Row>,
-  make: (record: FlatRecord<Field>) => Row,
+  make: (record: FlatRecord<Field>) => Row | Row[],
 ): EntryReader {
   const rowShape = shapeOf(layout.tableColumns ?? [], layout, mapping);
   // JSON records come in a few shapes, one for each kind of event.
   const shapes = new Map<string, RecordShape>();
+
+  function accept(record: FlatRecord<Field>): void {
+    const made = make(record);
+    if (!Array.isArray(made)) outcomes.accept(made);
+    else for (const row of made) outcomes.accept(row);
+  }
 
   function readObject(value: Json): void {
     if (!isObject(value)) throw new RecordError(`Expected an object, but found ${quoted(value)}.`);
@@ -185,14 +196,14 @@ export function flatReader<Row, Field extends string>(
     const signature = names.join('\0');
     const shape = shapes.get(signature) ?? shapeOf(names, layout, mapping);
     if (shapes.size < 1000) shapes.set(signature, shape);
-    outcomes.accept(make(new FlatRecord(layout, shape, values)));
+    accept(new FlatRecord(layout, shape, values));
   }
 
   return {
     read(entry: Entry) {
       if (layout.tableColumns) {
         outcomes.attempt(entry, () => {
-          outcomes.accept(make(new FlatRecord(layout, rowShape, entry.value as string[])));
+          accept(new FlatRecord(layout, rowShape, entry.value as string[]));
         });
         return;
       }

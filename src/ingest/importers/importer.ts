@@ -25,6 +25,14 @@ export interface ReadOptions extends FileOptions {
   dateOrder?: DateOrder;
   decimalMark?: DecimalMark;
   skipCustomMaps?: boolean;
+  /** The currency that exchange rates are against. */
+  base?: string;
+  /** A direct rate is the value of one unit in the base currency. An indirect one is the units for one of the base. */
+  quotation?: 'direct' | 'indirect';
+  /** The ad network of all the spend, whatever its rows say. */
+  source?: string;
+  /** The currency of costs that name none. */
+  currency?: string;
 }
 
 /** A record's column names and values, as parallel arrays. The rows of a table share one array of names. */

@@ -54,7 +54,7 @@ export async function chooseEventFeatures(
     .filter(
       ({ name, players }, rank) =>
         name.length <= MAX_NAME_LENGTH &&
-        (name === game.revenue?.event ||
+        (name === game.revenueSettings[0]?.event ||
           (rank < maxEvents && players >= MIN_PLAYER_FRACTION * playerIds.length)),
     )
     .map(({ name }) => name);
@@ -91,7 +91,7 @@ async function propertyFeatures(
   playerIds: readonly string[],
   events: string[],
 ): Promise<string[]> {
-  const { revenue } = game;
+  const [revenue] = game.revenueSettings;
   const sample = await sampleEventProperties(db, game, playerIds, { events, limit: EVENTS_PER_NAME });
   return events
     .toSorted((a, b) => Number(b === revenue?.event) - Number(a === revenue?.event))

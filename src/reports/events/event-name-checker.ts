@@ -79,9 +79,8 @@ export class EventNameChecker {
     const types = (await this.checkProperties(events, [sumOf])).get(sumOf);
     if (types?.some((type) => type === 'string' || type === 'array'))
       this.warn(`Values of ${JSON.stringify(sumOf)} that are not numbers are left out of its sums.`);
-    const currency = this.reads.game.revenue?.currencyProperty;
     const currencyProperties = [
-      ...((await this.mayMixCurrencies(events, [sumOf])) ? [currency!] : []),
+      ...(await this.revenueCurrencyProperties(events, [sumOf])),
       currencyPropertyOf(sumOf),
     ].filter(
       (name) => !conditions?.some(({ field, op }) => op === 'EQ' && eventSpellings(name).includes(field)),
@@ -129,14 +128,20 @@ export class EventNameChecker {
     }
   }
 
-  /** Whether `fields` includes the game's revenue amount, and its revenue events carry a currency property. */
-  async mayMixCurrencies(events: readonly string[] | null, fields: readonly string[]): Promise<boolean> {
+  /** Returns the currency properties that the game's revenue events carry, for those whose amount is among `fields`. */
+  async revenueCurrencyProperties(
+    events: readonly string[] | null,
+    fields: readonly string[],
+  ): Promise<string[]> {
     const { db, game } = this.reads;
-    if (!game.revenue) return false;
-    const { event, amountProperty, currencyProperty } = game.revenue;
-    if (!fields.includes(amountProperty) || events?.includes(event) === false) return false;
-    this.staleDays ??= await staleRanges(db, game.id, null);
-    return (await typesOfProperty(db, game, [event], currencyProperty, this.staleDays)).length > 0;
+    const found = new Set<string>();
+    for (const { event, amountProperty, currencyProperty } of game.revenueSettings) {
+      if (!fields.includes(amountProperty) || events?.includes(event) === false) continue;
+      this.staleDays ??= await staleRanges(db, game.id, null);
+      if ((await typesOfProperty(db, game, [event], currencyProperty, this.staleDays)).length > 0)
+        found.add(currencyProperty);
+    }
+    return [...found];
   }
 
   /** Whether a property has more than one distinct value among these events. */

@@ -47,16 +47,15 @@ export async function eventStats(
     if (types.get(field)?.some((type) => type === 'string' || type === 'array'))
       warnings.push(`Values of ${JSON.stringify(field)} that are not numbers are left out of its measures.`);
   }
-  const currency = game.revenue?.currencyProperty ?? '';
   const groupedOrFixedFields = [
     ...groupBy,
     ...conditions.flatMap(({ field, op }) => (op === 'EQ' ? field : [])),
   ];
-  const separatesCurrencies = eventSpellings(currency).some((name) => groupedOrFixedFields.includes(name));
-  if (!separatesCurrencies && (await nameChecker.mayMixCurrencies(events, measured)))
-    warnings.push(
-      `These amounts may be in several currencies. Group or filter by ${JSON.stringify(currency)}.`,
-    );
+  for (const currency of await nameChecker.revenueCurrencyProperties(events, measured))
+    if (!eventSpellings(currency).some((name) => groupedOrFixedFields.includes(name)))
+      warnings.push(
+        `These amounts may be in several currencies. Group or filter by ${JSON.stringify(currency)}.`,
+      );
   for (const currencyProperty of measured.map(currencyPropertyOf))
     if (
       !groupedOrFixedFields.includes(currencyProperty) &&

@@ -142,7 +142,7 @@ async function checkDefinitionNames(
     const types = (await nameChecker.checkProperties([event], [property])).get(property);
     if (types?.some((type) => type === 'string' || type === 'array'))
       warnings.push(`Values of ${JSON.stringify(property)} that are not numbers are left out of its sums.`);
-    if (await nameChecker.mayMixCurrencies([event], [property]))
+    if ((await nameChecker.revenueCurrencyProperties([event], [property])).length > 0)
       warnings.push(`The sums of ${JSON.stringify(property)} may add several currencies together.`);
   }
 }

@@ -1,24 +1,30 @@
 import { dateOf, type Day, type Period } from '../../analytics/calendar.js';
-import { byCurrency, RevenueAccumulator, type BucketRevenue } from '../../analytics/kpis/revenue.js';
-import { formatMoney, moneyPer, type Money } from '../../analytics/money.js';
+import { moneyPer } from '../../analytics/money.js';
 import { groupIntoCohorts } from '../../analytics/retention/cohorts.js';
 import { firstIneligibleStart } from '../../analytics/retention/curve.js';
 import { StartDayTable, type StartDayCounts } from '../../analytics/retention/start-day-table.js';
+import {
+  RevenueAccumulator,
+  revenueIn,
+  type BucketRevenue,
+  type RevenueByCurrency,
+  type RevenueParts,
+} from '../../analytics/revenue/accumulator.js';
+import { byCurrency, type CurrencyAmount } from '../../analytics/revenue/gaps.js';
 import type { DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
 import type { Db } from '../../store/database.js';
 import { activitySource } from '../../store/summaries/activity-source.js';
 import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
-import { paymentSource } from '../../store/summaries/payment-source.js';
 import { checkSeriesCount, fixedSeriesKeys, sortSeries, type AudienceQuestion } from '../audience.js';
+import { NO_REVENUE_SETTING, openRevenue } from '../money/open-revenue.js';
 import { modelWarnings } from '../outcome-grouping.js';
 import { checkCountsSize, eachBlock, type PlayerCache } from '../player-cache.js';
 import { startDays } from '../retention/count.js';
 import { checkQuestion, RETENTION_DEFAULTS } from '../retention/question.js';
 import { createSeriesAssigner } from '../series.js';
 import { throughDay } from '../through-day.js';
-import { NO_REVENUE_SETTING, warnOfRevenue } from './revenue-warnings.js';
 
 export interface CohortRevenueQuestion extends AudienceQuestion {
   offsets: number[];
@@ -32,7 +38,7 @@ export interface RevenueCurve {
   points: () => {
     offset: number;
     eligible: number;
-    revenue: { currency: string | null; amount: string; perPlayer: number | null }[];
+    revenue: (RevenueParts & { currency: string | null; perPlayer: number | null })[];
   }[];
 }
 
@@ -40,6 +46,7 @@ export interface CohortRevenueReport {
   through: string | null;
   refreshedAt: Date | null;
   warnings: string[];
+  unconverted: CurrencyAmount[];
   series: {
     key: string | null;
     name: string | null;
@@ -58,8 +65,6 @@ export async function cohortRevenueReport(
   game: Game,
   question: CohortRevenueQuestion,
 ): Promise<CohortRevenueReport> {
-  const { revenue: setting } = game;
-  if (!setting) throw new InputError(NO_REVENUE_SETTING);
   checkQuestion({ ...RETENTION_DEFAULTS, ...question });
   const sortedOffsets = [...new Set(question.offsets)].sort((a, b) => a - b);
   // A payment is counted in the bucket of the first offset that is at or after its age in days.
@@ -68,6 +73,8 @@ export async function cohortRevenueReport(
   );
 
   return cache.read(db, game, async (view) => {
+    const revenue = await openRevenue(view);
+    if (!revenue) throw new InputError(NO_REVENUE_SETTING);
     const warnings: string[] = [];
     const { started } = question;
     const assigner = await createSeriesAssigner(view, question, warnings, { started }, started?.from);
@@ -77,19 +84,19 @@ export async function cohortRevenueReport(
       new StartDayTable({ days, points: 0, brackets: 0 }, BLOCK_SIZE),
       new RevenueAccumulator(),
     ];
-    const [activityOf, paymentsOf] = [await view.open(activitySource), await view.open(paymentSource)];
+    const activityOf = await view.open(activitySource);
     await eachBlock(view, async (block) => {
       const [{ start, startIsUncertain }, series] = [await activityOf(block), await assigner.assign(block)];
       sizes.beginBlock(series, start, startIsUncertain);
       checkCountsSize(sizes.bytes, 'Ask for fewer series, or a shorter range of starts.');
-      revenueTotals.add(await paymentsOf(block), series, ({ player, day }) => {
+      revenueTotals.add(await revenue.paymentsOf(block), series, (player, day) => {
         const [startDay, offsetIndex] = [start[player]!, bucketByAge[day - start[player]!]];
         return offsetIndex === undefined || startDay < days.from || startDay > days.to
           ? -1
           : startDay * sortedOffsets.length + offsetIndex;
       });
     });
-    await warnOfRevenue(view.db, game, setting, revenueTotals, warnings);
+    warnings.push(...(await revenue.warningsOf(revenueTotals.gaps)));
 
     const through = throughDay(view.state, question.through, warnings);
     const series = assigner.keys.flatMap((key, number) => {
@@ -113,6 +120,7 @@ export async function cohortRevenueReport(
       through: through === null ? null : dateOf(through),
       refreshedAt: view.state.refreshedAt,
       warnings,
+      unconverted: revenueTotals.gaps.unconverted,
       series: sortSeries(question, series, ({ overall }) => overall.size),
     };
   });
@@ -130,26 +138,24 @@ function curve(
   function points(): ReturnType<RevenueCurve['points']> {
     const sums = sortedOffsets.map((offset) => ({
       eligible: 0,
-      amounts: new Map<string | null, Money>(),
+      amounts: new Map() as RevenueByCurrency,
       firstIneligibleDay: firstIneligibleStart({ unit: 'DAY', through }, offset),
     }));
     for (const { day, size } of starts) {
-      const cumulative = new Map<string | null, Money>();
+      const cumulative: RevenueByCurrency = new Map();
       sums.forEach((sum, bucket) => {
         if (day >= sum.firstIneligibleDay) return;
-        for (const [currency, { amount }] of revenueByBucket.get(day * sortedOffsets.length + bucket)
-          ?.byCurrency ?? [])
-          addAmount(cumulative, currency, amount);
-        for (const [currency, amount] of cumulative) addAmount(sum.amounts, currency, amount);
+        addRevenue(cumulative, revenueByBucket.get(day * sortedOffsets.length + bucket)?.byCurrency);
+        addRevenue(sum.amounts, cumulative);
         sum.eligible += size;
       });
     }
     return offsets.map((offset) => {
       const { eligible, amounts } = sums[sortedOffsets.indexOf(offset)]!;
-      const revenue = [...amounts].map(([currency, amount]) => ({
+      const revenue = [...amounts].map(([currency, sums]) => ({
         currency,
-        amount: formatMoney(amount),
-        perPlayer: moneyPer(amount, eligible),
+        ...sums.parts(),
+        perPlayer: moneyPer(sums.amount, eligible),
       }));
       return { offset, eligible, revenue: revenue.sort(byCurrency) };
     });
@@ -157,6 +163,6 @@ function curve(
   return { size: starts.reduce((sum, { size }) => sum + size, 0), points };
 }
 
-function addAmount(amounts: Map<string | null, Money>, currency: string | null, amount: Money): void {
-  amounts.set(currency, (amounts.get(currency) ?? 0n) + amount);
+function addRevenue(total: RevenueByCurrency, more: RevenueByCurrency | undefined): void {
+  for (const [currency, sums] of more ?? []) revenueIn(total, currency).addSums(sums);
 }

@@ -1,26 +1,34 @@
-import { dateOf, dayOf, firstDayOf, periodOf, periodTable, type Period } from '../../analytics/calendar.js';
-import { paymentsOfActivePlayers } from '../../analytics/kpis/active-payers.js';
+import {
+  dateOf,
+  dayOf,
+  firstDayOf,
+  periodOf,
+  periodTable,
+  type Day,
+  type Period,
+} from '../../analytics/calendar.js';
+import { activePayerTest } from '../../analytics/kpis/active-payers.js';
 import { ActivePlayerCounter } from '../../analytics/kpis/active-players.js';
 import { periodMetrics, TRAILING_DAYS, type PeriodMetrics } from '../../analytics/kpis/period-metrics.js';
-import { RevenueAccumulator, type Payment } from '../../analytics/kpis/revenue.js';
 import { SessionCounter } from '../../analytics/kpis/sessions.js';
 import type { Span } from '../../analytics/retention/windows.js';
+import { RevenueAccumulator } from '../../analytics/revenue/accumulator.js';
+import type { CurrencyAmount } from '../../analytics/revenue/gaps.js';
 import type { ActivityFilter, DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import type { Db } from '../../store/database.js';
 import { checkRange } from '../../store/days.js';
 import { activitySource } from '../../store/summaries/activity-source.js';
 import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
-import { paymentSource } from '../../store/summaries/payment-source.js';
 import type { SummaryState } from '../../store/summaries/read-state.js';
 import { sessionSource } from '../../store/summaries/session-source.js';
 import { isFiltering } from '../activity-filter.js';
 import { selectActivity } from '../activity-selection.js';
 import { checkSeriesCount, fixedSeriesKeys, sortSeries, type AudienceQuestion } from '../audience.js';
+import { NO_REVENUE_SETTING, openRevenue } from '../money/open-revenue.js';
 import { modelWarnings } from '../outcome-grouping.js';
 import { checkCountsSize, eachBlock, type PlayerCache } from '../player-cache.js';
 import { createSeriesAssigner } from '../series.js';
-import { NO_REVENUE_SETTING, warnOfRevenue } from './revenue-warnings.js';
 
 export interface KpiQuestion extends AudienceQuestion {
   period: Period;
@@ -35,6 +43,7 @@ export interface KpiReport {
   warnings: string[];
   series: { key: string | null; name: string | null; periods: () => KpiPeriod[] }[];
   periodCount: number;
+  unconverted: CurrencyAmount[];
 }
 
 export type KpiPeriod = PeriodMetrics & { from: string; to: string; isComplete: boolean };
@@ -43,7 +52,7 @@ export type KpiPeriod = PeriodMetrics & { from: string; to: string; isComplete: 
  * The passes over the player cache that each metric needs. `days` counts each day's active players. `gaps` also counts
  * them by the time since their previous active day, from which distinct counts over longer periods follow.
  */
-const PASSES: Record<keyof PeriodMetrics, ('days' | 'gaps' | 'sessions' | 'revenue')[]> = {
+const PASSES: Record<keyof PeriodMetrics | 'unconverted', ('days' | 'gaps' | 'sessions' | 'revenue')[]> = {
   activePlayers: ['days'],
   dau: ['days'],
   wau: ['gaps'],
@@ -58,6 +67,7 @@ const PASSES: Record<keyof PeriodMetrics, ('days' | 'gaps' | 'sessions' | 'reven
   payers: ['revenue'],
   conversion: ['revenue', 'days'],
   revenue: ['revenue', 'days'],
+  unconverted: ['revenue'],
 };
 
 function passesFor({ asked, breakdown, period, activeBy }: KpiQuestion): Set<string> {
@@ -99,9 +109,9 @@ export async function kpiReport(
     const revenueOfActive = kinds ? new RevenueAccumulator() : revenue;
     const activityOf = await view.open(activitySource);
     const sessionsOf = passes.has('sessions') && (await view.open(sessionSource));
-    const paymentsOf = passes.has('revenue') && game.revenue && (await view.open(paymentSource));
+    const opened = passes.has('revenue') ? await openRevenue(view) : null;
     const periodByDay = periodTable(period);
-    const periodOfPayment = ({ day }: Payment): number =>
+    const periodOfPayment = (_player: number, day: Day): number =>
       day < days.from || day > days.to ? -1 : periodByDay[day]!;
     const checkSize = (): void => {
       checkSeriesCount(question, assigner.keys);
@@ -115,20 +125,17 @@ export async function kpiReport(
       if (passes.has('gaps')) gaps.add(activity, series);
       else if (passes.has('days')) gaps.addWithoutGaps(activity, series);
       if (sessionsOf) sessions.add(await sessionsOf(block), series);
-      if (!paymentsOf) return;
-      const payments = await paymentsOf(block);
+      if (!opened) return;
+      const payments = await opened.paymentsOf(block);
       revenue.add(payments, series, periodOfPayment);
-      if (kinds)
-        revenueOfActive.add(
-          paymentsOfActivePlayers(payments, activity, kinds, periodByDay),
-          series,
-          periodOfPayment,
-        );
+      if (!kinds) return;
+      const isActive = activePayerTest(payments, activity, kinds, periodByDay);
+      revenueOfActive.add(payments, series, (player, day) =>
+        isActive(player, periodByDay[day]!) ? periodOfPayment(player, day) : -1,
+      );
     });
-    if (passes.has('revenue')) {
-      if (game.revenue) await warnOfRevenue(view.db, game, game.revenue, revenue, warnings);
-      else warnings.push(NO_REVENUE_SETTING);
-    }
+    if (passes.has('revenue'))
+      warnings.push(...((await opened?.warningsOf(revenue.gaps)) ?? [NO_REVENUE_SETTING]));
 
     const lastWholeDay = Math.min(dayOf(state.lastActiveDay ?? state.today), dayOf(state.today)) - 1;
     const series = assigner.keys.map((key, number) => {
@@ -144,7 +151,7 @@ export async function kpiReport(
             firstDay: dayOf(state.firstDay ?? state.today),
             activity,
             sessions: (counted) => sessions.total(number, counted),
-            revenue: game.revenue ? { all: seriesRevenue, ofActive: revenueOfActive.of(number) } : null,
+            revenue: opened ? { all: seriesRevenue, ofActive: revenueOfActive.of(number) } : null,
           },
         ),
       });
@@ -169,6 +176,7 @@ export async function kpiReport(
         ({ size }) => size,
       ),
       periodCount: periods.length,
+      unconverted: revenue.gaps.unconverted,
     };
   });
 }
@@ -177,9 +185,9 @@ export async function kpiReport(
  * Returns the whole periods that the question's date range touches, and the span of their days so far. The default range
  * is the days of the game's data, up to today.
  */
-function periodsOf(
+export function periodsOf(
   { firstDay, lastActiveDay, today }: SummaryState,
-  { period, during }: KpiQuestion,
+  { period, during }: Pick<KpiQuestion, 'period' | 'during'>,
 ): { periods: Span[]; days: Span } {
   const lastOfData = Math.min(dayOf(lastActiveDay ?? today), dayOf(today));
   const latest = during?.to ? Math.max(dayOf(today), dayOf(lastActiveDay ?? today)) : lastOfData;

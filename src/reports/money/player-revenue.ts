@@ -1,8 +1,8 @@
 import type { Day } from '../../analytics/calendar.js';
-import { formatMoney, MoneySum } from '../../analytics/money.js';
+import { numberOf } from '../../analytics/money.js';
 import type { RevenueSetting } from '../../entities/game.js';
-import { paymentSource } from '../../store/summaries/payment-source.js';
 import type { PlayerView } from '../player-cache.js';
+import { openRevenueOrUsual } from './open-revenue.js';
 
 /** A game's revenue in floating point, for a report that estimates. */
 export interface PlayerRevenue {
@@ -22,17 +22,17 @@ export interface PlayerRevenue {
 
 /** Opens a game's revenue, or returns null if it has no revenue event. */
 export async function openPlayerRevenue(view: PlayerView): Promise<PlayerRevenue | null> {
-  if (!view.game.revenue) return null;
-  const paymentsOf = await view.open(paymentSource);
+  const revenue = await openRevenueOrUsual(view);
+  if (!revenue) return null;
   return {
-    settings: [view.game.revenue],
-    reportingCurrency: null,
+    settings: [...revenue.settings],
+    reportingCurrency: view.game.reportingCurrency,
     async eachPayment(block, visit) {
-      for (const { player, day, amount, currency } of await paymentsOf(block)) {
-        if (amount === null) continue;
-        const sum = new MoneySum();
-        sum.add(amount);
-        visit(player, day, Number(formatMoney(sum.amount)), currency);
+      const { types, type, player, day, amount } = await revenue.paymentsOf(block);
+      for (let row = 0; row < player.length; row++) {
+        const { leftOut, currency } = types[type[row]!]!;
+        if (!leftOut || leftOut === 'unconverted')
+          visit(player[row]!, day[row]!, numberOf(amount[row]!), currency);
       }
     },
   };

@@ -6,13 +6,14 @@ import {
   requireAccessToAllGames,
 } from '../../access/principal.js';
 import type { BattleFormat } from '../../entities/battle.js';
-import type { Game } from '../../entities/game.js';
+import type { Game, RevenueSetting } from '../../entities/game.js';
 import { deleteGame } from '../../store/delete-game.js';
 import { createGame, findGame, updateGame } from '../../store/games.js';
 import { listCost } from '../common/cost.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
+import { RevenueSettingType } from '../money/setting-types.js';
 import { CreateGameInput, GAME_SLUG, GameType, ModeFormat, UpdateGameInput } from './types.js';
 
 @Resolver(() => GameType)
@@ -67,6 +68,9 @@ export class GameResolver {
       timezone: input.timezone,
       modeFormats,
       revenue: input.revenueSetting,
+      revenueSettings: input.revenueSettings,
+      reportingCurrency: input.reportingCurrency,
+      attributionSetting: input.attributionSetting,
       levelSetting: input.levelSetting,
       economySetting: input.economySetting,
       keepEventsDays: input.keepEventsDays,
@@ -90,6 +94,14 @@ export class GameResolver {
   @FieldResolver(() => ID, { description: ID_DESCRIPTION })
   id(@Root() game: Game): string {
     return globalId('Game', game.id);
+  }
+
+  @FieldResolver(() => RevenueSettingType, {
+    nullable: true,
+    description: 'The first of `revenueSettings`. Null if none has been set.',
+  })
+  revenueSetting(@Root() game: Game): RevenueSetting | null {
+    return game.revenueSettings[0] ?? null;
   }
 
   @FieldResolver(() => [ModeFormat], {

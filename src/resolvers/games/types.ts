@@ -1,56 +1,15 @@
 import { Field, InputType, Int, ObjectType } from 'type-graphql';
 import type { BattleFormat } from '../../entities/battle.js';
-import type { MoneyUnit, RevenueSetting } from '../../entities/game.js';
-import { enumType } from '../common/enums.js';
+import type { RevenueSetting } from '../../entities/game.js';
 import { BattleFormatEnum } from '../common/filters.js';
 import { Needs } from '../common/permissions.js';
 import { DateScalar, DateTime } from '../common/scalars.js';
 import { EconomySettingInput, EconomySettingType } from '../economy/setting-types.js';
 import { LevelSettingInput, LevelSettingType } from '../levels/setting-types.js';
+import { AttributionType, RevenueSettingType } from '../money/setting-types.js';
 
 /** The options of an argument that names a game. */
 export const GAME_SLUG = { description: "The game's slug." };
-
-const MoneyUnitEnum = enumType<MoneyUnit>('MoneyUnit', 'What an amount of 1 in an event stands for.', {
-  MAJOR: 'One whole unit of the currency: 4.99 is 4.99 dollars.',
-  HUNDREDTHS: 'A hundredth, in every currency: 499 is 4.99 dollars, or 4.99 yen.',
-  MILLIONTHS: 'A millionth, as Google Play and Firebase write prices: 4990000 is 4.99.',
-  MINOR:
-    "The currency's own smallest unit in ISO 4217: 499 is 4.99 dollars, 499 yen or 0.499 Kuwaiti dinars. An unknown currency is taken to have cents.",
-});
-
-@ObjectType('RevenueSetting', {
-  description:
-    'Says which event records revenue, and which of its properties hold the amount and the currency.',
-})
-@InputType('RevenueSettingInput', {
-  description:
-    'Says which event records revenue, and which of its properties hold the amount and the currency.',
-})
-export class RevenueSettingType implements RevenueSetting {
-  @Field(() => String, { description: 'The name of the revenue event, such as `purchase`.' })
-  event!: string;
-
-  @Field(() => String, {
-    description: 'The event property that holds the amount. A refund is a negative amount.',
-  })
-  amountProperty!: string;
-
-  @Field(() => String, { description: 'The event property that holds the currency.' })
-  currencyProperty = 'currency';
-
-  @Field(() => String, {
-    nullable: true,
-    description:
-      'The currency to assume for an event that names none. If null or left out, such revenue is reported under a null currency.',
-  })
-  defaultCurrency?: string | null;
-
-  @Field(() => MoneyUnitEnum, {
-    description: 'The unit in which events write the amount. Revenue is always reported in whole units.',
-  })
-  unit: MoneyUnit = 'MAJOR';
-}
 
 @ObjectType('Game', {
   description: 'One game title. Every player, battle, event and clan belongs to a game.',
@@ -70,12 +29,23 @@ export class GameType {
   @Field(() => String, { description: 'The IANA time zone whose calendar days every report counts.' })
   timezone!: string;
 
-  @Field(() => RevenueSettingType, {
-    name: 'revenueSetting',
-    nullable: true,
-    description: 'Which event and properties revenue metrics are computed from. Null if none has been set.',
+  @Field(() => [RevenueSettingType], {
+    description: 'The events that revenue is computed from, with a setting for each.',
   })
-  revenue!: RevenueSetting | null;
+  revenueSettings!: RevenueSetting[];
+
+  @Field(() => String, {
+    nullable: true,
+    description:
+      'The currency to which all revenue and spend are converted. Null if each is reported in its own.',
+  })
+  reportingCurrency!: string | null;
+
+  @Field(() => AttributionType, {
+    nullable: true,
+    description: "The fields of players that `campaigns` reads. Null if the game hasn't named any.",
+  })
+  attributionSetting!: AttributionType | null;
 
   @Field(() => LevelSettingType, {
     nullable: true,
@@ -164,9 +134,29 @@ export class UpdateGameInput {
   @Field(() => RevenueSettingType, {
     nullable: true,
     description:
-      'The new revenue setting, which applies to stored events too. Null removes the setting. If left out, it stays.',
+      'Replaces the first of `Game.revenueSettings`, and applies to stored events too. Null removes them all. If left out, they stay.',
   })
   revenueSetting?: RevenueSetting | null;
+
+  @Field(() => [RevenueSettingType], {
+    nullable: true,
+    description:
+      'Replaces the whole of `Game.revenueSettings`, and applies to stored events too. If left out, the list stays.',
+  })
+  revenueSettings?: RevenueSetting[] | null;
+
+  @Field(() => String, {
+    nullable: true,
+    description:
+      'An ISO 4217 code. With one, all revenue is converted at the latest imported rate on or before its day, and given in this currency alone. Null stops that. If left out, it stays.',
+  })
+  reportingCurrency?: string | null;
+
+  @Field(() => AttributionType, {
+    nullable: true,
+    description: 'Replaces `Game.attributionSetting`. Null removes the setting. If left out, it stays.',
+  })
+  attributionSetting?: AttributionType | null;
 
   @Field(() => LevelSettingInput, {
     nullable: true,

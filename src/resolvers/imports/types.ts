@@ -60,7 +60,8 @@ class ImportCountsType implements ImportCounts {
 @ObjectType('Import', { description: 'One run of `comeback import`.' })
 export class ImportType {
   @Field(() => String, {
-    description: 'The kind of record that was imported: `events`, `battles`, `players` or `clans`.',
+    description:
+      'The kind of record that was imported: `events`, `battles`, `players`, `clans`, `rates` or `spend`.',
   })
   kind!: string;
 

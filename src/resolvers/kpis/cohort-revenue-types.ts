@@ -4,8 +4,9 @@ import type { CohortRevenueQuestion } from '../../reports/kpis/cohort-revenue.js
 import { RETENTION_DEFAULTS } from '../../reports/retention/question.js';
 import { DateRangeInput, PeriodEnum } from '../common/filters.js';
 import { AudienceInput } from '../common/player-filter.js';
-import { DateScalar, DateTime, Decimal } from '../common/scalars.js';
-import { ReportType, SeriesType } from '../common/series.js';
+import { DateScalar } from '../common/scalars.js';
+import { SeriesType } from '../common/series.js';
+import { MoneyReportType, RevenueAmount } from '../money/revenue-types.js';
 
 @InputType({
   description:
@@ -37,20 +38,11 @@ export class CohortRevenueInput extends AudienceInput implements CohortRevenueQu
   through?: string | null;
 }
 
-@ObjectType({ description: 'What the eligible players had paid by an offset, in one currency.' })
-class CumulativeRevenue {
-  @Field(() => String, {
-    nullable: true,
-    description: 'The currency, in capitals. Null if neither the events nor the revenue setting name one.',
-  })
-  currency!: string | null;
-
-  @Field(() => Decimal, {
-    description:
-      "The exact sum that the eligible players paid, less refunds, from each one's start through the day at this offset.",
-  })
-  amount!: string;
-
+@ObjectType({
+  description:
+    "The eligible players' revenue in one currency, from each one's start through the day at an offset.",
+})
+class CumulativeRevenue extends RevenueAmount {
   @Field(() => Float, {
     description: '`amount` divided by the number of eligible players, whether or not they paid.',
   })
@@ -114,20 +106,13 @@ class CohortRevenueSeries extends SeriesType {
 }
 
 @ObjectType('CohortRevenueReport', { description: 'Cumulative revenue per player, by when players started.' })
-export class CohortRevenueReportType extends ReportType {
+export class CohortRevenueReportType extends MoneyReportType {
   @Field(() => DateScalar, {
     nullable: true,
     description:
       'The last day that counted as complete. Null if the game has no activity and the input gave no `through`.',
   })
   through!: string | null;
-
-  @Field(() => DateTime, {
-    nullable: true,
-    description:
-      'When the last refresh began. Later writes may be missing from the report. Null if the game has never been refreshed.',
-  })
-  refreshedAt!: Date | null;
 
   @Field(() => [CohortRevenueSeries], {
     description:

@@ -5,8 +5,9 @@ import type { DateRange } from '../../entities/condition.js';
 import type { KpiQuestion } from '../../reports/kpis/report.js';
 import { ActivityFilterInput, DateRangeInput, PeriodEnum } from '../common/filters.js';
 import { AudienceInput } from '../common/player-filter.js';
-import { DateScalar, DateTime, Decimal, SafeInt } from '../common/scalars.js';
-import { ReportType, SeriesType } from '../common/series.js';
+import { DateScalar, SafeInt } from '../common/scalars.js';
+import { SeriesType } from '../common/series.js';
+import { MoneyReportType, RevenueAmount } from '../money/revenue-types.js';
 
 @InputType({
   description:
@@ -31,34 +32,25 @@ export class KpiInput extends AudienceInput implements KpiQuestion {
   activeBy?: ActivityFilterInput | null;
 }
 
-@ObjectType({ description: "A period's revenue in one currency. Currencies are never added together." })
-class Revenue {
-  @Field(() => String, {
-    nullable: true,
-    description: 'The currency, in capitals. Null if neither the events nor the revenue setting name one.',
-  })
-  currency!: string | null;
-
-  @Field(() => Decimal, {
-    description:
-      'The exact sum of payments in the period, less refunds. It includes payers whom `activeBy` does not count as active.',
-  })
-  amount!: string;
-
+@ObjectType({
+  description:
+    "A period's revenue in one currency, which is the reporting currency if the game has one. Its sums include players whom `activeBy` does not count as active.",
+})
+class Revenue extends RevenueAmount {
   @Field(() => Int, { description: "How many of the period's active players paid in this currency." })
   payers!: number;
 
   @Field(() => Float, {
     nullable: true,
     description:
-      "Average revenue per daily active user: what the period's active players paid, divided by the sum of each day's active players. Null if nobody was active.",
+      "Average revenue per daily active user: the net revenue of the period's active players, ads included, divided by the sum of each day's active players. Null if nobody was active.",
   })
   arpdau!: number | null;
 
   @Field(() => Float, {
     nullable: true,
     description:
-      "Average revenue per paying user: what the period's active players paid, divided by this currency's `payers`. Null if there are no payers.",
+      "Average revenue per paying user: what the period's active players paid, less refunds and without ads, divided by this currency's `payers`. Null if there are no payers.",
   })
   arppu!: number | null;
 }
@@ -170,14 +162,7 @@ class KpiSeries extends SeriesType {
 }
 
 @ObjectType('KpiReport', { description: 'Active players, lifecycle, sessions and revenue for each period.' })
-export class KpiReportType extends ReportType {
-  @Field(() => DateTime, {
-    nullable: true,
-    description:
-      'When the last refresh began. Later writes may be missing from the report. Null if the game has never been refreshed.',
-  })
-  refreshedAt!: Date | null;
-
+export class KpiReportType extends MoneyReportType {
   @Field(() => [KpiSeries], {
     description:
       'One series for all players, or one for each value of the breakdown, those with the highest total of daily active players first.',

@@ -7,6 +7,7 @@ import { endOfDay, localDay } from '../days.js';
 import { gameById } from '../games.js';
 import { lockGame, lockGameSettings, tryLockGame } from '../locks.js';
 import { announceChange } from '../lookup-cache.js';
+import { listRevenueEvents } from '../payments.js';
 import { lockSummaries } from '../summaries/read-state.js';
 import { SESSION_SPAN } from '../summaries/session-source.js';
 import { beginWrites, inWriteTransaction } from '../write/target.js';
@@ -123,7 +124,7 @@ async function expireBatch(db: Db, gameId: number): Promise<number> {
  * Builds the SELECT that turns raw rows into rows for `addExpiredDays`, one for each player and day. `inBatch` builds the
  * test that chooses the raw rows, given their time column.
  */
-function summariseDays({ timezone, revenue }: Game, inBatch: (instant: Sql) => Sql): Sql {
+function summariseDays({ timezone, revenueSettings }: Game, inBatch: (instant: Sql) => Sql): Sql {
   return sql`
     SELECT player_id, day, entries, reaches, payments, coalesce(battles, 0), in_full_log
     FROM (
@@ -131,7 +132,7 @@ function summariseDays({ timezone, revenue }: Game, inBatch: (instant: Sql) => S
              jsonb_path_query_array(jsonb_agg(payments) FILTER (WHERE payments IS NOT NULL), 'strict $[*][*]') AS payments
       FROM (
         SELECT player_id, ${localDay(sql`occurred_at`, timezone)} AS day, name, mode, format, won, count(*) AS actions,
-               range_agg(${SESSION_SPAN}) AS reaches, jsonb_agg(properties) FILTER (WHERE name = ${revenue?.event}) AS payments
+               range_agg(${SESSION_SPAN}) AS reaches, ${listRevenueEvents(revenueSettings)} AS payments
         FROM activity WHERE ${inBatch(sql`occurred_at`)} GROUP BY 1, 2, 3, 4, 5, 6
       ) entries
       GROUP BY 1, 2

@@ -1,11 +1,10 @@
 import sql from 'sql-template-tag';
-import { MAX_AMOUNT } from '../../analytics/money.js';
 import type { Event } from '../../entities/event.js';
 import type { Game } from '../../entities/game.js';
 import type { Import } from '../../entities/import.js';
 import { query, queryOne, type Db } from '../database.js';
 import { localDay } from '../days.js';
-import { joinPayment } from '../payments.js';
+import { paymentsOfEvents } from '../payments.js';
 
 const PREVIEWED_EVENTS = 5;
 
@@ -23,7 +22,7 @@ export interface AddedEvents {
 
 export async function summariseAddedEvents(
   db: Db,
-  game: Pick<Game, 'id' | 'timezone' | 'revenue'>,
+  game: Pick<Game, 'id' | 'timezone' | 'revenueSettings'>,
   { id, earliest, latest }: Import,
 ): Promise<AddedEvents> {
   const isAdded = sql`game_id = ${game.id} AND import_id = ${id} AND occurred_at BETWEEN ${earliest} AND ${latest}`;
@@ -37,14 +36,13 @@ export async function summariseAddedEvents(
     db,
     sql`SELECT min(${day}) AS from, max(${day}) AS to, count(DISTINCT player_id) AS players FROM events WHERE ${isAdded}`,
   );
-  const revenue =
-    game.revenue &&
-    (await query<{ currency: string | null; amount: string }>(
-      db,
-      sql`WITH payments AS MATERIALIZED (SELECT properties FROM events WHERE ${isAdded} AND name = ${game.revenue.event})
-          SELECT currency, trim_scale(sum(amount))::text AS amount FROM payments ${joinPayment(sql`properties`, game.revenue)}
-          WHERE abs(amount) < ${MAX_AMOUNT} GROUP BY 1 ORDER BY 1`,
-    ));
+  if (game.revenueSettings.length === 0) return { events, ...totals, revenue: null };
+  const revenue = await query<{ currency: string | null; amount: string }>(
+    db,
+    sql`SELECT payment ->> 1 AS currency, trim_scale(sum((payment ->> 2)::numeric))::text AS amount
+        FROM (${paymentsOfEvents(sql`events WHERE ${isAdded}`, day, game.revenueSettings)}) payers, LATERAL jsonb_array_elements(payments) payment
+        WHERE payment ->> 2 IS NOT NULL GROUP BY 1 ORDER BY 1`,
+  );
   return { events, ...totals, revenue };
 }
 

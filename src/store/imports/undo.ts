@@ -13,7 +13,10 @@ const ROWS_PER_COMMIT = 50_000;
 const PLAYERS_PER_COMMIT = 1000;
 
 /** How many rows of each kind an undo deleted. */
-export type DeletedCounts = Record<'events' | 'battles' | 'exposures' | 'players', number>;
+export type DeletedCounts = Record<'events' | 'battles' | 'exposures' | 'players', number> & {
+  rates?: number;
+  costs?: number;
+};
 
 /**
  * Deletes the rows that an import added, except on expired days, and then the players that only undone imports know of. It
@@ -29,6 +32,8 @@ export async function deleteImportedRows(
     const undone = await requireImport(pool, id);
     await query(pool, sql`UPDATE imports SET status = 'UNDOING' WHERE id = ${id} AND status <> 'UNDONE'`);
     const deleted = { events: 0, battles: 0, exposures: 0, players: 0 };
+    if (undone.kind === 'rates' || undone.kind === 'spend')
+      return { ...deleted, ...(await deleteMoneyRows(pool, undone)) };
     // A merge may move rows to a player whose turn has passed, so this goes on until none is left.
     for (let batches; (batches = await playersInBatches(pool, undone)).length > 0;) {
       for (const [index, playerIds] of batches.entries()) {
@@ -45,6 +50,21 @@ export async function markUndone(db: Db, id: number): Promise<void> {
   await query(
     db,
     sql`UPDATE imports SET status = 'UNDONE', undone_at = coalesce(undone_at, now()) WHERE id = ${id}`,
+  );
+}
+
+/** Deletes an import's rates or spend, which puts back in force any that they replaced. */
+function deleteMoneyRows(
+  db: Db,
+  { id, gameId, kind }: Import,
+): Promise<Pick<DeletedCounts, 'rates' | 'costs'>> {
+  const [table, count] =
+    kind === 'rates'
+      ? ['exchange_rates', 'count(*) AS rates']
+      : ['ad_spend', 'coalesce(sum(jsonb_array_length(costs)), 0) AS costs'];
+  return queryOne(
+    db,
+    sql`WITH gone AS (DELETE FROM ${raw(table)} WHERE game_id = ${gameId} AND import_id = ${id} RETURNING *) SELECT ${raw(count)} FROM gone`,
   );
 }
 
@@ -94,7 +114,7 @@ async function deleteRows(
   db: Db,
   undone: Import,
   playerIds: string[],
-): Promise<Omit<DeletedCounts, 'players'>> {
+): Promise<Pick<DeletedCounts, 'events' | 'battles' | 'exposures'>> {
   const game = await beginWrites(db, undone.gameId);
   const { events, battles, exposures } = importedRows(undone, game);
   const ofPlayers = sql`player_id = ANY(${playerIds})`;

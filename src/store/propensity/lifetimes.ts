@@ -6,8 +6,8 @@ import type { Properties } from '../../entities/json.js';
 import type { DailyPayments } from '../../entities/summaries.js';
 import { query, type Db } from '../database.js';
 import { localDay } from '../days.js';
+import { addPayments, listRevenueEvents } from '../payments.js';
 import { ENTRY_BYTES } from '../summaries/activity-source.js';
-import { addPayments } from '../summaries/payment-source.js';
 import { readActivityKinds } from '../summaries/read-state.js';
 import { examplesTable, type Example } from './examples.js';
 
@@ -42,12 +42,12 @@ export async function readLifetimes(
   const rows = await query<Row>(
     db,
     sql`SELECT example_index AS index, ${dayNumber} AS "cutOffDay", p.properties, s.activity || s.open_activity AS activity, s.payments,
-               names AS "lastDayEvents", ${addPayments(newPayments, sql`NULL::jsonb`, game)} AS "lastDayPayments"
+               names AS "lastDayEvents", ${addPayments(newPayments, sql`NULL::jsonb`, game.revenueSettings)} AS "lastDayPayments"
         FROM ${examplesTable(game, examples)},
         LATERAL (SELECT properties FROM players WHERE ${ofExample} OFFSET 0) p,
         LATERAL (SELECT active_days, activity, open_activity, payments FROM player_summaries WHERE ${ofExample} OFFSET 0) s,
         LATERAL (
-          SELECT json_agg(name) AS names, jsonb_agg(a.properties) FILTER (WHERE name = ${game.revenue?.event}) AS paid
+          SELECT json_agg(name) AS names, ${listRevenueEvents(game.revenueSettings)} AS paid
           FROM (SELECT name, occurred_at, properties FROM activity WHERE ${ofExample} AND ${wasActiveOnLastDay} OFFSET 0) a
           WHERE occurred_at < cut_off AND ${dayOf(sql`occurred_at`)} = ${dayOf()}
         ) last_day`,
@@ -65,8 +65,7 @@ export async function readLifetimes(
   for (const row of rows) {
     const { revenue, properties } = lifetimes[row.index]!;
     lifetimes[row.index]!.events = totalEvents(dailyCounts(row, eventsByKind), row.cutOffDay);
-    const earlierPayments = (row.payments ?? []).filter(([day]) => day < row.cutOffDay);
-    for (const [, currency, amount] of [...earlierPayments, ...(row.lastDayPayments ?? [])])
+    for (const [, currency, amount] of paymentsBeforeCutOff(row))
       if (amount !== null) revenue.set(currency, (revenue.get(currency) ?? 0) + Number(amount));
     for (const name of names) {
       const value = row.properties[name];
@@ -74,6 +73,15 @@ export async function readLifetimes(
     }
   }
   return lifetimes;
+}
+
+/** Lists a player's payments before their cut-off, without those of its own day that repeat an earlier day's order. */
+function paymentsBeforeCutOff({ payments, lastDayPayments, cutOffDay }: Row): DailyPayments[] {
+  const orderOf = ([, , , , , , , kind, orderId]: DailyPayments): string | undefined =>
+    orderId && `${kind!} ${orderId}`;
+  const earlier = (payments ?? []).filter(([day]) => day < cutOffDay);
+  const orders = new Set(earlier.flatMap((payment) => orderOf(payment) ?? []));
+  return [...earlier, ...(lastDayPayments ?? []).filter((payment) => !orders.has(orderOf(payment) ?? ''))];
 }
 
 /** Lists a player's activity before their cut-off. `PlayerSummary.activity` gives the layout of the packed entries. */

@@ -1,81 +1,103 @@
-import sql, { type Sql } from 'sql-template-tag';
-import type { Payment } from '../../analytics/kpis/revenue.js';
+import sql from 'sql-template-tag';
 import { addendOf, MAX_AMOUNT, parseMoney } from '../../analytics/money.js';
-import type { Game } from '../../entities/game.js';
+import type { CurrencyConverter } from '../../analytics/revenue/exchange-rates.js';
+import {
+  bytesOfPayments,
+  PaymentBlockBuilder,
+  type PaymentBlock,
+  type PaymentType,
+} from '../../analytics/revenue/payment-block.js';
+import type { Game, RevenueSetting } from '../../entities/game.js';
 import type { DailyPayments } from '../../entities/summaries.js';
 import { query } from '../database.js';
-import { joinPayment } from '../payments.js';
+import { localDay } from '../days.js';
+import type { Rates } from '../exchange-rates.js';
+import { paymentsOfEvents } from '../payments.js';
 import { BLOCK_SIZE, isInSelection, type BlockSource } from './blocks.js';
 
-/** An estimate of the memory that one `Payment` object takes. */
-const BYTES_PER_PAYMENT = 120;
+interface PaymentUpdate {
+  /** The players who were read, by index in the block. */
+  players: number[];
+  /** The payments of those who have any. Null if nobody has. */
+  payers: [player: number, payments: DailyPayments[]][] | null;
+  /** Set if the game has a reporting currency. */
+  converter: CurrencyConverter | undefined;
+}
 
 /**
- * Builds the new value of a player summary's `payments` column, a JSON list of `DailyPayments`. It adds the revenue events
- * in `newEvents` to `earlier`, the stored value. `newEvents` is a JSON list of `[day since 1970, the properties of each
- * revenue event]`, or NULL if there are none.
+ * Loads every player's payments into the player cache, in the reporting currency if there are `rates` to one. Summaries
+ * hold the payments of the game's own `settings`. For a game that has none, they are computed from its raw events.
  */
-export function addPayments(newEvents: Sql, earlier: Sql, { revenue }: Game): Sql {
-  if (!revenue) return sql`NULL::jsonb`;
-  const added = sql`
-    SELECT (pair -> 0)::integer AS day, currency,
-           CASE WHEN abs(amount) < ${MAX_AMOUNT} THEN amount END AS amount, amount > 0 AND amount < ${MAX_AMOUNT} AS has_paid,
-           (amount IS NULL)::integer AS unread, (abs(amount) >= ${MAX_AMOUNT} IS TRUE)::integer AS too_large
-    FROM LATERAL jsonb_array_elements(${newEvents}) pair, jsonb_array_elements(pair -> 1) payment ${joinPayment(sql`payment`, revenue)}`;
-  return sql`CASE WHEN ${newEvents} IS NULL THEN ${earlier} ELSE (
-    SELECT jsonb_agg(jsonb_build_array(day, currency, amount::text, has_paid, unread, too_large) ORDER BY day, currency)
-    FROM (
-      SELECT day, currency, sum(amount) AS amount, coalesce(bool_or(has_paid), false) AS has_paid, sum(unread) AS unread, sum(too_large) AS too_large
-      FROM (
-        ${added}
-        UNION ALL
-        SELECT (kept -> 0)::integer, kept ->> 1, (kept ->> 2)::numeric, (kept -> 3)::boolean, (kept -> 4)::integer, (kept -> 5)::integer
-        FROM LATERAL jsonb_array_elements(${earlier}) kept
-      ) payments
-      GROUP BY 1, 2
-    ) days
-  ) END`;
+export function paymentSource(
+  game: Game,
+  settings: readonly RevenueSetting[],
+  rates: Rates | null,
+): BlockSource<PaymentBlock, PaymentUpdate> {
+  const isSummarised = game.revenueSettings.length > 0;
+  const rawPayments = paymentsOfEvents(
+    sql`events WHERE game_id = ${game.id}`,
+    localDay(sql`occurred_at`, game.timezone),
+    settings,
+  );
+  const [payments, join] = isSummarised
+    ? [sql`s.payments`, sql``]
+    : [sql`raw.payments`, sql`LEFT JOIN (${rawPayments}) raw USING (player_id)`];
+
+  return {
+    key: JSON.stringify(['payments', isSummarised || settings, rates?.version]),
+    // Raw events are not indexed by block, so one statement reads them all.
+    blocksPerRead: isSummarised ? 1 : Math.floor(2 ** 30 / BLOCK_SIZE),
+
+    async read(db, selection) {
+      const rows = await query<Omit<PaymentUpdate, 'converter'> & { block: number }>(
+        db,
+        sql`SELECT ordinal / ${BLOCK_SIZE} AS block, json_agg(ordinal % ${BLOCK_SIZE}) AS players,
+                   json_agg(json_build_array(ordinal % ${BLOCK_SIZE}, ${payments})) FILTER (WHERE ${payments} IS NOT NULL) AS payers
+            FROM player_summaries s ${join} WHERE ${isInSelection(selection)} GROUP BY 1`,
+      );
+      const converter = rows.some(({ payers }) => payers) ? await rates?.load() : undefined;
+      return new Map(rows.map((row) => [row.block, { ...row, converter }]));
+    },
+
+    merge(update, earlier) {
+      const builder = new PaymentBlockBuilder();
+      if (earlier) builder.copy(earlier, new Set(update?.players));
+      for (const [player, payments] of update?.payers ?? [])
+        for (const payment of payments)
+          addRows(builder, player, payment, settings[0]!.event, update!.converter);
+      return builder.build();
+    },
+
+    bytes: bytesOfPayments,
+  };
 }
 
-/** The players who were read, by index in the block, and the payments of those who have any (null if nobody has). */
-interface PaymentUpdate {
-  players: number[];
-  payers: [player: number, payments: DailyPayments[]][] | null;
-}
-
-function paymentOf(
+/** Adds a summary's entry to a block: a row for its amount, and one for each sort of event that has no usable amount. */
+function addRows(
+  builder: PaymentBlockBuilder,
   player: number,
-  [day, currency, total, hasPaid, unread, tooLarge]: DailyPayments,
-): Payment {
-  // A summary written before `MAX_AMOUNT` existed has no `tooLarge`, and its total includes such amounts until its
-  // next refresh.
-  if (tooLarge === undefined && Math.abs(Number(total)) >= MAX_AMOUNT)
-    return { player, day, currency, amount: null, hasPaid: false, unread, tooLarge: 1 };
-  const amount = total === null ? null : addendOf(parseMoney(total));
-  return { player, day, currency, amount, hasPaid, unread, tooLarge: tooLarge ?? 0 };
+  payment: DailyPayments,
+  firstEvent: string,
+  converter: CurrencyConverter | undefined,
+): void {
+  const [day, currency, total, hasPaid, unread, tooLarge, event = firstEvent, kind = 'PURCHASE'] = payment;
+  const type: PaymentType = { event, kind, currency, hasPaid, leftOut: null, staleRateOf: null };
+  const addCount = (leftOut: PaymentType['leftOut'], count = 0): void => {
+    if (count > 0) builder.add(player, day, { ...type, hasPaid: false, leftOut }, count);
+  };
+  addCount('unread', unread);
+  addCount('tooLarge', tooLarge);
+  if (total === null) return;
+  // A summary without `tooLarge` has such amounts in its total, until its next refresh.
+  if (tooLarge === undefined && Math.abs(Number(total)) >= MAX_AMOUNT) {
+    addCount('tooLarge', 1);
+    return;
+  }
+
+  const amount = parseMoney(total);
+  const converted = converter?.convert(amount, currency, day);
+  if (converter && converted)
+    Object.assign(type, { currency: converter.target, staleRateOf: converted.isStale ? currency : null });
+  else if (converter) type.leftOut = 'unconverted';
+  builder.add(player, day, type, addendOf(converted?.amount ?? amount));
 }
-
-/** Loads every player's revenue, by day and currency, into the player cache. Few players pay, so these are plain objects. */
-export const paymentSource: BlockSource<Payment[], PaymentUpdate> = {
-  key: 'bounded payments',
-
-  async read(db, selection) {
-    const rows = await query<PaymentUpdate & { block: number }>(
-      db,
-      sql`SELECT ordinal / ${BLOCK_SIZE} AS block, json_agg(ordinal % ${BLOCK_SIZE}) AS players,
-                 json_agg(json_build_array(ordinal % ${BLOCK_SIZE}, payments)) FILTER (WHERE payments IS NOT NULL) AS payers
-          FROM player_summaries s WHERE ${isInSelection(selection)} GROUP BY 1`,
-    );
-    return new Map(rows.map((row) => [row.block, row]));
-  },
-
-  merge(update, earlier = []) {
-    const replaced = new Set(update?.players);
-    const added = (update?.payers ?? []).flatMap(([player, payments]) =>
-      payments.map((payment) => paymentOf(player, payment)),
-    );
-    return [...earlier.filter(({ player }) => !replaced.has(player)), ...added];
-  },
-
-  bytes: (payments) => payments.length * BYTES_PER_PAYMENT,
-};

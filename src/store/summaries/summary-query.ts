@@ -3,9 +3,9 @@ import { FULL_LOG_LENGTH } from '../../entities/battle.js';
 import type { Game } from '../../entities/game.js';
 import { localDay } from '../days.js';
 import { EXPIRED_ENTRIES } from '../expiry/expired-days.js';
+import { addPayments, listRevenueEvents } from '../payments.js';
 import { joinKinds, KIND_COLUMNS, KIND_ID } from './activity-kinds.js';
 import { activityEntry, repackActivity } from './activity-source.js';
-import { addPayments } from './payment-source.js';
 import { preferredMode, addPlayTotals } from './play-totals.js';
 import { packSessions, SESSION_SPAN, sessionsTouching } from './session-source.js';
 
@@ -64,7 +64,7 @@ export function summaryQuery(input: SummaryInput): Sql {
            ${appended(sql`kept_sessions`, sql`sessions.closed`)} AS sessions, sessions.open AS open_sessions,
            CASE WHEN reopened IS NOT NULL THEN kept_ranges - reopened + coalesce(closed_ranges, '{}')
                 WHEN closed_ranges IS NOT NULL THEN kept_ranges + closed_ranges ELSE kept_ranges END AS session_ranges,
-           open_ranges AS open_session_ranges, ${addPayments(sql`payments`, sql`kept_payments`, game)} AS payments,
+           open_ranges AS open_session_ranges, ${addPayments(sql`payments`, sql`kept_payments`, game.revenueSettings)} AS payments,
            old_start_day, old_start_is_uncertain, old_active_days
     FROM (${added ? storedSummaries(input) : emptySummaries(input)}) kept
     LEFT JOIN (${histories(input)}) histories USING (player_id)
@@ -193,12 +193,12 @@ function histories(input: SummaryInput): Sql {
 
 /** Counts the rows to add by player, day and activity kind. A full computation includes the days that have expired. */
 function dailyCounts(input: SummaryInput): Sql {
-  const { timezone, revenue, firstKeptDay } = input.game;
+  const { timezone, revenueSettings, firstKeptDay } = input.game;
   const kind = sql`${KIND_COLUMNS}, coalesce(mode, '') AS whole_mode`;
   const ofRawRows = sql`
     SELECT player_id, ${localDay(sql`occurred_at`, timezone)} AS day, ${kind}, count(*)::integer AS actions,
            count(*) FILTER (WHERE name = 'battle' AND won)::integer AS wins, count(*) FILTER (WHERE name = 'battle' AND NOT won)::integer AS losses,
-           range_agg(${SESSION_SPAN}) AS reaches, ${revenue ? sql`jsonb_agg(properties) FILTER (WHERE name = ${revenue.event})` : sql`NULL::jsonb`} AS payments
+           range_agg(${SESSION_SPAN}) AS reaches, ${listRevenueEvents(revenueSettings)} AS payments
     FROM ${rowsToAdd('activity', input)} GROUP BY 1, 2, 3, 4, 5, 6`;
   if (firstKeptDay === null || input.added) return ofRawRows;
   return sql`${ofRawRows} UNION ALL

@@ -1,5 +1,13 @@
 export type ColumnType =
-  'text' | 'integer' | 'bigint' | 'double precision' | 'boolean' | 'timestamptz' | 'jsonb';
+  | 'text'
+  | 'integer'
+  | 'bigint'
+  | 'double precision'
+  | 'numeric'
+  | 'boolean'
+  | 'date'
+  | 'timestamptz'
+  | 'jsonb';
 
 /** The character that replaces U+0000 and half of a surrogate pair, neither of which Postgres can store. */
 const REPLACEMENT = '\uFFFD';
@@ -46,6 +54,6 @@ export function copyField(type: ColumnType, value: unknown): string {
     case 'timestamptz':
       return String((value as Date).getTime());
     default:
-      return (value as number | boolean).toString();
+      return (value as number | boolean | string).toString();
   }
 }
