@@ -20,7 +20,7 @@ export class AdSpend {
   @PrimaryColumn('date')
   day!: string;
 
-  /** The network's name in lower case, or empty if the file named none. */
+  /** The letters and digits of the network's name, in lower case, or empty if the file named none. */
   @PrimaryColumn('text')
   source!: string;
 

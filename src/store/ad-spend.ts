@@ -41,7 +41,7 @@ export function findSpendConflicts(
     db,
     sql`WITH costs AS (
           SELECT file, day, source, campaign, amount, max(file) OVER (PARTITION BY day, source) AS last_file FROM (
-            SELECT file, day, lower(coalesce(source, '')) AS source, campaign, amount FROM ${incoming} incoming
+            SELECT file, day, source_key AS source, campaign, amount FROM ${incoming} incoming
             UNION ALL
             SELECT -1, day, source, (cost ->> 'campaign') COLLATE "C", (cost ->> 'amount')::numeric FROM ${stored} kept, jsonb_array_elements(costs) cost
           ) known

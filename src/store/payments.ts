@@ -31,38 +31,43 @@ export function listRevenueEvents(settings: readonly RevenueSetting[]): Sql {
  */
 export function addPayments(newEvents: Sql, earlier: Sql, settings: readonly RevenueSetting[]): Sql {
   if (settings.length === 0) return sql`NULL::jsonb`;
+  // Citus allows no union here, so each setting's entries are a list of their own.
+  const lists = settings.map((_, index) => raw(`entries_${index}`));
   const added = settings.map(
-    (setting) => sql`
-      SELECT (pair -> 0)::integer AS day, currency, CASE WHEN abs(amount) < ${MAX_AMOUNT} THEN amount END AS amount,
-             kind = 'PURCHASE' AND amount > 0 AND amount < ${MAX_AMOUNT} AS has_paid,
-             (amount IS NULL)::integer AS unread, (abs(amount) >= ${MAX_AMOUNT} IS TRUE)::integer AS too_large,
-             ${setting.event}::text AS event, kind, order_id, (payment #>> '{$payment,1}')::bigint AS at
-      FROM LATERAL jsonb_array_elements(${newEvents}) pair,
-           LATERAL jsonb_array_elements(jsonb_path_query_array(pair -> 1, 'strict $[*] ? (@."$payment"[0] == $event)', ${JSON.stringify({ event: setting.event })})) payment
-           ${joinPayment(sql`payment`, setting)}`,
+    (setting, index) => sql`LATERAL (${entriesOf(newEvents, setting)}) ${lists[index]} (${lists[index]})`,
   );
-  const orderEvents = eventsOf(settings.filter(({ orderIdProperty }) => orderIdProperty));
-  const firstDay = sql`(
-    SELECT jsonb_build_object('day', min(
-      CASE WHEN jsonb_path_exists(pair -> 1, '$[*]."$payment"[0] ? (@ == $events[*])', ${JSON.stringify({ events: orderEvents })}) THEN 0
-           ELSE (pair -> 0)::integer END
-    )) AS first_day FROM LATERAL jsonb_array_elements(${newEvents}) pair
-  )`;
+  const orderEvents = JSON.stringify({
+    events: eventsOf(settings.filter(({ orderIdProperty }) => orderIdProperty)),
+  });
   const earlierWhere = (test: '<' | '>='): Sql =>
     sql`jsonb_path_query_array(coalesce(${earlier}, '[]'), ${raw(`'strict $[*] ? (@[0] ${test} $day)'`)}, first_day)`;
   return sql`CASE WHEN ${newEvents} IS NULL THEN ${earlier} ELSE (
-    SELECT ${earlierWhere('<')} || coalesce(recent, '[]') FROM ${firstDay} changed, LATERAL (${sumPayments(sql`
-      ${join(added, ' UNION ALL ')}
-      UNION ALL
-      SELECT (kept -> 0)::integer, kept ->> 1, (kept ->> 2)::numeric, (kept -> 3)::boolean, (kept -> 4)::integer, (kept -> 5)::integer,
-             kept ->> 6, kept ->> 7, kept ->> 8, (kept ->> 9)::bigint
-      FROM LATERAL jsonb_array_elements(${earlierWhere('>=')}) kept`)}
-    ) summed (recent)
+    SELECT ${earlierWhere('<')} || coalesce(recent, '[]')
+    FROM (
+      SELECT jsonb_build_object('day', min(
+        CASE WHEN jsonb_path_exists(pair -> 1, '$[*]."$payment"[0] ? (@ == $events[*])', ${orderEvents}) THEN 0 ELSE (pair -> 0)::integer END
+      )) AS first_day
+      FROM LATERAL jsonb_array_elements(${newEvents}) pair
+    ) changed, ${join(added)},
+    LATERAL (${sumEntries(join([earlierWhere('>='), ...lists], ' || '))}) summed (recent)
   ) END`;
 }
 
-/** Selects the `DailyPayments` of some rows, as one JSON list. Of the rows of one kind and order, only the earliest counts. */
-function sumPayments(rows: Sql): Sql {
+/** Selects a JSON list with one `DailyPayments` for each of the `newEvents` that a setting names. */
+function entriesOf(newEvents: Sql, setting: RevenueSetting): Sql {
+  const isUsable = sql`abs(amount) < ${MAX_AMOUNT}`;
+  return sql`
+    SELECT coalesce(jsonb_agg(jsonb_build_array(
+      pair -> 0, currency, CASE WHEN ${isUsable} THEN amount END, coalesce(kind = 'PURCHASE' AND amount > 0 AND ${isUsable}, false),
+      (amount IS NULL)::integer, (${isUsable} IS FALSE)::integer, ${setting.event}::text, kind, order_id, payment #> '{$payment,1}'
+    )), '[]')
+    FROM LATERAL jsonb_array_elements(${newEvents}) pair,
+         LATERAL jsonb_path_query(pair -> 1, 'strict $[*] ? (@."$payment"[0] == $event)', ${JSON.stringify({ event: setting.event })}) payment
+         ${joinPayment(sql`payment`, setting)}`;
+}
+
+/** Adds up a JSON list of `DailyPayments`, and selects the result. Of the entries of one kind and order, only the earliest counts. */
+function sumEntries(entries: Sql): Sql {
   return sql`
     SELECT jsonb_agg(
       jsonb_build_array(day, currency, amount::text, has_paid, unread, too_large, event, kind) ||
@@ -70,11 +75,15 @@ function sumPayments(rows: Sql): Sql {
       ORDER BY day, currency, event, kind, order_id
     )
     FROM (
-      SELECT day, currency, event, kind, order_id, min(at) AS at, sum(amount) AS amount, coalesce(bool_or(has_paid), false) AS has_paid,
+      SELECT day, currency, event, kind, order_id, min(at) AS at, sum(amount) AS amount, bool_or(has_paid) AS has_paid,
              sum(unread) AS unread, sum(too_large) AS too_large
       FROM (
         SELECT *, row_number() OVER (PARTITION BY kind, order_id ORDER BY day, at NULLS FIRST, amount DESC NULLS LAST, currency, event) AS sending
-        FROM (${rows}) payments
+        FROM (
+          SELECT (entry -> 0)::integer, entry ->> 1, (entry ->> 2)::numeric, (entry -> 3)::boolean, (entry -> 4)::integer,
+                 (entry -> 5)::integer, entry ->> 6, entry ->> 7, entry ->> 8, (entry ->> 9)::bigint
+          FROM LATERAL jsonb_array_elements(${entries}) entry
+        ) payments (day, currency, amount, has_paid, unread, too_large, event, kind, order_id, at)
       ) numbered
       WHERE order_id IS NULL OR sending = 1 GROUP BY 1, 2, 3, 4, 5
     ) days`;

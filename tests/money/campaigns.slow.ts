@@ -315,8 +315,8 @@ describe('an import of spend', () => {
     ]);
     const later = await spend(game, [
       '2024-01-01,meta,A,,1,USD',
-      '2024-01-02,Meta,A,,10,USD',
-      '2024-01-02,Meta,A,,6,USD',
+      '2024-01-02,Ｍeta.,A,,10,USD',
+      '2024-01-02,Ｍeta.,A,,6,USD',
     ]);
     expect(later).toMatchObject({
       stored: 2,

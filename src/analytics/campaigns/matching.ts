@@ -11,7 +11,8 @@ export interface NamedCost extends Campaign {
   campaignId: string | null;
 }
 
-const fold = (text: string | null): string => text?.trim().toLowerCase() ?? '';
+const fold = (text: string | null): string => text?.normalize('NFKC').trim().toLowerCase() ?? '';
+const foldSource = (source: string | null): string => looseName(source ?? '');
 
 /**
  * Numbers the campaigns of some spend, and finds the one that brought a player. A player's campaign matches by name, in any
@@ -36,7 +37,7 @@ export class CampaignMatcher {
     for (const cost of costs) if (cost.campaignId !== null) this.namesById.set(idOf(cost), cost.campaign);
     for (const cost of costs) {
       const number = this.ofCost(cost);
-      if (cost.source !== null) this.paidSources.add(looseName(cost.source));
+      if (cost.source !== null) this.paidSources.add(foldSource(cost.source));
       for (const name of [cost.campaign, cost.campaignId])
         if (name !== null)
           this.paid.set(fold(name), (this.paid.get(fold(name)) ?? new Set<number>()).add(number));
@@ -45,22 +46,23 @@ export class CampaignMatcher {
 
   ofCost(cost: NamedCost): number {
     const campaign = cost.campaignId === null ? cost.campaign : this.namesById.get(idOf(cost))!;
-    const source = this.playersHaveSources || campaign === null ? fold(cost.source) : '';
+    const source = this.playersHaveSources || campaign === null ? foldSource(cost.source) : '';
     const number = this.numberOf(`spend\0${fold(campaign)}\0${source}`, { campaign, source: cost.source });
-    if (fold(this.campaigns[number]!.source) !== fold(cost.source)) this.campaigns[number]!.source = null;
+    if (foldSource(this.campaigns[number]!.source) !== foldSource(cost.source))
+      this.campaigns[number]!.source = null;
     return number;
   }
 
   /** Returns the campaign with spend that a player came from, or else one without spend. */
   ofPlayer(campaign: string | null, source: string | null): number {
     const named = [...(this.paid.get(fold(campaign)) ?? [])];
-    const sourceOf = (number: number): string => looseName(this.campaigns[number]!.source ?? '');
-    const own = looseName(source ?? '');
+    const sourceOf = (number: number): string => foldSource(this.campaigns[number]!.source);
+    const own = foldSource(source);
     const ofOwnSource = named.find((number) => sourceOf(number) === own);
     if (ofOwnSource !== undefined) return ofOwnSource;
     const isOfAnotherSource = named.length === 1 && sourceOf(named[0]!) !== '' && this.paidSources.has(own);
     if (named.length === 1 && !isOfAnotherSource) return named[0]!;
-    return this.numberOf(`players\0${fold(campaign)}\0${fold(source)}`, {
+    return this.numberOf(`players\0${fold(campaign)}\0${foldSource(source)}`, {
       campaign: campaign?.trim() || null,
       source: source?.trim() || null,
     });
@@ -74,7 +76,7 @@ export class CampaignMatcher {
 }
 
 function idOf({ source, campaignId }: NamedCost): string {
-  return `${fold(source)}\0${campaignId!}`;
+  return `${foldSource(source)}\0${campaignId!}`;
 }
 
 let codesByName: Map<string, string> | undefined;

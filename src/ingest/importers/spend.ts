@@ -123,6 +123,7 @@ function rowReader(
     const symbol = cost.currency && (SHARED_SYMBOLS[cost.currency] ? codes[cost.currency] : cost.currency);
     const named = isMissing(record.field('currency')) ? (symbol ?? currencyOfFile) : record.field('currency');
 
+    const source = options.source ?? text('source');
     const [campaign, campaignId, app] = [text('campaign'), text('campaignId'), text('app')];
     if (campaign === null && campaignId === null && columns.campaign !== undefined)
       warn(
@@ -134,7 +135,8 @@ function rowReader(
       );
     return {
       day,
-      source: options.source ?? text('source'),
+      source,
+      sourceKey: looseName(source ?? ''),
       campaign: campaign ?? campaignId,
       campaignId,
       // NA is Namibia.

@@ -1,4 +1,4 @@
-import sql from 'sql-template-tag';
+import sql, { type Sql } from 'sql-template-tag';
 import { addendOf, MAX_AMOUNT, parseMoney } from '../../analytics/money.js';
 import type { CurrencyConverter } from '../../analytics/revenue/exchange-rates.js';
 import {
@@ -9,7 +9,7 @@ import {
 } from '../../analytics/revenue/payment-block.js';
 import type { Game, RevenueSetting } from '../../entities/game.js';
 import type { DailyPayments } from '../../entities/summaries.js';
-import { query } from '../database.js';
+import { query, type Db } from '../database.js';
 import { localDay } from '../days.js';
 import type { Rates } from '../exchange-rates.js';
 import { paymentsOfEvents } from '../payments.js';
@@ -34,27 +34,22 @@ export function paymentSource(
   rates: Rates | null,
 ): BlockSource<PaymentBlock, PaymentUpdate> {
   const isSummarised = game.revenueSettings.length > 0;
-  const rawPayments = paymentsOfEvents(
-    sql`events WHERE game_id = ${game.id}`,
-    localDay(sql`occurred_at`, game.timezone),
-    settings,
-  );
-  const [payments, join] = isSummarised
-    ? [sql`s.payments`, sql``]
-    : [sql`raw.payments`, sql`LEFT JOIN (${rawPayments}) raw USING (player_id)`];
-
   return {
     key: JSON.stringify(['payments', isSummarised || settings, rates?.version]),
     // Raw events are not indexed by block, so one statement reads them all.
     blocksPerRead: isSummarised ? 1 : Math.floor(2 ** 30 / BLOCK_SIZE),
 
     async read(db, selection) {
-      const rows = await query<Omit<PaymentUpdate, 'converter'> & { block: number }>(
-        db,
-        sql`SELECT ordinal / ${BLOCK_SIZE} AS block, json_agg(ordinal % ${BLOCK_SIZE}) AS players,
-                   json_agg(json_build_array(ordinal % ${BLOCK_SIZE}, ${payments})) FILTER (WHERE ${payments} IS NOT NULL) AS payers
-            FROM player_summaries s ${join} WHERE ${isInSelection(selection)} GROUP BY 1`,
-      );
+      const rows = await readBlocks(db, sql`player_summaries s WHERE ${isInSelection(selection)}`);
+      if (!isSummarised) {
+        const events = sql`events JOIN player_summaries s USING (game_id, player_id) WHERE ${isInSelection(selection)}`;
+        const computed = paymentsOfEvents(events, localDay(sql`occurred_at`, game.timezone), settings);
+        const found = await readBlocks(
+          db,
+          sql`(SELECT ordinal, computed.payments FROM (${computed}) computed JOIN player_summaries s USING (player_id) WHERE s.game_id = ${game.id}) payers`,
+        );
+        for (const row of rows) row.payers = found.find(({ block }) => block === row.block)?.payers ?? null;
+      }
       const converter = rows.some(({ payers }) => payers) ? await rates?.load() : undefined;
       return new Map(rows.map((row) => [row.block, { ...row, converter }]));
     },
@@ -70,6 +65,16 @@ export function paymentSource(
 
     bytes: bytesOfPayments,
   };
+}
+
+/** Groups some players by block. `players` is a FROM clause that has their `ordinal` and `payments`. */
+function readBlocks(db: Db, players: Sql): Promise<(Omit<PaymentUpdate, 'converter'> & { block: number })[]> {
+  return query(
+    db,
+    sql`SELECT ordinal / ${BLOCK_SIZE} AS block, json_agg(ordinal % ${BLOCK_SIZE}) AS players,
+               json_agg(json_build_array(ordinal % ${BLOCK_SIZE}, payments)) FILTER (WHERE payments IS NOT NULL) AS payers
+        FROM ${players} GROUP BY 1`,
+  );
 }
 
 /** Adds a summary's entry to a block: a row for its amount, and one for each sort of event that has no usable amount. */

@@ -7,6 +7,8 @@ import type { Writer } from './writer.js';
 /** One row of an ad network's report. A null currency is filled in before the row is stored. */
 export interface SpendRecord extends Omit<Cost, 'amount' | 'currency'> {
   day: string;
+  /** The source as `AdSpend.source` spells it. */
+  sourceKey: string;
   currency: string | null;
   amount: number;
 }
@@ -20,6 +22,7 @@ export const spendWriter: Writer<SpendRecord> = {
   fields: {
     day: 'date',
     source: 'text',
+    sourceKey: 'text',
     campaign: 'text',
     campaignId: 'text',
     country: 'text',
@@ -28,17 +31,17 @@ export const spendWriter: Writer<SpendRecord> = {
   },
 
   arrange: sql`
-    SELECT DISTINCT ON (day, network) day, network AS source, sum(records) AS records,
+    SELECT DISTINCT ON (day, source_key) day, source_key AS source, sum(records) AS records,
            jsonb_agg(
              jsonb_build_object('source', source, 'campaign', campaign, 'campaignId', campaign_id, 'country', country, 'currency', currency, 'amount', amount)
              ORDER BY campaign, campaign_id, country, currency, source
            ) AS costs
     FROM (
-      SELECT file, day, lower(coalesce(source, '')) AS network, source, campaign, campaign_id, country, currency,
+      SELECT file, day, source_key, source, campaign, campaign_id, country, currency,
              trim_scale(sum(amount))::text AS amount, count(*) AS records
       FROM incoming GROUP BY 1, 2, 3, 4, 5, 6, 7, 8
     ) summed
-    GROUP BY day, network, file ORDER BY day, network, file DESC`,
+    GROUP BY day, source_key, file ORDER BY day, source_key, file DESC`,
 
   async write(db, game, rows) {
     const { stored } = await queryOne<{ stored: number }>(
