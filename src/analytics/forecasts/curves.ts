@@ -79,7 +79,7 @@ export function fitShapes(bins: readonly Bin[], lastDay: number): Curve[] {
     const origin = basis(lastDay);
     const unit = (basis(lastDay * 1.001) - origin) / Math.log(1.001);
     const xOf = (age: number): number => (basis(age) - origin) / unit;
-    const { intercept, slope, varianceAt } = poissonRegression(
+    const { intercept, slope, levelVariance, slopeVarianceAt } = poissonRegression(
       bins.map(({ age, count, exposure, weight }) => ({ x: xOf(age), count, exposure, weight })),
       ELASTICITY,
     );
@@ -88,7 +88,7 @@ export function fitShapes(bins: readonly Bin[], lastDay: number): Curve[] {
       prior,
       parameters: parameters(Math.exp(intercept - (slope * origin) / unit), slope / unit),
       logRateAt: (age) => intercept + slope * xOf(age),
-      varianceAt: (age) => varianceAt(xOf(age)),
+      varianceAt: (age) => levelVariance + slopeVarianceAt(xOf(age)),
     };
   });
 }

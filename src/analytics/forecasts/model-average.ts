@@ -23,9 +23,9 @@ export interface ModelAverage {
 }
 
 /** The prior on the elasticity of the amount that a paying player pays in a day: it changes little with age. */
-const AMOUNT_TREND_DEVIATION = 0.15;
-/** A curve loses its weight as its deviance passes the best one's by this: chi-square's 1% point, with 2 degrees. */
-const REJECTED_DEVIANCE = 9.2;
+const AMOUNT_TREND = { mean: 0, deviation: 0.15 };
+/** A curve loses its weight as its deviance passes the best one's by this: chi-square's 1% point, with 3 degrees. */
+const REJECTED_DEVIANCE = 11.3;
 const NEGLIGIBLE_WEIGHT = 1e-4;
 
 /** Fits the ages from 1 to `lastDay`, of which some must have a positive count. */
@@ -70,9 +70,10 @@ function weighCurves(
   );
   const least = Math.min(...deviances);
   const dispersion = Math.max(1, least / Math.max(1, bins.length - 3));
+  // Large counts are already discounted for misfit, so the tolerance shrinks as sampling error does.
+  const tolerance = REJECTED_DEVIANCE * Math.max(...bins.map(({ weight }) => weight));
   const weights = curves.map(
-    ({ prior }, index) =>
-      prior / (1 + Math.exp(((deviances[index]! - least) / dispersion - REJECTED_DEVIANCE) / 2)),
+    ({ prior }, index) => prior / (1 + Math.exp(((deviances[index]! - least) / dispersion - tolerance) / 2)),
   );
   const kept = curves
     .map((curve, index) => ({ ...curve, weight: weights[index]! }))
@@ -92,22 +93,24 @@ function fitAmounts(
   bins: readonly Bin[],
 ): (age: number) => Omit<Belief, 'weight'> {
   const counted = bins.filter(({ count }) => count > 0);
-  const mean =
-    counted.reduce((sum, { gross }) => sum + gross, 0) / counted.reduce((sum, { count }) => sum + count, 0);
+  const days = counted.reduce((sum, { count }) => sum + count, 0);
+  const mean = counted.reduce((sum, { gross }) => sum + gross, 0) / days;
   if (amountDispersion < 1e-9) return () => ({ mean: Math.log(mean), variance: 0 });
-  const { intercept, slope, varianceAt } = poissonRegression(
-    counted.map(({ age, count, gross, weight }) => ({
-      x: Math.log(age / lastDay),
-      count: gross / mean,
-      exposure: count,
-      weight: 1 / (amountDispersion + 1 / weight - 1),
-    })),
-    // Narrowing the prior by the design effect discounts days that come from the same payers.
-    { mean: 0, deviation: AMOUNT_TREND_DEVIATION / Math.sqrt(repeats.playerSquares / repeats.daySquares) },
-  );
+  // Days that come from the same payer are not independent, so they say less about a trend.
+  const designEffect = repeats.playerSquares / repeats.daySquares;
+  const observations = counted.map(({ age, count, gross, weight }) => ({
+    x: Math.log(age / lastDay),
+    count: gross / mean,
+    exposure: count,
+    weight: 1 / (designEffect * amountDispersion + 1 / weight - 1),
+  }));
+  const { intercept, slope, slopeVarianceAt } = poissonRegression(observations, AMOUNT_TREND);
   return (age) => {
     const x = Math.log(age / lastDay);
-    return { mean: Math.log(mean) + intercept + slope * x, variance: varianceAt(x) };
+    return {
+      mean: Math.log(mean) + intercept + slope * x,
+      variance: amountDispersion / days + slopeVarianceAt(x),
+    };
   };
 }
 

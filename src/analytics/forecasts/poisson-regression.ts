@@ -15,8 +15,9 @@ export interface SlopePrior {
 export interface Regression {
   intercept: number;
   slope: number;
-  /** The variance of `intercept + slope * x`. */
-  varianceAt: (x: number) => number;
+  /** The variance of `intercept + slope * x` is the sum of these: the part from its level, and that from its slope. */
+  levelVariance: number;
+  slopeVarianceAt: (x: number) => number;
 }
 
 const MAX_ITERATIONS = 50;
@@ -30,11 +31,13 @@ export function poissonRegression(observations: readonly Observation[], prior: S
   }
   const precision = prior.deviation ** -2;
   // The score falls as the slope rises, so each step narrows a bracket, which a step that overshoots is put back into.
-  let [slope, below, above] = [prior.mean, -Infinity, Infinity];
+  let [slope, below, above] = [0, -Infinity, Infinity];
   for (let iteration = 1; ; iteration++) {
     let [sum, sumX, sumXX] = [0, 0, 0];
+    // The largest exponent is taken out, so that none overflows.
+    const largest = Math.max(...observations.map(({ x }) => slope * x));
     for (const { x, exposure, weight } of observations) {
-      const expected = weight * exposure * Math.exp(slope * x);
+      const expected = weight * exposure * Math.exp(slope * x - largest);
       sum += expected;
       sumX += expected * x;
       sumXX += expected * x * x;
@@ -43,8 +46,8 @@ export function poissonRegression(observations: readonly Observation[], prior: S
     const information = total * Math.max(0, sumXX / sum - centre ** 2) + precision;
     const step = (totalX - total * centre - precision * (slope - prior.mean)) / information;
     if (Math.abs(step) < 1e-8 || iteration === MAX_ITERATIONS) {
-      const varianceAt = (x: number): number => 1 / total + (x - centre) ** 2 / information;
-      return { intercept: Math.log(total / sum), slope, varianceAt };
+      const slopeVarianceAt = (x: number): number => (x - centre) ** 2 / information;
+      return { intercept: Math.log(total / sum) - largest, slope, levelVariance: 1 / total, slopeVarianceAt };
     }
     if (step > 0) below = slope;
     else above = slope;

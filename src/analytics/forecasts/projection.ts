@@ -7,8 +7,10 @@ export type Projection = Record<'value' | 'low' | 'high', Float64Array>;
 
 /** Quantiles are found at ages this many times apart, and interpolated between them. */
 const KNOT_RATIO = 1.25;
-/** The elasticity by which the upper bound may rise, beyond any rise that the data already show. */
-const MAX_NEW_RISE = 0.1;
+/** The upper bound may rise with this elasticity: the least for a curve that isn't rising, and the most for any. */
+const UPPER_RISE = { least: 0.1, most: 1 };
+/** The upper bound begins at no more than this many times the recent level, however uncertain the curves are. */
+const UPPER_START = 4;
 
 /** Extends the fitted curves to `horizon`. A curve that is rising is held level, and only its upper bound rises on. */
 export function project(
@@ -31,7 +33,12 @@ export function project(
   const projection = emptyProjection(horizon);
   const first = knotAt(lastDay);
   const step = Math.log(KNOT_RATIO);
-  const maxRise = Math.max(0, knotAt(lastDay * KNOT_RATIO).value - first.value) + MAX_NEW_RISE * step;
+  first.high = Math.min(
+    first.high,
+    Math.log(UPPER_START) + Math.max(first.value, Math.log(recentLevel(history))),
+  );
+  const fittedRise = Math.max(0, knotAt(lastDay * KNOT_RATIO).value - first.value);
+  const maxRise = Math.min(UPPER_RISE.most * step, fittedRise + UPPER_RISE.least * step);
 
   let left = first;
   for (let knot = 1, from = lastDay, age = lastDay + 1; age <= horizon; knot++, from *= KNOT_RATIO) {
@@ -48,6 +55,13 @@ export function project(
     left = right;
   }
   return projection;
+}
+
+/** The daily amount for each player in the later half of the observed days, had there been one typical amount more. */
+function recentLevel({ totals, eligible, lastDay }: History): number {
+  const from = Math.ceil(lastDay / 2);
+  const typical = sumOver(totals.gross, 1, lastDay) / sumOver(totals.count, 1, lastDay);
+  return (sumOver(totals.gross, from, lastDay) + typical) / sumOver(eligible, from, lastDay);
 }
 
 /**
