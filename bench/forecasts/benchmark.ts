@@ -2,6 +2,8 @@ import { median, show, showTarget, type Settings } from '../support/measure.js';
 import { coverageOf, FIGURES, trialsOf, type Trial } from './coverage.js';
 import { GAME_SHAPES } from './games.js';
 
+const SEED = 50_000;
+
 /** Measures how often forecasts' intervals hold the truth in simulated games, and how wide they are. */
 export function forecastsBenchmark({
   players,
@@ -9,7 +11,7 @@ export function forecastsBenchmark({
 }: Pick<Settings, 'players' | 'rounds'>): Promise<void> {
   const trials = Object.entries(GAME_SHAPES).flatMap(([game, shape], index) =>
     (players ? [players] : [500, 3000, 20_000]).flatMap((size) =>
-      Array.from({ length: rounds }, (_, round) => trialsOf(shape, size, 1000 * index + round))
+      Array.from({ length: rounds }, (_, round) => trialsOf(shape, size, SEED + 100 * index + round))
         .flat()
         .map((trial) => ({ ...trial, game, size: `${size} players`, horizon: `day ${trial.offset}` })),
     ),

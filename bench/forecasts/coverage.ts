@@ -51,7 +51,7 @@ export function forecastLives(
   return new Forecaster({ activity: gameCohorts, revenue: gameCohorts }, offsets).forecast(
     counter.series.get(0)!,
     true,
-  );
+  ).forecast;
 }
 
 /** Returns what some players really did at an offset, or through it. */

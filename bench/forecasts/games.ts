@@ -33,7 +33,7 @@ function pareto(random: Random, scale: number, shape: number): number {
   return scale * ((1 - random.next()) ** (-1 / shape) - 1);
 }
 
-/** Half of these are among the fitted curves, and half are not: mixtures, lognormal lives, a cliff, changing cohorts. */
+/** Some follow a fitted curve, and others follow none: mixtures, lognormal lives, a cliff, changing cohorts. */
 export const GAME_SHAPES: Record<string, GameShape> = {
   'power curve': {
     player(random) {

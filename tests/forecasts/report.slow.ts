@@ -1,4 +1,5 @@
 import { dateOf, dayOf } from '../../src/analytics/calendar.js';
+import { log } from '../support/battles.js';
 import { comeback } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
 import { rounded, useServer } from '../support/server.js';
@@ -100,6 +101,16 @@ it('counts players who only installed, and leaves out those who have no start', 
   ]);
 });
 
+it('warns of starts that are only the oldest battle of a full log', async () => {
+  const { game } = await database.load(
+    'battles',
+    JSON.stringify([log('FULL', date(0), 25), log('NEW', date(0), 24)]),
+  );
+  expect((await forecast(game, { offsets: [0] })).warnings).toContainEqual(
+    expect.stringContaining("1 of the players' starts are only first sightings"),
+  );
+});
+
 describe('later data', () => {
   const known = [...cohort('old', 0, 14, decaying(150), 40), ...cohort('new', 80, 14, decaying(150), 40)];
   const later = (from) => [
@@ -158,6 +169,7 @@ describe('revenue', () => {
     expect(values(report.series[0], 'revenuePerPlayer')).toEqual([expect.closeTo(paid, 9), null]);
     expect(values(report.series[0], 'retention')).not.toContain(null);
     expect(report.warnings).toEqual([
+      ...(payers === 0 ? [expect.stringMatching(/^None of these players paid/)] : []),
       'revenuePerPlayer is null beyond the observed days: a forecast needs at least 10 players who paid after their first day.',
     ]);
   });

@@ -26,7 +26,7 @@ const MISFIT = 0.03;
 /** Groups the ages from 1 to `lastDay` into bins. `weekly` has a factor for each age modulo 7. */
 export function binsOf({ totals, eligible }: History, lastDay: number, weekly: readonly number[]): Bin[] {
   const bins: Bin[] = [];
-  for (let from = 1, to = 1; from <= lastDay; from = to + 1) {
+  for (let from = 1, to: number; from <= lastDay; from = to + 1) {
     to = Math.min(lastDay, from <= SINGLE_DAYS ? from : from + 7 * Math.ceil(from / 35) - 1);
     let [ages, count, gross, exposure] = [0, 0, 0, 0];
     for (let age = from; age <= to; age++) {

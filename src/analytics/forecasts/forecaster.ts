@@ -12,6 +12,9 @@ export const MINIMUM = { players: 20, days: 7, repeatPlayers: 10 };
 /** Which of the minimums was not met. */
 export type Shortage = keyof typeof MINIMUM;
 
+/** For each measure, why it can't be extrapolated, or null if it can. */
+export type Shortages = Record<Measure, Shortage | null>;
+
 /** How one measure was extrapolated. It describes the curve with the most weight. */
 export interface ForecastFit {
   model: CurveModel;
@@ -27,8 +30,6 @@ export interface SeriesForecast {
   observedDays: number | null;
   retentionFit: ForecastFit | null;
   revenueFit: ForecastFit | null;
-  /** For each measure, why it can't be extrapolated, or null if it can. */
-  shortages: Record<Measure, Shortage | null>;
   points: {
     offset: number;
     retention: Estimate | null;
@@ -69,19 +70,18 @@ export class Forecaster {
   }
 
   /** Forecasts one pool of cohorts. Without `hasRevenue`, revenue is null. */
-  forecast(cohorts: CohortTotals, hasRevenue: boolean): SeriesForecast {
+  forecast(cohorts: CohortTotals, hasRevenue: boolean): { forecast: SeriesForecast; shortages: Shortages } {
     const [activity, revenue] = [historyOf(cohorts, 'activity'), historyOf(cohorts, 'revenue')];
     const returns = this.extrapolate(activity, 'activity');
     const payments = hasRevenue ? this.extrapolate(revenue, 'revenue') : NOT_EXTRAPOLATED;
     const retentionAt = retentionEstimator(activity, returns.projection, returns.dayVariance);
     const activeDaysAt = cumulativeEstimator(activity, returns.projection, 1);
     const revenueAt = cumulativeEstimator(revenue, payments.projection, Infinity);
-    return {
+    const forecast = {
       size: cohorts.size,
       observedDays: cohorts.size === 0 ? null : activity.lastDay,
       retentionFit: returns.fit,
       revenueFit: payments.fit,
-      shortages: { activity: returns.shortage, revenue: payments.shortage },
       points: this.offsets.map((offset) => ({
         offset,
         retention: retentionAt(offset),
@@ -89,6 +89,7 @@ export class Forecaster {
         revenuePerPlayer: hasRevenue ? revenueAt(offset) : null,
       })),
     };
+    return { forecast, shortages: { activity: returns.shortage, revenue: payments.shortage } };
   }
 
   private extrapolate(history: History, measure: Measure): Extrapolation {

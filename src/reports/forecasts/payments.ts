@@ -4,6 +4,9 @@ import type { PlayerRevenue } from '../money/player-revenue.js';
 /** The currency of a forecast's revenue, or null if revenue can't be forecast. */
 export type ForecastCurrency = { code: string | null } | null;
 
+const NO_PAYMENT =
+  'None of these players paid in the observed days. If the revenue setting is new, it applies after the next refresh.';
+
 /** Passes payments to a forecast's counter, and sees that different currencies are never added. */
 export class ForecastPayments {
   /** The currencies of the payments of the forecast's own players, and of those that only backtests use. */
@@ -34,9 +37,10 @@ export class ForecastPayments {
     return this.revenue.reportingCurrency !== null || new Set([...series, ...backtests]).size <= 1;
   }
 
-  /** Settles the currency once every block is added, and warns of payments that are in another. */
+  /** Settles the currency once every block is added, and warns if there is no payment, or some are in another. */
   currency(warnings: string[]): ForecastCurrency {
     const { reportingCurrency } = this.revenue;
+    if (this.currencies.series.size === 0 && this.counter.series.size > 0) warnings.push(NO_PAYMENT);
     const found = [...this.currencies.series].filter(
       (code) => reportingCurrency === null || code !== reportingCurrency,
     );

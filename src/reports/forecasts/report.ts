@@ -17,9 +17,9 @@ import { createSeriesAssigner } from '../series.js';
 import { throughDay } from '../through-day.js';
 import { ForecastPayments } from './payments.js';
 import { checkForecastQuestion, type ForecastQuestion } from './question.js';
-import { dataWarnings, NO_REVENUE_EVENT, seriesWarnings } from './warnings.js';
+import { dataWarnings, NO_REVENUE_EVENT, SeriesWarnings } from './warnings.js';
 
-export interface ForecastSeries extends Omit<SeriesForecast, 'shortages'> {
+export interface ForecastSeries extends SeriesForecast {
   key: string | null;
   name: string | null;
 }
@@ -55,9 +55,12 @@ export async function forecastReport(
     { activity: gameCohorts, revenue: payments?.isGameInOneCurrency ? gameCohorts : [] },
     question.offsets,
   );
-  const series: (ForecastSeries & SeriesForecast)[] = [];
+  const series: ForecastSeries[] = [];
+  const seriesWarnings = new SeriesWarnings(question);
   for (const { key, name, totals } of sortSeries(question, pools, ({ totals }) => totals.size)) {
-    series.push({ key, name, ...forecaster.forecast(totals, currency !== null) });
+    const { forecast, shortages } = forecaster.forecast(totals, currency !== null);
+    series.push({ key, name, ...forecast });
+    seriesWarnings.add(name, forecast, shortages);
     await yieldIfDue();
   }
   return {
@@ -65,8 +68,8 @@ export async function forecastReport(
     refreshedAt: state.refreshedAt,
     currency: currency?.code ?? null,
     revenueSettings: payments?.revenue.settings ?? [],
-    warnings: [...warnings, ...seriesWarnings(question, series)],
-    series: series.map(({ shortages: _, ...each }) => each),
+    warnings: [...warnings, ...seriesWarnings.list()],
+    series,
   };
 }
 

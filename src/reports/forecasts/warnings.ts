@@ -1,5 +1,10 @@
 import type { ForecastCounter } from '../../analytics/forecasts/counter.js';
-import { MINIMUM, type SeriesForecast, type Shortage } from '../../analytics/forecasts/forecaster.js';
+import {
+  MINIMUM,
+  type SeriesForecast,
+  type Shortage,
+  type Shortages,
+} from '../../analytics/forecasts/forecaster.js';
 import type { SummaryState } from '../../store/summaries/read-state.js';
 import type { ForecastQuestion } from './question.js';
 
@@ -15,7 +20,7 @@ export function dataWarnings({ uncertainStarts }: ForecastCounter, { longGaps }:
   const warnings: string[] = [];
   if (uncertainStarts > 0)
     warnings.push(
-      `This is not a forecast for new players: ${uncertainStarts} players' starts are only first sightings, in a full ` +
+      `This is not a forecast for new players: ${uncertainStarts} of the players' starts are only first sightings, in a full ` +
         'battle log. Import install dates with the players to correct it.',
     );
   if (longGaps > 0)
@@ -25,26 +30,27 @@ export function dataWarnings({ uncertainStarts }: ForecastCounter, { longGaps }:
   return warnings;
 }
 
-type NamedForecast = SeriesForecast & { name: string | null };
+/** Says which figures were refused and why, and which reach far beyond the data. Series with the same warning share it. */
+export class SeriesWarnings {
+  private readonly namesByWarning = new Map<string, (string | null)[]>();
+  private seriesCount = 0;
 
-/** Says which figures were refused and why, and which reach far beyond the data. Series share a warning that they all get. */
-export function seriesWarnings(
-  { offsets, breakdown }: ForecastQuestion,
-  series: readonly NamedForecast[],
-): string[] {
-  const namesByWarning = new Map<string, (string | null)[]>();
-  for (const each of series) {
-    for (const warning of warningsOf(each, Math.max(...offsets)))
-      namesByWarning.set(warning, [...(namesByWarning.get(warning) ?? []), each.name]);
+  constructor(private readonly question: ForecastQuestion) {}
+
+  add(name: string | null, forecast: SeriesForecast, shortages: Shortages): void {
+    this.seriesCount++;
+    for (const warning of warningsOf(forecast, shortages))
+      this.namesByWarning.set(warning, [...(this.namesByWarning.get(warning) ?? []), name]);
   }
-  return [...namesByWarning].map(([warning, names]) => {
-    if (!breakdown) return warning;
-    const shown = names
-      .slice(0, NAMES_SHOWN)
-      .map((name) => JSON.stringify(name))
-      .join(', ');
-    return `${warning} This applies to ${names.length} of ${series.length} series: ${shown}${names.length > NAMES_SHOWN ? ', …' : '.'}`;
-  });
+
+  list(): string[] {
+    return [...this.namesByWarning].map(([warning, names]) => {
+      if (!this.question.breakdown) return warning;
+      const shown = names.slice(0, NAMES_SHOWN).map((name) => JSON.stringify(name));
+      const end = names.length > NAMES_SHOWN ? ', …' : '.';
+      return `${warning} This applies to ${names.length} of ${this.seriesCount} series: ${shown.join(', ')}${end}`;
+    });
+  }
 }
 
 const NEEDS: Record<Shortage, (repeat: string) => string> = {
@@ -53,12 +59,11 @@ const NEEDS: Record<Shortage, (repeat: string) => string> = {
   repeatPlayers: (repeat) => `${MINIMUM.repeatPlayers} players who ${repeat} after their first day`,
 };
 
-function warningsOf({ observedDays, shortages, points }: SeriesForecast, horizon: number): string[] {
+function warningsOf({ observedDays, points }: SeriesForecast, { activity, revenue }: Shortages): string[] {
   const lastDay = observedDays ?? -1;
-  if (horizon <= lastDay) return [];
+  if (points.every(({ offset }) => offset <= lastDay)) return [];
   const refusal = (figures: string, shortage: Shortage, repeat: string): string =>
     `${figures} null beyond the observed days: a forecast needs at least ${NEEDS[shortage](repeat)}.`;
-  const { activity, revenue } = shortages;
   if (activity === 'players' || activity === 'days') return [refusal('Every figure is', activity, '')];
 
   const warnings: string[] = [];
