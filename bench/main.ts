@@ -10,6 +10,7 @@ const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<v
   learning: async () => (await import('./learning/benchmark.js')).learningBenchmark,
   events: async () => (await import('./events/benchmark.js')).eventsBenchmark,
   experiments: async () => (await import('./experiments.js')).experimentsBenchmark,
+  forecasts: async () => (await import('./forecasts/benchmark.js')).forecastsBenchmark,
   import: async () => (await import('./import.js')).importBenchmark,
   labels: async () => (await import('./labels/benchmark.js')).labelsBenchmark,
   live: async () => (await import('./live/benchmark.js')).liveBenchmark,

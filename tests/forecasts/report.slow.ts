@@ -201,6 +201,27 @@ describe('revenue', () => {
     const yen = await forecast(slug, { offsets: [0], started: { from: date(1) } });
     expect([yen.currency, values(yen.series[0], 'revenuePerPlayer')]).toEqual(['JPY', [300]]);
   });
+
+  it('is in the reporting currency, and says what has no rate among the observed days alone', async () => {
+    const slug = await load([
+      ['a', 0, 5],
+      ['a', 0, 7, 'KWD'],
+      ['a', 0, 'free'],
+      ['b', 0, 300, 'JPY'],
+      ['b', 2, 9, 'GBP'],
+      ['b', 4],
+    ]);
+    await server.ask(
+      `mutation { updateGame(game: "${slug}", input: { reportingCurrency: "USD" }) { slug } }`,
+    );
+    await database.load('rates', `date,currency,rate\n${date(0)},JPY,0.01`, { game: slug });
+    const report = await forecast(slug, { offsets: [0], observedDays: 1 });
+    expect([report.currency, values(report.series[0], 'revenuePerPlayer')]).toEqual(['USD', near([4])]);
+    expect(report.warnings).toEqual([
+      expect.stringContaining('1 "buy" events have no number'),
+      expect.stringContaining('Revenue of 7 KWD is not converted'),
+    ]);
+  });
 });
 
 describe('a game in three countries', () => {

@@ -9,7 +9,7 @@ import { BLOCK_SIZE } from '../../store/summaries/blocks.js';
 import type { SummaryState } from '../../store/summaries/read-state.js';
 import { yieldIfDue } from '../../time-slices.js';
 import { checkSeriesCount, fixedSeriesKeys, sortSeries } from '../audience.js';
-import { openPlayerRevenue } from '../money/player-revenue.js';
+import { openRevenueOrUsual } from '../money/open-revenue.js';
 import { modelWarning } from '../outcome-grouping.js';
 import { checkCountsSize, eachBlock, type PlayerCache, type PlayerView } from '../player-cache.js';
 import { dayRangeOf } from '../retention/question.js';
@@ -28,7 +28,7 @@ export interface ForecastReport {
   through: string | null;
   refreshedAt: Date | null;
   currency: string | null;
-  revenueSettings: RevenueSetting[];
+  revenueSettings: readonly RevenueSetting[];
   warnings: string[];
   series: ForecastSeries[];
 }
@@ -48,7 +48,7 @@ export async function forecastReport(
   );
   warnings.push(...dataWarnings(counter, state));
   if (!payments) warnings.push(NO_REVENUE_EVENT);
-  const currency = payments?.currency(warnings) ?? null;
+  const currency = payments?.currency(game.reportingCurrency, warnings) ?? null;
 
   const { gameCohorts } = counter;
   const forecaster = new Forecaster(
@@ -100,7 +100,7 @@ async function countPlayers(
   );
 
   const activityOf = await view.open(activitySource);
-  const revenue = await openPlayerRevenue(view);
+  const revenue = await openRevenueOrUsual(view);
   const payments = revenue && new ForecastPayments(revenue, counter);
   await eachBlock(view, async (block) => {
     const steps = counter.addActivity(await activityOf(block), await assigner.assign(block));
@@ -110,6 +110,7 @@ async function countPlayers(
     }
     await payments?.addBlock(block);
   });
+  if (payments) warnings.push(...(await payments.revenue.warningsOf(payments.gaps)));
 
   const pools = assigner.keys.flatMap((key, number) => {
     const totals = counter.series.get(number);

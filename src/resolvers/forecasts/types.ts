@@ -7,7 +7,8 @@ import { DateRangeInput } from '../common/filters.js';
 import { AudienceInput } from '../common/player-filter.js';
 import { DateScalar, DateTime } from '../common/scalars.js';
 import { ReportType, SeriesType } from '../common/series.js';
-import { RevenueSettingType } from '../games/types.js';
+import { TAKEN_REVENUE } from '../money/revenue-types.js';
+import { RevenueSettingType } from '../money/setting-types.js';
 import { Interval } from '../retention/types.js';
 
 @InputType({
@@ -179,9 +180,7 @@ export class ForecastReportType extends ReportType {
   })
   currency!: string | null;
 
-  @Field(() => [RevenueSettingType], {
-    description: 'The revenue events that were taken. Empty if the game has none.',
-  })
+  @Field(() => [RevenueSettingType], TAKEN_REVENUE)
   revenueSettings!: RevenueSettingType[];
 
   @Field(() => DateScalar, {
