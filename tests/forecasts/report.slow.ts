@@ -169,7 +169,7 @@ describe('revenue', () => {
     expect(values(report.series[0], 'revenuePerPlayer')).toEqual([expect.closeTo(paid, 9), null]);
     expect(values(report.series[0], 'retention')).not.toContain(null);
     expect(report.warnings).toEqual([
-      ...(payers === 0 ? [expect.stringMatching(/^None of these players paid/)] : []),
+      ...(payers === 0 ? [/no event "buy"/, /^None of these players paid/].map(expect.stringMatching) : []),
       'revenuePerPlayer is null beyond the observed days: a forecast needs at least 10 players who paid after their first day.',
     ]);
   });
