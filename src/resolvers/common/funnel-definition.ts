@@ -15,7 +15,7 @@ const FunnelOrderEnum = enumType<Funnel['order']>(
 
 @ObjectType('SavedFunnelStep', { description: 'A `FunnelStepInput` as it was saved.' })
 @InputType('FunnelStepInput', { description: 'One step of a funnel. One event is never used for two steps.' })
-class FunnelStepInput implements FunnelStep {
+export class FunnelStepInput implements FunnelStep {
   @Field(() => String, {
     description: 'The name of the event that completes the step. A battle is an event named `battle`.',
   })
