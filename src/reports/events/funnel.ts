@@ -3,9 +3,9 @@ import { ratioOrNull } from '../../analytics/ratio-or-null.js';
 import type { Funnel } from '../../entities/condition.js';
 import { entryFilter, prepareFunnel, scanFunnel } from '../../store/funnels.js';
 import { earliestStartOf } from '../../store/player-sets/player-set.js';
-import type { AggregateQuery } from '../../store/reads/aggregate.js';
+import { keysByHash } from '../../store/reads/hashed-keys.js';
 import type { Reads } from '../../store/reads/reads.js';
-import type { EventSelection } from '../../store/reads/selection.js';
+import { SERIES, type EventSelection } from '../../store/reads/selection.js';
 import {
   checkSeriesCount,
   compileAudience,
@@ -65,33 +65,22 @@ async function countAttempts(
   question: FunnelQuestion,
   selection: EventSelection,
 ): Promise<Map<string | null, FunnelCounter>> {
-  // A scan returns only numbers, so it identifies a series by the hash of its key. This maps each hash to its key.
-  const keys = new Map<number, string | null>(selection.breakdown ? [] : [[0, null]]);
-  const series = { own: 'series' };
-  if (selection.breakdown) {
-    const seriesKeysQuery: AggregateQuery = {
-      selection: { ...selection, ...entryFilter(question) },
-      keys: [{ hash: [series] }, { text: series }],
-      measures: [{ aggregate: 'COUNT' }],
-      // With a limit and no order, Postgres expects to stop early, and looks up one player after another.
-      order: [{ measure: 0, ascending: false }],
-      slice: { offset: 0, limit: MAX_SERIES + 2 },
-    };
-    await reads.aggregate(seriesKeysQuery, ({ key }) => keys.set(key[0] as number, key[1] as string | null));
-    checkSeriesCount(question, [...keys.values()]);
-  }
+  const keys = selection.breakdown
+    ? await keysByHash(reads, { ...selection, ...entryFilter(question) }, [SERIES], MAX_SERIES + 2)
+    : new Map([[0, [null]]]);
+  checkSeriesCount(question, [...keys.values()].flat());
 
   const counters = new Map([...keys.keys()].map((hash) => [hash, new FunnelCounter(question.steps.length)]));
   await scanFunnel(
     reads,
     question,
     selection,
-    selection.breakdown ? [{ hash: [series] }] : [],
+    selection.breakdown ? [{ hash: [SERIES] }] : [],
     (result, events) => {
       counters.get(selection.breakdown ? events.columns.at(-1)![events.start]! : 0)?.add(result);
     },
   );
-  return new Map([...counters].map(([hash, counter]) => [keys.get(hash) ?? null, counter]));
+  return new Map([...counters].map(([hash, counter]) => [keys.get(hash)?.[0] ?? null, counter]));
 }
 
 function stepResultOf(counter: FunnelCounter, event: string, step: number): StepResult {

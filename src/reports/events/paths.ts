@@ -12,9 +12,9 @@ import { groupsOf, type Reads } from '../../store/reads/reads.js';
 import type { EventSelection } from '../../store/reads/selection.js';
 import { compileAudience } from '../audience.js';
 import { EventNameChecker } from './event-name-checker.js';
+import { checkInactiveDays } from './inactive-days.js';
 
 const MAX_LENGTH = 10;
-const MAX_INACTIVE_DAYS = 36_500;
 
 export interface PathsQuestion {
   anchor: PathAnchor;
@@ -120,7 +120,6 @@ function checkQuestion({ anchor, event, length, inactiveDays, during }: PathsQue
     throw new InputError(`Paths ${anchor} an event need its name, in event.`);
   if (length < 1 || length > MAX_LENGTH)
     throw new InputError(`A path's length must be from 1 to ${MAX_LENGTH}, but is ${length}.`);
-  if (inactiveDays < 1 || inactiveDays > MAX_INACTIVE_DAYS)
-    throw new InputError(`inactiveDays must be from 1 to ${MAX_INACTIVE_DAYS}, but is ${inactiveDays}.`);
+  checkInactiveDays(inactiveDays);
   checkRange('during', during);
 }

@@ -64,7 +64,7 @@ export function copySchema(layoutOf: (table: CopiedTable['name']) => Layout, ser
     },
 
     epochMs: (instant) => sql`epoch_ms(${instant})::double`,
-    hash: (values) => sql`(hash(${join(values.map(DUCKDB.toText))}) >> 11)::double`,
+    hash: (values) => sql`(hash(${join(values.map((value) => value.sql))}) >> 11)::double`,
     firstBy: (value, order) => sql`first(${value} ORDER BY ${order})`,
     countBetween: (days, first, last) =>
       sql`len(list_filter(${days}, lambda listed: listed BETWEEN ${first} AND ${last}))`,

@@ -35,7 +35,34 @@ export function isText(column: Column): column is TextColumn {
 
 /** Looks a field up in a table, and returns the SQL expressions that read it. */
 export function fieldOf(rows: Rows, field: Field): FieldValue {
-  return typeof field === 'string' ? fieldValue(rows.fields, field) : rows.own[field.own]!();
+  if (typeof field === 'string') return fieldValue(rows.fields, field);
+  if ('own' in field) return rows.own[field.own]!();
+  if ('label' in field) return labelValue(rows.schema, fieldOf(rows, field.label));
+  if ('constant' in field)
+    return columnValue(rows.schema, { sql: sql`${field.constant}::text`, type: 'text' });
+
+  const values = field.byEvent.map(([event, each]) => ({ event, value: fieldOf(rows, each) }));
+  const choose = (read: (value: FieldValue) => Sql): Sql => {
+    const cases = values.map(
+      ({ event, value }) => sql`WHEN ${compileFilter(rows, { events: [event] })} THEN ${read(value)}`,
+    );
+    return sql`CASE ${join(cases, ' ')} END`;
+  };
+  return {
+    ...columnValue(rows.schema, { sql: choose(({ text }) => text), type: 'text' }),
+    addend: () => choose((value) => value.addend()),
+    double: () => choose((value) => value.double()),
+  };
+}
+
+/** Reads a value as a label: see `Field`. A value that is not stored as text has neither form that needs changing. */
+function labelValue(schema: Schema, value: FieldValue): FieldValue {
+  if (value.key.type !== 'text') return value;
+  const { text } = value;
+  // The LIKE spares most rows the regular expression.
+  const label = sql`CASE WHEN ${text} LIKE '%.%0' THEN coalesce(${schema.capture(text, '^(-?[0-9]+)[.]0+$', 1)}, ${text})
+                         WHEN ${text} <> '' THEN ${text} END`;
+  return columnValue(schema, { sql: label, type: 'text' });
 }
 
 /**

@@ -2,7 +2,7 @@ import sql, { empty, raw, type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
 import { elapsedMs } from '../days.js';
 import type { TypedSql } from '../dialect.js';
-import { columnValue } from '../fields.js';
+import { columnValue, type FieldValue } from '../fields.js';
 import type { SegmentationWithSegments } from '../models/segments.js';
 import { playerKey } from '../player-sets/breakdown.js';
 import { isInSet } from '../player-sets/player-set.js';
@@ -14,7 +14,7 @@ import type { EventSelection, Filter } from './selection.js';
 
 /** Compiles a selection of events to the tables that hold them, each with the joins that the selection needs. */
 export function eventRows(schema: Schema, game: Game, selection: EventSelection): Rows[] {
-  const { players, playerIds, breakdown, segmented } = selection;
+  const { players, playerIds, breakdown, marked, segmented } = selection;
   const [segment, series] = [
     segmentJoin(schema, 'label', segmented),
     segmentJoin(schema, 'series', breakdown?.segmented),
@@ -25,12 +25,17 @@ export function eventRows(schema: Schema, game: Game, selection: EventSelection)
   const entrants = narrowing ? joinEntrants(schema, game, selection, narrowing) : empty;
   // A join to entrants has already applied the player filter.
   const test = players && !narrowing ? isInSet(playerTable, players) : null;
+  const mark = marked ? isInSet(playerTable, marked) : sql`false`;
   let needsPlayers = (test ?? key) !== null;
+  const ofPlayer = (column: Sql) => (): FieldValue => {
+    needsPlayers = true;
+    return columnValue(schema, { sql: column, type: 'integer' });
+  };
 
   return eventTables(schema, game, selection).map((table) => ({
     ...table,
     from: () =>
-      sql`${table.from()} ${entrants} ${needsPlayers ? joinPlayers(playerTable, test, key) : empty} ${segment.join} ${series.join}`,
+      sql`${table.from()} ${entrants} ${needsPlayers ? joinPlayers(playerTable, test, key, mark) : empty} ${segment.join} ${series.join}`,
     fields: {
       ...table.fields,
       builtIn: { ...table.fields.builtIn, $segment: { sql: segment.key, type: 'text' } },
@@ -38,19 +43,20 @@ export function eventRows(schema: Schema, game: Game, selection: EventSelection)
     own: {
       ...table.own,
       series: key ? ownColumn(schema, sql`who.key`, key.type) : ownColumn(schema, series.key, 'text'),
-      ordinal() {
-        needsPlayers = true;
-        return columnValue(schema, { sql: sql`who.ordinal`, type: 'integer' });
-      },
+      ordinal: ofPlayer(sql`who.ordinal`),
+      isMarked: ofPlayer(sql`who.is_marked`),
     },
   }));
 }
 
-/** Joins each event to its player as `who`, keeping the players who pass `test` and selecting their breakdown `key`. */
-function joinPlayers(players: PlayerTable, test: Sql | null, key: TypedSql | null): Sql {
+/**
+ * Joins each event to its player as `who`, keeping the players who pass `test`. It selects their breakdown `key`, and
+ * whether they pass `mark`.
+ */
+function joinPlayers(players: PlayerTable, test: Sql | null, key: TypedSql | null, mark: Sql): Sql {
   return sql`JOIN (
-    SELECT p.player_id, ordinal, ${key?.sql ?? sql`NULL::text`} AS key FROM ${players.from()}
-    WHERE ${players.where} AND ${test ?? sql`true`}
+    SELECT p.player_id, ordinal, ${key?.sql ?? sql`NULL::text`} AS key, CASE WHEN ${mark} THEN 1 END AS is_marked
+    FROM ${players.from()} WHERE ${players.where} AND ${test ?? sql`true`}
   ) who ON who.player_id = e.player_id`;
 }
 

@@ -28,7 +28,7 @@ export interface Filter {
 
 /**
  * Selects events. Each battle counts as an event named `battle`. The own columns (see `Field`) are `time`, `day` (since
- * 1970), `series`, and `ordinal`, which is the player's index in the player cache.
+ * 1970), `series`, `isMarked`, and `ordinal`, which is the player's index in the player cache.
  */
 export interface EventSelection extends Filter {
   rows: 'events';
@@ -39,6 +39,8 @@ export interface EventSelection extends Filter {
   needsIds?: boolean;
   /** The attribute of the event's player that fills the `series` column. */
   breakdown?: PlayerKey | null;
+  /** The players whose events have 1 in the `isMarked` column. It is NULL in the other events. */
+  marked?: PlayerSet;
   /** The segmentation whose segment keys fill the `$segment` field. */
   segmented?: SegmentationWithSegments | null;
   /**
@@ -112,7 +114,18 @@ export type Selection =
  * Names a value of a row. A string is a property or a built-in field, as users write it. `{ own }` is an own column:
  * one that a kind of selection provides for internal use, kept apart so that no user's property name can clash with it.
  */
-export type Field = string | { own: string };
+export type Field =
+  | string
+  | { own: string }
+  /** A field that names something, such as a level. The text 3.0 is read as 3, and empty text as not set. */
+  | { label: Field }
+  /** The same text in every row, or no value. */
+  | { constant: string | null }
+  /** Another field for each event name. It is not set in events of other names. */
+  | { byEvent: readonly (readonly [event: string, field: Field])[] };
+
+/** The own column that holds the value of a selection's `breakdown`. */
+export const SERIES: Field = { own: 'series' };
 
 /** A value to compute for each row. `exact` reads a field as an exact decimal number. */
 export type Column = TextColumn | NumberColumn | { exact: Field };
@@ -126,7 +139,10 @@ export type TextColumn =
 
 export type NumberColumn =
   | { double: Field }
-  /** A 53-bit hash of some fields' text. Back ends hash differently, so compare hashes only within one `Reads`. */
+  /**
+   * A 53-bit hash of some fields' values. It depends on the back end and on how that stores a property of the selected
+   * events, so compare hashes only within one `Reads`, and those of events' properties only for the same event names.
+   */
   | { hash: readonly Field[] }
   /** The position of the field's text in `among`, counting from 1, or 0 if it is not there. */
   | { index: Field; among: readonly string[] }
