@@ -34,7 +34,7 @@ function rowsOf(currency: VirtualCurrency, tables: readonly EconomyTable[]): Row
 /** Formats a report for a terminal: the events that were read, and a table for each currency of each series. */
 export function formatEconomy(
   game: Game,
-  { events, levelProperty, series }: EconomyReport,
+  { events, levelProperty, levelEvents, series }: EconomyReport,
   tables: readonly EconomyTable[],
   breakdown: string | undefined,
 ): string {
@@ -43,7 +43,10 @@ export function formatEconomy(
   const taken = formatTable(
     [
       ['  Role', 'Event', 'Amount', 'Currency', 'Reason', 'Balance', 'Level'],
-      ...events.map((event) => [...eventRow(event), levelProperty ?? '-']),
+      ...events.map((event) => [
+        ...eventRow(event),
+        levelProperty ?? (levelEvents ? '(latest level event)' : '-'),
+      ]),
     ],
     Infinity,
   );

@@ -9,7 +9,7 @@ import { SERIES, type EventSelection, type Field } from '../../store/reads/selec
 import { filterOfStep, filterOfSteps } from '../events/usual-events.js';
 import type { EconomyEvent, EventProperty } from './find-events.js';
 
-const MAX_GROUPS = 200_000;
+export const MAX_GROUPS = 200_000;
 
 /** What every read of an economy starts from. `selection` has all the events of the report's players and days. */
 export interface EconomySource {
@@ -113,10 +113,14 @@ async function groupsWithinLimit(
     order: [{ measure: 0, ascending: false }],
     slice: { offset: 0, limit: MAX_GROUPS + 1 },
   });
-  if (groups.length > MAX_GROUPS)
+  checkGroupCount(groups.length);
+  return groups.map((group) => ({ ...group, series: breakdown ? (group.key.pop() as string | null) : null }));
+}
+
+export function checkGroupCount(count: number): void {
+  if (count > MAX_GROUPS)
     throw new LimitError(
       `The economy has over ${MAX_GROUPS} groups. Ask for longer periods, fewer days or a coarser breakdown, or name ` +
         'properties with fewer values in currencyProperty, reasonProperty and levelProperty.',
     );
-  return groups.map((group) => ({ ...group, series: breakdown ? (group.key.pop() as string | null) : null }));
 }

@@ -1,6 +1,6 @@
 import type { Period } from '../../analytics/calendar.js';
 import type { DateRange } from '../../entities/condition.js';
-import { namedSteps, type EconomySetting } from '../../entities/economy-setting.js';
+import { ECONOMY_PROPERTIES, namedSteps, type EconomySetting } from '../../entities/economy-setting.js';
 import { LimitError } from '../../errors.js';
 import { checkEconomySetting, overrideSetting } from '../../store/gameplay-settings.js';
 import type { Reads } from '../../store/reads/reads.js';
@@ -8,6 +8,7 @@ import type { Field } from '../../store/reads/selection.js';
 import { checkSeriesCount, fixedSeriesKeys, sortSeries, type AudienceQuestion } from '../audience.js';
 import { selectAudienceEvents } from '../events/event-audience.js';
 import { fieldsOfSteps, UsualEvents } from '../events/usual-events.js';
+import { findLevelEvents, stepsOf, type LevelEvents } from '../levels/find-events.js';
 import {
   currenciesBySeries,
   ECONOMY_LISTS,
@@ -17,6 +18,7 @@ import {
 } from './currencies.js';
 import { findEconomyEvents, findLevelProperty, type EconomyEvent } from './find-events.js';
 import { fieldOfEvents, readActivePlayers, readBalances, readFlows, type EconomySource } from './read.js';
+import { readFlowsAfterLevels } from './read-levels.js';
 import { flowWarnings } from './warnings.js';
 
 const MAX_CURRENCIES = 1000;
@@ -34,6 +36,8 @@ export interface EconomyQuestion extends EconomySetting, AudienceQuestion {
 export interface EconomyReport {
   events: EconomyEvent[];
   levelProperty: string | null;
+  /** The events that give the levels, if those were asked for and the currency events have no `levelProperty`. */
+  levelEvents: LevelEvents | null;
   series: { key: string | null; name: string | null; currencies: VirtualCurrency[] }[];
   warnings: string[];
 }
@@ -44,12 +48,19 @@ export async function economyReport(reads: Reads, question: EconomyQuestion): Pr
   const named = overrideSetting<EconomySetting>(economySetting, question);
   checkEconomySetting(named);
   const warnings: string[] = [];
-  const fields = fieldsOfSteps(namedSteps(named));
+  const fields = [
+    ...fieldsOfSteps([...namedSteps(named), ...stepsOf(levelSetting ?? {})]),
+    ...ECONOMY_PROPERTIES.flatMap((name) => named[name] ?? []),
+  ];
   const { audience, selection } = await selectAudienceEvents(reads, question, fields, warnings);
   const usual = new UsualEvents(reads, warnings);
   const events = await findEconomyEvents(usual, named);
   const levelProperty =
     named.levelProperty ?? (await findLevelProperty(usual, events, levelSetting?.levelProperty));
+
+  const needsLevelEvents =
+    events.length > 0 && levelProperty === null && question.asked.some(([list]) => list === 'levels');
+  const levelEvents = needsLevelEvents ? await levelEventsOf(reads, warnings) : null;
 
   const source = { reads, events, selection: { ...selection, days: [question.during ?? {}] } };
   const readings: Readings =
@@ -57,10 +68,10 @@ export async function economyReport(reads: Reads, question: EconomyQuestion): Pr
       ? await readEconomy(source, question, levelProperty)
       : { totals: [], lists: {}, active: {} };
   warnings.push(...flowWarnings(events, readings.totals));
-  if (events.length > 0 && levelProperty === null && question.asked.some(([list]) => list === 'levels'))
-    warnings.push(
-      'The currency events have no level of a usual name, so there are no levels. Name it in levelProperty.',
-    );
+  if (levelEvents) {
+    const { groups, players } = await readFlowsAfterLevels(source, levelEvents, question.during ?? {});
+    [readings.lists.levels, readings.active.levels] = [groups, players];
+  }
 
   const currencies = currenciesBySeries(readings, question);
   const series = [...new Set([...fixedSeriesKeys(question), ...currencies.keys()])].map((key) => ({
@@ -70,7 +81,17 @@ export async function economyReport(reads: Reads, question: EconomyQuestion): Pr
   }));
   const eventsOf = (each: (typeof series)[number]): number =>
     each.currencies.reduce((sum, { sourceEvents, sinkEvents }) => sum + sourceEvents + sinkEvents, 0);
-  return { events, levelProperty, series: sortSeries(question, series, eventsOf), warnings };
+  return { events, levelProperty, levelEvents, series: sortSeries(question, series, eventsOf), warnings };
+}
+
+/** Finds the events that `progression` reads. Their own faults are for that report to warn of. */
+async function levelEventsOf(reads: Reads, warnings: string[]): Promise<LevelEvents | null> {
+  const found = await findLevelEvents(new UsualEvents(reads, []), reads.game.levelSetting ?? {});
+  if (found.levelProperty !== null) return found;
+  warnings.push(
+    'Neither the currency events nor any level events have a level of a usual name, so there are no levels. Name it in levelProperty.',
+  );
+  return null;
 }
 
 /** Makes a pass over the currency events for each list that is asked for, and any that active players and balances need. */

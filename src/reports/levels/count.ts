@@ -8,7 +8,7 @@ import type { Reads } from '../../store/reads/reads.js';
 import type { EventSelection, Field, Filter } from '../../store/reads/selection.js';
 import { readLastCompleteDay } from '../../store/summaries/read-state.js';
 import { filterOfStep, quoteAll } from '../events/usual-events.js';
-import type { LevelEvents } from './find-events.js';
+import { levelFields, levelName, type LevelEvents } from './find-events.js';
 
 const MAX_LEVELS = 25_000;
 /** The most pairs of a level and a series. */
@@ -17,7 +17,7 @@ const MAX_CELLS = 100_000;
 export interface LevelScan {
   /** The level events of all days: what came before `during` counts towards attempts, and what came after it against leaving. */
   selection: EventSelection;
-  events: LevelEvents & { levelProperty: string };
+  events: LevelEvents;
   /** The field that divides the events into series, if any. */
   series: Field | null;
   during: DateRange;
@@ -27,19 +27,16 @@ export interface LevelScan {
 /** Scans each player's level events, and counts them by series and level. */
 export async function countLevels(reads: Reads, scan: LevelScan): Promise<LevelCounter> {
   const { selection, events, series, during, inactiveDays } = scan;
-  const tiers = [events.levelProperty, ...events.sublevelProperties];
-  const fields = [...tiers.map((label) => ({ label })), ...(series === null ? [] : [series])];
+  const tiers = levelFields(events);
+  const fields = [...tiers, ...(series === null ? [] : [series])];
   const hashes = await keysByHash(reads, selection, fields, MAX_CELLS + 1);
   const keys = [...hashes].flatMap(([hash, texts]) => {
-    const level = texts
-      .slice(0, tiers.length)
-      .filter((text) => text !== null)
-      .join(':');
-    return level === '' ? [] : { hash, level, series: texts[tiers.length] ?? null };
+    const level = levelName(texts.slice(0, tiers.length));
+    return level === null ? [] : { hash, level, series: texts[tiers.length] ?? null };
   });
   if (new Set(keys.map(({ level }) => level)).size > MAX_LEVELS)
     throw new LimitError(
-      `${quoteAll(tiers)} has over ${MAX_LEVELS} values. Name the property that holds the level in levelProperty.`,
+      `${quoteAll([events.levelProperty])} has over ${MAX_LEVELS} values. Name the property that holds the level in levelProperty.`,
     );
   if (hashes.size > MAX_CELLS)
     throw new LimitError(

@@ -10,6 +10,7 @@ import {
 } from '../../analytics/levels/usual-names.js';
 import type { FunnelStep } from '../../entities/condition.js';
 import { LEVEL_ROLES, type LevelRole, type LevelSetting } from '../../entities/level-setting.js';
+import type { Field } from '../../store/reads/selection.js';
 import { quoteAll, type UsualEvents } from '../events/usual-events.js';
 
 type Steps = Record<LevelRole, FunnelStep | null>;
@@ -22,6 +23,16 @@ export interface LevelEvents extends Steps {
 
 export function stepsOf(events: LevelSetting): FunnelStep[] {
   return LEVEL_ROLES.flatMap((role) => events[role] ?? []);
+}
+
+/** The fields that hold the tiers of a level's name, from the top. There are none if no level property was found. */
+export function levelFields({ levelProperty, sublevelProperties }: LevelEvents): Field[] {
+  return levelProperty === null ? [] : [levelProperty, ...sublevelProperties].map((label) => ({ label }));
+}
+
+/** Joins the values of `levelFields` into a level's name. Null if an event has none of them. */
+export function levelName(tiers: readonly (string | null)[]): string | null {
+  return tiers.filter((tier) => tier !== null).join(':') || null;
 }
 
 /** Completes the names that a user gave with the usual ones, and warns of whatever is missing or doubtful. */
@@ -69,23 +80,43 @@ async function findSteps(
     return named[role] ?? (event === undefined ? null : { event });
   };
   const steps: Steps = { start: find('start'), complete: find('complete'), fail: find('fail') };
-  if (steps.complete && steps.fail) return steps;
 
   // Some games send `level_complete` for every ending, with a property that says how it went.
-  const presumed = named.complete ? undefined : steps.complete?.event;
-  const candidates = names.filter((name) => isUsualLevelEvent(name, noun, 'outcome'));
-  for (const event of [...(presumed === undefined ? [] : [presumed]), ...candidates]) {
-    for (const property of await usual.propertiesLike(event, OUTCOME_PROPERTIES)) {
-      const divided = await usual.divide(event, property, (value) => roleOfOutcome(property, value));
-      if (event === presumed && !divided.steps.has('fail')) continue;
-      if (event === presumed) steps.complete = null;
-      const missing = [...divided.steps].filter(([role]) => !steps[role]);
-      if (missing.length === 0) continue;
-      usual.warnings.push(...divided.warnings);
-      return { ...steps, ...Object.fromEntries(missing) };
-    }
+  const ending =
+    named.complete || !steps.complete ? null : await divideByOutcome(usual, steps.complete.event, ['fail']);
+  if (ending) {
+    if (steps.fail)
+      usual.warnings.push(
+        `The ${quoteAll([steps.complete!.event])} events that say that they were lost are left out, since failures are read from ${quoteAll([steps.fail.event])}.`,
+      );
+    return { ...steps, complete: ending.get('complete') ?? null, fail: steps.fail ?? ending.get('fail')! };
+  }
+  const missing = LEVEL_ROLES.filter((role) => !steps[role]);
+  for (const event of missing.length > 0
+    ? names.filter((name) => isUsualLevelEvent(name, noun, 'outcome'))
+    : []) {
+    const divided = await divideByOutcome(usual, event, missing);
+    if (divided)
+      return { ...steps, ...Object.fromEntries(missing.map((role) => [role, divided.get(role) ?? null])) };
   }
   return steps;
+}
+
+/** Divides an event by the first property of a usual name that gives it one of the `wanted` roles. Null if none does. */
+async function divideByOutcome(
+  usual: UsualEvents,
+  event: string,
+  wanted: LevelRole[],
+): Promise<Map<LevelRole, FunnelStep> | null> {
+  for (const property of await usual.propertiesLike(event, OUTCOME_PROPERTIES)) {
+    const { steps, warnings } = await usual.divide(event, property, (value) =>
+      roleOfOutcome(property, value),
+    );
+    if (!wanted.some((role) => steps.has(role))) continue;
+    usual.warnings.push(...warnings);
+    return steps;
+  }
+  return null;
 }
 
 async function findLevelProperties(

@@ -105,7 +105,7 @@ async function countSeries(
   if (splitBy != null) await usual.checker.checkProperties(filter.events, [splitBy]);
   const counter = await countLevels(reads, {
     selection: { ...selection, ...filter },
-    events: { ...events, levelProperty },
+    events,
     series: splitBy ?? (breakdown ? SERIES : null),
     during: during ?? {},
     inactiveDays,

@@ -130,7 +130,8 @@ export class VirtualCurrencyType extends CurrencyFlow implements VirtualCurrency
   periods!: CurrencyPeriod[];
 
   @Field(() => [CurrencyLevel], {
-    description: 'The flow by level, in natural order: 2 before 10. It is empty without a `levelProperty`.',
+    description:
+      'The flow by level, in natural order: 2 before 10. It is empty if the report has neither a `levelProperty` nor `levelEvents`.',
   })
   levels!: CurrencyLevel[];
 }

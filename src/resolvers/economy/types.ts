@@ -9,6 +9,7 @@ import { enumType } from '../common/enums.js';
 import { ConditionType, DateRangeInput, PeriodEnum } from '../common/filters.js';
 import { PlayerFilterType, WHERE } from '../common/player-filter.js';
 import { ReportType, SeriesType } from '../common/series.js';
+import { LevelSettingType } from '../levels/setting-types.js';
 import { VirtualCurrencyType } from './currency-types.js';
 import { EconomySettingType } from './setting-types.js';
 
@@ -109,6 +110,13 @@ export class EconomyReportType extends ReportType {
     description: 'The property with the level. Null if none was found.',
   })
   levelProperty!: string | null;
+
+  @Field(() => LevelSettingType, {
+    nullable: true,
+    description:
+      "Without a `levelProperty`, a currency event has the level of the player's latest of these events. Null if there is a `levelProperty`, if the game has no level events, or if the query selects no `levels`.",
+  })
+  levelEvents!: LevelSettingType | null;
 
   @Field(() => [EconomySeries], {
     description:

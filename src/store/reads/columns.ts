@@ -61,7 +61,7 @@ function labelValue(schema: Schema, value: FieldValue): FieldValue {
   const { text } = value;
   // The LIKE spares most rows the regular expression.
   const label = sql`CASE WHEN ${text} LIKE '%.%0' THEN coalesce(${schema.capture(text, '^(-?[0-9]+)[.]0+$', 1)}, ${text})
-                         WHEN ${text} <> '' THEN ${text} END`;
+                         ELSE nullif(${text}, '') END`;
   return columnValue(schema, { sql: label, type: 'text' });
 }
 
