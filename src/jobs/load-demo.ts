@@ -6,6 +6,7 @@ import { writeRecords } from '../ingest/write-records.js';
 import { simulateBattles } from '../simulation/battles.js';
 import { simulateClans } from '../simulation/clans.js';
 import { simulateOffer, STARTER_OFFER } from '../simulation/experiment.js';
+import { simulateLevels } from '../simulation/levels.js';
 import { simulatePlayers, type SimulatedPlayer, type World } from '../simulation/players.js';
 import { saveCohort } from '../store/cohorts.js';
 import type { Db } from '../store/database.js';
@@ -90,7 +91,11 @@ export async function loadDemo(pool: Db, players = 2000): Promise<void> {
       db,
       created.id,
       eventWriter,
-      simulated.flatMap((player) => [...eventsOf(player), ...simulateOffer(world, player)]),
+      simulated.flatMap((player) => [
+        ...eventsOf(player),
+        ...simulateOffer(world, player),
+        ...simulateLevels(world, player),
+      ]),
     );
     await writeRecords(db, created.id, battleWriter, battlesOf(world, simulated));
     await saveCohort(db, created, {

@@ -1,0 +1,24 @@
+import { loadDemo } from '../../src/jobs/load-demo.js';
+import { useDatabase } from '../support/database.js';
+import { useServer } from '../support/server.js';
+
+const database = useDatabase();
+const server = useServer(database, { runsJobs: false });
+
+it('has one wall, which a new version eases, and two currencies, of which coins inflate', async () => {
+  await loadDemo(database.db);
+  const { all, versions, economy } = await server.game(
+    'demo',
+    `all: progression { warnings series { levels { level isWall } } }
+     versions: progression(input: { splitBy: "app_version" }) { series { levels { winRateInterval { low high } } } }
+     economy { warnings series { currencies { currency periods { balance { median } } } } }`,
+  );
+  expect([...all.warnings, ...economy.warnings]).toEqual([]);
+  expect(all.series[0].levels.filter(({ isWall }) => isWall)).toEqual([{ level: '4', isWall: true }]);
+  const [before, after] = versions.series.map(({ levels }) => levels[3].winRateInterval);
+  expect(after.low).toBeGreaterThan(before.high);
+
+  const [coins, gems] = economy.series[0].currencies;
+  expect([coins.currency, gems.currency]).toEqual(['coins', 'gems']);
+  expect(coins.periods.at(-2).balance.median).toBeGreaterThan(1.3 * coins.periods[5].balance.median);
+}, 120_000);
