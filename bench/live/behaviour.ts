@@ -1,8 +1,7 @@
-import assert from 'node:assert/strict';
 import { dateOf } from '../../src/analytics/calendar.js';
 import type { Asked } from '../raw-questions/question.js';
-import { askGame } from '../raw-questions/race.js';
-import { comparable, race, show, showTarget, type Settings } from '../support/measure.js';
+import { askGame, quickestQuery } from '../raw-questions/race.js';
+import { race, show, showTarget, type Settings } from '../support/measure.js';
 import type { Product } from '../support/product.js';
 import { DAYS, FIRST_DAY } from './game.js';
 import { liveClickHouse, liveFiles, liveProduct } from './load.js';
@@ -150,15 +149,9 @@ export async function behaviourBenchmark({ players = 20_000, rounds = 7, folder 
     const [smallEvents, events] = [await countEvents(smallProduct), await countEvents(product)];
     for (const question of QUESTIONS) {
       console.log(question.title);
-      const expected = comparable(question.toTable(await askGame(server, question)));
+      const expected = question.toTable(await askGame(server, question));
       await askGame(small, question);
-      for (const query of question.clickHouse)
-        assert.deepEqual(comparable(clickHouse.rows(query)), expected, `This must agree: ${query}`);
-      const trials = await race(
-        1,
-        Object.fromEntries(question.clickHouse.map((query) => [query, () => clickHouse.rows(query)])),
-      );
-      const quickest = question.clickHouse.toSorted((a, b) => trials[a]! - trials[b]!)[0]!;
+      const quickest = await quickestQuery(clickHouse, question.clickHouse, expected);
       const ms = await race(rounds, {
         ours: () => askGame(server, question),
         small: () => askGame(small, question),

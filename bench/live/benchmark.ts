@@ -1,15 +1,10 @@
-import {
-  funnels,
-  REVENUE_BY_COUNTRY,
-  stats,
-  typedForms,
-  type RawQuestion,
-} from '../raw-questions/question.js';
+import { funnels, REVENUE_BY_COUNTRY, stats, type RawQuestion } from '../raw-questions/question.js';
 import { raceRawQuestions } from '../raw-questions/race.js';
 import type { Settings } from '../support/measure.js';
 import { behaviourBenchmark } from './behaviour.js';
 import { DAYS } from './game.js';
-import { liveClickHouse, liveProduct } from './load.js';
+import { gameplayBenchmark } from './gameplay.js';
+import { liveClickHouse, liveProduct, TYPED_FORMS } from './load.js';
 import { liveEvents } from './messages.js';
 
 export const QUESTIONS: RawQuestion[] = [
@@ -47,12 +42,19 @@ export async function liveBenchmark(settings: Settings): Promise<void> {
   const [product, clickHouse] = [await liveProduct(folder, shape), await liveClickHouse(folder, shape)];
 
   const nextEvent = liveEvents(players, 'in order');
-  const typed = typedForms(['toUInt64(toUnixTimestamp64Milli(time))', 1000]);
   try {
-    await raceRawQuestions({ product, clickHouse, typed, questions: QUESTIONS, rounds, nextEvent });
+    await raceRawQuestions({
+      product,
+      clickHouse,
+      typed: TYPED_FORMS,
+      questions: QUESTIONS,
+      rounds,
+      nextEvent,
+    });
   } finally {
     clickHouse.close();
     await product.close();
   }
   await behaviourBenchmark(settings);
+  await gameplayBenchmark(settings);
 }

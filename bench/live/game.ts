@@ -32,6 +32,7 @@ export interface LivePlayer {
   attempts: number;
   sessions: number;
   coins: number;
+  gems: number;
 }
 
 export interface LiveEvent {
@@ -102,6 +103,7 @@ export class LiveGame {
       attempts: 0,
       sessions: 2 * daysPlayed,
       coins: 500,
+      gems: 0,
     };
     this.players.push(player);
     return player;
@@ -138,9 +140,8 @@ export class LiveGame {
     };
     const move = (name: string, reason: string, amount: number): void => {
       const kind = random.chance(0.85) ? 'coins' : 'gems';
-      if (kind === 'coins')
-        player.coins = Math.max(0, player.coins + (name === 'currency_earned' ? amount : -amount));
-      log(name, 1, { virtual_currency: kind, reason, amount });
+      player[kind] = Math.max(0, player[kind] + (name === 'currency_earned' ? amount : -amount));
+      log(name, 1, { virtual_currency: kind, reason, amount, balance: player[kind] });
     };
 
     log('session_start', 0, { from_push: random.chance(0.1), load_ms: 800 + random.below(4000) });

@@ -3,6 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { from as copyFrom } from 'pg-copy-streams';
+import { typedForms } from '../raw-questions/question.js';
 import { openClickHouse, type ClickHouse } from '../support/clickhouse.js';
 import { Product } from '../support/product.js';
 import { generated } from '../support/simulated-files.js';
@@ -74,6 +75,9 @@ export async function liveProduct(folder: string, shape: LiveShape): Promise<Pro
   return product;
 }
 
+/** The tables of `liveClickHouse` that are typed by hand. */
+export const TYPED_FORMS = typedForms(['toUInt64(toUnixTimestamp64Milli(time))', 1000]);
+
 const TEXT = 'LowCardinality(String)';
 
 export async function liveClickHouse(folder: string, shape: LiveShape): Promise<ClickHouse> {
@@ -88,7 +92,11 @@ export async function liveClickHouse(folder: string, shape: LiveShape): Promise<
       platform: TEXT,
       app_version: TEXT,
       difficulty: TEXT,
+      virtual_currency: TEXT,
+      reason: TEXT,
       level: 'UInt16',
+      amount: 'UInt32',
+      balance: 'UInt32',
       duration: 'Float64',
       price: 'Decimal32(2)',
     },

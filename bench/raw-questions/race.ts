@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { ClickHouse } from '../support/clickhouse.js';
 import { comparable, race, show, showTarget, timed } from '../support/measure.js';
 import type { Product, Server } from '../support/product.js';
-import { POSTHOG, type Asked, type Form, type RawQuestion } from './question.js';
+import { POSTHOG, type Asked, type Form, type RawQuestion, type Table } from './question.js';
 import { duringTraffic, type TrafficEvent } from './traffic.js';
 
 export interface RawRace {
@@ -62,7 +62,7 @@ export async function raceRawQuestions(contest: RawRace): Promise<void> {
 }
 
 /** Times each question once, checks that its answer is the same, and stops the server. */
-async function askAgain(server: Server, questions: RawQuestion[], answers: unknown[]): Promise<void> {
+export async function askAgain(server: Server, questions: Asked[], answers: unknown[]): Promise<void> {
   try {
     for (const [index, question] of questions.entries()) {
       const [ms, answer] = await timed(() => askGame(server, question));
@@ -111,24 +111,18 @@ async function racePeers(
       const [firstMs, answer] = await timed(() => askGame(server, question));
       answers.push(answer);
       assert.deepEqual(await askGame(release, question), answer, 'The first release must agree.');
-      const inClickHouse = (query: string): (() => unknown) => {
-        assert.deepEqual(
-          comparable(clickHouse.rows(query)),
-          comparable(question.toTable(answer)),
-          `This must agree: ${query}`,
-        );
-        return () => clickHouse.rows(query);
-      };
-      const forms = typed.flatMap((form) =>
-        [0, 1].map((is) => `${question.clickHouse(form)} SETTINGS optimize_aggregation_in_order = ${is}`),
+      const expected = question.toTable(answer);
+      const typedQuery = await quickestQuery(
+        clickHouse,
+        typedQueries(typed.map((form) => question.clickHouse(form))),
+        expected,
       );
-      const trials = await race(1, Object.fromEntries(forms.map((query) => [query, inClickHouse(query)])));
-      const quickest = forms.toSorted((a, b) => trials[a]! - trials[b]!)[0]!;
+      const postHogQuery = await quickestQuery(clickHouse, [question.clickHouse(POSTHOG)], expected);
 
       const ms = await raceSlowOnesOnce(rounds, {
         Comeback: () => askGame(server, question),
-        'ClickHouse, typed by hand': () => clickHouse.rows(quickest),
-        'ClickHouse as PostHog deploys it': inClickHouse(question.clickHouse(POSTHOG)),
+        'ClickHouse, typed by hand': () => clickHouse.rows(typedQuery),
+        'ClickHouse as PostHog deploys it': () => clickHouse.rows(postHogQuery),
         'The first release': () => askGame(release, question),
       });
       show('Comeback, the first time', `${firstMs.toFixed(0)} ms`);
@@ -148,6 +142,29 @@ async function racePeers(
   console.log('All of them');
   showTarget("Of typed ClickHouse's time, as a geometric mean", geometricMean(ratios), '×', { most: 3 });
   return answers;
+}
+
+/** Gives each query of a table that was typed by hand with and without the setting that exploits its sort order. */
+export function typedQueries(queries: string[]): string[] {
+  return queries.flatMap((query) =>
+    [0, 1].map((is) => `${query} SETTINGS optimize_aggregation_in_order = ${is}`),
+  );
+}
+
+/** Checks that each of some queries gives Comeback's answer, and returns the quickest. */
+export async function quickestQuery(
+  clickHouse: ClickHouse,
+  queries: string[],
+  expected: Table,
+): Promise<string> {
+  for (const query of queries)
+    assert.deepEqual(comparable(clickHouse.rows(query)), comparable(expected), `This must agree: ${query}`);
+  if (queries.length === 1) return queries[0]!;
+  const trials = await race(
+    1,
+    Object.fromEntries(queries.map((query) => [query, () => clickHouse.rows(query)])),
+  );
+  return queries.toSorted((a, b) => trials[a]! - trials[b]!)[0]!;
 }
 
 async function raceSlowOnesOnce<Name extends string>(
