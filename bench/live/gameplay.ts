@@ -16,7 +16,7 @@ interface Question extends Asked {
 const LEFT_BY = dateOf(FIRST_DAY + DAYS - 2 - 7);
 
 const LEVELS: Question = {
-  title: "Each level's players, attempts, median attempts and leavers",
+  title: 'Levels: players, attempts, median attempts and leavers',
   fields:
     'progression { series { levels { level players completedBy starts completions failures medianAttempts leftHere } } }',
   toTable: ({ series }: { series: { levels: Record<string, unknown>[] }[] }) =>
@@ -57,7 +57,7 @@ interface Currency {
 }
 
 const ECONOMY: Question = {
-  title: "Each currency's flow by reason and by week, with active players and the median balance",
+  title: 'The economy by reason and by week, with median balances',
   fields: `economy { series { currencies {
     currency reasons { reason sources sinks } periods { to sources sinks activePlayers balance { median } }
   } } }`,

@@ -11,7 +11,7 @@ it('has one wall, which a new version eases, and two currencies, of which coins 
     'demo',
     `all: progression { warnings series { levels { level isWall } } }
      versions: progression(input: { splitBy: "app_version" }) { series { levels { winRateInterval { low high } } } }
-     economy { warnings series { currencies { currency periods { balance { median } } } } }`,
+     economy { warnings series { currencies { currency periods { balance { mean } } } } }`,
   );
   expect([...all.warnings, ...economy.warnings]).toEqual([]);
   expect(all.series[0].levels.filter(({ isWall }) => isWall)).toEqual([{ level: '4', isWall: true }]);
@@ -20,5 +20,5 @@ it('has one wall, which a new version eases, and two currencies, of which coins 
 
   const [coins, gems] = economy.series[0].currencies;
   expect([coins.currency, gems.currency]).toEqual(['coins', 'gems']);
-  expect(coins.periods.at(-2).balance.median).toBeGreaterThan(1.3 * coins.periods[5].balance.median);
+  expect(coins.periods.at(-2).balance.mean).toBeGreaterThan(1.3 * coins.periods[5].balance.mean);
 }, 120_000);

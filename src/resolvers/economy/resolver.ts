@@ -2,7 +2,7 @@ import type { GraphQLResolveInfo } from 'graphql';
 import { Arg, Ctx, FieldResolver, Info, Resolver, Root } from 'type-graphql';
 import type { Game } from '../../entities/game.js';
 import { ECONOMY_LISTS } from '../../reports/economy/currencies.js';
-import { economyReport, type EconomyReport } from '../../reports/economy/report.js';
+import { economyReport, type EconomyQuestion, type EconomyReport } from '../../reports/economy/report.js';
 import { chargeForReport, REPORT_COST } from '../common/cost.js';
 import { meanLength } from '../common/mean-length.js';
 import { selectedPaths } from '../common/selection.js';
@@ -23,7 +23,7 @@ export class EconomyResolver {
       defaultValue: {},
       description: 'Which currency events, days and players to report on.',
     })
-    input: EconomyInput,
+    input: Omit<EconomyQuestion, 'asked'>,
     @Ctx() context: Context,
     @Info() info: GraphQLResolveInfo,
   ): Promise<EconomyReport> {
