@@ -11,6 +11,7 @@ const BENCHMARKS: Record<string, () => Promise<(settings: Settings) => Promise<v
   events: async () => (await import('./events/benchmark.js')).eventsBenchmark,
   experiments: async () => (await import('./experiments.js')).experimentsBenchmark,
   forecasts: async () => (await import('./forecasts/benchmark.js')).forecastsBenchmark,
+  gameplay: async () => (await import('./live/gameplay.js')).gameplayBenchmark,
   import: async () => (await import('./import.js')).importBenchmark,
   labels: async () => (await import('./labels/benchmark.js')).labelsBenchmark,
   live: async () => (await import('./live/benchmark.js')).liveBenchmark,

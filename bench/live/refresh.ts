@@ -37,15 +37,19 @@ export async function refreshBenchmark({ players = 2000, rounds = 7, folder }: S
     await train(product);
   }
   const game = new LiveGame({ dailyPlayers: players, isLoyal: true });
-  const events = [...new Map(game.play(FIRST_DAY).map((event) => [event.player, event])).values()];
+  const played = game.play(FIRST_DAY);
+  const events = [...new Map(played.map((event) => [event.player, event])).values()];
 
   /** The median times of a refresh and of a roll-up, for each history. `dayOf` counts from the first day. */
-  async function measure(dayOf: (days: number, round: number) => number): Promise<[number[], number[]]> {
+  async function measure(
+    dayOf: (days: number, round: number) => number,
+    added = events,
+  ): Promise<[number[], number[]]> {
     const times = contenders.map((): [number[], number[]] => [[], []]);
     for (let round = 0; round < rounds; round++)
       for (const [index, { db, days }] of contenders.entries()) {
         const shift = dayOf(days, round) * MS_PER_DAY;
-        const records = events.map(({ player, name, time, properties }) =>
+        const records = added.map(({ player, name, time, properties }) =>
           eventRecord(player, name, new Date(time + shift), properties, `added-${crypto.randomUUID()}`),
         );
         await writeRecords(db, GAME, eventWriter, records);

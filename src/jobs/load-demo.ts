@@ -1,35 +1,41 @@
 import { MS_PER_DAY } from '../analytics/calendar.js';
 import { Cohort } from '../entities/cohort.js';
 import type { Condition } from '../entities/condition.js';
+import type { RevenueSetting } from '../entities/game.js';
 import { eventRecord, type BattleRecord, type EventRecord } from '../ingest/records.js';
 import { writeRecords } from '../ingest/write-records.js';
 import { simulateBattles } from '../simulation/battles.js';
 import { simulateClans } from '../simulation/clans.js';
 import { simulateOffer, STARTER_OFFER } from '../simulation/experiment.js';
 import { simulateLevels } from '../simulation/levels.js';
+import { simulateAdsAndRefunds, simulateOrigin, simulateSpend } from '../simulation/marketing.js';
 import { simulatePlayers, type SimulatedPlayer, type World } from '../simulation/players.js';
 import { saveCohort } from '../store/cohorts.js';
 import type { Db } from '../store/database.js';
 import type { ExperimentDefinition } from '../store/experiments/definition.js';
 import { createExperiment } from '../store/experiments/experiments.js';
 import { createGameIfNew, updateGame } from '../store/games.js';
+import { beginImport, finishImport } from '../store/imports/records.js';
 import { enqueueJob } from '../store/jobs.js';
 import { battleWriter } from '../store/write/battle-writer.js';
 import { clanWriter } from '../store/write/clan-writer.js';
 import { eventWriter } from '../store/write/event-writer.js';
 import { playerWriter } from '../store/write/player-writer.js';
+import { spendWriter, type SpendRecord } from '../store/write/spend-writer.js';
+import { beginWrites } from '../store/write/target.js';
+import { writeBatch } from '../store/write/write-batch.js';
 import { PREDICTOR_DEFAULTS, type PredictorSettings } from './predictors/settings.js';
 import type { PropensitySettings } from './propensity/settings.js';
 import { runJobNow } from './run-job.js';
 import { SEGMENT_DEFAULTS } from './segments/settings.js';
 
 const DEMO = { slug: 'demo', name: 'Demo Arena (simulated data)' };
-const REVENUE = {
-  event: 'purchase',
-  amountProperty: 'price',
-  currencyProperty: 'currency',
-  defaultCurrency: 'USD',
-};
+const IN_DOLLARS = { currencyProperty: 'currency', defaultCurrency: 'USD' };
+const REVENUE: RevenueSetting[] = [
+  { event: 'purchase', amountProperty: 'price', ...IN_DOLLARS },
+  { event: 'ad_impression', amountProperty: 'revenue', kind: 'AD', ...IN_DOLLARS },
+  { event: 'refund', amountProperty: 'price', kind: 'REFUND', ...IN_DOLLARS },
+];
 const DAYS = 90;
 const PREDICTOR: PredictorSettings = {
   ...PREDICTOR_DEFAULTS,
@@ -82,9 +88,12 @@ export async function loadDemo(pool: Db, players = 2000): Promise<void> {
   const game = await pool.transaction(async (db) => {
     const created = await createGameIfNew(db, DEMO);
     if (!created) return null;
-    await updateGame(db, created, { revenue: REVENUE });
+    await updateGame(db, created, { revenueSettings: REVENUE });
     const simulated = [...simulatePlayers(world)];
-    const records = simulated.map((player) => player.record);
+    const records = simulated.map((player) => ({
+      ...player.record,
+      properties: { ...player.record.properties, ...simulateOrigin(world, player) },
+    }));
     await writeRecords(db, created.id, playerWriter, records);
     await writeRecords(db, created.id, clanWriter, simulateClans(world, records));
     await writeRecords(
@@ -95,9 +104,11 @@ export async function loadDemo(pool: Db, players = 2000): Promise<void> {
         ...eventsOf(player),
         ...simulateOffer(world, player),
         ...simulateLevels(world, player),
+        ...simulateAdsAndRefunds(world, player),
       ]),
     );
     await writeRecords(db, created.id, battleWriter, battlesOf(world, simulated));
+    await importSpend(db, created.id, simulateSpend(world, simulated));
     await saveCohort(db, created, {
       name: 'iOS players',
       conditions: [{ field: 'platform', op: 'EQ', value: 'ios' }],
@@ -118,6 +129,17 @@ export async function loadDemo(pool: Db, players = 2000): Promise<void> {
       name: 'train-propensity',
       parameters: { ...CHURN, algorithms },
     });
+}
+
+/** Stores spend as an import without files, since only an import's spend is in force. */
+async function importSpend(db: Db, gameId: number, costs: SpendRecord[]): Promise<void> {
+  const counts = { read: costs.length, stored: costs.length, duplicates: 0, rejected: 0, skipped: 0 };
+  const { id } = await beginImport(db, {
+    ...{ gameId, kind: 'spend', counts, options: {}, earliest: null, latest: null },
+    ...{ paths: [], files: [], warnings: [], errors: [] },
+  });
+  await writeBatch(db, { ...(await beginWrites(db, gameId)), importId: id }, spendWriter, costs);
+  await finishImport(db, id, { counts, warnings: [] });
 }
 
 function* battlesOf(world: World, players: SimulatedPlayer[]): Generator<BattleRecord> {

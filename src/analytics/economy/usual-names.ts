@@ -1,5 +1,4 @@
-import { compactName } from '../compact-name.js';
-import { inWords } from '../words.js';
+import { inWords, looseName } from '../words.js';
 
 /* The names that games and vendors give to currency events. They are compared in lower case, without separators. */
 
@@ -39,7 +38,7 @@ export interface UsualEconomyEvent {
 
 /** Reads a name such as `earn_virtual_currency`, `Coins Spent` or `resource`. Returns undefined if it is no usual one. */
 export function readEconomyEvent(name: string): UsualEconomyEvent | undefined {
-  const compact = compactName(name).replace(/^af/, '');
+  const compact = looseName(name).replace(/^af/, '');
   for (const role of ['SOURCE', 'SINK', 'TRANSACTION'] as const) {
     const isNamedFor = (noun: string): boolean =>
       (role === 'TRANSACTION' && compact === noun) ||
@@ -54,7 +53,7 @@ export function readEconomyEvent(name: string): UsualEconomyEvent | undefined {
 
 /** A currency's compact name, in the plural and the singular. */
 function spellingsOf(currency: string): string[] {
-  return [...new Set([compactName(currency), compactName(currency).replace(/s$/, '')])];
+  return [...new Set([looseName(currency), looseName(currency).replace(/s$/, '')])];
 }
 
 /** Whether an event's name suggests that it moves a currency, as `daily_coins_collected` does. */
@@ -71,7 +70,7 @@ export function looksLikeEconomyEvent(name: string): boolean {
 /** Reads the value of one of the `DIRECTION_PROPERTIES`. */
 export function roleOfDirection(value: string): 'SOURCE' | 'SINK' | undefined {
   return (['SOURCE', 'SINK'] as const).find((role) =>
-    [...VERBS[role], ...DIRECTIONS[role]].includes(compactName(value)),
+    [...VERBS[role], ...DIRECTIONS[role]].includes(looseName(value)),
   );
 }
 

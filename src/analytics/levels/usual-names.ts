@@ -1,6 +1,5 @@
 import { BOOLEAN_WORDS } from '../boolean-words.js';
-import { compactName } from '../compact-name.js';
-import { inWords } from '../words.js';
+import { inWords, looseName } from '../words.js';
 
 /* The names that games and vendors give to level events. They are compared in lower case, without separators. */
 
@@ -47,9 +46,7 @@ export const OUTCOME_PROPERTIES = [
 
 /** Whether an event's name is a usual one for a role, such as `level_won`, `Win Level` or `af_level_achieved`. */
 export function isUsualLevelEvent(name: string, noun: string, role: keyof typeof VERBS): boolean {
-  return new RegExp(`^(?:af)?(?:${noun}(?:${VERBS[role]})|(?:${VERBS[role]})${noun})$`).test(
-    compactName(name),
-  );
+  return new RegExp(`^(?:af)?(?:${noun}(?:${VERBS[role]})|(?:${VERBS[role]})${noun})$`).test(looseName(name));
 }
 
 /** Lists the properties that may hold the level, in a game that calls a level by this noun. The likeliest is first. */
@@ -59,7 +56,7 @@ export function levelPropertiesFor(noun: string): string[] {
 }
 
 export function mentionsLevel(name: string): boolean {
-  return LEVEL_NOUNS.some((noun) => compactName(name).includes(noun));
+  return LEVEL_NOUNS.some((noun) => looseName(name).includes(noun));
 }
 
 /** Whether an event's name suggests that it begins or ends an attempt, as `bonus_level_won` and `level_quit` do. */
@@ -75,10 +72,10 @@ export function looksLikeLevelEvent(name: string): boolean {
 
 /** Reads the value of one of the `OUTCOME_PROPERTIES`. A number is taken only for a yes or no: a `status` of 1 is a code. */
 export function roleOfOutcome(property: string, value: string): Role | undefined {
-  const isFlag = YES_OR_NO_PROPERTIES.includes(compactName(property)) && /^[01](?:\.0+)?$/.test(value);
+  const isFlag = YES_OR_NO_PROPERTIES.includes(looseName(property)) && /^[01](?:\.0+)?$/.test(value);
   const isWon = isFlag ? Number(value) === 1 : BOOLEAN_WORDS.get(value);
   if (isWon !== undefined) return isWon ? 'complete' : 'fail';
   return (['start', 'complete', 'fail'] as const).find((role) =>
-    VERBS[role].split('|').includes(compactName(value)),
+    VERBS[role].split('|').includes(looseName(value)),
   );
 }

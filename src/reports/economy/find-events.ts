@@ -1,4 +1,4 @@
-import { compactName } from '../../analytics/compact-name.js';
+import { looseName } from '../../analytics/words.js';
 import {
   DIRECTION_PROPERTIES,
   ECONOMY_NOUNS,
@@ -127,7 +127,7 @@ async function warnOfEvents(
         'transactions, and their amount in amountProperty.',
     );
   for (const event of others)
-    if ((await usual.propertiesOf(event)).some((name) => /^products(received|spent)/.test(compactName(name))))
+    if ((await usual.propertiesOf(event)).some((name) => /^products(received|spent)/.test(looseName(name))))
       warnings.push(
         `${quoteAll([event])} holds its currencies in lists, which can't be read. Log an event for each currency that changes.`,
       );
@@ -163,7 +163,7 @@ export async function findLevelProperty(
   events: readonly EconomyEvent[],
   preferred: string | null | undefined,
 ): Promise<string | null> {
-  for (const name of [...(preferred == null ? [] : [compactName(preferred)]), ...LEVEL_PROPERTIES])
+  for (const name of [...(preferred == null ? [] : [looseName(preferred)]), ...LEVEL_PROPERTIES])
     for (const { event } of events) {
       const [property] = await usual.propertiesLike(event, [name]);
       if (property !== undefined) return property;

@@ -1,4 +1,4 @@
-import { compactName } from '../../analytics/compact-name.js';
+import { looseName } from '../../analytics/words.js';
 import type { FunnelStep } from '../../entities/condition.js';
 import { eventNames, samplePropertyNames } from '../../store/events/catalogue.js';
 import { groupsOf, type Reads } from '../../store/reads/reads.js';
@@ -42,7 +42,7 @@ export class UsualEvents {
   /** Lists the event's properties that are spellings of the `usual` names, in the order of those. */
   async propertiesLike(event: string, usual: readonly string[]): Promise<string[]> {
     const properties = await this.propertiesOf(event);
-    return usual.flatMap((name) => properties.filter((property) => compactName(property) === name));
+    return usual.flatMap((name) => properties.filter((property) => looseName(property) === name));
   }
 
   /**
