@@ -22,7 +22,7 @@ export class CreateRatesAndSpend1797724800019 implements MigrationInterface {
         day       date NOT NULL,
         source    text COLLATE "C" NOT NULL,
         import_id integer NOT NULL,
-        costs     jsonb NOT NULL,
+        costs     jsonb,
         PRIMARY KEY (game_id, day, source, import_id)
       );
     `);

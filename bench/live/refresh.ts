@@ -37,8 +37,7 @@ export async function refreshBenchmark({ players = 2000, rounds = 7, folder }: S
     await train(product);
   }
   const game = new LiveGame({ dailyPlayers: players, isLoyal: true });
-  const played = game.play(FIRST_DAY);
-  const events = [...new Map(played.map((event) => [event.player, event])).values()];
+  const events = [...new Map(game.play(FIRST_DAY).map((event) => [event.player, event])).values()];
 
   /** The median times of a refresh and of a roll-up, for each history. `dayOf` counts from the first day. */
   async function measure(
@@ -83,8 +82,29 @@ export async function refreshBenchmark({ players = 2000, rounds = 7, folder }: S
       assert.deepEqual(before, await digest(db), 'A rebuild must give the same.');
     }
     show('A rebuild, which reads all their events', both(rebuilds));
+
+    for (const { product } of contenders)
+      await product.run(
+        'game',
+        'update',
+        'bench',
+        '--add-revenue',
+        'ad_impression:ad_revenue',
+        '--kind',
+        'ad',
+      );
+    const ads = events.map((event) => ({
+      ...event,
+      name: 'ad_impression',
+      properties: { ad_revenue: 0.012 },
+    }));
+    show(
+      'An ad each, with ads as revenue: the refresh',
+      both((await measure((days) => days + rounds, ads))[0]),
+    );
   } finally {
     for (const { product, db } of contenders) {
+      await db.query('UPDATE games SET revenue_settings = revenue_settings - 1');
       await db.query(`DELETE FROM events WHERE event_id LIKE 'added-%'`);
       await refreshSummaries(db, GAME, { rebuild: true });
       await db.query('DELETE FROM rollup_changes');

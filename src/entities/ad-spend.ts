@@ -20,13 +20,14 @@ export class AdSpend {
   @PrimaryColumn('date')
   day!: string;
 
-  /** The letters and digits of the network's name, in lower case, or empty if the file named none. */
+  /** The network's name as `sourceKey` reduces it, or empty if the file named none. */
   @PrimaryColumn('text')
   source!: string;
 
   @PrimaryColumn('integer')
   importId!: number;
 
-  @Column('jsonb')
-  costs!: Cost[];
+  /** Null if they were the same as those in force. The undo of the import that has them then hands them on to this one. */
+  @Column('jsonb', { nullable: true })
+  costs!: Cost[] | null;
 }

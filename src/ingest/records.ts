@@ -9,6 +9,7 @@ export type { BattleRecord } from '../store/write/battle-writer.js';
 export type { ClanRecord } from '../store/write/clan-writer.js';
 export type { PlayerRecord } from '../store/write/player-writer.js';
 export type { RejectionRecord } from '../store/write/rejection-writer.js';
+export type { SpendRecord } from '../store/write/spend-writer.js';
 export type { EventRecord };
 export { looseName };
 

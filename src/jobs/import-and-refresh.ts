@@ -6,7 +6,7 @@ import { firstAndMore } from '../ingest/records.js';
 import { trimChangeLogs } from '../store/change-log.js';
 import { withConnection, type Db } from '../store/database.js';
 import { findGame, gameById } from '../store/games.js';
-import { requireImport } from '../store/imports/records.js';
+import { listImports, requireImport } from '../store/imports/records.js';
 import { refreshSummaries } from '../store/summaries/refresh.js';
 import { runJobNow } from './run-job.js';
 import { undoImport, type UndoSummary } from './undo-import.js';
@@ -21,7 +21,10 @@ export function importAndRefresh(pool: Db, request: ImportRequest): Promise<Impo
   return unlessDryRun(pool, request, async (db) => {
     const load = request.dryRun ? importFiles : importWithRefresh;
     if (request.replace === undefined) return load(db, request);
-    const warnings = await checkReplacing(db, request.replace, request);
+    const warnings = [
+      ...(await checkReplacing(db, request.replace, request)),
+      ...(await overridingWarnings(db, request.replace)),
+    ];
     const replaced = await undoImport(db, request.replace, request);
     try {
       const summary = await load(db, request);
@@ -78,6 +81,20 @@ async function checkReplacing(db: Db, id: number, request: ImportRequest): Promi
   return files.length < earlier.length
     ? [`These files of import ${id} were taken out and not loaded again: ${missing}.`]
     : [];
+}
+
+/** Warns that the replacement of an import of rates or spend, being the latest, overrides the imports that came after it. */
+async function overridingWarnings(db: Db, id: number): Promise<string[]> {
+  const { gameId, kind } = await requireImport(db, id);
+  if (kind !== 'rates' && kind !== 'spend') return [];
+  const later = (await listImports(db, gameId)).filter(
+    (each) => each.kind === kind && each.id > id && each.status === 'FINISHED',
+  );
+  return later.length === 0
+    ? []
+    : [
+        `The replacement is now the latest, so on the days that they share it overrides these imports: ${later.map((each) => each.id).join(', ')}. To put them first, load their files again.`,
+      ];
 }
 
 /**

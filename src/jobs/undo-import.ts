@@ -60,7 +60,8 @@ export async function undoImport(
 /** Describes each change of an import's that its undo has left. A killed import may not have counted its merges. */
 async function whatStays(db: Db, game: Game, undone: Import): Promise<string[]> {
   const { kind, counts, earliest, finishedAt, effects } = undone;
-  const overlapping = await laterOverlappingImports(db, undone);
+  // A later import of spend takes over the days that it repeated.
+  const overlapping = kind === 'spend' ? [] : await laterOverlappingImports(db, undone);
   return [
     effects.merges && `Devices that it merged into accounts stay merged: ${effects.merges}.`,
     !effects.merges &&

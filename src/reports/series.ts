@@ -23,7 +23,7 @@ import type { PlayerView } from './player-cache.js';
 const MAX_VALUES = 20_000;
 
 /** Assigns a game's players to a report's series (one for each value of the breakdown), and applies the filter. */
-export interface SeriesAssigner extends Pick<Audience, 'nameOf' | 'models'> {
+export interface SeriesAssigner extends Pick<Audience, 'nameOf' | 'models' | 'tests'> {
   /** Each series' key, by the series' number. The list grows as `assign` meets new values. */
   keys: (string | null)[];
   /** Whether the question has a filter, which may leave players out. */
@@ -71,6 +71,7 @@ export async function createSeriesAssigner(
     keys,
     nameOf: audience.nameOf,
     models: audience.models,
+    tests: audience.tests,
     isFiltered: audience.players !== null,
     assign,
   };

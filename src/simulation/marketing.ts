@@ -1,7 +1,6 @@
 import { dateOf, MS_PER_DAY } from '../analytics/calendar.js';
 import { Random } from '../analytics/random.js';
-import { eventRecord, type EventRecord } from '../ingest/records.js';
-import type { SpendRecord } from '../store/write/spend-writer.js';
+import { eventRecord, type EventRecord, type SpendRecord } from '../ingest/records.js';
 import type { SimulatedPlayer, World } from './players.js';
 
 /** Added to the world's seed, so that each of these uses other random numbers than the rest of the simulation. */
@@ -15,7 +14,7 @@ const ORIGINS = [
   { campaign: null, source: 'organic', costPerInstall: 0, weights: { tourist: 4, other: 5 } },
   { campaign: 'Clan wars', source: 'social', costPerInstall: 0.9, weights: { tourist: 0.5, other: 3 } },
   { campaign: 'Brand search', source: 'search', costPerInstall: 1.4, weights: { tourist: 1.5, other: 2 } },
-  { campaign: 'Funny fails', source: 'video', costPerInstall: 0.7, weights: { tourist: 4, other: 0.1 } },
+  { campaign: 'Funny fails', source: 'video', costPerInstall: 0.85, weights: { tourist: 4, other: 0.1 } },
 ];
 
 const AD_CHANCE = 0.5;

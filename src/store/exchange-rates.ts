@@ -56,6 +56,13 @@ function readHistories(db: Db, gameId: number, firstDay: string): Promise<RateHi
   );
 }
 
+/** Deletes an import's rates, which puts back in force any that they replaced, and returns how many. */
+export async function deleteRates(db: Db, gameId: number, importId: number): Promise<number> {
+  const deletion = sql`DELETE FROM exchange_rates WHERE game_id = ${gameId} AND import_id = ${importId} RETURNING 1`;
+  return (await queryOne<{ count: number }>(db, sql`WITH gone AS (${deletion}) SELECT count(*) FROM gone`))
+    .count;
+}
+
 /** Validates a currency that the user typed, and returns its code in capitals. */
 export function checkCurrency(typed: string): string {
   const code = typed.trim().toUpperCase();

@@ -7,6 +7,7 @@ import {
   type EconomySetting,
 } from '../entities/economy-setting.js';
 import { LEVEL_ROLES, type LevelSetting } from '../entities/level-setting.js';
+import type { AttributionSetting } from '../entities/game.js';
 import { InputError, LimitError } from '../errors.js';
 import { compileConditions } from './conditions.js';
 import { POSTGRES } from './dialect.js';
@@ -74,4 +75,11 @@ export function overrideLevelSetting(setting: LevelSetting | null, given: LevelS
     given.levelProperty == null ? setting : { ...setting, sublevelProperties: null },
     given,
   );
+}
+
+export function checkAttribution(setting: AttributionSetting): void {
+  const empty = (['campaignProperty', 'sourceProperty', 'countryProperty'] as const).find(
+    (role) => setting[role] === '',
+  );
+  if (empty) throw new InputError(`${empty} can't be empty. Leave it out to have it found by name.`);
 }

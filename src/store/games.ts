@@ -9,7 +9,7 @@ import { logNotice } from './change-log.js';
 import { columnsOf, query, type Db } from './database.js';
 import { checkCurrency, settlePendingBase } from './exchange-rates.js';
 import { expiredMessage } from './expiry/require-raw-rows.js';
-import { checkEconomySetting, checkLevelSetting } from './gameplay-settings.js';
+import { checkAttribution, checkEconomySetting, checkLevelSetting } from './gameplay-settings.js';
 import { lockGame, lockGameSettings } from './locks.js';
 import { announceChange } from './lookup-cache.js';
 import { changedRevenueSettings, type RevenueChanges } from './revenue-settings.js';
@@ -109,8 +109,7 @@ export async function updateGame(pool: Db, game: Game, changes: GameChanges): Pr
   if (economySetting) checkEconomySetting(economySetting);
   if (keepEventsDays != null && (keepEventsDays < 1 || keepEventsDays > MAX_KEPT_DAYS))
     throw new InputError(`Events can be kept for 1 to ${MAX_KEPT_DAYS} days, or for ever.`);
-  if (Object.values(attributionSetting ?? {}).includes(''))
-    throw new InputError("The attribution setting's properties need names. Leave one out to have it found.");
+  if (attributionSetting) checkAttribution(attributionSetting);
 
   return pool.transaction(async (db) => {
     await query(db, sql`SET LOCAL statement_timeout = 0`);

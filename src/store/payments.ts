@@ -66,7 +66,7 @@ function entriesOf(newEvents: Sql, setting: RevenueSetting): Sql {
          ${joinPayment(sql`payment`, setting)}`;
 }
 
-/** Adds up a JSON list of `DailyPayments`, and selects the result. Of the entries of one kind and order, only the earliest counts. */
+/** Adds up a JSON list of `DailyPayments`, and selects the result. Of the entries of one kind and order, only the earliest that has an amount counts. */
 function sumEntries(entries: Sql): Sql {
   return sql`
     SELECT jsonb_agg(
@@ -78,7 +78,7 @@ function sumEntries(entries: Sql): Sql {
       SELECT day, currency, event, kind, order_id, min(at) AS at, sum(amount) AS amount, bool_or(has_paid) AS has_paid,
              sum(unread) AS unread, sum(too_large) AS too_large
       FROM (
-        SELECT *, row_number() OVER (PARTITION BY kind, order_id ORDER BY day, at NULLS FIRST, amount DESC NULLS LAST, currency, event) AS sending
+        SELECT *, row_number() OVER (PARTITION BY kind, order_id ORDER BY amount IS NULL, day, at NULLS FIRST, amount DESC, currency, event) AS sending
         FROM (
           SELECT (entry -> 0)::integer, entry ->> 1, (entry ->> 2)::numeric, (entry -> 3)::boolean, (entry -> 4)::integer,
                  (entry -> 5)::integer, entry ->> 6, entry ->> 7, entry ->> 8, (entry ->> 9)::bigint
@@ -112,6 +112,9 @@ function joinPayment(properties: Sql, setting: RevenueSetting): Sql {
   const codes = JSON.stringify(codesBySymbol(defaultCurrency));
   // Ad networks write -1 for an impression whose revenue they don't know.
   const signed = { PURCHASE: sql`written`, AD: sql`nullif(written, -1)`, REFUND: sql`-abs(written)` }[kind];
+  // An order's negative purchases are its refund in parts, unless their amounts are the same.
+  const part =
+    kind === 'PURCHASE' ? sql`CASE WHEN written < 0 THEN ' ' || trim_scale(written) ELSE '' END` : sql`''`;
   // Each `unnest` makes Postgres compute its values once, and not for every use.
   return sql`
     ${amount.join} ${currency.join} ${ownCurrency.join} ${order?.join ?? raw('')},
@@ -121,13 +124,13 @@ function joinPayment(properties: Sql, setting: RevenueSetting): Sql {
     LATERAL unnest(
       ARRAY[${signed} * ${wholeUnitsIn(unit, sql`currency`)}],
       ARRAY[${kind === 'PURCHASE' ? sql`CASE WHEN written < 0 THEN 'REFUND' ELSE 'PURCHASE' END` : sql`${kind}::text`}],
-      ARRAY[${order ? orderIdIn(textOf(order.value)) : sql`NULL::text`}]
+      ARRAY[${order ? sql`${orderIdIn(textOf(order.value))} || ${part}` : sql`NULL::text`}]
     ) paid (amount, kind, order_id)`;
 }
 
 /** Turns what exporters write for a missing order id into NULL, or every order without an id would count as one. */
 function orderIdIn(text: Sql): Sql {
-  return sql`CASE WHEN lower(${text}) <> ALL('{(not set),"null",undefined,none,nan,n/a,-}') THEN ${text} END`;
+  return sql`CASE WHEN lower(${text}) <> ALL('{(not set),"null",undefined,unknown,none,nan,n/a,-}') THEN ${text} END`;
 }
 
 /** Builds the exact `numeric` that an amount of 1 stands for. */

@@ -8,7 +8,7 @@ export const MAX_REVENUE_EVENTS = 20;
 
 /** Changes to a game's revenue events. At most one may be given. */
 export interface RevenueChanges {
-  /** Replaces the first revenue event, and keeps the others. Null removes them all. */
+  /** Becomes the first revenue event, in place of the one of its name, or else of the first. Null removes them all. */
   revenue?: RevenueSetting | null;
   /** Replaces them all. */
   revenueSettings?: readonly RevenueSetting[] | null;
@@ -22,7 +22,8 @@ export async function changedRevenueSettings(
 ): Promise<readonly RevenueSetting[] | undefined> {
   if (revenue !== undefined && revenueSettings != null)
     throw new InputError('Give revenueSetting or revenueSettings, not both.');
-  const others = game.revenueSettings.slice(1).filter(({ event }) => event !== revenue?.event);
+  const replaced = Math.max(0, eventsOf(game.revenueSettings).indexOf(revenue?.event ?? ''));
+  const others = game.revenueSettings.toSpliced(replaced, 1);
   const settings = revenue ? [revenue, ...others] : revenue === null ? [] : (revenueSettings ?? undefined);
   if (!settings) return undefined;
 

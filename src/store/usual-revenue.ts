@@ -1,8 +1,8 @@
 import sql from 'sql-template-tag';
-import { currencyPropertyOf } from '../analytics/currencies.js';
+import { currenciesMatching, currencyPropertyOf } from '../analytics/currencies.js';
 import { looseName } from '../analytics/words.js';
 import type { Game, MoneyUnit, RevenueKind, RevenueSetting } from '../entities/game.js';
-import type { Properties } from '../entities/json.js';
+import type { Json, Properties } from '../entities/json.js';
 import { query, type Db } from './database.js';
 import { eventsOf, expiredEventsAmong } from './revenue-settings.js';
 import { summarisedEventNames } from './summaries/event-names.js';
@@ -67,13 +67,24 @@ export async function findUsualRevenue(db: Db, game: Game): Promise<RevenueSetti
         kind,
         sample.map(({ properties }) => properties),
       );
-      if (setting) settings.push(setting);
+      if (setting) settings.push(likeItsPurchase(setting, [...game.revenueSettings, ...settings]));
     }
   }
   return settings;
 }
 
-/** Works out a revenue setting from the properties of some events of one name. Undefined if they have no amount. */
+/** Gives a refund the unit and the default currency of a purchase whose amount is in a property of the same name. */
+function likeItsPurchase(setting: RevenueSetting, others: readonly RevenueSetting[]): RevenueSetting {
+  const purchase = others.find(
+    ({ kind, amountProperty }) => kind === 'PURCHASE' && amountProperty === setting.amountProperty,
+  );
+  if (setting.kind !== 'REFUND' || !purchase || MIN_MILLIONTHS.has(setting.event)) return setting;
+  // Firebase's `refund` is in whole units, whatever its `in_app_purchase` is in.
+  const unit = MIN_MILLIONTHS.has(purchase.event) ? setting.unit : purchase.unit;
+  return { ...setting, unit, defaultCurrency: purchase.defaultCurrency ?? setting.defaultCurrency };
+}
+
+/** Works out a revenue setting from the properties of some events of one name. Undefined if they have no amount of real money. */
 function settingOf(
   event: string,
   kind: RevenueKind,
@@ -84,7 +95,9 @@ function settingOf(
     among.find((name) => usual.test(looseName(name)));
   const candidates = properties.filter((name) => kind !== 'AD' || AD_AMOUNT.test(looseName(name)));
   const [usual, unit] = AMOUNTS.find(([name]) => named(name, candidates)) ?? [];
-  if (!usual || named(/^virtualcurrency/)) return undefined;
+  const currencies = [...new Set(sample.flatMap((each) => each[named(CURRENCY) ?? ''] ?? []))];
+  const isVirtual = named(/^virtualcurrency/) ?? (currencies.length > 0 && !currencies.some(isRealCurrency));
+  if (!usual || isVirtual) return undefined;
 
   const amountProperty = named(usual, candidates)!;
   const isInDollars = /usd|^ordertotal$/.test(looseName(amountProperty));
@@ -107,4 +120,11 @@ function settingOf(
     // An order may be refunded in several parts.
     orderIdProperty: (kind === 'PURCHASE' ? named(ORDER_ID) : null) ?? null,
   };
+}
+
+function isRealCurrency(value: Json): boolean {
+  return (
+    typeof value === 'string' &&
+    currenciesMatching((spelling) => spelling.toUpperCase() === value.trim().toUpperCase()).length > 0
+  );
 }

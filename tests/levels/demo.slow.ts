@@ -5,18 +5,22 @@ import { useServer } from '../support/server.js';
 const database = useDatabase();
 const server = useServer(database, { runsJobs: false });
 
-it('has one wall, which a new version eases, and two currencies, of which coins inflate', async () => {
+it('has one wall, which a new version eases, two currencies, of which coins inflate, and one campaign that pays back', async () => {
   await loadDemo(database.db);
-  const { all, versions, economy } = await server.game(
+  const { all, versions, economy, campaigns } = await server.game(
     'demo',
     `all: progression { warnings series { levels { level isWall } } }
      versions: progression(input: { splitBy: "app_version" }) { series { levels { winRateInterval { low high } } } }
+     campaigns { warnings series { campaigns { campaign paybackDay } } }
      economy { warnings series { currencies { currency periods { balance { mean } } } } }`,
   );
-  expect([...all.warnings, ...economy.warnings]).toEqual([]);
+  expect([...all.warnings, ...economy.warnings, ...campaigns.warnings]).toEqual([]);
   expect(all.series[0].levels.filter(({ isWall }) => isWall)).toEqual([{ level: '4', isWall: true }]);
   const [before, after] = versions.series.map(({ levels }) => levels[3].winRateInterval);
   expect(after.low).toBeGreaterThan(before.high);
+  expect(campaigns.series[0].campaigns.filter(({ paybackDay }) => paybackDay !== null)).toMatchObject([
+    { campaign: 'Clan wars' },
+  ]);
 
   const [coins, gems] = economy.series[0].currencies;
   expect([coins.currency, gems.currency]).toEqual(['coins', 'gems']);

@@ -109,13 +109,13 @@ describe('the campaign report', () => {
       return [filteredSpend, ...series.map(({ key, total }) => [key, total.installs, total.spend])];
     };
     expect(await summary('where: { conditions: [{ field: "platform", op: EQ, value: "android" }] }')).toEqual(
-      ['14', [null, 2, '14']],
+      ['13', [null, 2, '15']],
     );
     expect(await summary('breakdown: { by: PROPERTY, name: "platform" }')).toEqual([
       '0',
       ['ios', 3, '6'],
-      ['android', 2, '14'],
-      [null, 0, '8'],
+      ['android', 2, '15'],
+      [null, 0, '7'],
     ]);
     expect(await summary('breakdown: { by: PROPERTY, name: "country" }')).toEqual([
       '0',
@@ -123,6 +123,13 @@ describe('the campaign report', () => {
       ['Germany', 1, '4'],
       [null, 0, '1'],
     ]);
+  });
+
+  it("keeps all of a campaign's spend when it is filtered to, also that of a country without installs", async () => {
+    const where = (field, value) =>
+      `where: { conditions: [{ field: "${field}", op: CONTAINS, value: "${value}" }] }`;
+    expect(await rowsOf(game, 'campaign spend', where('campaign', 'pring'))).toEqual([['Spring', '21']]);
+    expect((await rowsOf(game, 'campaign spend', where('country', 'US')))[0]).toEqual(['Spring', '16']);
   });
 
   it('is printed by a command, which can save the fields that it is given', async () => {
@@ -176,6 +183,15 @@ describe('matching', () => {
       ['Brand', 'google', 0, '1'],
       ['Brand', 'meta', 1, '0'],
     ]);
+  });
+
+  it("knows the large networks' other names, and warns of sources that it can't match", async () => {
+    const game = await playersOf('campaign,media_source', 'Launch,googleadwords_int', 'Launch,blue');
+    await spend(game, SHARED);
+    expect((await rowsOf(game, 'campaign source installs'))[1]).toEqual(['Launch', 'google', 1]);
+    expect((await ask(game, 'warnings')).warnings).toContainEqual(
+      expect.stringContaining('"Launch" name different sources'),
+    );
   });
 
   it('takes them together where players have no source', async () => {
@@ -335,12 +351,35 @@ describe('an import of spend', () => {
     ]);
   });
 
+  it('keeps the days that a later file repeated, when the first is undone', async () => {
+    const first = await spend(undefined, ['2024-01-01,meta,A,,100,USD', '2024-01-02,meta,A,,50,USD']);
+    const { game } = first;
+    await spend(game, ['2024-01-01,meta,A,,100,USD', '2024-01-02,meta,A,,80,USD']);
+    await undoImport(database.db, first.id);
+    expect(await spent(game)).toEqual([['A', '180']]);
+  });
+
+  it('warns of a country that a later file drops, and of the same spend under another source', async () => {
+    const { game, id } = await spend(undefined, ['2024-01-01,Facebook Ads,A,US,100,USD']);
+    const warningsOf = async (row, options) => (await spend(game, [row], options)).warnings;
+    expect(await warningsOf('2024-01-01,meta,A,DE,40,USD')).toEqual([
+      expect.stringContaining('drops that of "A" in "US"'),
+    ]);
+    expect(await warningsOf('2024-01-01,meta,A,,41,USD')).toEqual([]);
+    expect(await warningsOf('2024-01-01,social,A,,41,USD')).toEqual([
+      expect.stringContaining('under two sources'),
+    ]);
+    expect(await warningsOf('2024-01-01,meta,A,,9,USD', { replace: id })).toEqual([
+      expect.stringContaining('it overrides these imports'),
+    ]);
+  });
+
   it('takes the last of several files, and warns of spend with and without a source', async () => {
     const paths = [1, 2].map((cost) => tempFile(lines(HEADER, `2024-01-01,meta,A,,${cost},USD`)));
     const { game } = await database.load('spend', '', { paths });
     expect(await spent(game)).toEqual([['A', '2']]);
     expect((await spend(game, ['2024-01-01,,A,,2,USD'])).warnings).toEqual([
-      expect.stringContaining('both with and without a source'),
+      expect.stringContaining('has spend under two sources'),
     ]);
   });
 
@@ -365,6 +404,24 @@ describe('an import of spend', () => {
       0,
     ],
     ["a spreadsheet's", 'Day;Campaign;Cost\n05.01.2024;A;1.234,50 €\n', 'EUR', 0],
+    [
+      'a dated total in its',
+      'Day,Campaign status,Campaign,Cost\n2024-01-05,Enabled,A,1234.5\n2024-01-05,Total: Account, --,1234.5\n',
+      'USD',
+      1,
+    ],
+    [
+      'a converted cost in its',
+      'date,campaign,cost_usd,original_cost,currency\n2024-01-05,A,1234.5,180000,JPY\n',
+      'USD',
+      0,
+    ],
+    [
+      'a month in its',
+      'Start Date,End Date,Campaign,Spend,customer.currency_code\n2024-01-05,2024-01-05,A,1234.5,JPY\n2024-01-05,2024-02-04,A,9,JPY\n',
+      'JPY',
+      1,
+    ],
   ])('reads %s layout', async (_, content, currency, rejected) => {
     const summary = await database.load('spend', content);
     expect(summary).toMatchObject({ stored: 1, rejected });

@@ -125,6 +125,7 @@ it.each([
   ['decimal commas', 'Date;USD;JPY\n05.01.2024;1,25;125\n', {}],
   ['from and to', 'day,from,to,rate\n2024-01-05,JPY,USD,0.01\n', {}],
   ['a base', 'date,base,currency,rate\n2024-01-05,USD,JPY,100\n', {}],
+  ['a base and a target', 'date,base_currency,target_currency,rate\n2024-01-05,USD,JPY,100\n', {}],
   ['an indirect quotation', 'date,currency,rate\n2024-01-05,jpy,100\n', { quotation: 'indirect' }],
   ['another base', 'date,currency,rate\n2024-01-05,JPY,0.008\n2024-01-05,USD,0.8\n', { base: 'eur' }],
   [

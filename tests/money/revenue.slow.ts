@@ -1,3 +1,4 @@
+import { comeback } from '../support/cli.js';
 import { useDatabase } from '../support/database.js';
 import { jsonLines, lines } from '../support/files.js';
 import { useServer } from '../support/server.js';
@@ -128,6 +129,14 @@ describe('an order that is sent twice', () => {
     expect((await total(game)).amounts).toEqual([['USD', '9']]);
   });
 
+  it('counts at its first amount, and its refund in parts counts whole', async () => {
+    const game = await load(
+      ['', '9', '-3', '-2', '-2'].map((price, minute) => `ann,2024-01-05 10:0${minute},buy,${price},A`),
+    );
+    await set(game, `revenueSetting: ${BUY}`);
+    expect(await total(game)).toMatchObject({ amounts: [['USD', '4']], warnings: [] });
+  });
+
   it('counts once after its first sending has expired', async () => {
     const game = await load([
       'ann,2024-01-05 10:00,buy,5,A',
@@ -161,6 +170,8 @@ describe('the settings', () => {
       revenueSetting: { event: 'iap', unit: 'MAJOR', kind: 'PURCHASE' },
       revenueSettings: [{ event: 'iap' }, { event: 'ad' }],
     });
+    await set(slug, `revenueSetting: ${AD}`);
+    expect((await settings(slug)).revenueSettings).toEqual([{ event: 'ad' }, { event: 'iap' }]);
     await set(slug, 'revenueSetting: null');
     expect(await settings(slug)).toEqual({ revenueSetting: null, revenueSettings: [] });
   });
@@ -212,6 +223,7 @@ describe('a game without a setting', () => {
 
   it.each([
     ['ad_watched', { amount: 50 }],
+    ['purchase', { price: 50, currency: 'gems' }],
     ['purchase', { price: 50, virtual_currency: 'gems' }],
   ])('has no revenue in %s with %j', async (event, properties) => {
     expect(
@@ -219,6 +231,17 @@ describe('a game without a setting', () => {
         `{ game(slug: "${await loadEvent(event, properties)}") { revenue { warnings } } }`,
       ),
     ).toContain('No event has one of the usual names.');
+  });
+
+  it("takes a refund to be in its purchase's unit and currency", async () => {
+    const game = await loadEvent('purchase', { price: 500 });
+    await loadEvent('refund', { price: 200 }, game);
+    await set(
+      game,
+      'revenueSetting: { event: "purchase", amountProperty: "price", unit: MINOR, defaultCurrency: "EUR" }',
+    );
+    await comeback({ DATABASE_URL: database.url }, 'game', 'update', game, '--find-revenue');
+    expect((await total(game)).amounts).toEqual([['EUR', '3']]);
   });
 
   it('sees new events, and once it has a setting is told of those that it leaves out', async () => {

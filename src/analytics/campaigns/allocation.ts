@@ -10,11 +10,14 @@ type Counts = Map<number, number>;
 /**
  * Shares costs among the series of a report. A network knows nothing of a filter or a breakdown, so each cost is spread
  * evenly over the installs that it bought: those of its campaign, country and day. If there were none that day, it goes to
- * those of any day.
+ * those of any day, and if none in that country, to those of any.
  */
 export class CostAllocator {
   /** For each campaign: its installs by country and day, where null stands for all. */
   private readonly installs = new Map<number, Map<string | null, Map<Day | null, Counts>>>();
+
+  /** With `keepsToCountry`, for series that are chosen by country, a cost never goes to another country's installs. */
+  constructor(private readonly keepsToCountry: boolean) {}
 
   addInstall(campaign: number, country: string | null, day: Day, series: number): void {
     const byCountry = entryOf(this.installs, campaign);
@@ -35,7 +38,9 @@ export class CostAllocator {
   ): [series: number, amount: Money][] {
     const byCountry = this.installs.get(campaign);
     const playersHaveCountries = (byCountry?.size ?? 0) > 1;
-    const byDay = byCountry?.get(playersHaveCountries ? country : null);
+    const byDay =
+      byCountry?.get(country) ??
+      (this.keepsToCountry && playersHaveCountries ? undefined : byCountry?.get(null));
     const counts = [...(byDay?.get(day) ?? byDay?.get(null) ?? [])];
     const total = BigInt(counts.reduce((sum, [, count]) => sum + count, 0));
     let [installs, given] = [0n, 0n];

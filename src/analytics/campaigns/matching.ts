@@ -1,4 +1,5 @@
 import { looseName } from '../words.js';
+import { sourceKey } from './ad-networks.js';
 
 /** A row of the campaign report: a campaign of one source. Players without a campaign have a row for each source. */
 export interface Campaign {
@@ -12,7 +13,6 @@ export interface NamedCost extends Campaign {
 }
 
 const fold = (text: string | null): string => text?.normalize('NFKC').trim().toLowerCase() ?? '';
-const foldSource = (source: string | null): string => looseName(source ?? '');
 
 /**
  * Numbers the campaigns of some spend, and finds the one that brought a player. A player's campaign matches by name, in any
@@ -37,7 +37,7 @@ export class CampaignMatcher {
     for (const cost of costs) if (cost.campaignId !== null) this.namesById.set(idOf(cost), cost.campaign);
     for (const cost of costs) {
       const number = this.ofCost(cost);
-      if (cost.source !== null) this.paidSources.add(foldSource(cost.source));
+      if (cost.source !== null) this.paidSources.add(sourceKey(cost.source));
       for (const name of [cost.campaign, cost.campaignId])
         if (name !== null)
           this.paid.set(fold(name), (this.paid.get(fold(name)) ?? new Set<number>()).add(number));
@@ -46,9 +46,9 @@ export class CampaignMatcher {
 
   ofCost(cost: NamedCost): number {
     const campaign = cost.campaignId === null ? cost.campaign : this.namesById.get(idOf(cost))!;
-    const source = this.playersHaveSources || campaign === null ? foldSource(cost.source) : '';
+    const source = this.playersHaveSources || campaign === null ? sourceKey(cost.source) : '';
     const number = this.numberOf(`spend\0${fold(campaign)}\0${source}`, { campaign, source: cost.source });
-    if (foldSource(this.campaigns[number]!.source) !== foldSource(cost.source))
+    if (sourceKey(this.campaigns[number]!.source) !== sourceKey(cost.source))
       this.campaigns[number]!.source = null;
     return number;
   }
@@ -56,13 +56,13 @@ export class CampaignMatcher {
   /** Returns the campaign with spend that a player came from, or else one without spend. */
   ofPlayer(campaign: string | null, source: string | null): number {
     const named = [...(this.paid.get(fold(campaign)) ?? [])];
-    const sourceOf = (number: number): string => foldSource(this.campaigns[number]!.source);
-    const own = foldSource(source);
+    const sourceOf = (number: number): string => sourceKey(this.campaigns[number]!.source);
+    const own = sourceKey(source);
     const ofOwnSource = named.find((number) => sourceOf(number) === own);
     if (ofOwnSource !== undefined) return ofOwnSource;
     const isOfAnotherSource = named.length === 1 && sourceOf(named[0]!) !== '' && this.paidSources.has(own);
     if (named.length === 1 && !isOfAnotherSource) return named[0]!;
-    return this.numberOf(`players\0${fold(campaign)}\0${foldSource(source)}`, {
+    return this.numberOf(`players\0${fold(campaign)}\0${sourceKey(source)}`, {
       campaign: campaign?.trim() || null,
       source: source?.trim() || null,
     });
@@ -76,7 +76,7 @@ export class CampaignMatcher {
 }
 
 function idOf({ source, campaignId }: NamedCost): string {
-  return `${foldSource(source)}\0${campaignId!}`;
+  return `${sourceKey(source)}\0${campaignId!}`;
 }
 
 let codesByName: Map<string, string> | undefined;

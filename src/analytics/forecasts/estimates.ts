@@ -86,10 +86,11 @@ export function cumulativeEstimator(
     const [value, shift] = [last.value + tail, last.mixShift + (last.mix - 1) * tail];
 
     return bounded(
-      value,
+      Math.max(soFar, value),
       value - below + Math.min(0, shift),
       value + above + Math.max(0, shift),
-      soFar,
+      // Where there are refunds, what has been paid may yet be paid back.
+      sumOver(totals.net, 0) < sumOver(totals.gross, 0) ? Math.min(0, soFar) : soFar,
       most,
     );
   };

@@ -34,7 +34,7 @@ const FIELDS = {
     spellings: [
       'currency currencycode',
       'from fromcurrency sourcecurrency',
-      'quote quotecurrency code symbol ccy',
+      'quote quotecurrency target targetcurrency code symbol ccy',
     ],
   },
   base: { spellings: ['to tocurrency targetcurrency', 'base basecurrency currencydenom'] },

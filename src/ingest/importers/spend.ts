@@ -1,4 +1,5 @@
 import sql from 'sql-template-tag';
+import { sourceKey } from '../../analytics/campaigns/ad-networks.js';
 import { codesBySymbol, SHARED_SYMBOLS } from '../../analytics/currencies.js';
 import { MAX_AMOUNT } from '../../analytics/money.js';
 import { inWords } from '../../analytics/words.js';
@@ -27,7 +28,7 @@ const FIELDS = {
       'datestart reportingstarts startdate timestamp',
     ],
   },
-  lastDate: { spellings: ['datestop reportingends'] },
+  lastDate: { spellings: ['datestop reportingends enddate dateend'] },
   campaign: { isRequired: true, spellings: ['campaignname', 'campaign campaignc utmcampaign', 'campaignid'] },
   campaignId: { spellings: ['campaignid'] },
   source: { spellings: ['mediasource mediasourcepid adnetwork', 'source utmsource network partner channel'] },
@@ -41,14 +42,18 @@ const FIELDS = {
       'amount',
     ],
   },
-  currency: { spellings: ['currency currencycode', 'accountcurrency spendcurrency costcurrency'] },
-  app: { spellings: ['appid bundleid packagename'] },
+  currency: {
+    spellings: ['currency currencycode', 'accountcurrency customercurrencycode spendcurrency costcurrency'],
+  },
+  app: { spellings: ['appid', 'bundleid', 'packagename campaignpackagename', 'targetstoreid', 'targetid'] },
 };
 
 type Field = keyof typeof FIELDS;
 
 /** Matches the label of a row of totals, such as `Grand Total`, Google's `Total: Account` or TikTok's `Total of 12 results`. */
 const TOTAL = /^(?:grand )?totals?(?:$|:| of \d)/i;
+/** Matches those labels that are no campaign's name, as `Total: War` may be. */
+const NO_CAMPAIGN = /^(?:grand )?totals?(?::?$|: (?:account|campaigns|filtered|all but removed)| of \d)/i;
 
 /** Makes the importer of an ad network's costs by day, campaign, source and country. */
 export function spendImporter(options: ReadOptions): Importer<SpendRecord, Field> {
@@ -69,15 +74,17 @@ export function spendImporter(options: ReadOptions): Importer<SpendRecord, Field
         warn(`Costs that name no currency are taken to be in ${assumed}. For another, pass --currency.`);
 
       const { dropped, doubled } = await findSpendConflicts(db, game?.id ?? null, await staging.incoming());
-      const listed = (campaigns: string[]): string => firstAndMore(campaigns.map(quoted), 3);
+      const lost = dropped.map(
+        ({ campaign, country }) => quoted(campaign) + (country === null ? '' : ` in ${quoted(country)}`),
+      );
       if (dropped.length > 0)
         warn(
-          `A later file replaces all of a source's spend on its days, which drops that of ${listed(dropped)}. ` +
-            'To keep the files of two networks or accounts apart, give each its own --source.',
+          `A later file replaces all of a source's spend on its days, which drops that of ${firstAndMore(lost, 3)}. ` +
+            "Put a network's campaigns and countries in one file, and give each network or account its own --source.",
         );
       if (doubled.length > 0)
         warn(
-          `On some days ${listed(doubled)} has spend both with and without a source, and both count. If they are the same, undo one import.`,
+          `On some days ${firstAndMore(doubled.map(quoted), 3)} has spend under two sources, and both count. If it is the same spend, undo one import.`,
         );
     },
   };
@@ -89,10 +96,10 @@ function rowReader(
 ): (record: FlatRecord<Field>) => SpendRecord {
   const { columns, warn } = layout;
   const header = columns.cost ?? '';
-  const currencyOfFile =
-    CURRENCIES.find((code) => inWords(header.replace(/[()[\]]/g, ' ')).endsWith(` ${code.toLowerCase()}`)) ??
-    options.currency;
-  const codes = codesBySymbol(currencyOfFile);
+  const currencyOfHeader = CURRENCIES.find((code) =>
+    inWords(header.replace(/[()[\]]/g, ' ')).endsWith(` ${code.toLowerCase()}`),
+  );
+  const codes = codesBySymbol(currencyOfHeader ?? options.currency);
   const apps = new Set<string>();
 
   return (record) => {
@@ -102,10 +109,13 @@ function rowReader(
         ? null
         : (field === 'campaignId' ? checkId : checkKey)(field, value);
     };
+    const [campaign, campaignId, app] = [text('campaign'), text('campaignId'), text('app')];
+    const isLabel = (column: string): boolean =>
+      [record.cell(column)].some((cell) => typeof cell === 'string' && TOTAL.test(cell));
     if (
-      [record.field('date'), record.field('campaign')].some(
-        (value) => typeof value === 'string' && TOTAL.test(value),
-      )
+      campaign === null
+        ? [...layout.firstValues.keys()].some(isLabel)
+        : NO_CAMPAIGN.test(campaign) || isLabel(columns.date!)
     )
       throw new RecordError('The row is a total.');
     const day = dayIn(layout, columns.date!, record.field('date'));
@@ -121,10 +131,12 @@ function rowReader(
     const amount = looseName(header).endsWith('micros') ? cost.amount / 1e6 : cost.amount;
     if (Math.abs(amount) >= MAX_AMOUNT) throw new RecordError(`The cost ${amount} is too large to be real.`);
     const symbol = cost.currency && (SHARED_SYMBOLS[cost.currency] ? codes[cost.currency] : cost.currency);
-    const named = isMissing(record.field('currency')) ? (symbol ?? currencyOfFile) : record.field('currency');
+    // Beside a `cost_usd`, a column of currencies is that of the original cost.
+    const named =
+      currencyOfHeader ??
+      (isMissing(record.field('currency')) ? (symbol ?? options.currency) : record.field('currency'));
 
     const source = options.source ?? text('source');
-    const [campaign, campaignId, app] = [text('campaign'), text('campaignId'), text('app')];
     if (campaign === null && campaignId === null && columns.campaign !== undefined)
       warn(
         'Some rows have no campaign. Their costs count, and match no player. If they are totals, take them out.',
@@ -136,7 +148,7 @@ function rowReader(
     return {
       day,
       source,
-      sourceKey: looseName(source ?? ''),
+      sourceKey: sourceKey(source),
       campaign: campaign ?? campaignId,
       campaignId,
       // NA is Namibia.

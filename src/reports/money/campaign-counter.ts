@@ -1,5 +1,5 @@
 import type { Day } from '../../analytics/calendar.js';
-import { CostAllocator } from '../../analytics/campaigns/allocation.js';
+import type { CostAllocator } from '../../analytics/campaigns/allocation.js';
 import type { CampaignMatcher } from '../../analytics/campaigns/matching.js';
 import { CampaignLedger } from '../../analytics/campaigns/returns.js';
 import type { Money } from '../../analytics/money.js';
@@ -33,13 +33,13 @@ export class CampaignCounter {
   filteredSpend: Money = 0n;
   /** Whether any revenue that names no currency was taken to be in that of the spend. */
   hasAssumedCurrency = false;
-  private readonly allocator = new CostAllocator();
   private readonly paidCampaigns: number;
   private rows = 0;
 
   /** Revenue in any currency but `currency` is not counted. `matcher` has yet to see a player. */
   constructor(
     private readonly matcher: CampaignMatcher,
+    private readonly allocator: CostAllocator,
     private currency: string | null,
     private readonly through: Day,
   ) {

@@ -1,4 +1,5 @@
 import { dateOf } from '../../analytics/calendar.js';
+import { CostAllocator } from '../../analytics/campaigns/allocation.js';
 import { CampaignMatcher, countryCode, type Campaign } from '../../analytics/campaigns/matching.js';
 import type { Returns } from '../../analytics/campaigns/returns.js';
 import { formatMoney } from '../../analytics/money.js';
@@ -9,9 +10,11 @@ import type { AttributionSetting, Game, RevenueSetting } from '../../entities/ga
 import { findAttribution, type Attribution } from '../../store/attribution.js';
 import type { Db } from '../../store/database.js';
 import { checkRange } from '../../store/days.js';
+import { checkAttribution } from '../../store/gameplay-settings.js';
 import { activitySource } from '../../store/summaries/activity-source.js';
 import { yieldIfDue } from '../../time-slices.js';
 import { checkSeriesCount, fixedSeriesKeys, sortSeries, type AudienceQuestion } from '../audience.js';
+import { quoteAll } from '../events/usual-events.js';
 import { modelWarnings } from '../outcome-grouping.js';
 import { eachBlock, type PlayerCache, type PlayerView } from '../player-cache.js';
 import { startDays } from '../retention/count.js';
@@ -56,6 +59,7 @@ export function campaignReport(
 ): Promise<CampaignReport> {
   const { during, offsets } = question;
   checkRange('during', during);
+  checkAttribution(question);
   checkQuestion({ ...RETENTION_DEFAULTS, offsets });
 
   return cache.read(db, game, async (view) => {
@@ -68,7 +72,16 @@ export function campaignReport(
     const revenue = await openRevenueOrUsual(view);
     const through = throughDay(view.state, question.through, warnings);
 
-    const counter = new CampaignCounter(matcher, spend.currency, through ?? -Infinity);
+    const usesCountry = assigner.tests.some(
+      (test) =>
+        'conditions' in test && test.conditions.some(({ field }) => field === attribution.countryProperty),
+    );
+    const counter = new CampaignCounter(
+      matcher,
+      new CostAllocator(usesCountry),
+      spend.currency,
+      through ?? -Infinity,
+    );
     await eachBlock(view, async (block) => {
       counter.addBlock(await installsOf(block), await revenue?.paymentsOf(block));
     });
@@ -114,6 +127,7 @@ export function campaignReport(
       ...modelWarnings(assigner.models),
       ...((await revenue?.warningsOf(counter.revenueGaps)) ?? [NO_REVENUE_SETTING]),
       ...rateWarnings(game, 'Spend', spend.gaps),
+      ...campaignWarnings(series.flatMap(({ campaigns }) => campaigns)),
     );
     if (spend.costs.length === 0)
       warnings.push('There is no spend on these days. Load it with `comeback import spend`.');
@@ -203,6 +217,29 @@ async function openInstalls(
       };
     });
   };
+}
+
+/** Warns of campaigns whose players and spend name different sources, and of paybacks that few installs have reached. */
+function campaignWarnings(rows: readonly CampaignRow[]): string[] {
+  const namesOf = (test: (row: CampaignRow) => boolean): string[] => [
+    ...new Set(rows.filter(test).flatMap(({ campaign }) => campaign ?? [])),
+  ];
+  const withoutSpend = new Set(
+    namesOf(({ match }) => match === 'NO_SPEND').map((name) => name.toLowerCase()),
+  );
+  const split = namesOf(({ match }) => match === 'NO_INSTALLS').filter((name) =>
+    withoutSpend.has(name.toLowerCase()),
+  );
+  const early = namesOf(
+    ({ payback, installs, returnOnSpend }) =>
+      payback !== null && payback.eligible < installs / 2 && (returnOnSpend ?? 0) < 1,
+  );
+  return [
+    split.length > 0 &&
+      `The players and the spend of ${quoteAll(split)} name different sources, so they don't match. Import the spend with the players' spelling as --source.`,
+    early.length > 0 &&
+      `The payback of ${quoteAll(early)} rests on the oldest installs, under half of them all. As a whole it has not paid back.`,
+  ].filter((warning) => typeof warning === 'string');
 }
 
 function costliestFirst(a: CampaignRow, b: CampaignRow): number {

@@ -134,7 +134,7 @@ export class UpdateGameInput {
   @Field(() => RevenueSettingType, {
     nullable: true,
     description:
-      'Replaces the first of `Game.revenueSettings`, and applies to stored events too. Null removes them all. If left out, they stay.',
+      'Becomes the first of `Game.revenueSettings`, in place of that of its event or else of the first, and applies to stored events too. Null removes them all. If left out, they stay.',
   })
   revenueSetting?: RevenueSetting | null;
 

@@ -1,7 +1,9 @@
 import sql, { raw, type Sql } from 'sql-template-tag';
 import type { Import } from '../../entities/import.js';
+import { deleteSpend } from '../ad-spend.js';
 import { logActivity, logRows } from '../change-log.js';
 import { eachRow, query, queryOne, type Db } from '../database.js';
+import { deleteRates } from '../exchange-rates.js';
 import { deletePlayers } from '../identities/delete-players.js';
 import { whileLocked, type LockMode } from '../locks.js';
 import { markDaysChanged } from '../summaries/changes.js';
@@ -32,8 +34,8 @@ export async function deleteImportedRows(
     const undone = await requireImport(pool, id);
     await query(pool, sql`UPDATE imports SET status = 'UNDOING' WHERE id = ${id} AND status <> 'UNDONE'`);
     const deleted = { events: 0, battles: 0, exposures: 0, players: 0 };
-    if (undone.kind === 'rates' || undone.kind === 'spend')
-      return { ...deleted, ...(await deleteMoneyRows(pool, undone)) };
+    if (undone.kind === 'rates') return { ...deleted, rates: await deleteRates(pool, gameId, id) };
+    if (undone.kind === 'spend') return { ...deleted, costs: await deleteSpend(pool, gameId, id) };
     // A merge may move rows to a player whose turn has passed, so this goes on until none is left.
     for (let batches; (batches = await playersInBatches(pool, undone)).length > 0;) {
       for (const [index, playerIds] of batches.entries()) {
@@ -50,21 +52,6 @@ export async function markUndone(db: Db, id: number): Promise<void> {
   await query(
     db,
     sql`UPDATE imports SET status = 'UNDONE', undone_at = coalesce(undone_at, now()) WHERE id = ${id}`,
-  );
-}
-
-/** Deletes an import's rates or spend, which puts back in force any that they replaced. */
-function deleteMoneyRows(
-  db: Db,
-  { id, gameId, kind }: Import,
-): Promise<Pick<DeletedCounts, 'rates' | 'costs'>> {
-  const [table, count] =
-    kind === 'rates'
-      ? ['exchange_rates', 'count(*) AS rates']
-      : ['ad_spend', 'coalesce(sum(jsonb_array_length(costs)), 0) AS costs'];
-  return queryOne(
-    db,
-    sql`WITH gone AS (DELETE FROM ${raw(table)} WHERE game_id = ${gameId} AND import_id = ${id} RETURNING *) SELECT ${raw(count)} FROM gone`,
   );
 }
 

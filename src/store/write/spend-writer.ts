@@ -14,7 +14,7 @@ export interface SpendRecord extends Omit<Cost, 'amount' | 'currency'> {
 }
 
 /**
- * Stores an import's spend, a source's day at a time, apart from the days that are in force already. Of the files that have
+ * Stores an import's spend, a source's day at a time (one that is in force already without its costs). Of the files that have
  * a source's day, the last is taken. Its rows of one campaign and country, such as those of its ad sets, are added up.
  */
 export const spendWriter: Writer<SpendRecord> = {
@@ -46,14 +46,15 @@ export const spendWriter: Writer<SpendRecord> = {
   async write(db, game, rows) {
     const { stored } = await queryOne<{ stored: number }>(
       db,
-      sql`WITH changed AS (
-            SELECT * FROM ${rows} given
-            WHERE costs IS DISTINCT FROM (SELECT costs FROM ${spendInForce(game.id, sql`day = given.day AND source = given.source`)} kept)
+      sql`WITH compared AS (
+            SELECT *, costs IS DISTINCT FROM (SELECT costs FROM ${spendInForce(game.id, sql`day = given.day AND source = given.source`)} kept) AS is_new
+            FROM ${rows} given
           ), stored AS (
-            INSERT INTO ad_spend (game_id, import_id, day, source, costs) SELECT ${game.id}, ${game.importId}, day, source, costs FROM changed
+            INSERT INTO ad_spend (game_id, import_id, day, source, costs)
+            SELECT ${game.id}, ${game.importId}, day, source, CASE WHEN is_new THEN costs END FROM compared
             ON CONFLICT (game_id, day, source, import_id) DO UPDATE SET costs = excluded.costs
           )
-          SELECT coalesce(sum(records), 0)::bigint AS stored FROM changed`,
+          SELECT coalesce(sum(records), 0)::bigint AS stored FROM compared WHERE is_new`,
     );
     return stored;
   },
