@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { dateOf } from '../../src/analytics/calendar.js';
 import { POSTHOG, type Asked, type Form } from '../raw-questions/question.js';
 import { askAgain, askGame, quickestQuery, typedQueries } from '../raw-questions/race.js';
@@ -133,6 +134,8 @@ async function raceClickHouse(
   const forms = typedQueries(TYPED_FORMS.flatMap((form) => question.clickHouse(form)));
   const typed = await quickestQuery(clickHouse, forms, expected);
   const postHog = await quickestQuery(clickHouse, question.clickHouse(POSTHOG), expected);
+  // ClickHouse has blocked this thread for minutes, so the client has yet to see the server close its idle connection.
+  await setTimeout(100);
   const ms = await race(rounds, {
     Comeback: () => askGame(server, question),
     'ClickHouse, typed by hand': () => clickHouse.rows(typed),
