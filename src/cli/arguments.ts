@@ -5,6 +5,13 @@ export function gameOption(): Option {
   return new Option('--game <slug>', "the game's slug, as comeback game list shows it").makeOptionMandatory();
 }
 
+export function throughOption(): Option {
+  return new Option(
+    '--through <date>',
+    "the last day to treat as complete (default: the day before the game's latest activity)",
+  ).argParser(date);
+}
+
 export function scheduleOption(): Option {
   return new Option(
     '--schedule <cron>',

@@ -4,8 +4,9 @@ import type { Game } from '../entities/game.js';
 import type { VirtualCurrency } from '../reports/economy/currencies.js';
 import type { EconomyEvent } from '../reports/economy/find-events.js';
 import type { EconomyReport } from '../reports/economy/report.js';
-import { describeStep, seriesHeading } from './event-reports.js';
+import { describeStep } from './event-reports.js';
 import { formatCount, formatTable, type CsvRows } from './output.js';
+import { seriesHeading } from './report-options.js';
 
 export const ECONOMY_TABLES = ['reason', 'period', 'level'] as const;
 export type EconomyTable = (typeof ECONOMY_TABLES)[number];

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import type { Condition, DateRange, FunnelStep } from '../entities/condition.js';
 import type { Game } from '../entities/game.js';
-import { InputError } from '../errors.js';
 import type { Db } from '../store/database.js';
 import { planForSmallGame } from '../store/planner.js';
 import { readsOf, type Reads } from '../store/reads/reads.js';
@@ -36,12 +35,6 @@ export function duringOf({ from, to }: EventReportOptions): DateRange {
   return { from, to };
 }
 
-/** Throws if `--save` is given without any name to save. */
-export function checkSave({ save }: EventReportOptions, given: object): void {
-  if (save && Object.values(given).every((value) => value === undefined))
-    throw new InputError('--save needs an event or a property to save.');
-}
-
 /** Runs a report on one snapshot of a game in Postgres. */
 export function readGame<Report>(
   pool: Db,
@@ -72,9 +65,4 @@ export function describeStep({ event, conditions }: FunnelStep): string {
     return `${field} ${operator} ${values.join(' or ')}`.trimEnd();
   });
   return tests.length > 0 ? `${event} where ${tests.join(' and ')}` : event;
-}
-
-/** The heading of one series' table, with its line break. It is empty if the report is not split by a `dimension`. */
-export function seriesHeading(dimension: string | undefined, { name }: { name: string | null }): string {
-  return dimension === undefined ? '' : `${dimension}: ${name ?? '(none)'}\n`;
 }

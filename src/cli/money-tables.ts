@@ -3,6 +3,7 @@ import type { RevenueSetting } from '../entities/game.js';
 import type { CampaignReport } from '../reports/money/campaigns.js';
 import type { RevenueReport, RevenueTotal } from '../reports/money/revenue.js';
 import { formatCount, formatTable, type CsvRows } from './output.js';
+import { seriesHeading } from './report-options.js';
 
 const NONE = '–';
 
@@ -28,20 +29,22 @@ export function describeRevenueSettings(settings: readonly RevenueSetting[]): st
   return `Revenue: ${described.join(', ') || 'none'}`;
 }
 
-/** Joins a report's heading and its tables, with each series' name over its table if there is a breakdown. */
+/** Joins a report's heading and a table for each series. `breakdown` is as the user typed it. */
 function joinTables<Series extends { name: string | null }>(
   heading: string[],
+  breakdown: string | undefined,
   series: Series[],
   tableOf: (series: Series) => string,
 ): string {
-  const isSplit = series.length !== 1 || series[0]!.name !== null;
-  return [
-    heading.join('\n'),
-    ...series.map((each) => `${isSplit ? `${each.name ?? '(no value)'}\n` : ''}${tableOf(each)}`),
-  ].join('\n\n');
+  return [heading.join('\n'), ...series.map((each) => seriesHeading(breakdown, each) + tableOf(each))].join(
+    '\n\n',
+  );
 }
 
-export function formatRevenue({ revenueSettings, series }: RevenueReport): string {
+export function formatRevenue(
+  { revenueSettings, series }: RevenueReport,
+  breakdown: string | undefined,
+): string {
   // The payers are those of all currencies together, so they stand once.
   const rowsOf = (label: string, { payers, revenue }: RevenueTotal): string[][] =>
     revenue.length === 0
@@ -51,7 +54,7 @@ export function formatRevenue({ revenueSettings, series }: RevenueReport): strin
           ...[purchases, ads, refunds, amount].map(formatAmount),
           index === 0 ? formatCount(payers) : '',
         ]);
-  return joinTables([describeRevenueSettings(revenueSettings)], series, ({ periods, total }) =>
+  return joinTables([describeRevenueSettings(revenueSettings)], breakdown, series, ({ periods, total }) =>
     formatTable(
       [
         ['From', 'Currency', 'Purchases', 'Ads', 'Refunds', 'Net', 'Payers'],
@@ -84,7 +87,11 @@ export function revenueCsvRows({ series }: RevenueReport): CsvRows {
   ];
 }
 
-export function formatCampaigns(report: CampaignReport, offsets: readonly number[]): string {
+export function formatCampaigns(
+  report: CampaignReport,
+  offsets: readonly number[],
+  breakdown: string | undefined,
+): string {
   const { attribution, currency, through, filteredSpend } = report;
   const percent = (ratio: number | null): string => (ratio === null ? NONE : `${(100 * ratio).toFixed(0)}%`);
   const cellsOf = ({ installs, spend, costPerInstall, revenue, points, payback }: Returns): string[] => [
@@ -99,7 +106,7 @@ export function formatCampaigns(report: CampaignReport, offsets: readonly number
     describeRevenueSettings(report.revenueSettings),
     ...(filteredSpend === '0' ? [] : [`Spend outside the filter: ${formatAmount(filteredSpend)}`]),
   ];
-  return joinTables(heading, report.series, ({ campaigns, total }) =>
+  return joinTables(heading, breakdown, report.series, ({ campaigns, total }) =>
     formatTable(
       [
         [

@@ -60,3 +60,14 @@ export function printReport(
   else print(forms.text());
   for (const warning of report.warnings) printNote(`warning: ${warning}`);
 }
+
+/** Throws if `--save` is given without any name to save. */
+export function checkSave({ save }: { save?: true }, given: object): void {
+  if (save && Object.values(given).every((value) => value === undefined))
+    throw new InputError('--save needs an event or a property to save.');
+}
+
+/** The heading of one series' table, with its line break. It is empty if the report is not split by a `dimension`. */
+export function seriesHeading(dimension: string | undefined, { name }: { name: string | null }): string {
+  return dimension === undefined ? '' : `${dimension}: ${name ?? '(none)'}\n`;
+}

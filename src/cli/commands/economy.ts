@@ -13,14 +13,13 @@ import { examples, gameOption, listOf, oneOf } from '../arguments.js';
 import { ECONOMY_TABLES, economyCsvRows, formatEconomy, type EconomyTable } from '../economy-table.js';
 import {
   addEventReportOptions,
-  checkSave,
   duringOf,
   parseStep,
   readGame,
   type EventReportOptions,
 } from '../event-reports.js';
 import { printNote } from '../output.js';
-import { audienceOf, printReport } from '../report-options.js';
+import { audienceOf, checkSave, printReport } from '../report-options.js';
 import { withDatabase } from '../with-database.js';
 
 interface Options extends EventReportOptions, Pick<EconomySetting, EconomyProperty> {

@@ -7,7 +7,8 @@ import { DEFAULT_FORECAST_OFFSETS } from '../../reports/forecasts/question.js';
 import { forecastReport, type ForecastReport, type ForecastSeries } from '../../reports/forecasts/report.js';
 import { PlayerCache } from '../../reports/player-cache.js';
 import { requireGame } from '../../store/games.js';
-import { date, examples, gameOption, listOf, wholeNumber } from '../arguments.js';
+import { date, examples, gameOption, listOf, throughOption, wholeNumber } from '../arguments.js';
+import { describeRevenueSettings } from '../money-tables.js';
 import { formatCount, formatTable, type CsvRows } from '../output.js';
 import { addReportOptions, audienceOf, printReport, type ReportOptions } from '../report-options.js';
 import { withDatabase } from '../with-database.js';
@@ -42,11 +43,7 @@ export function forecastCommand(): Command {
     )
     .option('--from <date>', 'forecast the players who started on this day or later', date)
     .option('--to <date>', 'forecast the players who started on this day or earlier', date)
-    .option(
-      '--through <date>',
-      "use nothing after this day (default: the day before the game's latest activity)",
-      date,
-    );
+    .addOption(throughOption());
   return addReportOptions(command).addHelpText('after', EXAMPLES).action(printForecast);
 }
 
@@ -81,9 +78,8 @@ function formatForecast(game: Game, report: ForecastReport, breakdown: string | 
       ...describeFit('Paying', series.revenueFit),
     ].join('\n');
   });
-  const events = [...new Set(report.revenueSettings.map(({ event }) => event))].join(', ');
   const title = `${game.name}: forecast with 95% intervals, from data through ${report.through ?? '-'}`;
-  return [events === '' ? title : `${title}\nRevenue events: ${events}`, ...tables].join('\n\n');
+  return [`${title}\n${describeRevenueSettings(report.revenueSettings)}`, ...tables].join('\n\n');
 }
 
 function formatPoints({ points }: ForecastSeries, currency: string | null): string {

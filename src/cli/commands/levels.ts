@@ -7,16 +7,14 @@ import { requireGame, updateGame } from '../../store/games.js';
 import { examples, gameOption, listOf, wholeNumber } from '../arguments.js';
 import {
   addEventReportOptions,
-  checkSave,
   describeStep,
   duringOf,
   parseStep,
   readGame,
-  seriesHeading,
   type EventReportOptions,
 } from '../event-reports.js';
 import { formatCount, formatTable, printNote, type CsvRows } from '../output.js';
-import { audienceOf, printReport } from '../report-options.js';
+import { audienceOf, checkSave, printReport, seriesHeading } from '../report-options.js';
 import { withDatabase } from '../with-database.js';
 
 interface Options extends EventReportOptions, LevelSetting {

@@ -5,10 +5,16 @@ import { CAMPAIGN_OFFSETS, campaignReport } from '../../reports/money/campaigns.
 import { revenueReport } from '../../reports/money/revenue.js';
 import { PlayerCache } from '../../reports/player-cache.js';
 import { requireGame, updateGame } from '../../store/games.js';
-import { date, examples, gameOption, listOf, oneOf, wholeNumber } from '../arguments.js';
+import { date, examples, gameOption, listOf, oneOf, throughOption, wholeNumber } from '../arguments.js';
 import { campaignCsvRows, formatCampaigns, formatRevenue, revenueCsvRows } from '../money-tables.js';
 import { printNote } from '../output.js';
-import { addReportOptions, audienceOf, printReport, type ReportOptions } from '../report-options.js';
+import {
+  addReportOptions,
+  audienceOf,
+  checkSave,
+  printReport,
+  type ReportOptions,
+} from '../report-options.js';
 import { withDatabase } from '../with-database.js';
 
 interface RangeOptions extends ReportOptions {
@@ -39,7 +45,7 @@ export function revenueCommand(): Command {
           question,
         );
         printReport(options, report, {
-          text: () => formatRevenue(report),
+          text: () => formatRevenue(report, options.breakdown),
           csv: () => revenueCsvRows(report),
         });
       }),
@@ -62,11 +68,7 @@ export function campaignsCommand(): Command {
     )
     .option('--from <date>', 'only the spend and installs of this day or later', date)
     .option('--to <date>', 'only the spend and installs of this day or earlier', date)
-    .option(
-      '--through <date>',
-      "the last day to treat as complete (default: the day before the game's latest activity)",
-      date,
-    )
+    .addOption(throughOption())
     .option(
       '--campaign-property <field>',
       "the field of players with their campaign's name or id (default: found by name)",
@@ -89,13 +91,15 @@ export function campaignsCommand(): Command {
 }
 
 function printCampaigns(options: CampaignOptions): Promise<void> {
+  const { campaignProperty, sourceProperty, countryProperty } = options;
+  checkSave(options, { campaignProperty, sourceProperty, countryProperty });
   return withDatabase(async ({ db }) => {
     const game = await requireGame(db, options.game);
     const { offsets = CAMPAIGN_OFFSETS, from, to, through } = options;
     const attributionSetting = {
-      campaignProperty: options.campaignProperty ?? game.attributionSetting?.campaignProperty,
-      sourceProperty: options.sourceProperty ?? game.attributionSetting?.sourceProperty,
-      countryProperty: options.countryProperty ?? game.attributionSetting?.countryProperty,
+      campaignProperty: campaignProperty ?? game.attributionSetting?.campaignProperty,
+      sourceProperty: sourceProperty ?? game.attributionSetting?.sourceProperty,
+      countryProperty: countryProperty ?? game.attributionSetting?.countryProperty,
     };
     const question = {
       offsets,
@@ -106,7 +110,7 @@ function printCampaigns(options: CampaignOptions): Promise<void> {
     };
     const report = await campaignReport(db, new PlayerCache(0), game, question);
     printReport(options, report, {
-      text: () => formatCampaigns(report, offsets),
+      text: () => formatCampaigns(report, offsets, options.breakdown),
       csv: () => campaignCsvRows(report, offsets),
     });
     if (!options.save) return;

@@ -14,7 +14,7 @@ import {
 } from '../../reports/retention/question.js';
 import { retentionReport } from '../../reports/retention/report.js';
 import { requireGame } from '../../store/games.js';
-import { date, examples, gameOption, listOf, oneOf, pair, wholeNumber } from '../arguments.js';
+import { date, examples, gameOption, listOf, oneOf, pair, throughOption, wholeNumber } from '../arguments.js';
 import { addCondition, parseDateRange } from '../filter-options.js';
 import { addReportOptions, audienceOf, printReport, type ReportOptions } from '../report-options.js';
 import { retentionCsvRows, formatRetentionTables } from '../retention-table.js';
@@ -94,11 +94,7 @@ export function retentionCommand(): Command {
       "how days are counted: calendar (the default), or elapsed for 24-hour periods from each player's start",
       oneOf(DAY_BOUNDARIES),
     )
-    .option(
-      '--through <date>',
-      "the last day to treat as complete (default: the day before the game's latest activity)",
-      date,
-    )
+    .addOption(throughOption())
     .option('--events <list>', 'only these events count as a return', listOf(String))
     .option('--modes <list>', 'only these game modes count as a return', listOf(String))
     .option('--formats <list>', 'only these battle formats count as a return', formats)

@@ -8,6 +8,7 @@ import {
 } from '../../reports/kpis/cohort-revenue.js';
 import { kpiReport, type KpiQuestion, type KpiReport } from '../../reports/kpis/report.js';
 import { chargeForReport, REPORT_COST } from '../common/cost.js';
+import { meanLength } from '../common/mean-length.js';
 import { selectedPaths } from '../common/selection.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
@@ -55,7 +56,7 @@ export class KpiResolver {
   ): Promise<CohortRevenueReport> {
     const report = await cohortRevenueReport(context.db, context.cache, game, input);
     const { series } = report;
-    const cohorts = series.reduce((sum, each) => sum + each.cohorts.length / series.length, 0);
+    const cohorts = meanLength(series, 'cohorts');
     chargeForReport(context, info, { series: series.length, cohorts, points: input.offsets.length });
     return report;
   }

@@ -4,6 +4,7 @@ import type { Game } from '../../entities/game.js';
 import { campaignReport, type CampaignQuestion, type CampaignReport } from '../../reports/money/campaigns.js';
 import { revenueReport, type RevenueQuestion, type RevenueReport } from '../../reports/money/revenue.js';
 import { chargeForReport, REPORT_COST } from '../common/cost.js';
+import { meanLength } from '../common/mean-length.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
 import { CampaignReportType, CampaignsInput } from './campaign-types.js';
@@ -50,7 +51,7 @@ export class MoneyResolver {
   ): Promise<CampaignReport> {
     const report = await campaignReport(context.db, context.cache, game, input);
     const { series } = report;
-    const campaigns = series.reduce((sum, each) => sum + each.campaigns.length / series.length, 0);
+    const campaigns = meanLength(series, 'campaigns');
     chargeForReport(context, info, { series: series.length, campaigns, points: input.offsets.length });
     return report;
   }
