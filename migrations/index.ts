@@ -17,6 +17,9 @@ import { RecordImports1797724800016 } from './1797724800016-record-imports.js';
 import { SetLevelsAndTheEconomy1797724800017 } from './1797724800017-set-levels-and-the-economy.js';
 import { CountRevenueFromSeveralEvents1797724800018 } from './1797724800018-count-revenue-from-several-events.js';
 import { CreateRatesAndSpend1797724800019 } from './1797724800019-create-rates-and-spend.js';
+import { CreateDashboards1797724800020 } from './1797724800020-create-dashboards.js';
+import { CreateAlerts1797724800021 } from './1797724800021-create-alerts.js';
+import { CreateUploads1797724800022 } from './1797724800022-create-uploads.js';
 
 /** A released migration is never edited: add one. */
 export const migrations = [
@@ -39,4 +42,7 @@ export const migrations = [
   SetLevelsAndTheEconomy1797724800017,
   CountRevenueFromSeveralEvents1797724800018,
   CreateRatesAndSpend1797724800019,
+  CreateDashboards1797724800020,
+  CreateAlerts1797724800021,
+  CreateUploads1797724800022,
 ];

@@ -20,7 +20,8 @@ export const ADMINISTRATOR: Principal = { scopes: ['ADMIN'], gameId: null };
 
 /** The scopes that each scope grants, itself included. */
 const GRANTED_SCOPES: Record<Scope, readonly Scope[]> = {
-  ADMIN: ['ADMIN', 'READ', 'INGEST', 'LABELS'],
+  ADMIN: ['ADMIN', 'ANALYST', 'READ', 'INGEST', 'LABELS'],
+  ANALYST: ['ANALYST', 'READ', 'LABELS'],
   READ: ['READ', 'LABELS'],
   INGEST: ['INGEST'],
   LABELS: ['LABELS'],

@@ -1,7 +1,10 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 
-/** What a key may do: everything, read reports, send data, or look up players' segments, scores and variants. */
-export const SCOPES = ['ADMIN', 'READ', 'INGEST', 'LABELS'] as const;
+/**
+ * What a key may do: everything; read reports, save work and train models; only read reports; send data; or look up
+ * players' segments, scores and variants.
+ */
+export const SCOPES = ['ADMIN', 'ANALYST', 'READ', 'INGEST', 'LABELS'] as const;
 export type Scope = (typeof SCOPES)[number];
 
 @Entity('api_keys')

@@ -1,4 +1,6 @@
 import { AdSpend } from './ad-spend.js';
+import { alertEntities } from './alert.js';
+import { uploadEntities } from './upload.js';
 import { ApiKey } from './api-key.js';
 import { Battle } from './battle.js';
 import { ClanEntity } from './clan.js';
@@ -65,4 +67,6 @@ export const entities = [
   Segment,
   SegmentLabel,
   TraitTimes,
+  ...alertEntities,
+  ...uploadEntities,
 ];

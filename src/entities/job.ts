@@ -9,6 +9,8 @@ export type JobName =
   | 'expire'
   | 'poll'
   | 'export'
+  | 'import'
+  | 'undo-import'
   | 'train-segments'
   | 'train-predictor'
   | 'train-propensity'

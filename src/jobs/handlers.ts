@@ -10,6 +10,8 @@ export const JOB_HANDLERS: Record<JobName, () => Promise<JobHandler>> = {
   expire: async () => (await import('./expire.js')).expire,
   poll: async () => (await import('./poll.js')).poll,
   export: async () => (await import('./export/job.js')).exportJob,
+  import: async () => (await import('./import-upload.js')).importUpload,
+  'undo-import': async () => (await import('./import-upload.js')).undoImportJob,
   'train-segments': async () => (await import('./segments/train.js')).trainSegments,
   'train-predictor': async () => (await import('./predictors/train.js')).trainPredictor,
   'train-propensity': async () => (await import('./propensity/train.js')).trainPropensity,

@@ -19,7 +19,7 @@ import { runJob } from './run-job.js';
 import { nextRun } from './schedules.js';
 
 /** The size of the jobs' connection pool: enough for a job and its heartbeat in each of `LANES`. */
-export const JOB_CONNECTIONS = 12;
+export const JOB_CONNECTIONS = 16;
 
 const EVERY_MINUTE = '* * * * *';
 /** Refreshes are also queued between the minutes, so a report lags a write by at most 20 seconds plus one refresh. */
@@ -45,6 +45,7 @@ const LANES: readonly (readonly JobName[])[] = [
     'erase',
   ],
   ['poll'],
+  ['import', 'undo-import'],
   ['export', 'expire'],
 ];
 

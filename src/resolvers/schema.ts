@@ -1,6 +1,8 @@
 import 'reflect-metadata';
 import type { GraphQLSchema } from 'graphql';
 import { buildSchemaSync } from 'type-graphql';
+import { alertResolvers } from './alerts/resolver.js';
+import { importMutationResolvers } from './imports/mutations.js';
 import {
   BattleMemberResolver,
   BattleResolver,
@@ -82,6 +84,8 @@ export function createSchema(): GraphQLSchema {
       BaselineCandidateResolver,
       ...[GameExperimentsResolver, ExperimentResolver, ExperimentMutations, PlayerVariantResolver],
       ...[GameImportsResolver, ImportResolver],
+      ...importMutationResolvers,
+      ...alertResolvers,
       ...[GameRejectionsResolver, RejectionResolver, TrackingResolver, PollingResolver, ExportResolver],
     ],
   });

@@ -11,7 +11,7 @@ import { withDatabase } from '../with-database.js';
 export function keyCommand(): Command {
   const key = new Command('key').addHelpText(
     'after',
-    examples('key create console --scopes read', 'key create matchmaker --scopes labels --game mygame'),
+    examples('key create console --scopes analyst', 'key create matchmaker --scopes labels --game mygame'),
   );
 
   key
@@ -20,7 +20,7 @@ export function keyCommand(): Command {
     .argument('<name>', 'who or what the key is for')
     .requiredOption(
       '--scopes <list>',
-      'what the key may do: any of admin, read, ingest and labels',
+      'what the key may do: any of admin, analyst, read, ingest and labels',
       listOf(oneOf(SCOPES)),
     )
     .option('--game <slug>', 'the only game that the key may access (default: all games)')

@@ -57,9 +57,10 @@ export class CohortResolver {
     );
   }
 
-  @Needs('ADMIN')
+  @Needs('ANALYST')
   @Mutation(() => CohortType, {
-    description: 'Saves a cohort, replacing the definition of any cohort with the same name.',
+    description:
+      'Saves a cohort, replacing the definition of any cohort with the same name. Needs `ANALYST`.',
   })
   async saveCohort(
     @Arg('game', () => String, GAME_SLUG) slug: string,

@@ -1,16 +1,25 @@
 import { Arg, Ctx, FieldResolver, ID, Mutation, Query, Resolver, Root } from 'type-graphql';
 import { createKey, revokeKey } from '../../access/keys.js';
-import type { ApiKey } from '../../entities/api-key.js';
+import { hasScope } from '../../access/principal.js';
+import { SCOPES, type ApiKey } from '../../entities/api-key.js';
 import type { Game } from '../../entities/game.js';
 import { listApiKeys } from '../../store/api-keys.js';
 import { listCost } from '../common/cost.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
-import { ApiKeyType, CreateApiKeyInput, CreatedApiKey } from './types.js';
+import { ApiKeyType, CreateApiKeyInput, CreatedApiKey, Viewer } from './types.js';
 
 @Resolver(() => ApiKeyType)
 export class ApiKeyResolver {
+  @Query(() => Viewer, { description: "What the caller's own API key allows." })
+  viewer(@Ctx() { principal }: Context): Viewer {
+    return {
+      scopes: SCOPES.filter((scope) => hasScope(principal, scope)),
+      hasAllGames: principal.gameId === null,
+    };
+  }
+
   @Needs('ADMIN')
   @Query(() => [ApiKeyType], {
     complexity: listCost(20),

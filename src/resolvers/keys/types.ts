@@ -9,6 +9,8 @@ const RATE_LIMIT_DESCRIPTION =
 
 const ScopeEnum = enumType<Scope>('Scope', 'A permission that an API key can have.', {
   ADMIN: 'Allows everything, including mutations and managing keys.',
+  ANALYST:
+    "Allows what `READ` does, and saving cohorts, charts, dashboards, annotations and alerts, and training and promoting models. It can't manage keys, change a game or an experiment, import, erase or delete.",
   READ: 'Allows every query except `apiKeys` and `Player.export`.',
   INGEST: 'Allows sending data, and no reading. A key with only this scope is safe to ship in a game client.',
   LABELS:
@@ -66,4 +68,13 @@ export class CreateApiKeyInput {
 
   @Field(() => Int, { nullable: true, description: RATE_LIMIT_DESCRIPTION })
   rateLimit?: number | null;
+}
+
+@ObjectType({ description: "What the caller's API key allows, so that a client can offer only that." })
+export class Viewer {
+  @Field(() => [ScopeEnum], { description: "The key's scopes, and those that they include." })
+  scopes!: Scope[];
+
+  @Field(() => Boolean, { description: 'Whether the key may access every game, and not just one.' })
+  hasAllGames!: boolean;
 }

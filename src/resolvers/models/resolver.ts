@@ -72,19 +72,19 @@ export class GameModelsResolver {
     return compareModels(await Promise.all(ids.map((id) => modelById(context, id))));
   }
 
-  @Needs('ADMIN')
+  @Needs('ANALYST')
   @Mutation(() => ModelInterface, {
     description:
-      'Makes a version the champion of its model, which is the version that is served. Segment labels all switch at once. Propensity scores switch when a job has computed the new ones.',
+      'Makes a version the champion of its model, which is the version that is served. Segment labels all switch at once. Propensity scores switch when a job has computed the new ones. Needs `ANALYST`.',
   })
   async promoteModel(@Arg('id', () => ID, MODEL_ID) id: string, @Ctx() context: Context): Promise<Model> {
     return promoteModel(context.db, await modelById(context, id));
   }
 
-  @Needs('ADMIN')
+  @Needs('ANALYST')
   @Mutation(() => ModelInterface, {
     description:
-      "Restores a model's previous champion, and returns it. Each further call goes back one more champion.",
+      "Restores a model's previous champion, and returns it. Each further call goes back one more champion. Needs `ANALYST`.",
   })
   async rollBackModel(
     @Arg('game', () => String, GAME_SLUG) slug: string,

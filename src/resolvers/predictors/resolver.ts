@@ -66,10 +66,10 @@ export class GamePredictorResolver {
     return findPredictor(db, { gameId: game.id, name }, version);
   }
 
-  @Needs('ADMIN')
+  @Needs('ANALYST')
   @Mutation(() => JobType, {
     description:
-      'Queues a job that trains a model to predict one column of players or clans from the others.',
+      'Queues a job that trains a model to predict one column of players or clans from the others. Needs `ANALYST`.',
   })
   async trainPredictor(
     @Arg('game', () => String, GAME_SLUG) slug: string,

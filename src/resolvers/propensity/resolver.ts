@@ -50,10 +50,10 @@ export class GamePropensityResolver {
     return pageScoreSets(db, { gameId: game.id, name }, page);
   }
 
-  @Needs('ADMIN')
+  @Needs('ANALYST')
   @Mutation(() => JobType, {
     description:
-      'Queues a job that trains a propensity model. When the job has succeeded, every active player has a score.',
+      'Queues a job that trains a propensity model. When the job has succeeded, every active player has a score. Needs `ANALYST`.',
   })
   async trainPropensity(
     @Arg('game', () => String, GAME_SLUG) slug: string,
@@ -64,10 +64,10 @@ export class GamePropensityResolver {
     return scheduler.enqueue(await propensityRequest(db, await authorisedGame(db, principal, slug), input));
   }
 
-  @Needs('ADMIN')
+  @Needs('ANALYST')
   @Mutation(() => [GameTraining], {
     description:
-      "Does `trainPropensity` for each game that the caller's API key may access, in order of slug. Each game has its own job, so one game's failure stops no other.",
+      "Does `trainPropensity` for each game that the caller's API key may access, in order of slug. Each game has its own job, so one game's failure stops no other. Needs `ANALYST`.",
     complexity: listCost(5),
   })
   async trainPropensityForAllGames(
@@ -84,10 +84,10 @@ export class GamePropensityResolver {
     return trainings;
   }
 
-  @Needs('ADMIN')
+  @Needs('ANALYST')
   @Mutation(() => JobType, {
     description:
-      "Queues a job that scores every active player again with a propensity model's champion (served version), without training.",
+      "Queues a job that scores every active player again with a propensity model's champion (served version), without training. Needs `ANALYST`.",
   })
   async scorePropensity(
     @Arg('game', () => String, GAME_SLUG) slug: string,

@@ -18,10 +18,10 @@ export class ScheduleResolver {
     return listSchedules(db, game.id);
   }
 
-  @Needs('ADMIN')
+  @Needs('ANALYST')
   @Mutation(() => ScheduleType, {
     description:
-      'Trains a segmentation on a schedule. This replaces any schedule for the segmentation of the same name.',
+      'Trains a segmentation on a schedule. This replaces any schedule for the segmentation of the same name. Needs `ANALYST`.',
   })
   async scheduleSegments(
     @Arg('game', () => String, GAME_SLUG) slug: string,

@@ -81,10 +81,10 @@ export class SegmentResolver {
     return withTotalCount(pagePlayers(reads, { segment }, page), () => loaders.segmentSize(segment));
   }
 
-  @Needs('ADMIN')
+  @Needs('ANALYST')
   @Mutation(() => SegmentType, {
     description:
-      "Renames a segment of a segmentation's champion (served version). The name applies to the segment with that key in every version.",
+      "Renames a segment of a segmentation's champion (served version). The name applies to the segment with that key in every version. Needs `ANALYST`.",
   })
   async renameSegment(
     @Arg('game', () => String, GAME_SLUG) slug: string,

@@ -54,10 +54,10 @@ export class GameSegmentationResolver {
     return findSegmentation(db, { gameId: game.id, name }, version);
   }
 
-  @Needs('ADMIN')
+  @Needs('ANALYST')
   @Mutation(() => JobType, {
     description:
-      'Queues a job that trains a segmentation by k-means, and labels every player with their segment.',
+      'Queues a job that trains a segmentation by k-means, and labels every player with their segment. Needs `ANALYST`.',
   })
   async trainSegments(
     @Arg('game', () => String, GAME_SLUG) slug: string,
