@@ -1,5 +1,6 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 import type { PlayerFilter } from './condition.js';
+import type { Json } from './json.js';
 
 /** A total for each player: how often they logged `event` or, if `property` is set, their sum of that property. */
 export interface EventTotal {
@@ -46,9 +47,9 @@ export class Experiment {
   @Column('text')
   seed!: string;
 
-  /** The variants, of which the first is the control. Their weights add up to 1. */
+  /** The variants, of which the first is the control. Their weights add up to 1. A value is never null. */
   @Column('jsonb')
-  variants!: { key: string; weight: number }[];
+  variants!: { key: string; weight: number; value?: Json }[];
 
   /** The fraction of the audience that takes part, from 0 to 1. */
   @Column('double precision')

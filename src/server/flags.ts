@@ -1,11 +1,13 @@
+import type { Json } from '../entities/json.js';
 import { InputError, NotFoundError } from '../errors.js';
 import type { Loaders } from '../resolvers/loaders.js';
+import { variantValue } from '../store/experiments/assign.js';
 import { percentileIn } from '../store/propensity/score-sets.js';
 
 /** The result of evaluating a flag, in OpenFeature's format. Without a value, the caller uses its own default. */
 export interface Evaluation {
   key: string;
-  value?: string | number;
+  value?: Json;
   variant?: string;
   reason: 'TARGETING_MATCH' | 'SPLIT' | 'DEFAULT';
 }
@@ -31,13 +33,14 @@ export async function playerFlags(
     key: string,
     reason: Evaluation['reason'],
     find: () => Promise<string | number | null | undefined>,
+    valueOf?: (variant: string) => Json,
   ): void {
     flags.set(key, async () => {
       try {
-        const value = await find();
-        return value == null
-          ? { key, reason: 'DEFAULT' }
-          : { key, value, reason, ...(typeof value === 'string' && { variant: value }) };
+        const found = await find();
+        if (found == null) return { key, reason: 'DEFAULT' };
+        if (typeof found === 'number') return { key, value: found, reason };
+        return { key, value: valueOf?.(found) ?? found, reason, variant: found };
       } catch (error) {
         if (!(error instanceof InputError || error instanceof NotFoundError)) throw error;
         return { key, errorCode: 'GENERAL', errorDetails: error.message };
@@ -64,9 +67,12 @@ export async function playerFlags(
     );
   }
   // Prefer the stored player's id, so that a loosely typed player tag gets the same variant as its canonical form.
-  for (const { key } of await loaders.runningExperiments(gameId))
-    add(`experiment.${key}`, 'SPLIT', async () =>
-      loaders.variant((await labels()) ?? { gameId, playerId }, key),
+  for (const experiment of await loaders.runningExperiments(gameId))
+    add(
+      `experiment.${experiment.key}`,
+      'SPLIT',
+      async () => loaders.variant((await labels()) ?? { gameId, playerId }, experiment.key),
+      (variant) => variantValue(experiment, variant),
     );
   return flags;
 }

@@ -45,6 +45,61 @@ it("serves labels and variants to OpenFeature's provider", async () => {
   });
 });
 
+it("hands a variant's value to the provider and to GraphQL, in its own type", async () => {
+  const { game: shop } = await database.load('players', 'player\np1\np2\np3\np4\np5\np6');
+  const { secret } = await server.createKey(['LABELS'], shop);
+  const values = {
+    Boolean: [false, true, true],
+    Number: [0, 4.99, -1],
+    String: ['', 'Kaufen 🛒', 'fallback'],
+    Object: [{ lives: 3, levels: [1, { boss: null }] }, [1, 2], {}],
+  };
+  for (const [type, [a, b]] of Object.entries(values))
+    await experimentTools(server).create(shop, {
+      key: type,
+      seed: 'gate',
+      variants: [
+        { key: 'a', value: a },
+        { key: 'b', value: b },
+      ],
+    });
+  await experimentTools(server).create(shop, {
+    variants: [
+      { key: 'a', value: null },
+      { key: 'b', value: 7 },
+    ],
+  });
+
+  const client = await openFeatureClient(server.url, secret);
+  const players = ['a', 'b'].map((variant) =>
+    ['p1', 'p2', 'p3', 'p4', 'p5', 'p6'].find((id) => variantOf(id) === variant),
+  );
+  const asked = async (playerId, experiment) =>
+    (
+      await server.ask(
+        `{ game(slug: "${shop}") { player(playerId: "${playerId}") { variantValue(experiment: "${experiment}") } } }`,
+        {},
+        secret,
+      )
+    ).game.player.variantValue;
+  for (const [type, given] of Object.entries(values)) {
+    for (const [index, targetingKey] of players.entries()) {
+      const { value, variant, reason } = await client[`get${type}Details`](`experiment.${type}`, given[2], {
+        targetingKey,
+      });
+      expect([value, variant, reason]).toEqual([given[index], 'ab'[index], 'SPLIT']);
+      expect(await asked(targetingKey, type)).toEqual(given[index]);
+    }
+  }
+  const plain = await evaluate(
+    '/experiment.gate',
+    { context: { targetingKey: players[0] } },
+    { authorization: `Bearer ${secret}` },
+  );
+  expect(await plain.text()).toBe('{"key":"experiment.gate","value":"a","reason":"SPLIT","variant":"a"}');
+  expect([await asked(players[0], 'gate'), await asked(players[0], 'unknown')]).toEqual([null, null]);
+});
+
 it('serves all flags with an ETag', async () => {
   const response = await evaluate('');
   expect((await response.json()).flags.map(({ key, value }) => [key, value])).toEqual([

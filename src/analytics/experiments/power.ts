@@ -32,6 +32,21 @@ export function powerAt(playersPerVariant: number, plan: PowerPlan): number {
   return normalCdf(z - critical) + normalCdf(-z - critical);
 }
 
+/**
+ * Returns how many times its present size a comparison must be to detect a true `difference` with this power, if its
+ * variances and its split stay as they are. `players` counts both variants. Null if no number of players is enough.
+ */
+export function growthForPower(
+  power: number,
+  { difference, standardError, players }: Record<'difference' | 'standardError' | 'players', number>,
+  test: Omit<PowerPlan, 'mean' | 'deviation' | 'lift'>,
+): number | null {
+  // An even split with this deviation has the same standard error, whatever the real split, cap or CUPED adjustment.
+  const deviation = (standardError * Math.sqrt(players)) / 2;
+  const perVariant = playersForPower(power, { ...test, mean: difference, lift: 1, deviation });
+  return perVariant && (2 * perVariant) / players;
+}
+
 /** Finds by bisection the fewest players per variant that give this power. Null if `MAX_PLAYERS` are not enough. */
 export function playersForPower(power: number, plan: PowerPlan): number | null {
   if (powerAt(MAX_PLAYERS, plan) < power) return null;

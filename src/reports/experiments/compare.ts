@@ -10,6 +10,17 @@ import { addSums, NO_SUMS, type Sums } from '../../analytics/experiments/sums.js
 import type { Experiment, ExperimentMetric } from '../../entities/experiment.js';
 import type { VariantSums } from './variant-sums.js';
 
+export type Outcome = 'BETTER' | 'WORSE' | 'NOT_KNOWN_YET' | 'INCONCLUSIVE' | 'BROKEN_SPLIT';
+
+/** What to conclude about one variant on one metric. */
+export interface Verdict {
+  outcome: Outcome;
+  /** How many more counted players, in all variants together, would detect `assumedLift`. */
+  morePlayers: number | null;
+  assumedLift: number | null;
+  summary: string;
+}
+
 /** One variant's result on one metric. The effects compare it with the control. */
 export interface VariantResult {
   key: string;
@@ -21,6 +32,8 @@ export interface VariantResult {
   relative: Effect | null;
   /** Why an effect could not be computed, or null. */
   reason: string | null;
+  /** Null for the control, and until `withVerdicts` fills it in. */
+  verdict: Verdict | null;
 }
 
 export interface Comparison {
@@ -57,6 +70,7 @@ export function compareVariants(
         players: variantSums.count,
         uncounted: players - variantSums.count,
         mean: meanOf(variantSums, method),
+        verdict: null,
       };
       const difference =
         unavailableReasons.get(metric) ??

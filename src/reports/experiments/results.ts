@@ -21,6 +21,7 @@ import { compareVariants, type Comparison } from './compare.js';
 import { concentrationWarnings } from './concentration.js';
 import { checkTestSettings } from './test-settings.js';
 import { sumVariants, type VariantSums } from './variant-sums.js';
+import { checkSmallestLift, DEFAULT_SMALLEST_LIFT, withVerdicts } from './verdict.js';
 
 /** A sample ratio mismatch is reported when its p-value is below this. */
 const SAMPLE_RATIO_ALPHA = 0.001;
@@ -28,6 +29,7 @@ const SAMPLE_RATIO_ALPHA = 0.001;
 export interface ResultsQuestion extends TestSettings {
   where?: PlayerFilter | null;
   segmentation?: string | null;
+  smallestLift?: number;
 }
 
 export interface ExperimentResults extends Comparison {
@@ -45,7 +47,8 @@ export async function experimentResults(
 ): Promise<ExperimentResults> {
   const { db, game } = reads;
   checkTestSettings(question);
-  const { segmentation = null } = question;
+  const { segmentation = null, smallestLift = DEFAULT_SMALLEST_LIFT } = question;
+  checkSmallestLift(smallestLift);
   if (segmentation !== null && experiment.variantProperty !== null)
     throw new InputError(
       "An experiment with a variantProperty can't be split by segmentation: it has no exposures, which are what records each player's segment.",
@@ -85,11 +88,19 @@ export async function experimentResults(
   const compare = (some: VariantSums[]): Comparison =>
     compareVariants(experiment, some, question, unavailableReasons);
   const overall = compare(groups);
+  // A segment's players come from the same assignment as everyone's, so an overall mismatch spoils its verdicts too.
+  const conclude = (comparison: Comparison): Comparison =>
+    withVerdicts(comparison, {
+      experiment,
+      expired,
+      settings: { ...question, smallestLift },
+      isSplitBroken: hasMismatch(overall) || hasMismatch(comparison),
+    });
   const segments = [...new Set(segmentation === null ? [] : groups.map(({ segment }) => segment))].map(
     (key) => ({
       key,
       name: knownSegments.find((segment) => segment.key === key)?.name ?? key,
-      ...compare(groups.filter(({ segment }) => segment === key)),
+      ...conclude(compare(groups.filter(({ segment }) => segment === key))),
     }),
   );
   const mixedPlayers = playersIn(groups.filter(({ variant }) => variant === null));
@@ -98,7 +109,7 @@ export async function experimentResults(
     ...concentrationWarnings(experiment, groups),
   );
   return {
-    ...overall,
+    ...conclude(overall),
     mixedPlayers,
     segments: largestFirst(
       segments.filter((segment) => segment.players > 0),
@@ -165,7 +176,7 @@ function dataQualityWarnings(
     ({ windowDays, retentionDay }) => variantProperty !== null && (windowDays ?? retentionDay) != null,
   );
   return [
-    (overall.sampleRatioPValue ?? 1) < SAMPLE_RATIO_ALPHA &&
+    hasMismatch(overall) &&
       `Sample ratio mismatch: the variants' sizes don't fit their weights (p = ${overall.sampleRatioPValue!.toPrecision(2)}). Find the cause before trusting any result.`,
     mixedPlayers > 0 && `Players who saw more than one variant are left out: ${mixedPlayers}.`,
     unknownVariantGroups.length > 0 &&
@@ -185,6 +196,10 @@ function dataQualityWarnings(
       metric.variants.some(({ reason, absolute }) => reason !== null && !absolute),
     ) && 'Not enough data for some comparisons. Each gives its reason.',
   ].filter((warning) => warning !== false);
+}
+
+function hasMismatch({ sampleRatioPValue }: Comparison): boolean {
+  return (sampleRatioPValue ?? 1) < SAMPLE_RATIO_ALPHA;
 }
 
 function playersIn(groups: VariantSums[]): number {

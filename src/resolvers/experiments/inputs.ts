@@ -1,12 +1,14 @@
 import { ArgsType, Field, Float, InputType, Int } from 'type-graphql';
 import type { Analysis } from '../../analytics/experiments/inference.js';
 import type { PlayerFilter } from '../../entities/condition.js';
+import type { Json } from '../../entities/json.js';
 import { TEST_DEFAULTS } from '../../reports/experiments/test-settings.js';
+import { DEFAULT_SMALLEST_LIFT } from '../../reports/experiments/verdict.js';
 import type { ExperimentStatus } from '../../store/experiments/experiments.js';
 import { enumType } from '../common/enums.js';
 import { PlayerFilterType } from '../common/player-filter.js';
 import { PageArgs } from '../common/paging.js';
-import { SafeInt } from '../common/scalars.js';
+import { JsonScalar, SafeInt } from '../common/scalars.js';
 import { MessageInput } from '../tracking/types.js';
 import { ExperimentMetricType } from './metric-types.js';
 
@@ -31,7 +33,7 @@ export const ExperimentStatusEnum = enumType<ExperimentStatus>(
   {
     DRAFT:
       'The experiment has not started. Nobody is assigned, and its variants and seed can still be changed.',
-    RUNNING: 'Players are being assigned. The variants, weights and seed can no longer be changed.',
+    RUNNING: 'Players are being assigned. The variants, weights, values and seed can no longer be changed.',
     STOPPED:
       'Nobody is assigned any more, and later exposures are ignored. Players who were already exposed are still measured until the days of each metric are over.',
   },
@@ -49,6 +51,13 @@ class VariantInput {
       "The variant's relative weight, 0 or more. Its fraction of the players is its weight divided by the sum of all weights.",
   })
   weight = 1;
+
+  @Field(() => JsonScalar, {
+    nullable: true,
+    description:
+      "A JSON value of up to 16 KB that the game gets for this variant's players, such as a price or an object of settings. If null or left out, there is none, and the variant's flag gives its key.",
+  })
+  value?: Json;
 }
 
 @InputType({ description: 'The definition of a new A/B test.' })
@@ -198,6 +207,12 @@ export class ResultsArgs {
 
   @Field(() => Int, TUNING_OPTIONS)
   tuning: number = TEST_DEFAULTS.tuning;
+
+  @Field(() => Float, {
+    description:
+      'The smallest relative lift that is worth finding, from 0.0001 to 100: 0.05 is 5%. `VariantVerdict.morePlayers` plans for it when the observed difference is within one standard error of 0.',
+  })
+  smallestLift: number = DEFAULT_SMALLEST_LIFT;
 
   @Field(() => LiftPrior, {
     nullable: true,

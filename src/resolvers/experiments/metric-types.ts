@@ -113,7 +113,7 @@ export class ExperimentMetricType {
 
   @Field(() => Boolean, {
     description:
-      'Whether a lower value is the better one. It affects only the Bayesian chance to win and expected losses.',
+      'Whether a lower value is the better one. It affects only the verdict, and the Bayesian chance to win and expected losses.',
   })
   lowerIsBetter = false;
 }

@@ -1,6 +1,7 @@
 import { Arg, Args, Ctx, FieldResolver, ID, Query, Resolver, Root } from 'type-graphql';
 import type { Experiment } from '../../entities/experiment.js';
 import type { Game } from '../../entities/game.js';
+import type { Json } from '../../entities/json.js';
 import type { Player } from '../../entities/player.js';
 import { planExperiment, type PlanQuestion } from '../../reports/experiments/plan.js';
 import {
@@ -8,6 +9,7 @@ import {
   type ExperimentResults,
   type ResultsQuestion,
 } from '../../reports/experiments/results.js';
+import { variantValue } from '../../store/experiments/assign.js';
 import {
   findExperiment,
   pageExperiments,
@@ -18,6 +20,7 @@ import type { Page } from '../../store/paging.js';
 import { REPORT_COST } from '../common/cost.js';
 import { globalId, ID_DESCRIPTION } from '../common/ids.js';
 import { Needs } from '../common/permissions.js';
+import { JsonScalar } from '../common/scalars.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
 import { PlayerType } from '../players/types.js';
@@ -132,5 +135,23 @@ export class PlayerVariantResolver {
     @Ctx() { loaders }: Context,
   ): Promise<string | null> {
     return loaders.variant(player, key);
+  }
+
+  @Needs('LABELS')
+  @FieldResolver(() => JsonScalar, {
+    nullable: true,
+    description:
+      "The JSON value that the player's variant carries. Null if `variant` is null, or the variant has no value. Reading this field records no exposure.",
+  })
+  async variantValue(
+    @Root() player: Player,
+    @Arg('experiment', () => String, EXPERIMENT_KEY_OPTIONS) key: string,
+    @Ctx() { loaders }: Context,
+  ): Promise<Json> {
+    const running = await loaders.runningExperiments(player.gameId);
+    return variantValue(
+      running.find((experiment) => experiment.key === key),
+      await loaders.variant(player, key),
+    );
   }
 }

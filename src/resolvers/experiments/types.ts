@@ -1,8 +1,11 @@
 import { Field, Float, Int, ObjectType } from 'type-graphql';
 import type { PlayerFilter } from '../../entities/condition.js';
+import type { Json } from '../../entities/json.js';
+import type { Outcome } from '../../reports/experiments/compare.js';
+import { enumType } from '../common/enums.js';
 import { PlayerFilterType } from '../common/player-filter.js';
 import { connectionType } from '../common/paging.js';
-import { DateTime, SafeInt } from '../common/scalars.js';
+import { DateTime, JsonScalar, SafeInt } from '../common/scalars.js';
 import { Interval } from '../retention/types.js';
 
 @ObjectType({
@@ -69,6 +72,47 @@ class Effect {
   expectedLossOfControl!: number | null;
 }
 
+const OutcomeEnum = enumType<Outcome>(
+  'VerdictOutcome',
+  'How a variant compares with the control on a metric.',
+  {
+    BETTER:
+      '`adjustedPValue` is below `alpha`, and the difference is in the direction that the metric prefers.',
+    WORSE: '`adjustedPValue` is below `alpha`, and the difference is in the other direction.',
+    NOT_KNOWN_YET: 'No difference has been shown so far. That is not evidence that there is none.',
+    INCONCLUSIVE:
+      "No difference was shown, and the experiment has stopped or the metric's events have expired.",
+    BROKEN_SPLIT: "The variants' sizes don't fit their weights, so no comparison can be trusted.",
+  },
+);
+
+@ObjectType({ description: 'What to conclude about one variant on one metric.' })
+class VariantVerdict {
+  @Field(() => OutcomeEnum, {
+    description: 'Whether the variant is better or worse than the control, or neither is known.',
+  })
+  outcome!: Outcome;
+
+  @Field(() => SafeInt, {
+    nullable: true,
+    description:
+      'Roughly how many more players must count for this metric, in all variants together, for an 80% chance of detecting `assumedLift`. It has two significant digits. Null unless the outcome is `NOT_KNOWN_YET`, and then if there is too little data to plan from, or there are enough players for that lift already.',
+  })
+  morePlayers!: number | null;
+
+  @Field(() => Float, {
+    nullable: true,
+    description:
+      'The size of the true lift that `morePlayers` assumes, as a fraction: the observed one, or `smallestLift` if that is within one standard error of 0. Null when `morePlayers` is.',
+  })
+  assumedLift!: number | null;
+
+  @Field(() => String, {
+    description: 'The verdict in plain English, for people to read. Its wording may change.',
+  })
+  summary!: string;
+}
+
 @ObjectType({ description: 'The results of one metric in one variant.' })
 class VariantResult {
   @Field(() => String, { description: "The variant's key." })
@@ -110,6 +154,13 @@ class VariantResult {
       "Why `absolute` or `relative` could not be computed. Null if both were, and for the control unless the metric's events have expired.",
   })
   reason!: string | null;
+
+  @Field(() => VariantVerdict, {
+    nullable: true,
+    description:
+      'Whether the variant is better or worse than the control, or how many more players it needs. Null for the control, and for `BAYESIAN`, which has no correction for multiple comparisons.',
+  })
+  verdict!: VariantVerdict | null;
 }
 
 @ObjectType({ description: 'The results of one metric in every variant.' })
@@ -188,6 +239,12 @@ class Variant {
       "The fraction of the experiment's players that the variant should get, from 0 to 1. The weights add up to 1.",
   })
   weight!: number;
+
+  @Field(() => JsonScalar, {
+    nullable: true,
+    description: "The JSON value that the game gets for this variant's players. Null if there is none.",
+  })
+  value?: Json;
 }
 
 @ObjectType('Experiment', { description: 'An A/B test.' })

@@ -1,10 +1,16 @@
 import { assignVariant } from '../../analytics/experiments/assignment.js';
 import type { Experiment } from '../../entities/experiment.js';
 import type { Game } from '../../entities/game.js';
+import type { Json } from '../../entities/json.js';
 import type { Db } from '../database.js';
 import { restrictsPlayers } from '../player-sets/resolve.js';
 import { matchPlayers } from '../players.js';
 import { seenVariant } from './variants.js';
+
+/** Returns the JSON value that a variant carries. Null if it has none, or if there is no such experiment or variant. */
+export function variantValue(experiment: Experiment | undefined, variant: string | null): Json {
+  return experiment?.variants.find(({ key }) => key === variant)?.value ?? null;
+}
 
 /**
  * Returns each player's variant in a running experiment, or null for one who is not in it. Unless the experiment has an

@@ -1,7 +1,9 @@
 import type { Experiment, ExperimentMetric } from '../../entities/experiment.js';
+import type { Json } from '../../entities/json.js';
 import { InputError, LimitError } from '../../errors.js';
+import { storableJson } from '../write/copy-text.js';
 
-const LIMITS = { variants: 20, metrics: 20, days: 3650 };
+const LIMITS = { variants: 20, metrics: 20, days: 3650, valueBytes: 16_384 };
 /** The fields of an `ExperimentMetric` that say what it measures. A metric sets exactly one. */
 const METRIC_KINDS = ['property', 'convertedBy', 'retentionDay', 'count', 'sum', 'ratio'] as const;
 
@@ -26,6 +28,7 @@ export function checkDefinition(definition: ExperimentDefinition): ExperimentDef
   checkKeys('variant', variants, LIMITS.variants);
   checkKeys('metric', metrics, LIMITS.metrics);
   metrics.forEach(checkMetric);
+  for (const variant of variants) checkValue(variant.key, variant.value ?? null);
 
   const total = variants.reduce((sum, { weight }) => sum + weight, 0);
   if (variants.length < 2)
@@ -39,7 +42,11 @@ export function checkDefinition(definition: ExperimentDefinition): ExperimentDef
     );
   return {
     ...definition,
-    variants: variants.map((variant) => ({ key: variant.key, weight: variant.weight / total })),
+    variants: variants.map(({ key, weight, value }) => ({
+      key,
+      weight: weight / total,
+      ...(value != null && { value }),
+    })),
   };
 }
 
@@ -53,6 +60,21 @@ function checkKeys(noun: string, items: readonly { key: string }[], maxItems: nu
     if (items.findIndex((other) => other.key === key) < index)
       throw new InputError(`Two ${noun}s have the key ${JSON.stringify(key)}.`);
   });
+}
+
+/** Throws if a variant's value is too large, or would not come back from Postgres as it was given. */
+function checkValue(key: string, value: Json): void {
+  const subject = `The value of the variant ${JSON.stringify(key)}`;
+  const json = JSON.stringify(value, (_name, part: unknown) => {
+    if (typeof part === 'number' && !Number.isFinite(part))
+      throw new InputError(`${subject} has a number that is too large.`);
+    return part;
+  });
+  const bytes = Buffer.byteLength(json);
+  if (bytes > LIMITS.valueBytes)
+    throw new LimitError(`${subject} may have ${LIMITS.valueBytes} bytes of JSON, but has ${bytes}.`);
+  if (storableJson(value) !== json)
+    throw new InputError(`${subject} has U+0000 or half of a surrogate pair, which can't be stored.`);
 }
 
 function checkMetric(metric: ExperimentMetric): void {
