@@ -38,7 +38,7 @@ export interface ImportEffects {
   revenueSettings?: RevenueSetting[];
 }
 
-/** One run of `comeback import`. The events, battles, exposures, rates and spend that it added have its id as their `importId`. */
+/** One import of files or of an upload. The events, battles, exposures, rates and spend that it added have its id as their `importId`. */
 @Entity('imports')
 export class Import {
   @PrimaryGeneratedColumn('identity', { generatedIdentity: 'ALWAYS' })
@@ -53,9 +53,13 @@ export class Import {
   @Column('text')
   status!: ImportStatus;
 
-  /** The files and folders that were named, as absolute paths. */
+  /** The files and folders that were named, as absolute paths. For an upload, its name. */
   @Column('text', { array: true })
   paths!: string[];
+
+  /** The upload that was read, which may be gone since. Null for an import from the command line. */
+  @Column('uuid', { nullable: true })
+  uploadId!: string | null;
 
   /** The options for reading the files. */
   @Column('jsonb')

@@ -44,7 +44,7 @@ export class FieldMapping<Field extends string> {
   readonly option: string;
   /** The fields that may be absent even if required or chosen, because the source has a default for them. */
   private readonly optional: Field[];
-  private readonly fields: Field[];
+  readonly fields: Field[];
 
   constructor(
     private readonly specs: Readonly<Record<Field, FieldSpec>>,

@@ -81,6 +81,7 @@ async function withImportRun<Result>(
     },
     onPlainReading: (vendor) => staged.plainlyRead.add(vendor),
   }) as Importer<ImportedRecord>;
+  if (request.sample) request.sample.fields = importer.mapping.fields;
   return withConnection(pool, (db) =>
     StagedImport.use(db, importer.writer, (empty) =>
       work(new ImportRun(db, importer, { ...request, timezone }, (staged = empty))),
@@ -147,7 +148,7 @@ class ImportRun {
   private async read(): Promise<Game | null> {
     const { db, request, reader, staged } = this;
     const { warn } = this.warnings;
-    await reader.read(request.paths);
+    await reader.read(request.uploaded ? [request.uploaded] : request.paths);
     await staged.records.flush();
     const game = await findGame(db, request.game);
     await staged.restoreIds(game, warn);
@@ -203,10 +204,12 @@ class ImportRun {
 
   private begin(game: Game): Promise<Import> {
     const { request, reader } = this;
+    const upload = request.uploaded?.upload;
     return beginImport(this.db, {
       gameId: game.id,
       kind: request.kind,
-      paths: request.paths.map((path) => resolve(path)),
+      paths: upload ? [upload.name] : request.paths.map((path) => resolve(path)),
+      uploadId: upload?.id ?? null,
       options: recordedOptions(request),
       files: [...reader.files.values()],
       counts: { ...this.counts(0), duplicates: 0 },

@@ -7,6 +7,8 @@ import type { Db } from '../store/database.js';
 import { checkNewGame, requireTimezone } from '../store/games.js';
 import { PLAIN_FORMAT, type ReadOptions } from './importers/importer.js';
 import { MAX_KEY_LENGTH, quoted } from './records.js';
+import type { Sample } from './sample.js';
+import type { UploadedFile } from './uploaded-file.js';
 import { VENDORS } from './vendors/vendors.js';
 
 /** The values of `--format`. */
@@ -16,6 +18,12 @@ export interface ImportRequest extends ReadOptions {
   kind: ImportKind;
   /** Files and folders. */
   paths: string[];
+  /** An upload to read, in which case `paths` is empty. */
+  uploaded?: UploadedFile;
+  /** Limits a dry run to the first rows. */
+  sample?: Sample;
+  /** Stops the reading of the files. */
+  signal?: AbortSignal;
   game: string;
   /** The time zone to give the game if the import creates it. An existing game must already be in this zone. */
   timezone?: string;

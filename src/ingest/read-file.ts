@@ -7,6 +7,7 @@ import type { SourceFile } from './files/unpack.js';
 import { PLAIN_FORMAT, type Importer, type ReadOptions } from './importers/importer.js';
 import { Outcomes, type RecordBatch } from './outcomes.js';
 import { profileFile } from './profile-file.js';
+import type { Sample } from './sample.js';
 import { AmbiguityError, Conventions } from './values/conventions.js';
 import { findConversions, type StaysText } from './values/conversions.js';
 import type { ZoneClock } from './values/zone-clock.js';
@@ -26,7 +27,7 @@ export interface ReadCallbacks {
 export async function* readFile<Row>(
   source: SourceFile,
   importer: Importer<Row>,
-  options: ReadOptions & { clock: ZoneClock; staysText: StaysText },
+  options: ReadOptions & { clock: ZoneClock; staysText: StaysText; sample?: Sample },
   { onLayout, onEntries, onProgress, warn }: ReadCallbacks,
 ): AsyncGenerator<RecordBatch<Row>> {
   const file = await openInputFile(source, {
@@ -42,6 +43,8 @@ export async function* readFile<Row>(
     fixed && !file.table
       ? new Map<string, Json | undefined>()
       : await profileFile(file, importer, conventions, SAMPLE_RECORDS);
+  const { sample } = options;
+  for (const header of firstValues.keys()) sample?.headers.add(header);
   const columns =
     !fixed && firstValues.size > 0 ? importer.mapping.resolve([...firstValues.keys()], warn) : {};
   const convertible = fixed || file.isExport ? [] : [...firstValues.keys()];
@@ -69,7 +72,8 @@ export async function* readFile<Row>(
 
   let truncation: TruncatedFileError | undefined;
   try {
-    for await (const entries of file.entries(onProgress)) {
+    for await (const batch of file.entries(onProgress)) {
+      const entries = sample?.take(batch) ?? batch;
       onEntries(entries);
       for (let index = 0; index < entries.length;) {
         const entry = entries[index]!;
@@ -84,6 +88,7 @@ export async function* readFile<Row>(
         }
       }
       yield outcomes.take();
+      if (sample?.isCut) break;
     }
   } catch (error) {
     if (!(error instanceof TruncatedFileError)) throw error;

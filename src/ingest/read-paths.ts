@@ -8,6 +8,8 @@ import { PLAIN_FORMAT, type Importer, type ReadOptions } from './importers/impor
 import type { RecordBatch } from './outcomes.js';
 import { readFile } from './read-file.js';
 import type { RejectionRecord } from './records.js';
+import type { Sample } from './sample.js';
+import type { UploadedFile } from './uploaded-file.js';
 import type { StaysText } from './values/conversions.js';
 import type { ZoneClock } from './values/zone-clock.js';
 
@@ -26,6 +28,8 @@ export interface RecordSink<Row> {
 export interface PathOptions extends ReadOptions {
   clock: ZoneClock;
   staysText: StaysText;
+  sample?: Sample;
+  signal?: AbortSignal;
   warn: (warning: string, path?: string) => void;
   onProgress?: (fraction: number) => void;
 }
@@ -48,11 +52,18 @@ export class PathReader<Row> {
     private readonly sink: RecordSink<Row>,
   ) {}
 
-  /** Reads the files of every path, and reports an error for each path that gave no usable row. */
-  async read(paths: readonly string[]): Promise<void> {
+  /** Reads the files of every path or upload, and reports an error for each that gave no usable row. */
+  async read(sources: readonly (string | UploadedFile)[]): Promise<void> {
     const { warn, onProgress } = this.options;
     const inputs: { path: string; files: ListedFile[] }[] = [];
-    for (const path of paths) inputs.push({ path, files: await listFiles(path, warn) });
+    for (const source of sources) {
+      if (typeof source === 'string') {
+        inputs.push({ path: source, files: await listFiles(source, warn) });
+      } else {
+        const path = source.upload.name;
+        inputs.push({ path, files: [{ path, bytes: source.file.size, opened: source.file }] });
+      }
+    }
     const totalBytes = inputs.flatMap(({ files }) => files).reduce((sum, file) => sum + file.bytes, 0);
 
     let bytesDone = 0;
@@ -77,6 +88,7 @@ export class PathReader<Row> {
         await this.readOne(source, (bytes) => {
           onProgress(source.progress(bytes));
         });
+        if (this.options.sample?.isCut) break;
       }
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -94,6 +106,7 @@ export class PathReader<Row> {
       onProgress,
       onLayout: (format, columns) => {
         Object.assign(this.columns, columns);
+        if (this.options.sample) Object.assign(this.options.sample.columns, columns);
         layout = this.describe(format, columns);
       },
       onEntries: (entries) => {
@@ -108,6 +121,8 @@ export class PathReader<Row> {
 
     try {
       for await (const batch of batches) {
+        this.options.signal?.throwIfAborted();
+        this.options.sample?.keep(batch.records);
         await this.sink.add(batch, index);
         this.count(batch);
       }

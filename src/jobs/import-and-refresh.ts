@@ -1,4 +1,3 @@
-import type { Game } from '../entities/game.js';
 import { InputError } from '../errors.js';
 import { checkReplacement, importFiles, type ImportSummary } from '../ingest/import-files.js';
 import type { ImportRequest } from '../ingest/import-request.js';
@@ -6,8 +5,8 @@ import { firstAndMore } from '../ingest/records.js';
 import { trimChangeLogs } from '../store/change-log.js';
 import { withConnection, type Db } from '../store/database.js';
 import { findGame, gameById } from '../store/games.js';
-import { listImports, requireImport } from '../store/imports/records.js';
-import { refreshSummaries } from '../store/summaries/refresh.js';
+import { listImports, releaseImportLocks, requireImport } from '../store/imports/records.js';
+import { importAndSummarise } from './import-and-summarise.js';
 import { runJobNow } from './run-job.js';
 import { undoImport, type UndoSummary } from './undo-import.js';
 
@@ -52,6 +51,7 @@ export function unlessDryRun<Result>(
       return await work(db);
     } finally {
       await db.queryRunner!.rollbackTransaction();
+      await releaseImportLocks(db);
     }
   });
 }
@@ -97,21 +97,9 @@ async function overridingWarnings(db: Db, id: number): Promise<string[]> {
       ];
 }
 
-/**
- * Imports files and then runs the refresh job. Rows are stored in order of player, so a second connection summarises the
- * first players, while their pages are still cached and the later players are still being written.
- */
+/** Imports files and then runs the refresh job. */
 async function importWithRefresh(db: Db, request: ImportRequest): Promise<ImportSummary> {
-  let backgroundRefresh: Promise<unknown> | undefined;
-  function onStored(game: Game): void {
-    // Starts a background refresh unless one is running. A failure stops any more of them, and is ignored: the players
-    // stay marked as changed, so the final refresh below either summarises them or reports the error.
-    backgroundRefresh ??= refreshSummaries(db, game.id).then(
-      () => (backgroundRefresh = undefined),
-      () => undefined,
-    );
-  }
-  const summary = await importFiles(db, { ...request, onStored }).finally(() => backgroundRefresh);
+  const summary = await importAndSummarise(db, request);
 
   // Refresh even if nothing was new: an earlier import may have died between storing and refreshing.
   const game = await findGame(db, request.game);

@@ -12,7 +12,7 @@ import {
 } from '../store/imports/undo.js';
 import { deleteUnusedKinds } from '../store/summaries/activity-kinds.js';
 import { lockSummaries } from '../store/summaries/read-state.js';
-import { runJobNow } from './run-job.js';
+import { refreshSummaries } from '../store/summaries/refresh.js';
 
 /** The result of an undo: what it deleted, and what it could not take back. */
 export interface UndoSummary extends DeletedCounts {
@@ -24,6 +24,8 @@ export interface UndoSummary extends DeletedCounts {
 export interface UndoOptions {
   /** Skips the refresh. The caller runs the undo in a transaction, and rolls that back. */
   dryRun?: boolean;
+  /** Stops the wait for running imports. */
+  signal?: AbortSignal;
   onProgress?: (phase: string, fraction: number) => void;
 }
 
@@ -34,20 +36,17 @@ export interface UndoOptions {
 export async function undoImport(
   db: Db,
   id: number,
-  { dryRun, onProgress }: UndoOptions = {},
+  { dryRun, signal, onProgress }: UndoOptions = {},
 ): Promise<UndoSummary> {
   const deleted = await deleteImportedRows(db, id, {
     dryRun,
+    signal,
     onProgress: (fraction) => onProgress?.('Undoing', fraction),
   });
   const undone = await requireImport(db, id);
   const { gameId } = undone;
   if (!dryRun) {
-    await runJobNow(
-      db,
-      { gameId, name: 'refresh' },
-      { onProgress: (fraction) => onProgress?.('Refreshing', fraction) },
-    );
+    await refreshSummaries(db, gameId, { onProgress: (fraction) => onProgress?.('Refreshing', fraction) });
     // The import's event names no longer count towards the game's limit.
     await db.transaction(async (transaction) => {
       await deleteUnusedKinds(transaction, gameId, (await lockSummaries(transaction, gameId)).ordinals);

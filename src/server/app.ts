@@ -18,6 +18,7 @@ import { GRAPHIQL_PATH, servePages } from './pages.js';
 import { createQueryShapeChecker } from './query-shape.js';
 import { sdkSettingsRoute } from './sdk-settings.js';
 import { trackingRoutes } from './tracking-routes.js';
+import { uploadRoute } from './upload-route.js';
 
 const MAX_BODY_BYTES = 1 << 20;
 const RETRY_AFTER_SECONDS = 2;
@@ -29,7 +30,7 @@ export interface AppOptions {
   rateLimit: number | undefined;
 }
 
-/** Creates the HTTP app with all its routes: GraphQL, tracking, feature flags, web pages, health and metrics. */
+/** Creates the HTTP app with all its routes: GraphQL, tracking, feature flags, uploads, web pages, health and metrics. */
 export async function createApp(
   services: Services,
   options: AppOptions,
@@ -76,7 +77,7 @@ export async function createApp(
   await app.register(servePages);
   await app.register((scope) => serveGraphql(scope, services, authenticate, monitor));
   sdkSettingsRoute(app, options.publicUrl);
-  for (const routes of [trackingRoutes, ofrepRoutes]) {
+  for (const routes of [trackingRoutes, ofrepRoutes, uploadRoute]) {
     await app.register((scope, _options, done) => {
       routes(scope, services, authenticate);
       done();

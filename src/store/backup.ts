@@ -4,6 +4,7 @@ import { from as copyFrom, to as copyTo } from 'pg-copy-streams';
 import sql, { raw } from 'sql-template-tag';
 import { InputError } from '../errors.js';
 import { query, queryOne, tableNames, type Db } from './database.js';
+import { UPLOAD_TABLES } from './imports/uploads.js';
 import { appliedMigrations, refuseNewerVersion, runPendingMigrations, undoLastMigration } from './migrate.js';
 import { withGlobalSnapshot } from './snapshots.js';
 
@@ -95,10 +96,11 @@ export function restoreTables(
 
 /** Lists the tables to back up, with their columns. Each table comes after those that its foreign keys refer to. */
 function listTables(db: Db): Promise<{ name: string; columns: string[] }[]> {
+  const names = tableNames(db).filter((name) => !UPLOAD_TABLES.includes(name));
   return query(
     db,
     sql`WITH RECURSIVE depths AS (
-          SELECT to_regclass(name)::oid AS id, 0 AS depth FROM unnest(${tableNames(db)}::text[]) name
+          SELECT to_regclass(name)::oid AS id, 0 AS depth FROM unnest(${names}::text[]) name
           UNION
           SELECT conrelid, depth + 1 FROM depths JOIN pg_constraint ON confrelid = id AND conrelid <> id
         )

@@ -2,6 +2,7 @@ import sql from 'sql-template-tag';
 import { Job, type JobName, type JobStatus } from '../entities/job.js';
 import type { Properties } from '../entities/json.js';
 import { columnsOf, isUuid, query, queryOne, type Db } from './database.js';
+import { deleteExpiredUploads } from './imports/uploads.js';
 import { pager, type Order, type Page, type PageRequest } from './paging.js';
 import { storableJson } from './write/copy-text.js';
 
@@ -169,8 +170,12 @@ export async function abandonJob(db: Db, job: Job, { isShutdown }: { isShutdown:
   );
 }
 
-/** Fails the jobs whose runner has died too often, and deletes the history of the most frequent jobs after 30 days. */
+/**
+ * Fails the jobs whose runner has died too often. Deletes the history of the most frequent jobs after 30 days, and the uploads
+ * that no job imported in time.
+ */
 export async function sweepJobs(db: Db): Promise<void> {
+  await deleteExpiredUploads(db);
   await query(
     db,
     sql`UPDATE jobs SET status = 'FAILED', finished_at = now(), error = ${`The job was interrupted ${MAX_ATTEMPTS} times.`}

@@ -170,6 +170,10 @@ async function requestFrom(
   if (replace === undefined) return { ...given, kind: kind!, paths, game: game!, timezone, dryRun };
 
   const replaced = await requireImport(db, replace);
+  if (paths.length === 0 && replaced.uploadId !== null)
+    throw new InputError(
+      `Import ${replace} read an upload, which was not kept. Name the files to load in its place.`,
+    );
   const earlier: ReadOptions = paths.length === 0 ? replaced.options : {};
   return {
     ...earlier,

@@ -2,9 +2,12 @@ import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { codeOf, InputError, messageOf } from '../../errors.js';
 import { DATA_FORMATS, isBookkeeping, kindOfName, Omissions, unpackedName } from './file-names.js';
+import type { RawFile } from './raw-file.js';
 
 export interface ListedFile {
   path: string;
+  /** Set if the file is open already. `path` is then only its name, and whoever opened it closes it. */
+  opened?: RawFile;
   bytes: number;
   /** Set if the file was found in a folder: the `unpackedName` of each data file there that is not in an archive. */
   looseNames?: ReadonlySet<string>;

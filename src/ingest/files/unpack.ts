@@ -55,7 +55,7 @@ export async function* unpack(
   options: FileOptions,
   warn: Warn,
 ): AsyncGenerator<SourceFile> {
-  const file = RawFile.open(listed.path);
+  const file = listed.opened ?? RawFile.open(listed.path);
   try {
     const limit = new UnpackLimit(file.size, options.maxUnpackedBytes);
     yield* new Unpacker(listed, options.sheet, limit, warn).open(contentOf(file, listed.path, limit), {
@@ -65,7 +65,7 @@ export async function* unpack(
       progress: (fraction) => fraction * listed.bytes,
     });
   } finally {
-    file.close();
+    if (!listed.opened) file.close();
   }
 }
 

@@ -28,7 +28,8 @@ export class ImportResolver {
   }
 
   @FieldResolver(() => Int, {
-    description: 'The number by which `comeback import --undo` and `--replace` know the import.',
+    description:
+      'The number by which `undoImport`, `comeback import --undo` and `--replace` know the import.',
   })
   number(@Root() record: Import): number {
     return record.id;

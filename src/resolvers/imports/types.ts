@@ -6,7 +6,8 @@ import { connectionType } from '../common/paging.js';
 import { DateTime, JsonScalar, SafeInt } from '../common/scalars.js';
 
 const ImportStatusEnum = enumType<ImportStatus>('ImportStatus', 'The state of an import.', {
-  UNFINISHED: 'The import is storing its rows, or was killed. Running the same command again finishes it.',
+  UNFINISHED:
+    'The import is storing its rows, or was killed. Running the same command or mutation again finishes it.',
   FINISHED: 'The import has stored all that it could read.',
   UNDOING: 'An undo is taking out its rows, or was killed. Running the undo again finishes it.',
   UNDONE: 'The events and battles that the import added have been taken out.',
@@ -15,7 +16,8 @@ const ImportStatusEnum = enumType<ImportStatus>('ImportStatus', 'The state of an
 @ObjectType('ImportedFile', { description: 'A file that an import read.' })
 class ImportedFileType {
   @Field(() => String, {
-    description: "The file's path. For a file in an archive, it begins with the archive's.",
+    description:
+      "The file's path, or an upload's name. For a file in an archive, it begins with the archive's.",
   })
   name!: string;
 
@@ -31,7 +33,7 @@ class ImportedFileType {
 }
 
 @ObjectType('ImportCounts', { description: "What became of an import's rows." })
-class ImportCountsType implements ImportCounts {
+export class ImportCountsType implements ImportCounts {
   @Field(() => SafeInt, {
     description:
       'The number of rows that were read. Once the import has finished, it is the sum of the other counts.',
@@ -57,7 +59,7 @@ class ImportCountsType implements ImportCounts {
   skipped!: number;
 }
 
-@ObjectType('Import', { description: 'One run of `comeback import`.' })
+@ObjectType('Import', { description: 'One import, by `comeback import` or `importUpload`.' })
 export class ImportType {
   @Field(() => String, {
     description:
@@ -70,7 +72,9 @@ export class ImportType {
   })
   status!: ImportStatus;
 
-  @Field(() => [String], { description: 'The files and folders that the command named, as absolute paths.' })
+  @Field(() => [String], {
+    description: 'The files and folders that the command named, as absolute paths. For an upload, its name.',
+  })
   paths!: string[];
 
   @Field(() => [ImportedFileType], { description: 'The files that were read, in order.' })

@@ -15,7 +15,11 @@ const NEWEST_FIRST: Order<Import> = {
 };
 
 /** What is known about an import once its files have been read, before anything is stored. */
-export type NewImport = Omit<Import, 'id' | 'status' | 'effects' | 'startedAt' | 'finishedAt' | 'undoneAt'>;
+export type NewImport = Omit<
+  Import,
+  'id' | 'status' | 'effects' | 'startedAt' | 'finishedAt' | 'undoneAt' | 'uploadId'
+> &
+  Partial<Pick<Import, 'uploadId'>>;
 
 /** Runs `work`, which may commit many times, while none of the game's days can expire and no import can be undone. */
 export function whileImporting<Result>(
@@ -29,6 +33,14 @@ export function whileImporting<Result>(
 }
 
 /**
+ * Releases a connection's session locks. `whileImporting` can't do that in a transaction that has failed, and a server's
+ * connection lives on.
+ */
+export async function releaseImportLocks(connection: Db): Promise<void> {
+  await query(connection, sql`SELECT pg_advisory_unlock_all()`);
+}
+
+/**
  * Records an import that is about to store its rows. If the same command was killed before, this carries on that record, so
  * that one undo takes out the rows of both runs.
  */
@@ -36,7 +48,7 @@ export async function beginImport(db: Db, given: NewImport): Promise<Import> {
   const values = sql`
     jsonb_to_record(${storableJson(given)}) AS given (
       "gameId" integer, kind text, paths text[], options jsonb, files jsonb, counts jsonb, warnings text[], errors text[],
-      earliest timestamptz, latest timestamptz
+      earliest timestamptz, latest timestamptz, "uploadId" uuid
     )`;
   const [resumed] = await query<Import>(
     db,
@@ -45,13 +57,14 @@ export async function beginImport(db: Db, given: NewImport): Promise<Import> {
             earliest = least(i.earliest, given.earliest), latest = greatest(i.latest, given.latest)
         FROM ${values}
         WHERE (i.game_id, i.status, i.kind, i.paths, i.options) = (given."gameId", 'UNFINISHED', given.kind, given.paths, given.options)
+          AND i.upload_id IS NOT DISTINCT FROM given."uploadId"
         RETURNING ${columnsOf(db, Import, 'i')}`,
   );
   return (
     resumed ??
     queryOne(
       db,
-      sql`INSERT INTO imports AS i (game_id, kind, paths, options, files, counts, warnings, errors, earliest, latest, status)
+      sql`INSERT INTO imports AS i (game_id, kind, paths, options, files, counts, warnings, errors, earliest, latest, upload_id, status)
           SELECT *, 'UNFINISHED' FROM ${values} RETURNING ${columnsOf(db, Import, 'i')}`,
     )
   );
@@ -79,6 +92,26 @@ export async function finishImport(
 export async function requireImport(db: Db, id: number): Promise<Import> {
   const found = await db.findOneBy(Import, { id });
   if (!found) throw new NotFoundError(`There is no import ${id}. comeback import --list shows them all.`);
+  return found;
+}
+
+export async function requireImportOf(db: Db, game: Game, id: number): Promise<Import> {
+  const found = await db.findOneBy(Import, { id, gameId: game.id });
+  if (!found) throw new NotFoundError(`${game.slug} has no import ${id}.`);
+  return found;
+}
+
+/** Finds an import that has stored all of an upload with these options, and has not been undone. */
+export async function findFinishedImport(
+  db: Db,
+  { uploadId, kind, options }: Pick<Import, 'uploadId' | 'kind' | 'options'>,
+): Promise<Import | undefined> {
+  const [found] = await query<Import>(
+    db,
+    sql`SELECT ${columnsOf(db, Import, 'i')} FROM imports i
+        WHERE upload_id = ${uploadId} AND kind = ${kind} AND options = ${storableJson(options)} AND status = 'FINISHED'
+          AND counts -> 'read' <> counts -> 'rejected'`,
+  );
   return found;
 }
 

@@ -27,10 +27,14 @@ export type DeletedCounts = Record<'events' | 'battles' | 'exposures' | 'players
 export async function deleteImportedRows(
   pool: Db,
   id: number,
-  { dryRun, onProgress }: { dryRun?: boolean; onProgress?: (fraction: number) => void },
+  {
+    dryRun,
+    signal = new AbortController().signal,
+    onProgress,
+  }: { dryRun?: boolean; signal?: AbortSignal; onProgress?: (fraction: number) => void },
 ): Promise<DeletedCounts> {
   const { gameId } = await requireImport(pool, id);
-  return whileLocked(pool, ['importing', gameId], new AbortController().signal, async () => {
+  return whileLocked(pool, ['importing', gameId], signal, async () => {
     const undone = await requireImport(pool, id);
     await query(pool, sql`UPDATE imports SET status = 'UNDOING' WHERE id = ${id} AND status <> 'UNDONE'`);
     const deleted = { events: 0, battles: 0, exposures: 0, players: 0 };
