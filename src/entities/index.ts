@@ -1,10 +1,12 @@
 import { AdSpend } from './ad-spend.js';
 import { alertEntities } from './alert.js';
 import { uploadEntities } from './upload.js';
+import { Annotation } from './annotation.js';
 import { ApiKey } from './api-key.js';
 import { Battle } from './battle.js';
 import { ClanEntity } from './clan.js';
 import { Cohort } from './cohort.js';
+import { Chart, Dashboard } from './dashboard.js';
 import { Event } from './event.js';
 import { ExchangeRate } from './exchange-rate.js';
 import { Experiment, Exposure } from './experiment.js';
@@ -34,12 +36,15 @@ import {
 export const entities = [
   ActivityKind,
   AdSpend,
+  Annotation,
   AnonymousId,
   ApiKey,
   Battle,
+  Chart,
   ClanEntity,
   Cohort,
   CohortSize,
+  Dashboard,
   DayVersion,
   ErasedPlayer,
   Event,

@@ -2,6 +2,7 @@ import 'reflect-metadata';
 import type { GraphQLSchema } from 'graphql';
 import { buildSchemaSync } from 'type-graphql';
 import { alertResolvers } from './alerts/resolver.js';
+import { AnnotationResolver } from './annotations/resolver.js';
 import { importMutationResolvers } from './imports/mutations.js';
 import {
   BattleMemberResolver,
@@ -13,6 +14,7 @@ import { BattleStatsResolver } from './battles/stats-resolver.js';
 import { ClanResolver, GameClansResolver, PlayerClanResolver } from './clans/resolver.js';
 import { CohortResolver, GameCohortsResolver } from './cohorts/resolver.js';
 import { ColumnarCopyResolver } from './copy/resolver.js';
+import { DashboardResolver, GameDashboardsResolver } from './dashboards/resolver.js';
 import { EconomyResolver } from './economy/resolver.js';
 import { EventStatsResolver } from './event-stats/resolver.js';
 import { EventResolver, GameEventsResolver, PlayerEventsResolver } from './events/resolver.js';
@@ -86,6 +88,7 @@ export function createSchema(): GraphQLSchema {
       ...[GameImportsResolver, ImportResolver],
       ...importMutationResolvers,
       ...alertResolvers,
+      ...[GameDashboardsResolver, DashboardResolver, AnnotationResolver],
       ...[GameRejectionsResolver, RejectionResolver, TrackingResolver, PollingResolver, ExportResolver],
     ],
   });

@@ -32,7 +32,7 @@ export function useServer(database, options = {}) {
 }
 
 const READS_RAW_ROWS =
-  /\b(\w+Stats|funnel|results|profile|compareTop|ELAPSED|paths|progression|economy|activeBy|returnedBy|startedBy|did|behaviour|HAS_ITEM|VERSION_\w+)\b|\$(first|last):/;
+  /\b(\w+Stats|funnel|results|profile|playerProperties|compareTop|ELAPSED|paths|progression|economy|activeBy|returnedBy|startedBy|did|behaviour|HAS_ITEM|VERSION_\w+)\b|\$(first|last):/;
 
 /** The same, with a second server that has a columnar copy. Whatever reads raw rows is asked of both, which must agree. */
 export function useBothBackends(database, options = {}) {

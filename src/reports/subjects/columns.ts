@@ -9,10 +9,11 @@ import type { AggregateQuery } from '../../store/reads/aggregate.js';
 import type { Cell } from '../../store/reads/backend.js';
 import type { Reads } from '../../store/reads/reads.js';
 import { anyRowHas } from '../../store/subjects/rows.js';
-import type { Subject } from '../../store/subjects/subject.js';
+import { subjectOf, type Subject } from '../../store/subjects/subject.js';
 import { nearestNames } from '../nearest-names.js';
 
 const MAX_PROPERTY_COLUMNS = 200;
+export const MAX_LISTED_PROPERTIES = 1000;
 /** A property is typed as a number, or as a boolean, if at least this many tenths of its values are of that type. */
 const MIN_TENTHS_OF_TYPE = 9;
 
@@ -92,6 +93,12 @@ export async function allColumns(
   if (properties.length > MAX_PROPERTY_COLUMNS)
     warnings.push(`Only the ${MAX_PROPERTY_COLUMNS} commonest properties are included. Name any others.`);
   return [...subject.builtIn, ...properties.slice(0, MAX_PROPERTY_COLUMNS)];
+}
+
+/** Lists the properties of all of a game's players, the commonest first. */
+export async function listPlayerProperties(reads: Reads): Promise<SubjectColumn[]> {
+  const players = await subjectOf(reads.db, reads.game, 'PLAYERS');
+  return (await propertyColumns(reads, players, null)).slice(0, MAX_LISTED_PROPERTIES);
 }
 
 /** Returns the column for each name, in order. A name that no row has is an error, since it would look all missing. */

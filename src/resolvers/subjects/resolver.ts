@@ -1,5 +1,6 @@
 import { Arg, Ctx, FieldResolver, Resolver, Root } from 'type-graphql';
 import type { Game } from '../../entities/game.js';
+import { listPlayerProperties, MAX_LISTED_PROPERTIES } from '../../reports/subjects/columns.js';
 import { profileColumns, type ColumnsQuestion } from '../../reports/subjects/profile.js';
 import {
   compareTopShare,
@@ -9,13 +10,21 @@ import {
 import { REPORT_COST } from '../common/cost.js';
 import type { Context } from '../context.js';
 import { GameType } from '../games/types.js';
-import { ProfileInput, ProfileReport, TopShareInput, TopShareReportType } from './types.js';
+import { PlayerProperty, ProfileInput, ProfileReport, TopShareInput, TopShareReportType } from './types.js';
 
 const INPUT_OPTIONS = { description: 'Which players or clans to analyse, and which of their fields.' };
 
 /** Resolves the reports that treat a subject, which is either players or clans, as a table of columns. */
 @Resolver(() => GameType)
 export class SubjectResolver {
+  @FieldResolver(() => [PlayerProperty], {
+    complexity: REPORT_COST,
+    description: `The properties that any player has, the commonest first, up to ${MAX_LISTED_PROPERTIES}. Lists and objects are left out. \`profile\` gives their values.`,
+  })
+  playerProperties(@Root() game: Game, @Ctx() { read }: Context): Promise<PlayerProperty[]> {
+    return read(game, listPlayerProperties);
+  }
+
   @FieldResolver(() => ProfileReport, {
     complexity: REPORT_COST,
     description:

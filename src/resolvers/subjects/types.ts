@@ -240,3 +240,12 @@ export class TopShareReportType extends ReportType {
   })
   differences!: Difference[];
 }
+
+@ObjectType({ description: 'A property that some players have.' })
+export class PlayerProperty {
+  @Field(() => String, { description: "The property's name." })
+  name!: string;
+
+  @Field(() => ColumnTypeEnum, { description: "The type of the property's values." })
+  type!: SubjectColumn['type'];
+}
