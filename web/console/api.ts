@@ -1,4 +1,5 @@
-import { initGraphQLTada } from 'gql.tada';
+import { print } from '@0no-co/graphql.web';
+import { initGraphQLTada, type TadaDocumentNode } from 'gql.tada';
 import type { introspection } from '../generated/schema.js';
 import { currentKey } from '../key.js';
 
@@ -32,7 +33,10 @@ interface Reply {
 }
 
 /** Sends a query with the stored API key, and returns its data. Any failure is thrown as an `ApiError`. */
-export async function sendQuery({ query, variables }: GraphqlRequest, signal: AbortSignal): Promise<unknown> {
+export async function sendQuery(
+  { query, variables }: GraphqlRequest,
+  signal?: AbortSignal,
+): Promise<unknown> {
   let reply: Reply;
   try {
     const response = await fetch('graphql', {
@@ -48,4 +52,34 @@ export async function sendQuery({ query, variables }: GraphqlRequest, signal: Ab
   const [error] = reply.errors ?? [];
   if (error) throw new ApiError(error.message, error.extensions?.code ?? '');
   return reply.data;
+}
+
+export function requestOf<Variables>(
+  operation: TadaDocumentNode<unknown, Variables>,
+  variables: NoInfer<Variables>,
+): GraphqlRequest {
+  return { query: print(operation), variables: JSON.stringify(variables, null, 2) };
+}
+
+/** Runs a query once, for an action such as a download. What a view shows comes from `Query` instead. */
+export async function ask<Data, Variables>(
+  query: TadaDocumentNode<Data, Variables>,
+  variables: NoInfer<Variables>,
+): Promise<Data> {
+  return (await sendQuery(requestOf(query, variables))) as Data;
+}
+
+/** The name of the window event that makes every query on the page run again. */
+export const DATA_CHANGED = 'comeback:data-changed';
+
+export function reloadQueries(): void {
+  dispatchEvent(new Event(DATA_CHANGED));
+}
+
+/** Runs a mutation, and reloads the page's queries. It does so after a failure too, which stale data may have caused. */
+export function mutate<Data, Variables>(
+  mutation: TadaDocumentNode<Data, Variables>,
+  variables: NoInfer<Variables>,
+): Promise<Data> {
+  return ask(mutation, variables).finally(reloadQueries);
 }

@@ -58,3 +58,30 @@ export function humanise(name: string): string {
 export function labelOf(value: unknown): string {
   return value == null ? '(none)' : typeof value === 'string' ? value : JSON.stringify(value);
 }
+
+/** Formats a count with its noun, such as "1 player" or "1,200 players". */
+export function counted(count: number, noun: string): string {
+  return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** Formats a day as "Tue 5 Jan 2027". */
+export function formatDay(day: string): string {
+  const options = {
+    weekday: 'short',
+    day: 'numeric',
+    month: 'short',
+    year: 'numeric',
+    timeZone: 'UTC',
+  } as const;
+  return new Date(day).toLocaleDateString('en-GB', options).replace(',', '');
+}
+
+/** Formats an ISO timestamp as "2027-01-05 17:05:09" in a time zone. */
+export function formatInstant(instant: string, timeZone: string): string {
+  return new Date(instant).toLocaleString('sv', { timeZone });
+}
+
+/** Formats an amount of money with its currency's code, if it has one: "1,234.50 USD". */
+export function moneyIn(currency: string | null): (amount: number) => string {
+  return (amount) => `${money(amount)} ${currency ?? ''}`.trim();
+}

@@ -1,109 +1,92 @@
-import { render, type VNode } from 'preact';
+import './styles/index.css';
+import { render, type FunctionComponent, type VNode } from 'preact';
 import { useLayoutEffect } from 'preact/hooks';
 import { currentKey } from '../key.js';
-import { urlWith, navigate, urlParams, viewUrl } from './url.js';
-import { graphql } from './api.js';
+import { humanise } from './format.js';
+import { Navigation, NEW_GAME } from './navigation.js';
+import { GAME, PageContext, SESSION, ViewerContext } from './page.js';
+import { Boundary } from './parts/boundary.js';
+import { Notice } from './parts/notice.js';
 import { Query, Empty } from './parts/query.js';
-import { Select } from './parts/controls.js';
-import { SignIn, signInWith } from './parts/sign-in.js';
-import './style.css';
-import { Clans } from './views/clans.js';
-import { Events } from './views/events.js';
-import { Experiments } from './views/experiments.js';
-import { Funnels } from './views/funnels.js';
-import { Models } from './views/models.js';
-import { Overview } from './views/overview.js';
-import { Retention } from './views/retention.js';
-import { Segments } from './views/segments.js';
+import { SignIn } from './parts/sign-in.js';
+import { REPORTS } from './reports.js';
+import { navigate, rememberChoices, urlParams, urlWith } from './url.js';
+import { Alerts } from './views/alerts.js';
+import { Data } from './views/data.js';
+import { NewGame } from './views/new-game.js';
+import { Players } from './views/players.js';
+import { Settings } from './views/settings.js';
 
-const VIEWS = Object.entries({
-  Overview,
-  Retention,
-  Segments,
-  Models,
-  Events,
-  Funnels,
-  Clans,
-  Experiments,
-}).map(([title, View]) => ({ title, View, name: title.toLowerCase() }));
+const VIEWS = new Map<string, FunctionComponent>([
+  ...REPORTS,
+  ['players', Players],
+  ['alerts', Alerts],
+  ['data', Data],
+  ['settings', Settings],
+  [NEW_GAME, NewGame],
+]);
 
-const GAMES = graphql(`
-  query Games {
-    games {
-      slug
-      name
-    }
-  }
-`);
-
-/** The whole page once signed in: the header, the navigation, and the view and game that the URL names. */
+/** The whole page once signed in: the navigation, and the view and game that the URL names. */
 function Console({ games }: { games: { slug: string; name: string }[] }): VNode {
-  const slug = urlParams().get('game') ?? games[0]?.slug ?? '';
-  const game = games.find((each) => each.slug === slug);
-  const { name, title, View } = VIEWS.find((view) => view.name === urlParams().get('view')) ?? VIEWS[0]!;
+  const params = urlParams();
+  const slug = params.get('game') ?? games[0]?.slug ?? '';
+  const listed = games.find((each) => each.slug === slug);
+  const asked = params.get('view') ?? '';
+  const view = games.length === 0 ? NEW_GAME : VIEWS.has(asked) ? asked : 'overview';
+  const [View, title] = [VIEWS.get(view)!, humanise(view.replace('-', ' '))];
   useLayoutEffect(() => {
-    document.title = [title, game?.name ?? [], 'Comeback'].flat().join(' · ');
-    if (game && !urlParams().has('game')) navigate(urlWith({ game: slug }), 'replaceState');
+    document.title = [title, listed?.name ?? [], 'Comeback'].flat().join(' · ');
+    if (listed && !params.has('game')) navigate(urlWith({ game: slug }), 'replaceState');
+    rememberChoices(slug, view);
   });
 
   return (
-    <>
-      <header class="top">
-        <strong>Comeback</strong>
-        {games.length > 0 && (
-          <Select
-            label="Game"
-            value={slug}
-            options={games.map((each) => [each.slug, each.name])}
-            onPick={(picked) => {
-              navigate(viewUrl(picked, name));
-            }}
-          />
-        )}
-        <a href="graphiql/" target="_blank">
-          GraphiQL
-        </a>
-        <button
-          onClick={() => {
-            signInWith(null);
-          }}
-        >
-          Sign out
-        </button>
-        <nav aria-label="Views">
-          {VIEWS.map((view) => (
-            <a href={viewUrl(slug, view.name)} aria-current={view.name === name ? 'page' : undefined}>
-              {view.title}
-            </a>
-          ))}
-        </nav>
-      </header>
-      <main>
+    <div class="console">
+      <Navigation games={games} slug={slug} view={view} />
+      <main tabIndex={-1}>
         <h1>{title}</h1>
-        {game ? (
-          <View key={slug} game={slug} />
-        ) : games.length > 0 ? (
-          <Empty>There is no game “{slug}” that this key may access. Choose one above.</Empty>
+        {view === NEW_GAME ? (
+          <View />
+        ) : listed ? (
+          <Query key={slug} query={GAME} variables={{ game: slug }}>
+            {({ game }) => (
+              <PageContext.Provider
+                value={{ game, view, params, onlyCard: null, isReport: REPORTS.has(view) }}
+              >
+                <Boundary key={view}>
+                  <View />
+                </Boundary>
+              </PageContext.Provider>
+            )}
+          </Query>
         ) : (
-          <Empty command="comeback import events plays.csv --game mygame">
-            There is no game yet. Import a file, and reload this page.
-          </Empty>
+          <Empty>There is no game “{slug}” that this key may access. Choose another.</Empty>
         )}
       </main>
-    </>
+      <Notice />
+    </div>
   );
 }
+
+const root = document.body.appendChild(document.createElement('div'));
 
 function renderPage(): void {
   render(
     currentKey() ? (
-      <Query query={GAMES} variables={{}}>
-        {({ games }) => <Console games={games} />}
+      <Query query={SESSION} variables={{}}>
+        {({ viewer, games }) => (
+          <ViewerContext.Provider value={viewer}>
+            <Console games={games} />
+          </ViewerContext.Provider>
+        )}
       </Query>
     ) : (
-      <SignIn />
+      <main class="plain">
+        <h1>Comeback</h1>
+        <SignIn />
+      </main>
     ),
-    document.body,
+    root,
   );
 }
 
@@ -113,6 +96,8 @@ addEventListener('click', (event) => {
   const link = (event.target as Element).closest('a[href^="?"]');
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
+  const viewBefore = urlParams().get('view');
   navigate(link.getAttribute('href')!);
+  if (urlParams().get('view') !== viewBefore) scrollTo(0, 0);
 });
 renderPage();

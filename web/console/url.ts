@@ -9,11 +9,16 @@ export function urlParams(): URLSearchParams {
 
 /** Returns a relative URL that has the current query parameters, or those in `from`, with `changes` applied. */
 export function urlWith(changes: ParamChanges, from = urlParams()): string {
+  const params = new URLSearchParams(from);
   for (const [name, value] of Object.entries(changes)) {
-    from.delete(name);
-    for (const each of [value ?? []].flat()) if (each !== '') from.append(name, each);
+    const values = [value ?? []].flat().filter((each) => each !== '');
+    if (values.length === 1) params.set(name, values[0]!);
+    else {
+      params.delete(name);
+      for (const each of values) params.append(name, each);
+    }
   }
-  return `?${from.toString()}`;
+  return `?${params.toString()}`;
 }
 
 /** Returns the relative URL of one view of a game. None of the current query parameters are kept. */
@@ -25,4 +30,28 @@ export function viewUrl(game: string, view: string, more: ParamChanges = {}): st
 export function navigate(url: string, how: 'pushState' | 'replaceState' = 'pushState'): void {
   history[how](null, '', url);
   dispatchEvent(new PopStateEvent('popstate'));
+}
+
+/** Changes some of the current query parameters. Any list goes back to its first page. */
+export function setParams(changes: ParamChanges): void {
+  navigate(urlWith({ after: null, ...changes }));
+}
+
+/** The parameters that choose a report's dates. */
+export const DATE_PARAMS = ['dates', 'from', 'to'];
+/** The parameters that mean the same in every view, and so follow the user from one to the next. */
+const SHARED_PARAMS = ['where', 'segment', 'breakdown', 'doneBy', ...DATE_PARAMS];
+
+const memoryKey = (game: string, view: string): string => `comeback:view:${game}:${view}`;
+
+/** Remembers the current parameters as a view's latest, until the browser's tab is closed. */
+export function rememberChoices(game: string, view: string): void {
+  sessionStorage.setItem(memoryKey(game, view), location.search);
+}
+
+/** Returns the URL that leads to another view of the current game, with its own last choices and the shared ones. */
+export function switchUrl(game: string, view: string): string {
+  const remembered = new URLSearchParams(sessionStorage.getItem(memoryKey(game, view)) ?? '');
+  const shared = Object.fromEntries(SHARED_PARAMS.map((name) => [name, urlParams().getAll(name)]));
+  return urlWith({ game, view, after: null, player: null, ...shared }, remembered);
 }

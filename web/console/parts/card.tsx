@@ -1,84 +1,116 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useContext } from 'preact/hooks';
-import { urlWith, navigate, urlParams } from '../url.js';
+import { SaveChartButton } from '../dashboards/save-chart.js';
+import { usePage } from '../page.js';
+import { setParams } from '../url.js';
+import { downloadCsv } from './download.js';
 import { RequestContext } from './query.js';
-import { downloadCsv, Table, type TableData } from './table.js';
+import { Table, type TableData } from './table.js';
 
-interface Props<Row> extends TableData<Row> {
+interface PanelProps {
   title: string;
+  /** Buttons and links for the header. */
+  actions?: ComponentChildren;
   note?: ComponentChildren;
-  /** The message to show if there are no rows. */
-  empty?: string;
   isWide?: boolean;
+  children?: ComponentChildren;
+}
+
+/** A titled panel for anything but a result, such as a form or a list of things to manage. */
+export function Panel({ title, actions, note, isWide, children }: PanelProps): VNode {
+  return (
+    <section class={isWide ? 'card wide' : 'card'} aria-label={title}>
+      <header>
+        <h2>{title}</h2>
+        {actions}
+      </header>
+      {note && <p class="note">{note}</p>}
+      {children}
+    </section>
+  );
+}
+
+interface CardProps<Row> extends PanelProps, TableData<Row> {
+  /** The message to show if there are no rows. */
+  empty?: ComponentChildren;
   controls?: ComponentChildren;
   /** A chart of the rows. Without one, they are shown as a table. */
   children?: ComponentChildren;
 }
 
 /**
- * A titled panel that shows one result. Its header can switch from the chart to a table, download the rows as CSV, and
- * open the query in GraphiQL.
+ * A panel that shows one result. Its header can switch from the chart to a table, download the rows as CSV, open the
+ * query in GraphiQL, and save the chart. A saved chart finds its card by `title`, and a dashboard shows only the body.
  */
 export function Card<Row>({
   title,
   note,
-  empty = 'Nothing matches these choices.',
+  empty = 'Nothing matches these choices. Widen them above.',
   isWide,
   controls,
+  actions,
   children,
   ...tableData
-}: Props<Row>): VNode {
+}: CardProps<Row>): VNode | null {
+  const { game, params, onlyCard, isReport } = usePage();
   const request = useContext(RequestContext)!;
-  const tables = urlParams().getAll('table');
+  const tables = params.getAll('table');
   const asTable = tables.includes(title);
   const hasRows = tableData.rows.length > 0;
-  const fileName = `${urlParams().get('game') ?? ''} ${title}`.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '-');
-  return (
-    <section class={isWide ? 'card wide' : 'card'} aria-label={title}>
-      <header>
-        <h2>{title}</h2>
-        {hasRows && children && (
-          <button
-            aria-pressed={asTable}
-            onClick={() => {
-              navigate(
-                urlWith({
-                  table: asTable ? tables.filter((each) => each !== title) : [...tables, title],
-                }),
-              );
-            }}
-          >
-            Table
-          </button>
-        )}
-        {hasRows && (
-          <button
-            onClick={() => {
-              downloadCsv(fileName, tableData);
-            }}
-          >
-            CSV
-          </button>
-        )}
-        <a href={`graphiql/#${new URLSearchParams({ ...request }).toString()}`} target="_blank">
-          GraphiQL
-        </a>
-      </header>
-      {note && hasRows && <p class="note">{note}</p>}
-      {controls && <div class="controls">{controls}</div>}
-      {!hasRows ? (
-        <p class="state">{empty}</p>
-      ) : children && !asTable ? (
-        children
-      ) : (
-        <Table label={title} {...tableData} />
+  const body = !hasRows ? (
+    <p class="state">{empty}</p>
+  ) : children && !asTable ? (
+    children
+  ) : (
+    <Table label={title} {...tableData} />
+  );
+
+  if (onlyCard !== null)
+    return onlyCard === title ? (
+      <div class="embedded">
+        {note && hasRows && <p class="note">{note}</p>}
+        {body}
+      </div>
+    ) : null;
+
+  const buttons = (
+    <>
+      {actions}
+      {hasRows && children && (
+        <button
+          aria-pressed={asTable}
+          onClick={() => {
+            setParams({ table: asTable ? tables.filter((each) => each !== title) : [...tables, title] });
+          }}
+        >
+          Table
+        </button>
       )}
-    </section>
+      {hasRows && (
+        <button
+          onClick={() => {
+            downloadCsv(`${game.slug} ${title}`, tableData);
+          }}
+        >
+          CSV
+        </button>
+      )}
+      <a href={`graphiql/#${new URLSearchParams({ ...request }).toString()}`} target="_blank">
+        GraphiQL
+      </a>
+      {isReport && <SaveChartButton card={title} isWide={isWide ?? false} />}
+    </>
+  );
+  return (
+    <Panel title={title} isWide={isWide} note={hasRows && note} actions={buttons}>
+      {controls && <div class="controls">{controls}</div>}
+      {body}
+    </Panel>
   );
 }
 
 /** A row of small cards, each with one headline value. */
-export function Tiles({ of }: { of: [label: string, value: string, detail?: string][] }): VNode {
+export function Tiles({ of }: { of: [label: string, value: string, detail?: ComponentChildren][] }): VNode {
   return (
     <dl class="tiles">
       {of.map(([label, value, detail]) => (

@@ -1,9 +1,9 @@
 import * as Plot from '@observablehq/plot';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { compact, formatNumber } from '../format.js';
+import { formatNumber } from '../format.js';
 
-const COLOURS = Array.from({ length: 8 }, (_, n) => `var(--series-${n})`);
+export const COLOURS = Array.from({ length: 8 }, (_, n) => `var(--series-${n})`);
 /** The colour of a chart that has only one series. */
 export const MAIN_COLOUR = COLOURS[0]!;
 
@@ -49,22 +49,38 @@ export function Chart({ label, series = [], colours = COLOURS, plot }: Props): V
       color,
       ...plot(width),
     });
-    // The content security policy forbids Plot's inline style sheet, so style.css has the same rules.
+    // The content security policy forbids Plot's inline style sheet, so charts.css has the same rules.
     svg.querySelector('style')?.remove();
+    // Plot labels its groups, which ARIA forbids without a role. The frame has the chart's label.
+    for (const group of svg.querySelectorAll('[aria-label]')) {
+      group.setAttribute('data-part', group.getAttribute('aria-label')!);
+      group.removeAttribute('aria-label');
+    }
     frame.current!.replaceChildren(svg);
   });
 
   return (
     <>
-      {series.length > 1 && (
-        <ul class="legend">
-          {series.map((name, at) => (
-            <li style={{ '--colour': colours[at % colours.length] }}>{name}</li>
-          ))}
-        </ul>
-      )}
+      <Legend series={series} colours={colours} />
       <div class="chart" role="img" aria-label={label} ref={frame} />
     </>
+  );
+}
+
+/** The key to a chart's colours. A single series needs none. */
+export function Legend({
+  series,
+  colours = COLOURS,
+}: {
+  series: readonly string[];
+  colours?: readonly string[];
+}): VNode | null {
+  return series.length < 2 ? null : (
+    <ul class="legend">
+      {series.map((name, at) => (
+        <li style={{ '--colour': colours[at % colours.length] }}>{name}</li>
+      ))}
+    </ul>
   );
 }
 
@@ -150,54 +166,6 @@ export function Bars({
           ],
         };
       }}
-    />
-  );
-}
-
-interface Point {
-  series: string;
-  day: string;
-  value: number | null;
-}
-
-/** A line chart of values by date, with a line for each series. */
-export function Timeline({
-  label,
-  points,
-  format = formatNumber,
-}: {
-  label: string;
-  points: Point[];
-  format?: (value: number) => string;
-}): VNode {
-  const channels = { x: ({ day }: Point) => new Date(day), y: 'value', stroke: 'series', z: 'series' };
-  const days = [...new Set(points.map(({ day }) => day))].sort();
-  return (
-    <Chart
-      label={label}
-      series={[...new Set(points.map(({ series }) => series))]}
-      plot={(width) => ({
-        marginLeft: 56,
-        x: {
-          type: 'utc',
-          label: null,
-          ticks: days
-            .filter((_, at) => at % Math.ceil(days.length / (width / 90)) === 0)
-            .map((day) => new Date(day)),
-          tickFormat: '%-d %b\n%Y',
-        },
-        y: { label, labelArrow: false, zero: true, grid: true, nice: true, ticks: 5, tickFormat: compact },
-        marks: [
-          Plot.line(points, { ...channels, strokeWidth: 2, marker: days.length <= 20 ? 'dot' : null }),
-          Plot.tip(
-            points,
-            Plot.pointer({
-              ...channels,
-              title: ({ series, day, value }: Point) => `${day}\n${series}: ${format(value ?? 0)}`,
-            }),
-          ),
-        ],
-      })}
     />
   );
 }

@@ -5,7 +5,7 @@ export interface HeatCell {
   text: string;
   /**
    * The cell's shading, from -1 (strongest orange) to 1 (strongest blue). Undefined leaves the cell plain, and null
-   * hatches it to show that its value is not known yet.
+   * hatches it to show that its value is not known, or not final.
    */
   level?: number | null;
   title?: string;
@@ -15,7 +15,8 @@ interface Props {
   label: string;
   /** The column headers. The first is for the column of row names. */
   headers: string[];
-  rows: { name: string; cells: HeatCell[] }[];
+  /** `flags` are the numbers of the notes on a row's days. */
+  rows: { name: string; flags?: number[]; cells: HeatCell[] }[];
 }
 
 export function HeatMap({ label, headers, rows }: Props): VNode {
@@ -30,9 +31,14 @@ export function HeatMap({ label, headers, rows }: Props): VNode {
           </tr>
         </thead>
         <tbody>
-          {rows.map(({ name, cells }) => (
+          {rows.map(({ name, flags = [], cells }) => (
             <tr>
-              <th scope="row">{name}</th>
+              <th scope="row">
+                {name}
+                {flags.map((number) => (
+                  <b class="flag">{number}</b>
+                ))}
+              </th>
               {cells.map(({ text, level, title }) => (
                 <td
                   class={

@@ -1,14 +1,15 @@
-import { print } from '@0no-co/graphql.web';
 import type { TadaDocumentNode } from 'gql.tada';
 import { createContext, type ComponentChildren, type VNode } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
-import { sendQuery, type ApiError, type GraphqlRequest } from '../api.js';
+import { useRef } from 'preact/hooks';
+import type { ApiError, GraphqlRequest } from '../api.js';
+import { Prose } from './prose.js';
 import { SignIn } from './sign-in.js';
+import { useQuery, type QueryOptions } from './use-query.js';
 
 /** Gives components the request of the nearest enclosing `Query`, so that a card can link to it in GraphiQL. */
 export const RequestContext = createContext<GraphqlRequest | null>(null);
 
-interface Props<Data, Variables> {
+interface Props<Data, Variables> extends QueryOptions<NoInfer<Data>> {
   query: TadaDocumentNode<Data, Variables>;
   variables: NoInfer<Variables>;
   children: (data: Data) => ComponentChildren;
@@ -27,45 +28,20 @@ const ADVICE: Record<string, string> = {
  * previous result stays on screen, dimmed, so that nothing jumps or loses the focus.
  */
 export function Query<Data, Variables>(props: Props<Data, Variables>): VNode {
-  const graphqlRequest = { query: print(props.query), variables: JSON.stringify(props.variables, null, 2) };
-  const [attempt, setAttempt] = useState(0);
-  const requestKey = JSON.stringify([graphqlRequest, attempt]);
-  const [outcome, setOutcome] = useState<{ requestKey: string; data?: Data; error?: ApiError }>();
-
-  useEffect(() => {
-    const controller = new AbortController();
-    void sendQuery(graphqlRequest, controller.signal)
-      .then(
-        (data) => ({ data: data as Data }),
-        (error: unknown) => ({ error: error as ApiError }),
-      )
-      .then((result) => {
-        if (!controller.signal.aborted) setOutcome({ requestKey, ...result });
-      });
-    return () => {
-      controller.abort();
-    };
-  }, [requestKey]);
-
+  const { request, isLoading, data, error, retry } = useQuery(props.query, props.variables, props);
   const shown = useRef<ComponentChildren>(
     <p class="state" role="status">
       Loading…
     </p>,
   );
-  const isReady = outcome?.requestKey === requestKey;
-  const retry = (): void => {
-    setAttempt(attempt + 1);
-  };
-  if (isReady)
-    shown.current = outcome.error ? (
-      <Failure error={outcome.error} retry={retry} />
+  if (!isLoading)
+    shown.current = error ? (
+      <Failure error={error} retry={retry} />
     ) : (
-      <RequestContext.Provider value={graphqlRequest}>
-        {props.children(outcome.data!)}
-      </RequestContext.Provider>
+      <RequestContext.Provider value={request}>{props.children(data!)}</RequestContext.Provider>
     );
   return (
-    <div class="answer" aria-busy={!isReady}>
+    <div class="answer" aria-busy={isLoading}>
       {shown.current}
     </div>
   );
@@ -77,7 +53,7 @@ function Failure({ error, retry }: { error: ApiError; retry: () => void }): VNod
   return (
     <div class="state failure" role="alert">
       <p>
-        {error.message} {ADVICE[error.code]}
+        <Prose of={error.message} /> {ADVICE[error.code]}
       </p>
       <button onClick={retry}>Try again</button>
       {error.code === 'FORBIDDEN' && <SignIn />}
@@ -89,18 +65,26 @@ export function Warnings({ of }: { of: readonly string[] }): VNode | null {
   return of.length === 0 ? null : (
     <ul class="warnings" aria-label="Warnings">
       {of.map((warning) => (
-        <li>{warning}</li>
+        <li>
+          <Prose of={warning} />
+        </li>
       ))}
     </ul>
   );
 }
 
-/** The message shown in place of a view that has no data, optionally with a shell command that would add some. */
-export function Empty({ children, command }: { children: ComponentChildren; command?: string }): VNode {
+/** The message shown in place of a view that has no data, with the button or link (`action`) that would add some. */
+export function Empty({
+  children,
+  action,
+}: {
+  children: ComponentChildren;
+  action?: ComponentChildren;
+}): VNode {
   return (
     <div class="state">
       <p>{children}</p>
-      {command && <code>{command}</code>}
+      {action}
     </div>
   );
 }

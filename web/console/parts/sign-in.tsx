@@ -17,16 +17,16 @@ export function SignIn({ isRefused = false }: { isRefused?: boolean }): VNode {
         signInWith((new FormData(event.currentTarget).get('key') as string).trim());
       }}
     >
-      <h2>Sign in to Comeback</h2>
+      <h2>Sign in</h2>
       {isRefused && <p role="alert">The server doesn't know that key. It may have been revoked.</p>}
       <p class="note">
         Open the link that <code>comeback serve</code> printed, or paste a key from{' '}
-        <code>comeback key create console --scopes read</code>.
+        <code>comeback key create console --scopes analyst</code>.
       </p>
       <label>
         API key <input name="key" type="password" required pattern="[ -~]+" autocomplete="current-password" />
       </label>
-      <button>Sign in</button>
+      <button class="primary">Sign in</button>
     </form>
   );
 }

@@ -1,11 +1,18 @@
-import { csvFormatRows } from 'd3-dsv';
-import type { VNode } from 'preact';
+import type { ComponentChildren, VNode } from 'preact';
 import { formatNumber } from '../format.js';
 
-type Value = string | number | null | undefined;
+export type Value = string | number | null | undefined;
 
-/** A table column. `format` applies only to numbers on the page: the CSV download gets raw values. */
-export type Column<Row> = [label: string, value: (row: Row) => Value, format?: (value: number) => string];
+/**
+ * A table column. On the page, `format` writes its numbers, and `render` replaces a whole cell, such as with a link or
+ * buttons. The CSV download gets raw values.
+ */
+export type Column<Row> = [
+  label: string,
+  value: (row: Row) => Value,
+  format?: (value: number) => string,
+  render?: (row: Row) => ComponentChildren,
+];
 
 export interface TableData<Row> {
   rows: readonly Row[];
@@ -37,12 +44,12 @@ export function Table<Row>({ label, rows, columns }: TableData<Row> & { label: s
         </thead>
         <tbody>
           {rows.slice(0, MAX_ROWS_SHOWN).map((row) => (
-            <tr>
-              {columns.map(([, value, format = formatNumber], at) => {
+            <tr key={(row as { id?: string } | null)?.id}>
+              {columns.map(([, value, format = formatNumber, render], at) => {
                 const cell = value(row);
                 return (
                   <td class={typeof cell === 'string' && cell.length > 30 ? 'long' : classes[at]}>
-                    {typeof cell === 'number' ? format(cell) : (cell ?? '–')}
+                    {render ? render(row) : typeof cell === 'number' ? format(cell) : (cell ?? '–')}
                   </td>
                 );
               })}
@@ -61,25 +68,4 @@ export function Scroller({ label, children }: { label: string; children: VNode }
       {children}
     </div>
   );
-}
-
-export function downloadCsv<Row>(name: string, { rows, columns }: TableData<Row>): void {
-  const cells = [
-    columns.map(([label]) => label),
-    ...rows.map((row) => columns.map(([, value]) => value(row))),
-  ];
-  const text = csvFormatRows(cells.map((line) => line.map(toSafeCsvText)));
-  // Without a byte order mark, Excel doesn't read UTF-8.
-  const href = URL.createObjectURL(new Blob(['\uFEFF', text, '\n'], { type: 'text/csv' }));
-  Object.assign(document.createElement('a'), { href, download: `${name}.csv` }).click();
-  URL.revokeObjectURL(href);
-}
-
-/**
- * Converts a value to CSV text, with an apostrophe before anything that a spreadsheet would run as a formula. That
- * includes text after a semicolon or a tab, where some spreadsheets begin a new cell.
- */
-function toSafeCsvText(value: Value): string {
-  if (typeof value !== 'string' || /^-?\d+(\.\d+)?$/.test(value)) return String(value ?? '');
-  return value.replace(/(^|[;\t])(?=\s*[=+\-@])/g, "$1'");
 }

@@ -2,10 +2,13 @@ import type { VariablesOf } from 'gql.tada';
 import type { VNode } from 'preact';
 import { graphql } from '../api.js';
 import { formatNumber, labelOf, humanise } from '../format.js';
-import { Query, Empty } from '../parts/query.js';
+import { Query } from '../parts/query.js';
 import { Card } from '../parts/card.js';
 import { Bars } from '../parts/chart.js';
-import { choice, Controls, optionsFromNames, type Option } from '../parts/controls.js';
+import { choice, Controls } from '../parts/controls.js';
+import { NoData } from '../parts/catalogue.js';
+import { optionsFromNames, type Option } from '../parts/select.js';
+import { usePage } from '../page.js';
 
 const MAX_BARS = 10;
 
@@ -78,14 +81,13 @@ const TOP = graphql(`
 const fieldOptions = (...names: string[]): Option[] => names.map((name) => [name, humanise(name)]);
 
 /** The Clans view: clan statistics by group, a ranking, and what distinguishes the top clans. */
-export function Clans({ game }: { game: string }): VNode {
+export function Clans(): VNode {
+  const game = usePage().game.slug;
   return (
     <Query query={LOCATIONS} variables={{ game }}>
       {({ game: { clanStats } }) =>
         clanStats.groups.length === 0 ? (
-          <Empty command={`comeback import clans clans.csv --game ${game}`}>
-            This game has no clans yet. Poll some, or import a file:
-          </Empty>
+          <NoData>This game has no clans yet.</NoData>
         ) : (
           <ClanReport
             game={game}
@@ -101,17 +103,23 @@ export function Clans({ game }: { game: string }): VNode {
 
 /** The controls and results of the Clans view, once the game's clan locations have loaded. */
 function ClanReport({ game, locations }: { game: string; locations: string[] }): VNode {
+  const { params } = usePage();
   const by = choice(
+    params,
     'by',
     'Performance',
     fieldOptions('points', 'level', 'memberCount', 'meanMemberTrophies', 'warWins', 'capitalPoints'),
   );
   const group = choice(
+    params,
     'group',
     'Group by',
     fieldOptions('type', 'location', 'warLeague', 'capitalLeague', 'warFrequency'),
   );
-  const location = choice('location', 'Location', [['', 'Everywhere'], ...optionsFromNames(locations)]);
+  const location = choice(params, 'location', 'Location', [
+    ['', 'Everywhere'],
+    ...optionsFromNames(locations),
+  ]);
   const variables = {
     game,
     by: by.value,

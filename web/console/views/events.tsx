@@ -1,18 +1,17 @@
 import type { VNode } from 'preact';
 import { graphql, type Input } from '../api.js';
+import { fillPeriods } from '../dates.js';
+import { playerFilter } from '../filters/builder.js';
 import { labelOf } from '../format.js';
-import { Query, Warnings } from '../parts/query.js';
+import { usePage } from '../page.js';
 import { Card } from '../parts/card.js';
-import { WithEvents, type EventChoices } from '../parts/catalogue.js';
-import { Bars, limitSeries, Timeline } from '../parts/chart.js';
-import {
-  choice,
-  Controls,
-  dateRange,
-  optionsFromNames,
-  periodChoice,
-  type Option,
-} from '../parts/controls.js';
+import { WithEvents, type CatalogueEvent } from '../parts/catalogue.js';
+import { Bars, limitSeries } from '../parts/chart.js';
+import { choice, Controls, periodChoice } from '../parts/controls.js';
+import { dateRange } from '../parts/date-range.js';
+import { Query, Warnings } from '../parts/query.js';
+import { optionsFromNames, type Option } from '../parts/select.js';
+import { Timeline } from '../parts/timeline.js';
 
 const MAX_BARS = 12;
 
@@ -51,12 +50,14 @@ const TOO_MANY_GROUPS =
   'There are more groups than can be shown, so some are missing. Choose a longer period, fewer days or another grouping.';
 
 /** The Events view: a count or an aggregate of events, grouped by name or by a property, over time and in total. */
-export function Events({ game }: { game: string }): VNode {
-  return <WithEvents game={game}>{(choices) => <EventReport {...choices} />}</WithEvents>;
+export function Events(): VNode {
+  return <WithEvents>{(events) => <EventReport events={events} />}</WithEvents>;
 }
 
-function EventReport({ game, events, where }: EventChoices): VNode {
-  const event = choice('event', 'Event', [
+function EventReport({ events }: { events: CatalogueEvent[] }): VNode {
+  const page = usePage();
+  const { params } = page;
+  const event = choice(params, 'event', 'Event', [
     ['', 'All events'],
     ...optionsFromNames(events.map(({ name }) => name)),
   ]);
@@ -70,12 +71,16 @@ function EventReport({ game, events, where }: EventChoices): VNode {
         AGGREGATES.map(([aggregate, label]): Option => [`${aggregate}:${name}`, `${label} of ${name}`]),
       ),
   ];
-  const measure = choice('measure', 'Measure', measures);
-  const group = choice('group', 'Group by', [
+  const measure = choice(params, 'measure', 'Measure', measures);
+  const group = choice(params, 'group', 'Group by', [
     ['$event', 'Event'],
     ...optionsFromNames(properties.map(({ name }) => name)),
   ]);
-  const [unit, during] = [periodChoice('Period', 'DAY'), dateRange('From')];
+  const [unit, during, where] = [
+    periodChoice(params, 'Period', 'DAY'),
+    dateRange(page, 'Dates'),
+    playerFilter(page),
+  ];
 
   const [aggregate, field] = measure.value.split(/:(.*)/s) as [Input<'Aggregate'>, string?];
   const label = measures.find(([value]) => value === measure.value)![1];
@@ -87,14 +92,14 @@ function EventReport({ game, events, where }: EventChoices): VNode {
     where: where.value,
   };
   const variables = {
-    game,
+    game: page.game.slug,
     totals: { ...input, groupBy: [group.value], orderBy: { measure: 0 } },
     overTime: { ...input, groupBy: [`$${unit.value.toLowerCase()}`, group.value] },
   };
 
   return (
     <>
-      <Controls of={[event, measure, group, unit, where, during]} />
+      <Controls of={[event, measure, group, unit, during, where]} />
       <Query query={STATS} variables={variables}>
         {({ game: { totals, overTime } }) => {
           const bars = totals.groups.map(({ key, values }) => ({
@@ -136,6 +141,7 @@ function EventReport({ game, events, where }: EventChoices): VNode {
                 ]}
               >
                 <Timeline
+                  period={unit.value}
                   label={label}
                   points={drawn.flatMap(({ name }) =>
                     days.map((day) => ({ day, series: name, value: values.get(day + name) ?? missingValue })),
@@ -165,16 +171,4 @@ function EventReport({ game, events, where }: EventChoices): VNode {
       </Query>
     </>
   );
-}
-
-/** Lists the first day of every period from the earliest of `starts` to the latest, including any gaps. */
-function fillPeriods(starts: string[], unit: Input<'Period'>): string[] {
-  const sorted = starts.toSorted();
-  const periods: string[] = [];
-  for (const day = new Date(sorted[0] ?? NaN); day <= new Date(sorted.at(-1) ?? NaN);) {
-    periods.push(day.toISOString().slice(0, 10));
-    if (unit === 'MONTH') day.setUTCMonth(day.getUTCMonth() + 1);
-    else day.setUTCDate(day.getUTCDate() + (unit === 'WEEK' ? 7 : 1));
-  }
-  return periods;
 }

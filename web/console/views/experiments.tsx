@@ -7,6 +7,7 @@ import { Query, Empty, Warnings } from '../parts/query.js';
 import { Card, Tiles } from '../parts/card.js';
 import { Chart, labelledRows, MAIN_COLOUR } from '../parts/chart.js';
 import { choice, Controls, itemChoice } from '../parts/controls.js';
+import { usePage } from '../page.js';
 import type { Column } from '../parts/table.js';
 
 const KEYS = graphql(`
@@ -90,7 +91,11 @@ function intervalEnd(end: number | undefined): number | string | undefined {
 }
 
 /** The Experiments view: the results of one A/B test, under the chosen kind of analysis. */
-export function Experiments({ game }: { game: string }): VNode {
+export function Experiments(): VNode {
+  const {
+    game: { slug: game },
+    params,
+  } = usePage();
   return (
     <Query query={KEYS} variables={{ game }}>
       {({ game: { experiments } }) => {
@@ -101,11 +106,12 @@ export function Experiments({ game }: { game: string }): VNode {
             </Empty>
           );
         const key = itemChoice(
+          params,
           'experiment',
           'Experiment',
           experiments.nodes.map((each) => each.key),
         );
-        const analysis = choice('analysis', 'Analysis', [
+        const analysis = choice(params, 'analysis', 'Analysis', [
           ['SEQUENTIAL', 'Sequential'],
           ['FIXED_HORIZON', 'Fixed horizon (one look)'],
           ['BAYESIAN', 'Bayesian'],

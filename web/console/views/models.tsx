@@ -6,6 +6,7 @@ import { labelOf, humanise } from '../format.js';
 import { Query, Empty } from '../parts/query.js';
 import { Card } from '../parts/card.js';
 import { choice, Controls, itemChoice } from '../parts/controls.js';
+import { usePage } from '../page.js';
 import type { Column } from '../parts/table.js';
 import { Predictor } from './predictor.js';
 
@@ -44,18 +45,22 @@ const titleOf = ({ version, isChampion }: Run): string =>
   `Version ${version}${isChampion ? ' (champion)' : ''}`;
 
 /** The Models view: the details of one version of a model, and a comparison with its other versions. */
-export function Models({ game }: { game: string }): VNode {
+export function Models(): VNode {
+  const {
+    game: { slug: game },
+    params,
+  } = usePage();
   return (
     <Query query={MODELS} variables={{ game }}>
       {({ game: { models } }) => {
         if (models.nodes.length === 0)
           return (
-            <Empty command={`comeback run train-propensity --game ${game}`}>
+            <Empty action={<code>{`comeback run train-propensity --game ${game}`}</code>}>
               There are no models yet. If one is being trained, reload in a moment. Otherwise learn who will
               leave with:
             </Empty>
           );
-        const name = itemChoice('model', 'Model', models.nodes.map((model) => model.name).sort());
+        const name = itemChoice(params, 'model', 'Model', models.nodes.map((model) => model.name).sort());
         const runs = models.nodes.filter((model) => model.name === name.value);
         if (runs.length === 0)
           return (
@@ -66,6 +71,7 @@ export function Models({ game }: { game: string }): VNode {
           );
         const champion = runs.find(({ isChampion }) => isChampion) ?? runs[0]!;
         const version = choice(
+          params,
           'version',
           'Run',
           runs.map((run) => [String(run.version), titleOf(run)]),

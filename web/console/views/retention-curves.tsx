@@ -3,12 +3,11 @@ import type { ResultOf } from 'gql.tada';
 import type { VNode } from 'preact';
 import { graphql } from '../api.js';
 import { formatNumber, percent, roundPercent } from '../format.js';
-import { seriesName } from '../parts/audience.js';
 import { Card } from '../parts/card.js';
 import { Chart, limitSeries } from '../parts/chart.js';
 
 /** The days after a player's start at which the console measures retention. */
-export const OFFSETS = [0, 1, 2, 3, 4, 5, 6, 7, 10, 14, 21, 28, 56];
+export const OFFSETS = [0, 1, 2, 3, 4, 5, 6, 7, 10, 14, 21, 28, 30, 60, 90];
 
 export const CURVE = graphql(`
   fragment Curve on RetentionCurve @_unmask {
@@ -31,18 +30,14 @@ export type Curve = ResultOf<typeof CURVE>;
 
 interface Props {
   title: string;
-  series: { name: string | null; overall: Curve }[];
-  /** Whether the report has a breakdown, which splits its players into several series. */
-  isSplit: boolean;
+  series: { name: string; overall: Curve }[];
   isWide?: boolean;
 }
 
 /** A card that charts each series' retention rate by day, with a band for its confidence interval. */
-export function RetentionCurves({ title, series, isSplit, isWide }: Props): VNode {
+export function RetentionCurves({ title, series, isWide }: Props): VNode {
   const rowsOf = (some: Props['series']): (Curve['points'][number] & { series: string })[] =>
-    some.flatMap((each) =>
-      each.overall.points.map((point) => ({ ...point, series: seriesName(each, isSplit) })),
-    );
+    some.flatMap((each) => each.overall.points.map((point) => ({ ...point, series: each.name })));
   const [drawn, truncationNote] = limitSeries(series);
   // Day 0 is left out of the chart: its rate is nearly 100%, which would flatten the rest of the curve.
   const points = rowsOf(drawn).flatMap((row) =>
@@ -56,7 +51,7 @@ export function RetentionCurves({ title, series, isSplit, isWide }: Props): VNod
       isWide={isWide}
       note={`Pooled over the players who are old enough, with 95% intervals.${truncationNote}`}
       rows={rowsOf(series.filter(({ overall }) => overall.size > 0))}
-      empty="No player matches. Widen the choices above, or import some activity."
+      empty="No player matches. Widen the choices above."
       columns={[
         ['Series', (row) => row.series],
         ['Day', (row) => row.offset],
@@ -70,13 +65,15 @@ export function RetentionCurves({ title, series, isSplit, isWide }: Props): VNod
       {points.length > 0 && (
         <Chart
           label={title}
-          series={drawn.map((each) => seriesName(each, isSplit))}
+          series={drawn.map((each) => each.name)}
           plot={() => ({
             x: {
               type: 'sqrt',
               label: 'Days since the start, on a square-root scale',
               labelArrow: false,
-              ticks: [1, 3, 7, 14, 28, 56],
+              ticks: [1, 3, 7, 14, 30, 60, 90].filter(
+                (day) => day <= Math.max(...points.map(({ offset }) => offset)),
+              ),
             },
             y: {
               label: 'Retained',

@@ -1,14 +1,20 @@
-import type { ResultOf } from 'gql.tada';
 import type { VNode } from 'preact';
-import { graphql } from '../api.js';
-import { formatNumber, labelOf, percent } from '../format.js';
-import { Query, Warnings } from '../parts/query.js';
-import { seriesName, WithAudience, type Audience } from '../parts/audience.js';
+import { graphql, type Input } from '../api.js';
+import { breakdownChoice } from '../filters/breakdown.js';
+import { playerFilter } from '../filters/builder.js';
+import { labelOf, percent, roundPercent } from '../format.js';
+import { usePage } from '../page.js';
 import { Card } from '../parts/card.js';
-import { choice, Controls, dateRange, optionsFromNames, periodChoice } from '../parts/controls.js';
-import { HeatMap, type HeatCell } from '../parts/heat-map.js';
+import { NoData } from '../parts/catalogue.js';
+import { limitSeries } from '../parts/chart.js';
+import { choice, Controls, periodChoice } from '../parts/controls.js';
+import { dateRange } from '../parts/date-range.js';
+import { Query, Warnings } from '../parts/query.js';
+import { optionsFromNames } from '../parts/select.js';
 import type { Column } from '../parts/table.js';
-import { CURVE, OFFSETS, RetentionCurves, type Curve } from './retention-curves.js';
+import { Timeline } from '../parts/timeline.js';
+import { CohortHeatMap, SERIES, type Cohort, type Series } from './retention-cohorts.js';
+import { OFFSETS, RetentionCurves } from './retention-curves.js';
 
 const MODES = graphql(`
   query Modes($game: String!) {
@@ -30,175 +36,171 @@ const RETENTION = graphql(
           through
           warnings
           series {
-            name
-            overall {
-              ...Curve
-              ratios {
-                label
-                value
-              }
-            }
-            cohorts {
-              from
-              curve {
-                size
-                points {
-                  eligible
-                  retained
-                  rate
-                }
-                ratios {
-                  value
-                }
-              }
-            }
+            ...Series
           }
         }
       }
     }
   `,
-  [CURVE],
+  [SERIES],
 );
 
-type Report = ResultOf<typeof RETENTION>['game']['retention'];
-type Series = Report['series'][number];
-type Point = Pick<Curve['points'][number], 'eligible' | 'retained' | 'rate'>;
+/** The days that games are usually compared on. */
+const KEY_DAYS = [1, 7, 30];
+const RATIOS = [
+  { offset: 3, baseOffset: 1 },
+  { offset: 7, baseOffset: 3 },
+  { offset: 30, baseOffset: 7 },
+];
 
-/** The Retention view: retention curves, ratios between days, and a heat map of cohorts. */
-export function Retention({ game }: { game: string }): VNode {
+/** The Retention view: retention curves, their trend, ratios between days, and a heat map of cohorts. */
+export function Retention(): VNode {
   return (
-    <Query query={MODES} variables={{ game }}>
+    <Query query={MODES} variables={{ game: usePage().game.slug }} isCached>
       {({ game: { eventStats } }) => (
-        <WithAudience game={game}>
-          {(audience) => (
-            <RetentionReport
-              game={game}
-              modes={eventStats.groups.flatMap(({ key: [mode] }) => (mode == null ? [] : labelOf(mode)))}
-              {...audience}
-            />
-          )}
-        </WithAudience>
+        <RetentionReport
+          modes={eventStats.groups.flatMap(({ key: [mode] }) => (mode == null ? [] : labelOf(mode)))}
+        />
       )}
     </Query>
   );
 }
 
-/** The controls and results of the Retention view, once the game's modes and player filters have loaded. */
-function RetentionReport({
-  game,
-  modes,
-  where,
-  breakdown,
-}: Audience & { game: string; modes: string[] }): VNode {
-  const kind = choice('kind', 'Kind', [
+function RetentionReport({ modes }: { modes: string[] }): VNode {
+  const page = usePage();
+  const { params } = page;
+  const kind = choice(params, 'kind', 'Kind', [
     ['BOUNDED', 'On that day'],
     ['UNBOUNDED', 'On that day or later'],
   ]);
-  const cohortPeriod = periodChoice('Cohorts by', 'WEEK');
-  const mode = choice('mode', 'Returned to mode', [['', 'Any activity'], ...optionsFromNames(modes)]);
-  const started = dateRange('Started from');
+  const cohortPeriod = periodChoice(params, 'Cohorts by', 'WEEK');
+  const mode = choice(params, 'mode', 'Returned to mode', [['', 'Any activity'], ...optionsFromNames(modes)]);
+  const [started, breakdown, where] = [dateRange(page, 'Started'), breakdownChoice(page), playerFilter(page)];
   const input = {
     kind: kind.value,
     cohortPeriod: cohortPeriod.value,
     offsets: OFFSETS,
+    ratios: RATIOS,
     returnedBy: mode.value ? { modes: [mode.value] } : null,
     where: where.value,
     breakdown: breakdown.value,
     started: started.value,
   };
-  const isSplit = breakdown.value !== null;
   return (
     <>
-      <Controls of={[kind, cohortPeriod, mode, where, breakdown, started]} />
-      <Query query={RETENTION} variables={{ game, input }}>
-        {({ game: { retention } }) => (
-          <>
-            <Warnings of={retention.warnings} />
-            <RetentionCurves title="Retention curve" series={retention.series} isSplit={isSplit} />
-            {retention.series.some(({ overall }) => overall.size > 0) && (
-              <>
-                <Ratios series={retention.series} isSplit={isSplit} />
-                <Cohorts {...retention} isSplit={isSplit} />
-              </>
-            )}
-          </>
-        )}
+      <Controls of={[kind, cohortPeriod, mode, started, breakdown, where]} />
+      <Query query={RETENTION} variables={{ game: page.game.slug, input }}>
+        {({ game: { retention } }) => {
+          if (retention.through === null) return <NoData>This game has no activity yet.</NoData>;
+          const series = retention.series.map((each) => ({ ...each, name: breakdown.nameOf(each) }));
+          return (
+            <>
+              <Warnings of={retention.warnings} />
+              <RetentionCurves title="Retention curve" series={series} />
+              {series.some(({ overall }) => overall.size > 0) && (
+                <>
+                  <Trend series={series} period={cohortPeriod.value} />
+                  {breakdown.value && <Comparison series={series} />}
+                  <CohortHeatMap series={series} through={retention.through} />
+                  <Ratios series={series} isSplit={breakdown.value !== null} />
+                </>
+              )}
+            </>
+          );
+        }}
       </Query>
     </>
   );
 }
 
-/** A table of retention ratios such as D7/D3, with a row for each series and, without a breakdown, for each cohort. */
-function Ratios({ series, isSplit }: { series: Series[]; isSplit: boolean }): VNode {
-  const rows: Series['cohorts'] = [
-    ...series.map((each) => ({ from: seriesName(each, isSplit), curve: each.overall })),
-    ...(isSplit ? [] : series[0]!.cohorts),
-  ];
+/** Charts each cohort's retention over time: on the key days, or for several series, on the one that is chosen. */
+function Trend({ series, period }: { series: Series[]; period: Input<'Period'> }): VNode {
+  const isSplit = series.length > 1;
+  const day = choice(
+    usePage().params,
+    'day',
+    'Day',
+    KEY_DAYS.map((offset) => [String(offset), `D${offset}`]),
+  );
+  const [drawn, truncationNote] = limitSeries(series);
+  const rowsOf = (some: Series[]): { series: string; day: string; value: number; players: number }[] =>
+    some.flatMap(({ name, cohorts }) =>
+      (isSplit ? [Number(day.value)] : KEY_DAYS).flatMap((offset) =>
+        cohorts.flatMap(({ from, curve }) => {
+          const { rate, eligible } = curve.points[OFFSETS.indexOf(offset)]!;
+          return rate === null || eligible < curve.size
+            ? []
+            : { series: isSplit ? name : `D${offset}`, day: from, value: rate, players: eligible };
+        }),
+      ),
+    );
   return (
     <Card
-      title="Ratios"
-      note="D7/D3 is those retained on day 7 over those on day 3, among players old enough for both."
-      rows={rows}
+      title="Retention over time"
+      note={`By the date of the start, for cohorts that are wholly old enough.${truncationNote}`}
+      controls={isSplit && day.view}
+      rows={rowsOf(series)}
+      empty="No cohort is wholly old enough yet. Choose shorter cohorts above."
       columns={[
-        [isSplit ? 'Series' : 'Cohort', (row) => row.from],
-        ['Players', ({ curve }) => curve.size],
-        ...series[0]!.overall.ratios.map(({ label }, at): Column<(typeof rows)[number]> => [
-          label,
-          ({ curve }) => curve.ratios[at]!.value,
-          (value) => value.toFixed(2),
+        ['Cohort', (row) => row.day],
+        ['Series', (row) => row.series],
+        ['Players', (row) => row.players],
+        ['Rate', (row) => row.value, percent],
+      ]}
+    >
+      <Timeline
+        label={isSplit ? `D${day.value}` : 'Retained'}
+        period={period}
+        format={percent}
+        tickFormat={roundPercent}
+        points={rowsOf(drawn)}
+      />
+    </Card>
+  );
+}
+
+/** A table of each series' retention on the key days. */
+function Comparison({ series }: { series: Series[] }): VNode {
+  return (
+    <Card
+      title="Side by side"
+      isWide
+      note="Each rate is of the players who are old enough for that day."
+      rows={series}
+      columns={[
+        ['Series', ({ name }) => name],
+        ['Players', ({ overall }) => overall.size],
+        ...KEY_DAYS.map((offset): Column<Series> => [
+          `D${offset}`,
+          ({ overall }) => overall.points[OFFSETS.indexOf(offset)]!.rate,
+          percent,
         ]),
       ]}
     />
   );
 }
 
-/** A heat map of one series' retention by cohort and day, shaded relative to the highest rate after day 0. */
-function Cohorts({ series, through, isSplit }: Report & { isSplit: boolean }): VNode {
-  const shown = choice(
-    'series',
-    'Series',
-    series.map((each) => [seriesName(each, isSplit), seriesName(each, isSplit)]),
-  );
-  const { overall, cohorts } = series.find((each) => seriesName(each, isSplit) === shown.value)!;
-  const rows: Series['cohorts'] = [{ from: 'All', curve: overall }, ...cohorts];
-  const highest = Math.max(
-    0.01,
-    ...rows.flatMap(({ curve }) => curve.points.slice(1).map(({ rate }) => rate ?? 0)),
-  );
-  const cellOf = ({ rate, retained, eligible }: Point): HeatCell =>
-    rate === null
-      ? { text: '', level: null, title: 'Too recent to measure' }
-      : {
-          text: percent(rate),
-          level: rate / highest,
-          title: `${formatNumber(retained)} of ${formatNumber(eligible)}`,
-        };
-
+/** A table of retention ratios such as D7/D3, with a row for each series and, without a breakdown, for each cohort. */
+function Ratios({ series, isSplit }: { series: Series[]; isSplit: boolean }): VNode {
+  const rows: Cohort[] = [
+    ...series.map(({ name, overall }) => ({ from: name, curve: overall })),
+    ...(isSplit ? [] : series[0]!.cohorts),
+  ];
   return (
     <Card
-      title="Cohorts"
+      title="Ratios"
       isWide
-      controls={shown.view}
-      note={`Hatched cells are too recent to measure. Days are counted through ${through ?? 'none yet'}.`}
+      note="D7/D3 is those retained on day 7 over those on day 3, among players old enough for both."
       rows={rows}
       columns={[
-        ['Cohort', (row) => row.from],
+        [isSplit ? 'Series' : 'Cohort', (row) => row.from],
         ['Players', ({ curve }) => curve.size],
-        ...overall.points.map(({ label }, at): Column<(typeof rows)[number]> => [
+        ...series[0]!.overall.ratios.map(({ label }, at): Column<Cohort> => [
           label,
-          ({ curve }) => curve.points[at]!.rate,
-          percent,
+          ({ curve }) => curve.ratios[at]!.value,
+          (value) => value.toFixed(2),
         ]),
       ]}
-    >
-      <HeatMap
-        label="Retention by cohort"
-        headers={['Cohort', 'Players', ...overall.points.map(({ label }) => label)]}
-        rows={rows.map(({ from, curve }) => ({
-          name: from,
-          cells: [{ text: formatNumber(curve.size) }, ...curve.points.map(cellOf)],
-        }))}
-      />
-    </Card>
+    />
   );
 }

@@ -6,7 +6,9 @@ import { compact, formatNumber, percent } from '../format.js';
 import { Query, Empty, Warnings } from '../parts/query.js';
 import { Card } from '../parts/card.js';
 import { Chart, MAIN_COLOUR } from '../parts/chart.js';
-import { choice, Controls, itemChoice, type Option } from '../parts/controls.js';
+import { choice, Controls, itemChoice } from '../parts/controls.js';
+import type { Option } from '../parts/select.js';
+import { usePage } from '../page.js';
 import { HeatMap } from '../parts/heat-map.js';
 import type { Column } from '../parts/table.js';
 import { CURVE, OFFSETS, RetentionCurves } from './retention-curves.js';
@@ -94,7 +96,11 @@ const SCATTER = graphql(`
 type Segmentation = NonNullable<ResultOf<typeof SEGMENTS>['game']['segmentation']>;
 
 /** The Segments view: the player segments that a k-means model found, with their profiles and their retention. */
-export function Segments({ game }: { game: string }): VNode {
+export function Segments(): VNode {
+  const {
+    game: { slug: game },
+    params,
+  } = usePage();
   return (
     <Query query={NAMES} variables={{ game }}>
       {({ game: { models } }) => {
@@ -103,12 +109,12 @@ export function Segments({ game }: { game: string }): VNode {
           .map(({ name }) => name);
         if (names.length === 0)
           return (
-            <Empty command={`comeback run train-segments --game ${game}`}>
+            <Empty action={<code>{`comeback run train-segments --game ${game}`}</code>}>
               There are no segments yet. If they are being trained, reload in a moment. Otherwise find them
               with:
             </Empty>
           );
-        const name = itemChoice('segmentation', 'Segmentation', names);
+        const name = itemChoice(params, 'segmentation', 'Segmentation', names);
         return (
           <>
             <Controls of={[name]} />
@@ -124,7 +130,10 @@ export function Segments({ game }: { game: string }): VNode {
                   <>
                     <Warnings of={[...new Set([...segmentation.warnings, ...retention.warnings])]} />
                     <Profiles {...segmentation} />
-                    <RetentionCurves title="Retention by segment" series={series} isSplit />
+                    <RetentionCurves
+                      title="Retention by segment"
+                      series={series.map((each) => ({ ...each, name: each.name ?? '(none)' }))}
+                    />
                     <Inertia {...segmentation} />
                     <Scatter game={game} {...segmentation} />
                   </>
@@ -233,10 +242,11 @@ function Inertia({ inertiaCurve: rows }: Segmentation): VNode {
 
 /** A scatter plot of sampled players and the segments' centroids, on two features that the user picks. */
 function Scatter({ game, name, segments }: Segmentation & { game: string }): VNode {
+  const { params } = usePage();
   const features = segments[0]!.centroid.map(({ feature, label }): Option => [feature, label]);
   const [x, y] = [
-    choice('x', 'Across', features),
-    choice('y', 'Up', features, (features[1] ?? features[0]!)[0]),
+    choice(params, 'x', 'Across', features),
+    choice(params, 'y', 'Up', features, (features[1] ?? features[0]!)[0]),
   ];
   const [xLabel, yLabel] = [x, y].map(({ value }) => features.find(([feature]) => feature === value)![1]) as [
     string,

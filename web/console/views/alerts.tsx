@@ -1,0 +1,6 @@
+import type { VNode } from 'preact';
+import { Empty } from '../parts/query.js';
+
+export function Alerts(): VNode {
+  return <Empty>Not built yet.</Empty>;
+}
