@@ -34,6 +34,8 @@ export interface Config {
   s3: S3Config;
   /** The folder or bucket under which the API may write exports. */
   exportRoot: string | undefined;
+  /** The private addresses and networks, such as `10.0.0.0/8`, to which webhooks may be sent. */
+  webhookNetworks: string[];
 }
 
 /** The settings of the columnar copy: the DuckDB files in which a server mirrors raw rows for fast queries. */
@@ -46,7 +48,7 @@ export interface CopyConfig {
 }
 
 /** The settings that jobs read from the environment, so that secrets are never among a job's stored parameters. */
-export type JobConfig = Pick<Config, 'polling' | 's3'>;
+export type JobConfig = Pick<Config, 'polling' | 's3' | 'webhookNetworks'>;
 
 export type SupercellApiName = 'brawlStars' | 'clashOfClans';
 
@@ -113,6 +115,8 @@ const baseUrl = z
   )
   .transform((url) => url.replace(/\/+$/, ''));
 
+const network = z.union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()]);
+
 const environmentSchema = z.object({
   DATABASE_URL: z
     .string()
@@ -159,6 +163,14 @@ const environmentSchema = z.object({
   CLASH_OF_CLANS_API_URL: baseUrl.default('https://api.clashofclans.com/v1'),
   COMEBACK_POLL_RATE: z.coerce.number('expected requests a second').int().min(1).max(1000).default(10),
   COMEBACK_EXPORT_ROOT: z.string().optional(),
+  COMEBACK_WEBHOOK_ALLOWED_NETWORKS: z
+    .string()
+    .default('')
+    .transform(splitList)
+    .refine(
+      (networks) => networks.every((text) => network.safeParse(text).success),
+      'expected IP addresses or networks, such as 127.0.0.1,10.0.0.0/8',
+    ),
   AWS_ENDPOINT_URL: baseUrl.optional(),
   AWS_REGION: secret.default('us-east-1'),
   AWS_ACCESS_KEY_ID: secret.optional(),
@@ -201,6 +213,7 @@ export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
     polling: pollingConfig(settings),
     s3: s3Config(settings),
     exportRoot: settings.COMEBACK_EXPORT_ROOT,
+    webhookNetworks: settings.COMEBACK_WEBHOOK_ALLOWED_NETWORKS,
   };
 }
 

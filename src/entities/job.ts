@@ -1,23 +1,33 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { Properties } from './json.js';
 
-export type JobName =
-  | 'refresh'
-  | 'rebuild'
-  | 'roll-up'
-  | 'erase'
-  | 'expire'
-  | 'poll'
-  | 'export'
-  | 'import'
-  | 'undo-import'
-  | 'train-segments'
-  | 'train-predictor'
-  | 'train-propensity'
-  | 'score-propensity'
-  | 'score-partition'
-  | 'judge-scores'
-  | 'import-model';
+export const JOB_NAMES = [
+  'refresh',
+  'rebuild',
+  'roll-up',
+  'erase',
+  'expire',
+  'poll',
+  'export',
+  'import',
+  'undo-import',
+  'train-segments',
+  'train-predictor',
+  'train-propensity',
+  'score-propensity',
+  'score-partition',
+  'judge-scores',
+  'import-model',
+] as const;
+export type JobName = (typeof JOB_NAMES)[number];
+
+/** The jobs that train a model or score players with one, which an analyst may start and cancel. */
+export const TRAINING_JOBS: readonly JobName[] = [
+  'train-segments',
+  'train-predictor',
+  'train-propensity',
+  'score-propensity',
+];
 
 export const JOB_STATUSES = ['QUEUED', 'RUNNING', 'SUCCEEDED', 'FAILED', 'CANCELLED'] as const;
 export type JobStatus = (typeof JOB_STATUSES)[number];

@@ -4,6 +4,8 @@ import type { Job, JobName } from '../entities/job.js';
 import { messageOf } from '../errors.js';
 import { pollableKinds } from '../ingest/polling/poller.js';
 import { log } from '../log.js';
+import { PlayerCache } from '../reports/player-cache.js';
+import { gamesAwaitingRefresh } from '../store/alerts/signals.js';
 import { trimChangeLogs } from '../store/change-log.js';
 import type { ColumnarCopy } from '../store/copy/columnar-copy.js';
 import type { Db } from '../store/database.js';
@@ -15,10 +17,11 @@ import { gamesToPoll } from '../store/polling/targets.js';
 import { gamesWithScoresToEvaluate } from '../store/propensity/score-sets.js';
 import { enqueueDueSchedules } from '../store/schedules.js';
 import { gamesWithChanges } from '../store/summaries/changes.js';
+import { AlertRunner } from './alerts/alert-runner.js';
 import { runJob } from './run-job.js';
 import { nextRun } from './schedules.js';
 
-/** The size of the jobs' connection pool: enough for a job and its heartbeat in each of `LANES`. */
+/** The size of the jobs' connection pool: enough for a job and its heartbeat in each of `LANES`, and for alerts. */
 export const JOB_CONNECTIONS = 16;
 
 const EVERY_MINUTE = '* * * * *';
@@ -49,20 +52,31 @@ const LANES: readonly (readonly JobName[])[] = [
   ['export', 'expire'],
 ];
 
+/** One of `LANES`, or one of the two loops of alerts. */
+type Lane = readonly JobName[] | 'checks' | 'deliveries';
+
 /**
- * Queues the jobs that are due, and runs queued jobs. Cron ticks only wake it: rows in Postgres say what is due and who
- * runs it, so neither a missed tick nor a second server does any harm.
+ * Queues the jobs that are due, runs queued jobs, and checks alerts. Cron ticks only wake it: rows in Postgres say what is
+ * due and who runs it, so neither a missed tick nor a second server does any harm.
  */
 export class Scheduler {
+  readonly alerts: AlertRunner;
   private tasks: ScheduledTask[] = [];
-  private readonly busyLanes = new Map<readonly JobName[], Promise<void>>();
+  private readonly busyLanes = new Map<Lane, Promise<void>>();
   private readonly shutdown = new AbortController();
 
+  /** Alerts read their metrics through `cache`. The default keeps nothing, as a worker reads each only once a day. */
   constructor(
     private readonly db: Db,
     private readonly config?: JobConfig,
     private readonly copy?: ColumnarCopy,
-  ) {}
+    cache = new PlayerCache(0),
+  ) {
+    this.alerts = new AlertRunner(
+      { db, cache, copy, signal: this.shutdown.signal },
+      config?.webhookNetworks ?? [],
+    );
+  }
 
   /** Starts the timers. `tick` is a cron expression that replaces the default times for queueing the jobs that are due. */
   start(tick?: string): void {
@@ -85,7 +99,7 @@ export class Scheduler {
     void queue();
   }
 
-  /** An alternative to `start`: runs the jobs that are due and any that they queue, and counts the outcomes. */
+  /** An alternative to `start`: runs the jobs that are due and any that they queue, and then the alerts. Counts the jobs' outcomes. */
   async runOnce(): Promise<{ succeeded: number; failed: number }> {
     await this.queueWhatIsDue();
     const outcomes: boolean[] = [];
@@ -93,6 +107,8 @@ export class Scheduler {
       before = outcomes.length;
       await Promise.all(LANES.map((lane) => this.drain(lane, (succeeded) => outcomes.push(succeeded))));
     }
+    await this.alerts.checkDue();
+    await this.alerts.deliverDue();
     const succeeded = outcomes.filter(Boolean).length;
     return { succeeded, failed: outcomes.length - succeeded };
   }
@@ -116,6 +132,7 @@ export class Scheduler {
     await trimChangeLogs(this.db);
     await enqueueDueSchedules(this.db, nextRun);
     await this.queueRefreshes();
+    for (const gameId of await gamesAwaitingRefresh(this.db)) await this.enqueue({ gameId, name: 'refresh' });
     for (const gameId of await gamesToRollUp(this.db)) await this.enqueue({ gameId, name: 'roll-up' });
     for (const gameId of await gamesWithErasures(this.db)) await this.enqueue({ gameId, name: 'erase' });
     for (const gameId of await gamesToExpire(this.db)) await this.enqueue({ gameId, name: 'expire' });
@@ -132,14 +149,18 @@ export class Scheduler {
   /** Starts each idle lane on the queue. Does nothing before `start`. */
   private wake(): void {
     if (this.tasks.length === 0) return;
-    for (const lane of LANES) {
-      if (this.busyLanes.has(lane) || this.shutdown.signal.aborted) continue;
-      const draining = this.drain(lane).catch(warn);
-      this.busyLanes.set(
-        lane,
-        draining.finally(() => this.busyLanes.delete(lane)),
-      );
-    }
+    for (const lane of LANES) this.startIfIdle(lane, () => this.drain(lane));
+    this.startIfIdle('checks', () => this.alerts.checkDue());
+    this.startIfIdle('deliveries', () => this.alerts.deliverDue());
+  }
+
+  private startIfIdle(lane: Lane, work: () => Promise<void>): void {
+    if (this.busyLanes.has(lane) || this.shutdown.signal.aborted) return;
+    const working = work().catch(warn);
+    this.busyLanes.set(
+      lane,
+      working.finally(() => this.busyLanes.delete(lane)),
+    );
   }
 
   /** Claims and runs jobs with these names, one at a time, until none is queued or the scheduler stops. */

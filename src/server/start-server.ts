@@ -56,10 +56,10 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const live = await startLiveSources(writes.manager, options).catch(closePoolsAndThrow);
   const copy = new ColumnarCopy(copying.manager, options.copy);
   await copy.start();
-  const scheduler = new Scheduler(jobs.manager, options, copy);
   const lookups = new LookupCache(databaseUrl);
   await lookups.listen();
   const cache = new PlayerCache(options.cacheBytes, copy, { timeoutMs: options.statementTimeoutMs });
+  const scheduler = new Scheduler(jobs.manager, options, copy, cache);
   const app = await createApp(
     {
       db: requests.manager,

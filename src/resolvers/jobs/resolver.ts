@@ -1,7 +1,8 @@
 import { Arg, Args, Ctx, FieldResolver, ID, Mutation, Query, Resolver, Root } from 'type-graphql';
-import { authorisedGame, authorisedJob } from '../../access/principal.js';
+import { authorisedGame, authorisedJob, hasScope } from '../../access/principal.js';
 import type { Game } from '../../entities/game.js';
-import type { Job } from '../../entities/job.js';
+import { TRAINING_JOBS, type Job } from '../../entities/job.js';
+import { ForbiddenError } from '../../errors.js';
 import { cancelJob, pageJobs } from '../../store/jobs.js';
 import type { Page } from '../../store/paging.js';
 import { Needs } from '../common/permissions.js';
@@ -47,15 +48,18 @@ export class JobResolver {
     return scheduler.enqueue({ gameId: game.id, name: rebuild ? 'rebuild' : 'refresh' });
   }
 
-  @Needs('ADMIN')
+  @Needs('ANALYST')
   @Mutation(() => JobType, {
     description:
-      'Cancels a job that is queued or running. A job that has already ended is returned unchanged.',
+      'Cancels a job that is queued or running. A job that has already ended is returned unchanged. Needs `ANALYST` for a job that trains a model or scores players, and `ADMIN` for any other.',
   })
   async cancelJob(
     @Arg('id', () => ID, { description: "The job's id." }) id: string,
     @Ctx() { db, principal }: Context,
   ): Promise<Job> {
-    return cancelJob(db, await authorisedJob(db, principal, id));
+    const job = await authorisedJob(db, principal, id);
+    if (!TRAINING_JOBS.includes(job.name) && !hasScope(principal, 'ADMIN'))
+      throw new ForbiddenError(`Cancelling the ${job.name} job needs the ADMIN scope.`);
+    return cancelJob(db, job);
   }
 }
