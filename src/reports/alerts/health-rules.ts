@@ -100,7 +100,8 @@ export async function evaluateSampleRatio(
   const subjects: Subject[] = [];
   for (const experiment of experiments) {
     // Without metrics, the report only counts each variant's players.
-    const results = await experimentResults(reads, { ...experiment, metrics: [] }, TEST_DEFAULTS);
+    experiment.metrics = [];
+    const results = await experimentResults(reads, experiment, TEST_DEFAULTS);
     const pValue = results.sampleRatioPValue;
     if (pValue === null) continue;
     const key = `experiment ${experiment.key}`;

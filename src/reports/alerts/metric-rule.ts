@@ -30,7 +30,7 @@ const numberFormat = new Intl.NumberFormat('en', {
   maximumFractionDigits: 2,
   maximumSignificantDigits: 3,
   roundingPriority: 'morePrecision',
-} as Intl.NumberFormatOptions);
+});
 const percentFormat = new Intl.NumberFormat('en', { style: 'percent', maximumSignificantDigits: 3 });
 const weekdayFormat = new Intl.DateTimeFormat('en', { weekday: 'long', timeZone: 'UTC' });
 

@@ -37,9 +37,10 @@ export async function pageAlertHistory(
   );
   return {
     pageInfo,
-    nodes: nodes.map((node) => ({
-      ...node,
-      deliveries: deliveries.filter(({ notificationId }) => notificationId === node.id),
-    })),
+    nodes: nodes.map((node) =>
+      Object.assign(node, {
+        deliveries: deliveries.filter(({ notificationId }) => notificationId === node.id),
+      }),
+    ),
   };
 }
