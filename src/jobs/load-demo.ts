@@ -24,6 +24,7 @@ import { playerWriter } from '../store/write/player-writer.js';
 import { spendWriter, type SpendRecord } from '../store/write/spend-writer.js';
 import { beginWrites } from '../store/write/target.js';
 import { writeBatch } from '../store/write/write-batch.js';
+import { saveDemoDashboard } from './demo-dashboard.js';
 import { PREDICTOR_DEFAULTS, type PredictorSettings } from './predictors/settings.js';
 import type { PropensitySettings } from './propensity/settings.js';
 import { runJobNow } from './run-job.js';
@@ -115,6 +116,7 @@ export async function loadDemo(pool: Db, players = 2000): Promise<void> {
     });
     // `saveCohort` would refuse this one, since the churn model has no scores until the server has trained it.
     await db.save(Cohort, { gameId: created.id, name: 'Active and at risk', conditions: AT_RISK });
+    await saveDemoDashboard(db, created, world);
     await createExperiment(db, created, EXPERIMENT, { start: true });
     return created;
   });

@@ -32,7 +32,7 @@ export function simulateLevels(world: World, { index, record, actions }: Simulat
     if (name !== 'battle' || day === lastDay || level > LEVELS) continue;
     lastDay = day;
 
-    const version = VERSIONS[3 * day < 2 * world.days ? 0 : 1];
+    const version = VERSIONS[day < updateOf(world).day ? 0 : 1];
     let time = at.getTime();
     const log = (event: string, own: EventRecord['properties'] = {}): void => {
       const properties = { level, app_version: version.name, ...own };
@@ -57,4 +57,9 @@ export function simulateLevels(world: World, { index, record, actions }: Simulat
     if (isWon) level++;
   }
   return events;
+}
+
+/** The second version's name, and the day on which it comes out, counted from the world's first. */
+export function updateOf(world: World): { name: string; day: number } {
+  return { name: VERSIONS[1].name, day: Math.ceil((2 * world.days) / 3) };
 }

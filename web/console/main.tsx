@@ -12,6 +12,7 @@ import { SignIn } from './parts/sign-in.js';
 import { REPORTS } from './reports.js';
 import { navigate, rememberChoices, urlParams, urlWith } from './url.js';
 import { Alerts } from './views/alerts.js';
+import { Dashboards } from './views/dashboards.js';
 import { Data } from './views/data.js';
 import { NewGame } from './views/new-game.js';
 import { Players } from './views/players.js';
@@ -19,6 +20,7 @@ import { Settings } from './views/settings.js';
 
 const VIEWS = new Map<string, FunctionComponent>([
   ...REPORTS,
+  ['dashboards', Dashboards],
   ['players', Players],
   ['alerts', Alerts],
   ['data', Data],
@@ -34,10 +36,11 @@ function Console({ games }: { games: { slug: string; name: string }[] }): VNode 
   const asked = params.get('view') ?? '';
   const view = games.length === 0 ? NEW_GAME : VIEWS.has(asked) ? asked : 'overview';
   const [View, title] = [VIEWS.get(view)!, humanise(view.replace('-', ' '))];
+  // This comes before rendering, since the links to other views carry the choices.
+  rememberChoices(slug, view);
   useLayoutEffect(() => {
     document.title = [title, listed?.name ?? [], 'Comeback'].flat().join(' · ');
     if (listed && !params.has('game')) navigate(urlWith({ game: slug }), 'replaceState');
-    rememberChoices(slug, view);
   });
 
   return (

@@ -39,19 +39,39 @@ export function setParams(changes: ParamChanges): void {
 
 /** The parameters that choose a report's dates. */
 export const DATE_PARAMS = ['dates', 'from', 'to'];
-/** The parameters that mean the same in every view, and so follow the user from one to the next. */
+/** The views that take a filter of players and dates. */
+export const FILTERED_VIEWS = [
+  'overview',
+  'retention',
+  'events',
+  'funnels',
+  'paths',
+  'levels',
+  'economy',
+  'revenue',
+  'players',
+];
+/** The parameters that mean the same in all of those views, and so follow the user from one to the next. */
 const SHARED_PARAMS = ['where', 'segment', 'breakdown', 'doneBy', ...DATE_PARAMS];
 
-const memoryKey = (game: string, view: string): string => `comeback:view:${game}:${view}`;
+const memoryKey = (game: string, view: string): string => `comeback:choices:${game}:${view}`;
+const recall = (game: string, view: string): URLSearchParams =>
+  new URLSearchParams(sessionStorage.getItem(memoryKey(game, view)) ?? '');
 
 /** Remembers the current parameters as a view's latest, until the browser's tab is closed. */
 export function rememberChoices(game: string, view: string): void {
   sessionStorage.setItem(memoryKey(game, view), location.search);
+  if (FILTERED_VIEWS.includes(view)) sessionStorage.setItem(memoryKey(game, 'shared'), location.search);
 }
 
-/** Returns the URL that leads to another view of the current game, with its own last choices and the shared ones. */
-export function switchUrl(game: string, view: string): string {
-  const remembered = new URLSearchParams(sessionStorage.getItem(memoryKey(game, view)) ?? '');
-  const shared = Object.fromEntries(SHARED_PARAMS.map((name) => [name, urlParams().getAll(name)]));
-  return urlWith({ game, view, after: null, player: null, ...shared }, remembered);
+/** Returns the URL of a game's view with the choices that it last had, and the shared ones that were made since. */
+export function switchUrl(game: string, view: string, more: ParamChanges = {}): string {
+  const latest = recall(game, 'shared');
+  const shared = FILTERED_VIEWS.includes(view)
+    ? SHARED_PARAMS.map((name) => [name, latest.getAll(name)] as const)
+    : [];
+  return urlWith(
+    { game, view, after: null, player: null, ...Object.fromEntries(shared), ...more },
+    recall(game, view),
+  );
 }

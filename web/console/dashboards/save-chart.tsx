@@ -41,7 +41,10 @@ function SaveChartDialog({ card, isWide, onClose }: Props & { onClose: () => voi
   const replaced = charts.find((chart) => chart.name === name.trim() && chart.id !== savedId.current);
 
   const save = async (form: FormValues): Promise<void> => {
-    const parameters = urlWith({ game: null, view: null, chart: null }, params).slice(1);
+    const parameters = urlWith(
+      { game: null, view: null, chart: null, list: null, who: null, after: null },
+      params,
+    ).slice(1);
     const input = { id: replaced?.id ?? savedId.current, name, view, card, parameters };
     const chartId = (await ask(SAVE_CHART, { game: game.slug, input })).saveChart.id;
     if (!replaced) savedId.current = chartId;
@@ -59,8 +62,8 @@ function SaveChartDialog({ card, isWide, onClose }: Props & { onClose: () => voi
     announce(
       <>
         “{name}” is saved.{' '}
-        <a href={viewUrl(game.slug, 'dashboards', { dashboard: id })}>
-          Open {id ? 'the dashboard' : 'Dashboards'}
+        <a href={viewUrl(game.slug, 'dashboards', { dashboard: id ?? 'charts' })}>
+          Open {id ? 'the dashboard' : 'the saved charts'}
         </a>
       </>,
     );

@@ -12,6 +12,13 @@ export interface BreakdownControl extends Control<Input<'Breakdown'> | null> {
   nameOf: (series: { name: string | null }) => string;
 }
 
+/** The last day since a player's start on which an event counts. */
+const DONE_BY: Option[] = [
+  ['0', 'On their first day'],
+  ['6', 'In their first 7 days'],
+  ['ever', 'At any time'],
+];
+
 /**
  * Builds the control that splits a report into series. The URL parameter `breakdown` is a `Dimension` of the API, and
  * after a colon, the name of its property, segmentation, experiment or event.
@@ -24,13 +31,11 @@ export function breakdownChoice({ params }: Page): BreakdownControl {
   if (by === '') return { value: null, view, nameOf: () => 'All players' };
   if (by !== 'BEHAVIOUR') return { value: { by, name }, view, nameOf: (series) => series.name ?? '(none)' };
 
-  const doneBy = choice(params, 'doneBy', 'Done', [
-    ['', 'At any time'],
-    ['0', 'On their first day'],
-    ['6', 'In their first 7 days'],
-  ]);
+  // The default is the first day, because those who stay longer have more chances to do anything at any time.
+  const doneBy = choice(params, 'doneBy', 'Done', DONE_BY);
+  const when = DONE_BY.find(([key]) => key === doneBy.value)![1].toLowerCase();
   return {
-    value: { by, behaviour: { event: name, toDay: doneBy.value === '' ? null : Number(doneBy.value) } },
+    value: { by, behaviour: { event: name, toDay: doneBy.value === 'ever' ? null : Number(doneBy.value) } },
     view: (
       <>
         {select}
@@ -38,7 +43,7 @@ export function breakdownChoice({ params }: Page): BreakdownControl {
       </>
     ),
     warning: doneBy.warning,
-    nameOf: (series) => (series.name === 'true' ? `Did ${name ?? 'anything'}` : 'The rest'),
+    nameOf: (series) => (series.name === 'true' ? `Did ${name ?? 'anything'} ${when}` : 'The rest'),
   };
 }
 

@@ -22,7 +22,7 @@ export function Panel({ title, actions, note, isWide, children }: PanelProps): V
     <section class={isWide ? 'card wide' : 'card'} aria-label={title}>
       <header>
         <h2>{title}</h2>
-        {actions}
+        {actions && <div class="actions">{actions}</div>}
       </header>
       {note && <p class="note">{note}</p>}
       {children}

@@ -104,3 +104,14 @@ export function pickOne<Item>(
   const control = choice(params, name, label, optionsFromNames(items.map(nameOf)));
   return { ...control, value: items.find((item) => nameOf(item) === control.value)! };
 }
+
+/** Builds a drop-down of how many days away make a player one who has left, for the URL parameter `inactive`. */
+export function inactiveChoice(params: URLSearchParams): Control<string> {
+  return choice(
+    params,
+    'inactive',
+    'Left means away for',
+    [3, 7, 14, 30].map((days) => [String(days), `${days} days`]),
+    '7',
+  );
+}

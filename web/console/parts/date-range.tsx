@@ -7,7 +7,7 @@ import { Field } from './form.js';
 import { Select, type Option } from './select.js';
 
 const FIXED = 'between';
-const RELATIVE_RANGES: Option[] = [
+export const RELATIVE_RANGES: Option[] = [
   ...[7, 14, 30, 90, 365].map((days): Option => [`last-${days}-days`, `Last ${days} days`]),
   ['this-month', 'This month'],
   ['last-month', 'Last month'],

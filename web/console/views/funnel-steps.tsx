@@ -14,12 +14,12 @@ export interface Step {
 
 /**
  * Builds the editor of a funnel's steps. Each is a `step` parameter of the URL, and `conditions` is a JSON list of each
- * step's conditions. Unless the URL has two steps or more, they are the first and the last of `events`.
+ * step's conditions. Unless the URL has two steps or more, they are the first two of `events`.
  */
 export function stepsControl(params: URLSearchParams, events: string[]): Control<Step[]> {
   const given = params.getAll('step');
   const conditions = JSON.parse(params.get('conditions') ?? '[]') as Condition[][];
-  const steps = (given.length >= 2 ? given : [events[0]!, events.at(-1)!]).map((event, at) => ({
+  const steps = (given.length >= 2 ? given : [events[0]!, events[1] ?? events[0]!]).map((event, at) => ({
     event,
     conditions: conditions[at] ?? [],
   }));

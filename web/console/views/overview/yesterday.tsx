@@ -129,12 +129,10 @@ export function Yesterday({ through, where }: Props): VNode {
                   metric.name,
                   valueOf(metric, 0),
                   <>
-                    {change && (
-                      <b class={change.size < 0 ? 'error' : change.size > 0 ? 'success' : undefined}>
-                        {change.text}{' '}
-                      </b>
-                    )}
-                    {metric.values[1] === null ? 'none a week before' : `from ${valueOf(metric, 1)}`}
+                    <b class={!change?.size ? undefined : change.size < 0 ? 'error' : 'success'}>
+                      {change?.text ?? '–'}
+                    </b>{' '}
+                    <div>{metric.values[1] === null ? 'none before' : `from ${valueOf(metric, 1)}`}</div>
                     {metric.base && <div>{metric.base}</div>}
                   </>,
                 ];
@@ -178,7 +176,7 @@ function metricsOn(
       name: 'Conversion',
       values: periods.map((period) => period?.conversion ?? null),
       format: percent,
-      base: 'of active players paid',
+      base: `of ${counted(periods[0]?.activePlayers ?? 0, 'player')}`,
     },
   ];
   return [

@@ -13,7 +13,7 @@ import { announce } from '../../parts/notice.js';
 import { usePaging } from '../../parts/paging.js';
 import { Query, Warnings } from '../../parts/query.js';
 import { Table, type Column } from '../../parts/table.js';
-import { viewUrl } from '../../url.js';
+import { switchUrl, viewUrl } from '../../url.js';
 
 const PLAYER = graphql(`
   fragment Listed on Player @_unmask {
@@ -112,7 +112,7 @@ export function PlayerList({ title, where, controls, empty }: Props): VNode {
                     ({ playerId }) => playerId,
                     undefined,
                     ({ playerId }) => (
-                      <a href={viewUrl(game.slug, 'players', { player: playerId })}>{playerId}</a>
+                      <a href={switchUrl(game.slug, 'players', { player: playerId })}>{playerId}</a>
                     ),
                   ],
                   ...COLUMNS,

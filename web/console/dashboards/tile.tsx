@@ -1,0 +1,93 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { clausesIn, describeClause } from '../filters/filters.js';
+import { humanise } from '../format.js';
+import { PageContext, usePage, type Game } from '../page.js';
+import { Boundary } from '../parts/boundary.js';
+import { REPORTS } from '../reports.js';
+import { DATE_PARAMS, FILTERED_VIEWS, urlWith } from '../url.js';
+import { HEALTH_CARDS } from '../views/overview/health.js';
+import type { Chart } from './api.js';
+
+const hasDates = (params: URLSearchParams): boolean =>
+  DATE_PARAMS.some((name) => params.has(name) && params.get(name) !== 'between');
+
+/** Returns `params` with the filter of `outer` added to their own, and with its dates, if it has any, instead of theirs. */
+export function narrowed(params: URLSearchParams, outer: URLSearchParams): URLSearchParams {
+  const dates = hasDates(outer) ? DATE_PARAMS.map((name) => [name, outer.get(name)] as const) : [];
+  return new URLSearchParams(
+    urlWith(
+      { where: [...params.getAll('where'), ...outer.getAll('where')], ...Object.fromEntries(dates) },
+      params,
+    ),
+  );
+}
+
+/** Returns the URL of the view that a saved chart is from, with the chart's choices. */
+export function chartUrl(game: string, { id, view, parameters }: Chart): string {
+  return urlWith({ game, view, chart: id }, new URLSearchParams(parameters));
+}
+
+interface Props {
+  chart: Chart;
+  isWide: boolean;
+  /** The dashboard's filter and dates. */
+  filter: URLSearchParams;
+  /** Buttons to show instead of the link to the chart's view. */
+  actions?: ComponentChildren;
+}
+
+/** Shows a saved chart on a dashboard, by running its view with its choices and keeping only its card. */
+export function Tile({ chart, isWide, filter, actions }: Props): VNode {
+  const { game } = usePage();
+  const View = REPORTS.get(chart.view);
+  const params = narrowed(new URLSearchParams(chart.parameters), filter);
+  const takesFilter = FILTERED_VIEWS.includes(chart.view) && !HEALTH_CARDS.includes(chart.card);
+  return (
+    <PageContext.Provider value={{ game, view: chart.view, params, onlyCard: chart.card, isReport: false }}>
+      <section class={isWide ? 'card tile wide' : 'card tile'} aria-label={chart.name}>
+        <header>
+          <h3>{chart.name}</h3>
+          <div class="actions">
+            {actions ?? (
+              <a href={chartUrl(game.slug, chart)} aria-label={`Open ${chart.name}`}>
+                Open
+              </a>
+            )}
+          </div>
+        </header>
+        <Boundary>
+          {takesFilter ? (
+            <Scope />
+          ) : (
+            (filter.has('where') || hasDates(filter)) && (
+              <p class="scope">The dashboard’s filter and dates don’t apply to this chart.</p>
+            )
+          )}
+          {View && <View />}
+        </Boundary>
+        <p class="missing">
+          {humanise(chart.view)} has no “{chart.card}” with these choices. Open the chart to see what it has.
+        </p>
+      </section>
+    </PageContext.Provider>
+  );
+}
+
+/** Says which players and dates a chart covers, since its controls are not shown. */
+function Scope(): VNode {
+  const { game, params } = usePage();
+  return <p class="scope">{describeScope(params, game) || 'All players · All time'}</p>;
+}
+
+/** Describes the filter and the dates in `params`. Empty if there are neither. */
+export function describeScope(params: URLSearchParams, game: Game): string {
+  const [dates, from, to] = DATE_PARAMS.map((name) => params.get(name));
+  const range =
+    dates && dates !== 'between'
+      ? humanise(dates.replaceAll('-', ' '))
+      : [from && `From ${from}`, to && `Up to ${to}`];
+  return [...clausesIn(params).map((clause) => describeClause(clause, game)), range]
+    .flat()
+    .filter(Boolean)
+    .join(' · ');
+}
