@@ -1,0 +1,51 @@
+import type { ResultOf } from 'gql.tada';
+import { graphql } from '../../api.js';
+
+export const DEFINITION = graphql(`
+  query ExperimentDefinition($game: String!, $key: String!) {
+    game(slug: $game) {
+      experiment(key: $key) {
+        key
+        description
+        status
+        coverage
+        variantProperty
+        audience {
+          __typename
+        }
+        variants {
+          key
+          weight
+          value
+        }
+        metrics {
+          key
+          retentionDay
+          convertedBy
+          count
+          property
+          sum {
+            event
+            property
+          }
+          ratio {
+            numerator {
+              event
+              property
+            }
+            denominator {
+              event
+              property
+            }
+          }
+          windowDays
+          capPercentile
+          cupedDays
+          lowerIsBetter
+        }
+      }
+    }
+  }
+`);
+
+export type Definition = NonNullable<ResultOf<typeof DEFINITION>['game']['experiment']>;

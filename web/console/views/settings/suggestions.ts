@@ -1,0 +1,2 @@
+export const TIME_ZONES = ['UTC', ...Intl.supportedValuesOf('timeZone').filter((zone) => zone.includes('/'))];
+export const CURRENCIES = Intl.supportedValuesOf('currency');
