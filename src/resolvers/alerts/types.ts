@@ -6,8 +6,8 @@ import type { AlertDefinition, AlertState } from '../../store/alerts/alerts.js';
 import { enumType } from '../common/enums.js';
 import { ID_DESCRIPTION } from '../common/ids.js';
 import { connectionType, PageArgs } from '../common/paging.js';
-import { DateScalar, DateTime } from '../common/scalars.js';
-import { AlertRuleType } from './rule-types.js';
+import { DateScalar, DateTime, JsonScalar } from '../common/scalars.js';
+import { AlertRuleInput } from './rule-inputs.js';
 import { WebhookType } from './webhook-types.js';
 
 export const AlertStateEnum = enumType<AlertState>('AlertState', 'Where an alert stands.', {
@@ -89,7 +89,9 @@ export class AlertType {
   @Field(() => String, { description: "The alert's name, which heads its messages." })
   name!: string;
 
-  @Field(() => AlertRuleType, { description: 'What the alert watches.' })
+  @Field(() => JsonScalar, {
+    description: 'What the alert watches, as the JSON of an `AlertRule`, which `saveAlert` takes back.',
+  })
   rule!: AlertRule;
 
   @Field(() => [WebhookType], { description: 'The webhooks that the alert notifies, in order of name.' })
@@ -112,7 +114,7 @@ export class SaveAlertInput implements AlertDefinition {
   })
   name!: string;
 
-  @Field(() => AlertRuleType, { description: 'What the alert watches.' })
+  @Field(() => AlertRuleInput, { description: 'What the alert watches.' })
   rule!: AlertRule;
 
   @Field(() => [ID], {

@@ -1,4 +1,4 @@
-import { Field, Float, InputType, Int, ObjectType } from 'type-graphql';
+import { Field, Float, InputType, Int } from 'type-graphql';
 import type {
   AlertBaseline,
   AlertCondition,
@@ -47,28 +47,27 @@ const BaselineEnum = enumType<AlertBaseline>('AlertBaseline', 'The day that a ch
   PREVIOUS_WEEK: 'The same weekday, a week before.',
 });
 
-@ObjectType('SavedMetricRule', { description: 'A `MetricRule` as it was saved.' })
 @InputType('MetricRule', { description: 'Tests a KPI or a retention rate, once for each day that is over.' })
-class MetricRuleType implements MetricRule {
+class MetricRuleInput implements MetricRule {
   @Field(() => MetricEnum, { description: 'The metric to watch.' })
   metric!: AlertMetric;
 
   @Field(() => Int, {
     nullable: true,
-    description: 'The offset for `RETENTION`, from 1 to 365: 7 is D7. Null for other metrics.',
+    description: 'The offset for `RETENTION`, from 1 to 365: 7 is D7. Leave it out for other metrics.',
   })
   retentionDay?: number | null;
 
   @Field(() => String, {
     nullable: true,
     description:
-      "The currency of `REVENUE` or `ARPDAU`, such as `USD`. Null for the game's reporting currency, or else its only one.",
+      "The currency of `REVENUE` or `ARPDAU`, such as `USD`. If left out, it is the game's reporting currency, or else its only one.",
   })
   currency?: string | null;
 
   @Field(() => PlayerFilterType, {
     nullable: true,
-    description: 'Only players who match this filter are counted. Null for all players.',
+    description: 'Only players who match this filter are counted. If left out, all are.',
   })
   where?: PlayerFilter | null;
 
@@ -78,7 +77,7 @@ class MetricRuleType implements MetricRule {
   @Field(() => Float, {
     nullable: true,
     description:
-      'A value of the metric for `ABOVE` and `BELOW`. For `RISES` and `FALLS` it is a fraction, so 0.25 is 25%. Null for `UNUSUAL`.',
+      'A value of the metric for `ABOVE` and `BELOW`. For `RISES` and `FALLS` it is a fraction, so 0.25 is 25%. `UNUSUAL` takes none.',
   })
   threshold?: number | null;
 
@@ -91,9 +90,8 @@ class MetricRuleType implements MetricRule {
   delayHours = 1;
 }
 
-@ObjectType('SavedSilenceRule', { description: 'A `SilenceRule` as it was saved.' })
 @InputType('SilenceRule', { description: 'Fires when events stop. It is checked every minute.' })
-class SilenceRuleType implements SilenceRule {
+class SilenceRuleInput implements SilenceRule {
   @Field(() => Int, {
     description: "The alert fires when the latest event's time is this many minutes ago, from 1 to 43,200.",
   })
@@ -101,31 +99,29 @@ class SilenceRuleType implements SilenceRule {
 
   @Field(() => String, {
     nullable: true,
-    description: 'The name of the event to watch. Null for any event or battle.',
+    description: 'The name of the event to watch. If left out, any event or battle counts.',
   })
   event?: string | null;
 }
 
-@ObjectType('SavedJobFailureRule', { description: 'A `JobFailureRule` as it was saved.' })
 @InputType('JobFailureRule', {
   description: 'Fires when a job fails, until a later one of its kind succeeds. It is checked every minute.',
 })
-class JobFailureRuleType implements JobFailureRule {
+class JobFailureRuleInput implements JobFailureRule {
   @Field(() => String, {
     nullable: true,
-    description: 'The `Job.name` to watch, such as `export`. Null for every job.',
+    description: 'The `Job.name` to watch, such as `export`. If left out, all are watched.',
   })
   job?: string | null;
 }
 
-@ObjectType('SavedDriftRule', { description: 'A `DriftRule` as it was saved.' })
 @InputType('DriftRule', {
   description: "Fires when a model's champion no longer fits the players. It is checked every hour.",
 })
-class DriftRuleType implements DriftRule {
+class DriftRuleInput implements DriftRule {
   @Field(() => String, {
     nullable: true,
-    description: 'The name of a segmentation or a propensity model. Null for all of them.',
+    description: 'The name of a segmentation or a propensity model. If left out, all are watched.',
   })
   model?: string | null;
 
@@ -142,15 +138,14 @@ class DriftRuleType implements DriftRule {
   maxAucDrop = 0.05;
 }
 
-@ObjectType('SavedSampleRatioRule', { description: 'A `SampleRatioRule` as it was saved.' })
 @InputType('SampleRatioRule', {
   description:
     "Fires when the sizes of a running experiment's variants don't fit their weights. It is checked every hour.",
 })
-class SampleRatioRuleType implements SampleRatioRule {
+class SampleRatioRuleInput implements SampleRatioRule {
   @Field(() => String, {
     nullable: true,
-    description: "The experiment's key. Null for every running experiment.",
+    description: "The experiment's key. If left out, all running experiments are watched.",
   })
   experiment?: string | null;
 
@@ -158,36 +153,35 @@ class SampleRatioRuleType implements SampleRatioRule {
   alpha = 0.001;
 }
 
-@ObjectType('SavedAlertRule', { description: 'An `AlertRule` as it was saved.' })
 @InputType('AlertRule', { description: 'What an alert watches. Give exactly one field.' })
-export class AlertRuleType implements AlertRule {
-  @Field(() => MetricRuleType, {
+export class AlertRuleInput implements AlertRule {
+  @Field(() => MetricRuleInput, {
     nullable: true,
-    description: 'A KPI or a retention rate. Null for another kind of rule.',
+    description: 'A KPI or a retention rate.',
   })
   metric?: MetricRule | null;
 
-  @Field(() => SilenceRuleType, {
+  @Field(() => SilenceRuleInput, {
     nullable: true,
-    description: 'Events that stop arriving. Null for another kind of rule.',
+    description: 'Events that stop arriving.',
   })
   silence?: SilenceRule | null;
 
-  @Field(() => JobFailureRuleType, {
+  @Field(() => JobFailureRuleInput, {
     nullable: true,
-    description: 'Jobs that fail. Null for another kind of rule.',
+    description: 'Jobs that fail.',
   })
   jobFailure?: JobFailureRule | null;
 
-  @Field(() => DriftRuleType, {
+  @Field(() => DriftRuleInput, {
     nullable: true,
-    description: 'Models that drift. Null for another kind of rule.',
+    description: 'Models that drift.',
   })
   drift?: DriftRule | null;
 
-  @Field(() => SampleRatioRuleType, {
+  @Field(() => SampleRatioRuleInput, {
     nullable: true,
-    description: 'Experiments whose split is off. Null for another kind of rule.',
+    description: 'Experiments whose split is off.',
   })
   sampleRatio?: SampleRatioRule | null;
 }
