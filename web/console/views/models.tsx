@@ -3,11 +3,16 @@ import type { VNode } from 'preact';
 import { viewUrl } from '../url.js';
 import { graphql } from '../api.js';
 import { labelOf, humanise } from '../format.js';
-import { Query, Empty } from '../parts/query.js';
+import { Query, Empty, Warnings } from '../parts/query.js';
 import { Card } from '../parts/card.js';
 import { choice, Controls, itemChoice } from '../parts/controls.js';
-import { usePage } from '../page.js';
+import { useMay, usePage } from '../page.js';
+import type { Option } from '../parts/select.js';
 import type { Column } from '../parts/table.js';
+import { ChampionButton } from './models/champion.js';
+import { Profiles, PROFILES } from './models/profiles.js';
+import { TrainChurnButton, TrainSegmentsButton } from './models/train-forms.js';
+import { Training } from './models/training.js';
 import { Predictor } from './predictor.js';
 
 const MAX_COMPARED = 6;
@@ -28,6 +33,19 @@ const MODELS = graphql(`
   }
 `);
 
+const SEGMENTATION = graphql(
+  `
+    query SegmentationRun($id: ID!) {
+      model(id: $id) {
+        __typename
+        warnings
+        ...Profiles
+      }
+    }
+  `,
+  [PROFILES],
+);
+
 const COMPARISON = graphql(`
   query Comparison($ids: [ID!]!) {
     compareModels(ids: $ids) {
@@ -46,57 +64,74 @@ const titleOf = ({ version, isChampion }: Run): string =>
 
 /** The Models view: the details of one version of a model, and a comparison with its other versions. */
 export function Models(): VNode {
-  const {
-    game: { slug: game },
-    params,
-  } = usePage();
   return (
-    <Query query={MODELS} variables={{ game }}>
-      {({ game: { models } }) => {
-        if (models.nodes.length === 0)
-          return (
-            <Empty action={<code>{`comeback run train-propensity --game ${game}`}</code>}>
-              There are no models yet. If one is being trained, reload in a moment. Otherwise learn who will
-              leave with:
-            </Empty>
-          );
-        const name = itemChoice(params, 'model', 'Model', models.nodes.map((model) => model.name).sort());
-        const runs = models.nodes.filter((model) => model.name === name.value);
-        if (runs.length === 0)
-          return (
-            <>
-              <Controls of={[name]} />
-              <Empty>This game has no model “{name.value}”. Choose another above.</Empty>
-            </>
-          );
-        const champion = runs.find(({ isChampion }) => isChampion) ?? runs[0]!;
-        const version = choice(
-          params,
-          'version',
-          'Run',
-          runs.map((run) => [String(run.version), titleOf(run)]),
-          String(champion.version),
-        );
-        const shown = runs.find((run) => String(run.version) === version.value)!;
-        return (
+    <Query query={MODELS} variables={{ game: usePage().game.slug }}>
+      {({ game }) => <Registry models={game.models.nodes} />}
+    </Query>
+  );
+}
+
+function Registry({ models }: { models: Run[] }): VNode {
+  const { params } = usePage();
+  const isAnalyst = useMay('ANALYST');
+  const name =
+    models.length > 0 && itemChoice(params, 'model', 'Model', models.map((model) => model.name).sort());
+  const runs = models.filter((model) => name && model.name === name.value);
+  const champion = runs.find(({ isChampion }) => isChampion) ?? runs[0];
+  const options = runs.map((run): Option => [String(run.version), titleOf(run)]);
+  const version = champion && choice(params, 'version', 'Run', options, String(champion.version));
+  const shown = runs.find((run) => String(run.version) === version?.value);
+  return (
+    <>
+      <Controls of={[name || [], version ?? []].flat()}>
+        {shown && (runs.length > 1 || !shown.isChampion) && <ChampionButton {...shown} />}
+        <TrainChurnButton key="churn" look={name ? undefined : 'primary'} />
+        <TrainSegmentsButton
+          key="segments"
+          name={shown?.__typename === 'Segmentation' ? shown.name : undefined}
+        />
+      </Controls>
+      <Training />
+      {!name ? (
+        <Empty>
+          There are no models yet. A churn model tells you who is about to leave.{' '}
+          {isAnalyst ? 'Choose Train a churn model to make one.' : 'Ask an analyst or an admin to train one.'}
+        </Empty>
+      ) : !shown || !champion ? (
+        <Empty>This game has no model “{name.value}”. Choose another above.</Empty>
+      ) : (
+        <>
+          {shown.__typename === 'Predictor' ? <Predictor id={shown.id} /> : <SegmentationRun {...shown} />}
+          <RunComparison
+            runs={[...new Set([shown, champion, ...runs])]
+              .slice(0, MAX_COMPARED)
+              .sort((a, b) => b.version - a.version)}
+          />
+        </>
+      )}
+    </>
+  );
+}
+
+/** Shows the segments of one version of a segmentation, so that it can be judged before it is promoted. */
+function SegmentationRun({ id, name, isChampion }: Run): VNode {
+  const { game, onlyCard } = usePage();
+  return (
+    <Query query={SEGMENTATION} variables={{ id }}>
+      {({ model }) =>
+        model.__typename === 'Segmentation' && (
           <>
-            <Controls of={[name, version]} />
-            {shown.__typename === 'Predictor' ? (
-              <Predictor id={shown.id} />
-            ) : (
+            <Warnings of={model.warnings} />
+            {isChampion && onlyCard === null && (
               <p class="note">
                 This is a segmentation.{' '}
-                <a href={viewUrl(game, 'segments', { segmentation: name.value })}>See its segments.</a>
+                <a href={viewUrl(game.slug, 'segments', { segmentation: name })}>See its segments.</a>
               </p>
             )}
-            <RunComparison
-              runs={[...new Set([shown, champion, ...runs])]
-                .slice(0, MAX_COMPARED)
-                .sort((a, b) => b.version - a.version)}
-            />
+            <Profiles {...model} />
           </>
-        );
-      }}
+        )
+      }
     </Query>
   );
 }

@@ -2,29 +2,19 @@ import * as Plot from '@observablehq/plot';
 import type { ResultOf } from 'gql.tada';
 import type { VNode } from 'preact';
 import { graphql } from '../api.js';
-import { compact, formatNumber, percent } from '../format.js';
+import { compact, formatNumber } from '../format.js';
 import { Query, Empty, Warnings } from '../parts/query.js';
 import { Card } from '../parts/card.js';
 import { Chart, MAIN_COLOUR } from '../parts/chart.js';
 import { choice, Controls, itemChoice } from '../parts/controls.js';
 import type { Option } from '../parts/select.js';
-import { usePage } from '../page.js';
-import { HeatMap } from '../parts/heat-map.js';
-import type { Column } from '../parts/table.js';
+import { segmentationsOf, useMay, usePage } from '../page.js';
+import { viewUrl } from '../url.js';
+import { NameSegmentsButton } from './models/name-segments.js';
+import { Profiles, PROFILES } from './models/profiles.js';
+import { TrainSegmentsButton } from './models/train-forms.js';
+import { Training } from './models/training.js';
 import { CURVE, OFFSETS, RetentionCurves } from './retention-curves.js';
-
-const NAMES = graphql(`
-  query Segmentations($game: String!) {
-    game(slug: $game) {
-      models(isChampion: true, first: 100) {
-        nodes {
-          __typename
-          name
-        }
-      }
-    }
-  }
-`);
 
 const SEGMENTS = graphql(
   `
@@ -32,20 +22,8 @@ const SEGMENTS = graphql(
       game(slug: $game) {
         segmentation(name: $name) {
           name
-          version
           warnings
-          segments {
-            key
-            name
-            size
-            centroid {
-              feature
-              label
-              mean
-              overallMean
-              standardDifference
-            }
-          }
+          ...Profiles
           inertiaCurve {
             clusters
             inertia
@@ -67,7 +45,7 @@ const SEGMENTS = graphql(
       }
     }
   `,
-  [CURVE],
+  [CURVE, PROFILES],
 );
 
 const SCATTER = graphql(`
@@ -97,104 +75,66 @@ type Segmentation = NonNullable<ResultOf<typeof SEGMENTS>['game']['segmentation'
 
 /** The Segments view: the player segments that a k-means model found, with their profiles and their retention. */
 export function Segments(): VNode {
-  const {
-    game: { slug: game },
-    params,
-  } = usePage();
+  const { game, params } = usePage();
+  const isAnalyst = useMay('ANALYST');
+  const segmentations = segmentationsOf(game);
+  const name =
+    segmentations.length > 0 &&
+    itemChoice(
+      params,
+      'segmentation',
+      'Segmentation',
+      segmentations.map((each) => each.name),
+    );
+  const shown = segmentations.find((each) => name && each.name === name.value);
   return (
-    <Query query={NAMES} variables={{ game }}>
-      {({ game: { models } }) => {
-        const names = models.nodes
-          .filter(({ __typename }) => __typename === 'Segmentation')
-          .map(({ name }) => name);
-        if (names.length === 0)
-          return (
-            <Empty action={<code>{`comeback run train-segments --game ${game}`}</code>}>
-              There are no segments yet. If they are being trained, reload in a moment. Otherwise find them
-              with:
-            </Empty>
-          );
-        const name = itemChoice(params, 'segmentation', 'Segmentation', names);
+    <>
+      <Controls of={name ? [name] : []}>
+        <TrainSegmentsButton key="train" name={shown?.name} look={name ? undefined : 'primary'} />
+        {shown && <NameSegmentsButton {...shown} />}
+        {shown && (
+          <a class="beside-controls" href={viewUrl(game.slug, 'models', { model: shown.name })}>
+            Versions
+          </a>
+        )}
+      </Controls>
+      <Training />
+      {name ? (
+        <SegmentCards game={game.slug} name={name.value} />
+      ) : (
+        <Empty>
+          There are no segments yet. They group players who play alike.{' '}
+          {isAnalyst ? 'Choose Train segments to find some.' : 'Ask an analyst or an admin to train some.'}
+        </Empty>
+      )}
+    </>
+  );
+}
+
+function SegmentCards({ game, name }: { game: string; name: string }): VNode {
+  return (
+    <Query query={SEGMENTS} variables={{ game, name, offsets: OFFSETS }}>
+      {({ game: { segmentation, retention } }) => {
+        if (!segmentation)
+          return <Empty>This game has no segmentation “{name}”. Choose another above.</Empty>;
+        // Order the series like the segments, so that a segment has the same colour in every chart.
+        const series = segmentation.segments.flatMap(({ key }) =>
+          retention.series.filter((each) => each.key === key),
+        );
         return (
           <>
-            <Controls of={[name]} />
-            <Query query={SEGMENTS} variables={{ game, name: name.value, offsets: OFFSETS }}>
-              {({ game: { segmentation, retention } }) => {
-                if (!segmentation)
-                  return <Empty>This game has no segmentation “{name.value}”. Choose another above.</Empty>;
-                // Order the series like the segments, so that a segment has the same colour in every chart.
-                const series = segmentation.segments.flatMap(({ key }) =>
-                  retention.series.filter((each) => each.key === key),
-                );
-                return (
-                  <>
-                    <Warnings of={[...new Set([...segmentation.warnings, ...retention.warnings])]} />
-                    <Profiles {...segmentation} />
-                    <RetentionCurves
-                      title="Retention by segment"
-                      series={series.map((each) => ({ ...each, name: each.name ?? '(none)' }))}
-                    />
-                    <Inertia {...segmentation} />
-                    <Scatter game={game} {...segmentation} />
-                  </>
-                );
-              }}
-            </Query>
+            <Warnings of={[...new Set([...segmentation.warnings, ...retention.warnings])]} />
+            <Profiles {...segmentation} />
+            <RetentionCurves
+              title="Retention by segment"
+              series={series.map((each) => ({ ...each, name: each.name ?? '(none)' }))}
+            />
+            <Inertia {...segmentation} />
+            <Scatter game={game} {...segmentation} />
           </>
         );
       }}
     </Query>
-  );
-}
-
-/** A heat map of each segment's mean for each feature, shaded by its standardised difference from all players' mean. */
-function Profiles({ segments, version }: Segmentation): VNode {
-  const features = segments[0]!.centroid;
-  const players = segments.reduce((sum, { size }) => sum + size, 0);
-  return (
-    <Card
-      title="Profiles"
-      isWide
-      note={`Each segment's means in version ${version}. Blue is above the mean of all players, and orange below.`}
-      rows={segments}
-      columns={[
-        ['Key', (row) => row.key],
-        ['Segment', (row) => row.name],
-        ['Players', (row) => row.size],
-        ...features.map(({ label }, at): Column<(typeof segments)[number]> => [
-          label,
-          ({ centroid }) => centroid[at]!.mean,
-        ]),
-      ]}
-    >
-      <HeatMap
-        label="Profiles of the segments"
-        headers={['Feature', ...segments.map(({ name }) => name), 'All players']}
-        rows={[
-          {
-            name: 'Players',
-            cells: [
-              ...segments.map(({ size }) => ({
-                text: `${formatNumber(size)} (${percent(size / (players || 1))})`,
-              })),
-              { text: formatNumber(players) },
-            ],
-          },
-          ...features.map(({ label, overallMean }, at) => ({
-            name: label,
-            cells: [
-              ...segments
-                .map(({ centroid }) => centroid[at]!)
-                .map(({ mean, standardDifference }) => ({
-                  text: mean === null ? '–' : formatNumber(mean),
-                  level: standardDifference / 2.5,
-                })),
-              { text: formatNumber(overallMean) },
-            ],
-          })),
-        ]}
-      />
-    </Card>
   );
 }
 
