@@ -11,10 +11,10 @@ import type { Db } from '../store/database.js';
 const CHARTS = [
   { name: 'Yesterday', view: 'overview', card: 'Yesterday and a week before', parameters: '', isWide: true },
   {
-    name: 'Retention by tutorial',
+    name: 'Retention of first-day buyers',
     view: 'retention',
     card: 'Retention curve',
-    parameters: 'breakdown=BEHAVIOUR:tutorial_complete',
+    parameters: 'breakdown=BEHAVIOUR:purchase',
     isWide: false,
   },
   {

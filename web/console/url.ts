@@ -75,3 +75,15 @@ export function switchUrl(game: string, view: string, more: ParamChanges = {}): 
     recall(game, view),
   );
 }
+
+const subjects = new WeakMap<URLSearchParams, ParamChanges>();
+
+/** Records what a view has chosen from the game's data where `params` don't say, such as its newest experiment. */
+export function recordSubject(params: URLSearchParams, chosen: ParamChanges): void {
+  subjects.set(params, { ...subjects.get(params), ...chosen });
+}
+
+/** Returns the recorded choices, so that a saved chart keeps its subject when the game's data changes. */
+export function subjectOf(params: URLSearchParams): ParamChanges {
+  return subjects.get(params) ?? {};
+}

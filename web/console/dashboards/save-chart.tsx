@@ -7,7 +7,7 @@ import { Field, type FormValues } from '../parts/form.js';
 import { announce } from '../parts/notice.js';
 import { Select, type Option } from '../parts/select.js';
 import { useQuery } from '../parts/use-query.js';
-import { urlWith, viewUrl } from '../url.js';
+import { subjectOf, urlWith, viewUrl } from '../url.js';
 import { DASHBOARDS, SAVE_CHART, saveDashboard, tilesOf } from './api.js';
 
 interface Props {
@@ -42,7 +42,7 @@ function SaveChartDialog({ card, isWide, onClose }: Props & { onClose: () => voi
 
   const save = async (form: FormValues): Promise<void> => {
     const parameters = urlWith(
-      { game: null, view: null, chart: null, list: null, who: null, after: null },
+      { ...subjectOf(params), game: null, view: null, chart: null, list: null, who: null, after: null },
       params,
     ).slice(1);
     const input = { id: replaced?.id ?? savedId.current, name, view, card, parameters };

@@ -6,6 +6,7 @@ import { Boundary } from '../parts/boundary.js';
 import { REPORTS } from '../reports.js';
 import { DATE_PARAMS, FILTERED_VIEWS, urlWith } from '../url.js';
 import { HEALTH_CARDS } from '../views/overview/health.js';
+import { YESTERDAY } from '../views/overview/yesterday.js';
 import type { Chart } from './api.js';
 
 const hasDates = (params: URLSearchParams): boolean =>
@@ -74,9 +75,15 @@ export function Tile({ chart, isWide, filter, actions }: Props): VNode {
 }
 
 /** Says which players and dates a chart covers, since its controls are not shown. */
-function Scope(): VNode {
-  const { game, params } = usePage();
-  return <p class="scope">{describeScope(params, game) || 'All players · All time'}</p>;
+function Scope(): VNode | null {
+  const { game, params, onlyCard } = usePage();
+  const scope = describeScope(
+    onlyCard === YESTERDAY
+      ? new URLSearchParams(urlWith({ dates: null, from: null, to: null }, params))
+      : params,
+    game,
+  );
+  return scope ? <p class="scope">{scope}</p> : null;
 }
 
 /** Describes the filter and the dates in `params`. Empty if there are neither. */

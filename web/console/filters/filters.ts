@@ -93,7 +93,7 @@ export function describeClause(clause: Clause, game: Game): string {
   const { conditions, did, cohort, segment, segmentation, started, funnel, anyOf, not } = clause;
   const segments = segmentationsOf(game).find(({ name }) => name === (segmentation ?? 'default'))?.segments;
   const parts = [
-    ...(conditions ?? []).map(describeCondition),
+    (conditions ?? []).map(describeCondition).join(' and '),
     ...(did ?? []).map(describeBehaviour),
     cohort != null && `In the cohort ${cohort}`,
     segment != null && `In the segment ${segments?.find(({ key }) => key === segment)?.name ?? segment}`,

@@ -35,7 +35,13 @@ export function notesBetween({ annotations }: Game, first: string, last: string)
 }
 
 /** The key to the notes that a chart marks, with the buttons that add, change and delete them. */
-export function Notes({ of }: { of: Note[] }): VNode | null {
+export function Notes({
+  of,
+  isFolded = of.length > MAX_UNFOLDED,
+}: {
+  of: Note[];
+  isFolded?: boolean;
+}): VNode | null {
   const { game, onlyCard } = usePage();
   const mayAdd = useMay('ANALYST') && onlyCard === null;
   if (of.length === 0 && !mayAdd) return null;
@@ -71,7 +77,7 @@ export function Notes({ of }: { of: Note[] }): VNode | null {
   );
   return (
     <div class="notes">
-      {of.length > MAX_UNFOLDED ? (
+      {isFolded ? (
         <details>
           <summary>{of.length} notes</summary>
           {list}

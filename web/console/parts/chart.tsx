@@ -132,16 +132,19 @@ export function Bars({
   bars,
   format = formatNumber,
   series,
+  colours,
 }: {
   label: string;
   bars: Bar[];
   format?: (value: number) => string;
   series?: string[];
+  colours?: string[];
 }): VNode {
   return (
     <Chart
       label={label}
       series={series}
+      colours={colours}
       plot={(width) => {
         const { axis, layout } = labelledRows(
           bars.map(({ name }) => name),

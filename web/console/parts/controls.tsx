@@ -1,6 +1,6 @@
 import { Fragment, type ComponentChildren, type VNode } from 'preact';
 import { usePage } from '../page.js';
-import { setParams } from '../url.js';
+import { recordSubject, setParams } from '../url.js';
 import { Warnings } from './query.js';
 import { optionsFromNames, Select, type Option } from './select.js';
 
@@ -54,7 +54,9 @@ export function itemChoice(
   names: readonly string[],
 ): Control<string> {
   const valueInUrl = params.get(name);
-  return choice(params, name, label, optionsFromNames(valueInUrl ? [...names, valueInUrl] : names));
+  const control = choice(params, name, label, optionsFromNames(valueInUrl ? [...names, valueInUrl] : names));
+  recordSubject(params, { [name]: control.value });
+  return control;
 }
 
 /** Builds a drop-down of day, week and month for the URL parameter `period`. */
@@ -102,6 +104,7 @@ export function pickOne<Item>(
   nameOf: (item: Item) => string,
 ): Control<Item> {
   const control = choice(params, name, label, optionsFromNames(items.map(nameOf)));
+  if (control.view) recordSubject(params, { [name]: control.value });
   return { ...control, value: items.find((item) => nameOf(item) === control.value)! };
 }
 

@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import type { VNode } from 'preact';
 import type { Input } from '../api.js';
-import { endOfPeriod } from '../dates.js';
+import { addDays, endOfPeriod, today } from '../dates.js';
 import { compact, formatDay, formatNumber } from '../format.js';
 import { usePage } from '../page.js';
 import { Notes, notesBetween, type Note } from './annotations.js';
@@ -33,11 +33,11 @@ export function Timeline({
   const x = ({ day }: { day: string }): Date => new Date(day);
   const channels = { x, y: 'value', stroke: 'series', z: 'series' };
   const days = [...new Set(points.map(({ day }) => day))].sort();
-  const notes = notesBetween(
-    usePage().game,
-    days[0] ?? '',
-    days.length > 0 ? endOfPeriod(days.at(-1)!, period) : '',
-  );
+  const { game } = usePage();
+  const end = days.length > 0 ? endOfPeriod(days.at(-1)!, period) : '';
+  // A chart that is up to date still lacks its unfinished days, but a note on one of them should show at once.
+  const now = today(game.timezone);
+  const notes = notesBetween(game, days[0] ?? '', end >= addDays(now, -2) && end < now ? now : end);
   const flags = { x, frameAnchor: 'top' } as const;
   return (
     <>

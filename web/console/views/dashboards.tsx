@@ -4,15 +4,17 @@ import { Board } from '../dashboards/board.js';
 import { SavedCharts } from '../dashboards/saved-charts.js';
 import { DashboardSettings } from '../dashboards/settings.js';
 import { usePage } from '../page.js';
+import { Notes, notesBetween } from '../parts/annotations.js';
+import { Panel } from '../parts/card.js';
 import { DialogButton } from '../parts/dialog.js';
 import { Empty, Query } from '../parts/query.js';
 import { viewUrl } from '../url.js';
 import './dashboards.css';
 
-/** The value of the URL parameter `dashboard` that lists the saved charts instead. */
-const ALL_CHARTS = 'charts';
+/** The values of the URL parameter `dashboard` that list the saved charts, or the notes on days, instead. */
+const [ALL_CHARTS, ALL_NOTES] = ['charts', 'notes'];
 
-/** The Dashboards view: the team's dashboards, one at a time, and its saved charts. */
+/** The Dashboards view: the team's dashboards, one at a time, and its saved charts and notes. */
 export function Dashboards(): VNode {
   const { game, params } = usePage();
   return (
@@ -21,8 +23,9 @@ export function Dashboards(): VNode {
         const tabs = [
           ...dashboards,
           ...(charts.length > 0 ? [{ id: ALL_CHARTS, name: 'All saved charts' }] : []),
+          ...(game.annotations.length > 0 ? [{ id: ALL_NOTES, name: 'All notes' }] : []),
         ];
-        const chosen = params.get('dashboard') ?? tabs[0]?.id;
+        const chosen = params.get('dashboard') ?? dashboards[0]?.id ?? ALL_CHARTS;
         const dashboard = dashboards.find(({ id }) => id === chosen);
         return (
           <>
@@ -42,11 +45,15 @@ export function Dashboards(): VNode {
             </div>
             {dashboard ? (
               <Board key={dashboard.id} dashboard={dashboard} charts={charts} />
-            ) : tabs.length === 0 ? (
+            ) : chosen === ALL_NOTES ? (
+              <Panel title="Notes" isWide note="Each is marked on every chart that shows its day.">
+                <Notes of={notesBetween(game, '', '9999')} isFolded={false} />
+              </Panel>
+            ) : chosen === ALL_CHARTS && charts.length === 0 ? (
               <Empty action={<a href={viewUrl(game.slug, 'overview')}>Open the overview</a>}>
-                There are no dashboards yet. An analyst starts one with Save, on any chart.
+                No chart is saved yet. An analyst saves one, and starts a dashboard, with Save on any chart.
               </Empty>
-            ) : chosen === ALL_CHARTS && charts.length > 0 ? (
+            ) : chosen === ALL_CHARTS ? (
               <SavedCharts charts={charts} dashboards={dashboards} />
             ) : (
               <Empty>That dashboard has been deleted. Choose another above.</Empty>

@@ -3,7 +3,7 @@ import { graphql, type Input } from '../api.js';
 import { counted, percent, roundPercent } from '../format.js';
 import { usePage } from '../page.js';
 import { Card } from '../parts/card.js';
-import { Bars } from '../parts/chart.js';
+import { Bars, MAIN_COLOUR } from '../parts/chart.js';
 import { choice } from '../parts/controls.js';
 import { Query, Warnings } from '../parts/query.js';
 
@@ -78,6 +78,7 @@ export function Drivers(audience: Pick<Input<'RetentionDriversInput'>, 'started'
                 label={`D${input.offset} retention`}
                 format={roundPercent}
                 series={SERIES}
+                colours={[MAIN_COLOUR, 'var(--field-line)']}
                 bars={rows
                   .slice(0, MAX_CHARTED)
                   .flatMap(({ name, rates }) =>

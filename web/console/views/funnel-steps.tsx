@@ -5,7 +5,7 @@ import { describeCondition, type Condition } from '../filters/filters.js';
 import type { Control } from '../parts/controls.js';
 import { DialogButton, FormDialog } from '../parts/dialog.js';
 import { optionsFromNames, Select, type Option } from '../parts/select.js';
-import { setParams } from '../url.js';
+import { recordSubject, setParams } from '../url.js';
 
 export interface Step {
   event: string;
@@ -23,6 +23,7 @@ export function stepsControl(params: URLSearchParams, events: string[]): Control
     event,
     conditions: conditions[at] ?? [],
   }));
+  recordSubject(params, { step: steps.map(({ event }) => event) });
   const change = (changed: Step[]): void => {
     const lists = changed.map((step) => step.conditions);
     setParams({

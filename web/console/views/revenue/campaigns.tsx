@@ -2,7 +2,7 @@ import type { ResultOf } from 'gql.tada';
 import type { VNode } from 'preact';
 import { graphql, type Input } from '../../api.js';
 import type { BreakdownControl } from '../../filters/breakdown.js';
-import { money, percent, roundPercent } from '../../format.js';
+import { counted, money, percent, roundPercent } from '../../format.js';
 import { usePage } from '../../page.js';
 import { Card } from '../../parts/card.js';
 import { Bars } from '../../parts/chart.js';
@@ -114,12 +114,12 @@ export function Campaigns({
 /** Names the campaigns whose revenue has covered their spend. `paid` are those with spend, the best first. */
 function summarise(paid: Campaign[]): string {
   const repaid = paid.filter(({ returnOnSpend }) => returnOnSpend! >= 1);
+  if (repaid.length === 0) return 'No campaign has paid back yet.';
   const names = repaid
     .slice(0, MAX_NAMED)
     .map(
-      (each) => `“${nameOfCampaign(each)}”${each.paybackDay === null ? '' : ` (on day ${each.paybackDay})`}`,
+      (each) => `“${nameOfCampaign(each)}”${each.paybackDay === null ? '' : ` on day ${each.paybackDay}`}`,
     );
-  if (repaid.length > MAX_NAMED) names.push(`${repaid.length - MAX_NAMED} more`);
-  if (repaid.length === 0) return 'No campaign has paid back yet.';
-  return `${new Intl.ListFormat('en').format(names)} ${repaid.length === 1 ? 'has' : 'have'} paid back${repaid.length < paid.length ? `, and ${paid.length - repaid.length} of ${paid.length} not yet` : ''}.`;
+  if (repaid.length > MAX_NAMED) names.push('others');
+  return `${repaid.length} of ${counted(paid.length, 'campaign')} paid back: ${new Intl.ListFormat('en').format(names)}.`;
 }

@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import type { VNode } from 'preact';
 import { graphql, type Input } from '../../api.js';
 import type { BreakdownControl } from '../../filters/breakdown.js';
-import { counted, formatNumber, money, moneyIn, percent } from '../../format.js';
+import { formatNumber, money, moneyIn, percent } from '../../format.js';
 import { usePage } from '../../page.js';
 import { Card } from '../../parts/card.js';
 import { Chart, limitSeries } from '../../parts/chart.js';
@@ -133,7 +133,7 @@ function summarise(
   currency: string | null,
 ): string {
   const worth = `${moneyIn(currency)(value)} each by day ${offset}`;
-  return `${series} (${counted(size, 'player')}): ${isObserved ? `${worth}, as observed.` : `a forecast of ${worth}, and likely between ${money(low)} and ${money(high)}.`}`;
+  return `${series} (${formatNumber(size)}): ${isObserved ? `${worth}, as observed.` : `a forecast of ${worth}, and likely between ${money(low)} and ${money(high)}.`}`;
 }
 
 function ValueChart({
