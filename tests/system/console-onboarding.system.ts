@@ -78,6 +78,10 @@ it('previews a dropped file, takes corrections, imports it and undoes that', asy
   await ui.page.keyboard.press('Enter');
 
   // The address has the upload and the corrections.
+  await ui.page.goBack();
+  await ui.settled();
+  expect(await ui.page.getByLabel("File's time zone").inputValue()).toBe('');
+  await ui.page.goForward();
   await ui.page.reload();
   await table('Sample').waitFor();
   expect(await ui.texts(table('Sample').locator('td'))).toEqual([

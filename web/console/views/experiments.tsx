@@ -85,7 +85,7 @@ function OneExperiment({
             {onlyCard === null && <ExperimentHeading {...definition} />}
             <Query query={RESULTS} variables={{ ...variables, analysis }}>
               {({ game: { experiment } }) =>
-                experiment && <Results name={name} isBayesian={analysis === 'BAYESIAN'} {...experiment} />
+                experiment && <Results isBayesian={analysis === 'BAYESIAN'} {...experiment} />
               }
             </Query>
             {onlyCard === null && <Variants {...definition} />}

@@ -33,6 +33,7 @@ const STATE = graphql(`
       imports(first: 20) {
         nodes {
           number
+          status
           errors
           warnings
         }
@@ -170,6 +171,7 @@ function ImportJob({ job }: { job: string }): VNode {
             number
           >;
           const record = data?.game.imports.nodes.find((each) => each.number === number);
+          if (record?.status === 'UNDONE') return 'That import has been undone.';
           return (
             <div class="rows">
               <p class="headline">

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import type { Input } from '../../api.js';
 import { humanise } from '../../format.js';
 import { usePage } from '../../page.js';
@@ -29,7 +30,7 @@ const KINDS: Record<Kind, string> = {
   CLANS: 'Clans',
 };
 
-export const FORMATS: Record<string, string> = {
+const FORMATS: Record<string, string> = {
   plain: 'Plain table',
   amplitude: 'Amplitude',
   firebase: 'Firebase',
@@ -132,8 +133,8 @@ export function ReadingFields({ headers, fields, format }: Props): VNode {
         ...(name === 'format' && { columns: undefined }),
       });
     };
-    const found = name === 'format' && !value && format ? ` (${FORMATS[format] ?? format})` : '';
-    const blank = name === 'skipCustomMaps' ? 'Keep' : `Automatic${found}`;
+    const found = name === 'format' && !value && format ? FORMATS[format] : undefined;
+    const blank = name === 'skipCustomMaps' ? 'Keep' : found ? `${found} (found)` : 'Automatic';
     return options ? (
       <Select
         key={name}
@@ -143,15 +144,13 @@ export function ReadingFields({ headers, fields, format }: Props): VNode {
         onPick={set}
       />
     ) : (
-      <Field
+      <TextSetting
         key={name}
         label={label}
-        defaultValue={value}
+        value={value}
         suggestions={suggestions}
-        placeholder={name === 'fileTimezone' ? game.timezone : undefined}
-        onChange={({ currentTarget }) => {
-          set(currentTarget.value.trim());
-        }}
+        placeholder={name === 'fileTimezone' ? game.timezone : 'Automatic'}
+        onSet={set}
       />
     );
   };
@@ -160,7 +159,7 @@ export function ReadingFields({ headers, fields, format }: Props): VNode {
     const chosen = columns.find(({ field }) => field === name)?.header;
     // A header follows `=`, so that none can be mistaken for the empty value of "Automatic".
     const options: Option[] = [
-      ['', chosen === undefined && format ? `Automatic (${header ?? 'none'})` : 'Automatic'],
+      ['', chosen === undefined && format ? `${header ?? 'None'} (found)` : 'Automatic'],
       ['=', 'None'],
       ...headers.map((each): Option => [`=${each}`, each]),
     ];
@@ -189,5 +188,33 @@ export function ReadingFields({ headers, fields, format }: Props): VNode {
         <div class="field-grid">{fields.map(columnField)}</div>
       )}
     </>
+  );
+}
+
+interface TextProps {
+  label: string;
+  value: string;
+  suggestions: string[] | undefined;
+  placeholder: string;
+  onSet: (text: string) => void;
+}
+
+/** A text field that applies its text on Enter or on losing the focus, and follows `value`, as after the Back button. */
+function TextSetting({ value, onSet, ...field }: TextProps): VNode {
+  const [typed, setTyped] = useState(value);
+  useLayoutEffect(() => {
+    setTyped(value);
+  }, [value]);
+  return (
+    <Field
+      {...field}
+      value={typed}
+      onInput={({ currentTarget }) => {
+        setTyped(currentTarget.value);
+      }}
+      onChange={({ currentTarget }) => {
+        onSet(currentTarget.value.trim());
+      }}
+    />
   );
 }

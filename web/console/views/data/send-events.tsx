@@ -29,6 +29,7 @@ const LATEST = graphql(`
       }
       rejections(first: 3, since: $since) {
         nodes {
+          source
           reason
         }
       }
@@ -109,7 +110,13 @@ export function LatestEvents(): VNode {
             <p role="status" class={events.nodes.length === 0 ? 'note' : 'success'}>
               {events.nodes.length === 0 ? 'Waiting for the first event…' : 'This game has events.'}
             </p>
-            <Warnings of={[...new Set(rejections.nodes.map(({ reason }) => `Just rejected: ${reason}`))]} />
+            <Warnings
+              of={[
+                ...new Set(
+                  rejections.nodes.map(({ source, reason }) => `Just rejected from ${source}: ${reason}`),
+                ),
+              ]}
+            />
             {events.nodes.length === 0 ? (
               <Empty>Run the snippet, and its event shows up here within a second or two.</Empty>
             ) : (

@@ -92,12 +92,11 @@ function intervalEnd(end: number | undefined): number | string | undefined {
 
 /** An experiment's verdicts, and the numbers behind them. */
 export function Results({
-  name,
   status,
   variants,
   results,
   isBayesian,
-}: Experiment & { name: string; isBayesian: boolean }): VNode {
+}: Experiment & { isBayesian: boolean }): VNode {
   const isEmbedded = usePage().onlyCard !== null;
   const rows =
     results.players === 0
@@ -126,7 +125,7 @@ export function Results({
       {!isEmbedded && (
         <Tiles
           of={[
-            [name, humanise(status), `${variants.length} variants`],
+            ['Status', humanise(status), `${variants.length} variants`],
             ['Players', formatNumber(results.players), 'who saw one variant'],
             [
               'Sample ratio p',

@@ -158,9 +158,9 @@ function NewKeyDialog({ onClose }: { onClose: () => void }): VNode {
               name="scope"
               value={scope}
               label={
-                <span>
-                  {humanise(scope)} <small>{meaning}</small>
-                </span>
+                <>
+                  <strong>{humanise(scope)}</strong> <span>{meaning}</span>
+                </>
               }
             />
           ))}
