@@ -171,6 +171,28 @@ it('is not checked while paused, and neither a pause nor a new name fires it aga
   expect(await kinds(game)).toEqual(['FIRED']);
 });
 
+it("pages one alert's history, newest first, until the alert is deleted", async () => {
+  const { game, id, recover } = await breachedGame(receiver.inbox());
+  await saveAlert(game, below(5));
+  await check(game);
+  await recover();
+  await check(game);
+  const page = async (after) =>
+    (
+      await server.game(
+        game,
+        `alertHistory(alertId: "${id}", first: 1, after: ${JSON.stringify(after)}) { nodes { kind } pageInfo { hasNextPage endCursor } }`,
+      )
+    ).alertHistory;
+  const first = await page(null);
+  expect([first, await page(first.pageInfo.endCursor)]).toMatchObject([
+    { nodes: [{ kind: 'RECOVERED' }], pageInfo: { hasNextPage: true } },
+    { nodes: [{ kind: 'FIRED' }], pageInfo: { hasNextPage: false } },
+  ]);
+  await server.ask(`mutation { deleteAlert(game: "${game}", id: "${id}") }`);
+  expect(await kinds(game)).toEqual(['FIRED']);
+});
+
 describe('a webhook', () => {
   it('is sent a test message, and keeps its URL and secret through a change that gives neither', async () => {
     const inbox = receiver.inbox();

@@ -232,10 +232,25 @@ describe('the usual range', () => {
     const game = await newGame(weeks(42), plays(1, 25));
     expect(await evaluate(game, active('UNUSUAL'))).toMatchObject({
       state: 'FIRING',
-      summary: `Active players on ${YESTERDAY}: 25, below the usual range for a ${weekday(1)}, 63.2 to 145.`,
+      summary: `Active players on ${YESTERDAY}: 25, below the usual range for a ${weekday(1)}, 64 to 145.`,
     });
     await load(game, plays(1, 90));
     expect(await evaluate(game, active('UNUSUAL'))).toMatchObject({ state: 'OK' });
+  });
+
+  it('ends at 100% for a rate', async () => {
+    // Each day 2 players start, and one of them comes back the next day.
+    const days = Array.from({ length: 40 }, (_, n) => [
+      plays(n + 2, 2, { first: 2 * n }),
+      plays(n + 1, 1, { first: 2 * n }),
+    ]);
+    const rule = active('UNUSUAL', null, { metric: 'RETENTION', retentionDay: 1 });
+    expect(await evaluate(await newGame(...days.flat()), rule)).toMatchObject({
+      state: 'OK',
+      value: 0.5,
+      low: 0,
+      high: 1,
+    });
   });
 
   it('takes 28 days, and says so', async () => {

@@ -60,13 +60,14 @@ export async function evaluateMetric(
   const history = values
     .slice(0, -1)
     .map((value, index) => (days.from + index >= dayOf(firstDay ?? day) ? value : null));
+  const isRate = RATE_METRICS.includes(rule.metric);
   const format: Format = (value) =>
-    RATE_METRICS.includes(rule.metric)
+    isRate
       ? percentFormat.format(value)
       : `${numberFormat.format(value)}${currency === null ? '' : ` ${currency}`}`;
   const { clause, ...verdict } =
     condition === 'UNUSUAL'
-      ? testUsualRange(current, history, weekday, format)
+      ? testUsualRange(current, history, { weekday, max: isRate ? 1 : Infinity }, format)
       : isChange
         ? testChange(current.value, history[0]?.value, rule, format)
         : testThreshold(current.value, rule, format);
@@ -102,7 +103,12 @@ function testChange(value: number, before: number | undefined, rule: MetricRule,
   };
 }
 
-function testUsualRange(current: DailyValue, history: History, weekday: string, format: Format): Verdict {
+function testUsualRange(
+  current: DailyValue,
+  history: History,
+  { weekday, max }: { weekday: string; max: number },
+  format: Format,
+): Verdict {
   const range = usualRange(history, current.dispersion);
   if (!range) {
     const known = history.filter((day) => day !== null).length;
@@ -111,12 +117,14 @@ function testUsualRange(current: DailyValue, history: History, weekday: string, 
       clause: `. The history is too short for a usual range, which takes ${MIN_HISTORY_DAYS} earlier days in a row with a value. So far there are ${known} in all`,
     };
   }
+  range.high = Math.min(range.high, max);
   const side = current.value < range.low ? 'below' : current.value > range.high ? 'above' : 'within';
-  const rounded = (bound: number): string =>
-    format(Math.abs(bound) < 100 ? Number(bound.toPrecision(3)) : Math.round(bound));
+  // A count's range is written as the whole numbers in it.
+  const isCount = [current, ...history].every((day) => !day || day.dispersion === 1);
+  const [low, high] = isCount ? [Math.ceil(range.low), Math.floor(range.high)] : [range.low, range.high];
   return {
     outcome: side === 'within' ? 'OK' : 'BREACHED',
     ...range,
-    clause: `, ${side} the usual range for a ${weekday}, ${rounded(range.low)} to ${rounded(range.high)}`,
+    clause: `, ${side} the usual range for a ${weekday}, ${format(low)} to ${format(high)}`,
   };
 }
