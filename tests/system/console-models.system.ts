@@ -88,7 +88,7 @@ it('trains a churn model, after stopping a first try', async () => {
   await ui.click('Train a churn model');
   await ui.submit('Start training', {
     Search: 'Quick: logistic regression only',
-    'In the next days': 5,
+    'Within days': 5,
     'Train and score again every night': false,
   });
   await runJobs();

@@ -39,6 +39,7 @@ export function Alerts(): VNode {
         <>
           <Panel
             title="Rules"
+            note={describeFiring(alerts)}
             isWide
             actions={
               <DialogButton label="New alert" needs="ANALYST" look="primary">
@@ -68,6 +69,13 @@ export function Alerts(): VNode {
       )}
     </Query>
   );
+}
+
+/** Names the alerts that are firing. The list itself stays in order of name, so that no row moves under the pointer. */
+function describeFiring(alerts: Alert[]): VNode | string {
+  const names = alerts.filter(({ state }) => state === 'FIRING').map(({ name }) => name);
+  if (names.length === 0) return alerts.length === 0 ? '' : 'Nothing is firing.';
+  return <strong class="error">Firing now: {names.join(', ')}</strong>;
 }
 
 function AlertItem({ alert, webhooks }: { alert: Alert; webhooks: Destination[] }): VNode {

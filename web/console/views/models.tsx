@@ -101,6 +101,7 @@ function Registry({ models }: { models: Run[] }): VNode {
         <Empty>This game has no model “{name.value}”. Choose another above.</Empty>
       ) : (
         <>
+          <RunHeading {...shown} />
           {shown.__typename === 'Predictor' ? <Predictor id={shown.id} /> : <SegmentationRun {...shown} />}
           <RunComparison
             runs={[...new Set([shown, champion, ...runs])]
@@ -113,21 +114,30 @@ function Registry({ models }: { models: Run[] }): VNode {
   );
 }
 
-/** Shows the segments of one version of a segmentation, so that it can be judged before it is promoted. */
-function SegmentationRun({ id, name, isChampion }: Run): VNode {
+function RunHeading({ __typename, name, version, isChampion }: Run): VNode | null {
   const { game, onlyCard } = usePage();
+  if (onlyCard !== null) return null;
+  return (
+    <p class="note">
+      This is version {version} of {name}.{' '}
+      {isChampion
+        ? 'It is the champion, which reports and your game use.'
+        : 'Nothing uses it unless it is promoted.'}{' '}
+      {isChampion && __typename === 'Segmentation' && (
+        <a href={viewUrl(game.slug, 'segments', { segmentation: name })}>See its segments.</a>
+      )}
+    </p>
+  );
+}
+
+/** Shows the segments of one version of a segmentation, so that it can be reviewed before it is promoted. */
+function SegmentationRun({ id }: Run): VNode {
   return (
     <Query query={SEGMENTATION} variables={{ id }}>
       {({ model }) =>
         model.__typename === 'Segmentation' && (
           <>
             <Warnings of={model.warnings} />
-            {isChampion && onlyCard === null && (
-              <p class="note">
-                This is a segmentation.{' '}
-                <a href={viewUrl(game.slug, 'segments', { segmentation: name })}>See its segments.</a>
-              </p>
-            )}
             <Profiles {...model} />
           </>
         )

@@ -169,14 +169,11 @@ function TrainChurnDialog({ onClose }: { onClose: () => void }): VNode {
         <Select
           label="Predict who will"
           value={event}
-          options={[
-            ['', 'Not play at all (churn)'],
-            ...events.map(({ name }): Option => [name, `Do ${name}`]),
-          ]}
+          options={[['', 'Churn'], ...events.map(({ name }): Option => [name, `Do ${name}`])]}
           onPick={setEvent}
         />
         <Field
-          label="In the next days"
+          label="Within days"
           name="horizonDays"
           type="number"
           required
