@@ -24,7 +24,7 @@ export async function saveAnnotation(
   { id, day, kind, text }: AnnotationDefinition,
 ): Promise<Annotation> {
   return db.save(Annotation, {
-    ...(id != null && (await requireRow(db, Annotation, game, id))),
+    id: id == null ? undefined : (await requireRow(db, Annotation, game, id)).id,
     ...{ gameId: game.id, day, kind, text: checkText("An annotation's text", text) },
   });
 }

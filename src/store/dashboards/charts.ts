@@ -14,7 +14,7 @@ export async function saveChart(db: Db, game: Game, { id, ...definition }: Chart
   const name = checkText("A chart's name", definition.name);
   return db
     .save(Chart, {
-      ...(id != null && (await requireRow(db, Chart, game, id))),
+      id: id == null ? undefined : (await requireRow(db, Chart, game, id)).id,
       gameId: game.id,
       name,
       view: checkText("A chart's view", definition.view),

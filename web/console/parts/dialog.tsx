@@ -30,7 +30,7 @@ export function Dialog({
       {children}
     </dialog>,
     document.body,
-  );
+  ) as VNode;
 }
 
 /** A dialog with a form, which closes once `onSubmit` has succeeded. */

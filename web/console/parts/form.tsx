@@ -67,7 +67,7 @@ export function Form({ submit, onSubmit, isDangerous, onCancel, children }: Form
   );
 }
 
-type InputProps = Omit<InputHTMLAttributes<HTMLInputElement>, 'type' | 'role' | 'list'>;
+type InputProps = Omit<InputHTMLAttributes, 'type' | 'role' | 'list'>;
 
 type FieldProps = InputProps & {
   type?: 'text' | 'number' | 'date' | 'url' | 'search' | 'password';
