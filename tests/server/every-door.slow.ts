@@ -29,7 +29,8 @@ beforeAll(async () => {
   const job = await segments.start(await segments.load(THREE_KINDS, 'theirs'));
   await experimentTools(server).create('theirs');
   theirIds = [job, (await segments.ended(job)).model.id, (await server.createKey(['READ'], 'theirs')).id];
-  for (const scope of ['READ', 'LABELS', 'INGEST']) keys[scope] = (await server.createKey([scope])).secret;
+  for (const scope of ['ANALYST', 'READ', 'LABELS', 'INGEST'])
+    keys[scope] = (await server.createKey([scope])).secret;
   keys.mine = (await server.createKey(['ADMIN'], 'mine')).secret;
 });
 
@@ -79,6 +80,15 @@ describe('of all fields', () => {
     expect(await openTo(keys.READ)).toEqual(ALL_FIELDS.filter((field) => !closed.test(field)));
   });
 
+  it('an ANALYST key saves and trains, and neither deletes nor sees keys', async () => {
+    const open = await openTo(keys.ANALYST);
+    expect(open.filter((field) => /^(Mutation|ApiKey)\.|^Player.export$/.test(field))).toEqual(
+      named({
+        Mutation: `saveAlert pauseAlert saveAnnotation saveChart saveCohort saveDashboard cancelJob promoteModel renameSegment rollBackModel scheduleSegments scorePropensity trainPredictor trainPropensity trainPropensityForAllGames trainSegments`,
+      }),
+    );
+  });
+
   it("another game's ADMIN key is refused every way in, but for those that name no game", async () => {
     const answered = new Set();
     const isWayIn = async (operation, field) =>
@@ -93,6 +103,7 @@ describe('of all fields', () => {
       'Query.experiments',
       'Query.games',
       'Query.planExperiment',
+      'Query.viewer',
     ]);
     expect(
       await server.ask(
@@ -131,11 +142,11 @@ it('each route answers only the keys that it is for', async () => {
   }
   const matching = (pattern) => routes.filter((route) => pattern.test(route));
   expect(openTo).toEqual({
-    'none READ LABELS INGEST mine': matching(
+    'none ANALYST READ LABELS INGEST mine': matching(
       /^GET \/(healthz|readyz|v1\/projects\/:writeKey\/settings|graphiql|(graphiql\/)?(|index.html|main.js|main.css))$/,
     ),
-    'READ LABELS': matching(/ \/(graphql|ofrep\/.*)$/),
+    'ANALYST READ LABELS': matching(/ \/(graphql|ofrep\/.*)$/),
     INGEST: matching(/^(POST|PUT) \/v1\//),
-    READ: ['GET /metrics'],
+    'ANALYST READ': ['GET /metrics'],
   });
 });

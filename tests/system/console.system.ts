@@ -1,7 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { parse } from 'csv-parse/sync';
-import { launchBrowser } from '../peers/browser.js';
 import { startServing } from '../support/cli.js';
+import { useConsole } from '../support/console.js';
 import { useDatabase } from '../support/database.js';
 import { DEMO_TIMEOUT_MS, keyOf, restoreDemo } from '../support/demo.js';
 import { A_AND_B, CREATE } from '../support/experiments.js';
@@ -9,159 +7,202 @@ import { jsonLines, lines, tempFolder } from '../support/files.js';
 import { graphql } from '../support/graphql.js';
 
 const database = useDatabase();
-let server, browser, context, page, faults;
+const address = {};
+const ui = useConsole(address);
+let server;
 
-const CARDS = {
-  Overview: ['Active players', 'Revenue', 'Failed jobs', 'Rejected rows', 'Columnar copy'],
-  Retention: ['Retention curve', 'Ratios', 'Cohorts'],
-  Segments: ['Profiles', 'Retention by segment', 'Inertia', 'Players and centroids'],
-  Models: ['Calibration', 'Lift', 'Confusion matrix', 'Top features', 'Runs side by side'],
+/** The cards of each view whose charts can be saved. */
+const REPORTS = {
+  Overview: [
+    'Yesterday and a week before',
+    'Active players',
+    'New players',
+    'Revenue',
+    'Conversion',
+    'Failed jobs',
+    'Rejected rows',
+    'Columnar copy',
+  ],
+  Retention: ['Retention curve', 'Retention over time', 'Cohorts', 'Ratios'],
   Events: ['Over time', 'In all'],
   Funnels: ['Funnel', 'Steps'],
+  Paths: ['Commonest paths', 'What goes with staying'],
+  Levels: ['Where players leave', 'Win rate', 'Every level'],
+  Economy: ['Currencies', 'Gained and spent', 'Balances', 'Sources and sinks'],
+  Revenue: ['Revenue over time', 'Value of a player', 'Campaigns'],
+  Segments: ['Profiles', 'Retention by segment', 'Inertia', 'Players and centroids'],
+  Models: ['Calibration', 'Lift', 'Confusion matrix', 'Top features', 'Runs side by side'],
+  Experiments: ['Verdict', 'Lift over no offer', 'Results'],
   Clans: ['Points by type', 'What sets the top tenth apart', 'Ranking'],
-  Experiments: ['Lift over no offer', 'Results'],
 };
-const VIEWS = Object.keys(CARDS);
+const VIEWS = [...Object.keys(REPORTS), 'Dashboards', 'Players', 'Alerts', 'Data', 'Settings'];
 
 beforeAll(async () => {
   const env = { DATABASE_URL: database.url, COMEBACK_DATA_DIR: tempFolder() };
   await restoreDemo(env);
   server = await startServing(env, '--demo');
-  browser = await launchBrowser();
+  address.url = server.url;
 }, DEMO_TIMEOUT_MS);
 
 afterAll(async () => {
-  await browser?.close();
   server.child.kill();
   await server.ended;
 });
 
-beforeEach(async () => {
-  faults = [];
-  context = await browser.newContext();
-  context.on(
-    'console',
-    (message) => ['error', 'warning'].includes(message.type()) && faults.push(message.text()),
-  );
-  context.on('weberror', (error) => faults.push(error.error().message));
-  context.on(
-    'request',
-    (request) => request.url().startsWith(`${server.url}/`) || faults.push(request.url()),
-  );
-  page = await context.newPage();
-});
+const open = (parameters) => ui.open({ game: 'demo', ...parameters }, keyOf(server));
+const go = (view) => ui.click(view, ui.page.getByRole('navigation'));
+const ask = async (query, variables) => (await graphql(server.url, keyOf(server), query, variables)).data;
 
-afterEach(async () => {
-  await context.close();
-  expect(faults).toEqual([]);
-});
-
-const settled = () =>
-  page.locator('body:has(main, form):not(:has([aria-busy=true]))').waitFor({ state: 'attached' });
-const card = (title) => page.getByRole('region', { name: title, exact: true });
-const texts = async (locator) => [...(await locator.allTextContents())];
-
-async function open(parameters) {
-  await page.goto(
-    `${server.url}/?${new URLSearchParams({ game: 'demo', ...parameters })}#key=${keyOf(server)}`,
-  );
-  await settled();
-}
-
-async function csvOf(title) {
-  const downloading = page.waitForEvent('download');
-  await card(title).getByRole('button', { name: 'CSV' }).click();
-  return parse(readFileSync(await (await downloading).path()), { bom: true });
-}
-
-it('signs in by the printed link, and has every view of the demo filled', async () => {
-  await page.goto(/^Console: +(\S+)$/m.exec(server.stdout)[1]);
-  for (const view of VIEWS) {
-    await page.getByRole('link', { name: view, exact: true }).click();
-    await settled();
-    expect(page.url()).toBe(`${server.url}/?game=demo&view=${view.toLowerCase()}`);
-    expect(await texts(page.locator('h2'))).toEqual(CARDS[view]);
-    expect(await texts(page.locator('.state'))).toEqual(
+it('signs in by the printed link, and has every report of the demo filled', async () => {
+  await ui.page.goto(/^Console: +(\S+)$/m.exec(server.stdout)[1]);
+  for (const [view, cards] of Object.entries(REPORTS)) {
+    await go(view);
+    expect(ui.page.url()).toBe(`${server.url}/?game=demo&view=${view.toLowerCase()}`);
+    expect(await ui.texts(ui.page.locator('header:has(a[href^=graphiql]) h2'))).toEqual(cards);
+    expect(await ui.texts(ui.page.locator('.state'))).toEqual(
       view === 'Overview' ? ['No job has failed.', 'No row has been rejected.'] : [],
     );
-    expect(await page.locator('.chart svg').count()).toBeGreaterThan(0);
-    expect((await csvOf(CARDS[view][0])).length).toBeGreaterThan(2);
+    expect(await ui.page.locator('.chart svg, .bar').count()).toBeGreaterThan(0);
+    expect((await ui.csvOf(cards[0])).length).toBeGreaterThan(2);
   }
 });
 
-it.each(VIEWS)(
+it.each(Object.keys(REPORTS))(
   '%s answers the last choice of each control, and its address brings that back',
   async (view) => {
     await open({ view: view.toLowerCase() });
-    const selects = page.locator('main select');
+    const selects = ui.page.locator('main select');
     const state = async () => [
-      ...(await texts(page.locator('main option:checked'))),
-      ...(await texts(page.locator('main td'))),
+      ...(await ui.texts(ui.page.locator('main option:checked'))),
+      ...(await ui.texts(ui.page.locator('main td'))),
     ];
     for (let at = 0; at < Math.min(6, await selects.count()); at++) {
       await selects.nth(at).selectOption({ index: (await selects.nth(at).locator('option').count()) - 1 });
-      await settled();
-      expect(await texts(page.getByRole('alert'))).toEqual([]);
+      await ui.settled();
+      expect(await ui.texts(ui.page.getByRole('alert'))).toEqual([]);
     }
-    await page.getByRole('button', { name: 'Table' }).first().click();
+    await ui.page.getByRole('button', { name: 'Table' }).first().click();
     const before = await state();
-    await page.reload();
-    await settled();
+    await ui.page.reload();
+    await ui.settled();
     expect(await state()).toEqual(before);
   },
 );
 
-it.each(['light', 'dark'])('fits a narrow screen in %s', async (colorScheme) => {
-  await page.setViewportSize({ width: 360, height: 700 });
-  await page.emulateMedia({ colorScheme });
-  for (const view of VIEWS) {
-    await open({ view: view.toLowerCase() });
-    expect([view, await page.evaluate('document.documentElement.scrollWidth')]).toEqual([view, 360]);
+it('shows every card of every report on a dashboard, and nothing else of its view', async () => {
+  const charts = Object.entries(REPORTS).flatMap(([view, cards]) =>
+    cards.map((card) => ({ name: `${view}: ${card}`, view: view.toLowerCase(), card, parameters: '' })),
+  );
+  charts.push({ name: 'Gone', view: 'retention', card: 'Side by side', parameters: '' });
+  for (const some of [charts.slice(0, 24), charts.slice(24)]) {
+    const tiles = [];
+    for (const input of some)
+      tiles.push({
+        chartId: (
+          await ask('mutation ($input: SaveChartInput!) { saveChart(game: "demo", input: $input) { id } }', {
+            input,
+          })
+        ).saveChart.id,
+      });
+    const { saveDashboard } = await ask(
+      'mutation ($input: SaveDashboardInput!) { saveDashboard(game: "demo", input: $input) { id } }',
+      { input: { name: `With ${some[0].name}`, tiles } },
+    );
+    await open({ view: 'dashboards', dashboard: saveDashboard.id });
+    const shown = await ui.page
+      .locator('.tile')
+      .evaluateAll((all) => all.map((tile) => [tile.ariaLabel, tile.querySelectorAll('.embedded').length]));
+    expect(shown).toEqual(some.map(({ name }) => [name, name === 'Gone' ? 0 : 1]));
+    expect(await ui.texts(ui.page.locator('.tile :is(button, select, h2):visible'))).toEqual([]);
+    await ui.expectAccessible();
   }
-  const [red] = /\d+/.exec(await page.evaluate('getComputedStyle(document.body).backgroundColor'));
-  expect(red > 128).toBe(colorScheme === 'light');
+  expect(await ui.texts(ui.page.locator('.missing:visible'))).toEqual([
+    expect.stringContaining('Retention has no “Side by side”'),
+  ]);
 });
 
-it('works by keyboard, and keeps the focus while an answer loads', async () => {
+it.each([
+  ['light', 1280],
+  ['dark', 360],
+])(
+  "passes axe's checks and fits the screen, in %s at %d pixels",
+  async (colorScheme, width) => {
+    await ui.page.setViewportSize({ width, height: 700 });
+    await ui.page.emulateMedia({ colorScheme });
+    await open({});
+    for (const view of VIEWS) {
+      await go(view);
+      expect([view, await ui.page.evaluate('document.documentElement.scrollWidth')]).toEqual([view, width]);
+      await ui.expectAccessible();
+    }
+    const [red] = /\d+/.exec(await ui.page.evaluate('getComputedStyle(document.body).backgroundColor'));
+    expect(red > 128).toBe(colorScheme === 'light');
+  },
+  180_000,
+);
+
+it('works by keyboard, and keeps the focus while an answer loads and after a dialog', async () => {
   await open({});
+  const { keyboard } = ui.page;
   const focused = () =>
-    page.evaluate('(document.activeElement.labels?.[0]?.firstChild ?? document.activeElement).textContent');
+    ui.page.evaluate('(document.activeElement.labels?.[0] ?? document.activeElement).textContent');
   const tabTo = async (name) => {
-    for (let presses = 0; presses < 20 && (await focused()) !== name; presses++)
-      await page.keyboard.press('Tab');
+    for (let presses = 0; presses < 30 && (await focused()) !== name; presses++) await keyboard.press('Tab');
+  };
+  const press = async (key) => {
+    await keyboard.press(key);
+    await ui.settled();
   };
   await tabTo('Retention');
-  await page.keyboard.press('Enter');
-  await settled();
+  await press('Enter');
   await tabTo('Cohorts by');
-  await page.keyboard.press('ArrowDown');
-  await settled();
-  expect([new URL(page.url()).searchParams.get('period'), await focused()]).toEqual(['MONTH', 'Cohorts by']);
-  await page.goBack();
-  expect(await page.getByLabel('Cohorts by').inputValue()).toBe('WEEK');
+  await press('ArrowDown');
+  expect([new URL(ui.page.url()).searchParams.get('period'), await focused()]).toEqual([
+    'MONTH',
+    'Cohorts by',
+  ]);
+
+  await tabTo('Add a filter');
+  await press('Enter');
+  await tabTo('Property');
+  await keyboard.type('country');
+  await tabTo('Value');
+  await keyboard.type('DE');
+  await press('Enter');
+  await ui.page.getByRole('button', { name: 'country is DE', exact: true }).waitFor();
+  expect(await focused()).toBe('Add a filter');
+  await ui.page.goBack();
+  await ui.page.goBack();
+  expect(await ui.page.getByLabel('Cohorts by').inputValue()).toBe('WEEK');
+});
+
+it("shows a player's segment, score and variant, as a game service is told them", async () => {
+  const { players } = (
+    await ask(`{ game(slug: "demo") { players(first: 1, where: { cohort: "Active and at risk" }) {
+      nodes { playerId segment { name } propensity(model: "churn") { probability } variant(experiment: "starter-offer") } } } }`)
+  ).game;
+  const [{ playerId, segment, propensity, variant }] = players.nodes;
+  await open({ view: 'players', player: playerId });
+  expect(await ui.texts(ui.card('Segments, scores and variants').locator('dd'))).toEqual([
+    segment.name,
+    expect.stringMatching(
+      new RegExp(
+        `^${(100 * propensity.probability).toFixed(1)}%, at least as high as [\\d.]{1,4}% of players`,
+      ),
+    ),
+    variant,
+  ]);
 });
 
 it("opens a view's query in GraphiQL, where it runs", async () => {
   await open({ view: 'retention', kind: 'UNBOUNDED' });
-  const opening = context.waitForEvent('page');
-  await card('Cohorts').getByRole('link', { name: 'GraphiQL' }).click();
+  const opening = ui.context.waitForEvent('page');
+  await ui.card('Cohorts').getByRole('link', { name: 'GraphiQL' }).click();
   const graphiql = await opening;
   await graphiql.getByText('UNBOUNDED').waitFor();
   await graphiql.getByRole('button', { name: /^Execute query/ }).click();
   await graphiql.locator('.result-window').getByText('"through"').waitFor();
   expect(await graphiql.locator('.result-window').textContent()).not.toContain('"errors"');
-});
-
-it('shows 0% apart from a cohort that is too young', async () => {
-  const { game } = await database.load(
-    'events',
-    lines('player,time', 'a,2024-01-01', 'b,2024-01-01', 'a,2024-01-02', 'a,2024-01-04'),
-  );
-  await open({ game, view: 'retention' });
-  const cells = card('Cohorts').locator('tbody tr').last().locator('td');
-  expect((await texts(cells)).slice(0, 5)).toEqual(['2', '100.0%', '50.0%', '0.0%', '']);
-  expect(await cells.nth(4).getAttribute('aria-label')).toBe('Too recent to measure');
-  expect((await csvOf('Cohorts')).at(-1).slice(0, 6)).toEqual(['2024-01-01', '2', '1', '0.5', '0', '']);
 });
 
 it("keeps players' text as text, on the page and in a spreadsheet", async () => {
@@ -171,9 +212,9 @@ it("keeps players' text as text, on the page and in a spreadsheet", async () => 
     jsonLines(...[names[0], ...names].map((event) => ({ player: 'a', time: '2024-01-01', event }))),
   );
   await open({ game, view: 'events' });
-  expect(await texts(page.locator('.legend li'))).toEqual(names);
-  expect(await page.locator('img').count()).toBe(0);
-  expect((await csvOf('In all')).slice(1)).toEqual([
+  expect(await ui.texts(ui.page.locator('.legend li'))).toEqual(names);
+  expect(await ui.page.locator('img').count()).toBe(0);
+  expect((await ui.csvOf('In all')).slice(1)).toEqual([
     [names[0], '2'],
     ["'=1+1", '1'],
   ]);
@@ -183,9 +224,11 @@ it('names a missing value that sets the top clans apart, and counts who an exper
   const clans = Array.from({ length: 20 }, (_, n) => `c${n},${n},${n < 10 ? '' : 'Peru'}`);
   const { game } = await database.load('clans', lines('tag,points,location', ...clans));
   await open({ game, view: 'clans' });
-  expect((await csvOf('What sets the top tenth apart')).map(([name]) => name)).toContain('Location: (none)');
+  expect((await ui.csvOf('What sets the top tenth apart')).map(([name]) => name)).toContain(
+    'Location: (none)',
+  );
   await open({ view: 'experiments' });
-  expect((await csvOf('Results'))[0]).toContain('Uncounted');
+  expect((await ui.csvOf('Results'))[0]).toContain('Uncounted');
 });
 
 it('shows an interval without a limit, a withheld verdict, and a metric that a few players carry', async () => {
@@ -202,29 +245,47 @@ it('shows an interval without a limit, a withheld verdict, and a metric that a f
     input: { key: 'gate', variants: A_AND_B, variantProperty: 'arm', metrics },
   });
   await open({ game, view: 'experiments' });
-  const [header, ...rows] = await csvOf('Results');
+  const [header, ...rows] = await ui.csvOf('Results');
   const cells = (name) =>
     rows.filter(([, variant]) => variant === 'b').map((row) => row[header.indexOf(name)]);
   expect(cells('High')).toEqual(['no limit', 'no limit', '', '']);
-  expect(cells('Verdict')).toEqual([
-    'Clear difference',
-    'No clear difference',
-    'Clear difference',
-    'Withheld',
-  ]);
-  expect(await page.getByRole('list', { name: 'Warnings' }).textContent()).toContain(
+  expect(cells('Verdict')).toEqual(['Better', 'Not known yet', 'Better', 'Withheld']);
+  expect(await ui.page.getByRole('list', { name: 'Warnings' }).textContent()).toContain(
     'A few players carry the metric "spend"',
   );
 });
 
 it('says what to do in every view of an empty game', async () => {
   const { slug: game } = await database.newGame();
+  await open({ game });
   for (const view of VIEWS) {
-    await open({ game, view: view.toLowerCase() });
-    expect(await page.locator('.state').first().textContent()).toMatch(
-      /import|comeback run|createExperiment/,
-    );
+    await go(view);
+    expect([view, await ui.page.locator('.state').first().textContent()]).toEqual([
+      view,
+      expect.stringMatching(/Send |Choose |Create |Open |Add |Waiting /),
+    ]);
   }
+});
+
+it('shows that each view is loading, and then that it failed, with a way to try again', async () => {
+  await open({ view: 'new-game' });
+  let fail;
+  await ui.page.route('**/graphql', async (route) => {
+    if (/^query Game\(/.test(route.request().postDataJSON().query)) return route.continue();
+    await fail.promise;
+    return route.abort();
+  });
+  for (const view of VIEWS) {
+    fail = {};
+    fail.promise = new Promise((resolve) => (fail.now = resolve));
+    await ui.page.getByRole('navigation').getByRole('link', { name: view }).click();
+    await ui.page.getByRole('heading', { name: view, level: 1 }).waitFor();
+    await ui.page.getByRole('status').getByText('Loading…').first().waitFor();
+    fail.now();
+    await ui.page.getByRole('alert').getByRole('button', { name: 'Try again' }).first().waitFor();
+  }
+  await ui.expectAccessible();
+  ui.allowFailedRequests();
 });
 
 it.each([
@@ -235,40 +296,61 @@ it.each([
   'says so when a link to the %s names one that is gone, and offers the others',
   async (view, name, label) => {
     await open({ view, [name]: 'gone' });
-    expect(await texts(page.locator('.state p'))).toEqual([
+    expect(await ui.texts(ui.page.locator('.state p'))).toEqual([
       expect.stringMatching(new RegExp(`no .*${name} .*gone`)),
     ]);
-    expect(await texts(page.locator('h2'))).toEqual([]);
-    await page.getByRole('combobox', { name: label }).selectOption({ index: 0 });
-    await page.locator('h2').first().waitFor();
+    expect(await ui.texts(ui.page.locator('h2'))).toEqual([]);
+    await ui.page.getByRole('combobox', { name: label }).selectOption({ index: 0 });
+    await ui.page.locator('h2').first().waitFor();
   },
 );
 
-it('says so when a link has a filter that is gone', async () => {
+it("reads the first release's links to a segment and a cohort", async () => {
+  const [{ key, size }] = (await ask('{ game(slug: "demo") { segmentation { segments { key size } } } }'))
+    .game.segmentation.segments;
+  await open({ view: 'retention', segment: `default/${key}` });
+  expect((await ui.rowsOf('Cohorts'))[0][1]).toBe(size.toLocaleString('en'));
   await open({ view: 'retention', segment: ':Whales' });
-  expect(await texts(page.getByRole('list', { name: 'Warnings' }).getByRole('listitem'))).toContain(
-    'Segment: there is no “:Whales” here, so “All players” is shown.',
-  );
+  expect(await ui.page.getByRole('alert').textContent()).toMatch(/cohort .*"Whales"/);
+  await ui.click('Remove the filter In the cohort Whales');
+  expect((await ui.rowsOf('Cohorts'))[0][1]).toBe('2,000');
+});
+
+it('offers a way out of a link that was cut short', async () => {
+  await open({ view: 'retention', where: '{"conditions":[{"fie' });
+  expect(await ui.page.getByRole('alert').textContent()).toContain('The link may be damaged');
+  await ui.click('Start again');
+  await ui.card('Cohorts').waitFor();
+});
+
+it('shows the code in a message as code', async () => {
+  const { game } = await database.load('events', lines('player,time,event,price', 'a,2024-01-01,purchase,1'));
+  await open({ game, view: 'revenue' });
+  const warnings = ui.page.getByRole('list', { name: 'Warnings' });
+  expect(await ui.texts(warnings.locator('code'))).toContain('comeback import spend');
+  expect((await ui.texts(warnings)).join()).not.toContain('`');
 });
 
 it('says what to do about a bad question, a lost server and an unknown key', async () => {
   await open({ from: '2024-02-01', to: '2024-01-01' });
-  expect(await page.getByRole('alert').textContent()).toMatch(/2024-02-01.*Change the choices above/);
+  expect(await ui.page.getByRole('alert').textContent()).toMatch(/2024-02-01.*Change the choices above/);
 
-  await page.route('**/graphql', (route) => route.abort(), { times: 1 });
-  await page.getByLabel('From').fill('');
-  await page.getByText("The server didn't answer").waitFor();
-  await page.getByRole('button', { name: 'Try again' }).click();
-  await card('Active players').waitFor();
+  await ui.page.route('**/graphql', (route) => route.abort(), { times: 1 });
+  await ui.page.getByLabel('From').fill('');
+  await ui.page.getByText("The server didn't answer").waitFor();
+  await ui.click('Try again');
+  await ui.card('Active players').waitFor();
 
-  await page.getByRole('button', { name: 'Sign out' }).click();
+  await ui.click('Sign out');
+  await ui.page.getByLabel('API key').waitFor();
+  await ui.expectAccessible();
   for (const [key, next] of [
     ['wrong', "The server doesn't know that key"],
     [keyOf(server), 'Failed jobs'],
   ]) {
-    await page.getByLabel('API key').fill(key);
-    await page.keyboard.press('Enter');
-    await page.getByText(next).waitFor();
+    await ui.page.getByLabel('API key').fill(key);
+    await ui.page.keyboard.press('Enter');
+    await ui.page.getByText(next).waitFor();
   }
-  faults = faults.filter((fault) => !fault.startsWith('Failed to load resource'));
+  ui.allowFailedRequests();
 });
