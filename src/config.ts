@@ -48,7 +48,10 @@ export interface CopyConfig {
 }
 
 /** The settings that jobs read from the environment, so that secrets are never among a job's stored parameters. */
-export type JobConfig = Pick<Config, 'polling' | 's3' | 'webhookNetworks'>;
+export type JobConfig = Pick<
+  Config,
+  'polling' | 's3' | 'webhookNetworks' | 'maxEventNames' | 'maxUnpackedBytes'
+>;
 
 export type SupercellApiName = 'brawlStars' | 'clashOfClans';
 

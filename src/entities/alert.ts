@@ -1,6 +1,5 @@
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { AlertRule } from './alert-rule.js';
-import { Webhook, WebhookDelivery } from './webhook.js';
 
 export type AlertOutcome = 'OK' | 'BREACHED' | 'NO_DATA' | 'ERROR';
 
@@ -93,5 +92,3 @@ export class AlertNotification {
   @Column('timestamptz')
   createdAt!: Date;
 }
-
-export const alertEntities = [Alert, AlertNotification, Webhook, WebhookDelivery];

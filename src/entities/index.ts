@@ -1,6 +1,5 @@
 import { AdSpend } from './ad-spend.js';
-import { alertEntities } from './alert.js';
-import { uploadEntities } from './upload.js';
+import { Alert, AlertNotification } from './alert.js';
 import { Annotation } from './annotation.js';
 import { ApiKey } from './api-key.js';
 import { Battle } from './battle.js';
@@ -32,10 +31,14 @@ import {
   PlayerSummary,
   RetentionCount,
 } from './summaries.js';
+import { Upload, UploadChunk } from './upload.js';
+import { Webhook, WebhookDelivery } from './webhook.js';
 
 export const entities = [
   ActivityKind,
   AdSpend,
+  Alert,
+  AlertNotification,
   Annotation,
   AnonymousId,
   ApiKey,
@@ -72,6 +75,8 @@ export const entities = [
   Segment,
   SegmentLabel,
   TraitTimes,
-  ...alertEntities,
-  ...uploadEntities,
+  Upload,
+  UploadChunk,
+  Webhook,
+  WebhookDelivery,
 ];

@@ -38,5 +38,3 @@ export class UploadChunk {
   @Column('bytea')
   content!: Buffer;
 }
-
-export const uploadEntities = [Upload, UploadChunk];

@@ -19,8 +19,7 @@ export interface ImportParameters {
 }
 
 /** The settings of a process that limit its imports. */
-export type ImportLimits = Pick<Config, 'polling'> &
-  Partial<Pick<Config, 'maxEventNames' | 'maxUnpackedBytes'>>;
+export type ImportLimits = Pick<Config, 'maxEventNames' | 'maxUnpackedBytes'>;
 
 /** The range of a job's progress that each phase of an import or an undo fills. */
 const PHASES: Record<string, [from: number, to: number]> = {

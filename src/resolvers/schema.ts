@@ -1,9 +1,9 @@
 import 'reflect-metadata';
 import type { GraphQLSchema } from 'graphql';
 import { buildSchemaSync } from 'type-graphql';
-import { alertResolvers } from './alerts/resolver.js';
+import { AlertResolver, GameAlertsResolver } from './alerts/resolver.js';
+import { WebhookResolver } from './alerts/webhook-resolver.js';
 import { AnnotationResolver } from './annotations/resolver.js';
-import { importMutationResolvers } from './imports/mutations.js';
 import {
   BattleMemberResolver,
   BattleResolver,
@@ -28,6 +28,7 @@ import { ExportResolver } from './exports/resolver.js';
 import { ForecastResolver } from './forecasts/resolver.js';
 import { FunnelResolver } from './funnels/resolver.js';
 import { GameResolver } from './games/resolver.js';
+import { ImportMutations, UploadResolver } from './imports/mutations.js';
 import { GameImportsResolver, ImportResolver } from './imports/resolver.js';
 import { JobResolver } from './jobs/resolver.js';
 import { ApiKeyResolver } from './keys/resolver.js';
@@ -85,9 +86,8 @@ export function createSchema(): GraphQLSchema {
       ...[GamePropensityResolver, PlayerPropensityResolver, PredictorPropensityResolver, ScoringResolver],
       BaselineCandidateResolver,
       ...[GameExperimentsResolver, ExperimentResolver, ExperimentMutations, PlayerVariantResolver],
-      ...[GameImportsResolver, ImportResolver],
-      ...importMutationResolvers,
-      ...alertResolvers,
+      ...[GameImportsResolver, ImportResolver, UploadResolver, ImportMutations],
+      ...[GameAlertsResolver, AlertResolver, WebhookResolver],
       ...[GameDashboardsResolver, DashboardResolver, AnnotationResolver],
       ...[GameRejectionsResolver, RejectionResolver, TrackingResolver, PollingResolver, ExportResolver],
     ],

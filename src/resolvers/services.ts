@@ -21,5 +21,8 @@ export interface Services {
   scheduler: Scheduler;
   /** Validates and stores the events and player properties that are sent live. */
   tracker: Tracker;
-  config: Pick<Config, 'polling' | 'exportRoot' | 'statementTimeoutMs'>;
+  config: Pick<
+    Config,
+    'polling' | 'exportRoot' | 'statementTimeoutMs' | 'maxEventNames' | 'maxUnpackedBytes'
+  >;
 }

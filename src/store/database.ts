@@ -210,7 +210,7 @@ export const TABLES_WITHOUT_ENTITIES = [
   'model_names',
 ];
 
-/** Lists the tables that a backup holds. It omits `change_log`, so every columnar copy is rebuilt after a restore. */
+/** Lists the tables but `change_log`. A backup leaves that out, so every columnar copy is rebuilt after a restore. */
 export function tableNames(db: Db): string[] {
   return [...db.dataSource.entityMetadatas.map(({ tableName }) => tableName), ...TABLES_WITHOUT_ENTITIES];
 }

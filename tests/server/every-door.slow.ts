@@ -67,16 +67,16 @@ describe('of all fields', () => {
       named({
         Query: 'game games',
         Game: 'id slug name timezone player playersById',
-        Player: 'id playerId segment propensity variant inCohort',
+        Player: 'id playerId segment propensity variant variantValue inCohort',
         Segment: 'id key name',
         Score: 'probability percentile scoredAt',
       }),
     );
   });
 
-  it("a READ key changes nothing, and reads all but keys and players' exports", async () => {
+  it("a READ key changes nothing, and reads all but keys, uploads, webhooks' addresses and players' exports", async () => {
     const closed =
-      /^(Mutation|GameTraining|ApiKey|CreatedApiKey|TrackingReceipt|RejectedMessage)\.|^Query.apiKeys$|^Player.export$/;
+      /^(Mutation|GameTraining|ApiKey|CreatedApiKey|TrackingReceipt|RejectedMessage|Upload|ImportPreview|ImportField|AddedEvents|Previewed\w+|WebhookTest)\.|^(Query.apiKeys|Player.export|Game.(upload|importPreview)|Webhook.(host|signingSecret))$/;
     expect(await openTo(keys.READ)).toEqual(ALL_FIELDS.filter((field) => !closed.test(field)));
   });
 
@@ -148,5 +148,6 @@ it('each route answers only the keys that it is for', async () => {
     'ANALYST READ LABELS': matching(/ \/(graphql|ofrep\/.*)$/),
     INGEST: matching(/^(POST|PUT) \/v1\//),
     'ANALYST READ': ['GET /metrics'],
+    '': ['PUT /uploads/:id'],
   });
 });

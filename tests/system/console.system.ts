@@ -231,7 +231,7 @@ it('names a missing value that sets the top clans apart, and counts who an exper
   expect((await ui.csvOf('Results'))[0]).toContain('Uncounted');
 });
 
-it('shows an interval without a limit, a withheld verdict, and a metric that a few players carry', async () => {
+it('shows an interval without a limit, a metric that never varies, and a metric that a few players carry', async () => {
   const players = ['a', 'b'].flatMap((arm) =>
     Array.from({ length: 400 }, (_, n) => ({
       ...{ player: arm + n, arm, gifts: 0, spend: n < 3 ? 100 ** (n % 2) : 0 },
@@ -249,7 +249,7 @@ it('shows an interval without a limit, a withheld verdict, and a metric that a f
   const cells = (name) =>
     rows.filter(([, variant]) => variant === 'b').map((row) => row[header.indexOf(name)]);
   expect(cells('High')).toEqual(['no limit', 'no limit', '', '']);
-  expect(cells('Verdict')).toEqual(['Better', 'Not known yet', 'Better', 'Withheld']);
+  expect(cells('Verdict')).toEqual(['Better', 'Not known yet', 'Better', 'Not known yet']);
   expect(await ui.page.getByRole('list', { name: 'Warnings' }).textContent()).toContain(
     'A few players carry the metric "spend"',
   );
@@ -262,7 +262,7 @@ it('says what to do in every view of an empty game', async () => {
     await go(view);
     expect([view, await ui.page.locator('.state').first().textContent()]).toEqual([
       view,
-      expect.stringMatching(/Send |Choose |Create |Open |Add |Waiting /),
+      expect.stringMatching(/Send |Plan |Choose |Create |Open |Add |Waiting /),
     ]);
   }
 });

@@ -54,7 +54,7 @@ beforeAll(async () => {
       .replaceAll('npx comeback', `node ${resolve('dist/src/cli/main.js')}`)
       .replaceAll(':5001', `:${servicePort}`)
       .replace('GAME=', `PORT=${servicePort} COMEBACK_URL=http://127.0.0.1:${port} GAME=`);
-    return startProgram('bash', ['-ec', `trap 'kill $(jobs -p); wait' EXIT\n${script}\n${end}`], {
+    return startProgram('bash', ['--norc', '-ec', `trap 'kill $(jobs -p); wait' EXIT\n${script}\n${end}`], {
       cwd: folder,
       env,
     });

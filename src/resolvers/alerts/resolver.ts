@@ -26,7 +26,6 @@ import {
   AlertType,
   SaveAlertInput,
 } from './types.js';
-import { WebhookResolver } from './webhook-resolver.js';
 import { WebhookType } from './webhook-types.js';
 
 const ALERT_ID = { description: "The alert's id." };
@@ -111,5 +110,3 @@ export class AlertResolver {
     return deleteAlert(db, await authorisedGame(db, principal, slug), id);
   }
 }
-
-export const alertResolvers = [GameAlertsResolver, AlertResolver, WebhookResolver];

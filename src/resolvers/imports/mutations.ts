@@ -28,7 +28,7 @@ const UPLOAD_ID = { description: "The upload's id." };
 const READING = { description: 'The kind of record in the file, and any corrections to how it is read.' };
 
 @Resolver(() => GameType)
-class UploadResolver {
+export class UploadResolver {
   @Needs('ADMIN')
   @FieldResolver(() => UploadType, {
     nullable: true,
@@ -65,7 +65,7 @@ class UploadResolver {
 }
 
 @Resolver()
-class ImportMutations {
+export class ImportMutations {
   @Needs('ADMIN')
   @Mutation(() => UploadType, {
     description:
@@ -130,5 +130,3 @@ class ImportMutations {
     return scheduler.enqueue({ gameId: game.id, name: 'undo-import', parameters: { importId } });
   }
 }
-
-export const importMutationResolvers = [UploadResolver, ImportMutations];
