@@ -15,6 +15,7 @@ const [release, out] = process.argv.slice(2).map((path) => resolve(path));
 const main = join(release, 'dist/src/cli/main.js');
 const scratch = mkdtempSync(join(tmpdir(), 'comeback-upgrade-'));
 
+// This stands in for Supercell's API, and takes a webhook's messages.
 const supercell = createServer(({ url }, response) =>
   response.end(JSON.stringify(url.includes('battlelog') ? studio.battleLog(1, 20) : studio.POLLED_PLAYER)),
 );
@@ -23,6 +24,7 @@ const api = `http://127.0.0.1:${supercell.address().port}/v1`;
 const env = {
   ...{ PATH: process.env.PATH, COMEBACK_DATA_DIR: join(scratch, 'data'), COMEBACK_ADMIN_KEY: 'admin' },
   ...{ BRAWL_STARS_API_URL: api, BRAWL_STARS_API_KEY: 'key', CLASH_OF_CLANS_API_URL: api },
+  COMEBACK_WEBHOOK_ALLOWED_NETWORKS: '127.0.0.1',
 };
 const server = spawn('node', [main, 'serve', '--port', '0', '--no-jobs'], {
   env,
@@ -48,6 +50,29 @@ function load({ game, kind, name, content }) {
   return comeback(`import ${kind} ${name} --game ${game}`);
 }
 
+/** Gives a game of its own what a team saves, with an alert that has fired and been delivered. */
+async function saveWork() {
+  for (const file of studio.TEAM_FILES) await load(file);
+  const { chart, webhook } = await ask(`mutation {
+    updateGame(game: "team", input: {
+      reportingCurrency: "USD", revenueSettings: [{ event: "buy", amountProperty: "price" }]
+      levelSetting: { complete: { event: "buy" }, levelProperty: "price" }
+    }) { id }
+    saveCohort(game: "team", input: { name: "Buyers", where: { did: [{ event: "buy" }] } }) { id }
+    createExperiment(game: "team", input: {
+      key: "price", variants: [{ key: "old", value: { coins: 1 } }, { key: "new", value: { coins: 2 } }], metrics: []
+    }) { id }
+    chart: saveChart(game: "team", input: { name: "Cohorts", view: "retention", card: "Cohorts", parameters: "period=DAY" }) { id }
+    saveAnnotation(game: "team", input: { day: "2024-01-02", kind: RELEASE, text: "Version 2" }) { id }
+    webhook: saveWebhook(game: "team", input: { name: "Pager", format: JSON, url: "${api}/hook" }) { id }
+  }`);
+  await ask(`mutation {
+    saveDashboard(game: "team", input: { name: "Daily", parameters: "dates=last-7-days", tiles: [{ chartId: "${chart.id}" }] }) { id }
+    saveAlert(game: "team", input: { name: "Silent", rule: { silence: { minutes: 60 } }, webhookIds: ["${webhook.id}"] }) { id }
+  }`);
+  await comeback('worker --once');
+}
+
 try {
   await comeback('game create arena --timezone Europe/Helsinki --name', 'Arena (simulated data)');
   for (const file of studio.FILES) await load(file);
@@ -60,6 +85,7 @@ try {
       metrics: [{ key: "d1", retentionDay: 1 }, { key: "plays", count: "play", windowDays: 7 }]
     }) { key }
   }`);
+  await saveWork();
   await post('/v1/batch', key.secret, { batch: studio.MESSAGES });
   await comeback('poll --game arena --player', studio.POLLED_PLAYER.tag);
   await comeback('player erase --game arena', studio.ERASED_PLAYER);
@@ -81,7 +107,8 @@ try {
   await database.end();
   await comeback('backup', join(out, 'backup'));
   await comeback('run refresh --game arena');
-  const answers = { ingestKey: key.secret, before, refreshed: await ask(questions) };
+  const savedWork = await ask(readFileSync(new URL('saved-work.graphql', import.meta.url), 'utf8'));
+  const answers = { ingestKey: key.secret, before, refreshed: await ask(questions), savedWork };
   writeFileSync(join(out, 'answers.json'), `${JSON.stringify(answers)}\n`);
 } finally {
   supercell.close();

@@ -138,3 +138,11 @@ export const LATE_MESSAGES = [
   track({ userId: 'ann' }, 'play', at(10), { mode: 'ranked' }),
   track({ userId: 'bob' }, 'play', at(11), { mode: 'ranked' }),
 ];
+
+/** The files of a small game that has exchange rates and ad spend. */
+export const TEAM_FILES = [
+  ['events', 'player,time,event,price,currency\nann,2024-01-01,buy,500,JPY\nann,2024-01-03,buy,2,USD\n'],
+  ['players', 'player,source,campaign\nann,ads,Spring\n'],
+  ['rates', 'date,currency,rate,base\n2024-01-01,JPY,100,USD\n'],
+  ['spend', 'date,source,campaign,cost,currency\n2024-01-01,ads,Spring,4,USD\n'],
+].map(([kind, content]) => ({ game: 'team', kind, name: `team-${kind}.csv`, content }));

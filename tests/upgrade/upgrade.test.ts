@@ -37,6 +37,14 @@ describe.each(readdirSync('tests/upgrade').filter((name) => name.startsWith('for
     expect(await server.ask(QUESTIONS)).toEqual(released.before);
   });
 
+  // The first release saved none of these.
+  if (format !== 'format-1')
+    it('has the dashboards, alerts, rates and spend that were saved', async () => {
+      expect(await server.ask(readFileSync('tests/upgrade/saved-work.graphql', 'utf8'))).toEqual(
+        released.savedWork,
+      );
+    });
+
   it('finishes the changes that were waiting, and derives the same again from its raw rows', async () => {
     expect(released.refreshed).not.toEqual(released.before);
     await refresh();
