@@ -37,10 +37,10 @@ it('calls a variant better or worse, by the direction that the metric prefers', 
     { key: 'crashes', property: 'won', lowerIsBetter: true },
   ]);
   expect((await verdicts(game, 'analysis: SEQUENTIAL')).map(Object.values)).toEqual([
-    ['BETTER', null, null, 'b is better than a on wins: about 50% higher.'],
-    ['WORSE', null, null, 'c is worse than a on wins: about 50% lower.'],
-    ['WORSE', null, null, 'b is worse than a on crashes: about 50% higher.'],
-    ['BETTER', null, null, 'c is better than a on crashes: about 50% lower.'],
+    ['BETTER', null, null, '"b" is better than "a" on "wins": about 50% higher.'],
+    ['WORSE', null, null, '"c" is worse than "a" on "wins": about 50% lower.'],
+    ['WORSE', null, null, '"b" is worse than "a" on "crashes": about 50% higher.'],
+    ['BETTER', null, null, '"c" is better than "a" on "crashes": about 50% lower.'],
   ]);
   expect(await verdicts(game, 'analysis: BAYESIAN')).toEqual([null, null, null, null]);
 });
@@ -62,7 +62,7 @@ it('says how many more players would show the observed lift', async () => {
       morePlayers: 3800,
       assumedLift: expect.closeTo(0.1),
       summary:
-        'It is not known yet whether b is better or worse than a on wins. If it really is 10% higher, as it looks so far, showing that would take roughly 3,800 more players.',
+        '"b" shows no clear difference from "a" on "wins" yet. Confirming its 10% rise would take about 3,800 more players.',
     },
   ]);
   expect((await verdicts(game, 'analysis: SEQUENTIAL'))[0].morePlayers).toBe(8200);
@@ -71,12 +71,19 @@ it('says how many more players would show the observed lift', async () => {
 
 it('plans for the smallest lift worth finding when the observed one is near zero', async () => {
   const game = await experiment({ a: [200], b: [200] });
-  expect(await verdicts(game)).toMatchObject([{ morePlayers: 18_000, assumedLift: 0.05 }]);
+  expect(await verdicts(game)).toMatchObject([
+    {
+      morePlayers: 18_000,
+      assumedLift: 0.05,
+      summary:
+        '"b" shows no clear difference from "a" on "wins" yet. Detecting a change of 5% would take about 18,000 more players.',
+    },
+  ]);
   expect(await verdicts(game, 'analysis: FIXED_HORIZON, smallestLift: 0.5')).toMatchObject([
     {
       outcome: 'NOT_KNOWN_YET',
       morePlayers: null,
-      summary: expect.stringContaining('enough players to detect a change of 50%'),
+      summary: expect.stringMatching(/ yet\. The change is probably between −\d+% and \+\d+%\.$/),
     },
   ]);
   expect(

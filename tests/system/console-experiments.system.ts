@@ -70,15 +70,15 @@ it('plans, creates, starts and stops an experiment, and reads its verdicts', asy
   await ui.open({ game, view: 'experiments', analysis: 'FIXED_HORIZON' });
   // For a power of 0.8 at 0.05 / 3, (2.39398 + 0.84162)² × 0.4864 / 0.04² is 3,183 in each variant, of whom 500 are there.
   expect(await verdicts()).toEqual([
-    'cheap is better than usual on purchases: about 50% higher.',
-    'cheap is worse than usual on refunds: about 200% higher.',
-    'It is not known yet whether cheap is better or worse than usual on shares. If it really is 10% higher, as it looks so far, showing that would take roughly 5,400 more players.',
+    '"cheap" is better than "usual" on "purchases": about 50% higher.',
+    '"cheap" is worse than "usual" on "refunds": about 200% higher.',
+    '"cheap" shows no clear difference from "usual" on "shares" yet. Confirming its 10% rise would take about 5,400 more players.',
   ]);
   await ui.expectAccessible();
 
   await ui.click('Stop');
   await ui.submit('Stop for good');
-  expect((await verdicts())[2]).toMatch(/^The experiment stopped without showing/);
+  expect((await verdicts())[2]).toMatch(/^"cheap" showed no clear difference/);
   expect((await flag()).errorCode).toBe('FLAG_NOT_FOUND');
 });
 

@@ -53,8 +53,8 @@ export function withVerdicts(comparison: Comparison, circumstances: Circumstance
 function verdictOf(variant: VariantResult, test: MetricTest): Verdict {
   const { experiment, metric, variants, settings } = test;
   const { absolute, relative } = variant;
-  const against = `than ${variants[0]!.key} on ${metric.key}`;
-  const question = `whether ${variant.key} is better or worse ${against}`;
+  const name = JSON.stringify(variant.key);
+  const against = `${JSON.stringify(variants[0]!.key)} on ${JSON.stringify(metric.key)}`;
   const say = (outcome: Outcome, ...sentences: (string | null)[]): Verdict => ({
     outcome,
     morePlayers: null,
@@ -65,52 +65,40 @@ function verdictOf(variant: VariantResult, test: MetricTest): Verdict {
   if (test.isSplitBroken)
     return say(
       'BROKEN_SPLIT',
-      `There is no telling ${question}: the variants' sizes don't fit their weights, and more players won't mend that.`,
-      'Find the fault in assignment or logging, and run a new experiment.',
+      `${name} can't be compared with ${against}: the variants' sizes don't fit their weights.`,
+      'Find the cause, and run a new experiment.',
     );
   if (absolute && absolute.adjustedPValue! < settings.alpha) {
     const isBetter = absolute.estimate < 0 === (metric.lowerIsBetter ?? false);
     const size = relative ? percent(Math.abs(relative.estimate)) : rounded(Math.abs(absolute.estimate));
     return say(
       isBetter ? 'BETTER' : 'WORSE',
-      `${variant.key} is ${isBetter ? 'better' : 'worse'} ${against}: about ${size} ${absolute.estimate > 0 ? 'higher' : 'lower'}.`,
+      `${name} is ${isBetter ? 'better' : 'worse'} than ${against}: about ${size} ${absolute.estimate > 0 ? 'higher' : 'lower'}.`,
     );
   }
 
-  const hasWindow = (metric.windowDays ?? metric.retentionDay) != null;
-  const waiting = hasWindow ? variants.reduce((sum, { uncounted }) => sum + uncounted, 0) : 0;
-  const pending =
-    waiting > 0 ? `Players who are in the experiment but don't count yet: ${rounded(waiting, 15)}.` : null;
   if (test.expired.includes(metric))
-    return say('INCONCLUSIVE', `It can't be told ${question}.`, variant.reason);
+    return say('INCONCLUSIVE', `${name} can't be compared with ${against}: its events have expired.`);
   if (experiment.stoppedAt)
     return say(
       'INCONCLUSIVE',
-      `The experiment stopped without showing ${question}.`,
-      liftRange(relative),
-      pending,
+      `${name} showed no clear difference from ${against}.`,
+      liftRange(relative) ?? variant.reason,
     );
 
-  const unknown = `It is not known yet ${question}.`;
-  if (!absolute || !relative) return say('NOT_KNOWN_YET', unknown, variant.reason, pending);
+  const unknown = `${name} shows no clear difference from ${against} yet.`;
+  if (!absolute || !relative) return say('NOT_KNOWN_YET', unknown, variant.reason);
   // A difference within one standard error of 0 is mostly noise, and planning for it would ask for any number of players.
   const isNearZero = Math.abs(absolute.estimate) < absolute.standardError;
   const controlMean = Math.abs(variants[0]!.mean!);
   const assumedLift = isNearZero ? settings.smallestLift : Math.abs(absolute.estimate) / controlMean;
   const morePlayers = playersToDetect(assumedLift * controlMean, variant, test);
-  if (morePlayers === null) return say('NOT_KNOWN_YET', unknown, liftRange(relative), pending);
-  if (morePlayers === 0)
-    return say(
-      'NOT_KNOWN_YET',
-      unknown,
-      `There are enough players to detect a change of ${percent(assumedLift)}, so any difference is probably smaller.`,
-      liftRange(relative),
-    );
-  const need = `roughly ${rounded(morePlayers)} more players`;
-  const plan = isNearZero
-    ? `They are too close to tell apart, and detecting a change of ${percent(assumedLift)} would take ${need}.`
-    : `If it really is ${percent(assumedLift)} ${absolute.estimate > 0 ? 'higher' : 'lower'}, as it looks so far, showing that would take ${need}.`;
-  return { ...say('NOT_KNOWN_YET', unknown, plan, pending), morePlayers, assumedLift };
+  if (!morePlayers) return say('NOT_KNOWN_YET', unknown, liftRange(relative));
+  const goal = isNearZero
+    ? `Detecting a change of ${percent(assumedLift)}`
+    : `Confirming its ${percent(assumedLift)} ${absolute.estimate > 0 ? 'rise' : 'fall'}`;
+  const plan = `${goal} would take about ${rounded(morePlayers)} more players.`;
+  return { ...say('NOT_KNOWN_YET', unknown, plan), morePlayers, assumedLift };
 }
 
 /** Estimates how many more players all the variants need to detect a difference: 0 if they have enough, or null if no number would do. */
@@ -142,6 +130,6 @@ function percent(fraction: number): string {
   return `${rounded(100 * fraction)}%`;
 }
 
-function rounded(value: number, maximumSignificantDigits = 2): string {
-  return value.toLocaleString('en', { maximumSignificantDigits });
+function rounded(value: number): string {
+  return value.toLocaleString('en', { maximumSignificantDigits: 2 });
 }
