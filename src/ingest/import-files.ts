@@ -205,18 +205,23 @@ class ImportRun {
   private begin(game: Game): Promise<Import> {
     const { request, reader } = this;
     const upload = request.uploaded?.upload;
-    return beginImport(this.db, {
-      gameId: game.id,
-      kind: request.kind,
-      paths: upload ? [upload.name] : request.paths.map((path) => resolve(path)),
-      uploadId: upload?.id ?? null,
-      options: recordedOptions(request),
-      files: [...reader.files.values()],
-      counts: { ...this.counts(0), duplicates: 0 },
-      warnings: this.warnings.list(),
-      errors: reader.errors,
-      ...(this.staged.span ?? { earliest: null, latest: null }),
-    });
+    return beginImport(
+      this.db,
+      {
+        gameId: game.id,
+        kind: request.kind,
+        paths: upload ? [upload.name] : request.paths.map((path) => resolve(path)),
+        // A preview must not take over, and so lock, the record of a running import of the same upload.
+        uploadId: request.dryRun ? null : (upload?.id ?? null),
+        options: recordedOptions(request),
+        files: [...reader.files.values()],
+        counts: { ...this.counts(0), duplicates: 0 },
+        warnings: this.warnings.list(),
+        errors: reader.errors,
+        ...(this.staged.span ?? { earliest: null, latest: null }),
+      },
+      request,
+    );
   }
 
   private counts(stored: number): ImportCounts {

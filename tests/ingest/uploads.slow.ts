@@ -9,6 +9,7 @@ import { comeback } from '../support/cli.js';
 import { everything, useDatabase } from '../support/database.js';
 import { jsonLines, lines, tempFolder } from '../support/files.js';
 import { ADMIN_KEY, useServer } from '../support/server.js';
+import { tablesHolding } from '../support/tracking.js';
 
 const database = useDatabase();
 const server = useServer(database, { runsJobs: false });
@@ -247,6 +248,43 @@ it.each([
   expect(await importsOf(game)).toMatchObject([{ number: result.number, status: 'FINISHED' }]);
   expect([result.read, await countOf('events', game), await countOf('player_summaries', game)]).toEqual([
     30_000, 30_000, 1000,
+  ]);
+});
+
+it('uses up no import number on a preview', async () => {
+  const game = await newGame();
+  const first = await work(await queue(game, await upload(game, PLAYS), READING));
+  const id = await upload(game, manyPlays(3));
+  expect((await preview(game, id)).counts.stored).toBe(3);
+  expect((await work(await queue(game, id))).result.number).toBe(first.result.number + 1);
+});
+
+it("erases a player from a failed import's job, and from the alert that quoted it", async () => {
+  const game = await newGame();
+  await server.ask(
+    `mutation { saveAlert(game: "${game}", input: { name: "Jobs", rule: { jobFailure: {} } }) { id } }`,
+  );
+  // Without a header, the first row is taken for one, and the error lists it.
+  const id = await upload(game, lines('forget-me,2026-01-01,play', 'bo,2026-01-01,play'));
+  await queue(game, id, { kind: 'BATTLES', player: '#2PPQ8' });
+  const job = await queue(game, id);
+  await work(job);
+  await server.ask(`mutation { deleteUpload(game: "${game}", upload: "${id}") }`);
+  expect(await tablesHolding(database, 'forget-me')).toEqual([
+    'alert_notifications',
+    'alerts',
+    'imports',
+    'jobs',
+  ]);
+  expect(await tablesHolding(database, '#2PPQ8')).toContain('jobs');
+
+  await server.ask(
+    `mutation { erasePlayers(game: "${game}", playerIds: ["forget-me", "#2PPQ8"]) { __typename } }`,
+  );
+  expect((await work(job)).error).toContain('The columns are "[erased]", "2026-01-01"');
+  expect([await tablesHolding(database, 'forget-me'), await tablesHolding(database, '#2PPQ8')]).toEqual([
+    [],
+    [],
   ]);
 });
 

@@ -1,4 +1,4 @@
-import sql, { type Sql } from 'sql-template-tag';
+import sql, { raw, type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
 import { Import, type ImportedFile, type ImportEffects } from '../../entities/import.js';
 import { NotFoundError } from '../../errors.js';
@@ -44,7 +44,11 @@ export async function releaseImportLocks(connection: Db): Promise<void> {
  * Records an import that is about to store its rows. If the same command was killed before, this carries on that record, so
  * that one undo takes out the rows of both runs.
  */
-export async function beginImport(db: Db, given: NewImport): Promise<Import> {
+export async function beginImport(
+  db: Db,
+  given: NewImport,
+  { dryRun }: { dryRun?: boolean } = {},
+): Promise<Import> {
   const values = sql`
     jsonb_to_record(${storableJson(given)}) AS given (
       "gameId" integer, kind text, paths text[], options jsonb, files jsonb, counts jsonb, warnings text[], errors text[],
@@ -60,12 +64,16 @@ export async function beginImport(db: Db, given: NewImport): Promise<Import> {
           AND i.upload_id IS NOT DISTINCT FROM given."uploadId"
         RETURNING ${columnsOf(db, Import, 'i')}`,
   );
+  // A rollback doesn't give a number back to its sequence. So a dry run takes one above all others, that is its connection's own.
+  const id = dryRun
+    ? sql`2147483647 - pg_backend_pid()`
+    : sql`nextval(pg_get_serial_sequence('imports', 'id'))`;
   return (
     resumed ??
     queryOne(
       db,
-      sql`INSERT INTO imports AS i (game_id, kind, paths, options, files, counts, warnings, errors, earliest, latest, upload_id, status)
-          SELECT *, 'UNFINISHED' FROM ${values} RETURNING ${columnsOf(db, Import, 'i')}`,
+      sql`INSERT INTO imports AS i (game_id, kind, paths, options, files, counts, warnings, errors, earliest, latest, upload_id, status, id)
+          OVERRIDING SYSTEM VALUE SELECT *, 'UNFINISHED', ${id} FROM ${values} RETURNING ${columnsOf(db, Import, 'i')}`,
     )
   );
 }
@@ -167,7 +175,10 @@ export function findImportedFiles(
   );
 }
 
-/** Blanks erased players' ids in the records of a game's imports, where a file's name, an option or a message has one. */
+/**
+ * Blanks erased players' ids in the records of a game's imports, where a file's name, an option or a message has one. An import's
+ * job keeps its options and its error too, and an alert on failed jobs quotes that error.
+ */
 export async function eraseFromImports(db: Db, gameId: number, playerIds: string[]): Promise<void> {
   for (const id of playerIds) {
     const pattern = idPattern(id);
@@ -181,5 +192,19 @@ export async function eraseFromImports(db: Db, gameId: number, playerIds: string
               files = to_jsonb(ARRAY(SELECT file || jsonb_build_object('name', ${blank(sql`file ->> 'name'`)}) FROM jsonb_array_elements(files) file))
           WHERE game_id = ${gameId} AND concat_ws(' ', array_to_string(paths || warnings || errors, ' '), options, files) ~ ${pattern}`,
     );
+    await query(
+      db,
+      sql`UPDATE jobs
+          SET error = ${blank(sql`error`)},
+              parameters = CASE WHEN parameters #>> '{options,player}' ~ ${pattern} THEN parameters #- '{options,player}' ELSE parameters END
+          WHERE game_id = ${gameId} AND name = 'import' AND finished_at IS NOT NULL AND concat_ws(' ', error, parameters) ~ ${pattern}`,
+    );
+    const summary = sql`evaluation ->> 'summary'`;
+    for (const table of ['alerts', 'alert_notifications'])
+      await query(
+        db,
+        sql`UPDATE ${raw(table)} SET evaluation = evaluation || jsonb_build_object('summary', ${blank(summary)})
+            WHERE game_id = ${gameId} AND ${summary} LIKE '%The import job failed:%' AND ${summary} ~ ${pattern}`,
+      );
   }
 }
