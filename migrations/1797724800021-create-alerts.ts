@@ -22,6 +22,7 @@ export class CreateAlerts1797724800021 implements MigrationInterface {
         webhook_ids   uuid[] NOT NULL,
         is_paused     boolean NOT NULL DEFAULT false,
         breaches      text[] NOT NULL DEFAULT '{}',
+        has_error     boolean NOT NULL DEFAULT false,
         evaluation    jsonb,
         evaluated_at  timestamptz(3),
         revision      integer NOT NULL DEFAULT 0,

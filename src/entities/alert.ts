@@ -43,6 +43,10 @@ export class Alert {
   @Column('text', { array: true })
   breaches!: string[];
 
+  /** Whether an error has been reported, and no evaluation has tested the rule since. It outlasts edits and missing data. */
+  @Column('boolean')
+  hasError!: boolean;
+
   /** The latest evaluation. Null if there has been none since the rule was last changed. */
   @Column('jsonb', { nullable: true })
   evaluation!: AlertEvaluation | null;

@@ -1,5 +1,8 @@
 import { createHmac } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:https';
 import { join } from 'node:path';
+import { json as readJson } from 'node:stream/consumers';
 import { checkAlert } from '../../src/jobs/alerts/check-alert.js';
 import { backUp, restore } from '../../src/jobs/backup.js';
 import { PlayerCache } from '../../src/reports/player-cache.js';
@@ -7,6 +10,7 @@ import { claimAlert } from '../../src/store/alerts/checks.js';
 import { openPool } from '../../src/store/database.js';
 import { findGame } from '../../src/store/games.js';
 import { enqueueJob } from '../../src/store/jobs.js';
+import { selfSigned } from '../support/certificate.js';
 import { comeback, start } from '../support/cli.js';
 import { createDatabase, everything } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
@@ -253,6 +257,33 @@ describe('a webhook', () => {
     expect(await server.game(game, 'alerts { webhooks { name } }')).toEqual({ alerts: [{ webhooks: [] }] });
     expect(inbox.requests).toHaveLength(1);
   });
+});
+
+it('sends over HTTPS, and only to a receiver whose certificate is trusted', async () => {
+  const { key, cert, caFile } = selfSigned();
+  const bodies = [];
+  const secure = createServer({ key, cert }, async (request, response) => {
+    bodies.push(await readJson(request));
+    response.end();
+  });
+  await once(secure.listen(0, '127.0.0.1'), 'listening');
+  try {
+    const { game } = await breachedGame({ url: `https://127.0.0.1:${secure.address().port}/hook` });
+    await check(game);
+    expect((await history(game))[0].deliveries).toMatchObject([
+      { status: 'PENDING', error: 'The receiver could not be reached (DEPTH_ZERO_SELF_SIGNED_CERT).' },
+    ]);
+    await makeDue(game);
+    await comeback(
+      { DATABASE_URL: database.url, ...ALLOW_LOOPBACK, NODE_EXTRA_CA_CERTS: caFile },
+      'worker',
+      '--once',
+    );
+    expect((await history(game))[0].deliveries).toMatchObject([{ status: 'DELIVERED', attempts: 2 }]);
+    expect(bodies).toMatchObject([{ type: 'alert.fired' }]);
+  } finally {
+    secure.close();
+  }
 });
 
 describe('an analyst', () => {

@@ -222,6 +222,28 @@ it('counts only the players of its filter, and tells once if the filter stops wo
   expect(await kinds(game)).toEqual(['ERROR', 'RECOVERED']);
 });
 
+it('recovers from an error that an edit mends, even after a day without data', async () => {
+  const game = await newGame(plays(1, 5));
+  await server.ask(
+    `mutation { saveCohort(game: "${game}", input: { name: "Gone", conditions: [{ field: "country", value: "DE" }] }) { id } }`,
+  );
+  const id = await saveAlert(game, active('BELOW', 1, { where: { cohort: 'Gone' } }));
+  await server.ask(`mutation { deleteCohort(game: "${game}", name: "Gone") }`);
+  expect(await check(game)).toMatchObject([{ state: 'ERROR' }]);
+  await saveAlert(game, active('UNUSUAL'), { id });
+  expect(await check(game)).toMatchObject([{ state: 'NO_DATA' }]);
+  await saveAlert(game, active('BELOW', 1), { id });
+  await check(game);
+  await saveAlert(game, active('BELOW', 2), { id });
+  await check(game);
+  expect(await kinds(game)).toEqual(['ERROR', 'RECOVERED']);
+});
+
+it("doesn't fire for a day before the game's first player", async () => {
+  const game = await newGame(plays(0, 5));
+  expect(await evaluate(game, active('BELOW', 3))).toMatchObject({ state: 'NO_DATA', day: date(1) });
+});
+
 describe('the usual range', () => {
   // Yesterday's weekday has always had 100 players, and the others 25.
   const weeks = (days) =>

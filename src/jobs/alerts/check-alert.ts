@@ -81,13 +81,18 @@ async function evaluate({ db, cache, copy, signal }: CheckContext, alert: Alert)
  */
 function resultOf(alert: Alert, { breaches, ...evaluation }: Finding): CheckResult {
   const { outcome } = evaluation;
-  const wasError = alert.evaluation?.outcome === 'ERROR';
+  const { hasError } = alert;
   if (outcome === 'NO_DATA' || outcome === 'ERROR') {
-    const isNewError = outcome === 'ERROR' && !wasError;
-    return { evaluation, breaches: alert.breaches, notification: isNewError ? 'ERROR' : null };
+    const isNewError = outcome === 'ERROR' && !hasError;
+    return {
+      evaluation,
+      breaches: alert.breaches,
+      hasError: hasError || isNewError,
+      notification: isNewError ? 'ERROR' : null,
+    };
   }
   let notification: NotificationKind | null = null;
   if (breaches.some((key) => !alert.breaches.includes(key))) notification = 'FIRED';
-  else if (breaches.length === 0 && (alert.breaches.length > 0 || wasError)) notification = 'RECOVERED';
-  return { evaluation, breaches, notification };
+  else if (breaches.length === 0 && (alert.breaches.length > 0 || hasError)) notification = 'RECOVERED';
+  return { evaluation, breaches, hasError: false, notification };
 }

@@ -53,13 +53,14 @@ export async function evaluateMetric(
   const cohort = retentionDay == null ? '' : ` (players who started on ${dateOf(days.to - retentionDay)})`;
   const subject = `${label}${rule.where ? ' with the filter' : ''} on ${weekday} ${day}${cohort}`;
   const current = values.at(-1);
-  if (!current)
+  // A game whose first player came today did not have a bad day yesterday.
+  if (!current || firstDay === null || day < firstDay)
     return { outcome: 'NO_DATA', day, warnings, summary: `${subject}: no players to measure it on.` };
 
   // An empty day counts as 0, but the days before the game's first player are no part of its history.
   const history = values
     .slice(0, -1)
-    .map((value, index) => (days.from + index >= dayOf(firstDay ?? day) ? value : null));
+    .map((value, index) => (days.from + index >= dayOf(firstDay) ? value : null));
   const isRate = RATE_METRICS.includes(rule.metric);
   const format: Format = (value) =>
     isRate

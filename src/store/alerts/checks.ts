@@ -15,6 +15,7 @@ const LEASE_MINUTES = 5;
 export interface CheckResult {
   evaluation: AlertEvaluation;
   breaches: string[];
+  hasError: boolean;
   notification: NotificationKind | null;
 }
 
@@ -52,7 +53,7 @@ export async function postponeCheck(db: Db, { id, revision }: Alert, minutes: nu
 export function recordCheck(
   pool: Db,
   alert: Alert,
-  { evaluation, breaches, notification }: CheckResult,
+  { evaluation, breaches, hasError, notification }: CheckResult,
   nextInMinutes: number,
 ): Promise<void> {
   return pool.transaction(async (db) => {
@@ -63,7 +64,7 @@ export function recordCheck(
       sql`WITH checked AS (
             UPDATE alerts
             SET evaluation = ${storableJson(evaluation)}, evaluated_at = now(), breaches = ${breaches}, revision = revision + 1,
-                next_check_at = ${inMinutes(nextInMinutes)}
+                has_error = ${hasError}, next_check_at = ${inMinutes(nextInMinutes)}
             WHERE id = ${alert.id} AND revision = ${alert.revision}
             RETURNING game_id, id, name, evaluation
           ),
