@@ -12,7 +12,8 @@ const YESTERDAY = `${weekday(1)} ${date(1)}`;
 
 const setRefreshedAt = (game, at) =>
   database.rows(
-    'UPDATE game_summaries SET refreshed_at = $2 FROM games WHERE id = game_id AND slug = $1',
+    `WITH earlier AS (UPDATE imports SET finished_at = $2 FROM games WHERE games.id = game_id AND slug = $1)
+     UPDATE game_summaries SET refreshed_at = $2 FROM games WHERE id = game_id AND slug = $1`,
     game,
     at,
   );
@@ -26,6 +27,21 @@ const ageEvaluations = (game) =>
   );
 
 describe('a day is evaluated', () => {
+  it('not while an import is part of the way through, unless that began over an hour ago', async () => {
+    const game = await newGame(plays(1, 2));
+    const beginImport = (ago) =>
+      database.rows(
+        `UPDATE imports SET status = 'UNFINISHED', finished_at = NULL, started_at = now() - $2::interval
+         FROM games WHERE games.id = game_id AND slug = $1`,
+        game,
+        ago,
+      );
+    await beginImport('5 minutes');
+    expect(await evaluate(game, active('BELOW', 5))).toMatchObject({ state: 'PENDING' });
+    await beginImport('2 hours');
+    expect(await check(game)).toMatchObject([{ state: 'FIRING' }]);
+  });
+
   it('only after a refresh that follows its end: 10 players, then 7 by the evening and 9 by midnight', async () => {
     const game = await newGame(plays(2, 10), plays(1, 7));
     await setRefreshedAt(game, time(1, 20));

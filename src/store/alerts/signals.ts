@@ -9,7 +9,7 @@ import { query, queryOne, type Db } from '../database.js';
 export interface DayReadiness {
   /** The latest day that ended at least the delay ago. */
   day: string;
-  /** Whether a refresh has begun and finished since then, so that the summaries hold all of that day. */
+  /** Whether a refresh has begun and finished since then, and since any import, so that the summaries hold all of that day. */
   isRefreshed: boolean;
   /** The day of the game's first player, or null if it has none. */
   firstDay: string | null;
@@ -20,8 +20,16 @@ function delayedDay(instant: Sql, hours: Sql): Sql {
   return sql`((${instant} - make_interval(hours => ${hours})) AT TIME ZONE g.timezone)::date`;
 }
 
+/**
+ * An import stores its rows in order of player, so until it has ended and been refreshed, each of its days lacks some players.
+ * One that was abandoned never ends, and so the wait is limited.
+ */
+const AWAITS_IMPORT = sql`EXISTS (
+  SELECT FROM imports WHERE game_id = g.id AND coalesce(finished_at, undone_at, started_at + interval '1 hour') > refreshed_at
+)`;
+
 function isRefreshed(hours: Sql): Sql {
-  return sql`coalesce(${delayedDay(sql`refreshed_at`, hours)} >= ${delayedDay(sql`now()`, hours)}, false)`;
+  return sql`coalesce(${delayedDay(sql`refreshed_at`, hours)} >= ${delayedDay(sql`now()`, hours)} AND NOT ${AWAITS_IMPORT}, false)`;
 }
 
 export function readDayReadiness(db: Db, game: Game, delayHours: number): Promise<DayReadiness> {
