@@ -54,6 +54,21 @@ export async function deleteCohort(db: Db, game: Game, name: string): Promise<st
   return id;
 }
 
+/** Whether a filter uses a saved cohort, itself or through other cohorts. */
+export async function dependsOnCohort(
+  db: Db,
+  game: Game,
+  filter: PlayerFilter | null,
+  name: string,
+): Promise<boolean> {
+  const cohorts = await listCohorts(db, game);
+  // A set's iteration also visits what is added meanwhile.
+  const names = new Set([name]);
+  for (const used of names)
+    for (const cohort of cohorts) if (usesCohort(cohort.filter, used)) names.add(cohort.name);
+  return [...names].some((used) => usesCohort(filter, used));
+}
+
 function usesCohort(filter: PlayerFilter | null | undefined, name: string): boolean {
   if (!filter) return false;
   const parts = [...(filter.anyOf ?? []), filter.not, filter.funnel?.of.where];

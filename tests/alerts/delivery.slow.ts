@@ -14,6 +14,7 @@ import { selfSigned } from '../support/certificate.js';
 import { comeback, start } from '../support/cli.js';
 import { createDatabase, everything } from '../support/database.js';
 import { eventually } from '../support/eventually.js';
+import { experimentTools } from '../support/experiments.js';
 import { tempFolder } from '../support/files.js';
 import { tablesHolding } from '../support/tracking.js';
 import { useReceiver } from '../support/webhook-receiver.js';
@@ -324,6 +325,22 @@ describe('an analyst', () => {
     expect(
       await server.refusal(SAVE_ALERT, { game, input }, (await server.createKey(['READ'])).secret),
     ).toMatch(/^FORBIDDEN/);
+  });
+
+  it("can't redefine a cohort from which a running experiment takes its players", async () => {
+    const game = await newGame();
+    const { secret: key } = await server.createKey(['ANALYST'], game);
+    const save = (name, where = '{ conditions: [{ field: "country", value: "DE" }] }') =>
+      `mutation { saveCohort(game: "${game}", input: { name: "${name}", where: ${where} }) { id } }`;
+    await server.ask(save('inner'), {}, key);
+    await server.ask(save('outer', '{ not: { cohort: "inner" } }'), {}, key);
+    await experimentTools(server).create(game, { audience: { cohort: 'outer' } });
+    for (const name of ['inner', 'outer'])
+      expect(await server.refusal(save(name), {}, key)).toMatch(/^FORBIDDEN: The running experiment "gate"/);
+    await server.ask(save('other'), {}, key);
+    await server.ask(save('inner'));
+    await server.ask(`mutation { stopExperiment(game: "${game}", key: "gate") { status } }`);
+    await server.ask(save('inner'), {}, key);
   });
 
   it('cancels a training job, and no other', async () => {

@@ -1,10 +1,12 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import { Arg, Args, Ctx, FieldResolver, ID, Info, Mutation, Resolver, Root } from 'type-graphql';
-import { authorisedGame } from '../../access/principal.js';
+import { authorisedGame, hasScope } from '../../access/principal.js';
 import type { Cohort } from '../../entities/cohort.js';
 import type { Game } from '../../entities/game.js';
+import { ForbiddenError } from '../../errors.js';
 import { playerList, type PlayerList } from '../../reports/player-list.js';
-import { deleteCohort, listCohorts, saveCohort } from '../../store/cohorts.js';
+import { deleteCohort, dependsOnCohort, listCohorts, saveCohort } from '../../store/cohorts.js';
+import { runningExperiments } from '../../store/experiments/experiments.js';
 import { findCohort } from '../../store/player-sets/find-cohort.js';
 import { listCost, SCAN_COST } from '../common/cost.js';
 import { PageArgs } from '../common/paging.js';
@@ -60,7 +62,7 @@ export class CohortResolver {
   @Needs('ANALYST')
   @Mutation(() => CohortType, {
     description:
-      'Saves a cohort, replacing the definition of any cohort with the same name. Needs `ANALYST`.',
+      "Saves a cohort, replacing the definition of any cohort with the same name. Needs `ANALYST`, or `ADMIN` if a running experiment's audience uses the cohort.",
   })
   async saveCohort(
     @Arg('game', () => String, GAME_SLUG) slug: string,
@@ -68,7 +70,14 @@ export class CohortResolver {
     input: SaveCohortInput,
     @Ctx() { db, principal }: Context,
   ): Promise<Cohort> {
-    return saveCohort(db, await authorisedGame(db, principal, slug), input);
+    const game = await authorisedGame(db, principal, slug);
+    // Redefining an audience changes what live players get, which is an admin's decision.
+    for (const { key, audience } of hasScope(principal, 'ADMIN') ? [] : await runningExperiments(db, game.id))
+      if (await dependsOnCohort(db, game, audience, input.name))
+        throw new ForbiddenError(
+          `The running experiment ${JSON.stringify(key)} takes its players from this cohort, so changing it needs the ADMIN scope. Save yours under another name.`,
+        );
+    return saveCohort(db, game, input);
   }
 
   @Needs('ADMIN')
