@@ -104,6 +104,8 @@ try {
   const questions = readFileSync(new URL('questions.graphql', import.meta.url), 'utf8');
   const before = await ask(questions);
   while ((await database.query('SELECT FROM saved_blocks')).rowCount === 0) await sleep(100);
+  // The scratch folder's name means nothing on another machine.
+  await database.query("UPDATE imports SET paths = replace(paths::text, $1, '')::text[]", [`${scratch}/`]);
   await database.end();
   await comeback('backup', join(out, 'backup'));
   await comeback('run refresh --game arena');
