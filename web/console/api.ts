@@ -77,9 +77,17 @@ export function reloadQueries(): void {
 }
 
 /** Runs a mutation, and reloads the page's queries. It does so after a failure too, which stale data may have caused. */
-export function mutate<Data, Variables>(
+export async function mutate<Data, Variables>(
   mutation: TadaDocumentNode<Data, Variables>,
   variables: NoInfer<Variables>,
 ): Promise<Data> {
-  return ask(mutation, variables).finally(reloadQueries);
+  try {
+    const data = await ask(mutation, variables);
+    reloadQueries();
+    return data;
+  } catch (error) {
+    // Without a server the queries would fail too, and their errors would replace the form that was filled in.
+    if ((error as ApiError).code !== 'UNAVAILABLE') reloadQueries();
+    throw error;
+  }
 }

@@ -2,6 +2,7 @@ import './styles/index.css';
 import { render, type FunctionComponent, type VNode } from 'preact';
 import { useLayoutEffect } from 'preact/hooks';
 import { currentKey } from '../key.js';
+import { keepFocusOnPage } from './focus.js';
 import { humanise } from './format.js';
 import { Navigation, NEW_GAME } from './navigation.js';
 import { GAME, PageContext, SESSION, ViewerContext } from './page.js';
@@ -103,4 +104,5 @@ addEventListener('click', (event) => {
   navigate(link.getAttribute('href')!);
   if (urlParams().get('view') !== viewBefore) scrollTo(0, 0);
 });
+keepFocusOnPage();
 renderPage();

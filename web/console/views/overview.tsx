@@ -25,14 +25,14 @@ export function Overview(): VNode {
   const page = usePage();
   const [during, where] = [dateRange(page, 'Dates of the charts'), playerFilter(page)];
   return (
-    <Query query={LAST_DAY} variables={{ game: page.game.slug }}>
-      {({
-        game: {
-          retention: { through },
-        },
-      }) => (
-        <>
-          {through === null ? (
+    <>
+      <Query query={LAST_DAY} variables={{ game: page.game.slug }}>
+        {({
+          game: {
+            retention: { through },
+          },
+        }) =>
+          through === null ? (
             <NoData>This game has no activity yet. What is sent shows here within a minute.</NoData>
           ) : (
             <>
@@ -40,10 +40,10 @@ export function Overview(): VNode {
               {shows(page, YESTERDAY) && <Yesterday through={through} where={where.value} />}
               {shows(page, ...TREND_CARDS) && <Trends input={{ during: during.value, where: where.value }} />}
             </>
-          )}
-          {shows(page, ...HEALTH_CARDS) && <Health />}
-        </>
-      )}
-    </Query>
+          )
+        }
+      </Query>
+      {shows(page, ...HEALTH_CARDS) && <Health />}
+    </>
   );
 }
