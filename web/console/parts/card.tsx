@@ -4,7 +4,7 @@ import { SaveChartButton } from '../dashboards/save-chart.js';
 import { usePage } from '../page.js';
 import { setParams } from '../url.js';
 import { downloadCsv } from './download.js';
-import { RequestContext } from './query.js';
+import { RequestContext, Warnings } from './query.js';
 import { Table, type TableData } from './table.js';
 
 interface PanelProps {
@@ -34,6 +34,8 @@ interface CardProps<Row> extends PanelProps, TableData<Row> {
   /** The message to show if there are no rows. */
   empty?: ComponentChildren;
   controls?: ComponentChildren;
+  /** Warnings about this card alone. Those about several cards go above them all. */
+  warnings?: readonly string[];
   /** A chart of the rows. Without one, they are shown as a table. */
   children?: ComponentChildren;
 }
@@ -48,6 +50,7 @@ export function Card<Row>({
   empty = 'Nothing matches these choices. Widen them above.',
   isWide,
   controls,
+  warnings = [],
   actions,
   children,
   ...tableData
@@ -70,6 +73,7 @@ export function Card<Row>({
       <div class="embedded">
         {note && hasRows && <p class="note">{note}</p>}
         {body}
+        <Warnings of={warnings} />
       </div>
     ) : null;
 
@@ -104,6 +108,7 @@ export function Card<Row>({
   return (
     <Panel title={title} isWide={isWide} note={hasRows && note} actions={buttons}>
       {controls && <div class="controls">{controls}</div>}
+      <Warnings of={warnings} />
       {body}
     </Panel>
   );

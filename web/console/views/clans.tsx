@@ -2,6 +2,7 @@ import type { VariablesOf } from 'gql.tada';
 import type { VNode } from 'preact';
 import { graphql } from '../api.js';
 import { formatNumber, labelOf, humanise } from '../format.js';
+import { Prose } from '../parts/prose.js';
 import { Query } from '../parts/query.js';
 import { Card } from '../parts/card.js';
 import { Bars } from '../parts/chart.js';
@@ -198,10 +199,14 @@ function TopClansComparison(variables: VariablesOf<typeof TOP>): VNode {
             title="What sets the top tenth apart"
             rows={rows}
             empty="There are too few clans to compare. Choose a wider location."
-            note={[
-              `The top ${formatNumber(compareTop.topRows)} against the other ${formatNumber(compareTop.restRows)}.`,
-              ...compareTop.warnings,
-            ].join(' ')}
+            note={
+              <Prose
+                of={[
+                  `The top ${formatNumber(compareTop.topRows)} against the other ${formatNumber(compareTop.restRows)}.`,
+                  ...compareTop.warnings,
+                ].join(' ')}
+              />
+            }
             columns={[
               ['Field', (row) => row.name],
               ['Top', (row) => row.top],

@@ -5,7 +5,7 @@ import { usePage } from '../page.js';
 import { Card } from '../parts/card.js';
 import { Bars, MAIN_COLOUR } from '../parts/chart.js';
 import { choice } from '../parts/controls.js';
-import { Query, Warnings } from '../parts/query.js';
+import { Query } from '../parts/query.js';
 
 const QUERY = graphql(`
   query Drivers($game: String!, $input: RetentionDriversInput!) {
@@ -57,37 +57,35 @@ export function Drivers(audience: Pick<Input<'RetentionDriversInput'>, 'started'
             rates: [driver.retained / driver.players, driver.otherRetained / driver.otherPlayers],
           }));
         return (
-          <>
-            <Card
-              title={DRIVERS}
-              isWide
-              controls={[toDay.view, offset.view]}
-              note={`Among ${counted(report.players, 'player')} who started on the chosen dates and are old enough. The strongest link comes first.`}
-              rows={rows}
-              empty="There is nothing to compare yet. Choose an earlier day, or widen the choices above."
-              columns={[
-                ['Behaviour', (row) => row.name],
-                ['Did it', (row) => row.players],
-                [`Their D${input.offset}`, (row) => row.rates[0], percent],
-                ['The rest', (row) => row.otherPlayers],
-                [`The rest’s D${input.offset}`, (row) => row.rates[1], percent],
-                ['Correlation', (row) => row.correlation, (value) => value.toFixed(2)],
-              ]}
-            >
-              <Bars
-                label={`D${input.offset} retention`}
-                format={roundPercent}
-                series={SERIES}
-                colours={[MAIN_COLOUR, 'var(--field-line)']}
-                bars={rows
-                  .slice(0, MAX_CHARTED)
-                  .flatMap(({ name, rates }) =>
-                    rates.map((value, at) => ({ name: at === 0 ? name : '', series: SERIES[at], value })),
-                  )}
-              />
-            </Card>
-            <Warnings of={[...report.warnings, toDay.warning ?? [], offset.warning ?? []].flat()} />
-          </>
+          <Card
+            title={DRIVERS}
+            isWide
+            warnings={[...report.warnings, toDay.warning ?? [], offset.warning ?? []].flat()}
+            controls={[toDay.view, offset.view]}
+            note={`Among ${counted(report.players, 'player')} who started on the chosen dates and are old enough. The strongest link comes first.`}
+            rows={rows}
+            empty="There is nothing to compare yet. Choose an earlier day, or widen the choices above."
+            columns={[
+              ['Behaviour', (row) => row.name],
+              ['Did it', (row) => row.players],
+              [`Their D${input.offset}`, (row) => row.rates[0], percent],
+              ['The rest', (row) => row.otherPlayers],
+              [`The rest’s D${input.offset}`, (row) => row.rates[1], percent],
+              ['Correlation', (row) => row.correlation, (value) => value.toFixed(2)],
+            ]}
+          >
+            <Bars
+              label={`D${input.offset} retention`}
+              format={roundPercent}
+              series={SERIES}
+              colours={[MAIN_COLOUR, 'var(--field-line)']}
+              bars={rows
+                .slice(0, MAX_CHARTED)
+                .flatMap(({ name, rates }) =>
+                  rates.map((value, at) => ({ name: at === 0 ? name : '', series: SERIES[at], value })),
+                )}
+            />
+          </Card>
         );
       }}
     </Query>

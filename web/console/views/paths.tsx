@@ -8,7 +8,7 @@ import { WithEvents } from '../parts/catalogue.js';
 import { Bars } from '../parts/chart.js';
 import { choice, Controls, inactiveChoice, itemChoice, type Control } from '../parts/controls.js';
 import { dateRange } from '../parts/date-range.js';
-import { Query, Warnings } from '../parts/query.js';
+import { Query } from '../parts/query.js';
 import { optionsFromNames, Select } from '../parts/select.js';
 import { setParams } from '../url.js';
 import { Drivers, DRIVERS } from './drivers.js';
@@ -100,27 +100,25 @@ function CommonestPaths({ input }: { input: Input<'PathsInput'> }): VNode {
           value: players / paths.players,
         }));
         return (
-          <>
-            <Warnings of={paths.warnings} />
-            <Card
-              title={TITLE}
-              isWide
-              note={`Of ${counted(paths.players, 'player')}${input.event ? '' : ' who have left'}. An event that repeats is one step.${rows.length > MAX_BARS ? ' The table has more.' : ''}`}
-              rows={rows}
-              empty={
-                input.event
-                  ? 'Nobody did this event. Choose another, or widen the choices above.'
-                  : 'Nobody has been away that long. Choose fewer days above.'
-              }
-              columns={[
-                ['Path', (row) => row.name],
-                ['Players', (row) => row.players],
-                ['Share', (row) => row.value, percent],
-              ]}
-            >
-              <Bars label="Share of players" format={roundPercent} bars={rows.slice(0, MAX_BARS)} />
-            </Card>
-          </>
+          <Card
+            title={TITLE}
+            isWide
+            warnings={paths.warnings}
+            note={`Of ${counted(paths.players, 'player')}${input.event ? '' : ' who have left'}. An event that repeats is one step.${rows.length > MAX_BARS ? ' The table has more.' : ''}`}
+            rows={rows}
+            empty={
+              input.event
+                ? 'Nobody did this event. Choose another, or widen the choices above.'
+                : 'Nobody has been away that long. Choose fewer days above.'
+            }
+            columns={[
+              ['Path', (row) => row.name],
+              ['Players', (row) => row.players],
+              ['Share', (row) => row.value, percent],
+            ]}
+          >
+            <Bars label="Share of players" format={roundPercent} bars={rows.slice(0, MAX_BARS)} />
+          </Card>
         );
       }}
     </Query>

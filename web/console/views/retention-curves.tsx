@@ -32,10 +32,11 @@ interface Props {
   title: string;
   series: { name: string; overall: Curve }[];
   isWide?: boolean;
+  warnings?: string[];
 }
 
 /** A card that charts each series' retention rate by day, with a band for its confidence interval. */
-export function RetentionCurves({ title, series, isWide }: Props): VNode {
+export function RetentionCurves({ title, series, isWide, warnings }: Props): VNode {
   const rowsOf = (some: Props['series']): (Curve['points'][number] & { series: string })[] =>
     some.flatMap((each) => each.overall.points.map((point) => ({ ...point, series: each.name })));
   const [drawn, truncationNote] = limitSeries(series);
@@ -49,6 +50,7 @@ export function RetentionCurves({ title, series, isWide }: Props): VNode {
     <Card
       title={title}
       isWide={isWide}
+      warnings={warnings}
       note={`Pooled over the players who are old enough, with 95% intervals.${truncationNote}`}
       rows={rowsOf(series.filter(({ overall }) => overall.size > 0))}
       empty="No player matches. Widen the choices above."

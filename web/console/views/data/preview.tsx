@@ -5,6 +5,7 @@ import { counted, formatInstant, formatNumber, humanise, labelOf } from '../../f
 import { usePage } from '../../page.js';
 import { Tiles } from '../../parts/card.js';
 import { ActionButton } from '../../parts/dialog.js';
+import { Prose } from '../../parts/prose.js';
 import { Warnings } from '../../parts/query.js';
 import { Table, type Column } from '../../parts/table.js';
 import { useQuery } from '../../parts/use-query.js';
@@ -103,13 +104,19 @@ export function Preview({ id: upload, name }: { id: string; name: string }): VNo
       <div class="form" aria-busy={isLoading}>
         {error && (
           <p class="error" role="alert">
-            {error.message}{' '}
+            <Prose of={inConsoleWords(error.message)} />{' '}
             <button class="quiet" onClick={retry}>
               Try again
             </button>
           </p>
         )}
         {findings && <Outcome {...findings} />}
+        {findings && findings.errors.length > 0 && !variables.input.kind && (
+          <p class="note">
+            The file is being read as events. If it lists players, clans or anything else, change “The file
+            holds”.
+          </p>
+        )}
       </div>
       <div class="buttons">
         {isReady ? (

@@ -85,7 +85,7 @@ export function Yesterday({ through, where }: Props): VNode {
   };
   const caveat =
     day !== yesterday
-      ? 'There was no activity yesterday, so this is the last whole day with data.'
+      ? 'There was no activity yesterday, so this is the last whole day before the data ends.'
       : through < day
         ? 'No activity has arrived today, so yesterday may be incomplete.'
         : '';

@@ -7,7 +7,7 @@ import { usePage } from '../../page.js';
 import { Card } from '../../parts/card.js';
 import { Bars } from '../../parts/chart.js';
 import { pickOne } from '../../parts/controls.js';
-import { Query, Warnings } from '../../parts/query.js';
+import { Query } from '../../parts/query.js';
 import { Table, type Column } from '../../parts/table.js';
 import { viewUrl } from '../../url.js';
 
@@ -78,33 +78,31 @@ export function Campaigns({
           ['Payback day', (row) => row.paybackDay],
         ];
         return (
-          <>
-            <Warnings of={[...report.warnings, shown?.warning ?? []].flat()} />
-            <Card
-              title={CAMPAIGNS}
-              isWide
-              controls={shown?.view}
-              note={`The spend and the installs of the chosen dates${report.currency ? `, in ${report.currency}` : ''}. A return of 100% breaks even.`}
-              rows={paid.length > 0 ? rows : []}
-              empty={
-                <span>
-                  There is no ad spend on these dates. Choose others, or{' '}
-                  <a href={viewUrl(game.slug, 'data')}>import a network’s report</a>.
-                </span>
-              }
-              columns={columns}
-            >
-              <p class="headline">{summarise(paid)}</p>
-              <Bars
-                label="Return on spend so far"
-                format={roundPercent}
-                bars={paid
-                  .slice(0, MAX_BARS)
-                  .map((row) => ({ name: nameOfCampaign(row), value: row.returnOnSpend! }))}
-              />
-              <Table label={CAMPAIGNS} rows={rows} columns={columns} />
-            </Card>
-          </>
+          <Card
+            title={CAMPAIGNS}
+            isWide
+            warnings={[...report.warnings, shown?.warning ?? []].flat()}
+            controls={shown?.view}
+            note={`The spend and the installs of the chosen dates${report.currency ? `, in ${report.currency}` : ''}. A return of 100% breaks even. A return by a day is of the installs that are old enough, so it can exceed the return so far.`}
+            rows={paid.length > 0 ? rows : []}
+            empty={
+              <span>
+                There is no ad spend on these dates. Choose others, or{' '}
+                <a href={viewUrl(game.slug, 'data')}>import a network’s report</a>.
+              </span>
+            }
+            columns={columns}
+          >
+            <p class="headline">{summarise(paid)}</p>
+            <Bars
+              label="Return on spend so far"
+              format={roundPercent}
+              bars={paid
+                .slice(0, MAX_BARS)
+                .map((row) => ({ name: nameOfCampaign(row), value: row.returnOnSpend! }))}
+            />
+            <Table label={CAMPAIGNS} rows={rows} columns={columns} />
+          </Card>
         );
       }}
     </Query>

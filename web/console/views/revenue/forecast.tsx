@@ -7,7 +7,7 @@ import { usePage } from '../../page.js';
 import { Card } from '../../parts/card.js';
 import { Chart, limitSeries } from '../../parts/chart.js';
 import { choice } from '../../parts/controls.js';
-import { Query, Warnings } from '../../parts/query.js';
+import { Query } from '../../parts/query.js';
 
 const QUERY = graphql(`
   query Forecast($game: String!, $input: ForecastInput!) {
@@ -88,40 +88,38 @@ export function Forecast({
         );
         const [drawn, truncationNote] = limitSeries([...new Set(rows.map(({ series }) => series))]);
         return (
-          <>
-            <Warnings of={[...forecast.warnings, horizon.warning ?? []].flat()} />
-            <Card
-              title={FORECAST}
-              isWide
-              controls={horizon.view}
-              note={`Net revenue for each player who started on the chosen dates. A dashed line is a forecast, and its band is the 95% interval.${truncationNote}`}
-              rows={rows}
-              empty="There is too little to forecast from. Widen the choices above."
-              columns={[
-                ['Series', (row) => row.series],
-                ['Day', (row) => row.offset],
-                ['Kind', (row) => (row.isObserved ? 'Observed' : 'Forecast')],
-                [forecast.currency ?? 'Value', (row) => row.value, money],
-                ['Low', (row) => row.low, money],
-                ['High', (row) => row.high, money],
-                ['Retention', (row) => row.retention, percent],
-              ]}
-            >
-              {drawn.map((name) => (
-                <p class="headline">
-                  {summarise(
-                    rows.findLast(({ series }) => series === name)!,
-                    forecast.currency,
-                  )}
-                </p>
-              ))}
-              <ValueChart
-                points={rows.filter(({ series }) => drawn.includes(series))}
-                series={drawn}
-                currency={forecast.currency}
-              />
-            </Card>
-          </>
+          <Card
+            title={FORECAST}
+            isWide
+            warnings={[...forecast.warnings, horizon.warning ?? []].flat()}
+            controls={horizon.view}
+            note={`Net revenue for each player who started on the chosen dates. A dashed line is a forecast, and its band is the 95% interval.${truncationNote}`}
+            rows={rows}
+            empty="There is too little to forecast from. Widen the choices above."
+            columns={[
+              ['Series', (row) => row.series],
+              ['Day', (row) => row.offset],
+              ['Kind', (row) => (row.isObserved ? 'Observed' : 'Forecast')],
+              [forecast.currency ?? 'Value', (row) => row.value, money],
+              ['Low', (row) => row.low, money],
+              ['High', (row) => row.high, money],
+              ['Retention', (row) => row.retention, percent],
+            ]}
+          >
+            {drawn.map((name) => (
+              <p class="headline">
+                {summarise(
+                  rows.findLast(({ series }) => series === name)!,
+                  forecast.currency,
+                )}
+              </p>
+            ))}
+            <ValueChart
+              points={rows.filter(({ series }) => drawn.includes(series))}
+              series={drawn}
+              currency={forecast.currency}
+            />
+          </Card>
         );
       }}
     </Query>

@@ -6,7 +6,7 @@ import { usePage } from '../../page.js';
 import { Card, Tiles } from '../../parts/card.js';
 import { limitSeries } from '../../parts/chart.js';
 import { pickOne } from '../../parts/controls.js';
-import { Query, Warnings } from '../../parts/query.js';
+import { Query } from '../../parts/query.js';
 import { Timeline } from '../../parts/timeline.js';
 import { viewUrl } from '../../url.js';
 
@@ -73,51 +73,49 @@ export function RevenueOverTime({
         const [drawn, truncationNote] = limitSeries(revenue.series);
         const label = shown.value ?? 'Amount';
         return (
-          <>
-            <Warnings of={[...revenue.warnings, shown.warning ?? []].flat()} />
-            <Card
-              title={OVER_TIME}
-              isWide
-              controls={shown.view}
-              note={
-                <>
-                  The first and the last period may be partial.{truncationNote}{' '}
-                  {shown.view && (
-                    <>
-                      To add the currencies up,{' '}
-                      <a href={viewUrl(game.slug, 'settings')}>choose a reporting currency</a>.
-                    </>
-                  )}
-                </>
-              }
-              rows={totals.length > 0 ? rowsOf(revenue.series) : []}
-              empty="Nobody paid on these dates. Widen the choices above."
-              columns={[
-                ['From', (row) => row.day],
-                ['Series', (row) => row.series],
-                [label, (row) => row.amount, money],
+          <Card
+            title={OVER_TIME}
+            isWide
+            warnings={[...revenue.warnings, shown.warning ?? []].flat()}
+            controls={shown.view}
+            note={
+              <>
+                The first and the last period may be partial.{truncationNote}{' '}
+                {shown.view && (
+                  <>
+                    To add the currencies up,{' '}
+                    <a href={viewUrl(game.slug, 'settings')}>choose a reporting currency</a>.
+                  </>
+                )}
+              </>
+            }
+            rows={totals.length > 0 ? rowsOf(revenue.series) : []}
+            empty="Nobody paid on these dates. Widen the choices above."
+            columns={[
+              ['From', (row) => row.day],
+              ['Series', (row) => row.series],
+              [label, (row) => row.amount, money],
+            ]}
+          >
+            <Tiles
+              of={[
+                ['Net revenue', total('amount')],
+                ['Purchases', total('purchases')],
+                ['Ads', total('ads')],
+                ['Refunds', total('refunds')],
+                [
+                  shown.view ? 'Payers, in any currency' : 'Payers',
+                  formatNumber(revenue.series.reduce((sum, each) => sum + each.total.payers, 0)),
+                ],
               ]}
-            >
-              <Tiles
-                of={[
-                  ['Net revenue', total('amount')],
-                  ['Purchases', total('purchases')],
-                  ['Ads', total('ads')],
-                  ['Refunds', total('refunds')],
-                  [
-                    shown.view ? 'Payers, in any currency' : 'Payers',
-                    formatNumber(revenue.series.reduce((sum, each) => sum + each.total.payers, 0)),
-                  ],
-                ]}
-              />
-              <Timeline
-                label={label}
-                period={input.period!}
-                format={money}
-                points={rowsOf(drawn).map((row) => ({ ...row, value: Number(row.amount) }))}
-              />
-            </Card>
-          </>
+            />
+            <Timeline
+              label={label}
+              period={input.period!}
+              format={money}
+              points={rowsOf(drawn).map((row) => ({ ...row, value: Number(row.amount) }))}
+            />
+          </Card>
         );
       }}
     </Query>
