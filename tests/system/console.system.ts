@@ -30,7 +30,7 @@ const REPORTS = {
   Levels: ['Where players leave', 'Win rate', 'Every level'],
   Economy: ['Currencies', 'Gained and spent', 'Balances', 'Sources and sinks'],
   Revenue: ['Revenue over time', 'Value of a player', 'Campaigns'],
-  Segments: ['Profiles', 'Retention by segment', 'Inertia', 'Players and centroids'],
+  Segments: ['Profiles', 'Players and centroids', 'Inertia', 'Retention by segment'],
   Models: ['Calibration', 'Lift', 'Confusion matrix', 'Top features', 'Runs side by side'],
   Experiments: ['Verdict', 'Lift over no offer', 'Results'],
   Clans: ['Points by type', 'What sets the top tenth apart', 'Ranking'],
@@ -323,12 +323,25 @@ it('offers a way out of a link that was cut short', async () => {
   await ui.card('Cohorts').waitFor();
 });
 
-it('shows the code in a message as code', async () => {
+it('words advice for the console, in the card that it is about', async () => {
   const { game } = await database.load('events', lines('player,time,event,price', 'a,2024-01-01,purchase,1'));
+  const warnings = (within) => within.getByRole('list', { name: 'Warnings' }).textContent();
   await open({ game, view: 'revenue' });
-  const warnings = ui.page.getByRole('list', { name: 'Warnings' });
-  expect(await ui.texts(warnings.locator('code'))).toContain('comeback import spend');
-  expect((await ui.texts(warnings)).join()).not.toContain('`');
+  expect(await warnings(ui.card('Campaigns'))).toContain('Load it from a file, in Data.');
+  for (const view of ['levels', 'economy']) {
+    await open({ game, view });
+    expect(await warnings(ui.page)).toContain('Name its own with “Name the events”.');
+  }
+});
+
+it("shows the code in a message as code, and a user's text as it is", async () => {
+  await open({ view: 'retention' });
+  const message = 'Run `comeback refresh` for "`a` with firstDays".';
+  await ui.page.route('**/graphql', (route) => route.fulfill({ json: { errors: [{ message }] } }));
+  await ui.fill({ 'Cohorts by': 'Month' });
+  const alert = ui.page.getByRole('alert');
+  expect(await ui.texts(alert.locator('code'))).toEqual(['comeback refresh']);
+  expect(await alert.textContent()).toContain('Run comeback refresh for "`a` with firstDays".');
 });
 
 it('says what to do about a bad question, a lost server and an unknown key', async () => {

@@ -39,7 +39,7 @@ export function setParams(changes: ParamChanges): void {
 
 /** The parameters that choose a report's dates. */
 export const DATE_PARAMS = ['dates', 'from', 'to'];
-/** The views that take a filter of players and dates. */
+/** The views that take a filter of players. Most take dates too. */
 export const FILTERED_VIEWS = [
   'overview',
   'retention',
@@ -50,6 +50,8 @@ export const FILTERED_VIEWS = [
   'economy',
   'revenue',
   'players',
+  'segments',
+  'experiments',
 ];
 /** The parameters that mean the same in all of those views, and so follow the user from one to the next. */
 const SHARED_PARAMS = ['where', 'segment', 'breakdown', 'doneBy', ...DATE_PARAMS];

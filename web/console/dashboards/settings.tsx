@@ -42,7 +42,9 @@ export function DashboardSettings({
         options={[['', 'Each chart’s own'], ...RELATIVE_RANGES]}
       />
       <FilterBuilder value={clauses} onChange={setClauses} />
-      <p class="note">These apply to every chart here, for everyone. The saved charts don’t change.</p>
+      <p class="note">
+        These apply for everyone, to every chart here that takes them. The saved charts don’t change.
+      </p>
     </FormDialog>
   );
 }

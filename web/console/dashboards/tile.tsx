@@ -7,6 +7,7 @@ import { REPORTS } from '../reports.js';
 import { DATE_PARAMS, FILTERED_VIEWS, urlWith } from '../url.js';
 import { HEALTH_CARDS } from '../views/overview/health.js';
 import { YESTERDAY } from '../views/overview/yesterday.js';
+import { SEGMENT_RETENTION } from '../views/segments.js';
 import type { Chart } from './api.js';
 
 const hasDates = (params: URLSearchParams): boolean =>
@@ -42,7 +43,6 @@ export function Tile({ chart, isWide, filter, actions }: Props): VNode {
   const { game } = usePage();
   const View = REPORTS.get(chart.view);
   const params = narrowed(new URLSearchParams(chart.parameters), filter);
-  const takesFilter = FILTERED_VIEWS.includes(chart.view) && !HEALTH_CARDS.includes(chart.card);
   return (
     <PageContext.Provider value={{ game, view: chart.view, params, onlyCard: chart.card, isReport: false }}>
       <section class={isWide ? 'card tile wide' : 'card tile'} aria-label={chart.name}>
@@ -57,13 +57,7 @@ export function Tile({ chart, isWide, filter, actions }: Props): VNode {
           </div>
         </header>
         <Boundary>
-          {takesFilter ? (
-            <Scope />
-          ) : (
-            (filter.has('where') || hasDates(filter)) && (
-              <p class="scope">The dashboard’s filter and dates don’t apply to this chart.</p>
-            )
-          )}
+          <Scope chart={chart} filter={filter} />
           {View && <View />}
         </Boundary>
         <p class="missing">
@@ -74,15 +68,31 @@ export function Tile({ chart, isWide, filter, actions }: Props): VNode {
   );
 }
 
-/** Says which players and dates a chart covers, since its controls are not shown. */
-function Scope(): VNode | null {
-  const { game, params, onlyCard } = usePage();
-  const scope = describeScope(
-    onlyCard === YESTERDAY
-      ? new URLSearchParams(urlWith({ dates: null, from: null, to: null }, params))
-      : params,
-    game,
-  );
+/** Whether a filter of players, and dates, change what a chart shows. */
+function narrowingOf({ view, card }: Chart): { takesFilter: boolean; takesDates: boolean } {
+  const takesFilter =
+    view === 'segments'
+      ? card === SEGMENT_RETENTION
+      : FILTERED_VIEWS.includes(view) && !HEALTH_CARDS.includes(card);
+  return { takesFilter, takesDates: takesFilter && view !== 'experiments' && card !== YESTERDAY };
+}
+
+/** Says which players and dates a chart covers, since its controls are not shown, and what of the dashboard's it ignores. */
+function Scope({ chart, filter }: Pick<Props, 'chart' | 'filter'>): VNode | null {
+  const { game, params } = usePage();
+  const { takesFilter, takesDates } = narrowingOf(chart);
+  const applied = new URLSearchParams(params);
+  if (!takesDates) for (const name of DATE_PARAMS) applied.delete(name);
+  const [skipsFilter, skipsDates] = [!takesFilter && filter.has('where'), !takesDates && hasDates(filter)];
+  const skipped = skipsDates
+    ? `${skipsFilter ? 'filter and ' : ''}dates don’t`
+    : skipsFilter && 'filter doesn’t';
+  const scope = [
+    takesFilter && describeScope(applied, game),
+    skipped && `The dashboard’s ${skipped} apply to this chart.`,
+  ]
+    .filter(Boolean)
+    .join(' · ');
   return scope ? <p class="scope">{scope}</p> : null;
 }
 

@@ -69,10 +69,10 @@ export function FilterBuilder({ label = 'Players', value, onChange }: Props): VN
 }
 
 /** Builds the control of which players a report covers. Each clause is one `where` parameter of the URL. */
-export function playerFilter({ params }: Page): Control<Clause | null> {
+export function playerFilter({ params }: Page, label?: string): Control<Clause | null> {
   const clauses = clausesIn(params);
   const change = (changed: Clause[]): void => {
     setParams({ where: changed.map((clause) => JSON.stringify(clause)), segment: null });
   };
-  return { value: allOf(clauses), view: <FilterBuilder value={clauses} onChange={change} /> };
+  return { value: allOf(clauses), view: <FilterBuilder label={label} value={clauses} onChange={change} /> };
 }

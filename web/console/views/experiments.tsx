@@ -1,6 +1,8 @@
 import './setup.css';
 import type { VNode } from 'preact';
 import { graphql } from '../api.js';
+import { playerFilter } from '../filters/builder.js';
+import type { Clause } from '../filters/filters.js';
 import { useMay, usePage } from '../page.js';
 import { choice, Controls, itemChoice } from '../parts/controls.js';
 import { Empty, Query } from '../parts/query.js';
@@ -25,7 +27,9 @@ const KEYS = graphql(`
 
 /** The Experiments view: plans an A/B test, runs one, and shows its verdicts under the chosen kind of analysis. */
 export function Experiments(): VNode {
-  const { game, params, onlyCard } = usePage();
+  const page = usePage();
+  const { game, params, onlyCard } = page;
+  const where = playerFilter(page);
   const isAdmin = useMay('ADMIN');
   const isPlanning = params.has('plan') && onlyCard === null;
   return (
@@ -40,7 +44,7 @@ export function Experiments(): VNode {
         ]);
         return (
           <>
-            <Controls of={key ? [key, analysis] : [analysis]}>
+            <Controls of={key ? [key, analysis, where] : [analysis]}>
               <button
                 aria-expanded={isPlanning}
                 onClick={() => {
@@ -53,7 +57,7 @@ export function Experiments(): VNode {
             </Controls>
             {isPlanning && <Planner isFixedHorizon={analysis.value === 'FIXED_HORIZON'} />}
             {key ? (
-              <OneExperiment key={key.value} name={key.value} analysis={analysis.value} />
+              <OneExperiment key={key.value} name={key.value} analysis={analysis.value} where={where.value} />
             ) : (
               <Empty>
                 This game has no experiments yet. Plan a test to see how many players it needs
@@ -71,9 +75,11 @@ export function Experiments(): VNode {
 function OneExperiment({
   name,
   analysis,
+  where,
 }: {
   name: string;
   analysis: 'SEQUENTIAL' | 'FIXED_HORIZON' | 'BAYESIAN';
+  where: Clause | null;
 }): VNode {
   const { game, onlyCard } = usePage();
   const variables = { game: game.slug, key: name };
@@ -83,9 +89,11 @@ function OneExperiment({
         definition ? (
           <>
             {onlyCard === null && <ExperimentHeading {...definition} />}
-            <Query query={RESULTS} variables={{ ...variables, analysis }}>
+            <Query query={RESULTS} variables={{ ...variables, analysis, where }}>
               {({ game: { experiment } }) =>
-                experiment && <Results isBayesian={analysis === 'BAYESIAN'} {...experiment} />
+                experiment && (
+                  <Results isBayesian={analysis === 'BAYESIAN'} isFiltered={where !== null} {...experiment} />
+                )
               }
             </Query>
             {onlyCard === null && <Variants {...definition} />}

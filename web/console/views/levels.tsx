@@ -46,6 +46,7 @@ interface Series {
   levels: Level[];
 }
 
+const MAX_NAMED = 5;
 const ROLES = [
   ['start', 'A level is started'],
   ['complete', 'A level is completed'],
@@ -133,11 +134,15 @@ function levelAxis(levels: string[], width: number): Plot.ScaleOptions {
 function summarise(levels: Level[]): string {
   const worst = levels.reduce((most, level) => (level.leftHere > most.leftHere ? level : most));
   if (worst.leftHere === 0) return 'Nobody has left at any level yet.';
+  const tied = levels.filter(({ leftHere }) => leftHere === worst.leftHere).map(({ level }) => level);
+  const named = tied.length > MAX_NAMED ? [...tied.slice(0, MAX_NAMED), 'others'] : tied;
   const walls = levels
     .filter(({ isWall }) => isWall)
     .map(({ level, leaveRate }) => `level ${level} (${percent(leaveRate)})`);
   return [
-    `Level ${worst.level} loses the most players: ${formatNumber(worst.leftHere)}, which is ${percent(worst.leaveRate)} of those who reach it.`,
+    tied.length > 1
+      ? `Levels ${new Intl.ListFormat('en').format(named)} lose the most players: ${formatNumber(worst.leftHere)} each.`
+      : `Level ${worst.level} loses the most players: ${formatNumber(worst.leftHere)}, which is ${percent(worst.leaveRate)} of those who reach it.`,
     walls.length === 0
       ? 'No level is a wall.'
       : `${walls.length === 1 ? 'The wall is' : 'The walls are'} at ${new Intl.ListFormat('en').format(walls)}.`,
@@ -180,7 +185,7 @@ function Leavers({ series }: { series: Series[] }): VNode {
             grid: true,
             nice: true,
             ticks: 5,
-            tickFormat: compact,
+            tickFormat: (count: number) => (Number.isInteger(count) ? compact(count) : ''),
           },
           marks: [
             Plot.barY(levels, {

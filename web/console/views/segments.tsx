@@ -1,14 +1,16 @@
 import * as Plot from '@observablehq/plot';
 import type { ResultOf } from 'gql.tada';
 import type { VNode } from 'preact';
-import { graphql } from '../api.js';
+import { graphql, type Input } from '../api.js';
+import { playerFilter } from '../filters/builder.js';
 import { compact, formatNumber } from '../format.js';
 import { Query, Empty, Warnings } from '../parts/query.js';
 import { Card } from '../parts/card.js';
 import { Chart, MAIN_COLOUR } from '../parts/chart.js';
 import { choice, Controls, itemChoice } from '../parts/controls.js';
+import { dateRange } from '../parts/date-range.js';
 import type { Option } from '../parts/select.js';
-import { segmentationsOf, useMay, usePage } from '../page.js';
+import { segmentationsOf, shows, useMay, usePage } from '../page.js';
 import { viewUrl } from '../url.js';
 import { NameSegmentsButton } from './models/name-segments.js';
 import { Profiles, PROFILES } from './models/profiles.js';
@@ -18,7 +20,7 @@ import { CURVE, OFFSETS, RetentionCurves } from './retention-curves.js';
 
 const SEGMENTS = graphql(
   `
-    query Segments($game: String!, $name: String!, $offsets: [Int!]!) {
+    query Segments($game: String!, $name: String!) {
       game(slug: $game) {
         segmentation(name: $name) {
           name
@@ -32,7 +34,17 @@ const SEGMENTS = graphql(
             isChosen
           }
         }
-        retention(input: { offsets: $offsets, breakdown: { by: SEGMENT, name: $name } }) {
+      }
+    }
+  `,
+  [PROFILES],
+);
+
+const RETENTION = graphql(
+  `
+    query SegmentRetention($game: String!, $input: RetentionInput!) {
+      game(slug: $game) {
+        retention(input: $input) {
           warnings
           series {
             key
@@ -45,8 +57,10 @@ const SEGMENTS = graphql(
       }
     }
   `,
-  [CURVE, PROFILES],
+  [CURVE],
 );
+
+export const SEGMENT_RETENTION = 'Retention by segment';
 
 const SCATTER = graphql(`
   query Scatter($game: String!, $name: String!, $x: String!, $y: String!) {
@@ -112,29 +126,54 @@ export function Segments(): VNode {
 }
 
 function SegmentCards({ game, name }: { game: string; name: string }): VNode {
+  const page = usePage();
   return (
-    <Query query={SEGMENTS} variables={{ game, name, offsets: OFFSETS }}>
-      {({ game: { segmentation, retention } }) => {
-        if (!segmentation)
-          return <Empty>This game has no segmentation “{name}”. Choose another above.</Empty>;
-        // Order the series like the segments, so that a segment has the same colour in every chart.
-        const series = segmentation.segments.flatMap(({ key }) =>
-          retention.series.filter((each) => each.key === key),
-        );
-        return (
+    <Query query={SEGMENTS} variables={{ game, name }}>
+      {({ game: { segmentation } }) =>
+        segmentation ? (
           <>
-            <Warnings of={[...new Set([...segmentation.warnings, ...retention.warnings])]} />
+            <Warnings of={segmentation.warnings} />
             <Profiles {...segmentation} />
-            <RetentionCurves
-              title="Retention by segment"
-              series={series.map((each) => ({ ...each, name: each.name ?? '(none)' }))}
-            />
-            <Inertia {...segmentation} />
             <Scatter game={game} {...segmentation} />
+            <Inertia {...segmentation} />
+            {shows(page, SEGMENT_RETENTION) && <SegmentRetention {...segmentation} />}
           </>
-        );
-      }}
+        ) : (
+          <Empty>This game has no segmentation “{name}”. Choose another above.</Empty>
+        )
+      }
     </Query>
+  );
+}
+
+/** Comes last, under controls of its own, because the other cards describe the model and no filter changes them. */
+function SegmentRetention({ name, segments }: Segmentation): VNode {
+  const page = usePage();
+  const [started, where] = [dateRange(page, 'Started'), playerFilter(page, 'Players in the chart below')];
+  const input: Input<'RetentionInput'> = {
+    offsets: OFFSETS,
+    breakdown: { by: 'SEGMENT', name },
+    started: started.value,
+    where: where.value,
+  };
+  return (
+    <>
+      <Controls of={[started, where]} />
+      <Query query={RETENTION} variables={{ game: page.game.slug, input }}>
+        {({ game: { retention } }) => (
+          <RetentionCurves
+            title={SEGMENT_RETENTION}
+            isWide
+            warnings={retention.warnings}
+            // Every segment has its place, even if the filter empties it, so that it has one colour in every chart.
+            series={segments.map(({ key, name }) => ({
+              name,
+              overall: retention.series.find((each) => each.key === key)?.overall ?? { size: 0, points: [] },
+            }))}
+          />
+        )}
+      </Query>
+    </>
   );
 }
 
@@ -158,7 +197,7 @@ function Inertia({ inertiaCurve: rows }: Segmentation): VNode {
       <Chart
         label="Inertia by the number of segments"
         plot={() => ({
-          height: 300,
+          height: 380,
           x: { label: 'Segments', labelArrow: false, interval: 1, type: 'linear', tickFormat: formatNumber },
           y: {
             label: 'Inertia',
@@ -201,7 +240,6 @@ function Scatter({ game, name, segments }: Segmentation & { game: string }): VNo
         return (
           <Card
             title="Players and centroids"
-            isWide
             controls={[x.view, y.view]}
             note="A sample of the players. Diamonds are the centroids."
             rows={[...centroids, ...points]}

@@ -3,9 +3,11 @@ import { useState } from 'preact/hooks';
 import { graphql, mutate, type Input } from '../../api.js';
 import { FilterBuilder } from '../../filters/builder.js';
 import { allOf, type Clause } from '../../filters/filters.js';
+import { clausesOfSaved } from '../../filters/saved.js';
 import { usePage } from '../../page.js';
-import { DialogButton, FormButton, FormDialog } from '../../parts/dialog.js';
-import { Field, type FormValues } from '../../parts/form.js';
+import { useCatalogue } from '../../parts/catalogue.js';
+import { DialogButton, FormDialog } from '../../parts/dialog.js';
+import { Checkbox, Field, type FormValues } from '../../parts/form.js';
 import { announce } from '../../parts/notice.js';
 import { setParams } from '../../url.js';
 import type { Definition } from './definition.js';
@@ -38,6 +40,8 @@ interface Initial {
   coverage?: number;
 }
 
+const AUDIENCE = 'Audience (all players, unless filtered)';
+
 const NEW: Initial = {
   description: null,
   variants: [{ key: 'control' }, { key: 'treatment' }],
@@ -56,11 +60,18 @@ export function NewExperimentButton(): VNode {
 function NewExperimentDialog({ onClose }: { onClose: () => void }): VNode {
   const { slug } = usePage().game;
   const [audience, setAudience] = useState<Clause[]>([]);
+  const { playerProperties } = useCatalogue();
   const create = async (values: FormValues): Promise<void> => {
     const key = values.text('key');
     await mutate(CREATE, {
       game: slug,
-      input: { ...definitionFrom(values), key, audience: allOf(audience), start: false },
+      input: {
+        ...definitionFrom(values),
+        key,
+        audience: allOf(audience),
+        variantProperty: values.text('variantProperty') || null,
+        start: false,
+      },
     });
     setParams({ experiment: key, plan: null });
   };
@@ -74,21 +85,42 @@ function NewExperimentDialog({ onClose }: { onClose: () => void }): VNode {
         hint="Names the experiment in the game's code, such as starter-pack."
       />
       <DefinitionFields {...NEW} />
-      <FilterBuilder
-        label="Audience (all players, unless filtered)"
-        value={audience}
-        onChange={setAudience}
+      <FilterBuilder label={AUDIENCE} value={audience} onChange={setAudience} />
+      <Field
+        label="Property that holds the variant"
+        name="variantProperty"
+        placeholder="optional"
+        suggestions={playerProperties.map(({ name }) => name)}
+        hint="Only for a test that another system assigned. Name the variants above as this player property does."
       />
     </FormDialog>
   );
 }
 
-/** Edits what can still be changed of an experiment. Its audience stays as it is. */
+/** Edits what can still be changed of an experiment. */
 export function EditExperimentButton({ definition }: { definition: Definition }): VNode {
+  return (
+    <DialogButton label="Edit" needs="ADMIN">
+      {(close) => <EditExperimentDialog definition={definition} onClose={close} />}
+    </DialogButton>
+  );
+}
+
+function EditExperimentDialog({
+  definition,
+  onClose,
+}: {
+  definition: Definition;
+  onClose: () => void;
+}): VNode {
   const { slug } = usePage().game;
   const { key, status, description, metrics, variantProperty } = definition;
   const variants = status === 'DRAFT' ? definition.variants : undefined;
   const coverage = status === 'STOPPED' || variantProperty !== null ? undefined : definition.coverage;
+  const stored = clausesOfSaved(definition.audience);
+  /** The new audience. Until it is changed it isn't sent, so the stored one stays exactly as it is. */
+  const [audience, setAudience] = useState<Clause[]>();
+  const shown = audience ?? stored;
   const save = async (values: FormValues): Promise<void> => {
     const edited = definitionFrom(values);
     await mutate(UPDATE, {
@@ -98,14 +130,34 @@ export function EditExperimentButton({ definition }: { definition: Definition })
         ...edited,
         variants: variants && edited.variants,
         coverage: coverage === undefined ? undefined : edited.coverage,
+        audience: audience && allOf(audience),
       },
     });
     announce(`Saved ${key}.`);
   };
   return (
-    <FormButton label="Edit" needs="ADMIN" title={`Edit ${key}`} submit="Save" onSubmit={save}>
+    <FormDialog title={`Edit ${key}`} submit="Save" onSubmit={save} onClose={onClose}>
       <DefinitionFields {...{ description, variants, metrics, coverage }} />
-    </FormButton>
+      {(status !== 'STOPPED' || variantProperty !== null) && (
+        <>
+          {stored === null && (
+            <Checkbox
+              label="Replace the audience, which was set through the API and can’t be shown here"
+              onChange={({ currentTarget }) => {
+                setAudience(currentTarget.checked ? [] : undefined);
+              }}
+            />
+          )}
+          {shown && <FilterBuilder label={AUDIENCE} value={shown} onChange={setAudience} />}
+          {audience && status === 'RUNNING' && variantProperty === null && (
+            <p class="note">
+              Players outside the new audience lose their variant at once. Those who have seen one stay in the
+              results.
+            </p>
+          )}
+        </>
+      )}
+    </FormDialog>
   );
 }
 

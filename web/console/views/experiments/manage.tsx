@@ -1,5 +1,7 @@
 import type { VNode } from 'preact';
 import { graphql, mutate } from '../../api.js';
+import { describeClause } from '../../filters/filters.js';
+import { clausesOfSaved } from '../../filters/saved.js';
 import { roundPercent } from '../../format.js';
 import { usePage } from '../../page.js';
 import { Panel } from '../../parts/card.js';
@@ -105,6 +107,10 @@ export function ExperimentHeading(definition: Definition): VNode {
 
 /** The panel of an experiment's variants, and of how a game reads them. */
 export function Variants({ key, variants, coverage, audience, variantProperty }: Definition): VNode {
+  const { game } = usePage();
+  const who = clausesOfSaved(audience)
+    ?.map((clause) => describeClause(clause, game))
+    .join(' · ');
   // A variant without a value has its key, which is text, as its flag.
   const types = new Set(variants.map(({ value }) => typeof (value ?? '')));
   const note = variantProperty ? (
@@ -113,8 +119,9 @@ export function Variants({ key, variants, coverage, audience, variantProperty }:
     </>
   ) : (
     <>
-      The test takes {roundPercent(coverage)} of {audience ? 'the players in its audience' : 'all players'}.
-      The game reads the OpenFeature flag <code>experiment.{key}</code>, or <code>variant</code> and{' '}
+      The test takes {roundPercent(coverage)} of{' '}
+      {who === '' ? 'all players' : `the players in its audience${who ? ` (${who})` : ''}`}. The game reads
+      the OpenFeature flag <code>experiment.{key}</code>, or <code>variant</code> and{' '}
       <code>variantValue</code> in GraphQL. When a player sees their variant, it tracks the event{' '}
       <code>$exposure</code> with the properties <code>experiment</code> and <code>variant</code>.
     </>

@@ -11,14 +11,14 @@ import { usePage } from '../../page.js';
 import type { Column } from '../../parts/table.js';
 
 export const RESULTS = graphql(`
-  query Experiment($game: String!, $key: String!, $analysis: Analysis!) {
+  query Experiment($game: String!, $key: String!, $analysis: Analysis!, $where: PlayerFilter) {
     game(slug: $game) {
       experiment(key: $key) {
         status
         variants {
           key
         }
-        results(analysis: $analysis) {
+        results(analysis: $analysis, where: $where) {
           players
           sampleRatioPValue
           warnings
@@ -58,6 +58,9 @@ type Experiment = NonNullable<ResultOf<typeof RESULTS>['game']['experiment']>;
 /** One variant's result on one metric. */
 type Row = Experiment['results']['metrics'][number]['variants'][number] & { metric: string };
 
+const FILTERED =
+  'These results are of the players who match the filter today. They mislead if a variant can change who matches, as it can who paid or who stayed.';
+
 const SIGNIFICANCE_LABELS = ['Clear difference', 'No clear difference'];
 
 /** The significance level below which a difference counts as clear. */
@@ -96,7 +99,8 @@ export function Results({
   variants,
   results,
   isBayesian,
-}: Experiment & { isBayesian: boolean }): VNode {
+  isFiltered,
+}: Experiment & { isBayesian: boolean; isFiltered: boolean }): VNode {
   const isEmbedded = usePage().onlyCard !== null;
   const rows =
     results.players === 0
@@ -121,12 +125,16 @@ export function Results({
   ];
   return (
     <>
-      <Warnings of={results.warnings} />
+      <Warnings of={isFiltered ? [FILTERED, ...results.warnings] : results.warnings} />
       {!isEmbedded && (
         <Tiles
           of={[
             ['Status', humanise(status), `${variants.length} variants`],
-            ['Players', formatNumber(results.players), 'who saw one variant'],
+            [
+              'Players',
+              formatNumber(results.players),
+              `who saw one variant${isFiltered ? ' and match the filter' : ''}`,
+            ],
             [
               'Sample ratio p',
               results.sampleRatioPValue === null ? '–' : pValue(results.sampleRatioPValue),
@@ -158,7 +166,9 @@ export function Results({
             ? 'The experiment has no metric. An admin can edit it to add one.'
             : status === 'DRAFT'
               ? 'This is a draft. Nobody is assigned a variant until it is started.'
-              : 'No player has seen a variant yet. Have the game track an exposure when one does, as shown below.'
+              : isFiltered
+                ? 'No player who has seen a variant matches the filter. Widen it above.'
+                : 'No player has seen a variant yet. Have the game track an exposure when one does, as shown below.'
         }
       />
     </>
