@@ -153,3 +153,30 @@ it('names every level that ties for the most players lost', async () => {
     'Levels 1 and 2 lose the most players: 1 each.',
   );
 });
+
+it('fits names without spaces on a narrow screen', async () => {
+  const events = ['a', 'b'].map((end) => ({
+    player: 'p',
+    time: '2024-01-01',
+    event: 'long_'.repeat(20) + end,
+  }));
+  const { game } = await database.load('events', jsonLines(...events));
+  await ui.page.setViewportSize({ width: 360, height: 800 });
+  await ui.open({ game, view: 'events' });
+  expect(await ui.page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+  expect(
+    (await ui.card('In all').locator('text', { hasText: 'long_' }).first().boundingBox()).x,
+  ).toBeGreaterThan(0);
+});
+
+it('finds installs by a campaign property that has no usual name', async () => {
+  const { game } = await database.load(
+    'events',
+    lines('player,time,event,price,currency,ua', 'a,2024-01-01,purchase,6,USD,Spring'),
+  );
+  await database.load('spend', lines('day,campaign,spend,currency', '2024-01-01,Spring,4,USD'), { game });
+  await ui.open({ game, view: 'revenue' });
+  await ui.page.getByText('Choose it as the “Campaign property”.').waitFor();
+  await ui.fill({ 'Campaign property': 'First ua' });
+  await ui.card('Campaigns').getByText('1 of 1 campaign paid back').waitFor();
+});

@@ -107,8 +107,16 @@ export function labelledRows(
   const labelWidth = Math.min(width / 2, CHARACTER_WIDTH * longest + 8);
   const lines = Math.min(MAX_LABEL_LINES, Math.ceil((CHARACTER_WIDTH * longest) / labelWidth));
   const maxCharacters = Math.floor((MAX_LABEL_LINES * labelWidth) / CHARACTER_WIDTH);
+  // Plot wraps only between words, so a name that is longer than a line is broken here.
+  const fullLine = new RegExp(
+    `\\S{${Math.max(1, Math.floor(labelWidth / CHARACTER_WIDTH))}}(?=\\S{2})`,
+    'gu',
+  );
   const tickFormat = (at: number): string =>
-    labels[at]!.length > maxCharacters ? `${labels[at]!.slice(0, maxCharacters)}…` : labels[at]!;
+    (labels[at]!.length > maxCharacters ? `${labels[at]!.slice(0, maxCharacters)}…` : labels[at]!).replace(
+      fullLine,
+      '$&\n',
+    );
   return {
     axis: Plot.axisY({ tickFormat, tickSize: 0, lineWidth: labelWidth / 13 }),
     layout: {

@@ -13,6 +13,8 @@ interface Props<Data, Variables> extends QueryOptions<NoInfer<Data>> {
   query: TadaDocumentNode<Data, Variables>;
   variables: NoInfer<Variables>;
   children: (data: Data) => ComponentChildren;
+  /** Renders what goes above the answer, such as controls that depend on it but must outlast its failure. */
+  header?: (data: Data | undefined) => ComponentChildren;
 }
 
 /** What to suggest to the user after an error's message, by the error's code. */
@@ -41,9 +43,12 @@ export function Query<Data, Variables>(props: Props<Data, Variables>): VNode {
       <RequestContext.Provider value={request}>{props.children(data!)}</RequestContext.Provider>
     );
   return (
-    <div class="answer" aria-busy={isLoading}>
-      {shown.current}
-    </div>
+    <>
+      {props.header?.(data)}
+      <div class="answer" aria-busy={isLoading}>
+        {shown.current}
+      </div>
+    </>
   );
 }
 

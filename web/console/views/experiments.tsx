@@ -1,8 +1,8 @@
 import './setup.css';
 import type { VNode } from 'preact';
+import { useRef } from 'preact/hooks';
 import { graphql } from '../api.js';
 import { playerFilter } from '../filters/builder.js';
-import type { Clause } from '../filters/filters.js';
 import { useMay, usePage } from '../page.js';
 import { choice, Controls, itemChoice } from '../parts/controls.js';
 import { Empty, Query } from '../parts/query.js';
@@ -27,9 +27,7 @@ const KEYS = graphql(`
 
 /** The Experiments view: plans an A/B test, runs one, and shows its verdicts under the chosen kind of analysis. */
 export function Experiments(): VNode {
-  const page = usePage();
-  const { game, params, onlyCard } = page;
-  const where = playerFilter(page);
+  const { game, params, onlyCard } = usePage();
   const isAdmin = useMay('ADMIN');
   const isPlanning = params.has('plan') && onlyCard === null;
   return (
@@ -44,7 +42,7 @@ export function Experiments(): VNode {
         ]);
         return (
           <>
-            <Controls of={key ? [key, analysis, where] : [analysis]}>
+            <Controls of={key ? [key, analysis] : [analysis]}>
               <button
                 aria-expanded={isPlanning}
                 onClick={() => {
@@ -57,7 +55,7 @@ export function Experiments(): VNode {
             </Controls>
             {isPlanning && <Planner isFixedHorizon={analysis.value === 'FIXED_HORIZON'} />}
             {key ? (
-              <OneExperiment key={key.value} name={key.value} analysis={analysis.value} where={where.value} />
+              <OneExperiment key={key.value} name={key.value} analysis={analysis.value} />
             ) : (
               <Empty>
                 This game has no experiments yet. Plan a test to see how many players it needs
@@ -75,13 +73,16 @@ export function Experiments(): VNode {
 function OneExperiment({
   name,
   analysis,
-  where,
 }: {
   name: string;
   analysis: 'SEQUENTIAL' | 'FIXED_HORIZON' | 'BAYESIAN';
-  where: Clause | null;
 }): VNode {
-  const { game, onlyCard } = usePage();
+  const page = usePage();
+  const { game, onlyCard } = page;
+  const filter = playerFilter(page, 'Players in the results');
+  const where = filter.value;
+  // The filter is offered once there is someone to filter, and stays while a changed one loads.
+  const isFilterShown = useRef(false);
   const variables = { game: game.slug, key: name };
   return (
     <Query query={DEFINITION} variables={variables}>
@@ -89,7 +90,14 @@ function OneExperiment({
         definition ? (
           <>
             {onlyCard === null && <ExperimentHeading {...definition} />}
-            <Query query={RESULTS} variables={{ ...variables, analysis, where }}>
+            <Query
+              query={RESULTS}
+              variables={{ ...variables, analysis, where }}
+              header={(data) => {
+                isFilterShown.current ||= where !== null || (data?.game.experiment?.results.players ?? 0) > 0;
+                return isFilterShown.current && <Controls of={[filter]} />;
+              }}
+            >
               {({ game: { experiment } }) =>
                 experiment && (
                   <Results isBayesian={analysis === 'BAYESIAN'} isFiltered={where !== null} {...experiment} />

@@ -2,14 +2,17 @@ import type { ResultOf } from 'gql.tada';
 import type { VNode } from 'preact';
 import { graphql, type Input } from '../../api.js';
 import type { BreakdownControl } from '../../filters/breakdown.js';
+import { playerFieldOptions } from '../../filters/conditions.js';
 import { counted, money, percent, roundPercent } from '../../format.js';
 import { usePage } from '../../page.js';
 import { Card } from '../../parts/card.js';
+import { useCatalogue } from '../../parts/catalogue.js';
 import { Bars } from '../../parts/chart.js';
 import { pickOne } from '../../parts/controls.js';
 import { Query } from '../../parts/query.js';
+import { Select } from '../../parts/select.js';
 import { Table, type Column } from '../../parts/table.js';
-import { viewUrl } from '../../url.js';
+import { setParams, viewUrl } from '../../url.js';
 
 const QUERY = graphql(`
   query Campaigns($game: String!, $input: CampaignsInput!) {
@@ -53,8 +56,12 @@ export function Campaigns({
   nameOf,
 }: { input: Input<'CampaignsInput'> } & Pick<BreakdownControl, 'nameOf'>): VNode {
   const { game, params } = usePage();
+  const campaignProperty = params.get('campaignProperty');
   return (
-    <Query query={QUERY} variables={{ game: game.slug, input: { ...input, offsets: OFFSETS } }}>
+    <Query
+      query={QUERY}
+      variables={{ game: game.slug, input: { ...input, campaignProperty, offsets: OFFSETS } }}
+    >
       {({ game: { campaigns: report } }) => {
         const shown =
           report.series.length > 0 ? pickOne(params, 'series', 'Series', report.series, nameOf) : undefined;
@@ -82,7 +89,7 @@ export function Campaigns({
             title={CAMPAIGNS}
             isWide
             warnings={[...report.warnings, shown?.warning ?? []].flat()}
-            controls={shown?.view}
+            controls={[<CampaignProperty />, shown?.view]}
             note={`The spend and the installs of the chosen dates${report.currency ? `, in ${report.currency}` : ''}. A return of 100% breaks even. A return by a day is of the installs that are old enough, so it can exceed the return so far.`}
             rows={paid.length > 0 ? rows : []}
             empty={
@@ -106,6 +113,22 @@ export function Campaigns({
         );
       }}
     </Query>
+  );
+}
+
+function CampaignProperty(): VNode {
+  const catalogue = useCatalogue();
+  return (
+    <div class="contents" aria-busy={catalogue.isLoading}>
+      <Select
+        label="Campaign property"
+        value={usePage().params.get('campaignProperty') ?? ''}
+        options={[['', 'Automatic'], ...playerFieldOptions(catalogue, [])]}
+        onPick={(campaignProperty) => {
+          setParams({ campaignProperty });
+        }}
+      />
+    </div>
   );
 }
 
