@@ -67,9 +67,9 @@ it('trains segments, follows the job, names a segment, promotes a version and ro
   );
 
   const reader = (await server.createKey(['READ'], game)).secret;
-  for (const view of ['models', 'segments']) {
+  for (const [view, buttons] of Object.entries({ models: [], segments: ['Add a filter'] })) {
     await ui.open({ game, view }, reader);
-    expect(await ui.texts(ui.page.locator('main .controls button'))).toEqual([]);
+    expect(await ui.texts(ui.page.locator('main .controls button'))).toEqual(buttons);
   }
 });
 
