@@ -262,7 +262,7 @@ it('says what to do in every view of an empty game', async () => {
     await go(view);
     expect([view, await ui.page.locator('.state').first().textContent()]).toEqual([
       view,
-      expect.stringMatching(/Send |Plan |Choose |Create |Open |Add |Run /),
+      expect.stringMatching(/Send |Plan |Choose |Create |Open |Add |Run |can add /),
     ]);
   }
 });
