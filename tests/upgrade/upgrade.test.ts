@@ -11,8 +11,13 @@ import { ERASED_PLAYER, FILES, LATE_MESSAGES, MESSAGES } from './studio.js';
 const QUESTIONS = readFileSync('tests/upgrade/questions.graphql', 'utf8');
 const RAW_TABLES = ['players', 'events', 'battles', 'clans', 'exposures', 'anonymous_ids', 'expired_days'];
 
+/** The quick run takes only the oldest format, which goes through every migration. */
+const FORMATS = process.env.TEST_EVERYTHING
+  ? readdirSync('tests/upgrade').filter((name) => name.startsWith('format-'))
+  : ['format-1'];
+
 // Each folder has a release's backup, and the answers that the release itself gave. The tests follow one another.
-describe.each(readdirSync('tests/upgrade').filter((name) => name.startsWith('format-')))('%s', (format) => {
+describe.each(FORMATS)('%s', (format) => {
   const folder = `tests/upgrade/${format}`;
   const released = JSON.parse(readFileSync(`${folder}/answers.json`, 'utf8'));
   const database = useDatabase();
