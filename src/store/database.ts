@@ -13,6 +13,9 @@ import { endpointAt, type Endpoint } from './endpoint.js';
 /** The pool, one of its connections, or one transaction. The store's functions take it as their first argument. */
 export type Db = EntityManager;
 
+/** Postgres's error code for a duplicate key. */
+export const UNIQUE_VIOLATION = '23505';
+
 export const snakeCase = (name: string): string =>
   name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 

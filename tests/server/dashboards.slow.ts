@@ -55,7 +55,7 @@ it("refuses bad text, a name that is taken, and another game's ids", async () =>
   await save('Dashboard', game, { name: 'Daily' });
   const notFound = `NOT_FOUND: This game has no chart with the id "${theirs}". It may have been deleted.`;
   for (const [type, input, expected] of [
-    ['Chart', chart('A'), 'BAD_USER_INPUT: A chart is already named "A". Choose another name.'],
+    ['Chart', chart('A'), `BAD_USER_INPUT: ${game} already has a chart named "A".`],
     ['Chart', chart(' '), "BAD_USER_INPUT: A chart's name takes 1 to 200 characters."],
     ['Chart', chart('a\0b'), expect.stringMatching(/^BAD_USER_INPUT/)],
     [
@@ -64,11 +64,7 @@ it("refuses bad text, a name that is taken, and another game's ids", async () =>
       'BAD_USER_INPUT: The parameters take at most 20000 characters.',
     ],
     ['Chart', { ...chart('B'), id: theirs }, notFound],
-    [
-      'Dashboard',
-      { name: 'Daily' },
-      'BAD_USER_INPUT: A dashboard is already named "Daily". Choose another name.',
-    ],
+    ['Dashboard', { name: 'Daily' }, `BAD_USER_INPUT: ${game} already has a dashboard named "Daily".`],
     ['Dashboard', {}, "BAD_USER_INPUT: A dashboard's name takes 1 to 200 characters."],
     ['Dashboard', { name: 'B', tiles: [{ chartId: theirs }] }, notFound],
     [

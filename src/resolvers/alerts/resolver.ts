@@ -1,10 +1,9 @@
 import { Arg, Args, Ctx, FieldResolver, ID, Mutation, Resolver, Root } from 'type-graphql';
 import { authorisedGame } from '../../access/principal.js';
-import type { Alert } from '../../entities/alert.js';
+import { Alert } from '../../entities/alert.js';
 import type { Game } from '../../entities/game.js';
 import type { Webhook } from '../../entities/webhook.js';
 import {
-  deleteAlert,
   listAlerts,
   pauseAlert,
   saveAlert,
@@ -14,6 +13,7 @@ import {
 } from '../../store/alerts/alerts.js';
 import { pageAlertHistory, type HistoryEntry } from '../../store/alerts/history.js';
 import { listWebhooks } from '../../store/alerts/webhooks.js';
+import { deleteRow } from '../../store/saved-rows.js';
 import type { Page } from '../../store/paging.js';
 import { listCost } from '../common/cost.js';
 import { Needs } from '../common/permissions.js';
@@ -107,6 +107,6 @@ export class AlertResolver {
     @Arg('id', () => ID, ALERT_ID) id: string,
     @Ctx() { db, principal }: Context,
   ): Promise<string> {
-    return deleteAlert(db, await authorisedGame(db, principal, slug), id);
+    return deleteRow(db, Alert, await authorisedGame(db, principal, slug), id);
   }
 }

@@ -1,7 +1,8 @@
 import { Arg, Ctx, FieldResolver, ID, Mutation, Resolver, Root } from 'type-graphql';
 import { authorisedGame } from '../../access/principal.js';
-import type { Webhook } from '../../entities/webhook.js';
-import { deleteWebhook, requireWebhook, saveWebhook } from '../../store/alerts/webhooks.js';
+import { Webhook } from '../../entities/webhook.js';
+import { saveWebhook } from '../../store/alerts/webhooks.js';
+import { deleteRow, requireRow } from '../../store/saved-rows.js';
 import { REPORT_COST } from '../common/cost.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';
@@ -57,7 +58,7 @@ export class WebhookResolver {
     @Ctx() { db, principal, scheduler }: Context,
   ): Promise<WebhookTest> {
     const game = await authorisedGame(db, principal, slug);
-    return { error: await scheduler.alerts.sendTest(game, await requireWebhook(db, game, id)) };
+    return { error: await scheduler.alerts.sendTest(game, await requireRow(db, Webhook, game, id)) };
   }
 
   @Needs('ADMIN')
@@ -70,6 +71,6 @@ export class WebhookResolver {
     @Arg('id', () => ID, WEBHOOK_ID) id: string,
     @Ctx() { db, principal }: Context,
   ): Promise<string> {
-    return deleteWebhook(db, await authorisedGame(db, principal, slug), id);
+    return deleteRow(db, Webhook, await authorisedGame(db, principal, slug), id);
   }
 }

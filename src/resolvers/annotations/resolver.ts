@@ -8,7 +8,7 @@ import {
   saveAnnotation,
   type AnnotationDefinition,
 } from '../../store/dashboards/annotations.js';
-import { deleteRow } from '../../store/dashboards/saved-rows.js';
+import { deleteRow } from '../../store/saved-rows.js';
 import { listCost } from '../common/cost.js';
 import { DateRangeInput } from '../common/filters.js';
 import { Needs } from '../common/permissions.js';

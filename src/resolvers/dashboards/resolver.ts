@@ -9,7 +9,7 @@ import {
   saveDashboard,
   type DashboardChanges,
 } from '../../store/dashboards/dashboards.js';
-import { deleteRow } from '../../store/dashboards/saved-rows.js';
+import { deleteRow } from '../../store/saved-rows.js';
 import { listCost } from '../common/cost.js';
 import { Needs } from '../common/permissions.js';
 import type { Context } from '../context.js';

@@ -2,13 +2,13 @@ import sql from 'sql-template-tag';
 import type { AlertRule } from '../../entities/alert-rule.js';
 import { Alert } from '../../entities/alert.js';
 import type { Game } from '../../entities/game.js';
-import type { Webhook } from '../../entities/webhook.js';
-import { codeOf, InputError, NotFoundError } from '../../errors.js';
-import { columnsOf, isUuid, query, type Db } from '../database.js';
+import { Webhook } from '../../entities/webhook.js';
+import { columnsOf, query, type Db } from '../database.js';
+import { explainTakenName, noSuchRow, requireRow } from '../saved-rows.js';
 import { storableJson } from '../write/copy-text.js';
 import { checkRule } from './check-rule.js';
-import { checkName, UNIQUE_VIOLATION } from './names.js';
-import { listWebhooks, requireWebhook } from './webhooks.js';
+import { checkName } from './names.js';
+import { listWebhooks } from './webhooks.js';
 
 export interface AlertDefinition {
   name: string;
@@ -33,11 +33,6 @@ export async function listAlerts(db: Db, game: Game): Promise<AlertWithWebhooks[
   return alerts.map((alert) => withWebhooks(alert, webhooks));
 }
 
-export async function requireAlert(db: Db, game: Game, id: string): Promise<Alert> {
-  const alert = isUuid(id) ? await db.findOneBy(Alert, { gameId: game.id, id }) : null;
-  return alert ?? noSuchAlert(game, id);
-}
-
 /**
  * Creates an alert, or redefines the one with this id. A changed rule is evaluated afresh. The alert's breaches are kept,
  * so that an edit neither repeats a notification nor loses a recovery.
@@ -48,11 +43,12 @@ export async function saveAlert(
   id: string | null,
   { name, rule, webhookIds }: AlertDefinition,
 ): Promise<AlertWithWebhooks> {
-  if (id !== null) await requireAlert(db, game, id);
+  if (id !== null) await requireRow(db, Alert, game, id);
   checkName('An alert', name);
   const stored = storableJson(await checkRule(db, game, rule));
   const webhooks = new Set<string>();
-  for (const webhookId of new Set(webhookIds)) webhooks.add((await requireWebhook(db, game, webhookId)).id);
+  for (const webhookId of new Set(webhookIds))
+    webhooks.add((await requireRow(db, Webhook, game, webhookId)).id);
 
   const write =
     id === null
@@ -62,13 +58,10 @@ export async function saveAlert(
                 evaluation = CASE WHEN rule = ${stored} THEN evaluation END,
                 evaluated_at = CASE WHEN rule = ${stored} THEN evaluated_at END
             WHERE id = ${id}`;
-  try {
-    const [alert] = await query<Alert>(db, sql`${write} RETURNING ${columnsOf(db, Alert, 'alerts')}`);
-    return withWebhooks(alert ?? noSuchAlert(game, id), await listWebhooks(db, game.id));
-  } catch (cause) {
-    if (codeOf(cause) !== UNIQUE_VIOLATION) throw cause;
-    throw new InputError(`${game.slug} already has an alert named ${JSON.stringify(name)}.`, { cause });
-  }
+  const [alert] = await query<Alert>(db, sql`${write} RETURNING ${columnsOf(db, Alert, 'alerts')}`).catch(
+    explainTakenName(game, 'an alert', name),
+  );
+  return withWebhooks(alert ?? noSuchRow(Alert, id), await listWebhooks(db, game.id));
 }
 
 export async function pauseAlert(
@@ -77,25 +70,14 @@ export async function pauseAlert(
   id: string,
   isPaused: boolean,
 ): Promise<AlertWithWebhooks> {
-  await requireAlert(db, game, id);
+  await requireRow(db, Alert, game, id);
   await query(
     db,
     sql`UPDATE alerts SET is_paused = ${isPaused}, revision = revision + 1, next_check_at = now() WHERE id = ${id}`,
   );
-  return withWebhooks(await requireAlert(db, game, id), await listWebhooks(db, game.id));
-}
-
-/** Deletes an alert with its history, and returns its id. */
-export async function deleteAlert(db: Db, game: Game, id: string): Promise<string> {
-  await requireAlert(db, game, id);
-  await db.delete(Alert, { id });
-  return id;
+  return withWebhooks(await requireRow(db, Alert, game, id), await listWebhooks(db, game.id));
 }
 
 function withWebhooks(alert: Alert, webhooks: Webhook[]): AlertWithWebhooks {
   return Object.assign(alert, { webhooks: webhooks.filter(({ id }) => alert.webhookIds.includes(id)) });
-}
-
-function noSuchAlert(game: Game, id: string | null): never {
-  throw new NotFoundError(`${game.slug} has no alert with the id ${JSON.stringify(id)}.`);
 }

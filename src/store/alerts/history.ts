@@ -1,10 +1,10 @@
 import sql from 'sql-template-tag';
-import { AlertNotification } from '../../entities/alert.js';
+import { Alert, AlertNotification } from '../../entities/alert.js';
 import type { Game } from '../../entities/game.js';
 import { WebhookDelivery } from '../../entities/webhook.js';
 import { columnsOf, query, type Db } from '../database.js';
 import { pager, type Order, type Page, type PageRequest } from '../paging.js';
-import { requireAlert } from './alerts.js';
+import { requireRow } from '../saved-rows.js';
 
 const NEWEST_FIRST: Order<AlertNotification> = {
   direction: 'DESC',
@@ -20,7 +20,7 @@ export async function pageAlertHistory(
   game: Game,
   request: PageRequest & { alertId?: string | null },
 ): Promise<Page<HistoryEntry>> {
-  const alert = request.alertId == null ? null : await requireAlert(db, game, request.alertId);
+  const alert = request.alertId == null ? null : await requireRow(db, Alert, game, request.alertId);
   const paging = pager(NEWEST_FIRST, request);
   const { nodes, pageInfo } = paging.toPage(
     await query<AlertNotification>(

@@ -1,8 +1,5 @@
 import { InputError } from '../../errors.js';
 
-/** Postgres's error code for a duplicate key, which is how a name that is taken shows. */
-export const UNIQUE_VIOLATION = '23505';
-
 /** Validates the name of an alert or a webhook. It is one line, so that it can't pose as the rest of a message. */
 export function checkName(owner: 'An alert' | 'A webhook', name: string): void {
   if (!name.trim() || name.length > 200 || /[\p{Cc}\p{Zl}\p{Zp}]/u.test(name))

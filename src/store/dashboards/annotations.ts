@@ -4,7 +4,7 @@ import type { DateRange } from '../../entities/condition.js';
 import type { Game } from '../../entities/game.js';
 import { columnsOf, query, type Db } from '../database.js';
 import { checkRange, isWithin } from '../days.js';
-import { checkText, requireRow } from './saved-rows.js';
+import { checkText, requireRow } from '../saved-rows.js';
 
 export type AnnotationDefinition = Omit<Annotation, 'id' | 'gameId'> & { id?: string | null };
 

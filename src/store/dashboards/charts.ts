@@ -1,7 +1,7 @@
 import { Chart } from '../../entities/dashboard.js';
 import type { Game } from '../../entities/game.js';
 import type { Db } from '../database.js';
-import { checkParameters, checkText, explainTakenName, requireRow } from './saved-rows.js';
+import { checkParameters, checkText, explainTakenName, requireRow } from '../saved-rows.js';
 
 export type ChartDefinition = Omit<Chart, 'id' | 'gameId'> & { id?: string | null };
 
@@ -21,5 +21,5 @@ export async function saveChart(db: Db, game: Game, { id, ...definition }: Chart
       card: checkText("A chart's card", definition.card, 2000),
       parameters: checkParameters(definition.parameters),
     })
-    .catch(explainTakenName('chart', name));
+    .catch(explainTakenName(game, 'a chart', name));
 }

@@ -3,7 +3,7 @@ import type { Game } from '../../entities/game.js';
 import { InputError } from '../../errors.js';
 import type { Db } from '../database.js';
 import { listCharts } from './charts.js';
-import { checkParameters, checkText, explainTakenName, requireRow } from './saved-rows.js';
+import { checkParameters, checkText, explainTakenName, requireRow } from '../saved-rows.js';
 
 export const MAX_TILES = 40;
 
@@ -40,7 +40,7 @@ export async function saveDashboard(db: Db, game: Game, changes: DashboardChange
     parameters: checkParameters(changes.parameters ?? old?.parameters ?? ''),
     version: (old?.version ?? 0) + 1,
   };
-  const explain = explainTakenName('dashboard', name);
+  const explain = explainTakenName(game, 'a dashboard', name);
   if (!old) return db.save(Dashboard, row).catch(explain);
 
   const isLatest =

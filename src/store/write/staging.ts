@@ -4,7 +4,7 @@ import { from as copyFrom } from 'pg-copy-streams';
 import sql, { raw, type Sql } from 'sql-template-tag';
 import type { Game } from '../../entities/game.js';
 import { codeOf, InputError } from '../../errors.js';
-import { query, queryOne, snakeCase, type Db } from '../database.js';
+import { query, queryOne, snakeCase, UNIQUE_VIOLATION, type Db } from '../database.js';
 import { expiredMessage } from '../expiry/require-raw-rows.js';
 import { writeCheckingForMerges } from '../identities/anonymous-ids.js';
 import { copyField, type ColumnType } from './copy-text.js';
@@ -20,7 +20,6 @@ const CHUNK_CHARS = 1 << 13;
 const CHUNKS_PER_COPY = 128;
 const BYTES_PER_COMMIT = 8 << 20;
 const BYTES_PER_PAGE = 8 << 10;
-const UNIQUE_VIOLATION = '23505';
 
 export interface StoreOptions {
   importId?: number;

@@ -1,15 +1,14 @@
-// What charts, dashboards and annotations share: each is a game's row with a UUID, whose text a user typed.
+// What charts, dashboards, annotations, alerts and webhooks share: each is a game's row with a UUID, whose text a user typed.
 import type { FindOptionsWhere } from 'typeorm';
-import type { Game } from '../../entities/game.js';
-import { codeOf, InputError, NotFoundError } from '../../errors.js';
-import { isUuid, type Db } from '../database.js';
+import type { Game } from '../entities/game.js';
+import { codeOf, InputError, NotFoundError } from '../errors.js';
+import { isUuid, UNIQUE_VIOLATION, type Db } from './database.js';
 
 interface SavedRow {
   id: string;
   gameId: number;
 }
 
-const UNIQUE_VIOLATION = '23505';
 const MAX_PARAMETERS_LENGTH = 20_000;
 
 /** Loads one of a game's rows by its id. Another game's row is reported as not found. */
@@ -19,12 +18,16 @@ export async function requireRow<Row extends SavedRow>(
   game: Game,
   id: string,
 ): Promise<Row> {
-  const row = isUuid(id) && (await db.findOneBy(entity, { id, gameId: game.id } as FindOptionsWhere<Row>));
-  if (!row)
-    throw new NotFoundError(
-      `This game has no ${entity.name.toLowerCase()} with the id ${JSON.stringify(id)}. It may have been deleted.`,
-    );
-  return row;
+  const row = isUuid(id)
+    ? await db.findOneBy(entity, { id, gameId: game.id } as FindOptionsWhere<Row>)
+    : null;
+  return row ?? noSuchRow(entity, id);
+}
+
+export function noSuchRow(entity: new () => SavedRow, id: string | null): never {
+  throw new NotFoundError(
+    `This game has no ${entity.name.toLowerCase()} with the id ${JSON.stringify(id)}. It may have been deleted.`,
+  );
 }
 
 /** Deletes one of a game's rows, and returns its id. */
@@ -47,11 +50,11 @@ export function checkParameters(parameters: string): string {
   return parameters;
 }
 
-/** Makes an error handler that explains a write which failed because another `noun` has the name. */
-export function explainTakenName(noun: string, name: string): (cause: unknown) => never {
+/** Makes an error handler that explains a write which failed because `name` is taken. `owner` is such as "a chart". */
+export function explainTakenName(game: Game, owner: string, name: string): (cause: unknown) => never {
   return (cause) => {
     throw codeOf(cause) === UNIQUE_VIOLATION
-      ? new InputError(`A ${noun} is already named ${JSON.stringify(name)}. Choose another name.`, { cause })
+      ? new InputError(`${game.slug} already has ${owner} named ${JSON.stringify(name)}.`, { cause })
       : cause;
   };
 }
