@@ -6,11 +6,7 @@ export interface DateRange {
 }
 
 export function today(timeZone: string): string {
-  return dayOf(new Date(), timeZone);
-}
-
-export function dayOf(instant: Date, timeZone: string): string {
-  return new Intl.DateTimeFormat('sv', { timeZone }).format(instant);
+  return new Intl.DateTimeFormat('sv', { timeZone }).format();
 }
 
 export function addDays(day: string, days: number): string {

@@ -48,6 +48,43 @@ export function allOf(clauses: readonly Clause[]): Clause | null {
   };
 }
 
+/** Splits a stored filter into the clauses that `allOf` would join into an equal one. */
+export function clausesOf(filter: Clause | null | undefined): Clause[] {
+  // The API also returns the parts that were left out, as null, as an empty list or as their default.
+  const json = JSON.stringify(filter ?? {}, function (this: Clause, name, value: unknown) {
+    const isEmpty = ['conditions', 'did'].includes(name) && (value as unknown[] | null)?.length === 0;
+    return value === null || isEmpty || (name === 'segmentation' && this.segment == null) ? undefined : value;
+  });
+  return split(JSON.parse(json) as Clause);
+}
+
+function split({
+  conditions,
+  did,
+  started,
+  cohort,
+  segmentation,
+  segment,
+  funnel,
+  anyOf,
+  not,
+}: Clause): Clause[] {
+  const isJoin =
+    not?.anyOf?.length &&
+    Object.keys(not).length === 1 &&
+    not.anyOf.every((each) => Object.keys(each).join() === 'not');
+  return [
+    conditions ? { conditions } : [],
+    (did ?? []).map((behaviour) => ({ did: [behaviour] })),
+    started ? { started } : [],
+    cohort == null ? [] : { cohort },
+    segment == null ? [] : { segmentation, segment },
+    funnel ? { funnel } : [],
+    anyOf?.length === 1 ? split(anyOf[0]!) : anyOf ? { anyOf } : [],
+    isJoin ? not.anyOf!.flatMap((each) => split(each.not!)) : not ? { not } : [],
+  ].flat();
+}
+
 /** Reads the clauses in the URL parameters `where`, which are JSON, and `segment`, which older links have. */
 export function clausesIn(params: URLSearchParams): Clause[] {
   const clauses = params.getAll('where').map((text) => JSON.parse(text) as Clause);

@@ -1,7 +1,7 @@
 // Reads a filter that the server has stored back into the clauses that the filter builder edits.
 import type { ResultOf } from 'gql.tada';
 import { graphql } from '../api.js';
-import type { Clause } from './filters.js';
+import { clausesOf, type Clause } from './filters.js';
 
 // A filter nests without limit and a query can't. This one goes as deep as `allOf` does, and asks only for the
 // `__typename` of anything further, which shows that something is there.
@@ -92,26 +92,5 @@ export const SAVED_FILTER = graphql(
 
 /** Returns the clauses of a stored filter, or null if it has parts that the builder would lose. */
 export function clausesOfSaved(saved: ResultOf<typeof SAVED_FILTER> | null): Clause[] | null {
-  const json = JSON.stringify(saved ?? {}, function (this: Clause, name, value: unknown) {
-    const isEmpty = ['conditions', 'did'].includes(name) && (value as unknown[] | null)?.length === 0;
-    return value === null || isEmpty || (name === 'segmentation' && this.segment == null) ? undefined : value;
-  });
-  return json.includes('"__typename":') ? null : split(JSON.parse(json) as Clause);
-}
-
-/** The inverse of `allOf`. */
-function split({ conditions, did, started, cohort, segmentation, segment, anyOf, not }: Clause): Clause[] {
-  const isJoin =
-    not?.anyOf?.length &&
-    Object.keys(not).length === 1 &&
-    not.anyOf.every((each) => Object.keys(each).join() === 'not');
-  return [
-    conditions ? { conditions } : [],
-    (did ?? []).map((behaviour) => ({ did: [behaviour] })),
-    started ? { started } : [],
-    cohort == null ? [] : { cohort },
-    segment == null ? [] : { segmentation, segment },
-    anyOf?.length === 1 ? split(anyOf[0]!) : anyOf ? { anyOf } : [],
-    isJoin ? not.anyOf!.flatMap((each) => split(each.not!)) : not ? { not } : [],
-  ].flat();
+  return JSON.stringify(saved).includes('"__typename":') ? null : clausesOf(saved as Clause | null);
 }

@@ -1,14 +1,13 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { FilterBuilder } from '../../filters/builder.js';
-import { allOf, type Clause } from '../../filters/filters.js';
+import { allOf, clausesOf, type Clause } from '../../filters/filters.js';
 import { propensitiesOf, segmentationsOf, usePage } from '../../page.js';
 import { useCatalogue } from '../../parts/catalogue.js';
 import { Field, SelectField, type FormValues } from '../../parts/form.js';
 import { optionsFromNames, Select } from '../../parts/select.js';
 import {
   BASELINES,
-  clausesOf,
   CONDITIONS,
   isChange,
   isPercentage,

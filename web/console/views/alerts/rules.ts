@@ -1,5 +1,5 @@
 import type { Input } from '../../api.js';
-import { describeClause, type Clause } from '../../filters/filters.js';
+import { describeClause } from '../../filters/filters.js';
 import { counted } from '../../format.js';
 import type { Game } from '../../page.js';
 
@@ -48,17 +48,6 @@ export function isPercentage({ metric, condition }: Pick<MetricRule, 'metric' | 
 export function typedThreshold(rule: MetricRule): number | undefined {
   if (rule.threshold == null) return undefined;
   return isPercentage(rule) ? Number((rule.threshold * 100).toPrecision(12)) : rule.threshold;
-}
-
-/** Splits a saved filter into the clauses that `allOf` would join into an equal one. */
-export function clausesOf(filter: Clause | null | undefined): Clause[] {
-  const { conditions, did, ...rest } = filter ?? {};
-  const keys = Object.keys(rest).join();
-  return [
-    ...(conditions ?? []).map((condition) => ({ conditions: [condition] })),
-    ...(did ?? []).map((behaviour) => ({ did: [behaviour] })),
-    ...(keys === '' ? [] : keys === 'anyOf' && rest.anyOf?.length === 1 ? rest.anyOf : [rest]),
-  ];
 }
 
 /** Says in words when a rule fires. */
